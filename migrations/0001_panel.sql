@@ -1,0 +1,221 @@
+-- Amounts are centavos, instants are microseconds since 1970, and days are São Paulo's, in ISO form.
+
+CREATE TABLE users (
+    id INTEGER PRIMARY KEY,
+    email TEXT NOT NULL UNIQUE,
+    password_hash TEXT NOT NULL,
+    role TEXT NOT NULL,
+    disabled INTEGER NOT NULL DEFAULT 0,
+    created_at INTEGER NOT NULL
+) STRICT;
+
+-- Keyed by a hash of the cookie, so that a copy of this file signs nobody in.
+CREATE TABLE sessions (
+    id_hash TEXT PRIMARY KEY,
+    user_id INTEGER REFERENCES users,
+    data TEXT NOT NULL,
+    expires_at INTEGER NOT NULL
+) STRICT;
+
+CREATE TABLE sign_in_attempts (
+    address TEXT NOT NULL,
+    email_hash TEXT NOT NULL,
+    at INTEGER NOT NULL
+) STRICT;
+CREATE INDEX sign_in_attempts_by_address ON sign_in_attempts (address, at);
+
+-- Single values, as JSON.
+CREATE TABLE markers (name TEXT PRIMARY KEY, value TEXT NOT NULL) STRICT;
+
+CREATE TABLE revision (number INTEGER NOT NULL) STRICT;
+INSERT INTO revision VALUES (0);
+
+-- A row with no read_at is only a name that an authorization mentioned.
+CREATE TABLE plans (
+    id INTEGER PRIMARY KEY,
+    provider_id TEXT NOT NULL UNIQUE,
+    title TEXT,
+    description TEXT,
+    frequency TEXT,
+    occurrences INTEGER,
+    amount INTEGER,
+    minimum INTEGER,
+    joining_fee INTEGER,
+    retries INTEGER,
+    enabled INTEGER,
+    created_at INTEGER,
+    read_at INTEGER
+) STRICT;
+
+-- A row with no provider_id stands in for an invitation until its authorization is found.
+-- Ids are never reused: matching relies on them to tell which row came first.
+CREATE TABLE authorizations (
+    id INTEGER PRIMARY KEY AUTOINCREMENT,
+    provider_id TEXT UNIQUE,
+    state TEXT NOT NULL,
+    plan_id INTEGER REFERENCES plans,
+    payer_name TEXT,
+    folded_name TEXT NOT NULL DEFAULT '',
+    payer_document TEXT,
+    frequency TEXT,
+    amount INTEGER,
+    first_date TEXT,
+    last_date TEXT,
+    next_date TEXT,
+    created_at INTEGER,
+    reference TEXT,
+    reason_code TEXT,
+    read_at INTEGER,
+    read_state TEXT,
+    raw_state TEXT,
+    event_state TEXT,
+    event_mode TEXT,
+    invited_mode TEXT,
+    history_mode TEXT,
+    mode TEXT AS (coalesce(event_mode, invited_mode, history_mode)) STORED,
+    mode_source TEXT AS (CASE
+        WHEN event_mode IS NOT NULL THEN 'event'
+        WHEN invited_mode IS NOT NULL THEN 'invitation'
+        WHEN history_mode IS NOT NULL THEN 'history'
+    END),
+    look_after INTEGER NOT NULL DEFAULT 0
+) STRICT;
+CREATE INDEX authorizations_by_creation ON authorizations (created_at);
+CREATE INDEX authorizations_by_name ON authorizations (folded_name);
+CREATE INDEX authorizations_by_plan ON authorizations (plan_id, state);
+CREATE INDEX authorizations_by_document ON authorizations (payer_document);
+CREATE INDEX authorizations_by_reference ON authorizations (reference) WHERE reference IS NOT NULL;
+CREATE INDEX authorizations_unread ON authorizations (look_after)
+    WHERE read_at IS NULL AND provider_id IS NOT NULL;
+
+CREATE TABLE transitions (
+    authorization_id INTEGER NOT NULL REFERENCES authorizations ON DELETE CASCADE,
+    state TEXT NOT NULL,
+    at INTEGER NOT NULL,
+    PRIMARY KEY (authorization_id, state)
+) STRICT, WITHOUT ROWID;
+CREATE INDEX transitions_by_state ON transitions (state, at);
+
+-- What reads and events said about debits. Charges are derived from these rows.
+CREATE TABLE charge_facts (
+    authorization_id INTEGER NOT NULL REFERENCES authorizations,
+    digest INTEGER NOT NULL,
+    at INTEGER NOT NULL,
+    read_at INTEGER,
+    state TEXT NOT NULL,
+    raw_state TEXT,
+    instruction_id TEXT,
+    sale_token TEXT,
+    due TEXT,
+    amount INTEGER,
+    end_to_end TEXT,
+    reason_code TEXT,
+    reason_text TEXT,
+    retry_scheduled INTEGER,
+    created_at INTEGER,
+    PRIMARY KEY (authorization_id, digest)
+) STRICT, WITHOUT ROWID;
+
+-- Confirmed sales. One is a first payment if an authorization has its reference.
+CREATE TABLE payments (
+    reference TEXT PRIMARY KEY,
+    sale_token TEXT NOT NULL,
+    amount INTEGER,
+    at INTEGER NOT NULL
+) STRICT, WITHOUT ROWID;
+
+CREATE TABLE charges (
+    id INTEGER PRIMARY KEY AUTOINCREMENT,
+    authorization_id INTEGER NOT NULL REFERENCES authorizations ON DELETE CASCADE,
+    cycle TEXT,
+    state TEXT NOT NULL,
+    raw_state TEXT,
+    due TEXT NOT NULL,
+    attempt_due TEXT NOT NULL,
+    amount INTEGER,
+    instruction_id TEXT,
+    sale_token TEXT,
+    end_to_end TEXT,
+    reason_code TEXT,
+    reason_text TEXT,
+    retry_scheduled INTEGER,
+    failures INTEGER NOT NULL,
+    payments INTEGER NOT NULL
+) STRICT;
+CREATE UNIQUE INDEX charges_by_cycle ON charges (authorization_id, coalesce(cycle, ''));
+CREATE INDEX charges_by_due ON charges (due);
+CREATE INDEX charges_by_state ON charges (state, due);
+CREATE INDEX charges_by_sale ON charges (sale_token);
+CREATE INDEX charges_by_reason ON charges (reason_code, due) WHERE reason_code IS NOT NULL;
+
+CREATE TABLE refunds (
+    provider_id TEXT PRIMARY KEY,
+    sale_token TEXT NOT NULL,
+    amount INTEGER NOT NULL,
+    state TEXT NOT NULL,
+    at INTEGER NOT NULL
+) STRICT;
+CREATE INDEX refunds_by_sale ON refunds (sale_token);
+
+-- Sales whose refunds are to be read again.
+CREATE TABLE sale_lookups (sale_token TEXT PRIMARY KEY, look_after INTEGER NOT NULL) STRICT;
+
+CREATE TABLE changes (
+    id INTEGER PRIMARY KEY,
+    -- Freed when the change is known not to have happened, so that its form can be sent again.
+    form_key TEXT UNIQUE,
+    form_digest TEXT NOT NULL,
+    topic TEXT NOT NULL,
+    user_id INTEGER NOT NULL REFERENCES users,
+    at INTEGER NOT NULL,
+    plan_id INTEGER REFERENCES plans,
+    authorization_id INTEGER REFERENCES authorizations ON DELETE SET NULL,
+    charge_id INTEGER REFERENCES charges ON DELETE SET NULL,
+    intent TEXT NOT NULL,
+    outcome TEXT NOT NULL
+) STRICT;
+CREATE INDEX changes_by_plan ON changes (plan_id) WHERE plan_id IS NOT NULL;
+CREATE INDEX changes_by_authorization ON changes (authorization_id);
+CREATE INDEX changes_by_charge ON changes (charge_id);
+CREATE INDEX changes_unknown ON changes (topic) WHERE outcome = 'unknown';
+
+CREATE TABLE invitations (
+    id INTEGER PRIMARY KEY AUTOINCREMENT,
+    authorization_id INTEGER NOT NULL UNIQUE REFERENCES authorizations,
+    -- Authorizations up to this id were cached before the checkout left, so none of them is its own.
+    newer_than INTEGER NOT NULL,
+    link TEXT,
+    change_id INTEGER NOT NULL UNIQUE REFERENCES changes,
+    plan_id INTEGER NOT NULL REFERENCES plans,
+    reference TEXT NOT NULL UNIQUE,
+    payer_name TEXT NOT NULL,
+    payer_document TEXT NOT NULL,
+    email TEXT,
+    phone TEXT,
+    mode TEXT NOT NULL,
+    amount INTEGER NOT NULL,
+    frequency TEXT NOT NULL,
+    first_date TEXT NOT NULL,
+    last_date TEXT,
+    first_payment INTEGER,
+    retries INTEGER NOT NULL,
+    validity_minutes INTEGER NOT NULL,
+    sale_token TEXT,
+    qr_code TEXT,
+    created_at INTEGER NOT NULL,
+    expires_at INTEGER NOT NULL
+) STRICT;
+CREATE INDEX invitations_unlinked ON invitations (payer_document) WHERE link IS NULL;
+
+CREATE TABLE events (
+    id INTEGER PRIMARY KEY AUTOINCREMENT,
+    received_at INTEGER NOT NULL,
+    query TEXT NOT NULL,
+    payload TEXT NOT NULL,
+    kind TEXT NOT NULL,
+    label TEXT,
+    id_rec TEXT,
+    outcome TEXT NOT NULL
+) STRICT;
+CREATE INDEX events_by_outcome ON events (outcome);
+CREATE INDEX events_by_authorization ON events (id_rec);

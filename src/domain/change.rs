@@ -1,0 +1,82 @@
+//! Something that staff asked of the provider: who, when, before, after, and how it ended.
+
+use serde::{Deserialize, Serialize};
+
+use super::{
+    authorization::AuthorizationState,
+    ids::{AuthorizationId, ChangeId, ChargeId, PlanId},
+    money::Money,
+    plan::PlanTerms,
+    time::{Day, Moment},
+};
+
+coded_enum! {
+    Outcome {
+        /// Every change starts here, so that a crash leaves the truth on record.
+        Unknown = "unknown",
+        Done = "done",
+        /// Refused, never sent, or looked for and not found.
+        NotDone = "not-done",
+    }
+}
+
+/// Stored as JSON: variants and fields may be added, never renamed.
+#[derive(Debug, Clone, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "snake_case")]
+pub enum Intent {
+    /// `known` are the plans that already existed, to tell ours from them if the answer is lost.
+    CreatePlan {
+        terms: PlanTerms,
+        known: Vec<String>,
+    },
+    EditPlan {
+        before: PlanTerms,
+        edit: PlanTerms,
+    },
+    Invite {
+        reference: String,
+    },
+    LinkInvitation {
+        reference: String,
+    },
+    CancelAuthorization {
+        id_rec: String,
+        before: AuthorizationState,
+        reason: String,
+    },
+    CancelCharge {
+        instruction_id: String,
+        due: Day,
+        reason: String,
+    },
+    /// `known` are the sale's earlier refunds.
+    Refund {
+        sale_token: String,
+        amount: Money,
+        left: Money,
+        known: Vec<String>,
+        reason: String,
+    },
+}
+
+/// The records on whose pages a change appears.
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Serialize, Deserialize)]
+#[cfg_attr(feature = "ssr", derive(sqlx::FromRow))]
+pub struct Subject {
+    pub plan_id: Option<PlanId>,
+    pub authorization_id: Option<AuthorizationId>,
+    pub charge_id: Option<ChargeId>,
+}
+
+#[derive(Debug, Clone, PartialEq, Eq, Serialize, Deserialize)]
+#[cfg_attr(feature = "ssr", derive(sqlx::FromRow))]
+pub struct Change {
+    pub id: ChangeId,
+    pub author: String,
+    pub at: Moment,
+    #[cfg_attr(feature = "ssr", sqlx(flatten))]
+    pub subject: Subject,
+    #[cfg_attr(feature = "ssr", sqlx(json))]
+    pub intent: Intent,
+    pub outcome: Outcome,
+}

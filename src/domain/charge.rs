@@ -1,0 +1,168 @@
+use serde::{Deserialize, Serialize};
+
+use super::{
+    authorization::{Authorization, AuthorizationState},
+    cycles::RETRY_DAYS,
+    ids::{AuthorizationId, ChargeId},
+    money::Money,
+    reasons::{self, Context},
+    time::{Day, Moment},
+};
+
+/// The merchant's cancellations must reach the payer's bank by this hour of the eve.
+pub const CUT_OFF_HOUR: i8 = 22;
+const MAX_RETRIES: i64 = 3;
+
+coded_enum! {
+    /// In the order of an attempt's life, which the merge relies on.
+    ChargeState {
+        Pending = "pending",
+        Scheduled = "scheduled",
+        Unknown = "unknown",
+        Failed = "failed",
+        Cancelled = "cancelled",
+        Paid = "paid",
+    }
+}
+
+impl ChargeState {
+    pub fn is_upcoming(self) -> bool {
+        matches!(self, Self::Pending | Self::Scheduled)
+    }
+}
+
+/// Where a cycle's debit stands, all its attempts considered.
+#[derive(Debug, Clone, PartialEq, Eq, Serialize, Deserialize)]
+#[cfg_attr(feature = "ssr", derive(sqlx::FromRow))]
+pub struct Standing {
+    /// The first day of the cycle. `None` for the payment made with the authorization.
+    pub cycle: Option<Day>,
+    pub state: ChargeState,
+    pub raw_state: Option<String>,
+    pub due: Day,
+    /// Later than `due` when the current attempt is a retry.
+    pub attempt_due: Day,
+    pub amount: Option<Money>,
+    pub instruction_id: Option<String>,
+    pub sale_token: Option<String>,
+    pub end_to_end: Option<String>,
+    pub reason_code: Option<String>,
+    pub reason_text: Option<String>,
+    pub retry_scheduled: Option<bool>,
+    /// Failed attempts that the panel heard of; polling can miss some.
+    pub failures: i64,
+    /// Instructions reported as paid. Pix allows one per cycle.
+    pub payments: i64,
+}
+
+#[derive(Debug, Clone, PartialEq, Eq, Serialize, Deserialize)]
+#[cfg_attr(feature = "ssr", derive(sqlx::FromRow))]
+pub struct Charge {
+    pub id: ChargeId,
+    pub authorization_id: AuthorizationId,
+    pub id_rec: Option<String>,
+    pub payer_name: Option<String>,
+    pub plan_title: Option<String>,
+    #[cfg_attr(feature = "ssr", sqlx(flatten))]
+    pub standing: Standing,
+    /// Refunds made or under way.
+    pub refunded: Money,
+}
+
+impl Charge {
+    pub fn refundable(&self) -> Money {
+        let Standing { state, amount, sale_token, .. } = &self.standing;
+        let paid = amount.filter(|_| *state == ChargeState::Paid && sale_token.is_some());
+        paid.map_or(Money::ZERO, |paid| (paid - self.refunded).max(Money::ZERO))
+    }
+}
+
+/// Whether a failed charge will be tried again.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
+pub enum Retry {
+    /// The provider said so.
+    Coming {
+        until: Day,
+    },
+    /// The rules allow it, and the provider has not said.
+    Possible {
+        until: Day,
+    },
+    None,
+}
+
+impl Standing {
+    /// Counted from the first attempt: a retry cannot be cancelled.
+    pub fn cut_off(&self) -> Moment {
+        self.due.plus_days(-1).at_hour(CUT_OFF_HOUR)
+    }
+
+    pub fn can_be_cancelled(&self, now: Moment) -> bool {
+        self.state.is_upcoming() && now < self.cut_off()
+    }
+
+    /// Cancelling an authorization stops neither today's debit nor, after the cut-off, tomorrow's.
+    pub fn survives_cancellation(&self, now: Moment) -> bool {
+        self.state.is_upcoming() && now >= self.attempt_due.plus_days(-1).at_hour(CUT_OFF_HOUR)
+    }
+
+    pub fn retry(&self, authorization: &Authorization, today: Day) -> Retry {
+        let until = match authorization.particulars.calendar() {
+            Some(calendar) => calendar.last_retry_day(self.due),
+            None => self.due.plus_days(RETRY_DAYS),
+        };
+        let is_over = self.state != ChargeState::Failed
+            || today > until
+            || authorization.state.has_ended()
+            || authorization.state == AuthorizationState::Cancelling;
+        let reason =
+            self.reason_code.as_deref().and_then(|c| reasons::find(Context::ChargeFailed, c));
+        let rules_allow = authorization.allows_retries() != Some(false)
+            && self.cycle.is_some()
+            && self.failures <= MAX_RETRIES
+            && reason.is_none_or(|reason| reason.may_retry);
+        match self.retry_scheduled {
+            Some(true) if !is_over => Retry::Coming { until },
+            None if !is_over && rules_allow => Retry::Possible { until },
+            _ => Retry::None,
+        }
+    }
+}
+
+/// The sums under a filter of the charge list.
+#[derive(Debug, Clone, PartialEq, Eq, Serialize, Deserialize)]
+#[cfg_attr(feature = "ssr", derive(sqlx::FromRow))]
+pub struct ChargeTotal {
+    pub state: ChargeState,
+    pub count: i64,
+    pub amount: Money,
+    pub refunded: Money,
+    /// Charges whose amount the provider did not give, and which the sum therefore lacks.
+    pub unpriced: i64,
+}
+
+coded_enum! {
+    /// In the order of a refund's life, which the merge relies on.
+    RefundState {
+        Pending = "pending",
+        Failed = "failed",
+        Paid = "paid",
+    }
+}
+
+#[derive(Debug, Clone, PartialEq, Eq, Serialize, Deserialize)]
+#[cfg_attr(feature = "ssr", derive(sqlx::FromRow))]
+pub struct Refund {
+    pub provider_id: String,
+    pub sale_token: String,
+    pub amount: Money,
+    pub state: RefundState,
+    pub at: Moment,
+}
+
+/// A paid sale's refunds, as the provider reported them.
+#[derive(Debug, Clone, PartialEq, Eq)]
+pub struct SaleRead {
+    pub refundable: Option<Money>,
+    pub refunds: Vec<Refund>,
+}

@@ -1,0 +1,307 @@
+//! Turns all that reads and events said about an authorization's debits into one charge per cycle.
+//!
+//! The result depends only on the set of facts, so their order and repetition cannot matter. The
+//! cycle is a charge's identity, since a retry may or may not keep its instruction and sale token.
+
+use std::collections::{BTreeMap, BTreeSet};
+
+use serde::{Deserialize, Serialize};
+
+use super::{
+    authorization::Particulars,
+    charge::{ChargeState, Standing},
+    money::Money,
+    time::{Day, Moment},
+};
+
+/// One state in which one attempt was seen.
+#[derive(Debug, Clone, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
+#[cfg_attr(feature = "ssr", derive(sqlx::FromRow))]
+pub struct ChargeFact {
+    /// When the event happened, or when a read first showed this.
+    pub at: Moment,
+    /// When a read last showed this. `None` for an event.
+    pub read_at: Option<Moment>,
+    pub state: ChargeState,
+    pub raw_state: Option<String>,
+    pub instruction_id: Option<String>,
+    pub sale_token: Option<String>,
+    pub due: Option<Day>,
+    pub amount: Option<Money>,
+    pub end_to_end: Option<String>,
+    pub reason_code: Option<String>,
+    pub reason_text: Option<String>,
+    pub retry_scheduled: Option<bool>,
+    /// When the provider created the instruction.
+    pub created_at: Option<Moment>,
+}
+
+impl ChargeFact {
+    pub fn bare(state: ChargeState, at: Moment) -> Self {
+        Self {
+            at,
+            read_at: None,
+            state,
+            raw_state: None,
+            instruction_id: None,
+            sale_token: None,
+            due: None,
+            amount: None,
+            end_to_end: None,
+            reason_code: None,
+            reason_text: None,
+            retry_scheduled: None,
+            created_at: None,
+        }
+    }
+
+    fn names(&self) -> impl Iterator<Item = &str> {
+        [&self.instruction_id, &self.sale_token].into_iter().filter_map(Option::as_deref)
+    }
+
+    /// Without a token to tell them apart, two facts of a cycle are taken for one attempt.
+    fn same_attempt(&self, other: &Self) -> bool {
+        self.sale_token.is_none()
+            || other.sale_token.is_none()
+            || self.sale_token == other.sale_token
+    }
+}
+
+/// The facts of each cycle, oldest first. `None` holds the payment made with the authorization,
+/// which `first_sale` names when it is known.
+pub fn by_cycle(
+    mut facts: Vec<ChargeFact>,
+    authorization: &Particulars,
+    first_sale: Option<&str>,
+) -> BTreeMap<Option<Day>, Vec<ChargeFact>> {
+    facts.sort();
+    let mut first_due: BTreeMap<&str, Day> = BTreeMap::new();
+    for (fact, due) in facts.iter().filter_map(|fact| Some((fact, fact.due?))) {
+        for name in fact.names() {
+            first_due.entry(name).and_modify(|day| *day = due.min(*day)).or_insert(due);
+        }
+    }
+    let mut cycles: BTreeMap<Option<Day>, Vec<ChargeFact>> = BTreeMap::new();
+    for fact in &facts {
+        let due = fact.names().filter_map(|name| first_due.get(name).copied()).min().or(fact.due);
+        let cycle = if first_sale.is_some() && fact.sale_token.as_deref() == first_sale {
+            None
+        } else {
+            cycle_start(due.unwrap_or(fact.at.day()), authorization)
+        };
+        cycles.entry(cycle).or_default().push(fact.clone());
+    }
+    cycles
+}
+
+fn cycle_start(due: Day, authorization: &Particulars) -> Option<Day> {
+    let Some(calendar) = authorization.calendar() else {
+        return authorization.first_date.is_none_or(|first| due >= first).then_some(due);
+    };
+    // A cycle needs two days' notice, so a debit on the day of creation is the first payment.
+    let created = authorization.created_at.map(Moment::day);
+    if due == calendar.first && created == Some(due) {
+        return None;
+    }
+    calendar.cycle_of(due).map(|cycle| calendar.start_of(cycle))
+}
+
+/// `facts` are one cycle's, as `by_cycle` gives them.
+pub fn standing(cycle: Option<Day>, facts: &[ChargeFact]) -> Option<Standing> {
+    let current = deciding_fact(facts)?;
+    // The deciding fact first, then what else was said of its attempt, newest first.
+    let attempt = || {
+        std::iter::once(current).chain(facts.iter().rev().filter(|fact| fact.same_attempt(current)))
+    };
+    let alike = || attempt().filter(|fact| fact.state == current.state);
+    let due = facts.iter().filter_map(|fact| fact.due).min().unwrap_or(facts.first()?.at.day());
+    let explained = matches!(current.state, ChargeState::Failed | ChargeState::Cancelled);
+    let reason = alike().find(|fact| explained && fact.reason_code.is_some()).unwrap_or(current);
+    let paid = facts.iter().filter(|fact| fact.state == ChargeState::Paid);
+    Some(Standing {
+        cycle,
+        state: current.state,
+        raw_state: current.raw_state.clone(),
+        due,
+        attempt_due: attempt().filter_map(|fact| fact.due).max().unwrap_or(due),
+        amount: attempt().chain(facts.iter().rev()).find_map(|fact| fact.amount),
+        instruction_id: attempt().find_map(|fact| fact.instruction_id.clone()),
+        sale_token: attempt().find_map(|fact| fact.sale_token.clone()),
+        end_to_end: attempt().find_map(|fact| fact.end_to_end.clone()),
+        reason_code: reason.reason_code.clone().filter(|_| explained),
+        reason_text: reason.reason_text.clone().filter(|_| explained),
+        retry_scheduled: alike().find_map(|fact| fact.retry_scheduled),
+        failures: failures(facts).len() as i64,
+        payments: paid.filter_map(|f| f.instruction_id.as_ref()).collect::<BTreeSet<_>>().len()
+            as i64,
+    })
+}
+
+/// One fact for each failed attempt: its event if there was one, or else its first read.
+pub fn failures(facts: &[ChargeFact]) -> Vec<&ChargeFact> {
+    let failed = || facts.iter().filter(|fact| fact.state == ChargeState::Failed);
+    let mut found: Vec<&ChargeFact> = failed().filter(|fact| fact.read_at.is_none()).collect();
+    for read in failed().filter(|fact| fact.read_at.is_some()) {
+        if !found.iter().any(|known| known.same_attempt(read)) {
+            found.push(read);
+        }
+    }
+    found.sort();
+    found
+}
+
+fn deciding_fact(facts: &[ChargeFact]) -> Option<&ChargeFact> {
+    let paid = facts.iter().filter(|fact| fact.state == ChargeState::Paid);
+    if let Some(paid) = paid.max_by_key(|fact| fact.read_at) {
+        return Some(paid);
+    }
+    let Some(read) = current_read(facts) else {
+        return current_event(facts.iter());
+    };
+    let events = || facts.iter().filter(|fact| fact.read_at.is_none());
+    // An attempt that reads have yet to show, as opposed to one that they have moved past.
+    let is_unread = |event: &&ChargeFact| {
+        event.at >= read.at && !facts.iter().any(|f| f.read_at.is_some() && f.same_attempt(event))
+    };
+    if let Some(newer_attempt) = current_event(events().filter(is_unread)) {
+        return Some(newer_attempt);
+    }
+    let ahead = current_event(events().filter(|event| event.same_attempt(read))).filter(|event| {
+        let read_shows_retry = event.state == ChargeState::Failed
+            && event.due.is_some_and(|failed_due| read.due > Some(failed_due));
+        event.state > read.state && !read_shows_retry
+    });
+    ahead.or(Some(read))
+}
+
+/// The newest read of the newest instruction.
+fn current_read(facts: &[ChargeFact]) -> Option<&ChargeFact> {
+    let mut newest: BTreeMap<Option<&str>, &ChargeFact> = BTreeMap::new();
+    for read in facts.iter().filter(|fact| fact.read_at.is_some()) {
+        let kept = newest.entry(read.instruction_id.as_deref()).or_insert(read);
+        if read.read_at >= kept.read_at {
+            *kept = read;
+        }
+    }
+    newest.into_values().max_by_key(|read| (read.created_at, read.due, read.state.is_upcoming()))
+}
+
+/// The furthest stage of the attempt that was last heard of.
+fn current_event<'a>(
+    events: impl Iterator<Item = &'a ChargeFact> + Clone,
+) -> Option<&'a ChargeFact> {
+    let last = events.clone().max_by_key(|event| (event.due, event.at))?;
+    events
+        .filter(|event| event.same_attempt(last))
+        .max_by_key(|event| (event.state, event.at, event.retry_scheduled == Some(false)))
+}
+
+#[cfg(test)]
+mod tests {
+    use super::{ChargeState::*, *};
+    use crate::domain::{cycles::Frequency, time::day};
+
+    fn event(second: i64, state: ChargeState, token: &str, due: &str) -> ChargeFact {
+        ChargeFact {
+            sale_token: Some(token.into()),
+            due: Some(day(&format!("2027-{due}"))),
+            amount: Some(1500.into()),
+            ..ChargeFact::bare(state, Moment(second))
+        }
+    }
+
+    fn read(second: i64, state: ChargeState, id: &str, token: &str, due: &str) -> ChargeFact {
+        let fact = event(second, state, token, due);
+        ChargeFact { read_at: Some(fact.at), instruction_id: Some(id.into()), ..fact }
+    }
+
+    /// Merges every rotation of the facts, both ways round, and expects one result.
+    fn merged(mut facts: Vec<ChargeFact>) -> Vec<Standing> {
+        let monthly = Particulars {
+            frequency: Some(Frequency::Monthly),
+            first_date: Some(day("2027-03-10")),
+            ..Particulars::default()
+        };
+        let mut results: Vec<Vec<Standing>> = Vec::new();
+        for turn in 0..facts.len() * 2 {
+            if turn == facts.len() {
+                facts.reverse()
+            } else {
+                facts.rotate_left(1)
+            }
+            let cycles = by_cycle(facts.clone(), &monthly, None);
+            results
+                .push(cycles.iter().filter_map(|(cycle, facts)| standing(*cycle, facts)).collect());
+        }
+        assert!(results.iter().all(|result| *result == results[0]));
+        results.remove(0)
+    }
+
+    fn only(facts: Vec<ChargeFact>) -> Standing {
+        let [charge] = merged(facts).try_into().expect("one charge");
+        charge
+    }
+
+    #[test]
+    fn a_late_scheduled_never_undoes_paid() {
+        let charge = only(vec![
+            event(1, Paid, "a", "03-10"),
+            event(2, Scheduled, "a", "03-10"),
+            read(3, Scheduled, "1", "a", "03-10"),
+        ]);
+        assert_eq!((charge.state, charge.instruction_id.as_deref()), (Paid, Some("1")));
+    }
+
+    #[test]
+    fn a_retry_is_the_same_charge_whether_or_not_it_keeps_its_token() {
+        for (instruction, token) in [("1", "a"), ("1", "b"), ("2", "b")] {
+            let charge = only(vec![
+                event(1, Failed, "a", "03-10"),
+                read(2, Failed, "1", "a", "03-10"),
+                event(3, Paid, token, "03-12"),
+                read(4, Paid, instruction, token, "03-12"),
+            ]);
+            assert_eq!((charge.state, charge.failures, charge.payments), (Paid, 1, 1));
+            assert_eq!(
+                (charge.due, charge.sale_token.as_deref()),
+                (day("2027-03-10"), Some(token))
+            );
+        }
+    }
+
+    #[test]
+    fn a_scheduled_retry_shows_over_the_failure_before_it() {
+        let failed = event(1, Failed, "a", "03-10");
+        for retry in [
+            event(1, Scheduled, "b", "03-12"),
+            read(2, Scheduled, "2", "b", "03-12"),
+            read(2, Scheduled, "1", "a", "03-12"),
+        ] {
+            let charge = only(vec![failed.clone(), retry]);
+            assert_eq!((charge.state, charge.attempt_due), (Scheduled, day("2027-03-12")));
+        }
+    }
+
+    #[test]
+    fn a_failure_shows_over_a_read_that_lags() {
+        let facts = vec![event(1, Failed, "a", "03-10"), read(2, Scheduled, "1", "a", "03-10")];
+        assert_eq!(only(facts).state, Failed);
+    }
+
+    #[test]
+    fn an_attempt_that_reads_have_moved_past_does_not_linger() {
+        let facts = vec![event(1, Scheduled, "a", "03-10"), read(2, Failed, "1", "b", "03-10")];
+        assert_eq!(only(facts).state, Failed);
+    }
+
+    #[test]
+    fn each_cycle_and_the_first_payment_stand_apart() {
+        let charges = merged(vec![
+            read(1, Paid, "1", "a", "03-01"),
+            read(2, Paid, "2", "b", "03-10"),
+            event(3, Scheduled, "c", "04-12"),
+        ]);
+        let cycles: Vec<_> = charges.iter().map(|charge| charge.cycle).collect();
+        assert_eq!(cycles, [None, Some(day("2027-03-10")), Some(day("2027-04-10"))]);
+    }
+}

@@ -1,0 +1,79 @@
+use serde::{Deserialize, Serialize};
+
+use super::{
+    authorization::AuthorizationFact, charge::Refund, charge_merge::ChargeFact, ids::EventId,
+    money::Money, time::Moment,
+};
+
+coded_enum! {
+    EventKind {
+        Authorized = "authorized",
+        Rejected = "rejected",
+        Expired = "expired",
+        Cancelled = "cancelled",
+        Concluded = "concluded",
+        ChargeScheduled = "charge-scheduled",
+        ChargePaid = "charge-paid",
+        ChargeFailed = "charge-failed",
+        Payment = "payment",
+        Refund = "refund",
+        Other = "other",
+    }
+}
+
+coded_enum! {
+    EventOutcome {
+        /// Stored and acknowledged; about to be applied.
+        Pending = "pending",
+        Applied = "applied",
+        /// It told nothing new about the records in the panel.
+        Unchanged = "unchanged",
+        /// Of a kind that the panel does not use.
+        Kept = "kept",
+        /// Of a known kind, without the fields that it needs.
+        Unreadable = "unreadable",
+        Failed = "failed",
+    }
+}
+
+/// A received webhook.
+#[derive(Debug, Clone, PartialEq, Eq, Serialize, Deserialize)]
+#[cfg_attr(feature = "ssr", derive(sqlx::FromRow))]
+pub struct Event {
+    pub id: EventId,
+    pub received_at: Moment,
+    pub kind: EventKind,
+    /// The provider's name for the kind.
+    pub label: Option<String>,
+    pub id_rec: Option<String>,
+    pub payer_name: Option<String>,
+    pub outcome: EventOutcome,
+}
+
+/// What an event is filed under.
+#[derive(Debug, Clone, PartialEq, Eq)]
+pub struct Heading {
+    pub kind: EventKind,
+    pub label: Option<String>,
+    pub id_rec: Option<String>,
+}
+
+/// What an event says, in the panel's terms.
+#[derive(Debug, Clone, PartialEq, Eq)]
+pub enum News {
+    Authorization(Box<AuthorizationFact>, Option<Box<ChargeFact>>),
+    /// A paid sale, which is a first payment if an authorization has its reference.
+    Payment {
+        reference: String,
+        sale_token: String,
+        amount: Option<Money>,
+        at: Moment,
+    },
+    /// Without the refund's own id, only a read of the sale can tell it from another.
+    Refund {
+        sale_token: String,
+        refund: Option<Refund>,
+    },
+    Unreadable,
+    Nothing,
+}

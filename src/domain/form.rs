@@ -1,0 +1,219 @@
+//! What a person typed, and what can be wrong with it.
+
+use std::collections::BTreeMap;
+
+use serde::{Deserialize, Serialize};
+
+use super::{money::Money, problem::Problem};
+
+coded_enum! {
+    Field {
+        /// Tells a repeated submission from a new one.
+        Key = "key",
+        /// The page to return to.
+        Back = "back",
+        /// Set by the button that redraws a form without sending it, for browsers without scripts.
+        Preview = "preview",
+        /// Set by a form that is only a button, and so has nowhere to show a failure but a toast.
+        Toast = "toast",
+        /// The record that the form acts on.
+        Id = "id",
+        /// The values that the form was filled with.
+        Base = "base",
+        /// The latest state of the record that its user was shown.
+        Seen = "seen",
+        Choice = "choice",
+        Email = "email",
+        Password = "password",
+        PasswordAgain = "password_again",
+        Token = "token",
+        Title = "title",
+        Description = "description",
+        Frequency = "frequency",
+        Occurrences = "occurrences",
+        Amount = "amount",
+        Minimum = "minimum",
+        JoiningFee = "joining_fee",
+        Retries = "retries",
+        Enabled = "enabled",
+        Plan = "plan",
+        Name = "name",
+        Document = "document",
+        Phone = "phone",
+        Variable = "variable",
+        FirstDate = "first_date",
+        LastDate = "last_date",
+        Reference = "reference",
+        Validity = "validity",
+        PayNow = "pay_now",
+        Reason = "reason",
+    }
+}
+
+impl Field {
+    pub fn input_name(self) -> String {
+        format!("form[{}]", self.code())
+    }
+}
+
+#[derive(Debug, Clone, PartialEq, Eq, Serialize, Deserialize)]
+pub enum Fault {
+    Required,
+    Length {
+        min: usize,
+        max: usize,
+    },
+    ControlCharacter,
+    WholeNumber {
+        min: i64,
+        max: i64,
+    },
+    Choice,
+    Amount,
+    ThirdDecimal,
+    NotPositive,
+    AmountTooLarge,
+    Above(Money),
+    CannotClear,
+    DocumentShape,
+    DocumentDigits,
+    Email,
+    Phone,
+    Date,
+    DateInPast,
+    BeforeFirstDate,
+    ReferenceCharacters,
+    Taken,
+    PlanDisabled,
+    PlanWithoutFrequency,
+    PasswordsDiffer,
+    /// The provider's own words.
+    Provider(String),
+}
+
+#[derive(Debug, Clone, Default, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(transparent)]
+pub struct Form(BTreeMap<String, String>);
+
+impl Form {
+    /// From the inputs of an HTML form, which are named `form[FIELD]`.
+    pub fn from_inputs(inputs: impl Iterator<Item = (String, String)>) -> Self {
+        let field = |name: &str| Field::from_code(name.strip_prefix("form[")?.strip_suffix(']')?);
+        Self(
+            inputs
+                .filter_map(|(name, value)| Some((field(&name)?.code().to_owned(), value)))
+                .collect(),
+        )
+    }
+
+    /// A field exactly as typed.
+    pub fn raw(&self, field: Field) -> &str {
+        self.0.get(field.code()).map_or("", String::as_str)
+    }
+
+    pub fn text(&self, field: Field) -> &str {
+        self.raw(field).trim()
+    }
+
+    pub fn is_on(&self, field: Field) -> bool {
+        self.text(field) == "true"
+    }
+
+    pub fn set(&mut self, field: Field, value: impl ToString) {
+        self.0.insert(field.code().to_owned(), value.to_string());
+    }
+
+    pub fn with(mut self, field: Field, value: impl ToString) -> Self {
+        self.set(field, value);
+        self
+    }
+
+    pub fn with_some(self, field: Field, value: Option<impl ToString>) -> Self {
+        self.with(field, value.map(|value| value.to_string()).unwrap_or_default())
+    }
+
+    pub fn without(mut self, fields: &[Field]) -> Self {
+        for field in fields {
+            self.0.remove(field.code());
+        }
+        self
+    }
+
+    /// One field's value, for forms that need only one.
+    pub fn read<T>(
+        &self,
+        field: Field,
+        parse: impl FnOnce(&str) -> Result<T, Fault>,
+    ) -> Result<T, Problem> {
+        parse(self.text(field)).map_err(|fault| Problem::at(field, fault))
+    }
+}
+
+/// Reads a form field by field and collects every fault, so that all are shown at once.
+pub struct Reader<'a> {
+    form: &'a Form,
+    faults: Vec<(Field, Fault)>,
+}
+
+impl<'a> Reader<'a> {
+    pub fn new(form: &'a Form) -> Self {
+        Self { form, faults: Vec::new() }
+    }
+
+    pub fn required<T>(
+        &mut self,
+        field: Field,
+        parse: impl FnOnce(&str) -> Result<T, Fault>,
+    ) -> Option<T> {
+        let text = self.form.text(field);
+        let parsed = if text.is_empty() { Err(Fault::Required) } else { parse(text) };
+        parsed.map_err(|fault| self.refuse(field, fault)).ok()
+    }
+
+    pub fn optional<T>(
+        &mut self,
+        field: Field,
+        parse: impl FnOnce(&str) -> Result<T, Fault>,
+    ) -> Option<T> {
+        if self.form.text(field).is_empty() { None } else { self.required(field, parse) }
+    }
+
+    pub fn refuse(&mut self, field: Field, fault: Fault) {
+        self.faults.push((field, fault));
+    }
+
+    /// `build` may use `?` on any required field: it only runs when none had a fault.
+    pub fn finish<T>(self, build: impl FnOnce() -> Option<T>) -> Result<T, Problem> {
+        self.faults.is_empty().then(build).flatten().ok_or(Problem::Invalid(self.faults))
+    }
+}
+
+/// Text with its runs of white space closed up.
+pub fn one_line(text: &str) -> String {
+    text.split_whitespace().collect::<Vec<&str>>().join(" ")
+}
+
+pub fn line(min: usize, max: usize) -> impl Fn(&str) -> Result<String, Fault> {
+    move |typed| match one_line(typed) {
+        text if text.is_empty() => Err(Fault::Required),
+        text if text.contains(char::is_control) => Err(Fault::ControlCharacter),
+        text if (min..=max).contains(&text.chars().count()) => Ok(text),
+        _ => Err(Fault::Length { min, max }),
+    }
+}
+
+pub fn whole_number(min: i64, max: i64) -> impl Fn(&str) -> Result<i64, Fault> {
+    move |typed| {
+        let number = typed.parse().ok().filter(|number| (min..=max).contains(number));
+        number.ok_or(Fault::WholeNumber { min, max })
+    }
+}
+
+pub fn yes_or_no(typed: &str) -> Result<bool, Fault> {
+    typed.parse().map_err(|_| Fault::Choice)
+}
+
+/// Why something was cancelled or refunded, as sent to the provider.
+pub fn reason(typed: &str) -> Result<String, Fault> {
+    line(3, 140)(typed)
+}

@@ -1,0 +1,231 @@
+use serde::{Deserialize, Serialize};
+
+use super::{
+    authorization::{AuthorizationState, Particulars},
+    contact::{Phone, parse_email},
+    cycles::{Calendar, Frequency, MIN_LEAD_DAYS},
+    form::{Fault, Field, Form, Reader, line, whole_number, yes_or_no},
+    ids::{AuthorizationId, ChangeId, InvitationId},
+    money::Money,
+    plan::Plan,
+    pricing::{Mode, cycle_price},
+    problem::Problem,
+    tax_id::TaxId,
+    time::{Day, Moment},
+};
+
+/// Pix keeps an authorization request open for 30 days at most.
+const MAX_VALIDITY_MINUTES: i64 = 30 * 24 * 60;
+
+/// What the payer is asked to authorize.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
+#[cfg_attr(feature = "ssr", derive(sqlx::FromRow))]
+pub struct Offer {
+    pub mode: Mode,
+    /// The exact amount when fixed, the minimum when variable.
+    pub amount: Money,
+    pub frequency: Frequency,
+    pub first_date: Day,
+    pub last_date: Option<Day>,
+    pub first_payment: Option<Money>,
+}
+
+#[derive(Debug, Clone, PartialEq, Eq, Serialize, Deserialize)]
+#[cfg_attr(feature = "ssr", derive(sqlx::FromRow))]
+pub struct InvitationTerms {
+    pub reference: String,
+    pub payer_name: String,
+    pub payer_document: TaxId,
+    pub email: Option<String>,
+    pub phone: Option<Phone>,
+    #[cfg_attr(feature = "ssr", sqlx(flatten))]
+    pub offer: Offer,
+    pub retries: bool,
+    pub validity_minutes: i64,
+}
+
+coded_enum! {
+    /// How an invitation was tied to its authorization, weakest first.
+    Link {
+        /// The only authorization with the same payer, plan, first date and time of creation.
+        Match = "match",
+        Staff = "staff",
+        /// By the checkout's answer or by an event that carried the reference.
+        Provider = "provider",
+    }
+}
+
+#[derive(Debug, Clone, PartialEq, Eq, Serialize, Deserialize)]
+#[cfg_attr(feature = "ssr", derive(sqlx::FromRow))]
+pub struct Invitation {
+    pub id: InvitationId,
+    pub change_id: ChangeId,
+    /// A placeholder row until `link` is set.
+    pub authorization_id: AuthorizationId,
+    pub id_rec: Option<String>,
+    pub state: AuthorizationState,
+    pub link: Option<Link>,
+    pub plan_provider_id: String,
+    #[cfg_attr(feature = "ssr", sqlx(flatten))]
+    pub terms: InvitationTerms,
+    /// The copia-e-cola text. `None` if the checkout's answer was lost.
+    pub qr_code: Option<String>,
+    pub created_at: Moment,
+    pub expires_at: Moment,
+}
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Warning {
+    MinimumAbovePlan,
+    FirstDateTooClose,
+}
+
+impl Offer {
+    /// The offer so far, for the summary beside a form that is still being filled.
+    pub fn from_form(form: &Form, plan: &Plan, today: Day) -> Option<Self> {
+        let mut reader = Reader::new(form);
+        let offer = Self::read(&mut reader, form, plan.terms.frequency, today);
+        reader.finish(|| offer).ok()
+    }
+
+    pub fn calendar(&self) -> Calendar {
+        Calendar { frequency: self.frequency, first: self.first_date, last: self.last_date }
+    }
+
+    pub fn price(&self, plan_amount: Option<Money>) -> Money {
+        cycle_price(self.mode, self.amount, plan_amount)
+    }
+
+    pub fn warnings(&self, plan_amount: Option<Money>, today: Day) -> Vec<Warning> {
+        let above = self.mode == Mode::Variable && plan_amount.is_some_and(|p| self.amount > p);
+        let close = self.first_date.days_since(today) < MIN_LEAD_DAYS;
+        [(above, Warning::MinimumAbovePlan), (close, Warning::FirstDateTooClose)]
+            .into_iter()
+            .filter_map(|(applies, warning)| applies.then_some(warning))
+            .collect()
+    }
+
+    fn read(
+        reader: &mut Reader<'_>,
+        form: &Form,
+        frequency: Option<Frequency>,
+        today: Day,
+    ) -> Option<Self> {
+        let not_before = |limit: Day, fault: Fault| {
+            move |typed: &str| Some(Day::parse(typed)?).filter(|day| *day >= limit).ok_or(fault)
+        };
+        let amount = reader.required(Field::Amount, Money::parse);
+        let first_date = reader.required(Field::FirstDate, not_before(today, Fault::DateInPast));
+        let earliest_end = first_date.unwrap_or(today);
+        let last_date =
+            reader.optional(Field::LastDate, not_before(earliest_end, Fault::BeforeFirstDate));
+        let pay_now = form.is_on(Field::PayNow);
+        let first_payment = pay_now.then(|| reader.required(Field::JoiningFee, Money::parse));
+        Some(Self {
+            mode: if form.is_on(Field::Variable) { Mode::Variable } else { Mode::Fixed },
+            amount: amount?,
+            frequency: frequency?,
+            first_date: first_date?,
+            last_date,
+            first_payment: first_payment.flatten(),
+        })
+    }
+}
+
+impl Invitation {
+    pub fn usable_code(&self, now: Moment) -> Option<&str> {
+        self.qr_code.as_deref().filter(|_| self.state.awaits_payer() && now < self.expires_at)
+    }
+
+    pub fn particulars(&self) -> Particulars {
+        let InvitationTerms { payer_name, payer_document, offer, .. } = self.terms.clone();
+        Particulars {
+            plan_provider_id: Some(self.plan_provider_id.clone()),
+            payer_name: Some(payer_name),
+            payer_document: Some(payer_document),
+            frequency: Some(offer.frequency),
+            amount: Some(offer.amount),
+            first_date: Some(offer.first_date),
+            last_date: offer.last_date,
+            created_at: Some(self.created_at),
+        }
+    }
+}
+
+impl InvitationTerms {
+    /// `generated_reference` serves when none was typed.
+    pub fn from_form(
+        form: &Form,
+        plan: Option<&Plan>,
+        today: Day,
+        generated_reference: String,
+    ) -> Result<Self, Problem> {
+        let mut reader = Reader::new(form);
+        let frequency = reader.required(Field::Plan, |_| match plan {
+            None => Err(Fault::Choice),
+            Some(plan) if !plan.is_enabled() => Err(Fault::PlanDisabled),
+            Some(plan) => plan.terms.frequency.ok_or(Fault::PlanWithoutFrequency),
+        });
+        let payer_name = reader.required(Field::Name, line(2, 140));
+        let payer_document = reader.required(Field::Document, TaxId::parse);
+        let email = reader.optional(Field::Email, parse_email);
+        let phone = reader.optional(Field::Phone, Phone::parse);
+        let offer = Offer::read(&mut reader, form, frequency, today);
+        let reference = reader.optional(Field::Reference, parse_reference);
+        let validity = reader.required(Field::Validity, whole_number(1, MAX_VALIDITY_MINUTES));
+        // Left alone, retries follow the plan.
+        let retries = reader.optional(Field::Retries, yes_or_no);
+        reader.finish(|| {
+            Some(Self {
+                reference: reference.unwrap_or(generated_reference),
+                payer_name: payer_name?,
+                payer_document: payer_document?,
+                email,
+                phone,
+                offer: offer?,
+                retries: retries.or(plan?.terms.retries).unwrap_or(false),
+                validity_minutes: validity?,
+            })
+        })
+    }
+}
+
+/// The amount that a plan suggests for each mode.
+pub fn suggested_amount(plan: &Plan, variable: bool) -> Option<Money> {
+    let minimum = plan.terms.minimum.filter(|minimum| variable && *minimum > Money::ZERO);
+    minimum.or(plan.terms.amount)
+}
+
+fn parse_reference(typed: &str) -> Result<String, Fault> {
+    let reference = line(1, 64)(typed)?;
+    let plain = reference.chars().all(|c| c.is_ascii_alphanumeric() || "-_./#:".contains(c));
+    if plain { Ok(reference) } else { Err(Fault::ReferenceCharacters) }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::domain::time::day;
+
+    #[test]
+    fn warns_only_past_each_limit() {
+        let offer = Offer {
+            mode: Mode::Variable,
+            amount: 3000.into(),
+            frequency: Frequency::Monthly,
+            first_date: day("2027-03-10"),
+            last_date: None,
+            first_payment: None,
+        };
+        assert_eq!(offer.warnings(Some(3000.into()), day("2027-03-08")), []);
+        assert_eq!(
+            offer.warnings(Some(2999.into()), day("2027-03-09")),
+            [Warning::MinimumAbovePlan, Warning::FirstDateTooClose]
+        );
+        assert_eq!(offer.price(Some(2999.into())), 3000.into());
+        assert_eq!(offer.price(Some(3001.into())), 3001.into());
+        let fixed = Offer { mode: Mode::Fixed, ..offer };
+        assert_eq!(fixed.warnings(Some(2999.into()), day("2027-03-08")), []);
+        assert_eq!(fixed.price(Some(3001.into())), 3000.into());
+    }
+}

@@ -1,0 +1,29 @@
+//! Pure rules and the types that cross between browser and server.
+
+#[macro_use]
+mod coded;
+
+pub mod authorization;
+pub mod change;
+pub mod charge;
+pub mod charge_merge;
+pub mod clock;
+pub mod contact;
+pub mod cycles;
+pub mod event;
+pub mod form;
+pub mod ids;
+pub mod invitation;
+pub mod language;
+pub mod listing;
+pub mod money;
+pub mod plan;
+pub mod pricing;
+pub mod problem;
+pub mod query;
+pub mod reasons;
+pub mod staff;
+pub mod status;
+pub mod tax_id;
+pub mod time;
+pub mod timeline;

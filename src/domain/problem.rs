@@ -1,0 +1,70 @@
+use serde::{Deserialize, Serialize};
+
+use super::{
+    form::{Fault, Field},
+    money::Money,
+    plan::PlanTerms,
+};
+
+/// The one error that faces the user. It carries codes; the words are in `ui::words`.
+#[derive(Debug, Clone, PartialEq, Eq, Serialize, Deserialize)]
+pub enum Problem {
+    SignedOut,
+    Forbidden,
+    CrossSite,
+    NotFound,
+    Malformed,
+    TooLarge,
+    Invalid(Vec<(Field, Fault)>),
+    WrongPassword,
+    Throttled {
+        minutes: u64,
+    },
+    LinkUsed,
+    LastAdministrator,
+    /// The provider could not be used, and nothing was changed.
+    Provider(ProviderFault),
+    /// The provider said no, in these words.
+    Refused {
+        message: String,
+        fields: Vec<(Field, Fault)>,
+    },
+    /// The request left and its answer did not come back.
+    OutcomeUnknown,
+    /// An earlier change to the same thing still has no known outcome.
+    Unsettled,
+    /// This form was already carried out, with other values.
+    AlreadySent,
+    PlanChanged(Box<PlanTerms>),
+    /// Someone else refunded meanwhile; this much has now been given back.
+    RefundedMeanwhile(Money),
+    /// The record is no longer in a state that allows this.
+    WrongState,
+    PastCutOff,
+    /// The browser could not reach the panel.
+    Offline,
+    Internal,
+}
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
+pub enum ProviderFault {
+    Unreachable,
+    TimedOut,
+    Credentials,
+    RateLimited,
+    Status(u16),
+    Unreadable,
+}
+
+impl Problem {
+    pub fn at(field: Field, fault: Fault) -> Self {
+        Self::Invalid(vec![(field, fault)])
+    }
+
+    pub fn faults(&self) -> &[(Field, Fault)] {
+        match self {
+            Self::Invalid(fields) | Self::Refused { fields, .. } => fields,
+            _ => &[],
+        }
+    }
+}

@@ -1,0 +1,205 @@
+use super::{ASK_SUPPORT, OTHER_ACCOUNT, OTHER_BANK, OTHER_MEANS, Phrase, Reason, ends, passes};
+
+const INVITE_AGAIN: Phrase = Phrase(
+    "Sincronize; se a autorização não estiver ativa, envie um novo convite.",
+    "Sync; if the authorization is not live, send a new invitation.",
+);
+const FIX_DOCUMENT: Phrase = Phrase(
+    "Confira o CPF ou CNPJ; pode ser preciso um novo convite.",
+    "Check the CPF or CNPJ; a new invitation may be needed.",
+);
+const RESCHEDULE: Phrase = Phrase(
+    "Peça à PayMee que agende de novo, de 2 a 10 dias antes do vencimento.",
+    "Ask PayMee to schedule it again, 2 to 10 days before it is due.",
+);
+const WAIT: Phrase = Phrase(
+    "Aguarde uma nova tentativa; se não vier, cobre de outra forma.",
+    "Wait for another attempt; if none comes, collect another way.",
+);
+
+pub const FAILED: &[Reason] = &[
+    passes(
+        "AM04 FAIL EXPR",
+        Phrase("Saldo insuficiente", "Not enough funds"),
+        Phrase(
+            "Lembre o pagador de deixar saldo na conta.",
+            "Remind the payer to keep funds in the account.",
+        ),
+    ),
+    passes(
+        "SL02",
+        Phrase("Limite do Pix Automático esgotado", "Pix Automático limit used up"),
+        Phrase(
+            "Peça ao pagador que aumente o limite no aplicativo do banco.",
+            "Ask the payer to raise the limit in their bank's app.",
+        ),
+    ),
+    ends(
+        "AM02",
+        Phrase("Acima do teto do pagador", "Above the payer's ceiling"),
+        Phrase(
+            "Peça ao pagador que suba o teto no banco, ou baixe o valor. O reenvio só cabe até 2 dias antes do vencimento.",
+            "Ask the payer to raise their ceiling, or lower the amount. It can only be sent again until 2 days before it is due.",
+        ),
+    ),
+    ends(
+        "AM09",
+        Phrase("Valor diferente do fixo autorizado", "Not the fixed amount authorized"),
+        Phrase(
+            "Só o valor exato passa. Outro preço exige nova autorização.",
+            "Only the exact amount goes through. Another price takes a new authorization.",
+        ),
+    ),
+    ends("AC05", Phrase("Conta do pagador encerrada", "Payer's account closed"), OTHER_ACCOUNT),
+    ends("AC01 AC03", Phrase("Conta inválida", "Invalid account"), OTHER_ACCOUNT),
+    ends(
+        "AG03",
+        Phrase("A conta não aceita este débito", "The account does not take this debit"),
+        OTHER_ACCOUNT,
+    ),
+    passes("AC06", Phrase("Conta do pagador bloqueada", "Payer's account blocked"), OTHER_MEANS),
+    passes("AB09 AB10", Phrase("Falha no banco do pagador", "Fault at the payer's bank"), WAIT),
+    passes(
+        "GRER",
+        Phrase("Erro sem causa informada", "Error with no stated cause"),
+        Phrase("Se acontecer de novo, avise a PayMee.", "If it happens again, tell PayMee."),
+    ),
+    ends(
+        "DENC",
+        Phrase("Documento diferente do autorizado", "Document differs from the authorized one"),
+        FIX_DOCUMENT,
+    ),
+    ends(
+        "UDEI",
+        Phrase("Documento do devedor incorreto", "Debtor's document is wrong"),
+        FIX_DOCUMENT,
+    ),
+    ends(
+        "DTED",
+        Phrase("Vencimento fora do ciclo", "Due date outside the cycle"),
+        Phrase(
+            "Peça à PayMee um vencimento dentro do ciclo.",
+            "Ask PayMee for a due date inside the cycle.",
+        ),
+    ),
+    ends(
+        "FBRD",
+        Phrase("O pedido chegou fora do prazo", "The request arrived out of time"),
+        RESCHEDULE,
+    ),
+    ends(
+        "FCD1",
+        Phrase("Enviada mais de 10 dias antes", "Sent more than 10 days ahead"),
+        RESCHEDULE,
+    ),
+    ends(
+        "FCD2",
+        Phrase("Enviada menos de 2 dias antes", "Sent less than 2 days ahead"),
+        RESCHEDULE,
+    ),
+    ends(
+        "DTNT",
+        Phrase("Passaram os 7 dias de retentativa", "The 7 days for retries are over"),
+        OTHER_MEANS,
+    ),
+    ends("QUNT", Phrase("As 3 retentativas se esgotaram", "All 3 retries are used"), OTHER_MEANS),
+    ends(
+        "IRNT",
+        Phrase("A autorização não permite retentativas", "The authorization allows no retries"),
+        OTHER_MEANS,
+    ),
+    ends(
+        "MIDI",
+        Phrase("O banco não achou a autorização", "The bank did not find the authorization"),
+        INVITE_AGAIN,
+    ),
+    ends(
+        "MSUC",
+        Phrase("A autorização não está aprovada", "The authorization is not approved"),
+        INVITE_AGAIN,
+    ),
+    ends(
+        "MD01",
+        Phrase("Autorização ausente ou revogada", "Authorization missing or revoked"),
+        INVITE_AGAIN,
+    ),
+    ends(
+        "NIEC",
+        Phrase("Já há um agendamento para esta cobrança", "This charge is already scheduled"),
+        Phrase(
+            "Não cobre de novo: aguarde o agendamento que já existe.",
+            "Do not charge again: wait for the one already scheduled.",
+        ),
+    ),
+    ends(
+        "NIPA",
+        Phrase("Esta cobrança já foi paga", "This charge was already paid"),
+        Phrase(
+            "Não cobre de novo: procure o pagamento no extrato.",
+            "Do not charge again: look for the payment in your statement.",
+        ),
+    ),
+    ends(
+        "NITX",
+        Phrase("Retentativa sem cobrança original", "Retry with no original charge"),
+        ASK_SUPPORT,
+    ),
+    ends(
+        "CRNC",
+        Phrase(
+            "CNPJ do recebedor diferente do autorizado",
+            "Receiver's CNPJ differs from the authorized one",
+        ),
+        ASK_SUPPORT,
+    ),
+    ends("DS27", Phrase("Banco fora do sistema Pix", "Bank is outside the Pix system"), OTHER_BANK),
+    ends(
+        "RC09",
+        Phrase("Código do banco do pagador inválido", "Payer's bank code is invalid"),
+        OTHER_BANK,
+    ),
+    ends(
+        "AG12",
+        Phrase("Pagador e recebedor no mesmo banco", "Payer and receiver share a bank"),
+        OTHER_BANK,
+    ),
+];
+
+pub const CANCELLED: &[Reason] = &[
+    ends(
+        "SLBD",
+        Phrase("Cancelada pelo pagador", "Cancelled by the payer"),
+        Phrase(
+            "A autorização continua valendo. Pergunte ao pagador o motivo.",
+            "The authorization still stands. Ask the payer why.",
+        ),
+    ),
+    ends(
+        "SLCR",
+        Phrase("Cancelada pela sua empresa", "Cancelled by your company"),
+        Phrase("Nada a fazer.", "Nothing to do."),
+    ),
+    ends(
+        "CCLD",
+        Phrase("A autorização foi cancelada", "The authorization was cancelled"),
+        Phrase("Veja o histórico da autorização.", "See the authorization's timeline."),
+    ),
+    ends(
+        "ACCT",
+        Phrase("Uma das contas foi encerrada", "One of the accounts was closed"),
+        Phrase(
+            "Descubra de quem é a conta e cobre de outra forma.",
+            "Find out whose account it is, and collect another way.",
+        ),
+    ),
+    ends(
+        "BLCK",
+        Phrase("Uma das contas está bloqueada", "One of the accounts is blocked"),
+        Phrase(
+            "Descubra de quem é a conta e cobre de outra forma.",
+            "Find out whose account it is, and collect another way.",
+        ),
+    ),
+    passes("FAIL", Phrase("Erro na liquidação", "Settlement went wrong"), WAIT),
+    passes("OTHR", Phrase("Cancelada por um dos bancos", "Cancelled by one of the banks"), WAIT),
+];

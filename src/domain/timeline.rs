@@ -1,0 +1,115 @@
+//! The story of an authorization or a charge, as entries in order of time.
+
+use serde::{Deserialize, Serialize};
+
+use super::{
+    authorization::AuthorizationState,
+    change::Change,
+    charge::{Charge, ChargeState, Refund},
+    charge_merge::{ChargeFact, failures},
+    ids::ChargeId,
+    money::Money,
+    reasons::ABOVE_CEILING,
+    time::{Day, Moment},
+};
+
+#[derive(Debug, Clone, PartialEq, Eq, Serialize, Deserialize)]
+pub struct Entry {
+    pub at: Moment,
+    /// False when only a read told of it: reads say what happened, not when.
+    pub is_exact: bool,
+    pub what: Happening,
+}
+
+#[derive(Debug, Clone, PartialEq, Eq, Serialize, Deserialize)]
+pub enum Happening {
+    Created,
+    Entered(AuthorizationState),
+    Change(Box<Change>),
+    Charge { id: ChargeId, due: Day, is_first_payment: bool, amount: Option<Money>, step: Step },
+    Refund(Refund),
+}
+
+#[derive(Debug, Clone, PartialEq, Eq, Serialize, Deserialize)]
+pub enum Step {
+    Scheduled,
+    Failed { code: Option<String>, is_retry: bool },
+    RetryScheduled(Day),
+    Cancelled,
+    Paid { is_retry: bool },
+}
+
+impl Entry {
+    pub fn exact(at: Moment, what: Happening) -> Self {
+        Self { at, is_exact: true, what }
+    }
+}
+
+impl From<Change> for Entry {
+    fn from(change: Change) -> Self {
+        Self::exact(change.at, Happening::Change(Box::new(change)))
+    }
+}
+
+/// `facts` are the charge's own, oldest first.
+pub fn of_charge(charge: &Charge, facts: &[ChargeFact]) -> Vec<Entry> {
+    let standing = &charge.standing;
+    let entry = |(at, is_exact): (Moment, bool), step: Step| Entry {
+        at,
+        is_exact,
+        what: Happening::Charge {
+            id: charge.id,
+            due: standing.due,
+            is_first_payment: standing.cycle.is_none(),
+            amount: standing.amount,
+            step,
+        },
+    };
+    let when = |fact: &ChargeFact| match fact.read_at {
+        None => (fact.at, true),
+        // The bank refuses an amount above the ceiling when it is asked to schedule it.
+        Some(_) if fact.reason_code.as_deref() == Some(ABOVE_CEILING) => {
+            (fact.created_at.unwrap_or(fact.at), false)
+        }
+        Some(_) => (fact.at.min(fact.due.unwrap_or(standing.due).at_hour(23)), false),
+    };
+    let told = |state: ChargeState| {
+        let alike = facts.iter().filter(|fact| fact.state == state);
+        alike
+            .min_by_key(|fact| fact.read_at.is_some())
+            .map_or((standing.due.at_hour(23), false), when)
+    };
+
+    let scheduling = facts.iter().filter_map(|fact| {
+        fact.created_at.or((fact.state.is_upcoming() && fact.read_at.is_none()).then_some(fact.at))
+    });
+    let scheduled = scheduling.clone().min().filter(|_| standing.cycle.is_some());
+    let mut entries: Vec<Entry> =
+        scheduled.map(|at| entry((at, true), Step::Scheduled)).into_iter().collect();
+    for (number, failure) in failures(facts).into_iter().enumerate() {
+        let step = Step::Failed { code: failure.reason_code.clone(), is_retry: number > 0 };
+        entries.push(entry(when(failure), step));
+    }
+    let is_retry = standing.failures > 0;
+    match standing.state {
+        ChargeState::Paid => entries.push(entry(told(ChargeState::Paid), Step::Paid { is_retry })),
+        ChargeState::Cancelled => {
+            entries.push(entry(told(ChargeState::Cancelled), Step::Cancelled))
+        }
+        state if state.is_upcoming() && is_retry => {
+            let at = entries.iter().map(|entry| entry.at).chain(scheduling).max();
+            entries.extend(
+                at.map(|at| entry((at, false), Step::RetryScheduled(standing.attempt_due))),
+            );
+        }
+        _ => {}
+    }
+    entries
+}
+
+/// Newest first; of two at one moment, the one added later comes first.
+pub fn in_order(mut entries: Vec<Entry>) -> Vec<Entry> {
+    entries.sort_by_key(|entry| entry.at);
+    entries.reverse();
+    entries
+}
