@@ -1,1 +1,5 @@
 pub mod domain;
+#[cfg(feature = "ssr")]
+pub mod providers;
+#[cfg(feature = "ssr")]
+pub mod store;

@@ -1,0 +1,183 @@
+//! PayMee's Pix Automático API. What is assumed rather than documented is marked `Assumed`, and
+//! listed in `docs/paymee.md`.
+
+mod answers;
+mod requests;
+mod transport;
+mod values;
+mod webhook;
+
+use reqwest::Method;
+pub use transport::{Config, PRODUCTION_URL, Patience, SANDBOX_URL};
+pub use webhook::read_event;
+
+use self::{answers::*, requests::*, transport::Transport};
+use super::{CallError, Checkout, Order, Page, PageRequest};
+use crate::domain::{
+    authorization::AuthorizationFact,
+    charge::SaleRead,
+    charge_merge::ChargeFact,
+    invitation::InvitationTerms,
+    money::Money,
+    plan::{PlanRead, PlanTerms},
+    problem::ProviderFault,
+    status::PayerAct,
+    time::{Day, Moment},
+};
+
+pub const WEBHOOK_PATH: &str = "/webhooks/paymee";
+
+type Result<T> = std::result::Result<T, CallError>;
+
+const UNREADABLE: CallError = CallError::Failed(ProviderFault::Unreadable);
+
+/// In every read, `at` is the moment to stamp the answer with: one taken before the call.
+pub struct PayMee {
+    http: Transport,
+}
+
+impl PayMee {
+    pub fn new(config: Config) -> reqwest::Result<Self> {
+        Ok(Self { http: Transport::new(config)? })
+    }
+
+    /// Whether a webhook's `Authorization` header holds this account's key and token.
+    pub fn accepts_webhook(&self, authorization: &[u8]) -> bool {
+        webhook::is_authentic(authorization, &self.http.config)
+    }
+
+    pub async fn plans(&self, page: PageRequest) -> Result<Page<PlanRead>> {
+        let list: List = self.http.read(&["pix-automatic", "plans"], &paging(page)).await?;
+        list.into_page(page, Plan::into_read).ok_or(UNREADABLE)
+    }
+
+    pub async fn create_plan(&self, terms: &PlanTerms) -> Result<PlanRead> {
+        let body = PlanBody::from(terms);
+        let plan: Plan = self.http.write(Method::POST, &["pix-automatic", "plans"], &body).await?;
+        plan.into_read().ok_or(CallError::Lost(ProviderFault::Unreadable))
+    }
+
+    /// Sends only the terms that are set, and returns those that the answer repeats.
+    pub async fn update_plan(&self, plan_id: &str, edit: &PlanTerms) -> Result<PlanTerms> {
+        let path = ["pix-automatic", "plans", plan_id];
+        let plan: Plan = self.http.write(Method::PUT, &path, &PlanBody::from(edit)).await?;
+        Ok(plan.terms())
+    }
+
+    pub async fn checkout(&self, plan_id: &str, terms: &InvitationTerms) -> Result<Checkout> {
+        let body = CheckoutBody::new(plan_id, terms, self.http.config.callback_url.as_deref());
+        let answer: CheckoutAnswer =
+            self.http.write(Method::POST, &["checkout", "pix-automatic"], &body).await?;
+        let mut checkout =
+            answer.into_checkout().ok_or(CallError::Lost(ProviderFault::Unreadable))?;
+        if let (None, Some(sale_token)) = (&checkout.qr_code, &checkout.sale_token) {
+            checkout.qr_code = self.qr_code(sale_token).await.ok();
+        }
+        Ok(checkout)
+    }
+
+    pub async fn authorizations(
+        &self,
+        order: Order,
+        page: PageRequest,
+        at: Moment,
+    ) -> Result<Page<AuthorizationFact>> {
+        let query = sorted(page, order, "updatedAt");
+        let list: List = self.http.read(&["pix-automatic", "authorizations"], &query).await?;
+        list.into_page(page, |row: Authorization| row.into_fact(at)).ok_or(UNREADABLE)
+    }
+
+    pub async fn authorization(&self, id_rec: &str, at: Moment) -> Result<AuthorizationFact> {
+        let one: OneAuthorization =
+            self.http.read(&["pix-automatic", "authorizations", id_rec], &[]).await?;
+        one.into_fact(at).ok_or(UNREADABLE)
+    }
+
+    pub async fn cancel_authorization(&self, id_rec: &str, reason: &str) -> Result<()> {
+        let path = ["pix-automatic", "authorizations", id_rec, "cancel"];
+        self.http.write(Method::PUT, &path, &ReasonBody { reason }).await.map(|Nothing {}| ())
+    }
+
+    /// Each charge comes with what it says of its authorization.
+    pub async fn charges(
+        &self,
+        order: Order,
+        due_from: Option<Day>,
+        page: PageRequest,
+        at: Moment,
+    ) -> Result<Page<(AuthorizationFact, ChargeFact)>> {
+        let mut query = sorted(page, order, "creation");
+        query.extend(due_from.map(|day| ("initialDueDate", day.iso())));
+        let list: List = self.http.read(&["pix-automatic", "scheduled-payments"], &query).await?;
+        list.into_page(page, |row: Instruction| row.into_facts(at)).ok_or(UNREADABLE)
+    }
+
+    pub async fn charge(
+        &self,
+        instruction_id: &str,
+        at: Moment,
+    ) -> Result<(AuthorizationFact, ChargeFact)> {
+        let path = ["pix-automatic", "scheduled-payments", instruction_id];
+        let one: OneInstruction = self.http.read(&path, &[]).await?;
+        one.into_facts(at).ok_or(UNREADABLE)
+    }
+
+    pub async fn cancel_charge(&self, instruction_id: &str, reason: &str) -> Result<()> {
+        let path = ["pix-automatic", "scheduled-payments", instruction_id, "cancel"];
+        self.http.write(Method::PUT, &path, &ReasonBody { reason }).await.map(|Nothing {}| ())
+    }
+
+    /// Assumed: the calls for ordinary sales work on a charge's sale too.
+    pub async fn sale(&self, sale_token: &str, at: Moment) -> Result<SaleRead> {
+        let sale: Sale = self.http.read(&["transactions", sale_token], &[]).await?;
+        Ok(sale.into_read(sale_token, at))
+    }
+
+    /// Returns the refund's id, if the answer has it.
+    pub async fn refund(
+        &self,
+        sale_token: &str,
+        amount: Money,
+        reason: &str,
+    ) -> Result<Option<String>> {
+        let body = RefundBody::new(amount, reason, self.http.config.callback_url.as_deref());
+        let path = ["transactions", sale_token, "refund"];
+        let answer: RefundAnswer = self.http.write(Method::PUT, &path, &body).await?;
+        Ok(answer.id())
+    }
+
+    /// The copia-e-cola text of a checkout's sale.
+    pub async fn qr_code(&self, sale_token: &str) -> Result<String> {
+        let answer: Instructions =
+            self.http.read(&["transactions", "pix", sale_token], &[]).await?;
+        answer.plain().ok_or(UNREADABLE)
+    }
+
+    pub async fn balance(&self) -> Result<Money> {
+        let answer: Balance = self.http.read(&["balance"], &[]).await?;
+        answer.amount().ok_or(UNREADABLE)
+    }
+
+    /// Exists in the sandbox only.
+    pub async fn act_as_payer(&self, id_rec: &str, act: PayerAct) -> Result<()> {
+        let step = match act {
+            PayerAct::Approve => "approved",
+            PayerAct::Reject => "rejected",
+            PayerAct::Cancel => "cancelled",
+        };
+        let path = ["pix-automatic", "sandbox", "sim", "mandate", id_rec, step];
+        self.http.write(Method::POST, &path, &Nothing {}).await.map(|Nothing {}| ())
+    }
+}
+
+fn paging(page: PageRequest) -> Vec<(&'static str, String)> {
+    vec![("page", page.index.to_string()), ("maxPageResults", page.size.to_string())]
+}
+
+fn sorted(page: PageRequest, order: Order, newest_by: &str) -> Vec<(&'static str, String)> {
+    let (by, direction) = match order {
+        Order::OldestFirst => ("creation", "ASC"),
+        Order::NewestFirst => (newest_by, "DESC"),
+    };
+    [paging(page), vec![("sortBy", by.to_owned()), ("order", direction.to_owned())]].concat()
+}

@@ -1,0 +1,165 @@
+//! Authenticates and translates what PayMee posts to the panel.
+
+use base64::{Engine, engine::general_purpose::STANDARD};
+use secrecy::ExposeSecret;
+use sha2::{Digest, Sha256};
+use subtle::ConstantTimeEq;
+
+use super::{Config, answers::objects, values::Loose};
+use crate::domain::{
+    authorization::{AuthorizationFact, AuthorizationState, Particulars, Witness},
+    charge::{ChargeState, Refund},
+    charge_merge::ChargeFact,
+    event::{EventKind, Heading, News},
+    pricing::Mode,
+    query::Query,
+    time::Moment,
+};
+
+objects! {
+    Payload {
+        event_type, event_date, id_rec, external_id, plan_id, status, amount, payer_document,
+        payer_name, periodicity, value_type, initial_date, final_date, sale_token, charge_amount,
+        charge_due_date, charge_status, rejection_code, rejection_reason, retry_scheduled,
+        reference_code, new_status, date, refund, amount_refunded, reversed_amount
+    }
+    RefundPart { uuid, amount, status }
+}
+
+pub(super) fn is_authentic(header: &[u8], config: &Config) -> bool {
+    let given = match header.split_at_checked("Basic ".len()) {
+        Some((scheme, rest)) if scheme.eq_ignore_ascii_case(b"Basic ") => {
+            STANDARD.decode(rest.trim_ascii())
+        }
+        _ => return false,
+    };
+    let expected =
+        format!("{}:{}", config.api_key.expose_secret(), config.api_token.expose_secret());
+    // Digests have one length, so the time taken does not reveal even the secret's.
+    given.is_ok_and(|given| Sha256::digest(given)[..].ct_eq(&Sha256::digest(expected)[..]).into())
+}
+
+/// Any JSON is an event; one that the panel has no use for is of the kind `Other`.
+pub fn read_event(query: &str, json: &str, received_at: Moment) -> (Heading, News) {
+    let is_object = json.trim_start().starts_with('{');
+    let payload: Payload =
+        serde_json::from_str(json).ok().filter(|_| is_object).unwrap_or_default();
+    let kind = payload.kind(&Query::parse(query));
+    let news = match kind {
+        EventKind::Other => Some(News::Nothing),
+        EventKind::Payment => payload.payment(received_at),
+        EventKind::Refund => payload.refund(received_at),
+        _ => payload.recurrence(kind, received_at),
+    };
+    let label = payload.event_type.text().or(payload.new_status.text());
+    (Heading { kind, label, id_rec: payload.id_rec.text() }, news.unwrap_or(News::Unreadable))
+}
+
+impl Payload {
+    fn kind(&self, query: &Query) -> EventKind {
+        let is_refund = query.get("refund") == Some("true")
+            || query.get("type") == Some("refund")
+            || self.refund.parse::<RefundPart>().is_some()
+            || self.amount_refunded.money().or(self.reversed_amount.money()).is_some();
+        match self.event_type.text().as_deref() {
+            Some("RECURRENCE_AUTHORIZED") => EventKind::Authorized,
+            Some("RECURRENCE_REJECTED") => EventKind::Rejected,
+            Some("RECURRENCE_EXPIRED") => EventKind::Expired,
+            Some("RECURRENCE_CANCELLED") => EventKind::Cancelled,
+            Some("RECURRENCE_CONCLUDED") => EventKind::Concluded,
+            Some("RECURRENCE_CHARGE_SCHEDULED") => EventKind::ChargeScheduled,
+            Some("RECURRENCE_CHARGE_PAID") => EventKind::ChargePaid,
+            Some("RECURRENCE_CHARGE_FAILED") => EventKind::ChargeFailed,
+            None if is_refund => EventKind::Refund,
+            None if self.new_status.text().as_deref() == Some("PAID") => EventKind::Payment,
+            _ => EventKind::Other,
+        }
+    }
+
+    fn payment(&self, received_at: Moment) -> Option<News> {
+        Some(News::Payment {
+            reference: self.reference_code.text()?,
+            sale_token: self.sale_token.text()?,
+            amount: self.amount.money(),
+            at: self.date.event_moment().unwrap_or(received_at),
+        })
+    }
+
+    fn refund(&self, received_at: Moment) -> Option<News> {
+        let sale_token = self.sale_token.text()?;
+        let part: RefundPart = self.refund.object();
+        let refund =
+            part.uuid.text().zip(part.amount.money()).map(|(provider_id, amount)| Refund {
+                provider_id,
+                sale_token: sale_token.clone(),
+                amount,
+                state: part.status.refund_state(),
+                at: received_at,
+            });
+        Some(News::Refund { sale_token, refund })
+    }
+
+    fn recurrence(&self, kind: EventKind, received_at: Moment) -> Option<News> {
+        let at = self.event_date.event_moment().unwrap_or(received_at);
+        let entered = match kind {
+            EventKind::Authorized => Some(AuthorizationState::Live),
+            EventKind::Rejected => Some(AuthorizationState::Rejected),
+            EventKind::Expired => Some(AuthorizationState::Expired),
+            EventKind::Cancelled => Some(AuthorizationState::Cancelled),
+            EventKind::Concluded => Some(AuthorizationState::Concluded),
+            _ => None,
+        };
+        let authorization = AuthorizationFact {
+            id_rec: self.id_rec.text()?,
+            particulars: Particulars {
+                plan_provider_id: self.plan_id.text(),
+                payer_name: self.payer_name.text(),
+                payer_document: self.payer_document.document(),
+                frequency: self.periodicity.frequency(),
+                amount: self.amount.money(),
+                first_date: self.initial_date.day(),
+                last_date: self.final_date.day(),
+                created_at: None,
+            },
+            witness: Witness::Event {
+                at: entered.map(|_| at),
+                state: entered.or(Some(self.status.authorization_state())),
+                mode: match self.value_type.text().as_deref() {
+                    Some("FIXED") => Some(Mode::Fixed),
+                    Some("VARIABLE") => Some(Mode::Variable),
+                    _ => None,
+                },
+                reference: self.external_id.text(),
+                reason_code: entered.and(self.rejection_code.text()),
+            },
+        };
+        let charge = match kind {
+            EventKind::ChargeScheduled => Some(self.charge(ChargeState::Scheduled, at)),
+            EventKind::ChargePaid => Some(self.charge(ChargeState::Paid, at)),
+            // There is no event for a cancelled charge, so this one may have to serve.
+            EventKind::ChargeFailed => {
+                let cancelled = self.charge_status.charge_state() == ChargeState::Cancelled;
+                Some(self.charge(
+                    if cancelled { ChargeState::Cancelled } else { ChargeState::Failed },
+                    at,
+                ))
+            }
+            _ => None,
+        };
+        Some(News::Authorization(Box::new(authorization), charge.map(Box::new)))
+    }
+
+    fn charge(&self, state: ChargeState, at: Moment) -> ChargeFact {
+        ChargeFact {
+            raw_state: self.charge_status.text(),
+            // Assumed: this is the `sale.uuid` that reads show.
+            sale_token: self.sale_token.text(),
+            due: self.charge_due_date.day(),
+            amount: self.charge_amount.money(),
+            reason_code: self.rejection_code.text(),
+            reason_text: self.rejection_reason.text(),
+            retry_scheduled: self.retry_scheduled.parse(),
+            ..ChargeFact::bare(state, at)
+        }
+    }
+}

@@ -1,0 +1,199 @@
+//! What the merge reads and writes of charges.
+
+use sha2::{Digest, Sha256};
+use sqlx::SqliteExecutor;
+
+use super::{Result, Store, Tx};
+use crate::domain::{
+    charge::{ChargeState, Standing},
+    charge_merge::ChargeFact,
+    ids::{AuthorizationId, ChargeId},
+    money::Money,
+    time::{Day, Moment},
+};
+
+#[derive(sqlx::FromRow)]
+struct Stored {
+    id: ChargeId,
+    #[sqlx(flatten)]
+    standing: Standing,
+}
+
+async fn facts(db: impl SqliteExecutor<'_>, id: AuthorizationId) -> Result<Vec<ChargeFact>> {
+    sqlx::query_as("SELECT * FROM charge_facts WHERE authorization_id = ?")
+        .bind(id)
+        .fetch_all(db)
+        .await
+}
+
+/// What makes two facts the same one. A read is the same whenever it shows the same thing.
+fn digest(fact: &ChargeFact) -> i64 {
+    let identity = serde_json::json!([
+        fact.read_at.is_none().then_some(fact.at),
+        fact.state,
+        fact.raw_state,
+        fact.instruction_id,
+        fact.sale_token,
+        fact.due,
+        fact.amount,
+        fact.end_to_end,
+        fact.reason_code,
+        fact.reason_text,
+        fact.retry_scheduled,
+    ]);
+    Sha256::digest(identity.to_string())
+        .iter()
+        .take(8)
+        .fold(0, |sum, byte| sum << 8 | i64::from(*byte))
+}
+
+impl Store {
+    pub async fn charge_facts(&self, id: AuthorizationId) -> Result<Vec<ChargeFact>> {
+        facts(&self.reader, id).await
+    }
+
+    /// The due date of the oldest charge that has not come to an end.
+    pub async fn oldest_open_due(&self) -> Result<Option<Day>> {
+        sqlx::query_scalar(
+            "SELECT min(due) FROM charges WHERE state IN ('pending', 'scheduled', 'unknown')",
+        )
+        .fetch_one(&self.reader)
+        .await
+    }
+}
+
+impl Tx {
+    pub async fn charge_facts(&mut self, id: AuthorizationId) -> Result<Vec<ChargeFact>> {
+        facts(&mut *self.db, id).await
+    }
+
+    /// Returns whether the fact could change a charge.
+    pub async fn add_charge_fact(
+        &mut self,
+        id: AuthorizationId,
+        fact: &ChargeFact,
+    ) -> Result<bool> {
+        let digest = digest(fact);
+        let repeats_latest: bool = sqlx::query_scalar(
+            "SELECT EXISTS (SELECT 1 FROM charge_facts f
+                WHERE authorization_id = ?1 AND digest = ?2 AND at <= ?3 AND NOT EXISTS (
+                    SELECT 1 FROM charge_facts WHERE authorization_id = ?1 AND digest <> ?2
+                        AND instruction_id = f.instruction_id AND read_at >= f.read_at))",
+        )
+        .bind(id)
+        .bind(digest)
+        .bind(fact.at)
+        .fetch_one(&mut *self.db)
+        .await?;
+        sqlx::query(
+            "INSERT INTO charge_facts VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?)
+             ON CONFLICT DO UPDATE SET at = min(at, excluded.at), read_at = max(read_at, excluded.read_at)",
+        )
+        .bind(id)
+        .bind(digest)
+        .bind(fact.at)
+        .bind(fact.read_at)
+        .bind(fact.state)
+        .bind(&fact.raw_state)
+        .bind(&fact.instruction_id)
+        .bind(&fact.sale_token)
+        .bind(fact.due)
+        .bind(fact.amount)
+        .bind(&fact.end_to_end)
+        .bind(&fact.reason_code)
+        .bind(&fact.reason_text)
+        .bind(fact.retry_scheduled)
+        .bind(fact.created_at)
+        .execute(&mut *self.db)
+        .await?;
+        Ok(!repeats_latest)
+    }
+
+    pub async fn add_payment(
+        &mut self,
+        reference: &str,
+        sale_token: &str,
+        amount: Option<Money>,
+        at: Moment,
+    ) -> Result<()> {
+        sqlx::query("INSERT INTO payments VALUES (?, ?, ?, ?) ON CONFLICT DO UPDATE SET at = min(at, excluded.at)")
+            .bind(reference)
+            .bind(sale_token)
+            .bind(amount)
+            .bind(at)
+            .execute(&mut *self.db)
+            .await?;
+        Ok(())
+    }
+
+    pub async fn payment(&mut self, reference: &str) -> Result<Option<ChargeFact>> {
+        let row: Option<(String, Option<Money>, Moment)> =
+            sqlx::query_as("SELECT sale_token, amount, at FROM payments WHERE reference = ?")
+                .bind(reference)
+                .fetch_optional(&mut *self.db)
+                .await?;
+        Ok(row.map(|(sale_token, amount, at)| ChargeFact {
+            sale_token: Some(sale_token),
+            due: Some(at.day()),
+            amount,
+            ..ChargeFact::bare(ChargeState::Paid, at)
+        }))
+    }
+
+    /// Makes these the authorization's charges. Each keeps its id for as long as its cycle exists.
+    pub async fn replace_charges(
+        &mut self,
+        id: AuthorizationId,
+        charges: &[Standing],
+    ) -> Result<()> {
+        let stored: Vec<Stored> =
+            sqlx::query_as("SELECT * FROM charges WHERE authorization_id = ?")
+                .bind(id)
+                .fetch_all(&mut *self.db)
+                .await?;
+        for gone in
+            stored.iter().filter(|old| charges.iter().all(|c| c.cycle != old.standing.cycle))
+        {
+            sqlx::query("DELETE FROM charges WHERE id = ?")
+                .bind(gone.id)
+                .execute(&mut *self.db)
+                .await?;
+            self.changes += 1;
+        }
+        for charge in charges.iter().filter(|c| stored.iter().all(|old| old.standing != **c)) {
+            self.save_charge(id, charge).await?;
+        }
+        Ok(())
+    }
+
+    async fn save_charge(&mut self, id: AuthorizationId, charge: &Standing) -> Result<()> {
+        sqlx::query(
+            "INSERT INTO charges (authorization_id, cycle, state, raw_state, due, attempt_due, amount,
+                instruction_id, sale_token, end_to_end, reason_code, reason_text, retry_scheduled,
+                failures, payments)
+             VALUES (?1, ?2, ?3, ?4, ?5, ?6, ?7, ?8, ?9, ?10, ?11, ?12, ?13, ?14, ?15)
+             ON CONFLICT DO UPDATE SET state = ?3, raw_state = ?4, due = ?5, attempt_due = ?6,
+                amount = ?7, instruction_id = ?8, sale_token = ?9, end_to_end = ?10, reason_code = ?11,
+                reason_text = ?12, retry_scheduled = ?13, failures = ?14, payments = ?15",
+        )
+        .bind(id)
+        .bind(charge.cycle)
+        .bind(charge.state)
+        .bind(&charge.raw_state)
+        .bind(charge.due)
+        .bind(charge.attempt_due)
+        .bind(charge.amount)
+        .bind(&charge.instruction_id)
+        .bind(&charge.sale_token)
+        .bind(&charge.end_to_end)
+        .bind(&charge.reason_code)
+        .bind(&charge.reason_text)
+        .bind(charge.retry_scheduled)
+        .bind(charge.failures)
+        .bind(charge.payments)
+        .execute(&mut *self.db)
+        .await?;
+        self.changes += 1;
+        Ok(())
+    }
+}

@@ -1,0 +1,84 @@
+use super::{Result, Sql, Store, Tx, narrow};
+use crate::domain::{
+    event::{Event, EventKind, EventOutcome, Heading},
+    ids::EventId,
+    listing::Listing,
+    query::Query,
+    time::Moment,
+};
+
+/// A webhook exactly as it came.
+#[derive(Debug, Clone, sqlx::FromRow)]
+pub struct RawEvent {
+    pub received_at: Moment,
+    pub query: String,
+    pub payload: String,
+}
+
+macro_rules! select_events {
+    ($rest:literal) => {
+        concat!(
+            "SELECT e.id, e.received_at, e.kind, e.label, e.id_rec, e.outcome, a.payer_name
+             FROM events e LEFT JOIN authorizations a ON a.provider_id = e.id_rec ",
+            $rest
+        )
+    };
+}
+
+impl Store {
+    pub async fn event(&self, id: EventId) -> Result<Option<Event>> {
+        sqlx::query_as(select_events!("WHERE e.id = ?")).bind(id).fetch_optional(&self.reader).await
+    }
+
+    pub async fn raw_event(&self, id: EventId) -> Result<Option<RawEvent>> {
+        sqlx::query_as("SELECT * FROM events WHERE id = ?")
+            .bind(id)
+            .fetch_optional(&self.reader)
+            .await
+    }
+
+    pub async fn events(&self, query: &Query) -> Result<Listing<Event>> {
+        let filter = |sql: &mut Sql| {
+            narrow(sql, "e.id_rec =", query.get("q").map(str::to_owned));
+            narrow(sql, "e.kind =", query.get("kind").and_then(EventKind::from_code));
+            narrow(sql, "e.outcome =", query.get("outcome").and_then(EventOutcome::from_code));
+        };
+        let statements = (select_events!(""), "SELECT count(*) FROM events e");
+        self.listing(query, statements, filter, "e.id DESC").await
+    }
+
+    pub async fn pending_events(&self, limit: i64) -> Result<Vec<EventId>> {
+        sqlx::query_scalar("SELECT id FROM events WHERE outcome = 'pending' ORDER BY id LIMIT ?")
+            .bind(limit)
+            .fetch_all(&self.reader)
+            .await
+    }
+}
+
+impl Tx {
+    pub async fn add_event(&mut self, raw: &RawEvent, heading: &Heading) -> Result<()> {
+        sqlx::query(
+            "INSERT INTO events (received_at, query, payload, kind, label, id_rec, outcome)
+             VALUES (?, ?, ?, ?, ?, ?, 'pending')",
+        )
+        .bind(raw.received_at)
+        .bind(&raw.query)
+        .bind(&raw.payload)
+        .bind(heading.kind)
+        .bind(&heading.label)
+        .bind(&heading.id_rec)
+        .execute(&mut *self.db)
+        .await?;
+        Ok(())
+    }
+
+    pub async fn set_event_outcome(&mut self, id: EventId, outcome: EventOutcome) -> Result<()> {
+        sqlx::query("UPDATE events SET outcome = ? WHERE id = ?")
+            .bind(outcome)
+            .bind(id)
+            .execute(&mut *self.db)
+            .await?;
+        self.changes += 1;
+        Ok(())
+    }
+}

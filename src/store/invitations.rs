@@ -1,0 +1,244 @@
+use super::{Result, Sql, Store, Tx};
+use crate::domain::{
+    authorization::{Authorization, AuthorizationState},
+    ids::{AuthorizationId, ChangeId, InvitationId, PlanId},
+    invitation::{Invitation, InvitationTerms, Link},
+    time::Moment,
+};
+
+macro_rules! select_invitations {
+    ($condition:literal) => {
+        concat!(
+            "SELECT i.*, a.provider_id AS id_rec, a.state, p.provider_id AS plan_provider_id
+             FROM invitations i JOIN authorizations a ON a.id = i.authorization_id
+             JOIN plans p ON p.id = i.plan_id WHERE ",
+            $condition
+        )
+    };
+}
+
+#[derive(Debug, Clone, Copy, sqlx::FromRow)]
+pub struct Fit {
+    pub invitation: InvitationId,
+    pub authorization: AuthorizationId,
+    /// Lower for an invitation already given up on, and a little lower if amount or last date differ.
+    /// The amount only breaks ties, since what it means in a read is an assumption.
+    pub strength: i64,
+}
+
+/// Unlinked invitations, each beside the unclaimed authorizations that could be its own.
+///
+/// The provider does not name the zone of its creation times, so a time within ten minutes of the
+/// checkout fits, and so does one that is three hours off that.
+const FITTING: &str = "
+    SELECT i.id AS invitation, a.id AS authorization,
+        (a.amount IS i.amount AND a.last_date IS i.last_date)
+            + 2 * (SELECT state <> 'not-created' FROM authorizations WHERE id = i.authorization_id) AS strength
+    FROM invitations i CROSS JOIN authorizations a INDEXED BY authorizations_by_document
+    WHERE i.link IS NULL AND a.payer_document = i.payer_document AND a.plan_id = i.plan_id
+        AND a.first_date = i.first_date AND a.id > i.newer_than
+        AND a.provider_id IS NOT NULL AND a.reference IS NULL
+        AND (a.created_at IS NULL
+            OR abs(a.created_at - i.created_at) < 600e6
+            OR abs(abs(a.created_at - i.created_at) - 10800e6) < 600e6)";
+
+impl Store {
+    pub async fn invitation(&self, id: InvitationId) -> Result<Option<Invitation>> {
+        sqlx::query_as(select_invitations!("i.id = ?")).bind(id).fetch_optional(&self.reader).await
+    }
+
+    pub async fn invitation_of_change(&self, change: ChangeId) -> Result<Option<Invitation>> {
+        sqlx::query_as(select_invitations!("i.change_id = ?"))
+            .bind(change)
+            .fetch_optional(&self.reader)
+            .await
+    }
+
+    pub async fn candidates(&self, id: InvitationId) -> Result<Vec<Authorization>> {
+        let mut sql = Sql::new(FITTING);
+        sql.push(" AND i.id = ").push_bind(id);
+        let fits: Vec<Fit> = sql.build_query_as().fetch_all(&self.reader).await?;
+        let mut candidates: Vec<Authorization> = Vec::new();
+        for fit in fits {
+            candidates.extend(self.authorization(fit.authorization).await?);
+        }
+        Ok(candidates)
+    }
+}
+
+impl Tx {
+    pub async fn invitation(&mut self, id: InvitationId) -> Result<Invitation> {
+        sqlx::query_as(select_invitations!("i.id = ?")).bind(id).fetch_one(&mut *self.db).await
+    }
+
+    pub async fn invitation_with_reference(
+        &mut self,
+        reference: &str,
+    ) -> Result<Option<Invitation>> {
+        sqlx::query_as(select_invitations!("i.reference = ?"))
+            .bind(reference)
+            .fetch_optional(&mut *self.db)
+            .await
+    }
+
+    pub async fn invitation_on(
+        &mut self,
+        authorization: AuthorizationId,
+    ) -> Result<Option<Invitation>> {
+        sqlx::query_as(select_invitations!("i.authorization_id = ?"))
+            .bind(authorization)
+            .fetch_optional(&mut *self.db)
+            .await
+    }
+
+    pub async fn fits(&mut self) -> Result<Vec<Fit>> {
+        sqlx::query_as(FITTING).fetch_all(&mut *self.db).await
+    }
+
+    /// The sale of an authorization's first payment, if its invitation asked for one.
+    pub async fn first_sale(&mut self, authorization: AuthorizationId) -> Result<Option<String>> {
+        sqlx::query_scalar(
+            "SELECT sale_token FROM invitations
+             WHERE authorization_id = ? AND first_payment IS NOT NULL AND sale_token IS NOT NULL",
+        )
+        .bind(authorization)
+        .fetch_optional(&mut *self.db)
+        .await
+    }
+
+    pub async fn add_invitation(
+        &mut self,
+        (change, plan, placeholder): (ChangeId, PlanId, AuthorizationId),
+        terms: &InvitationTerms,
+        (created_at, expires_at): (Moment, Moment),
+    ) -> Result<InvitationId> {
+        let id = sqlx::query_scalar(
+            "INSERT INTO invitations (authorization_id, newer_than, change_id, plan_id, reference,
+                payer_name, payer_document, email, phone, mode, amount, frequency, first_date,
+                last_date, first_payment, retries, validity_minutes, created_at, expires_at)
+             VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?) RETURNING id",
+        )
+        .bind(placeholder)
+        .bind(placeholder)
+        .bind(change)
+        .bind(plan)
+        .bind(&terms.reference)
+        .bind(&terms.payer_name)
+        .bind(&terms.payer_document)
+        .bind(&terms.email)
+        .bind(&terms.phone)
+        .bind(terms.offer.mode)
+        .bind(terms.offer.amount)
+        .bind(terms.offer.frequency)
+        .bind(terms.offer.first_date)
+        .bind(terms.offer.last_date)
+        .bind(terms.offer.first_payment)
+        .bind(terms.retries)
+        .bind(terms.validity_minutes)
+        .bind(created_at)
+        .bind(expires_at)
+        .fetch_one(&mut *self.db)
+        .await?;
+        self.move_invitation(id, placeholder, None).await?;
+        Ok(id)
+    }
+
+    pub async fn save_checkout(
+        &mut self,
+        id: InvitationId,
+        sale_token: Option<&str>,
+        qr_code: Option<&str>,
+    ) -> Result<()> {
+        sqlx::query("UPDATE invitations SET sale_token = ?, qr_code = ? WHERE id = ?")
+            .bind(sale_token)
+            .bind(qr_code)
+            .bind(id)
+            .execute(&mut *self.db)
+            .await?;
+        self.changes += 1;
+        Ok(())
+    }
+
+    /// Does nothing once the invitation has a real authorization.
+    pub async fn set_placeholder_state(
+        &mut self,
+        id: InvitationId,
+        state: AuthorizationState,
+    ) -> Result<()> {
+        sqlx::query(
+            "UPDATE authorizations SET state = ? WHERE provider_id IS NULL
+                AND id = (SELECT authorization_id FROM invitations WHERE id = ?)",
+        )
+        .bind(state)
+        .bind(id)
+        .execute(&mut *self.db)
+        .await?;
+        self.changes += 1;
+        Ok(())
+    }
+
+    /// Marks as expired the unlinked invitations past their time, except those in `but`.
+    pub async fn expire_placeholders(&mut self, now: Moment, but: &[InvitationId]) -> Result<()> {
+        let result = sqlx::query(
+            "UPDATE authorizations SET state = 'expired' WHERE state = 'waiting' AND id IN (
+                SELECT authorization_id FROM invitations WHERE link IS NULL AND expires_at <= ?
+                    AND id NOT IN (SELECT value FROM json_each(?)))",
+        )
+        .bind(now)
+        .bind(sqlx::types::Json(but))
+        .execute(&mut *self.db)
+        .await?;
+        self.changes += result.rows_affected();
+        Ok(())
+    }
+
+    /// Takes the invitation's mode, reference and history from its present row to another.
+    /// A placeholder left behind is deleted.
+    pub async fn move_invitation(
+        &mut self,
+        id: InvitationId,
+        to: AuthorizationId,
+        link: Option<Link>,
+    ) -> Result<()> {
+        let from = self.invitation(id).await?.authorization_id;
+        for statement in [
+            "UPDATE invitations SET authorization_id = ?3, link = ?4 WHERE id = ?1",
+            "UPDATE changes SET authorization_id = ?3
+             WHERE id = (SELECT change_id FROM invitations WHERE id = ?1)",
+            "UPDATE authorizations SET invited_mode = NULL,
+                reference = nullif(reference, (SELECT reference FROM invitations WHERE id = ?1))
+             WHERE id = ?2",
+            "UPDATE authorizations SET (invited_mode, reference) =
+                (SELECT mode, reference FROM invitations WHERE id = ?1) WHERE id = ?3",
+            "DELETE FROM authorizations WHERE id = ?2 AND id <> ?3 AND provider_id IS NULL",
+        ] {
+            sqlx::query(statement)
+                .bind(id)
+                .bind(from)
+                .bind(to)
+                .bind(link)
+                .execute(&mut *self.db)
+                .await?;
+        }
+        self.changes += 1;
+        Ok(())
+    }
+
+    /// For a checkout that the provider refused: nothing was created, so nothing is listed.
+    pub async fn delete_invitation_of(&mut self, change: ChangeId) -> Result<()> {
+        let row: Option<AuthorizationId> = sqlx::query_scalar(
+            "DELETE FROM invitations WHERE change_id = ? RETURNING authorization_id",
+        )
+        .bind(change)
+        .fetch_optional(&mut *self.db)
+        .await?;
+        for statement in [
+            "DELETE FROM authorizations WHERE id = ? AND provider_id IS NULL",
+            "UPDATE authorizations SET invited_mode = NULL, reference = NULL WHERE id = ?",
+        ] {
+            sqlx::query(statement).bind(row).execute(&mut *self.db).await?;
+        }
+        self.changes += 1;
+        Ok(())
+    }
+}

@@ -1,0 +1,141 @@
+//! The only SQL. Reads are methods of [`Store`]; writes are methods of [`Tx`].
+
+mod authorization_list;
+pub mod authorizations;
+pub mod changes;
+mod charge_list;
+mod charges;
+mod codecs;
+pub mod events;
+pub mod invitations;
+mod markers;
+mod plans;
+mod refunds;
+mod sessions;
+pub mod users;
+
+use std::{path::Path, time::Duration};
+
+use sqlx::{
+    FromRow, QueryBuilder, Sqlite, SqlitePool, Transaction,
+    sqlite::{
+        SqliteConnectOptions, SqliteJournalMode, SqlitePoolOptions, SqliteRow, SqliteSynchronous,
+    },
+};
+
+use crate::domain::{
+    listing::{Listing, PAGE_SIZE, Paging},
+    problem::Problem,
+    query::Query,
+};
+
+pub type Error = sqlx::Error;
+pub type Result<T> = std::result::Result<T, Error>;
+type Sql = QueryBuilder<Sqlite>;
+
+const READERS: u32 = 4;
+
+#[derive(Debug, Clone)]
+pub struct Store {
+    reader: SqlitePool,
+    /// One connection, so that writers queue here instead of failing with `SQLITE_BUSY`.
+    writer: SqlitePool,
+}
+
+impl Store {
+    /// Creates the file if need be, and brings its schema up to date.
+    pub async fn open(file: &Path) -> Result<Self> {
+        let options =
+            SqliteConnectOptions::new().filename(file).busy_timeout(Duration::from_secs(15));
+        let durable = options
+            .clone()
+            .create_if_missing(true)
+            .journal_mode(SqliteJournalMode::Wal)
+            .synchronous(SqliteSynchronous::Full);
+        let pool = || SqlitePoolOptions::new().test_before_acquire(false);
+        let writer = pool().max_connections(1).connect_with(durable).await?;
+        sqlx::migrate!().run(&writer).await?;
+        let reader = pool().max_connections(READERS).connect_with(options.read_only(true)).await?;
+        Ok(Self { reader, writer })
+    }
+
+    /// Never call the provider, or this again, while holding the result.
+    pub async fn write(&self) -> Result<Tx> {
+        Ok(Tx { db: self.writer.begin_with("BEGIN IMMEDIATE").await?, changes: 0 })
+    }
+
+    pub async fn close(&self) {
+        self.reader.close().await;
+        self.writer.close().await;
+    }
+
+    /// One page of `select`, under the conditions that `filter` adds to it and to `count`.
+    async fn listing<T>(
+        &self,
+        query: &Query,
+        (select, count): (&str, &str),
+        filter: impl Fn(&mut Sql),
+        order: &str,
+    ) -> Result<Listing<T>>
+    where
+        T: for<'r> FromRow<'r, SqliteRow> + Send + Unpin,
+    {
+        let filtered = |start: &str| {
+            let mut sql = Sql::new(start);
+            filter(sql.push(" WHERE 1"));
+            sql
+        };
+        let total = filtered(count).build_query_scalar().fetch_one(&self.reader).await?;
+        let paging = Paging::of(query, total);
+        let mut sql = filtered(select);
+        sql.push(" ORDER BY ").push(order).push(" LIMIT ").push_bind(PAGE_SIZE);
+        sql.push(" OFFSET ").push_bind(paging.offset());
+        Ok(Listing { rows: sql.build_query_as().fetch_all(&self.reader).await?, paging })
+    }
+}
+
+/// A write transaction. Dropped without `commit`, it is rolled back.
+pub struct Tx {
+    db: Transaction<'static, Sqlite>,
+    changes: u64,
+}
+
+impl Tx {
+    /// How many writes so far changed something that a page shows.
+    pub fn changes(&self) -> u64 {
+        self.changes
+    }
+
+    pub async fn commit(mut self) -> Result<()> {
+        if self.changes > 0 {
+            sqlx::query("UPDATE revision SET number = number + 1").execute(&mut *self.db).await?;
+        }
+        self.db.commit().await
+    }
+}
+
+impl From<Error> for Problem {
+    fn from(error: Error) -> Self {
+        tracing::error!(%error, "the database failed");
+        Self::Internal
+    }
+}
+
+/// Text without accents or case, for searching and sorting.
+fn fold(text: &str) -> String {
+    crate::domain::form::one_line(&deunicode::deunicode_with_tofu(text, "\u{fffd}").to_lowercase())
+}
+
+/// Adds `AND condition value` if there is a value.
+fn narrow<T>(sql: &mut Sql, condition: &str, value: Option<T>)
+where
+    T: for<'q> sqlx::Encode<'q, Sqlite> + sqlx::Type<Sqlite>,
+{
+    if let Some(value) = value {
+        sql.push(" AND ").push(condition).push(" (").push_bind(value).push(")");
+    }
+}
+
+fn direction(descending: bool) -> &'static str {
+    if descending { "DESC" } else { "ASC" }
+}

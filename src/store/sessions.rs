@@ -1,0 +1,62 @@
+//! Expiry is in seconds since 1970 on the system's clock, which is the one that cookies follow.
+
+use super::{Result, Store, Tx};
+use crate::domain::ids::UserId;
+
+impl Store {
+    pub async fn session(&self, id_hash: &str) -> Result<Option<(String, i64)>> {
+        sqlx::query_as(
+            "SELECT data, expires_at FROM sessions WHERE id_hash = ? AND expires_at > unixepoch()",
+        )
+        .bind(id_hash)
+        .fetch_optional(&self.reader)
+        .await
+    }
+
+    pub async fn create_session(&self, id_hash: &str) -> Result<()> {
+        sqlx::query("DELETE FROM sessions WHERE expires_at <= unixepoch()")
+            .execute(&self.writer)
+            .await?;
+        sqlx::query("INSERT INTO sessions VALUES (?, NULL, '{}', unixepoch() + 60)")
+            .bind(id_hash)
+            .execute(&self.writer)
+            .await?;
+        Ok(())
+    }
+
+    /// Never inserts, so a request still in flight cannot bring back a session that has ended.
+    pub async fn update_session(
+        &self,
+        id_hash: &str,
+        user: Option<UserId>,
+        data: &str,
+        expires_at: i64,
+    ) -> Result<()> {
+        sqlx::query("UPDATE sessions SET user_id = ?, data = ?, expires_at = ? WHERE id_hash = ?")
+            .bind(user)
+            .bind(data)
+            .bind(expires_at)
+            .bind(id_hash)
+            .execute(&self.writer)
+            .await?;
+        Ok(())
+    }
+
+    pub async fn delete_session(&self, id_hash: &str) -> Result<()> {
+        sqlx::query("DELETE FROM sessions WHERE id_hash = ?")
+            .bind(id_hash)
+            .execute(&self.writer)
+            .await?;
+        Ok(())
+    }
+}
+
+impl Tx {
+    pub(super) async fn end_sessions(&mut self, user: UserId) -> Result<()> {
+        sqlx::query("DELETE FROM sessions WHERE user_id = ?")
+            .bind(user)
+            .execute(&mut *self.db)
+            .await?;
+        Ok(())
+    }
+}
