@@ -3,3 +3,5 @@ pub mod domain;
 pub mod providers;
 #[cfg(feature = "ssr")]
 pub mod store;
+#[cfg(feature = "ssr")]
+pub mod workflows;

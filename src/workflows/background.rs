@@ -1,0 +1,66 @@
+//! The loops that keep the cache right while the server runs. Each can be stopped at any point.
+
+use std::time::Duration;
+
+use tokio::{
+    sync::Notify,
+    task::JoinSet,
+    time::{sleep, timeout},
+};
+
+use super::{Panel, Result, events, sync};
+
+const SYNC_INTERVAL: Duration = Duration::from_secs(30);
+/// The least time between two looks on behalf of open invitations.
+const WATCH_INTERVAL: Duration = Duration::from_secs(2);
+
+/// The loops stop when the result is dropped.
+pub fn start(panel: &Panel) -> JoinSet<()> {
+    let mut loops = JoinSet::new();
+    loops.spawn(keep_up(panel.clone()));
+    loops.spawn(read_everything(panel.clone()));
+    loops.spawn(take_events(panel.clone()));
+    loops.spawn(watch_invitations(panel.clone()));
+    loops
+}
+
+async fn keep_up(panel: Panel) {
+    loop {
+        report("sync", sync::routine(&panel).await);
+        sleep(SYNC_INTERVAL).await;
+    }
+}
+
+/// Apart from `keep_up`, since a large account takes long and news must not wait for it.
+async fn read_everything(panel: Panel) {
+    loop {
+        panel.alarms.full_pass_due.notified().await;
+        report("full sync", sync::everything_if_due(&panel).await);
+    }
+}
+
+async fn take_events(panel: Panel) {
+    loop {
+        report("applying events", events::apply_pending(&panel).await);
+        pause(&panel.alarms.event_stored).await;
+    }
+}
+
+async fn watch_invitations(panel: Panel) {
+    loop {
+        panel.alarms.authorization_awaited.notified().await;
+        report("looking for an answer", sync::recent_authorizations(&panel).await);
+        report("fetching what events named", sync::look_ups(&panel).await);
+        sleep(WATCH_INTERVAL).await;
+    }
+}
+
+async fn pause(alarm: &Notify) {
+    let _ = timeout(SYNC_INTERVAL, alarm.notified()).await;
+}
+
+fn report(task: &str, result: Result<()>) {
+    if let Err(problem) = result {
+        tracing::warn!(cause = ?sync::fault_of(&problem), "{task} failed, and will be tried again");
+    }
+}

@@ -1,0 +1,167 @@
+use std::time::Duration;
+
+use super::{
+    Panel, Result,
+    changes::{Request, once},
+    merge, sync,
+};
+use crate::domain::{
+    authorization::AuthorizationFact,
+    change::{Change, Intent, Subject},
+    charge::{Charge, ChargeState, Refund, RefundState, SaleRead},
+    charge_merge::ChargeFact,
+    form::{Fault, Field, Form, Reader, reason},
+    ids::{ChangeId, ChargeId},
+    money::Money,
+    problem::Problem,
+    staff::Staff,
+};
+
+/// How often a sale with a refund under way is read again.
+const PENDING_REFUND_INTERVAL: Duration = Duration::from_secs(120);
+
+pub async fn cancel(panel: &Panel, staff: &Staff, form: &Form) -> Result<Change> {
+    let reason = form.read(Field::Reason, reason)?;
+    let id = charge_in(panel, form).await?.id;
+    once(panel, staff, form, format!("charge:{id}"), |request| send_cancellation(request, reason))
+        .await
+}
+
+async fn send_cancellation(request: Request, reason: String) -> Result<ChangeId> {
+    let panel = &request.panel;
+    // An event does not name the instruction, and a new one may have replaced the one we know.
+    sync::new_charges(panel).await?;
+    let known = charge_in(panel, &request.form).await?.standing.instruction_id;
+    let instruction_id = known.ok_or(Problem::WrongState)?;
+    let (named, read) = refresh(panel, &instruction_id).await?;
+    let charge = charge_in(panel, &request.form).await?;
+    if !charge.standing.state.is_upcoming() {
+        return Err(Problem::WrongState);
+    }
+    if !charge.standing.can_be_cancelled(panel.clock.now()) {
+        return Err(Problem::PastCutOff);
+    }
+    let intent = Intent::CancelCharge {
+        instruction_id: instruction_id.clone(),
+        due: charge.standing.due,
+        reason: reason.clone(),
+    };
+    let id = request.intend(subject(&charge), intent).await?;
+    let answer = panel.provider.cancel_charge(&instruction_id, &reason).await;
+    let (mut tx, ()) = request.conclude(id, answer).await?;
+    let at = panel.clock.now();
+    let cancelled = ChargeFact {
+        at,
+        read_at: Some(at),
+        state: ChargeState::Cancelled,
+        raw_state: None,
+        ..read
+    };
+    merge::charges(&mut tx, &[(named, cancelled)], at).await?;
+    tx.commit().await?;
+    // Only for the provider's reason code, which the next sync would bring too.
+    let _ = refresh(panel, &instruction_id).await;
+    Ok(id)
+}
+
+/// `Seen` is the amount already refunded as the form showed it, in centavos. Comparing it with the
+/// provider's stops two people, or two tabs, from making the same refund.
+pub async fn refund(panel: &Panel, staff: &Staff, form: &Form) -> Result<Change> {
+    let mut reader = Reader::new(form);
+    let amount = reader.required(Field::Amount, Money::parse);
+    let reason = reader.required(Field::Reason, reason);
+    let (amount, reason) = reader.finish(|| amount.zip(reason))?;
+    let seen =
+        form.text(Field::Seen).parse().map(Money::from_centavos).map_err(|_| Problem::Malformed)?;
+    let topic = format!("charge:{}", charge_in(panel, form).await?.id);
+    once(panel, staff, form, topic, move |request| send_refund(request, amount, seen, reason)).await
+}
+
+async fn send_refund(
+    request: Request,
+    amount: Money,
+    seen: Money,
+    reason: String,
+) -> Result<ChangeId> {
+    let panel = &request.panel;
+    let standing = charge_in(panel, &request.form).await?.standing;
+    let (ChargeState::Paid, Some(sale_token), Some(paid)) =
+        (standing.state, standing.sale_token, standing.amount)
+    else {
+        return Err(Problem::WrongState);
+    };
+    let sale = refresh_sale(panel, &sale_token).await?;
+    let charge = charge_in(panel, &request.form).await?;
+    let left = sale.refundable.unwrap_or(paid).min(charge.refundable());
+    if paid - left != seen {
+        return Err(Problem::RefundedMeanwhile(paid - left));
+    }
+    if amount > left {
+        return Err(Problem::at(Field::Amount, Fault::Above(left)));
+    }
+    let intent = Intent::Refund {
+        sale_token: sale_token.clone(),
+        amount,
+        left,
+        known: sale.refunds.into_iter().map(|refund| refund.provider_id).collect(),
+        reason: reason.clone(),
+    };
+    let id = request.intend(subject(&charge), intent).await?;
+    let answer = panel.provider.refund(&sale_token, amount, &reason).await;
+    let (mut tx, refund_id) = request.conclude(id, answer).await?;
+    let at = panel.clock.now();
+    tx.look_up_sale(&sale_token, at).await?;
+    if let Some(provider_id) = refund_id {
+        tx.merge_refund(&Refund {
+            provider_id,
+            sale_token,
+            amount,
+            state: RefundState::Pending,
+            at,
+        })
+        .await?;
+    }
+    tx.commit().await?;
+    Ok(id)
+}
+
+/// Reads one instruction from the provider, merges it and returns it as read.
+pub async fn refresh(
+    panel: &Panel,
+    instruction_id: &str,
+) -> Result<(AuthorizationFact, ChargeFact)> {
+    let facts = panel.provider.charge(instruction_id, panel.clock.now()).await?;
+    let mut tx = panel.store.write().await?;
+    merge::charges(&mut tx, std::slice::from_ref(&facts), panel.clock.now()).await?;
+    tx.commit().await?;
+    Ok(facts)
+}
+
+pub async fn refresh_sale(panel: &Panel, sale_token: &str) -> Result<SaleRead> {
+    let now = panel.clock.now();
+    let sale = panel.provider.sale(sale_token, now).await?;
+    let mut tx = panel.store.write().await?;
+    for refund in &sale.refunds {
+        tx.merge_refund(refund).await?;
+    }
+    if sale.refunds.iter().any(|refund| refund.state == RefundState::Pending) {
+        tx.look_up_sale(sale_token, now.plus(PENDING_REFUND_INTERVAL)).await?;
+    } else {
+        tx.sale_looked_up(sale_token, now).await?;
+    }
+    tx.commit().await?;
+    Ok(sale)
+}
+
+async fn charge_in(panel: &Panel, form: &Form) -> Result<Charge> {
+    let id = ChargeId::parse(form.text(Field::Id)).ok_or(Problem::NotFound)?;
+    panel.store.charge(id).await?.ok_or(Problem::NotFound)
+}
+
+fn subject(charge: &Charge) -> Subject {
+    Subject {
+        plan_id: None,
+        authorization_id: Some(charge.authorization_id),
+        charge_id: Some(charge.id),
+    }
+}

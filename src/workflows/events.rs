@@ -1,0 +1,93 @@
+//! Webhooks: stored first, acknowledged next, applied last.
+
+use super::{Panel, Result, merge};
+use crate::{
+    domain::{
+        event::{EventOutcome, News},
+        ids::EventId,
+        problem::Problem,
+        time::Moment,
+    },
+    providers::paymee,
+    store::{self, Tx, events::RawEvent},
+};
+
+const BATCH: i64 = 100;
+
+/// When this returns, the event is on disk. `payload` is valid JSON.
+pub async fn receive(panel: &Panel, query: &str, payload: &str) -> Result<()> {
+    let received_at = panel.clock.now();
+    let (heading, _) = paymee::read_event(query, payload, received_at);
+    let raw = RawEvent { received_at, query: query.to_owned(), payload: payload.to_owned() };
+    let mut tx = panel.store.write().await?;
+    tx.add_event(&raw, &heading).await?;
+    tx.commit().await?;
+    panel.alarms.event_stored.notify_one();
+    Ok(())
+}
+
+pub async fn apply_pending(panel: &Panel) -> Result<()> {
+    let _turn = panel.locks.take("events").await;
+    loop {
+        let batch = panel.store.pending_events(BATCH).await?;
+        if batch.is_empty() {
+            if !panel.store.unread_authorizations(panel.clock.now(), 1).await?.is_empty() {
+                panel.alarms.authorization_awaited.notify_one();
+            }
+            return Ok(());
+        }
+        if apply(panel, &batch).await.is_ok() {
+            continue;
+        }
+        // One bad event must not hold up those behind it.
+        for id in batch {
+            if apply(panel, &[id]).await.is_err() {
+                let mut tx = panel.store.write().await?;
+                tx.set_event_outcome(id, EventOutcome::Failed).await?;
+                tx.commit().await?;
+            }
+        }
+    }
+}
+
+/// Harmless to repeat: the merge gives the same state however often it hears a fact.
+pub async fn apply(panel: &Panel, ids: &[EventId]) -> Result<()> {
+    let mut events: Vec<(EventId, RawEvent)> = Vec::new();
+    for id in ids {
+        events.push((*id, panel.store.raw_event(*id).await?.ok_or(Problem::NotFound)?));
+    }
+    let mut tx = panel.store.write().await?;
+    for (id, raw) in events {
+        let (_, news) = paymee::read_event(&raw.query, &raw.payload, raw.received_at);
+        let outcome = merge_news(&mut tx, news, panel.clock.now()).await?;
+        tx.set_event_outcome(id, outcome).await?;
+    }
+    Ok(tx.commit().await?)
+}
+
+async fn merge_news(tx: &mut Tx, news: News, now: Moment) -> store::Result<EventOutcome> {
+    let before = tx.changes();
+    match news {
+        News::Nothing => return Ok(EventOutcome::Kept),
+        News::Unreadable => return Ok(EventOutcome::Unreadable),
+        News::Authorization(fact, None) => {
+            merge::authorization(tx, &fact, now).await?;
+        }
+        News::Authorization(fact, Some(charge)) => {
+            merge::charges(tx, &[(*fact, *charge)], now).await?
+        }
+        News::Payment { reference, sale_token, amount, at } => {
+            tx.add_payment(&reference, &sale_token, amount, at).await?;
+            for id in tx.authorizations_with_reference(&reference).await? {
+                merge::rebuild_charges(tx, id).await?;
+            }
+        }
+        News::Refund { sale_token, refund } => {
+            tx.look_up_sale(&sale_token, now).await?;
+            if let Some(refund) = refund {
+                tx.merge_refund(&refund).await?;
+            }
+        }
+    }
+    Ok(if tx.changes() > before { EventOutcome::Applied } else { EventOutcome::Unchanged })
+}

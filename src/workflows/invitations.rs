@@ -1,0 +1,115 @@
+use std::time::Duration;
+
+use rand::seq::IndexedRandom;
+
+use super::{
+    Panel, Result,
+    changes::{Request, once},
+    linking, merge, sync,
+};
+use crate::domain::{
+    authorization::{AuthorizationFact, AuthorizationState, Witness},
+    change::{Intent, Outcome, Subject},
+    form::{Fault, Field, Form},
+    ids::{AuthorizationId, ChangeId, InvitationId},
+    invitation::{Invitation, InvitationTerms, Link},
+    plan::Plan,
+    problem::Problem,
+    staff::Staff,
+    time::Day,
+};
+
+/// The QR code does not wait longer than this for its authorization to be found.
+const FIRST_LOOK: Duration = Duration::from_secs(3);
+
+pub async fn invite(panel: &Panel, staff: &Staff, form: &Form) -> Result<Invitation> {
+    let plan = panel.store.plan_by_provider_id(form.text(Field::Plan)).await?;
+    let today = panel.clock.today();
+    let terms = InvitationTerms::from_form(form, plan.as_ref(), today, new_reference(today))?;
+    let plan = plan.ok_or(Problem::NotFound)?;
+    let topic = format!("invite:{}:{}", plan.id, terms.payer_document.as_str());
+    let change = once(panel, staff, form, topic, |request| check_out(request, plan, terms)).await?;
+    panel.store.invitation_of_change(change.id).await?.ok_or(Problem::Internal)
+}
+
+async fn check_out(request: Request, plan: Plan, terms: InvitationTerms) -> Result<ChangeId> {
+    let panel = &request.panel;
+    let now = panel.clock.now();
+    let mut tx = panel.store.write().await?;
+    // A checkout that never reached the provider does not use up its reference.
+    let earlier = tx.invitation_with_reference(&terms.reference).await?;
+    if let Some(earlier) = earlier.filter(|earlier| earlier.state == AuthorizationState::NotCreated)
+    {
+        tx.delete_invitation_of(earlier.change_id).await?;
+    }
+    if !tx.authorizations_with_reference(&terms.reference).await?.is_empty() {
+        return Err(Problem::at(Field::Reference, Fault::Taken));
+    }
+    let placeholder = tx.add_authorization(None).await?;
+    let subject = Subject { authorization_id: Some(placeholder), ..Subject::default() };
+    let intent = Intent::Invite { reference: terms.reference.clone() };
+    let change = tx.add_change(&request.origin, subject, &intent, now).await?;
+    let expires_at = now.plus(Duration::from_mins(terms.validity_minutes.unsigned_abs()));
+    let id = tx.add_invitation((change, plan.id, placeholder), &terms, (now, expires_at)).await?;
+    linking::fill_placeholder(&mut tx, id, AuthorizationState::Unconfirmed).await?;
+    tx.commit().await?;
+
+    let answer = panel.provider.checkout(&plan.provider_id, &terms).await;
+    let (mut tx, checkout) = request.conclude(change, answer).await?;
+    tx.save_checkout(id, checkout.sale_token.as_deref(), checkout.qr_code.as_deref()).await?;
+    tx.set_placeholder_state(id, AuthorizationState::Waiting).await?;
+    if let Some(id_rec) = checkout.id_rec {
+        let invitation = tx.invitation(id).await?;
+        let state = AuthorizationState::Waiting;
+        let witness = Witness::Read { at: now, state, raw_state: None, next_date: None };
+        let fact = AuthorizationFact { id_rec, particulars: invitation.particulars(), witness };
+        let authorization = merge::authorization(&mut tx, &fact, now).await?;
+        linking::attach(&mut tx, &invitation, authorization, Link::Provider).await?;
+    }
+    tx.commit().await?;
+
+    // Looking now, before this payer can be invited again, keeps two like invitations apart.
+    // If it fails, the next sync looks instead.
+    let _ = tokio::time::timeout(FIRST_LOOK, sync::recent_authorizations(panel)).await;
+    Ok(change)
+}
+
+/// Staff say which of the authorizations that fit an invitation is its own.
+pub async fn link(panel: &Panel, staff: &Staff, form: &Form) -> Result<()> {
+    let id = InvitationId::parse(form.text(Field::Id)).ok_or(Problem::NotFound)?;
+    let chosen =
+        form.read(Field::Choice, |typed| AuthorizationId::parse(typed).ok_or(Fault::Required))?;
+    let change = once(panel, staff, form, "link".into(), move |request| async move {
+        let now = request.panel.clock.now();
+        let mut tx = request.panel.store.write().await?;
+        if !tx.fits().await?.iter().any(|fit| (fit.invitation, fit.authorization) == (id, chosen)) {
+            return Err(Problem::WrongState);
+        }
+        let invitation = tx.invitation(id).await?;
+        linking::attach(&mut tx, &invitation, chosen, Link::Staff).await?;
+        linking::by_matching(&mut tx, now).await?;
+        let subject = Subject { authorization_id: Some(chosen), ..Subject::default() };
+        let intent = Intent::LinkInvitation { reference: invitation.terms.reference };
+        let change = tx.add_change(&request.origin, subject, &intent, now).await?;
+        tx.settle_change(change, Outcome::Done).await?;
+        tx.commit().await?;
+        Ok(change)
+    });
+    change.await.map(drop)
+}
+
+/// Someone is watching an invitation, so its answer is worth asking for ahead of the usual sync.
+pub fn watch(panel: &Panel, invitation: &Invitation) {
+    if invitation.state.awaits_payer() {
+        panel.alarms.authorization_awaited.notify_one();
+    }
+}
+
+/// Like `CAD-20270310-7KQ2M9XD`, from letters that are hard to mix up over the phone.
+fn new_reference(today: Day) -> String {
+    let alphabet = b"23456789ABCDEFGHJKMNPQRSTVWXYZ";
+    let mut rng = rand::rng();
+    let suffix: String =
+        (0..8).filter_map(|_| alphabet.choose(&mut rng)).map(|c| char::from(*c)).collect();
+    format!("CAD-{}-{suffix}", today.iso().replace('-', ""))
+}

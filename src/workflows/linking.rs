@@ -1,0 +1,102 @@
+//! Ties invitations to their authorizations. The checkout's answer usually names none.
+
+use std::collections::BTreeMap;
+
+use super::merge;
+use crate::{
+    domain::{
+        authorization::{AuthorizationState, Knowledge},
+        ids::{AuthorizationId, InvitationId},
+        invitation::{Invitation, Link},
+        time::Moment,
+    },
+    store::{Result, Tx, invitations::Fit},
+};
+
+/// Links each invitation that exactly one authorization fits, if that one fits no other. The rest
+/// wait for an event or for staff.
+pub async fn by_matching(tx: &mut Tx, now: Moment) -> Result<()> {
+    let fits = tx.fits().await?;
+    let mut best: BTreeMap<InvitationId, Vec<AuthorizationId>> = BTreeMap::new();
+    for fit in &fits {
+        let outdoes = |other: &Fit| {
+            other.strength > fit.strength
+                && (other.invitation == fit.invitation || other.authorization == fit.authorization)
+        };
+        if !fits.iter().any(outdoes) {
+            best.entry(fit.invitation).or_default().push(fit.authorization);
+        }
+    }
+    let mut undecided: Vec<InvitationId> = Vec::new();
+    for (id, candidates) in &best {
+        let is_contested =
+            |a: &AuthorizationId| best.values().filter(|c| c.contains(a)).count() > 1;
+        match candidates[..] {
+            [only] if !is_contested(&only) => {
+                let invitation = tx.invitation(*id).await?;
+                attach(tx, &invitation, only, Link::Match).await?;
+            }
+            _ => undecided.push(*id),
+        }
+    }
+    tx.expire_placeholders(now, &undecided).await
+}
+
+/// A stronger link replaces a weaker one, on either side.
+pub async fn attach(
+    tx: &mut Tx,
+    invitation: &Invitation,
+    to: AuthorizationId,
+    link: Link,
+) -> Result<()> {
+    if invitation.link >= Some(link) {
+        return Ok(());
+    }
+    if let Some(holder) = tx.invitation_on(to).await?.filter(|holder| holder.id != invitation.id) {
+        release(tx, &holder).await?;
+    }
+    tx.move_invitation(invitation.id, to, Some(link)).await?;
+    if invitation.link.is_some() {
+        merge::rebuild_charges(tx, invitation.authorization_id).await?;
+    }
+    merge::rebuild_charges(tx, to).await
+}
+
+/// An event gave the authorization a reference, which shows a guessed link to have been wrong.
+pub async fn release_if_contradicted(
+    tx: &mut Tx,
+    id: AuthorizationId,
+    reference: Option<&str>,
+) -> Result<()> {
+    match tx.invitation_on(id).await? {
+        Some(held)
+            if held.link < Some(Link::Provider)
+                && Some(held.terms.reference.as_str()) != reference =>
+        {
+            release(tx, &held).await
+        }
+        _ => Ok(()),
+    }
+}
+
+async fn release(tx: &mut Tx, invitation: &Invitation) -> Result<()> {
+    let placeholder = tx.add_authorization(None).await?;
+    tx.move_invitation(invitation.id, placeholder, None).await?;
+    fill_placeholder(tx, invitation.id, AuthorizationState::Waiting).await
+}
+
+/// Makes an unlinked invitation's row look like the authorization that it asks for.
+pub async fn fill_placeholder(
+    tx: &mut Tx,
+    id: InvitationId,
+    state: AuthorizationState,
+) -> Result<()> {
+    let invitation = tx.invitation(id).await?;
+    let knowledge = Knowledge {
+        particulars: invitation.particulars(),
+        read_state: Some(state),
+        reference: Some(invitation.terms.reference),
+        ..Knowledge::default()
+    };
+    tx.save_knowledge(invitation.authorization_id, &knowledge).await
+}

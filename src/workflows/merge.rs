@@ -1,0 +1,100 @@
+//! The one way in for what the provider says, whether by a read, an answer or an event.
+
+use std::collections::BTreeSet;
+
+use super::linking;
+use crate::{
+    domain::{
+        authorization::{AuthorizationFact, Knowledge, Witness},
+        charge::{ChargeState, Standing},
+        charge_merge::{self, ChargeFact},
+        ids::AuthorizationId,
+        invitation::Link,
+        money::Money,
+        pricing::Mode,
+        time::Moment,
+    },
+    store::{Result, Tx, authorizations::Known},
+};
+
+pub async fn authorization(
+    tx: &mut Tx,
+    fact: &AuthorizationFact,
+    now: Moment,
+) -> Result<AuthorizationId> {
+    let known = tx.known_by_id_rec(&fact.id_rec).await?;
+    let before = known.as_ref().map(|known| known.knowledge.clone()).unwrap_or_default();
+    let id = match &known {
+        Some(known) => known.id,
+        None => tx.add_authorization(Some(&fact.id_rec)).await?,
+    };
+    let after = before.clone().with(fact);
+    if known.is_none() || after != (Knowledge { read_at: after.read_at, ..before.clone() }) {
+        tx.save_knowledge(id, &after).await?;
+    } else if after.read_at != before.read_at {
+        tx.mark_read(id, after.read_at).await?;
+    }
+
+    if let Witness::Event { at: Some(at), state: Some(state), .. } = fact.witness {
+        tx.add_transition(id, state, at).await?;
+    } else if before.read_at.is_some() && after.state() != before.state() {
+        tx.add_transition(id, after.state(), now).await?;
+    }
+    if let Witness::Event { reference: Some(reference), .. } = &fact.witness
+        && let Some(invitation) = tx.invitation_with_reference(reference).await?
+    {
+        linking::attach(tx, &invitation, id, Link::Provider).await?;
+    }
+    if after.reference != before.reference {
+        linking::release_if_contradicted(tx, id, after.reference.as_deref()).await?;
+    }
+    let regroups = known.is_some() && after.particulars != before.particulars;
+    if regroups || after.reference != before.reference {
+        rebuild_charges(tx, id).await?;
+    }
+    Ok(id)
+}
+
+pub async fn charges(
+    tx: &mut Tx,
+    facts: &[(AuthorizationFact, ChargeFact)],
+    now: Moment,
+) -> Result<()> {
+    let mut affected: BTreeSet<AuthorizationId> = BTreeSet::new();
+    for (named, charge) in facts {
+        let id = authorization(tx, named, now).await?;
+        if tx.add_charge_fact(id, charge).await? {
+            affected.insert(id);
+        }
+    }
+    for id in affected {
+        rebuild_charges(tx, id).await?;
+    }
+    Ok(())
+}
+
+/// Derives an authorization's charges afresh from all its facts.
+pub async fn rebuild_charges(tx: &mut Tx, id: AuthorizationId) -> Result<()> {
+    let Known { knowledge, .. } = tx.known(id).await?;
+    let payment = match &knowledge.reference {
+        Some(reference) => tx.payment(reference).await?,
+        None => None,
+    };
+    let confirmed_sale = payment.as_ref().and_then(|payment| payment.sale_token.clone());
+    let first_sale = confirmed_sale.or(tx.first_sale(id).await?);
+    let mut facts = tx.charge_facts(id).await?;
+    facts.extend(payment);
+    let charges: Vec<Standing> =
+        charge_merge::by_cycle(facts, &knowledge.particulars, first_sale.as_deref())
+            .iter()
+            .filter_map(|(cycle, facts)| charge_merge::standing(*cycle, facts))
+            .collect();
+    tx.replace_charges(id, &charges).await?;
+
+    // Only a variable authorization can be paid at two prices. Without a calendar, one of the two
+    // might be the first payment.
+    let paid = charges.iter().filter(|c| c.cycle.is_some() && c.state == ChargeState::Paid);
+    let prices: BTreeSet<Money> = paid.filter_map(|charge| charge.amount).collect();
+    let proven = prices.len() > 1 && knowledge.particulars.calendar().is_some();
+    tx.set_history_mode(id, proven.then_some(Mode::Variable)).await
+}

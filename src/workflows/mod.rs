@@ -1,0 +1,72 @@
+//! What the panel does. Each workflow joins the provider and the store under the domain's rules.
+
+pub mod accounts;
+pub mod authorizations;
+pub mod background;
+mod changes;
+pub mod charges;
+pub mod events;
+pub mod invitations;
+mod linking;
+mod locks;
+mod merge;
+pub mod plans;
+pub mod rehearsal;
+pub mod secrets;
+mod settle;
+pub mod sync;
+pub mod timeline;
+
+use std::sync::Arc;
+
+use tokio::sync::Notify;
+use tokio_util::task::TaskTracker;
+
+use crate::{
+    domain::{clock::Clock, problem::Problem, status::Environment},
+    providers::paymee::PayMee,
+    store::Store,
+};
+
+pub type Result<T> = std::result::Result<T, Problem>;
+
+/// One installation: a database and a provider account. Cheap to clone.
+#[derive(Clone)]
+pub struct Panel {
+    pub store: Store,
+    pub provider: Arc<PayMee>,
+    pub clock: Clock,
+    pub environment: Environment,
+    locks: Arc<locks::Locks>,
+    alarms: Arc<Alarms>,
+    /// Changes in flight, which outlive the request that asked for them.
+    changes: TaskTracker,
+}
+
+/// Ways to wake the background loops before their time.
+#[derive(Default)]
+struct Alarms {
+    event_stored: Notify,
+    authorization_awaited: Notify,
+    full_pass_due: Notify,
+}
+
+impl Panel {
+    pub fn new(store: Store, provider: PayMee, clock: Clock, environment: Environment) -> Self {
+        Self {
+            store,
+            provider: Arc::new(provider),
+            clock,
+            environment,
+            locks: Arc::default(),
+            alarms: Arc::default(),
+            changes: TaskTracker::new(),
+        }
+    }
+
+    /// Waits until every change in flight has recorded its outcome.
+    pub async fn finish_changes(&self) {
+        self.changes.close();
+        self.changes.wait().await;
+    }
+}

@@ -1,0 +1,88 @@
+use super::{
+    Panel, Result,
+    changes::{Request, once},
+    sync,
+};
+use crate::domain::{
+    change::{Change, Intent, Subject},
+    form::{Field, Form, yes_or_no},
+    ids::ChangeId,
+    plan::{Plan, PlanRead, PlanTerms},
+    problem::Problem,
+    staff::Staff,
+};
+
+pub async fn create(panel: &Panel, staff: &Staff, form: &Form) -> Result<Change> {
+    let terms = PlanTerms::from_new_form(form)?;
+    once(panel, staff, form, "new-plan".into(), |request| async move {
+        let panel = &request.panel;
+        sync::plans(panel).await?;
+        let known = panel.store.plans().await?.into_iter().map(|plan| plan.provider_id).collect();
+        let intent = Intent::CreatePlan { terms: terms.clone(), known };
+        let id = request.intend(Subject::default(), intent).await?;
+        let (mut tx, made) = request.conclude(id, panel.provider.create_plan(&terms).await).await?;
+        let made = PlanRead { terms: terms.with(&made.terms), ..made };
+        let plan = tx.merge_plan(&made, panel.clock.now()).await?;
+        tx.set_change_plan(id, plan).await?;
+        tx.commit().await?;
+        Ok(id)
+    })
+    .await
+}
+
+/// `None` if the form changes nothing.
+///
+/// The form carries two copies of the plan. What differs from `Base` is the edit, so that fields
+/// left alone never undo a colleague's work; `Seen` must still be the provider's present plan.
+pub async fn edit(panel: &Panel, staff: &Staff, form: &Form) -> Result<Option<Change>> {
+    let copy = |field: Field| {
+        serde_json::from_str::<PlanTerms>(form.text(field)).map_err(|_| Problem::Malformed)
+    };
+    let (edit, seen) = (copy(Field::Base)?.edit_from_form(form)?, copy(Field::Seen)?);
+    let edit = edit.changes_from(&seen);
+    if edit.is_empty() {
+        return Ok(None);
+    }
+    let change = once(panel, staff, form, topic(form), |request| async move {
+        let plan = fresh_plan(&request).await?;
+        if plan.terms != seen {
+            return Err(Problem::PlanChanged(Box::new(plan.terms)));
+        }
+        send_edit(&request, plan, edit).await
+    });
+    change.await.map(Some)
+}
+
+pub async fn set_enabled(panel: &Panel, staff: &Staff, form: &Form) -> Result<Change> {
+    let edit =
+        PlanTerms { enabled: Some(form.read(Field::Enabled, yes_or_no)?), ..PlanTerms::default() };
+    once(panel, staff, form, topic(form), |request| async move {
+        send_edit(&request, fresh_plan(&request).await?, edit).await
+    })
+    .await
+}
+
+fn topic(form: &Form) -> String {
+    format!("plan:{}", form.text(Field::Id))
+}
+
+/// Read through the list: the call for one plan brings all its authorizations along.
+async fn fresh_plan(request: &Request) -> Result<Plan> {
+    sync::plans(&request.panel).await?;
+    let plan = request.panel.store.plan_by_provider_id(request.form.text(Field::Id)).await?;
+    plan.ok_or(Problem::NotFound)
+}
+
+async fn send_edit(request: &Request, plan: Plan, edit: PlanTerms) -> Result<ChangeId> {
+    let panel = &request.panel;
+    let subject = Subject { plan_id: Some(plan.id), ..Subject::default() };
+    let intent = Intent::EditPlan { before: plan.terms.clone(), edit: edit.clone() };
+    let id = request.intend(subject, intent).await?;
+    let answer = panel.provider.update_plan(&plan.provider_id, &edit).await;
+    let (mut tx, repeated) = request.conclude(id, answer).await?;
+    let terms = plan.terms.with(&edit).with(&repeated);
+    let read = PlanRead { provider_id: plan.provider_id, terms, created_at: plan.created_at };
+    tx.merge_plan(&read, panel.clock.now()).await?;
+    tx.commit().await?;
+    Ok(id)
+}

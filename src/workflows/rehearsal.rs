@@ -1,0 +1,31 @@
+//! What staff can do only where no real money moves.
+
+use std::time::Duration;
+
+use super::{Panel, Result, authorizations, sync};
+use crate::domain::{
+    form::{Fault, Field, Form, whole_number},
+    problem::Problem,
+    status::{Environment, PayerAct},
+};
+
+pub async fn act_as_payer(panel: &Panel, form: &Form) -> Result<()> {
+    if !panel.environment.lets_staff_act_as_payer() {
+        return Err(Problem::Forbidden);
+    }
+    let act = form.read(Field::Choice, |code| PayerAct::from_code(code).ok_or(Fault::Choice))?;
+    let id_rec = form.text(Field::Id);
+    panel.store.authorization_by_id_rec(id_rec).await?.ok_or(Problem::NotFound)?;
+    panel.provider.act_as_payer(id_rec, act).await?;
+    authorizations::refresh(panel, id_rec).await.map(drop)
+}
+
+/// The demo's simulator runs on the panel's clock, and bills the days that it finds have passed.
+pub async fn advance_date(panel: &Panel, form: &Form) -> Result<()> {
+    if panel.environment != Environment::Demo {
+        return Err(Problem::Forbidden);
+    }
+    let days = form.read(Field::Choice, whole_number(1, 31))?;
+    panel.clock.advance(Duration::from_hours(24 * days.unsigned_abs()));
+    sync::now(panel).await
+}
