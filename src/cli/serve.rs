@@ -1,0 +1,62 @@
+use anyhow::{Result, anyhow};
+use tokio::net::TcpListener;
+use url::Url;
+
+use super::{
+    progress,
+    settings::{PANEL_ADDRESS, Settings, listen},
+};
+use crate::{
+    web,
+    workflows::{Panel, accounts, background, sync},
+};
+
+pub async fn run(settings: &Settings) -> Result<()> {
+    let (address, public_url) = (settings.address(PANEL_ADDRESS)?, settings.public_url()?);
+    let panel = settings.panel().await?;
+    let listener = listen(address).await?;
+    let local = format!("http://{}", listener.local_addr()?);
+    println!("Cadência is serving at {local} (PayMee: {})", panel.environment.code());
+
+    let token = accounts::offer_setup(&panel.store, &panel.clock).await;
+    if let Some(token) =
+        token.map_err(|_| anyhow!("CADENCIA_DATA_DIR: cannot write to the database"))?
+    {
+        let base = public_url.as_ref().map_or(local, |url| url.origin().ascii_serialization());
+        println!(
+            "Create the first administrator within 24 hours; the link works once:\n  {base}/setup?token={token}"
+        );
+    }
+    if sync::pulse(&panel).await.is_ok_and(|pulse| pulse.freshness.synced_at.is_none()) {
+        let panel = panel.clone();
+        tokio::spawn(async move { progress::report_first_sync(&panel).await });
+    }
+    until_stopped(&panel, listener, public_url.as_ref()).await
+}
+
+pub async fn until_stopped(
+    panel: &Panel,
+    listener: TcpListener,
+    public_url: Option<&Url>,
+) -> Result<()> {
+    let mut loops = background::start(panel);
+    web::serve(listener, web::router(panel, public_url)?, stop_signal()).await?;
+    panel.finish_changes().await;
+    loops.shutdown().await;
+    panel.store.close().await;
+    Ok(())
+}
+
+pub async fn stop_signal() {
+    #[cfg(unix)]
+    if let Ok(mut terminate) =
+        tokio::signal::unix::signal(tokio::signal::unix::SignalKind::terminate())
+    {
+        tokio::select! {
+            _ = terminate.recv() => {}
+            _ = tokio::signal::ctrl_c() => {}
+        }
+        return;
+    }
+    let _ = tokio::signal::ctrl_c().await;
+}

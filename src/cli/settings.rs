@@ -1,0 +1,196 @@
+//! Settings, checked so that each fault is one line that names its setting.
+
+use std::{
+    env, fs,
+    net::{SocketAddr, ToSocketAddrs},
+    path::{Path, PathBuf},
+};
+
+use anyhow::{Context, Result, anyhow, bail, ensure};
+use secrecy::SecretString;
+use tokio::net::TcpListener;
+use url::{Host, Url};
+
+use crate::{
+    domain::{clock::Clock, status::Environment},
+    providers::paymee::{Config, PRODUCTION_URL, Patience, PayMee, SANDBOX_URL, WEBHOOK_PATH},
+    store::Store,
+    workflows::Panel,
+};
+
+pub const PANEL_ADDRESS: &str = "127.0.0.1:3000";
+
+#[derive(clap::Args)]
+#[command(next_help_heading = "Settings")]
+pub struct Settings {
+    /// Address to listen on [default: 127.0.0.1:3000; the simulator: 127.0.0.1:3001]
+    #[arg(long, global = true, env = "CADENCIA_LISTEN", value_name = "ADDRESS")]
+    listen: Option<String>,
+    /// Folder for the database [default: ./data]
+    #[arg(long, global = true, env = "CADENCIA_DATA_DIR", value_name = "FOLDER")]
+    data_dir: Option<String>,
+    /// Address at which browsers and webhooks reach the panel
+    #[arg(long, global = true, env = "CADENCIA_PUBLIC_URL", value_name = "URL")]
+    public_url: Option<String>,
+    /// Payment provider [default: paymee]
+    #[arg(long, global = true, env = "CADENCIA_PROVIDER", value_name = "NAME")]
+    provider: Option<String>,
+    /// sandbox or production
+    #[arg(long, global = true, env = "PAYMEE_ENVIRONMENT", value_name = "NAME")]
+    paymee_environment: Option<String>,
+    /// Address of the API, instead of an environment
+    #[arg(long, global = true, env = "PAYMEE_BASE_URL", value_name = "URL")]
+    paymee_base_url: Option<String>,
+}
+
+pub fn load_env_file() -> Result<()> {
+    match dotenvy::from_path(".env") {
+        // The line itself is not shown, as it may hold a secret.
+        Err(dotenvy::Error::LineParse(line, _)) => {
+            let name = line.split_once('=').map_or("a line", |(name, _)| name.trim());
+            bail!(
+                ".env: cannot read {name}; write NAME=value, with quotes around a value that has spaces"
+            )
+        }
+        Err(error) if !error.not_found() => bail!(".env: {error}"),
+        _ => Ok(()),
+    }
+}
+
+/// An empty setting is an unset one.
+fn given(value: Option<&str>) -> Option<&str> {
+    value.map(str::trim).filter(|value| !value.is_empty())
+}
+
+impl Settings {
+    pub fn address(&self, default: &str) -> Result<SocketAddr> {
+        let text = given(self.listen.as_deref()).unwrap_or(default);
+        let address = text.to_socket_addrs().ok().and_then(|mut found| found.next());
+        address.ok_or_else(|| {
+            anyhow!("CADENCIA_LISTEN must be an address and a port, like {default}, not {text:?}")
+        })
+    }
+
+    pub fn public_url(&self) -> Result<Option<Url>> {
+        let Some(text) = given(self.public_url.as_deref()) else { return Ok(None) };
+        let url = web_address(text).filter(|url| url.path() == "/");
+        url.map(Some).context(
+            "CADENCIA_PUBLIC_URL must be an address with no path, like https://panel.example.com",
+        )
+    }
+
+    pub fn check_provider(&self) -> Result<()> {
+        match given(self.provider.as_deref()) {
+            None | Some("paymee") => Ok(()),
+            Some(other) => bail!("CADENCIA_PROVIDER must be paymee, not {other:?}"),
+        }
+    }
+
+    pub async fn store(&self) -> Result<Store> {
+        let folder = PathBuf::from(given(self.data_dir.as_deref()).unwrap_or("data"));
+        open_store(&folder)
+            .await
+            .map_err(|error| anyhow!("CADENCIA_DATA_DIR: cannot use {}: {error}", folder.display()))
+    }
+
+    pub async fn panel(&self) -> Result<Panel> {
+        self.check_provider()?;
+        let required = |name: &str| {
+            secret(name)?.ok_or_else(|| {
+                anyhow!("{name} is not set; give it, or {name}_FILE, in the environment or in .env")
+            })
+        };
+        let (api_key, api_token) = (required("PAYMEE_API_KEY")?, required("PAYMEE_API_TOKEN")?);
+        let (environment, base_url) = self.paymee_address()?;
+        let callback_url =
+            self.public_url()?.map(|url| url.origin().ascii_serialization() + WEBHOOK_PATH);
+        let provider = PayMee::new(Config {
+            base_url,
+            api_key,
+            api_token,
+            callback_url,
+            patience: Patience::default(),
+        })
+        .context("cannot set up HTTPS; are the system's CA certificates installed?")?;
+        Ok(Panel::new(self.store().await?, provider, Clock::default(), environment))
+    }
+
+    fn paymee_address(&self) -> Result<(Environment, Url)> {
+        let text = match (
+            given(self.paymee_environment.as_deref()),
+            given(self.paymee_base_url.as_deref()),
+        ) {
+            (Some(_), Some(_)) => {
+                bail!("PAYMEE_ENVIRONMENT and PAYMEE_BASE_URL are both set; keep one")
+            }
+            (None, None) => {
+                bail!("PAYMEE_ENVIRONMENT is not set; it must be sandbox or production")
+            }
+            (Some("sandbox"), _) => SANDBOX_URL,
+            (Some("production"), _) => PRODUCTION_URL,
+            (Some(other), _) => {
+                bail!("PAYMEE_ENVIRONMENT must be sandbox or production, not {other:?}")
+            }
+            (None, Some(text)) => text,
+        };
+        let url = web_address(text)
+            .context("PAYMEE_BASE_URL must be an address like http://127.0.0.1:3001")?;
+        ensure!(
+            url.scheme() == "https" || is_loopback(&url),
+            "PAYMEE_BASE_URL must use https, unless it is on loopback"
+        );
+        let environment = match url.as_str() {
+            SANDBOX_URL => Environment::Sandbox,
+            PRODUCTION_URL => Environment::Production,
+            _ => Environment::Custom,
+        };
+        Ok((environment, url))
+    }
+}
+
+pub async fn open_store(folder: &Path) -> Result<Store> {
+    let mut builder = fs::DirBuilder::new();
+    #[cfg(unix)]
+    std::os::unix::fs::DirBuilderExt::mode(&mut builder, 0o700);
+    builder.recursive(true).create(folder)?;
+    Ok(Store::open(&folder.join("cadencia.db")).await?)
+}
+
+pub async fn listen(address: SocketAddr) -> Result<TcpListener> {
+    TcpListener::bind(address)
+        .await
+        .with_context(|| format!("CADENCIA_LISTEN: cannot listen on {address}"))
+}
+
+/// From `NAME`, or from the file that `NAME_FILE` names.
+pub fn secret(name: &str) -> Result<Option<SecretString>> {
+    let (direct, file) = (env::var(name).ok(), env::var(format!("{name}_FILE")).ok());
+    let text = match (given(direct.as_deref()), given(file.as_deref())) {
+        (Some(_), Some(_)) => bail!("{name} and {name}_FILE are both set; keep one"),
+        (Some(text), None) => text.to_owned(),
+        (None, Some(path)) => {
+            fs::read_to_string(path).with_context(|| format!("{name}_FILE: cannot read {path}"))?
+        }
+        (None, None) => return Ok(None),
+    };
+    let text = text.trim_start_matches('\u{feff}').trim();
+    ensure!(
+        !text.is_empty() && text.bytes().all(|byte| byte.is_ascii_graphic()),
+        "{name} must be one word of plain characters"
+    );
+    Ok(Some(text.into()))
+}
+
+fn web_address(text: &str) -> Option<Url> {
+    let url = Url::parse(text).ok()?;
+    let is_bare = url.username().is_empty() && url.query().is_none() && url.fragment().is_none();
+    (matches!(url.scheme(), "http" | "https") && is_bare).then_some(url)
+}
+
+fn is_loopback(url: &Url) -> bool {
+    match url.host() {
+        Some(Host::Ipv4(ip)) => ip.is_loopback(),
+        Some(Host::Ipv6(ip)) => ip.is_loopback(),
+        host => host == Some(Host::Domain("localhost")),
+    }
+}

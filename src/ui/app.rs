@@ -1,0 +1,140 @@
+use leptos::prelude::*;
+use leptos_router::{
+    SsrMode,
+    components::{ParentRoute, Route, Router, Routes},
+    path,
+};
+
+use super::{
+    authorizations::{AuthorizationPage, AuthorizationsPage},
+    charges::{ChargePage, ChargesPage},
+    components::NotFound,
+    events::{EventPage, EventsPage},
+    plans::{PlanPage, PlansPage},
+    protocol::{Boot, Flash, Toast},
+    shell::{Layout, Toasts},
+    sign_in::{SetUpPage, SignInPage},
+};
+use crate::domain::{
+    staff::{Role, Staff},
+    status::Environment,
+};
+
+/// Assets are served under a name that changes with their content.
+#[cfg(feature = "ssr")]
+pub const ASSET_ROOT: &str = concat!("/assets/", env!("CADENCIA_ASSET_VERSION"));
+
+/// What every part of a page may need.
+#[derive(Clone, Copy)]
+pub struct Page {
+    pub boot: StoredValue<Boot>,
+    pub toast: RwSignal<Option<Toast>>,
+    pub is_hydrated: RwSignal<bool>,
+}
+
+impl Page {
+    pub fn current() -> Self {
+        expect_context()
+    }
+
+    pub fn environment(self) -> Environment {
+        self.boot.read_value().environment.unwrap_or(Environment::Custom)
+    }
+
+    pub fn staff(self) -> Option<Staff> {
+        self.boot.read_value().signed_in.as_ref().map(|(staff, _)| staff.clone())
+    }
+}
+
+/// Whether to offer something. The server checks again.
+pub fn may(role: Role) -> bool {
+    Page::current().staff().is_some_and(|staff| staff.role >= role)
+}
+
+#[cfg(feature = "ssr")]
+pub fn document(options: LeptosOptions) -> impl IntoView {
+    use axum::http::header::CONTENT_SECURITY_POLICY;
+
+    let nonce = leptos::nonce::use_nonce().map(|nonce| nonce.to_string()).unwrap_or_default();
+    let policy = format!(
+        "default-src 'none'; script-src 'self' 'nonce-{nonce}' 'wasm-unsafe-eval'; style-src 'self'; \
+         img-src 'self'; connect-src 'self'; form-action 'self'; base-uri 'none'; frame-ancestors 'none'"
+    );
+    super::server::set_header(CONTENT_SECURITY_POLICY, &policy);
+    let language = boot().language;
+    provide_context(language);
+    view! {
+        <!DOCTYPE html>
+        <html lang=language.code()>
+            <head>
+                <meta charset="utf-8" />
+                <meta name="viewport" content="width=device-width, initial-scale=1" />
+                <meta name="color-scheme" content="light dark" />
+                <link rel="icon" href=format!("{ASSET_ROOT}/icon.svg") />
+                <link rel="stylesheet" href=format!("{ASSET_ROOT}/cadencia.css") />
+                <HydrationScripts options root=ASSET_ROOT />
+                <leptos_meta::MetaTags />
+            </head>
+            <body>
+                <App />
+            </body>
+        </html>
+    }
+}
+
+/// In the browser the value comes from the page instead.
+fn boot() -> Boot {
+    #[cfg(feature = "ssr")]
+    return super::server::from_request().unwrap_or_default();
+    #[cfg(not(feature = "ssr"))]
+    Boot::default()
+}
+
+#[component]
+pub fn App() -> impl IntoView {
+    leptos_meta::provide_meta_context();
+    let boot = SharedValue::new(boot).into_inner();
+    #[cfg(feature = "hydrate")]
+    super::words::set_language(boot.language);
+    let toast = match &boot.flash {
+        Some(Flash::Toast(toast)) => Some(toast.clone()),
+        _ => None,
+    };
+    let page = Page {
+        boot: StoredValue::new(boot),
+        toast: RwSignal::new(toast),
+        is_hydrated: RwSignal::new(false),
+    };
+    provide_context(page);
+    Effect::new(move || {
+        page.is_hydrated.set(true);
+        // A frame later, so that forms inside pages have attached their handlers too.
+        request_animation_frame(|| {
+            if let Some(html) = leptos::prelude::document().document_element() {
+                let _ = html.set_attribute("data-hydrated", "");
+            }
+        });
+    });
+
+    // Async, because the other modes need scripts to put the data in place.
+    view! {
+        <Router>
+            <Routes fallback=NotFound>
+                <Route path=path!("/login") view=SignInPage ssr=SsrMode::Async />
+                <Route path=path!("/setup") view=SetUpPage ssr=SsrMode::Async />
+                <ParentRoute path=path!("") view=Layout ssr=SsrMode::Async>
+                    <Route path=path!("/plans") view=PlansPage />
+                    <Route path=path!("/plans/:id") view=PlanPage />
+                    <Route path=path!("/authorizations") view=AuthorizationsPage />
+                    <Route path=path!("/authorizations/:id") view=AuthorizationPage />
+                    <Route path=path!("/charges") view=ChargesPage />
+                    <Route path=path!("/charges/:id") view=ChargePage />
+                    <Route path=path!("/events") view=EventsPage />
+                    <Route path=path!("/events/:id") view=EventPage />
+                    <Route path=path!("/*rest") view=NotFound />
+                </ParentRoute>
+            </Routes>
+            <Toasts />
+        </Router>
+    }
+}

@@ -1,0 +1,98 @@
+use leptos::prelude::*;
+
+use super::load_authorizations;
+use crate::{
+    domain::{
+        authorization::{Authorization, AuthorizationState},
+        listing::Listing,
+        pricing::Mode,
+        time::Moment,
+    },
+    ui::{
+        components::*,
+        invitations::NewRecurrenceLink,
+        place::{Place, authorization_page},
+        plans::plan_filter,
+        words::*,
+    },
+};
+
+#[component]
+pub fn AuthorizationsPage() -> impl IntoView {
+    let query = Place::current().query;
+    let authorizations = live(move || query.get(), load_authorizations);
+    let title = t("Autorizações", "Authorizations");
+    let about = t(
+        "Quem autorizou o débito, e os convites que aguardam resposta.",
+        "Who has authorized debits, and the invitations awaiting an answer.",
+    );
+    view! {
+        <TabTitle text=title />
+        <Heading title about><NewRecurrenceLink /></Heading>
+        <div class="filters">
+            <SearchFilter label=t("Filtrar autorizações", "Filter authorizations") placeholder=t("Pagador, documento ou ID", "Payer, document or id") />
+            {state_filter()}
+            {plan_filter()}
+            {mode_filter()}
+            <DateFilter label=t("Criação", "Created") from="from" to="to" />
+            <DateFilter label=t("Próxima cobrança", "Next charge") from="next_from" to="next_to" />
+        </div>
+        {loaded(authorizations, table)}
+    }
+}
+
+pub fn state_filter() -> AnyView {
+    view! { <ChoiceFilter label=t("Situação", "State") name="state" choices=choices!(AuthorizationState) /> }.into_any()
+}
+
+pub fn mode_filter() -> AnyView {
+    let choices = [choices!(Mode), vec![("unknown".into(), mode_name(None).into())]].concat();
+    view! { <ChoiceFilter label=t("Modalidade", "Mode") name="mode" choices /> }.into_any()
+}
+
+pub fn table(Listing { rows, paging }: Listing<Authorization>) -> AnyView {
+    if rows.is_empty() {
+        let text =
+            t("Convide um pagador em “Nova recorrência”.", "Invite a payer with “New recurrence”.");
+        return no_rows(|| {
+            view! { <Empty title=t("Nenhuma autorização ainda", "No authorizations yet") text /> }
+                .into_any()
+        });
+    }
+    let head = view! {
+        {sortable(t("Pagador", "Payer"), "name", "")}
+        <th class="wide">{t("Plano", "Plan")}</th>
+        <th class="wide">{t("Modalidade", "Mode")}</th>
+        {sortable(t("Autorizado", "Authorized"), "amount", "figure")}
+        {sortable(t("Próxima cobrança", "Next charge"), "next", "wide")}
+        {sortable(t("Criação", "Created"), "created", "wide")}
+        <th>{t("Situação", "State")}</th>
+    };
+    view! { <Table head=head.into_any() rows=rows.into_iter().map(row).collect() paging /> }
+        .into_any()
+}
+
+fn row(row: Authorization) -> AnyView {
+    let particulars = row.particulars;
+    let name = particulars
+        .payer_name
+        .unwrap_or_else(|| t("Nome não informado", "Name unknown").to_owned());
+    let link = match (row.id_rec, row.invitation_id) {
+        (Some(id_rec), _) => view! { <a class="name" href=authorization_page(&id_rec)>{name}</a> }.into_any(),
+        (None, id) => view! { <DialogLink dialog="invitation" id=or_dash(id) class="name">{name}</DialogLink> }.into_any(),
+    };
+    let minimum = (row.mode == Some(Mode::Variable)).then(|| t("no mínimo", "at least"));
+    let code = row.raw_state.filter(|_| row.state == AuthorizationState::Unknown);
+    view! {
+        <tr>
+            <td>{noted(link, particulars.payer_document.map(|document| document.to_string()))}</td>
+            <td class="wide">{or_dash(row.plan_title)}</td>
+            <td class="wide" class:muted=row.mode.is_none()>{mode_name(row.mode)}</td>
+            <td class="figure">{noted(or_dash(particulars.amount), minimum)}</td>
+            <td class="wide">{or_dash(row.next_date.filter(|_| !row.state.has_ended()))}</td>
+            <td class="muted wide">{or_dash(particulars.created_at.map(Moment::day))}</td>
+            <td>{noted(row.state.badge(), code)}</td>
+        </tr>
+    }
+    .into_any()
+}

@@ -1,0 +1,9 @@
+mod api;
+mod cancel;
+mod list;
+mod page;
+
+pub use api::load_authorizations;
+pub use cancel::cancel_dialog;
+pub use list::{AuthorizationsPage, mode_filter, state_filter, table};
+pub use page::AuthorizationPage;

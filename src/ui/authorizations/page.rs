@@ -1,0 +1,133 @@
+use leptos::prelude::*;
+
+use super::api::{AuthorizationView, load_authorization};
+use crate::{
+    domain::{
+        authorization::{Authorization, AuthorizationState},
+        pricing::Mode,
+        query::Query,
+        reasons::Context,
+        staff::Role,
+    },
+    ui::{
+        app::may,
+        charges::own_table,
+        components::*,
+        invitations::payer_buttons,
+        place::{authorization_page, plan_page, use_id},
+        words::*,
+    },
+};
+
+#[component]
+pub fn AuthorizationPage() -> impl IntoView {
+    let id = use_id();
+    let data = live(move || id.get(), load_authorization);
+    view! {
+        <TabTitle text=t("Autorização", "Authorization") />
+        {loaded(data, content)}
+    }
+}
+
+fn content(view: AuthorizationView) -> AnyView {
+    let Authorization { state, invitation_id, .. } = view.authorization;
+    let id_rec = view.authorization.id_rec.clone().unwrap_or_default();
+    let payer = view.authorization.particulars.clone();
+    let title =
+        payer.payer_name.unwrap_or_else(|| t("Nome não informado", "Name unknown").to_owned());
+    let contact: Vec<String> = [
+        payer.payer_document.map(|id| id.to_string()),
+        view.email,
+        view.phone.map(|phone| phone.to_string()),
+    ]
+    .into_iter()
+    .flatten()
+    .collect();
+    let actions = view! {
+        {invitation_id.map(|id| view! { <DialogLink dialog="invitation" id=id.to_string()>{t("Ver convite", "View invitation")}</DialogLink> })}
+        {(may(Role::Operator) && state.can_be_cancelled()).then(|| view! {
+            <DialogLink dialog="cancel-authorization" id=id_rec.clone()>{t("Cancelar autorização", "Cancel authorization")}</DialogLink>
+        })}
+    };
+    let events = Query::default().with("q", &id_rec).on("/events");
+    view! {
+        <Heading title about=contact.join(" · ") badge=state.badge() parent=("/authorizations", t("Autorizações", "Authorizations"))>{actions}</Heading>
+        <div class="banners">
+            {explanation(&view.authorization)}
+            {payer_buttons(id_rec.clone(), state, authorization_page(&id_rec))}
+        </div>
+        {facts(view.authorization)}
+        <div class="columns">
+            <div>
+                <Section title=t("Cobranças", "Charges")>{own_table(view.charges)}</Section>
+            </div>
+            <Section title=t("Linha do tempo", "Timeline")>
+                <div class="card">
+                    {timeline(view.timeline)}
+                    <a class="onward" href=events>{t("Ver eventos recebidos", "View received events")}</a>
+                </div>
+            </Section>
+        </div>
+    }
+    .into_any()
+}
+
+fn explanation(authorization: &Authorization) -> Option<AnyView> {
+    let context = match authorization.state {
+        AuthorizationState::Rejected => Context::AuthorizationRefused,
+        AuthorizationState::Cancelled | AuthorizationState::Expired => {
+            Context::AuthorizationCancelled
+        }
+        AuthorizationState::Cancelling => {
+            let text = t(
+                "O cancelamento aguarda a confirmação do banco, que pode levar horas.",
+                "The cancellation awaits the bank's confirmation, which can take hours.",
+            );
+            return Some(note(Tone::Warning, text));
+        }
+        _ => return None,
+    };
+    let code = authorization.reason_code.clone()?;
+    Some(note(
+        Tone::Warning,
+        view! { <strong>{reason(context, code.clone())}</strong> {advice(context, &code)} },
+    ))
+}
+
+fn facts(authorization: Authorization) -> AnyView {
+    let particulars = authorization.particulars.clone();
+    let plan = match (&particulars.plan_provider_id, authorization.plan_title.clone()) {
+        (Some(id), Some(title)) => {
+            let price =
+                authorization.plan_amount.map(|amount| tf!("Hoje: {amount}", "Now: {amount}"));
+            noted(view! { <a href=plan_page(id)>{title}</a> }, price)
+        }
+        (id, _) => or_dash(id.as_ref()).into_any(),
+    };
+    let amount_name = match authorization.mode {
+        Some(Mode::Fixed) => t("Valor fixo", "Fixed amount"),
+        Some(Mode::Variable) => t("Mínimo autorizado", "Authorized minimum"),
+        None => t("Valor fixo ou mínimo", "Fixed or minimum amount"),
+    };
+    let source = authorization.mode_source.map_or(
+        t("As consultas à PayMee não a informam", "PayMee's reads do not say"),
+        |source| source.name(),
+    );
+    let term = match particulars.last_date {
+        Some(last) => tf!("{} a {last}", "{} to {last}", or_dash(particulars.first_date)),
+        None => tf!("Desde {}, sem fim", "From {}, with no end", or_dash(particulars.first_date)),
+    };
+    view! {
+        <dl class="facts card">
+            {fact(t("Plano", "Plan"), plan)}
+            {fact(t("Modalidade", "Mode"), noted(mode_name(authorization.mode), Some(source)))}
+            {fact(amount_name, noted(or_dash(particulars.amount), particulars.frequency.map(per)))}
+            {fact(t("Próxima cobrança", "Next charge"), or_dash(authorization.next_date.filter(|_| !authorization.state.has_ended())))}
+            {fact(t("Vigência", "Term"), term)}
+            {fact(t("Retentativas", "Retries"), or_dash(authorization.allows_retries().map(retry_policy)))}
+            {fact(t("Referência", "Reference"), copyable(authorization.reference, t("referência", "reference")))}
+            {fact("idRec", noted(copyable(authorization.id_rec, "idRec"), authorization.raw_state))}
+        </dl>
+    }
+    .into_any()
+}

@@ -1,0 +1,70 @@
+use leptos::prelude::*;
+use serde::{Deserialize, Serialize};
+
+use crate::{
+    domain::{
+        authorization::Authorization,
+        charge::{Charge, ChargeTotal},
+        form::Form,
+        listing::Listing,
+        problem::Problem,
+        query::Query,
+        timeline::Entry,
+    },
+    ui::protocol::Done,
+};
+#[cfg(feature = "ssr")]
+use crate::{
+    domain::{ids::ChargeId, staff::Role},
+    ui::{protocol::Notice, server::caller},
+    workflows::{charges, timeline},
+};
+
+#[derive(Debug, Clone, PartialEq, Eq, Serialize, Deserialize)]
+pub struct ChargeView {
+    pub charge: Charge,
+    pub authorization: Authorization,
+    pub timeline: Vec<Entry>,
+}
+
+#[server(endpoint = "charges/list")]
+pub async fn load_charges(
+    #[server(default)] query: Query,
+) -> Result<(Listing<Charge>, Vec<ChargeTotal>), Problem> {
+    let (panel, _) = caller(Role::Viewer)?;
+    Ok((panel.store.charges(&query).await?, panel.store.charge_totals(&query).await?))
+}
+
+#[server(endpoint = "charges/reasons")]
+pub async fn load_reason_codes() -> Result<Vec<String>, Problem> {
+    let (panel, _) = caller(Role::Viewer)?;
+    Ok(panel.store.reason_codes_in_use().await?)
+}
+
+#[server(endpoint = "charges/one")]
+pub async fn load_charge(id: String) -> Result<ChargeView, Problem> {
+    let (panel, _) = caller(Role::Viewer)?;
+    let store = &panel.store;
+    let charge = store
+        .charge(ChargeId::parse(&id).ok_or(Problem::NotFound)?)
+        .await?
+        .ok_or(Problem::NotFound)?;
+    let authorization =
+        store.authorization(charge.authorization_id).await?.ok_or(Problem::NotFound)?;
+    let timeline = timeline::of_one_charge(store, &authorization, &charge).await?;
+    Ok(ChargeView { charge, authorization, timeline })
+}
+
+#[server(endpoint = "charges/cancel")]
+pub async fn cancel_charge(form: Form) -> Result<Done, Problem> {
+    let (panel, staff) = caller(Role::Operator)?;
+    charges::cancel(&panel, &staff, &form).await?;
+    Ok(Done::back(&form).saying(Notice::ChargeCancelled))
+}
+
+#[server(endpoint = "charges/refund")]
+pub async fn refund_charge(form: Form) -> Result<Done, Problem> {
+    let (panel, staff) = caller(Role::Admin)?;
+    charges::refund(&panel, &staff, &form).await?;
+    Ok(Done::back(&form).saying(Notice::RefundRequested))
+}

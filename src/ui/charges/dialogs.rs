@@ -1,0 +1,90 @@
+use leptos::prelude::*;
+
+use super::api::{CancelCharge, ChargeView, RefundCharge, load_charge};
+use crate::{
+    domain::{
+        form::{Field, Form},
+        money::Money,
+        problem::Problem,
+    },
+    ui::{components::*, words::*},
+};
+
+pub fn cancel_dialog(id: String) -> AnyView {
+    let data = once(id, load_charge);
+    view! { <Dialog title=t("Cancelar cobrança", "Cancel charge")>{loaded(data, cancel_form)}</Dialog> }.into_any()
+}
+
+fn cancel_form(ChargeView { charge, .. }: ChargeView) -> AnyView {
+    let form = FormState::new::<CancelCharge>(Form::default().with(Field::Id, charge.id));
+    let (payer, amount) = (or_dash(charge.payer_name), or_dash(charge.standing.amount));
+    let (due, cut_off) = (charge.standing.due, charge.standing.cut_off());
+    view! {
+        <PostForm form>
+            <div class="dialog-body fields">
+                <p>{tf!(
+                    "O débito de {amount} de {payer}, em {due}, não será feito. A autorização continua ativa, e os próximos ciclos são cobrados normalmente.",
+                    "{payer} will not be debited {amount} on {due}. The authorization stays active, and later cycles are charged as usual."
+                )}</p>
+                {note(Tone::Plain, tf!(
+                    "O pedido precisa chegar ao banco até as 22h da véspera: {cut_off}.",
+                    "The request must reach the bank by 22:00 on the eve: {cut_off}."
+                ))}
+                <TextField form field=Field::Reason label=t("Motivo", "Reason") />
+            </div>
+            <DialogActions form submit=t("Confirmar cancelamento", "Confirm cancellation") danger=true />
+        </PostForm>
+    }
+    .into_any()
+}
+
+pub fn refund_dialog(id: String) -> AnyView {
+    let data = once(id, load_charge);
+    view! { <Dialog title=t("Estornar cobrança", "Refund charge")>{loaded(data, refund_form)}</Dialog> }.into_any()
+}
+
+fn refund_form(ChargeView { charge, .. }: ChargeView) -> AnyView {
+    let form = FormState::new::<RefundCharge>(
+        Form::default()
+            .with(Field::Id, charge.id)
+            .with(Field::Amount, charge.refundable())
+            .with(Field::Seen, charge.refunded.centavos()),
+    );
+    let first_seen = Money::from_centavos(form.initial(Field::Seen).parse().unwrap_or_default());
+    let refunded = Memo::new(move |earlier: Option<&Money>| match form.problem.get() {
+        Some(Problem::RefundedMeanwhile(total)) => total,
+        _ => *earlier.unwrap_or(&first_seen),
+    });
+    let (paid, payer) = (charge.standing.amount.unwrap_or_default(), or_dash(charge.payer_name));
+    let left = move || paid - refunded.get();
+    let hint = move || {
+        tf!(
+            "Pago: {paid}. Disponível para estorno: {}.",
+            "Paid: {paid}. Left to refund: {}.",
+            left()
+        )
+    };
+    let consequence = move || {
+        let amount = Money::parse(form.values.read().text(Field::Amount))
+            .ok()
+            .filter(|amount| *amount <= left())?;
+        Some(view! {
+            <div class="summary">
+                <strong>{tf!("{amount} voltam para {payer}", "{amount} goes back to {payer}")}</strong>
+                <small>{tf!("Você fica com {} desta cobrança. Não há como desfazer.", "You keep {} of this charge. This cannot be undone.", left() - amount)}</small>
+            </div>
+        })
+    };
+    view! {
+        <PostForm form>
+            <input type="hidden" name=Field::Seen.input_name() value=move || refunded.get().centavos() />
+            <div class="dialog-body fields">
+                <TextField form field=Field::Amount label=t("Valor do estorno", "Refund amount") kind=Kind::Money hint />
+                <TextField form field=Field::Reason label=t("Motivo", "Reason") />
+                <div aria-live="polite">{consequence}</div>
+            </div>
+            <DialogActions form submit=t("Confirmar estorno", "Confirm refund") danger=true preview=true />
+        </PostForm>
+    }
+    .into_any()
+}

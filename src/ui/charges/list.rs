@@ -1,0 +1,167 @@
+use leptos::prelude::*;
+
+use super::{
+    api::{load_charges, load_reason_codes},
+    reason_context,
+};
+use crate::{
+    domain::{
+        charge::{Charge, ChargeState, ChargeTotal},
+        listing::Listing,
+        money::Money,
+        reasons::Context,
+    },
+    ui::{
+        components::*,
+        place::{Place, charge_page},
+        plans::plan_filter,
+        words::*,
+    },
+};
+
+#[component]
+pub fn ChargesPage() -> impl IntoView {
+    let query = Place::current().query;
+    let charges = live(move || query.get(), load_charges);
+    let codes = live(|| (), |()| load_reason_codes());
+    let title = t("Cobranças", "Charges");
+    let about = t(
+        "Uma linha por ciclo, com todas as suas tentativas.",
+        "One row for each cycle, with all its attempts.",
+    );
+    let reason_filter = |codes: Vec<String>| {
+        let named = |code: String| {
+            (code.clone(), format!("{} ({code})", meaning(Context::ChargeFailed, &code)))
+        };
+        let choices: Choices = codes.into_iter().map(named).collect();
+        (!choices.is_empty())
+            .then(|| view! { <ChoiceFilter label=t("Motivo", "Reason") name="reason" choices /> })
+            .into_any()
+    };
+    view! {
+        <TabTitle text=title />
+        <Heading title about />
+        <div class="filters">
+            <SearchFilter label=t("Filtrar cobranças", "Filter charges") placeholder=t("Pagador, documento ou ID", "Payer, document or id") />
+            <ChoiceFilter label=t("Situação", "State") name="state" choices=choices!(ChargeState) />
+            <DateFilter label=t("Vencimento", "Due") from="from" to="to" />
+            {plan_filter()}
+            {when_loaded(codes, reason_filter)}
+        </div>
+        {loaded(charges, table)}
+    }
+}
+
+fn table((Listing { rows, paging }, mut totals): (Listing<Charge>, Vec<ChargeTotal>)) -> AnyView {
+    if rows.is_empty() {
+        return no_rows(none_yet);
+    }
+    totals.sort_by_key(|total| (total.state != ChargeState::Paid, total.state));
+    let head = view! {
+        {sortable(t("Pagador", "Payer"), "name", "")}
+        {sortable(t("Vencimento", "Due"), "due", "wide")}
+        {sortable(t("Valor", "Amount"), "amount", "figure")}
+        <th>{t("Situação", "State")}</th>
+        <th class="wide">{t("Detalhe", "Detail")}</th>
+    };
+    let row = |charge: Charge| {
+        let due = charge.standing.due.to_string();
+        let link = view! { <a class="name" href=charge_page(charge.id)>{or_dash(charge.payer_name.as_ref())}</a> };
+        view! {
+            <tr>
+                <td>{noted(link, charge.plan_title.clone())}</td>
+                <td class="wide">{due.clone()}</td>
+                <td class="figure">{or_dash(charge.standing.amount)}<small class="narrow">{due}</small></td>
+                <td>{charge.standing.state.badge()}</td>
+                <td class="muted wide">{detail(&charge)}</td>
+            </tr>
+        }
+        .into_any()
+    };
+    view! {
+        <ul class="totals" aria-label=t("Totais do filtro", "Totals for the filter")>{totals.into_iter().map(total).collect_view()}</ul>
+        <Table head=head.into_any() rows=rows.into_iter().map(row).collect() paging />
+    }
+    .into_any()
+}
+
+fn total(total: ChargeTotal) -> AnyView {
+    let place = Place::current();
+    let mut notes = vec![if total.count == 1 {
+        t("1 cobrança", "1 charge").into()
+    } else {
+        tf!("{} cobranças", "{} charges", number(total.count))
+    }];
+    notes.extend(
+        (total.refunded > Money::ZERO).then(|| tf!("{} estornados", "{} refunded", total.refunded)),
+    );
+    notes
+        .extend((total.unpriced > 0).then(|| {
+            tf!("{} sem valor informado", "{} of unknown amount", number(total.unpriced))
+        }));
+    view! {
+        <li>
+            <a class="card" href=move || place.with("state", total.state.code()) data-noscroll>
+                <small>{total.state.name()}</small>
+                <strong>{total.amount.to_string()}</strong>
+                <small>{notes.join(" · ")}</small>
+            </a>
+        </li>
+    }
+    .into_any()
+}
+
+/// One authorization's charges.
+pub fn own_table(charges: Vec<Charge>) -> AnyView {
+    if charges.is_empty() {
+        return none_yet();
+    }
+    let head = view! {
+        <th>{t("Vencimento", "Due")}</th>
+        <th class="figure">{t("Valor", "Amount")}</th>
+        <th>{t("Situação", "State")}</th>
+        <th class="wide">{t("Detalhe", "Detail")}</th>
+    };
+    let row = |charge: Charge| {
+        view! {
+            <tr>
+                <td><a class="name" href=charge_page(charge.id)>{charge.standing.due.to_string()}</a></td>
+                <td class="figure">{or_dash(charge.standing.amount)}</td>
+                <td>{charge.standing.state.badge()}</td>
+                <td class="muted wide">{detail(&charge)}</td>
+            </tr>
+        }
+        .into_any()
+    };
+    view! { <Table head=head.into_any() rows=charges.into_iter().map(row).collect() /> }.into_any()
+}
+
+fn none_yet() -> AnyView {
+    let text = t(
+        "A PayMee agenda cada cobrança de 2 a 10 dias antes do vencimento.",
+        "PayMee schedules each charge 2 to 10 days before it is due.",
+    );
+    view! { <Empty title=t("Nenhuma cobrança ainda", "No charges yet") text /> }.into_any()
+}
+
+/// The one thing worth knowing beyond the state.
+fn detail(charge: &Charge) -> AnyView {
+    let standing = &charge.standing;
+    match (standing.state, standing.reason_code.clone()) {
+        _ if standing.payments > 1 => {
+            badge(Tone::Bad, t("Paga mais de uma vez", "Paid more than once"))
+        }
+        _ if charge.refunded > Money::ZERO => {
+            tf!("{} estornados", "{} refunded", charge.refunded).into_any()
+        }
+        (_, Some(code)) => reason(reason_context(standing), code),
+        (ChargeState::Unknown, _) => or_dash(standing.raw_state.as_ref()).into_any(),
+        (ChargeState::Paid, _) if standing.failures > 0 => {
+            t("Recuperada em nova tentativa", "Recovered on a retry").into_any()
+        }
+        (state, _) if state.is_upcoming() && standing.attempt_due > standing.due => {
+            tf!("Nova tentativa em {}", "Retry on {}", standing.attempt_due).into_any()
+        }
+        _ => standing.cycle.is_none().then(|| t("Adesão", "First payment")).into_any(),
+    }
+}

@@ -1,0 +1,80 @@
+use leptos::prelude::*;
+
+use crate::{
+    domain::{authorization::AuthorizationState, charge::ChargeState, event::EventOutcome},
+    ui::words::Named,
+};
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Tone {
+    Good,
+    Plain,
+    Info,
+    Warning,
+    Bad,
+}
+
+impl Tone {
+    pub fn class(self) -> &'static str {
+        match self {
+            Self::Good => "good",
+            Self::Plain => "plain",
+            Self::Info => "info",
+            Self::Warning => "warning",
+            Self::Bad => "bad",
+        }
+    }
+}
+
+pub trait Toned: Named {
+    fn tone(&self) -> Tone;
+
+    fn badge(&self) -> AnyView {
+        badge(self.tone(), self.name())
+    }
+}
+
+pub fn badge(tone: Tone, text: impl Into<String>) -> AnyView {
+    view! { <span class=format!("badge {}", tone.class())>{text.into()}</span> }.into_any()
+}
+
+/// A message that stays until its cause is gone.
+pub fn note(tone: Tone, content: impl IntoAny) -> AnyView {
+    view! { <div class=format!("note {}", tone.class())>{content.into_any()}</div> }.into_any()
+}
+
+impl Toned for AuthorizationState {
+    fn tone(&self) -> Tone {
+        match self {
+            Self::Live => Tone::Good,
+            Self::Waiting | Self::Approving => Tone::Info,
+            Self::Unconfirmed | Self::Cancelling | Self::Unknown => Tone::Warning,
+            Self::Rejected | Self::NotCreated => Tone::Bad,
+            Self::Expired | Self::Concluded | Self::Cancelled => Tone::Plain,
+        }
+    }
+}
+
+impl Toned for ChargeState {
+    fn tone(&self) -> Tone {
+        match self {
+            Self::Paid => Tone::Good,
+            Self::Pending | Self::Scheduled => Tone::Info,
+            Self::Unknown => Tone::Warning,
+            Self::Failed => Tone::Bad,
+            Self::Cancelled => Tone::Plain,
+        }
+    }
+}
+
+impl Toned for EventOutcome {
+    fn tone(&self) -> Tone {
+        match self {
+            Self::Applied => Tone::Good,
+            Self::Pending => Tone::Info,
+            Self::Unchanged | Self::Kept => Tone::Plain,
+            Self::Unreadable => Tone::Warning,
+            Self::Failed => Tone::Bad,
+        }
+    }
+}

@@ -1,0 +1,85 @@
+//! A dialog is part of the URL and of the server's HTML, so it opens without scripts too.
+
+use leptos::{html, prelude::*};
+
+use super::{FormState, icon, icons};
+use crate::{
+    domain::form::Field,
+    ui::{
+        place::{Place, with_dialog},
+        words::t,
+    },
+};
+
+#[component]
+pub fn Dialog(title: &'static str, children: Children) -> impl IntoView {
+    let place = Place::current();
+    let node: NodeRef<html::Dialog> = NodeRef::new();
+    Effect::new(move || {
+        if let Some(dialog) =
+            node.get().filter(|dialog| !dialog.matches(":focus-within").unwrap_or(true))
+        {
+            let _ = dialog.focus();
+        }
+    });
+    view! {
+        <div class="backdrop">
+            <dialog open aria-modal="true" aria-labelledby="dialog-title" tabindex="-1" node_ref=node>
+                <div class="dialog-head">
+                    <h2 id="dialog-title">{title}</h2>
+                    <a class="icon-button" href=move || place.address() data-noscroll aria-label=t("Fechar", "Close")>
+                        {icon(icons::LuX)}
+                    </a>
+                </div>
+                {children()}
+            </dialog>
+        </div>
+    }
+}
+
+#[component]
+pub fn DialogLink(
+    dialog: &'static str,
+    #[prop(optional, into)] id: String,
+    #[prop(default = "button")] class: &'static str,
+    #[prop(optional)] label: Option<String>,
+    children: Children,
+) -> impl IntoView {
+    let place = Place::current();
+    let opens = format!("{dialog}:{id}");
+    view! {
+        <a class=class href=move || with_dialog(&place.address(), dialog, &id) data-noscroll data-opens=opens
+            aria-label=label aria-haspopup="dialog">{children()}</a>
+    }
+}
+
+/// A dialog's failure and buttons, kept in sight below its fields.
+#[component]
+pub fn DialogActions(
+    form: FormState,
+    submit: &'static str,
+    /// For what cannot be undone.
+    #[prop(optional)]
+    danger: bool,
+    /// Adds a button that redraws a live summary where there are no scripts to do it.
+    #[prop(optional)]
+    preview: bool,
+) -> impl IntoView {
+    let place = Place::current();
+    view! {
+        <div class="dialog-foot">
+            {form.problem_view()}
+            <div class="actions">
+                <a class="button" href=move || place.address() data-noscroll>
+                    {if danger { t("Voltar", "Go back") } else { t("Cancelar", "Cancel") }}
+                </a>
+                <button class=if danger { "button danger" } else { "button primary" } aria-disabled=move || form.busy()>{submit}</button>
+                {preview.then(|| view! {
+                    <button class="button without-script" name=Field::Preview.input_name() value="true">
+                        {t("Atualizar resumo", "Update summary")}
+                    </button>
+                })}
+            </div>
+        </div>
+    }
+}

@@ -1,0 +1,224 @@
+use leptos::{html, prelude::*};
+
+use super::{Choices, FormState, icon, icons};
+use crate::{
+    domain::{
+        contact::{Phone, parse_email},
+        form::{Fault, Field},
+        money::Money,
+        tax_id::TaxId,
+        time::Day,
+    },
+    ui::words::{Told, t},
+};
+
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
+pub enum Kind {
+    #[default]
+    Text,
+    Money,
+    Date,
+    Document,
+    Phone,
+    Email,
+    Number,
+    UserName,
+    Password,
+    NewPassword,
+}
+
+impl Kind {
+    /// The text as the panel understood it, to be shown back when the field is left.
+    fn understood(self, typed: &str) -> Option<Result<String, Fault>> {
+        Some(match self {
+            _ if typed.trim().is_empty() => return None,
+            Self::Money => Money::parse(typed).map(|money| money.to_string()),
+            Self::Date => Day::parse(typed).map(|day| day.to_string()),
+            Self::Document => TaxId::parse(typed).map(|id| id.to_string()),
+            Self::Phone => Phone::parse(typed).map(|phone| phone.to_string()),
+            Self::Email => parse_email(typed),
+            _ => return None,
+        })
+    }
+
+    /// The input's type, input mode and autocomplete hint. Dates are text: a native date input
+    /// follows the browser's locale, and may put the month first.
+    fn attributes(self) -> (&'static str, &'static str, &'static str) {
+        match self {
+            Self::Text | Self::Document | Self::Date => ("text", "text", "off"),
+            Self::Money => ("text", "decimal", "off"),
+            Self::Number => ("text", "numeric", "off"),
+            Self::Phone => ("tel", "tel", "off"),
+            Self::Email => ("text", "email", "off"),
+            Self::UserName => ("text", "email", "username"),
+            Self::Password => ("password", "text", "current-password"),
+            Self::NewPassword => ("password", "text", "new-password"),
+        }
+    }
+}
+
+/// The ids that tie a control to its label, hint and fault.
+#[derive(Clone, Copy)]
+struct Control {
+    form: FormState,
+    field: Field,
+}
+
+impl Control {
+    fn id(self) -> String {
+        format!("field-{}", self.field.code())
+    }
+
+    fn notes_id(self) -> String {
+        self.id() + "-notes"
+    }
+
+    fn invalid(self) -> impl Fn() -> Option<&'static str> + Copy {
+        move || self.form.fault(self.field).map(|_| "true")
+    }
+
+    fn notes(self, hint: Option<TextProp>) -> AnyView {
+        let fault = move || {
+            self.form.fault(self.field).map(|fault| view! { <p class="fault">{fault.tell()}</p> })
+        };
+        let hint = hint.map(|hint| view! { <p class="hint">{move || hint.get()}</p> });
+        view! { <div id=self.notes_id()>{fault} {hint}</div> }.into_any()
+    }
+
+    fn clear_fault(self) {
+        self.form.set_fault(self.field, None);
+    }
+}
+
+#[component]
+pub fn TextField(
+    form: FormState,
+    field: Field,
+    label: impl IntoAny + 'static,
+    #[prop(optional)] kind: Kind,
+    #[prop(optional, into)] hint: Option<TextProp>,
+    #[prop(optional)] placeholder: Option<&'static str>,
+) -> impl IntoView {
+    text_field(Control { form, field }, label.into_any(), kind, hint, placeholder)
+}
+
+fn text_field(
+    control: Control,
+    label: AnyView,
+    kind: Kind,
+    hint: Option<TextProp>,
+    placeholder: Option<&'static str>,
+) -> AnyView {
+    let Control { form, field } = control;
+    let (input_type, input_mode, autocomplete) = kind.attributes();
+    let tidy = move |event| match kind.understood(&event_target_value(&event)) {
+        Some(Ok(text)) => form.set(field, &text),
+        Some(Err(fault)) => form.set_fault(field, Some(fault)),
+        None => {}
+    };
+    let placeholder = placeholder.or((kind == Kind::Date).then(|| t("dd/mm/aaaa", "dd/mm/yyyy")));
+    view! {
+        <div class="field">
+            <label for=control.id()>{label}</label>
+            <div class="control">
+                <input id=control.id() name=field.input_name() type=input_type inputmode=input_mode
+                    autocomplete=autocomplete placeholder=placeholder value=form.initial(field)
+                    aria-invalid=control.invalid() aria-describedby=control.notes_id()
+                    on:input=move |_| control.clear_fault() on:change=tidy />
+                {(kind == Kind::Date).then(|| calendar(control))}
+            </div>
+            {control.notes(hint)}
+        </div>
+    }
+    .into_any()
+}
+
+/// The browser's own date picker, as a shortcut for the mouse.
+fn calendar(control: Control) -> AnyView {
+    let picker: NodeRef<html::Input> = NodeRef::new();
+    let open = move |_| {
+        if let Some(picker) = picker.get_untracked() {
+            picker.set_value(
+                &Day::parse(&control.form.initial(control.field)).map(Day::iso).unwrap_or_default(),
+            );
+            let _ = picker.show_picker();
+        }
+    };
+    let pick = move |event| {
+        if let Ok(day) = Day::parse(&event_target_value(&event)) {
+            control.form.set(control.field, &day.to_string());
+            control.clear_fault();
+        }
+    };
+    view! {
+        <span class="calendar needs-script" aria-hidden="true" on:click=open>
+            {icon(icons::LuCalendar)}
+            <input type="date" tabindex="-1" node_ref=picker on:change=pick />
+        </span>
+    }
+    .into_any()
+}
+
+#[component]
+pub fn SelectField(
+    form: FormState,
+    field: Field,
+    label: &'static str,
+    choices: Choices,
+    /// The name of the empty choice, offered while nothing is chosen.
+    #[prop(optional)]
+    unset: Option<&'static str>,
+    #[prop(optional, into)] hint: Option<TextProp>,
+) -> impl IntoView {
+    let (control, chosen) = (Control { form, field }, form.initial(field));
+    let unset = chosen.is_empty().then(|| (String::new(), unset.unwrap_or("—").to_owned()));
+    let option = |(code, name): (String, String)| view! { <option selected={code == chosen} value=code.clone()>{name}</option> };
+    view! {
+        <div class="field">
+            <label for=control.id()>{label}</label>
+            <select id=control.id() name=field.input_name() aria-invalid=control.invalid()
+                aria-describedby=control.notes_id() on:input=move |_| control.clear_fault()>
+                {unset.into_iter().chain(choices).map(option).collect_view()}
+            </select>
+            {control.notes(hint)}
+        </div>
+    }
+}
+
+#[component]
+pub fn Toggle(
+    form: FormState,
+    field: Field,
+    #[prop(into)] label: TextProp,
+    #[prop(optional, into)] hint: Option<TextProp>,
+) -> impl IntoView {
+    let control = Control { form, field };
+    view! {
+        <div class="toggle">
+            <input id=control.id() name=field.input_name() type="checkbox" role="switch" value="true"
+                checked=form.values.read_untracked().is_on(field) aria-invalid=control.invalid()
+                aria-describedby=control.notes_id() on:input=move |_| control.clear_fault() />
+            <div>
+                <label for=control.id()>{move || label.get()}</label>
+                {control.notes(hint)}
+            </div>
+        </div>
+    }
+}
+
+/// Fields that are seldom needed. It comes open if one of `fields` has a fault.
+#[component]
+pub fn MoreFields(
+    form: FormState,
+    title: &'static str,
+    fields: &'static [Field],
+    children: Children,
+) -> impl IntoView {
+    let open = untrack(|| fields.iter().any(|field| form.fault(*field).is_some()));
+    view! {
+        <details class="more" open=open>
+            <summary>{title}</summary>
+            <div class="fields">{children()}</div>
+        </details>
+    }
+}

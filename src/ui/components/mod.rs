@@ -1,0 +1,27 @@
+//! Parts that every tab uses.
+
+mod badge;
+mod copy;
+mod dialog;
+mod fields;
+mod filters;
+mod form;
+mod icon;
+mod load;
+mod page;
+mod reason;
+mod table;
+mod timeline;
+
+pub use badge::*;
+pub use copy::*;
+pub use dialog::*;
+pub use fields::*;
+pub use filters::*;
+pub use form::*;
+pub use icon::*;
+pub use load::*;
+pub use page::*;
+pub use reason::*;
+pub use table::*;
+pub use timeline::*;

@@ -1,0 +1,97 @@
+//! The frame of a page: its heading, sections, facts and empty states.
+
+use leptos::prelude::*;
+use leptos_meta::Title;
+
+use super::{icon, icons};
+use crate::ui::words::t;
+
+/// Static text only: the title is written into the page unescaped.
+#[component]
+pub fn TabTitle(text: &'static str) -> impl IntoView {
+    view! { <Title text=format!("{text} · Cadência") /> }
+}
+
+#[component]
+pub fn Heading(
+    #[prop(into)] title: String,
+    #[prop(into)] about: String,
+    #[prop(optional)] badge: Option<AnyView>,
+    /// The list that this page belongs to: its address and name.
+    #[prop(optional)]
+    parent: Option<(&'static str, &'static str)>,
+    #[prop(optional)] children: Option<Children>,
+) -> impl IntoView {
+    view! {
+        {parent.map(|(href, name)| view! { <a class="parent" href=href>{icon(icons::LuChevronLeft)} {name}</a> })}
+        <div class="heading">
+            <div>
+                <div class="title"><h1>{title}</h1> {badge}</div>
+                <p>{about}</p>
+            </div>
+            <div class="actions">{children.map(|children| children())}</div>
+        </div>
+    }
+}
+
+#[component]
+pub fn Section(title: &'static str, children: Children) -> impl IntoView {
+    view! {
+        <section class="section">
+            <h2>{title}</h2>
+            {children()}
+        </section>
+    }
+}
+
+/// One name and value inside a `<dl class="facts">`.
+pub fn fact(name: &'static str, value: impl IntoAny) -> AnyView {
+    view! { <div><dt>{name}</dt><dd>{value.into_any()}</dd></div> }.into_any()
+}
+
+/// A value with small print under it.
+pub fn noted(value: impl IntoAny, small: Option<impl Into<String>>) -> AnyView {
+    view! { {value.into_any()} {small.map(|text| view! { <small>{text.into()}</small> })} }
+        .into_any()
+}
+
+#[component]
+pub fn Empty(
+    title: &'static str,
+    #[prop(into)] text: String,
+    #[prop(optional)] children: Option<Children>,
+) -> impl IntoView {
+    view! {
+        <div class="empty">
+            <strong>{title}</strong>
+            <p>{text}</p>
+            {children.map(|children| children())}
+        </div>
+    }
+}
+
+#[component]
+pub fn NotFound() -> impl IntoView {
+    set_status(404);
+    let title = t("Página não encontrada", "Page not found");
+    view! {
+        <TabTitle text=title />
+        <div class="empty">
+            <h1>{title}</h1>
+            <p>{t("Confira o endereço, ou volte ao início.", "Check the address, or go back to the start.")}</p>
+            <a class="button" href="/" rel="external">{t("Ir para o início", "Go to the start")}</a>
+        </div>
+    }
+}
+
+/// The page's HTTP status. In the browser there is none to set.
+pub fn set_status(code: u16) {
+    #[cfg(feature = "ssr")]
+    if let (Some(response), Ok(status)) =
+        (use_context::<leptos_axum::ResponseOptions>(), code.try_into())
+    {
+        response.set_status(status);
+    }
+    #[cfg(not(feature = "ssr"))]
+    let _ = code;
+}

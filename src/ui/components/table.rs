@@ -1,0 +1,91 @@
+use leptos::prelude::*;
+
+use super::{Empty, icon, icons};
+use crate::{
+    domain::listing::{PAGE_SIZE, Paging, sort_of},
+    ui::{
+        live::Live,
+        place::Place,
+        words::{number, t},
+    },
+};
+
+/// A column heading that sorts the list. `class` is the column's.
+pub fn sortable(name: &'static str, column: &'static str, class: &'static str) -> AnyView {
+    let place = Place::current();
+    let descending =
+        move || sort_of(&place.query.read()).filter(|sort| sort.0 == column).map(|sort| sort.1);
+    let next = move || {
+        place.with(
+            "sort",
+            &format!("{}{column}", if descending() == Some(false) { "-" } else { "" }),
+        )
+    };
+    view! {
+        <th class=class aria-sort=move || descending().map(|down| if down { "descending" } else { "ascending" })>
+            <a href=next data-noscroll>
+                {name} {move || descending().map(|down| icon(if down { icons::LuArrowDown } else { icons::LuArrowUp }))}
+            </a>
+        </th>
+    }
+    .into_any()
+}
+
+#[component]
+pub fn Table(
+    head: AnyView,
+    rows: Vec<AnyView>,
+    #[prop(optional)] paging: Option<Paging>,
+) -> impl IntoView {
+    view! {
+        <div class="table">
+            <table>
+                <thead><tr>{head}</tr></thead>
+                <tbody>{rows}</tbody>
+            </table>
+            {paging.map(pager)}
+        </div>
+    }
+}
+
+fn pager(paging: Paging) -> AnyView {
+    let place = Place::current();
+    let (first, last) = (paging.offset() + 1, paging.total.min(paging.offset() + PAGE_SIZE));
+    let step = |page: i64, name: &'static str| {
+        match (1..=paging.pages()).contains(&page) {
+        true => view! { <a class="button" href=move || place.with("page", &page.to_string())>{name}</a> }.into_any(),
+        false => view! { <button class="button" disabled>{name}</button> }.into_any(),
+    }
+    };
+    view! {
+        <nav class="pager" aria-label=t("Páginas", "Pages")>
+            <span>{tf!("{}–{} de {}", "{}–{} of {}", number(first), number(last), number(paging.total))}</span>
+            {(paging.pages() > 1).then(|| {
+                [step(paging.page - 1, t("Anterior", "Previous")), step(paging.page + 1, t("Próxima", "Next"))]
+            })}
+        </nav>
+    }
+    .into_any()
+}
+
+/// Why a list is empty: its filters, a first sync still to finish, or else `nothing_yet`.
+pub fn no_rows(nothing_yet: impl FnOnce() -> AnyView) -> AnyView {
+    let place = Place::current();
+    if !place.query.get_untracked().without(&["sort", "page"]).pairs().is_empty() {
+        let text = t("Nada corresponde a estes filtros.", "Nothing matches these filters.");
+        return view! {
+            <Empty title=t("Nenhum resultado", "No match") text>
+                <a class="button" href=move || place.path.get()>{t("Limpar filtros", "Clear filters")}</a>
+            </Empty>
+        }
+        .into_any();
+    }
+    if Live::current().pulse.read_untracked().freshness.synced_at.is_none() {
+        let text = t(
+            "A lista aparece assim que a PayMee for lida.",
+            "The list appears once PayMee has been read.",
+        );
+        return view! { <Empty title=t("Aguardando a primeira sincronização", "Waiting for the first sync") text /> }.into_any();
+    }
+    nothing_yet()
+}

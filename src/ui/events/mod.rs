@@ -1,0 +1,184 @@
+//! The webhooks that were received, and what came of each.
+
+use leptos::prelude::*;
+
+use super::{
+    app::may,
+    components::*,
+    place::{Place, authorization_page, use_id},
+    protocol::Done,
+    words::*,
+};
+use crate::domain::{
+    event::{Event, EventKind, EventOutcome},
+    form::{Field, Form},
+    listing::Listing,
+    problem::Problem,
+    query::Query,
+    staff::Role,
+};
+#[cfg(feature = "ssr")]
+use crate::{
+    domain::ids::EventId,
+    ui::{protocol::Notice, server::caller},
+    workflows::events,
+};
+
+#[server(endpoint = "events/list")]
+async fn load_events(#[server(default)] query: Query) -> Result<Listing<Event>, Problem> {
+    let (panel, _) = caller(Role::Viewer)?;
+    Ok(panel.store.events(&query).await?)
+}
+
+/// The event, its query string and its payload, which holds the payer's data in full.
+#[server(endpoint = "events/one")]
+async fn load_event(id: String) -> Result<(Event, String, String), Problem> {
+    let (panel, _) = caller(Role::Operator)?;
+    let id = EventId::parse(&id).ok_or(Problem::NotFound)?;
+    let (event, raw) = panel
+        .store
+        .event(id)
+        .await?
+        .zip(panel.store.raw_event(id).await?)
+        .ok_or(Problem::NotFound)?;
+    Ok((event, raw.query, raw.payload))
+}
+
+#[server(endpoint = "events/apply")]
+async fn apply_event(form: Form) -> Result<Done, Problem> {
+    let (panel, _) = caller(Role::Operator)?;
+    events::apply(&panel, &[EventId::parse(form.text(Field::Id)).ok_or(Problem::NotFound)?])
+        .await?;
+    Ok(Done::back(&form).saying(Notice::EventApplied))
+}
+
+#[component]
+pub fn EventsPage() -> impl IntoView {
+    let query = Place::current().query;
+    let events = live(move || query.get(), load_events);
+    let title = t("Eventos", "Events");
+    view! {
+        <TabTitle text=title />
+        <Heading title about=t("Os webhooks que a PayMee enviou, como chegaram.", "The webhooks that PayMee sent, as they came.") />
+        <div class="filters">
+            <SearchFilter label=t("Filtrar eventos", "Filter events") placeholder="idRec" />
+            <ChoiceFilter label=t("Tipo", "Kind") name="kind" choices=choices!(EventKind) />
+            <ChoiceFilter label=t("Resultado", "Outcome") name="outcome" choices=choices!(EventOutcome) />
+        </div>
+        {loaded(events, table)}
+    }
+}
+
+fn table(Listing { rows, paging }: Listing<Event>) -> AnyView {
+    if rows.is_empty() {
+        let text = t(
+            "Webhooks só deixam o painel mais rápido: sem eles, a sincronização traz os mesmos dados.",
+            "Webhooks only make the panel quicker: without them, syncing brings the same data.",
+        );
+        return no_rows(|| {
+            view! { <Empty title=t("Nenhum evento ainda", "No events yet") text /> }.into_any()
+        });
+    }
+    let head = view! {
+        <th>{t("Evento", "Event")}</th>
+        <th class="wide">{t("Autorização", "Authorization")}</th>
+        <th class="wide">{t("Recebido em", "Received")}</th>
+        <th>{t("Resultado", "Outcome")}</th>
+    };
+    let row = |event: Event| {
+        let link =
+            view! { <a class="name" href=format!("/events/{}", event.id)>{event.kind.name()}</a> };
+        view! {
+            <tr>
+                <td>{noted(link, event.label.clone())}</td>
+                <td class="wide">{authorization_link(&event)}</td>
+                <td class="muted wide">{event.received_at.to_string()}</td>
+                <td>{event.outcome.badge()}</td>
+            </tr>
+        }
+        .into_any()
+    };
+    view! { <Table head=head.into_any() rows=rows.into_iter().map(row).collect() paging /> }
+        .into_any()
+}
+
+fn authorization_link(event: &Event) -> AnyView {
+    match &event.id_rec {
+        Some(id_rec) => view! { <a href=authorization_page(id_rec)>{event.payer_name.as_ref().unwrap_or(id_rec).clone()}</a> }.into_any(),
+        None => "—".into_any(),
+    }
+}
+
+#[component]
+pub fn EventPage() -> impl IntoView {
+    let id = use_id();
+    let data = live(move || id.get(), load_event);
+    view! {
+        <TabTitle text=t("Evento", "Event") />
+        {loaded(data, content)}
+    }
+}
+
+fn content((event, query, payload): (Event, String, String)) -> AnyView {
+    let again = may(Role::Operator).then(|| {
+        let form = FormState::new::<ApplyEvent>(Form::default().with(Field::Id, event.id));
+        view! { <ActionButton form>{t("Aplicar de novo", "Apply again")}</ActionButton> }
+    });
+    let about = t(
+        "Aplicar de novo é seguro: um fato repetido não muda nada.",
+        "Applying it again is safe: a repeated fact changes nothing.",
+    );
+    view! {
+        <Heading title=event.kind.name() about badge=event.outcome.badge() parent=("/events", t("Eventos", "Events"))>{again}</Heading>
+        <dl class="facts card">
+            {fact(t("Recebido em", "Received"), event.received_at.to_string())}
+            {fact(t("Autorização", "Authorization"), authorization_link(&event))}
+            {fact(t("Tipo na PayMee", "PayMee's kind"), or_dash(event.label))}
+            {fact(t("Parâmetros da URL", "Query string"), or_dash(Some(query).filter(|query| !query.is_empty())))}
+        </dl>
+        <Section title=t("Conteúdo", "Payload")><pre class="card">{indented(&payload)}</pre></Section>
+    }
+    .into_any()
+}
+
+/// Lays JSON out without parsing it, so that its numbers and the order of its fields stay as sent.
+fn indented(json: &str) -> String {
+    const MAX_DEPTH: usize = 8;
+    let (mut out, mut depth, mut in_text, mut escaped) = (String::new(), 0_usize, false, false);
+    let new_line = |depth: usize| format!("\n{}", "  ".repeat(depth.min(MAX_DEPTH)));
+    for c in json.chars() {
+        match c {
+            _ if in_text => {
+                out.push(c);
+                (in_text, escaped) = (escaped || c != '"', !escaped && c == '\\');
+            }
+            '{' | '[' | ',' => {
+                depth += usize::from(c != ',');
+                out += &format!("{c}{}", new_line(depth));
+            }
+            '}' | ']' => {
+                depth = depth.saturating_sub(1);
+                out += &format!("{}{c}", new_line(depth));
+            }
+            ':' => out += ": ",
+            _ if c.is_whitespace() => {}
+            _ => {
+                in_text = c == '"';
+                out.push(c);
+            }
+        }
+    }
+    out
+}
+
+#[cfg(test)]
+mod tests {
+    #[test]
+    fn layout_leaves_values_as_they_were_sent() {
+        let laid_out = super::indented(r#"{"z": 29.90,"a":{"b":"x, {\"y\": 1}\\"}}"#);
+        assert_eq!(
+            laid_out,
+            "{\n  \"z\": 29.90,\n  \"a\": {\n    \"b\": \"x, {\\\"y\\\": 1}\\\\\"\n  }\n}"
+        );
+    }
+}

@@ -1,0 +1,62 @@
+use leptos::prelude::*;
+use serde::{Deserialize, Serialize};
+
+use super::qr::Drawing;
+use crate::{
+    domain::{
+        authorization::Authorization, form::Form, invitation::Invitation, plan::Plan,
+        problem::Problem,
+    },
+    ui::protocol::Done,
+};
+#[cfg(feature = "ssr")]
+use crate::{
+    domain::{ids::InvitationId, staff::Role},
+    ui::{place::with_dialog, protocol::Notice, server::caller},
+    workflows::{invitations, rehearsal},
+};
+
+#[derive(Debug, Clone, PartialEq, Eq, Serialize, Deserialize)]
+pub struct InvitationView {
+    pub invitation: Invitation,
+    pub plan: Option<Plan>,
+    /// Only while the code can still be used.
+    pub drawing: Option<Drawing>,
+    /// The authorizations that fit it, when the panel could not choose.
+    pub candidates: Vec<Authorization>,
+}
+
+#[server(endpoint = "invitations/one")]
+pub async fn load_invitation(id: String) -> Result<InvitationView, Problem> {
+    let (panel, _) = caller(Role::Viewer)?;
+    let id = InvitationId::parse(&id).ok_or(Problem::NotFound)?;
+    let invitation = panel.store.invitation(id).await?.ok_or(Problem::NotFound)?;
+    invitations::watch(&panel, &invitation);
+    Ok(InvitationView {
+        plan: panel.store.plan_by_provider_id(&invitation.plan_provider_id).await?,
+        drawing: invitation.usable_code(panel.clock.now()).and_then(Drawing::of),
+        candidates: panel.store.candidates(id).await?,
+        invitation,
+    })
+}
+
+#[server(endpoint = "invitations/create")]
+pub async fn invite(form: Form) -> Result<Done, Problem> {
+    let (panel, staff) = caller(Role::Operator)?;
+    let invitation = invitations::invite(&panel, &staff, &form).await?;
+    Ok(Done::to(with_dialog(&Done::back(&form).to, "invitation", &invitation.id.to_string())))
+}
+
+#[server(endpoint = "invitations/link")]
+pub async fn link_invitation(form: Form) -> Result<Done, Problem> {
+    let (panel, staff) = caller(Role::Operator)?;
+    invitations::link(&panel, &staff, &form).await?;
+    Ok(Done::back(&form).saying(Notice::InvitationLinked))
+}
+
+#[server(endpoint = "sandbox/act-as-payer")]
+pub async fn act_as_payer(form: Form) -> Result<Done, Problem> {
+    let (panel, _) = caller(Role::Operator)?;
+    rehearsal::act_as_payer(&panel, &form).await?;
+    Ok(Done::back(&form))
+}

@@ -1,0 +1,8 @@
+mod api;
+mod new;
+mod qr;
+mod show;
+mod summary;
+
+pub use new::{NewRecurrenceLink, new_dialog};
+pub use show::{dialog, payer_buttons};

@@ -1,0 +1,203 @@
+use leptos::prelude::*;
+
+use super::{
+    api::Invite,
+    summary::{summary, warnings},
+};
+use crate::{
+    domain::{
+        form::{Field, Form},
+        invitation::{Offer, suggested_amount},
+        money::Money,
+        plan::Plan,
+        query::Query,
+        staff::Role,
+    },
+    ui::{
+        app::{Page, may},
+        components::*,
+        live::Live,
+        plans::{load_plans, price_label},
+        words::*,
+    },
+};
+
+/// Time for the payer to answer, and still leave the bank its two days.
+const DAYS_TO_FIRST_CHARGE: i32 = 5;
+const MINUTES_PER_DAY: i64 = 24 * 60;
+
+#[component]
+pub fn NewRecurrenceLink(#[prop(optional)] plan: String) -> impl IntoView {
+    may(Role::Operator).then(|| {
+        view! {
+            <DialogLink dialog="new-recurrence" id=plan class="button primary">
+                {icon(icons::LuPlus)} {t("Nova recorrência", "New recurrence")}
+            </DialogLink>
+        }
+    })
+}
+
+pub fn new_dialog(plan_id: String) -> AnyView {
+    let plan_id = StoredValue::new(plan_id);
+    let plans = once(String::new(), |_| load_plans(Query::default()));
+    let content = move |mut plans: Vec<Plan>| {
+        plans.retain(Plan::is_enabled);
+        if plans.is_empty() { no_plans() } else { recurrence_form(plans, &plan_id.read_value()) }
+    };
+    view! { <Dialog title=t("Nova recorrência", "New recurrence")>{loaded(plans, content)}</Dialog> }.into_any()
+}
+
+fn no_plans() -> AnyView {
+    view! {
+        <Empty title=t("Nenhum plano ativo", "No enabled plan") text=t("Toda recorrência pertence a um plano.", "Every recurrence belongs to a plan.")>
+            <DialogLink dialog="new-plan">{t("Novo plano", "New plan")}</DialogLink>
+        </Empty>
+    }
+    .into_any()
+}
+
+fn recurrence_form(plans: Vec<Plan>, plan_id: &str) -> AnyView {
+    let today = Live::current().now().day();
+    let preselected = plans.iter().find(|plan| plan.provider_id == plan_id || plans.len() == 1);
+    let form = FormState::new::<Invite>(
+        Form::default()
+            .with_some(Field::Plan, preselected.map(|plan| &plan.provider_id))
+            .with(Field::FirstDate, today.plus_days(DAYS_TO_FIRST_CHARGE))
+            .with(Field::Validity, MINUTES_PER_DAY),
+    );
+    let choices: Choices =
+        plans.iter().map(|plan| (plan.provider_id.clone(), price_label(plan))).collect();
+    let plan = Memo::new(move |_| {
+        plans.iter().find(|plan| plan.provider_id == form.values.read().text(Field::Plan)).cloned()
+    });
+    let variable = Memo::new(move |_| form.values.read().is_on(Field::Variable));
+    prefill(
+        form,
+        Field::Amount,
+        Memo::new(move |_| suggested_amount(plan.read().as_ref()?, variable.get())),
+    );
+    prefill(
+        form,
+        Field::JoiningFee,
+        Memo::new(move |_| {
+            plan.read().as_ref()?.terms.joining_fee.filter(|fee| *fee > Money::ZERO)
+        }),
+    );
+
+    let consequences = move || {
+        let offer = plan.get().and_then(|plan| {
+            Some((Offer::from_form(&form.values.read(), &plan, today)?, plan.terms.amount))
+        });
+        match offer {
+            Some((offer, price)) => view! { {summary(&offer, price)} {warnings(&offer, price, today)} }.into_any(),
+            None => view! {
+                <div class="summary"><small>{t("Com plano, valor e data, o resumo aparece aqui.", "Given a plan, an amount and a date, the summary appears here.")}</small></div>
+            }
+            .into_any(),
+        }
+    };
+    view! {
+        <PostForm form>
+            <div class="dialog-body fields">
+                <SelectField form field=Field::Plan label=t("Plano", "Plan") choices unset=t("Escolha um plano", "Choose a plan") />
+                {payer_fields(form)}
+                <Toggle form field=Field::Variable label=t("Valor variável (segue o plano)", "Variable amount (follows the plan)")
+                    hint=t("Cada ciclo cobra o valor atual do plano, nunca abaixo do mínimo.", "Each cycle charges the plan's present amount, never below the minimum.") />
+                <div class="pair">
+                    <TextField form field=Field::Amount label=amount_label(variable) kind=Kind::Money />
+                    <TextField form field=Field::FirstDate label=t("Primeira cobrança", "First charge") kind=Kind::Date />
+                </div>
+                <Toggle form field=Field::PayNow label=t("Cobrar adesão agora", "Take a first payment now") />
+                <div class="pair if-paying-now">
+                    <TextField form field=Field::JoiningFee label=t("Valor da adesão", "First payment amount") kind=Kind::Money />
+                </div>
+                {seldom_needed(form, plan)}
+                <div class="fields" aria-live="polite">{consequences}</div>
+            </div>
+            <DialogActions form submit=t("Gerar QR Code", "Create QR code") preview=true />
+        </PostForm>
+    }
+    .into_any()
+}
+
+/// Keeps a field at what the plan suggests, until someone types their own amount.
+fn prefill(form: FormState, field: Field, suggestion: Memo<Option<Money>>) {
+    let offer = move |earlier: Option<Money>, now: Option<Money>| {
+        let typed = form.initial(field);
+        if typed.trim().is_empty() || (earlier.is_some() && Money::parse(&typed).ok() == earlier) {
+            form.set(field, &now.map(|amount| amount.to_string()).unwrap_or_default());
+        }
+    };
+    let first = suggestion.get_untracked();
+    if untrack(|| form.fault(field)).is_none() {
+        offer(None, first);
+    }
+    Effect::new(move |earlier: Option<Option<Money>>| {
+        let (earlier, now) = (earlier.unwrap_or(first), suggestion.get());
+        if now != earlier {
+            offer(earlier, now);
+            form.set_fault(field, None);
+        }
+        now
+    });
+}
+
+/// Until the wasm arrives both names are there, and the stylesheet shows the right one.
+fn amount_label(variable: Memo<bool>) -> impl IntoView {
+    let is_hydrated = Page::current().is_hydrated;
+    let (fixed, minimum) = (
+        t("Valor da recorrência", "Recurring amount"),
+        t("Valor mínimo autorizado", "Minimum authorized amount"),
+    );
+    move || {
+        match is_hydrated.get() {
+        true => if variable.get() { minimum } else { fixed }.into_any(),
+        false => view! { <span class="if-fixed">{fixed}</span><span class="if-variable">{minimum}</span> }.into_any(),
+    }
+    }
+}
+
+fn payer_fields(form: FormState) -> AnyView {
+    let optional = t("Opcional", "Optional");
+    view! {
+        <div class="pair">
+            <TextField form field=Field::Name label=t("Nome", "Name") />
+            <TextField form field=Field::Document label=t("CPF ou CNPJ", "CPF or CNPJ") kind=Kind::Document />
+            <TextField form field=Field::Email label=t("E-mail", "E-mail") kind=Kind::Email placeholder=optional />
+            <TextField form field=Field::Phone label=t("Telefone", "Phone") kind=Kind::Phone placeholder=optional />
+        </div>
+    }
+    .into_any()
+}
+
+fn seldom_needed(form: FormState, plan: Memo<Option<Plan>>) -> AnyView {
+    let validities: Choices = [
+        (30, t("30 minutos", "30 minutes")),
+        (120, t("2 horas", "2 hours")),
+        (MINUTES_PER_DAY, t("1 dia", "1 day")),
+        (3 * MINUTES_PER_DAY, t("3 dias", "3 days")),
+        (7 * MINUTES_PER_DAY, t("7 dias", "7 days")),
+    ]
+    .map(|(minutes, name)| (minutes.to_string(), name.to_owned()))
+    .into();
+    let policies: Choices =
+        [true, false].map(|on| (on.to_string(), retry_policy(on).to_owned())).into();
+    let plan_policy = move || {
+        let retries = plan.read().as_ref().and_then(|plan| plan.terms.retries);
+        retries
+            .map(|on| tf!("No plano: {}", "In the plan: {}", retry_policy(on)))
+            .unwrap_or_default()
+    };
+    view! {
+        <MoreFields form fields=&[Field::LastDate, Field::Reference, Field::Validity, Field::Retries]
+            title=t("Data final, referência, validade do QR Code e retentativas", "Last date, reference, QR code validity and retries")>
+            <div class="pair">
+                <TextField form field=Field::LastDate label=t("Data final", "Last date") kind=Kind::Date hint=t("Em branco, não tem fim.", "Left empty, it has no end.") />
+                <TextField form field=Field::Reference label=t("Referência", "Reference") hint=t("Em branco, o painel gera uma.", "Left empty, the panel makes one.") />
+                <SelectField form field=Field::Validity label=t("Validade do QR Code", "QR code validity") choices=validities />
+                <SelectField form field=Field::Retries label=t("Retentativas", "Retries") choices=policies unset=t("Como no plano", "As in the plan") hint=plan_policy />
+            </div>
+        </MoreFields>
+    }
+    .into_any()
+}

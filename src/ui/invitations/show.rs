@@ -1,0 +1,198 @@
+//! An invitation: its QR code while that is of use, and then what became of it.
+
+use leptos::prelude::*;
+
+use super::{
+    api::{ActAsPayer, InvitationView, LinkInvitation, load_invitation},
+    summary::summary,
+};
+use crate::{
+    domain::{
+        authorization::{Authorization, AuthorizationState},
+        form::{Field, Form},
+        invitation::Invitation,
+        staff::Role,
+        status::{Environment, PayerAct},
+    },
+    ui::{
+        app::{Page, may},
+        components::*,
+        live::Live,
+        place::{Place, authorization_page, with_dialog},
+        words::*,
+    },
+};
+
+pub fn dialog(id: String) -> AnyView {
+    let (pulse, place) = (Live::current().pulse, Place::current());
+    let asked = id.clone();
+    // Asking at every pulse is also what tells the server that someone is waiting.
+    let data = live(move || (asked.clone(), pulse.read().now), |(id, _)| load_invitation(id));
+    let here = StoredValue::new(with_dialog(&untrack(|| place.address()), "invitation", &id));
+    view! { <Dialog title=t("Convite", "Invitation")>{loaded(data, move |view| content(view, here.get_value()))}</Dialog> }.into_any()
+}
+
+fn content(
+    InvitationView { invitation, plan, drawing, candidates }: InvitationView,
+    here: String,
+) -> AnyView {
+    let place = Place::current();
+    let terms = invitation.terms.clone();
+    let (tone, headline, explanation) = standing(&invitation, drawing.is_some());
+    let is_open = drawing.is_some();
+    let code = drawing.zip(invitation.qr_code.clone()).map(|(drawing, text)| {
+        let is_demo = Page::current().environment() == Environment::Demo;
+        view! {
+            <div class="code-to-pay">
+                {drawing.view()}
+                <div>
+                    <small>{t("Pix copia e cola", "Pix copy-and-paste code")}</small>
+                    <Copyable text what=t("código", "code") prominent=true />
+                    {is_demo.then(|| view! { <small>{t("Código de demonstração: não pode ser pago.", "A demo code: it cannot be paid.")}</small> })}
+                </div>
+            </div>
+        }
+    });
+    let can_invite_again = may(Role::Operator)
+        && !is_open
+        && !matches!(invitation.state, AuthorizationState::Live | AuthorizationState::Unconfirmed);
+    let plan_id = invitation.plan_provider_id.clone();
+    view! {
+        <div class="dialog-body fields">
+            <div class=format!("note {}", tone.class()) role="status"><strong>{headline}</strong> {explanation}</div>
+            {code}
+            {(!candidates.is_empty()).then(|| choose_among(&invitation, candidates, &here))}
+            <dl class="facts">
+                {fact(t("Pagador", "Payer"), noted(terms.payer_name, Some(terms.payer_document.to_string())))}
+                {fact(t("Plano", "Plan"), or_dash(plan.as_ref().map(|plan| plan.name())))}
+                {fact(t("Referência", "Reference"), copyable(Some(terms.reference), t("referência", "reference")))}
+            </dl>
+            {summary(&terms.offer, plan.and_then(|plan| plan.terms.amount))}
+            {invitation.id_rec.clone().filter(|_| invitation.state.awaits_payer()).map(|id| payer_buttons(id, invitation.state, here.clone()))}
+        </div>
+        <div class="dialog-foot">
+            <div class="actions">
+                {is_open.then(|| view! { <a class="button without-script" href=here>{t("Atualizar", "Refresh")}</a> })}
+                {can_invite_again.then(|| view! { <DialogLink dialog="new-recurrence" id=plan_id>{t("Novo convite", "New invitation")}</DialogLink> })}
+                {invitation.id_rec.map(|id| view! { <a class="button" href=authorization_page(&id)>{t("Ver autorização", "View authorization")}</a> })}
+                <a class="button primary" href=move || place.address() data-noscroll>{t("Concluir", "Done")}</a>
+            </div>
+        </div>
+    }
+    .into_any()
+}
+
+fn standing(invitation: &Invitation, has_code: bool) -> (Tone, &'static str, String) {
+    use AuthorizationState as State;
+    let (tone, headline, text) = match invitation.state {
+        State::Waiting | State::Approving if has_code => {
+            let until = invitation.expires_at;
+            let text = tf!(
+                "Envie o QR Code ou o código. Ele vale até {until}.",
+                "Send the QR code or its text. It is valid until {until}."
+            );
+            return (Tone::Info, invitation.state.name(), text);
+        }
+        State::Live => (
+            Tone::Good,
+            t("Aprovada pelo pagador", "Approved by the payer"),
+            t("A autorização está ativa.", "The authorization is active."),
+        ),
+        State::Waiting | State::Approving if invitation.qr_code.is_none() => (
+            Tone::Warning,
+            t("O QR Code não chegou", "The QR code never arrived"),
+            t(
+                "A PayMee criou o pedido, mas a resposta se perdeu. Ninguém tem o código, e ele vai expirar sozinho: faça um novo convite.",
+                "PayMee created the request, but its answer was lost. Nobody has the code, and it will expire by itself: make a new invitation.",
+            ),
+        ),
+        State::Waiting | State::Approving | State::Expired => (
+            Tone::Warning,
+            t("O QR Code expirou", "The QR code has expired"),
+            t("Nenhuma aprovação chegou no prazo.", "No approval came in time."),
+        ),
+        State::Unconfirmed => (
+            Tone::Warning,
+            t("Sem confirmação da PayMee", "Not confirmed by PayMee"),
+            t(
+                "A resposta não chegou. O painel está procurando o pedido e não vai reenviá-lo.",
+                "The answer did not arrive. The panel is looking for the request, and will not send it again.",
+            ),
+        ),
+        State::NotCreated => (
+            Tone::Bad,
+            t("O convite não foi criado", "The invitation was not created"),
+            t(
+                "O painel procurou o pedido na PayMee e não o encontrou.",
+                "The panel looked for the request at PayMee, and did not find it.",
+            ),
+        ),
+        State::Rejected => (
+            Tone::Bad,
+            t("Recusada pelo pagador", "Rejected by the payer"),
+            t(
+                "Fale com o pagador antes de convidar de novo.",
+                "Talk to the payer before inviting again.",
+            ),
+        ),
+        other => (other.tone(), other.name(), ""),
+    };
+    (tone, headline, text.to_owned())
+}
+
+fn choose_among(invitation: &Invitation, candidates: Vec<Authorization>, here: &str) -> AnyView {
+    let row = |candidate: Authorization| {
+        let values = Form::default()
+            .with(Field::Id, invitation.id)
+            .with(Field::Choice, candidate.id)
+            .with(Field::Back, here);
+        let about = format!(
+            "{} · {} · {}",
+            candidate.state.name(),
+            or_dash(candidate.particulars.amount),
+            or_dash(candidate.particulars.created_at)
+        );
+        let button = may(Role::Operator).then(|| {
+            view! { <ActionButton form={FormState::new::<LinkInvitation>(values)} class="button small">{t("É esta", "This one")}</ActionButton> }
+        });
+        view! { <li><span>{noted(or_dash(candidate.id_rec), Some(about))}</span> {button}</li> }
+    };
+    view! {
+        <div class="summary">
+            <strong>{t("Qual destas autorizações é a deste convite?", "Which of these authorizations is this invitation's?")}</strong>
+            <small>{t("Elas têm o mesmo pagador, plano e data. Confira na PayMee antes de escolher.", "They share its payer, plan and date. Check at PayMee before you choose.")}</small>
+            <ul class="rows">{candidates.into_iter().map(row).collect_view()}</ul>
+        </div>
+    }
+    .into_any()
+}
+
+/// In the demo and the sandbox only. `back` is where to return to without scripts.
+pub fn payer_buttons(id_rec: String, state: AuthorizationState, back: String) -> Option<AnyView> {
+    let acts: &[(PayerAct, &str)] = match state {
+        _ if !Page::current().environment().lets_staff_act_as_payer() || !may(Role::Operator) => {
+            return None;
+        }
+        AuthorizationState::Waiting | AuthorizationState::Approving => &[
+            (PayerAct::Approve, t("Aprovar como pagador", "Approve as the payer")),
+            (PayerAct::Reject, t("Recusar como pagador", "Reject as the payer")),
+        ],
+        AuthorizationState::Live => {
+            &[(PayerAct::Cancel, t("Revogar como pagador", "Revoke as the payer"))]
+        }
+        AuthorizationState::Cancelling => {
+            &[(PayerAct::Cancel, t("Confirmar como banco", "Confirm as the bank"))]
+        }
+        _ => return None,
+    };
+    let button = |(act, name): &(PayerAct, &'static str)| {
+        let values = Form::default()
+            .with(Field::Id, &id_rec)
+            .with(Field::Choice, act.code())
+            .with(Field::Back, &back);
+        let name = *name;
+        view! { <ActionButton form={FormState::new::<ActAsPayer>(values)} class="button small">{name}</ActionButton> }
+    };
+    let buttons = acts.iter().map(button).collect_view();
+    Some(view! { <div class="demo"><span>{t("Simulação", "Simulation")}</span><div class="actions">{buttons}</div></div> }.into_any())
+}

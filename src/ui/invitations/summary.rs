@@ -1,0 +1,72 @@
+//! What the payer will authorize, in plain words.
+
+use leptos::prelude::*;
+
+use crate::{
+    domain::{
+        invitation::{Offer, Warning},
+        money::Money,
+        pricing::Mode,
+        time::Day,
+    },
+    ui::{components::*, words::*},
+};
+
+const CHARGES_SHOWN: usize = 3;
+
+pub fn summary(offer: &Offer, plan_amount: Option<Money>) -> AnyView {
+    let (amount, every) = (offer.amount, every(offer.frequency));
+    let until =
+        offer.last_date.map(|last| tf!(", até {last}", ", until {last}")).unwrap_or_default();
+    let days: Vec<String> =
+        offer.calendar().starts_from(0).take(CHARGES_SHOWN).map(|day| day.to_string()).collect();
+    let price = offer.price(plan_amount);
+    let (terms, why) = match offer.mode {
+        Mode::Fixed => {
+            (tf!("Valor fixo de {amount}, {every}{until}", "A fixed {amount}, {every}{until}"), "")
+        }
+        Mode::Variable => (
+            tf!(
+                "Valor variável, mínimo de {amount}, {every}{until}",
+                "A variable amount of at least {amount}, {every}{until}"
+            ),
+            match Some(price) == plan_amount {
+                true => t(", pelo valor atual do plano", ", at the plan's present amount"),
+                false => t(", pelo mínimo autorizado", ", at the authorized minimum"),
+            },
+        ),
+    };
+    view! {
+        <div class="summary accent">
+            <small>{t("O pagador autoriza no banco", "The payer authorizes at their bank")}</small>
+            <strong>{terms}</strong>
+            {offer.first_payment.map(|fee| view! { <small>{tf!("{fee} de adesão, pagos ao autorizar", "{fee} as a first payment, on authorizing")}</small> })}
+            <small>{tf!("{price} em {}{why}", "{price} on {}{why}", list(&days))}</small>
+        </div>
+    }
+    .into_any()
+}
+
+pub fn warnings(offer: &Offer, plan_amount: Option<Money>, today: Day) -> AnyView {
+    let tell = |warning: Warning| {
+        match warning {
+        Warning::MinimumAbovePlan => tf!(
+            "O mínimo está acima do valor do plano ({}): cada ciclo vai cobrar {}.",
+            "The minimum is above the plan's amount ({}): each cycle will charge {}.",
+            or_dash(plan_amount),
+            offer.amount
+        ),
+        Warning::FirstDateTooClose => t(
+            "A primeira cobrança está a menos de dois dias. O banco exige esse prazo, e ela pode não ser feita.",
+            "The first charge is under two days away. Banks need that much notice, so it may not be made.",
+        )
+        .to_owned(),
+    }
+    };
+    offer
+        .warnings(plan_amount, today)
+        .into_iter()
+        .map(|warning| note(Tone::Warning, tell(warning)))
+        .collect_view()
+        .into_any()
+}

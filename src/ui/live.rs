@@ -1,0 +1,74 @@
+//! Keeps open pages current. They poll, since each open stream would hold one of the browser's six
+//! connections.
+
+use std::time::Duration;
+
+use leptos::{prelude::*, task::spawn_local};
+
+use crate::domain::{problem::Problem, status::Pulse, time::Moment};
+
+const POLL_INTERVAL: Duration = Duration::from_secs(2);
+
+#[derive(Clone, Copy)]
+pub struct Live {
+    pub pulse: RwSignal<Pulse>,
+    /// Changes when a page's data may have: on a write, and when the day turns.
+    pub revision: Memo<(i64, String)>,
+    /// Why the last poll failed.
+    pub trouble: RwSignal<Option<Problem>>,
+}
+
+#[server(endpoint = "pulse")]
+async fn load_pulse() -> Result<Pulse, Problem> {
+    let (panel, _) = super::server::caller(crate::domain::staff::Role::Viewer)?;
+    crate::workflows::sync::pulse(&panel).await
+}
+
+impl Live {
+    pub fn start(first: Pulse) -> Self {
+        let pulse = RwSignal::new(first);
+        let revision =
+            Memo::new(move |_| pulse.with(|pulse| (pulse.revision, pulse.now.day().iso())));
+        let live = Self { pulse, revision, trouble: RwSignal::new(None) };
+        Effect::new(move || {
+            let is_asking = StoredValue::new(false);
+            let poll = move || {
+                if !document().hidden() && is_asking.try_get_value() == Some(false) {
+                    is_asking.set_value(true);
+                    spawn_local(async move {
+                        live.refresh().await;
+                        is_asking.try_set_value(false);
+                    });
+                }
+            };
+            if let Ok(timer) = set_interval_with_handle(poll, POLL_INTERVAL) {
+                on_cleanup(move || timer.clear());
+            }
+        });
+        live
+    }
+
+    pub fn current() -> Self {
+        expect_context()
+    }
+
+    /// The server's time at the last poll. Reading it does not subscribe.
+    pub fn now(self) -> Moment {
+        self.pulse.read_untracked().now
+    }
+
+    pub async fn refresh(self) {
+        let answer = load_pulse().await;
+        let trouble = answer.as_ref().err().cloned();
+        if self.trouble.try_get_untracked().is_some_and(|before| before != trouble) {
+            self.trouble.set(trouble);
+        }
+        if let Ok(pulse) = answer {
+            self.pulse.try_update(|shown| {
+                if pulse.now >= shown.now || pulse.revision > shown.revision {
+                    *shown = pulse;
+                }
+            });
+        }
+    }
+}

@@ -1,0 +1,174 @@
+use leptos::prelude::*;
+
+use super::{
+    api::{CreatePlan, EditPlan, SwitchPlan, load_plan},
+    differences,
+};
+use crate::{
+    domain::{
+        cycles::Frequency,
+        form::{Field, Form},
+        plan::{Plan, PlanTerms},
+        problem::Problem,
+    },
+    ui::{components::*, words::*},
+};
+
+pub fn new_dialog(_: String) -> AnyView {
+    let defaults = Form::default()
+        .with(Field::Frequency, Frequency::Monthly.code())
+        .with(Field::Retries, true)
+        .with(Field::Occurrences, 0)
+        .with(Field::Enabled, true);
+    let form = FormState::new::<CreatePlan>(defaults);
+    view! {
+        <Dialog title=t("Novo plano", "New plan")>
+            <PostForm form>
+                <div class="dialog-body fields">
+                    {title_and_amount(form, String::new())}
+                    {other_terms(form)}
+                    <Toggle form field=Field::Enabled label=t("Ativo", "Enabled")
+                        hint=t("Só um plano ativo aceita novas recorrências.", "Only an enabled plan takes new recurrences.") />
+                </div>
+                <DialogActions form submit=t("Criar plano", "Create plan") />
+            </PostForm>
+        </Dialog>
+    }
+    .into_any()
+}
+
+pub fn edit_dialog(id: String) -> AnyView {
+    let plan = once(id, load_plan);
+    view! { <Dialog title=t("Editar plano", "Edit plan")>{loaded(plan, edit_form)}</Dialog> }
+        .into_any()
+}
+
+fn edit_form(plan: Plan) -> AnyView {
+    let as_json = |terms: &PlanTerms| serde_json::to_string(terms).unwrap_or_default();
+    let (id, copy) = (&plan.provider_id, as_json(&plan.terms));
+    let form = FormState::new::<EditPlan>(
+        plan.terms.to_form().with(Field::Id, id).with(Field::Base, &copy).with(Field::Seen, copy),
+    );
+    let stored =
+        |field: Field| serde_json::from_str::<PlanTerms>(&form.initial(field)).unwrap_or_default();
+    let (base, first_seen) = (stored(Field::Base), stored(Field::Seen));
+    let seen = Memo::new(move |earlier: Option<&PlanTerms>| match form.problem.get() {
+        Some(Problem::PlanChanged(present)) => *present,
+        _ => earlier.unwrap_or(&first_seen).clone(),
+    });
+    let changed_meanwhile = move || {
+        let lines = Some(differences(&base, &seen.read())).filter(|lines| !lines.is_empty())?;
+        let content = view! {
+            <strong>{t("Alterado enquanto você editava", "Changed while you were editing")}</strong>
+            <ul>{lines.into_iter().map(|line| view! { <li>{line}</li> }).collect_view()}</ul>
+        };
+        Some(note(Tone::Warning, content))
+    };
+    let today = move || tf!("Hoje: {}", "Now: {}", or_dash(seen.read().amount));
+    const MORE: &[Field] = &[
+        Field::Description,
+        Field::Frequency,
+        Field::Minimum,
+        Field::JoiningFee,
+        Field::Occurrences,
+        Field::Retries,
+    ];
+    view! {
+        <PostForm form>
+            {form.hidden(Field::Base)}
+            <input type="hidden" name=Field::Seen.input_name() value=move || as_json(&seen.read()) />
+            <div class="dialog-body fields">
+                {changed_meanwhile}
+                {title_and_amount(form, today)}
+                <MoreFields form fields=MORE
+                    title=t("Descrição, frequência, mínimo, adesão e retentativas", "Description, frequency, minimum, first payment and retries")>
+                    {other_terms(form)}
+                </MoreFields>
+                {who_follows()}
+            </div>
+            <DialogActions form submit=t("Salvar", "Save") />
+        </PostForm>
+    }
+    .into_any()
+}
+
+fn who_follows() -> AnyView {
+    view! {
+        <div class="summary">
+            <strong>{t("Quem paga um novo valor", "Who pays a new amount")}</strong>
+            <ul>
+                <li>{t("Autorizações variáveis seguem o plano, nunca abaixo do mínimo autorizado.", "Variable authorizations follow the plan, never below their authorized minimum.")}</li>
+                <li>{t("Autorizações fixas não mudam: um novo preço exige nova autorização.", "Fixed authorizations do not: a new price takes a new authorization.")}</li>
+                <li>{t("Cobranças já agendadas mantêm seu valor.", "Charges already scheduled keep their amount.")}</li>
+            </ul>
+        </div>
+    }
+    .into_any()
+}
+
+fn title_and_amount(form: FormState, amount_hint: impl Into<TextProp>) -> AnyView {
+    view! {
+        <div class="pair">
+            <TextField form field=Field::Title label=t("Título", "Title") />
+            <TextField form field=Field::Amount label=t("Valor da recorrência", "Recurring amount") kind=Kind::Money hint=amount_hint.into() />
+        </div>
+    }
+    .into_any()
+}
+
+fn other_terms(form: FormState) -> AnyView {
+    let policies: Choices =
+        [true, false].map(|on| (on.to_string(), retry_policy(on).to_owned())).into();
+    view! {
+        <div class="pair">
+            <TextField form field=Field::Description label=t("Descrição", "Description")
+                hint=t("Opcional. De 5 a 35 caracteres.", "Optional. 5 to 35 characters.") />
+            <SelectField form field=Field::Frequency label=t("Frequência", "Frequency") choices=choices!(Frequency) />
+            <TextField form field=Field::Minimum label=t("Valor mínimo", "Minimum amount") kind=Kind::Money
+                hint=t("Opcional. Sugerido nas recorrências variáveis.", "Optional. Suggested for variable recurrences.") />
+            <TextField form field=Field::JoiningFee label=t("Valor da adesão", "First payment") kind=Kind::Money
+                hint=t("Opcional. Pago no ato da autorização.", "Optional. Paid when authorizing.") />
+            <TextField form field=Field::Occurrences label=t("Número de cobranças", "Number of charges") kind=Kind::Number
+                hint=t("0 para sem fim. Vale para novas autorizações.", "0 for no end. Applies to new authorizations.") />
+            <SelectField form field=Field::Retries label=t("Retentativas", "Retries") choices=policies />
+        </div>
+    }
+    .into_any()
+}
+
+pub fn switch_dialog(id: String) -> AnyView {
+    let plan = once(id, load_plan);
+    view! { <Dialog title=t("Situação do plano", "Plan state")>{loaded(plan, switch_form)}</Dialog> }.into_any()
+}
+
+fn switch_form(plan: Plan) -> AnyView {
+    let (name, enable) = (plan.name(), !plan.is_enabled());
+    let form = FormState::new::<SwitchPlan>(
+        Form::default().with(Field::Id, &plan.provider_id).with(Field::Enabled, enable),
+    );
+    let (consequence, submit) = match enable {
+        true => (
+            tf!(
+                "{name} volta a aceitar novas recorrências.",
+                "{name} will take new recurrences again."
+            ),
+            t("Ativar plano", "Enable plan"),
+        ),
+        false => (
+            tf!(
+                "{name} deixa de aceitar novas recorrências. Isso não cancela as autorizações ativas ({}).",
+                "{name} will take no new recurrences. This does not cancel its active authorizations ({}).",
+                number(plan.live)
+            ),
+            t("Desativar plano", "Disable plan"),
+        ),
+    };
+    view! {
+        <PostForm form>
+            {form.hidden(Field::Enabled)}
+            <div class="dialog-body"><p>{consequence}</p></div>
+            <DialogActions form submit />
+        </PostForm>
+    }
+    .into_any()
+}

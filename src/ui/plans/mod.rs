@@ -1,0 +1,11 @@
+mod api;
+mod dialogs;
+mod list;
+mod page;
+mod terms;
+
+pub use api::load_plans;
+pub use dialogs::{edit_dialog, new_dialog, switch_dialog};
+pub use list::PlansPage;
+pub use page::PlanPage;
+pub use terms::{differences, plan_filter, price_label};

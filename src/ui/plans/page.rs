@@ -1,0 +1,70 @@
+use leptos::prelude::*;
+
+use super::{
+    api::load_plan_page,
+    terms::{described, enabled_badge},
+};
+use crate::{
+    domain::{change::Change, plan::Plan, staff::Role, timeline::Entry},
+    ui::{
+        app::may,
+        authorizations::{load_authorizations, mode_filter, state_filter, table},
+        components::*,
+        invitations::NewRecurrenceLink,
+        place::{Place, use_id},
+        words::*,
+    },
+};
+
+#[component]
+pub fn PlanPage() -> impl IntoView {
+    let (id, query) = (use_id(), Place::current().query);
+    let page = live(move || id.get(), load_plan_page);
+    let authorizations = live(move || query.get().with("plan", id.get()), load_authorizations);
+    view! {
+        <TabTitle text=t("Plano", "Plan") />
+        {loaded(page, summary)}
+        <div class="if-found">
+            <Section title=t("Autorizações", "Authorizations")>
+                <div class="filters">{state_filter()} {mode_filter()}</div>
+                {loaded(authorizations, table)}
+            </Section>
+        </div>
+    }
+}
+
+fn summary((plan, changes): (Plan, Vec<Change>)) -> AnyView {
+    let (id, name, is_enabled) =
+        (plan.provider_id.clone(), plan.name().to_owned(), plan.is_enabled());
+    let actions = may(Role::Operator).then(|| {
+        view! {
+            <DialogLink dialog="switch-plan" id=id.clone()>{if is_enabled { t("Desativar", "Disable") } else { t("Ativar", "Enable") }}</DialogLink>
+            <DialogLink dialog="edit-plan" id=id.clone() label=tf!("Editar plano {name}", "Edit plan {name}")>
+                {icon(icons::LuPencil)} {t("Editar", "Edit")}
+            </DialogLink>
+            {is_enabled.then(|| view! { <NewRecurrenceLink plan=id.clone() /> })}
+        }
+    });
+    // The heading already has the title, the description and the state.
+    let terms = described(&plan.terms)
+        .into_iter()
+        .skip(3)
+        .map(|(name, value)| fact(name, value))
+        .collect_view();
+    let history = match changes.is_empty() {
+        true => view! { <p class="muted">{t("Nenhuma alteração foi feita por este painel.", "No change was made through this panel.")}</p> }.into_any(),
+        false => timeline(changes.into_iter().map(Entry::from).collect()),
+    };
+    view! {
+        <Heading title=name about=plan.terms.description.clone().unwrap_or_default() badge=enabled_badge(&plan) parent=("/plans", t("Planos", "Plans"))>
+            {actions}
+        </Heading>
+        <dl class="facts card">
+            {terms}
+            {fact(t("Criado em", "Created"), or_dash(plan.created_at))}
+            {fact(t("ID na PayMee", "PayMee id"), copyable(Some(id), "ID"))}
+        </dl>
+        <Section title=t("Histórico", "History")><div class="card scrolls" tabindex="0">{history}</div></Section>
+    }
+    .into_any()
+}

@@ -1,0 +1,97 @@
+//! What passes between a page and the server, besides a page's own data.
+
+use leptos::server_fn::{
+    codec::JsonEncoding,
+    error::{FromServerFnError, ServerFnErrorErr},
+};
+use serde::{Deserialize, Serialize};
+
+use crate::domain::{
+    form::{Field, Form},
+    language::Language,
+    problem::Problem,
+    query::local_address,
+    staff::Staff,
+    status::{Environment, Pulse},
+};
+
+/// What a page starts with.
+#[derive(Debug, Clone, Default, Serialize, Deserialize)]
+pub struct Boot {
+    pub language: Language,
+    pub environment: Option<Environment>,
+    pub signed_in: Option<(Staff, Pulse)>,
+    pub flash: Option<Flash>,
+}
+
+/// The result of a form posted without scripts, carried over its redirect.
+#[derive(Debug, Clone, Serialize, Deserialize)]
+pub enum Flash {
+    Toast(Toast),
+    /// The form comes back as it was typed.
+    Returned {
+        action: String,
+        form: Form,
+        problem: Option<Problem>,
+    },
+}
+
+pub type Toast = Result<Notice, Problem>;
+
+/// What every form's server function answers.
+#[derive(Debug, Clone, PartialEq, Eq, Serialize, Deserialize)]
+pub struct Done {
+    pub to: String,
+    pub notice: Option<Notice>,
+    /// For a change to what [`Boot`] holds.
+    pub reload: bool,
+}
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
+pub enum Notice {
+    PlanCreated,
+    PlanSaved,
+    PlanEnabled,
+    PlanDisabled,
+    NothingChanged,
+    InvitationLinked,
+    CancellationRequested,
+    ChargeCancelled,
+    RefundRequested,
+    EventApplied,
+    Synced,
+    StillSyncing,
+    DateAdvanced,
+}
+
+impl Done {
+    /// Returns to the page that the form was on.
+    pub fn back(form: &Form) -> Self {
+        Self::to(local_address(form.text(Field::Back)).to_owned())
+    }
+
+    pub fn to(address: String) -> Self {
+        Self { to: address, notice: None, reload: false }
+    }
+
+    pub fn saying(self, notice: Notice) -> Self {
+        Self { notice: Some(notice), ..self }
+    }
+
+    pub fn reloading(self) -> Self {
+        Self { reload: true, ..self }
+    }
+}
+
+impl FromServerFnError for Problem {
+    type Encoder = JsonEncoding;
+
+    fn from_server_fn_error(error: ServerFnErrorErr) -> Self {
+        match error {
+            ServerFnErrorErr::Args(_) | ServerFnErrorErr::MissingArg(_) => Self::Malformed,
+            // In the browser, an answer that cannot be read came from a proxy, not from the panel.
+            _ if cfg!(feature = "hydrate") => Self::Offline,
+            _ => Self::Internal,
+        }
+    }
+}

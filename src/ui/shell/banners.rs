@@ -1,0 +1,102 @@
+//! What is true of the whole panel and needs saying on every page.
+
+use leptos::prelude::*;
+
+#[cfg(feature = "ssr")]
+use crate::ui::{protocol::Notice, server};
+use crate::{
+    domain::{
+        form::{Field, Form},
+        problem::Problem,
+        staff::Role,
+        status::{Environment, Progress},
+    },
+    ui::{
+        app::{Page, may},
+        components::*,
+        live::Live,
+        protocol::Done,
+        words::{Named, Told, number, t},
+    },
+};
+
+#[server(endpoint = "demo/advance")]
+async fn advance_date(form: Form) -> Result<Done, Problem> {
+    let (panel, _) = server::caller(Role::Operator)?;
+    crate::workflows::rehearsal::advance_date(&panel, &form).await?;
+    Ok(Done::back(&form).saying(Notice::DateAdvanced))
+}
+
+#[component]
+pub fn Banners() -> impl IntoView {
+    let Live { pulse, trouble, .. } = Live::current();
+    let freshness = Memo::new(move |_| pulse.read().freshness.clone());
+    let unsettled = Memo::new(move |_| pulse.read().unsettled);
+    let provider_fault = move || {
+        let freshness = freshness.get();
+        let shown = match freshness.synced_at {
+            Some(at) => tf!("Os dados são de {at}.", "The data is from {at}."),
+            None => t(
+                "A primeira sincronização ainda não terminou.",
+                "The first sync has not finished.",
+            )
+            .to_owned(),
+        };
+        let again = t("O painel tenta de novo sozinho.", "The panel keeps trying by itself.");
+        Some(note(Tone::Bad, format!("{} {shown} {again}", freshness.fault?.tell())))
+    };
+    let first_sync =
+        move || freshness.with(|f| f.progress.filter(|_| f.synced_at.is_none())).map(progress);
+    let unconfirmed = move || {
+        let count = Some(unsettled.get()).filter(|count| *count > 0)?;
+        let text = tf!(
+            "Pedidos à PayMee ainda sem confirmação: {count}. O painel está conferindo; não os repita por fora.",
+            "Requests to PayMee not yet confirmed: {count}. The panel is checking; do not repeat them elsewhere."
+        );
+        Some(note(Tone::Warning, text))
+    };
+    view! {
+        {(Page::current().environment() == Environment::Demo).then(demo)}
+        <div class="banners" aria-live="polite">
+            {move || trouble.get().map(|problem| note(Tone::Bad, problem.tell()))}
+            {provider_fault}
+            {first_sync}
+            {unconfirmed}
+        </div>
+    }
+}
+
+fn progress(Progress { collection, done, total }: Progress) -> AnyView {
+    let counts = (number(done.cast_signed()), number(total.cast_signed()));
+    let text = tf!(
+        "Primeira sincronização: {} de {} {}",
+        "First sync: {} of {} {}",
+        counts.0,
+        counts.1,
+        collection.name()
+    );
+    note(
+        Tone::Info,
+        view! { <label>{text} <progress value=done max=total.max(1)></progress></label> },
+    )
+}
+
+fn demo() -> AnyView {
+    let pulse = Live::current().pulse;
+    let advance = |days: u8, name: &'static str| {
+        let form = FormState::new::<AdvanceDate>(Form::default().with(Field::Choice, days));
+        view! { <ActionButton form class="button small">{name}</ActionButton> }
+    };
+    view! {
+        <div class="demo">
+            <span>{t("Pagadores inventados e PayMee simulada. Nenhum dinheiro se move.", "Invented payers and a simulated PayMee. No money moves.")}</span>
+            <div class="actions" role="group" aria-label=t("Avançar a data", "Advance the date")>
+                <span>{move || tf!("Hoje é {}", "Today is {}", pulse.read().now.day())}</span>
+                {may(Role::Operator).then(|| {
+                    [advance(1, t("+1 dia", "+1 day")), advance(7, t("+7 dias", "+7 days")), advance(30, t("+30 dias", "+30 days"))]
+                })}
+            </div>
+        </div>
+    }
+    .into_any()
+}

@@ -1,0 +1,107 @@
+use leptos::prelude::*;
+
+#[cfg(feature = "ssr")]
+use crate::{
+    domain::staff::Role,
+    ui::{protocol::Notice, server},
+    workflows::sync,
+};
+use crate::{
+    domain::{
+        form::Form,
+        language::Language,
+        problem::Problem,
+        query::Query,
+        staff::Staff,
+        status::{Environment, Pulse},
+    },
+    ui::{
+        app::Page,
+        components::*,
+        live::Live,
+        place::Place,
+        protocol::Done,
+        sign_in::SignOut,
+        words::{Named, language, t},
+    },
+};
+
+#[server(endpoint = "sync")]
+async fn sync_now(form: Form) -> Result<Done, Problem> {
+    let (panel, _) = server::caller(Role::Viewer)?;
+    let has_finished = sync::on_request(&panel).await?;
+    Ok(Done::back(&form).saying(if has_finished { Notice::Synced } else { Notice::StillSyncing }))
+}
+
+#[component]
+pub fn Header(staff: Staff) -> impl IntoView {
+    let environment = Page::current().environment();
+    let pulse = Live::current().pulse;
+    let search = t("Buscar", "Search");
+    view! {
+        <header class="top">
+            <a class="skip" href="#content" rel="external">{t("Ir para o conteúdo", "Skip to content")}</a>
+            <div class="bar">
+                <a class="brand" href="/plans">"Cadência"</a>
+                {(environment != Environment::Production).then(|| badge(Tone::Warning, environment.name()))}
+                <GetForm action="/authorizations".to_owned() class="search global" role="search" label=search>
+                    <input id="search" type="search" name="q" maxlength="200" autocomplete="off" aria-label=search
+                        placeholder=t("Nome, CPF/CNPJ, referência ou idRec", "Name, CPF/CNPJ, reference or idRec") />
+                    <kbd aria-hidden="true">"/"</kbd>
+                </GetForm>
+                <div class="freshness">
+                    <span>{move || pulse.with(freshness)}</span>
+                    <ActionButton form={FormState::new::<SyncNow>(Form::default())} class="icon-button spins" label=t("Sincronizar agora", "Sync now")>
+                        {icon(icons::LuRefreshCw)}
+                    </ActionButton>
+                </div>
+                <details class="menu account" name="menu">
+                    <summary>{t("Conta", "Account")} {icon(icons::LuChevronDown)}</summary>
+                    <div class="popover">
+                        <p>{noted(staff.email, Some(staff.role.name()))}</p>
+                        <LanguageSwitch />
+                        <ActionButton form={FormState::new::<SignOut>(Form::default())} class="">{t("Sair", "Sign out")}</ActionButton>
+                    </div>
+                </details>
+            </div>
+            <nav class="tabs" aria-label=t("Seções", "Sections")>
+                {tab("/plans", t("Planos", "Plans"))}
+                {tab("/authorizations", t("Autorizações", "Authorizations"))}
+                {tab("/charges", t("Cobranças", "Charges"))}
+                {tab("/events", t("Eventos", "Events"))}
+            </nav>
+        </header>
+    }
+}
+
+fn tab(href: &'static str, name: &'static str) -> AnyView {
+    let path = Place::current().path;
+    view! { <a href=href aria-current=move || path.read().starts_with(href).then_some("page")>{name}</a> }.into_any()
+}
+
+fn freshness(pulse: &Pulse) -> String {
+    let Some(synced_at) = pulse.freshness.synced_at else {
+        return t("Ainda não sincronizado", "Not synced yet").to_owned();
+    };
+    let age = match pulse.now.since(synced_at).as_secs() {
+        seconds @ ..60 => format!("{seconds} s"),
+        seconds @ ..3600 => format!("{} min", seconds / 60),
+        seconds @ ..172_800 => format!("{} h", seconds / 3600),
+        seconds => tf!("{} dias", "{} days", seconds / 86_400),
+    };
+    tf!("Sincronizado há {age}", "Synced {age} ago")
+}
+
+/// A plain link, which `web::language` answers by setting a cookie and coming back.
+#[component]
+pub fn LanguageSwitch() -> impl IntoView {
+    let place = Place::current();
+    let (other, name) = match language() {
+        Language::Portuguese => (Language::English, "English"),
+        Language::English => (Language::Portuguese, "Português"),
+    };
+    let href = move || {
+        Query::default().with("to", other.code()).with("next", place.address()).on("/language")
+    };
+    view! { <a href=href rel="external" lang=other.code()>{name}</a> }
+}

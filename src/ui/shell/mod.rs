@@ -1,0 +1,48 @@
+//! What surrounds every signed-in page.
+
+mod banners;
+mod dialogs;
+mod header;
+mod keyboard;
+mod toasts;
+
+pub use header::LanguageSwitch;
+use leptos::prelude::*;
+use leptos_router::components::Outlet;
+pub use toasts::Toasts;
+
+use self::{banners::Banners, dialogs::Dialogs, header::Header};
+use super::{app::Page, live::Live, place::Place, words::t};
+
+#[component]
+pub fn Layout() -> impl IntoView {
+    // The router's guard lets nobody this far who is not signed in.
+    let (staff, pulse) = Page::current().boot.read_value().signed_in.clone()?;
+    let place = Place::current();
+    provide_context(place);
+    provide_context(Live::start(pulse));
+    keyboard::listen(place);
+    Some(view! {
+        <div class="page" inert=move || dialogs::is_open(place)>
+            <Header staff />
+            <main id="content">
+                <Banners />
+                <Outlet />
+            </main>
+            <Footer />
+        </div>
+        <Dialogs />
+    })
+}
+
+#[component]
+pub fn Footer() -> impl IntoView {
+    view! {
+        <footer>
+            {t(
+                "Cadência é independente da PayMee. Datas e horas de Brasília.",
+                "Cadência is independent of PayMee. Dates are day first, in Brasília time.",
+            )}
+        </footer>
+    }
+}

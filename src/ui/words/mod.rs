@@ -1,0 +1,66 @@
+//! Both languages, side by side at the place of use, so that neither can be left out.
+
+/// Like `format!`, with the Portuguese and the English template.
+macro_rules! tf {
+    ($portuguese:literal, $english:literal $(, $argument:expr)* $(,)?) => {
+        match $crate::ui::words::language() {
+            $crate::domain::language::Language::Portuguese => format!($portuguese $(, $argument)*),
+            $crate::domain::language::Language::English => format!($english $(, $argument)*),
+        }
+    };
+}
+
+mod names;
+mod problems;
+
+pub use names::*;
+
+use crate::domain::language::{Language, Phrase};
+
+/// Something that has a name in each language.
+pub trait Named {
+    fn name(&self) -> &'static str;
+}
+
+/// Something that is told in a sentence.
+pub trait Told {
+    fn tell(&self) -> String;
+}
+
+pub fn t(portuguese: &'static str, english: &'static str) -> &'static str {
+    Phrase(portuguese, english).say(language())
+}
+
+#[cfg(feature = "hydrate")]
+static LANGUAGE: std::sync::OnceLock<Language> = std::sync::OnceLock::new();
+
+/// Switching language reloads the page, so in the browser it is set once.
+#[cfg(feature = "hydrate")]
+pub fn set_language(language: Language) {
+    LANGUAGE.get_or_init(|| language);
+}
+
+pub fn language() -> Language {
+    #[cfg(feature = "hydrate")]
+    return LANGUAGE.get().copied().unwrap_or_default();
+    #[cfg(not(feature = "hydrate"))]
+    leptos::prelude::use_context().unwrap_or_default()
+}
+
+/// A value, or a dash where there is none.
+pub fn or_dash(value: Option<impl ToString>) -> String {
+    value.map_or_else(|| "—".to_owned(), |value| value.to_string())
+}
+
+pub fn number(count: i64) -> String {
+    crate::domain::money::group_thousands(count.unsigned_abs())
+}
+
+/// `a`, `a and b`, `a, b and c`.
+pub fn list(items: &[String]) -> String {
+    match items {
+        [] => String::new(),
+        [only] => only.clone(),
+        [rest @ .., last] => tf!("{} e {last}", "{} and {last}", rest.join(", ")),
+    }
+}

@@ -1,0 +1,152 @@
+//! The names of states and kinds.
+
+use super::{Named, t};
+use crate::{
+    domain::{
+        authorization::AuthorizationState,
+        charge::{ChargeState, RefundState},
+        cycles::Frequency,
+        event::{EventKind, EventOutcome},
+        pricing::{Mode, ModeSource},
+        staff::Role,
+        status::{Collection, Environment},
+    },
+    ui::protocol::Notice,
+};
+
+macro_rules! names {
+    ($($type:ident { $($variant:ident => $portuguese:literal, $english:literal;)+ })+) => {$(
+        impl Named for $type {
+            fn name(&self) -> &'static str {
+                match self {
+                    $(Self::$variant => t($portuguese, $english)),+
+                }
+            }
+        }
+    )+};
+}
+
+names! {
+    AuthorizationState {
+        Unconfirmed => "Sem confirmação", "Unconfirmed";
+        NotCreated => "Não criada", "Not created";
+        Waiting => "Aguardando pagador", "Awaiting payer";
+        Approving => "Em aprovação", "Being approved";
+        Live => "Ativa", "Active";
+        Cancelling => "Cancelando", "Cancelling";
+        Unknown => "Desconhecida", "Unknown";
+        Expired => "Expirada", "Expired";
+        Rejected => "Recusada", "Rejected";
+        Concluded => "Concluída", "Concluded";
+        Cancelled => "Cancelada", "Cancelled";
+    }
+    ChargeState {
+        Pending => "A agendar", "To be scheduled";
+        Scheduled => "Agendada", "Scheduled";
+        Unknown => "Desconhecida", "Unknown";
+        Failed => "Falhou", "Failed";
+        Cancelled => "Cancelada", "Cancelled";
+        Paid => "Paga", "Paid";
+    }
+    RefundState {
+        Pending => "em andamento", "under way";
+        Failed => "não concluído", "failed";
+        Paid => "concluído", "completed";
+    }
+    Frequency {
+        Weekly => "Semanal", "Weekly";
+        Monthly => "Mensal", "Monthly";
+        Quarterly => "Trimestral", "Quarterly";
+        HalfYearly => "Semestral", "Half-yearly";
+        Yearly => "Anual", "Yearly";
+    }
+    Mode {
+        Fixed => "Fixo", "Fixed";
+        Variable => "Variável", "Variable";
+    }
+    ModeSource {
+        Event => "Informada pela PayMee em um evento", "Told by PayMee in an event";
+        Invitation => "Escolhida no convite", "Chosen in the invitation";
+        History => "Provada por ciclos pagos com valores diferentes", "Proven by cycles paid at different amounts";
+    }
+    Role {
+        Viewer => "Consulta", "Viewer";
+        Operator => "Operação", "Operator";
+        Admin => "Administração", "Administrator";
+    }
+    Environment {
+        Demo => "Demonstração", "Demo";
+        Sandbox => "Sandbox", "Sandbox";
+        Production => "Produção", "Production";
+        Custom => "Endereço próprio", "Custom address";
+    }
+    Collection {
+        Authorizations => "autorizações", "authorizations";
+        Charges => "cobranças", "charges";
+    }
+    EventKind {
+        Authorized => "Autorização aprovada", "Authorization approved";
+        Rejected => "Autorização recusada", "Authorization rejected";
+        Expired => "Convite expirado", "Invitation expired";
+        Cancelled => "Autorização cancelada", "Authorization cancelled";
+        Concluded => "Autorização concluída", "Authorization concluded";
+        ChargeScheduled => "Cobrança agendada", "Charge scheduled";
+        ChargePaid => "Cobrança paga", "Charge paid";
+        ChargeFailed => "Cobrança falhou", "Charge failed";
+        Payment => "Pagamento confirmado", "Payment confirmed";
+        Refund => "Estorno", "Refund";
+        Other => "Outro tipo", "Other kind";
+    }
+    EventOutcome {
+        Pending => "Na fila", "Queued";
+        Applied => "Aplicado", "Applied";
+        Unchanged => "Sem novidade", "Nothing new";
+        Kept => "Só guardado", "Only kept";
+        Unreadable => "Incompleto", "Incomplete";
+        Failed => "Falhou", "Failed";
+    }
+    Notice {
+        PlanCreated => "Plano criado.", "Plan created.";
+        PlanSaved => "Plano salvo.", "Plan saved.";
+        PlanEnabled => "Plano ativado.", "Plan enabled.";
+        PlanDisabled => "Plano desativado.", "Plan disabled.";
+        NothingChanged => "Nada mudou, e nada foi enviado.", "Nothing changed, so nothing was sent.";
+        InvitationLinked => "Convite vinculado.", "Invitation linked.";
+        CancellationRequested => "Cancelamento enviado.", "Cancellation sent.";
+        ChargeCancelled => "Cobrança cancelada.", "Charge cancelled.";
+        RefundRequested => "Estorno enviado.", "Refund sent.";
+        EventApplied => "Evento aplicado de novo.", "Event applied again.";
+        Synced => "Dados atualizados.", "Data is up to date.";
+        StillSyncing => "A sincronização continua em segundo plano.", "The sync goes on in the background.";
+        DateAdvanced => "Data avançada.", "Date advanced.";
+    }
+}
+
+/// As in "R$ 29,90 por mês".
+pub fn per(frequency: Frequency) -> &'static str {
+    match frequency {
+        Frequency::Weekly => t("por semana", "a week"),
+        Frequency::Monthly => t("por mês", "a month"),
+        Frequency::Quarterly => t("por trimestre", "a quarter"),
+        Frequency::HalfYearly => t("por semestre", "every six months"),
+        Frequency::Yearly => t("por ano", "a year"),
+    }
+}
+
+pub fn every(frequency: Frequency) -> &'static str {
+    match frequency {
+        Frequency::Weekly => t("toda semana", "every week"),
+        Frequency::Monthly => t("todo mês", "every month"),
+        Frequency::Quarterly => t("a cada três meses", "every three months"),
+        Frequency::HalfYearly => t("a cada seis meses", "every six months"),
+        Frequency::Yearly => t("todo ano", "every year"),
+    }
+}
+
+pub fn retry_policy(retries: bool) -> &'static str {
+    if retries { t("3 em 7 dias", "3 in 7 days") } else { t("Nenhuma", "None") }
+}
+
+pub fn mode_name(mode: Option<Mode>) -> &'static str {
+    mode.map_or(t("Não informada", "Unknown"), |mode| mode.name())
+}

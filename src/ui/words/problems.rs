@@ -1,0 +1,225 @@
+//! What went wrong, and what to do about it.
+
+use super::{Told, language, t};
+use crate::domain::{
+    form::Fault,
+    problem::{Problem, ProviderFault},
+    reasons::{self, Context},
+};
+
+impl Told for Fault {
+    fn tell(&self) -> String {
+        let fixed = match self {
+            Self::Length { min, max } => {
+                return tf!("Use de {min} a {max} caracteres.", "Use {min} to {max} characters.");
+            }
+            Self::WholeNumber { min, max } => {
+                return tf!(
+                    "Use um número inteiro de {min} a {max}.",
+                    "Use a whole number from {min} to {max}."
+                );
+            }
+            Self::Above(limit) => return tf!("Use no máximo {limit}.", "Use {limit} at most."),
+            Self::Provider(words) => {
+                return tf!("A PayMee recusou: {words}", "PayMee refused it: {words}");
+            }
+            Self::Required => t("Preencha este campo.", "Fill in this field."),
+            Self::ControlCharacter => t(
+                "Há um caractere invisível aqui. Digite de novo.",
+                "There is an invisible character here. Type it again.",
+            ),
+            Self::Choice => t("Escolha uma das opções.", "Choose one of the options."),
+            Self::Amount => t(
+                "Não foi possível ler o valor. Escreva como 29,90 ou 1.234,56.",
+                "This cannot be read as an amount. Write it like 29,90 or 1.234,56.",
+            ),
+            Self::ThirdDecimal => t(
+                "Use no máximo duas casas decimais, como em 29,90.",
+                "Use two decimals at most, as in 29,90.",
+            ),
+            Self::NotPositive => {
+                t("O valor deve ser maior que zero.", "The amount must be above zero.")
+            }
+            Self::AmountTooLarge => {
+                t("O Pix aceita até R$ 9.999.999.999,99.", "Pix takes up to R$ 9.999.999.999,99.")
+            }
+            Self::CannotClear => t(
+                "A PayMee não permite apagar este campo, só trocar seu valor.",
+                "PayMee lets this field be changed, but not cleared.",
+            ),
+            Self::DocumentShape => t(
+                "Um CPF tem 11 dígitos; um CNPJ, 14 caracteres.",
+                "A CPF has 11 digits; a CNPJ has 14 characters.",
+            ),
+            Self::DocumentDigits => t(
+                "Documento inválido: os dígitos verificadores não conferem.",
+                "Invalid document: the check digits do not match.",
+            ),
+            Self::Email => t(
+                "Escreva um e-mail como nome@example.com.",
+                "Write an address like name@example.com.",
+            ),
+            Self::Phone => t(
+                "Use DDD e número, como (11) 91234-5678.",
+                "Use area code and number, like (11) 91234-5678.",
+            ),
+            Self::Date => t(
+                "Use uma data que exista, como 10/03/2027.",
+                "Use a real date, day first, like 10/03/2027.",
+            ),
+            Self::DateInPast => t("Essa data já passou.", "That date has passed."),
+            Self::BeforeFirstDate => t(
+                "Não pode ser antes da primeira cobrança.",
+                "It cannot be before the first charge.",
+            ),
+            Self::ReferenceCharacters => t(
+                "Use letras sem acento, números e - _ . / # :",
+                "Use plain letters, digits and - _ . / # :",
+            ),
+            Self::Taken => {
+                t("Já está em uso. Escolha outro valor.", "Already in use. Choose another.")
+            }
+            Self::PlanDisabled => t(
+                "Este plano está inativo. Ative-o ou escolha outro.",
+                "This plan is disabled. Enable it or choose another.",
+            ),
+            Self::PlanWithoutFrequency => t(
+                "A frequência deste plano é desconhecida. Edite o plano.",
+                "This plan's frequency is unknown. Edit the plan.",
+            ),
+            Self::PasswordsDiffer => {
+                t("As duas senhas são diferentes.", "The two passwords differ.")
+            }
+        };
+        fixed.to_owned()
+    }
+}
+
+impl Told for ProviderFault {
+    fn tell(&self) -> String {
+        let fixed = match self {
+            Self::Status(code) => {
+                return tf!(
+                    "A PayMee respondeu com erro (HTTP {code}).",
+                    "PayMee answered with an error (HTTP {code})."
+                );
+            }
+            Self::Unreachable => {
+                t("Não foi possível conectar à PayMee.", "PayMee could not be reached.")
+            }
+            Self::TimedOut => {
+                t("A PayMee não respondeu a tempo.", "PayMee did not answer in time.")
+            }
+            Self::Credentials => t(
+                "A PayMee recusou as credenciais. Confira PAYMEE_API_KEY e PAYMEE_API_TOKEN.",
+                "PayMee refused the credentials. Check PAYMEE_API_KEY and PAYMEE_API_TOKEN.",
+            ),
+            Self::RateLimited => t(
+                "A PayMee pediu menos requisições (HTTP 429).",
+                "PayMee asked for fewer requests (HTTP 429).",
+            ),
+            Self::Unreadable => t(
+                "A PayMee enviou uma resposta ilegível.",
+                "PayMee sent an answer that could not be read.",
+            ),
+        };
+        fixed.to_owned()
+    }
+}
+
+impl Told for Problem {
+    fn tell(&self) -> String {
+        let fixed = match self {
+            Self::Provider(fault) => {
+                return tf!("{} Nada foi alterado.", "{} Nothing was changed.", fault.tell());
+            }
+            Self::Refused { message, .. } => return refusal(message),
+            Self::Throttled { minutes } => {
+                return tf!(
+                    "Muitas tentativas. Tente de novo em {minutes} min.",
+                    "Too many attempts. Try again in {minutes} min."
+                );
+            }
+            Self::RefundedMeanwhile(total) => {
+                return tf!(
+                    "Houve outro estorno desta cobrança: o total estornado agora é {total}. Nada foi enviado; confira o valor antes de continuar.",
+                    "This charge had another refund: {total} has now been refunded in all. Nothing was sent; check the amount before going on."
+                );
+            }
+            Self::SignedOut => t(
+                "Sua sessão terminou. Entre de novo em outra aba para continuar daqui.",
+                "You were signed out. Sign in again in another tab to carry on from here.",
+            ),
+            Self::Forbidden => {
+                t("Seu acesso não permite esta ação.", "Your access does not allow this.")
+            }
+            Self::CrossSite => t(
+                "O pedido veio de outro site e foi recusado.",
+                "The request came from another site, and was refused.",
+            ),
+            Self::NotFound => t("Não encontramos este registro.", "This record was not found."),
+            Self::Malformed => t(
+                "O pedido veio incompleto. Recarregue a página.",
+                "The request was incomplete. Reload the page.",
+            ),
+            Self::TooLarge => t("O texto enviado é grande demais.", "What was sent is too large."),
+            Self::Invalid(_) => t("Corrija os campos indicados.", "Correct the marked fields."),
+            Self::WrongPassword => t("E-mail ou senha incorretos.", "Wrong e-mail or password."),
+            Self::LinkUsed => t(
+                "Este link já foi usado ou expirou.",
+                "This link was already used, or has expired.",
+            ),
+            Self::LastAdministrator => t(
+                "O painel precisa de pelo menos um administrador.",
+                "The panel needs at least one administrator.",
+            ),
+            Self::OutcomeUnknown => t(
+                "A resposta da PayMee não chegou, e ainda não se sabe se o pedido foi feito. O painel confere sozinho. Tentar de novo em dois minutos é seguro: ele só reenvia se confirmar que nada aconteceu.",
+                "PayMee's answer did not arrive, so it is not yet known whether this was done. The panel is checking. Trying again in two minutes is safe: it only resends once it has seen that nothing happened.",
+            ),
+            Self::Unsettled => t(
+                "Um pedido anterior sobre este item ainda está sem confirmação. Nada foi enviado; tente em dois minutos.",
+                "An earlier request about this is still unconfirmed. Nothing was sent; try in two minutes.",
+            ),
+            Self::AlreadySent => t(
+                "Este formulário já foi enviado, com outros valores. Feche-o e confira o resultado.",
+                "This form was already sent, with other values. Close it and check the result.",
+            ),
+            Self::PlanChanged(_) => t(
+                "Este plano foi alterado por outra pessoa enquanto você editava. Nada foi salvo. Salve de novo para aplicar só as suas mudanças.",
+                "Someone else changed this plan while you were editing. Nothing was saved. Save again to apply only your own changes.",
+            ),
+            Self::WrongState => t(
+                "A situação mudou e não permite mais esta ação.",
+                "Its state has changed, and no longer allows this.",
+            ),
+            Self::PastCutOff => t(
+                "O prazo terminou às 22h da véspera do vencimento.",
+                "The cut-off was 22:00 on the eve of the due date.",
+            ),
+            Self::Offline => t(
+                "Sem conexão com o painel. Tentar de novo não duplica nada.",
+                "The panel cannot be reached. Trying again duplicates nothing.",
+            ),
+            Self::Internal => t(
+                "O painel falhou. Tente de novo; a causa está no log do servidor.",
+                "The panel failed. Try again; the cause is in the server's log.",
+            ),
+        };
+        fixed.to_owned()
+    }
+}
+
+/// The provider's words, explained if they quote a code that we know.
+fn refusal(message: &str) -> String {
+    let mut words = message.split(|c: char| !c.is_ascii_alphanumeric());
+    let explanation =
+        words.find_map(|word| reasons::find(Context::CancellationRefused, word)).map(|reason| {
+            format!(" ({}. {})", reason.meaning.say(language()), reason.advice.say(language()))
+        });
+    tf!(
+        "A PayMee recusou o pedido: {message}{}",
+        "PayMee refused the request: {message}{}",
+        explanation.unwrap_or_default()
+    )
+}

@@ -1,0 +1,88 @@
+//! The HTTP side: the router, and the layers that every request passes.
+
+mod assets;
+mod forms;
+mod guard;
+mod language;
+mod sessions;
+mod webhooks;
+
+use std::net::SocketAddr;
+
+use axum::{
+    Router,
+    extract::Request,
+    http::{HeaderValue, header},
+    middleware::{Next, from_fn, from_fn_with_state},
+    response::{Redirect, Response},
+    routing::{get, post},
+};
+use leptos::config::LeptosOptions;
+use leptos_axum::{LeptosRoutes, generate_route_list};
+use tokio::net::TcpListener;
+use tower_http::{catch_panic::CatchPanicLayer, csrf::CsrfLayer};
+use url::Url;
+
+use crate::{
+    domain::problem::Problem,
+    providers::paymee::WEBHOOK_PATH,
+    ui::app::{App, document},
+    workflows::Panel,
+};
+
+pub fn router(panel: &Panel, public_url: Option<&Url>) -> anyhow::Result<Router> {
+    let options = LeptosOptions::builder().output_name("cadencia").build();
+    let page = {
+        let options = options.clone();
+        move || document(options.clone())
+    };
+    // A proxy may rewrite `Host`, which an old browser's `Origin` is compared with.
+    let mut cross_site = CsrfLayer::new();
+    if let Some(url) = public_url {
+        cross_site = cross_site.add_trusted_origin(url.origin().ascii_serialization())?;
+    }
+    let is_https = public_url.is_some_and(|url| url.scheme() == "https");
+
+    // Layers run from the last to the first.
+    let staff_side = Router::new()
+        .route("/", get(Redirect::to("/plans")))
+        .leptos_routes(&options, generate_route_list(App), page)
+        .with_state(options)
+        .layer(from_fn_with_state(panel.clone(), guard::admit))
+        .layer(from_fn(forms::adapt))
+        .layer(sessions::layer(panel.store.clone(), is_https))
+        .layer(cross_site.with_rejection_response(|_| forms::refusal(&Problem::CrossSite)));
+    Ok(Router::new()
+        .route("/assets/{version}/{*name}", get(assets::serve))
+        .route("/language", get(language::switch))
+        .route(WEBHOOK_PATH, post(webhooks::paymee))
+        .with_state(panel.clone())
+        .merge(staff_side)
+        .layer(CatchPanicLayer::custom(|_| forms::refusal(&Problem::Internal)))
+        .layer(from_fn(add_safety_headers)))
+}
+
+/// Serves until `stop` ends, then finishes the requests in hand.
+pub async fn serve(
+    listener: TcpListener,
+    router: Router,
+    stop: impl Future<Output = ()> + Send + 'static,
+) -> std::io::Result<()> {
+    let service = router.into_make_service_with_connect_info::<SocketAddr>();
+    axum::serve(listener, service).with_graceful_shutdown(stop).await
+}
+
+/// Pages bring their own content security policy, and assets their own caching.
+async fn add_safety_headers(request: Request, next: Next) -> Response {
+    let mut response = next.run(request).await;
+    for (name, value) in [
+        (header::CONTENT_SECURITY_POLICY, "default-src 'none'; frame-ancestors 'none'"),
+        (header::CACHE_CONTROL, "no-store"),
+        (header::X_CONTENT_TYPE_OPTIONS, "nosniff"),
+        // Forms without scripts find their way back by the referrer.
+        (header::REFERRER_POLICY, "same-origin"),
+    ] {
+        response.headers_mut().entry(name).or_insert(HeaderValue::from_static(value));
+    }
+    response
+}

@@ -1,0 +1,33 @@
+use axum::{
+    body::to_bytes,
+    extract::{Request, State},
+    http::{StatusCode, header},
+    response::{IntoResponse, Response},
+};
+use serde::de::IgnoredAny;
+
+use crate::workflows::{Panel, events};
+
+const MAX_EVENT_BYTES: usize = 256 * 1024;
+
+/// Only 200 acknowledges, so it is sent only once the event is on disk.
+pub async fn paymee(State(panel): State<Panel>, request: Request) -> Response {
+    let (parts, body) = request.into_parts();
+    let credentials = parts.headers.get(header::AUTHORIZATION);
+    if !credentials.is_some_and(|value| panel.provider.accepts_webhook(value.as_bytes())) {
+        let challenge = [(header::WWW_AUTHENTICATE, "Basic realm=\"webhooks\"")];
+        return (StatusCode::UNAUTHORIZED, challenge, "wrong credentials").into_response();
+    }
+    let Ok(body) = to_bytes(body, MAX_EVENT_BYTES).await else {
+        return (StatusCode::PAYLOAD_TOO_LARGE, "an event may have 256 kB at most").into_response();
+    };
+    let json =
+        str::from_utf8(&body).ok().filter(|text| serde_json::from_str::<IgnoredAny>(text).is_ok());
+    let Some(json) = json else {
+        return (StatusCode::BAD_REQUEST, "the body is not JSON").into_response();
+    };
+    match events::receive(&panel, parts.uri.query().unwrap_or_default(), json).await {
+        Ok(()) => "stored".into_response(),
+        Err(_) => (StatusCode::SERVICE_UNAVAILABLE, "not stored; send it again").into_response(),
+    }
+}
