@@ -1,0 +1,78 @@
+// The built binary's demo, and the simulator behind it.
+
+import { type ChildProcess, spawn } from "node:child_process";
+import { once } from "node:events";
+import { createInterface } from "node:readline";
+
+const BINARY = process.env.CADENCIA_BINARY ?? "../target/debug/cadencia";
+
+export type Received = { method: string; path: string; body: Record<string, unknown> };
+
+export class Demo {
+  private constructor(
+    private readonly child: ChildProcess,
+    readonly printed: Record<string, string>,
+  ) {}
+
+  static async start(...options: string[]): Promise<Demo> {
+    const child = spawn(BINARY, ["demo", "--listen", "127.0.0.1:0", ...options], {
+      stdio: ["ignore", "pipe", "ignore"],
+    });
+    const printed: Record<string, string> = {};
+    for await (const line of createInterface({ input: child.stdout })) {
+      const [, name, value] = line.match(/^\s+(\S+):\s+(\S+)$/) ?? [];
+      printed[name] = value;
+      if (name === "Simulator") return new Demo(child, printed);
+    }
+    throw new Error("the demo stopped before it was ready");
+  }
+
+  async stop(): Promise<void> {
+    this.child.kill();
+    await once(this.child, "exit");
+  }
+
+  // biome-ignore lint/suspicious/noExplicitAny: the simulator's answers are free-form JSON
+  async simulator(method: string, path: string, body?: object): Promise<any> {
+    const response = await fetch(this.printed.Simulator + path, {
+      method,
+      body: body && JSON.stringify(body),
+      headers: {
+        "content-type": "application/json",
+        "x-api-key": "simulator-key",
+        "x-api-token": "simulator-token",
+      },
+    });
+    const text = await response.text();
+    if (!response.ok) throw new Error(`${method} ${path}: ${response.status} ${text}`);
+    return text && JSON.parse(text);
+  }
+
+  control(name: string, body: object): Promise<unknown> {
+    return this.simulator("POST", `/_simulator/${name}`, body);
+  }
+
+  sandbox(path: string): Promise<unknown> {
+    return this.simulator("POST", `/v1.1/pix-automatic/sandbox/sim/${path}`, {});
+  }
+
+  async bodies(method: string, pathPart: string): Promise<Received["body"][]> {
+    const all: Received[] = await this.simulator("GET", "/_simulator/requests");
+    return all
+      .filter((request) => request.method === method && request.path.includes(pathPart))
+      .map((request) => request.body);
+  }
+
+  async idRec(payerName: string): Promise<string> {
+    const { mandates } = await this.simulator("GET", "/_simulator/state");
+    return mandates.findLast((mandate: { payer_name: string }) => mandate.payer_name === payerName)
+      .id_rec;
+  }
+
+  /** A day counted from the simulator's today, in ISO form and as the panel shows it. */
+  async day(offset: number): Promise<{ iso: string; shown: string }> {
+    const { today } = await this.simulator("POST", "/_simulator/clock", {});
+    const iso = new Date(Date.parse(today) + offset * 86_400_000).toISOString().slice(0, 10);
+    return { iso, shown: iso.split("-").reverse().join("/") };
+  }
+}

@@ -1,0 +1,138 @@
+import { expect, type Staff, test } from "./fixtures";
+
+test.use({ demoOptions: "--authorizations 60" });
+
+/** Every kind of page and dialog, found by following the panel's own links. */
+async function addresses(staff: Staff): Promise<string[]> {
+  const firstRow = async (list: string): Promise<string> => {
+    await staff.open(list);
+    return (await staff.page.locator("a.name").first().getAttribute("href")) ?? "";
+  };
+  const plan = await firstRow("/plans");
+  const authorization = await firstRow("/authorizations?state=live&mode=variable&sort=created");
+  const id = (address: string) => address.split("/").pop();
+  return [
+    "/plans",
+    "/plans?q=nada",
+    plan,
+    "/plans?dialog=new-plan",
+    `/plans?dialog=edit-plan&id=${id(plan)}`,
+    `/plans?dialog=switch-plan&id=${id(plan)}`,
+    `/plans?dialog=new-recurrence&id=${id(plan)}`,
+    "/authorizations",
+    authorization,
+    `/plans?dialog=cancel-authorization&id=${id(authorization)}`,
+    "/charges",
+    await firstRow("/charges?state=failed"),
+    "/events",
+    await firstRow("/events"),
+  ];
+}
+
+const looks = {
+  light: {},
+  dark: { colorScheme: "dark" },
+  phone: { viewport: { width: 360, height: 740 } },
+} as const;
+
+for (const [name, look] of Object.entries(looks)) {
+  test.describe(name, () => {
+    test.use(look);
+
+    test("every page is accessible, fits, and is marked as a demo", async ({ visitor, page }) => {
+      test.slow();
+      await visitor.open("/login");
+      await visitor.checkAccessibility();
+      await visitor.signIn();
+      for (const address of await addresses(visitor)) {
+        await visitor.open(address);
+        await visitor.checkAccessibility();
+        await expect(page.locator("header")).toContainText("Demonstração");
+        const overflow = () => document.documentElement.scrollWidth - window.innerWidth;
+        expect(await page.evaluate(overflow), address).toBeLessThanOrEqual(0);
+      }
+    });
+  });
+}
+
+test("every page speaks English after the switch", async ({ staff, page }) => {
+  const all = await addresses(staff);
+  await page.getByText("Conta", { exact: true }).click();
+  await staff.follow("English");
+  await expect(page.locator("html")).toHaveAttribute("lang", "en");
+  for (const address of all) {
+    await staff.open(address);
+    await expect(page.locator("body"), address).not.toContainText(
+      /\b(valor|cobranças?|autorizaç|situação|pagador|não)/i,
+      { useInnerText: true },
+    );
+  }
+});
+
+test("filters, sort and page live in the address", async ({ staff, page }) => {
+  await staff.open("/authorizations");
+  await staff.follow("Próxima");
+  await staff.sees("51–60 de 60");
+  await page.getByText("+ Modalidade").click();
+  await staff.follow("Variável");
+  await staff.follow("Pagador");
+  await expect(page).toHaveURL(/authorizations\?mode=variable&sort=name$/);
+  await expect(staff.row("Fixo")).toHaveCount(0);
+
+  await page.getByLabel("Filtrar autorizações").fill("50% & #1");
+  await page.keyboard.press("Enter");
+  await staff.sees("Nenhum resultado");
+  await page.reload();
+  await expect(page.getByLabel("Filtrar autorizações")).toHaveValue("50% & #1");
+  await staff.ready();
+  await staff.follow("Limpar filtros");
+  await staff.sees("1–50 de 60");
+  await expect(page.getByLabel("Filtrar autorizações")).toHaveValue("");
+});
+
+test("a dialog works by keyboard, and gives the focus back", async ({ staff, page }) => {
+  const pencil = page.getByRole("link", { name: "Editar plano Essencial" });
+  await pencil.focus();
+  await page.keyboard.press("Enter");
+  await expect(staff.field("Título")).toBeFocused();
+  await page.keyboard.press("Escape");
+  await expect(pencil).toBeFocused();
+
+  await page.keyboard.press("Enter");
+  await expect(staff.field("Título")).toBeFocused();
+  await page.keyboard.press("Tab");
+  await page.keyboard.type("15,9");
+  await page.keyboard.press("Enter");
+  await expect(staff.row("Essencial")).toContainText("R$ 15,90");
+  await page.keyboard.press("/");
+  await expect(page.getByRole("searchbox", { name: "Buscar" })).toBeFocused();
+});
+
+test("a provider that is down gets a banner, and lists still open", async ({
+  staff,
+  demo,
+  refusals,
+}) => {
+  refusals.push(424);
+  await demo.control("faults", { fault: "forbidden" });
+  await staff.press("Sincronizar agora");
+  await staff.sees(/recusou as credenciais.*Os dados são de/);
+  await staff.follow("Autorizações");
+  await staff.sees("1–50 de 60");
+  await demo.simulator("DELETE", "/_simulator/faults");
+  await staff.press("Sincronizar agora");
+  await staff.sees("Dados atualizados.");
+  await expect(staff.page.getByText("recusou as credenciais")).toHaveCount(0);
+});
+
+test("a list that fails to load offers to try again", async ({ staff, page, refusals }) => {
+  refusals.push(502);
+  await page.route("**/api/charges/list", (route) =>
+    route.fulfill({ status: 502, body: "<html>" }),
+  );
+  await staff.follow("Cobranças");
+  await staff.sees("Não foi possível carregar");
+  await page.unrouteAll();
+  await staff.follow("Tentar de novo");
+  await expect(page.getByRole("row")).toHaveCount(51);
+});

@@ -1,0 +1,278 @@
+//! Random histories under faults. After a last sync, the cache must equal the simulator.
+
+use std::collections::{BTreeMap, BTreeSet};
+
+use cadencia::domain::status::Environment;
+use rand::{RngExt, SeedableRng, rngs::StdRng, seq::IndexedRandom};
+
+use crate::{plans, support::*};
+
+const SEEDS: u64 = 12;
+const STEPS: usize = 70;
+
+fn rows<'a>(state: &'a Value, name: &str) -> &'a Vec<Value> {
+    state[name].as_array().unwrap()
+}
+
+pub async fn assert_cache_equals_simulator(app: &App) {
+    let (state, store) = (app.paymee.look("state").await, &app.panel.store);
+    for plan in rows(&state, "plans") {
+        let cached = plans::terms(app, plan["id"].as_str().unwrap()).await;
+        assert_eq!(
+            json!([cached.amount, cached.enabled]),
+            json!([plan["amount"], plan["enabled"]])
+        );
+    }
+    // For each mandate and cycle: the due date, and the last instruction.
+    let mut cycles: BTreeMap<(u64, Option<i64>), (&Value, &Value)> = BTreeMap::new();
+    for instruction in rows(&state, "instructions") {
+        let key = (instruction["mandate"].as_u64().unwrap(), instruction["cycle"].as_i64());
+        cycles.entry(key).or_insert((&instruction["due"], instruction)).1 = instruction;
+    }
+    for (number, mandate) in (0..).zip(rows(&state, "mandates")) {
+        let id_rec = mandate["id_rec"].as_str().unwrap();
+        let cached = app.authorization(id_rec).await;
+        let expected = match mandate["status"].as_str().unwrap() {
+            "CREATED" => "waiting".to_owned(),
+            "APPROVED" => "live".to_owned(),
+            other => other.to_lowercase(),
+        };
+        assert_eq!(
+            json!([cached.state, cached.particulars.amount]),
+            json!([expected, mandate["amount"]]),
+            "{id_rec}"
+        );
+        assert!(
+            cached.mode.is_none_or(|mode| (mode.code() == "variable") == mandate["variable"]),
+            "{id_rec}"
+        );
+        assert!(
+            cached.reference.is_none_or(|reference| reference == mandate["reference"]),
+            "{id_rec}"
+        );
+
+        let truth = cycles.range((number, None)..(number + 1, None)).map(|(_, (due, last))| {
+            let sale = &state["sales"][last["sale"].as_u64().unwrap() as usize];
+            let refunded: i64 =
+                rows(sale, "refunds").iter().map(|refund| refund["amount"].as_i64().unwrap()).sum();
+            json!([
+                due,
+                last["status"].as_str().unwrap().to_lowercase(),
+                last["amount"],
+                last["rejection"],
+                sale["uuid"],
+                refunded
+            ])
+        });
+        let cached = app.charges(id_rec).await.into_iter().map(
+            |Charge { standing: s, refunded, .. }| {
+                json!([s.due, s.state, s.amount, s.reason_code, s.sale_token, refunded])
+            },
+        );
+        assert_eq!(cached.collect::<Vec<_>>(), truth.collect::<Vec<_>>(), "{id_rec}");
+    }
+    let count =
+        async |query: &str| store.authorizations(&Query::parse(query)).await.unwrap().paging.total;
+    assert_eq!(
+        count("").await - count("state=not-created").await,
+        rows(&state, "mandates").len() as i64
+    );
+}
+
+struct History {
+    app: App,
+    rng: StdRng,
+    plan: String,
+    /// The reasons given for refunds that staff were told had been made.
+    refunds_confirmed: BTreeSet<String>,
+}
+
+impl History {
+    /// Sends a form as an impatient person does: again and again, until it stops being in doubt.
+    async fn insist(&mut self, endpoint: &str, fields: &[(&str, &str)]) -> bool {
+        let key = self.rng.random::<u64>().to_string();
+        for _ in 0..3 {
+            match self.app.admin.post(endpoint, &[fields, &[("key", &key)]].concat()).await {
+                Ok(_) if self.rng.random_ratio(3, 4) => return true,
+                Err(Problem::Internal) => panic!("{endpoint} failed inside the panel"),
+                _ => self.app.pass_minutes(self.rng.random_range(0..3)),
+            }
+        }
+        false
+    }
+
+    async fn invite(&mut self, step: usize) {
+        let first = self.app.panel.clock.today().plus_days(self.rng.random_range(2..9));
+        let (name, plan, first) = (format!("Pagador {step}"), self.plan.clone(), first.to_string());
+        let (variable, pay_now) =
+            (self.rng.random::<bool>().to_string(), self.rng.random_ratio(1, 4).to_string());
+        // One document for all, which is the hardest case for telling invitations apart.
+        let amount = format!("10,{step:02}");
+        let fields = [
+            ("plan", plan.as_str()),
+            ("name", &name),
+            ("document", CPF),
+            ("amount", &amount),
+            ("variable", &variable),
+            ("first_date", &first),
+            ("validity", "4320"),
+            ("pay_now", &pay_now),
+            ("joining_fee", "3"),
+        ];
+        self.insist("invitations/create", &fields).await;
+    }
+
+    async fn act_as_a_payer(&mut self, step: &str) {
+        let state = self.app.paymee.look("state").await;
+        let waiting: Vec<&Value> = rows(&state, "mandates")
+            .iter()
+            .filter(|m| (m["status"] == "CREATED") == (step != "cancelled"))
+            .collect();
+        if let Some(mandate) = waiting.choose(&mut self.rng) {
+            let id_rec = mandate["id_rec"].as_str().unwrap();
+            let ceiling = self.rng.random_ratio(1, 6).then_some(1800);
+            self.app
+                .paymee
+                .control(&format!("payers/{id_rec}"), json!({ "ceiling_centavos": ceiling }))
+                .await;
+            let path = format!("/v1.1/pix-automatic/sandbox/sim/mandate/{id_rec}/{step}");
+            self.app.paymee.send(reqwest::Method::POST, &path, json!({})).await;
+        }
+    }
+
+    async fn some_charge(&mut self, state: &str) -> Option<Charge> {
+        let charges =
+            self.app.panel.store.charges(&Query::default().with("state", state)).await.unwrap();
+        charges.rows.choose(&mut self.rng).cloned()
+    }
+
+    async fn step(&mut self, step: usize) -> Option<()> {
+        match self.rng.random_range(0..22) {
+            0..4 => {
+                self.invite(step).await;
+                let answer = *["approved", "approved", "approved", "approved", "rejected"]
+                    .choose(&mut self.rng)?;
+                self.act_as_a_payer(answer).await;
+            }
+            4 => self.act_as_a_payer("cancelled").await,
+            5 => {
+                _ = plans::set_price(
+                    &self.app,
+                    &self.plan,
+                    &self.rng.random_range(15..22).to_string(),
+                )
+                .await
+            }
+            6 => {
+                let id_rec = self
+                    .app
+                    .authorizations("state=live")
+                    .await
+                    .choose(&mut self.rng)?
+                    .id_rec
+                    .clone()?;
+                self.insist("authorizations/cancel", &[("id", &id_rec), ("reason", "Pediu")]).await;
+            }
+            7 => {
+                let id = self.some_charge("scheduled").await?.id.to_string();
+                self.insist("charges/cancel", &[("id", &id), ("reason", "Cortesia")]).await;
+            }
+            8..11 => {
+                let charge = self.some_charge("paid").await?;
+                let (id, seen, reason) = (
+                    charge.id.to_string(),
+                    charge.refunded.centavos().to_string(),
+                    format!("Estorno {step}"),
+                );
+                let amount = format!("0,{:02}", step + 1);
+                if self
+                    .insist(
+                        "charges/refund",
+                        &[("id", &id), ("amount", &amount), ("seen", &seen), ("reason", &reason)],
+                    )
+                    .await
+                {
+                    self.refunds_confirmed.insert(amount);
+                }
+            }
+            11..16 => self.app.pass_minutes(self.rng.random_range(1..6 * 24 * 60)),
+            16..18 => self.app.deliver().await,
+            18..20 => {
+                _ = tokio::join!(workflows::sync::routine(&self.app.panel), self.app.deliver())
+            }
+            _ => _ = workflows::sync::routine(&self.app.panel).await,
+        }
+        Some(())
+    }
+}
+
+/// Returns how many mandates, instructions and refunds the history had.
+async fn live_through(seed: u64) -> [usize; 3] {
+    let app = App::unsynced(seed, Environment::Sandbox).await;
+    workflows::sync::everything(&app.panel).await.unwrap();
+    let plan = app.plan("Semanal", json!(16)).await;
+    app.paymee.edit_plan(&plan, json!({ "frequency": "WEEKLY" })).await;
+    app.sync().await;
+    let (style, dropped) = (
+        ["same-sale", "new-sale", "new-instruction"][seed as usize % 3],
+        [0, 30, 60, 100][seed as usize % 4],
+    );
+    let settings = json!({
+        "retry_style": style, "drop_webhooks_percent": dropped, "double_webhooks_percent": 30,
+        "shuffle_webhooks": true, "no_funds_percent": 35, "max_page_size": 3 + seed % 9, "lead_days": null,
+    });
+    app.paymee.set(settings).await;
+    for (fault, percent) in
+        [("lost-answer", 15), ("error", 10), ("rate-limit", 5), ("html", 5), ("slow", 5)]
+    {
+        app.paymee.fault(json!({ "fault": fault, "percent": percent, "delay_ms": 5 })).await;
+    }
+    let mut history =
+        History { app, rng: StdRng::seed_from_u64(seed), plan, refunds_confirmed: BTreeSet::new() };
+    for step in 0..STEPS {
+        history.step(step).await;
+    }
+
+    let app = &history.app;
+    app.paymee.clear("faults").await;
+    app.pass_minutes(5);
+    app.sync().await;
+    assert_cache_equals_simulator(app).await;
+    // Webhooks that are still on their way are old news by now, and must change nothing.
+    app.deliver().await;
+    assert_cache_equals_simulator(app).await;
+    assert!(app.panel.store.unknown_changes().await.unwrap().is_empty());
+
+    // Each form had a name or an amount of its own, so a repeat shows as a duplicate.
+    let state = app.paymee.look("state").await;
+    let names: BTreeSet<&str> =
+        rows(&state, "mandates").iter().map(|m| m["payer_name"].as_str().unwrap()).collect();
+    assert_eq!(names.len(), rows(&state, "mandates").len(), "a checkout was repeated");
+    let refunds: Vec<String> = rows(&state, "sales")
+        .iter()
+        .flat_map(|sale| rows(sale, "refunds"))
+        .map(|r| format!("0,{:02}", r["amount"].as_i64().unwrap()))
+        .collect();
+    let distinct: BTreeSet<String> = refunds.iter().cloned().collect();
+    assert_eq!(distinct.len(), refunds.len(), "a refund was repeated");
+    assert!(
+        distinct.is_superset(&history.refunds_confirmed),
+        "a refund was shown as made, and was not"
+    );
+    [names.len(), rows(&state, "instructions").len(), refunds.len()]
+}
+
+#[tokio::test(flavor = "multi_thread")]
+async fn random_histories_under_faults_leave_the_cache_right() {
+    let seeds = std::env::var("HISTORY_SEEDS").map_or(SEEDS, |count| count.parse().unwrap());
+    let mut totals = [0; 3];
+    for seed in 0..seeds {
+        println!("seed {seed}");
+        totals.iter_mut().zip(live_through(seed).await).for_each(|(total, count)| *total += count);
+    }
+    println!("mandates, instructions, refunds: {totals:?}");
+    assert!(
+        totals.iter().all(|total| *total as u64 > seeds),
+        "the histories were too quiet to prove anything"
+    );
+}

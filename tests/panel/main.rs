@@ -1,0 +1,17 @@
+//! The panel through its real router, on a real SQLite file, with the simulator over HTTP.
+
+#![allow(clippy::unwrap_used)]
+
+mod access;
+mod authorizations;
+mod charges;
+mod commands;
+mod contract;
+mod durability;
+mod histories;
+mod invitations;
+mod plans;
+mod simulator;
+mod support;
+mod sync;
+mod webhooks;

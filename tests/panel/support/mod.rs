@@ -1,0 +1,181 @@
+//! A running panel with no background loops: each test says when to sync and when to deliver.
+
+mod browser;
+mod process;
+mod simulated;
+
+use std::time::Duration;
+
+pub use browser::*;
+pub use cadencia::{
+    domain::{
+        authorization::{Authorization, AuthorizationState},
+        charge::Charge,
+        form::{Fault, Field},
+        money::Money,
+        problem::{Problem, ProviderFault},
+        query::Query,
+        staff::Role,
+    },
+    workflows,
+};
+use cadencia::{
+    domain::{clock::Clock, status::Environment, time::Day},
+    providers::paymee::{Config, Patience, PayMee},
+    store::Store,
+    workflows::Panel,
+};
+pub use process::*;
+pub use serde_json::{Value, json};
+pub use simulated::*;
+use tempfile::TempDir;
+use tokio::net::TcpListener;
+
+pub const PASSWORD: &str = "a long enough password";
+pub const CPF: &str = "52998224725";
+
+pub fn day(text: &str) -> Day {
+    Day::parse(text).unwrap()
+}
+
+pub fn reais(text: &str) -> Money {
+    Money::parse(text).unwrap()
+}
+
+pub fn client_of(base_url: &str, callback_url: Option<String>) -> PayMee {
+    let patience =
+        Patience { back_off: Duration::ZERO, longest_wait: Duration::ZERO, ..Patience::default() };
+    PayMee::new(Config {
+        base_url: base_url.parse().unwrap(),
+        api_key: KEY.into(),
+        api_token: TOKEN.into(),
+        callback_url,
+        patience,
+    })
+    .unwrap()
+}
+
+pub async fn loopback() -> (TcpListener, String) {
+    let listener = TcpListener::bind("127.0.0.1:0").await.unwrap();
+    let url = format!("http://{}", listener.local_addr().unwrap());
+    (listener, url)
+}
+
+pub struct App {
+    pub panel: Panel,
+    pub paymee: Simulated,
+    pub url: String,
+    pub admin: Browser,
+    _folder: TempDir,
+}
+
+impl App {
+    /// At 10:00 on 1 March 2027, synced with an empty account.
+    pub async fn start() -> Self {
+        let app = Self::unsynced(1, Environment::Sandbox).await;
+        workflows::sync::everything(&app.panel).await.unwrap();
+        app
+    }
+
+    pub async fn unsynced(seed: u64, environment: Environment) -> Self {
+        let clock = Clock::starting_at(day("2027-03-01").at_hour(10));
+        let paymee = Simulated::start(clock.clone(), seed).await;
+        let (listener, url) = loopback().await;
+        let folder = TempDir::new().unwrap();
+        let store = Store::open(&folder.path().join("cadencia.db")).await.unwrap();
+        let callback_url = format!("{url}/webhooks/paymee");
+        paymee.set(json!({ "webhook_url": callback_url, "lead_days": 5 })).await;
+        let panel =
+            Panel::new(store, client_of(&paymee.url, Some(callback_url)), clock, environment);
+        let router = cadencia::web::router(&panel, None).unwrap();
+        tokio::spawn(cadencia::web::serve(listener, router, std::future::pending()));
+        let mut app = Self { admin: Browser::new(&url), panel, paymee, url, _folder: folder };
+        app.admin = app.user("admin@example.com", Role::Admin).await;
+        app
+    }
+
+    pub async fn user(&self, email: &str, role: Role) -> Browser {
+        workflows::accounts::add(&self.panel.store, &self.panel.clock, email, role, PASSWORD)
+            .await
+            .unwrap();
+        let browser = Browser::new(&self.url);
+        browser.sign_in(email, PASSWORD).await.unwrap();
+        browser
+    }
+
+    pub async fn sync(&self) {
+        workflows::sync::now(&self.panel).await.unwrap();
+    }
+
+    /// Sends the webhooks that are due, and applies them.
+    pub async fn deliver(&self) {
+        self.paymee.control("deliver", json!({})).await;
+        workflows::events::apply_pending(&self.panel).await.unwrap();
+    }
+
+    pub fn pass_minutes(&self, minutes: u64) {
+        self.panel.clock.advance(Duration::from_mins(minutes));
+    }
+
+    pub fn go_to(&self, date: &str, hour: i8) {
+        let clock = &self.panel.clock;
+        clock.advance(day(date).at_hour(hour).since(clock.now()));
+    }
+
+    /// A monthly plan, made at PayMee and synced.
+    pub async fn plan(&self, title: &str, amount: Value) -> String {
+        let id = self.paymee.add_plan(title, amount).await;
+        self.sync().await;
+        id
+    }
+
+    /// Invites a payer from 10 March at R$ 15,00, unless `fields` say otherwise.
+    pub async fn invite(&self, plan: &str, fields: &[(&str, &str)]) -> Answer {
+        let usual = [
+            ("plan", plan),
+            ("name", "Marina Conceição"),
+            ("document", CPF),
+            ("amount", "15"),
+            ("first_date", "10/03/2027"),
+            ("validity", "120"),
+        ];
+        self.admin.post("invitations/create", &[&usual, fields].concat()).await
+    }
+
+    /// Invites a payer who approves, and returns the idRec.
+    pub async fn enrol(&self, plan: &str, fields: &[(&str, &str)]) -> String {
+        self.invite(plan, fields).await.unwrap();
+        let id_rec = self.paymee.last_id_rec().await;
+        self.admin
+            .post("sandbox/act-as-payer", &[("id", &id_rec), ("choice", "approve")])
+            .await
+            .unwrap();
+        id_rec
+    }
+
+    pub async fn authorizations(&self, query: &str) -> Vec<Authorization> {
+        let listing: Value =
+            self.admin.call("authorizations/list", &[("query", query)]).await.unwrap();
+        serde_json::from_value(listing["rows"].clone()).unwrap()
+    }
+
+    pub async fn authorization(&self, id_rec: &str) -> Authorization {
+        self.panel.store.authorization_by_id_rec(id_rec).await.unwrap().unwrap()
+    }
+
+    /// Oldest first.
+    pub async fn charges(&self, id_rec: &str) -> Vec<Charge> {
+        let mut charges =
+            self.panel.store.charges_of(self.authorization(id_rec).await.id).await.unwrap();
+        charges.reverse();
+        charges
+    }
+
+    /// Like `10/03/2027 paid R$ 15,00`.
+    pub async fn ledger(&self, id_rec: &str) -> Vec<String> {
+        let line = |c: Charge| {
+            format!("{} {} {}", c.standing.due, c.standing.state.code(), c.standing.amount.unwrap())
+        };
+        self.charges(id_rec).await.into_iter().map(line).collect()
+    }
+}
