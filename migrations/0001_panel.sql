@@ -72,11 +72,14 @@ CREATE TABLE authorizations (
     event_mode TEXT,
     invited_mode TEXT,
     history_mode TEXT,
-    mode TEXT AS (coalesce(event_mode, invited_mode, history_mode)) STORED,
+    declared_mode TEXT,
+    declared_by INTEGER REFERENCES changes,
+    mode TEXT AS (coalesce(event_mode, invited_mode, history_mode, declared_mode)) STORED,
     mode_source TEXT AS (CASE
         WHEN event_mode IS NOT NULL THEN 'event'
         WHEN invited_mode IS NOT NULL THEN 'invitation'
         WHEN history_mode IS NOT NULL THEN 'history'
+        WHEN declared_mode IS NOT NULL THEN 'declared'
     END),
     look_after INTEGER NOT NULL DEFAULT 0
 ) STRICT;
@@ -140,8 +143,13 @@ CREATE TABLE charges (
     reason_text TEXT,
     retry_scheduled INTEGER,
     failures INTEGER NOT NULL,
-    payments INTEGER NOT NULL
+    payments INTEGER NOT NULL,
+    -- The price check's work: still to do, and the amount it expected if this one is different.
+    is_unchecked INTEGER NOT NULL,
+    expected INTEGER
 ) STRICT;
+CREATE INDEX charges_unchecked ON charges (cycle) WHERE is_unchecked;
+CREATE INDEX charges_flagged ON charges (state) WHERE expected IS NOT NULL;
 CREATE UNIQUE INDEX charges_by_cycle ON charges (authorization_id, coalesce(cycle, ''));
 CREATE INDEX charges_by_due ON charges (due);
 CREATE INDEX charges_by_state ON charges (state, due);
@@ -162,7 +170,7 @@ CREATE TABLE sale_lookups (sale_token TEXT PRIMARY KEY, look_after INTEGER NOT N
 
 CREATE TABLE changes (
     id INTEGER PRIMARY KEY,
-    -- Freed when the change is known not to have happened, so that its form can be sent again.
+    -- Freed when the change ends as anything but done, so that its form can be sent again.
     form_key TEXT UNIQUE,
     form_digest TEXT NOT NULL,
     topic TEXT NOT NULL,
@@ -219,3 +227,47 @@ CREATE TABLE events (
 ) STRICT;
 CREATE INDEX events_by_outcome ON events (outcome);
 CREATE INDEX events_by_authorization ON events (id_rec);
+
+CREATE TABLE plan_prices (
+    id INTEGER PRIMARY KEY,
+    plan_id INTEGER NOT NULL REFERENCES plans,
+    amount INTEGER NOT NULL,
+    not_before INTEGER,
+    seen_at INTEGER NOT NULL
+) STRICT;
+CREATE INDEX plan_prices_by_plan ON plan_prices (plan_id);
+
+CREATE TABLE price_changes (
+    id INTEGER PRIMARY KEY,
+    plan_id INTEGER NOT NULL REFERENCES plans,
+    user_id INTEGER NOT NULL REFERENCES users,
+    amount INTEGER NOT NULL,
+    day TEXT NOT NULL,
+    created_at INTEGER NOT NULL,
+    state TEXT NOT NULL,
+    problem TEXT NOT NULL DEFAULT 'null'
+) STRICT;
+CREATE UNIQUE INDEX price_changes_open ON price_changes (plan_id) WHERE state NOT IN ('applied', 'cancelled');
+
+-- Pending ones only. Their history is in changes.
+CREATE TABLE one_offs (
+    change_id INTEGER PRIMARY KEY REFERENCES changes,
+    authorization_id INTEGER NOT NULL REFERENCES authorizations,
+    amount INTEGER NOT NULL,
+    cycle TEXT NOT NULL,
+    set_at INTEGER NOT NULL,
+    is_confirmed INTEGER NOT NULL
+) STRICT;
+CREATE INDEX one_offs_by_authorization ON one_offs (authorization_id);
+
+CREATE TABLE handovers (
+    invitation_id INTEGER PRIMARY KEY REFERENCES invitations ON DELETE CASCADE,
+    old_id INTEGER NOT NULL REFERENCES authorizations,
+    is_open INTEGER NOT NULL DEFAULT 1,
+    failures INTEGER NOT NULL DEFAULT 0,
+    try_after INTEGER NOT NULL DEFAULT 0,
+    problem TEXT NOT NULL DEFAULT 'null',
+    charged_twice TEXT
+) STRICT;
+CREATE INDEX handovers_by_old ON handovers (old_id);
+CREATE INDEX handovers_open ON handovers (invitation_id) WHERE is_open;

@@ -7,6 +7,7 @@ use super::{
     ids::{AuthorizationId, ChangeId, ChargeId, PlanId},
     money::Money,
     plan::PlanTerms,
+    pricing::Mode,
     time::{Day, Moment},
 };
 
@@ -17,6 +18,8 @@ coded_enum! {
         Done = "done",
         /// Refused, never sent, or looked for and not found.
         NotDone = "not-done",
+        /// Its answer was lost, and no read can tell.
+        Unverifiable = "unverifiable",
     }
 }
 
@@ -48,6 +51,26 @@ pub enum Intent {
         instruction_id: String,
         due: Day,
         reason: String,
+    },
+    SetOneOff {
+        before: Option<Money>,
+        amount: Money,
+        cycle: Day,
+    },
+    /// `filter` names the list, when it was not for one authorization.
+    DeclareMode {
+        mode: Option<Mode>,
+        count: u64,
+        filter: Option<String>,
+    },
+    SchedulePrice {
+        before: Option<Money>,
+        amount: Money,
+        day: Day,
+    },
+    CancelScheduledPrice {
+        amount: Money,
+        day: Day,
     },
     /// `known` are the sale's earlier refunds.
     Refund {

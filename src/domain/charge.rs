@@ -67,6 +67,8 @@ pub struct Charge {
     pub standing: Standing,
     /// Refunds made or under way.
     pub refunded: Money,
+    /// What the price check expected, if the amount is something else.
+    pub expected: Option<Money>,
 }
 
 impl Charge {

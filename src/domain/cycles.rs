@@ -18,6 +18,10 @@ coded_enum! {
 }
 
 impl Frequency {
+    pub fn per_year(self) -> i64 {
+        self.months().map_or(52, |months| 12 / i64::from(months))
+    }
+
     fn months(self) -> Option<i32> {
         match self {
             Self::Weekly => None,

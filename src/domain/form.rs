@@ -23,6 +23,13 @@ coded_enum! {
         /// The latest state of the record that its user was shown.
         Seen = "seen",
         Choice = "choice",
+        /// The second confirmation of a drastic change.
+        Confirm = "confirm",
+        /// The list that a bulk action is for, as a query string.
+        Filter = "filter",
+        /// The idRec of the authorization that an invitation is to replace.
+        Replaces = "replaces",
+        Day = "day",
         Email = "email",
         Password = "password",
         PasswordAgain = "password_again",
@@ -74,6 +81,10 @@ pub enum Fault {
     NotPositive,
     AmountTooLarge,
     Above(Money),
+    BelowMinimum(Money),
+    Unchanged,
+    Drastic,
+    MustBe(String),
     CannotClear,
     DocumentShape,
     DocumentDigits,

@@ -21,4 +21,4 @@ macro_rules! ids {
     )+};
 }
 
-ids!(AuthorizationId, ChangeId, ChargeId, EventId, InvitationId, PlanId, UserId);
+ids!(AuthorizationId, ChangeId, ChargeId, EventId, InvitationId, PlanId, PriceChangeId, UserId);

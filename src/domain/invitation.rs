@@ -8,7 +8,7 @@ use super::{
     ids::{AuthorizationId, ChangeId, InvitationId},
     money::Money,
     plan::Plan,
-    pricing::{Mode, cycle_price},
+    pricing::{Mode, regular_price},
     problem::Problem,
     tax_id::TaxId,
     time::{Day, Moment},
@@ -93,7 +93,7 @@ impl Offer {
     }
 
     pub fn price(&self, plan_amount: Option<Money>) -> Money {
-        cycle_price(self.mode, self.amount, plan_amount)
+        regular_price(self.mode, self.amount, plan_amount)
     }
 
     pub fn warnings(&self, plan_amount: Option<Money>, today: Day) -> Vec<Warning> {

@@ -34,6 +34,10 @@ impl Money {
         (reais.normalize().scale() <= 2 && reais.abs() < limit).then_some(Self(reais))
     }
 
+    pub fn times(self, count: i64) -> Self {
+        Self(self.0 * Decimal::from(count))
+    }
+
     pub fn reais(self) -> Decimal {
         self.0
     }

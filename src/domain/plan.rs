@@ -6,7 +6,7 @@ use super::{
     ids::PlanId,
     money::Money,
     problem::Problem,
-    time::Moment,
+    time::{Day, Moment},
 };
 
 /// What a plan says. `None` is a value that the provider did not give or, in an edit, one that
@@ -44,6 +44,8 @@ pub struct Plan {
     pub created_at: Option<Moment>,
     /// How many of its authorizations are live.
     pub live: i64,
+    /// The day of its scheduled price, if it has one that is still open.
+    pub price_change_day: Option<Day>,
 }
 
 impl Plan {

@@ -1,4 +1,15 @@
-use super::money::Money;
+//! What a cycle costs. Every screen, the forecast and the price check ask here.
+
+use rust_decimal::{Decimal, RoundingStrategy};
+use serde::{Deserialize, Serialize};
+
+use super::{
+    cycles::Frequency,
+    form::{Fault, Field, Form},
+    money::Money,
+    problem::Problem,
+    time::{Day, Moment},
+};
 
 coded_enum! {
     /// What the payer authorized: one exact amount, or whatever the plan costs above a minimum.
@@ -14,13 +25,113 @@ coded_enum! {
         Event = "event",
         Invitation = "invitation",
         History = "history",
+        Declared = "declared",
     }
 }
 
-/// What a cycle costs. `authorized` is the exact amount when fixed and the minimum when variable.
-pub fn cycle_price(mode: Mode, authorized: Money, plan: Option<Money>) -> Money {
+/// Why a cycle costs what it does.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
+pub enum Basis {
+    Scheduled,
+    OneOff,
+    Plan,
+    Minimum,
+    Fixed,
+    UnknownMode,
+    /// Its window has closed with no charge that the panel knows of.
+    Unregistered,
+}
+
+/// An amount for one cycle only, which the provider uses when it next schedules a charge.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
+#[cfg_attr(feature = "ssr", derive(sqlx::FromRow))]
+pub struct OneOff {
+    pub amount: Money,
+    /// The first cycle that it can reach.
+    pub cycle: Day,
+    pub set_at: Moment,
+    /// False if the provider's answer was lost: no call reads a one-off amount back.
+    pub is_confirmed: bool,
+}
+
+/// `authorized` is the exact amount when fixed and the minimum when variable.
+pub fn cycle_price(
+    mode: Mode,
+    authorized: Money,
+    plan: Option<Money>,
+    one_off: Option<Money>,
+) -> (Money, Basis) {
+    let wanted =
+        one_off.map(|amount| (amount, Basis::OneOff)).or(plan.map(|amount| (amount, Basis::Plan)));
     match mode {
-        Mode::Fixed => authorized,
-        Mode::Variable => plan.unwrap_or(authorized).max(authorized),
+        Mode::Fixed => (authorized, Basis::Fixed),
+        Mode::Variable => wanted
+            .filter(|(amount, _)| *amount >= authorized)
+            .unwrap_or((authorized, Basis::Minimum)),
+    }
+}
+
+/// The price of a cycle with no one-off amount.
+pub fn regular_price(mode: Mode, authorized: Money, plan: Option<Money>) -> Money {
+    cycle_price(mode, authorized, plan, None).0
+}
+
+/// What amounts charged at these frequencies come to in a month. Rounded once, halves away from zero.
+pub fn per_month(amounts: impl Iterator<Item = (Frequency, Money)>) -> Money {
+    let yearly: Money = amounts.map(|(frequency, amount)| amount.times(frequency.per_year())).sum();
+    let monthly = Decimal::from(yearly.centavos()) / Decimal::from(12);
+    let centavos = monthly.round_dp_with_strategy(0, RoundingStrategy::MidpointAwayFromZero);
+    Money::from_centavos(i64::try_from(centavos).unwrap_or_default())
+}
+
+/// More than half up or down, which is what a slipped comma looks like.
+pub fn is_drastic(from: Money, to: Money) -> bool {
+    (to - from).max(from - to).times(2) > from
+}
+
+/// A drastic change needs `Confirm` to repeat the new amount, so that a tick given for one amount
+/// cannot carry over to another.
+pub fn check_confirmed(form: &Form, from: Option<Money>, to: Money) -> Result<(), Problem> {
+    let needs_it = from.is_some_and(|from| is_drastic(from, to));
+    if needs_it && form.text(Field::Confirm) != to.centavos().to_string() {
+        return Err(Problem::at(Field::Confirm, Fault::Drastic));
+    }
+    Ok(())
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_one_off_beats_the_plan_and_the_minimum_beats_both() {
+        let price = |mode, plan: Option<i64>, one_off: Option<i64>| {
+            let (amount, basis) =
+                cycle_price(mode, 1000.into(), plan.map(Money::from), one_off.map(Money::from));
+            (amount.centavos(), basis)
+        };
+        assert_eq!(price(Mode::Variable, Some(1500), Some(1200)), (1200, Basis::OneOff));
+        assert_eq!(price(Mode::Variable, Some(1500), Some(999)), (1000, Basis::Minimum));
+        assert_eq!(price(Mode::Variable, Some(1000), None), (1000, Basis::Plan));
+        assert_eq!(price(Mode::Variable, Some(999), None), (1000, Basis::Minimum));
+        assert_eq!(price(Mode::Variable, None, None), (1000, Basis::Minimum));
+        assert_eq!(price(Mode::Fixed, Some(1500), Some(1200)), (1000, Basis::Fixed));
+    }
+
+    #[test]
+    fn a_month_is_rounded_once() {
+        let month = |amounts: &[(Frequency, i64)]| {
+            per_month(amounts.iter().map(|(f, c)| (*f, (*c).into()))).centavos()
+        };
+        assert_eq!(month(&[(Frequency::Weekly, 1000)]), 4333);
+        assert_eq!(month(&[(Frequency::Quarterly, 1000); 3]), 1000);
+        assert_eq!(month(&[(Frequency::HalfYearly, 600), (Frequency::Yearly, 6)]), 101);
+        assert_eq!(month(&[(Frequency::Yearly, -6)]), -1);
+    }
+
+    #[test]
+    fn exactly_half_is_not_drastic() {
+        let verdicts = [749, 750, 2250, 2251].map(|to: i64| is_drastic(1500.into(), to.into()));
+        assert_eq!(verdicts, [true, false, false, true]);
     }
 }

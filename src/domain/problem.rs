@@ -4,9 +4,12 @@ use super::{
     form::{Fault, Field},
     money::Money,
     plan::PlanTerms,
+    pricing::Mode,
+    time::Day,
 };
 
 /// The one error that faces the user. It carries codes; the words are in `ui::words`.
+/// Jobs store it as JSON, so variants may be added and never renamed.
 #[derive(Debug, Clone, PartialEq, Eq, Serialize, Deserialize)]
 pub enum Problem {
     SignedOut,
@@ -41,6 +44,14 @@ pub enum Problem {
     /// The record is no longer in a state that allows this.
     WrongState,
     PastCutOff,
+    /// A one-off amount needs a variable authorization; this one has this mode.
+    NotVariable(Option<Mode>),
+    NoCycleLeft,
+    /// The cycle that a form named was scheduled meanwhile; this is now the first open one.
+    CycleMoved(Day),
+    AlreadyBeingReplaced,
+    /// A bulk action's list no longer has the rows that were shown.
+    ListChanged,
     /// The browser could not reach the panel.
     Offline,
     Internal,

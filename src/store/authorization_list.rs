@@ -1,10 +1,12 @@
 //! Authorizations as pages show them.
 
-use super::{Result, Sql, Store, direction, fold, narrow};
+use super::{Result, Sql, Store, Tx, direction, fold, narrow};
 use crate::domain::{
     authorization::{Authorization, AuthorizationState},
-    ids::AuthorizationId,
+    ids::{AuthorizationId, ChangeId, PlanId},
+    impact::Group,
     listing::{Listing, sort_of},
+    money::Money,
     pricing::Mode,
     query::Query,
     tax_id::TaxId,
@@ -23,7 +25,43 @@ macro_rules! select_authorizations {
     };
 }
 
+const HAS_SCHEDULED_CHARGE: &str = "EXISTS (SELECT 1 FROM charges WHERE authorization_id = a.id AND +state IN ('pending', 'scheduled'))";
+const HAS_ONE_OFF: &str = "EXISTS (SELECT 1 FROM one_offs WHERE authorization_id = a.id)";
+/// Staff may declare a mode only where nothing stronger has told it.
+const IS_DECLARABLE: &str = " WHERE a.provider_id IS NOT NULL AND coalesce(a.event_mode, a.invited_mode, a.history_mode) IS NULL";
+
+impl Tx {
+    /// Returns how many rows took the declaration. `None` withdraws one.
+    pub async fn declare_mode(
+        &mut self,
+        query: &Query,
+        mode: Option<Mode>,
+        change: ChangeId,
+    ) -> Result<u64> {
+        let mut sql = Sql::new("UPDATE authorizations AS a SET declared_mode = ");
+        sql.push_bind(mode).push(", declared_by = ").push_bind(change);
+        filter(sql.push(IS_DECLARABLE), query);
+        self.changes += 1;
+        Ok(sql.build().execute(&mut *self.db).await?.rows_affected())
+    }
+}
+
 impl Store {
+    pub async fn count_declarable(&self, query: &Query) -> Result<u64> {
+        let mut sql = Sql::new("SELECT count(*) FROM authorizations a");
+        filter(sql.push(IS_DECLARABLE), query);
+        sql.build_query_scalar().fetch_one(&self.reader).await
+    }
+
+    pub async fn impact_groups(&self, plan: PlanId) -> Result<Vec<Group>> {
+        let mut sql = Sql::new(format!(
+            "SELECT mode, iif(mode = 'variable', frequency) AS frequency, iif(mode = 'variable', amount) AS minimum,
+                count(*) AS count, sum({HAS_SCHEDULED_CHARGE}) AS with_scheduled_charge, sum({HAS_ONE_OFF}) AS with_one_off
+             FROM authorizations a WHERE state = 'live' AND plan_id = "
+        ));
+        sql.push_bind(plan).push(" GROUP BY 1, 2, 3").build_query_as().fetch_all(&self.reader).await
+    }
+
     pub async fn authorization(&self, id: AuthorizationId) -> Result<Option<Authorization>> {
         sqlx::query_as(select_authorizations!("WHERE a.id = ?"))
             .bind(id)
@@ -64,6 +102,15 @@ fn filter(sql: &mut Sql, query: &Query) {
     }
     narrow(sql, "a.created_at >=", query.day("from").map(|day| day.at_hour(0)));
     narrow(sql, "a.created_at <", query.day("to").map(|day| day.plus_days(1).at_hour(0)));
+    let amount = |name: &str| Money::parse(query.get(name)?).ok();
+    narrow(sql, "coalesce(a.amount, 0) <=", amount("up_to"));
+    narrow(sql, "a.amount >", amount("above"));
+    narrow(sql, "a.provider_id =", query.get("id_rec").map(str::to_owned));
+    for (name, condition) in [("scheduled", HAS_SCHEDULED_CHARGE), ("one_off", HAS_ONE_OFF)] {
+        if query.get(name).is_some() {
+            sql.push(" AND ").push(condition);
+        }
+    }
     narrow(sql, "a.next_date >=", query.day("next_from"));
     narrow(sql, "a.next_date <=", query.day("next_to"));
 }

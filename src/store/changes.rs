@@ -59,15 +59,17 @@ impl Store {
             .await
     }
 
-    pub async fn changes_to_plan(&self, plan: PlanId) -> Result<Vec<Change>> {
-        sqlx::query_as(select_changes!("c.plan_id = ? ORDER BY c.id DESC LIMIT 50"))
-            .bind(plan)
-            .fetch_all(&self.reader)
-            .await
+    pub async fn changes_to_plan(&self, plan: &str) -> Result<Vec<Change>> {
+        sqlx::query_as(select_changes!(
+            "c.plan_id = (SELECT id FROM plans WHERE provider_id = ?) ORDER BY c.id DESC"
+        ))
+        .bind(plan)
+        .fetch_all(&self.reader)
+        .await
     }
 
     pub async fn changes_to_authorization(&self, id: AuthorizationId) -> Result<Vec<Change>> {
-        sqlx::query_as(select_changes!("c.authorization_id = ? ORDER BY c.id DESC"))
+        sqlx::query_as(select_changes!("c.authorization_id = ?1 OR c.id = (SELECT declared_by FROM authorizations WHERE id = ?1) ORDER BY c.id DESC"))
             .bind(id)
             .fetch_all(&self.reader)
             .await
@@ -102,7 +104,7 @@ impl Tx {
 
     pub async fn settle_change(&mut self, id: ChangeId, outcome: Outcome) -> Result<()> {
         sqlx::query(
-            "UPDATE changes SET outcome = ?1, form_key = iif(?1 = 'not-done', NULL, form_key) WHERE id = ?2",
+            "UPDATE changes SET outcome = ?1, form_key = iif(?1 = 'done', form_key) WHERE id = ?2",
         )
         .bind(outcome)
         .bind(id)

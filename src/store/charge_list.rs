@@ -38,6 +38,21 @@ impl Store {
             .await
     }
 
+    /// Oldest first, and only of authorizations that have been read.
+    pub async fn unchecked_charges(&self, limit: i64) -> Result<Vec<Charge>> {
+        sqlx::query_as(select_charges!(
+            "WHERE c.is_unchecked AND a.read_at IS NOT NULL ORDER BY c.cycle LIMIT ?"
+        ))
+        .bind(limit)
+        .fetch_all(&self.reader)
+        .await
+    }
+
+    pub async fn flagged_upcoming_charges(&self) -> Result<i64> {
+        sqlx::query_scalar("SELECT count(*) FROM charges WHERE expected IS NOT NULL AND state IN ('pending', 'scheduled')")
+            .fetch_one(&self.reader).await
+    }
+
     /// Newest first.
     pub async fn charges_of(&self, authorization: AuthorizationId) -> Result<Vec<Charge>> {
         sqlx::query_as(select_charges!(
@@ -90,4 +105,7 @@ fn filter(sql: &mut Sql, query: &Query) {
     narrow(sql, "c.due <=", query.day("to"));
     narrow(sql, "c.reason_code =", query.get("reason").map(str::to_owned));
     of_plan(sql, query);
+    if query.get("flagged").is_some() {
+        sql.push(" AND c.expected IS NOT NULL");
+    }
 }

@@ -15,6 +15,7 @@ use crate::domain::{
     event::{EventKind, EventOutcome},
     invitation::Link,
     money::Money,
+    price_history::PriceChangeState,
     pricing::{Mode, ModeSource},
     staff::Role,
     time::Day,
@@ -68,6 +69,7 @@ coded_columns!(
     Mode,
     ModeSource,
     Outcome,
+    PriceChangeState,
     RefundState,
     Role
 );

@@ -11,7 +11,8 @@ use crate::domain::{
 macro_rules! select_plans {
     ($rest:literal) => {
         concat!(
-            "SELECT p.*, (SELECT count(*) FROM authorizations WHERE plan_id = p.id AND state = 'live') AS live
+            "SELECT p.*, (SELECT count(*) FROM authorizations WHERE plan_id = p.id AND state = 'live') AS live,
+                (SELECT day FROM price_changes WHERE plan_id = p.id AND state NOT IN ('applied', 'cancelled')) AS price_change_day
              FROM plans p WHERE read_at IS NOT NULL ",
             $rest
         )
@@ -65,7 +66,12 @@ impl Store {
 
 impl Tx {
     /// Keeps the plan unless a read that left after `read_at` is already stored.
-    pub async fn merge_plan(&mut self, plan: &PlanRead, read_at: Moment) -> Result<PlanId> {
+    pub async fn merge_plan(
+        &mut self,
+        plan: &PlanRead,
+        read_at: Moment,
+        now: Moment,
+    ) -> Result<PlanId> {
         let id = self.plan_named(&plan.provider_id).await?;
         let before: Option<PlanTerms> =
             sqlx::query_as("SELECT * FROM plans WHERE id = ? AND coalesce(read_at, 0) <= ?")
@@ -75,6 +81,16 @@ impl Tx {
                 .await?;
         let Some(before) = before else { return Ok(id) };
         let terms = &plan.terms;
+        if let Some(amount) = terms.amount.filter(|_| terms.amount != before.amount) {
+            sqlx::query(
+                "INSERT INTO plan_prices SELECT NULL, id, ?, read_at, ? FROM plans WHERE id = ?",
+            )
+            .bind(amount)
+            .bind(now)
+            .bind(id)
+            .execute(&mut *self.db)
+            .await?;
+        }
         sqlx::query(
             "UPDATE plans SET title = ?, description = ?, frequency = ?, occurrences = ?, amount = ?,
                 minimum = ?, joining_fee = ?, retries = ?, enabled = ?,

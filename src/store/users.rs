@@ -25,6 +25,14 @@ impl Store {
             .await
     }
 
+    /// Disabled or not: a job goes on in the name of whoever set it up.
+    pub async fn staff(&self, id: UserId) -> Result<Staff> {
+        sqlx::query_as("SELECT id, email, role FROM users WHERE id = ?")
+            .bind(id)
+            .fetch_one(&self.reader)
+            .await
+    }
+
     pub async fn active_staff(&self, id: UserId) -> Result<Option<Staff>> {
         sqlx::query_as("SELECT id, email, role FROM users WHERE id = ? AND NOT disabled")
             .bind(id)

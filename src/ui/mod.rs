@@ -12,6 +12,7 @@ mod invitations;
 mod live;
 mod place;
 mod plans;
+mod pricing;
 pub mod protocol;
 #[cfg(feature = "ssr")]
 pub mod server;

@@ -11,7 +11,7 @@ pub async fn cancel(panel: &Panel, staff: &Staff, form: &Form) -> Result<Change>
     let reason = form.read(Field::Reason, reason)?;
     let id_rec = form.text(Field::Id).to_owned();
     panel.store.authorization_by_id_rec(&id_rec).await?.ok_or(Problem::NotFound)?;
-    once(panel, staff, form, format!("authorization:{id_rec}"), |request| async move {
+    once(panel, staff, form, topic(form), |request| async move {
         let panel = &request.panel;
         let before = refresh(panel, &id_rec).await?;
         if !before.state.can_be_cancelled() {
@@ -36,6 +36,10 @@ pub async fn cancel(panel: &Panel, staff: &Staff, form: &Form) -> Result<Change>
         Ok(id)
     })
     .await
+}
+
+pub(super) fn topic(form: &Form) -> String {
+    format!("authorization:{}", form.text(Field::Id))
 }
 
 /// Reads one authorization from the provider, and returns it as merged.

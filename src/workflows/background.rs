@@ -8,7 +8,10 @@ use tokio::{
     time::{sleep, timeout},
 };
 
-use super::{Panel, Result, events, sync};
+use super::{
+    Panel, Result, events, jobs,
+    sync::{self, Haste},
+};
 
 const SYNC_INTERVAL: Duration = Duration::from_secs(30);
 /// The least time between two looks on behalf of open invitations.
@@ -21,6 +24,7 @@ pub fn start(panel: &Panel) -> JoinSet<()> {
     loops.spawn(read_everything(panel.clone()));
     loops.spawn(take_events(panel.clone()));
     loops.spawn(watch_invitations(panel.clone()));
+    loops.spawn(run_jobs(panel.clone()));
     loops
 }
 
@@ -51,6 +55,16 @@ async fn watch_invitations(panel: Panel) {
         panel.alarms.authorization_awaited.notified().await;
         report("looking for an answer", sync::recent_authorizations(&panel).await);
         report("fetching what events named", sync::look_ups(&panel).await);
+        panel.alarms.jobs_due.notify_one();
+        sleep(WATCH_INTERVAL).await;
+    }
+}
+
+/// Each sync runs the jobs too; this is for news that should not wait for it.
+async fn run_jobs(panel: Panel) {
+    loop {
+        panel.alarms.jobs_due.notified().await;
+        report("a job", jobs::run(&panel, Haste::Usual).await);
         sleep(WATCH_INTERVAL).await;
     }
 }

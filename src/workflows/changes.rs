@@ -83,6 +83,13 @@ impl Request {
         Ok(id)
     }
 
+    /// For a change that only the panel keeps, which is done when `tx` is committed.
+    pub async fn record(&self, tx: &mut Tx, subject: Subject, intent: Intent) -> Result<ChangeId> {
+        let id = tx.add_change(&self.origin, subject, &intent, self.panel.clock.now()).await?;
+        tx.settle_change(id, Outcome::Done).await?;
+        Ok(id)
+    }
+
     /// Records a failure and passes it on. A success comes back with an open transaction that marks
     /// the change as done, for the caller to add its effects and commit.
     pub async fn conclude<T>(
@@ -103,6 +110,7 @@ impl Request {
             Err(error) => {
                 tx.settle_change(id, Outcome::NotDone).await?;
                 tx.delete_invitation_of(id).await?;
+                tx.delete_one_off_of(id).await?;
                 tx.commit().await?;
                 Err(error.into())
             }

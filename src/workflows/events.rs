@@ -62,7 +62,9 @@ pub async fn apply(panel: &Panel, ids: &[EventId]) -> Result<()> {
         let outcome = merge_news(&mut tx, news, panel.clock.now()).await?;
         tx.set_event_outcome(id, outcome).await?;
     }
-    Ok(tx.commit().await?)
+    tx.commit().await?;
+    panel.alarms.jobs_due.notify_one();
+    Ok(())
 }
 
 async fn merge_news(tx: &mut Tx, news: News, now: Moment) -> store::Result<EventOutcome> {

@@ -5,11 +5,11 @@ use rand::seq::IndexedRandom;
 use super::{
     Panel, Result,
     changes::{Request, once},
-    linking, merge, sync,
+    handovers, linking, merge, sync,
 };
 use crate::domain::{
     authorization::{AuthorizationFact, AuthorizationState, Witness},
-    change::{Intent, Outcome, Subject},
+    change::{Intent, Subject},
     form::{Fault, Field, Form},
     ids::{AuthorizationId, ChangeId, InvitationId},
     invitation::{Invitation, InvitationTerms, Link},
@@ -27,13 +27,17 @@ pub async fn invite(panel: &Panel, staff: &Staff, form: &Form) -> Result<Invitat
     let today = panel.clock.today();
     let terms = InvitationTerms::from_form(form, plan.as_ref(), today, new_reference(today))?;
     let plan = plan.ok_or(Problem::NotFound)?;
-    let topic = format!("invite:{}:{}", plan.id, terms.payer_document.as_str());
+    let topic = format!("invite:{}", terms.payer_document.as_str());
     let change = once(panel, staff, form, topic, |request| check_out(request, plan, terms)).await?;
     panel.store.invitation_of_change(change.id).await?.ok_or(Problem::Internal)
 }
 
-async fn check_out(request: Request, plan: Plan, terms: InvitationTerms) -> Result<ChangeId> {
+async fn check_out(request: Request, plan: Plan, mut terms: InvitationTerms) -> Result<ChangeId> {
     let panel = &request.panel;
+    let replaced = match request.form.text(Field::Replaces) {
+        "" => None,
+        id_rec => Some(handovers::fit_invitation(panel, id_rec, &mut terms).await?),
+    };
     let now = panel.clock.now();
     let mut tx = panel.store.write().await?;
     // A checkout that never reached the provider does not use up its reference.
@@ -51,6 +55,9 @@ async fn check_out(request: Request, plan: Plan, terms: InvitationTerms) -> Resu
     let change = tx.add_change(&request.origin, subject, &intent, now).await?;
     let expires_at = now.plus(Duration::from_mins(terms.validity_minutes.unsigned_abs()));
     let id = tx.add_invitation((change, plan.id, placeholder), &terms, (now, expires_at)).await?;
+    if let Some(old) = replaced {
+        tx.add_handover(id, old).await?;
+    }
     linking::fill_placeholder(&mut tx, id, AuthorizationState::Unconfirmed).await?;
     tx.commit().await?;
 
@@ -90,8 +97,7 @@ pub async fn link(panel: &Panel, staff: &Staff, form: &Form) -> Result<()> {
         linking::by_matching(&mut tx, now).await?;
         let subject = Subject { authorization_id: Some(chosen), ..Subject::default() };
         let intent = Intent::LinkInvitation { reference: invitation.terms.reference };
-        let change = tx.add_change(&request.origin, subject, &intent, now).await?;
-        tx.settle_change(change, Outcome::Done).await?;
+        let change = request.record(&mut tx, subject, intent).await?;
         tx.commit().await?;
         Ok(change)
     });

@@ -6,12 +6,13 @@ use super::linking;
 use crate::{
     domain::{
         authorization::{AuthorizationFact, Knowledge, Witness},
-        charge::{ChargeState, Standing},
+        charge::Standing,
         charge_merge::{self, ChargeFact},
         ids::AuthorizationId,
         invitation::Link,
         money::Money,
         pricing::Mode,
+        reasons::WRONG_FIXED_AMOUNT,
         time::Moment,
     },
     store::{Result, Tx, authorizations::Known},
@@ -91,10 +92,12 @@ pub async fn rebuild_charges(tx: &mut Tx, id: AuthorizationId) -> Result<()> {
             .collect();
     tx.replace_charges(id, &charges).await?;
 
-    // Only a variable authorization can be paid at two prices. Without a calendar, one of the two
-    // might be the first payment.
-    let paid = charges.iter().filter(|c| c.cycle.is_some() && c.state == ChargeState::Paid);
-    let prices: BTreeSet<Money> = paid.filter_map(|charge| charge.amount).collect();
+    // Only a variable authorization is charged two prices. A refusal for the wrong fixed amount
+    // proves nothing, and without a calendar one of the two might be the first payment.
+    let cycles = charges
+        .iter()
+        .filter(|c| c.cycle.is_some() && c.reason_code.as_deref() != Some(WRONG_FIXED_AMOUNT));
+    let prices: BTreeSet<Money> = cycles.filter_map(|charge| charge.amount).collect();
     let proven = prices.len() > 1 && knowledge.particulars.calendar().is_some();
     tx.set_history_mode(id, proven.then_some(Mode::Variable)).await
 }

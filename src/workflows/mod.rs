@@ -6,11 +6,18 @@ pub mod background;
 mod changes;
 pub mod charges;
 pub mod events;
+pub mod handovers;
 pub mod invitations;
+pub mod jobs;
 mod linking;
 mod locks;
 mod merge;
+pub mod modes;
+pub mod one_offs;
+pub mod outlook;
 pub mod plans;
+pub mod price_changes;
+mod price_check;
 pub mod rehearsal;
 pub mod secrets;
 mod settle;
@@ -49,6 +56,7 @@ struct Alarms {
     event_stored: Notify,
     authorization_awaited: Notify,
     full_pass_due: Notify,
+    jobs_due: Notify,
 }
 
 impl Panel {

@@ -8,6 +8,7 @@ use crate::domain::{
     form::{Field, Form, yes_or_no},
     ids::ChangeId,
     plan::{Plan, PlanRead, PlanTerms},
+    pricing::check_confirmed,
     problem::Problem,
     staff::Staff,
 };
@@ -22,7 +23,7 @@ pub async fn create(panel: &Panel, staff: &Staff, form: &Form) -> Result<Change>
         let id = request.intend(Subject::default(), intent).await?;
         let (mut tx, made) = request.conclude(id, panel.provider.create_plan(&terms).await).await?;
         let made = PlanRead { terms: terms.with(&made.terms), ..made };
-        let plan = tx.merge_plan(&made, panel.clock.now()).await?;
+        let plan = tx.merge_plan(&made, panel.clock.now(), panel.clock.now()).await?;
         tx.set_change_plan(id, plan).await?;
         tx.commit().await?;
         Ok(id)
@@ -43,6 +44,9 @@ pub async fn edit(panel: &Panel, staff: &Staff, form: &Form) -> Result<Option<Ch
     if edit.is_empty() {
         return Ok(None);
     }
+    if let Some(amount) = edit.amount {
+        check_confirmed(form, seen.amount, amount)?;
+    }
     let change = once(panel, staff, form, topic(form), |request| async move {
         let plan = fresh_plan(&request).await?;
         if plan.terms != seen {
@@ -62,18 +66,18 @@ pub async fn set_enabled(panel: &Panel, staff: &Staff, form: &Form) -> Result<Ch
     .await
 }
 
-fn topic(form: &Form) -> String {
+pub(super) fn topic(form: &Form) -> String {
     format!("plan:{}", form.text(Field::Id))
 }
 
 /// Read through the list: the call for one plan brings all its authorizations along.
-async fn fresh_plan(request: &Request) -> Result<Plan> {
+pub(super) async fn fresh_plan(request: &Request) -> Result<Plan> {
     sync::plans(&request.panel).await?;
     let plan = request.panel.store.plan_by_provider_id(request.form.text(Field::Id)).await?;
     plan.ok_or(Problem::NotFound)
 }
 
-async fn send_edit(request: &Request, plan: Plan, edit: PlanTerms) -> Result<ChangeId> {
+pub(super) async fn send_edit(request: &Request, plan: Plan, edit: PlanTerms) -> Result<ChangeId> {
     let panel = &request.panel;
     let subject = Subject { plan_id: Some(plan.id), ..Subject::default() };
     let intent = Intent::EditPlan { before: plan.terms.clone(), edit: edit.clone() };
@@ -82,7 +86,8 @@ async fn send_edit(request: &Request, plan: Plan, edit: PlanTerms) -> Result<Cha
     let (mut tx, repeated) = request.conclude(id, answer).await?;
     let terms = plan.terms.with(&edit).with(&repeated);
     let read = PlanRead { provider_id: plan.provider_id, terms, created_at: plan.created_at };
-    tx.merge_plan(&read, panel.clock.now()).await?;
+    tx.merge_plan(&read, panel.clock.now(), panel.clock.now()).await?;
     tx.commit().await?;
+    panel.alarms.jobs_due.notify_one();
     Ok(id)
 }

@@ -2,7 +2,7 @@
 
 use std::time::Duration;
 
-use super::{Panel, Result, authorizations, sync};
+use super::{Panel, Result, authorizations, jobs, sync};
 use crate::domain::{
     form::{Fault, Field, Form, whole_number},
     problem::Problem,
@@ -17,7 +17,9 @@ pub async fn act_as_payer(panel: &Panel, form: &Form) -> Result<()> {
     let id_rec = form.text(Field::Id);
     panel.store.authorization_by_id_rec(id_rec).await?.ok_or(Problem::NotFound)?;
     panel.provider.act_as_payer(id_rec, act).await?;
-    authorizations::refresh(panel, id_rec).await.map(drop)
+    authorizations::refresh(panel, id_rec).await?;
+    panel.alarms.jobs_due.notify_one();
+    Ok(())
 }
 
 /// The demo's simulator runs on the panel's clock, and bills the days that it finds have passed.
@@ -26,6 +28,11 @@ pub async fn advance_date(panel: &Panel, form: &Form) -> Result<()> {
         return Err(Problem::Forbidden);
     }
     let days = form.read(Field::Choice, whole_number(1, 31))?;
-    panel.clock.advance(Duration::from_hours(24 * days.unsigned_abs()));
-    sync::now(panel).await
+    // Jobs must get their turn on each day, as they would if the days really passed.
+    let (turns, days_each) = if jobs::any_open(panel).await? { (days, 1) } else { (1, days) };
+    for _ in 0..turns {
+        panel.clock.advance(Duration::from_hours(24 * days_each.unsigned_abs()));
+        sync::now(panel).await?;
+    }
+    Ok(())
 }

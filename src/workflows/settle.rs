@@ -25,6 +25,7 @@ enum Evidence {
     Absent,
     /// Something was found, and staff must say whether it is ours.
     Unclear,
+    Unobtainable,
 }
 
 /// Skips topics in use: their change is still waiting for its answer.
@@ -50,6 +51,7 @@ pub async fn topic(panel: &Panel, name: &str, asker: Asker) -> Result<bool> {
             is_overdue || (asker == Asker::Staff && is_harmless_twice(&change.intent));
         match look(panel, change).await {
             Ok(Evidence::Found) => record(panel, change, Outcome::Done).await?,
+            Ok(Evidence::Unobtainable) => record(panel, change, Outcome::Unverifiable).await?,
             Ok(Evidence::Absent) if may_give_up => record(panel, change, Outcome::NotDone).await?,
             Ok(_) | Err(Problem::Provider(_) | Problem::Refused { .. }) => settled = false,
             Err(problem) => return Err(problem),
@@ -93,7 +95,12 @@ async fn look(panel: &Panel, change: &Change) -> Result<Evidence> {
             plan.is_some_and(|plan| edit.changes_from(&plan.terms).is_empty())
         }
         Intent::Invite { .. } => return look_for_invitation(panel, change).await,
-        Intent::LinkInvitation { .. } => false,
+        Intent::SetOneOff { .. } => return Ok(Evidence::Unobtainable),
+        // These never leave the panel, so they are never in doubt.
+        Intent::LinkInvitation { .. }
+        | Intent::DeclareMode { .. }
+        | Intent::SchedulePrice { .. }
+        | Intent::CancelScheduledPrice { .. } => false,
         Intent::CancelAuthorization { id_rec, .. } => matches!(
             authorizations::refresh(panel, id_rec).await?.state,
             AuthorizationState::Cancelling | AuthorizationState::Cancelled

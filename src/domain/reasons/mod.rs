@@ -7,6 +7,7 @@ mod charges;
 use super::language::Phrase;
 
 pub const ABOVE_CEILING: &str = "AM02";
+pub const WRONG_FIXED_AMOUNT: &str = "AM09";
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub enum Context {

@@ -11,7 +11,7 @@ use reqwest::Method;
 pub use transport::{Config, PRODUCTION_URL, Patience, SANDBOX_URL};
 pub use webhook::read_event;
 
-use self::{answers::*, requests::*, transport::Transport};
+use self::{answers::*, requests::*, transport::Transport, values::Reais};
 use super::{CallError, Checkout, Order, Page, PageRequest};
 use crate::domain::{
     authorization::AuthorizationFact,
@@ -96,6 +96,15 @@ impl PayMee {
     pub async fn cancel_authorization(&self, id_rec: &str, reason: &str) -> Result<()> {
         let path = ["pix-automatic", "authorizations", id_rec, "cancel"];
         self.http.write(Method::PUT, &path, &ReasonBody { reason }).await.map(|Nothing {}| ())
+    }
+
+    /// Assumed: this body. The price check shows it if PayMee accepts the call and ignores it.
+    pub async fn set_cycle_amount(&self, id_rec: &str, amount: Money) -> Result<()> {
+        let path = ["pix-automatic", "authorizations", id_rec, "cycle-amount"];
+        self.http
+            .write(Method::PUT, &path, &AmountBody { amount: Reais(amount) })
+            .await
+            .map(|Nothing {}| ())
     }
 
     /// Each charge comes with what it says of its authorization.

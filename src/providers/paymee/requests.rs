@@ -174,3 +174,8 @@ impl<'a> RefundBody<'a> {
         Self { amount: Reais(amount), reason, callback_url }
     }
 }
+
+#[derive(Serialize)]
+pub struct AmountBody {
+    pub amount: Reais,
+}

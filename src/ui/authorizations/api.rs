@@ -1,18 +1,19 @@
 use leptos::prelude::*;
 use serde::{Deserialize, Serialize};
 
-#[cfg(feature = "ssr")]
-use crate::{
-    domain::staff::Role,
-    ui::{protocol::Notice, server::caller},
-    workflows::{authorizations, timeline},
-};
 use crate::{
     domain::{
-        authorization::Authorization, charge::Charge, contact::Phone, form::Form, listing::Listing,
-        problem::Problem, query::Query, timeline::Entry,
+        authorization::Authorization, charge::Charge, contact::Phone, forecast::Coming, form::Form,
+        handover::Handover, listing::Listing, pricing::OneOff, problem::Problem, query::Query,
+        time::Day, timeline::Entry,
     },
     ui::protocol::Done,
+};
+#[cfg(feature = "ssr")]
+use crate::{
+    domain::{handover, staff::Role},
+    ui::{protocol::Notice, server::caller},
+    workflows::{authorizations, outlook::Situation, timeline},
 };
 
 #[derive(Debug, Clone, PartialEq, Eq, Serialize, Deserialize)]
@@ -22,6 +23,12 @@ pub struct AuthorizationView {
     pub phone: Option<Phone>,
     pub charges: Vec<Charge>,
     pub timeline: Vec<Entry>,
+    pub coming: Vec<Coming>,
+    pub one_off: Option<OneOff>,
+    /// The one that replaces it, and the one by which it replaced another.
+    pub handovers: (Option<Handover>, Option<Handover>),
+    /// The day on which a replacement would start.
+    pub handover_date: Option<Day>,
 }
 
 #[server(endpoint = "authorizations/list")]
@@ -35,6 +42,7 @@ pub async fn load_authorizations(
 #[server(endpoint = "authorizations/one")]
 pub async fn load_authorization(id: String) -> Result<AuthorizationView, Problem> {
     let (panel, _) = caller(Role::Viewer)?;
+    const CYCLES_SHOWN: usize = 4;
     let store = &panel.store;
     let authorization = store.authorization_by_id_rec(&id).await?.ok_or(Problem::NotFound)?;
     let invitation = match authorization.invitation_id {
@@ -45,7 +53,21 @@ pub async fn load_authorization(id: String) -> Result<AuthorizationView, Problem
         invitation.map(|found| (found.terms.email, found.terms.phone)).unwrap_or_default();
     let charges = store.charges_of(authorization.id).await?;
     let timeline = timeline::of_authorization(store, &authorization, &charges).await?;
-    Ok(AuthorizationView { authorization, email, phone, charges, timeline })
+    let handovers =
+        (store.handover_from(authorization.id).await?, store.handover_to(authorization.id).await?);
+    let (situation, today) = (Situation::of(store, authorization).await?, panel.clock.today());
+    let outlook = situation.outlook(today);
+    Ok(AuthorizationView {
+        coming: outlook.cycles().take(CYCLES_SHOWN).collect(),
+        one_off: outlook.pending_one_offs().pop(),
+        handover_date: handover::first_date(situation.side(), today),
+        authorization: situation.authorization,
+        email,
+        phone,
+        charges,
+        timeline,
+        handovers,
+    })
 }
 
 #[server(endpoint = "authorizations/cancel")]

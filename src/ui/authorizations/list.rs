@@ -6,9 +6,11 @@ use crate::{
         authorization::{Authorization, AuthorizationState},
         listing::Listing,
         pricing::Mode,
+        staff::Role,
         time::Moment,
     },
     ui::{
+        app::may,
         components::*,
         invitations::NewRecurrenceLink,
         place::{Place, authorization_page},
@@ -26,9 +28,13 @@ pub fn AuthorizationsPage() -> impl IntoView {
         "Quem autorizou o débito, e os convites que aguardam resposta.",
         "Who has authorized debits, and the invitations awaiting an answer.",
     );
+    let declare = move || {
+        (may(Role::Operator) && query.read().get("mode") == Some("unknown"))
+            .then(|| view! { <DialogLink dialog="declare-mode">{t("Declarar modalidade", "Declare the mode")}</DialogLink> })
+    };
     view! {
         <TabTitle text=title />
-        <Heading title about><NewRecurrenceLink /></Heading>
+        <Heading title about>{declare} <NewRecurrenceLink /></Heading>
         <div class="filters">
             <SearchFilter label=t("Filtrar autorizações", "Filter authorizations") placeholder=t("Pagador, documento ou ID", "Payer, document or id") />
             {state_filter()}
@@ -36,6 +42,10 @@ pub fn AuthorizationsPage() -> impl IntoView {
             {mode_filter()}
             <DateFilter label=t("Criação", "Created") from="from" to="to" />
             <DateFilter label=t("Próxima cobrança", "Next charge") from="next_from" to="next_to" />
+            <LinkedFilter label=t("Autorizado até", "Authorized up to") name="up_to" />
+            <LinkedFilter label=t("Autorizado acima de", "Authorized above") name="above" />
+            <LinkedFilter label=t("Com cobrança agendada", "With a scheduled charge") name="scheduled" />
+            <LinkedFilter label=t("Com valor avulso", "With a one-off amount") name="one_off" />
         </div>
         {loaded(authorizations, table)}
     }

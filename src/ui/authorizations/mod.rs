@@ -3,7 +3,7 @@ mod cancel;
 mod list;
 mod page;
 
-pub use api::load_authorizations;
+pub use api::{AuthorizationView, load_authorization, load_authorizations};
 pub use cancel::cancel_dialog;
 pub use list::{AuthorizationsPage, mode_filter, state_filter, table};
 pub use page::AuthorizationPage;

@@ -4,7 +4,7 @@ use super::api::{AuthorizationView, load_authorization};
 use crate::{
     domain::{
         authorization::{Authorization, AuthorizationState},
-        pricing::Mode,
+        pricing::{Mode, ModeSource},
         query::Query,
         reasons::Context,
         staff::Role,
@@ -15,6 +15,7 @@ use crate::{
         components::*,
         invitations::payer_buttons,
         place::{authorization_page, plan_page, use_id},
+        pricing::{coming_table, handover_note, pending_one_off},
         words::*,
     },
 };
@@ -43,8 +44,11 @@ fn content(view: AuthorizationView) -> AnyView {
     .into_iter()
     .flatten()
     .collect();
+    let is_being_replaced =
+        view.handovers.0.as_ref().is_some_and(|handover| handover.is_under_way());
     let actions = view! {
         {invitation_id.map(|id| view! { <DialogLink dialog="invitation" id=id.to_string()>{t("Ver convite", "View invitation")}</DialogLink> })}
+        {price_action(&view.authorization, view.one_off.is_some()).filter(|_| !is_being_replaced)}
         {(may(Role::Operator) && state.can_be_cancelled()).then(|| view! {
             <DialogLink dialog="cancel-authorization" id=id_rec.clone()>{t("Cancelar autorização", "Cancel authorization")}</DialogLink>
         })}
@@ -54,11 +58,15 @@ fn content(view: AuthorizationView) -> AnyView {
         <Heading title about=contact.join(" · ") badge=state.badge() parent=("/authorizations", t("Autorizações", "Authorizations"))>{actions}</Heading>
         <div class="banners">
             {explanation(&view.authorization)}
+            {view.handovers.0.map(|handover| handover_note(handover, true))}
+            {view.handovers.1.filter(|handover| handover.is_under_way() || handover.charged_twice.is_some()).map(|handover| handover_note(handover, false))}
+            {view.one_off.filter(|_| state == AuthorizationState::Live).map(|one_off| pending_one_off(one_off, &view.coming))}
             {payer_buttons(id_rec.clone(), state, authorization_page(&id_rec))}
         </div>
         {facts(view.authorization)}
         <div class="columns">
             <div>
+                {(!view.coming.is_empty()).then(|| view! { <Section title=t("Próximas cobranças", "Next charges")>{coming_table(view.coming)}</Section> })}
                 <Section title=t("Cobranças", "Charges")>{own_table(view.charges)}</Section>
             </div>
             <Section title=t("Linha do tempo", "Timeline")>
@@ -70,6 +78,22 @@ fn content(view: AuthorizationView) -> AnyView {
         </div>
     }
     .into_any()
+}
+
+/// The way to another price that this authorization's mode allows.
+fn price_action(authorization: &Authorization, has_one_off: bool) -> Option<AnyView> {
+    let id = authorization
+        .id_rec
+        .clone()
+        .filter(|_| may(Role::Operator) && authorization.state == AuthorizationState::Live)?;
+    let (dialog, name) = match authorization.mode {
+        Some(Mode::Variable) if has_one_off => {
+            ("one-off", t("Trocar valor avulso", "Replace one-off amount"))
+        }
+        Some(Mode::Variable) => ("one-off", t("Valor avulso", "One-off amount")),
+        Some(Mode::Fixed) | None => ("reprice", t("Mudar o valor", "Change the amount")),
+    };
+    Some(view! { <DialogLink dialog id>{name}</DialogLink> }.into_any())
 }
 
 fn explanation(authorization: &Authorization) -> Option<AnyView> {
@@ -113,6 +137,11 @@ fn facts(authorization: Authorization) -> AnyView {
         t("As consultas à PayMee não a informam", "PayMee's reads do not say"),
         |source| source.name(),
     );
+    let is_declarable =
+        authorization.mode_source.is_none_or(|source| source == ModeSource::Declared);
+    let declare = authorization.id_rec.clone().filter(|_| is_declarable && may(Role::Operator)).map(|id| {
+        view! { <DialogLink dialog="declare-mode" id class="">{t("Declarar", "Declare")}</DialogLink> }
+    });
     let term = match particulars.last_date {
         Some(last) => tf!("{} a {last}", "{} to {last}", or_dash(particulars.first_date)),
         None => tf!("Desde {}, sem fim", "From {}, with no end", or_dash(particulars.first_date)),
@@ -120,7 +149,7 @@ fn facts(authorization: Authorization) -> AnyView {
     view! {
         <dl class="facts card">
             {fact(t("Plano", "Plan"), plan)}
-            {fact(t("Modalidade", "Mode"), noted(mode_name(authorization.mode), Some(source)))}
+            {fact(t("Modalidade", "Mode"), noted(view! { {mode_name(authorization.mode)} " " {declare} }, Some(source)))}
             {fact(amount_name, noted(or_dash(particulars.amount), particulars.frequency.map(per)))}
             {fact(t("Próxima cobrança", "Next charge"), or_dash(authorization.next_date.filter(|_| !authorization.state.has_ended())))}
             {fact(t("Vigência", "Term"), term)}

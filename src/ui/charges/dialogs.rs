@@ -50,11 +50,10 @@ fn refund_form(ChargeView { charge, .. }: ChargeView) -> AnyView {
             .with(Field::Amount, charge.refundable())
             .with(Field::Seen, charge.refunded.centavos()),
     );
-    let first_seen = Money::from_centavos(form.initial(Field::Seen).parse().unwrap_or_default());
-    let refunded = Memo::new(move |earlier: Option<&Money>| match form.problem.get() {
-        Some(Problem::RefundedMeanwhile(total)) => total,
-        _ => *earlier.unwrap_or(&first_seen),
-    });
+    let refunded = form.seen(
+        |centavos| Money::from_centavos(centavos.parse().unwrap_or_default()),
+        |problem| if let Problem::RefundedMeanwhile(total) = problem { Some(total) } else { None },
+    );
     let (paid, payer) = (charge.standing.amount.unwrap_or_default(), or_dash(charge.payer_name));
     let left = move || paid - refunded.get();
     let hint = move || {

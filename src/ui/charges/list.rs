@@ -47,6 +47,7 @@ pub fn ChargesPage() -> impl IntoView {
             <DateFilter label=t("Vencimento", "Due") from="from" to="to" />
             {plan_filter()}
             {when_loaded(codes, reason_filter)}
+            <LinkedFilter label=t("Valor diferente do previsto", "Unexpected amount") name="flagged" />
         </div>
         {loaded(charges, table)}
     }
@@ -153,6 +154,9 @@ fn detail(charge: &Charge) -> AnyView {
         }
         _ if charge.refunded > Money::ZERO => {
             tf!("{} estornados", "{} refunded", charge.refunded).into_any()
+        }
+        (_, None) if charge.expected.is_some() => {
+            badge(Tone::Warning, tf!("Previsto: {}", "Expected: {}", or_dash(charge.expected)))
         }
         (_, Some(code)) => reason(reason_context(standing), code),
         (ChargeState::Unknown, _) => or_dash(standing.raw_state.as_ref()).into_any(),

@@ -55,7 +55,7 @@ fn content(ChargeView { charge, authorization, timeline: entries }: ChargeView) 
         (charge.refunded > Money::ZERO).then(|| tf!("Restam {}", "{} left", charge.refundable()));
     view! {
         <Heading title=or_dash(standing.amount) about badge=standing.state.badge() parent=("/charges", t("Cobranças", "Charges"))>{actions}</Heading>
-        <div class="banners">{explanation(&standing, &authorization, now)}</div>
+        <div class="banners">{charge.expected.map(|expected| price_flag(expected, &standing, now))} {explanation(&standing, &authorization, now)}</div>
         <dl class="facts card">
             {fact(t("Autorização", "Authorization"), noted(payer_link, Some(authorization.state.name())))}
             {fact(t("Plano", "Plan"), or_dash(charge.plan_title))}
@@ -68,6 +68,27 @@ fn content(ChargeView { charge, authorization, timeline: entries }: ChargeView) 
         <Section title=t("Linha do tempo", "Timeline")><div class="card">{timeline(entries)}</div></Section>
     }
     .into_any()
+}
+
+fn price_flag(expected: Money, standing: &Standing, now: Moment) -> AnyView {
+    let remedy = match standing.state {
+        _ if standing.can_be_cancelled(now) => {
+            t("Ainda dá tempo de cancelá-la.", "There is still time to cancel it.")
+        }
+        ChargeState::Failed | ChargeState::Cancelled => "",
+        _ => t(
+            "Se foi a mais, estorne a diferença depois de paga.",
+            "If it is too much, refund the difference once it is paid.",
+        ),
+    };
+    let text = tf!(
+        "Pelas regras, seria {expected} quando a PayMee a agendou. {remedy}",
+        "By the rules it was to be {expected} when PayMee scheduled it. {remedy}"
+    );
+    note(
+        Tone::Warning,
+        view! { <strong>{t("Valor diferente do previsto", "Unexpected amount")}</strong> {text} },
+    )
 }
 
 fn explanation(standing: &Standing, authorization: &Authorization, now: Moment) -> Option<AnyView> {

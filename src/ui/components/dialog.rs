@@ -2,12 +2,12 @@
 
 use leptos::{html, prelude::*};
 
-use super::{FormState, icon, icons};
+use super::{FormState, Tone, icon, icons, note};
 use crate::{
-    domain::form::Field,
+    domain::{form::Field, problem::Problem},
     ui::{
         place::{Place, with_dialog},
-        words::t,
+        words::{Told, t},
     },
 };
 
@@ -51,6 +51,11 @@ pub fn DialogLink(
         <a class=class href=move || with_dialog(&place.address(), dialog, &id) data-noscroll data-opens=opens
             aria-label=label aria-haspopup="dialog">{children()}</a>
     }
+}
+
+/// In place of a form that cannot be used.
+pub fn refusal(problem: &Problem) -> AnyView {
+    view! { <div class="dialog-body">{note(Tone::Warning, problem.tell())}</div> }.into_any()
 }
 
 /// A dialog's failure and buttons, kept in sight below its fields.

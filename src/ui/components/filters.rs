@@ -104,21 +104,13 @@ fn Chip(
     chosen: Signal<Option<String>>,
     children: Children,
 ) -> impl IntoView {
-    let place = Place::current();
-    let names = StoredValue::new(names);
-    let clear = move || {
-        view! {
-            <a href=move || place.without(&names.read_value()) data-noscroll
-                aria-label=tf!("Remover filtro {label}", "Remove filter {label}")>{icon(icons::LuX)}</a>
-        }
-    };
     view! {
         <div class="chip" class:set=move || chosen.read().is_some()>
             <details class="menu" name="menu">
                 <summary>{move || chosen.get().map_or(format!("+ {label}"), |value| format!("{label}: {value}"))}</summary>
                 <div class="popover">{children()}</div>
             </details>
-            {move || chosen.read().is_some().then(clear)}
+            {move || chosen.read().is_some().then(|| remove_link(label, names.clone()))}
         </div>
     }
 }
@@ -137,6 +129,27 @@ pub fn ChoiceFilter(label: &'static str, name: &'static str, choices: Choices) -
     });
     let link = move |(code, text): (String, String)| view! { <a href=move || place.with(name, &code) data-noscroll>{text}</a> };
     view! { <Chip label names=vec![name] chosen>{choices.into_iter().map(link).collect_view()}</Chip> }
+}
+
+/// A filter that only links set. It shows while it is set, so that it can be removed.
+#[component]
+pub fn LinkedFilter(label: &'static str, name: &'static str) -> impl IntoView {
+    let place = Place::current();
+    move || {
+        let value = place.get(name)?;
+        let text = if value == "true" { label.to_owned() } else { format!("{label} {value}") };
+        Some(
+            view! { <div class="chip set"><span>{text}</span> {remove_link(label, vec![name])}</div> },
+        )
+    }
+}
+
+fn remove_link(label: &'static str, names: Vec<&'static str>) -> AnyView {
+    let place = Place::current();
+    view! {
+        <a href=move || place.without(&names) data-noscroll aria-label=tf!("Remover filtro {label}", "Remove filter {label}")>{icon(icons::LuX)}</a>
+    }
+    .into_any()
 }
 
 #[component]

@@ -81,6 +81,17 @@ impl FormState {
             .into_any()
     }
 
+    /// What the user has last been shown of the record: the form's `Seen`, until a failure brings news.
+    pub fn seen<T>(self, read: fn(&str) -> T, news: fn(Problem) -> Option<T>) -> Memo<T>
+    where
+        T: Clone + PartialEq + Send + Sync + 'static,
+    {
+        let first = read(&self.initial(Field::Seen));
+        Memo::new(move |earlier: Option<&T>| {
+            self.problem.get().and_then(news).unwrap_or_else(|| earlier.unwrap_or(&first).clone())
+        })
+    }
+
     pub fn fault(self, field: Field) -> Option<Fault> {
         self.faults.read().iter().find(|(at, _)| *at == field).map(|(_, fault)| fault.clone())
     }
@@ -112,7 +123,10 @@ impl FormState {
         let show = |problem: Problem| {
             let is_open_question = matches!(
                 problem,
-                Problem::OutcomeUnknown | Problem::Unsettled | Problem::PlanChanged(_)
+                Problem::OutcomeUnknown
+                    | Problem::Unsettled
+                    | Problem::PlanChanged(_)
+                    | Problem::CycleMoved(_)
             );
             view! { <div class=if is_open_question { "note warning" } else { "note bad" } role="alert">{problem.tell()}</div> }
         };

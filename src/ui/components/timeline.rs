@@ -10,7 +10,7 @@ use crate::{
     ui::{
         place::charge_page,
         plans::differences,
-        words::{Named, or_dash, t},
+        words::{Named, mode_name, or_dash, t},
     },
 };
 
@@ -83,6 +83,33 @@ fn staff_action(change: Change) -> AnyView {
             t("editou o plano", "edited the plan").into(),
             differences(&before, &before.with(&edit)),
         ),
+        Intent::SetOneOff { before, amount, cycle } => (
+            tf!(
+                "definiu um valor avulso de {amount} para {cycle}",
+                "set a one-off amount of {amount} for {cycle}"
+            ),
+            before
+                .map(|before| tf!("No lugar de {before}", "In place of {before}"))
+                .into_iter()
+                .collect(),
+        ),
+        Intent::DeclareMode { mode, count, filter } => (
+            tf!("declarou a modalidade: {}", "declared the mode: {}", mode_name(mode)),
+            filter
+                .map(|_| tf!("Em uma lista de {count}", "In a list of {count}"))
+                .into_iter()
+                .collect(),
+        ),
+        Intent::SchedulePrice { amount, day, .. } => {
+            (tf!("agendou {amount} para {day}", "scheduled {amount} for {day}"), vec![])
+        }
+        Intent::CancelScheduledPrice { amount, day } => (
+            tf!(
+                "cancelou o valor de {amount} agendado para {day}",
+                "cancelled the {amount} scheduled for {day}"
+            ),
+            vec![],
+        ),
         Intent::Invite { .. } => (t("convidou o pagador", "invited the payer").into(), vec![]),
         Intent::LinkInvitation { reference } => {
             (tf!("vinculou o convite {reference}", "linked invitation {reference}"), vec![])
@@ -100,7 +127,9 @@ fn staff_action(change: Change) -> AnyView {
     };
     let outcome = match change.outcome {
         Outcome::Done => None,
-        Outcome::Unknown => Some(badge(Tone::Warning, t("Sem confirmação", "Unconfirmed"))),
+        Outcome::Unknown | Outcome::Unverifiable => {
+            Some(badge(Tone::Warning, t("Sem confirmação", "Unconfirmed")))
+        }
         Outcome::NotDone => Some(badge(Tone::Bad, t("Não realizado", "Not done"))),
     };
     view! {

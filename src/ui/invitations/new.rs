@@ -10,11 +10,13 @@ use crate::{
         invitation::{Offer, suggested_amount},
         money::Money,
         plan::Plan,
+        problem::Problem,
         query::Query,
         staff::Role,
     },
     ui::{
         app::{Page, may},
+        authorizations::{AuthorizationView, load_authorization},
         components::*,
         live::Live,
         plans::{load_plans, price_label},
@@ -40,11 +42,46 @@ pub fn NewRecurrenceLink(#[prop(optional)] plan: String) -> impl IntoView {
 pub fn new_dialog(plan_id: String) -> AnyView {
     let plan_id = StoredValue::new(plan_id);
     let plans = once(String::new(), |_| load_plans(Query::default()));
-    let content = move |mut plans: Vec<Plan>| {
-        plans.retain(Plan::is_enabled);
-        if plans.is_empty() { no_plans() } else { recurrence_form(plans, &plan_id.read_value()) }
+    let content = move |plans: Vec<Plan>| {
+        let today = Live::current().now().day();
+        let start = Form::default()
+            .with(Field::Plan, plan_id.get_value())
+            .with(Field::FirstDate, today.plus_days(DAYS_TO_FIRST_CHARGE));
+        recurrence_form(plans, start, None)
     };
     view! { <Dialog title=t("Nova recorrência", "New recurrence")>{loaded(plans, content)}</Dialog> }.into_any()
+}
+
+/// The same form, filled in to take over from an authorization.
+pub fn reprice_dialog(id_rec: String) -> AnyView {
+    let data = once(id_rec, |id| async {
+        Ok((load_plans(Query::default()).await?, load_authorization(id).await?))
+    });
+    view! { <Dialog title=t("Mudar o valor", "Change the amount")>{loaded(data, replacement_form)}</Dialog> }.into_any()
+}
+
+fn replacement_form((plans, old): (Vec<Plan>, AuthorizationView)) -> AnyView {
+    let Some(first_date) = old.handover_date else {
+        return refusal(&Problem::NoCycleLeft);
+    };
+    let retries = old.authorization.allows_retries();
+    let payer = old.authorization.particulars;
+    let start = Form::default()
+        .with_some(Field::Replaces, old.authorization.id_rec)
+        .with_some(Field::Plan, payer.plan_provider_id)
+        .with_some(Field::Name, payer.payer_name)
+        .with_some(Field::Document, payer.payer_document)
+        .with_some(Field::Email, old.email)
+        .with_some(Field::Phone, old.phone)
+        .with_some(Field::LastDate, payer.last_date)
+        .with_some(Field::Retries, retries)
+        .with(Field::FirstDate, first_date);
+    let explanation = tf!(
+        "Um novo preço exige nova autorização, que começa em {first_date}. A atual, de {}, cobra os ciclos anteriores e só é cancelada depois que o pagador aprovar. Se ele recusar ou não responder, nada muda.",
+        "A new price takes a new authorization, which starts on {first_date}. The present one, of {}, charges the cycles before that, and is cancelled only after the payer approves. If they refuse or do not answer, nothing changes.",
+        or_dash(payer.amount)
+    );
+    recurrence_form(plans, start, Some(note(Tone::Info, explanation)))
 }
 
 fn no_plans() -> AnyView {
@@ -56,15 +93,16 @@ fn no_plans() -> AnyView {
     .into_any()
 }
 
-fn recurrence_form(plans: Vec<Plan>, plan_id: &str) -> AnyView {
+fn recurrence_form(mut plans: Vec<Plan>, start: Form, introduction: Option<AnyView>) -> AnyView {
+    plans.retain(Plan::is_enabled);
+    if plans.is_empty() {
+        return no_plans();
+    }
     let today = Live::current().now().day();
-    let preselected = plans.iter().find(|plan| plan.provider_id == plan_id || plans.len() == 1);
-    let form = FormState::new::<Invite>(
-        Form::default()
-            .with_some(Field::Plan, preselected.map(|plan| &plan.provider_id))
-            .with(Field::FirstDate, today.plus_days(DAYS_TO_FIRST_CHARGE))
-            .with(Field::Validity, MINUTES_PER_DAY),
-    );
+    let preselected =
+        plans.iter().find(|plan| plan.provider_id == start.text(Field::Plan) || plans.len() == 1);
+    let start = start.clone().with_some(Field::Plan, preselected.map(|plan| &plan.provider_id));
+    let form = FormState::new::<Invite>(start.with(Field::Validity, MINUTES_PER_DAY));
     let choices: Choices =
         plans.iter().map(|plan| (plan.provider_id.clone(), price_label(plan))).collect();
     let plan = Memo::new(move |_| {
@@ -98,7 +136,9 @@ fn recurrence_form(plans: Vec<Plan>, plan_id: &str) -> AnyView {
     };
     view! {
         <PostForm form>
+            {form.hidden(Field::Replaces)}
             <div class="dialog-body fields">
+                {introduction}
                 <SelectField form field=Field::Plan label=t("Plano", "Plan") choices unset=t("Escolha um plano", "Choose a plan") />
                 {payer_fields(form)}
                 <Toggle form field=Field::Variable label=t("Valor variável (segue o plano)", "Variable amount (follows the plan)")

@@ -1,15 +1,30 @@
 use leptos::prelude::*;
 
 use crate::{
-    domain::{change::Change, form::Form, plan::Plan, problem::Problem, query::Query},
+    domain::{
+        change::Change,
+        form::Form,
+        plan::Plan,
+        price_history::{Price, PriceChange},
+        problem::Problem,
+        query::Query,
+    },
     ui::protocol::Done,
 };
 #[cfg(feature = "ssr")]
 use crate::{
     domain::{form::Field, staff::Role},
     ui::{protocol::Notice, server::caller},
-    workflows::plans,
+    workflows::{Panel, plans},
 };
+
+#[derive(Debug, Clone, PartialEq, Eq, serde::Serialize, serde::Deserialize)]
+pub struct PlanView {
+    pub plan: Plan,
+    pub scheduled: Option<PriceChange>,
+    pub prices: Vec<Price>,
+    pub changes: Vec<Change>,
+}
 
 #[server(endpoint = "plans/list")]
 pub async fn load_plans(#[server(default)] query: Query) -> Result<Vec<Plan>, Problem> {
@@ -24,11 +39,14 @@ pub async fn load_plan(id: String) -> Result<Plan, Problem> {
 }
 
 #[server(endpoint = "plans/page")]
-pub async fn load_plan_page(id: String) -> Result<(Plan, Vec<Change>), Problem> {
-    let (panel, _) = caller(Role::Viewer)?;
-    let plan = panel.store.plan_by_provider_id(&id).await?.ok_or(Problem::NotFound)?;
-    let changes = panel.store.changes_to_plan(plan.id).await?;
-    Ok((plan, changes))
+pub async fn load_plan_page(id: String) -> Result<PlanView, Problem> {
+    let (Panel { store, .. }, _) = caller(Role::Viewer)?;
+    Ok(PlanView {
+        plan: store.plan_by_provider_id(&id).await?.ok_or(Problem::NotFound)?,
+        scheduled: store.open_price_change(&id).await?,
+        prices: store.prices(&id).await?,
+        changes: store.changes_to_plan(&id).await?,
+    })
 }
 
 #[server(endpoint = "plans/create")]

@@ -11,7 +11,11 @@ use crate::{
         plan::{Plan, PlanTerms},
         problem::Problem,
     },
-    ui::{components::*, words::*},
+    ui::{
+        components::*,
+        pricing::{PlanPricing, impact_preview, load_pricing, second_confirmation, typed_amount},
+        words::*,
+    },
 };
 
 pub fn new_dialog(_: String) -> AnyView {
@@ -38,24 +42,25 @@ pub fn new_dialog(_: String) -> AnyView {
 }
 
 pub fn edit_dialog(id: String) -> AnyView {
-    let plan = once(id, load_plan);
+    let plan = once(id, load_pricing);
     view! { <Dialog title=t("Editar plano", "Edit plan")>{loaded(plan, edit_form)}</Dialog> }
         .into_any()
 }
 
-fn edit_form(plan: Plan) -> AnyView {
+fn edit_form(PlanPricing { plan, groups, scheduled }: PlanPricing) -> AnyView {
     let as_json = |terms: &PlanTerms| serde_json::to_string(terms).unwrap_or_default();
     let (id, copy) = (&plan.provider_id, as_json(&plan.terms));
     let form = FormState::new::<EditPlan>(
         plan.terms.to_form().with(Field::Id, id).with(Field::Base, &copy).with(Field::Seen, copy),
     );
-    let stored =
-        |field: Field| serde_json::from_str::<PlanTerms>(&form.initial(field)).unwrap_or_default();
-    let (base, first_seen) = (stored(Field::Base), stored(Field::Seen));
-    let seen = Memo::new(move |earlier: Option<&PlanTerms>| match form.problem.get() {
-        Some(Problem::PlanChanged(present)) => *present,
-        _ => earlier.unwrap_or(&first_seen).clone(),
+    let from_json = |text: &str| serde_json::from_str::<PlanTerms>(text).unwrap_or_default();
+    let base = from_json(&form.initial(Field::Base));
+    let seen = form.seen(from_json, |problem| {
+        if let Problem::PlanChanged(present) = problem { Some(*present) } else { None }
     });
+    let price = Signal::derive(move || seen.read().amount);
+    // An amount left as it was is no change, even if someone else has since changed the price.
+    let typed = Memo::new(move |_| typed_amount(form).filter(|typed| Some(*typed) != base.amount));
     let changed_meanwhile = move || {
         let lines = Some(differences(&base, &seen.read())).filter(|lines| !lines.is_empty())?;
         let content = view! {
@@ -84,24 +89,12 @@ fn edit_form(plan: Plan) -> AnyView {
                     title=t("Descrição, frequência, mínimo, adesão e retentativas", "Description, frequency, minimum, first payment and retries")>
                     {other_terms(form)}
                 </MoreFields>
-                {who_follows()}
+                {scheduled.map(|change| note(Tone::Info, tf!("Há um valor de {} agendado para {}. Mudar o valor agora suspende esse agendamento.", "{} is scheduled for {}. Changing the amount now stops that.", change.amount, change.day)))}
+                {impact_preview(plan.provider_id.clone(), groups, price, typed)}
+                {second_confirmation(form, price, typed)}
             </div>
-            <DialogActions form submit=t("Salvar", "Save") />
+            <DialogActions form submit=t("Salvar", "Save") preview=true />
         </PostForm>
-    }
-    .into_any()
-}
-
-fn who_follows() -> AnyView {
-    view! {
-        <div class="summary">
-            <strong>{t("Quem paga um novo valor", "Who pays a new amount")}</strong>
-            <ul>
-                <li>{t("Autorizações variáveis seguem o plano, nunca abaixo do mínimo autorizado.", "Variable authorizations follow the plan, never below their authorized minimum.")}</li>
-                <li>{t("Autorizações fixas não mudam: um novo preço exige nova autorização.", "Fixed authorizations do not: a new price takes a new authorization.")}</li>
-                <li>{t("Cobranças já agendadas mantêm seu valor.", "Charges already scheduled keep their amount.")}</li>
-            </ul>
-        </div>
     }
     .into_any()
 }

@@ -78,7 +78,8 @@ fn row(plan: Plan) -> AnyView {
         <tr>
             <td>{noted(view! { <a class="name" href=plan_page(&plan.provider_id)>{name}</a> }, terms.description)}</td>
             <td class="wide">{or_dash(terms.frequency.map(|frequency| frequency.name()))}</td>
-            <td class="figure"><strong>{or_dash(terms.amount)}</strong><small class="narrow">{terms.frequency.map(per)}</small></td>
+            <td class="figure"><strong>{or_dash(terms.amount)}</strong><small class="narrow">{terms.frequency.map(per)}</small>
+                {plan.price_change_day.map(|day| view! { <small class="wide">{tf!("novo valor em {day}", "new price on {day}")}</small> })}</td>
             <td class="figure muted wide">{or_dash(terms.minimum)}</td>
             <td class="figure wide"><a href=live_rows>{number(plan.live)}</a></td>
             <td class="muted wide">{or_dash(terms.retries.map(retry_policy))}</td>

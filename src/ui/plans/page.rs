@@ -1,17 +1,18 @@
 use leptos::prelude::*;
 
 use super::{
-    api::load_plan_page,
+    api::{PlanView, load_plan_page},
     terms::{described, enabled_badge},
 };
 use crate::{
-    domain::{change::Change, plan::Plan, staff::Role, timeline::Entry},
+    domain::{staff::Role, timeline::Entry},
     ui::{
         app::may,
         authorizations::{load_authorizations, mode_filter, state_filter, table},
         components::*,
         invitations::NewRecurrenceLink,
         place::{Place, use_id},
+        pricing::{price_history, scheduled_change},
         words::*,
     },
 };
@@ -33,12 +34,13 @@ pub fn PlanPage() -> impl IntoView {
     }
 }
 
-fn summary((plan, changes): (Plan, Vec<Change>)) -> AnyView {
+fn summary(PlanView { plan, scheduled, prices, changes }: PlanView) -> AnyView {
     let (id, name, is_enabled) =
         (plan.provider_id.clone(), plan.name().to_owned(), plan.is_enabled());
     let actions = may(Role::Operator).then(|| {
         view! {
             <DialogLink dialog="switch-plan" id=id.clone()>{if is_enabled { t("Desativar", "Disable") } else { t("Ativar", "Enable") }}</DialogLink>
+            <DialogLink dialog="schedule-price" id=id.clone()>{t("Agendar valor", "Schedule a price")}</DialogLink>
             <DialogLink dialog="edit-plan" id=id.clone() label=tf!("Editar plano {name}", "Edit plan {name}")>
                 {icon(icons::LuPencil)} {t("Editar", "Edit")}
             </DialogLink>
@@ -59,12 +61,16 @@ fn summary((plan, changes): (Plan, Vec<Change>)) -> AnyView {
         <Heading title=name about=plan.terms.description.clone().unwrap_or_default() badge=enabled_badge(&plan) parent=("/plans", t("Planos", "Plans"))>
             {actions}
         </Heading>
+        <div class="banners">{scheduled.map(|change| scheduled_change(change, plan.terms.amount))}</div>
         <dl class="facts card">
             {terms}
             {fact(t("Criado em", "Created"), or_dash(plan.created_at))}
             {fact(t("ID na PayMee", "PayMee id"), copyable(Some(id), "ID"))}
         </dl>
-        <Section title=t("Histórico", "History")><div class="card scrolls" tabindex="0">{history}</div></Section>
+        <div class="columns even">
+            <Section title=t("Histórico de valores", "Price history")><div class="card scrolls" tabindex="0">{price_history(prices)}</div></Section>
+            <Section title=t("Alterações", "Changes")><div class="card scrolls" tabindex="0">{history}</div></Section>
+        </div>
     }
     .into_any()
 }

@@ -9,7 +9,7 @@ use crate::{
         form::{Field, Form},
         problem::Problem,
         staff::Role,
-        status::{Environment, Progress},
+        status::{Environment, Progress, Pulse},
     },
     ui::{
         app::{Page, may},
@@ -32,6 +32,15 @@ pub fn Banners() -> impl IntoView {
     let Live { pulse, trouble, .. } = Live::current();
     let freshness = Memo::new(move |_| pulse.read().freshness.clone());
     let unsettled = Memo::new(move |_| pulse.read().unsettled);
+    let warning = move |count: fn(&Pulse) -> i64,
+                        tone: Tone,
+                        href: &'static str,
+                        text: &'static str| {
+        let count = Memo::new(move |_| count(&pulse.read()));
+        move || {
+            (count.get() > 0).then(|| note(tone, view! { {format!("{text}: {}. ", count.get())} <a href=href>{t("Ver", "View")}</a> }))
+        }
+    };
     let provider_fault = move || {
         let freshness = freshness.get();
         let shown = match freshness.synced_at {
@@ -62,6 +71,8 @@ pub fn Banners() -> impl IntoView {
             {provider_fault}
             {first_sync}
             {unconfirmed}
+            {warning(|pulse| pulse.stuck_jobs, Tone::Bad, "/attention?kind=job", t("Tarefas do painel que não conseguem continuar", "Jobs of the panel's that cannot go on"))}
+            {warning(|pulse| pulse.price_flags, Tone::Warning, "/charges?flagged=true", t("Cobranças agendadas com valor diferente do previsto", "Scheduled charges of an unexpected amount"))}
         </div>
     }
 }

@@ -2,7 +2,7 @@
 
 use leptos::prelude::*;
 
-use crate::ui::{authorizations, charges, invitations, place::Place, plans};
+use crate::ui::{authorizations, charges, invitations, place::Place, plans, pricing};
 
 /// Draws a dialog for the id of what it acts on.
 type Opener = fn(String) -> AnyView;
@@ -12,6 +12,10 @@ fn named(name: &str) -> Option<Opener> {
         "new-plan" => plans::new_dialog,
         "edit-plan" => plans::edit_dialog,
         "switch-plan" => plans::switch_dialog,
+        "schedule-price" => pricing::schedule_dialog,
+        "one-off" => pricing::one_off_dialog,
+        "declare-mode" => pricing::declare_dialog,
+        "reprice" => invitations::reprice_dialog,
         "new-recurrence" => invitations::new_dialog,
         "invitation" => invitations::dialog,
         "cancel-authorization" => authorizations::cancel_dialog,

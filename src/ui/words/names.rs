@@ -7,7 +7,7 @@ use crate::{
         charge::{ChargeState, RefundState},
         cycles::Frequency,
         event::{EventKind, EventOutcome},
-        pricing::{Mode, ModeSource},
+        pricing::{Basis, Mode, ModeSource},
         staff::Role,
         status::{Collection, Environment},
     },
@@ -67,7 +67,17 @@ names! {
     ModeSource {
         Event => "Informada pela PayMee em um evento", "Told by PayMee in an event";
         Invitation => "Escolhida no convite", "Chosen in the invitation";
-        History => "Provada por ciclos pagos com valores diferentes", "Proven by cycles paid at different amounts";
+        History => "Provada por ciclos com valores diferentes", "Proven by cycles of different amounts";
+        Declared => "Declarada pela equipe", "Declared by staff";
+    }
+    Basis {
+        Scheduled => "Já agendada", "Already scheduled";
+        OneOff => "Valor avulso", "One-off amount";
+        Plan => "Valor do plano", "Plan price";
+        Minimum => "Elevado ao mínimo autorizado", "Raised to the authorized minimum";
+        Fixed => "Valor fixo", "Fixed amount";
+        UnknownMode => "Depende da modalidade", "Depends on the mode";
+        Unregistered => "Não foi agendada a tempo", "Not scheduled in time";
     }
     Role {
         Viewer => "Consulta", "Viewer";
@@ -110,6 +120,10 @@ names! {
         PlanSaved => "Plano salvo.", "Plan saved.";
         PlanEnabled => "Plano ativado.", "Plan enabled.";
         PlanDisabled => "Plano desativado.", "Plan disabled.";
+        PriceScheduled => "Novo valor agendado.", "New price scheduled.";
+        PriceChangeCancelled => "Agendamento cancelado.", "Scheduled price cancelled.";
+        OneOffSet => "Valor avulso definido.", "One-off amount set.";
+        ModeDeclared => "Modalidade declarada.", "Mode declared.";
         NothingChanged => "Nada mudou, e nada foi enviado.", "Nothing changed, so nothing was sent.";
         InvitationLinked => "Convite vinculado.", "Invitation linked.";
         CancellationRequested => "Cancelamento enviado.", "Cancellation sent.";

@@ -23,6 +23,25 @@ impl Told for Fault {
             Self::Provider(words) => {
                 return tf!("A PayMee recusou: {words}", "PayMee refused it: {words}");
             }
+            Self::BelowMinimum(minimum) => {
+                return tf!(
+                    "A PayMee nunca cobra abaixo do mínimo autorizado, que é {minimum}.",
+                    "PayMee never charges below the authorized minimum, which is {minimum}."
+                );
+            }
+            Self::MustBe(value) => {
+                return tf!(
+                    "Para substituir a autorização sem pular nem repetir um ciclo, use {value}.",
+                    "To replace the authorization with no cycle skipped or repeated, use {value}."
+                );
+            }
+            Self::Unchanged => {
+                t("Este já é o valor do plano.", "That is already the plan's amount.")
+            }
+            Self::Drastic => t(
+                "A mudança passa de 50%. Confira o valor e marque para confirmar.",
+                "The change is more than 50%. Check the amount, and tick to confirm.",
+            ),
             Self::Required => t("Preencha este campo.", "Fill in this field."),
             Self::ControlCharacter => t(
                 "Há um caractere invisível aqui. Digite de novo.",
@@ -146,6 +165,32 @@ impl Told for Problem {
                     "This charge had another refund: {total} has now been refunded in all. Nothing was sent; check the amount before going on."
                 );
             }
+            Self::CycleMoved(cycle) => {
+                return tf!(
+                    "Aquele ciclo foi agendado enquanto você preenchia. Nada foi enviado; se continuar, o valor vale para {cycle}.",
+                    "That cycle was scheduled while you were typing. Nothing was sent; if you go on, the amount is for {cycle}."
+                );
+            }
+            Self::NotVariable(Some(_)) => t(
+                "Esta autorização é fixa, e o banco recusa qualquer outro valor (AM09). Um novo preço exige nova autorização.",
+                "This authorization is fixed, and the bank refuses any other amount (AM09). A new price takes a new authorization.",
+            ),
+            Self::NotVariable(None) => t(
+                "Um valor avulso só vale para autorização variável, e a modalidade desta é desconhecida. Declare-a primeiro.",
+                "A one-off amount needs a variable authorization, and this one's mode is unknown. Declare it first.",
+            ),
+            Self::NoCycleLeft => t(
+                "Não resta nenhum ciclo por agendar nesta autorização.",
+                "This authorization has no cycle left to schedule.",
+            ),
+            Self::AlreadyBeingReplaced => t(
+                "Já há um convite em andamento para substituir esta autorização.",
+                "An invitation to replace this authorization is already under way.",
+            ),
+            Self::ListChanged => t(
+                "A lista mudou desde que você a viu. Nada foi alterado; feche e abra de novo.",
+                "The list has changed since you saw it. Nothing was changed; close this and open it again.",
+            ),
             Self::SignedOut => t(
                 "Sua sessão terminou. Entre de novo em outra aba para continuar daqui.",
                 "You were signed out. Sign in again in another tab to carry on from here.",

@@ -12,7 +12,7 @@ use self::{
     pages::{Cursor, List},
     state::{FullPass, State},
 };
-use super::{Panel, Result, authorizations, charges, linking, settle};
+use super::{Panel, Result, authorizations, charges, jobs, linking, settle};
 use crate::{
     domain::{
         cycles::RETRY_DAYS,
@@ -29,6 +29,13 @@ const LOOK_UP_PAUSE: Duration = Duration::from_hours(1);
 /// A change younger than this is probably still waiting for its answer.
 const IN_FLIGHT: Duration = Duration::from_secs(25);
 
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Haste {
+    Usual,
+    /// Someone asked, so nothing waits for its interval.
+    Now,
+}
+
 pub async fn pulse(panel: &Panel) -> Result<Pulse> {
     let now = panel.clock.now();
     Ok(Pulse {
@@ -36,12 +43,14 @@ pub async fn pulse(panel: &Panel) -> Result<Pulse> {
         now,
         freshness: State::load(panel).await?.freshness(),
         unsettled: panel.store.unknown_changes_before(now.minus(IN_FLIGHT)).await?,
+        stuck_jobs: panel.store.stuck_jobs().await?,
+        price_flags: panel.store.flagged_upcoming_charges().await?,
     })
 }
 
 /// One turn of the background loop.
 pub async fn routine(panel: &Panel) -> Result<()> {
-    turn(panel, false).await
+    turn(panel, Haste::Usual).await
 }
 
 /// "Sync now". Returns whether it finished while its caller could be expected to wait.
@@ -56,17 +65,17 @@ pub async fn on_request(panel: &Panel) -> Result<bool> {
 
 /// A turn that includes open charges.
 pub async fn now(panel: &Panel) -> Result<()> {
-    turn(panel, true).await
+    turn(panel, Haste::Now).await
 }
 
-async fn turn(panel: &Panel, with_open_charges: bool) -> Result<()> {
+async fn turn(panel: &Panel, haste: Haste) -> Result<()> {
     let _turn = panel.locks.take("sync").await;
     let began = panel.clock.now();
     let result = async {
         plans(panel).await?;
         recent_authorizations(panel).await?;
         new_charges(panel).await?;
-        open_charges(panel, with_open_charges).await?;
+        open_charges(panel, haste).await?;
         look_ups(panel).await?;
         settle::all(panel).await
     }
@@ -79,7 +88,8 @@ async fn turn(panel: &Panel, with_open_charges: bool) -> Result<()> {
         }
     })
     .await?;
-    result
+    // Even after a failure, so that a job that is due says why it cannot run.
+    result.and(jobs::run(panel, haste).await)
 }
 
 pub async fn plans(panel: &Panel) -> Result<()> {
@@ -89,7 +99,7 @@ pub async fn plans(panel: &Panel) -> Result<()> {
         let page = panel.provider.plans(cursor.request()).await?;
         let mut tx = panel.store.write().await?;
         for plan in &page.rows {
-            tx.merge_plan(plan, at).await?;
+            tx.merge_plan(plan, at, panel.clock.now()).await?;
         }
         tx.commit().await?;
         if !cursor.advance(&page) {
@@ -118,14 +128,14 @@ pub async fn new_charges(panel: &Panel) -> Result<()> {
 
 /// Everything due since the oldest open charge, or since one could still have been retried at the
 /// last look. It is not filtered by state, so that rows do not drop out of the list while it is read.
-async fn open_charges(panel: &Panel, even_if_early: bool) -> Result<()> {
+async fn open_charges(panel: &Panel, haste: Haste) -> Result<()> {
     let began = panel.clock.now();
     // The first time, the full pass reads them.
     if let Some(last) = State::load(panel).await?.open_at {
         // No event tells that a cancelled authorization's charges went with it.
         let is_due =
             began.since(last) >= OPEN_CHARGES_INTERVAL || panel.store.cancelled_since(last).await?;
-        if !(is_due || even_if_early) {
+        if !is_due && haste == Haste::Usual {
             return Ok(());
         }
         let retriable = last.day().plus_days(-RETRY_DAYS - 1);

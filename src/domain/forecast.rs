@@ -1,0 +1,295 @@
+//! The cycles that an authorization has ahead of it, and what each will cost.
+
+use serde::{Deserialize, Serialize};
+
+use super::{
+    authorization::{Authorization, AuthorizationState},
+    charge::Standing,
+    cycles::{Calendar, MAX_LEAD_DAYS, MIN_LEAD_DAYS},
+    money::Money,
+    pricing::{Basis, Mode, OneOff, cycle_price, regular_price},
+    time::Day,
+};
+
+pub struct Outlook<'a> {
+    pub authorization: &'a Authorization,
+    pub charges: &'a [Standing],
+    /// Oldest first.
+    pub one_offs: &'a [OneOff],
+    /// The day on which the plan is to get a new price, and that price.
+    pub price_change: Option<(Day, Money)>,
+    /// The day from which another authorization takes over.
+    pub handed_over: Option<Day>,
+    pub today: Day,
+}
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
+pub struct Coming {
+    pub cycle: Day,
+    pub due: Day,
+    /// Whether the date is the provider's, and not only the calendar's.
+    pub is_dated: bool,
+    pub amount: Option<Money>,
+    pub basis: Basis,
+    /// What it costs instead if an open question goes the other way.
+    pub alternative: Option<Money>,
+    /// The provider may schedule it at any moment, so a change made now may or may not reach it.
+    pub is_in_window: bool,
+}
+
+impl Coming {
+    /// Whether its amount can still be changed.
+    pub fn is_open(&self) -> bool {
+        !matches!(self.basis, Basis::Scheduled | Basis::Unregistered)
+    }
+}
+
+/// The first due date that surely gets a price set on `day`, and the first that might.
+pub fn reach_of_change(day: Day) -> (Day, Day) {
+    (day.plus_days(MAX_LEAD_DAYS + 1), day.plus_days(MIN_LEAD_DAYS))
+}
+
+impl Outlook<'_> {
+    /// Empty unless the authorization is live and its calendar known.
+    pub fn cycles(&self) -> impl Iterator<Item = Coming> {
+        let is_live = self.authorization.state == AuthorizationState::Live;
+        let calendar = self.authorization.particulars.calendar().filter(|_| is_live);
+        let mut one_offs = self.pending_one_offs();
+        let starts = calendar.into_iter().flat_map(|calendar| {
+            calendar
+                .starts_from(calendar.cycle_of(self.today).unwrap_or(0))
+                .map(move |start| (calendar, start))
+        });
+        starts.take_while(|(_, start)| self.handed_over.is_none_or(|day| *start < day)).filter_map(
+            move |(calendar, start)| {
+                let coming = self.dated(calendar, start)?;
+                Some(if coming.is_open() {
+                    self.priced(coming, &std::mem::take(&mut one_offs))
+                } else {
+                    coming
+                })
+            },
+        )
+    }
+
+    /// Without those that a charge has already reached, though the price check has yet to clear them.
+    pub fn pending_one_offs(&self) -> Vec<OneOff> {
+        let is_waiting = |one_off: &&OneOff| {
+            self.charges.iter().all(|charge| charge.cycle < Some(one_off.cycle))
+        };
+        self.one_offs.iter().filter(is_waiting).copied().collect()
+    }
+
+    /// `None` for a cycle that is over. One that is yet to be priced has the basis `Plan`.
+    fn dated(&self, calendar: Calendar, cycle: Day) -> Option<Coming> {
+        let open = Coming {
+            cycle,
+            due: cycle,
+            is_dated: false,
+            amount: None,
+            basis: Basis::Plan,
+            alternative: None,
+            is_in_window: false,
+        };
+        if let Some(charge) = self.charges.iter().find(|charge| charge.cycle == Some(cycle)) {
+            let (due, amount) = (charge.attempt_due, charge.amount);
+            return charge.state.is_upcoming().then_some(Coming {
+                due,
+                amount,
+                is_dated: true,
+                basis: Basis::Scheduled,
+                ..open
+            });
+        }
+        let told = self
+            .authorization
+            .next_date
+            .filter(|next| calendar.cycle_of(*next) == calendar.cycle_of(cycle));
+        let due = told.unwrap_or(cycle);
+        let open = Coming { due, is_dated: told.is_some(), ..open };
+        match due.days_since(self.today) {
+            ..0 => None,
+            0..MIN_LEAD_DAYS => Some(Coming { basis: Basis::Unregistered, ..open }),
+            days => Some(Coming { is_in_window: days <= MAX_LEAD_DAYS, ..open }),
+        }
+    }
+
+    fn priced(&self, coming: Coming, one_offs: &[OneOff]) -> Coming {
+        let Some(authorized) = self.authorization.particulars.amount else {
+            return Coming { basis: Basis::UnknownMode, ..coming };
+        };
+        let now = self.authorization.plan_amount;
+        let (plan, other_plan) =
+            match self.price_change.map(|(day, new)| (reach_of_change(day), Some(new))) {
+                Some(((surely, _), new)) if coming.due >= surely => (new, new),
+                Some(((_, maybe), new)) if coming.due >= maybe => (now, new),
+                _ => (now, now),
+            };
+        let ((amount, basis), other) = match self.authorization.mode {
+            None => (
+                (authorized, Basis::UnknownMode),
+                regular_price(Mode::Variable, authorized, other_plan),
+            ),
+            Some(mode) => {
+                let confirmed = one_offs
+                    .iter()
+                    .rfind(|one_off| one_off.is_confirmed)
+                    .map(|one_off| one_off.amount);
+                let latest = one_offs.last().map(|one_off| one_off.amount);
+                (
+                    cycle_price(mode, authorized, plan, latest),
+                    cycle_price(mode, authorized, other_plan, confirmed).0,
+                )
+            }
+        };
+        Coming {
+            amount: Some(amount),
+            basis,
+            alternative: Some(other).filter(|other| *other != amount),
+            ..coming
+        }
+    }
+}
+
+#[cfg(test)]
+pub mod tests {
+    use super::*;
+    use crate::domain::{
+        authorization::Particulars,
+        charge::ChargeState,
+        charge_merge::{ChargeFact, standing},
+        cycles::Frequency,
+        ids::AuthorizationId,
+        time::{Moment, day},
+    };
+
+    /// Monthly from 31 January 2027, with a minimum of R$ 10,00 on a plan of R$ 15,00.
+    pub fn variable() -> Authorization {
+        Authorization {
+            id: AuthorizationId(1),
+            id_rec: Some("RR1".into()),
+            invitation_id: None,
+            state: AuthorizationState::Live,
+            raw_state: None,
+            reason_code: None,
+            particulars: Particulars {
+                frequency: Some(Frequency::Monthly),
+                amount: Some(1000.into()),
+                first_date: Some(day("31/01/2027")),
+                last_date: Some(day("30/04/2027")),
+                ..Particulars::default()
+            },
+            plan_title: None,
+            plan_amount: Some(1500.into()),
+            mode: Some(Mode::Variable),
+            mode_source: None,
+            reference: None,
+            next_date: None,
+        }
+    }
+
+    pub fn charge(cycle: &str, state: ChargeState) -> Standing {
+        let fact = ChargeFact {
+            due: Some(day(cycle)),
+            amount: Some(1400.into()),
+            ..ChargeFact::bare(state, Moment(0))
+        };
+        standing(Some(day(cycle)), &[fact]).unwrap()
+    }
+
+    fn outlook<'a>(authorization: &'a Authorization, today: &str) -> Outlook<'a> {
+        Outlook {
+            authorization,
+            charges: &[],
+            one_offs: &[],
+            price_change: None,
+            handed_over: None,
+            today: day(today),
+        }
+    }
+
+    fn lines(outlook: &Outlook) -> Vec<String> {
+        let line = |c: Coming| {
+            let or =
+                c.alternative.map(|other| format!(" or {}", other.centavos())).unwrap_or_default();
+            format!(
+                "{} {:?} {}{or}",
+                &c.due.to_string()[..5],
+                c.basis,
+                c.amount.map_or(0, Money::centavos)
+            )
+        };
+        outlook.cycles().map(line).collect()
+    }
+
+    #[test]
+    fn a_one_off_passes_over_a_scheduled_charge_and_is_used_once() {
+        let (authorization, charges) = (variable(), [charge("28/02/2027", ChargeState::Scheduled)]);
+        let one_off = OneOff {
+            amount: 1200.into(),
+            cycle: day("31/03/2027"),
+            set_at: Moment(0),
+            is_confirmed: true,
+        };
+        let outlook = Outlook {
+            charges: &charges,
+            one_offs: &[one_off],
+            ..outlook(&authorization, "25/02/2027")
+        };
+        assert_eq!(
+            lines(&outlook),
+            ["28/02 Scheduled 1400", "31/03 OneOff 1200", "30/04 Plan 1500"]
+        );
+        let in_doubt = [OneOff { is_confirmed: false, ..one_off }];
+        assert_eq!(
+            lines(&Outlook { one_offs: &in_doubt, ..outlook })[1],
+            "31/03 OneOff 1200 or 1500"
+        );
+    }
+
+    #[test]
+    fn the_window_runs_from_ten_days_to_two() {
+        let authorization = variable();
+        let first = |today: &str| {
+            outlook(&authorization, today).cycles().next().map(|c| (c.is_in_window, c.basis))
+        };
+        assert_eq!(first("20/01/2027"), Some((false, Basis::Plan)));
+        assert_eq!(first("21/01/2027"), Some((true, Basis::Plan)));
+        assert_eq!(first("29/01/2027"), Some((true, Basis::Plan)));
+        assert_eq!(first("30/01/2027"), Some((false, Basis::Unregistered)));
+        assert_eq!(first("01/05/2027"), None);
+    }
+
+    #[test]
+    fn the_providers_date_wins() {
+        let authorization = Authorization { next_date: Some(day("01/03/2027")), ..variable() };
+        assert_eq!(
+            lines(&outlook(&authorization, "10/02/2027"))[..2],
+            ["01/03 Plan 1500", "31/03 Plan 1500"]
+        );
+    }
+
+    #[test]
+    fn a_scheduled_change_is_sure_only_beyond_the_window() {
+        let authorization = variable();
+        let with_change = |on: &str| Outlook {
+            price_change: Some((day(on), 900.into())),
+            ..outlook(&authorization, "10/02/2027")
+        };
+        assert_eq!(
+            lines(&with_change("21/03/2027")),
+            ["28/02 Plan 1500", "31/03 Plan 1500 or 1000", "30/04 Minimum 1000"]
+        );
+        assert_eq!(lines(&with_change("20/03/2027"))[1], "31/03 Minimum 1000");
+        assert_eq!(lines(&with_change("30/03/2027"))[1], "31/03 Plan 1500");
+    }
+
+    #[test]
+    fn an_unknown_mode_gives_both_prices() {
+        let authorization = Authorization { mode: None, ..variable() };
+        assert_eq!(
+            lines(&outlook(&authorization, "10/04/2027")),
+            ["30/04 UnknownMode 1000 or 1500"]
+        );
+    }
+}

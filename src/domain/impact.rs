@@ -1,0 +1,66 @@
+//! Who pays what if a plan's price changes.
+
+use serde::{Deserialize, Serialize};
+
+use super::{
+    cycles::Frequency,
+    money::Money,
+    pricing::{Mode, per_month, regular_price},
+};
+
+/// A plan's live authorizations that are alike in all that the price depends on.
+#[derive(Debug, Clone, PartialEq, Eq, Serialize, Deserialize)]
+#[cfg_attr(feature = "ssr", derive(sqlx::FromRow))]
+pub struct Group {
+    pub mode: Option<Mode>,
+    /// These two are given for variable authorizations only.
+    pub frequency: Option<Frequency>,
+    pub minimum: Option<Money>,
+    pub count: i64,
+    pub with_scheduled_charge: i64,
+    pub with_one_off: i64,
+}
+
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
+pub struct Impact {
+    pub following: i64,
+    /// These two are among `following`.
+    pub keeping_scheduled: i64,
+    pub with_one_off: i64,
+    pub held_by_minimum: i64,
+    pub fixed: i64,
+    pub unknown: i64,
+    /// At regular prices, for variable authorizations.
+    pub monthly_difference: Money,
+}
+
+impl Impact {
+    pub fn of(groups: &[Group], from: Option<Money>, to: Money) -> Self {
+        let difference = |group: &Group| {
+            let price = |plan: Option<Money>| {
+                regular_price(Mode::Variable, group.minimum.unwrap_or_default(), plan)
+            };
+            Some((group.frequency?, (price(Some(to)) - price(from)).times(group.count)))
+        };
+        let variable = groups.iter().filter(|group| group.mode == Some(Mode::Variable));
+        let mut impact = Self {
+            monthly_difference: per_month(variable.filter_map(difference)),
+            ..Self::default()
+        };
+        for group in groups {
+            match group.mode {
+                None => impact.unknown += group.count,
+                Some(Mode::Fixed) => impact.fixed += group.count,
+                Some(Mode::Variable) if group.minimum > Some(to) => {
+                    impact.held_by_minimum += group.count
+                }
+                Some(Mode::Variable) => {
+                    impact.following += group.count;
+                    impact.keeping_scheduled += group.with_scheduled_charge;
+                    impact.with_one_off += group.with_one_off;
+                }
+            }
+        }
+        impact
+    }
+}

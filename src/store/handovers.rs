@@ -1,0 +1,65 @@
+use sqlx::types::Json;
+
+use super::{Result, Store, Tx};
+use crate::domain::{
+    handover::Handover,
+    ids::{AuthorizationId, InvitationId},
+};
+
+macro_rules! select_handovers {
+    ($condition:literal) => {
+        concat!(
+            "SELECT h.*, c.user_id, i.first_date, old.provider_id AS old_id_rec, old.state AS old_state,
+                new.id AS new_id, new.provider_id AS new_id_rec, new.state AS new_state
+             FROM handovers h JOIN invitations i ON i.id = h.invitation_id JOIN changes c ON c.id = i.change_id
+             JOIN authorizations old ON old.id = h.old_id JOIN authorizations new ON new.id = i.authorization_id
+             WHERE ",
+            $condition
+        )
+    };
+}
+
+impl Store {
+    pub async fn open_handovers(&self) -> Result<Vec<Handover>> {
+        sqlx::query_as(select_handovers!("h.is_open")).fetch_all(&self.reader).await
+    }
+
+    /// The latest attempt to replace this authorization.
+    pub async fn handover_from(&self, old: AuthorizationId) -> Result<Option<Handover>> {
+        sqlx::query_as(select_handovers!("h.old_id = ? ORDER BY h.invitation_id DESC"))
+            .bind(old)
+            .fetch_optional(&self.reader)
+            .await
+    }
+
+    pub async fn handover_to(&self, new: AuthorizationId) -> Result<Option<Handover>> {
+        sqlx::query_as(select_handovers!("i.authorization_id = ?"))
+            .bind(new)
+            .fetch_optional(&self.reader)
+            .await
+    }
+}
+
+impl Tx {
+    pub async fn add_handover(
+        &mut self,
+        invitation: InvitationId,
+        old: AuthorizationId,
+    ) -> Result<()> {
+        sqlx::query("INSERT INTO handovers (invitation_id, old_id) VALUES (?, ?)")
+            .bind(invitation)
+            .bind(old)
+            .execute(&mut *self.db)
+            .await?;
+        Ok(())
+    }
+
+    pub async fn save_handover(&mut self, handover: &Handover) -> Result<()> {
+        sqlx::query("UPDATE handovers SET is_open = ?, failures = ?, try_after = ?, problem = ?, charged_twice = ? WHERE invitation_id = ?")
+            .bind(handover.is_open).bind(handover.failures).bind(handover.try_after).bind(Json(&handover.problem)).bind(handover.charged_twice).bind(handover.invitation_id)
+            .execute(&mut *self.db)
+            .await?;
+        self.changes += 1;
+        Ok(())
+    }
+}

@@ -1,0 +1,60 @@
+use leptos::prelude::*;
+
+use super::api::{DeclareMode, count_declarable};
+use crate::{
+    domain::{
+        form::{Field, Form},
+        pricing::Mode,
+        query::Query,
+    },
+    ui::{components::*, place::Place, words::*},
+};
+
+/// For one authorization or, with no id, for the list behind the dialog.
+pub fn declare_dialog(id_rec: String) -> AnyView {
+    let filter = match id_rec.as_str() {
+        "" => Place::current().query.get_untracked().without(&["page", "sort"]),
+        _ => Query::default().with("id_rec", &id_rec),
+    };
+    let data = once(filter.to_string(), |filter| async {
+        Ok((count_declarable(Query::parse(&filter)).await?, filter))
+    });
+    view! { <Dialog title=t("Declarar modalidade", "Declare the mode")>{loaded(data, declare_form)}</Dialog> }.into_any()
+}
+
+fn declare_form((count, filter): (u64, String)) -> AnyView {
+    let form = FormState::new::<DeclareMode>(
+        Form::default().with(Field::Filter, filter).with(Field::Seen, count),
+    );
+    let choices = [
+        choices!(Mode),
+        vec![("unknown".into(), t("Retirar a declaração", "Withdraw the declaration").into())],
+    ]
+    .concat();
+    let scope = match count {
+        1 => t("Vale para 1 autorização", "It applies to 1 authorization").to_owned(),
+        _ => tf!(
+            "Vale para as {} autorizações deste filtro",
+            "It applies to the {} authorizations under this filter",
+            number(count.cast_signed())
+        ),
+    };
+    view! {
+        <PostForm form>
+            {form.hidden(Field::Filter)}
+            {form.hidden(Field::Seen)}
+            <div class="dialog-body fields">
+                <SelectField form field=Field::Choice label=t("Modalidade", "Mode") choices unset=t("Escolha", "Choose") />
+                <div class="summary">
+                    <strong>{scope}</strong>
+                    <small>{t(
+                        "Só muda as previsões do painel: nada vai para a PayMee. Se ela informar a modalidade, ou as cobranças a provarem, isso prevalece.",
+                        "It only changes the panel's forecasts: nothing goes to PayMee. If PayMee tells the mode, or charges prove it, that prevails.",
+                    )}</small>
+                </div>
+            </div>
+            <DialogActions form submit=t("Declarar", "Declare") />
+        </PostForm>
+    }
+    .into_any()
+}

@@ -1,0 +1,93 @@
+//! Who pays what, shown as a new price is typed.
+
+use leptos::prelude::*;
+
+use crate::{
+    domain::{
+        impact::{Group, Impact},
+        money::Money,
+        query::Query,
+    },
+    ui::{components::*, words::*},
+};
+
+pub fn impact_preview(
+    plan: String,
+    groups: Vec<Group>,
+    from: Signal<Option<Money>>,
+    to: Memo<Option<Money>>,
+) -> AnyView {
+    let preview = move || match (from.get(), to.get()) {
+        (from, Some(to)) if from != Some(to) => {
+            figures(&plan, Impact::of(&groups, from, to), from, to)
+        }
+        _ => rules(),
+    };
+    view! { <div class="fields" aria-live="polite">{preview}</div> }.into_any()
+}
+
+pub fn ceiling_warning() -> AnyView {
+    let text = t(
+        "O banco recusa a cobrança que passar do teto definido pelo pagador (AM02).",
+        "The bank refuses a charge above the ceiling that its payer has set (AM02).",
+    );
+    note(Tone::Warning, text)
+}
+
+fn rules() -> AnyView {
+    view! {
+        <div class="summary">
+            <strong>{t("Quem paga um novo valor", "Who pays a new amount")}</strong>
+            <ul>
+                <li>{t("Autorizações variáveis seguem o plano, nunca abaixo do mínimo autorizado.", "Variable authorizations follow the plan, never below their authorized minimum.")}</li>
+                <li>{t("Autorizações fixas não mudam: um novo preço exige nova autorização.", "Fixed authorizations do not: a new price takes a new authorization.")}</li>
+                <li>{t("Cobranças já agendadas mantêm seu valor.", "Charges already scheduled keep their amount.")}</li>
+            </ul>
+        </div>
+    }
+    .into_any()
+}
+
+fn figures(plan: &str, impact: Impact, from: Option<Money>, to: Money) -> AnyView {
+    let rows =
+        |mode: &str| Query::default().with("plan", plan).with("state", "live").with("mode", mode);
+    let following = rows("variable").with("up_to", to);
+    // In another tab, so that what was typed here stays.
+    let link = |query: Query, text: String| view! { <a href=query.on("/authorizations") target="_blank">{text}</a> };
+    let among_them = |count: i64, filter: &str, text: String| {
+        (count > 0)
+            .then(|| view! { <small>{link(following.clone().with(filter, true), text)}</small> })
+    };
+    let row = |name: &'static str, notes: AnyView, count: i64, query: Query| {
+        view! { <li><div>{name} {notes}</div> {link(query, number(count))}</li> }
+    };
+    let small = |text: &'static str| view! { <small>{text}</small> }.into_any();
+    let (scheduled, one_off) = (number(impact.keeping_scheduled), number(impact.with_one_off));
+    let exceptions = view! {
+        {among_them(impact.keeping_scheduled, "scheduled", tf!("Com cobrança já agendada, que mantém seu valor: {scheduled}", "With a charge already scheduled, which keeps its amount: {scheduled}"))}
+        {among_them(impact.with_one_off, "one_off", tf!("Com valor avulso no próximo ciclo: {one_off}", "With a one-off amount for the next cycle: {one_off}"))}
+        {small(t("Um ciclo a 2–10 dias, ainda não agendado, pode sair por qualquer dos dois valores", "A cycle 2–10 days away and not yet scheduled may get either price"))}
+    };
+    let difference = impact.monthly_difference;
+    let (tone, sign) = match difference.cmp(&Money::ZERO) {
+        std::cmp::Ordering::Greater => (Tone::Good, "+"),
+        std::cmp::Ordering::Equal => (Tone::Plain, ""),
+        std::cmp::Ordering::Less => (Tone::Warning, ""),
+    };
+    view! {
+        <div class="summary impact">
+            <div class="title">
+                <strong>{tf!("O que muda com {to}", "What changes at {to}")}</strong>
+                {badge(tone, tf!("{sign}{difference} por mês", "{sign}{difference} a month"))}
+            </div>
+            <ul class="rows">
+                {row(t("Variáveis que seguem o plano", "Variable, following the plan"), exceptions.into_any(), impact.following, following.clone())}
+                {row(t("Variáveis presas ao mínimo autorizado", "Variable, held by their minimum"), small(t("O mínimo é maior que o novo valor", "Their minimum is above the new amount")), impact.held_by_minimum, rows("variable").with("above", to))}
+                {row(t("Fixas, que não mudam", "Fixed, which do not change"), small(t("Um novo preço exige nova autorização", "A new price takes a new authorization")), impact.fixed, rows("fixed"))}
+                {row(t("Modalidade não informada pela PayMee", "Mode not told by PayMee"), small(t("Fora da diferença mensal", "Left out of the monthly difference")), impact.unknown, rows("unknown"))}
+            </ul>
+        </div>
+        {(Some(to) > from).then(ceiling_warning)}
+    }
+    .into_any()
+}

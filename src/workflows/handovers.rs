@@ -1,0 +1,154 @@
+//! Repricing by a new authorization: the old one is cancelled once the new one can take over.
+
+use std::time::Duration;
+
+use super::{
+    Panel, Result, authorizations, charges,
+    outlook::Situation,
+    secrets::random_token,
+    sync::{self, Haste},
+};
+use crate::domain::{
+    authorization::AuthorizationState as State,
+    form::{Fault, Field, Form},
+    handover::{self, Handover, Step},
+    ids::AuthorizationId,
+    invitation::InvitationTerms,
+    problem::Problem,
+};
+
+const FIRST_PAUSE: Duration = Duration::from_secs(20);
+const LONGEST_PAUSE: Duration = Duration::from_mins(30);
+/// It goes to the provider, whose merchants are Brazilian.
+const REASON: &str = "Substituída por nova autorização";
+
+/// Checks an invitation that is to replace `id_rec`, and shortens its QR code's life if need be.
+pub(super) async fn fit_invitation(
+    panel: &Panel,
+    id_rec: &str,
+    terms: &mut InvitationTerms,
+) -> Result<AuthorizationId> {
+    sync::new_charges(panel).await?;
+    let old = Situation::of(&panel.store, authorizations::refresh(panel, id_rec).await?).await?;
+    let now = panel.clock.now();
+    if old.authorization.state != State::Live {
+        return Err(Problem::WrongState);
+    }
+    if panel
+        .store
+        .handover_from(old.authorization.id)
+        .await?
+        .is_some_and(|earlier| earlier.is_under_way())
+    {
+        return Err(Problem::AlreadyBeingReplaced);
+    }
+    if let Some(document) = old
+        .authorization
+        .particulars
+        .payer_document
+        .as_ref()
+        .filter(|own| **own != terms.payer_document)
+    {
+        return Err(Problem::at(Field::Document, Fault::MustBe(document.to_string())));
+    }
+    let first_date = handover::first_date(old.side(), now.day()).ok_or(Problem::NoCycleLeft)?;
+    if terms.offer.first_date != first_date {
+        return Err(Problem::at(Field::FirstDate, Fault::MustBe(first_date.to_string())));
+    }
+    let minutes_left = handover::answer_deadline(first_date).since(now).as_secs() / 60;
+    terms.validity_minutes = terms.validity_minutes.min(minutes_left.max(1).cast_signed());
+    Ok(old.authorization.id)
+}
+
+pub async fn advance_all(panel: &Panel, haste: Haste) -> Result<()> {
+    for before in panel.store.open_handovers().await? {
+        let now = panel.clock.now();
+        if haste == Haste::Usual && now < before.try_after {
+            continue;
+        }
+        let after = match advance(panel, before.clone()).await {
+            Ok(after) => Handover { problem: None, ..after },
+            Err(problem) => {
+                tracing::error!(invitation = before.invitation_id.0, cause = ?sync::fault_of(&problem), "a replaced authorization was not cancelled");
+                let pause = (FIRST_PAUSE * (1 << before.failures.min(10))).min(LONGEST_PAUSE);
+                Handover {
+                    problem: Some(problem),
+                    failures: before.failures + 1,
+                    try_after: now.plus(pause),
+                    ..before.clone()
+                }
+            }
+        };
+        if after != before {
+            let mut tx = panel.store.write().await?;
+            tx.save_handover(&after).await?;
+            tx.commit().await?;
+        }
+    }
+    Ok(())
+}
+
+async fn advance(panel: &Panel, handover: Handover) -> Result<Handover> {
+    if handover.new_state != State::Live {
+        // An invitation with no authorization may yet turn out to have been approved.
+        let is_over = handover.new_state.has_ended() && handover.new_id_rec.is_some();
+        let is_forgotten =
+            handover.new_id_rec.is_none() && panel.clock.today() > handover.first_date;
+        return Ok(Handover { is_open: !(is_over || is_forgotten), ..handover });
+    }
+    let load = async || -> Result<(Situation, Situation)> {
+        Ok((
+            Situation::load(&panel.store, handover.old_id).await?,
+            Situation::load(&panel.store, handover.new_id).await?,
+        ))
+    };
+    let (mut old, mut new) = load().await?;
+    let step = |old: &Situation, new: &Situation| {
+        handover::next_step(old.side(), new.side(), panel.clock.today())
+    };
+    let is_standing = |old: &Situation| old.authorization.state.can_be_cancelled();
+    if is_standing(&old) && step(&old, &new) == Step::CancelOld {
+        // Decided on the cache so far. A cancellation cannot be undone, so look again first.
+        sync::new_charges(panel).await?;
+        authorizations::refresh(panel, new.authorization.id_rec.as_deref().unwrap_or_default())
+            .await?;
+        (old, new) = load().await?;
+    }
+    let charged_twice = handover.charged_twice.or(handover::charged_twice(
+        old.side(),
+        new.side(),
+        panel.clock.now(),
+    ));
+    if is_standing(&old) && new.authorization.state == State::Live {
+        act(panel, &handover, step(&old, &new)).await?;
+    }
+    Ok(Handover { is_open: !old.authorization.state.has_ended(), charged_twice, ..handover })
+}
+
+/// Each cancellation reads the present state before it is sent, so a new key each time is safe.
+async fn act(panel: &Panel, handover: &Handover, step: Step) -> Result<()> {
+    let author = panel.store.staff(handover.user_id).await?;
+    let form = |id: String| {
+        Form::default()
+            .with(Field::Key, random_token())
+            .with(Field::Id, id)
+            .with(Field::Reason, REASON)
+    };
+    let Step::Wait { from } = step else {
+        return match authorizations::cancel(panel, &author, &form(handover.old_id_rec.clone()))
+            .await
+        {
+            Ok(_) | Err(Problem::WrongState) => Ok(()),
+            Err(problem) => Err(problem),
+        };
+    };
+    // Now, and not only with the authorization, in case the panel is down when that is due.
+    for charge in panel.store.charges_of(handover.old_id).await? {
+        if charge.standing.cycle >= Some(from)
+            && charge.standing.can_be_cancelled(panel.clock.now())
+        {
+            charges::cancel(panel, &author, &form(charge.id.to_string())).await?;
+        }
+    }
+    Ok(())
+}

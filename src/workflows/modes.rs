@@ -1,0 +1,39 @@
+//! Staff say whether authorizations made elsewhere are fixed or variable. Nothing goes to the provider.
+
+use super::{Panel, Result, changes::once};
+use crate::domain::{
+    change::{Change, Intent, Subject},
+    form::{Fault, Field, Form},
+    pricing::Mode,
+    problem::Problem,
+    query::Query,
+    staff::Staff,
+};
+
+/// For the rows of `Filter`, which must still be as many as `Seen`.
+pub async fn declare(panel: &Panel, staff: &Staff, form: &Form) -> Result<Change> {
+    let mode = form.read(Field::Choice, |code| match code {
+        "unknown" => Ok(None),
+        _ => Mode::from_code(code).map(Some).ok_or(Fault::Choice),
+    })?;
+    let count: u64 = form.text(Field::Seen).parse().map_err(|_| Problem::Malformed)?;
+    let filter = Query::parse(form.text(Field::Filter));
+    let single =
+        panel.store.authorization_by_id_rec(filter.get("id_rec").unwrap_or_default()).await?;
+    once(panel, staff, form, "modes".into(), move |request| async move {
+        let intent = Intent::DeclareMode {
+            mode,
+            count,
+            filter: single.is_none().then(|| filter.to_string()),
+        };
+        let subject = Subject { authorization_id: single.map(|one| one.id), ..Subject::default() };
+        let mut tx = request.panel.store.write().await?;
+        let change = request.record(&mut tx, subject, intent).await?;
+        if tx.declare_mode(&filter, mode, change).await? != count {
+            return Err(Problem::ListChanged);
+        }
+        tx.commit().await?;
+        Ok(change)
+    })
+    .await
+}
