@@ -26,7 +26,7 @@ test("a charge is cancelled, and another refunded in part", async ({
   demo,
   refusals,
 }) => {
-  refusals.push(422);
+  refusals.push(409, 422);
   await demo.control("settings", { lead_days: 10 });
   await staff.enrol("Essencial", "Carla Cortesia", "14,90", 5);
   await staff.enrol("Essencial", "Edu Estorno", "14,90", 5);
@@ -53,6 +53,18 @@ test("a charge is cancelled, and another refunded in part", async ({
   await expect(page.locator(".facts")).toContainText("Restam R$ 10,00");
   await staff.sees("Estorno de R$ 4,90, concluído");
   expect(await demo.bodies("PUT", "/refund")).toMatchObject([{ amount: 4.9 }]);
+
+  // A colleague refunds while this form is open, and a second Enter must not add to it.
+  await staff.follow("Estornar");
+  await staff.fill({ "Valor do estorno": "3", Motivo: "Desconto" });
+  const { sales } = await demo.simulator("GET", "/_simulator/state");
+  const { uuid } = sales.find((sale: { situation: string }) => sale.situation === "PAID");
+  await demo.simulator("PUT", `/v1.1/transactions/${uuid}/refund`, { amount: 3 });
+  await page.keyboard.press("Enter");
+  await staff.sees("Houve outro estorno");
+  await page.keyboard.press("Enter");
+  await staff.sees("Preencha este campo.");
+  expect(await demo.bodies("PUT", "/refund")).toHaveLength(2);
 });
 
 test.describe("with a year of history", () => {

@@ -54,6 +54,16 @@ test("the code can be copied, and approval shows by itself with no webhooks", as
   await staff.sees("Aprovada pelo pagador");
 });
 
+test("it warns of a payer who is already active on the plan", async ({ staff }) => {
+  await staff.enrol("Essencial", "Ana", "14,90", 5);
+  await staff.follow("Nova recorrência");
+  await staff.choosePlan("Essencial");
+  await staff.fill({ "CPF ou CNPJ": "52998224725" });
+  await staff.sees("será cobrado duas vezes");
+  await staff.choosePlan("Família");
+  await expect(staff.dialog).not.toContainText("será cobrado duas vezes");
+});
+
 test("a double click makes one checkout", async ({ staff, page, demo }) => {
   await staff.follow("Nova recorrência");
   await staff.choosePlan("Essencial");

@@ -22,6 +22,10 @@ async function addresses(staff: Staff): Promise<string[]> {
     "/authorizations",
     authorization,
     `/plans?dialog=cancel-authorization&id=${id(authorization)}`,
+    `/plans?dialog=schedule-price&id=${id(plan)}`,
+    ...["one-off", "reprice", "declare-mode"].map(
+      (name) => `/plans?dialog=${name}&id=${id(authorization)}`,
+    ),
     "/charges",
     await firstRow("/charges?state=failed"),
     "/events",

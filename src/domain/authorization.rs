@@ -162,6 +162,8 @@ pub struct Authorization {
     pub id: AuthorizationId,
     pub id_rec: Option<String>,
     pub invitation_id: Option<InvitationId>,
+    /// Its checkout's answer never came, so nobody has its QR code.
+    pub is_code_lost: bool,
     pub state: AuthorizationState,
     pub raw_state: Option<String>,
     pub reason_code: Option<String>,

@@ -51,7 +51,7 @@ pub struct Standing {
     pub retry_scheduled: Option<bool>,
     /// Failed attempts that the panel heard of; polling can miss some.
     pub failures: i64,
-    /// Instructions reported as paid. Pix allows one per cycle.
+    /// Instructions or sales reported as paid. Pix allows one per cycle.
     pub payments: i64,
 }
 

@@ -117,7 +117,10 @@ pub fn standing(cycle: Option<Day>, facts: &[ChargeFact]) -> Option<Standing> {
     let due = facts.iter().filter_map(|fact| fact.due).min().unwrap_or(facts.first()?.at.day());
     let explained = matches!(current.state, ChargeState::Failed | ChargeState::Cancelled);
     let reason = alike().find(|fact| explained && fact.reason_code.is_some()).unwrap_or(current);
-    let paid = facts.iter().filter(|fact| fact.state == ChargeState::Paid);
+    let paid = || facts.iter().filter(|fact| fact.state == ChargeState::Paid);
+    let distinct = |name: fn(&ChargeFact) -> &Option<String>| {
+        paid().flat_map(name).collect::<BTreeSet<_>>().len()
+    };
     Some(Standing {
         cycle,
         state: current.state,
@@ -132,7 +135,7 @@ pub fn standing(cycle: Option<Day>, facts: &[ChargeFact]) -> Option<Standing> {
         reason_text: reason.reason_text.clone().filter(|_| explained),
         retry_scheduled: alike().find_map(|fact| fact.retry_scheduled),
         failures: failures(facts).len() as i64,
-        payments: paid.filter_map(|f| f.instruction_id.as_ref()).collect::<BTreeSet<_>>().len()
+        payments: distinct(|fact| &fact.instruction_id).max(distinct(|fact| &fact.sale_token))
             as i64,
     })
 }
@@ -266,6 +269,13 @@ mod tests {
                 (charge.due, charge.sale_token.as_deref()),
                 (day("2027-03-10"), Some(token))
             );
+        }
+    }
+
+    #[test]
+    fn a_second_payment_in_a_cycle_is_counted_however_it_is_told() {
+        for second in [event(2, Paid, "b", "03-11"), read(2, Paid, "2", "b", "03-11")] {
+            assert_eq!(only(vec![read(1, Paid, "1", "a", "03-10"), second]).payments, 2);
         }
     }
 

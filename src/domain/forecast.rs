@@ -169,6 +169,7 @@ pub mod tests {
             id: AuthorizationId(1),
             id_rec: Some("RR1".into()),
             invitation_id: None,
+            is_code_lost: false,
             state: AuthorizationState::Live,
             raw_state: None,
             reason_code: None,

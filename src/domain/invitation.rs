@@ -196,6 +196,17 @@ pub fn suggested_amount(plan: &Plan, variable: bool) -> Option<Money> {
     minimum.or(plan.terms.amount)
 }
 
+/// What a form's `Seen` holds once it has shown a plan's price.
+pub fn quote(plan: &Plan) -> String {
+    format!("{}:{}", plan.id, plan.terms.amount.map_or(0, Money::centavos))
+}
+
+pub fn check_quote(form: &Form, plan: &Plan) -> Result<(), Problem> {
+    let shown = form.text(Field::Seen);
+    let is_stale = shown.starts_with(&format!("{}:", plan.id)) && shown != quote(plan);
+    if is_stale { Err(Problem::PriceMoved(plan.terms.amount.unwrap_or_default())) } else { Ok(()) }
+}
+
 fn parse_reference(typed: &str) -> Result<String, Fault> {
     let reference = line(1, 64)(typed)?;
     let plain = reference.chars().all(|c| c.is_ascii_alphanumeric() || "-_./#:".contains(c));

@@ -46,6 +46,8 @@ pub enum Problem {
     PastCutOff,
     /// A one-off amount needs a variable authorization; this one has this mode.
     NotVariable(Option<Mode>),
+    /// The plan no longer costs what an invitation's form showed, but this.
+    PriceMoved(Money),
     NoCycleLeft,
     /// The cycle that a form named was scheduled meanwhile; this is now the first open one.
     CycleMoved(Day),

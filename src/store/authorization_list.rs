@@ -16,6 +16,7 @@ macro_rules! select_authorizations {
     ($rest:literal) => {
         concat!(
             "SELECT a.*, a.provider_id AS id_rec, i.id AS invitation_id,
+                i.id IS NOT NULL AND i.qr_code IS NULL AS is_code_lost,
                 p.provider_id AS plan_provider_id, p.title AS plan_title, p.amount AS plan_amount
              FROM authorizations a
              LEFT JOIN plans p ON p.id = a.plan_id
@@ -47,6 +48,15 @@ impl Tx {
 }
 
 impl Store {
+    pub async fn states_of_payer(
+        &self,
+        plan: &str,
+        document: &TaxId,
+    ) -> Result<Vec<AuthorizationState>> {
+        sqlx::query_scalar("SELECT state FROM authorizations WHERE payer_document = ? AND +plan_id = (SELECT id FROM plans WHERE provider_id = ?)")
+            .bind(document).bind(plan).fetch_all(&self.reader).await
+    }
+
     pub async fn count_declarable(&self, query: &Query) -> Result<u64> {
         let mut sql = Sql::new("SELECT count(*) FROM authorizations a");
         filter(sql.push(IS_DECLARABLE), query);

@@ -38,11 +38,22 @@ impl Store {
             .await
     }
 
-    /// Oldest first, and only of authorizations that have been read.
-    pub async fn unchecked_charges(&self, limit: i64) -> Result<Vec<Charge>> {
+    /// Only charges of authorizations that have been read can be checked.
+    pub async fn newest_unchecked_charge(&self) -> Result<Option<ChargeId>> {
+        sqlx::query_scalar(
+            "SELECT max(+c.id) FROM charges c JOIN authorizations a ON a.id = c.authorization_id
+             WHERE c.is_unchecked AND a.read_at IS NOT NULL",
+        )
+        .fetch_one(&self.reader)
+        .await
+    }
+
+    /// Earlier cycles first.
+    pub async fn unchecked_charges(&self, up_to: ChargeId, limit: i64) -> Result<Vec<Charge>> {
         sqlx::query_as(select_charges!(
-            "WHERE c.is_unchecked AND a.read_at IS NOT NULL ORDER BY c.cycle LIMIT ?"
+            "WHERE c.is_unchecked AND +c.id <= ? AND a.read_at IS NOT NULL ORDER BY c.cycle LIMIT ?"
         ))
+        .bind(up_to)
         .bind(limit)
         .fetch_all(&self.reader)
         .await

@@ -14,7 +14,7 @@ use super::{
 };
 
 const SYNC_INTERVAL: Duration = Duration::from_secs(30);
-/// The least time between two looks on behalf of open invitations.
+/// The least time between two looks on behalf of open pages.
 const WATCH_INTERVAL: Duration = Duration::from_secs(2);
 
 /// The loops stop when the result is dropped.
@@ -23,7 +23,7 @@ pub fn start(panel: &Panel) -> JoinSet<()> {
     loops.spawn(keep_up(panel.clone()));
     loops.spawn(read_everything(panel.clone()));
     loops.spawn(take_events(panel.clone()));
-    loops.spawn(watch_invitations(panel.clone()));
+    loops.spawn(look_when_wanted(panel.clone()));
     loops.spawn(run_jobs(panel.clone()));
     loops
 }
@@ -50,9 +50,9 @@ async fn take_events(panel: Panel) {
     }
 }
 
-async fn watch_invitations(panel: Panel) {
+async fn look_when_wanted(panel: Panel) {
     loop {
-        panel.alarms.authorization_awaited.notified().await;
+        panel.alarms.look_wanted.notified().await;
         report("looking for an answer", sync::recent_authorizations(&panel).await);
         report("fetching what events named", sync::look_ups(&panel).await);
         panel.alarms.jobs_due.notify_one();

@@ -125,6 +125,22 @@ async fn send_refund(
     Ok(id)
 }
 
+/// No list shows refunds made elsewhere, so a paid charge's sale is read when someone opens it.
+pub async fn watch_refunds(panel: &Panel, id: Option<ChargeId>) -> Result<()> {
+    let charge = panel
+        .store
+        .charge(id.unwrap_or(ChargeId(0)))
+        .await?
+        .filter(|charge| charge.refundable() > Money::ZERO);
+    if let Some(sale_token) = charge.and_then(|charge| charge.standing.sale_token) {
+        let mut tx = panel.store.write().await?;
+        tx.look_up_sale(&sale_token, panel.clock.now()).await?;
+        tx.commit().await?;
+        panel.alarms.look_wanted.notify_one();
+    }
+    Ok(())
+}
+
 /// Reads one instruction from the provider, merges it and returns it as read.
 pub async fn refresh(
     panel: &Panel,

@@ -32,7 +32,7 @@ pub async fn apply_pending(panel: &Panel) -> Result<()> {
         let batch = panel.store.pending_events(BATCH).await?;
         if batch.is_empty() {
             if !panel.store.unread_authorizations(panel.clock.now(), 1).await?.is_empty() {
-                panel.alarms.authorization_awaited.notify_one();
+                panel.alarms.look_wanted.notify_one();
             }
             return Ok(());
         }

@@ -12,7 +12,7 @@ use crate::domain::{
     change::{Intent, Subject},
     form::{Fault, Field, Form},
     ids::{AuthorizationId, ChangeId, InvitationId},
-    invitation::{Invitation, InvitationTerms, Link},
+    invitation::{Invitation, InvitationTerms, Link, check_quote},
     plan::Plan,
     problem::Problem,
     staff::Staff,
@@ -34,6 +34,7 @@ pub async fn invite(panel: &Panel, staff: &Staff, form: &Form) -> Result<Invitat
 
 async fn check_out(request: Request, plan: Plan, mut terms: InvitationTerms) -> Result<ChangeId> {
     let panel = &request.panel;
+    check_quote(&request.form, &plan)?;
     let replaced = match request.form.text(Field::Replaces) {
         "" => None,
         id_rec => Some(handovers::fit_invitation(panel, id_rec, &mut terms).await?),
@@ -107,7 +108,7 @@ pub async fn link(panel: &Panel, staff: &Staff, form: &Form) -> Result<()> {
 /// Someone is watching an invitation, so its answer is worth asking for ahead of the usual sync.
 pub fn watch(panel: &Panel, invitation: &Invitation) {
     if invitation.state.awaits_payer() {
-        panel.alarms.authorization_awaited.notify_one();
+        panel.alarms.look_wanted.notify_one();
     }
 }
 

@@ -54,7 +54,7 @@ pub struct Panel {
 #[derive(Default)]
 struct Alarms {
     event_stored: Notify,
-    authorization_awaited: Notify,
+    look_wanted: Notify,
     full_pass_due: Notify,
     jobs_due: Notify,
 }

@@ -12,14 +12,15 @@ const BATCH: i64 = 500;
 
 pub async fn run(panel: &Panel) -> Result<()> {
     let _turn = panel.locks.take("price-check").await;
+    let Some(newest) = panel.store.newest_unchecked_charge().await? else { return Ok(()) };
+    // After the charges were heard of, or a price just set elsewhere would look like a fault.
+    sync::plans(panel).await?;
+    let mut prices: BTreeMap<String, Vec<Price>> = BTreeMap::new();
     loop {
-        let charges = panel.store.unchecked_charges(BATCH).await?;
+        let charges = panel.store.unchecked_charges(newest, BATCH).await?;
         if charges.is_empty() {
             return Ok(());
         }
-        // After the charges were heard of, or a price just set elsewhere would look like a fault.
-        sync::plans(panel).await?;
-        let mut prices: BTreeMap<String, Vec<Price>> = BTreeMap::new();
         for charge in charges {
             check(panel, &charge, &mut prices).await?;
         }

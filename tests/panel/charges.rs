@@ -92,6 +92,10 @@ async fn a_failure_says_why_whether_a_retry_is_coming_and_what_to_do() {
     }
     app.deliver().await;
     assert_shows(&app.admin.page(&path).await, "vai tentar de novo, até 17/03/2027");
+    assert_shows(
+        &app.admin.page(&format!("/plans?dialog=cancel-authorization&id={id_rec}")).await,
+        "ainda pode ser tentada",
+    );
     app.go_to("16/03/2027", 9);
     app.deliver().await;
     assert_shows(&app.admin.page(&path).await, "Não haverá nova tentativa");
@@ -201,6 +205,19 @@ async fn a_refund_whose_answer_is_lost_is_found_not_repeated() {
     refund(&app, &id, "5", "0", "a").await.unwrap();
     assert_eq!(app.paymee.received("PUT", "/refund").await.len(), 1);
     assert_eq!(app.charges(&id_rec).await[0].refunded, reais("5"));
+}
+
+#[tokio::test]
+async fn opening_a_charge_finds_a_refund_made_elsewhere() {
+    let app = App::start().await;
+    let (id_rec, id) = paid(&app).await;
+    let sale = app.charges(&id_rec).await[0].standing.sale_token.clone().unwrap();
+    app.paymee
+        .api(Method::PUT, &format!("transactions/{sale}/refund"), json!({ "amount": 15 }))
+        .await;
+    app.admin.page(&format!("/charges/{id}")).await;
+    app.sync().await;
+    assert_eq!(app.charges(&id_rec).await[0].refunded, reais("15"));
 }
 
 #[tokio::test]

@@ -91,6 +91,19 @@ async fn bad_input_is_refused_field_by_field() {
 }
 
 #[tokio::test]
+async fn a_price_that_moved_while_the_form_was_open_stops_it() {
+    let app = App::start().await;
+    let plan = app.plan("Premium", json!(15)).await;
+    app.paymee.edit_plan(&plan, json!({ "recurrenceAmount": 99 })).await;
+    app.sync().await;
+    assert_eq!(
+        app.invite(&plan, &[("seen", "1:1500")]).await,
+        Err(Problem::PriceMoved(reais("99")))
+    );
+    app.invite(&plan, &[("seen", "1:9900")]).await.unwrap();
+}
+
+#[tokio::test]
 async fn a_refusal_lands_beside_its_field_and_leaves_no_row() {
     let app = App::start().await;
     let plan = app.plan("Premium", json!(15)).await;

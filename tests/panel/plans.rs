@@ -37,7 +37,13 @@ pub async fn edit(
 
 pub async fn set_price(app: &App, id: &str, price: &str) -> Answer {
     let now = terms(app, id).await;
-    edit(app, id, (&now, &now), &[("amount", price)]).await
+    edit(
+        app,
+        id,
+        (&now, &now),
+        &[("amount", price), ("confirm", &reais(price).centavos().to_string())],
+    )
+    .await
 }
 
 #[tokio::test]

@@ -23,7 +23,7 @@ async fn the_first_sync_takes_a_request_per_page_and_a_quiet_one_takes_three() {
             .await;
     assert_cache_equals_simulator(&app).await;
     let instructions = app.paymee.look("state").await["instructions"].as_array().unwrap().len();
-    assert_eq!(first, 3 + 60_usize.div_ceil(25) + instructions.div_ceil(25));
+    assert_eq!(first, 4 + 60_usize.div_ceil(25) + instructions.div_ceil(25));
     assert_eq!(
         requests_during(&app, async { workflows::sync::routine(&app.panel).await.unwrap() }).await,
         3
@@ -56,13 +56,7 @@ async fn an_interrupted_first_sync_shows_its_progress_and_carries_on_after_a_res
     app.paymee.clear("requests").await;
     // The page size changes too, which moves every page's bounds.
     app.paymee.set(json!({ "max_page_size": 7 })).await;
-    let restarted = Panel::new(
-        app.panel.store.clone(),
-        client_of(&app.paymee.url, None),
-        app.panel.clock.clone(),
-        Environment::Sandbox,
-    );
-    workflows::sync::everything_if_due(&restarted).await.unwrap();
+    workflows::sync::everything_if_due(&app.restarted()).await.unwrap();
     assert_cache_equals_simulator(&app).await;
     assert_eq!(app.paymee.received("GET", "/authorizations").await.len(), 5);
 }

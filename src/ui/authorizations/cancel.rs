@@ -3,8 +3,10 @@ use leptos::prelude::*;
 use super::api::{AuthorizationView, CancelAuthorization, load_authorization};
 use crate::{
     domain::{
-        charge::Charge,
+        authorization::Authorization,
+        charge::{Retry, Standing},
         form::{Field, Form},
+        time::Moment,
     },
     ui::{components::*, live::Live, words::*},
 };
@@ -16,15 +18,15 @@ pub fn cancel_dialog(id_rec: String) -> AnyView {
 
 fn cancel_form(AuthorizationView { authorization, charges, .. }: AuthorizationView) -> AnyView {
     let form = FormState::new::<CancelAuthorization>(
-        Form::default().with_some(Field::Id, authorization.id_rec),
+        Form::default().with_some(Field::Id, authorization.id_rec.as_ref()),
     );
-    let payer = or_dash(authorization.particulars.payer_name);
+    let payer = or_dash(authorization.particulars.payer_name.as_ref());
     let pulse = Live::current().pulse;
     // Follows the clock, since 22:00 can pass while the dialog is open.
     let debits = move || {
-        let upcoming = charges.iter().filter(|charge| charge.standing.state.is_upcoming());
-        let fates: Vec<AnyView> = upcoming
-            .map(|charge| fate(charge, charge.standing.survives_cancellation(pulse.read().now)))
+        let fates: Vec<AnyView> = charges
+            .iter()
+            .filter_map(|charge| fate(&charge.standing, &authorization, pulse.read().now))
             .collect();
         match fates.is_empty() {
             true => note(Tone::Plain, t("Não há débito agendado.", "No debit is scheduled.")),
@@ -47,20 +49,25 @@ fn cancel_form(AuthorizationView { authorization, charges, .. }: AuthorizationVi
     .into_any()
 }
 
-fn fate(charge: &Charge, still_runs: bool) -> AnyView {
-    let (amount, day) = (or_dash(charge.standing.amount), charge.standing.attempt_due);
-    if still_runs {
+fn fate(charge: &Standing, authorization: &Authorization, now: Moment) -> Option<AnyView> {
+    let (amount, day) = (or_dash(charge.amount), charge.attempt_due);
+    if charge.retry(authorization, now.day()) != Retry::None {
+        let text = tf!(
+            "A cobrança de {amount} de {day} falhou e ainda pode ser tentada. Uma tentativa de hoje (ou de amanhã, depois das 22h) ainda corre; as seguintes, não.",
+            "The charge of {amount} of {day} failed, and may still be retried. A retry today (or tomorrow, after 22:00) still runs; later ones do not."
+        );
+        return Some(note(Tone::Warning, text));
+    }
+    if charge.survives_cancellation(now) {
         let text = tf!(
             "O débito de {amount} em {day} ainda será feito: o prazo para impedi-lo terminou às 22h da véspera.",
             "The debit of {amount} on {day} will still run: the time to stop it ended at 22:00 on its eve."
         );
-        return note(Tone::Warning, text);
+        return Some(note(Tone::Warning, text));
     }
-    note(
-        Tone::Plain,
-        tf!(
-            "O débito de {amount} agendado para {day} será cancelado.",
-            "The debit of {amount} scheduled for {day} will be cancelled."
-        ),
-    )
+    let text = tf!(
+        "O débito de {amount} agendado para {day} será cancelado.",
+        "The debit of {amount} scheduled for {day} will be cancelled."
+    );
+    charge.state.is_upcoming().then(|| note(Tone::Plain, text))
 }

@@ -92,7 +92,11 @@ fn row(row: Authorization) -> AnyView {
         (None, id) => view! { <DialogLink dialog="invitation" id=or_dash(id) class="name">{name}</DialogLink> }.into_any(),
     };
     let minimum = (row.mode == Some(Mode::Variable)).then(|| t("no mínimo", "at least"));
-    let code = row.raw_state.filter(|_| row.state == AuthorizationState::Unknown);
+    let code = match row.state {
+        AuthorizationState::Unknown => row.raw_state,
+        state => (state.awaits_payer() && row.is_code_lost)
+            .then(|| t("sem QR Code", "no QR code").to_owned()),
+    };
     view! {
         <tr>
             <td>{noted(link, particulars.payer_document.map(|document| document.to_string()))}</td>

@@ -55,6 +55,12 @@ pub async fn load_charge(id: String) -> Result<ChargeView, Problem> {
     Ok(ChargeView { charge, authorization, timeline })
 }
 
+#[server(endpoint = "charges/watch")]
+pub async fn watch_refunds(id: String) -> Result<(), Problem> {
+    let (panel, _) = caller(Role::Viewer)?;
+    charges::watch_refunds(&panel, ChargeId::parse(&id)).await
+}
+
 #[server(endpoint = "charges/cancel")]
 pub async fn cancel_charge(form: Form) -> Result<Done, Problem> {
     let (panel, staff) = caller(Role::Operator)?;

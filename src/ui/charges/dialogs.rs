@@ -54,6 +54,14 @@ fn refund_form(ChargeView { charge, .. }: ChargeView) -> AnyView {
         |centavos| Money::from_centavos(centavos.parse().unwrap_or_default()),
         |problem| if let Problem::RefundedMeanwhile(total) = problem { Some(total) } else { None },
     );
+    // After news of another refund, the amount must be typed again: Enter alone must not resend it.
+    let clear_if_overtaken = move || {
+        if matches!(form.problem.get(), Some(Problem::RefundedMeanwhile(_))) {
+            form.set(Field::Amount, "");
+        }
+    };
+    untrack(clear_if_overtaken);
+    Effect::new(clear_if_overtaken);
     let (paid, payer) = (charge.standing.amount.unwrap_or_default(), or_dash(charge.payer_name));
     let left = move || paid - refunded.get();
     let hint = move || {

@@ -94,7 +94,8 @@ fn total(total: ChargeTotal) -> AnyView {
         tf!("{} cobranças", "{} charges", number(total.count))
     }];
     notes.extend(
-        (total.refunded > Money::ZERO).then(|| tf!("{} estornados", "{} refunded", total.refunded)),
+        (total.refunded > Money::ZERO)
+            .then(|| tf!("{} em estornos", "{} in refunds", total.refunded)),
     );
     notes
         .extend((total.unpriced > 0).then(|| {
@@ -153,12 +154,18 @@ fn detail(charge: &Charge) -> AnyView {
             badge(Tone::Bad, t("Paga mais de uma vez", "Paid more than once"))
         }
         _ if charge.refunded > Money::ZERO => {
-            tf!("{} estornados", "{} refunded", charge.refunded).into_any()
+            tf!("{} em estornos", "{} in refunds", charge.refunded).into_any()
         }
         (_, None) if charge.expected.is_some() => {
             badge(Tone::Warning, tf!("Previsto: {}", "Expected: {}", or_dash(charge.expected)))
         }
-        (_, Some(code)) => reason(reason_context(standing), code),
+        (state, Some(code)) => {
+            let is_retried = state == ChargeState::Failed && standing.retry_scheduled == Some(true);
+            noted(
+                reason(reason_context(standing), code),
+                is_retried.then(|| t("Nova tentativa anunciada", "Retry announced")),
+            )
+        }
         (ChargeState::Unknown, _) => or_dash(standing.raw_state.as_ref()).into_any(),
         (ChargeState::Paid, _) if standing.failures > 0 => {
             t("Recuperada em nova tentativa", "Recovered on a retry").into_any()

@@ -1,7 +1,7 @@
 use leptos::prelude::*;
 
 use super::{
-    api::{ChargeView, load_charge},
+    api::{ChargeView, load_charge, watch_refunds},
     reason_context,
 };
 use crate::{
@@ -25,6 +25,7 @@ use crate::{
 pub fn ChargePage() -> impl IntoView {
     let id = use_id();
     let data = live(move || id.get(), load_charge);
+    let _look = Resource::new(move || id.get(), watch_refunds);
     view! {
         <TabTitle text=t("Cobrança", "Charge") />
         {loaded(data, content)}
@@ -60,7 +61,7 @@ fn content(ChargeView { charge, authorization, timeline: entries }: ChargeView) 
             {fact(t("Autorização", "Authorization"), noted(payer_link, Some(authorization.state.name())))}
             {fact(t("Plano", "Plan"), or_dash(charge.plan_title))}
             {fact(t("Vencimento", "Due"), standing.due.to_string())}
-            {fact(t("Estornado", "Refunded"), noted(charge.refunded.to_string(), left))}
+            {(standing.state == ChargeState::Paid).then(|| fact(t("Estornos feitos ou em andamento", "Refunds made or under way"), noted(charge.refunded.to_string(), left)))}
             {fact(t("Instrução", "Instruction"), noted(copyable(standing.instruction_id, t("instrução", "instruction")), standing.raw_state))}
             {fact(t("Venda", "Sale"), copyable(standing.sale_token, t("venda", "sale")))}
             {fact(t("ID fim a fim", "End-to-end id"), copyable(standing.end_to_end, t("ID fim a fim", "end-to-end id")))}

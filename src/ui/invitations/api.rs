@@ -11,7 +11,7 @@ use crate::{
 };
 #[cfg(feature = "ssr")]
 use crate::{
-    domain::{ids::InvitationId, staff::Role},
+    domain::{authorization::AuthorizationState, ids::InvitationId, staff::Role, tax_id::TaxId},
     ui::{place::with_dialog, protocol::Notice, server::caller},
     workflows::{invitations, rehearsal},
 };
@@ -38,6 +38,16 @@ pub async fn load_invitation(id: String) -> Result<InvitationView, Problem> {
         candidates: panel.store.candidates(id).await?,
         invitation,
     })
+}
+
+#[server(endpoint = "invitations/enrolled")]
+pub async fn is_enrolled(plan: String, document: String) -> Result<bool, Problem> {
+    let (panel, _) = caller(Role::Operator)?;
+    Ok(panel
+        .store
+        .states_of_payer(&plan, &TaxId::unchecked(&document))
+        .await?
+        .contains(&AuthorizationState::Live))
 }
 
 #[server(endpoint = "invitations/create")]

@@ -1,18 +1,19 @@
 use leptos::prelude::*;
 
 use super::{
-    api::Invite,
+    api::{Invite, is_enrolled},
     summary::{summary, warnings},
 };
 use crate::{
     domain::{
         form::{Field, Form},
-        invitation::{Offer, suggested_amount},
+        invitation::{Offer, quote, suggested_amount},
         money::Money,
         plan::Plan,
         problem::Problem,
         query::Query,
         staff::Role,
+        tax_id::TaxId,
     },
     ui::{
         app::{Page, may},
@@ -105,8 +106,20 @@ fn recurrence_form(mut plans: Vec<Plan>, start: Form, introduction: Option<AnyVi
     let form = FormState::new::<Invite>(start.with(Field::Validity, MINUTES_PER_DAY));
     let choices: Choices =
         plans.iter().map(|plan| (plan.provider_id.clone(), price_label(plan))).collect();
+    let plans = Memo::new(move |earlier: Option<&Vec<Plan>>| {
+        let mut plans = earlier.unwrap_or(&plans).clone();
+        let chosen = plans.iter_mut().find(|plan| plan.provider_id == form.initial(Field::Plan));
+        if let (Some(Problem::PriceMoved(price)), Some(plan)) = (form.problem.get(), chosen) {
+            plan.terms.amount = Some(price);
+        }
+        plans
+    });
     let plan = Memo::new(move |_| {
-        plans.iter().find(|plan| plan.provider_id == form.values.read().text(Field::Plan)).cloned()
+        plans
+            .read()
+            .iter()
+            .find(|plan| plan.provider_id == form.values.read().text(Field::Plan))
+            .cloned()
     });
     let variable = Memo::new(move |_| form.values.read().is_on(Field::Variable));
     prefill(
@@ -137,10 +150,12 @@ fn recurrence_form(mut plans: Vec<Plan>, start: Form, introduction: Option<AnyVi
     view! {
         <PostForm form>
             {form.hidden(Field::Replaces)}
+            <input type="hidden" name=Field::Seen.input_name() value=move || plan.read().as_ref().map(quote) />
             <div class="dialog-body fields">
                 {introduction}
                 <SelectField form field=Field::Plan label=t("Plano", "Plan") choices unset=t("Escolha um plano", "Choose a plan") />
                 {payer_fields(form)}
+                {already_enrolled(form)}
                 <Toggle form field=Field::Variable label=t("Valor variável (segue o plano)", "Variable amount (follows the plan)")
                     hint=t("Cada ciclo cobra o valor atual do plano, nunca abaixo do mínimo.", "Each cycle charges the plan's present amount, never below the minimum.") />
                 <div class="pair">
@@ -207,6 +222,34 @@ fn payer_fields(form: FormState) -> AnyView {
             <TextField form field=Field::Phone label=t("Telefone", "Phone") kind=Kind::Phone placeholder=optional />
         </div>
     }
+    .into_any()
+}
+
+/// Only a warning: one payer may well hold two subscriptions.
+fn already_enrolled(form: FormState) -> AnyView {
+    let who = Memo::new(move |_| {
+        let values = form.values.read();
+        let document = TaxId::parse(values.text(Field::Document))
+            .ok()
+            .filter(|_| values.text(Field::Replaces).is_empty())?;
+        Some((values.text(Field::Plan).to_owned(), document.as_str().to_owned()))
+    });
+    let found = RwSignal::new(None);
+    Effect::new(move || {
+        let Some((plan, document)) = who.get() else { return };
+        leptos::task::spawn_local(async move {
+            if is_enrolled(plan.clone(), document.clone()).await == Ok(true) {
+                found.try_set(Some((plan, document)));
+            }
+        });
+    });
+    let text = t(
+        "Este pagador já tem uma autorização ativa neste plano. Se aprovar outra, será cobrado duas vezes.",
+        "This payer already has an active authorization on this plan. If they approve another, they will be charged twice.",
+    );
+    (move || {
+        (found.read().is_some() && found.get() == who.get()).then(|| note(Tone::Warning, text))
+    })
     .into_any()
 }
 

@@ -88,7 +88,7 @@ names! {
         Demo => "Demonstração", "Demo";
         Sandbox => "Sandbox", "Sandbox";
         Production => "Produção", "Production";
-        Custom => "Endereço próprio", "Custom address";
+        Custom => "API própria: vale como real", "Custom API: treated as real";
     }
     Collection {
         Authorizations => "autorizações", "authorizations";

@@ -161,8 +161,8 @@ impl Told for Problem {
             }
             Self::RefundedMeanwhile(total) => {
                 return tf!(
-                    "Houve outro estorno desta cobrança: o total estornado agora é {total}. Nada foi enviado; confira o valor antes de continuar.",
-                    "This charge had another refund: {total} has now been refunded in all. Nothing was sent; check the amount before going on."
+                    "Houve outro estorno desta cobrança: o total estornado agora é {total}. Nada foi enviado; se ainda quiser estornar, digite o valor de novo.",
+                    "This charge had another refund: {total} has now been refunded in all. Nothing was sent; if you still mean to refund, type the amount again."
                 );
             }
             Self::CycleMoved(cycle) => {
@@ -191,6 +191,12 @@ impl Told for Problem {
                 "A lista mudou desde que você a viu. Nada foi alterado; feche e abra de novo.",
                 "The list has changed since you saw it. Nothing was changed; close this and open it again.",
             ),
+            Self::PriceMoved(price) => {
+                return tf!(
+                    "O plano passou a {price} enquanto você preenchia. Nada foi enviado; confira o resumo.",
+                    "The plan went to {price} while you were typing. Nothing was sent; check the summary."
+                );
+            }
             Self::SignedOut => t(
                 "Sua sessão terminou. Entre de novo em outra aba para continuar daqui.",
                 "You were signed out. Sign in again in another tab to carry on from here.",

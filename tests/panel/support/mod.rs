@@ -103,6 +103,24 @@ impl App {
         browser
     }
 
+    /// The same database under a new process's memory.
+    pub fn restarted(&self) -> Panel {
+        Panel::new(
+            self.panel.store.clone(),
+            client_of(&self.paymee.url, None),
+            self.panel.clock.clone(),
+            self.panel.environment,
+        )
+    }
+
+    /// Syncs on each morning up to `date`, as a running panel would.
+    pub async fn live_until(&self, date: &str) {
+        while self.panel.clock.today() < day(date) {
+            self.go_to(&self.panel.clock.today().plus_days(1).iso(), 9);
+            workflows::sync::routine(&self.restarted()).await.unwrap();
+        }
+    }
+
     pub async fn sync(&self) {
         workflows::sync::now(&self.panel).await.unwrap();
     }
