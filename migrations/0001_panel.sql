@@ -8,6 +8,8 @@ CREATE TABLE users (
     disabled INTEGER NOT NULL DEFAULT 0,
     created_at INTEGER NOT NULL
 ) STRICT;
+-- The author of what no signed-in person did: a command, or a payer's renewal.
+INSERT INTO users VALUES (0, 'Cadência', '', 'operator', 1, 0);
 
 -- Keyed by a hash of the cookie, so that a copy of this file signs nobody in.
 CREATE TABLE sessions (
@@ -81,11 +83,16 @@ CREATE TABLE authorizations (
         WHEN history_mode IS NOT NULL THEN 'history'
         WHEN declared_mode IS NOT NULL THEN 'declared'
     END),
+    -- The start of the cycle after the last one charged, and so the first that has no charge.
+    after_last_charge TEXT,
+    unbilled TEXT AS (coalesce(after_last_charge, first_date)),
     look_after INTEGER NOT NULL DEFAULT 0
 ) STRICT;
 CREATE INDEX authorizations_by_creation ON authorizations (created_at);
 CREATE INDEX authorizations_by_name ON authorizations (folded_name);
 CREATE INDEX authorizations_by_plan ON authorizations (plan_id, state);
+CREATE INDEX authorizations_by_state ON authorizations (state, created_at);
+CREATE INDEX authorizations_unbilled ON authorizations (unbilled) WHERE state = 'live';
 CREATE INDEX authorizations_by_document ON authorizations (payer_document);
 CREATE INDEX authorizations_by_reference ON authorizations (reference) WHERE reference IS NOT NULL;
 CREATE INDEX authorizations_unread ON authorizations (look_after)
@@ -118,6 +125,8 @@ CREATE TABLE charge_facts (
     created_at INTEGER,
     PRIMARY KEY (authorization_id, digest)
 ) STRICT, WITHOUT ROWID;
+CREATE INDEX failures_by_sale ON charge_facts (sale_token) WHERE state = 'failed';
+CREATE INDEX failures_by_end_to_end ON charge_facts (end_to_end) WHERE state = 'failed';
 
 -- Confirmed sales. One is a first payment if an authorization has its reference.
 CREATE TABLE payments (
@@ -154,6 +163,9 @@ CREATE UNIQUE INDEX charges_by_cycle ON charges (authorization_id, coalesce(cycl
 CREATE INDEX charges_by_due ON charges (due);
 CREATE INDEX charges_by_state ON charges (state, due);
 CREATE INDEX charges_by_sale ON charges (sale_token);
+CREATE INDEX charges_by_end_to_end ON charges (end_to_end);
+CREATE INDEX charges_by_instruction ON charges (instruction_id);
+CREATE INDEX charges_paid_twice ON charges (id) WHERE payments > 1;
 CREATE INDEX charges_by_reason ON charges (reason_code, due) WHERE reason_code IS NOT NULL;
 
 CREATE TABLE refunds (
@@ -211,8 +223,14 @@ CREATE TABLE invitations (
     sale_token TEXT,
     qr_code TEXT,
     created_at INTEGER NOT NULL,
-    expires_at INTEGER NOT NULL
+    expires_at INTEGER NOT NULL,
+    -- The payer's link. A renewal is a new invitation with the same token and the next number.
+    token TEXT NOT NULL,
+    renewal INTEGER NOT NULL,
+    is_revoked INTEGER NOT NULL DEFAULT 0,
+    presses INTEGER NOT NULL DEFAULT 0
 ) STRICT;
+CREATE UNIQUE INDEX invitations_by_token ON invitations (token, renewal);
 CREATE INDEX invitations_unlinked ON invitations (payer_document) WHERE link IS NULL;
 
 CREATE TABLE events (
@@ -271,3 +289,29 @@ CREATE TABLE handovers (
 ) STRICT;
 CREATE INDEX handovers_by_old ON handovers (old_id);
 CREATE INDEX handovers_open ON handovers (invitation_id) WHERE is_open;
+
+CREATE TABLE closed_items (
+    key TEXT PRIMARY KEY,
+    user_id INTEGER NOT NULL REFERENCES users,
+    note TEXT NOT NULL,
+    at INTEGER NOT NULL
+) STRICT, WITHOUT ROWID;
+
+CREATE TABLE imports (
+    id INTEGER PRIMARY KEY AUTOINCREMENT,
+    user_id INTEGER NOT NULL REFERENCES users,
+    file_name TEXT NOT NULL,
+    created_at INTEGER NOT NULL,
+    state TEXT NOT NULL,
+    problem TEXT NOT NULL DEFAULT 'null'
+) STRICT;
+
+CREATE TABLE import_rows (
+    import_id INTEGER NOT NULL REFERENCES imports ON DELETE CASCADE,
+    line INTEGER NOT NULL,
+    form TEXT NOT NULL,
+    verdict TEXT NOT NULL,
+    problem TEXT NOT NULL,
+    PRIMARY KEY (import_id, line)
+) STRICT, WITHOUT ROWID;
+CREATE INDEX import_rows_by_verdict ON import_rows (import_id, verdict);

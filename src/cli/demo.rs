@@ -17,7 +17,7 @@ use crate::{
     },
     providers::paymee::{Config, Patience, PayMee, WEBHOOK_PATH},
     simulator::{DEFAULT_KEY, DEFAULT_TOKEN, Simulator},
-    workflows::{Panel, accounts},
+    workflows::{Panel, Site, accounts},
 };
 
 #[derive(clap::Args)]
@@ -53,7 +53,13 @@ pub async fn run(settings: &Settings, options: Options) -> Result<()> {
         callback_url: Some(format!("{url}{WEBHOOK_PATH}")),
         patience: Patience::default(),
     })?;
-    let panel = Panel::new(open_store(folder.path()).await?, provider, clock, Environment::Demo);
+    let site = Site {
+        environment: Environment::Demo,
+        origin: url.clone(),
+        has_public_url: false,
+        merchant: Some("Clube Fictício".into()),
+    };
+    let panel = Panel::new(open_store(folder.path()).await?, provider, clock, site);
     let added =
         accounts::add(&panel.store, &panel.clock, DEMO_EMAIL, Role::Admin, DEMO_PASSWORD).await;
     added.map_err(|_| anyhow!("cannot create the demo's account"))?;
@@ -70,5 +76,5 @@ pub async fn run(settings: &Settings, options: Options) -> Result<()> {
         );
         simulator.keep_time().await;
     });
-    serve::until_stopped(&panel, listener, None).await
+    serve::until_stopped(&panel, listener).await
 }

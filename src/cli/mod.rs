@@ -1,6 +1,8 @@
 //! The command line, a file for each subcommand.
 
 mod demo;
+mod export;
+mod import;
 mod progress;
 mod serve;
 mod settings;
@@ -38,6 +40,10 @@ enum Command {
     Simulator(simulator::Options),
     /// Read everything from the provider into the cache
     Sync,
+    /// Invite the payers in a CSV or xlsx file, and print their links as CSV
+    Import(import::Options),
+    /// Print a list from the cache as CSV
+    Export(export::Options),
     /// Manage who can sign in
     #[command(subcommand)]
     User(user::Command),
@@ -70,6 +76,8 @@ fn run() -> anyhow::Result<()> {
             Command::Serve => serve::run(&settings).await,
             Command::Simulator(options) => simulator::run(&settings, options).await,
             Command::Sync => sync::run(&settings).await,
+            Command::Import(options) => import::run(&settings, options).await,
+            Command::Export(options) => export::run(&settings, options).await,
             Command::User(command) => user::run(&settings, command).await,
         }
     })

@@ -1,6 +1,7 @@
+use std::sync::Arc;
+
 use anyhow::{Result, anyhow};
 use tokio::net::TcpListener;
-use url::Url;
 
 use super::{
     progress,
@@ -12,17 +13,20 @@ use crate::{
 };
 
 pub async fn run(settings: &Settings) -> Result<()> {
-    let (address, public_url) = (settings.address(PANEL_ADDRESS)?, settings.public_url()?);
-    let panel = settings.panel().await?;
-    let listener = listen(address).await?;
+    let mut panel = settings.panel().await?;
+    let listener = listen(settings.address(PANEL_ADDRESS)?).await?;
     let local = format!("http://{}", listener.local_addr()?);
-    println!("Cadência is serving at {local} (PayMee: {})", panel.environment.code());
+    if !panel.site.has_public_url {
+        // With port 0, only now is the address known.
+        Arc::make_mut(&mut panel.site).origin.clone_from(&local);
+    }
+    println!("Cadência is serving at {local} (PayMee: {})", panel.site.environment.code());
 
     let token = accounts::offer_setup(&panel.store, &panel.clock).await;
     if let Some(token) =
         token.map_err(|_| anyhow!("CADENCIA_DATA_DIR: cannot write to the database"))?
     {
-        let base = public_url.as_ref().map_or(local, |url| url.origin().ascii_serialization());
+        let base = &panel.site.origin;
         println!(
             "Create the first administrator within 24 hours; the link works once:\n  {base}/setup?token={token}"
         );
@@ -31,16 +35,12 @@ pub async fn run(settings: &Settings) -> Result<()> {
         let panel = panel.clone();
         tokio::spawn(async move { progress::report_first_sync(&panel).await });
     }
-    until_stopped(&panel, listener, public_url.as_ref()).await
+    until_stopped(&panel, listener).await
 }
 
-pub async fn until_stopped(
-    panel: &Panel,
-    listener: TcpListener,
-    public_url: Option<&Url>,
-) -> Result<()> {
+pub async fn until_stopped(panel: &Panel, listener: TcpListener) -> Result<()> {
     let mut loops = background::start(panel);
-    web::serve(listener, web::router(panel, public_url)?, stop_signal()).await?;
+    web::serve(listener, web::router(panel)?, stop_signal()).await?;
     panel.finish_changes().await;
     loops.shutdown().await;
     panel.store.close().await;

@@ -15,7 +15,7 @@ use crate::{
     domain::{clock::Clock, status::Environment},
     providers::paymee::{Config, PRODUCTION_URL, Patience, PayMee, SANDBOX_URL, WEBHOOK_PATH},
     store::Store,
-    workflows::Panel,
+    workflows::{Panel, Site},
 };
 
 pub const PANEL_ADDRESS: &str = "127.0.0.1:3000";
@@ -32,6 +32,9 @@ pub struct Settings {
     /// Address at which browsers and webhooks reach the panel
     #[arg(long, global = true, env = "CADENCIA_PUBLIC_URL", value_name = "URL")]
     public_url: Option<String>,
+    /// The name that payers see on their page and in messages
+    #[arg(long, global = true, env = "CADENCIA_MERCHANT_NAME", value_name = "NAME")]
+    merchant_name: Option<String>,
     /// Payment provider [default: paymee]
     #[arg(long, global = true, env = "CADENCIA_PROVIDER", value_name = "NAME")]
     provider: Option<String>,
@@ -71,7 +74,7 @@ impl Settings {
         })
     }
 
-    pub fn public_url(&self) -> Result<Option<Url>> {
+    fn public_url(&self) -> Result<Option<Url>> {
         let Some(text) = given(self.public_url.as_deref()) else { return Ok(None) };
         let url = web_address(text).filter(|url| url.path() == "/");
         url.map(Some).context(
@@ -102,8 +105,14 @@ impl Settings {
         };
         let (api_key, api_token) = (required("PAYMEE_API_KEY")?, required("PAYMEE_API_TOKEN")?);
         let (environment, base_url) = self.paymee_address()?;
-        let callback_url =
-            self.public_url()?.map(|url| url.origin().ascii_serialization() + WEBHOOK_PATH);
+        let public = self.public_url()?.map(|url| url.origin().ascii_serialization());
+        let callback_url = public.clone().map(|origin| origin + WEBHOOK_PATH);
+        let site = Site {
+            environment,
+            has_public_url: public.is_some(),
+            origin: public.unwrap_or(format!("http://{}", self.address(PANEL_ADDRESS)?)),
+            merchant: given(self.merchant_name.as_deref()).map(str::to_owned),
+        };
         let provider = PayMee::new(Config {
             base_url,
             api_key,
@@ -112,7 +121,7 @@ impl Settings {
             patience: Patience::default(),
         })
         .context("cannot set up HTTPS; are the system's CA certificates installed?")?;
-        Ok(Panel::new(self.store().await?, provider, Clock::default(), environment))
+        Ok(Panel::new(self.store().await?, provider, Clock::default(), site))
     }
 
     fn paymee_address(&self) -> Result<(Environment, Url)> {

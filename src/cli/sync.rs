@@ -1,8 +1,9 @@
-use anyhow::{Result, bail};
+use anyhow::{Result, anyhow};
 
 use super::{progress, settings::Settings};
 use crate::{
-    domain::{problem::ProviderFault, query::Query},
+    domain::{language::Language, problem::Problem, query::Query},
+    ui::words::{Told, in_language},
     workflows::{Panel, sync},
 };
 
@@ -25,26 +26,13 @@ pub async fn with_progress(panel: &Panel) -> Result<()> {
         result = sync::everything(panel) => result,
         () = progress::follow(panel, |_| false) => Ok(()),
     };
-    let Err(problem) = result else { return Ok(()) };
-    match sync::fault_of(&problem) {
-        Some(ProviderFault::Credentials) => {
-            bail!("PayMee refused the credentials; check PAYMEE_API_KEY and PAYMEE_API_TOKEN")
-        }
-        Some(ProviderFault::Unreachable) => bail!(
-            "PayMee could not be reached; check the network, and PAYMEE_BASE_URL if it is set"
-        ),
-        Some(ProviderFault::TimedOut) => {
-            bail!("PayMee did not answer in time; run it again to carry on")
-        }
-        Some(ProviderFault::RateLimited) => {
-            bail!("PayMee asked for fewer requests (HTTP 429); run it again to carry on")
-        }
-        Some(ProviderFault::Status(code)) => {
-            bail!("PayMee answered HTTP {code}; run it again to carry on")
-        }
-        Some(ProviderFault::Unreadable) => {
-            bail!("PayMee's answer could not be read; run it again to carry on")
-        }
-        None => bail!("CADENCIA_DATA_DIR: the database failed, as logged above"),
-    }
+    result.map_err(|problem| explain(&problem))
+}
+
+pub fn explain(problem: &Problem) -> anyhow::Error {
+    anyhow!(in_language(Language::English, || match problem {
+        Problem::Provider(fault) => fault.tell(),
+        Problem::Internal => "CADENCIA_DATA_DIR: the database failed, as logged above".into(),
+        other => other.tell(),
+    }))
 }

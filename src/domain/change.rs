@@ -72,6 +72,24 @@ pub enum Intent {
         amount: Money,
         day: Day,
     },
+    RenewInvitation {
+        reference: String,
+    },
+    RevokeLink {
+        reference: String,
+    },
+    CloseItem {
+        key: String,
+        note: String,
+    },
+    ReopenItem {
+        key: String,
+    },
+    Import {
+        file_name: String,
+        rows: i64,
+        start: bool,
+    },
     /// `known` are the sale's earlier refunds.
     Refund {
         sale_token: String,

@@ -62,6 +62,11 @@ impl Calendar {
         Some(if self.start_of(estimate) > day { estimate - 1 } else { estimate })
     }
 
+    /// The start of the first cycle that begins after `day`.
+    pub fn next_start(&self, day: Day) -> Day {
+        self.start_of(self.cycle_of(day).map_or(0, |cycle| cycle + 1))
+    }
+
     /// The first days of `cycle` and of those after it, up to the last date.
     pub fn starts_from(self, cycle: i32) -> impl Iterator<Item = Day> {
         (cycle..)
@@ -71,7 +76,7 @@ impl Calendar {
 
     /// Retries stop after a week, and before the next cycle or the end of the authorization.
     pub fn last_retry_day(&self, due: Day) -> Day {
-        let next_cycle = self.start_of(self.cycle_of(due).map_or(0, |cycle| cycle + 1));
+        let next_cycle = self.next_start(due);
         let limit = self.last.map_or(next_cycle, |last| last.min(next_cycle));
         due.plus_days(RETRY_DAYS).min(limit.plus_days(-1))
     }

@@ -98,6 +98,13 @@ pub enum Fault {
     PlanDisabled,
     PlanWithoutFrequency,
     PasswordsDiffer,
+    UnknownPlan,
+    AmbiguousPlan,
+    Mode,
+    Scientific,
+    Garbled,
+    AmbiguousDocument,
+    AmbiguousAmount,
     /// The provider's own words.
     Provider(String),
 }

@@ -21,4 +21,14 @@ macro_rules! ids {
     )+};
 }
 
-ids!(AuthorizationId, ChangeId, ChargeId, EventId, InvitationId, PlanId, PriceChangeId, UserId);
+ids!(
+    AuthorizationId,
+    ChangeId,
+    ChargeId,
+    EventId,
+    ImportId,
+    InvitationId,
+    PlanId,
+    PriceChangeId,
+    UserId
+);

@@ -72,6 +72,11 @@ pub struct Invitation {
     pub qr_code: Option<String>,
     pub created_at: Moment,
     pub expires_at: Moment,
+    /// Of the payer's link. `None` once that is revoked.
+    #[cfg_attr(feature = "ssr", sqlx(rename = "live_token"))]
+    pub token: Option<String>,
+    /// How many invitations that link had before this one.
+    pub renewal: i64,
 }
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -135,6 +140,16 @@ impl Offer {
 impl Invitation {
     pub fn usable_code(&self, now: Moment) -> Option<&str> {
         self.qr_code.as_deref().filter(|_| self.state.awaits_payer() && now < self.expires_at)
+    }
+
+    /// A provider takes each reference once, so renewals add `-R1`, `-R2` and so on.
+    pub fn next_reference(&self) -> String {
+        let reference = &self.terms.reference;
+        let first = reference
+            .strip_suffix(&format!("-R{}", self.renewal))
+            .filter(|_| self.renewal > 0)
+            .unwrap_or(reference);
+        format!("{first}-R{}", self.renewal + 1)
     }
 
     pub fn particulars(&self) -> Particulars {
@@ -208,7 +223,7 @@ pub fn check_quote(form: &Form, plan: &Plan) -> Result<(), Problem> {
 }
 
 fn parse_reference(typed: &str) -> Result<String, Fault> {
-    let reference = line(1, 64)(typed)?;
+    let reference = line(1, 60)(typed)?;
     let plain = reference.chars().all(|c| c.is_ascii_alphanumeric() || "-_./#:".contains(c));
     if plain { Ok(reference) } else { Err(Fault::ReferenceCharacters) }
 }

@@ -3,6 +3,7 @@
 #[macro_use]
 mod coded;
 
+pub mod attention;
 pub mod authorization;
 pub mod change;
 pub mod charge;
@@ -16,10 +17,13 @@ pub mod form;
 pub mod handover;
 pub mod ids;
 pub mod impact;
+pub mod import;
 pub mod invitation;
 pub mod language;
 pub mod listing;
 pub mod money;
+pub mod overview;
+pub mod payer_link;
 pub mod plan;
 pub mod price_check;
 pub mod price_history;

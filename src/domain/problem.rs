@@ -2,6 +2,7 @@ use serde::{Deserialize, Serialize};
 
 use super::{
     form::{Fault, Field},
+    import::FileFault,
     money::Money,
     plan::PlanTerms,
     pricing::Mode,
@@ -49,6 +50,9 @@ pub enum Problem {
     /// The plan no longer costs what an invitation's form showed, but this.
     PriceMoved(Money),
     NoCycleLeft,
+    File(FileFault),
+    /// A row of a file has more cells than its header.
+    RowTooLong,
     /// The cycle that a form named was scheduled meanwhile; this is now the first open one.
     CycleMoved(Day),
     AlreadyBeingReplaced,

@@ -23,6 +23,11 @@ pub struct Staff {
     pub role: Role,
 }
 
+impl Staff {
+    /// The author of what no signed-in person did. It cannot sign in.
+    pub const PANEL: UserId = UserId(0);
+}
+
 pub fn check_password(password: &str) -> Result<(), Fault> {
     let (min, max) = (MIN_PASSWORD_LENGTH, MAX_PASSWORD_LENGTH);
     let fits = (min..=max).contains(&password.chars().count());

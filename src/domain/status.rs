@@ -68,4 +68,6 @@ pub struct Pulse {
     pub stuck_jobs: i64,
     /// Charges of an unexpected amount that are yet to be debited.
     pub price_flags: i64,
+    /// Open items in the worklist.
+    pub attention: i64,
 }

@@ -59,6 +59,10 @@ impl Day {
         Self(date.unwrap_or(Date::MAX))
     }
 
+    pub fn first_of_month(self) -> Self {
+        Self(self.0.first_of_month())
+    }
+
     /// Months since the start of the era.
     pub fn month_index(self) -> i32 {
         i32::from(self.0.year()) * 12 + i32::from(self.0.month()) - 1

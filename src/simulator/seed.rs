@@ -64,7 +64,8 @@ pub fn invent_history(world: &mut World, authorizations: usize) {
         }
         live_a_day(world);
         world.outbox.retain(|sent| {
-            let is_listened_to = sent.mandate % 20 != 19 && sent.mandate < MAX_ANNOUNCED;
+            let is_missed = sent.mandate % 20 == 19 && sent.body["status"] == "APPROVED";
+            let is_listened_to = !is_missed && sent.mandate < MAX_ANNOUNCED;
             is_listened_to && sent.body.get("valueType").is_some()
         });
     }

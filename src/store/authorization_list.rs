@@ -28,6 +28,11 @@ macro_rules! select_authorizations {
 
 const HAS_SCHEDULED_CHARGE: &str = "EXISTS (SELECT 1 FROM charges WHERE authorization_id = a.id AND +state IN ('pending', 'scheduled'))";
 const HAS_ONE_OFF: &str = "EXISTS (SELECT 1 FROM one_offs WHERE authorization_id = a.id)";
+/// A cancelled one was live only if it was seen to be, or was charged.
+pub(super) const WAS_LIVE: &str = "(a.state IN ('live', 'concluded') OR a.state IN ('cancelling', 'cancelled')
+    AND (a.after_last_charge IS NOT NULL OR EXISTS (SELECT 1 FROM transitions WHERE authorization_id = a.id AND state = 'live')))";
+pub(super) const STARTED_AT: &str = "coalesce((SELECT at FROM transitions WHERE authorization_id = a.id AND state = 'live'), a.created_at)";
+pub(super) const LEFT_AT: &str = "(SELECT min(at) FROM transitions WHERE authorization_id = a.id AND +state IN ('cancelling', 'cancelled'))";
 /// Staff may declare a mode only where nothing stronger has told it.
 const IS_DECLARABLE: &str = " WHERE a.provider_id IS NOT NULL AND coalesce(a.event_mode, a.invited_mode, a.history_mode) IS NULL";
 
@@ -55,6 +60,18 @@ impl Store {
     ) -> Result<Vec<AuthorizationState>> {
         sqlx::query_scalar("SELECT state FROM authorizations WHERE payer_document = ? AND +plan_id = (SELECT id FROM plans WHERE provider_id = ?)")
             .bind(document).bind(plan).fetch_all(&self.reader).await
+    }
+
+    pub async fn authorizations_after(&self, query: &Query, id: i64) -> Result<Vec<Authorization>> {
+        self.batch(select_authorizations!(""), |sql| filter(sql, query), "a.id", id).await
+    }
+
+    /// Whether the same payer has a later authorization on the same plan that is live or waiting.
+    pub async fn has_newer_open_authorization(&self, id: AuthorizationId) -> Result<bool> {
+        sqlx::query_scalar(
+            "SELECT EXISTS (SELECT 1 FROM authorizations a JOIN authorizations b ON b.payer_document = a.payer_document
+                WHERE a.id = ? AND +b.id > a.id AND +b.plan_id = a.plan_id AND +b.state IN ('unconfirmed', 'waiting', 'approving', 'live'))",
+        ).bind(id).fetch_one(&self.reader).await
     }
 
     pub async fn count_declarable(&self, query: &Query) -> Result<u64> {
@@ -112,6 +129,15 @@ fn filter(sql: &mut Sql, query: &Query) {
     }
     narrow(sql, "a.created_at >=", query.day("from").map(|day| day.at_hour(0)));
     narrow(sql, "a.created_at <", query.day("to").map(|day| day.plus_days(1).at_hour(0)));
+    let start_of = |name: &str| query.day(name).map(|day| day.at_hour(0));
+    narrow(sql, &format!("{WAS_LIVE} AND {STARTED_AT} >="), start_of("started"));
+    narrow(
+        sql,
+        &format!(
+            "{WAS_LIVE} AND a.state IN ('cancelling', 'cancelled') AND coalesce({LEFT_AT}, a.created_at) >="
+        ),
+        start_of("left"),
+    );
     let amount = |name: &str| Money::parse(query.get(name)?).ok();
     narrow(sql, "coalesce(a.amount, 0) <=", amount("up_to"));
     narrow(sql, "a.amount >", amount("above"));
@@ -132,7 +158,7 @@ pub(super) fn of_plan(sql: &mut Sql, query: &Query) {
     }
 }
 
-/// Every word in the name, in any order; or a part of the document, idRec or reference.
+/// Every word in the name, in any order; or a part of the document, e-mail, idRec or reference.
 pub(super) fn search(sql: &mut Sql, text: &str) {
     const MAX_WORDS: usize = 8;
     // Shorter than this, a fragment would turn up in nearly every id.
@@ -144,6 +170,10 @@ pub(super) fn search(sql: &mut Sql, text: &str) {
         for word in words.split(' ').take(MAX_WORDS) {
             sql.push(" AND instr(a.folded_name, ").push_bind(word.to_owned()).push(")");
         }
+    }
+    if text.contains('@') {
+        sql.push(" OR a.id IN (SELECT authorization_id FROM invitations WHERE instr(email, ");
+        sql.push_bind(text.to_lowercase()).push("))");
     }
     let document = TaxId::unchecked(text);
     if document.as_str().len() >= MIN_FRAGMENT {

@@ -5,7 +5,7 @@ use crate::domain::{
     authorization::{AuthorizationState, Knowledge, Transition},
     ids::AuthorizationId,
     pricing::Mode,
-    time::Moment,
+    time::{Day, Moment},
 };
 
 #[derive(Debug, Clone, sqlx::FromRow)]
@@ -149,15 +149,19 @@ impl Tx {
         Ok(())
     }
 
-    pub async fn set_history_mode(
+    /// What an authorization's charges say of it.
+    pub async fn save_billing(
         &mut self,
         id: AuthorizationId,
         mode: Option<Mode>,
+        next_cycle: Option<Day>,
     ) -> Result<()> {
         sqlx::query(
-            "UPDATE authorizations SET history_mode = ?1 WHERE id = ?2 AND history_mode IS NOT ?1",
+            "UPDATE authorizations SET history_mode = ?1, after_last_charge = ?2
+             WHERE id = ?3 AND (history_mode IS NOT ?1 OR after_last_charge IS NOT ?2)",
         )
         .bind(mode)
+        .bind(next_cycle)
         .bind(id)
         .execute(&mut *self.db)
         .await?;

@@ -10,6 +10,7 @@ use crate::domain::{
     ids::{AuthorizationId, ChargeId},
     listing::{Listing, sort_of},
     query::Query,
+    time::Day,
 };
 
 macro_rules! refunded {
@@ -87,6 +88,17 @@ impl Store {
         self.listing(query, (select_charges!(""), count), |sql| filter(sql, query), &order).await
     }
 
+    pub async fn charges_after(&self, query: &Query, id: i64) -> Result<Vec<Charge>> {
+        self.batch(select_charges!(""), |sql| filter(sql, query), "c.id", id).await
+    }
+
+    pub async fn failed_charges_since(&self, day: Day) -> Result<Vec<Charge>> {
+        sqlx::query_as(select_charges!("WHERE c.state = 'failed' AND c.due >= ?"))
+            .bind(day)
+            .fetch_all(&self.reader)
+            .await
+    }
+
     pub async fn charge_totals(&self, query: &Query) -> Result<Vec<ChargeTotal>> {
         let mut sql = Sql::new(concat!(
             "SELECT c.state, count(*) AS count, coalesce(sum(c.amount), 0) AS amount,
@@ -116,7 +128,13 @@ fn filter(sql: &mut Sql, query: &Query) {
     narrow(sql, "c.due <=", query.day("to"));
     narrow(sql, "c.reason_code =", query.get("reason").map(str::to_owned));
     of_plan(sql, query);
-    if query.get("flagged").is_some() {
-        sql.push(" AND c.expected IS NOT NULL");
+    for (name, condition) in [
+        ("flagged", " AND c.expected IS NOT NULL"),
+        ("attempted", " AND c.cycle IS NOT NULL AND (c.state = 'paid' OR c.failures > 0)"),
+        ("failed_first", " AND c.failures > 0"),
+    ] {
+        if query.get(name).is_some() {
+            sql.push(condition);
+        }
     }
 }

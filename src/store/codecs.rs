@@ -8,11 +8,13 @@ use sqlx::{
 };
 
 use crate::domain::{
+    attention::{Cause, Concern},
     authorization::AuthorizationState,
     change::Outcome,
     charge::{ChargeState, RefundState},
     cycles::Frequency,
     event::{EventKind, EventOutcome},
+    import::{ImportState, Verdict},
     invitation::Link,
     money::Money,
     price_history::PriceChangeState,
@@ -68,6 +70,10 @@ coded_columns!(
     Link,
     Mode,
     ModeSource,
+    Cause,
+    Concern,
+    ImportState,
+    Verdict,
     Outcome,
     PriceChangeState,
     RefundState,

@@ -38,13 +38,12 @@ impl Store {
     }
 
     pub async fn events(&self, query: &Query) -> Result<Listing<Event>> {
-        let filter = |sql: &mut Sql| {
-            narrow(sql, "e.id_rec =", query.get("q").map(str::to_owned));
-            narrow(sql, "e.kind =", query.get("kind").and_then(EventKind::from_code));
-            narrow(sql, "e.outcome =", query.get("outcome").and_then(EventOutcome::from_code));
-        };
         let statements = (select_events!(""), "SELECT count(*) FROM events e");
-        self.listing(query, statements, filter, "e.id DESC").await
+        self.listing(query, statements, |sql| filter(sql, query), "e.id DESC").await
+    }
+
+    pub async fn events_after(&self, query: &Query, id: i64) -> Result<Vec<Event>> {
+        self.batch(select_events!(""), |sql| filter(sql, query), "e.id", id).await
     }
 
     pub async fn pending_events(&self, limit: i64) -> Result<Vec<EventId>> {
@@ -53,6 +52,12 @@ impl Store {
             .fetch_all(&self.reader)
             .await
     }
+}
+
+fn filter(sql: &mut Sql, query: &Query) {
+    narrow(sql, "e.id_rec =", query.get("q").map(str::to_owned));
+    narrow(sql, "e.kind =", query.get("kind").and_then(EventKind::from_code));
+    narrow(sql, "e.outcome =", query.get("outcome").and_then(EventOutcome::from_code));
 }
 
 impl Tx {

@@ -9,7 +9,8 @@ use crate::domain::{
 macro_rules! select_invitations {
     ($condition:literal) => {
         concat!(
-            "SELECT i.*, a.provider_id AS id_rec, a.state, p.provider_id AS plan_provider_id
+            "SELECT i.*, a.provider_id AS id_rec, a.state, p.provider_id AS plan_provider_id,
+                iif(NOT i.is_revoked, i.token) AS live_token
              FROM invitations i JOIN authorizations a ON a.id = i.authorization_id
              JOIN plans p ON p.id = i.plan_id WHERE ",
             $condition
@@ -50,6 +51,23 @@ impl Store {
     pub async fn invitation_of_change(&self, change: ChangeId) -> Result<Option<Invitation>> {
         sqlx::query_as(select_invitations!("i.change_id = ?"))
             .bind(change)
+            .fetch_optional(&self.reader)
+            .await
+    }
+
+    /// The latest behind a payer's link.
+    pub async fn invitation_by_token(&self, token: &str) -> Result<Option<Invitation>> {
+        sqlx::query_as(select_invitations!(
+            "i.token = ? AND NOT i.is_revoked ORDER BY i.renewal DESC"
+        ))
+        .bind(token)
+        .fetch_optional(&self.reader)
+        .await
+    }
+
+    pub async fn invitation_with_reference(&self, reference: &str) -> Result<Option<Invitation>> {
+        sqlx::query_as(select_invitations!("i.reference = ?"))
+            .bind(reference)
             .fetch_optional(&self.reader)
             .await
     }
@@ -111,12 +129,13 @@ impl Tx {
         (change, plan, placeholder): (ChangeId, PlanId, AuthorizationId),
         terms: &InvitationTerms,
         (created_at, expires_at): (Moment, Moment),
+        (token, renewal): (&str, i64),
     ) -> Result<InvitationId> {
         let id = sqlx::query_scalar(
             "INSERT INTO invitations (authorization_id, newer_than, change_id, plan_id, reference,
                 payer_name, payer_document, email, phone, mode, amount, frequency, first_date,
-                last_date, first_payment, retries, validity_minutes, created_at, expires_at)
-             VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?) RETURNING id",
+                last_date, first_payment, retries, validity_minutes, created_at, expires_at, token, renewal)
+             VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?) RETURNING id",
         )
         .bind(placeholder)
         .bind(placeholder)
@@ -136,11 +155,27 @@ impl Tx {
         .bind(terms.retries)
         .bind(terms.validity_minutes)
         .bind(created_at)
-        .bind(expires_at)
+        .bind(expires_at).bind(token).bind(renewal)
         .fetch_one(&mut *self.db)
         .await?;
         self.move_invitation(id, placeholder, None).await?;
         Ok(id)
+    }
+
+    /// Returns how often its link's button has now been pressed to replace it.
+    pub async fn count_press(&mut self, id: InvitationId) -> Result<i64> {
+        sqlx::query_scalar(
+            "UPDATE invitations SET presses = presses + 1 WHERE id = ? RETURNING presses",
+        )
+        .bind(id)
+        .fetch_one(&mut *self.db)
+        .await
+    }
+
+    pub async fn revoke_link(&mut self, id: InvitationId) -> Result<()> {
+        sqlx::query("UPDATE invitations SET is_revoked = 1 WHERE token = (SELECT token FROM invitations WHERE id = ?)").bind(id).execute(&mut *self.db).await?;
+        self.changes += 1;
+        Ok(())
     }
 
     pub async fn save_checkout(

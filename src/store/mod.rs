@@ -1,5 +1,6 @@
 //! The only SQL. Reads are methods of [`Store`]; writes are methods of [`Tx`].
 
+pub mod attention;
 mod authorization_list;
 pub mod authorizations;
 pub mod changes;
@@ -8,12 +9,15 @@ mod charges;
 mod codecs;
 pub mod events;
 mod handovers;
+pub mod imports;
 pub mod invitations;
 mod markers;
 mod one_offs;
+pub mod overview;
 mod plans;
 mod prices;
 mod refunds;
+mod search;
 mod sessions;
 pub mod users;
 
@@ -37,6 +41,7 @@ pub type Result<T> = std::result::Result<T, Error>;
 type Sql = QueryBuilder<Sqlite>;
 
 const READERS: u32 = 4;
+pub const BATCH_ROWS: i64 = 500;
 
 #[derive(Debug, Clone)]
 pub struct Store {
@@ -70,6 +75,26 @@ impl Store {
     pub async fn close(&self) {
         self.reader.close().await;
         self.writer.close().await;
+    }
+
+    /// The next rows of `select` in the order of `key`. An export goes by these, and not by one
+    /// cursor, so that a slow download holds no connection.
+    async fn batch<T>(
+        &self,
+        select: &str,
+        filter: impl Fn(&mut Sql),
+        key: &str,
+        after: i64,
+    ) -> Result<Vec<T>>
+    where
+        T: for<'r> FromRow<'r, SqliteRow> + Send + Unpin,
+    {
+        let mut sql = Sql::new(select);
+        filter(sql.push(format!(" WHERE {key} > ")).push_bind(after));
+        sql.push(format!(" ORDER BY {key} LIMIT {BATCH_ROWS}"))
+            .build_query_as()
+            .fetch_all(&self.reader)
+            .await
     }
 
     /// One page of `select`, under the conditions that `filter` adds to it and to `count`.
@@ -109,6 +134,11 @@ impl Tx {
         self.changes
     }
 
+    /// Counts a change that pages show, and that the write itself could not tell.
+    pub fn announce(&mut self) {
+        self.changes += 1;
+    }
+
     pub async fn commit(mut self) -> Result<()> {
         if self.changes > 0 {
             sqlx::query("UPDATE revision SET number = number + 1").execute(&mut *self.db).await?;
@@ -125,7 +155,7 @@ impl From<Error> for Problem {
 }
 
 /// Text without accents or case, for searching and sorting.
-fn fold(text: &str) -> String {
+pub fn fold(text: &str) -> String {
     crate::domain::form::one_line(&deunicode::deunicode_with_tofu(text, "\u{fffd}").to_lowercase())
 }
 

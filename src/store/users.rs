@@ -15,7 +15,9 @@ pub struct Account {
 
 impl Store {
     pub async fn accounts(&self) -> Result<Vec<Account>> {
-        sqlx::query_as("SELECT * FROM users ORDER BY email").fetch_all(&self.reader).await
+        sqlx::query_as("SELECT * FROM users WHERE id > 0 ORDER BY email")
+            .fetch_all(&self.reader)
+            .await
     }
 
     pub async fn account(&self, email: &str) -> Result<Option<Account>> {

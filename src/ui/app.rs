@@ -6,12 +6,16 @@ use leptos_router::{
 };
 
 use super::{
+    attention::AttentionPage,
     authorizations::{AuthorizationPage, AuthorizationsPage},
     charges::{ChargePage, ChargesPage},
     components::NotFound,
     events::{EventPage, EventsPage},
+    imports::{ImportPage, ImportsPage},
+    overview::OverviewPage,
     plans::{PlanPage, PlansPage},
     protocol::{Boot, Flash, Toast},
+    search::SearchPage,
     shell::{Layout, Toasts},
     sign_in::{SetUpPage, SignInPage},
 };
@@ -39,6 +43,10 @@ impl Page {
 
     pub fn environment(self) -> Environment {
         self.boot.read_value().environment.unwrap_or(Environment::Custom)
+    }
+
+    pub fn payer_link(self, token: &str) -> String {
+        self.boot.read_value().origin.clone() + &crate::domain::payer_link::path(token)
     }
 
     pub fn staff(self) -> Option<Staff> {
@@ -123,6 +131,11 @@ pub fn App() -> impl IntoView {
                 <Route path=path!("/login") view=SignInPage ssr=SsrMode::Async />
                 <Route path=path!("/setup") view=SetUpPage ssr=SsrMode::Async />
                 <ParentRoute path=path!("") view=Layout ssr=SsrMode::Async>
+                    <Route path=path!("/") view=OverviewPage />
+                    <Route path=path!("/attention") view=AttentionPage />
+                    <Route path=path!("/search") view=SearchPage />
+                    <Route path=path!("/import") view=ImportsPage />
+                    <Route path=path!("/import/:id") view=ImportPage />
                     <Route path=path!("/plans") view=PlansPage />
                     <Route path=path!("/plans/:id") view=PlanPage />
                     <Route path=path!("/authorizations") view=AuthorizationsPage />

@@ -1,19 +1,27 @@
 //! Pages, dialogs and their server functions, rendered on the server and hydrated in the browser.
 
 #[macro_use]
-mod words;
+pub mod words;
 
 pub mod app;
+mod attention;
 mod authorizations;
 mod charges;
 mod components;
 mod events;
+#[cfg(feature = "ssr")]
+pub mod export;
+mod imports;
 mod invitations;
 mod live;
+mod overview;
+#[cfg(feature = "ssr")]
+pub mod pay;
 mod place;
 mod plans;
 mod pricing;
 pub mod protocol;
+mod search;
 #[cfg(feature = "ssr")]
 pub mod server;
 mod shell;

@@ -20,6 +20,8 @@ use crate::domain::{
 pub struct Boot {
     pub language: Language,
     pub environment: Option<Environment>,
+    pub origin: String,
+    pub merchant: Option<String>,
     pub signed_in: Option<(Staff, Pulse)>,
     pub flash: Option<Flash>,
 }
@@ -57,6 +59,9 @@ pub enum Notice {
     PriceChangeCancelled,
     OneOffSet,
     ModeDeclared,
+    LinkRevoked,
+    ItemClosed,
+    ItemReopened,
     NothingChanged,
     InvitationLinked,
     CancellationRequested,

@@ -37,12 +37,15 @@ pub fn visitor() -> Result<Visitor, Problem> {
 
 /// The first line of a server function: the caller, who must have at least this role.
 pub fn caller(role: Role) -> Result<(Panel, Staff), Problem> {
-    let Visitor { panel, staff, .. } = visitor()?;
-    let staff = staff.ok_or(Problem::SignedOut)?;
-    if staff.role >= role { Ok((panel, staff)) } else { Err(Problem::Forbidden) }
+    visitor()?.with_role(role)
 }
 
 impl Visitor {
+    pub fn with_role(self, role: Role) -> Result<(Panel, Staff), Problem> {
+        let staff = self.staff.ok_or(Problem::SignedOut)?;
+        if staff.role >= role { Ok((self.panel, staff)) } else { Err(Problem::Forbidden) }
+    }
+
     /// Under a new id, so that a cookie planted beforehand is worth nothing.
     pub async fn start_session(&self, staff: &Staff) -> Result<(), Problem> {
         self.session.cycle_id().await.map_err(|_| Problem::Internal)?;

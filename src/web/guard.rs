@@ -53,7 +53,7 @@ pub async fn admit(
         (Some(_), "/login") => return Err(Redirect::to("/").into_response()),
         (Some(_), _) => {}
     }
-    if !is_call(uri.path()) {
+    if request.method().is_safe() && !uri.path().starts_with("/export/") {
         let language = language::of(request.headers());
         let boot =
             boot(&panel, &session, staff.clone()).await.map_err(|problem| refusal(&problem))?;
@@ -88,7 +88,15 @@ async fn boot(panel: &Panel, session: &Session, staff: Option<Staff>) -> Result<
         Some(staff) => Some((staff, sync::pulse(panel).await?)),
         None => None,
     };
-    Ok(Boot { environment: Some(panel.environment), signed_in, flash, ..Boot::default() })
+    let site = &panel.site;
+    Ok(Boot {
+        origin: site.origin.clone(),
+        merchant: site.merchant.clone(),
+        environment: Some(panel.site.environment),
+        signed_in,
+        flash,
+        ..Boot::default()
+    })
 }
 
 pub fn session_failure(error: tower_sessions::session::Error) -> Problem {

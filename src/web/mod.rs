@@ -1,9 +1,11 @@
 //! The HTTP side: the router, and the layers that every request passes.
 
 mod assets;
+mod files;
 mod forms;
 mod guard;
 mod language;
+mod pay;
 mod sessions;
 mod webhooks;
 
@@ -11,17 +13,16 @@ use std::net::SocketAddr;
 
 use axum::{
     Router,
-    extract::Request,
+    extract::{DefaultBodyLimit, Request},
     http::{HeaderValue, header},
     middleware::{Next, from_fn, from_fn_with_state},
-    response::{Redirect, Response},
+    response::Response,
     routing::{get, post},
 };
 use leptos::config::LeptosOptions;
 use leptos_axum::{LeptosRoutes, generate_route_list};
 use tokio::net::TcpListener;
 use tower_http::{catch_panic::CatchPanicLayer, csrf::CsrfLayer};
-use url::Url;
 
 use crate::{
     domain::problem::Problem,
@@ -30,34 +31,39 @@ use crate::{
     workflows::Panel,
 };
 
-pub fn router(panel: &Panel, public_url: Option<&Url>) -> anyhow::Result<Router> {
+pub fn router(panel: &Panel) -> anyhow::Result<Router> {
     let options = LeptosOptions::builder().output_name("cadencia").build();
     let page = {
         let options = options.clone();
         move || document(options.clone())
     };
     // A proxy may rewrite `Host`, which an old browser's `Origin` is compared with.
-    let mut cross_site = CsrfLayer::new();
-    if let Some(url) = public_url {
-        cross_site = cross_site.add_trusted_origin(url.origin().ascii_serialization())?;
-    }
-    let is_https = public_url.is_some_and(|url| url.scheme() == "https");
+    let cross_site = CsrfLayer::new()
+        .add_trusted_origin(&panel.site.origin)?
+        .with_rejection_response(|_| forms::refusal(&Problem::CrossSite));
+    let is_https = panel.site.origin.starts_with("https:");
 
     // Layers run from the last to the first.
     let staff_side = Router::new()
-        .route("/", get(Redirect::to("/plans")))
+        .route("/export/{file}", get(files::export))
+        .route(
+            "/import/upload",
+            post(files::upload).layer(DefaultBodyLimit::max(files::MAX_UPLOAD_BYTES)),
+        )
         .leptos_routes(&options, generate_route_list(App), page)
         .with_state(options)
         .layer(from_fn_with_state(panel.clone(), guard::admit))
         .layer(from_fn(forms::adapt))
-        .layer(sessions::layer(panel.store.clone(), is_https))
-        .layer(cross_site.with_rejection_response(|_| forms::refusal(&Problem::CrossSite)));
+        .layer(sessions::layer(panel.store.clone(), is_https));
     Ok(Router::new()
         .route("/assets/{version}/{*name}", get(assets::serve))
         .route("/language", get(language::switch))
+        .route("/pay/{token}", get(pay::page).post(pay::renew))
+        .route("/pay/{token}/stage", get(pay::stage))
         .route(WEBHOOK_PATH, post(webhooks::paymee))
         .with_state(panel.clone())
         .merge(staff_side)
+        .layer(cross_site)
         .layer(CatchPanicLayer::custom(|_| forms::refusal(&Problem::Internal)))
         .layer(from_fn(add_safety_headers)))
 }

@@ -9,7 +9,7 @@ use tokio::{
 };
 
 use super::{
-    Panel, Result, events, jobs,
+    Panel, Result, events, imports, jobs,
     sync::{self, Haste},
 };
 
@@ -25,6 +25,7 @@ pub fn start(panel: &Panel) -> JoinSet<()> {
     loops.spawn(take_events(panel.clone()));
     loops.spawn(look_when_wanted(panel.clone()));
     loops.spawn(run_jobs(panel.clone()));
+    loops.spawn(run_imports(panel.clone()));
     loops
 }
 
@@ -66,6 +67,13 @@ async fn run_jobs(panel: Panel) {
         panel.alarms.jobs_due.notified().await;
         report("a job", jobs::run(&panel, Haste::Usual).await);
         sleep(WATCH_INTERVAL).await;
+    }
+}
+
+async fn run_imports(panel: Panel) {
+    loop {
+        report("an import", imports::run_all(&panel).await);
+        pause(&panel.alarms.import_started).await;
     }
 }
 

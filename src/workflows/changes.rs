@@ -37,12 +37,21 @@ where
     let typed = form.clone().without(&[Field::Back]);
     let origin = Origin {
         user: staff.id,
-        form_key: secrets::digest(&format!("{}:{key}", staff.id)),
+        form_key: form_key(staff, key),
         form_digest: secrets::digest(&serde_json::json!(typed).to_string()),
         topic,
     };
     let request = Request { panel: panel.clone(), form: typed, origin };
     panel.changes.spawn(run(request, work)).await.map_err(|_| Problem::Internal)?
+}
+
+fn form_key(staff: &Staff, key: &str) -> String {
+    secrets::digest(&format!("{}:{key}", staff.id))
+}
+
+/// Whether this form was carried out, or may have been.
+pub async fn was_sent(panel: &Panel, staff: &Staff, form: &Form) -> Result<bool> {
+    Ok(panel.store.change_by_form(&form_key(staff, form.text(Field::Key))).await?.is_some())
 }
 
 async fn run<F>(request: Request, work: impl FnOnce(Request) -> F) -> Result<Change>

@@ -12,7 +12,7 @@ use crate::domain::{
     authorization::AuthorizationState as State,
     form::{Fault, Field, Form},
     handover::{self, Handover, Step},
-    ids::AuthorizationId,
+    ids::{AuthorizationId, InvitationId},
     invitation::InvitationTerms,
     problem::Problem,
 };
@@ -27,6 +27,7 @@ pub(super) async fn fit_invitation(
     panel: &Panel,
     id_rec: &str,
     terms: &mut InvitationTerms,
+    renews: Option<InvitationId>,
 ) -> Result<AuthorizationId> {
     sync::new_charges(panel).await?;
     let old = Situation::of(&panel.store, authorizations::refresh(panel, id_rec).await?).await?;
@@ -38,7 +39,7 @@ pub(super) async fn fit_invitation(
         .store
         .handover_from(old.authorization.id)
         .await?
-        .is_some_and(|earlier| earlier.is_under_way())
+        .is_some_and(|earlier| earlier.is_under_way() && Some(earlier.invitation_id) != renews)
     {
         return Err(Problem::AlreadyBeingReplaced);
     }

@@ -5,7 +5,9 @@ use rand::seq::IndexedRandom;
 use super::{
     Panel, Result,
     changes::{Request, once},
-    handovers, linking, merge, sync,
+    handovers, linking, merge,
+    secrets::random_token,
+    sync,
 };
 use crate::domain::{
     authorization::{AuthorizationFact, AuthorizationState, Witness},
@@ -22,22 +24,50 @@ use crate::domain::{
 /// The QR code does not wait longer than this for its authorization to be found.
 const FIRST_LOOK: Duration = Duration::from_secs(3);
 
-pub async fn invite(panel: &Panel, staff: &Staff, form: &Form) -> Result<Invitation> {
+/// Why a checkout is being made.
+pub enum Occasion {
+    Form,
+    Import,
+    /// For the link of this invitation, whose code is spent.
+    Renewal(Box<Invitation>),
+}
+
+pub async fn invite(
+    panel: &Panel,
+    staff: &Staff,
+    form: &Form,
+    occasion: Occasion,
+) -> Result<Invitation> {
     let plan = panel.store.plan_by_provider_id(form.text(Field::Plan)).await?;
     let today = panel.clock.today();
     let terms = InvitationTerms::from_form(form, plan.as_ref(), today, new_reference(today))?;
     let plan = plan.ok_or(Problem::NotFound)?;
-    let topic = format!("invite:{}", terms.payer_document.as_str());
-    let change = once(panel, staff, form, topic, |request| check_out(request, plan, terms)).await?;
+    let change = once(panel, staff, form, topic(&terms), |request| {
+        check_out(request, plan, terms, occasion)
+    })
+    .await?;
     panel.store.invitation_of_change(change.id).await?.ok_or(Problem::Internal)
 }
 
-async fn check_out(request: Request, plan: Plan, mut terms: InvitationTerms) -> Result<ChangeId> {
+pub(super) fn topic(terms: &InvitationTerms) -> String {
+    format!("invite:{}", terms.payer_document.as_str())
+}
+
+pub(super) async fn check_out(
+    request: Request,
+    plan: Plan,
+    mut terms: InvitationTerms,
+    occasion: Occasion,
+) -> Result<ChangeId> {
     let panel = &request.panel;
+    let spent = if let Occasion::Renewal(spent) = &occasion { Some(spent) } else { None };
     check_quote(&request.form, &plan)?;
     let replaced = match request.form.text(Field::Replaces) {
         "" => None,
-        id_rec => Some(handovers::fit_invitation(panel, id_rec, &mut terms).await?),
+        id_rec => Some(
+            handovers::fit_invitation(panel, id_rec, &mut terms, spent.map(|spent| spent.id))
+                .await?,
+        ),
     };
     let now = panel.clock.now();
     let mut tx = panel.store.write().await?;
@@ -52,10 +82,25 @@ async fn check_out(request: Request, plan: Plan, mut terms: InvitationTerms) -> 
     }
     let placeholder = tx.add_authorization(None).await?;
     let subject = Subject { authorization_id: Some(placeholder), ..Subject::default() };
-    let intent = Intent::Invite { reference: terms.reference.clone() };
+    let reference = terms.reference.clone();
+    let (intent, token, renewal) = match spent {
+        Some(spent) => (
+            Intent::RenewInvitation { reference },
+            spent.token.clone().ok_or(Problem::NotFound)?,
+            spent.renewal + 1,
+        ),
+        None => (Intent::Invite { reference }, random_token(), 0),
+    };
     let change = tx.add_change(&request.origin, subject, &intent, now).await?;
     let expires_at = now.plus(Duration::from_mins(terms.validity_minutes.unsigned_abs()));
-    let id = tx.add_invitation((change, plan.id, placeholder), &terms, (now, expires_at)).await?;
+    let id = tx
+        .add_invitation(
+            (change, plan.id, placeholder),
+            &terms,
+            (now, expires_at),
+            (&token, renewal),
+        )
+        .await?;
     if let Some(old) = replaced {
         tx.add_handover(id, old).await?;
     }
@@ -77,8 +122,10 @@ async fn check_out(request: Request, plan: Plan, mut terms: InvitationTerms) -> 
     tx.commit().await?;
 
     // Looking now, before this payer can be invited again, keeps two like invitations apart.
-    // If it fails, the next sync looks instead.
-    let _ = tokio::time::timeout(FIRST_LOOK, sync::recent_authorizations(panel)).await;
+    // If it fails, the next sync looks instead. An import looks once for many rows.
+    if !matches!(occasion, Occasion::Import) {
+        let _ = tokio::time::timeout(FIRST_LOOK, sync::recent_authorizations(panel)).await;
+    }
     Ok(change)
 }
 

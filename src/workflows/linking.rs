@@ -1,6 +1,6 @@
 //! Ties invitations to their authorizations. The checkout's answer usually names none.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, HashMap};
 
 use super::merge;
 use crate::{
@@ -10,29 +10,38 @@ use crate::{
         invitation::{Invitation, Link},
         time::Moment,
     },
-    store::{Result, Tx, invitations::Fit},
+    store::{Result, Tx},
 };
 
 /// Links each invitation that exactly one authorization fits, if that one fits no other. The rest
 /// wait for an event or for staff.
 pub async fn by_matching(tx: &mut Tx, now: Moment) -> Result<()> {
     let fits = tx.fits().await?;
-    let mut best: BTreeMap<InvitationId, Vec<AuthorizationId>> = BTreeMap::new();
+    let mut strongest_for_invitation: HashMap<InvitationId, i64> = HashMap::new();
+    let mut strongest_for_authorization: HashMap<AuthorizationId, i64> = HashMap::new();
     for fit in &fits {
-        let outdoes = |other: &Fit| {
-            other.strength > fit.strength
-                && (other.invitation == fit.invitation || other.authorization == fit.authorization)
-        };
-        if !fits.iter().any(outdoes) {
+        for strongest in [
+            strongest_for_invitation.entry(fit.invitation).or_default(),
+            strongest_for_authorization.entry(fit.authorization).or_default(),
+        ] {
+            *strongest = fit.strength.max(*strongest);
+        }
+    }
+    let mut best: BTreeMap<InvitationId, Vec<AuthorizationId>> = BTreeMap::new();
+    let mut claims: HashMap<AuthorizationId, usize> = HashMap::new();
+    for fit in &fits {
+        if fit.strength
+            >= strongest_for_invitation[&fit.invitation]
+                .max(strongest_for_authorization[&fit.authorization])
+        {
             best.entry(fit.invitation).or_default().push(fit.authorization);
+            *claims.entry(fit.authorization).or_default() += 1;
         }
     }
     let mut undecided: Vec<InvitationId> = Vec::new();
     for (id, candidates) in &best {
-        let is_contested =
-            |a: &AuthorizationId| best.values().filter(|c| c.contains(a)).count() > 1;
         match candidates[..] {
-            [only] if !is_contested(&only) => {
+            [only] if claims[&only] == 1 => {
                 let invitation = tx.invitation(*id).await?;
                 attach(tx, &invitation, only, Link::Match).await?;
             }

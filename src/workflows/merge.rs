@@ -98,6 +98,9 @@ pub async fn rebuild_charges(tx: &mut Tx, id: AuthorizationId) -> Result<()> {
         .iter()
         .filter(|c| c.cycle.is_some() && c.reason_code.as_deref() != Some(WRONG_FIXED_AMOUNT));
     let prices: BTreeSet<Money> = cycles.filter_map(|charge| charge.amount).collect();
-    let proven = prices.len() > 1 && knowledge.particulars.calendar().is_some();
-    tx.set_history_mode(id, proven.then_some(Mode::Variable)).await
+    let calendar = knowledge.particulars.calendar();
+    let proven = prices.len() > 1 && calendar.is_some();
+    let last_charged = charges.iter().filter_map(|charge| charge.cycle).max();
+    let next_cycle = calendar.zip(last_charged).map(|(calendar, last)| calendar.next_start(last));
+    tx.save_billing(id, proven.then_some(Mode::Variable), next_cycle).await
 }

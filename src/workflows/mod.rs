@@ -1,12 +1,14 @@
 //! What the panel does. Each workflow joins the provider and the store under the domain's rules.
 
 pub mod accounts;
+pub mod attention;
 pub mod authorizations;
 pub mod background;
 mod changes;
 pub mod charges;
 pub mod events;
 pub mod handovers;
+pub mod imports;
 pub mod invitations;
 pub mod jobs;
 mod linking;
@@ -15,6 +17,8 @@ mod merge;
 pub mod modes;
 pub mod one_offs;
 pub mod outlook;
+pub mod overview;
+pub mod payer_links;
 pub mod plans;
 pub mod price_changes;
 mod price_check;
@@ -24,7 +28,7 @@ mod settle;
 pub mod sync;
 pub mod timeline;
 
-use std::sync::Arc;
+use std::sync::{Arc, Mutex};
 
 use tokio::sync::Notify;
 use tokio_util::task::TaskTracker;
@@ -43,11 +47,26 @@ pub struct Panel {
     pub store: Store,
     pub provider: Arc<PayMee>,
     pub clock: Clock,
-    pub environment: Environment,
+    pub site: Arc<Site>,
+    attention_count: Arc<Mutex<Option<(CountVersion, i64)>>>,
     locks: Arc<locks::Locks>,
     alarms: Arc<Alarms>,
     /// Changes in flight, which outlive the request that asked for them.
     changes: TaskTracker,
+}
+
+/// The revision and the period of time for which a count holds.
+type CountVersion = (i64, i64);
+
+/// What the settings say of this installation.
+#[derive(Debug, Clone)]
+pub struct Site {
+    pub environment: Environment,
+    /// Like `https://panel.example.com`: the public URL, or else the address listened on.
+    pub origin: String,
+    pub has_public_url: bool,
+    /// What payers know the merchant as.
+    pub merchant: Option<String>,
 }
 
 /// Ways to wake the background loops before their time.
@@ -57,15 +76,17 @@ struct Alarms {
     look_wanted: Notify,
     full_pass_due: Notify,
     jobs_due: Notify,
+    import_started: Notify,
 }
 
 impl Panel {
-    pub fn new(store: Store, provider: PayMee, clock: Clock, environment: Environment) -> Self {
+    pub fn new(store: Store, provider: PayMee, clock: Clock, site: Site) -> Self {
         Self {
             store,
             provider: Arc::new(provider),
             clock,
-            environment,
+            site: Arc::new(site),
+            attention_count: Arc::default(),
             locks: Arc::default(),
             alarms: Arc::default(),
             changes: TaskTracker::new(),

@@ -63,7 +63,7 @@ async fn check(
     if let (Some(cycle), Some(calendar)) =
         (charge.standing.cycle, authorization.particulars.calendar())
     {
-        let next = calendar.start_of(calendar.cycle_of(cycle).map_or(0, |number| number + 1));
+        let next = calendar.next_start(cycle);
         let used_until = one_offs.last().filter(|_| verdict.uses_one_offs).map(|last| last.set_at);
         tx.pass_one_offs(id, (cycle, next), used_until).await?;
     }

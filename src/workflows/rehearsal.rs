@@ -10,7 +10,7 @@ use crate::domain::{
 };
 
 pub async fn act_as_payer(panel: &Panel, form: &Form) -> Result<()> {
-    if !panel.environment.lets_staff_act_as_payer() {
+    if !panel.site.environment.lets_staff_act_as_payer() {
         return Err(Problem::Forbidden);
     }
     let act = form.read(Field::Choice, |code| PayerAct::from_code(code).ok_or(Fault::Choice))?;
@@ -24,7 +24,7 @@ pub async fn act_as_payer(panel: &Panel, form: &Form) -> Result<()> {
 
 /// The demo's simulator runs on the panel's clock, and bills the days that it finds have passed.
 pub async fn advance_date(panel: &Panel, form: &Form) -> Result<()> {
-    if panel.environment != Environment::Demo {
+    if panel.site.environment != Environment::Demo {
         return Err(Problem::Forbidden);
     }
     let days = form.read(Field::Choice, whole_number(1, 31))?;

@@ -61,7 +61,13 @@ pub async fn topic(panel: &Panel, name: &str, asker: Asker) -> Result<bool> {
 }
 
 fn is_harmless_twice(intent: &Intent) -> bool {
-    !matches!(intent, Intent::CreatePlan { .. } | Intent::Invite { .. } | Intent::Refund { .. })
+    !matches!(
+        intent,
+        Intent::CreatePlan { .. }
+            | Intent::Invite { .. }
+            | Intent::RenewInvitation { .. }
+            | Intent::Refund { .. }
+    )
 }
 
 async fn record(panel: &Panel, change: &Change, outcome: Outcome) -> Result<()> {
@@ -94,10 +100,16 @@ async fn look(panel: &Panel, change: &Change) -> Result<Evidence> {
             let plan = panel.store.plan(change.subject.plan_id.ok_or(Problem::Internal)?).await?;
             plan.is_some_and(|plan| edit.changes_from(&plan.terms).is_empty())
         }
-        Intent::Invite { .. } => return look_for_invitation(panel, change).await,
+        Intent::Invite { .. } | Intent::RenewInvitation { .. } => {
+            return look_for_invitation(panel, change).await;
+        }
         Intent::SetOneOff { .. } => return Ok(Evidence::Unobtainable),
         // These never leave the panel, so they are never in doubt.
-        Intent::LinkInvitation { .. }
+        Intent::RevokeLink { .. }
+        | Intent::CloseItem { .. }
+        | Intent::ReopenItem { .. }
+        | Intent::Import { .. }
+        | Intent::LinkInvitation { .. }
         | Intent::DeclareMode { .. }
         | Intent::SchedulePrice { .. }
         | Intent::CancelScheduledPrice { .. } => false,

@@ -4,7 +4,7 @@ use super::load_authorizations;
 use crate::{
     domain::{
         authorization::{Authorization, AuthorizationState},
-        listing::Listing,
+        listing::{Listing, Paging},
         pricing::Mode,
         staff::Role,
         time::Moment,
@@ -34,7 +34,12 @@ pub fn AuthorizationsPage() -> impl IntoView {
     };
     view! {
         <TabTitle text=title />
-        <Heading title about>{declare} <NewRecurrenceLink /></Heading>
+        <Heading title about>
+            {declare}
+            {may(Role::Operator).then(|| view! { <a class="button" href="/import">{icon(icons::LuUpload)} {t("Importar", "Import")}</a> })}
+            <ExportLink list="authorizations" />
+            <NewRecurrenceLink />
+        </Heading>
         <div class="filters">
             <SearchFilter label=t("Filtrar autorizações", "Filter authorizations") placeholder=t("Pagador, documento ou ID", "Payer, document or id") />
             {state_filter()}
@@ -46,6 +51,8 @@ pub fn AuthorizationsPage() -> impl IntoView {
             <LinkedFilter label=t("Autorizado acima de", "Authorized above") name="above" />
             <LinkedFilter label=t("Com cobrança agendada", "With a scheduled charge") name="scheduled" />
             <LinkedFilter label=t("Com valor avulso", "With a one-off amount") name="one_off" />
+            <LinkedFilter label=t("Novas desde", "New since") name="started" />
+            <LinkedFilter label=t("Canceladas desde", "Cancelled since") name="left" />
         </div>
         {loaded(authorizations, table)}
     }
@@ -69,6 +76,10 @@ pub fn table(Listing { rows, paging }: Listing<Authorization>) -> AnyView {
                 .into_any()
         });
     }
+    rows_table(rows, Some(paging))
+}
+
+pub fn rows_table(rows: Vec<Authorization>, paging: Option<Paging>) -> AnyView {
     let head = view! {
         {sortable(t("Pagador", "Payer"), "name", "")}
         <th class="wide">{t("Plano", "Plan")}</th>

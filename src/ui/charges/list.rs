@@ -7,7 +7,7 @@ use super::{
 use crate::{
     domain::{
         charge::{Charge, ChargeState, ChargeTotal},
-        listing::Listing,
+        listing::{Listing, Paging},
         money::Money,
         reasons::Context,
     },
@@ -40,7 +40,7 @@ pub fn ChargesPage() -> impl IntoView {
     };
     view! {
         <TabTitle text=title />
-        <Heading title about />
+        <Heading title about><ExportLink list="charges" /></Heading>
         <div class="filters">
             <SearchFilter label=t("Filtrar cobranças", "Filter charges") placeholder=t("Pagador, documento ou ID", "Payer, document or id") />
             <ChoiceFilter label=t("Situação", "State") name="state" choices=choices!(ChargeState) />
@@ -48,6 +48,8 @@ pub fn ChargesPage() -> impl IntoView {
             {plan_filter()}
             {when_loaded(codes, reason_filter)}
             <LinkedFilter label=t("Valor diferente do previsto", "Unexpected amount") name="flagged" />
+            <LinkedFilter label=t("Já tentadas", "Already tried") name="attempted" />
+            <LinkedFilter label=t("Falharam na primeira tentativa", "Failed at first") name="failed_first" />
         </div>
         {loaded(charges, table)}
     }
@@ -58,6 +60,14 @@ fn table((Listing { rows, paging }, mut totals): (Listing<Charge>, Vec<ChargeTot
         return no_rows(none_yet);
     }
     totals.sort_by_key(|total| (total.state != ChargeState::Paid, total.state));
+    view! {
+        <ul class="totals" aria-label=t("Totais do filtro", "Totals for the filter")>{totals.into_iter().map(total).collect_view()}</ul>
+        {rows_table(rows, Some(paging))}
+    }
+    .into_any()
+}
+
+pub fn rows_table(rows: Vec<Charge>, paging: Option<Paging>) -> AnyView {
     let head = view! {
         {sortable(t("Pagador", "Payer"), "name", "")}
         {sortable(t("Vencimento", "Due"), "due", "wide")}
@@ -79,11 +89,8 @@ fn table((Listing { rows, paging }, mut totals): (Listing<Charge>, Vec<ChargeTot
         }
         .into_any()
     };
-    view! {
-        <ul class="totals" aria-label=t("Totais do filtro", "Totals for the filter")>{totals.into_iter().map(total).collect_view()}</ul>
-        <Table head=head.into_any() rows=rows.into_iter().map(row).collect() paging />
-    }
-    .into_any()
+    view! { <Table head=head.into_any() rows=rows.into_iter().map(row).collect() paging /> }
+        .into_any()
 }
 
 fn total(total: ChargeTotal) -> AnyView {

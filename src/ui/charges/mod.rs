@@ -4,7 +4,7 @@ mod list;
 mod page;
 
 pub use dialogs::{cancel_dialog, refund_dialog};
-pub use list::{ChargesPage, own_table};
+pub use list::{ChargesPage, own_table, rows_table};
 pub use page::ChargePage;
 
 use crate::domain::{

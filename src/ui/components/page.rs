@@ -79,7 +79,7 @@ pub fn NotFound() -> impl IntoView {
         <div class="empty">
             <h1>{title}</h1>
             <p>{t("Confira o endereço, ou volte ao início.", "Check the address, or go back to the start.")}</p>
-            <a class="button" href="/" rel="external">{t("Ir para o início", "Go to the start")}</a>
+            <a class="button" href="/">{t("Ir para o início", "Go to the start")}</a>
         </div>
     }
 }

@@ -2,8 +2,12 @@ use leptos::prelude::*;
 
 use super::{Empty, icon, icons};
 use crate::{
-    domain::listing::{PAGE_SIZE, Paging, sort_of},
+    domain::{
+        listing::{PAGE_SIZE, Paging, sort_of},
+        staff::Role,
+    },
     ui::{
+        app::may,
         live::Live,
         place::Place,
         words::{number, t},
@@ -35,7 +39,7 @@ pub fn sortable(name: &'static str, column: &'static str, class: &'static str) -
 pub fn Table(
     head: AnyView,
     rows: Vec<AnyView>,
-    #[prop(optional)] paging: Option<Paging>,
+    #[prop(optional_no_strip)] paging: Option<Paging>,
 ) -> impl IntoView {
     view! {
         <div class="table">
@@ -66,6 +70,14 @@ fn pager(paging: Paging) -> AnyView {
         </nav>
     }
     .into_any()
+}
+
+/// Downloads the list under its present filter.
+#[component]
+pub fn ExportLink(list: &'static str) -> impl IntoView {
+    let query = Place::current().query;
+    let href = move || query.get().without(&["page"]).on(&format!("/export/{list}.csv"));
+    may(Role::Operator).then(|| view! { <a class="button" href=href download>{icon(icons::LuDownload)} {t("Exportar", "Export")}</a> })
 }
 
 /// Why a list is empty: its filters, a first sync still to finish, or else `nothing_yet`.

@@ -74,8 +74,37 @@ fn charge_step(step: Step) -> (Tone, AnyView) {
     (tone, words.into_any())
 }
 
-fn staff_action(change: Change) -> AnyView {
-    let (did, details): (String, Vec<String>) = match change.intent {
+/// What someone did, as the rest of a sentence that starts with their name, and its details.
+pub fn deed(intent: Intent) -> (String, Vec<String>) {
+    match intent {
+        Intent::RenewInvitation { .. } => (
+            t(
+                "gerou um novo QR Code a pedido do pagador",
+                "made a new QR code at the payer's request",
+            )
+            .into(),
+            vec![],
+        ),
+        Intent::RevokeLink { reference } => (
+            tf!(
+                "revogou o link do convite {reference}",
+                "revoked the link of invitation {reference}"
+            ),
+            vec![],
+        ),
+        Intent::CloseItem { note, .. } => {
+            (t("encerrou uma pendência", "closed a worklist item").into(), vec![note])
+        }
+        Intent::ReopenItem { key } => {
+            (t("reabriu uma pendência", "reopened a worklist item").into(), vec![key])
+        }
+        Intent::Import { file_name, rows, start: true } => (
+            tf!("confirmou a importação de {rows} linhas", "confirmed an import of {rows} rows"),
+            vec![file_name],
+        ),
+        Intent::Import { file_name, .. } => {
+            (t("interrompeu uma importação", "stopped an import").into(), vec![file_name])
+        }
         Intent::CreatePlan { terms, .. } => {
             (tf!("criou o plano a {}", "created the plan at {}", or_dash(terms.amount)), vec![])
         }
@@ -124,7 +153,11 @@ fn staff_action(change: Change) -> AnyView {
         Intent::Refund { amount, reason, .. } => {
             (tf!("pediu um estorno de {amount}", "asked for a refund of {amount}"), vec![reason])
         }
-    };
+    }
+}
+
+fn staff_action(change: Change) -> AnyView {
+    let (did, details) = deed(change.intent);
     let outcome = match change.outcome {
         Outcome::Done => None,
         Outcome::Unknown | Outcome::Unverifiable => {

@@ -59,7 +59,7 @@ pub fn EventsPage() -> impl IntoView {
     let title = t("Eventos", "Events");
     view! {
         <TabTitle text=title />
-        <Heading title about=t("Os webhooks que a PayMee enviou, como chegaram.", "The webhooks that PayMee sent, as they came.") />
+        <Heading title about=t("Os webhooks que a PayMee enviou, como chegaram.", "The webhooks that PayMee sent, as they came.")><ExportLink list="events" /></Heading>
         <div class="filters">
             <SearchFilter label=t("Filtrar eventos", "Filter events") placeholder="idRec" />
             <ChoiceFilter label=t("Tipo", "Kind") name="kind" choices=choices!(EventKind) />
@@ -98,7 +98,7 @@ fn table(Listing { rows, paging }: Listing<Event>) -> AnyView {
         }
         .into_any()
     };
-    view! { <Table head=head.into_any() rows=rows.into_iter().map(row).collect() paging /> }
+    view! { <Table head=head.into_any() rows=rows.into_iter().map(row).collect() paging=Some(paging) /> }
         .into_any()
 }
 

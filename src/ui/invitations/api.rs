@@ -13,7 +13,7 @@ use crate::{
 use crate::{
     domain::{authorization::AuthorizationState, ids::InvitationId, staff::Role, tax_id::TaxId},
     ui::{place::with_dialog, protocol::Notice, server::caller},
-    workflows::{invitations, rehearsal},
+    workflows::{invitations, payer_links, rehearsal},
 };
 
 #[derive(Debug, Clone, PartialEq, Eq, Serialize, Deserialize)]
@@ -53,7 +53,8 @@ pub async fn is_enrolled(plan: String, document: String) -> Result<bool, Problem
 #[server(endpoint = "invitations/create")]
 pub async fn invite(form: Form) -> Result<Done, Problem> {
     let (panel, staff) = caller(Role::Operator)?;
-    let invitation = invitations::invite(&panel, &staff, &form).await?;
+    let invitation =
+        invitations::invite(&panel, &staff, &form, invitations::Occasion::Form).await?;
     Ok(Done::to(with_dialog(&Done::back(&form).to, "invitation", &invitation.id.to_string())))
 }
 
@@ -62,6 +63,13 @@ pub async fn link_invitation(form: Form) -> Result<Done, Problem> {
     let (panel, staff) = caller(Role::Operator)?;
     invitations::link(&panel, &staff, &form).await?;
     Ok(Done::back(&form).saying(Notice::InvitationLinked))
+}
+
+#[server(endpoint = "invitations/revoke-link")]
+pub async fn revoke_link(form: Form) -> Result<Done, Problem> {
+    let (panel, staff) = caller(Role::Operator)?;
+    payer_links::revoke(&panel, &staff, &form).await?;
+    Ok(Done::back(&form).saying(Notice::LinkRevoked))
 }
 
 #[server(endpoint = "sandbox/act-as-payer")]

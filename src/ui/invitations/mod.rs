@@ -1,8 +1,8 @@
 mod api;
 mod new;
-mod qr;
+pub mod qr;
 mod show;
-mod summary;
+pub mod summary;
 
 pub use new::{NewRecurrenceLink, new_dialog, reprice_dialog};
 pub use show::{dialog, payer_buttons};

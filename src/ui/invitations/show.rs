@@ -3,7 +3,7 @@
 use leptos::prelude::*;
 
 use super::{
-    api::{ActAsPayer, InvitationView, LinkInvitation, load_invitation},
+    api::{ActAsPayer, InvitationView, LinkInvitation, RevokeLink, load_invitation},
     summary::summary,
 };
 use crate::{
@@ -61,6 +61,7 @@ fn content(
         <div class="dialog-body fields">
             <div class=format!("note {}", tone.class()) role="status"><strong>{headline}</strong> {explanation}</div>
             {code}
+            {payer_link(&invitation, &here)}
             {(!candidates.is_empty()).then(|| choose_among(&invitation, candidates, &here))}
             <dl class="facts">
                 {fact(t("Pagador", "Payer"), noted(terms.payer_name, Some(terms.payer_document.to_string())))}
@@ -80,6 +81,34 @@ fn content(
         </div>
     }
     .into_any()
+}
+
+fn payer_link(invitation: &Invitation, here: &str) -> Option<AnyView> {
+    if !may(Role::Operator) {
+        return None;
+    }
+    let Some(token) = &invitation.token else {
+        return Some(note(
+            Tone::Plain,
+            t(
+                "O link do pagador foi revogado. Um QR Code já enviado vale até expirar.",
+                "The payer's link was revoked. A QR code already sent is valid until it expires.",
+            ),
+        ));
+    };
+    let revoke = FormState::new::<RevokeLink>(
+        Form::default().with(Field::Id, invitation.id).with(Field::Back, here),
+    );
+    let view = view! {
+        <div class="summary link">
+            <div>
+                <small>{t("Link do pagador: vale mesmo depois que o QR Code expirar", "The payer's link, which outlives the QR code")}</small>
+                <Copyable text=Page::current().payer_link(token) what="link" />
+            </div>
+            <ActionButton form=revoke class="button small">{t("Revogar link", "Revoke link")}</ActionButton>
+        </div>
+    };
+    Some(view.into_any())
 }
 
 fn standing(invitation: &Invitation, has_code: bool) -> (Tone, &'static str, String) {
@@ -102,8 +131,8 @@ fn standing(invitation: &Invitation, has_code: bool) -> (Tone, &'static str, Str
             Tone::Warning,
             t("O QR Code não chegou", "The QR code never arrived"),
             t(
-                "A PayMee criou o pedido, mas a resposta se perdeu. Ninguém tem o código, e ele vai expirar sozinho: faça um novo convite.",
-                "PayMee created the request, but its answer was lost. Nobody has the code, and it will expire by itself: make a new invitation.",
+                "A PayMee criou o pedido, mas a resposta se perdeu. Ninguém tem o código, e ele vai expirar sozinho. Pelo link abaixo, o pagador gera outro.",
+                "PayMee created the request, but its answer was lost. Nobody has the code, and it will expire by itself. With the link below, the payer can get another.",
             ),
         ),
         State::Waiting | State::Approving | State::Expired => (

@@ -15,6 +15,14 @@ use crate::{
 const CHARGES_SHOWN: usize = 3;
 
 pub fn summary(offer: &Offer, plan_amount: Option<Money>) -> AnyView {
+    terms(
+        t("O pagador autoriza no banco", "The payer authorizes at their bank"),
+        offer,
+        plan_amount,
+    )
+}
+
+pub fn terms(heading: &'static str, offer: &Offer, plan_amount: Option<Money>) -> AnyView {
     let (amount, every) = (offer.amount, every(offer.frequency));
     let until =
         offer.last_date.map(|last| tf!(", até {last}", ", until {last}")).unwrap_or_default();
@@ -38,7 +46,7 @@ pub fn summary(offer: &Offer, plan_amount: Option<Money>) -> AnyView {
     };
     view! {
         <div class="summary accent">
-            <small>{t("O pagador autoriza no banco", "The payer authorizes at their bank")}</small>
+            <small>{heading}</small>
             <strong>{terms}</strong>
             {offer.first_payment.map(|fee| view! { <small>{tf!("{fee} de adesão, pagos ao autorizar", "{fee} as a first payment, on authorizing")}</small> })}
             <small>{tf!("{price} em {}{why}", "{price} on {}{why}", list(&days))}</small>

@@ -29,6 +29,7 @@ pub fn PlansPage() -> impl IntoView {
     view! {
         <TabTitle text=title />
         <Heading title about>
+            <ExportLink list="plans" />
             {may(Role::Operator).then(|| view! { <DialogLink dialog="new-plan">{t("Novo plano", "New plan")}</DialogLink> })}
             <NewRecurrenceLink />
         </Heading>
@@ -41,7 +42,7 @@ pub fn PlansPage() -> impl IntoView {
     }
 }
 
-fn table(plans: Vec<Plan>) -> AnyView {
+pub fn table(plans: Vec<Plan>) -> AnyView {
     if plans.is_empty() {
         let text = t(
             "Um plano define o valor e a frequência. Crie o primeiro em “Novo plano”.",

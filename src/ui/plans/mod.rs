@@ -6,6 +6,6 @@ mod terms;
 
 pub use api::load_plans;
 pub use dialogs::{edit_dialog, new_dialog, switch_dialog};
-pub use list::PlansPage;
+pub use list::{PlansPage, table};
 pub use page::PlanPage;
 pub use terms::{differences, plan_filter, price_label};

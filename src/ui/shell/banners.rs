@@ -31,7 +31,6 @@ async fn advance_date(form: Form) -> Result<Done, Problem> {
 pub fn Banners() -> impl IntoView {
     let Live { pulse, trouble, .. } = Live::current();
     let freshness = Memo::new(move |_| pulse.read().freshness.clone());
-    let unsettled = Memo::new(move |_| pulse.read().unsettled);
     let warning = move |count: fn(&Pulse) -> i64,
                         tone: Tone,
                         href: &'static str,
@@ -56,21 +55,13 @@ pub fn Banners() -> impl IntoView {
     };
     let first_sync =
         move || freshness.with(|f| f.progress.filter(|_| f.synced_at.is_none())).map(progress);
-    let unconfirmed = move || {
-        let count = Some(unsettled.get()).filter(|count| *count > 0)?;
-        let text = tf!(
-            "Pedidos à PayMee ainda sem confirmação: {count}. O painel está conferindo; não os repita por fora.",
-            "Requests to PayMee not yet confirmed: {count}. The panel is checking; do not repeat them elsewhere."
-        );
-        Some(note(Tone::Warning, text))
-    };
     view! {
         {(Page::current().environment() == Environment::Demo).then(demo)}
         <div class="banners" aria-live="polite">
             {move || trouble.get().map(|problem| note(Tone::Bad, problem.tell()))}
             {provider_fault}
             {first_sync}
-            {unconfirmed}
+            {warning(|pulse| pulse.unsettled, Tone::Warning, "/attention?kind=unknown", t("Pedidos à PayMee ainda sem confirmação", "Requests to PayMee not yet confirmed"))}
             {warning(|pulse| pulse.stuck_jobs, Tone::Bad, "/attention?kind=job", t("Tarefas do painel que não conseguem continuar", "Jobs of the panel's that cannot go on"))}
             {warning(|pulse| pulse.price_flags, Tone::Warning, "/charges?flagged=true", t("Cobranças agendadas com valor diferente do previsto", "Scheduled charges of an unexpected amount"))}
         </div>

@@ -2,7 +2,7 @@
 
 use leptos::prelude::*;
 
-use crate::ui::{authorizations, charges, invitations, place::Place, plans, pricing};
+use crate::ui::{attention, authorizations, charges, invitations, place::Place, plans, pricing};
 
 /// Draws a dialog for the id of what it acts on.
 type Opener = fn(String) -> AnyView;
@@ -20,6 +20,7 @@ fn named(name: &str) -> Option<Opener> {
         "invitation" => invitations::dialog,
         "cancel-authorization" => authorizations::cancel_dialog,
         "cancel-charge" => charges::cancel_dialog,
+        "attention" => attention::dialog,
         "refund" => charges::refund_dialog,
         _ => return None,
     })

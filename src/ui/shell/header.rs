@@ -22,7 +22,7 @@ use crate::{
         place::Place,
         protocol::Done,
         sign_in::SignOut,
-        words::{Named, language, t},
+        words::{Named, language, number, t},
     },
 };
 
@@ -37,14 +37,16 @@ async fn sync_now(form: Form) -> Result<Done, Problem> {
 pub fn Header(staff: Staff) -> impl IntoView {
     let environment = Page::current().environment();
     let pulse = Live::current().pulse;
+    let count = Memo::new(move |_| pulse.read().attention);
+    let waiting = move || (count.get() > 0).then(|| badge(Tone::Bad, number(count.get())));
     let search = t("Buscar", "Search");
     view! {
         <header class="top">
             <a class="skip" href="#content" rel="external">{t("Ir para o conteúdo", "Skip to content")}</a>
             <div class="bar">
-                <a class="brand" href="/plans">"Cadência"</a>
+                <a class="brand" href="/">"Cadência"</a>
                 {(environment != Environment::Production).then(|| badge(Tone::Warning, environment.name()))}
-                <GetForm action="/authorizations".to_owned() class="search global" role="search" label=search>
+                <GetForm action="/search".to_owned() class="search global" role="search" label=search>
                     <input id="search" type="search" name="q" maxlength="200" autocomplete="off" aria-label=search
                         placeholder=t("Nome, CPF/CNPJ, referência ou idRec", "Name, CPF/CNPJ, reference or idRec") />
                     <kbd aria-hidden="true">"/"</kbd>
@@ -65,18 +67,22 @@ pub fn Header(staff: Staff) -> impl IntoView {
                 </details>
             </div>
             <nav class="tabs" aria-label=t("Seções", "Sections")>
+                {tab("/", t("Visão geral", "Overview"))}
                 {tab("/plans", t("Planos", "Plans"))}
                 {tab("/authorizations", t("Autorizações", "Authorizations"))}
                 {tab("/charges", t("Cobranças", "Charges"))}
+                {tab("/attention", view! { {t("Pendências", "Worklist")} " " {waiting} })}
                 {tab("/events", t("Eventos", "Events"))}
             </nav>
         </header>
     }
 }
 
-fn tab(href: &'static str, name: &'static str) -> AnyView {
+fn tab(href: &'static str, name: impl IntoAny) -> AnyView {
     let path = Place::current().path;
-    view! { <a href=href aria-current=move || path.read().starts_with(href).then_some("page")>{name}</a> }.into_any()
+    let is_current = move || path.read().split('/').nth(1) == Some(&href[1..]);
+    view! { <a href=href aria-current=move || is_current().then_some("page")>{name.into_any()}</a> }
+        .into_any()
 }
 
 fn freshness(pulse: &Pulse) -> String {

@@ -14,6 +14,7 @@ mod names;
 mod problems;
 
 pub use names::*;
+pub use problems::faults_by_column;
 
 use crate::domain::language::{Language, Phrase};
 
@@ -45,6 +46,15 @@ pub fn language() -> Language {
     return LANGUAGE.get().copied().unwrap_or_default();
     #[cfg(not(feature = "hydrate"))]
     leptos::prelude::use_context().unwrap_or_default()
+}
+
+/// For words said outside a page: by a command, or to a payer.
+#[cfg(feature = "ssr")]
+pub fn in_language<T>(language: Language, say: impl FnOnce() -> T) -> T {
+    leptos::prelude::Owner::new().with(|| {
+        leptos::prelude::provide_context(language);
+        say()
+    })
 }
 
 /// A value, or a dash where there is none.

@@ -3,10 +3,12 @@
 use super::{Named, t};
 use crate::{
     domain::{
+        attention::Concern,
         authorization::AuthorizationState,
         charge::{ChargeState, RefundState},
         cycles::Frequency,
         event::{EventKind, EventOutcome},
+        import::{ImportState, Verdict},
         pricing::{Basis, Mode, ModeSource},
         staff::Role,
         status::{Collection, Environment},
@@ -79,6 +81,31 @@ names! {
         UnknownMode => "Depende da modalidade", "Depends on the mode";
         Unregistered => "Não foi agendada a tempo", "Not scheduled in time";
     }
+    Concern {
+        Job => "Tarefa parada", "Job held up";
+        Unknown => "Resultado incerto", "Unknown outcome";
+        Price => "Valor diferente do previsto", "Unexpected amount";
+        Unregistered => "Cobrança não agendada", "Charge not scheduled";
+        Failed => "Falhou, sem nova tentativa", "Failed, with no retry left";
+        Ceiling => "Acima do teto do pagador", "Above the payer's ceiling";
+        Refused => "Convite recusado", "Invitation refused";
+        Expired => "QR Code expirado", "QR code expired";
+    }
+    Verdict {
+        Ready => "Pronta", "Ready";
+        Created => "Convite criado", "Invited";
+        Faulty => "Com erro", "Has a fault";
+        Repeated => "Repetida no arquivo", "Repeated in the file";
+        AlreadyInvited => "Já importada", "Already imported";
+        AlreadyLive => "Já ativo neste plano", "Already live on this plan";
+        AlreadyWaiting => "Já tem convite neste plano", "Already invited to this plan";
+    }
+    ImportState {
+        Preview => "Prévia", "Preview";
+        Running => "Em andamento", "Running";
+        Finished => "Concluída", "Finished";
+        Stopped => "Interrompida", "Stopped";
+    }
     Role {
         Viewer => "Consulta", "Viewer";
         Operator => "Operação", "Operator";
@@ -124,6 +151,9 @@ names! {
         PriceChangeCancelled => "Agendamento cancelado.", "Scheduled price cancelled.";
         OneOffSet => "Valor avulso definido.", "One-off amount set.";
         ModeDeclared => "Modalidade declarada.", "Mode declared.";
+        LinkRevoked => "Link revogado.", "Link revoked.";
+        ItemClosed => "Pendência encerrada.", "Item closed.";
+        ItemReopened => "Pendência reaberta.", "Item reopened.";
         NothingChanged => "Nada mudou, e nada foi enviado.", "Nothing changed, so nothing was sent.";
         InvitationLinked => "Convite vinculado.", "Invitation linked.";
         CancellationRequested => "Cancelamento enviado.", "Cancellation sent.";

@@ -1,8 +1,9 @@
 //! What went wrong, and what to do about it.
 
-use super::{Told, language, t};
+use super::{Told, language, number, t};
 use crate::domain::{
-    form::Fault,
+    form::{Fault, Field},
+    import::{FileFault, MAX_FILE_BYTES, MAX_ROWS, MAX_UNPACKED_BYTES, Row, column_name},
     problem::{Problem, ProviderFault},
     reasons::{self, Context},
 };
@@ -41,6 +42,30 @@ impl Told for Fault {
             Self::Drastic => t(
                 "A mudança passa de 50%. Confira o valor e marque para confirmar.",
                 "The change is more than 50%. Check the amount, and tick to confirm.",
+            ),
+            Self::UnknownPlan => {
+                t("Nenhum plano tem este título ou ID.", "No plan has this title or id.")
+            }
+            Self::AmbiguousPlan => t(
+                "Mais de um plano tem este título. Use o ID.",
+                "More than one plan has this title. Use its id.",
+            ),
+            Self::Mode => t("Use fixo ou variável.", "Use fixed or variable."),
+            Self::Scientific => t(
+                "A planilha trocou o número por notação científica, e os dígitos se perderam. Formate a coluna como texto e digite de novo.",
+                "The spreadsheet turned the number into scientific notation, and its digits are lost. Format the column as text, and type it again.",
+            ),
+            Self::Garbled => t(
+                "Os acentos foram corrompidos. Salve o original como CSV UTF-8 ou xlsx.",
+                "Its accents were garbled. Save the original as UTF-8 CSV or xlsx.",
+            ),
+            Self::AmbiguousDocument => t(
+                "Sem os zeros à esquerda, pode ser um CPF ou um CNPJ. Escreva-o completo.",
+                "Without its leading zeros it could be a CPF or a CNPJ. Write it in full.",
+            ),
+            Self::AmbiguousAmount => t(
+                "Outras linhas usam ponto decimal, e este pode ser milhar ou três casas. Escreva os centavos.",
+                "Other rows use a decimal point, so this could be thousands or three decimals. Write its centavos.",
             ),
             Self::Required => t("Preencha este campo.", "Fill in this field."),
             Self::ControlCharacter => t(
@@ -111,6 +136,58 @@ impl Told for Fault {
             }
         };
         fixed.to_owned()
+    }
+}
+
+impl Told for FileFault {
+    fn tell(&self) -> String {
+        let (packed, unpacked, rows) =
+            (MAX_FILE_BYTES >> 20, MAX_UNPACKED_BYTES >> 20, number(MAX_ROWS as i64));
+        match self {
+            Self::TooLarge => tf!(
+                "O arquivo passa de {packed} MB. Divida-o.",
+                "The file is larger than {packed} MB. Split it."
+            ),
+            Self::TooLargeUnpacked => tf!(
+                "Descompactado, o arquivo passa de {unpacked} MB. Divida-o.",
+                "Unpacked, the file is larger than {unpacked} MB. Split it."
+            ),
+            Self::TooManyRows => tf!(
+                "O arquivo passa de {rows} linhas. Divida-o.",
+                "The file has more than {rows} rows. Split it."
+            ),
+            Self::NoRows => {
+                t("O arquivo não tem linhas de pagadores.", "The file has no rows of payers.")
+                    .into()
+            }
+            Self::NotATable => t(
+                "O arquivo não é um CSV nem um xlsx legível.",
+                "The file is neither a CSV nor a readable xlsx.",
+            )
+            .into(),
+            Self::OldExcel => t(
+                "É um xls antigo ou protegido por senha. Salve-o como xlsx ou CSV.",
+                "It is an old xls, or has a password. Save it as xlsx or CSV.",
+            )
+            .into(),
+            Self::Encoding(line) => tf!(
+                "A linha {line} tem acentos em uma codificação desconhecida. Salve como CSV UTF-8.",
+                "Line {line} has accents in an unknown encoding. Save it as UTF-8 CSV."
+            ),
+            Self::MissingColumns(names) => tf!(
+                "Faltam colunas no cabeçalho: {}.",
+                "The header lacks these columns: {}.",
+                names.join(", ")
+            ),
+            Self::RepeatedColumn(name) => tf!(
+                "Duas colunas parecem ser {name}. Deixe só uma.",
+                "Two columns look like {name}. Keep one."
+            ),
+            Self::MonthFirst(line) => tf!(
+                "A data da linha {line} tem o mês antes do dia, e as outras também podem ter. Use dd/mm/aaaa.",
+                "The date on line {line} has its month first, so the others may have too. Use dd/mm/yyyy."
+            ),
+        }
     }
 }
 
@@ -197,6 +274,11 @@ impl Told for Problem {
                     "The plan went to {price} while you were typing. Nothing was sent; check the summary."
                 );
             }
+            Self::File(fault) => return fault.tell(),
+            Self::RowTooLong => t(
+                "A linha tem mais células que o cabeçalho. Um valor com vírgula precisa de aspas.",
+                "The row has more cells than the header. A value with a comma needs quotes.",
+            ),
             Self::SignedOut => t(
                 "Sua sessão terminou. Entre de novo em outra aba para continuar daqui.",
                 "You were signed out. Sign in again in another tab to carry on from here.",
@@ -273,4 +355,23 @@ fn refusal(message: &str) -> String {
         "PayMee refused the request: {message}{}",
         explanation.unwrap_or_default()
     )
+}
+
+/// What is wrong with a row of an import, a line for each column.
+pub fn faults_by_column(row: &Row) -> Vec<String> {
+    let Some(problem) = &row.problem else { return Vec::new() };
+    let tell = |(field, fault): &(Field, Fault)| match row.form.text(*field) {
+        "" => format!("{}: {}", column_name(*field), fault.tell()),
+        value => format!(
+            "{} “{}”: {}",
+            column_name(*field),
+            value.chars().take(40).collect::<String>(),
+            fault.tell()
+        ),
+    };
+    if problem.faults().is_empty() {
+        vec![problem.tell()]
+    } else {
+        problem.faults().iter().map(tell).collect()
+    }
 }

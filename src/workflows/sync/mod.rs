@@ -12,12 +12,14 @@ use self::{
     pages::{Cursor, List},
     state::{FullPass, State},
 };
-use super::{Panel, Result, authorizations, charges, jobs, linking, settle};
+use super::{Panel, Result, attention, authorizations, charges, jobs, linking, settle};
 use crate::{
     domain::{
         cycles::RETRY_DAYS,
+        money::Money,
         problem::{Problem, ProviderFault},
-        status::{Collection, Progress, Pulse},
+        status::{Collection, Freshness, Progress, Pulse},
+        time::Moment,
     },
     providers::Order,
 };
@@ -37,15 +39,28 @@ pub enum Haste {
 }
 
 pub async fn pulse(panel: &Panel) -> Result<Pulse> {
-    let now = panel.clock.now();
+    let (now, revision) = (panel.clock.now(), panel.store.revision().await?);
+    let freshness = State::load(panel).await?.freshness();
     Ok(Pulse {
-        revision: panel.store.revision().await?,
+        revision,
         now,
-        freshness: State::load(panel).await?.freshness(),
+        // Until every charge has been read, each authorization would seem to lack one.
+        attention: if freshness.synced_at.is_some() {
+            attention::count(panel, revision).await?
+        } else {
+            0
+        },
+        freshness,
         unsettled: panel.store.unknown_changes_before(now.minus(IN_FLIGHT)).await?,
         stuck_jobs: panel.store.stuck_jobs().await?,
         price_flags: panel.store.flagged_upcoming_charges().await?,
     })
+}
+
+/// How fresh the cache is, and the provider's balance as last read.
+pub async fn standing(panel: &Panel) -> Result<(Freshness, Option<(Money, Moment)>)> {
+    let state = State::load(panel).await?;
+    Ok((state.freshness(), state.balance))
 }
 
 /// One turn of the background loop.
@@ -144,7 +159,12 @@ async fn open_charges(panel: &Panel, haste: Haste) -> Result<()> {
             List { due_from: Some(from), ..List::new(Collection::Charges, Order::OldestFirst) };
         list.merge_all(panel).await?;
     }
-    State::update(panel, |state| state.open_at = Some(began)).await
+    // It moves when charges do. Not every account may read it, which must not fail the sync.
+    let balance = panel.provider.balance().await.ok().map(|amount| (amount, began));
+    State::update(panel, |state| {
+        (state.open_at, state.balance) = (Some(began), balance.or(state.balance))
+    })
+    .await
 }
 
 /// Fetches the few things that no list has shown: authorizations named by events, and refunds.

@@ -5,6 +5,7 @@ use serde::{Deserialize, Serialize};
 use super::pages::{Cursor, Landmark};
 use crate::{
     domain::{
+        money::Money,
         problem::ProviderFault,
         status::{Freshness, Progress},
         time::Moment,
@@ -29,6 +30,7 @@ pub struct State {
     pub authorization_landmarks: Option<Vec<Landmark>>,
     pub charge_landmarks: Option<Vec<Landmark>>,
     pub full_pass: Option<FullPass>,
+    pub balance: Option<(Money, Moment)>,
 }
 
 #[derive(Debug, Clone, Copy, Serialize, Deserialize)]
@@ -45,7 +47,17 @@ impl State {
 
     pub async fn update(panel: &Panel, change: impl FnOnce(&mut Self)) -> Result<()> {
         let mut tx = panel.store.write().await?;
-        tx.update_marker(MARKER, change).await?;
+        // Pages show these two, so they must hear when either changes.
+        let shown =
+            |state: &Self| (state.full_at.is_some(), state.balance.map(|(amount, _)| amount));
+        let is_news = tx.update_marker(MARKER, |state: &mut Self| {
+            let before = shown(state);
+            change(state);
+            shown(state) != before
+        });
+        if is_news.await? {
+            tx.announce();
+        }
         Ok(tx.commit().await?)
     }
 

@@ -1,0 +1,80 @@
+-- ?1 is now and ?2 today. ?3 and ?4 are the horizon, as an instant and as a day. ?5 lists the
+-- failed charges that may still be retried. Days made from instants are at UTC-3.
+WITH priced AS NOT MATERIALIZED (
+    SELECT a.*, date(a.created_at / 1e6, 'unixepoch', '-3 hours') AS created_on,
+        iif(a.mode = 'variable', max(a.amount, coalesce(p.amount, 0)), a.amount) AS price
+    FROM authorizations a LEFT JOIN plans p ON p.id = a.plan_id
+),
+items (key, concern, cause, day, at_stake, reason_code, intent, authorization_id, charge_id, plan_id) AS (
+    SELECT 'failed:' || id, iif(reason_code = 'AM02', 'ceiling', 'failed'), iif(reason_code = 'AM02', 'ceiling', 'failed'),
+        due, amount, reason_code, 'null', authorization_id, id, NULL
+    FROM charges
+    WHERE state = 'failed' AND due >= ?4 AND id NOT IN (SELECT value FROM json_each(?5))
+
+    UNION ALL
+    -- Gone once the excess has been refunded.
+    SELECT 'price:' || id, 'price', 'price-differs', due, abs(amount - expected), NULL, 'null', authorization_id, id, NULL
+    FROM charges c
+    WHERE expected IS NOT NULL AND state NOT IN ('failed', 'cancelled') AND NOT (amount > expected AND amount - expected
+        <= (SELECT coalesce(sum(amount), 0) FROM refunds WHERE sale_token = c.sale_token AND state <> 'failed'))
+
+    UNION ALL
+    SELECT 'twice:' || id, 'price', 'paid-twice', due, amount, NULL, 'null', authorization_id, id, NULL
+    FROM charges c
+    WHERE id IN (
+            SELECT id FROM charges WHERE payments > 1
+            UNION SELECT o.id FROM handovers h JOIN charges o ON o.authorization_id = h.old_id AND o.cycle >= h.charged_twice
+        )
+        AND state NOT IN ('failed', 'cancelled')
+        AND amount > (SELECT coalesce(sum(amount), 0) FROM refunds WHERE sale_token = c.sale_token AND state <> 'failed')
+
+    UNION ALL
+    -- An invitation that came to nothing, until the payer has a newer one for that plan.
+    SELECT 'invitation:' || id,
+        CASE state WHEN 'expired' THEN 'expired' WHEN 'rejected' THEN 'refused' ELSE 'unknown' END,
+        CASE state WHEN 'rejected' THEN 'refused' WHEN 'waiting' THEN 'code-lost' ELSE state END,
+        created_on, price, reason_code, 'null', id, NULL, NULL
+    FROM priced a
+    WHERE state IN ('expired', 'rejected', 'not-created', 'waiting') AND created_at >= ?3
+        AND (state <> 'waiting' OR EXISTS (SELECT 1 FROM invitations WHERE authorization_id = a.id AND qr_code IS NULL))
+        AND NOT EXISTS (
+            SELECT 1 FROM authorizations
+            WHERE payer_document = a.payer_document AND +plan_id = a.plan_id AND +created_at >= a.created_at AND +id > a.id
+        )
+
+    UNION ALL
+    SELECT 'unlinked:' || n.id, 'unknown', 'unlinked', a.created_on, a.price, NULL, 'null', a.id, NULL, NULL
+    FROM invitations n JOIN priced a ON a.id = n.authorization_id
+    WHERE n.link IS NULL AND +a.state = 'waiting' AND n.created_at < ?1 - 300e6
+
+    UNION ALL
+    -- A change younger than this is probably still waiting for its answer.
+    SELECT 'change:' || c.id, 'unknown', 'unconfirmed', date(at / 1e6, 'unixepoch', '-3 hours'),
+        coalesce(intent ->> '$.refund.amount', intent ->> '$.edit_plan.edit.amount', intent ->> '$.create_plan.terms.amount',
+            (SELECT amount FROM charges WHERE id = c.charge_id), (SELECT price FROM priced WHERE id = c.authorization_id)),
+        NULL, intent, authorization_id, charge_id, plan_id
+    FROM changes c
+    WHERE outcome = 'unknown' AND at < ?1 - 25e6
+
+    UNION ALL
+    SELECT 'one-off:' || change_id, 'unknown', 'one-off-in-doubt', cycle, o.amount, NULL, 'null', a.id, NULL, NULL
+    FROM one_offs o JOIN authorizations a ON a.id = o.authorization_id
+    WHERE NOT is_confirmed AND set_at < ?1 - 25e6 AND +a.state = 'live'
+
+    UNION ALL
+    SELECT 'price-change:' || id, 'job', 'price-change-stuck', day, amount, NULL, 'null', NULL, NULL, plan_id
+    FROM price_changes
+    WHERE state NOT IN ('applied', 'cancelled') AND (state <> 'pending' OR problem <> 'null')
+
+    UNION ALL
+    SELECT 'handover:' || h.invitation_id, 'job', 'handover-stuck', n.first_date, a.price, NULL, 'null', a.id, NULL, NULL
+    FROM handovers h JOIN invitations n ON n.id = h.invitation_id JOIN priced a ON a.id = h.old_id
+    WHERE h.is_open AND h.problem <> 'null'
+
+    UNION ALL
+    -- The provider may have moved the due date a few days, to a business day.
+    SELECT 'unregistered:' || id || ':' || unbilled, 'unregistered', 'unregistered', unbilled, price, NULL, 'null', id, NULL, NULL
+    FROM priced
+    WHERE state = 'live' AND unbilled <= date(?2, '+2 days') AND unbilled <= coalesce(last_date, unbilled)
+        AND NOT coalesce(next_date > date(?2, '+2 days') AND next_date <= date(unbilled, '+5 days'), 0)
+)

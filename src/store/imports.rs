@@ -1,0 +1,121 @@
+use sqlx::types::Json;
+
+use super::{Result, Sql, Store, Tx, narrow};
+use crate::domain::{
+    ids::{ImportId, UserId},
+    import::{Import, ImportState, Row, Verdict},
+    listing::Listing,
+    problem::Problem,
+    query::Query,
+    time::Moment,
+};
+
+macro_rules! select_imports {
+    ($rest:literal) => {
+        concat!(
+            "SELECT i.*, (SELECT json_group_object(verdict, count) FROM
+                (SELECT verdict, count(*) AS count FROM import_rows WHERE import_id = i.id GROUP BY verdict)) AS counts
+             FROM imports i ",
+            $rest
+        )
+    };
+}
+
+/// A row with the token of its payer's link, if it has one.
+#[derive(sqlx::FromRow)]
+pub struct LinkedRow {
+    #[sqlx(flatten)]
+    pub row: Row,
+    pub token: Option<String>,
+}
+
+impl Store {
+    pub async fn import(&self, id: ImportId) -> Result<Option<Import>> {
+        sqlx::query_as(select_imports!("WHERE id = ?")).bind(id).fetch_optional(&self.reader).await
+    }
+
+    pub async fn recent_imports(&self) -> Result<Vec<Import>> {
+        sqlx::query_as(select_imports!("ORDER BY id DESC LIMIT 10")).fetch_all(&self.reader).await
+    }
+
+    pub async fn running_imports(&self) -> Result<Vec<Import>> {
+        sqlx::query_as(select_imports!("WHERE state = 'running'")).fetch_all(&self.reader).await
+    }
+
+    pub async fn import_state(&self, id: ImportId) -> Result<ImportState> {
+        sqlx::query_scalar("SELECT state FROM imports WHERE id = ?")
+            .bind(id)
+            .fetch_one(&self.reader)
+            .await
+    }
+
+    /// Faults first.
+    pub async fn import_rows(&self, id: ImportId, query: &Query) -> Result<Listing<Row>> {
+        let filter = |sql: &mut Sql| {
+            narrow(sql, "import_id =", Some(id));
+            narrow(sql, "verdict =", query.get("verdict").and_then(Verdict::from_code));
+        };
+        let statements = ("SELECT * FROM import_rows", "SELECT count(*) FROM import_rows");
+        self.listing(query, statements, filter, "verdict <> 'faulty', line").await
+    }
+
+    /// In the order of the file, from after `line`.
+    pub async fn import_rows_after(&self, id: ImportId, line: i64) -> Result<Vec<LinkedRow>> {
+        let select = "SELECT r.*, (SELECT token FROM invitations WHERE reference = r.form ->> 'reference'
+            AND NOT is_revoked AND r.verdict IN ('created', 'already-invited')) AS token FROM import_rows r";
+        self.batch(select, |sql| narrow(sql, "import_id =", Some(id)), "line", line).await
+    }
+}
+
+impl Tx {
+    pub async fn add_import(
+        &mut self,
+        user: UserId,
+        file_name: &str,
+        now: Moment,
+    ) -> Result<ImportId> {
+        sqlx::query_scalar("INSERT INTO imports (user_id, file_name, created_at, state) VALUES (?, ?, ?, 'preview') RETURNING id")
+            .bind(user).bind(file_name).bind(now).fetch_one(&mut *self.db).await
+    }
+
+    pub async fn save_import_row(&mut self, id: ImportId, row: &Row) -> Result<()> {
+        sqlx::query("INSERT OR REPLACE INTO import_rows VALUES (?, ?, ?, ?, ?)")
+            .bind(id)
+            .bind(row.line)
+            .bind(Json(&row.form))
+            .bind(row.verdict)
+            .bind(Json(&row.problem))
+            .execute(&mut *self.db)
+            .await?;
+        self.changes += 1;
+        Ok(())
+    }
+
+    /// Returns whether it was in the state `from`.
+    pub async fn move_import(
+        &mut self,
+        id: ImportId,
+        (from, to): (ImportState, ImportState),
+        problem: Option<&Problem>,
+    ) -> Result<bool> {
+        let result =
+            sqlx::query("UPDATE imports SET state = ?, problem = ? WHERE id = ? AND state = ?")
+                .bind(to)
+                .bind(Json(problem))
+                .bind(id)
+                .bind(from)
+                .execute(&mut *self.db)
+                .await?;
+        self.changes += result.rows_affected();
+        Ok(result.rows_affected() > 0)
+    }
+
+    /// They hold personal data, and their invitations live on without them.
+    pub async fn forget_imports_before(&mut self, moment: Moment) -> Result<()> {
+        sqlx::query("DELETE FROM imports WHERE created_at < ? AND state <> 'running'")
+            .bind(moment)
+            .execute(&mut *self.db)
+            .await?;
+        Ok(())
+    }
+}

@@ -1,0 +1,201 @@
+//! For each cause: what happened, what to do next, and what to tell the payer.
+
+use crate::{
+    domain::{
+        attention::{Cause, Item},
+        charge::CUT_OFF_HOUR,
+        language::Language,
+        payer_link::first_name,
+        reasons::{self, Context},
+    },
+    ui::{
+        components::{advice, deed, meaning},
+        words::*,
+    },
+};
+
+/// The cause in words, and the next step.
+pub fn explain(item: &Item) -> (String, String) {
+    let coded = |context: Context| {
+        item.reason_code.as_deref().map(|code| {
+            (format!("{} ({code})", meaning(context, code)), advice(context, code).to_owned())
+        })
+    };
+    let (cause, step) = match item.cause {
+        Cause::Failed | Cause::Ceiling => match coded(Context::ChargeFailed) {
+            Some((cause, step)) if item.cause == Cause::Ceiling => return (cause, step),
+            Some((cause, step)) => {
+                return (
+                    cause,
+                    tf!(
+                        "Cobre este ciclo de outra forma. {step}",
+                        "Collect this cycle another way. {step}"
+                    ),
+                );
+            }
+            None => (
+                t(
+                    "A cobrança falhou, sem motivo informado",
+                    "The charge failed, with no reason given",
+                ),
+                t("Cobre este ciclo de outra forma.", "Collect this cycle another way."),
+            ),
+        },
+        Cause::Refused => match coded(Context::AuthorizationRefused) {
+            Some(explained) => return explained,
+            None => (
+                t("O pagador recusou o convite", "The payer refused the invitation"),
+                t("Pergunte o motivo antes de convidar de novo.", "Ask why before inviting again."),
+            ),
+        },
+        Cause::Unconfirmed => {
+            let asked = item.intent.clone().map(|intent| deed(intent).0).unwrap_or_default();
+            let step = t(
+                "O painel está conferindo. Não repita o pedido por fora.",
+                "The panel is checking. Do not repeat the request elsewhere.",
+            );
+            return (
+                tf!(
+                    "Sem resposta da PayMee: alguém {asked}",
+                    "No answer from PayMee: someone {asked}"
+                ),
+                step.into(),
+            );
+        }
+        Cause::PriceDiffers => {
+            let cut_off = or_dash(item.day.map(|day| day.plus_days(-1).at_hour(CUT_OFF_HOUR)));
+            let step = tf!(
+                "Cancele até {cut_off}, ou acerte a diferença depois.",
+                "Cancel it by {cut_off}, or settle the difference afterwards."
+            );
+            return (
+                t("A PayMee agendou outro valor", "PayMee scheduled another amount").into(),
+                step,
+            );
+        }
+        Cause::Expired => (
+            t("O convite expirou sem resposta", "The invitation expired unanswered"),
+            t(
+                "Reenvie o link, ou faça um novo convite.",
+                "Send the link again, or make a new invitation.",
+            ),
+        ),
+        Cause::NotCreated => (
+            t("O convite não chegou à PayMee", "The invitation never reached PayMee"),
+            t(
+                "Envie o link: por ele o pagador gera o QR Code.",
+                "Send the link: with it the payer gets a QR code.",
+            ),
+        ),
+        Cause::CodeLost => (
+            t("O QR Code do convite se perdeu", "The invitation's QR code was lost"),
+            t(
+                "Envie o link: por ele o pagador gera outro.",
+                "Send the link: with it the payer gets another.",
+            ),
+        ),
+        Cause::Unlinked => (
+            t(
+                "O convite não foi ligado a uma autorização",
+                "The invitation is not tied to an authorization",
+            ),
+            t(
+                "Abra o convite e diga qual é a dele.",
+                "Open the invitation, and say which is its own.",
+            ),
+        ),
+        Cause::OneOffInDoubt => (
+            t("A PayMee não confirmou o valor avulso", "PayMee did not confirm the one-off amount"),
+            t("Defina-o de novo.", "Set it again."),
+        ),
+        Cause::PaidTwice => (
+            t("Um ciclo foi cobrado duas vezes", "A cycle was charged twice"),
+            t(
+                "Confira o extrato e estorne um dos pagamentos.",
+                "Check your statement, and refund one of the payments.",
+            ),
+        ),
+        Cause::Unregistered => (
+            t(
+                "Nenhuma cobrança agendada a dois dias do vencimento",
+                "No charge scheduled two days before it is due",
+            ),
+            t(
+                "Pergunte à PayMee. Passado o prazo, cobre de outra forma.",
+                "Ask PayMee. Once it is too late, collect another way.",
+            ),
+        ),
+        Cause::PriceChangeStuck => (
+            t("Um novo valor agendado não foi aplicado", "A scheduled price was not applied"),
+            t("Abra o plano para ver a causa e decidir.", "Open the plan to see why, and decide."),
+        ),
+        Cause::HandoverStuck => (
+            t(
+                "A autorização substituída ainda não foi cancelada",
+                "The replaced authorization is not cancelled yet",
+            ),
+            t(
+                "Se persistir, cancele-a na PayMee antes da véspera.",
+                "If this lasts, cancel it at PayMee before the eve.",
+            ),
+        ),
+    };
+    (cause.into(), step.into())
+}
+
+/// In Portuguese whatever the panel's language, since payers are in Brazil. `None` where the
+/// payer has nothing to do or to know.
+pub fn message(item: &Item, merchant: Option<&str>, link: Option<String>) -> Option<String> {
+    let (amount, day) = (or_dash(item.at_stake), or_dash(item.day));
+    let plan = item
+        .plan_title
+        .as_ref()
+        .map_or("sua assinatura".to_owned(), |title| format!("o plano {title}"));
+    let invite = link.map_or("Podemos enviar um novo convite?".to_owned(), |link| {
+        format!("Para autorizar, use este link: {link}")
+    });
+    let body = match item.cause {
+        Cause::Failed => {
+            let reason = item
+                .reason_code
+                .as_deref()
+                .and_then(|code| reasons::find(Context::ChargeFailed, code));
+            let why = reason
+                .map(|reason| format!(" (motivo: {})", reason.meaning.say(Language::Portuguese)))
+                .unwrap_or_default();
+            format!(
+                "O Pix Automático de {amount}, com vencimento em {day}, não foi pago{why}. Podemos combinar outra forma de pagamento para manter {plan}?"
+            )
+        }
+        Cause::Ceiling => format!(
+            "Seu banco recusou o Pix Automático de {amount}, com vencimento em {day}, porque ele passa do valor máximo que você definiu. Para manter {plan}, aumente esse valor na área de Pix Automático do aplicativo do banco."
+        ),
+        Cause::Expired => {
+            format!("O convite para pagar {plan} por Pix Automático expirou. {invite}")
+        }
+        Cause::Refused => format!(
+            "A autorização para pagar {plan} por Pix Automático foi recusada. Se foi engano, é só refazer. {invite}"
+        ),
+        Cause::NotCreated | Cause::CodeLost => {
+            format!("Você já pode pagar {plan} por Pix Automático. {invite}")
+        }
+        Cause::Unregistered => format!(
+            "O Pix Automático de {day} não foi agendado. Podemos combinar outra forma de pagamento para manter {plan}?"
+        ),
+        Cause::PriceDiffers => format!(
+            "O Pix Automático com vencimento em {day} saiu com uma diferença de {amount}. Já estamos verificando."
+        ),
+        Cause::PaidTwice => format!(
+            "O Pix Automático com vencimento em {day} foi cobrado duas vezes. Já estamos cuidando da devolução de {amount}."
+        ),
+        _ => return None,
+    };
+    let greeting = item
+        .payer_name
+        .as_deref()
+        .map_or("Olá!".to_owned(), |name| format!("Olá, {}!", first_name(name)));
+    Some(format!(
+        "{greeting} {body}{}",
+        merchant.map(|name| format!("\n\n{name}")).unwrap_or_default()
+    ))
+}

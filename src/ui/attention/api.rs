@@ -1,0 +1,45 @@
+use leptos::prelude::*;
+
+#[cfg(feature = "ssr")]
+use crate::{
+    domain::staff::Role,
+    ui::{protocol::Notice, server::caller},
+    workflows::attention,
+};
+use crate::{
+    domain::{attention::Item, form::Form, listing::Listing, problem::Problem, query::Query},
+    ui::protocol::Done,
+};
+
+#[server(endpoint = "attention/list")]
+pub async fn load_items(#[server(default)] query: Query) -> Result<Listing<Item>, Problem> {
+    let (panel, _) = caller(Role::Viewer)?;
+    let mut listing =
+        panel.store.attention_page(&attention::horizon(&panel).await?, &query).await?;
+    // Only the dialog needs these, and only operators open it.
+    listing
+        .rows
+        .iter_mut()
+        .for_each(|item| (item.token, item.email, item.phone) = (None, None, None));
+    Ok(listing)
+}
+
+#[server(endpoint = "attention/one")]
+pub async fn load_item(key: String) -> Result<Item, Problem> {
+    let (panel, _) = caller(Role::Operator)?;
+    attention::open_item(&panel, &key).await
+}
+
+#[server(endpoint = "attention/close")]
+pub async fn close_item(form: Form) -> Result<Done, Problem> {
+    let (panel, staff) = caller(Role::Operator)?;
+    attention::close(&panel, &staff, &form).await?;
+    Ok(Done::back(&form).saying(Notice::ItemClosed))
+}
+
+#[server(endpoint = "attention/reopen")]
+pub async fn reopen_item(form: Form) -> Result<Done, Problem> {
+    let (panel, staff) = caller(Role::Operator)?;
+    attention::reopen(&panel, &staff, &form).await?;
+    Ok(Done::back(&form).saying(Notice::ItemReopened))
+}

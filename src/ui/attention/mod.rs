@@ -1,0 +1,140 @@
+//! One queue of what needs a person.
+
+pub mod advice;
+mod api;
+
+use leptos::prelude::*;
+
+use self::api::{CloseItem, ReopenItem, load_item, load_items};
+use super::{
+    app::{Page, may},
+    components::*,
+    place::{Place, authorization_page, charge_page, plan_page},
+    words::*,
+};
+use crate::domain::{
+    attention::{Cause, Concern, Item},
+    form::{Field, Form},
+    listing::Listing,
+    query::segment,
+    staff::Role,
+};
+
+impl Toned for Concern {
+    fn tone(&self) -> Tone {
+        if matches!(self, Self::Job | Self::Failed | Self::Ceiling) {
+            Tone::Bad
+        } else {
+            Tone::Warning
+        }
+    }
+}
+
+#[component]
+pub fn AttentionPage() -> impl IntoView {
+    let query = Place::current().query;
+    let items = live(move || query.get(), load_items);
+    let title = t("Pendências", "Worklist");
+    let closed: Choices = vec![("true".into(), t("Encerradas à mão", "Closed by hand").into())];
+    view! {
+        <TabTitle text=title />
+        <Heading title about=t("O que precisa de alguém. Cada item sai sozinho quando a causa some.", "What needs a person. Each item goes by itself when its cause does.")>
+            <ExportLink list="attention" />
+        </Heading>
+        <div class="filters">
+            <ChoiceFilter label=t("Tipo", "Kind") name="kind" choices=choices!(Concern) />
+            <ChoiceFilter label=t("Mostrar", "Show") name="closed" choices=closed />
+        </div>
+        {loaded(items, table)}
+    }
+}
+
+fn table(Listing { rows, paging }: Listing<Item>) -> AnyView {
+    if rows.is_empty() {
+        return no_rows(|| {
+            view! { <Empty title=t("Tudo em dia", "All clear") text=t("Nada precisa de atenção agora.", "Nothing needs attention now.") /> }.into_any()
+        });
+    }
+    let head = view! {
+        <th>{t("Quem", "Who")}</th>
+        <th class="wide">{t("Causa e próximo passo", "Cause and next step")}</th>
+        <th class="figure">{t("Em jogo", "At stake")}</th>
+        <th><span class="unseen">{t("Ações", "Actions")}</span></th>
+    };
+    view! { <Table head=head.into_any() rows=rows.into_iter().map(row).collect() paging=Some(paging) /> }.into_any()
+}
+
+fn row(item: Item) -> AnyView {
+    let (cause, step) = advice::explain(&item);
+    let step = match (&item.closing_note, &item.closed_by) {
+        (Some(note), Some(author)) => format!("{author}, {}: {note}", or_dash(item.closed_at)),
+        _ => step,
+    };
+    let action = may(Role::Operator).then(|| match item.closed_at {
+        None => view! { <DialogLink dialog="attention" id=item.key.clone() class="button small">{t("Tratar", "Handle")}</DialogLink> }.into_any(),
+        Some(_) => {
+            let form = FormState::new::<ReopenItem>(Form::default().with(Field::Id, &item.key));
+            view! { <ActionButton form class="button small">{t("Reabrir", "Reopen")}</ActionButton> }.into_any()
+        }
+    });
+    view! {
+        <tr>
+            <td class="who">{subject_link(&item)}<small class="narrow">{cause.clone()}</small><div>{item.concern.badge()}</div></td>
+            <td class="wide">{noted(cause, Some(step))}</td>
+            <td class="figure">{noted(or_dash(item.at_stake), item.day.map(|day| day.to_string()))}</td>
+            <td class="tools">{action}</td>
+        </tr>
+    }
+    .into_any()
+}
+
+fn subject_link(item: &Item) -> AnyView {
+    let name = or_dash(item.payer_name.as_ref().or(item.plan_title.as_ref()));
+    let href = match (item.charge_id, &item.id_rec, item.invitation_id, &item.plan_provider_id) {
+        (Some(charge), ..) => charge_page(charge),
+        (_, id_rec, Some(id), _) if id_rec.is_none() || item.cause == Cause::CodeLost => {
+            return view! { <DialogLink dialog="invitation" id=id.to_string() class="name">{name}</DialogLink> }.into_any();
+        }
+        (_, Some(id_rec), ..) => authorization_page(id_rec),
+        (.., plan) => plan.as_deref().map_or("/plans".into(), plan_page),
+    };
+    view! { <a class="name" href=href>{name}</a> }.into_any()
+}
+
+pub fn dialog(key: String) -> AnyView {
+    let item = once(key, load_item);
+    view! { <Dialog title=t("Pendência", "Worklist item")>{loaded(item, handle)}</Dialog> }
+        .into_any()
+}
+
+fn handle(item: Item) -> AnyView {
+    let (page, form) =
+        (Page::current(), FormState::new::<CloseItem>(Form::default().with(Field::Id, &item.key)));
+    let (cause, step) = advice::explain(&item);
+    let link = item.token.as_deref().map(|token| page.payer_link(token));
+    let message = advice::message(&item, page.boot.read_value().merchant.as_deref(), link).map(|text| {
+        let whatsapp = format!("https://wa.me/{}?text={}", item.phone.as_ref().map(|phone| format!("55{}", phone.as_str())).unwrap_or_default(), segment(&text));
+        let address = segment(item.email.as_deref().unwrap_or_default()).replace("%40", "@").replace("%2E", ".");
+        let email = format!("mailto:{address}?subject={}&body={}", segment("Pix Automático"), segment(&text));
+        view! {
+            <div class="message">
+                <small>{t("Mensagem para o pagador", "A message for the payer")}</small>
+                <Copyable text what=t("mensagem", "message") prominent=true />
+                <a class="button" href=whatsapp target="_blank" rel="noreferrer">{t("Abrir no WhatsApp", "Open in WhatsApp")}</a>
+                <a class="button" href=email rel="external">{t("Abrir no e-mail", "Open in e-mail")}</a>
+            </div>
+        }
+    });
+    view! {
+        <PostForm form>
+            <div class="dialog-body fields">
+                <p>{subject_link(&item)} {format!(" · {} · {}", or_dash(item.at_stake), or_dash(item.day))}</p>
+                {note(item.concern.tone(), view! { <strong>{cause}</strong> {step} })}
+                {message}
+                <TextField form field=Field::Reason label=t("Nota", "Note") hint=t("O que foi feito. Fica no histórico.", "What was done. It stays on record.") />
+            </div>
+            <DialogActions form submit=t("Encerrar pendência", "Close item") />
+        </PostForm>
+    }
+    .into_any()
+}

@@ -1,0 +1,159 @@
+//! Each figure, the rows behind it and its definition.
+
+use leptos::prelude::*;
+
+use crate::{
+    domain::{
+        money::Money,
+        overview::{Overview, Rate, WINDOW_DAYS},
+        query::Query,
+    },
+    ui::{components::*, words::*},
+};
+
+pub fn all(overview: &Overview) -> AnyView {
+    let (since, until) =
+        (overview.today.plus_days(-WINDOW_DAYS), overview.today.plus_days(WINDOW_DAYS));
+    let live = || Query::default().with("state", "live");
+    let authorizations = |query: Query, text: String| link(query.on("/authorizations"), text);
+    let tried =
+        || Query::default().with("from", since).with("to", overview.today).with("attempted", true);
+    let charges = |query: Query, text: String| link(query.on("/charges"), text);
+    let left = || Query::default().with("left", since);
+    let cancelled = match overview.churn {
+        Rate::Of { part, .. } => {
+            authorizations(left(), tf!("canceladas: {}", "cancelled: {}", number(part)))
+        }
+        Rate::NoHistory => t("canceladas: sem histórico", "cancelled: no history").into_any(),
+    };
+    let share = overview.variable_share.percent().map(|share| {
+        authorizations(
+            live().with("mode", "variable"),
+            tf!("{share} em valor variável", "{share} variable"),
+        )
+    });
+    let unknown = (overview.unknown_modes > 0).then(|| {
+        view! { " · " {authorizations(live().with("mode", "unknown"), tf!("{} sem modalidade", "{} of unknown mode", number(overview.unknown_modes)))} }
+    });
+    let no_history = t(
+        "O painel ainda não acompanhou o bastante para dizer.",
+        "The panel has not watched for long enough to say.",
+    );
+    let rate_note = |rate: Rate, tell: &dyn Fn(i64, i64) -> String| match rate {
+        Rate::Of { part, whole } => tell(part, whole),
+        Rate::NoHistory => no_history.to_owned(),
+    };
+    let of = |part: i64, whole: i64| tf!("{} de {}", "{} of {}", number(part), number(whole));
+    let rate = |rate: Rate| {
+        rate.percent().unwrap_or_else(|| {
+            if rate == Rate::NoHistory {
+                t("Sem histórico", "No history")
+            } else {
+                t("Nenhum caso", "No cases")
+            }
+            .into()
+        })
+    };
+    let figures = [
+        figure(
+            t("Receita recorrente mensal", "Monthly recurring revenue"),
+            authorizations(live(), overview.monthly_revenue.to_string()),
+            view! { {share} {unknown} },
+            t(
+                "Soma das autorizações ativas pelo valor normal: semanal × 52 ÷ 12, trimestral ÷ 3, semestral ÷ 6, anual ÷ 12. Valores avulsos ficam de fora. As sem modalidade contam pelo valor autorizado.",
+                "Live authorizations at their regular price: weekly × 52 ÷ 12, quarterly ÷ 3, half-yearly ÷ 6, yearly ÷ 12. One-off amounts are left out. Those of unknown mode count at their authorized amount.",
+            ),
+        ),
+        figure(
+            t("Autorizações ativas", "Active authorizations"),
+            authorizations(live(), number(overview.active)),
+            view! { {authorizations(Query::default().with("started", since), tf!("novas: {}", "new: {}", number(overview.new)))} " · " {cancelled} },
+            t(
+                "As que podem ser cobradas hoje. Novas e canceladas são dos últimos 30 dias.",
+                "Those that can be charged today. New and cancelled are for the last 30 days.",
+            ),
+        ),
+        figure(
+            t("A receber em 30 dias", "Due in 30 days"),
+            authorizations(
+                live().with("next_to", until),
+                (overview.scheduled + overview.forecast).to_string(),
+            ),
+            charges(
+                Query::default().with("state", "scheduled"),
+                tf!("{} já agendados", "{} already scheduled", overview.scheduled),
+            ),
+            t(
+                "Cobranças agendadas, mais a previsão dos ciclos que vencem nos próximos 30 dias. Não desconta falhas.",
+                "Scheduled charges, plus the forecast for cycles due in the next 30 days. Failures are not allowed for.",
+            ),
+        ),
+        figure(
+            t("Saldo na PayMee", "Balance at PayMee"),
+            overview
+                .balance
+                .map_or(t("Não informado", "Not given").into(), |(amount, _)| amount.to_string()),
+            overview.balance.map(|(_, at)| tf!("Lido em {at}", "Read on {at}")),
+            t(
+                "O que a PayMee informa para a conta inteira, inclusive vendas fora do Pix Automático.",
+                "What PayMee reports for the whole account, sales outside Pix Automático included.",
+            ),
+        ),
+        figure(
+            t("Pagas na primeira tentativa", "Paid at the first attempt"),
+            charges(tried(), rate(overview.first_attempt)),
+            rate_note(overview.first_attempt, &of),
+            t(
+                "Cobranças pagas sem nenhuma falha ÷ cobranças já tentadas, entre as que venceram em 30 dias.",
+                "Charges paid with no failure ÷ charges tried, among those due in the last 30 days.",
+            ),
+        ),
+        figure(
+            t("Recuperação", "Recovery"),
+            charges(tried().with("failed_first", true), rate(overview.recovery)),
+            rate_note(overview.recovery, &|part, whole| {
+                tf!("{} de {}", "{} of {}", Money::from(part), Money::from(whole))
+            }),
+            t(
+                "Valor recuperado ÷ valor que falhou na primeira tentativa, entre as que venceram em 30 dias.",
+                "Money recovered ÷ money that failed at the first attempt, among charges due in the last 30 days.",
+            ),
+        ),
+        figure(
+            t("Cancelamento", "Churn"),
+            authorizations(left(), rate(overview.churn)),
+            rate_note(overview.churn, &of),
+            t(
+                "Cancelamentos em 30 dias ÷ (ativas há 30 dias + novas desde então).",
+                "Cancellations in 30 days ÷ (active 30 days ago + new since).",
+            ),
+        ),
+    ];
+    view! { <div class="figures">{figures}</div> }.into_any()
+}
+
+fn link(href: String, text: String) -> AnyView {
+    view! { <a href=href>{text}</a> }.into_any()
+}
+
+fn figure(
+    name: &'static str,
+    value: impl IntoAny,
+    small: impl IntoAny,
+    definition: &'static str,
+) -> AnyView {
+    view! {
+        <section class="card">
+            <div class="title">
+                <h2>{name}</h2>
+                <details class="menu" name="menu">
+                    <summary class="icon-button" aria-label=tf!("Definição: {name}", "Definition: {name}")>{icon(icons::LuInfo)}</summary>
+                    <p class="popover">{definition}</p>
+                </details>
+            </div>
+            <strong>{value.into_any()}</strong>
+            <small>{small.into_any()}</small>
+        </section>
+    }
+    .into_any()
+}

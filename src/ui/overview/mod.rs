@@ -1,0 +1,92 @@
+mod chart;
+mod figures;
+
+use leptos::prelude::*;
+
+use super::{components::*, invitations::NewRecurrenceLink, words::*};
+use crate::domain::{
+    attention::Tally, money::Money, overview::Overview, problem::Problem, query::Query,
+};
+
+#[server(endpoint = "overview")]
+async fn load_overview() -> Result<Overview, Problem> {
+    let (panel, _) = super::server::caller(crate::domain::staff::Role::Viewer)?;
+    crate::workflows::overview::load(&panel).await
+}
+
+#[component]
+pub fn OverviewPage() -> impl IntoView {
+    let overview = live(|| (), |()| load_overview());
+    let title = t("Visão geral", "Overview");
+    view! {
+        <TabTitle text=title />
+        <Heading title about=t("Últimos 30 dias · horário de Brasília", "The last 30 days · Brasília time")><NewRecurrenceLink /></Heading>
+        {loaded(overview, content)}
+    }
+}
+
+fn content(overview: Overview) -> AnyView {
+    if !overview.is_synced {
+        let text = t(
+            "Os números aparecem quando a conta inteira tiver sido lida.",
+            "The figures appear once the whole account has been read.",
+        );
+        return view! { <Empty title=t("Aguardando a primeira sincronização", "Waiting for the first sync") text /> }.into_any();
+    }
+    if !overview.has_authorization {
+        return first_steps(overview.has_plan);
+    }
+    view! {
+        {figures::all(&overview)}
+        <div class="columns overview">
+            {chart::chart(overview.months)}
+            {needs_attention(overview.attention)}
+        </div>
+    }
+    .into_any()
+}
+
+fn first_steps(has_plan: bool) -> AnyView {
+    let step = |name: &'static str, text: &'static str, action: AnyView| view! { <li><div>{noted(view! { <strong>{name}</strong> }, Some(text))}</div> {action}</li> };
+    let plan = match has_plan {
+        true => badge(Tone::Good, t("Feito", "Done")),
+        false => view! { <DialogLink dialog="new-plan">{t("Novo plano", "New plan")}</DialogLink> }
+            .into_any(),
+    };
+    view! {
+        <section class="card list">
+            <h2>{t("Primeiros passos", "First steps")}</h2>
+            <ol class="rows">
+                {step(t("1. Crie um plano", "1. Create a plan"), t("Ele define o valor e a frequência.", "It sets the amount and the frequency."), plan)}
+                {step(
+                    t("2. Convide um pagador", "2. Invite a payer"),
+                    t("Envie o link; ele autoriza no aplicativo do banco.", "Send the link; they authorize in their bank's app."),
+                    view! { <DialogLink dialog="new-recurrence">{t("Convidar", "Invite")}</DialogLink> }.into_any(),
+                )}
+                {step(
+                    t("3. Traga os clientes que você já tem", "3. Bring the customers that you have"),
+                    t("Uma planilha vira um link para cada um.", "A spreadsheet becomes a link for each."),
+                    view! { <a class="button" href="/import">{t("Importar", "Import")}</a> }.into_any(),
+                )}
+            </ol>
+        </section>
+    }
+    .into_any()
+}
+
+fn needs_attention(tallies: Vec<Tally>) -> AnyView {
+    let row = |tally: Tally| {
+        let href = Query::default().with("kind", tally.concern.code()).on("/attention");
+        let at_stake = (tally.at_stake > Money::ZERO)
+            .then(|| tf!("{} em jogo", "{} at stake", tally.at_stake));
+        view! { <li><div>{noted(view! { <a class="name" href=href>{tally.concern.name()}</a> }, at_stake)}</div> {badge(tally.concern.tone(), number(tally.count))}</li> }
+    };
+    view! {
+        <section class="card list">
+            <h2>{t("Precisa de atenção", "Needs attention")}</h2>
+            {tallies.is_empty().then(|| view! { <p class="muted">{t("Nada no momento.", "Nothing at the moment.")}</p> })}
+            <ul class="rows">{tallies.into_iter().map(row).collect_view()}</ul>
+        </section>
+    }
+    .into_any()
+}

@@ -1,0 +1,103 @@
+//! The payer's page: plain HTML and a small script, with no wasm. Anyone with the link can read it,
+//! so it has the payer's first name and nothing else of theirs.
+
+use leptos::prelude::*;
+
+use super::{
+    app::ASSET_ROOT,
+    components::{Tone, badge, note},
+    invitations::{qr::Drawing, summary::terms},
+    words::*,
+};
+use crate::{
+    domain::{
+        payer_link::{Stage, first_name},
+        pricing::Mode,
+        status::Environment,
+    },
+    workflows::{Site, payer_links::Opened},
+};
+
+/// `None` is a link that does not exist, or no longer does.
+pub fn page(site: &Site, opened: Option<Opened>, renewal_failed: bool) -> String {
+    let stage = opened.as_ref().map(|opened| opened.stage);
+    let is_changing = matches!(stage, Some(Stage::Payable | Stage::Waiting));
+    let content = match opened {
+        Some(opened) => invitation(opened, renewal_failed),
+        None => view! {
+            <h1>{t("Este link não vale mais", "This link is no longer valid")}</h1>
+            <p>{t("Peça um novo a quem o enviou.", "Ask whoever sent it for a new one.")}</p>
+        }
+        .into_any(),
+    };
+    let rehearsal = site
+        .environment
+        .lets_staff_act_as_payer()
+        .then(|| badge(Tone::Warning, site.environment.name()));
+    let is_demo = site.environment == Environment::Demo;
+    view! {
+        <!DOCTYPE html>
+        <html lang=language().code()>
+            <head>
+                <meta charset="utf-8" />
+                <meta name="viewport" content="width=device-width, initial-scale=1" />
+                <meta name="robots" content="noindex" />
+                <title>"Pix Automático"</title>
+                <link rel="icon" href=format!("{ASSET_ROOT}/icon.svg") />
+                <link rel="stylesheet" href=format!("{ASSET_ROOT}/cadencia.css") />
+                <script src=format!("{ASSET_ROOT}/pay.js") defer></script>
+            </head>
+            <body>
+                <main class="door pay" data-stage=stage.filter(|_| is_changing).map(Stage::code)>
+                    <div class="title"><span class="brand">{site.merchant.clone().unwrap_or("Pix Automático".into())}</span> {rehearsal}</div>
+                    <div class="card fields">{content}</div>
+                    {is_demo.then(|| view! { <small>{t("Demonstração: nada aqui pode ser pago.", "A demo: nothing here can be paid.")}</small> })}
+                </main>
+            </body>
+        </html>
+    }
+    .to_html()
+}
+
+fn invitation(Opened { invitation, plan, stage }: Opened, renewal_failed: bool) -> AnyView {
+    let (name, offer) = (first_name(&invitation.terms.payer_name), invitation.terms.offer);
+    let says = |tone: Tone, headline: &'static str, text: &'static str| {
+        note(tone, view! { <strong>{headline}</strong> {text} })
+    };
+    let action = match stage {
+        Stage::Payable => code(invitation.qr_code.clone().unwrap_or_default(), tf!("Este código vale até {}.", "This code is valid until {}.", invitation.expires_at)),
+        Stage::Renewable => view! {
+            {renewal_failed.then(|| says(Tone::Bad, t("Não foi possível gerar o código", "The code could not be made"), t("Tente em alguns minutos, ou fale com a empresa.", "Try in a few minutes, or contact the company.")))}
+            <p>{t("Não há um código válido no momento.", "There is no valid code at the moment.")}</p>
+            <form method="post" class="fields"><button class="button primary">{t("Gerar novo código", "Get a new code")}</button></form>
+        }
+        .into_any(),
+        Stage::Waiting => says(Tone::Info, t("Aguardando confirmação", "Waiting for confirmation"), t("Esta página se atualiza sozinha.", "This page updates itself.")),
+        Stage::Approved => says(Tone::Good, t("Autorização aprovada", "Authorization approved"), t("Tudo certo. Você pode cancelar quando quiser, no aplicativo do seu banco.", "All set. You can cancel at any time in your bank's app.")),
+        Stage::Ended => says(Tone::Plain, t("Esta autorização foi encerrada", "This authorization has ended"), t("Para voltar, fale com a empresa.", "To come back, contact the company.")),
+        Stage::AskMerchant => says(Tone::Warning, t("Este convite não pode mais ser usado", "This invitation can no longer be used"), t("Fale com a empresa para receber outro.", "Contact the company for another.")),
+    };
+    let may_change = t(
+        "O valor acompanha o plano e pode mudar. Você pode definir um valor máximo no seu banco.",
+        "The amount follows the plan, and may change. You can set a maximum at your bank.",
+    );
+    view! {
+        <h1>{tf!("Olá, {name}", "Hello, {name}")}</h1>
+        <p>{tf!("Pagamento de {} por Pix Automático.", "Paying for {} by Pix Automático.", plan.name())}</p>
+        {terms(t("Você autoriza no seu banco", "You authorize at your bank"), &offer, plan.terms.amount)}
+        {(offer.mode == Mode::Variable).then(|| view! { <small>{may_change}</small> })}
+        {action}
+    }
+    .into_any()
+}
+
+fn code(text: String, validity: String) -> AnyView {
+    view! {
+        {Drawing::of(&text).map(Drawing::view)}
+        <span class="copyable prominent"><code id="code">{text}</code></span>
+        <button id="copy" class="button primary" hidden aria-live="polite" data-done=t("Copiado", "Copied")>{t("Copiar código", "Copy code")}</button>
+        <p>{t("No aplicativo do seu banco, abra o Pix e leia o QR Code ou cole o código.", "In your bank's app, open Pix and scan the QR code or paste the code.")}</p>
+        <small>{validity}</small>
+    }
+    .into_any()
+}

@@ -1,0 +1,104 @@
+//! What the box in the header finds.
+
+use leptos::prelude::*;
+use leptos_router::{NavigateOptions, components::Redirect};
+use serde::{Deserialize, Serialize};
+
+use super::{authorizations, charges, components::*, place::Place, plans, words::*};
+use crate::domain::{
+    authorization::Authorization, charge::Charge, listing::Listing, plan::Plan, problem::Problem,
+    query::Query,
+};
+
+#[derive(Debug, Clone, PartialEq, Eq, Serialize, Deserialize)]
+enum Found {
+    /// The text was an id, and this is its page.
+    Page(String),
+    Rows {
+        text: String,
+        plans: Vec<Plan>,
+        authorizations: Listing<Authorization>,
+        charges: Listing<Charge>,
+    },
+}
+
+#[server(endpoint = "search")]
+async fn search(#[server(default)] text: String) -> Result<Option<Found>, Problem> {
+    const ROWS_SHOWN: usize = 8;
+    let (panel, _) = super::server::caller(crate::domain::staff::Role::Viewer)?;
+    let (store, query) = (&panel.store, Query::default().with("q", &text));
+    if text.is_empty() {
+        return Ok(None);
+    }
+    let mut authorizations = store.authorizations(&query).await?;
+    if let Some(page) = page_of(store, &text, &authorizations.rows).await? {
+        return Ok(Some(Found::Page(page)));
+    }
+    let (plans, mut charges) = (store.plans_matching(&query).await?, store.charges(&query).await?);
+    authorizations.rows.truncate(ROWS_SHOWN);
+    charges.rows.truncate(ROWS_SHOWN);
+    let is_empty = plans.is_empty() && authorizations.rows.is_empty();
+    Ok((!is_empty).then_some(Found::Rows { text, plans, authorizations, charges }))
+}
+
+#[cfg(feature = "ssr")]
+async fn page_of(
+    store: &crate::store::Store,
+    id: &str,
+    matches: &[Authorization],
+) -> Result<Option<String>, Problem> {
+    use super::place::{authorization_page, charge_page, plan_page, with_dialog};
+
+    let is_named = |found: &&Authorization| {
+        [&found.id_rec, &found.reference].iter().any(|name| name.as_deref() == Some(id))
+    };
+    Ok(
+        match (
+            &matches.iter().filter(is_named).collect::<Vec<_>>()[..],
+            &store.charges_named(id).await?[..],
+        ) {
+            ([Authorization { id_rec: Some(id_rec), .. }], _) => Some(authorization_page(id_rec)),
+            ([Authorization { invitation_id: Some(invitation), .. }], _) => {
+                Some(with_dialog("/authorizations", "invitation", &invitation.to_string()))
+            }
+            (_, [charge, ..]) => Some(charge_page(*charge)),
+            _ => store.plan_by_provider_id(id).await?.map(|_| plan_page(id)),
+        },
+    )
+}
+
+#[component]
+pub fn SearchPage() -> impl IntoView {
+    let place = Place::current();
+    let text = Memo::new(move |_| place.get("q").unwrap_or_default());
+    let found = live(move || text.get(), search);
+    let title = t("Busca", "Search");
+    view! {
+        <TabTitle text=title />
+        {move || view! { <Heading title about=format!("“{}”", text.get()) /> }}
+        {loaded(found, results)}
+    }
+}
+
+fn results(found: Option<Found>) -> AnyView {
+    let (text, plans, authorizations, charges) = match found {
+        Some(Found::Rows { text, plans, authorizations, charges }) => (text, plans, authorizations, charges),
+        Some(Found::Page(path)) => return view! { <Redirect path options=NavigateOptions { replace: true, ..Default::default() } /> }.into_any(),
+        None => {
+            let text = t("Busque por nome, CPF ou CNPJ, e-mail, referência, idRec, venda ou ID fim a fim.", "Search by name, CPF or CNPJ, e-mail, reference, idRec, sale token or end-to-end id.");
+            return view! { <Empty title=t("Nenhum resultado", "No match") text /> }.into_any();
+        }
+    };
+    let section = |title: &'static str, list: &str, total: i64, table: AnyView| {
+        let all = Query::default().with("q", &text).on(list);
+        (total > 0).then(|| view! { <Section title>{table} <a class="onward" href=all>{tf!("Ver na lista ({})", "View in the list ({})", number(total))}</a></Section> })
+    };
+    view! {
+        <div>
+            {section(t("Planos", "Plans"), "/plans", plans.len() as i64, plans::table(plans))}
+            {section(t("Pagadores e autorizações", "Payers and authorizations"), "/authorizations", authorizations.paging.total, authorizations::rows_table(authorizations.rows, None))}
+            {section(t("Cobranças", "Charges"), "/charges", charges.paging.total, charges::rows_table(charges.rows, None))}
+        </div>
+    }
+    .into_any()
+}

@@ -1,0 +1,129 @@
+//! Downloads and uploads, which are too large to be server functions.
+
+use axum::{
+    Extension,
+    body::Body,
+    extract::{Multipart, Path, RawQuery},
+    http::{HeaderMap, header},
+    response::{IntoResponse, Redirect, Response},
+};
+
+use super::{
+    forms::{FLASH, refusal},
+    guard::session_failure,
+};
+use crate::{
+    domain::{
+        form::Form,
+        ids::ImportId,
+        import::{FileFault, MAX_FILE_BYTES},
+        problem::Problem,
+        query::Query,
+        staff::Role,
+    },
+    ui::{
+        export::{Export, List, template},
+        protocol::Flash,
+        server::Visitor,
+    },
+    workflows::{attention, imports},
+};
+
+/// The file, and room for the form around it.
+pub const MAX_UPLOAD_BYTES: usize = MAX_FILE_BYTES + 4096;
+
+pub async fn export(
+    Extension(visitor): Extension<Visitor>,
+    Path(file): Path<String>,
+    RawQuery(query): RawQuery,
+) -> Response {
+    match body_of(&visitor, &file, Query::parse(&query.unwrap_or_default())).await {
+        Ok(body) => {
+            // `file` is one of the names below by now.
+            let disposition =
+                format!("attachment; filename=\"{}-{file}\"", visitor.panel.clock.today().iso());
+            (
+                [
+                    (header::CONTENT_TYPE, "text/csv; charset=utf-8"),
+                    (header::CONTENT_DISPOSITION, &disposition),
+                ],
+                body,
+            )
+                .into_response()
+        }
+        Err(problem) => refusal(&problem),
+    }
+}
+
+async fn body_of(visitor: &Visitor, file: &str, query: Query) -> Result<Body, Problem> {
+    let (panel, _) = visitor.clone().with_role(Role::Operator)?;
+    let list = match file {
+        "plans.csv" => List::Plans,
+        "authorizations.csv" => List::Authorizations,
+        "charges.csv" => List::Charges,
+        "events.csv" => List::Events,
+        "attention.csv" => List::Attention(attention::horizon(&panel).await?),
+        "links.csv" => List::Links(
+            query.get("import").and_then(ImportId::parse).ok_or(Problem::NotFound)?,
+            panel.site.origin.clone(),
+        ),
+        "template.csv" => {
+            let plans = panel.store.plans().await?;
+            return Ok(template(
+                plans.first().map(|plan| plan.name()),
+                panel.clock.today().plus_days(14),
+            )
+            .into());
+        }
+        _ => return Err(Problem::NotFound),
+    };
+    // A failure midway breaks the connection, so that half a file never passes for a whole one.
+    let batches = futures_util::stream::try_unfold(
+        Export::new(panel.store, list, query),
+        |mut export| async move {
+            let batch =
+                export.next().await.map_err(|_| std::io::Error::other("the export failed"))?;
+            Ok::<_, std::io::Error>(batch.map(|bytes| (bytes, export)))
+        },
+    );
+    Ok(Body::from_stream(batches))
+}
+
+pub async fn upload(
+    Extension(visitor): Extension<Visitor>,
+    headers: HeaderMap,
+    form: Multipart,
+) -> Response {
+    match stage(&visitor, &headers, form).await {
+        Ok(id) => Redirect::to(&format!("/import/{id}")).into_response(),
+        Err(problem @ (Problem::Forbidden | Problem::Internal)) => refusal(&problem),
+        Err(problem) => {
+            let flash = Flash::Returned {
+                action: "/import/upload".into(),
+                form: Form::default(),
+                problem: Some(problem),
+            };
+            match visitor.session.insert(FLASH, flash).await {
+                Ok(()) => Redirect::to("/import").into_response(),
+                Err(error) => refusal(&session_failure(error)),
+            }
+        }
+    }
+}
+
+async fn stage(
+    visitor: &Visitor,
+    headers: &HeaderMap,
+    mut form: Multipart,
+) -> Result<ImportId, Problem> {
+    let (panel, staff) = visitor.clone().with_role(Role::Operator)?;
+    let stated: Option<usize> =
+        headers.get(header::CONTENT_LENGTH).and_then(|value| value.to_str().ok()?.parse().ok());
+    if stated > Some(MAX_UPLOAD_BYTES) {
+        return Err(Problem::File(FileFault::TooLarge));
+    }
+    let field = form.next_field().await.ok().flatten().ok_or(Problem::File(FileFault::NoRows))?;
+    let name = field.file_name().unwrap_or("—").to_owned();
+    let bytes = field.bytes().await.map_err(|_| Problem::File(FileFault::TooLarge))?;
+    imports::stage(&panel, staff.id, &name, &imports::preview(&panel, bytes.into()).await?).await
+}

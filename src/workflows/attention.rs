@@ -1,0 +1,96 @@
+//! The worklist.
+
+use std::sync::PoisonError;
+
+use super::{Panel, Result, changes::once};
+use crate::{
+    domain::{
+        attention::{Item, Tally},
+        change::{Change, Intent, Subject},
+        charge::Retry,
+        cycles::RETRY_DAYS,
+        form::{Field, Form, line},
+        problem::Problem,
+        staff::Staff,
+    },
+    store::attention::{Horizon, Selection},
+};
+
+/// How far back from the panel's first day failures and refusals still count as work.
+const BACKLOG_DAYS: i32 = 30;
+/// Some items come of time alone, so the count is kept for this many seconds at most.
+const COUNT_SECONDS: i64 = 20;
+
+pub async fn horizon(panel: &Panel) -> Result<Horizon> {
+    let (store, now) = (&panel.store, panel.clock.now());
+    let mut retrying = Vec::new();
+    for charge in store.failed_charges_since(now.day().plus_days(-RETRY_DAYS)).await? {
+        let authorization = store.authorization(charge.authorization_id).await?;
+        if authorization.is_some_and(|own| charge.standing.retry(&own, now.day()) != Retry::None) {
+            retrying.push(charge.id);
+        }
+    }
+    let since = store.watching_since().await?.unwrap_or(now).day().plus_days(-BACKLOG_DAYS);
+    Ok(Horizon { now, since, retrying })
+}
+
+pub async fn tallies(panel: &Panel) -> Result<Vec<Tally>> {
+    Ok(panel.store.attention_tallies(&horizon(panel).await?, &Selection::default()).await?)
+}
+
+/// For the tab's badge. Every open page asks, so it is worked out once for each revision.
+pub async fn count(panel: &Panel, revision: i64) -> Result<i64> {
+    let version = (revision, panel.clock.now().timestamp().as_second() / COUNT_SECONDS);
+    let remembered = || panel.attention_count.lock().unwrap_or_else(PoisonError::into_inner);
+    if let Some((_, count)) = remembered().filter(|(known, _)| *known == version) {
+        return Ok(count);
+    }
+    let count = tallies(panel).await?.iter().map(|tally| tally.count).sum();
+    *remembered() = Some((version, count));
+    Ok(count)
+}
+
+pub async fn open_item(panel: &Panel, key: &str) -> Result<Item> {
+    let selection = Selection { key: Some(key), ..Selection::default() };
+    panel
+        .store
+        .attention_items(&horizon(panel).await?, &selection, (1, 0))
+        .await?
+        .pop()
+        .ok_or(Problem::NotFound)
+}
+
+pub async fn close(panel: &Panel, staff: &Staff, form: &Form) -> Result<Change> {
+    let note = form.read(Field::Reason, line(2, 500))?;
+    once(panel, staff, form, "attention".into(), |request| async move {
+        let panel = &request.panel;
+        let item = open_item(panel, request.form.text(Field::Id)).await?;
+        let authorization =
+            panel.store.authorization_by_id_rec(item.id_rec.as_deref().unwrap_or_default()).await?;
+        let subject = Subject {
+            plan_id: None,
+            authorization_id: authorization.map(|found| found.id),
+            charge_id: item.charge_id,
+        };
+        let mut tx = panel.store.write().await?;
+        tx.close_item(&item.key, request.origin.user, &note, panel.clock.now()).await?;
+        let change =
+            request.record(&mut tx, subject, Intent::CloseItem { key: item.key, note }).await?;
+        tx.commit().await?;
+        Ok(change)
+    })
+    .await
+}
+
+pub async fn reopen(panel: &Panel, staff: &Staff, form: &Form) -> Result<Change> {
+    once(panel, staff, form, "attention".into(), |request| async move {
+        let key = request.form.text(Field::Id).to_owned();
+        let mut tx = request.panel.store.write().await?;
+        tx.reopen_item(&key).await?;
+        let change =
+            request.record(&mut tx, Subject::default(), Intent::ReopenItem { key }).await?;
+        tx.commit().await?;
+        Ok(change)
+    })
+    .await
+}

@@ -1,0 +1,183 @@
+//! Invitations in bulk: a file is read into a preview, and nothing is sent until that is confirmed.
+
+mod grid;
+mod header;
+mod rows;
+
+use std::{collections::HashSet, time::Duration};
+
+use super::{
+    Panel, Result,
+    changes::once,
+    invitations::{self, Occasion},
+    sync,
+};
+use crate::domain::{
+    authorization::AuthorizationState,
+    change::{Change, Intent, Subject},
+    form::{Fault, Field, Form},
+    ids::{ImportId, UserId},
+    import::{Import, ImportState, Row, Verdict},
+    problem::Problem,
+    staff::Staff,
+    tax_id::TaxId,
+};
+use crate::store::imports::LinkedRow;
+
+const KEPT_FOR: Duration = Duration::from_hours(30 * 24);
+const ROWS_PER_WRITE: usize = 1000;
+
+/// Each row as understood, and what would become of it. Nothing is stored.
+pub async fn preview(panel: &Panel, file: Vec<u8>) -> Result<Vec<Row>> {
+    let (plans, today) = (panel.store.plans().await?, panel.clock.today());
+    let parse = move || {
+        grid::read(&file).and_then(|(header, lines)| rows::read(&header, &lines, &plans, today))
+    };
+    let mut rows = tokio::task::spawn_blocking(parse)
+        .await
+        .map_err(|_| Problem::Internal)?
+        .map_err(Problem::File)?;
+    let (mut payers, mut references): (HashSet<String>, HashSet<String>) = Default::default();
+    for row in &mut rows {
+        if row.verdict != Verdict::Ready {
+            continue;
+        }
+        if !payers.insert(format!(
+            "{} {}",
+            row.form.text(Field::Plan),
+            row.form.text(Field::Document)
+        )) {
+            row.verdict = Verdict::Repeated;
+        } else if !references.insert(row.form.text(Field::Reference).to_owned()) {
+            refuse(row, Problem::at(Field::Reference, Fault::Taken));
+        } else {
+            hold_against_cache(panel, row).await?;
+        }
+    }
+    Ok(rows)
+}
+
+fn refuse(row: &mut Row, problem: Problem) {
+    (row.verdict, row.problem) = (Verdict::Faulty, Some(problem));
+}
+
+async fn hold_against_cache(panel: &Panel, row: &mut Row) -> Result<()> {
+    let (plan, document) =
+        (row.form.text(Field::Plan), TaxId::unchecked(row.form.text(Field::Document)));
+    let states = panel.store.states_of_payer(plan, &document).await?;
+    let namesake = panel.store.invitation_with_reference(row.form.text(Field::Reference)).await?;
+    match namesake.filter(|found| found.state != AuthorizationState::NotCreated) {
+        Some(same) if same.terms.payer_document == document && same.plan_provider_id == plan => {
+            row.verdict = Verdict::AlreadyInvited
+        }
+        Some(_) => refuse(row, Problem::at(Field::Reference, Fault::Taken)),
+        None if states.contains(&AuthorizationState::Live) => row.verdict = Verdict::AlreadyLive,
+        None if states
+            .iter()
+            .any(|state| state.awaits_payer() || *state == AuthorizationState::Unconfirmed) =>
+        {
+            row.verdict = Verdict::AlreadyWaiting
+        }
+        None => {}
+    }
+    Ok(())
+}
+
+pub async fn stage(panel: &Panel, user: UserId, file_name: &str, rows: &[Row]) -> Result<ImportId> {
+    let now = panel.clock.now();
+    let mut tx = panel.store.write().await?;
+    tx.forget_imports_before(now.minus(KEPT_FOR)).await?;
+    let id = tx.add_import(user, &file_name.chars().take(120).collect::<String>(), now).await?;
+    tx.commit().await?;
+    // In parts, so that webhooks get the writer in between.
+    for part in rows.chunks(ROWS_PER_WRITE) {
+        let mut tx = panel.store.write().await?;
+        for row in part {
+            tx.save_import_row(id, row).await?;
+        }
+        tx.commit().await?;
+    }
+    Ok(id)
+}
+
+/// Starts the import, or stops it: `Choice` is the state to go to.
+pub async fn steer(panel: &Panel, staff: &Staff, form: &Form) -> Result<Change> {
+    let id = ImportId::parse(form.text(Field::Id)).ok_or(Problem::NotFound)?;
+    let start = form.text(Field::Choice) == ImportState::Running.code();
+    once(panel, staff, form, format!("import:{id}"), move |request| async move {
+        let import = request.panel.store.import(id).await?.ok_or(Problem::NotFound)?;
+        let to = match (import.state, start) {
+            (ImportState::Preview | ImportState::Stopped, true) => ImportState::Running,
+            (ImportState::Running, false) => ImportState::Stopped,
+            _ => return Err(Problem::WrongState),
+        };
+        let mut tx = request.panel.store.write().await?;
+        tx.move_import(id, (import.state, to), None).await?;
+        let intent = Intent::Import {
+            rows: import.count(Verdict::Ready),
+            file_name: import.file_name,
+            start,
+        };
+        let change = request.record(&mut tx, Subject::default(), intent).await?;
+        tx.commit().await?;
+        request.panel.alarms.import_started.notify_one();
+        Ok(change)
+    })
+    .await
+}
+
+/// Carries on with every confirmed import, as after a restart.
+pub async fn run_all(panel: &Panel) -> Result<()> {
+    for import in panel.store.running_imports().await? {
+        let problem = send(panel, &import, || {}).await.err();
+        let to = if problem.is_none() { ImportState::Finished } else { ImportState::Running };
+        let mut tx = panel.store.write().await?;
+        tx.move_import(import.id, (ImportState::Running, to), problem.as_ref()).await?;
+        tx.commit().await?;
+    }
+    Ok(())
+}
+
+/// Sends the rows that are ready, until they are done, the provider fails or someone stops it.
+pub async fn send(panel: &Panel, import: &Import, on_row: impl Fn()) -> Result<()> {
+    let (author, mut line) = (panel.store.staff(import.user_id).await?, 0);
+    loop {
+        let batch = panel.store.import_rows_after(import.id, line).await?;
+        let Some(last) = batch.last() else { return Ok(()) };
+        line = last.row.line;
+        let mut has_sent = false;
+        for LinkedRow { mut row, .. } in batch {
+            if row.verdict != Verdict::Ready {
+                continue;
+            }
+            if panel.store.import_state(import.id).await? == ImportState::Stopped {
+                return Ok(());
+            }
+            send_row(panel, &author, import.id, &mut row).await?;
+            let mut tx = panel.store.write().await?;
+            tx.save_import_row(import.id, &row).await?;
+            tx.commit().await?;
+            has_sent = true;
+            on_row();
+        }
+        if has_sent {
+            sync::recent_authorizations(panel).await?;
+        }
+    }
+}
+
+async fn send_row(panel: &Panel, author: &Staff, id: ImportId, row: &mut Row) -> Result<()> {
+    let form = row.form.clone().with(Field::Key, format!("import-{id}-{}", row.line));
+    // The preview may be old. But a row that was sent before must learn its own outcome instead.
+    if !super::changes::was_sent(panel, author, &form).await? {
+        hold_against_cache(panel, row).await?;
+    }
+    if row.verdict == Verdict::Ready {
+        match invitations::invite(panel, author, &form, Occasion::Import).await {
+            Ok(_) => row.verdict = Verdict::Created,
+            Err(problem @ (Problem::Invalid(_) | Problem::Refused { .. })) => refuse(row, problem),
+            Err(problem) => return Err(problem),
+        }
+    }
+    Ok(())
+}

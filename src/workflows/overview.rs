@@ -1,0 +1,126 @@
+//! Works out the first page's figures.
+
+use super::{Panel, Result, attention, outlook::Situation, sync};
+use crate::{
+    domain::{
+        forecast::{Coming, Outlook},
+        money::Money,
+        overview::{Month, Overview, Rate, WINDOW_DAYS},
+        price_history::{PriceChange, PriceChangeState},
+        pricing::{Mode, per_month, regular_price},
+        time::Day,
+    },
+    store::overview::Cohort,
+};
+
+/// The chart's months, counted from this one.
+const MONTHS: std::ops::RangeInclusive<i32> = -8..=3;
+
+pub async fn load(panel: &Panel) -> Result<Overview> {
+    let (store, today) = (&panel.store, panel.clock.today());
+    let (since, until) = (today.plus_days(-WINDOW_DAYS), today.plus_days(WINDOW_DAYS));
+    let month = |offset: i32| today.first_of_month().plus_months(offset);
+    let watched_from = store.watching_since().await?.map_or(today, |at| at.day());
+
+    let cohorts = store.cohorts().await?;
+    let count = |wanted: fn(&&Cohort) -> bool| {
+        cohorts.iter().filter(wanted).map(|cohort| cohort.count).sum::<i64>()
+    };
+    let (active, movement) = (count(|_| true), store.movement(since).await?);
+    let knows_cancellations = movement.undated == 0 || watched_from < since;
+    let attempts = store.attempts(since, today).await?;
+    let knows_attempts = attempts.earliest.is_none_or(|due| due >= watched_from)
+        || store.knows_past_retries(watched_from).await?;
+
+    let forecast = forecast(panel, &cohorts, month(MONTHS.end() + 1)).await?;
+    let by_day = store.amounts_by_day(month(*MONTHS.start())).await?;
+    let forecast_in = |from: Day, to: Day| {
+        forecast.iter().filter(|(due, _)| (from..=to).contains(due)).map(|row| row.1).sum::<Money>()
+    };
+    let days_in =
+        |from: Day, to: Day| by_day.iter().filter(move |(due, ..)| (from..=to).contains(due));
+    let months = MONTHS.map(|offset| {
+        let (first, last) = (month(offset), month(offset + 1).plus_days(-1));
+        let scheduled: Money = days_in(first, last).map(|row| row.2).sum();
+        Month {
+            first,
+            received: days_in(first, last).map(|row| row.1).sum(),
+            expected: scheduled + forecast_in(first, last),
+        }
+    });
+
+    let monthly_revenue = revenue(cohorts.iter());
+    let variable =
+        revenue(cohorts.iter().filter(|cohort| cohort.example.mode == Some(Mode::Variable)));
+    let (freshness, balance) = sync::standing(panel).await?;
+    Ok(Overview {
+        today,
+        is_synced: freshness.synced_at.is_some(),
+        has_plan: !store.plans().await?.is_empty(),
+        has_authorization: store.has_authorizations().await?,
+        monthly_revenue,
+        variable_share: Rate::Of { part: variable.centavos(), whole: monthly_revenue.centavos() },
+        unknown_modes: count(|cohort| cohort.example.mode.is_none()),
+        active,
+        new: movement.new,
+        // Those active at the start and those new since are the ones still here, and the ones who left.
+        churn: Rate::given(
+            knows_cancellations,
+            movement.cancelled,
+            active + movement.cancelled + movement.concluded,
+        ),
+        first_attempt: Rate::given(knows_attempts, attempts.paid_at_once, attempts.attempted),
+        recovery: Rate::given(
+            knows_attempts,
+            attempts.recovered_amount.centavos(),
+            attempts.failed_amount.centavos(),
+        ),
+        scheduled: days_in(since, until).map(|row| row.2).sum(),
+        forecast: forecast_in(today, until),
+        balance,
+        months: months.collect(),
+        attention: attention::tallies(panel).await?,
+    })
+}
+
+fn revenue<'a>(cohorts: impl Iterator<Item = &'a Cohort>) -> Money {
+    per_month(cohorts.filter_map(|Cohort { example, count, .. }| {
+        let price = regular_price(
+            example.mode.unwrap_or(Mode::Fixed),
+            example.particulars.amount?,
+            example.plan_amount,
+        );
+        Some((example.particulars.frequency?, price.times(*count)))
+    }))
+}
+
+/// The cycles not yet scheduled that fall due before `end`, with what each cohort pays for them.
+async fn forecast(panel: &Panel, cohorts: &[Cohort], end: Day) -> Result<Vec<(Day, Money)>> {
+    let (today, changes) = (panel.clock.today(), panel.store.open_price_changes().await?);
+    let mut amounts: Vec<(Day, Money)> = Vec::new();
+    for Cohort { example, count, unbilled, is_special } in cohorts {
+        let is_its_own = |change: &&PriceChange| {
+            change.state == PriceChangeState::Pending
+                && example.particulars.plan_provider_id.as_ref() == Some(&change.plan_provider_id)
+        };
+        let price_change =
+            changes.iter().find(is_its_own).map(|change| (change.day, change.amount));
+        let plain = Outlook {
+            authorization: example,
+            charges: &[],
+            one_offs: &[],
+            price_change,
+            handed_over: None,
+            today,
+        };
+        let special =
+            if *is_special { Some(Situation::load(&panel.store, example.id).await?) } else { None };
+        let outlook = special.as_ref().map_or(plain, |situation| situation.outlook(today));
+        let open = outlook.cycles().take_while(|coming| coming.due < end).filter(Coming::is_open);
+        amounts.extend(
+            open.filter(|coming| Some(coming.cycle) >= *unbilled)
+                .filter_map(|c| Some((c.due, c.amount?.times(*count)))),
+        );
+    }
+    Ok(amounts)
+}

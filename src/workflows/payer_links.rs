@@ -1,0 +1,97 @@
+//! The page that a payer is sent to. Its link outlives any one QR code.
+
+use super::{
+    Panel, Result,
+    changes::{Request, once},
+    invitations::{self, Occasion},
+    sync,
+};
+use crate::domain::{
+    change::{Change, Intent, Subject},
+    form::{Field, Form},
+    ids::{ChangeId, InvitationId},
+    invitation::{Invitation, InvitationTerms},
+    payer_link::{Stage, stage},
+    plan::Plan,
+    problem::Problem,
+    staff::Staff,
+};
+
+/// Tries at replacing one code, so that a provider that keeps refusing is not asked without end.
+const MAX_PRESSES: i64 = 10;
+
+pub struct Opened {
+    pub invitation: Invitation,
+    pub plan: Plan,
+    pub stage: Stage,
+}
+
+/// Creates nothing. A revoked link is the same as one that never was.
+pub async fn open(panel: &Panel, token: &str) -> Result<Opened> {
+    let invitation = panel.store.invitation_by_token(token).await?.ok_or(Problem::NotFound)?;
+    let plan = panel
+        .store
+        .plan_by_provider_id(&invitation.plan_provider_id)
+        .await?
+        .ok_or(Problem::NotFound)?;
+    invitations::watch(panel, &invitation);
+    Ok(Opened { stage: stage(&invitation, &plan, panel.clock.now()), invitation, plan })
+}
+
+/// Does nothing unless the link has no valid code and may have another.
+pub async fn renew(panel: &Panel, token: &str) -> Result<()> {
+    let Opened { invitation, stage: Stage::Renewable, .. } = open(panel, token).await? else {
+        return Ok(());
+    };
+    let mut tx = panel.store.write().await?;
+    if tx.count_press(invitation.id).await? > MAX_PRESSES {
+        return Err(Problem::WrongState);
+    }
+    tx.commit().await?;
+    let replaces = panel
+        .store
+        .handover_to(invitation.authorization_id)
+        .await?
+        .map(|handover| handover.old_id_rec);
+    // One key for each code, so that two presses make one checkout.
+    let form = Form::default()
+        .with(Field::Key, format!("renewal-{}", invitation.id))
+        .with_some(Field::Replaces, replaces);
+    let (author, topic) =
+        (panel.store.staff(Staff::PANEL).await?, invitations::topic(&invitation.terms));
+    once(panel, &author, &form, topic, |request| send_renewal(request, invitation)).await.map(drop)
+}
+
+async fn send_renewal(request: Request, spent: Invitation) -> Result<ChangeId> {
+    let panel = &request.panel;
+    // The last code may have been approved in its last second.
+    sync::recent_authorizations(panel).await?;
+    let Opened { invitation, plan, stage } =
+        open(panel, spent.token.as_deref().unwrap_or_default()).await?;
+    // Or the payer has since been invited again, by another link.
+    let is_overtaken =
+        panel.store.has_newer_open_authorization(invitation.authorization_id).await?;
+    if stage != Stage::Renewable || invitation.id != spent.id || is_overtaken {
+        return Err(Problem::WrongState);
+    }
+    let terms =
+        InvitationTerms { reference: invitation.next_reference(), ..invitation.terms.clone() };
+    invitations::check_out(request, plan, terms, Occasion::Renewal(Box::new(invitation))).await
+}
+
+pub async fn revoke(panel: &Panel, staff: &Staff, form: &Form) -> Result<Change> {
+    let id = InvitationId::parse(form.text(Field::Id)).ok_or(Problem::NotFound)?;
+    let invitation = panel.store.invitation(id).await?.ok_or(Problem::NotFound)?;
+    once(panel, staff, form, format!("link:{id}"), move |request| async move {
+        let mut tx = request.panel.store.write().await?;
+        tx.revoke_link(invitation.id).await?;
+        let subject =
+            Subject { authorization_id: Some(invitation.authorization_id), ..Subject::default() };
+        let change = request
+            .record(&mut tx, subject, Intent::RevokeLink { reference: invitation.terms.reference })
+            .await?;
+        tx.commit().await?;
+        Ok(change)
+    })
+    .await
+}
