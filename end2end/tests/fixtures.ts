@@ -115,6 +115,15 @@ export class Staff {
     await expect(button).not.toHaveAttribute("aria-disabled");
   }
 
+  /** For a page that takes too many steps to reach once for each look. */
+  async checkEveryLook(): Promise<void> {
+    for (const [colorScheme, width] of [["dark", 1280], ["light", 360], ["light", 1280]] as const) {
+      await this.page.emulateMedia({ colorScheme });
+      await this.page.setViewportSize({ width, height: 800 });
+      await this.checkAccessibility();
+    }
+  }
+
   /** Axe is a script itself, so it can only judge pages that run scripts. */
   async checkAccessibility(): Promise<void> {
     if (!this.hasScripts) return;

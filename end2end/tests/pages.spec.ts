@@ -2,6 +2,11 @@ import { expect, type Staff, test } from "./fixtures";
 
 test.use({ demoOptions: "--authorizations 60" });
 
+async function itemDialog(staff: Staff): Promise<string> {
+  await staff.open("/attention");
+  return (await staff.page.locator(".tools a").first().getAttribute("href")) ?? "";
+}
+
 /** Every kind of page and dialog, found by following the panel's own links. */
 async function addresses(staff: Staff): Promise<string[]> {
   const firstRow = async (list: string): Promise<string> => {
@@ -12,6 +17,11 @@ async function addresses(staff: Staff): Promise<string[]> {
   const authorization = await firstRow("/authorizations?state=live&mode=variable&sort=created");
   const id = (address: string) => address.split("/").pop();
   return [
+    "/",
+    "/attention",
+    await itemDialog(staff),
+    "/search?q=silva",
+    "/import",
     "/plans",
     "/plans?q=nada",
     plan,
@@ -66,6 +76,8 @@ test("every page speaks English after the switch", async ({ staff, page }) => {
   await expect(page.locator("html")).toHaveAttribute("lang", "en");
   for (const address of all) {
     await staff.open(address);
+    // Messages for payers are in Portuguese on purpose.
+    await page.locator(".message code").evaluateAll((all) => all.map((one) => one.remove()));
     await expect(page.locator("body"), address).not.toContainText(
       /\b(valor|cobranças?|autorizaç|situação|pagador|não)/i,
       { useInnerText: true },

@@ -3,17 +3,23 @@
 #![allow(clippy::unwrap_used)]
 
 mod access;
+mod attention;
 mod authorizations;
 mod charges;
 mod commands;
 mod contract;
 mod durability;
+mod exports;
 mod forecasts;
 mod handovers;
 mod histories;
+mod imports;
 mod invitations;
+mod overview;
+mod payer_links;
 mod plans;
 mod pricing;
+mod search;
 mod simulator;
 mod support;
 mod sync;

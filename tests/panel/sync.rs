@@ -23,7 +23,7 @@ async fn the_first_sync_takes_a_request_per_page_and_a_quiet_one_takes_three() {
             .await;
     assert_cache_equals_simulator(&app).await;
     let instructions = app.paymee.look("state").await["instructions"].as_array().unwrap().len();
-    assert_eq!(first, 4 + 60_usize.div_ceil(25) + instructions.div_ceil(25));
+    assert_eq!(first, 5 + 60_usize.div_ceil(25) + instructions.div_ceil(25));
     assert_eq!(
         requests_during(&app, async { workflows::sync::routine(&app.panel).await.unwrap() }).await,
         3
@@ -128,6 +128,7 @@ async fn reads_back_off_a_bounded_number_of_times_and_writes_never_repeat() {
 async fn with_the_provider_failing_pages_open_from_the_cache_and_name_the_cause() {
     let app = App::start().await;
     app.plan("Premium", json!(15)).await;
+    app.paymee.clear("requests").await;
     for (fault, cause) in [
         ("forbidden", "recusou as credenciais"),
         ("error", "HTTP 500"),
@@ -178,7 +179,7 @@ async fn an_odd_row_fails_neither_its_page_nor_its_neighbours() {
         app.panel.store.clone(),
         client_of(&url, None),
         app.panel.clock.clone(),
-        Environment::Sandbox,
+        (*app.panel.site).clone(),
     );
     workflows::sync::everything(&panel).await.unwrap();
     let (odd, plain) = (app.authorization("RR1").await, app.authorization("RR2").await);

@@ -103,6 +103,14 @@ impl Browser {
         self.page(location(&response)).await
     }
 
+    pub async fn upload(&self, file: &[u8]) -> Response {
+        let head = b"--b\r\nContent-Disposition: form-data; name=\"file\"; filename=\"payers.csv\"\r\n\r\n";
+        let request = self
+            .request(Method::POST, "/import/upload")
+            .header(header::CONTENT_TYPE, "multipart/form-data; boundary=b");
+        self.send(request.body([head, file, b"\r\n--b--\r\n"].concat())).await
+    }
+
     pub async fn sign_in(&self, email: &str, password: &str) -> Answer {
         self.post("sign-in", &[("email", email), ("password", password)]).await
     }

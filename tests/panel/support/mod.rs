@@ -23,7 +23,7 @@ use cadencia::{
     domain::{clock::Clock, status::Environment, time::Day},
     providers::paymee::{Config, Patience, PayMee},
     store::Store,
-    workflows::Panel,
+    workflows::{Panel, Site},
 };
 pub use process::*;
 pub use serde_json::{Value, json};
@@ -85,9 +85,14 @@ impl App {
         let store = Store::open(&folder.path().join("cadencia.db")).await.unwrap();
         let callback_url = format!("{url}/webhooks/paymee");
         paymee.set(json!({ "webhook_url": callback_url, "lead_days": 5 })).await;
-        let panel =
-            Panel::new(store, client_of(&paymee.url, Some(callback_url)), clock, environment);
-        let router = cadencia::web::router(&panel, None).unwrap();
+        let site = Site {
+            environment,
+            origin: url.clone(),
+            has_public_url: false,
+            merchant: Some("Loja <Exemplo>".into()),
+        };
+        let panel = Panel::new(store, client_of(&paymee.url, Some(callback_url)), clock, site);
+        let router = cadencia::web::router(&panel).unwrap();
         tokio::spawn(cadencia::web::serve(listener, router, std::future::pending()));
         let mut app = Self { admin: Browser::new(&url), panel, paymee, url, _folder: folder };
         app.admin = app.user("admin@example.com", Role::Admin).await;
@@ -109,7 +114,7 @@ impl App {
             self.panel.store.clone(),
             client_of(&self.paymee.url, None),
             self.panel.clock.clone(),
-            self.panel.environment,
+            (*self.panel.site).clone(),
         )
     }
 
