@@ -1,30 +1,52 @@
 -- Amounts are centavos, instants are microseconds since 1970, and days are São Paulo's, in ISO form.
 
+-- "Cadc": marks the file as this program's.
+PRAGMA application_id = 0x43616463;
+
+CREATE TABLE policy (
+    -- The provider and environment whose data this is.
+    account TEXT,
+    requires_totp INTEGER NOT NULL
+) STRICT;
+INSERT INTO policy VALUES (NULL, 0);
+
 CREATE TABLE users (
     id INTEGER PRIMARY KEY,
     email TEXT NOT NULL UNIQUE,
     password_hash TEXT NOT NULL,
     role TEXT NOT NULL,
     disabled INTEGER NOT NULL DEFAULT 0,
-    created_at INTEGER NOT NULL
+    created_at INTEGER NOT NULL,
+    -- A session holds the number that it began with, and is over once this one has moved on.
+    generation INTEGER NOT NULL DEFAULT 0,
+    link_hash TEXT,
+    link_expires_at INTEGER,
+    sealed_totp_seed BLOB,
+    last_totp_step INTEGER NOT NULL DEFAULT 0,
+    recovery_hashes TEXT NOT NULL DEFAULT '[]'
 ) STRICT;
 -- The author of what no signed-in person did: a command, or a payer's renewal.
-INSERT INTO users VALUES (0, 'Cadência', '', 'operator', 1, 0);
+INSERT INTO users (id, email, password_hash, role, disabled, created_at) VALUES (0, 'Cadência', '', 'operator', 1, 0);
 
 -- Keyed by a hash of the cookie, so that a copy of this file signs nobody in.
 CREATE TABLE sessions (
     id_hash TEXT PRIMARY KEY,
-    user_id INTEGER REFERENCES users,
     data TEXT NOT NULL,
     expires_at INTEGER NOT NULL
 ) STRICT;
 
 CREATE TABLE sign_in_attempts (
-    address TEXT NOT NULL,
+    source TEXT NOT NULL,
     email_hash TEXT NOT NULL,
     at INTEGER NOT NULL
 ) STRICT;
-CREATE INDEX sign_in_attempts_by_address ON sign_in_attempts (address, at);
+CREATE INDEX sign_in_attempts_by_source ON sign_in_attempts (source, at);
+
+CREATE TABLE devices (
+    device_hash TEXT NOT NULL,
+    email_hash TEXT NOT NULL,
+    PRIMARY KEY (device_hash, email_hash)
+) STRICT, WITHOUT ROWID;
 
 -- Single values, as JSON.
 CREATE TABLE markers (name TEXT PRIMARY KEY, value TEXT NOT NULL) STRICT;
@@ -315,3 +337,40 @@ CREATE TABLE import_rows (
     PRIMARY KEY (import_id, line)
 ) STRICT, WITHOUT ROWID;
 CREATE INDEX import_rows_by_verdict ON import_rows (import_id, verdict);
+
+CREATE TABLE audit (
+    id INTEGER PRIMARY KEY,
+    at INTEGER NOT NULL,
+    author TEXT,
+    category TEXT NOT NULL,
+    subject TEXT,
+    intent TEXT NOT NULL,
+    outcome TEXT NOT NULL,
+    change_id INTEGER
+) STRICT;
+CREATE INDEX audit_by_change ON audit (change_id);
+
+CREATE TRIGGER audit_is_not_edited BEFORE UPDATE ON audit
+BEGIN SELECT raise(ABORT, 'the audit trail cannot be edited'); END;
+CREATE TRIGGER audit_is_not_deleted BEFORE DELETE ON audit
+BEGIN SELECT raise(ABORT, 'the audit trail cannot be deleted'); END;
+CREATE TRIGGER audit_is_not_replaced BEFORE INSERT ON audit WHEN EXISTS (SELECT 1 FROM audit WHERE id = NEW.id)
+BEGIN SELECT raise(ABORT, 'the audit trail cannot be edited'); END;
+
+-- By triggers, so that no change can be made without its rows.
+CREATE TRIGGER intent_is_audited AFTER INSERT ON changes
+BEGIN
+    INSERT INTO audit (at, author, category, subject, intent, outcome, change_id) VALUES (
+        NEW.at, (SELECT email FROM users WHERE id = NEW.user_id), 'change',
+        coalesce(
+            (SELECT title FROM plans WHERE id = NEW.plan_id),
+            (SELECT provider_id FROM authorizations WHERE id = NEW.authorization_id)
+        ),
+        NEW.intent, NEW.outcome, NEW.id
+    );
+END;
+CREATE TRIGGER outcome_is_audited AFTER UPDATE OF outcome ON changes
+BEGIN
+    INSERT INTO audit (at, author, category, subject, intent, outcome, change_id)
+    SELECT at, author, category, subject, intent, NEW.outcome, change_id FROM audit WHERE change_id = NEW.id LIMIT 1;
+END;

@@ -1,7 +1,12 @@
 import { readFile } from "node:fs/promises";
 import { expect, Staff, test } from "./fixtures";
 
-test("from an import, through the payer's link, to an approved authorization", async ({ staff, page, demo, context }) => {
+test("from an import, through the payer's link, to an approved authorization", async ({
+  staff,
+  page,
+  demo,
+  context,
+}) => {
   await staff.follow("Visão geral");
   await staff.sees("Primeiros passos");
   await staff.follow("Importar");
@@ -12,7 +17,9 @@ test("from an import, through the payer's link, to an approved authorization", a
     `Otávio Sá;1,23E+13;Essencial;fixo;14,90;${shown}`,
   ];
   const buffer = Buffer.from(rows.join("\r\n"), "latin1");
-  await page.getByLabel("Arquivo").setInputFiles({ name: "março.csv", mimeType: "text/csv", buffer });
+  await page
+    .getByLabel("Arquivo")
+    .setInputFiles({ name: "março.csv", mimeType: "text/csv", buffer });
   await staff.press("Ver prévia");
   await expect(staff.row("Inês Falcão")).toContainText(/012\.345\.678-90.*Variável · R\$ 9,90/);
   await expect(staff.row("Otávio Sá")).toContainText("notação científica");
@@ -63,7 +70,10 @@ test("from a failed charge to a closed item", async ({ staff, page, demo }) => {
 
   await staff.follow("Tratar");
   await staff.sees("Olá, Marina! O Pix Automático de R$ 14,90");
-  await expect(page.getByRole("link", { name: "Abrir no WhatsApp" })).toHaveAttribute("href", /^https:\/\/wa\.me\/\?text=Ol/);
+  await expect(page.getByRole("link", { name: "Abrir no WhatsApp" })).toHaveAttribute(
+    "href",
+    /^https:\/\/wa\.me\/\?text=Ol/,
+  );
   await staff.fill({ Nota: "Pagou por boleto" });
   await staff.confirm("Encerrar pendência");
   await expect(page.getByRole("link", { name: "Pendências", exact: true })).toBeVisible();
@@ -74,7 +84,10 @@ test("from a failed charge to a closed item", async ({ staff, page, demo }) => {
 test.describe("with a year of history", () => {
   test.use({ demoOptions: "--authorizations 60" });
 
-  test("a figure explains itself and opens its rows, and a bar shows its values", async ({ staff, page }) => {
+  test("a figure explains itself and opens its rows, and a bar shows its values", async ({
+    staff,
+    page,
+  }) => {
     await staff.follow("Visão geral");
     await page.getByLabel("Definição: Cancelamento").click();
     await staff.sees("ativas há 30 dias + novas desde então");
@@ -84,7 +97,9 @@ test.describe("with a year of history", () => {
     await bar.focus();
     await expect(bar.locator(".values")).toHaveCSS("opacity", "1");
 
-    const active = page.locator(".figures .card", { hasText: "Autorizações ativas" }).locator("strong a");
+    const active = page
+      .locator(".figures .card", { hasText: "Autorizações ativas" })
+      .locator("strong a");
     const count = await active.textContent();
     await active.click();
     await staff.sees(new RegExp(`^1–\\d+ de ${count}$`));

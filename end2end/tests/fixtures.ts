@@ -117,7 +117,11 @@ export class Staff {
 
   /** For a page that takes too many steps to reach once for each look. */
   async checkEveryLook(): Promise<void> {
-    for (const [colorScheme, width] of [["dark", 1280], ["light", 360], ["light", 1280]] as const) {
+    for (const [colorScheme, width] of [
+      ["dark", 1280],
+      ["light", 360],
+      ["light", 1280],
+    ] as const) {
       await this.page.emulateMedia({ colorScheme });
       await this.page.setViewportSize({ width, height: 800 });
       await this.checkAccessibility();

@@ -1,23 +1,24 @@
 //! The real panel beside the simulator, in a folder that is deleted afterwards. It reads no
 //! provider setting and no data folder, so it cannot touch a real account.
 
-use anyhow::{Result, anyhow, ensure};
+use anyhow::{Result, ensure};
 use tokio::net::TcpListener;
 
 use super::{
     serve,
-    settings::{PANEL_ADDRESS, Settings, listen, open_store},
+    settings::{PANEL_ADDRESS, Settings, listen},
     sync,
 };
 use crate::{
     domain::{
         clock::Clock,
-        staff::Role,
+        staff::{Role, Staff},
         status::{DEMO_EMAIL, DEMO_PASSWORD, Environment},
     },
     providers::paymee::{Config, Patience, PayMee, WEBHOOK_PATH},
     simulator::{DEFAULT_KEY, DEFAULT_TOKEN, Simulator},
-    workflows::{Panel, Site, accounts},
+    store::folder::Folder,
+    workflows::{Panel, Site, accounts::people::Manager},
 };
 
 #[derive(clap::Args)]
@@ -54,15 +55,17 @@ pub async fn run(settings: &Settings, options: Options) -> Result<()> {
         patience: Patience::default(),
     })?;
     let site = Site {
-        environment: Environment::Demo,
-        origin: url.clone(),
-        has_public_url: false,
         merchant: Some("Clube Fictício".into()),
+        ..Site::new(Environment::Demo, url.clone())
     };
-    let panel = Panel::new(open_store(folder.path()).await?, provider, clock, site);
-    let added =
-        accounts::add(&panel.store, &panel.clock, DEMO_EMAIL, Role::Admin, DEMO_PASSWORD).await;
-    added.map_err(|_| anyhow!("cannot create the demo's account"))?;
+    let panel = Panel::new(Folder(folder.path().into()).open().await?, provider, clock, site);
+    panel.store.claim_for("the demo").await?;
+    let manager =
+        Manager { store: &panel.store, author: Staff::PANEL_NAME, now: panel.clock.now() };
+    manager
+        .add(DEMO_EMAIL, Role::Admin, DEMO_PASSWORD)
+        .await
+        .map_err(|problem| sync::explain(&problem))?;
     sync::with_progress(&panel).await?;
 
     tokio::spawn(async move {

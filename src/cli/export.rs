@@ -2,9 +2,9 @@ use std::io::{ErrorKind, Write};
 
 use anyhow::Result;
 
-use super::{settings::Settings, sync::explain};
+use super::{audit, settings::Settings, sync::explain};
 use crate::{
-    domain::query::Query,
+    domain::{change::Intent, query::Query},
     ui::export::{Export, List},
 };
 
@@ -24,12 +24,14 @@ pub struct Options {
 }
 
 pub async fn run(settings: &Settings, options: Options) -> Result<()> {
-    let list = match options.list {
-        Name::Plans => List::Plans,
-        Name::Authorizations => List::Authorizations,
-        Name::Charges => List::Charges,
+    let (list, name) = match options.list {
+        Name::Plans => (List::Plans, "plans.csv"),
+        Name::Authorizations => (List::Authorizations, "authorizations.csv"),
+        Name::Charges => (List::Charges, "charges.csv"),
     };
-    print(Export::new(settings.store().await?, list, Query::parse(&options.filter))).await
+    let (store, query) = (settings.existing_store().await?, Query::parse(&options.filter));
+    audit(&store, name, Intent::Export { filter: query.to_string() }).await?;
+    print(Export::new(store, list, query)).await
 }
 
 pub async fn print(mut export: Export) -> Result<()> {

@@ -4,12 +4,13 @@ use anyhow::{Context, Result, ensure};
 use indicatif::ProgressBar;
 
 use super::{
-    export,
+    audit, export,
     settings::Settings,
     sync::{explain, with_progress},
 };
 use crate::{
     domain::{
+        change::Intent,
         form::Field,
         import::{COLUMNS, ImportState, MAX_FILE_BYTES, Row, Verdict},
         language::Language,
@@ -73,6 +74,12 @@ async fn create(panel: &Panel, name: &str, rows: &[Row], ready: usize) -> Result
         .await
         .map_err(|problem| explain(&problem))?;
     let import = panel.store.import(id).await?.context("the import is gone")?;
+    audit(
+        &panel.store,
+        name,
+        Intent::Import { file_name: name.into(), rows: ready as i64, start: true },
+    )
+    .await?;
     let bar = ProgressBar::new(ready as u64);
     let on_row = || {
         bar.inc(1);

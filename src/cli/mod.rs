@@ -1,6 +1,8 @@
 //! The command line, a file for each subcommand.
 
+mod backup;
 mod demo;
+mod doctor;
 mod export;
 mod import;
 mod progress;
@@ -10,12 +12,16 @@ mod simulator;
 mod sync;
 mod user;
 
-use std::{io::IsTerminal, process::ExitCode};
+use std::{io::IsTerminal, path::PathBuf, process::ExitCode};
 
 use anyhow::Context;
 use clap::{Parser, Subcommand};
 
 use self::settings::Settings;
+use crate::{
+    domain::{change::Intent, clock::Clock, staff::Staff},
+    store::Store,
+};
 
 /// A self-hosted merchant panel for Pix Automático.
 ///
@@ -44,6 +50,12 @@ enum Command {
     Import(import::Options),
     /// Print a list from the cache as CSV
     Export(export::Options),
+    /// Write a consistent copy of the database, even while serving
+    Backup { file: PathBuf },
+    /// Verify a backup and put it in the database's place, keeping what it replaces
+    Restore { file: PathBuf },
+    /// Check the settings, credentials, database, backups, sync and webhooks
+    Doctor,
     /// Manage who can sign in
     #[command(subcommand)]
     User(user::Command),
@@ -62,11 +74,13 @@ pub fn main() -> ExitCode {
 fn run() -> anyhow::Result<()> {
     settings::load_env_file()?;
     let Cli { command, settings } = Cli::parse();
-    tracing_subscriber::fmt()
-        .with_writer(std::io::stderr)
-        .with_ansi(std::io::stderr().is_terminal())
-        .with_target(false)
-        .init();
+    let log = tracing_subscriber::fmt().with_writer(std::io::stderr).with_target(false);
+    // For a person to read on a terminal, and for a program anywhere else.
+    if std::io::stderr().is_terminal() {
+        log.init()
+    } else {
+        log.json().flatten_event(true).with_span_list(false).init()
+    }
     // Unoptimised views are deep enough to overflow the default stack.
     let runtime =
         tokio::runtime::Builder::new_multi_thread().thread_stack_size(8 << 20).enable_all().build();
@@ -78,7 +92,17 @@ fn run() -> anyhow::Result<()> {
             Command::Sync => sync::run(&settings).await,
             Command::Import(options) => import::run(&settings, options).await,
             Command::Export(options) => export::run(&settings, options).await,
+            Command::Backup { file } => backup::back_up(&settings, &file).await,
+            Command::Restore { file } => backup::restore(&settings, &file).await,
+            Command::Doctor => doctor::run(&settings).await,
             Command::User(command) => user::run(&settings, command).await,
         }
     })
+}
+
+/// Commands have no signed-in user, so what they do is put down to the panel itself.
+async fn audit(store: &Store, subject: &str, intent: Intent) -> anyhow::Result<()> {
+    let mut tx = store.write().await?;
+    tx.audit(Clock::default().now(), Some(Staff::PANEL_NAME), Some(subject), intent).await?;
+    Ok(tx.commit().await?)
 }

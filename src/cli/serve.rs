@@ -1,7 +1,10 @@
 use std::sync::Arc;
 
 use anyhow::{Result, anyhow};
-use tokio::net::TcpListener;
+use tokio::{
+    net::TcpListener,
+    signal::unix::{SignalKind, signal},
+};
 
 use super::{
     progress,
@@ -13,6 +16,9 @@ use crate::{
 };
 
 pub async fn run(settings: &Settings) -> Result<()> {
+    settings.provider()?;
+    let _only_server =
+        settings.folder().lock_for_serving().map_err(|error| settings.about_folder(error))?;
     let mut panel = settings.panel().await?;
     let listener = listen(settings.address(PANEL_ADDRESS)?).await?;
     let local = format!("http://{}", listener.local_addr()?);
@@ -22,7 +28,7 @@ pub async fn run(settings: &Settings) -> Result<()> {
     }
     println!("Cadência is serving at {local} (PayMee: {})", panel.site.environment.code());
 
-    let token = accounts::offer_setup(&panel.store, &panel.clock).await;
+    let token = accounts::first::offer(&panel).await;
     if let Some(token) =
         token.map_err(|_| anyhow!("CADENCIA_DATA_DIR: cannot write to the database"))?
     {
@@ -39,24 +45,28 @@ pub async fn run(settings: &Settings) -> Result<()> {
 }
 
 pub async fn until_stopped(panel: &Panel, listener: TcpListener) -> Result<()> {
+    let (router, stop) = (web::router(panel)?, stop_signal()?);
     let mut loops = background::start(panel);
-    web::serve(listener, web::router(panel)?, stop_signal()).await?;
+    // The loops stop first, so that no new change starts while those in flight are finishing.
+    web::serve(listener, router, async {
+        stop.await;
+        tracing::info!("stopping, once the changes in flight have finished");
+        loops.shutdown().await;
+    })
+    .await;
     panel.finish_changes().await;
-    loops.shutdown().await;
     panel.store.close().await;
     Ok(())
 }
 
-pub async fn stop_signal() {
-    #[cfg(unix)]
-    if let Ok(mut terminate) =
-        tokio::signal::unix::signal(tokio::signal::unix::SignalKind::terminate())
-    {
+/// Listens from the moment that it is called, not from when it is first awaited.
+pub fn stop_signal() -> Result<impl Future<Output = ()>> {
+    let (mut terminate, mut interrupt) =
+        (signal(SignalKind::terminate())?, signal(SignalKind::interrupt())?);
+    Ok(async move {
         tokio::select! {
             _ = terminate.recv() => {}
-            _ = tokio::signal::ctrl_c() => {}
+            _ = interrupt.recv() => {}
         }
-        return;
-    }
-    let _ = tokio::signal::ctrl_c().await;
+    })
 }

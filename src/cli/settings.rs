@@ -2,11 +2,11 @@
 
 use std::{
     env, fs,
-    net::{SocketAddr, ToSocketAddrs},
-    path::{Path, PathBuf},
+    net::{IpAddr, SocketAddr, ToSocketAddrs},
 };
 
 use anyhow::{Context, Result, anyhow, bail, ensure};
+use ipnet::IpNet;
 use secrecy::SecretString;
 use tokio::net::TcpListener;
 use url::{Host, Url};
@@ -14,7 +14,10 @@ use url::{Host, Url};
 use crate::{
     domain::{clock::Clock, status::Environment},
     providers::paymee::{Config, PRODUCTION_URL, Patience, PayMee, SANDBOX_URL, WEBHOOK_PATH},
-    store::Store,
+    store::{
+        Store,
+        folder::{Folder, FolderError},
+    },
     workflows::{Panel, Site},
 };
 
@@ -35,6 +38,15 @@ pub struct Settings {
     /// The name that payers see on their page and in messages
     #[arg(long, global = true, env = "CADENCIA_MERCHANT_NAME", value_name = "NAME")]
     merchant_name: Option<String>,
+    /// Addresses or networks whose X-Forwarded-For is believed, separated by commas
+    #[arg(long, global = true, env = "CADENCIA_TRUSTED_PROXIES", value_name = "LIST")]
+    trusted_proxies: Option<String>,
+    /// How many daily backups to keep; 0 takes none [default: 14]
+    #[arg(long, global = true, env = "CADENCIA_BACKUPS_KEPT", value_name = "N")]
+    backups_kept: Option<String>,
+    /// For how many days to keep raw webhooks [default: 90]
+    #[arg(long, global = true, env = "CADENCIA_EVENT_DAYS", value_name = "N")]
+    event_days: Option<String>,
     /// Payment provider [default: paymee]
     #[arg(long, global = true, env = "CADENCIA_PROVIDER", value_name = "NAME")]
     provider: Option<String>,
@@ -89,14 +101,30 @@ impl Settings {
         }
     }
 
-    pub async fn store(&self) -> Result<Store> {
-        let folder = PathBuf::from(given(self.data_dir.as_deref()).unwrap_or("data"));
-        open_store(&folder)
-            .await
-            .map_err(|error| anyhow!("CADENCIA_DATA_DIR: cannot use {}: {error}", folder.display()))
+    pub fn folder(&self) -> Folder {
+        Folder(given(self.data_dir.as_deref()).unwrap_or("data").into())
     }
 
-    pub async fn panel(&self) -> Result<Panel> {
+    pub fn about_folder(&self, error: FolderError) -> anyhow::Error {
+        anyhow!("CADENCIA_DATA_DIR: cannot use {}: {error}", self.folder().0.display())
+    }
+
+    pub async fn store(&self) -> Result<Store> {
+        self.folder().open().await.map_err(|error| self.about_folder(error))
+    }
+
+    pub async fn existing_store(&self) -> Result<Store> {
+        let file = self.folder().database();
+        ensure!(
+            file.exists(),
+            "CADENCIA_DATA_DIR: there is no {} yet; `cadencia serve` creates it",
+            file.display()
+        );
+        self.store().await
+    }
+
+    /// The client, the site, and the name of the account that a database is tied to.
+    pub fn provider(&self) -> Result<(PayMee, Site, String)> {
         self.check_provider()?;
         let required = |name: &str| {
             secret(name)?.ok_or_else(|| {
@@ -105,14 +133,12 @@ impl Settings {
         };
         let (api_key, api_token) = (required("PAYMEE_API_KEY")?, required("PAYMEE_API_TOKEN")?);
         let (environment, base_url) = self.paymee_address()?;
-        let public = self.public_url()?.map(|url| url.origin().ascii_serialization());
-        let callback_url = public.clone().map(|origin| origin + WEBHOOK_PATH);
-        let site = Site {
-            environment,
-            has_public_url: public.is_some(),
-            origin: public.unwrap_or(format!("http://{}", self.address(PANEL_ADDRESS)?)),
-            merchant: given(self.merchant_name.as_deref()).map(str::to_owned),
+        let site = self.site(environment)?;
+        let account = match environment {
+            Environment::Custom => format!("paymee at {}", base_url.host_str().unwrap_or_default()),
+            named => format!("paymee {}", named.code()),
         };
+        let callback_url = site.has_public_url.then(|| format!("{}{WEBHOOK_PATH}", site.origin));
         let provider = PayMee::new(Config {
             base_url,
             api_key,
@@ -121,7 +147,52 @@ impl Settings {
             patience: Patience::default(),
         })
         .context("cannot set up HTTPS; are the system's CA certificates installed?")?;
-        Ok(Panel::new(self.store().await?, provider, Clock::default(), site))
+        Ok((provider, site, account))
+    }
+
+    pub async fn panel(&self) -> Result<Panel> {
+        let (provider, site, wanted) = self.provider()?;
+        let store = self.store().await?;
+        let held =
+            store.claim_for(&wanted).await.map_err(|error| self.about_folder(error.into()))?;
+        if held != wanted {
+            return Err(self.about_folder(FolderError::OtherAccount { held, wanted }));
+        }
+        Ok(Panel::new(store, provider, Clock::default(), site))
+    }
+
+    fn site(&self, environment: Environment) -> Result<Site> {
+        let public = self.public_url()?.map(|url| url.origin().ascii_serialization());
+        let usual = Site::new(environment, format!("http://{}", self.address(PANEL_ADDRESS)?));
+        let number = |name: &str, text: &Option<String>, least: u16| -> Result<Option<u16>> {
+            let parse = |text: &str| {
+                text.parse().ok().filter(|number| *number >= least).with_context(|| {
+                    format!("{name} must be a whole number from {least}, not {text:?}")
+                })
+            };
+            given(text.as_deref()).map(parse).transpose()
+        };
+        let network = |text: &str| {
+            let network =
+                text.trim().parse().or_else(|_| text.trim().parse::<IpAddr>().map(IpNet::from));
+            network.map_err(|_| anyhow!("CADENCIA_TRUSTED_PROXIES must list addresses or networks, like 127.0.0.1, not {text:?}"))
+        };
+        Ok(Site {
+            has_public_url: public.is_some(),
+            merchant: given(self.merchant_name.as_deref()).map(str::to_owned),
+            trusted_proxies: given(self.trusted_proxies.as_deref())
+                .into_iter()
+                .flat_map(|list| list.split(','))
+                .map(network)
+                .collect::<Result<_>>()?,
+            metrics_token: secret("CADENCIA_METRICS_TOKEN")?,
+            backups_kept: number("CADENCIA_BACKUPS_KEPT", &self.backups_kept, 0)?
+                .map_or(usual.backups_kept, usize::from),
+            event_days: number("CADENCIA_EVENT_DAYS", &self.event_days, 1)?
+                .unwrap_or(usual.event_days),
+            origin: public.unwrap_or(usual.origin),
+            environment,
+        })
     }
 
     fn paymee_address(&self) -> Result<(Environment, Url)> {
@@ -155,14 +226,6 @@ impl Settings {
         };
         Ok((environment, url))
     }
-}
-
-pub async fn open_store(folder: &Path) -> Result<Store> {
-    let mut builder = fs::DirBuilder::new();
-    #[cfg(unix)]
-    std::os::unix::fs::DirBuilderExt::mode(&mut builder, 0o700);
-    builder.recursive(true).create(folder)?;
-    Ok(Store::open(&folder.join("cadencia.db")).await?)
 }
 
 pub async fn listen(address: SocketAddr) -> Result<TcpListener> {

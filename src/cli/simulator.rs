@@ -47,7 +47,7 @@ pub async fn run(settings: &Settings, options: Options) -> Result<()> {
     tokio::select! {
         result = simulator.clone().serve(listener) => result?,
         () = simulator.keep_time() => {}
-        () = stop_signal() => {}
+        () = stop_signal()? => {}
     }
     Ok(())
 }

@@ -8,9 +8,9 @@ use crate::{
         clock::Clock,
         form::Fault,
         problem::Problem,
-        staff::{MAX_PASSWORD_LENGTH, MIN_PASSWORD_LENGTH, Role},
+        staff::{MAX_PASSWORD_LENGTH, MIN_PASSWORD_LENGTH, Role, Staff},
     },
-    workflows::accounts,
+    workflows::accounts::people::Manager,
 };
 
 #[derive(clap::Subcommand)]
@@ -28,7 +28,7 @@ pub enum Command {
     List,
     /// Stop a user from signing in, and end their sign-ins
     Disable { email: String },
-    /// Set a new password, end the user's sign-ins, and let them in again if disabled
+    /// Set a new password, end the user's sign-ins and second factor, and let them in again if disabled
     Reset {
         email: String,
         #[command(flatten)]
@@ -55,27 +55,29 @@ fn parse_role(code: &str) -> Result<Role, &'static str> {
 
 pub async fn run(settings: &Settings, command: Command) -> Result<()> {
     let store = settings.store().await?;
+    let manager = Manager { store: &store, author: Staff::PANEL_NAME, now: Clock::default().now() };
     match command {
         Command::Add { email, role, password } => {
-            let added =
-                accounts::add(&store, &Clock::default(), &email, role, &password.read()?).await;
-            println!("Added {} as {}.", added.map_err(|p| explain(&p, &email))?.email, role.code());
+            manager.add(&email, role, &password.read()?).await.map_err(|p| explain(&p, &email))?;
+            println!("Added {email} as {}.", role.code());
         }
         Command::List => {
-            for account in store.accounts().await? {
-                let state = if account.disabled { "disabled" } else { "active" };
-                println!("{}\t{}\t{state}", account.staff.email, account.staff.role.code());
+            for member in store.members().await? {
+                let state = match (member.disabled, member.has_password) {
+                    (true, _) => "disabled",
+                    (false, false) => "invited",
+                    (false, true) => "active",
+                };
+                println!("{}\t{}\t{state}", member.staff.email, member.staff.role.code());
             }
         }
         Command::Disable { email } => {
-            accounts::disable(&store, &email).await.map_err(|p| explain(&p, &email))?;
+            manager.set_disabled(&email, true).await.map_err(|p| explain(&p, &email))?;
             println!("Disabled {email}.");
         }
         Command::Reset { email, password } => {
-            accounts::reset(&store, &email, &password.read()?)
-                .await
-                .map_err(|p| explain(&p, &email))?;
-            println!("Set a new password for {email}.");
+            manager.reset_to(&email, &password.read()?).await.map_err(|p| explain(&p, &email))?;
+            println!("Set a new password for {email}. Two-step verification is off for them.");
         }
     }
     store.close().await;

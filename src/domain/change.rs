@@ -5,9 +5,12 @@ use serde::{Deserialize, Serialize};
 use super::{
     authorization::AuthorizationState,
     ids::{AuthorizationId, ChangeId, ChargeId, PlanId},
+    invitation::Offer,
     money::Money,
     plan::PlanTerms,
     pricing::Mode,
+    staff::Role,
+    status::PayerAct,
     time::{Day, Moment},
 };
 
@@ -38,6 +41,7 @@ pub enum Intent {
     },
     Invite {
         reference: String,
+        offer: Offer,
     },
     LinkInvitation {
         reference: String,
@@ -90,6 +94,27 @@ pub enum Intent {
         rows: i64,
         start: bool,
     },
+    ApplyEvent {
+        id: i64,
+    },
+    ActAsPayer {
+        act: PayerAct,
+    },
+    SignIn {
+        address: String,
+    },
+    FailedSignIn {
+        address: String,
+    },
+    SignOut {},
+    Export {
+        filter: String,
+    },
+    Backup {},
+    Restore {},
+    Account {
+        change: AccountChange,
+    },
     /// `known` are the sale's earlier refunds.
     Refund {
         sale_token: String,
@@ -98,6 +123,18 @@ pub enum Intent {
         known: Vec<String>,
         reason: String,
     },
+}
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "snake_case")]
+pub enum AccountChange {
+    Added { role: Role },
+    Role { before: Role, after: Role },
+    Disabled { on: bool },
+    PasswordReset,
+    PasswordSet,
+    Totp { on: bool },
+    TotpRequired { on: bool },
 }
 
 /// The records on whose pages a change appears.

@@ -4,6 +4,7 @@
 mod coded;
 
 pub mod attention;
+pub mod audit;
 pub mod authorization;
 pub mod change;
 pub mod charge;
@@ -11,6 +12,7 @@ pub mod charge_merge;
 pub mod clock;
 pub mod contact;
 pub mod cycles;
+pub mod diagnosis;
 pub mod event;
 pub mod forecast;
 pub mod form;
@@ -21,6 +23,7 @@ pub mod import;
 pub mod invitation;
 pub mod language;
 pub mod listing;
+pub mod masking;
 pub mod money;
 pub mod overview;
 pub mod payer_link;

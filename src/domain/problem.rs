@@ -24,6 +24,11 @@ pub enum Problem {
     Throttled {
         minutes: u64,
     },
+    /// The password was right, and the account has a second factor.
+    CodeNeeded,
+    MustEnrol,
+    /// The page was loaded from an earlier release.
+    Outdated,
     LinkUsed,
     LastAdministrator,
     /// The provider could not be used, and nothing was changed.

@@ -39,6 +39,21 @@ impl TaxId {
         Self(kept.map(|c| c.to_ascii_uppercase()).collect())
     }
 
+    /// Without its first three and last two characters; of an odd length, without any.
+    pub fn masked(&self) -> Self {
+        let length = self.0.chars().count();
+        let is_shown = |index: usize| {
+            [CPF_LENGTH, CNPJ_LENGTH].contains(&length) && (3..length - 2).contains(&index)
+        };
+        Self(
+            self.0
+                .chars()
+                .enumerate()
+                .map(|(index, c)| if is_shown(index) { c } else { '*' })
+                .collect(),
+        )
+    }
+
     pub fn is_company(&self) -> bool {
         self.0.len() == CNPJ_LENGTH
     }

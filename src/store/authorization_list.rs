@@ -118,9 +118,7 @@ impl Store {
 }
 
 fn filter(sql: &mut Sql, query: &Query) {
-    if let Some(text) = query.get("q") {
-        search(sql, text);
-    }
+    search(sql, query);
     narrow(sql, "a.state =", query.get("state").and_then(AuthorizationState::from_code));
     of_plan(sql, query);
     narrow(sql, "a.mode =", query.get("mode").and_then(Mode::from_code));
@@ -159,7 +157,9 @@ pub(super) fn of_plan(sql: &mut Sql, query: &Query) {
 }
 
 /// Every word in the name, in any order; or a part of the document, e-mail, idRec or reference.
-pub(super) fn search(sql: &mut Sql, text: &str) {
+pub(super) fn search(sql: &mut Sql, query: &Query) {
+    let Some(text) = query.get("q") else { return };
+    let takes_parts = query.get("whole_document").is_none();
     const MAX_WORDS: usize = 8;
     // Shorter than this, a fragment would turn up in nearly every id.
     const MIN_FRAGMENT: usize = 4;
@@ -171,13 +171,19 @@ pub(super) fn search(sql: &mut Sql, text: &str) {
             sql.push(" AND instr(a.folded_name, ").push_bind(word.to_owned()).push(")");
         }
     }
-    if text.contains('@') {
+    if text.contains('@') && takes_parts {
         sql.push(" OR a.id IN (SELECT authorization_id FROM invitations WHERE instr(email, ");
         sql.push_bind(text.to_lowercase()).push("))");
     }
     let document = TaxId::unchecked(text);
     if document.as_str().len() >= MIN_FRAGMENT {
-        sql.push(" OR instr(a.payer_document, ").push_bind(document).push(")");
+        sql.push(if takes_parts {
+            " OR instr(a.payer_document, "
+        } else {
+            " OR a.payer_document = ("
+        })
+        .push_bind(document)
+        .push(")");
         sql.push(" OR instr(a.provider_id, ").push_bind(text.to_owned()).push(")");
         sql.push(" OR instr(lower(a.reference), ").push_bind(text.to_lowercase()).push(")");
     }

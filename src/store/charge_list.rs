@@ -120,9 +120,7 @@ impl Store {
 }
 
 fn filter(sql: &mut Sql, query: &Query) {
-    if let Some(text) = query.get("q") {
-        search(sql, text);
-    }
+    search(sql, query);
     narrow(sql, "c.state =", query.get("state").and_then(ChargeState::from_code));
     narrow(sql, "c.due >=", query.day("from"));
     narrow(sql, "c.due <=", query.day("to"));

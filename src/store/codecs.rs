@@ -9,6 +9,7 @@ use sqlx::{
 
 use crate::domain::{
     attention::{Cause, Concern},
+    audit::Category,
     authorization::AuthorizationState,
     change::Outcome,
     charge::{ChargeState, RefundState},
@@ -70,6 +71,7 @@ coded_columns!(
     Link,
     Mode,
     ModeSource,
+    Category,
     Cause,
     Concern,
     ImportState,

@@ -46,6 +46,12 @@ impl Store {
         self.batch(select_events!(""), |sql| filter(sql, query), "e.id", id).await
     }
 
+    pub async fn last_event_at(&self) -> Result<Option<Moment>> {
+        sqlx::query_scalar("SELECT received_at FROM events ORDER BY id DESC LIMIT 1")
+            .fetch_optional(&self.reader)
+            .await
+    }
+
     pub async fn pending_events(&self, limit: i64) -> Result<Vec<EventId>> {
         sqlx::query_scalar("SELECT id FROM events WHERE outcome = 'pending' ORDER BY id LIMIT ?")
             .bind(limit)
@@ -75,6 +81,15 @@ impl Tx {
         .execute(&mut *self.db)
         .await?;
         Ok(())
+    }
+
+    /// What they told is kept, in the records that they were applied to.
+    pub async fn forget_events_before(&mut self, moment: Moment) -> Result<()> {
+        sqlx::query("DELETE FROM events WHERE received_at < ? AND outcome <> 'pending'")
+            .bind(moment)
+            .execute(&mut *self.db)
+            .await
+            .map(drop)
     }
 
     pub async fn set_event_outcome(&mut self, id: EventId, outcome: EventOutcome) -> Result<()> {

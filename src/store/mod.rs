@@ -1,6 +1,7 @@
 //! The only SQL. Reads are methods of [`Store`]; writes are methods of [`Tx`].
 
 pub mod attention;
+mod audit;
 mod authorization_list;
 pub mod authorizations;
 pub mod changes;
@@ -8,6 +9,7 @@ mod charge_list;
 mod charges;
 mod codecs;
 pub mod events;
+pub mod folder;
 mod handovers;
 pub mod imports;
 pub mod invitations;
@@ -19,12 +21,17 @@ mod prices;
 mod refunds;
 mod search;
 mod sessions;
+mod sign_in_attempts;
+pub mod snapshot;
 pub mod users;
 
-use std::{path::Path, time::Duration};
+use std::{fs::File, sync::Arc, time::Duration};
+
+use self::folder::Folder;
 
 use sqlx::{
     FromRow, QueryBuilder, Sqlite, SqlitePool, Transaction,
+    migrate::Migrator,
     sqlite::{
         SqliteConnectOptions, SqliteJournalMode, SqlitePoolOptions, SqliteRow, SqliteSynchronous,
     },
@@ -45,26 +52,30 @@ pub const BATCH_ROWS: i64 = 500;
 
 #[derive(Debug, Clone)]
 pub struct Store {
+    pub folder: Folder,
+    /// Keeps a restore or an upgrade away for as long as the database is open.
+    _in_use: Arc<File>,
     reader: SqlitePool,
     /// One connection, so that writers queue here instead of failing with `SQLITE_BUSY`.
     writer: SqlitePool,
 }
 
 impl Store {
-    /// Creates the file if need be, and brings its schema up to date.
-    pub async fn open(file: &Path) -> Result<Self> {
-        let options =
-            SqliteConnectOptions::new().filename(file).busy_timeout(Duration::from_secs(15));
+    async fn connect(folder: Folder, in_use: Arc<File>, migrations: &Migrator) -> Result<Self> {
+        let options = SqliteConnectOptions::new()
+            .filename(folder.database())
+            .busy_timeout(Duration::from_secs(15));
         let durable = options
             .clone()
-            .create_if_missing(true)
+            // Pruned events must not linger in free pages.
+            .pragma("secure_delete", "on")
             .journal_mode(SqliteJournalMode::Wal)
             .synchronous(SqliteSynchronous::Full);
         let pool = || SqlitePoolOptions::new().test_before_acquire(false);
         let writer = pool().max_connections(1).connect_with(durable).await?;
-        sqlx::migrate!().run(&writer).await?;
+        migrations.run(&writer).await?;
         let reader = pool().max_connections(READERS).connect_with(options.read_only(true)).await?;
-        Ok(Self { reader, writer })
+        Ok(Self { folder, reader, writer, _in_use: in_use })
     }
 
     /// Never call the provider, or this again, while holding the result.

@@ -1,7 +1,6 @@
 //! Expiry is in seconds since 1970 on the system's clock, which is the one that cookies follow.
 
-use super::{Result, Store, Tx};
-use crate::domain::ids::UserId;
+use super::{Result, Store};
 
 impl Store {
     pub async fn session(&self, id_hash: &str) -> Result<Option<(String, i64)>> {
@@ -17,7 +16,7 @@ impl Store {
         sqlx::query("DELETE FROM sessions WHERE expires_at <= unixepoch()")
             .execute(&self.writer)
             .await?;
-        sqlx::query("INSERT INTO sessions VALUES (?, NULL, '{}', unixepoch() + 60)")
+        sqlx::query("INSERT INTO sessions VALUES (?, '{}', unixepoch() + 60)")
             .bind(id_hash)
             .execute(&self.writer)
             .await?;
@@ -25,15 +24,8 @@ impl Store {
     }
 
     /// Never inserts, so a request still in flight cannot bring back a session that has ended.
-    pub async fn update_session(
-        &self,
-        id_hash: &str,
-        user: Option<UserId>,
-        data: &str,
-        expires_at: i64,
-    ) -> Result<()> {
-        sqlx::query("UPDATE sessions SET user_id = ?, data = ?, expires_at = ? WHERE id_hash = ?")
-            .bind(user)
+    pub async fn update_session(&self, id_hash: &str, data: &str, expires_at: i64) -> Result<()> {
+        sqlx::query("UPDATE sessions SET data = ?, expires_at = ? WHERE id_hash = ?")
             .bind(data)
             .bind(expires_at)
             .bind(id_hash)
@@ -42,20 +34,14 @@ impl Store {
         Ok(())
     }
 
+    pub async fn delete_every_session(&self) -> Result<()> {
+        sqlx::query("DELETE FROM sessions").execute(&self.writer).await.map(drop)
+    }
+
     pub async fn delete_session(&self, id_hash: &str) -> Result<()> {
         sqlx::query("DELETE FROM sessions WHERE id_hash = ?")
             .bind(id_hash)
             .execute(&self.writer)
-            .await?;
-        Ok(())
-    }
-}
-
-impl Tx {
-    pub(super) async fn end_sessions(&mut self, user: UserId) -> Result<()> {
-        sqlx::query("DELETE FROM sessions WHERE user_id = ?")
-            .bind(user)
-            .execute(&mut *self.db)
             .await?;
         Ok(())
     }

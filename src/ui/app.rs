@@ -7,6 +7,7 @@ use leptos_router::{
 
 use super::{
     attention::AttentionPage,
+    audit::AuditPage,
     authorizations::{AuthorizationPage, AuthorizationsPage},
     charges::{ChargePage, ChargesPage},
     components::NotFound,
@@ -16,8 +17,9 @@ use super::{
     plans::{PlanPage, PlansPage},
     protocol::{Boot, Flash, Toast},
     search::SearchPage,
+    settings::SettingsPage,
     shell::{Layout, Toasts},
-    sign_in::{SetUpPage, SignInPage},
+    sign_in::{SetUpPage, SignInPage, WelcomePage},
 };
 use crate::domain::{
     staff::{Role, Staff},
@@ -56,7 +58,7 @@ impl Page {
 
 /// Whether to offer something. The server checks again.
 pub fn may(role: Role) -> bool {
-    Page::current().staff().is_some_and(|staff| staff.role >= role)
+    Page::current().staff().is_some_and(|staff| staff.role >= role && !staff.must_enrol)
 }
 
 #[cfg(feature = "ssr")]
@@ -130,9 +132,12 @@ pub fn App() -> impl IntoView {
             <Routes fallback=NotFound>
                 <Route path=path!("/login") view=SignInPage ssr=SsrMode::Async />
                 <Route path=path!("/setup") view=SetUpPage ssr=SsrMode::Async />
+                <Route path=path!("/welcome") view=WelcomePage ssr=SsrMode::Async />
                 <ParentRoute path=path!("") view=Layout ssr=SsrMode::Async>
                     <Route path=path!("/") view=OverviewPage />
                     <Route path=path!("/attention") view=AttentionPage />
+                    <Route path=path!("/audit") view=AuditPage />
+                    <Route path=path!("/settings") view=SettingsPage />
                     <Route path=path!("/search") view=SearchPage />
                     <Route path=path!("/import") view=ImportsPage />
                     <Route path=path!("/import/:id") view=ImportPage />

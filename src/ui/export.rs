@@ -19,6 +19,7 @@ pub enum List {
     Authorizations,
     Charges,
     Events,
+    Audit,
     Attention(Horizon),
     /// An import's rows, and the origin of their links.
     Links(ImportId, String),
@@ -61,6 +62,7 @@ impl Export {
                 "id id_rec nome plano tipo vencimento valor situacao estornado codigo_do_motivo falhas valor_previsto instrucao venda id_fim_a_fim"
             }
             List::Events => "id recebido_em tipo id_rec nome resultado",
+            List::Audit => "id quando quem tipo acao objeto antes depois observacao resultado",
             List::Attention(_) => {
                 "tipo causa proximo_passo nome id_rec plano data valor encerrada_por nota"
             }
@@ -150,6 +152,18 @@ impl Export {
                         word(Some(row.outcome)),
                     ],
                 )
+            }),
+            List::Audit => each(store.audit_after(query, after).await?, |row| {
+                let Deed { did, before, after, remark } = Deed::of(row.intent);
+                let mut cells = vec![
+                    row.id.to_string(),
+                    row.at.to_string(),
+                    text(row.author),
+                    word(Some(row.category)),
+                ];
+                cells.extend([Some(did), row.subject, Some(before), Some(after), remark].map(text));
+                cells.push(word(Some(row.outcome)));
+                (row.id, cells)
             }),
             List::Attention(horizon) => each(
                 store.attention_items(horizon, &Selection::of(query), (BATCH_ROWS, after)).await?,

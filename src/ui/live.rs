@@ -16,20 +16,40 @@ pub struct Live {
     pub revision: Memo<(i64, String)>,
     /// Why the last poll failed.
     pub trouble: RwSignal<Option<Problem>>,
+    /// Whether a key or the mouse was used since the last poll. Polling alone keeps nobody signed in.
+    pub was_used: StoredValue<bool>,
+    version: StoredValue<String>,
 }
 
+/// Its address, its arguments and the way that it says `Outdated` must never change: this is how a
+/// page from any earlier release learns to reload. `active` is whether a person has used the page.
 #[server(endpoint = "pulse")]
-async fn load_pulse() -> Result<Pulse, Problem> {
-    let (panel, _) = super::server::caller(crate::domain::staff::Role::Viewer)?;
+async fn load_pulse(
+    version: Option<String>,
+    #[server(default)] active: bool,
+) -> Result<Pulse, Problem> {
+    let (panel, _) = super::server::account_holder()?;
+    if version.is_some_and(|version| version != super::app::ASSET_ROOT) {
+        return Err(Problem::Outdated);
+    }
+    if active {
+        super::server::visitor()?.note_activity().await?;
+    }
     crate::workflows::sync::pulse(&panel).await
 }
 
 impl Live {
-    pub fn start(first: Pulse) -> Self {
+    pub fn start(first: Pulse, version: String) -> Self {
         let pulse = RwSignal::new(first);
         let revision =
             Memo::new(move |_| pulse.with(|pulse| (pulse.revision, pulse.now.day().iso())));
-        let live = Self { pulse, revision, trouble: RwSignal::new(None) };
+        let live = Self {
+            pulse,
+            revision,
+            trouble: RwSignal::new(None),
+            was_used: StoredValue::new(false),
+            version: StoredValue::new(version),
+        };
         Effect::new(move || {
             let is_asking = StoredValue::new(false);
             let poll = move || {
@@ -58,7 +78,8 @@ impl Live {
     }
 
     pub async fn refresh(self) {
-        let answer = load_pulse().await;
+        let was_used = self.was_used.try_update_value(std::mem::take).unwrap_or(false);
+        let answer = load_pulse(self.version.try_get_value(), was_used).await;
         let trouble = answer.as_ref().err().cloned();
         if self.trouble.try_get_untracked().is_some_and(|before| before != trouble) {
             self.trouble.set(trouble);

@@ -5,6 +5,7 @@ pub mod words;
 
 pub mod app;
 mod attention;
+mod audit;
 mod authorizations;
 mod charges;
 mod components;
@@ -18,11 +19,14 @@ mod overview;
 #[cfg(feature = "ssr")]
 pub mod pay;
 mod place;
+#[cfg(feature = "ssr")]
+pub mod plain;
 mod plans;
 mod pricing;
 pub mod protocol;
 mod search;
 #[cfg(feature = "ssr")]
 pub mod server;
+mod settings;
 mod shell;
 mod sign_in;

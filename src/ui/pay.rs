@@ -4,9 +4,9 @@
 use leptos::prelude::*;
 
 use super::{
-    app::ASSET_ROOT,
     components::{Tone, badge, note},
     invitations::{qr::Drawing, summary::terms},
+    plain,
     words::*,
 };
 use crate::{
@@ -35,28 +35,14 @@ pub fn page(site: &Site, opened: Option<Opened>, renewal_failed: bool) -> String
         .lets_staff_act_as_payer()
         .then(|| badge(Tone::Warning, site.environment.name()));
     let is_demo = site.environment == Environment::Demo;
-    view! {
-        <!DOCTYPE html>
-        <html lang=language().code()>
-            <head>
-                <meta charset="utf-8" />
-                <meta name="viewport" content="width=device-width, initial-scale=1" />
-                <meta name="robots" content="noindex" />
-                <title>"Pix Automático"</title>
-                <link rel="icon" href=format!("{ASSET_ROOT}/icon.svg") />
-                <link rel="stylesheet" href=format!("{ASSET_ROOT}/cadencia.css") />
-                <script src=format!("{ASSET_ROOT}/pay.js") defer></script>
-            </head>
-            <body>
-                <main class="door pay" data-stage=stage.filter(|_| is_changing).map(Stage::code)>
-                    <div class="title"><span class="brand">{site.merchant.clone().unwrap_or("Pix Automático".into())}</span> {rehearsal}</div>
-                    <div class="card fields">{content}</div>
-                    {is_demo.then(|| view! { <small>{t("Demonstração: nada aqui pode ser pago.", "A demo: nothing here can be paid.")}</small> })}
-                </main>
-            </body>
-        </html>
-    }
-    .to_html()
+    let main = view! {
+        <main class="door pay" data-stage=stage.filter(|_| is_changing).map(Stage::code)>
+            <div class="title"><span class="brand">{site.merchant.clone().unwrap_or("Pix Automático".into())}</span> {rehearsal}</div>
+            <div class="card fields">{content}</div>
+            {is_demo.then(|| view! { <small>{t("Demonstração: nada aqui pode ser pago.", "A demo: nothing here can be paid.")}</small> })}
+        </main>
+    };
+    plain::document("Pix Automático", Some("pay.js"), main.into_any())
 }
 
 fn invitation(Opened { invitation, plan, stage }: Opened, renewal_failed: bool) -> AnyView {
@@ -93,7 +79,7 @@ fn invitation(Opened { invitation, plan, stage }: Opened, renewal_failed: bool) 
 
 fn code(text: String, validity: String) -> AnyView {
     view! {
-        {Drawing::of(&text).map(Drawing::view)}
+        {Drawing::of(&text).map(|drawing| drawing.view("QR Code Pix"))}
         <span class="copyable prominent"><code id="code">{text}</code></span>
         <button id="copy" class="button primary" hidden aria-live="polite" data-done=t("Copiado", "Copied")>{t("Copiar código", "Copy code")}</button>
         <p>{t("No aplicativo do seu banco, abra o Pix e leia o QR Code ou cole o código.", "In your bank's app, open Pix and scan the QR code or paste the code.")}</p>

@@ -21,6 +21,8 @@ pub struct Boot {
     pub language: Language,
     pub environment: Option<Environment>,
     pub origin: String,
+    /// Of the wasm and styles that the page was sent.
+    pub version: String,
     pub merchant: Option<String>,
     pub signed_in: Option<(Staff, Pulse)>,
     pub flash: Option<Flash>,
@@ -62,6 +64,8 @@ pub enum Notice {
     LinkRevoked,
     ItemClosed,
     ItemReopened,
+    Saved,
+    PasswordChanged,
     NothingChanged,
     InvitationLinked,
     CancellationRequested,

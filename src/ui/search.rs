@@ -25,12 +25,12 @@ enum Found {
 #[server(endpoint = "search")]
 async fn search(#[server(default)] text: String) -> Result<Option<Found>, Problem> {
     const ROWS_SHOWN: usize = 8;
-    let (panel, _) = super::server::caller(crate::domain::staff::Role::Viewer)?;
-    let (store, query) = (&panel.store, Query::default().with("q", &text));
+    let (panel, staff) = super::server::caller(crate::domain::staff::Role::Viewer)?;
+    let (store, query) = (&panel.store, staff.search(Query::default().with("q", &text)));
     if text.is_empty() {
         return Ok(None);
     }
-    let mut authorizations = store.authorizations(&query).await?;
+    let mut authorizations = staff.shown(store.authorizations(&query).await?);
     if let Some(page) = page_of(store, &text, &authorizations.rows).await? {
         return Ok(Some(Found::Page(page)));
     }

@@ -15,8 +15,11 @@ use crate::{
     workflows::Panel,
 };
 
-/// The session's key for the signed-in user's id.
+/// The session's key for the signed-in user's id and generation.
 pub const USER: &str = "user";
+pub const DEVICE_COOKIE: &str = "cadencia_device";
+const LAST_ACTIVE: &str = "last_active";
+const ACTIVITY_GRAIN_SECONDS: i64 = 300;
 
 /// Put on each request by `web::guard`.
 #[derive(Clone)]
@@ -24,6 +27,8 @@ pub struct Visitor {
     pub panel: Panel,
     pub staff: Option<Staff>,
     pub address: IpAddr,
+    /// The browser's own random name, if it has one yet.
+    pub device: Option<String>,
     pub session: Session,
 }
 
@@ -40,16 +45,46 @@ pub fn caller(role: Role) -> Result<(Panel, Staff), Problem> {
     visitor()?.with_role(role)
 }
 
+/// The caller, even one who has yet to enrol a second factor that is required.
+pub fn account_holder() -> Result<(Panel, Staff), Problem> {
+    let Visitor { panel, staff, .. } = visitor()?;
+    Ok((panel, staff.ok_or(Problem::SignedOut)?))
+}
+
 impl Visitor {
     pub fn with_role(self, role: Role) -> Result<(Panel, Staff), Problem> {
-        let staff = self.staff.ok_or(Problem::SignedOut)?;
-        if staff.role >= role { Ok((self.panel, staff)) } else { Err(Problem::Forbidden) }
+        match self.staff.ok_or(Problem::SignedOut)? {
+            staff if staff.must_enrol => Err(Problem::MustEnrol),
+            staff if staff.role >= role => Ok((self.panel, staff)),
+            _ => Err(Problem::Forbidden),
+        }
+    }
+
+    /// Only a write puts off a session's expiry, so one is made every few minutes of use.
+    pub async fn note_activity(&self) -> Result<(), Problem> {
+        let period = self.panel.clock.now().timestamp().as_second() / ACTIVITY_GRAIN_SECONDS;
+        if self.staff.is_some()
+            && self.session.get(LAST_ACTIVE).await.ok().flatten() != Some(period)
+        {
+            self.session.insert(LAST_ACTIVE, period).await.map_err(|_| Problem::Internal)?;
+        }
+        Ok(())
+    }
+
+    pub fn remember_device(&self, device: &str) {
+        let secure = if self.panel.site.origin.starts_with("https:") { "; Secure" } else { "" };
+        set_header(
+            header::SET_COOKIE,
+            &format!(
+                "{DEVICE_COOKIE}={device}; Path=/api/sign-in; Max-Age=31536000; SameSite=Strict; HttpOnly{secure}"
+            ),
+        );
     }
 
     /// Under a new id, so that a cookie planted beforehand is worth nothing.
     pub async fn start_session(&self, staff: &Staff) -> Result<(), Problem> {
         self.session.cycle_id().await.map_err(|_| Problem::Internal)?;
-        self.session.insert(USER, staff.id).await.map_err(|_| Problem::Internal)
+        self.session.insert(USER, (staff.id, staff.generation)).await.map_err(|_| Problem::Internal)
     }
 
     pub async fn end_session(&self) -> Result<(), Problem> {

@@ -14,6 +14,7 @@ use super::{
 };
 use crate::{
     domain::{
+        change::Intent,
         form::Form,
         ids::ImportId,
         import::{FileFault, MAX_FILE_BYTES},
@@ -56,11 +57,16 @@ pub async fn export(
 }
 
 async fn body_of(visitor: &Visitor, file: &str, query: Query) -> Result<Body, Problem> {
-    let (panel, _) = visitor.clone().with_role(Role::Operator)?;
+    let (panel, staff) = visitor.clone().with_role(if file == "audit.csv" {
+        Role::Admin
+    } else {
+        Role::Operator
+    })?;
     let list = match file {
         "plans.csv" => List::Plans,
         "authorizations.csv" => List::Authorizations,
         "charges.csv" => List::Charges,
+        "audit.csv" => List::Audit,
         "events.csv" => List::Events,
         "attention.csv" => List::Attention(attention::horizon(&panel).await?),
         "links.csv" => List::Links(
@@ -77,6 +83,7 @@ async fn body_of(visitor: &Visitor, file: &str, query: Query) -> Result<Body, Pr
         }
         _ => return Err(Problem::NotFound),
     };
+    panel.audit(&staff, Some(file), Intent::Export { filter: query.to_string() }).await?;
     // A failure midway breaks the connection, so that half a file never passes for a whole one.
     let batches = futures_util::stream::try_unfold(
         Export::new(panel.store, list, query),
@@ -96,7 +103,9 @@ pub async fn upload(
 ) -> Response {
     match stage(&visitor, &headers, form).await {
         Ok(id) => Redirect::to(&format!("/import/{id}")).into_response(),
-        Err(problem @ (Problem::Forbidden | Problem::Internal)) => refusal(&problem),
+        Err(problem @ (Problem::Forbidden | Problem::MustEnrol | Problem::Internal)) => {
+            refusal(&problem)
+        }
         Err(problem) => {
             let flash = Flash::Returned {
                 action: "/import/upload".into(),

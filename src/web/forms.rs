@@ -3,7 +3,7 @@
 //! the outcome and the typed text in the session for the next page to show.
 
 use axum::{
-    Json,
+    Extension, Json,
     body::{Body, to_bytes},
     extract::Request,
     http::{HeaderMap, HeaderValue, StatusCode, Uri, header},
@@ -13,7 +13,7 @@ use axum::{
 use serde::de::DeserializeOwned;
 use tower_sessions::Session;
 
-use super::guard::session_failure;
+use super::{client::wants_html, guard::session_failure};
 use crate::{
     domain::{
         form::{Field, Form},
@@ -33,8 +33,10 @@ pub fn is_call(path: &str) -> bool {
 /// A failure as server functions encode theirs, so that the browser can read it.
 pub fn refusal(problem: &Problem) -> Response {
     let status = match problem {
-        Problem::SignedOut | Problem::WrongPassword => StatusCode::UNAUTHORIZED,
-        Problem::Forbidden | Problem::CrossSite => StatusCode::FORBIDDEN,
+        Problem::SignedOut | Problem::WrongPassword | Problem::CodeNeeded => {
+            StatusCode::UNAUTHORIZED
+        }
+        Problem::Forbidden | Problem::MustEnrol | Problem::CrossSite => StatusCode::FORBIDDEN,
         Problem::NotFound => StatusCode::NOT_FOUND,
         Problem::Malformed => StatusCode::BAD_REQUEST,
         Problem::TooLarge => StatusCode::PAYLOAD_TOO_LARGE,
@@ -45,7 +47,7 @@ pub fn refusal(problem: &Problem) -> Response {
         Problem::Internal | Problem::Offline => StatusCode::INTERNAL_SERVER_ERROR,
         _ => StatusCode::CONFLICT,
     };
-    (status, Json(problem)).into_response()
+    (status, Extension(problem.clone()), Json(problem)).into_response()
 }
 
 pub async fn adapt(session: Session, request: Request, next: Next) -> Response {
@@ -53,9 +55,8 @@ pub async fn adapt(session: Session, request: Request, next: Next) -> Response {
         return next.run(request).await;
     }
     let (mut parts, body) = request.into_parts();
-    let accept = parts.headers.insert(header::ACCEPT, HeaderValue::from_static("application/json"));
-    let is_plain =
-        accept.is_some_and(|accept| accept.to_str().is_ok_and(|text| text.contains("text/html")));
+    let is_plain = wants_html(&parts.headers);
+    parts.headers.insert(header::ACCEPT, HeaderValue::from_static("application/json"));
     let body = to_bytes(body, MAX_FORM_BYTES).await.map_err(|_| Problem::TooLarge);
     let form =
         Form::from_inputs(form_urlencoded::parse(body.as_deref().unwrap_or_default()).into_owned());
@@ -69,18 +70,30 @@ pub async fn adapt(session: Session, request: Request, next: Next) -> Response {
         Err(problem) => Err(Some(problem)),
     };
     let back = came_from.unwrap_or_else(|| local_address(form.text(Field::Back)).to_owned());
+    let mut cookie = None;
     let (to, flash) = match answer {
         Ok(response) if !is_plain => return response,
         Err(Some(problem)) if !is_plain => return refusal(&problem),
-        Ok(response) => match decode::<Done>(response.into_body()).await {
-            Some(done) => (done.to, done.notice.map(|notice| Flash::Toast(Ok(notice)))),
-            None => (back, None),
-        },
+        Ok(response) => {
+            cookie = response.headers().get(header::SET_COOKIE).cloned();
+            match decode::<Done>(response.into_body()).await {
+                Some(done) => (done.to, done.notice.map(|notice| Flash::Toast(Ok(notice)))),
+                None => (back, None),
+            }
+        }
+        Err(Some(problem @ (Problem::Forbidden | Problem::MustEnrol))) => return refusal(&problem),
         Err(Some(problem)) if form.is_on(Field::Toast) || problem == Problem::TooLarge => {
             (back, Some(Flash::Toast(Err(problem))))
         }
         Err(problem) => {
-            let form = form.without(&[Field::Password, Field::PasswordAgain, Field::Preview]);
+            let form = form.without(&[
+                Field::Password,
+                Field::NewPassword,
+                Field::PasswordAgain,
+                Field::Code,
+                Field::Token,
+                Field::Preview,
+            ]);
             (back, Some(Flash::Returned { action, form, problem }))
         }
     };
@@ -89,7 +102,7 @@ pub async fn adapt(session: Session, request: Request, next: Next) -> Response {
     {
         return refusal(&session_failure(error));
     }
-    Redirect::to(&to).into_response()
+    (cookie.map(|cookie| [(header::SET_COOKIE, cookie)]), Redirect::to(&to)).into_response()
 }
 
 async fn outcome(response: Response) -> Result<Response, Problem> {

@@ -11,23 +11,22 @@ use axum::{
 use tower_sessions::Session;
 
 use super::{
+    client,
     forms::{FLASH, is_call, refusal},
     language,
 };
 use crate::{
     domain::{problem::Problem, query::Query, staff::Staff},
     ui::{
+        app::ASSET_ROOT,
         protocol::Boot,
-        server::{USER, Visitor},
+        server::{DEVICE_COOKIE, USER, Visitor},
     },
     workflows::{Panel, sync},
 };
 
-const OPEN_TO_ALL: &[&str] = &["/login", "/setup", "/api/sign-in", "/api/set-up"];
-/// Open pages poll this by themselves, so it does not count as activity.
-const PULSE: &str = "/api/pulse";
-const LAST_ACTIVE: &str = "last_active";
-const ACTIVITY_GRAIN_SECONDS: i64 = 300;
+const OPEN_TO_ALL: &[&str] =
+    &["/login", "/setup", "/welcome", "/api/sign-in", "/api/set-up", "/api/welcome"];
 
 pub async fn admit(
     State(panel): State<Panel>,
@@ -37,9 +36,7 @@ pub async fn admit(
     next: Next,
 ) -> Result<Response, Response> {
     let uri = request.uri().clone();
-    let staff = signed_in(&panel, &session, uri.path() != PULSE)
-        .await
-        .map_err(|problem| refusal(&problem))?;
+    let staff = signed_in(&panel, &session).await.map_err(|problem| refusal(&problem))?;
     match (&staff, uri.path()) {
         (None, path) if OPEN_TO_ALL.contains(&path) => {}
         (None, path) if is_call(path) => return Err(refusal(&Problem::SignedOut)),
@@ -51,6 +48,9 @@ pub async fn admit(
             .into_response());
         }
         (Some(_), "/login") => return Err(Redirect::to("/").into_response()),
+        (Some(staff), path) if staff.must_enrol && !is_call(path) && path != "/settings" => {
+            return Err(Redirect::to("/settings").into_response());
+        }
         (Some(_), _) => {}
     }
     if request.method().is_safe() && !uri.path().starts_with("/export/") {
@@ -59,24 +59,24 @@ pub async fn admit(
             boot(&panel, &session, staff.clone()).await.map_err(|problem| refusal(&problem))?;
         request.extensions_mut().insert(Boot { language, ..boot });
     }
-    request.extensions_mut().insert(Visitor { panel, staff, address: peer.ip(), session });
+    let address = client::address(peer.ip(), request.headers(), &panel.site.trusted_proxies);
+    let device = client::cookie(request.headers(), DEVICE_COOKIE)
+        .filter(|name| name.len() == 32)
+        .map(str::to_owned);
+    let visitor = Visitor { panel, staff, address, device, session };
+    // Open pages make calls by themselves, so a call is no sign that anyone is there.
+    if !is_call(uri.path()) {
+        visitor.note_activity().await.map_err(|problem| refusal(&problem))?;
+    }
+    request.extensions_mut().insert(visitor);
     Ok(next.run(request).await)
 }
 
-async fn signed_in(
-    panel: &Panel,
-    session: &Session,
-    is_activity: bool,
-) -> Result<Option<Staff>, Problem> {
-    let Some(user) = session.get(USER).await.map_err(session_failure)? else { return Ok(None) };
-    // Only a write puts off a session's expiry, so one is made every few minutes of use.
-    if is_activity {
-        let period = panel.clock.now().timestamp().as_second() / ACTIVITY_GRAIN_SECONDS;
-        if session.get(LAST_ACTIVE).await.map_err(session_failure)? != Some(period) {
-            session.insert(LAST_ACTIVE, period).await.map_err(session_failure)?;
-        }
+async fn signed_in(panel: &Panel, session: &Session) -> Result<Option<Staff>, Problem> {
+    match session.get(USER).await.map_err(session_failure)? {
+        Some((user, generation)) => Ok(panel.store.signed_in(user, generation).await?),
+        None => Ok(None),
     }
-    Ok(panel.store.active_staff(user).await?)
 }
 
 async fn boot(panel: &Panel, session: &Session, staff: Option<Staff>) -> Result<Boot, Problem> {
@@ -90,6 +90,7 @@ async fn boot(panel: &Panel, session: &Session, staff: Option<Staff>) -> Result<
     };
     let site = &panel.site;
     Ok(Boot {
+        version: ASSET_ROOT.into(),
         origin: site.origin.clone(),
         merchant: site.merchant.clone(),
         environment: Some(panel.site.environment),

@@ -25,11 +25,5 @@ pub async fn switch(RawQuery(query): RawQuery) -> impl IntoResponse {
 }
 
 pub fn of(headers: &HeaderMap) -> Language {
-    let lines = headers.get_all(header::COOKIE).into_iter().filter_map(|line| line.to_str().ok());
-    lines
-        .flat_map(|line| line.split(';'))
-        .find_map(|cookie| {
-            Language::from_code(cookie.trim().strip_prefix(COOKIE)?.strip_prefix('=')?)
-        })
-        .unwrap_or_default()
+    super::client::cookie(headers, COOKIE).and_then(Language::from_code).unwrap_or_default()
 }

@@ -1,15 +1,21 @@
 //! The HTTP side: the router, and the layers that every request passes.
 
 mod assets;
+mod client;
+mod error_page;
 mod files;
 mod forms;
 mod guard;
 mod language;
+mod monitoring;
 mod pay;
+mod server;
 mod sessions;
 mod webhooks;
 
-use std::net::SocketAddr;
+use std::time::Duration;
+
+pub use server::serve;
 
 use axum::{
     Router,
@@ -21,8 +27,7 @@ use axum::{
 };
 use leptos::config::LeptosOptions;
 use leptos_axum::{LeptosRoutes, generate_route_list};
-use tokio::net::TcpListener;
-use tower_http::{catch_panic::CatchPanicLayer, csrf::CsrfLayer};
+use tower_http::{catch_panic::CatchPanicLayer, csrf::CsrfLayer, timeout::RequestBodyTimeoutLayer};
 
 use crate::{
     domain::problem::Problem,
@@ -30,6 +35,9 @@ use crate::{
     ui::app::{App, document},
     workflows::Panel,
 };
+
+/// The longest that a request's body may send nothing.
+const BODY_SILENCE: Duration = Duration::from_secs(30);
 
 pub fn router(panel: &Panel) -> anyhow::Result<Router> {
     let options = LeptosOptions::builder().output_name("cadencia").build();
@@ -57,6 +65,8 @@ pub fn router(panel: &Panel) -> anyhow::Result<Router> {
         .layer(sessions::layer(panel.store.clone(), is_https));
     Ok(Router::new()
         .route("/assets/{version}/{*name}", get(assets::serve))
+        .route("/healthz", get(monitoring::health))
+        .route("/metrics", get(monitoring::metrics))
         .route("/language", get(language::switch))
         .route("/pay/{token}", get(pay::page).post(pay::renew))
         .route("/pay/{token}/stage", get(pay::stage))
@@ -65,17 +75,10 @@ pub fn router(panel: &Panel) -> anyhow::Result<Router> {
         .merge(staff_side)
         .layer(cross_site)
         .layer(CatchPanicLayer::custom(|_| forms::refusal(&Problem::Internal)))
-        .layer(from_fn(add_safety_headers)))
-}
-
-/// Serves until `stop` ends, then finishes the requests in hand.
-pub async fn serve(
-    listener: TcpListener,
-    router: Router,
-    stop: impl Future<Output = ()> + Send + 'static,
-) -> std::io::Result<()> {
-    let service = router.into_make_service_with_connect_info::<SocketAddr>();
-    axum::serve(listener, service).with_graceful_shutdown(stop).await
+        .layer(RequestBodyTimeoutLayer::new(BODY_SILENCE))
+        .layer(from_fn(error_page::dress))
+        .layer(from_fn(add_safety_headers))
+        .layer(from_fn(monitoring::log)))
 }
 
 /// Pages bring their own content security policy, and assets their own caching.

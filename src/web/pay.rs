@@ -9,12 +9,9 @@ use axum::{
 use super::{forms::refusal, language};
 use crate::{
     domain::{payer_link, problem::Problem, query::segment},
-    ui::{pay, words::in_language},
+    ui::{pay, plain::POLICY, words::in_language},
     workflows::{Panel, payer_links},
 };
-
-const POLICY: &str = "default-src 'none'; script-src 'self'; style-src 'self'; img-src 'self'; connect-src 'self'; \
-    form-action 'self'; base-uri 'none'; frame-ancestors 'none'";
 
 pub async fn page(
     State(panel): State<Panel>,

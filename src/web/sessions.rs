@@ -14,7 +14,7 @@ use tower_sessions::{
     session_store::{Error, Result},
 };
 
-use crate::{domain::ids::UserId, store::Store, ui::server::USER, workflows::secrets::digest};
+use crate::{store::Store, workflows::secrets::digest};
 
 const IDLE_LIMIT: Duration = Duration::hours(12);
 
@@ -46,10 +46,9 @@ impl SessionStore for Sessions {
     }
 
     async fn save(&self, record: &Record) -> Result<()> {
-        let user = record.data.get(USER).and_then(serde_json::Value::as_i64).map(UserId);
         let data = serde_json::to_string(&record.data).map_err(backend)?;
         self.0
-            .update_session(&key(&record.id), user, &data, record.expiry_date.unix_timestamp())
+            .update_session(&key(&record.id), &data, record.expiry_date.unix_timestamp())
             .await
             .map_err(backend)
     }

@@ -9,7 +9,7 @@ use tokio::{
 };
 
 use super::{
-    Panel, Result, events, imports, jobs,
+    Panel, Result, events, housekeeping, imports, jobs,
     sync::{self, Haste},
 };
 
@@ -26,6 +26,7 @@ pub fn start(panel: &Panel) -> JoinSet<()> {
     loops.spawn(look_when_wanted(panel.clone()));
     loops.spawn(run_jobs(panel.clone()));
     loops.spawn(run_imports(panel.clone()));
+    loops.spawn(keep_house(panel.clone()));
     loops
 }
 
@@ -74,6 +75,13 @@ async fn run_imports(panel: Panel) {
     loop {
         report("an import", imports::run_all(&panel).await);
         pause(&panel.alarms.import_started).await;
+    }
+}
+
+async fn keep_house(panel: Panel) {
+    loop {
+        report("housekeeping", housekeeping::run(&panel).await);
+        sleep(Duration::from_hours(1)).await;
     }
 }
 

@@ -1,5 +1,7 @@
 //! Every change goes: record the intent, call the provider, record the outcome.
 
+use tracing::Instrument;
+
 use super::{Panel, Result, secrets, settle};
 use crate::{
     domain::{
@@ -42,7 +44,11 @@ where
         topic,
     };
     let request = Request { panel: panel.clone(), form: typed, origin };
-    panel.changes.spawn(run(request, work)).await.map_err(|_| Problem::Internal)?
+    panel
+        .changes
+        .spawn(run(request, work).in_current_span())
+        .await
+        .map_err(|_| Problem::Internal)?
 }
 
 fn form_key(staff: &Staff, key: &str) -> String {

@@ -1,12 +1,10 @@
 use std::time::Duration;
 
-use rand::seq::IndexedRandom;
-
 use super::{
     Panel, Result,
     changes::{Request, once},
     handovers, linking, merge,
-    secrets::random_token,
+    secrets::{random_token, readable},
     sync,
 };
 use crate::domain::{
@@ -89,7 +87,7 @@ pub(super) async fn check_out(
             spent.token.clone().ok_or(Problem::NotFound)?,
             spent.renewal + 1,
         ),
-        None => (Intent::Invite { reference }, random_token(), 0),
+        None => (Intent::Invite { reference, offer: terms.offer }, random_token(), 0),
     };
     let change = tx.add_change(&request.origin, subject, &intent, now).await?;
     let expires_at = now.plus(Duration::from_mins(terms.validity_minutes.unsigned_abs()));
@@ -159,11 +157,7 @@ pub fn watch(panel: &Panel, invitation: &Invitation) {
     }
 }
 
-/// Like `CAD-20270310-7KQ2M9XD`, from letters that are hard to mix up over the phone.
+/// Like `CAD-20270310-7KQ2M9XD`.
 fn new_reference(today: Day) -> String {
-    let alphabet = b"23456789ABCDEFGHJKMNPQRSTVWXYZ";
-    let mut rng = rand::rng();
-    let suffix: String =
-        (0..8).filter_map(|_| alphabet.choose(&mut rng)).map(|c| char::from(*c)).collect();
-    format!("CAD-{}-{suffix}", today.iso().replace('-', ""))
+    format!("CAD-{}-{}", today.iso().replace('-', ""), readable(8))
 }

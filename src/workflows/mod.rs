@@ -6,8 +6,10 @@ pub mod authorizations;
 pub mod background;
 mod changes;
 pub mod charges;
+pub mod diagnosis;
 pub mod events;
 pub mod handovers;
+pub mod housekeeping;
 pub mod imports;
 pub mod invitations;
 pub mod jobs;
@@ -34,7 +36,7 @@ use tokio::sync::Notify;
 use tokio_util::task::TaskTracker;
 
 use crate::{
-    domain::{clock::Clock, problem::Problem, status::Environment},
+    domain::{change::Intent, clock::Clock, problem::Problem, staff::Staff, status::Environment},
     providers::paymee::PayMee,
     store::Store,
 };
@@ -49,6 +51,7 @@ pub struct Panel {
     pub clock: Clock,
     pub site: Arc<Site>,
     attention_count: Arc<Mutex<Option<(CountVersion, i64)>>>,
+    pub reveals: Arc<accounts::reveals::Reveals>,
     locks: Arc<locks::Locks>,
     alarms: Arc<Alarms>,
     /// Changes in flight, which outlive the request that asked for them.
@@ -67,6 +70,27 @@ pub struct Site {
     pub has_public_url: bool,
     /// What payers know the merchant as.
     pub merchant: Option<String>,
+    pub trusted_proxies: Vec<ipnet::IpNet>,
+    pub metrics_token: Option<secrecy::SecretString>,
+    /// How many daily backups; 0 for none.
+    pub backups_kept: usize,
+    pub event_days: u16,
+}
+
+impl Site {
+    /// With every other setting at its default.
+    pub fn new(environment: Environment, origin: String) -> Self {
+        Self {
+            environment,
+            origin,
+            has_public_url: false,
+            merchant: None,
+            trusted_proxies: Vec::new(),
+            metrics_token: None,
+            backups_kept: 14,
+            event_days: 90,
+        }
+    }
 }
 
 /// Ways to wake the background loops before their time.
@@ -87,10 +111,18 @@ impl Panel {
             clock,
             site: Arc::new(site),
             attention_count: Arc::default(),
+            reveals: Arc::default(),
             locks: Arc::default(),
             alarms: Arc::default(),
             changes: TaskTracker::new(),
         }
+    }
+
+    /// For a deed that is no change at the provider, and so leaves no row by itself.
+    pub async fn audit(&self, staff: &Staff, subject: Option<&str>, intent: Intent) -> Result<()> {
+        let mut tx = self.store.write().await?;
+        tx.audit(self.clock.now(), Some(&staff.email), subject, intent).await?;
+        Ok(tx.commit().await?)
     }
 
     /// Waits until every change in flight has recorded its outcome.

@@ -4,12 +4,14 @@ use std::time::Duration;
 
 use super::{Panel, Result, authorizations, jobs, sync};
 use crate::domain::{
+    change::Intent,
     form::{Fault, Field, Form, whole_number},
     problem::Problem,
+    staff::Staff,
     status::{Environment, PayerAct},
 };
 
-pub async fn act_as_payer(panel: &Panel, form: &Form) -> Result<()> {
+pub async fn act_as_payer(panel: &Panel, staff: &Staff, form: &Form) -> Result<()> {
     if !panel.site.environment.lets_staff_act_as_payer() {
         return Err(Problem::Forbidden);
     }
@@ -17,6 +19,7 @@ pub async fn act_as_payer(panel: &Panel, form: &Form) -> Result<()> {
     let id_rec = form.text(Field::Id);
     panel.store.authorization_by_id_rec(id_rec).await?.ok_or(Problem::NotFound)?;
     panel.provider.act_as_payer(id_rec, act).await?;
+    panel.audit(staff, Some(id_rec), Intent::ActAsPayer { act }).await?;
     authorizations::refresh(panel, id_rec).await?;
     panel.alarms.jobs_due.notify_one();
     Ok(())

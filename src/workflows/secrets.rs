@@ -18,6 +18,12 @@ pub fn random_token() -> String {
     URL_SAFE_NO_PAD.encode(rand::random::<[u8; 24]>())
 }
 
+/// Random characters that are hard to mix up over the phone.
+pub fn readable(length: usize) -> String {
+    let alphabet = b"23456789ABCDEFGHJKMNPQRSTVWXYZ";
+    (0..length).map(|_| char::from(alphabet[rand::random_range(..alphabet.len())])).collect()
+}
+
 pub fn digest(text: &str) -> String {
     URL_SAFE_NO_PAD.encode(Sha256::digest(text))
 }
@@ -39,6 +45,14 @@ pub async fn verify_password(password: &str, hash: Option<String>) -> Result<boo
             .is_ok_and(|hash| Argon2::default().verify_password(password.as_bytes(), &hash).is_ok())
     })
     .await
+}
+
+pub async fn derive_key<const N: usize>(password: &str, salt: &[u8]) -> Result<[u8; N]> {
+    let (password, salt, mut key) = (password.to_owned(), salt.to_owned(), [0; N]);
+    let derived = queued(move || {
+        Argon2::default().hash_password_into(password.as_bytes(), &salt, &mut key).map(|()| key)
+    });
+    derived.await?.map_err(|_| Problem::Internal)
 }
 
 async fn queued<T: Send + 'static>(work: impl FnOnce() -> T + Send + 'static) -> Result<T> {

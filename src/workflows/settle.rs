@@ -104,15 +104,6 @@ async fn look(panel: &Panel, change: &Change) -> Result<Evidence> {
             return look_for_invitation(panel, change).await;
         }
         Intent::SetOneOff { .. } => return Ok(Evidence::Unobtainable),
-        // These never leave the panel, so they are never in doubt.
-        Intent::RevokeLink { .. }
-        | Intent::CloseItem { .. }
-        | Intent::ReopenItem { .. }
-        | Intent::Import { .. }
-        | Intent::LinkInvitation { .. }
-        | Intent::DeclareMode { .. }
-        | Intent::SchedulePrice { .. }
-        | Intent::CancelScheduledPrice { .. } => false,
         Intent::CancelAuthorization { id_rec, .. } => matches!(
             authorizations::refresh(panel, id_rec).await?.state,
             AuthorizationState::Cancelling | AuthorizationState::Cancelled
@@ -126,6 +117,8 @@ async fn look(panel: &Panel, change: &Change) -> Result<Evidence> {
             sale.refundable == Some(*left - *amount)
                 || new.any(|refund| refund.amount == *amount && refund.state != RefundState::Failed)
         }
+        // The rest never leave the panel, so they are never in doubt.
+        _ => false,
     };
     Ok(if found { Evidence::Found } else { Evidence::Absent })
 }

@@ -18,7 +18,7 @@ async fn every_server_function_refuses_a_signed_out_caller() {
         }
     }
     open.sort();
-    assert_eq!(open, ["/api/set-up", "/api/sign-in"]);
+    assert_eq!(open, ["/api/set-up", "/api/sign-in", "/api/welcome"]);
 }
 
 #[tokio::test]
@@ -32,7 +32,7 @@ async fn every_page_sends_a_signed_out_visitor_to_sign_in() {
             open.push(route.path().to_owned());
         }
     }
-    assert_eq!(open, ["/login", "/setup"]);
+    assert_eq!(open, ["/login", "/setup", "/welcome"]);
     assert_eq!(
         location(&stranger.get("/authorizations?q=a b").await),
         "/login?next=%2Fauthorizations%3Fq%3Da%2520b"

@@ -43,6 +43,8 @@ async fn a_missing_or_wrong_setting_gets_one_line_that_names_it() {
         ("CADENCIA_LISTEN", "3000", "CADENCIA_LISTEN must"),
         ("CADENCIA_LISTEN", &host.paymee.url["http://".len()..], "CADENCIA_LISTEN: cannot listen"),
         ("CADENCIA_PUBLIC_URL", "panel.example.com", "CADENCIA_PUBLIC_URL must"),
+        ("CADENCIA_TRUSTED_PROXIES", "127.0.0.1,proxy", "CADENCIA_TRUSTED_PROXIES must"),
+        ("CADENCIA_EVENT_DAYS", "0", "CADENCIA_EVENT_DAYS must"),
         ("CADENCIA_PROVIDER", "other", "CADENCIA_PROVIDER must"),
         ("CADENCIA_DATA_DIR", "/dev/null/data", "CADENCIA_DATA_DIR: cannot use"),
     ] {
@@ -90,7 +92,7 @@ async fn the_first_administrator_comes_from_a_link_that_works_once() {
                 &[
                     ("token", token),
                     ("email", email),
-                    ("password", PASSWORD),
+                    ("new_password", PASSWORD),
                     ("password_again", again),
                 ],
             )

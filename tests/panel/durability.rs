@@ -4,14 +4,14 @@ use std::{collections::BTreeSet, path::Path};
 
 use cadencia::{
     domain::{clock::Clock, ids::EventId},
-    store::Store,
+    store::folder::Folder,
 };
 use tempfile::TempDir;
 
 use crate::{support::*, webhooks::post};
 
 async fn stored_numbers(folder: &Path) -> BTreeSet<u64> {
-    let store = Store::open(&folder.join("data/cadencia.db")).await.unwrap();
+    let store = Folder(folder.join("data")).open().await.unwrap();
     let mut numbers = BTreeSet::new();
     while let Some(raw) = store.raw_event(EventId(numbers.len() as i64 + 1)).await.unwrap() {
         numbers.insert(

@@ -3,11 +3,14 @@
 #![allow(clippy::unwrap_used)]
 
 mod access;
+mod accounts;
 mod attention;
+mod audit;
 mod authorizations;
 mod charges;
 mod commands;
 mod contract;
+mod data;
 mod durability;
 mod exports;
 mod forecasts;
@@ -15,10 +18,12 @@ mod handovers;
 mod histories;
 mod imports;
 mod invitations;
+mod operation;
 mod overview;
 mod payer_links;
 mod plans;
 mod pricing;
+mod roles;
 mod search;
 mod simulator;
 mod support;

@@ -108,8 +108,8 @@ async fn an_edit_sends_only_what_changed_and_is_on_record() {
     );
     let page = app.admin.page(&format!("/plans/{id}")).await;
     assert_shows(&page, "admin@example.com editou o plano");
-    assert_shows(&page, "Valor: R$ 29,90 → R$ 34,90");
-    assert_shows(&page, "Situação: Ativo → Inativo");
+    assert_shows(&page, "Valor: R$ 29,90 → Valor: R$ 34,90");
+    assert_shows(&page, "Situação: Ativo → Situação: Inativo");
 }
 
 #[tokio::test]

@@ -166,7 +166,7 @@ async fn a_declared_mode_yields_to_the_providers_word_and_to_history() {
     declare("3").await.unwrap();
     assert_shows(
         &app.admin.page(&format!("/authorizations/{fixed}")).await,
-        "admin@example.com declarou a modalidade: Fixo",
+        "admin@example.com declarou a modalidade",
     );
 
     app.go_to("11/03/2027", 9);

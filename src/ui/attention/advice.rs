@@ -9,7 +9,7 @@ use crate::{
         reasons::{self, Context},
     },
     ui::{
-        components::{advice, deed, meaning},
+        components::{advice, meaning},
         words::*,
     },
 };
@@ -49,7 +49,7 @@ pub fn explain(item: &Item) -> (String, String) {
             ),
         },
         Cause::Unconfirmed => {
-            let asked = item.intent.clone().map(|intent| deed(intent).0).unwrap_or_default();
+            let asked = item.intent.clone().map(|intent| Deed::of(intent).did).unwrap_or_default();
             let step = t(
                 "O painel está conferindo. Não repita o pedido por fora.",
                 "The panel is checking. Do not repeat the request elsewhere.",

@@ -35,18 +35,18 @@ pub struct AuthorizationView {
 pub async fn load_authorizations(
     #[server(default)] query: Query,
 ) -> Result<Listing<Authorization>, Problem> {
-    let (panel, _) = caller(Role::Viewer)?;
-    Ok(panel.store.authorizations(&query).await?)
+    let (panel, staff) = caller(Role::Viewer)?;
+    Ok(staff.shown(panel.store.authorizations(&staff.search(query)).await?))
 }
 
 #[server(endpoint = "authorizations/one")]
 pub async fn load_authorization(id: String) -> Result<AuthorizationView, Problem> {
-    let (panel, _) = caller(Role::Viewer)?;
+    let (panel, staff) = caller(Role::Viewer)?;
     const CYCLES_SHOWN: usize = 4;
     let store = &panel.store;
     let authorization = store.authorization_by_id_rec(&id).await?.ok_or(Problem::NotFound)?;
     let invitation = match authorization.invitation_id {
-        Some(id) => store.invitation(id).await?,
+        Some(id) => store.invitation(id).await?.map(|found| staff.shown(found)),
         None => None,
     };
     let (email, phone) =
@@ -61,7 +61,7 @@ pub async fn load_authorization(id: String) -> Result<AuthorizationView, Problem
         coming: outlook.cycles().take(CYCLES_SHOWN).collect(),
         one_off: outlook.pending_one_offs().pop(),
         handover_date: handover::first_date(situation.side(), today),
-        authorization: situation.authorization,
+        authorization: staff.shown(situation.authorization),
         email,
         phone,
         charges,

@@ -31,7 +31,8 @@ pub struct ChargeView {
 pub async fn load_charges(
     #[server(default)] query: Query,
 ) -> Result<(Listing<Charge>, Vec<ChargeTotal>), Problem> {
-    let (panel, _) = caller(Role::Viewer)?;
+    let (panel, staff) = caller(Role::Viewer)?;
+    let query = staff.search(query);
     Ok((panel.store.charges(&query).await?, panel.store.charge_totals(&query).await?))
 }
 
@@ -43,7 +44,7 @@ pub async fn load_reason_codes() -> Result<Vec<String>, Problem> {
 
 #[server(endpoint = "charges/one")]
 pub async fn load_charge(id: String) -> Result<ChargeView, Problem> {
-    let (panel, _) = caller(Role::Viewer)?;
+    let (panel, staff) = caller(Role::Viewer)?;
     let store = &panel.store;
     let charge = store
         .charge(ChargeId::parse(&id).ok_or(Problem::NotFound)?)
@@ -52,7 +53,7 @@ pub async fn load_charge(id: String) -> Result<ChargeView, Problem> {
     let authorization =
         store.authorization(charge.authorization_id).await?.ok_or(Problem::NotFound)?;
     let timeline = timeline::of_one_charge(store, &authorization, &charge).await?;
-    Ok(ChargeView { charge, authorization, timeline })
+    Ok(ChargeView { charge, authorization: staff.shown(authorization), timeline })
 }
 
 #[server(endpoint = "charges/watch")]

@@ -25,6 +25,7 @@ pub enum Kind {
     UserName,
     Password,
     NewPassword,
+    Code,
 }
 
 impl Kind {
@@ -52,6 +53,7 @@ impl Kind {
             Self::Email => ("text", "email", "off"),
             Self::UserName => ("text", "email", "username"),
             Self::Password => ("password", "text", "current-password"),
+            Self::Code => ("text", "text", "one-time-code"),
             Self::NewPassword => ("password", "text", "new-password"),
         }
     }

@@ -127,6 +127,7 @@ impl FormState {
                     | Problem::Unsettled
                     | Problem::PlanChanged(_)
                     | Problem::CycleMoved(_)
+                    | Problem::CodeNeeded
             );
             view! { <div class=if is_open_question { "note warning" } else { "note bad" } role="alert">{problem.tell()}</div> }
         };

@@ -73,7 +73,8 @@ fn loading() -> AnyView {
 fn failure(problem: &Problem, retry: Callback<()>) -> AnyView {
     let (status, title) = match problem {
         Problem::NotFound => (404, t("Não encontrado", "Not found")),
-        Problem::Forbidden => (403, t("Sem acesso", "No access")),
+        Problem::LinkUsed => (404, t("Não está mais disponível", "No longer available")),
+        Problem::Forbidden | Problem::MustEnrol => (403, t("Sem acesso", "No access")),
         _ => (500, t("Não foi possível carregar", "This could not be loaded")),
     };
     set_status(status);

@@ -3,14 +3,13 @@ use leptos::prelude::*;
 use super::{Tone, Toned, badge, reason};
 use crate::{
     domain::{
-        change::{Change, Intent, Outcome},
+        change::{Change, Outcome},
         reasons::Context,
         timeline::{Entry, Happening, Step},
     },
     ui::{
         place::charge_page,
-        plans::differences,
-        words::{Named, mode_name, or_dash, t},
+        words::{Deed, Named, or_dash, t},
     },
 };
 
@@ -74,100 +73,19 @@ fn charge_step(step: Step) -> (Tone, AnyView) {
     (tone, words.into_any())
 }
 
-/// What someone did, as the rest of a sentence that starts with their name, and its details.
-pub fn deed(intent: Intent) -> (String, Vec<String>) {
-    match intent {
-        Intent::RenewInvitation { .. } => (
-            t(
-                "gerou um novo QR Code a pedido do pagador",
-                "made a new QR code at the payer's request",
-            )
-            .into(),
-            vec![],
-        ),
-        Intent::RevokeLink { reference } => (
-            tf!(
-                "revogou o link do convite {reference}",
-                "revoked the link of invitation {reference}"
-            ),
-            vec![],
-        ),
-        Intent::CloseItem { note, .. } => {
-            (t("encerrou uma pendência", "closed a worklist item").into(), vec![note])
-        }
-        Intent::ReopenItem { key } => {
-            (t("reabriu uma pendência", "reopened a worklist item").into(), vec![key])
-        }
-        Intent::Import { file_name, rows, start: true } => (
-            tf!("confirmou a importação de {rows} linhas", "confirmed an import of {rows} rows"),
-            vec![file_name],
-        ),
-        Intent::Import { file_name, .. } => {
-            (t("interrompeu uma importação", "stopped an import").into(), vec![file_name])
-        }
-        Intent::CreatePlan { terms, .. } => {
-            (tf!("criou o plano a {}", "created the plan at {}", or_dash(terms.amount)), vec![])
-        }
-        Intent::EditPlan { before, edit } => (
-            t("editou o plano", "edited the plan").into(),
-            differences(&before, &before.with(&edit)),
-        ),
-        Intent::SetOneOff { before, amount, cycle } => (
-            tf!(
-                "definiu um valor avulso de {amount} para {cycle}",
-                "set a one-off amount of {amount} for {cycle}"
-            ),
-            before
-                .map(|before| tf!("No lugar de {before}", "In place of {before}"))
-                .into_iter()
-                .collect(),
-        ),
-        Intent::DeclareMode { mode, count, filter } => (
-            tf!("declarou a modalidade: {}", "declared the mode: {}", mode_name(mode)),
-            filter
-                .map(|_| tf!("Em uma lista de {count}", "In a list of {count}"))
-                .into_iter()
-                .collect(),
-        ),
-        Intent::SchedulePrice { amount, day, .. } => {
-            (tf!("agendou {amount} para {day}", "scheduled {amount} for {day}"), vec![])
-        }
-        Intent::CancelScheduledPrice { amount, day } => (
-            tf!(
-                "cancelou o valor de {amount} agendado para {day}",
-                "cancelled the {amount} scheduled for {day}"
-            ),
-            vec![],
-        ),
-        Intent::Invite { .. } => (t("convidou o pagador", "invited the payer").into(), vec![]),
-        Intent::LinkInvitation { reference } => {
-            (tf!("vinculou o convite {reference}", "linked invitation {reference}"), vec![])
-        }
-        Intent::CancelAuthorization { reason, .. } => {
-            (t("pediu o cancelamento", "asked to cancel it").into(), vec![reason])
-        }
-        Intent::CancelCharge { due, reason, .. } => (
-            tf!("pediu o cancelamento da cobrança de {due}", "asked to cancel the charge of {due}"),
-            vec![reason],
-        ),
-        Intent::Refund { amount, reason, .. } => {
-            (tf!("pediu um estorno de {amount}", "asked for a refund of {amount}"), vec![reason])
-        }
-    }
-}
-
 fn staff_action(change: Change) -> AnyView {
-    let (did, details) = deed(change.intent);
-    let outcome = match change.outcome {
-        Outcome::Done => None,
-        Outcome::Unknown | Outcome::Unverifiable => {
-            Some(badge(Tone::Warning, t("Sem confirmação", "Unconfirmed")))
-        }
-        Outcome::NotDone => Some(badge(Tone::Bad, t("Não realizado", "Not done"))),
-    };
+    let Deed { did, before, after, remark } = Deed::of(change.intent);
+    let difference = if before.is_empty() { after } else { format!("{before} → {after}") };
+    let details = [Some(difference), remark].into_iter().flatten().filter(|line| !line.is_empty());
     view! {
-        {format!("{} {did} ", change.author)} {outcome}
-        {details.into_iter().map(|line| view! { <small>{line}</small> }).collect_view()}
+        {format!("{} {did} ", change.author)} {outcome_badge(change.outcome)}
+        {details.map(|line| view! { <small>{line}</small> }).collect_view()}
     }
     .into_any()
+}
+
+/// None for the usual outcome.
+pub fn outcome_badge(outcome: Outcome) -> Option<AnyView> {
+    let tone = if outcome == Outcome::NotDone { Tone::Bad } else { Tone::Warning };
+    (outcome != Outcome::Done).then(|| badge(tone, outcome.name()))
 }

@@ -46,9 +46,10 @@ async fn load_event(id: String) -> Result<(Event, String, String), Problem> {
 
 #[server(endpoint = "events/apply")]
 async fn apply_event(form: Form) -> Result<Done, Problem> {
-    let (panel, _) = caller(Role::Operator)?;
-    events::apply(&panel, &[EventId::parse(form.text(Field::Id)).ok_or(Problem::NotFound)?])
-        .await?;
+    let (panel, staff) = caller(Role::Operator)?;
+    let id = EventId::parse(form.text(Field::Id)).ok_or(Problem::NotFound)?;
+    events::apply(&panel, &[id]).await?;
+    panel.audit(&staff, None, crate::domain::change::Intent::ApplyEvent { id: id.0 }).await?;
     Ok(Done::back(&form).saying(Notice::EventApplied))
 }
 
@@ -86,8 +87,7 @@ fn table(Listing { rows, paging }: Listing<Event>) -> AnyView {
         <th>{t("Resultado", "Outcome")}</th>
     };
     let row = |event: Event| {
-        let link =
-            view! { <a class="name" href=format!("/events/{}", event.id)>{event.kind.name()}</a> };
+        let link = view! { <a class="name" href=may(Role::Operator).then(|| format!("/events/{}", event.id))>{event.kind.name()}</a> };
         view! {
             <tr>
                 <td>{noted(link, event.label.clone())}</td>

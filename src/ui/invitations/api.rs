@@ -28,15 +28,15 @@ pub struct InvitationView {
 
 #[server(endpoint = "invitations/one")]
 pub async fn load_invitation(id: String) -> Result<InvitationView, Problem> {
-    let (panel, _) = caller(Role::Viewer)?;
+    let (panel, staff) = caller(Role::Viewer)?;
     let id = InvitationId::parse(&id).ok_or(Problem::NotFound)?;
     let invitation = panel.store.invitation(id).await?.ok_or(Problem::NotFound)?;
     invitations::watch(&panel, &invitation);
     Ok(InvitationView {
         plan: panel.store.plan_by_provider_id(&invitation.plan_provider_id).await?,
         drawing: invitation.usable_code(panel.clock.now()).and_then(Drawing::of),
-        candidates: panel.store.candidates(id).await?,
-        invitation,
+        candidates: staff.shown(panel.store.candidates(id).await?),
+        invitation: staff.shown(invitation),
     })
 }
 
@@ -74,7 +74,7 @@ pub async fn revoke_link(form: Form) -> Result<Done, Problem> {
 
 #[server(endpoint = "sandbox/act-as-payer")]
 pub async fn act_as_payer(form: Form) -> Result<Done, Problem> {
-    let (panel, _) = caller(Role::Operator)?;
-    rehearsal::act_as_payer(&panel, &form).await?;
+    let (panel, staff) = caller(Role::Operator)?;
+    rehearsal::act_as_payer(&panel, &staff, &form).await?;
     Ok(Done::back(&form))
 }

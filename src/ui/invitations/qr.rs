@@ -1,8 +1,6 @@
 use leptos::prelude::*;
 use serde::{Deserialize, Serialize};
 
-use crate::ui::words::t;
-
 /// Scanners need this many light modules around the code.
 const QUIET_ZONE: usize = 4;
 
@@ -30,10 +28,10 @@ impl Drawing {
         Some(Self { width: code.width(), path })
     }
 
-    pub fn view(self) -> AnyView {
+    pub fn view(self, name: &'static str) -> AnyView {
         let side = self.width + 2 * QUIET_ZONE;
         view! {
-            <svg class="qr" role="img" aria-label=t("QR Code do convite", "The invitation's QR code") viewBox=format!("0 0 {side} {side}")>
+            <svg class="qr" role="img" aria-label=name viewBox=format!("0 0 {side} {side}")>
                 <path d=self.path></path>
             </svg>
         }

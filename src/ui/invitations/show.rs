@@ -44,7 +44,7 @@ fn content(
         let is_demo = Page::current().environment() == Environment::Demo;
         view! {
             <div class="code-to-pay">
-                {drawing.view()}
+                {drawing.view(t("QR Code do convite", "The invitation's QR code"))}
                 <div>
                     <small>{t("Pix copia e cola", "Pix copy-and-paste code")}</small>
                     <Copyable text what=t("código", "code") prominent=true />

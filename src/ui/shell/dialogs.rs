@@ -2,28 +2,39 @@
 
 use leptos::prelude::*;
 
-use crate::ui::{attention, authorizations, charges, invitations, place::Place, plans, pricing};
+use crate::domain::staff::Role;
+use crate::ui::{
+    app::may, attention, authorizations, charges, invitations, place::Place, plans, pricing,
+    settings,
+};
 
 /// Draws a dialog for the id of what it acts on.
 type Opener = fn(String) -> AnyView;
 
+/// A dialog that its user could not send is not shown to them.
 fn named(name: &str) -> Option<Opener> {
-    Some(match name {
-        "new-plan" => plans::new_dialog,
-        "edit-plan" => plans::edit_dialog,
-        "switch-plan" => plans::switch_dialog,
-        "schedule-price" => pricing::schedule_dialog,
-        "one-off" => pricing::one_off_dialog,
-        "declare-mode" => pricing::declare_dialog,
-        "reprice" => invitations::reprice_dialog,
-        "new-recurrence" => invitations::new_dialog,
-        "invitation" => invitations::dialog,
-        "cancel-authorization" => authorizations::cancel_dialog,
-        "cancel-charge" => charges::cancel_dialog,
-        "attention" => attention::dialog,
-        "refund" => charges::refund_dialog,
+    let (role, opener): (Option<Role>, Opener) = match name {
+        "password" => (None, settings::password_dialog),
+        "totp" => (None, settings::totp_dialog),
+        "reveal" => (None, settings::reveal_dialog),
+        "invitation" => (Some(Role::Viewer), invitations::dialog),
+        "new-plan" => (Some(Role::Operator), plans::new_dialog),
+        "edit-plan" => (Some(Role::Operator), plans::edit_dialog),
+        "switch-plan" => (Some(Role::Operator), plans::switch_dialog),
+        "schedule-price" => (Some(Role::Operator), pricing::schedule_dialog),
+        "one-off" => (Some(Role::Operator), pricing::one_off_dialog),
+        "declare-mode" => (Some(Role::Operator), pricing::declare_dialog),
+        "reprice" => (Some(Role::Operator), invitations::reprice_dialog),
+        "new-recurrence" => (Some(Role::Operator), invitations::new_dialog),
+        "cancel-authorization" => (Some(Role::Operator), authorizations::cancel_dialog),
+        "cancel-charge" => (Some(Role::Operator), charges::cancel_dialog),
+        "attention" => (Some(Role::Operator), attention::dialog),
+        "refund" => (Some(Role::Admin), charges::refund_dialog),
+        "invite-user" => (Some(Role::Admin), settings::invite_dialog),
+        "user" => (Some(Role::Admin), settings::member_dialog),
         _ => return None,
-    })
+    };
+    role.is_none_or(may).then_some(opener)
 }
 
 pub fn is_open(place: Place) -> bool {

@@ -1,22 +1,16 @@
 use leptos::prelude::*;
 
-#[cfg(feature = "ssr")]
-use crate::{
-    domain::staff::Role,
-    ui::{protocol::Notice, server},
-    workflows::sync,
-};
 use crate::{
     domain::{
         form::Form,
         language::Language,
         problem::Problem,
         query::Query,
-        staff::Staff,
+        staff::{Role, Staff},
         status::{Environment, Pulse},
     },
     ui::{
-        app::Page,
+        app::{Page, may},
         components::*,
         live::Live,
         place::Place,
@@ -24,6 +18,11 @@ use crate::{
         sign_in::SignOut,
         words::{Named, language, number, t},
     },
+};
+#[cfg(feature = "ssr")]
+use crate::{
+    ui::{protocol::Notice, server},
+    workflows::sync,
 };
 
 #[server(endpoint = "sync")]
@@ -61,6 +60,8 @@ pub fn Header(staff: Staff) -> impl IntoView {
                     <summary>{t("Conta", "Account")} {icon(icons::LuChevronDown)}</summary>
                     <div class="popover">
                         <p>{noted(staff.email, Some(staff.role.name()))}</p>
+                        <a href="/settings">{t("Configurações", "Settings")}</a>
+                        {may(Role::Admin).then(|| view! { <a href="/audit">{t("Auditoria", "Audit")}</a> })}
                         <LanguageSwitch />
                         <ActionButton form={FormState::new::<SignOut>(Form::default())} class="">{t("Sair", "Sign out")}</ActionButton>
                     </div>

@@ -4,13 +4,14 @@ use leptos::{ev, prelude::*, wasm_bindgen::JsCast};
 use leptos_router::{NavigateOptions, hooks::use_navigate};
 use web_sys::{Element, HtmlElement};
 
-use crate::ui::{components::close_menus, place::Place};
+use crate::ui::{components::close_menus, live::Live, place::Place};
 
-pub fn listen(place: Place) {
+pub fn listen(place: Place, live: Live) {
     let navigate = use_navigate();
     Effect::new(move || {
         let navigate = navigate.clone();
         let keys = window_event_listener(ev::keydown, move |event| {
+            live.was_used.set_value(true);
             let is_typing =
                 event_target::<Element>(&event).matches("input, select").unwrap_or(false);
             match event.key().as_str() {
@@ -31,8 +32,10 @@ pub fn listen(place: Place) {
                 _ => {}
             }
         });
-        let clicks =
-            window_event_listener(ev::click, |event| close_menus(Some(&event_target(&event))));
+        let clicks = window_event_listener(ev::click, move |event| {
+            live.was_used.set_value(true);
+            close_menus(Some(&event_target(&event)));
+        });
         on_cleanup(move || {
             keys.remove();
             clicks.remove();

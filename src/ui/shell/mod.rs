@@ -20,8 +20,9 @@ pub fn Layout() -> impl IntoView {
     let (staff, pulse) = Page::current().boot.read_value().signed_in.clone()?;
     let place = Place::current();
     provide_context(place);
-    provide_context(Live::start(pulse));
-    keyboard::listen(place);
+    let live = Live::start(pulse, Page::current().boot.read_value().version.clone());
+    provide_context(live);
+    keyboard::listen(place, live);
     Some(view! {
         <div class="page" inert=move || dialogs::is_open(place)>
             <Header staff />

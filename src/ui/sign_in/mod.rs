@@ -1,4 +1,4 @@
-//! The two pages that need no sign-in.
+//! The pages that need no sign-in.
 
 use leptos::prelude::*;
 
@@ -22,9 +22,10 @@ use crate::{ui::server, workflows::accounts};
 #[server(endpoint = "sign-in")]
 async fn sign_in(form: Form) -> Result<Done, Problem> {
     let visitor = server::visitor()?;
-    let staff =
-        accounts::sign_in(&visitor.panel.store, &visitor.panel.clock, &form, visitor.address)
-            .await?;
+    let device = visitor.device.clone().unwrap_or_else(crate::workflows::secrets::random_token);
+    let origin = accounts::sign_in::Origin { address: visitor.address, device: &device };
+    let staff = accounts::sign_in::sign_in(&visitor.panel, &form, origin).await?;
+    visitor.remember_device(&device);
     visitor.start_session(&staff).await?;
     Ok(Done::back(&form).reloading())
 }
@@ -32,15 +33,23 @@ async fn sign_in(form: Form) -> Result<Done, Problem> {
 #[server(endpoint = "set-up")]
 async fn set_up(form: Form) -> Result<Done, Problem> {
     let visitor = server::visitor()?;
-    let staff = accounts::set_up(&visitor.panel.store, &visitor.panel.clock, &form).await?;
-    visitor.start_session(&staff).await?;
+    visitor.start_session(&accounts::first::accept(&visitor.panel, &form).await?).await?;
+    Ok(Done::to("/".into()).reloading())
+}
+
+#[server(endpoint = "welcome")]
+async fn accept_link(form: Form) -> Result<Done, Problem> {
+    let visitor = server::visitor()?;
+    visitor.start_session(&accounts::own::accept_link(&visitor.panel, &form).await?).await?;
     Ok(Done::to("/".into()).reloading())
 }
 
 #[server(endpoint = "sign-out")]
 pub async fn sign_out(form: Form) -> Result<Done, Problem> {
     let _ = form;
+    let (panel, staff) = server::account_holder()?;
     server::visitor()?.end_session().await?;
+    panel.audit(&staff, None, crate::domain::change::Intent::SignOut {}).await?;
     Ok(Done::to("/login".into()).reloading())
 }
 
@@ -48,6 +57,11 @@ pub async fn sign_out(form: Form) -> Result<Done, Problem> {
 pub fn SignInPage() -> impl IntoView {
     let next = untrack(|| Place::current().get("next")).unwrap_or_else(|| "/".into());
     let form = FormState::new::<SignIn>(Form::default().with(Field::Back, next));
+    let needs_code = Memo::new(move |earlier: Option<&bool>| {
+        earlier == Some(&true)
+            || form.fault(Field::Code).is_some()
+            || form.problem.get() == Some(Problem::CodeNeeded)
+    });
     let demo = (Page::current().environment() == Environment::Demo).then(|| {
         let text = tf!(
             "Entre com {DEMO_EMAIL} e a senha {DEMO_PASSWORD}",
@@ -61,6 +75,7 @@ pub fn SignInPage() -> impl IntoView {
                 {demo}
                 <TextField form field=Field::Email label=t("E-mail", "E-mail") kind=Kind::UserName />
                 <TextField form field=Field::Password label=t("Senha", "Password") kind=Kind::Password />
+                {move || needs_code.get().then(|| view! { <TextField form field=Field::Code label=t("Código", "Code") kind=Kind::Code hint=t("Do aplicativo, ou de recuperação.", "From your app, or a recovery code.") /> })}
                 {form.problem_view()}
                 <button class="button primary" aria-disabled=move || form.busy()>{t("Entrar", "Sign in")}</button>
             </PostForm>
@@ -70,25 +85,51 @@ pub fn SignInPage() -> impl IntoView {
 
 #[component]
 pub fn SetUpPage() -> impl IntoView {
-    let form = FormState::new::<SetUp>(
-        Form::default().with_some(Field::Token, untrack(|| Place::current().get("token"))),
-    );
+    let form = FormState::new::<SetUp>(Form::default());
+    let email = view! { <TextField form field=Field::Email label=t("E-mail", "E-mail") kind=Kind::UserName /> };
+    link_page(
+        form,
+        t("Criar o primeiro administrador", "Create the first administrator"),
+        Some(email.into_any()),
+    )
+}
+
+#[component]
+pub fn WelcomePage() -> impl IntoView {
+    link_page(
+        FormState::new::<AcceptLink>(Form::default()),
+        t("Escolha sua senha", "Choose your password"),
+        None,
+    )
+}
+
+fn link_page(form: FormState, title: &'static str, email: Option<AnyView>) -> AnyView {
+    // From the address, since a form that comes back after a failure is not sent its token.
+    let token = untrack(|| Place::current().get("token"));
+    view! {
+        <Door title>
+            <PostForm form class="fields">
+                <input type="hidden" name=Field::Token.input_name() value=token />
+                {email}
+                {new_password_fields(form, t("Senha", "Password"))}
+                {form.problem_view()}
+                <button class="button primary" aria-disabled=move || form.busy()>{t("Salvar e entrar", "Save and sign in")}</button>
+            </PostForm>
+        </Door>
+    }
+    .into_any()
+}
+
+pub fn new_password_fields(form: FormState, label: &'static str) -> AnyView {
     let hint = tf!(
         "Pelo menos {MIN_PASSWORD_LENGTH} caracteres.",
         "At least {MIN_PASSWORD_LENGTH} characters."
     );
     view! {
-        <Door title=t("Criar o primeiro administrador", "Create the first administrator")>
-            <PostForm form class="fields">
-                {form.hidden(Field::Token)}
-                <TextField form field=Field::Email label=t("E-mail", "E-mail") kind=Kind::UserName />
-                <TextField form field=Field::Password label=t("Senha", "Password") kind=Kind::NewPassword hint />
-                <TextField form field=Field::PasswordAgain label=t("Repita a senha", "Password again") kind=Kind::NewPassword />
-                {form.problem_view()}
-                <button class="button primary" aria-disabled=move || form.busy()>{t("Criar conta", "Create account")}</button>
-            </PostForm>
-        </Door>
+        <TextField form field=Field::NewPassword label kind=Kind::NewPassword hint />
+        <TextField form field=Field::PasswordAgain label=t("Repita a senha", "Password again") kind=Kind::NewPassword />
     }
+    .into_any()
 }
 
 #[component]

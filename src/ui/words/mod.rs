@@ -10,9 +10,12 @@ macro_rules! tf {
     };
 }
 
+mod deeds;
+mod findings;
 mod names;
 mod problems;
 
+pub use deeds::Deed;
 pub use names::*;
 pub use problems::faults_by_column;
 

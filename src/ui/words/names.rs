@@ -4,7 +4,9 @@ use super::{Named, t};
 use crate::{
     domain::{
         attention::Concern,
+        audit::Category,
         authorization::AuthorizationState,
+        change::Outcome,
         charge::{ChargeState, RefundState},
         cycles::Frequency,
         event::{EventKind, EventOutcome},
@@ -106,6 +108,18 @@ names! {
         Finished => "Concluída", "Finished";
         Stopped => "Interrompida", "Stopped";
     }
+    Category {
+        SignIn => "Acesso", "Sign-in";
+        Change => "Alteração", "Change";
+        Account => "Usuários", "Users";
+        Export => "Exportação", "Export";
+    }
+    Outcome {
+        Unknown => "Sem confirmação", "Unconfirmed";
+        Done => "Feito", "Done";
+        NotDone => "Não realizado", "Not done";
+        Unverifiable => "Sem confirmação", "Unconfirmed";
+    }
     Role {
         Viewer => "Consulta", "Viewer";
         Operator => "Operação", "Operator";
@@ -154,6 +168,8 @@ names! {
         LinkRevoked => "Link revogado.", "Link revoked.";
         ItemClosed => "Pendência encerrada.", "Item closed.";
         ItemReopened => "Pendência reaberta.", "Item reopened.";
+        Saved => "Salvo.", "Saved.";
+        PasswordChanged => "Senha trocada. Seus outros acessos foram encerrados.", "Password changed. Your other sign-ins have ended.";
         NothingChanged => "Nada mudou, e nada foi enviado.", "Nothing changed, so nothing was sent.";
         InvitationLinked => "Convite vinculado.", "Invitation linked.";
         CancellationRequested => "Cancelamento enviado.", "Cancellation sent.";

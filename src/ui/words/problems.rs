@@ -67,6 +67,11 @@ impl Told for Fault {
                 "Outras linhas usam ponto decimal, e este pode ser milhar ou três casas. Escreva os centavos.",
                 "Other rows use a decimal point, so this could be thousands or three decimals. Write its centavos.",
             ),
+            Self::WrongPassword => t("Senha incorreta.", "Wrong password."),
+            Self::WrongCode => t(
+                "Código incorreto ou já usado. Espere o próximo, ou use um de recuperação.",
+                "Wrong code, or one already used. Wait for the next, or use a recovery code.",
+            ),
             Self::Required => t("Preencha este campo.", "Fill in this field."),
             Self::ControlCharacter => t(
                 "Há um caractere invisível aqui. Digite de novo.",
@@ -278,6 +283,18 @@ impl Told for Problem {
             Self::RowTooLong => t(
                 "A linha tem mais células que o cabeçalho. Um valor com vírgula precisa de aspas.",
                 "The row has more cells than the header. A value with a comma needs quotes.",
+            ),
+            Self::CodeNeeded => t(
+                "Digite também o código do seu aplicativo autenticador.",
+                "Type the code from your authenticator app too.",
+            ),
+            Self::MustEnrol => t(
+                "Este painel exige verificação em duas etapas. Ative-a em Configurações para continuar.",
+                "This panel requires two-step verification. Turn it on in Settings to go on.",
+            ),
+            Self::Outdated => t(
+                "O painel foi atualizado. Recarregue a página.",
+                "The panel has been upgraded. Reload the page.",
             ),
             Self::SignedOut => t(
                 "Sua sessão terminou. Entre de novo em outra aba para continuar daqui.",

@@ -4,7 +4,7 @@ mod grid;
 mod header;
 mod rows;
 
-use std::{collections::HashSet, time::Duration};
+use std::collections::HashSet;
 
 use super::{
     Panel, Result,
@@ -24,7 +24,6 @@ use crate::domain::{
 };
 use crate::store::imports::LinkedRow;
 
-const KEPT_FOR: Duration = Duration::from_hours(30 * 24);
 const ROWS_PER_WRITE: usize = 1000;
 
 /// Each row as understood, and what would become of it. Nothing is stored.
@@ -86,7 +85,6 @@ async fn hold_against_cache(panel: &Panel, row: &mut Row) -> Result<()> {
 pub async fn stage(panel: &Panel, user: UserId, file_name: &str, rows: &[Row]) -> Result<ImportId> {
     let now = panel.clock.now();
     let mut tx = panel.store.write().await?;
-    tx.forget_imports_before(now.minus(KEPT_FOR)).await?;
     let id = tx.add_import(user, &file_name.chars().take(120).collect::<String>(), now).await?;
     tx.commit().await?;
     // In parts, so that webhooks get the writer in between.

@@ -22,7 +22,7 @@ pub use cadencia::{
 use cadencia::{
     domain::{clock::Clock, status::Environment, time::Day},
     providers::paymee::{Config, Patience, PayMee},
-    store::Store,
+    store::folder::Folder,
     workflows::{Panel, Site},
 };
 pub use process::*;
@@ -82,14 +82,13 @@ impl App {
         let paymee = Simulated::start(clock.clone(), seed).await;
         let (listener, url) = loopback().await;
         let folder = TempDir::new().unwrap();
-        let store = Store::open(&folder.path().join("cadencia.db")).await.unwrap();
+        let store = Folder(folder.path().into()).open().await.unwrap();
         let callback_url = format!("{url}/webhooks/paymee");
         paymee.set(json!({ "webhook_url": callback_url, "lead_days": 5 })).await;
         let site = Site {
-            environment,
-            origin: url.clone(),
-            has_public_url: false,
             merchant: Some("Loja <Exemplo>".into()),
+            metrics_token: Some("metrics-token".into()),
+            ..Site::new(environment, url.clone())
         };
         let panel = Panel::new(store, client_of(&paymee.url, Some(callback_url)), clock, site);
         let router = cadencia::web::router(&panel).unwrap();
@@ -100,12 +99,25 @@ impl App {
     }
 
     pub async fn user(&self, email: &str, role: Role) -> Browser {
-        workflows::accounts::add(&self.panel.store, &self.panel.clock, email, role, PASSWORD)
-            .await
-            .unwrap();
+        let manager = workflows::accounts::people::Manager {
+            store: &self.panel.store,
+            author: "test",
+            now: self.panel.clock.now(),
+        };
+        manager.add(email, role, PASSWORD).await.unwrap();
         let browser = Browser::new(&self.url);
         browser.sign_in(email, PASSWORD).await.unwrap();
         browser
+    }
+
+    /// For what no command or page can do to the file.
+    pub async fn raw_database(&self) -> sqlx::SqlitePool {
+        sqlx::SqlitePool::connect(&format!(
+            "sqlite:{}",
+            self.panel.store.folder.database().display()
+        ))
+        .await
+        .unwrap()
     }
 
     /// The same database under a new process's memory.

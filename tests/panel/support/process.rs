@@ -50,7 +50,11 @@ pub struct Server {
 
 impl Server {
     pub fn start(command: &mut Command) -> Self {
-        let mut child = command.stdout(Stdio::piped()).stderr(Stdio::null()).spawn().unwrap();
+        Self::logging_to(command, Stdio::null())
+    }
+
+    pub fn logging_to(command: &mut Command, log: impl Into<Stdio>) -> Self {
+        let mut child = command.stdout(Stdio::piped()).stderr(log).spawn().unwrap();
         let mut server = Self {
             url: String::new(),
             output: BufReader::new(child.stdout.take().unwrap()),

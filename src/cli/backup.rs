@@ -1,0 +1,33 @@
+use std::path::Path;
+
+use anyhow::{Context, Result};
+
+use super::{audit, settings::Settings};
+use crate::domain::{change::Intent, clock::Clock};
+
+pub async fn back_up(settings: &Settings, file: &Path) -> Result<()> {
+    let store = settings.existing_store().await?;
+    store.folder.back_up(file).await.with_context(|| format!("cannot write {}", file.display()))?;
+    audit(&store, &file.to_string_lossy(), Intent::Backup {}).await?;
+    store.close().await;
+    println!("Wrote {}. It holds payers' personal data; keep it private.", file.display());
+    Ok(())
+}
+
+pub async fn restore(settings: &Settings, file: &Path) -> Result<()> {
+    let folder = settings.folder();
+    let kept = folder.restore(file, Clock::default().now()).await;
+    let kept = kept.with_context(|| {
+        format!("cannot restore {} into {}", file.display(), folder.0.display())
+    })?;
+    let store = settings.store().await?;
+    // The backup has sign-ins that may have been ended since.
+    store.delete_every_session().await?;
+    audit(&store, &file.to_string_lossy(), Intent::Restore {}).await?;
+    store.close().await;
+    println!("Restored {}. The next start catches up with the provider.", file.display());
+    if let Some(kept) = kept {
+        println!("The database that it replaced is now {}.", kept.display());
+    }
+    Ok(())
+}

@@ -1,0 +1,66 @@
+//! Who did what, and when.
+
+use leptos::prelude::*;
+
+use super::{components::*, place::Place, words::*};
+use crate::domain::{
+    audit::{AuditEntry, Category},
+    listing::Listing,
+    problem::Problem,
+    query::Query,
+};
+
+#[server(endpoint = "audit/list")]
+async fn load_audit(#[server(default)] query: Query) -> Result<Listing<AuditEntry>, Problem> {
+    let (panel, _) = super::server::caller(crate::domain::staff::Role::Admin)?;
+    Ok(panel.store.audit(&query).await?)
+}
+
+#[component]
+pub fn AuditPage() -> impl IntoView {
+    let query = Place::current().query;
+    let entries = live(move || query.get(), load_audit);
+    let title = t("Auditoria", "Audit");
+    view! {
+        <TabTitle text=title />
+        <Heading title about=t("Cada acesso, alteração e exportação. O painel não edita nem apaga estas linhas.", "Every sign-in, change and export. The panel can neither edit nor delete these rows.")>
+            <ExportLink list="audit" />
+        </Heading>
+        <div class="filters">
+            <SearchFilter label=t("Filtrar auditoria", "Filter the audit") placeholder=t("Quem, ou em quê", "Who, or on what") />
+            <ChoiceFilter label=t("Tipo", "Kind") name="category" choices=choices!(Category) />
+            <DateFilter label=t("Data", "Date") from="from" to="to" />
+        </div>
+        {loaded(entries, table)}
+    }
+}
+
+fn table(Listing { rows, paging }: Listing<AuditEntry>) -> AnyView {
+    if rows.is_empty() {
+        return no_rows(|| {
+            view! { <Empty title=t("Nada ainda", "Nothing yet") text="" /> }.into_any()
+        });
+    }
+    let head = view! {
+        <th>{t("Quem e quando", "Who and when")}</th>
+        <th>{t("O quê", "What")}</th>
+        <th class="wide">{t("Antes", "Before")}</th>
+        <th class="wide">{t("Depois", "After")}</th>
+    };
+    let row = |entry: AuditEntry| {
+        let Deed { did, before, after, remark } = Deed::of(entry.intent);
+        let about: Vec<String> = entry.subject.into_iter().chain(remark).collect();
+        let change = (!after.is_empty())
+            .then(|| view! { <small class="narrow">{format!("{before} → {after}")}</small> });
+        view! {
+            <tr>
+                <td>{noted(entry.author.unwrap_or_else(|| t("Conta inexistente", "No such account").into()), Some(entry.at.to_string()))}</td>
+                <td class="who">{did} " " {outcome_badge(entry.outcome)} <small>{about.join(" · ")}</small> {change}</td>
+                <td class="wide who">{before}</td>
+                <td class="wide who">{after}</td>
+            </tr>
+        }
+        .into_any()
+    };
+    view! { <Table head=head.into_any() rows=rows.into_iter().map(row).collect() paging=Some(paging) /> }.into_any()
+}

@@ -1,0 +1,142 @@
+use leptos::prelude::*;
+
+use super::api::{ChangePassword, EnrolTotp, RemoveTotp, load_reveal, load_seed};
+use crate::{
+    domain::{
+        form::{Field, Form},
+        problem::Problem,
+        staff::{Reveal, Staff},
+    },
+    ui::{
+        app::Page, components::*, invitations::qr::Drawing, place::Place,
+        sign_in::new_password_fields, words::*,
+    },
+};
+
+pub fn section(staff: &Staff) -> AnyView {
+    let (state, action) = match staff.has_totp {
+        true => (
+            t(
+                "Ativa. Ao entrar, você digita um código do aplicativo.",
+                "On. To sign in, you type a code from your app.",
+            ),
+            t("Desativar", "Turn off"),
+        ),
+        false => (
+            t("Desativada. Basta a senha para entrar.", "Off. A password is enough to sign in."),
+            t("Ativar", "Turn on"),
+        ),
+    };
+    let must_enrol = staff.must_enrol.then(|| note(Tone::Warning, Problem::MustEnrol.tell()));
+    view! {
+        <div class="banners">{must_enrol}</div>
+        <Section title=t("Sua conta", "Your account")>
+            <ul class="card rows checks">
+                <li>
+                    <div>{noted(t("Senha", "Password"), Some(t("Trocá-la encerra seus outros acessos.", "Changing it ends your other sign-ins.")))}</div>
+                    <DialogLink dialog="password">{t("Trocar senha", "Change password")}</DialogLink>
+                </li>
+                <li>
+                    <div>{noted(t("Verificação em duas etapas", "Two-step verification"), Some(state))}</div>
+                    <DialogLink dialog="totp">{action}</DialogLink>
+                </li>
+            </ul>
+        </Section>
+    }
+    .into_any()
+}
+
+fn present_password(form: FormState) -> AnyView {
+    view! { <TextField form field=Field::Password label=t("Senha atual", "Present password") kind=Kind::Password /> }.into_any()
+}
+
+pub fn password_dialog(_: String) -> AnyView {
+    let form = FormState::new::<ChangePassword>(Form::default());
+    view! {
+        <Dialog title=t("Trocar senha", "Change password")>
+            <PostForm form>
+                <div class="dialog-body fields">{present_password(form)} {new_password_fields(form, t("Nova senha", "New password"))}</div>
+                <DialogActions form submit=t("Salvar", "Save") />
+            </PostForm>
+        </Dialog>
+    }
+    .into_any()
+}
+
+pub fn totp_dialog(_: String) -> AnyView {
+    let content = match Page::current().staff().is_some_and(|staff| staff.has_totp) {
+        true => removal_form(),
+        false => loaded(once(String::new(), |_| load_seed()), enrolment_form),
+    };
+    view! { <Dialog title=t("Verificação em duas etapas", "Two-step verification")>{content}</Dialog> }.into_any()
+}
+
+fn enrolment_form((seed, drawing): (String, Option<Drawing>)) -> AnyView {
+    let form = FormState::new::<EnrolTotp>(Form::default());
+    view! {
+        <PostForm form>
+            <div class="dialog-body code-to-pay">
+                {drawing.map(|drawing| drawing.view(t("QR Code para o aplicativo autenticador", "QR code for an authenticator app")))}
+                <div class="fields">
+                    <div>
+                        <small>{t("Leia o QR Code com um aplicativo autenticador, ou digite nele esta chave:", "Scan the QR code with an authenticator app, or type this key into it:")}</small>
+                        <Copyable text=seed what=t("chave", "key") />
+                    </div>
+                    <TextField form field=Field::Code label=t("Código do aplicativo", "Code from the app") kind=Kind::Code />
+                    {present_password(form)}
+                </div>
+            </div>
+            <DialogActions form submit=t("Ativar", "Turn on") />
+        </PostForm>
+    }
+    .into_any()
+}
+
+fn removal_form() -> AnyView {
+    let form = FormState::new::<RemoveTotp>(Form::default());
+    view! {
+        <PostForm form>
+            <div class="dialog-body fields">
+                <p>{t("O aplicativo e os códigos de recuperação deixam de valer. Para trocar de celular, desative e ative de novo.", "Your app and recovery codes will stop working. To change phones, turn it off and on again.")}</p>
+                {present_password(form)}
+            </div>
+            <DialogActions form submit=t("Desativar", "Turn off") danger=true />
+        </PostForm>
+    }
+    .into_any()
+}
+
+pub fn reveal_dialog(id: String) -> AnyView {
+    let secret = once(id, load_reveal);
+    view! { <Dialog title=t("Copie agora", "Copy this now")>{loaded(secret, revealed)}</Dialog> }
+        .into_any()
+}
+
+fn revealed(secret: Reveal) -> AnyView {
+    let place = Place::current();
+    let (about, text, what) = match secret {
+        Reveal::Link(link) | Reveal::Seed(link) => (
+            t(
+                "Envie este link só para essa pessoa. Com ele, ela escolhe a senha. Vale uma vez, por três dias.",
+                "Send this link to that person alone. With it they choose their password. It works once, for three days.",
+            ),
+            link,
+            "link",
+        ),
+        Reveal::RecoveryCodes(codes) => (
+            t(
+                "Guarde estes códigos de recuperação. Sem o celular, cada um vale uma vez no lugar do código do aplicativo.",
+                "Keep these recovery codes. Without your phone, each works once in place of the app's code.",
+            ),
+            codes.join("\n"),
+            t("códigos", "codes"),
+        ),
+    };
+    view! {
+        <div class="dialog-body"><p>{about}</p><Copyable text what prominent=true /></div>
+        <div class="dialog-foot">
+            <div class="actions"><a class="button primary" href=move || place.address()>{t("Concluir", "Done")}</a></div>
+        </div>
+    }
+    .into_any()
+}

@@ -1,0 +1,174 @@
+//! What someone did, for timelines and the audit trail.
+
+use super::{Named, mode_name, t};
+use crate::{
+    domain::{
+        authorization::AuthorizationState,
+        change::{AccountChange, Intent},
+        charge::ChargeState,
+        money::Money,
+        plan::PlanTerms,
+    },
+    ui::plans::described,
+};
+
+#[derive(Default)]
+pub struct Deed {
+    /// The rest of a sentence that starts with their name.
+    pub did: String,
+    pub before: String,
+    pub after: String,
+    pub remark: Option<String>,
+}
+
+fn did(words: impl Into<String>) -> Deed {
+    Deed { did: words.into(), ..Deed::default() }
+}
+
+impl Deed {
+    pub fn of(intent: Intent) -> Self {
+        let amount =
+            |amount: Option<Money>| amount.map(|amount| amount.to_string()).unwrap_or_default();
+        match intent {
+            Intent::CreatePlan { terms, .. } => did(t("criou o plano", "created the plan"))
+                .from("", changed(&PlanTerms::default(), &terms).1),
+            Intent::EditPlan { before, edit } => {
+                let (old, new) = changed(&before, &before.with(&edit));
+                did(t("editou o plano", "edited the plan")).from(old, new)
+            }
+            Intent::SchedulePrice { before, amount: new, day } => {
+                did(tf!("agendou um novo valor para {day}", "scheduled a new price for {day}"))
+                    .from(amount(before), new)
+            }
+            Intent::CancelScheduledPrice { amount, day } => did(tf!(
+                "cancelou o valor agendado para {day}",
+                "cancelled the price scheduled for {day}"
+            ))
+            .from(amount, "—"),
+            Intent::Invite { reference, offer } => {
+                let terms = tf!(
+                    "{}, {}, a partir de {}",
+                    "{}, {}, from {}",
+                    offer.mode.name(),
+                    offer.amount,
+                    offer.first_date
+                );
+                did(t("convidou o pagador", "invited the payer")).from("", terms).noting(reference)
+            }
+            Intent::RenewInvitation { reference } => did(t(
+                "gerou um novo QR Code a pedido do pagador",
+                "made a new QR code at the payer's request",
+            ))
+            .noting(reference),
+            Intent::LinkInvitation { reference } => {
+                did(t("vinculou um convite", "linked an invitation")).noting(reference)
+            }
+            Intent::RevokeLink { reference } => {
+                did(t("revogou o link do pagador", "revoked the payer's link")).noting(reference)
+            }
+            Intent::CancelAuthorization { before, reason, .. } => {
+                did(t("pediu o cancelamento", "asked to cancel it"))
+                    .from(before.name(), AuthorizationState::Cancelling.name())
+                    .noting(reason)
+            }
+            Intent::CancelCharge { due, reason, .. } => did(tf!(
+                "pediu o cancelamento da cobrança de {due}",
+                "asked to cancel the charge of {due}"
+            ))
+            .from(ChargeState::Scheduled.name(), ChargeState::Cancelled.name())
+            .noting(reason),
+            Intent::Refund { amount, left, reason, .. } => {
+                did(tf!("pediu um estorno de {amount}", "asked for a refund of {amount}"))
+                    .from(left, left - amount)
+                    .noting(reason)
+            }
+            Intent::SetOneOff { before, amount: new, cycle } => {
+                did(tf!("definiu um valor avulso para {cycle}", "set a one-off amount for {cycle}"))
+                    .from(amount(before), new)
+            }
+            Intent::DeclareMode { mode, count, filter } => Self {
+                remark: filter.map(|filter| {
+                    tf!("Em uma lista de {count}: {filter}", "In a list of {count}: {filter}")
+                }),
+                ..did(t("declarou a modalidade", "declared the mode")).from("", mode_name(mode))
+            },
+            Intent::CloseItem { note, .. } => {
+                did(t("encerrou uma pendência", "closed a worklist item")).noting(note)
+            }
+            Intent::ReopenItem { key } => {
+                did(t("reabriu uma pendência", "reopened a worklist item")).noting(key)
+            }
+            Intent::Import { file_name, rows, start: true } => did(tf!(
+                "confirmou a importação de {rows} linhas",
+                "confirmed an import of {rows} rows"
+            ))
+            .noting(file_name),
+            Intent::Import { file_name, .. } => {
+                did(t("interrompeu uma importação", "stopped an import")).noting(file_name)
+            }
+            Intent::ApplyEvent { id } => {
+                did(tf!("aplicou de novo o evento {id}", "applied event {id} again"))
+            }
+            Intent::ActAsPayer { act } => {
+                did(t("agiu como pagador na simulação", "acted as the payer in a simulation"))
+                    .noting(act.code())
+            }
+            Intent::SignIn { address } => did(t("entrou", "signed in")).noting(address),
+            Intent::FailedSignIn { address } => {
+                did(t("tentou entrar", "tried to sign in")).noting(address)
+            }
+            Intent::SignOut {} => did(t("saiu", "signed out")),
+            Intent::Export { filter } => Self {
+                remark: Some(filter).filter(|filter| !filter.is_empty()),
+                ..did(t("exportou uma lista", "exported a list"))
+            },
+            Intent::Backup {} => did(t("copiou o banco de dados", "copied the database")),
+            Intent::Restore {} => did(t("restaurou uma cópia", "restored a backup")),
+            Intent::Account { change } => account(change),
+        }
+    }
+
+    fn from(self, before: impl ToString, after: impl ToString) -> Self {
+        Self { before: before.to_string(), after: after.to_string(), ..self }
+    }
+
+    fn noting(self, remark: impl Into<String>) -> Self {
+        Self { remark: Some(remark.into()), ..self }
+    }
+}
+
+fn account(change: AccountChange) -> Deed {
+    let switched = |words: &'static str, on: bool| {
+        let name = |on: bool| if on { t("Sim", "Yes") } else { t("Não", "No") };
+        did(words).from(name(!on), name(on))
+    };
+    match change {
+        AccountChange::Added { role } => {
+            did(t("adicionou um usuário", "added a user")).from("", role.name())
+        }
+        AccountChange::Role { before, after } => {
+            did(t("mudou um papel", "changed a role")).from(before.name(), after.name())
+        }
+        AccountChange::Disabled { on } => {
+            switched(t("mudou se um usuário tem acesso", "changed whether a user has access"), !on)
+        }
+        AccountChange::PasswordReset => did(t("redefiniu uma senha", "reset a password")),
+        AccountChange::PasswordSet => did(t("definiu sua senha", "set their password")),
+        AccountChange::Totp { on } => {
+            switched(t("mudou se usa duas etapas", "changed whether they use two steps"), on)
+        }
+        AccountChange::TotpRequired { on } => switched(
+            t("mudou se duas etapas são exigidas", "changed whether two steps are required"),
+            on,
+        ),
+    }
+}
+
+/// The terms that differ, as they were and as they are.
+fn changed(before: &PlanTerms, after: &PlanTerms) -> (String, String) {
+    let pairs = described(before).into_iter().zip(described(after)).filter(|(old, new)| old != new);
+    let (old, new): (Vec<String>, Vec<String>) = pairs
+        .map(|((name, old), (_, new))| (format!("{name}: {old}"), format!("{name}: {new}")))
+        .unzip();
+    (old.join("; "), new.join("; "))
+}

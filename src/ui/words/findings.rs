@@ -1,0 +1,52 @@
+//! What the diagnosis found, and how to mend it.
+
+use super::{Named, Told, or_dash, t};
+use crate::domain::{diagnosis::Finding, problem::ProviderFault};
+
+impl Named for Finding {
+    fn name(&self) -> &'static str {
+        match self {
+            Self::Address { .. }
+            | Self::NoPublicUrl
+            | Self::PlainHttp
+            | Self::NoTrustedProxy
+            | Self::NoMerchantName => t("Configuração", "Settings"),
+            Self::NoAdministrator => t("Usuários", "Users"),
+            Self::CredentialsAccepted | Self::Provider(_) => t("Credenciais", "Credentials"),
+            Self::Database { .. } | Self::DatabaseDamaged | Self::FilesExposed => {
+                t("Banco de dados", "Database")
+            }
+            Self::Backup(_) | Self::BackupOverdue(_) | Self::BackupsOff => {
+                t("Cópias de segurança", "Backups")
+            }
+            Self::Synced(_) | Self::SyncOverdue(_) => t("Sincronização", "Sync"),
+            Self::Webhook { .. } => "Webhooks",
+        }
+    }
+}
+
+impl Told for Finding {
+    fn tell(&self) -> String {
+        match self {
+            Self::Address { origin } => tf!("O painel está em {origin}.", "The panel is at {origin}."),
+            Self::NoPublicUrl => t("Sem endereço público, webhooks e links de pagador não chegam aqui. Defina CADENCIA_PUBLIC_URL.", "With no public address, webhooks and payer links cannot reach it. Set CADENCIA_PUBLIC_URL.").into(),
+            Self::PlainHttp => t("Senhas trafegam sem criptografia. Use um proxy com TLS, e https em CADENCIA_PUBLIC_URL.", "Passwords travel unencrypted. Put a TLS proxy in front, and https in CADENCIA_PUBLIC_URL.").into(),
+            Self::NoTrustedProxy => t("Todos os acessos parecem vir do proxy. Ponha o endereço dele em CADENCIA_TRUSTED_PROXIES.", "Every visitor seems to come from the proxy. Put its address in CADENCIA_TRUSTED_PROXIES.").into(),
+            Self::NoMerchantName => t("Os pagadores não veem quem cobra. Defina CADENCIA_MERCHANT_NAME.", "Payers do not see who is charging them. Set CADENCIA_MERCHANT_NAME.").into(),
+            Self::NoAdministrator => t("Não há administrador. Use o link que `cadencia serve` mostra, ou `cadencia user add`.", "There is no administrator. Use the link that `cadencia serve` prints, or `cadencia user add`.").into(),
+            Self::CredentialsAccepted => t("A PayMee as aceita.", "PayMee accepts them.").into(),
+            Self::Provider(fault @ ProviderFault::Credentials) => tf!("{} Sandbox e produção têm credenciais diferentes.", "{} Sandbox and production have different ones.", fault.tell()),
+            Self::Provider(fault) => tf!("{} Confira a rede e o endereço da API, e tente mais tarde.", "{} Check the network and the API's address, and try later.", fault.tell()),
+            Self::Database { megabytes } => tf!("Em ordem, com {megabytes} MB.", "In order, at {megabytes} MB."),
+            Self::DatabaseDamaged => t("Está corrompido. Pare o servidor e use `cadencia restore`.", "It is damaged. Stop the server, and use `cadencia restore`.").into(),
+            Self::FilesExposed => t("Outros usuários da máquina podem lê-lo. Use `chmod 700` na pasta de dados.", "Other users of this machine can read it. Run `chmod 700` on the data folder.").into(),
+            Self::Backup(at) => tf!("A última é de {at}. Guarde uma cópia fora desta máquina.", "The last is from {at}. Keep a copy off this machine."),
+            Self::BackupOverdue(at) => tf!("Nenhuma recente (última: {}). O servidor faz uma por dia; confira se ele roda, o espaço em disco e o log.", "None is recent (last: {}). The server takes one a day; check that it runs, the disk space and the log.", or_dash(*at)),
+            Self::BackupsOff => t("Estão desligadas. Remova CADENCIA_BACKUPS_KEPT=0, ou faça as suas.", "They are off. Remove CADENCIA_BACKUPS_KEPT=0, or take your own.").into(),
+            Self::Synced(at) => tf!("A última é de {at}.", "The last was at {at}."),
+            Self::SyncOverdue(at) => tf!("Nenhuma recente (última: {}). Inicie o servidor, ou use `cadencia sync` para ver a causa.", "None is recent (last: {}). Start the server, or run `cadencia sync` to see why.", or_dash(*at)),
+            Self::Webhook { address, last: Some(at) } => tf!("O último chegou em {at}, em {address}", "The last came at {at}, to {address}"),
+            Self::Webhook { address, last: None } => tf!("Nenhum chegou. São opcionais; para recebê-los, cadastre como “Payment Status URL” na PayMee: {address}", "None has come. They are optional; to get them, register this as the “Payment Status URL” at PayMee: {address}"),
+        }
+    }
+}

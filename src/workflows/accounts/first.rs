@@ -1,0 +1,51 @@
+//! The first administrator, who comes from a link printed at the start.
+
+use std::time::Duration;
+
+use super::{new_password, people};
+use crate::{
+    domain::{
+        contact::parse_email,
+        form::{Field, Form, Reader},
+        problem::Problem,
+        staff::{Role, Staff},
+        time::Moment,
+    },
+    workflows::{Panel, Result, secrets},
+};
+
+const LINK_LIFE: Duration = Duration::from_hours(24);
+
+/// The marker that holds the link's digest and expiry.
+const MARKER: &str = "setup-link";
+type Link = Option<(String, Moment)>;
+
+/// The link's token, if there is no administrator. It replaces any earlier one.
+pub async fn offer(panel: &Panel) -> Result<Option<String>> {
+    let mut tx = panel.store.write().await?;
+    let token = (tx.active_admins().await? == 0).then(secrets::random_token);
+    let link =
+        token.as_deref().map(|token| (secrets::digest(token), panel.clock.now().plus(LINK_LIFE)));
+    tx.update_marker(MARKER, |stored: &mut Link| *stored = link).await?;
+    tx.commit().await?;
+    Ok(token)
+}
+
+pub async fn accept(panel: &Panel, form: &Form) -> Result<Staff> {
+    let (token, now) = (secrets::digest(form.text(Field::Token)), panel.clock.now());
+    let opens = |link: Link| link.is_some_and(|(hash, end)| hash == token && now < end);
+    if !opens(panel.store.marker(MARKER).await?) {
+        return Err(Problem::LinkUsed);
+    }
+    let mut reader = Reader::new(form);
+    let email = reader.required(Field::Email, parse_email).unwrap_or_default();
+    let hash = new_password(form, reader).await?;
+
+    let mut tx = panel.store.write().await?;
+    if !opens(tx.update_marker(MARKER, Option::take).await?) || tx.active_admins().await? > 0 {
+        return Err(Problem::LinkUsed);
+    }
+    let id = people::insert(&mut tx, (&email, now), &email, &hash, Role::Admin).await?;
+    tx.commit().await?;
+    Ok(panel.store.staff(id).await?)
+}

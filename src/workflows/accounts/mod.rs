@@ -1,0 +1,26 @@
+//! Who may use the panel: signing in, one's own account, and other people's.
+
+pub mod first;
+pub mod own;
+pub mod people;
+pub mod reveals;
+pub mod sign_in;
+mod totp;
+
+use super::{Result, secrets};
+use crate::domain::{
+    form::{Fault, Field, Form, Reader},
+    staff::check_password,
+};
+
+/// The hash of the form's new password, which it must give twice.
+async fn new_password(form: &Form, mut reader: Reader<'_>) -> Result<String> {
+    let password = form.raw(Field::NewPassword);
+    if let Err(fault) = check_password(password) {
+        reader.refuse(Field::NewPassword, fault);
+    } else if password != form.raw(Field::PasswordAgain) {
+        reader.refuse(Field::PasswordAgain, Fault::PasswordsDiffer);
+    }
+    reader.finish(|| Some(()))?;
+    secrets::hash_password(password).await
+}

@@ -1,0 +1,82 @@
+use std::time::Duration;
+
+use super::{Panel, Result, sync};
+use crate::{
+    domain::{diagnosis::Finding, staff::Role, time::Moment},
+    providers::{PageRequest, paymee::WEBHOOK_PATH},
+    store::snapshot::Snapshot,
+};
+
+const SYNC_OVERDUE: Duration = Duration::from_mins(10);
+const BACKUP_OVERDUE: Duration = Duration::from_hours(26);
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Depth {
+    /// From the cache alone, for a page.
+    Quick,
+    /// Calls the provider, and reads the whole database.
+    Thorough,
+}
+
+pub async fn examine(panel: &Panel, depth: Depth) -> Result<Vec<Finding>> {
+    let (site, store, now) = (&panel.site, &panel.store, panel.clock.now());
+    let is_https = site.origin.starts_with("https:");
+    let mut findings = vec![match (site.has_public_url, is_https) {
+        (false, _) => Finding::NoPublicUrl,
+        (true, false) => Finding::PlainHttp,
+        (true, true) => Finding::Address { origin: site.origin.clone() },
+    }];
+    let has_admin = store
+        .members()
+        .await?
+        .iter()
+        .any(|one| one.staff.role == Role::Admin && one.has_password && !one.disabled);
+    let conditions = [
+        (is_https && site.trusted_proxies.is_empty(), Finding::NoTrustedProxy),
+        (site.merchant.is_none(), Finding::NoMerchantName),
+        (!has_admin, Finding::NoAdministrator),
+        (!store.folder.is_private(), Finding::FilesExposed),
+    ];
+    findings
+        .extend(conditions.into_iter().filter_map(|(applies, finding)| applies.then_some(finding)));
+
+    let (freshness, _) = sync::standing(panel).await?;
+    findings.extend(match depth {
+        Depth::Quick => freshness
+            .fault
+            .map(Finding::Provider)
+            .or(freshness.synced_at.map(|_| Finding::CredentialsAccepted)),
+        Depth::Thorough => {
+            let answer = panel.provider.plans(PageRequest { index: 0, size: 1 }).await;
+            Some(answer.map_or_else(
+                |error| Finding::Provider(error.fault()),
+                |_| Finding::CredentialsAccepted,
+            ))
+        }
+    });
+    let is_whole = depth == Depth::Quick
+        || Snapshot::open(&store.folder.database()).await?.is_whole().await.unwrap_or(false);
+    let megabytes = (store.size_in_bytes().await? >> 20) + 1;
+    findings.push(if is_whole {
+        Finding::Database { megabytes }
+    } else {
+        Finding::DatabaseDamaged
+    });
+
+    let recent = |at: Option<Moment>, limit: Duration| at.filter(|at| now.since(*at) < limit);
+    let backup = store.folder.last_daily_backup();
+    findings.extend([
+        match site.backups_kept {
+            0 => Finding::BackupsOff,
+            _ => recent(backup, BACKUP_OVERDUE)
+                .map_or(Finding::BackupOverdue(backup), Finding::Backup),
+        },
+        recent(freshness.synced_at, SYNC_OVERDUE)
+            .map_or(Finding::SyncOverdue(freshness.synced_at), Finding::Synced),
+        Finding::Webhook {
+            address: format!("{}{WEBHOOK_PATH}", site.origin),
+            last: store.last_event_at().await?,
+        },
+    ]);
+    Ok(findings)
+}

@@ -1,0 +1,140 @@
+//! Every server function and route, against every role.
+
+use std::collections::{BTreeMap, BTreeSet};
+
+use crate::support::*;
+
+/// The least role for each function. A new one fails the test until it is listed.
+const FUNCTIONS: [(Option<Role>, &str); 4] = [
+    (None, "sign-in set-up welcome"),
+    (
+        Some(Role::Viewer),
+        "pulse sync overview search attention/list plans/list plans/one plans/page pricing/plan invitations/one \
+         authorizations/list authorizations/one charges/list charges/one charges/reasons charges/watch events/list \
+         account/password account/totp-seed account/enrol-totp account/remove-totp account/reveal sign-out",
+    ),
+    (
+        Some(Role::Operator),
+        "plans/create plans/edit plans/switch pricing/schedule pricing/cancel-scheduled pricing/one-off pricing/declarable \
+         pricing/declare invitations/create invitations/enrolled invitations/link invitations/revoke-link \
+         authorizations/cancel charges/cancel events/one events/apply attention/one attention/close attention/reopen \
+         imports/list imports/one imports/steer sandbox/act-as-payer demo/advance",
+    ),
+    (
+        Some(Role::Admin),
+        "charges/refund audit/list settings/installation users/one users/invite users/change users/require-totp",
+    ),
+];
+
+/// An authorization with a paid charge, an invitation, events and an import. Returns its plan and idRec.
+async fn furnish(app: &App) -> (String, String) {
+    let plan = app.plan("Premium", json!(15)).await;
+    let id_rec =
+        app.enrol(&plan, &[("email", "marina@example.com"), ("phone", "11912345678")]).await;
+    app.go_to("10/03/2027", 9);
+    app.deliver().await;
+    app.sync().await;
+    app.admin.upload(&app.admin.get("/export/template.csv").await.bytes().await.unwrap()).await;
+    (plan, id_rec)
+}
+
+#[tokio::test]
+async fn every_function_takes_exactly_the_roles_that_it_should() {
+    let app = App::unsynced(1, cadencia::domain::status::Environment::Demo).await;
+    let least: BTreeMap<&str, Option<Role>> = FUNCTIONS
+        .iter()
+        .flat_map(|(role, names)| names.split(' ').map(|name| (name, *role)))
+        .collect();
+    let served: BTreeSet<&str> = leptos::server_fn::axum::server_fn_paths()
+        .map(|(path, _)| &path["/api/".len()..])
+        .collect();
+    assert_eq!(served, least.keys().copied().collect());
+
+    let arguments = ["id", "key", "email", "plan", "document", "form[key]"].map(|name| (name, "x"));
+    for role in Role::ALL {
+        let browser = app.user(&format!("{}-2@example.com", role.code()), *role).await;
+        for name in served.iter().filter(|name| **name != "sign-out").chain(&["sign-out"]) {
+            let problem = browser.call::<Value>(name, &arguments).await.err();
+            assert_eq!(
+                problem == Some(Problem::Forbidden),
+                least[name] > Some(*role),
+                "{name} as {role:?}: {problem:?}"
+            );
+            assert_ne!(problem, Some(Problem::SignedOut), "{name}");
+        }
+    }
+}
+
+#[tokio::test]
+async fn every_route_takes_exactly_the_roles_that_it_should_and_masks_for_viewers() {
+    let app = App::start().await;
+    let (plan, id_rec) = furnish(&app).await;
+    let least = |path: &str| match path {
+        "/audit" | "/export/audit.csv" => Role::Admin,
+        _ if path.starts_with("/import")
+            || path.starts_with("/export")
+            || path.starts_with("/events/") =>
+        {
+            Role::Operator
+        }
+        _ => Role::Viewer,
+    };
+    let pages = leptos_axum::generate_route_list(cadencia::ui::app::App);
+    let mut paths: Vec<String> = pages
+        .iter()
+        .map(|route| route.path())
+        .filter(|path| !path.contains('*') && *path != "/login")
+        .map(|path| {
+            path.replace("plans/{id}", &format!("plans/{plan}"))
+                .replace("authorizations/{id}", &format!("authorizations/{id_rec}"))
+                .replace("{id}", "1")
+        })
+        .collect();
+    paths.extend(
+        ["plans", "authorizations", "charges", "events", "attention", "audit", "template"]
+            .map(|list| format!("/export/{list}.csv")),
+    );
+    paths.extend(
+        ["/export/links.csv?import=1", "/search?q=marina", "/plans?dialog=invitation&id=1"]
+            .map(String::from),
+    );
+    paths.extend(
+        ["reprice", "one-off", "cancel-authorization"]
+            .map(|dialog| format!("/plans?dialog={dialog}&id={id_rec}")),
+    );
+
+    for role in Role::ALL {
+        let browser = app.user(&format!("{}-2@example.com", role.code()), *role).await;
+        let mut everything = String::new();
+        for path in &paths {
+            let response = browser.get(path).await;
+            assert_eq!(
+                response.status(),
+                if *role >= least(path) { 200 } else { 403 },
+                "{path} as {role:?}"
+            );
+            everything += &response.text().await.unwrap();
+        }
+        assert_eq!(browser.upload(b"x").await.status() == 403, *role == Role::Viewer);
+        // The whole answer, with the data that the page carries for hydration.
+        for personal in [CPF, "529.982.247-25", "marina@example.com", "11912345678", "/pay/"] {
+            assert_eq!(
+                everything.contains(personal),
+                *role > Role::Viewer,
+                "{personal} as {role:?}"
+            );
+        }
+        assert_eq!(everything.contains("***.982.247-**"), *role == Role::Viewer);
+        // A part of a document would let a viewer work out the rest.
+        for list in ["authorizations", "charges", "search"] {
+            assert_eq!(
+                browser
+                    .page(&format!("/{list}?q=9982247&whole_document="))
+                    .await
+                    .contains("Marina"),
+                *role > Role::Viewer
+            );
+            assert_shows(&browser.page(&format!("/{list}?q={CPF}")).await, "Marina");
+        }
+    }
+}
