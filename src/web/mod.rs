@@ -13,7 +13,7 @@ mod server;
 mod sessions;
 mod webhooks;
 
-use std::time::Duration;
+use std::{sync::LazyLock, time::Duration};
 
 pub use server::serve;
 
@@ -26,7 +26,7 @@ use axum::{
     routing::{get, post},
 };
 use leptos::config::LeptosOptions;
-use leptos_axum::{LeptosRoutes, generate_route_list};
+use leptos_axum::{AxumRouteListing, LeptosRoutes, generate_route_list};
 use tower_http::{catch_panic::CatchPanicLayer, csrf::CsrfLayer, timeout::RequestBodyTimeoutLayer};
 
 use crate::{
@@ -38,6 +38,9 @@ use crate::{
 
 /// The longest that a request's body may send nothing.
 const BODY_SILENCE: Duration = Duration::from_secs(30);
+
+/// Listed once: while Leptos lists routes, any page that starts to render in this process hangs.
+pub static PAGES: LazyLock<Vec<AxumRouteListing>> = LazyLock::new(|| generate_route_list(App));
 
 pub fn router(panel: &Panel) -> anyhow::Result<Router> {
     let options = LeptosOptions::builder().output_name("cadencia").build();
@@ -58,7 +61,7 @@ pub fn router(panel: &Panel) -> anyhow::Result<Router> {
             "/import/upload",
             post(files::upload).layer(DefaultBodyLimit::max(files::MAX_UPLOAD_BYTES)),
         )
-        .leptos_routes(&options, generate_route_list(App), page)
+        .leptos_routes(&options, PAGES.clone(), page)
         .with_state(options)
         .layer(from_fn_with_state(panel.clone(), guard::admit))
         .layer(from_fn(forms::adapt))

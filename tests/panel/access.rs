@@ -26,7 +26,7 @@ async fn every_page_sends_a_signed_out_visitor_to_sign_in() {
     let app = App::start().await;
     let stranger = Browser::new(&app.url);
     let mut open = Vec::new();
-    for route in leptos_axum::generate_route_list(cadencia::ui::app::App) {
+    for route in cadencia::web::PAGES.clone() {
         let response = stranger.get(&route.path().replace(['{', '}', '*'], "")).await;
         if response.status() != 303 || !location(&response).starts_with("/login") {
             open.push(route.path().to_owned());

@@ -19,8 +19,8 @@ async fn sign_ins_changes_and_exports_are_listed_with_before_and_after() {
     };
     let expected = [
         "test|Usuários|adicionou um usuário|admin@example.com||Administração||Feito",
-        "admin@example.com|Acesso|entrou||||127.0.0.1|Feito",
-        "|Acesso|tentou entrar||||127.0.0.1|Não realizado",
+        "admin@example.com|Acesso|entrou||||'127.0.0.1|Feito",
+        "|Acesso|tentou entrar||||'127.0.0.1|Não realizado",
         "admin@example.com|Alteração|editou o plano|Premium|Valor: R$ 15,00|Valor: R$ 18,00||Feito",
         "admin@example.com|Alteração|editou o plano|Premium|Valor: R$ 18,00|Valor: R$ 19,00||Não realizado",
         "admin@example.com|Exportação|exportou uma lista|charges.csv|||state=paid|Feito",

@@ -138,7 +138,7 @@ async fn no_secret_reaches_a_page_an_error_a_log_or_the_database() {
         host.run("sync").await.unwrap_err(),
         host.run("serve --help").await.unwrap()
     );
-    let routes = leptos_axum::generate_route_list(cadencia::ui::app::App);
+    let routes = cadencia::web::PAGES.clone();
     let others =
         [link, "/search?q=Marina", "/search?q=52998224725", "/export/audit.csv", "/metrics"];
     for path in routes.iter().map(|route| route.path()).chain(others) {

@@ -79,7 +79,7 @@ async fn every_route_takes_exactly_the_roles_that_it_should_and_masks_for_viewer
         }
         _ => Role::Viewer,
     };
-    let pages = leptos_axum::generate_route_list(cadencia::ui::app::App);
+    let pages = cadencia::web::PAGES.clone();
     let mut paths: Vec<String> = pages
         .iter()
         .map(|route| route.path())
