@@ -334,6 +334,7 @@ CREATE TABLE import_rows (
     form TEXT NOT NULL,
     verdict TEXT NOT NULL,
     problem TEXT NOT NULL,
+    warnings TEXT NOT NULL,
     PRIMARY KEY (import_id, line)
 ) STRICT, WITHOUT ROWID;
 CREATE INDEX import_rows_by_verdict ON import_rows (import_id, verdict);

@@ -98,7 +98,7 @@ test.describe("with a year of history", () => {
     await expect(bar.locator(".values")).toHaveCSS("opacity", "1");
 
     const active = page
-      .locator(".figures .card", { hasText: "Autorizações ativas" })
+      .locator(".figures .card", { hasText: /^Autorizações ativas/ })
       .locator("strong a");
     const count = await active.textContent();
     await active.click();

@@ -21,7 +21,7 @@ use crate::{
     },
     ui::{
         export::{Export, List},
-        words::{Named, faults_by_column, in_language},
+        words::{Named, Told, faults_by_column, in_language},
     },
     workflows::{Panel, imports, sync},
 };
@@ -56,6 +56,9 @@ pub async fn run(settings: &Settings, options: Options) -> Result<()> {
             } else if !matches!(row.verdict, Verdict::Ready | Verdict::Faulty) {
                 eprintln!("row {}: skipped: {}", row.line, row.verdict.name());
             }
+            row.warnings
+                .iter()
+                .for_each(|warning| eprintln!("row {}, warning: {}", row.line, warning.tell()));
             faults_by_column(row).iter().for_each(|fault| eprintln!("row {}, {fault}", row.line));
         }
     });

@@ -106,6 +106,8 @@ pub enum Fault {
     AmbiguousPlan,
     Mode,
     Scientific,
+    DateSerial,
+    OtherTerms,
     Garbled,
     AmbiguousDocument,
     AmbiguousAmount,

@@ -41,7 +41,10 @@ impl Handover {
     pub fn is_under_way(&self) -> bool {
         self.is_open
             && !self.new_state.has_ended()
-            && self.new_state != AuthorizationState::NotCreated
+            && !matches!(
+                self.new_state,
+                AuthorizationState::NotCreated | AuthorizationState::Cancelling
+            )
     }
 }
 

@@ -21,13 +21,18 @@ pub struct Group {
     pub with_one_off: i64,
 }
 
+/// Variable authorizations, and those among them whose next charge the new price will not reach.
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
-pub struct Impact {
-    pub following: i64,
-    /// These two are among `following`.
+pub struct Payers {
+    pub count: i64,
     pub keeping_scheduled: i64,
     pub with_one_off: i64,
-    pub held_by_minimum: i64,
+}
+
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
+pub struct Impact {
+    pub following: Payers,
+    pub held_by_minimum: Payers,
     pub fixed: i64,
     pub unknown: i64,
     /// At regular prices, for variable authorizations.
@@ -51,13 +56,15 @@ impl Impact {
             match group.mode {
                 None => impact.unknown += group.count,
                 Some(Mode::Fixed) => impact.fixed += group.count,
-                Some(Mode::Variable) if group.minimum > Some(to) => {
-                    impact.held_by_minimum += group.count
-                }
                 Some(Mode::Variable) => {
-                    impact.following += group.count;
-                    impact.keeping_scheduled += group.with_scheduled_charge;
-                    impact.with_one_off += group.with_one_off;
+                    let payers = if group.minimum > Some(to) {
+                        &mut impact.held_by_minimum
+                    } else {
+                        &mut impact.following
+                    };
+                    payers.count += group.count;
+                    payers.keeping_scheduled += group.with_scheduled_charge;
+                    payers.with_one_off += group.with_one_off;
                 }
             }
         }

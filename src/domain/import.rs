@@ -5,6 +5,7 @@ use serde::{Deserialize, Serialize};
 use super::{
     form::{Field, Form},
     ids::{ImportId, UserId},
+    invitation::Warning,
     problem::Problem,
     time::Moment,
 };
@@ -71,6 +72,8 @@ pub struct Row {
     #[cfg_attr(feature = "ssr", sqlx(json))]
     pub form: Form,
     pub verdict: Verdict,
+    #[cfg_attr(feature = "ssr", sqlx(json))]
+    pub warnings: Vec<Warning>,
     #[cfg_attr(feature = "ssr", sqlx(json))]
     pub problem: Option<Problem>,
 }

@@ -8,7 +8,7 @@ use super::{
     ids::{AuthorizationId, ChangeId, InvitationId},
     money::Money,
     plan::Plan,
-    pricing::{Mode, regular_price},
+    pricing::{Mode, is_drastic, regular_price},
     problem::Problem,
     tax_id::TaxId,
     time::{Day, Moment},
@@ -79,8 +79,10 @@ pub struct Invitation {
     pub renewal: i64,
 }
 
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
 pub enum Warning {
+    /// A fixed amount that looks like a slipped comma.
+    FarFromPlan,
     MinimumAbovePlan,
     FirstDateTooClose,
 }
@@ -104,10 +106,16 @@ impl Offer {
     pub fn warnings(&self, plan_amount: Option<Money>, today: Day) -> Vec<Warning> {
         let above = self.mode == Mode::Variable && plan_amount.is_some_and(|p| self.amount > p);
         let close = self.first_date.days_since(today) < MIN_LEAD_DAYS;
-        [(above, Warning::MinimumAbovePlan), (close, Warning::FirstDateTooClose)]
-            .into_iter()
-            .filter_map(|(applies, warning)| applies.then_some(warning))
-            .collect()
+        let far = self.mode == Mode::Fixed
+            && plan_amount.is_some_and(|plan| is_drastic(plan, self.amount));
+        [
+            (far, Warning::FarFromPlan),
+            (above, Warning::MinimumAbovePlan),
+            (close, Warning::FirstDateTooClose),
+        ]
+        .into_iter()
+        .filter_map(|(applies, warning)| applies.then_some(warning))
+        .collect()
     }
 
     fn read(

@@ -79,7 +79,7 @@ impl Store {
             "i.*, a.provider_id AS id_rec, a.payer_name, p.provider_id AS plan_provider_id, p.title AS plan_title,
              n.id AS invitation_id, n.email, n.phone, iif(NOT n.is_revoked, n.token) AS token,
              u.email AS closed_by, d.at AS closed_at, d.note AS closing_note",
-            "ORDER BY d.at DESC, concern NOT IN ('job', 'unknown', 'price', 'unregistered'), day DESC, i.key LIMIT ?9 OFFSET ?10"
+            "ORDER BY d.at DESC, concern NOT IN ('job', 'unknown', 'price', 'duplicate', 'unregistered'), day DESC, i.key LIMIT ?9 OFFSET ?10"
         );
         self.over_items(sql, horizon, selection, (limit, offset)).await
     }

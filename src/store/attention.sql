@@ -72,6 +72,19 @@ items (key, concern, cause, day, at_stake, reason_code, intent, authorization_id
     WHERE h.is_open AND h.problem <> 'null'
 
     UNION ALL
+    -- The later of two, unless one is on its way to replacing the other.
+    SELECT 'duplicate:' || id, 'duplicate', 'duplicate', created_on, price, NULL, 'null', id, NULL, NULL
+    FROM priced a
+    WHERE state = 'live' AND created_at >= ?3 AND EXISTS (
+        SELECT 1 FROM authorizations b
+        WHERE payer_document = a.payer_document AND +plan_id = a.plan_id AND +state = 'live' AND +id < a.id
+            AND NOT EXISTS (
+                SELECT 1 FROM handovers h JOIN invitations n ON n.id = h.invitation_id
+                WHERE h.old_id = b.id AND h.is_open AND n.authorization_id = a.id
+            )
+    )
+
+    UNION ALL
     -- The provider may have moved the due date a few days, to a business day.
     SELECT 'unregistered:' || id || ':' || unbilled, 'unregistered', 'unregistered', unbilled, price, NULL, 'null', id, NULL, NULL
     FROM priced

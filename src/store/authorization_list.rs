@@ -33,6 +33,11 @@ pub(super) const WAS_LIVE: &str = "(a.state IN ('live', 'concluded') OR a.state 
     AND (a.after_last_charge IS NOT NULL OR EXISTS (SELECT 1 FROM transitions WHERE authorization_id = a.id AND state = 'live')))";
 pub(super) const STARTED_AT: &str = "coalesce((SELECT at FROM transitions WHERE authorization_id = a.id AND state = 'live'), a.created_at)";
 pub(super) const LEFT_AT: &str = "(SELECT min(at) FROM transitions WHERE authorization_id = a.id AND +state IN ('cancelling', 'cancelled'))";
+/// A repricing is neither a new payer nor a lost one.
+pub(super) const IS_REPLACEMENT: &str =
+    "a.id IN (SELECT authorization_id FROM handovers JOIN invitations ON id = invitation_id)";
+pub(super) const IS_REPLACED: &str = "a.id IN (SELECT h.old_id FROM handovers h JOIN invitations n ON n.id = h.invitation_id
+    JOIN authorizations b ON b.id = n.authorization_id WHERE b.state = 'live' OR b.after_last_charge IS NOT NULL AND a.state <> 'live')";
 /// Staff may declare a mode only where nothing stronger has told it.
 const IS_DECLARABLE: &str = " WHERE a.provider_id IS NOT NULL AND coalesce(a.event_mode, a.invited_mode, a.history_mode) IS NULL";
 
@@ -128,11 +133,15 @@ fn filter(sql: &mut Sql, query: &Query) {
     narrow(sql, "a.created_at >=", query.day("from").map(|day| day.at_hour(0)));
     narrow(sql, "a.created_at <", query.day("to").map(|day| day.plus_days(1).at_hour(0)));
     let start_of = |name: &str| query.day(name).map(|day| day.at_hour(0));
-    narrow(sql, &format!("{WAS_LIVE} AND {STARTED_AT} >="), start_of("started"));
+    narrow(
+        sql,
+        &format!("{WAS_LIVE} AND NOT {IS_REPLACEMENT} AND {STARTED_AT} >="),
+        start_of("started"),
+    );
     narrow(
         sql,
         &format!(
-            "{WAS_LIVE} AND a.state IN ('cancelling', 'cancelled') AND coalesce({LEFT_AT}, a.created_at) >="
+            "{WAS_LIVE} AND NOT {IS_REPLACED} AND a.state IN ('cancelling', 'cancelled') AND coalesce({LEFT_AT}, a.created_at) >="
         ),
         start_of("left"),
     );

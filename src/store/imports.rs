@@ -79,12 +79,13 @@ impl Tx {
     }
 
     pub async fn save_import_row(&mut self, id: ImportId, row: &Row) -> Result<()> {
-        sqlx::query("INSERT OR REPLACE INTO import_rows VALUES (?, ?, ?, ?, ?)")
+        sqlx::query("INSERT OR REPLACE INTO import_rows VALUES (?, ?, ?, ?, ?, ?)")
             .bind(id)
             .bind(row.line)
             .bind(Json(&row.form))
             .bind(row.verdict)
             .bind(Json(&row.problem))
+            .bind(Json(&row.warnings))
             .execute(&mut *self.db)
             .await?;
         self.changes += 1;

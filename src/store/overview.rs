@@ -2,7 +2,7 @@
 
 use super::{
     Result, Sql, Store,
-    authorization_list::{LEFT_AT, STARTED_AT, WAS_LIVE},
+    authorization_list::{IS_REPLACED, IS_REPLACEMENT, LEFT_AT, STARTED_AT, WAS_LIVE},
 };
 use crate::domain::{
     authorization::Authorization,
@@ -19,6 +19,8 @@ pub struct Cohort {
     pub unbilled: Option<Day>,
     /// It has a one-off amount or is being replaced, and so stands alone.
     pub is_special: bool,
+    /// Its replacement is live, and it only has its last cycle to finish.
+    pub is_replaced: bool,
 }
 
 #[derive(sqlx::FromRow)]
@@ -54,13 +56,14 @@ impl Store {
     }
 
     pub async fn cohorts(&self) -> Result<Vec<Cohort>> {
-        sqlx::query_as(
-            "SELECT a.*, a.provider_id AS id_rec, NULL AS invitation_id, 0 AS is_code_lost, count(*) AS count,
+        Sql::new(format!(
+            "SELECT a.*, {IS_REPLACED} AS is_replaced, a.provider_id AS id_rec, NULL AS invitation_id, 0 AS is_code_lost, count(*) AS count,
                 p.provider_id AS plan_provider_id, p.title AS plan_title, p.amount AS plan_amount,
                 a.id IN (SELECT authorization_id FROM one_offs UNION SELECT old_id FROM handovers WHERE is_open) AS is_special
              FROM authorizations a LEFT JOIN plans p ON p.id = a.plan_id WHERE a.state = 'live'
              GROUP BY a.plan_id, a.mode, a.frequency, a.amount, a.first_date, a.last_date, a.unbilled, a.next_date, iif(is_special, a.id)",
-        )
+        ))
+        .build_query_as()
         .fetch_all(&self.reader)
         .await
     }
@@ -68,8 +71,8 @@ impl Store {
     pub async fn movement(&self, since: Day) -> Result<Movement> {
         // One whose next cycle fell due before the window and was never charged had left by then.
         let mut sql = Sql::new(format!(
-            "SELECT count(*) FILTER (WHERE {STARTED_AT} >= since_at) AS new,
-                count(*) FILTER (WHERE a.state IN ('cancelling', 'cancelled') AND coalesce({LEFT_AT}, a.created_at) >= since_at) AS cancelled,
+            "SELECT count(*) FILTER (WHERE {STARTED_AT} >= since_at AND NOT {IS_REPLACEMENT}) AS new,
+                count(*) FILTER (WHERE NOT {IS_REPLACED} AND a.state IN ('cancelling', 'cancelled') AND coalesce({LEFT_AT}, a.created_at) >= since_at) AS cancelled,
                 count(*) FILTER (WHERE a.state = 'concluded' AND a.last_date >= since_day) AS concluded,
                 count(*) FILTER (WHERE a.state IN ('cancelling', 'cancelled') AND {LEFT_AT} IS NULL
                     AND coalesce(a.created_at, 0) < since_at AND a.unbilled >= since_day) AS undated

@@ -11,6 +11,7 @@ use super::{
 };
 use crate::{
     domain::{
+        invitation::Warning,
         payer_link::{Stage, first_name},
         pricing::Mode,
         status::Environment,
@@ -45,7 +46,10 @@ pub fn page(site: &Site, opened: Option<Opened>, renewal_failed: bool) -> String
     plain::document("Pix Automático", Some("pay.js"), main.into_any())
 }
 
-fn invitation(Opened { invitation, plan, stage }: Opened, renewal_failed: bool) -> AnyView {
+fn invitation(
+    Opened { invitation, plan, stage, replaces, today }: Opened,
+    renewal_failed: bool,
+) -> AnyView {
     let (name, offer) = (first_name(&invitation.terms.payer_name), invitation.terms.offer);
     let says = |tone: Tone, headline: &'static str, text: &'static str| {
         note(tone, view! { <strong>{headline}</strong> {text} })
@@ -63,6 +67,8 @@ fn invitation(Opened { invitation, plan, stage }: Opened, renewal_failed: bool) 
         Stage::Ended => says(Tone::Plain, t("Esta autorização foi encerrada", "This authorization has ended"), t("Para voltar, fale com a empresa.", "To come back, contact the company.")),
         Stage::AskMerchant => says(Tone::Warning, t("Este convite não pode mais ser usado", "This invitation can no longer be used"), t("Fale com a empresa para receber outro.", "Contact the company for another.")),
     };
+    let is_late = matches!(stage, Stage::Payable | Stage::Renewable)
+        && offer.warnings(None, today).contains(&Warning::FirstDateTooClose);
     let may_change = t(
         "O valor acompanha o plano e pode mudar. Você pode definir um valor máximo no seu banco.",
         "The amount follows the plan, and may change. You can set a maximum at your bank.",
@@ -72,6 +78,8 @@ fn invitation(Opened { invitation, plan, stage }: Opened, renewal_failed: bool) 
         <p>{tf!("Pagamento de {} por Pix Automático.", "Paying for {} by Pix Automático.", plan.name())}</p>
         {terms(t("Você autoriza no seu banco", "You authorize at your bank"), &offer, plan.terms.amount)}
         {(offer.mode == Mode::Variable).then(|| view! { <small>{may_change}</small> })}
+        {replaces.map(|_| view! { <small>{t("Ela substitui sua autorização atual, que será cancelada por nós.", "It replaces your present authorization, which we will cancel.")}</small> })}
+        {is_late.then(|| note(Tone::Warning, t("Falta pouco para a primeira cobrança, e ela pode ter de ser paga de outra forma.", "The first charge is very near, and may have to be paid another way.")))}
         {action}
     }
     .into_any()

@@ -43,6 +43,15 @@ pub(super) async fn fit_invitation(
     {
         return Err(Problem::AlreadyBeingReplaced);
     }
+    // Cancelling it now would leave the one that it replaces to go on charging.
+    if panel
+        .store
+        .handover_to(old.authorization.id)
+        .await?
+        .is_some_and(|own| own.is_open && own.old_state.can_be_cancelled())
+    {
+        return Err(Problem::AlreadyBeingReplaced);
+    }
     if let Some(document) = old
         .authorization
         .particulars

@@ -67,7 +67,7 @@ pub async fn load(panel: &Panel) -> Result<Overview> {
         churn: Rate::given(
             knows_cancellations,
             movement.cancelled,
-            active + movement.cancelled + movement.concluded,
+            count(|cohort| !cohort.is_replaced) + movement.cancelled + movement.concluded,
         ),
         first_attempt: Rate::given(knows_attempts, attempts.paid_at_once, attempts.attempted),
         recovery: Rate::given(
@@ -84,21 +84,23 @@ pub async fn load(panel: &Panel) -> Result<Overview> {
 }
 
 fn revenue<'a>(cohorts: impl Iterator<Item = &'a Cohort>) -> Money {
-    per_month(cohorts.filter_map(|Cohort { example, count, .. }| {
-        let price = regular_price(
-            example.mode.unwrap_or(Mode::Fixed),
-            example.particulars.amount?,
-            example.plan_amount,
-        );
-        Some((example.particulars.frequency?, price.times(*count)))
-    }))
+    per_month(cohorts.filter(|cohort| !cohort.is_replaced).filter_map(
+        |Cohort { example, count, .. }| {
+            let price = regular_price(
+                example.mode.unwrap_or(Mode::Fixed),
+                example.particulars.amount?,
+                example.plan_amount,
+            );
+            Some((example.particulars.frequency?, price.times(*count)))
+        },
+    ))
 }
 
 /// The cycles not yet scheduled that fall due before `end`, with what each cohort pays for them.
 async fn forecast(panel: &Panel, cohorts: &[Cohort], end: Day) -> Result<Vec<(Day, Money)>> {
     let (today, changes) = (panel.clock.today(), panel.store.open_price_changes().await?);
     let mut amounts: Vec<(Day, Money)> = Vec::new();
-    for Cohort { example, count, unbilled, is_special } in cohorts {
+    for Cohort { example, count, unbilled, is_special, .. } in cohorts {
         let is_its_own = |change: &&PriceChange| {
             change.state == PriceChangeState::Pending
                 && example.particulars.plan_provider_id.as_ref() == Some(&change.plan_provider_id)

@@ -4,17 +4,20 @@ use super::{
     Panel, Result,
     changes::{Request, once},
     invitations::{self, Occasion},
+    outlook::Situation,
     sync,
 };
 use crate::domain::{
     change::{Change, Intent, Subject},
     form::{Field, Form},
+    handover,
     ids::{ChangeId, InvitationId},
     invitation::{Invitation, InvitationTerms},
     payer_link::{Stage, stage},
     plan::Plan,
     problem::Problem,
     staff::Staff,
+    time::Day,
 };
 
 /// Tries at replacing one code, so that a provider that keeps refusing is not asked without end.
@@ -24,6 +27,9 @@ pub struct Opened {
     pub invitation: Invitation,
     pub plan: Plan,
     pub stage: Stage,
+    /// The idRec of the authorization that it is to replace.
+    pub replaces: Option<String>,
+    pub today: Day,
 }
 
 /// Creates nothing. A revoked link is the same as one that never was.
@@ -35,12 +41,33 @@ pub async fn open(panel: &Panel, token: &str) -> Result<Opened> {
         .await?
         .ok_or(Problem::NotFound)?;
     invitations::watch(panel, &invitation);
-    Ok(Opened { stage: stage(&invitation, &plan, panel.clock.now()), invitation, plan })
+    let (now, handover) =
+        (panel.clock.now(), panel.store.handover_to(invitation.authorization_id).await?);
+    let mut stage = stage(&invitation, &plan, now);
+    if matches!(stage, Stage::Payable | Stage::Renewable) {
+        // The payer has been invited again, or the authorization to be replaced has taken the first cycle.
+        let mut is_overtaken =
+            panel.store.has_newer_open_authorization(invitation.authorization_id).await?;
+        if let Some(handover) = handover.as_ref().filter(|_| stage == Stage::Renewable) {
+            let old = Situation::load(&panel.store, handover.old_id).await?;
+            is_overtaken |=
+                handover::first_date(old.side(), now.day()) != Some(handover.first_date);
+        }
+        stage = if is_overtaken { Stage::AskMerchant } else { stage };
+    }
+    Ok(Opened {
+        replaces: handover.map(|handover| handover.old_id_rec),
+        today: now.day(),
+        stage,
+        invitation,
+        plan,
+    })
 }
 
 /// Does nothing unless the link has no valid code and may have another.
 pub async fn renew(panel: &Panel, token: &str) -> Result<()> {
-    let Opened { invitation, stage: Stage::Renewable, .. } = open(panel, token).await? else {
+    let Opened { invitation, replaces, stage: Stage::Renewable, .. } = open(panel, token).await?
+    else {
         return Ok(());
     };
     let mut tx = panel.store.write().await?;
@@ -48,11 +75,6 @@ pub async fn renew(panel: &Panel, token: &str) -> Result<()> {
         return Err(Problem::WrongState);
     }
     tx.commit().await?;
-    let replaces = panel
-        .store
-        .handover_to(invitation.authorization_id)
-        .await?
-        .map(|handover| handover.old_id_rec);
     // One key for each code, so that two presses make one checkout.
     let form = Form::default()
         .with(Field::Key, format!("renewal-{}", invitation.id))
@@ -66,12 +88,9 @@ async fn send_renewal(request: Request, spent: Invitation) -> Result<ChangeId> {
     let panel = &request.panel;
     // The last code may have been approved in its last second.
     sync::recent_authorizations(panel).await?;
-    let Opened { invitation, plan, stage } =
+    let Opened { invitation, plan, stage, .. } =
         open(panel, spent.token.as_deref().unwrap_or_default()).await?;
-    // Or the payer has since been invited again, by another link.
-    let is_overtaken =
-        panel.store.has_newer_open_authorization(invitation.authorization_id).await?;
-    if stage != Stage::Renewable || invitation.id != spent.id || is_overtaken {
+    if stage != Stage::Renewable || invitation.id != spent.id {
         return Err(Problem::WrongState);
     }
     let terms =

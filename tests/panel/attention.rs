@@ -83,7 +83,7 @@ async fn a_ceiling_and_a_price_difference_are_listed_before_they_are_due() {
     let plan = app.plan("Premium", json!(20)).await;
     let (capped, ignored) = (
         app.enrol(&plan, &[("variable", "true")]).await,
-        app.enrol(&plan, &[("variable", "true")]).await,
+        app.enrol(&plan, &[("variable", "true"), ("document", "12345678909")]).await,
     );
     app.paymee.control(&format!("payers/{capped}"), json!({ "ceiling_centavos": 1500 })).await;
     app.paymee.set(json!({ "ignore_one_off_amounts": true })).await;
@@ -110,7 +110,8 @@ async fn a_cycle_with_no_charge_is_listed_from_two_days_before() {
     let plan = app.plan("Premium", json!(15)).await;
     app.enrol(&plan, &[("first_date", "04/03/2027")]).await;
     assert_eq!(open(&app).await, NONE);
-    app.enrol(&plan, &[("first_date", "02/03/2027"), ("amount", "9")]).await;
+    app.enrol(&plan, &[("first_date", "02/03/2027"), ("amount", "9"), ("document", "12345678909")])
+        .await;
     assert_eq!(open(&app).await, ["unregistered R$ 9,00"]);
     app.go_to("30/03/2027", 9);
     assert_eq!(open(&app).await, NONE);
@@ -133,4 +134,18 @@ async fn unknown_outcomes_and_stuck_jobs_are_listed_until_they_settle() {
     app.paymee.clear("faults").await;
     app.pass_minutes(1);
     assert_eq!(open(&app).await, ["not-created R$ 15,00"]);
+}
+
+#[tokio::test]
+async fn two_live_authorizations_of_one_payer_on_one_plan_are_listed() {
+    let app = App::start().await;
+    let plan = app.plan("Premium", json!(15)).await;
+    let first = app.enrol(&plan, &[("first_date", "04/03/2027")]).await;
+    app.enrol(&plan, &[("replaces", &first), ("first_date", "04/04/2027")]).await;
+    assert_eq!(open(&app).await, NONE);
+    let other = app.plan("Básico", json!(9)).await;
+    let twice = [app.enrol(&other, &[]).await, app.enrol(&other, &[]).await];
+    assert_eq!(open(&app).await, ["duplicate R$ 15,00"]);
+    app.paymee.sandbox(&format!("mandate/{}/cancelled", twice[0])).await;
+    assert_eq!(open(&app).await, NONE);
 }

@@ -134,3 +134,42 @@ async fn a_panel_that_was_down_through_the_due_date_reports_the_double_charge() 
     );
     assert_eq!(app.authorization(&old).await.state, AuthorizationState::Cancelling);
 }
+
+#[tokio::test]
+async fn a_replacement_counts_once_and_cannot_itself_be_replaced_until_it_has_taken_over() {
+    let app = App::start().await;
+    let (plan, old) = fixed(&app, "MONTHLY").await;
+    app.live_until("06/03/2027").await;
+    let new = reprice(&app, &plan, &old).await;
+    app.paymee.sandbox(&format!("mandate/{new}/approved")).await;
+    app.sync().await;
+    assert_eq!(
+        app.invite(&plan, &[("replaces", &new), ("first_date", "10/04/2027")]).await,
+        Err(Problem::AlreadyBeingReplaced)
+    );
+    for date in ["07/03/2027", "12/03/2027"] {
+        app.live_until(date).await;
+        let overview: Value = app.admin.call("overview", &[]).await.unwrap();
+        assert_eq!(
+            json!([overview["monthly_revenue"], overview["new"], overview["churn"]]),
+            json!([2000, 1, { "Of": { "part": 0, "whole": 1 } }])
+        );
+    }
+    reprice(&app, &plan, &new).await;
+}
+
+#[tokio::test]
+async fn a_link_whose_first_cycle_the_old_authorization_has_taken_sends_the_payer_to_the_merchant()
+{
+    let app = App::start().await;
+    let (plan, old) = fixed(&app, "MONTHLY").await;
+    app.invite(&plan, &[("replaces", &old)]).await.unwrap();
+    let invitation =
+        app.panel.store.invitation(cadencia::domain::ids::InvitationId(2)).await.unwrap().unwrap();
+    let path = format!("/pay/{}", invitation.token.unwrap());
+    for (date, text) in [("03/03/2027", "Gerar novo código"), ("06/03/2027", "Fale com a empresa")]
+    {
+        app.live_until(date).await;
+        assert_shows(&app.admin.page(&path).await, text);
+    }
+}

@@ -40,7 +40,7 @@ fn workbook() -> Vec<u8> {
     }
     for (row, month, day) in [(3, 3, 10), (5, 4, 5)] {
         sheet
-            .write_with_format(row, 8, &ExcelDateTime::from_ymd(2027, month, day).unwrap(), &date)
+            .write_with_format(row, 8, ExcelDateTime::from_ymd(2027, month, day).unwrap(), &date)
             .unwrap();
     }
     sheet.write(1_048_575, 16_383, " ").unwrap();
@@ -110,7 +110,7 @@ async fn what_is_ambiguous_or_destroyed_names_its_cause() {
         ("Conceição", "ConceiÃ§Ã£o", Problem::at(Field::Name, Fault::Garbled)),
         ("Família,fixo", "Outro,fixo", Problem::at(Field::Plan, Fault::UnknownPlan)),
         ("fixo", "mensal", Problem::at(Field::Variable, Fault::Mode)),
-        ("2027-03-10", "46456", Problem::at(Field::FirstDate, Fault::Date)),
+        ("2027-03-10", "46456", Problem::at(Field::FirstDate, Fault::DateSerial)),
     ] {
         let rows = preview(&app, CLEAN.replace(from, to)).await.unwrap();
         assert_eq!((&rows[0].problem, rows[1].verdict), (&Some(problem), Verdict::Ready), "{to}");
@@ -238,5 +238,25 @@ async fn the_commands_preview_import_and_export() {
     assert_eq!(
         host.run("export authorizations --filter mode=fixed").await.unwrap().lines().count(),
         2
+    );
+}
+
+#[tokio::test]
+async fn a_doubtful_amount_is_warned_of_and_a_corrected_one_is_not_passed_off_as_imported() {
+    let app = with_plan().await;
+    let file = |amount: &str| {
+        format!(
+            "nome;cpf;plano;modalidade;valor;primeira_cobranca;referencia\nAna;{CPF};Família;fixo;{amount};10/03/2027;A-1"
+        )
+    };
+    let rows = preview(&app, file("1500")).await.unwrap();
+    assert_eq!(rows[0].warnings, [cadencia::domain::invitation::Warning::FarFromPlan]);
+    app.invite(rows[0].form.text(Field::Plan), &[("reference", "A-1"), ("amount", "1500")])
+        .await
+        .unwrap();
+    assert_eq!(preview(&app, file("1500")).await.unwrap()[0].verdict, Verdict::AlreadyInvited);
+    assert_eq!(
+        preview(&app, file("15,00")).await.unwrap()[0].problem,
+        Some(Problem::at(Field::Reference, Fault::OtherTerms))
     );
 }

@@ -1,7 +1,7 @@
 use cadencia::{
     domain::{
         forecast::Coming,
-        impact::Impact,
+        impact::{Impact, Payers},
         price_history::PriceChangeState,
         pricing::{Mode, ModeSource},
     },
@@ -74,10 +74,8 @@ async fn the_impact_counts_each_kind_and_each_count_opens_as_many_rows() {
     );
     // Two monthly payers rise by 5, the one with a minimum of 18 by 2, and the weekly one by 5 × 52 ÷ 12.
     let expected = Impact {
-        following: 4,
-        keeping_scheduled: 1,
-        with_one_off: 1,
-        held_by_minimum: 1,
+        following: Payers { count: 4, keeping_scheduled: 1, with_one_off: 1 },
+        held_by_minimum: Payers { count: 1, ..Payers::default() },
         fixed: 1,
         unknown: 1,
         monthly_difference: reais("33,67"),

@@ -125,6 +125,13 @@ pub fn explain(item: &Item) -> (String, String) {
                 "Ask PayMee. Once it is too late, collect another way.",
             ),
         ),
+        Cause::Duplicate => (
+            t(
+                "O pagador tem duas autorizações ativas neste plano",
+                "The payer has two active authorizations on this plan",
+            ),
+            t("Se não for de propósito, cancele uma.", "Unless that is meant, cancel one."),
+        ),
         Cause::PriceChangeStuck => (
             t("Um novo valor agendado não foi aplicado", "A scheduled price was not applied"),
             t("Abra o plano para ver a causa e decidir.", "Open the plan to see why, and decide."),

@@ -5,7 +5,7 @@ use crate::{
     domain::{
         authorization::{Authorization, AuthorizationState},
         listing::{Listing, Paging},
-        pricing::Mode,
+        pricing::{Mode, regular_price},
         staff::Role,
         time::Moment,
     },
@@ -102,7 +102,14 @@ fn row(row: Authorization) -> AnyView {
         (Some(id_rec), _) => view! { <a class="name" href=authorization_page(&id_rec)>{name}</a> }.into_any(),
         (None, id) => view! { <DialogLink dialog="invitation" id=or_dash(id) class="name">{name}</DialogLink> }.into_any(),
     };
-    let minimum = (row.mode == Some(Mode::Variable)).then(|| t("no mínimo", "at least"));
+    let minimum = particulars.amount.filter(|_| row.mode == Some(Mode::Variable)).map(|minimum| {
+        match row.state {
+            AuthorizationState::Live => {
+                tf!("paga {}", "pays {}", regular_price(Mode::Variable, minimum, row.plan_amount))
+            }
+            _ => t("no mínimo", "at least").to_owned(),
+        }
+    });
     let code = match row.state {
         AuthorizationState::Unknown => row.raw_state,
         state => (state.awaits_payer() && row.is_code_lost)

@@ -105,8 +105,8 @@ fn content((import, Listing { rows, paging }, plans): Preview) -> AnyView {
     );
     let choices: Choices = import
         .counts
-        .iter()
-        .map(|(verdict, _)| (verdict.code().into(), verdict.name().into()))
+        .keys()
+        .map(|verdict| (verdict.code().into(), verdict.name().into()))
         .collect();
     let counts = import
         .counts
@@ -153,7 +153,7 @@ fn table_row(row: &Row, plans: &[Plan]) -> AnyView {
     view! {
         <tr>
             <td class="figure">{row.line}</td>
-            <td class="who">{noted(text(Field::Name), Some(text(Field::Document)))} {row.verdict.badge()} {faults}</td>
+            <td class="who">{noted(text(Field::Name), Some(text(Field::Document)))} {row.verdict.badge()} {faults} {row.warnings.iter().map(|warning| view! { <p class="hint warning">{warning.tell()}</p> }).collect_view()}</td>
             <td class="wide">{noted(text(Field::Email), Some(text(Field::Phone)))}</td>
             <td class="who">{noted(plan, Some(format!("{mode} · {}", text(Field::Amount))))}</td>
             <td class="wide">{noted(dates, Some(text(Field::Reference)))}</td>

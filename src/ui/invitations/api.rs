@@ -43,11 +43,8 @@ pub async fn load_invitation(id: String) -> Result<InvitationView, Problem> {
 #[server(endpoint = "invitations/enrolled")]
 pub async fn is_enrolled(plan: String, document: String) -> Result<bool, Problem> {
     let (panel, _) = caller(Role::Operator)?;
-    Ok(panel
-        .store
-        .states_of_payer(&plan, &TaxId::unchecked(&document))
-        .await?
-        .contains(&AuthorizationState::Live))
+    let states = panel.store.states_of_payer(&plan, &TaxId::unchecked(&document)).await?;
+    Ok(states.iter().any(|state| *state == AuthorizationState::Live || state.awaits_payer()))
 }
 
 #[server(endpoint = "invitations/create")]

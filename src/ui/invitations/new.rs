@@ -244,8 +244,8 @@ fn already_enrolled(form: FormState) -> AnyView {
         });
     });
     let text = t(
-        "Este pagador já tem uma autorização ativa neste plano. Se aprovar outra, será cobrado duas vezes.",
-        "This payer already has an active authorization on this plan. If they approve another, they will be charged twice.",
+        "Este pagador já tem uma autorização ou um convite neste plano. Se aprovar os dois, será cobrado duas vezes.",
+        "This payer already has an authorization or an invitation on this plan. If they approve both, they will be charged twice.",
     );
     (move || {
         (found.read().is_some() && found.get() == who.get()).then(|| note(Tone::Warning, text))

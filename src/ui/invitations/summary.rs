@@ -3,12 +3,7 @@
 use leptos::prelude::*;
 
 use crate::{
-    domain::{
-        invitation::{Offer, Warning},
-        money::Money,
-        pricing::Mode,
-        time::Day,
-    },
+    domain::{invitation::Offer, money::Money, pricing::Mode, time::Day},
     ui::{components::*, words::*},
 };
 
@@ -49,32 +44,17 @@ pub fn terms(heading: &'static str, offer: &Offer, plan_amount: Option<Money>) -
             <small>{heading}</small>
             <strong>{terms}</strong>
             {offer.first_payment.map(|fee| view! { <small>{tf!("{fee} de adesão, pagos ao autorizar", "{fee} as a first payment, on authorizing")}</small> })}
-            <small>{tf!("{price} em {}{why}", "{price} on {}{why}", list(&days))}</small>
+            <small>{tf!("Primeiras cobranças: {price} em {}{why}", "First charges: {price} on {}{why}", list(&days))}</small>
         </div>
     }
     .into_any()
 }
 
 pub fn warnings(offer: &Offer, plan_amount: Option<Money>, today: Day) -> AnyView {
-    let tell = |warning: Warning| {
-        match warning {
-        Warning::MinimumAbovePlan => tf!(
-            "O mínimo está acima do valor do plano ({}): cada ciclo vai cobrar {}.",
-            "The minimum is above the plan's amount ({}): each cycle will charge {}.",
-            or_dash(plan_amount),
-            offer.amount
-        ),
-        Warning::FirstDateTooClose => t(
-            "A primeira cobrança está a menos de dois dias. O banco exige esse prazo, e ela pode não ser feita.",
-            "The first charge is under two days away. Banks need that much notice, so it may not be made.",
-        )
-        .to_owned(),
-    }
-    };
     offer
         .warnings(plan_amount, today)
         .into_iter()
-        .map(|warning| note(Tone::Warning, tell(warning)))
+        .map(|warning| note(Tone::Warning, warning.tell()))
         .collect_view()
         .into_any()
 }

@@ -13,7 +13,9 @@ use crate::{
     },
     ui::{
         components::*,
-        pricing::{PlanPricing, impact_preview, load_pricing, second_confirmation, typed_amount},
+        pricing::{
+            PlanPricing, Timing, impact_preview, load_pricing, second_confirmation, typed_amount,
+        },
         words::*,
     },
 };
@@ -90,7 +92,7 @@ fn edit_form(PlanPricing { plan, groups, scheduled }: PlanPricing) -> AnyView {
                     {other_terms(form)}
                 </MoreFields>
                 {scheduled.map(|change| note(Tone::Info, tf!("Há um valor de {} agendado para {}. Mudar o valor agora suspende esse agendamento.", "{} is scheduled for {}. Changing the amount now stops that.", change.amount, change.day)))}
-                {impact_preview(plan.provider_id.clone(), groups, price, typed)}
+                {impact_preview(plan.provider_id.clone(), groups, price, typed, Timing::Now)}
                 {second_confirmation(form, price, typed)}
             </div>
             <DialogActions form submit=t("Salvar", "Save") preview=true />

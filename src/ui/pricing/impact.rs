@@ -4,22 +4,30 @@ use leptos::prelude::*;
 
 use crate::{
     domain::{
-        impact::{Group, Impact},
+        impact::{Group, Impact, Payers},
         money::Money,
         query::Query,
     },
     ui::{components::*, words::*},
 };
 
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Timing {
+    Now,
+    /// What is scheduled today says nothing of that day.
+    Later,
+}
+
 pub fn impact_preview(
     plan: String,
     groups: Vec<Group>,
     from: Signal<Option<Money>>,
     to: Memo<Option<Money>>,
+    timing: Timing,
 ) -> AnyView {
     let preview = move || match (from.get(), to.get()) {
         (from, Some(to)) if from != Some(to) => {
-            figures(&plan, Impact::of(&groups, from, to), from, to)
+            figures(&plan, Impact::of(&groups, from, to), from, to, timing)
         }
         _ => rules(),
     };
@@ -48,25 +56,32 @@ fn rules() -> AnyView {
     .into_any()
 }
 
-fn figures(plan: &str, impact: Impact, from: Option<Money>, to: Money) -> AnyView {
+fn figures(plan: &str, impact: Impact, from: Option<Money>, to: Money, timing: Timing) -> AnyView {
     let rows =
         |mode: &str| Query::default().with("plan", plan).with("state", "live").with("mode", mode);
-    let following = rows("variable").with("up_to", to);
     // In another tab, so that what was typed here stays.
     let link = |query: Query, text: String| view! { <a href=query.on("/authorizations") target="_blank">{text}</a> };
-    let among_them = |count: i64, filter: &str, text: String| {
-        (count > 0)
-            .then(|| view! { <small>{link(following.clone().with(filter, true), text)}</small> })
-    };
     let row = |name: &'static str, notes: AnyView, count: i64, query: Query| {
         view! { <li><div>{name} {notes}</div> {link(query, number(count))}</li> }
     };
     let small = |text: &'static str| view! { <small>{text}</small> }.into_any();
-    let (scheduled, one_off) = (number(impact.keeping_scheduled), number(impact.with_one_off));
-    let exceptions = view! {
-        {among_them(impact.keeping_scheduled, "scheduled", tf!("Com cobrança já agendada, que mantém seu valor: {scheduled}", "With a charge already scheduled, which keeps its amount: {scheduled}"))}
-        {among_them(impact.with_one_off, "one_off", tf!("Com valor avulso no próximo ciclo: {one_off}", "With a one-off amount for the next cycle: {one_off}"))}
-        {small(t("Um ciclo a 2–10 dias, ainda não agendado, pode sair por qualquer dos dois valores", "A cycle 2–10 days away and not yet scheduled may get either price"))}
+    let variable = |name: &'static str, about: &'static str, payers: Payers, query: Query| {
+        let among_them = |count: i64, filter: &str, text: &str| {
+            (count > 0 && timing == Timing::Now).then(|| view! { <small>{link(query.clone().with(filter, true), format!("{text}: {}", number(count)))}</small> })
+        };
+        let notes = view! {
+            {small(about)}
+            {among_them(payers.keeping_scheduled, "scheduled", t("Com cobrança já agendada, que mantém seu valor", "With a charge already scheduled, which keeps its amount"))}
+            {among_them(payers.with_one_off, "one_off", t("Com valor avulso no próximo ciclo", "With a one-off amount for the next cycle"))}
+        };
+        row(name, notes.into_any(), payers.count, query)
+    };
+    let reach = match timing {
+        Timing::Now => t(
+            "Um ciclo a 2–10 dias, ainda sem agendar, pode sair por qualquer dos valores",
+            "A cycle 2–10 days away and not yet scheduled may get either price",
+        ),
+        Timing::Later => t("Pelas autorizações de hoje", "Going by today's authorizations"),
     };
     let difference = impact.monthly_difference;
     let (tone, sign) = match difference.cmp(&Money::ZERO) {
@@ -81,8 +96,8 @@ fn figures(plan: &str, impact: Impact, from: Option<Money>, to: Money) -> AnyVie
                 {badge(tone, tf!("{sign}{difference} por mês", "{sign}{difference} a month"))}
             </div>
             <ul class="rows">
-                {row(t("Variáveis que seguem o plano", "Variable, following the plan"), exceptions.into_any(), impact.following, following.clone())}
-                {row(t("Variáveis presas ao mínimo autorizado", "Variable, held by their minimum"), small(t("O mínimo é maior que o novo valor", "Their minimum is above the new amount")), impact.held_by_minimum, rows("variable").with("above", to))}
+                {variable(t("Variáveis que seguem o plano", "Variable, following the plan"), reach, impact.following, rows("variable").with("up_to", to))}
+                {variable(t("Variáveis presas ao mínimo autorizado", "Variable, held by their minimum"), t("Pagam o mínimo, que é maior que o novo valor", "They pay their minimum, which is above the new amount"), impact.held_by_minimum, rows("variable").with("above", to))}
                 {row(t("Fixas, que não mudam", "Fixed, which do not change"), small(t("Um novo preço exige nova autorização", "A new price takes a new authorization")), impact.fixed, rows("fixed"))}
                 {row(t("Modalidade não informada pela PayMee", "Mode not told by PayMee"), small(t("Fora da diferença mensal", "Left out of the monthly difference")), impact.unknown, rows("unknown"))}
             </ul>

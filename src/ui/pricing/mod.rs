@@ -14,6 +14,6 @@ pub use coming::coming_table;
 pub use confirm::{second_confirmation, typed_amount};
 pub use declare::declare_dialog;
 pub use handover::handover_note;
-pub use impact::impact_preview;
+pub use impact::{Timing, impact_preview};
 pub use one_off::{one_off_dialog, pending_one_off};
 pub use schedule::{price_history, schedule_dialog, scheduled_change};

@@ -53,7 +53,7 @@ fn schedule_form(PlanPricing { plan, groups, scheduled }: PlanPricing) -> AnyVie
                     <TextField form field=Field::Day label=t("Aplicar em", "Apply on") kind=Kind::Date hint=replaces.unwrap_or_default() />
                 </div>
                 {move || day().map(|day| note(Tone::Info, reach(day)))}
-                {impact_preview(plan.provider_id, groups, price, typed)}
+                {impact_preview(plan.provider_id, groups, price, typed, super::Timing::Later)}
                 {second_confirmation(form, price, typed)}
             </div>
             <DialogActions form submit=t("Agendar", "Schedule") preview=true />

@@ -87,6 +87,7 @@ names! {
         Job => "Tarefa parada", "Job held up";
         Unknown => "Resultado incerto", "Unknown outcome";
         Price => "Valor diferente do previsto", "Unexpected amount";
+        Duplicate => "Autorização em dobro", "Authorized twice";
         Unregistered => "Cobrança não agendada", "Charge not scheduled";
         Failed => "Falhou, sem nova tentativa", "Failed, with no retry left";
         Ceiling => "Acima do teto do pagador", "Above the payer's ceiling";

@@ -4,6 +4,7 @@ use super::{Told, language, number, t};
 use crate::domain::{
     form::{Fault, Field},
     import::{FileFault, MAX_FILE_BYTES, MAX_ROWS, MAX_UNPACKED_BYTES, Row, column_name},
+    invitation::Warning,
     problem::{Problem, ProviderFault},
     reasons::{self, Context},
 };
@@ -71,6 +72,14 @@ impl Told for Fault {
             Self::WrongCode => t(
                 "Código incorreto ou já usado. Espere o próximo, ou use um de recuperação.",
                 "Wrong code, or one already used. Wait for the next, or use a recovery code.",
+            ),
+            Self::OtherTerms => t(
+                "Esta referência já foi importada com outro valor, modalidade ou data, e o convite dela não muda. Use outra.",
+                "This reference was already imported with another amount, mode or date, and its invitation does not change. Use another.",
+            ),
+            Self::DateSerial => t(
+                "A planilha gravou a data como número. Formate a coluna como data e salve de novo.",
+                "The spreadsheet saved the date as a number. Format the column as a date, and save it again.",
             ),
             Self::Required => t("Preencha este campo.", "Fill in this field."),
             Self::ControlCharacter => t(
@@ -141,6 +150,26 @@ impl Told for Fault {
             }
         };
         fixed.to_owned()
+    }
+}
+
+impl Told for Warning {
+    fn tell(&self) -> String {
+        let words = match self {
+            Self::FarFromPlan => t(
+                "O valor difere do plano em mais de 50%. Confira a vírgula.",
+                "The amount is more than 50% away from the plan's. Check the comma.",
+            ),
+            Self::MinimumAbovePlan => t(
+                "O mínimo está acima do valor do plano: cada ciclo vai cobrar o mínimo.",
+                "The minimum is above the plan's amount: each cycle will charge the minimum.",
+            ),
+            Self::FirstDateTooClose => t(
+                "A primeira cobrança está a menos de dois dias. O banco exige esse prazo, e ela pode não ser feita.",
+                "The first charge is under two days away. Banks need that much notice, so it may not be made.",
+            ),
+        };
+        words.to_owned()
     }
 }
 
@@ -266,8 +295,8 @@ impl Told for Problem {
                 "This authorization has no cycle left to schedule.",
             ),
             Self::AlreadyBeingReplaced => t(
-                "Já há um convite em andamento para substituir esta autorização.",
-                "An invitation to replace this authorization is already under way.",
+                "Esta autorização faz parte de uma troca que ainda não terminou. Espere, ou cancele a nova e recomece pela antiga.",
+                "This authorization is part of a replacement that is not over. Wait, or cancel the new one and start again from the old.",
             ),
             Self::ListChanged => t(
                 "A lista mudou desde que você a viu. Nada foi alterado; feche e abra de novo.",

@@ -18,6 +18,7 @@ use crate::domain::{
     form::{Fault, Field, Form},
     ids::{ImportId, UserId},
     import::{Import, ImportState, Row, Verdict},
+    pricing::Mode,
     problem::Problem,
     staff::Staff,
     tax_id::TaxId,
@@ -67,7 +68,20 @@ async fn hold_against_cache(panel: &Panel, row: &mut Row) -> Result<()> {
     let namesake = panel.store.invitation_with_reference(row.form.text(Field::Reference)).await?;
     match namesake.filter(|found| found.state != AuthorizationState::NotCreated) {
         Some(same) if same.terms.payer_document == document && same.plan_provider_id == plan => {
-            row.verdict = Verdict::AlreadyInvited
+            let (offer, says) =
+                (same.terms.offer, |field: Field, value: String| row.form.text(field) == value);
+            let is_unchanged = says(Field::Amount, offer.amount.to_string())
+                && says(Field::FirstDate, offer.first_date.to_string())
+                && says(
+                    Field::LastDate,
+                    offer.last_date.map(|day| day.to_string()).unwrap_or_default(),
+                )
+                && says(Field::Variable, (offer.mode == Mode::Variable).to_string());
+            if is_unchanged {
+                row.verdict = Verdict::AlreadyInvited
+            } else {
+                refuse(row, Problem::at(Field::Reference, Fault::OtherTerms))
+            }
         }
         Some(_) => refuse(row, Problem::at(Field::Reference, Fault::Taken)),
         None if states.contains(&AuthorizationState::Live) => row.verdict = Verdict::AlreadyLive,

@@ -6,7 +6,7 @@ use crate::{
     domain::{
         form::{Fault, Field, Form},
         import::{FileFault, Row, Verdict},
-        invitation::InvitationTerms,
+        invitation::{InvitationTerms, Warning},
         plan::Plan,
         pricing::Mode,
         problem::Problem,
@@ -41,17 +41,15 @@ pub fn read(
         has_decimal_points,
     };
     let rows = lines.iter().zip(forms).map(|((line, cells), form)| {
-        let (form, problem) = if header.is_overrun_by(cells) {
-            (form, Some(Problem::RowTooLong))
+        let (form, read) = if header.is_overrun_by(cells) {
+            (form, Err(Problem::RowTooLong))
         } else {
             reader.read(form)
         };
-        Row {
-            line: *line as i64,
-            form,
-            verdict: if problem.is_some() { Verdict::Faulty } else { Verdict::Ready },
-            problem,
-        }
+        let (verdict, warnings) = read
+            .clone()
+            .map_or((Verdict::Faulty, Vec::new()), |warnings| (Verdict::Ready, warnings));
+        Row { line: *line as i64, form, verdict, warnings, problem: read.err() }
     });
     Ok(rows.collect())
 }
@@ -63,7 +61,7 @@ struct RowReader<'a> {
 }
 
 impl RowReader<'_> {
-    fn read(&self, mut form: Form) -> (Form, Option<Problem>) {
+    fn read(&self, mut form: Form) -> (Form, Result<Vec<Warning>, Problem>) {
         let mut faults: Vec<(Field, Fault)> = Vec::new();
         let plan = self.plan(form.text(Field::Plan));
         for field in [
@@ -87,8 +85,12 @@ impl RowReader<'_> {
             }
         }
         form.set(Field::Validity, VALIDITY_MINUTES);
-        match InvitationTerms::from_form(&form, plan.ok(), self.today, String::new()) {
-            Ok(terms) if faults.is_empty() => return (as_understood(form, terms), None),
+        match InvitationTerms::from_form(&form, plan.clone().ok(), self.today, String::new()) {
+            Ok(terms) if faults.is_empty() => {
+                let warnings =
+                    terms.offer.warnings(plan.ok().and_then(|plan| plan.terms.amount), self.today);
+                return (as_understood(form, terms), Ok(warnings));
+            }
             Ok(_) => {}
             Err(problem) => {
                 let unnoticed: Vec<_> = problem
@@ -100,7 +102,7 @@ impl RowReader<'_> {
                 faults.extend(unnoticed);
             }
         }
-        (form, Some(Problem::Invalid(faults)))
+        (form, Err(Problem::Invalid(faults)))
     }
 
     fn plan(&self, text: &str) -> Result<&Plan, Fault> {
@@ -138,6 +140,9 @@ impl RowReader<'_> {
             },
             Field::Amount if self.has_decimal_points && digits_after_point(text) == Some(3) => {
                 Err(Fault::AmbiguousAmount)
+            }
+            Field::FirstDate | Field::LastDate if text.len() == 5 && is_digits(text) => {
+                Err(Fault::DateSerial)
             }
             Field::FirstDate | Field::LastDate => Ok(plain_date(text)),
             _ => Ok(text.into()),
