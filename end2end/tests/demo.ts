@@ -4,7 +4,7 @@ import { type ChildProcess, spawn } from "node:child_process";
 import { once } from "node:events";
 import { createInterface } from "node:readline";
 
-const BINARY = process.env.CADENCIA_BINARY ?? "../target/debug/cadencia";
+export const BINARY = process.env.CADENCIA_BINARY ?? "../target/debug/cadencia";
 
 export type Received = { method: string; path: string; body: Record<string, unknown> };
 

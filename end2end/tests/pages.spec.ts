@@ -24,7 +24,9 @@ async function addresses(staff: Staff): Promise<string[]> {
     "/import",
     "/audit",
     "/settings",
-    ...["password", "totp", "invite-user", "user&id=demo@example.com"].map((name) => `/settings?dialog=${name}`),
+    ...["password", "totp", "invite-user", "user&id=demo@example.com"].map(
+      (name) => `/settings?dialog=${name}`,
+    ),
     "/plans",
     "/plans?q=nada",
     plan,
