@@ -112,9 +112,11 @@ CREATE TABLE authorizations (
 ) STRICT;
 CREATE INDEX authorizations_by_creation ON authorizations (created_at);
 CREATE INDEX authorizations_by_name ON authorizations (folded_name);
-CREATE INDEX authorizations_by_plan ON authorizations (plan_id, state);
+CREATE INDEX authorizations_by_amount ON authorizations (amount);
+CREATE INDEX authorizations_by_next_date ON authorizations (next_date);
+CREATE INDEX authorizations_by_plan ON authorizations (plan_id, created_at);
 CREATE INDEX authorizations_by_state ON authorizations (state, created_at);
-CREATE INDEX authorizations_unbilled ON authorizations (unbilled) WHERE state = 'live';
+CREATE INDEX authorizations_unbilled ON authorizations (state, unbilled) WHERE state = 'live';
 CREATE INDEX authorizations_by_document ON authorizations (payer_document);
 CREATE INDEX authorizations_by_reference ON authorizations (reference) WHERE reference IS NOT NULL;
 CREATE INDEX authorizations_unread ON authorizations (look_after)
@@ -177,13 +179,19 @@ CREATE TABLE charges (
     payments INTEGER NOT NULL,
     -- The price check's work: still to do, and the amount it expected if this one is different.
     is_unchecked INTEGER NOT NULL,
-    expected INTEGER
+    expected INTEGER,
+    -- Copies that triggers keep: the authorization's plan, and the sum of the sale's refunds.
+    plan_id INTEGER,
+    refunded INTEGER NOT NULL
 ) STRICT;
 CREATE INDEX charges_unchecked ON charges (cycle) WHERE is_unchecked;
 CREATE INDEX charges_flagged ON charges (state) WHERE expected IS NOT NULL;
 CREATE UNIQUE INDEX charges_by_cycle ON charges (authorization_id, coalesce(cycle, ''));
 CREATE INDEX charges_by_due ON charges (due);
 CREATE INDEX charges_by_state ON charges (state, due);
+CREATE INDEX charges_by_plan ON charges (plan_id, due);
+CREATE INDEX charges_by_amount ON charges (amount);
+CREATE INDEX charges_recovered ON charges (attempt_due) WHERE state = 'paid' AND failures > 0;
 CREATE INDEX charges_by_sale ON charges (sale_token);
 CREATE INDEX charges_by_end_to_end ON charges (end_to_end);
 CREATE INDEX charges_by_instruction ON charges (instruction_id);

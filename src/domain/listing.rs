@@ -16,13 +16,46 @@ pub struct Paging {
     /// From 1.
     pub page: i64,
     pub total: i64,
+    /// The ids of the first and the last row, where the list can go on from a row.
+    pub ends: Option<(i64, i64)>,
+}
+
+/// The row that a page follows (`page=3a120`) or comes before (`page=2b121`).
+#[derive(Debug, Clone, Copy)]
+pub struct Anchor {
+    pub id: i64,
+    pub backwards: bool,
+}
+
+impl Anchor {
+    pub fn of(query: &Query) -> Option<Self> {
+        let page = query.get("page")?;
+        Some(Self {
+            id: page.split_once(['a', 'b'])?.1.parse().ok()?,
+            backwards: page.contains('b'),
+        })
+    }
 }
 
 impl Paging {
     /// The page that the query asks for, or the nearest that exists.
     pub fn of(query: &Query, total: i64) -> Self {
-        let asked: i64 = query.get("page").and_then(|page| page.parse().ok()).unwrap_or(1);
-        Self { page: asked.clamp(1, Self { page: 1, total }.pages()), total }
+        let number = |page: &str| page.split(['a', 'b']).next()?.parse::<i64>().ok();
+        let first = Self { page: 1, total, ends: None };
+        Self {
+            page: query.get("page").and_then(number).unwrap_or(1).clamp(1, first.pages()),
+            ..first
+        }
+    }
+
+    /// The value of `page` that leads to the previous page, or else to the next, if there is one.
+    pub fn step(self, backwards: bool) -> Option<String> {
+        let page = self.page + if backwards { -1 } else { 1 };
+        (1..=self.pages()).contains(&page).then(|| match self.ends.filter(|_| page > 1) {
+            Some((first, _)) if backwards => format!("{page}b{first}"),
+            Some((_, last)) => format!("{page}a{last}"),
+            None => page.to_string(),
+        })
     }
 
     pub fn pages(self) -> i64 {

@@ -15,8 +15,7 @@ items (key, concern, cause, day, at_stake, reason_code, intent, authorization_id
     -- Gone once the excess has been refunded.
     SELECT 'price:' || id, 'price', 'price-differs', due, abs(amount - expected), NULL, 'null', authorization_id, id, NULL
     FROM charges c
-    WHERE expected IS NOT NULL AND state NOT IN ('failed', 'cancelled') AND NOT (amount > expected AND amount - expected
-        <= (SELECT coalesce(sum(amount), 0) FROM refunds WHERE sale_token = c.sale_token AND state <> 'failed'))
+    WHERE expected IS NOT NULL AND state NOT IN ('failed', 'cancelled') AND NOT (amount > expected AND amount - expected <= refunded)
 
     UNION ALL
     SELECT 'twice:' || id, 'price', 'paid-twice', due, amount, NULL, 'null', authorization_id, id, NULL
@@ -26,7 +25,7 @@ items (key, concern, cause, day, at_stake, reason_code, intent, authorization_id
             UNION SELECT o.id FROM handovers h JOIN charges o ON o.authorization_id = h.old_id AND o.cycle >= h.charged_twice
         )
         AND state NOT IN ('failed', 'cancelled')
-        AND amount > (SELECT coalesce(sum(amount), 0) FROM refunds WHERE sale_token = c.sale_token AND state <> 'failed')
+        AND amount > refunded
 
     UNION ALL
     -- An invitation that came to nothing, until the payer has a newer one for that plan.

@@ -1,6 +1,8 @@
 //! Authorizations as pages show them.
 
-use super::{Result, Sql, Store, Tx, direction, fold, narrow};
+use super::{
+    Result, Sql, Store, Tx, narrow, only_by, paging::{BroadIndexes, Sorted}, payer_search::search,
+};
 use crate::domain::{
     authorization::{Authorization, AuthorizationState},
     ids::{AuthorizationId, ChangeId, PlanId},
@@ -51,7 +53,7 @@ impl Tx {
     ) -> Result<u64> {
         let mut sql = Sql::new("UPDATE authorizations AS a SET declared_mode = ");
         sql.push_bind(mode).push(", declared_by = ").push_bind(change);
-        filter(sql.push(IS_DECLARABLE), query);
+        filter(sql.push(IS_DECLARABLE), query, BroadIndexes::unordered(query));
         self.changes += 1;
         Ok(sql.build().execute(&mut *self.db).await?.rows_affected())
     }
@@ -68,7 +70,7 @@ impl Store {
     }
 
     pub async fn authorizations_after(&self, query: &Query, id: i64) -> Result<Vec<Authorization>> {
-        self.batch(select_authorizations!(""), |sql| filter(sql, query), "a.id", id).await
+        self.batch(select_authorizations!(""), |sql| filter(sql, query, BroadIndexes::Avoided), "a.id", id).await
     }
 
     /// Whether the same payer has a later authorization on the same plan that is live or waiting.
@@ -81,7 +83,7 @@ impl Store {
 
     pub async fn count_declarable(&self, query: &Query) -> Result<u64> {
         let mut sql = Sql::new("SELECT count(*) FROM authorizations a");
-        filter(sql.push(IS_DECLARABLE), query);
+        filter(sql.push(IS_DECLARABLE), query, BroadIndexes::unordered(query));
         sql.build_query_scalar().fetch_one(&self.reader).await
     }
 
@@ -109,24 +111,33 @@ impl Store {
     }
 
     pub async fn authorizations(&self, query: &Query) -> Result<Listing<Authorization>> {
-        let (column, descending) = sort_of(query).unwrap_or(("created", true));
-        let column = match column {
-            "name" => "a.folded_name",
-            "amount" => "a.amount",
-            "next" => "a.next_date",
-            _ => "a.created_at",
-        };
-        let order = format!("{column} {0} NULLS LAST, a.id {0}", direction(descending));
-        let statements = (select_authorizations!(""), "SELECT count(*) FROM authorizations a");
-        self.listing(query, statements, |sql| filter(sql, query), &order).await
+        let mut count = Sql::new(match only_by(query, &["state", "plan", "mode"]) {
+            true => "SELECT coalesce(sum(count), 0) FROM authorization_totals a WHERE 1",
+            false => "SELECT count(*) FROM authorizations a WHERE 1",
+        });
+        filter(&mut count, query, BroadIndexes::unordered(query));
+        let total = count.build_query_scalar().fetch_one(&self.reader).await?;
+        self.page(&sorted(query, total)).await
     }
 }
 
-fn filter(sql: &mut Sql, query: &Query) {
+pub(super) fn sorted(query: &Query, total: i64) -> Sorted<'_> {
+    let (column, descending) = sort_of(query).unwrap_or(("created", true));
+    let column = match column {
+        "name" => "a.folded_name",
+        "amount" => "a.amount",
+        "next" => "a.next_date",
+        _ => "a.created_at",
+    };
+    let (select, tables) = (select_authorizations!(""), "authorizations a");
+    let indexes = BroadIndexes::choose(query, column == "a.created_at", total);
+Sorted { query, indexes, total, select, tables, filter, column, key: "a.id", descending }
+}
+
+fn filter(sql: &mut Sql, query: &Query, indexes: BroadIndexes) {
     search(sql, query);
-    narrow(sql, "a.state =", query.get("state").and_then(AuthorizationState::from_code));
-    of_plan(sql, query);
-    narrow(sql, "a.mode =", query.get("mode").and_then(Mode::from_code));
+    indexes.narrow(sql, "a", query, query.get("state").and_then(AuthorizationState::from_code).map(AuthorizationState::code));
+narrow(sql, "a.mode =", query.get("mode").and_then(Mode::from_code));
     if query.get("mode") == Some("unknown") {
         sql.push(" AND a.mode IS NULL");
     }
@@ -158,43 +169,3 @@ fn filter(sql: &mut Sql, query: &Query) {
     narrow(sql, "a.next_date <=", query.day("next_to"));
 }
 
-pub(super) fn of_plan(sql: &mut Sql, query: &Query) {
-    if let Some(plan) = query.get("plan") {
-        sql.push(" AND a.plan_id = (SELECT id FROM plans WHERE provider_id = ");
-        sql.push_bind(plan.to_owned()).push(")");
-    }
-}
-
-/// Every word in the name, in any order; or a part of the document, e-mail, idRec or reference.
-pub(super) fn search(sql: &mut Sql, query: &Query) {
-    let Some(text) = query.get("q") else { return };
-    let takes_parts = query.get("whole_document").is_none();
-    const MAX_WORDS: usize = 8;
-    // Shorter than this, a fragment would turn up in nearly every id.
-    const MIN_FRAGMENT: usize = 4;
-    sql.push(" AND (a.reference = ").push_bind(text.to_owned()).push(" COLLATE NOCASE");
-    let words = fold(text);
-    if !words.is_empty() {
-        sql.push(" OR 1");
-        for word in words.split(' ').take(MAX_WORDS) {
-            sql.push(" AND instr(a.folded_name, ").push_bind(word.to_owned()).push(")");
-        }
-    }
-    if text.contains('@') && takes_parts {
-        sql.push(" OR a.id IN (SELECT authorization_id FROM invitations WHERE instr(email, ");
-        sql.push_bind(text.to_lowercase()).push("))");
-    }
-    let document = TaxId::unchecked(text);
-    if document.as_str().len() >= MIN_FRAGMENT {
-        sql.push(if takes_parts {
-            " OR instr(a.payer_document, "
-        } else {
-            " OR a.payer_document = ("
-        })
-        .push_bind(document)
-        .push(")");
-        sql.push(" OR instr(a.provider_id, ").push_bind(text.to_owned()).push(")");
-        sql.push(" OR instr(lower(a.reference), ").push_bind(text.to_lowercase()).push(")");
-    }
-    sql.push(")");
-}

@@ -1,9 +1,7 @@
 //! Charges as pages show them.
 
 use super::{
-    Result, Sql, Store,
-    authorization_list::{of_plan, search},
-    direction, narrow,
+    Result, Sql, Store, narrow, only_by, paging::{BroadIndexes, Sorted}, payer_search::search,
 };
 use crate::domain::{
     charge::{Charge, ChargeState, ChargeTotal},
@@ -13,18 +11,11 @@ use crate::domain::{
     time::Day,
 };
 
-macro_rules! refunded {
-    () => {
-        "(SELECT coalesce(sum(amount), 0) FROM refunds WHERE sale_token = c.sale_token AND state <> 'failed')"
-    };
-}
-
 macro_rules! select_charges {
     ($rest:literal) => {
         concat!(
-            "SELECT c.*, a.provider_id AS id_rec, a.payer_name, p.title AS plan_title, ",
-            refunded!(),
-            " AS refunded FROM charges c JOIN authorizations a ON a.id = c.authorization_id
+            "SELECT c.*, a.provider_id AS id_rec, a.payer_name, p.title AS plan_title
+             FROM charges c JOIN authorizations a ON a.id = c.authorization_id
              LEFT JOIN plans p ON p.id = a.plan_id ",
             $rest
         )
@@ -76,20 +67,20 @@ impl Store {
     }
 
     pub async fn charges(&self, query: &Query) -> Result<Listing<Charge>> {
-        let (column, descending) = sort_of(query).unwrap_or(("due", true));
-        let column = match column {
-            "name" => "a.folded_name",
-            "amount" => "c.amount",
-            _ => "c.due",
-        };
-        let order = format!("{column} {0}, c.id {0}", direction(descending));
-        let count =
-            "SELECT count(*) FROM charges c JOIN authorizations a ON a.id = c.authorization_id";
-        self.listing(query, (select_charges!(""), count), |sql| filter(sql, query), &order).await
+        Ok(self.charges_with_totals(query).await?.0)
+    }
+
+    pub async fn charges_with_totals(
+        &self,
+        query: &Query,
+    ) -> Result<(Listing<Charge>, Vec<ChargeTotal>)> {
+        let totals = self.charge_totals(query).await?;
+        let count = totals.iter().map(|total| total.count).sum();
+        Ok((self.page(&sorted(query, count)).await?, totals))
     }
 
     pub async fn charges_after(&self, query: &Query, id: i64) -> Result<Vec<Charge>> {
-        self.batch(select_charges!(""), |sql| filter(sql, query), "c.id", id).await
+        self.batch(select_charges!(""), |sql| filter(sql, query, BroadIndexes::Avoided), "c.id", id).await
     }
 
     pub async fn failed_charges_since(&self, day: Day) -> Result<Vec<Charge>> {
@@ -100,32 +91,57 @@ impl Store {
     }
 
     pub async fn charge_totals(&self, query: &Query) -> Result<Vec<ChargeTotal>> {
-        let mut sql = Sql::new(concat!(
-            "SELECT c.state, count(*) AS count, coalesce(sum(c.amount), 0) AS amount,
-                count(*) - count(c.amount) AS unpriced, sum(",
-            refunded!(),
-            ") AS refunded FROM charges c JOIN authorizations a ON a.id = c.authorization_id WHERE 1"
-        ));
-        filter(&mut sql, query);
-        sql.push(" GROUP BY c.state").build_query_as().fetch_all(&self.reader).await
+        let mut sql = Sql::new("");
+        if only_by(query, &["state", "plan", "from", "to"]) {
+            sql.push(
+                "SELECT state, sum(count) AS count, sum(amount) AS amount, sum(unpriced) AS unpriced, sum(refunded) AS refunded
+                 FROM charge_totals c WHERE c.count > 0",
+            );
+            if query.get("plan").is_none() {
+                sql.push(" AND c.plan_id = 0");
+            }
+        } else {
+            sql.push(
+                "SELECT +c.state AS state, count(*) AS count, coalesce(sum(c.amount), 0) AS amount, count(*) - count(c.amount) AS unpriced,
+                    sum(c.refunded) AS refunded
+                 FROM charges c JOIN authorizations a ON a.id = c.authorization_id WHERE 1",
+            );
+        }
+        filter(&mut sql, query, BroadIndexes::unordered(query));
+        sql.push(" GROUP BY 1").build_query_as().fetch_all(&self.reader).await
     }
 
+    /// Hops from each code to the next in the index; DISTINCT would read all of it.
     pub async fn reason_codes_in_use(&self) -> Result<Vec<String>> {
         sqlx::query_scalar(
-            "SELECT DISTINCT reason_code FROM charges WHERE reason_code IS NOT NULL ORDER BY 1",
+            "WITH RECURSIVE codes (code) AS (
+                SELECT '' UNION ALL SELECT (SELECT min(reason_code) FROM charges WHERE reason_code > code) FROM codes WHERE code IS NOT NULL
+             ) SELECT code FROM codes WHERE code > ''",
         )
         .fetch_all(&self.reader)
         .await
     }
 }
 
-fn filter(sql: &mut Sql, query: &Query) {
+pub(super) fn sorted(query: &Query, total: i64) -> Sorted<'_> {
+    let (column, descending) = sort_of(query).unwrap_or(("due", true));
+    let column = match column {
+        "name" => "a.folded_name",
+        "amount" => "c.amount",
+        _ => "c.due",
+    };
+    let tables = "charges c JOIN authorizations a ON a.id = c.authorization_id";
+    let indexes = BroadIndexes::choose(query, column == "c.due", total);
+Sorted { query, indexes, total, select: select_charges!(""), tables, filter, column, key: "c.id", descending }
+}
+
+fn filter(sql: &mut Sql, query: &Query, indexes: BroadIndexes) {
     search(sql, query);
-    narrow(sql, "c.state =", query.get("state").and_then(ChargeState::from_code));
-    narrow(sql, "c.due >=", query.day("from"));
+    indexes.narrow(sql, "c", query, query.get("state").and_then(ChargeState::from_code).map(ChargeState::code));
+narrow(sql, "c.due >=", query.day("from"));
     narrow(sql, "c.due <=", query.day("to"));
     narrow(sql, "c.reason_code =", query.get("reason").map(str::to_owned));
-    of_plan(sql, query);
+    
     for (name, condition) in [
         ("flagged", " AND c.expected IS NOT NULL"),
         ("attempted", " AND c.cycle IS NOT NULL AND (c.state = 'paid' OR c.failures > 0)"),

@@ -16,6 +16,8 @@ pub mod invitations;
 mod markers;
 mod one_offs;
 pub mod overview;
+mod paging;
+mod payer_search;
 mod plans;
 mod prices;
 mod refunds;
@@ -178,6 +180,11 @@ where
     if let Some(value) = value {
         sql.push(" AND ").push(condition).push(" (").push_bind(value).push(")");
     }
+}
+
+/// Whether the query filters by nothing but `names`.
+fn only_by(query: &Query, names: &[&str]) -> bool {
+    query.clone().without(names).without(&["page", "sort", "whole_document"]).pairs().is_empty()
 }
 
 fn direction(descending: bool) -> &'static str {

@@ -88,10 +88,11 @@ impl Store {
 
     pub async fn attempts(&self, since: Day, until: Day) -> Result<Attempts> {
         sqlx::query_as(
-            "SELECT count(*) AS attempted, count(*) FILTER (WHERE failures = 0) AS paid_at_once, min(due) AS earliest,
-                coalesce(sum(amount) FILTER (WHERE failures > 0), 0) AS failed_amount,
-                coalesce(sum(amount) FILTER (WHERE failures > 0 AND state = 'paid'), 0) AS recovered_amount
-             FROM charges WHERE due BETWEEN ? AND ? AND cycle IS NOT NULL AND (+state = 'paid' OR failures > 0)",
+            "SELECT coalesce(sum(iif(state = 'paid', cycles, failed_first)), 0) AS attempted, min(due) AS earliest,
+                coalesce(sum(cycles - failed_first) FILTER (WHERE state = 'paid'), 0) AS paid_at_once,
+                coalesce(sum(failed_first_amount), 0) AS failed_amount,
+                coalesce(sum(failed_first_amount) FILTER (WHERE state = 'paid'), 0) AS recovered_amount
+             FROM charge_totals WHERE plan_id = 0 AND due BETWEEN ? AND ? AND iif(state = 'paid', cycles, failed_first) > 0",
         )
         .bind(since).bind(until)
         .fetch_one(&self.reader)
@@ -101,7 +102,7 @@ impl Store {
     /// Whether a failure from before `day` is known although its charge was then paid. If so, the
     /// provider's lists keep failed attempts, and the past can be trusted.
     pub async fn knows_past_retries(&self, day: Day) -> Result<bool> {
-        sqlx::query_scalar("SELECT EXISTS (SELECT 1 FROM charges WHERE state = 'paid' AND failures > 0 AND attempt_due < ?)")
+        sqlx::query_scalar("SELECT EXISTS (SELECT 1 FROM charges INDEXED BY charges_recovered WHERE state = 'paid' AND failures > 0 AND attempt_due < ?)")
             .bind(day).fetch_one(&self.reader).await
     }
 
@@ -109,7 +110,7 @@ impl Store {
     pub async fn amounts_by_day(&self, since: Day) -> Result<Vec<(Day, Money, Money)>> {
         sqlx::query_as(
             "SELECT due, coalesce(sum(amount) FILTER (WHERE state = 'paid'), 0), coalesce(sum(amount) FILTER (WHERE state <> 'paid'), 0)
-             FROM charges WHERE state IN ('paid', 'pending', 'scheduled') AND due >= ? GROUP BY due",
+             FROM charge_totals WHERE plan_id = 0 AND state IN ('paid', 'pending', 'scheduled') AND due >= ? GROUP BY due",
         )
         .bind(since).fetch_all(&self.reader).await
     }

@@ -11,7 +11,7 @@ use crate::domain::{
 macro_rules! select_plans {
     ($rest:literal) => {
         concat!(
-            "SELECT p.*, (SELECT count(*) FROM authorizations WHERE plan_id = p.id AND state = 'live') AS live,
+            "SELECT p.*, (SELECT coalesce(sum(count), 0) FROM authorization_totals WHERE plan_id = p.id AND state = 'live') AS live,
                 (SELECT day FROM price_changes WHERE plan_id = p.id AND state NOT IN ('applied', 'cancelled')) AS price_change_day
              FROM plans p WHERE read_at IS NOT NULL ",
             $rest

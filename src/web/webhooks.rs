@@ -6,7 +6,7 @@ use axum::{
 };
 use serde::de::IgnoredAny;
 
-use crate::workflows::{Panel, events};
+use crate::workflows::{Panel, inbox};
 
 const MAX_EVENT_BYTES: usize = 256 * 1024;
 
@@ -26,7 +26,7 @@ pub async fn paymee(State(panel): State<Panel>, request: Request) -> Response {
     let Some(json) = json else {
         return (StatusCode::BAD_REQUEST, "the body is not JSON").into_response();
     };
-    match events::receive(&panel, parts.uri.query().unwrap_or_default(), json).await {
+    match inbox::receive(&panel, parts.uri.query().unwrap_or_default(), json).await {
         Ok(()) => "stored".into_response(),
         Err(_) => (StatusCode::SERVICE_UNAVAILABLE, "not stored; send it again").into_response(),
     }

@@ -1,4 +1,4 @@
-//! Webhooks: stored first, acknowledged next, applied last.
+//! Applies the webhooks that the inbox has stored and acknowledged.
 
 use super::{Panel, Result, merge};
 use crate::{
@@ -13,18 +13,6 @@ use crate::{
 };
 
 const BATCH: i64 = 100;
-
-/// When this returns, the event is on disk. `payload` is valid JSON.
-pub async fn receive(panel: &Panel, query: &str, payload: &str) -> Result<()> {
-    let received_at = panel.clock.now();
-    let (heading, _) = paymee::read_event(query, payload, received_at);
-    let raw = RawEvent { received_at, query: query.to_owned(), payload: payload.to_owned() };
-    let mut tx = panel.store.write().await?;
-    tx.add_event(&raw, &heading).await?;
-    tx.commit().await?;
-    panel.alarms.event_stored.notify_one();
-    Ok(())
-}
 
 pub async fn apply_pending(panel: &Panel) -> Result<()> {
     let _turn = panel.locks.take("events").await;

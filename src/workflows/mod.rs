@@ -11,6 +11,7 @@ pub mod events;
 pub mod handovers;
 pub mod housekeeping;
 pub mod imports;
+pub mod inbox;
 pub mod invitations;
 pub mod jobs;
 mod linking;
@@ -51,6 +52,7 @@ pub struct Panel {
     pub clock: Clock,
     pub site: Arc<Site>,
     attention_count: Arc<Mutex<Option<(CountVersion, i64)>>>,
+    inbox: Arc<inbox::Inbox>,
     pub reveals: Arc<accounts::reveals::Reveals>,
     locks: Arc<locks::Locks>,
     alarms: Arc<Alarms>,
@@ -111,6 +113,7 @@ impl Panel {
             clock,
             site: Arc::new(site),
             attention_count: Arc::default(),
+            inbox: Arc::default(),
             reveals: Arc::default(),
             locks: Arc::default(),
             alarms: Arc::default(),

@@ -15,6 +15,7 @@ fn rows<'a>(state: &'a Value, name: &str) -> &'a Vec<Value> {
 }
 
 pub async fn assert_cache_equals_simulator(app: &App) {
+    crate::lists::assert_totals_equal_a_recount(app).await;
     let (state, store) = (app.paymee.look("state").await, &app.panel.store);
     for plan in rows(&state, "plans") {
         let cached = plans::terms(app, plan["id"].as_str().unwrap()).await;

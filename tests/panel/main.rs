@@ -18,6 +18,7 @@ mod handovers;
 mod histories;
 mod imports;
 mod invitations;
+mod lists;
 mod operation;
 mod overview;
 mod payer_links;

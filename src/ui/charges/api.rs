@@ -33,7 +33,7 @@ pub async fn load_charges(
 ) -> Result<(Listing<Charge>, Vec<ChargeTotal>), Problem> {
     let (panel, staff) = caller(Role::Viewer)?;
     let query = staff.search(query);
-    Ok((panel.store.charges(&query).await?, panel.store.charge_totals(&query).await?))
+    Ok(panel.store.charges_with_totals(&query).await?)
 }
 
 #[server(endpoint = "charges/reasons")]

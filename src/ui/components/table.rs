@@ -55,17 +55,17 @@ pub fn Table(
 fn pager(paging: Paging) -> AnyView {
     let place = Place::current();
     let (first, last) = (paging.offset() + 1, paging.total.min(paging.offset() + PAGE_SIZE));
-    let step = |page: i64, name: &'static str| {
-        match (1..=paging.pages()).contains(&page) {
-        true => view! { <a class="button" href=move || place.with("page", &page.to_string())>{name}</a> }.into_any(),
-        false => view! { <button class="button" disabled>{name}</button> }.into_any(),
-    }
+    let step = |backwards: bool, name: &'static str| match paging.step(backwards) {
+        Some(page) => {
+            view! { <a class="button" href=move || place.with("page", &page)>{name}</a> }.into_any()
+        }
+        None => view! { <button class="button" disabled>{name}</button> }.into_any(),
     };
     view! {
         <nav class="pager" aria-label=t("Páginas", "Pages")>
             <span>{tf!("{}–{} de {}", "{}–{} of {}", number(first), number(last), number(paging.total))}</span>
             {(paging.pages() > 1).then(|| {
-                [step(paging.page - 1, t("Anterior", "Previous")), step(paging.page + 1, t("Próxima", "Next"))]
+                [step(true, t("Anterior", "Previous")), step(false, t("Próxima", "Next"))]
             })}
         </nav>
     }

@@ -1,0 +1,189 @@
+//! Pages of the two large lists. A page is found from the row beside it, so its depth costs nothing.
+
+use sqlx::{FromRow, Row, sqlite::SqliteRow};
+
+use super::{Result, Sql, Store, direction, narrow};
+use crate::domain::{
+    listing::{Anchor, Listing, PAGE_SIZE, Paging},
+    query::Query,
+};
+
+/// Up to this many matches, sorting them is quicker than picking them out of the order's index.
+const FEW_MATCHES: i64 = 2000;
+
+/// Whether SQLite may start from the index of a state or a plan. Left alone it always does, taking
+/// each for rare, and then sorts half the table.
+#[derive(Clone, Copy)]
+pub(super) enum BroadIndexes {
+    Allowed,
+    Avoided,
+}
+
+impl BroadIndexes {
+    /// `is_usual_order` is the order that those indexes are in already.
+    pub fn choose(query: &Query, is_usual_order: bool, matches: i64) -> Self {
+        let is_avoided = query.get("q").is_some() || (!is_usual_order && matches > FEW_MATCHES);
+        if is_avoided { Self::Avoided } else { Self::Allowed }
+    }
+
+    /// For a statement with no order of its own.
+    pub fn unordered(query: &Query) -> Self {
+        Self::choose(query, true, 0)
+    }
+
+    /// Narrows `table` to the query's plan, and to `state`.
+    pub fn narrow(self, sql: &mut Sql, table: &str, query: &Query, state: Option<&'static str>) {
+        let table = match self {
+            Self::Allowed => table.to_owned(),
+            Self::Avoided => format!("+{table}"),
+        };
+        narrow(sql, &format!("{table}.state ="), state);
+        if let Some(plan) = query.get("plan") {
+            sql.push(format!(" AND {table}.plan_id = (SELECT id FROM plans WHERE provider_id = "));
+            sql.push_bind(plan.to_owned()).push(")");
+        }
+    }
+}
+
+/// Rows in the order of `column`, then of `key`. Those with no value come last either way.
+pub(super) struct Sorted<'a> {
+    pub query: &'a Query,
+    pub select: &'static str,
+    /// Where `column` and `key` are, under the same aliases as in `select`.
+    pub tables: &'static str,
+    pub filter: fn(&mut Sql, &Query, BroadIndexes),
+    pub indexes: BroadIndexes,
+    pub total: i64,
+    pub column: &'static str,
+    pub key: &'static str,
+    pub descending: bool,
+}
+
+impl Sorted<'_> {
+    fn statement(&self, condition: &str, order: &str, limit: i64, offset: i64) -> Sql {
+        let mut sql = Sql::new(format!("{} WHERE {condition}", self.select));
+        (self.filter)(&mut sql, self.query, self.indexes);
+        sql.push(format!(" ORDER BY {order} LIMIT ")).push_bind(limit);
+        sql.push(" OFFSET ").push_bind(offset);
+        sql
+    }
+
+    /// Counts rows off from whichever end is nearer, and says whether that was the far one.
+    pub fn by_position(&self, paging: Paging) -> (Sql, bool) {
+        let size = PAGE_SIZE.min(paging.total - paging.offset());
+        let from_the_end = paging.total - paging.offset() - size;
+        let backwards = from_the_end < paging.offset();
+        let (nulls, offset) =
+            if backwards { ("FIRST", from_the_end) } else { ("LAST", paging.offset()) };
+        let way = direction(self.descending != backwards);
+        let order = format!("{} {way} NULLS {nulls}, {} {way}", self.column, self.key);
+        (self.statement("1", &order, size, offset), backwards)
+    }
+
+    /// The stretches that lead away from the anchor: its ties, the values beyond, and the far side
+    /// of the border with the missing values. As one condition, no index would serve them.
+    pub fn away_from(&self, Anchor { id, backwards }: Anchor) -> [Sql; 3] {
+        let Self { column, key, tables, .. } = self;
+        let descending = self.descending != backwards;
+        let (way, beyond) = (direction(descending), if descending { "<" } else { ">" });
+        let value = format!("(SELECT {column} FROM {tables} WHERE {key} = {id})");
+        let (by_key, by_both) = (format!("{key} {way}"), format!("{column} {way}, {key} {way}"));
+        let across = match backwards {
+            true => (format!("{value} IS NULL AND {column} IS NOT NULL"), &by_both),
+            false => (format!("{value} IS NOT NULL AND {column} IS NULL"), &by_key),
+        };
+        [
+            (format!("{column} IS {value} AND {key} {beyond} {id}"), &by_key),
+            (format!("{column} {beyond} {value}"), &by_both),
+            across,
+        ]
+        .map(|(condition, order)| self.statement(&condition, order, PAGE_SIZE, 0))
+    }
+}
+
+impl Store {
+    pub(super) async fn page<T>(&self, list: &Sorted<'_>) -> Result<Listing<T>>
+    where
+        T: for<'r> FromRow<'r, SqliteRow>,
+    {
+        let mut paging = Paging::of(list.query, list.total);
+        // The two ends go by position, so that rows which came or went since are never out of reach.
+        let anchor = Anchor::of(list.query).filter(|_| (2..paging.pages()).contains(&paging.page));
+        let beside = match anchor {
+            Some(anchor) => self.beside(list, anchor).await?.map(|rows| (rows, anchor.backwards)),
+            None => None,
+        };
+        let (mut rows, backwards) = match beside {
+            Some(found) => found,
+            None => {
+                let (mut sql, backwards) = list.by_position(paging);
+                (sql.build().fetch_all(&self.reader).await?, backwards)
+            }
+        };
+        if backwards {
+            rows.reverse();
+        }
+        if let (Some(first), Some(last)) = (rows.first(), rows.last()) {
+            paging.ends = Some((first.try_get("id")?, last.try_get("id")?));
+        }
+        Ok(Listing { rows: rows.iter().map(T::from_row).collect::<Result<_>>()?, paging })
+    }
+
+    /// A whole page, or nothing if the anchor has gone or has moved too near an end.
+    async fn beside(&self, list: &Sorted<'_>, anchor: Anchor) -> Result<Option<Vec<SqliteRow>>> {
+        let mut exists = Sql::new(format!("SELECT 1 FROM {} WHERE {} = ", list.tables, list.key));
+        if exists.push_bind(anchor.id).build().fetch_optional(&self.reader).await?.is_none() {
+            return Ok(None);
+        }
+        let mut rows: Vec<SqliteRow> = Vec::new();
+        for mut sql in list.away_from(anchor) {
+            // The id is in the text, so the statement would only crowd others out of the cache.
+            rows.extend(sql.build().persistent(false).fetch_all(&self.reader).await?);
+            if rows.len() >= PAGE_SIZE as usize {
+                rows.truncate(PAGE_SIZE as usize);
+                return Ok(Some(rows));
+            }
+        }
+        Ok(None)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::store::{authorization_list, charge_list, folder::Folder};
+
+    async fn plan(store: &Store, sql: &Sql) -> String {
+        let mut explain = Sql::new(format!("EXPLAIN QUERY PLAN {}", sql.sql().as_str()));
+        let steps = explain.build().fetch_all(&store.reader).await.unwrap();
+        steps.iter().map(|step| step.get::<String, _>("detail") + "\n").collect()
+    }
+
+    #[tokio::test]
+    async fn lists_read_an_index_in_order_and_searches_start_from_theirs() {
+        let home = tempfile::tempdir().unwrap();
+        let store = Folder(home.path().into()).open().await.unwrap();
+        let first_page = Paging::of(&Query::default(), 1000);
+        for sorted in [authorization_list::sorted, charge_list::sorted] {
+            for sort in ["", "name", "-name", "amount", "-amount", "next", "-next"] {
+                for filter in ["", "state=cancelled", "plan=x"] {
+                    let query = Query::parse(&format!("sort={sort}&{filter}"));
+                    let list = sorted(&query, 100_000);
+                    let first = plan(&store, &list.by_position(first_page).0).await;
+                    assert!(!first.contains("B-TREE FOR ORDER BY"), "{query:?}\n{first}");
+                    let [ties, beyond, _] = list.away_from(Anchor { id: 1, backwards: false });
+                    let (ties, beyond) = (plan(&store, &ties).await, plan(&store, &beyond).await);
+                    let column = &list.column[2..];
+                    assert!(ties.contains(&format!("{column}=?")), "{query:?}\n{ties}");
+                    assert!(
+                        !beyond.contains("SCAN") && !beyond.contains("B-TREE FOR ORDER BY"),
+                        "{query:?}\n{beyond}"
+                    );
+                }
+            }
+            let query = Query::parse("q=maria+silva&state=cancelled");
+            let search = plan(&store, &sorted(&query, 100_000).by_position(first_page).0).await;
+            assert!(search.starts_with("SEARCH a USING INTEGER PRIMARY KEY"), "{search}");
+        }
+    }
+}
