@@ -16,7 +16,8 @@ pub async fn back_up(settings: &Settings, file: &Path) -> Result<()> {
 
 pub async fn restore(settings: &Settings, file: &Path) -> Result<()> {
     let folder = settings.folder();
-    let kept = folder.restore(file, Clock::default().now()).await;
+    let account = settings.provider().ok().map(|(.., account)| account);
+    let kept = folder.restore(file, account, Clock::default().now()).await;
     let kept = kept.with_context(|| {
         format!("cannot restore {} into {}", file.display(), folder.0.display())
     })?;

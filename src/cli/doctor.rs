@@ -5,21 +5,36 @@ use super::{
     sync::explain,
 };
 use crate::{
-    domain::{diagnosis::Health, language::Language},
+    domain::{
+        diagnosis::{Finding, Health},
+        language::Language,
+    },
+    store::snapshot::Snapshot,
     ui::words::{Named, Told, in_language},
-    workflows::diagnosis::{Depth, examine},
+    workflows::diagnosis::{Depth, examine, try_credentials},
 };
 
 pub async fn run(settings: &Settings) -> Result<()> {
     settings.address(PANEL_ADDRESS)?;
-    settings.provider()?;
+    let (provider, ..) = settings.provider()?;
     // Looking must not create a database, least of all in the wrong folder.
-    settings.existing_store().await?.close().await;
+    match settings.existing_store().await {
+        Ok(store) => store.close().await,
+        Err(error) => return report(&[try_credentials(&provider).await]).and(Err(error)),
+    }
     let panel = settings.panel().await?;
-    let findings = examine(&panel, Depth::Thorough).await.map_err(|problem| explain(&problem))?;
+    let snapshot = Snapshot::open(&panel.store.folder.database()).await?.is_whole().await;
+    let findings = match snapshot {
+        Ok(true) => examine(&panel, Depth::Thorough).await.map_err(|problem| explain(&problem))?,
+        _ => vec![try_credentials(&provider).await, Finding::DatabaseDamaged],
+    };
     panel.store.close().await;
+    report(&findings)
+}
+
+fn report(findings: &[Finding]) -> Result<()> {
     in_language(Language::English, || {
-        for finding in &findings {
+        for finding in findings {
             let mark = match finding.health() {
                 Health::Good => "ok",
                 Health::Warning => "warning",

@@ -11,8 +11,8 @@ use crate::{
 
 const REDRAW: Duration = Duration::from_millis(200);
 
-/// Follows the stored progress until `is_over` says so.
-pub async fn follow(panel: &Panel, is_over: impl Fn(&Freshness) -> bool) {
+/// Follows the stored progress until `is_over` says so. Where there can be no bar, `say` gets lines.
+pub async fn follow(panel: &Panel, is_over: impl Fn(&Freshness) -> bool, say: fn(&str)) {
     let style = ProgressStyle::with_template("Reading {msg} {wide_bar} {human_pos}/{human_len}");
     let bar = ProgressBar::new(0)
         .with_style(style.unwrap_or_else(|_| ProgressStyle::default_bar()))
@@ -31,7 +31,7 @@ pub async fn follow(panel: &Panel, is_over: impl Fn(&Freshness) -> bool) {
             bar.set_position(done);
             let line = Some((collection, done * 10 / total));
             if bar.is_hidden() && std::mem::replace(&mut last_line, line) != line {
-                eprintln!("Reading {}: {done} of {total}", collection.code());
+                say(&format!("Reading {}: {done} of {total}", collection.code()));
             }
         }
         tokio::time::sleep(REDRAW).await;
@@ -39,7 +39,7 @@ pub async fn follow(panel: &Panel, is_over: impl Fn(&Freshness) -> bool) {
 }
 
 pub async fn report_first_sync(panel: &Panel) {
-    eprintln!("First sync: reading the whole account. The panel can be used meanwhile.");
-    follow(panel, |freshness| freshness.synced_at.is_some()).await;
-    eprintln!("First sync finished.");
+    tracing::info!("First sync: reading the whole account. The panel can be used meanwhile.");
+    follow(panel, |freshness| freshness.synced_at.is_some(), |line| tracing::info!("{line}")).await;
+    tracing::info!("First sync finished.");
 }

@@ -62,7 +62,10 @@ pub fn load_env_file() -> Result<()> {
     match dotenvy::from_path(".env") {
         // The line itself is not shown, as it may hold a secret.
         Err(dotenvy::Error::LineParse(line, _)) => {
-            let name = line.split_once('=').map_or("a line", |(name, _)| name.trim());
+            let file = std::fs::read_to_string(".env").unwrap_or_default();
+            let whole = file.lines().find(|whole| whole.trim_end().ends_with(line.trim_end()));
+            let name =
+                whole.unwrap_or(&line).split_once('=').map_or("a line", |(name, _)| name.trim());
             bail!(
                 ".env: cannot read {name}; write NAME=value, with quotes around a value that has spaces"
             )
@@ -106,7 +109,13 @@ impl Settings {
     }
 
     pub fn about_folder(&self, error: FolderError) -> anyhow::Error {
-        anyhow!("CADENCIA_DATA_DIR: cannot use {}: {error}", self.folder().0.display())
+        let advice = match error {
+            FolderError::Damaged => {
+                "; stop the server, and run `cadencia restore` with the newest file in its backups folder"
+            }
+            _ => "",
+        };
+        anyhow!("CADENCIA_DATA_DIR: cannot use {}: {error}{advice}", self.folder().0.display())
     }
 
     pub async fn store(&self) -> Result<Store> {

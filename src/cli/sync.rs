@@ -24,7 +24,7 @@ pub async fn run(settings: &Settings) -> Result<()> {
 pub async fn with_progress(panel: &Panel) -> Result<()> {
     let result = tokio::select! {
         result = sync::everything(panel) => result,
-        () = progress::follow(panel, |_| false) => Ok(()),
+        () = progress::follow(panel, |_| false, |line| eprintln!("{line}")) => Ok(()),
     };
     result.map_err(|problem| explain(&problem))
 }

@@ -54,7 +54,10 @@ fn parse_role(code: &str) -> Result<Role, &'static str> {
 }
 
 pub async fn run(settings: &Settings, command: Command) -> Result<()> {
-    let store = settings.store().await?;
+    let store = match command {
+        Command::Add { .. } => settings.store().await?,
+        _ => settings.existing_store().await?,
+    };
     let manager = Manager { store: &store, author: Staff::PANEL_NAME, now: Clock::default().now() };
     match command {
         Command::Add { email, role, password } => {

@@ -5,6 +5,7 @@ use super::{
     invitation::Invitation,
     listing::Listing,
     staff::{Role, Staff},
+    tax_id::TaxId,
 };
 
 pub trait Mask {
@@ -27,8 +28,22 @@ impl Staff {
     }
 }
 
+/// Some merchants number their customers by document.
+fn mask_reference(reference: &mut String, document: &TaxId) {
+    if !document.as_str().is_empty()
+        && TaxId::unchecked(reference).as_str().contains(document.as_str())
+    {
+        *reference = document.masked().to_string();
+    }
+}
+
 impl Mask for Authorization {
     fn mask(&mut self) {
+        if let (Some(reference), Some(document)) =
+            (&mut self.reference, &self.particulars.payer_document)
+        {
+            mask_reference(reference, document);
+        }
         self.particulars.payer_document =
             self.particulars.payer_document.as_ref().map(|id| id.masked());
     }
@@ -36,6 +51,9 @@ impl Mask for Authorization {
 
 impl Mask for Invitation {
     fn mask(&mut self) {
+        mask_reference(&mut self.terms.reference, &self.terms.payer_document);
+        // Emptied, not removed: no code at all would mean that it was lost.
+        self.qr_code.iter_mut().for_each(String::clear);
         self.terms.payer_document = self.terms.payer_document.masked();
         (self.terms.email, self.terms.phone, self.token) = (None, None, None);
     }

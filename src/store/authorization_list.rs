@@ -1,7 +1,9 @@
 //! Authorizations as pages show them.
 
 use super::{
-    Result, Sql, Store, Tx, narrow, only_by, paging::{BroadIndexes, Sorted}, payer_search::search,
+    Result, Sql, Store, Tx, narrow, only_by,
+    paging::{BroadIndexes, Sorted},
+    payer_search::search,
 };
 use crate::domain::{
     authorization::{Authorization, AuthorizationState},
@@ -70,7 +72,13 @@ impl Store {
     }
 
     pub async fn authorizations_after(&self, query: &Query, id: i64) -> Result<Vec<Authorization>> {
-        self.batch(select_authorizations!(""), |sql| filter(sql, query, BroadIndexes::Avoided), "a.id", id).await
+        self.batch(
+            select_authorizations!(""),
+            |sql| filter(sql, query, BroadIndexes::Avoided),
+            "a.id",
+            id,
+        )
+        .await
     }
 
     /// Whether the same payer has a later authorization on the same plan that is live or waiting.
@@ -131,13 +139,18 @@ pub(super) fn sorted(query: &Query, total: i64) -> Sorted<'_> {
     };
     let (select, tables) = (select_authorizations!(""), "authorizations a");
     let indexes = BroadIndexes::choose(query, column == "a.created_at", total);
-Sorted { query, indexes, total, select, tables, filter, column, key: "a.id", descending }
+    Sorted { query, indexes, total, select, tables, filter, column, key: "a.id", descending }
 }
 
 fn filter(sql: &mut Sql, query: &Query, indexes: BroadIndexes) {
     search(sql, query);
-    indexes.narrow(sql, "a", query, query.get("state").and_then(AuthorizationState::from_code).map(AuthorizationState::code));
-narrow(sql, "a.mode =", query.get("mode").and_then(Mode::from_code));
+    indexes.narrow(
+        sql,
+        "a",
+        query,
+        query.get("state").and_then(AuthorizationState::from_code).map(AuthorizationState::code),
+    );
+    narrow(sql, "a.mode =", query.get("mode").and_then(Mode::from_code));
     if query.get("mode") == Some("unknown") {
         sql.push(" AND a.mode IS NULL");
     }
@@ -168,4 +181,3 @@ narrow(sql, "a.mode =", query.get("mode").and_then(Mode::from_code));
     narrow(sql, "a.next_date >=", query.day("next_from"));
     narrow(sql, "a.next_date <=", query.day("next_to"));
 }
-

@@ -1,7 +1,9 @@
 //! Charges as pages show them.
 
 use super::{
-    Result, Sql, Store, narrow, only_by, paging::{BroadIndexes, Sorted}, payer_search::search,
+    Result, Sql, Store, narrow, only_by,
+    paging::{BroadIndexes, Sorted},
+    payer_search::search,
 };
 use crate::domain::{
     charge::{Charge, ChargeState, ChargeTotal},
@@ -80,7 +82,8 @@ impl Store {
     }
 
     pub async fn charges_after(&self, query: &Query, id: i64) -> Result<Vec<Charge>> {
-        self.batch(select_charges!(""), |sql| filter(sql, query, BroadIndexes::Avoided), "c.id", id).await
+        self.batch(select_charges!(""), |sql| filter(sql, query, BroadIndexes::Avoided), "c.id", id)
+            .await
     }
 
     pub async fn failed_charges_since(&self, day: Day) -> Result<Vec<Charge>> {
@@ -132,16 +135,31 @@ pub(super) fn sorted(query: &Query, total: i64) -> Sorted<'_> {
     };
     let tables = "charges c JOIN authorizations a ON a.id = c.authorization_id";
     let indexes = BroadIndexes::choose(query, column == "c.due", total);
-Sorted { query, indexes, total, select: select_charges!(""), tables, filter, column, key: "c.id", descending }
+    Sorted {
+        query,
+        indexes,
+        total,
+        select: select_charges!(""),
+        tables,
+        filter,
+        column,
+        key: "c.id",
+        descending,
+    }
 }
 
 fn filter(sql: &mut Sql, query: &Query, indexes: BroadIndexes) {
     search(sql, query);
-    indexes.narrow(sql, "c", query, query.get("state").and_then(ChargeState::from_code).map(ChargeState::code));
-narrow(sql, "c.due >=", query.day("from"));
+    indexes.narrow(
+        sql,
+        "c",
+        query,
+        query.get("state").and_then(ChargeState::from_code).map(ChargeState::code),
+    );
+    narrow(sql, "c.due >=", query.day("from"));
     narrow(sql, "c.due <=", query.day("to"));
     narrow(sql, "c.reason_code =", query.get("reason").map(str::to_owned));
-    
+
     for (name, condition) in [
         ("flagged", " AND c.expected IS NOT NULL"),
         ("attempted", " AND c.cycle IS NOT NULL AND (c.state = 'paid' OR c.failures > 0)"),

@@ -26,7 +26,7 @@ pub enum FolderError {
     TooNew,
     #[error("it is not a Cadência database")]
     Foreign,
-    #[error("it is damaged")]
+    #[error("the file is damaged, or is not a database")]
     Damaged,
     #[error("it holds the data of {held}, not of {wanted}; give each its own folder")]
     OtherAccount { held: String, wanted: String },
@@ -44,7 +44,13 @@ impl From<io::Error> for FolderError {
 
 impl From<sqlx::Error> for FolderError {
     fn from(error: sqlx::Error) -> Self {
-        Self::Database(error)
+        const CORRUPT: u32 = 11;
+        const NOT_A_DATABASE: u32 = 26;
+        let code = error.as_database_error().and_then(|error| error.code()?.parse::<u32>().ok());
+        match code.map(|extended| extended & 0xff) {
+            Some(CORRUPT | NOT_A_DATABASE) => Self::Damaged,
+            _ => Self::Database(error),
+        }
     }
 }
 
@@ -149,11 +155,16 @@ impl Folder {
     }
 
     /// Puts a verified copy of `file` in the database's place. Returns where the old one went.
-    pub async fn restore(&self, file: &Path, now: Moment) -> Result<Option<PathBuf>> {
+    /// `account` is the one that the settings name, if they name any.
+    pub async fn restore(
+        &self,
+        file: &Path,
+        account: Option<String>,
+        now: Moment,
+    ) -> Result<Option<PathBuf>> {
         let in_use = self.private_file("database.lock")?;
         in_use.try_lock().map_err(|_| FolderError::InUse)?;
-        fs::metadata(file)?;
-        if version_of(file, &MIGRATIONS).await? == 0 {
+        if !fs::metadata(file)?.is_file() || version_of(file, &MIGRATIONS).await? == 0 {
             return Err(FolderError::Foreign);
         }
         let mut backup = Snapshot::open(file).await?;
@@ -162,7 +173,7 @@ impl Folder {
         }
         // The database being replaced may be beyond reading, which is no reason to refuse.
         if let (Some(held), Some(wanted)) =
-            (backup.account().await?, account_of(&self.database()).await)
+            (backup.account().await?, account_of(&self.database()).await.or(account))
             && held != wanted
         {
             return Err(FolderError::OtherAccount { held, wanted });

@@ -39,7 +39,10 @@ pub(super) fn search(sql: &mut Sql, query: &Query) {
             if takes_parts { " OR instr(a.payer_document, " } else { " OR a.payer_document = (" };
         sql.push(in_document).push_bind(document).push(")");
         sql.push(" OR instr(a.provider_id, ").push_bind(text.to_owned()).push(")");
-        sql.push(" OR instr(lower(a.reference), ").push_bind(text.to_lowercase()).push(")");
+        // A reference may hold the document.
+        if takes_parts {
+            sql.push(" OR instr(lower(a.reference), ").push_bind(text.to_lowercase()).push(")");
+        }
     }
     sql.push(")");
 }

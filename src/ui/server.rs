@@ -12,7 +12,11 @@ use crate::{
         problem::Problem,
         staff::{Role, Staff},
     },
-    workflows::Panel,
+    workflows::{
+        Panel,
+        accounts::sign_in::{self, Origin},
+        secrets,
+    },
 };
 
 /// The session's key for the signed-in user's id and generation.
@@ -71,12 +75,24 @@ impl Visitor {
         Ok(())
     }
 
-    pub fn remember_device(&self, device: &str) {
+    pub fn origin(&self) -> Origin {
+        let device = self.device.clone().unwrap_or_else(secrets::random_token);
+        Origin { address: self.address, device }
+    }
+
+    /// Every way in ends here, so that each is audited and its browser remembered.
+    pub async fn let_in(&self, staff: &Staff, origin: &Origin) -> Result<(), Problem> {
+        sign_in::record(&self.panel, staff, origin).await?;
+        self.remember_device(&origin.device);
+        self.start_session(staff).await
+    }
+
+    fn remember_device(&self, device: &str) {
         let secure = if self.panel.site.origin.starts_with("https:") { "; Secure" } else { "" };
         set_header(
             header::SET_COOKIE,
             &format!(
-                "{DEVICE_COOKIE}={device}; Path=/api/sign-in; Max-Age=31536000; SameSite=Strict; HttpOnly{secure}"
+                "{DEVICE_COOKIE}={device}; Path=/api; Max-Age=31536000; SameSite=Strict; HttpOnly{secure}"
             ),
         );
     }

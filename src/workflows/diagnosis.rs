@@ -3,8 +3,10 @@ use std::time::Duration;
 use super::{Panel, Result, sync};
 use crate::{
     domain::{diagnosis::Finding, staff::Role, time::Moment},
-    providers::{PageRequest, paymee::WEBHOOK_PATH},
-    store::snapshot::Snapshot,
+    providers::{
+        PageRequest,
+        paymee::{PayMee, WEBHOOK_PATH},
+    },
 };
 
 const SYNC_OVERDUE: Duration = Duration::from_mins(10);
@@ -14,8 +16,15 @@ const BACKUP_OVERDUE: Duration = Duration::from_hours(26);
 pub enum Depth {
     /// From the cache alone, for a page.
     Quick,
-    /// Calls the provider, and reads the whole database.
+    /// Calls the provider too.
     Thorough,
+}
+
+pub async fn try_credentials(provider: &PayMee) -> Finding {
+    match provider.plans(PageRequest { index: 0, size: 1 }).await {
+        Ok(_) => Finding::CredentialsAccepted,
+        Err(error) => Finding::Provider(error.fault()),
+    }
 }
 
 pub async fn examine(panel: &Panel, depth: Depth) -> Result<Vec<Finding>> {
@@ -46,22 +55,10 @@ pub async fn examine(panel: &Panel, depth: Depth) -> Result<Vec<Finding>> {
             .fault
             .map(Finding::Provider)
             .or(freshness.synced_at.map(|_| Finding::CredentialsAccepted)),
-        Depth::Thorough => {
-            let answer = panel.provider.plans(PageRequest { index: 0, size: 1 }).await;
-            Some(answer.map_or_else(
-                |error| Finding::Provider(error.fault()),
-                |_| Finding::CredentialsAccepted,
-            ))
-        }
+        Depth::Thorough => Some(try_credentials(&panel.provider).await),
     });
-    let is_whole = depth == Depth::Quick
-        || Snapshot::open(&store.folder.database()).await?.is_whole().await.unwrap_or(false);
     let megabytes = (store.size_in_bytes().await? >> 20) + 1;
-    findings.push(if is_whole {
-        Finding::Database { megabytes }
-    } else {
-        Finding::DatabaseDamaged
-    });
+    findings.push(Finding::Database { megabytes });
 
     let recent = |at: Option<Moment>, limit: Duration| at.filter(|at| now.since(*at) < limit);
     let backup = store.folder.last_daily_backup();

@@ -214,3 +214,20 @@ async fn use_keeps_a_session_alive_and_polling_does_not() {
     sqlx::query("UPDATE sessions SET expires_at = unixepoch()").execute(&database).await.unwrap();
     assert!(!is_signed_in(&app.admin).await);
 }
+
+#[tokio::test]
+async fn entering_by_a_link_is_audited_and_makes_the_browser_known() {
+    let app = App::start().await;
+    let invited =
+        app.admin.post("users/invite", &[("email", "ana@example.com"), ("choice", "viewer")]).await;
+    let ana = follow_link(&app, &revealed(&app.admin, invited).await).await.unwrap();
+    let trail = crate::exports::download(&app, "audit.csv?q=ana@").await;
+    assert_shows(&trail.concat().join("|"), "ana@example.com|Acesso|entrou||||'127.0.0.1");
+
+    let stranger = Browser::new(&app.url);
+    for _ in 0..5 {
+        stranger.sign_in("ana@example.com", "guess").await.unwrap_err();
+    }
+    ana.post("sign-out", &[]).await.unwrap();
+    assert_eq!(ana.sign_in("ana@example.com", "a slip").await.unwrap_err(), Problem::WrongPassword);
+}

@@ -110,6 +110,7 @@ async fn a_file_that_is_not_a_sound_backup_replaces_nothing() {
     );
 
     fs::write(&database, "beyond repair").unwrap();
+    assert_shows(&host.run("doctor").await.unwrap_err(), "run `cadencia restore`");
     host.run("restore good.db").await.unwrap();
     assert_shows(&host.run("export plans").await.unwrap(), "Premium Mensal");
 }
@@ -136,6 +137,9 @@ async fn a_folder_belongs_to_one_account_and_one_server_and_is_private() {
     let elsewhere = host.paymee.url.replace("127.0.0.1", "localhost");
     let refusal = host.run(&format!("serve --paymee-base-url {elsewhere}")).await.unwrap_err();
     assert_shows(&refusal, "holds the data of paymee at 127.0.0.1, not of paymee at localhost");
+    let onto_nothing =
+        format!("restore data/backups/by-hand.db --data-dir new --paymee-base-url {elsewhere}");
+    assert_shows(&host.run(&onto_nothing).await.unwrap_err(), "give each its own folder");
     host.run(&format!("sync --data-dir other --paymee-base-url {elsewhere}")).await.unwrap();
     assert_shows(
         &host.run("restore data/backups/by-hand.db --data-dir other").await.unwrap_err(),

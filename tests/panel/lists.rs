@@ -113,11 +113,15 @@ async fn walking_either_way_meets_every_row_once_and_in_order() {
 #[tokio::test]
 async fn the_search_index_hides_nothing_and_takes_any_text() {
     let app = account_with_gaps(40).await;
-    sqlx::query("UPDATE authorizations SET reference = 'Ref-' || id || 'X' WHERE id % 2").execute(&app.raw_database().await).await.unwrap();
+    sqlx::query("UPDATE authorizations SET reference = 'Ref-' || id || 'X' WHERE id % 2")
+        .execute(&app.raw_database().await)
+        .await
+        .unwrap();
     for own in app.authorizations("").await {
         let name = own.particulars.payer_name.clone().unwrap();
         let (first, last) = (name.split(' ').next().unwrap(), name.split(' ').next_back().unwrap());
-        let (id_rec, reference) = (own.id_rec.clone().unwrap(), own.reference.clone().unwrap_or(name.clone()));
+        let (id_rec, reference) =
+            (own.id_rec.clone().unwrap(), own.reference.clone().unwrap_or(name.clone()));
         let initial: String = first.chars().take(1).collect();
         let document = own.particulars.payer_document.as_ref().unwrap().as_str()[2..8].to_owned();
         for text in [

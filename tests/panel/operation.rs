@@ -11,6 +11,9 @@ use crate::{commands::Host, support::*, webhooks::post};
 async fn the_doctor_says_what_is_wrong_and_how_to_mend_it() {
     let host = Host::new().await;
     assert_shows(&host.run("doctor").await.unwrap_err(), "`cadencia serve` creates it");
+    assert_shows(&host.run("user list").await.unwrap_err(), "`cadencia serve` creates it");
+    host.paymee.fault(json!({ "fault": "forbidden", "times": 1 })).await;
+    assert_shows(&host.run("doctor").await.unwrap_err(), "faults found: 1");
     host.run("sync").await.unwrap();
     let report = host.run("doctor --public-url https://panel.example.com").await.unwrap();
     for text in [

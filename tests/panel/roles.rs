@@ -69,6 +69,15 @@ async fn every_function_takes_exactly_the_roles_that_it_should() {
 async fn every_route_takes_exactly_the_roles_that_it_should_and_masks_for_viewers() {
     let app = App::start().await;
     let (plan, id_rec) = furnish(&app).await;
+    for table in ["authorizations", "invitations"] {
+        let by_document = format!(
+            "UPDATE {table} SET reference = 'C-{CPF}-' || id WHERE payer_document = '{CPF}'"
+        );
+        sqlx::query(sqlx::AssertSqlSafe(by_document))
+            .execute(&app.raw_database().await)
+            .await
+            .unwrap();
+    }
     let least = |path: &str| match path {
         "/audit" | "/export/audit.csv" => Role::Admin,
         _ if path.starts_with("/import")
@@ -117,7 +126,9 @@ async fn every_route_takes_exactly_the_roles_that_it_should_and_masks_for_viewer
         }
         assert_eq!(browser.upload(b"x").await.status() == 403, *role == Role::Viewer);
         // The whole answer, with the data that the page carries for hydration.
-        for personal in [CPF, "529.982.247-25", "marina@example.com", "11912345678", "/pay/"] {
+        for personal in
+            [CPF, "529.982.247-25", "marina@example.com", "11912345678", "/pay/", "br.gov.bcb.pix"]
+        {
             assert_eq!(
                 everything.contains(personal),
                 *role > Role::Viewer,

@@ -3,6 +3,8 @@
 mod preview;
 
 use leptos::prelude::*;
+
+use crate::{domain::staff::Role, ui::app::may};
 pub use preview::ImportPage;
 
 use super::{app::Page, components::*, protocol::Flash, words::*};
@@ -40,9 +42,9 @@ pub fn ImportsPage() -> impl IntoView {
     view! {
         <TabTitle text=title />
         <Heading title about parent=("/authorizations", t("Autorizações", "Authorizations"))>
-            <a class="button" href="/export/template.csv" download>{icon(icons::LuDownload)} {t("Baixar modelo", "Download template")}</a>
+            {may(Role::Operator).then(|| view! { <a class="button" href="/export/template.csv" download>{icon(icons::LuDownload)} {t("Baixar modelo", "Download template")}</a> })}
         </Heading>
-        {upload_form()}
+        {may(Role::Operator).then(upload_form)}
         {loaded(imports, earlier)}
     }
 }

@@ -22,6 +22,8 @@ pub struct InvitationView {
     pub plan: Option<Plan>,
     /// Only while the code can still be used.
     pub drawing: Option<Drawing>,
+    /// Its code can still be paid, whether or not this user is shown it.
+    pub is_open: bool,
     /// The authorizations that fit it, when the panel could not choose.
     pub candidates: Vec<Authorization>,
 }
@@ -32,9 +34,11 @@ pub async fn load_invitation(id: String) -> Result<InvitationView, Problem> {
     let id = InvitationId::parse(&id).ok_or(Problem::NotFound)?;
     let invitation = panel.store.invitation(id).await?.ok_or(Problem::NotFound)?;
     invitations::watch(&panel, &invitation);
+    let code = invitation.usable_code(panel.clock.now());
     Ok(InvitationView {
         plan: panel.store.plan_by_provider_id(&invitation.plan_provider_id).await?,
-        drawing: invitation.usable_code(panel.clock.now()).and_then(Drawing::of),
+        is_open: code.is_some(),
+        drawing: code.filter(|_| staff.role > Role::Viewer).and_then(Drawing::of),
         candidates: staff.shown(panel.store.candidates(id).await?),
         invitation: staff.shown(invitation),
     })

@@ -33,13 +33,12 @@ pub fn dialog(id: String) -> AnyView {
 }
 
 fn content(
-    InvitationView { invitation, plan, drawing, candidates }: InvitationView,
+    InvitationView { invitation, plan, drawing, is_open, candidates }: InvitationView,
     here: String,
 ) -> AnyView {
     let place = Place::current();
     let terms = invitation.terms.clone();
-    let (tone, headline, explanation) = standing(&invitation, drawing.is_some());
-    let is_open = drawing.is_some();
+    let (tone, headline, explanation) = standing(&invitation, is_open);
     let code = drawing.zip(invitation.qr_code.clone()).map(|(drawing, text)| {
         let is_demo = Page::current().environment() == Environment::Demo;
         view! {
@@ -116,10 +115,16 @@ fn standing(invitation: &Invitation, has_code: bool) -> (Tone, &'static str, Str
     let (tone, headline, text) = match invitation.state {
         State::Waiting | State::Approving if has_code => {
             let until = invitation.expires_at;
-            let text = tf!(
-                "Envie o QR Code ou o código. Ele vale até {until}.",
-                "Send the QR code or its text. It is valid until {until}."
-            );
+            let text = match may(Role::Operator) {
+                true => tf!(
+                    "Envie o QR Code ou o código. Ele vale até {until}.",
+                    "Send the QR code or its text. It is valid until {until}."
+                ),
+                false => tf!(
+                    "O pagador pode aprovar até {until}.",
+                    "The payer can approve until {until}."
+                ),
+            };
             return (Tone::Info, invitation.state.name(), text);
         }
         State::Live => (

@@ -22,25 +22,25 @@ use crate::{ui::server, workflows::accounts};
 #[server(endpoint = "sign-in")]
 async fn sign_in(form: Form) -> Result<Done, Problem> {
     let visitor = server::visitor()?;
-    let device = visitor.device.clone().unwrap_or_else(crate::workflows::secrets::random_token);
-    let origin = accounts::sign_in::Origin { address: visitor.address, device: &device };
-    let staff = accounts::sign_in::sign_in(&visitor.panel, &form, origin).await?;
-    visitor.remember_device(&device);
-    visitor.start_session(&staff).await?;
+    let origin = visitor.origin();
+    let staff = accounts::sign_in::sign_in(&visitor.panel, &form, &origin).await?;
+    visitor.let_in(&staff, &origin).await?;
     Ok(Done::back(&form).reloading())
 }
 
 #[server(endpoint = "set-up")]
 async fn set_up(form: Form) -> Result<Done, Problem> {
     let visitor = server::visitor()?;
-    visitor.start_session(&accounts::first::accept(&visitor.panel, &form).await?).await?;
+    let staff = accounts::first::accept(&visitor.panel, &form).await?;
+    visitor.let_in(&staff, &visitor.origin()).await?;
     Ok(Done::to("/".into()).reloading())
 }
 
 #[server(endpoint = "welcome")]
 async fn accept_link(form: Form) -> Result<Done, Problem> {
     let visitor = server::visitor()?;
-    visitor.start_session(&accounts::own::accept_link(&visitor.panel, &form).await?).await?;
+    let staff = accounts::own::accept_link(&visitor.panel, &form).await?;
+    visitor.let_in(&staff, &visitor.origin()).await?;
     Ok(Done::to("/".into()).reloading())
 }
 

@@ -17,13 +17,13 @@ const ATTEMPTS_PER_ACCOUNT: usize = 5;
 const ATTEMPTS_PER_SOURCE: usize = 30;
 
 /// Where an attempt comes from.
-pub struct Origin<'a> {
+pub struct Origin {
     pub address: IpAddr,
     /// A random cookie that names the browser.
-    pub device: &'a str,
+    pub device: String,
 }
 
-pub async fn sign_in(panel: &Panel, form: &Form, origin: Origin<'_>) -> Result<Staff> {
+pub async fn sign_in(panel: &Panel, form: &Form, origin: &Origin) -> Result<Staff> {
     let mut reader = Reader::new(form);
     let email = reader.required(Field::Email, |typed| Ok(typed.to_lowercase()));
     if form.raw(Field::Password).is_empty() {
@@ -31,11 +31,11 @@ pub async fn sign_in(panel: &Panel, form: &Form, origin: Origin<'_>) -> Result<S
     }
     let email = reader.finish(|| email)?;
     // Hashed, since people do type their password into the wrong box.
-    let (email_hash, device) = (secrets::digest(&email), secrets::digest(origin.device));
+    let (email_hash, device) = (secrets::digest(&email), secrets::digest(&origin.device));
     // A browser that has signed in before has a limit of its own, so that nobody who shares its
     // address can lock it out.
     let is_known = panel.store.is_known_device(&device, &email_hash).await?;
-    let source = if is_known { device.clone() } else { network(origin.address) };
+    let source = if is_known { device } else { network(origin.address) };
     count_attempt(panel, &source, &email_hash).await?;
 
     let account = panel.store.account(&email).await?;
@@ -46,11 +46,7 @@ pub async fn sign_in(panel: &Panel, form: &Form, origin: Origin<'_>) -> Result<S
     );
     let mut tx = panel.store.write().await?;
     match &result {
-        Ok(_) => {
-            tx.forget_sign_in_attempts(&source, &email_hash).await?;
-            tx.remember_device(&device, &email_hash).await?;
-            tx.audit(panel.clock.now(), author, None, Intent::SignIn { address }).await?;
-        }
+        Ok(_) => tx.forget_sign_in_attempts(&source, &email_hash).await?,
         Err(Problem::CodeNeeded) => {}
         Err(_) => {
             tx.audit(panel.clock.now(), author, None, Intent::FailedSignIn { address }).await?
@@ -58,6 +54,14 @@ pub async fn sign_in(panel: &Panel, form: &Form, origin: Origin<'_>) -> Result<S
     }
     tx.commit().await?;
     result
+}
+
+pub async fn record(panel: &Panel, staff: &Staff, origin: &Origin) -> Result<()> {
+    let mut tx = panel.store.write().await?;
+    tx.remember_device(&secrets::digest(&origin.device), &secrets::digest(&staff.email)).await?;
+    let intent = Intent::SignIn { address: origin.address.to_string() };
+    tx.audit(panel.clock.now(), Some(&staff.email), None, intent).await?;
+    Ok(tx.commit().await?)
 }
 
 async fn check(panel: &Panel, account: Option<&Account>, form: &Form) -> Result<Staff> {
