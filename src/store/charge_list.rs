@@ -15,10 +15,13 @@ use crate::domain::{
 
 macro_rules! select_charges {
     ($rest:literal) => {
+        select_charges!("charges c JOIN authorizations a", $rest)
+    };
+    ($tables:literal, $rest:literal) => {
         concat!(
-            "SELECT c.*, a.provider_id AS id_rec, a.payer_name, p.title AS plan_title
-             FROM charges c JOIN authorizations a ON a.id = c.authorization_id
-             LEFT JOIN plans p ON p.id = a.plan_id ",
+            "SELECT c.*, a.provider_id AS id_rec, a.payer_name, p.title AS plan_title FROM ",
+            $tables,
+            " ON a.id = c.authorization_id LEFT JOIN plans p ON p.id = a.plan_id ",
             $rest
         )
     };
@@ -135,11 +138,12 @@ pub(super) fn sorted(query: &Query, total: i64) -> Sorted<'_> {
     };
     let tables = "charges c JOIN authorizations a ON a.id = c.authorization_id";
     let indexes = BroadIndexes::choose(query, column == "c.due", total);
-    Sorted {
-        query,
-        indexes,
-        total,
-        select: select_charges!(""),
+    let select = match (column, indexes) {
+// CROSS JOIN makes SQLite start from the payers, whose names are in order.
+("a.folded_name", BroadIndexes::Avoided) => select_charges!("authorizations a CROSS JOIN charges c", ""),
+_ => select_charges!(""),
+};
+Sorted { query, indexes, total, select,
         tables,
         filter,
         column,

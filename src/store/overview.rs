@@ -49,8 +49,8 @@ impl Store {
             .await
     }
 
-    pub async fn has_authorizations(&self) -> Result<bool> {
-        sqlx::query_scalar("SELECT EXISTS (SELECT 1 FROM authorizations)")
+    pub async fn authorization_count(&self) -> Result<i64> {
+        sqlx::query_scalar("SELECT coalesce(sum(count), 0) FROM authorization_totals")
             .fetch_one(&self.reader)
             .await
     }

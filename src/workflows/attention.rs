@@ -1,8 +1,8 @@
 //! The worklist.
 
-use std::sync::PoisonError;
+use std::sync::{MutexGuard, PoisonError};
 
-use super::{Panel, Result, changes::once};
+use super::{CountVersion, Panel, Result, changes::once};
 use crate::{
     domain::{
         attention::{Item, Tally},
@@ -20,6 +20,8 @@ use crate::{
 const BACKLOG_DAYS: i32 = 30;
 /// Some items come of time alone, so the count is kept for this many seconds at most.
 const COUNT_SECONDS: i64 = 20;
+/// From this many authorizations no page waits for the count, which may then be that old.
+const LARGE_ACCOUNT: i64 = 1000;
 
 pub async fn horizon(panel: &Panel) -> Result<Horizon> {
     let (store, now) = (&panel.store, panel.clock.now());
@@ -41,12 +43,30 @@ pub async fn tallies(panel: &Panel) -> Result<Vec<Tally>> {
 /// For the tab's badge. Every open page asks, so it is worked out once for each revision.
 pub async fn count(panel: &Panel, revision: i64) -> Result<i64> {
     let version = (revision, panel.clock.now().timestamp().as_second() / COUNT_SECONDS);
-    let remembered = || panel.attention_count.lock().unwrap_or_else(PoisonError::into_inner);
-    if let Some((_, count)) = remembered().filter(|(known, _)| *known == version) {
+    let Some((known, count)) = *remembered(panel) else {
+        return recount(panel.clone(), version).await;
+    };
+    if known == version {
         return Ok(count);
     }
-    let count = tallies(panel).await?.iter().map(|tally| tally.count).sum();
-    *remembered() = Some((version, count));
+    if panel.store.authorization_count().await? < LARGE_ACCOUNT {
+        return recount(panel.clone(), version).await;
+    }
+    if known.1 != version.1 {
+        // Claimed at once, so that the requests behind this one do not each start a recount.
+        *remembered(panel) = Some((version, count));
+        tokio::spawn(recount(panel.clone(), version));
+    }
+    Ok(count)
+}
+
+fn remembered(panel: &Panel) -> MutexGuard<'_, Option<(CountVersion, i64)>> {
+    panel.attention_count.lock().unwrap_or_else(PoisonError::into_inner)
+}
+
+async fn recount(panel: Panel, version: CountVersion) -> Result<i64> {
+    let count = tallies(&panel).await?.iter().map(|tally| tally.count).sum();
+    *remembered(&panel) = Some((version, count));
     Ok(count)
 }
 

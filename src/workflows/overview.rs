@@ -57,7 +57,7 @@ pub async fn load(panel: &Panel) -> Result<Overview> {
         today,
         is_synced: freshness.synced_at.is_some(),
         has_plan: !store.plans().await?.is_empty(),
-        has_authorization: store.has_authorizations().await?,
+        has_authorization: store.authorization_count().await? > 0,
         monthly_revenue,
         variable_share: Rate::Of { part: variable.centavos(), whole: monthly_revenue.centavos() },
         unknown_modes: count(|cohort| cohort.example.mode.is_none()),
