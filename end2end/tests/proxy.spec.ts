@@ -64,5 +64,5 @@ test("behind nginx: sign-in, live updates and the cross-site check", async ({
   stranger.close().closeAllConnections();
 
   await page.goto(`${installation.url}/audit`);
-  await expect(page.getByRole("row").filter({ hasText: "entrou" })).toContainText("127.0.0.1");
+  await expect(page.getByRole("row").filter({ hasText: /entrou.*127\.0\.0\.1/ })).toHaveCount(2);
 });

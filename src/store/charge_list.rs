@@ -139,17 +139,13 @@ pub(super) fn sorted(query: &Query, total: i64) -> Sorted<'_> {
     let tables = "charges c JOIN authorizations a ON a.id = c.authorization_id";
     let indexes = BroadIndexes::choose(query, column == "c.due", total);
     let select = match (column, indexes) {
-// CROSS JOIN makes SQLite start from the payers, whose names are in order.
-("a.folded_name", BroadIndexes::Avoided) => select_charges!("authorizations a CROSS JOIN charges c", ""),
-_ => select_charges!(""),
-};
-Sorted { query, indexes, total, select,
-        tables,
-        filter,
-        column,
-        key: "c.id",
-        descending,
-    }
+        // CROSS JOIN makes SQLite start from the payers, whose names are in order.
+        ("a.folded_name", BroadIndexes::Avoided) => {
+            select_charges!("authorizations a CROSS JOIN charges c", "")
+        }
+        _ => select_charges!(""),
+    };
+    Sorted { query, indexes, total, select, tables, filter, column, key: "c.id", descending }
 }
 
 fn filter(sql: &mut Sql, query: &Query, indexes: BroadIndexes) {
