@@ -96,7 +96,7 @@ def webhooks(panel: Panel, site: Site) -> None:
 
 def first_visit(site: Site) -> None:
     [root] = set(re.findall(r"/assets/[0-9a-f]+", site.page("/plans")))
-    names = ("cadencia_bg.wasm", "cadencia.js", "cadencia.css")
+    names = ("pkg/cadencia_bg.wasm", "pkg/cadencia.js", "cadencia.css")
     size = sum(len(fetch(f"{site.url}{root}/{name}", {"Accept-Encoding": "br"})) for name in names)
     row("Wasm, script and styles, Brotli", f"{size / 1000:.0f} kB", "", "")
 
