@@ -11,13 +11,14 @@ macro_rules! tf {
 }
 
 mod deeds;
+mod faults;
 mod findings;
 mod names;
 mod problems;
 
 pub use deeds::Deed;
+pub use faults::faults_by_column;
 pub use names::*;
-pub use problems::faults_by_column;
 
 use crate::domain::language::{Language, Phrase};
 

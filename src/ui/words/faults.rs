@@ -1,0 +1,243 @@
+//! What is wrong with a field or an imported file, and how to mend it.
+
+use super::{Told, number, t};
+use crate::domain::{
+    form::{Fault, Field},
+    import::{FileFault, MAX_FILE_BYTES, MAX_ROWS, MAX_UNPACKED_BYTES, Row, column_name},
+    invitation::Warning,
+};
+
+impl Told for Fault {
+    fn tell(&self) -> String {
+        let fixed = match self {
+            Self::Length { min, max } => {
+                return tf!("Use de {min} a {max} caracteres.", "Use {min} to {max} characters.");
+            }
+            Self::WholeNumber { min, max } => {
+                return tf!(
+                    "Use um número inteiro de {min} a {max}.",
+                    "Use a whole number from {min} to {max}."
+                );
+            }
+            Self::Above(limit) => return tf!("Use no máximo {limit}.", "Use {limit} at most."),
+            Self::Provider(words) => {
+                return tf!("A PayMee recusou: {words}", "PayMee refused it: {words}");
+            }
+            Self::BelowMinimum(minimum) => {
+                return tf!(
+                    "A PayMee nunca cobra abaixo do mínimo autorizado, que é {minimum}.",
+                    "PayMee never charges below the authorized minimum, which is {minimum}."
+                );
+            }
+            Self::MustBe(value) => {
+                return tf!(
+                    "Para substituir a autorização sem pular nem repetir um ciclo, use {value}.",
+                    "To replace the authorization with no cycle skipped or repeated, use {value}."
+                );
+            }
+            Self::Unchanged => {
+                t("Este já é o valor do plano.", "That is already the plan's amount.")
+            }
+            Self::Drastic => t(
+                "A mudança passa de 50%. Confira o valor e marque para confirmar.",
+                "The change is more than 50%. Check the amount, and tick to confirm.",
+            ),
+            Self::UnknownPlan => {
+                t("Nenhum plano tem este título ou ID.", "No plan has this title or id.")
+            }
+            Self::AmbiguousPlan => t(
+                "Mais de um plano tem este título. Use o ID.",
+                "More than one plan has this title. Use its id.",
+            ),
+            Self::Mode => t("Use fixo ou variável.", "Use fixed or variable."),
+            Self::Scientific => t(
+                "A planilha trocou o número por notação científica, e os dígitos se perderam. Formate a coluna como texto e digite de novo.",
+                "The spreadsheet turned the number into scientific notation, and its digits are lost. Format the column as text, and type it again.",
+            ),
+            Self::Garbled => t(
+                "Os acentos foram corrompidos. Salve o original como CSV UTF-8 ou xlsx.",
+                "Its accents were garbled. Save the original as UTF-8 CSV or xlsx.",
+            ),
+            Self::AmbiguousDocument => t(
+                "Sem os zeros à esquerda, pode ser um CPF ou um CNPJ. Escreva-o completo.",
+                "Without its leading zeros it could be a CPF or a CNPJ. Write it in full.",
+            ),
+            Self::AmbiguousAmount => t(
+                "Outras linhas usam ponto decimal, e este pode ser milhar ou três casas. Escreva os centavos.",
+                "Other rows use a decimal point, so this could be thousands or three decimals. Write its centavos.",
+            ),
+            Self::WrongPassword => t("Senha incorreta.", "Wrong password."),
+            Self::WrongCode => t(
+                "Código incorreto ou já usado. Espere o próximo, ou use um de recuperação.",
+                "Wrong code, or one already used. Wait for the next, or use a recovery code.",
+            ),
+            Self::OtherTerms => t(
+                "Esta referência já foi importada com outro valor, modalidade ou data, e o convite dela não muda. Use outra.",
+                "This reference was already imported with another amount, mode or date, and its invitation does not change. Use another.",
+            ),
+            Self::DateSerial => t(
+                "A planilha gravou a data como número. Formate a coluna como data e salve de novo.",
+                "The spreadsheet saved the date as a number. Format the column as a date, and save it again.",
+            ),
+            Self::Required => t("Preencha este campo.", "Fill in this field."),
+            Self::ControlCharacter => t(
+                "Há um caractere invisível aqui. Digite de novo.",
+                "There is an invisible character here. Type it again.",
+            ),
+            Self::Choice => t("Escolha uma das opções.", "Choose one of the options."),
+            Self::Amount => t(
+                "Não foi possível ler o valor. Escreva como 29,90 ou 1.234,56.",
+                "This cannot be read as an amount. Write it like 29,90 or 1.234,56.",
+            ),
+            Self::ThirdDecimal => t(
+                "Use no máximo duas casas decimais, como em 29,90.",
+                "Use two decimals at most, as in 29,90.",
+            ),
+            Self::NotPositive => {
+                t("O valor deve ser maior que zero.", "The amount must be above zero.")
+            }
+            Self::AmountTooLarge => {
+                t("O Pix aceita até R$ 9.999.999.999,99.", "Pix takes up to R$ 9.999.999.999,99.")
+            }
+            Self::CannotClear => t(
+                "A PayMee não permite apagar este campo, só trocar seu valor.",
+                "PayMee lets this field be changed, but not cleared.",
+            ),
+            Self::DocumentShape => t(
+                "Um CPF tem 11 dígitos; um CNPJ, 14 caracteres.",
+                "A CPF has 11 digits; a CNPJ has 14 characters.",
+            ),
+            Self::DocumentDigits => t(
+                "Documento inválido: os dígitos verificadores não conferem.",
+                "Invalid document: the check digits do not match.",
+            ),
+            Self::Email => t(
+                "Escreva um e-mail como nome@example.com.",
+                "Write an address like name@example.com.",
+            ),
+            Self::Phone => t(
+                "Use DDD e número, como (11) 91234-5678.",
+                "Use area code and number, like (11) 91234-5678.",
+            ),
+            Self::Date => t(
+                "Use uma data que exista, como 10/03/2027.",
+                "Use a real date, day first, like 10/03/2027.",
+            ),
+            Self::DateInPast => t("Essa data já passou.", "That date has passed."),
+            Self::BeforeFirstDate => t(
+                "Não pode ser antes da primeira cobrança.",
+                "It cannot be before the first charge.",
+            ),
+            Self::ReferenceCharacters => t(
+                "Use letras sem acento, números e - _ . / # :",
+                "Use plain letters, digits and - _ . / # :",
+            ),
+            Self::Taken => {
+                t("Já está em uso. Escolha outro valor.", "Already in use. Choose another.")
+            }
+            Self::PlanDisabled => t(
+                "Este plano está inativo. Ative-o ou escolha outro.",
+                "This plan is disabled. Enable it or choose another.",
+            ),
+            Self::PlanWithoutFrequency => t(
+                "A frequência deste plano é desconhecida. Edite o plano.",
+                "This plan's frequency is unknown. Edit the plan.",
+            ),
+            Self::PasswordsDiffer => {
+                t("As duas senhas são diferentes.", "The two passwords differ.")
+            }
+        };
+        fixed.to_owned()
+    }
+}
+
+impl Told for Warning {
+    fn tell(&self) -> String {
+        let words = match self {
+            Self::FarFromPlan => t(
+                "O valor difere do plano em mais de 50%. Confira a vírgula.",
+                "The amount is more than 50% away from the plan's. Check the comma.",
+            ),
+            Self::MinimumAbovePlan => t(
+                "O mínimo está acima do valor do plano: cada ciclo vai cobrar o mínimo.",
+                "The minimum is above the plan's amount: each cycle will charge the minimum.",
+            ),
+            Self::FirstDateTooClose => t(
+                "A primeira cobrança está a menos de dois dias. O banco exige esse prazo, e ela pode não ser feita.",
+                "The first charge is under two days away. Banks need that much notice, so it may not be made.",
+            ),
+        };
+        words.to_owned()
+    }
+}
+
+impl Told for FileFault {
+    fn tell(&self) -> String {
+        let (packed, unpacked, rows) =
+            (MAX_FILE_BYTES >> 20, MAX_UNPACKED_BYTES >> 20, number(MAX_ROWS as i64));
+        match self {
+            Self::TooLarge => tf!(
+                "O arquivo passa de {packed} MB. Divida-o.",
+                "The file is larger than {packed} MB. Split it."
+            ),
+            Self::TooLargeUnpacked => tf!(
+                "Descompactado, o arquivo passa de {unpacked} MB. Divida-o.",
+                "Unpacked, the file is larger than {unpacked} MB. Split it."
+            ),
+            Self::TooManyRows => tf!(
+                "O arquivo passa de {rows} linhas. Divida-o.",
+                "The file has more than {rows} rows. Split it."
+            ),
+            Self::NoRows => {
+                t("O arquivo não tem linhas de pagadores.", "The file has no rows of payers.")
+                    .into()
+            }
+            Self::NotATable => t(
+                "O arquivo não é um CSV nem um xlsx legível.",
+                "The file is neither a CSV nor a readable xlsx.",
+            )
+            .into(),
+            Self::OldExcel => t(
+                "É um xls antigo ou protegido por senha. Salve-o como xlsx ou CSV.",
+                "It is an old xls, or has a password. Save it as xlsx or CSV.",
+            )
+            .into(),
+            Self::Encoding(line) => tf!(
+                "A linha {line} tem acentos em uma codificação desconhecida. Salve como CSV UTF-8.",
+                "Line {line} has accents in an unknown encoding. Save it as UTF-8 CSV."
+            ),
+            Self::MissingColumns(names) => tf!(
+                "Faltam colunas no cabeçalho: {}.",
+                "The header lacks these columns: {}.",
+                names.join(", ")
+            ),
+            Self::RepeatedColumn(name) => tf!(
+                "Duas colunas parecem ser {name}. Deixe só uma.",
+                "Two columns look like {name}. Keep one."
+            ),
+            Self::MonthFirst(line) => tf!(
+                "A data da linha {line} tem o mês antes do dia, e as outras também podem ter. Use dd/mm/aaaa.",
+                "The date on line {line} has its month first, so the others may have too. Use dd/mm/yyyy."
+            ),
+        }
+    }
+}
+
+/// What is wrong with a row of an import, a line for each column.
+pub fn faults_by_column(row: &Row) -> Vec<String> {
+    let Some(problem) = &row.problem else { return Vec::new() };
+    let tell = |(field, fault): &(Field, Fault)| match row.form.text(*field) {
+        "" => format!("{}: {}", column_name(*field), fault.tell()),
+        value => format!(
+            "{} “{}”: {}",
+            column_name(*field),
+            value.chars().take(40).collect::<String>(),
+            fault.tell()
+        ),
+    };
+    if problem.faults().is_empty() {
+        vec![problem.tell()]
+    } else {
+        problem.faults().iter().map(tell).collect()
+    }
+}
