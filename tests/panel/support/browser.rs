@@ -8,6 +8,8 @@ pub type Answer = Result<Done, Problem>;
 
 pub fn http() -> Client {
     Client::builder()
+        // The server drops a connection idle for ten seconds, which would race with its reuse.
+        .pool_max_idle_per_host(0)
         .no_proxy()
         .tls_certs_only([])
         .redirect(reqwest::redirect::Policy::none())
