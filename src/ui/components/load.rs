@@ -1,6 +1,9 @@
 //! Loading a page's data, and the states that it can be in meanwhile.
 
-use leptos::prelude::*;
+use leptos::{
+    prelude::*,
+    server::codee::{Decoder, Encoder},
+};
 use serde::{Serialize, de::DeserializeOwned};
 
 use super::{Empty, set_status};
@@ -13,7 +16,28 @@ use crate::{
     },
 };
 
-pub type Data<T> = Resource<Result<T, Problem>>;
+pub type Data<T> = Resource<Result<T, Problem>, Json>;
+
+/// Reads from bytes as server functions do, so that the wasm holds each type's parser only once.
+pub struct Json;
+
+impl<T: Serialize> Encoder<T> for Json {
+    type Error = serde_json::Error;
+    type Encoded = String;
+
+    fn encode(value: &T) -> serde_json::Result<String> {
+        serde_json::to_string(value)
+    }
+}
+
+impl<T: DeserializeOwned> Decoder<T> for Json {
+    type Error = serde_json::Error;
+    type Encoded = str;
+
+    fn decode(text: &str) -> serde_json::Result<T> {
+        serde_json::from_slice(text.as_bytes())
+    }
+}
 
 pub trait Payload: Serialize + DeserializeOwned + Clone + Send + Sync + 'static {}
 impl<T: Serialize + DeserializeOwned + Clone + Send + Sync + 'static> Payload for T {}
@@ -26,7 +50,7 @@ where
     F: Future<Output = Result<T, Problem>> + Send + 'static,
 {
     let revision = Live::current().revision;
-    Resource::new(move || (key(), revision.get()), move |(key, _)| fetch(key))
+    Resource::new_with_options(move || (key(), revision.get()), move |(key, _)| fetch(key), false)
 }
 
 /// Loads once: for what fills a form, which must not change under its user's hands.
@@ -35,7 +59,7 @@ where
     T: Payload,
     F: Future<Output = Result<T, Problem>> + Send + 'static,
 {
-    Resource::new(|| (), move |()| fetch(id.clone()))
+    Resource::new_with_options(|| (), move |()| fetch(id.clone()), false)
 }
 
 /// While it reloads, what was shown stays, so scroll position and focus do too.
@@ -45,9 +69,9 @@ pub fn loaded<T: Payload>(
 ) -> AnyView {
     let retry = Callback::new(move |()| data.refetch());
     let content = move || {
-        Suspend::new(
-            async move { data.await.map_or_else(|problem| failure(&problem, retry), show) },
-        )
+        Suspend::new(async move {
+            arrival(data).await.map_or_else(|problem| failure(&problem, retry), show)
+        })
     };
     view! { <Transition fallback=loading>{content}</Transition> }.into_any()
 }
@@ -57,7 +81,14 @@ pub fn when_loaded<T: Payload>(
     data: Data<T>,
     show: impl Fn(T) -> AnyView + Copy + Send + Sync + 'static,
 ) -> AnyView {
-    view! { <Transition>{move || Suspend::new(async move { data.await.ok().map(show) })}</Transition> }.into_any()
+    view! { <Transition>{move || Suspend::new(async move { arrival(data).await.ok().map(show) })}</Transition> }.into_any()
+}
+
+async fn arrival<T: Payload>(data: Data<T>) -> Result<T, Problem> {
+    // The server polls twice in search of resources, and would build and drop the view each time.
+    #[cfg(feature = "ssr")]
+    tokio::task::yield_now().await;
+    data.await
 }
 
 fn loading() -> AnyView {
