@@ -15,6 +15,15 @@ pub struct RawEvent {
     pub payload: String,
 }
 
+#[derive(sqlx::FromRow)]
+pub struct StoredEvent {
+    pub id: EventId,
+    #[sqlx(flatten)]
+    pub raw: RawEvent,
+}
+
+const ROWS_PER_INSERT: usize = 32;
+
 macro_rules! select_events {
     ($rest:literal) => {
         concat!(
@@ -52,8 +61,8 @@ impl Store {
             .await
     }
 
-    pub async fn pending_events(&self, limit: i64) -> Result<Vec<EventId>> {
-        sqlx::query_scalar("SELECT id FROM events WHERE outcome = 'pending' ORDER BY id LIMIT ?")
+    pub async fn pending_events(&self, limit: i64) -> Result<Vec<StoredEvent>> {
+        sqlx::query_as("SELECT id, received_at, query, payload FROM events WHERE outcome = 'pending' ORDER BY id LIMIT ?")
             .bind(limit)
             .fetch_all(&self.reader)
             .await
@@ -67,19 +76,20 @@ fn filter(sql: &mut Sql, query: &Query) {
 }
 
 impl Tx {
-    pub async fn add_event(&mut self, raw: &RawEvent, heading: &Heading) -> Result<()> {
-        sqlx::query(
-            "INSERT INTO events (received_at, query, payload, kind, label, id_rec, outcome)
-             VALUES (?, ?, ?, ?, ?, ?, 'pending')",
-        )
-        .bind(raw.received_at)
-        .bind(&raw.query)
-        .bind(&raw.payload)
-        .bind(heading.kind)
-        .bind(&heading.label)
-        .bind(&heading.id_rec)
-        .execute(&mut *self.db)
-        .await?;
+    pub async fn add_events(&mut self, events: &[(&RawEvent, Heading)]) -> Result<()> {
+        for part in events.chunks(ROWS_PER_INSERT) {
+            let mut sql = Sql::new(
+                "INSERT INTO events (received_at, query, payload, kind, label, id_rec, outcome) ",
+            );
+            sql.push_values(part, |mut row, (raw, heading)| {
+                row.push_bind(raw.received_at).push_bind(&raw.query).push_bind(&raw.payload);
+                row.push_bind(heading.kind)
+                    .push_bind(&heading.label)
+                    .push_bind(&heading.id_rec)
+                    .push("'pending'");
+            });
+            sql.build().execute(&mut *self.db).await?;
+        }
         Ok(())
     }
 
@@ -92,10 +102,9 @@ impl Tx {
             .map(drop)
     }
 
-    pub async fn set_event_outcome(&mut self, id: EventId, outcome: EventOutcome) -> Result<()> {
-        sqlx::query("UPDATE events SET outcome = ? WHERE id = ?")
-            .bind(outcome)
-            .bind(id)
+    pub async fn set_event_outcomes(&mut self, outcomes: &[(EventId, EventOutcome)]) -> Result<()> {
+        sqlx::query("UPDATE events SET outcome = told.value ->> 1 FROM json_each(?) told WHERE events.id = told.value ->> 0")
+            .bind(sqlx::types::Json(outcomes))
             .execute(&mut *self.db)
             .await?;
         self.changes += 1;

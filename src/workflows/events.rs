@@ -9,7 +9,7 @@ use crate::{
         time::Moment,
     },
     providers::paymee,
-    store::{self, Tx, events::RawEvent},
+    store::{self, Tx, events::StoredEvent},
 };
 
 const BATCH: i64 = 100;
@@ -24,14 +24,14 @@ pub async fn apply_pending(panel: &Panel) -> Result<()> {
             }
             return Ok(());
         }
-        if apply(panel, &batch).await.is_ok() {
+        if apply_all(panel, &batch).await.is_ok() {
             continue;
         }
         // One bad event must not hold up those behind it.
-        for id in batch {
-            if apply(panel, &[id]).await.is_err() {
+        for event in batch.chunks(1) {
+            if apply_all(panel, event).await.is_err() {
                 let mut tx = panel.store.write().await?;
-                tx.set_event_outcome(id, EventOutcome::Failed).await?;
+                tx.set_event_outcomes(&[(event[0].id, EventOutcome::Failed)]).await?;
                 tx.commit().await?;
             }
         }
@@ -39,17 +39,19 @@ pub async fn apply_pending(panel: &Panel) -> Result<()> {
 }
 
 /// Harmless to repeat: the merge gives the same state however often it hears a fact.
-pub async fn apply(panel: &Panel, ids: &[EventId]) -> Result<()> {
-    let mut events: Vec<(EventId, RawEvent)> = Vec::new();
-    for id in ids {
-        events.push((*id, panel.store.raw_event(*id).await?.ok_or(Problem::NotFound)?));
-    }
+pub async fn apply(panel: &Panel, id: EventId) -> Result<()> {
+    let raw = panel.store.raw_event(id).await?.ok_or(Problem::NotFound)?;
+    apply_all(panel, &[StoredEvent { id, raw }]).await
+}
+
+async fn apply_all(panel: &Panel, events: &[StoredEvent]) -> Result<()> {
     let mut tx = panel.store.write().await?;
-    for (id, raw) in events {
+    let mut outcomes: Vec<(EventId, EventOutcome)> = Vec::new();
+    for StoredEvent { id, raw } in events {
         let (_, news) = paymee::read_event(&raw.query, &raw.payload, raw.received_at);
-        let outcome = merge_news(&mut tx, news, panel.clock.now()).await?;
-        tx.set_event_outcome(id, outcome).await?;
+        outcomes.push((*id, merge_news(&mut tx, news, panel.clock.now()).await?));
     }
+    tx.set_event_outcomes(&outcomes).await?;
     tx.commit().await?;
     panel.alarms.jobs_due.notify_one();
     Ok(())

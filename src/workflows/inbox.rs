@@ -42,10 +42,9 @@ async fn store_waiting(panel: Panel) -> Result<()> {
     // Taken even if there is no turn: dropping them is what tells their senders.
     let arrivals = std::mem::take(&mut *panel.inbox.waiting());
     let mut tx = turn?;
-    for Arrival { raw, .. } in &arrivals {
-        let (heading, _) = paymee::read_event(&raw.query, &raw.payload, raw.received_at);
-        tx.add_event(raw, &heading).await?;
-    }
+    let heading = |raw: &RawEvent| paymee::read_event(&raw.query, &raw.payload, raw.received_at).0;
+    let events: Vec<_> = arrivals.iter().map(|Arrival { raw, .. }| (raw, heading(raw))).collect();
+    tx.add_events(&events).await?;
     tx.commit().await?;
     for arrival in arrivals {
         let _ = arrival.stored.send(());

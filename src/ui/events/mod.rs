@@ -48,7 +48,7 @@ async fn load_event(id: String) -> Result<(Event, String, String), Problem> {
 async fn apply_event(form: Form) -> Result<Done, Problem> {
     let (panel, staff) = caller(Role::Operator)?;
     let id = EventId::parse(form.text(Field::Id)).ok_or(Problem::NotFound)?;
-    events::apply(&panel, &[id]).await?;
+    events::apply(&panel, id).await?;
     panel.audit(&staff, None, crate::domain::change::Intent::ApplyEvent { id: id.0 }).await?;
     Ok(Done::back(&form).saying(Notice::EventApplied))
 }
