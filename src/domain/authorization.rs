@@ -55,6 +55,8 @@ pub struct Particulars {
     pub first_date: Option<Day>,
     pub last_date: Option<Day>,
     pub created_at: Option<Moment>,
+    /// Whether a failed charge may be tried again on later days.
+    pub retries: Option<bool>,
 }
 
 impl Particulars {
@@ -72,6 +74,7 @@ impl Particulars {
             first_date: self.first_date.or(other.first_date),
             last_date: self.last_date.or(other.last_date),
             created_at: self.created_at.or(other.created_at),
+            retries: self.retries.or(other.retries),
         }
     }
 }
@@ -175,17 +178,6 @@ pub struct Authorization {
     pub mode_source: Option<ModeSource>,
     pub reference: Option<String>,
     pub next_date: Option<Day>,
-}
-
-impl Authorization {
-    /// The second letter of an idRec says whether failed charges are tried again.
-    pub fn allows_retries(&self) -> Option<bool> {
-        match self.id_rec.as_deref()?.get(..2)? {
-            "RR" => Some(true),
-            "RN" => Some(false),
-            _ => None,
-        }
-    }
 }
 
 /// A state that an authorization was seen to enter.

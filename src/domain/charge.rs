@@ -1,7 +1,7 @@
 use serde::{Deserialize, Serialize};
 
 use super::{
-    authorization::{Authorization, AuthorizationState},
+    authorization::{Authorization, AuthorizationState, Particulars},
     cycles::RETRY_DAYS,
     ids::{AuthorizationId, ChargeId},
     money::Money,
@@ -108,25 +108,32 @@ impl Standing {
         self.state.is_upcoming() && now >= self.attempt_due.plus_days(-1).at_hour(CUT_OFF_HOUR)
     }
 
-    pub fn retry(&self, authorization: &Authorization, today: Day) -> Retry {
-        let until = match authorization.particulars.calendar() {
-            Some(calendar) => calendar.last_retry_day(self.due),
-            None => self.due.plus_days(RETRY_DAYS),
-        };
-        let is_over = self.state != ChargeState::Failed
-            || today > until
-            || authorization.state.has_ended()
-            || authorization.state == AuthorizationState::Cancelling;
+    /// The last day on which it may be tried again, for as long as its authorization stands.
+    pub fn retry_until(&self, authorization: &Particulars) -> Option<Day> {
         let reason =
             self.reason_code.as_deref().and_then(|c| reasons::find(Context::ChargeFailed, c));
-        let rules_allow = authorization.allows_retries() != Some(false)
+        let rules_allow = authorization.retries != Some(false)
             && self.cycle.is_some()
             && self.failures <= MAX_RETRIES
             && reason.is_none_or(|reason| reason.may_retry);
-        match self.retry_scheduled {
-            Some(true) if !is_over => Retry::Coming { until },
-            None if !is_over && rules_allow => Retry::Possible { until },
-            _ => Retry::None,
+        (self.state == ChargeState::Failed && self.retry_scheduled.unwrap_or(rules_allow)).then(
+            || {
+                let calendar = authorization.calendar();
+                calendar.map_or(self.due.plus_days(RETRY_DAYS), |calendar| {
+                    calendar.last_retry_day(self.due)
+                })
+            },
+        )
+    }
+
+    pub fn retry(&self, authorization: &Authorization, today: Day) -> Retry {
+        let stands = !authorization.state.has_ended()
+            && authorization.state != AuthorizationState::Cancelling;
+        match self.retry_until(&authorization.particulars).filter(|until| stands && today <= *until)
+        {
+            Some(until) if self.retry_scheduled == Some(true) => Retry::Coming { until },
+            Some(until) => Retry::Possible { until },
+            None => Retry::None,
         }
     }
 }

@@ -171,6 +171,7 @@ impl Invitation {
             first_date: Some(offer.first_date),
             last_date: offer.last_date,
             created_at: Some(self.created_at),
+            retries: Some(self.terms.retries),
         }
     }
 }

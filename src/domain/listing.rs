@@ -16,6 +16,8 @@ pub struct Paging {
     /// From 1.
     pub page: i64,
     pub total: i64,
+    /// There are more than `total`, which were not counted.
+    pub has_more: bool,
     /// The ids of the first and the last row, where the list can go on from a row.
     pub ends: Option<(i64, i64)>,
 }
@@ -41,7 +43,7 @@ impl Paging {
     /// The page that the query asks for, or the nearest that exists.
     pub fn of(query: &Query, total: i64) -> Self {
         let number = |page: &str| page.split(['a', 'b']).next()?.parse::<i64>().ok();
-        let first = Self { page: 1, total, ends: None };
+        let first = Self { page: 1, total, has_more: false, ends: None };
         Self {
             page: query.get("page").and_then(number).unwrap_or(1).clamp(1, first.pages()),
             ..first

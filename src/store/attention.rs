@@ -1,12 +1,12 @@
 //! The worklist, derived from the rest of the cache each time that it is read.
 
-use sqlx::{FromRow, sqlite::SqliteRow, types::Json};
+use sqlx::{FromRow, sqlite::SqliteRow};
 
 use super::{Result, Store, Tx};
 use crate::domain::{
     attention::{Concern, Item, Tally},
-    ids::{ChargeId, UserId},
-    listing::Listing,
+    ids::UserId,
+    listing::{Listing, PAGE_SIZE, Paging},
     query::Query,
     time::{Day, Moment},
 };
@@ -16,8 +16,6 @@ pub struct Horizon {
     pub now: Moment,
     /// Failures and refusals from before this day are history, not work.
     pub since: Day,
-    /// Failed charges that may still be retried.
-    pub retrying: Vec<ChargeId>,
 }
 
 /// Which items to read.
@@ -38,20 +36,36 @@ impl Selection<'_> {
     }
 }
 
+/// The selected items, as `i`, each with its closing as `d`.
 macro_rules! over_items {
-    ($columns:literal, $rest:literal) => {
+    ($before:literal, $after:literal) => {
         concat!(
             include_str!("attention.sql"),
-            " SELECT ", $columns,
-            " FROM items i LEFT JOIN closed_items d USING (key) LEFT JOIN users u ON u.id = d.user_id
-              LEFT JOIN authorizations a ON a.id = i.authorization_id
-              LEFT JOIN plans p ON p.id = coalesce(i.plan_id, a.plan_id)
-              LEFT JOIN invitations n ON n.authorization_id = a.id
-              WHERE (?6 IS NULL OR concern = ?6) AND (d.key IS NOT NULL) = ?7 AND (?8 IS NULL OR i.key = ?8) ",
-            $rest
+            $before,
+            " FROM items i LEFT JOIN closed_items d USING (key)
+             WHERE (?5 IS NULL OR concern = ?5) AND (d.key IS NOT NULL) = ?6 AND (?7 IS NULL OR i.key = ?7) ",
+            $after
         )
     };
 }
+
+const TALLIES: &str = over_items!(
+    "SELECT concern, count(*) AS count, coalesce(sum(at_stake), 0) AS at_stake",
+    "GROUP BY concern LIMIT ?8 OFFSET ?9"
+);
+
+/// The page is cut first, so that only its own rows are joined.
+const PAGE: &str = over_items!(
+    "SELECT i.*, a.provider_id AS id_rec, a.payer_name, p.provider_id AS plan_provider_id, p.title AS plan_title,
+        n.id AS invitation_id, n.email, n.phone, iif(NOT n.is_revoked, n.token) AS token, u.email AS closed_by
+     FROM (
+        SELECT i.*, d.user_id, d.at AS closed_at, d.note AS closing_note,
+            concern IN ('failed', 'ceiling', 'refused', 'expired') AS is_routine",
+    "ORDER BY closed_at DESC, is_routine, day DESC, i.key LIMIT ?8 OFFSET ?9
+     ) i LEFT JOIN users u ON u.id = i.user_id LEFT JOIN authorizations a ON a.id = i.authorization_id
+        LEFT JOIN plans p ON p.id = coalesce(i.plan_id, a.plan_id) LEFT JOIN invitations n ON n.authorization_id = a.id
+     ORDER BY closed_at DESC, is_routine, day DESC, i.key"
+);
 
 impl Store {
     pub async fn attention_tallies(
@@ -59,11 +73,7 @@ impl Store {
         horizon: &Horizon,
         selection: &Selection<'_>,
     ) -> Result<Vec<Tally>> {
-        let sql = over_items!(
-            "concern, count(*) AS count, coalesce(sum(at_stake), 0) AS at_stake",
-            "GROUP BY concern LIMIT ?9 OFFSET ?10"
-        );
-        let mut tallies: Vec<Tally> = self.over_items(sql, horizon, selection, (-1, 0)).await?;
+        let mut tallies: Vec<Tally> = self.over_items(TALLIES, horizon, selection, (-1, 0)).await?;
         tallies.sort_by_key(|tally| tally.concern);
         Ok(tallies)
     }
@@ -75,13 +85,7 @@ impl Store {
         selection: &Selection<'_>,
         (limit, offset): (i64, i64),
     ) -> Result<Vec<Item>> {
-        let sql = over_items!(
-            "i.*, a.provider_id AS id_rec, a.payer_name, p.provider_id AS plan_provider_id, p.title AS plan_title,
-             n.id AS invitation_id, n.email, n.phone, iif(NOT n.is_revoked, n.token) AS token,
-             u.email AS closed_by, d.at AS closed_at, d.note AS closing_note",
-            "ORDER BY d.at DESC, concern NOT IN ('job', 'unknown', 'price', 'duplicate', 'unregistered'), day DESC, i.key LIMIT ?9 OFFSET ?10"
-        );
-        self.over_items(sql, horizon, selection, (limit, offset)).await
+        self.over_items(PAGE, horizon, selection, (limit, offset)).await
     }
 
     pub async fn attention_page(&self, horizon: &Horizon, query: &Query) -> Result<Listing<Item>> {
@@ -92,8 +96,8 @@ impl Store {
             .iter()
             .map(|tally| tally.count)
             .sum();
-        let paging = crate::domain::listing::Paging::of(query, total);
-        let window = (crate::domain::listing::PAGE_SIZE, paging.offset());
+        let paging = Paging::of(query, total);
+        let window = (PAGE_SIZE, paging.offset());
         Ok(Listing { rows: self.attention_items(horizon, &selection, window).await?, paging })
     }
 
@@ -112,7 +116,6 @@ impl Store {
             .bind(horizon.now.day())
             .bind(horizon.since.at_hour(0))
             .bind(horizon.since)
-            .bind(Json(&horizon.retrying))
             .bind(selection.concern)
             .bind(selection.closed)
             .bind(selection.key)
@@ -149,5 +152,27 @@ impl Tx {
             .await?;
         self.changes += 1;
         Ok(())
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use crate::store::{folder::Folder, paging::tests::plan};
+
+    #[tokio::test]
+    async fn the_worklist_scans_neither_large_table() {
+        let home = tempfile::tempdir().unwrap();
+        let store = Folder(home.path().into()).open().await.unwrap();
+        for sql in [super::TALLIES, super::PAGE] {
+            let plan = plan(&store, &super::super::Sql::new(sql)).await;
+            let scans = plan.lines().filter_map(|step| step.strip_prefix("SCAN "));
+            // These indexes hold only the rows that they are named for.
+            let partial = ["charges_flagged", "charges_paid_twice", "changes_unknown"];
+            for scan in scans.filter(|scan| partial.iter().all(|index| !scan.ends_with(index))) {
+                let table = scan.split(' ').next().unwrap();
+                assert!(!["a", "b", "c", "authorizations", "charges"].contains(&table), "{plan}");
+                assert!(!scan.contains("charges_by"), "{plan}");
+            }
+        }
     }
 }

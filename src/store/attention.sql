@@ -1,5 +1,5 @@
--- ?1 is now and ?2 today. ?3 and ?4 are the horizon, as an instant and as a day. ?5 lists the
--- failed charges that may still be retried. Days made from instants are at UTC-3.
+-- ?1 is now and ?2 today. ?3 and ?4 are the horizon, as an instant and as a day.
+-- Days made from instants are at UTC-3.
 WITH priced AS NOT MATERIALIZED (
     SELECT a.*, date(a.created_at / 1e6, 'unixepoch', '-3 hours') AS created_on,
         iif(a.mode = 'variable', max(a.amount, coalesce(p.amount, 0)), a.amount) AS price
@@ -8,8 +8,10 @@ WITH priced AS NOT MATERIALIZED (
 items (key, concern, cause, day, at_stake, reason_code, intent, authorization_id, charge_id, plan_id) AS (
     SELECT 'failed:' || id, iif(reason_code = 'AM02', 'ceiling', 'failed'), iif(reason_code = 'AM02', 'ceiling', 'failed'),
         due, amount, reason_code, 'null', authorization_id, id, NULL
-    FROM charges
-    WHERE state = 'failed' AND due >= ?4 AND id NOT IN (SELECT value FROM json_each(?5))
+    FROM charges c
+    WHERE state = 'failed' AND due >= ?4 AND (coalesce(retry_until < ?2, 1) OR EXISTS (
+        SELECT 1 FROM authorizations WHERE id = c.authorization_id AND state IN ('cancelling', 'cancelled', 'concluded', 'expired', 'rejected')
+    ))
 
     UNION ALL
     -- Gone once the excess has been refunded.
@@ -22,9 +24,9 @@ items (key, concern, cause, day, at_stake, reason_code, intent, authorization_id
     FROM charges c
     WHERE id IN (
             SELECT id FROM charges WHERE payments > 1
-            UNION SELECT o.id FROM handovers h JOIN charges o ON o.authorization_id = h.old_id AND o.cycle >= h.charged_twice
+            UNION SELECT o.id FROM handovers h CROSS JOIN charges o ON o.authorization_id = h.old_id AND o.cycle >= h.charged_twice
         )
-        AND state NOT IN ('failed', 'cancelled')
+        AND +state NOT IN ('failed', 'cancelled')
         AND amount > refunded
 
     UNION ALL

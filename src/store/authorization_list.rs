@@ -1,15 +1,17 @@
 //! Authorizations as pages show them.
 
+use sqlx::types::Json;
+
 use super::{
     Result, Sql, Store, Tx, narrow, only_by,
     paging::{BroadIndexes, Sorted},
-    payer_search::search,
+    payer_search::{self, search},
 };
 use crate::domain::{
     authorization::{Authorization, AuthorizationState},
     ids::{AuthorizationId, ChangeId, PlanId},
     impact::Group,
-    listing::{Listing, sort_of},
+    listing::{Listing, PAGE_SIZE, Paging, sort_of},
     money::Money,
     pricing::Mode,
     query::Query,
@@ -19,7 +21,9 @@ use crate::domain::{
 macro_rules! select_authorizations {
     ($rest:literal) => {
         concat!(
-            "SELECT a.*, a.provider_id AS id_rec, i.id AS invitation_id,
+            "SELECT a.id, a.state, a.raw_state, a.reason_code, a.payer_name, a.payer_document, a.frequency, a.amount,
+                a.first_date, a.last_date, a.created_at, a.retries, a.mode, a.mode_source, a.reference, a.next_date,
+                a.provider_id AS id_rec, i.id AS invitation_id,
                 i.id IS NOT NULL AND i.qr_code IS NULL AS is_code_lost,
                 p.provider_id AS plan_provider_id, p.title AS plan_title, p.amount AS plan_amount
              FROM authorizations a
@@ -30,7 +34,7 @@ macro_rules! select_authorizations {
     };
 }
 
-const HAS_SCHEDULED_CHARGE: &str = "EXISTS (SELECT 1 FROM charges WHERE authorization_id = a.id AND +state IN ('pending', 'scheduled'))";
+const HAS_SCHEDULED_CHARGE: &str = "a.upcoming > 0";
 const HAS_ONE_OFF: &str = "EXISTS (SELECT 1 FROM one_offs WHERE authorization_id = a.id)";
 /// A cancelled one was live only if it was seen to be, or was charged.
 pub(super) const WAS_LIVE: &str = "(a.state IN ('live', 'concluded') OR a.state IN ('cancelling', 'cancelled')
@@ -42,6 +46,9 @@ pub(super) const IS_REPLACEMENT: &str =
     "a.id IN (SELECT authorization_id FROM handovers JOIN invitations ON id = invitation_id)";
 pub(super) const IS_REPLACED: &str = "a.id IN (SELECT h.old_id FROM handovers h JOIN invitations n ON n.id = h.invitation_id
     JOIN authorizations b ON b.id = n.authorization_id WHERE b.state = 'live' OR b.after_last_charge IS NOT NULL AND a.state <> 'live')";
+/// A search stops counting here, until someone pages this far.
+const MATCHES_COUNTED: i64 = 5 * PAGE_SIZE;
+
 /// Staff may declare a mode only where nothing stronger has told it.
 const IS_DECLARABLE: &str = " WHERE a.provider_id IS NOT NULL AND coalesce(a.event_mode, a.invited_mode, a.history_mode) IS NULL";
 
@@ -96,12 +103,17 @@ impl Store {
     }
 
     pub async fn impact_groups(&self, plan: PlanId) -> Result<Vec<Group>> {
-        let mut sql = Sql::new(format!(
+        sqlx::query_as(
             "SELECT mode, iif(mode = 'variable', frequency) AS frequency, iif(mode = 'variable', amount) AS minimum,
-                count(*) AS count, sum({HAS_SCHEDULED_CHARGE}) AS with_scheduled_charge, sum({HAS_ONE_OFF}) AS with_one_off
-             FROM authorizations a WHERE state = 'live' AND plan_id = "
-        ));
-        sql.push_bind(plan).push(" GROUP BY 1, 2, 3").build_query_as().fetch_all(&self.reader).await
+                sum(count) AS count, sum(count * has_upcoming) AS with_scheduled_charge, sum(coalesce(one_offs, 0)) AS with_one_off
+             FROM cohorts LEFT JOIN (
+                SELECT cohort, count(*) AS one_offs FROM authorizations WHERE id IN (SELECT authorization_id FROM one_offs) GROUP BY 1
+             ) ON cohort = key
+             WHERE plan_id = ? GROUP BY 1, 2, 3",
+        )
+        .bind(plan)
+        .fetch_all(&self.reader)
+        .await
     }
 
     pub async fn authorization(&self, id: AuthorizationId) -> Result<Option<Authorization>> {
@@ -119,6 +131,9 @@ impl Store {
     }
 
     pub async fn authorizations(&self, query: &Query) -> Result<Listing<Authorization>> {
+        if let Some(found) = self.quick_search(query).await? {
+            return Ok(found);
+        }
         let mut count = Sql::new(match only_by(query, &["state", "plan", "mode"]) {
             true => "SELECT coalesce(sum(count), 0) FROM authorization_totals a WHERE 1",
             false => "SELECT count(*) FROM authorizations a WHERE 1",
@@ -126,6 +141,42 @@ impl Store {
         filter(&mut count, query, BroadIndexes::unordered(query));
         let total = count.build_query_scalar().fetch_one(&self.reader).await?;
         self.page(&sorted(query, total)).await
+    }
+
+    /// Costs the same however many rows match. `None` for a page or an order that needs them all.
+    async fn quick_search(&self, query: &Query) -> Result<Option<Listing<Authorization>>> {
+        if query.get("q").is_none() || Paging::of(query, MATCHES_COUNTED).step(false).is_none() {
+            return Ok(None);
+        }
+        let mut probe = Sql::new("SELECT json_group_array(id) FROM (");
+        payer_search::latest_matches(&mut probe, query, |sql| {
+            other_filters(sql, query, BroadIndexes::Avoided)
+        });
+        probe.push(" LIMIT ").push_bind(MATCHES_COUNTED + 1).push(")");
+        let ids: Json<Vec<i64>> = probe.build_query_scalar().fetch_one(&self.reader).await?;
+
+        let (found, lowest) = (ids.len() as i64, ids.iter().min().copied());
+        let has_more = found > MATCHES_COUNTED;
+        if has_more && sort_of(query).is_some() {
+            return Ok(None);
+        }
+        let filter = Box::new(move |sql: &mut Sql| {
+            if !has_more {
+                sql.push(" AND a.id IN (SELECT value FROM json_each(")
+                    .push_bind(ids.clone())
+                    .push("))");
+                return;
+            }
+            // The order's index is walked, and the rows that the probe ruled out are never read.
+            sql.push(" AND (+a.id < ").push_bind(lowest);
+            sql.push(" OR +a.id IN (SELECT value FROM json_each(")
+                .push_bind(ids.clone())
+                .push(")))");
+            payer_search::matches(sql, query);
+            other_filters(sql, query, BroadIndexes::Avoided);
+        });
+        let list = Sorted { filter, has_more, ..sorted(query, found.min(MATCHES_COUNTED)) };
+        self.page(&list).await.map(Some)
     }
 }
 
@@ -139,11 +190,26 @@ pub(super) fn sorted(query: &Query, total: i64) -> Sorted<'_> {
     };
     let (select, tables) = (select_authorizations!(""), "authorizations a");
     let indexes = BroadIndexes::choose(query, column == "a.created_at", total);
-    Sorted { query, indexes, total, select, tables, filter, column, key: "a.id", descending }
+    let filter = Box::new(move |sql: &mut Sql| filter(sql, query, indexes));
+    Sorted {
+        query,
+        total,
+        has_more: false,
+        select,
+        tables,
+        filter,
+        column,
+        key: "a.id",
+        descending,
+    }
 }
 
 fn filter(sql: &mut Sql, query: &Query, indexes: BroadIndexes) {
     search(sql, query);
+    other_filters(sql, query, indexes);
+}
+
+fn other_filters(sql: &mut Sql, query: &Query, indexes: BroadIndexes) {
     indexes.narrow(
         sql,
         "a",

@@ -52,13 +52,6 @@ impl Store {
             .await
     }
 
-    pub async fn unknown_changes_before(&self, moment: Moment) -> Result<i64> {
-        sqlx::query_scalar("SELECT count(*) FROM changes WHERE outcome = 'unknown' AND at < ?")
-            .bind(moment)
-            .fetch_one(&self.reader)
-            .await
-    }
-
     pub async fn changes_to_plan(&self, plan: &str) -> Result<Vec<Change>> {
         sqlx::query_as(select_changes!(
             "c.plan_id = (SELECT id FROM plans WHERE provider_id = ?) ORDER BY c.id DESC"

@@ -10,7 +10,6 @@ use crate::domain::{
     ids::{AuthorizationId, ChargeId},
     listing::{Listing, sort_of},
     query::Query,
-    time::Day,
 };
 
 macro_rules! select_charges {
@@ -56,11 +55,6 @@ impl Store {
         .await
     }
 
-    pub async fn flagged_upcoming_charges(&self) -> Result<i64> {
-        sqlx::query_scalar("SELECT count(*) FROM charges WHERE expected IS NOT NULL AND state IN ('pending', 'scheduled')")
-            .fetch_one(&self.reader).await
-    }
-
     /// Newest first.
     pub async fn charges_of(&self, authorization: AuthorizationId) -> Result<Vec<Charge>> {
         sqlx::query_as(select_charges!(
@@ -86,13 +80,6 @@ impl Store {
 
     pub async fn charges_after(&self, query: &Query, id: i64) -> Result<Vec<Charge>> {
         self.batch(select_charges!(""), |sql| filter(sql, query, BroadIndexes::Avoided), "c.id", id)
-            .await
-    }
-
-    pub async fn failed_charges_since(&self, day: Day) -> Result<Vec<Charge>> {
-        sqlx::query_as(select_charges!("WHERE c.state = 'failed' AND c.due >= ?"))
-            .bind(day)
-            .fetch_all(&self.reader)
             .await
     }
 
@@ -145,7 +132,18 @@ pub(super) fn sorted(query: &Query, total: i64) -> Sorted<'_> {
         }
         _ => select_charges!(""),
     };
-    Sorted { query, indexes, total, select, tables, filter, column, key: "c.id", descending }
+    let filter = Box::new(move |sql: &mut Sql| filter(sql, query, indexes));
+    Sorted {
+        query,
+        total,
+        has_more: false,
+        select,
+        tables,
+        filter,
+        column,
+        key: "c.id",
+        descending,
+    }
 }
 
 fn filter(sql: &mut Sql, query: &Query, indexes: BroadIndexes) {

@@ -5,6 +5,7 @@ use sqlx::SqliteExecutor;
 
 use super::{Result, Store, Tx};
 use crate::domain::{
+    authorization::Particulars,
     charge::{ChargeState, Standing},
     charge_merge::ChargeFact,
     ids::{AuthorizationId, ChargeId},
@@ -17,6 +18,7 @@ struct Stored {
     id: ChargeId,
     #[sqlx(flatten)]
     standing: Standing,
+    retry_until: Option<Day>,
 }
 
 async fn facts(db: impl SqliteExecutor<'_>, id: AuthorizationId) -> Result<Vec<ChargeFact>> {
@@ -155,6 +157,7 @@ impl Tx {
         &mut self,
         id: AuthorizationId,
         charges: &[Standing],
+        authorization: &Particulars,
     ) -> Result<()> {
         let stored: Vec<Stored> =
             sqlx::query_as("SELECT * FROM charges WHERE authorization_id = ?")
@@ -170,25 +173,33 @@ impl Tx {
                 .await?;
             self.changes += 1;
         }
-        for charge in charges.iter().filter(|c| stored.iter().all(|old| old.standing != **c)) {
-            self.save_charge(id, charge).await?;
+        for charge in charges {
+            let retry_until = charge.retry_until(authorization);
+            if stored.iter().all(|old| (&old.standing, old.retry_until) != (charge, retry_until)) {
+                self.save_charge(id, charge, retry_until).await?;
+            }
         }
         Ok(())
     }
 
-    async fn save_charge(&mut self, id: AuthorizationId, charge: &Standing) -> Result<()> {
+    async fn save_charge(
+        &mut self,
+        id: AuthorizationId,
+        charge: &Standing,
+        retry_until: Option<Day>,
+    ) -> Result<()> {
         sqlx::query(
             "INSERT INTO charges (authorization_id, cycle, state, raw_state, due, attempt_due, amount,
                 instruction_id, sale_token, end_to_end, reason_code, reason_text, retry_scheduled,
-                failures, payments, plan_id, refunded, is_unchecked)
-             VALUES (?1, ?2, ?3, ?4, ?5, ?6, ?7, ?8, ?9, ?10, ?11, ?12, ?13, ?14, ?15,
+                failures, payments, retry_until, plan_id, refunded, is_unchecked)
+             VALUES (?1, ?2, ?3, ?4, ?5, ?6, ?7, ?8, ?9, ?10, ?11, ?12, ?13, ?14, ?15, ?16,
                 (SELECT plan_id FROM authorizations WHERE id = ?1),
                 (SELECT coalesce(sum(amount), 0) FROM refunded_sales WHERE sale_token = ?9),
                 -- What fell due before the panel saw its first price is not worth a look.
                 ?2 IS NOT NULL AND EXISTS (SELECT 1 FROM plan_prices WHERE id = 1 AND seen_at < unixepoch(?5, '+1 day') * 1e6))
              ON CONFLICT DO UPDATE SET state = ?3, raw_state = ?4, due = ?5, attempt_due = ?6,
                 amount = ?7, instruction_id = ?8, sale_token = ?9, end_to_end = ?10, reason_code = ?11,
-                reason_text = ?12, retry_scheduled = ?13, failures = ?14, payments = ?15, refunded = excluded.refunded,
+                reason_text = ?12, retry_scheduled = ?13, failures = ?14, payments = ?15, retry_until = ?16, refunded = excluded.refunded,
                 is_unchecked = is_unchecked OR (excluded.is_unchecked AND amount IS NOT ?7)",
         )
         .bind(id)
@@ -205,7 +216,7 @@ impl Tx {
         .bind(&charge.reason_text)
         .bind(charge.retry_scheduled)
         .bind(charge.failures)
-        .bind(charge.payments)
+        .bind(charge.payments).bind(retry_until)
         .execute(&mut *self.db)
         .await?;
         self.changes += 1;

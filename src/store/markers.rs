@@ -21,10 +21,6 @@ impl Store {
     {
         read(&self.reader, name).await
     }
-
-    pub async fn revision(&self) -> Result<i64> {
-        sqlx::query_scalar("SELECT number FROM revision").fetch_one(&self.reader).await
-    }
 }
 
 impl Tx {

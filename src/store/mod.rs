@@ -20,6 +20,7 @@ mod paging;
 mod payer_search;
 mod plans;
 mod prices;
+mod pulse;
 mod refunds;
 mod search;
 mod sessions;

@@ -5,22 +5,60 @@ use super::{
     authorization_list::{IS_REPLACED, IS_REPLACEMENT, LEFT_AT, STARTED_AT, WAS_LIVE},
 };
 use crate::domain::{
-    authorization::Authorization,
+    authorization::{Authorization, AuthorizationState, Particulars},
+    cycles::Frequency,
+    ids::AuthorizationId,
     money::Money,
+    pricing::Mode,
     time::{Day, Moment},
 };
 
-/// Live authorizations that will be charged alike, and one of them.
+/// Live authorizations that will be charged alike.
 #[derive(sqlx::FromRow)]
 pub struct Cohort {
-    #[sqlx(flatten)]
-    pub example: Authorization,
     pub count: i64,
+    pub plan_provider_id: Option<String>,
+    pub plan_amount: Option<Money>,
+    pub mode: Option<Mode>,
+    pub frequency: Option<Frequency>,
+    pub amount: Option<Money>,
+    pub first_date: Option<Day>,
+    pub last_date: Option<Day>,
     pub unbilled: Option<Day>,
-    /// It has a one-off amount or is being replaced, and so stands alone.
-    pub is_special: bool,
+    pub next_date: Option<Day>,
+    /// Set for one that stands alone, as it has a one-off amount or is being replaced.
+    pub alone: Option<AuthorizationId>,
     /// Its replacement is live, and it only has its last cycle to finish.
     pub is_replaced: bool,
+}
+
+impl Cohort {
+    /// An authorization whose cycles to come are those of each member.
+    pub fn example(&self) -> Authorization {
+        let particulars = Particulars {
+            frequency: self.frequency,
+            amount: self.amount,
+            first_date: self.first_date,
+            last_date: self.last_date,
+            ..Particulars::default()
+        };
+        Authorization {
+            id: AuthorizationId(0),
+            id_rec: None,
+            invitation_id: None,
+            is_code_lost: false,
+            state: AuthorizationState::Live,
+            raw_state: None,
+            reason_code: None,
+            particulars,
+            plan_title: None,
+            plan_amount: self.plan_amount,
+            mode: self.mode,
+            mode_source: None,
+            reference: None,
+            next_date: self.next_date,
+        }
+    }
 }
 
 #[derive(sqlx::FromRow)]
@@ -56,12 +94,17 @@ impl Store {
     }
 
     pub async fn cohorts(&self) -> Result<Vec<Cohort>> {
+        const TERMS: &str = "p.provider_id AS plan_provider_id, p.amount AS plan_amount,
+            c.mode, c.frequency, c.amount, c.first_date, c.last_date, c.unbilled, c.next_date";
         Sql::new(format!(
-            "SELECT a.*, {IS_REPLACED} AS is_replaced, a.provider_id AS id_rec, NULL AS invitation_id, 0 AS is_code_lost, count(*) AS count,
-                p.provider_id AS plan_provider_id, p.title AS plan_title, p.amount AS plan_amount,
-                a.id IN (SELECT authorization_id FROM one_offs UNION SELECT old_id FROM handovers WHERE is_open) AS is_special
-             FROM authorizations a LEFT JOIN plans p ON p.id = a.plan_id WHERE a.state = 'live'
-             GROUP BY a.plan_id, a.mode, a.frequency, a.amount, a.first_date, a.last_date, a.unbilled, a.next_date, iif(is_special, a.id)",
+            "WITH alone AS MATERIALIZED (
+                SELECT a.id, a.cohort, {IS_REPLACED} AS is_replaced FROM authorizations a
+                WHERE a.id IN (SELECT authorization_id FROM one_offs UNION SELECT old_id FROM handovers WHERE is_open)
+             )
+             SELECT c.count - (SELECT count(*) FROM alone WHERE cohort = c.key) AS count, {TERMS}, NULL AS alone, 0 AS is_replaced
+             FROM cohorts c LEFT JOIN plans p ON p.id = c.plan_id
+             UNION ALL
+             SELECT 1, {TERMS}, a.id, a.is_replaced FROM alone a JOIN cohorts c ON c.key = a.cohort LEFT JOIN plans p ON p.id = c.plan_id",
         ))
         .build_query_as()
         .fetch_all(&self.reader)
@@ -70,20 +113,24 @@ impl Store {
 
     pub async fn movement(&self, since: Day) -> Result<Movement> {
         // One whose next cycle fell due before the window and was never charged had left by then.
-        let mut sql = Sql::new(format!(
-            "SELECT count(*) FILTER (WHERE {STARTED_AT} >= since_at AND NOT {IS_REPLACEMENT}) AS new,
-                count(*) FILTER (WHERE NOT {IS_REPLACED} AND a.state IN ('cancelling', 'cancelled') AND coalesce({LEFT_AT}, a.created_at) >= since_at) AS cancelled,
-                count(*) FILTER (WHERE a.state = 'concluded' AND a.last_date >= since_day) AS concluded,
+        let sql = format!(
+            "SELECT count(*) FILTER (WHERE {STARTED_AT} >= ?1 AND NOT {IS_REPLACEMENT}) AS new,
+                count(*) FILTER (WHERE a.state IN ('cancelling', 'cancelled') AND NOT {IS_REPLACED} AND coalesce({LEFT_AT}, a.created_at) >= ?1) AS cancelled,
+                count(*) FILTER (WHERE a.state = 'concluded' AND a.last_date >= ?2) AS concluded,
                 count(*) FILTER (WHERE a.state IN ('cancelling', 'cancelled') AND {LEFT_AT} IS NULL
-                    AND coalesce(a.created_at, 0) < since_at AND a.unbilled >= since_day) AS undated
-             FROM authorizations a, (SELECT "
-        ));
-        sql.push_bind(since.at_hour(0))
-            .push(" AS since_at, ")
-            .push_bind(since)
-            .push(" AS since_day) WHERE ")
-            .push(WAS_LIVE);
-        sql.build_query_as().fetch_one(&self.reader).await
+                    AND coalesce(a.created_at, 0) < ?1 AND a.unbilled >= ?2) AS undated
+             FROM (
+                SELECT id FROM authorizations WHERE created_at >= ?1
+                UNION SELECT authorization_id FROM transitions WHERE state IN ('live', 'cancelling', 'cancelled') AND at >= ?1
+                UNION SELECT id FROM authorizations INDEXED BY authorizations_concluded WHERE state = 'concluded' AND last_date >= ?2
+                UNION SELECT id FROM authorizations INDEXED BY authorizations_cancelled WHERE state IN ('cancelling', 'cancelled') AND unbilled >= ?2
+             ) CROSS JOIN authorizations a USING (id) WHERE {WAS_LIVE}"
+        );
+        sqlx::query_as(sqlx::AssertSqlSafe(sql))
+            .bind(since.at_hour(0))
+            .bind(since)
+            .fetch_one(&self.reader)
+            .await
     }
 
     pub async fn attempts(&self, since: Day, until: Day) -> Result<Attempts> {

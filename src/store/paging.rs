@@ -51,9 +51,10 @@ pub(super) struct Sorted<'a> {
     pub select: &'static str,
     /// Where `column` and `key` are, under the same aliases as in `select`.
     pub tables: &'static str,
-    pub filter: fn(&mut Sql, &Query, BroadIndexes),
-    pub indexes: BroadIndexes,
+    pub filter: Box<dyn Fn(&mut Sql) + Send + Sync + 'a>,
     pub total: i64,
+    /// The count stopped at `total`.
+    pub has_more: bool,
     pub column: &'static str,
     pub key: &'static str,
     pub descending: bool,
@@ -62,7 +63,7 @@ pub(super) struct Sorted<'a> {
 impl Sorted<'_> {
     fn statement(&self, condition: &str, order: &str, limit: i64, offset: i64) -> Sql {
         let mut sql = Sql::new(format!("{} WHERE {condition}", self.select));
-        (self.filter)(&mut sql, self.query, self.indexes);
+        (self.filter)(&mut sql);
         sql.push(format!(" ORDER BY {order} LIMIT ")).push_bind(limit);
         sql.push(" OFFSET ").push_bind(offset);
         sql
@@ -72,7 +73,7 @@ impl Sorted<'_> {
     pub fn by_position(&self, paging: Paging) -> (Sql, bool) {
         let size = PAGE_SIZE.min(paging.total - paging.offset());
         let from_the_end = paging.total - paging.offset() - size;
-        let backwards = from_the_end < paging.offset();
+        let backwards = !self.has_more && from_the_end < paging.offset();
         let (nulls, offset) =
             if backwards { ("FIRST", from_the_end) } else { ("LAST", paging.offset()) };
         let way = direction(self.descending != backwards);
@@ -106,7 +107,7 @@ impl Store {
     where
         T: for<'r> FromRow<'r, SqliteRow>,
     {
-        let mut paging = Paging::of(list.query, list.total);
+        let mut paging = Paging { has_more: list.has_more, ..Paging::of(list.query, list.total) };
         // The two ends go by position, so that rows which came or went since are never out of reach.
         let anchor = Anchor::of(list.query).filter(|_| (2..paging.pages()).contains(&paging.page));
         let beside = match anchor {
@@ -149,11 +150,11 @@ impl Store {
 }
 
 #[cfg(test)]
-mod tests {
+pub(super) mod tests {
     use super::*;
     use crate::store::{authorization_list, charge_list, folder::Folder};
 
-    async fn plan(store: &Store, sql: &Sql) -> String {
+    pub async fn plan(store: &Store, sql: &Sql) -> String {
         let mut explain = Sql::new(format!("EXPLAIN QUERY PLAN {}", sql.sql().as_str()));
         let steps = explain.build().fetch_all(&store.reader).await.unwrap();
         steps.iter().map(|step| step.get::<String, _>("detail") + "\n").collect()

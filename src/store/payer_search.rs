@@ -9,20 +9,39 @@ const MIN_FRAGMENT: usize = 4;
 /// The least that the index can look for.
 const TRIGRAM: usize = 3;
 
-/// Every word in the name, in any order; or a part of the document, e-mail, idRec or reference.
 pub(super) fn search(sql: &mut Sql, query: &Query) {
-    let Some(text) = query.get("q") else { return };
-    let takes_parts = query.get("whole_document").is_none();
-    let (folded, document) = (fold(text), TaxId::unchecked(text));
-    let words: Vec<&str> = folded.split_whitespace().take(MAX_WORDS).collect();
-    let may_be_email = text.contains('@') && takes_parts;
-
-    if let Some(pattern) = index_pattern(text, &words, document.as_str()).filter(|_| !may_be_email)
-    {
+    if let Some(pattern) = index_pattern(query) {
         sql.push(" AND a.id IN (SELECT rowid FROM authorization_search(")
             .push_bind(pattern)
             .push("))");
     }
+    matches(sql, query);
+}
+
+/// Selects the ids that match, highest first, in such a way that a limit ends the work.
+pub(super) fn latest_matches(sql: &mut Sql, query: &Query, filter: impl Fn(&mut Sql)) {
+    let key = match index_pattern(query) {
+        Some(pattern) => {
+            sql.push("SELECT a.id FROM authorization_search(").push_bind(pattern);
+            sql.push(") s CROSS JOIN authorizations a WHERE a.id = s.rowid");
+            "s.rowid"
+        }
+        None => {
+            sql.push("SELECT a.id FROM authorizations a WHERE 1");
+            "a.id"
+        }
+    };
+    matches(sql, query);
+    filter(sql);
+    sql.push(format!(" ORDER BY {key} DESC"));
+}
+
+/// Every word in the name, in any order; or a part of the document, e-mail, idRec or reference.
+pub(super) fn matches(sql: &mut Sql, query: &Query) {
+    let Some(text) = query.get("q") else { return };
+    let takes_parts = query.get("whole_document").is_none();
+    let (folded, document) = (fold(text), TaxId::unchecked(text));
+    let words: Vec<&str> = folded.split_whitespace().take(MAX_WORDS).collect();
     sql.push(" AND (a.reference = ").push_bind(text.to_owned()).push(" COLLATE NOCASE");
     if !words.is_empty() {
         sql.push(" OR 1");
@@ -30,7 +49,7 @@ pub(super) fn search(sql: &mut Sql, query: &Query) {
             sql.push(" AND instr(a.folded_name, ").push_bind(word.to_owned()).push(")");
         }
     }
-    if may_be_email {
+    if text.contains('@') && takes_parts {
         sql.push(" OR a.id IN (SELECT authorization_id FROM invitations WHERE instr(email, ");
         sql.push_bind(text.to_lowercase()).push("))");
     }
@@ -48,14 +67,17 @@ pub(super) fn search(sql: &mut Sql, query: &Query) {
 }
 
 /// Matches at least the rows that the search does, if the text gives the index enough to go on.
-fn index_pattern(text: &str, words: &[&str], document: &str) -> Option<String> {
+fn index_pattern(query: &Query) -> Option<String> {
+    let text = query.get("q").filter(|text| !text.contains('@'))?;
     let phrase = |text: &str| {
         let is_usable = text.chars().count() >= TRIGRAM && !text.contains('\0');
         is_usable.then(|| format!("\"{}\"", text.replace('"', "\"\"")))
     };
-    let in_name: Vec<String> = words.iter().filter_map(|word| phrase(word)).collect();
+    let in_name: Vec<String> =
+        fold(text).split_whitespace().take(MAX_WORDS).filter_map(phrase).collect();
     in_name.first()?;
-    let in_document = phrase(document).map(|phrase| format!(" OR payer_document: {phrase}"));
+    let in_document = phrase(TaxId::unchecked(text).as_str())
+        .map(|phrase| format!(" OR payer_document: {phrase}"));
     Some(format!(
         "folded_name: ({}) OR {{provider_id reference}}: {}{}",
         in_name.join(" AND "),

@@ -40,16 +40,6 @@ impl Store {
             .fetch_optional(&self.reader)
             .await
     }
-
-    pub async fn stuck_jobs(&self) -> Result<i64> {
-        sqlx::query_scalar(
-            "SELECT (SELECT count(*) FROM price_changes WHERE state NOT IN ('applied', 'cancelled')
-                    AND (state <> 'pending' OR problem <> 'null'))
-                + (SELECT count(*) FROM handovers WHERE is_open AND problem <> 'null')",
-        )
-        .fetch_one(&self.reader)
-        .await
-    }
 }
 
 impl Tx {

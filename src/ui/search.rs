@@ -6,7 +6,11 @@ use serde::{Deserialize, Serialize};
 
 use super::{authorizations, charges, components::*, place::Place, plans, words::*};
 use crate::domain::{
-    authorization::Authorization, charge::Charge, listing::Listing, plan::Plan, problem::Problem,
+    authorization::Authorization,
+    charge::Charge,
+    listing::{Listing, Paging},
+    plan::Plan,
+    problem::Problem,
     query::Query,
 };
 
@@ -34,7 +38,12 @@ async fn search(#[server(default)] text: String) -> Result<Option<Found>, Proble
     if let Some(page) = page_of(store, &text, &authorizations.rows).await? {
         return Ok(Some(Found::Page(page)));
     }
-    let (plans, mut charges) = (store.plans_matching(&query).await?, store.charges(&query).await?);
+    let plans = store.plans_matching(&query).await?;
+    // The charges of that many payers would be slow to count, and of no use.
+    let mut charges = match authorizations.paging.has_more {
+        true => Listing { rows: Vec::new(), paging: Paging::of(&query, 0) },
+        false => store.charges(&query).await?,
+    };
     authorizations.rows.truncate(ROWS_SHOWN);
     charges.rows.truncate(ROWS_SHOWN);
     let is_empty = plans.is_empty() && authorizations.rows.is_empty();
@@ -89,15 +98,15 @@ fn results(found: Option<Found>) -> AnyView {
             return view! { <Empty title=t("Nenhum resultado", "No match") text /> }.into_any();
         }
     };
-    let section = |title: &'static str, list: &str, total: i64, table: AnyView| {
+    let section = |title: &'static str, list: &str, paging: Paging, table: AnyView| {
         let all = Query::default().with("q", &text).on(list);
-        (total > 0).then(|| view! { <Section title>{table} <a class="onward" href=all>{tf!("Ver na lista ({})", "View in the list ({})", number(total))}</a></Section> })
+        (paging.total > 0).then(|| view! { <Section title>{table} <a class="onward" href=all>{tf!("Ver na lista ({})", "View in the list ({})", total_of(paging))}</a></Section> })
     };
     view! {
         <div>
-            {section(t("Planos", "Plans"), "/plans", plans.len() as i64, plans::table(plans))}
-            {section(t("Pagadores e autorizações", "Payers and authorizations"), "/authorizations", authorizations.paging.total, authorizations::rows_table(authorizations.rows, None))}
-            {section(t("Cobranças", "Charges"), "/charges", charges.paging.total, charges::rows_table(charges.rows, None))}
+            {section(t("Planos", "Plans"), "/plans", Paging::of(&Query::default(), plans.len() as i64), plans::table(plans))}
+            {section(t("Pagadores e autorizações", "Payers and authorizations"), "/authorizations", authorizations.paging, authorizations::rows_table(authorizations.rows, None))}
+            {section(t("Cobranças", "Charges"), "/charges", charges.paging, charges::rows_table(charges.rows, None))}
         </div>
     }
     .into_any()

@@ -7,8 +7,6 @@ use crate::{
     domain::{
         attention::{Item, Tally},
         change::{Change, Intent, Subject},
-        charge::Retry,
-        cycles::RETRY_DAYS,
         form::{Field, Form, line},
         problem::Problem,
         staff::Staff,
@@ -25,15 +23,8 @@ const LARGE_ACCOUNT: i64 = 1000;
 
 pub async fn horizon(panel: &Panel) -> Result<Horizon> {
     let (store, now) = (&panel.store, panel.clock.now());
-    let mut retrying = Vec::new();
-    for charge in store.failed_charges_since(now.day().plus_days(-RETRY_DAYS)).await? {
-        let authorization = store.authorization(charge.authorization_id).await?;
-        if authorization.is_some_and(|own| charge.standing.retry(&own, now.day()) != Retry::None) {
-            retrying.push(charge.id);
-        }
-    }
     let since = store.watching_since().await?.unwrap_or(now).day().plus_days(-BACKLOG_DAYS);
-    Ok(Horizon { now, since, retrying })
+    Ok(Horizon { now, since })
 }
 
 pub async fn tallies(panel: &Panel) -> Result<Vec<Tally>> {

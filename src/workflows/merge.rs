@@ -90,7 +90,7 @@ pub async fn rebuild_charges(tx: &mut Tx, id: AuthorizationId) -> Result<()> {
             .iter()
             .filter_map(|(cycle, facts)| charge_merge::standing(*cycle, facts))
             .collect();
-    tx.replace_charges(id, &charges).await?;
+    tx.replace_charges(id, &charges, &knowledge.particulars).await?;
 
     // Only a variable authorization is charged two prices. A refusal for the wrong fixed amount
     // proves nothing, and without a calendar one of the two might be the first payment.

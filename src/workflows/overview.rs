@@ -50,8 +50,7 @@ pub async fn load(panel: &Panel) -> Result<Overview> {
     });
 
     let monthly_revenue = revenue(cohorts.iter());
-    let variable =
-        revenue(cohorts.iter().filter(|cohort| cohort.example.mode == Some(Mode::Variable)));
+    let variable = revenue(cohorts.iter().filter(|cohort| cohort.mode == Some(Mode::Variable)));
     let (freshness, balance) = sync::standing(panel).await?;
     Ok(Overview {
         today,
@@ -60,7 +59,7 @@ pub async fn load(panel: &Panel) -> Result<Overview> {
         has_authorization: store.authorization_count().await? > 0,
         monthly_revenue,
         variable_share: Rate::Of { part: variable.centavos(), whole: monthly_revenue.centavos() },
-        unknown_modes: count(|cohort| cohort.example.mode.is_none()),
+        unknown_modes: count(|cohort| cohort.mode.is_none()),
         active,
         new: movement.new,
         // Those active at the start and those new since are the ones still here, and the ones who left.
@@ -84,26 +83,22 @@ pub async fn load(panel: &Panel) -> Result<Overview> {
 }
 
 fn revenue<'a>(cohorts: impl Iterator<Item = &'a Cohort>) -> Money {
-    per_month(cohorts.filter(|cohort| !cohort.is_replaced).filter_map(
-        |Cohort { example, count, .. }| {
-            let price = regular_price(
-                example.mode.unwrap_or(Mode::Fixed),
-                example.particulars.amount?,
-                example.plan_amount,
-            );
-            Some((example.particulars.frequency?, price.times(*count)))
-        },
-    ))
+    per_month(cohorts.filter(|cohort| !cohort.is_replaced).filter_map(|cohort| {
+        let price =
+            regular_price(cohort.mode.unwrap_or(Mode::Fixed), cohort.amount?, cohort.plan_amount);
+        Some((cohort.frequency?, price.times(cohort.count)))
+    }))
 }
 
 /// The cycles not yet scheduled that fall due before `end`, with what each cohort pays for them.
 async fn forecast(panel: &Panel, cohorts: &[Cohort], end: Day) -> Result<Vec<(Day, Money)>> {
     let (today, changes) = (panel.clock.today(), panel.store.open_price_changes().await?);
     let mut amounts: Vec<(Day, Money)> = Vec::new();
-    for Cohort { example, count, unbilled, is_special, .. } in cohorts {
+    for cohort in cohorts {
+        let example = &cohort.example();
         let is_its_own = |change: &&PriceChange| {
             change.state == PriceChangeState::Pending
-                && example.particulars.plan_provider_id.as_ref() == Some(&change.plan_provider_id)
+                && cohort.plan_provider_id.as_ref() == Some(&change.plan_provider_id)
         };
         let price_change =
             changes.iter().find(is_its_own).map(|change| (change.day, change.amount));
@@ -115,13 +110,15 @@ async fn forecast(panel: &Panel, cohorts: &[Cohort], end: Day) -> Result<Vec<(Da
             handed_over: None,
             today,
         };
-        let special =
-            if *is_special { Some(Situation::load(&panel.store, example.id).await?) } else { None };
+        let special = match cohort.alone {
+            Some(id) => Some(Situation::load(&panel.store, id).await?),
+            None => None,
+        };
         let outlook = special.as_ref().map_or(plain, |situation| situation.outlook(today));
         let open = outlook.cycles().take_while(|coming| coming.due < end).filter(Coming::is_open);
         amounts.extend(
-            open.filter(|coming| Some(coming.cycle) >= *unbilled)
-                .filter_map(|c| Some((c.due, c.amount?.times(*count)))),
+            open.filter(|coming| Some(coming.cycle) >= cohort.unbilled)
+                .filter_map(|c| Some((c.due, c.amount?.times(cohort.count)))),
         );
     }
     Ok(amounts)

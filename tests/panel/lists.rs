@@ -4,7 +4,12 @@ use cadencia::domain::listing::Paging;
 
 use crate::support::*;
 
-const RECOUNTS: [(&str, &str); 3] = [
+const RECOUNTS: [(&str, &str); 5] = [
+    ("SELECT key, count FROM cohorts", "SELECT cohort, count(*) FROM authorizations WHERE state = 'live' GROUP BY 1"),
+    (
+        "SELECT id, upcoming FROM authorizations WHERE upcoming",
+        "SELECT authorization_id, count(*) FROM charges WHERE state IN ('pending', 'scheduled') GROUP BY 1",
+    ),
     (
         "SELECT plan_id, state, mode, count FROM authorization_totals WHERE count <> 0",
         "SELECT plan_id, state, mode, count(*) FROM authorizations GROUP BY 1, 2, 3",
@@ -142,4 +147,47 @@ async fn the_search_index_hides_nothing_and_takes_any_text() {
             app.panel.store.authorizations(&Query::default().with("q", text)).await.unwrap();
         assert_eq!(found.paging.total, 0, "{text}");
     }
+}
+
+#[tokio::test]
+async fn a_broad_search_stops_counting_and_still_pages_through_every_match() {
+    let app = App::start().await;
+    let database = app.raw_database().await;
+    // The order of creation is far from that of the ids.
+    sqlx::raw_sql(
+        "WITH RECURSIVE numbers (n) AS (SELECT 1 UNION ALL SELECT n + 1 FROM numbers WHERE n < 900)
+         INSERT INTO authorizations (provider_id, state, folded_name, created_at)
+         SELECT 'RR' || n, iif(n % 5, 'live', 'cancelled'), iif(n % 2, 'ana silva', 'rui lima'), nullif(n * 7919 % 400, 7) FROM numbers",
+    )
+    .execute(&database)
+    .await
+    .unwrap();
+    for (query, condition, stops) in [
+        ("q=silva", "1", true),
+        ("q=si", "1", true),
+        ("q=silva&state=live", "state = 'live'", true),
+        ("q=silva&state=cancelled", "state = 'cancelled'", false),
+    ] {
+        let plain = format!(
+            "SELECT id FROM authorizations WHERE id % 2 AND {condition} ORDER BY created_at DESC NULLS LAST, id DESC"
+        );
+        let all: Vec<i64> =
+            sqlx::query_scalar(sqlx::AssertSqlSafe(plain)).fetch_all(&database).await.unwrap();
+        let (mut next, mut met) = (Some("1".to_owned()), Vec::new());
+        while let Some(page) = next {
+            let (rows, paging) = ids(&app, "authorizations", &format!("{query}&page={page}")).await;
+            let expected =
+                if stops && paging.page < 5 { (250, true) } else { (all.len() as i64, false) };
+            assert_eq!((paging.total, paging.has_more), expected, "{query} {page}");
+            assert_eq!(
+                ids(&app, "authorizations", &format!("{query}&page={}", paging.page)).await.0,
+                rows
+            );
+            met.extend(rows);
+            next = paging.step(false);
+        }
+        assert_eq!(met, all, "{query}");
+    }
+    assert_shows(&app.admin.page("/authorizations?q=silva").await, "1–50 de mais de 250");
+    assert_shows(&app.admin.page("/authorizations?q=silva&sort=name").await, "1–50 de 450");
 }

@@ -207,6 +207,7 @@ impl Authorization {
                 first_date: self.initial_date.day(),
                 last_date: self.final_date.day(),
                 created_at: self.creation.read_moment(),
+                retries: self.id_rec.retries(),
             },
             witness: Witness::Read {
                 at,

@@ -70,6 +70,15 @@ impl Loose {
         self.text().as_deref().map(TaxId::unchecked)
     }
 
+    /// The second letter of an idRec says whether failed charges are tried again.
+    pub fn retries(&self) -> Option<bool> {
+        match self.text()?.get(..2)? {
+            "RR" => Some(true),
+            "RN" => Some(false),
+            _ => None,
+        }
+    }
+
     pub fn frequency(&self) -> Option<Frequency> {
         let text = self.text()?;
         Frequency::ALL.iter().copied().find(|frequency| spell_frequency(*frequency) == text)

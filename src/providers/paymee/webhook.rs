@@ -120,6 +120,7 @@ impl Payload {
                 first_date: self.initial_date.day(),
                 last_date: self.final_date.day(),
                 created_at: None,
+                retries: self.id_rec.retries(),
             },
             witness: Witness::Event {
                 at: entered.map(|_| at),

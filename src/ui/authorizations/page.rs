@@ -153,7 +153,7 @@ fn facts(authorization: Authorization) -> AnyView {
             {fact(amount_name, noted(or_dash(particulars.amount), particulars.frequency.map(per)))}
             {fact(t("Próxima cobrança", "Next charge"), or_dash(authorization.next_date.filter(|_| !authorization.state.has_ended())))}
             {fact(t("Vigência", "Term"), term)}
-            {fact(t("Retentativas", "Retries"), or_dash(authorization.allows_retries().map(retry_policy)))}
+            {fact(t("Retentativas", "Retries"), or_dash(particulars.retries.map(retry_policy)))}
             {fact(t("Referência", "Reference"), copyable(authorization.reference, t("referência", "reference")))}
             {fact("idRec", noted(copyable(authorization.id_rec, "idRec"), authorization.raw_state))}
         </dl>

@@ -52,6 +52,11 @@ pub fn Table(
     }
 }
 
+pub fn total_of(paging: Paging) -> String {
+    let total = number(paging.total);
+    if paging.has_more { tf!("mais de {total}", "more than {total}") } else { total }
+}
+
 fn pager(paging: Paging) -> AnyView {
     let place = Place::current();
     let (first, last) = (paging.offset() + 1, paging.total.min(paging.offset() + PAGE_SIZE));
@@ -63,7 +68,7 @@ fn pager(paging: Paging) -> AnyView {
     };
     view! {
         <nav class="pager" aria-label=t("Páginas", "Pages")>
-            <span>{tf!("{}–{} de {}", "{}–{} of {}", number(first), number(last), number(paging.total))}</span>
+            <span>{tf!("{}–{} de {}", "{}–{} of {}", number(first), number(last), total_of(paging))}</span>
             {(paging.pages() > 1).then(|| {
                 [step(true, t("Anterior", "Previous")), step(false, t("Próxima", "Next"))]
             })}

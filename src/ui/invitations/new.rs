@@ -65,7 +65,7 @@ fn replacement_form((plans, old): (Vec<Plan>, AuthorizationView)) -> AnyView {
     let Some(first_date) = old.handover_date else {
         return refusal(&Problem::NoCycleLeft);
     };
-    let retries = old.authorization.allows_retries();
+
     let payer = old.authorization.particulars;
     let start = Form::default()
         .with_some(Field::Replaces, old.authorization.id_rec)
@@ -75,7 +75,7 @@ fn replacement_form((plans, old): (Vec<Plan>, AuthorizationView)) -> AnyView {
         .with_some(Field::Email, old.email)
         .with_some(Field::Phone, old.phone)
         .with_some(Field::LastDate, payer.last_date)
-        .with_some(Field::Retries, retries)
+        .with_some(Field::Retries, payer.retries)
         .with(Field::FirstDate, first_date);
     let explanation = tf!(
         "Um novo preço exige nova autorização, que começa em {first_date}. A atual, de {}, cobra os ciclos anteriores e só é cancelada depois que o pagador aprovar. Se ele recusar ou não responder, nada muda.",

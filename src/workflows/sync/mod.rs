@@ -39,21 +39,22 @@ pub enum Haste {
 }
 
 pub async fn pulse(panel: &Panel) -> Result<Pulse> {
-    let (now, revision) = (panel.clock.now(), panel.store.revision().await?);
-    let freshness = State::load(panel).await?.freshness();
+    let now = panel.clock.now();
+    let vitals = panel.store.vitals::<State>(state::MARKER, now.minus(IN_FLIGHT)).await?;
+    let freshness = vitals.marker.freshness();
+    // Until every charge has been read, each authorization would seem to lack one.
+    let attention = match freshness.synced_at {
+        Some(_) => attention::count(panel, vitals.revision).await?,
+        None => 0,
+    };
     Ok(Pulse {
-        revision,
+        revision: vitals.revision,
         now,
-        // Until every charge has been read, each authorization would seem to lack one.
-        attention: if freshness.synced_at.is_some() {
-            attention::count(panel, revision).await?
-        } else {
-            0
-        },
+        attention,
         freshness,
-        unsettled: panel.store.unknown_changes_before(now.minus(IN_FLIGHT)).await?,
-        stuck_jobs: panel.store.stuck_jobs().await?,
-        price_flags: panel.store.flagged_upcoming_charges().await?,
+        unsettled: vitals.unsettled,
+        stuck_jobs: vitals.stuck_jobs,
+        price_flags: vitals.price_flags,
     })
 }
 

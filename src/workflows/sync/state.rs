@@ -13,7 +13,7 @@ use crate::{
     workflows::{Panel, Result},
 };
 
-const MARKER: &str = "sync";
+pub const MARKER: &str = "sync";
 /// The nightly pass is due from this hour in São Paulo.
 const NIGHTLY_HOUR: i8 = 3;
 

@@ -1,0 +1,41 @@
+//! What every page needs to know, in one trip to the database.
+
+use serde::de::DeserializeOwned;
+use sqlx::types::Json;
+
+use super::{Result, Store};
+use crate::domain::time::Moment;
+
+#[derive(sqlx::FromRow)]
+pub struct Vitals<T> {
+    pub revision: i64,
+    pub marker: Json<T>,
+    pub unsettled: i64,
+    pub stuck_jobs: i64,
+    pub price_flags: i64,
+}
+
+impl Store {
+    pub async fn revision(&self) -> Result<i64> {
+        sqlx::query_scalar("SELECT number FROM revision").fetch_one(&self.reader).await
+    }
+
+    /// Only changes sent before `sent_before` count as unsettled.
+    pub async fn vitals<T>(&self, marker: &str, sent_before: Moment) -> Result<Vitals<T>>
+    where
+        T: DeserializeOwned + Send + Unpin + 'static,
+    {
+        sqlx::query_as(
+            "SELECT number AS revision, coalesce((SELECT value FROM markers WHERE name = ?), '{}') AS marker,
+                (SELECT count(*) FROM changes WHERE outcome = 'unknown' AND at < ?) AS unsettled,
+                (SELECT count(*) FROM price_changes WHERE state NOT IN ('applied', 'cancelled') AND (state <> 'pending' OR problem <> 'null'))
+                    + (SELECT count(*) FROM handovers WHERE is_open AND problem <> 'null') AS stuck_jobs,
+                (SELECT count(*) FROM charges WHERE expected IS NOT NULL AND state IN ('pending', 'scheduled')) AS price_flags
+             FROM revision",
+        )
+        .bind(marker)
+        .bind(sent_before)
+        .fetch_one(&self.reader)
+        .await
+    }
+}
