@@ -1,4 +1,4 @@
-"""Prints the tables in docs/performance.md. Arguments: the binary, then each size to measure."""
+"""Prints the tables in docs/performance.md. Arguments: the binary, then each part to run."""
 
 import base64
 import json
@@ -10,9 +10,11 @@ import time
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
+from endurance import endure
+from lighthouse import scores
 from load import SECONDS, Site, fetch, require, wrk
 from seed import seed
-from servers import KEY, TOKEN, Panel, baseline, peak_memory, simulator
+from servers import KEY, TOKEN, Panel, baseline, memory, simulator
 
 # The panel's page, and the baseline's if it has one.
 LISTS = {
@@ -36,7 +38,8 @@ OTHER_PAGES = {
     "Worklist": "/attention",
     "Plan editor, with its impact data": "/plans?dialog=edit-plan&id=plan-1",
 }
-SYNC_SIZES = (1000, 2000)
+USUAL_SIZE = 100_000
+SYNC_SIZES = (1000, 2000, 4000)
 
 
 def row(*cells: object) -> None:
@@ -94,36 +97,49 @@ def webhooks(panel: Panel, site: Site) -> None:
     )
 
 
-def first_visit(site: Site) -> None:
+def asset_bytes(site: Site) -> int:
     [root] = set(re.findall(r"/assets/[0-9a-f]+", site.page("/plans")))
     names = ("pkg/cadencia_bg.wasm", "pkg/cadencia.js", "cadencia.css")
-    size = sum(len(fetch(f"{site.url}{root}/{name}", {"Accept-Encoding": "br"})) for name in names)
-    row("Wasm, script and styles, Brotli", f"{size / 1000:.0f} kB", "", "")
+    return sum(len(fetch(f"{site.url}{root}/{name}", {"Accept-Encoding": "br"})) for name in names)
+
+
+def seeded(binary: str, folder: Path, provider: str, size: int) -> tuple[Panel, int]:
+    panel = Panel(binary, folder, provider)
+    panel.run("sync")
+    return panel, seed(panel.database, size)
 
 
 def account(binary: str, scratch: Path, size: int) -> None:
     with simulator(binary, scratch) as provider:
-        panel = Panel(binary, scratch / str(size), provider)
-        panel.run("sync")
-        charges = seed(panel.database, size)
+        panel, charges = seeded(binary, scratch / "panel", provider, size)
         megabytes = panel.database.stat().st_size / 1e6
         print(f"\n{size:,} authorizations and {charges:,} charges, in {megabytes:,.0f} MB:\n")
         print("| Measure | Cadência | Baseline | Gain |\n|---|--:|--:|--:|")
         with baseline(panel.database) as theirs, panel.serve() as (ours, pid):
             pages(ours, theirs, middle_page(panel, charges))
-            row("Peak memory, after the above", f"{peak_memory(pid):.0f} MB", "", "")
             for name, path in OTHER_PAGES.items():
                 row(name, f"{ours.measure(path, rows=0).median_ms:.0f} ms", "", "")
-            row("Peak memory, after those too", f"{peak_memory(pid):.0f} MB", "", "")
+            row("Peak memory, after the above", f"{memory(pid):.0f} MB", "", "")
             webhooks(panel, ours)
-            first_visit(ours)
-        peak = panel.run("export authorizations")
-        row("Peak memory of `export authorizations`", f"{peak:.0f} MB", "", "")
+        row("Peak memory of `export charges`", f"{panel.run('export charges'):.0f} MB", "", "")
+    with simulator(binary, scratch, SYNC_SIZES[0]) as provider:
+        panel.env["PAYMEE_BASE_URL"] = provider
+        sync_beside_lists(panel)
+
+
+def sync_beside_lists(panel: Panel) -> None:
+    with panel.serve() as (site, _), ThreadPoolExecutor() as pool:
+        sync = pool.submit(panel.run, "sync")
+        busy = wrk(f"{site.url}/authorizations", f"Cookie: {site.cookie}", 1, SECONDS).p99_ms
+        require(not sync.done(), "the sync ended before the measurement did")
+        row("Peak memory of `sync`", f"{sync.result():.0f} MB", "", "")
+        idle = site.measure("/authorizations").p99_ms
+        row("List p99 during that sync, against idle", f"{busy:.1f} ms", f"{idle:.1f} ms", "")
 
 
 def first_syncs(binary: str, scratch: Path) -> None:
-    print("\n| First sync | Rows | Requests | Time | Peak memory | List p99, busy | Idle |")
-    print("|---|--:|--:|--:|--:|--:|--:|")
+    print("\n| First sync | Rows | Requests | Time | Peak memory | Database |")
+    print("|---|--:|--:|--:|--:|--:|")
     for size in SYNC_SIZES:
         with simulator(binary, scratch, size) as provider:
             panel = Panel(binary, scratch / f"sync-{size}", provider)
@@ -132,20 +148,38 @@ def first_syncs(binary: str, scratch: Path) -> None:
             took = time.monotonic() - started
             keys = {"x-api-key": KEY, "x-api-token": TOKEN}
             requests = len(json.loads(fetch(f"{provider}/_simulator/requests", keys)))
-            with sqlite3.connect(panel.database) as db:
-                [charges] = db.execute("SELECT count(*) FROM charges").fetchone()
-            with panel.serve() as (site, _), ThreadPoolExecutor() as pool:
-                idle = site.measure("/authorizations").p99_ms
-                again = pool.submit(panel.run, "sync")
-                busy = wrk(f"{site.url}/authorizations", f"Cookie: {site.cookie}", 1, 1).p99_ms
-                require(not again.done(), "the sync ended before the measurement did")
-        cells = f"{took:.1f} s", f"{peak:.0f} MB", f"{busy:.1f} ms", f"{idle:.1f} ms"
+        with sqlite3.connect(panel.database) as db:
+            [charges] = db.execute("SELECT count(*) FROM charges").fetchone()
+        cells = f"{took:.1f} s", f"{peak:.0f} MB", f"{panel.database.stat().st_size / 1e6:.1f} MB"
         row(f"{size:,} payers", f"{size + charges:,}", requests, *cells)
 
 
+def visit(binary: str, scratch: Path) -> None:
+    with simulator(binary, scratch) as provider:
+        panel, _ = seeded(binary, scratch / "panel", provider, 1000)
+        with panel.serve() as (site, _):
+            print(f"\nWasm, script and styles, in Brotli: {asset_bytes(site) / 1000:.0f} kB.")
+            print("\n| Lighthouse, mobile | Performance | Accessibility |\n|---|--:|--:|")
+            for path in ("/plans", "/authorizations"):
+                row(f"`{path}`", *scores(site, path))
+
+
+def endurance(binary: str, scratch: Path) -> None:
+    with simulator(binary, scratch) as provider:
+        panel, _ = seeded(binary, scratch / "panel", provider, USUAL_SIZE)
+        with panel.serve() as (site, pid):
+            endure(site, pid)
+
+
+PARTS = {"sync": first_syncs, "visit": visit, "endurance": endurance}
+
 if __name__ == "__main__":
-    for authorizations in sys.argv[2:]:
+    program, *parts = sys.argv[1:]
+    for part in parts:
+        require(part in PARTS or part.isdigit(), f"{part} is not a size, nor one of {list(PARTS)}")
+    for part in parts or [str(USUAL_SIZE), "sync", "visit"]:
         with tempfile.TemporaryDirectory(prefix="cadencia-bench-") as folder:
-            account(sys.argv[1], Path(folder), int(authorizations))
-    with tempfile.TemporaryDirectory(prefix="cadencia-bench-") as folder:
-        first_syncs(sys.argv[1], Path(folder))
+            if part in PARTS:
+                PARTS[part](program, Path(folder))
+            else:
+                account(program, Path(folder), int(part))

@@ -92,6 +92,6 @@ def baseline(database: Path) -> Iterator[Site]:
         yield Site(url, cookie.strip())
 
 
-def peak_memory(pid: int) -> float:
-    """In MB."""
-    return int(Path(f"/proc/{pid}/status").read_text().split("VmHWM:")[1].split()[0]) / 1024
+def memory(pid: int, measure: str = "VmHWM") -> float:
+    """In MB; by default, the peak."""
+    return int(Path(f"/proc/{pid}/status").read_text().split(f"{measure}:")[1].split()[0]) / 1024
