@@ -16,7 +16,7 @@ pub async fn back_up(settings: &Settings, file: &Path) -> Result<()> {
 
 pub async fn restore(settings: &Settings, file: &Path) -> Result<()> {
     let folder = settings.folder();
-    let account = settings.provider().ok().map(|(.., account)| account);
+    let account = settings.connect().ok().map(|(account, _)| account.name);
     let kept = folder.restore(file, account, Clock::default().now()).await;
     let kept = kept.with_context(|| {
         format!("cannot restore {} into {}", file.display(), folder.0.display())
@@ -27,6 +27,11 @@ pub async fn restore(settings: &Settings, file: &Path) -> Result<()> {
     audit(&store, &file.to_string_lossy(), Intent::Restore {}).await?;
     store.close().await;
     println!("Restored {}. The next start catches up with the provider.", file.display());
+    if !crate::ui::words::can().keeps_plans {
+        println!(
+            "Plans, prices and the pause on billing are as they were in the backup. Review them before that start bills anyone."
+        );
+    }
     if let Some(kept) = kept {
         println!("The database that it replaced is now {}.", kept.display());
     }

@@ -16,17 +16,16 @@ use crate::{
 
 pub async fn run(settings: &Settings) -> Result<()> {
     settings.address(PANEL_ADDRESS)?;
-    let (provider, ..) = settings.provider()?;
+    let account = settings.connect()?;
     // Looking must not create a database, least of all in the wrong folder.
-    match settings.existing_store().await {
-        Ok(store) => store.close().await,
-        Err(error) => return report(&[try_credentials(&provider).await]).and(Err(error)),
+    if let Err(error) = settings.existing_store().await {
+        return report(&[try_credentials(&account.0.provider).await]).and(Err(error));
     }
-    let panel = settings.panel().await?;
+    let panel = settings.panel_for(account).await?;
     let snapshot = Snapshot::open(&panel.store.folder.database()).await?.is_whole().await;
     let findings = match snapshot {
         Ok(true) => examine(&panel, Depth::Thorough).await.map_err(|problem| explain(&problem))?,
-        _ => vec![try_credentials(&provider).await, Finding::DatabaseDamaged],
+        _ => vec![try_credentials(&panel.provider).await, Finding::DatabaseDamaged],
     };
     panel.store.close().await;
     report(&findings)

@@ -116,7 +116,8 @@ async fn create(panel: &Panel, name: &str, rows: &[Row], ready: usize) -> Result
     sent.map_err(|problem| explain(&problem).context("stopped midway; run it again to carry on"))?;
     ensure!(
         import.count(Verdict::Faulty) == 0,
-        "PayMee refused {} rows; see the last column",
+        "{} refused {} rows; see the last column",
+        panel.provider.kind().name(),
         import.count(Verdict::Faulty)
     );
     Ok(())

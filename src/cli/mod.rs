@@ -1,5 +1,6 @@
 //! The command line, a file for each subcommand.
 
+mod account;
 mod backup;
 mod demo;
 mod doctor;
@@ -25,8 +26,9 @@ use crate::{
 
 /// A self-hosted merchant panel for Pix Automático.
 ///
-/// Settings come from flags, the environment or a .env file, in that order. PAYMEE_API_KEY and
-/// PAYMEE_API_TOKEN are never flags; each can also name a file, as PAYMEE_API_KEY_FILE does.
+/// Settings come from flags, the environment or a .env file, in that order. PAYMEE_API_KEY,
+/// PAYMEE_API_TOKEN, ASAAS_API_KEY and ASAAS_WEBHOOK_TOKEN are never flags;
+/// each can also name a file, as PAYMEE_API_KEY_FILE does.
 #[derive(Parser)]
 #[command(name = "cadencia", version)]
 struct Cli {
@@ -38,11 +40,11 @@ struct Cli {
 
 #[derive(Subcommand)]
 enum Command {
-    /// Try the panel with invented payers and a simulated PayMee; nothing is kept
+    /// Try the panel with invented payers and a simulated provider; nothing is kept
     Demo(demo::Options),
-    /// Serve the panel for a PayMee account
+    /// Serve the panel for a PayMee or Asaas account
     Serve,
-    /// Serve a stand-in for PayMee's API on loopback
+    /// Serve a stand-in for the provider's API on loopback
     Simulator(simulator::Options),
     /// Read everything from the provider into the cache
     Sync,
@@ -74,6 +76,7 @@ pub fn main() -> ExitCode {
 fn run() -> anyhow::Result<()> {
     settings::load_env_file()?;
     let Cli { command, settings } = Cli::parse();
+    crate::ui::words::set_provider(settings.account.kind().unwrap_or_default());
     let log = tracing_subscriber::fmt().with_writer(std::io::stderr).with_target(false);
     // For a person to read on a terminal, and for a program anywhere else.
     if std::io::stderr().is_terminal() {

@@ -16,17 +16,21 @@ use crate::{
 };
 
 pub async fn run(settings: &Settings) -> Result<()> {
-    settings.provider()?;
+    let account = settings.connect()?;
     let _only_server =
         settings.folder().lock_for_serving().map_err(|error| settings.about_folder(error))?;
-    let mut panel = settings.panel().await?;
+    let mut panel = settings.panel_for(account).await?;
     let listener = listen(settings.address(PANEL_ADDRESS)?).await?;
     let local = format!("http://{}", listener.local_addr()?);
     if !panel.site.has_public_url {
         // With port 0, only now is the address known.
         Arc::make_mut(&mut panel.site).origin.clone_from(&local);
     }
-    println!("Cadência is serving at {local} (PayMee: {})", panel.site.environment.code());
+    println!(
+        "Cadência is serving at {local} ({}: {})",
+        panel.provider.kind().name(),
+        panel.site.environment.code()
+    );
 
     let token = accounts::first::offer(&panel).await;
     if let Some(token) =

@@ -9,11 +9,12 @@ use anyhow::{Context, Result, anyhow, bail, ensure};
 use ipnet::IpNet;
 use secrecy::SecretString;
 use tokio::net::TcpListener;
-use url::{Host, Url};
+use url::Url;
+
+use super::account::{Account, AccountSettings};
 
 use crate::{
     domain::{clock::Clock, status::Environment},
-    providers::paymee::{Config, PRODUCTION_URL, Patience, PayMee, SANDBOX_URL, WEBHOOK_PATH},
     store::{
         Store,
         folder::{Folder, FolderError},
@@ -47,15 +48,8 @@ pub struct Settings {
     /// For how many days to keep raw webhooks [default: 90]
     #[arg(long, global = true, env = "CADENCIA_EVENT_DAYS", value_name = "N")]
     event_days: Option<String>,
-    /// Payment provider [default: paymee]
-    #[arg(long, global = true, env = "CADENCIA_PROVIDER", value_name = "NAME")]
-    provider: Option<String>,
-    /// sandbox or production
-    #[arg(long, global = true, env = "PAYMEE_ENVIRONMENT", value_name = "NAME")]
-    paymee_environment: Option<String>,
-    /// Address of the API, instead of an environment
-    #[arg(long, global = true, env = "PAYMEE_BASE_URL", value_name = "URL")]
-    paymee_base_url: Option<String>,
+    #[command(flatten)]
+    pub account: AccountSettings,
 }
 
 pub fn load_env_file() -> Result<()> {
@@ -76,7 +70,7 @@ pub fn load_env_file() -> Result<()> {
 }
 
 /// An empty setting is an unset one.
-fn given(value: Option<&str>) -> Option<&str> {
+pub fn given(value: Option<&str>) -> Option<&str> {
     value.map(str::trim).filter(|value| !value.is_empty())
 }
 
@@ -95,13 +89,6 @@ impl Settings {
         url.map(Some).context(
             "CADENCIA_PUBLIC_URL must be an address with no path, like https://panel.example.com",
         )
-    }
-
-    pub fn check_provider(&self) -> Result<()> {
-        match given(self.provider.as_deref()) {
-            None | Some("paymee") => Ok(()),
-            Some(other) => bail!("CADENCIA_PROVIDER must be paymee, not {other:?}"),
-        }
     }
 
     pub fn folder(&self) -> Folder {
@@ -132,35 +119,21 @@ impl Settings {
         self.store().await
     }
 
-    /// The client, the site, and the name of the account that a database is tied to.
-    pub fn provider(&self) -> Result<(PayMee, Site, String)> {
-        self.check_provider()?;
-        let required = |name: &str| {
-            secret(name)?.ok_or_else(|| {
-                anyhow!("{name} is not set; give it, or {name}_FILE, in the environment or in .env")
-            })
-        };
-        let (api_key, api_token) = (required("PAYMEE_API_KEY")?, required("PAYMEE_API_TOKEN")?);
-        let (environment, base_url) = self.paymee_address()?;
-        let site = self.site(environment)?;
-        let account = match environment {
-            Environment::Custom => format!("paymee at {}", base_url.host_str().unwrap_or_default()),
-            named => format!("paymee {}", named.code()),
-        };
-        let callback_url = site.has_public_url.then(|| format!("{}{WEBHOOK_PATH}", site.origin));
-        let provider = PayMee::new(Config {
-            base_url,
-            api_key,
-            api_token,
-            callback_url,
-            patience: Patience::default(),
-        })
-        .context("cannot set up HTTPS; are the system's CA certificates installed?")?;
-        Ok((provider, site, account))
+    pub fn connect(&self) -> Result<(Account, Site)> {
+        let public = self.public_url()?.map(|url| url.origin().ascii_serialization());
+        let account = self.account.connect(public.as_deref())?;
+        let site = self.site(account.environment, public)?;
+        Ok((account, site))
     }
 
     pub async fn panel(&self) -> Result<Panel> {
-        let (provider, site, wanted) = self.provider()?;
+        self.panel_for(self.connect()?).await
+    }
+
+    pub async fn panel_for(
+        &self,
+        (Account { provider, name: wanted, .. }, site): (Account, Site),
+    ) -> Result<Panel> {
         let store = self.store().await?;
         let held =
             store.claim_for(&wanted).await.map_err(|error| self.about_folder(error.into()))?;
@@ -170,8 +143,7 @@ impl Settings {
         Ok(Panel::new(store, provider, Clock::default(), site))
     }
 
-    fn site(&self, environment: Environment) -> Result<Site> {
-        let public = self.public_url()?.map(|url| url.origin().ascii_serialization());
+    fn site(&self, environment: Environment, public: Option<String>) -> Result<Site> {
         let usual = Site::new(environment, format!("http://{}", self.address(PANEL_ADDRESS)?));
         let number = |name: &str, text: &Option<String>, least: u16| -> Result<Option<u16>> {
             let parse = |text: &str| {
@@ -203,38 +175,6 @@ impl Settings {
             environment,
         })
     }
-
-    fn paymee_address(&self) -> Result<(Environment, Url)> {
-        let text = match (
-            given(self.paymee_environment.as_deref()),
-            given(self.paymee_base_url.as_deref()),
-        ) {
-            (Some(_), Some(_)) => {
-                bail!("PAYMEE_ENVIRONMENT and PAYMEE_BASE_URL are both set; keep one")
-            }
-            (None, None) => {
-                bail!("PAYMEE_ENVIRONMENT is not set; it must be sandbox or production")
-            }
-            (Some("sandbox"), _) => SANDBOX_URL,
-            (Some("production"), _) => PRODUCTION_URL,
-            (Some(other), _) => {
-                bail!("PAYMEE_ENVIRONMENT must be sandbox or production, not {other:?}")
-            }
-            (None, Some(text)) => text,
-        };
-        let url = web_address(text)
-            .context("PAYMEE_BASE_URL must be an address like http://127.0.0.1:3001")?;
-        ensure!(
-            url.scheme() == "https" || is_loopback(&url),
-            "PAYMEE_BASE_URL must use https, unless it is on loopback"
-        );
-        let environment = match url.as_str() {
-            SANDBOX_URL => Environment::Sandbox,
-            PRODUCTION_URL => Environment::Production,
-            _ => Environment::Custom,
-        };
-        Ok((environment, url))
-    }
 }
 
 pub async fn listen(address: SocketAddr) -> Result<TcpListener> {
@@ -262,16 +202,8 @@ pub fn secret(name: &str) -> Result<Option<SecretString>> {
     Ok(Some(text.into()))
 }
 
-fn web_address(text: &str) -> Option<Url> {
+pub fn web_address(text: &str) -> Option<Url> {
     let url = Url::parse(text).ok()?;
     let is_bare = url.username().is_empty() && url.query().is_none() && url.fragment().is_none();
     (matches!(url.scheme(), "http" | "https") && is_bare).then_some(url)
-}
-
-fn is_loopback(url: &Url) -> bool {
-    match url.host() {
-        Some(Host::Ipv4(ip)) => ip.is_loopback(),
-        Some(Host::Ipv6(ip)) => ip.is_loopback(),
-        host => host == Some(Host::Domain("localhost")),
-    }
 }

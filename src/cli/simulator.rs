@@ -6,35 +6,43 @@ use super::{
     settings::{Settings, listen, secret},
 };
 use crate::{
-    domain::clock::Clock,
-    simulator::{DEFAULT_KEY, DEFAULT_TOKEN, Simulator},
+    domain::{clock::Clock, provider::ProviderKind},
+    simulator::{Simulator, asaas, paymee},
 };
 
 #[derive(clap::Args)]
 pub struct Options {
-    /// Start with plans, this many invented payers and a year of charges
+    /// Start with this many invented payers and a year of charges
     #[arg(long, value_name = "N", value_parser = clap::value_parser!(u32).range(..=1_000_000))]
     authorizations: Option<u32>,
-    /// Where to send webhooks whose checkout named no address (loopback only)
+    /// Where to send the account's webhooks (loopback only)
     #[arg(long, value_name = "URL")]
     webhook_url: Option<url::Url>,
 }
 
 pub async fn run(settings: &Settings, options: Options) -> Result<()> {
-    let address = settings.address("127.0.0.1:3001")?;
+    let (kind, address) = (settings.account.kind()?, settings.address("127.0.0.1:3001")?);
     ensure!(address.ip().is_loopback(), "CADENCIA_LISTEN: the simulator listens on loopback only");
     // A secret that was set is not printed back.
     let credential = |name: &str, default: &str| -> Result<(String, String)> {
         Ok(match secret(name)? {
             Some(set) => (set.expose_secret().to_owned(), format!("{name} as it is set here")),
+            None if default.contains('$') => (default.to_owned(), format!("{name}='{default}'")),
             None => (default.to_owned(), format!("{name}={default}")),
         })
     };
-    let (key, token) = (
-        credential("PAYMEE_API_KEY", DEFAULT_KEY)?,
-        credential("PAYMEE_API_TOKEN", DEFAULT_TOKEN)?,
-    );
-    let simulator = Simulator::new(Clock::default(), &key.0, &token.0, 1)?;
+    let (key, token) = match kind {
+        ProviderKind::PayMee => (
+            credential("PAYMEE_API_KEY", paymee::DEFAULT_KEY)?,
+            credential("PAYMEE_API_TOKEN", paymee::DEFAULT_TOKEN)?,
+        ),
+        ProviderKind::Asaas => (
+            credential("ASAAS_API_KEY", asaas::DEFAULT_KEY)?,
+            credential("ASAAS_WEBHOOK_TOKEN", asaas::DEFAULT_WEBHOOK_TOKEN)?,
+        ),
+    };
+
+    let simulator = Simulator::new(kind, Clock::default(), (&key.0, &token.0), 1)?;
     if let Some(count) = options.authorizations {
         simulator.invent_history(count as usize);
     }
@@ -42,8 +50,15 @@ pub async fn run(settings: &Settings, options: Options) -> Result<()> {
         simulator.set_webhook_url(url.as_str());
     }
     let listener = listen(address).await?;
-    println!("A simulated PayMee is serving. Point the panel at it with:");
-    println!("  PAYMEE_BASE_URL=http://{}\n  {}\n  {}", listener.local_addr()?, key.1, token.1);
+    println!("A simulated {} is serving. Point the panel at it with:", kind.name());
+    println!("  CADENCIA_PROVIDER={}", kind.code());
+    println!(
+        "  {}_BASE_URL=http://{}\n  {}\n  {}",
+        kind.code().to_uppercase(),
+        listener.local_addr()?,
+        key.1,
+        token.1
+    );
     tokio::select! {
         result = simulator.clone().serve(listener) => result?,
         () = simulator.keep_time() => {}

@@ -7,6 +7,7 @@ use super::{
     contact::Phone,
     ids::{ChargeId, InvitationId},
     money::Money,
+    problem::Problem,
     time::{Day, Moment},
 };
 
@@ -16,6 +17,8 @@ coded_enum! {
         Unknown = "unknown",
         Price = "price",
         Duplicate = "duplicate",
+        Stranded = "stranded",
+        PaidInVain = "paid-in-vain",
         Unregistered = "unregistered",
         Failed = "failed",
         Ceiling = "ceiling",
@@ -27,6 +30,11 @@ coded_enum! {
 coded_enum! {
     Cause {
         PriceChangeStuck = "price-change-stuck",
+        BillStuck = "bill-stuck",
+        Missed = "missed",
+        Unadopted = "unadopted",
+        Stranded = "stranded",
+        PaidInVain = "paid-in-vain",
         HandoverStuck = "handover-stuck",
         Unconfirmed = "unconfirmed",
         NotCreated = "not-created",
@@ -56,6 +64,11 @@ pub struct Item {
     pub reason_code: Option<String>,
     #[cfg_attr(feature = "ssr", sqlx(json))]
     pub intent: Option<Intent>,
+    /// What held a cycle's charge up.
+    #[cfg_attr(feature = "ssr", sqlx(json))]
+    pub problem: Option<Problem>,
+    /// Where the payer can pay the charge by hand.
+    pub payment_link: Option<String>,
     pub charge_id: Option<ChargeId>,
     pub id_rec: Option<String>,
     pub invitation_id: Option<InvitationId>,

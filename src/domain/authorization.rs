@@ -1,6 +1,7 @@
 use serde::{Deserialize, Serialize};
 
 use super::{
+    billing::Biller,
     cycles::{Calendar, Frequency},
     ids::{AuthorizationId, InvitationId},
     money::Money,
@@ -57,6 +58,18 @@ pub struct Particulars {
     pub created_at: Option<Moment>,
     /// Whether a failed charge may be tried again on later days.
     pub retries: Option<bool>,
+    /// The provider's id for the payer. This and the two below are for the merge, not for pages.
+    #[serde(skip)]
+    #[cfg_attr(feature = "ssr", sqlx(default))]
+    pub customer_id: Option<String>,
+    /// What its first payment will carry, where that is not its reference.
+    #[serde(skip)]
+    #[cfg_attr(feature = "ssr", sqlx(default))]
+    pub code_id: Option<String>,
+    /// Whether the merchant creates its charges. `None` at a provider where none ever does.
+    #[serde(skip)]
+    #[cfg_attr(feature = "ssr", sqlx(default))]
+    pub is_manual: Option<bool>,
 }
 
 impl Particulars {
@@ -75,6 +88,9 @@ impl Particulars {
             last_date: self.last_date.or(other.last_date),
             created_at: self.created_at.or(other.created_at),
             retries: self.retries.or(other.retries),
+            customer_id: self.customer_id.or(other.customer_id),
+            code_id: self.code_id.or(other.code_id),
+            is_manual: self.is_manual.or(other.is_manual),
         }
     }
 }
@@ -85,6 +101,24 @@ pub struct AuthorizationFact {
     pub id_rec: String,
     pub particulars: Particulars,
     pub witness: Witness,
+}
+
+impl AuthorizationFact {
+    pub fn mention(id_rec: String) -> Self {
+        Self { id_rec, particulars: Particulars::default(), witness: Witness::Mention }
+    }
+
+    /// An event that tells a state and nothing else.
+    pub fn entered(id_rec: String, state: AuthorizationState, at: Option<Moment>) -> Self {
+        let witness = Witness::Event {
+            at,
+            state: Some(state),
+            mode: None,
+            reference: None,
+            reason_code: None,
+        };
+        Self { witness, ..Self::mention(id_rec) }
+    }
 }
 
 #[derive(Debug, Clone, PartialEq, Eq)]
@@ -127,6 +161,7 @@ pub struct Knowledge {
 impl Knowledge {
     pub fn with(mut self, fact: &AuthorizationFact) -> Self {
         let told = fact.particulars.clone();
+        let is_derived = told.is_manual.or(self.particulars.is_manual).is_some();
         match fact.witness.clone() {
             Witness::Read { at, state, raw_state, next_date } if Some(at) >= self.read_at => {
                 return Self {
@@ -134,7 +169,8 @@ impl Knowledge {
                     read_at: Some(at),
                     read_state: Some(state),
                     raw_state,
-                    next_date,
+                    // Where reads give none, it is worked out from the charges.
+                    next_date: next_date.or(self.next_date.filter(|_| is_derived)),
                     ..self
                 };
             }
@@ -178,6 +214,25 @@ pub struct Authorization {
     pub mode_source: Option<ModeSource>,
     pub reference: Option<String>,
     pub next_date: Option<Day>,
+    /// `None` at a provider that bills every authorization itself.
+    pub biller: Option<Biller>,
+    /// The panel is done with the cycles before this one.
+    pub next_bill: Option<Day>,
+}
+
+impl Authorization {
+    pub fn is_billed_by_panel(&self) -> bool {
+        self.biller == Some(Biller::Panel)
+    }
+
+    pub fn is_adopted(&self) -> bool {
+        self.is_billed_by_panel() && self.invitation_id.is_none()
+    }
+
+    /// Whether the panel has a say in what its cycles cost.
+    pub fn can_be_priced(&self) -> bool {
+        self.biller.is_none() || self.is_billed_by_panel()
+    }
 }
 
 /// A state that an authorization was seen to enter.

@@ -4,11 +4,13 @@ use serde::{Deserialize, Serialize};
 
 use super::{
     authorization::AuthorizationState,
+    billing::BillingOrder,
     ids::{AuthorizationId, ChangeId, ChargeId, PlanId},
     invitation::Offer,
     money::Money,
     plan::PlanTerms,
     pricing::Mode,
+    split::Split,
     staff::Role,
     status::PayerAct,
     time::{Day, Moment},
@@ -75,6 +77,24 @@ pub enum Intent {
     CancelScheduledPrice {
         amount: Money,
         day: Day,
+    },
+    Bill {
+        id_rec: String,
+        cycle: Day,
+        amount: Money,
+        split: Option<Split>,
+    },
+    RetryCharge {
+        sale_token: String,
+        day: Day,
+    },
+    Adopt {
+        plan: String,
+        from: Day,
+    },
+    Disown {},
+    SteerBilling {
+        order: BillingOrder,
     },
     RenewInvitation {
         reference: String,

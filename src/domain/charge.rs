@@ -11,7 +11,9 @@ use super::{
 
 /// The merchant's cancellations must reach the payer's bank by this hour of the eve.
 pub const CUT_OFF_HOUR: i8 = 22;
-const MAX_RETRIES: i64 = 3;
+/// The bank makes its last try of a day by this hour.
+pub const END_OF_TRIES_HOUR: i8 = 21;
+pub const MAX_RETRIES: i64 = 3;
 
 coded_enum! {
     /// In the order of an attempt's life, which the merge relies on.
@@ -108,6 +110,21 @@ impl Standing {
         self.state.is_upcoming() && now >= self.attempt_due.plus_days(-1).at_hour(CUT_OFF_HOUR)
     }
 
+    pub fn is_overdue(&self) -> bool {
+        self.state == ChargeState::Failed
+            && self.reason_code.as_deref() == Some(reasons::NO_FUNDS_BY_EVENING)
+    }
+
+    /// On its day the bank keeps trying until the evening, even after finding no funds.
+    pub fn is_being_debited(&self, now: Moment) -> bool {
+        let may_yet_pass = self.is_overdue() && now < self.attempt_due.at_hour(END_OF_TRIES_HOUR);
+        self.attempt_due == now.day() && (self.state.is_upcoming() || may_yet_pass)
+    }
+
+    pub fn was_paid_otherwise(&self) -> bool {
+        self.state == ChargeState::Paid && self.reason_code.is_some()
+    }
+
     /// The last day on which it may be tried again, for as long as its authorization stands.
     pub fn retry_until(&self, authorization: &Particulars) -> Option<Day> {
         let reason =
@@ -167,6 +184,19 @@ pub struct Refund {
     pub amount: Money,
     pub state: RefundState,
     pub at: Moment,
+}
+
+impl Refund {
+    /// One that is under way.
+    pub fn asked(provider_id: String, sale_token: &str, amount: Money, at: Moment) -> Self {
+        Self {
+            provider_id,
+            sale_token: sale_token.to_owned(),
+            amount,
+            state: RefundState::Pending,
+            at,
+        }
+    }
 }
 
 /// A paid sale's refunds, as the provider reported them.

@@ -11,6 +11,7 @@ use super::{
     authorization::Particulars,
     charge::{ChargeState, Standing},
     money::Money,
+    reasons::PAID_OTHERWISE,
     time::{Day, Moment},
 };
 
@@ -59,11 +60,13 @@ impl ChargeFact {
         [&self.instruction_id, &self.sale_token].into_iter().filter_map(Option::as_deref)
     }
 
-    /// Without a token to tell them apart, two facts of a cycle are taken for one attempt.
+    /// Without a token or an instruction to tell them apart, two facts of a cycle are taken for one attempt.
     fn same_attempt(&self, other: &Self) -> bool {
-        self.sale_token.is_none()
-            || other.sale_token.is_none()
-            || self.sale_token == other.sale_token
+        let agree = |one: &Option<String>, other: &Option<String>| {
+            one.is_none() || other.is_none() || one == other
+        };
+        agree(&self.sale_token, &other.sale_token)
+            && agree(&self.instruction_id, &other.instruction_id)
     }
 }
 
@@ -115,7 +118,9 @@ pub fn standing(cycle: Option<Day>, facts: &[ChargeFact]) -> Option<Standing> {
     };
     let alike = || attempt().filter(|fact| fact.state == current.state);
     let due = facts.iter().filter_map(|fact| fact.due).min().unwrap_or(facts.first()?.at.day());
-    let explained = matches!(current.state, ChargeState::Failed | ChargeState::Cancelled);
+    let is_paid_otherwise = current.reason_code.as_deref() == Some(PAID_OTHERWISE);
+    let explained =
+        is_paid_otherwise || matches!(current.state, ChargeState::Failed | ChargeState::Cancelled);
     let reason = alike().find(|fact| explained && fact.reason_code.is_some()).unwrap_or(current);
     let paid = || facts.iter().filter(|fact| fact.state == ChargeState::Paid);
     let distinct = |name: fn(&ChargeFact) -> &Option<String>| {
@@ -130,7 +135,9 @@ pub fn standing(cycle: Option<Day>, facts: &[ChargeFact]) -> Option<Standing> {
         amount: attempt().chain(facts.iter().rev()).find_map(|fact| fact.amount),
         instruction_id: attempt().find_map(|fact| fact.instruction_id.clone()),
         sale_token: attempt().find_map(|fact| fact.sale_token.clone()),
-        end_to_end: attempt().find_map(|fact| fact.end_to_end.clone()),
+        end_to_end: attempt()
+            .find_map(|fact| fact.end_to_end.clone())
+            .filter(|_| !is_paid_otherwise),
         reason_code: reason.reason_code.clone().filter(|_| explained),
         reason_text: reason.reason_text.clone().filter(|_| explained),
         retry_scheduled: alike().find_map(|fact| fact.retry_scheduled),
@@ -186,7 +193,9 @@ fn current_read(facts: &[ChargeFact]) -> Option<&ChargeFact> {
             *kept = read;
         }
     }
-    newest.into_values().max_by_key(|read| (read.created_at, read.due, read.state.is_upcoming()))
+    newest.into_values().max_by_key(|read| {
+        (read.instruction_id.is_some(), read.created_at, read.due, read.state.is_upcoming())
+    })
 }
 
 /// The furthest stage of the attempt that was last heard of.

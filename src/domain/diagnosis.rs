@@ -29,6 +29,8 @@ pub enum Finding {
     BackupsOff,
     Synced(Moment),
     SyncOverdue(Option<Moment>),
+    NoWebhookToken,
+    BillingStopped,
     Webhook { address: String, last: Option<Moment> },
 }
 

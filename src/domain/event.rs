@@ -2,21 +2,25 @@ use serde::{Deserialize, Serialize};
 
 use super::{
     authorization::AuthorizationFact, charge::Refund, charge_merge::ChargeFact, ids::EventId,
-    money::Money, time::Moment,
+    money::Money, sale::Sale, time::Moment,
 };
 
 coded_enum! {
     EventKind {
+        Requested = "requested",
         Authorized = "authorized",
         Rejected = "rejected",
         Expired = "expired",
         Cancelled = "cancelled",
         Concluded = "concluded",
+        ChargeCreated = "charge-created",
         ChargeScheduled = "charge-scheduled",
         ChargePaid = "charge-paid",
         ChargeFailed = "charge-failed",
+        ChargeCancelled = "charge-cancelled",
         Payment = "payment",
         Refund = "refund",
+        Eligibility = "eligibility",
         Other = "other",
     }
 }
@@ -53,6 +57,8 @@ pub struct Event {
 /// What an event is filed under.
 #[derive(Debug, Clone, PartialEq, Eq)]
 pub struct Heading {
+    /// A second event with the same one is dropped.
+    pub provider_id: Option<String>,
     pub kind: EventKind,
     pub label: Option<String>,
     pub id_rec: Option<String>,
@@ -69,11 +75,13 @@ pub enum News {
         amount: Option<Money>,
         at: Moment,
     },
-    /// Without the refund's own id, only a read of the sale can tell it from another.
-    Refund {
-        sale_token: String,
-        refund: Option<Refund>,
+    Refund(Refund),
+    Sale(Box<Sale>),
+    /// Only a read of this sale can tell more.
+    SaleChanged(String),
+    Eligibility {
+        is_eligible: bool,
+        at: Moment,
     },
     Unreadable,
-    Nothing,
 }

@@ -4,6 +4,7 @@ use serde::{Deserialize, Serialize};
 
 use super::{
     authorization::{Authorization, AuthorizationState},
+    billing::last_notice_day,
     charge::Standing,
     cycles::{Calendar, MAX_LEAD_DAYS, MIN_LEAD_DAYS},
     money::Money,
@@ -20,6 +21,8 @@ pub struct Outlook<'a> {
     pub price_change: Option<(Day, Money)>,
     /// The day from which another authorization takes over.
     pub handed_over: Option<Day>,
+    /// The last cycle charged by the authorization that this one replaces.
+    pub covered: Option<Day>,
     pub today: Day,
 }
 
@@ -45,7 +48,11 @@ impl Coming {
 }
 
 /// The first due date that surely gets a price set on `day`, and the first that might.
-pub fn reach_of_change(day: Day) -> (Day, Day) {
+pub fn reach_of_change(day: Day, billed_by_panel: bool) -> (Day, Day) {
+    if billed_by_panel {
+        // It applies the day's price before it creates the day's charges.
+        return (day.plus_days(MAX_LEAD_DAYS), day.plus_days(MAX_LEAD_DAYS));
+    }
     (day.plus_days(MAX_LEAD_DAYS + 1), day.plus_days(MIN_LEAD_DAYS))
 }
 
@@ -70,6 +77,11 @@ impl Outlook<'_> {
                 })
             },
         )
+    }
+
+    /// False for a cycle that falls to the other side of a repricing.
+    pub fn is_its_own(&self, cycle: Day) -> bool {
+        Some(cycle) > self.covered && self.handed_over.is_none_or(|day| cycle < day)
     }
 
     /// Without those that a charge has already reached, though the price check has yet to clear them.
@@ -101,16 +113,22 @@ impl Outlook<'_> {
                 ..open
             });
         }
+        if !self.is_its_own(cycle) {
+            return None;
+        }
         let told = self
             .authorization
             .next_date
             .filter(|next| calendar.cycle_of(*next) == calendar.cycle_of(cycle));
         let due = told.unwrap_or(cycle);
         let open = Coming { due, is_dated: told.is_some(), ..open };
+        let by_panel = self.authorization.is_billed_by_panel();
         match due.days_since(self.today) {
             ..0 => None,
-            0..MIN_LEAD_DAYS => Some(Coming { basis: Basis::Unregistered, ..open }),
-            days => Some(Coming { is_in_window: days <= MAX_LEAD_DAYS, ..open }),
+            _ if self.today > last_notice_day(due, by_panel) => {
+                Some(Coming { basis: Basis::Unregistered, ..open })
+            }
+            days => Some(Coming { is_in_window: days <= MAX_LEAD_DAYS && !by_panel, ..open }),
         }
     }
 
@@ -119,12 +137,13 @@ impl Outlook<'_> {
             return Coming { basis: Basis::UnknownMode, ..coming };
         };
         let now = self.authorization.plan_amount;
-        let (plan, other_plan) =
-            match self.price_change.map(|(day, new)| (reach_of_change(day), Some(new))) {
-                Some(((surely, _), new)) if coming.due >= surely => (new, new),
-                Some(((_, maybe), new)) if coming.due >= maybe => (now, new),
-                _ => (now, now),
-            };
+        let (plan, other_plan) = match self.price_change.map(|(day, new)| {
+            (reach_of_change(day, self.authorization.is_billed_by_panel()), Some(new))
+        }) {
+            Some(((surely, _), new)) if coming.due >= surely => (new, new),
+            Some(((_, maybe), new)) if coming.due >= maybe => (now, new),
+            _ => (now, now),
+        };
         let ((amount, basis), other) = match self.authorization.mode {
             None => (
                 (authorized, Basis::UnknownMode),
@@ -186,6 +205,8 @@ pub mod tests {
             mode_source: None,
             reference: None,
             next_date: None,
+            biller: None,
+            next_bill: None,
         }
     }
 
@@ -205,6 +226,7 @@ pub mod tests {
             one_offs: &[],
             price_change: None,
             handed_over: None,
+            covered: None,
             today: day(today),
         }
     }

@@ -56,6 +56,9 @@ coded_enum! {
         Validity = "validity",
         PayNow = "pay_now",
         Reason = "reason",
+ SplitKind = "split_kind",
+ SplitShare = "split_share",
+ SplitWallet = "split_wallet",
     }
 }
 
@@ -111,6 +114,12 @@ pub enum Fault {
     Garbled,
     AmbiguousDocument,
     AmbiguousAmount,
+    Percentage,
+    Wallet,
+    /// A fixed split must be less than this.
+    SplitTooLarge(Money),
+    OtherFrequency,
+    PlanWithoutFirstPayment,
     /// The provider's own words.
     Provider(String),
 }

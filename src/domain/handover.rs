@@ -7,6 +7,7 @@ use serde::{Deserialize, Serialize};
 
 use super::{
     authorization::{Authorization, AuthorizationState},
+    billing::last_notice_day,
     charge::{ChargeState, Retry, Standing},
     cycles::MIN_LEAD_DAYS,
     ids::{AuthorizationId, InvitationId, UserId},
@@ -76,11 +77,22 @@ pub fn answer_deadline(first_date: Day) -> Moment {
     first_date.plus_days(-MIN_LEAD_DAYS).at_hour(0)
 }
 
+/// The last cycle whose charge stands. Where the panel bills, the new one starts after it.
+pub fn last_covered(charges: &[Standing]) -> Option<Day> {
+    charges
+        .iter()
+        .filter(|charge| charge.state != ChargeState::Cancelled)
+        .filter_map(|charge| charge.cycle)
+        .max()
+}
+
 /// For a new authorization that is live.
 pub fn next_step(old: Side<'_>, new: Side<'_>, today: Day) -> Step {
     // A cycle whose window the new one has missed stays with the old.
+    let by_panel = new.0.is_billed_by_panel();
+    let covered = last_covered(old.1).filter(|_| by_panel);
     let will_charge = |start: &Day| {
-        start.days_since(today) >= MIN_LEAD_DAYS
+        (today <= last_notice_day(*start, by_panel) && Some(*start) > covered)
             || new.1.iter().any(|charge| charge.cycle == Some(*start))
     };
     let from =
@@ -95,7 +107,12 @@ pub fn next_step(old: Side<'_>, new: Side<'_>, today: Day) -> Step {
     let own_cycles =
         old.0.particulars.calendar().into_iter().flat_map(|calendar| calendar.starts_from(0));
     let has_work_left = own_cycles.take_while(|start| *start < from).any(is_unfinished);
-    if has_work_left && today < from.plus_days(-1) { Step::Wait { from } } else { Step::CancelOld }
+    // The panel creates no charge for the old one from then on, so there is no hurry.
+    if has_work_left && (by_panel || today < from.plus_days(-1)) {
+        Step::Wait { from }
+    } else {
+        Step::CancelOld
+    }
 }
 
 /// A cycle that both have debited, or can no longer be stopped from debiting.

@@ -2,20 +2,19 @@ use serde::{Deserialize, Serialize};
 
 use super::{
     authorization::{AuthorizationState, Particulars},
+    billing::last_notice_day,
     contact::{Phone, parse_email},
-    cycles::{Calendar, Frequency, MIN_LEAD_DAYS},
+    cycles::{Calendar, Frequency},
     form::{Fault, Field, Form, Reader, line, whole_number, yes_or_no},
     ids::{AuthorizationId, ChangeId, InvitationId},
     money::Money,
     plan::Plan,
     pricing::{Mode, is_drastic, regular_price},
     problem::Problem,
+    provider::Abilities,
     tax_id::TaxId,
     time::{Day, Moment},
 };
-
-/// Pix keeps an authorization request open for 30 days at most.
-const MAX_VALIDITY_MINUTES: i64 = 30 * 24 * 60;
 
 /// What the payer is asked to authorize.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
@@ -89,9 +88,9 @@ pub enum Warning {
 
 impl Offer {
     /// The offer so far, for the summary beside a form that is still being filled.
-    pub fn from_form(form: &Form, plan: &Plan, today: Day) -> Option<Self> {
+    pub fn from_form(form: &Form, plan: &Plan, today: Day, can: Abilities) -> Option<Self> {
         let mut reader = Reader::new(form);
-        let offer = Self::read(&mut reader, form, plan.terms.frequency, today);
+        let offer = Self::read(&mut reader, form, Some(plan), today, can);
         reader.finish(|| offer).ok()
     }
 
@@ -103,9 +102,9 @@ impl Offer {
         regular_price(self.mode, self.amount, plan_amount)
     }
 
-    pub fn warnings(&self, plan_amount: Option<Money>, today: Day) -> Vec<Warning> {
+    pub fn warnings(&self, plan_amount: Option<Money>, today: Day, can: Abilities) -> Vec<Warning> {
         let above = self.mode == Mode::Variable && plan_amount.is_some_and(|p| self.amount > p);
-        let close = self.first_date.days_since(today) < MIN_LEAD_DAYS;
+        let close = today > last_notice_day(self.first_date, !can.bills_cycles);
         let far = self.mode == Mode::Fixed
             && plan_amount.is_some_and(|plan| is_drastic(plan, self.amount));
         [
@@ -121,8 +120,9 @@ impl Offer {
     fn read(
         reader: &mut Reader<'_>,
         form: &Form,
-        frequency: Option<Frequency>,
+        plan: Option<&Plan>,
         today: Day,
+        can: Abilities,
     ) -> Option<Self> {
         let not_before = |limit: Day, fault: Fault| {
             move |typed: &str| Some(Day::parse(typed)?).filter(|day| *day >= limit).ok_or(fault)
@@ -132,16 +132,22 @@ impl Offer {
         let earliest_end = first_date.unwrap_or(today);
         let last_date =
             reader.optional(Field::LastDate, not_before(earliest_end, Fault::BeforeFirstDate));
-        let pay_now = form.is_on(Field::PayNow);
+        let pay_now = can.needs_first_payment || form.is_on(Field::PayNow);
         let first_payment = pay_now.then(|| reader.required(Field::JoiningFee, Money::parse));
-        Some(Self {
+        let mut offer = Self {
             mode: if form.is_on(Field::Variable) { Mode::Variable } else { Mode::Fixed },
             amount: amount?,
-            frequency: frequency?,
+            frequency: plan?.terms.frequency?,
             first_date: first_date?,
             last_date,
             first_payment: first_payment.flatten(),
-        })
+        };
+        // A provider that keeps the plan counts its charges itself.
+        if let Some(count) = plan?.terms.occurrences.filter(|count| *count > 0 && !can.keeps_plans)
+        {
+            offer.last_date.get_or_insert(offer.calendar().start_of(count as i32).plus_days(-1));
+        }
+        Some(offer)
     }
 }
 
@@ -172,6 +178,7 @@ impl Invitation {
             last_date: offer.last_date,
             created_at: Some(self.created_at),
             retries: Some(self.terms.retries),
+            ..Particulars::default()
         }
     }
 }
@@ -183,9 +190,10 @@ impl InvitationTerms {
         plan: Option<&Plan>,
         today: Day,
         generated_reference: String,
+        can: Abilities,
     ) -> Result<Self, Problem> {
         let mut reader = Reader::new(form);
-        let frequency = reader.required(Field::Plan, |_| match plan {
+        reader.required(Field::Plan, |_| match plan {
             None => Err(Fault::Choice),
             Some(plan) if !plan.is_enabled() => Err(Fault::PlanDisabled),
             Some(plan) => plan.terms.frequency.ok_or(Fault::PlanWithoutFrequency),
@@ -194,9 +202,11 @@ impl InvitationTerms {
         let payer_document = reader.required(Field::Document, TaxId::parse);
         let email = reader.optional(Field::Email, parse_email);
         let phone = reader.optional(Field::Phone, Phone::parse);
-        let offer = Offer::read(&mut reader, form, frequency, today);
-        let reference = reader.optional(Field::Reference, parse_reference);
-        let validity = reader.required(Field::Validity, whole_number(1, MAX_VALIDITY_MINUTES));
+        let offer = Offer::read(&mut reader, form, plan, today, can);
+        let reference = reader
+            .optional(Field::Reference, |typed| parse_reference(typed, can.longest_reference));
+        let validity =
+            reader.required(Field::Validity, whole_number(can.code_minutes.0, can.code_minutes.1));
         // Left alone, retries follow the plan.
         let retries = reader.optional(Field::Retries, yes_or_no);
         reader.finish(|| {
@@ -231,8 +241,8 @@ pub fn check_quote(form: &Form, plan: &Plan) -> Result<(), Problem> {
     if is_stale { Err(Problem::PriceMoved(plan.terms.amount.unwrap_or_default())) } else { Ok(()) }
 }
 
-fn parse_reference(typed: &str) -> Result<String, Fault> {
-    let reference = line(1, 60)(typed)?;
+fn parse_reference(typed: &str, longest: usize) -> Result<String, Fault> {
+    let reference = line(1, longest)(typed)?;
     let plain = reference.chars().all(|c| c.is_ascii_alphanumeric() || "-_./#:".contains(c));
     if plain { Ok(reference) } else { Err(Fault::ReferenceCharacters) }
 }
@@ -244,6 +254,7 @@ mod tests {
 
     #[test]
     fn warns_only_past_each_limit() {
+        let can = crate::domain::provider::ProviderKind::PayMee.abilities();
         let offer = Offer {
             mode: Mode::Variable,
             amount: 3000.into(),
@@ -252,15 +263,15 @@ mod tests {
             last_date: None,
             first_payment: None,
         };
-        assert_eq!(offer.warnings(Some(3000.into()), day("2027-03-08")), []);
+        assert_eq!(offer.warnings(Some(3000.into()), day("2027-03-08"), can), []);
         assert_eq!(
-            offer.warnings(Some(2999.into()), day("2027-03-09")),
+            offer.warnings(Some(2999.into()), day("2027-03-09"), can),
             [Warning::MinimumAbovePlan, Warning::FirstDateTooClose]
         );
         assert_eq!(offer.price(Some(2999.into())), 3000.into());
         assert_eq!(offer.price(Some(3001.into())), 3001.into());
         let fixed = Offer { mode: Mode::Fixed, ..offer };
-        assert_eq!(fixed.warnings(Some(2999.into()), day("2027-03-08")), []);
+        assert_eq!(fixed.warnings(Some(2999.into()), day("2027-03-08"), can), []);
         assert_eq!(fixed.price(Some(3001.into())), 3000.into());
     }
 }

@@ -6,6 +6,8 @@ use super::{
     ids::PlanId,
     money::Money,
     problem::Problem,
+    provider::Abilities,
+    split::Split,
     time::{Day, Moment},
 };
 
@@ -24,6 +26,8 @@ pub struct PlanTerms {
     pub joining_fee: Option<Money>,
     pub retries: Option<bool>,
     pub enabled: Option<bool>,
+    #[cfg_attr(feature = "ssr", sqlx(json))]
+    pub split: Option<Split>,
 }
 
 /// A plan as the provider reported it.
@@ -61,7 +65,7 @@ impl Plan {
 macro_rules! each_term {
     (|$a:ident, $b:ident| $rule:expr, $left:expr, $right:expr) => {
         each_term!(@ |$a, $b| $rule, $left, $right; title description frequency occurrences amount
-            minimum joining_fee retries enabled)
+            minimum joining_fee retries enabled split)
     };
     (@ |$a:ident, $b:ident| $rule:expr, $left:expr, $right:expr; $($term:ident)+) => {
         PlanTerms { $($term: { let ($a, $b) = ($left.$term.clone(), $right.$term.clone()); $rule }),+ }
@@ -69,12 +73,16 @@ macro_rules! each_term {
 }
 
 impl PlanTerms {
-    pub fn from_new_form(form: &Form) -> Result<Self, Problem> {
+    pub fn from_new_form(form: &Form, can: Abilities) -> Result<Self, Problem> {
         let mut reader = Reader::new(form);
         for field in [Field::Title, Field::Frequency, Field::Amount, Field::Retries] {
             reader.required(field, |_| Ok(()));
         }
         let mut terms = Self::read(&mut reader);
+        if can.splits {
+            terms.split = Split::read(&mut reader).or(Some(Split::OFF));
+            terms.check_split(&mut reader);
+        }
         terms.occurrences.get_or_insert(0);
         terms.enabled = Some(form.is_on(Field::Enabled));
         if let Some(amount) = terms.amount.filter(|amount| terms.minimum > Some(*amount)) {
@@ -85,23 +93,45 @@ impl PlanTerms {
 
     /// Only what the form changes. The rest is not even checked: a plan made elsewhere may hold
     /// values that an edit would refuse.
-    pub fn edit_from_form(&self, form: &Form) -> Result<Self, Problem> {
+    pub fn edit_from_form(&self, form: &Form, can: Abilities) -> Result<Self, Problem> {
         let before = self.to_form();
         let (untouched, touched): (Vec<Field>, Vec<Field>) = Self::EDITABLE
             .into_iter()
             .partition(|field| one_line(form.text(*field)) == one_line(before.text(*field)));
         let changed = form.clone().without(&untouched);
         let mut reader = Reader::new(&changed);
+        let mut edit = Self::read(&mut reader);
         for field in touched.into_iter().filter(|field| form.text(*field).is_empty()) {
-            reader.refuse(field, Fault::CannotClear);
+            match field {
+                _ if can.keeps_plans => reader.refuse(field, Fault::CannotClear),
+                Field::Description => edit.description = Some(String::new()),
+                Field::Minimum => edit.minimum = Some(Money::ZERO),
+                Field::JoiningFee => edit.joining_fee = Some(Money::ZERO),
+                _ => reader.refuse(field, Fault::Required),
+            }
         }
-        let edit = Self::read(&mut reader).changes_from(self);
+        if can.splits {
+            edit.split = Split::read(&mut reader);
+            self.with(&edit).check_split(&mut reader);
+        }
+        let edit = edit.changes_from(self);
         reader.finish(|| Some(edit))
+    }
+
+    fn check_split(&self, reader: &mut Reader<'_>) {
+        if let Some(amount) = self
+            .amount
+            .filter(|amount| self.split.as_ref().is_some_and(|split| split.swallows(*amount)))
+        {
+            reader.refuse(Field::SplitShare, Fault::SplitTooLarge(amount));
+        }
     }
 
     pub fn to_form(&self) -> Form {
         let positive = |amount: Option<Money>| amount.filter(|amount| *amount > Money::ZERO);
-        Form::default()
+        self.split
+            .as_ref()
+            .map_or(Form::default(), |split| split.fill(Form::default()))
             .with_some(Field::Title, self.title.as_deref())
             .with_some(Field::Description, self.description.as_deref())
             .with_some(Field::Frequency, self.frequency.map(Frequency::code))
@@ -147,6 +177,7 @@ impl PlanTerms {
             joining_fee: reader.optional(Field::JoiningFee, Money::parse),
             retries: reader.optional(Field::Retries, yes_or_no),
             enabled: None,
+            split: None,
         }
     }
 }
@@ -154,6 +185,7 @@ impl PlanTerms {
 #[cfg(test)]
 mod tests {
     use super::*;
+    use crate::domain::provider::ProviderKind;
 
     fn premium() -> PlanTerms {
         PlanTerms {
@@ -170,14 +202,17 @@ mod tests {
     fn an_edit_holds_and_checks_only_what_changed() {
         let form = premium().to_form().with(Field::Amount, "34,9").with(Field::Minimum, "10");
         let only_the_price = PlanTerms { amount: Some(3490.into()), ..PlanTerms::default() };
-        assert_eq!(premium().edit_from_form(&form), Ok(only_the_price));
+        assert_eq!(
+            premium().edit_from_form(&form, ProviderKind::PayMee.abilities()),
+            Ok(only_the_price)
+        );
     }
 
     #[test]
     fn an_edit_cannot_clear_a_value() {
         let form = premium().to_form().with(Field::Minimum, "");
         assert_eq!(
-            premium().edit_from_form(&form),
+            premium().edit_from_form(&form, ProviderKind::PayMee.abilities()),
             Err(Problem::at(Field::Minimum, Fault::CannotClear))
         );
     }

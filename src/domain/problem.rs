@@ -63,6 +63,12 @@ pub enum Problem {
     AlreadyBeingReplaced,
     /// A bulk action's list no longer has the rows that were shown.
     ListChanged,
+    /// This provider cannot do that.
+    Unsupported,
+    /// The provider has withdrawn Pix Automático from the account.
+    Ineligible,
+    /// Someone other than the panel creates this authorization's charges.
+    NotBilledHere,
     /// The browser could not reach the panel.
     Offline,
     Internal,
@@ -74,6 +80,8 @@ pub enum ProviderFault {
     TimedOut,
     Credentials,
     RateLimited,
+    /// The panel is holding its own reads back, to leave requests for billing.
+    Quota,
     Status(u16),
     Unreadable,
 }

@@ -2,7 +2,7 @@
 
 use serde::{Deserialize, Serialize};
 
-use super::{problem::ProviderFault, time::Moment};
+use super::{billing::BillingState, problem::ProviderFault, provider::Abilities, time::Moment};
 
 /// The demo's account, which exists nowhere else.
 pub const DEMO_EMAIL: &str = "demo@example.com";
@@ -19,8 +19,12 @@ coded_enum! {
 }
 
 impl Environment {
-    pub fn lets_staff_act_as_payer(self) -> bool {
+    pub fn is_rehearsal(self) -> bool {
         matches!(self, Self::Demo | Self::Sandbox)
+    }
+
+    pub fn lets_staff_act_as_payer(self, can: Abilities) -> bool {
+        self == Self::Demo || (self == Self::Sandbox && can.has_sandbox_payer)
     }
 }
 
@@ -36,6 +40,7 @@ coded_enum! {
 coded_enum! {
     Collection {
         Authorizations = "authorizations",
+        Payers = "payers",
         Charges = "charges",
     }
 }
@@ -70,4 +75,5 @@ pub struct Pulse {
     pub price_flags: i64,
     /// Open items in the worklist.
     pub attention: i64,
+    pub billing: BillingState,
 }

@@ -41,6 +41,10 @@ impl Day {
         Date::new(year.parse().ok()?, month.parse().ok()?, day.parse().ok()?).ok().map(Self)
     }
 
+    pub fn date(self) -> Date {
+        self.0
+    }
+
     pub fn iso(self) -> String {
         format!("{:04}-{:02}-{:02}", self.0.year(), self.0.month(), self.0.day())
     }
@@ -70,6 +74,11 @@ impl Day {
 
     pub fn days_since(self, earlier: Self) -> i32 {
         (self.0.duration_since(earlier.0).as_hours() / 24) as i32
+    }
+
+    /// Stands for a time of which only the day is known.
+    pub fn vaguely(self) -> Moment {
+        self.at_hour(23)
     }
 
     pub fn at_hour(self, hour: i8) -> Moment {
@@ -124,6 +133,11 @@ impl Moment {
 
     pub fn day(self) -> Day {
         Day(self.wall().date())
+    }
+
+    /// False for the two times that stand for a whole day.
+    pub fn is_exact(self) -> bool {
+        ![self.day().at_hour(0), self.day().vaguely()].contains(&self)
     }
 
     pub fn plus(self, duration: Duration) -> Self {

@@ -37,11 +37,12 @@ pub enum Step {
     RetryScheduled(Day),
     Cancelled,
     Paid { is_retry: bool },
+    PaidOtherwise,
 }
 
 impl Entry {
     pub fn exact(at: Moment, what: Happening) -> Self {
-        Self { at, is_exact: true, what }
+        Self { at, is_exact: at.is_exact(), what }
     }
 }
 
@@ -66,18 +67,20 @@ pub fn of_charge(charge: &Charge, facts: &[ChargeFact]) -> Vec<Entry> {
         },
     };
     let when = |fact: &ChargeFact| match fact.read_at {
-        None => (fact.at, true),
+        None => (fact.at, fact.at.is_exact()),
         // The bank refuses an amount above the ceiling when it is asked to schedule it.
-        Some(_) if fact.reason_code.as_deref() == Some(ABOVE_CEILING) => {
+        Some(_)
+            if fact.reason_code.as_deref().is_some_and(|code| ABOVE_CEILING.contains(&code)) =>
+        {
             (fact.created_at.unwrap_or(fact.at), false)
         }
-        Some(_) => (fact.at.min(fact.due.unwrap_or(standing.due).at_hour(23)), false),
+        Some(_) => (fact.at.min(fact.due.unwrap_or(standing.due).vaguely()), false),
     };
     let told = |state: ChargeState| {
         let alike = facts.iter().filter(|fact| fact.state == state);
         alike
             .min_by_key(|fact| fact.read_at.is_some())
-            .map_or((standing.due.at_hour(23), false), when)
+            .map_or((standing.due.vaguely(), false), when)
     };
 
     let scheduling = facts.iter().filter_map(|fact| {
@@ -92,6 +95,9 @@ pub fn of_charge(charge: &Charge, facts: &[ChargeFact]) -> Vec<Entry> {
     }
     let is_retry = standing.failures > 0;
     match standing.state {
+        ChargeState::Paid if standing.was_paid_otherwise() => {
+            entries.push(entry(told(ChargeState::Paid), Step::PaidOtherwise))
+        }
         ChargeState::Paid => entries.push(entry(told(ChargeState::Paid), Step::Paid { is_retry })),
         ChargeState::Cancelled => {
             entries.push(entry(told(ChargeState::Cancelled), Step::Cancelled))

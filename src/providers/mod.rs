@@ -1,82 +1,131 @@
 //! The only outward HTTP. Domain types go in and come out; wire types stay inside.
 
+pub mod asaas;
+mod call;
+mod loose;
 pub mod paymee;
+mod transport;
 
+use axum::http::HeaderMap;
+pub use call::*;
+pub use transport::Patience;
+
+use self::{asaas::Asaas, paymee::PayMee};
 use crate::domain::{
-    form::{Fault, Field},
-    problem::{Problem, ProviderFault},
+    authorization::AuthorizationFact,
+    charge::Refund,
+    event::{Heading, News},
+    invitation::InvitationTerms,
+    money::Money,
+    plan::Plan,
+    provider::{Abilities, ProviderKind},
+    status::PayerAct,
+    time::Moment,
 };
 
-/// Why a call did not succeed.
-#[derive(Debug, Clone, PartialEq, Eq)]
-pub enum CallError {
-    /// The provider answered, and said no.
-    Refused {
-        message: String,
-        fields: Vec<(Field, Fault)>,
-    },
-    NotFound,
-    /// Nothing happened at the provider.
-    Failed(ProviderFault),
-    /// A change may or may not have happened.
-    Lost(ProviderFault),
+/// What both providers do is here. What only one does, a workflow asks of that one.
+pub enum Provider {
+    PayMee(PayMee),
+    Asaas(Asaas),
 }
 
-impl CallError {
-    pub fn fault(&self) -> ProviderFault {
+impl Provider {
+    pub fn kind(&self) -> ProviderKind {
         match self {
-            Self::Refused { .. } => ProviderFault::Status(400),
-            Self::NotFound => ProviderFault::Status(404),
-            Self::Failed(fault) | Self::Lost(fault) => *fault,
+            Self::PayMee(_) => ProviderKind::PayMee,
+            Self::Asaas(_) => ProviderKind::Asaas,
+        }
+    }
+
+    pub fn can(&self) -> Abilities {
+        self.kind().abilities()
+    }
+
+    pub fn paymee(&self) -> Option<&PayMee> {
+        if let Self::PayMee(paymee) = self { Some(paymee) } else { None }
+    }
+
+    pub fn asaas(&self) -> Option<&Asaas> {
+        if let Self::Asaas(asaas) = self { Some(asaas) } else { None }
+    }
+
+    pub fn accepts_webhook(&self, headers: &HeaderMap) -> bool {
+        match self {
+            Self::PayMee(paymee) => paymee.accepts_webhook(headers),
+            Self::Asaas(asaas) => asaas.accepts_webhook(headers),
+        }
+    }
+
+    /// Any JSON is an event; one that the panel has no use for has no news.
+    pub fn read_event(&self, query: &str, json: &str, received_at: Moment) -> (Heading, Vec<News>) {
+        match self {
+            Self::PayMee(_) => paymee::read_event(query, json, received_at),
+            Self::Asaas(_) => asaas::read_event(json, received_at),
+        }
+    }
+
+    pub async fn try_credentials(&self) -> Result<()> {
+        let page = PageRequest { index: 0, size: 1 };
+        match self {
+            Self::PayMee(paymee) => paymee.plans(page).await.map(drop),
+            Self::Asaas(asaas) => asaas.authorizations(false, page, Moment(0)).await.map(drop),
+        }
+    }
+
+    pub async fn checkout(
+        &self,
+        plan: &Plan,
+        terms: &InvitationTerms,
+        at: Moment,
+    ) -> Result<Checkout> {
+        match self {
+            Self::PayMee(paymee) => paymee.checkout(&plan.provider_id, terms).await,
+            Self::Asaas(asaas) => asaas.checkout(plan.name(), terms, at).await,
+        }
+    }
+
+    /// One or more facts, all of this authorization.
+    pub async fn authorization(&self, id_rec: &str, at: Moment) -> Result<Vec<AuthorizationFact>> {
+        match self {
+            Self::PayMee(paymee) => Ok(vec![paymee.authorization(id_rec, at).await?]),
+            Self::Asaas(asaas) => Ok(asaas.authorization(id_rec, at).await?.into()),
+        }
+    }
+
+    pub async fn cancel_authorization(&self, id_rec: &str, reason: &str) -> Result<()> {
+        match self {
+            Self::PayMee(paymee) => paymee.cancel_authorization(id_rec, reason).await,
+            Self::Asaas(asaas) => asaas.cancel_authorization(id_rec).await,
+        }
+    }
+
+    /// Returns the refunds that the answer tells of.
+    pub async fn refund(
+        &self,
+        sale_token: &str,
+        amount: Money,
+        reason: &str,
+        at: Moment,
+    ) -> Result<Vec<Refund>> {
+        match self {
+            Self::PayMee(paymee) => {
+                let id = paymee.refund(sale_token, amount, reason).await?;
+                Ok(id.map(|id| Refund::asked(id, sale_token, amount, at)).into_iter().collect())
+            }
+            Self::Asaas(asaas) => asaas.refund(sale_token, amount, reason, at).await,
+        }
+    }
+
+    pub async fn act_as_payer(&self, id_rec: &str, act: PayerAct) -> Result<()> {
+        match self {
+            Self::PayMee(paymee) => paymee.act_as_payer(id_rec, act).await,
+            Self::Asaas(asaas) => asaas.act_as_payer(id_rec, act).await,
         }
     }
 }
 
-impl From<CallError> for Problem {
-    fn from(error: CallError) -> Self {
-        match error {
-            CallError::Refused { message, fields } => Self::Refused { message, fields },
-            CallError::Lost(_) => Self::OutcomeUnknown,
-            other => Self::Provider(other.fault()),
-        }
-    }
-}
-
-/// One page of a list.
-#[derive(Debug)]
-pub struct Page<T> {
-    pub rows: Vec<T>,
-    /// How many rows came, counting those that could not be read.
-    pub received: u64,
-    pub total: Option<u64>,
-    pub is_last: bool,
-}
-
-impl<T> Page<T> {
-    pub fn map<U>(self, change: impl FnMut(T) -> U) -> Page<U> {
-        let Self { rows, received, total, is_last } = self;
-        Page { rows: rows.into_iter().map(change).collect(), received, total, is_last }
-    }
-}
-
-/// Which page to ask for. The provider may grant a smaller size.
-#[derive(Debug, Clone, Copy)]
-pub struct PageRequest {
-    pub index: u64,
-    pub size: u64,
-}
-
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub enum Order {
-    /// The only order that stays put while rows change.
-    OldestFirst,
-    /// Authorizations by their last change, charges by their creation.
-    NewestFirst,
-}
-
-#[derive(Debug, Clone, PartialEq, Eq)]
-pub struct Checkout {
-    pub sale_token: Option<String>,
-    pub qr_code: Option<String>,
-    pub id_rec: Option<String>,
+/// Digests have one length, so the time taken does not reveal even the secret's.
+fn is_secret(given: &[u8], secret: &str) -> bool {
+    use sha2::{Digest, Sha256};
+    subtle::ConstantTimeEq::ct_eq(&Sha256::digest(given)[..], &Sha256::digest(secret)[..]).into()
 }

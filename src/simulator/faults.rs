@@ -1,31 +1,30 @@
 //! Records each API request, and spoils those that a fault switch names.
 
 use std::{
-    sync::{Mutex, MutexGuard, PoisonError},
+    sync::{Arc, Mutex, MutexGuard, PoisonError},
     time::Duration,
 };
 
 use axum::{
-    Json,
+    Json, Router,
     body::{Body, Bytes, to_bytes},
-    extract::{Request, State},
+    extract::{OriginalUri, Request, State},
     http::{StatusCode, header},
     middleware::Next,
     response::{Html, IntoResponse, Response},
+    routing::{get, post},
 };
 use rand::{RngExt, SeedableRng, rngs::StdRng};
 use serde::{Deserialize, Serialize};
 use serde_json::{Value, json};
 use tokio::sync::watch;
 
-use super::Simulator;
-
 const REMEMBERED_REQUESTS: usize = 10_000;
 const MAX_BODY_BYTES: usize = 1 << 20;
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Deserialize)]
 #[serde(rename_all = "kebab-case")]
-pub enum Kind {
+enum Kind {
     /// Acts at once, and answers after `delay_ms`.
     Slow,
     /// Acts at once, and answers when released.
@@ -41,7 +40,7 @@ pub enum Kind {
 
 #[derive(Debug, Clone, Deserialize)]
 #[serde(deny_unknown_fields)]
-pub struct Switch {
+struct Switch {
     fault: Kind,
     method: Option<String>,
     /// Any part of the path and query. Unset, every call but the sandbox controls.
@@ -53,7 +52,7 @@ pub struct Switch {
 }
 
 #[derive(Debug, Clone, Serialize)]
-pub struct Received {
+struct Received {
     method: String,
     path: String,
     query: String,
@@ -63,23 +62,25 @@ pub struct Received {
 pub struct Faults {
     state: Mutex<Ledger>,
     /// How many answers are being held.
-    pub held: watch::Sender<usize>,
+    held: watch::Sender<usize>,
+    /// How this provider turns credentials away.
+    forbidden: fn() -> Response,
 }
 
-pub struct Ledger {
-    pub switches: Vec<Switch>,
-    pub requests: Vec<Received>,
+struct Ledger {
+    switches: Vec<Switch>,
+    requests: Vec<Received>,
     rng: StdRng,
 }
 
 impl Faults {
-    pub fn new(seed: u64) -> Self {
+    pub fn new(seed: u64, forbidden: fn() -> Response) -> Self {
         let ledger =
             Ledger { switches: Vec::new(), requests: Vec::new(), rng: StdRng::seed_from_u64(seed) };
-        Self { state: ledger.into(), held: watch::Sender::new(0) }
+        Self { state: ledger.into(), held: watch::Sender::new(0), forbidden }
     }
 
-    pub fn ledger(&self) -> MutexGuard<'_, Ledger> {
+    fn ledger(&self) -> MutexGuard<'_, Ledger> {
         self.state.lock().unwrap_or_else(PoisonError::into_inner)
     }
 }
@@ -107,14 +108,19 @@ impl Ledger {
     }
 }
 
-pub async fn inject(State(simulator): State<Simulator>, request: Request, next: Next) -> Response {
+pub async fn inject(
+    State(faults): State<Arc<Faults>>,
+    OriginalUri(whole): OriginalUri,
+    request: Request,
+    next: Next,
+) -> Response {
     let (parts, body) = request.into_parts();
     let Ok(body) = to_bytes(body, MAX_BODY_BYTES).await else {
         return StatusCode::PAYLOAD_TOO_LARGE.into_response();
     };
-    let switch = simulator.faults.ledger().receive(Received {
+    let switch = faults.ledger().receive(Received {
         method: parts.method.to_string(),
-        path: format!("/v1.1{}", parts.uri.path()),
+        path: whole.path().to_owned(),
         query: parts.uri.query().unwrap_or_default().to_owned(),
         body: serde_json::from_slice(&body).unwrap_or_default(),
     });
@@ -129,9 +135,10 @@ pub async fn inject(State(simulator): State<Simulator>, request: Request, next: 
             (StatusCode::TOO_MANY_REQUESTS, [(header::RETRY_AFTER, "1")]).into_response()
         }
         Kind::Html => Html("<html><body><h1>Em manutenção</h1></body></html>").into_response(),
-        Kind::Forbidden => super::api::forbidden(),
+        Kind::Forbidden => (faults.forbidden)(),
         Kind::Redirect => {
-            (StatusCode::TEMPORARY_REDIRECT, [(header::LOCATION, "/v1.1/balance")]).into_response()
+            (StatusCode::TEMPORARY_REDIRECT, [(header::LOCATION, "/_simulator/state")])
+                .into_response()
         }
         Kind::LostAnswer => {
             act.await;
@@ -145,10 +152,30 @@ pub async fn inject(State(simulator): State<Simulator>, request: Request, next: 
         }
         Kind::Hold => {
             let answer = act.await;
-            let mut held = simulator.faults.held.subscribe();
-            simulator.faults.held.send_modify(|count| *count += 1);
+            let mut held = faults.held.subscribe();
+            faults.held.send_modify(|count| *count += 1);
             let _ = held.wait_for(|count| *count == 0).await;
             answer
         }
     }
+}
+
+/// The controls for requests, faults and held answers.
+pub fn routes<S>(faults: Arc<Faults>) -> Router<S> {
+    type Shared = State<Arc<Faults>>;
+    let requests = get(async |State(faults): Shared| Json(json!(faults.ledger().requests)))
+        .delete(async |State(faults): Shared| faults.ledger().requests.clear());
+    let switches = post(async |State(faults): Shared, Json(switch): Json<Switch>| {
+        faults.ledger().switches.push(switch)
+    })
+    .delete(async |State(faults): Shared| faults.ledger().switches.clear());
+    let held = get(async |State(faults): Shared| {
+        _ = faults.held.subscribe().wait_for(|count| *count > 0).await
+    })
+    .delete(async |State(faults): Shared| _ = faults.held.send_replace(0));
+    Router::new()
+        .route("/requests", requests)
+        .route("/faults", switches)
+        .route("/held", held)
+        .with_state(faults)
 }

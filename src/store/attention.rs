@@ -57,7 +57,9 @@ const TALLIES: &str = over_items!(
 /// The page is cut first, so that only its own rows are joined.
 const PAGE: &str = over_items!(
     "SELECT i.*, a.provider_id AS id_rec, a.payer_name, p.provider_id AS plan_provider_id, p.title AS plan_title,
-        n.id AS invitation_id, n.email, n.phone, iif(NOT n.is_revoked, n.token) AS token, u.email AS closed_by
+        n.id AS invitation_id, n.email, n.phone, iif(NOT n.is_revoked, n.token) AS token, u.email AS closed_by,
+        coalesce((SELECT problem FROM held_cycles WHERE authorization_id = a.id AND cycle = i.day AND i.charge_id IS NULL), 'null') AS problem,
+        (SELECT link FROM charges c JOIN sales USING (sale_token) WHERE c.id = i.charge_id AND c.state <> 'paid') AS payment_link
      FROM (
         SELECT i.*, d.user_id, d.at AS closed_at, d.note AS closing_note,
             concern IN ('failed', 'ceiling', 'refused', 'expired') AS is_routine",
@@ -167,7 +169,8 @@ mod tests {
             let plan = plan(&store, &super::super::Sql::new(sql)).await;
             let scans = plan.lines().filter_map(|step| step.strip_prefix("SCAN "));
             // These indexes hold only the rows that they are named for.
-            let partial = ["charges_flagged", "charges_paid_twice", "changes_unknown"];
+            let partial =
+                ["charges_flagged", "charges_paid_twice", "changes_unknown", "charges_stranded"];
             for scan in scans.filter(|scan| partial.iter().all(|index| !scan.ends_with(index))) {
                 let table = scan.split(' ').next().unwrap();
                 assert!(!["a", "b", "c", "authorizations", "charges"].contains(&table), "{plan}");

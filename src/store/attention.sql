@@ -6,12 +6,28 @@ WITH priced AS NOT MATERIALIZED (
     FROM authorizations a LEFT JOIN plans p ON p.id = a.plan_id
 ),
 items (key, concern, cause, day, at_stake, reason_code, intent, authorization_id, charge_id, plan_id) AS (
-    SELECT 'failed:' || id, iif(reason_code = 'AM02', 'ceiling', 'failed'), iif(reason_code = 'AM02', 'ceiling', 'failed'),
+    SELECT 'failed:' || id,
+        iif(reason_code IN ('AM02', 'MAXIMUM_AMOUNT_EXCEEDED'), 'ceiling', 'failed'),
+        iif(reason_code IN ('AM02', 'MAXIMUM_AMOUNT_EXCEEDED'), 'ceiling', 'failed'),
         due, amount, reason_code, 'null', authorization_id, id, NULL
     FROM charges c
-    WHERE state = 'failed' AND due >= ?4 AND (coalesce(retry_until < ?2, 1) OR EXISTS (
-        SELECT 1 FROM authorizations WHERE id = c.authorization_id AND state IN ('cancelling', 'cancelled', 'concluded', 'expired', 'rejected')
-    ))
+    WHERE state = 'failed' AND due >= ?4 AND NOT is_stranded
+        -- The bank may yet find the funds, until 21:00.
+        AND NOT (reason_code IS 'PAYMENT_OVERDUE' AND attempt_due > date(?1 / 1e6, 'unixepoch', '-24 hours'))
+        AND (coalesce(retry_until < ?2, 1) OR EXISTS (
+            SELECT 1 FROM authorizations WHERE id = c.authorization_id
+                AND state IN ('cancelling', 'cancelled', 'concluded', 'expired', 'rejected')
+        ))
+
+    UNION ALL
+    SELECT 'stranded:' || id, 'stranded', 'stranded', due, amount, NULL, 'null', authorization_id, id, NULL
+    FROM charges INDEXED BY charges_stranded WHERE is_stranded AND state <> 'paid'
+
+    UNION ALL
+    -- A first payment whose authorization was then refused. Gone once it is refunded.
+    SELECT 'paid-in-vain:' || c.id, 'paid-in-vain', 'paid-in-vain', c.due, c.amount - c.refunded, NULL, 'null', a.id, c.id, NULL
+    FROM authorizations a CROSS JOIN charges c ON c.authorization_id = a.id
+    WHERE a.state = 'rejected' AND a.code_id IS NOT NULL AND +c.state = 'paid' AND +c.amount > c.refunded AND +c.due >= ?4
 
     UNION ALL
     -- Gone once the excess has been refunded.
@@ -37,6 +53,7 @@ items (key, concern, cause, day, at_stake, reason_code, intent, authorization_id
         created_on, price, reason_code, 'null', id, NULL, NULL
     FROM priced a
     WHERE state IN ('expired', 'rejected', 'not-created', 'waiting') AND created_at >= ?3
+        AND NOT (code_id IS NOT NULL AND EXISTS (SELECT 1 FROM charges WHERE authorization_id = a.id))
         AND (state <> 'waiting' OR EXISTS (SELECT 1 FROM invitations WHERE authorization_id = a.id AND qr_code IS NULL))
         AND NOT EXISTS (
             SELECT 1 FROM authorizations
@@ -89,6 +106,28 @@ items (key, concern, cause, day, at_stake, reason_code, intent, authorization_id
     -- The provider may have moved the due date a few days, to a business day.
     SELECT 'unregistered:' || id || ':' || unbilled, 'unregistered', 'unregistered', unbilled, price, NULL, 'null', id, NULL, NULL
     FROM priced
-    WHERE state = 'live' AND unbilled <= date(?2, '+2 days') AND unbilled <= coalesce(last_date, unbilled)
+    WHERE state = 'live' AND coalesce(biller, 'provider') = 'provider' AND unbilled <= date(?2, '+2 days') AND unbilled <= coalesce(last_date, unbilled)
         AND NOT coalesce(next_date > date(?2, '+2 days') AND next_date <= date(unbilled, '+5 days'), 0)
+
+    UNION ALL
+    -- While there is still time to adopt it.
+    SELECT 'unadopted:' || id || ':' || unbilled, 'unregistered', 'unadopted', unbilled, price, NULL, 'null', id, NULL, NULL
+    FROM priced
+    WHERE state = 'live' AND biller = 'other' AND unbilled <= date(?2, '+7 days') AND unbilled <= coalesce(last_date, unbilled)
+
+    UNION ALL
+    -- Created, and still not with the payer's bank.
+    SELECT 'undebited:' || c.id, 'unregistered', 'unregistered', c.due, c.amount, NULL, 'null', a.id, c.id, NULL
+    FROM charges c CROSS JOIN authorizations a ON a.id = c.authorization_id
+    WHERE c.state = 'pending' AND c.due <= date(?2, '+1 day') AND c.failures = 0 AND NOT c.is_stranded AND a.biller = 'panel'
+
+    UNION ALL
+    SELECT iif(try_after IS NULL, 'missed:', 'bill:') || a.id || ':' || h.cycle, iif(try_after IS NULL, 'unregistered', 'job'),
+        iif(try_after IS NULL, 'missed', 'bill-stuck'), h.cycle, h.amount, NULL, 'null', a.id, NULL, NULL
+    FROM held_cycles h CROSS JOIN authorizations a ON a.id = h.authorization_id
+    WHERE NOT EXISTS (SELECT 1 FROM charges WHERE authorization_id = a.id AND +cycle = h.cycle)
+        AND (try_after IS NULL OR +a.state = 'live')
+        AND NOT EXISTS (
+            SELECT 1 FROM transitions WHERE authorization_id = a.id AND state = 'cancelled' AND at < unixepoch(h.cycle, '+3 hours') * 1e6
+        )
 )

@@ -9,6 +9,7 @@ use super::{
 };
 use crate::domain::{
     authorization::{Authorization, AuthorizationState},
+    billing::Biller,
     ids::{AuthorizationId, ChangeId, PlanId},
     impact::Group,
     listing::{Listing, PAGE_SIZE, Paging, sort_of},
@@ -23,7 +24,7 @@ macro_rules! select_authorizations {
         concat!(
             "SELECT a.id, a.state, a.raw_state, a.reason_code, a.payer_name, a.payer_document, a.frequency, a.amount,
                 a.first_date, a.last_date, a.created_at, a.retries, a.mode, a.mode_source, a.reference, a.next_date,
-                a.provider_id AS id_rec, i.id AS invitation_id,
+                a.biller, a.next_bill,                a.provider_id AS id_rec, i.id AS invitation_id,
                 i.id IS NOT NULL AND i.qr_code IS NULL AS is_code_lost,
                 p.provider_id AS plan_provider_id, p.title AS plan_title, p.amount AS plan_amount
              FROM authorizations a
@@ -238,6 +239,7 @@ fn other_filters(sql: &mut Sql, query: &Query, indexes: BroadIndexes) {
     let amount = |name: &str| Money::parse(query.get(name)?).ok();
     narrow(sql, "coalesce(a.amount, 0) <=", amount("up_to"));
     narrow(sql, "a.amount >", amount("above"));
+    narrow(sql, "a.biller =", query.get("biller").and_then(Biller::from_code));
     narrow(sql, "a.provider_id =", query.get("id_rec").map(str::to_owned));
     for (name, condition) in [("scheduled", HAS_SCHEDULED_CHARGE), ("one_off", HAS_ONE_OFF)] {
         if query.get(name).is_some() {

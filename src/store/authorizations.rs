@@ -97,7 +97,8 @@ impl Tx {
         sqlx::query(
             "UPDATE authorizations SET state = ?, plan_id = ?, payer_name = ?, folded_name = ?,
                 payer_document = ?, frequency = ?, amount = ?, first_date = ?, last_date = ?,
-                next_date = ?, created_at = ?, retries = ?, reference = ?, reason_code = ?, read_at = ?,
+                next_date = ?, created_at = ?, retries = ?,
+                customer_id = ?, code_id = ?, is_manual = ?, reference = ?, reason_code = ?, read_at = ?,
                 read_state = ?, raw_state = ?, event_state = ?, event_mode = ?
              WHERE id = ?",
         )
@@ -111,7 +112,7 @@ impl Tx {
         .bind(particulars.first_date)
         .bind(particulars.last_date)
         .bind(known.next_date)
-        .bind(particulars.created_at).bind(particulars.retries)
+        .bind(particulars.created_at).bind(particulars.retries).bind(&particulars.customer_id).bind(&particulars.code_id).bind(particulars.is_manual)
         .bind(&known.reference)
         .bind(&known.reason_code)
         .bind(known.read_at)

@@ -76,19 +76,21 @@ fn filter(sql: &mut Sql, query: &Query) {
 }
 
 impl Tx {
+    /// One that repeats an id of the provider's is dropped.
     pub async fn add_events(&mut self, events: &[(&RawEvent, Heading)]) -> Result<()> {
         for part in events.chunks(ROWS_PER_INSERT) {
             let mut sql = Sql::new(
-                "INSERT INTO events (received_at, query, payload, kind, label, id_rec, outcome) ",
+                "INSERT INTO events (received_at, query, payload, provider_id, kind, label, id_rec, outcome) ",
             );
             sql.push_values(part, |mut row, (raw, heading)| {
                 row.push_bind(raw.received_at).push_bind(&raw.query).push_bind(&raw.payload);
-                row.push_bind(heading.kind)
+                row.push_bind(&heading.provider_id)
+                    .push_bind(heading.kind)
                     .push_bind(&heading.label)
                     .push_bind(&heading.id_rec)
                     .push("'pending'");
             });
-            sql.build().execute(&mut *self.db).await?;
+            sql.push(" ON CONFLICT DO NOTHING").build().execute(&mut *self.db).await?;
         }
         Ok(())
     }

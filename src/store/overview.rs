@@ -6,6 +6,7 @@ use super::{
 };
 use crate::domain::{
     authorization::{Authorization, AuthorizationState, Particulars},
+    billing::Biller,
     cycles::Frequency,
     ids::AuthorizationId,
     money::Money,
@@ -34,7 +35,7 @@ pub struct Cohort {
 
 impl Cohort {
     /// An authorization whose cycles to come are those of each member.
-    pub fn example(&self) -> Authorization {
+    pub fn example(&self, biller: Option<Biller>) -> Authorization {
         let particulars = Particulars {
             frequency: self.frequency,
             amount: self.amount,
@@ -57,6 +58,8 @@ impl Cohort {
             mode_source: None,
             reference: None,
             next_date: self.next_date,
+            biller,
+            next_bill: None,
         }
     }
 }

@@ -93,7 +93,7 @@ impl Tx {
         }
         sqlx::query(
             "UPDATE plans SET title = ?, description = ?, frequency = ?, occurrences = ?, amount = ?,
-                minimum = ?, joining_fee = ?, retries = ?, enabled = ?,
+                minimum = ?, joining_fee = ?, retries = ?, enabled = ?, split = ?,
                 created_at = coalesce(?, created_at), read_at = ?
              WHERE id = ?",
         )
@@ -105,7 +105,7 @@ impl Tx {
         .bind(terms.minimum)
         .bind(terms.joining_fee)
         .bind(terms.retries)
-        .bind(terms.enabled)
+        .bind(terms.enabled).bind(sqlx::types::Json(&terms.split))
         .bind(plan.created_at)
         .bind(read_at)
         .bind(id)

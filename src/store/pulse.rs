@@ -4,7 +4,7 @@ use serde::de::DeserializeOwned;
 use sqlx::types::Json;
 
 use super::{Result, Store};
-use crate::domain::time::Moment;
+use crate::domain::{billing::BillingState, time::Moment};
 
 #[derive(sqlx::FromRow)]
 pub struct Vitals<T> {
@@ -13,6 +13,8 @@ pub struct Vitals<T> {
     pub unsettled: i64,
     pub stuck_jobs: i64,
     pub price_flags: i64,
+    #[sqlx(flatten)]
+    pub billing: BillingState,
 }
 
 impl Store {
@@ -29,9 +31,12 @@ impl Store {
             "SELECT number AS revision, coalesce((SELECT value FROM markers WHERE name = ?), '{}') AS marker,
                 (SELECT count(*) FROM changes WHERE outcome = 'unknown' AND at < ?) AS unsettled,
                 (SELECT count(*) FROM price_changes WHERE state NOT IN ('applied', 'cancelled') AND (state <> 'pending' OR problem <> 'null'))
-                    + (SELECT count(*) FROM handovers WHERE is_open AND problem <> 'null') AS stuck_jobs,
-                (SELECT count(*) FROM charges WHERE expected IS NOT NULL AND state IN ('pending', 'scheduled')) AS price_flags
-             FROM revision",
+                    + (SELECT count(*) FROM handovers WHERE is_open AND problem <> 'null')
+                    + (SELECT count(*) FROM held_cycles h INDEXED BY held_cycles_open CROSS JOIN authorizations a ON a.id = h.authorization_id
+                        WHERE try_after IS NOT NULL AND +a.state = 'live' AND a.unbilled <= h.cycle) AS stuck_jobs,
+                (SELECT count(*) FROM charges WHERE expected IS NOT NULL AND state IN ('pending', 'scheduled')) AS price_flags,
+                is_billing_paused, is_ineligible
+             FROM revision, policy",
         )
         .bind(marker)
         .bind(sent_before)

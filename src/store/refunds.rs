@@ -50,6 +50,25 @@ impl Tx {
         Ok(())
     }
 
+    /// Leaves an earlier look in place, if it was asked for after the read of `read_at` left.
+    pub async fn look_up_sale_by(
+        &mut self,
+        sale_token: &str,
+        next: Moment,
+        read_at: Moment,
+    ) -> Result<()> {
+        sqlx::query(
+            "INSERT INTO sale_lookups VALUES (?1, ?2)
+             ON CONFLICT DO UPDATE SET look_after = iif(look_after > ?3, min(look_after, ?2), ?2)",
+        )
+        .bind(sale_token)
+        .bind(next)
+        .bind(read_at)
+        .execute(&mut *self.db)
+        .await
+        .map(drop)
+    }
+
     /// A look-up asked for after the read left is still owed.
     pub async fn sale_looked_up(&mut self, sale_token: &str, read_at: Moment) -> Result<()> {
         sqlx::query("DELETE FROM sale_lookups WHERE sale_token = ? AND look_after <= ?")

@@ -71,8 +71,9 @@ pub fn document(options: LeptosOptions) -> impl IntoView {
          img-src 'self'; connect-src 'self'; form-action 'self'; base-uri 'none'; frame-ancestors 'none'"
     );
     super::server::set_header(CONTENT_SECURITY_POLICY, &policy);
-    let language = boot().language;
+    let Boot { language, provider, .. } = boot();
     provide_context(language);
+    provide_context(provider);
     view! {
         <!DOCTYPE html>
         <html lang=language.code()>
@@ -105,7 +106,10 @@ pub fn App() -> impl IntoView {
     leptos_meta::provide_meta_context();
     let boot = SharedValue::new(boot).into_inner();
     #[cfg(feature = "hydrate")]
-    super::words::set_language(boot.language);
+    {
+        super::words::set_language(boot.language);
+        super::words::set_provider(boot.provider);
+    }
     let toast = match &boot.flash {
         Some(Flash::Toast(toast)) => Some(toast.clone()),
         _ => None,

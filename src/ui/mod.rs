@@ -7,6 +7,7 @@ pub mod app;
 mod attention;
 mod audit;
 mod authorizations;
+mod billing;
 mod charges;
 mod components;
 mod events;

@@ -14,27 +14,26 @@ use crate::{
         invitation::Warning,
         payer_link::{Stage, first_name},
         pricing::Mode,
+        provider::Abilities,
         status::Environment,
     },
     workflows::{Site, payer_links::Opened},
 };
 
 /// `None` is a link that does not exist, or no longer does.
-pub fn page(site: &Site, opened: Option<Opened>, renewal_failed: bool) -> String {
+pub fn page(site: &Site, can: Abilities, opened: Option<Opened>, renewal_failed: bool) -> String {
     let stage = opened.as_ref().map(|opened| opened.stage);
     let is_changing = matches!(stage, Some(Stage::Payable | Stage::Waiting));
     let content = match opened {
-        Some(opened) => invitation(opened, renewal_failed),
+        Some(opened) => invitation(opened, can, renewal_failed),
         None => view! {
             <h1>{t("Este link não vale mais", "This link is no longer valid")}</h1>
             <p>{t("Peça um novo a quem o enviou.", "Ask whoever sent it for a new one.")}</p>
         }
         .into_any(),
     };
-    let rehearsal = site
-        .environment
-        .lets_staff_act_as_payer()
-        .then(|| badge(Tone::Warning, site.environment.name()));
+    let rehearsal =
+        site.environment.is_rehearsal().then(|| badge(Tone::Warning, site.environment.name()));
     let is_demo = site.environment == Environment::Demo;
     let main = view! {
         <main class="door pay" data-stage=stage.filter(|_| is_changing).map(Stage::code)>
@@ -48,6 +47,7 @@ pub fn page(site: &Site, opened: Option<Opened>, renewal_failed: bool) -> String
 
 fn invitation(
     Opened { invitation, plan, stage, replaces, today }: Opened,
+    can: Abilities,
     renewal_failed: bool,
 ) -> AnyView {
     let (name, offer) = (first_name(&invitation.terms.payer_name), invitation.terms.offer);
@@ -68,7 +68,7 @@ fn invitation(
         Stage::AskMerchant => says(Tone::Warning, t("Este convite não pode mais ser usado", "This invitation can no longer be used"), t("Fale com a empresa para receber outro.", "Contact the company for another.")),
     };
     let is_late = matches!(stage, Stage::Payable | Stage::Renewable)
-        && offer.warnings(None, today).contains(&Warning::FirstDateTooClose);
+        && offer.warnings(None, today, can).contains(&Warning::FirstDateTooClose);
     let may_change = t(
         "O valor acompanha o plano e pode mudar. Você pode definir um valor máximo no seu banco.",
         "The amount follows the plan, and may change. You can set a maximum at your bank.",

@@ -10,6 +10,7 @@ use crate::domain::{
     form::{Field, Form},
     language::Language,
     problem::Problem,
+    provider::ProviderKind,
     query::local_address,
     staff::Staff,
     status::{Environment, Pulse},
@@ -20,6 +21,7 @@ use crate::domain::{
 pub struct Boot {
     pub language: Language,
     pub environment: Option<Environment>,
+    pub provider: ProviderKind,
     pub origin: String,
     /// Of the wasm and styles that the page was sent.
     pub version: String,
@@ -64,6 +66,7 @@ pub enum Notice {
     LinkRevoked,
     ItemClosed,
     ItemReopened,
+    Adopted,
     Saved,
     PasswordChanged,
     NothingChanged,

@@ -94,6 +94,7 @@ async fn boot(panel: &Panel, session: &Session, staff: Option<Staff>) -> Result<
         origin: site.origin.clone(),
         merchant: site.merchant.clone(),
         environment: Some(panel.site.environment),
+        provider: panel.provider.kind(),
         signed_in,
         flash,
         ..Boot::default()

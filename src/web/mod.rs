@@ -31,7 +31,6 @@ use tower_http::{catch_panic::CatchPanicLayer, csrf::CsrfLayer, timeout::Request
 
 use crate::{
     domain::problem::Problem,
-    providers::paymee::WEBHOOK_PATH,
     ui::app::{App, document},
     workflows::Panel,
 };
@@ -73,7 +72,7 @@ pub fn router(panel: &Panel) -> anyhow::Result<Router> {
         .route("/language", get(language::switch))
         .route("/pay/{token}", get(pay::page).post(pay::renew))
         .route("/pay/{token}/stage", get(pay::stage))
-        .route(WEBHOOK_PATH, post(webhooks::paymee))
+        .route(&panel.provider.kind().webhook_path(), post(webhooks::receive))
         .with_state(panel.clone())
         .merge(staff_side)
         .layer(cross_site)

@@ -107,7 +107,16 @@ async fn exposition(panel: &Panel) -> Result<String, Problem> {
             i64::from(pulse.freshness.fault.is_none()),
         ),
         ("unconfirmed_changes", "Changes whose outcome is unknown", pulse.unsettled),
-        ("stuck_jobs", "Scheduled prices and repricings that cannot go on", pulse.stuck_jobs),
+        (
+            "stuck_jobs",
+            "Scheduled prices, repricings and cycles' charges that cannot go on",
+            pulse.stuck_jobs,
+        ),
+        (
+            "billing_stopped",
+            "1 while billing is paused, or the account ineligible",
+            i64::from(!pulse.billing.is_running()),
+        ),
         ("worklist_items", "Open items in the worklist", pulse.attention),
         ("database_bytes", "The size of the database", store.size_in_bytes().await?),
     ] {

@@ -25,7 +25,7 @@ pub async fn page(
         Err(problem) => return refusal(&problem),
     };
     let html = in_language(language::of(&headers), || {
-        pay::page(&panel.site, opened, query.as_deref() == Some("failed"))
+        pay::page(&panel.site, panel.provider.can(), opened, query.as_deref() == Some("failed"))
     });
     (status, [(header::CONTENT_SECURITY_POLICY, POLICY)], Html(html)).into_response()
 }

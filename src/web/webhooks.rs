@@ -11,10 +11,9 @@ use crate::workflows::{Panel, inbox};
 const MAX_EVENT_BYTES: usize = 256 * 1024;
 
 /// Only 200 acknowledges, so it is sent only once the event is on disk.
-pub async fn paymee(State(panel): State<Panel>, request: Request) -> Response {
+pub async fn receive(State(panel): State<Panel>, request: Request) -> Response {
     let (parts, body) = request.into_parts();
-    let credentials = parts.headers.get(header::AUTHORIZATION);
-    if !credentials.is_some_and(|value| panel.provider.accepts_webhook(value.as_bytes())) {
+    if !panel.provider.accepts_webhook(&parts.headers) {
         let challenge = [(header::WWW_AUTHENTICATE, "Basic realm=\"webhooks\"")];
         return (StatusCode::UNAUTHORIZED, challenge, "wrong credentials").into_response();
     }

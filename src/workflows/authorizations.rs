@@ -44,9 +44,11 @@ pub(super) fn topic(form: &Form) -> String {
 
 /// Reads one authorization from the provider, and returns it as merged.
 pub async fn refresh(panel: &Panel, id_rec: &str) -> Result<Authorization> {
-    let fact = panel.provider.authorization(id_rec, panel.clock.now()).await?;
+    let facts = panel.provider.authorization(id_rec, panel.clock.now()).await?;
     let mut tx = panel.store.write().await?;
-    let id = merge::authorization(&mut tx, &fact, panel.clock.now()).await?;
+    for fact in &facts {
+        merge::authorization(&mut tx, fact, panel.clock.now()).await?;
+    }
     tx.commit().await?;
-    panel.store.authorization(id).await?.ok_or(Problem::NotFound)
+    panel.store.authorization_by_id_rec(id_rec).await?.ok_or(Problem::NotFound)
 }

@@ -55,7 +55,7 @@ async fn take_events(panel: Panel) {
 async fn look_when_wanted(panel: Panel) {
     loop {
         panel.alarms.look_wanted.notified().await;
-        report("looking for an answer", sync::recent_authorizations(&panel).await);
+        report("looking for an answer", sync::on_watch(&panel).await);
         report("fetching what events named", sync::look_ups(&panel).await);
         panel.alarms.jobs_due.notify_one();
         sleep(WATCH_INTERVAL).await;

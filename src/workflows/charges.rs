@@ -3,12 +3,12 @@ use std::time::Duration;
 use super::{
     Panel, Result,
     changes::{Request, once},
-    merge, sync,
+    merge, sales, sync,
 };
 use crate::domain::{
     authorization::AuthorizationFact,
     change::{Change, Intent, Subject},
-    charge::{Charge, ChargeState, Refund, RefundState, SaleRead},
+    charge::{Charge, ChargeState, RefundState, SaleRead},
     charge_merge::ChargeFact,
     form::{Fault, Field, Form, Reader, reason},
     ids::{ChangeId, ChargeId},
@@ -17,10 +17,13 @@ use crate::domain::{
     staff::Staff,
 };
 
+use crate::providers::Provider;
+
 /// How often a sale with a refund under way is read again.
 const PENDING_REFUND_INTERVAL: Duration = Duration::from_secs(120);
 
 pub async fn cancel(panel: &Panel, staff: &Staff, form: &Form) -> Result<Change> {
+    panel.provider.paymee().ok_or(Problem::Unsupported)?;
     let reason = form.read(Field::Reason, reason)?;
     let id = charge_in(panel, form).await?.id;
     once(panel, staff, form, format!("charge:{id}"), |request| send_cancellation(request, reason))
@@ -47,7 +50,12 @@ async fn send_cancellation(request: Request, reason: String) -> Result<ChangeId>
         reason: reason.clone(),
     };
     let id = request.intend(subject(&charge), intent).await?;
-    let answer = panel.provider.cancel_charge(&instruction_id, &reason).await;
+    let answer = panel
+        .provider
+        .paymee()
+        .ok_or(Problem::Unsupported)?
+        .cancel_charge(&instruction_id, &reason)
+        .await;
     let (mut tx, ()) = request.conclude(id, answer).await?;
     let at = panel.clock.now();
     let cancelled = ChargeFact {
@@ -107,19 +115,12 @@ async fn send_refund(
         reason: reason.clone(),
     };
     let id = request.intend(subject(&charge), intent).await?;
-    let answer = panel.provider.refund(&sale_token, amount, &reason).await;
-    let (mut tx, refund_id) = request.conclude(id, answer).await?;
+    let answer = panel.provider.refund(&sale_token, amount, &reason, panel.clock.now()).await;
+    let (mut tx, refunds) = request.conclude(id, answer).await?;
     let at = panel.clock.now();
     tx.look_up_sale(&sale_token, at).await?;
-    if let Some(provider_id) = refund_id {
-        tx.merge_refund(&Refund {
-            provider_id,
-            sale_token,
-            amount,
-            state: RefundState::Pending,
-            at,
-        })
-        .await?;
+    for refund in &refunds {
+        tx.merge_refund(refund).await?;
     }
     tx.commit().await?;
     Ok(id)
@@ -146,7 +147,12 @@ pub async fn refresh(
     panel: &Panel,
     instruction_id: &str,
 ) -> Result<(AuthorizationFact, ChargeFact)> {
-    let facts = panel.provider.charge(instruction_id, panel.clock.now()).await?;
+    let facts = panel
+        .provider
+        .paymee()
+        .ok_or(Problem::Unsupported)?
+        .charge(instruction_id, panel.clock.now())
+        .await?;
     let mut tx = panel.store.write().await?;
     merge::charges(&mut tx, std::slice::from_ref(&facts), panel.clock.now()).await?;
     tx.commit().await?;
@@ -155,7 +161,15 @@ pub async fn refresh(
 
 pub async fn refresh_sale(panel: &Panel, sale_token: &str) -> Result<SaleRead> {
     let now = panel.clock.now();
-    let sale = panel.provider.sale(sale_token, now).await?;
+    let sale = match &*panel.provider {
+        Provider::PayMee(paymee) => paymee.sale(sale_token, now).await?,
+        Provider::Asaas(asaas) => {
+            return Ok(SaleRead {
+                refundable: None,
+                refunds: sales::refresh(panel, asaas, sale_token).await?.refunds,
+            });
+        }
+    };
     let mut tx = panel.store.write().await?;
     for refund in &sale.refunds {
         tx.merge_refund(refund).await?;

@@ -3,10 +3,7 @@ use std::time::Duration;
 use super::{Panel, Result, sync};
 use crate::{
     domain::{diagnosis::Finding, staff::Role, time::Moment},
-    providers::{
-        PageRequest,
-        paymee::{PayMee, WEBHOOK_PATH},
-    },
+    providers::Provider,
 };
 
 const SYNC_OVERDUE: Duration = Duration::from_mins(10);
@@ -20,9 +17,9 @@ pub enum Depth {
     Thorough,
 }
 
-pub async fn try_credentials(provider: &PayMee) -> Finding {
-    match provider.plans(PageRequest { index: 0, size: 1 }).await {
-        Ok(_) => Finding::CredentialsAccepted,
+pub async fn try_credentials(provider: &Provider) -> Finding {
+    match provider.try_credentials().await {
+        Ok(()) => Finding::CredentialsAccepted,
         Err(error) => Finding::Provider(error.fault()),
     }
 }
@@ -44,6 +41,11 @@ pub async fn examine(panel: &Panel, depth: Depth) -> Result<Vec<Finding>> {
         (is_https && site.trusted_proxies.is_empty(), Finding::NoTrustedProxy),
         (site.merchant.is_none(), Finding::NoMerchantName),
         (!has_admin, Finding::NoAdministrator),
+        (
+            panel.provider.asaas().is_some_and(|asaas| !asaas.takes_webhooks()),
+            Finding::NoWebhookToken,
+        ),
+        (!store.billing_state().await?.is_running(), Finding::BillingStopped),
         (!store.folder.is_private(), Finding::FilesExposed),
     ];
     findings
@@ -71,7 +73,7 @@ pub async fn examine(panel: &Panel, depth: Depth) -> Result<Vec<Finding>> {
         recent(freshness.synced_at, SYNC_OVERDUE)
             .map_or(Finding::SyncOverdue(freshness.synced_at), Finding::Synced),
         Finding::Webhook {
-            address: format!("{}{WEBHOOK_PATH}", site.origin),
+            address: site.origin.clone() + &panel.provider.kind().webhook_path(),
             last: store.last_event_at().await?,
         },
     ]);

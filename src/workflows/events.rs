@@ -1,6 +1,6 @@
 //! Applies the webhooks that the inbox has stored and acknowledged.
 
-use super::{Panel, Result, merge};
+use super::{Panel, Result, billing, merge, sales};
 use crate::{
     domain::{
         event::{EventOutcome, News},
@@ -8,7 +8,6 @@ use crate::{
         problem::Problem,
         time::Moment,
     },
-    providers::paymee,
     store::{self, Tx, events::StoredEvent},
 };
 
@@ -48,7 +47,7 @@ async fn apply_all(panel: &Panel, events: &[StoredEvent]) -> Result<()> {
     let mut tx = panel.store.write().await?;
     let mut outcomes: Vec<(EventId, EventOutcome)> = Vec::new();
     for StoredEvent { id, raw } in events {
-        let (_, news) = paymee::read_event(&raw.query, &raw.payload, raw.received_at);
+        let (_, news) = panel.provider.read_event(&raw.query, &raw.payload, raw.received_at);
         outcomes.push((*id, merge_news(&mut tx, news, panel.clock.now()).await?));
     }
     tx.set_event_outcomes(&outcomes).await?;
@@ -57,27 +56,26 @@ async fn apply_all(panel: &Panel, events: &[StoredEvent]) -> Result<()> {
     Ok(())
 }
 
-async fn merge_news(tx: &mut Tx, news: News, now: Moment) -> store::Result<EventOutcome> {
+async fn merge_news(tx: &mut Tx, all: Vec<News>, now: Moment) -> store::Result<EventOutcome> {
     let before = tx.changes();
-    match news {
-        News::Nothing => return Ok(EventOutcome::Kept),
-        News::Unreadable => return Ok(EventOutcome::Unreadable),
-        News::Authorization(fact, None) => {
-            merge::authorization(tx, &fact, now).await?;
-        }
-        News::Authorization(fact, Some(charge)) => {
-            merge::charges(tx, &[(*fact, *charge)], now).await?
-        }
-        News::Payment { reference, sale_token, amount, at } => {
-            tx.add_payment(&reference, &sale_token, amount, at).await?;
-            for id in tx.authorizations_with_reference(&reference).await? {
-                merge::rebuild_charges(tx, id).await?;
+    if all.is_empty() {
+        return Ok(EventOutcome::Kept);
+    }
+    for news in all {
+        match news {
+            News::Unreadable => return Ok(EventOutcome::Unreadable),
+            News::Authorization(fact, None) => _ = merge::authorization(tx, &fact, now).await?,
+            News::Authorization(fact, Some(charge)) => {
+                merge::charges(tx, &[(*fact, *charge)], now).await?
             }
-        }
-        News::Refund { sale_token, refund } => {
-            tx.look_up_sale(&sale_token, now).await?;
-            if let Some(refund) = refund {
-                tx.merge_refund(&refund).await?;
+            News::Payment { reference, sale_token, amount, at } => {
+                merge::first_payment(tx, &reference, &sale_token, amount, at).await?
+            }
+            News::Refund(refund) => tx.merge_refund(&refund).await?,
+            News::Sale(sale) => sales::hear_of(tx, &sale, now).await?,
+            News::SaleChanged(sale_token) => tx.look_up_sale(&sale_token, now).await?,
+            News::Eligibility { is_eligible, at } => {
+                billing::control::set_eligibility(tx, is_eligible, at).await?
             }
         }
     }

@@ -29,11 +29,16 @@ pub(super) async fn fit_invitation(
     terms: &mut InvitationTerms,
     renews: Option<InvitationId>,
 ) -> Result<AuthorizationId> {
-    sync::new_charges(panel).await?;
+    if panel.provider.can().bills_cycles {
+        sync::new_charges(panel).await?;
+    }
     let old = Situation::of(&panel.store, authorizations::refresh(panel, id_rec).await?).await?;
     let now = panel.clock.now();
     if old.authorization.state != State::Live {
         return Err(Problem::WrongState);
+    }
+    if !old.authorization.can_be_priced() {
+        return Err(Problem::NotBilledHere);
     }
     if panel
         .store
@@ -65,8 +70,11 @@ pub(super) async fn fit_invitation(
     if terms.offer.first_date != first_date {
         return Err(Problem::at(Field::FirstDate, Fault::MustBe(first_date.to_string())));
     }
-    let minutes_left = handover::answer_deadline(first_date).since(now).as_secs() / 60;
-    terms.validity_minutes = terms.validity_minutes.min(minutes_left.max(1).cast_signed());
+    // Where the panel bills, a late approval only leaves one more cycle with the old one.
+    if panel.provider.can().bills_cycles {
+        let minutes_left = handover::answer_deadline(first_date).since(now).as_secs() / 60;
+        terms.validity_minutes = terms.validity_minutes.min(minutes_left.max(1).cast_signed());
+    }
     Ok(old.authorization.id)
 }
 
@@ -154,7 +162,8 @@ async fn act(panel: &Panel, handover: &Handover, step: Step) -> Result<()> {
     };
     // Now, and not only with the authorization, in case the panel is down when that is due.
     for charge in panel.store.charges_of(handover.old_id).await? {
-        if charge.standing.cycle >= Some(from)
+        if panel.provider.can().cancels_charges
+            && charge.standing.cycle >= Some(from)
             && charge.standing.can_be_cancelled(panel.clock.now())
         {
             charges::cancel(panel, &author, &form(charge.id.to_string())).await?;

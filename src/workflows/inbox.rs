@@ -5,7 +5,7 @@ use std::sync::{Mutex, MutexGuard, PoisonError};
 use tokio::sync::oneshot;
 
 use super::{Panel, Result};
-use crate::{domain::problem::Problem, providers::paymee, store::events::RawEvent};
+use crate::{domain::problem::Problem, store::events::RawEvent};
 
 struct Arrival {
     raw: RawEvent,
@@ -42,7 +42,8 @@ async fn store_waiting(panel: Panel) -> Result<()> {
     // Taken even if there is no turn: dropping them is what tells their senders.
     let arrivals = std::mem::take(&mut *panel.inbox.waiting());
     let mut tx = turn?;
-    let heading = |raw: &RawEvent| paymee::read_event(&raw.query, &raw.payload, raw.received_at).0;
+    let heading =
+        |raw: &RawEvent| panel.provider.read_event(&raw.query, &raw.payload, raw.received_at).0;
     let events: Vec<_> = arrivals.iter().map(|Arrival { raw, .. }| (raw, heading(raw))).collect();
     tx.add_events(&events).await?;
     tx.commit().await?;

@@ -38,7 +38,13 @@ pub async fn invite(
 ) -> Result<Invitation> {
     let plan = panel.store.plan_by_provider_id(form.text(Field::Plan)).await?;
     let today = panel.clock.today();
-    let terms = InvitationTerms::from_form(form, plan.as_ref(), today, new_reference(today))?;
+    let terms = InvitationTerms::from_form(
+        form,
+        plan.as_ref(),
+        today,
+        new_reference(today),
+        panel.provider.can(),
+    )?;
     let plan = plan.ok_or(Problem::NotFound)?;
     let change = once(panel, staff, form, topic(&terms), |request| {
         check_out(request, plan, terms, occasion)
@@ -60,6 +66,9 @@ pub(super) async fn check_out(
     let panel = &request.panel;
     let spent = if let Occasion::Renewal(spent) = &occasion { Some(spent) } else { None };
     check_quote(&request.form, &plan)?;
+    if panel.store.billing_state().await?.is_ineligible {
+        return Err(Problem::Ineligible);
+    }
     let replaced = match request.form.text(Field::Replaces) {
         "" => None,
         id_rec => Some(
@@ -105,7 +114,7 @@ pub(super) async fn check_out(
     linking::fill_placeholder(&mut tx, id, AuthorizationState::Unconfirmed).await?;
     tx.commit().await?;
 
-    let answer = panel.provider.checkout(&plan.provider_id, &terms).await;
+    let answer = panel.provider.checkout(&plan, &terms, now).await;
     let (mut tx, checkout) = request.conclude(change, answer).await?;
     tx.save_checkout(id, checkout.sale_token.as_deref(), checkout.qr_code.as_deref()).await?;
     tx.set_placeholder_state(id, AuthorizationState::Waiting).await?;
@@ -117,11 +126,14 @@ pub(super) async fn check_out(
         let authorization = merge::authorization(&mut tx, &fact, now).await?;
         linking::attach(&mut tx, &invitation, authorization, Link::Provider).await?;
     }
+    for fact in &checkout.facts {
+        merge::authorization(&mut tx, fact, now).await?;
+    }
     tx.commit().await?;
 
     // Looking now, before this payer can be invited again, keeps two like invitations apart.
     // If it fails, the next sync looks instead. An import looks once for many rows.
-    if !matches!(occasion, Occasion::Import) {
+    if checkout.facts.is_empty() && !matches!(occasion, Occasion::Import) {
         let _ = tokio::time::timeout(FIRST_LOOK, sync::recent_authorizations(panel)).await;
     }
     Ok(change)

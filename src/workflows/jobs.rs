@@ -1,19 +1,21 @@
 //! Work that the panel owes. Each job keeps its state in the database and decides from the present
 //! facts, so it can be run at any time, any number of times, and after any downtime.
 
-use super::{Panel, Result, handovers, price_changes, price_check, sync::Haste};
+use super::{Panel, Result, billing, handovers, price_changes, price_check, sync::Haste};
 
 pub async fn run(panel: &Panel, haste: Haste) -> Result<()> {
     let _turn = panel.locks.take("jobs").await;
     let results = [
         price_changes::apply_due(panel).await,
         handovers::advance_all(panel, haste).await,
+        billing::run(panel, haste).await,
         price_check::run(panel).await,
     ];
     results.into_iter().collect()
 }
 
 pub async fn any_open(panel: &Panel) -> Result<bool> {
-    Ok(!panel.store.open_price_changes().await?.is_empty()
+    Ok(!panel.provider.can().bills_cycles
+        || !panel.store.open_price_changes().await?.is_empty()
         || !panel.store.open_handovers().await?.is_empty())
 }

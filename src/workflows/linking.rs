@@ -5,7 +5,7 @@ use std::collections::{BTreeMap, HashMap};
 use super::merge;
 use crate::{
     domain::{
-        authorization::{AuthorizationState, Knowledge},
+        authorization::{AuthorizationState, Knowledge, Particulars},
         ids::{AuthorizationId, InvitationId},
         invitation::{Invitation, Link},
         time::Moment,
@@ -65,6 +65,20 @@ pub async fn attach(
         release(tx, &holder).await?;
     }
     tx.move_invitation(invitation.id, to, Some(link)).await?;
+    let mut known = tx.known(to).await?.knowledge;
+    // A provider with no plans cannot say which one it is for, and names the payer only by an id.
+    if link == Link::Provider && known.particulars.plan_provider_id.is_none() {
+        let Particulars { plan_provider_id, payer_name, payer_document, created_at, .. } =
+            invitation.particulars();
+        known.particulars = Particulars {
+            plan_provider_id,
+            payer_name,
+            payer_document,
+            created_at,
+            ..known.particulars
+        };
+        tx.save_knowledge(to, &known).await?;
+    }
     if invitation.link.is_some() {
         merge::rebuild_charges(tx, invitation.authorization_id).await?;
     }

@@ -46,6 +46,13 @@ pub async fn authorization(
     {
         linking::attach(tx, &invitation, id, Link::Provider).await?;
     }
+    if after.particulars.is_manual.is_some()
+        && (after.state(), &after.particulars) != (before.state(), &before.particulars)
+    {
+        // No event need tell what became of its scheduled debits.
+        tx.look_up_open_charges(Some(id), now).await?;
+        tx.derive_next_date(id).await?;
+    }
     if after.reference != before.reference {
         linking::release_if_contradicted(tx, id, after.reference.as_deref()).await?;
     }
@@ -74,11 +81,26 @@ pub async fn charges(
     Ok(())
 }
 
+/// A paid sale, which is the first payment of any authorization that has or gets its `key`.
+pub async fn first_payment(
+    tx: &mut Tx,
+    key: &str,
+    sale_token: &str,
+    amount: Option<Money>,
+    at: Moment,
+) -> Result<()> {
+    tx.add_payment(key, sale_token, amount, at).await?;
+    for id in tx.authorizations_paid_by(key).await? {
+        rebuild_charges(tx, id).await?;
+    }
+    Ok(())
+}
+
 /// Derives an authorization's charges afresh from all its facts.
 pub async fn rebuild_charges(tx: &mut Tx, id: AuthorizationId) -> Result<()> {
     let Known { knowledge, .. } = tx.known(id).await?;
-    let payment = match &knowledge.reference {
-        Some(reference) => tx.payment(reference).await?,
+    let payment = match knowledge.particulars.code_id.as_ref().or(knowledge.reference.as_ref()) {
+        Some(key) => tx.payment(key).await?,
         None => None,
     };
     let confirmed_sale = payment.as_ref().and_then(|payment| payment.sale_token.clone());
@@ -102,5 +124,9 @@ pub async fn rebuild_charges(tx: &mut Tx, id: AuthorizationId) -> Result<()> {
     let proven = prices.len() > 1 && calendar.is_some();
     let last_charged = charges.iter().filter_map(|charge| charge.cycle).max();
     let next_cycle = calendar.zip(last_charged).map(|(calendar, last)| calendar.next_start(last));
-    tx.save_billing(id, proven.then_some(Mode::Variable), next_cycle).await
+    tx.save_billing(id, proven.then_some(Mode::Variable), next_cycle).await?;
+    if knowledge.particulars.is_manual.is_some() {
+        tx.derive_next_date(id).await?;
+    }
+    Ok(())
 }

@@ -4,6 +4,7 @@ pub mod accounts;
 pub mod attention;
 pub mod authorizations;
 pub mod background;
+pub mod billing;
 mod changes;
 pub mod charges;
 pub mod diagnosis;
@@ -26,6 +27,7 @@ pub mod plans;
 pub mod price_changes;
 mod price_check;
 pub mod rehearsal;
+mod sales;
 pub mod secrets;
 mod settle;
 pub mod sync;
@@ -38,7 +40,7 @@ use tokio_util::task::TaskTracker;
 
 use crate::{
     domain::{change::Intent, clock::Clock, problem::Problem, staff::Staff, status::Environment},
-    providers::paymee::PayMee,
+    providers::Provider,
     store::Store,
 };
 
@@ -48,7 +50,7 @@ pub type Result<T> = std::result::Result<T, Problem>;
 #[derive(Clone)]
 pub struct Panel {
     pub store: Store,
-    pub provider: Arc<PayMee>,
+    pub provider: Arc<Provider>,
     pub clock: Clock,
     pub site: Arc<Site>,
     attention_count: Arc<Mutex<Option<(CountVersion, i64)>>>,
@@ -106,7 +108,7 @@ struct Alarms {
 }
 
 impl Panel {
-    pub fn new(store: Store, provider: PayMee, clock: Clock, site: Site) -> Self {
+    pub fn new(store: Store, provider: Provider, clock: Clock, site: Site) -> Self {
         Self {
             store,
             provider: Arc::new(provider),

@@ -6,7 +6,7 @@ use super::{
 };
 use crate::domain::{
     authorization::AuthorizationState,
-    change::{Change, Intent, Subject},
+    change::{Change, Intent, Outcome, Subject},
     forecast::Coming,
     form::{Fault, Field, Form},
     ids::ChangeId,
@@ -26,6 +26,9 @@ pub async fn set(panel: &Panel, staff: &Staff, form: &Form) -> Result<Change> {
     if authorization.mode != Some(Mode::Variable) {
         return Err(Problem::NotVariable(authorization.mode));
     }
+    if !authorization.can_be_priced() {
+        return Err(Problem::NotBilledHere);
+    }
     let minimum = authorization.particulars.amount.unwrap_or_default();
     let amount = form.read(Field::Amount, |typed| {
         Some(Money::parse(typed)?)
@@ -43,7 +46,9 @@ pub async fn set(panel: &Panel, staff: &Staff, form: &Form) -> Result<Change> {
 
 async fn send(request: Request, amount: Money) -> Result<ChangeId> {
     let (panel, id_rec) = (&request.panel, request.form.text(Field::Id));
-    sync::new_charges(panel).await?;
+    if panel.provider.can().bills_cycles {
+        sync::new_charges(panel).await?;
+    }
     price_check::run(panel).await?;
     let situation =
         Situation::of(&panel.store, authorizations::refresh(panel, id_rec).await?).await?;
@@ -68,10 +73,15 @@ async fn send(request: Request, amount: Money) -> Result<ChangeId> {
         &OneOff { amount, cycle: target.cycle, set_at: now, is_confirmed: false },
     )
     .await?;
-    tx.commit().await?;
-
-    let (mut tx, ()) =
-        request.conclude(change, panel.provider.set_cycle_amount(id_rec, amount).await).await?;
+    match panel.provider.paymee() {
+        Some(paymee) => {
+            tx.commit().await?;
+            (tx, ()) =
+                request.conclude(change, paymee.set_cycle_amount(id_rec, amount).await).await?;
+        }
+        // The billing engine reads it from here.
+        None => tx.settle_change(change, Outcome::Done).await?,
+    }
     tx.confirm_one_off(change, id).await?;
     tx.commit().await?;
     Ok(change)

@@ -5,7 +5,7 @@ use crate::{
         authorization::{Authorization, AuthorizationState},
         charge::Standing,
         forecast::Outlook,
-        handover::Side,
+        handover::{Side, last_covered},
         ids::AuthorizationId,
         money::Money,
         price_history::PriceChangeState,
@@ -21,6 +21,9 @@ pub struct Situation {
     one_offs: Vec<OneOff>,
     price_change: Option<(Day, Money)>,
     handed_over: Option<Day>,
+    covered: Option<Day>,
+    /// The authorization that it replaces, or that is replacing it.
+    pub counterpart: Option<AuthorizationId>,
 }
 
 impl Situation {
@@ -35,16 +38,34 @@ impl Situation {
             .handover_from(id)
             .await?
             .filter(|h| h.is_open && h.new_state == AuthorizationState::Live);
+        let standings = async |id: AuthorizationId| -> Result<Vec<Standing>> {
+            Ok(store.charges_of(id).await?.into_iter().map(|charge| charge.standing).collect())
+        };
+        let charges = standings(id).await?;
+        let mut handed_over = handover.as_ref().map(|handover| handover.first_date);
+        let (mut covered, mut counterpart) = (None, handover.map(|handover| handover.new_id));
+        // A charge cannot be taken back there, so the new one starts after the old one's last.
+        if authorization.is_billed_by_panel() {
+            if let Some(new) = counterpart {
+                let calendar =
+                    store.authorization(new).await?.and_then(|new| new.particulars.calendar());
+                handed_over = calendar
+                    .zip(last_covered(&charges))
+                    .map(|(new, last)| new.next_start(last))
+                    .or(handed_over);
+            }
+            if let Some(own) = store.handover_to(id).await? {
+                (covered, counterpart) =
+                    (last_covered(&standings(own.old_id).await?), counterpart.or(Some(own.old_id)));
+            }
+        }
         Ok(Self {
-            charges: store
-                .charges_of(id)
-                .await?
-                .into_iter()
-                .map(|charge| charge.standing)
-                .collect(),
+            charges,
             one_offs: store.one_offs(id).await?,
             price_change: change.map(|change| (change.day, change.amount)),
-            handed_over: handover.map(|handover| handover.first_date),
+            handed_over,
+            covered,
+            counterpart,
             authorization,
         })
     }
@@ -55,13 +76,15 @@ impl Situation {
     }
 
     pub fn outlook(&self, today: Day) -> Outlook<'_> {
-        let Self { authorization, charges, one_offs, price_change, handed_over } = self;
+        let Self { authorization, charges, one_offs, price_change, handed_over, covered, .. } =
+            self;
         Outlook {
             authorization,
             charges,
             one_offs,
             price_change: *price_change,
             handed_over: *handed_over,
+            covered: *covered,
             today,
         }
     }

@@ -3,6 +3,7 @@
 use super::{Panel, Result, attention, outlook::Situation, sync};
 use crate::{
     domain::{
+        billing::Biller,
         forecast::{Coming, Outlook},
         money::Money,
         overview::{Month, Overview, Rate, WINDOW_DAYS},
@@ -93,9 +94,10 @@ fn revenue<'a>(cohorts: impl Iterator<Item = &'a Cohort>) -> Money {
 /// The cycles not yet scheduled that fall due before `end`, with what each cohort pays for them.
 async fn forecast(panel: &Panel, cohorts: &[Cohort], end: Day) -> Result<Vec<(Day, Money)>> {
     let (today, changes) = (panel.clock.today(), panel.store.open_price_changes().await?);
+    let biller = (!panel.provider.can().bills_cycles).then_some(Biller::Panel);
     let mut amounts: Vec<(Day, Money)> = Vec::new();
     for cohort in cohorts {
-        let example = &cohort.example();
+        let example = &cohort.example(biller);
         let is_its_own = |change: &&PriceChange| {
             change.state == PriceChangeState::Pending
                 && cohort.plan_provider_id.as_ref() == Some(&change.plan_provider_id)
@@ -108,6 +110,7 @@ async fn forecast(panel: &Panel, cohorts: &[Cohort], end: Day) -> Result<Vec<(Da
             one_offs: &[],
             price_change,
             handed_over: None,
+            covered: None,
             today,
         };
         let special = match cohort.alone {

@@ -13,6 +13,7 @@ use crate::domain::{
     handover,
     ids::{ChangeId, InvitationId},
     invitation::{Invitation, InvitationTerms},
+    money::Money,
     payer_link::{Stage, stage},
     plan::Plan,
     problem::Problem,
@@ -55,6 +56,16 @@ pub async fn open(panel: &Panel, token: &str) -> Result<Opened> {
         }
         stage = if is_overtaken { Stage::AskMerchant } else { stage };
     }
+    // A new code would take the first payment a second time.
+    if panel.provider.can().needs_first_payment
+        && matches!(stage, Stage::Payable | Stage::Renewable)
+    {
+        let charges = panel.store.charges_of(invitation.authorization_id).await?;
+        if charges.iter().any(|charge| charge.refundable() > Money::ZERO) {
+            stage =
+                if invitation.state.awaits_payer() { Stage::Waiting } else { Stage::AskMerchant };
+        }
+    }
     Ok(Opened {
         replaces: handover.map(|handover| handover.old_id_rec),
         today: now.day(),
@@ -88,6 +99,9 @@ async fn send_renewal(request: Request, spent: Invitation) -> Result<ChangeId> {
     let panel = &request.panel;
     // The last code may have been approved in its last second.
     sync::recent_authorizations(panel).await?;
+    if panel.provider.can().needs_first_payment {
+        sync::new_charges(panel).await?;
+    }
     let Opened { invitation, plan, stage, .. } =
         open(panel, spent.token.as_deref().unwrap_or_default()).await?;
     if stage != Stage::Renewable || invitation.id != spent.id {

@@ -1,6 +1,7 @@
 use super::{
     Panel, Result,
     changes::{Request, once},
+    secrets::readable,
     sync,
 };
 use crate::domain::{
@@ -14,14 +15,22 @@ use crate::domain::{
 };
 
 pub async fn create(panel: &Panel, staff: &Staff, form: &Form) -> Result<Change> {
-    let terms = PlanTerms::from_new_form(form)?;
+    let terms = PlanTerms::from_new_form(form, panel.provider.can())?;
     once(panel, staff, form, "new-plan".into(), |request| async move {
         let panel = &request.panel;
         sync::plans(panel).await?;
         let known = panel.store.plans().await?.into_iter().map(|plan| plan.provider_id).collect();
         let intent = Intent::CreatePlan { terms: terms.clone(), known };
         let id = request.intend(Subject::default(), intent).await?;
-        let (mut tx, made) = request.conclude(id, panel.provider.create_plan(&terms).await).await?;
+        let answer = match panel.provider.paymee() {
+            Some(paymee) => paymee.create_plan(&terms).await,
+            None => Ok(PlanRead {
+                provider_id: format!("plan-{}", readable(10).to_lowercase()),
+                terms: terms.clone(),
+                created_at: Some(panel.clock.now()),
+            }),
+        };
+        let (mut tx, made) = request.conclude(id, answer).await?;
         let made = PlanRead { terms: terms.with(&made.terms), ..made };
         let plan = tx.merge_plan(&made, panel.clock.now(), panel.clock.now()).await?;
         tx.set_change_plan(id, plan).await?;
@@ -39,7 +48,8 @@ pub async fn edit(panel: &Panel, staff: &Staff, form: &Form) -> Result<Option<Ch
     let copy = |field: Field| {
         serde_json::from_str::<PlanTerms>(form.text(field)).map_err(|_| Problem::Malformed)
     };
-    let (edit, seen) = (copy(Field::Base)?.edit_from_form(form)?, copy(Field::Seen)?);
+    let (edit, seen) =
+        (copy(Field::Base)?.edit_from_form(form, panel.provider.can())?, copy(Field::Seen)?);
     let edit = edit.changes_from(&seen);
     if edit.is_empty() {
         return Ok(None);
@@ -82,7 +92,10 @@ pub(super) async fn send_edit(request: &Request, plan: Plan, edit: PlanTerms) ->
     let subject = Subject { plan_id: Some(plan.id), ..Subject::default() };
     let intent = Intent::EditPlan { before: plan.terms.clone(), edit: edit.clone() };
     let id = request.intend(subject, intent).await?;
-    let answer = panel.provider.update_plan(&plan.provider_id, &edit).await;
+    let answer = match panel.provider.paymee() {
+        Some(paymee) => paymee.update_plan(&plan.provider_id, &edit).await,
+        None => Ok(PlanTerms::default()),
+    };
     let (mut tx, repeated) = request.conclude(id, answer).await?;
     let terms = plan.terms.with(&edit).with(&repeated);
     let read = PlanRead { provider_id: plan.provider_id, terms, created_at: plan.created_at };

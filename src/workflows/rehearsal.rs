@@ -12,7 +12,7 @@ use crate::domain::{
 };
 
 pub async fn act_as_payer(panel: &Panel, staff: &Staff, form: &Form) -> Result<()> {
-    if !panel.site.environment.lets_staff_act_as_payer() {
+    if !panel.site.environment.lets_staff_act_as_payer(panel.provider.can()) {
         return Err(Problem::Forbidden);
     }
     let act = form.read(Field::Choice, |code| PayerAct::from_code(code).ok_or(Fault::Choice))?;
@@ -21,6 +21,9 @@ pub async fn act_as_payer(panel: &Panel, staff: &Staff, form: &Form) -> Result<(
     panel.provider.act_as_payer(id_rec, act).await?;
     panel.audit(staff, Some(id_rec), Intent::ActAsPayer { act }).await?;
     authorizations::refresh(panel, id_rec).await?;
+    if panel.provider.can().needs_first_payment {
+        sync::new_charges(panel).await?;
+    }
     panel.alarms.jobs_due.notify_one();
     Ok(())
 }

@@ -2,7 +2,7 @@
 
 use std::time::Duration;
 
-use super::{Panel, Result, authorizations, charges, sync};
+use super::{Panel, Result, authorizations, billing, charges, sales, sync};
 use crate::domain::{
     authorization::AuthorizationState,
     change::{Change, Intent, Outcome},
@@ -67,6 +67,8 @@ fn is_harmless_twice(intent: &Intent) -> bool {
             | Intent::Invite { .. }
             | Intent::RenewInvitation { .. }
             | Intent::Refund { .. }
+            | Intent::Bill { .. }
+            | Intent::RetryCharge { .. }
     )
 }
 
@@ -116,6 +118,24 @@ async fn look(panel: &Panel, change: &Change) -> Result<Evidence> {
             let mut new = sale.refunds.iter().filter(|refund| !known.contains(&refund.provider_id));
             sale.refundable == Some(*left - *amount)
                 || new.any(|refund| refund.amount == *amount && refund.state != RefundState::Failed)
+        }
+        Intent::Bill { id_rec, cycle, .. } => {
+            billing::cycles::find(
+                panel,
+                panel.provider.asaas().ok_or(Problem::Unsupported)?,
+                id_rec,
+                *cycle,
+            )
+            .await?
+        }
+        Intent::RetryCharge { sale_token, day } => {
+            let sale = sales::refresh(
+                panel,
+                panel.provider.asaas().ok_or(Problem::Unsupported)?,
+                sale_token,
+            )
+            .await?;
+            sale.facts.iter().any(|attempt| attempt.due == Some(*day))
         }
         // The rest never leave the panel, so they are never in doubt.
         _ => false,

@@ -163,7 +163,7 @@ async fn odd_addresses_get_a_page_and_large_forms_a_refusal() {
 async fn production_neither_shows_nor_allows_acting_as_the_payer() {
     let app = App::unsynced(1, Environment::Production).await;
     let done = app.invite(&app.plan("Premium", json!(15)).await, &[]).await.unwrap();
-    let id_rec = app.paymee.last_id_rec().await;
+    let id_rec = app.provider.last_id_rec().await;
     for path in [format!("/plans{}", &done.to[1..]), format!("/authorizations/{id_rec}")] {
         let page = app.admin.page(&path).await;
         assert_shows(&page, "Aguardando pagador");

@@ -21,14 +21,14 @@ const NONE: [&str; 0] = [];
 #[tokio::test]
 async fn a_failed_charge_waits_for_its_retries_and_is_closed_by_hand_with_a_note() {
     let app = App::start().await;
-    app.paymee.set(json!({ "retry_style": "same-sale" })).await;
+    app.provider.set(json!({ "retry_style": "same-sale" })).await;
     let id_rec = app
         .enrol(
             &app.plan("Premium", json!(15)).await,
             &[("phone", "11912345678"), ("email", "m@example.com")],
         )
         .await;
-    app.paymee.control(&format!("payers/{id_rec}"), json!({ "attempts_without_funds": 4 })).await;
+    app.provider.control(&format!("payers/{id_rec}"), json!({ "attempts_without_funds": 4 })).await;
     app.go_to("17/03/2027", 9);
     assert_eq!(open(&app).await, NONE);
     app.go_to("18/03/2027", 9);
@@ -71,7 +71,7 @@ async fn an_invitation_that_came_to_nothing_goes_when_the_payer_has_a_newer_one(
     app.pass_minutes(121);
     assert_eq!(open(&app).await, ["expired R$ 15,00"]);
     app.invite(&plan, &[("amount", "16")]).await.unwrap();
-    app.paymee.sandbox(&format!("mandate/{}/rejected", app.paymee.last_id_rec().await)).await;
+    app.provider.sandbox(&format!("mandate/{}/rejected", app.provider.last_id_rec().await)).await;
     assert_eq!(open(&app).await, ["refused R$ 16,00"]);
     app.enrol(&plan, &[]).await;
     assert_eq!(open(&app).await, NONE);
@@ -85,8 +85,8 @@ async fn a_ceiling_and_a_price_difference_are_listed_before_they_are_due() {
         app.enrol(&plan, &[("variable", "true")]).await,
         app.enrol(&plan, &[("variable", "true"), ("document", "12345678909")]).await,
     );
-    app.paymee.control(&format!("payers/{capped}"), json!({ "ceiling_centavos": 1500 })).await;
-    app.paymee.set(json!({ "ignore_one_off_amounts": true })).await;
+    app.provider.control(&format!("payers/{capped}"), json!({ "ceiling_centavos": 1500 })).await;
+    app.provider.set(json!({ "ignore_one_off_amounts": true })).await;
     set_one_off(&app, &ignored, "17").await.unwrap();
     app.go_to("06/03/2027", 9);
     assert_eq!(open(&app).await, ["price-differs R$ 3,00", "ceiling R$ 20,00"]);
@@ -121,8 +121,8 @@ async fn a_cycle_with_no_charge_is_listed_from_two_days_before() {
 async fn unknown_outcomes_and_stuck_jobs_are_listed_until_they_settle() {
     let app = App::start().await;
     let plan = app.plan("Premium", json!(15)).await;
-    app.paymee.fault(json!({ "fault": "error", "method": "POST" })).await;
-    app.paymee.fault(json!({ "fault": "rate-limit", "method": "PUT" })).await;
+    app.provider.fault(json!({ "fault": "error", "method": "POST" })).await;
+    app.provider.fault(json!({ "fault": "rate-limit", "method": "PUT" })).await;
     app.invite(&plan, &[]).await.unwrap_err();
     app.admin
         .post("pricing/schedule", &[("id", &plan), ("amount", "18"), ("day", "01/03/2027")])
@@ -131,7 +131,7 @@ async fn unknown_outcomes_and_stuck_jobs_are_listed_until_they_settle() {
     app.pass_minutes(1);
     assert_eq!(open(&app).await, ["unconfirmed R$ 15,00", "price-change-stuck R$ 18,00"]);
     assert_shows(&app.admin.page("/attention?kind=unknown").await, "alguém convidou o pagador");
-    app.paymee.clear("faults").await;
+    app.provider.clear("faults").await;
     app.pass_minutes(1);
     assert_eq!(open(&app).await, ["not-created R$ 15,00"]);
 }
@@ -146,6 +146,6 @@ async fn two_live_authorizations_of_one_payer_on_one_plan_are_listed() {
     let other = app.plan("Básico", json!(9)).await;
     let twice = [app.enrol(&other, &[]).await, app.enrol(&other, &[]).await];
     assert_eq!(open(&app).await, ["duplicate R$ 15,00"]);
-    app.paymee.sandbox(&format!("mandate/{}/cancelled", twice[0])).await;
+    app.provider.sandbox(&format!("mandate/{}/cancelled", twice[0])).await;
     assert_eq!(open(&app).await, NONE);
 }

@@ -7,7 +7,7 @@ async fn sign_ins_changes_and_exports_are_listed_with_before_and_after() {
     Browser::new(&app.url).sign_in("my password by mistake", "x").await.unwrap_err();
     app.go_to("02/03/2027", 9);
     set_price(&app, &plan, "18").await.unwrap();
-    app.paymee.fault(json!({ "fault": "rate-limit", "method": "PUT" })).await;
+    app.provider.fault(json!({ "fault": "rate-limit", "method": "PUT" })).await;
     set_price(&app, &plan, "19").await.unwrap_err();
     download(&app, "charges.csv?state=paid").await;
 
@@ -50,8 +50,8 @@ async fn the_database_itself_refuses_to_alter_the_trail() {
 #[tokio::test]
 async fn old_events_are_pruned_and_what_they_told_is_kept() {
     let app = App::start().await;
-    let id_rec = app.paymee.check_out(&app.plan("Premium", json!(15)).await, "Ana", true).await;
-    app.paymee.sandbox(&format!("mandate/{id_rec}/approved")).await;
+    let id_rec = app.provider.check_out(&app.plan("Premium", json!(15)).await, "Ana", true).await;
+    app.provider.sandbox(&format!("mandate/{id_rec}/approved")).await;
     app.deliver().await;
     for (date, events) in [("30/05/2027", 1), ("31/05/2027", 0)] {
         app.go_to(date, 9);

@@ -14,7 +14,7 @@ async fn search_filters_and_sort_find_the_right_rows() {
         ("first_date", "20/03/2027"),
     ];
     app.invite(&basic, &fields).await.unwrap();
-    app.paymee.check_out(&premium, "Zé de Fora", false).await;
+    app.provider.check_out(&premium, "Zé de Fora", false).await;
     app.sync().await;
 
     for (query, initials) in [
@@ -49,7 +49,7 @@ async fn search_filters_and_sort_find_the_right_rows() {
 #[tokio::test]
 async fn pages_cover_every_row_once() {
     let app = App::unsynced(1, cadencia::domain::status::Environment::Sandbox).await;
-    app.paymee.simulator.invent_history(120);
+    app.provider.simulator.invent_history(120);
     workflows::sync::everything(&app.panel).await.unwrap();
     let mut seen = std::collections::BTreeSet::new();
     for (page, size) in [(1, 50), (2, 50), (3, 20)] {
@@ -73,7 +73,7 @@ async fn cancelling_needs_a_reason_and_rests_until_the_bank_confirms() {
     assert_eq!(app.authorization(&id_rec).await.state, AuthorizationState::Cancelling);
     assert_eq!(cancel("De novo").await, Err(Problem::WrongState));
     assert_eq!(
-        app.paymee.bodies("PUT", "/cancel").await,
+        app.provider.bodies("PUT", "/cancel").await,
         [json!({ "reason": "Pediu por telefone" })]
     );
 
@@ -101,7 +101,7 @@ async fn after_the_cut_off_tomorrows_debit_is_announced_runs_and_revives_nothing
     app.pass_minutes(61);
     assert_shows(&app.admin.page(&dialog).await, "R$ 15,00 em 10/03/2027 ainda será feito");
 
-    app.paymee.set(json!({ "cancelling_seconds": 1 })).await;
+    app.provider.set(json!({ "cancelling_seconds": 1 })).await;
     app.admin.post("authorizations/cancel", &[("id", &id_rec), ("reason", "Pediu")]).await.unwrap();
     app.go_to("20/04/2027", 9);
     app.deliver().await;

@@ -28,8 +28,8 @@ async fn a_new_price_reaches_variable_payers_from_their_next_unscheduled_cycle()
     let app = App::start().await;
     let plan = app.plan("Premium", json!(15)).await;
     let fixed = app.enrol(&plan, &[]).await;
-    let outside = app.paymee.check_out(&plan, "De Fora", true).await;
-    app.paymee.sandbox(&format!("mandate/{outside}/approved")).await;
+    let outside = app.provider.check_out(&plan, "De Fora", true).await;
+    app.provider.sandbox(&format!("mandate/{outside}/approved")).await;
     app.go_to("06/03/2027", 9);
     set_price(&app, &plan, "22,50").await.unwrap();
     app.go_to("11/03/2027", 9);
@@ -51,9 +51,9 @@ async fn a_retried_cycle_is_one_charge_paid_once_by_any_route() {
     for style in ["same-sale", "new-sale", "new-instruction"] {
         for (by_webhook, by_polling) in [(true, false), (false, true), (true, true)] {
             let app = App::start().await;
-            app.paymee.set(json!({ "retry_style": style })).await;
+            app.provider.set(json!({ "retry_style": style })).await;
             let id_rec = app.enrol(&app.plan("Premium", json!(15)).await, &[]).await;
-            app.paymee
+            app.provider
                 .control(&format!("payers/{id_rec}"), json!({ "attempts_without_funds": 2 }))
                 .await;
             for date in ["06/03/2027", "10/03/2027", "12/03/2027", "14/03/2027"] {
@@ -78,9 +78,9 @@ async fn a_retried_cycle_is_one_charge_paid_once_by_any_route() {
 #[tokio::test]
 async fn a_failure_says_why_whether_a_retry_is_coming_and_what_to_do() {
     let app = App::start().await;
-    app.paymee.set(json!({ "retry_style": "same-sale" })).await;
+    app.provider.set(json!({ "retry_style": "same-sale" })).await;
     let id_rec = app.enrol(&app.plan("Premium", json!(15)).await, &[]).await;
-    app.paymee.control(&format!("payers/{id_rec}"), json!({ "attempts_without_funds": 4 })).await;
+    app.provider.control(&format!("payers/{id_rec}"), json!({ "attempts_without_funds": 4 })).await;
     app.go_to("10/03/2027", 9);
     app.sync().await;
     let path = format!("/charges/{}", app.charges(&id_rec).await[0].id);
@@ -101,7 +101,7 @@ async fn a_failure_says_why_whether_a_retry_is_coming_and_what_to_do() {
     assert_shows(&app.admin.page(&path).await, "Não haverá nova tentativa");
     assert_eq!(app.charges(&id_rec).await[0].standing.failures, 4);
 
-    app.paymee.sandbox(&format!("recurrence/{id_rec}/fail/ZZ99")).await;
+    app.provider.sandbox(&format!("recurrence/{id_rec}/fail/ZZ99")).await;
     app.sync().await;
     let page = app.admin.page("/charges?reason=ZZ99").await;
     assert_shows(&page, "Motivo desconhecido");
@@ -114,7 +114,7 @@ async fn totals_follow_the_filter() {
     let (premium, basic) =
         (app.plan("Premium", json!(20)).await, app.plan("Básico", json!(9)).await);
     let capped = app.enrol(&premium, &[("variable", "true")]).await;
-    app.paymee.control(&format!("payers/{capped}"), json!({ "ceiling_centavos": 1500 })).await;
+    app.provider.control(&format!("payers/{capped}"), json!({ "ceiling_centavos": 1500 })).await;
     app.enrol(&premium, &[("amount", "0,10")]).await;
     app.enrol(&basic, &[("amount", "0,20")]).await;
     app.go_to("07/04/2027", 9);
@@ -150,7 +150,7 @@ async fn a_charge_can_be_cancelled_until_ten_at_night_on_its_eve() {
     assert_eq!(cancel(&early).await, Err(Problem::WrongState));
     app.pass_minutes(1);
     assert_eq!(cancel(&late).await, Err(Problem::PastCutOff));
-    assert_eq!(app.paymee.received("PUT", "/cancel").await.len(), 1);
+    assert_eq!(app.provider.received("PUT", "/cancel").await.len(), 1);
 
     app.go_to("10/04/2027", 9);
     app.sync().await;
@@ -175,10 +175,10 @@ async fn refunds_never_pass_what_is_left_nor_repeat_by_accident() {
         refund(&app, &id, "5", "0", "another tab").await,
         Err(Problem::RefundedMeanwhile(reais("5")))
     );
-    assert_eq!(app.paymee.received("PUT", "/refund").await.len(), 1);
+    assert_eq!(app.provider.received("PUT", "/refund").await.len(), 1);
 
     let sale = app.charges(&id_rec).await[0].standing.sale_token.clone().unwrap();
-    app.paymee
+    app.provider
         .api(Method::PUT, &format!("transactions/{sale}/refund"), json!({ "amount": 4 }))
         .await;
     assert_eq!(
@@ -200,10 +200,10 @@ async fn refunds_never_pass_what_is_left_nor_repeat_by_accident() {
 async fn a_refund_whose_answer_is_lost_is_found_not_repeated() {
     let app = App::start().await;
     let (id_rec, id) = paid(&app).await;
-    app.paymee.fault(json!({ "fault": "lost-answer", "path": "/refund" })).await;
+    app.provider.fault(json!({ "fault": "lost-answer", "path": "/refund" })).await;
     refund(&app, &id, "5", "0", "a").await.unwrap();
     refund(&app, &id, "5", "0", "a").await.unwrap();
-    assert_eq!(app.paymee.received("PUT", "/refund").await.len(), 1);
+    assert_eq!(app.provider.received("PUT", "/refund").await.len(), 1);
     assert_eq!(app.charges(&id_rec).await[0].refunded, reais("5"));
 }
 
@@ -212,7 +212,7 @@ async fn opening_a_charge_finds_a_refund_made_elsewhere() {
     let app = App::start().await;
     let (id_rec, id) = paid(&app).await;
     let sale = app.charges(&id_rec).await[0].standing.sale_token.clone().unwrap();
-    app.paymee
+    app.provider
         .api(Method::PUT, &format!("transactions/{sale}/refund"), json!({ "amount": 15 }))
         .await;
     app.admin.page(&format!("/charges/{id}")).await;
@@ -230,7 +230,7 @@ async fn only_an_administrator_refunds_and_only_what_was_paid() {
     app.sync().await;
     let scheduled = app.charges(&id_rec).await[1].id.to_string();
     assert_eq!(refund(&app, &scheduled, "5", "0", "a").await, Err(Problem::WrongState));
-    assert!(app.paymee.received("PUT", "/refund").await.is_empty());
+    assert!(app.provider.received("PUT", "/refund").await.is_empty());
 }
 
 #[tokio::test]

@@ -87,6 +87,7 @@ async fn call(client: &PayMee, operation: &str, ids: &Ids) -> Result<String, Cal
         joining_fee: Some(reais("5")),
         retries: Some(false),
         enabled: Some(true),
+        split: None,
     };
     let (at, order) = (Moment(0), Order::NewestFirst);
     let show = |value: &dyn std::fmt::Debug| format!("{value:?}");

@@ -41,7 +41,7 @@ async fn text_stays_text_and_numbers_are_brazilian() {
 #[tokio::test]
 async fn each_list_exports_every_row_of_its_filter_under_its_columns() {
     let app = App::unsynced(1, Environment::Sandbox).await;
-    app.paymee.simulator.invent_history(110);
+    app.provider.simulator.invent_history(110);
     workflows::sync::everything(&app.panel).await.unwrap();
     app.deliver().await;
     let paid = app.panel.store.charges(&Query::parse("state=paid")).await.unwrap().paging.total;

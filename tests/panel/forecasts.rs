@@ -49,9 +49,9 @@ async fn enrol(app: &App, rng: &mut StdRng, plan: &str, reference: usize) -> Str
         "shopper": { "name": "Pagador", "document": { "type": "CPF", "number": CPF } },
         "recurrence": { "planId": plan, "amount": amount, "calendar": calendar },
     });
-    app.paymee.api(Method::POST, "checkout/pix-automatic", checkout).await;
+    app.provider.api(Method::POST, "checkout/pix-automatic", checkout).await;
     let id_rec = format!("RN9999999920280115{:011}", reference + 1);
-    app.paymee.sandbox(&format!("mandate/{id_rec}/approved")).await;
+    app.provider.sandbox(&format!("mandate/{id_rec}/approved")).await;
     id_rec
 }
 
@@ -60,10 +60,10 @@ async fn live_through(seed: u64) -> Vec<Basis> {
     let (app, mut rng) =
         (App::unsynced(seed, Environment::Sandbox).await, StdRng::seed_from_u64(seed));
     app.go_to("15/01/2028", 10);
-    app.paymee.set(json!({ "lead_days": null })).await;
+    app.provider.set(json!({ "lead_days": null })).await;
     let mut plans = Vec::new();
     for number in 0..8 {
-        plans.push(app.paymee.add_plan(&format!("Plano {number}"), json!(15)).await);
+        plans.push(app.provider.add_plan(&format!("Plano {number}"), json!(15)).await);
     }
     workflows::sync::everything(&app.panel).await.unwrap();
     let mut payers = Vec::new();
@@ -79,7 +79,7 @@ async fn live_through(seed: u64) -> Vec<Basis> {
         for plan in plans.sample(&mut rng, 3).cloned().collect::<Vec<_>>() {
             let price = amount(&mut rng, 800..3000);
             if rng.random_ratio(1, 3) {
-                app.paymee.edit_plan(&plan, json!({ "recurrenceAmount": number(price) })).await;
+                app.provider.edit_plan(&plan, json!({ "recurrenceAmount": number(price) })).await;
             } else {
                 set_price(&app, &plan, &price.to_string()).await.unwrap();
             }
@@ -109,9 +109,10 @@ async fn live_through(seed: u64) -> Vec<Basis> {
             forecast.extend(open.map(|cycle| ((number, cycle.due), cycle)));
         }
 
-        let known = app.paymee.look("state").await["instructions"].as_array().unwrap().len();
+        let known = app.provider.look("state").await["instructions"].as_array().unwrap().len();
         app.pass_minutes(rng.random_range(8 * 24 * 60..20 * 24 * 60));
-        for charged in &app.paymee.look("state").await["instructions"].as_array().unwrap()[known..]
+        for charged in
+            &app.provider.look("state").await["instructions"].as_array().unwrap()[known..]
         {
             let key = (charged["mandate"].as_u64().unwrap(), day(charged["due"].as_str().unwrap()));
             let expected = forecast

@@ -5,7 +5,7 @@ use crate::support::*;
 /// A fixed authorization of R$ 15,00 from 10 March. Returns its plan and its idRec.
 async fn fixed(app: &App, frequency: &str) -> (String, String) {
     let plan = app.plan("Premium", json!(20)).await;
-    app.paymee.edit_plan(&plan, json!({ "frequency": frequency })).await;
+    app.provider.edit_plan(&plan, json!({ "frequency": frequency })).await;
     app.sync().await;
     let id_rec = app.enrol(&plan, &[]).await;
     (plan, id_rec)
@@ -21,7 +21,7 @@ async fn reprice(app: &App, plan: &str, old: &str) -> String {
         ("validity", "10080"),
     ];
     app.invite(plan, &fields).await.unwrap();
-    app.paymee.last_id_rec().await
+    app.provider.last_id_rec().await
 }
 
 async fn paid(app: &App, old: &str, new: &str) -> Vec<String> {
@@ -39,16 +39,16 @@ async fn whatever_the_day_and_the_delay_no_cycle_is_doubled_or_skipped() {
         (1..=9).flat_map(|date| [(date, 0, 10), (date, 1, 2), (date, 4, 5)])
     {
         let app = App::start().await;
-        app.paymee.set(json!({ "lead_days": lead })).await;
+        app.provider.set(json!({ "lead_days": lead })).await;
         let (plan, old) = fixed(&app, "WEEKLY").await;
-        app.paymee
+        app.provider
             .control(&format!("payers/{old}"), json!({ "attempts_without_funds": asked_on % 4 }))
             .await;
         app.live_until(&format!("{}/03/2027", asked_on + 3)).await;
         let new = reprice(&app, &plan, &old).await;
         app.live_until(&format!("{}/03/2027", asked_on + 3 + days_to_answer)).await;
         let path = format!("/v1.1/pix-automatic/sandbox/sim/mandate/{new}/approved");
-        let in_time = app.paymee.send(reqwest::Method::POST, &path, json!({})).await.0 == 200;
+        let in_time = app.provider.send(reqwest::Method::POST, &path, json!({})).await.0 == 200;
         app.live_until("01/04/2027").await;
 
         let (paid, case) = (
@@ -77,24 +77,24 @@ async fn the_old_one_is_cancelled_on_approval_and_not_before() {
     assert_eq!(app.invite(&plan, &[("replaces", &old)]).await, Err(Problem::AlreadyBeingReplaced));
     app.sync().await;
     assert_eq!(app.authorization(&old).await.state, AuthorizationState::Live);
-    app.paymee.sandbox(&format!("mandate/{new}/approved")).await;
+    app.provider.sandbox(&format!("mandate/{new}/approved")).await;
     app.sync().await;
     assert_eq!(app.authorization(&old).await.state, AuthorizationState::Cancelling);
     app.sync().await;
-    assert_eq!(app.paymee.received("PUT", "/cancel").await.len(), 1);
+    assert_eq!(app.provider.received("PUT", "/cancel").await.len(), 1);
 }
 
 #[tokio::test]
 async fn a_refusal_leaves_the_old_one_and_allows_another_try() {
     let app = App::start().await;
     let (plan, old) = fixed(&app, "MONTHLY").await;
-    app.paymee.sandbox(&format!("mandate/{}/rejected", reprice(&app, &plan, &old).await)).await;
+    app.provider.sandbox(&format!("mandate/{}/rejected", reprice(&app, &plan, &old).await)).await;
     app.live_until("06/03/2027").await;
     assert_shows(
         &app.admin.page(&format!("/authorizations/{old}")).await,
         "não está em vigor: recusada",
     );
-    assert!(app.paymee.received("PUT", "/cancel").await.is_empty());
+    assert!(app.provider.received("PUT", "/cancel").await.is_empty());
     // March is scheduled by now, so the old date would charge it twice.
     let stale = app.invite(&plan, &[("replaces", &old), ("first_date", "10/03/2027")]).await;
     assert_eq!(stale, Err(Problem::at(Field::FirstDate, Fault::MustBe("10/04/2027".into()))));
@@ -106,8 +106,8 @@ async fn a_failed_cancellation_is_shown_and_retried_until_it_works() {
     let app = App::start().await;
     let (plan, old) = fixed(&app, "MONTHLY").await;
     let new = reprice(&app, &plan, &old).await;
-    app.paymee.sandbox(&format!("mandate/{new}/approved")).await;
-    app.paymee.fault(json!({ "fault": "error", "path": "/cancel", "times": 3 })).await;
+    app.provider.sandbox(&format!("mandate/{new}/approved")).await;
+    app.provider.fault(json!({ "fault": "error", "path": "/cancel", "times": 3 })).await;
     for _ in 0..3 {
         app.pass_minutes(5);
         workflows::sync::routine(&app.restarted()).await.unwrap();
@@ -125,7 +125,7 @@ async fn a_failed_cancellation_is_shown_and_retried_until_it_works() {
 async fn a_panel_that_was_down_through_the_due_date_reports_the_double_charge() {
     let app = App::start().await;
     let (plan, old) = fixed(&app, "MONTHLY").await;
-    app.paymee.sandbox(&format!("mandate/{}/approved", reprice(&app, &plan, &old).await)).await;
+    app.provider.sandbox(&format!("mandate/{}/approved", reprice(&app, &plan, &old).await)).await;
     app.go_to("12/03/2027", 9);
     app.sync().await;
     assert_shows(
@@ -141,7 +141,7 @@ async fn a_replacement_counts_once_and_cannot_itself_be_replaced_until_it_has_ta
     let (plan, old) = fixed(&app, "MONTHLY").await;
     app.live_until("06/03/2027").await;
     let new = reprice(&app, &plan, &old).await;
-    app.paymee.sandbox(&format!("mandate/{new}/approved")).await;
+    app.provider.sandbox(&format!("mandate/{new}/approved")).await;
     app.sync().await;
     assert_eq!(
         app.invite(&plan, &[("replaces", &new), ("first_date", "10/04/2027")]).await,

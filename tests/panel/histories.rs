@@ -16,7 +16,7 @@ fn rows<'a>(state: &'a Value, name: &str) -> &'a Vec<Value> {
 
 pub async fn assert_cache_equals_simulator(app: &App) {
     crate::lists::assert_totals_equal_a_recount(app).await;
-    let (state, store) = (app.paymee.look("state").await, &app.panel.store);
+    let (state, store) = (app.provider.look("state").await, &app.panel.store);
     for plan in rows(&state, "plans") {
         let cached = plans::terms(app, plan["id"].as_str().unwrap()).await;
         assert_eq!(
@@ -124,7 +124,7 @@ impl History {
     }
 
     async fn act_as_a_payer(&mut self, step: &str) {
-        let state = self.app.paymee.look("state").await;
+        let state = self.app.provider.look("state").await;
         let waiting: Vec<&Value> = rows(&state, "mandates")
             .iter()
             .filter(|m| (m["status"] == "CREATED") == (step != "cancelled"))
@@ -133,11 +133,11 @@ impl History {
             let id_rec = mandate["id_rec"].as_str().unwrap();
             let ceiling = self.rng.random_ratio(1, 6).then_some(1800);
             self.app
-                .paymee
+                .provider
                 .control(&format!("payers/{id_rec}"), json!({ "ceiling_centavos": ceiling }))
                 .await;
             let path = format!("/v1.1/pix-automatic/sandbox/sim/mandate/{id_rec}/{step}");
-            self.app.paymee.send(reqwest::Method::POST, &path, json!({})).await;
+            self.app.provider.send(reqwest::Method::POST, &path, json!({})).await;
         }
     }
 
@@ -212,7 +212,7 @@ async fn live_through(seed: u64) -> [usize; 3] {
     let app = App::unsynced(seed, Environment::Sandbox).await;
     workflows::sync::everything(&app.panel).await.unwrap();
     let plan = app.plan("Semanal", json!(16)).await;
-    app.paymee.edit_plan(&plan, json!({ "frequency": "WEEKLY" })).await;
+    app.provider.edit_plan(&plan, json!({ "frequency": "WEEKLY" })).await;
     app.sync().await;
     let (style, dropped) = (
         ["same-sale", "new-sale", "new-instruction"][seed as usize % 3],
@@ -222,11 +222,11 @@ async fn live_through(seed: u64) -> [usize; 3] {
         "retry_style": style, "drop_webhooks_percent": dropped, "double_webhooks_percent": 30,
         "shuffle_webhooks": true, "no_funds_percent": 35, "max_page_size": 3 + seed % 9, "lead_days": null,
     });
-    app.paymee.set(settings).await;
+    app.provider.set(settings).await;
     for (fault, percent) in
         [("lost-answer", 15), ("error", 10), ("rate-limit", 5), ("html", 5), ("slow", 5)]
     {
-        app.paymee.fault(json!({ "fault": fault, "percent": percent, "delay_ms": 5 })).await;
+        app.provider.fault(json!({ "fault": fault, "percent": percent, "delay_ms": 5 })).await;
     }
     let mut history =
         History { app, rng: StdRng::seed_from_u64(seed), plan, refunds_confirmed: BTreeSet::new() };
@@ -235,7 +235,7 @@ async fn live_through(seed: u64) -> [usize; 3] {
     }
 
     let app = &history.app;
-    app.paymee.clear("faults").await;
+    app.provider.clear("faults").await;
     app.pass_minutes(5);
     app.sync().await;
     assert_cache_equals_simulator(app).await;
@@ -245,7 +245,7 @@ async fn live_through(seed: u64) -> [usize; 3] {
     assert!(app.panel.store.unknown_changes().await.unwrap().is_empty());
 
     // Each form had a name or an amount of its own, so a repeat shows as a duplicate.
-    let state = app.paymee.look("state").await;
+    let state = app.provider.look("state").await;
     let names: BTreeSet<&str> =
         rows(&state, "mandates").iter().map(|m| m["payer_name"].as_str().unwrap()).collect();
     assert_eq!(names.len(), rows(&state, "mandates").len(), "a checkout was repeated");

@@ -162,7 +162,7 @@ async fn nothing_is_created_until_confirmed_and_nothing_twice() {
         "{CLEAN}De Novo,01234567890,,,Família,fixo,9,2027-03-10\nAtiva,{CPF},,,{plan},fixo,9,2027-03-10\nErro,123,,,Família,fixo,9,2027-03-10\n"
     );
     let checkouts =
-        async || app.paymee.look("state").await["mandates"].as_array().unwrap().len() - 1;
+        async || app.provider.look("state").await["mandates"].as_array().unwrap().len() - 1;
     let confirm = async |id: &str| {
         app.admin.post("imports/steer", &[("id", id), ("choice", "running")]).await.unwrap()
     };
@@ -174,12 +174,12 @@ async fn nothing_is_created_until_confirmed_and_nothing_twice() {
     assert_eq!(checkouts().await, 0);
 
     // The first checkout's answer is lost, and PayMee is then down for a while.
-    app.paymee.fault(json!({ "fault": "lost-answer", "method": "POST", "times": 1 })).await;
-    app.paymee.fault(json!({ "fault": "error", "method": "GET" })).await;
+    app.provider.fault(json!({ "fault": "lost-answer", "method": "POST", "times": 1 })).await;
+    app.provider.fault(json!({ "fault": "error", "method": "GET" })).await;
     confirm("1").await;
     workflows::imports::run_all(&app.panel).await.unwrap();
     assert_shows(&app.admin.page("/import/1").await, "0 de 2 convites criados");
-    app.paymee.clear("faults").await;
+    app.provider.clear("faults").await;
     confirm("2").await;
     workflows::imports::run_all(&app.restarted()).await.unwrap();
     assert_eq!(checkouts().await, 2);

@@ -35,7 +35,7 @@ async fn a_fixed_checkout_is_sent_as_documented() {
             "calendar": { "initialDate": "2027-03-10", "finalDate": "2027-12-10", "periodicity": "MONTHLY" },
         },
     });
-    assert_eq!(app.paymee.bodies("POST", CHECKOUT).await, [expected]);
+    assert_eq!(app.provider.bodies("POST", CHECKOUT).await, [expected]);
     assert_eq!(app.invite(&plan, &fields).await, Err(Problem::at(Field::Reference, Fault::Taken)));
 }
 
@@ -49,7 +49,7 @@ async fn a_variable_checkout_carries_its_minimum_and_its_mode_outlives_syncs() {
             &[("variable", "true"), ("amount", "10"), ("retries", "false"), ("joining_fee", "9")],
         )
         .await;
-    let sent = app.paymee.bodies("POST", CHECKOUT).await.remove(0);
+    let sent = app.provider.bodies("POST", CHECKOUT).await.remove(0);
     let expected = json!({
         "planId": plan, "immediatePayment": false, "retry": false,
         "amount": { "valueType": "VARIABLE", "debitorMinimumAmount": 10.0 },
@@ -87,14 +87,14 @@ async fn bad_input_is_refused_field_by_field() {
             Err(Problem::at(field, fault))
         );
     }
-    assert!(app.paymee.received("POST", CHECKOUT).await.is_empty());
+    assert!(app.provider.received("POST", CHECKOUT).await.is_empty());
 }
 
 #[tokio::test]
 async fn a_price_that_moved_while_the_form_was_open_stops_it() {
     let app = App::start().await;
     let plan = app.plan("Premium", json!(15)).await;
-    app.paymee.edit_plan(&plan, json!({ "recurrenceAmount": 99 })).await;
+    app.provider.edit_plan(&plan, json!({ "recurrenceAmount": 99 })).await;
     app.sync().await;
     assert_eq!(
         app.invite(&plan, &[("seen", "1:1500")]).await,
@@ -107,7 +107,7 @@ async fn a_price_that_moved_while_the_form_was_open_stops_it() {
 async fn a_refusal_lands_beside_its_field_and_leaves_no_row() {
     let app = App::start().await;
     let plan = app.plan("Premium", json!(15)).await;
-    app.paymee.check_out(&plan, "Ana", false).await;
+    app.provider.check_out(&plan, "Ana", false).await;
     let problem = app.invite(&plan, &[("reference", "shop-Ana"), ("key", "k")]).await.unwrap_err();
     assert_eq!(
         problem.faults(),
@@ -121,18 +121,18 @@ async fn a_refusal_lands_beside_its_field_and_leaves_no_row() {
 async fn an_invitation_is_listed_and_reopened_before_its_authorization_is_found() {
     let app = App::start().await;
     let plan = app.plan("Premium", json!(15)).await;
-    app.paymee.fault(json!({ "fault": "error", "method": "GET" })).await;
+    app.provider.fault(json!({ "fault": "error", "method": "GET" })).await;
     app.invite(&plan, &[]).await.unwrap();
     let [row] = app.authorizations("state=waiting").await.try_into().unwrap();
     assert_eq!(row.id_rec, None);
     assert_shows(&app.admin.page("/authorizations?dialog=invitation&id=1").await, "br.gov.bcb.pix");
 
-    app.paymee.clear("faults").await;
+    app.provider.clear("faults").await;
     app.sync().await;
     let [row] = app.authorizations("").await.try_into().unwrap();
     assert_eq!(
         (row.id_rec, row.invitation_id),
-        (Some(app.paymee.last_id_rec().await), Some(InvitationId(1)))
+        (Some(app.provider.last_id_rec().await), Some(InvitationId(1)))
     );
 
     app.pass_minutes(121);
@@ -154,11 +154,11 @@ async fn like_invitations_in_a_row_each_find_their_own() {
 /// Two authorizations fit invitation 1: its own, and a twin made by another system.
 async fn with_a_twin(app: &App) -> (String, String) {
     let plan = app.plan("Premium", json!(15)).await;
-    app.paymee.fault(json!({ "fault": "error", "method": "GET" })).await;
+    app.provider.fault(json!({ "fault": "error", "method": "GET" })).await;
     app.invite(&plan, &[("variable", "true")]).await.unwrap();
-    let own = app.paymee.last_id_rec().await;
-    let twin = app.paymee.check_out(&plan, "Gêmea", false).await;
-    app.paymee.clear("faults").await;
+    let own = app.provider.last_id_rec().await;
+    let twin = app.provider.check_out(&plan, "Gêmea", false).await;
+    app.provider.clear("faults").await;
     app.sync().await;
     assert_eq!(invitation(app, 1).await.link, None);
     (own, twin)
@@ -176,7 +176,7 @@ async fn when_two_fit_staff_choose_and_the_providers_word_corrects_them() {
     app.admin.post("invitations/link", &[("id", "1"), ("choice", &wrong)]).await.unwrap();
     assert_eq!(invitation(&app, 1).await.id_rec, Some(twin.clone()));
 
-    app.paymee.sandbox(&format!("mandate/{own}/approved")).await;
+    app.provider.sandbox(&format!("mandate/{own}/approved")).await;
     app.deliver().await;
     let linked = invitation(&app, 1).await;
     assert_eq!((linked.id_rec, linked.link), (Some(own), Some(Link::Provider)));
@@ -188,7 +188,7 @@ async fn when_two_fit_staff_choose_and_the_providers_word_corrects_them() {
 async fn an_event_for_the_twin_leaves_one_that_fits() {
     let app = App::start().await;
     let (own, twin) = with_a_twin(&app).await;
-    app.paymee.sandbox(&format!("mandate/{twin}/approved")).await;
+    app.provider.sandbox(&format!("mandate/{twin}/approved")).await;
     app.deliver().await;
     app.sync().await;
     assert_eq!(invitation(&app, 1).await.id_rec, Some(own));
@@ -198,17 +198,17 @@ async fn an_event_for_the_twin_leaves_one_that_fits() {
 async fn a_lost_answer_is_found_and_never_sent_again() {
     let app = App::start().await;
     let plan = app.plan("Premium", json!(15)).await;
-    app.paymee.fault(json!({ "fault": "lost-answer", "path": CHECKOUT })).await;
-    app.paymee.fault(json!({ "fault": "error", "method": "GET" })).await;
+    app.provider.fault(json!({ "fault": "lost-answer", "path": CHECKOUT })).await;
+    app.provider.fault(json!({ "fault": "error", "method": "GET" })).await;
     assert_eq!(app.invite(&plan, &[("key", "k")]).await, Err(Problem::OutcomeUnknown));
     app.pass_minutes(5);
     assert_eq!(app.invite(&plan, &[("key", "k")]).await, Err(Problem::OutcomeUnknown));
     assert_eq!(invitation(&app, 1).await.state, AuthorizationState::Unconfirmed);
 
-    app.paymee.clear("faults").await;
+    app.provider.clear("faults").await;
     app.sync().await;
     app.invite(&plan, &[("key", "k")]).await.unwrap();
-    assert_eq!(app.paymee.received("POST", CHECKOUT).await.len(), 1);
+    assert_eq!(app.provider.received("POST", CHECKOUT).await.len(), 1);
     assert_shows(&app.admin.page("/plans?dialog=invitation&id=1").await, "O QR Code não chegou");
 }
 
@@ -216,14 +216,14 @@ async fn a_lost_answer_is_found_and_never_sent_again() {
 async fn a_checkout_that_never_arrived_is_handed_back_to_staff() {
     let app = App::start().await;
     let plan = app.plan("Premium", json!(15)).await;
-    app.paymee.fault(json!({ "fault": "html", "path": CHECKOUT, "times": 1 })).await;
+    app.provider.fault(json!({ "fault": "html", "path": CHECKOUT, "times": 1 })).await;
     assert_eq!(app.invite(&plan, &[("reference", "pedido-1")]).await, Err(Problem::OutcomeUnknown));
     app.sync().await;
     assert_eq!(invitation(&app, 1).await.state, AuthorizationState::Unconfirmed);
     app.pass_minutes(2);
     app.sync().await;
     assert_eq!(invitation(&app, 1).await.state, AuthorizationState::NotCreated);
-    assert_eq!(app.paymee.received("POST", CHECKOUT).await.len(), 1);
+    assert_eq!(app.provider.received("POST", CHECKOUT).await.len(), 1);
 
     app.invite(&plan, &[("reference", "pedido-1")]).await.unwrap();
     assert_eq!(

@@ -48,7 +48,7 @@ pub async fn assert_totals_equal_a_recount(app: &App) {
 
 async fn account_with_gaps(payers: usize) -> App {
     let app = App::start().await;
-    app.paymee.simulator.invent_history(payers);
+    app.provider.simulator.invent_history(payers);
     workflows::sync::now(&app.panel).await.unwrap();
     sqlx::raw_sql(
         "UPDATE authorizations SET amount = NULL, created_at = NULL, plan_id = NULL WHERE id % 3 = 0;

@@ -4,6 +4,7 @@
 
 mod access;
 mod accounts;
+mod asaas;
 mod attention;
 mod audit;
 mod authorizations;

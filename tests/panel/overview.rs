@@ -15,8 +15,8 @@ async fn the_figures_match_a_small_account_worked_out_by_hand() {
     let monthly = app.plan("Mensal", json!(30)).await;
     let (weekly, yearly) =
         (app.plan("Semanal", json!(6)).await, app.plan("Anual", json!(120)).await);
-    app.paymee.edit_plan(&weekly, json!({ "frequency": "WEEKLY" })).await;
-    app.paymee.edit_plan(&yearly, json!({ "frequency": "ANNUALLY" })).await;
+    app.provider.edit_plan(&weekly, json!({ "frequency": "WEEKLY" })).await;
+    app.provider.edit_plan(&yearly, json!({ "frequency": "ANNUALLY" })).await;
     app.sync().await;
     // From 10 March: Ana pays the plan's 30, Bia her minimum of 40, Caio a fixed 20, Davi 25, Edu 120 a year.
     let ana = app.enrol(&monthly, &[("variable", "true"), ("amount", "10")]).await;
@@ -28,9 +28,9 @@ async fn the_figures_match_a_small_account_worked_out_by_hand() {
 
     // In April Bia fails once and then pays, Caio never pays, Davi leaves first, and Flor joins at 6 a week.
     app.go_to("02/04/2027", 9);
-    app.paymee.control(&format!("payers/{bia}"), json!({ "attempts_without_funds": 1 })).await;
-    app.paymee.control(&format!("payers/{caio}"), json!({ "attempts_without_funds": 4 })).await;
-    app.paymee.sandbox(&format!("mandate/{davi}/cancelled")).await;
+    app.provider.control(&format!("payers/{bia}"), json!({ "attempts_without_funds": 1 })).await;
+    app.provider.control(&format!("payers/{caio}"), json!({ "attempts_without_funds": 4 })).await;
+    app.provider.sandbox(&format!("mandate/{davi}/cancelled")).await;
     app.enrol(&weekly, &[("amount", "6"), ("first_date", "16/04/2027")]).await;
     app.go_to("20/04/2027", 9);
     app.deliver().await;
@@ -75,17 +75,17 @@ async fn the_figures_match_a_small_account_worked_out_by_hand() {
 #[tokio::test]
 async fn a_figure_whose_history_is_missing_says_so() {
     let app = App::unsynced(1, Environment::Sandbox).await;
-    app.paymee.set(json!({ "retry_style": "same-sale" })).await;
-    let plan = app.paymee.add_plan("Mensal", json!(15)).await;
+    app.provider.set(json!({ "retry_style": "same-sale" })).await;
+    let plan = app.provider.add_plan("Mensal", json!(15)).await;
     let (stays, leaves) = (
-        app.paymee.check_out(&plan, "Ana", false).await,
-        app.paymee.check_out(&plan, "Bia", false).await,
+        app.provider.check_out(&plan, "Ana", false).await,
+        app.provider.check_out(&plan, "Bia", false).await,
     );
     for id_rec in [&stays, &leaves] {
-        app.paymee.sandbox(&format!("mandate/{id_rec}/approved")).await;
+        app.provider.sandbox(&format!("mandate/{id_rec}/approved")).await;
     }
     app.go_to("20/03/2027", 9);
-    app.paymee.sandbox(&format!("mandate/{leaves}/cancelled")).await;
+    app.provider.sandbox(&format!("mandate/{leaves}/cancelled")).await;
     app.go_to("15/04/2027", 9);
     assert_shows(&app.admin.page("/").await, "Aguardando a primeira sincronização");
     workflows::sync::everything(&app.panel).await.unwrap();

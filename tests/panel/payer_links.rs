@@ -32,7 +32,7 @@ impl Payer {
 }
 
 async fn references(app: &App) -> Vec<Value> {
-    app.paymee
+    app.provider
         .bodies("POST", "/checkout/pix-automatic")
         .await
         .iter()
@@ -57,7 +57,7 @@ async fn the_page_shows_the_terms_and_nothing_of_the_payer_but_a_first_name() {
     for secret in ["Conceição", "529.982", CPF, "example.com", "pedido-1", "wasm"] {
         assert!(!html.contains(secret), "{secret}");
     }
-    app.paymee.sandbox(&format!("mandate/{}/approved", app.paymee.last_id_rec().await)).await;
+    app.provider.sandbox(&format!("mandate/{}/approved", app.provider.last_id_rec().await)).await;
     app.sync().await;
     assert_eq!(
         payer.browser.get(&format!("{}/stage", payer.path)).await.text().await.unwrap(),
@@ -89,7 +89,7 @@ async fn only_a_press_makes_a_code_only_one_is_live_and_renewals_are_capped() {
 async fn a_code_approved_in_its_last_minute_is_not_renewed() {
     let app = App::start().await;
     let payer = Payer::invited(&app).await;
-    app.paymee.sandbox(&format!("mandate/{}/approved", app.paymee.last_id_rec().await)).await;
+    app.provider.sandbox(&format!("mandate/{}/approved", app.provider.last_id_rec().await)).await;
     app.pass_minutes(31);
     payer.press().await;
     assert_shows(&payer.page().await, "Autorização aprovada");

@@ -55,7 +55,7 @@ async fn a_new_plan_carries_every_field() {
         "recurrenceAmount": 1234.0, "minimumRecurrenceAmount": 29.9, "imediateAmount": 49.9,
         "retryPolicy": "ACCEPT_3R_7D", "enabled": true,
     });
-    assert_eq!(app.paymee.bodies("POST", "/plans").await, [expected]);
+    assert_eq!(app.provider.bodies("POST", "/plans").await, [expected]);
     assert_shows(&app.admin.page("/plans").await, "R$ 1.234,00");
 }
 
@@ -72,7 +72,7 @@ async fn a_bad_form_names_every_fault_keeps_its_text_and_sends_nothing() {
     let page = app.admin.post_plainly("/plans?dialog=new-plan", "plans/create", &bad).await;
     assert_shows(&page, "value=\"29,999\"");
     assert_shows(&page, "duas casas decimais");
-    assert!(app.paymee.received("POST", "/plans").await.is_empty());
+    assert!(app.provider.received("POST", "/plans").await.is_empty());
 }
 
 #[tokio::test]
@@ -87,14 +87,14 @@ async fn a_double_click_makes_one_plan() {
     );
     let altered = [&form[..], &[("amount", "99")]].concat();
     assert_eq!(app.admin.post("plans/create", &altered).await, Err(Problem::AlreadySent));
-    assert_eq!(app.paymee.received("POST", "/plans").await.len(), 1);
+    assert_eq!(app.provider.received("POST", "/plans").await.len(), 1);
 }
 
 #[tokio::test]
 async fn an_edit_sends_only_what_changed_and_is_on_record() {
     let app = App::start().await;
     let long = json!({ "title": "Premium", "description": "x".repeat(57), "frequency": "MONTHLY", "recurrenceAmount": 29.9 });
-    let id = app.paymee.api(Method::POST, "pix-automatic/plans", long).await["id"]
+    let id = app.provider.api(Method::POST, "pix-automatic/plans", long).await["id"]
         .as_str()
         .unwrap()
         .to_owned();
@@ -103,7 +103,7 @@ async fn an_edit_sends_only_what_changed_and_is_on_record() {
     set_price(&app, &id, "34,90").await.unwrap();
     app.admin.post("plans/switch", &[("id", &id), ("enabled", "false")]).await.unwrap();
     assert_eq!(
-        app.paymee.bodies("PUT", &id).await,
+        app.provider.bodies("PUT", &id).await,
         [json!({ "recurrenceAmount": 34.9 }), json!({ "enabled": false })]
     );
     let page = app.admin.page(&format!("/plans/{id}")).await;
@@ -117,7 +117,7 @@ async fn a_change_made_meanwhile_is_shown_and_never_undone() {
     let app = App::start().await;
     let id = app.plan("Premium", json!(30)).await;
     let opened = terms(&app, &id).await;
-    app.paymee.edit_plan(&id, json!({ "title": "Premium Novo" })).await;
+    app.provider.edit_plan(&id, json!({ "title": "Premium Novo" })).await;
     let Err(Problem::PlanChanged(present)) =
         edit(&app, &id, (&opened, &opened), &[("amount", "35")]).await
     else {
@@ -129,20 +129,23 @@ async fn a_change_made_meanwhile_is_shown_and_never_undone() {
     );
 
     edit(&app, &id, (&opened, &present), &[("amount", "35")]).await.unwrap();
-    assert_eq!(app.paymee.bodies("PUT", &id).await[1..], [json!({ "recurrenceAmount": 35.0 })]);
+    assert_eq!(app.provider.bodies("PUT", &id).await[1..], [json!({ "recurrenceAmount": 35.0 })]);
 }
 
 #[tokio::test]
 async fn lost_answers_are_settled_by_looking() {
     let app = App::start().await;
-    app.paymee.fault(json!({ "fault": "lost-answer", "method": "POST", "times": 1 })).await;
+    app.provider.fault(json!({ "fault": "lost-answer", "method": "POST", "times": 1 })).await;
     app.admin.post("plans/create", NEW).await.unwrap();
     let id = app.panel.store.plans().await.unwrap().remove(0).provider_id;
-    app.paymee.fault(json!({ "fault": "lost-answer", "method": "PUT", "times": 1 })).await;
+    app.provider.fault(json!({ "fault": "lost-answer", "method": "PUT", "times": 1 })).await;
     set_price(&app, &id, "1300").await.unwrap();
     assert_eq!(terms(&app, &id).await.amount, Some(reais("1300")));
     assert_eq!(
-        (app.paymee.received("POST", "").await.len(), app.paymee.received("PUT", "").await.len()),
+        (
+            app.provider.received("POST", "").await.len(),
+            app.provider.received("PUT", "").await.len()
+        ),
         (1, 1)
     );
 }
@@ -151,13 +154,13 @@ async fn lost_answers_are_settled_by_looking() {
 async fn an_unanswered_creation_is_not_repeated_until_it_is_known_to_be_absent() {
     let app = App::start().await;
     let form = [NEW, &[("key", "once")]].concat();
-    app.paymee.fault(json!({ "fault": "error", "method": "POST", "times": 1 })).await;
+    app.provider.fault(json!({ "fault": "error", "method": "POST", "times": 1 })).await;
     assert_eq!(app.admin.post("plans/create", &form).await, Err(Problem::OutcomeUnknown));
     assert_eq!(app.admin.post("plans/create", &form).await, Err(Problem::OutcomeUnknown));
     assert_eq!(app.admin.post("plans/create", NEW).await, Err(Problem::Unsettled));
     app.pass_minutes(1);
     assert_shows(&app.admin.page("/plans").await, "ainda sem confirmação: 1");
-    assert_eq!(app.paymee.received("POST", "/plans").await.len(), 1);
+    assert_eq!(app.provider.received("POST", "/plans").await.len(), 1);
 
     app.pass_minutes(1);
     app.admin.post("plans/create", &form).await.unwrap();
@@ -168,12 +171,12 @@ async fn an_unanswered_creation_is_not_repeated_until_it_is_known_to_be_absent()
 async fn a_change_finishes_after_the_browser_has_left() {
     let app = App::start().await;
     let id = app.plan("Premium", json!(30)).await;
-    app.paymee.fault(json!({ "fault": "hold", "method": "PUT" })).await;
+    app.provider.fault(json!({ "fault": "hold", "method": "PUT" })).await;
     tokio::select! {
         _ = set_price(&app, &id, "35") => panic!("the answer was to be held"),
-        _ = app.paymee.look("held") => {}
+        _ = app.provider.look("held") => {}
     }
-    app.paymee.clear("held").await;
+    app.provider.clear("held").await;
     app.panel.finish_changes().await;
     assert_eq!(terms(&app, &id).await.amount, Some(reais("35")));
     assert!(app.panel.store.unknown_changes().await.unwrap().is_empty());

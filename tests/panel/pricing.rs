@@ -45,8 +45,8 @@ async fn scheduled_state(app: &App, plan: &str) -> Option<PriceChangeState> {
 }
 
 async fn outsider(app: &App, plan: &str, name: &str, variable: bool) -> String {
-    let id_rec = app.paymee.check_out(plan, name, variable).await;
-    app.paymee.sandbox(&format!("mandate/{id_rec}/approved")).await;
+    let id_rec = app.provider.check_out(plan, name, variable).await;
+    app.provider.sandbox(&format!("mandate/{id_rec}/approved")).await;
     app.sync().await;
     id_rec
 }
@@ -62,7 +62,7 @@ async fn the_impact_counts_each_kind_and_each_count_opens_as_many_rows() {
     app.enrol(&plan, &[("variable", "true"), ("amount", "25")]).await;
     app.enrol(&plan, &[]).await;
     app.invite(&plan, VARIABLE).await.unwrap();
-    app.paymee.edit_plan(&plan, json!({ "frequency": "WEEKLY" })).await;
+    app.provider.edit_plan(&plan, json!({ "frequency": "WEEKLY" })).await;
     outsider(&app, &plan, "De Fora", true).await;
     app.enrol(&plan, VARIABLE).await;
 
@@ -116,7 +116,7 @@ async fn a_drastic_change_needs_a_confirmation_of_that_very_amount() {
         app.admin.post("pricing/one-off", &[("id", &id_rec), ("amount", "2990")]).await,
         refused
     );
-    assert!(app.paymee.received("PUT", "").await.is_empty());
+    assert!(app.provider.received("PUT", "").await.is_empty());
     set_price(&app, &plan, "2990").await.unwrap();
 }
 
@@ -124,10 +124,10 @@ async fn a_drastic_change_needs_a_confirmation_of_that_very_amount() {
 async fn price_history_credits_staff_and_shows_outside_changes() {
     let app = App::start().await;
     let plan = app.plan("Premium", json!(15)).await;
-    app.paymee.fault(json!({ "fault": "lost-answer", "method": "PUT", "times": 1 })).await;
+    app.provider.fault(json!({ "fault": "lost-answer", "method": "PUT", "times": 1 })).await;
     set_price(&app, &plan, "16").await.unwrap();
     for amount in [17, 16] {
-        app.paymee.edit_plan(&plan, json!({ "recurrenceAmount": amount })).await;
+        app.provider.edit_plan(&plan, json!({ "recurrenceAmount": amount })).await;
         app.sync().await;
     }
     let prices = app.panel.store.prices(&plan).await.unwrap();
@@ -145,10 +145,10 @@ async fn a_declared_mode_yields_to_the_providers_word_and_to_history() {
     let app = App::start().await;
     let plan = app.plan("Premium", json!(15)).await;
     let known = app.enrol(&plan, VARIABLE).await;
-    app.paymee.set(json!({ "drop_webhooks_percent": 100 })).await;
+    app.provider.set(json!({ "drop_webhooks_percent": 100 })).await;
     let (proven, fixed) =
         (outsider(&app, &plan, "Provada", true).await, outsider(&app, &plan, "Fixa", false).await);
-    app.paymee.set(json!({ "drop_webhooks_percent": 0 })).await;
+    app.provider.set(json!({ "drop_webhooks_percent": 0 })).await;
     let told = outsider(&app, &plan, "Contada", true).await;
 
     let declare = async |count: &str| {
@@ -203,7 +203,7 @@ async fn a_one_off_is_refused_with_its_reason() {
         set_one_off(&app, &variable, "12").await,
         Err(Problem::CycleMoved(day("10/04/2027")))
     );
-    assert!(app.paymee.received("PUT", "").await.is_empty());
+    assert!(app.provider.received("PUT", "").await.is_empty());
 }
 
 #[tokio::test]
@@ -214,7 +214,7 @@ async fn a_one_off_is_pending_replaceable_and_cleared_once_used() {
     set_one_off(&app, &id_rec, "12").await.unwrap();
     set_one_off(&app, &id_rec, "13,50").await.unwrap();
     assert_eq!(
-        app.paymee.bodies("PUT", "/cycle-amount").await,
+        app.provider.bodies("PUT", "/cycle-amount").await,
         [json!({ "amount": 12.0 }), json!({ "amount": 13.5 })]
     );
     assert_shows(&page().await, "pendente: R$ 13,50 para a cobrança de 10/03/2027");
@@ -233,7 +233,7 @@ async fn a_one_off_whose_answer_is_lost_stays_in_doubt_and_raises_no_flag() {
     for (fault, charged) in [("lost-answer", "12"), ("error", "15")] {
         let app = App::start().await;
         let id_rec = app.enrol(&app.plan("Premium", json!(15)).await, VARIABLE).await;
-        app.paymee.fault(json!({ "fault": fault, "path": "cycle-amount" })).await;
+        app.provider.fault(json!({ "fault": fault, "path": "cycle-amount" })).await;
         assert_eq!(set_one_off(&app, &id_rec, "12").await, Err(Problem::OutcomeUnknown));
         assert_shows(
             &app.admin.page(&format!("/authorizations/{id_rec}")).await,
@@ -250,9 +250,9 @@ async fn a_one_off_whose_answer_is_lost_stays_in_doubt_and_raises_no_flag() {
 async fn an_ignored_one_off_is_flagged_while_the_charge_can_be_cancelled() {
     let app = App::start().await;
     let id_rec = app.enrol(&app.plan("Premium", json!(15)).await, VARIABLE).await;
-    app.paymee.set(json!({ "ignore_one_off_amounts": true })).await;
+    app.provider.set(json!({ "ignore_one_off_amounts": true })).await;
     set_one_off(&app, &id_rec, "12").await.unwrap();
-    app.paymee.sandbox(&format!("recurrence/{id_rec}/run-due")).await;
+    app.provider.sandbox(&format!("recurrence/{id_rec}/run-due")).await;
     app.sync().await;
     let page = app.admin.page(&format!("/charges/{}", app.charges(&id_rec).await[0].id)).await;
     for text in ["seria R$ 12,00", "Ainda dá tempo de cancelá-la", "valor diferente do previsto: 1"]
@@ -270,7 +270,7 @@ async fn an_ignored_one_off_is_flagged_while_the_charge_can_be_cancelled() {
 #[tokio::test]
 async fn a_year_that_the_panel_did_not_witness_raises_no_flag() {
     let app = App::unsynced(3, cadencia::domain::status::Environment::Sandbox).await;
-    app.paymee.simulator.invent_history(40);
+    app.provider.simulator.invent_history(40);
     app.pass_minutes(1);
     app.deliver().await;
     workflows::sync::everything(&app.panel).await.unwrap();
@@ -296,14 +296,14 @@ async fn a_scheduled_price_is_applied_once_on_its_day_or_after_downtime() {
         );
         app.go_to("19/03/2027", 23);
         app.sync().await;
-        assert!(app.paymee.received("PUT", "").await.is_empty());
+        assert!(app.provider.received("PUT", "").await.is_empty());
 
         app.go_to(back_on, 0);
-        app.paymee.fault(json!({ "fault": "lost-answer", "method": "PUT" })).await;
+        app.provider.fault(json!({ "fault": "lost-answer", "method": "PUT" })).await;
         for _ in 0..2 {
             workflows::sync::routine(&app.restarted()).await.unwrap();
         }
-        assert_eq!(app.paymee.bodies("PUT", "").await, [json!({ "recurrenceAmount": 18.0 })]);
+        assert_eq!(app.provider.bodies("PUT", "").await, [json!({ "recurrenceAmount": 18.0 })]);
         assert_eq!(scheduled_state(&app, &plan).await, None);
     }
 }
@@ -314,11 +314,11 @@ async fn a_scheduled_price_that_fails_says_so_on_every_page_until_it_works() {
     let plan = app.plan("Premium", json!(15)).await;
     schedule(&app, &plan, "18", "02/03/2027").await.unwrap();
     app.go_to("02/03/2027", 1);
-    app.paymee.fault(json!({ "fault": "error", "method": "PUT" })).await;
+    app.provider.fault(json!({ "fault": "error", "method": "PUT" })).await;
     app.sync().await;
     assert_shows(&app.admin.page("/charges").await, "não conseguem continuar: 1");
     assert_shows(&app.admin.page(&format!("/plans/{plan}")).await, "ainda não foi aplicado");
-    app.paymee.clear("faults").await;
+    app.provider.clear("faults").await;
     app.sync().await;
     assert_eq!(terms(&app, &plan).await.amount, Some(reais("18")));
     assert!(!app.admin.page("/charges").await.contains("não conseguem continuar"));
@@ -330,7 +330,7 @@ async fn a_scheduled_price_stops_and_asks_if_the_price_changed_meanwhile() {
         let app = App::start().await;
         let plan = app.plan("Premium", json!(15)).await;
         schedule(&app, &plan, "18", "20/03/2027").await.unwrap();
-        app.paymee.edit_plan(&plan, json!({ "recurrenceAmount": 16 })).await;
+        app.provider.edit_plan(&plan, json!({ "recurrenceAmount": 16 })).await;
         for date in [noticed_on, "26/03/2027"] {
             app.go_to(date, 9);
             app.sync().await;
@@ -351,5 +351,5 @@ async fn a_cancelled_schedule_is_never_applied() {
     app.admin.post("pricing/cancel-scheduled", &[("id", &plan), ("choice", "1")]).await.unwrap();
     app.go_to("21/03/2027", 9);
     app.sync().await;
-    assert!(app.paymee.received("PUT", "").await.is_empty());
+    assert!(app.provider.received("PUT", "").await.is_empty());
 }

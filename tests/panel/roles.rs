@@ -22,7 +22,8 @@ const FUNCTIONS: [(Option<Role>, &str); 4] = [
     ),
     (
         Some(Role::Admin),
-        "charges/refund audit/list settings/installation users/one users/invite users/change users/require-totp",
+        "charges/refund audit/list settings/installation users/one users/invite users/change users/require-totp \
+         billing/count billing/steer billing/adopt billing/disown",
     ),
 ];
 

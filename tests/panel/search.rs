@@ -6,14 +6,14 @@ async fn words_find_rows_and_a_pasted_id_opens_its_page() {
     let plan = app.plan("Clube Conceição", json!(15)).await;
     let id_rec =
         app.enrol(&plan, &[("email", "marina@example.com"), ("reference", "pedido-77")]).await;
-    app.paymee.control(&format!("payers/{id_rec}"), json!({ "attempts_without_funds": 1 })).await;
+    app.provider.control(&format!("payers/{id_rec}"), json!({ "attempts_without_funds": 1 })).await;
     app.go_to("10/03/2027", 9);
     app.sync().await;
     app.go_to("13/03/2027", 9);
     app.sync().await;
     let charge = app.charges(&id_rec).await.remove(0);
     let failed_sale =
-        app.paymee.look("state").await["sales"][1]["uuid"].as_str().unwrap().to_owned();
+        app.provider.look("state").await["sales"][1]["uuid"].as_str().unwrap().to_owned();
     let (own_page, charge_page) =
         (format!("/authorizations/{id_rec}"), format!("/charges/{}", charge.id));
 

@@ -8,17 +8,17 @@ use crate::support::*;
 #[tokio::test]
 async fn it_is_no_friendlier_than_the_documentation() {
     let app = App::start().await;
-    let plan = app.paymee.add_plan("Premium", json!(15)).await;
-    let id_rec = app.paymee.check_out(&plan, "Ana", true).await;
+    let plan = app.provider.add_plan("Premium", json!(15)).await;
+    let id_rec = app.provider.check_out(&plan, "Ana", true).await;
     let read = app
-        .paymee
+        .provider
         .api(Method::GET, &format!("pix-automatic/authorizations/{id_rec}"), json!({}))
         .await
         .to_string();
     assert!(!read.contains("VARIABLE") && !read.contains("shop-Ana"), "{read}");
 
     let stranger = http()
-        .get(format!("{}/v1.1/balance", app.paymee.url))
+        .get(format!("{}/v1.1/balance", app.provider.url))
         .header("x-api-key", KEY)
         .send()
         .await
@@ -30,8 +30,10 @@ async fn it_is_no_friendlier_than_the_documentation() {
         (json!({ "recurrenceAmount": 5.001 }), "recurrenceAmount"),
         (json!({ "description": "x".repeat(36) }), "description"),
     ] {
-        let (status, answer) =
-            app.paymee.send(Method::PUT, &format!("/v1.1/pix-automatic/plans/{plan}"), body).await;
+        let (status, answer) = app
+            .provider
+            .send(Method::PUT, &format!("/v1.1/pix-automatic/plans/{plan}"), body)
+            .await;
         assert_eq!((status, answer["errors"][0]["field"].as_str()), (400, Some(field)));
     }
 }
@@ -46,7 +48,7 @@ async fn a_cycle_costs_the_one_off_amount_then_the_plan_never_below_the_minimum(
             &[("variable", "true"), ("first_date", "31/03/2027"), ("last_date", "30/06/2027")],
         )
         .await;
-    app.paymee
+    app.provider
         .api(
             Method::PUT,
             &format!("pix-automatic/authorizations/{id_rec}/cycle-amount"),
@@ -54,7 +56,7 @@ async fn a_cycle_costs_the_one_off_amount_then_the_plan_never_below_the_minimum(
         )
         .await;
     app.go_to("01/05/2027", 9);
-    app.paymee.edit_plan(&plan, json!({ "recurrenceAmount": 9 })).await;
+    app.provider.edit_plan(&plan, json!({ "recurrenceAmount": 9 })).await;
     app.go_to("01/08/2027", 9);
     app.sync().await;
     let expected = [
@@ -77,8 +79,8 @@ async fn the_sandbox_scenarios_end_as_named() {
         ("approve-reject", "live", &["10/03/2027 failed R$ 15,00"]),
         ("cancel-by-payer", "cancelled", &[]),
     ] {
-        let id_rec = app.paymee.check_out(&plan, scenario, false).await;
-        app.paymee.sandbox(&format!("recurrence/{id_rec}/scenario/{scenario}")).await;
+        let id_rec = app.provider.check_out(&plan, scenario, false).await;
+        app.provider.sandbox(&format!("recurrence/{id_rec}/scenario/{scenario}")).await;
         app.sync().await;
         assert_eq!(app.authorization(&id_rec).await.state.code(), state);
         assert_eq!(app.ledger(&id_rec).await, charges);

@@ -4,15 +4,15 @@ use crate::{histories::assert_cache_equals_simulator, plans, support::*};
 
 async fn with_history(authorizations: usize, page_size: usize) -> App {
     let app = App::unsynced(7, Environment::Sandbox).await;
-    app.paymee.simulator.invent_history(authorizations);
-    app.paymee.set(json!({ "max_page_size": page_size })).await;
+    app.provider.simulator.invent_history(authorizations);
+    app.provider.set(json!({ "max_page_size": page_size })).await;
     app
 }
 
 async fn requests_during(app: &App, work: impl Future<Output = ()>) -> usize {
-    app.paymee.clear("requests").await;
+    app.provider.clear("requests").await;
     work.await;
-    app.paymee.received("GET", "").await.len()
+    app.provider.received("GET", "").await.len()
 }
 
 #[tokio::test]
@@ -22,7 +22,7 @@ async fn the_first_sync_takes_a_request_per_page_and_a_quiet_one_takes_three() {
         requests_during(&app, async { workflows::sync::everything(&app.panel).await.unwrap() })
             .await;
     assert_cache_equals_simulator(&app).await;
-    let instructions = app.paymee.look("state").await["instructions"].as_array().unwrap().len();
+    let instructions = app.provider.look("state").await["instructions"].as_array().unwrap().len();
     assert_eq!(first, 5 + 60_usize.div_ceil(25) + instructions.div_ceil(25));
     assert_eq!(
         requests_during(&app, async { workflows::sync::routine(&app.panel).await.unwrap() }).await,
@@ -34,7 +34,7 @@ async fn the_first_sync_takes_a_request_per_page_and_a_quiet_one_takes_three() {
 async fn polling_alone_catches_up_after_weeks_away() {
     let app = with_history(40, 7).await;
     workflows::sync::everything(&app.panel).await.unwrap();
-    app.paymee.set(json!({ "no_funds_percent": 40, "retry_style": "same-sale" })).await;
+    app.provider.set(json!({ "no_funds_percent": 40, "retry_style": "same-sale" })).await;
     for date in ["03/03/2027", "20/04/2027"] {
         app.go_to(date, 9);
         workflows::sync::routine(&app.panel).await.unwrap();
@@ -45,49 +45,51 @@ async fn polling_alone_catches_up_after_weeks_away() {
 #[tokio::test]
 async fn an_interrupted_first_sync_shows_its_progress_and_carries_on_after_a_restart() {
     let app = with_history(60, 10).await;
-    app.paymee.fault(json!({ "fault": "error", "path": "authorizations?page=4" })).await;
+    app.provider.fault(json!({ "fault": "error", "path": "authorizations?page=4" })).await;
     assert_eq!(
         workflows::sync::everything(&app.panel).await,
         Err(Problem::Provider(ProviderFault::Status(500)))
     );
     assert_shows(&app.admin.page("/plans").await, "Primeira sincronização: 40 de 60 autorizações");
 
-    app.paymee.clear("faults").await;
-    app.paymee.clear("requests").await;
+    app.provider.clear("faults").await;
+    app.provider.clear("requests").await;
     // The page size changes too, which moves every page's bounds.
-    app.paymee.set(json!({ "max_page_size": 7 })).await;
+    app.provider.set(json!({ "max_page_size": 7 })).await;
     workflows::sync::everything_if_due(&app.restarted()).await.unwrap();
     assert_cache_equals_simulator(&app).await;
-    assert_eq!(app.paymee.received("GET", "/authorizations").await.len(), 5);
+    assert_eq!(app.provider.received("GET", "/authorizations").await.len(), 5);
 }
 
 #[tokio::test]
 async fn rows_that_move_between_pages_are_not_missed() {
     let app = App::start().await;
     let plan = app.plan("Premium", json!(15)).await;
-    app.paymee.set(json!({ "max_page_size": 5 })).await;
+    app.provider.set(json!({ "max_page_size": 5 })).await;
     let mut ids = Vec::new();
     for number in 0..30 {
-        ids.push(app.paymee.check_out(&plan, &format!("Pagador {number}"), false).await);
+        ids.push(app.provider.check_out(&plan, &format!("Pagador {number}"), false).await);
     }
-    app.paymee.fault(json!({ "fault": "hold", "path": "authorizations?page=2", "times": 1 })).await;
+    app.provider
+        .fault(json!({ "fault": "hold", "path": "authorizations?page=2", "times": 1 }))
+        .await;
     tokio::join!(app.sync(), async {
-        app.paymee.look("held").await;
+        app.provider.look("held").await;
         for id_rec in [&ids[0], &ids[3], &ids[16], &ids[29]] {
-            app.paymee.sandbox(&format!("mandate/{id_rec}/approved")).await;
+            app.provider.sandbox(&format!("mandate/{id_rec}/approved")).await;
         }
-        app.paymee.clear("held").await;
+        app.provider.clear("held").await;
     });
     app.sync().await;
     assert_cache_equals_simulator(&app).await;
 }
 
 async fn during_a_slow_read(app: &App, path: &str, change: impl Future<Output = Answer>) {
-    app.paymee.fault(json!({ "fault": "hold", "method": "GET", "path": path, "times": 1 })).await;
+    app.provider.fault(json!({ "fault": "hold", "method": "GET", "path": path, "times": 1 })).await;
     tokio::join!(app.sync(), async {
-        app.paymee.look("held").await;
+        app.provider.look("held").await;
         change.await.unwrap();
-        app.paymee.clear("held").await;
+        app.provider.clear("held").await;
     });
 }
 
@@ -108,10 +110,10 @@ async fn a_slow_read_does_not_overwrite_a_newer_change() {
 async fn reads_back_off_a_bounded_number_of_times_and_writes_never_repeat() {
     let app = App::start().await;
     let plan = app.plan("Premium", json!(15)).await;
-    app.paymee.fault(json!({ "fault": "rate-limit", "times": 3 })).await;
+    app.provider.fault(json!({ "fault": "rate-limit", "times": 3 })).await;
     app.sync().await;
 
-    app.paymee.fault(json!({ "fault": "rate-limit" })).await;
+    app.provider.fault(json!({ "fault": "rate-limit" })).await;
     let limited = Problem::Provider(ProviderFault::RateLimited);
     assert_eq!(
         requests_during(&app, async {
@@ -121,28 +123,28 @@ async fn reads_back_off_a_bounded_number_of_times_and_writes_never_repeat() {
         4
     );
     assert_eq!(app.invite(&plan, &[]).await, Err(limited));
-    assert_eq!(app.paymee.received("POST", "").await.len(), 1);
+    assert_eq!(app.provider.received("POST", "").await.len(), 1);
 }
 
 #[tokio::test]
 async fn with_the_provider_failing_pages_open_from_the_cache_and_name_the_cause() {
     let app = App::start().await;
     app.plan("Premium", json!(15)).await;
-    app.paymee.clear("requests").await;
+    app.provider.clear("requests").await;
     for (fault, cause) in [
         ("forbidden", "recusou as credenciais"),
         ("error", "HTTP 500"),
         ("html", "resposta ilegível"),
         ("redirect", "HTTP 307"),
     ] {
-        app.paymee.fault(json!({ "fault": fault })).await;
+        app.provider.fault(json!({ "fault": fault })).await;
         app.admin.post("sync", &[]).await.unwrap_err();
         let page = app.admin.page("/plans").await;
         assert_shows(&page, cause);
         assert_shows(&page, "Premium");
-        app.paymee.clear("faults").await;
+        app.provider.clear("faults").await;
     }
-    assert!(app.paymee.received("GET", "/balance").await.is_empty(), "the redirect was followed");
+    assert!(app.provider.received("GET", "/balance").await.is_empty(), "the redirect was followed");
     app.admin.post("sync", &[]).await.unwrap();
     assert!(!app.admin.page("/plans").await.contains("note bad"));
 }
@@ -177,7 +179,7 @@ async fn an_odd_row_fails_neither_its_page_nor_its_neighbours() {
     let app = App::unsynced(1, Environment::Sandbox).await;
     let panel = Panel::new(
         app.panel.store.clone(),
-        client_of(&url, None),
+        provider_at(app.panel.provider.kind(), &url, None),
         app.panel.clock.clone(),
         (*app.panel.site).clone(),
     );

@@ -89,8 +89,8 @@ async fn each_ending_is_taken_from_its_event() {
 #[tokio::test]
 async fn an_event_for_an_uncached_authorization_has_it_fetched() {
     let app = App::start().await;
-    let id_rec = app.paymee.check_out(&app.plan("Premium", json!(15)).await, "Ana", true).await;
-    app.paymee.sandbox(&format!("mandate/{id_rec}/approved")).await;
+    let id_rec = app.provider.check_out(&app.plan("Premium", json!(15)).await, "Ana", true).await;
+    app.provider.sandbox(&format!("mandate/{id_rec}/approved")).await;
     take(&app, &event("RRgone", "AUTHORIZED", "APPROVED", "03-01 09:00", json!({}))).await;
     app.deliver().await;
     assert_eq!(app.authorization(&id_rec).await.particulars.created_at, None);
@@ -102,8 +102,8 @@ async fn an_event_for_an_uncached_authorization_has_it_fetched() {
         (fetched.particulars.created_at.unwrap().day(), fetched.mode),
         (day("01/03/2027"), Some(Mode::Variable))
     );
-    assert_eq!(app.paymee.received("GET", &id_rec).await.len(), 1);
-    assert_eq!(app.paymee.received("GET", "RRgone").await.len(), 1);
+    assert_eq!(app.provider.received("GET", &id_rec).await.len(), 1);
+    assert_eq!(app.provider.received("GET", "RRgone").await.len(), 1);
 }
 
 #[tokio::test]
@@ -165,7 +165,7 @@ async fn a_refund_event_without_an_id_has_the_sale_read() {
     app.go_to("10/03/2027", 9);
     app.sync().await;
     let sale = app.charges(&id_rec).await[0].standing.sale_token.clone().unwrap();
-    app.paymee
+    app.provider
         .api(reqwest::Method::PUT, &format!("transactions/{sale}/refund"), json!({ "amount": 4 }))
         .await;
     let body =

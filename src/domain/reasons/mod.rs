@@ -3,10 +3,15 @@
 
 mod authorizations;
 mod charges;
+mod named;
 
 use super::language::Phrase;
 
-pub const ABOVE_CEILING: &str = "AM02";
+pub const ABOVE_CEILING: [&str; 2] = ["AM02", "MAXIMUM_AMOUNT_EXCEEDED"];
+/// The only refusal after which the merchant may ask for another attempt.
+pub const NO_FUNDS_BY_EVENING: &str = "PAYMENT_OVERDUE";
+/// The panel's own code, for a charge that was paid and not by its debit.
+pub const PAID_OTHERWISE: &str = "PAID_OTHERWISE";
 pub const WRONG_FIXED_AMOUNT: &str = "AM09";
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -42,8 +47,9 @@ pub fn find(context: Context, code: &str) -> Option<&'static Reason> {
     };
     // One field carries the code of a failed charge and of a cancelled one.
     look_in(table).or_else(|| match context {
-        Context::ChargeFailed => look_in(charges::CANCELLED),
-        Context::ChargeCancelled => look_in(charges::FAILED),
+        Context::ChargeFailed => look_in(charges::CANCELLED).or_else(|| look_in(named::CHARGES)),
+        Context::ChargeCancelled => look_in(charges::FAILED).or_else(|| look_in(named::CHARGES)),
+        Context::AuthorizationCancelled => look_in(named::CANCELLATIONS),
         _ => None,
     })
 }
@@ -85,6 +91,20 @@ mod tests {
                 "AM02 AM09 AC05 AC06 AB10 GRER DENC UDEI DTED FBRD FCD1 FCD2 DTNT QUNT IRNT MIDI \
                  MSUC NIEC NIPA NITX CRNC DS27 RC09 AG12 AM04 FAIL SL02 AC01 AC03 AG03 MD01 AB09 \
                  SLCR EXPR",
+            ),
+            (
+                ChargeFailed,
+                "PAYMENT_OVERDUE MAXIMUM_AMOUNT_EXCEEDED AMOUNT_MISMATCH ACCOUNT_CLOSED ACCOUNT_BLOCKED \
+                 PAYER_CPF_CNPJ_MISMATCH RECEIVER_CPF_CNPJ_MISMATCH DUE_DATE_MISMATCH EXTERNAL_INSTITUTION_ERROR \
+                 PARTICIPANT_NOT_REGISTERED SAME_INSTITUTION_ERROR RECEIVED_TOO_EARLY RECEIVED_TOO_LATE \
+                 RECURRING_PAYMENT_NOT_CONFIRMED PAYMENT_INSTRUCTION_WITHOUT_AUTHORIZATION INVALID_RECURRING_PAYMENT_ID \
+                 POST_DUE_DATE_ATTEMPT_NOT_ALLOWED OUT_OF_TIME_FRAME_FOR_RETRY EXCEEDED_MAXIMUM_RETRY_ATTEMPTS \
+                 PAYMENT_ALREADY_SCHEDULED PAYMENT_ALREADY_DONE INVALID_CUSTOMER_CPF_CNPJ INCORRECT_CUSTOMER_CPF_CNPJ \
+                 PARTICIPANT_ISPB_INVALID OTHER",
+            ),
+            (
+                AuthorizationCancelled,
+                "REQUESTED_BY_PAYER_USER REQUESTED_BY_RECEIVER_USER REQUESTED_BY_COURT_ORDER CONFIRMATION_ERROR OTHER",
             ),
             (ChargeCancelled, "SLBD SLCR CCLD ACCT BLCK FAIL OTHR"),
             (

@@ -1,8 +1,8 @@
 //! What PayMee answers, and its translation. Only ids are relied on to be there.
 
-use serde::{Deserialize, Serialize, de::DeserializeOwned};
+use serde::de::DeserializeOwned;
 
-use super::values::{Loose, NO_RETRIES, RETRIES};
+use super::values::{NO_RETRIES, RETRIES};
 use crate::{
     domain::{
         authorization::{AuthorizationFact, Particulars, Witness},
@@ -13,20 +13,13 @@ use crate::{
         plan::{PlanRead, PlanTerms},
         time::Moment,
     },
-    providers::{CallError, Checkout, Page, PageRequest},
+    providers::{
+        CallError, Checkout, Page, PageRequest,
+        loose::{Loose, objects},
+    },
 };
 
 const NOT_FOUND: i64 = 998;
-
-/// Declares objects whose fields are all optional and of any type.
-macro_rules! objects {
-    ($($name:ident { $($field:ident),+ })+) => {$(
-        #[derive(Debug, Default, serde::Deserialize)]
-        #[serde(default, rename_all = "camelCase")]
-        pub struct $name { $($field: Loose),+ }
-    )+};
-}
-pub(super) use objects;
 
 objects! {
     Envelope { status, message, errors }
@@ -59,11 +52,12 @@ objects! {
     Balance { balance }
 }
 
-#[derive(Serialize, Deserialize)]
-pub struct Nothing {}
+pub fn refusal(path: &str, body: &[u8]) -> Option<CallError> {
+    serde_json::from_slice::<Envelope>(body).ok()?.into_refusal(path.contains("/checkout/"))
+}
 
 impl Envelope {
-    pub fn into_refusal(self, in_checkout: bool) -> Option<CallError> {
+    fn into_refusal(self, in_checkout: bool) -> Option<CallError> {
         let status: i64 = self.status.parse().filter(|status| *status != 0)?;
         let mut fields: Vec<(Field, Fault)> = Vec::new();
         let mut unplaced: Vec<String> = Vec::new();
@@ -153,6 +147,7 @@ impl Plan {
                 _ => None,
             },
             enabled: self.enabled.parse(),
+            split: None,
         }
     }
 
@@ -169,6 +164,7 @@ impl CheckoutAnswer {
             sale_token: response.uuid.text(),
             qr_code: response.instructions.object::<Instructions>().plain(),
             id_rec: response.id_rec.text().or(self.id_rec.text()),
+            facts: Vec::new(),
         })
     }
 }
@@ -208,6 +204,7 @@ impl Authorization {
                 last_date: self.final_date.day(),
                 created_at: self.creation.read_moment(),
                 retries: self.id_rec.retries(),
+                ..Particulars::default()
             },
             witness: Witness::Read {
                 at,

@@ -3,16 +3,23 @@
 
 mod answers;
 mod requests;
-mod transport;
 mod values;
 mod webhook;
 
-use reqwest::Method;
-pub use transport::{Config, PRODUCTION_URL, Patience, SANDBOX_URL};
+use reqwest::{
+    Method,
+    header::{AUTHORIZATION, HeaderMap},
+};
+use secrecy::{ExposeSecret, SecretString};
+use url::Url;
 pub use webhook::read_event;
 
-use self::{answers::*, requests::*, transport::Transport, values::Reais};
-use super::{CallError, Checkout, Order, Page, PageRequest};
+use self::{answers::*, requests::*};
+use super::{
+    CallError, Checkout, Order, Page, PageRequest, Patience, Result, UNREADABLE,
+    loose::{Nothing, Reais},
+    transport::Transport,
+};
 use crate::domain::{
     authorization::AuthorizationFact,
     charge::SaleRead,
@@ -25,25 +32,40 @@ use crate::domain::{
     time::{Day, Moment},
 };
 
-pub const WEBHOOK_PATH: &str = "/webhooks/paymee";
+pub const PRODUCTION_URL: &str = "https://api.paymee.com.br/";
+pub const SANDBOX_URL: &str = "https://apisandbox.paymee.com.br/";
 
-type Result<T> = std::result::Result<T, CallError>;
-
-const UNREADABLE: CallError = CallError::Failed(ProviderFault::Unreadable);
+pub struct Config {
+    pub base_url: Url,
+    pub api_key: SecretString,
+    pub api_token: SecretString,
+    pub callback_url: Option<String>,
+    pub patience: Patience,
+}
 
 /// In every read, `at` is the moment to stamp the answer with: one taken before the call.
 pub struct PayMee {
     http: Transport,
+    /// The key and token, as a webhook presents them.
+    webhook_secret: SecretString,
+    callback_url: Option<String>,
 }
 
 impl PayMee {
     pub fn new(config: Config) -> reqwest::Result<Self> {
-        Ok(Self { http: Transport::new(config)? })
+        let webhook_secret =
+            format!("{}:{}", config.api_key.expose_secret(), config.api_token.expose_secret())
+                .into();
+        let credentials = vec![("x-api-key", config.api_key), ("x-api-token", config.api_token)];
+        let http =
+            Transport::new((config.base_url, Some("v1.1")), credentials, config.patience, refusal)?;
+        Ok(Self { http, webhook_secret, callback_url: config.callback_url })
     }
 
-    /// Whether a webhook's `Authorization` header holds this account's key and token.
-    pub fn accepts_webhook(&self, authorization: &[u8]) -> bool {
-        webhook::is_authentic(authorization, &self.http.config)
+    pub fn accepts_webhook(&self, headers: &HeaderMap) -> bool {
+        headers.get(AUTHORIZATION).is_some_and(|given| {
+            webhook::is_authentic(given.as_bytes(), self.webhook_secret.expose_secret())
+        })
     }
 
     pub async fn plans(&self, page: PageRequest) -> Result<Page<PlanRead>> {
@@ -65,7 +87,7 @@ impl PayMee {
     }
 
     pub async fn checkout(&self, plan_id: &str, terms: &InvitationTerms) -> Result<Checkout> {
-        let body = CheckoutBody::new(plan_id, terms, self.http.config.callback_url.as_deref());
+        let body = CheckoutBody::new(plan_id, terms, self.callback_url.as_deref());
         let answer: CheckoutAnswer =
             self.http.write(Method::POST, &["checkout", "pix-automatic"], &body).await?;
         let mut checkout =
@@ -149,7 +171,7 @@ impl PayMee {
         amount: Money,
         reason: &str,
     ) -> Result<Option<String>> {
-        let body = RefundBody::new(amount, reason, self.http.config.callback_url.as_deref());
+        let body = RefundBody::new(amount, reason, self.callback_url.as_deref());
         let path = ["transactions", sale_token, "refund"];
         let answer: RefundAnswer = self.http.write(Method::PUT, &path, &body).await?;
         Ok(answer.id())

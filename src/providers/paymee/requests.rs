@@ -2,10 +2,11 @@
 
 use serde::Serialize;
 
-use super::values::{NO_RETRIES, RETRIES, Reais, spell_frequency};
+use super::values::{NO_RETRIES, RETRIES, spell_frequency};
 use crate::domain::{
     invitation::InvitationTerms, money::Money, plan::PlanTerms, pricing::Mode, time::Day,
 };
+use crate::providers::loose::Reais;
 
 #[derive(Serialize)]
 #[serde(rename_all = "camelCase")]

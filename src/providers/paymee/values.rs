@@ -1,62 +1,31 @@
-//! PayMee's spellings of single values. Reading is lenient: what is absent, null or odd is `None`.
+//! PayMee's spellings of single values.
 
 use jiff::{Timestamp, civil::DateTime};
-use rust_decimal::Decimal;
-use serde::{Deserialize, Serialize, Serializer, de::DeserializeOwned, ser::Error};
-use serde_json::value::RawValue;
 
 use crate::domain::{
     authorization::AuthorizationState,
     charge::{ChargeState, RefundState},
     cycles::Frequency,
-    money::Money,
-    tax_id::TaxId,
     time::{Day, Moment},
 };
+
+use crate::providers::loose::Loose;
 
 pub const RETRIES: &str = "ACCEPT_3R_7D";
 pub const NO_RETRIES: &str = "NOT_ACCEPT";
 
-/// Any JSON value, kept as text so that numbers never pass through a float.
-#[derive(Debug, Default, Deserialize)]
-#[serde(transparent)]
-pub struct Loose(Option<Box<RawValue>>);
-
 impl Loose {
-    pub fn parse<T: DeserializeOwned>(&self) -> Option<T> {
-        serde_json::from_str(self.0.as_ref()?.get()).ok()
-    }
-
-    /// A nested object, empty if it is missing.
-    pub fn object<T: DeserializeOwned + Default>(&self) -> T {
-        self.parse().unwrap_or_default()
-    }
-
-    /// A string, or a number as it was written.
-    pub fn text(&self) -> Option<String> {
-        let raw = self.0.as_ref()?.get();
-        let is_number = raw.starts_with(|c: char| c == '-' || c.is_ascii_digit());
-        let text: String = if is_number { raw.to_owned() } else { self.parse()? };
-        Some(text.trim().to_owned()).filter(|text| !text.is_empty())
-    }
-
-    pub fn money(&self) -> Option<Money> {
-        let text = self.text()?;
-        let exact = Decimal::from_str_exact(&text).or_else(|_| Decimal::from_scientific(&text));
-        Money::from_reais(exact.ok()?)
-    }
-
     /// Whatever time follows the date stands for that day's midnight in São Paulo.
-    pub fn day(&self) -> Option<Day> {
+    pub(super) fn day(&self) -> Option<Day> {
         Day::parse(self.text()?.get(..10)?).ok()
     }
 
     /// Assumed: the creation times in reads, which name no zone, are in UTC.
-    pub fn read_moment(&self) -> Option<Moment> {
+    pub(super) fn read_moment(&self) -> Option<Moment> {
         self.moment(Moment::in_utc)
     }
 
-    pub fn event_moment(&self) -> Option<Moment> {
+    pub(super) fn event_moment(&self) -> Option<Moment> {
         self.moment(Moment::in_sao_paulo)
     }
 
@@ -66,12 +35,8 @@ impl Loose {
         text.parse::<Timestamp>().map(Moment::from).or_else(|_| text.parse().map(in_zone)).ok()
     }
 
-    pub fn document(&self) -> Option<TaxId> {
-        self.text().as_deref().map(TaxId::unchecked)
-    }
-
     /// The second letter of an idRec says whether failed charges are tried again.
-    pub fn retries(&self) -> Option<bool> {
+    pub(super) fn retries(&self) -> Option<bool> {
         match self.text()?.get(..2)? {
             "RR" => Some(true),
             "RN" => Some(false),
@@ -79,12 +44,12 @@ impl Loose {
         }
     }
 
-    pub fn frequency(&self) -> Option<Frequency> {
+    pub(super) fn frequency(&self) -> Option<Frequency> {
         let text = self.text()?;
         Frequency::ALL.iter().copied().find(|frequency| spell_frequency(*frequency) == text)
     }
 
-    pub fn authorization_state(&self) -> AuthorizationState {
+    pub(super) fn authorization_state(&self) -> AuthorizationState {
         match self.text().as_deref() {
             Some("CREATED") => AuthorizationState::Waiting,
             Some("APPROVING") => AuthorizationState::Approving,
@@ -99,7 +64,7 @@ impl Loose {
         }
     }
 
-    pub fn charge_state(&self) -> ChargeState {
+    pub(super) fn charge_state(&self) -> ChargeState {
         match self.text().as_deref() {
             Some("PENDING_SCHEDULE") => ChargeState::Pending,
             Some("SCHEDULED") => ChargeState::Scheduled,
@@ -111,7 +76,7 @@ impl Loose {
     }
 
     /// Assumed: a refund in any other state is still under way, and its money is spoken for.
-    pub fn refund_state(&self) -> RefundState {
+    pub(super) fn refund_state(&self) -> RefundState {
         match self.text().as_deref() {
             Some("PAID") => RefundState::Paid,
             Some("CANCELLED" | "FAILED" | "REJECTED") => RefundState::Failed,
@@ -130,21 +95,11 @@ pub fn spell_frequency(frequency: Frequency) -> &'static str {
     }
 }
 
-/// An amount as a JSON number with two decimals.
-#[derive(Debug, Clone, Copy)]
-pub struct Reais(pub Money);
-
-impl Serialize for Reais {
-    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
-        let number = RawValue::from_string(format!("{:.2}", self.0.reais()));
-        number.map_err(S::Error::custom)?.serialize(serializer)
-    }
-}
-
 #[cfg(test)]
 mod tests {
     use super::*;
     use crate::domain::time::day;
+    use crate::providers::loose::Reais;
 
     fn loose(json: &str) -> Loose {
         serde_json::from_str(json).unwrap()

@@ -1,11 +1,7 @@
 //! Authenticates and translates what PayMee posts to the panel.
 
 use base64::{Engine, engine::general_purpose::STANDARD};
-use secrecy::ExposeSecret;
-use sha2::{Digest, Sha256};
-use subtle::ConstantTimeEq;
 
-use super::{Config, answers::objects, values::Loose};
 use crate::domain::{
     authorization::{AuthorizationFact, AuthorizationState, Particulars, Witness},
     charge::{ChargeState, Refund},
@@ -14,6 +10,10 @@ use crate::domain::{
     pricing::Mode,
     query::Query,
     time::Moment,
+};
+use crate::providers::{
+    is_secret,
+    loose::{Loose, objects},
 };
 
 objects! {
@@ -26,33 +26,32 @@ objects! {
     RefundPart { uuid, amount, status }
 }
 
-pub(super) fn is_authentic(header: &[u8], config: &Config) -> bool {
+pub(super) fn is_authentic(header: &[u8], secret: &str) -> bool {
     let given = match header.split_at_checked("Basic ".len()) {
         Some((scheme, rest)) if scheme.eq_ignore_ascii_case(b"Basic ") => {
             STANDARD.decode(rest.trim_ascii())
         }
         _ => return false,
     };
-    let expected =
-        format!("{}:{}", config.api_key.expose_secret(), config.api_token.expose_secret());
-    // Digests have one length, so the time taken does not reveal even the secret's.
-    given.is_ok_and(|given| Sha256::digest(given)[..].ct_eq(&Sha256::digest(expected)[..]).into())
+    given.is_ok_and(|given| is_secret(&given, secret))
 }
 
-/// Any JSON is an event; one that the panel has no use for is of the kind `Other`.
-pub fn read_event(query: &str, json: &str, received_at: Moment) -> (Heading, News) {
+pub fn read_event(query: &str, json: &str, received_at: Moment) -> (Heading, Vec<News>) {
     let is_object = json.trim_start().starts_with('{');
     let payload: Payload =
         serde_json::from_str(json).ok().filter(|_| is_object).unwrap_or_default();
     let kind = payload.kind(&Query::parse(query));
     let news = match kind {
-        EventKind::Other => Some(News::Nothing),
-        EventKind::Payment => payload.payment(received_at),
+        EventKind::Other => Some(Vec::new()),
+        EventKind::Payment => payload.payment(received_at).map(|news| vec![news]),
         EventKind::Refund => payload.refund(received_at),
-        _ => payload.recurrence(kind, received_at),
+        _ => payload.recurrence(kind, received_at).map(|news| vec![news]),
     };
     let label = payload.event_type.text().or(payload.new_status.text());
-    (Heading { kind, label, id_rec: payload.id_rec.text() }, news.unwrap_or(News::Unreadable))
+    (
+        Heading { provider_id: None, kind, label, id_rec: payload.id_rec.text() },
+        news.unwrap_or(vec![News::Unreadable]),
+    )
 }
 
 impl Payload {
@@ -85,7 +84,8 @@ impl Payload {
         })
     }
 
-    fn refund(&self, received_at: Moment) -> Option<News> {
+    /// Without the refund's own id, only a read of the sale can tell it from another.
+    fn refund(&self, received_at: Moment) -> Option<Vec<News>> {
         let sale_token = self.sale_token.text()?;
         let part: RefundPart = self.refund.object();
         let refund =
@@ -96,7 +96,7 @@ impl Payload {
                 state: part.status.refund_state(),
                 at: received_at,
             });
-        Some(News::Refund { sale_token, refund })
+        Some([News::SaleChanged(sale_token)].into_iter().chain(refund.map(News::Refund)).collect())
     }
 
     fn recurrence(&self, kind: EventKind, received_at: Moment) -> Option<News> {
@@ -121,6 +121,7 @@ impl Payload {
                 last_date: self.final_date.day(),
                 created_at: None,
                 retries: self.id_rec.retries(),
+                ..Particulars::default()
             },
             witness: Witness::Event {
                 at: entered.map(|_| at),

@@ -3,6 +3,7 @@
 use crate::{
     domain::{
         attention::{Cause, Item},
+        billing::last_billing_day,
         charge::CUT_OFF_HOUR,
         language::Language,
         payer_link::first_name,
@@ -41,6 +42,75 @@ pub fn explain(item: &Item) -> (String, String) {
                 t("Cobre este ciclo de outra forma.", "Collect this cycle another way."),
             ),
         },
+        Cause::Refused if !can().tells_expiry => (
+            t(
+                "O QR Code expirou, ou o banco recusou a autorização",
+                "The QR code expired, or the bank refused the authorization",
+            ),
+            t(
+                "Reenvie o link, ou faça um novo convite.",
+                "Send the link again, or make a new invitation.",
+            ),
+        ),
+        Cause::PaidInVain => (
+            t(
+                "A adesão foi paga, mas a autorização foi recusada",
+                "The first payment came, but the authorization was refused",
+            ),
+            t(
+                "Estorne a adesão, ou combine com o pagador um novo convite.",
+                "Refund it, or agree a new invitation with the payer.",
+            ),
+        ),
+        Cause::Stranded => (
+            t(
+                "Estava em aberto quando a conta perdeu o Pix Automático",
+                "It was open when the account lost Pix Automático",
+            ),
+            t(
+                "Envie o link da própria cobrança: pagá-la também cancela um débito que ainda esteja agendado.",
+                "Send the charge's own link: paying it also cancels a debit that is still scheduled.",
+            ),
+        ),
+        Cause::Unadopted => (
+            t(
+                "O ciclo está perto, sem cobrança, e o painel não cobra esta autorização",
+                "A cycle is near with no charge, and the panel does not bill this authorization",
+            ),
+            t(
+                "Se nenhum outro sistema a cobra, um administrador pode adotá-la.",
+                "If no other system bills it, an administrator can adopt it.",
+            ),
+        ),
+        Cause::BillStuck | Cause::Missed => {
+            let why = item
+                .problem
+                .as_ref()
+                .map(|problem| format!(" {}", problem.tell()))
+                .unwrap_or_default();
+            let last = or_dash(item.day.map(last_billing_day));
+            return match item.cause {
+                Cause::Missed => (
+                    t(
+                        "O prazo para criar a cobrança deste ciclo passou",
+                        "The window for this cycle's charge has closed",
+                    )
+                    .into(),
+                    tf!(
+                        "Cobre este ciclo de outra forma.{why}",
+                        "Collect this cycle another way.{why}"
+                    ),
+                ),
+                _ => (
+                    t(
+                        "O painel não conseguiu criar a cobrança deste ciclo",
+                        "The panel could not create this cycle's charge",
+                    )
+                    .into(),
+                    tf!("Ele tenta de novo até {last}.{why}", "It keeps trying until {last}.{why}"),
+                ),
+            };
+        }
         Cause::Refused => match coded(Context::AuthorizationRefused) {
             Some(explained) => return explained,
             None => (
@@ -56,12 +126,19 @@ pub fn explain(item: &Item) -> (String, String) {
             );
             return (
                 tf!(
-                    "Sem resposta da PayMee: alguém {asked}",
-                    "No answer from PayMee: someone {asked}"
+                    "Sem resposta {OF_PROVIDER}: alguém {asked}",
+                    "No answer from {PROVIDER}: someone {asked}"
                 ),
                 step.into(),
             );
         }
+        Cause::PriceDiffers if !can().cancels_charges => (
+            t("A cobrança tem outro valor", "The charge has another amount"),
+            t(
+                "Confira o valor do plano, e acerte a diferença com o pagador.",
+                "Check the plan's price, and settle the difference with the payer.",
+            ),
+        ),
         Cause::PriceDiffers => {
             let cut_off = or_dash(item.day.map(|day| day.plus_days(-1).at_hour(CUT_OFF_HOUR)));
             let step = tf!(
@@ -69,7 +146,7 @@ pub fn explain(item: &Item) -> (String, String) {
                 "Cancel it by {cut_off}, or settle the difference afterwards."
             );
             return (
-                t("A PayMee agendou outro valor", "PayMee scheduled another amount").into(),
+                tp!("{PROVIDER} agendou outro valor", "{PROVIDER} scheduled another amount").into(),
                 step,
             );
         }
@@ -81,7 +158,7 @@ pub fn explain(item: &Item) -> (String, String) {
             ),
         ),
         Cause::NotCreated => (
-            t("O convite não chegou à PayMee", "The invitation never reached PayMee"),
+            tp!("O convite não chegou {TO_PROVIDER}", "The invitation never reached {PROVIDER}"),
             t(
                 "Envie o link: por ele o pagador gera o QR Code.",
                 "Send the link: with it the payer gets a QR code.",
@@ -105,7 +182,10 @@ pub fn explain(item: &Item) -> (String, String) {
             ),
         ),
         Cause::OneOffInDoubt => (
-            t("A PayMee não confirmou o valor avulso", "PayMee did not confirm the one-off amount"),
+            tp!(
+                "{PROVIDER} não confirmou o valor avulso",
+                "{PROVIDER} did not confirm the one-off amount"
+            ),
             t("Defina-o de novo.", "Set it again."),
         ),
         Cause::PaidTwice => (
@@ -120,9 +200,9 @@ pub fn explain(item: &Item) -> (String, String) {
                 "Nenhuma cobrança agendada a dois dias do vencimento",
                 "No charge scheduled two days before it is due",
             ),
-            t(
-                "Pergunte à PayMee. Passado o prazo, cobre de outra forma.",
-                "Ask PayMee. Once it is too late, collect another way.",
+            tp!(
+                "Pergunte {TO_PROVIDER}. Passado o prazo, cobre de outra forma.",
+                "Ask {PROVIDER}. Once it is too late, collect another way.",
             ),
         ),
         Cause::Duplicate => (
@@ -141,9 +221,9 @@ pub fn explain(item: &Item) -> (String, String) {
                 "A autorização substituída ainda não foi cancelada",
                 "The replaced authorization is not cancelled yet",
             ),
-            t(
-                "Se persistir, cancele-a na PayMee antes da véspera.",
-                "If this lasts, cancel it at PayMee before the eve.",
+            tp!(
+                "Se persistir, cancele-a {AT_PROVIDER} antes da véspera.",
+                "If this lasts, cancel it at {PROVIDER} before the eve.",
             ),
         ),
     };
@@ -180,13 +260,24 @@ pub fn message(item: &Item, merchant: Option<&str>, link: Option<String>) -> Opt
         Cause::Expired => {
             format!("O convite para pagar {plan} por Pix Automático expirou. {invite}")
         }
+        Cause::Refused if !can().tells_expiry => {
+            format!(
+                "A autorização para pagar {plan} por Pix Automático não foi concluída. {invite}"
+            )
+        }
+        Cause::PaidInVain => format!(
+            "Recebemos seu pagamento de {amount}, mas o banco não confirmou o Pix Automático para {plan}. Prefere a devolução, ou autorizar de novo?"
+        ),
+        Cause::Stranded => format!(
+            "O pagamento de {amount}, com vencimento em {day}, pode não ser debitado por Pix Automático. Podemos combinar outra forma de pagamento para manter {plan}?"
+        ),
         Cause::Refused => format!(
             "A autorização para pagar {plan} por Pix Automático foi recusada. Se foi engano, é só refazer. {invite}"
         ),
         Cause::NotCreated | Cause::CodeLost => {
             format!("Você já pode pagar {plan} por Pix Automático. {invite}")
         }
-        Cause::Unregistered => format!(
+        Cause::Unregistered | Cause::Missed => format!(
             "O Pix Automático de {day} não foi agendado. Podemos combinar outra forma de pagamento para manter {plan}?"
         ),
         Cause::PriceDiffers => format!(
@@ -201,8 +292,15 @@ pub fn message(item: &Item, merchant: Option<&str>, link: Option<String>) -> Opt
         .payer_name
         .as_deref()
         .map_or("Olá!".to_owned(), |name| format!("Olá, {}!", first_name(name)));
+    let is_to_pay = matches!(item.cause, Cause::Failed | Cause::Ceiling | Cause::Stranded);
+    let pay_here = item
+        .payment_link
+        .as_ref()
+        .filter(|_| is_to_pay)
+        .map(|link| format!(" Se preferir, pague por aqui: {link}"))
+        .unwrap_or_default();
     Some(format!(
-        "{greeting} {body}{}",
+        "{greeting} {body}{pay_here}{}",
         merchant.map(|name| format!("\n\n{name}")).unwrap_or_default()
     ))
 }

@@ -17,10 +17,9 @@ pub async fn load_items(#[server(default)] query: Query) -> Result<Listing<Item>
     let mut listing =
         panel.store.attention_page(&attention::horizon(&panel).await?, &query).await?;
     // Only the dialog needs these, and only operators open it.
-    listing
-        .rows
-        .iter_mut()
-        .for_each(|item| (item.token, item.email, item.phone) = (None, None, None));
+    listing.rows.iter_mut().for_each(|item| {
+        (item.token, item.email, item.phone, item.payment_link) = (None, None, None, None)
+    });
     Ok(listing)
 }
 

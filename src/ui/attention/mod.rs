@@ -22,7 +22,7 @@ use crate::domain::{
 
 impl Toned for Concern {
     fn tone(&self) -> Tone {
-        if matches!(self, Self::Job | Self::Failed | Self::Ceiling) {
+        if matches!(self, Self::Job | Self::Stranded | Self::Failed | Self::Ceiling) {
             Tone::Bad
         } else {
             Tone::Warning
@@ -35,6 +35,12 @@ pub fn AttentionPage() -> impl IntoView {
     let query = Place::current().query;
     let items = live(move || query.get(), load_items);
     let title = t("Pendências", "Worklist");
+    let mut kinds = choices!(Concern);
+    kinds.retain(|(code, _)| match Concern::from_code(code) {
+        Some(Concern::Stranded) => !can().bills_cycles,
+        Some(Concern::PaidInVain) => can().needs_first_payment,
+        _ => true,
+    });
     let closed: Choices = vec![("true".into(), t("Encerradas à mão", "Closed by hand").into())];
     view! {
         <TabTitle text=title />
@@ -42,7 +48,7 @@ pub fn AttentionPage() -> impl IntoView {
             <ExportLink list="attention" />
         </Heading>
         <div class="filters">
-            <ChoiceFilter label=t("Tipo", "Kind") name="kind" choices=choices!(Concern) />
+            <ChoiceFilter label=t("Tipo", "Kind") name="kind" choices=kinds />
             <ChoiceFilter label=t("Mostrar", "Show") name="closed" choices=closed />
         </div>
         {loaded(items, table)}

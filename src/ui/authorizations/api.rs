@@ -11,7 +11,7 @@ use crate::{
 };
 #[cfg(feature = "ssr")]
 use crate::{
-    domain::{handover, staff::Role},
+    domain::{billing, handover, staff::Role},
     ui::{protocol::Notice, server::caller},
     workflows::{authorizations, outlook::Situation, timeline},
 };
@@ -29,6 +29,8 @@ pub struct AuthorizationView {
     pub handovers: (Option<Handover>, Option<Handover>),
     /// The day on which a replacement would start.
     pub handover_date: Option<Day>,
+    /// The cycle from which the panel would bill it, if it were adopted.
+    pub first_billable: Option<Day>,
 }
 
 #[server(endpoint = "authorizations/list")]
@@ -61,6 +63,11 @@ pub async fn load_authorization(id: String) -> Result<AuthorizationView, Problem
         coming: outlook.cycles().take(CYCLES_SHOWN).collect(),
         one_off: outlook.pending_one_offs().pop(),
         handover_date: handover::first_date(situation.side(), today),
+        first_billable: billing::first_billable(
+            &situation.authorization.particulars,
+            outlook.charges,
+            today,
+        ),
         authorization: staff.shown(situation.authorization),
         email,
         phone,

@@ -41,7 +41,7 @@ fn cancel_form(AuthorizationView { authorization, charges, .. }: AuthorizationVi
                     "No further cycle will be charged to {payer}. This cannot be undone: to come back, the payer must authorize again."
                 )}</p>
                 {debits}
-                <TextField form field=Field::Reason label=t("Motivo", "Reason") hint=t("Vai para a PayMee e fica no histórico.", "It goes to PayMee, and stays in the timeline.") />
+                <TextField form field=Field::Reason label=t("Motivo", "Reason") hint=if can().takes_reasons { tp!("Vai para {THE_PROVIDER} e fica no histórico.", "It goes to {PROVIDER}, and stays in the timeline.") } else { t("Fica no histórico.", "It stays in the timeline.") } />
             </div>
             <DialogActions form submit=t("Confirmar cancelamento", "Confirm cancellation") danger=true />
         </PostForm>
@@ -62,6 +62,13 @@ fn fate(charge: &Standing, authorization: &Authorization, now: Moment) -> Option
         let text = tf!(
             "O débito de {amount} em {day} ainda será feito: o prazo para impedi-lo terminou às 22h da véspera.",
             "The debit of {amount} on {day} will still run: the time to stop it ended at 22:00 on its eve."
+        );
+        return Some(note(Tone::Warning, text));
+    }
+    if charge.state.is_upcoming() && !can().cancels_charges {
+        let text = tf!(
+            "O débito de {amount} agendado para {day} deve ser cancelado junto, mas {THE_PROVIDER} não garante. Confira a cobrança depois.",
+            "The debit of {amount} scheduled for {day} should be cancelled with it, but {PROVIDER} does not promise so. Check the charge afterwards."
         );
         return Some(note(Tone::Warning, text));
     }

@@ -4,6 +4,7 @@ use super::load_authorizations;
 use crate::{
     domain::{
         authorization::{Authorization, AuthorizationState},
+        billing::Biller,
         listing::{Listing, Paging},
         pricing::{Mode, regular_price},
         staff::Role,
@@ -45,6 +46,7 @@ pub fn AuthorizationsPage() -> impl IntoView {
             {state_filter()}
             {plan_filter()}
             {mode_filter()}
+            {(!can().bills_cycles).then(|| view! { <ChoiceFilter label=t("Quem cobra", "Billed by") name="biller" choices=choices!(Biller) /> })}
             <DateFilter label=t("Criação", "Created") from="from" to="to" />
             <DateFilter label=t("Próxima cobrança", "Next charge") from="next_from" to="next_to" />
             <LinkedFilter label=t("Autorizado até", "Authorized up to") name="up_to" />
@@ -104,7 +106,7 @@ fn row(row: Authorization) -> AnyView {
     };
     let minimum = particulars.amount.filter(|_| row.mode == Some(Mode::Variable)).map(|minimum| {
         match row.state {
-            AuthorizationState::Live => {
+            AuthorizationState::Live if row.biller != Some(Biller::Other) => {
                 tf!("paga {}", "pays {}", regular_price(Mode::Variable, minimum, row.plan_amount))
             }
             _ => t("no mínimo", "at least").to_owned(),
@@ -112,6 +114,8 @@ fn row(row: Authorization) -> AnyView {
     });
     let code = match row.state {
         AuthorizationState::Unknown => row.raw_state,
+        AuthorizationState::Live => (row.biller == Some(Biller::Other))
+            .then(|| t("o painel não cobra", "not billed here").to_owned()),
         state => (state.awaits_payer() && row.is_code_lost)
             .then(|| t("sem QR Code", "no QR code").to_owned()),
     };

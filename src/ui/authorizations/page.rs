@@ -11,6 +11,7 @@ use crate::{
     },
     ui::{
         app::may,
+        billing::{biller_action, biller_note},
         charges::own_table,
         components::*,
         invitations::payer_buttons,
@@ -48,6 +49,7 @@ fn content(view: AuthorizationView) -> AnyView {
         view.handovers.0.as_ref().is_some_and(|handover| handover.is_under_way());
     let actions = view! {
         {invitation_id.map(|id| view! { <DialogLink dialog="invitation" id=id.to_string()>{t("Ver convite", "View invitation")}</DialogLink> })}
+        {biller_action(&view.authorization)}
         {price_action(&view.authorization, view.one_off.is_some()).filter(|_| !is_being_replaced)}
         {(may(Role::Operator) && state.can_be_cancelled()).then(|| view! {
             <DialogLink dialog="cancel-authorization" id=id_rec.clone()>{t("Cancelar autorização", "Cancel authorization")}</DialogLink>
@@ -58,6 +60,7 @@ fn content(view: AuthorizationView) -> AnyView {
         <Heading title about=contact.join(" · ") badge=state.badge() parent=("/authorizations", t("Autorizações", "Authorizations"))>{actions}</Heading>
         <div class="banners">
             {explanation(&view.authorization)}
+            {biller_note(&view.authorization)}
             {view.handovers.0.map(|handover| handover_note(handover, true))}
             {view.handovers.1.filter(|handover| handover.is_under_way() || handover.charged_twice.is_some()).map(|handover| handover_note(handover, false))}
             {view.one_off.filter(|_| state == AuthorizationState::Live).map(|one_off| pending_one_off(one_off, &view.coming))}
@@ -82,10 +85,11 @@ fn content(view: AuthorizationView) -> AnyView {
 
 /// The way to another price that this authorization's mode allows.
 fn price_action(authorization: &Authorization, has_one_off: bool) -> Option<AnyView> {
-    let id = authorization
-        .id_rec
-        .clone()
-        .filter(|_| may(Role::Operator) && authorization.state == AuthorizationState::Live)?;
+    let id = authorization.id_rec.clone().filter(|_| {
+        may(Role::Operator)
+            && authorization.state == AuthorizationState::Live
+            && authorization.can_be_priced()
+    })?;
     let (dialog, name) = match authorization.mode {
         Some(Mode::Variable) if has_one_off => {
             ("one-off", t("Trocar valor avulso", "Replace one-off amount"))
@@ -134,7 +138,7 @@ fn facts(authorization: Authorization) -> AnyView {
         None => t("Valor fixo ou mínimo", "Fixed or minimum amount"),
     };
     let source = authorization.mode_source.map_or(
-        t("As consultas à PayMee não a informam", "PayMee's reads do not say"),
+        tp!("As consultas {TO_PROVIDER} não a informam", "{PROVIDER}'s reads do not say"),
         |source| source.name(),
     );
     let is_declarable =
@@ -155,7 +159,8 @@ fn facts(authorization: Authorization) -> AnyView {
             {fact(t("Vigência", "Term"), term)}
             {fact(t("Retentativas", "Retries"), or_dash(particulars.retries.map(retry_policy)))}
             {fact(t("Referência", "Reference"), copyable(authorization.reference, t("referência", "reference")))}
-            {fact("idRec", noted(copyable(authorization.id_rec, "idRec"), authorization.raw_state))}
+            {authorization.biller.map(|biller| fact(t("Quem cobra", "Billed by"), biller.name()))}
+            {fact(id_name(), noted(copyable(authorization.id_rec, id_name()), authorization.raw_state))}
         </dl>
     }
     .into_any()

@@ -15,7 +15,7 @@ use crate::{
 };
 #[cfg(feature = "ssr")]
 use crate::{
-    domain::{ids::ChargeId, staff::Role},
+    domain::{charge::ChargeState, ids::ChargeId, staff::Role},
     ui::{protocol::Notice, server::caller},
     workflows::{charges, timeline},
 };
@@ -25,6 +25,8 @@ pub struct ChargeView {
     pub charge: Charge,
     pub authorization: Authorization,
     pub timeline: Vec<Entry>,
+    /// Where the payer can pay it by hand.
+    pub payment_link: Option<String>,
 }
 
 #[server(endpoint = "charges/list")]
@@ -53,7 +55,17 @@ pub async fn load_charge(id: String) -> Result<ChargeView, Problem> {
     let authorization =
         store.authorization(charge.authorization_id).await?.ok_or(Problem::NotFound)?;
     let timeline = timeline::of_one_charge(store, &authorization, &charge).await?;
-    Ok(ChargeView { charge, authorization: staff.shown(authorization), timeline })
+    // That page shows the payer's data in full.
+    let payment_link = match charge
+        .standing
+        .sale_token
+        .as_ref()
+        .filter(|_| staff.role > Role::Viewer && charge.standing.state != ChargeState::Paid)
+    {
+        Some(sale_token) => store.payment_link(sale_token).await?,
+        None => None,
+    };
+    Ok(ChargeView { payment_link, charge, authorization: staff.shown(authorization), timeline })
 }
 
 #[server(endpoint = "charges/watch")]

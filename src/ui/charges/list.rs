@@ -2,7 +2,7 @@ use leptos::prelude::*;
 
 use super::{
     api::{load_charges, load_reason_codes},
-    reason_context,
+    is_in_progress, reason_context, state_badge,
 };
 use crate::{
     domain::{
@@ -83,7 +83,7 @@ pub fn rows_table(rows: Vec<Charge>, paging: Option<Paging>) -> AnyView {
                 <td>{noted(link, charge.plan_title.clone())}</td>
                 <td class="wide">{due.clone()}</td>
                 <td class="figure">{or_dash(charge.standing.amount)}<small class="narrow">{due}</small></td>
-                <td>{charge.standing.state.badge()}</td>
+                <td>{state_badge(&charge.standing)}</td>
                 <td class="muted wide">{detail(&charge)}</td>
             </tr>
         }
@@ -136,7 +136,7 @@ pub fn own_table(charges: Vec<Charge>) -> AnyView {
             <tr>
                 <td><a class="name" href=charge_page(charge.id)>{charge.standing.due.to_string()}</a></td>
                 <td class="figure">{or_dash(charge.standing.amount)}</td>
-                <td>{charge.standing.state.badge()}</td>
+                <td>{state_badge(&charge.standing)}</td>
                 <td class="muted wide">{detail(&charge)}</td>
             </tr>
         }
@@ -146,10 +146,16 @@ pub fn own_table(charges: Vec<Charge>) -> AnyView {
 }
 
 fn none_yet() -> AnyView {
-    let text = t(
-        "A PayMee agenda cada cobrança de 2 a 10 dias antes do vencimento.",
-        "PayMee schedules each charge 2 to 10 days before it is due.",
-    );
+    let text = match can().bills_cycles {
+        true => tp!(
+            "{PROVIDER} agenda cada cobrança de 2 a 10 dias antes do vencimento.",
+            "{PROVIDER} schedules each charge 2 to 10 days before it is due."
+        ),
+        false => t(
+            "O painel cria cada cobrança 10 dias antes do vencimento.",
+            "The panel creates each charge 10 days before it is due.",
+        ),
+    };
     view! { <Empty title=t("Nenhuma cobrança ainda", "No charges yet") text /> }.into_any()
 }
 
@@ -162,6 +168,12 @@ fn detail(charge: &Charge) -> AnyView {
         }
         _ if charge.refunded > Money::ZERO => {
             tf!("{} em estornos", "{} in refunds", charge.refunded).into_any()
+        }
+        _ if is_in_progress(standing) => {
+            t("O banco tenta até as 21h", "The bank tries until 21:00").into_any()
+        }
+        _ if standing.was_paid_otherwise() => {
+            t("Paga por outro meio", "Paid by other means").into_any()
         }
         (_, None) if charge.expected.is_some() => {
             badge(Tone::Warning, tf!("Previsto: {}", "Expected: {}", or_dash(charge.expected)))

@@ -2,7 +2,7 @@ use leptos::prelude::*;
 
 use super::{
     api::{ChargeView, load_charge, watch_refunds},
-    reason_context,
+    is_in_progress, reason_context, state_badge,
 };
 use crate::{
     domain::{
@@ -32,11 +32,13 @@ pub fn ChargePage() -> impl IntoView {
     }
 }
 
-fn content(ChargeView { charge, authorization, timeline: entries }: ChargeView) -> AnyView {
+fn content(
+    ChargeView { charge, authorization, timeline: entries, payment_link }: ChargeView,
+) -> AnyView {
     let (now, id, standing) =
         (Live::current().now(), charge.id.to_string(), charge.standing.clone());
     let actions = view! {
-        {(may(Role::Operator) && standing.can_be_cancelled(now)).then(|| view! {
+        {(may(Role::Operator) && can().cancels_charges && standing.can_be_cancelled(now)).then(|| view! {
             <DialogLink dialog="cancel-charge" id=id.clone()>{t("Cancelar cobrança", "Cancel charge")}</DialogLink>
         })}
         {(may(Role::Admin) && charge.refundable() > Money::ZERO).then(|| view! {
@@ -55,7 +57,7 @@ fn content(ChargeView { charge, authorization, timeline: entries }: ChargeView) 
     let left =
         (charge.refunded > Money::ZERO).then(|| tf!("Restam {}", "{} left", charge.refundable()));
     view! {
-        <Heading title=or_dash(standing.amount) about badge=standing.state.badge() parent=("/charges", t("Cobranças", "Charges"))>{actions}</Heading>
+        <Heading title=or_dash(standing.amount) about badge=state_badge(&standing) parent=("/charges", t("Cobranças", "Charges"))>{actions}</Heading>
         <div class="banners">{charge.expected.map(|expected| price_flag(expected, &standing, now))} {explanation(&standing, &authorization, now)}</div>
         <dl class="facts card">
             {fact(t("Autorização", "Authorization"), noted(payer_link, Some(authorization.state.name())))}
@@ -65,6 +67,7 @@ fn content(ChargeView { charge, authorization, timeline: entries }: ChargeView) 
             {fact(t("Instrução", "Instruction"), noted(copyable(standing.instruction_id, t("instrução", "instruction")), standing.raw_state))}
             {fact(t("Venda", "Sale"), copyable(standing.sale_token, t("venda", "sale")))}
             {fact(t("ID fim a fim", "End-to-end id"), copyable(standing.end_to_end, t("ID fim a fim", "end-to-end id")))}
+            {payment_link.map(|link| fact(t("Link para pagar por outro meio", "Link to pay by other means"), copyable(Some(link), "link")))}
         </dl>
         <Section title=t("Linha do tempo", "Timeline")><div class="card">{timeline(entries)}</div></Section>
     }
@@ -73,7 +76,7 @@ fn content(ChargeView { charge, authorization, timeline: entries }: ChargeView) 
 
 fn price_flag(expected: Money, standing: &Standing, now: Moment) -> AnyView {
     let remedy = match standing.state {
-        _ if standing.can_be_cancelled(now) => {
+        _ if can().cancels_charges && standing.can_be_cancelled(now) => {
             t("Ainda dá tempo de cancelá-la.", "There is still time to cancel it.")
         }
         ChargeState::Failed | ChargeState::Cancelled => "",
@@ -83,8 +86,8 @@ fn price_flag(expected: Money, standing: &Standing, now: Moment) -> AnyView {
         ),
     };
     let text = tf!(
-        "Pelas regras, seria {expected} quando a PayMee a agendou. {remedy}",
-        "By the rules it was to be {expected} when PayMee scheduled it. {remedy}"
+        "Pelas regras, seria {expected} quando foi agendada. {remedy}",
+        "By the rules it was to be {expected} when it was scheduled. {remedy}"
     );
     note(
         Tone::Warning,
@@ -94,23 +97,47 @@ fn price_flag(expected: Money, standing: &Standing, now: Moment) -> AnyView {
 
 fn explanation(standing: &Standing, authorization: &Authorization, now: Moment) -> Option<AnyView> {
     let (tone, text) = match standing.state {
-        ChargeState::Failed | ChargeState::Cancelled => return Some(why(standing, standing.retry(authorization, now.day()))),
+        _ if is_in_progress(standing) => (
+            Tone::Info,
+            t(
+                "O banco tenta o débito hoje de madrugada e de novo até as 21h. Sem saldo até lá, a cobrança vence.",
+                "The bank tries the debit early today, and again until 21:00. With no funds by then, the charge is overdue.",
+            )
+            .to_owned(),
+        ),
+        ChargeState::Failed | ChargeState::Cancelled => return Some(why(standing, authorization, now)),
+        ChargeState::Paid if standing.was_paid_otherwise() => (
+            Tone::Plain,
+            t(
+                "Foi paga por outro meio, e o débito deste ciclo não corre mais. O próximo ciclo é cobrado normalmente.",
+                "It was paid by other means, so this cycle's debit no longer runs. The next cycle is billed as usual.",
+            )
+            .to_owned(),
+        ),
         ChargeState::Paid if standing.payments > 1 => (
             Tone::Bad,
             tf!(
-                "A PayMee informa {} pagamentos neste ciclo, e o Pix só permite um. O painel conta um; confira o extrato.",
-                "PayMee reports {} payments in this cycle, and Pix allows only one. The panel counts one; check your statement.",
+                "{PROVIDER} informa {} pagamentos neste ciclo, e o Pix só permite um. O painel conta um; confira o extrato.",
+                "{PROVIDER} reports {} payments in this cycle, and Pix allows only one. The panel counts one; check your statement.",
                 standing.payments
             ),
         ),
         ChargeState::Paid => return None,
         ChargeState::Unknown => (
             Tone::Warning,
-            tf!("A PayMee informa uma situação que o painel não conhece: {}.", "PayMee reports a state that the panel does not know: {}.", or_dash(standing.raw_state.as_ref())),
+            tf!("{PROVIDER} informa uma situação que o painel não conhece: {}.", "{PROVIDER} reports a state that the panel does not know: {}.", or_dash(standing.raw_state.as_ref())),
         ),
         _ if standing.attempt_due > standing.due => (
             Tone::Info,
             tf!("Uma nova tentativa está agendada para {}. Retentativas não podem ser canceladas.", "A retry is scheduled for {}. Retries cannot be cancelled.", standing.attempt_due),
+        ),
+        _ if !can().cancels_charges => (
+            Tone::Info,
+            t(
+                "O painel não cancela uma cobrança já criada. Se ela for paga por outro meio até as 22h da véspera, o débito não corre.",
+                "The panel does not cancel a charge once it is created. If it is paid by other means by 22:00 on the eve, the debit does not run.",
+            )
+            .to_owned(),
         ),
         _ if standing.can_be_cancelled(now) => (
             Tone::Info,
@@ -129,18 +156,33 @@ fn explanation(standing: &Standing, authorization: &Authorization, now: Moment) 
 }
 
 /// Why it did not go through, whether a retry is coming, and what to do.
-fn why(standing: &Standing, retry: Retry) -> AnyView {
+fn why(standing: &Standing, authorization: &Authorization, now: Moment) -> AnyView {
     let (context, failed) = (reason_context(standing), standing.state == ChargeState::Failed);
-    let (tone, outlook) = match retry {
+    let (tone, outlook) = match standing.retry(authorization, now.day()) {
+        Retry::Possible { until }
+            if authorization.is_billed_by_panel()
+                && Live::current().pulse.read_untracked().billing.is_running() =>
+        {
+            (
+                Tone::Warning,
+                tf!(
+                    "O painel pede nova tentativa, até {until}.",
+                    "The panel asks for another attempt, by {until}."
+                ),
+            )
+        }
         Retry::Coming { until } => (
             Tone::Warning,
-            tf!("A PayMee vai tentar de novo, até {until}.", "PayMee will try again, by {until}."),
+            tf!(
+                "{PROVIDER} vai tentar de novo, até {until}.",
+                "{PROVIDER} will try again, by {until}."
+            ),
         ),
         Retry::Possible { until } => (
             Tone::Warning,
             tf!(
-                "As regras permitem nova tentativa até {until}; a PayMee ainda não a confirmou.",
-                "The rules allow a retry until {until}; PayMee has not confirmed one."
+                "As regras permitem nova tentativa até {until}; {THE_PROVIDER} ainda não a confirmou.",
+                "The rules allow a retry until {until}; {PROVIDER} has not confirmed one."
             ),
         ),
         Retry::None => (
@@ -151,7 +193,7 @@ fn why(standing: &Standing, retry: Retry) -> AnyView {
     let Some(code) = standing.reason_code.clone() else {
         return note(
             tone,
-            view! { <strong>{t("A PayMee não informou o motivo", "PayMee gave no reason")}</strong> {outlook} },
+            view! { <strong>{tp!("{PROVIDER} não informou o motivo", "{PROVIDER} gave no reason")}</strong> {outlook} },
         );
     };
     // PayMee's text is often just a number.
@@ -160,7 +202,7 @@ fn why(standing: &Standing, retry: Retry) -> AnyView {
     let content = view! {
         <strong>{reason(context, code.clone())}</strong>
         {format!("{outlook} {}", advice(context, &code))}
-        {own_words.map(|text| view! { <small>{format!("PayMee: {text}")}</small> })}
+        {own_words.map(|text| view! { <small>{format!("{}: {text}", provider().name())}</small> })}
     };
     note(tone, content)
 }

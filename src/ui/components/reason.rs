@@ -4,7 +4,7 @@ use leptos::prelude::*;
 
 use crate::{
     domain::reasons::{self, Context},
-    ui::words::{language, t},
+    ui::words::*,
 };
 
 pub fn meaning(context: Context, code: &str) -> &'static str {
@@ -13,8 +13,10 @@ pub fn meaning(context: Context, code: &str) -> &'static str {
 }
 
 pub fn advice(context: Context, code: &str) -> &'static str {
-    let unknown =
-        t("Pergunte à PayMee o que este código significa.", "Ask PayMee what this code means.");
+    let unknown = tp!(
+        "Pergunte {TO_PROVIDER} o que este código significa.",
+        "Ask {PROVIDER} what this code means."
+    );
     reasons::find(context, code).map_or(unknown, |reason| reason.advice.say(language()))
 }
 

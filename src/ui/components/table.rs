@@ -6,12 +6,7 @@ use crate::{
         listing::{PAGE_SIZE, Paging, sort_of},
         staff::Role,
     },
-    ui::{
-        app::may,
-        live::Live,
-        place::Place,
-        words::{number, t},
-    },
+    ui::{app::may, live::Live, place::Place, words::*},
 };
 
 /// A column heading that sorts the list. `class` is the column's.
@@ -98,9 +93,9 @@ pub fn no_rows(nothing_yet: impl FnOnce() -> AnyView) -> AnyView {
         .into_any();
     }
     if Live::current().pulse.read_untracked().freshness.synced_at.is_none() {
-        let text = t(
-            "A lista aparece assim que a PayMee for lida.",
-            "The list appears once PayMee has been read.",
+        let text = tp!(
+            "A lista aparece após a primeira leitura {OF_PROVIDER}.",
+            "The list appears once {PROVIDER} has been read.",
         );
         return view! { <Empty title=t("Aguardando a primeira sincronização", "Waiting for the first sync") text /> }.into_any();
     }

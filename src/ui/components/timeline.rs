@@ -51,6 +51,7 @@ fn charge_step(step: Step) -> (Tone, AnyView) {
     let (tone, words) = match step {
         Step::Scheduled => (Tone::Plain, t("enviada ao banco", "sent to the bank")),
         Step::Cancelled => (Tone::Plain, t("cancelada", "cancelled")),
+        Step::PaidOtherwise => (Tone::Good, t("paga por outro meio", "paid by other means")),
         Step::Paid { is_retry: false } => (Tone::Good, t("paga", "paid")),
         Step::Paid { is_retry: true } => {
             (Tone::Good, t("paga em nova tentativa", "paid on a retry"))

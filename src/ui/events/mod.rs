@@ -60,9 +60,9 @@ pub fn EventsPage() -> impl IntoView {
     let title = t("Eventos", "Events");
     view! {
         <TabTitle text=title />
-        <Heading title about=t("Os webhooks que a PayMee enviou, como chegaram.", "The webhooks that PayMee sent, as they came.")><ExportLink list="events" /></Heading>
+        <Heading title about=tp!("Os webhooks que {THE_PROVIDER} enviou, como chegaram.", "The webhooks that {PROVIDER} sent, as they came.")><ExportLink list="events" /></Heading>
         <div class="filters">
-            <SearchFilter label=t("Filtrar eventos", "Filter events") placeholder="idRec" />
+            <SearchFilter label=t("Filtrar eventos", "Filter events") placeholder=id_name() />
             <ChoiceFilter label=t("Tipo", "Kind") name="kind" choices=choices!(EventKind) />
             <ChoiceFilter label=t("Resultado", "Outcome") name="outcome" choices=choices!(EventOutcome) />
         </div>
@@ -133,7 +133,7 @@ fn content((event, query, payload): (Event, String, String)) -> AnyView {
         <dl class="facts card">
             {fact(t("Recebido em", "Received"), event.received_at.to_string())}
             {fact(t("Autorização", "Authorization"), authorization_link(&event))}
-            {fact(t("Tipo na PayMee", "PayMee's kind"), or_dash(event.label))}
+            {fact(tp!("Tipo {AT_PROVIDER}", "{PROVIDER}'s kind"), or_dash(event.label))}
             {fact(t("Parâmetros da URL", "Query string"), or_dash(Some(query).filter(|query| !query.is_empty())))}
         </dl>
         <Section title=t("Conteúdo", "Payload")><pre class="card">{indented(&payload)}</pre></Section>

@@ -155,7 +155,8 @@ fn table_row(row: &Row, plans: &[Plan]) -> AnyView {
             <td class="figure">{row.line}</td>
             <td class="who">{noted(text(Field::Name), Some(text(Field::Document)))} {row.verdict.badge()} {faults} {row.warnings.iter().map(|warning| view! { <p class="hint warning">{warning.tell()}</p> }).collect_view()}</td>
             <td class="wide">{noted(text(Field::Email), Some(text(Field::Phone)))}</td>
-            <td class="who">{noted(plan, Some(format!("{mode} · {}", text(Field::Amount))))}</td>
+            <td class="who">{noted(plan, Some(format!("{mode} · {}", text(Field::Amount))))}
+                {Some(text(Field::JoiningFee)).filter(|fee| !fee.is_empty()).map(|fee| view! { <small>{tf!("Adesão: {fee}", "First payment: {fee}")}</small> })}</td>
             <td class="wide">{noted(dates, Some(text(Field::Reference)))}</td>
         </tr>
     }

@@ -6,6 +6,7 @@ use super::{
 };
 use crate::{
     domain::{
+        billing::last_notice_day,
         form::{Field, Form},
         invitation::{Offer, quote, suggested_amount},
         money::Money,
@@ -20,13 +21,14 @@ use crate::{
         authorizations::{AuthorizationView, load_authorization},
         components::*,
         live::Live,
-        plans::{load_plans, price_label},
+        plans::{load_plans, price_label, split_words},
         words::*,
     },
 };
 
 /// Time for the payer to answer, and still leave the bank its two days.
 const DAYS_TO_FIRST_CHARGE: i32 = 5;
+const DAYS_TO_ANSWER: i32 = 3;
 const MINUTES_PER_DAY: i64 = 24 * 60;
 
 #[component]
@@ -44,10 +46,17 @@ pub fn new_dialog(plan_id: String) -> AnyView {
     let plan_id = StoredValue::new(plan_id);
     let plans = once(String::new(), |_| load_plans(Query::default()));
     let content = move |plans: Vec<Plan>| {
+        if Live::current().pulse.read_untracked().billing.is_ineligible {
+            return refusal(&Problem::Ineligible);
+        }
         let today = Live::current().now().day();
+        let mut days = (DAYS_TO_FIRST_CHARGE..).map(|days| today.plus_days(days));
+        let first_date = days.find(|day| {
+            last_notice_day(*day, !can().bills_cycles) >= today.plus_days(DAYS_TO_ANSWER)
+        });
         let start = Form::default()
             .with(Field::Plan, plan_id.get_value())
-            .with(Field::FirstDate, today.plus_days(DAYS_TO_FIRST_CHARGE));
+            .with_some(Field::FirstDate, first_date);
         recurrence_form(plans, start, None)
     };
     view! { <Dialog title=t("Nova recorrência", "New recurrence")>{loaded(plans, content)}</Dialog> }.into_any()
@@ -137,7 +146,7 @@ fn recurrence_form(mut plans: Vec<Plan>, start: Form, introduction: Option<AnyVi
 
     let consequences = move || {
         let offer = plan.get().and_then(|plan| {
-            Some((Offer::from_form(&form.values.read(), &plan, today)?, plan.terms.amount))
+            Some((Offer::from_form(&form.values.read(), &plan, today, can())?, plan.terms.amount))
         });
         match offer {
             Some((offer, price)) => view! { {summary(&offer, price)} {warnings(&offer, price, today)} }.into_any(),
@@ -159,13 +168,10 @@ fn recurrence_form(mut plans: Vec<Plan>, start: Form, introduction: Option<AnyVi
                 <Toggle form field=Field::Variable label=t("Valor variável (segue o plano)", "Variable amount (follows the plan)")
                     hint=t("Cada ciclo cobra o valor atual do plano, nunca abaixo do mínimo.", "Each cycle charges the plan's present amount, never below the minimum.") />
                 <div class="pair">
-                    <TextField form field=Field::Amount label=amount_label(variable) kind=Kind::Money />
+                    <TextField form field=Field::Amount label=amount_label(variable) kind=Kind::Money hint=move || amount_hint(variable.get()) />
                     <TextField form field=Field::FirstDate label=t("Primeira cobrança", "First charge") kind=Kind::Date />
                 </div>
-                <Toggle form field=Field::PayNow label=t("Cobrar adesão agora", "Take a first payment now") />
-                <div class="pair if-paying-now">
-                    <TextField form field=Field::JoiningFee label=t("Valor da adesão", "First payment amount") kind=Kind::Money />
-                </div>
+                {first_payment(form, plan)}
                 {seldom_needed(form, plan)}
                 <div class="fields" aria-live="polite">{consequences}</div>
             </div>
@@ -210,6 +216,42 @@ fn amount_label(variable: Memo<bool>) -> impl IntoView {
         false => view! { <span class="if-fixed">{fixed}</span><span class="if-variable">{minimum}</span> }.into_any(),
     }
     }
+}
+
+fn amount_hint(is_variable: bool) -> &'static str {
+    match is_variable {
+        _ if can().bills_cycles => "",
+        true => t(
+            "É o menor teto que o pagador pode escolher no banco.",
+            "It is the lowest ceiling that the payer may choose at their bank.",
+        ),
+        false => t(
+            "Fica travado: outro valor exige nova autorização.",
+            "It is locked: another amount takes a new authorization.",
+        ),
+    }
+}
+
+fn first_payment(form: FormState, plan: Memo<Option<Plan>>) -> AnyView {
+    let label = t("Valor da adesão", "First payment amount");
+    if !can().needs_first_payment {
+        return view! {
+            <Toggle form field=Field::PayNow label=t("Cobrar adesão agora", "Take a first payment now") />
+            <div class="pair if-paying-now"><TextField form field=Field::JoiningFee label kind=Kind::Money /></div>
+        }
+        .into_any();
+    }
+    let hint = move || {
+        let rule = tp!(
+            "{PROVIDER} exige um primeiro pagamento, pago ao autorizar. Ele não conta como ciclo.",
+            "{PROVIDER} requires a first payment, made on authorizing. It does not count as a cycle.",
+        );
+        format!(
+            "{rule} {}",
+            plan.get().and_then(|plan| split_words(&plan.terms)).unwrap_or_default()
+        )
+    };
+    view! { <TextField form field=Field::JoiningFee label kind=Kind::Money hint /> }.into_any()
 }
 
 fn payer_fields(form: FormState) -> AnyView {
@@ -261,8 +303,10 @@ fn seldom_needed(form: FormState, plan: Memo<Option<Plan>>) -> AnyView {
         (3 * MINUTES_PER_DAY, t("3 dias", "3 days")),
         (7 * MINUTES_PER_DAY, t("7 dias", "7 days")),
     ]
+    .into_iter()
+    .filter(|(minutes, _)| (can().code_minutes.0..=can().code_minutes.1).contains(minutes))
     .map(|(minutes, name)| (minutes.to_string(), name.to_owned()))
-    .into();
+    .collect();
     let policies: Choices =
         [true, false].map(|on| (on.to_string(), retry_policy(on).to_owned())).into();
     let plan_policy = move || {

@@ -135,9 +135,9 @@ fn standing(invitation: &Invitation, has_code: bool) -> (Tone, &'static str, Str
         State::Waiting | State::Approving if invitation.qr_code.is_none() => (
             Tone::Warning,
             t("O QR Code não chegou", "The QR code never arrived"),
-            t(
-                "A PayMee criou o pedido, mas a resposta se perdeu. Ninguém tem o código, e ele vai expirar sozinho. Pelo link abaixo, o pagador gera outro.",
-                "PayMee created the request, but its answer was lost. Nobody has the code, and it will expire by itself. With the link below, the payer can get another.",
+            tp!(
+                "{PROVIDER} criou o pedido, mas a resposta se perdeu. Ninguém tem o código, e ele vai expirar sozinho. Pelo link abaixo, o pagador gera outro.",
+                "{PROVIDER} created the request, but its answer was lost. Nobody has the code, and it will expire by itself. With the link below, the payer can get another.",
             ),
         ),
         State::Waiting | State::Approving | State::Expired => (
@@ -147,7 +147,7 @@ fn standing(invitation: &Invitation, has_code: bool) -> (Tone, &'static str, Str
         ),
         State::Unconfirmed => (
             Tone::Warning,
-            t("Sem confirmação da PayMee", "Not confirmed by PayMee"),
+            tp!("Sem confirmação {OF_PROVIDER}", "Not confirmed by {PROVIDER}"),
             t(
                 "A resposta não chegou. O painel está procurando o pedido e não vai reenviá-lo.",
                 "The answer did not arrive. The panel is looking for the request, and will not send it again.",
@@ -156,9 +156,17 @@ fn standing(invitation: &Invitation, has_code: bool) -> (Tone, &'static str, Str
         State::NotCreated => (
             Tone::Bad,
             t("O convite não foi criado", "The invitation was not created"),
+            tp!(
+                "O painel procurou o pedido {AT_PROVIDER} e não o encontrou.",
+                "The panel looked for the request at {PROVIDER}, and did not find it.",
+            ),
+        ),
+        State::Rejected if !can().tells_expiry => (
+            Tone::Warning,
+            t("Não foi aprovada", "Not approved"),
             t(
-                "O painel procurou o pedido na PayMee e não o encontrou.",
-                "The panel looked for the request at PayMee, and did not find it.",
+                "O QR Code expirou sem pagamento, ou o banco recusou a autorização. Se a adesão foi paga, ela está nas pendências.",
+                "The QR code expired unpaid, or the bank refused the authorization. If the first payment came, it is in the worklist.",
             ),
         ),
         State::Rejected => (
@@ -194,7 +202,7 @@ fn choose_among(invitation: &Invitation, candidates: Vec<Authorization>, here: &
     view! {
         <div class="summary">
             <strong>{t("Qual destas autorizações é a deste convite?", "Which of these authorizations is this invitation's?")}</strong>
-            <small>{t("Elas têm o mesmo pagador, plano e data. Confira na PayMee antes de escolher.", "They share its payer, plan and date. Check at PayMee before you choose.")}</small>
+            <small>{tp!("Elas têm o mesmo pagador, plano e data. Confira {AT_PROVIDER} antes de escolher.", "They share its payer, plan and date. Check at {PROVIDER} before you choose.")}</small>
             <ul class="rows">{candidates.into_iter().map(row).collect_view()}</ul>
         </div>
     }
@@ -204,7 +212,9 @@ fn choose_among(invitation: &Invitation, candidates: Vec<Authorization>, here: &
 /// In the demo and the sandbox only. `back` is where to return to without scripts.
 pub fn payer_buttons(id_rec: String, state: AuthorizationState, back: String) -> Option<AnyView> {
     let acts: &[(PayerAct, &str)] = match state {
-        _ if !Page::current().environment().lets_staff_act_as_payer() || !may(Role::Operator) => {
+        _ if !Page::current().environment().lets_staff_act_as_payer(can())
+            || !may(Role::Operator) =>
+        {
             return None;
         }
         AuthorizationState::Waiting | AuthorizationState::Approving => &[

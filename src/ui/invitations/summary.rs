@@ -52,7 +52,7 @@ pub fn terms(heading: &'static str, offer: &Offer, plan_amount: Option<Money>) -
 
 pub fn warnings(offer: &Offer, plan_amount: Option<Money>, today: Day) -> AnyView {
     offer
-        .warnings(plan_amount, today)
+        .warnings(plan_amount, today, can())
         .into_iter()
         .map(|warning| note(Tone::Warning, warning.tell()))
         .collect_view()

@@ -11,6 +11,9 @@ use crate::{
     ui::{components::*, words::*},
 };
 
+/// Its place among the figures.
+const BALANCE: usize = 3;
+
 pub fn all(overview: &Overview) -> AnyView {
     let (since, until) =
         (overview.today.plus_days(-WINDOW_DAYS), overview.today.plus_days(WINDOW_DAYS));
@@ -54,7 +57,7 @@ pub fn all(overview: &Overview) -> AnyView {
             .into()
         })
     };
-    let figures = [
+    let mut figures = vec![
         figure(
             t("Receita recorrente mensal", "Monthly recurring revenue"),
             authorizations(live(), overview.monthly_revenue.to_string()),
@@ -89,14 +92,14 @@ pub fn all(overview: &Overview) -> AnyView {
             ),
         ),
         figure(
-            t("Saldo na PayMee", "Balance at PayMee"),
+            tp!("Saldo {AT_PROVIDER}", "Balance at {PROVIDER}"),
             overview
                 .balance
                 .map_or(t("Não informado", "Not given").into(), |(amount, _)| amount.to_string()),
             overview.balance.map(|(_, at)| tf!("Lido em {at}", "Read on {at}")),
-            t(
-                "O que a PayMee informa para a conta inteira, inclusive vendas fora do Pix Automático.",
-                "What PayMee reports for the whole account, sales outside Pix Automático included.",
+            tp!(
+                "O que {THE_PROVIDER} informa para a conta inteira, inclusive vendas fora do Pix Automático.",
+                "What {PROVIDER} reports for the whole account, sales outside Pix Automático included.",
             ),
         ),
         figure(
@@ -129,6 +132,9 @@ pub fn all(overview: &Overview) -> AnyView {
             ),
         ),
     ];
+    if !can().tells_balance {
+        figures.remove(BALANCE);
+    }
     view! { <div class="figures">{figures}</div> }.into_any()
 }
 

@@ -10,6 +10,7 @@ use crate::{
         form::{Field, Form},
         plan::{Plan, PlanTerms},
         problem::Problem,
+        split::{Split, SplitKind},
     },
     ui::{
         components::*,
@@ -25,6 +26,7 @@ pub fn new_dialog(_: String) -> AnyView {
         .with(Field::Frequency, Frequency::Monthly.code())
         .with(Field::Retries, true)
         .with(Field::Occurrences, 0)
+        .with(Field::SplitKind, SplitKind::Off.code())
         .with(Field::Enabled, true);
     let form = FormState::new::<CreatePlan>(defaults);
     view! {
@@ -33,6 +35,7 @@ pub fn new_dialog(_: String) -> AnyView {
                 <div class="dialog-body fields">
                     {title_and_amount(form, String::new())}
                     {other_terms(form)}
+                    {split_fields(form)}
                     <Toggle form field=Field::Enabled label=t("Ativo", "Enabled")
                         hint=t("Só um plano ativo aceita novas recorrências.", "Only an enabled plan takes new recurrences.") />
                 </div>
@@ -91,6 +94,7 @@ fn edit_form(PlanPricing { plan, groups, scheduled }: PlanPricing) -> AnyView {
                     title=t("Descrição, frequência, mínimo, adesão e retentativas", "Description, frequency, minimum, first payment and retries")>
                     {other_terms(form)}
                 </MoreFields>
+                {split_fields(form)}
                 {scheduled.map(|change| note(Tone::Info, tf!("Há um valor de {} agendado para {}. Mudar o valor agora suspende esse agendamento.", "{} is scheduled for {}. Changing the amount now stops that.", change.amount, change.day)))}
                 {impact_preview(plan.provider_id.clone(), groups, price, typed, Timing::Now)}
                 {second_confirmation(form, price, typed)}
@@ -122,13 +126,32 @@ fn other_terms(form: FormState) -> AnyView {
             <TextField form field=Field::Minimum label=t("Valor mínimo", "Minimum amount") kind=Kind::Money
                 hint=t("Opcional. Sugerido nas recorrências variáveis.", "Optional. Suggested for variable recurrences.") />
             <TextField form field=Field::JoiningFee label=t("Valor da adesão", "First payment") kind=Kind::Money
-                hint=t("Opcional. Pago no ato da autorização.", "Optional. Paid when authorizing.") />
+                hint=if can().needs_first_payment { t("Toda autorização tem uma. Este é o valor sugerido.", "Every authorization has one. This is the amount suggested.") } else { t("Opcional. Pago no ato da autorização.", "Optional. Paid when authorizing.") } />
             <TextField form field=Field::Occurrences label=t("Número de cobranças", "Number of charges") kind=Kind::Number
                 hint=t("0 para sem fim. Vale para novas autorizações.", "0 for no end. Applies to new authorizations.") />
             <SelectField form field=Field::Retries label=t("Retentativas", "Retries") choices=policies />
         </div>
     }
     .into_any()
+}
+
+fn split_fields(form: FormState) -> Option<AnyView> {
+    let about = t(
+        "Vale para as cobranças de ciclo criadas daqui em diante, nunca para a adesão. O percentual incide sobre o valor líquido de tarifas.",
+        "It applies to cycle charges created from now on, never to the first payment. A percentage is of the amount net of fees.",
+    );
+    can().splits.then(|| {
+        view! {
+            <MoreFields form fields=&Split::FIELDS title=t("Repasse a outra conta (split)", "Split with another account")>
+                <div class="pair">
+                    <SelectField form field=Field::SplitKind label=t("Tipo de repasse", "Kind of split") choices=choices!(SplitKind) />
+                    <TextField form field=Field::SplitShare label=t("Valor ou percentual", "Amount or percentage") />
+                </div>
+                <TextField form field=Field::SplitWallet label=t("Carteira (walletId)", "Wallet (walletId)") hint=about />
+            </MoreFields>
+        }
+        .into_any()
+    })
 }
 
 pub fn switch_dialog(id: String) -> AnyView {

@@ -8,4 +8,4 @@ pub use api::load_plans;
 pub use dialogs::{edit_dialog, new_dialog, switch_dialog};
 pub use list::{PlansPage, table};
 pub use page::PlanPage;
-pub use terms::{described, differences, plan_filter, price_label};
+pub use terms::{described, differences, plan_filter, price_label, split_words};

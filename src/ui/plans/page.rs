@@ -2,7 +2,7 @@ use leptos::prelude::*;
 
 use super::{
     api::{PlanView, load_plan_page},
-    terms::{described, enabled_badge},
+    terms::{described, enabled_badge, split_words},
 };
 use crate::{
     domain::{staff::Role, timeline::Entry},
@@ -61,11 +61,11 @@ fn summary(PlanView { plan, scheduled, prices, changes }: PlanView) -> AnyView {
         <Heading title=name about=plan.terms.description.clone().unwrap_or_default() badge=enabled_badge(&plan) parent=("/plans", t("Planos", "Plans"))>
             {actions}
         </Heading>
-        <div class="banners">{scheduled.map(|change| scheduled_change(change, plan.terms.amount))}</div>
+        <div class="banners">{scheduled.map(|change| scheduled_change(change, plan.terms.amount))} {split_words(&plan.terms).map(|words| note(Tone::Plain, words))}</div>
         <dl class="facts card">
             {terms}
             {fact(t("Criado em", "Created"), or_dash(plan.created_at))}
-            {fact(t("ID na PayMee", "PayMee id"), copyable(Some(id), "ID"))}
+            {fact(if can().keeps_plans { tp!("ID {AT_PROVIDER}", "{PROVIDER} id") } else { "ID" }, copyable(Some(id), "ID"))}
         </dl>
         <div class="columns even">
             <Section title=t("Histórico de valores", "Price history")><div class="card scrolls" tabindex="0">{price_history(prices)}</div></Section>

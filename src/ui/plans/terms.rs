@@ -7,16 +7,21 @@ use crate::{
     domain::{
         plan::{Plan, PlanTerms},
         query::Query,
+        split::SplitKind,
     },
     ui::{components::*, words::*},
 };
 
 /// Each term's name and value.
-pub fn described(terms: &PlanTerms) -> [(&'static str, String); 9] {
+pub fn described(terms: &PlanTerms) -> Vec<(&'static str, String)> {
     let occurrences = terms
         .occurrences
         .map(|n| if n == 0 { t("Sem fim", "No end").into() } else { n.to_string() });
-    [
+    let split = terms.split.as_ref().map(|split| match split.kind {
+        SplitKind::Off => split.kind.name().into(),
+        _ => tf!("{} para {}", "{} to {}", split.share(), split.wallet),
+    });
+    let mut all = vec![
         (t("Título", "Title"), or_dash(terms.title.as_ref())),
         (t("Descrição", "Description"), or_dash(terms.description.as_ref())),
         (t("Situação", "State"), or_dash(terms.enabled.map(enabled_name))),
@@ -26,7 +31,17 @@ pub fn described(terms: &PlanTerms) -> [(&'static str, String); 9] {
         (t("Adesão", "First payment"), or_dash(terms.joining_fee)),
         (t("Número de cobranças", "Number of charges"), or_dash(occurrences)),
         (t("Retentativas", "Retries"), or_dash(terms.retries.map(retry_policy))),
-    ]
+    ];
+    all.extend(can().splits.then(|| (t("Repasse (split)", "Split"), or_dash(split))));
+    all
+}
+
+pub fn split_words(terms: &PlanTerms) -> Option<String> {
+    let share = terms.split.as_ref().filter(|split| split.kind != SplitKind::Off)?.share();
+    Some(tf!(
+        "O repasse de {share} vale para os ciclos, nunca para a adesão.",
+        "The split of {share} applies to cycles, never to the first payment."
+    ))
 }
 
 pub fn differences(before: &PlanTerms, after: &PlanTerms) -> Vec<String> {

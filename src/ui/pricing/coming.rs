@@ -26,17 +26,17 @@ fn row(coming: Coming) -> AnyView {
             "O primeiro valor se for fixa; o segundo, se variável.",
             "The first amount if it is fixed; the second if variable.",
         )),
-        (Basis::OneOff, Some(_)) => Some(t(
-            "A PayMee não confirmou o valor avulso.",
-            "PayMee did not confirm the one-off amount.",
+        (Basis::OneOff, Some(_)) => Some(tp!(
+            "{PROVIDER} não confirmou o valor avulso.",
+            "{PROVIDER} did not confirm the one-off amount.",
         )),
         (_, Some(_)) => Some(t(
             "O plano muda de valor perto desta data, e ela pode sair por qualquer dos dois.",
             "The plan's price changes near this date, and it may get either.",
         )),
-        (Basis::Plan | Basis::Minimum, _) if coming.is_in_window => Some(t(
-            "A PayMee pode agendá-la a qualquer momento: se o valor mudar, ela pode sair por qualquer dos dois.",
-            "PayMee may schedule it at any moment: if the price changes, it may get either.",
+        (Basis::Plan | Basis::Minimum, _) if coming.is_in_window => Some(tp!(
+            "{PROVIDER} pode agendá-la a qualquer momento: se o valor mudar, ela pode sair por qualquer dos dois.",
+            "{PROVIDER} may schedule it at any moment: if the price changes, it may get either.",
         )),
         _ => None,
     };

@@ -47,9 +47,9 @@ fn declare_form((count, filter): (u64, String)) -> AnyView {
                 <SelectField form field=Field::Choice label=t("Modalidade", "Mode") choices unset=t("Escolha", "Choose") />
                 <div class="summary">
                     <strong>{scope}</strong>
-                    <small>{t(
-                        "Só muda as previsões do painel: nada vai para a PayMee. Se ela informar a modalidade, ou as cobranças a provarem, isso prevalece.",
-                        "It only changes the panel's forecasts: nothing goes to PayMee. If PayMee tells the mode, or charges prove it, that prevails.",
+                    <small>{tp!(
+                        "Só muda as previsões do painel: nada vai para {THE_PROVIDER}. Se um evento informar a modalidade, ou as cobranças a provarem, isso prevalece.",
+                        "It only changes the panel's forecasts: nothing goes to {PROVIDER}. If an event tells the mode, or charges prove it, that prevails.",
                     )}</small>
                 </div>
             </div>

@@ -36,10 +36,17 @@ pub fn impact_preview(
 
 pub fn ceiling_warning() -> AnyView {
     let text = t(
-        "O banco recusa a cobrança que passar do teto definido pelo pagador (AM02).",
-        "The bank refuses a charge above the ceiling that its payer has set (AM02).",
+        "O banco recusa a cobrança que passar do teto definido pelo pagador.",
+        "The bank refuses a charge above the ceiling that its payer has set.",
     );
-    note(Tone::Warning, text)
+    note(
+        Tone::Warning,
+        if can().bills_cycles {
+            format!("{} (AM02).", text.trim_end_matches('.'))
+        } else {
+            text.into()
+        },
+    )
 }
 
 fn rules() -> AnyView {
@@ -77,6 +84,10 @@ fn figures(plan: &str, impact: Impact, from: Option<Money>, to: Money, timing: T
         row(name, notes.into_any(), payers.count, query)
     };
     let reach = match timing {
+        Timing::Now if !can().bills_cycles => t(
+            "A partir da próxima cobrança que o painel criar",
+            "From the next charge that the panel creates",
+        ),
         Timing::Now => t(
             "Um ciclo a 2–10 dias, ainda sem agendar, pode sair por qualquer dos valores",
             "A cycle 2–10 days away and not yet scheduled may get either price",
@@ -99,7 +110,7 @@ fn figures(plan: &str, impact: Impact, from: Option<Money>, to: Money, timing: T
                 {variable(t("Variáveis que seguem o plano", "Variable, following the plan"), reach, impact.following, rows("variable").with("up_to", to))}
                 {variable(t("Variáveis presas ao mínimo autorizado", "Variable, held by their minimum"), t("Pagam o mínimo, que é maior que o novo valor", "They pay their minimum, which is above the new amount"), impact.held_by_minimum, rows("variable").with("above", to))}
                 {row(t("Fixas, que não mudam", "Fixed, which do not change"), small(t("Um novo preço exige nova autorização", "A new price takes a new authorization")), impact.fixed, rows("fixed"))}
-                {row(t("Modalidade não informada pela PayMee", "Mode not told by PayMee"), small(t("Fora da diferença mensal", "Left out of the monthly difference")), impact.unknown, rows("unknown"))}
+                {can().bills_cycles.then(|| row(tp!("Modalidade não informada {BY_PROVIDER}", "Mode not told by {PROVIDER}"), small(t("Fora da diferença mensal", "Left out of the monthly difference")), impact.unknown, rows("unknown")))}
             </ul>
         </div>
         {(Some(to) > from).then(ceiling_warning)}

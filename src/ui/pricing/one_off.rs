@@ -66,9 +66,9 @@ fn one_off_form(
             )
         }),
         target.is_in_window.then(|| {
-            t(
-                "Se a PayMee a agendar antes, vale para a seguinte.",
-                "If PayMee schedules it first, it goes to the one after.",
+            tp!(
+                "Se {THE_PROVIDER} a agendar antes, vale para a seguinte.",
+                "If {PROVIDER} schedules it first, it goes to the one after.",
             )
             .into()
         }),
@@ -112,8 +112,8 @@ pub fn pending_one_off(one_off: OneOff, coming: &[Coming]) -> AnyView {
         );
     }
     let text = tf!(
-        "A PayMee não confirmou o valor avulso de {amount} para {due}, e não há como consultá-lo. Defina-o de novo para ter certeza.",
-        "PayMee did not confirm the one-off amount of {amount} for {due}, and it cannot be read back. Set it again to be sure."
+        "{PROVIDER} não confirmou o valor avulso de {amount} para {due}, e não há como consultá-lo. Defina-o de novo para ter certeza.",
+        "{PROVIDER} did not confirm the one-off amount of {amount} for {due}, and it cannot be read back. Set it again to be sure."
     );
     note(Tone::Warning, text)
 }

@@ -63,7 +63,13 @@ fn schedule_form(PlanPricing { plan, groups, scheduled }: PlanPricing) -> AnyVie
 }
 
 fn reach(day: Day) -> String {
-    let (surely, maybe) = reach_of_change(day);
+    let (surely, maybe) = reach_of_change(day, !can().bills_cycles);
+    if surely == maybe {
+        return tf!(
+            "Vale para vencimentos a partir de {surely}.",
+            "Charges due from {surely} will have it."
+        );
+    }
     tf!(
         "Vale com certeza para vencimentos a partir de {surely}. Os de {maybe} a {} podem sair por qualquer dos dois valores.",
         "Charges due from {surely} will surely have it. Those due from {maybe} to {} may get either price.",

@@ -29,6 +29,7 @@ pub fn SettingsPage() -> impl IntoView {
         <TabTitle text=title />
         <Heading title about=format!("{} · {}", staff.email, staff.role.name()) />
         {account::section(&staff)}
+        {(may(Role::Admin) && !can().bills_cycles).then(super::billing::section)}
         {installation}
     })
 }

@@ -16,7 +16,7 @@ use crate::{
         components::*,
         live::Live,
         protocol::Done,
-        words::{Named, Told, number, t},
+        words::*,
     },
 };
 
@@ -60,8 +60,9 @@ pub fn Banners() -> impl IntoView {
         <div class="banners" aria-live="polite">
             {move || trouble.get().map(|problem| note(Tone::Bad, problem.tell()))}
             {provider_fault}
+            {(!can().bills_cycles).then(crate::ui::billing::banners)}
             {first_sync}
-            {warning(|pulse| pulse.unsettled, Tone::Warning, "/attention?kind=unknown", t("Pedidos à PayMee ainda sem confirmação", "Requests to PayMee not yet confirmed"))}
+            {warning(|pulse| pulse.unsettled, Tone::Warning, "/attention?kind=unknown", tp!("Pedidos {TO_PROVIDER} ainda sem confirmação", "Requests to {PROVIDER} not yet confirmed"))}
             {warning(|pulse| pulse.stuck_jobs, Tone::Bad, "/attention?kind=job", t("Tarefas do painel que não conseguem continuar", "Jobs of the panel's that cannot go on"))}
             {warning(|pulse| pulse.price_flags, Tone::Warning, "/charges?flagged=true", t("Cobranças agendadas com valor diferente do previsto", "Scheduled charges of an unexpected amount"))}
         </div>
@@ -91,7 +92,7 @@ fn demo() -> AnyView {
     };
     view! {
         <div class="demo">
-            <span>{t("Pagadores inventados e PayMee simulada. Nenhum dinheiro se move.", "Invented payers and a simulated PayMee. No money moves.")}</span>
+            <span>{tp!("Pagadores inventados e uma simulação {OF_PROVIDER}. Nenhum dinheiro se move.", "Invented payers and a simulated {PROVIDER}. No money moves.")}</span>
             <div class="actions" role="group" aria-label=t("Avançar a data", "Advance the date")>
                 <span>{move || tf!("Hoje é {}", "Today is {}", pulse.read().now.day())}</span>
                 {may(Role::Operator).then(|| {

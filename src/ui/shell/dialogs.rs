@@ -4,8 +4,8 @@ use leptos::prelude::*;
 
 use crate::domain::staff::Role;
 use crate::ui::{
-    app::may, attention, authorizations, charges, invitations, place::Place, plans, pricing,
-    settings,
+    app::may, attention, authorizations, billing, charges, invitations, place::Place, plans,
+    pricing, settings, words::can,
 };
 
 /// Draws a dialog for the id of what it acts on.
@@ -27,8 +27,11 @@ fn named(name: &str) -> Option<Opener> {
         "reprice" => (Some(Role::Operator), invitations::reprice_dialog),
         "new-recurrence" => (Some(Role::Operator), invitations::new_dialog),
         "cancel-authorization" => (Some(Role::Operator), authorizations::cancel_dialog),
-        "cancel-charge" => (Some(Role::Operator), charges::cancel_dialog),
+        "cancel-charge" if can().cancels_charges => (Some(Role::Operator), charges::cancel_dialog),
         "attention" => (Some(Role::Operator), attention::dialog),
+        "billing" => (Some(Role::Admin), billing::order_dialog),
+        "adopt" => (Some(Role::Admin), billing::adopt_dialog),
+        "disown" => (Some(Role::Admin), billing::disown_dialog),
         "refund" => (Some(Role::Admin), charges::refund_dialog),
         "invite-user" => (Some(Role::Admin), settings::invite_dialog),
         "user" => (Some(Role::Admin), settings::member_dialog),

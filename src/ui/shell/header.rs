@@ -16,7 +16,7 @@ use crate::{
         place::Place,
         protocol::Done,
         sign_in::SignOut,
-        words::{Named, language, number, t},
+        words::{Named, id_name, language, number, t},
     },
 };
 #[cfg(feature = "ssr")]
@@ -47,7 +47,7 @@ pub fn Header(staff: Staff) -> impl IntoView {
                 {(environment != Environment::Production).then(|| badge(Tone::Warning, environment.name()))}
                 <GetForm action="/search".to_owned() class="search global" role="search" label=search>
                     <input id="search" type="search" name="q" maxlength="200" autocomplete="off" aria-label=search
-                        placeholder=t("Nome, CPF/CNPJ, referência ou idRec", "Name, CPF/CNPJ, reference or idRec") />
+                        placeholder=tf!("Nome, CPF/CNPJ, referência ou {}", "Name, CPF/CNPJ, reference or {}", id_name()) />
                     <kbd aria-hidden="true">"/"</kbd>
                 </GetForm>
                 <div class="freshness">

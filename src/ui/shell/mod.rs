@@ -12,7 +12,7 @@ use leptos_router::components::Outlet;
 pub use toasts::Toasts;
 
 use self::{banners::Banners, dialogs::Dialogs, header::Header};
-use super::{app::Page, live::Live, place::Place, words::t};
+use super::{app::Page, live::Live, place::Place, words::*};
 
 #[component]
 pub fn Layout() -> impl IntoView {
@@ -40,9 +40,9 @@ pub fn Layout() -> impl IntoView {
 pub fn Footer() -> impl IntoView {
     view! {
         <footer>
-            {t(
-                "Cadência é independente da PayMee. Datas e horas de Brasília.",
-                "Cadência is independent of PayMee. Dates are day first, in Brasília time.",
+            {tp!(
+                "Cadência é independente {OF_PROVIDER}. Datas e horas de Brasília.",
+                "Cadência is independent of {PROVIDER}. Dates are day first, in Brasília time.",
             )}
         </footer>
     }

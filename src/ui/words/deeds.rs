@@ -55,6 +55,28 @@ impl Deed {
                 );
                 did(t("convidou o pagador", "invited the payer")).from("", terms).noting(reference)
             }
+            Intent::Bill { cycle, amount, split, .. } => Self {
+                remark: split.map(|split| {
+                    tf!("Repasse de {} para {}", "{} split to {}", split.share(), split.wallet)
+                }),
+                ..did(tf!("criou a cobrança de {cycle}", "created the charge of {cycle}"))
+                    .from("", amount)
+            },
+            Intent::RetryCharge { day, .. } => {
+                did(tf!("pediu nova tentativa para {day}", "asked for a retry on {day}"))
+            }
+            Intent::Adopt { plan, from } => did(tf!(
+                "passou a cobrança para o painel, a partir de {from}",
+                "had the panel bill it from {from}"
+            ))
+            .from("", plan),
+            Intent::Disown {} => {
+                did(t("tirou a cobrança do painel", "stopped the panel from billing it"))
+            }
+            Intent::SteerBilling { order } => {
+                did(t("mudou a cobrança automática", "changed the state of billing"))
+                    .from("", order.name())
+            }
             Intent::RenewInvitation { reference } => did(t(
                 "gerou um novo QR Code a pedido do pagador",
                 "made a new QR code at the payer's request",

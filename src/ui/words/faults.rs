@@ -1,6 +1,6 @@
 //! What is wrong with a field or an imported file, and how to mend it.
 
-use super::{Told, number, t};
+use super::*;
 use crate::domain::{
     form::{Fault, Field},
     import::{FileFault, MAX_FILE_BYTES, MAX_ROWS, MAX_UNPACKED_BYTES, Row, column_name},
@@ -21,12 +21,17 @@ impl Told for Fault {
             }
             Self::Above(limit) => return tf!("Use no máximo {limit}.", "Use {limit} at most."),
             Self::Provider(words) => {
-                return tf!("A PayMee recusou: {words}", "PayMee refused it: {words}");
+                return tf!("{PROVIDER} recusou: {words}", "{PROVIDER} refused it: {words}");
             }
             Self::BelowMinimum(minimum) => {
                 return tf!(
-                    "A PayMee nunca cobra abaixo do mínimo autorizado, que é {minimum}.",
-                    "PayMee never charges below the authorized minimum, which is {minimum}."
+                    "{} nunca cobra abaixo do mínimo autorizado, que é {minimum}.",
+                    "{} never charges below the authorized minimum, which is {minimum}.",
+                    if can().bills_cycles {
+                        PROVIDER.to_string()
+                    } else {
+                        t("O painel", "The panel").into()
+                    }
                 );
             }
             Self::MustBe(value) => {
@@ -35,6 +40,27 @@ impl Told for Fault {
                     "To replace the authorization with no cycle skipped or repeated, use {value}."
                 );
             }
+            Self::SplitTooLarge(amount) => {
+                return tf!(
+                    "O repasse deve ser menor que {amount}, o valor do plano.",
+                    "The share must be less than the plan's {amount}."
+                );
+            }
+            Self::Percentage => t(
+                "Use um percentual de 0,01 a 100, como 12,5.",
+                "Use a percentage from 0,01 to 100, like 12,5.",
+            ),
+            Self::Wallet => t(
+                "Cole o walletId da outra conta: só letras, números e hifens.",
+                "Paste the other account's walletId: letters, digits and hyphens only.",
+            ),
+            Self::OtherFrequency => {
+                t("Este plano tem outra frequência.", "This plan has another frequency.")
+            }
+            Self::PlanWithoutFirstPayment => tp!(
+                "{PROVIDER} exige um primeiro pagamento, e este plano não tem valor de adesão. Edite o plano.",
+                "{PROVIDER} requires a first payment, and this plan has none. Edit the plan.",
+            ),
             Self::Unchanged => {
                 t("Este já é o valor do plano.", "That is already the plan's amount.")
             }
@@ -99,9 +125,9 @@ impl Told for Fault {
             Self::AmountTooLarge => {
                 t("O Pix aceita até R$ 9.999.999.999,99.", "Pix takes up to R$ 9.999.999.999,99.")
             }
-            Self::CannotClear => t(
-                "A PayMee não permite apagar este campo, só trocar seu valor.",
-                "PayMee lets this field be changed, but not cleared.",
+            Self::CannotClear => tp!(
+                "{PROVIDER} não permite apagar este campo, só trocar seu valor.",
+                "{PROVIDER} lets this field be changed, but not cleared.",
             ),
             Self::DocumentShape => t(
                 "Um CPF tem 11 dígitos; um CNPJ, 14 caracteres.",
@@ -161,6 +187,10 @@ impl Told for Warning {
             Self::MinimumAbovePlan => t(
                 "O mínimo está acima do valor do plano: cada ciclo vai cobrar o mínimo.",
                 "The minimum is above the plan's amount: each cycle will charge the minimum.",
+            ),
+            Self::FirstDateTooClose if !can().bills_cycles => t(
+                "A primeira cobrança está a menos de dois dias úteis. O banco exige esse prazo, e esse ciclo não será debitado.",
+                "The first charge is under two business days away. Banks need that much notice, so that cycle will not be debited.",
             ),
             Self::FirstDateTooClose => t(
                 "A primeira cobrança está a menos de dois dias. O banco exige esse prazo, e ela pode não ser feita.",

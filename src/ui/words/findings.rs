@@ -1,6 +1,6 @@
 //! What the diagnosis found, and how to mend it.
 
-use super::{Named, Told, or_dash, t};
+use super::*;
 use crate::domain::{diagnosis::Finding, problem::ProviderFault};
 
 impl Named for Finding {
@@ -20,7 +20,8 @@ impl Named for Finding {
                 t("Cópias de segurança", "Backups")
             }
             Self::Synced(_) | Self::SyncOverdue(_) => t("Sincronização", "Sync"),
-            Self::Webhook { .. } => "Webhooks",
+            Self::Webhook { .. } | Self::NoWebhookToken => "Webhooks",
+            Self::BillingStopped => t("Cobrança", "Billing"),
         }
     }
 }
@@ -34,7 +35,7 @@ impl Told for Finding {
             Self::NoTrustedProxy => t("Todos os acessos parecem vir do proxy. Ponha o endereço dele em CADENCIA_TRUSTED_PROXIES.", "Every visitor seems to come from the proxy. Put its address in CADENCIA_TRUSTED_PROXIES.").into(),
             Self::NoMerchantName => t("Os pagadores não veem quem cobra. Defina CADENCIA_MERCHANT_NAME.", "Payers do not see who is charging them. Set CADENCIA_MERCHANT_NAME.").into(),
             Self::NoAdministrator => t("Não há administrador. Use o link que `cadencia serve` mostra, ou `cadencia user add`.", "There is no administrator. Use the link that `cadencia serve` prints, or `cadencia user add`.").into(),
-            Self::CredentialsAccepted => t("A PayMee as aceita.", "PayMee accepts them.").into(),
+            Self::CredentialsAccepted => tp!("{PROVIDER} as aceita.", "{PROVIDER} accepts them.").into(),
             Self::Provider(fault @ ProviderFault::Credentials) => tf!("{} Sandbox e produção têm credenciais diferentes.", "{} Sandbox and production have different ones.", fault.tell()),
             Self::Provider(fault) => tf!("{} Confira a rede e o endereço da API, e tente mais tarde.", "{} Check the network and the API's address, and try later.", fault.tell()),
             Self::Database { megabytes } => tf!("Em ordem, com {megabytes} MB.", "In order, at {megabytes} MB."),
@@ -46,7 +47,10 @@ impl Told for Finding {
             Self::Synced(at) => tf!("A última é de {at}.", "The last was at {at}."),
             Self::SyncOverdue(at) => tf!("Nenhuma recente (última: {}). Inicie o servidor, ou use `cadencia sync` para ver a causa.", "None is recent (last: {}). Start the server, or run `cadencia sync` to see why.", or_dash(*at)),
             Self::Webhook { address, last: Some(at) } => tf!("O último chegou em {at}, em {address}", "The last came at {at}, to {address}"),
-            Self::Webhook { address, last: None } => tf!("Nenhum chegou. São opcionais; para recebê-los, cadastre como “Payment Status URL” na PayMee: {address}", "None has come. They are optional; to get them, register this as the “Payment Status URL” at PayMee: {address}"),
+            Self::NoWebhookToken => tp!("Todos são recusados. Defina ASAAS_WEBHOOK_TOKEN, com o token cadastrado {AT_PROVIDER}.", "All are refused. Set ASAAS_WEBHOOK_TOKEN to the token registered at {PROVIDER}.").into(),
+            Self::BillingStopped => t("Está pausada, ou a conta está inelegível. Nenhuma cobrança está sendo criada.", "It is paused, or the account is ineligible. No charges are being created.").into(),
+            Self::Webhook { address, last: None } if !can().bills_cycles => tf!("Nenhum chegou, e só eles avisam da perda de elegibilidade. Cadastre {AT_PROVIDER}, para os eventos de cobranças e de Pix Automático: {address}", "None has come, and only they tell of lost eligibility. Register this at {PROVIDER}, for payment and Pix Automático events: {address}"),
+            Self::Webhook { address, last: None } => tf!("Nenhum chegou. São opcionais; para recebê-los, cadastre como “Payment Status URL” {AT_PROVIDER}: {address}", "None has come. They are optional; to get them, register this as the “Payment Status URL” at {PROVIDER}: {address}"),
         }
     }
 }

@@ -10,15 +10,25 @@ macro_rules! tf {
     };
 }
 
+/// Like `t`, for a phrase whose only blank is the provider's name.
+macro_rules! tp {
+    ($portuguese:literal, $english:literal $(,)?) => {{
+        static READINGS: $crate::ui::words::Readings = $crate::ui::words::Readings::new();
+        READINGS.get(|| tf!($portuguese, $english))
+    }};
+}
+
 mod deeds;
 mod faults;
 mod findings;
 mod names;
 mod problems;
+mod provider;
 
 pub use deeds::Deed;
 pub use faults::faults_by_column;
 pub use names::*;
+pub use provider::*;
 
 use crate::domain::language::{Language, Phrase};
 

@@ -6,12 +6,14 @@ use crate::{
         attention::Concern,
         audit::Category,
         authorization::AuthorizationState,
+        billing::{Biller, BillingOrder},
         change::Outcome,
         charge::{ChargeState, RefundState},
         cycles::Frequency,
         event::{EventKind, EventOutcome},
         import::{ImportState, Verdict},
         pricing::{Basis, Mode, ModeSource},
+        split::SplitKind,
         staff::Role,
         status::{Collection, Environment},
     },
@@ -69,10 +71,25 @@ names! {
         Variable => "Variável", "Variable";
     }
     ModeSource {
-        Event => "Informada pela PayMee em um evento", "Told by PayMee in an event";
+        Event => "Informada pelo provedor", "Told by the provider";
         Invitation => "Escolhida no convite", "Chosen in the invitation";
         History => "Provada por ciclos com valores diferentes", "Proven by cycles of different amounts";
         Declared => "Declarada pela equipe", "Declared by staff";
+    }
+    Biller {
+        Provider => "Assinatura do provedor", "The provider's subscription";
+        Panel => "Este painel", "This panel";
+        Other => "Outro sistema, ou ninguém", "Another system, or nobody";
+    }
+    BillingOrder {
+        Pause => "Pausar a cobrança", "Pause billing";
+        Resume => "Retomar a cobrança", "Resume billing";
+        DeclareEligible => "A conta já foi liberada", "The account has been cleared";
+    }
+    SplitKind {
+        Off => "Nenhum", "None";
+        Fixed => "Valor fixo", "Fixed amount";
+        Percentage => "Percentual", "Percentage";
     }
     Basis {
         Scheduled => "Já agendada", "Already scheduled";
@@ -88,6 +105,8 @@ names! {
         Unknown => "Resultado incerto", "Unknown outcome";
         Price => "Valor diferente do previsto", "Unexpected amount";
         Duplicate => "Autorização em dobro", "Authorized twice";
+        Stranded => "A cobrar de outra forma", "To collect another way";
+        PaidInVain => "Paga sem autorização", "Paid, but not authorized";
         Unregistered => "Cobrança não agendada", "Charge not scheduled";
         Failed => "Falhou, sem nova tentativa", "Failed, with no retry left";
         Ceiling => "Acima do teto do pagador", "Above the payer's ceiling";
@@ -134,9 +153,14 @@ names! {
     }
     Collection {
         Authorizations => "autorizações", "authorizations";
+        Payers => "pagadores", "payers";
         Charges => "cobranças", "charges";
     }
     EventKind {
+        Requested => "Autorização pedida", "Authorization requested";
+        ChargeCreated => "Cobrança criada", "Charge created";
+        ChargeCancelled => "Cobrança cancelada", "Charge cancelled";
+        Eligibility => "Elegibilidade da conta", "Account eligibility";
         Authorized => "Autorização aprovada", "Authorization approved";
         Rejected => "Autorização recusada", "Authorization rejected";
         Expired => "Convite expirado", "Invitation expired";
@@ -169,6 +193,7 @@ names! {
         LinkRevoked => "Link revogado.", "Link revoked.";
         ItemClosed => "Pendência encerrada.", "Item closed.";
         ItemReopened => "Pendência reaberta.", "Item reopened.";
+        Adopted => "O painel passa a cobrar esta autorização.", "The panel now bills this authorization.";
         Saved => "Salvo.", "Saved.";
         PasswordChanged => "Senha trocada. Seus outros acessos foram encerrados.", "Password changed. Your other sign-ins have ended.";
         NothingChanged => "Nada mudou, e nada foi enviado.", "Nothing changed, so nothing was sent.";

@@ -1,8 +1,9 @@
 //! What went wrong, and what to do about it.
 
-use super::{Told, language, t};
+use super::*;
 use crate::domain::{
     problem::{Problem, ProviderFault},
+    provider::ProviderKind,
     reasons::{self, Context},
 };
 
@@ -11,27 +12,39 @@ impl Told for ProviderFault {
         let fixed = match self {
             Self::Status(code) => {
                 return tf!(
-                    "A PayMee respondeu com erro (HTTP {code}).",
-                    "PayMee answered with an error (HTTP {code})."
+                    "{PROVIDER} respondeu com erro (HTTP {code}).",
+                    "{PROVIDER} answered with an error (HTTP {code})."
                 );
             }
             Self::Unreachable => {
-                t("Não foi possível conectar à PayMee.", "PayMee could not be reached.")
+                tp!("Não foi possível conectar {TO_PROVIDER}.", "{PROVIDER} could not be reached.")
             }
             Self::TimedOut => {
-                t("A PayMee não respondeu a tempo.", "PayMee did not answer in time.")
+                tp!("{PROVIDER} não respondeu a tempo.", "{PROVIDER} did not answer in time.")
             }
-            Self::Credentials => t(
-                "A PayMee recusou as credenciais. Confira PAYMEE_API_KEY e PAYMEE_API_TOKEN.",
-                "PayMee refused the credentials. Check PAYMEE_API_KEY and PAYMEE_API_TOKEN.",
+            Self::Credentials => {
+                let names = match provider() {
+                    ProviderKind::PayMee => {
+                        list(&["PAYMEE_API_KEY".into(), "PAYMEE_API_TOKEN".into()])
+                    }
+                    ProviderKind::Asaas => "ASAAS_API_KEY".into(),
+                };
+                return tf!(
+                    "{PROVIDER} recusou as credenciais. Confira {names}.",
+                    "{PROVIDER} refused the credentials. Check {names}."
+                );
+            }
+            Self::Quota => tp!(
+                "O painel adiou a leitura {OF_PROVIDER}, para que sobrem requisições para a cobrança.",
+                "The panel has put off reading {PROVIDER}, to leave requests for billing.",
             ),
-            Self::RateLimited => t(
-                "A PayMee pediu menos requisições (HTTP 429).",
-                "PayMee asked for fewer requests (HTTP 429).",
+            Self::RateLimited => tp!(
+                "{PROVIDER} pediu menos requisições (HTTP 429).",
+                "{PROVIDER} asked for fewer requests (HTTP 429).",
             ),
-            Self::Unreadable => t(
-                "A PayMee enviou uma resposta ilegível.",
-                "PayMee sent an answer that could not be read.",
+            Self::Unreadable => tp!(
+                "{PROVIDER} enviou uma resposta ilegível.",
+                "{PROVIDER} sent an answer that could not be read.",
             ),
         };
         fixed.to_owned()
@@ -59,8 +72,8 @@ impl Told for Problem {
             }
             Self::CycleMoved(cycle) => {
                 return tf!(
-                    "Aquele ciclo foi agendado enquanto você preenchia. Nada foi enviado; se continuar, o valor vale para {cycle}.",
-                    "That cycle was scheduled while you were typing. Nothing was sent; if you go on, the amount is for {cycle}."
+                    "Aquele ciclo foi agendado enquanto você preenchia. Nada foi enviado; se continuar, vale para {cycle}.",
+                    "That cycle was scheduled while you were typing. Nothing was sent; if you go on, this is for {cycle}."
                 );
             }
             Self::NotVariable(Some(_)) => t(
@@ -78,6 +91,17 @@ impl Told for Problem {
             Self::AlreadyBeingReplaced => t(
                 "Esta autorização faz parte de uma troca que ainda não terminou. Espere, ou cancele a nova e recomece pela antiga.",
                 "This authorization is part of a replacement that is not over. Wait, or cancel the new one and start again from the old.",
+            ),
+            Self::Unsupported => {
+                tp!("{PROVIDER} não oferece esta ação.", "{PROVIDER} does not offer this.")
+            }
+            Self::Ineligible => tp!(
+                "{PROVIDER} suspendeu o Pix Automático desta conta. Nenhuma autorização pode ser criada até que ela seja liberada.",
+                "{PROVIDER} has withdrawn Pix Automático from this account. No authorization can be created until it is cleared.",
+            ),
+            Self::NotBilledHere => t(
+                "O painel não cria as cobranças desta autorização, e por isso não define o valor delas.",
+                "The panel does not create this authorization's charges, so it does not set their amount.",
             ),
             Self::ListChanged => t(
                 "A lista mudou desde que você a viu. Nada foi alterado; feche e abra de novo.",
@@ -133,9 +157,9 @@ impl Told for Problem {
                 "O painel precisa de pelo menos um administrador.",
                 "The panel needs at least one administrator.",
             ),
-            Self::OutcomeUnknown => t(
-                "A resposta da PayMee não chegou, e ainda não se sabe se o pedido foi feito. O painel confere sozinho. Tentar de novo em dois minutos é seguro: ele só reenvia se confirmar que nada aconteceu.",
-                "PayMee's answer did not arrive, so it is not yet known whether this was done. The panel is checking. Trying again in two minutes is safe: it only resends once it has seen that nothing happened.",
+            Self::OutcomeUnknown => tp!(
+                "A resposta {OF_PROVIDER} não chegou, e ainda não se sabe se o pedido foi feito. O painel confere sozinho. Tentar de novo em dois minutos é seguro: ele só reenvia se confirmar que nada aconteceu.",
+                "{PROVIDER}'s answer did not arrive, so it is not yet known whether this was done. The panel is checking. Trying again in two minutes is safe: it only resends once it has seen that nothing happened.",
             ),
             Self::Unsettled => t(
                 "Um pedido anterior sobre este item ainda está sem confirmação. Nada foi enviado; tente em dois minutos.",
@@ -178,8 +202,8 @@ fn refusal(message: &str) -> String {
             format!(" ({}. {})", reason.meaning.say(language()), reason.advice.say(language()))
         });
     tf!(
-        "A PayMee recusou o pedido: {message}{}",
-        "PayMee refused the request: {message}{}",
+        "{PROVIDER} recusou o pedido: {message}{}",
+        "{PROVIDER} refused the request: {message}{}",
         explanation.unwrap_or_default()
     )
 }

@@ -30,8 +30,10 @@ const ROWS_PER_WRITE: usize = 1000;
 /// Each row as understood, and what would become of it. Nothing is stored.
 pub async fn preview(panel: &Panel, file: Vec<u8>) -> Result<Vec<Row>> {
     let (plans, today) = (panel.store.plans().await?, panel.clock.today());
+    let can = panel.provider.can();
     let parse = move || {
-        grid::read(&file).and_then(|(header, lines)| rows::read(&header, &lines, &plans, today))
+        grid::read(&file)
+            .and_then(|(header, lines)| rows::read(&header, &lines, &plans, today, can))
     };
     let mut rows = tokio::task::spawn_blocking(parse)
         .await

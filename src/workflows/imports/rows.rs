@@ -7,9 +7,11 @@ use crate::{
         form::{Fault, Field, Form},
         import::{FileFault, Row, Verdict},
         invitation::{InvitationTerms, Warning},
+        money::Money,
         plan::Plan,
         pricing::Mode,
         problem::Problem,
+        provider::Abilities,
         tax_id::TaxId,
         time::Day,
     },
@@ -24,6 +26,7 @@ pub fn read(
     lines: &[Line],
     plans: &[Plan],
     today: Day,
+    can: Abilities,
 ) -> Result<Vec<Row>, FileFault> {
     let forms: Vec<Form> = lines.iter().map(|(_, cells)| header.form(cells)).collect();
     let is_month_first = |form: &Form| {
@@ -38,6 +41,7 @@ pub fn read(
     let reader = RowReader {
         plans: plans.iter().map(|plan| (fold(plan.name()), plan)).collect(),
         today,
+        can,
         has_decimal_points,
     };
     let rows = lines.iter().zip(forms).map(|((line, cells), form)| {
@@ -57,6 +61,7 @@ pub fn read(
 struct RowReader<'a> {
     plans: Vec<(String, &'a Plan)>,
     today: Day,
+    can: Abilities,
     has_decimal_points: bool,
 }
 
@@ -84,11 +89,32 @@ impl RowReader<'_> {
                 Err(fault) => faults.push((field, fault)),
             }
         }
-        form.set(Field::Validity, VALIDITY_MINUTES);
-        match InvitationTerms::from_form(&form, plan.clone().ok(), self.today, String::new()) {
+        form.set(Field::Validity, VALIDITY_MINUTES.min(self.can.code_minutes.1));
+        if self.can.needs_first_payment {
+            let fee = plan
+                .as_ref()
+                .ok()
+                .and_then(|plan| plan.terms.joining_fee)
+                .filter(|fee| *fee > Money::ZERO);
+            form = form.with_some(Field::JoiningFee, fee);
+            faults.extend(
+                (fee.is_none() && plan.is_ok())
+                    .then_some((Field::Plan, Fault::PlanWithoutFirstPayment)),
+            );
+        }
+        match InvitationTerms::from_form(
+            &form,
+            plan.clone().ok(),
+            self.today,
+            String::new(),
+            self.can,
+        ) {
             Ok(terms) if faults.is_empty() => {
-                let warnings =
-                    terms.offer.warnings(plan.ok().and_then(|plan| plan.terms.amount), self.today);
+                let warnings = terms.offer.warnings(
+                    plan.ok().and_then(|plan| plan.terms.amount),
+                    self.today,
+                    self.can,
+                );
                 return (as_understood(form, terms), Ok(warnings));
             }
             Ok(_) => {}
@@ -96,7 +122,9 @@ impl RowReader<'_> {
                 let unnoticed: Vec<_> = problem
                     .faults()
                     .iter()
-                    .filter(|new| faults.iter().all(|old| old.0 != new.0))
+                    .filter(|new| {
+                        new.0 != Field::JoiningFee && faults.iter().all(|old| old.0 != new.0)
+                    })
                     .cloned()
                     .collect();
                 faults.extend(unnoticed);

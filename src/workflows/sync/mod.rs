@@ -3,31 +3,26 @@
 //! Three passes feed the merge: a cheap one for what is new, one over charges still open, and a
 //! full one. They may run side by side, because the merge does not care about order.
 
-mod pages;
+mod asaas;
+mod paymee;
+mod quota;
 mod state;
 
 use std::time::Duration;
 
-use self::{
-    pages::{Cursor, List},
-    state::{FullPass, State},
-};
-use super::{Panel, Result, attention, authorizations, charges, jobs, linking, settle};
+use self::state::{Cursor, FullPass, Pass, State};
+use super::{Panel, Result, attention, jobs, settle};
 use crate::{
     domain::{
-        cycles::RETRY_DAYS,
         money::Money,
         problem::{Problem, ProviderFault},
         status::{Collection, Freshness, Progress, Pulse},
         time::Moment,
     },
-    providers::Order,
+    providers::{Order, Provider},
+    store::{self, Tx},
 };
 
-const OPEN_CHARGES_INTERVAL: Duration = Duration::from_mins(10);
-/// Rows fetched one by one in a turn, and the wait before one that was not found is tried again.
-const LOOK_UPS_PER_TURN: i64 = 20;
-const LOOK_UP_PAUSE: Duration = Duration::from_hours(1);
 /// A change younger than this is probably still waiting for its answer.
 const IN_FLIGHT: Duration = Duration::from_secs(25);
 
@@ -55,6 +50,7 @@ pub async fn pulse(panel: &Panel) -> Result<Pulse> {
         unsettled: vitals.unsettled,
         stuck_jobs: vitals.stuck_jobs,
         price_flags: vitals.price_flags,
+        billing: vitals.billing,
     })
 }
 
@@ -88,111 +84,98 @@ async fn turn(panel: &Panel, haste: Haste) -> Result<()> {
     let _turn = panel.locks.take("sync").await;
     let began = panel.clock.now();
     let result = async {
-        plans(panel).await?;
-        recent_authorizations(panel).await?;
-        new_charges(panel).await?;
-        open_charges(panel, haste).await?;
-        look_ups(panel).await?;
-        settle::all(panel).await
+        let has_looked = match &*panel.provider {
+            Provider::PayMee(client) => paymee::turn(panel, client, haste).await.map(|()| true),
+            Provider::Asaas(client) => {
+                // Billing goes first, in case the requests run out. It records its own failures.
+                let _ = jobs::run(panel, haste).await;
+                settle::all(panel).await?;
+                asaas::turn(panel, client, haste).await
+            }
+        }?;
+        settle::all(panel).await.map(|()| has_looked)
     }
     .await;
     State::update(panel, |state| {
-        state.recent_fault = result.as_ref().err().and_then(fault_of);
-        if result.is_ok() {
+        // A turn on which every pass rested says nothing of the provider.
+        if result != Ok(false) {
+            state.recent_fault = result.as_ref().err().and_then(fault_of);
+        }
+        if result == Ok(true) {
             state.recent_at = Some(began);
             panel.alarms.full_pass_due.notify_one();
         }
     })
     .await?;
     // Even after a failure, so that a job that is due says why it cannot run.
-    result.and(jobs::run(panel, haste).await)
+    let jobs = jobs::run(panel, haste).await;
+    if let Some(client) = panel.provider.asaas() {
+        quota::count(panel, client).await?;
+    }
+    result.and(jobs)
 }
 
+/// Does nothing where plans live in the panel.
 pub async fn plans(panel: &Panel) -> Result<()> {
-    let mut cursor = Cursor::default();
-    loop {
-        let at = panel.clock.now();
-        let page = panel.provider.plans(cursor.request()).await?;
-        let mut tx = panel.store.write().await?;
-        for plan in &page.rows {
-            tx.merge_plan(plan, at, panel.clock.now()).await?;
-        }
-        tx.commit().await?;
-        if !cursor.advance(&page) {
-            return Ok(());
-        }
+    match panel.provider.paymee() {
+        Some(client) => paymee::plans(panel, client).await,
+        None => Ok(()),
     }
 }
 
+/// Brings the answers to invitations.
 pub async fn recent_authorizations(panel: &Panel) -> Result<()> {
-    let _turn = panel.locks.take("recent-authorizations").await;
-    let began = panel.clock.now();
-    let list = List::new(Collection::Authorizations, Order::NewestFirst);
-    let top = list.merge_down_to(panel, State::load(panel).await?.authorization_landmarks).await?;
-    State::update(panel, |state| state.authorization_landmarks = Some(top)).await?;
-    let mut tx = panel.store.write().await?;
-    linking::by_matching(&mut tx, began).await?;
-    Ok(tx.commit().await?)
+    match &*panel.provider {
+        Provider::PayMee(client) => paymee::recent_authorizations(panel, client).await,
+        Provider::Asaas(client) => asaas::waiting_authorizations(panel, client).await.map(drop),
+    }
+}
+
+/// The same on behalf of an open page, which asks every few seconds.
+pub async fn on_watch(panel: &Panel) -> Result<()> {
+    match &*panel.provider {
+        Provider::PayMee(client) => paymee::recent_authorizations(panel, client).await,
+        Provider::Asaas(client) => asaas::paced(
+            panel,
+            Pass::Watch,
+            Haste::Usual,
+            asaas::waiting_authorizations(panel, client),
+        )
+        .await
+        .map(drop),
+    }
 }
 
 pub async fn new_charges(panel: &Panel) -> Result<()> {
-    let _turn = panel.locks.take("new-charges").await;
-    let list = List::new(Collection::Charges, Order::NewestFirst);
-    let top = list.merge_down_to(panel, State::load(panel).await?.charge_landmarks).await?;
-    State::update(panel, |state| state.charge_landmarks = Some(top)).await
+    match &*panel.provider {
+        Provider::PayMee(client) => paymee::new_charges(panel, client).await,
+        Provider::Asaas(client) => asaas::new_sales(panel, client).await.map(drop),
+    }
 }
 
-/// Everything due since the oldest open charge, or since one could still have been retried at the
-/// last look. It is not filtered by state, so that rows do not drop out of the list while it is read.
-async fn open_charges(panel: &Panel, haste: Haste) -> Result<()> {
-    let began = panel.clock.now();
-    // The first time, the full pass reads them.
-    if let Some(last) = State::load(panel).await?.open_at {
-        // No event tells that a cancelled authorization's charges went with it.
-        let is_due =
-            began.since(last) >= OPEN_CHARGES_INTERVAL || panel.store.cancelled_since(last).await?;
-        if !is_due && haste == Haste::Usual {
-            return Ok(());
-        }
-        let retriable = last.day().plus_days(-RETRY_DAYS - 1);
-        let from = panel.store.oldest_open_due().await?.map_or(retriable, |due| due.min(retriable));
-        let list =
-            List { due_from: Some(from), ..List::new(Collection::Charges, Order::OldestFirst) };
-        list.merge_all(panel).await?;
+/// Fetches the things that no list shows.
+pub async fn look_ups(panel: &Panel) -> Result<()> {
+    match panel.provider.asaas() {
+        Some(client) => asaas::look_ups(panel, client).await.map(drop),
+        None => paymee::look_ups(panel).await,
     }
-    // It moves when charges do. Not every account may read it, which must not fail the sync.
-    let balance = panel.provider.balance().await.ok().map(|amount| (amount, began));
-    State::update(panel, |state| {
-        (state.open_at, state.balance) = (Some(began), balance.or(state.balance))
+}
+
+/// Makes every pass due, the full one from its start.
+pub(super) async fn want_everything(tx: &mut Tx) -> store::Result<()> {
+    tx.update_marker(state::MARKER, |state: &mut State| {
+        state.resting_until.clear();
+        state.is_full_pass_wanted = true;
     })
     .await
 }
 
-/// Fetches the few things that no list has shown: authorizations named by events, and refunds.
-pub async fn look_ups(panel: &Panel) -> Result<()> {
-    if State::load(panel).await?.full_at.is_none() {
-        return Ok(());
-    }
-    let now = panel.clock.now();
-    let is_missing = |result: Result<()>| match result {
+/// Sorts the outcome of a look-up into found, not there, and failed.
+fn is_missing<T>(result: Result<T>) -> Result<bool> {
+    match result {
         Err(Problem::Provider(ProviderFault::Status(404)) | Problem::Refused { .. }) => Ok(true),
-        other => other.map(|()| false),
-    };
-    for id_rec in panel.store.unread_authorizations(now, LOOK_UPS_PER_TURN).await? {
-        if is_missing(authorizations::refresh(panel, &id_rec).await.map(drop))? {
-            let mut tx = panel.store.write().await?;
-            tx.postpone_authorization_lookup(&id_rec, now.plus(LOOK_UP_PAUSE)).await?;
-            tx.commit().await?;
-        }
+        other => other.map(|_| false),
     }
-    for sale_token in panel.store.sales_to_look_up(now, LOOK_UPS_PER_TURN).await? {
-        if is_missing(charges::refresh_sale(panel, &sale_token).await.map(drop))? {
-            let mut tx = panel.store.write().await?;
-            tx.look_up_sale(&sale_token, now.plus(LOOK_UP_PAUSE)).await?;
-            tx.commit().await?;
-        }
-    }
-    Ok(())
 }
 
 pub async fn everything_if_due(panel: &Panel) -> Result<()> {
@@ -210,29 +193,45 @@ pub async fn everything(panel: &Panel) -> Result<()> {
 
 async fn full_pass(panel: &Panel) -> Result<()> {
     let _turn = panel.locks.take("full-sync").await;
-    let result = read_both_lists(panel).await;
+    let result = read_every_list(panel).await;
     State::update(panel, |state| state.full_fault = result.as_ref().err().and_then(fault_of))
         .await?;
     result
 }
 
-async fn read_both_lists(panel: &Panel) -> Result<()> {
+async fn read_every_list(panel: &Panel) -> Result<()> {
     let start = |began, collection| FullPass {
         began,
         cursor: Cursor::default(),
         progress: Progress { collection, done: 0, total: 0 },
     };
-    let unfinished = State::load(panel).await?.full_pass;
+    let State { full_pass, is_full_pass_wanted, .. } = State::load(panel).await?;
+    let unfinished = full_pass.filter(|_| !is_full_pass_wanted);
     let mut pass = unfinished.unwrap_or(start(panel.clock.now(), Collection::Authorizations));
+    if is_full_pass_wanted {
+        State::update(panel, |state| {
+            (state.full_pass, state.is_full_pass_wanted) = (Some(pass), false)
+        })
+        .await?;
+    }
     loop {
-        let list = List::new(pass.progress.collection, Order::OldestFirst);
-        let page = list.merge_page(panel, pass.cursor).await?;
+        let collection = pass.progress.collection;
+        let page = match &*panel.provider {
+            Provider::PayMee(client) => paymee::List::new(client, collection, Order::OldestFirst)
+                .merge_page(panel, pass.cursor)
+                .await?
+                .map(drop),
+            Provider::Asaas(client) => {
+                asaas::merge_page(panel, client, collection, pass.cursor).await?
+            }
+        };
         let goes_on = pass.cursor.advance(&page);
         pass.progress.done = pass.cursor.done;
         pass.progress.total = page.total.unwrap_or(0).max(pass.cursor.done);
-        match (goes_on, list.collection) {
+        match (goes_on, collection) {
             (true, _) => {}
-            (false, Collection::Authorizations) => pass = start(pass.began, Collection::Charges),
+            (false, Collection::Authorizations) => pass = start(pass.began, Collection::Payers),
+            (false, Collection::Payers) => pass = start(pass.began, Collection::Charges),
             (false, Collection::Charges) => break,
         }
         State::update(panel, |state| state.full_pass = Some(pass)).await?;

@@ -1,8 +1,10 @@
 //! How far each pass has got. It is stored, so that a restart carries on.
 
+use std::collections::BTreeMap;
+
 use serde::{Deserialize, Serialize};
 
-use super::pages::{Cursor, Landmark};
+use super::paymee::Landmark;
 use crate::{
     domain::{
         money::Money,
@@ -10,12 +12,14 @@ use crate::{
         status::{Freshness, Progress},
         time::Moment,
     },
+    providers::{Page, PageRequest},
     workflows::{Panel, Result},
 };
 
 pub const MARKER: &str = "sync";
 /// The nightly pass is due from this hour in São Paulo.
 const NIGHTLY_HOUR: i8 = 3;
+const PAGE_SIZE: u64 = 100;
 
 #[derive(Debug, Default, Serialize, Deserialize)]
 #[serde(default)]
@@ -30,6 +34,9 @@ pub struct State {
     pub authorization_landmarks: Option<Vec<Landmark>>,
     pub charge_landmarks: Option<Vec<Landmark>>,
     pub full_pass: Option<FullPass>,
+    pub is_full_pass_wanted: bool,
+    pub sales_at: Option<Moment>,
+    pub resting_until: BTreeMap<Pass, Moment>,
     pub balance: Option<(Money, Moment)>,
 }
 
@@ -65,7 +72,7 @@ impl State {
         let today = now.day().at_hour(NIGHTLY_HOUR);
         let last_night =
             if now >= today { today } else { now.day().plus_days(-1).at_hour(NIGHTLY_HOUR) };
-        self.full_pass.is_some() || self.full_at < Some(last_night)
+        self.is_full_pass_wanted || self.full_pass.is_some() || self.full_at < Some(last_night)
     }
 
     pub fn freshness(&self) -> Freshness {
@@ -74,5 +81,45 @@ impl State {
             fault: self.recent_fault.or(self.full_fault),
             progress: self.full_pass.map(|pass| pass.progress),
         }
+    }
+}
+
+/// The passes that rest between runs, where requests are rationed.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
+pub enum Pass {
+    Watch,
+    Recent,
+    Wide,
+}
+
+/// A place in a list, counted in rows, so that it holds when the provider changes its page size.
+#[derive(Debug, Clone, Copy, Serialize, Deserialize)]
+pub struct Cursor {
+    pub done: u64,
+    size: u64,
+}
+
+impl Default for Cursor {
+    fn default() -> Self {
+        Self { done: 0, size: PAGE_SIZE }
+    }
+}
+
+impl Cursor {
+    pub fn request(self) -> PageRequest {
+        PageRequest { index: self.done / self.size, size: self.size }
+    }
+
+    /// Moves past a page, and returns whether the list goes on.
+    pub fn advance<T>(&mut self, page: &Page<T>) -> bool {
+        let index = self.request().index;
+        if page.is_last {
+            self.done = index * self.size + page.received;
+            return false;
+        }
+        // Under a smaller size than asked, this index meant earlier rows than it was meant to.
+        self.size = page.received;
+        self.done = self.done.max((index + 1) * self.size);
+        true
     }
 }

@@ -20,8 +20,12 @@ pub use cadencia::{
     workflows,
 };
 use cadencia::{
-    domain::{clock::Clock, status::Environment, time::Day},
-    providers::paymee::{Config, Patience, PayMee},
+    domain::{clock::Clock, provider::ProviderKind, status::Environment, time::Day},
+    providers::{
+        Patience, Provider,
+        asaas::{self, Asaas},
+        paymee::{Config, PayMee},
+    },
     store::folder::Folder,
     workflows::{Panel, Site},
 };
@@ -42,17 +46,36 @@ pub fn reais(text: &str) -> Money {
     Money::parse(text).unwrap()
 }
 
+fn patience() -> Patience {
+    Patience { back_off: Duration::ZERO, longest_wait: Duration::ZERO, ..Patience::default() }
+}
+
 pub fn client_of(base_url: &str, callback_url: Option<String>) -> PayMee {
-    let patience =
-        Patience { back_off: Duration::ZERO, longest_wait: Duration::ZERO, ..Patience::default() };
+    let base_url = base_url.parse().unwrap();
     PayMee::new(Config {
-        base_url: base_url.parse().unwrap(),
+        base_url,
         api_key: KEY.into(),
         api_token: TOKEN.into(),
         callback_url,
-        patience,
+        patience: patience(),
     })
     .unwrap()
+}
+
+pub fn provider_at(kind: ProviderKind, base_url: &str, callback_url: Option<String>) -> Provider {
+    if kind == ProviderKind::PayMee {
+        return Provider::PayMee(client_of(base_url, callback_url));
+    }
+    let (base_url, webhook_token) = (base_url.parse().unwrap(), Some(TOKEN.into()));
+    Provider::Asaas(
+        Asaas::new(asaas::Config {
+            base_url,
+            api_key: KEY.into(),
+            webhook_token,
+            patience: patience(),
+        })
+        .unwrap(),
+    )
 }
 
 pub async fn loopback() -> (TcpListener, String) {
@@ -63,7 +86,7 @@ pub async fn loopback() -> (TcpListener, String) {
 
 pub struct App {
     pub panel: Panel,
-    pub paymee: Simulated,
+    pub provider: Simulated,
     pub url: String,
     pub admin: Browser,
     _folder: TempDir,
@@ -78,24 +101,63 @@ impl App {
     }
 
     pub async fn unsynced(seed: u64, environment: Environment) -> Self {
+        let app = Self::on(ProviderKind::PayMee, seed, environment).await;
+        app.provider.set(json!({ "lead_days": 5 })).await;
+        app
+    }
+
+    pub async fn on(kind: ProviderKind, seed: u64, environment: Environment) -> Self {
         let clock = Clock::starting_at(day("2027-03-01").at_hour(10));
-        let paymee = Simulated::start(clock.clone(), seed).await;
-        let (listener, url) = loopback().await;
+        let provider = Simulated::start_as(kind, clock.clone(), seed).await;
+        let mut app =
+            Self::serve(kind, provider, clock, TempDir::new().unwrap(), environment).await;
+        app.admin = app.user("admin@example.com", Role::Admin).await;
+        app
+    }
+
+    /// A data folder with a copy of the database as it is now.
+    pub async fn backup(&self) -> TempDir {
         let folder = TempDir::new().unwrap();
+        self.panel.store.folder.back_up(&Folder(folder.path().into()).database()).await.unwrap();
+        folder
+    }
+
+    /// Another installation for the same account, started from a backup.
+    pub async fn restored(self, backup: TempDir) -> Self {
+        let Self { panel, provider, .. } = self;
+        let app = Self::serve(
+            panel.provider.kind(),
+            provider,
+            panel.clock,
+            backup,
+            panel.site.environment,
+        )
+        .await;
+        app.admin.sign_in("admin@example.com", PASSWORD).await.unwrap();
+        app
+    }
+
+    async fn serve(
+        kind: ProviderKind,
+        provider: Simulated,
+        clock: Clock,
+        folder: TempDir,
+        environment: Environment,
+    ) -> Self {
+        let (listener, url) = loopback().await;
         let store = Folder(folder.path().into()).open().await.unwrap();
-        let callback_url = format!("{url}/webhooks/paymee");
-        paymee.set(json!({ "webhook_url": callback_url, "lead_days": 5 })).await;
+        let callback_url = url.clone() + &kind.webhook_path();
+        provider.set(json!({ "webhook_url": callback_url })).await;
         let site = Site {
             merchant: Some("Loja <Exemplo>".into()),
             metrics_token: Some("metrics-token".into()),
             ..Site::new(environment, url.clone())
         };
-        let panel = Panel::new(store, client_of(&paymee.url, Some(callback_url)), clock, site);
+        let panel =
+            Panel::new(store, provider_at(kind, &provider.url, Some(callback_url)), clock, site);
         let router = cadencia::web::router(&panel).unwrap();
         tokio::spawn(cadencia::web::serve(listener, router, std::future::pending()));
-        let mut app = Self { admin: Browser::new(&url), panel, paymee, url, _folder: folder };
-        app.admin = app.user("admin@example.com", Role::Admin).await;
-        app
+        Self { admin: Browser::new(&url), panel, provider, url, _folder: folder }
     }
 
     pub async fn user(&self, email: &str, role: Role) -> Browser {
@@ -124,7 +186,7 @@ impl App {
     pub fn restarted(&self) -> Panel {
         Panel::new(
             self.panel.store.clone(),
-            client_of(&self.paymee.url, None),
+            provider_at(self.panel.provider.kind(), &self.provider.url, None),
             self.panel.clock.clone(),
             (*self.panel.site).clone(),
         )
@@ -144,7 +206,7 @@ impl App {
 
     /// Sends the webhooks that are due, and applies them.
     pub async fn deliver(&self) {
-        self.paymee.control("deliver", json!({})).await;
+        self.provider.control("deliver", json!({})).await;
         workflows::events::apply_pending(&self.panel).await.unwrap();
     }
 
@@ -159,7 +221,7 @@ impl App {
 
     /// A monthly plan, made at PayMee and synced.
     pub async fn plan(&self, title: &str, amount: Value) -> String {
-        let id = self.paymee.add_plan(title, amount).await;
+        let id = self.provider.add_plan(title, amount).await;
         self.sync().await;
         id
     }
@@ -180,7 +242,7 @@ impl App {
     /// Invites a payer who approves, and returns the idRec.
     pub async fn enrol(&self, plan: &str, fields: &[(&str, &str)]) -> String {
         self.invite(plan, fields).await.unwrap();
-        let id_rec = self.paymee.last_id_rec().await;
+        let id_rec = self.provider.last_id_rec().await;
         self.admin
             .post("sandbox/act-as-payer", &[("id", &id_rec), ("choice", "approve")])
             .await

@@ -1,4 +1,7 @@
-use cadencia::{domain::clock::Clock, simulator::Simulator};
+use cadencia::{
+    domain::{clock::Clock, provider::ProviderKind},
+    simulator::Simulator,
+};
 use reqwest::{Client, Method};
 use serde_json::{Value, json};
 
@@ -16,7 +19,11 @@ pub struct Simulated {
 
 impl Simulated {
     pub async fn start(clock: Clock, seed: u64) -> Self {
-        let simulator = Simulator::new(clock, KEY, TOKEN, seed).unwrap();
+        Self::start_as(ProviderKind::PayMee, clock, seed).await
+    }
+
+    pub async fn start_as(kind: ProviderKind, clock: Clock, seed: u64) -> Self {
+        let simulator = Simulator::new(kind, clock, (KEY, TOKEN), seed).unwrap();
         let (listener, url) = loopback().await;
         tokio::spawn(simulator.clone().serve(listener));
         Self { url, simulator, http: http() }
@@ -24,12 +31,18 @@ impl Simulated {
 
     pub async fn send(&self, method: Method, path: &str, body: Value) -> (u16, Value) {
         let request = self.http.request(method, format!("{}{path}", self.url)).json(&body);
-        let response =
-            request.header("x-api-key", KEY).header("x-api-token", TOKEN).send().await.unwrap();
+        let response = request
+            .header("access_token", KEY)
+            .header("user-agent", "test")
+            .header("x-api-key", KEY)
+            .header("x-api-token", TOKEN)
+            .send()
+            .await
+            .unwrap();
         (response.status().as_u16(), response.json().await.unwrap_or_default())
     }
 
-    async fn ok(&self, method: Method, path: &str, body: Value) -> Value {
+    pub async fn ok(&self, method: Method, path: &str, body: Value) -> Value {
         let (status, answer) = self.send(method, path, body).await;
         assert!(status < 300, "{path}: {status} {answer}");
         answer

@@ -1,0 +1,23 @@
+use super::{charge::Refund, charge_merge::ChargeFact, money::Money, time::Moment};
+
+/// A payment at a provider that keeps it apart from its debit attempts and its authorization.
+#[derive(Debug, Clone, PartialEq, Eq)]
+pub struct Sale {
+    pub token: String,
+    /// Known from the panel's own reference, or once its attempts have been read.
+    pub id_rec: Option<String>,
+    pub reference: Option<String>,
+    /// Only for a Pix, since nothing else can be a cycle's charge.
+    pub customer_id: Option<String>,
+    /// Of the QR code that it paid.
+    pub code_id: Option<String>,
+    pub amount: Option<Money>,
+    pub paid_at: Option<Moment>,
+    /// Its own state, until `facts` are replaced by those of its attempts.
+    pub facts: Vec<ChargeFact>,
+    pub refunds: Vec<Refund>,
+    /// Where the payer can pay it by hand.
+    pub link: Option<String>,
+    /// Changes whenever it does.
+    pub version: String,
+}

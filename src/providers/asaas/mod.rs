@@ -1,0 +1,277 @@
+//! Asaas's API v3. What is assumed rather than documented is marked `Assumed`, and listed in
+//! `docs/asaas.md`.
+
+mod answers;
+mod payments;
+mod requests;
+mod values;
+mod webhook;
+
+use reqwest::{Method, header::HeaderMap};
+use secrecy::{ExposeSecret, SecretString};
+use url::Url;
+pub use webhook::read_event;
+
+pub use self::requests::{NewCharge, cycle_reference};
+use self::{answers::*, payments::*, requests::*};
+use super::{
+    CallError, Checkout, Page, PageRequest, Patience, Result, UNREADABLE, is_secret,
+    loose::{Nothing, Reais},
+    transport::Transport,
+};
+use crate::domain::{
+    authorization::AuthorizationFact,
+    charge::Refund,
+    invitation::InvitationTerms,
+    money::Money,
+    problem::ProviderFault,
+    sale::Sale,
+    status::PayerAct,
+    tax_id::TaxId,
+    time::{Day, Moment},
+};
+
+pub const PRODUCTION_URL: &str = "https://api.asaas.com/v3";
+pub const SANDBOX_URL: &str = "https://api-sandbox.asaas.com/v3";
+
+const AUTHORIZATIONS: [&str; 3] = ["pix", "automatic", "authorizations"];
+const INSTRUCTIONS: [&str; 3] = ["pix", "automatic", "paymentInstructions"];
+const LOST: CallError = CallError::Lost(ProviderFault::Unreadable);
+const WHOLE_PAGE: PageRequest = PageRequest { index: 0, size: 100 };
+
+pub struct Config {
+    /// With or without `/v3`.
+    pub base_url: Url,
+    pub api_key: SecretString,
+    /// Without one, every webhook is refused.
+    pub webhook_token: Option<SecretString>,
+    pub patience: Patience,
+}
+
+/// A customer, as far as the panel needs one.
+pub struct Payer {
+    pub customer_id: String,
+    pub name: Option<String>,
+    pub document: Option<TaxId>,
+}
+
+/// Which sales to list. Days are the first to include.
+#[derive(Debug, Clone, Copy)]
+pub enum Sales<'a> {
+    All,
+    CreatedFrom(Day),
+    PaidFrom(Day),
+    DueFrom(Day),
+    WithReference(&'a str),
+}
+
+/// In every read, `at` is the moment to stamp the answer with: one taken before the call. No list
+/// has a known order.
+pub struct Asaas {
+    http: Transport,
+    webhook_token: Option<SecretString>,
+}
+
+impl Asaas {
+    pub fn new(config: Config) -> reqwest::Result<Self> {
+        let version =
+            (!config.base_url.path().trim_end_matches('/').ends_with("/v3")).then_some("v3");
+        let credentials = vec![("access_token", config.api_key)];
+        let http =
+            Transport::new((config.base_url, version), credentials, config.patience, |_, body| {
+                refusal(body)
+            })?;
+        Ok(Self { http, webhook_token: config.webhook_token })
+    }
+
+    pub fn takes_webhooks(&self) -> bool {
+        self.webhook_token.is_some()
+    }
+
+    pub fn accepts_webhook(&self, headers: &HeaderMap) -> bool {
+        let pair = headers.get("asaas-access-token").zip(self.webhook_token.as_ref());
+        pair.is_some_and(|(given, token)| is_secret(given.as_bytes(), token.expose_secret()))
+    }
+
+    /// How many requests have left since the last call, and whether any of them met a limit.
+    pub fn take_usage(&self) -> (u64, bool) {
+        self.http.take_usage()
+    }
+
+    pub async fn payers(&self, page: PageRequest) -> Result<Page<Payer>> {
+        let list: List = self.http.read(&["customers"], &paging(page, None)).await?;
+        list.into_page(Customer::into_payer).ok_or(UNREADABLE)
+    }
+
+    pub async fn payer(&self, customer_id: &str) -> Result<Payer> {
+        self.http
+            .read::<Customer>(&["customers", customer_id], &[])
+            .await?
+            .into_payer()
+            .ok_or(UNREADABLE)
+    }
+
+    /// Of several customers with one document, always the same one.
+    async fn find_or_create_customer(&self, terms: &InvitationTerms) -> Result<String> {
+        let filter = ("cpfCnpj", terms.payer_document.as_str().to_owned());
+        let list: List = self.http.read(&["customers"], &paging(WHOLE_PAGE, Some(filter))).await?;
+        let found = list.into_page(Some::<Customer>).ok_or(UNREADABLE)?.rows;
+        if let Some(id) =
+            found.iter().filter_map(|customer| customer.id_if_for(&terms.payer_document)).min()
+        {
+            return Ok(id);
+        }
+        match self
+            .http
+            .write::<Customer>(Method::POST, &["customers"], &CustomerBody::from(terms))
+            .await
+        {
+            Ok(made) => made.into_payer().map(|payer| payer.customer_id).ok_or(UNREADABLE),
+            // A customer costs nothing, and the next try will find it.
+            Err(CallError::Lost(fault)) => Err(CallError::Failed(fault)),
+            Err(error) => Err(error),
+        }
+    }
+
+    pub async fn checkout(
+        &self,
+        title: &str,
+        terms: &InvitationTerms,
+        at: Moment,
+    ) -> Result<Checkout> {
+        let first_payment =
+            terms.offer.first_payment.ok_or(CallError::Failed(ProviderFault::Status(400)))?;
+        let customer_id = self.find_or_create_customer(terms).await?;
+        let body = AuthorizationBody::new(&customer_id, title, terms, first_payment);
+        let made: Authorization = self.http.write(Method::POST, &AUTHORIZATIONS, &body).await?;
+        let facts = made.read(at).ok_or(LOST)?;
+        Ok(Checkout {
+            sale_token: None,
+            qr_code: made.qr_code(),
+            id_rec: Some(facts[0].id_rec.clone()),
+            facts: facts.into(),
+        })
+    }
+
+    pub async fn authorizations(
+        &self,
+        only_waiting: bool,
+        page: PageRequest,
+        at: Moment,
+    ) -> Result<Page<[AuthorizationFact; 2]>> {
+        let filter = only_waiting.then(|| ("status", "CREATED".to_owned()));
+        let list: List = self.http.read(&AUTHORIZATIONS, &paging(page, filter)).await?;
+        list.into_page(|row: Authorization| row.read(at)).ok_or(UNREADABLE)
+    }
+
+    pub async fn authorization(&self, id: &str, at: Moment) -> Result<[AuthorizationFact; 2]> {
+        self.http
+            .read::<Authorization>(&under(AUTHORIZATIONS, &[id]), &[])
+            .await?
+            .read(at)
+            .ok_or(UNREADABLE)
+    }
+
+    pub async fn cancel_authorization(&self, id: &str) -> Result<()> {
+        self.http.delete(&under(AUTHORIZATIONS, &[id])).await.map(|Nothing {}| ())
+    }
+
+    pub async fn sales(
+        &self,
+        which: Sales<'_>,
+        page: PageRequest,
+        at: Moment,
+    ) -> Result<Page<Sale>> {
+        let filter = match which {
+            Sales::All => None,
+            Sales::CreatedFrom(day) => Some(("dateCreated[ge]", day.iso())),
+            Sales::PaidFrom(day) => Some(("paymentDate[ge]", day.iso())),
+            Sales::DueFrom(day) => Some(("dueDate[ge]", day.iso())),
+            Sales::WithReference(reference) => Some(("externalReference", reference.to_owned())),
+        };
+        let list: List = self.http.read(&["payments"], &paging(page, filter)).await?;
+        list.into_page(|row: Payment| row.into_sale(at, Some(at))).ok_or(UNREADABLE)
+    }
+
+    pub async fn sale(&self, token: &str, at: Moment) -> Result<Sale> {
+        self.http
+            .read::<Payment>(&["payments", token], &[])
+            .await?
+            .into_sale(at, Some(at))
+            .ok_or(UNREADABLE)
+    }
+
+    /// Asked for one sale at a time, since nothing says that this list can be paged.
+    pub async fn with_attempts(&self, sale: Sale, at: Moment) -> Result<Sale> {
+        let list: List =
+            self.http.read(&INSTRUCTIONS, &[("paymentId", sale.token.clone())]).await?;
+        let listed = list
+            .into_page(|row: Instruction| row.is_of(&sale.token).then_some(row))
+            .ok_or(UNREADABLE)?;
+        let mut attempts: Vec<Instruction> = Vec::new();
+        for attempt in listed.rows {
+            attempts.push(match attempt.id_if_unexplained() {
+                Some(id) => self.http.read(&under(INSTRUCTIONS, &[&id]), &[]).await?,
+                None => attempt,
+            });
+        }
+        Ok(join(sale, &attempts, at))
+    }
+
+    pub async fn create_charge(&self, charge: &NewCharge<'_>, at: Moment) -> Result<Sale> {
+        let made: Payment =
+            self.http.write(Method::POST, &["payments"], &PaymentBody::from(charge)).await?;
+        let sale = made.into_sale(at, Some(at)).ok_or(LOST)?;
+        Ok(Sale { id_rec: Some(charge.id_rec.to_owned()), ..sale })
+    }
+
+    /// Whether a later retry names the latest attempt or the original is not documented, so a
+    /// refusal of the one is followed by the other.
+    pub async fn retry(&self, latest: &str, original: &str, day: Day) -> Result<()> {
+        let ask = async |id: &str| {
+            let path = under(INSTRUCTIONS, &[id, "retries"]);
+            self.http
+                .write(Method::POST, &path, &RetryBody { due_date: day.iso() })
+                .await
+                .map(|Nothing {}| ())
+        };
+        match ask(latest).await {
+            Err(CallError::Refused { .. } | CallError::NotFound) if latest != original => {
+                ask(original).await
+            }
+            answer => answer,
+        }
+    }
+
+    pub async fn refund(
+        &self,
+        token: &str,
+        amount: Money,
+        reason: &str,
+        at: Moment,
+    ) -> Result<Vec<Refund>> {
+        let body = RefundBody { value: Reais(amount), description: reason };
+        let payment: Payment =
+            self.http.write(Method::POST, &["payments", token, "refund"], &body).await?;
+        Ok(payment.into_sale(at, Some(at)).map(|sale| sale.refunds).unwrap_or_default())
+    }
+
+    /// Exists in the simulator only.
+    pub async fn act_as_payer(&self, id: &str, act: PayerAct) -> Result<()> {
+        let path = ["sandbox", "simulator", id, act.code()];
+        self.http.write(Method::POST, &path, &Nothing {}).await.map(|Nothing {}| ())
+    }
+}
+
+fn under<'a>(root: [&'a str; 3], rest: &[&'a str]) -> Vec<&'a str> {
+    [&root, rest].concat()
+}
+
+fn paging(
+    page: PageRequest,
+    filter: Option<(&'static str, String)>,
+) -> Vec<(&'static str, String)> {
+    let window =
+        [("offset", (page.index * page.size).to_string()), ("limit", page.size.to_string())];
+    filter.into_iter().chain(window).collect()
+}

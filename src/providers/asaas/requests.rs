@@ -1,0 +1,188 @@
+//! The bodies that the panel sends.
+
+use serde::Serialize;
+
+use super::values::{MANUAL, NO_RETRIES, RETRIES, spell_frequency};
+use crate::{
+    domain::{
+        invitation::InvitationTerms,
+        money::Money,
+        pricing::Mode,
+        split::{Split, SplitKind},
+        time::Day,
+    },
+    providers::loose::Reais,
+};
+
+const REFERENCE_PREFIX: &str = "cad:";
+const LONGEST_DESCRIPTION: usize = 35;
+
+/// The same for a cycle whoever works it out, so that its charge can be found with no record of it.
+pub fn cycle_reference(id_rec: &str, cycle: Day) -> String {
+    format!("{REFERENCE_PREFIX}{id_rec}:{}", cycle.iso())
+}
+
+pub fn id_rec_in(reference: &str) -> Option<String> {
+    let (id_rec, cycle) = reference.strip_prefix(REFERENCE_PREFIX)?.rsplit_once(':')?;
+    Day::parse(cycle).ok().map(|_| id_rec.to_owned())
+}
+
+#[derive(Serialize)]
+#[serde(rename_all = "camelCase")]
+pub struct CustomerBody<'a> {
+    name: &'a str,
+    cpf_cnpj: &'a str,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    email: Option<&'a str>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    mobile_phone: Option<&'a str>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    phone: Option<&'a str>,
+    /// Asaas would otherwise ask the payer to pay, by hand, each charge that is about to be debited.
+    notification_disabled: bool,
+}
+
+impl<'a> From<&'a InvitationTerms> for CustomerBody<'a> {
+    fn from(terms: &'a InvitationTerms) -> Self {
+        let phone = |mobile: bool| {
+            terms
+                .phone
+                .as_ref()
+                .filter(|phone| phone.is_mobile() == mobile)
+                .map(|phone| phone.as_str())
+        };
+        Self {
+            name: &terms.payer_name,
+            cpf_cnpj: terms.payer_document.as_str(),
+            email: terms.email.as_deref(),
+            mobile_phone: phone(true),
+            phone: phone(false),
+            notification_disabled: true,
+        }
+    }
+}
+
+#[derive(Serialize)]
+#[serde(rename_all = "camelCase")]
+pub struct AuthorizationBody<'a> {
+    customer_id: &'a str,
+    frequency: &'static str,
+    contract_id: &'a str,
+    description: String,
+    start_date: String,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    finish_date: Option<String>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    value: Option<Reais>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    min_limit_value: Option<Reais>,
+    payment_creation_mode: &'static str,
+    retry_policy: &'static str,
+    immediate_qr_code: FirstPayment,
+}
+
+#[derive(Serialize)]
+#[serde(rename_all = "camelCase")]
+struct FirstPayment {
+    original_value: Reais,
+    expiration_seconds: i64,
+}
+
+impl<'a> AuthorizationBody<'a> {
+    pub fn new(
+        customer_id: &'a str,
+        title: &str,
+        terms: &'a InvitationTerms,
+        first_payment: Money,
+    ) -> Self {
+        let offer = terms.offer;
+        let amount_if = |mode: Mode| (offer.mode == mode).then_some(Reais(offer.amount));
+        Self {
+            customer_id,
+            frequency: spell_frequency(offer.frequency),
+            contract_id: &terms.reference,
+            description: title.chars().take(LONGEST_DESCRIPTION).collect(),
+            start_date: offer.first_date.iso(),
+            finish_date: offer.last_date.map(Day::iso),
+            value: amount_if(Mode::Fixed),
+            min_limit_value: amount_if(Mode::Variable),
+            payment_creation_mode: MANUAL,
+            retry_policy: if terms.retries { RETRIES } else { NO_RETRIES },
+            immediate_qr_code: FirstPayment {
+                original_value: Reais(first_payment),
+                expiration_seconds: terms.validity_minutes * 60,
+            },
+        }
+    }
+}
+
+/// A cycle's charge, due on the cycle's first day.
+pub struct NewCharge<'a> {
+    pub id_rec: &'a str,
+    pub customer_id: &'a str,
+    pub cycle: Day,
+    pub amount: Money,
+    pub title: &'a str,
+    pub split: Option<&'a Split>,
+}
+
+#[derive(Serialize)]
+#[serde(rename_all = "camelCase")]
+pub struct PaymentBody<'a> {
+    customer: &'a str,
+    billing_type: &'static str,
+    value: Reais,
+    due_date: String,
+    description: &'a str,
+    external_reference: String,
+    pix_automatic_authorization_id: &'a str,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    split: Option<[Share<'a>; 1]>,
+}
+
+#[derive(Serialize)]
+#[serde(rename_all = "camelCase")]
+struct Share<'a> {
+    wallet_id: &'a str,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    fixed_value: Option<Reais>,
+    /// A percentage is written as an amount is, with two decimals.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    percentual_value: Option<Reais>,
+}
+
+impl<'a> From<&NewCharge<'a>> for PaymentBody<'a> {
+    fn from(charge: &NewCharge<'a>) -> Self {
+        let share = |split: &'a Split| {
+            let number_if =
+                |kind: SplitKind| (split.kind == kind).then(|| Reais(split.hundredths.into()));
+            [Share {
+                wallet_id: &split.wallet,
+                fixed_value: number_if(SplitKind::Fixed),
+                percentual_value: number_if(SplitKind::Percentage),
+            }]
+        };
+        Self {
+            customer: charge.customer_id,
+            billing_type: "PIX",
+            value: Reais(charge.amount),
+            due_date: charge.cycle.iso(),
+            description: charge.title,
+            external_reference: cycle_reference(charge.id_rec, charge.cycle),
+            pix_automatic_authorization_id: charge.id_rec,
+            split: charge.split.map(share),
+        }
+    }
+}
+
+#[derive(Serialize)]
+#[serde(rename_all = "camelCase")]
+pub struct RetryBody {
+    pub due_date: String,
+}
+
+#[derive(Serialize)]
+pub struct RefundBody<'a> {
+    pub value: Reais,
+    pub description: &'a str,
+}

@@ -1,0 +1,208 @@
+//! Sends requests, and sorts every failure into "did not happen" and "may have happened".
+
+use std::{
+    sync::atomic::{AtomicBool, AtomicU64, Ordering::Relaxed},
+    time::Duration,
+};
+
+use backon::{ExponentialBuilder, Retryable};
+use reqwest::{Client, Method, RequestBuilder, Response, StatusCode, header};
+use secrecy::{ExposeSecret, SecretString};
+use serde::{Serialize, de::DeserializeOwned};
+use url::Url;
+
+use crate::{domain::problem::ProviderFault, providers::CallError};
+
+const MAX_ANSWER_BYTES: usize = 8 << 20;
+const READ_RETRIES: usize = 3;
+
+#[derive(Debug, Clone, Copy)]
+pub struct Patience {
+    /// For a whole request, body included.
+    pub time_out: Duration,
+    /// Before the first repeat of a read; it doubles after that.
+    pub back_off: Duration,
+    /// The most of a `Retry-After` that is waited for.
+    pub longest_wait: Duration,
+}
+
+impl Default for Patience {
+    fn default() -> Self {
+        Self {
+            time_out: Duration::from_secs(20),
+            back_off: Duration::from_millis(250),
+            longest_wait: Duration::from_secs(10),
+        }
+    }
+}
+
+/// Finds the provider's "no" in an answer, given the request's path and the body.
+type ReadRefusal = fn(&str, &[u8]) -> Option<CallError>;
+
+pub struct Transport {
+    client: Client,
+    /// The address, and a segment to put before each path.
+    root: (Url, Option<&'static str>),
+    credentials: Vec<(&'static str, SecretString)>,
+    patience: Patience,
+    read_refusal: ReadRefusal,
+    sent: AtomicU64,
+    was_limited: AtomicBool,
+}
+
+struct Failure {
+    error: CallError,
+    retry_after: Option<Duration>,
+}
+
+impl Transport {
+    pub fn new(
+        root: (Url, Option<&'static str>),
+        credentials: Vec<(&'static str, SecretString)>,
+        patience: Patience,
+        read_refusal: ReadRefusal,
+    ) -> reqwest::Result<Self> {
+        let mut builder = Client::builder()
+            .user_agent(concat!("cadencia/", env!("CARGO_PKG_VERSION")))
+            .connect_timeout(patience.time_out / 4)
+            .timeout(patience.time_out)
+            // A redirect would carry the credential headers to another host.
+            .redirect(reqwest::redirect::Policy::none())
+            .retry(reqwest::retry::never());
+        if root.0.scheme() == "http" {
+            builder = builder.no_proxy().tls_certs_only([]);
+        }
+        Ok(Self {
+            client: builder.build()?,
+            root,
+            credentials,
+            patience,
+            read_refusal,
+            sent: 0.into(),
+            was_limited: false.into(),
+        })
+    }
+
+    /// How many requests have left since the last call, and whether any was answered with a 429.
+    pub fn take_usage(&self) -> (u64, bool) {
+        (self.sent.swap(0, Relaxed), self.was_limited.swap(false, Relaxed))
+    }
+
+    /// Repeats a few times after a fault that may pass.
+    pub async fn read<T: DeserializeOwned>(
+        &self,
+        path: &[&str],
+        query: &[(&str, String)],
+    ) -> Result<T, CallError> {
+        let Patience { back_off, longest_wait, .. } = self.patience;
+        let attempt = || self.send(self.request(Method::GET, path).query(query));
+        attempt
+            .retry(ExponentialBuilder::new().with_min_delay(back_off).with_max_times(READ_RETRIES))
+            .when(|failure| {
+                use ProviderFault::{RateLimited, Status, Unreachable, Unreadable};
+                matches!(
+                    failure.error.fault(),
+                    Unreachable | RateLimited | Unreadable | Status(500..)
+                )
+            })
+            .adjust(|failure, wait| {
+                Some(wait?.max(failure.retry_after.unwrap_or_default()).min(longest_wait))
+            })
+            .await
+            .map_err(|failure| match failure.error {
+                CallError::Lost(fault) => CallError::Failed(fault),
+                other => other,
+            })
+    }
+
+    /// Sent once: neither provider has idempotency keys.
+    pub async fn write<T: DeserializeOwned>(
+        &self,
+        method: Method,
+        path: &[&str],
+        body: &impl Serialize,
+    ) -> Result<T, CallError> {
+        self.send(self.request(method, path).json(body)).await.map_err(|failure| failure.error)
+    }
+
+    pub async fn delete<T: DeserializeOwned>(&self, path: &[&str]) -> Result<T, CallError> {
+        self.send(self.request(Method::DELETE, path)).await.map_err(|failure| failure.error)
+    }
+
+    fn request(&self, method: Method, path: &[&str]) -> RequestBuilder {
+        let mut url = self.root.0.clone();
+        if let Ok(mut segments) = url.path_segments_mut() {
+            segments.pop_if_empty().extend(self.root.1).extend(path);
+        }
+        let request = self.client.request(method, url).header(header::ACCEPT, "application/json");
+        self.credentials
+            .iter()
+            .fold(request, |request, (name, value)| request.header(*name, value.expose_secret()))
+    }
+
+    async fn send<T: DeserializeOwned>(&self, request: RequestBuilder) -> Result<T, Failure> {
+        self.sent.fetch_add(1, Relaxed);
+        let response = request.send().await.map_err(|error| Failure {
+            error: if error.is_connect() || error.is_builder() {
+                CallError::Failed(ProviderFault::Unreachable)
+            } else {
+                lost(&error)
+            },
+            retry_after: None,
+        })?;
+        let retry_after = response
+            .headers()
+            .get(header::RETRY_AFTER)
+            .or(response.headers().get("ratelimit-reset").filter(|_| response.status() == 429));
+        let retry_after = retry_after
+            .and_then(|value| value.to_str().ok()?.parse().ok())
+            .map(Duration::from_secs);
+        let (status, path) = (response.status(), response.url().path().to_owned());
+        self.was_limited.fetch_or(status == 429, Relaxed);
+        body_of(response)
+            .await
+            .and_then(|body| interpret(status, &body, (self.read_refusal)(&path, &body)))
+            .map_err(|error| Failure { error, retry_after })
+    }
+}
+
+fn lost(error: &reqwest::Error) -> CallError {
+    CallError::Lost(if error.is_timeout() {
+        ProviderFault::TimedOut
+    } else {
+        ProviderFault::Unreachable
+    })
+}
+
+async fn body_of(mut response: Response) -> Result<Vec<u8>, CallError> {
+    let mut body = Vec::new();
+    while let Some(chunk) = response.chunk().await.map_err(|error| lost(&error))? {
+        body.extend_from_slice(&chunk);
+        if body.len() > MAX_ANSWER_BYTES {
+            return Err(CallError::Lost(ProviderFault::Unreadable));
+        }
+    }
+    Ok(body)
+}
+
+fn interpret<T: DeserializeOwned>(
+    status: StatusCode,
+    body: &[u8],
+    refusal: Option<CallError>,
+) -> Result<T, CallError> {
+    let code = status.as_u16();
+    match (code, refusal) {
+        (401 | 403, _) => Err(CallError::Failed(ProviderFault::Credentials)),
+        (429, _) => Err(CallError::Failed(ProviderFault::RateLimited)),
+        (408, _) => Err(CallError::Lost(ProviderFault::TimedOut)),
+        // Assumed: a refusal is one even under HTTP 200.
+        (200..300 | 400..500, Some(refusal)) => Err(refusal),
+        (200..300, None) => {
+            let json: &[u8] = if body.is_empty() { b"{}" } else { body };
+            serde_json::from_slice(json).map_err(|_| CallError::Lost(ProviderFault::Unreadable))
+        }
+        (404, None) => Err(CallError::NotFound),
+        (400..500, None) => Err(CallError::Failed(ProviderFault::Status(code))),
+        _ => Err(CallError::Lost(ProviderFault::Status(code))),
+    }
+}

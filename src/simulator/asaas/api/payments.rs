@@ -1,0 +1,116 @@
+use axum::extract::Path;
+
+use super::*;
+use crate::simulator::asaas::{
+    calendar::is_in_window,
+    world::{FEE, Payment, Refund},
+};
+
+pub(super) async fn list(State(simulator): State<Simulator>, parameters: Parameters) -> Answer {
+    let world = simulator.world();
+    let is_since = |name: &str, day: Option<Date>| {
+        parameters.get(name).is_none_or(|bound| bound.parse().is_ok_and(|bound| day >= Some(bound)))
+    };
+    let is_wanted = |index: &usize| {
+        let payment = &world.payments[*index];
+        allows(&parameters, "externalReference", payment.reference.as_deref())
+            && allows(&parameters, "pixQrCodeId", payment.qr_code_id.as_deref())
+            && allows(&parameters, "status", Some(payment.status))
+            && is_since("dateCreated[ge]", Some(payment.created))
+            && is_since("dueDate[ge]", Some(payment.due))
+            && is_since("paymentDate[ge]", payment.paid)
+    };
+    let rows = (0..world.payments.len()).filter(is_wanted).collect();
+    page(&world, &parameters, rows, |index| world.payment_json(index))
+}
+
+pub(super) async fn one(State(simulator): State<Simulator>, Path(id): Path<String>) -> Answer {
+    let world = simulator.world();
+    Ok(Json(world.payment_json(found(world.find_payment(&id))?)))
+}
+
+pub(super) async fn create(State(simulator): State<Simulator>, Json(body): Json<Value>) -> Answer {
+    let mut world = simulator.world();
+    let terms = Payment {
+        customer: required(&body, "customer", |value| world.find_customer(value.as_str()?))?,
+        authorization: optional(&body, "pixAutomaticAuthorizationId", |value| {
+            world.find_authorization(value.as_str()?)
+        })?,
+        value: required(&body, "value", amount)?,
+        due: required(&body, "dueDate", date)?,
+        reference: optional(&body, "externalReference", text(100))?,
+        split: optional(&body, "split", |value| value.is_array().then(|| value.clone()))?,
+        ..Payment::default()
+    };
+    require(body["billingType"] == "PIX", "A forma de pagamento deve ser PIX.")?;
+    optional(&body, "description", text(500))?;
+    if let Some(authorization) = terms.authorization {
+        check_cycle(&world, authorization, &terms)?;
+    }
+    require(terms.due >= world.today(), "A data de vencimento já passou.")?;
+    require(terms.value >= world.settings.minimum_centavos, "O valor está abaixo do mínimo.")?;
+    check_split(&world, &terms)?;
+    let index = world.add_payment(terms);
+    Ok(Json(world.payment_json(index)))
+}
+
+/// A wrong fixed amount passes here, and is refused by the bank.
+fn check_cycle(world: &World, authorization: usize, terms: &Payment) -> Result<(), Refusal> {
+    let own = &world.authorizations[authorization];
+    require(own.status == "ACTIVE", "A autorização deve estar ativa.")?;
+    require(world.is_eligible, "A conta não está elegível para o Pix Automático.")?;
+    require(own.customer == terms.customer, "O cliente não é o da autorização.")?;
+    require(
+        is_in_window(world.today(), terms.due),
+        "Crie a cobrança de 2 dias úteis a 10 dias antes do vencimento.",
+    )?;
+    let cycle = own.cycle_of(terms.due);
+    require(cycle.is_some(), "O vencimento está fora da vigência da autorização.")?;
+    let is_first =
+        own.payments.iter().all(|earlier| own.cycle_of(world.payments[*earlier].due) != cycle);
+    require(
+        is_first || world.settings.allow_second_charge,
+        "Já existe uma instrução de pagamento neste ciclo.",
+    )
+}
+
+fn check_split(world: &World, terms: &Payment) -> Result<(), Refusal> {
+    let (net, mut total) = (terms.value - FEE, 0);
+    for item in terms.split.iter().filter_map(Value::as_array).flatten() {
+        require(!world.settings.split_disabled, "O split não está habilitado nesta conta.")?;
+        required(item, "walletId", text(64))?;
+        total += optional(item, "fixedValue", amount)?.unwrap_or(0);
+        total += optional(item, "percentualValue", amount)?.unwrap_or(0) * net / 10_000;
+        require(total <= net, "O split excede o valor líquido da cobrança.")?;
+    }
+    Ok(())
+}
+
+pub(super) async fn refund(
+    State(simulator): State<Simulator>,
+    Path(id): Path<String>,
+    Json(body): Json<Value>,
+) -> Answer {
+    let mut world = simulator.world();
+    let (index, created) = (found(world.find_payment(&id))?, world.wall());
+    let payment = &mut world.payments[index];
+    let left = payment.value - payment.refunded();
+    let value = optional(&body, "value", amount)?.unwrap_or(left);
+    require(
+        !payment.is_unpaid() && (1..=left).contains(&value),
+        "O valor excede o que pode ser estornado.",
+    )?;
+    payment.refunds.push(Refund { value, status: "PENDING", created });
+    let refund = payment.refunds.len() - 1;
+    world.pending_refunds.push((index, refund));
+    world.announce_payment(index, "REFUND_IN_PROGRESS");
+    Ok(Json(world.payment_json(index)))
+}
+
+pub(super) async fn confirm(State(simulator): State<Simulator>, Path(id): Path<String>) -> Answer {
+    let mut world = simulator.world();
+    let index = found(world.find_payment(&id))?;
+    require(world.payments[index].is_unpaid(), "A cobrança já foi paga.")?;
+    world.pay_by_hand(index);
+    Ok(Json(world.payment_json(index)))
+}

@@ -1,0 +1,64 @@
+//! `/_simulator`: what tests can do that PayMee's sandbox cannot. Described in `docs/simulator.md`.
+
+use axum::{
+    Json, Router,
+    extract::{Path, State},
+    http::StatusCode,
+    routing::{get, post},
+};
+use serde::Deserialize;
+use serde_json::{Value, json};
+
+use super::Simulator;
+use crate::simulator::controls::{Advance, Refusal, amend};
+
+pub fn routes() -> Router<Simulator> {
+    Router::new()
+        .route("/state", get(state))
+        .route("/settings", post(change_settings))
+        .route("/clock", post(advance_clock))
+        .route("/deliver", post(deliver))
+        .route("/payers/{id_rec}", post(change_payer))
+}
+
+async fn state(State(simulator): State<Simulator>) -> Json<Value> {
+    Json(json!(*simulator.world()))
+}
+
+async fn change_settings(
+    State(simulator): State<Simulator>,
+    Json(changes): Json<serde_json::Map<String, Value>>,
+) -> Result<Json<Value>, Refusal> {
+    amend(&mut simulator.world().settings, changes)
+}
+
+async fn advance_clock(State(simulator): State<Simulator>, Json(by): Json<Advance>) -> Json<Value> {
+    simulator.clock.advance(by.duration());
+    Json(json!({ "today": simulator.world().today().to_string() }))
+}
+
+async fn deliver(State(simulator): State<Simulator>) -> Json<Value> {
+    Json(json!({ "acknowledged": simulator.deliver().await }))
+}
+
+#[derive(Deserialize)]
+#[serde(deny_unknown_fields)]
+struct Payer {
+    ceiling_centavos: Option<i64>,
+    attempts_without_funds: Option<u32>,
+}
+
+async fn change_payer(
+    State(simulator): State<Simulator>,
+    Path(id_rec): Path<String>,
+    Json(payer): Json<Payer>,
+) -> Result<(), Refusal> {
+    let mut world = simulator.world();
+    let index =
+        world.find_mandate(&id_rec).ok_or((StatusCode::NOT_FOUND, "no such idRec".into()))?;
+    let mandate = &mut world.mandates[index];
+    mandate.ceiling = payer.ceiling_centavos.or(mandate.ceiling);
+    mandate.attempts_without_funds =
+        payer.attempts_without_funds.unwrap_or(mandate.attempts_without_funds);
+    Ok(())
+}

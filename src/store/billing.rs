@@ -1,0 +1,202 @@
+//! What the billing engine reads and keeps.
+
+use sqlx::types::Json;
+
+use super::{Result, Store, Tx};
+use crate::domain::{
+    billing::BillingState,
+    ids::{AuthorizationId, ChargeId, PlanId},
+    money::Money,
+    problem::Problem,
+    time::{Day, Moment},
+};
+
+/// Why a cycle has no charge.
+pub struct Hold {
+    pub cycle: Day,
+    pub amount: Option<Money>,
+    pub problem: Option<Problem>,
+    /// `None` once its window has closed.
+    pub try_after: Option<Moment>,
+}
+
+impl Store {
+    pub async fn billing_state(&self) -> Result<BillingState> {
+        sqlx::query_as("SELECT is_billing_paused, is_ineligible FROM policy")
+            .fetch_one(&self.reader)
+            .await
+    }
+
+    /// Those with a cycle to settle that starts by `until`, the nearest first, and when each may
+    /// next be tried.
+    pub async fn authorizations_to_bill(
+        &self,
+        until: Day,
+    ) -> Result<Vec<(AuthorizationId, Day, Option<Moment>)>> {
+        sqlx::query_as(
+            "SELECT id, coalesce(next_bill, first_date), (SELECT max(try_after) FROM held_cycles WHERE authorization_id = a.id)
+             FROM authorizations a INDEXED BY authorizations_to_bill
+             WHERE state = 'live' AND biller = 'panel' AND coalesce(next_bill, first_date) <= ?
+                AND coalesce(coalesce(next_bill, first_date) <= last_date, 1)
+             ORDER BY coalesce(next_bill, first_date)",
+        )
+        .bind(until)
+        .fetch_all(&self.reader)
+        .await
+    }
+
+    /// Failed for `reason`, with their day over by `tried_by`, and not asked for in vain since `rested`.
+    pub async fn charges_to_retry(
+        &self,
+        reason: &str,
+        (tried_by, today): (Day, Day),
+        rested: Moment,
+    ) -> Result<Vec<ChargeId>> {
+        sqlx::query_scalar(
+            "SELECT c.id FROM charges c INDEXED BY charges_by_state CROSS JOIN authorizations a ON a.id = c.authorization_id
+             WHERE c.state = 'failed' AND c.due >= date(?3, '-7 days') AND c.reason_code = ?1 AND c.attempt_due <= ?2
+                AND c.retry_until > ?3 AND NOT c.is_stranded AND a.state = 'live' AND a.biller = 'panel'
+                AND NOT EXISTS (SELECT 1 FROM changes WHERE charge_id = c.id AND outcome = 'not-done' AND at > ?4)",
+        )
+        .bind(reason)
+        .bind(tried_by)
+        .bind(today)
+        .bind(rested)
+        .fetch_all(&self.reader)
+        .await
+    }
+
+    pub async fn customer_of(&self, id: AuthorizationId) -> Result<Option<String>> {
+        sqlx::query_scalar("SELECT customer_id FROM authorizations WHERE id = ?")
+            .bind(id)
+            .fetch_one(&self.reader)
+            .await
+    }
+
+    pub async fn has_unknown_change(&self, id: AuthorizationId) -> Result<bool> {
+        sqlx::query_scalar("SELECT EXISTS (SELECT 1 FROM changes WHERE authorization_id = ? AND +outcome = 'unknown')")
+            .bind(id)
+            .fetch_one(&self.reader)
+            .await
+    }
+
+    /// The live authorizations that the panel bills.
+    pub async fn count_billed(&self) -> Result<i64> {
+        sqlx::query_scalar("SELECT count(*) FROM authorizations INDEXED BY authorizations_to_bill WHERE state = 'live' AND biller = 'panel'")
+            .fetch_one(&self.reader)
+            .await
+    }
+}
+
+impl Tx {
+    /// A missed cycle keeps the problem that held it up.
+    pub async fn hold_cycle(&mut self, id: AuthorizationId, hold: &Hold) -> Result<()> {
+        sqlx::query(
+            "INSERT INTO held_cycles VALUES (?, ?, ?, ?, ?) ON CONFLICT DO UPDATE
+             SET amount = excluded.amount, try_after = excluded.try_after, problem = coalesce(nullif(excluded.problem, 'null'), problem)",
+        )
+        .bind(id)
+        .bind(hold.cycle)
+        .bind(hold.amount)
+        .bind(Json(&hold.problem))
+        .bind(hold.try_after)
+        .execute(&mut *self.db)
+        .await?;
+        self.changes += 1;
+        Ok(())
+    }
+
+    /// Nothing more is to be done for the cycles before `next`, and their one-off amounts lapse
+    /// unless a charge has used them.
+    pub async fn pass_cycle(&mut self, id: AuthorizationId, next: Day) -> Result<()> {
+        for statement in [
+            "UPDATE authorizations SET next_bill = max(?2, coalesce(next_bill, ?2)) WHERE id = ?1",
+            "DELETE FROM held_cycles WHERE authorization_id = ?1 AND cycle < ?2 AND try_after IS NOT NULL",
+            "DELETE FROM one_offs WHERE authorization_id = ?1 AND cycle < ?2
+                AND NOT EXISTS (SELECT 1 FROM charges WHERE authorization_id = ?1 AND cycle = one_offs.cycle)",
+        ] {
+            sqlx::query(statement).bind(id).bind(next).execute(&mut *self.db).await?;
+        }
+        self.changes += 1;
+        self.derive_next_date(id).await
+    }
+
+    /// For a provider whose reads do not give one.
+    pub async fn derive_next_date(&mut self, id: AuthorizationId) -> Result<()> {
+        sqlx::query(
+            "UPDATE authorizations SET next_date = CASE WHEN state IN ('live', 'waiting') THEN coalesce(
+                (SELECT min(due) FROM charges WHERE authorization_id = ?1 AND +state IN ('pending', 'scheduled') AND failures = 0),
+                (SELECT day FROM (SELECT max(unbilled, coalesce(next_bill, unbilled)) AS day) WHERE day <= coalesce(last_date, day))
+             ) END WHERE id = ?1",
+        )
+        .bind(id)
+        .execute(&mut *self.db)
+        .await
+        .map(drop)
+    }
+
+    pub async fn adopt(&mut self, id: AuthorizationId, plan: PlanId, from: Day) -> Result<()> {
+        sqlx::query("UPDATE authorizations SET is_adopted = 1, plan_id = ? WHERE id = ?")
+            .bind(plan)
+            .bind(id)
+            .execute(&mut *self.db)
+            .await?;
+        self.pass_cycle(id, from).await
+    }
+
+    pub async fn disown(&mut self, id: AuthorizationId) -> Result<()> {
+        for statement in [
+            "UPDATE authorizations SET is_adopted = 0, plan_id = NULL, next_bill = NULL WHERE id = ?",
+            "DELETE FROM held_cycles WHERE authorization_id = ? AND try_after IS NOT NULL",
+            "DELETE FROM one_offs WHERE authorization_id = ?",
+        ] {
+            sqlx::query(statement).bind(id).execute(&mut *self.db).await?;
+        }
+        self.derive_next_date(id).await
+    }
+
+    pub async fn pause_billing(&mut self, is_paused: bool) -> Result<()> {
+        sqlx::query("UPDATE policy SET is_billing_paused = ?")
+            .bind(is_paused)
+            .execute(&mut *self.db)
+            .await
+            .map(drop)
+    }
+
+    /// The latest word holds. Returns whether it changed anything.
+    pub async fn set_eligibility(&mut self, is_eligible: bool, at: Moment) -> Result<bool> {
+        let was_eligible: Option<bool> = sqlx::query_scalar("UPDATE policy SET eligibility_at = ?1 WHERE eligibility_at <= ?1 RETURNING NOT is_ineligible")
+            .bind(at)
+            .fetch_optional(&mut *self.db)
+            .await?;
+        if was_eligible != Some(!is_eligible) {
+            return Ok(false);
+        }
+        sqlx::query("UPDATE policy SET is_ineligible = NOT ?")
+            .bind(is_eligible)
+            .execute(&mut *self.db)
+            .await?;
+        if is_eligible {
+            // A debit that outlived the stop will run.
+            sqlx::query("UPDATE charges SET is_stranded = 0 WHERE is_stranded AND state IN ('pending', 'scheduled')").execute(&mut *self.db).await?;
+        }
+        self.changes += 1;
+        Ok(true)
+    }
+
+    /// While the account is ineligible, marks the charges that were open when it became so. News of
+    /// their cancellation may have come first; a cancellation that someone asked for does not count.
+    pub async fn strand_open_charges(&mut self) -> Result<()> {
+        let result = sqlx::query(
+            "UPDATE charges SET is_stranded = 1
+             FROM (SELECT date(eligibility_at / 1e6, 'unixepoch', '-3 hours') AS lost_on FROM policy WHERE is_ineligible)
+             WHERE state IN ('pending', 'scheduled', 'failed', 'cancelled') AND due >= date(lost_on, '-7 days')
+                AND NOT is_stranded AND cycle IS NOT NULL AND iif(state = 'failed', retry_until, attempt_due) >= lost_on
+                AND NOT EXISTS (SELECT 1 FROM authorizations WHERE id = authorization_id AND reason_code GLOB 'REQUESTED_BY_*')",
+        )
+        .execute(&mut *self.db)
+        .await?;
+        self.changes += result.rows_affected();
+        Ok(())
+    }
+}

@@ -1,0 +1,139 @@
+//! Ties a provider's sales and customers to the authorizations that they belong to.
+
+use super::{Result, Store, Tx, fold};
+use crate::domain::{ids::AuthorizationId, sale::Sale, tax_id::TaxId, time::Moment};
+
+/// What the cache already has that bears on a sale.
+#[derive(sqlx::FromRow)]
+pub struct Acquaintance {
+    pub is_unchanged: bool,
+    pub is_first_payment: bool,
+    pub is_of_a_payer: bool,
+    /// The authorization that has it as a cycle's charge.
+    pub id_rec: Option<String>,
+}
+
+impl Acquaintance {
+    pub fn may_be_a_cycle(&self, sale: &Sale) -> bool {
+        !self.is_first_payment
+            && (self.is_of_a_payer || self.id_rec.is_some() || sale.id_rec.is_some())
+    }
+}
+
+async fn acquaintance(db: impl sqlx::SqliteExecutor<'_>, sale: &Sale) -> Result<Acquaintance> {
+    sqlx::query_as(
+        "SELECT EXISTS (SELECT 1 FROM sales WHERE sale_token = ?1 AND version = ?2) AS is_unchanged,
+            EXISTS (SELECT 1 FROM authorizations WHERE code_id = ?3) AS is_first_payment,
+            EXISTS (SELECT 1 FROM authorizations WHERE customer_id = ?4) AS is_of_a_payer,
+            (SELECT a.provider_id FROM charges c JOIN authorizations a ON a.id = c.authorization_id
+                WHERE c.sale_token = ?1 AND c.cycle IS NOT NULL) AS id_rec",
+    )
+    .bind(&sale.token)
+    .bind(&sale.version)
+    .bind(&sale.code_id)
+    .bind(&sale.customer_id)
+    .fetch_one(db)
+    .await
+}
+
+impl Store {
+    pub async fn acquaintance(&self, sale: &Sale) -> Result<Acquaintance> {
+        acquaintance(&self.reader, sale).await
+    }
+
+    pub async fn payment_link(&self, sale_token: &str) -> Result<Option<String>> {
+        sqlx::query_scalar("SELECT (SELECT link FROM sales WHERE sale_token = ?)")
+            .bind(sale_token)
+            .fetch_one(&self.reader)
+            .await
+    }
+
+    /// The most recently due first, so that news does not wait behind a backlog.
+    pub async fn sales_due_a_look(&self, now: Moment, limit: i64) -> Result<Vec<String>> {
+        sqlx::query_scalar("SELECT sale_token FROM sale_lookups WHERE look_after <= ? ORDER BY look_after DESC LIMIT ?")
+            .bind(now)
+            .bind(limit)
+            .fetch_all(&self.reader)
+            .await
+    }
+
+    pub async fn nameless_customers(&self, now: Moment, limit: i64) -> Result<Vec<String>> {
+        sqlx::query_scalar(
+            "SELECT DISTINCT customer_id FROM authorizations INDEXED BY authorizations_nameless
+             WHERE customer_id IS NOT NULL AND payer_name IS NULL AND look_after <= ? LIMIT ?",
+        )
+        .bind(now)
+        .bind(limit)
+        .fetch_all(&self.reader)
+        .await
+    }
+
+    /// Those that no read has shown since `moment`.
+    pub async fn waiting_authorizations(&self, moment: Moment) -> Result<Vec<String>> {
+        sqlx::query_scalar("SELECT provider_id FROM authorizations WHERE state = 'waiting' AND read_at < ?1 AND look_after <= ?1")
+            .bind(moment)
+            .fetch_all(&self.reader)
+            .await
+    }
+}
+
+impl Tx {
+    pub async fn acquaintance(&mut self, sale: &Sale) -> Result<Acquaintance> {
+        acquaintance(&mut *self.db, sale).await
+    }
+
+    pub async fn save_sale(&mut self, sale: &Sale) -> Result<()> {
+        sqlx::query("INSERT OR REPLACE INTO sales VALUES (?, ?, ?)")
+            .bind(&sale.token)
+            .bind(&sale.version)
+            .bind(&sale.link)
+            .execute(&mut *self.db)
+            .await
+            .map(drop)
+    }
+
+    /// The authorizations whose first payment carries `key`.
+    pub async fn authorizations_paid_by(&mut self, key: &str) -> Result<Vec<AuthorizationId>> {
+        sqlx::query_scalar("SELECT id FROM authorizations WHERE code_id = ?1 OR reference = ?1")
+            .bind(key)
+            .fetch_all(&mut *self.db)
+            .await
+    }
+
+    /// Customers with no authorization are not kept. One with no name is asked for again at `later`.
+    pub async fn name_customer(
+        &mut self,
+        customer_id: &str,
+        (name, document): (Option<&str>, Option<&TaxId>),
+        later: Moment,
+    ) -> Result<()> {
+        let result = sqlx::query(
+            "UPDATE authorizations SET payer_name = ?1, folded_name = ?2, payer_document = coalesce(payer_document, ?3),
+                look_after = iif(?1 IS NULL, ?4, look_after)
+             WHERE customer_id = ?5 AND payer_name IS NULL",
+        )
+        .bind(name)
+        .bind(name.map(fold).unwrap_or_default())
+        .bind(document)
+        .bind(later)
+        .bind(customer_id)
+        .execute(&mut *self.db)
+        .await?;
+        self.changes += result.rows_affected() * u64::from(name.is_some());
+        Ok(())
+    }
+
+    /// Of one authorization, or of all.
+    pub async fn look_up_open_charges(
+        &mut self,
+        id: Option<AuthorizationId>,
+        now: Moment,
+    ) -> Result<()> {
+        let mut sql = super::Sql::new("INSERT OR REPLACE INTO sale_lookups SELECT sale_token, ");
+        sql.push_bind(now).push(" FROM charges WHERE sale_token IS NOT NULL AND ");
+        sql.push(if id.is_some() { "+state" } else { "state" })
+            .push(" IN ('pending', 'scheduled')");
+        super::narrow(&mut sql, "authorization_id =", id);
+        sql.build().execute(&mut *self.db).await.map(drop)
+    }
+}

@@ -1,0 +1,8 @@
+//! Where the panel creates the charges: whom it bills, and whether it is running.
+
+mod adopt;
+mod api;
+mod state;
+
+pub use adopt::{adopt_dialog, biller_action, biller_note, disown_dialog};
+pub use state::{banners, order_dialog, section};

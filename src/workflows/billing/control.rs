@@ -1,0 +1,109 @@
+//! What administrators and the provider decide about billing: whom the panel bills, and whether.
+
+use crate::{
+    domain::{
+        authorization::AuthorizationState,
+        billing::{Biller, BillingOrder, first_billable},
+        change::{Change, Intent, Subject},
+        form::{Fault, Field, Form},
+        problem::Problem,
+        staff::Staff,
+        time::{Day, Moment},
+    },
+    store::{self, Tx},
+    workflows::{Panel, Result, authorizations, changes::once, outlook::Situation, sync},
+};
+
+pub async fn steer(panel: &Panel, staff: &Staff, form: &Form) -> Result<Change> {
+    panel.provider.asaas().ok_or(Problem::Unsupported)?;
+    let order =
+        form.read(Field::Choice, |code| BillingOrder::from_code(code).ok_or(Fault::Choice))?;
+    once(panel, staff, form, "billing".into(), move |request| async move {
+        let mut tx = request.panel.store.write().await?;
+        match order {
+            BillingOrder::DeclareEligible => {
+                set_eligibility(&mut tx, true, request.panel.clock.now()).await?
+            }
+            _ => tx.pause_billing(order == BillingOrder::Pause).await?,
+        }
+        let change =
+            request.record(&mut tx, Subject::default(), Intent::SteerBilling { order }).await?;
+        tx.commit().await?;
+        request.panel.alarms.jobs_due.notify_one();
+        Ok(change)
+    })
+    .await
+}
+
+pub(in crate::workflows) async fn set_eligibility(
+    tx: &mut Tx,
+    is_eligible: bool,
+    at: Moment,
+) -> store::Result<()> {
+    if tx.set_eligibility(is_eligible, at).await? {
+        // Losing it may have cancelled authorizations and debits, with or without an event for each.
+        tx.strand_open_charges().await?;
+        tx.look_up_open_charges(None, at).await?;
+        sync::want_everything(tx).await?;
+    }
+    Ok(())
+}
+
+/// `Seen` is the first cycle that the form said the panel would bill.
+pub async fn adopt(panel: &Panel, staff: &Staff, form: &Form) -> Result<Change> {
+    let plan = panel.store.plan_by_provider_id(form.text(Field::Plan)).await?;
+    let plan = plan.ok_or(Problem::at(Field::Plan, Fault::Choice))?;
+    panel.store.authorization_by_id_rec(form.text(Field::Id)).await?.ok_or(Problem::NotFound)?;
+    once(panel, staff, form, authorizations::topic(form), |request| async move {
+        let panel = &request.panel;
+        // Whoever billed it until now may just have charged its next cycle.
+        sync::new_charges(panel).await?;
+        let own = authorizations::refresh(panel, request.form.text(Field::Id)).await?;
+        if own.state != AuthorizationState::Live || own.biller != Some(Biller::Other) {
+            return Err(Problem::WrongState);
+        }
+        if plan.terms.frequency != own.particulars.frequency {
+            return Err(Problem::at(Field::Plan, Fault::OtherFrequency));
+        }
+        let (situation, today) = (Situation::of(&panel.store, own).await?, panel.clock.today());
+        let own = &situation.authorization;
+        let from = first_billable(&own.particulars, situation.outlook(today).charges, today)
+            .ok_or(Problem::NoCycleLeft)?;
+        if Day::parse(request.form.text(Field::Seen)) != Ok(from) {
+            return Err(Problem::CycleMoved(from));
+        }
+        let mut tx = panel.store.write().await?;
+        tx.adopt(own.id, plan.id, from).await?;
+        let subject = Subject { authorization_id: Some(own.id), ..Subject::default() };
+        let change = request
+            .record(&mut tx, subject, Intent::Adopt { plan: plan.name().into(), from })
+            .await?;
+        tx.commit().await?;
+        panel.alarms.jobs_due.notify_one();
+        Ok(change)
+    })
+    .await
+}
+
+/// Undoes an adoption. Charges already created stand.
+pub async fn disown(panel: &Panel, staff: &Staff, form: &Form) -> Result<Change> {
+    once(panel, staff, form, authorizations::topic(form), |request| async move {
+        let store = &request.panel.store;
+        let own = store
+            .authorization_by_id_rec(request.form.text(Field::Id))
+            .await?
+            .ok_or(Problem::NotFound)?;
+        if !own.is_adopted()
+            || store.handover_from(own.id).await?.is_some_and(|handover| handover.is_under_way())
+        {
+            return Err(Problem::WrongState);
+        }
+        let mut tx = store.write().await?;
+        tx.disown(own.id).await?;
+        let subject = Subject { authorization_id: Some(own.id), ..Subject::default() };
+        let change = request.record(&mut tx, subject, Intent::Disown {}).await?;
+        tx.commit().await?;
+        Ok(change)
+    })
+    .await
+}

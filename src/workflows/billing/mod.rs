@@ -1,0 +1,42 @@
+//! The billing engine, for a provider that debits only the charges that the merchant creates.
+//!
+//! It runs as a job: it decides from the present facts, so it can run at any time and after any
+//! downtime. `docs/asaas.md` has its rules.
+
+pub mod control;
+pub(super) mod cycles;
+mod retries;
+
+use std::time::Duration;
+
+use super::{Panel, Result, sync::Haste};
+use crate::domain::problem::Problem;
+
+/// Before something that the provider turned down is asked for again.
+const REST_AFTER_REFUSAL: Duration = Duration::from_hours(3);
+/// Requests without an answer after which a run stops adding to them.
+const MAX_LOST: usize = 3;
+
+pub(super) async fn run(panel: &Panel, haste: Haste) -> Result<()> {
+    let Some(asaas) = panel.provider.asaas() else { return Ok(()) };
+    if panel.store.billing_state().await?.is_ineligible {
+        let mut tx = panel.store.write().await?;
+        tx.strand_open_charges().await?;
+        tx.commit().await?;
+    }
+    let billed = cycles::bill_all(panel, asaas, haste).await;
+    billed.and(retries::ask_for_all(panel, haste).await)
+}
+
+/// Counts failures, and tells when the fault is not with one authorization but with the provider.
+#[derive(Default)]
+struct Breaker {
+    lost: usize,
+}
+
+impl Breaker {
+    fn trips_on(&mut self, problem: &Problem) -> bool {
+        self.lost += usize::from(matches!(problem, Problem::OutcomeUnknown | Problem::Provider(_)));
+        self.lost >= MAX_LOST
+    }
+}

@@ -1,0 +1,86 @@
+//! Later attempts at a charge that found no funds. The bank makes those of the due day by itself.
+
+use super::{Breaker, REST_AFTER_REFUSAL};
+use crate::{
+    domain::{
+        billing::retry_day,
+        change::{Intent, Subject},
+        charge::{END_OF_TRIES_HOUR, Retry},
+        form::{Field, Form},
+        ids::{ChangeId, ChargeId},
+        problem::Problem,
+        reasons::NO_FUNDS_BY_EVENING,
+        staff::Staff,
+    },
+    workflows::{
+        Panel, Result,
+        changes::{Request, once},
+        sales,
+        secrets::random_token,
+        sync::{self, Haste},
+    },
+};
+
+pub async fn ask_for_all(panel: &Panel, haste: Haste) -> Result<()> {
+    let (now, today) = (panel.clock.now(), panel.clock.today());
+    let tried_by =
+        if now >= today.at_hour(END_OF_TRIES_HOUR) { today } else { today.plus_days(-1) };
+    let rested = if haste == Haste::Now { now } else { now.minus(REST_AFTER_REFUSAL) };
+    let (author, mut breaker) = (panel.store.staff(Staff::PANEL).await?, Breaker::default());
+    for id in panel.store.charges_to_retry(NO_FUNDS_BY_EVENING, (tried_by, today), rested).await? {
+        if !panel.store.billing_state().await?.is_running() {
+            break;
+        }
+        // Each request reads the charge's attempts before it is sent, so a new key each time is safe.
+        let form = Form::default().with(Field::Key, random_token());
+        match once(panel, &author, &form, format!("charge:{id}"), move |request| send(request, id))
+            .await
+        {
+            Ok(_) | Err(Problem::WrongState) => {}
+            Err(problem) => {
+                tracing::error!(charge = id.0, cause = ?sync::fault_of(&problem), "a retry was not scheduled");
+                if breaker.trips_on(&problem) {
+                    return Err(problem);
+                }
+            }
+        }
+    }
+    Ok(())
+}
+
+async fn send(request: Request, id: ChargeId) -> Result<ChangeId> {
+    let panel = &request.panel;
+    let (store, asaas) = (&panel.store, panel.provider.asaas().ok_or(Problem::Unsupported)?);
+    let sale_token = store
+        .charge(id)
+        .await?
+        .and_then(|charge| charge.standing.sale_token)
+        .ok_or(Problem::WrongState)?;
+    let sale = sales::refresh(panel, asaas, &sale_token).await?;
+
+    let (charge, now) = (store.charge(id).await?.ok_or(Problem::WrongState)?, panel.clock.now());
+    let authorization =
+        store.authorization(charge.authorization_id).await?.ok_or(Problem::WrongState)?;
+    let standing = &charge.standing;
+    let is_overdue = standing.is_overdue() && !standing.is_being_debited(now);
+    let Retry::Possible { until } = standing.retry(&authorization, now.day()) else {
+        return Err(Problem::WrongState);
+    };
+    let day =
+        retry_day(standing, until, now.day()).filter(|_| is_overdue).ok_or(Problem::WrongState)?;
+    let attempts: Vec<&str> =
+        sale.facts.iter().filter_map(|fact| fact.instruction_id.as_deref()).collect();
+    let (latest, original) = attempts.last().zip(attempts.first()).ok_or(Problem::WrongState)?;
+
+    let subject =
+        Subject { plan_id: None, authorization_id: Some(authorization.id), charge_id: Some(id) };
+    let change = request
+        .intend(subject, Intent::RetryCharge { sale_token: sale_token.clone(), day })
+        .await?;
+    let (mut tx, ()) = request.conclude(change, asaas.retry(latest, original, day).await).await?;
+    tx.look_up_sale(&sale_token, now).await?;
+    tx.commit().await?;
+    // The answer does not name the new attempt. If this read fails, the look-up above remains.
+    let _ = sales::refresh(panel, asaas, &sale_token).await;
+    Ok(change)
+}

@@ -1,0 +1,94 @@
+//! Reads and merges sales, at a provider that keeps them apart from their debit attempts.
+
+use std::time::Duration;
+
+use super::{Panel, Result, merge};
+use crate::{
+    domain::{
+        authorization::AuthorizationFact,
+        charge::{ChargeState, END_OF_TRIES_HOUR, RefundState},
+        sale::Sale,
+        time::Moment,
+    },
+    providers::asaas::Asaas,
+    store::{self, Tx},
+};
+
+/// Between looks at something that is about to change, and at something that should have by now.
+const SOON: Duration = Duration::from_mins(10);
+const LATER: Duration = Duration::from_hours(2);
+const DAILY: Duration = Duration::from_hours(24);
+
+pub async fn refresh(panel: &Panel, asaas: &Asaas, token: &str) -> Result<Sale> {
+    let at = panel.clock.now();
+    complete(panel, asaas, asaas.sale(token, at).await?, at).await
+}
+
+/// Reads the attempts of a sale that was read at `at`, if it can have any, and merges it.
+pub async fn complete(panel: &Panel, asaas: &Asaas, mut sale: Sale, at: Moment) -> Result<Sale> {
+    let known = panel.store.acquaintance(&sale).await?;
+    let may_be_a_cycle = known.may_be_a_cycle(&sale);
+    if may_be_a_cycle {
+        sale = asaas.with_attempts(sale, at).await?;
+    }
+    let mut tx = panel.store.write().await?;
+    merge_facts(&mut tx, &sale, at).await?;
+    // One that is nobody's is not remembered: its authorization may yet be heard of.
+    let is_ours = known.is_first_payment || known.id_rec.is_some() || sale.id_rec.is_some();
+    if may_be_a_cycle || is_ours {
+        tx.save_sale(&sale).await?;
+    }
+    for refund in sale.refunds.iter().filter(|_| is_ours) {
+        tx.merge_refund(refund).await?;
+    }
+    tx.sale_looked_up(&sale.token, at).await?;
+    if let Some(next) = next_look(&sale, at).filter(|_| is_ours) {
+        tx.look_up_sale_by(&sale.token, next, at).await?;
+    }
+    tx.commit().await?;
+    Ok(sale)
+}
+
+/// For an event or an answer, which has no attempts. A read follows where there can be more to know.
+pub async fn hear_of(tx: &mut Tx, sale: &Sale, now: Moment) -> store::Result<()> {
+    let known = tx.acquaintance(sale).await?;
+    merge_facts(tx, sale, now).await?;
+    if !known.is_unchanged && (known.may_be_a_cycle(sale) || known.is_first_payment) {
+        tx.look_up_sale(&sale.token, now).await?;
+    }
+    Ok(())
+}
+
+async fn merge_facts(tx: &mut Tx, sale: &Sale, now: Moment) -> store::Result<()> {
+    if let (Some(code_id), Some(paid_at)) = (&sale.code_id, sale.paid_at) {
+        merge::first_payment(tx, code_id, &sale.token, sale.amount, paid_at).await?;
+    }
+    let Some(id_rec) = sale.id_rec.clone().or(tx.acquaintance(sale).await?.id_rec) else {
+        return Ok(());
+    };
+    let facts: Vec<_> = sale
+        .facts
+        .iter()
+        .map(|fact| (AuthorizationFact::mention(id_rec.clone()), fact.clone()))
+        .collect();
+    merge::charges(tx, &facts, now).await
+}
+
+/// A sale's own status need not change when its attempt does, so open ones are read in their turn.
+fn next_look(sale: &Sale, now: Moment) -> Option<Moment> {
+    if sale.refunds.iter().any(|refund| refund.state == RefundState::Pending) {
+        let is_recent = sale.refunds.iter().any(|refund| now.since(refund.at) < LATER);
+        return Some(now.plus(if is_recent { SOON } else { LATER }));
+    }
+    let latest = sale.facts.last()?;
+    let tries_end = latest.due?.at_hour(END_OF_TRIES_HOUR).plus(SOON);
+    match latest.state {
+        ChargeState::Paid | ChargeState::Cancelled => None,
+        ChargeState::Failed => {
+            (now < tries_end && latest.retry_scheduled.is_none()).then_some(tries_end)
+        }
+        _ if now.since(tries_end) > DAILY => Some(now.plus(DAILY)),
+        ChargeState::Scheduled if now < tries_end => Some(now.plus(DAILY).min(tries_end)),
+        _ => Some(now.plus(LATER)),
+    }
+}

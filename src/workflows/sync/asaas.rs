@@ -1,0 +1,221 @@
+//! Polls Asaas, whose lists have no known order and whose requests are rationed.
+//!
+//! What is new is found by filters on dates and states. Each pass then rests in proportion to the
+//! pages that it took, so a larger account is read less often and not at more cost.
+
+use std::time::Duration;
+
+use super::{
+    Haste, is_missing,
+    quota::{self, Worth},
+    state::{Cursor, Pass, State},
+};
+use crate::{
+    domain::{cycles::RETRY_DAYS, status::Collection},
+    providers::{
+        Page,
+        asaas::{Asaas, Sales},
+    },
+    workflows::{Panel, Result, authorizations, linking, merge, sales},
+};
+
+/// So that no pass takes more than 2,880 requests in 12 hours.
+const REST_PER_PAGE: Duration = Duration::from_secs(15);
+const LOOK_UPS_PER_TURN: i64 = 50;
+const LOOK_UP_PAUSE: Duration = Duration::from_hours(1);
+
+/// Returns whether it looked for what is new.
+pub async fn turn(panel: &Panel, asaas: &Asaas, haste: Haste) -> Result<bool> {
+    let recent =
+        async { Ok(waiting_authorizations(panel, asaas).await? + new_sales(panel, asaas).await?) };
+    let has_looked = paced(panel, Pass::Recent, haste, recent).await?;
+    paced(panel, Pass::Wide, haste, authorizations_and_open_sales(panel, asaas)).await?;
+    while look_ups(panel, asaas).await? && haste == Haste::Now {}
+    Ok(has_looked)
+}
+
+/// Runs `work`, which returns the pages that it read, unless its pass is resting.
+pub async fn paced(
+    panel: &Panel,
+    pass: Pass,
+    haste: Haste,
+    work: impl Future<Output = Result<u32>>,
+) -> Result<bool> {
+    let began = panel.clock.now();
+    if haste == Haste::Usual && State::load(panel).await?.resting_until.get(&pass) > Some(&began) {
+        return Ok(false);
+    }
+    let result = work.await;
+    let shortest = match pass {
+        Pass::Watch => REST_PER_PAGE,
+        Pass::Recent => Duration::from_secs(55),
+        Pass::Wide => Duration::from_mins(10),
+    };
+    // A failure rests too, or a list that always fails on its last page would use up the quota.
+    let rest = shortest.max(REST_PER_PAGE * result.as_ref().copied().unwrap_or(0));
+    State::update(panel, |state| _ = state.resting_until.insert(pass, began.plus(rest))).await?;
+    result.map(|_| true)
+}
+
+/// Lists those that are waiting, and reads each that was waiting and no longer is.
+pub async fn waiting_authorizations(panel: &Panel, asaas: &Asaas) -> Result<u32> {
+    let _turn = panel.locks.take("recent-authorizations").await;
+    let began = panel.clock.now();
+    let pages = walk(|cursor| authorization_page(panel, asaas, true, cursor)).await?;
+    for id_rec in panel.store.waiting_authorizations(began).await? {
+        quota::allow(panel, asaas, Worth::Answer).await?;
+        look_up_authorization(panel, &id_rec).await?;
+    }
+    let mut tx = panel.store.write().await?;
+    linking::by_matching(&mut tx, began).await?;
+    tx.commit().await?;
+    Ok(pages)
+}
+
+/// Those created or paid since the day of the last look. The first time, the full pass reads them.
+pub async fn new_sales(panel: &Panel, asaas: &Asaas) -> Result<u32> {
+    let _turn = panel.locks.take("new-charges").await;
+    let (began, mut pages) = (panel.clock.now(), 0);
+    if let Some(since) =
+        State::load(panel).await?.sales_at.map(|at| at.minus(Duration::from_hours(1)).day())
+    {
+        for which in [Sales::CreatedFrom(since), Sales::PaidFrom(since)] {
+            pages += walk(|cursor| sale_page(panel, asaas, which, cursor)).await?;
+        }
+    }
+    State::update(panel, |state| state.sales_at = Some(began)).await?;
+    Ok(pages)
+}
+
+async fn authorizations_and_open_sales(panel: &Panel, asaas: &Asaas) -> Result<u32> {
+    let (began, mut pages) = (panel.clock.now(), 0);
+    if let Some(last) = State::load(panel).await?.open_at {
+        pages += walk(|cursor| authorization_page(panel, asaas, false, cursor)).await?;
+        let open = Sales::DueFrom(last.day().plus_days(-RETRY_DAYS - 1));
+        pages += walk(|cursor| sale_page(panel, asaas, open, cursor)).await?;
+    }
+    State::update(panel, |state| state.open_at = Some(began)).await?;
+    Ok(pages)
+}
+
+/// Fetches things one by one. Returns whether more may be due.
+pub async fn look_ups(panel: &Panel, asaas: &Asaas) -> Result<bool> {
+    let _turn = panel.locks.take("look-ups").await;
+    let (store, now) = (&panel.store, panel.clock.now());
+    let tokens = store.sales_due_a_look(now, LOOK_UPS_PER_TURN).await?;
+    for token in &tokens {
+        quota::allow(panel, asaas, Worth::Routine).await?;
+        if is_missing(sales::refresh(panel, asaas, token).await)? {
+            let mut tx = store.write().await?;
+            tx.sale_looked_up(token, now).await?;
+            tx.commit().await?;
+        }
+    }
+    // The lists of the first full pass bring these at a hundredth of the cost.
+    if State::load(panel).await?.full_at.is_some() {
+        for id_rec in store.unread_authorizations(now, LOOK_UPS_PER_TURN).await? {
+            quota::allow(panel, asaas, Worth::Routine).await?;
+            look_up_authorization(panel, &id_rec).await?;
+        }
+        for customer_id in store.nameless_customers(now, LOOK_UPS_PER_TURN).await? {
+            quota::allow(panel, asaas, Worth::Routine).await?;
+            let read = asaas.payer(&customer_id).await;
+            let payer =
+                read.as_ref().ok().map(|payer| (payer.name.as_deref(), payer.document.as_ref()));
+            let mut tx = store.write().await?;
+            tx.name_customer(&customer_id, payer.unwrap_or_default(), now.plus(LOOK_UP_PAUSE))
+                .await?;
+            tx.commit().await?;
+            is_missing(read.map_err(Into::into))?;
+        }
+    }
+    Ok(tokens.len() as i64 == LOOK_UPS_PER_TURN)
+}
+
+async fn look_up_authorization(panel: &Panel, id_rec: &str) -> Result<()> {
+    if is_missing(authorizations::refresh(panel, id_rec).await)? {
+        let mut tx = panel.store.write().await?;
+        tx.postpone_authorization_lookup(id_rec, panel.clock.now().plus(LOOK_UP_PAUSE)).await?;
+        tx.commit().await?;
+    }
+    Ok(())
+}
+
+/// One page of the full pass.
+pub async fn merge_page(
+    panel: &Panel,
+    asaas: &Asaas,
+    collection: Collection,
+    cursor: Cursor,
+) -> Result<Page<()>> {
+    match collection {
+        Collection::Authorizations => authorization_page(panel, asaas, false, cursor).await,
+        Collection::Payers => payer_page(panel, asaas, cursor).await,
+        Collection::Charges => sale_page(panel, asaas, Sales::All, cursor).await,
+    }
+}
+
+async fn walk<F: Future<Output = Result<Page<()>>>>(page_at: impl Fn(Cursor) -> F) -> Result<u32> {
+    let (mut cursor, mut pages) = (Cursor::default(), 1);
+    while cursor.advance(&page_at(cursor).await?) {
+        pages += 1;
+    }
+    Ok(pages)
+}
+
+async fn authorization_page(
+    panel: &Panel,
+    asaas: &Asaas,
+    only_waiting: bool,
+    cursor: Cursor,
+) -> Result<Page<()>> {
+    quota::allow(panel, asaas, if only_waiting { Worth::Answer } else { Worth::Routine }).await?;
+    let at = panel.clock.now();
+    let page = asaas.authorizations(only_waiting, cursor.request(), at).await?;
+    let mut tx = panel.store.write().await?;
+    for fact in page.rows.iter().flatten() {
+        merge::authorization(&mut tx, fact, at).await?;
+    }
+    tx.commit().await?;
+    Ok(page.map(drop))
+}
+
+async fn payer_page(panel: &Panel, asaas: &Asaas, cursor: Cursor) -> Result<Page<()>> {
+    let now = panel.clock.now();
+    if panel.store.nameless_customers(now, 1).await?.is_empty() {
+        return Ok(Page::none());
+    }
+    quota::allow(panel, asaas, Worth::Routine).await?;
+    let page = asaas.payers(cursor.request()).await?;
+    let mut tx = panel.store.write().await?;
+    for payer in &page.rows {
+        tx.name_customer(
+            &payer.customer_id,
+            (payer.name.as_deref(), payer.document.as_ref()),
+            now.plus(LOOK_UP_PAUSE),
+        )
+        .await?;
+    }
+    tx.commit().await?;
+    Ok(page.map(drop))
+}
+
+/// Only a sale that has changed, and may be one of ours, costs a further request.
+async fn sale_page(
+    panel: &Panel,
+    asaas: &Asaas,
+    which: Sales<'_>,
+    cursor: Cursor,
+) -> Result<Page<()>> {
+    quota::allow(panel, asaas, Worth::Routine).await?;
+    let at = panel.clock.now();
+    let page = asaas.sales(which, cursor.request(), at).await?;
+    for sale in &page.rows {
+        let known = panel.store.acquaintance(sale).await?;
+        if !known.is_unchanged && (known.may_be_a_cycle(sale) || sale.code_id.is_some()) {
+            quota::allow(panel, asaas, Worth::Routine).await?;
+            sales::complete(panel, asaas, sale.clone(), at).await?;
+        }
+    }
+    Ok(page.map(drop))
+}

@@ -1,0 +1,114 @@
+use super::*;
+use crate::commands::Host;
+
+#[tokio::test]
+async fn a_first_sync_reads_every_charge_and_polling_then_costs_little() {
+    let app = App::on(ProviderKind::Asaas, 1, Environment::Demo).await;
+    app.provider.set(json!({ "newest_first": true, "terse_instruction_lists": true })).await;
+    app.provider.simulator.invent_history(25);
+    workflows::sync::everything(&app.panel).await.unwrap();
+
+    let payments = listed(&app, "payments").await;
+    let is_paid =
+        |payment: &&Value| matches!(payment["status"].as_str(), Some("CONFIRMED" | "RECEIVED"));
+    let (listing, totals) = app.panel.store.charges_with_totals(&Query::default()).await.unwrap();
+    let paid = totals.iter().find(|total| total.state.code() == "paid").unwrap();
+    assert!(payments.len() > 100);
+    assert_eq!(listing.paging.total, payments.len() as i64);
+    assert_eq!(
+        paid.amount.centavos(),
+        payments
+            .iter()
+            .filter(is_paid)
+            .map(|payment| payment["value"].as_i64().unwrap())
+            .sum::<i64>()
+    );
+    assert!(
+        app.authorizations("")
+            .await
+            .iter()
+            .all(|own| own.particulars.payer_name.is_some() && own.mode.is_some())
+    );
+    crate::lists::assert_totals_equal_a_recount(&app).await;
+
+    app.provider.clear("requests").await;
+    for _ in 0..120 {
+        app.panel.clock.advance(std::time::Duration::from_secs(30));
+        workflows::sync::routine(&app.panel).await.unwrap();
+    }
+    let in_an_hour = app.provider.received("GET", "").await.len();
+    assert!((150..250).contains(&in_an_hour), "{in_an_hour}");
+}
+
+#[tokio::test]
+async fn when_requests_run_short_polling_stops_and_billing_goes_on() {
+    let (app, plan) = start().await;
+    let id = enrol(&app, &plan, &[]).await;
+    app.go_to("07/03/2027", 9);
+    let hour = app.panel.clock.now().timestamp().as_second() / 3600;
+    sqlx::query("INSERT OR REPLACE INTO markers VALUES ('quota', ?)")
+        .bind(json!({ "by_hour": [[hour, 18_000]] }).to_string())
+        .execute(&app.raw_database().await)
+        .await
+        .unwrap();
+    app.provider.clear("requests").await;
+    assert_eq!(
+        workflows::sync::now(&app.panel).await,
+        Err(Problem::Provider(ProviderFault::Quota))
+    );
+    assert_eq!(billed(&app, &id).await, ["2027-03-17 1500"]);
+    assert_eq!(app.provider.received("GET", "").await.len(), 1);
+    assert_shows(&app.admin.page("/plans").await, "O painel adiou a leitura do Asaas");
+    app.go_to("07/03/2027", 23);
+    app.sync().await;
+    assert!(!app.admin.page("/plans").await.contains("adiou"));
+}
+
+#[tokio::test]
+async fn after_a_429_polling_rests_and_the_first_requests_go_to_billing() {
+    let (app, plan) = start().await;
+    let id = enrol(&app, &plan, &[]).await;
+    app.go_to("07/03/2027", 9);
+    app.provider.set(json!({ "quota": 0 })).await;
+    turn(&app).await;
+    app.provider.set(json!({ "quota": 25_000 })).await;
+    app.provider.clear("requests").await;
+    app.pass_minutes(5);
+    turn(&app).await;
+    assert_eq!(billed(&app, &id).await.len(), 1);
+    assert_eq!(app.provider.received("GET", "").await.len(), 1);
+}
+
+#[tokio::test]
+async fn the_commands_take_asaas_settings() {
+    let host = Host::new().await;
+    let asaas = Simulated::start_as(ProviderKind::Asaas, Default::default(), 1).await;
+    asaas.simulator.invent_history(3);
+    let with = async |arguments: &str, env_file: &str| {
+        std::fs::write(
+            host.folder.path().join(".env"),
+            format!("CADENCIA_PROVIDER=asaas\nASAAS_BASE_URL={}/v3\n{env_file}\n", asaas.url),
+        )
+        .unwrap();
+        run(host.command(arguments), "").await
+    };
+    assert_shows(&with("sync", "").await.unwrap_err(), "ASAAS_API_KEY is not set");
+    assert_shows(
+        &with("sync", "ASAAS_API_KEY=$aact_hmlg_000abc").await.unwrap_err(),
+        "single quotes",
+    );
+    assert_shows(
+        &with("sync", "ASAAS_API_KEY='$aact_hmlg_000abc'").await.unwrap_err(),
+        "Asaas refused the credentials. Check ASAAS_API_KEY.",
+    );
+    let key = format!("ASAAS_API_KEY={KEY}");
+    assert_shows(&with("sync", &key).await.unwrap(), "0 plans, 3 authorizations");
+    let report = with("doctor", &key).await.unwrap();
+    for text in ["Asaas accepts them", "ASAAS_WEBHOOK_TOKEN", "/webhooks/asaas"] {
+        assert_shows(&report, text);
+    }
+    assert_shows(
+        &with("sync --provider paymee", &key).await.unwrap_err(),
+        "holds the data of asaas at",
+    );
+}
