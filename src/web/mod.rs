@@ -12,6 +12,7 @@ mod pay;
 mod server;
 mod sessions;
 mod webhooks;
+mod whole_pages;
 
 use std::{sync::LazyLock, time::Duration};
 
@@ -43,10 +44,6 @@ pub static PAGES: LazyLock<Vec<AxumRouteListing>> = LazyLock::new(|| generate_ro
 
 pub fn router(panel: &Panel) -> anyhow::Result<Router> {
     let options = LeptosOptions::builder().output_name("cadencia").build();
-    let page = {
-        let options = options.clone();
-        move || document(options.clone())
-    };
     // A proxy may rewrite `Host`, which an old browser's `Origin` is compared with.
     let cross_site = CsrfLayer::new()
         .add_trusted_origin(&panel.site.origin)?
@@ -55,12 +52,13 @@ pub fn router(panel: &Panel) -> anyhow::Result<Router> {
 
     // Layers run from the last to the first.
     let staff_side = Router::new()
+        .leptos_routes(&options, PAGES.clone(), document)
+        .route_layer(from_fn(whole_pages::render))
         .route("/export/{file}", get(files::export))
         .route(
             "/import/upload",
             post(files::upload).layer(DefaultBodyLimit::max(files::MAX_UPLOAD_BYTES)),
         )
-        .leptos_routes(&options, PAGES.clone(), page)
         .with_state(options)
         .layer(from_fn_with_state(panel.clone(), guard::admit))
         .layer(from_fn(forms::adapt))
