@@ -99,7 +99,7 @@ def webhooks(panel: Panel, site: Site) -> None:
 
 def asset_bytes(site: Site) -> int:
     [root] = set(re.findall(r"/assets/[0-9a-f]+", site.page("/plans")))
-    names = ("pkg/cadencia_bg.wasm", "pkg/cadencia.js", "cadencia.css")
+    names = ("pkg/cadencia_bg.wasm", "pkg/cadencia.js", "cadencia.css", "start.js")
     return sum(len(fetch(f"{site.url}{root}/{name}", {"Accept-Encoding": "br"})) for name in names)
 
 
@@ -129,6 +129,7 @@ def account(binary: str, scratch: Path, size: int) -> None:
 
 def sync_beside_lists(panel: Panel) -> None:
     with panel.serve() as (site, _), ThreadPoolExecutor() as pool:
+        site.page("/authorizations")
         sync = pool.submit(panel.run, "sync")
         busy = wrk(f"{site.url}/authorizations", f"Cookie: {site.cookie}", 1, SECONDS).p99_ms
         require(not sync.done(), "the sync ended before the measurement did")

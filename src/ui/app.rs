@@ -62,7 +62,7 @@ pub fn may(role: Role) -> bool {
 }
 
 #[cfg(feature = "ssr")]
-pub fn document(options: LeptosOptions) -> impl IntoView {
+pub fn document() -> impl IntoView {
     use axum::http::header::CONTENT_SECURITY_POLICY;
 
     let nonce = leptos::nonce::use_nonce().map(|nonce| nonce.to_string()).unwrap_or_default();
@@ -83,7 +83,7 @@ pub fn document(options: LeptosOptions) -> impl IntoView {
                 <meta name="color-scheme" content="light dark" />
                 <link rel="icon" href=format!("{ASSET_ROOT}/icon.svg") />
                 <link rel="stylesheet" href=format!("{ASSET_ROOT}/cadencia.css") />
-                <HydrationScripts options root=ASSET_ROOT />
+                <script type="module" src=format!("{ASSET_ROOT}/start.js") nonce=nonce></script>
                 <leptos_meta::MetaTags />
             </head>
             <body>
