@@ -46,3 +46,9 @@ ALTER TABLE policy ADD COLUMN eligibility_at INTEGER NOT NULL DEFAULT 0;
 
 ALTER TABLE events ADD COLUMN provider_id TEXT;
 CREATE UNIQUE INDEX events_by_provider_id ON events (provider_id) WHERE provider_id IS NOT NULL;
+
+-- The worklist's.
+CREATE INDEX authorizations_unadopted ON authorizations (unbilled) WHERE state = 'live' AND biller = 'other';
+CREATE INDEX authorizations_refused ON authorizations (id) WHERE state = 'rejected' AND code_id IS NOT NULL;
+CREATE INDEX charges_failed ON charges (due, state, is_stranded, retry_until, reason_code, attempt_due, amount, authorization_id)
+    WHERE state = 'failed';

@@ -169,8 +169,13 @@ mod tests {
             let plan = plan(&store, &super::super::Sql::new(sql)).await;
             let scans = plan.lines().filter_map(|step| step.strip_prefix("SCAN "));
             // These indexes hold only the rows that they are named for.
-            let partial =
-                ["charges_flagged", "charges_paid_twice", "changes_unknown", "charges_stranded"];
+            let partial = [
+                "charges_flagged",
+                "charges_paid_twice",
+                "changes_unknown",
+                "charges_stranded",
+                "authorizations_refused",
+            ];
             for scan in scans.filter(|scan| partial.iter().all(|index| !scan.ends_with(index))) {
                 let table = scan.split(' ').next().unwrap();
                 assert!(!["a", "b", "c", "authorizations", "charges"].contains(&table), "{plan}");

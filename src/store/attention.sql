@@ -10,7 +10,7 @@ items (key, concern, cause, day, at_stake, reason_code, intent, authorization_id
         iif(reason_code IN ('AM02', 'MAXIMUM_AMOUNT_EXCEEDED'), 'ceiling', 'failed'),
         iif(reason_code IN ('AM02', 'MAXIMUM_AMOUNT_EXCEEDED'), 'ceiling', 'failed'),
         due, amount, reason_code, 'null', authorization_id, id, NULL
-    FROM charges c
+    FROM charges c INDEXED BY charges_failed
     WHERE state = 'failed' AND due >= ?4 AND NOT is_stranded
         -- The bank may yet find the funds, until 21:00.
         AND NOT (reason_code IS 'PAYMENT_OVERDUE' AND attempt_due > date(?1 / 1e6, 'unixepoch', '-24 hours'))
@@ -26,7 +26,7 @@ items (key, concern, cause, day, at_stake, reason_code, intent, authorization_id
     UNION ALL
     -- A first payment whose authorization was then refused. Gone once it is refunded.
     SELECT 'paid-in-vain:' || c.id, 'paid-in-vain', 'paid-in-vain', c.due, c.amount - c.refunded, NULL, 'null', a.id, c.id, NULL
-    FROM authorizations a CROSS JOIN charges c ON c.authorization_id = a.id
+    FROM authorizations a INDEXED BY authorizations_refused CROSS JOIN charges c ON c.authorization_id = a.id
     WHERE a.state = 'rejected' AND a.code_id IS NOT NULL AND +c.state = 'paid' AND +c.amount > c.refunded AND +c.due >= ?4
 
     UNION ALL
@@ -111,8 +111,8 @@ items (key, concern, cause, day, at_stake, reason_code, intent, authorization_id
 
     UNION ALL
     -- While there is still time to adopt it.
-    SELECT 'unadopted:' || id || ':' || unbilled, 'unregistered', 'unadopted', unbilled, price, NULL, 'null', id, NULL, NULL
-    FROM priced
+    SELECT 'unadopted:' || id || ':' || unbilled, 'unregistered', 'unadopted', unbilled, amount, NULL, 'null', id, NULL, NULL
+    FROM authorizations INDEXED BY authorizations_unadopted
     WHERE state = 'live' AND biller = 'other' AND unbilled <= date(?2, '+7 days') AND unbilled <= coalesce(last_date, unbilled)
 
     UNION ALL
