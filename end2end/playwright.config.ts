@@ -9,7 +9,7 @@ function findChromium(): string | undefined {
     .find(existsSync);
 }
 
-export default defineConfig({
+export default defineConfig<{ provider: string }>({
   testDir: "tests",
   fullyParallel: true,
   forbidOnly: true,
@@ -19,6 +19,10 @@ export default defineConfig({
   timeout: 120_000,
   expect: { timeout: 15_000 },
   reporter: "list",
+  projects: [
+    { name: "paymee", grepInvert: /@asaas/ },
+    { name: "asaas", grep: /@asaas|@both/, use: { provider: "asaas" } },
+  ],
   use: {
     // Far from São Paulo, so that a date taken from the browser would show.
     timezoneId: "Asia/Tokyo",

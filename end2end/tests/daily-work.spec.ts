@@ -1,7 +1,7 @@
 import { readFile } from "node:fs/promises";
 import { expect, Staff, test } from "./fixtures";
 
-test("from an import, through the payer's link, to an approved authorization", async ({
+test("from an import, through the payer's link, to an approved authorization @both", async ({
   staff,
   page,
   demo,
@@ -10,7 +10,7 @@ test("from an import, through the payer's link, to an approved authorization", a
   await staff.follow("Visão geral");
   await staff.sees("Primeiros passos");
   await staff.follow("Importar");
-  const { shown } = await demo.day(12);
+  const { shown } = await demo.day(22);
   const rows = [
     "Nome;CPF/CNPJ;Plano;Modalidade;Valor;Primeira cobrança",
     `Inês Falcão;1234567890;essencial;variável;9,9;${shown}`,
@@ -25,7 +25,7 @@ test("from an import, through the payer's link, to an approved authorization", a
   await expect(staff.row("Otávio Sá")).toContainText("notação científica");
   await staff.ready();
   await staff.checkEveryLook();
-  expect(await demo.bodies("POST", "/checkout/")).toEqual([]);
+  expect(await demo.checkouts()).toEqual([]);
 
   await staff.press("Criar convites (1)");
   await staff.sees("Concluída");
@@ -46,14 +46,17 @@ test("from an import, through the payer's link, to an approved authorization", a
   await payer.press("Copiar código");
   await payer.sees("Copiado");
   await payer.checkEveryLook();
-  await demo.sandbox(`mandate/${await demo.idRec("Inês Falcão")}/approved`);
+  await demo.approve(await demo.idRec("Inês Falcão"));
   await payer.sees("Autorização aprovada");
   expect(requested.filter((url) => url.includes("wasm"))).toEqual([]);
   await payer.page.close();
 
   await page.keyboard.press("/");
   await page.keyboard.type("ines falcao\n");
-  await expect(staff.row("Inês Falcão")).toHaveText([/Ativa/, /Expirada/]);
+  await expect(staff.row("Inês Falcão").filter({ hasNotText: "Adesão" })).toHaveText([
+    /Ativa/,
+    /Expirada|Recusada/,
+  ]);
   await page.getByRole("searchbox", { name: "Buscar" }).fill(await demo.idRec("Inês Falcão"));
   await page.keyboard.press("Enter");
   await expect(page.getByRole("heading", { name: "Inês Falcão" })).toBeVisible();
@@ -84,7 +87,7 @@ test("from a failed charge to a closed item", async ({ staff, page, demo }) => {
 test.describe("with a year of history", () => {
   test.use({ demoOptions: "--authorizations 60" });
 
-  test("a figure explains itself and opens its rows, and a bar shows its values", async ({
+  test("a figure explains itself and opens its rows, and a bar shows its values @both", async ({
     staff,
     page,
   }) => {

@@ -12,17 +12,22 @@ export class Demo {
   private constructor(
     private readonly child: ChildProcess,
     readonly printed: Record<string, string>,
+    readonly isAsaas: boolean,
   ) {}
 
-  static async start(...options: string[]): Promise<Demo> {
-    const child = spawn(BINARY, ["demo", "--listen", "127.0.0.1:0", ...options], {
-      stdio: ["ignore", "pipe", "ignore"],
-    });
+  static async start(provider: string, ...options: string[]): Promise<Demo> {
+    const child = spawn(
+      BINARY,
+      ["demo", "--provider", provider, "--listen", "127.0.0.1:0", ...options],
+      {
+        stdio: ["ignore", "pipe", "ignore"],
+      },
+    );
     const printed: Record<string, string> = {};
     for await (const line of createInterface({ input: child.stdout })) {
       const [, name, value] = line.match(/^\s+(\S+):\s+(\S+)$/) ?? [];
       printed[name] = value;
-      if (name === "Simulator") return new Demo(child, printed);
+      if (name === "Simulator") return new Demo(child, printed, provider === "asaas");
     }
     throw new Error("the demo stopped before it was ready");
   }
@@ -39,6 +44,7 @@ export class Demo {
       body: body && JSON.stringify(body),
       headers: {
         "content-type": "application/json",
+        access_token: "$aact_hmlg_simulator",
         "x-api-key": "simulator-key",
         "x-api-token": "simulator-token",
       },
@@ -64,9 +70,24 @@ export class Demo {
   }
 
   async idRec(payerName: string): Promise<string> {
-    const { mandates } = await this.simulator("GET", "/_simulator/state");
-    return mandates.findLast((mandate: { payer_name: string }) => mandate.payer_name === payerName)
+    const state = await this.simulator("GET", "/_simulator/state");
+    if (this.isAsaas) {
+      // Tests give every payer one document, and so one customer. The latest is the one meant.
+      return state.authorizations.at(-1).id;
+    }
+    return state.mandates.findLast((own: { payer_name: string }) => own.payer_name === payerName)
       .id_rec;
+  }
+
+  approve(id: string): Promise<unknown> {
+    return this.isAsaas
+      ? this.simulator("POST", `/v3/sandbox/simulator/${id}/approve`, {})
+      : this.sandbox(`mandate/${id}/approved`);
+  }
+
+  /** The bodies of the requests for an authorization. */
+  checkouts(): Promise<Received["body"][]> {
+    return this.bodies("POST", this.isAsaas ? "/automatic/authorizations" : "/checkout/");
   }
 
   /** A day counted from the simulator's today, in ISO form and as the panel shows it. */

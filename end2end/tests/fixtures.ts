@@ -93,6 +93,7 @@ export class Staff {
       [variable ? "Valor mínimo autorizado" : "Valor da recorrência"]: amount,
       "Primeira cobrança": (await this.demo.day(days)).shown,
     });
+    if (this.demo.isAsaas) await this.fill({ "Valor da adesão": "5" });
     await this.press("Gerar QR Code");
     await expect(this.dialog.getByRole("img", { name: "QR Code do convite" })).toBeVisible();
   }
@@ -138,6 +139,7 @@ export class Staff {
 }
 
 type Fixtures = {
+  provider: string;
   demoOptions: string;
   /** Browsers log every refused request. A test that provokes some names their statuses. */
   refusals: number[];
@@ -147,11 +149,12 @@ type Fixtures = {
 };
 
 export const test = base.extend<Fixtures>({
+  provider: ["paymee", { option: true }],
   demoOptions: ["--authorizations 0", { option: true }],
   // biome-ignore lint/correctness/noEmptyPattern: Playwright reads dependencies from the pattern
   refusals: ({}, use) => use([]),
-  demo: async ({ demoOptions }, use) => {
-    const demo = await Demo.start(...demoOptions.split(" "));
+  demo: async ({ provider, demoOptions }, use) => {
+    const demo = await Demo.start(provider, ...demoOptions.split(" "));
     await use(demo);
     await demo.stop();
   },

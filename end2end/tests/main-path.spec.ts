@@ -1,34 +1,48 @@
 import { expect, test } from "./fixtures";
 
+function forPayMee(day: string): object[] {
+  return [
+    [{ recurrenceAmount: 34.9 }, day],
+    [{ valueType: "VARIABLE", debitorMinimumAmount: 10 }, `${day}T00:00:00.000-03:00`],
+  ].map(([amount, initialDate]) => ({
+    recurrence: {
+      planId: expect.any(String),
+      immediatePayment: false,
+      amount,
+      calendar: { initialDate, periodicity: "MONTHLY" },
+      retry: true,
+    },
+  }));
+}
+
+function forAsaas(startDate: string): object[] {
+  return [{ value: 34.9 }, { minLimitValue: 10 }].map((amount) => ({
+    ...amount,
+    startDate,
+    frequency: "MONTHLY",
+    immediateQrCode: { originalValue: 5 },
+  }));
+}
+
 for (const javaScriptEnabled of [true, false]) {
   test.describe(javaScriptEnabled ? "with scripts" : "without scripts", () => {
     test.use({ javaScriptEnabled, demoOptions: "--authorizations 60" });
 
-    test("from a new plan to a cancelled authorization", async ({ staff, page, demo }) => {
+    test("from a new plan to a cancelled authorization @both", async ({ staff, page, demo }) => {
       await staff.createPlan("Clube do Livro", "29,9");
       await staff.sees("Plano criado.");
       await expect(staff.row("Clube do Livro")).toContainText("R$ 29,90");
 
       await staff.setPrice("Clube do Livro", "34.90");
       await expect(staff.row("Clube do Livro")).toContainText("R$ 34,90");
-      expect(await demo.bodies("PUT", "/plans/")).toEqual([{ recurrenceAmount: 34.9 }]);
+      expect(await demo.bodies("PUT", "/plans/")).toEqual(
+        demo.isAsaas ? [] : [{ recurrenceAmount: 34.9 }],
+      );
 
       await staff.enrol("Clube do Livro", "Zuleica Fixa", "34,90", 6);
       await staff.enrol("Clube do Livro", "Zózimo Variável", "R$ 10", 6, true);
       const { iso } = await demo.day(6);
-      const checkouts = await demo.bodies("POST", "/checkout/");
-      expect(checkouts.map((body) => body.recurrence)).toEqual(
-        [
-          [{ recurrenceAmount: 34.9 }, iso],
-          [{ valueType: "VARIABLE", debitorMinimumAmount: 10 }, `${iso}T00:00:00.000-03:00`],
-        ].map(([amount, initialDate]) => ({
-          planId: expect.any(String),
-          immediatePayment: false,
-          amount,
-          calendar: { initialDate, periodicity: "MONTHLY" },
-          retry: true,
-        })),
-      );
+      expect(await demo.checkouts()).toMatchObject(demo.isAsaas ? forAsaas(iso) : forPayMee(iso));
 
       await staff.follow("Autorizações");
       await expect(staff.row("Zuleica Fixa")).toContainText(/Fixo.*R\$ 34,90.*Ativa/);
@@ -42,14 +56,16 @@ for (const javaScriptEnabled of [true, false]) {
       await staff.fill({ Motivo: "Pediu por telefone" });
       await staff.confirm("Confirmar cancelamento");
       await expect(page.locator(".title")).toContainText(/Cancelando|Cancelada/);
-      expect(await demo.bodies("PUT", "/cancel")).toEqual([{ reason: "Pediu por telefone" }]);
+      expect(await demo.bodies("PUT", "/cancel")).toEqual(
+        demo.isAsaas ? [] : [{ reason: "Pediu por telefone" }],
+      );
 
       await page.getByText("Conta", { exact: true }).click();
       await staff.press("Sair");
       await expect(page.getByLabel("Senha")).toBeVisible();
     });
 
-    test("a failed form keeps its input", async ({ staff, demo, refusals }) => {
+    test("a failed form keeps its input @both", async ({ staff, demo, refusals }) => {
       refusals.push(422, 424);
       await staff.follow("Nova recorrência");
       await staff.choosePlan("Premium Mensal");
@@ -75,9 +91,10 @@ for (const javaScriptEnabled of [true, false]) {
         "Valor mínimo autorizado": "10",
         "Data final": "",
       });
+      if (demo.isAsaas) await staff.fill({ "Valor da adesão": "5" });
       await demo.control("faults", { fault: "forbidden", method: "POST", times: 1 });
       await staff.press("Gerar QR Code");
-      await staff.sees("A PayMee recusou as credenciais");
+      await staff.sees(`${demo.isAsaas ? "O Asaas" : "A PayMee"} recusou as credenciais`);
       await expect(staff.field("Nome")).toHaveValue('Ana "<b>" Sá');
       await staff.press("Gerar QR Code");
       await staff.sees("Valor variável, mínimo de R$ 10,00, todo mês");

@@ -54,7 +54,7 @@ test("the code can be copied, and approval shows by itself with no webhooks", as
   await staff.sees("Aprovada pelo pagador");
 });
 
-test("it warns of a payer who is already active on the plan", async ({ staff }) => {
+test("it warns of a payer who is already active on the plan @both", async ({ staff }) => {
   await staff.enrol("Essencial", "Ana", "14,90", 5);
   await staff.follow("Nova recorrência");
   await staff.choosePlan("Essencial");
@@ -64,16 +64,16 @@ test("it warns of a payer who is already active on the plan", async ({ staff }) 
   await expect(staff.dialog).not.toContainText("será cobrado duas vezes");
 });
 
-test("a double click makes one checkout", async ({ staff, page, demo }) => {
+test("a double click makes one checkout @both", async ({ staff, page, demo }) => {
   await staff.follow("Nova recorrência");
   await staff.choosePlan("Essencial");
   await staff.fill({ Nome: "Ana", "CPF ou CNPJ": "52998224725" });
-  await demo.control("faults", { fault: "hold", method: "POST" });
+  await demo.control("faults", { fault: "hold", method: "POST", times: 1 });
   await page.getByRole("button", { name: "Gerar QR Code" }).dblclick();
   await demo.simulator("GET", "/_simulator/held");
   await demo.simulator("DELETE", "/_simulator/held");
   await staff.sees("Pix copia e cola");
-  expect(await demo.bodies("POST", "/checkout/")).toHaveLength(1);
+  expect(await demo.checkouts()).toHaveLength(1);
 });
 
 test("hydration keeps what was typed before it", async ({ staff, page, demo }) => {

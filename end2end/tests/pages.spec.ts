@@ -13,8 +13,11 @@ async function addresses(staff: Staff): Promise<string[]> {
     await staff.open(list);
     return (await staff.page.locator("a.name").first().getAttribute("href")) ?? "";
   };
+  const billedHere = staff.demo.isAsaas ? "&biller=panel" : "";
   const plan = await firstRow("/plans");
-  const authorization = await firstRow("/authorizations?state=live&mode=variable&sort=created");
+  const authorization = await firstRow(
+    `/authorizations?state=live&mode=variable&sort=created${billedHere}`,
+  );
   const id = (address: string) => address.split("/").pop();
   return [
     "/",
@@ -58,7 +61,10 @@ for (const [name, look] of Object.entries(looks)) {
   test.describe(name, () => {
     test.use(look);
 
-    test("every page is accessible, fits, and is marked as a demo", async ({ visitor, page }) => {
+    test(`every page is accessible, fits, and is marked as a demo${name === "phone" ? " @both" : ""}`, async ({
+      visitor,
+      page,
+    }) => {
       test.slow();
       await visitor.open("/login");
       await visitor.checkAccessibility();
@@ -74,7 +80,7 @@ for (const [name, look] of Object.entries(looks)) {
   });
 }
 
-test("every page speaks English after the switch", async ({ staff, page }) => {
+test("every page speaks English after the switch @both", async ({ staff, page }) => {
   const all = await addresses(staff);
   await page.getByText("Conta", { exact: true }).click();
   await staff.follow("English");
@@ -129,7 +135,7 @@ test("a dialog works by keyboard, and gives the focus back", async ({ staff, pag
   await expect(page.getByRole("searchbox", { name: "Buscar" })).toBeFocused();
 });
 
-test("a provider that is down gets a banner, and lists still open", async ({
+test("a provider that is down gets a banner, and lists still open @both", async ({
   staff,
   demo,
   refusals,

@@ -1,7 +1,7 @@
 import { expect, test } from "./fixtures";
 
 test.beforeEach(async ({ staff, demo }) => {
-  await demo.control("settings", { lead_days: 3 });
+  if (!demo.isAsaas) await demo.control("settings", { lead_days: 3 });
   await staff.createPlan("Clube", "20");
 });
 
@@ -71,7 +71,7 @@ test("a one-off amount is forecast, then charged, and an ignored one is flagged"
   await expect(staff.row("Previsto: R$ 14,00")).toContainText("R$ 20,00");
 });
 
-test("a scheduled price waits for its day, and stops if overtaken", async ({
+test("a scheduled price waits for its day, and stops if overtaken @both", async ({
   staff,
   page,
   demo,
@@ -79,7 +79,9 @@ test("a scheduled price waits for its day, and stops if overtaken", async ({
   const schedule = async (amount: string, days: number) => {
     await staff.follow("Agendar valor");
     await staff.fill({ "Novo valor": amount, "Aplicar em": (await demo.day(days)).shown });
-    await staff.sees(`vencimentos a partir de ${(await demo.day(days + 11)).shown}`);
+    await staff.sees(
+      `vencimentos a partir de ${(await demo.day(days + (demo.isAsaas ? 10 : 11))).shown}`,
+    );
     await staff.confirm("Agendar");
     await staff.sees("Novo valor agendado: ");
   };

@@ -104,6 +104,14 @@ mod tests {
     }
 
     #[test]
+    fn every_window_is_open_for_five_days_or_more() {
+        let dues = (0..365 * 30).map(|days| day("01/01/2027").plus_days(days));
+        let shortest =
+            dues.map(|due| last_billing_day(due).days_since(first_billing_day(due)) + 1).min();
+        assert_eq!(shortest, Some(5));
+    }
+
+    #[test]
     fn retries_are_spread_and_never_run_past_their_limit() {
         let next = |failures: i64, last: &str, until: &str, today: &str| {
             let day = |number: &str| day(&format!("{number}/03/2027"));

@@ -136,6 +136,9 @@ impl Outlook<'_> {
         let Some(authorized) = self.authorization.particulars.amount else {
             return Coming { basis: Basis::UnknownMode, ..coming };
         };
+        if !self.authorization.can_be_priced() && self.authorization.mode == Some(Mode::Variable) {
+            return Coming { basis: Basis::Elsewhere, ..coming };
+        }
         let now = self.authorization.plan_amount;
         let (plan, other_plan) = match self.price_change.map(|(day, new)| {
             (reach_of_change(day, self.authorization.is_billed_by_panel()), Some(new))

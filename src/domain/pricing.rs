@@ -38,6 +38,8 @@ pub enum Basis {
     Minimum,
     Fixed,
     UnknownMode,
+    /// Another system creates its charges, at prices that the panel cannot know.
+    Elsewhere,
     /// Its window has closed with no charge that the panel knows of.
     Unregistered,
 }

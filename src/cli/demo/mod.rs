@@ -90,7 +90,7 @@ pub async fn run(settings: &Settings, options: Options) -> Result<()> {
         .await
         .map_err(|problem| sync::explain(&problem))?;
     sync::with_progress(&panel).await?;
-    if !panel.provider.can().keeps_plans && options.authorizations > 0 {
+    if !panel.provider.can().keeps_plans {
         adoption::make_plans_and_adopt(&panel).await.map_err(|problem| sync::explain(&problem))?;
         crate::workflows::sync::now(&panel).await.map_err(|problem| sync::explain(&problem))?;
     }

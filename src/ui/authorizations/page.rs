@@ -146,6 +146,8 @@ fn facts(authorization: Authorization) -> AnyView {
     let declare = authorization.id_rec.clone().filter(|_| is_declarable && may(Role::Operator)).map(|id| {
         view! { <DialogLink dialog="declare-mode" id class="">{t("Declarar", "Declare")}</DialogLink> }
     });
+    let billed_by =
+        authorization.biller.map(|biller| tf!("Quem cobra: {}", "Billed by: {}", biller.name()));
     let term = match particulars.last_date {
         Some(last) => tf!("{} a {last}", "{} to {last}", or_dash(particulars.first_date)),
         None => tf!("Desde {}, sem fim", "From {}, with no end", or_dash(particulars.first_date)),
@@ -155,11 +157,10 @@ fn facts(authorization: Authorization) -> AnyView {
             {fact(t("Plano", "Plan"), plan)}
             {fact(t("Modalidade", "Mode"), noted(view! { {mode_name(authorization.mode)} " " {declare} }, Some(source)))}
             {fact(amount_name, noted(or_dash(particulars.amount), particulars.frequency.map(per)))}
-            {fact(t("Próxima cobrança", "Next charge"), or_dash(authorization.next_date.filter(|_| !authorization.state.has_ended())))}
+            {fact(t("Próxima cobrança", "Next charge"), noted(or_dash(authorization.next_date.filter(|_| !authorization.state.has_ended())), billed_by))}
             {fact(t("Vigência", "Term"), term)}
             {fact(t("Retentativas", "Retries"), or_dash(particulars.retries.map(retry_policy)))}
             {fact(t("Referência", "Reference"), copyable(authorization.reference, t("referência", "reference")))}
-            {authorization.biller.map(|biller| fact(t("Quem cobra", "Billed by"), biller.name()))}
             {fact(id_name(), noted(copyable(authorization.id_rec, id_name()), authorization.raw_state))}
         </dl>
     }

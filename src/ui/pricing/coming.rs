@@ -15,8 +15,10 @@ pub fn coming_table(cycles: Vec<Coming>) -> AnyView {
 }
 
 fn row(coming: Coming) -> AnyView {
-    let is_estimate =
-        !matches!(coming.basis, Basis::Scheduled | Basis::Fixed | Basis::Unregistered);
+    let is_estimate = !matches!(
+        coming.basis,
+        Basis::Scheduled | Basis::Fixed | Basis::Unregistered | Basis::Elsewhere
+    );
     let amount_note = match coming.alternative {
         Some(other) => Some(tf!("ou {other}", "or {other}")),
         None => is_estimate.then(|| t("estimado", "estimated").to_owned()),

@@ -97,6 +97,7 @@ names! {
         Plan => "Valor do plano", "Plan price";
         Minimum => "Elevado ao mínimo autorizado", "Raised to the authorized minimum";
         Fixed => "Valor fixo", "Fixed amount";
+        Elsewhere => "Definido por quem a cobra", "Set by whoever bills it";
         UnknownMode => "Depende da modalidade", "Depends on the mode";
         Unregistered => "Não foi agendada a tempo", "Not scheduled in time";
     }
