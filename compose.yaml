@@ -3,7 +3,7 @@ services:
     build: .
     env_file: .env
     environment:
-      CADENCIA_DATA_DIR: /data/${PAYMEE_ENVIRONMENT:?set it in .env, as sandbox or production}
+      CADENCIA_DATA_DIR: /data/${PAYMEE_ENVIRONMENT:-${ASAAS_ENVIRONMENT:?set it, or PAYMEE_ENVIRONMENT, in .env}}
       CADENCIA_LISTEN: 0.0.0.0:3000
       CADENCIA_TRUSTED_PROXIES: 172.30.57.0/24
     volumes: [data:/data]
