@@ -66,4 +66,10 @@ CREATE INDEX authorizations_cancelled ON authorizations (unbilled) WHERE state I
 ALTER TABLE authorizations ADD COLUMN retries INTEGER;
 UPDATE authorizations SET retries = provider_id GLOB 'RR*' WHERE provider_id GLOB 'R[RN]*';
 ALTER TABLE charges ADD COLUMN retry_until TEXT;
-UPDATE charges SET retry_until = date(due, '+7 days') WHERE state = 'failed' AND retry_scheduled;
+UPDATE charges SET retry_until = date(due, iif(a.frequency = 'weekly', '+6 days', '+7 days'))
+FROM authorizations a
+WHERE a.id = authorization_id AND charges.state = 'failed' AND coalesce(
+    retry_scheduled,
+    a.retries IS NOT 0 AND cycle IS NOT NULL AND failures <= 3
+        AND coalesce(charges.reason_code IN ('AM04', 'FAIL', 'EXPR', 'SL02', 'AC06', 'AB09', 'AB10', 'GRER', 'OTHR'), 1)
+);

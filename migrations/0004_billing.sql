@@ -36,6 +36,8 @@ CREATE INDEX held_cycles_open ON held_cycles (try_after) WHERE try_after IS NOT 
 CREATE TABLE sales (sale_token TEXT PRIMARY KEY, version TEXT NOT NULL, link TEXT) STRICT, WITHOUT ROWID;
 CREATE INDEX sale_lookups_by_time ON sale_lookups (look_after);
 
+-- No retry is asked for before this.
+ALTER TABLE charges ADD COLUMN try_after INTEGER NOT NULL DEFAULT 0;
 -- It was open when the account lost its eligibility.
 ALTER TABLE charges ADD COLUMN is_stranded INTEGER NOT NULL DEFAULT 0;
 CREATE INDEX charges_stranded ON charges (state) WHERE is_stranded;

@@ -25,11 +25,18 @@ pub async fn restore(settings: &Settings, file: &Path) -> Result<()> {
     // The backup has sign-ins that may have been ended since.
     store.delete_every_session().await?;
     audit(&store, &file.to_string_lossy(), Intent::Restore {}).await?;
+    // Its prices may be old ones, and a charge cannot be taken back.
+    let is_paused = store.count_billed().await? > 0;
+    if is_paused {
+        let mut tx = store.write().await?;
+        tx.pause_billing(true).await?;
+        tx.commit().await?;
+    }
     store.close().await;
     println!("Restored {}. The next start catches up with the provider.", file.display());
-    if !crate::ui::words::can().keeps_plans {
+    if is_paused {
         println!(
-            "Plans, prices and the pause on billing are as they were in the backup. Review them before that start bills anyone."
+            "Billing is paused. Plans, prices and adoptions are as they were in the backup: review them, then resume billing in Settings."
         );
     }
     if let Some(kept) = kept {

@@ -31,6 +31,7 @@ coded_enum! {
     Cause {
         PriceChangeStuck = "price-change-stuck",
         BillStuck = "bill-stuck",
+        Withdrawn = "withdrawn",
         Missed = "missed",
         Unadopted = "unadopted",
         Stranded = "stranded",

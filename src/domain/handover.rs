@@ -79,11 +79,11 @@ pub fn answer_deadline(first_date: Day) -> Moment {
 
 /// The last cycle whose charge stands. Where the panel bills, the new one starts after it.
 pub fn last_covered(charges: &[Standing]) -> Option<Day> {
-    charges
-        .iter()
-        .filter(|charge| charge.state != ChargeState::Cancelled)
-        .filter_map(|charge| charge.cycle)
-        .max()
+    let is_void = |charge: &Standing| {
+        charge.state == ChargeState::Cancelled
+            || (charge.state == ChargeState::Failed && charge.retry_scheduled == Some(false))
+    };
+    charges.iter().filter(|charge| !is_void(charge)).filter_map(|charge| charge.cycle).max()
 }
 
 /// For a new authorization that is live.

@@ -69,6 +69,8 @@ pub enum Problem {
     Ineligible,
     /// Someone other than the panel creates this authorization's charges.
     NotBilledHere,
+    /// The payer has a charge for the same days under this other authorization.
+    ChargedUnder(String),
     /// The browser could not reach the panel.
     Offline,
     Internal,

@@ -14,10 +14,22 @@ items (key, concern, cause, day, at_stake, reason_code, intent, authorization_id
     WHERE state = 'failed' AND due >= ?4 AND NOT is_stranded
         -- The bank may yet find the funds, until 21:00.
         AND NOT (reason_code IS 'PAYMENT_OVERDUE' AND attempt_due > date(?1 / 1e6, 'unixepoch', '-24 hours'))
+        -- Its replacement has charged the same cycle.
+        AND NOT EXISTS (
+            SELECT 1 FROM handovers h CROSS JOIN invitations n ON n.id = h.invitation_id CROSS JOIN charges o ON o.authorization_id = n.authorization_id
+            WHERE h.old_id = c.authorization_id AND +o.cycle = c.due AND +o.state <> 'cancelled'
+        )
         AND (coalesce(retry_until < ?2, 1) OR EXISTS (
             SELECT 1 FROM authorizations WHERE id = c.authorization_id
                 AND state IN ('cancelling', 'cancelled', 'concluded', 'expired', 'rejected')
         ))
+
+    UNION ALL
+    -- A debit withdrawn at the bank. A deleted payment is one that rules out any retry.
+    SELECT 'withdrawn:' || c.id, 'failed', 'withdrawn', c.due, c.amount, NULL, 'null', a.id, c.id, NULL
+    FROM charges c CROSS JOIN authorizations a ON a.id = c.authorization_id
+    WHERE c.state = 'cancelled' AND c.due >= ?4 AND c.instruction_id IS NOT NULL AND c.retry_scheduled IS NULL AND NOT c.is_stranded
+        AND a.state IN ('live', 'concluded') AND a.biller = 'panel'
 
     UNION ALL
     SELECT 'stranded:' || id, 'stranded', 'stranded', due, amount, NULL, 'null', authorization_id, id, NULL

@@ -20,6 +20,15 @@ pub struct Hold {
     pub try_after: Option<Moment>,
 }
 
+/// An authorization with a cycle to settle.
+#[derive(sqlx::FromRow)]
+pub struct Candidate {
+    pub id: AuthorizationId,
+    pub cycle: Day,
+    pub try_after: Option<Moment>,
+    pub was_refused: bool,
+}
+
 impl Store {
     pub async fn billing_state(&self) -> Result<BillingState> {
         sqlx::query_as("SELECT is_billing_paused, is_ineligible FROM policy")
@@ -27,41 +36,38 @@ impl Store {
             .await
     }
 
-    /// Those with a cycle to settle that starts by `until`, the nearest first, and when each may
-    /// next be tried.
-    pub async fn authorizations_to_bill(
-        &self,
-        until: Day,
-    ) -> Result<Vec<(AuthorizationId, Day, Option<Moment>)>> {
+    /// Those whose next cycle starts by `until`: first tries before repeats, and the nearest first.
+    pub async fn authorizations_to_bill(&self, until: Day) -> Result<Vec<Candidate>> {
         sqlx::query_as(
-            "SELECT id, coalesce(next_bill, first_date), (SELECT max(try_after) FROM held_cycles WHERE authorization_id = a.id)
+            "SELECT id, coalesce(next_bill, first_date) AS cycle, try_after, problem -> 'Refused' IS NOT NULL AS was_refused
              FROM authorizations a INDEXED BY authorizations_to_bill
+                LEFT JOIN held_cycles h ON h.authorization_id = a.id AND try_after IS NOT NULL
              WHERE state = 'live' AND biller = 'panel' AND coalesce(next_bill, first_date) <= ?
                 AND coalesce(coalesce(next_bill, first_date) <= last_date, 1)
-             ORDER BY coalesce(next_bill, first_date)",
+             ORDER BY was_refused, 2",
         )
         .bind(until)
         .fetch_all(&self.reader)
         .await
     }
 
-    /// Failed for `reason`, with their day over by `tried_by`, and not asked for in vain since `rested`.
+    /// Failed for `reason`, or for one that only a read will tell, with their day over by `tried_by`.
     pub async fn charges_to_retry(
         &self,
         reason: &str,
         (tried_by, today): (Day, Day),
-        rested: Moment,
+        rested_by: Option<Moment>,
     ) -> Result<Vec<ChargeId>> {
         sqlx::query_scalar(
             "SELECT c.id FROM charges c INDEXED BY charges_by_state CROSS JOIN authorizations a ON a.id = c.authorization_id
-             WHERE c.state = 'failed' AND c.due >= date(?3, '-7 days') AND c.reason_code = ?1 AND c.attempt_due <= ?2
+             WHERE c.state = 'failed' AND c.due >= date(?3, '-7 days') AND coalesce(c.reason_code, ?1) = ?1 AND c.attempt_due <= ?2
                 AND c.retry_until > ?3 AND NOT c.is_stranded AND a.state = 'live' AND a.biller = 'panel'
-                AND NOT EXISTS (SELECT 1 FROM changes WHERE charge_id = c.id AND outcome = 'not-done' AND at > ?4)",
+                AND c.try_after <= coalesce(?4, c.try_after)",
         )
         .bind(reason)
         .bind(tried_by)
         .bind(today)
-        .bind(rested)
+        .bind(rested_by)
         .fetch_all(&self.reader)
         .await
     }
@@ -69,6 +75,26 @@ impl Store {
     pub async fn customer_of(&self, id: AuthorizationId) -> Result<Option<String>> {
         sqlx::query_scalar("SELECT customer_id FROM authorizations WHERE id = ?")
             .bind(id)
+            .fetch_one(&self.reader)
+            .await
+    }
+
+    /// The authorizations that this one replaces, or that are to replace it.
+    pub async fn counterparts(&self, id: AuthorizationId) -> Result<Vec<String>> {
+        sqlx::query_scalar(
+            "SELECT a.provider_id FROM handovers h CROSS JOIN invitations n ON n.id = h.invitation_id
+                CROSS JOIN authorizations a ON a.id = iif(h.old_id = ?1, n.authorization_id, h.old_id)
+             WHERE h.is_open AND ?1 IN (h.old_id, n.authorization_id) AND a.provider_id IS NOT NULL",
+        )
+        .bind(id)
+        .fetch_all(&self.reader)
+        .await
+    }
+
+    /// Whether nothing was ever done to it through this database.
+    pub async fn is_forgotten(&self, id_rec: &str) -> Result<bool> {
+        sqlx::query_scalar("SELECT NOT EXISTS (SELECT 1 FROM changes WHERE authorization_id = (SELECT id FROM authorizations WHERE provider_id = ?))")
+            .bind(id_rec)
             .fetch_one(&self.reader)
             .await
     }
@@ -133,6 +159,15 @@ impl Tx {
         .execute(&mut *self.db)
         .await
         .map(drop)
+    }
+
+    pub async fn rest_charge(&mut self, id: ChargeId, until: Moment) -> Result<()> {
+        sqlx::query("UPDATE charges SET try_after = ? WHERE id = ?")
+            .bind(until)
+            .bind(id)
+            .execute(&mut *self.db)
+            .await
+            .map(drop)
     }
 
     pub async fn adopt(&mut self, id: AuthorizationId, plan: PlanId, from: Day) -> Result<()> {

@@ -27,7 +27,7 @@ pub struct Cohort {
     pub last_date: Option<Day>,
     pub unbilled: Option<Day>,
     pub next_date: Option<Day>,
-    /// Set for one that stands alone, as it has a one-off amount or is being replaced.
+    /// Set for one that stands alone, as it has a one-off amount or is part of a repricing.
     pub alone: Option<AuthorizationId>,
     /// Its replacement is live, and it only has its last cycle to finish.
     pub is_replaced: bool,
@@ -102,7 +102,10 @@ impl Store {
         Sql::new(format!(
             "WITH alone AS MATERIALIZED (
                 SELECT a.id, a.cohort, {IS_REPLACED} AS is_replaced FROM authorizations a
-                WHERE a.id IN (SELECT authorization_id FROM one_offs UNION SELECT old_id FROM handovers WHERE is_open)
+                WHERE a.id IN (
+                    SELECT authorization_id FROM one_offs UNION SELECT old_id FROM handovers WHERE is_open
+                    UNION SELECT authorization_id FROM handovers CROSS JOIN invitations n ON n.id = invitation_id WHERE is_open
+                )
              )
              SELECT c.count - (SELECT count(*) FROM alone WHERE cohort = c.key) AS count, {TERMS}, NULL AS alone, 0 AS is_replaced
              FROM cohorts c LEFT JOIN plans p ON p.id = c.plan_id

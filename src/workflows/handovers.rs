@@ -66,6 +66,12 @@ pub(super) async fn fit_invitation(
     {
         return Err(Problem::at(Field::Document, Fault::MustBe(document.to_string())));
     }
+    // Either side may end up with the first cycle, so both must mean the same days by it.
+    if old.authorization.is_billed_by_panel()
+        && old.authorization.particulars.frequency != Some(terms.offer.frequency)
+    {
+        return Err(Problem::at(Field::Plan, Fault::OtherFrequency));
+    }
     let first_date = handover::first_date(old.side(), now.day()).ok_or(Problem::NoCycleLeft)?;
     if terms.offer.first_date != first_date {
         return Err(Problem::at(Field::FirstDate, Fault::MustBe(first_date.to_string())));

@@ -22,8 +22,6 @@ pub struct Situation {
     price_change: Option<(Day, Money)>,
     handed_over: Option<Day>,
     covered: Option<Day>,
-    /// The authorization that it replaces, or that is replacing it.
-    pub counterpart: Option<AuthorizationId>,
 }
 
 impl Situation {
@@ -43,10 +41,10 @@ impl Situation {
         };
         let charges = standings(id).await?;
         let mut handed_over = handover.as_ref().map(|handover| handover.first_date);
-        let (mut covered, mut counterpart) = (None, handover.map(|handover| handover.new_id));
+        let mut covered = None;
         // A charge cannot be taken back there, so the new one starts after the old one's last.
         if authorization.is_billed_by_panel() {
-            if let Some(new) = counterpart {
+            if let Some(new) = handover.map(|handover| handover.new_id) {
                 let calendar =
                     store.authorization(new).await?.and_then(|new| new.particulars.calendar());
                 handed_over = calendar
@@ -55,8 +53,7 @@ impl Situation {
                     .or(handed_over);
             }
             if let Some(own) = store.handover_to(id).await? {
-                (covered, counterpart) =
-                    (last_covered(&standings(own.old_id).await?), counterpart.or(Some(own.old_id)));
+                covered = last_covered(&standings(own.old_id).await?);
             }
         }
         Ok(Self {
@@ -65,7 +62,6 @@ impl Situation {
             price_change: change.map(|change| (change.day, change.amount)),
             handed_over,
             covered,
-            counterpart,
             authorization,
         })
     }
@@ -76,8 +72,7 @@ impl Situation {
     }
 
     pub fn outlook(&self, today: Day) -> Outlook<'_> {
-        let Self { authorization, charges, one_offs, price_change, handed_over, covered, .. } =
-            self;
+        let Self { authorization, charges, one_offs, price_change, handed_over, covered } = self;
         Outlook {
             authorization,
             charges,

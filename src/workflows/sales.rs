@@ -7,10 +7,12 @@ use crate::{
     domain::{
         authorization::AuthorizationFact,
         charge::{ChargeState, END_OF_TRIES_HOUR, RefundState},
+        cycles::{MAX_LEAD_DAYS, MIN_LEAD_DAYS},
+        ids::AuthorizationId,
         sale::Sale,
-        time::Moment,
+        time::{Day, Moment},
     },
-    providers::asaas::Asaas,
+    providers::asaas::{Asaas, Sales, WHOLE_PAGE},
     store::{self, Tx},
 };
 
@@ -22,6 +24,26 @@ const DAILY: Duration = Duration::from_hours(24);
 pub async fn refresh(panel: &Panel, asaas: &Asaas, token: &str) -> Result<Sale> {
     let at = panel.clock.now();
     complete(panel, asaas, asaas.sale(token, at).await?, at).await
+}
+
+/// Reads all that an authorization's payer is due to pay from `day` on, under any authorization.
+pub async fn of_payer(
+    panel: &Panel,
+    asaas: &Asaas,
+    id: AuthorizationId,
+    day: Day,
+) -> Result<Vec<Sale>> {
+    let Some(customer_id) = panel.store.customer_of(id).await? else { return Ok(Vec::new()) };
+    let at = panel.clock.now();
+    let mut sales =
+        asaas.sales(Sales::OfCustomerDueFrom(&customer_id, day), WHOLE_PAGE, at).await?.rows;
+    sales.retain(|sale| sale.customer_id.as_ref() == Some(&customer_id));
+    for sale in &sales {
+        if !panel.store.acquaintance(sale).await?.is_unchanged {
+            complete(panel, asaas, sale.clone(), at).await?;
+        }
+    }
+    Ok(sales)
 }
 
 /// Reads the attempts of a sale that was read at `at`, if it can have any, and merges it.
@@ -89,6 +111,10 @@ fn next_look(sale: &Sale, now: Moment) -> Option<Moment> {
         }
         _ if now.since(tries_end) > DAILY => Some(now.plus(DAILY)),
         ChargeState::Scheduled if now < tries_end => Some(now.plus(DAILY).min(tries_end)),
+        // The bank's answer comes at once, or else near the day.
+        _ if (MIN_LEAD_DAYS + 1..MAX_LEAD_DAYS).contains(&latest.due?.days_since(now.day())) => {
+            Some(now.plus(DAILY))
+        }
         _ => Some(now.plus(LATER)),
     }
 }

@@ -2,7 +2,11 @@
 
 use std::time::Duration;
 
-use super::{Panel, Result, authorizations, billing, charges, sales, sync};
+use super::{
+    Panel, Result, authorizations,
+    billing::cycles::{self, Finding},
+    charges, sales, sync,
+};
 use crate::domain::{
     authorization::AuthorizationState,
     change::{Change, Intent, Outcome},
@@ -120,13 +124,8 @@ async fn look(panel: &Panel, change: &Change) -> Result<Evidence> {
                 || new.any(|refund| refund.amount == *amount && refund.state != RefundState::Failed)
         }
         Intent::Bill { id_rec, cycle, .. } => {
-            billing::cycles::find(
-                panel,
-                panel.provider.asaas().ok_or(Problem::Unsupported)?,
-                id_rec,
-                *cycle,
-            )
-            .await?
+            let asaas = panel.provider.asaas().ok_or(Problem::Unsupported)?;
+            cycles::look(panel, asaas, id_rec, *cycle).await? == Finding::Charged
         }
         Intent::RetryCharge { sale_token, day } => {
             let sale = sales::refresh(

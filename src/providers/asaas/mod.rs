@@ -37,7 +37,7 @@ pub const SANDBOX_URL: &str = "https://api-sandbox.asaas.com/v3";
 const AUTHORIZATIONS: [&str; 3] = ["pix", "automatic", "authorizations"];
 const INSTRUCTIONS: [&str; 3] = ["pix", "automatic", "paymentInstructions"];
 const LOST: CallError = CallError::Lost(ProviderFault::Unreadable);
-const WHOLE_PAGE: PageRequest = PageRequest { index: 0, size: 100 };
+pub const WHOLE_PAGE: PageRequest = PageRequest { index: 0, size: 100 };
 
 pub struct Config {
     /// With or without `/v3`.
@@ -63,6 +63,7 @@ pub enum Sales<'a> {
     PaidFrom(Day),
     DueFrom(Day),
     WithReference(&'a str),
+    OfCustomerDueFrom(&'a str, Day),
 }
 
 /// In every read, `at` is the moment to stamp the answer with: one taken before the call. No list
@@ -182,14 +183,17 @@ impl Asaas {
         page: PageRequest,
         at: Moment,
     ) -> Result<Page<Sale>> {
-        let filter = match which {
-            Sales::All => None,
-            Sales::CreatedFrom(day) => Some(("dateCreated[ge]", day.iso())),
-            Sales::PaidFrom(day) => Some(("paymentDate[ge]", day.iso())),
-            Sales::DueFrom(day) => Some(("dueDate[ge]", day.iso())),
-            Sales::WithReference(reference) => Some(("externalReference", reference.to_owned())),
+        let filters = match which {
+            Sales::All => vec![],
+            Sales::CreatedFrom(day) => vec![("dateCreated[ge]", day.iso())],
+            Sales::PaidFrom(day) => vec![("paymentDate[ge]", day.iso())],
+            Sales::DueFrom(day) => vec![("dueDate[ge]", day.iso())],
+            Sales::WithReference(reference) => vec![("externalReference", reference.to_owned())],
+            Sales::OfCustomerDueFrom(id, day) => {
+                vec![("customer", id.to_owned()), ("dueDate[ge]", day.iso())]
+            }
         };
-        let list: List = self.http.read(&["payments"], &paging(page, filter)).await?;
+        let list: List = self.http.read(&["payments"], &paging(page, filters)).await?;
         list.into_page(|row: Payment| row.into_sale(at, Some(at))).ok_or(UNREADABLE)
     }
 
@@ -269,9 +273,9 @@ fn under<'a>(root: [&'a str; 3], rest: &[&'a str]) -> Vec<&'a str> {
 
 fn paging(
     page: PageRequest,
-    filter: Option<(&'static str, String)>,
+    filters: impl IntoIterator<Item = (&'static str, String)>,
 ) -> Vec<(&'static str, String)> {
     let window =
         [("offset", (page.index * page.size).to_string()), ("limit", page.size.to_string())];
-    filter.into_iter().chain(window).collect()
+    filters.into_iter().chain(window).collect()
 }

@@ -136,7 +136,7 @@ impl World {
         self.mark_paid(payment, "RECEIVED");
     }
 
-    fn cancel_debits(&mut self, is_chosen: impl Fn(&Self, usize) -> bool) {
+    pub fn cancel_debits(&mut self, is_chosen: impl Fn(&Self, usize) -> bool) {
         for index in self.open.clone() {
             if is_chosen(self, index) {
                 self.finish(index, "CANCELLED", None);

@@ -72,6 +72,16 @@ pub fn explain(item: &Item) -> (String, String) {
                 "Send the charge's own link: paying it also cancels a debit that is still scheduled.",
             ),
         ),
+        Cause::Withdrawn => (
+            t(
+                "O débito foi cancelado no banco, e a autorização continua",
+                "The debit was cancelled at the bank, and the authorization stands",
+            ),
+            t(
+                "Pergunte ao pagador o motivo, e cobre este ciclo de outra forma.",
+                "Ask the payer why, and collect this cycle another way.",
+            ),
+        ),
         Cause::Unadopted => (
             t(
                 "O ciclo está perto, sem cobrança, e o painel não cobra esta autorização",
@@ -268,6 +278,9 @@ pub fn message(item: &Item, merchant: Option<&str>, link: Option<String>) -> Opt
         Cause::PaidInVain => format!(
             "Recebemos seu pagamento de {amount}, mas o banco não confirmou o Pix Automático para {plan}. Prefere a devolução, ou autorizar de novo?"
         ),
+        Cause::Withdrawn => format!(
+            "O Pix Automático de {amount}, com vencimento em {day}, foi cancelado no seu banco. Podemos combinar outra forma de pagamento para manter {plan}?"
+        ),
         Cause::Stranded => format!(
             "O pagamento de {amount}, com vencimento em {day}, pode não ser debitado por Pix Automático. Podemos combinar outra forma de pagamento para manter {plan}?"
         ),
@@ -292,7 +305,8 @@ pub fn message(item: &Item, merchant: Option<&str>, link: Option<String>) -> Opt
         .payer_name
         .as_deref()
         .map_or("Olá!".to_owned(), |name| format!("Olá, {}!", first_name(name)));
-    let is_to_pay = matches!(item.cause, Cause::Failed | Cause::Ceiling | Cause::Stranded);
+    let is_to_pay =
+        matches!(item.cause, Cause::Failed | Cause::Ceiling | Cause::Stranded | Cause::Withdrawn);
     let pay_here = item
         .payment_link
         .as_ref()

@@ -99,6 +99,12 @@ impl Told for Problem {
                 "{PROVIDER} suspendeu o Pix Automático desta conta. Nenhuma autorização pode ser criada até que ela seja liberada.",
                 "{PROVIDER} has withdrawn Pix Automático from this account. No authorization can be created until it is cleared.",
             ),
+            Self::ChargedUnder(other) => {
+                return tf!(
+                    "O pagador já tem uma cobrança neste ciclo pela autorização {other}, criada depois da cópia que foi restaurada. Se ela substitui esta, cancele esta. Em qualquer caso, adote aquela.",
+                    "The payer already has a charge in this cycle under the authorization {other}, made after the backup that was restored. If it replaces this one, cancel this one. Either way, adopt that one."
+                );
+            }
             Self::NotBilledHere => t(
                 "O painel não cria as cobranças desta autorização, e por isso não define o valor delas.",
                 "The panel does not create this authorization's charges, so it does not set their amount.",

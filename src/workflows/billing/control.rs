@@ -11,7 +11,7 @@ use crate::{
         time::{Day, Moment},
     },
     store::{self, Tx},
-    workflows::{Panel, Result, authorizations, changes::once, outlook::Situation, sync},
+    workflows::{Panel, Result, authorizations, changes::once, outlook::Situation, sales, sync},
 };
 
 pub async fn steer(panel: &Panel, staff: &Staff, form: &Form) -> Result<Change> {
@@ -56,8 +56,6 @@ pub async fn adopt(panel: &Panel, staff: &Staff, form: &Form) -> Result<Change> 
     panel.store.authorization_by_id_rec(form.text(Field::Id)).await?.ok_or(Problem::NotFound)?;
     once(panel, staff, form, authorizations::topic(form), |request| async move {
         let panel = &request.panel;
-        // Whoever billed it until now may just have charged its next cycle.
-        sync::new_charges(panel).await?;
         let own = authorizations::refresh(panel, request.form.text(Field::Id)).await?;
         if own.state != AuthorizationState::Live || own.biller != Some(Biller::Other) {
             return Err(Problem::WrongState);
@@ -65,6 +63,14 @@ pub async fn adopt(panel: &Panel, staff: &Staff, form: &Form) -> Result<Change> 
         if plan.terms.frequency != own.particulars.frequency {
             return Err(Problem::at(Field::Plan, Fault::OtherFrequency));
         }
+        // Whoever billed it until now may just have charged its next cycle.
+        sales::of_payer(
+            panel,
+            panel.provider.asaas().ok_or(Problem::Unsupported)?,
+            own.id,
+            panel.clock.today(),
+        )
+        .await?;
         let (situation, today) = (Situation::of(&panel.store, own).await?, panel.clock.today());
         let own = &situation.authorization;
         let from = first_billable(&own.particulars, situation.outlook(today).charges, today)

@@ -1,32 +1,31 @@
 //! One charge for each cycle.
 //!
 //! Three things stand against a second one: the intent is recorded under a key made from the cycle,
-//! the provider is asked for the cycle's reference before every sending, and a cycle that has any
+//! the provider is asked what it has for the cycle before every sending, and a cycle that has any
 //! charge, whoever made it and whatever became of it, is left alone.
 
 use std::time::Duration;
 
-use super::{Breaker, REST_AFTER_REFUSAL};
+use super::{Breaker, rest_after};
 use crate::{
     domain::{
         authorization::AuthorizationState,
         billing::{Biller, first_billing_day, last_billing_day},
         change::{Intent, Subject},
+        charge::ChargeState,
         cycles::MAX_LEAD_DAYS,
         form::{Field, Form},
         ids::{AuthorizationId, ChangeId},
         money::Money,
         pricing::cycle_price,
         problem::Problem,
+        sale::Sale,
         split::SplitKind,
         staff::Staff,
         time::Day,
     },
-    providers::{
-        PageRequest,
-        asaas::{Asaas, NewCharge, Sales, cycle_reference},
-    },
-    store::billing::Hold,
+    providers::asaas::{Asaas, NewCharge, Sales, WHOLE_PAGE, cycle_reference},
+    store::billing::{Candidate, Hold},
     workflows::{
         Panel, Result, authorizations,
         changes::{Request, once},
@@ -36,7 +35,8 @@ use crate::{
     },
 };
 
-const REST_AFTER_FAULT: Duration = Duration::from_mins(2);
+/// A refused charge is asked for this long after its rest even when requests are short.
+const LONGEST_WAIT: Duration = Duration::from_hours(21);
 
 /// What the first unsettled cycle of an authorization needs.
 #[derive(PartialEq, Eq)]
@@ -86,11 +86,15 @@ pub async fn bill_all(panel: &Panel, asaas: &Asaas, haste: Haste) -> Result<()> 
     let (now, mut breaker) = (panel.clock.now(), Breaker::default());
     let mut outage: Option<Problem> = None;
     let is_running = panel.store.billing_state().await?.is_running();
-    for (id, cycle, try_after) in
+    for Candidate { id, cycle, try_after, was_refused } in
         panel.store.authorizations_to_bill(now.day().plus_days(MAX_LEAD_DAYS)).await?
     {
-        let may_send =
+        let mut may_send =
             is_running && outage.is_none() && (haste == Haste::Now || try_after <= Some(now));
+        // One cause can hold up thousands, whose repeats must not use up the others' requests.
+        if may_send && was_refused && try_after > Some(now.minus(LONGEST_WAIT)) {
+            may_send = sync::has_requests_to_spare(panel, asaas).await?;
+        }
         // Cycles that have been missed are reported whatever else is wrong.
         if (may_send || now.day() > last_billing_day(cycle))
             && let Some(problem) = settle_cycles(panel, asaas, id, may_send).await?
@@ -129,14 +133,9 @@ async fn settle_cycles(
                     }
                     Err(problem) => {
                         tracing::error!(authorization = id.0, cause = ?sync::fault_of(&problem), "a cycle's charge was not created");
-                        let rest = if matches!(problem, Problem::Refused { .. }) {
-                            REST_AFTER_REFUSAL
-                        } else {
-                            REST_AFTER_FAULT
-                        };
                         let held = Hold {
                             problem: Some(problem.clone()),
-                            try_after: Some(now.plus(rest)),
+                            try_after: Some(now.plus(rest_after(&problem))),
                             ..hold(cycle)
                         };
                         let mut tx = panel.store.write().await?;
@@ -160,19 +159,23 @@ async fn settle_cycles(
 
 async fn bill(panel: &Panel, asaas: &Asaas, situation: &Situation, cycle: Day) -> Result<()> {
     let id_rec = situation.authorization.id_rec.clone().unwrap_or_default();
+    let id = situation.authorization.id;
     // Always, and not only after a lost answer: a restored database remembers no sending.
-    if find(panel, asaas, &id_rec, cycle).await? {
-        return Ok(());
+    match look(panel, asaas, &id_rec, cycle).await? {
+        Finding::Charged => return Ok(()),
+        Finding::ChargedUnder(other) => return Err(Problem::ChargedUnder(other)),
+        Finding::Nothing => {}
     }
-    // The other side of a repricing may have charged this cycle without the panel having heard.
-    if let Some(other) = situation.counterpart
-        && panel.store.has_unknown_change(other).await?
-    {
-        return Err(Problem::Unsettled);
+    for other in panel.store.counterparts(id).await? {
+        // The other side of a repricing may have been approved or charged unbeknown to the panel.
+        let other = authorizations::refresh(panel, &other).await?;
+        if panel.store.has_unknown_change(other.id).await? {
+            return Err(Problem::Unsettled);
+        }
     }
     let form =
         Form::default().with(Field::Key, cycle_reference(&id_rec, cycle)).with(Field::Id, &id_rec);
-    let (author, id) = (panel.store.staff(Staff::PANEL).await?, situation.authorization.id);
+    let author = panel.store.staff(Staff::PANEL).await?;
     let sent = once(panel, &author, &form, authorizations::topic(&form), move |request| {
         send(request, id, cycle)
     })
@@ -229,18 +232,39 @@ async fn send(request: Request, id: AuthorizationId, cycle: Day) -> Result<Chang
     Ok(change)
 }
 
-/// Whether the provider has the cycle's charge. If it does, so now does the cache.
-pub async fn find(panel: &Panel, asaas: &Asaas, id_rec: &str, cycle: Day) -> Result<bool> {
-    let (reference, at) = (cycle_reference(id_rec, cycle), panel.clock.now());
-    let mut found = asaas
-        .sales(Sales::WithReference(&reference), PageRequest { index: 0, size: 100 }, at)
-        .await?
-        .rows;
-    found.retain(|sale| sale.reference.as_ref() == Some(&reference));
-    let mut tx = panel.store.write().await?;
-    for sale in &found {
+#[derive(PartialEq, Eq)]
+pub enum Finding {
+    Nothing,
+    Charged,
+    /// A panel charged this payer for these days under an authorization that this database does
+    /// not remember making. After a restore, that may be the one that replaces this one.
+    ChargedUnder(String),
+}
+
+/// What the provider has for a cycle. Afterwards the cache has it too.
+pub async fn look(panel: &Panel, asaas: &Asaas, id_rec: &str, cycle: Day) -> Result<Finding> {
+    let (store, reference, at) = (&panel.store, cycle_reference(id_rec, cycle), panel.clock.now());
+    let found = asaas.sales(Sales::WithReference(&reference), WHOLE_PAGE, at).await?.rows;
+    if let Some(sale) = found.iter().find(|sale| sale.reference.as_ref() == Some(&reference)) {
+        let mut tx = store.write().await?;
         sales::hear_of(&mut tx, sale, at).await?;
+        tx.commit().await?;
+        return Ok(Finding::Charged);
     }
-    tx.commit().await?;
-    Ok(!found.is_empty())
+    // Another system's charge has no such reference, and ours may not have been kept whole.
+    let own = store.authorization_by_id_rec(id_rec).await?.ok_or(Problem::Internal)?;
+    let others = sales::of_payer(panel, asaas, own.id, cycle).await?;
+    if store.charges_of(own.id).await?.iter().any(|charge| charge.standing.cycle == Some(cycle)) {
+        return Ok(Finding::Charged);
+    }
+    let end = own.particulars.calendar().map(|calendar| calendar.next_start(cycle));
+    let stands = |sale: &Sale| {
+        sale.facts.iter().any(|fact| fact.state != ChargeState::Cancelled && fact.due < end)
+    };
+    for other in others.into_iter().filter(stands).filter_map(|sale| sale.id_rec) {
+        if store.is_forgotten(&other).await? {
+            return Ok(Finding::ChargedUnder(other));
+        }
+    }
+    Ok(Finding::Nothing)
 }

@@ -10,10 +10,8 @@ mod retries;
 use std::time::Duration;
 
 use super::{Panel, Result, sync::Haste};
-use crate::domain::problem::Problem;
+use crate::domain::problem::{Problem, ProviderFault};
 
-/// Before something that the provider turned down is asked for again.
-const REST_AFTER_REFUSAL: Duration = Duration::from_hours(3);
 /// Requests without an answer after which a run stops adding to them.
 const MAX_LOST: usize = 3;
 
@@ -28,6 +26,19 @@ pub(super) async fn run(panel: &Panel, haste: Haste) -> Result<()> {
     billed.and(retries::ask_for_all(panel, haste).await)
 }
 
+/// How long to wait before asking again for something that did not go through.
+fn rest_after(problem: &Problem) -> Duration {
+    match problem {
+        Problem::OutcomeUnknown | Problem::Unsettled => Duration::from_mins(2),
+        _ if is_outage(problem) => Duration::from_mins(5),
+        _ => Duration::from_hours(3),
+    }
+}
+
+fn is_outage(problem: &Problem) -> bool {
+    matches!(problem, Problem::Provider(fault) if *fault != ProviderFault::Status(404))
+}
+
 /// Counts failures, and tells when the fault is not with one authorization but with the provider.
 #[derive(Default)]
 struct Breaker {
@@ -36,7 +47,7 @@ struct Breaker {
 
 impl Breaker {
     fn trips_on(&mut self, problem: &Problem) -> bool {
-        self.lost += usize::from(matches!(problem, Problem::OutcomeUnknown | Problem::Provider(_)));
+        self.lost += usize::from(*problem == Problem::OutcomeUnknown || is_outage(problem));
         self.lost >= MAX_LOST
     }
 }

@@ -1,6 +1,6 @@
 //! Later attempts at a charge that found no funds. The bank makes those of the due day by itself.
 
-use super::{Breaker, REST_AFTER_REFUSAL};
+use super::{Breaker, rest_after};
 use crate::{
     domain::{
         billing::retry_day,
@@ -25,24 +25,28 @@ pub async fn ask_for_all(panel: &Panel, haste: Haste) -> Result<()> {
     let (now, today) = (panel.clock.now(), panel.clock.today());
     let tried_by =
         if now >= today.at_hour(END_OF_TRIES_HOUR) { today } else { today.plus_days(-1) };
-    let rested = if haste == Haste::Now { now } else { now.minus(REST_AFTER_REFUSAL) };
+    let rested_by = (haste == Haste::Usual).then_some(now);
     let (author, mut breaker) = (panel.store.staff(Staff::PANEL).await?, Breaker::default());
-    for id in panel.store.charges_to_retry(NO_FUNDS_BY_EVENING, (tried_by, today), rested).await? {
+    for id in
+        panel.store.charges_to_retry(NO_FUNDS_BY_EVENING, (tried_by, today), rested_by).await?
+    {
         if !panel.store.billing_state().await?.is_running() {
             break;
         }
         // Each request reads the charge's attempts before it is sent, so a new key each time is safe.
         let form = Form::default().with(Field::Key, random_token());
-        match once(panel, &author, &form, format!("charge:{id}"), move |request| send(request, id))
-            .await
-        {
-            Ok(_) | Err(Problem::WrongState) => {}
-            Err(problem) => {
-                tracing::error!(charge = id.0, cause = ?sync::fault_of(&problem), "a retry was not scheduled");
-                if breaker.trips_on(&problem) {
-                    return Err(problem);
-                }
-            }
+        let sent =
+            once(panel, &author, &form, format!("charge:{id}"), move |request| send(request, id))
+                .await;
+        let Err(problem) = sent else { continue };
+        let mut tx = panel.store.write().await?;
+        tx.rest_charge(id, now.plus(rest_after(&problem))).await?;
+        tx.commit().await?;
+        if problem != Problem::WrongState {
+            tracing::error!(charge = id.0, cause = ?sync::fault_of(&problem), "a retry was not scheduled");
+        }
+        if breaker.trips_on(&problem) {
+            return Err(problem);
         }
     }
     Ok(())

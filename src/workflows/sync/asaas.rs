@@ -21,6 +21,7 @@ use crate::{
 
 /// So that no pass takes more than 2,880 requests in 12 hours.
 const REST_PER_PAGE: Duration = Duration::from_secs(15);
+const LONGEST_REST_IN_PAGES: u64 = 480;
 const LOOK_UPS_PER_TURN: i64 = 50;
 const LOOK_UP_PAUSE: Duration = Duration::from_hours(1);
 
@@ -28,8 +29,8 @@ const LOOK_UP_PAUSE: Duration = Duration::from_hours(1);
 pub async fn turn(panel: &Panel, asaas: &Asaas, haste: Haste) -> Result<bool> {
     let recent =
         async { Ok(waiting_authorizations(panel, asaas).await? + new_sales(panel, asaas).await?) };
-    let has_looked = paced(panel, Pass::Recent, haste, recent).await?;
-    paced(panel, Pass::Wide, haste, authorizations_and_open_sales(panel, asaas)).await?;
+    let has_looked = paced(panel, asaas, Pass::Recent, haste, recent).await?;
+    paced(panel, asaas, Pass::Wide, haste, authorizations_and_open_sales(panel, asaas)).await?;
     while look_ups(panel, asaas).await? && haste == Haste::Now {}
     Ok(has_looked)
 }
@@ -37,6 +38,7 @@ pub async fn turn(panel: &Panel, asaas: &Asaas, haste: Haste) -> Result<bool> {
 /// Runs `work`, which returns the pages that it read, unless its pass is resting.
 pub async fn paced(
     panel: &Panel,
+    asaas: &Asaas,
     pass: Pass,
     haste: Haste,
     work: impl Future<Output = Result<u32>>,
@@ -45,14 +47,23 @@ pub async fn paced(
     if haste == Haste::Usual && State::load(panel).await?.resting_until.get(&pass) > Some(&began) {
         return Ok(false);
     }
+    let (used_before, _) = quota::count(panel, asaas).await?;
     let result = work.await;
+    // A failure rests too, or a list that always fails on its last page would use up the quota.
+    let pages = match result {
+        Ok(pages) => pages,
+        Err(_) => quota::count(panel, asaas)
+            .await?
+            .0
+            .saturating_sub(used_before)
+            .min(LONGEST_REST_IN_PAGES) as u32,
+    };
     let shortest = match pass {
         Pass::Watch => REST_PER_PAGE,
         Pass::Recent => Duration::from_secs(55),
         Pass::Wide => Duration::from_mins(10),
     };
-    // A failure rests too, or a list that always fails on its last page would use up the quota.
-    let rest = shortest.max(REST_PER_PAGE * result.as_ref().copied().unwrap_or(0));
+    let rest = shortest.max(REST_PER_PAGE * pages);
     State::update(panel, |state| _ = state.resting_until.insert(pass, began.plus(rest))).await?;
     result.map(|_| true)
 }
@@ -61,7 +72,8 @@ pub async fn paced(
 pub async fn waiting_authorizations(panel: &Panel, asaas: &Asaas) -> Result<u32> {
     let _turn = panel.locks.take("recent-authorizations").await;
     let began = panel.clock.now();
-    let pages = walk(|cursor| authorization_page(panel, asaas, true, cursor)).await?;
+    let pages =
+        walk(|cursor| authorization_page(panel, asaas, Worth::Answer, true, cursor)).await?;
     for id_rec in panel.store.waiting_authorizations(began).await? {
         quota::allow(panel, asaas, Worth::Answer).await?;
         look_up_authorization(panel, &id_rec).await?;
@@ -90,7 +102,8 @@ pub async fn new_sales(panel: &Panel, asaas: &Asaas) -> Result<u32> {
 async fn authorizations_and_open_sales(panel: &Panel, asaas: &Asaas) -> Result<u32> {
     let (began, mut pages) = (panel.clock.now(), 0);
     if let Some(last) = State::load(panel).await?.open_at {
-        pages += walk(|cursor| authorization_page(panel, asaas, false, cursor)).await?;
+        pages +=
+            walk(|cursor| authorization_page(panel, asaas, Worth::Routine, false, cursor)).await?;
         let open = Sales::DueFrom(last.day().plus_days(-RETRY_DAYS - 1));
         pages += walk(|cursor| sale_page(panel, asaas, open, cursor)).await?;
     }
@@ -149,7 +162,9 @@ pub async fn merge_page(
     cursor: Cursor,
 ) -> Result<Page<()>> {
     match collection {
-        Collection::Authorizations => authorization_page(panel, asaas, false, cursor).await,
+        Collection::Authorizations => {
+            authorization_page(panel, asaas, Worth::Spare, false, cursor).await
+        }
         Collection::Payers => payer_page(panel, asaas, cursor).await,
         Collection::Charges => sale_page(panel, asaas, Sales::All, cursor).await,
     }
@@ -166,10 +181,11 @@ async fn walk<F: Future<Output = Result<Page<()>>>>(page_at: impl Fn(Cursor) -> 
 async fn authorization_page(
     panel: &Panel,
     asaas: &Asaas,
+    worth: Worth,
     only_waiting: bool,
     cursor: Cursor,
 ) -> Result<Page<()>> {
-    quota::allow(panel, asaas, if only_waiting { Worth::Answer } else { Worth::Routine }).await?;
+    quota::allow(panel, asaas, worth).await?;
     let at = panel.clock.now();
     let page = asaas.authorizations(only_waiting, cursor.request(), at).await?;
     let mut tx = panel.store.write().await?;
@@ -185,7 +201,7 @@ async fn payer_page(panel: &Panel, asaas: &Asaas, cursor: Cursor) -> Result<Page
     if panel.store.nameless_customers(now, 1).await?.is_empty() {
         return Ok(Page::none());
     }
-    quota::allow(panel, asaas, Worth::Routine).await?;
+    quota::allow(panel, asaas, Worth::Spare).await?;
     let page = asaas.payers(cursor.request()).await?;
     let mut tx = panel.store.write().await?;
     for payer in &page.rows {
@@ -207,13 +223,14 @@ async fn sale_page(
     which: Sales<'_>,
     cursor: Cursor,
 ) -> Result<Page<()>> {
-    quota::allow(panel, asaas, Worth::Routine).await?;
+    let worth = if matches!(which, Sales::All) { Worth::Spare } else { Worth::Routine };
+    quota::allow(panel, asaas, worth).await?;
     let at = panel.clock.now();
     let page = asaas.sales(which, cursor.request(), at).await?;
     for sale in &page.rows {
         let known = panel.store.acquaintance(sale).await?;
         if !known.is_unchanged && (known.may_be_a_cycle(sale) || sale.code_id.is_some()) {
-            quota::allow(panel, asaas, Worth::Routine).await?;
+            quota::allow(panel, asaas, worth).await?;
             sales::complete(panel, asaas, sale.clone(), at).await?;
         }
     }

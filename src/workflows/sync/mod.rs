@@ -19,7 +19,7 @@ use crate::{
         status::{Collection, Freshness, Progress, Pulse},
         time::Moment,
     },
-    providers::{Order, Provider},
+    providers::{Order, Provider, asaas::Asaas},
     store::{self, Tx},
 };
 
@@ -108,7 +108,8 @@ async fn turn(panel: &Panel, haste: Haste) -> Result<()> {
     })
     .await?;
     // Even after a failure, so that a job that is due says why it cannot run.
-    let jobs = jobs::run(panel, haste).await;
+    let has_run = panel.provider.asaas().is_some();
+    let jobs = jobs::run(panel, if has_run { Haste::Usual } else { haste }).await;
     if let Some(client) = panel.provider.asaas() {
         quota::count(panel, client).await?;
     }
@@ -137,6 +138,7 @@ pub async fn on_watch(panel: &Panel) -> Result<()> {
         Provider::PayMee(client) => paymee::recent_authorizations(panel, client).await,
         Provider::Asaas(client) => asaas::paced(
             panel,
+            client,
             Pass::Watch,
             Haste::Usual,
             asaas::waiting_authorizations(panel, client),
@@ -159,6 +161,10 @@ pub async fn look_ups(panel: &Panel) -> Result<()> {
         Some(client) => asaas::look_ups(panel, client).await.map(drop),
         None => paymee::look_ups(panel).await,
     }
+}
+
+pub(super) async fn has_requests_to_spare(panel: &Panel, client: &Asaas) -> Result<bool> {
+    Ok(quota::count(panel, client).await?.0 < quota::Worth::Spare as u64)
 }
 
 /// Makes every pass due, the full one from its start.

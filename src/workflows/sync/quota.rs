@@ -22,6 +22,8 @@ const REST_AFTER_REFUSAL: Duration = Duration::from_mins(15);
 /// How many requests of any kind may have been made before a read is put off.
 #[derive(Clone, Copy)]
 pub enum Worth {
+    /// The full pass, and repeats of what was refused: these can come by the thousand.
+    Spare = 8_000,
     Routine = 12_000,
     /// Whether a payer has approved, which billing depends on.
     Answer = 18_000,

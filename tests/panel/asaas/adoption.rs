@@ -56,3 +56,15 @@ async fn a_cycle_that_another_system_charged_is_left_alone() {
     app.live_until("08/04/2027").await;
     assert_eq!(billed(&app, &id).await, ["2027-03-18 1500", "2027-04-17 1500"]);
 }
+
+#[tokio::test]
+async fn a_charge_that_polling_has_yet_to_bring_is_not_repeated() {
+    let (app, plan) = start().await;
+    app.provider.set(json!({ "allow_second_charge": true })).await;
+    let id = enrol(&app, &plan, &[]).await;
+    app.go_to("07/03/2027", 9);
+    let charge = json!({ "customer": "cus_000000000001", "billingType": "PIX", "value": 15, "dueDate": "2027-03-17", "pixAutomaticAuthorizationId": id });
+    call(&app, "/payments", charge).await;
+    app.sync().await;
+    assert_eq!(billed(&app, &id).await, ["2027-03-17 1500"]);
+}

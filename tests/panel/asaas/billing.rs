@@ -265,3 +265,84 @@ async fn like_refunds_are_told_apart_and_one_made_elsewhere_is_seen() {
     workflows::sync::everything(&app.panel).await.unwrap();
     assert_eq!(app.charges(&id).await[1].refunded, reais("15"));
 }
+
+#[tokio::test]
+async fn a_restore_across_a_repricing_does_not_charge_both_sides() {
+    for remembers_the_invitation in [true, false] {
+        let (app, _) = start().await;
+        let plan = new_plan(&app, "Semanal", &[("frequency", "weekly")]).await;
+        let old = enrol(&app, &plan, &[("first_date", "15/03/2027")]).await;
+        app.live_until("13/03/2027").await;
+        let before = app.backup().await;
+        let new = invite(&app, &plan, &[("replaces", &old), ("first_date", "29/03/2027")]).await;
+        let after = app.backup().await;
+        as_payer(&app, &new, "approve").await;
+        app.live_until("20/03/2027").await;
+
+        let app = app.restored(if remembers_the_invitation { after } else { before }).await;
+        app.live_until("23/03/2027").await;
+        assert_eq!(billed(&app, &old).await, ["2027-03-15 1500", "2027-03-22 1500"]);
+        assert_eq!(billed(&app, &new).await, ["2027-03-29 1500"]);
+        let page = app.admin.page("/attention").await;
+        assert_eq!(
+            page.contains(&format!("neste ciclo pela autorização {new}")),
+            !remembers_the_invitation
+        );
+    }
+}
+
+#[tokio::test]
+async fn a_replacement_takes_a_cycle_that_the_bank_refused_and_is_forecast_once() {
+    let (app, plan) = start().await;
+    let old = enrol(&app, &plan, &[("variable", "true")]).await;
+    app.provider.control(&format!("payers/{old}"), json!({ "ceiling_centavos": 1600 })).await;
+    app.live_until("08/03/2027").await;
+    let yearly = new_plan(&app, "Anual", &[("frequency", "yearly")]).await;
+    let fields = [("replaces", old.as_str()), ("first_date", "17/03/2027"), ("joining_fee", "1")];
+    assert_eq!(
+        app.invite(&yearly, &fields).await,
+        Err(Problem::at(Field::Plan, Fault::OtherFrequency))
+    );
+    let new = enrol(&app, &plan, &fields).await;
+    app.sync().await;
+    assert_eq!(billed(&app, &new).await, ["2027-03-17 1500"]);
+    assert_eq!(worklist(&app).await, [""; 0]);
+
+    // This time the old one is charged while its replacement awaits the payer.
+    app.live_until("06/04/2027").await;
+    let newest = invite(
+        &app,
+        &plan,
+        &[("replaces", &new), ("first_date", "17/04/2027"), ("amount", "19"), ("validity", "1440")],
+    )
+    .await;
+    app.go_to("07/04/2027", 1);
+    app.sync().await;
+    as_payer(&app, &newest, "approve").await;
+    app.sync().await;
+    let overview = workflows::overview::load(&app.panel).await.unwrap();
+    assert_eq!((overview.scheduled, overview.forecast), (reais("15"), Money::ZERO));
+}
+
+#[tokio::test]
+async fn a_debit_cancelled_at_the_bank_goes_to_the_worklist() {
+    let (app, plan) = start().await;
+    let id = enrol(&app, &plan, &[]).await;
+    app.live_until("10/03/2027").await;
+    as_payer(&app, &id, "cancel-debit").await;
+    app.live_until("12/03/2027").await;
+    assert_eq!(worklist(&app).await, ["withdrawn 17/03/2027 R$ 15,00"]);
+    assert_eq!(billed(&app, &id).await.len(), 1);
+}
+
+#[tokio::test]
+async fn the_restore_command_pauses_billing() {
+    let (app, plan) = start().await;
+    enrol(&app, &plan, &[]).await;
+    let (backup, home) = (app.backup().await, tempfile::tempdir().unwrap());
+    let mut restore = command(BINARY, home.path(), "");
+    restore.arg("restore").arg(backup.path().join("cadencia.db"));
+    assert_shows(&run(restore, "").await.unwrap(), "Billing is paused");
+    let store = cadencia::store::folder::Folder(home.path().join("data")).open().await.unwrap();
+    assert!(store.billing_state().await.unwrap().is_billing_paused);
+}

@@ -40,24 +40,45 @@ async fn a_first_sync_reads_every_charge_and_polling_then_costs_little() {
     assert!((150..250).contains(&in_an_hour), "{in_an_hour}");
 }
 
+async fn spend(app: &App, requests: u64) {
+    let hour = app.panel.clock.now().timestamp().as_second() / 3600;
+    let usage = sqlx::query("INSERT OR REPLACE INTO markers VALUES ('quota', ?)")
+        .bind(json!({ "by_hour": [[hour, requests]] }).to_string());
+    usage.execute(&app.raw_database().await).await.unwrap();
+}
+
+#[tokio::test]
+async fn repeats_and_the_full_pass_give_way_before_the_news_does() {
+    let (app, plan) = start().await;
+    app.provider.set(json!({ "minimum_centavos": 2000 })).await;
+    enrol(&app, &plan, &[]).await;
+    app.go_to("07/03/2027", 9);
+    app.sync().await;
+    for (hours_later, posts) in [(4, 1), (21, 2)] {
+        app.pass_minutes(hours_later * 60);
+        spend(&app, 8000).await;
+        app.sync().await;
+        assert_eq!(app.provider.received("POST", "/payments").await.len(), posts);
+    }
+    assert_eq!(
+        workflows::sync::everything(&app.panel).await,
+        Err(Problem::Provider(ProviderFault::Quota))
+    );
+}
+
 #[tokio::test]
 async fn when_requests_run_short_polling_stops_and_billing_goes_on() {
     let (app, plan) = start().await;
     let id = enrol(&app, &plan, &[]).await;
     app.go_to("07/03/2027", 9);
-    let hour = app.panel.clock.now().timestamp().as_second() / 3600;
-    sqlx::query("INSERT OR REPLACE INTO markers VALUES ('quota', ?)")
-        .bind(json!({ "by_hour": [[hour, 18_000]] }).to_string())
-        .execute(&app.raw_database().await)
-        .await
-        .unwrap();
+    spend(&app, 18_000).await;
     app.provider.clear("requests").await;
     assert_eq!(
         workflows::sync::now(&app.panel).await,
         Err(Problem::Provider(ProviderFault::Quota))
     );
     assert_eq!(billed(&app, &id).await, ["2027-03-17 1500"]);
-    assert_eq!(app.provider.received("GET", "").await.len(), 1);
+    assert_eq!(app.provider.received("GET", "").await.len(), 2);
     assert_shows(&app.admin.page("/plans").await, "O painel adiou a leitura do Asaas");
     app.go_to("07/03/2027", 23);
     app.sync().await;
@@ -73,10 +94,10 @@ async fn after_a_429_polling_rests_and_the_first_requests_go_to_billing() {
     turn(&app).await;
     app.provider.set(json!({ "quota": 25_000 })).await;
     app.provider.clear("requests").await;
-    app.pass_minutes(5);
+    app.pass_minutes(6);
     turn(&app).await;
     assert_eq!(billed(&app, &id).await.len(), 1);
-    assert_eq!(app.provider.received("GET", "").await.len(), 1);
+    assert_eq!(app.provider.received("GET", "").await.len(), 2);
 }
 
 #[tokio::test]

@@ -82,3 +82,17 @@ async fn nothing_is_retried_against_the_policy_or_for_another_reason() {
     assert_eq!(worklist(&app).await[0], "ceiling 31/03/2027 R$ 20,00");
     assert!(app.provider.received("POST", "/retries").await.is_empty());
 }
+
+#[tokio::test]
+async fn a_charge_that_cannot_be_read_rests_between_tries() {
+    let (app, id) = short_of_funds(json!({}), 2, &[]).await;
+    app.go_to("17/03/2027", 22);
+    app.deliver().await;
+    let token = app.charges(&id).await.remove(1).standing.sale_token.unwrap();
+    app.provider.fault(json!({ "fault": "forbidden", "path": token })).await;
+    app.provider.clear("requests").await;
+    for _ in 0..3 {
+        workflows::jobs::run(&app.panel, workflows::sync::Haste::Usual).await.unwrap();
+    }
+    assert_eq!(app.provider.received("GET", &token).await.len(), 1);
+}

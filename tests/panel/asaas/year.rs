@@ -148,7 +148,7 @@ async fn live_a_year(seed: u64) {
         a_rough_morning(&app, &mut dice, &mut mishaps).await;
         // Within a day, a running panel has nearly 3,000 more turns. One of them goes well.
         if workflows::sync::pulse(&app.panel).await.unwrap().stuck_jobs > 0 {
-            app.pass_minutes(5);
+            app.pass_minutes(6);
             turn(&app).await;
         }
     }

@@ -102,6 +102,9 @@ pub(super) async fn act_as_payer(
             world.set_status(index, "ACTIVE");
         }
         ("CREATED", "reject") => world.set_status(index, "REFUSED"),
+        ("ACTIVE", "cancel-debit") => {
+            world.cancel_debits(|world, open| world.instructions[open].authorization == index)
+        }
         ("ACTIVE", "cancel") => world.cancel(index, "REQUESTED_BY_PAYER_USER"),
         _ => return Err(invalid("A situação da autorização não permite esta ação.")),
     }

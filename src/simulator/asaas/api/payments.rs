@@ -14,6 +14,7 @@ pub(super) async fn list(State(simulator): State<Simulator>, parameters: Paramet
     let is_wanted = |index: &usize| {
         let payment = &world.payments[*index];
         allows(&parameters, "externalReference", payment.reference.as_deref())
+            && allows(&parameters, "customer", Some(&world.customers[payment.customer].id))
             && allows(&parameters, "pixQrCodeId", payment.qr_code_id.as_deref())
             && allows(&parameters, "status", Some(payment.status))
             && is_since("dateCreated[ge]", Some(payment.created))
