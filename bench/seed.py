@@ -56,7 +56,7 @@ def seed(database: Path, count: int) -> int:
         db.execute(f"DROP INDEX {name}")
     db.executemany(
         "INSERT INTO plans VALUES (:id, 'plan-' || :id, 'Plano inventado ' || :id, NULL,"
-        " 'monthly', 0, :price, 1000, NULL, 1, 1, 0, 0)",
+        " 'monthly', 0, :price, 1000, NULL, 1, 1, 0, 0, 'null')",
         [{"id": number + 1, "price": price} for number, price in enumerate(PRICES)],
     )
     db.execute("CREATE TEMP TABLE payers (state, plan, name, folded, document, at, mode, cycles)")
