@@ -63,6 +63,7 @@ test.describe("@asaas", () => {
     await staff.open(`/authorizations/${id}`);
     await expect(staff.row("Já agendada")).toBeVisible();
     await staff.follow("Mudar o valor");
+    await expect(staff.field("Valor da adesão")).toHaveValue("");
     await staff.fill({ "Valor da adesão": "0,01" });
     await staff.press("Gerar QR Code");
     await staff.press("Aprovar como pagador");

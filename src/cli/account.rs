@@ -52,6 +52,10 @@ impl AccountSettings {
         let (kind, patience) = (self.kind()?, Patience::default());
         let (provider, environment, base_url) = match kind {
             ProviderKind::PayMee => {
+                ensure!(
+                    secret("PAYMEE_API_KEY")?.is_some() || secret("ASAAS_API_KEY")?.is_none(),
+                    "ASAAS_API_KEY is set, but the provider is PayMee; set CADENCIA_PROVIDER=asaas"
+                );
                 let (api_key, api_token) =
                     (required("PAYMEE_API_KEY")?, required("PAYMEE_API_TOKEN")?);
                 let (environment, url) = address(
@@ -78,12 +82,15 @@ impl AccountSettings {
                     [asaas::SANDBOX_URL, asaas::PRODUCTION_URL],
                 )?;
                 check_asaas_key(api_key.expose_secret(), environment)?;
-                let config = asaas::Config {
-                    base_url: url.clone(),
-                    api_key,
-                    webhook_token: secret("ASAAS_WEBHOOK_TOKEN")?,
-                    patience,
-                };
+                let webhook_token = secret("ASAAS_WEBHOOK_TOKEN")?;
+                ensure!(
+                    webhook_token
+                        .as_ref()
+                        .is_none_or(|token| (32..=255).contains(&token.expose_secret().len())),
+                    "ASAAS_WEBHOOK_TOKEN must have 32 to 255 characters"
+                );
+                let config =
+                    asaas::Config { base_url: url.clone(), api_key, webhook_token, patience };
                 (Asaas::new(config).map(Provider::Asaas), environment, url)
             }
         };

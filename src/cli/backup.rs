@@ -3,7 +3,10 @@ use std::path::Path;
 use anyhow::{Context, Result};
 
 use super::{audit, settings::Settings};
-use crate::domain::{change::Intent, clock::Clock};
+use crate::{
+    domain::{change::Intent, clock::Clock},
+    workflows::billing::control::set_eligibility,
+};
 
 pub async fn back_up(settings: &Settings, file: &Path) -> Result<()> {
     let store = settings.existing_store().await?;
@@ -17,6 +20,8 @@ pub async fn back_up(settings: &Settings, file: &Path) -> Result<()> {
 pub async fn restore(settings: &Settings, file: &Path) -> Result<()> {
     let folder = settings.folder();
     let account = settings.connect().ok().map(|(account, _)| account.name);
+    // No read of the provider would bring this back.
+    let eligibility = folder.eligibility().await;
     let kept = folder.restore(file, account, Clock::default().now()).await;
     let kept = kept.with_context(|| {
         format!("cannot restore {} into {}", file.display(), folder.0.display())
@@ -27,16 +32,19 @@ pub async fn restore(settings: &Settings, file: &Path) -> Result<()> {
     audit(&store, &file.to_string_lossy(), Intent::Restore {}).await?;
     // Its prices may be old ones, and a charge cannot be taken back.
     let is_paused = store.count_billed().await? > 0;
+    let mut tx = store.write().await?;
     if is_paused {
-        let mut tx = store.write().await?;
         tx.pause_billing(true).await?;
-        tx.commit().await?;
     }
+    if let Some((is_eligible, at)) = eligibility {
+        set_eligibility(&mut tx, is_eligible, at).await?;
+    }
+    tx.commit().await?;
     store.close().await;
     println!("Restored {}. The next start catches up with the provider.", file.display());
     if is_paused {
         println!(
-            "Billing is paused. Plans, prices and adoptions are as they were in the backup: review them, then resume billing in Settings."
+            "Billing is paused. Plans and prices are as they were in the backup, and authorizations made since then must be adopted. Review them, then resume billing in Settings."
         );
     }
     if let Some(kept) = kept {

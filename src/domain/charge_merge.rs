@@ -61,7 +61,7 @@ impl ChargeFact {
     }
 
     /// Without a token or an instruction to tell them apart, two facts of a cycle are taken for one attempt.
-    fn same_attempt(&self, other: &Self) -> bool {
+    pub fn same_attempt(&self, other: &Self) -> bool {
         let agree = |one: &Option<String>, other: &Option<String>| {
             one.is_none() || other.is_none() || one == other
         };

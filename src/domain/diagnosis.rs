@@ -30,7 +30,8 @@ pub enum Finding {
     Synced(Moment),
     SyncOverdue(Option<Moment>),
     NoWebhookToken,
-    BillingStopped,
+    BillingPaused,
+    Ineligible,
     Webhook { address: String, last: Option<Moment> },
 }
 

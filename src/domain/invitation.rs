@@ -98,6 +98,13 @@ impl Offer {
         Calendar { frequency: self.frequency, first: self.first_date, last: self.last_date }
     }
 
+    /// Its cycles, less any that the panel would be too late to bill.
+    pub fn debit_days(&self, today: Day, can: Abilities) -> impl Iterator<Item = Day> + use<> {
+        self.calendar()
+            .starts_from(0)
+            .skip_while(move |day| !can.bills_cycles && today > last_notice_day(*day, true))
+    }
+
     pub fn price(&self, plan_amount: Option<Money>) -> Money {
         regular_price(self.mode, self.amount, plan_amount)
     }
@@ -267,6 +274,12 @@ mod tests {
         assert_eq!(
             offer.warnings(Some(2999.into()), day("2027-03-09"), can),
             [Warning::MinimumAbovePlan, Warning::FirstDateTooClose]
+        );
+        let asaas = crate::domain::provider::ProviderKind::Asaas.abilities();
+        let first = |today, can| offer.debit_days(day(today), can).next().unwrap().iso();
+        assert_eq!(
+            [first("2027-03-08", asaas), first("2027-03-09", asaas), first("2027-03-09", can)],
+            ["2027-03-10", "2027-04-10", "2027-03-10"]
         );
         assert_eq!(offer.price(Some(2999.into())), 3000.into());
         assert_eq!(offer.price(Some(3001.into())), 3001.into());

@@ -21,3 +21,13 @@ pub struct Sale {
     /// Changes whenever it does.
     pub version: String,
 }
+
+/// What it takes to collect a charge by other means.
+#[derive(Debug, Clone, PartialEq, Eq, serde::Serialize, serde::Deserialize)]
+#[cfg_attr(feature = "ssr", derive(sqlx::FromRow))]
+pub struct Collection {
+    /// Where the payer can pay it by hand.
+    pub link: Option<String>,
+    /// It was open when the account lost its eligibility, and is still unpaid.
+    pub is_stranded: bool,
+}

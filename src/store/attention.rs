@@ -38,7 +38,7 @@ impl Selection<'_> {
 
 /// The selected items, as `i`, each with its closing as `d`.
 macro_rules! over_items {
-    ($before:literal, $after:literal) => {
+    ($before:expr, $after:literal) => {
         concat!(
             include_str!("attention.sql"),
             $before,
@@ -56,13 +56,13 @@ const TALLIES: &str = over_items!(
 
 /// The page is cut first, so that only its own rows are joined.
 const PAGE: &str = over_items!(
-    "SELECT i.*, a.provider_id AS id_rec, a.payer_name, p.provider_id AS plan_provider_id, p.title AS plan_title,
+    concat!("SELECT i.*, a.provider_id AS id_rec, a.payer_name, p.provider_id AS plan_provider_id, p.title AS plan_title,
         n.id AS invitation_id, n.email, n.phone, iif(NOT n.is_revoked, n.token) AS token, u.email AS closed_by,
         coalesce((SELECT problem FROM held_cycles WHERE authorization_id = a.id AND cycle = i.day AND i.charge_id IS NULL), 'null') AS problem,
-        (SELECT link FROM charges c JOIN sales USING (sale_token) WHERE c.id = i.charge_id AND c.state <> 'paid') AS payment_link
+        (SELECT link FROM (", include_str!("payment_links.sql"), ") WHERE id = i.charge_id) AS payment_link
      FROM (
         SELECT i.*, d.user_id, d.at AS closed_at, d.note AS closing_note,
-            concern IN ('failed', 'ceiling', 'refused', 'expired') AS is_routine",
+            concern IN ('failed', 'ceiling', 'refused', 'expired') AS is_routine"),
     "ORDER BY closed_at DESC, is_routine, day DESC, i.key LIMIT ?8 OFFSET ?9
      ) i LEFT JOIN users u ON u.id = i.user_id LEFT JOIN authorizations a ON a.id = i.authorization_id
         LEFT JOIN plans p ON p.id = coalesce(i.plan_id, a.plan_id) LEFT JOIN invitations n ON n.authorization_id = a.id

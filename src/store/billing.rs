@@ -72,6 +72,15 @@ impl Store {
         .await
     }
 
+    /// The cycle whose charge the panel is still trying to create, and what holds it up.
+    pub async fn held_cycle(&self, id: AuthorizationId) -> Result<Option<(Day, Problem)>> {
+        let held: Option<(Day, Json<Problem>)> = sqlx::query_as("SELECT cycle, problem FROM held_cycles WHERE authorization_id = ? AND try_after IS NOT NULL")
+            .bind(id)
+            .fetch_optional(&self.reader)
+            .await?;
+        Ok(held.map(|(cycle, problem)| (cycle, problem.0)))
+    }
+
     pub async fn customer_of(&self, id: AuthorizationId) -> Result<Option<String>> {
         sqlx::query_scalar("SELECT customer_id FROM authorizations WHERE id = ?")
             .bind(id)

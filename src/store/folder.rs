@@ -198,6 +198,13 @@ impl Folder {
         sync_parent(&self.database())?;
         Ok(kept)
     }
+
+    /// `None` if the database cannot be read.
+    pub async fn eligibility(&self) -> Option<(bool, Moment)> {
+        let mut snapshot = Snapshot::open(&self.database()).await.ok()?;
+        let eligibility = snapshot.eligibility().await;
+        snapshot.close().await.ok().and(eligibility.ok())
+    }
 }
 
 fn newest(migrations: &Migrator) -> i64 {

@@ -1,7 +1,12 @@
 //! Ties a provider's sales and customers to the authorizations that they belong to.
 
 use super::{Result, Store, Tx, fold};
-use crate::domain::{ids::AuthorizationId, sale::Sale, tax_id::TaxId, time::Moment};
+use crate::domain::{
+    ids::{AuthorizationId, ChargeId},
+    sale::{Collection, Sale},
+    tax_id::TaxId,
+    time::Moment,
+};
 
 /// What the cache already has that bears on a sale.
 #[derive(sqlx::FromRow)]
@@ -41,11 +46,16 @@ impl Store {
         acquaintance(&self.reader, sale).await
     }
 
-    pub async fn payment_link(&self, sale_token: &str) -> Result<Option<String>> {
-        sqlx::query_scalar("SELECT (SELECT link FROM sales WHERE sale_token = ?)")
-            .bind(sale_token)
-            .fetch_one(&self.reader)
-            .await
+    pub async fn collection(&self, id: ChargeId, now: Moment) -> Result<Collection> {
+        sqlx::query_as(concat!(
+            "SELECT is_stranded AND state <> 'paid' AS is_stranded, (SELECT link FROM (",
+            include_str!("payment_links.sql"),
+            ") WHERE id = ?2) AS link FROM charges WHERE id = ?2"
+        ))
+        .bind(now)
+        .bind(id)
+        .fetch_one(&self.reader)
+        .await
     }
 
     /// The most recently due first, so that news does not wait behind a backlog.
@@ -86,6 +96,16 @@ impl Tx {
         sqlx::query("INSERT OR REPLACE INTO sales VALUES (?, ?, ?)")
             .bind(&sale.token)
             .bind(&sale.version)
+            .bind(&sale.link)
+            .execute(&mut *self.db)
+            .await
+            .map(drop)
+    }
+
+    /// Ahead of the read that completes the sale.
+    pub async fn save_link(&mut self, sale: &Sale) -> Result<()> {
+        sqlx::query("INSERT OR IGNORE INTO sales VALUES (?, '', ?)")
+            .bind(&sale.token)
             .bind(&sale.link)
             .execute(&mut *self.db)
             .await

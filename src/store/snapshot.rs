@@ -5,6 +5,7 @@ use std::path::Path;
 use sqlx::{ConnectOptions, Connection, SqliteConnection, sqlite::SqliteConnectOptions};
 
 use super::{Result, Store};
+use crate::domain::time::Moment;
 
 /// "Cadc", which the first migration writes into the file's header.
 const APPLICATION_ID: i64 = 0x4361_6463;
@@ -40,6 +41,13 @@ impl Snapshot {
     /// The provider and environment that it belongs to, once it has been used with one.
     pub async fn account(&mut self) -> Result<Option<String>> {
         sqlx::query_scalar("SELECT account FROM policy").fetch_one(&mut self.0).await
+    }
+
+    /// Whether the account was eligible at the provider's last word, and when that came.
+    pub async fn eligibility(&mut self) -> Result<(bool, Moment)> {
+        sqlx::query_as("SELECT NOT is_ineligible, eligibility_at FROM policy")
+            .fetch_one(&mut self.0)
+            .await
     }
 
     /// Reads every page, so it takes as long as the file is large.

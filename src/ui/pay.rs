@@ -76,7 +76,7 @@ fn invitation(
     view! {
         <h1>{tf!("Olá, {name}", "Hello, {name}")}</h1>
         <p>{tf!("Pagamento de {} por Pix Automático.", "Paying for {} by Pix Automático.", plan.name())}</p>
-        {terms(t("Você autoriza no seu banco", "You authorize at your bank"), &offer, plan.terms.amount)}
+        {terms(t("Você autoriza no seu banco", "You authorize at your bank"), &offer, plan.terms.amount, offer.debit_days(today, can))}
         {(offer.mode == Mode::Variable).then(|| view! { <small>{may_change}</small> })}
         {replaces.map(|_| view! { <small>{t("Ela substitui sua autorização atual, que será cancelada por nós.", "It replaces your present authorization, which we will cancel.")}</small> })}
         {is_late.then(|| note(Tone::Warning, t("Falta pouco para a primeira cobrança, e ela pode ter de ser paga de outra forma.", "The first charge is very near, and may have to be paid another way.")))}

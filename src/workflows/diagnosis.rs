@@ -37,6 +37,7 @@ pub async fn examine(panel: &Panel, depth: Depth) -> Result<Vec<Finding>> {
         .await?
         .iter()
         .any(|one| one.staff.role == Role::Admin && one.has_password && !one.disabled);
+    let billing = store.billing_state().await?;
     let conditions = [
         (is_https && site.trusted_proxies.is_empty(), Finding::NoTrustedProxy),
         (site.merchant.is_none(), Finding::NoMerchantName),
@@ -45,7 +46,8 @@ pub async fn examine(panel: &Panel, depth: Depth) -> Result<Vec<Finding>> {
             panel.provider.asaas().is_some_and(|asaas| !asaas.takes_webhooks()),
             Finding::NoWebhookToken,
         ),
-        (!store.billing_state().await?.is_running(), Finding::BillingStopped),
+        (billing.is_billing_paused, Finding::BillingPaused),
+        (billing.is_ineligible, Finding::Ineligible),
         (!store.folder.is_private(), Finding::FilesExposed),
     ];
     findings

@@ -76,6 +76,7 @@ pub async fn hear_of(tx: &mut Tx, sale: &Sale, now: Moment) -> store::Result<()>
     let known = tx.acquaintance(sale).await?;
     merge_facts(tx, sale, now).await?;
     if !known.is_unchanged && (known.may_be_a_cycle(sale) || known.is_first_payment) {
+        tx.save_link(sale).await?;
         tx.look_up_sale(&sale.token, now).await?;
     }
     Ok(())

@@ -5,6 +5,7 @@ use std::collections::BTreeMap;
 use crate::{
     domain::{
         authorization::Authorization,
+        change::Intent,
         charge::Charge,
         charge_merge::{ChargeFact, by_cycle},
         money::Money,
@@ -22,9 +23,13 @@ pub async fn of_authorization(
     let created =
         authorization.particulars.created_at.map(|at| Entry::exact(at, Happening::Created));
     let mut entries: Vec<Entry> = created.into_iter().collect();
-    entries.extend(
-        store.changes_to_authorization(authorization.id).await?.into_iter().map(Entry::from),
-    );
+    let mut changes = store.changes_to_authorization(authorization.id).await?;
+    // A refused charge is asked for every few hours. The audit log has each time.
+    changes.dedup_by(|one, other| {
+        matches!(one.intent, Intent::Bill { .. })
+            && (&one.intent, one.outcome) == (&other.intent, other.outcome)
+    });
+    entries.extend(changes.into_iter().map(Entry::from));
     for transition in store.transitions(authorization.id).await? {
         entries.push(Entry::exact(transition.at, Happening::Entered(transition.state)));
     }

@@ -47,17 +47,22 @@ pub async fn make_plans_and_adopt(panel: &Panel) -> Result<()> {
 
     let (query, mut after) =
         (Query::default().with("state", "live").with("biller", Biller::Other.code()), 0);
+    let mut adoptable: i64 = 0;
     loop {
         let batch = store.authorizations_after(&query, after).await?;
         let Some(last) = batch.last() else { return Ok(()) };
         after = last.id.0;
-        for own in batch.into_iter().filter(|own| own.id.0 % LEFT_ALONE != 0) {
+        for own in batch {
             let plan = own.reference.as_deref().and_then(|reference| {
                 made.get(reference.split('-').nth(1)?.parse::<usize>().ok()?)
             });
             let charges: Vec<_> =
                 store.charges_of(own.id).await?.into_iter().map(|charge| charge.standing).collect();
-            if let Some(from) = first_billable(&own.particulars, &charges, panel.clock.today()) {
+            let Some(from) = first_billable(&own.particulars, &charges, panel.clock.today()) else {
+                continue;
+            };
+            adoptable += 1;
+            if adoptable % LEFT_ALONE != 1 {
                 let choice = form()
                     .with_some(Field::Id, own.id_rec)
                     .with_some(Field::Plan, plan)

@@ -62,16 +62,7 @@ pub fn explain(item: &Item) -> (String, String) {
                 "Refund it, or agree a new invitation with the payer.",
             ),
         ),
-        Cause::Stranded => (
-            t(
-                "Estava em aberto quando a conta perdeu o Pix Automático",
-                "It was open when the account lost Pix Automático",
-            ),
-            t(
-                "Envie o link da própria cobrança: pagá-la também cancela um débito que ainda esteja agendado.",
-                "Send the charge's own link: paying it also cancels a debit that is still scheduled.",
-            ),
-        ),
+        Cause::Stranded => stranded(),
         Cause::Withdrawn => (
             t(
                 "O débito foi cancelado no banco, e a autorização continua",
@@ -117,7 +108,10 @@ pub fn explain(item: &Item) -> (String, String) {
                         "The panel could not create this cycle's charge",
                     )
                     .into(),
-                    tf!("Ele tenta de novo até {last}.{why}", "It keeps trying until {last}.{why}"),
+                    tf!(
+                        "Ele tenta de novo até {last}.{why} Se a causa estiver no plano, corrija-o e sincronize.",
+                        "It keeps trying until {last}.{why} If the cause is in the plan, correct it and sync."
+                    ),
                 ),
             };
         }
@@ -238,6 +232,19 @@ pub fn explain(item: &Item) -> (String, String) {
         ),
     };
     (cause.into(), step.into())
+}
+
+pub fn stranded() -> (&'static str, &'static str) {
+    (
+        t(
+            "Estava em aberto quando a conta perdeu o Pix Automático",
+            "It was open when the account lost Pix Automático",
+        ),
+        t(
+            "Envie o link da própria cobrança. Pagá-la até as 22h da véspera cancela um débito ainda agendado. Dali até as 21h do dia, o link some: espere o banco.",
+            "Send the charge's own link. Paying it by 22:00 on the eve cancels a debit that is still scheduled. From then until 21:00 on the day the link is withheld: wait for the bank.",
+        ),
+    )
 }
 
 /// In Portuguese whatever the panel's language, since payers are in Brazil. `None` where the

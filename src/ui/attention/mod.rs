@@ -3,6 +3,8 @@
 pub mod advice;
 mod api;
 
+pub use advice::stranded;
+
 use leptos::prelude::*;
 
 use self::api::{CloseItem, ReopenItem, load_item, load_items};

@@ -31,6 +31,7 @@ pub struct AuthorizationView {
     pub handover_date: Option<Day>,
     /// The cycle from which the panel would bill it, if it were adopted.
     pub first_billable: Option<Day>,
+    pub held_cycle: Option<(Day, Problem)>,
 }
 
 #[server(endpoint = "authorizations/list")]
@@ -57,6 +58,7 @@ pub async fn load_authorization(id: String) -> Result<AuthorizationView, Problem
     let timeline = timeline::of_authorization(store, &authorization, &charges).await?;
     let handovers =
         (store.handover_from(authorization.id).await?, store.handover_to(authorization.id).await?);
+    let held_cycle = store.held_cycle(authorization.id).await?;
     let (situation, today) = (Situation::of(store, authorization).await?, panel.clock.today());
     let outlook = situation.outlook(today);
     Ok(AuthorizationView {
@@ -74,6 +76,7 @@ pub async fn load_authorization(id: String) -> Result<AuthorizationView, Problem
         charges,
         timeline,
         handovers,
+        held_cycle,
     })
 }
 

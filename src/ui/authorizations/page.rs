@@ -11,7 +11,7 @@ use crate::{
     },
     ui::{
         app::may,
-        billing::{biller_action, biller_note},
+        billing::{biller_action, biller_note, held_note},
         charges::own_table,
         components::*,
         invitations::payer_buttons,
@@ -49,7 +49,7 @@ fn content(view: AuthorizationView) -> AnyView {
         view.handovers.0.as_ref().is_some_and(|handover| handover.is_under_way());
     let actions = view! {
         {invitation_id.map(|id| view! { <DialogLink dialog="invitation" id=id.to_string()>{t("Ver convite", "View invitation")}</DialogLink> })}
-        {biller_action(&view.authorization)}
+        {biller_action(&view.authorization, view.first_billable.is_some())}
         {price_action(&view.authorization, view.one_off.is_some()).filter(|_| !is_being_replaced)}
         {(may(Role::Operator) && state.can_be_cancelled()).then(|| view! {
             <DialogLink dialog="cancel-authorization" id=id_rec.clone()>{t("Cancelar autorização", "Cancel authorization")}</DialogLink>
@@ -61,6 +61,7 @@ fn content(view: AuthorizationView) -> AnyView {
         <div class="banners">
             {explanation(&view.authorization)}
             {biller_note(&view.authorization)}
+            {view.held_cycle.filter(|_| state == AuthorizationState::Live).map(|(cycle, problem)| held_note(cycle, &problem))}
             {view.handovers.0.map(|handover| handover_note(handover, true))}
             {view.handovers.1.filter(|handover| handover.is_under_way() || handover.charged_twice.is_some()).map(|handover| handover_note(handover, false))}
             {view.one_off.filter(|_| state == AuthorizationState::Live).map(|one_off| pending_one_off(one_off, &view.coming))}

@@ -24,13 +24,15 @@ use crate::{
     },
 };
 
-pub fn biller_action(authorization: &Authorization) -> Option<AnyView> {
+pub fn biller_action(authorization: &Authorization, has_cycles_left: bool) -> Option<AnyView> {
     let id = authorization
         .id_rec
         .clone()
         .filter(|_| may(Role::Admin) && authorization.state == AuthorizationState::Live)?;
     let (dialog, name) = match authorization.biller? {
-        Biller::Other => ("adopt", t("Cobrar pelo painel", "Bill from the panel")),
+        Biller::Other if has_cycles_left => {
+            ("adopt", t("Cobrar pelo painel", "Bill from the panel"))
+        }
         _ if authorization.is_adopted() => ("disown", t("Deixar de cobrar", "Stop billing")),
         _ => return None,
     };

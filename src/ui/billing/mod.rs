@@ -5,4 +5,4 @@ mod api;
 mod state;
 
 pub use adopt::{adopt_dialog, biller_action, biller_note, disown_dialog};
-pub use state::{banners, order_dialog, section};
+pub use state::{banners, held_note, order_dialog, section};

@@ -3,10 +3,11 @@ use leptos::prelude::*;
 use super::api::{SteerBilling, count_billed};
 use crate::{
     domain::{
-        billing::BillingOrder,
+        billing::{BillingOrder, last_billing_day},
         form::{Field, Form},
         problem::Problem,
         staff::Role,
+        time::Day,
     },
     ui::{app::may, components::*, live::Live, words::*},
 };
@@ -46,6 +47,15 @@ fn ineligible() -> AnyView {
             <a class="button small" href="/attention?kind=stranded">{t("Ver o que cobrar de outra forma", "View what to collect another way")}</a>
             {order_link(BillingOrder::DeclareEligible)}
         </div>
+    };
+    note(Tone::Bad, content)
+}
+
+pub fn held_note(cycle: Day, problem: &Problem) -> AnyView {
+    let last = last_billing_day(cycle);
+    let content = view! {
+        <strong>{tf!("O painel não conseguiu criar a cobrança de {cycle}", "The panel could not create the charge of {cycle}")}</strong>
+        {tf!("Ele tenta de novo até {last}. {}", "It keeps trying until {last}. {}", problem.tell())}
     };
     note(Tone::Bad, content)
 }

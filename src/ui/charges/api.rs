@@ -9,13 +9,14 @@ use crate::{
         listing::Listing,
         problem::Problem,
         query::Query,
+        sale::Collection,
         timeline::Entry,
     },
     ui::protocol::Done,
 };
 #[cfg(feature = "ssr")]
 use crate::{
-    domain::{charge::ChargeState, ids::ChargeId, staff::Role},
+    domain::{ids::ChargeId, staff::Role},
     ui::{protocol::Notice, server::caller},
     workflows::{charges, timeline},
 };
@@ -25,8 +26,7 @@ pub struct ChargeView {
     pub charge: Charge,
     pub authorization: Authorization,
     pub timeline: Vec<Entry>,
-    /// Where the payer can pay it by hand.
-    pub payment_link: Option<String>,
+    pub collection: Collection,
 }
 
 #[server(endpoint = "charges/list")]
@@ -55,17 +55,10 @@ pub async fn load_charge(id: String) -> Result<ChargeView, Problem> {
     let authorization =
         store.authorization(charge.authorization_id).await?.ok_or(Problem::NotFound)?;
     let timeline = timeline::of_one_charge(store, &authorization, &charge).await?;
+    let mut collection = store.collection(charge.id, panel.clock.now()).await?;
     // That page shows the payer's data in full.
-    let payment_link = match charge
-        .standing
-        .sale_token
-        .as_ref()
-        .filter(|_| staff.role > Role::Viewer && charge.standing.state != ChargeState::Paid)
-    {
-        Some(sale_token) => store.payment_link(sale_token).await?,
-        None => None,
-    };
-    Ok(ChargeView { payment_link, charge, authorization: staff.shown(authorization), timeline })
+    collection.link.take_if(|_| staff.role == Role::Viewer);
+    Ok(ChargeView { collection, charge, authorization: staff.shown(authorization), timeline })
 }
 
 #[server(endpoint = "charges/watch")]

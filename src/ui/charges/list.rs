@@ -152,8 +152,8 @@ fn none_yet() -> AnyView {
             "{PROVIDER} schedules each charge 2 to 10 days before it is due."
         ),
         false => t(
-            "O painel cria cada cobrança 10 dias antes do vencimento.",
-            "The panel creates each charge 10 days before it is due.",
+            "Nas autorizações ativas que cobra, o painel cria cada cobrança 10 dias antes do vencimento.",
+            "For the active authorizations that it bills, the panel creates each charge 10 days before it is due.",
         ),
     };
     view! { <Empty title=t("Nenhuma cobrança ainda", "No charges yet") text /> }.into_any()

@@ -10,10 +10,11 @@ use crate::{
         charge::{ChargeState, Retry, Standing},
         money::Money,
         staff::Role,
-        time::Moment,
+        time::{Day, Moment},
     },
     ui::{
         app::may,
+        attention::stranded,
         components::*,
         live::Live,
         place::{authorization_page, use_id},
@@ -33,7 +34,7 @@ pub fn ChargePage() -> impl IntoView {
 }
 
 fn content(
-    ChargeView { charge, authorization, timeline: entries, payment_link }: ChargeView,
+    ChargeView { charge, authorization, timeline: entries, collection }: ChargeView,
 ) -> AnyView {
     let (now, id, standing) =
         (Live::current().now(), charge.id.to_string(), charge.standing.clone());
@@ -54,22 +55,29 @@ fn content(
         Some(id_rec) => view! { <a href=authorization_page(id_rec)>{payer}</a> }.into_any(),
         None => payer.into_any(),
     };
+    let explained = match collection.is_stranded {
+        true => {
+            let (cause, step) = stranded();
+            Some(note(Tone::Bad, view! { <strong>{cause}</strong> {step} }))
+        }
+        false => explanation(&standing, &authorization, now),
+    };
     let left =
         (charge.refunded > Money::ZERO).then(|| tf!("Restam {}", "{} left", charge.refundable()));
     view! {
         <Heading title=or_dash(standing.amount) about badge=state_badge(&standing) parent=("/charges", t("Cobranças", "Charges"))>{actions}</Heading>
-        <div class="banners">{charge.expected.map(|expected| price_flag(expected, &standing, now))} {explanation(&standing, &authorization, now)}</div>
+        <div class="banners">{charge.expected.map(|expected| price_flag(expected, &standing, now))} {explained}</div>
         <dl class="facts card">
             {fact(t("Autorização", "Authorization"), noted(payer_link, Some(authorization.state.name())))}
             {fact(t("Plano", "Plan"), or_dash(charge.plan_title))}
             {fact(t("Vencimento", "Due"), standing.due.to_string())}
             {(standing.state == ChargeState::Paid).then(|| fact(t("Estornos feitos ou em andamento", "Refunds made or under way"), noted(charge.refunded.to_string(), left)))}
             {fact(t("Instrução", "Instruction"), noted(copyable(standing.instruction_id, t("instrução", "instruction")), standing.raw_state))}
-            {fact(t("Venda", "Sale"), copyable(standing.sale_token, t("venda", "sale")))}
+            {fact(sale_name().0, copyable(standing.sale_token, sale_name().1))}
             {fact(t("ID fim a fim", "End-to-end id"), copyable(standing.end_to_end, t("ID fim a fim", "end-to-end id")))}
-            {payment_link.map(|link| fact(t("Link para pagar por outro meio", "Link to pay by other means"), copyable(Some(link), "link")))}
+            {collection.link.map(|link| fact(t("Link para pagar por outro meio", "Link to pay by other means"), copyable(Some(link), "link")))}
         </dl>
-        <Section title=t("Linha do tempo", "Timeline")><div class="card">{timeline(entries)}</div></Section>
+        {(!entries.is_empty()).then(|| view! { <Section title=t("Linha do tempo", "Timeline")><div class="card">{timeline(entries)}</div></Section> })}
     }
     .into_any()
 }
@@ -100,8 +108,8 @@ fn explanation(standing: &Standing, authorization: &Authorization, now: Moment) 
         _ if is_in_progress(standing) => (
             Tone::Info,
             t(
-                "O banco tenta o débito hoje de madrugada e de novo até as 21h. Sem saldo até lá, a cobrança vence.",
-                "The bank tries the debit early today, and again until 21:00. With no funds by then, the charge is overdue.",
+                "O banco tenta o débito hoje de madrugada e de novo até as 21h. Sem saldo até lá, a cobrança vence. Não a cobre por outro meio antes disso.",
+                "The bank tries the debit early today, and again until 21:00. With no funds by then, the charge is overdue. Do not collect it another way before that.",
             )
             .to_owned(),
         ),
@@ -126,6 +134,10 @@ fn explanation(standing: &Standing, authorization: &Authorization, now: Moment) 
         ChargeState::Unknown => (
             Tone::Warning,
             tf!("{PROVIDER} informa uma situação que o painel não conhece: {}.", "{PROVIDER} reports a state that the panel does not know: {}.", or_dash(standing.raw_state.as_ref())),
+        ),
+        ChargeState::Pending if standing.attempt_due > standing.due => (
+            Tone::Info,
+            tf!("Uma nova tentativa foi pedida para {}, e aguarda o banco.", "A retry has been requested for {}, and awaits the bank.", standing.attempt_due),
         ),
         _ if standing.attempt_due > standing.due => (
             Tone::Info,
@@ -159,17 +171,8 @@ fn explanation(standing: &Standing, authorization: &Authorization, now: Moment) 
 fn why(standing: &Standing, authorization: &Authorization, now: Moment) -> AnyView {
     let (context, failed) = (reason_context(standing), standing.state == ChargeState::Failed);
     let (tone, outlook) = match standing.retry(authorization, now.day()) {
-        Retry::Possible { until }
-            if authorization.is_billed_by_panel()
-                && Live::current().pulse.read_untracked().billing.is_running() =>
-        {
-            (
-                Tone::Warning,
-                tf!(
-                    "O painel pede nova tentativa, até {until}.",
-                    "The panel asks for another attempt, by {until}."
-                ),
-            )
+        Retry::Possible { until } if !can().bills_cycles => {
+            (Tone::Warning, own_retry(authorization, until))
         }
         Retry::Coming { until } => (
             Tone::Warning,
@@ -205,4 +208,25 @@ fn why(standing: &Standing, authorization: &Authorization, now: Moment) -> AnyVi
         {own_words.map(|text| view! { <small>{format!("{}: {text}", provider().name())}</small> })}
     };
     note(tone, content)
+}
+
+/// Where it is for the panel to ask.
+fn own_retry(authorization: &Authorization, until: Day) -> String {
+    match (
+        authorization.is_billed_by_panel(),
+        Live::current().pulse.read_untracked().billing.is_running(),
+    ) {
+        (true, true) => tf!(
+            "O painel pede nova tentativa, até {until}.",
+            "The panel asks for another attempt, by {until}."
+        ),
+        (true, false) => tf!(
+            "Cabe nova tentativa até {until}, mas o painel não a pede enquanto a cobrança automática estiver parada.",
+            "A retry is allowed until {until}, but the panel asks for none while billing is stopped."
+        ),
+        (false, _) => tf!(
+            "Cabe nova tentativa até {until}, mas o painel não cobra esta autorização, e não a pede.",
+            "A retry is allowed until {until}, but the panel does not bill this authorization, and asks for none."
+        ),
+    }
 }

@@ -136,11 +136,13 @@ fn recurrence_form(mut plans: Vec<Plan>, start: Form, introduction: Option<AnyVi
         Field::Amount,
         Memo::new(move |_| suggested_amount(plan.read().as_ref()?, variable.get())),
     );
+    // Someone who has joined already is not to pay the fee again by default.
+    let has_joined = can().needs_first_payment && !form.initial(Field::Replaces).is_empty();
     prefill(
         form,
         Field::JoiningFee,
         Memo::new(move |_| {
-            plan.read().as_ref()?.terms.joining_fee.filter(|fee| *fee > Money::ZERO)
+            plan.read().as_ref()?.terms.joining_fee.filter(|fee| *fee > Money::ZERO && !has_joined)
         }),
     );
 
@@ -149,7 +151,7 @@ fn recurrence_form(mut plans: Vec<Plan>, start: Form, introduction: Option<AnyVi
             Some((Offer::from_form(&form.values.read(), &plan, today, can())?, plan.terms.amount))
         });
         match offer {
-            Some((offer, price)) => view! { {summary(&offer, price)} {warnings(&offer, price, today)} }.into_any(),
+            Some((offer, price)) => view! { {summary(&offer, price, today)} {warnings(&offer, price, today)} }.into_any(),
             None => view! {
                 <div class="summary"><small>{t("Com plano, valor e data, o resumo aparece aqui.", "Given a plan, an amount and a date, the summary appears here.")}</small></div>
             }
@@ -171,7 +173,7 @@ fn recurrence_form(mut plans: Vec<Plan>, start: Form, introduction: Option<AnyVi
                     <TextField form field=Field::Amount label=amount_label(variable) kind=Kind::Money hint=move || amount_hint(variable.get()) />
                     <TextField form field=Field::FirstDate label=t("Primeira cobrança", "First charge") kind=Kind::Date />
                 </div>
-                {first_payment(form, plan)}
+                {first_payment(form, plan, has_joined)}
                 {seldom_needed(form, plan)}
                 <div class="fields" aria-live="polite">{consequences}</div>
             </div>
@@ -222,8 +224,8 @@ fn amount_hint(is_variable: bool) -> &'static str {
     match is_variable {
         _ if can().bills_cycles => "",
         true => t(
-            "É o menor teto que o pagador pode escolher no banco.",
-            "It is the lowest ceiling that the payer may choose at their bank.",
+            "É o menor teto que o pagador pode escolher no banco. Um ciclo acima do teto dele falha.",
+            "It is the lowest ceiling that the payer may choose at their bank. A cycle above their ceiling fails.",
         ),
         false => t(
             "Fica travado: outro valor exige nova autorização.",
@@ -232,7 +234,7 @@ fn amount_hint(is_variable: bool) -> &'static str {
     }
 }
 
-fn first_payment(form: FormState, plan: Memo<Option<Plan>>) -> AnyView {
+fn first_payment(form: FormState, plan: Memo<Option<Plan>>, has_joined: bool) -> AnyView {
     let label = t("Valor da adesão", "First payment amount");
     if !can().needs_first_payment {
         return view! {
@@ -246,10 +248,19 @@ fn first_payment(form: FormState, plan: Memo<Option<Plan>>) -> AnyView {
             "{PROVIDER} exige um primeiro pagamento, pago ao autorizar. Ele não conta como ciclo.",
             "{PROVIDER} requires a first payment, made on authorizing. It does not count as a cycle.",
         );
-        format!(
-            "{rule} {}",
-            plan.get().and_then(|plan| split_words(&plan.terms)).unwrap_or_default()
-        )
+        let token = has_joined.then(|| {
+            t(
+                "Para quem já é cliente, basta um valor simbólico.",
+                "A token amount will do for someone who has already joined.",
+            )
+            .to_owned()
+        });
+        let split = plan.get().and_then(|plan| split_words(&plan.terms));
+        [Some(rule.to_owned()), token, split]
+            .into_iter()
+            .flatten()
+            .collect::<Vec<String>>()
+            .join(" ")
     };
     view! { <TextField form field=Field::JoiningFee label kind=Kind::Money hint /> }.into_any()
 }

@@ -67,7 +67,7 @@ fn content(
                 {fact(t("Plano", "Plan"), or_dash(plan.as_ref().map(|plan| plan.name())))}
                 {fact(t("Referência", "Reference"), copyable(Some(terms.reference), t("referência", "reference")))}
             </dl>
-            {summary(&terms.offer, plan.and_then(|plan| plan.terms.amount))}
+            {summary(&terms.offer, plan.and_then(|plan| plan.terms.amount), invitation.created_at.day())}
             {invitation.id_rec.clone().filter(|_| invitation.state.awaits_payer()).map(|id| payer_buttons(id, invitation.state, here.clone()))}
         </div>
         <div class="dialog-foot">

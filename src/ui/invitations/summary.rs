@@ -9,20 +9,25 @@ use crate::{
 
 const CHARGES_SHOWN: usize = 3;
 
-pub fn summary(offer: &Offer, plan_amount: Option<Money>) -> AnyView {
+pub fn summary(offer: &Offer, plan_amount: Option<Money>, offered_on: Day) -> AnyView {
     terms(
         t("O pagador autoriza no banco", "The payer authorizes at their bank"),
         offer,
         plan_amount,
+        offer.debit_days(offered_on, can()),
     )
 }
 
-pub fn terms(heading: &'static str, offer: &Offer, plan_amount: Option<Money>) -> AnyView {
+pub fn terms(
+    heading: &'static str,
+    offer: &Offer,
+    plan_amount: Option<Money>,
+    days: impl Iterator<Item = Day>,
+) -> AnyView {
     let (amount, every) = (offer.amount, every(offer.frequency));
     let until =
         offer.last_date.map(|last| tf!(", até {last}", ", until {last}")).unwrap_or_default();
-    let days: Vec<String> =
-        offer.calendar().starts_from(0).take(CHARGES_SHOWN).map(|day| day.to_string()).collect();
+    let days: Vec<String> = days.take(CHARGES_SHOWN).map(|day| day.to_string()).collect();
     let price = offer.price(plan_amount);
     let (terms, why) = match offer.mode {
         Mode::Fixed => {
@@ -44,7 +49,7 @@ pub fn terms(heading: &'static str, offer: &Offer, plan_amount: Option<Money>) -
             <small>{heading}</small>
             <strong>{terms}</strong>
             {offer.first_payment.map(|fee| view! { <small>{tf!("{fee} de adesão, pagos ao autorizar", "{fee} as a first payment, on authorizing")}</small> })}
-            <small>{tf!("Primeiras cobranças: {price} em {}{why}", "First charges: {price} on {}{why}", list(&days))}</small>
+            {(!days.is_empty()).then(|| view! { <small>{tf!("Primeiras cobranças: {price} em {}{why}", "First charges: {price} on {}{why}", list(&days))}</small> })}
         </div>
     }
     .into_any()

@@ -137,8 +137,8 @@ fn other_terms(form: FormState) -> AnyView {
 
 fn split_fields(form: FormState) -> Option<AnyView> {
     let about = t(
-        "Vale para as cobranças de ciclo criadas daqui em diante, nunca para a adesão. O percentual incide sobre o valor líquido de tarifas.",
-        "It applies to cycle charges created from now on, never to the first payment. A percentage is of the amount net of fees.",
+        "Vale para as cobranças de ciclo criadas daqui em diante, nunca para a adesão. Sai do valor líquido de tarifas: um valor fixo acima dele impede a cobrança.",
+        "It applies to cycle charges created from now on, never to the first payment. It comes out of the amount net of fees: a fixed amount above that holds the charge up.",
     );
     can().splits.then(|| {
         view! {

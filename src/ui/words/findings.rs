@@ -21,7 +21,7 @@ impl Named for Finding {
             }
             Self::Synced(_) | Self::SyncOverdue(_) => t("Sincronização", "Sync"),
             Self::Webhook { .. } | Self::NoWebhookToken => "Webhooks",
-            Self::BillingStopped => t("Cobrança", "Billing"),
+            Self::BillingPaused | Self::Ineligible => t("Cobrança", "Billing"),
         }
     }
 }
@@ -48,8 +48,9 @@ impl Told for Finding {
             Self::SyncOverdue(at) => tf!("Nenhuma recente (última: {}). Inicie o servidor, ou use `cadencia sync` para ver a causa.", "None is recent (last: {}). Start the server, or run `cadencia sync` to see why.", or_dash(*at)),
             Self::Webhook { address, last: Some(at) } => tf!("O último chegou em {at}, em {address}", "The last came at {at}, to {address}"),
             Self::NoWebhookToken => tp!("Todos são recusados. Defina ASAAS_WEBHOOK_TOKEN, com o token cadastrado {AT_PROVIDER}.", "All are refused. Set ASAAS_WEBHOOK_TOKEN to the token registered at {PROVIDER}.").into(),
-            Self::BillingStopped => t("Está pausada, ou a conta está inelegível. Nenhuma cobrança está sendo criada.", "It is paused, or the account is ineligible. No charges are being created.").into(),
-            Self::Webhook { address, last: None } if !can().bills_cycles => tf!("Nenhum chegou, e só eles avisam da perda de elegibilidade. Cadastre {AT_PROVIDER}, para os eventos de cobranças e de Pix Automático: {address}", "None has come, and only they tell of lost eligibility. Register this at {PROVIDER}, for payment and Pix Automático events: {address}"),
+                        Self::BillingPaused => t("Está pausada, e nenhuma cobrança é criada. Retome-a em Configurações.", "It is paused, and no charges are created. Resume it in Settings.").into(),
+            Self::Ineligible => tp!("A conta está inelegível, e nenhuma cobrança é criada. Regularize-a {AT_PROVIDER}.", "The account is ineligible, and no charges are created. Put it right at {PROVIDER}.").into(),
+Self::Webhook { address, last: None } if !can().bills_cycles => tf!("Nenhum chegou, e só eles avisam da perda de elegibilidade. Cadastre {AT_PROVIDER}, para os eventos de cobranças e de Pix Automático: {address}", "None has come, and only they tell of lost eligibility. Register this at {PROVIDER}, for payment and Pix Automático events: {address}"),
             Self::Webhook { address, last: None } => tf!("Nenhum chegou. São opcionais; para recebê-los, cadastre como “Payment Status URL” {AT_PROVIDER}: {address}", "None has come. They are optional; to get them, register this as the “Payment Status URL” at {PROVIDER}: {address}"),
         }
     }

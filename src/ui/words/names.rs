@@ -84,7 +84,7 @@ names! {
     BillingOrder {
         Pause => "Pausar a cobrança", "Pause billing";
         Resume => "Retomar a cobrança", "Resume billing";
-        DeclareEligible => "A conta já foi liberada", "The account has been cleared";
+        DeclareEligible => "Informar que foi liberada", "Mark as cleared";
     }
     SplitKind {
         Off => "Nenhum", "None";

@@ -59,6 +59,16 @@ impl Readings {
     }
 }
 
+/// What the id of a charge's payment is called, as a label and within a sentence.
+pub fn sale_name() -> (&'static str, &'static str) {
+    match provider() {
+        ProviderKind::PayMee => (super::t("Venda", "Sale"), super::t("venda", "sale")),
+        ProviderKind::Asaas => {
+            (super::t("ID da cobrança", "Payment id"), super::t("ID da cobrança", "payment id"))
+        }
+    }
+}
+
 /// What an authorization's id is called.
 pub fn id_name() -> &'static str {
     match provider() {

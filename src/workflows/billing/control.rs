@@ -35,11 +35,7 @@ pub async fn steer(panel: &Panel, staff: &Staff, form: &Form) -> Result<Change> 
     .await
 }
 
-pub(in crate::workflows) async fn set_eligibility(
-    tx: &mut Tx,
-    is_eligible: bool,
-    at: Moment,
-) -> store::Result<()> {
+pub async fn set_eligibility(tx: &mut Tx, is_eligible: bool, at: Moment) -> store::Result<()> {
     if tx.set_eligibility(is_eligible, at).await? {
         // Losing it may have cancelled authorizations and debits, with or without an event for each.
         tx.strand_open_charges().await?;

@@ -159,6 +159,12 @@ async fn a_refusal_is_shown_rests_and_passes_once_its_cause_is_mended() {
         "Ele tenta de novo até 15/03/2027. O Asaas recusou o pedido: O valor está abaixo do mínimo.",
     );
     assert_shows(&page, "não conseguem continuar: 1");
+    app.pass_minutes(200);
+    turn(&app).await;
+    assert_eq!(app.provider.received("POST", "/payments").await.len(), 2);
+    let own: Value = app.admin.call("authorizations/one", &[("id", &id)]).await.unwrap();
+    assert_eq!(own["timeline"].to_string().matches(r#""bill""#).count(), 1);
+    assert_shows(&app.admin.page(&format!("/authorizations/{id}")).await, "abaixo do mínimo");
     app.provider.set(json!({ "minimum_centavos": 0 })).await;
     app.live_until("08/03/2027").await;
     assert_eq!((billed(&app, &id).await.len(), worklist(&app).await.len()), (1, 0));

@@ -80,3 +80,46 @@ async fn the_latest_word_holds_and_an_administrator_can_give_it() {
     app.sync().await;
     assert_eq!(billed(&app, &id).await, ["2027-03-17 1500"]);
 }
+
+#[tokio::test]
+async fn a_restore_does_not_forget_it() {
+    let (app, _) = start().await;
+    let (before, home) = (app.backup().await, tempfile::tempdir().unwrap());
+    announce(&app, json!({ "eligible": false })).await;
+    for backup in [app.backup().await, before] {
+        let mut restore = command(BINARY, home.path(), "");
+        restore.arg("restore").arg(backup.path().join("cadencia.db"));
+        run(restore, "").await.unwrap();
+    }
+    let store = cadencia::store::folder::Folder(home.path().join("data")).open().await.unwrap();
+    assert!(store.billing_state().await.unwrap().is_ineligible);
+}
+
+#[tokio::test]
+async fn the_payment_link_is_withheld_while_the_debit_may_run() {
+    let (app, plan) = start().await;
+    let id = enrol(&app, &plan, &[]).await;
+    app.live_until("09/03/2027").await;
+    announce(&app, json!({ "eligible": false })).await;
+    let charge = app.charges(&id).await[1].id;
+    assert_shows(&app.admin.page(&format!("/charges/{charge}")).await, "quando a conta perdeu");
+    for (day, hour, is_offered) in [
+        ("16/03/2027", 21, true),
+        ("16/03/2027", 22, false),
+        ("17/03/2027", 20, false),
+        ("17/03/2027", 22, true),
+    ] {
+        app.go_to(day, hour);
+        let item: Value = app
+            .admin
+            .call("attention/one", &[("key", &format!("stranded:{charge}"))])
+            .await
+            .unwrap();
+        let own = app.panel.store.collection(charge, app.panel.clock.now()).await.unwrap();
+        assert_eq!(
+            (item["payment_link"].is_string(), own.link.is_some()),
+            (is_offered, is_offered),
+            "{day} {hour}"
+        );
+    }
+}

@@ -124,6 +124,8 @@ async fn the_commands_take_asaas_settings() {
     );
     let key = format!("ASAAS_API_KEY={KEY}");
     assert_shows(&with("sync", &key).await.unwrap(), "0 plans, 3 authorizations");
+    let short_token = format!("{key}\nASAAS_WEBHOOK_TOKEN=abc");
+    assert_shows(&with("doctor", &short_token).await.unwrap_err(), "32 to 255 characters");
     let report = with("doctor", &key).await.unwrap();
     for text in ["Asaas accepts them", "ASAAS_WEBHOOK_TOKEN", "/webhooks/asaas"] {
         assert_shows(&report, text);

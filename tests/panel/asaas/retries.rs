@@ -96,3 +96,17 @@ async fn a_charge_that_cannot_be_read_rests_between_tries() {
     }
     assert_eq!(app.provider.received("GET", &token).await.len(), 1);
 }
+
+#[tokio::test]
+async fn an_overdue_charge_gives_its_reason_and_says_when_no_retry_will_be_asked_for() {
+    let (app, id) = short_of_funds(json!({}), 9, &[]).await;
+    app.admin.post("billing/steer", &[("choice", "pause")]).await.unwrap();
+    app.live_until("19/03/2027").await;
+    let charge = app.charges(&id).await[1].id.to_string();
+    assert_shows(
+        &app.admin.page(&format!("/charges/{charge}")).await,
+        "mas o painel não a pede enquanto",
+    );
+    let own: Value = app.admin.call("charges/one", &[("id", &charge)]).await.unwrap();
+    assert_eq!(own["timeline"][0]["what"]["Charge"]["step"]["Failed"]["code"], "PAYMENT_OVERDUE");
+}
