@@ -1,12 +1,14 @@
 //! Loading a page's data, and the states that it can be in meanwhile.
 
-use leptos::{
-    prelude::*,
-    server::codee::{Decoder, Encoder},
-};
-use serde::{Serialize, de::DeserializeOwned};
+use std::{marker::PhantomData, pin::Pin, sync::Arc};
 
-use super::{Empty, set_status};
+use leptos::prelude::*;
+
+use super::{
+    Empty,
+    parcel::{Parcel, Payload},
+    set_status,
+};
 use crate::{
     domain::problem::Problem,
     ui::{
@@ -16,31 +18,19 @@ use crate::{
     },
 };
 
-pub type Data<T> = Resource<Result<T, Problem>, Json>;
+type Revision = (i64, String);
+type Source = Resource<Parcel, Parcel>;
+type Fetch<K> = Box<dyn Fn(K) -> Pin<Box<dyn Future<Output = Parcel> + Send>> + Send + Sync>;
+type Show = Arc<dyn Fn(Parcel) -> Result<AnyView, Problem> + Send + Sync>;
 
-/// Reads from bytes as server functions do, so that the wasm holds each type's parser only once.
-pub struct Json;
+pub struct Data<T>(Source, PhantomData<fn() -> T>);
 
-impl<T: Serialize> Encoder<T> for Json {
-    type Error = serde_json::Error;
-    type Encoded = String;
-
-    fn encode(value: &T) -> serde_json::Result<String> {
-        serde_json::to_string(value)
+impl<T> Copy for Data<T> {}
+impl<T> Clone for Data<T> {
+    fn clone(&self) -> Self {
+        *self
     }
 }
-
-impl<T: DeserializeOwned> Decoder<T> for Json {
-    type Error = serde_json::Error;
-    type Encoded = str;
-
-    fn decode(text: &str) -> serde_json::Result<T> {
-        serde_json::from_slice(text.as_bytes())
-    }
-}
-
-pub trait Payload: Serialize + DeserializeOwned + Clone + Send + Sync + 'static {}
-impl<T: Serialize + DeserializeOwned + Clone + Send + Sync + 'static> Payload for T {}
 
 /// Loads again when the key changes, and whenever the cache does.
 pub fn live<K, T, F>(key: impl Fn() -> K + Send + Sync + 'static, fetch: fn(K) -> F) -> Data<T>
@@ -50,7 +40,7 @@ where
     F: Future<Output = Result<T, Problem>> + Send + 'static,
 {
     let revision = Live::current().revision;
-    Resource::new_with_options(move || (key(), revision.get()), move |(key, _)| fetch(key), false)
+    Data(source(Box::new(move || (key(), Some(revision.get()))), packing(fetch)), PhantomData)
 }
 
 /// Loads once: for what fills a form, which must not change under its user's hands.
@@ -59,36 +49,64 @@ where
     T: Payload,
     F: Future<Output = Result<T, Problem>> + Send + 'static,
 {
-    Resource::new_with_options(|| (), move |()| fetch(id.clone()), false)
+    Data(source(Box::new(move || (id.clone(), None)), packing(fetch)), PhantomData)
+}
+
+fn packing<K: 'static, T: Payload, F>(fetch: fn(K) -> F) -> Fetch<K>
+where
+    F: Future<Output = Result<T, Problem>> + Send + 'static,
+{
+    Box::new(move |key| {
+        let answer = fetch(key);
+        Box::pin(async move { Parcel::Fetched(Arc::new(answer.await)) })
+    })
+}
+
+fn source<K: Clone + PartialEq + Send + Sync + 'static>(
+    key_and_revision: Box<dyn Fn() -> (K, Option<Revision>) + Send + Sync>,
+    fetch: Fetch<K>,
+) -> Source {
+    Resource::new_with_options(key_and_revision, move |(key, _)| fetch(key), false)
 }
 
 /// While it reloads, what was shown stays, so scroll position and focus do too.
 pub fn loaded<T: Payload>(
     data: Data<T>,
-    show: impl Fn(T) -> AnyView + Copy + Send + Sync + 'static,
+    show: impl Fn(T) -> AnyView + Send + Sync + 'static,
 ) -> AnyView {
-    let retry = Callback::new(move |()| data.refetch());
-    let content = move || {
-        Suspend::new(async move {
-            arrival(data).await.map_or_else(|problem| failure(&problem, retry), show)
-        })
-    };
-    view! { <Transition fallback=loading>{content}</Transition> }.into_any()
+    shown(data.0, Arc::new(move |parcel| parcel.open().map(&show)))
 }
 
 /// For a part that the page can do without.
 pub fn when_loaded<T: Payload>(
     data: Data<T>,
-    show: impl Fn(T) -> AnyView + Copy + Send + Sync + 'static,
+    show: impl Fn(T) -> AnyView + Send + Sync + 'static,
 ) -> AnyView {
-    view! { <Transition>{move || Suspend::new(async move { arrival(data).await.ok().map(show) })}</Transition> }.into_any()
+    shown_if_loaded(data.0, Arc::new(move |parcel| parcel.open().map(&show)))
 }
 
-async fn arrival<T: Payload>(data: Data<T>) -> Result<T, Problem> {
+fn shown(source: Source, show: Show) -> AnyView {
+    let retry = Callback::new(move |()| source.refetch());
+    let content = move || {
+        let view = arrival(source, show.clone());
+        Suspend::new(async move { view.await.unwrap_or_else(|problem| failure(&problem, retry)) })
+    };
+    view! { <Transition fallback=loading>{content}</Transition> }.into_any()
+}
+
+fn shown_if_loaded(source: Source, show: Show) -> AnyView {
+    let content = move || {
+        let view = arrival(source, show.clone());
+        Suspend::new(async move { view.await.ok() })
+    };
+    view! { <Transition>{content}</Transition> }.into_any()
+}
+
+async fn arrival(source: Source, show: Show) -> Result<AnyView, Problem> {
     // The server polls twice in search of resources, and would build and drop the view each time.
     #[cfg(feature = "ssr")]
     tokio::task::yield_now().await;
-    data.await
+    show(source.await)
 }
 
 fn loading() -> AnyView {

@@ -9,6 +9,7 @@ mod form;
 mod icon;
 mod load;
 mod page;
+mod parcel;
 mod reason;
 mod table;
 mod timeline;
