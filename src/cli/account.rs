@@ -84,10 +84,8 @@ impl AccountSettings {
                 check_asaas_key(api_key.expose_secret(), environment)?;
                 let webhook_token = secret("ASAAS_WEBHOOK_TOKEN")?;
                 ensure!(
-                    webhook_token
-                        .as_ref()
-                        .is_none_or(|token| (32..=255).contains(&token.expose_secret().len())),
-                    "ASAAS_WEBHOOK_TOKEN must have 32 to 255 characters"
+                    webhook_token.as_ref().is_none_or(|token| token.expose_secret().len() >= 32),
+                    "ASAAS_WEBHOOK_TOKEN could be guessed; choose one of 32 to 255 characters"
                 );
                 let config =
                     asaas::Config { base_url: url.clone(), api_key, webhook_token, patience };

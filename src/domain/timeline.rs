@@ -91,9 +91,11 @@ pub fn of_charge(charge: &Charge, facts: &[ChargeFact]) -> Vec<Entry> {
         scheduled.map(|at| entry((at, true), Step::Scheduled)).into_iter().collect();
     for (number, failure) in failures(facts).into_iter().enumerate() {
         // Its event may have come with no reason, which a read then gave.
-        let alike = facts
-            .iter()
-            .filter(|fact| fact.state == ChargeState::Failed && fact.same_attempt(failure));
+        let alike = facts.iter().filter(|fact| {
+            fact.state == ChargeState::Failed
+                && fact.same_attempt(failure)
+                && fact.due == failure.due
+        });
         let code = [failure].into_iter().chain(alike).find_map(|fact| fact.reason_code.clone());
         let step = Step::Failed { code, is_retry: number > 0 };
         entries.push(entry(when(failure), step));

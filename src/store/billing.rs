@@ -74,7 +74,8 @@ impl Store {
 
     /// The cycle whose charge the panel is still trying to create, and what holds it up.
     pub async fn held_cycle(&self, id: AuthorizationId) -> Result<Option<(Day, Problem)>> {
-        let held: Option<(Day, Json<Problem>)> = sqlx::query_as("SELECT cycle, problem FROM held_cycles WHERE authorization_id = ? AND try_after IS NOT NULL")
+        let held: Option<(Day, Json<Problem>)> = sqlx::query_as("SELECT cycle, problem FROM held_cycles h WHERE authorization_id = ?1 AND try_after IS NOT NULL
+                AND NOT EXISTS (SELECT 1 FROM charges WHERE authorization_id = ?1 AND +cycle = h.cycle)")
             .bind(id)
             .fetch_optional(&self.reader)
             .await?;

@@ -66,7 +66,10 @@ impl Store {
 
 impl Tx {
     pub async fn save_price_check(&mut self, id: ChargeId, expected: Option<Money>) -> Result<()> {
-        sqlx::query("UPDATE charges SET is_unchecked = 0, expected = ? WHERE id = ?")
+        // A cycle taken for missed has lost its one-off amount, but keeps what it was to cost.
+        sqlx::query("UPDATE charges SET is_unchecked = 0, expected = iif(
+                amount = (SELECT amount FROM held_cycles h WHERE h.authorization_id = charges.authorization_id AND h.cycle = charges.cycle), NULL, ?
+             ) WHERE id = ?")
             .bind(expected)
             .bind(id)
             .execute(&mut *self.db)

@@ -67,8 +67,10 @@ fn invitation(
         Stage::Ended => says(Tone::Plain, t("Esta autorização foi encerrada", "This authorization has ended"), t("Para voltar, fale com a empresa.", "To come back, contact the company.")),
         Stage::AskMerchant => says(Tone::Warning, t("Este convite não pode mais ser usado", "This invitation can no longer be used"), t("Fale com a empresa para receber outro.", "Contact the company for another.")),
     };
-    let is_late = matches!(stage, Stage::Payable | Stage::Renewable)
-        && offer.warnings(None, today, can).contains(&Warning::FirstDateTooClose);
+    let is_open = matches!(stage, Stage::Payable | Stage::Renewable);
+    let debit_days =
+        offer.debit_days(if is_open { today } else { invitation.created_at.day() }, can);
+    let is_late = is_open && offer.warnings(None, today, can).contains(&Warning::FirstDateTooClose);
     let may_change = t(
         "O valor acompanha o plano e pode mudar. Você pode definir um valor máximo no seu banco.",
         "The amount follows the plan, and may change. You can set a maximum at your bank.",
@@ -76,7 +78,7 @@ fn invitation(
     view! {
         <h1>{tf!("Olá, {name}", "Hello, {name}")}</h1>
         <p>{tf!("Pagamento de {} por Pix Automático.", "Paying for {} by Pix Automático.", plan.name())}</p>
-        {terms(t("Você autoriza no seu banco", "You authorize at your bank"), &offer, plan.terms.amount, offer.debit_days(today, can))}
+        {terms(t("Você autoriza no seu banco", "You authorize at your bank"), &offer, plan.terms.amount, debit_days)}
         {(offer.mode == Mode::Variable).then(|| view! { <small>{may_change}</small> })}
         {replaces.map(|_| view! { <small>{t("Ela substitui sua autorização atual, que será cancelada por nós.", "It replaces your present authorization, which we will cancel.")}</small> })}
         {is_late.then(|| note(Tone::Warning, t("Falta pouco para a primeira cobrança, e ela pode ter de ser paga de outra forma.", "The first charge is very near, and may have to be paid another way.")))}

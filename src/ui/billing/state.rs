@@ -55,7 +55,7 @@ pub fn held_note(cycle: Day, problem: &Problem) -> AnyView {
     let last = last_billing_day(cycle);
     let content = view! {
         <strong>{tf!("O painel não conseguiu criar a cobrança de {cycle}", "The panel could not create the charge of {cycle}")}</strong>
-        {tf!("Ele tenta de novo até {last}. {}", "It keeps trying until {last}. {}", problem.tell())}
+        {tf!("{} O prazo para criá-la vai até {last}.", "{} It can be created until {last}.", problem.tell())}
     };
     note(Tone::Bad, content)
 }

@@ -135,7 +135,7 @@ fn explanation(standing: &Standing, authorization: &Authorization, now: Moment) 
             Tone::Warning,
             tf!("{PROVIDER} informa uma situação que o painel não conhece: {}.", "{PROVIDER} reports a state that the panel does not know: {}.", or_dash(standing.raw_state.as_ref())),
         ),
-        ChargeState::Pending if standing.attempt_due > standing.due => (
+        ChargeState::Pending if standing.attempt_due > standing.due && !can().bills_cycles => (
             Tone::Info,
             tf!("Uma nova tentativa foi pedida para {}, e aguarda o banco.", "A retry has been requested for {}, and awaits the bank.", standing.attempt_due),
         ),

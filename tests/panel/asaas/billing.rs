@@ -107,6 +107,27 @@ async fn a_restored_backup_creates_no_duplicate_and_reports_no_false_miss() {
 }
 
 #[tokio::test]
+async fn a_one_off_amount_billed_since_the_backup_is_not_flagged() {
+    let (app, plan) = start().await;
+    let id = enrol(&app, &plan, &[("variable", "true")]).await;
+    app.admin
+        .post("pricing/one-off", &[("id", &id), ("amount", "18"), ("seen", "2027-03-17")])
+        .await
+        .unwrap();
+    let backup = app.backup().await;
+    app.live_until("16/03/2027").await;
+
+    let app = app.restored(backup).await;
+    app.provider.fault(json!({ "fault": "error", "method": "GET" })).await;
+    turn(&app).await;
+    assert_eq!(worklist(&app).await, ["missed 17/03/2027 R$ 18,00"]);
+    app.provider.clear("faults").await;
+    app.live_until("18/03/2027").await;
+    assert_eq!(app.ledger(&id).await[1], "17/03/2027 paid R$ 18,00");
+    assert_eq!(worklist(&app).await, [""; 0]);
+}
+
+#[tokio::test]
 async fn after_downtime_it_catches_up_where_it_can_and_reports_the_rest() {
     let (app, _) = start().await;
     let plan = new_plan(&app, "Semanal", &[("frequency", "weekly")]).await;

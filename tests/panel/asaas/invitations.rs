@@ -154,3 +154,19 @@ async fn an_import_takes_the_first_payment_from_the_plan() {
         json!({ "originalValue": 7.5, "expirationSeconds": 86_400 })
     );
 }
+
+#[tokio::test]
+async fn the_payers_page_lists_a_first_debit_only_while_it_can_happen() {
+    for is_approved in [true, false] {
+        let (app, plan) = start().await;
+        let id = invite(&app, &plan, &[]).await;
+        if is_approved {
+            as_payer(&app, &id, "approve").await;
+        }
+        app.live_until("16/03/2027").await;
+        let invitation = app.authorization(&id).await.invitation_id.unwrap();
+        let token = app.panel.store.invitation(invitation).await.unwrap().unwrap().token.unwrap();
+        let page = app.admin.page(&format!("/pay/{token}")).await;
+        assert_shows(&page, if is_approved { "em 17/03/2027" } else { "em 17/04/2027" });
+    }
+}

@@ -25,6 +25,11 @@ async fn on_its_day_a_charge_is_in_progress_and_is_not_retried() {
         let (app, id) =
             short_of_funds(json!({ "refuse_in_the_morning": refuses_early }), 1, &[]).await;
         app.deliver().await;
+        let charge = app.charges(&id).await[1].id;
+        assert_eq!(
+            app.panel.store.collection(charge, app.panel.clock.now()).await.unwrap().link,
+            None
+        );
         app.sync().await;
         assert_shows(&app.admin.page("/charges").await, "Em andamento");
         assert_eq!(worklist(&app).await, [""; 0]);
