@@ -8,12 +8,13 @@ import subprocess
 from load import Site, require
 
 COMMAND = ["npx", "--yes", "lighthouse@12.2.3", "--quiet", "--output=json"]
+BROWSERS = ("chromium", "chromium-browser", "google-chrome")
 CATEGORIES = ("performance", "accessibility")
 FLAGS = "--headless --disable-background-networking --disable-component-update --disable-quic"
 
 
 def scores(site: Site, path: str) -> list[int]:
-    browser = os.environ.get("CHROMIUM") or shutil.which("chromium") or ""
+    browser = os.environ.get("CHROMIUM") or next(filter(None, map(shutil.which, BROWSERS)), "")
     printed = subprocess.check_output(
         [
             *COMMAND,

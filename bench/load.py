@@ -1,11 +1,13 @@
 """Fetching pages, once or under wrk, and making sure that they came whole."""
 
 import json
+import re
 import subprocess
 import time
 import urllib.request
 from dataclasses import dataclass
 from pathlib import Path
+from typing import NamedTuple
 
 SECONDS = 2
 # Never through a proxy that the environment may name.
@@ -36,13 +38,20 @@ def fetch(url: str, headers: dict[str, str]) -> bytes:
         return bytes(answer.read())
 
 
-def wrk(url: str, header: str, connections: int, seconds: int, body: str = "") -> Load:
+def wrk(url: str, header: str, connections: int, seconds: int, bodies: str = "") -> Load:
     script = str(Path(__file__).with_name("report.lua"))
     options = f"-t1 -c{connections} -d{seconds}s --timeout 120s -s".split()
-    printed = subprocess.check_output(["wrk", *options, script, "-H", header, url, "--", body])
+    printed = subprocess.check_output(["wrk", *options, script, "-H", header, url, "--", bodies])
     load = Load(**json.loads(printed.splitlines()[-1]))
     require(load.requests and not load.failures, f"{url}: {load}")
     return load
+
+
+class Page(NamedTuple):
+    path: str
+    # A pattern that each of its rows must hold, or that it must hold if it has none.
+    shows: str = "<td"
+    rows: int = 50
 
 
 @dataclass
@@ -50,18 +59,20 @@ class Site:
     url: str
     cookie: str
 
-    def page(self, path: str, rows: int = 0) -> str:
-        html = fetch(self.url + path, {"Cookie": self.cookie}).decode()
-        body = html.partition("<tbody")[2]
-        require("</html>" in html and body.count("<tr") >= rows, f"{path} lacks its rows")
+    def fetch(self, page: Page) -> str:
+        html = fetch(self.url + page.path, {"Cookie": self.cookie}).decode()
+        rows = html.partition("<tbody")[2].partition("</tbody>")[0].split("<tr")[1:]
+        parts = rows if page.rows else [html]
+        is_whole = "</html>" in html and len(parts) >= page.rows
+        require(is_whole and all(re.search(page.shows, part) for part in parts), f"wrong {page}")
         return html
 
-    def measure(self, path: str, rows: int = 50, connections: int = 1) -> Load:
+    def measure(self, page: Page, connections: int = 1, seconds: int = SECONDS) -> Load:
         started = time.monotonic()
-        size = len(self.page(path, rows).encode())
-        seconds = max(SECONDS, round(2.5 * (time.monotonic() - started)))
-        load = wrk(self.url + path, f"Cookie: {self.cookie}", connections, seconds)
-        require(load.size >= 0.99 * size * load.requests, f"{path} came short under load")
+        size = len(self.fetch(page).encode())
+        seconds = max(seconds, round(2.5 * (time.monotonic() - started)))
+        load = wrk(self.url + page.path, f"Cookie: {self.cookie}", connections, seconds)
+        require(load.size >= 0.99 * size * load.requests, f"{page.path} came short under load")
         # Lets the server finish what wrk hung up on.
-        self.page(path, rows)
+        self.fetch(page)
         return load

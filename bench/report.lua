@@ -1,6 +1,18 @@
--- For wrk: posts the body given after `--`, if any, and prints the result as JSON.
+-- For wrk: prints the result as JSON. Given a file after `--`, it posts its lines in turn, with
+-- SERIAL replaced by a number that no other request has.
 function init(arguments)
-  if arguments[1] ~= "" then wrk.method, wrk.body = "POST", arguments[1] end
+  if arguments[1] == "" then return end
+  local bodies, sent = {}, 0
+  for line in io.lines(arguments[1]) do bodies[#bodies + 1] = line end
+  wrk.next_body = function()
+    sent = sent + 1
+    return (bodies[sent % #bodies + 1]:gsub("SERIAL", sent))
+  end
+end
+
+function request()
+  if wrk.next_body then return wrk.format("POST", nil, nil, wrk.next_body()) end
+  return wrk.format()
 end
 
 function done(summary, latency)

@@ -1,6 +1,5 @@
 """Prints the tables in docs/performance.md. Arguments: the binary, then each part to run."""
 
-import base64
 import json
 import re
 import sqlite3
@@ -10,95 +9,52 @@ import time
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
+import webhooks
 from endurance import endure
 from lighthouse import scores
-from load import SECONDS, Site, fetch, require, wrk
+from load import Page, Site, fetch, require
+from pages import AUTHORIZATIONS, LISTS, PLANS
 from seed import seed
 from servers import KEY, TOKEN, Panel, baseline, memory, simulator
 
-# The panel's page, and the baseline's if it has one.
-LISTS = {
-    "Authorizations": ("/authorizations", "/auth/authorization/"),
-    "Charges": ("/charges", "/auth/charge/"),
-    "Authorizations by state": (
-        "/authorizations?state=cancelled",
-        "/auth/authorization/?state__exact=cancelled",
-    ),
-    "Charges by state": ("/charges?state=failed", "/auth/charge/?state__exact=failed"),
-    "Search, a full name": (
-        "/authorizations?q=ana+oliveira",
-        "/auth/authorization/?q=ana+oliveira",
-    ),
-    "Search, the commonest surname": ("/authorizations?q=silva", "/auth/authorization/?q=silva"),
-    "Live authorizations, sorted by name": ("/authorizations?state=live&sort=name", None),
-    "Charges, sorted by amount": ("/charges?sort=-amount", None),
-}
-OTHER_PAGES = {
-    "Overview": "/",
-    "Worklist": "/attention",
-    "Plan editor, with its impact data": "/plans?dialog=edit-plan&id=plan-1",
-}
 USUAL_SIZE = 100_000
+# Below this, a search would not fill its page.
+SMALLEST_SIZE = 20_000
 SYNC_SIZES = (1000, 2000, 4000)
+SECONDS_BESIDE_SYNC = 5
 
 
 def row(*cells: object) -> None:
     print("|", " | ".join(map(str, cells)), "|", flush=True)
 
 
-def middle_page(panel: Panel, charges: int) -> str:
-    """The address that following "Next" would reach."""
-    pages = charges // 100
+def middle_pages(panel: Panel, charges: int) -> dict[str, tuple[Page, None]]:
+    number = charges // 100
     with sqlite3.connect(panel.database) as db:
         query = "SELECT id FROM charges ORDER BY due DESC, id DESC LIMIT 1 OFFSET ?"
-        [last] = db.execute(query, [pages * 50 - 1]).fetchone()
-    return f"/charges?page={pages + 1}a{last}"
+        [last] = db.execute(query, [number * 50 - 1]).fetchone()
+    path = f"/charges?page={number + 1}"
+    return {
+        'Charges, the middle page by "Next"': (Page(f"{path}a{last}"), None),
+        "The same page by a typed number": (Page(path), None),
+    }
 
 
-def pages(ours: Site, theirs: Site, middle: str) -> None:
-    for name, (path, other) in {**LISTS, "Charges, the middle page": (middle, None)}.items():
-        own = ours.measure(path).median_ms
-        base = theirs.measure(other).median_ms if other else None
-        row(
-            name,
-            f"{own:.1f} ms",
-            *([f"{base:.1f} ms", f"{base / own:.1f} ×"] if base else ["", ""]),
-        )
+def pages(ours: Site, theirs: Site, middle: dict[str, tuple[Page, None]]) -> None:
+    for name, (page, other) in {**LISTS, **middle}.items():
+        own = ours.measure(page).median_ms
+        base = theirs.measure(page._replace(path=other)).median_ms if other else None
+        compared = [f"{base:.1f} ms", f"{base / own:.1f} ×"] if base else ["", ""]
+        row(name, f"{own:.1f} ms", *compared)
     for name in ("Authorizations", "Charges"):
-        own, base = (
-            site.measure(str(path), connections=16).rate
-            for site, path in zip((ours, theirs), LISTS[name], strict=True)
-        )
+        page, other = LISTS[name]
+        own = ours.measure(page, connections=16).rate
+        base = theirs.measure(page._replace(path=str(other)), connections=16).rate
         row(f"{name}, 16 connections", f"{own:.0f}/s", f"{base:.0f}/s", f"{own / base:.1f} ×")
 
 
-def bare_commits(folder: Path, payload: str) -> float:
-    db = sqlite3.connect(folder / "bare.db", isolation_level=None)
-    db.executescript("PRAGMA journal_mode = WAL; PRAGMA synchronous = FULL; CREATE TABLE t (x)")
-    count, end = 0, time.monotonic() + SECONDS
-    while time.monotonic() < end:
-        count += db.execute("INSERT INTO t VALUES (?)", [payload]).rowcount
-    return count / SECONDS
-
-
-def webhooks(panel: Panel, site: Site) -> None:
-    payload = json.dumps({"padding": "x" * 400})
-    bare = bare_commits(panel.folder, payload)
-    header = "Authorization: Basic " + base64.b64encode(f"{KEY}:{TOKEN}".encode()).decode()
-    load = wrk(f"{site.url}/webhooks/paymee", header, 16, SECONDS, payload)
-    with sqlite3.connect(panel.database) as db:
-        [stored] = db.execute("SELECT count(*) FROM events").fetchone()
-    require(stored >= load.requests, f"{load.requests} webhooks acknowledged, {stored} stored")
-    row(
-        "Webhooks, against bare commits",
-        f"{load.rate:.0f}/s",
-        f"{bare:.0f}/s",
-        f"{load.rate / bare:.1f} ×",
-    )
-
-
 def asset_bytes(site: Site) -> int:
-    [root] = set(re.findall(r"/assets/[0-9a-f]+", site.page("/plans")))
+    [root] = set(re.findall(r"/assets/[0-9a-f]+", site.fetch(PLANS)))
     names = ("pkg/cadencia_bg.wasm", "pkg/cadencia.js", "cadencia.css", "start.js")
     return sum(len(fetch(f"{site.url}{root}/{name}", {"Accept-Encoding": "br"})) for name in names)
 
@@ -116,12 +72,17 @@ def account(binary: str, scratch: Path, size: int) -> None:
         print(f"\n{size:,} authorizations and {charges:,} charges, in {megabytes:,.0f} MB:\n")
         print("| Measure | Cadência | Baseline | Gain |\n|---|--:|--:|--:|")
         with baseline(panel.database) as theirs, panel.serve() as (ours, pid):
-            pages(ours, theirs, middle_page(panel, charges))
-            for name, path in OTHER_PAGES.items():
-                row(name, f"{ours.measure(path, rows=0).median_ms:.0f} ms", "", "")
+            pages(ours, theirs, middle_pages(panel, charges))
             row("Peak memory, after the above", f"{memory(pid):.0f} MB", "", "")
-            webhooks(panel, ours)
-        row("Peak memory of `export charges`", f"{panel.run('export charges'):.0f} MB", "", "")
+            peak, lines = panel.run("export charges")
+            require(lines == charges + 1, f"the export has {lines} lines")
+            row("Peak memory of `export charges`", f"{peak:.0f} MB", "", "")
+            own, bare = webhooks.rates(panel, ours, pid)
+            cells = f"{own:.0f}/s", f"{bare:.0f}/s", f"{own / bare:.1f} ×"
+            row("Webhooks, against bare commits", *cells)
+    with sqlite3.connect(panel.database) as db:
+        # Or the next measure would be of the server merging them.
+        db.execute("DELETE FROM events")
     with simulator(binary, scratch, SYNC_SIZES[0]) as provider:
         panel.env["PAYMEE_BASE_URL"] = provider
         sync_beside_lists(panel)
@@ -129,12 +90,17 @@ def account(binary: str, scratch: Path, size: int) -> None:
 
 def sync_beside_lists(panel: Panel) -> None:
     with panel.serve() as (site, _), ThreadPoolExecutor() as pool:
-        site.page("/authorizations")
+        site.fetch(AUTHORIZATIONS)
         sync = pool.submit(panel.run, "sync")
-        busy = wrk(f"{site.url}/authorizations", f"Cookie: {site.cookie}", 1, SECONDS).p99_ms
+        busy = site.measure(AUTHORIZATIONS, seconds=SECONDS_BESIDE_SYNC).p99_ms
         require(not sync.done(), "the sync ended before the measurement did")
-        row("Peak memory of `sync`", f"{sync.result():.0f} MB", "", "")
-        idle = site.measure("/authorizations").p99_ms
+        row(
+            f"Peak memory of syncing {SYNC_SIZES[0]:,} more payers",
+            f"{sync.result()[0]:.0f} MB",
+            "",
+            "",
+        )
+        idle = site.measure(AUTHORIZATIONS, seconds=SECONDS_BESIDE_SYNC).p99_ms
         row("List p99 during that sync, against idle", f"{busy:.1f} ms", f"{idle:.1f} ms", "")
 
 
@@ -145,7 +111,7 @@ def first_syncs(binary: str, scratch: Path) -> None:
         with simulator(binary, scratch, size) as provider:
             panel = Panel(binary, scratch / f"sync-{size}", provider)
             started = time.monotonic()
-            peak = panel.run("sync")
+            peak, _ = panel.run("sync")
             took = time.monotonic() - started
             keys = {"x-api-key": KEY, "x-api-token": TOKEN}
             requests = len(json.loads(fetch(f"{provider}/_simulator/requests", keys)))
@@ -177,7 +143,8 @@ PARTS = {"sync": first_syncs, "visit": visit, "endurance": endurance}
 if __name__ == "__main__":
     program, *parts = sys.argv[1:]
     for part in parts:
-        require(part in PARTS or part.isdigit(), f"{part} is not a size, nor one of {list(PARTS)}")
+        is_size = part.isdigit() and int(part) >= SMALLEST_SIZE
+        require(is_size or part in PARTS, f"give a size from {SMALLEST_SIZE}, or {list(PARTS)}")
     for part in parts or [str(USUAL_SIZE), "sync", "visit"]:
         with tempfile.TemporaryDirectory(prefix="cadencia-bench-") as folder:
             if part in PARTS:

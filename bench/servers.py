@@ -4,6 +4,7 @@ import os
 import re
 import subprocess
 import sys
+import tempfile
 import urllib.parse
 import urllib.request
 from collections.abc import Iterator
@@ -50,18 +51,20 @@ class Panel:
         folder.mkdir()
         self.run(f"user add {EMAIL} --role admin --password-stdin")
 
-    def run(self, command: str) -> float:
-        """Returns the command's peak memory, in MB."""
-        done = subprocess.run(
-            ["/usr/bin/time", "-f", "%M", self.binary, *command.split()],
-            cwd=self.folder,
-            env=self.env,
-            input=PASSWORD.encode(),
-            stdout=subprocess.DEVNULL,
-            stderr=subprocess.PIPE,
-        )
-        require(done.returncode == 0, f"{command}: {done.stderr.decode()}")
-        return int(done.stderr.split()[-1]) / 1024
+    def run(self, command: str) -> tuple[float, int]:
+        """Returns the command's peak memory, in MB, and how many lines it printed."""
+        with tempfile.TemporaryFile(dir=self.folder) as output:
+            done = subprocess.run(
+                ["/usr/bin/time", "-f", "%M", self.binary, *command.split()],
+                cwd=self.folder,
+                env=self.env,
+                input=PASSWORD.encode(),
+                stdout=output,
+                stderr=subprocess.PIPE,
+            )
+            require(done.returncode == 0, f"{command}: {done.stderr.decode()}")
+            output.seek(0)
+            return int(done.stderr.split()[-1]) / 1024, sum(1 for _ in output)
 
     @contextmanager
     def serve(self) -> Iterator[tuple[Site, int]]:
