@@ -23,6 +23,7 @@ pub async fn apply_pending(panel: &Panel) -> Result<()> {
             }
             return Ok(());
         }
+        panel.inbox.lull().await;
         if apply_all(panel, &batch).await.is_ok() {
             continue;
         }

@@ -1,11 +1,21 @@
 //! Stores webhooks. Those that arrive together share one commit, and so one wait for the disk.
 
-use std::sync::{Mutex, MutexGuard, PoisonError};
+use std::{
+    sync::{Mutex, MutexGuard, PoisonError},
+    time::Duration,
+};
 
-use tokio::sync::oneshot;
+use tokio::{
+    sync::{Notify, oneshot},
+    time::timeout,
+};
 
 use super::{Panel, Result};
 use crate::{domain::problem::Problem, store::events::RawEvent};
+
+/// A pause this long ends a burst.
+const LULL: Duration = Duration::from_millis(10);
+const LONGEST_WAIT: Duration = Duration::from_millis(500);
 
 struct Arrival {
     raw: RawEvent,
@@ -13,11 +23,21 @@ struct Arrival {
 }
 
 #[derive(Default)]
-pub(super) struct Inbox(Mutex<Vec<Arrival>>);
+pub(super) struct Inbox {
+    waiting: Mutex<Vec<Arrival>>,
+    arrived: Notify,
+}
 
 impl Inbox {
     fn waiting(&self) -> MutexGuard<'_, Vec<Arrival>> {
-        self.0.lock().unwrap_or_else(PoisonError::into_inner)
+        self.waiting.lock().unwrap_or_else(PoisonError::into_inner)
+    }
+
+    /// There is one writer, and a provider that is kept waiting sends its events again. So merging
+    /// lets a burst go first, though never for long.
+    pub async fn lull(&self) {
+        let burst = async { while timeout(LULL, self.arrived.notified()).await.is_ok() {} };
+        let _ = timeout(LONGEST_WAIT, burst).await;
     }
 }
 
@@ -34,6 +54,7 @@ pub async fn receive(panel: &Panel, query: &str, payload: &str) -> Result<()> {
         }
         waiting.push(Arrival { raw, stored });
     }
+    panel.inbox.arrived.notify_waiters();
     is_stored.await.map_err(|_| Problem::Internal)
 }
 
