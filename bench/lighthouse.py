@@ -3,17 +3,25 @@
 import json
 import os
 import shutil
+import statistics
 import subprocess
 
 from load import Site, require
 
 COMMAND = ["npx", "--yes", "lighthouse@12.2.3", "--quiet", "--output=json"]
+RUNS = 5
 BROWSERS = ("chromium", "chromium-browser", "google-chrome")
 CATEGORIES = ("performance", "accessibility")
 FLAGS = "--headless --disable-background-networking --disable-component-update --disable-quic"
 
 
-def scores(site: Site, path: str) -> list[int]:
+def scores(site: Site, path: str) -> list[str]:
+    """For each category, the median of several runs and their range."""
+    runs = zip(*(run(site, path) for _ in range(RUNS)), strict=True)
+    return [f"{statistics.median(each)} ({min(each)} to {max(each)})" for each in runs]
+
+
+def run(site: Site, path: str) -> list[int]:
     browser = os.environ.get("CHROMIUM") or next(filter(None, map(shutil.which, BROWSERS)), "")
     printed = subprocess.check_output(
         [
