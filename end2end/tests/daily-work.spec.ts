@@ -55,7 +55,7 @@ test("from an import, through the payer's link, to an approved authorization @bo
   await page.keyboard.type("ines falcao\n");
   await expect(staff.row("Inês Falcão").filter({ hasNotText: "Adesão" })).toHaveText([
     /Ativa/,
-    /Expirada|Recusada/,
+    demo.isAsaas ? /Recusada/ : /Expirada/,
   ]);
   await page.getByRole("searchbox", { name: "Buscar" }).fill(await demo.idRec("Inês Falcão"));
   await page.keyboard.press("Enter");

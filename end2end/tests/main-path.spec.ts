@@ -5,13 +5,11 @@ function forPayMee(day: string): object[] {
     [{ recurrenceAmount: 34.9 }, day],
     [{ valueType: "VARIABLE", debitorMinimumAmount: 10 }, `${day}T00:00:00.000-03:00`],
   ].map(([amount, initialDate]) => ({
-    recurrence: {
-      planId: expect.any(String),
-      immediatePayment: false,
-      amount,
-      calendar: { initialDate, periodicity: "MONTHLY" },
-      retry: true,
-    },
+    planId: expect.any(String),
+    immediatePayment: false,
+    amount,
+    calendar: { initialDate, periodicity: "MONTHLY" },
+    retry: true,
   }));
 }
 
@@ -42,7 +40,9 @@ for (const javaScriptEnabled of [true, false]) {
       await staff.enrol("Clube do Livro", "Zuleica Fixa", "34,90", 6);
       await staff.enrol("Clube do Livro", "Zózimo Variável", "R$ 10", 6, true);
       const { iso } = await demo.day(6);
-      expect(await demo.checkouts()).toMatchObject(demo.isAsaas ? forAsaas(iso) : forPayMee(iso));
+      const checkouts = await demo.checkouts();
+      if (demo.isAsaas) expect(checkouts).toMatchObject(forAsaas(iso));
+      else expect(checkouts.map((body) => body.recurrence)).toEqual(forPayMee(iso));
 
       await staff.follow("Autorizações");
       await expect(staff.row("Zuleica Fixa")).toContainText(/Fixo.*R\$ 34,90.*Ativa/);

@@ -137,8 +137,7 @@ pub async fn inject(
         Kind::Html => Html("<html><body><h1>Em manutenção</h1></body></html>").into_response(),
         Kind::Forbidden => (faults.forbidden)(),
         Kind::Redirect => {
-            (StatusCode::TEMPORARY_REDIRECT, [(header::LOCATION, "/_simulator/state")])
-                .into_response()
+            (StatusCode::TEMPORARY_REDIRECT, [(header::LOCATION, "/v1.1/balance")]).into_response()
         }
         Kind::LostAnswer => {
             act.await;
