@@ -1,12 +1,11 @@
--- For wrk: prints the result as JSON. Given a file after `--`, it posts its lines in turn, with
--- SERIAL replaced by a number that no other request has.
+-- For wrk: prints the result as JSON. Given a file after `--`, it posts its lines in turn.
 function init(arguments)
   if arguments[1] == "" then return end
   local bodies, sent = {}, 0
   for line in io.lines(arguments[1]) do bodies[#bodies + 1] = line end
   wrk.next_body = function()
     sent = sent + 1
-    return (bodies[sent % #bodies + 1]:gsub("SERIAL", sent))
+    return bodies[sent % #bodies + 1]
   end
 end
 

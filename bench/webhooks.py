@@ -23,7 +23,7 @@ def paid_events(database: Path) -> list[str]:
             [BODIES],
         ).fetchall()
     fields = ("idRec", "saleToken", "chargeAmount", "chargeDueDate")
-    alike = {"eventType": "RECURRENCE_CHARGE_PAID", "status": "ACTIVE", "serial": "SERIAL"}
+    alike = {"eventType": "RECURRENCE_CHARGE_PAID", "status": "ACTIVE"}
     return [json.dumps(alike | dict(zip(fields, charge, strict=True))) for charge in charges]
 
 
