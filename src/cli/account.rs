@@ -52,12 +52,13 @@ impl AccountSettings {
         let (kind, patience) = (self.kind()?, Patience::default());
         let (provider, environment, base_url) = match kind {
             ProviderKind::PayMee => {
+                let api_key = secret("PAYMEE_API_KEY")?;
                 ensure!(
-                    secret("PAYMEE_API_KEY")?.is_some() || secret("ASAAS_API_KEY")?.is_none(),
+                    api_key.is_some() || secret("ASAAS_API_KEY")?.is_none(),
                     "ASAAS_API_KEY is set, but the provider is PayMee; set CADENCIA_PROVIDER=asaas"
                 );
-                let (api_key, api_token) =
-                    (required("PAYMEE_API_KEY")?, required("PAYMEE_API_TOKEN")?);
+                let api_key = api_key.ok_or_else(|| unset("PAYMEE_API_KEY"))?;
+                let api_token = required("PAYMEE_API_TOKEN")?;
                 let (environment, url) = address(
                     "PAYMEE",
                     [&self.paymee_environment, &self.paymee_base_url],
@@ -105,9 +106,11 @@ impl AccountSettings {
 }
 
 fn required(name: &str) -> Result<SecretString> {
-    secret(name)?.ok_or_else(|| {
-        anyhow!("{name} is not set; give it, or {name}_FILE, in the environment or in .env")
-    })
+    secret(name)?.ok_or_else(|| unset(name))
+}
+
+fn unset(name: &str) -> anyhow::Error {
+    anyhow!("{name} is not set; give it, or {name}_FILE, in the environment or in .env")
 }
 
 /// A key starts with `$`, which a shell or a .env file takes for a variable.

@@ -7,7 +7,7 @@ use super::{
     money::Money,
     problem::Problem,
     provider::Abilities,
-    split::Split,
+    split::{Split, SplitKind},
     time::{Day, Moment},
 };
 
@@ -116,6 +116,10 @@ impl PlanTerms {
         }
         let edit = edit.changes_from(self);
         reader.finish(|| Some(edit))
+    }
+
+    pub fn active_split(&self) -> Option<&Split> {
+        self.split.as_ref().filter(|split| split.kind != SplitKind::Off)
     }
 
     fn check_split(&self, reader: &mut Reader<'_>) {

@@ -23,7 +23,7 @@ use crate::providers::Provider;
 const PENDING_REFUND_INTERVAL: Duration = Duration::from_secs(120);
 
 pub async fn cancel(panel: &Panel, staff: &Staff, form: &Form) -> Result<Change> {
-    panel.provider.paymee().ok_or(Problem::Unsupported)?;
+    panel.paymee()?;
     let reason = form.read(Field::Reason, reason)?;
     let id = charge_in(panel, form).await?.id;
     once(panel, staff, form, format!("charge:{id}"), |request| send_cancellation(request, reason))
@@ -50,12 +50,7 @@ async fn send_cancellation(request: Request, reason: String) -> Result<ChangeId>
         reason: reason.clone(),
     };
     let id = request.intend(subject(&charge), intent).await?;
-    let answer = panel
-        .provider
-        .paymee()
-        .ok_or(Problem::Unsupported)?
-        .cancel_charge(&instruction_id, &reason)
-        .await;
+    let answer = panel.paymee()?.cancel_charge(&instruction_id, &reason).await;
     let (mut tx, ()) = request.conclude(id, answer).await?;
     let at = panel.clock.now();
     let cancelled = ChargeFact {
@@ -147,12 +142,7 @@ pub async fn refresh(
     panel: &Panel,
     instruction_id: &str,
 ) -> Result<(AuthorizationFact, ChargeFact)> {
-    let facts = panel
-        .provider
-        .paymee()
-        .ok_or(Problem::Unsupported)?
-        .charge(instruction_id, panel.clock.now())
-        .await?;
+    let facts = panel.paymee()?.charge(instruction_id, panel.clock.now()).await?;
     let mut tx = panel.store.write().await?;
     merge::charges(&mut tx, std::slice::from_ref(&facts), panel.clock.now()).await?;
     tx.commit().await?;

@@ -40,7 +40,7 @@ use tokio_util::task::TaskTracker;
 
 use crate::{
     domain::{change::Intent, clock::Clock, problem::Problem, staff::Staff, status::Environment},
-    providers::Provider,
+    providers::{Provider, asaas::Asaas, paymee::PayMee},
     store::Store,
 };
 
@@ -121,6 +121,15 @@ impl Panel {
             alarms: Arc::default(),
             changes: TaskTracker::new(),
         }
+    }
+
+    /// For what only this provider does.
+    fn paymee(&self) -> Result<&PayMee> {
+        self.provider.paymee().ok_or(Problem::Unsupported)
+    }
+
+    fn asaas(&self) -> Result<&Asaas> {
+        self.provider.asaas().ok_or(Problem::Unsupported)
     }
 
     /// For a deed that is no change at the provider, and so leaves no row by itself.

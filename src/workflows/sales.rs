@@ -86,9 +86,11 @@ async fn merge_facts(tx: &mut Tx, sale: &Sale, now: Moment) -> store::Result<()>
     if let (Some(code_id), Some(paid_at)) = (&sale.code_id, sale.paid_at) {
         merge::first_payment(tx, code_id, &sale.token, sale.amount, paid_at).await?;
     }
-    let Some(id_rec) = sale.id_rec.clone().or(tx.acquaintance(sale).await?.id_rec) else {
-        return Ok(());
+    let id_rec = match &sale.id_rec {
+        Some(id_rec) => Some(id_rec.clone()),
+        None => tx.acquaintance(sale).await?.id_rec,
     };
+    let Some(id_rec) = id_rec else { return Ok(()) };
     let facts: Vec<_> = sale
         .facts
         .iter()

@@ -124,16 +124,11 @@ async fn look(panel: &Panel, change: &Change) -> Result<Evidence> {
                 || new.any(|refund| refund.amount == *amount && refund.state != RefundState::Failed)
         }
         Intent::Bill { id_rec, cycle, .. } => {
-            let asaas = panel.provider.asaas().ok_or(Problem::Unsupported)?;
+            let asaas = panel.asaas()?;
             cycles::look(panel, asaas, id_rec, *cycle).await? == Finding::Charged
         }
         Intent::RetryCharge { sale_token, day } => {
-            let sale = sales::refresh(
-                panel,
-                panel.provider.asaas().ok_or(Problem::Unsupported)?,
-                sale_token,
-            )
-            .await?;
+            let sale = sales::refresh(panel, panel.asaas()?, sale_token).await?;
             sale.facts.iter().any(|attempt| attempt.due == Some(*day))
         }
         // The rest never leave the panel, so they are never in doubt.

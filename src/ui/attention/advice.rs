@@ -22,6 +22,8 @@ pub fn explain(item: &Item) -> (String, String) {
             (format!("{} ({code})", meaning(context, code)), advice(context, code).to_owned())
         })
     };
+    let why =
+        item.problem.as_ref().map(|problem| format!(" {}", problem.tell())).unwrap_or_default();
     let (cause, step) = match item.cause {
         Cause::Failed | Cause::Ceiling => match coded(Context::ChargeFailed) {
             Some((cause, step)) if item.cause == Cause::Ceiling => return (cause, step),
@@ -83,37 +85,28 @@ pub fn explain(item: &Item) -> (String, String) {
                 "If no other system bills it, an administrator can adopt it.",
             ),
         ),
-        Cause::BillStuck | Cause::Missed => {
-            let why = item
-                .problem
-                .as_ref()
-                .map(|problem| format!(" {}", problem.tell()))
-                .unwrap_or_default();
+        Cause::Missed => {
+            let cause = t(
+                "O prazo para criar a cobrança deste ciclo passou",
+                "The window for this cycle's charge has closed",
+            );
+            let step = tf!(
+                "Cobre este ciclo de outra forma.{why}",
+                "Collect this cycle another way.{why}"
+            );
+            return (cause.into(), step);
+        }
+        Cause::BillStuck => {
             let last = or_dash(item.day.map(last_billing_day));
-            return match item.cause {
-                Cause::Missed => (
-                    t(
-                        "O prazo para criar a cobrança deste ciclo passou",
-                        "The window for this cycle's charge has closed",
-                    )
-                    .into(),
-                    tf!(
-                        "Cobre este ciclo de outra forma.{why}",
-                        "Collect this cycle another way.{why}"
-                    ),
-                ),
-                _ => (
-                    t(
-                        "O painel não conseguiu criar a cobrança deste ciclo",
-                        "The panel could not create this cycle's charge",
-                    )
-                    .into(),
-                    tf!(
-                        "Ele tenta de novo até {last}.{why} Se a causa estiver no plano, corrija-o e sincronize.",
-                        "It keeps trying until {last}.{why} If the cause is in the plan, correct it and sync."
-                    ),
-                ),
-            };
+            let cause = t(
+                "O painel não conseguiu criar a cobrança deste ciclo",
+                "The panel could not create this cycle's charge",
+            );
+            let step = tf!(
+                "Ele tenta de novo até {last}.{why} Se a causa estiver no plano, corrija-o e sincronize.",
+                "It keeps trying until {last}.{why} If the cause is in the plan, correct it and sync."
+            );
+            return (cause.into(), step);
         }
         Cause::Refused => match coded(Context::AuthorizationRefused) {
             Some(explained) => return explained,

@@ -11,9 +11,6 @@ use crate::{
     ui::{components::*, words::*},
 };
 
-/// Its place among the figures.
-const BALANCE: usize = 3;
-
 pub fn all(overview: &Overview) -> AnyView {
     let (since, until) =
         (overview.today.plus_days(-WINDOW_DAYS), overview.today.plus_days(WINDOW_DAYS));
@@ -57,7 +54,7 @@ pub fn all(overview: &Overview) -> AnyView {
             .into()
         })
     };
-    let mut figures = vec![
+    let amounts = [
         figure(
             t("Receita recorrente mensal", "Monthly recurring revenue"),
             authorizations(live(), overview.monthly_revenue.to_string()),
@@ -91,6 +88,8 @@ pub fn all(overview: &Overview) -> AnyView {
                 "Scheduled charges, plus the forecast for cycles due in the next 30 days. Failures are not allowed for.",
             ),
         ),
+    ];
+    let balance = can().tells_balance.then(|| {
         figure(
             tp!("Saldo {AT_PROVIDER}", "Balance at {PROVIDER}"),
             overview
@@ -101,7 +100,9 @@ pub fn all(overview: &Overview) -> AnyView {
                 "O que {THE_PROVIDER} informa para a conta inteira, inclusive vendas fora do Pix Automático.",
                 "What {PROVIDER} reports for the whole account, sales outside Pix Automático included.",
             ),
-        ),
+        )
+    });
+    let rates = [
         figure(
             t("Pagas na primeira tentativa", "Paid at the first attempt"),
             charges(tried(), rate(overview.first_attempt)),
@@ -132,9 +133,7 @@ pub fn all(overview: &Overview) -> AnyView {
             ),
         ),
     ];
-    if !can().tells_balance {
-        figures.remove(BALANCE);
-    }
+    let figures: Vec<AnyView> = amounts.into_iter().chain(balance).chain(rates).collect();
     view! { <div class="figures">{figures}</div> }.into_any()
 }
 

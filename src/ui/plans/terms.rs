@@ -37,7 +37,7 @@ pub fn described(terms: &PlanTerms) -> Vec<(&'static str, String)> {
 }
 
 pub fn split_words(terms: &PlanTerms) -> Option<String> {
-    let share = terms.split.as_ref().filter(|split| split.kind != SplitKind::Off)?.share();
+    let share = terms.active_split()?.share();
     Some(tf!(
         "O repasse de {share} vale para os ciclos, nunca para a adesão.",
         "The split of {share} applies to cycles, never to the first payment."

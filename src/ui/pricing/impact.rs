@@ -35,18 +35,12 @@ pub fn impact_preview(
 }
 
 pub fn ceiling_warning() -> AnyView {
-    let text = t(
-        "O banco recusa a cobrança que passar do teto definido pelo pagador.",
-        "The bank refuses a charge above the ceiling that its payer has set.",
+    let code = if can().bills_cycles { " (AM02)" } else { "" };
+    let text = tf!(
+        "O banco recusa a cobrança que passar do teto definido pelo pagador{code}.",
+        "The bank refuses a charge above the ceiling that its payer has set{code}."
     );
-    note(
-        Tone::Warning,
-        if can().bills_cycles {
-            format!("{} (AM02).", text.trim_end_matches('.'))
-        } else {
-            text.into()
-        },
-    )
+    note(Tone::Warning, text)
 }
 
 fn rules() -> AnyView {

@@ -15,7 +15,7 @@ use crate::{
 };
 
 pub async fn steer(panel: &Panel, staff: &Staff, form: &Form) -> Result<Change> {
-    panel.provider.asaas().ok_or(Problem::Unsupported)?;
+    panel.asaas()?;
     let order =
         form.read(Field::Choice, |code| BillingOrder::from_code(code).ok_or(Fault::Choice))?;
     once(panel, staff, form, "billing".into(), move |request| async move {
@@ -60,13 +60,7 @@ pub async fn adopt(panel: &Panel, staff: &Staff, form: &Form) -> Result<Change> 
             return Err(Problem::at(Field::Plan, Fault::OtherFrequency));
         }
         // Whoever billed it until now may just have charged its next cycle.
-        sales::of_payer(
-            panel,
-            panel.provider.asaas().ok_or(Problem::Unsupported)?,
-            own.id,
-            panel.clock.today(),
-        )
-        .await?;
+        sales::of_payer(panel, panel.asaas()?, own.id, panel.clock.today()).await?;
         let (situation, today) = (Situation::of(&panel.store, own).await?, panel.clock.today());
         let own = &situation.authorization;
         let from = first_billable(&own.particulars, situation.outlook(today).charges, today)

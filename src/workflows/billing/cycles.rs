@@ -10,7 +10,7 @@ use super::{Breaker, rest_after};
 use crate::{
     domain::{
         authorization::AuthorizationState,
-        billing::{Biller, first_billing_day, last_billing_day},
+        billing::{first_billing_day, last_billing_day},
         change::{Intent, Subject},
         charge::ChargeState,
         cycles::MAX_LEAD_DAYS,
@@ -20,7 +20,6 @@ use crate::{
         pricing::cycle_price,
         problem::Problem,
         sale::Sale,
-        split::SplitKind,
         staff::Staff,
         time::Day,
     },
@@ -50,7 +49,7 @@ enum Need {
 
 fn need(situation: &Situation, today: Day) -> Need {
     let own = &situation.authorization;
-    let is_ours = own.state == AuthorizationState::Live && own.biller == Some(Biller::Panel);
+    let is_ours = own.state == AuthorizationState::Live && own.is_billed_by_panel();
     let cycle = own
         .particulars
         .calendar()
@@ -189,7 +188,7 @@ async fn bill(panel: &Panel, asaas: &Asaas, situation: &Situation, cycle: Day) -
 
 async fn send(request: Request, id: AuthorizationId, cycle: Day) -> Result<ChangeId> {
     let panel = &request.panel;
-    let (store, asaas) = (&panel.store, panel.provider.asaas().ok_or(Problem::Unsupported)?);
+    let (store, asaas) = (&panel.store, panel.asaas()?);
     // Read under the authorization's lock, so that a one-off amount set this instant counts.
     let situation = Situation::load(store, id).await?;
     if need(&situation, panel.clock.today()) != Need::Charge(cycle)
@@ -205,26 +204,17 @@ async fn send(request: Request, id: AuthorizationId, cycle: Day) -> Result<Chang
         .zip(price(&situation, cycle))
         .zip(store.customer_of(id).await?)
         .ok_or(Problem::Internal)?;
-    let (id_rec, split) = (
-        request.form.text(Field::Id),
-        plan.terms.split.clone().filter(|split| split.kind != SplitKind::Off),
-    );
+    let (id_rec, split) = (request.form.text(Field::Id), plan.terms.active_split());
 
     let subject = Subject { authorization_id: Some(id), ..Subject::default() };
     let change = request
         .intend(
             subject,
-            Intent::Bill { id_rec: id_rec.into(), cycle, amount, split: split.clone() },
+            Intent::Bill { id_rec: id_rec.into(), cycle, amount, split: split.cloned() },
         )
         .await?;
-    let charge = NewCharge {
-        id_rec,
-        customer_id: &customer_id,
-        cycle,
-        amount,
-        title: plan.name(),
-        split: split.as_ref(),
-    };
+    let charge =
+        NewCharge { id_rec, customer_id: &customer_id, cycle, amount, title: plan.name(), split };
     let (mut tx, sale) =
         request.conclude(change, asaas.create_charge(&charge, panel.clock.now()).await).await?;
     sales::hear_of(&mut tx, &sale, panel.clock.now()).await?;

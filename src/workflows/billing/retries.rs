@@ -54,7 +54,7 @@ pub async fn ask_for_all(panel: &Panel, haste: Haste) -> Result<()> {
 
 async fn send(request: Request, id: ChargeId) -> Result<ChangeId> {
     let panel = &request.panel;
-    let (store, asaas) = (&panel.store, panel.provider.asaas().ok_or(Problem::Unsupported)?);
+    let (store, asaas) = (&panel.store, panel.asaas()?);
     let sale_token = store
         .charge(id)
         .await?

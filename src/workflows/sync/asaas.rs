@@ -6,7 +6,7 @@
 use std::time::Duration;
 
 use super::{
-    Haste, is_missing,
+    Haste, LOOK_UP_PAUSE, is_missing, look_up_authorization,
     quota::{self, Worth},
     state::{Cursor, Pass, State},
 };
@@ -16,14 +16,13 @@ use crate::{
         Page,
         asaas::{Asaas, Sales},
     },
-    workflows::{Panel, Result, authorizations, linking, merge, sales},
+    workflows::{Panel, Result, linking, merge, sales},
 };
 
 /// So that no pass takes more than 2,880 requests in 12 hours.
 const REST_PER_PAGE: Duration = Duration::from_secs(15);
 const LONGEST_REST_IN_PAGES: u64 = 480;
 const LOOK_UPS_PER_TURN: i64 = 50;
-const LOOK_UP_PAUSE: Duration = Duration::from_hours(1);
 
 /// Returns whether it looked for what is new.
 pub async fn turn(panel: &Panel, asaas: &Asaas, haste: Haste) -> Result<bool> {
@@ -143,15 +142,6 @@ pub async fn look_ups(panel: &Panel, asaas: &Asaas) -> Result<bool> {
         }
     }
     Ok(tokens.len() as i64 == LOOK_UPS_PER_TURN)
-}
-
-async fn look_up_authorization(panel: &Panel, id_rec: &str) -> Result<()> {
-    if is_missing(authorizations::refresh(panel, id_rec).await)? {
-        let mut tx = panel.store.write().await?;
-        tx.postpone_authorization_lookup(id_rec, panel.clock.now().plus(LOOK_UP_PAUSE)).await?;
-        tx.commit().await?;
-    }
-    Ok(())
 }
 
 /// One page of the full pass.

@@ -11,7 +11,7 @@ mod state;
 use std::time::Duration;
 
 use self::state::{Cursor, FullPass, Pass, State};
-use super::{Panel, Result, attention, jobs, settle};
+use super::{Panel, Result, attention, authorizations, jobs, settle};
 use crate::{
     domain::{
         money::Money,
@@ -23,6 +23,8 @@ use crate::{
     store::{self, Tx},
 };
 
+/// The wait before something that was not found is looked up again.
+const LOOK_UP_PAUSE: Duration = Duration::from_hours(1);
 /// A change younger than this is probably still waiting for its answer.
 const IN_FLIGHT: Duration = Duration::from_secs(25);
 
@@ -174,6 +176,15 @@ pub(super) async fn want_everything(tx: &mut Tx) -> store::Result<()> {
         state.is_full_pass_wanted = true;
     })
     .await
+}
+
+async fn look_up_authorization(panel: &Panel, id_rec: &str) -> Result<()> {
+    if is_missing(authorizations::refresh(panel, id_rec).await)? {
+        let mut tx = panel.store.write().await?;
+        tx.postpone_authorization_lookup(id_rec, panel.clock.now().plus(LOOK_UP_PAUSE)).await?;
+        tx.commit().await?;
+    }
+    Ok(())
 }
 
 /// Sorts the outcome of a look-up into found, not there, and failed.

@@ -3,19 +3,17 @@
 use std::time::Duration;
 
 use super::{
-    Haste, is_missing,
+    Haste, LOOK_UP_PAUSE, is_missing, look_up_authorization,
     state::{Cursor, State},
 };
 use crate::{
     domain::{authorization::Witness, cycles::RETRY_DAYS, status::Collection, time::Day},
     providers::{Order, Page, paymee::PayMee},
-    workflows::{Panel, Result, authorizations, charges, linking, merge},
+    workflows::{Panel, Result, charges, linking, merge},
 };
 
 const OPEN_CHARGES_INTERVAL: Duration = Duration::from_mins(10);
-/// Rows fetched one by one in a turn, and the wait before one that was not found is tried again.
 const LOOK_UPS_PER_TURN: i64 = 20;
-const LOOK_UP_PAUSE: Duration = Duration::from_hours(1);
 
 pub async fn turn(panel: &Panel, paymee: &PayMee, haste: Haste) -> Result<()> {
     plans(panel, paymee).await?;
@@ -94,11 +92,7 @@ pub async fn look_ups(panel: &Panel) -> Result<()> {
     }
     let now = panel.clock.now();
     for id_rec in panel.store.unread_authorizations(now, LOOK_UPS_PER_TURN).await? {
-        if is_missing(authorizations::refresh(panel, &id_rec).await)? {
-            let mut tx = panel.store.write().await?;
-            tx.postpone_authorization_lookup(&id_rec, now.plus(LOOK_UP_PAUSE)).await?;
-            tx.commit().await?;
-        }
+        look_up_authorization(panel, &id_rec).await?;
     }
     for sale_token in panel.store.sales_to_look_up(now, LOOK_UPS_PER_TURN).await? {
         if is_missing(charges::refresh_sale(panel, &sale_token).await)? {
