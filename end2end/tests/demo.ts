@@ -6,6 +6,9 @@ import { createInterface } from "node:readline";
 
 export const BINARY = process.env.CADENCIA_BINARY ?? "../target/debug/cadencia";
 
+/** A Monday morning, so that no test depends on when it runs. */
+export const START = "2027-03-01T10:00";
+
 export type Received = { method: string; path: string; body: Record<string, unknown> };
 
 export class Demo {
@@ -18,7 +21,7 @@ export class Demo {
   static async start(provider: string, ...options: string[]): Promise<Demo> {
     const child = spawn(
       BINARY,
-      ["demo", "--provider", provider, "--listen", "127.0.0.1:0", ...options],
+      ["demo", "--provider", provider, "--listen", "127.0.0.1:0", "--start", START, ...options],
       {
         stdio: ["ignore", "pipe", "ignore"],
       },
@@ -88,6 +91,11 @@ export class Demo {
   /** The bodies of the requests for an authorization. */
   checkouts(): Promise<Received["body"][]> {
     return this.bodies("POST", this.isAsaas ? "/automatic/authorizations" : "/checkout/");
+  }
+
+  /** Milliseconds since 1970, on the demo's clock. */
+  async now(): Promise<number> {
+    return Date.parse((await this.simulator("POST", "/_simulator/clock", {})).now);
   }
 
   /** A day counted from the simulator's today, in ISO form and as the panel shows it. */

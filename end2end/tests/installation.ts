@@ -7,7 +7,7 @@ import { type AddressInfo, createServer } from "node:net";
 import { tmpdir } from "node:os";
 import { join, resolve } from "node:path";
 import { createInterface } from "node:readline";
-import { BINARY } from "./demo";
+import { BINARY, START } from "./demo";
 
 const UNPACKED_NGINX = resolve("../target/nginx/usr/sbin/nginx");
 
@@ -29,7 +29,7 @@ export class Installation {
   async start(): Promise<void> {
     const port = await freePort();
     this.url = `https://127.0.0.1:${port}`;
-    const listen = ["--listen", "127.0.0.1:0"];
+    const listen = ["--listen", "127.0.0.1:0", "--start", START];
     [this.simulator] = await this.run(resolve(BINARY), ["simulator", ...listen], /http:[/.:\d]+/);
     const settings = {
       PAYMEE_BASE_URL: this.simulator,

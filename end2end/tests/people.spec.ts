@@ -2,14 +2,14 @@ import { createHmac } from "node:crypto";
 import { expect, test } from "./fixtures";
 
 /** RFC 6238, written apart from the server's library so that each checks the other. */
-function authenticatorCode(key: string): string {
+function authenticatorCode(key: string, now: number): string {
   const bits = [...key.replaceAll(" ", "")]
     .map((letter) => "ABCDEFGHIJKLMNOPQRSTUVWXYZ234567".indexOf(letter))
     .map((value) => value.toString(2).padStart(5, "0"))
     .join("");
   const secret = Buffer.from((bits.match(/.{8}/g) ?? []).map((byte) => Number.parseInt(byte, 2)));
   const step = Buffer.alloc(8);
-  step.writeBigUInt64BE(BigInt(Math.floor(Date.now() / 30_000)));
+  step.writeBigUInt64BE(BigInt(Math.floor(now / 30_000)));
   const digest = createHmac("sha1", secret).update(step).digest();
   return String((digest.readUInt32BE(digest[19] & 15) & 0x7fffffff) % 1e6).padStart(6, "0");
 }
@@ -61,7 +61,7 @@ test.describe("two-step verification", () => {
     const key = await staff.dialog.getByText(/^[A-Z2-7 ]{26,}$/).innerText();
     await staff.checkEveryLook();
     await staff.dialog.getByLabel("Senha atual").fill(demo.printed.Password);
-    await staff.fill({ "Código do aplicativo": authenticatorCode(key) });
+    await staff.fill({ "Código do aplicativo": authenticatorCode(key, await staff.demo.now()) });
     await staff.press("Ativar");
     await staff.sees("Guarde estes códigos");
     const [recovery] = (await staff.dialog.locator("code").innerText()).split(/\s+/);

@@ -38,6 +38,7 @@ pub struct Account {
     pub environment: Environment,
     /// What a database is tied to.
     pub name: String,
+    pub is_on_loopback: bool,
 }
 
 impl AccountSettings {
@@ -101,7 +102,7 @@ impl AccountSettings {
         };
         let provider =
             provider.context("cannot set up HTTPS; are the system's CA certificates installed?")?;
-        Ok(Account { provider, environment, name })
+        Ok(Account { provider, environment, name, is_on_loopback: is_loopback(&base_url) })
     }
 }
 

@@ -7,6 +7,7 @@ use std::{
 
 use anyhow::{Context, Result, anyhow, bail, ensure};
 use ipnet::IpNet;
+use jiff::Timestamp;
 use secrecy::SecretString;
 use tokio::net::TcpListener;
 use url::Url;
@@ -14,7 +15,11 @@ use url::Url;
 use super::account::{Account, AccountSettings};
 
 use crate::{
-    domain::{clock::Clock, status::Environment},
+    domain::{
+        clock::Clock,
+        status::Environment,
+        time::{Day, Moment},
+    },
     store::{
         Store,
         folder::{Folder, FolderError},
@@ -48,6 +53,9 @@ pub struct Settings {
     /// For how many days to keep raw webhooks [default: 90]
     #[arg(long, global = true, env = "CADENCIA_EVENT_DAYS", value_name = "N")]
     event_days: Option<String>,
+    /// Start the clock at this São Paulo time, like 2027-03-01T10:00 (with a simulated provider only)
+    #[arg(long, global = true, value_name = "TIME")]
+    start: Option<String>,
     #[command(flatten)]
     pub account: AccountSettings,
 }
@@ -80,6 +88,16 @@ impl Settings {
         let address = text.to_socket_addrs().ok().and_then(|mut found| found.next());
         address.ok_or_else(|| {
             anyhow!("CADENCIA_LISTEN must be an address and a port, like {default}, not {text:?}")
+        })
+    }
+
+    pub fn clock(&self) -> Result<Clock> {
+        let Some(text) = given(self.start.as_deref()) else { return Ok(Clock::default()) };
+        let zoned = text.parse::<Timestamp>().map(Moment::from);
+        let start = zoned.or_else(|_| text.parse().map(Moment::in_sao_paulo)).ok();
+        let start = start.filter(|start| Day::parse(&start.day().iso()).is_ok());
+        start.map(Clock::starting_at).with_context(|| {
+            format!("--start must be a time like 2027-03-01T10:00, from 2000 to 2199, not {text:?}")
         })
     }
 
@@ -132,15 +150,20 @@ impl Settings {
 
     pub async fn panel_for(
         &self,
-        (Account { provider, name: wanted, .. }, site): (Account, Site),
+        (Account { provider, name: wanted, is_on_loopback, .. }, site): (Account, Site),
     ) -> Result<Panel> {
+        ensure!(
+            self.start.is_none() || is_on_loopback,
+            "--start would bill a real account on the wrong days; use it with the simulator only"
+        );
+        let clock = self.clock()?;
         let store = self.store().await?;
         let held =
             store.claim_for(&wanted).await.map_err(|error| self.about_folder(error.into()))?;
         if held != wanted {
             return Err(self.about_folder(FolderError::OtherAccount { held, wanted }));
         }
-        Ok(Panel::new(store, provider, Clock::default(), site))
+        Ok(Panel::new(store, provider, clock, site))
     }
 
     fn site(&self, environment: Environment, public: Option<String>) -> Result<Site> {

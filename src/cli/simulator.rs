@@ -6,7 +6,7 @@ use super::{
     settings::{Settings, listen, secret},
 };
 use crate::{
-    domain::{clock::Clock, provider::ProviderKind},
+    domain::provider::ProviderKind,
     simulator::{Simulator, asaas, paymee},
 };
 
@@ -42,7 +42,7 @@ pub async fn run(settings: &Settings, options: Options) -> Result<()> {
         ),
     };
 
-    let simulator = Simulator::new(kind, Clock::default(), (&key.0, &token.0), 1)?;
+    let simulator = Simulator::new(kind, settings.clock()?, (&key.0, &token.0), 1)?;
     if let Some(count) = options.authorizations {
         simulator.invent_history(count as usize);
     }

@@ -19,6 +19,37 @@ pub const PLANS: [(&str, &str, &str, i64, i64, i64, u32); 5] = [
     ("Anual Fundador", "Fechado para novas adesões", "ANNUALLY", 29900, 29900, 29900, 5),
 ];
 
+pub(super) const DAYS_OF_HISTORY: i64 = 365;
+
+/// What becomes of an invented payer.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Fate {
+    ByChance,
+    NeverAnswers,
+    HasNoFunds,
+    CancelsDaysAgo(i64),
+}
+
+/// Days since each joined. They give the demo a worklist and some churn on whatever day it starts.
+const SCRIPTED: [(i64, Fate); 5] = [
+    (26, Fate::HasNoFunds),
+    (80, Fate::CancelsDaysAgo(4)),
+    (5, Fate::NeverAnswers),
+    (140, Fate::CancelsDaysAgo(17)),
+    (28, Fate::HasNoFunds),
+];
+
+/// How many minutes ago each payer was invited, the earliest last. At most a quarter are scripted.
+pub(super) fn arrivals(rng: &mut StdRng, count: usize) -> Vec<(i64, Fate)> {
+    const DAY: i64 = 24 * 60;
+    let scripted = SCRIPTED.iter().take(count / 4).map(|(days, fate)| (days * DAY, *fate));
+    let random =
+        std::iter::repeat_with(|| (rng.random_range(1..DAYS_OF_HISTORY * DAY), Fate::ByChance));
+    let mut all: Vec<(i64, Fate)> = scripted.chain(random).take(count).collect();
+    all.sort_by_key(|(minutes, _)| *minutes);
+    all
+}
+
 pub(super) fn name_parts(rng: &mut StdRng) -> [&'static str; 3] {
     [GIVEN_NAMES, FAMILY_NAMES, FAMILY_NAMES].map(|names| {
         names.split_whitespace().collect::<Vec<&str>>().choose(rng).copied().unwrap_or_default()

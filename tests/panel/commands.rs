@@ -1,6 +1,5 @@
 use std::fs;
 
-use cadencia::domain::clock::Clock;
 use tempfile::TempDir;
 
 use crate::support::*;
@@ -12,14 +11,11 @@ pub struct Host {
 
 impl Host {
     pub async fn new() -> Self {
-        Self {
-            folder: TempDir::new().unwrap(),
-            paymee: Simulated::start(Clock::default(), 1).await,
-        }
+        Self { folder: TempDir::new().unwrap(), paymee: Simulated::start(test_clock(), 1).await }
     }
 
     pub fn command(&self, arguments: &str) -> std::process::Command {
-        let mut command = command(BINARY, self.folder.path(), &self.paymee.url);
+        let mut command = cadencia(self.folder.path(), &self.paymee);
         command.args(arguments.split(' '));
         command
     }
@@ -146,5 +142,42 @@ async fn the_demo_and_the_simulator_stay_on_loopback() {
             &host.run(&format!("{name} --listen 0.0.0.0:0")).await.unwrap_err(),
             "loopback only",
         );
+    }
+}
+
+#[tokio::test]
+async fn the_clock_is_set_only_to_a_real_time_and_only_beside_a_simulator() {
+    let host = Host::new().await;
+    for (arguments, refusal) in [
+        ("demo --start tomorrow", "--start must be a time like"),
+        ("demo --start 0027-03-01", "--start must be a time like"),
+        ("sync --start 2027-03-01 --paymee-base-url https://paymee.invalid", "simulator only"),
+    ] {
+        let mut command = command(BINARY, host.folder.path(), &host.paymee.url);
+        command.args(arguments.split(' '));
+        assert_shows(&run(command, "").await.unwrap_err(), refusal);
+    }
+}
+
+#[tokio::test(flavor = "multi_thread")]
+async fn the_demo_has_a_worklist_and_cancellations_whenever_it_starts() {
+    let folder = TempDir::new().unwrap();
+    for provider in ["paymee", "asaas"] {
+        for (start, today) in [
+            ("2026-12-20T23:30", "20/12/2026"),
+            ("2028-02-29T03:00:00Z", "29/02/2028"),
+            ("2027-07-31", "31/07/2027"),
+        ] {
+            let arguments =
+                ["demo", "--authorizations", "20", "--provider", provider, "--start", start];
+            let server = Server::start(command(BINARY, folder.path(), "").args(arguments));
+            let browser = Browser::new(&server.url);
+            browser.sign_in("demo@example.com", "cadencia-demo").await.unwrap();
+            assert_shows(&browser.page("/").await, &format!("Hoje é {today}"));
+            let overview: Value = browser.call("overview", &[]).await.unwrap();
+            let kinds = overview["attention"].as_array().unwrap().len();
+            let cancelled = overview["churn"]["Of"]["part"].as_i64();
+            assert!(kinds >= 2 && cancelled >= Some(2), "{provider} at {start}: {overview}");
+        }
     }
 }

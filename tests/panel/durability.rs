@@ -2,10 +2,7 @@
 
 use std::{collections::BTreeSet, path::Path};
 
-use cadencia::{
-    domain::{clock::Clock, ids::EventId},
-    store::folder::Folder,
-};
+use cadencia::{domain::ids::EventId, store::folder::Folder};
 use tempfile::TempDir;
 
 use crate::{support::*, webhooks::post};
@@ -23,8 +20,8 @@ async fn stored_numbers(folder: &Path) -> BTreeSet<u64> {
 
 #[tokio::test]
 async fn every_acknowledged_event_outlives_a_sigkill() {
-    let (folder, paymee) = (TempDir::new().unwrap(), Simulated::start(Clock::default(), 1).await);
-    let mut server = Server::start(command(BINARY, folder.path(), &paymee.url).arg("serve"));
+    let (folder, paymee) = (TempDir::new().unwrap(), Simulated::start(test_clock(), 1).await);
+    let mut server = Server::start(cadencia(folder.path(), &paymee).arg("serve"));
     let (report, mut acknowledgements) = tokio::sync::mpsc::unbounded_channel();
     for sender in 0..8 {
         let (url, report) = (server.url.clone(), report.clone());
@@ -47,16 +44,16 @@ async fn every_acknowledged_event_outlives_a_sigkill() {
     assert!((150..8000).contains(&acknowledged.len()), "it was to die in mid-burst");
     server.child.wait().unwrap();
 
-    let restarted = Server::start(command(BINARY, folder.path(), &paymee.url).arg("serve"));
+    let restarted = Server::start(cadencia(folder.path(), &paymee).arg("serve"));
     assert_eq!(post(&restarted.url, "", json!({ "number": 9000 }).to_string()).await.unwrap(), 200);
     assert!(stored_numbers(folder.path()).await.is_superset(&acknowledged));
 }
 
 #[tokio::test]
 async fn an_event_that_does_not_fit_on_the_disk_is_not_acknowledged() {
-    let (folder, paymee) = (TempDir::new().unwrap(), Simulated::start(Clock::default(), 1).await);
+    let (folder, paymee) = (TempDir::new().unwrap(), Simulated::start(test_clock(), 1).await);
     // A limit on file size fails writes as a full disk does, and needs no privileges.
-    let script = "trap '' XFSZ; ulimit -f 4096; exec \"$0\" serve";
+    let script = "trap '' XFSZ; ulimit -f 4096; exec \"$0\" serve --start 2027-03-01T10:00";
     let server =
         Server::start(command("/bin/sh", folder.path(), &paymee.url).args(["-c", script, BINARY]));
     let (mut acknowledged, mut refused) = (BTreeSet::new(), 0);

@@ -13,7 +13,6 @@ use super::{
 };
 use crate::{
     domain::{
-        clock::Clock,
         provider::ProviderKind,
         staff::{Role, Staff},
         status::{DEMO_EMAIL, DEMO_PASSWORD, Environment},
@@ -25,7 +24,7 @@ use crate::{
     },
     simulator::{self, Simulator},
     store::folder::Folder,
-    workflows::{Panel, Site, accounts::people::Manager},
+    workflows::{Panel, Site, accounts::people::Manager, events},
 };
 
 #[derive(clap::Args)]
@@ -45,7 +44,7 @@ pub async fn run(settings: &Settings, options: Options) -> Result<()> {
     let listener = listen(address).await?;
     let url = format!("http://{}", listener.local_addr()?);
 
-    let clock = Clock::default();
+    let clock = settings.clock()?;
     let (key, token) = match kind {
         ProviderKind::PayMee => (simulator::paymee::DEFAULT_KEY, simulator::paymee::DEFAULT_TOKEN),
         ProviderKind::Asaas => {
@@ -95,9 +94,11 @@ pub async fn run(settings: &Settings, options: Options) -> Result<()> {
         crate::workflows::sync::now(&panel).await.map_err(|problem| sync::explain(&problem))?;
     }
 
+    let serving = panel.clone();
     tokio::spawn(async move {
         // The year's webhooks come first, so that the first page already knows each payer's mode.
         simulator.deliver().await;
+        let _ = events::apply_pending(&serving).await;
         println!(
             "Cadência demo: invented payers, a simulated {}, and nothing kept afterwards.",
             kind.name()

@@ -35,7 +35,8 @@ async fn change_settings(
 
 async fn advance_clock(State(simulator): State<Simulator>, Json(by): Json<Advance>) -> Json<Value> {
     simulator.clock.advance(by.duration());
-    Json(json!({ "today": simulator.world().today().to_string() }))
+    let world = simulator.world();
+    Json(json!({ "today": world.today().to_string(), "now": world.now.to_string() }))
 }
 
 async fn deliver(State(simulator): State<Simulator>) -> Json<Value> {

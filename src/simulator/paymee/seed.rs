@@ -1,12 +1,11 @@
 //! A year in the life of an invented merchant.
 
-use jiff::{SignedDuration, Timestamp, ToSpan};
+use jiff::{SignedDuration, ToSpan};
 use rand::{RngExt, seq::IndexedRandom};
 
 use super::world::{Mandate, Plan, World};
-use crate::simulator::invented::{self, PLANS};
+use crate::simulator::invented::{self, DAYS_OF_HISTORY as DAYS, Fate, PLANS};
 
-const DAYS: i64 = 365;
 /// The panel is told the mode of this many, as if it had been listening to their webhooks.
 const MAX_ANNOUNCED: usize = 500;
 
@@ -32,25 +31,25 @@ pub fn invent_history(world: &mut World, authorizations: usize) {
         });
     }
 
-    let mut arrivals: Vec<Timestamp> = (0..authorizations)
-        .map(|_| end - SignedDuration::from_mins(world.rng.random_range(1..DAYS * 24 * 60)))
-        .collect();
-    arrivals.sort();
-    let mut arrivals = arrivals.into_iter().peekable();
+    let mut arrivals = invented::arrivals(&mut world.rng, authorizations);
+    let mut fates: Vec<Fate> = Vec::new();
     for day in (0..DAYS).rev() {
-        while let Some(at) = arrivals.next_if(|at| *at <= days_ago(day)) {
-            world.catch_up(at);
-            enrol(world);
+        while let Some((minutes, fate)) = arrivals.pop_if(|(minutes, _)| *minutes >= day * 24 * 60)
+        {
+            world.catch_up(end - SignedDuration::from_mins(minutes));
+            enrol(world, fate);
+            fates.push(fate);
         }
         world.catch_up(days_ago(day));
         if day == 130 {
             world.plans.iter_mut().zip(PLANS).for_each(|(plan, row)| plan.amount = row.4);
             world.plans[CLOSED_PLAN].enabled = false;
         }
-        live_a_day(world);
+        live_a_day(world, &fates, day);
         world.outbox.retain(|sent| {
             let is_missed = sent.mandate % 20 == 19 && sent.body["status"] == "APPROVED";
-            let is_listened_to = !is_missed && sent.mandate < MAX_ANNOUNCED;
+            let is_listened_to = (!is_missed && sent.mandate < MAX_ANNOUNCED)
+                || fates[sent.mandate] != Fate::ByChance;
             is_listened_to && sent.body.get("valueType").is_some()
         });
     }
@@ -58,7 +57,8 @@ pub fn invent_history(world: &mut World, authorizations: usize) {
     world.settings.cancelling_seconds = 10;
 }
 
-fn enrol(world: &mut World) {
+fn enrol(world: &mut World, fate: Fate) {
+    let is_by_chance = fate == Fate::ByChance;
     let open_plans: Vec<usize> =
         (0..PLANS.len()).filter(|plan| world.plans[*plan].enabled).collect();
     let plan =
@@ -77,26 +77,34 @@ fn enrol(world: &mut World) {
         amount: if variable && world.chance(92) { minimum.unwrap_or(amount) } else { amount },
         periodicity: frequency,
         initial,
-        last: world.chance(8).then(|| initial + 5.months()),
+        last: (is_by_chance && world.chance(8)).then(|| initial + 5.months()),
         retries: world.chance(90),
         ceiling: (variable && world.chance(4)).then_some(amount),
-        attempts_without_funds: if world.chance(4) { 4 } else { 0 },
+        attempts_without_funds: if fate == Fate::HasNoFunds || (is_by_chance && world.chance(4)) {
+            4
+        } else {
+            0
+        },
         ..Mandate::default()
     };
     let index = world.add_mandate(mandate, joining_fee.unwrap_or(0), 3 * 24 * 60);
     match world.rng.random_range(0..100) {
-        0..4 => world.refuse(index, "REJECTED"),
-        4..10 => None,
+        _ if fate == Fate::NeverAnswers => None,
+        0..4 if is_by_chance => world.refuse(index, "REJECTED"),
+        4..10 if is_by_chance => None,
         _ => world.approve(index),
     };
 }
 
 /// About two in a hundred payers leave each month.
-fn live_a_day(world: &mut World) {
-    let count = world.mandates.len();
-    let leaving = count / 1500 + usize::from(world.rng.random_range(0..1500) < count % 1500);
-    for _ in 0..leaving {
-        let mandate = world.rng.random_range(0..count);
-        world.cancel_at_once(mandate);
+fn live_a_day(world: &mut World, fates: &[Fate], days_ago: i64) {
+    for (mandate, fate) in fates.iter().enumerate() {
+        let leaves = match fate {
+            Fate::ByChance => world.rng.random_range(0..1500) == 0,
+            _ => *fate == Fate::CancelsDaysAgo(days_ago),
+        };
+        if leaves {
+            world.cancel_at_once(mandate);
+        }
     }
 }

@@ -103,7 +103,7 @@ async fn after_a_429_polling_rests_and_the_first_requests_go_to_billing() {
 #[tokio::test]
 async fn the_commands_take_asaas_settings() {
     let host = Host::new().await;
-    let asaas = Simulated::start_as(ProviderKind::Asaas, Default::default(), 1).await;
+    let asaas = Simulated::start_as(ProviderKind::Asaas, host.paymee.clock.clone(), 1).await;
     asaas.simulator.invent_history(3);
     let with = async |arguments: &str, env_file: &str| {
         std::fs::write(

@@ -46,6 +46,11 @@ pub fn reais(text: &str) -> Money {
     Money::parse(text).unwrap()
 }
 
+/// From 10:00 on Monday 1 March 2027, so that no test depends on when it runs.
+pub fn test_clock() -> Clock {
+    Clock::starting_at(day("2027-03-01").at_hour(10))
+}
+
 fn patience() -> Patience {
     Patience { back_off: Duration::ZERO, longest_wait: Duration::ZERO, ..Patience::default() }
 }
@@ -107,7 +112,7 @@ impl App {
     }
 
     pub async fn on(kind: ProviderKind, seed: u64, environment: Environment) -> Self {
-        let clock = Clock::starting_at(day("2027-03-01").at_hour(10));
+        let clock = test_clock();
         let provider = Simulated::start_as(kind, clock.clone(), seed).await;
         let mut app =
             Self::serve(kind, provider, clock, TempDir::new().unwrap(), environment).await;

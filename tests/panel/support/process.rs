@@ -6,7 +6,7 @@ use std::{
     process::{Child, ChildStdout, Command, Stdio},
 };
 
-use super::{KEY, TOKEN};
+use super::{KEY, Simulated, TOKEN};
 
 pub const BINARY: &str = env!("CARGO_BIN_EXE_cadencia");
 
@@ -23,6 +23,13 @@ pub fn command(program: &str, folder: &Path, paymee_url: &str) -> Command {
             ("PAYMEE_API_TOKEN", TOKEN),
             ("PAYMEE_BASE_URL", paymee_url),
         ]);
+    command
+}
+
+/// The binary, on the simulator's account and clock.
+pub fn cadencia(folder: &Path, provider: &Simulated) -> Command {
+    let mut command = command(BINARY, folder, &provider.url);
+    command.args(["--start", &provider.clock.now().wall().to_string()]);
     command
 }
 

@@ -14,6 +14,7 @@ pub const TOKEN: &str = "test-token-77e1";
 pub struct Simulated {
     pub url: String,
     pub simulator: Simulator,
+    pub clock: Clock,
     http: Client,
 }
 
@@ -23,10 +24,10 @@ impl Simulated {
     }
 
     pub async fn start_as(kind: ProviderKind, clock: Clock, seed: u64) -> Self {
-        let simulator = Simulator::new(kind, clock, (KEY, TOKEN), seed).unwrap();
+        let simulator = Simulator::new(kind, clock.clone(), (KEY, TOKEN), seed).unwrap();
         let (listener, url) = loopback().await;
         tokio::spawn(simulator.clone().serve(listener));
-        Self { url, simulator, http: http() }
+        Self { url, simulator, clock, http: http() }
     }
 
     pub async fn send(&self, method: Method, path: &str, body: Value) -> (u16, Value) {
