@@ -36,6 +36,10 @@ enum Kind {
     Redirect,
     /// Acts, and breaks the connection.
     LostAnswer,
+    /// Answers with `status` and `body`, without acting.
+    Answer,
+    /// Acts, and then answers with `status` and `body`.
+    FalseAnswer,
 }
 
 #[derive(Debug, Clone, Deserialize)]
@@ -49,6 +53,18 @@ struct Switch {
     times: Option<u32>,
     percent: Option<u32>,
     delay_ms: Option<u64>,
+    /// For `RateLimit-Reset`.
+    reset_seconds: Option<u64>,
+    status: Option<u16>,
+    body: Option<Value>,
+}
+
+impl Switch {
+    fn answer(&self) -> Response {
+        let status = self.status.and_then(|code| StatusCode::from_u16(code).ok());
+        let body = self.body.as_ref().map(Value::to_string).unwrap_or_default();
+        (status.unwrap_or(StatusCode::BAD_REQUEST), body).into_response()
+    }
 }
 
 #[derive(Debug, Clone, Serialize)]
@@ -132,7 +148,14 @@ pub async fn inject(
             (StatusCode::INTERNAL_SERVER_ERROR, Json(body)).into_response()
         }
         Kind::RateLimit => {
-            (StatusCode::TOO_MANY_REQUESTS, [(header::RETRY_AFTER, "1")]).into_response()
+            let reset =
+                switch.reset_seconds.map(|seconds| [("ratelimit-reset", seconds.to_string())]);
+            (StatusCode::TOO_MANY_REQUESTS, reset, ()).into_response()
+        }
+        Kind::Answer => switch.answer(),
+        Kind::FalseAnswer => {
+            act.await;
+            switch.answer()
         }
         Kind::Html => Html("<html><body><h1>Em manutenção</h1></body></html>").into_response(),
         Kind::Forbidden => (faults.forbidden)(),

@@ -10,6 +10,7 @@ mod controls;
 mod courier;
 mod faults;
 pub mod invented;
+mod patches;
 pub mod paymee;
 
 use tokio::net::TcpListener;

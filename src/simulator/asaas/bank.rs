@@ -48,6 +48,9 @@ impl World {
             if hour != END_OF_TRIES && self.has_funds(index) {
                 self.finish(index, "DONE", None);
                 self.mark_paid(self.instructions[index].payment, "CONFIRMED");
+                if self.settings.received_follows_confirmed {
+                    self.mark_paid(self.instructions[index].payment, "RECEIVED");
+                }
             } else if hour == END_OF_TRIES {
                 self.finish(index, "REFUSED", Some("PAYMENT_OVERDUE"));
                 self.mark_overdue(self.instructions[index].payment);
@@ -142,6 +145,14 @@ impl World {
                 self.finish(index, "CANCELLED", None);
             }
         }
+    }
+
+    /// A Pix to the merchant's key, for which Asaas makes a payment by itself.
+    pub fn receive_pix(&mut self, customer: usize, value: i64) -> usize {
+        let payment =
+            self.add_payment(Payment { customer, value, due: self.today(), ..Payment::default() });
+        self.mark_paid(payment, "RECEIVED");
+        payment
     }
 
     /// The money is filed under whoever paid, who need not be the authorization's customer.

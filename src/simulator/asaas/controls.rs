@@ -20,6 +20,7 @@ pub fn routes() -> Router<Simulator> {
         .route("/deliver", post(deliver))
         .route("/payers/{id}", post(change_payer))
         .route("/eligibility", post(change_eligibility))
+        .route("/pix", post(receive_pix))
 }
 
 async fn state(State(simulator): State<Simulator>) -> Json<Value> {
@@ -75,4 +76,23 @@ struct Eligibility {
 
 async fn change_eligibility(State(simulator): State<Simulator>, Json(change): Json<Eligibility>) {
     simulator.world().set_eligibility(change.eligible, change.cancel_authorizations);
+}
+
+#[derive(Deserialize)]
+#[serde(deny_unknown_fields)]
+struct Pix {
+    customer: String,
+    centavos: i64,
+}
+
+async fn receive_pix(
+    State(simulator): State<Simulator>,
+    Json(pix): Json<Pix>,
+) -> Result<Json<Value>, Refusal> {
+    let mut world = simulator.world();
+    let customer = world
+        .find_customer(&pix.customer)
+        .ok_or((StatusCode::NOT_FOUND, "no such customer".into()))?;
+    let payment = world.receive_pix(customer, pix.centavos);
+    Ok(Json(world.payment_json(payment)))
 }

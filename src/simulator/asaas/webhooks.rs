@@ -33,6 +33,9 @@ impl World {
     }
 
     pub fn announce_eligibility(&mut self) {
+        if self.settings.hide_eligibility {
+            return;
+        }
         self.post("PIX_AUTOMATIC_RECURRING_ELIGIBILITY_UPDATED", "eligibility", |world| {
             json!({ "status": if world.is_eligible { "ELIGIBLE" } else { "INELIGIBLE" }, "ineligibleReasons": [] })
         });
@@ -45,7 +48,7 @@ impl World {
         let body = json!({
             "id": format!("evt_{:032x}&{}", self.rng.random::<u128>(), self.rng.random::<u32>()),
             "event": event,
-            "dateCreated": self.wall().strftime("%F %T").to_string(),
+            "dateCreated": self.stamp(),
             "account": { "id": "00000000-0000-4000-8000-000000000000", "ownerId": null },
             key: object(self),
         });
@@ -64,6 +67,9 @@ impl Simulator {
         let (due, address) = {
             let mut guard = self.world();
             let world = &mut *guard;
+            if world.webhooks.iter().any(|webhook| webhook.interrupted || !webhook.enabled) {
+                return 0;
+            }
             let mut due: Vec<Delivery> =
                 world.outbox.extract_if(.., |d| d.due <= world.now).collect();
             if world.settings.shuffle_webhooks {

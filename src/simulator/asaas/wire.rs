@@ -88,7 +88,7 @@ impl World {
             "paymentDate": payment.paid.map(|date| date.to_string()),
             "externalReference": payment.reference,
             "invoiceUrl": format!("https://simulator.invalid/i/{}", payment.id),
-            "deleted": false,
+            "deleted": payment.deleted,
             "refunds": Some(refunds).filter(|refunds| !refunds.is_empty()),
         });
         for (name, value) in

@@ -3,7 +3,7 @@
 use std::collections::HashMap;
 
 use jiff::{
-    Timestamp,
+    SignedDuration, Timestamp,
     civil::{Date, DateTime},
     tz::Offset,
 };
@@ -39,6 +39,7 @@ pub struct World {
     pub requests_in_period: u32,
     pub is_eligible: bool,
     pub settings: Settings,
+    pub webhooks: Vec<Webhook>,
     pub customers: Vec<Customer>,
     pub authorizations: Vec<Authorization>,
     pub payments: Vec<Payment>,
@@ -64,6 +65,32 @@ pub struct Settings {
     pub terse_instruction_lists: bool,
     pub cancelling_keeps_debits: bool,
     pub minimum_centavos: i64,
+    pub listing_delay_seconds: i64,
+    /// What becomes of an `externalReference` of more than 40 characters.
+    pub long_references: LongReferences,
+    pub times_in_utc: bool,
+    pub received_follows_confirmed: bool,
+    pub hide_eligibility: bool,
+    pub refunds_need_approval: bool,
+}
+
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "kebab-case")]
+pub enum LongReferences {
+    #[default]
+    Kept,
+    Cut,
+    Refused,
+}
+
+/// A webhook registered through the API.
+#[derive(Debug, Clone, Serialize)]
+pub struct Webhook {
+    pub id: String,
+    pub url: String,
+    pub enabled: bool,
+    pub interrupted: bool,
+    pub events: Value,
 }
 
 #[derive(Debug, Clone, Serialize)]
@@ -118,6 +145,9 @@ pub struct Payment {
     pub created: Date,
     #[serde(skip)]
     pub paid: Option<Date>,
+    #[serde(skip)]
+    pub listed_from: Timestamp,
+    pub deleted: bool,
     pub reference: Option<String>,
     pub qr_code_id: Option<String>,
     pub split: Option<Value>,
@@ -165,6 +195,7 @@ impl World {
             requests_in_period: 0,
             is_eligible: true,
             settings: Settings { quota: 25_000, ..Settings::default() },
+            webhooks: Vec::new(),
             customers: Vec::new(),
             authorizations: Vec::new(),
             payments: Vec::new(),
@@ -174,6 +205,12 @@ impl World {
 
     pub fn wall(&self) -> DateTime {
         BRASILIA.to_datetime(self.now)
+    }
+
+    /// The time as Asaas writes it, with no zone.
+    pub fn stamp(&self) -> String {
+        let zone = if self.settings.times_in_utc { Offset::UTC } else { BRASILIA };
+        zone.to_datetime(self.now).strftime("%F %T").to_string()
     }
 
     pub fn today(&self) -> Date {
@@ -224,7 +261,14 @@ impl World {
         let (index, id) = (self.payments.len(), format!("pay_3_{}", self.letters(14)));
         let (authorization, due) = (terms.authorization, terms.due);
         self.places.insert(id.clone(), index);
-        self.payments.push(Payment { id, status: "PENDING", created: self.today(), ..terms });
+        let listed_from = self.now + SignedDuration::from_secs(self.settings.listing_delay_seconds);
+        self.payments.push(Payment {
+            id,
+            listed_from,
+            status: "PENDING",
+            created: self.today(),
+            ..terms
+        });
         self.announce_payment(index, "CREATED");
         if let Some(authorization) = authorization {
             self.authorizations[authorization].payments.push(index);

@@ -74,15 +74,25 @@ impl World {
 
     pub fn approve(&mut self, mandate: usize) -> Option<()> {
         self.start_approving(mandate)?;
-        self.enter(mandate, "APPROVED", "RECURRENCE_AUTHORIZED");
+        let own = &mut self.mandates[mandate];
+        if !own.is_listed {
+            (own.is_listed, own.created) = (true, self.now);
+        }
+        let status = if self.settings.live_is_active { "ACTIVE" } else { "APPROVED" };
+        self.enter(mandate, status, "RECURRENCE_AUTHORIZED");
+        self.pay_first(mandate);
+        self.register_within(mandate, self.lead_days(mandate));
+        Some(())
+    }
+
+    /// The payer's bank may yet refuse the authorization, and the money then stays received.
+    pub fn pay_first(&mut self, mandate: usize) -> Option<()> {
         let sale = self.mandates[mandate].sale;
-        if self.sales[sale].amount > 0 {
+        (self.sales[sale].amount > 0 && self.sales[sale].situation == "PENDING").then(|| {
             let payment = self.add_instruction(mandate, None, self.today(), sale);
             self.close(payment, "PAID", None);
             self.announce_first_payment(mandate);
-        }
-        self.register_within(mandate, self.lead_days(mandate));
-        Some(())
+        })
     }
 
     /// `status` is `REJECTED` or `EXPIRED`.
@@ -162,7 +172,7 @@ impl World {
         };
         self.pass_cycle(index);
         let sale = self.add_sale(index, amount);
-        let instruction = self.add_instruction(index, Some(cycle), due, sale);
+        let instruction = self.add_instruction(index, Some(cycle), self.debit_day(due), sale);
         if ceiling.is_some_and(|ceiling| amount > ceiling) {
             self.reject(instruction, "AM02");
         } else {
@@ -246,12 +256,13 @@ impl World {
     fn retry_day(&self, index: usize) -> Option<Date> {
         let instruction = &self.instructions[index];
         let (mandate, cycle) = (&self.mandates[instruction.mandate], instruction.cycle?);
-        let day =
-            mandate.due_of(cycle) + ((instruction.retries_used + 1) * DAYS_BETWEEN_RETRIES).days();
+        let day = self.debit_day(mandate.due_of(cycle))
+            + ((instruction.retries_used + 1) * DAYS_BETWEEN_RETRIES).days();
         let allowed = mandate.retries
             && mandate.is_live()
             && instruction.retries_used < MAX_RETRIES
             && day < mandate.due_of(cycle + 1)
+            && day <= mandate.due_of(cycle) + 7.days()
             && mandate.last.is_none_or(|last| day < last);
         allowed.then_some(day)
     }

@@ -17,6 +17,7 @@ use self::world::World;
 use super::{
     courier::{self, Courier},
     faults::{self, Faults},
+    patches::{self, Patches},
 };
 use crate::domain::clock::Clock;
 
@@ -54,10 +55,19 @@ impl Simulator {
     }
 
     pub async fn serve(self, listener: TcpListener) -> std::io::Result<()> {
-        let api = api::routes().layer(from_fn_with_state(self.faults.clone(), faults::inject));
+        let patches = Patches::default();
+        let api = api::routes()
+            .layer(from_fn_with_state(self.clone(), api::restyle_refusals))
+            .layer(from_fn_with_state(patches.clone(), patches::apply))
+            .layer(from_fn_with_state(self.faults.clone(), faults::inject));
         let router = Router::new()
             .nest("/v1.1", api)
-            .nest("/_simulator", controls::routes().merge(faults::routes(self.faults.clone())))
+            .nest(
+                "/_simulator",
+                controls::routes()
+                    .merge(faults::routes(self.faults.clone()))
+                    .merge(patches::routes(patches)),
+            )
             .layer(from_fn_with_state(self.clone(), api::check_credentials))
             .with_state(self);
         axum::serve(listener, router).await

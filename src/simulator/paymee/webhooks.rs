@@ -48,8 +48,9 @@ impl World {
         }
         let instruction = &self.instructions[index];
         let kind = if status == "REJECTED" { "FAILED" } else { status };
+        let prefix = if self.settings.events_have_own_tokens { "token-" } else { "" };
         let own = json!({
-            "saleToken": self.sales[instruction.sale].uuid,
+            "saleToken": format!("{prefix}{}", self.sales[instruction.sale].uuid),
             "chargeAmount": reais(instruction.amount),
             "chargeDueDate": format!("{} 00:00:00", instruction.due),
             "chargeStatus": status,

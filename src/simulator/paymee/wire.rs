@@ -3,7 +3,7 @@
 use jiff::{Timestamp, civil::Date, tz::Offset};
 use serde_json::{Value, json};
 
-use super::world::{Mandate, World, instruction_id};
+use super::world::{BRASILIA, Mandate, World, instruction_id};
 
 /// A JSON number as PayMee writes it: `11`, `29.9`.
 pub fn reais(centavos: i64) -> Value {
@@ -11,8 +11,8 @@ pub fn reais(centavos: i64) -> Value {
     text.trim_end_matches('0').trim_end_matches('.').parse().unwrap_or(Value::Null)
 }
 
-pub fn utc(instant: Timestamp) -> String {
-    Offset::UTC.to_datetime(instant).strftime("%F %T").to_string()
+pub fn in_sao_paulo(instant: Timestamp) -> String {
+    BRASILIA.to_datetime(instant).strftime("%F %T").to_string()
 }
 
 /// São Paulo's midnight, in UTC.
@@ -48,6 +48,11 @@ fn without_nulls(value: Value) -> Value {
 }
 
 impl World {
+    fn creation(&self, instant: Timestamp) -> String {
+        let zone = if self.settings.creation_in_sao_paulo { BRASILIA } else { Offset::UTC };
+        zone.to_datetime(instant).strftime("%F %T").to_string()
+    }
+
     pub fn plan_json(&self, index: usize) -> Value {
         let plan = &self.plans[index];
         json!({
@@ -61,7 +66,7 @@ impl World {
             "minimumRecurrenceAmount": plan.minimum.map(reais),
             "retryPolicy": plan.retry_policy,
             "enabled": plan.enabled,
-            "creation": utc(plan.created),
+            "creation": self.creation(plan.created),
         })
     }
 
@@ -70,7 +75,7 @@ impl World {
         let open = mandate.open.iter().map(|index| &self.instructions[*index]);
         let scheduled = open.filter(|open| open.retries_used == 0).map(|open| open.due).min();
         let goes_on = (mandate.is_live() || mandate.is_unanswered()) && mandate.has_cycles_left();
-        scheduled.or(goes_on.then_some(mandate.next_due))
+        scheduled.or(goes_on.then(|| self.debit_day(mandate.next_due)))
     }
 
     pub fn mandate_json(&self, index: usize) -> Value {
@@ -81,11 +86,11 @@ impl World {
             "idRec": mandate.id_rec,
             "status": mandate.status,
             "periodicity": mandate.periodicity,
-            "minimumAmount": reais(mandate.amount),
+            "minimumAmount": reais(if self.settings.hide_fixed_amounts && !mandate.variable { 0 } else { mandate.amount }),
             "initialDate": mandate.initial.to_string(),
             "finalDate": mandate.last.map(|last| last.to_string()),
             "nextRecurrenceDate": self.next_recurrence(mandate).map(midnight),
-            "creation": utc(mandate.created),
+            "creation": self.creation(mandate.created),
             "payer": payer_json(mandate),
             "contract": { "id": plan.id, "description": plan.description },
         })
@@ -111,7 +116,7 @@ impl World {
             "endToEnd": end_to_end,
             "rejectionCode": instruction.rejection,
             "rejectionReason": instruction.rejection.as_deref().map(rejection_reason),
-            "creation": utc(instruction.created),
+            "creation": self.creation(instruction.created),
         });
         joined(self.schedule_json(index), own)
     }
@@ -126,7 +131,7 @@ impl World {
                 "idRec": mandate.id_rec,
                 "initialDate": mandate.initial.to_string(),
                 "finalDate": mandate.last.map(|last| last.to_string()),
-                "creation": utc(mandate.created),
+                "creation": self.creation(mandate.created),
             },
             "sale": self.sale_json(instruction.sale),
         })

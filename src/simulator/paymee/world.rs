@@ -2,7 +2,7 @@
 
 use jiff::{
     SignedDuration, Timestamp, ToSpan,
-    civil::{Date, DateTime},
+    civil::{Date, DateTime, Weekday},
     tz::Offset,
 };
 use rand::{RngExt, SeedableRng, rngs::StdRng};
@@ -56,6 +56,31 @@ pub struct Settings {
     pub drop_webhooks_percent: u32,
     pub double_webhooks_percent: u32,
     pub shuffle_webhooks: bool,
+    // The rest are the other reading of what the documentation leaves open.
+    pub date_form: DateForm,
+    pub longest_max_age: i64,
+    /// Until then it is in no list, and its `creation` is the moment of approval.
+    pub listed_at_approval: bool,
+    pub creation_in_sao_paulo: bool,
+    pub live_is_active: bool,
+    pub hide_fixed_amounts: bool,
+    pub hide_first_payments: bool,
+    pub events_have_own_tokens: bool,
+    pub skip_weekends: bool,
+    pub refuse_with_200: bool,
+    pub errors_name_no_field: bool,
+    pub require_email: bool,
+    pub strict_new_plans: bool,
+}
+
+/// The form in which a checkout must give its dates.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "kebab-case")]
+pub enum DateForm {
+    /// A timestamp when variable and a plain date when fixed, as in PayMee's examples.
+    ByMode,
+    Plain,
+    Timestamp,
 }
 
 /// PayMee does not say how a retry shows, so the panel is tried against each way.
@@ -99,6 +124,7 @@ pub struct Mandate {
     #[serde(skip)]
     pub last: Option<Date>,
     pub retries: bool,
+    pub is_listed: bool,
     /// The checkout's sale. It has an amount only if there is a first payment.
     pub sale: usize,
     pub callback_url: Option<String>,
@@ -180,6 +206,19 @@ impl World {
                 drop_webhooks_percent: 0,
                 double_webhooks_percent: 0,
                 shuffle_webhooks: false,
+                date_form: DateForm::ByMode,
+                longest_max_age: 43_200,
+                listed_at_approval: false,
+                creation_in_sao_paulo: false,
+                live_is_active: false,
+                hide_fixed_amounts: false,
+                hide_first_payments: false,
+                events_have_own_tokens: false,
+                skip_weekends: false,
+                refuse_with_200: false,
+                errors_name_no_field: false,
+                require_email: false,
+                strict_new_plans: false,
             },
             plans: Vec::new(),
             mandates: Vec::new(),
@@ -241,10 +280,28 @@ impl World {
             format!("R{policy}99999999{}{:011}", self.today().strftime("%Y%m%d"), index + 1);
         let sale = self.add_sale(index, first_payment);
         let (status, created, next_due) = ("CREATED", self.now, mandate.initial);
-        self.mandates.push(Mandate { id_rec, status, sale, created, next_due, ..mandate });
+        let is_listed = !self.settings.listed_at_approval;
+        self.mandates.push(Mandate {
+            id_rec,
+            status,
+            is_listed,
+            sale,
+            created,
+            next_due,
+            ..mandate
+        });
         self.touch(index);
         self.set_timer(minutes_valid * 60, Timer::Expire { mandate: index });
         index
+    }
+
+    /// The day of a cycle's first attempt.
+    pub fn debit_day(&self, due: Date) -> Date {
+        match due.weekday() {
+            Weekday::Saturday if self.settings.skip_weekends => due + 2.days(),
+            Weekday::Sunday if self.settings.skip_weekends => due + 1.day(),
+            _ => due,
+        }
     }
 
     pub fn touch(&mut self, mandate: usize) {

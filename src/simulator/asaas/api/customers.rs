@@ -24,3 +24,16 @@ pub(super) async fn create(State(simulator): State<Simulator>, Json(body): Json<
     let index = world.add_customer(name, document, body["notificationDisabled"] == true);
     Ok(Json(world.customer_json(index)))
 }
+
+pub(super) async fn edit(
+    State(simulator): State<Simulator>,
+    Path(id): Path<String>,
+    Json(body): Json<Value>,
+) -> Answer {
+    let mut world = simulator.world();
+    let index = found(world.find_customer(&id))?;
+    if let Some(is_disabled) = optional(&body, "notificationDisabled", Value::as_bool)? {
+        world.customers[index].notification_disabled = is_disabled;
+    }
+    Ok(Json(world.customer_json(index)))
+}

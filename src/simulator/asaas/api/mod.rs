@@ -1,5 +1,6 @@
 //! The calls under `/v3`. As at Asaas, unknown fields and parameters are dropped in silence.
 
+mod account;
 mod authorizations;
 mod customers;
 mod instructions;
@@ -13,7 +14,7 @@ use axum::{
     http::{StatusCode, header},
     middleware::Next,
     response::{IntoResponse, Response},
-    routing::{get, post},
+    routing::{get, post, put},
 };
 use jiff::{SignedDuration, civil::Date};
 use serde_json::{Value, json};
@@ -28,7 +29,10 @@ const QUOTA_PERIOD: SignedDuration = SignedDuration::from_hours(12);
 pub fn routes() -> Router<Simulator> {
     Router::new()
         .route("/customers", get(customers::list).post(customers::create))
-        .route("/customers/{id}", get(customers::one))
+        .route("/customers/{id}", get(customers::one).put(customers::edit))
+        .route("/finance/balance", get(account::balance))
+        .route("/webhooks", get(account::webhooks).post(account::add_webhook))
+        .route("/webhooks/{id}", put(account::edit_webhook))
         .route(
             "/pix/automatic/authorizations",
             get(authorizations::list).post(authorizations::create),
@@ -41,7 +45,7 @@ pub fn routes() -> Router<Simulator> {
         .route("/pix/automatic/paymentInstructions/{id}", get(instructions::one))
         .route("/pix/automatic/paymentInstructions/{id}/retries", post(instructions::retry))
         .route("/payments", get(payments::list).post(payments::create))
-        .route("/payments/{id}", get(payments::one))
+        .route("/payments/{id}", get(payments::one).delete(payments::delete))
         .route("/payments/{id}/refund", post(payments::refund))
         .route("/sandbox/payment/{id}/confirm", post(payments::confirm))
         .route("/sandbox/simulator/{id}/{act}", post(authorizations::act_as_payer))

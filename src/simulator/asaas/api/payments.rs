@@ -3,8 +3,10 @@ use axum::extract::Path;
 use super::*;
 use crate::simulator::asaas::{
     calendar::is_in_window,
-    world::{FEE, Payment, Refund},
+    world::{FEE, LongReferences, Payment, Refund},
 };
+
+const SHORT_REFERENCE: usize = 40;
 
 pub(super) async fn list(State(simulator): State<Simulator>, parameters: Parameters) -> Answer {
     let world = simulator.world();
@@ -13,7 +15,9 @@ pub(super) async fn list(State(simulator): State<Simulator>, parameters: Paramet
     };
     let is_wanted = |index: &usize| {
         let payment = &world.payments[*index];
-        allows(&parameters, "externalReference", payment.reference.as_deref())
+        !payment.deleted
+            && payment.listed_from <= world.now
+            && allows(&parameters, "externalReference", payment.reference.as_deref())
             && allows(&parameters, "customer", Some(&world.customers[payment.customer].id))
             && allows(&parameters, "pixQrCodeId", payment.qr_code_id.as_deref())
             && allows(&parameters, "status", Some(payment.status))
@@ -32,7 +36,7 @@ pub(super) async fn one(State(simulator): State<Simulator>, Path(id): Path<Strin
 
 pub(super) async fn create(State(simulator): State<Simulator>, Json(body): Json<Value>) -> Answer {
     let mut world = simulator.world();
-    let terms = Payment {
+    let mut terms = Payment {
         customer: required(&body, "customer", |value| world.find_customer(value.as_str()?))?,
         authorization: optional(&body, "pixAutomaticAuthorizationId", |value| {
             world.find_authorization(value.as_str()?)
@@ -45,6 +49,14 @@ pub(super) async fn create(State(simulator): State<Simulator>, Json(body): Json<
     };
     require(body["billingType"] == "PIX", "A forma de pagamento deve ser PIX.")?;
     optional(&body, "description", text(500))?;
+    match world.settings.long_references {
+        LongReferences::Kept => {}
+        LongReferences::Cut => {
+            terms.reference =
+                terms.reference.map(|text| text.chars().take(SHORT_REFERENCE).collect())
+        }
+        LongReferences::Refused => _ = optional(&body, "externalReference", text(SHORT_REFERENCE))?,
+    }
     if let Some(authorization) = terms.authorization {
         check_cycle(&world, authorization, &terms)?;
     }
@@ -94,6 +106,7 @@ pub(super) async fn refund(
 ) -> Answer {
     let mut world = simulator.world();
     let (index, created) = (found(world.find_payment(&id))?, world.wall());
+    let needs_approval = world.settings.refunds_need_approval;
     let payment = &mut world.payments[index];
     let left = payment.value - payment.refunded();
     let value = optional(&body, "value", amount)?.unwrap_or(left);
@@ -101,11 +114,25 @@ pub(super) async fn refund(
         !payment.is_unpaid() && (1..=left).contains(&value),
         "O valor excede o que pode ser estornado.",
     )?;
-    payment.refunds.push(Refund { value, status: "PENDING", created });
+    let status = if needs_approval { "AWAITING_CRITICAL_ACTION_AUTHORIZATION" } else { "PENDING" };
+    payment.refunds.push(Refund { value, status, created });
     let refund = payment.refunds.len() - 1;
-    world.pending_refunds.push((index, refund));
+    if !needs_approval {
+        world.pending_refunds.push((index, refund));
+    }
     world.announce_payment(index, "REFUND_IN_PROGRESS");
     Ok(Json(world.payment_json(index)))
+}
+
+/// From then on only a read of that one payment shows it.
+pub(super) async fn delete(State(simulator): State<Simulator>, Path(id): Path<String>) -> Answer {
+    let mut world = simulator.world();
+    let index = found(world.find_payment(&id))?;
+    require(world.payments[index].is_unpaid(), "A cobrança já foi paga.")?;
+    world.payments[index].deleted = true;
+    world.cancel_debits(|world, open| world.instructions[open].payment == index);
+    world.announce_payment(index, "DELETED");
+    Ok(Json(json!({ "deleted": true, "id": id })))
 }
 
 pub(super) async fn confirm(State(simulator): State<Simulator>, Path(id): Path<String>) -> Answer {

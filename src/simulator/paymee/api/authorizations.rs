@@ -28,14 +28,15 @@ pub async fn list(
     let world = simulator.world();
     let matches = |index: &usize| {
         let mandate = &world.mandates[*index];
-        situation.is_none_or(|situation| mandate.status == situation)
+        mandate.is_listed
+            && situation.is_none_or(|situation| mandate.status == situation)
             && name.is_none_or(|name| mandate.payer_name.contains(name))
             && from.is_none_or(|from| mandate.initial >= from)
             && to.is_none_or(|to| mandate.initial <= to)
     };
     let mut rows: Vec<usize> = (0..world.mandates.len()).filter(matches).collect();
     match query.text("sortBy") {
-        Some("creation") => {}
+        Some("creation") => rows.sort_by_key(|index| world.mandates[*index].created),
         Some("payerName") => rows.sort_by_key(|index| &world.mandates[*index].payer_name),
         Some("updatedAt") | None => rows.sort_by_key(|index| world.mandates[*index].updated),
         Some(_) => return Err(Refusal::invalid("sortBy", "invalid value")),

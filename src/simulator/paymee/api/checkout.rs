@@ -6,7 +6,7 @@ use crate::simulator::br_code;
 use crate::simulator::paymee::{
     Simulator,
     wire::reais,
-    world::{FREQUENCIES, Mandate, World},
+    world::{DateForm, FREQUENCIES, Mandate, World},
 };
 
 const PLAN: &str = "recurrence.planId";
@@ -28,7 +28,10 @@ pub async fn create(State(simulator): State<Simulator>, body: Bytes) -> Answer {
         PERIODICITY,
     ]);
     input.choice("currency", &["BRL"]);
-    let minutes_valid = input.whole("maxAge", 1..=43_200).unwrap_or(120);
+    let minutes_valid = input.whole("maxAge", 1..=world.settings.longest_max_age).unwrap_or(120);
+    if world.settings.require_email {
+        input.require(&["shopper.email"]);
+    }
     let mut first_payment = 0;
     if input.flag("recurrence.immediatePayment") == Some(true) {
         input.require(&["amount"]);
@@ -77,9 +80,13 @@ fn read_mandate(input: &mut Input, world: &World) -> Mandate {
     });
     let variable = input.choice("recurrence.amount.valueType", &["FIXED", "VARIABLE"]).as_deref()
         == Some("VARIABLE");
-    let (amount_path, time) = match variable {
-        true => ("recurrence.amount.debitorMinimumAmount", "T00:00:00.000-03:00"),
-        false => ("recurrence.amount.recurrenceAmount", ""),
+    let amount_path = match variable {
+        true => "recurrence.amount.debitorMinimumAmount",
+        false => "recurrence.amount.recurrenceAmount",
+    };
+    let time = match (world.settings.date_form, variable) {
+        (DateForm::Timestamp, _) | (DateForm::ByMode, true) => "T00:00:00.000-03:00",
+        _ => "",
     };
     input.require(&[amount_path]);
     let (initial, last) = (input.date(INITIAL, time), input.date(FINAL, time));

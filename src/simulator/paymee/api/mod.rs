@@ -9,7 +9,7 @@ mod sandbox;
 mod transactions;
 
 use axum::{
-    Json, Router,
+    Extension, Json, Router,
     extract::{Request, State},
     http::StatusCode,
     middleware::Next,
@@ -57,6 +57,26 @@ pub async fn check_credentials(
     if is_known { next.run(request).await } else { forbidden() }
 }
 
+/// The other forms that a refusal might take.
+pub async fn restyle_refusals(
+    State(simulator): State<Simulator>,
+    request: Request,
+    next: Next,
+) -> Response {
+    let mut response = next.run(request).await;
+    let Some(mut refusal) = response.extensions_mut().remove::<Refusal>() else { return response };
+    let settings = simulator.world().settings.clone();
+    if settings.errors_name_no_field {
+        refusal.message =
+            refusal.errors.drain(..).map(|(_, text)| text).collect::<Vec<String>>().join("; ");
+    }
+    let mut response = refusal.into_response();
+    if settings.refuse_with_200 {
+        *response.status_mut() = StatusCode::OK;
+    }
+    response
+}
+
 pub fn forbidden() -> Response {
     let body = json!({
         "status": -1,
@@ -71,6 +91,7 @@ fn success(fields: Value) -> Answer {
     Ok(Json(joined(json!({ "status": 0, "message": "success" }), fields)))
 }
 
+#[derive(Clone)]
 struct Refusal {
     status: i32,
     message: String,
@@ -106,6 +127,6 @@ impl IntoResponse for Refusal {
             "errorCount": errors.len(),
             "errors": errors,
         });
-        (code, Json(body)).into_response()
+        (code, Extension(self), Json(body)).into_response()
     }
 }

@@ -22,7 +22,8 @@ pub async fn list(
     let world = simulator.world();
     let matches = |index: &usize| {
         let instruction = &world.instructions[*index];
-        status.is_none_or(|status| instruction.status == status)
+        (instruction.cycle.is_some() || !world.settings.hide_first_payments)
+            && status.is_none_or(|status| instruction.status == status)
             && from.is_none_or(|from| instruction.due >= from)
             && to.is_none_or(|to| instruction.due <= to)
     };

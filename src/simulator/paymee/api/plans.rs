@@ -62,8 +62,8 @@ pub async fn create(
     input.require(&["title", "frequency", "recurrenceAmount"]);
     let blank = Plan { retry_policy: "NOT_ACCEPT".into(), enabled: true, ..Plan::default() };
     // PayMee's own example creates a description longer than an update allows.
-    let plan = edited(blank, input, 140)?;
     let mut world = simulator.world();
+    let plan = edited(blank, input, world.settings.strict_new_plans)?;
     let index = world.add_plan(plan);
     Ok((StatusCode::CREATED, success(world.plan_json(index))?))
 }
@@ -75,14 +75,15 @@ pub async fn update(
 ) -> Answer {
     let mut world = simulator.world();
     let index = find(&world, &id)?;
-    world.plans[index] = edited(world.plans[index].clone(), Input::new(&body)?, 35)?;
+    world.plans[index] = edited(world.plans[index].clone(), Input::new(&body)?, true)?;
     success(world.plan_json(index))
 }
 
-fn edited(plan: Plan, mut input: Input, longest_description: usize) -> Result<Plan, Refusal> {
+fn edited(plan: Plan, mut input: Input, is_strict: bool) -> Result<Plan, Refusal> {
+    let (title, description) = if is_strict { (3..=100, 5..=35) } else { (1..=255, 1..=255) };
     let plan = Plan {
-        title: input.text("title", 3..=100).unwrap_or(plan.title),
-        description: input.text("description", 5..=longest_description).or(plan.description),
+        title: input.text("title", title).unwrap_or(plan.title),
+        description: input.text("description", description).or(plan.description),
         frequency: input.choice("frequency", &FREQUENCIES).unwrap_or(plan.frequency),
         period: input.whole("period", 0..=100).unwrap_or(plan.period),
         joining_fee: input.centavos("imediateAmount").or(plan.joining_fee),

@@ -18,6 +18,8 @@ pub async fn mandate(
     answer(match step.as_str() {
         "approving" => world.start_approving(index),
         "approved" => world.approve(index),
+        // PayMee has no such step.
+        "paid" => world.pay_first(index),
         "rejected" => world.refuse(index, "REJECTED"),
         "expired" => world.refuse(index, "EXPIRED"),
         "cancelling" => world.start_cancelling(index),

@@ -7,7 +7,7 @@ use serde_json::{Value, json};
 use super::{Answer, Refusal, checkout::qr_code_json, input::Input, success};
 use crate::simulator::paymee::{
     Simulator,
-    wire::{joined, reais, shopper_json, utc},
+    wire::{in_sao_paulo, joined, reais, shopper_json},
     world::{Refund, Timer, World},
 };
 
@@ -22,7 +22,7 @@ pub async fn one(State(simulator): State<Simulator>, Path(uuid): Path<String>) -
             "uuid": refund.uuid,
             "total": reais(refund.amount),
             "status": refund.status,
-            "creation": utc(refund.created),
+            "creation": in_sao_paulo(refund.created),
         })
     };
     let details = json!({
@@ -30,7 +30,7 @@ pub async fn one(State(simulator): State<Simulator>, Path(uuid): Path<String>) -
         "currency": "BRL",
         "amount": reais(sale.amount),
         "total": reais(sale.amount),
-        "creation": utc(sale.created),
+        "creation": in_sao_paulo(sale.created),
         "shopper": shopper_json(&world.mandates[sale.mandate]),
         "refunds": {
             "quantity": sale.refunds.len(),
