@@ -27,15 +27,10 @@ pub async fn restore(settings: &Settings, file: &Path) -> Result<()> {
         format!("cannot restore {} into {}", file.display(), folder.0.display())
     })?;
     let store = settings.store().await?;
-    // The backup has sign-ins that may have been ended since.
-    store.delete_every_session().await?;
+
     audit(&store, &file.to_string_lossy(), Intent::Restore {}).await?;
-    // Its prices may be old ones, and a charge cannot be taken back.
-    let is_paused = store.count_billed().await? > 0;
+    let is_paused = store.billing_state().await?.is_billing_paused;
     let mut tx = store.write().await?;
-    if is_paused {
-        tx.pause_billing(true).await?;
-    }
     if let Some((is_eligible, at)) = eligibility {
         set_eligibility(&mut tx, is_eligible, at).await?;
     }

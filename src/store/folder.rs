@@ -54,7 +54,7 @@ impl From<sqlx::Error> for FolderError {
     }
 }
 
-type Result<T> = std::result::Result<T, FolderError>;
+pub(super) type Result<T> = std::result::Result<T, FolderError>;
 
 #[derive(Debug, Clone)]
 pub struct Folder(pub PathBuf);
@@ -64,11 +64,11 @@ impl Folder {
         self.0.join("cadencia.db")
     }
 
-    fn backups(&self) -> PathBuf {
+    pub(super) fn backups(&self) -> PathBuf {
         self.0.join("backups")
     }
 
-    fn private_file(&self, name: &str) -> io::Result<File> {
+    pub(super) fn private_file(&self, name: &str) -> io::Result<File> {
         fs::DirBuilder::new().recursive(true).mode(0o700).create(self.backups())?;
         OpenOptions::new().create(true).append(true).mode(0o600).open(self.0.join(name))
     }
@@ -153,65 +153,13 @@ impl Folder {
         };
         is_closed(self.0.clone()) || (is_closed(self.database()) && is_closed(self.backups()))
     }
-
-    /// Puts a verified copy of `file` in the database's place. Returns where the old one went.
-    /// `account` is the one that the settings name, if they name any.
-    pub async fn restore(
-        &self,
-        file: &Path,
-        account: Option<String>,
-        now: Moment,
-    ) -> Result<Option<PathBuf>> {
-        let in_use = self.private_file("database.lock")?;
-        in_use.try_lock().map_err(|_| FolderError::InUse)?;
-        if !fs::metadata(file)?.is_file() || version_of(file, &MIGRATIONS).await? == 0 {
-            return Err(FolderError::Foreign);
-        }
-        let mut backup = Snapshot::open(file).await?;
-        if !backup.is_whole().await.unwrap_or(false) {
-            return Err(FolderError::Damaged);
-        }
-        // The database being replaced may be beyond reading, which is no reason to refuse.
-        if let (Some(held), Some(wanted)) =
-            (backup.account().await?, account_of(&self.database()).await.or(account))
-            && held != wanted
-        {
-            return Err(FolderError::OtherAccount { held, wanted });
-        }
-        backup.close().await?;
-
-        let copy = copy_beside(file, &self.database()).await?;
-        let kept = self
-            .database()
-            .exists()
-            .then(|| self.backups().join(format!("replaced-{}.db", stamp(now))));
-        // A log left beside the new file would be replayed into it.
-        for suffix in ["", "-wal", "-shm"] {
-            let with_suffix = |path: &Path| PathBuf::from(format!("{}{suffix}", path.display()));
-            match (with_suffix(&self.database()), &kept) {
-                (old, _) if !old.exists() => {}
-                (old, Some(kept)) => fs::rename(old, with_suffix(kept))?,
-                (old, None) => fs::remove_file(old)?,
-            }
-        }
-        copy.persist(self.database()).map_err(|failure| failure.error)?;
-        sync_parent(&self.database())?;
-        Ok(kept)
-    }
-
-    /// `None` if the database cannot be read.
-    pub async fn eligibility(&self) -> Option<(bool, Moment)> {
-        let mut snapshot = Snapshot::open(&self.database()).await.ok()?;
-        let eligibility = snapshot.eligibility().await;
-        snapshot.close().await.ok().and(eligibility.ok())
-    }
 }
 
 fn newest(migrations: &Migrator) -> i64 {
     migrations.iter().map(|migration| migration.version).max().unwrap_or(0)
 }
 
-async fn version_of(file: &Path, migrations: &Migrator) -> Result<i64> {
+pub(super) async fn version_of(file: &Path, migrations: &Migrator) -> Result<i64> {
     let mut snapshot = Snapshot::open(file).await?;
     let version = snapshot.version().await;
     snapshot.close().await?;
@@ -221,14 +169,8 @@ async fn version_of(file: &Path, migrations: &Migrator) -> Result<i64> {
     }
 }
 
-async fn account_of(file: &Path) -> Option<String> {
-    let mut snapshot = Snapshot::open(file).await.ok()?;
-    let account = snapshot.account().await;
-    snapshot.close().await.ok().and(account.ok()?)
-}
-
 /// A durable copy of a database, under a temporary name in the folder of `place`.
-async fn copy_beside(from: &Path, place: &Path) -> Result<tempfile::NamedTempFile> {
+pub(super) async fn copy_beside(from: &Path, place: &Path) -> Result<tempfile::NamedTempFile> {
     let copy = tempfile::Builder::new().prefix(".partial-").tempfile_in(parent(place))?;
     let mut snapshot = Snapshot::open(from).await?;
     snapshot.copy_into(copy.path()).await?;
@@ -241,10 +183,10 @@ fn parent(file: &Path) -> &Path {
     file.parent().filter(|parent| !parent.as_os_str().is_empty()).unwrap_or(Path::new("."))
 }
 
-fn sync_parent(file: &Path) -> io::Result<()> {
+pub(super) fn sync_parent(file: &Path) -> io::Result<()> {
     File::open(parent(file))?.sync_all()
 }
 
-fn stamp(moment: Moment) -> String {
+pub(super) fn stamp(moment: Moment) -> String {
     moment.wall().strftime("%Y-%m-%d-%H%M%S%.3f").to_string()
 }

@@ -23,6 +23,7 @@ mod plans;
 mod prices;
 mod pulse;
 mod refunds;
+mod restore;
 mod sales;
 mod search;
 mod sessions;
