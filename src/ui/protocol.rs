@@ -28,6 +28,8 @@ pub struct Boot {
     pub merchant: Option<String>,
     pub signed_in: Option<(Staff, Pulse)>,
     pub flash: Option<Flash>,
+    /// The page is a set-up or invitation link that no longer works.
+    pub is_link_used: bool,
 }
 
 /// The result of a form posted without scripts, carried over its redirect.

@@ -5,6 +5,7 @@ use std::net::SocketAddr;
 
 use axum::{
     extract::{ConnectInfo, Request, State},
+    http::Uri,
     middleware::Next,
     response::{IntoResponse, Redirect, Response},
 };
@@ -22,7 +23,7 @@ use crate::{
         protocol::Boot,
         server::{DEVICE_COOKIE, USER, Visitor},
     },
-    workflows::{Panel, sync},
+    workflows::{Panel, accounts, sync},
 };
 
 const OPEN_TO_ALL: &[&str] =
@@ -57,7 +58,8 @@ pub async fn admit(
         let language = language::of(request.headers());
         let boot =
             boot(&panel, &session, staff.clone()).await.map_err(|problem| refusal(&problem))?;
-        request.extensions_mut().insert(Boot { language, ..boot });
+        let is_link_used = is_link_used(&panel, &uri).await.map_err(|problem| refusal(&problem))?;
+        request.extensions_mut().insert(Boot { language, is_link_used, ..boot });
     }
     let address = client::address(peer.ip(), request.headers(), &panel.site.trusted_proxies);
     let device = client::cookie(request.headers(), DEVICE_COOKIE)
@@ -70,6 +72,19 @@ pub async fn admit(
     }
     request.extensions_mut().insert(visitor);
     Ok(next.run(request).await)
+}
+
+async fn is_link_used(panel: &Panel, uri: &Uri) -> Result<bool, Problem> {
+    let query = || Query::parse(uri.query().unwrap_or_default());
+    Ok(match uri.path() {
+        "/setup" => {
+            !accounts::first::is_valid(panel, query().get("token").unwrap_or_default()).await?
+        }
+        "/welcome" => {
+            !accounts::own::is_link_valid(panel, query().get("token").unwrap_or_default()).await?
+        }
+        _ => false,
+    })
 }
 
 async fn signed_in(panel: &Panel, session: &Session) -> Result<Option<Staff>, Problem> {

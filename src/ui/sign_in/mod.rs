@@ -104,6 +104,9 @@ pub fn WelcomePage() -> impl IntoView {
 }
 
 fn link_page(form: FormState, title: &'static str, email: Option<AnyView>) -> AnyView {
+    if Page::current().boot.read_value().is_link_used {
+        return used_link();
+    }
     // From the address, since a form that comes back after a failure is not sent its token.
     let token = untrack(|| Place::current().get("token"));
     view! {
@@ -115,6 +118,22 @@ fn link_page(form: FormState, title: &'static str, email: Option<AnyView>) -> An
                 {form.problem_view()}
                 <button class="button primary" aria-disabled=move || form.busy()>{t("Salvar e entrar", "Save and sign in")}</button>
             </PostForm>
+        </Door>
+    }
+    .into_any()
+}
+
+fn used_link() -> AnyView {
+    let advice = t(
+        "Se você já escolheu sua senha, é só entrar. Se não, peça um novo link a quem administra o painel.",
+        "If you have chosen your password, just sign in. If not, ask whoever runs the panel for a new link.",
+    );
+    view! {
+        <Door title=t("Este link já foi usado ou expirou", "This link was already used, or has expired")>
+            <div class="fields">
+                <p>{advice}</p>
+                <a class="button primary" href="/login" rel="external">{t("Entrar", "Sign in")}</a>
+            </div>
         </Door>
     }
     .into_any()

@@ -31,10 +31,17 @@ pub async fn offer(panel: &Panel) -> Result<Option<String>> {
     Ok(token)
 }
 
+fn opens(link: Link, token: &str, now: Moment) -> bool {
+    link.is_some_and(|(hash, end)| hash == secrets::digest(token) && now < end)
+}
+
+pub async fn is_valid(panel: &Panel, token: &str) -> Result<bool> {
+    Ok(opens(panel.store.marker(MARKER).await?, token, panel.clock.now()))
+}
+
 pub async fn accept(panel: &Panel, form: &Form) -> Result<Staff> {
-    let (token, now) = (secrets::digest(form.text(Field::Token)), panel.clock.now());
-    let opens = |link: Link| link.is_some_and(|(hash, end)| hash == token && now < end);
-    if !opens(panel.store.marker(MARKER).await?) {
+    let (token, now) = (form.text(Field::Token), panel.clock.now());
+    if !is_valid(panel, token).await? {
         return Err(Problem::LinkUsed);
     }
     let mut reader = Reader::new(form);
@@ -42,7 +49,9 @@ pub async fn accept(panel: &Panel, form: &Form) -> Result<Staff> {
     let hash = new_password(form, reader).await?;
 
     let mut tx = panel.store.write().await?;
-    if !opens(tx.update_marker(MARKER, Option::take).await?) || tx.active_admins().await? > 0 {
+    if !opens(tx.update_marker(MARKER, Option::take).await?, token, now)
+        || tx.active_admins().await? > 0
+    {
         return Err(Problem::LinkUsed);
     }
     let id = people::insert(&mut tx, (&email, now), &email, &hash, Role::Admin).await?;

@@ -21,6 +21,10 @@ async fn record(panel: &Panel, mut tx: Tx, staff: &Staff, change: AccountChange)
     Ok(tx.commit().await?)
 }
 
+pub async fn is_link_valid(panel: &Panel, token: &str) -> Result<bool> {
+    Ok(panel.store.user_of_link(&secrets::digest(token), panel.clock.now()).await?.is_some())
+}
+
 /// Sets the password of whoever was sent this link, which then stops working.
 pub async fn accept_link(panel: &Panel, form: &Form) -> Result<Staff> {
     let token = secrets::digest(form.text(Field::Token));

@@ -39,7 +39,7 @@ pub async fn sign_in(panel: &Panel, form: &Form, origin: &Origin) -> Result<Staf
     count_attempt(panel, &source, &email_hash).await?;
 
     let account = panel.store.account(&email).await?;
-    let result = check(panel, account.as_ref(), form).await;
+    let result = check(panel, account.as_ref(), form, is_known).await;
     let (author, address) = (
         account.as_ref().map(|found| found.member.staff.email.as_str()),
         origin.address.to_string(),
@@ -64,7 +64,12 @@ pub async fn record(panel: &Panel, staff: &Staff, origin: &Origin) -> Result<()>
     Ok(tx.commit().await?)
 }
 
-async fn check(panel: &Panel, account: Option<&Account>, form: &Form) -> Result<Staff> {
+async fn check(
+    panel: &Panel,
+    account: Option<&Account>,
+    form: &Form,
+    is_known_device: bool,
+) -> Result<Staff> {
     let password = form.raw(Field::Password);
     let account = account.filter(|account| !account.member.disabled && account.member.has_password);
     let matches =
@@ -76,16 +81,25 @@ async fn check(panel: &Panel, account: Option<&Account>, form: &Form) -> Result<
         let code = Some(form.text(Field::Code))
             .filter(|code| !code.is_empty())
             .ok_or(Problem::CodeNeeded)?;
+        // Whoever has the password could guess codes from many addresses, so these count for the account.
+        let (source, email_hash) =
+            (format!("codes of user {}", staff.id), secrets::digest(&staff.email));
+        if !is_known_device {
+            count_attempt(panel, &source, &email_hash).await?;
+        }
         let seed = totp::unseal(sealed, password).await?;
         let mut tx = panel.store.write().await?;
         totp::spend(&mut tx, staff.id, &seed, code, panel.clock.now()).await?;
+        if !is_known_device {
+            tx.forget_sign_in_attempts(&source, &email_hash).await?;
+        }
         tx.commit().await?;
     }
     Ok(staff)
 }
 
 /// For a signed-in user who must show that they still know their password.
-pub(super) async fn confirm_password(panel: &Panel, staff: &Staff, form: &Form) -> Result<Account> {
+pub(crate) async fn confirm_password(panel: &Panel, staff: &Staff, form: &Form) -> Result<Account> {
     let (source, email_hash) = (format!("user {}", staff.id), secrets::digest(&staff.email));
     count_attempt(panel, &source, &email_hash).await?;
     let account = panel.store.account(&staff.email).await?.ok_or(Problem::SignedOut)?;
