@@ -49,6 +49,7 @@ pub fn router(panel: &Panel) -> anyhow::Result<Router> {
         .add_trusted_origin(&panel.site.origin)?
         .with_rejection_response(|_| forms::refusal(&Problem::CrossSite));
     let is_https = panel.site.origin.starts_with("https:");
+    let webhook_path = panel.provider.kind().webhook_path();
 
     // Layers run from the last to the first.
     let staff_side = Router::new()
@@ -70,7 +71,9 @@ pub fn router(panel: &Panel) -> anyhow::Result<Router> {
         .route("/language", get(language::switch))
         .route("/pay/{token}", get(pay::page).post(pay::renew))
         .route("/pay/{token}/stage", get(pay::stage))
-        .route(&panel.provider.kind().webhook_path(), post(webhooks::receive))
+        .route(&webhook_path, post(webhooks::receive))
+        .route(&format!("{webhook_path}/"), post(webhooks::receive))
+        .route("/webhooks/{*rest}", post(webhooks::misdirected))
         .with_state(panel.clone())
         .merge(staff_side)
         .layer(cross_site)

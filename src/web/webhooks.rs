@@ -30,3 +30,8 @@ pub async fn receive(State(panel): State<Panel>, request: Request) -> Response {
         Err(_) => (StatusCode::SERVICE_UNAVAILABLE, "not stored; send it again").into_response(),
     }
 }
+
+/// A redirect to the sign-in page would tell whoever reads the provider's delivery log nothing.
+pub async fn misdirected(State(panel): State<Panel>) -> (StatusCode, String) {
+    (StatusCode::NOT_FOUND, format!("webhooks go to {}", panel.provider.kind().webhook_path()))
+}
