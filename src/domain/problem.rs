@@ -93,6 +93,14 @@ impl Problem {
         Self::Invalid(vec![(field, fault)])
     }
 
+    /// Its kind, without the values that it carries: those may be a payer's data.
+    pub fn log_name(&self) -> String {
+        match self {
+            Self::Provider(_) => format!("{self:?}"),
+            _ => format!("{self:?}").chars().take_while(char::is_ascii_alphanumeric).collect(),
+        }
+    }
+
     pub fn faults(&self) -> &[(Field, Fault)] {
         match self {
             Self::Invalid(fields) | Self::Refused { fields, .. } => fields,

@@ -18,7 +18,7 @@ use tracing::Instrument;
 
 use crate::{
     domain::problem::Problem,
-    workflows::{Panel, secrets, sync},
+    workflows::{Panel, secrets, supervisor, sync},
 };
 
 /// Asked for by machines every few seconds, and so logged only when they fail.
@@ -53,12 +53,15 @@ pub async fn log(mut request: Request, next: Next) -> Response {
     response
 }
 
-/// Healthy as long as pages can be served, which they can with the provider down.
-pub async fn health(State(panel): State<Panel>) -> (StatusCode, &'static str) {
-    match panel.store.revision().await {
-        Ok(_) => (StatusCode::OK, "ok\n"),
-        Err(_) => (StatusCode::SERVICE_UNAVAILABLE, "the database cannot be read\n"),
-    }
+/// Healthy while pages can be served and the loops run, which they do with the provider down.
+pub async fn health(State(panel): State<Panel>) -> (StatusCode, String) {
+    let fault = match panel.store.revision().await {
+        Ok(_) => {
+            supervisor::failing_loop(&panel).map(|name| format!("the {name} loop keeps failing\n"))
+        }
+        Err(_) => Some("the database cannot be read\n".into()),
+    };
+    fault.map_or((StatusCode::OK, "ok\n".into()), |fault| (StatusCode::SERVICE_UNAVAILABLE, fault))
 }
 
 pub async fn metrics(State(panel): State<Panel>, headers: HeaderMap) -> Response {
@@ -124,6 +127,10 @@ async fn exposition(panel: &Panel) -> Result<String, Problem> {
             text,
             "# HELP cadencia_{name} {help}.\n# TYPE cadencia_{name} gauge\ncadencia_{name} {value}"
         );
+    }
+    text += "# HELP cadencia_loop_restarts_total Restarts of a background loop after a panic.\n# TYPE cadencia_loop_restarts_total counter\n";
+    for (name, count) in supervisor::restarts(panel) {
+        let _ = writeln!(text, "cadencia_loop_restarts_total{{loop=\"{name}\"}} {count}");
     }
     text += "# HELP cadencia_http_requests_total Requests answered, by class of status.\n# TYPE cadencia_http_requests_total counter\n";
     for (class, count) in ANSWERS.iter().enumerate().skip(2) {

@@ -10,6 +10,7 @@ use tokio::{
 
 use super::{
     Panel, Result, events, housekeeping, imports, jobs,
+    supervisor::supervise,
     sync::{self, Haste},
 };
 
@@ -20,13 +21,13 @@ const WATCH_INTERVAL: Duration = Duration::from_secs(2);
 /// The loops stop when the result is dropped.
 pub fn start(panel: &Panel) -> JoinSet<()> {
     let mut loops = JoinSet::new();
-    loops.spawn(keep_up(panel.clone()));
-    loops.spawn(read_everything(panel.clone()));
-    loops.spawn(take_events(panel.clone()));
-    loops.spawn(look_when_wanted(panel.clone()));
-    loops.spawn(run_jobs(panel.clone()));
-    loops.spawn(run_imports(panel.clone()));
-    loops.spawn(keep_house(panel.clone()));
+    loops.spawn(supervise(panel.clone(), "sync", keep_up));
+    loops.spawn(supervise(panel.clone(), "full-sync", read_everything));
+    loops.spawn(supervise(panel.clone(), "events", take_events));
+    loops.spawn(supervise(panel.clone(), "look-ups", look_when_wanted));
+    loops.spawn(supervise(panel.clone(), "jobs", run_jobs));
+    loops.spawn(supervise(panel.clone(), "imports", run_imports));
+    loops.spawn(supervise(panel.clone(), "housekeeping", keep_house));
     loops
 }
 
@@ -91,6 +92,6 @@ async fn pause(alarm: &Notify) {
 
 fn report(task: &str, result: Result<()>) {
     if let Err(problem) = result {
-        tracing::warn!(cause = ?sync::fault_of(&problem), "{task} failed, and will be tried again");
+        tracing::warn!(cause = problem.log_name(), "{task} failed, and will be tried again");
     }
 }

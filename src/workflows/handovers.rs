@@ -93,7 +93,11 @@ pub async fn advance_all(panel: &Panel, haste: Haste) -> Result<()> {
         let after = match advance(panel, before.clone()).await {
             Ok(after) => Handover { problem: None, ..after },
             Err(problem) => {
-                tracing::error!(invitation = before.invitation_id.0, cause = ?sync::fault_of(&problem), "a replaced authorization was not cancelled");
+                tracing::error!(
+                    invitation = before.invitation_id.0,
+                    cause = problem.log_name(),
+                    "a replaced authorization was not cancelled"
+                );
                 let pause = (FIRST_PAUSE * (1 << before.failures.min(10))).min(LONGEST_PAUSE);
                 Handover {
                     problem: Some(problem),

@@ -30,6 +30,7 @@ pub mod rehearsal;
 mod sales;
 pub mod secrets;
 mod settle;
+pub mod supervisor;
 pub mod sync;
 pub mod timeline;
 
@@ -46,6 +47,12 @@ use crate::{
 
 pub type Result<T> = std::result::Result<T, Problem>;
 
+/// For a row that must exist and does not. The user sees only that the panel failed, so the log says what.
+fn missing(what: &'static str) -> Problem {
+    tracing::error!(what, "a record is missing from the database");
+    Problem::Internal
+}
+
 /// One installation: a database and a provider account. Cheap to clone.
 #[derive(Clone)]
 pub struct Panel {
@@ -58,6 +65,7 @@ pub struct Panel {
     pub reveals: Arc<accounts::reveals::Reveals>,
     locks: Arc<locks::Locks>,
     alarms: Arc<Alarms>,
+    restarts: Arc<supervisor::Restarts>,
     /// Changes in flight, which outlive the request that asked for them.
     changes: TaskTracker,
 }
@@ -119,6 +127,7 @@ impl Panel {
             reveals: Arc::default(),
             locks: Arc::default(),
             alarms: Arc::default(),
+            restarts: Arc::default(),
             changes: TaskTracker::new(),
         }
     }

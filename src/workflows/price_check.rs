@@ -2,10 +2,9 @@
 
 use std::collections::{BTreeMap, btree_map::Entry};
 
-use super::{Panel, Result, sync};
+use super::{Panel, Result, missing, sync};
 use crate::domain::{
     charge::Charge, charge_merge::by_cycle, price_check::Case, price_history::Price,
-    problem::Problem,
 };
 
 const BATCH: i64 = 500;
@@ -33,7 +32,8 @@ async fn check(
     prices: &mut BTreeMap<String, Vec<Price>>,
 ) -> Result<()> {
     let (store, id) = (&panel.store, charge.authorization_id);
-    let authorization = store.authorization(id).await?.ok_or(Problem::Internal)?;
+    let authorization =
+        store.authorization(id).await?.ok_or_else(|| missing("a charge's authorization"))?;
     let prices = match prices
         .entry(authorization.particulars.plan_provider_id.clone().unwrap_or_default())
     {

@@ -5,7 +5,7 @@ use std::time::Duration;
 use super::{
     Panel, Result, authorizations,
     billing::cycles::{self, Finding},
-    charges, sales, sync,
+    charges, missing, sales, sync,
 };
 use crate::domain::{
     authorization::AuthorizationState,
@@ -103,7 +103,10 @@ async fn look(panel: &Panel, change: &Change) -> Result<Evidence> {
         }
         Intent::EditPlan { edit, .. } => {
             sync::plans(panel).await?;
-            let plan = panel.store.plan(change.subject.plan_id.ok_or(Problem::Internal)?).await?;
+            let plan = panel
+                .store
+                .plan(change.subject.plan_id.ok_or_else(|| missing("an edit's plan"))?)
+                .await?;
             plan.is_some_and(|plan| edit.changes_from(&plan.terms).is_empty())
         }
         Intent::Invite { .. } | Intent::RenewInvitation { .. } => {
@@ -139,7 +142,11 @@ async fn look(panel: &Panel, change: &Change) -> Result<Evidence> {
 
 async fn look_for_invitation(panel: &Panel, change: &Change) -> Result<Evidence> {
     sync::recent_authorizations(panel).await?;
-    let invitation = panel.store.invitation_of_change(change.id).await?.ok_or(Problem::Internal)?;
+    let invitation = panel
+        .store
+        .invitation_of_change(change.id)
+        .await?
+        .ok_or_else(|| missing("a checkout's invitation"))?;
     if invitation.link.is_some() {
         return Ok(Evidence::Found);
     }

@@ -28,6 +28,7 @@ use crate::{
     workflows::{
         Panel, Result, authorizations,
         changes::{Request, once},
+        missing,
         outlook::Situation,
         sales,
         sync::{self, Haste},
@@ -131,7 +132,11 @@ async fn settle_cycles(
                         continue;
                     }
                     Err(problem) => {
-                        tracing::error!(authorization = id.0, cause = ?sync::fault_of(&problem), "a cycle's charge was not created");
+                        tracing::error!(
+                            authorization = id.0,
+                            cause = problem.log_name(),
+                            "a cycle's charge was not created"
+                        );
                         let held = Hold {
                             problem: Some(problem.clone()),
                             try_after: Some(now.plus(rest_after(&problem))),
@@ -146,7 +151,11 @@ async fn settle_cycles(
             }
             Need::Charge(_) | Need::Nothing => return Ok(None),
         };
-        let calendar = situation.authorization.particulars.calendar().ok_or(Problem::Internal)?;
+        let calendar = situation
+            .authorization
+            .particulars
+            .calendar()
+            .ok_or_else(|| missing("an authorization's calendar"))?;
         let mut tx = panel.store.write().await?;
         if let Some(hold) = hold {
             tx.hold_cycle(id, &hold).await?;
@@ -203,7 +212,7 @@ async fn send(request: Request, id: AuthorizationId, cycle: Day) -> Result<Chang
     let ((plan, amount), customer_id) = plan
         .zip(price(&situation, cycle))
         .zip(store.customer_of(id).await?)
-        .ok_or(Problem::Internal)?;
+        .ok_or_else(|| missing("the plan, price or customer of a cycle"))?;
     let (id_rec, split) = (request.form.text(Field::Id), plan.terms.active_split());
 
     let subject = Subject { authorization_id: Some(id), ..Subject::default() };
@@ -242,7 +251,10 @@ pub async fn look(panel: &Panel, asaas: &Asaas, id_rec: &str, cycle: Day) -> Res
         return Ok(Finding::Charged);
     }
     // Another system's charge has no such reference, and ours may not have been kept whole.
-    let own = store.authorization_by_id_rec(id_rec).await?.ok_or(Problem::Internal)?;
+    let own = store
+        .authorization_by_id_rec(id_rec)
+        .await?
+        .ok_or_else(|| missing("a cycle's authorization"))?;
     let others = sales::of_payer(panel, asaas, own.id, cycle).await?;
     if store.charges_of(own.id).await?.iter().any(|charge| charge.standing.cycle == Some(cycle)) {
         return Ok(Finding::Charged);

@@ -17,7 +17,7 @@ use crate::{
         changes::{Request, once},
         sales,
         secrets::random_token,
-        sync::{self, Haste},
+        sync::Haste,
     },
 };
 
@@ -43,7 +43,7 @@ pub async fn ask_for_all(panel: &Panel, haste: Haste) -> Result<()> {
         tx.rest_charge(id, now.plus(rest_after(&problem))).await?;
         tx.commit().await?;
         if problem != Problem::WrongState {
-            tracing::error!(charge = id.0, cause = ?sync::fault_of(&problem), "a retry was not scheduled");
+            tracing::error!(charge = id.0, cause = problem.log_name(), "a retry was not scheduled");
         }
         if breaker.trips_on(&problem) {
             return Err(problem);
