@@ -59,6 +59,8 @@ coded_enum! {
  SplitKind = "split_kind",
  SplitShare = "split_share",
  SplitWallet = "split_wallet",
+        /// That the provider's fee fits in what a fixed split leaves.
+        ConfirmSplit = "confirm_split",
     }
 }
 
@@ -118,6 +120,10 @@ pub enum Fault {
     Wallet,
     /// A fixed split must be less than this.
     SplitTooLarge(Money),
+    /// A charge must be more than its plan's fixed split, which is this.
+    NotAboveSplit(Money),
+    /// A fixed split leaves only this for the provider's fee.
+    SplitLeavesLittle(Money),
     OtherFrequency,
     PlanWithoutFirstPayment,
     /// The provider's own words.

@@ -122,6 +122,11 @@ impl PlanTerms {
         self.split.as_ref().filter(|split| split.kind != SplitKind::Off)
     }
 
+    pub fn check_split_fits(&self, form: &Form) -> Result<(), Problem> {
+        let both = self.active_split().zip(self.amount);
+        both.map_or(Ok(()), |(split, amount)| split.check_fits(form, amount, Field::SplitShare))
+    }
+
     fn check_split(&self, reader: &mut Reader<'_>) {
         if let Some(amount) = self
             .amount

@@ -5,10 +5,13 @@ use serde::{Deserialize, Serialize};
 use super::{
     form::{Fault, Field, Form, Reader},
     money::Money,
+    problem::Problem,
 };
 
 const WHOLE: i64 = 10_000;
 const LONGEST_WALLET: usize = 64;
+/// No call tells the provider's fee on a charge. The highest seen is R$ 1,99.
+const HIGHEST_FEE_CENTAVOS: i64 = 199;
 
 coded_enum! {
     SplitKind {
@@ -72,6 +75,25 @@ impl Split {
             is_id.then(|| typed.to_owned()).ok_or(Fault::Wallet)
         });
         Some(Self { kind, wallet: wallet?, hundredths: hundredths? })
+    }
+
+    /// `field` is where the fault is shown.
+    pub fn check_leaves_some(&self, amount: Money, field: Field) -> Result<(), Problem> {
+        match self.swallows(amount) {
+            true => Err(Problem::at(field, Fault::NotAboveSplit(self.hundredths.into()))),
+            false => Ok(()),
+        }
+    }
+
+    /// A fixed split that may leave too little for the fee needs `ConfirmSplit` to repeat what it leaves.
+    pub fn check_fits(&self, form: &Form, amount: Money, field: Field) -> Result<(), Problem> {
+        self.check_leaves_some(amount, field)?;
+        let left = amount.centavos() - self.hundredths;
+        let is_doubtful = self.kind == SplitKind::Fixed && left < HIGHEST_FEE_CENTAVOS;
+        if is_doubtful && form.text(Field::ConfirmSplit) != left.to_string() {
+            return Err(Problem::at(Field::ConfirmSplit, Fault::SplitLeavesLittle(left.into())));
+        }
+        Ok(())
     }
 
     /// Whether it would take all of a charge of this amount, which the provider refuses.

@@ -36,7 +36,8 @@ where
 {
     let key =
         Some(form.text(Field::Key)).filter(|key| !key.is_empty()).ok_or(Problem::Malformed)?;
-    let typed = form.clone().without(&[Field::Back]);
+    // The digest is stored, and a password could be guessed from it.
+    let typed = form.clone().without(&[Field::Back, Field::Password]);
     let origin = Origin {
         user: staff.id,
         form_key: form_key(staff, key),

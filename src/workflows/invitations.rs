@@ -46,6 +46,9 @@ pub async fn invite(
         panel.provider.can(),
     )?;
     let plan = plan.ok_or(Problem::NotFound)?;
+    if let Some(split) = plan.terms.active_split() {
+        split.check_leaves_some(terms.offer.price(plan.terms.amount), Field::Amount)?;
+    }
     let change = once(panel, staff, form, topic(&terms), |request| {
         check_out(request, plan, terms, occasion)
     })
@@ -93,7 +96,8 @@ pub(super) async fn check_out(
     let (intent, token, renewal) = match spent {
         Some(spent) => (
             Intent::RenewInvitation { reference },
-            spent.token.clone().ok_or(Problem::NotFound)?,
+            // Read again, since the link may have been revoked while the provider was being asked.
+            tx.invitation(spent.id).await?.token.ok_or(Problem::NotFound)?,
             spent.renewal + 1,
         ),
         None => (Intent::Invite { reference, offer: terms.offer }, random_token(), 0),

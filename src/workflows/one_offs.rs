@@ -40,6 +40,11 @@ pub async fn set(panel: &Panel, staff: &Staff, form: &Form) -> Result<Change> {
         Some(regular_price(Mode::Variable, minimum, authorization.plan_amount)),
         amount,
     )?;
+    let plan = authorization.particulars.plan_provider_id.as_deref().unwrap_or_default();
+    let plan = panel.store.plan_by_provider_id(plan).await?;
+    if let Some(split) = plan.as_ref().and_then(|plan| plan.terms.active_split()) {
+        split.check_fits(form, amount, Field::Amount)?;
+    }
     once(panel, staff, form, authorizations::topic(form), move |request| send(request, amount))
         .await
 }

@@ -1,21 +1,26 @@
 use super::{
     Panel, Result,
+    accounts::sign_in::confirm_password,
     changes::{Request, once},
     secrets::readable,
     sync,
 };
 use crate::domain::{
     change::{Change, Intent, Subject},
-    form::{Field, Form, yes_or_no},
+    form::{Fault, Field, Form, yes_or_no},
     ids::ChangeId,
     plan::{Plan, PlanRead, PlanTerms},
     pricing::check_confirmed,
     problem::Problem,
-    staff::Staff,
+    staff::{Role, Staff},
 };
 
 pub async fn create(panel: &Panel, staff: &Staff, form: &Form) -> Result<Change> {
     let terms = PlanTerms::from_new_form(form, panel.provider.can())?;
+    if terms.active_split().is_some() {
+        authorize_split(panel, staff, form).await?;
+    }
+    terms.check_split_fits(form)?;
     once(panel, staff, form, "new-plan".into(), |request| async move {
         let panel = &request.panel;
         sync::plans(panel).await?;
@@ -57,6 +62,12 @@ pub async fn edit(panel: &Panel, staff: &Staff, form: &Form) -> Result<Option<Ch
     if let Some(amount) = edit.amount {
         check_confirmed(form, seen.amount, amount)?;
     }
+    if edit.split.is_some() {
+        authorize_split(panel, staff, form).await?;
+    }
+    if edit.split.is_some() || edit.amount.is_some() {
+        seen.with(&edit).check_split_fits(form)?;
+    }
     let change = once(panel, staff, form, topic(form), |request| async move {
         let plan = fresh_plan(&request).await?;
         if plan.terms != seen {
@@ -65,6 +76,17 @@ pub async fn edit(panel: &Panel, staff: &Staff, form: &Form) -> Result<Option<Ch
         send_edit(&request, plan, edit).await
     });
     change.await.map(Some)
+}
+
+/// A split sends the plan's income to another account, so an unattended browser must not be enough.
+async fn authorize_split(panel: &Panel, staff: &Staff, form: &Form) -> Result<()> {
+    if staff.role < Role::Admin {
+        return Err(Problem::Forbidden);
+    }
+    if form.raw(Field::Password).is_empty() {
+        return Err(Problem::at(Field::Password, Fault::Required));
+    }
+    confirm_password(panel, staff, form).await.map(drop)
 }
 
 pub async fn set_enabled(panel: &Panel, staff: &Staff, form: &Form) -> Result<Change> {

@@ -32,6 +32,9 @@ pub async fn schedule(panel: &Panel, staff: &Staff, form: &Form) -> Result<Chang
     });
     let (day, amount) = reader.finish(|| day.zip(amount))?;
     check_confirmed(form, plan.terms.amount, amount)?;
+    if let Some(split) = plan.terms.active_split() {
+        split.check_fits(form, amount, Field::Amount)?;
+    }
     once(panel, staff, form, topic(form), move |request| async move {
         let panel = &request.panel;
         let earlier = panel.store.open_price_change(&plan.provider_id).await?;
@@ -92,7 +95,11 @@ pub async fn apply_due(panel: &Panel) -> Result<()> {
             continue;
         };
         if let Some(problem) = &problem {
-            tracing::error!(job = job.id.0, cause = ?super::sync::fault_of(problem), "a scheduled price was not applied");
+            tracing::error!(
+                job = job.id.0,
+                cause = problem.log_name(),
+                "a scheduled price was not applied"
+            );
         }
         let mut tx = panel.store.write().await?;
         tx.set_price_change_state(job.id, state, problem.as_ref()).await?;

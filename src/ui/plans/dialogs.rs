@@ -11,11 +11,14 @@ use crate::{
         plan::{Plan, PlanTerms},
         problem::Problem,
         split::{Split, SplitKind},
+        staff::Role,
     },
     ui::{
+        app::may,
         components::*,
         pricing::{
-            PlanPricing, Timing, impact_preview, load_pricing, second_confirmation, typed_amount,
+            PlanPricing, Timing, impact_preview, load_pricing, second_confirmation,
+            split_confirmation, typed_amount,
         },
         words::*,
     },
@@ -36,6 +39,7 @@ pub fn new_dialog(_: String) -> AnyView {
                     {title_and_amount(form, String::new())}
                     {other_terms(form)}
                     {split_fields(form)}
+                {split_confirmation(form)}
                     <Toggle form field=Field::Enabled label=t("Ativo", "Enabled")
                         hint=t("Só um plano ativo aceita novas recorrências.", "Only an enabled plan takes new recurrences.") />
                 </div>
@@ -95,6 +99,7 @@ fn edit_form(PlanPricing { plan, groups, scheduled }: PlanPricing) -> AnyView {
                     {other_terms(form)}
                 </MoreFields>
                 {split_fields(form)}
+                {split_confirmation(form)}
                 {scheduled.map(|change| note(Tone::Info, tf!("Há um valor de {} agendado para {}. Mudar o valor agora suspende esse agendamento.", "{} is scheduled for {}. Changing the amount now stops that.", change.amount, change.day)))}
                 {impact_preview(plan.provider_id.clone(), groups, price, typed, Timing::Now)}
                 {second_confirmation(form, price, typed)}
@@ -140,7 +145,12 @@ fn split_fields(form: FormState) -> Option<AnyView> {
         "Vale para as cobranças de ciclo criadas daqui em diante, nunca para a adesão. Sai do valor líquido de tarifas: um valor fixo acima dele impede a cobrança.",
         "It applies to cycle charges created from now on, never to the first payment. It comes out of the amount net of fees: a fixed amount above that holds the charge up.",
     );
-    can().splits.then(|| {
+    let typed = move || Split::FIELDS.map(|field| form.values.read().text(field).to_owned());
+    let first = untrack(typed);
+    let asks_password = Memo::new(move |earlier: Option<&bool>| {
+        earlier == Some(&true) || typed() != first || form.fault(Field::Password).is_some()
+    });
+    (can().splits && may(Role::Admin)).then(|| {
         view! {
             <MoreFields form fields=&Split::FIELDS title=t("Repasse a outra conta (split)", "Split with another account")>
                 <div class="pair">
@@ -149,6 +159,10 @@ fn split_fields(form: FormState) -> Option<AnyView> {
                 </div>
                 <TextField form field=Field::SplitWallet label=t("Carteira (walletId)", "Wallet (walletId)") hint=about />
             </MoreFields>
+            {move || asks_password.get().then(|| view! {
+                <TextField form field=Field::Password label=t("Sua senha", "Your password") kind=Kind::Password
+                    hint=t("O repasse envia dinheiro a outra conta, e por isso pede sua senha.", "A split sends money to another account, so it takes your password.") />
+            })}
         }
         .into_any()
     })

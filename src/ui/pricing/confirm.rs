@@ -1,7 +1,11 @@
 use leptos::prelude::*;
 
 use crate::{
-    domain::{form::Field, money::Money, pricing::is_drastic},
+    domain::{
+        form::{Fault, Field},
+        money::Money,
+        pricing::is_drastic,
+    },
     ui::{components::*, words::*},
 };
 
@@ -30,4 +34,24 @@ pub fn second_confirmation(
         note(Tone::Bad, content)
     };
     view! { <For each=change key=|change| *change children=tick_box /> }.into_any()
+}
+
+/// A box to tick once the server has questioned a split. Each amount left gets a new, unticked one.
+pub fn split_confirmation(form: FormState) -> AnyView {
+    let questioned =
+        Memo::new(move |earlier: Option<&Option<Money>>| match form.fault(Field::ConfirmSplit) {
+            Some(Fault::SplitLeavesLittle(left)) => Some(left),
+            _ => earlier.copied().flatten(),
+        });
+    let tick_box = |left: Money| {
+        let content = view! {
+            <p>{Fault::SplitLeavesLittle(left).tell()}</p>
+            <label class="confirm">
+                <input type="checkbox" name=Field::ConfirmSplit.input_name() value=left.centavos().to_string() />
+                {tf!("Confirmo que a tarifa da conta cabe em {left}", "I confirm that the account's fee fits in {left}")}
+            </label>
+        };
+        note(Tone::Warning, content)
+    };
+    view! { <For each=move || questioned.get() key=|left| *left children=tick_box /> }.into_any()
 }

@@ -11,7 +11,7 @@ mod schedule;
 
 pub use api::{PlanPricing, load_pricing};
 pub use coming::coming_table;
-pub use confirm::{second_confirmation, typed_amount};
+pub use confirm::{second_confirmation, split_confirmation, typed_amount};
 pub use declare::declare_dialog;
 pub use handover::handover_note;
 pub use impact::{Timing, impact_preview};

@@ -1,6 +1,8 @@
 use leptos::prelude::*;
 
-use super::{api::SetOneOff, impact::ceiling_warning, second_confirmation, typed_amount};
+use super::{
+    api::SetOneOff, impact::ceiling_warning, second_confirmation, split_confirmation, typed_amount,
+};
 use crate::{
     domain::{
         forecast::Coming,
@@ -91,6 +93,7 @@ fn one_off_form(
                 </div>
                 {move || (typed.get() > Some(regular)).then(ceiling_warning)}
                 {second_confirmation(form, Signal::stored(Some(regular)), typed)}
+                {split_confirmation(form)}
             </div>
             <DialogActions form submit=t("Definir valor", "Set amount") />
         </PostForm>

@@ -5,7 +5,7 @@ use leptos::prelude::*;
 use super::{
     PlanPricing,
     api::{CancelScheduledPrice, SchedulePrice},
-    impact_preview, load_pricing, second_confirmation, typed_amount,
+    impact_preview, load_pricing, second_confirmation, split_confirmation, typed_amount,
 };
 use crate::{
     domain::{
@@ -55,6 +55,7 @@ fn schedule_form(PlanPricing { plan, groups, scheduled }: PlanPricing) -> AnyVie
                 {move || day().map(|day| note(Tone::Info, reach(day)))}
                 {impact_preview(plan.provider_id, groups, price, typed, super::Timing::Later)}
                 {second_confirmation(form, price, typed)}
+                {split_confirmation(form)}
             </div>
             <DialogActions form submit=t("Agendar", "Schedule") preview=true />
         </PostForm>

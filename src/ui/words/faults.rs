@@ -40,6 +40,18 @@ impl Told for Fault {
                     "To replace the authorization with no cycle skipped or repeated, use {value}."
                 );
             }
+            Self::NotAboveSplit(share) => {
+                return tf!(
+                    "O plano repassa {share} de cada cobrança, e o valor precisa ser maior que isso.",
+                    "The plan splits {share} off each charge, so the amount must be more than that."
+                );
+            }
+            Self::SplitLeavesLittle(left) => {
+                return tf!(
+                    "Depois do repasse sobram {left}. Se a tarifa {OF_PROVIDER} for maior que isso, as cobranças são recusadas.",
+                    "The split leaves {left}. If {PROVIDER}'s fee is more than that, the charges are refused."
+                );
+            }
             Self::SplitTooLarge(amount) => {
                 return tf!(
                     "O repasse deve ser menor que {amount}, o valor do plano.",
