@@ -218,6 +218,11 @@ pub struct Authorization {
     pub biller: Option<Biller>,
     /// The panel is done with the cycles before this one.
     pub next_bill: Option<Day>,
+    /// The provider sends its payer e-mail and SMS, at the merchant's cost.
+    #[serde(default)]
+    pub has_notifications: bool,
+    /// What its next charge costs, where that is already settled or has a one-off amount.
+    pub next_amount: Option<Money>,
 }
 
 impl Authorization {

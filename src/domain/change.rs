@@ -96,6 +96,10 @@ pub enum Intent {
     SteerBilling {
         order: BillingOrder,
     },
+    SetUpWebhook {},
+    TurnOffNotifications {
+        customer_id: String,
+    },
     RenewInvitation {
         reference: String,
     },

@@ -13,7 +13,9 @@ pub enum Health {
 
 #[derive(Debug, Clone, PartialEq, Eq, Serialize, Deserialize)]
 pub enum Finding {
-    Address { origin: String },
+    Address {
+        origin: String,
+    },
     NoPublicUrl,
     PlainHttp,
     NoTrustedProxy,
@@ -21,7 +23,13 @@ pub enum Finding {
     NoAdministrator,
     CredentialsAccepted,
     Provider(ProviderFault),
-    Database { megabytes: i64 },
+    /// The same, with what the provider said.
+    ProviderSaid(ProviderFault, String),
+    /// Reads work and writes do not, for this reason if the provider gave one.
+    WritesDenied(Option<String>),
+    Database {
+        megabytes: i64,
+    },
     DatabaseDamaged,
     FilesExposed,
     Backup(Moment),
@@ -32,10 +40,45 @@ pub enum Finding {
     NoWebhookToken,
     BillingPaused,
     Ineligible,
-    Webhook { address: String, last: Option<Moment> },
+    Webhook {
+        address: String,
+        last: Option<Moment>,
+    },
+    WebhookPaused {
+        address: String,
+    },
+    /// Payments have been made since the last one came.
+    WebhookSilent {
+        address: String,
+        last: Moment,
+    },
+    /// This many of the authorizations that the panel bills have the provider's notifications on.
+    PaidNotifications(i64),
+}
+
+/// Where the panel's webhook stands at a provider that tells.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
+pub enum WebhookState {
+    Missing,
+    Paused,
+    Working,
 }
 
 impl Finding {
+    pub fn of_fault(fault: ProviderFault, words: Option<String>) -> Self {
+        words.map_or(Self::Provider(fault), |words| Self::ProviderSaid(fault, words))
+    }
+
+    /// Whether registering or resuming the webhook may mend it.
+    pub fn is_about_lost_webhooks(&self) -> bool {
+        matches!(
+            self,
+            Self::Webhook { last: None, .. }
+                | Self::WebhookPaused { .. }
+                | Self::WebhookSilent { .. }
+        )
+    }
+
     pub fn health(&self) -> Health {
         match self {
             Self::Address { .. }
@@ -44,7 +87,11 @@ impl Finding {
             | Self::Backup(_)
             | Self::Synced(_)
             | Self::Webhook { last: Some(_), .. } => Health::Good,
-            Self::Provider(_) | Self::DatabaseDamaged | Self::FilesExposed => Health::Fault,
+            Self::Provider(_)
+            | Self::ProviderSaid(..)
+            | Self::WritesDenied(_)
+            | Self::DatabaseDamaged
+            | Self::FilesExposed => Health::Fault,
             _ => Health::Warning,
         }
     }

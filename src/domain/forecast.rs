@@ -210,6 +210,8 @@ pub mod tests {
             next_date: None,
             biller: None,
             next_bill: None,
+            has_notifications: false,
+            next_amount: None,
         }
     }
 

@@ -98,6 +98,10 @@ impl Offer {
         Calendar { frequency: self.frequency, first: self.first_date, last: self.last_date }
     }
 
+    pub fn fixed_amount(&self) -> Option<Money> {
+        (self.mode == Mode::Fixed).then_some(self.amount)
+    }
+
     /// Its cycles, less any that the panel would be too late to bill.
     pub fn debit_days(&self, today: Day, can: Abilities) -> impl Iterator<Item = Day> + use<> {
         self.calendar()

@@ -62,6 +62,19 @@ impl Plan {
     }
 }
 
+/// The shortest and longest texts, and the most charges.
+struct Limits {
+    title: (usize, usize),
+    description: (usize, usize),
+    occurrences: i64,
+}
+
+impl Limits {
+    /// What a provider that keeps plans documents for an update. It documents none for a new plan.
+    const OF_AN_UPDATE: Self = Self { title: (3, 100), description: (5, 35), occurrences: 100 };
+    const WIDE: Self = Self { title: (1, 255), description: (1, 255), occurrences: 600 };
+}
+
 macro_rules! each_term {
     (|$a:ident, $b:ident| $rule:expr, $left:expr, $right:expr) => {
         each_term!(@ |$a, $b| $rule, $left, $right; title description frequency occurrences amount
@@ -78,7 +91,7 @@ impl PlanTerms {
         for field in [Field::Title, Field::Frequency, Field::Amount, Field::Retries] {
             reader.required(field, |_| Ok(()));
         }
-        let mut terms = Self::read(&mut reader);
+        let mut terms = Self::read(&mut reader, Limits::WIDE);
         if can.splits {
             terms.split = Split::read(&mut reader).or(Some(Split::OFF));
             terms.check_split(&mut reader);
@@ -100,7 +113,8 @@ impl PlanTerms {
             .partition(|field| one_line(form.text(*field)) == one_line(before.text(*field)));
         let changed = form.clone().without(&untouched);
         let mut reader = Reader::new(&changed);
-        let mut edit = Self::read(&mut reader);
+        let limits = if can.keeps_plans { Limits::OF_AN_UPDATE } else { Limits::WIDE };
+        let mut edit = Self::read(&mut reader, limits);
         for field in touched.into_iter().filter(|field| form.text(*field).is_empty()) {
             match field {
                 _ if can.keeps_plans => reader.refuse(field, Fault::CannotClear),
@@ -174,13 +188,13 @@ impl PlanTerms {
         Field::Retries,
     ];
 
-    fn read(reader: &mut Reader<'_>) -> Self {
+    fn read(reader: &mut Reader<'_>, Limits { title, description, occurrences }: Limits) -> Self {
         Self {
-            title: reader.optional(Field::Title, line(3, 100)),
-            description: reader.optional(Field::Description, line(5, 35)),
+            title: reader.optional(Field::Title, line(title.0, title.1)),
+            description: reader.optional(Field::Description, line(description.0, description.1)),
             frequency: reader
                 .optional(Field::Frequency, |code| Frequency::from_code(code).ok_or(Fault::Choice)),
-            occurrences: reader.optional(Field::Occurrences, whole_number(0, 100)),
+            occurrences: reader.optional(Field::Occurrences, whole_number(0, occurrences)),
             amount: reader.optional(Field::Amount, Money::parse),
             minimum: reader.optional(Field::Minimum, Money::parse),
             joining_fee: reader.optional(Field::JoiningFee, Money::parse),

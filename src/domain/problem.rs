@@ -38,6 +38,8 @@ pub enum Problem {
         message: String,
         fields: Vec<(Field, Fault)>,
     },
+    /// The provider does not allow the key this, and says why in these words.
+    Denied(String),
     /// The request left and its answer did not come back.
     OutcomeUnknown,
     /// An earlier change to the same thing still has no known outcome.
@@ -91,6 +93,28 @@ pub enum ProviderFault {
 impl Problem {
     pub fn at(field: Field, fault: Fault) -> Self {
         Self::Invalid(vec![(field, fault)])
+    }
+
+    /// What the provider said, if it said no.
+    pub fn provider_words(&self) -> Option<String> {
+        match self {
+            Self::Denied(words) => Some(words.clone()),
+            Self::Refused { message, fields } => {
+                // A job or a button has no field to show these beside.
+                let of_fields = fields.iter().filter_map(|(_, fault)| match fault {
+                    Fault::Provider(words) if !message.contains(words) => Some(words.as_str()),
+                    _ => None,
+                });
+                Some(
+                    [message.as_str()]
+                        .into_iter()
+                        .chain(of_fields)
+                        .collect::<Vec<&str>>()
+                        .join("; "),
+                )
+            }
+            _ => None,
+        }
     }
 
     /// Its kind, without the values that it carries: those may be a payer's data.

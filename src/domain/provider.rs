@@ -24,6 +24,8 @@ pub struct Abilities {
     pub takes_reasons: bool,
     /// Whether its sandbox can answer in the payer's place.
     pub has_sandbox_payer: bool,
+    /// Whether its API can register and resume the panel's webhook.
+    pub registers_webhooks: bool,
     pub longest_reference: usize,
     /// The shortest and the longest life of a QR code.
     pub code_minutes: (i64, i64),
@@ -53,6 +55,7 @@ impl ProviderKind {
                 tells_expiry: true,
                 takes_reasons: true,
                 has_sandbox_payer: true,
+                registers_webhooks: false,
                 longest_reference: 60,
                 // Pix keeps an authorization request open for 30 days at most.
                 code_minutes: (1, 30 * 24 * 60),
@@ -64,10 +67,11 @@ impl ProviderKind {
                 splits: true,
                 // Nothing confirms that deleting a charge stops its debit.
                 cancels_charges: false,
-                tells_balance: false,
+                tells_balance: true,
                 tells_expiry: false,
                 takes_reasons: false,
                 has_sandbox_payer: false,
+                registers_webhooks: true,
                 // Of its 35 characters, three are left for a renewal's suffix.
                 longest_reference: 32,
                 // The only lives known to be accepted are an hour and a day.

@@ -1,4 +1,6 @@
-use super::{charge::Refund, charge_merge::ChargeFact, money::Money, time::Moment};
+use super::{
+    charge::Refund, charge_merge::ChargeFact, money::Money, problem::Problem, time::Moment,
+};
 
 /// A payment at a provider that keeps it apart from its debit attempts and its authorization.
 #[derive(Debug, Clone, PartialEq, Eq)]
@@ -30,4 +32,7 @@ pub struct Collection {
     pub link: Option<String>,
     /// It was open when the account lost its eligibility, and is still unpaid.
     pub is_stranded: bool,
+    /// Why the provider did not take the panel's last request for a retry.
+    #[cfg_attr(feature = "ssr", sqlx(json))]
+    pub retry_problem: Option<Problem>,
 }

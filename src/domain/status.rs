@@ -57,6 +57,9 @@ pub struct Freshness {
     /// When the last pass that finished began. `None` until the first sync is whole.
     pub synced_at: Option<Moment>,
     pub fault: Option<ProviderFault>,
+    /// What the provider said with that fault.
+    #[serde(default)]
+    pub fault_words: Option<String>,
     pub progress: Option<Progress>,
 }
 

@@ -18,6 +18,8 @@ pub enum CallError {
         message: String,
         fields: Vec<(Field, Fault)>,
     },
+    /// The key is not allowed this, for the reason given in the provider's words.
+    Denied(String),
     NotFound,
     /// Nothing happened at the provider.
     Failed(ProviderFault),
@@ -29,6 +31,7 @@ impl CallError {
     pub fn fault(&self) -> ProviderFault {
         match self {
             Self::Refused { .. } => ProviderFault::Status(400),
+            Self::Denied(_) => ProviderFault::Credentials,
             Self::NotFound => ProviderFault::Status(404),
             Self::Failed(fault) | Self::Lost(fault) => *fault,
         }
@@ -39,6 +42,7 @@ impl From<CallError> for Problem {
     fn from(error: CallError) -> Self {
         match error {
             CallError::Refused { message, fields } => Self::Refused { message, fields },
+            CallError::Denied(words) => Self::Denied(words),
             CallError::Lost(_) => Self::OutcomeUnknown,
             other => Self::Provider(other.fault()),
         }
@@ -88,4 +92,6 @@ pub struct Checkout {
     pub id_rec: Option<String>,
     /// What the answer says of the new authorization.
     pub facts: Vec<AuthorizationFact>,
+    /// The payer's customer id, and whether the provider sends them its own paid notifications.
+    pub notifications: Option<(String, bool)>,
 }

@@ -4,16 +4,19 @@ pub mod asaas;
 mod call;
 mod loose;
 pub mod paymee;
+mod quirks;
 mod transport;
 
 use axum::http::HeaderMap;
 pub use call::*;
+pub use quirks::Quirks;
 pub use transport::Patience;
 
 use self::{asaas::Asaas, paymee::PayMee};
 use crate::domain::{
     authorization::AuthorizationFact,
     charge::Refund,
+    clock::Clock,
     event::{Heading, News},
     invitation::InvitationTerms,
     money::Money,
@@ -47,6 +50,21 @@ impl Provider {
 
     pub fn asaas(&self) -> Option<&Asaas> {
         if let Self::Asaas(asaas) = self { Some(asaas) } else { None }
+    }
+
+    /// The waits that the provider asks for are timed by this clock.
+    pub(crate) fn use_clock(&mut self, clock: Clock) {
+        match self {
+            Self::PayMee(paymee) => paymee.http.clock = clock,
+            Self::Asaas(asaas) => asaas.http.clock = clock,
+        }
+    }
+
+    pub(crate) fn quirks(&self) -> &quirks::SharedQuirks {
+        match self {
+            Self::PayMee(paymee) => &paymee.quirks,
+            Self::Asaas(asaas) => &asaas.quirks,
+        }
     }
 
     pub fn accepts_webhook(&self, headers: &HeaderMap) -> bool {

@@ -1,7 +1,7 @@
 //! Sends requests, and sorts every failure into "did not happen" and "may have happened".
 
 use std::{
-    sync::atomic::{AtomicBool, AtomicU64, Ordering::Relaxed},
+    sync::atomic::{AtomicBool, AtomicI64, AtomicU64, Ordering::Relaxed},
     time::Duration,
 };
 
@@ -11,10 +11,15 @@ use secrecy::{ExposeSecret, SecretString};
 use serde::{Serialize, de::DeserializeOwned};
 use url::Url;
 
-use crate::{domain::problem::ProviderFault, providers::CallError};
+use crate::{
+    domain::{clock::Clock, problem::ProviderFault, time::Moment},
+    providers::CallError,
+};
 
 const MAX_ANSWER_BYTES: usize = 8 << 20;
 const READ_RETRIES: usize = 3;
+/// The longest period of any provider's quota, and so of a wait that is believed.
+const LONGEST_SILENCE: Duration = Duration::from_hours(12);
 
 #[derive(Debug, Clone, Copy)]
 pub struct Patience {
@@ -22,7 +27,7 @@ pub struct Patience {
     pub time_out: Duration,
     /// Before the first repeat of a read; it doubles after that.
     pub back_off: Duration,
-    /// The most of a `Retry-After` that is waited for.
+    /// A read that is told to wait longer than this gives up instead.
     pub longest_wait: Duration,
 }
 
@@ -48,6 +53,9 @@ pub struct Transport {
     read_refusal: ReadRefusal,
     sent: AtomicU64,
     was_limited: AtomicBool,
+    pub(super) clock: Clock,
+    /// The `Moment` before which nothing is sent, as the last 429 asked.
+    silent_until: AtomicI64,
 }
 
 struct Failure {
@@ -80,6 +88,8 @@ impl Transport {
             read_refusal,
             sent: 0.into(),
             was_limited: false.into(),
+            clock: Clock::default(),
+            silent_until: 0.into(),
         })
     }
 
@@ -106,7 +116,8 @@ impl Transport {
                 )
             })
             .adjust(|failure, wait| {
-                Some(wait?.max(failure.retry_after.unwrap_or_default()).min(longest_wait))
+                let asked = failure.retry_after.unwrap_or_default();
+                (asked <= longest_wait).then_some(wait?.min(longest_wait).max(asked))
             })
             .await
             .map_err(|failure| match failure.error {
@@ -141,6 +152,11 @@ impl Transport {
     }
 
     async fn send<T: DeserializeOwned>(&self, request: RequestBuilder) -> Result<T, Failure> {
+        let silence = Moment(self.silent_until.load(Relaxed)).since(self.clock.now());
+        if !silence.is_zero() {
+            let error = CallError::Failed(ProviderFault::RateLimited);
+            return Err(Failure { error, retry_after: Some(silence) });
+        }
         self.sent.fetch_add(1, Relaxed);
         let response = request.send().await.map_err(|error| Failure {
             error: if error.is_connect() || error.is_builder() {
@@ -159,6 +175,10 @@ impl Transport {
             .map(Duration::from_secs);
         let (status, path) = (response.status(), response.url().path().to_owned());
         self.was_limited.fetch_or(status == 429, Relaxed);
+        if let Some(wait) = retry_after.filter(|_| status == 429) {
+            self.silent_until
+                .fetch_max(self.clock.now().plus(wait.min(LONGEST_SILENCE)).0, Relaxed);
+        }
         body_of(response)
             .await
             .and_then(|body| interpret(status, &body, (self.read_refusal)(&path, &body)))
@@ -192,6 +212,7 @@ fn interpret<T: DeserializeOwned>(
 ) -> Result<T, CallError> {
     let code = status.as_u16();
     match (code, refusal) {
+        (401 | 403, Some(CallError::Refused { message, .. })) => Err(CallError::Denied(message)),
         (401 | 403, _) => Err(CallError::Failed(ProviderFault::Credentials)),
         (429, _) => Err(CallError::Failed(ProviderFault::RateLimited)),
         (408, _) => Err(CallError::Lost(ProviderFault::TimedOut)),

@@ -24,7 +24,11 @@ macro_rules! select_authorizations {
         concat!(
             "SELECT a.id, a.state, a.raw_state, a.reason_code, a.payer_name, a.payer_document, a.frequency, a.amount,
                 a.first_date, a.last_date, a.created_at, a.retries, a.mode, a.mode_source, a.reference, a.next_date,
-                a.biller, a.next_bill, a.provider_id AS id_rec, i.id AS invitation_id,
+                a.biller, a.next_bill, a.has_notifications IS 1 AS has_notifications,
+                iif(a.mode = 'variable', coalesce(
+                    iif(a.upcoming > 0, (SELECT amount FROM charges WHERE authorization_id = a.id AND +due = a.next_date)),
+                    (SELECT amount FROM one_offs WHERE authorization_id = a.id ORDER BY change_id DESC)
+                )) AS next_amount, a.provider_id AS id_rec, i.id AS invitation_id,
                 i.id IS NOT NULL AND i.qr_code IS NULL AS is_code_lost,
                 p.provider_id AS plan_provider_id, p.title AS plan_title, p.amount AS plan_amount
              FROM authorizations a

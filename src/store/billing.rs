@@ -180,6 +180,23 @@ impl Tx {
             .map(drop)
     }
 
+    /// Why the last request for a retry did not go through.
+    pub async fn set_retry_problem(
+        &mut self,
+        id: ChargeId,
+        problem: Option<&Problem>,
+    ) -> Result<()> {
+        let result = sqlx::query(
+            "UPDATE charges SET retry_problem = ?1 WHERE id = ?2 AND retry_problem <> ?1",
+        )
+        .bind(Json(problem))
+        .bind(id)
+        .execute(&mut *self.db)
+        .await?;
+        self.changes += result.rows_affected();
+        Ok(())
+    }
+
     pub async fn adopt(&mut self, id: AuthorizationId, plan: PlanId, from: Day) -> Result<()> {
         sqlx::query("UPDATE authorizations SET is_adopted = 1, plan_id = ? WHERE id = ?")
             .bind(plan)

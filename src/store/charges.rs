@@ -54,6 +54,14 @@ impl Store {
         facts(&self.reader, id).await
     }
 
+    /// Whether any debit after `day` was paid.
+    pub async fn has_payments_after(&self, day: Day) -> Result<bool> {
+        sqlx::query_scalar("SELECT EXISTS (SELECT 1 FROM charges WHERE state = 'paid' AND due > ? AND reason_code IS NULL)")
+            .bind(day)
+            .fetch_one(&self.reader)
+            .await
+    }
+
     /// The due date of the oldest charge that has not come to an end.
     pub async fn oldest_open_due(&self) -> Result<Option<Day>> {
         sqlx::query_scalar(

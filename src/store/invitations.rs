@@ -22,26 +22,12 @@ macro_rules! select_invitations {
 pub struct Fit {
     pub invitation: InvitationId,
     pub authorization: AuthorizationId,
-    /// Lower for an invitation already given up on, and a little lower if amount or last date differ.
-    /// The amount only breaks ties, since what it means in a read is an assumption.
+    /// By weight: the checkout is not given up as lost, amount and last date agree, the code has not
+    /// expired, and it was created with the checkout.
     pub strength: i64,
 }
 
-/// Unlinked invitations, each beside the unclaimed authorizations that could be its own.
-///
-/// The provider does not name the zone of its creation times, so a time within ten minutes of the
-/// checkout fits, and so does one that is three hours off that.
-const FITTING: &str = "
-    SELECT i.id AS invitation, a.id AS authorization,
-        (a.amount IS i.amount AND a.last_date IS i.last_date)
-            + 2 * (SELECT state <> 'not-created' FROM authorizations WHERE id = i.authorization_id) AS strength
-    FROM invitations i CROSS JOIN authorizations a INDEXED BY authorizations_by_document
-    WHERE i.link IS NULL AND a.payer_document = i.payer_document AND a.plan_id = i.plan_id
-        AND a.first_date = i.first_date AND a.id > i.newer_than
-        AND a.provider_id IS NOT NULL AND a.reference IS NULL
-        AND (a.created_at IS NULL
-            OR abs(a.created_at - i.created_at) < 600e6
-            OR abs(abs(a.created_at - i.created_at) - 10800e6) < 600e6)";
+const FITTING: &str = include_str!("fitting.sql");
 
 impl Store {
     pub async fn invitation(&self, id: InvitationId) -> Result<Option<Invitation>> {
@@ -194,6 +180,19 @@ impl Tx {
         Ok(())
     }
 
+    /// For a code that the provider gave a shorter life than was asked for.
+    pub async fn limit_code_life(&mut self, id: InvitationId, minutes: i64) -> Result<()> {
+        sqlx::query(
+            "UPDATE invitations SET validity_minutes = ?1, expires_at = created_at + ?1 * 60000000
+             WHERE id = ?2 AND validity_minutes > ?1",
+        )
+        .bind(minutes)
+        .bind(id)
+        .execute(&mut *self.db)
+        .await
+        .map(drop)
+    }
+
     /// Does nothing once the invitation has a real authorization.
     pub async fn set_placeholder_state(
         &mut self,
@@ -246,6 +245,8 @@ impl Tx {
             "UPDATE authorizations SET (invited_mode, reference) =
                 (SELECT mode, reference FROM invitations WHERE id = ?1) WHERE id = ?3",
             "DELETE FROM authorizations WHERE id = ?2 AND id <> ?3 AND provider_id IS NULL",
+            // A repricing that was given up for want of an authorization has one after all.
+            "UPDATE handovers SET is_open = 1 WHERE invitation_id = ?1 AND ?2 <> ?3",
         ] {
             sqlx::query(statement)
                 .bind(id)

@@ -9,6 +9,7 @@ pub mod changes;
 mod charge_list;
 mod charges;
 mod codecs;
+mod customers;
 pub mod events;
 pub mod folder;
 mod handovers;

@@ -60,6 +60,8 @@ impl Cohort {
             next_date: self.next_date,
             biller,
             next_bill: None,
+            has_notifications: false,
+            next_amount: None,
         }
     }
 }

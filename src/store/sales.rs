@@ -1,10 +1,9 @@
-//! Ties a provider's sales and customers to the authorizations that they belong to.
+//! Ties a provider's sales to the authorizations that they belong to.
 
-use super::{Result, Store, Tx, fold};
+use super::{Result, Store, Tx};
 use crate::domain::{
     ids::{AuthorizationId, ChargeId},
     sale::{Collection, Sale},
-    tax_id::TaxId,
     time::Moment,
 };
 
@@ -48,7 +47,7 @@ impl Store {
 
     pub async fn collection(&self, id: ChargeId, now: Moment) -> Result<Collection> {
         sqlx::query_as(concat!(
-            "SELECT is_stranded AND state <> 'paid' AS is_stranded, (SELECT link FROM (",
+            "SELECT is_stranded AND state <> 'paid' AS is_stranded, iif(state = 'failed', retry_problem, 'null') AS retry_problem, (SELECT link FROM (",
             include_str!("payment_links.sql"),
             ") WHERE id = ?2) AS link FROM charges WHERE id = ?2"
         ))
@@ -65,17 +64,6 @@ impl Store {
             .bind(limit)
             .fetch_all(&self.reader)
             .await
-    }
-
-    pub async fn nameless_customers(&self, now: Moment, limit: i64) -> Result<Vec<String>> {
-        sqlx::query_scalar(
-            "SELECT DISTINCT customer_id FROM authorizations INDEXED BY authorizations_nameless
-             WHERE customer_id IS NOT NULL AND payer_name IS NULL AND look_after <= ? LIMIT ?",
-        )
-        .bind(now)
-        .bind(limit)
-        .fetch_all(&self.reader)
-        .await
     }
 
     /// Those that no read has shown since `moment`.
@@ -118,29 +106,6 @@ impl Tx {
             .bind(key)
             .fetch_all(&mut *self.db)
             .await
-    }
-
-    /// Customers with no authorization are not kept. One with no name is asked for again at `later`.
-    pub async fn name_customer(
-        &mut self,
-        customer_id: &str,
-        (name, document): (Option<&str>, Option<&TaxId>),
-        later: Moment,
-    ) -> Result<()> {
-        let result = sqlx::query(
-            "UPDATE authorizations SET payer_name = ?1, folded_name = ?2, payer_document = coalesce(payer_document, ?3),
-                look_after = iif(?1 IS NULL, ?4, look_after)
-             WHERE customer_id = ?5 AND payer_name IS NULL",
-        )
-        .bind(name)
-        .bind(name.map(fold).unwrap_or_default())
-        .bind(document)
-        .bind(later)
-        .bind(customer_id)
-        .execute(&mut *self.db)
-        .await?;
-        self.changes += result.rows_affected() * u64::from(name.is_some());
-        Ok(())
     }
 
     /// Of one authorization, or of all.

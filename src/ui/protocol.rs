@@ -80,6 +80,8 @@ pub enum Notice {
     Synced,
     StillSyncing,
     DateAdvanced,
+    WebhookSetUp,
+    NotificationsOff,
 }
 
 impl Done {

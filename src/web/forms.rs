@@ -43,7 +43,9 @@ pub fn refusal(problem: &Problem) -> Response {
         Problem::Invalid(_) | Problem::Refused { .. } => StatusCode::UNPROCESSABLE_ENTITY,
         Problem::Throttled { .. } => StatusCode::TOO_MANY_REQUESTS,
         // Not 502: proxies like to replace that body with their own page.
-        Problem::Provider(_) | Problem::OutcomeUnknown => StatusCode::FAILED_DEPENDENCY,
+        Problem::Provider(_) | Problem::Denied(_) | Problem::OutcomeUnknown => {
+            StatusCode::FAILED_DEPENDENCY
+        }
         Problem::Internal | Problem::Offline => StatusCode::INTERNAL_SERVER_ERROR,
         _ => StatusCode::CONFLICT,
     };

@@ -2,7 +2,7 @@
 
 use tracing::Instrument;
 
-use super::{Panel, Result, secrets, settle};
+use super::{Panel, Result, account_health, secrets, settle, sync};
 use crate::{
     domain::{
         change::{Change, Intent, Outcome, Subject},
@@ -106,6 +106,13 @@ impl Request {
         Ok(id)
     }
 
+    /// Like `conclude`, for a change that turned out to need no call.
+    pub async fn conclude_locally<T>(&self, id: ChangeId, value: T) -> Result<(Tx, T)> {
+        let mut tx = self.panel.store.write().await?;
+        tx.settle_change(id, Outcome::Done).await?;
+        Ok((tx, value))
+    }
+
     /// Records a failure and passes it on. A success comes back with an open transaction that marks
     /// the change as done, for the caller to add its effects and commit.
     pub async fn conclude<T>(
@@ -117,13 +124,19 @@ impl Request {
             tracing::warn!(change = id.0, ?fault, "a change got no answer");
             return Err(Problem::OutcomeUnknown);
         }
+        let reads_work = sync::standing(&self.panel).await?.0.fault.is_none();
         let mut tx = self.panel.store.write().await?;
         match answer {
             Ok(value) => {
+                account_health::note_write(&mut tx, None).await?;
                 tx.settle_change(id, Outcome::Done).await?;
                 Ok((tx, value))
             }
             Err(error) => {
+                // A key that is simply wrong is reported by the sync, which also sees it mended.
+                if reads_work {
+                    account_health::note_write(&mut tx, Some(&error)).await?;
+                }
                 tx.settle_change(id, Outcome::NotDone).await?;
                 tx.delete_invitation_of(id).await?;
                 tx.delete_one_off_of(id).await?;

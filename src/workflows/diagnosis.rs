@@ -1,8 +1,8 @@
 use std::time::Duration;
 
-use super::{Panel, Result, sync};
+use super::{Panel, Result, account_health, sync};
 use crate::{
-    domain::{diagnosis::Finding, staff::Role, time::Moment},
+    domain::{diagnosis::Finding, problem::Problem, staff::Role, time::Moment},
     providers::Provider,
 };
 
@@ -20,7 +20,7 @@ pub enum Depth {
 pub async fn try_credentials(provider: &Provider) -> Finding {
     match provider.try_credentials().await {
         Ok(()) => Finding::CredentialsAccepted,
-        Err(error) => Finding::Provider(error.fault()),
+        Err(error) => Finding::of_fault(error.fault(), Problem::from(error).provider_words()),
     }
 }
 
@@ -37,7 +37,7 @@ pub async fn examine(panel: &Panel, depth: Depth) -> Result<Vec<Finding>> {
         .await?
         .iter()
         .any(|one| one.staff.role == Role::Admin && one.has_password && !one.disabled);
-    let billing = store.billing_state().await?;
+    let (billing, (notified, _)) = (store.billing_state().await?, store.count_notified().await?);
     let conditions = [
         (is_https && site.trusted_proxies.is_empty(), Finding::NoTrustedProxy),
         (site.merchant.is_none(), Finding::NoMerchantName),
@@ -48,19 +48,28 @@ pub async fn examine(panel: &Panel, depth: Depth) -> Result<Vec<Finding>> {
         ),
         (billing.is_billing_paused, Finding::BillingPaused),
         (billing.is_ineligible, Finding::Ineligible),
+        (notified > 0, Finding::PaidNotifications(notified)),
         (!store.folder.is_private(), Finding::FilesExposed),
     ];
     findings
         .extend(conditions.into_iter().filter_map(|(applies, finding)| applies.then_some(finding)));
 
     let (freshness, _) = sync::standing(panel).await?;
-    findings.extend(match depth {
+    let credentials = match depth {
         Depth::Quick => freshness
             .fault
-            .map(Finding::Provider)
+            .map(|fault| Finding::of_fault(fault, freshness.fault_words))
             .or(freshness.synced_at.map(|_| Finding::CredentialsAccepted)),
         Depth::Thorough => Some(try_credentials(&panel.provider).await),
-    });
+    };
+    if credentials == Some(Finding::CredentialsAccepted) {
+        if let Some(asaas) = panel.provider.asaas().filter(|_| depth == Depth::Thorough) {
+            account_health::probe(panel, asaas).await?;
+        }
+        findings.extend(account_health::denied_write(panel).await?.or(credentials));
+    } else {
+        findings.extend(credentials);
+    }
     let megabytes = (store.size_in_bytes().await? >> 20) + 1;
     findings.push(Finding::Database { megabytes });
 
@@ -74,10 +83,7 @@ pub async fn examine(panel: &Panel, depth: Depth) -> Result<Vec<Finding>> {
         },
         recent(freshness.synced_at, SYNC_OVERDUE)
             .map_or(Finding::SyncOverdue(freshness.synced_at), Finding::Synced),
-        Finding::Webhook {
-            address: site.origin.clone() + &panel.provider.kind().webhook_path(),
-            last: store.last_event_at().await?,
-        },
+        account_health::webhook_finding(panel).await?,
     ]);
     Ok(findings)
 }

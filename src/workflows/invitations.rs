@@ -118,9 +118,12 @@ pub(super) async fn check_out(
     linking::fill_placeholder(&mut tx, id, AuthorizationState::Unconfirmed).await?;
     tx.commit().await?;
 
-    let answer = panel.provider.checkout(&plan, &terms, now).await;
+    let answer = panel.with_quirks(panel.provider.checkout(&plan, &terms, now)).await?;
     let (mut tx, checkout) = request.conclude(change, answer).await?;
     tx.save_checkout(id, checkout.sale_token.as_deref(), checkout.qr_code.as_deref()).await?;
+    if let Some(minutes) = panel.provider.quirks().get().longest_code_minutes {
+        tx.limit_code_life(id, minutes).await?;
+    }
     tx.set_placeholder_state(id, AuthorizationState::Waiting).await?;
     if let Some(id_rec) = checkout.id_rec {
         let invitation = tx.invitation(id).await?;
@@ -132,6 +135,9 @@ pub(super) async fn check_out(
     }
     for fact in &checkout.facts {
         merge::authorization(&mut tx, fact, now).await?;
+    }
+    if let Some((customer_id, are_on)) = &checkout.notifications {
+        tx.set_notifications(customer_id, *are_on).await?;
     }
     tx.commit().await?;
 

@@ -65,7 +65,9 @@ pub async fn attach(
         release(tx, &holder).await?;
     }
     tx.move_invitation(invitation.id, to, Some(link)).await?;
-    let mut known = tx.known(to).await?.knowledge;
+    let before = tx.known(to).await?.knowledge;
+    let mut known = before.clone();
+    known.particulars.amount = invitation.terms.offer.fixed_amount().or(known.particulars.amount);
     // A provider with no plans cannot say which one it is for, and names the payer only by an id.
     if link == Link::Provider && known.particulars.plan_provider_id.is_none() {
         let Particulars { plan_provider_id, payer_name, payer_document, created_at, .. } =
@@ -77,6 +79,8 @@ pub async fn attach(
             created_at,
             ..known.particulars
         };
+    }
+    if known != before {
         tx.save_knowledge(to, &known).await?;
     }
     if invitation.link.is_some() {

@@ -29,7 +29,15 @@ pub async fn authorization(
         Some(known) => known.id,
         None => tx.add_authorization(Some(&fact.id_rec)).await?,
     };
-    let after = before.clone().with(fact);
+    let mut after = before.clone().with(fact);
+    // What a read's only amount means for a fixed authorization is not documented. Our own checkout is sure.
+    if after.particulars.amount != before.particulars.amount
+        && known.is_some()
+        && let Some(fixed) =
+            tx.invitation_on(id).await?.and_then(|own| own.terms.offer.fixed_amount())
+    {
+        after.particulars.amount = Some(fixed);
+    }
     if known.is_none() || after != (Knowledge { read_at: after.read_at, ..before.clone() }) {
         tx.save_knowledge(id, &after).await?;
     } else if after.read_at != before.read_at {

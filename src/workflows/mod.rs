@@ -1,5 +1,6 @@
 //! What the panel does. Each workflow joins the provider and the store under the domain's rules.
 
+pub mod account_health;
 pub mod accounts;
 pub mod attention;
 pub mod authorizations;
@@ -41,7 +42,7 @@ use tokio_util::task::TaskTracker;
 
 use crate::{
     domain::{change::Intent, clock::Clock, problem::Problem, staff::Staff, status::Environment},
-    providers::{Provider, asaas::Asaas, paymee::PayMee},
+    providers::{Provider, Quirks, asaas::Asaas, paymee::PayMee},
     store::Store,
 };
 
@@ -116,7 +117,8 @@ struct Alarms {
 }
 
 impl Panel {
-    pub fn new(store: Store, provider: Provider, clock: Clock, site: Site) -> Self {
+    pub fn new(store: Store, mut provider: Provider, clock: Clock, site: Site) -> Self {
+        provider.use_clock(clock.clone());
         Self {
             store,
             provider: Arc::new(provider),
@@ -139,6 +141,23 @@ impl Panel {
 
     fn asaas(&self) -> Result<&Asaas> {
         self.provider.asaas().ok_or(Problem::Unsupported)
+    }
+
+    /// Makes a call in the forms that the account is known to take, and stores any that it learns.
+    async fn with_quirks<T>(&self, call: impl Future<Output = T>) -> Result<T> {
+        const MARKER: &str = "quirks";
+        let (quirks, known): (_, Quirks) =
+            (self.provider.quirks(), self.store.marker(MARKER).await?);
+        if quirks.get() == Quirks::default() {
+            quirks.set(known);
+        }
+        let answer = call.await;
+        if quirks.get() != known {
+            let mut tx = self.store.write().await?;
+            tx.update_marker(MARKER, |stored: &mut Quirks| *stored = quirks.get()).await?;
+            tx.commit().await?;
+        }
+        Ok(answer)
     }
 
     /// For a deed that is no change at the provider, and so leaves no row by itself.

@@ -27,15 +27,18 @@ pub async fn create(panel: &Panel, staff: &Staff, form: &Form) -> Result<Change>
         let known = panel.store.plans().await?.into_iter().map(|plan| plan.provider_id).collect();
         let intent = Intent::CreatePlan { terms: terms.clone(), known };
         let id = request.intend(Subject::default(), intent).await?;
-        let answer = match panel.provider.paymee() {
-            Some(paymee) => paymee.create_plan(&terms).await,
-            None => Ok(PlanRead {
-                provider_id: format!("plan-{}", readable(10).to_lowercase()),
-                terms: terms.clone(),
-                created_at: Some(panel.clock.now()),
-            }),
+        let (mut tx, made) = match panel.provider.paymee() {
+            Some(paymee) => request.conclude(id, paymee.create_plan(&terms).await).await?,
+            None => {
+                let provider_id = format!("plan-{}", readable(10).to_lowercase());
+                let made = PlanRead {
+                    provider_id,
+                    terms: terms.clone(),
+                    created_at: Some(panel.clock.now()),
+                };
+                request.conclude_locally(id, made).await?
+            }
         };
-        let (mut tx, made) = request.conclude(id, answer).await?;
         let made = PlanRead { terms: terms.with(&made.terms), ..made };
         let plan = tx.merge_plan(&made, panel.clock.now(), panel.clock.now()).await?;
         tx.set_change_plan(id, plan).await?;
@@ -114,11 +117,12 @@ pub(super) async fn send_edit(request: &Request, plan: Plan, edit: PlanTerms) ->
     let subject = Subject { plan_id: Some(plan.id), ..Subject::default() };
     let intent = Intent::EditPlan { before: plan.terms.clone(), edit: edit.clone() };
     let id = request.intend(subject, intent).await?;
-    let answer = match panel.provider.paymee() {
-        Some(paymee) => paymee.update_plan(&plan.provider_id, &edit).await,
-        None => Ok(PlanTerms::default()),
+    let (mut tx, repeated) = match panel.provider.paymee() {
+        Some(paymee) => {
+            request.conclude(id, paymee.update_plan(&plan.provider_id, &edit).await).await?
+        }
+        None => request.conclude_locally(id, PlanTerms::default()).await?,
     };
-    let (mut tx, repeated) = request.conclude(id, answer).await?;
     let terms = plan.terms.with(&edit).with(&repeated);
     let read = PlanRead { provider_id: plan.provider_id, terms, created_at: plan.created_at };
     tx.merge_plan(&read, panel.clock.now(), panel.clock.now()).await?;

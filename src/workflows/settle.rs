@@ -3,7 +3,7 @@
 use std::time::Duration;
 
 use super::{
-    Panel, Result, authorizations,
+    Panel, Result, account_health, authorizations,
     billing::cycles::{self, Finding},
     charges, missing, sales, sync,
 };
@@ -11,6 +11,7 @@ use crate::domain::{
     authorization::AuthorizationState,
     change::{Change, Intent, Outcome},
     charge::{ChargeState, RefundState},
+    diagnosis::WebhookState,
     problem::Problem,
 };
 
@@ -57,7 +58,9 @@ pub async fn topic(panel: &Panel, name: &str, asker: Asker) -> Result<bool> {
             Ok(Evidence::Found) => record(panel, change, Outcome::Done).await?,
             Ok(Evidence::Unobtainable) => record(panel, change, Outcome::Unverifiable).await?,
             Ok(Evidence::Absent) if may_give_up => record(panel, change, Outcome::NotDone).await?,
-            Ok(_) | Err(Problem::Provider(_) | Problem::Refused { .. }) => settled = false,
+            Ok(_) | Err(Problem::Provider(_) | Problem::Denied(_) | Problem::Refused { .. }) => {
+                settled = false
+            }
             Err(problem) => return Err(problem),
         }
     }
@@ -133,6 +136,12 @@ async fn look(panel: &Panel, change: &Change) -> Result<Evidence> {
         Intent::RetryCharge { sale_token, day } => {
             let sale = sales::refresh(panel, panel.asaas()?, sale_token).await?;
             sale.facts.iter().any(|attempt| attempt.due == Some(*day))
+        }
+        Intent::SetUpWebhook {} => {
+            account_health::read_webhook(panel, panel.asaas()?).await? == WebhookState::Working
+        }
+        Intent::TurnOffNotifications { customer_id } => {
+            !panel.asaas()?.payer(customer_id).await?.has_notifications
         }
         // The rest never leave the panel, so they are never in doubt.
         _ => false,

@@ -62,10 +62,11 @@ async fn a_new_plan_carries_every_field() {
 #[tokio::test]
 async fn a_bad_form_names_every_fault_keeps_its_text_and_sends_nothing() {
     let app = App::start().await;
-    let bad = [NEW, &[("title", "ab"), ("amount", "29,999"), ("occurrences", "101")]].concat();
+    let title = "x".repeat(256);
+    let bad = [NEW, &[("title", &title), ("amount", "29,999"), ("occurrences", "601")]].concat();
     let faults = vec![
-        (Field::Title, Fault::Length { min: 3, max: 100 }),
-        (Field::Occurrences, Fault::WholeNumber { min: 0, max: 100 }),
+        (Field::Title, Fault::Length { min: 1, max: 255 }),
+        (Field::Occurrences, Fault::WholeNumber { min: 0, max: 600 }),
         (Field::Amount, Fault::ThirdDecimal),
     ];
     assert_eq!(app.admin.post("plans/create", &bad).await, Err(Problem::Invalid(faults)));

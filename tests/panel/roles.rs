@@ -18,12 +18,12 @@ const FUNCTIONS: [(Option<Role>, &str); 4] = [
         "plans/create plans/edit plans/switch pricing/schedule pricing/cancel-scheduled pricing/one-off pricing/declarable \
          pricing/declare invitations/create invitations/enrolled invitations/link invitations/revoke-link \
          authorizations/cancel charges/cancel events/one events/apply attention/one attention/close attention/reopen \
-         imports/list imports/one imports/steer sandbox/act-as-payer demo/advance",
+         billing/turn-off-notifications imports/list imports/one imports/steer sandbox/act-as-payer demo/advance",
     ),
     (
         Some(Role::Admin),
         "charges/refund audit/list settings/installation users/one users/invite users/change users/require-totp \
-         billing/count billing/steer billing/adopt billing/disown",
+         billing/count billing/steer billing/adopt billing/disown settings/set-up-webhook",
     ),
 ];
 

@@ -1,4 +1,4 @@
-//! Lists, errors, customers and authorizations, and their translation. Only ids are relied on.
+//! Lists, customers and authorizations, and their translation. Only ids are relied on.
 
 use serde::de::DeserializeOwned;
 
@@ -6,39 +6,27 @@ use super::{Payer, values::*};
 use crate::{
     domain::{
         authorization::{AuthorizationFact, AuthorizationState, Particulars, Witness},
-        form::{Fault, Field},
         money::Money,
         pricing::Mode,
         tax_id::TaxId,
         time::{Day, Moment},
     },
     providers::{
-        CallError, Page,
+        Page,
         loose::{Loose, objects},
     },
 };
 
 objects! {
-    Errors { errors }
-    ErrorItem { code, description }
+
     List { data, has_more, total_count }
-    Customer { id, name, cpf_cnpj, deleted }
+    Customer { id, name, cpf_cnpj, deleted, notification_disabled }
     Authorization {
         id, status, customer_id, contract_id, frequency, start_date, finish_date, value, min_limit_value,
         payment_creation_mode, retry_policy, origin_type, end_to_end_identifier, subscription_id,
         cancellation_date, cancellation_reason, payload, immediate_qr_code
     }
     QrCode { conciliation_identifier }
-}
-
-/// Errors name no field, so only one about the document can be put beside its cause.
-pub fn refusal(body: &[u8]) -> Option<CallError> {
-    let items: Vec<ErrorItem> = serde_json::from_slice::<Errors>(body).ok()?.errors.parse()?;
-    let texts: Vec<String> =
-        items.iter().filter_map(|item| item.description.text().or(item.code.text())).collect();
-    let on_document = texts.iter().filter(|text| text.contains("CPF"));
-    let fields = on_document.map(|text| (Field::Document, Fault::Provider(text.clone()))).collect();
-    (!texts.is_empty()).then(|| CallError::Refused { message: texts.join(" "), fields })
 }
 
 impl List {
@@ -63,13 +51,12 @@ impl Customer {
             customer_id: self.id.text()?,
             name: self.name.text(),
             document: self.cpf_cnpj.document(),
+            has_notifications: self.notification_disabled.parse() == Some(false),
         })
     }
 
-    pub fn id_if_for(&self, document: &TaxId) -> Option<String> {
-        let fits = self.cpf_cnpj.document().as_ref() == Some(document)
-            && self.deleted.parse() != Some(true);
-        self.id.text().filter(|_| fits)
+    pub fn is_for(&self, document: &TaxId) -> bool {
+        self.cpf_cnpj.document().as_ref() == Some(document) && self.deleted.parse() != Some(true)
     }
 }
 

@@ -1,8 +1,10 @@
 //! Asaas's API v3. What is assumed rather than documented is marked `Assumed`, and listed in
 //! `docs/asaas.md`.
 
+mod account;
 mod answers;
 mod payments;
+mod refusals;
 mod requests;
 mod values;
 mod webhook;
@@ -12,11 +14,12 @@ use secrecy::{ExposeSecret, SecretString};
 use url::Url;
 pub use webhook::read_event;
 
-pub use self::requests::{NewCharge, cycle_reference};
-use self::{answers::*, payments::*, requests::*};
+pub use self::requests::{NewCharge, cycle_reference, is_own_reference};
+use self::{answers::*, payments::*, refusals::*, requests::*};
 use super::{
-    CallError, Checkout, Page, PageRequest, Patience, Result, UNREADABLE, is_secret,
+    CallError, Checkout, Page, PageRequest, Patience, Quirks, Result, UNREADABLE, is_secret,
     loose::{Nothing, Reais},
+    quirks::SharedQuirks,
     transport::Transport,
 };
 use crate::domain::{
@@ -53,6 +56,8 @@ pub struct Payer {
     pub customer_id: String,
     pub name: Option<String>,
     pub document: Option<TaxId>,
+    /// Asaas sends them e-mail and SMS about each charge, and bills the merchant for it.
+    pub has_notifications: bool,
 }
 
 /// Which sales to list. Days are the first to include.
@@ -69,7 +74,8 @@ pub enum Sales<'a> {
 /// In every read, `at` is the moment to stamp the answer with: one taken before the call. No list
 /// has a known order.
 pub struct Asaas {
-    http: Transport,
+    pub(super) http: Transport,
+    pub(super) quirks: SharedQuirks,
     webhook_token: Option<SecretString>,
 }
 
@@ -82,7 +88,7 @@ impl Asaas {
             Transport::new((config.base_url, version), credentials, config.patience, |_, body| {
                 refusal(body)
             })?;
-        Ok(Self { http, webhook_token: config.webhook_token })
+        Ok(Self { http, quirks: SharedQuirks::default(), webhook_token: config.webhook_token })
     }
 
     pub fn takes_webhooks(&self) -> bool {
@@ -112,22 +118,27 @@ impl Asaas {
             .ok_or(UNREADABLE)
     }
 
+    pub async fn turn_off_notifications(&self, customer_id: &str) -> Result<()> {
+        let body = NotificationsBody { notification_disabled: true };
+        self.http.write(Method::PUT, &["customers", customer_id], &body).await.map(|Nothing {}| ())
+    }
+
     /// Of several customers with one document, always the same one.
-    async fn find_or_create_customer(&self, terms: &InvitationTerms) -> Result<String> {
+    async fn find_or_create_customer(&self, terms: &InvitationTerms) -> Result<Payer> {
         let filter = ("cpfCnpj", terms.payer_document.as_str().to_owned());
         let list: List = self.http.read(&["customers"], &paging(WHOLE_PAGE, Some(filter))).await?;
-        let found = list.into_page(Some::<Customer>).ok_or(UNREADABLE)?.rows;
-        if let Some(id) =
-            found.iter().filter_map(|customer| customer.id_if_for(&terms.payer_document)).min()
-        {
-            return Ok(id);
+        let fitting =
+            |row: Customer| row.is_for(&terms.payer_document).then(|| row.into_payer())?;
+        let found = list.into_page(fitting).ok_or(UNREADABLE)?.rows;
+        if let Some(payer) = found.into_iter().min_by_key(|payer| payer.customer_id.clone()) {
+            return Ok(payer);
         }
         match self
             .http
             .write::<Customer>(Method::POST, &["customers"], &CustomerBody::from(terms))
             .await
         {
-            Ok(made) => made.into_payer().map(|payer| payer.customer_id).ok_or(UNREADABLE),
+            Ok(made) => made.into_payer().ok_or(UNREADABLE),
             // A customer costs nothing, and the next try will find it.
             Err(CallError::Lost(fault)) => Err(CallError::Failed(fault)),
             Err(error) => Err(error),
@@ -142,7 +153,8 @@ impl Asaas {
     ) -> Result<Checkout> {
         let first_payment =
             terms.offer.first_payment.ok_or(CallError::Failed(ProviderFault::Status(400)))?;
-        let customer_id = self.find_or_create_customer(terms).await?;
+        let Payer { customer_id, has_notifications, .. } =
+            self.find_or_create_customer(terms).await?;
         let body = AuthorizationBody::new(&customer_id, title, terms, first_payment);
         let made: Authorization = self.http.write(Method::POST, &AUTHORIZATIONS, &body).await?;
         let facts = made.read(at).ok_or(LOST)?;
@@ -151,6 +163,7 @@ impl Asaas {
             qr_code: made.qr_code(),
             id_rec: Some(facts[0].id_rec.clone()),
             facts: facts.into(),
+            notifications: Some((customer_id, has_notifications)),
         })
     }
 
@@ -223,8 +236,18 @@ impl Asaas {
     }
 
     pub async fn create_charge(&self, charge: &NewCharge<'_>, at: Moment) -> Result<Sale> {
-        let made: Payment =
-            self.http.write(Method::POST, &["payments"], &PaymentBody::from(charge)).await?;
+        let send = async |quirks: Quirks| -> Result<Payment> {
+            self.http.write(Method::POST, &["payments"], &PaymentBody::new(charge, quirks)).await
+        };
+        let known = self.quirks.get();
+        let made = match send(known).await {
+            // No limit on a reference is documented.
+            Err(error) if is_about_reference(&error) && !known.needs_short_references => {
+                let shorter = Quirks { needs_short_references: true, ..known };
+                send(shorter).await.inspect(|_| self.quirks.set(shorter))?
+            }
+            answer => answer?,
+        };
         let sale = made.into_sale(at, Some(at)).ok_or(LOST)?;
         Ok(Sale { id_rec: Some(charge.id_rec.to_owned()), ..sale })
     }

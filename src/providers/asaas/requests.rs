@@ -11,15 +11,21 @@ use crate::{
         split::{Split, SplitKind},
         time::Day,
     },
-    providers::loose::Reais,
+    providers::{Quirks, loose::Reais},
 };
 
 const REFERENCE_PREFIX: &str = "cad:";
+const SHORT_REFERENCE_PREFIX: &str = "cad/";
 const LONGEST_DESCRIPTION: usize = 35;
 
 /// The same for a cycle whoever works it out, so that its charge can be found with no record of it.
 pub fn cycle_reference(id_rec: &str, cycle: Day) -> String {
     format!("{REFERENCE_PREFIX}{id_rec}:{}", cycle.iso())
+}
+
+/// Whether a panel made it, even if it is short or was cut.
+pub fn is_own_reference(reference: &str) -> bool {
+    reference.starts_with(REFERENCE_PREFIX) || reference.starts_with(SHORT_REFERENCE_PREFIX)
 }
 
 pub fn id_rec_in(reference: &str) -> Option<String> {
@@ -151,8 +157,8 @@ struct Share<'a> {
     percentual_value: Option<Reais>,
 }
 
-impl<'a> From<&NewCharge<'a>> for PaymentBody<'a> {
-    fn from(charge: &NewCharge<'a>) -> Self {
+impl<'a> PaymentBody<'a> {
+    pub fn new(charge: &NewCharge<'a>, quirks: Quirks) -> Self {
         let share = |split: &'a Split| {
             let number_if =
                 |kind: SplitKind| (split.kind == kind).then(|| Reais(split.hundredths.into()));
@@ -168,7 +174,10 @@ impl<'a> From<&NewCharge<'a>> for PaymentBody<'a> {
             value: Reais(charge.amount),
             due_date: charge.cycle.iso(),
             description: charge.title,
-            external_reference: cycle_reference(charge.id_rec, charge.cycle),
+            external_reference: match quirks.needs_short_references {
+                true => format!("{SHORT_REFERENCE_PREFIX}{}", charge.cycle.iso()),
+                false => cycle_reference(charge.id_rec, charge.cycle),
+            },
             pix_automatic_authorization_id: charge.id_rec,
             split: charge.split.map(share),
         }
@@ -185,4 +194,10 @@ pub struct RetryBody {
 pub struct RefundBody<'a> {
     pub value: Reais,
     pub description: &'a str,
+}
+
+#[derive(Serialize)]
+#[serde(rename_all = "camelCase")]
+pub struct NotificationsBody {
+    pub notification_disabled: bool,
 }

@@ -11,6 +11,7 @@ use crate::{
         form::{Fault, Field},
         money::Money,
         plan::{PlanRead, PlanTerms},
+        problem::ProviderFault,
         time::Moment,
     },
     providers::{
@@ -20,6 +21,7 @@ use crate::{
 };
 
 const NOT_FOUND: i64 = 998;
+const WRONG_CREDENTIALS: &str = "Access Denied";
 
 objects! {
     Envelope { status, message, errors }
@@ -53,7 +55,12 @@ objects! {
 }
 
 pub fn refusal(path: &str, body: &[u8]) -> Option<CallError> {
-    serde_json::from_slice::<Envelope>(body).ok()?.into_refusal(path.contains("/checkout/"))
+    match serde_json::from_slice::<Envelope>(body).ok()?.into_refusal(path.contains("/checkout/")) {
+        Some(CallError::Refused { message, .. }) if message == WRONG_CREDENTIALS => {
+            Some(CallError::Failed(ProviderFault::Credentials))
+        }
+        other => other,
+    }
 }
 
 impl Envelope {
@@ -68,16 +75,28 @@ impl Envelope {
                     Some(field) => fields.push((field, Fault::Provider(message))),
                     None => unplaced.push(format!("{name}: {message}")),
                 },
-                None => unplaced.push(message),
+                None => {
+                    fields.extend(field_fault(&message, in_checkout));
+                    unplaced.push(message);
+                }
             }
         }
         if status == NOT_FOUND && fields.is_empty() {
             return Some(CallError::NotFound);
         }
         let general = self.message.text().unwrap_or_else(|| format!("status {status}"));
+        if fields.is_empty() {
+            fields.extend(field_fault(&general, in_checkout));
+        }
         let message = if unplaced.is_empty() { general } else { unplaced.join("; ") };
         Some(CallError::Refused { message, fields })
     }
+}
+
+/// For an error that names its field only as the first word of its text.
+fn field_fault(message: &str, in_checkout: bool) -> Option<(Field, Fault)> {
+    let field = form_field(message.split([' ', ':']).next()?, in_checkout)?;
+    Some((field, Fault::Provider(message.to_owned())))
 }
 
 /// Assumed: a nested field is named by its dotted path, or by the end of it.
@@ -165,6 +184,7 @@ impl CheckoutAnswer {
             qr_code: response.instructions.object::<Instructions>().plain(),
             id_rec: response.id_rec.text().or(self.id_rec.text()),
             facts: Vec::new(),
+            notifications: None,
         })
     }
 }
@@ -199,7 +219,7 @@ impl Authorization {
                 payer_document: payer.document.document(),
                 frequency: self.periodicity.frequency(),
                 // Assumed: for a fixed authorization this is its exact amount.
-                amount: self.minimum_amount.money(),
+                amount: self.minimum_amount.money().filter(|amount| *amount > Money::ZERO),
                 first_date: self.initial_date.day(),
                 last_date: self.final_date.day(),
                 created_at: self.creation.read_moment(),

@@ -2,6 +2,7 @@
 //! listed in `docs/paymee.md`.
 
 mod answers;
+mod checkout;
 mod requests;
 mod values;
 mod webhook;
@@ -16,15 +17,15 @@ pub use webhook::read_event;
 
 use self::{answers::*, requests::*};
 use super::{
-    CallError, Checkout, Order, Page, PageRequest, Patience, Result, UNREADABLE,
+    CallError, Order, Page, PageRequest, Patience, Result, UNREADABLE,
     loose::{Nothing, Reais},
+    quirks::SharedQuirks,
     transport::Transport,
 };
 use crate::domain::{
     authorization::AuthorizationFact,
     charge::SaleRead,
     charge_merge::ChargeFact,
-    invitation::InvitationTerms,
     money::Money,
     plan::{PlanRead, PlanTerms},
     problem::ProviderFault,
@@ -45,7 +46,8 @@ pub struct Config {
 
 /// In every read, `at` is the moment to stamp the answer with: one taken before the call.
 pub struct PayMee {
-    http: Transport,
+    pub(super) http: Transport,
+    pub(super) quirks: SharedQuirks,
     /// The key and token, as a webhook presents them.
     webhook_secret: SecretString,
     callback_url: Option<String>,
@@ -59,7 +61,12 @@ impl PayMee {
         let credentials = vec![("x-api-key", config.api_key), ("x-api-token", config.api_token)];
         let http =
             Transport::new((config.base_url, Some("v1.1")), credentials, config.patience, refusal)?;
-        Ok(Self { http, webhook_secret, callback_url: config.callback_url })
+        Ok(Self {
+            http,
+            quirks: SharedQuirks::default(),
+            webhook_secret,
+            callback_url: config.callback_url,
+        })
     }
 
     pub fn accepts_webhook(&self, headers: &HeaderMap) -> bool {
@@ -84,18 +91,6 @@ impl PayMee {
         let path = ["pix-automatic", "plans", plan_id];
         let plan: Plan = self.http.write(Method::PUT, &path, &PlanBody::from(edit)).await?;
         Ok(plan.terms())
-    }
-
-    pub async fn checkout(&self, plan_id: &str, terms: &InvitationTerms) -> Result<Checkout> {
-        let body = CheckoutBody::new(plan_id, terms, self.callback_url.as_deref());
-        let answer: CheckoutAnswer =
-            self.http.write(Method::POST, &["checkout", "pix-automatic"], &body).await?;
-        let mut checkout =
-            answer.into_checkout().ok_or(CallError::Lost(ProviderFault::Unreadable))?;
-        if let (None, Some(sale_token)) = (&checkout.qr_code, &checkout.sale_token) {
-            checkout.qr_code = self.qr_code(sale_token).await.ok();
-        }
-        Ok(checkout)
     }
 
     pub async fn authorizations(

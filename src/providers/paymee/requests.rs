@@ -6,7 +6,7 @@ use super::values::{NO_RETRIES, RETRIES, spell_frequency};
 use crate::domain::{
     invitation::InvitationTerms, money::Money, plan::PlanTerms, pricing::Mode, time::Day,
 };
-use crate::providers::loose::Reais;
+use crate::providers::{Quirks, loose::Reais};
 
 #[derive(Serialize)]
 #[serde(rename_all = "camelCase")]
@@ -110,25 +110,29 @@ impl<'a> CheckoutBody<'a> {
         plan_id: &'a str,
         terms: &'a InvitationTerms,
         callback_url: Option<&'a str>,
+        quirks: Quirks,
     ) -> Self {
         let offer = terms.offer;
-        // Each mode's dates go in the form that PayMee's example of that mode shows.
-        let (amount, time) = match offer.mode {
-            Mode::Fixed => (Amount::Fixed { recurrence_amount: Reais(offer.amount) }, ""),
+        // At first, each mode's dates go in the form that PayMee's example of that mode shows.
+        let (amount, has_time) = match offer.mode {
+            Mode::Fixed => (
+                Amount::Fixed { recurrence_amount: Reais(offer.amount) },
+                quirks.fixed_dates_have_time,
+            ),
             Mode::Variable => (
                 Amount::Variable {
                     value_type: "VARIABLE",
                     debitor_minimum_amount: Reais(offer.amount),
                 },
-                "T00:00:00.000-03:00",
+                !quirks.variable_dates_are_plain,
             ),
         };
-        let date = |day: Day| day.iso() + time;
+        let date = |day: Day| day.iso() + if has_time { "T00:00:00.000-03:00" } else { "" };
         Self {
             currency: "BRL",
             reference_code: &terms.reference,
             amount: offer.first_payment.map(Reais),
-            max_age: terms.validity_minutes,
+            max_age: terms.validity_minutes.min(quirks.longest_code_minutes.unwrap_or(i64::MAX)),
             callback_url,
             shopper: Shopper {
                 name: &terms.payer_name,

@@ -11,7 +11,7 @@ use crate::{
     },
     ui::{
         app::may,
-        billing::{biller_action, biller_note, held_note},
+        billing::{biller_action, biller_note, held_note, notifications_note},
         charges::own_table,
         components::*,
         invitations::payer_buttons,
@@ -61,6 +61,7 @@ fn content(view: AuthorizationView) -> AnyView {
         <div class="banners">
             {explanation(&view.authorization)}
             {biller_note(&view.authorization)}
+            {notifications_note(&view.authorization)}
             {view.held_cycle.filter(|_| state == AuthorizationState::Live).map(|(cycle, problem)| held_note(cycle, &problem))}
             {view.handovers.0.map(|handover| handover_note(handover, true))}
             {view.handovers.1.filter(|handover| handover.is_under_way() || handover.charged_twice.is_some()).map(|handover| handover_note(handover, false))}

@@ -4,7 +4,7 @@ use leptos::prelude::*;
 use crate::{
     domain::staff::Role,
     ui::{protocol::Notice, server::caller},
-    workflows::billing::control,
+    workflows::billing::{control, notifications},
 };
 use crate::{
     domain::{form::Form, problem::Problem},
@@ -36,4 +36,11 @@ pub async fn disown(form: Form) -> Result<Done, Problem> {
     let (panel, staff) = caller(Role::Admin)?;
     control::disown(&panel, &staff, &form).await?;
     Ok(Done::back(&form).saying(Notice::Saved))
+}
+
+#[server(endpoint = "billing/turn-off-notifications")]
+pub async fn turn_off_notifications(form: Form) -> Result<Done, Problem> {
+    let (panel, staff) = caller(Role::Operator)?;
+    notifications::turn_off(&panel, &staff, &form).await?;
+    Ok(Done::back(&form).saying(Notice::NotificationsOff))
 }

@@ -20,6 +20,7 @@ use crate::{
 pub struct InvitationView {
     pub invitation: Invitation,
     pub plan: Option<Plan>,
+    pub authorization: Option<Authorization>,
     /// Only while the code can still be used.
     pub drawing: Option<Drawing>,
     /// Its code can still be paid, whether or not this user is shown it.
@@ -37,6 +38,11 @@ pub async fn load_invitation(id: String) -> Result<InvitationView, Problem> {
     let code = invitation.usable_code(panel.clock.now());
     Ok(InvitationView {
         plan: panel.store.plan_by_provider_id(&invitation.plan_provider_id).await?,
+        authorization: panel
+            .store
+            .authorization(invitation.authorization_id)
+            .await?
+            .map(|own| staff.shown(own)),
         is_open: code.is_some(),
         drawing: code.filter(|_| staff.role > Role::Viewer).and_then(Drawing::of),
         candidates: staff.shown(panel.store.candidates(id).await?),

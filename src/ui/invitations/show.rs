@@ -16,6 +16,7 @@ use crate::{
     },
     ui::{
         app::{Page, may},
+        billing::notifications_note,
         components::*,
         live::Live,
         place::{Place, authorization_page, with_dialog},
@@ -33,7 +34,7 @@ pub fn dialog(id: String) -> AnyView {
 }
 
 fn content(
-    InvitationView { invitation, plan, drawing, is_open, candidates }: InvitationView,
+    InvitationView { invitation, plan, authorization, drawing, is_open, candidates }: InvitationView,
     here: String,
 ) -> AnyView {
     let place = Place::current();
@@ -61,6 +62,7 @@ fn content(
             <div class=format!("note {}", tone.class()) role="status"><strong>{headline}</strong> {explanation}</div>
             {code}
             {payer_link(&invitation, &here)}
+            {authorization.as_ref().and_then(notifications_note)}
             {(!candidates.is_empty()).then(|| choose_among(&invitation, candidates, &here))}
             <dl class="facts">
                 {fact(t("Pagador", "Payer"), noted(terms.payer_name, Some(terms.payer_document.to_string())))}

@@ -126,7 +126,7 @@ fn other_terms(form: FormState) -> AnyView {
     view! {
         <div class="pair">
             <TextField form field=Field::Description label=t("Descrição", "Description")
-                hint=t("Opcional. De 5 a 35 caracteres.", "Optional. 5 to 35 characters.") />
+                hint=if can().keeps_plans { t("Opcional. Ao editar, de 5 a 35 caracteres.", "Optional. When editing, 5 to 35 characters.") } else { t("Opcional.", "Optional.") } />
             <SelectField form field=Field::Frequency label=t("Frequência", "Frequency") choices=choices!(Frequency) />
             <TextField form field=Field::Minimum label=t("Valor mínimo", "Minimum amount") kind=Kind::Money
                 hint=t("Opcional. Sugerido nas recorrências variáveis.", "Optional. Suggested for variable recurrences.") />

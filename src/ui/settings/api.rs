@@ -22,7 +22,7 @@ use crate::{
         server::{account_holder, caller, visitor},
     },
     workflows::{
-        Panel,
+        Panel, account_health,
         accounts::{own, people::Manager},
         diagnosis::{Depth, examine},
         secrets::random_token,
@@ -40,6 +40,13 @@ pub async fn load_installation() -> Result<Installation, Problem> {
         panel.store.requires_totp().await?,
         examine(&panel, Depth::Quick).await?,
     ))
+}
+
+#[server(endpoint = "settings/set-up-webhook")]
+pub async fn set_up_webhook(form: Form) -> Result<Done, Problem> {
+    let (panel, staff) = caller(Role::Admin)?;
+    account_health::set_up_webhook(&panel, &staff, &form).await?;
+    Ok(Done::back(&form).saying(Notice::WebhookSetUp))
 }
 
 #[server(endpoint = "users/one")]

@@ -8,7 +8,7 @@ pub use account::{password_dialog, reveal_dialog, totp_dialog};
 use leptos::prelude::*;
 pub use users::{invite_dialog, member_dialog};
 
-use self::api::{Installation, load_installation};
+use self::api::{Installation, SetUpWebhook, load_installation};
 use super::{
     app::{Page, may},
     components::*,
@@ -16,6 +16,7 @@ use super::{
 };
 use crate::domain::{
     diagnosis::{Finding, Health},
+    form::Form,
     staff::Role,
 };
 
@@ -35,20 +36,38 @@ pub fn SettingsPage() -> impl IntoView {
 }
 
 fn installation((members, requires_totp, findings): Installation) -> AnyView {
+    let can_set_up = can().registers_webhooks && !findings.contains(&Finding::NoWebhookToken);
     view! {
         {users::section(members, requires_totp)}
         <Section title=t("Diagnóstico", "Diagnosis")>
-            <ul class="card rows checks">{findings.into_iter().map(check).collect_view()}</ul>
+            <ul class="card rows checks">{findings.into_iter().map(|finding| check(finding, can_set_up)).collect_view()}</ul>
         </Section>
     }
     .into_any()
 }
 
-fn check(finding: Finding) -> AnyView {
+fn check(finding: Finding, can_set_up_webhook: bool) -> AnyView {
     let verdict = match finding.health() {
         Health::Good => badge(Tone::Good, "OK"),
         Health::Warning => badge(Tone::Warning, t("Atenção", "Warning")),
         Health::Fault => badge(Tone::Bad, t("Falha", "Fault")),
     };
-    view! { <li><div>{noted(finding.name(), Some(finding.tell()))}</div> {verdict}</li> }.into_any()
+    let remedy = (can_set_up_webhook && finding.is_about_lost_webhooks()).then(|| {
+        let name = match finding {
+            Finding::WebhookPaused { .. } => t("Retomar o webhook", "Resume the webhook"),
+            Finding::WebhookSilent { .. } => {
+                t("Cadastrar ou retomar o webhook", "Register or resume the webhook")
+            }
+            _ => t("Cadastrar o webhook", "Register the webhook"),
+        };
+        let form = FormState::new::<SetUpWebhook>(Form::default());
+        view! { <ActionButton form class="button small">{name}</ActionButton> }
+    });
+    view! {
+        <li>
+            <div>{noted(finding.name(), Some(finding.tell()))}</div>
+            <div class="actions">{remedy} {verdict}</div>
+        </li>
+    }
+    .into_any()
 }

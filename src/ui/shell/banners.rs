@@ -51,7 +51,10 @@ pub fn Banners() -> impl IntoView {
             .to_owned(),
         };
         let again = t("O painel tenta de novo sozinho.", "The panel keeps trying by itself.");
-        Some(note(Tone::Bad, format!("{} {shown} {again}", freshness.fault?.tell())))
+        Some(note(
+            Tone::Bad,
+            format!("{} {shown} {again}", freshness.fault?.tell_with(freshness.fault_words)),
+        ))
     };
     let first_sync =
         move || freshness.with(|f| f.progress.filter(|_| f.synced_at.is_none())).map(progress);

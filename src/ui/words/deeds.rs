@@ -73,6 +73,13 @@ impl Deed {
             Intent::Disown {} => {
                 did(t("tirou a cobrança do painel", "stopped the panel from billing it"))
             }
+            Intent::SetUpWebhook {} => {
+                did(t("cadastrou ou retomou o webhook", "registered or resumed the webhook"))
+            }
+            Intent::TurnOffNotifications { .. } => did(t(
+                "desligou as notificações do provedor ao pagador",
+                "turned off the provider's notifications to the payer",
+            )),
             Intent::SteerBilling { order } => {
                 did(t("mudou a cobrança automática", "changed the state of billing"))
                     .from("", order.name())

@@ -12,7 +12,10 @@ impl Named for Finding {
             | Self::NoTrustedProxy
             | Self::NoMerchantName => t("Configuração", "Settings"),
             Self::NoAdministrator => t("Usuários", "Users"),
-            Self::CredentialsAccepted | Self::Provider(_) => t("Credenciais", "Credentials"),
+            Self::CredentialsAccepted
+            | Self::Provider(_)
+            | Self::ProviderSaid(..)
+            | Self::WritesDenied(_) => t("Credenciais", "Credentials"),
             Self::Database { .. } | Self::DatabaseDamaged | Self::FilesExposed => {
                 t("Banco de dados", "Database")
             }
@@ -20,8 +23,13 @@ impl Named for Finding {
                 t("Cópias de segurança", "Backups")
             }
             Self::Synced(_) | Self::SyncOverdue(_) => t("Sincronização", "Sync"),
-            Self::Webhook { .. } | Self::NoWebhookToken => "Webhooks",
-            Self::BillingPaused | Self::Ineligible => t("Cobrança", "Billing"),
+            Self::Webhook { .. }
+            | Self::WebhookPaused { .. }
+            | Self::WebhookSilent { .. }
+            | Self::NoWebhookToken => "Webhooks",
+            Self::BillingPaused | Self::Ineligible | Self::PaidNotifications(_) => {
+                t("Cobrança", "Billing")
+            }
         }
     }
 }
@@ -38,6 +46,11 @@ impl Told for Finding {
             Self::CredentialsAccepted => tp!("{PROVIDER} as aceita.", "{PROVIDER} accepts them.").into(),
             Self::Provider(fault @ ProviderFault::Credentials) => tf!("{} Sandbox e produção têm credenciais diferentes.", "{} Sandbox and production have different ones.", fault.tell()),
             Self::Provider(fault) => tf!("{} Confira a rede e o endereço da API, e tente mais tarde.", "{} Check the network and the API's address, and try later.", fault.tell()),
+            Self::ProviderSaid(fault, words) => fault.tell_with(Some(words.clone())),
+            Self::WritesDenied(words) => tf!("A chave lê, mas não consegue gravar, e nada pode ser criado ou cobrado. {}", "The key reads, but its writes are refused, so nothing can be created or billed. {}", ProviderFault::Credentials.tell_with(words.clone())),
+            Self::PaidNotifications(count) => tf!("Autorizações cujo pagador recebe e-mail e SMS {OF_PROVIDER}, pagos por você: {count}. Desligue-os na página de cada uma.", "Authorizations whose payer gets e-mail and SMS from {PROVIDER}, at your cost: {count}. Turn them off on each one's page."),
+            Self::WebhookPaused { address } => tf!("{PROVIDER} pausou a fila, e guarda os eventos por 14 dias. Confira se este endereço responde, e retome-a em Configurações: {address}", "{PROVIDER} has paused the queue, and keeps its events for 14 days. Check that this address answers, and resume it in Settings: {address}"),
+            Self::WebhookSilent { address, last } => tf!("Nenhum chega desde {last}, e houve pagamentos depois disso. Confira {AT_PROVIDER} se o webhook está ativo, neste endereço: {address}", "None has come since {last}, and there have been payments since. Check at {PROVIDER} that the webhook is on, with this address: {address}"),
             Self::Database { megabytes } => tf!("Em ordem, com {megabytes} MB.", "In order, at {megabytes} MB."),
             Self::DatabaseDamaged => t("Está corrompido. Pare o servidor e use `cadencia restore`.", "It is damaged. Stop the server, and use `cadencia restore`.").into(),
             Self::FilesExposed => t("Outros usuários da máquina podem lê-lo. Use `chmod 700` na pasta de dados.", "Other users of this machine can read it. Run `chmod 700` on the data folder.").into(),
@@ -50,8 +63,8 @@ impl Told for Finding {
             Self::NoWebhookToken => tp!("Todos são recusados. Defina ASAAS_WEBHOOK_TOKEN, com o token cadastrado {AT_PROVIDER}.", "All are refused. Set ASAAS_WEBHOOK_TOKEN to the token registered at {PROVIDER}.").into(),
                         Self::BillingPaused => t("Está pausada, e nenhuma cobrança é criada. Retome-a em Configurações.", "It is paused, and no charges are created. Resume it in Settings.").into(),
             Self::Ineligible => tp!("A conta está inelegível, e nenhuma cobrança é criada. Regularize-a {AT_PROVIDER}.", "The account is ineligible, and no charges are created. Put it right at {PROVIDER}.").into(),
-Self::Webhook { address, last: None } if !can().bills_cycles => tf!("Nenhum chegou, e só eles avisam da perda de elegibilidade. Cadastre {AT_PROVIDER}, para os eventos de cobranças e de Pix Automático: {address}", "None has come, and only they tell of lost eligibility. Register this at {PROVIDER}, for payment and Pix Automático events: {address}"),
-            Self::Webhook { address, last: None } => tf!("Nenhum chegou. São opcionais; para recebê-los, cadastre como “Payment Status URL” {AT_PROVIDER}: {address}", "None has come. They are optional; to get them, register this as the “Payment Status URL” at {PROVIDER}: {address}"),
+Self::Webhook { address, last: None } if !can().bills_cycles => tf!("Nenhum chegou, e só eles avisam da perda de elegibilidade. Cadastre este endereço em Configurações ou {AT_PROVIDER}, para os eventos de cobranças e de Pix Automático: {address}", "None has come, and only they tell of lost eligibility. Register this in Settings or at {PROVIDER}, for payment and Pix Automático events: {address}"),
+            Self::Webhook { address, last: None } => tf!("Nenhum chegou. Sem eles o painel não sabe se uma autorização feita fora dele é fixa ou variável, nem de devoluções. Cadastre e ative {AT_PROVIDER} os três endereços, o “Payment Status URL”, o de estornos e o de reversões, todos como: {address}", "None has come. Without them the panel cannot tell whether an authorization made elsewhere is fixed or variable, and hears of no reversals. Register and enable three addresses at {PROVIDER}, the “Payment Status URL”, the refund URL and the reversal URL, all as: {address}"),
         }
     }
 }

@@ -206,6 +206,8 @@ names! {
         Synced => "Dados atualizados.", "Data is up to date.";
         StillSyncing => "A sincronização continua em segundo plano.", "The sync goes on in the background.";
         DateAdvanced => "Data avançada.", "Date advanced.";
+        WebhookSetUp => "Webhook ativo. O aviso sai quando o próximo evento chegar.", "The webhook is on. The warning goes when the next event comes.";
+        NotificationsOff => "Notificações desligadas.", "Notifications turned off.";
     }
 }
 

@@ -30,8 +30,8 @@ impl Told for ProviderFault {
                     ProviderKind::Asaas => "ASAAS_API_KEY".into(),
                 };
                 return tf!(
-                    "{PROVIDER} recusou as credenciais. Confira {names}.",
-                    "{PROVIDER} refused the credentials. Check {names}."
+                    "{PROVIDER} recusou as credenciais. Confira {names}. Também pode faltar uma permissão à chave, ou a conta estar restrita.",
+                    "{PROVIDER} refused the credentials. Check {names}. The key may also lack a permission, or the account may be restricted."
                 );
             }
             Self::Quota => tp!(
@@ -51,13 +51,30 @@ impl Told for ProviderFault {
     }
 }
 
+impl ProviderFault {
+    /// In the provider's own words, where it gave any.
+    pub fn tell_with(self, words: Option<String>) -> String {
+        match words {
+            Some(words) if self == Self::Credentials => Problem::Denied(words).tell(),
+            Some(words) => refusal(&words),
+            None => self.tell(),
+        }
+    }
+}
+
 impl Told for Problem {
     fn tell(&self) -> String {
         let fixed = match self {
             Self::Provider(fault) => {
                 return tf!("{} Nada foi alterado.", "{} Nothing was changed.", fault.tell());
             }
-            Self::Refused { message, .. } => return refusal(message),
+            Self::Refused { .. } => return refusal(&self.provider_words().unwrap_or_default()),
+            Self::Denied(words) => {
+                return tf!(
+                    "{PROVIDER} negou o acesso: “{words}” Pode faltar uma permissão à chave, ou a conta pode estar restrita.",
+                    "{PROVIDER} denied access: “{words}” The key may lack a permission, or the account may be restricted."
+                );
+            }
             Self::Throttled { minutes } => {
                 return tf!(
                     "Muitas tentativas. Tente de novo em {minutes} min.",

@@ -23,7 +23,7 @@ use crate::{
         staff::Staff,
         time::Day,
     },
-    providers::asaas::{Asaas, NewCharge, Sales, WHOLE_PAGE, cycle_reference},
+    providers::asaas::{Asaas, NewCharge, Sales, WHOLE_PAGE, cycle_reference, is_own_reference},
     store::billing::{Candidate, Hold},
     workflows::{
         Panel, Result, authorizations,
@@ -224,8 +224,8 @@ async fn send(request: Request, id: AuthorizationId, cycle: Day) -> Result<Chang
         .await?;
     let charge =
         NewCharge { id_rec, customer_id: &customer_id, cycle, amount, title: plan.name(), split };
-    let (mut tx, sale) =
-        request.conclude(change, asaas.create_charge(&charge, panel.clock.now()).await).await?;
+    let answer = panel.with_quirks(asaas.create_charge(&charge, panel.clock.now())).await?;
+    let (mut tx, sale) = request.conclude(change, answer).await?;
     sales::hear_of(&mut tx, &sale, panel.clock.now()).await?;
     tx.commit().await?;
     Ok(change)
@@ -263,8 +263,11 @@ pub async fn look(panel: &Panel, asaas: &Asaas, id_rec: &str, cycle: Day) -> Res
     let stands = |sale: &Sale| {
         sale.facts.iter().any(|fact| fact.state != ChargeState::Cancelled && fact.due < end)
     };
-    for other in others.into_iter().filter(stands).filter_map(|sale| sale.id_rec) {
-        if store.is_forgotten(&other).await? {
+    let is_a_panels = |sale: &Sale| sale.reference.as_deref().is_some_and(is_own_reference);
+    for sale in others.into_iter().filter(stands).filter(is_a_panels) {
+        if let Some(other) = store.acquaintance(&sale).await?.id_rec.or(sale.id_rec)
+            && store.is_forgotten(&other).await?
+        {
             return Ok(Finding::ChargedUnder(other));
         }
     }

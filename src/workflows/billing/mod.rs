@@ -5,6 +5,7 @@
 
 pub mod control;
 pub(super) mod cycles;
+pub mod notifications;
 mod retries;
 
 use std::time::Duration;
@@ -36,7 +37,10 @@ fn rest_after(problem: &Problem) -> Duration {
 }
 
 fn is_outage(problem: &Problem) -> bool {
-    matches!(problem, Problem::Provider(fault) if *fault != ProviderFault::Status(404))
+    match problem {
+        Problem::Provider(fault) => *fault != ProviderFault::Status(404),
+        other => matches!(other, Problem::Denied(_)),
+    }
 }
 
 /// Counts failures, and tells when the fault is not with one authorization but with the provider.

@@ -41,6 +41,8 @@ pub async fn ask_for_all(panel: &Panel, haste: Haste) -> Result<()> {
         let Err(problem) = sent else { continue };
         let mut tx = panel.store.write().await?;
         tx.rest_charge(id, now.plus(rest_after(&problem))).await?;
+        tx.set_retry_problem(id, Some(&problem).filter(|problem| **problem != Problem::WrongState))
+            .await?;
         tx.commit().await?;
         if problem != Problem::WrongState {
             tracing::error!(charge = id.0, cause = problem.log_name(), "a retry was not scheduled");
@@ -82,6 +84,7 @@ async fn send(request: Request, id: ChargeId) -> Result<ChangeId> {
         .intend(subject, Intent::RetryCharge { sale_token: sale_token.clone(), day })
         .await?;
     let (mut tx, ()) = request.conclude(change, asaas.retry(latest, original, day).await).await?;
+    tx.set_retry_problem(id, None).await?;
     tx.look_up_sale(&sale_token, now).await?;
     tx.commit().await?;
     // The answer does not name the new attempt. If this read fails, the look-up above remains.

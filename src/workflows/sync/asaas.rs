@@ -16,11 +16,13 @@ use crate::{
         Page,
         asaas::{Asaas, Sales},
     },
-    workflows::{Panel, Result, linking, merge, sales},
+    workflows::{Panel, Result, account_health, linking, merge, sales},
 };
 
 /// So that no pass takes more than 2,880 requests in 12 hours.
 const REST_PER_PAGE: Duration = Duration::from_secs(15);
+/// How many times longer a pass rests while webhooks bring the news.
+const WEBHOOK_SLOWDOWN: u32 = 5;
 const LONGEST_REST_IN_PAGES: u64 = 480;
 const LOOK_UPS_PER_TURN: i64 = 50;
 
@@ -62,7 +64,11 @@ pub async fn paced(
         Pass::Recent => Duration::from_secs(55),
         Pass::Wide => Duration::from_mins(10),
     };
-    let rest = shortest.max(REST_PER_PAGE * pages);
+    let is_relaxed = pass != Pass::Watch
+        && result.is_ok()
+        && account_health::webhooks_are_arriving(panel).await?;
+    let rest =
+        (shortest * if is_relaxed { WEBHOOK_SLOWDOWN } else { 1 }).max(REST_PER_PAGE * pages);
     State::update(panel, |state| _ = state.resting_until.insert(pass, began.plus(rest))).await?;
     result.map(|_| true)
 }
@@ -106,7 +112,16 @@ async fn authorizations_and_open_sales(panel: &Panel, asaas: &Asaas) -> Result<u
         let open = Sales::DueFrom(last.day().plus_days(-RETRY_DAYS - 1));
         pages += walk(|cursor| sale_page(panel, asaas, open, cursor)).await?;
     }
-    State::update(panel, |state| state.open_at = Some(began)).await?;
+    // A key may lack the permission for either, which must not fail the sync.
+    quota::allow(panel, asaas, Worth::Routine).await?;
+    let balance = asaas.balance().await.ok().map(|amount| (amount, began));
+    if asaas.takes_webhooks() {
+        let _ = account_health::read_webhook(panel, asaas).await;
+    }
+    State::update(panel, |state| {
+        (state.open_at, state.balance) = (Some(began), balance.or(state.balance))
+    })
+    .await?;
     Ok(pages)
 }
 
@@ -137,6 +152,9 @@ pub async fn look_ups(panel: &Panel, asaas: &Asaas) -> Result<bool> {
             let mut tx = store.write().await?;
             tx.name_customer(&customer_id, payer.unwrap_or_default(), now.plus(LOOK_UP_PAUSE))
                 .await?;
+            if let Ok(payer) = &read {
+                tx.set_notifications(&customer_id, payer.has_notifications).await?;
+            }
             tx.commit().await?;
             is_missing(read.map_err(Into::into))?;
         }
@@ -188,13 +206,15 @@ async fn authorization_page(
 
 async fn payer_page(panel: &Panel, asaas: &Asaas, cursor: Cursor) -> Result<Page<()>> {
     let now = panel.clock.now();
-    if panel.store.nameless_customers(now, 1).await?.is_empty() {
+    let (notified, unread) = panel.store.count_notified().await?;
+    if notified + unread == 0 && panel.store.nameless_customers(now, 1).await?.is_empty() {
         return Ok(Page::none());
     }
     quota::allow(panel, asaas, Worth::Spare).await?;
     let page = asaas.payers(cursor.request()).await?;
     let mut tx = panel.store.write().await?;
     for payer in &page.rows {
+        tx.set_notifications(&payer.customer_id, payer.has_notifications).await?;
         tx.name_customer(
             &payer.customer_id,
             (payer.name.as_deref(), payer.document.as_ref()),

@@ -101,7 +101,7 @@ async fn turn(panel: &Panel, haste: Haste) -> Result<()> {
     State::update(panel, |state| {
         // A turn on which every pass rested says nothing of the provider.
         if result != Ok(false) {
-            state.recent_fault = result.as_ref().err().and_then(fault_of);
+            (state.recent_fault, state.recent_words) = fault_and_words(&result);
         }
         if result == Ok(true) {
             state.recent_at = Some(began);
@@ -211,7 +211,7 @@ pub async fn everything(panel: &Panel) -> Result<()> {
 async fn full_pass(panel: &Panel) -> Result<()> {
     let _turn = panel.locks.take("full-sync").await;
     let result = read_every_list(panel).await;
-    State::update(panel, |state| state.full_fault = result.as_ref().err().and_then(fault_of))
+    State::update(panel, |state| (state.full_fault, state.full_words) = fault_and_words(&result))
         .await?;
     result
 }
@@ -256,11 +256,17 @@ async fn read_every_list(panel: &Panel) -> Result<()> {
     State::update(panel, |state| (state.full_pass, state.full_at) = (None, Some(pass.began))).await
 }
 
+fn fault_and_words<T>(result: &Result<T>) -> (Option<ProviderFault>, Option<String>) {
+    let problem = result.as_ref().err();
+    (problem.and_then(fault_of), problem.and_then(Problem::provider_words))
+}
+
 /// `None` when the fault is the panel's own.
 pub fn fault_of(problem: &Problem) -> Option<ProviderFault> {
     match problem {
         Problem::Provider(fault) => Some(*fault),
         Problem::Refused { .. } => Some(ProviderFault::Status(400)),
+        Problem::Denied(_) => Some(ProviderFault::Credentials),
         _ => None,
     }
 }

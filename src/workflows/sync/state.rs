@@ -30,6 +30,9 @@ pub struct State {
     pub full_at: Option<Moment>,
     pub recent_fault: Option<ProviderFault>,
     pub full_fault: Option<ProviderFault>,
+    /// What the provider said with each of those.
+    pub recent_words: Option<String>,
+    pub full_words: Option<String>,
     /// The top rows of each list at the last look. `None` before the first.
     pub authorization_landmarks: Option<Vec<Landmark>>,
     pub charge_landmarks: Option<Vec<Landmark>>,
@@ -79,6 +82,12 @@ impl State {
         Freshness {
             synced_at: self.full_at.and(self.recent_at),
             fault: self.recent_fault.or(self.full_fault),
+            fault_words: if self.recent_fault.is_some() {
+                &self.recent_words
+            } else {
+                &self.full_words
+            }
+            .clone(),
             progress: self.full_pass.map(|pass| pass.progress),
         }
     }

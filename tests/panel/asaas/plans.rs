@@ -38,7 +38,12 @@ async fn a_split_reaches_cycle_charges_and_never_the_first_payment() {
         edit_plan(
             &app,
             &plan,
-            &[("split_kind", kind), ("split_share", share), ("split_wallet", wallet)],
+            &[
+                ("split_kind", kind),
+                ("split_share", share),
+                ("split_wallet", wallet),
+                ("password", PASSWORD),
+            ],
         )
         .await
     };
@@ -89,12 +94,7 @@ async fn pages_offer_only_what_the_provider_can_do() {
         &format!("/plans/{plan}?dialog=edit-plan&id={plan}"),
     ] {
         let page = app.admin.page(path).await;
-        assert!(
-            !page.contains("PayMee")
-                && !page.contains("Saldo n")
-                && !page.contains("Cancelar cobrança"),
-            "{path}"
-        );
+        assert!(!page.contains("PayMee") && !page.contains("Cancelar cobrança"), "{path}");
     }
 
     let other = App::start().await;

@@ -1,0 +1,32 @@
+use leptos::prelude::*;
+
+use super::api::TurnOffNotifications;
+use crate::{
+    domain::{
+        authorization::Authorization,
+        form::{Field, Form},
+        staff::Role,
+    },
+    ui::{app::may, components::*, words::*},
+};
+
+/// For a payer who was the provider's customer before the panel met them.
+pub fn notifications_note(authorization: &Authorization) -> Option<AnyView> {
+    let applies = authorization.has_notifications
+        && authorization.is_billed_by_panel()
+        && !authorization.state.has_ended();
+    let id_rec = authorization.id_rec.as_ref().filter(|_| applies)?;
+    let button = may(Role::Operator).then(|| {
+        let form = FormState::new::<TurnOffNotifications>(Form::default().with(Field::Id, id_rec));
+        view! { <ActionButton form class="button small">{t("Desligar as notificações", "Turn off notifications")}</ActionButton> }
+    });
+    let content = view! {
+        <strong>{tp!("Este cliente tem as notificações {OF_PROVIDER} ligadas", "This customer has {PROVIDER}'s notifications on")}</strong>
+        {t(
+            "A cada cobrança ele recebe e-mail e SMS com um link para pagar, e você paga por essas mensagens. Desligá-las vale para todas as cobranças dele, não só as do painel.",
+            "For each charge they get an e-mail and an SMS with a link to pay, and you pay for those messages. Turning them off applies to all their charges, not only the panel's.",
+        )}
+        <div class="actions">{button}</div>
+    };
+    Some(note(Tone::Warning, content))
+}

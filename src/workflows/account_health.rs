@@ -1,0 +1,119 @@
+//! What can be wrong with the provider account while reads still work: a key that may not write,
+//! and a webhook that no longer delivers.
+
+use std::time::Duration;
+
+use serde::{Deserialize, Serialize};
+
+use super::{Panel, Result, changes::once};
+use crate::{
+    domain::{
+        change::{Change, Intent, Subject},
+        diagnosis::{Finding, WebhookState},
+        form::Form,
+        problem::{Problem, ProviderFault},
+        staff::Staff,
+    },
+    providers::{CallError, asaas::Asaas},
+    store::{self, Tx},
+};
+
+const MARKER: &str = "account-health";
+/// Webhooks count as arriving for this long after the last one.
+const RECENT_WEBHOOK: Duration = Duration::from_hours(24);
+
+#[derive(Default, Serialize, Deserialize)]
+#[serde(default)]
+struct AccountHealth {
+    /// Why the last write was turned away, if it was for the key's sake.
+    denied_write: Option<Problem>,
+    /// `None` until the provider has been asked.
+    webhook: Option<WebhookState>,
+}
+
+pub fn webhook_address(panel: &Panel) -> String {
+    panel.site.origin.clone() + &panel.provider.kind().webhook_path()
+}
+
+/// Remembers whether a write was denied. Any other failure says nothing of the key.
+pub(super) async fn note_write(tx: &mut Tx, error: Option<&CallError>) -> store::Result<()> {
+    if error.is_some_and(|error| error.fault() != ProviderFault::Credentials) {
+        return Ok(());
+    }
+    tx.update_marker(MARKER, |health: &mut AccountHealth| {
+        health.denied_write = error.cloned().map(Problem::from)
+    })
+    .await
+}
+
+/// Asks the provider now. What it will not tell stays as it was.
+pub(super) async fn probe(panel: &Panel, asaas: &Asaas) -> Result<()> {
+    let answer = asaas.try_writing().await;
+    let mut tx = panel.store.write().await?;
+    note_write(&mut tx, answer.as_ref().err()).await?;
+    tx.commit().await?;
+    let _ = read_webhook(panel, asaas).await;
+    Ok(())
+}
+
+pub(super) async fn read_webhook(panel: &Panel, asaas: &Asaas) -> Result<WebhookState> {
+    let state = asaas.webhook_state(&webhook_address(panel)).await?;
+    let mut tx = panel.store.write().await?;
+    save_webhook(&mut tx, state).await?;
+    tx.commit().await?;
+    Ok(state)
+}
+
+async fn save_webhook(tx: &mut Tx, state: WebhookState) -> store::Result<()> {
+    let before = tx
+        .update_marker(MARKER, |health: &mut AccountHealth| health.webhook.replace(state))
+        .await?;
+    if before != Some(state) {
+        tx.announce();
+    }
+    Ok(())
+}
+
+pub(super) async fn denied_write(panel: &Panel) -> Result<Option<Finding>> {
+    let health: AccountHealth = panel.store.marker(MARKER).await?;
+    Ok(health.denied_write.map(|problem| Finding::WritesDenied(problem.provider_words())))
+}
+
+pub(super) async fn webhook_finding(panel: &Panel) -> Result<Finding> {
+    let health: AccountHealth = panel.store.marker(MARKER).await?;
+    let (address, last) = (webhook_address(panel), panel.store.last_event_at().await?);
+    Ok(match last {
+        _ if health.webhook == Some(WebhookState::Paused) => Finding::WebhookPaused { address },
+        // A payment's event may come on the next day, so only later payments show that events are lost.
+        Some(last) if panel.store.has_payments_after(last.day().plus_days(1)).await? => {
+            Finding::WebhookSilent { address, last }
+        }
+        _ => Finding::Webhook { address, last },
+    })
+}
+
+/// Whether polling can count on webhooks for the news.
+pub(super) async fn webhooks_are_arriving(panel: &Panel) -> Result<bool> {
+    let is_recent = |last| panel.clock.now().since(last) < RECENT_WEBHOOK;
+    Ok(
+        matches!(webhook_finding(panel).await?, Finding::Webhook { last: Some(last), .. } if is_recent(last)),
+    )
+}
+
+/// Registers the panel's webhook at the provider, or resumes it.
+pub async fn set_up_webhook(panel: &Panel, staff: &Staff, form: &Form) -> Result<Change> {
+    if !panel.asaas()?.takes_webhooks() {
+        return Err(Problem::WrongState);
+    }
+    let email = staff.email.clone();
+    once(panel, staff, form, "webhook".into(), |request| async move {
+        let panel = &request.panel;
+        let change = request.intend(Subject::default(), Intent::SetUpWebhook {}).await?;
+        let answer = panel.asaas()?.set_up_webhook(&webhook_address(panel), &email).await;
+        let (mut tx, ()) = request.conclude(change, answer).await?;
+        save_webhook(&mut tx, WebhookState::Working).await?;
+        tx.commit().await?;
+        Ok(change)
+    })
+    .await
+}
