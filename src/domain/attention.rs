@@ -4,10 +4,13 @@ use serde::{Deserialize, Serialize};
 
 use super::{
     change::Intent,
+    charge::{Charge, ChargeState, ChargeSubstate},
     contact::Phone,
-    ids::{ChargeId, InvitationId},
+    cycles::Calendar,
+    ids::{AuthorizationId, ChargeId, InvitationId},
     money::Money,
     problem::Problem,
+    reasons,
     time::{Day, Moment},
 };
 
@@ -15,6 +18,7 @@ coded_enum! {
     Concern {
         Job = "job",
         Unknown = "unknown",
+        Money = "money",
         Price = "price",
         Duplicate = "duplicate",
         Stranded = "stranded",
@@ -24,11 +28,25 @@ coded_enum! {
         Ceiling = "ceiling",
         Refused = "refused",
         Expired = "expired",
+        Cancelled = "cancelled",
     }
 }
 
 coded_enum! {
     Cause {
+        Unmatched = "unmatched",
+        OtherPayments = "other-payments",
+        OtherRefunds = "other-refunds",
+        Reversed = "reversed",
+        RefundHeld = "refund-held",
+        RefundUnknown = "refund-unknown",
+        RefundFailed = "refund-failed",
+        SplitLost = "split-lost",
+        PaymentUndone = "payment-undone",
+        Disputed = "disputed",
+        UnknownState = "unknown-state",
+        NoResult = "no-result",
+        Cancelled = "cancelled",
         PriceChangeStuck = "price-change-stuck",
         BillStuck = "bill-stuck",
         Withdrawn = "withdrawn",
@@ -65,7 +83,7 @@ pub struct Item {
     pub reason_code: Option<String>,
     #[cfg_attr(feature = "ssr", sqlx(json))]
     pub intent: Option<Intent>,
-    /// What held a cycle's charge up.
+    /// What held up a cycle's charge, a retry or a repricing.
     #[cfg_attr(feature = "ssr", sqlx(json))]
     pub problem: Option<Problem>,
     /// Where the payer can pay the charge by hand.
@@ -83,6 +101,69 @@ pub struct Item {
     pub closed_by: Option<String>,
     pub closed_at: Option<Moment>,
     pub closing_note: Option<String>,
+    pub authorization_id: Option<AuthorizationId>,
+    #[serde(default)]
+    #[cfg_attr(feature = "ssr", sqlx(skip))]
+    pub position: Position,
+}
+
+/// Where an item's payer stands now, which decides what can be done about it.
+#[derive(Debug, Clone, Default, PartialEq, Eq, Serialize, Deserialize)]
+pub struct Position {
+    pub now: Option<Moment>,
+    pub charge: Option<Charge>,
+    /// The last day that the payer has paid for.
+    pub paid_until: Option<Day>,
+    /// Its day and amount, while it is all that the payer has been charged.
+    pub first_payment: Option<(Day, Money)>,
+    /// Whether the payer's link can still lead to an approval.
+    pub link_works: bool,
+    /// Payments that may have been for its charge, or those that the item sums up.
+    pub movements: Vec<Movement>,
+}
+
+/// A payment or a refund that fits no charge.
+#[derive(Debug, Clone, PartialEq, Eq, Serialize, Deserialize)]
+#[cfg_attr(feature = "ssr", derive(sqlx::FromRow))]
+pub struct Movement {
+    pub sale_token: String,
+    pub amount: Option<Money>,
+    pub at: Moment,
+}
+
+impl Item {
+    /// Whether the way on is a new invitation.
+    pub fn needs_new_invitation(&self) -> bool {
+        match self.cause {
+            Cause::Expired | Cause::Refused | Cause::NotCreated | Cause::CodeLost => {
+                !self.position.link_works
+            }
+            Cause::Cancelled => {
+                !self.reason_code.as_deref().is_some_and(reasons::rules_out_invitation)
+            }
+            Cause::PaidInVain => true,
+            _ => false,
+        }
+    }
+
+    /// The unpaid charge that an unmatched payment is enough for.
+    pub fn payable_charge(&self) -> Option<&Charge> {
+        let is_covered = |charge: &&Charge| {
+            charge.standing.state != ChargeState::Paid && charge.standing.amount <= self.at_stake
+        };
+        self.position.charge.as_ref().filter(|_| self.cause == Cause::Unmatched).filter(is_covered)
+    }
+}
+
+/// The day before the cycle that follows the last one paid for. A first payment covers the days
+/// before the first cycle.
+pub fn paid_until(calendar: Calendar, charges: &[Charge]) -> Option<Day> {
+    let is_kept = |charge: &&Charge| {
+        charge.standing.state == ChargeState::Paid
+            && charge.substate() != Some(ChargeSubstate::Refunded)
+    };
+    let last = charges.iter().filter(is_kept).map(|charge| charge.standing.cycle).max()?;
+    Some(last.map_or(calendar.first, |cycle| calendar.next_start(cycle)).plus_days(-1))
 }
 
 #[derive(Debug, Clone, PartialEq, Eq, Serialize, Deserialize)]

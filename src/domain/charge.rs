@@ -1,11 +1,12 @@
 use serde::{Deserialize, Serialize};
 
+pub use super::refund::{Refund, RefundState, SaleRead};
 use super::{
     authorization::{Authorization, AuthorizationState, Particulars},
-    cycles::RETRY_DAYS,
+    cycles::{MIN_LEAD_DAYS, RETRY_DAYS},
     ids::{AuthorizationId, ChargeId},
     money::Money,
-    reasons::{self, Context},
+    reasons::{self, Chances, Context},
     time::{Day, Moment},
 };
 
@@ -14,6 +15,8 @@ pub const CUT_OFF_HOUR: i8 = 22;
 /// The bank makes its last try of a day by this hour.
 pub const END_OF_TRIES_HOUR: i8 = 21;
 pub const MAX_RETRIES: i64 = 3;
+/// The hours at which a payer's bank tries a debit on its day, going by Asaas's FAQ.
+pub const HOURS_OF_TRIES: [i8; 7] = [7, 10, 13, 16, 18, 19, 20];
 
 coded_enum! {
     /// In the order of an attempt's life, which the merge relies on.
@@ -24,6 +27,16 @@ coded_enum! {
         Failed = "failed",
         Cancelled = "cancelled",
         Paid = "paid",
+    }
+}
+
+coded_enum! {
+    /// What the state alone would misstate. A badge shows it in the state's place.
+    ChargeSubstate {
+        Retrying = "retrying",
+        Refunded = "refunded",
+        PartlyRefunded = "partly-refunded",
+        Disputed = "disputed",
     }
 }
 
@@ -71,13 +84,54 @@ pub struct Charge {
     pub refunded: Money,
     /// What the price check expected, if the amount is something else.
     pub expected: Option<Money>,
+    /// The part of `refunded` that is still under way.
+    #[serde(default)]
+    pub refunding: Money,
+    /// Refunds that await approval, or whose state is unknown. They are not in `refunded`.
+    #[serde(default)]
+    pub held_refunds: Money,
+    /// Paid beyond the amount: fine and interest, or a discount if negative.
+    #[serde(default)]
+    pub late_fees: Money,
+    /// The provider's code for why its split will not be paid.
+    pub split_fault: Option<String>,
 }
 
 impl Charge {
+    /// What came into the account for it.
+    pub fn received(&self) -> Money {
+        let Standing { state, amount, .. } = &self.standing;
+        let paid = amount
+            .filter(|_| *state == ChargeState::Paid && !self.standing.was_paid_outside_its_sale());
+        paid.map_or(Money::ZERO, |paid| paid + self.late_fees)
+    }
+
+    /// Returned, on its way back, or set aside for a refund that is held up.
+    pub fn reserved(&self) -> Money {
+        self.refunded + self.held_refunds
+    }
+
     pub fn refundable(&self) -> Money {
-        let Standing { state, amount, sale_token, .. } = &self.standing;
-        let paid = amount.filter(|_| *state == ChargeState::Paid && sale_token.is_some());
-        paid.map_or(Money::ZERO, |paid| (paid - self.refunded).max(Money::ZERO))
+        match self.standing.sale_token {
+            Some(_) => (self.received() - self.reserved()).max(Money::ZERO),
+            None => Money::ZERO,
+        }
+    }
+
+    pub fn substate(&self) -> Option<ChargeSubstate> {
+        let standing = &self.standing;
+        match standing.state {
+            ChargeState::Paid if self.refunded > Money::ZERO => {
+                Some(match self.refunded >= self.received() {
+                    true => ChargeSubstate::Refunded,
+                    false => ChargeSubstate::PartlyRefunded,
+                })
+            }
+            ChargeState::Unknown if standing.has_reason(reasons::DISPUTED) => {
+                Some(ChargeSubstate::Disputed)
+            }
+            _ => standing.is_being_retried().then_some(ChargeSubstate::Retrying),
+        }
     }
 }
 
@@ -121,6 +175,24 @@ impl Standing {
         self.attempt_due == now.day() && (self.state.is_upcoming() || may_yet_pass)
     }
 
+    pub fn has_reason(&self, code: &str) -> bool {
+        self.reason_code.as_deref() == Some(code)
+    }
+
+    /// An attempt has failed, and the provider has scheduled or announced another.
+    pub fn is_being_retried(&self) -> bool {
+        match self.state {
+            ChargeState::Failed => self.retry_scheduled == Some(true),
+            state => state.is_upcoming() && (self.failures > 0 || self.attempt_due > self.due),
+        }
+    }
+
+    /// Its own sale took no money, so there is nothing in it to refund.
+    pub fn was_paid_outside_its_sale(&self) -> bool {
+        self.state == ChargeState::Paid
+            && reasons::PAID_OUTSIDE_ITS_SALE.iter().any(|code| self.has_reason(code))
+    }
+
     pub fn was_paid_otherwise(&self) -> bool {
         self.state == ChargeState::Paid && self.reason_code.is_some()
     }
@@ -141,6 +213,13 @@ impl Standing {
                 })
             },
         )
+    }
+
+    pub fn chances(&self, retry: Retry, today: Day) -> Chances {
+        Chances {
+            can_be_resent: self.due.days_since(today) >= MIN_LEAD_DAYS,
+            may_be_retried: retry != Retry::None,
+        }
     }
 
     pub fn retry(&self, authorization: &Authorization, today: Day) -> Retry {
@@ -165,43 +244,4 @@ pub struct ChargeTotal {
     pub refunded: Money,
     /// Charges whose amount the provider did not give, and which the sum therefore lacks.
     pub unpriced: i64,
-}
-
-coded_enum! {
-    /// In the order of a refund's life, which the merge relies on.
-    RefundState {
-        Pending = "pending",
-        Failed = "failed",
-        Paid = "paid",
-    }
-}
-
-#[derive(Debug, Clone, PartialEq, Eq, Serialize, Deserialize)]
-#[cfg_attr(feature = "ssr", derive(sqlx::FromRow))]
-pub struct Refund {
-    pub provider_id: String,
-    pub sale_token: String,
-    pub amount: Money,
-    pub state: RefundState,
-    pub at: Moment,
-}
-
-impl Refund {
-    /// One that is under way.
-    pub fn asked(provider_id: String, sale_token: &str, amount: Money, at: Moment) -> Self {
-        Self {
-            provider_id,
-            sale_token: sale_token.to_owned(),
-            amount,
-            state: RefundState::Pending,
-            at,
-        }
-    }
-}
-
-/// A paid sale's refunds, as the provider reported them.
-#[derive(Debug, Clone, PartialEq, Eq)]
-pub struct SaleRead {
-    pub refundable: Option<Money>,
-    pub refunds: Vec<Refund>,
 }

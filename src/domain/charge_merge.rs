@@ -11,7 +11,8 @@ use super::{
     authorization::Particulars,
     charge::{ChargeState, Standing},
     money::Money,
-    reasons::PAID_OTHERWISE,
+    payment_undone::{is_cash, is_undone},
+    reasons::{DISPUTED, PAID_OTHERWISE, PAID_OUTSIDE_ITS_SALE, PAYMENT_UNDONE},
     time::{Day, Moment},
 };
 
@@ -54,6 +55,10 @@ impl ChargeFact {
             retry_scheduled: None,
             created_at: None,
         }
+    }
+
+    fn has_reason(&self, codes: &[&str]) -> bool {
+        self.reason_code.as_deref().is_some_and(|code| codes.contains(&code))
     }
 
     fn names(&self) -> impl Iterator<Item = &str> {
@@ -111,6 +116,20 @@ fn cycle_start(due: Day, authorization: &Particulars) -> Option<Day> {
 
 /// `facts` are one cycle's, as `by_cycle` gives them.
 pub fn standing(cycle: Option<Day>, facts: &[ChargeFact]) -> Option<Standing> {
+    let (undone, kept): (Vec<ChargeFact>, Vec<ChargeFact>) =
+        facts.iter().cloned().partition(|fact| is_undone(fact, facts));
+    let mut standing = standing_by(cycle, &kept)?;
+    // Until someone has looked for the money, another debit could take it twice.
+    if undone.iter().any(|fact| !is_cash(fact))
+        && matches!(standing.state, ChargeState::Failed | ChargeState::Cancelled)
+    {
+        (standing.reason_code, standing.retry_scheduled) =
+            (Some(PAYMENT_UNDONE.into()), Some(false));
+    }
+    Some(standing)
+}
+
+fn standing_by(cycle: Option<Day>, facts: &[ChargeFact]) -> Option<Standing> {
     let current = deciding_fact(facts)?;
     // The deciding fact first, then what else was said of its attempt, newest first.
     let attempt = || {
@@ -118,14 +137,13 @@ pub fn standing(cycle: Option<Day>, facts: &[ChargeFact]) -> Option<Standing> {
     };
     let alike = || attempt().filter(|fact| fact.state == current.state);
     let due = facts.iter().filter_map(|fact| fact.due).min().unwrap_or(facts.first()?.at.day());
-    let is_paid_otherwise = current.reason_code.as_deref() == Some(PAID_OTHERWISE);
-    let explained =
-        is_paid_otherwise || matches!(current.state, ChargeState::Failed | ChargeState::Cancelled);
+    let is_paid_otherwise =
+        current.has_reason(&[PAID_OTHERWISE]) || current.has_reason(&PAID_OUTSIDE_ITS_SALE);
+    let explained = is_paid_otherwise
+        || current.has_reason(&[DISPUTED])
+        || matches!(current.state, ChargeState::Failed | ChargeState::Cancelled);
     let reason = alike().find(|fact| explained && fact.reason_code.is_some()).unwrap_or(current);
-    let paid = || facts.iter().filter(|fact| fact.state == ChargeState::Paid);
-    let distinct = |name: fn(&ChargeFact) -> &Option<String>| {
-        paid().flat_map(name).collect::<BTreeSet<_>>().len()
-    };
+
     Some(Standing {
         cycle,
         state: current.state,
@@ -142,9 +160,38 @@ pub fn standing(cycle: Option<Day>, facts: &[ChargeFact]) -> Option<Standing> {
         reason_text: reason.reason_text.clone().filter(|_| explained),
         retry_scheduled: alike().find_map(|fact| fact.retry_scheduled),
         failures: failures(facts).len() as i64,
-        payments: distinct(|fact| &fact.instruction_id).max(distinct(|fact| &fact.sale_token))
-            as i64,
+        payments: payments(facts) as i64,
     })
+}
+
+/// How many times the cycle was paid.
+fn payments(facts: &[ChargeFact]) -> usize {
+    let (outside, paid): (Vec<&ChargeFact>, Vec<&ChargeFact>) = facts
+        .iter()
+        .filter(|fact| fact.state == ChargeState::Paid)
+        .partition(|fact| fact.has_reason(&PAID_OUTSIDE_ITS_SALE));
+    let tokens =
+        |of_reads: bool, facts: &mut dyn Iterator<Item = &ChargeFact>| -> BTreeSet<String> {
+            facts
+                .filter(|fact| fact.read_at.is_some() == of_reads)
+                .filter_map(|fact| fact.sale_token.clone())
+                .collect()
+        };
+    let (read, told) =
+        (tokens(true, &mut paid.iter().copied()), tokens(false, &mut paid.iter().copied()));
+    // Events may name a sale by a token of their own, and then only the day can tell two payments apart.
+    let share_tokens =
+        !tokens(true, &mut facts.iter()).is_disjoint(&tokens(false, &mut facts.iter()));
+    let differ_in_day =
+        failures(facts).is_empty() && paid.iter().any(|fact| fact.due != paid[0].due);
+    let sales = if share_tokens || differ_in_day {
+        read.union(&told).count()
+    } else {
+        read.len().max(told.len())
+    };
+    let instructions: BTreeSet<&String> =
+        paid.iter().flat_map(|fact| &fact.instruction_id).collect();
+    sales.max(instructions.len()) + usize::from(!outside.is_empty())
 }
 
 /// One fact for each failed attempt: its event if there was one, or else its first read.
@@ -162,7 +209,9 @@ pub fn failures(facts: &[ChargeFact]) -> Vec<&ChargeFact> {
 
 fn deciding_fact(facts: &[ChargeFact]) -> Option<&ChargeFact> {
     let paid = facts.iter().filter(|fact| fact.state == ChargeState::Paid);
-    if let Some(paid) = paid.max_by_key(|fact| fact.read_at) {
+    if let Some(paid) =
+        paid.max_by_key(|fact| (!fact.has_reason(&PAID_OUTSIDE_ITS_SALE), fact.read_at))
+    {
         return Some(paid);
     }
     let Some(read) = current_read(facts) else {
@@ -262,6 +311,41 @@ mod tests {
             read(3, Scheduled, "1", "a", "03-10"),
         ]);
         assert_eq!((charge.state, charge.instruction_id.as_deref()), (Paid, Some("1")));
+    }
+
+    #[test]
+    fn only_a_newer_read_with_news_takes_a_payment_back() {
+        let minutes = |count: i64| count * 60_000_000;
+        let paid = event(minutes(10), Paid, "a", "03-10");
+        let seen = |first: i64, last: i64, state| ChargeFact {
+            read_at: Some(Moment(minutes(last))),
+            ..read(minutes(first), state, "1", "a", "03-10")
+        };
+        for (later, state) in [
+            (seen(5, 60, Failed), Paid),
+            (seen(11, 12, Failed), Paid),
+            (seen(11, 60, Scheduled), Paid),
+            (event(minutes(60), Failed, "a", "03-10"), Paid),
+            (read(minutes(60), Failed, "2", "b", "03-10"), Paid),
+            (seen(11, 16, Failed), Failed),
+            (seen(11, 16, Unknown), Unknown),
+        ] {
+            assert_eq!(only(vec![paid.clone(), later.clone()]).state, state, "{later:?}");
+        }
+        let undone = only(vec![paid.clone(), seen(11, 11, Paid), seen(12, 12, Cancelled)]);
+        assert_eq!(
+            (undone.state, undone.reason_code.as_deref()),
+            (Cancelled, Some(PAYMENT_UNDONE))
+        );
+        assert_eq!(only(vec![paid, seen(11, 13, Paid), seen(12, 12, Cancelled)]).state, Paid);
+    }
+
+    #[test]
+    fn an_event_with_a_token_of_its_own_is_no_second_payment() {
+        assert_eq!(
+            only(vec![event(1, Paid, "x", "03-10"), read(2, Paid, "1", "a", "03-10")]).payments,
+            1
+        );
     }
 
     #[test]

@@ -1,8 +1,13 @@
 use serde::{Deserialize, Serialize};
 
 use super::{
-    authorization::AuthorizationFact, charge::Refund, charge_merge::ChargeFact, ids::EventId,
-    money::Money, sale::Sale, time::Moment,
+    authorization::AuthorizationFact,
+    charge::Refund,
+    charge_merge::ChargeFact,
+    ids::EventId,
+    money::Money,
+    sale::{Receipt, Sale},
+    time::Moment,
 };
 
 coded_enum! {
@@ -75,6 +80,8 @@ pub enum News {
         amount: Option<Money>,
         at: Moment,
     },
+    /// Comes with each `Payment`, in case that is nobody's first.
+    Receipt(Receipt),
     Refund(Refund),
     Sale(Box<Sale>),
     /// Only a read of this sale can tell more.

@@ -4,10 +4,11 @@ use serde::{Deserialize, Serialize};
 
 use super::{
     authorization::{Authorization, AuthorizationState},
-    billing::last_notice_day,
+    billing::{Biller, last_notice_day},
     charge::Standing,
     cycles::{Calendar, MAX_LEAD_DAYS, MIN_LEAD_DAYS},
     money::Money,
+    price_history::AppliedChange,
     pricing::{Basis, Mode, OneOff, cycle_price, regular_price},
     time::Day,
 };
@@ -19,6 +20,8 @@ pub struct Outlook<'a> {
     pub one_offs: &'a [OneOff],
     /// The day on which the plan is to get a new price, and that price.
     pub price_change: Option<(Day, Money)>,
+    /// Scheduled prices already taken, newest first. Only where the panel bills.
+    pub applied_changes: &'a [AppliedChange],
     /// The day from which another authorization takes over.
     pub handed_over: Option<Day>,
     /// The last cycle charged by the authorization that this one replaces.
@@ -67,16 +70,37 @@ impl Outlook<'_> {
                 .starts_from(calendar.cycle_of(self.today).unwrap_or(0))
                 .map(move |start| (calendar, start))
         });
-        starts.take_while(|(_, start)| self.handed_over.is_none_or(|day| *start < day)).filter_map(
-            move |(calendar, start)| {
+        // Nothing says that anyone will create more charges for one that the panel does not bill.
+        let last_charged = self.charges.iter().filter_map(|charge| charge.cycle).max();
+        let is_billed = move |start: Day| {
+            self.authorization.biller != Some(Biller::Other) || Some(start) <= last_charged
+        };
+        starts
+            .take_while(move |(_, start)| {
+                is_billed(*start) && self.handed_over.is_none_or(|day| *start < day)
+            })
+            .filter_map(move |(calendar, start)| {
                 let coming = self.dated(calendar, start)?;
                 Some(if coming.is_open() {
                     self.priced(coming, &std::mem::take(&mut one_offs))
                 } else {
                     coming
                 })
-            },
-        )
+            })
+    }
+
+    /// The plan's price for a cycle. A scheduled price promises which cycles it reaches, so one
+    /// that is billed late still gets the price from before it.
+    pub fn plan_price(&self, cycle: Day) -> Option<Money> {
+        let mut price = self.authorization.plan_amount?;
+        for change in self.applied_changes {
+            // A price set by hand since then reaches every cycle that has no charge.
+            if change.amount != price || cycle >= reach_of_change(change.day, true).0 {
+                break;
+            }
+            price = change.before;
+        }
+        Some(price)
     }
 
     /// False for a cycle that falls to the other side of a repricing.
@@ -139,7 +163,7 @@ impl Outlook<'_> {
         if !self.authorization.can_be_priced() && self.authorization.mode == Some(Mode::Variable) {
             return Coming { basis: Basis::Elsewhere, ..coming };
         }
-        let now = self.authorization.plan_amount;
+        let now = self.plan_price(coming.cycle);
         let (plan, other_plan) = match self.price_change.map(|(day, new)| {
             (reach_of_change(day, self.authorization.is_billed_by_panel()), Some(new))
         }) {
@@ -230,6 +254,7 @@ pub mod tests {
             charges: &[],
             one_offs: &[],
             price_change: None,
+            applied_changes: &[],
             handed_over: None,
             covered: None,
             today: day(today),

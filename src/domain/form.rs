@@ -126,6 +126,8 @@ pub enum Fault {
     SplitLeavesLittle(Money),
     OtherFrequency,
     PlanWithoutFirstPayment,
+    /// The payer paid this first payment for an authorization that came to nothing.
+    AlreadyPaid(Money),
     /// The provider's own words.
     Provider(String),
 }

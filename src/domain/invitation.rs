@@ -16,6 +16,9 @@ use super::{
     time::{Day, Moment},
 };
 
+/// The least first payment, for a provider that requires one from a payer who owes none.
+pub const TOKEN_FIRST_PAYMENT_CENTAVOS: i64 = 1;
+
 /// What the payer is asked to authorize.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
 #[cfg_attr(feature = "ssr", derive(sqlx::FromRow))]
@@ -233,6 +236,17 @@ impl InvitationTerms {
             })
         })
     }
+}
+
+/// Leaves the payer time to answer, and the bank its two days after that.
+pub fn suggested_first_date(today: Day, can: Abilities) -> Day {
+    const LEAST_DAYS: i32 = 5;
+    const DAYS_TO_ANSWER: i32 = 3;
+    let mut day = today.plus_days(LEAST_DAYS);
+    while last_notice_day(day, !can.bills_cycles) < today.plus_days(DAYS_TO_ANSWER) {
+        day = day.plus_days(1);
+    }
+    day
 }
 
 /// The amount that a plan suggests for each mode.

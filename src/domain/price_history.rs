@@ -70,3 +70,12 @@ pub struct PriceChange {
     #[cfg_attr(feature = "ssr", sqlx(json))]
     pub problem: Option<Problem>,
 }
+
+/// A scheduled price that the plan has since taken.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+#[cfg_attr(feature = "ssr", derive(sqlx::FromRow))]
+pub struct AppliedChange {
+    pub day: Day,
+    pub before: Money,
+    pub amount: Money,
+}

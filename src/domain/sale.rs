@@ -1,5 +1,6 @@
 use super::{
-    charge::Refund, charge_merge::ChargeFact, money::Money, problem::Problem, time::Moment,
+    charge::Refund, charge_merge::ChargeFact, money::Money, problem::Problem, tax_id::TaxId,
+    time::Moment,
 };
 
 /// A payment at a provider that keeps it apart from its debit attempts and its authorization.
@@ -13,7 +14,14 @@ pub struct Sale {
     pub customer_id: Option<String>,
     /// Of the QR code that it paid.
     pub code_id: Option<String>,
+    /// What was billed.
     pub amount: Option<Money>,
+    /// What was paid beyond that: fine and interest, or a discount if negative.
+    pub late_fees: Money,
+    /// `None` if nothing was said of its split.
+    pub split: Option<SplitOutcome>,
+    /// The money that it brought into the account, in case it turns out to be no charge's.
+    pub receipt: Option<Receipt>,
     pub paid_at: Option<Moment>,
     /// Its own state, until `facts` are replaced by those of its attempts.
     pub facts: Vec<ChargeFact>,
@@ -22,6 +30,28 @@ pub struct Sale {
     pub link: Option<String>,
     /// Changes whenever it does.
     pub version: String,
+}
+
+#[derive(Debug, Clone, Default, PartialEq, Eq)]
+pub struct SplitOutcome {
+    /// The provider's code for why it will not be paid, or for a state that the panel does not know.
+    pub fault: Option<String>,
+    pub amount: Option<Money>,
+}
+
+/// Money that came into the account, with what little may say whose it is.
+#[derive(Debug, Clone, PartialEq, Eq)]
+pub struct Receipt {
+    pub sale_token: String,
+    pub customer_id: Option<String>,
+    pub payer_document: Option<TaxId>,
+    /// Its reference, or the id of the QR code that it paid.
+    pub code: Option<String>,
+    /// Whether the merchant asked for it, as opposed to a Pix that just arrived.
+    pub is_requested: bool,
+    /// Less its refunds.
+    pub amount: Option<Money>,
+    pub paid_at: Moment,
 }
 
 /// What it takes to collect a charge by other means.

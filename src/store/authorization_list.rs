@@ -22,7 +22,7 @@ use crate::domain::{
 macro_rules! select_authorizations {
     ($rest:literal) => {
         concat!(
-            "SELECT a.id, a.state, a.raw_state, a.reason_code, a.payer_name, a.payer_document, a.frequency, a.amount,
+            "SELECT a.id, a.state, a.raw_state, ", include_str!("cancellation_reason.sql"), " AS reason_code, a.payer_name, a.payer_document, a.frequency, a.amount,
                 a.first_date, a.last_date, a.created_at, a.retries, a.mode, a.mode_source, a.reference, a.next_date,
                 a.biller, a.next_bill, a.has_notifications IS 1 AS has_notifications,
                 iif(a.mode = 'variable', coalesce(

@@ -142,14 +142,15 @@ impl Tx {
         Ok(())
     }
 
-    /// Nothing more is to be done for the cycles before `next`, and their one-off amounts lapse
-    /// unless a charge has used them.
+    /// Nothing more is to be done for the cycles before `next`. A one-off amount for one that has no
+    /// charge is set aside: no later cycle may use it, and its own charge may yet turn up.
     pub async fn pass_cycle(&mut self, id: AuthorizationId, next: Day) -> Result<()> {
         for statement in [
             "UPDATE authorizations SET next_bill = max(?2, coalesce(next_bill, ?2)) WHERE id = ?1",
             "DELETE FROM held_cycles WHERE authorization_id = ?1 AND cycle < ?2 AND try_after IS NOT NULL",
-            "DELETE FROM one_offs WHERE authorization_id = ?1 AND cycle < ?2
-                AND NOT EXISTS (SELECT 1 FROM charges WHERE authorization_id = ?1 AND cycle = one_offs.cycle)",
+            "INSERT INTO lapsed_one_offs SELECT * FROM one_offs WHERE authorization_id = ?1 AND cycle < ?2
+                 AND NOT EXISTS (SELECT 1 FROM charges WHERE authorization_id = ?1 AND cycle = one_offs.cycle)",
+            "DELETE FROM one_offs WHERE authorization_id = ?1 AND cycle < ?2 AND change_id IN (SELECT change_id FROM lapsed_one_offs)",
         ] {
             sqlx::query(statement).bind(id).bind(next).execute(&mut *self.db).await?;
         }
@@ -157,18 +158,10 @@ impl Tx {
         self.derive_next_date(id).await
     }
 
-    /// For a provider whose reads do not give one.
+    /// For a provider whose reads do not give one. The other side of a repricing is done too, since
+    /// the new authorization starts after the old one's last charge.
     pub async fn derive_next_date(&mut self, id: AuthorizationId) -> Result<()> {
-        sqlx::query(
-            "UPDATE authorizations SET next_date = CASE WHEN state IN ('live', 'waiting') THEN coalesce(
-                (SELECT min(due) FROM charges WHERE authorization_id = ?1 AND +state IN ('pending', 'scheduled') AND failures = 0),
-                (SELECT day FROM (SELECT max(unbilled, coalesce(next_bill, unbilled)) AS day) WHERE day <= coalesce(last_date, day))
-             ) END WHERE id = ?1",
-        )
-        .bind(id)
-        .execute(&mut *self.db)
-        .await
-        .map(drop)
+        sqlx::query(include_str!("next_date.sql")).bind(id).execute(&mut *self.db).await.map(drop)
     }
 
     pub async fn rest_charge(&mut self, id: ChargeId, until: Moment) -> Result<()> {
@@ -238,6 +231,11 @@ impl Tx {
             .bind(is_eligible)
             .execute(&mut *self.db)
             .await?;
+        let period = match is_eligible {
+            true => "UPDATE ineligible_periods SET until = ? WHERE until IS NULL",
+            false => "INSERT OR REPLACE INTO ineligible_periods VALUES (?, NULL)",
+        };
+        sqlx::query(period).bind(at).execute(&mut *self.db).await?;
         if is_eligible {
             // A debit that outlived the stop will run.
             sqlx::query("UPDATE charges SET is_stranded = 0 WHERE is_stranded AND state IN ('pending', 'scheduled')").execute(&mut *self.db).await?;

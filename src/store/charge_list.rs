@@ -6,7 +6,7 @@ use super::{
     payer_search::search,
 };
 use crate::domain::{
-    charge::{Charge, ChargeState, ChargeTotal},
+    charge::{Charge, ChargeState, ChargeSubstate, ChargeTotal},
     ids::{AuthorizationId, ChargeId},
     listing::{Listing, sort_of},
     query::Query,
@@ -18,7 +18,12 @@ macro_rules! select_charges {
     };
     ($tables:literal, $rest:literal) => {
         concat!(
-            "SELECT c.*, a.provider_id AS id_rec, a.payer_name, p.title AS plan_title FROM ",
+            "SELECT c.*, a.provider_id AS id_rec, a.payer_name, p.title AS plan_title,
+                (SELECT coalesce(sum(amount), 0) FROM refunds WHERE c.refunded > 0 AND sale_token = c.sale_token AND state = 'pending') AS refunding,
+                (SELECT coalesce(sum(amount), 0) FROM refunds WHERE sale_token = c.sale_token AND state IN ('awaiting-approval', 'unknown')) AS held_refunds,
+                coalesce((SELECT late_fees FROM sales WHERE sale_token = c.sale_token), 0) AS late_fees,
+                (SELECT split_fault FROM sales WHERE sale_token = c.sale_token) AS split_fault
+             FROM ",
             $tables,
             " ON a.id = c.authorization_id LEFT JOIN plans p ON p.id = a.plan_id ",
             $rest
@@ -85,7 +90,7 @@ impl Store {
 
     pub async fn charge_totals(&self, query: &Query) -> Result<Vec<ChargeTotal>> {
         let mut sql = Sql::new("");
-        if only_by(query, &["state", "plan", "from", "to"]) {
+        if only_by(query, &["state", "plan", "from", "to"]) && substate(query).is_none() {
             sql.push(
                 "SELECT state, sum(count) AS count, sum(amount) AS amount, sum(unpriced) AS unpriced, sum(refunded) AS refunded
                  FROM charge_totals c WHERE c.count > 0",
@@ -146,6 +151,28 @@ pub(super) fn sorted(query: &Query, total: i64) -> Sorted<'_> {
     }
 }
 
+fn substate(query: &Query) -> Option<ChargeSubstate> {
+    query.get("state").and_then(ChargeSubstate::from_code)
+}
+
+/// The rows for which `Charge::substate` gives it.
+fn condition(substate: ChargeSubstate) -> &'static str {
+    match substate {
+        ChargeSubstate::Retrying => {
+            "c.state IN ('pending', 'scheduled', 'failed') AND iif(c.state = 'failed', c.retry_scheduled, c.failures > 0 OR c.attempt_due > c.due)"
+        }
+        ChargeSubstate::Refunded => {
+            "+c.state = 'paid' AND c.refunded > 0
+             AND c.refunded >= coalesce(c.amount, 0) + coalesce((SELECT late_fees FROM sales WHERE sale_token = c.sale_token), 0)"
+        }
+        ChargeSubstate::PartlyRefunded => {
+            "+c.state = 'paid' AND c.refunded > 0
+             AND c.refunded < c.amount + coalesce((SELECT late_fees FROM sales WHERE sale_token = c.sale_token), 0)"
+        }
+        ChargeSubstate::Disputed => "c.state = 'unknown' AND c.reason_code = 'DISPUTED'",
+    }
+}
+
 fn filter(sql: &mut Sql, query: &Query, indexes: BroadIndexes) {
     search(sql, query);
     indexes.narrow(
@@ -154,6 +181,9 @@ fn filter(sql: &mut Sql, query: &Query, indexes: BroadIndexes) {
         query,
         query.get("state").and_then(ChargeState::from_code).map(ChargeState::code),
     );
+    if let Some(substate) = substate(query) {
+        sql.push(" AND ").push(condition(substate));
+    }
     narrow(sql, "c.due >=", query.day("from"));
     narrow(sql, "c.due <=", query.day("to"));
     narrow(sql, "c.reason_code =", query.get("reason").map(str::to_owned));

@@ -6,10 +6,11 @@ use sqlx::SqliteExecutor;
 use super::{Result, Store, Tx};
 use crate::domain::{
     authorization::Particulars,
-    charge::{ChargeState, Standing},
+    charge::Standing,
     charge_merge::ChargeFact,
     ids::{AuthorizationId, ChargeId},
     money::Money,
+    payment_undone::READ_LAG,
     time::{Day, Moment},
 };
 
@@ -74,10 +75,7 @@ impl Store {
 
 impl Tx {
     pub async fn save_price_check(&mut self, id: ChargeId, expected: Option<Money>) -> Result<()> {
-        // A cycle taken for missed has lost its one-off amount, but keeps what it was to cost.
-        sqlx::query("UPDATE charges SET is_unchecked = 0, expected = iif(
-                amount = (SELECT amount FROM held_cycles h WHERE h.authorization_id = charges.authorization_id AND h.cycle = charges.cycle), NULL, ?
-             ) WHERE id = ?")
+        sqlx::query("UPDATE charges SET is_unchecked = 0, expected = ? WHERE id = ?")
             .bind(expected)
             .bind(id)
             .execute(&mut *self.db)
@@ -101,12 +99,14 @@ impl Tx {
             "SELECT EXISTS (SELECT 1 FROM charge_facts f
                 WHERE authorization_id = ?1 AND digest = ?2 AND at <= ?3 AND NOT EXISTS (
                     SELECT 1 FROM charge_facts WHERE authorization_id = ?1 AND digest <> ?2
-                        AND instruction_id = f.instruction_id AND read_at >= f.read_at))",
+                        AND (instruction_id = f.instruction_id AND read_at >= f.read_at
+                        -- Which of paid and unpaid was said last decides whether a payment is undone.
+                        OR sale_token = f.sale_token AND (state = 'paid') <> (f.state = 'paid')
+                            AND coalesce(read_at, iif(state = 'paid', at + ?4)) >= f.read_at)))",
         )
         .bind(id)
         .bind(digest)
-        .bind(fact.at)
-        .fetch_one(&mut *self.db)
+        .bind(fact.at).bind(READ_LAG.as_micros() as i64).fetch_one(&mut *self.db)
         .await?;
         sqlx::query(
             "INSERT INTO charge_facts VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?)
@@ -132,35 +132,16 @@ impl Tx {
         Ok(!repeats_latest)
     }
 
-    pub async fn add_payment(
-        &mut self,
-        reference: &str,
-        sale_token: &str,
-        amount: Option<Money>,
-        at: Moment,
-    ) -> Result<()> {
-        sqlx::query("INSERT INTO payments VALUES (?, ?, ?, ?) ON CONFLICT DO UPDATE SET at = min(at, excluded.at)")
-            .bind(reference)
-            .bind(sale_token)
-            .bind(amount)
-            .bind(at)
-            .execute(&mut *self.db)
-            .await?;
-        Ok(())
-    }
-
-    pub async fn payment(&mut self, reference: &str) -> Result<Option<ChargeFact>> {
-        let row: Option<(String, Option<Money>, Moment)> =
-            sqlx::query_as("SELECT sale_token, amount, at FROM payments WHERE reference = ?")
-                .bind(reference)
-                .fetch_optional(&mut *self.db)
-                .await?;
-        Ok(row.map(|(sale_token, amount, at)| ChargeFact {
-            sale_token: Some(sale_token),
-            due: Some(at.day()),
-            amount,
-            ..ChargeFact::bare(ChargeState::Paid, at)
-        }))
+    /// Whether an event has said since `moment` that this sale is paid.
+    pub async fn was_told_paid_since(&mut self, sale_token: &str, moment: Moment) -> Result<bool> {
+        sqlx::query_scalar(
+            "SELECT EXISTS (SELECT 1 FROM charges c CROSS JOIN charge_facts f USING (authorization_id)
+                WHERE c.sale_token = ?1 AND +c.state = 'paid' AND +f.state = 'paid' AND f.read_at IS NULL AND f.at >= ?2)",
+        )
+        .bind(sale_token)
+        .bind(moment)
+        .fetch_one(&mut *self.db)
+        .await
     }
 
     /// Makes these the authorization's charges. Each keeps its id for as long as its cycle exists.

@@ -11,6 +11,7 @@ mod charges;
 mod codecs;
 mod customers;
 pub mod events;
+mod first_payments;
 pub mod folder;
 mod handovers;
 pub mod imports;
@@ -30,6 +31,7 @@ mod search;
 mod sessions;
 mod sign_in_attempts;
 pub mod snapshot;
+mod unmatched;
 pub mod users;
 
 use std::{fs::File, sync::Arc, time::Duration};

@@ -13,6 +13,19 @@ impl Store {
             .fetch_all(&self.reader)
             .await
     }
+
+    /// Those set aside when this cycle was passed with no charge, oldest first.
+    pub async fn lapsed_one_offs(
+        &self,
+        id: AuthorizationId,
+        cycle: Option<Day>,
+    ) -> Result<Vec<OneOff>> {
+        sqlx::query_as("SELECT * FROM lapsed_one_offs WHERE authorization_id = ? AND cycle = ? ORDER BY change_id")
+            .bind(id)
+            .bind(cycle)
+            .fetch_all(&self.reader)
+            .await
+    }
 }
 
 impl Tx {

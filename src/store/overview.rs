@@ -27,6 +27,7 @@ pub struct Cohort {
     pub last_date: Option<Day>,
     pub unbilled: Option<Day>,
     pub next_date: Option<Day>,
+    pub biller: Option<Biller>,
     /// Set for one that stands alone, as it has a one-off amount or is part of a repricing.
     pub alone: Option<AuthorizationId>,
     /// Its replacement is live, and it only has its last cycle to finish.
@@ -100,7 +101,7 @@ impl Store {
 
     pub async fn cohorts(&self) -> Result<Vec<Cohort>> {
         const TERMS: &str = "p.provider_id AS plan_provider_id, p.amount AS plan_amount,
-            c.mode, c.frequency, c.amount, c.first_date, c.last_date, c.unbilled, c.next_date";
+            c.mode, c.frequency, c.amount, c.first_date, c.last_date, c.unbilled, c.next_date, c.biller";
         Sql::new(format!(
             "WITH alone AS MATERIALIZED (
                 SELECT a.id, a.cohort, {IS_REPLACED} AS is_replaced FROM authorizations a

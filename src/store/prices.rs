@@ -4,9 +4,9 @@ use sqlx::types::Json;
 
 use super::{Result, Store, Tx};
 use crate::domain::{
-    ids::{PlanId, PriceChangeId, UserId},
+    ids::{AuthorizationId, PlanId, PriceChangeId, UserId},
     money::Money,
-    price_history::{Price, PriceChange, PriceChangeState, with_authors},
+    price_history::{AppliedChange, Price, PriceChange, PriceChangeState, with_authors},
     problem::Problem,
     time::{Day, Moment},
 };
@@ -31,6 +31,22 @@ impl Store {
 
     pub async fn open_price_changes(&self) -> Result<Vec<PriceChange>> {
         sqlx::query_as(select_open_changes!("")).fetch_all(&self.reader).await
+    }
+
+    /// The scheduled prices that its plan took while the panel was billing this authorization, newest first.
+    pub async fn applied_price_changes(&self, id: AuthorizationId) -> Result<Vec<AppliedChange>> {
+        sqlx::query_as(
+            "SELECT c.day, c.amount, old.amount AS before
+             FROM authorizations a JOIN price_changes c ON c.plan_id = a.plan_id AND c.state = 'applied'
+             JOIN plan_prices old ON old.id = (SELECT max(id) FROM plan_prices WHERE plan_id = c.plan_id AND seen_at <= c.created_at)
+             WHERE a.id = ? AND (SELECT min(seen_at) FROM plan_prices WHERE plan_id = c.plan_id AND id > old.id) > coalesce(
+                 (SELECT max(at) FROM changes WHERE authorization_id = a.id AND intent -> 'adopt' IS NOT NULL), a.created_at
+             )
+             ORDER BY c.id DESC",
+        )
+        .bind(id)
+        .fetch_all(&self.reader)
+        .await
     }
 
     /// A plan has one at most.

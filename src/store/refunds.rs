@@ -1,5 +1,5 @@
 use super::{Result, Store, Tx};
-use crate::domain::{charge::Refund, time::Moment};
+use crate::domain::{charge::Refund, money::Money, time::Moment};
 
 impl Store {
     pub async fn refunds(&self, sale_token: &str) -> Result<Vec<Refund>> {
@@ -9,11 +9,12 @@ impl Store {
             .await
     }
 
-    /// The account's other sales are refunded too, and are none of the panel's business.
+    /// Only the sales of charges and of first payments are read, and not the account's others.
     pub async fn sales_to_look_up(&self, now: Moment, limit: i64) -> Result<Vec<String>> {
         sqlx::query_scalar(
             "SELECT sale_token FROM sale_lookups l WHERE look_after <= ?
-                AND EXISTS (SELECT 1 FROM charges WHERE sale_token = l.sale_token)
+                AND (EXISTS (SELECT 1 FROM charges WHERE sale_token = l.sale_token)
+                 OR EXISTS (SELECT 1 FROM invitations WHERE sale_token = l.sale_token AND first_payment IS NOT NULL))
              ORDER BY look_after LIMIT ?",
         )
         .bind(now)
@@ -24,19 +25,73 @@ impl Store {
 }
 
 impl Tx {
-    /// A refund only moves forward, whatever order its news comes in.
+    /// A refund that has ended stays so, whatever order its news comes in.
     pub async fn merge_refund(&mut self, refund: &Refund) -> Result<()> {
+        let implied_id = Refund::implied_id(&refund.sale_token);
+        if refund.provider_id != implied_id && !refund.is_reversal {
+            self.delete_refund(&implied_id).await?;
+        }
         let result = sqlx::query(
-            "INSERT INTO refunds VALUES (?, ?, ?, ?, ?) ON CONFLICT DO UPDATE SET state = excluded.state
-             WHERE state <> excluded.state AND (state = 'pending' OR excluded.state = 'paid')",
+            "INSERT INTO refunds SELECT ?1, ?2, ?3, ?4, ?5, ?6
+             WHERE ?1 <> ?7 OR NOT EXISTS (SELECT 1 FROM refunds WHERE sale_token = ?2 AND provider_id <> ?7 AND state <> 'failed')
+             ON CONFLICT DO UPDATE SET state = excluded.state
+             WHERE state <> excluded.state AND (state NOT IN ('paid', 'failed') OR excluded.state = 'paid')",
         )
         .bind(&refund.provider_id)
         .bind(&refund.sale_token)
         .bind(refund.amount)
         .bind(refund.state)
         .bind(refund.at)
+        .bind(refund.is_reversal)
+        .bind(implied_id)
         .execute(&mut *self.db)
         .await?;
+        self.changes += result.rows_affected();
+        Ok(())
+    }
+
+    /// For the whole of what a read lists. Its times replace those of events, which only say when news came.
+    pub async fn merge_listed_refunds(
+        &mut self,
+        sale_token: &str,
+        refunds: &[Refund],
+        read_at: Moment,
+    ) -> Result<()> {
+        let implied_id = Refund::implied_id(sale_token);
+        if refunds.iter().all(|refund| refund.provider_id != implied_id) {
+            self.delete_refund(&implied_id).await?;
+        }
+        for refund in refunds {
+            self.merge_refund(refund).await?;
+            // A refund with no time of its own is given that of the read.
+            let result = sqlx::query(
+                "UPDATE refunds SET at = ?1 WHERE provider_id = ?2 AND at <> ?1 AND ?1 < ?3",
+            )
+            .bind(refund.at)
+            .bind(&refund.provider_id)
+            .bind(read_at)
+            .execute(&mut *self.db)
+            .await?;
+            self.changes += result.rows_affected();
+        }
+        Ok(())
+    }
+
+    /// `None` unless it is a paid charge's sale.
+    pub async fn amount_paid_by(&mut self, sale_token: &str) -> Result<Option<Money>> {
+        sqlx::query_scalar(
+            "SELECT max(amount) FROM charges WHERE sale_token = ? AND +state = 'paid'",
+        )
+        .bind(sale_token)
+        .fetch_one(&mut *self.db)
+        .await
+    }
+
+    async fn delete_refund(&mut self, provider_id: &str) -> Result<()> {
+        let result = sqlx::query("DELETE FROM refunds WHERE provider_id = ?")
+            .bind(provider_id)
+            .execute(&mut *self.db)
+            .await?;
         self.changes += result.rows_affected();
         Ok(())
     }

@@ -3,6 +3,7 @@
 use super::{Result, Store, Tx};
 use crate::domain::{
     ids::{AuthorizationId, ChargeId},
+    money::Money,
     sale::{Collection, Sale},
     time::Moment,
 };
@@ -81,23 +82,45 @@ impl Tx {
     }
 
     pub async fn save_sale(&mut self, sale: &Sale) -> Result<()> {
-        sqlx::query("INSERT OR REPLACE INTO sales VALUES (?, ?, ?)")
-            .bind(&sale.token)
-            .bind(&sale.version)
-            .bind(&sale.link)
-            .execute(&mut *self.db)
-            .await
-            .map(drop)
+        sqlx::query(
+            "INSERT INTO sales (sale_token, version, link) VALUES (?1, ?2, ?3) ON CONFLICT DO UPDATE SET version = ?2, link = ?3",
+        )
+        .bind(&sale.token)
+        .bind(&sale.version)
+        .bind(&sale.link)
+        .execute(&mut *self.db)
+        .await?;
+        self.save_amounts(sale, true).await
     }
 
-    /// Ahead of the read that completes the sale.
+    /// What an event or an answer says, ahead of the read that completes the sale.
     pub async fn save_link(&mut self, sale: &Sale) -> Result<()> {
-        sqlx::query("INSERT OR IGNORE INTO sales VALUES (?, '', ?)")
+        sqlx::query("INSERT OR IGNORE INTO sales (sale_token, version, link) VALUES (?, '', ?)")
             .bind(&sale.token)
             .bind(&sale.link)
             .execute(&mut *self.db)
-            .await
-            .map(drop)
+            .await?;
+        self.save_amounts(sale, false).await
+    }
+
+    /// An event may be old, so only a read clears late fees or a split's fault.
+    async fn save_amounts(&mut self, sale: &Sale, is_read: bool) -> Result<()> {
+        let fees = Some(sale.late_fees).filter(|fees| is_read || *fees != Money::ZERO);
+        let split = sale.split.as_ref().filter(|split| is_read || split.fault.is_some());
+        let result = sqlx::query(
+            "UPDATE sales SET late_fees = coalesce(?2, late_fees),
+                 split_fault = iif(?3, ?4, split_fault), split_amount = iif(?3, ?5, split_amount)
+             WHERE sale_token = ?1 AND (late_fees <> ?2 OR ?3 AND split_fault IS NOT ?4)",
+        )
+        .bind(&sale.token)
+        .bind(fees)
+        .bind(split.is_some())
+        .bind(split.and_then(|split| split.fault.as_deref()))
+        .bind(split.and_then(|split| split.amount))
+        .execute(&mut *self.db)
+        .await?;
+        self.changes += result.rows_affected();
+        Ok(())
     }
 
     /// The authorizations whose first payment carries `key`.

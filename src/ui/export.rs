@@ -4,14 +4,15 @@
 use super::{attention::advice, words::*};
 use crate::{
     domain::{
-        form::Field, ids::ImportId, import::COLUMNS, language::Language, money::Money, payer_link,
-        problem::Problem, query::Query, time::Day,
+        attention::Item, form::Field, ids::ImportId, import::COLUMNS, language::Language,
+        money::Money, payer_link, problem::Problem, query::Query, time::Day,
     },
     store::{
         BATCH_ROWS, Store,
         attention::{Horizon, Selection},
         imports::LinkedRow,
     },
+    workflows::attention::add_positions,
 };
 
 pub enum List {
@@ -59,7 +60,7 @@ impl Export {
                 "id_rec nome cpf_cnpj plano plano_id modalidade valor_autorizado frequencia situacao primeira_cobranca data_final proxima_cobranca referencia criada_em"
             }
             List::Charges => {
-                "id id_rec nome plano tipo vencimento valor situacao estornado codigo_do_motivo falhas valor_previsto instrucao venda id_fim_a_fim"
+                "id id_rec nome plano tipo vencimento valor situacao estornado codigo_do_motivo falhas valor_previsto instrucao venda id_fim_a_fim detalhe_da_situacao multa_e_juros"
             }
             List::Events => "id recebido_em tipo id_rec nome resultado",
             List::Audit => "id quando quem tipo acao objeto antes depois observacao resultado",
@@ -68,6 +69,15 @@ impl Export {
             }
             List::Links(..) => "linha nome cpf_cnpj email telefone referencia resultado link erro",
         }
+    }
+
+    async fn items(&self, horizon: &Horizon, after: i64) -> Result<Vec<Item>, Problem> {
+        let mut items = self
+            .store
+            .attention_items(horizon, &Selection::of(&self.query), (BATCH_ROWS, after))
+            .await?;
+        add_positions(&self.store, horizon, &mut items).await?;
+        Ok(items)
     }
 
     /// Each row with the key to go on from.
@@ -118,7 +128,7 @@ impl Export {
                 )
             }),
             List::Charges => each(store.charges_after(query, after).await?, |row| {
-                let own = row.standing;
+                let (substate, own) = (row.substate(), row.standing);
                 (
                     row.id.0,
                     vec![
@@ -137,6 +147,8 @@ impl Export {
                         text(own.instruction_id),
                         text(own.sale_token),
                         text(own.end_to_end),
+                        word(substate),
+                        money(Some(row.late_fees)),
                     ],
                 )
             }),
@@ -165,27 +177,24 @@ impl Export {
                 cells.push(word(Some(row.outcome)));
                 (row.id, cells)
             }),
-            List::Attention(horizon) => each(
-                store.attention_items(horizon, &Selection::of(query), (BATCH_ROWS, after)).await?,
-                |item| {
-                    let (cause, step) = advice::explain(&item);
-                    (
-                        after + BATCH_ROWS,
-                        vec![
-                            word(Some(item.concern)),
-                            text(Some(cause)),
-                            text(Some(step)),
-                            text(item.payer_name),
-                            text(item.id_rec),
-                            text(item.plan_title),
-                            plain(item.day),
-                            money(item.at_stake),
-                            text(item.closed_by),
-                            text(item.closing_note),
-                        ],
-                    )
-                },
-            ),
+            List::Attention(horizon) => each(self.items(horizon, after).await?, |item| {
+                let (cause, step) = advice::explain(&item);
+                (
+                    after + BATCH_ROWS,
+                    vec![
+                        word(Some(item.concern)),
+                        text(Some(cause)),
+                        text(Some(step)),
+                        text(item.payer_name),
+                        text(item.id_rec),
+                        text(item.plan_title),
+                        plain(item.day),
+                        money(item.at_stake),
+                        text(item.closed_by),
+                        text(item.closing_note),
+                    ],
+                )
+            }),
             List::Links(id, origin) => {
                 each(store.import_rows_after(*id, after).await?, |LinkedRow { row, token }| {
                     let mut cells = vec![row.line.to_string()];

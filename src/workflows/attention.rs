@@ -2,16 +2,24 @@
 
 use std::sync::{MutexGuard, PoisonError};
 
-use super::{CountVersion, Panel, Result, changes::once};
+use super::{CountVersion, Panel, Result, changes::once, merge, payer_links};
 use crate::{
     domain::{
-        attention::{Item, Tally},
+        attention::{Cause, Concern, Item, Position, Tally, paid_until},
         change::{Change, Intent, Subject},
-        form::{Field, Form, line},
+        charge::Charge,
+        form::{Field, Form, line, yes_or_no},
+        listing::Listing,
+        money::Money,
+        payer_link::Stage,
         problem::Problem,
+        query::Query,
         staff::Staff,
     },
-    store::attention::{Horizon, Selection},
+    store::{
+        Store, Tx,
+        attention::{Horizon, Selection},
+    },
 };
 
 /// How far back from the panel's first day failures and refusals still count as work.
@@ -20,6 +28,9 @@ const BACKLOG_DAYS: i32 = 30;
 const COUNT_SECONDS: i64 = 20;
 /// From this many authorizations no page waits for the count, which may then be that old.
 const LARGE_ACCOUNT: i64 = 1000;
+const MOVEMENTS_SHOWN: i64 = 20;
+/// An unmatched payment's key is this and its sale's token.
+const UNMATCHED: &str = "unmatched:";
 
 pub async fn horizon(panel: &Panel) -> Result<Horizon> {
     let (store, now) = (&panel.store, panel.clock.now());
@@ -61,16 +72,66 @@ async fn recount(panel: Panel, version: CountVersion) -> Result<i64> {
     Ok(count)
 }
 
-pub async fn open_item(panel: &Panel, key: &str) -> Result<Item> {
-    let selection = Selection { key: Some(key), ..Selection::default() };
-    panel
-        .store
-        .attention_items(&horizon(panel).await?, &selection, (1, 0))
-        .await?
-        .pop()
-        .ok_or(Problem::NotFound)
+pub async fn page(panel: &Panel, query: &Query) -> Result<Listing<Item>> {
+    let horizon = horizon(panel).await?;
+    let mut listing = panel.store.attention_page(&horizon, query).await?;
+    add_positions(&panel.store, &horizon, &mut listing.rows).await?;
+    Ok(listing)
 }
 
+pub async fn open_item(panel: &Panel, key: &str) -> Result<Item> {
+    let (selection, horizon) =
+        (Selection { key: Some(key), ..Selection::default() }, horizon(panel).await?);
+    let mut items = panel.store.attention_items(&horizon, &selection, (1, 0)).await?;
+    add_positions(&panel.store, &horizon, &mut items).await?;
+    items.pop().ok_or(Problem::NotFound)
+}
+
+/// Completes items with what their advice depends on.
+pub async fn add_positions(store: &Store, horizon: &Horizon, items: &mut [Item]) -> Result<()> {
+    for item in items {
+        item.position = position(store, horizon, item).await?;
+    }
+    Ok(())
+}
+
+async fn position(store: &Store, horizon: &Horizon, item: &Item) -> Result<Position> {
+    let mut position = Position { now: Some(horizon.now), ..Position::default() };
+    let Some(id) = item.authorization_id else {
+        position.movements = store.other_movements(horizon, item.cause, MOVEMENTS_SHOWN).await?;
+        return Ok(position);
+    };
+    let charges = store.charges_of(id).await?;
+    position.charge = charges.iter().find(|charge| Some(charge.id) == item.charge_id).cloned();
+    if let [only] = &charges[..]
+        && only.standing.cycle.is_none()
+        && only.refundable() > Money::ZERO
+    {
+        position.first_payment = Some((only.standing.due, only.refundable()));
+    }
+    match (item.concern, item.cause) {
+        (_, Cause::Cancelled) => {
+            let calendar =
+                store.authorization(id).await?.and_then(|own| own.particulars.calendar());
+            position.paid_until = calendar.and_then(|calendar| paid_until(calendar, &charges));
+        }
+        (_, Cause::Expired | Cause::Refused | Cause::NotCreated | Cause::CodeLost) => {
+            if let Some(token) = &item.token {
+                let stage = payer_links::read(store, token, horizon.now).await?.stage;
+                position.link_works = matches!(stage, Stage::Payable | Stage::Renewable);
+            }
+        }
+        (Concern::Failed | Concern::Ceiling | Concern::Stranded | Concern::Unregistered, _) => {
+            if let Some(day) = item.day {
+                position.movements = store.unexplained_payments(id, day).await?;
+            }
+        }
+        _ => {}
+    }
+    Ok(position)
+}
+
+/// For an unmatched payment, `Seen` is the charge that the form offered, and `Choice` says whether it was for that.
 pub async fn close(panel: &Panel, staff: &Staff, form: &Form) -> Result<Change> {
     let note = form.read(Field::Reason, line(2, 500))?;
     once(panel, staff, form, "attention".into(), |request| async move {
@@ -83,8 +144,17 @@ pub async fn close(panel: &Panel, staff: &Staff, form: &Form) -> Result<Change> 
             authorization_id: authorization.map(|found| found.id),
             charge_id: item.charge_id,
         };
+        let paid = paid_charge(&item, &request.form)?;
         let mut tx = panel.store.write().await?;
         tx.close_item(&item.key, request.origin.user, &note, panel.clock.now()).await?;
+        if let Some(sale_token) = item.key.strip_prefix(UNMATCHED) {
+            tie(&mut tx, sale_token, paid).await?;
+            if let Some(id) = item.charge_id {
+                // Its retry was waiting for this answer.
+                tx.rest_charge(id, panel.clock.now()).await?;
+                panel.alarms.jobs_due.notify_one();
+            }
+        }
         let change =
             request.record(&mut tx, subject, Intent::CloseItem { key: item.key, note }).await?;
         tx.commit().await?;
@@ -93,11 +163,33 @@ pub async fn close(panel: &Panel, staff: &Staff, form: &Form) -> Result<Change> 
     .await
 }
 
+fn paid_charge<'a>(item: &'a Item, form: &Form) -> Result<Option<&'a Charge>> {
+    let offered = form.text(Field::Seen);
+    if offered.is_empty() || !form.read(Field::Choice, yes_or_no)? {
+        return Ok(None);
+    }
+    item.payable_charge()
+        .filter(|charge| charge.id.to_string() == offered)
+        .map(Some)
+        .ok_or(Problem::WrongState)
+}
+
+async fn tie(tx: &mut Tx, sale_token: &str, charge: Option<&Charge>) -> Result<()> {
+    let before = tx.tie_payment(sale_token, charge).await?;
+    for id in before.into_iter().chain(charge.map(|charge| charge.authorization_id)) {
+        merge::rebuild_charges(tx, id).await?;
+    }
+    Ok(())
+}
+
 pub async fn reopen(panel: &Panel, staff: &Staff, form: &Form) -> Result<Change> {
     once(panel, staff, form, "attention".into(), |request| async move {
         let key = request.form.text(Field::Id).to_owned();
         let mut tx = request.panel.store.write().await?;
         tx.reopen_item(&key).await?;
+        if let Some(sale_token) = key.strip_prefix(UNMATCHED) {
+            tie(&mut tx, sale_token, None).await?;
+        }
         let change =
             request.record(&mut tx, Subject::default(), Intent::ReopenItem { key }).await?;
         tx.commit().await?;

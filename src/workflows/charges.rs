@@ -8,19 +8,22 @@ use super::{
 use crate::domain::{
     authorization::AuthorizationFact,
     change::{Change, Intent, Subject},
-    charge::{Charge, ChargeState, RefundState, SaleRead},
+    charge::{Charge, ChargeState, Refund, RefundState, SaleRead},
     charge_merge::ChargeFact,
     form::{Fault, Field, Form, Reader, reason},
     ids::{ChangeId, ChargeId},
     money::Money,
+    payment_undone::READ_LAG,
     problem::Problem,
+    sale::Sale,
     staff::Staff,
 };
 
-use crate::providers::Provider;
+use crate::providers::{CallError, Provider};
 
 /// How often a sale with a refund under way is read again.
 const PENDING_REFUND_INTERVAL: Duration = Duration::from_secs(120);
+const HELD_REFUND_INTERVAL: Duration = Duration::from_hours(6);
 
 pub async fn cancel(panel: &Panel, staff: &Staff, form: &Form) -> Result<Change> {
     panel.paymee()?;
@@ -87,14 +90,13 @@ async fn send_refund(
     reason: String,
 ) -> Result<ChangeId> {
     let panel = &request.panel;
-    let standing = charge_in(panel, &request.form).await?.standing;
-    let (ChargeState::Paid, Some(sale_token), Some(paid)) =
-        (standing.state, standing.sale_token, standing.amount)
-    else {
-        return Err(Problem::WrongState);
-    };
+    let cached = charge_in(panel, &request.form).await?;
+    let sale_token = cached.standing.sale_token.clone().filter(|_| cached.received() > Money::ZERO);
+    let sale_token = sale_token.ok_or(Problem::WrongState)?;
     let sale = refresh_sale(panel, &sale_token).await?;
     let charge = charge_in(panel, &request.form).await?;
+    let paid =
+        Some(charge.received()).filter(|paid| *paid > Money::ZERO).ok_or(Problem::WrongState)?;
     let left = sale.refundable.unwrap_or(paid).min(charge.refundable());
     if paid - left != seen {
         return Err(Problem::RefundedMeanwhile(paid - left));
@@ -111,6 +113,12 @@ async fn send_refund(
     };
     let id = request.intend(subject(&charge), intent).await?;
     let answer = panel.provider.refund(&sale_token, amount, &reason, panel.clock.now()).await;
+    if let Err(CallError::Refused { .. }) = answer {
+        // A provider may refuse the call and still queue the refund, for someone to approve.
+        let mut tx = panel.store.write().await?;
+        tx.look_up_sale(&sale_token, panel.clock.now()).await?;
+        tx.commit().await?;
+    }
     let (mut tx, refunds) = request.conclude(id, answer).await?;
     let at = panel.clock.now();
     tx.look_up_sale(&sale_token, at).await?;
@@ -151,23 +159,42 @@ pub async fn refresh(
 
 pub async fn refresh_sale(panel: &Panel, sale_token: &str) -> Result<SaleRead> {
     let now = panel.clock.now();
-    let sale = match &*panel.provider {
+    let mut sale = match &*panel.provider {
         Provider::PayMee(paymee) => paymee.sale(sale_token, now).await?,
         Provider::Asaas(asaas) => {
-            return Ok(SaleRead {
-                refundable: None,
-                refunds: sales::refresh(panel, asaas, sale_token).await?.refunds,
-            });
+            let Sale { refunds, amount, paid_at, .. } =
+                sales::refresh(panel, asaas, sale_token).await?;
+            let payment = paid_at.map(|at| (amount, at));
+            return Ok(SaleRead { refundable: None, refunds, payment, is_cancelled: false });
         }
     };
     let mut tx = panel.store.write().await?;
-    for refund in &sale.refunds {
-        tx.merge_refund(refund).await?;
+    let mut next_look = None;
+    if let Some((reference, expires_at)) = tx.invitation_of_sale(sale_token).await? {
+        match sale.payment {
+            Some((amount, at)) => {
+                merge::first_payment(&mut tx, &reference, sale_token, amount, at).await?
+            }
+            None => next_look = Some(expires_at.plus(READ_LAG)).filter(|at| now < *at),
+        }
     }
-    if sale.refunds.iter().any(|refund| refund.state == RefundState::Pending) {
-        tx.look_up_sale(sale_token, now.plus(PENDING_REFUND_INTERVAL)).await?;
-    } else {
-        tx.sale_looked_up(sale_token, now).await?;
+    if sale.is_cancelled && sale.refunds.is_empty() {
+        // Nothing says where the money went, so staff are asked to look.
+        let paid = tx.amount_paid_by(sale_token).await?;
+        sale.refunds
+            .extend(paid.map(|paid| Refund::implied(sale_token, paid, RefundState::Unknown, now)));
+    }
+    // A read that does not list refunds must not erase what an event told.
+    if !sale.refunds.is_empty() {
+        tx.merge_listed_refunds(sale_token, &sale.refunds, now).await?;
+    }
+    let wait = sale.refunds.iter().filter_map(|refund| match refund.state {
+        RefundState::Pending => Some(PENDING_REFUND_INTERVAL),
+        state => (!state.has_ended()).then_some(HELD_REFUND_INTERVAL),
+    });
+    match wait.min().map(|wait| now.plus(wait)).or(next_look) {
+        Some(at) => tx.look_up_sale(sale_token, at).await?,
+        None => tx.sale_looked_up(sale_token, now).await?,
     }
     tx.commit().await?;
     Ok(sale)

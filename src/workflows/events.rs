@@ -72,6 +72,7 @@ async fn merge_news(tx: &mut Tx, all: Vec<News>, now: Moment) -> store::Result<E
             News::Payment { reference, sale_token, amount, at } => {
                 merge::first_payment(tx, &reference, &sale_token, amount, at).await?
             }
+            News::Receipt(receipt) => merge::receipt(tx, &receipt, now).await?,
             News::Refund(refund) => tx.merge_refund(&refund).await?,
             News::Sale(sale) => sales::hear_of(tx, &sale, now).await?,
             News::SaleChanged(sale_token) => tx.look_up_sale(&sale_token, now).await?,

@@ -3,7 +3,7 @@ use std::time::Duration;
 use super::{
     Panel, Result,
     changes::{Request, once},
-    handovers, linking, merge,
+    first_payments, handovers, linking, merge,
     secrets::{random_token, readable},
     sync,
 };
@@ -72,6 +72,7 @@ pub(super) async fn check_out(
     if panel.store.billing_state().await?.is_ineligible {
         return Err(Problem::Ineligible);
     }
+    first_payments::check_not_taken_again(panel, &plan, &terms).await?;
     let replaced = match request.form.text(Field::Replaces) {
         "" => None,
         id_rec => Some(
@@ -125,6 +126,12 @@ pub(super) async fn check_out(
         tx.limit_code_life(id, minutes).await?;
     }
     tx.set_placeholder_state(id, AuthorizationState::Waiting).await?;
+    if let Some(sale_token) =
+        checkout.sale_token.as_ref().filter(|_| terms.offer.first_payment.is_some())
+    {
+        let expires_at = tx.invitation(id).await?.expires_at;
+        tx.look_up_sale(sale_token, expires_at).await?;
+    }
     if let Some(id_rec) = checkout.id_rec {
         let invitation = tx.invitation(id).await?;
         let state = AuthorizationState::Waiting;

@@ -86,7 +86,11 @@ pub async fn attach(
     if invitation.link.is_some() {
         merge::rebuild_charges(tx, invitation.authorization_id).await?;
     }
-    merge::rebuild_charges(tx, to).await
+    merge::rebuild_charges(tx, to).await?;
+    if !known.state().awaits_payer() {
+        tx.look_up_first_payment(to, invitation.created_at).await?;
+    }
+    Ok(())
 }
 
 /// An event gave the authorization a reference, which shows a guessed link to have been wrong.

@@ -12,7 +12,8 @@ use crate::{
         invitation::Link,
         money::Money,
         pricing::Mode,
-        reasons::WRONG_FIXED_AMOUNT,
+        reasons::{SALE_CANCELLED, WRONG_FIXED_AMOUNT},
+        sale::Receipt,
         time::Moment,
     },
     store::{Result, Tx, authorizations::Known},
@@ -61,6 +62,9 @@ pub async fn authorization(
         tx.look_up_open_charges(Some(id), now).await?;
         tx.derive_next_date(id).await?;
     }
+    if known.is_some() && after.state() != before.state() {
+        tx.look_up_first_payment(id, now).await?;
+    }
     if after.reference != before.reference {
         linking::release_if_contradicted(tx, id, after.reference.as_deref()).await?;
     }
@@ -81,6 +85,11 @@ pub async fn charges(
         let id = authorization(tx, named, now).await?;
         if tx.add_charge_fact(id, charge).await? {
             affected.insert(id);
+            if let (Some(sale_token), Some(SALE_CANCELLED)) =
+                (&charge.sale_token, charge.reason_code.as_deref())
+            {
+                tx.look_up_sale(sale_token, now).await?;
+            }
         }
     }
     for id in affected {
@@ -104,6 +113,14 @@ pub async fn first_payment(
     Ok(())
 }
 
+/// Keeps money that came in, unless it is already known as a charge's.
+pub async fn receipt(tx: &mut Tx, receipt: &Receipt, now: Moment) -> Result<()> {
+    match tx.save_receipt(receipt, now).await? {
+        Some(tied_to) => rebuild_charges(tx, tied_to).await,
+        None => Ok(()),
+    }
+}
+
 /// Derives an authorization's charges afresh from all its facts.
 pub async fn rebuild_charges(tx: &mut Tx, id: AuthorizationId) -> Result<()> {
     let Known { knowledge, .. } = tx.known(id).await?;
@@ -115,6 +132,7 @@ pub async fn rebuild_charges(tx: &mut Tx, id: AuthorizationId) -> Result<()> {
     let first_sale = confirmed_sale.or(tx.first_sale(id).await?);
     let mut facts = tx.charge_facts(id).await?;
     facts.extend(payment);
+    facts.extend(tx.tied_payments(id).await?);
     let charges: Vec<Standing> =
         charge_merge::by_cycle(facts, &knowledge.particulars, first_sale.as_deref())
             .iter()

@@ -4,12 +4,12 @@ use crate::{
     domain::{
         authorization::{Authorization, AuthorizationState},
         charge::Standing,
-        forecast::Outlook,
+        forecast::{Outlook, reach_of_change},
         handover::{Side, last_covered},
         ids::AuthorizationId,
         money::Money,
-        price_history::PriceChangeState,
-        pricing::OneOff,
+        price_history::{AppliedChange, PriceChangeState},
+        pricing::{Mode, OneOff, regular_price},
         time::Day,
     },
     store::{Result, Store},
@@ -20,8 +20,37 @@ pub struct Situation {
     charges: Vec<Standing>,
     one_offs: Vec<OneOff>,
     price_change: Option<(Day, Money)>,
+    applied_changes: Vec<AppliedChange>,
     handed_over: Option<Day>,
     covered: Option<Day>,
+}
+
+/// Gives each variable authorization whose next charge a scheduled price will surely reach that price.
+pub async fn add_scheduled_prices(store: &Store, rows: &mut [Authorization]) -> Result<()> {
+    let is_open =
+        |row: &Authorization| row.mode == Some(Mode::Variable) && row.next_amount.is_none();
+    if !rows.iter().any(is_open) {
+        return Ok(());
+    }
+    for change in store
+        .open_price_changes()
+        .await?
+        .iter()
+        .filter(|change| change.state == PriceChangeState::Pending)
+    {
+        for row in rows.iter_mut().filter(|row| is_open(row)) {
+            let (surely, _) = reach_of_change(change.day, row.is_billed_by_panel());
+            if row.particulars.plan_provider_id.as_ref() == Some(&change.plan_provider_id)
+                && row.next_date >= Some(surely)
+            {
+                row.next_amount = row
+                    .particulars
+                    .amount
+                    .map(|least| regular_price(Mode::Variable, least, Some(change.amount)));
+            }
+        }
+    }
+    Ok(())
 }
 
 impl Situation {
@@ -41,9 +70,10 @@ impl Situation {
         };
         let charges = standings(id).await?;
         let mut handed_over = handover.as_ref().map(|handover| handover.first_date);
-        let mut covered = None;
+        let (mut covered, mut applied_changes) = (None, Vec::new());
         // A charge cannot be taken back there, so the new one starts after the old one's last.
         if authorization.is_billed_by_panel() {
+            applied_changes = store.applied_price_changes(id).await?;
             if let Some(new) = handover.map(|handover| handover.new_id) {
                 let calendar =
                     store.authorization(new).await?.and_then(|new| new.particulars.calendar());
@@ -60,6 +90,7 @@ impl Situation {
             charges,
             one_offs: store.one_offs(id).await?,
             price_change: change.map(|change| (change.day, change.amount)),
+            applied_changes,
             handed_over,
             covered,
             authorization,
@@ -72,12 +103,21 @@ impl Situation {
     }
 
     pub fn outlook(&self, today: Day) -> Outlook<'_> {
-        let Self { authorization, charges, one_offs, price_change, handed_over, covered } = self;
+        let Self {
+            authorization,
+            charges,
+            one_offs,
+            price_change,
+            applied_changes,
+            handed_over,
+            covered,
+        } = self;
         Outlook {
             authorization,
             charges,
             one_offs,
             price_change: *price_change,
+            applied_changes,
             handed_over: *handed_over,
             covered: *covered,
             today,

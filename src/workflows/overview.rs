@@ -94,10 +94,11 @@ fn revenue<'a>(cohorts: impl Iterator<Item = &'a Cohort>) -> Money {
 /// The cycles not yet scheduled that fall due before `end`, with what each cohort pays for them.
 async fn forecast(panel: &Panel, cohorts: &[Cohort], end: Day) -> Result<Vec<(Day, Money)>> {
     let (today, changes) = (panel.clock.today(), panel.store.open_price_changes().await?);
-    let biller = (!panel.provider.can().bills_cycles).then_some(Biller::Panel);
+    let is_running = panel.store.billing_state().await?.is_running();
     let mut amounts: Vec<(Day, Money)> = Vec::new();
-    for cohort in cohorts {
-        let example = &cohort.example(biller);
+    for cohort in cohorts.iter().filter(|cohort| is_running || cohort.biller != Some(Biller::Panel))
+    {
+        let example = &cohort.example(cohort.biller);
         let is_its_own = |change: &&PriceChange| {
             change.state == PriceChangeState::Pending
                 && cohort.plan_provider_id.as_ref() == Some(&change.plan_provider_id)
@@ -109,6 +110,7 @@ async fn forecast(panel: &Panel, cohorts: &[Cohort], end: Day) -> Result<Vec<(Da
             charges: &[],
             one_offs: &[],
             price_change,
+            applied_changes: &[],
             handed_over: None,
             covered: None,
             today,

@@ -3,23 +3,25 @@
 use super::{
     Panel, Result,
     changes::{Request, once},
+    first_payments,
     invitations::{self, Occasion},
     outlook::Situation,
     sync,
 };
 use crate::domain::{
+    authorization::AuthorizationState,
     change::{Change, Intent, Subject},
     form::{Field, Form},
     handover,
     ids::{ChangeId, InvitationId},
     invitation::{Invitation, InvitationTerms},
-    money::Money,
     payer_link::{Stage, stage},
     plan::Plan,
     problem::Problem,
     staff::Staff,
-    time::Day,
+    time::{Day, Moment},
 };
+use crate::store::Store;
 
 /// Tries at replacing one code, so that a provider that keeps refusing is not asked without end.
 const MAX_PRESSES: i64 = 10;
@@ -35,35 +37,33 @@ pub struct Opened {
 
 /// Creates nothing. A revoked link is the same as one that never was.
 pub async fn open(panel: &Panel, token: &str) -> Result<Opened> {
-    let invitation = panel.store.invitation_by_token(token).await?.ok_or(Problem::NotFound)?;
-    let plan = panel
-        .store
-        .plan_by_provider_id(&invitation.plan_provider_id)
-        .await?
-        .ok_or(Problem::NotFound)?;
-    invitations::watch(panel, &invitation);
-    let (now, handover) =
-        (panel.clock.now(), panel.store.handover_to(invitation.authorization_id).await?);
+    let opened = read(&panel.store, token, panel.clock.now()).await?;
+    invitations::watch(panel, &opened.invitation);
+    Ok(opened)
+}
+
+/// What the link offers at `now`, from the cache alone.
+pub(super) async fn read(store: &Store, token: &str, now: Moment) -> Result<Opened> {
+    let invitation = store.invitation_by_token(token).await?.ok_or(Problem::NotFound)?;
+    let plan =
+        store.plan_by_provider_id(&invitation.plan_provider_id).await?.ok_or(Problem::NotFound)?;
+    let handover = store.handover_to(invitation.authorization_id).await?;
     let mut stage = stage(&invitation, &plan, now);
     if matches!(stage, Stage::Payable | Stage::Renewable) {
         // The payer has been invited again, or the authorization to be replaced has taken the first cycle.
         let mut is_overtaken =
-            panel.store.has_newer_open_authorization(invitation.authorization_id).await?;
+            store.has_newer_open_authorization(invitation.authorization_id).await?;
         if let Some(handover) = handover.as_ref().filter(|_| stage == Stage::Renewable) {
-            let old = Situation::load(&panel.store, handover.old_id).await?;
-            is_overtaken |=
-                handover::first_date(old.side(), now.day()) != Some(handover.first_date);
+            let old = Situation::load(store, handover.old_id).await?;
+            is_overtaken |= old.authorization.state != AuthorizationState::Live
+                || handover::first_date(old.side(), now.day()) != Some(handover.first_date);
         }
-        stage = if is_overtaken { Stage::AskMerchant } else { stage };
-    }
-    // A new code would take the first payment a second time.
-    if panel.provider.can().needs_first_payment
-        && matches!(stage, Stage::Payable | Stage::Renewable)
-    {
-        let charges = panel.store.charges_of(invitation.authorization_id).await?;
-        if charges.iter().any(|charge| charge.refundable() > Money::ZERO) {
-            stage =
-                if invitation.state.awaits_payer() { Stage::Waiting } else { Stage::AskMerchant };
+        // Its code would take the first payment a second time.
+        let is_paid = store.link_has_first_payment(invitation.id).await?;
+        if is_paid && invitation.state.awaits_payer() {
+            stage = Stage::Waiting;
+        } else if is_paid || is_overtaken {
+            stage = Stage::AskMerchant;
         }
     }
     Ok(Opened {
@@ -77,7 +77,8 @@ pub async fn open(panel: &Panel, token: &str) -> Result<Opened> {
 
 /// Does nothing unless the link has no valid code and may have another.
 pub async fn renew(panel: &Panel, token: &str) -> Result<()> {
-    let Opened { invitation, replaces, stage: Stage::Renewable, .. } = open(panel, token).await?
+    let Opened { invitation, plan, replaces, stage: Stage::Renewable, .. } =
+        open(panel, token).await?
     else {
         return Ok(());
     };
@@ -92,15 +93,18 @@ pub async fn renew(panel: &Panel, token: &str) -> Result<()> {
         .with_some(Field::Replaces, replaces);
     let (author, topic) =
         (panel.store.staff(Staff::PANEL).await?, invitations::topic(&invitation.terms));
-    once(panel, &author, &form, topic, |request| send_renewal(request, invitation)).await.map(drop)
+    once(panel, &author, &form, topic, |request| send_renewal(request, plan, invitation))
+        .await
+        .map(drop)
 }
 
-async fn send_renewal(request: Request, spent: Invitation) -> Result<ChangeId> {
+async fn send_renewal(request: Request, plan: Plan, spent: Invitation) -> Result<ChangeId> {
     let panel = &request.panel;
     // The last code may have been approved in its last second.
     sync::recent_authorizations(panel).await?;
-    if panel.provider.can().needs_first_payment {
+    if spent.terms.offer.first_payment.is_some() {
         sync::new_charges(panel).await?;
+        first_payments::read_earlier(panel, &plan, &spent.terms).await?;
     }
     let Opened { invitation, plan, stage, .. } =
         open(panel, spent.token.as_deref().unwrap_or_default()).await?;

@@ -4,7 +4,11 @@ use std::collections::{BTreeMap, btree_map::Entry};
 
 use super::{Panel, Result, missing, sync};
 use crate::domain::{
-    charge::Charge, charge_merge::by_cycle, price_check::Case, price_history::Price,
+    change::{Change, Intent},
+    charge::Charge,
+    charge_merge::by_cycle,
+    price_check::Case,
+    price_history::Price,
 };
 
 const BATCH: i64 = 500;
@@ -47,7 +51,9 @@ async fn check(
     let mut facts = cycles.remove(&charge.standing.cycle).unwrap_or_default();
     // A cycle sent again at another amount was priced when it was sent again.
     facts.retain(|fact| fact.amount == charge.standing.amount);
-    let one_offs = store.one_offs(id).await?;
+    let one_offs =
+        [store.lapsed_one_offs(id, charge.standing.cycle).await?, store.one_offs(id).await?]
+            .concat();
     let case = Case {
         authorization: &authorization,
         charge: &charge.standing,
@@ -57,9 +63,13 @@ async fn check(
         one_offs: &one_offs,
     };
     let verdict = case.verdict();
+    // The panel's own charge was priced by its cycle's date, which the time of its creation may not tell.
+    let is_as_billed = |change: &Change| matches!(change.intent, Intent::Bill { cycle, amount, .. } if (Some(cycle), Some(amount)) == (charge.standing.cycle, charge.standing.amount));
+    let is_own = verdict.expected.is_some()
+        && store.changes_to_authorization(id).await?.iter().any(is_as_billed);
 
     let mut tx = store.write().await?;
-    tx.save_price_check(charge.id, verdict.expected).await?;
+    tx.save_price_check(charge.id, verdict.expected.filter(|_| !is_own)).await?;
     if let (Some(cycle), Some(calendar)) =
         (charge.standing.cycle, authorization.particulars.calendar())
     {

@@ -6,9 +6,11 @@ use super::{Panel, Result, merge};
 use crate::{
     domain::{
         authorization::AuthorizationFact,
-        charge::{ChargeState, END_OF_TRIES_HOUR, RefundState},
+        charge::{ChargeState, END_OF_TRIES_HOUR},
+        charge_merge::ChargeFact,
         cycles::{MAX_LEAD_DAYS, MIN_LEAD_DAYS},
         ids::AuthorizationId,
+        payment_undone::READ_LAG,
         sale::Sale,
         time::{Day, Moment},
     },
@@ -37,7 +39,9 @@ pub async fn of_payer(
     let at = panel.clock.now();
     let mut sales =
         asaas.sales(Sales::OfCustomerDueFrom(&customer_id, day), WHOLE_PAGE, at).await?.rows;
-    sales.retain(|sale| sale.customer_id.as_ref() == Some(&customer_id));
+    let paid_by =
+        |sale: &Sale| sale.receipt.as_ref().and_then(|receipt| receipt.customer_id.clone());
+    sales.retain(|sale| sale.customer_id.clone().or(paid_by(sale)).as_ref() == Some(&customer_id));
     for sale in &sales {
         if !panel.store.acquaintance(sale).await?.is_unchanged {
             complete(panel, asaas, sale.clone(), at).await?;
@@ -60,11 +64,16 @@ pub async fn complete(panel: &Panel, asaas: &Asaas, mut sale: Sale, at: Moment) 
     if may_be_a_cycle || is_ours {
         tx.save_sale(&sale).await?;
     }
-    for refund in sale.refunds.iter().filter(|_| is_ours) {
-        tx.merge_refund(refund).await?;
+    if is_ours {
+        tx.merge_listed_refunds(&sale.token, &sale.refunds, at).await?;
     }
+    // The read may only be lagging behind the event, so the next one decides.
+    let is_contradicted =
+        sale.paid_at.is_none() && tx.was_told_paid_since(&sale.token, at.minus(READ_LAG)).await?;
     tx.sale_looked_up(&sale.token, at).await?;
-    if let Some(next) = next_look(&sale, at).filter(|_| is_ours) {
+    if let Some(next) =
+        is_contradicted.then(|| at.plus(SOON)).or(next_look(&sale, at)).filter(|_| is_ours)
+    {
         tx.look_up_sale_by(&sale.token, next, at).await?;
     }
     tx.commit().await?;
@@ -88,9 +97,9 @@ async fn merge_facts(tx: &mut Tx, sale: &Sale, now: Moment) -> store::Result<()>
     }
     let id_rec = match &sale.id_rec {
         Some(id_rec) => Some(id_rec.clone()),
-        None => tx.acquaintance(sale).await?.id_rec,
+        None => tx.acquaintance(sale).await?.id_rec.or(undone_first_payment(tx, sale).await?),
     };
-    let Some(id_rec) = id_rec else { return Ok(()) };
+    let Some(id_rec) = id_rec else { return merge_unmatched(tx, sale, now).await };
     let facts: Vec<_> = sale
         .facts
         .iter()
@@ -99,13 +108,36 @@ async fn merge_facts(tx: &mut Tx, sale: &Sale, now: Moment) -> store::Result<()>
     merge::charges(tx, &facts, now).await
 }
 
+/// The authorization whose first payment this is, if it is unpaid now or was at the last read.
+/// While all is well, the confirmation of a first payment is the only fact that it needs.
+async fn undone_first_payment(tx: &mut Tx, sale: &Sale) -> store::Result<Option<String>> {
+    let own = tx.first_payment_with(&sale.token).await?;
+    Ok(own
+        .filter(|(_, state)| *state != ChargeState::Paid || sale.paid_at.is_none())
+        .map(|(id_rec, _)| id_rec))
+}
+
+/// For a sale that is no cycle's charge, as far as is known.
+pub async fn merge_unmatched(tx: &mut Tx, sale: &Sale, now: Moment) -> store::Result<()> {
+    if let Some(receipt) = &sale.receipt {
+        return merge::receipt(tx, receipt, now).await;
+    }
+    let is_read = sale.facts.iter().any(|fact| fact.read_at.is_some());
+    if is_read && let Some(tied_to) = tx.delete_receipt(&sale.token).await? {
+        merge::rebuild_charges(tx, tied_to).await?;
+    }
+    Ok(())
+}
+
 /// A sale's own status need not change when its attempt does, so open ones are read in their turn.
 fn next_look(sale: &Sale, now: Moment) -> Option<Moment> {
-    if sale.refunds.iter().any(|refund| refund.state == RefundState::Pending) {
+    if sale.refunds.iter().any(|refund| !refund.state.has_ended()) {
         let is_recent = sale.refunds.iter().any(|refund| now.since(refund.at) < LATER);
         return Some(now.plus(if is_recent { SOON } else { LATER }));
     }
-    let latest = sale.facts.last()?;
+    // A debit may still run although the charge was marked as received in cash.
+    let is_open = |fact: &&ChargeFact| fact.state.is_upcoming() && sale.receipt.is_none();
+    let latest = sale.facts.iter().rfind(is_open).or(sale.facts.last())?;
     let tries_end = latest.due?.at_hour(END_OF_TRIES_HOUR).plus(SOON);
     match latest.state {
         ChargeState::Paid | ChargeState::Cancelled => None,

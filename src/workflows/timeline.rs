@@ -8,7 +8,6 @@ use crate::{
         change::Intent,
         charge::Charge,
         charge_merge::{ChargeFact, by_cycle},
-        money::Money,
         time::Day,
         timeline::{Entry, Happening, in_order, of_charge},
     },
@@ -66,9 +65,7 @@ async fn of_charges(
             charge,
             facts.get(&charge.standing.cycle).map_or(&[], Vec::as_slice),
         ));
-        if let Some(sale_token) =
-            charge.standing.sale_token.as_ref().filter(|_| charge.refunded > Money::ZERO)
-        {
+        if let Some(sale_token) = &charge.standing.sale_token {
             let refunds = store.refunds(sale_token).await?;
             entries.extend(
                 refunds

@@ -1,4 +1,7 @@
-use super::{ASK_SUPPORT, OTHER_ACCOUNT, OTHER_BANK, OTHER_MEANS, Phrase, Reason, ends, passes};
+use super::{
+    ASK_SUPPORT, Deadline, FUNDS_NEXT_TIME, FUNDS_NOW, OTHER_ACCOUNT, OTHER_BANK, OTHER_MEANS,
+    Phrase, Reason, ends, passes,
+};
 
 const INVITE_AGAIN: Phrase = Phrase(
     "Sincronize; se a autorização não estiver ativa, envie um novo convite.",
@@ -12,6 +15,8 @@ const RESCHEDULE: Phrase = Phrase(
     "Peça à PayMee que agende de novo, de 2 a 10 dias antes do vencimento.",
     "Ask PayMee to schedule it again, 2 to 10 days before it is due.",
 );
+const TELL_PROVIDER: Phrase =
+    Phrase("Se acontecer de novo, avise a PayMee.", "If it happens again, tell PayMee.");
 const WAIT: Phrase = Phrase(
     "Aguarde uma nova tentativa; se não vier, cobre de outra forma.",
     "Wait for another attempt; if none comes, collect another way.",
@@ -21,11 +26,7 @@ pub const FAILED: &[Reason] = &[
     passes(
         "AM04 FAIL EXPR",
         Phrase("Saldo insuficiente", "Not enough funds"),
-        Phrase(
-            "Lembre o pagador de deixar saldo na conta.",
-            "Remind the payer to keep funds in the account.",
-        ),
-    ),
+        FUNDS_NOW).after(Deadline::LastRetry, FUNDS_NEXT_TIME),
     passes(
         "SL02",
         Phrase("Limite do Pix Automático esgotado", "Pix Automático limit used up"),
@@ -39,9 +40,10 @@ pub const FAILED: &[Reason] = &[
         Phrase("Acima do teto do pagador", "Above the payer's ceiling"),
         Phrase(
             "Peça ao pagador que suba o teto no banco antes do próximo ciclo, ou baixe o valor. Para este ciclo, peça o reenvio à PayMee até 2 dias antes do vencimento, ou cobre de outra forma.",
-            "Ask the payer to raise their ceiling before the next cycle, or lower the amount. For this cycle, ask PayMee to resend it until 2 days before it is due, or collect another way.",
-        ),
-    ),
+            "Ask the payer to raise their ceiling before the next cycle, or lower the amount. For this cycle, ask PayMee to resend it until 2 days before it is due, or collect another way.")).after(Deadline::Notice, Phrase(
+        "Peça ao pagador que suba o teto no banco antes do próximo ciclo, ou baixe o valor.",
+        "Ask the payer to raise their ceiling before the next cycle, or lower the amount.",
+    )),
     ends(
         "AM09",
         Phrase("Valor diferente do fixo autorizado", "Not the fixed amount authorized"),
@@ -58,11 +60,11 @@ pub const FAILED: &[Reason] = &[
         OTHER_ACCOUNT,
     ),
     passes("AC06", Phrase("Conta do pagador bloqueada", "Payer's account blocked"), OTHER_MEANS),
-    passes("AB09 AB10", Phrase("Falha no banco do pagador", "Fault at the payer's bank"), WAIT),
+    passes("AB09 AB10", Phrase("Falha no banco do pagador", "Fault at the payer's bank"), WAIT).after(Deadline::LastRetry, TELL_PROVIDER),
     passes(
         "GRER",
         Phrase("Erro sem causa informada", "Error with no stated cause"),
-        Phrase("Se acontecer de novo, avise a PayMee.", "If it happens again, tell PayMee."),
+        TELL_PROVIDER,
     ),
     ends(
         "DENC",
@@ -78,25 +80,19 @@ pub const FAILED: &[Reason] = &[
         "DTED",
         Phrase("Vencimento fora do ciclo", "Due date outside the cycle"),
         Phrase(
-            "Peça à PayMee um vencimento dentro do ciclo.",
-            "Ask PayMee for a due date inside the cycle.",
-        ),
-    ),
+            "Peça à PayMee um vencimento dentro do ciclo.", "Ask PayMee for a due date inside the cycle.")).after(Deadline::Notice, TELL_PROVIDER),
     ends(
         "FBRD",
         Phrase("O pedido chegou fora do prazo", "The request arrived out of time"),
-        RESCHEDULE,
-    ),
+        RESCHEDULE).after(Deadline::Notice, TELL_PROVIDER),
     ends(
         "FCD1",
         Phrase("Enviada mais de 10 dias antes", "Sent more than 10 days ahead"),
-        RESCHEDULE,
-    ),
+        RESCHEDULE).after(Deadline::Notice, TELL_PROVIDER),
     ends(
         "FCD2",
         Phrase("Enviada menos de 2 dias antes", "Sent less than 2 days ahead"),
-        RESCHEDULE,
-    ),
+        RESCHEDULE).after(Deadline::Notice, TELL_PROVIDER),
     ends(
         "DTNT",
         Phrase("Passaram os 7 dias de retentativa", "The 7 days for retries are over"),
@@ -200,6 +196,8 @@ pub const CANCELLED: &[Reason] = &[
             "Find out whose account it is, and collect another way.",
         ),
     ),
-    passes("FAIL", Phrase("Erro na liquidação", "Settlement went wrong"), WAIT),
-    passes("OTHR", Phrase("Cancelada por um dos bancos", "Cancelled by one of the banks"), WAIT),
+    passes("FAIL", Phrase("Erro na liquidação", "Settlement went wrong"), WAIT)
+        .after(Deadline::LastRetry, TELL_PROVIDER),
+    passes("OTHR", Phrase("Cancelada por um dos bancos", "Cancelled by one of the banks"), WAIT)
+        .after(Deadline::LastRetry, TELL_PROVIDER),
 ];

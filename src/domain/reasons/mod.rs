@@ -8,11 +8,24 @@ mod named;
 use super::language::Phrase;
 
 pub const ABOVE_CEILING: [&str; 2] = ["AM02", "MAXIMUM_AMOUNT_EXCEEDED"];
+pub const WRONG_FIXED_AMOUNT: &str = "AM09";
 /// The only refusal after which the merchant may ask for another attempt.
 pub const NO_FUNDS_BY_EVENING: &str = "PAYMENT_OVERDUE";
-/// The panel's own code, for a charge that was paid and not by its debit.
+// The panel's own codes.
+/// Paid by hand, and not by its debit.
 pub const PAID_OTHERWISE: &str = "PAID_OTHERWISE";
-pub const WRONG_FIXED_AMOUNT: &str = "AM09";
+/// Marked as received at the provider, with no money moving there.
+pub const PAID_IN_CASH: &str = "PAID_IN_CASH";
+/// Staff said that a payment which fitted no charge was for this one.
+pub const PAID_SEPARATELY: &str = "PAID_SEPARATELY";
+pub const PAID_OUTSIDE_ITS_SALE: [&str; 2] = [PAID_IN_CASH, PAID_SEPARATELY];
+/// The provider reported it paid, and then did not.
+pub const PAYMENT_UNDONE: &str = "PAYMENT_UNDONE";
+pub const DISPUTED: &str = "DISPUTED";
+/// An authorization that the provider cancelled, giving no cause, while the account was ineligible.
+pub const LOST_ELIGIBILITY: &str = "LOST_ELIGIBILITY";
+/// Its debit is paid and its sale cancelled, so money may have gone back.
+pub const SALE_CANCELLED: &str = "SALE_CANCELLED";
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub enum Context {
@@ -31,6 +44,50 @@ pub struct Reason {
     pub advice: Phrase,
     /// Whether another attempt at the same charge can follow.
     pub may_retry: bool,
+    /// The advice once the time for the usual one has passed.
+    late: Option<(Deadline, Phrase)>,
+}
+
+/// Until when a piece of advice can be followed.
+#[derive(Debug, Clone, Copy)]
+enum Deadline {
+    /// A charge can be sent to the bank again until two days before it is due.
+    Notice,
+    LastRetry,
+}
+
+/// What can still be done about a charge.
+#[derive(Debug, Clone, Copy)]
+pub struct Chances {
+    pub can_be_resent: bool,
+    pub may_be_retried: bool,
+}
+
+impl Reason {
+    const fn after(mut self, deadline: Deadline, advice: Phrase) -> Self {
+        self.late = Some((deadline, advice));
+        self
+    }
+
+    pub fn advice_given(&self, chances: Chances) -> Phrase {
+        match self.late {
+            Some((Deadline::Notice, late)) if !chances.can_be_resent => late,
+            Some((Deadline::LastRetry, late)) if !chances.may_be_retried => late,
+            _ => self.advice,
+        }
+    }
+
+    /// Whether the bank may yet debit this cycle, or already has, so that collecting could take it twice.
+    pub fn rules_out_collecting(&self, chances: Chances) -> bool {
+        const DUPLICATES: [&str; 4] = ["NIEC", "NIPA", "PAYMENT_ALREADY_DONE", PAYMENT_UNDONE];
+        self.codes.split(' ').any(|code| DUPLICATES.contains(&code))
+            || (matches!(self.late, Some((Deadline::Notice, _))) && chances.can_be_resent)
+    }
+}
+
+/// For a cancellation after which nobody should simply be asked to authorize again.
+pub fn rules_out_invitation(code: &str) -> bool {
+    ["CPCL", "DCSD", "FRUD", "REQUESTED_BY_COURT_ORDER"].contains(&code)
 }
 
 /// `None` for an unknown code, which is then shown raw.
@@ -55,13 +112,21 @@ pub fn find(context: Context, code: &str) -> Option<&'static Reason> {
 }
 
 const fn ends(codes: &'static str, meaning: Phrase, advice: Phrase) -> Reason {
-    Reason { codes, meaning, advice, may_retry: false }
+    Reason { codes, meaning, advice, may_retry: false, late: None }
 }
 
 const fn passes(codes: &'static str, meaning: Phrase, advice: Phrase) -> Reason {
-    Reason { codes, meaning, advice, may_retry: true }
+    Reason { codes, meaning, advice, may_retry: true, late: None }
 }
 
+const FUNDS_NOW: Phrase = Phrase(
+    "Lembre o pagador de deixar saldo na conta.",
+    "Remind the payer to keep funds in the account.",
+);
+const FUNDS_NEXT_TIME: Phrase = Phrase(
+    "Lembre o pagador de deixar saldo na conta para o próximo ciclo.",
+    "Remind the payer to keep funds in the account for the next cycle.",
+);
 const ASK_SUPPORT: Phrase = Phrase(
     "Abra um chamado na PayMee com este código.",
     "Open a ticket with PayMee, quoting this code.",

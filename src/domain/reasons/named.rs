@@ -1,6 +1,8 @@
 //! Reasons that a provider spells out in words, in place of Banco Central's codes.
 
-use super::{OTHER_ACCOUNT, OTHER_MEANS, Phrase, Reason, ends, passes};
+use super::{
+    Deadline, FUNDS_NEXT_TIME, FUNDS_NOW, OTHER_ACCOUNT, OTHER_MEANS, Phrase, Reason, ends, passes,
+};
 
 const FIX_DOCUMENT: Phrase = Phrase(
     "Confira o CPF ou CNPJ; pode ser preciso um novo convite.",
@@ -16,18 +18,42 @@ pub const CHARGES: &[Reason] = &[
     passes(
         super::NO_FUNDS_BY_EVENING,
         Phrase("Sem saldo ou limite", "No funds, or no limit left"),
+        FUNDS_NOW,
+    )
+    .after(Deadline::LastRetry, FUNDS_NEXT_TIME),
+    ends(super::PAID_OTHERWISE, Phrase("Paga por outro meio", "Paid by other means"), NOTHING),
+    ends(
+        super::PAID_IN_CASH,
+        Phrase("Recebida por fora do provedor", "Received outside the provider"),
+        NOTHING,
+    ),
+    ends(
+        super::PAID_SEPARATELY,
+        Phrase("Paga com um pagamento avulso", "Paid by a separate payment"),
+        NOTHING,
+    ),
+    ends(
+        super::PAYMENT_UNDONE,
+        Phrase("Constava como paga, e não consta mais", "It was reported paid, and no longer is"),
         Phrase(
-            "Lembre o pagador de deixar saldo na conta.",
-            "Remind the payer to keep funds in the account.",
+            "Confira no extrato se o dinheiro está na conta. Se não estiver, cobre de outra forma.",
+            "Check your statement for the money. If it is not there, collect another way.",
         ),
     ),
-    ends(super::PAID_OTHERWISE, Phrase("Paga por outro meio", "Paid by other means"), NOTHING),
+    ends(
+        super::DISPUTED,
+        Phrase("O pagador contestou o pagamento", "The payer has disputed the payment"),
+        Phrase(
+            "Responda à contestação no painel do provedor. Até o resultado, ela não conta como paga.",
+            "Answer the dispute in the provider's own panel. Until it is decided, the charge does not count as paid.",
+        ),
+    ),
     ends(
         "MAXIMUM_AMOUNT_EXCEEDED",
         Phrase("Acima do teto do pagador", "Above the payer's ceiling"),
         Phrase(
-            "Peça ao pagador que suba o teto no banco antes do próximo ciclo, ou baixe o valor. Cobre este ciclo de outra forma.",
-            "Ask the payer to raise their ceiling before the next cycle, or lower the amount. Collect this cycle another way.",
+            "Peça ao pagador que suba o teto no banco antes do próximo ciclo, ou baixe o valor.",
+            "Ask the payer to raise their ceiling before the next cycle, or lower the amount.",
         ),
     ),
     ends(
@@ -134,6 +160,17 @@ pub const CANCELLATIONS: &[Reason] = &[
         "CONFIRMATION_ERROR",
         Phrase("Erro na confirmação", "Its confirmation went wrong"),
         Phrase("Envie um novo convite.", "Send a new invitation."),
+    ),
+    ends(
+        super::LOST_ELIGIBILITY,
+        Phrase(
+            "Cancelada quando a conta perdeu o Pix Automático",
+            "Cancelled when the account lost Pix Automático",
+        ),
+        Phrase(
+            "Com a conta liberada, envie um novo convite.",
+            "Once the account is cleared, send a new invitation.",
+        ),
     ),
     ends("OTHER", Phrase("Sem causa informada", "No stated cause"), ASK_SUPPORT),
 ];

@@ -6,8 +6,10 @@ use crate::{
     domain::{
         charge::{ChargeState, Refund, RefundState},
         charge_merge::ChargeFact,
+        money::Money,
+        payment_undone::is_cash,
         reasons::{NO_FUNDS_BY_EVENING, PAID_OTHERWISE},
-        sale::Sale,
+        sale::{Receipt, Sale, SplitOutcome},
         time::Moment,
     },
     providers::loose::{Loose, objects},
@@ -16,8 +18,8 @@ use crate::{
 objects! {
     Payment {
         id, customer, billing_type, status, value, due_date, original_due_date, payment_date, client_payment_date,
-        confirmed_date, external_reference, pix_qr_code_id, invoice_url, deleted, refunds
-    }
+        confirmed_date, external_reference, pix_qr_code_id, invoice_url, deleted, refunds, original_value, split, subscription }
+    SplitItem { status, cancellation_reason, total_value, fixed_value }
     RefundItem { date_created, status, value }
     Instruction { id, status, due_date, payment_id, end_to_end_identifier, refusal_reason, authorization }
     Named { id }
@@ -33,40 +35,89 @@ impl Payment {
             }
             state => state,
         };
+        let (paid, billed) = (
+            self.value.money(),
+            self.original_value.money().filter(|billed| *billed > Money::ZERO),
+        );
+        let refunds = self.refunds(&token, status.as_deref().unwrap_or_default(), at);
         let own = ChargeFact {
             read_at,
+            reason_code: status.as_deref().and_then(payment_reason).map(str::to_owned),
             raw_state: status,
             sale_token: Some(token.clone()),
             due: day(&self.original_due_date).or(day(&self.due_date)),
-            amount: self.value.money(),
+            amount: billed.or(paid),
             ..ChargeFact::bare(state, at)
         };
         let paid_on = [&self.client_payment_date, &self.payment_date, &self.confirmed_date];
-        let (refunds, reference) = (self.refunds(&token, at), self.external_reference.text());
-        let refund_states: Vec<RefundState> = refunds.iter().map(|refund| refund.state).collect();
+        let paid_at = (state == ChargeState::Paid)
+            .then(|| paid_on.iter().find_map(|date| moment(date, at)).unwrap_or(at));
+        let late_fees =
+            paid_at.and(paid.zip(billed)).map_or(Money::ZERO, |(paid, billed)| paid - billed);
+        let (reference, split) = (self.external_reference.text(), self.split_outcome(state));
         Some(Sale {
             id_rec: reference.as_deref().and_then(id_rec_in),
             reference,
-            customer_id: self
-                .customer
-                .text()
-                .filter(|_| self.billing_type.text().as_deref() == Some("PIX")),
+            customer_id: self.customer.text().filter(|_| self.is_pix()),
             code_id: self.pix_qr_code_id.text(),
             amount: own.amount,
-            paid_at: (state == ChargeState::Paid)
-                .then(|| paid_on.iter().find_map(|date| moment(date, at)).unwrap_or(at)),
+            late_fees,
+            receipt: paid_at
+                .filter(|_| paid.is_some() && !is_cash(&own))
+                .map(|paid_at| self.receipt(&token, &refunds, paid_at)),
+            paid_at,
             link: self.invoice_url.text().filter(|link| link.starts_with("https://")),
-            version: serde_json::json!([own.state, own.raw_state, own.amount, refund_states])
-                .to_string(),
+            version: version(&own, &refunds, split.as_ref()),
+            split,
             facts: vec![own],
             refunds,
             token,
         })
     }
 
+    fn is_pix(&self) -> bool {
+        self.billing_type.text().as_deref() == Some("PIX")
+    }
+
+    fn receipt(&self, sale_token: &str, refunds: &[Refund], paid_at: Moment) -> Receipt {
+        let is_returned =
+            |refund: &&Refund| matches!(refund.state, RefundState::Pending | RefundState::Paid);
+        let returned: Money = refunds.iter().filter(is_returned).map(|refund| refund.amount).sum();
+        Receipt {
+            sale_token: sale_token.to_owned(),
+            customer_id: self.customer.text(),
+            payer_document: None,
+            code: self.pix_qr_code_id.text(),
+            is_requested: !self.is_pix()
+                || self.external_reference.text().or(self.subscription.text()).is_some(),
+            amount: self.value.money().map(|paid| paid - returned),
+            paid_at,
+        }
+    }
+
+    fn split_outcome(&self, state: ChargeState) -> Option<SplitOutcome> {
+        let items: Vec<SplitItem> = self.split.parse()?;
+        let lost: Vec<(&SplitItem, String)> =
+            items.iter().filter_map(|item| Some((item, item.fault(state)?))).collect();
+        items.iter().any(|item| item.status.text().is_some()).then(|| SplitOutcome {
+            fault: lost.first().map(|(_, fault)| fault.clone()),
+            amount: lost
+                .iter()
+                .map(|(item, _)| item.total_value.money().or(item.fixed_value.money()))
+                .sum(),
+        })
+    }
+
     /// Refunds have no id, so each is named by its day, its amount and its turn among its like.
-    fn refunds(&self, sale_token: &str, now: Moment) -> Vec<Refund> {
+    fn refunds(&self, sale_token: &str, status: &str, now: Moment) -> Vec<Refund> {
         let items: Vec<RefundItem> = self.refunds.object();
+        if items.is_empty() {
+            let implied = implied_refund_state(status).zip(self.value.money());
+            return implied
+                .map(|(state, amount)| Refund::implied(sale_token, amount, state, now))
+                .into_iter()
+                .collect();
+        }
         let mut dated: Vec<(Option<Moment>, &RefundItem)> =
             items.iter().map(|item| (moment(&item.date_created, now), item)).collect();
         dated.sort_by_key(|(at, _)| *at);
@@ -80,17 +131,37 @@ impl Payment {
             );
             let turn =
                 refunds.iter().filter(|earlier| earlier.provider_id.starts_with(&name)).count();
-            let state = match item.status.text().as_deref() {
-                Some("DONE") => RefundState::Paid,
-                Some("CANCELLED") => RefundState::Failed,
-                _ => RefundState::Pending,
-            };
+            let state = refund_state(&item.status.text().unwrap_or_default());
             refunds.push(Refund {
                 state,
                 ..Refund::asked(format!("{name}{turn}"), sale_token, amount, at.unwrap_or(now))
             });
         }
         refunds
+    }
+}
+
+/// Stored, so a sale with nothing new must keep the text that earlier releases gave it.
+fn version(own: &ChargeFact, refunds: &[Refund], split: Option<&SplitOutcome>) -> String {
+    let refund_states: Vec<RefundState> = refunds.iter().map(|refund| refund.state).collect();
+    let fault = split.and_then(|split| split.fault.as_deref()).unwrap_or_default();
+    serde_json::json!([own.state, own.raw_state, own.amount, refund_states]).to_string() + fault
+}
+
+impl SplitItem {
+    /// `None` too where the split only shares the fate of its payment.
+    fn fault(&self, payment: ChargeState) -> Option<String> {
+        let (status, reason) = (self.status.text()?, self.cancellation_reason.text());
+        match (status.as_str(), reason.as_deref()) {
+            (
+                "PENDING" | "PROCESSING" | "AWAITING_CREDIT" | "DONE" | "PROCESSING_REFUND"
+                | "REFUNDED",
+                _,
+            ) => None,
+            ("CANCELLED", Some("PAYMENT_DELETED" | "PAYMENT_REFUNDED")) => None,
+            ("CANCELLED", Some("PAYMENT_OVERDUE")) if payment != ChargeState::Paid => None,
+            _ => reason.or(Some(status)),
+        }
     }
 }
 
@@ -135,8 +206,16 @@ pub fn join(sale: Sale, attempts: &[Instruction], at: Moment) -> Sale {
         attempts.iter().filter_map(|attempt| attempt.fact(at, Some(at))).collect();
     let Some(own) = sale.facts.first().cloned().filter(|_| !facts.is_empty()) else { return sale };
     facts.sort_by_key(|fact| fact.due);
+    let latest_due = facts.last().and_then(|fact| fact.due);
     for fact in &mut facts {
         fact.amount = own.amount;
+        // The payment has the last word on whether the money is there.
+        if own.state == ChargeState::Unknown
+            && (fact.state == ChargeState::Paid || fact.due == latest_due)
+        {
+            (fact.state, fact.raw_state, fact.reason_code) =
+                (own.state, own.raw_state.clone(), own.reason_code.clone());
+        }
         if own.state == ChargeState::Cancelled {
             fact.retry_scheduled = Some(false);
         }
@@ -146,7 +225,11 @@ pub fn join(sale: Sale, attempts: &[Instruction], at: Moment) -> Sale {
             fact.state = ChargeState::Failed;
         }
     }
-    if own.state == ChargeState::Paid && facts.iter().all(|fact| fact.state != ChargeState::Paid) {
+    if is_cash(&own) {
+        facts.push(own);
+    } else if own.state == ChargeState::Paid
+        && facts.iter().all(|fact| fact.state != ChargeState::Paid)
+    {
         // A debit is confirmed; only an ordinary payment is received at once.
         let is_by_hand = facts.iter().all(|fact| !fact.state.is_upcoming())
             && own.raw_state.as_deref() != Some("CONFIRMED");

@@ -5,8 +5,9 @@ use jiff::civil::Time;
 use crate::{
     domain::{
         authorization::AuthorizationState,
-        charge::ChargeState,
+        charge::{ChargeState, RefundState},
         cycles::Frequency,
+        reasons::{DISPUTED, PAID_IN_CASH},
         time::{Day, Moment},
     },
     providers::loose::Loose,
@@ -21,14 +22,14 @@ pub fn day(value: &Loose) -> Option<Day> {
     Day::parse(value.text()?.get(..10)?).ok()
 }
 
-/// Assumed: times are Brasília's. A bare date stands for late on that day, and not after `now`.
+/// Assumed: times are Brasília's. A bare date stands for late on that day. Nothing that has happened
+/// is after `now`, which also bounds the error if times are in UTC.
 pub fn moment(value: &Loose, now: Moment) -> Option<Moment> {
     let (day, text) = (day(value)?, value.text()?);
     let time = text.get(11..).and_then(|time| time.parse::<Time>().ok());
     Some(
-        time.map_or(day.vaguely().min(now), |time| {
-            Moment::in_sao_paulo(day.date().to_datetime(time))
-        }),
+        time.map_or(day.vaguely(), |time| Moment::in_sao_paulo(day.date().to_datetime(time)))
+            .min(now),
     )
 }
 
@@ -67,6 +68,38 @@ pub fn payment_state(status: &str) -> ChargeState {
         "REFUND_REQUESTED" | "REFUND_IN_PROGRESS" | "REFUNDED" => ChargeState::Paid,
         "OVERDUE" | "DUNNING_REQUESTED" => ChargeState::Failed,
         _ => ChargeState::Unknown,
+    }
+}
+
+/// What a payment's status says beyond its state.
+pub fn payment_reason(status: &str) -> Option<&'static str> {
+    match status {
+        "RECEIVED_IN_CASH" => Some(PAID_IN_CASH),
+        "CHARGEBACK_REQUESTED" | "CHARGEBACK_DISPUTE" | "AWAITING_CHARGEBACK_REVERSAL" => {
+            Some(DISPUTED)
+        }
+        _ => None,
+    }
+}
+
+/// For a payment whose status tells of a refund.
+pub fn implied_refund_state(status: &str) -> Option<RefundState> {
+    match status {
+        "REFUND_REQUESTED" | "REFUND_IN_PROGRESS" => Some(RefundState::Pending),
+        "REFUNDED" => Some(RefundState::Paid),
+        _ => None,
+    }
+}
+
+pub fn refund_state(status: &str) -> RefundState {
+    match status {
+        "PENDING" => RefundState::Pending,
+        "AWAITING_CRITICAL_ACTION_AUTHORIZATION" | "AWAITING_CUSTOMER_EXTERNAL_AUTHORIZATION" => {
+            RefundState::AwaitingApproval
+        }
+        "CANCELLED" => RefundState::Failed,
+        "DONE" => RefundState::Paid,
+        _ => RefundState::Unknown,
     }
 }
 

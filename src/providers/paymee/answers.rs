@@ -6,12 +6,13 @@ use super::values::{NO_RETRIES, RETRIES};
 use crate::{
     domain::{
         authorization::{AuthorizationFact, Particulars, Witness},
-        charge::{Refund, SaleRead},
+        charge::{ChargeState, Refund, SaleRead},
         charge_merge::ChargeFact,
         form::{Fault, Field},
         money::Money,
         plan::{PlanRead, PlanTerms},
         problem::ProviderFault,
+        reasons::SALE_CANCELLED,
         time::Moment,
     },
     providers::{
@@ -41,13 +42,13 @@ objects! {
         creation, payer, contract
     }
     Payer { document, name }
-    Named { id, uuid }
+    Named { id, uuid, situation }
     OneInstruction { payment_schedule, authorization, sale }
     Instruction {
         instruction_id, status, due_date, amount, end_to_end, rejection_code, rejection_reason,
         creation, authorization, sale
     }
-    Sale { refunds }
+    Sale { refunds, situation, total, amount, processing_date }
     Refunds { available, transactions }
     RefundRow { uuid, total, status, creation }
     RefundAnswer { uuid }
@@ -247,18 +248,25 @@ impl OneInstruction {
 impl Instruction {
     pub fn into_facts(self, at: Moment) -> Option<(AuthorizationFact, ChargeFact)> {
         let named = self.authorization.parse::<Authorization>()?.into_fact(at)?;
+        let (state, sale) = (self.status.charge_state(), self.sale.object::<Named>());
+        let is_sale_cancelled =
+            state == ChargeState::Paid && sale.situation.text().as_deref() == Some("CANCELLED");
         let charge = ChargeFact {
             read_at: Some(at),
             raw_state: self.status.text(),
             instruction_id: Some(self.instruction_id.text()?),
-            sale_token: self.sale.object::<Named>().uuid.text(),
+            sale_token: sale.uuid.text(),
             due: self.due_date.day(),
             amount: self.amount.money(),
             end_to_end: self.end_to_end.text(),
-            reason_code: self.rejection_code.text(),
+            reason_code: if is_sale_cancelled {
+                Some(SALE_CANCELLED.into())
+            } else {
+                self.rejection_code.text()
+            },
             reason_text: self.rejection_reason.text(),
             created_at: self.creation.read_moment(),
-            ..ChargeFact::bare(self.status.charge_state(), at)
+            ..ChargeFact::bare(state, at)
         };
         Some((AuthorizationFact { witness: Witness::Mention, ..named }, charge))
     }
@@ -269,15 +277,16 @@ impl Sale {
         let refunds: Refunds = self.refunds.object();
         let translate = |row: &Loose| {
             let row: RefundRow = row.parse()?;
-            Some(Refund {
-                provider_id: row.uuid.text()?,
-                sale_token: sale_token.to_owned(),
-                amount: row.total.money()?,
-                state: row.status.refund_state(),
-                at: row.creation.read_moment().unwrap_or(at),
-            })
+            let created_at = row.creation.event_moment().unwrap_or(at);
+            let asked = Refund::asked(row.uuid.text()?, sale_token, row.total.money()?, created_at);
+            Some(Refund { state: row.status.refund_state(), ..asked })
         };
+        let situation = self.situation.text();
+        let paid_at = self.processing_date.event_moment().unwrap_or(at);
         SaleRead {
+            payment: (situation.as_deref() == Some("PAID"))
+                .then(|| (self.total.money().or(self.amount.money()), paid_at)),
+            is_cancelled: situation.as_deref() == Some("CANCELLED"),
             refundable: refunds.available.money(),
             refunds: refunds
                 .transactions

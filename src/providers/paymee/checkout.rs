@@ -38,7 +38,7 @@ impl PayMee {
                 }
                 // Staff should see what is wrong with their input, and not with the panel's form.
                 Err(error) if is_refusal(&error) => {
-                    if own_faults(&error) < own_faults(&refusal) {
+                    if gravity(&error) < gravity(&refusal) {
                         refusal = error;
                     }
                 }
@@ -92,6 +92,13 @@ fn is_refusal(error: &CallError) -> bool {
 fn may_be_about_form(error: &CallError) -> bool {
     is_refusal(error)
         && (own_faults(error) > 0 || blamed(error).all(|field| field == Field::Reference))
+}
+
+/// Where refusals name no field, the one that has less to say has lost its complaint about the form.
+fn gravity(error: &CallError) -> (usize, usize) {
+    let length =
+        if let CallError::Refused { message, .. } = error { message.len() } else { usize::MAX };
+    (own_faults(error), length)
 }
 
 fn own_faults(error: &CallError) -> usize {

@@ -25,6 +25,7 @@ impl Loose {
         self.moment(Moment::in_utc)
     }
 
+    /// Events and the transaction calls keep São Paulo's time.
     pub(super) fn event_moment(&self) -> Option<Moment> {
         self.moment(Moment::in_sao_paulo)
     }
@@ -75,12 +76,12 @@ impl Loose {
         }
     }
 
-    /// Assumed: a refund in any other state is still under way, and its money is spoken for.
     pub(super) fn refund_state(&self) -> RefundState {
         match self.text().as_deref() {
             Some("PAID") => RefundState::Paid,
             Some("CANCELLED" | "FAILED" | "REJECTED") => RefundState::Failed,
-            _ => RefundState::Pending,
+            Some("PENDING") | None => RefundState::Pending,
+            Some(_) => RefundState::Unknown,
         }
     }
 }

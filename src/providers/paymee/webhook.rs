@@ -9,6 +9,7 @@ use crate::domain::{
     event::{EventKind, Heading, News},
     pricing::Mode,
     query::Query,
+    sale::Receipt,
     time::Moment,
 };
 use crate::providers::{
@@ -21,8 +22,10 @@ objects! {
         event_type, event_date, id_rec, external_id, plan_id, status, amount, payer_document,
         payer_name, periodicity, value_type, initial_date, final_date, sale_token, charge_amount,
         charge_due_date, charge_status, rejection_code, rejection_reason, retry_scheduled,
-        reference_code, new_status, date, refund, amount_refunded, reversed_amount
-    }
+        reference_code, new_status, date, refund, amount_refunded, reversed_amount, uuid, sale, shopper }
+    Sale { uuid }
+    Shopper { document }
+    Document { number }
     RefundPart { uuid, amount, status }
 }
 
@@ -43,7 +46,8 @@ pub fn read_event(query: &str, json: &str, received_at: Moment) -> (Heading, Vec
     let kind = payload.kind(&Query::parse(query));
     let news = match kind {
         EventKind::Other => Some(Vec::new()),
-        EventKind::Payment => payload.payment(received_at).map(|news| vec![news]),
+        EventKind::Payment => payload.payment(received_at),
+        EventKind::Refund if payload.sale_token.text().is_none() => payload.reversal(received_at),
         EventKind::Refund => payload.refund(received_at),
         _ => payload.recurrence(kind, received_at).map(|news| vec![news]),
     };
@@ -75,27 +79,65 @@ impl Payload {
         }
     }
 
-    fn payment(&self, received_at: Moment) -> Option<News> {
-        Some(News::Payment {
-            reference: self.reference_code.text()?,
-            sale_token: self.sale_token.text()?,
-            amount: self.amount.money(),
-            at: self.date.event_moment().unwrap_or(received_at),
-        })
+    fn payment(&self, received_at: Moment) -> Option<Vec<News>> {
+        let (sale_token, amount) = (self.sale_token.text()?, self.amount.money());
+        let at = self.date.event_moment().unwrap_or(received_at);
+        let receipt = Receipt {
+            sale_token: sale_token.clone(),
+            customer_id: None,
+            payer_document: self
+                .shopper
+                .object::<Shopper>()
+                .document
+                .object::<Document>()
+                .number
+                .document(),
+            code: self.reference_code.text(),
+            is_requested: self.reference_code.text().is_some(),
+            amount,
+            paid_at: at,
+        };
+        let payment = self.reference_code.text().map(|reference| News::Payment {
+            reference,
+            sale_token,
+            amount,
+            at,
+        });
+        Some(payment.into_iter().chain([News::Receipt(receipt)]).collect())
+    }
+
+    /// Money that PayMee itself sends back. No read is documented to show it.
+    fn reversal(&self, received_at: Moment) -> Option<Vec<News>> {
+        let sale_token = self.sale.object::<Sale>().uuid.text()?;
+        let asked = Refund::asked(
+            self.uuid.text()?,
+            &sale_token,
+            self.reversed_amount.money()?,
+            received_at,
+        );
+        Some(vec![News::Refund(Refund {
+            state: self.status.refund_state(),
+            is_reversal: true,
+            ..asked
+        })])
     }
 
     /// Without the refund's own id, only a read of the sale can tell it from another.
     fn refund(&self, received_at: Moment) -> Option<Vec<News>> {
         let sale_token = self.sale_token.text()?;
         let part: RefundPart = self.refund.object();
-        let refund =
-            part.uuid.text().zip(part.amount.money()).map(|(provider_id, amount)| Refund {
-                provider_id,
-                sale_token: sale_token.clone(),
-                amount,
+        let refund = match part.uuid.text().zip(part.amount.money()) {
+            Some((id, amount)) => Some(Refund {
                 state: part.status.refund_state(),
-                at: received_at,
-            });
+                ..Refund::asked(id, &sale_token, amount, received_at)
+            }),
+            None => {
+                let amount = self.amount_refunded.money().or(self.reversed_amount.money());
+                amount.map(|amount| {
+                    Refund::implied(&sale_token, amount, self.status.refund_state(), received_at)
+                })
+            }
+        };
         Some([News::SaleChanged(sale_token)].into_iter().chain(refund.map(News::Refund)).collect())
     }
 

@@ -1,71 +1,80 @@
-//! For each cause: what happened, what to do next, and what to tell the payer.
+//! For each cause: what happened, and what can be done about it today.
 
+pub use super::message::message;
+use super::money;
 use crate::{
     domain::{
-        attention::{Cause, Item},
+        attention::{Cause, Item, Movement},
         billing::last_billing_day,
-        charge::CUT_OFF_HOUR,
-        language::Language,
-        payer_link::first_name,
-        reasons::{self, Context},
+        charge::{CUT_OFF_HOUR, Retry},
+        cycles::MIN_LEAD_DAYS,
+        reasons::{Chances, Context},
     },
     ui::{
-        components::{advice, meaning},
+        components::{advice, charge_advice, meaning},
         words::*,
     },
 };
 
 /// The cause in words, and the next step.
-pub fn explain(item: &Item) -> (String, String) {
-    let coded = |context: Context| {
-        item.reason_code.as_deref().map(|code| {
-            (format!("{} ({code})", meaning(context, code)), advice(context, code).to_owned())
-        })
-    };
+pub type Advice = (String, String);
+
+pub(super) fn says(cause: impl Into<String>, step: impl Into<String>) -> Advice {
+    (cause.into(), step.into())
+}
+
+pub fn explain(item: &Item) -> Advice {
+    let (cause, step) = explain_cause(item);
+    match item.position.movements.last().filter(|_| item.authorization_id.is_some()) {
+        Some(payment) => (cause, may_have_paid(payment)),
+        None => (cause, step),
+    }
+}
+
+pub fn may_have_paid(payment: &Movement) -> String {
+    let (amount, day) = (or_dash(payment.amount), payment.at.day());
+    tf!(
+        "Não cobre ainda: em {day} este pagador fez um pagamento de {amount} que não é de nenhuma cobrança. Diga nas pendências a que ele se refere.",
+        "Do not collect yet: on {day} this payer made a payment of {amount} that fits no charge. Say in the worklist what it was for."
+    )
+}
+
+fn explain_cause(item: &Item) -> Advice {
     let why =
         item.problem.as_ref().map(|problem| format!(" {}", problem.tell())).unwrap_or_default();
-    let (cause, step) = match item.cause {
-        Cause::Failed | Cause::Ceiling => match coded(Context::ChargeFailed) {
-            Some((cause, step)) if item.cause == Cause::Ceiling => return (cause, step),
-            Some((cause, step)) => {
-                return (
-                    cause,
-                    tf!(
-                        "Cobre este ciclo de outra forma. {step}",
-                        "Collect this cycle another way. {step}"
-                    ),
-                );
-            }
-            None => (
-                t(
-                    "A cobrança falhou, sem motivo informado",
-                    "The charge failed, with no reason given",
-                ),
-                t("Cobre este ciclo de outra forma.", "Collect this cycle another way."),
-            ),
-        },
-        Cause::Refused if !can().tells_expiry => (
+    let code = item.reason_code.as_deref().unwrap_or_default();
+    match item.cause {
+        Cause::Unmatched => money::unmatched(item),
+        Cause::OtherPayments | Cause::OtherRefunds => money::others(item),
+        Cause::Reversed | Cause::RefundHeld | Cause::RefundUnknown | Cause::RefundFailed => {
+            money::refund(item.cause)
+        }
+        Cause::SplitLost => money::split_lost(code),
+        Cause::PriceDiffers => money::price_differs(item),
+        Cause::PaidTwice => money::paid_twice(item),
+        Cause::PaymentUndone | Cause::Disputed => {
+            says(meaning(Context::ChargeFailed, code), advice(Context::ChargeFailed, code))
+        }
+        Cause::PaidInVain => says(
             t(
-                "O QR Code expirou, ou o banco recusou a autorização",
-                "The QR code expired, or the bank refused the authorization",
+                "A adesão foi paga, mas a autorização foi recusada ou expirou",
+                "The first payment came, but the authorization was refused or expired",
             ),
             t(
-                "Reenvie o link, ou faça um novo convite.",
-                "Send the link again, or make a new invitation.",
+                "Estorne a adesão, ou convide de novo sem cobrá-la outra vez.",
+                "Refund it, or invite again without taking it a second time.",
             ),
         ),
-        Cause::PaidInVain => (
-            t(
-                "A adesão foi paga, mas a autorização foi recusada",
-                "The first payment came, but the authorization was refused",
-            ),
-            t(
-                "Estorne a adesão, ou combine com o pagador um novo convite.",
-                "Refund it, or agree a new invitation with the payer.",
-            ),
+        Cause::Failed | Cause::Ceiling if code.is_empty() => says(
+            t("A cobrança falhou, sem motivo informado", "The charge failed, with no reason given"),
+            tf!("Cobre este ciclo de outra forma.{why}", "Collect this cycle another way.{why}"),
         ),
-        Cause::Stranded => stranded(),
-        Cause::Withdrawn => (
+        Cause::Failed | Cause::Ceiling => says(
+            format!("{} ({code})", meaning(Context::ChargeFailed, code)),
+            charge_advice(Context::ChargeFailed, code, chances(item)) + &why,
+        ),
+        Cause::Stranded => says(stranded().0, stranded().1),
+        Cause::Withdrawn => says(
             t(
                 "O débito foi cancelado no banco, e a autorização continua",
                 "The debit was cancelled at the bank, and the authorization stands",
@@ -75,100 +84,42 @@ pub fn explain(item: &Item) -> (String, String) {
                 "Ask the payer why, and collect this cycle another way.",
             ),
         ),
-        Cause::Unadopted => (
+        Cause::Unregistered | Cause::Missed | Cause::Unadopted => uncharged(item, &why),
+        Cause::BillStuck => says(
             t(
-                "O ciclo está perto, sem cobrança, e o painel não cobra esta autorização",
-                "A cycle is near with no charge, and the panel does not bill this authorization",
-            ),
-            t(
-                "Se nenhum outro sistema a cobra, um administrador pode adotá-la.",
-                "If no other system bills it, an administrator can adopt it.",
-            ),
-        ),
-        Cause::Missed => {
-            let cause = t(
-                "O prazo para criar a cobrança deste ciclo passou",
-                "The window for this cycle's charge has closed",
-            );
-            let step = tf!(
-                "Cobre este ciclo de outra forma.{why}",
-                "Collect this cycle another way.{why}"
-            );
-            return (cause.into(), step);
-        }
-        Cause::BillStuck => {
-            let last = or_dash(item.day.map(last_billing_day));
-            let cause = t(
                 "O painel não conseguiu criar a cobrança deste ciclo",
                 "The panel could not create this cycle's charge",
-            );
-            let step = tf!(
-                "Ele tenta de novo até {last}.{why} Se a causa estiver no plano, corrija-o e sincronize.",
-                "It keeps trying until {last}.{why} If the cause is in the plan, correct it and sync."
-            );
-            return (cause.into(), step);
-        }
-        Cause::Refused => match coded(Context::AuthorizationRefused) {
-            Some(explained) => return explained,
-            None => (
-                t("O pagador recusou o convite", "The payer refused the invitation"),
-                t("Pergunte o motivo antes de convidar de novo.", "Ask why before inviting again."),
             ),
-        },
-        Cause::Unconfirmed => {
-            let asked = item.intent.clone().map(|intent| Deed::of(intent).did).unwrap_or_default();
-            let step = t(
-                "O painel está conferindo. Não repita o pedido por fora.",
-                "The panel is checking. Do not repeat the request elsewhere.",
-            );
-            return (
-                tf!(
-                    "Sem resposta {OF_PROVIDER}: alguém {asked}",
-                    "No answer from {PROVIDER}: someone {asked}"
-                ),
-                step.into(),
-            );
-        }
-        Cause::PriceDiffers if !can().cancels_charges => (
-            t("A cobrança tem outro valor", "The charge has another amount"),
-            t(
-                "Confira o valor do plano, e acerte a diferença com o pagador.",
-                "Check the plan's price, and settle the difference with the payer.",
+            tf!(
+                "Ele tenta de novo até {}.{why} Se a causa estiver no plano, corrija-o e sincronize.",
+                "It keeps trying until {}.{why} If the cause is in the plan, correct it and sync.",
+                or_dash(item.day.map(last_billing_day))
             ),
         ),
-        Cause::PriceDiffers => {
-            let cut_off = or_dash(item.day.map(|day| day.plus_days(-1).at_hour(CUT_OFF_HOUR)));
-            let step = tf!(
-                "Cancele até {cut_off}, ou acerte a diferença depois.",
-                "Cancel it by {cut_off}, or settle the difference afterwards."
-            );
-            return (
-                tp!("{PROVIDER} agendou outro valor", "{PROVIDER} scheduled another amount").into(),
-                step,
-            );
-        }
-        Cause::Expired => (
-            t("O convite expirou sem resposta", "The invitation expired unanswered"),
-            t(
-                "Reenvie o link, ou faça um novo convite.",
-                "Send the link again, or make a new invitation.",
+        Cause::UnknownState => says(
+            tf!(
+                "{PROVIDER} informa uma situação que o painel não conhece: {}",
+                "{PROVIDER} reports a state that the panel does not know: {}",
+                or_dash(item.reason_code.as_ref())
+            ),
+            tp!(
+                "Veja {AT_PROVIDER} o que ela significa, antes de cobrar ou liberar.",
+                "See at {PROVIDER} what it means, before collecting or granting access."
             ),
         ),
-        Cause::NotCreated => (
-            tp!("O convite não chegou {TO_PROVIDER}", "The invitation never reached {PROVIDER}"),
+        Cause::NoResult => says(
             t(
-                "Envie o link: por ele o pagador gera o QR Code.",
-                "Send the link: with it the payer gets a QR code.",
+                "O dia do débito passou, e não veio pagamento nem falha",
+                "The debit's day has passed, with neither a payment nor a failure",
+            ),
+            tp!(
+                "Procure o pagamento no extrato, e pergunte {TO_PROVIDER} antes de cobrar.",
+                "Look for the payment in your statement, and ask {PROVIDER} before collecting."
             ),
         ),
-        Cause::CodeLost => (
-            t("O QR Code do convite se perdeu", "The invitation's QR code was lost"),
-            t(
-                "Envie o link: por ele o pagador gera outro.",
-                "Send the link: with it the payer gets another.",
-            ),
-        ),
-        Cause::Unlinked => (
+        Cause::Expired | Cause::Refused | Cause::NotCreated | Cause::CodeLost => unanswered(item),
+        Cause::Cancelled => cancelled(item),
+        Cause::Unlinked => says(
             t(
                 "O convite não foi ligado a uma autorização",
                 "The invitation is not tied to an authorization",
@@ -178,53 +129,181 @@ pub fn explain(item: &Item) -> (String, String) {
                 "Open the invitation, and say which is its own.",
             ),
         ),
-        Cause::OneOffInDoubt => (
-            tp!(
-                "{PROVIDER} não confirmou o valor avulso",
-                "{PROVIDER} did not confirm the one-off amount"
-            ),
-            t("Defina-o de novo.", "Set it again."),
-        ),
-        Cause::PaidTwice => (
-            t("Um ciclo foi cobrado duas vezes", "A cycle was charged twice"),
-            t(
-                "Confira o extrato e estorne um dos pagamentos.",
-                "Check your statement, and refund one of the payments.",
-            ),
-        ),
-        Cause::Unregistered => (
-            t(
-                "Nenhuma cobrança agendada a dois dias do vencimento",
-                "No charge scheduled two days before it is due",
-            ),
-            tp!(
-                "Pergunte {TO_PROVIDER}. Passado o prazo, cobre de outra forma.",
-                "Ask {PROVIDER}. Once it is too late, collect another way.",
-            ),
-        ),
-        Cause::Duplicate => (
+        Cause::Duplicate => says(
             t(
                 "O pagador tem duas autorizações ativas neste plano",
                 "The payer has two active authorizations on this plan",
             ),
             t("Se não for de propósito, cancele uma.", "Unless that is meant, cancel one."),
         ),
-        Cause::PriceChangeStuck => (
+        Cause::Unconfirmed => says(
+            tf!(
+                "Sem resposta {OF_PROVIDER}: alguém {}",
+                "No answer from {PROVIDER}: someone {}",
+                item.intent.clone().map(|intent| Deed::of(intent).did).unwrap_or_default()
+            ),
+            t(
+                "O painel está conferindo. Não repita o pedido por fora.",
+                "The panel is checking. Do not repeat the request elsewhere.",
+            ),
+        ),
+        Cause::OneOffInDoubt => says(
+            tp!(
+                "{PROVIDER} não confirmou o valor avulso",
+                "{PROVIDER} did not confirm the one-off amount"
+            ),
+            t("Defina-o de novo.", "Set it again."),
+        ),
+        Cause::PriceChangeStuck => says(
             t("Um novo valor agendado não foi aplicado", "A scheduled price was not applied"),
             t("Abra o plano para ver a causa e decidir.", "Open the plan to see why, and decide."),
         ),
-        Cause::HandoverStuck => (
+        Cause::HandoverStuck => handover_stuck(item, &why),
+    }
+}
+
+/// An item is listed only once no retry is left.
+pub(super) fn chances(item: &Item) -> Chances {
+    let both = item.position.charge.as_ref().zip(item.position.now);
+    let none = Chances { can_be_resent: false, may_be_retried: false };
+    both.map_or(none, |(charge, now)| charge.standing.chances(Retry::None, now.day()))
+}
+
+fn days_ahead(item: &Item) -> i32 {
+    item.day.zip(item.position.now).map_or(0, |(day, now)| day.days_since(now.day()))
+}
+
+fn uncharged(item: &Item, why: &str) -> Advice {
+    let day = or_dash(item.day);
+    let cause = match item.cause {
+        Cause::Missed => t(
+            "O prazo para criar a cobrança deste ciclo passou",
+            "The window for this cycle's charge has closed",
+        )
+        .into(),
+        Cause::Unadopted => tf!(
+            "O ciclo de {day} está sem cobrança, e o painel não cobra esta autorização",
+            "The cycle of {day} has no charge, and the panel does not bill this authorization"
+        ),
+        _ => tf!("Nenhum débito foi agendado para {day}", "No debit was scheduled for {day}"),
+    };
+    let is_open = item
+        .day
+        .zip(item.position.now)
+        .is_some_and(|(day, now)| now.day() <= last_billing_day(day));
+    let step = match (item.cause, item.position.first_payment) {
+        (Cause::Unadopted, _) if is_open => {
+            t("Se nenhum outro sistema a cobra, um administrador pode adotá-la.", "If no other system bills it, an administrator can adopt it.").into()
+        }
+        (Cause::Unadopted, _) => t(
+            "Se nenhum outro sistema a cobra, cobre este ciclo de outra forma; um administrador pode adotá-la para os próximos.",
+            "If no other system bills it, collect this cycle another way; an administrator can adopt it for the next ones.",
+        )
+        .into(),
+        (_, Some((paid_on, paid))) => tf!(
+            "O pagador pagou {paid} de adesão em {paid_on}. Se isso cobre este ciclo, é só encerrar; se não, acerte com ele.{why}",
+            "The payer made a first payment of {paid} on {paid_on}. If that covers this cycle, just close this; if not, settle it with them.{why}"
+        ),
+        (Cause::Unregistered, _) if days_ahead(item) >= MIN_LEAD_DAYS => {
+            tp!("Hoje é o último dia para agendá-lo. Pergunte {TO_PROVIDER}.", "Today is the last day to schedule it. Ask {PROVIDER}.").into()
+        }
+        _ => tf!("Cobre este ciclo de outra forma.{why}", "Collect this cycle another way.{why}"),
+    };
+    (cause, step)
+}
+
+fn unanswered(item: &Item) -> Advice {
+    let way_on = match item.position.link_works {
+        true => t(
+            "Envie o link: por ele o pagador gera um novo QR Code.",
+            "Send the link: with it the payer gets a new QR code.",
+        ),
+        false if item.token.is_some() || item.invitation_id.is_some() => t(
+            "O link dele não serve mais. Use “Convidar de novo”.",
+            "Its link no longer works. Use “Invite again”.",
+        ),
+        false => t("Use “Convidar de novo”.", "Use “Invite again”."),
+    };
+    let context = Context::AuthorizationRefused;
+    match (item.cause, item.reason_code.as_deref()) {
+        (Cause::Refused, _) if !can().tells_expiry => says(
             t(
-                "A autorização substituída ainda não foi cancelada",
-                "The replaced authorization is not cancelled yet",
+                "O QR Code expirou, ou o banco recusou a autorização",
+                "The QR code expired, or the bank refused the authorization",
             ),
-            tp!(
-                "Se persistir, cancele-a {AT_PROVIDER} antes da véspera.",
-                "If this lasts, cancel it at {PROVIDER} before the eve.",
-            ),
+            way_on,
+        ),
+        (Cause::Refused, Some(code)) => {
+            says(format!("{} ({code})", meaning(context, code)), advice(context, code))
+        }
+        (Cause::Refused, None) => says(
+            t("O pagador recusou o convite", "The payer refused the invitation"),
+            t("Pergunte o motivo antes de convidar de novo.", "Ask why before inviting again."),
+        ),
+        (Cause::NotCreated, _) => says(
+            tp!("O convite não chegou {TO_PROVIDER}", "The invitation never reached {PROVIDER}"),
+            way_on,
+        ),
+        (Cause::CodeLost, _) => {
+            says(t("O QR Code do convite se perdeu", "The invitation's QR code was lost"), way_on)
+        }
+        _ => says(t("O convite expirou sem resposta", "The invitation expired unanswered"), way_on),
+    }
+}
+
+fn cancelled(item: &Item) -> Advice {
+    let context = Context::AuthorizationCancelled;
+    let cause = match item.reason_code.as_deref() {
+        Some(code) => meaning(context, code),
+        None => t(
+            "A autorização foi cancelada fora do painel",
+            "The authorization was cancelled outside the panel",
         ),
     };
-    (cause.into(), step.into())
+    let Some((until, now)) = item.position.paid_until.zip(item.position.now) else {
+        return says(cause, "");
+    };
+    let step = match (item.needs_new_invitation(), now.day() <= until) {
+        (false, _) => tf!(
+            "Está pago até {until}. {}",
+            "It is paid until {until}. {}",
+            advice(context, item.reason_code.as_deref().unwrap_or_default())
+        ),
+        (true, true) => tf!(
+            "Está pago até {until}. Se o pagador quiser continuar, convide de novo, a partir de {}.",
+            "It is paid until {until}. If the payer wants to go on, invite them again from {}.",
+            until.plus_days(1)
+        ),
+        (true, false) => tf!(
+            "Estava pago até {until}. Encerre o acesso, ou convide de novo.",
+            "It was paid until {until}. End their access, or invite them again."
+        ),
+    };
+    says(cause, step)
+}
+
+fn handover_stuck(item: &Item, why: &str) -> Advice {
+    let cut_off = item
+        .day
+        .map(|day| day.plus_days(-1).at_hour(CUT_OFF_HOUR))
+        .filter(|at| Some(*at) > item.position.now);
+    let step = match cut_off {
+        Some(at) => tf!(
+            "Se persistir, cancele-a {AT_PROVIDER} até {at}.{why}",
+            "If this lasts, cancel it at {PROVIDER} by {at}.{why}"
+        ),
+        None => tf!(
+            "Cancele-a {AT_PROVIDER} agora, e veja se o pagador foi cobrado duas vezes.{why}",
+            "Cancel it at {PROVIDER} now, and see whether the payer was charged twice.{why}"
+        ),
+    };
+    says(
+        t(
+            "A autorização substituída ainda não foi cancelada",
+            "The replaced authorization is not cancelled yet",
+        ),
+        step,
+    )
 }
 
 pub fn stranded() -> (&'static str, &'static str) {
@@ -238,83 +317,4 @@ pub fn stranded() -> (&'static str, &'static str) {
             "Send the charge's own link. Paying it by 22:00 on the eve cancels a debit that is still scheduled. From then until 21:00 on the day the link is withheld: wait for the bank.",
         ),
     )
-}
-
-/// In Portuguese whatever the panel's language, since payers are in Brazil. `None` where the
-/// payer has nothing to do or to know.
-pub fn message(item: &Item, merchant: Option<&str>, link: Option<String>) -> Option<String> {
-    let (amount, day) = (or_dash(item.at_stake), or_dash(item.day));
-    let plan = item
-        .plan_title
-        .as_ref()
-        .map_or("sua assinatura".to_owned(), |title| format!("o plano {title}"));
-    let invite = link.map_or("Podemos enviar um novo convite?".to_owned(), |link| {
-        format!("Para autorizar, use este link: {link}")
-    });
-    let body = match item.cause {
-        Cause::Failed => {
-            let reason = item
-                .reason_code
-                .as_deref()
-                .and_then(|code| reasons::find(Context::ChargeFailed, code));
-            let why = reason
-                .map(|reason| format!(" (motivo: {})", reason.meaning.say(Language::Portuguese)))
-                .unwrap_or_default();
-            format!(
-                "O Pix Automático de {amount}, com vencimento em {day}, não foi pago{why}. Podemos combinar outra forma de pagamento para manter {plan}?"
-            )
-        }
-        Cause::Ceiling => format!(
-            "Seu banco recusou o Pix Automático de {amount}, com vencimento em {day}, porque ele passa do valor máximo que você definiu. Para manter {plan}, aumente esse valor na área de Pix Automático do aplicativo do banco."
-        ),
-        Cause::Expired => {
-            format!("O convite para pagar {plan} por Pix Automático expirou. {invite}")
-        }
-        Cause::Refused if !can().tells_expiry => {
-            format!(
-                "A autorização para pagar {plan} por Pix Automático não foi concluída. {invite}"
-            )
-        }
-        Cause::PaidInVain => format!(
-            "Recebemos seu pagamento de {amount}, mas o banco não confirmou o Pix Automático para {plan}. Prefere a devolução, ou autorizar de novo?"
-        ),
-        Cause::Withdrawn => format!(
-            "O Pix Automático de {amount}, com vencimento em {day}, foi cancelado no seu banco. Podemos combinar outra forma de pagamento para manter {plan}?"
-        ),
-        Cause::Stranded => format!(
-            "O pagamento de {amount}, com vencimento em {day}, pode não ser debitado por Pix Automático. Podemos combinar outra forma de pagamento para manter {plan}?"
-        ),
-        Cause::Refused => format!(
-            "A autorização para pagar {plan} por Pix Automático foi recusada. Se foi engano, é só refazer. {invite}"
-        ),
-        Cause::NotCreated | Cause::CodeLost => {
-            format!("Você já pode pagar {plan} por Pix Automático. {invite}")
-        }
-        Cause::Unregistered | Cause::Missed => format!(
-            "O Pix Automático de {day} não foi agendado. Podemos combinar outra forma de pagamento para manter {plan}?"
-        ),
-        Cause::PriceDiffers => format!(
-            "O Pix Automático com vencimento em {day} saiu com uma diferença de {amount}. Já estamos verificando."
-        ),
-        Cause::PaidTwice => format!(
-            "O Pix Automático com vencimento em {day} foi cobrado duas vezes. Já estamos cuidando da devolução de {amount}."
-        ),
-        _ => return None,
-    };
-    let greeting = item
-        .payer_name
-        .as_deref()
-        .map_or("Olá!".to_owned(), |name| format!("Olá, {}!", first_name(name)));
-    let is_to_pay =
-        matches!(item.cause, Cause::Failed | Cause::Ceiling | Cause::Stranded | Cause::Withdrawn);
-    let pay_here = item
-        .payment_link
-        .as_ref()
-        .filter(|_| is_to_pay)
-        .map(|link| format!(" Se preferir, pague por aqui: {link}"))
-        .unwrap_or_default();
-    Some(format!(
-        "{greeting} {body}{pay_here}{}",
-        merchant.map(|name| format!("\n\n{name}")).unwrap_or_default()
-    ))
 }

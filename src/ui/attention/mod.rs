@@ -3,6 +3,9 @@
 pub mod advice;
 mod api;
 
+mod message;
+pub(super) mod money;
+
 pub use advice::stranded;
 
 use leptos::prelude::*;
@@ -11,11 +14,13 @@ use self::api::{CloseItem, ReopenItem, load_item, load_items};
 use super::{
     app::{Page, may},
     components::*,
+    invitations::invite_again_link,
     place::{Place, authorization_page, charge_page, plan_page},
     words::*,
 };
 use crate::domain::{
     attention::{Cause, Concern, Item},
+    charge::Charge,
     form::{Field, Form},
     listing::Listing,
     query::segment,
@@ -38,11 +43,7 @@ pub fn AttentionPage() -> impl IntoView {
     let items = live(move || query.get(), load_items);
     let title = t("Pendências", "Worklist");
     let mut kinds = choices!(Concern);
-    kinds.retain(|(code, _)| match Concern::from_code(code) {
-        Some(Concern::Stranded) => !can().bills_cycles,
-        Some(Concern::PaidInVain) => can().needs_first_payment,
-        _ => true,
-    });
+    kinds.retain(|(code, _)| code != Concern::Stranded.code() || !can().bills_cycles);
     let closed: Choices = vec![("true".into(), t("Encerradas à mão", "Closed by hand").into())];
     view! {
         <TabTitle text=title />
@@ -88,7 +89,7 @@ fn row(item: Item) -> AnyView {
     view! {
         <tr>
             <td class="who">{subject_link(&item)}<small class="narrow">{cause.clone()}</small><div>{item.concern.badge()}</div></td>
-            <td class="wide">{noted(cause, Some(step))}</td>
+            <td class="wide">{noted(cause, Some(step))} {invite_again(&item, "")}</td>
             <td class="figure">{noted(or_dash(item.at_stake), item.day.map(|day| day.to_string()))}</td>
             <td class="tools">{action}</td>
         </tr>
@@ -96,7 +97,17 @@ fn row(item: Item) -> AnyView {
     .into_any()
 }
 
+fn invite_again(item: &Item, class: &'static str) -> Option<AnyView> {
+    let id = item
+        .authorization_id
+        .filter(|_| item.needs_new_invitation() && item.closed_at.is_none())?;
+    invite_again_link(id, class)
+}
+
 fn subject_link(item: &Item) -> AnyView {
+    if matches!(item.cause, Cause::OtherPayments | Cause::OtherRefunds) {
+        return view! { <span class="name">{tp!("Conta {AT_PROVIDER}", "{PROVIDER} account")}</span> }.into_any();
+    }
     let name = or_dash(item.payer_name.as_ref().or(item.plan_title.as_ref()));
     let href = match (item.charge_id, &item.id_rec, item.invitation_id, &item.plan_provider_id) {
         (Some(charge), ..) => charge_page(charge),
@@ -138,11 +149,60 @@ fn handle(item: Item) -> AnyView {
             <div class="dialog-body fields">
                 <p>{subject_link(&item)} {format!(" · {} · {}", or_dash(item.at_stake), or_dash(item.day))}</p>
                 {note(item.concern.tone(), view! { <strong>{cause}</strong> {step} })}
+                {invite_again(&item, "button").map(|link| view! { <div class="actions">{link}</div> })}
+                {movements(&item)}
                 {message}
+                {item.payable_charge().map(|charge| what_it_paid(form, charge))}
                 <TextField form field=Field::Reason label=t("Nota", "Note") hint=t("O que foi feito. Fica no histórico.", "What was done. It stays on record.") />
             </div>
             <DialogActions form submit=t("Encerrar pendência", "Close item") />
         </PostForm>
+    }
+    .into_any()
+}
+
+/// The payments or refunds that an item sums up.
+fn movements(item: &Item) -> Option<AnyView> {
+    let rows: Vec<AnyView> = (item.position.movements.iter().cloned())
+        .map(|one| {
+            view! {
+                <tr>
+                    <td>{one.at.day().to_string()}</td>
+                    <td>{copyable(Some(one.sale_token), sale_name().1)}</td>
+                    <td class="figure">{or_dash(one.amount)}</td>
+                </tr>
+            }
+            .into_any()
+        })
+        .collect();
+    let head = view! { <th>{t("Mais recentes", "Latest")}</th> <th>{sale_name().0}</th> <th class="figure">{t("Valor", "Amount")}</th> };
+    (item.authorization_id.is_none() && !rows.is_empty())
+        .then(|| view! { <Table head=head.into_any() rows /> }.into_any())
+}
+
+fn what_it_paid(form: FormState, charge: &Charge) -> AnyView {
+    let due = charge.standing.due;
+    let choices: Choices = vec![
+        (
+            true.to_string(),
+            tf!("À cobrança de {due}, que fica paga", "The charge of {due}, which becomes paid"),
+        ),
+        (
+            false.to_string(),
+            t(
+                "A outra coisa: a cobrança continua devida",
+                "Something else: the charge is still owed",
+            )
+            .into(),
+        ),
+    ];
+    let hint = t(
+        "Vale só neste painel, e reabrir a pendência desfaz. No provedor, a cobrança continua em aberto.",
+        "This holds in the panel only, and reopening the item undoes it. At the provider the charge stays unpaid.",
+    );
+    view! {
+        <input type="hidden" name=Field::Seen.input_name() value=charge.id.to_string() />
+        <SelectField form field=Field::Choice label=t("A que se refere o pagamento?", "What was the payment for?") choices hint unset=t("Escolha", "Choose") />
     }
     .into_any()
 }

@@ -13,7 +13,11 @@ use crate::{
 use crate::{
     domain::{billing, handover, staff::Role},
     ui::{protocol::Notice, server::caller},
-    workflows::{authorizations, outlook::Situation, timeline},
+    workflows::{
+        authorizations,
+        outlook::{self, Situation},
+        timeline,
+    },
 };
 
 #[derive(Debug, Clone, PartialEq, Eq, Serialize, Deserialize)]
@@ -39,7 +43,9 @@ pub async fn load_authorizations(
     #[server(default)] query: Query,
 ) -> Result<Listing<Authorization>, Problem> {
     let (panel, staff) = caller(Role::Viewer)?;
-    Ok(staff.shown(panel.store.authorizations(&staff.search(query)).await?))
+    let mut listing = panel.store.authorizations(&staff.search(query)).await?;
+    outlook::add_scheduled_prices(&panel.store, &mut listing.rows).await?;
+    Ok(staff.shown(listing))
 }
 
 #[server(endpoint = "authorizations/one")]

@@ -106,8 +106,16 @@ fn row(row: Authorization) -> AnyView {
     };
     let minimum = particulars.amount.filter(|_| row.mode == Some(Mode::Variable)).map(|minimum| {
         match row.state {
-            AuthorizationState::Live if row.biller != Some(Biller::Other) => {
-                tf!("paga {}", "pays {}", regular_price(Mode::Variable, minimum, row.plan_amount))
+            AuthorizationState::Live if row.biller.is_none_or(|biller| biller == Biller::Panel) => {
+                tf!(
+                    "paga {}",
+                    "pays {}",
+                    row.next_amount.unwrap_or(regular_price(
+                        Mode::Variable,
+                        minimum,
+                        row.plan_amount
+                    ))
+                )
             }
             _ => t("no mínimo", "at least").to_owned(),
         }

@@ -6,7 +6,7 @@ use crate::{
         authorization::{Authorization, AuthorizationState},
         pricing::{Mode, ModeSource},
         query::Query,
-        reasons::Context,
+        reasons::{Context, rules_out_invitation},
         staff::Role,
     },
     ui::{
@@ -14,7 +14,7 @@ use crate::{
         billing::{biller_action, biller_note, held_note, notifications_note},
         charges::own_table,
         components::*,
-        invitations::payer_buttons,
+        invitations::{invite_again_link, payer_buttons},
         place::{authorization_page, plan_page, use_id},
         pricing::{coming_table, handover_note, pending_one_off},
         words::*,
@@ -47,8 +47,12 @@ fn content(view: AuthorizationView) -> AnyView {
     .collect();
     let is_being_replaced =
         view.handovers.0.as_ref().is_some_and(|handover| handover.is_under_way());
+    let can_invite_again = state.has_ended()
+        && view.handovers.0.is_none()
+        && !view.authorization.reason_code.as_deref().is_some_and(rules_out_invitation);
     let actions = view! {
         {invitation_id.map(|id| view! { <DialogLink dialog="invitation" id=id.to_string()>{t("Ver convite", "View invitation")}</DialogLink> })}
+        {invite_again_link(view.authorization.id, "button").filter(|_| can_invite_again)}
         {biller_action(&view.authorization, view.first_billable.is_some())}
         {price_action(&view.authorization, view.one_off.is_some()).filter(|_| !is_being_replaced)}
         {(may(Role::Operator) && state.can_be_cancelled()).then(|| view! {

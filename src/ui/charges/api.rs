@@ -3,6 +3,7 @@ use serde::{Deserialize, Serialize};
 
 use crate::{
     domain::{
+        attention::Movement,
         authorization::Authorization,
         charge::{Charge, ChargeTotal},
         form::Form,
@@ -16,7 +17,7 @@ use crate::{
 };
 #[cfg(feature = "ssr")]
 use crate::{
-    domain::{ids::ChargeId, staff::Role},
+    domain::{charge::ChargeState, ids::ChargeId, staff::Role},
     ui::{protocol::Notice, server::caller},
     workflows::{charges, timeline},
 };
@@ -27,6 +28,8 @@ pub struct ChargeView {
     pub authorization: Authorization,
     pub timeline: Vec<Entry>,
     pub collection: Collection,
+    /// Payments by its payer that fit no charge, and may have been for this one.
+    pub unexplained: Vec<Movement>,
 }
 
 #[server(endpoint = "charges/list")]
@@ -58,7 +61,17 @@ pub async fn load_charge(id: String) -> Result<ChargeView, Problem> {
     let mut collection = store.collection(charge.id, panel.clock.now()).await?;
     // That page shows the payer's data in full.
     collection.link.take_if(|_| staff.role == Role::Viewer);
-    Ok(ChargeView { collection, charge, authorization: staff.shown(authorization), timeline })
+    let unexplained = match charge.standing.state {
+        ChargeState::Paid => Vec::new(),
+        _ => store.unexplained_payments(authorization.id, charge.standing.due).await?,
+    };
+    Ok(ChargeView {
+        unexplained,
+        collection,
+        charge,
+        authorization: staff.shown(authorization),
+        timeline,
+    })
 }
 
 #[server(endpoint = "charges/watch")]

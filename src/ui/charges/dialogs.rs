@@ -48,7 +48,7 @@ fn refund_form(ChargeView { charge, .. }: ChargeView) -> AnyView {
         Form::default()
             .with(Field::Id, charge.id)
             .with(Field::Amount, charge.refundable())
-            .with(Field::Seen, charge.refunded.centavos()),
+            .with(Field::Seen, charge.reserved().centavos()),
     );
     let refunded = form.seen(
         |centavos| Money::from_centavos(centavos.parse().unwrap_or_default()),
@@ -62,7 +62,7 @@ fn refund_form(ChargeView { charge, .. }: ChargeView) -> AnyView {
     };
     untrack(clear_if_overtaken);
     Effect::new(clear_if_overtaken);
-    let (paid, payer) = (charge.standing.amount.unwrap_or_default(), or_dash(charge.payer_name));
+    let (paid, payer) = (charge.received(), or_dash(charge.payer_name));
     let left = move || paid - refunded.get();
     let hint = move || {
         tf!(

@@ -2,11 +2,11 @@ use leptos::prelude::*;
 
 use super::{
     api::{load_charges, load_reason_codes},
-    is_in_progress, reason_context, state_badge,
+    hours_of_tries, is_in_progress, reason_context, state_badge,
 };
 use crate::{
     domain::{
-        charge::{Charge, ChargeState, ChargeTotal},
+        charge::{Charge, ChargeState, ChargeSubstate, ChargeTotal},
         listing::{Listing, Paging},
         money::Money,
         reasons::Context,
@@ -29,6 +29,7 @@ pub fn ChargesPage() -> impl IntoView {
         "Uma linha por ciclo, com todas as suas tentativas.",
         "One row for each cycle, with all its attempts.",
     );
+    let states = [choices!(ChargeState), choices!(ChargeSubstate)].concat();
     let reason_filter = |codes: Vec<String>| {
         let named = |code: String| {
             (code.clone(), format!("{} ({code})", meaning(Context::ChargeFailed, &code)))
@@ -43,7 +44,7 @@ pub fn ChargesPage() -> impl IntoView {
         <Heading title about><ExportLink list="charges" /></Heading>
         <div class="filters">
             <SearchFilter label=t("Filtrar cobranças", "Filter charges") placeholder=t("Pagador, documento ou ID", "Payer, document or id") />
-            <ChoiceFilter label=t("Situação", "State") name="state" choices=choices!(ChargeState) />
+            <ChoiceFilter label=t("Situação", "State") name="state" choices=states />
             <DateFilter label=t("Vencimento", "Due") from="from" to="to" />
             {plan_filter()}
             {when_loaded(codes, reason_filter)}
@@ -83,7 +84,7 @@ pub fn rows_table(rows: Vec<Charge>, paging: Option<Paging>) -> AnyView {
                 <td>{noted(link, charge.plan_title.clone())}</td>
                 <td class="wide">{due.clone()}</td>
                 <td class="figure">{or_dash(charge.standing.amount)}<small class="narrow">{due}</small></td>
-                <td>{state_badge(&charge.standing)}</td>
+                <td>{state_badge(&charge)}</td>
                 <td class="muted wide">{detail(&charge)}</td>
             </tr>
         }
@@ -136,7 +137,7 @@ pub fn own_table(charges: Vec<Charge>) -> AnyView {
             <tr>
                 <td><a class="name" href=charge_page(charge.id)>{charge.standing.due.to_string()}</a></td>
                 <td class="figure">{or_dash(charge.standing.amount)}</td>
-                <td>{state_badge(&charge.standing)}</td>
+                <td>{state_badge(&charge)}</td>
                 <td class="muted wide">{detail(&charge)}</td>
             </tr>
         }
@@ -166,11 +167,28 @@ fn detail(charge: &Charge) -> AnyView {
         _ if standing.payments > 1 => {
             badge(Tone::Bad, t("Paga mais de uma vez", "Paid more than once"))
         }
+        _ if charge.held_refunds > Money::ZERO => {
+            badge(Tone::Warning, t("Estorno ainda não feito", "Refund not yet made"))
+        }
+        _ if charge.split_fault.is_some() => {
+            badge(Tone::Warning, t("Repasse não feito", "Split not made"))
+        }
+        _ if charge.refunding > Money::ZERO => tf!(
+            "{} em estornos, {} em andamento",
+            "{} in refunds, {} under way",
+            charge.refunded,
+            charge.refunding
+        )
+        .into_any(),
         _ if charge.refunded > Money::ZERO => {
             tf!("{} em estornos", "{} in refunds", charge.refunded).into_any()
         }
         _ if is_in_progress(standing) => {
-            t("O banco tenta até as 21h", "The bank tries until 21:00").into_any()
+            tf!("O banco tenta às {}", "The bank tries at {}", hours_of_tries()).into_any()
+        }
+        (ChargeState::Paid, _) if charge.late_fees > Money::ZERO => {
+            tf!("Mais {} de multa e juros", "Plus {} of fine and interest", charge.late_fees)
+                .into_any()
         }
         _ if standing.was_paid_otherwise() => {
             t("Paga por outro meio", "Paid by other means").into_any()

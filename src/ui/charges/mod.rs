@@ -1,6 +1,7 @@
 mod api;
 mod dialogs;
 mod list;
+mod notes;
 mod page;
 
 pub use dialogs::{cancel_dialog, refund_dialog};
@@ -12,10 +13,10 @@ use leptos::prelude::AnyView;
 use super::{
     components::{Tone, Toned, badge},
     live::Live,
-    words::{can, t},
+    words::{can, list, t},
 };
 use crate::domain::{
-    charge::{ChargeState, Standing},
+    charge::{Charge, ChargeState, HOURS_OF_TRIES, Standing},
     reasons::Context,
 };
 
@@ -32,9 +33,20 @@ fn is_in_progress(standing: &Standing) -> bool {
     !can().bills_cycles && standing.is_being_debited(Live::current().now())
 }
 
-fn state_badge(standing: &Standing) -> AnyView {
+/// Like `7h, 10h e 13h`.
+fn hours_of_tries() -> String {
+    list(&HOURS_OF_TRIES.map(|hour| tf!("{hour}h", "{hour}:00")))
+}
+
+fn state_badge(charge: &Charge) -> AnyView {
+    let standing = &charge.standing;
+    if is_in_progress(standing) {
+        return badge(Tone::Info, t("Em andamento", "In progress"));
+    }
+    if let Some(substate) = charge.substate() {
+        return substate.badge();
+    }
     match standing.state {
-        _ if is_in_progress(standing) => badge(Tone::Info, t("Em andamento", "In progress")),
         _ if standing.is_overdue() => badge(Tone::Bad, t("Vencida", "Overdue")),
         state => state.badge(),
     }

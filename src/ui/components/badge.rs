@@ -1,7 +1,11 @@
 use leptos::prelude::*;
 
 use crate::{
-    domain::{authorization::AuthorizationState, charge::ChargeState, event::EventOutcome},
+    domain::{
+        authorization::AuthorizationState,
+        charge::{ChargeState, ChargeSubstate},
+        event::EventOutcome,
+    },
     ui::words::Named,
 };
 
@@ -63,6 +67,16 @@ impl Toned for ChargeState {
             Self::Unknown => Tone::Warning,
             Self::Failed => Tone::Bad,
             Self::Cancelled => Tone::Plain,
+        }
+    }
+}
+
+impl Toned for ChargeSubstate {
+    fn tone(&self) -> Tone {
+        match self {
+            Self::Refunded => Tone::Plain,
+            Self::Retrying | Self::PartlyRefunded => Tone::Warning,
+            Self::Disputed => Tone::Bad,
         }
     }
 }

@@ -3,7 +3,7 @@
 use leptos::prelude::*;
 
 use crate::{
-    domain::reasons::{self, Context},
+    domain::reasons::{self, Chances, Context},
     ui::words::*,
 };
 
@@ -18,6 +18,22 @@ pub fn advice(context: Context, code: &str) -> &'static str {
         "Ask {PROVIDER} what this code means."
     );
     reasons::find(context, code).map_or(unknown, |reason| reason.advice.say(language()))
+}
+
+/// The advice for a charge as it stands today, with whether to collect it another way.
+pub fn charge_advice(context: Context, code: &str, chances: Chances) -> String {
+    let known = reasons::find(context, code);
+    let step =
+        known.map_or(advice(context, code), |reason| reason.advice_given(chances).say(language()));
+    let is_lost = context == Context::ChargeFailed
+        && !chances.may_be_retried
+        && known.is_none_or(|reason| !reason.rules_out_collecting(chances));
+    match is_lost {
+        true => {
+            tf!("Cobre este ciclo de outra forma. {step}", "Collect this cycle another way. {step}")
+        }
+        false => step.to_owned(),
+    }
 }
 
 pub fn reason(context: Context, code: String) -> AnyView {

@@ -7,10 +7,7 @@ use crate::{
         reasons::Context,
         timeline::{Entry, Happening, Step},
     },
-    ui::{
-        place::charge_page,
-        words::{Deed, Named, or_dash, t},
-    },
+    ui::{place::charge_page, words::*},
 };
 
 pub fn timeline(entries: Vec<Entry>) -> AnyView {
@@ -28,6 +25,16 @@ fn item(entry: Entry) -> AnyView {
             (state.tone(), tf!("Situação: {}", "State: {}", state.name()).into_any())
         }
         Happening::Change(change) => (Tone::Info, staff_action(*change)),
+        Happening::Refund(refund) if refund.is_reversal => (
+            Tone::Warning,
+            tf!(
+                "Estorno de {}, feito {BY_PROVIDER}, {}",
+                "Reversal of {} by {PROVIDER}, {}",
+                refund.amount,
+                refund.state.name()
+            )
+            .into_any(),
+        ),
         Happening::Refund(refund) => (
             Tone::Plain,
             tf!("Estorno de {}, {}", "Refund of {}, {}", refund.amount, refund.state.name())

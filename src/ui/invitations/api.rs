@@ -5,15 +5,20 @@ use super::qr::Drawing;
 use crate::{
     domain::{
         authorization::Authorization, form::Form, invitation::Invitation, plan::Plan,
-        problem::Problem,
+        problem::Problem, time::Day,
     },
     ui::protocol::Done,
 };
 #[cfg(feature = "ssr")]
 use crate::{
-    domain::{authorization::AuthorizationState, ids::InvitationId, staff::Role, tax_id::TaxId},
+    domain::{
+        authorization::AuthorizationState,
+        ids::{AuthorizationId, InvitationId},
+        staff::Role,
+        tax_id::TaxId,
+    },
     ui::{place::with_dialog, protocol::Notice, server::caller},
-    workflows::{invitations, payer_links, rehearsal},
+    workflows::{invitations, invite_again, payer_links, rehearsal},
 };
 
 #[derive(Debug, Clone, PartialEq, Eq, Serialize, Deserialize)]
@@ -48,6 +53,12 @@ pub async fn load_invitation(id: String) -> Result<InvitationView, Problem> {
         candidates: staff.shown(panel.store.candidates(id).await?),
         invitation: staff.shown(invitation),
     })
+}
+
+#[server(endpoint = "invitations/again")]
+pub async fn load_form_again(id: String) -> Result<(Form, Option<Day>), Problem> {
+    let (panel, _) = caller(Role::Operator)?;
+    invite_again::form(&panel, AuthorizationId::parse(&id).ok_or(Problem::NotFound)?).await
 }
 
 #[server(endpoint = "invitations/enrolled")]

@@ -6,9 +6,8 @@ use super::{
 };
 use crate::{
     domain::{
-        billing::last_notice_day,
         form::{Field, Form},
-        invitation::{Offer, quote, suggested_amount},
+        invitation::{Offer, quote, suggested_amount, suggested_first_date},
         money::Money,
         plan::Plan,
         problem::Problem,
@@ -26,9 +25,6 @@ use crate::{
     },
 };
 
-/// Time for the payer to answer, and still leave the bank its two days.
-const DAYS_TO_FIRST_CHARGE: i32 = 5;
-const DAYS_TO_ANSWER: i32 = 3;
 const MINUTES_PER_DAY: i64 = 24 * 60;
 
 #[component]
@@ -49,14 +45,10 @@ pub fn new_dialog(plan_id: String) -> AnyView {
         if Live::current().pulse.read_untracked().billing.is_ineligible {
             return refusal(&Problem::Ineligible);
         }
-        let today = Live::current().now().day();
-        let mut days = (DAYS_TO_FIRST_CHARGE..).map(|days| today.plus_days(days));
-        let first_date = days.find(|day| {
-            last_notice_day(*day, !can().bills_cycles) >= today.plus_days(DAYS_TO_ANSWER)
-        });
+        let first_date = suggested_first_date(Live::current().now().day(), can());
         let start = Form::default()
             .with(Field::Plan, plan_id.get_value())
-            .with_some(Field::FirstDate, first_date);
+            .with(Field::FirstDate, first_date);
         recurrence_form(plans, start, None)
     };
     view! { <Dialog title=t("Nova recorrência", "New recurrence")>{loaded(plans, content)}</Dialog> }.into_any()
@@ -103,7 +95,11 @@ fn no_plans() -> AnyView {
     .into_any()
 }
 
-fn recurrence_form(mut plans: Vec<Plan>, start: Form, introduction: Option<AnyView>) -> AnyView {
+pub(super) fn recurrence_form(
+    mut plans: Vec<Plan>,
+    start: Form,
+    introduction: Option<AnyView>,
+) -> AnyView {
     plans.retain(Plan::is_enabled);
     if plans.is_empty() {
         return no_plans();

@@ -53,10 +53,9 @@ fn content(
             </div>
         }
     });
-    let can_invite_again = may(Role::Operator)
-        && !is_open
+    let can_invite_again = !is_open
         && !matches!(invitation.state, AuthorizationState::Live | AuthorizationState::Unconfirmed);
-    let plan_id = invitation.plan_provider_id.clone();
+
     view! {
         <div class="dialog-body fields">
             <div class=format!("note {}", tone.class()) role="status"><strong>{headline}</strong> {explanation}</div>
@@ -75,7 +74,7 @@ fn content(
         <div class="dialog-foot">
             <div class="actions">
                 {is_open.then(|| view! { <a class="button without-script" href=here>{t("Atualizar", "Refresh")}</a> })}
-                {can_invite_again.then(|| view! { <DialogLink dialog="new-recurrence" id=plan_id>{t("Novo convite", "New invitation")}</DialogLink> })}
+                {super::invite_again_link(invitation.authorization_id, "button").filter(|_| can_invite_again)}
                 {invitation.id_rec.map(|id| view! { <a class="button" href=authorization_page(&id)>{t("Ver autorização", "View authorization")}</a> })}
                 <a class="button primary" href=move || place.address() data-noscroll>{t("Concluir", "Done")}</a>
             </div>

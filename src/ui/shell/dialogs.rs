@@ -25,6 +25,7 @@ fn named(name: &str) -> Option<Opener> {
         "one-off" => (Some(Role::Operator), pricing::one_off_dialog),
         "declare-mode" => (Some(Role::Operator), pricing::declare_dialog),
         "reprice" => (Some(Role::Operator), invitations::reprice_dialog),
+        "invite-again" => (Some(Role::Operator), invitations::again_dialog),
         "new-recurrence" => (Some(Role::Operator), invitations::new_dialog),
         "cancel-authorization" => (Some(Role::Operator), authorizations::cancel_dialog),
         "cancel-charge" if can().cancels_charges => (Some(Role::Operator), charges::cancel_dialog),

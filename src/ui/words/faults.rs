@@ -40,6 +40,16 @@ impl Told for Fault {
                     "To replace the authorization with no cycle skipped or repeated, use {value}."
                 );
             }
+            Self::AlreadyPaid(paid) => {
+                let instead = match can().needs_first_payment {
+                    true => t("Cobre só R$ 0,01", "Ask for only R$ 0,01"),
+                    false => t("Convide sem adesão", "Invite with no first payment"),
+                };
+                return tf!(
+                    "Este pagador já pagou {paid} de adesão, num convite anterior. {instead}, ou estorne aquela antes.",
+                    "This payer already paid {paid} on an earlier invitation. {instead}, or refund that first."
+                );
+            }
             Self::NotAboveSplit(share) => {
                 return tf!(
                     "O plano repassa {share} de cada cobrança, e o valor precisa ser maior que isso.",

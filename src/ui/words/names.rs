@@ -8,7 +8,7 @@ use crate::{
         authorization::AuthorizationState,
         billing::{Biller, BillingOrder},
         change::Outcome,
-        charge::{ChargeState, RefundState},
+        charge::{ChargeState, ChargeSubstate, RefundState},
         cycles::Frequency,
         event::{EventKind, EventOutcome},
         import::{ImportState, Verdict},
@@ -54,7 +54,15 @@ names! {
         Cancelled => "Cancelada", "Cancelled";
         Paid => "Paga", "Paid";
     }
+    ChargeSubstate {
+        Retrying => "Em nova tentativa", "Being retried";
+        Refunded => "Estornada", "Refunded";
+        PartlyRefunded => "Estorno parcial", "Partly refunded";
+        Disputed => "Em contestação", "Disputed";
+    }
     RefundState {
+        AwaitingApproval => "aguardando aprovação no provedor", "awaiting approval at the provider";
+        Unknown => "em situação desconhecida", "in an unknown state";
         Pending => "em andamento", "under way";
         Failed => "não concluído", "failed";
         Paid => "concluído", "completed";
@@ -105,6 +113,8 @@ names! {
         Job => "Tarefa parada", "Job held up";
         Unknown => "Resultado incerto", "Unknown outcome";
         Price => "Valor diferente do previsto", "Unexpected amount";
+        Money => "Dinheiro a conferir", "Money to check";
+        Cancelled => "Cancelou com período pago", "Cancelled while paid up";
         Duplicate => "Autorização em dobro", "Authorized twice";
         Stranded => "A cobrar de outra forma", "To collect another way";
         PaidInVain => "Paga sem autorização", "Paid, but not authorized";

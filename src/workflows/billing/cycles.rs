@@ -78,7 +78,7 @@ fn price(situation: &Situation, cycle: Day) -> Option<Money> {
         .iter()
         .rfind(|one_off| one_off.cycle <= cycle)
         .map(|one_off| one_off.amount);
-    Some(cycle_price(own.mode?, own.particulars.amount?, own.plan_amount, one_off).0)
+    Some(cycle_price(own.mode?, own.particulars.amount?, outlook.plan_price(cycle), one_off).0)
         .filter(|price| *price > Money::ZERO)
 }
 

@@ -6,6 +6,7 @@ use crate::{
         billing::retry_day,
         change::{Intent, Subject},
         charge::{END_OF_TRIES_HOUR, Retry},
+        cycles::MAX_LEAD_DAYS,
         form::{Field, Form},
         ids::{ChangeId, ChargeId},
         problem::Problem,
@@ -74,6 +75,11 @@ async fn send(request: Request, id: ChargeId) -> Result<ChangeId> {
     };
     let day =
         retry_day(standing, until, now.day()).filter(|_| is_overdue).ok_or(Problem::WrongState)?;
+    // The payer may have paid by a Pix of their own, and then a retry would take the money twice.
+    sales::of_payer(panel, asaas, authorization.id, standing.due.plus_days(-MAX_LEAD_DAYS)).await?;
+    if !store.unexplained_payments(authorization.id, standing.due).await?.is_empty() {
+        return Err(Problem::WrongState);
+    }
     let attempts: Vec<&str> =
         sale.facts.iter().filter_map(|fact| fact.instruction_id.as_deref()).collect();
     let (latest, original) = attempts.last().zip(attempts.first()).ok_or(Problem::WrongState)?;

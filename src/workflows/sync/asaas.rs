@@ -11,12 +11,12 @@ use super::{
     state::{Cursor, Pass, State},
 };
 use crate::{
-    domain::{cycles::RETRY_DAYS, status::Collection},
+    domain::{cycles::RETRY_DAYS, sale::Sale, status::Collection},
     providers::{
         Page,
         asaas::{Asaas, Sales},
     },
-    workflows::{Panel, Result, account_health, linking, merge, sales},
+    workflows::{Panel, Result, account_health, attention, linking, merge, sales},
 };
 
 /// So that no pass takes more than 2,880 requests in 12 hours.
@@ -25,6 +25,8 @@ const REST_PER_PAGE: Duration = Duration::from_secs(15);
 const WEBHOOK_SLOWDOWN: u32 = 5;
 const LONGEST_REST_IN_PAGES: u64 = 480;
 const LOOK_UPS_PER_TURN: i64 = 50;
+/// For how long after a charge fails a stranger's Pix of its amount is worth a request.
+const DEBT_DAYS: i32 = 30;
 
 /// Returns whether it looked for what is new.
 pub async fn turn(panel: &Panel, asaas: &Asaas, haste: Haste) -> Result<bool> {
@@ -159,7 +161,23 @@ pub async fn look_ups(panel: &Panel, asaas: &Asaas) -> Result<bool> {
             is_missing(read.map_err(Into::into))?;
         }
     }
+    identify_senders(panel, asaas).await?;
     Ok(tokens.len() as i64 == LOOK_UPS_PER_TURN)
+}
+
+/// Reads who sent each Pix that may have been for a failed charge.
+async fn identify_senders(panel: &Panel, asaas: &Asaas) -> Result<()> {
+    let since = panel.clock.today().plus_days(-DEBT_DAYS);
+    for customer_id in panel.store.customers_to_identify(since, LOOK_UPS_PER_TURN).await? {
+        quota::allow(panel, asaas, Worth::Routine).await?;
+        let read = asaas.payer(&customer_id).await;
+        let document = read.as_ref().ok().and_then(|payer| payer.document.clone());
+        is_missing(read.map_err(Into::into))?;
+        let mut tx = panel.store.write().await?;
+        tx.identify_customer(&customer_id, document.as_ref()).await?;
+        tx.commit().await?;
+    }
+    Ok(())
 }
 
 /// One page of the full pass.
@@ -237,12 +255,21 @@ async fn sale_page(
     quota::allow(panel, asaas, worth).await?;
     let at = panel.clock.now();
     let page = asaas.sales(which, cursor.request(), at).await?;
+    let mut others: Vec<&Sale> = Vec::new();
     for sale in &page.rows {
         let known = panel.store.acquaintance(sale).await?;
         if !known.is_unchanged && (known.may_be_a_cycle(sale) || sale.code_id.is_some()) {
             quota::allow(panel, asaas, worth).await?;
             sales::complete(panel, asaas, sale.clone(), at).await?;
+        } else if known.id_rec.is_none() && !known.is_first_payment {
+            others.push(sale);
         }
     }
+    let (since, mut tx) =
+        (attention::horizon(panel).await?.since.at_hour(0), panel.store.write().await?);
+    for sale in others.into_iter().filter(|sale| sale.paid_at.is_none_or(|at| at >= since)) {
+        sales::merge_unmatched(&mut tx, sale, at).await?;
+    }
+    tx.commit().await?;
     Ok(page.map(drop))
 }

@@ -188,7 +188,7 @@ async fn look_up_authorization(panel: &Panel, id_rec: &str) -> Result<()> {
 }
 
 /// Sorts the outcome of a look-up into found, not there, and failed.
-fn is_missing<T>(result: Result<T>) -> Result<bool> {
+pub(super) fn is_missing<T>(result: Result<T>) -> Result<bool> {
     match result {
         Err(Problem::Provider(ProviderFault::Status(404)) | Problem::Refused { .. }) => Ok(true),
         other => other.map(|_| false),

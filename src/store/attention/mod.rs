@@ -4,7 +4,7 @@ use sqlx::{FromRow, sqlite::SqliteRow};
 
 use super::{Result, Store, Tx};
 use crate::domain::{
-    attention::{Concern, Item, Tally},
+    attention::{Cause, Concern, Item, Movement, Tally},
     ids::UserId,
     listing::{Listing, PAGE_SIZE, Paging},
     query::Query,
@@ -36,11 +36,30 @@ impl Selection<'_> {
     }
 }
 
+/// What the items are made from. Each file of items selects the columns that `items` names.
+macro_rules! with_items {
+    () => {
+        concat!(
+            "WITH unmatched AS NOT MATERIALIZED (", include_str!("../unmatched_payments.sql"),
+            "), unused_first_payments AS (", include_str!("../unused_first_payments.sql"),
+            "), fitting AS (", include_str!("../fitting.sql"),
+            "), cancellations AS NOT MATERIALIZED (SELECT id, ", include_str!("../cancellation_reason.sql"), " AS cause FROM authorizations a",
+            "), ", include_str!("head.sql"),
+            ", items (key, concern, cause, day, at_stake, reason_code, intent, authorization_id, charge_id, plan_id) AS (",
+            include_str!("charges.sql"),
+            " UNION ALL ", include_str!("money.sql"),
+            " UNION ALL ", include_str!("authorizations.sql"),
+            " UNION ALL ", include_str!("jobs.sql"),
+            ") "
+        )
+    };
+}
+
 /// The selected items, as `i`, each with its closing as `d`.
 macro_rules! over_items {
     ($before:expr, $after:literal) => {
         concat!(
-            include_str!("attention.sql"),
+            with_items!(),
             $before,
             " FROM items i LEFT JOIN closed_items d USING (key)
              WHERE (?5 IS NULL OR concern = ?5) AND (d.key IS NOT NULL) = ?6 AND (?7 IS NULL OR i.key = ?7) ",
@@ -58,11 +77,13 @@ const TALLIES: &str = over_items!(
 const PAGE: &str = over_items!(
     concat!("SELECT i.*, a.provider_id AS id_rec, a.payer_name, p.provider_id AS plan_provider_id, p.title AS plan_title,
         n.id AS invitation_id, n.email, n.phone, iif(NOT n.is_revoked, n.token) AS token, u.email AS closed_by,
-        coalesce((SELECT problem FROM held_cycles WHERE authorization_id = a.id AND cycle = i.day AND i.charge_id IS NULL), 'null') AS problem,
-        (SELECT link FROM (", include_str!("payment_links.sql"), ") WHERE id = i.charge_id) AS payment_link
+        coalesce((SELECT problem FROM held_cycles WHERE authorization_id = a.id AND cycle = i.day AND i.charge_id IS NULL),
+            (SELECT problem FROM handovers WHERE old_id = a.id AND is_open AND i.cause = 'handover-stuck' AND problem <> 'null'),
+            (SELECT retry_problem FROM charges WHERE id = i.charge_id AND i.cause = 'failed'), 'null') AS problem,
+        (SELECT link FROM (", include_str!("../payment_links.sql"), ") WHERE id = i.charge_id) AS payment_link
      FROM (
         SELECT i.*, d.user_id, d.at AS closed_at, d.note AS closing_note,
-            concern IN ('failed', 'ceiling', 'refused', 'expired') AS is_routine"),
+            concern IN ('failed', 'ceiling', 'refused', 'expired', 'cancelled') AS is_routine"),
     "ORDER BY closed_at DESC, is_routine, day DESC, i.key LIMIT ?8 OFFSET ?9
      ) i LEFT JOIN users u ON u.id = i.user_id LEFT JOIN authorizations a ON a.id = i.authorization_id
         LEFT JOIN plans p ON p.id = coalesce(i.plan_id, a.plan_id) LEFT JOIN invitations n ON n.authorization_id = a.id
@@ -101,6 +122,27 @@ impl Store {
         let paging = Paging::of(query, total);
         let window = (PAGE_SIZE, paging.offset());
         Ok(Listing { rows: self.attention_items(horizon, &selection, window).await?, paging })
+    }
+
+    /// The latest of the payments or refunds that one item sums up.
+    pub async fn other_movements(
+        &self,
+        horizon: &Horizon,
+        cause: Cause,
+        limit: i64,
+    ) -> Result<Vec<Movement>> {
+        let sql = match cause {
+            Cause::OtherPayments => concat!(
+                with_items!(),
+                "SELECT * FROM other_payments ORDER BY at DESC LIMIT ?8 OFFSET ?9"
+            ),
+            Cause::OtherRefunds => concat!(
+                with_items!(),
+                "SELECT * FROM other_refunds ORDER BY at DESC LIMIT ?8 OFFSET ?9"
+            ),
+            _ => return Ok(Vec::new()),
+        };
+        self.over_items(sql, horizon, &Selection::default(), (limit, 0)).await
     }
 
     async fn over_items<T>(
@@ -169,13 +211,8 @@ mod tests {
             let plan = plan(&store, &super::super::Sql::new(sql)).await;
             let scans = plan.lines().filter_map(|step| step.strip_prefix("SCAN "));
             // These indexes hold only the rows that they are named for.
-            let partial = [
-                "charges_flagged",
-                "charges_paid_twice",
-                "changes_unknown",
-                "charges_stranded",
-                "authorizations_refused",
-            ];
+            let partial =
+                ["charges_flagged", "charges_paid_twice", "changes_unknown", "charges_stranded"];
             for scan in scans.filter(|scan| partial.iter().all(|index| !scan.ends_with(index))) {
                 let table = scan.split(' ').next().unwrap();
                 assert!(!["a", "b", "c", "authorizations", "charges"].contains(&table), "{plan}");

@@ -1,0 +1,81 @@
+-- Payers who are not, or not rightly, enrolled. One made elsewhere may have no plan, which matches any.
+
+-- An invitation that came to nothing, unless the payer has since had another or has one standing.
+SELECT 'invitation:' || id,
+    CASE state WHEN 'expired' THEN 'expired' WHEN 'rejected' THEN 'refused' ELSE 'unknown' END,
+    CASE state WHEN 'rejected' THEN 'refused' WHEN 'waiting' THEN 'code-lost' ELSE state END,
+    created_on, price, reason_code, 'null', id, NULL, NULL
+FROM priced a
+WHERE state IN ('expired', 'rejected', 'not-created', 'waiting') AND created_at >= ?3
+    AND (state <> 'waiting' OR EXISTS (SELECT 1 FROM invitations WHERE authorization_id = a.id AND qr_code IS NULL))
+    AND NOT EXISTS (SELECT 1 FROM charges WHERE authorization_id = a.id AND +state = 'paid')
+    AND NOT EXISTS (
+        SELECT 1 FROM authorizations b
+        WHERE (b.payer_document = a.payer_document OR b.customer_id = a.customer_id)
+            AND +b.id <> a.id AND coalesce(+b.plan_id = a.plan_id, 1)
+            AND NOT EXISTS (
+                SELECT 1 FROM handovers h JOIN invitations n ON n.id = h.invitation_id
+                WHERE h.old_id = b.id AND n.authorization_id = a.id
+            )
+            AND (
+                (+b.created_at, +b.id) > (a.created_at, a.id) OR +b.state = 'live'
+                OR +b.state IN ('waiting', 'approving') AND a.state <> 'waiting'
+                OR +b.state IN ('cancelling', 'cancelled', 'concluded') AND +b.created_at >= a.created_at
+            )
+    )
+UNION ALL
+-- More than one authorization could be its own. With none, the payer has just not answered.
+SELECT 'unlinked:' || n.id, 'unknown', 'unlinked', a.created_on, a.price, NULL, 'null', a.id, NULL, NULL
+FROM invitations n JOIN priced a ON a.id = n.authorization_id
+WHERE n.id IN (SELECT invitation FROM fitting) AND +a.state = 'waiting' AND n.created_at < ?1 - 300e6
+UNION ALL
+-- Cancelled outside the panel within a paid period, by a payer who has no other. It stays for 30 days
+-- after the last cycle paid for, or with only a first payment until the first date.
+SELECT 'cancelled:' || id, 'cancelled', 'cancelled', date(unpaid_from, '-1 day'), price,
+    (SELECT cause FROM cancellations WHERE id = a.id), 'null', id, NULL, NULL
+FROM (
+    SELECT *, coalesce((SELECT min(cycle) FROM charges WHERE authorization_id = a.id AND +cycle > a.last_paid), unbilled) AS unpaid_from
+    FROM (
+        SELECT a.*, (
+            SELECT max(coalesce(cycle, '')) FROM charges WHERE authorization_id = a.id AND +state = 'paid' AND +amount > refunded
+        ) AS last_paid
+        FROM priced a
+        WHERE id IN (
+            SELECT id FROM authorizations INDEXED BY authorizations_cancelled
+            WHERE state IN ('cancelling', 'cancelled') AND unbilled > date(?2, '-30 days')
+        )
+    ) a
+    WHERE last_paid IS NOT NULL
+) a
+WHERE +state = 'cancelled' AND unpaid_from > iif(last_paid = '', ?2, date(?2, '-30 days'))
+    AND unpaid_from > coalesce((
+        SELECT date(at / 1e6, 'unixepoch', '-3 hours') FROM transitions WHERE authorization_id = a.id AND state = 'cancelled'
+    ), ?2)
+    AND coalesce(reason_code NOT IN ('SLCR', 'REQUESTED_BY_RECEIVER_USER', 'PCFD'), 1)
+    AND NOT EXISTS (
+        SELECT 1 FROM changes WHERE authorization_id = a.id AND intent -> 'cancel_authorization' IS NOT NULL AND +outcome <> 'not-done'
+    )
+    AND NOT EXISTS (SELECT 1 FROM policy WHERE is_ineligible)
+    AND NOT EXISTS (
+        SELECT 1 FROM authorizations b
+        WHERE (b.payer_document = a.payer_document OR b.customer_id = a.customer_id)
+            AND +b.id <> a.id AND coalesce(+b.plan_id = a.plan_id, 1)
+            AND (+b.state IN ('waiting', 'approving', 'live') OR (+b.created_at, +b.id) > (a.created_at, a.id))
+    )
+UNION ALL
+-- The later of two, unless one is on its way to replacing the other.
+SELECT 'duplicate:' || id, 'duplicate', 'duplicate', created_on, price, NULL, 'null', id, NULL, NULL
+FROM priced a
+WHERE state = 'live' AND created_at >= ?3 AND EXISTS (
+    SELECT 1 FROM authorizations b
+    WHERE b.payer_document = a.payer_document AND +b.state = 'live' AND (coalesce(b.created_at, 0), +b.id) < (a.created_at, a.id)
+        AND coalesce(+b.plan_id = a.plan_id, +b.amount = a.amount AND b.frequency = a.frequency)
+        AND NOT EXISTS (
+            SELECT 1 FROM handovers h JOIN invitations n ON n.id = h.invitation_id
+            WHERE h.old_id IN (a.id, b.id) AND h.is_open AND n.authorization_id IN (a.id, b.id)
+        )
+)
+UNION ALL
+SELECT 'authorization-state:' || id || ':' || coalesce(raw_state, ''), 'unknown', 'unknown-state', created_on, price, raw_state,
+    'null', id, NULL, NULL
+FROM priced WHERE state = 'unknown' AND read_at IS NOT NULL

@@ -1,0 +1,24 @@
+-- The next charge's date, for authorization ?1 and for the one that replaces it.
+UPDATE authorizations AS a SET next_date = CASE WHEN state IN ('live', 'waiting') THEN coalesce(
+    (SELECT min(due) FROM charges WHERE authorization_id = a.id AND +state IN ('pending', 'scheduled') AND failures = 0),
+    (
+        SELECT day FROM (
+            SELECT max(a.unbilled, coalesce(a.next_bill, ''), coalesce((
+                -- The start of the cycle after the last one whose charge stands under the old authorization.
+                SELECT coalesce((SELECT min(cycle) FROM charges WHERE authorization_id = old.id AND +cycle > max_covered), old.unbilled)
+                FROM (
+                    SELECT h.old_id, (
+                        SELECT max(cycle) FROM charges WHERE authorization_id = h.old_id
+                            AND +state <> 'cancelled' AND NOT (+state = 'failed' AND retry_scheduled IS 0)
+                    ) AS max_covered
+                    FROM invitations n JOIN handovers h ON h.invitation_id = n.id WHERE n.authorization_id = a.id
+                ) JOIN authorizations old ON old.id = old_id
+                WHERE max_covered IS NOT NULL
+            ), '')) AS day
+        )
+        WHERE day <= coalesce(a.last_date, day) AND a.biller IS NOT 'other'
+    )
+) END
+WHERE is_manual IS NOT NULL AND id IN (
+    SELECT ?1 UNION SELECT n.authorization_id FROM handovers h JOIN invitations n ON n.id = h.invitation_id WHERE h.old_id = ?1
+)

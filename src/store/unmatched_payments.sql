@@ -1,0 +1,24 @@
+-- Payments that fit no charge, each with the authorization of its payer and what that payer owes.
+-- One that the merchant asked for is another of its sales, unless it may be for such a debt.
+SELECT *, authorization_id IS NOT NULL
+    AND (NOT is_requested OR repeats_first_payment OR owed_id IS NOT NULL OR settles_due IS NOT NULL) AS is_a_payers
+FROM (
+    SELECT *, (
+        SELECT c.id FROM authorizations a CROSS JOIN authorizations b CROSS JOIN charges c ON c.authorization_id = b.id
+        WHERE a.id = u.authorization_id AND (b.payer_document = a.payer_document OR b.id = a.id) AND +c.cycle IS NOT NULL
+            AND (+c.state = 'failed' OR +c.state IN ('pending', 'scheduled') AND c.failures > 0
+                OR +c.state = 'cancelled' AND +b.state = 'live')
+            AND +c.due BETWEEN date(u.paid_at / 1e6, 'unixepoch', '-90 days') AND date(u.paid_at / 1e6, 'unixepoch', '+10 days')
+        ORDER BY c.amount IS u.amount DESC, +c.due DESC
+    ) AS owed_id
+    FROM (
+        SELECT u.*, EXISTS (SELECT 1 FROM authorizations WHERE code_id = u.code OR reference = u.code) AS repeats_first_payment, (
+            SELECT id FROM authorizations
+            WHERE customer_id = u.customer_id OR payer_document = u.payer_document OR code_id = u.code OR reference = u.code
+            ORDER BY +state = 'live' DESC, +id DESC
+        ) AS authorization_id
+        FROM unmatched_payments u
+        WHERE NOT EXISTS (SELECT 1 FROM charges WHERE sale_token = u.sale_token)
+            AND coalesce(u.amount > (SELECT coalesce(sum(amount), 0) FROM refunded_sales WHERE sale_token = u.sale_token), 1)
+    ) u
+)

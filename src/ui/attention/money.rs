@@ -1,0 +1,178 @@
+//! The advice for money that came or went and that the charges alone would not show.
+
+use super::advice::{Advice, says};
+use crate::{
+    domain::{
+        attention::{Cause, Item},
+        charge::{Charge, ChargeState},
+        money::Money,
+    },
+    ui::words::*,
+};
+
+pub fn unmatched(item: &Item) -> Advice {
+    let cause = t(
+        "Este pagador fez um pagamento que não é de nenhuma cobrança",
+        "This payer made a payment that fits no charge",
+    );
+    let Some(charge) = &item.position.charge else {
+        return says(
+            cause,
+            t(
+                "Descubra a que se refere. Se foi engano, devolva-o pelo provedor.",
+                "Find out what it was for. If it was a mistake, return it at the provider.",
+            ),
+        );
+    };
+    let (due, amount) = (charge.standing.due, or_dash(charge.standing.amount));
+    let step = match item.payable_charge() {
+        Some(_) => tf!(
+            "A cobrança de {due}, de {amount}, está em aberto. Diga se foi para ela.",
+            "The charge of {due}, for {amount}, is unpaid. Say whether it was for that."
+        ),
+        None => tf!(
+            "Ele não cobre a cobrança de {due}, de {amount}, que está em aberto. Acerte com o pagador antes de encerrar.",
+            "It does not cover the unpaid charge of {due}, for {amount}. Settle that with the payer before closing."
+        ),
+    };
+    let hold =
+        t(" Até lá, o painel não pede nova tentativa.", " Until then the panel asks for no retry.");
+    says(cause, step + if can().bills_cycles { "" } else { hold })
+}
+
+pub fn others(item: &Item) -> Advice {
+    let cause = match item.cause {
+        Cause::OtherPayments => t(
+            "Entraram na conta pagamentos que não são de nenhuma cobrança",
+            "The account received payments that fit no charge",
+        ),
+        _ => t(
+            "Saíram da conta estornos que não são de nenhuma cobrança",
+            "The account made refunds that fit no charge",
+        ),
+    };
+    says(
+        cause,
+        t(
+            "Se são outras vendas da empresa, é só encerrar.",
+            "If they are the company's other sales, just close this.",
+        ),
+    )
+}
+
+pub fn refund(cause: Cause) -> Advice {
+    match cause {
+        Cause::Reversed => says(
+            tp!(
+                "{PROVIDER} devolveu este dinheiro ao pagador",
+                "{PROVIDER} has sent this money back to the payer"
+            ),
+            tp!(
+                "Pergunte {TO_PROVIDER} o motivo. Se ele ainda é devido, cobre de outra forma.",
+                "Ask {PROVIDER} why. If it is still owed, collect another way."
+            ),
+        ),
+        Cause::RefundHeld => says(
+            t(
+                "Um estorno aguarda aprovação, e o dinheiro ainda não voltou",
+                "A refund awaits approval, and the money has not gone back",
+            ),
+            tp!(
+                "Alguém precisa aprová-lo {AT_PROVIDER}, no site ou no aplicativo.",
+                "Someone must approve it at {PROVIDER}, on its site or in its app."
+            ),
+        ),
+        Cause::RefundFailed => says(
+            t(
+                "Um estorno não foi concluído, e o dinheiro não voltou",
+                "A refund failed, and the money did not go back",
+            ),
+            t("Se ele ainda é devido, estorne de novo.", "If it is still owed, refund again."),
+        ),
+        _ => says(
+            t(
+                "Não se sabe se este dinheiro voltou ao pagador",
+                "It is not known whether this money went back to the payer",
+            ),
+            tp!(
+                "Confira a venda {AT_PROVIDER} antes de estornar de novo.",
+                "Check the sale at {PROVIDER} before refunding again."
+            ),
+        ),
+    }
+}
+
+pub fn split_lost(code: &str) -> Advice {
+    let why = match code {
+        "WALLET_UNABLE_TO_RECEIVE" => {
+            t("a carteira não pode receber", "the wallet cannot receive it")
+        }
+        "BLOCKED_BY_VALUE_DIVERGENCE" | "VALUE_DIVERGENCE_BLOCK" => {
+            t("ele passa do valor líquido", "it exceeds the net amount")
+        }
+        "PAYMENT_RECEIVED_IN_CASH" => {
+            t("a cobrança foi recebida por fora", "the charge was received in cash")
+        }
+        "PAYMENT_OVERDUE" => t("a cobrança foi paga com atraso", "the charge was paid late"),
+        _ => code,
+    };
+    says(
+        tf!(
+            "O repasse (split) desta cobrança não foi feito: {why}",
+            "This charge's split was not made: {why}"
+        ),
+        tp!(
+            "Confira-o {AT_PROVIDER}. Se foi cancelado, acerte a parte com quem a receberia, e veja o repasse do plano.",
+            "Check it at {PROVIDER}. If it was cancelled, settle the share with whoever was to get it, and review the plan's split.",
+        ),
+    )
+}
+
+pub fn price_differs(item: &Item) -> Advice {
+    let cause = t("A cobrança tem outro valor", "The charge has another amount");
+    let Some(Charge { standing, expected, .. }) = &item.position.charge else {
+        return says(cause, "");
+    };
+    let can_cancel = can().cancels_charges
+        && item.position.now.is_some_and(|now| standing.can_be_cancelled(now));
+    let (difference, is_over) = (item.at_stake.unwrap_or(Money::ZERO), standing.amount > *expected);
+    let step = match (standing.state == ChargeState::Paid, is_over) {
+        _ if can_cancel => tf!(
+            "Cancele até {}, ou acerte a diferença depois.",
+            "Cancel it by {}, or settle the difference afterwards.",
+            standing.cut_off()
+        ),
+        (true, true) => tf!(
+            "O pagador pagou {difference} a mais. Estorne a diferença.",
+            "The payer paid {difference} too much. Refund the difference."
+        ),
+        (false, true) => tf!(
+            "Depois de paga, estorne os {difference} a mais.",
+            "Once it is paid, refund the extra {difference}."
+        ),
+        (_, false) => tf!(
+            "Ela tem {difference} a menos. Cobre a diferença à parte, ou releve.",
+            "It is {difference} short. Collect the difference separately, or let it go."
+        ),
+    };
+    says(cause, step)
+}
+
+pub fn paid_twice(item: &Item) -> Advice {
+    match item.position.charge.as_ref().is_some_and(|charge| charge.standing.state.is_upcoming()) {
+        true => says(
+            t("Um ciclo será cobrado duas vezes", "A cycle will be charged twice"),
+            t(
+                "Não dá mais para cancelar. Se as duas forem pagas, estorne esta.",
+                "It is too late to cancel. If both are paid, refund this one.",
+            ),
+        ),
+        false => says(
+            t("Um ciclo foi cobrado duas vezes", "A cycle was charged twice"),
+            t(
+                "Confira o extrato e estorne um dos pagamentos.",
+                "Check your statement, and refund one of the payments.",
+            ),
+        ),
+    }
+}

@@ -1,0 +1,45 @@
+//! The invitation form, filled in from an authorization that came to nothing or was cancelled.
+
+use leptos::prelude::*;
+
+use super::{api::load_form_again, new::recurrence_form};
+use crate::{
+    domain::{
+        form::{Field, Form},
+        ids::AuthorizationId,
+        plan::Plan,
+        query::Query,
+        staff::Role,
+        time::Day,
+    },
+    ui::{app::may, components::*, plans::load_plans, words::*},
+};
+
+fn title() -> &'static str {
+    t("Convidar de novo", "Invite again")
+}
+
+pub fn invite_again_link(id: AuthorizationId, class: &'static str) -> Option<AnyView> {
+    may(Role::Operator).then(|| view! { <DialogLink dialog="invite-again" id=id.to_string() class>{title()}</DialogLink> }.into_any())
+}
+
+pub fn again_dialog(id: String) -> AnyView {
+    let data = once(id, |id| async {
+        Ok((load_plans(Query::default()).await?, load_form_again(id).await?))
+    });
+    view! { <Dialog title=title()>{loaded(data, content)}</Dialog> }.into_any()
+}
+
+fn content((plans, (start, paid_until)): (Vec<Plan>, (Form, Option<Day>))) -> AnyView {
+    let introduction = match paid_until {
+        Some(day) => Some(tf!("Este pagador pagou até {day}.", "This payer has paid until {day}.")),
+        None => (!start.text(Field::Replaces).is_empty()).then(|| {
+            t(
+                "Este convite substitui a autorização atual, que só é cancelada depois que o pagador aprovar.",
+                "This invitation replaces the present authorization, which is cancelled only after the payer approves.",
+            )
+            .to_owned()
+        }),
+    };
+    recurrence_form(plans, start, introduction.map(|text| note(Tone::Info, text)))
+}
