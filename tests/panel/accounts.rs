@@ -231,3 +231,57 @@ async fn entering_by_a_link_is_audited_and_makes_the_browser_known() {
     ana.post("sign-out", &[]).await.unwrap();
     assert_eq!(ana.sign_in("ana@example.com", "a slip").await.unwrap_err(), Problem::WrongPassword);
 }
+
+#[tokio::test]
+async fn guesses_at_a_code_are_limited_for_the_account_whatever_their_address() {
+    let app = App::start().await;
+    let ana = app.user("ana@example.com", Role::Viewer).await;
+    let (phone, _) = Authenticator::enrol(&app, &ana).await;
+    let mut answers = Vec::new();
+    for number in 0..6 {
+        let form = cadencia::domain::form::Form::default()
+            .with(Field::Email, "ana@example.com")
+            .with(Field::Password, PASSWORD);
+        let origin = workflows::accounts::sign_in::Origin {
+            address: [192, 0, 2, number].into(),
+            device: number.to_string(),
+        };
+        let answer = workflows::accounts::sign_in::sign_in(
+            &app.panel,
+            &form.with(Field::Code, "12345"),
+            &origin,
+        )
+        .await;
+        answers.push(matches!(answer, Err(Problem::Throttled { .. })));
+    }
+    assert_eq!(answers, [false, false, false, false, false, true]);
+
+    // Her own browser is not locked out by it.
+    app.pass_minutes(1);
+    ana.post("sign-out", &[]).await.unwrap();
+    ana.post(
+        "sign-in",
+        &[("email", "ana@example.com"), ("password", PASSWORD), ("code", &phone.code(&app))],
+    )
+    .await
+    .unwrap();
+}
+
+#[tokio::test]
+async fn a_used_link_says_so_when_opened() {
+    let app = App::start().await;
+    let link = revealed(
+        &app.admin,
+        app.admin.post("users/invite", &[("email", "ana@example.com"), ("choice", "viewer")]).await,
+    )
+    .await;
+    let Reveal::Link(address) = &link else { panic!() };
+    let (path, visitor) = (address.strip_prefix(&app.url).unwrap(), Browser::new(&app.url));
+    assert_shows(&visitor.page(path).await, "Escolha sua senha");
+    follow_link(&app, &link).await.unwrap();
+    for path in [path, "/setup?token=old"] {
+        let page = visitor.page(path).await;
+        assert_shows(&page, "já foi usado ou expirou");
+        assert_hides(&page, "type=\"password\"");
+    }
+}

@@ -128,3 +128,24 @@ async fn a_revoked_link_is_like_one_that_never_was() {
     assert_eq!((revoked.status().as_u16(), references(&app).await.len()), (404, 1));
     assert_eq!(revoked.text().await.unwrap(), invented.text().await.unwrap());
 }
+
+#[tokio::test]
+async fn a_link_revoked_while_its_renewal_waits_on_the_provider_stays_revoked() {
+    let app = App::start().await;
+    let plan = app.plan("Premium", json!(15)).await;
+    let old = app.enrol(&plan, &[]).await;
+    app.invite(&plan, &[("replaces", &old), ("amount", "18")]).await.unwrap();
+    let link = app.payer_link(2).await;
+    app.pass_minutes(121);
+    app.provider
+        .fault(json!({ "fault": "hold", "path": format!("/authorizations/{old}"), "times": 1 }))
+        .await;
+    let revoke = async {
+        app.provider.look("held").await;
+        app.admin.post("invitations/revoke-link", &[("id", "2")]).await.unwrap();
+        app.provider.clear("held").await;
+    };
+    tokio::join!(app.press(&link), revoke);
+    assert_eq!(Browser::new(&app.url).get(&link).await.status(), 404);
+    assert_eq!(references(&app).await.len(), 2);
+}

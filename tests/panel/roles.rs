@@ -16,7 +16,7 @@ const FUNCTIONS: [(Option<Role>, &str); 4] = [
     (
         Some(Role::Operator),
         "plans/create plans/edit plans/switch pricing/schedule pricing/cancel-scheduled pricing/one-off pricing/declarable \
-         pricing/declare invitations/create invitations/enrolled invitations/link invitations/revoke-link \
+         pricing/declare invitations/create invitations/enrolled invitations/again invitations/link invitations/revoke-link \
          authorizations/cancel charges/cancel events/one events/apply attention/one attention/close attention/reopen \
          billing/turn-off-notifications imports/list imports/one imports/steer sandbox/act-as-payer demo/advance",
     ),

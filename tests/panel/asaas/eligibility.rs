@@ -59,8 +59,9 @@ async fn losing_it_stops_everything_and_regaining_it_revives_nothing() {
     let token = app.charges(&open).await.remove(1).standing.sale_token.unwrap();
     call(&app, &format!("/sandbox/payment/{token}/confirm"), json!({})).await;
     app.sync().await;
-    assert_eq!(worklist(&app).await, [""; 0]);
+    assert_eq!(worklist(&app).await, ["cancelled 16/04/2027 R$ 15,00"]);
     enrol(&app, &plan, &[("first_date", "30/04/2027")]).await;
+    assert_eq!(worklist(&app).await, [""; 0]);
 }
 
 #[tokio::test]

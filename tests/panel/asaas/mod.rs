@@ -1,12 +1,17 @@
 //! The panel on an Asaas account.
 
+mod account;
 mod adoption;
 mod billing;
 mod eligibility;
 mod invitations;
+mod late_billing;
 mod plans;
 mod polling;
 mod retries;
+mod splits;
+mod states;
+mod unmatched;
 mod webhooks;
 mod year;
 
@@ -134,6 +139,24 @@ async fn worklist(app: &App) -> Vec<String> {
             )
         })
         .collect()
+}
+
+/// The morning after its charge of 17 March found no funds, before the panel has asked for a retry.
+/// Returns the authorization and the payment.
+async fn overdue(app: &App, plan: &str) -> (String, String) {
+    let id = enrol(app, plan, &[]).await;
+    app.provider.control(&format!("payers/{id}"), json!({ "tries_without_funds": 20 })).await;
+    app.live_until("17/03/2027").await;
+    app.go_to("18/03/2027", 9);
+    (id, last_id(app, "payments").await)
+}
+
+/// An event about a payment, as it reads now.
+async fn announce_payment(app: &App, event: &str, token: &str) {
+    let payment = app.provider.ok(Method::GET, &format!("/v3/payments/{token}"), json!({})).await;
+    let at = app.panel.clock.now().wall().strftime("%F %T").to_string();
+    app.hear("", json!({ "event": event, "dateCreated": at, "payment": payment })).await;
+    workflows::sync::look_ups(&app.panel).await.unwrap();
 }
 
 /// A turn of the background loop, whether or not it fails.

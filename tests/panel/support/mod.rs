@@ -3,6 +3,7 @@
 mod browser;
 mod process;
 mod simulated;
+mod staff_view;
 
 use std::time::Duration;
 
@@ -32,6 +33,7 @@ use cadencia::{
 pub use process::*;
 pub use serde_json::{Value, json};
 pub use simulated::*;
+pub use staff_view::*;
 use tempfile::TempDir;
 use tokio::net::TcpListener;
 
@@ -142,7 +144,7 @@ impl App {
         app
     }
 
-    async fn serve(
+    pub async fn serve(
         kind: ProviderKind,
         provider: Simulated,
         clock: Clock,

@@ -1,0 +1,102 @@
+//! Money that reaches the account and fits no charge.
+
+use super::*;
+
+async fn pix(app: &App, customer: &Value, centavos: i64) -> String {
+    let payment =
+        app.provider.control("pix", json!({ "customer": customer, "centavos": centavos })).await;
+    payment["id"].as_str().unwrap().into()
+}
+
+/// The charge of 17 March is overdue with a retry ahead, and its payer has sent a Pix to the merchant's key.
+async fn paid_to_the_key(centavos: i64) -> (App, String, String) {
+    let (app, plan) = start().await;
+    let (id, _) = overdue(&app, &plan).await;
+    let payment = pix(&app, &listed(&app, "customers").await[0]["id"], centavos).await;
+    app.live_until("20/03/2027").await;
+    (app, id, payment)
+}
+
+async fn answer(app: &App, id: &str, was_for_it: &str) -> Answer {
+    let (key, charge) = (app.key_of("unmatched").await, app.last_charge(id).await.id.to_string());
+    app.admin
+        .post(
+            "attention/close",
+            &[("id", &key), ("reason", "Conferido"), ("seen", &charge), ("choice", was_for_it)],
+        )
+        .await
+}
+
+async fn retries(app: &App) -> usize {
+    app.provider.received("POST", "/retries").await.len()
+}
+
+#[tokio::test]
+async fn a_pix_from_a_payer_who_owes_holds_the_retry_until_staff_say_it_was_for_something_else() {
+    let (app, id, _) = paid_to_the_key(1500).await;
+    assert_eq!(app.causes().await, ["unmatched R$ 15,00"]);
+    assert_eq!(app.ledger(&id).await[1..], ["17/03/2027 failed R$ 15,00"]);
+    assert_shows(&app.charge_page(&id).await, "fez um pagamento de R$ 15,00");
+    assert_eq!(retries(&app).await, 0);
+    assert_eq!(answer(&app, &id, "").await, Err(Problem::at(Field::Choice, Fault::Choice)));
+    answer(&app, &id, "false").await.unwrap();
+    turn(&app).await;
+    assert_eq!(retries(&app).await, 1);
+}
+
+#[tokio::test]
+async fn said_to_be_for_the_charge_it_pays_it_until_reopened_or_refunded() {
+    let (app, id, payment) = paid_to_the_key(1500).await;
+    let key = app.key_of("unmatched").await;
+    answer(&app, &id, "true").await.unwrap();
+    app.live_until("22/03/2027").await;
+    assert_eq!(app.ledger(&id).await[1..], ["17/03/2027 paid R$ 15,00"]);
+    assert_eq!((retries(&app).await, app.causes().await.len()), (0, 0));
+    assert_hides(&app.charge_page(&id).await, "dialog=refund");
+
+    app.admin.post("attention/reopen", &[("id", &key)]).await.unwrap();
+    assert_eq!(app.ledger(&id).await[1..], ["17/03/2027 failed R$ 15,00"]);
+    answer(&app, &id, "true").await.unwrap();
+    call(&app, &format!("/payments/{payment}/refund"), json!({})).await;
+    app.sync_everything().await;
+    assert!(!app.ledger(&id).await[1].contains("paid"));
+}
+
+#[tokio::test]
+async fn a_smaller_pix_cannot_be_taken_for_the_whole_charge_and_nobody_is_told_to_collect() {
+    let (app, id, _) = paid_to_the_key(1000).await;
+    assert_eq!(answer(&app, &id, "true").await, Err(Problem::WrongState));
+    app.live_until("26/03/2027").await;
+    let dialog = app.item_dialog("failed").await;
+    assert_shows(&dialog, "Não cobre ainda");
+    assert_hides(&dialog, "wa.me");
+}
+
+#[tokio::test]
+async fn a_pix_filed_under_a_second_customer_is_found_by_its_document() {
+    let (app, plan) = start().await;
+    overdue(&app, &plan).await;
+    app.live_until("26/03/2027").await;
+    let twin =
+        call(&app, "/customers", json!({ "name": "MARINA CONCEICAO", "cpfCnpj": CPF })).await;
+    let stranger =
+        call(&app, "/customers", json!({ "name": "Outra Pessoa", "cpfCnpj": "12345678909" })).await;
+    for (customer, centavos) in [(&twin, 1500), (&stranger, 1500), (&stranger, 700)] {
+        pix(&app, &customer["id"], centavos).await;
+    }
+    app.sync().await;
+    assert_eq!(
+        app.causes().await,
+        ["other-payments R$ 22,00", "unmatched R$ 15,00", "failed R$ 15,00"]
+    );
+}
+
+#[tokio::test]
+async fn a_retry_that_asaas_refuses_gives_its_words_on_the_charge() {
+    let (app, plan) = start().await;
+    let (id, _) = overdue(&app, &plan).await;
+    let body = json!({ "errors": [{ "code": "invalid_action", "description": "Limite de 3 tentativas excedido." }] });
+    app.provider.fault(json!({ "fault": "answer", "path": "/retries", "body": body })).await;
+    app.live_until("19/03/2027").await;
+    assert_shows(&app.charge_page(&id).await, "Limite de 3 tentativas excedido.");
+}
