@@ -27,6 +27,8 @@ pub enum Finding {
     ProviderSaid(ProviderFault, String),
     /// Reads work and writes do not, for this reason if the provider gave one.
     WritesDenied(Option<String>),
+    /// The provider warned at this time that one of the account's keys is about to expire.
+    KeyExpiring(Moment),
     Database {
         megabytes: i64,
     },

@@ -63,7 +63,7 @@ impl Refund {
 pub struct SaleRead {
     pub refundable: Option<Money>,
     pub refunds: Vec<Refund>,
-    /// The amount and the time, if it was paid.
+    /// If it is paid: the amount, and the time by which it was.
     pub payment: Option<(Option<Money>, Moment)>,
     /// Cancelled, which is also what a sale becomes once all of it has gone back.
     pub is_cancelled: bool,

@@ -61,6 +61,16 @@ impl Store {
             .await
     }
 
+    /// When the last event that the provider calls `label` came, for a kind that is only kept.
+    pub async fn last_kept_event_at(&self, label: &str) -> Result<Option<Moment>> {
+        sqlx::query_scalar(
+            "SELECT max(received_at) FROM events WHERE outcome = 'kept' AND label = ?",
+        )
+        .bind(label)
+        .fetch_one(&self.reader)
+        .await
+    }
+
     pub async fn pending_events(&self, limit: i64) -> Result<Vec<StoredEvent>> {
         sqlx::query_as("SELECT id, received_at, query, payload FROM events WHERE outcome = 'pending' ORDER BY id LIMIT ?")
             .bind(limit)

@@ -14,13 +14,18 @@ use crate::{
         problem::{Problem, ProviderFault},
         staff::Staff,
     },
-    providers::{CallError, asaas::Asaas},
+    providers::{
+        CallError,
+        asaas::{Asaas, KEY_EXPIRING_EVENT},
+    },
     store::{self, Tx},
 };
 
 const MARKER: &str = "account-health";
 /// Webhooks count as arriving for this long after the last one.
 const RECENT_WEBHOOK: Duration = Duration::from_hours(24);
+/// No event says that the key was replaced, so the warning goes after this long.
+const KEY_WARNING_LIFE: Duration = Duration::from_hours(14 * 24);
 
 #[derive(Default, Serialize, Deserialize)]
 #[serde(default)]
@@ -77,6 +82,13 @@ async fn save_webhook(tx: &mut Tx, state: WebhookState) -> store::Result<()> {
 pub(super) async fn denied_write(panel: &Panel) -> Result<Option<Finding>> {
     let health: AccountHealth = panel.store.marker(MARKER).await?;
     Ok(health.denied_write.map(|problem| Finding::WritesDenied(problem.provider_words())))
+}
+
+pub(super) async fn expiring_key(panel: &Panel) -> Result<Option<Finding>> {
+    let warned_at = panel.store.last_kept_event_at(KEY_EXPIRING_EVENT).await?;
+    Ok(warned_at
+        .filter(|at| panel.clock.now().since(*at) < KEY_WARNING_LIFE)
+        .map(Finding::KeyExpiring))
 }
 
 pub(super) async fn webhook_finding(panel: &Panel) -> Result<Finding> {

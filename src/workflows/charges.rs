@@ -173,7 +173,8 @@ pub async fn refresh_sale(panel: &Panel, sale_token: &str) -> Result<SaleRead> {
     if let Some((reference, expires_at)) = tx.invitation_of_sale(sale_token).await? {
         match sale.payment {
             Some((amount, at)) => {
-                merge::first_payment(&mut tx, &reference, sale_token, amount, at).await?
+                merge::first_payment(&mut tx, &reference, sale_token, amount, at.min(expires_at))
+                    .await?
             }
             None => next_look = Some(expires_at.plus(READ_LAG)).filter(|at| now < *at),
         }

@@ -70,6 +70,7 @@ pub async fn examine(panel: &Panel, depth: Depth) -> Result<Vec<Finding>> {
     } else {
         findings.extend(credentials);
     }
+    findings.extend(account_health::expiring_key(panel).await?);
     let megabytes = (store.size_in_bytes().await? >> 20) + 1;
     findings.push(Finding::Database { megabytes });
 

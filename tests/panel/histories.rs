@@ -30,12 +30,14 @@ pub async fn assert_cache_equals_simulator(app: &App) {
         let key = (instruction["mandate"].as_u64().unwrap(), instruction["cycle"].as_i64());
         cycles.entry(key).or_insert((&instruction["due"], instruction)).1 = instruction;
     }
-    for (number, mandate) in (0..).zip(rows(&state, "mandates")) {
+    for (number, mandate) in
+        (0..).zip(rows(&state, "mandates")).filter(|(_, own)| own["is_listed"] == true)
+    {
         let id_rec = mandate["id_rec"].as_str().unwrap();
         let cached = app.authorization(id_rec).await;
         let expected = match mandate["status"].as_str().unwrap() {
             "CREATED" => "waiting".to_owned(),
-            "APPROVED" => "live".to_owned(),
+            "APPROVED" | "ACTIVE" => "live".to_owned(),
             other => other.to_lowercase(),
         };
         assert_eq!(
@@ -52,32 +54,62 @@ pub async fn assert_cache_equals_simulator(app: &App) {
             "{id_rec}"
         );
 
-        let truth = cycles.range((number, None)..(number + 1, None)).map(|(_, (due, last))| {
-            let sale = &state["sales"][last["sale"].as_u64().unwrap() as usize];
-            let refunded: i64 =
-                rows(sale, "refunds").iter().map(|refund| refund["amount"].as_i64().unwrap()).sum();
+        // A sale's read has no time of payment, so a first payment that only it tells of has no sure day.
+        let is_dated =
+            |is_cycle: bool| is_cycle || state["settings"]["hide_first_payments"] == false;
+        let truth =
+            cycles.range((number, None)..(number + 1, None)).map(|((_, cycle), (due, last))| {
+                let sale = &state["sales"][last["sale"].as_u64().unwrap() as usize];
+                let refunded: i64 = rows(sale, "refunds")
+                    .iter()
+                    .map(|refund| refund["amount"].as_i64().unwrap())
+                    .sum();
+                json!([
+                    is_dated(cycle.is_some()).then_some(due),
+                    last["status"].as_str().unwrap().to_lowercase(),
+                    last["amount"],
+                    last["rejection"],
+                    sale["uuid"],
+                    refunded
+                ])
+            });
+        let mut cached = app.charges(id_rec).await;
+        cached.sort_by_key(|charge| charge.standing.cycle);
+        let cached = cached.into_iter().map(|Charge { standing: s, refunded, .. }| {
             json!([
-                due,
-                last["status"].as_str().unwrap().to_lowercase(),
-                last["amount"],
-                last["rejection"],
-                sale["uuid"],
+                is_dated(s.cycle.is_some()).then_some(s.due),
+                s.state,
+                s.amount,
+                s.reason_code,
+                s.sale_token,
                 refunded
             ])
         });
-        let cached = app.charges(id_rec).await.into_iter().map(
-            |Charge { standing: s, refunded, .. }| {
-                json!([s.due, s.state, s.amount, s.reason_code, s.sale_token, refunded])
-            },
-        );
         assert_eq!(cached.collect::<Vec<_>>(), truth.collect::<Vec<_>>(), "{id_rec}");
     }
-    let count =
-        async |query: &str| store.authorizations(&Query::parse(query)).await.unwrap().paging.total;
-    assert_eq!(
-        count("").await - count("state=not-created").await,
-        rows(&state, "mandates").len() as i64
-    );
+    // Each row is one mandate. An invitation stands in only for one that no list shows.
+    let cached = store.authorizations_after(&Query::default(), 0).await.unwrap();
+    let mut seen: BTreeSet<&str> = BTreeSet::new();
+    for row in cached.iter().filter(|row| row.state != AuthorizationState::NotCreated) {
+        let is_its_own = |own: &&Value| match &row.id_rec {
+            Some(id_rec) => own["id_rec"] == *id_rec,
+            None => own["is_listed"] == false && own["reference"] == json!(row.reference),
+        };
+        let mandate =
+            rows(&state, "mandates").iter().find(is_its_own).unwrap_or_else(|| panic!("{row:?}"));
+        assert!(seen.insert(mandate["id_rec"].as_str().unwrap()), "{row:?}");
+    }
+}
+
+/// Whether its checkout's answer reached the panel.
+async fn has_code(app: &App, mandate: &Value) -> bool {
+    let invitation = app
+        .panel
+        .store
+        .invitation_with_reference(mandate["reference"].as_str().unwrap())
+        .await
+        .unwrap();
+    invitation.is_some_and(|invitation| invitation.qr_code.is_some())
 }
 
 struct History {
@@ -116,7 +148,7 @@ impl History {
             ("amount", &amount),
             ("variable", &variable),
             ("first_date", &first),
-            ("validity", "4320"),
+            ("validity", "10080"),
             ("pay_now", &pay_now),
             ("joining_fee", "3"),
         ];
@@ -125,10 +157,18 @@ impl History {
 
     async fn act_as_a_payer(&mut self, step: &str) {
         let state = self.app.provider.look("state").await;
-        let waiting: Vec<&Value> = rows(&state, "mandates")
+        let mut waiting: Vec<&Value> = Vec::new();
+        for mandate in rows(&state, "mandates")
             .iter()
             .filter(|m| (m["status"] == "CREATED") == (step != "cancelled"))
-            .collect();
+        {
+            // No payer can answer a code that was lost. Where lists show everything, the panel must bear even that.
+            let is_all_listed =
+                mandate["is_listed"] == true && state["settings"]["hide_first_payments"] == false;
+            if is_all_listed || has_code(&self.app, mandate).await {
+                waiting.push(mandate);
+            }
+        }
         if let Some(mandate) = waiting.choose(&mut self.rng) {
             let id_rec = mandate["id_rec"].as_str().unwrap();
             let ceiling = self.rng.random_ratio(1, 6).then_some(1800);
@@ -207,6 +247,22 @@ impl History {
     }
 }
 
+/// Each open reading of PayMee's documentation, drawn at random.
+fn other_readings(seed: u64) -> Value {
+    let mut dice = StdRng::seed_from_u64(!seed);
+    let mut readings = json!({
+        "date_form": (["by-mode", "plain", "timestamp"].choose(&mut dice)),
+        "longest_max_age": ([4320, 43_200].choose(&mut dice)),
+    });
+    let switches = "listed_at_approval creation_in_sao_paulo live_is_active hide_fixed_amounts hide_first_payments \
+                    events_have_own_tokens skip_weekends refuse_with_200 errors_name_no_field";
+    for switch in switches.split(' ') {
+        readings[switch] = json!(dice.random_ratio(1, 3));
+    }
+    println!("{readings}");
+    readings
+}
+
 /// Returns how many mandates, instructions and refunds the history had.
 async fn live_through(seed: u64) -> [usize; 3] {
     let app = App::unsynced(seed, Environment::Sandbox).await;
@@ -223,6 +279,7 @@ async fn live_through(seed: u64) -> [usize; 3] {
         "shuffle_webhooks": true, "no_funds_percent": 35, "max_page_size": 3 + seed % 9, "lead_days": null,
     });
     app.provider.set(settings).await;
+    app.provider.set(other_readings(seed)).await;
     for (fault, percent) in
         [("lost-answer", 15), ("error", 10), ("rate-limit", 5), ("html", 5), ("slow", 5)]
     {
@@ -246,9 +303,18 @@ async fn live_through(seed: u64) -> [usize; 3] {
 
     // Each form had a name or an amount of its own, so a repeat shows as a duplicate.
     let state = app.provider.look("state").await;
-    let names: BTreeSet<&str> =
-        rows(&state, "mandates").iter().map(|m| m["payer_name"].as_str().unwrap()).collect();
-    assert_eq!(names.len(), rows(&state, "mandates").len(), "a checkout was repeated");
+    let mut names: BTreeSet<&str> = BTreeSet::new();
+    for mandate in rows(&state, "mandates") {
+        // One that no list shows and whose code was lost cannot be found, and can never be approved.
+        if mandate["is_listed"] == true && state["settings"]["listed_at_approval"] == false
+            || has_code(app, mandate).await
+        {
+            assert!(
+                names.insert(mandate["payer_name"].as_str().unwrap()),
+                "a checkout was repeated"
+            );
+        }
+    }
     let refunds: Vec<String> = rows(&state, "sales")
         .iter()
         .flat_map(|sale| rows(sale, "refunds"))
@@ -267,7 +333,8 @@ async fn live_through(seed: u64) -> [usize; 3] {
 async fn random_histories_under_faults_leave_the_cache_right() {
     let seeds = std::env::var("HISTORY_SEEDS").map_or(SEEDS, |count| count.parse().unwrap());
     let mut totals = [0; 3];
-    for seed in 0..seeds {
+    let first = std::env::var("HISTORY_FIRST_SEED").map_or(0, |seed| seed.parse().unwrap());
+    for seed in first..first + seeds {
         println!("seed {seed}");
         totals.iter_mut().zip(live_through(seed).await).for_each(|(total, count)| *total += count);
     }

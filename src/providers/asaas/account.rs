@@ -4,7 +4,7 @@ use reqwest::Method;
 use secrecy::ExposeSecret;
 use serde::Serialize;
 
-use super::{AUTHORIZATIONS, Asaas, WHOLE_PAGE, answers::List, paging};
+use super::{AUTHORIZATIONS, Asaas, KEY_EXPIRING_EVENT, WHOLE_PAGE, answers::List, paging};
 use crate::{
     domain::{diagnosis::WebhookState, money::Money},
     providers::{
@@ -90,6 +90,7 @@ impl Asaas {
         let events = [("PAYMENT_", PAYMENT_EVENTS), ("PIX_AUTOMATIC_RECURRING_", PIX_EVENTS)]
             .iter()
             .flat_map(|(prefix, names)| names.split(' ').map(move |name| format!("{prefix}{name}")))
+            .chain([KEY_EXPIRING_EVENT.to_owned()])
             .collect();
         // The merge takes events in any order, and in sequence one failure would hold up the rest.
         let send_type = "NON_SEQUENTIALLY";

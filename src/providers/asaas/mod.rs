@@ -40,6 +40,7 @@ pub const SANDBOX_URL: &str = "https://api-sandbox.asaas.com/v3";
 const AUTHORIZATIONS: [&str; 3] = ["pix", "automatic", "authorizations"];
 const INSTRUCTIONS: [&str; 3] = ["pix", "automatic", "paymentInstructions"];
 const LOST: CallError = CallError::Lost(ProviderFault::Unreadable);
+pub const KEY_EXPIRING_EVENT: &str = "ACCESS_TOKEN_EXPIRING_SOON";
 pub const WHOLE_PAGE: PageRequest = PageRequest { index: 0, size: 100 };
 
 pub struct Config {

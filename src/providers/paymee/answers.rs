@@ -48,7 +48,7 @@ objects! {
         instruction_id, status, due_date, amount, end_to_end, rejection_code, rejection_reason,
         creation, authorization, sale
     }
-    Sale { refunds, situation, total, amount, processing_date }
+    Sale { refunds, situation, total, amount }
     Refunds { available, transactions }
     RefundRow { uuid, total, status, creation }
     RefundAnswer { uuid }
@@ -282,10 +282,10 @@ impl Sale {
             Some(Refund { state: row.status.refund_state(), ..asked })
         };
         let situation = self.situation.text();
-        let paid_at = self.processing_date.event_moment().unwrap_or(at);
+
         SaleRead {
             payment: (situation.as_deref() == Some("PAID"))
-                .then(|| (self.total.money().or(self.amount.money()), paid_at)),
+                .then(|| (self.total.money().or(self.amount.money()), at)),
             is_cancelled: situation.as_deref() == Some("CANCELLED"),
             refundable: refunds.available.money(),
             refunds: refunds

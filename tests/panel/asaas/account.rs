@@ -163,3 +163,27 @@ async fn the_overview_shows_the_balance_and_a_key_that_may_not_read_it_fails_not
         assert_shows(&app.admin.page("/").await, text);
     }
 }
+
+#[tokio::test]
+async fn a_warning_that_a_key_will_expire_shows_for_two_weeks() {
+    let (app, _) = start().await;
+    app.hear(
+        "",
+        json!({ "event": "ACCESS_TOKEN_EXPIRING_SOON", "accessToken": { "name": "Painel" } }),
+    )
+    .await;
+    assert_shows(&app.admin.page("/settings").await, "vai expirar");
+    app.go_to("16/03/2027", 9);
+    assert_hides(&app.admin.page("/settings").await, "vai expirar");
+}
+
+#[tokio::test]
+async fn eligibility_lost_with_no_event_shows_in_the_refusal_of_the_next_charge() {
+    let (app, plan) = start().await;
+    enrol(&app, &plan, &[]).await;
+    app.provider.set(json!({ "hide_eligibility": true })).await;
+    app.provider.control("eligibility", json!({ "eligible": false })).await;
+    app.deliver().await;
+    app.live_until("08/03/2027").await;
+    assert_shows(&app.item_dialog("bill-stuck").await, "A conta não está elegível");
+}

@@ -260,3 +260,11 @@ async fn a_charge_in_progress_gives_the_banks_hours() {
     app.live_until("17/03/2027").await;
     assert_shows(&app.charge_page(&id).await, "7h, 10h, 13h, 16h, 18h, 19h e 20h");
 }
+
+#[tokio::test]
+async fn a_deleted_payment_that_no_list_or_event_shows_is_found_by_asking_for_it() {
+    let (app, id, payment) = billed_by("09/03/2027").await;
+    app.provider.ok(Method::DELETE, &format!("/v3/payments/{payment}"), json!({})).await;
+    app.live_until("11/03/2027").await;
+    assert_eq!(seen(&app, &id).await, ["Cancelada", ""]);
+}

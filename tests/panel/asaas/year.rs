@@ -4,7 +4,7 @@
 use std::collections::BTreeMap;
 
 use jiff::{ToSpan, civil::Date};
-use rand::{RngExt, SeedableRng, rngs::StdRng};
+use rand::{RngExt, SeedableRng, rngs::StdRng, seq::IndexedRandom};
 
 use super::*;
 
@@ -69,12 +69,29 @@ async fn a_rough_morning(app: &App, dice: &mut StdRng, mishaps: &mut Mishaps) {
     }
 }
 
+/// Each open reading of Asaas's documentation, drawn at random.
+fn other_readings(seed: u64) -> Value {
+    let mut dice = StdRng::seed_from_u64(!seed);
+    let mut readings = json!({
+        "long_references": (["kept", "cut", "refused"].choose(&mut dice)),
+        "listing_delay_seconds": ([0, 60].choose(&mut dice)),
+    });
+    let switches = "times_in_utc received_follows_confirmed newest_first terse_instruction_lists retries_take_original_id \
+                    refuse_in_the_morning";
+    for switch in switches.split(' ') {
+        readings[switch] = json!(dice.random::<bool>());
+    }
+    println!("{readings}");
+    readings
+}
+
 async fn live_a_year(seed: u64) {
     let (mut dice, mut mishaps) = (StdRng::seed_from_u64(seed), Mishaps::default());
     let mut app = App::on(ProviderKind::Asaas, seed, Environment::Demo).await;
     workflows::sync::everything(&app.panel).await.unwrap();
     let settings = json!({ "allow_second_charge": true, "no_funds_percent": 35, "shuffle_webhooks": true, "drop_webhooks_percent": 30, "double_webhooks_percent": 20 });
     app.provider.set(settings).await;
+    app.provider.set(other_readings(seed)).await;
     let mut plans: BTreeMap<&str, String> = BTreeMap::new();
     let mut payers: Vec<Payer> = Vec::new();
     for (frequency, first, is_variable) in PAYERS {
@@ -180,7 +197,7 @@ async fn live_a_year(seed: u64) {
             );
             assert_eq!(payment["value"], charge.standing.amount.unwrap().centavos());
             assert_eq!(
-                payment["status"] == "CONFIRMED",
+                payment["status"] == "CONFIRMED" || payment["status"] == "RECEIVED",
                 charge.standing.state.code() == "paid",
                 "seed {seed}: {payment}"
             );
