@@ -6,6 +6,8 @@ ALTER TABLE charges ADD COLUMN retry_problem TEXT NOT NULL DEFAULT 'null';
 
 -- Money that the provider sent back by itself.
 ALTER TABLE refunds ADD COLUMN is_reversal INTEGER NOT NULL DEFAULT 0;
+-- For a refund of no charge: the key of the worklist item that summed it, once staff have closed that.
+ALTER TABLE refunds ADD COLUMN closed_with TEXT;
 CREATE INDEX refunds_by_time ON refunds (at);
 CREATE INDEX charges_refunded ON charges (due) WHERE refunded > 0;
 
@@ -25,7 +27,7 @@ ALTER TABLE sales ADD COLUMN split_fault TEXT;
 ALTER TABLE sales ADD COLUMN split_amount INTEGER;
 CREATE INDEX sales_with_split_fault ON sales (sale_token) WHERE split_fault IS NOT NULL;
 
--- Payments that fitted no charge when they were heard of. A row means nothing once a charge has its sale.
+-- Payments that fit no charge.
 CREATE TABLE unmatched_payments (
     sale_token TEXT PRIMARY KEY,
     customer_id TEXT,
@@ -35,16 +37,27 @@ CREATE TABLE unmatched_payments (
     code TEXT,
     -- Whether the merchant asked for it, as opposed to a Pix that just arrived.
     is_requested INTEGER NOT NULL,
-    -- Less its refunds.
+    -- Whether it is from someone who has an authorization. A shop's other sales can be many, and are only summed.
+    has_payer INTEGER NOT NULL,
     amount INTEGER,
     paid_at INTEGER NOT NULL,
     seen_at INTEGER NOT NULL,
     -- The charge that staff said it pays.
     settles_authorization INTEGER REFERENCES authorizations,
-    settles_due TEXT
+    settles_due TEXT,
+    -- The key of the worklist item that summed it, once staff have closed that.
+    closed_with TEXT
 ) STRICT, WITHOUT ROWID;
-CREATE INDEX unmatched_payments_by_time ON unmatched_payments (paid_at);
+CREATE INDEX unmatched_payments_by_item ON unmatched_payments (closed_with, has_payer, paid_at, seen_at, amount);
 CREATE INDEX unmatched_payments_by_customer ON unmatched_payments (customer_id) WHERE customer_id IS NOT NULL;
+CREATE TRIGGER new_charge_matches_its_payment AFTER INSERT ON charges
+BEGIN
+    DELETE FROM unmatched_payments WHERE sale_token = NEW.sale_token;
+END;
+CREATE TRIGGER changed_charge_matches_its_payment AFTER UPDATE OF sale_token ON charges WHEN OLD.sale_token IS NOT NEW.sale_token
+BEGIN
+    DELETE FROM unmatched_payments WHERE sale_token = NEW.sale_token;
+END;
 CREATE INDEX unmatched_payments_settling ON unmatched_payments (settles_authorization) WHERE settles_authorization IS NOT NULL;
 
 -- What format 4 read wrongly, or never read, is read again.
@@ -58,7 +71,7 @@ UNION SELECT sale_token, 0 FROM invitations i WHERE first_payment IS NOT NULL AN
 UPDATE events SET outcome = 'pending' WHERE kind = 'refund' AND outcome = 'unreadable';
 CREATE INDEX invitations_by_sale ON invitations (sale_token) WHERE first_payment IS NOT NULL;
 
--- The worklist's: a payer's other authorizations are found by document or by customer.
+-- The worklist now finds these by state.
 DROP INDEX authorizations_refused;
 
 -- When the account could not use Pix Automático. NULL while that lasts.

@@ -47,6 +47,7 @@ test.describe("@asaas", () => {
     await staff.dialog.getByText("Repasse a outra conta").click();
     await staff.dialog.getByLabel("Tipo de repasse").selectOption("percentage");
     await staff.fill({ "Valor ou percentual": "12,5", "Carteira (walletId)": "carteira-1" });
+    await staff.dialog.getByLabel("Sua senha").fill(staff.demo.printed.Password);
     await staff.checkEveryLook();
     await staff.confirm("Salvar");
 
@@ -92,6 +93,40 @@ test.describe("@asaas", () => {
     await staff.fill({ Nota: "Pagou por boleto" });
     await staff.confirm("Encerrar pendência");
     await staff.sees("Tudo em dia");
+  });
+
+  test.describe("with a refusal", () => {
+    test.use({ refusals: [422] });
+
+    test("a split that leaves little for the fee is questioned first", async ({ staff }) => {
+      await staff.follow("Editar plano Essencial");
+      await staff.dialog.getByText("Repasse a outra conta").click();
+      await staff.dialog.getByLabel("Tipo de repasse").selectOption("fixed");
+      await staff.fill({ "Valor ou percentual": "14,40", "Carteira (walletId)": "carteira-1" });
+      await staff.dialog.getByLabel("Sua senha").fill(staff.demo.printed.Password);
+      await staff.press("Salvar");
+      await staff.dialog.getByLabel("Confirmo que a tarifa da conta cabe em R$ 0,50").check();
+      await staff.checkEveryLook();
+      await staff.confirm("Salvar");
+    });
+  });
+
+  test("staff say what a payer's own Pix was for", async ({ staff, demo }) => {
+    const id = await staff.enrol("Essencial", "Marina Conceição", "14,90", 9);
+    await demo.control(`payers/${id}`, { tries_without_funds: 8 });
+    await staff.advance(30);
+    const { customers } = await demo.simulator("GET", "/_simulator/state");
+    await demo.control("pix", { customer: customers[0].id, centavos: 1490 });
+    await staff.open("/attention?kind=money");
+    await staff.follow("Tratar");
+    await staff.dialog.getByLabel("A que se refere o pagamento?").selectOption({ index: 1 });
+    await staff.fill({ Nota: "Confirmou por telefone" });
+    await staff.checkEveryLook();
+    await staff.confirm("Encerrar pendência");
+    await staff.open("/attention");
+    await staff.sees("Tudo em dia");
+    await staff.open("/charges?state=paid");
+    await staff.sees("Paga por outro meio");
   });
 
   test.describe("with a year of history", () => {

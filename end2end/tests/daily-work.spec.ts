@@ -112,3 +112,23 @@ test.describe("with a year of history", () => {
     expect(csv.trim().split("\r\n")).toHaveLength(Number(count) + 1);
   });
 });
+
+test("a payer who cancels within a paid period is invited again from its end", async ({
+  staff,
+  demo,
+}) => {
+  const id = await staff.enrol("Essencial", "Marina Conceição", "14,90", 5);
+  await staff.advance(7);
+  await demo.sandbox(`mandate/${id}/cancelled`);
+  await staff.open("/attention");
+  await expect(staff.row("Marina Conceição")).toContainText("Está pago até 05/04/2027");
+  await staff.follow("Convidar de novo");
+  await expect(staff.field("Nome")).toHaveValue("Marina Conceição");
+  await expect(staff.field("Primeira cobrança")).toHaveValue("06/04/2027");
+  await staff.fill({ "Primeira cobrança": "05/04/2027" });
+  await staff.sees("paga duas vezes por esses dias");
+  await staff.fill({ "Primeira cobrança": "06/04/2027" });
+  await staff.press("Gerar QR Code");
+  await staff.follow("Concluir");
+  await staff.sees("Tudo em dia");
+});

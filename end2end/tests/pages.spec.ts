@@ -2,9 +2,16 @@ import { expect, type Staff, test } from "./fixtures";
 
 test.use({ demoOptions: "--authorizations 60" });
 
-async function itemDialog(staff: Staff): Promise<string> {
-  await staff.open("/attention");
-  return (await staff.page.locator(".tools a").first().getAttribute("href")) ?? "";
+/** Makes a charge that fails for good, and returns its page and its worklist item's dialog. */
+async function failedCharge(staff: Staff): Promise<string[]> {
+  await staff.open("/plans");
+  const id = await staff.enrol("Premium Mensal", "Marina Conceição", "10", 9, true);
+  await staff.demo.control(`payers/${id}`, { ceiling_centavos: 1000 });
+  await staff.advance(7);
+  await staff.open("/attention?kind=ceiling");
+  const row = staff.row("Marina Conceição");
+  const links = [row.locator("a.name"), row.locator(".tools a")];
+  return Promise.all(links.map(async (link) => (await link.getAttribute("href")) ?? ""));
 }
 
 /** Every kind of page and dialog, found by following the panel's own links. */
@@ -13,6 +20,7 @@ async function addresses(staff: Staff): Promise<string[]> {
     await staff.open(list);
     return (await staff.page.locator("a.name").first().getAttribute("href")) ?? "";
   };
+  const failure = await failedCharge(staff);
   const billedHere = staff.demo.isAsaas ? "&biller=panel" : "";
   const plan = await firstRow("/plans");
   const authorization = await firstRow(
@@ -22,7 +30,8 @@ async function addresses(staff: Staff): Promise<string[]> {
   return [
     "/",
     "/attention",
-    await itemDialog(staff),
+    ...failure,
+    "/plans?dialog=invite-again&id=1",
     "/search?q=silva",
     "/import",
     "/audit",
@@ -45,7 +54,7 @@ async function addresses(staff: Staff): Promise<string[]> {
       (name) => `/plans?dialog=${name}&id=${id(authorization)}`,
     ),
     "/charges",
-    await firstRow("/charges?state=failed"),
+
     "/events",
     await firstRow("/events"),
   ];

@@ -35,6 +35,7 @@ coded_enum! {
 coded_enum! {
     Cause {
         Unmatched = "unmatched",
+        Overpaid = "overpaid",
         OtherPayments = "other-payments",
         OtherRefunds = "other-refunds",
         Reversed = "reversed",
@@ -120,6 +121,14 @@ pub struct Position {
     pub link_works: bool,
     /// Payments that may have been for its charge, or those that the item sums up.
     pub movements: Vec<Movement>,
+    /// A payment too small for its charge, whose own item staff have closed.
+    pub part_payment: Option<Movement>,
+    /// For an unmatched payment, its payer's cycles that failed or were cancelled, newest first.
+    pub unpaid: Vec<Charge>,
+    /// The payer has a newer invitation that is still open.
+    pub is_invited_again: bool,
+    /// The account cannot create authorizations for now.
+    pub is_ineligible: bool,
 }
 
 /// A payment or a refund that fits no charge.
@@ -141,17 +150,16 @@ impl Item {
             Cause::Cancelled => {
                 !self.reason_code.as_deref().is_some_and(reasons::rules_out_invitation)
             }
-            Cause::PaidInVain => true,
+            Cause::PaidInVain => !self.position.is_invited_again,
             _ => false,
         }
     }
 
-    /// The unpaid charge that an unmatched payment is enough for.
-    pub fn payable_charge(&self) -> Option<&Charge> {
-        let is_covered = |charge: &&Charge| {
-            charge.standing.state != ChargeState::Paid && charge.standing.amount <= self.at_stake
-        };
-        self.position.charge.as_ref().filter(|_| self.cause == Cause::Unmatched).filter(is_covered)
+    /// The unpaid charges that an unmatched payment is enough for, and that have no debit left to run.
+    pub fn payable_charges(&self) -> impl Iterator<Item = &Charge> {
+        self.position.unpaid.iter().filter(|charge| {
+            !charge.standing.is_being_retried() && charge.standing.amount <= self.at_stake
+        })
     }
 }
 

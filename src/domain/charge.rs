@@ -121,7 +121,8 @@ impl Charge {
     pub fn substate(&self) -> Option<ChargeSubstate> {
         let standing = &self.standing;
         match standing.state {
-            ChargeState::Paid if self.refunded > Money::ZERO => {
+            // Refunding one of two payments leaves the cycle paid.
+            ChargeState::Paid if self.refunded > Money::ZERO && standing.payments <= 1 => {
                 Some(match self.refunded >= self.received() {
                     true => ChargeSubstate::Refunded,
                     false => ChargeSubstate::PartlyRefunded,

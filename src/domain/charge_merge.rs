@@ -11,7 +11,7 @@ use super::{
     authorization::Particulars,
     charge::{ChargeState, Standing},
     money::Money,
-    payment_undone::{is_cash, is_undone},
+    payment_undone::{is_cash, is_cash_undone, is_undone},
     reasons::{DISPUTED, PAID_OTHERWISE, PAID_OUTSIDE_ITS_SALE, PAYMENT_UNDONE},
     time::{Day, Moment},
 };
@@ -116,8 +116,11 @@ fn cycle_start(due: Day, authorization: &Particulars) -> Option<Day> {
 
 /// `facts` are one cycle's, as `by_cycle` gives them.
 pub fn standing(cycle: Option<Day>, facts: &[ChargeFact]) -> Option<Standing> {
-    let (undone, kept): (Vec<ChargeFact>, Vec<ChargeFact>) =
-        facts.iter().cloned().partition(|fact| is_undone(fact, facts));
+    let (undone, kept): (Vec<ChargeFact>, Vec<ChargeFact>) = facts
+        .iter()
+        .filter(|fact| !is_cash_undone(fact))
+        .cloned()
+        .partition(|fact| is_undone(fact, facts));
     let mut standing = standing_by(cycle, &kept)?;
     // Until someone has looked for the money, another debit could take it twice.
     if undone.iter().any(|fact| !is_cash(fact))

@@ -49,6 +49,9 @@ pub enum Finding {
     WebhookPaused {
         address: String,
     },
+    WebhookMissing {
+        address: String,
+    },
     /// Payments have been made since the last one came.
     WebhookSilent {
         address: String,
@@ -77,6 +80,7 @@ impl Finding {
             self,
             Self::Webhook { last: None, .. }
                 | Self::WebhookPaused { .. }
+                | Self::WebhookMissing { .. }
                 | Self::WebhookSilent { .. }
         )
     }

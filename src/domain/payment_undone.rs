@@ -10,6 +10,23 @@ use super::{charge::ChargeState, charge_merge::ChargeFact, reasons, time::Moment
 /// How long a read may go on showing a charge as unpaid after its payment's event.
 pub const READ_LAG: Duration = Duration::from_mins(5);
 
+const CASH_UNDONE: &str = "CASH_UNDONE";
+
+/// A read that shows a sale unpaid after it was received in cash. It needs a fact of its own, since
+/// the sale's attempts then read exactly as they did before.
+pub fn cash_undone(sale_token: &str, read_at: Moment) -> ChargeFact {
+    ChargeFact {
+        read_at: Some(read_at),
+        sale_token: Some(sale_token.to_owned()),
+        reason_code: Some(CASH_UNDONE.into()),
+        ..ChargeFact::bare(ChargeState::Pending, read_at)
+    }
+}
+
+pub fn is_cash_undone(fact: &ChargeFact) -> bool {
+    fact.reason_code.as_deref() == Some(CASH_UNDONE)
+}
+
 /// Whether `fact` is a payment that a later read among `facts` has taken back.
 pub fn is_undone(fact: &ChargeFact, facts: &[ChargeFact]) -> bool {
     if fact.state != ChargeState::Paid || fact.sale_token.is_none() {
@@ -26,8 +43,10 @@ pub fn is_undone(fact: &ChargeFact, facts: &[ChargeFact]) -> bool {
     let last_told: Option<Moment> =
         told_paid().map(|paid| paid.read_at.unwrap_or(paid.at.plus(lag))).max();
     of_sale().any(|read| {
-        // Undoing a cash receipt returns the charge to exactly what it was before.
-        let is_news = is_cash(fact) || (Some(read.at) > first_told && !read.state.is_upcoming());
+        let is_news = match is_cash(fact) {
+            true => is_cash_undone(read),
+            false => Some(read.at) > first_told && !read.state.is_upcoming(),
+        };
         read.state != ChargeState::Paid
             && read.same_attempt(fact)
             && read.read_at > last_told

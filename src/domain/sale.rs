@@ -32,6 +32,13 @@ pub struct Sale {
     pub version: String,
 }
 
+impl Sale {
+    /// `None` if an event told of it.
+    pub fn read_at(&self) -> Option<Moment> {
+        self.facts.iter().find_map(|fact| fact.read_at)
+    }
+}
+
 #[derive(Debug, Clone, Default, PartialEq, Eq)]
 pub struct SplitOutcome {
     /// The provider's code for why it will not be paid, or for a state that the panel does not know.
@@ -49,7 +56,7 @@ pub struct Receipt {
     pub code: Option<String>,
     /// Whether the merchant asked for it, as opposed to a Pix that just arrived.
     pub is_requested: bool,
-    /// Less its refunds.
+
     pub amount: Option<Money>,
     pub paid_at: Moment,
 }

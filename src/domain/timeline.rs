@@ -9,6 +9,7 @@ use super::{
     charge_merge::{ChargeFact, failures},
     ids::ChargeId,
     money::Money,
+    payment_undone::{READ_LAG, is_cash},
     reasons::ABOVE_CEILING,
     time::{Day, Moment},
 };
@@ -77,10 +78,13 @@ pub fn of_charge(charge: &Charge, facts: &[ChargeFact]) -> Vec<Entry> {
         Some(_) => (fact.at.min(fact.due.unwrap_or(standing.due).vaguely()), false),
     };
     let told = |state: ChargeState| {
-        let alike = facts.iter().filter(|fact| fact.state == state);
-        alike
-            .min_by_key(|fact| fact.read_at.is_some())
-            .map_or((standing.due.vaguely(), false), when)
+        let alike = || facts.iter().filter(move |fact| fact.state == state);
+        // A later event, of a refund say, repeats the state and not the time at which it began.
+        let read_by =
+            alike().find(|fact| fact.read_at.is_some()).map(|read| read.at.plus(READ_LAG));
+        let event = alike()
+            .find(|fact| fact.read_at.is_none() && read_by.is_none_or(|limit| fact.at <= limit));
+        event.or(alike().next()).map_or((standing.due.vaguely(), false), when)
     };
 
     let scheduling = facts.iter().filter_map(|fact| {
@@ -101,6 +105,11 @@ pub fn of_charge(charge: &Charge, facts: &[ChargeFact]) -> Vec<Entry> {
         entries.push(entry(when(failure), step));
     }
     let is_retry = standing.failures > 0;
+    if standing.state != ChargeState::Paid
+        && facts.iter().any(|fact| fact.state == ChargeState::Paid && !is_cash(fact))
+    {
+        entries.push(entry(told(ChargeState::Paid), Step::Paid { is_retry }));
+    }
     match standing.state {
         ChargeState::Paid if standing.was_paid_otherwise() => {
             entries.push(entry(told(ChargeState::Paid), Step::PaidOtherwise))

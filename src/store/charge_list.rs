@@ -162,11 +162,11 @@ fn condition(substate: ChargeSubstate) -> &'static str {
             "c.state IN ('pending', 'scheduled', 'failed') AND iif(c.state = 'failed', c.retry_scheduled, c.failures > 0 OR c.attempt_due > c.due)"
         }
         ChargeSubstate::Refunded => {
-            "+c.state = 'paid' AND c.refunded > 0
+            "+c.state = 'paid' AND c.refunded > 0 AND c.payments <= 1
              AND c.refunded >= coalesce(c.amount, 0) + coalesce((SELECT late_fees FROM sales WHERE sale_token = c.sale_token), 0)"
         }
         ChargeSubstate::PartlyRefunded => {
-            "+c.state = 'paid' AND c.refunded > 0
+            "+c.state = 'paid' AND c.refunded > 0 AND c.payments <= 1
              AND c.refunded < c.amount + coalesce((SELECT late_fees FROM sales WHERE sale_token = c.sale_token), 0)"
         }
         ChargeSubstate::Disputed => "c.state = 'unknown' AND c.reason_code = 'DISPUTED'",

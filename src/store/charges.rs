@@ -11,6 +11,7 @@ use crate::domain::{
     ids::{AuthorizationId, ChargeId},
     money::Money,
     payment_undone::READ_LAG,
+    reasons::PAID_IN_CASH,
     time::{Day, Moment},
 };
 
@@ -130,6 +131,17 @@ impl Tx {
         .execute(&mut *self.db)
         .await?;
         Ok(!repeats_latest)
+    }
+
+    pub async fn was_told_paid_in_cash(&mut self, sale_token: &str) -> Result<bool> {
+        sqlx::query_scalar(
+            "SELECT EXISTS (SELECT 1 FROM charges c CROSS JOIN charge_facts f USING (authorization_id)
+                WHERE c.sale_token = ?1 AND +f.sale_token = ?1 AND f.reason_code = ?2)",
+        )
+        .bind(sale_token)
+        .bind(PAID_IN_CASH)
+        .fetch_one(&mut *self.db)
+        .await
     }
 
     /// Whether an event has said since `moment` that this sale is paid.

@@ -143,8 +143,11 @@ impl Folder {
     }
 
     pub fn last_daily_backup(&self) -> Option<Moment> {
-        let written = fs::metadata(self.daily_backups().ok()?.pop()?).ok()?.modified().ok()?;
-        jiff::Timestamp::try_from(written).ok().map(Moment::from)
+        let file = self.daily_backups().ok()?.pop()?;
+        let day = Day::parse(file.file_stem()?.to_str()?.strip_prefix("daily-")?).ok()?;
+        let written = jiff::Timestamp::try_from(fs::metadata(file).ok()?.modified().ok()?).ok()?;
+        // Its name has the panel's day. The file's own time differs once it is copied, or in a demo.
+        Some(Some(Moment::from(written)).filter(|at| at.day() == day).unwrap_or(day.at_hour(0)))
     }
 
     pub fn is_private(&self) -> bool {

@@ -1,5 +1,9 @@
 use super::{Result, Store, Tx};
-use crate::domain::{charge::Refund, money::Money, time::Moment};
+use crate::domain::{
+    charge::{Refund, RefundState},
+    money::Money,
+    time::Moment,
+};
 
 impl Store {
     pub async fn refunds(&self, sale_token: &str) -> Result<Vec<Refund>> {
@@ -30,10 +34,17 @@ impl Tx {
         let implied_id = Refund::implied_id(&refund.sale_token);
         if refund.provider_id != implied_id && !refund.is_reversal {
             self.delete_refund(&implied_id).await?;
+        } else if refund.is_reversal && refund.state != RefundState::Failed {
+            // It explains why the sale is cancelled.
+            let unexplained =
+                sqlx::query("DELETE FROM refunds WHERE provider_id = ? AND state = 'unknown'");
+            unexplained.bind(&implied_id).execute(&mut *self.db).await?;
         }
         let result = sqlx::query(
-            "INSERT INTO refunds SELECT ?1, ?2, ?3, ?4, ?5, ?6
-             WHERE ?1 <> ?7 OR NOT EXISTS (SELECT 1 FROM refunds WHERE sale_token = ?2 AND provider_id <> ?7 AND state <> 'failed')
+            "INSERT INTO refunds (provider_id, sale_token, amount, state, at, is_reversal) SELECT ?1, ?2, ?3, ?4, ?5, ?6
+             WHERE ?1 <> ?7 OR NOT EXISTS (
+                 SELECT 1 FROM refunds WHERE sale_token = ?2 AND provider_id <> ?7 AND state <> 'failed' AND (NOT is_reversal OR ?4 = 'unknown')
+             )
              ON CONFLICT DO UPDATE SET state = excluded.state
              WHERE state <> excluded.state AND (state NOT IN ('paid', 'failed') OR excluded.state = 'paid')",
         )

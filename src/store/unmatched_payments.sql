@@ -1,7 +1,7 @@
--- Payments that fit no charge, each with the authorization of its payer and what that payer owes.
+-- Payments by our payers that fit no charge, each with its payer's authorization and unpaid charge.
 -- One that the merchant asked for is another of its sales, unless it may be for such a debt.
 SELECT *, authorization_id IS NOT NULL
-    AND (NOT is_requested OR repeats_first_payment OR owed_id IS NOT NULL OR settles_due IS NOT NULL) AS is_a_payers
+    AND coalesce(kept > 0, 1) AND (NOT is_requested OR repeats_first_payment OR owed_id IS NOT NULL OR settles_due IS NOT NULL) AS is_a_payers
 FROM (
     SELECT *, (
         SELECT c.id FROM authorizations a CROSS JOIN authorizations b CROSS JOIN charges c ON c.authorization_id = b.id
@@ -9,16 +9,15 @@ FROM (
             AND (+c.state = 'failed' OR +c.state IN ('pending', 'scheduled') AND c.failures > 0
                 OR +c.state = 'cancelled' AND +b.state = 'live')
             AND +c.due BETWEEN date(u.paid_at / 1e6, 'unixepoch', '-90 days') AND date(u.paid_at / 1e6, 'unixepoch', '+10 days')
-        ORDER BY c.amount IS u.amount DESC, +c.due DESC
+        ORDER BY c.amount IS u.kept DESC, +c.due <= date(u.paid_at / 1e6, 'unixepoch', '-3 hours') DESC, +c.due DESC
     ) AS owed_id
     FROM (
-        SELECT u.*, EXISTS (SELECT 1 FROM authorizations WHERE code_id = u.code OR reference = u.code) AS repeats_first_payment, (
+        SELECT u.*, u.amount - (SELECT coalesce(sum(amount), 0) FROM refunded_sales WHERE sale_token = u.sale_token) AS kept,
+            EXISTS (SELECT 1 FROM authorizations WHERE code_id = u.code OR reference = u.code) AS repeats_first_payment, (
             SELECT id FROM authorizations
             WHERE customer_id = u.customer_id OR payer_document = u.payer_document OR code_id = u.code OR reference = u.code
             ORDER BY +state = 'live' DESC, +id DESC
         ) AS authorization_id
-        FROM unmatched_payments u
-        WHERE NOT EXISTS (SELECT 1 FROM charges WHERE sale_token = u.sale_token)
-            AND coalesce(u.amount > (SELECT coalesce(sum(amount), 0) FROM refunded_sales WHERE sale_token = u.sale_token), 1)
+        FROM unmatched_payments u WHERE closed_with IS NULL AND has_payer = 1
     ) u
 )

@@ -46,7 +46,7 @@ pub fn page(site: &Site, can: Abilities, opened: Option<Opened>, renewal_failed:
 }
 
 fn invitation(
-    Opened { invitation, plan, stage, replaces, today }: Opened,
+    Opened { invitation, plan, stage, replaces, today, has_paid }: Opened,
     can: Abilities,
     renewal_failed: bool,
 ) -> AnyView {
@@ -65,6 +65,7 @@ fn invitation(
         Stage::Waiting => says(Tone::Info, t("Aguardando confirmação", "Waiting for confirmation"), t("Esta página se atualiza sozinha.", "This page updates itself.")),
         Stage::Approved => says(Tone::Good, t("Autorização aprovada", "Authorization approved"), t("Tudo certo. Você pode cancelar quando quiser, no aplicativo do seu banco.", "All set. You can cancel at any time in your bank's app.")),
         Stage::Ended => says(Tone::Plain, t("Esta autorização foi encerrada", "This authorization has ended"), t("Para voltar, fale com a empresa.", "To come back, contact the company.")),
+        Stage::AskMerchant if has_paid => says(Tone::Warning, t("Seu pagamento chegou, mas a autorização não foi concluída", "Your payment came, but the authorization was not completed"), t("Fale com a empresa para autorizar sem pagar de novo, ou para receber o valor de volta.", "Contact the company to authorize without paying again, or to get the money back.")),
         Stage::AskMerchant => says(Tone::Warning, t("Este convite não pode mais ser usado", "This invitation can no longer be used"), t("Fale com a empresa para receber outro.", "Contact the company for another.")),
     };
     let is_open = matches!(stage, Stage::Payable | Stage::Renewable);

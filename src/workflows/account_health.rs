@@ -13,6 +13,7 @@ use crate::{
         form::Form,
         problem::{Problem, ProviderFault},
         staff::Staff,
+        time::Moment,
     },
     providers::{
         CallError,
@@ -34,6 +35,8 @@ struct AccountHealth {
     denied_write: Option<Problem>,
     /// `None` until the provider has been asked.
     webhook: Option<WebhookState>,
+    /// When it was first seen in that state.
+    webhook_since: Option<Moment>,
 }
 
 pub fn webhook_address(panel: &Panel) -> String {
@@ -64,16 +67,18 @@ pub(super) async fn probe(panel: &Panel, asaas: &Asaas) -> Result<()> {
 pub(super) async fn read_webhook(panel: &Panel, asaas: &Asaas) -> Result<WebhookState> {
     let state = asaas.webhook_state(&webhook_address(panel)).await?;
     let mut tx = panel.store.write().await?;
-    save_webhook(&mut tx, state).await?;
+    save_webhook(&mut tx, state, panel.clock.now()).await?;
     tx.commit().await?;
     Ok(state)
 }
 
-async fn save_webhook(tx: &mut Tx, state: WebhookState) -> store::Result<()> {
+async fn save_webhook(tx: &mut Tx, state: WebhookState, now: Moment) -> store::Result<()> {
     let before = tx
         .update_marker(MARKER, |health: &mut AccountHealth| health.webhook.replace(state))
         .await?;
     if before != Some(state) {
+        tx.update_marker(MARKER, |health: &mut AccountHealth| health.webhook_since = Some(now))
+            .await?;
         tx.announce();
     }
     Ok(())
@@ -96,6 +101,10 @@ pub(super) async fn webhook_finding(panel: &Panel) -> Result<Finding> {
     let (address, last) = (webhook_address(panel), panel.store.last_event_at().await?);
     Ok(match last {
         _ if health.webhook == Some(WebhookState::Paused) => Finding::WebhookPaused { address },
+        // Events that still arrive were registered under another address, which a proxy forwards.
+        Some(_) if health.webhook == Some(WebhookState::Missing) && last < health.webhook_since => {
+            Finding::WebhookMissing { address }
+        }
         // A payment's event may come on the next day, so only later payments show that events are lost.
         Some(last) if panel.store.has_payments_after(last.day().plus_days(1)).await? => {
             Finding::WebhookSilent { address, last }
@@ -123,7 +132,7 @@ pub async fn set_up_webhook(panel: &Panel, staff: &Staff, form: &Form) -> Result
         let change = request.intend(Subject::default(), Intent::SetUpWebhook {}).await?;
         let answer = panel.asaas()?.set_up_webhook(&webhook_address(panel), &email).await;
         let (mut tx, ()) = request.conclude(change, answer).await?;
-        save_webhook(&mut tx, WebhookState::Working).await?;
+        save_webhook(&mut tx, WebhookState::Working, panel.clock.now()).await?;
         tx.commit().await?;
         Ok(change)
     })

@@ -7,8 +7,8 @@ use crate::{
     domain::{
         attention::{Cause, Concern, Item, Position, Tally, paid_until},
         change::{Change, Intent, Subject},
-        charge::Charge,
-        form::{Field, Form, line, yes_or_no},
+        charge::{Charge, ChargeState},
+        form::{Fault, Field, Form, line},
         listing::Listing,
         money::Money,
         payer_link::Stage,
@@ -89,8 +89,9 @@ pub async fn open_item(panel: &Panel, key: &str) -> Result<Item> {
 
 /// Completes items with what their advice depends on.
 pub async fn add_positions(store: &Store, horizon: &Horizon, items: &mut [Item]) -> Result<()> {
+    let is_ineligible = store.billing_state().await?.is_ineligible;
     for item in items {
-        item.position = position(store, horizon, item).await?;
+        item.position = Position { is_ineligible, ..position(store, horizon, item).await? };
     }
     Ok(())
 }
@@ -102,7 +103,9 @@ async fn position(store: &Store, horizon: &Horizon, item: &Item) -> Result<Posit
         return Ok(position);
     };
     let charges = store.charges_of(id).await?;
-    position.charge = charges.iter().find(|charge| Some(charge.id) == item.charge_id).cloned();
+    if let Some(charge) = item.charge_id {
+        position.charge = store.charge(charge).await?;
+    }
     if let [only] = &charges[..]
         && only.standing.cycle.is_none()
         && only.refundable() > Money::ZERO
@@ -110,6 +113,21 @@ async fn position(store: &Store, horizon: &Horizon, item: &Item) -> Result<Posit
         position.first_payment = Some((only.standing.due, only.refundable()));
     }
     match (item.concern, item.cause) {
+        (_, Cause::PaidInVain) => {
+            position.is_invited_again = store.has_newer_open_authorization(id).await?
+        }
+        (_, Cause::Unmatched) => {
+            // After a repricing, the debt may be under the payer's earlier authorization.
+            let earlier = match position.charge.as_ref().map(|charge| charge.authorization_id) {
+                Some(other) if other != id => store.charges_of(other).await?,
+                _ => Vec::new(),
+            };
+            let is_unpaid = |charge: &Charge| {
+                charge.standing.cycle.is_some()
+                    && matches!(charge.standing.state, ChargeState::Failed | ChargeState::Cancelled)
+            };
+            position.unpaid = charges.into_iter().chain(earlier).filter(is_unpaid).collect();
+        }
         (_, Cause::Cancelled) => {
             let calendar =
                 store.authorization(id).await?.and_then(|own| own.particulars.calendar());
@@ -123,7 +141,16 @@ async fn position(store: &Store, horizon: &Horizon, item: &Item) -> Result<Posit
         }
         (Concern::Failed | Concern::Ceiling | Concern::Stranded | Concern::Unregistered, _) => {
             if let Some(day) = item.day {
-                position.movements = store.unexplained_payments(id, day).await?;
+                let (closed, open): (Vec<_>, Vec<_>) = store
+                    .payments_by_payer(id, day)
+                    .await?
+                    .into_iter()
+                    .partition(|(_, is_closed)| *is_closed);
+                position.movements = open.into_iter().map(|(payment, _)| payment).collect();
+                position.part_payment = closed
+                    .into_iter()
+                    .map(|(payment, _)| payment)
+                    .rfind(|payment| payment.amount < item.at_stake);
             }
         }
         _ => {}
@@ -131,7 +158,7 @@ async fn position(store: &Store, horizon: &Horizon, item: &Item) -> Result<Posit
     Ok(position)
 }
 
-/// For an unmatched payment, `Seen` is the charge that the form offered, and `Choice` says whether it was for that.
+/// For an unmatched payment, `Choice` is the charge that it was for, or `none`. `Seen` says that the form asked.
 pub async fn close(panel: &Panel, staff: &Staff, form: &Form) -> Result<Change> {
     let note = form.read(Field::Reason, line(2, 500))?;
     once(panel, staff, form, "attention".into(), |request| async move {
@@ -145,8 +172,10 @@ pub async fn close(panel: &Panel, staff: &Staff, form: &Form) -> Result<Change> 
             charge_id: item.charge_id,
         };
         let paid = paid_charge(&item, &request.form)?;
+        let (key, horizon) = (request.form.text(Field::Id).to_owned(), horizon(panel).await?);
         let mut tx = panel.store.write().await?;
-        tx.close_item(&item.key, request.origin.user, &note, panel.clock.now()).await?;
+        tx.close_item(&key, request.origin.user, &note, panel.clock.now()).await?;
+        tx.close_movements(&horizon, item.cause, &key).await?;
         if let Some(sale_token) = item.key.strip_prefix(UNMATCHED) {
             tie(&mut tx, sale_token, paid).await?;
             if let Some(id) = item.charge_id {
@@ -155,8 +184,7 @@ pub async fn close(panel: &Panel, staff: &Staff, form: &Form) -> Result<Change> 
                 panel.alarms.jobs_due.notify_one();
             }
         }
-        let change =
-            request.record(&mut tx, subject, Intent::CloseItem { key: item.key, note }).await?;
+        let change = request.record(&mut tx, subject, Intent::CloseItem { key, note }).await?;
         tx.commit().await?;
         Ok(change)
     })
@@ -164,18 +192,20 @@ pub async fn close(panel: &Panel, staff: &Staff, form: &Form) -> Result<Change> 
 }
 
 fn paid_charge<'a>(item: &'a Item, form: &Form) -> Result<Option<&'a Charge>> {
-    let offered = form.text(Field::Seen);
-    if offered.is_empty() || !form.read(Field::Choice, yes_or_no)? {
-        return Ok(None);
+    match form.text(Field::Choice) {
+        "" if form.is_on(Field::Seen) => Err(Problem::at(Field::Choice, Fault::Choice)),
+        "" | "none" => Ok(None),
+        chosen => item
+            .payable_charges()
+            .find(|charge| charge.id.to_string() == chosen)
+            .map(Some)
+            .ok_or(Problem::WrongState),
     }
-    item.payable_charge()
-        .filter(|charge| charge.id.to_string() == offered)
-        .map(Some)
-        .ok_or(Problem::WrongState)
 }
 
 async fn tie(tx: &mut Tx, sale_token: &str, charge: Option<&Charge>) -> Result<()> {
-    let before = tx.tie_payment(sale_token, charge).await?;
+    let before = tx.tied_authorization(sale_token).await?;
+    tx.tie_payment(sale_token, charge).await?;
     for id in before.into_iter().chain(charge.map(|charge| charge.authorization_id)) {
         merge::rebuild_charges(tx, id).await?;
     }

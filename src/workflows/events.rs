@@ -72,8 +72,8 @@ async fn merge_news(tx: &mut Tx, all: Vec<News>, now: Moment) -> store::Result<E
             News::Payment { reference, sale_token, amount, at } => {
                 merge::first_payment(tx, &reference, &sale_token, amount, at).await?
             }
-            News::Receipt(receipt) => merge::receipt(tx, &receipt, now).await?,
-            News::Refund(refund) => tx.merge_refund(&refund).await?,
+            News::Receipt(receipt) => tx.save_receipt(&receipt, now).await?,
+            News::Refund(refund) => merge::refund(tx, &refund).await?,
             News::Sale(sale) => sales::hear_of(tx, &sale, now).await?,
             News::SaleChanged(sale_token) => tx.look_up_sale(&sale_token, now).await?,
             News::Eligibility { is_eligible, at } => {

@@ -9,6 +9,7 @@ use crate::domain::{
     ids::AuthorizationId,
     invitation::{TOKEN_FIRST_PAYMENT_CENTAVOS, suggested_first_date},
     money::Money,
+    plan::Plan,
     pricing::Mode,
     problem::Problem,
     time::Day,
@@ -44,15 +45,20 @@ pub async fn form(panel: &Panel, id: AuthorizationId) -> Result<(Form, Option<Da
         None => invitation.as_ref().and_then(|terms| terms.offer.first_payment),
     };
     let (email, phone) = invitation.map(|terms| (terms.email, terms.phone)).unwrap_or_default();
+    // An amount means nothing under another plan, whose frequency may differ.
+    let plan =
+        store.plan_by_provider_id(payer.plan_provider_id.as_deref().unwrap_or_default()).await?;
+    let plan = plan.filter(Plan::is_enabled).map(|plan| plan.provider_id);
+    let amount = payer.amount.filter(|amount| *amount > Money::ZERO && plan.is_some());
     let form = Form::default()
         .with_some(Field::Replaces, replaces)
-        .with_some(Field::Plan, payer.plan_provider_id)
+        .with_some(Field::Plan, plan)
         .with_some(Field::Name, payer.payer_name)
         .with_some(Field::Document, payer.payer_document)
         .with_some(Field::Email, email)
         .with_some(Field::Phone, phone)
         .with(Field::Variable, old.mode == Some(Mode::Variable))
-        .with_some(Field::Amount, payer.amount.filter(|amount| *amount > Money::ZERO))
+        .with_some(Field::Amount, amount)
         .with(Field::FirstDate, first_date)
         .with_some(Field::LastDate, payer.last_date.filter(|last| *last >= first_date))
         .with_some(Field::Retries, payer.retries)

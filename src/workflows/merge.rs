@@ -13,7 +13,7 @@ use crate::{
         money::Money,
         pricing::Mode,
         reasons::{SALE_CANCELLED, WRONG_FIXED_AMOUNT},
-        sale::Receipt,
+        refund::Refund,
         time::Moment,
     },
     store::{Result, Tx, authorizations::Known},
@@ -113,10 +113,11 @@ pub async fn first_payment(
     Ok(())
 }
 
-/// Keeps money that came in, unless it is already known as a charge's.
-pub async fn receipt(tx: &mut Tx, receipt: &Receipt, now: Moment) -> Result<()> {
-    match tx.save_receipt(receipt, now).await? {
-        Some(tied_to) => rebuild_charges(tx, tied_to).await,
+/// A refund may leave a payment too small for the charge that staff said it was for.
+pub async fn refund(tx: &mut Tx, refund: &Refund) -> Result<()> {
+    tx.merge_refund(refund).await?;
+    match tx.tied_authorization(&refund.sale_token).await? {
+        Some(id) => rebuild_charges(tx, id).await,
         None => Ok(()),
     }
 }

@@ -33,6 +33,8 @@ pub struct Opened {
     /// The idRec of the authorization that it is to replace.
     pub replaces: Option<String>,
     pub today: Day,
+    /// One of its codes took the first payment, which has not been given back.
+    pub has_paid: bool,
 }
 
 /// Creates nothing. A revoked link is the same as one that never was.
@@ -49,6 +51,7 @@ pub(super) async fn read(store: &Store, token: &str, now: Moment) -> Result<Open
         store.plan_by_provider_id(&invitation.plan_provider_id).await?.ok_or(Problem::NotFound)?;
     let handover = store.handover_to(invitation.authorization_id).await?;
     let mut stage = stage(&invitation, &plan, now);
+    let has_paid = store.link_has_first_payment(invitation.id).await?;
     if matches!(stage, Stage::Payable | Stage::Renewable) {
         // The payer has been invited again, or the authorization to be replaced has taken the first cycle.
         let mut is_overtaken =
@@ -59,16 +62,16 @@ pub(super) async fn read(store: &Store, token: &str, now: Moment) -> Result<Open
                 || handover::first_date(old.side(), now.day()) != Some(handover.first_date);
         }
         // Its code would take the first payment a second time.
-        let is_paid = store.link_has_first_payment(invitation.id).await?;
-        if is_paid && invitation.state.awaits_payer() {
+        if has_paid && invitation.state.awaits_payer() {
             stage = Stage::Waiting;
-        } else if is_paid || is_overtaken {
+        } else if has_paid || is_overtaken {
             stage = Stage::AskMerchant;
         }
     }
     Ok(Opened {
         replaces: handover.map(|handover| handover.old_id_rec),
         today: now.day(),
+        has_paid,
         stage,
         invitation,
         plan,

@@ -10,7 +10,7 @@ use crate::{
         charge_merge::ChargeFact,
         cycles::{MAX_LEAD_DAYS, MIN_LEAD_DAYS},
         ids::AuthorizationId,
-        payment_undone::READ_LAG,
+        payment_undone::{self, READ_LAG},
         sale::Sale,
         time::{Day, Moment},
     },
@@ -86,6 +86,7 @@ pub async fn hear_of(tx: &mut Tx, sale: &Sale, now: Moment) -> store::Result<()>
     merge_facts(tx, sale, now).await?;
     if !known.is_unchanged && (known.may_be_a_cycle(sale) || known.is_first_payment) {
         tx.save_link(sale).await?;
+        tx.announce();
         tx.look_up_sale(&sale.token, now).await?;
     }
     Ok(())
@@ -100,9 +101,16 @@ async fn merge_facts(tx: &mut Tx, sale: &Sale, now: Moment) -> store::Result<()>
         None => tx.acquaintance(sale).await?.id_rec.or(undone_first_payment(tx, sale).await?),
     };
     let Some(id_rec) = id_rec else { return merge_unmatched(tx, sale, now).await };
+    let mut cash_undone = None;
+    if let Some(read_at) = sale.read_at().filter(|_| sale.paid_at.is_none())
+        && tx.was_told_paid_in_cash(&sale.token).await?
+    {
+        cash_undone = Some(payment_undone::cash_undone(&sale.token, read_at));
+    }
     let facts: Vec<_> = sale
         .facts
         .iter()
+        .chain(&cash_undone)
         .map(|fact| (AuthorizationFact::mention(id_rec.clone()), fact.clone()))
         .collect();
     merge::charges(tx, &facts, now).await
@@ -119,14 +127,24 @@ async fn undone_first_payment(tx: &mut Tx, sale: &Sale) -> store::Result<Option<
 
 /// For a sale that is no cycle's charge, as far as is known.
 pub async fn merge_unmatched(tx: &mut Tx, sale: &Sale, now: Moment) -> store::Result<()> {
-    if let Some(receipt) = &sale.receipt {
-        return merge::receipt(tx, receipt, now).await;
+    let tied_to = tx.tied_authorization(&sale.token).await?;
+    match (&sale.receipt, sale.read_at()) {
+        (Some(receipt), _) => tx.save_receipt(receipt, now).await?,
+        (None, Some(_)) => tx.delete_receipt(&sale.token).await?,
+        (None, None) => {}
     }
-    let is_read = sale.facts.iter().any(|fact| fact.read_at.is_some());
-    if is_read && let Some(tied_to) = tx.delete_receipt(&sale.token).await? {
-        merge::rebuild_charges(tx, tied_to).await?;
+    match sale.read_at() {
+        Some(read_at) => tx.merge_listed_refunds(&sale.token, &sale.refunds, read_at).await?,
+        None => {
+            for refund in &sale.refunds {
+                tx.merge_refund(refund).await?;
+            }
+        }
     }
-    Ok(())
+    match tied_to {
+        Some(id) => merge::rebuild_charges(tx, id).await,
+        None => Ok(()),
+    }
 }
 
 /// A sale's own status need not change when its attempt does, so open ones are read in their turn.

@@ -55,7 +55,8 @@ async fn of_charges(
     let first = charges.iter().find(|charge| charge.standing.cycle.is_none());
     let first_sale = first.and_then(|charge| charge.standing.sale_token.as_deref());
     let facts: BTreeMap<Option<Day>, Vec<ChargeFact>> = by_cycle(
-        store.charge_facts(authorization.id).await?,
+        [store.charge_facts(authorization.id).await?, store.tied_payments(authorization.id).await?]
+            .concat(),
         &authorization.particulars,
         first_sale,
     );

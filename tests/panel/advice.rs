@@ -148,3 +148,14 @@ async fn a_wrong_price_is_cancelled_while_it_can_be_and_refunded_after() {
         assert_shows(&app.item_dialog("price-differs").await, advice);
     }
 }
+
+#[tokio::test]
+async fn an_amount_is_not_carried_over_from_a_plan_that_is_disabled() {
+    let (app, plan) = start().await;
+    app.invite(&plan, &[]).await.unwrap();
+    app.admin.post("plans/switch", &[("id", &plan), ("enabled", "false")]).await.unwrap();
+    app.plan("Outro", json!(2)).await;
+    app.live_until("02/03/2027").await;
+    let form = app.form_to_invite_again("expired").await;
+    assert_eq!([&form["plan"], &form["amount"]], ["", ""]);
+}

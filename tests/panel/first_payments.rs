@@ -50,7 +50,11 @@ async fn inviting_again_asks_for_no_fee_and_its_approval_settles_the_item() {
     app.deliver().await;
     app.send_invitation(&app.form_to_invite_again("paid-in-vain").await).await.unwrap();
     assert_eq!(fees_asked(&app).await, [json!(49.9), Value::Null]);
+    assert_shows(&app.item_dialog("paid-in-vain").await, "Um novo convite aguarda");
+    app.pass_minutes(121);
+    app.sync().await;
     assert_eq!(app.causes().await, ["paid-in-vain R$ 49,90"]);
+    app.press(&app.payer_link(2).await).await;
     app.provider.sandbox(&format!("mandate/{}/approved", app.provider.last_id_rec().await)).await;
     app.sync().await;
     assert_eq!(app.causes().await, NO_ITEMS);

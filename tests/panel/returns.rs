@@ -102,6 +102,13 @@ async fn a_paid_debit_whose_sale_is_cancelled_is_looked_into() {
     app.patch(&sale, json!({ "situation": "CANCELLED" })).await;
     app.sync().await;
     assert_eq!(app.causes().await, ["refund-unknown R$ 15,00"]);
+    app.hear(
+        REVERSAL,
+        json!({ "uuid": "r", "reversedAmount": 15, "status": "PAID", "sale": { "uuid": sale } }),
+    )
+    .await;
+    app.live_until("13/03/2027").await;
+    assert_eq!(app.causes().await, ["reversed R$ 15,00"]);
 }
 
 #[tokio::test]
@@ -118,13 +125,14 @@ async fn the_accounts_other_money_is_summed_in_one_item_each_way_until_staff_clo
     .await;
     assert_eq!(app.causes().await, ["other-payments R$ 200,00", "other-refunds R$ 7,00"]);
     assert_shows(&app.item_dialog("other-payments").await, "shop-2");
-    for cause in ["other-payments", "other-refunds"] {
-        app.admin
-            .post("attention/close", &[("id", &app.key_of(cause).await), ("reason", "Da loja")])
-            .await
-            .unwrap();
-    }
-    assert_eq!(app.causes().await, NO_ITEMS);
+    let keys = [app.key_of("other-payments").await, app.key_of("other-refunds").await];
+    // It comes while the dialog is open, so nobody has seen it.
     app.hear("", sale("shop-3")).await;
+    for key in &keys {
+        app.admin.post("attention/close", &[("id", key), ("reason", "Da loja")]).await.unwrap();
+    }
     assert_eq!(app.causes().await, ["other-payments R$ 100,00"]);
+    assert_shows(&app.admin.page("/attention?closed=true").await, "R$ 200,00");
+    app.admin.post("attention/reopen", &[("id", &keys[0])]).await.unwrap();
+    assert_eq!(app.causes().await, ["other-payments R$ 300,00"]);
 }

@@ -8,7 +8,7 @@ use crate::{
         charge_merge::ChargeFact,
         money::Money,
         payment_undone::is_cash,
-        reasons::{NO_FUNDS_BY_EVENING, PAID_OTHERWISE},
+        reasons::{NO_FUNDS_BY_EVENING, PAID_OTHERWISE, PAYMENT_UNDONE},
         sale::{Receipt, Sale, SplitOutcome},
         time::Moment,
     },
@@ -64,7 +64,7 @@ impl Payment {
             late_fees,
             receipt: paid_at
                 .filter(|_| paid.is_some() && !is_cash(&own))
-                .map(|paid_at| self.receipt(&token, &refunds, paid_at)),
+                .map(|paid_at| self.receipt(&token, paid_at)),
             paid_at,
             link: self.invoice_url.text().filter(|link| link.starts_with("https://")),
             version: version(&own, &refunds, split.as_ref()),
@@ -79,10 +79,7 @@ impl Payment {
         self.billing_type.text().as_deref() == Some("PIX")
     }
 
-    fn receipt(&self, sale_token: &str, refunds: &[Refund], paid_at: Moment) -> Receipt {
-        let is_returned =
-            |refund: &&Refund| matches!(refund.state, RefundState::Pending | RefundState::Paid);
-        let returned: Money = refunds.iter().filter(is_returned).map(|refund| refund.amount).sum();
+    fn receipt(&self, sale_token: &str, paid_at: Moment) -> Receipt {
         Receipt {
             sale_token: sale_token.to_owned(),
             customer_id: self.customer.text(),
@@ -90,7 +87,7 @@ impl Payment {
             code: self.pix_qr_code_id.text(),
             is_requested: !self.is_pix()
                 || self.external_reference.text().or(self.subscription.text()).is_some(),
-            amount: self.value.money().map(|paid| paid - returned),
+            amount: self.value.money(),
             paid_at,
         }
     }
@@ -215,6 +212,12 @@ pub fn join(sale: Sale, attempts: &[Instruction], at: Moment) -> Sale {
         {
             (fact.state, fact.raw_state, fact.reason_code) =
                 (own.state, own.raw_state.clone(), own.reason_code.clone());
+        }
+        // On the debit's own day the payment may only be lagging.
+        let is_unpaid = matches!(own.state, ChargeState::Failed | ChargeState::Cancelled);
+        if is_unpaid && fact.state == ChargeState::Paid && fact.due < Some(at.day()) {
+            (fact.state, fact.reason_code, fact.retry_scheduled) =
+                (own.state, Some(PAYMENT_UNDONE.into()), Some(false));
         }
         if own.state == ChargeState::Cancelled {
             fact.retry_scheduled = Some(false);

@@ -9,6 +9,12 @@ FROM priced a
 WHERE state IN ('expired', 'rejected', 'not-created', 'waiting') AND created_at >= ?3
     AND (state <> 'waiting' OR EXISTS (SELECT 1 FROM invitations WHERE authorization_id = a.id AND qr_code IS NULL))
     AND NOT EXISTS (SELECT 1 FROM charges WHERE authorization_id = a.id AND +state = 'paid')
+    -- The item for that payment already says what to do.
+    AND NOT EXISTS (
+        SELECT 1 FROM unused_first_payments WHERE payer_document = a.payer_document AND plan_id = a.plan_id
+            AND state IN ('rejected', 'expired') AND due >= ?4
+            AND NOT EXISTS (SELECT 1 FROM closed_items WHERE key = 'paid-in-vain:' || charge_id)
+    )
     AND NOT EXISTS (
         SELECT 1 FROM authorizations b
         WHERE (b.payer_document = a.payer_document OR b.customer_id = a.customer_id)
@@ -31,7 +37,8 @@ WHERE n.id IN (SELECT invitation FROM fitting) AND +a.state = 'waiting' AND n.cr
 UNION ALL
 -- Cancelled outside the panel within a paid period, by a payer who has no other. It stays for 30 days
 -- after the last cycle paid for, or with only a first payment until the first date.
-SELECT 'cancelled:' || id, 'cancelled', 'cancelled', date(unpaid_from, '-1 day'), price,
+SELECT 'cancelled:' || id, 'cancelled', 'cancelled', date(unpaid_from, '-1 day'),
+    coalesce((SELECT amount FROM charges WHERE authorization_id = a.id AND +cycle = last_paid), price),
     (SELECT cause FROM cancellations WHERE id = a.id), 'null', id, NULL, NULL
 FROM (
     SELECT *, coalesce((SELECT min(cycle) FROM charges WHERE authorization_id = a.id AND +cycle > a.last_paid), unbilled) AS unpaid_from
@@ -55,7 +62,10 @@ WHERE +state = 'cancelled' AND unpaid_from > iif(last_paid = '', ?2, date(?2, '-
     AND NOT EXISTS (
         SELECT 1 FROM changes WHERE authorization_id = a.id AND intent -> 'cancel_authorization' IS NOT NULL AND +outcome <> 'not-done'
     )
-    AND NOT EXISTS (SELECT 1 FROM policy WHERE is_ineligible)
+    -- While the account is ineligible, those that this cancelled can only wait.
+    AND NOT EXISTS (
+        SELECT 1 FROM policy, cancellations c WHERE is_ineligible AND c.id = a.id AND (cause = 'LOST_ELIGIBILITY' OR last_paid = '')
+    )
     AND NOT EXISTS (
         SELECT 1 FROM authorizations b
         WHERE (b.payer_document = a.payer_document OR b.customer_id = a.customer_id)

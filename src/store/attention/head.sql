@@ -5,14 +5,21 @@ priced AS NOT MATERIALIZED (
         iif(a.mode = 'variable', max(a.amount, coalesce(p.amount, 0)), a.amount) AS price
     FROM authorizations a LEFT JOIN plans p ON p.id = a.plan_id
 ),
--- The merchant's other sales and their refunds, since staff last closed the item for each.
+-- The account's other sales and their refunds, until staff close the item that sums them.
+-- `position` tells which of them staff had been shown by then.
 other_payments AS (
-    SELECT sale_token, amount, paid_at AS at, seen_at FROM unmatched
-    WHERE paid_at >= ?3 AND NOT is_a_payers
-        AND seen_at > (SELECT coalesce(max(at), 0) FROM closed_items WHERE key GLOB 'other-payments:*')
+    SELECT sale_token, amount, paid_at AS at, seen_at AS position FROM unmatched_payments
+    WHERE closed_with IS NULL AND has_payer = 0 AND paid_at >= ?3
+    UNION ALL
+    SELECT sale_token, amount, paid_at, seen_at FROM unmatched WHERE paid_at >= ?3 AND NOT is_a_payers AND is_requested
 ),
 other_refunds AS (
-    SELECT sale_token, amount, at FROM refunds r
-    WHERE at > (SELECT coalesce(max(at), ?3) FROM closed_items WHERE key GLOB 'other-refunds:*') AND state <> 'failed'
+    SELECT sale_token, amount, at, rowid AS position FROM refunds r
+    WHERE at >= ?3 AND closed_with IS NULL AND state <> 'failed'
         AND NOT EXISTS (SELECT 1 FROM charges WHERE sale_token = r.sale_token)
+        -- A payer's own item, while it is open, is for what is left after its refunds.
+        AND NOT EXISTS (
+            SELECT 1 FROM unmatched_payments WHERE sale_token = r.sale_token AND +has_payer AND NOT is_requested
+                AND NOT EXISTS (SELECT 1 FROM closed_items WHERE key = 'unmatched:' || r.sale_token)
+        )
 )

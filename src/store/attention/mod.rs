@@ -1,6 +1,9 @@
 //! The worklist, derived from the rest of the cache each time that it is read.
 
-use sqlx::{FromRow, sqlite::SqliteRow};
+use sqlx::{
+    Arguments, FromRow,
+    sqlite::{SqliteArguments, SqliteRow},
+};
 
 use super::{Result, Store, Tx};
 use crate::domain::{
@@ -62,7 +65,8 @@ macro_rules! over_items {
             with_items!(),
             $before,
             " FROM items i LEFT JOIN closed_items d USING (key)
-             WHERE (?5 IS NULL OR concern = ?5) AND (d.key IS NOT NULL) = ?6 AND (?7 IS NULL OR i.key = ?7) ",
+             WHERE (?5 IS NULL OR concern = ?5) AND (d.key IS NOT NULL) = ?6 -- A sum's key changes as it grows.
+                AND (?7 IS NULL OR i.key = ?7 OR cause GLOB 'other-*' AND ?7 GLOB cause || ':*') ",
             $after
         )
     };
@@ -150,24 +154,38 @@ impl Store {
         sql: &'static str,
         horizon: &Horizon,
         selection: &Selection<'_>,
-        (limit, offset): (i64, i64),
+        window: (i64, i64),
     ) -> Result<Vec<T>>
     where
         T: for<'r> FromRow<'r, SqliteRow> + Send + Unpin,
     {
-        sqlx::query_as(sql)
-            .bind(horizon.now)
-            .bind(horizon.now.day())
-            .bind(horizon.since.at_hour(0))
-            .bind(horizon.since)
-            .bind(selection.concern)
-            .bind(selection.closed)
-            .bind(selection.key)
-            .bind(limit)
-            .bind(offset)
+        sqlx::query_as_with(sql, arguments(horizon, selection, window)?)
             .fetch_all(&self.reader)
             .await
     }
+}
+
+/// `?1` to `?9` of a statement over the items.
+fn arguments(
+    horizon: &Horizon,
+    selection: &Selection<'_>,
+    (limit, offset): (i64, i64),
+) -> Result<SqliteArguments> {
+    let mut all = SqliteArguments::default();
+    [
+        all.add(horizon.now),
+        all.add(horizon.now.day()),
+        all.add(horizon.since.at_hour(0)),
+        all.add(horizon.since),
+        all.add(selection.concern),
+        all.add(selection.closed),
+        all.add(selection.key),
+        all.add(limit),
+        all.add(offset),
+    ]
+    .into_iter()
+    .try_for_each(|added| added.map_err(sqlx::Error::Encode))?;
+    Ok(all)
 }
 
 impl Tx {
@@ -189,11 +207,41 @@ impl Tx {
         Ok(())
     }
 
-    pub async fn reopen_item(&mut self, key: &str) -> Result<()> {
-        sqlx::query("DELETE FROM closed_items WHERE key = ?")
-            .bind(key)
+    /// For an item that sums movements: sets aside those that it had when its key was shown.
+    pub async fn close_movements(
+        &mut self,
+        horizon: &Horizon,
+        cause: Cause,
+        key: &str,
+    ) -> Result<()> {
+        let sql = match cause {
+            Cause::OtherPayments => concat!(
+                with_items!(),
+                "UPDATE unmatched_payments SET closed_with = ?7 WHERE sale_token IN (SELECT sale_token FROM other_payments WHERE position <= ?8)"
+            ),
+            Cause::OtherRefunds => concat!(
+                with_items!(),
+                "UPDATE refunds SET closed_with = ?7 WHERE rowid IN (SELECT position FROM other_refunds WHERE position <= ?8)"
+            ),
+            _ => return Ok(()),
+        };
+        let shown: Option<i64> =
+            key.split_once(':').and_then(|(_, position)| position.parse().ok());
+        let selection = Selection { key: Some(key), ..Selection::default() };
+        sqlx::query_with(sql, arguments(horizon, &selection, (shown.unwrap_or(0), 0))?)
             .execute(&mut *self.db)
-            .await?;
+            .await
+            .map(drop)
+    }
+
+    pub async fn reopen_item(&mut self, key: &str) -> Result<()> {
+        for statement in [
+            "DELETE FROM closed_items WHERE key = ?",
+            "UPDATE unmatched_payments SET closed_with = NULL WHERE closed_with = ?",
+            "UPDATE refunds SET closed_with = NULL WHERE closed_with = ?",
+        ] {
+            sqlx::query(statement).bind(key).execute(&mut *self.db).await?;
+        }
         self.changes += 1;
         Ok(())
     }

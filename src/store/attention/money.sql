@@ -2,17 +2,29 @@
 SELECT 'paid-in-vain:' || charge_id, 'paid-in-vain', 'paid-in-vain', due, amount, NULL, 'null', authorization_id, charge_id, NULL
 FROM unused_first_payments WHERE state IN ('rejected', 'expired') AND due >= ?4
 UNION ALL
-SELECT 'unmatched:' || sale_token, 'money', 'unmatched', date(paid_at / 1e6, 'unixepoch', '-3 hours'), amount, NULL, 'null',
+SELECT 'unmatched:' || sale_token, 'money', 'unmatched', date(paid_at / 1e6, 'unixepoch', '-3 hours'), kept, NULL, 'null',
     authorization_id, coalesce((SELECT id FROM charges WHERE authorization_id = settles_authorization AND +due = settles_due), owed_id), NULL
 FROM unmatched WHERE paid_at >= ?3 AND is_a_payers
 UNION ALL
-SELECT 'other-payments:' || min(seen_at), 'money', 'other-payments', date(max(at) / 1e6, 'unixepoch', '-3 hours'), sum(amount),
+-- What is left of such a payment after the charge that staff said it was for.
+SELECT 'overpaid:' || u.sale_token, 'money', 'overpaid', date(paid_at / 1e6, 'unixepoch', '-3 hours'), kept - c.amount, NULL, 'null',
+    c.authorization_id, c.id, NULL
+FROM unmatched u CROSS JOIN charges c ON c.authorization_id = u.settles_authorization AND +c.due = u.settles_due
+WHERE u.settles_authorization IS NOT NULL AND kept > +c.amount
+UNION ALL
+SELECT 'other-payments:' || max(position), 'money', 'other-payments', date(max(at) / 1e6, 'unixepoch', '-3 hours'), sum(amount),
     NULL, 'null', NULL, NULL, NULL
 FROM other_payments HAVING count(*) > 0
 UNION ALL
-SELECT 'other-refunds:' || min(at), 'money', 'other-refunds', date(max(at) / 1e6, 'unixepoch', '-3 hours'), sum(amount),
+SELECT 'other-refunds:' || max(position), 'money', 'other-refunds', date(max(at) / 1e6, 'unixepoch', '-3 hours'), sum(amount),
     NULL, 'null', NULL, NULL, NULL
 FROM other_refunds HAVING count(*) > 0
+UNION ALL
+-- The same two once they are closed, which only the list of closed items needs.
+SELECT key, 'money', iif(key GLOB 'other-payments:*', 'other-payments', 'other-refunds'), date(at / 1e6, 'unixepoch', '-3 hours'),
+    coalesce((SELECT sum(amount) FROM unmatched_payments WHERE closed_with = key), (SELECT sum(amount) FROM refunds WHERE closed_with = key)),
+    NULL, 'null', NULL, NULL, NULL
+FROM closed_items WHERE ?6 AND key GLOB 'other-*'
 UNION ALL
 -- A failed refund is gone from here once as much has been refunded after it.
 SELECT 'refund:' || r.provider_id || iif(r.state = 'failed', ':failed', ''), 'money',

@@ -25,16 +25,33 @@ pub(super) fn says(cause: impl Into<String>, step: impl Into<String>) -> Advice 
 
 pub fn explain(item: &Item) -> Advice {
     let (cause, step) = explain_cause(item);
-    match item.position.movements.last().filter(|_| item.authorization_id.is_some()) {
-        Some(payment) => (cause, may_have_paid(payment)),
-        None => (cause, step),
-    }
+    let position = &item.position;
+    let step = match (
+        position.movements.last().filter(|_| item.authorization_id.is_some()),
+        &position.part_payment,
+    ) {
+        (Some(payment), _) => may_have_paid(payment),
+        (None, Some(part)) => tf!(
+            "{step} Em {} este pagador pagou {} à parte: desconte esse valor, se foi para este ciclo.",
+            "{step} On {} this payer paid {} separately: take that off, if it was for this cycle.",
+            part.at.day(),
+            or_dash(part.amount)
+        ),
+        _ if position.is_ineligible && item.needs_new_invitation() => {
+            tf!(
+                "{step} Só dá para convidar quando a conta for liberada.",
+                "{step} Nobody can be invited until the account is cleared."
+            )
+        }
+        _ => step,
+    };
+    (cause, step)
 }
 
 pub fn may_have_paid(payment: &Movement) -> String {
     let (amount, day) = (or_dash(payment.amount), payment.at.day());
     tf!(
-        "Não cobre ainda: em {day} este pagador fez um pagamento de {amount} que não é de nenhuma cobrança. Diga nas pendências a que ele se refere.",
+        "Aguarde antes de cobrar: em {day} este pagador fez um pagamento de {amount} que não é de nenhuma cobrança. Diga nas pendências a que ele se refere.",
         "Do not collect yet: on {day} this payer made a payment of {amount} that fits no charge. Say in the worklist what it was for."
     )
 }
@@ -45,6 +62,7 @@ fn explain_cause(item: &Item) -> Advice {
     let code = item.reason_code.as_deref().unwrap_or_default();
     match item.cause {
         Cause::Unmatched => money::unmatched(item),
+        Cause::Overpaid => money::overpaid(),
         Cause::OtherPayments | Cause::OtherRefunds => money::others(item),
         Cause::Reversed | Cause::RefundHeld | Cause::RefundUnknown | Cause::RefundFailed => {
             money::refund(item.cause)
@@ -60,10 +78,16 @@ fn explain_cause(item: &Item) -> Advice {
                 "A adesão foi paga, mas a autorização foi recusada ou expirou",
                 "The first payment came, but the authorization was refused or expired",
             ),
-            t(
-                "Estorne a adesão, ou convide de novo sem cobrá-la outra vez.",
-                "Refund it, or invite again without taking it a second time.",
-            ),
+            match item.position.is_invited_again {
+                true => t(
+                    "Um novo convite aguarda o pagador. Se ele aprovar, esta adesão vale para ele.",
+                    "A new invitation awaits the payer. If they approve it, this payment counts for it.",
+                ),
+                false => t(
+                    "Estorne a adesão, ou convide de novo sem cobrá-la outra vez.",
+                    "Refund it, or invite again without taking it a second time.",
+                ),
+            },
         ),
         Cause::Failed | Cause::Ceiling if code.is_empty() => says(
             t("A cobrança falhou, sem motivo informado", "The charge failed, with no reason given"),

@@ -36,7 +36,7 @@ fn about_a_debt(item: &Item, plan: &str) -> Option<String> {
     let reason =
         item.reason_code.as_deref().and_then(|code| reasons::find(Context::ChargeFailed, code));
     let may_be_paid = reason.is_some_and(|reason| reason.rules_out_collecting(chances(item)));
-    if !position.movements.is_empty() {
+    if !position.movements.is_empty() || position.part_payment.is_some() {
         return None;
     }
     let what = match item.cause {
@@ -88,7 +88,7 @@ fn about_money(item: &Item, plan: &str) -> Option<String> {
         Cause::Unmatched => format!(
             "Recebemos seu pagamento de {amount} em {day}. Pode nos confirmar a que ele se refere?"
         ),
-        Cause::PaidInVain => format!(
+        Cause::PaidInVain if !item.position.is_invited_again => format!(
             "Recebemos seu pagamento de {amount}, mas o banco não confirmou o Pix Automático para {plan}. Prefere a devolução, ou autorizar de novo?"
         ),
         Cause::PriceDiffers => {

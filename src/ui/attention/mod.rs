@@ -89,7 +89,7 @@ fn row(item: Item) -> AnyView {
     view! {
         <tr>
             <td class="who">{subject_link(&item)}<small class="narrow">{cause.clone()}</small><div>{item.concern.badge()}</div></td>
-            <td class="wide">{noted(cause, Some(step))} {invite_again(&item, "")}</td>
+            <td class="wide">{noted(cause, Some(step))} {invite_again(&item, "button small").map(|link| view! { <div class="actions below">{link}</div> })}</td>
             <td class="figure">{noted(or_dash(item.at_stake), item.day.map(|day| day.to_string()))}</td>
             <td class="tools">{action}</td>
         </tr>
@@ -98,9 +98,9 @@ fn row(item: Item) -> AnyView {
 }
 
 fn invite_again(item: &Item, class: &'static str) -> Option<AnyView> {
-    let id = item
-        .authorization_id
-        .filter(|_| item.needs_new_invitation() && item.closed_at.is_none())?;
+    let id = item.authorization_id.filter(|_| {
+        item.needs_new_invitation() && item.closed_at.is_none() && !item.position.is_ineligible
+    })?;
     invite_again_link(id, class)
 }
 
@@ -152,7 +152,7 @@ fn handle(item: Item) -> AnyView {
                 {invite_again(&item, "button").map(|link| view! { <div class="actions">{link}</div> })}
                 {movements(&item)}
                 {message}
-                {item.payable_charge().map(|charge| what_it_paid(form, charge))}
+                {what_it_paid(form, &item)}
                 <TextField form field=Field::Reason label=t("Nota", "Note") hint=t("O que foi feito. Fica no histórico.", "What was done. It stays on record.") />
             </div>
             <DialogActions form submit=t("Encerrar pendência", "Close item") />
@@ -180,29 +180,30 @@ fn movements(item: &Item) -> Option<AnyView> {
         .then(|| view! { <Table head=head.into_any() rows /> }.into_any())
 }
 
-fn what_it_paid(form: FormState, charge: &Charge) -> AnyView {
-    let due = charge.standing.due;
-    let choices: Choices = vec![
+fn what_it_paid(form: FormState, item: &Item) -> Option<AnyView> {
+    let choice = |charge: &Charge| {
+        let (due, amount) = (charge.standing.due, or_dash(charge.standing.amount));
         (
-            true.to_string(),
-            tf!("À cobrança de {due}, que fica paga", "The charge of {due}, which becomes paid"),
-        ),
-        (
-            false.to_string(),
-            t(
-                "A outra coisa: a cobrança continua devida",
-                "Something else: the charge is still owed",
-            )
-            .into(),
-        ),
-    ];
+            charge.id.to_string(),
+            tf!(
+                "À cobrança de {due} ({amount}), que fica paga",
+                "The charge of {due} ({amount}), which becomes paid"
+            ),
+        )
+    };
+    let mut choices: Choices = Some(item.payable_charges().map(choice).collect::<Choices>())
+        .filter(|all| !all.is_empty())?;
+    choices.push((
+        "none".into(),
+        t("A outra coisa: nada fica pago", "Something else: nothing becomes paid").into(),
+    ));
     let hint = t(
         "Vale só neste painel, e reabrir a pendência desfaz. No provedor, a cobrança continua em aberto.",
         "This holds in the panel only, and reopening the item undoes it. At the provider the charge stays unpaid.",
     );
-    view! {
-        <input type="hidden" name=Field::Seen.input_name() value=charge.id.to_string() />
+    let question = view! {
+        <input type="hidden" name=Field::Seen.input_name() value="true" />
         <SelectField form field=Field::Choice label=t("A que se refere o pagamento?", "What was the payment for?") choices hint unset=t("Escolha", "Choose") />
-    }
-    .into_any()
+    };
+    Some(question.into_any())
 }

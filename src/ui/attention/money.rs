@@ -19,25 +19,46 @@ pub fn unmatched(item: &Item) -> Advice {
         return says(
             cause,
             t(
-                "Descubra a que se refere. Se foi engano, devolva-o pelo provedor.",
-                "Find out what it was for. If it was a mistake, return it at the provider.",
+                "Descubra a que se refere. Se ele pagou duas vezes, ou por engano, devolva pelo provedor.",
+                "Find out what it was for. If they paid twice, or by mistake, return it at the provider.",
             ),
         );
     };
     let (due, amount) = (charge.standing.due, or_dash(charge.standing.amount));
-    let step = match item.payable_charge() {
-        Some(_) => tf!(
-            "A cobrança de {due}, de {amount}, está em aberto. Diga se foi para ela.",
-            "The charge of {due}, for {amount}, is unpaid. Say whether it was for that."
+    let step = match item.payable_charges().next().filter(|_| !charge.standing.is_being_retried()) {
+        None if charge.standing.is_being_retried() => tf!(
+            "A cobrança de {due}, de {amount}, já tem nova tentativa a caminho, que não pode ser cancelada. Espere o resultado: se ela for paga, devolva este pagamento; se falhar, diga aqui se ele foi para ela.",
+            "The charge of {due}, for {amount}, already has a retry on its way, which cannot be cancelled. Wait for its result: if it is paid, return this payment; if it fails, say here whether this was for it."
+        ),
+        Some(Charge { standing, .. }) => tf!(
+            "A cobrança de {}, de {}, está em aberto. Diga a que o pagamento se refere.",
+            "The charge of {}, for {}, is unpaid. Say what the payment was for.",
+            standing.due,
+            or_dash(standing.amount)
         ),
         None => tf!(
-            "Ele não cobre a cobrança de {due}, de {amount}, que está em aberto. Acerte com o pagador antes de encerrar.",
+            "O valor não basta para a cobrança de {due}, de {amount}, que está em aberto. Acerte com o pagador antes de encerrar.",
             "It does not cover the unpaid charge of {due}, for {amount}. Settle that with the payer before closing."
         ),
     };
-    let hold =
-        t(" Até lá, o painel não pede nova tentativa.", " Until then the panel asks for no retry.");
+    let hold = t(
+        " Com esta pendência aberta, o painel não pede mais tentativas.",
+        " While this item is open, the panel asks for no more retries.",
+    );
     says(cause, step + if can().bills_cycles { "" } else { hold })
+}
+
+pub fn overpaid() -> Advice {
+    says(
+        t(
+            "O pagamento avulso que quitou esta cobrança foi maior que ela",
+            "The separate payment that settled this charge was more than its amount",
+        ),
+        t(
+            "Devolva a diferença pelo provedor, ou combine o que fazer com ela.",
+            "Return the difference at the provider, or agree what to do with it.",
+        ),
+    )
 }
 
 pub fn others(item: &Item) -> Advice {
@@ -64,8 +85,8 @@ pub fn refund(cause: Cause) -> Advice {
     match cause {
         Cause::Reversed => says(
             tp!(
-                "{PROVIDER} devolveu este dinheiro ao pagador",
-                "{PROVIDER} has sent this money back to the payer"
+                "{PROVIDER} decidiu devolver este dinheiro ao pagador",
+                "{PROVIDER} has decided to send this money back to the payer"
             ),
             tp!(
                 "Pergunte {TO_PROVIDER} o motivo. Se ele ainda é devido, cobre de outra forma.",

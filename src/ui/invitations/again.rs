@@ -31,15 +31,26 @@ pub fn again_dialog(id: String) -> AnyView {
 }
 
 fn content((plans, (start, paid_until)): (Vec<Plan>, (Form, Option<Day>))) -> AnyView {
-    let introduction = match paid_until {
-        Some(day) => Some(tf!("Este pagador pagou até {day}.", "This payer has paid until {day}.")),
-        None => (!start.text(Field::Replaces).is_empty()).then(|| {
+    let lines: Vec<String> = [
+        paid_until.map(|day| tf!("Este pagador pagou até {day}.", "This payer has paid until {day}.")),
+        start.text(Field::Plan).is_empty().then(|| {
+            t("A autorização anterior não está em nenhum plano ativo: escolha um.", "The earlier authorization is on no enabled plan: choose one.").into()
+        }),
+        (!start.text(Field::Replaces).is_empty()).then(|| {
             t(
                 "Este convite substitui a autorização atual, que só é cancelada depois que o pagador aprovar.",
                 "This invitation replaces the present authorization, which is cancelled only after the payer approves.",
             )
-            .to_owned()
+            .into()
         }),
-    };
-    recurrence_form(plans, start, introduction.map(|text| note(Tone::Info, text)))
+    ]
+    .into_iter()
+    .flatten()
+    .collect();
+    recurrence_form(
+        plans,
+        start,
+        (!lines.is_empty()).then(|| note(Tone::Info, lines.join(" "))),
+        paid_until,
+    )
 }

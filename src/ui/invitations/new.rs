@@ -14,6 +14,7 @@ use crate::{
         query::Query,
         staff::Role,
         tax_id::TaxId,
+        time::Day,
     },
     ui::{
         app::{Page, may},
@@ -42,14 +43,11 @@ pub fn new_dialog(plan_id: String) -> AnyView {
     let plan_id = StoredValue::new(plan_id);
     let plans = once(String::new(), |_| load_plans(Query::default()));
     let content = move |plans: Vec<Plan>| {
-        if Live::current().pulse.read_untracked().billing.is_ineligible {
-            return refusal(&Problem::Ineligible);
-        }
         let first_date = suggested_first_date(Live::current().now().day(), can());
         let start = Form::default()
             .with(Field::Plan, plan_id.get_value())
             .with(Field::FirstDate, first_date);
-        recurrence_form(plans, start, None)
+        recurrence_form(plans, start, None, None)
     };
     view! { <Dialog title=t("Nova recorrência", "New recurrence")>{loaded(plans, content)}</Dialog> }.into_any()
 }
@@ -83,7 +81,7 @@ fn replacement_form((plans, old): (Vec<Plan>, AuthorizationView)) -> AnyView {
         "A new price takes a new authorization, which starts on {first_date}. The present one, of {}, charges the cycles before that, and is cancelled only after the payer approves. If they refuse or do not answer, nothing changes.",
         or_dash(payer.amount)
     );
-    recurrence_form(plans, start, Some(note(Tone::Info, explanation)))
+    recurrence_form(plans, start, Some(note(Tone::Info, explanation)), None)
 }
 
 fn no_plans() -> AnyView {
@@ -99,7 +97,11 @@ pub(super) fn recurrence_form(
     mut plans: Vec<Plan>,
     start: Form,
     introduction: Option<AnyView>,
+    paid_until: Option<Day>,
 ) -> AnyView {
+    if Live::current().pulse.read_untracked().billing.is_ineligible {
+        return refusal(&Problem::Ineligible);
+    }
     plans.retain(Plan::is_enabled);
     if plans.is_empty() {
         return no_plans();
@@ -147,7 +149,7 @@ pub(super) fn recurrence_form(
             Some((Offer::from_form(&form.values.read(), &plan, today, can())?, plan.terms.amount))
         });
         match offer {
-            Some((offer, price)) => view! { {summary(&offer, price, today)} {warnings(&offer, price, today)} }.into_any(),
+            Some((offer, price)) => view! { {summary(&offer, price, today)} {warnings(&offer, price, today)} {overlap(&offer, paid_until)} }.into_any(),
             None => view! {
                 <div class="summary"><small>{t("Com plano, valor e data, o resumo aparece aqui.", "Given a plan, an amount and a date, the summary appears here.")}</small></div>
             }
@@ -177,6 +179,15 @@ pub(super) fn recurrence_form(
         </PostForm>
     }
     .into_any()
+}
+
+fn overlap(offer: &Offer, paid_until: Option<Day>) -> Option<AnyView> {
+    let day = paid_until.filter(|day| offer.first_date <= *day)?;
+    let text = tf!(
+        "O pagador já pagou até {day}. Com esta data, paga duas vezes por esses dias.",
+        "The payer has paid until {day}. With this date, they pay twice for those days."
+    );
+    Some(note(Tone::Warning, text))
 }
 
 /// Keeps a field at what the plan suggests, until someone types their own amount.

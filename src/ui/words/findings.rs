@@ -26,6 +26,7 @@ impl Named for Finding {
             Self::Synced(_) | Self::SyncOverdue(_) => t("Sincronização", "Sync"),
             Self::Webhook { .. }
             | Self::WebhookPaused { .. }
+            | Self::WebhookMissing { .. }
             | Self::WebhookSilent { .. }
             | Self::NoWebhookToken => "Webhooks",
             Self::BillingPaused | Self::Ineligible | Self::PaidNotifications(_) => {
@@ -51,6 +52,7 @@ impl Told for Finding {
             Self::WritesDenied(words) => tf!("A chave lê, mas não consegue gravar, e nada pode ser criado ou cobrado. {}", "The key reads, but its writes are refused, so nothing can be created or billed. {}", ProviderFault::Credentials.tell_with(words.clone())),
             Self::PaidNotifications(count) => tf!("Autorizações cujo pagador recebe e-mail e SMS {OF_PROVIDER}, pagos por você: {count}. Desligue-os na página de cada uma.", "Authorizations whose payer gets e-mail and SMS from {PROVIDER}, at your cost: {count}. Turn them off on each one's page."),
             Self::WebhookPaused { address } => tf!("{PROVIDER} pausou a fila, e guarda os eventos por 14 dias. Confira se este endereço responde, e retome-a em Configurações: {address}", "{PROVIDER} has paused the queue, and keeps its events for 14 days. Check that this address answers, and resume it in Settings: {address}"),
+            Self::WebhookMissing { address } => tf!("{PROVIDER} não tem mais um webhook neste endereço. Cadastre-o em Configurações: {address}", "{PROVIDER} no longer has a webhook at this address. Register it in Settings: {address}"),
             Self::WebhookSilent { address, last } => tf!("Nenhum chega desde {last}, e houve pagamentos depois disso. Confira {AT_PROVIDER} se o webhook está ativo, neste endereço: {address}", "None has come since {last}, and there have been payments since. Check at {PROVIDER} that the webhook is on, with this address: {address}"),
             Self::KeyExpiring(at) => tf!("Em {at} {THE_PROVIDER} avisou que uma chave de API da conta vai expirar. Se for a do painel, troque-a.", "On {at} {PROVIDER} warned that one of the account's API keys will expire. If it is the panel's, replace it."),
             Self::Database { megabytes } => tf!("Em ordem, com {megabytes} MB.", "In order, at {megabytes} MB."),

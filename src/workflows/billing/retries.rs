@@ -18,7 +18,7 @@ use crate::{
         changes::{Request, once},
         sales,
         secrets::random_token,
-        sync::Haste,
+        sync::{self, Haste},
     },
 };
 
@@ -28,9 +28,13 @@ pub async fn ask_for_all(panel: &Panel, haste: Haste) -> Result<()> {
         if now >= today.at_hour(END_OF_TRIES_HOUR) { today } else { today.plus_days(-1) };
     let rested_by = (haste == Haste::Usual).then_some(now);
     let (author, mut breaker) = (panel.store.staff(Staff::PANEL).await?, Breaker::default());
-    for id in
-        panel.store.charges_to_retry(NO_FUNDS_BY_EVENING, (tried_by, today), rested_by).await?
-    {
+    let charges =
+        panel.store.charges_to_retry(NO_FUNDS_BY_EVENING, (tried_by, today), rested_by).await?;
+    if !charges.is_empty() && panel.store.billing_state().await?.is_running() {
+        // A Pix may have come under another customer. Each payer's own are read below, even if this fails.
+        let _ = sync::new_payments(panel, panel.asaas()?).await;
+    }
+    for id in charges {
         if !panel.store.billing_state().await?.is_running() {
             break;
         }

@@ -166,7 +166,7 @@ pub async fn look_ups(panel: &Panel, asaas: &Asaas) -> Result<bool> {
 }
 
 /// Reads who sent each Pix that may have been for a failed charge.
-async fn identify_senders(panel: &Panel, asaas: &Asaas) -> Result<()> {
+pub async fn identify_senders(panel: &Panel, asaas: &Asaas) -> Result<()> {
     let since = panel.clock.today().plus_days(-DEBT_DAYS);
     for customer_id in panel.store.customers_to_identify(since, LOOK_UPS_PER_TURN).await? {
         quota::allow(panel, asaas, Worth::Routine).await?;
@@ -267,7 +267,11 @@ async fn sale_page(
     }
     let (since, mut tx) =
         (attention::horizon(panel).await?.since.at_hour(0), panel.store.write().await?);
-    for sale in others.into_iter().filter(|sale| sale.paid_at.is_none_or(|at| at >= since)) {
+    let is_recent = |sale: &&Sale| {
+        sale.paid_at.is_none_or(|paid_at| paid_at >= since)
+            || sale.refunds.iter().any(|refund| (since..at).contains(&refund.at))
+    };
+    for sale in others.into_iter().filter(is_recent) {
         sales::merge_unmatched(&mut tx, sale, at).await?;
     }
     tx.commit().await?;

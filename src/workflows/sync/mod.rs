@@ -157,6 +157,12 @@ pub async fn new_charges(panel: &Panel) -> Result<()> {
     }
 }
 
+/// Reads the latest payments, and who sent those that may be for a debt.
+pub(super) async fn new_payments(panel: &Panel, client: &Asaas) -> Result<()> {
+    asaas::new_sales(panel, client).await?;
+    asaas::identify_senders(panel, client).await
+}
+
 /// Fetches the things that no list shows.
 pub async fn look_ups(panel: &Panel) -> Result<()> {
     match panel.provider.asaas() {

@@ -109,6 +109,12 @@ async fn the_webhook_is_registered_and_resumed_from_the_settings() {
     assert_eq!(listed(&app, "webhooks").await[0]["interrupted"], false);
     assert_hides(&app.admin.page("/settings").await, "pausou a fila");
 
+    app.patch(webhook["id"].as_str().unwrap(), json!({ "url": "https://shop.example.com/asaas" }))
+        .await;
+    app.sync().await;
+    assert_shows(&app.admin.page("/settings").await, "não tem mais um webhook");
+    app.patch(webhook["id"].as_str().unwrap(), json!({})).await;
+
     app.live_until("21/03/2027").await;
     assert_shows(&app.admin.page("/settings").await, "houve pagamentos depois disso");
     assert_shows(&doctor(&app).await.0, "there have been payments since");

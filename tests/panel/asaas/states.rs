@@ -26,6 +26,7 @@ async fn each_status_that_a_paid_payment_can_go_to() {
         ("CHARGEBACK_REQUESTED", "Em contestação", "disputed R$ 15,00"),
         ("CHARGEBACK_DISPUTE", "Em contestação", "disputed R$ 15,00"),
         ("AWAITING_CHARGEBACK_REVERSAL", "Em contestação", "disputed R$ 15,00"),
+        ("OVERDUE", "Falhou", "payment-undone R$ 15,00"),
         ("FROZEN", "Desconhecida", "unknown-state R$ 15,00"),
     ] {
         let (app, id, payment) = billed_by("18/03/2027").await;
@@ -267,4 +268,48 @@ async fn a_deleted_payment_that_no_list_or_event_shows_is_found_by_asking_for_it
     app.provider.ok(Method::DELETE, &format!("/v3/payments/{payment}"), json!({})).await;
     app.live_until("11/03/2027").await;
     assert_eq!(seen(&app, &id).await, ["Cancelada", ""]);
+}
+
+#[tokio::test]
+async fn cash_and_then_a_retry_that_passes_is_a_second_payment_unless_the_cash_was_undone() {
+    for (is_undone, items) in [(false, "paid-twice R$ 15,00"), (true, "")] {
+        let (app, plan) = start().await;
+        let (id, payment) = overdue(&app, &plan).await;
+        app.provider.control(&format!("payers/{id}"), json!({ "tries_without_funds": 0 })).await;
+        app.sync().await;
+        app.patch(&payment, json!({ "status": "RECEIVED_IN_CASH" })).await;
+        app.sync().await;
+        app.patch(&payment, json!({})).await;
+        if is_undone {
+            app.sync().await;
+        }
+        app.go_to("20/03/2027", 9);
+        app.sync().await;
+        assert_eq!(seen(&app, &id).await, ["Paga", items]);
+    }
+}
+
+#[tokio::test]
+async fn a_token_first_payment_is_no_longer_an_item_once_the_next_invitation_is_approved() {
+    let (app, plan) = start().await;
+    let id = invite(&app, &plan, &[("joining_fee", "0,01")]).await;
+    as_payer(&app, &id, "pay").await;
+    as_payer(&app, &id, "reject").await;
+    app.sync().await;
+    app.send_invitation(&app.form_to_invite_again("paid-in-vain").await).await.unwrap();
+    as_payer(&app, &last_id(&app, "authorizations").await, "approve").await;
+    app.sync().await;
+    assert_eq!(app.causes().await, NO_ITEMS);
+}
+
+#[tokio::test]
+async fn later_events_keep_the_day_of_payment_and_a_disputed_charge_offers_no_link() {
+    let (app, id, payment) = billed_by("20/03/2027").await;
+    announce_payment(&app, "PAYMENT_UPDATED", &payment).await;
+    app.pass_minutes(10);
+    app.patch(&payment, json!({ "status": "CHARGEBACK_REQUESTED" })).await;
+    app.sync().await;
+    let page = app.charge_page(&id).await;
+    assert_shows(&page, "paga</div><time>17/03/2027");
+    assert_hides(&page, "simulator.invalid");
 }

@@ -22,7 +22,12 @@ async fn answer(app: &App, id: &str, was_for_it: &str) -> Answer {
     app.admin
         .post(
             "attention/close",
-            &[("id", &key), ("reason", "Conferido"), ("seen", &charge), ("choice", was_for_it)],
+            &[
+                ("id", &key),
+                ("reason", "Conferido"),
+                ("seen", "true"),
+                ("choice", &was_for_it.replace("true", &charge).replace("false", "none")),
+            ],
         )
         .await
 }
@@ -57,9 +62,10 @@ async fn said_to_be_for_the_charge_it_pays_it_until_reopened_or_refunded() {
     app.admin.post("attention/reopen", &[("id", &key)]).await.unwrap();
     assert_eq!(app.ledger(&id).await[1..], ["17/03/2027 failed R$ 15,00"]);
     answer(&app, &id, "true").await.unwrap();
-    call(&app, &format!("/payments/{payment}/refund"), json!({})).await;
+    call(&app, &format!("/payments/{payment}/refund"), json!({ "value": 14 })).await;
     app.sync_everything().await;
     assert!(!app.ledger(&id).await[1].contains("paid"));
+    assert_eq!(app.causes().await[0], "other-refunds R$ 14,00");
 }
 
 #[tokio::test]
@@ -68,8 +74,10 @@ async fn a_smaller_pix_cannot_be_taken_for_the_whole_charge_and_nobody_is_told_t
     assert_eq!(answer(&app, &id, "true").await, Err(Problem::WrongState));
     app.live_until("26/03/2027").await;
     let dialog = app.item_dialog("failed").await;
-    assert_shows(&dialog, "Não cobre ainda");
+    assert_shows(&dialog, "Aguarde antes de cobrar");
     assert_hides(&dialog, "wa.me");
+    answer(&app, &id, "false").await.unwrap();
+    assert_shows(&app.item_dialog("failed").await, "pagou R$ 10,00 à parte");
 }
 
 #[tokio::test]
@@ -99,4 +107,80 @@ async fn a_retry_that_asaas_refuses_gives_its_words_on_the_charge() {
     app.provider.fault(json!({ "fault": "answer", "path": "/retries", "body": body })).await;
     app.live_until("19/03/2027").await;
     assert_shows(&app.charge_page(&id).await, "Limite de 3 tentativas excedido.");
+}
+
+#[tokio::test]
+async fn a_pix_that_comes_with_a_retry_on_its_way_is_not_taken_for_the_charge_and_staff_are_warned()
+{
+    let (app, plan) = start().await;
+    let (id, _) = overdue(&app, &plan).await;
+    app.sync().await;
+    let twin =
+        call(&app, "/customers", json!({ "name": "MARINA CONCEICAO", "cpfCnpj": CPF })).await;
+    pix(&app, &twin["id"], 1500).await;
+    app.sync().await;
+    assert_shows(&app.item_dialog("unmatched").await, "já tem nova tentativa a caminho");
+    assert_eq!(answer(&app, &id, "true").await, Err(Problem::WrongState));
+    app.live_until("21/03/2027").await;
+    assert_eq!(retries(&app).await, 1);
+    answer(&app, &id, "true").await.unwrap();
+}
+
+#[tokio::test]
+async fn after_downtime_a_pix_under_a_second_customer_is_found_before_the_retry_is_asked_for() {
+    let (app, plan) = start().await;
+    overdue(&app, &plan).await;
+    let twin =
+        call(&app, "/customers", json!({ "name": "MARINA CONCEICAO", "cpfCnpj": CPF })).await;
+    pix(&app, &twin["id"], 1500).await;
+    app.live_until("20/03/2027").await;
+    assert_eq!(retries(&app).await, 0);
+}
+
+#[tokio::test]
+async fn the_refund_of_another_sale_is_shown_too() {
+    let (app, _) = start().await;
+    let stranger =
+        call(&app, "/customers", json!({ "name": "Outra Pessoa", "cpfCnpj": CPF })).await;
+    let payment = pix(&app, &stranger["id"], 10_000).await;
+    app.sync().await;
+    app.admin
+        .post(
+            "attention/close",
+            &[("id", &app.key_of("other-payments").await), ("reason", "Da loja")],
+        )
+        .await
+        .unwrap();
+    call(&app, &format!("/payments/{payment}/refund"), json!({})).await;
+    app.deliver().await;
+    assert_eq!(app.causes().await, ["other-refunds R$ 100,00"]);
+}
+
+#[tokio::test]
+async fn a_larger_pix_can_pay_an_older_debt_and_what_is_left_stays_in_the_worklist() {
+    let (app, plan) = start().await;
+    let (id, _) = overdue(&app, &plan).await;
+    app.live_until("26/04/2027").await;
+    let payment = pix(&app, &listed(&app, "customers").await[0]["id"], 2000).await;
+    app.sync().await;
+    let (key, march) = (app.key_of("unmatched").await, app.charges(&id).await[1].id);
+    app.admin
+        .post(
+            "attention/close",
+            &[("id", &key), ("reason", "Março"), ("choice", &march.to_string())],
+        )
+        .await
+        .unwrap();
+    assert_eq!(
+        app.ledger(&id).await[1..],
+        ["17/03/2027 paid R$ 15,00", "17/04/2027 failed R$ 15,00"]
+    );
+    assert_eq!(app.causes().await, ["overpaid R$ 5,00", "failed R$ 15,00"]);
+    assert_shows(
+        &app.admin.page(&format!("/charges/{march}")).await,
+        "paga por outro meio</div><time>26/04/2027",
+    );
+    call(&app, &format!("/payments/{payment}/refund"), json!({ "value": 5 })).await;
+    app.sync().await;
+    assert_eq!(app.causes().await, ["other-refunds R$ 5,00", "failed R$ 15,00"]);
 }
