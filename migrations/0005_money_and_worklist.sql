@@ -8,6 +8,8 @@ ALTER TABLE charges ADD COLUMN retry_problem TEXT NOT NULL DEFAULT 'null';
 ALTER TABLE refunds ADD COLUMN is_reversal INTEGER NOT NULL DEFAULT 0;
 -- For a refund of no charge: the key of the worklist item that summed it, once staff have closed that.
 ALTER TABLE refunds ADD COLUMN closed_with TEXT;
+-- The revision of the cache at which it was first heard of.
+ALTER TABLE refunds ADD COLUMN seen_in INTEGER NOT NULL DEFAULT 0;
 CREATE INDEX refunds_by_time ON refunds (at);
 CREATE INDEX charges_refunded ON charges (due) WHERE refunded > 0;
 
@@ -35,7 +37,7 @@ CREATE TABLE unmatched_payments (
     payer_document TEXT,
     -- The reference or the QR code's id, which may be those of an authorization's first payment.
     code TEXT,
-    -- Whether the merchant asked for it, as opposed to a Pix that just arrived.
+    -- Whether the merchant asked for it. A Pix that just arrived is not, nor is a second payment of one QR code.
     is_requested INTEGER NOT NULL,
     -- Whether it is from someone who has an authorization. A shop's other sales can be many, and are only summed.
     has_payer INTEGER NOT NULL,
@@ -48,7 +50,9 @@ CREATE TABLE unmatched_payments (
     -- The key of the worklist item that summed it, once staff have closed that.
     closed_with TEXT
 ) STRICT, WITHOUT ROWID;
-CREATE INDEX unmatched_payments_by_item ON unmatched_payments (closed_with, has_payer, paid_at, seen_at, amount);
+CREATE INDEX unmatched_payments_by_item ON unmatched_payments (closed_with, paid_at, has_payer, is_requested, seen_at, amount);
+CREATE INDEX unmatched_payments_by_kind ON unmatched_payments (has_payer, is_requested, paid_at);
+CREATE INDEX unmatched_payments_by_document ON unmatched_payments (payer_document) WHERE payer_document IS NOT NULL;
 CREATE INDEX unmatched_payments_by_customer ON unmatched_payments (customer_id) WHERE customer_id IS NOT NULL;
 CREATE TRIGGER new_charge_matches_its_payment AFTER INSERT ON charges
 BEGIN

@@ -123,9 +123,13 @@ pub struct Position {
     pub movements: Vec<Movement>,
     /// A payment too small for its charge, whose own item staff have closed.
     pub part_payment: Option<Movement>,
-    /// For an unmatched payment, its payer's cycles that failed or were cancelled, newest first.
+    /// For an unmatched payment, its payer's unpaid cycles that have no debit left to run, newest first.
     pub unpaid: Vec<Charge>,
-    /// The payer has a newer invitation that is still open.
+    /// For an unmatched payment: the bank may yet debit the charge that it seems to be for.
+    pub debit_may_run: bool,
+    /// The payer has an active authorization on the same plan.
+    pub is_enrolled: bool,
+    /// The payer has an invitation to the same plan that is still open.
     pub is_invited_again: bool,
     /// The account cannot create authorizations for now.
     pub is_ineligible: bool,
@@ -150,16 +154,14 @@ impl Item {
             Cause::Cancelled => {
                 !self.reason_code.as_deref().is_some_and(reasons::rules_out_invitation)
             }
-            Cause::PaidInVain => !self.position.is_invited_again,
+            Cause::PaidInVain => !self.position.is_invited_again && !self.position.is_enrolled,
             _ => false,
         }
     }
 
-    /// The unpaid charges that an unmatched payment is enough for, and that have no debit left to run.
+    /// The unpaid charges that an unmatched payment is enough for.
     pub fn payable_charges(&self) -> impl Iterator<Item = &Charge> {
-        self.position.unpaid.iter().filter(|charge| {
-            !charge.standing.is_being_retried() && charge.standing.amount <= self.at_stake
-        })
+        self.position.unpaid.iter().filter(|charge| charge.standing.amount <= self.at_stake)
     }
 }
 

@@ -216,6 +216,13 @@ impl Standing {
         )
     }
 
+    /// Whether the bank may yet debit it without the panel asking.
+    pub fn debit_may_run(&self, authorization: &Authorization, now: Moment) -> bool {
+        let may_be_retried = !authorization.is_billed_by_panel()
+            && self.retry(authorization, now.day()) != Retry::None;
+        self.state.is_upcoming() || self.is_being_debited(now) || may_be_retried
+    }
+
     pub fn chances(&self, retry: Retry, today: Day) -> Chances {
         Chances {
             can_be_resent: self.due.days_since(today) >= MIN_LEAD_DAYS,

@@ -41,7 +41,8 @@ impl Tx {
             unexplained.bind(&implied_id).execute(&mut *self.db).await?;
         }
         let result = sqlx::query(
-            "INSERT INTO refunds (provider_id, sale_token, amount, state, at, is_reversal) SELECT ?1, ?2, ?3, ?4, ?5, ?6
+            "INSERT INTO refunds (provider_id, sale_token, amount, state, at, is_reversal, seen_in)
+             SELECT ?1, ?2, ?3, ?4, ?5, ?6, number FROM revision
              WHERE ?1 <> ?7 OR NOT EXISTS (
                  SELECT 1 FROM refunds WHERE sale_token = ?2 AND provider_id <> ?7 AND state <> 'failed' AND (NOT is_reversal OR ?4 = 'unknown')
              )

@@ -18,7 +18,7 @@ use crate::domain::{
 
 impl Store {
     /// Payments by this authorization's payer that may have been for the cycle due on `due`, and
-    /// that are tied to no charge. With each, whether staff have closed its item.
+    /// that pay no charge. With each, whether staff have closed its item.
     pub async fn payments_by_payer(
         &self,
         id: AuthorizationId,
@@ -26,12 +26,17 @@ impl Store {
     ) -> Result<Vec<(Movement, bool)>> {
         let rows: Vec<(String, Option<Money>, Moment, bool)> = sqlx::query_as(concat!(
             "SELECT u.sale_token, u.kept, u.paid_at, EXISTS (SELECT 1 FROM closed_items WHERE key = 'unmatched:' || u.sale_token)
-             FROM authorizations a CROSS JOIN (",
+             FROM (",
             include_str!("unmatched_payments.sql"),
-            ") u CROSS JOIN authorizations payer ON payer.id = u.authorization_id
-             WHERE a.id = ? AND u.paid_at >= ? AND u.is_a_payers AND u.settles_due IS NULL
-                 AND (payer.id = a.id OR payer.payer_document = a.payer_document OR payer.customer_id = a.customer_id)
-             ORDER BY u.paid_at"
+            ") u WHERE u.sale_token IN (
+                 SELECT p.sale_token FROM authorizations a
+                 CROSS JOIN authorizations b ON b.payer_document = a.payer_document OR b.id = a.id
+                 CROSS JOIN unmatched_payments p ON p.customer_id = b.customer_id OR p.payer_document = b.payer_document
+                 WHERE a.id = ?
+             ) AND +u.paid_at >= ? AND u.is_a_payers AND NOT EXISTS (
+                 SELECT 1 FROM charges WHERE authorization_id = u.settles_authorization AND +due = u.settles_due AND +amount <= u.kept
+             )
+             ORDER BY +u.paid_at"
         ))
         .bind(id)
         .bind(due.plus_days(-MAX_LEAD_DAYS).at_hour(0))
@@ -67,8 +72,8 @@ impl Store {
     pub async fn customers_to_identify(&self, since: Day, limit: i64) -> Result<Vec<String>> {
         sqlx::query_scalar(
             "SELECT DISTINCT customer_id FROM unmatched_payments u
-             WHERE closed_with IS NULL AND has_payer = 0 AND paid_at >= ?1 AND +customer_id IS NOT NULL AND payer_document IS NULL
-                 AND NOT is_requested AND amount IN (
+             WHERE has_payer = 0 AND is_requested = 0 AND paid_at >= ?1 AND +customer_id IS NOT NULL AND +payer_document IS NULL
+                 AND amount IN (
                      SELECT amount FROM charges WHERE state IN ('failed', 'pending', 'scheduled') AND due >= ?2 AND failures > 0
                      UNION SELECT amount FROM charges INDEXED BY charges_recovered WHERE state = 'paid' AND failures > 0 AND attempt_due >= ?2
                  )
@@ -87,7 +92,7 @@ impl Tx {
     pub async fn save_receipt(&mut self, receipt: &Receipt, now: Moment) -> Result<()> {
         let result = sqlx::query(
             "INSERT INTO unmatched_payments (sale_token, customer_id, payer_document, code, is_requested, amount, paid_at, seen_at, has_payer)
-             SELECT ?1, ?2, ?3, ?4, ?5, ?6, ?7, ?8,
+             SELECT ?1, ?2, ?3, ?4, ?5 AND NOT EXISTS (SELECT 1 FROM authorizations WHERE code_id = ?4 OR reference = ?4), ?6, ?7, ?8,
                  EXISTS (SELECT 1 FROM authorizations WHERE customer_id = ?2 OR payer_document = ?3 OR code_id = ?4 OR reference = ?4)
              WHERE NOT EXISTS (SELECT 1 FROM charges WHERE sale_token = ?1)
              ON CONFLICT DO UPDATE SET amount = coalesce(excluded.amount, amount), has_payer = has_payer OR excluded.has_payer

@@ -1,7 +1,7 @@
 -- Payments by our payers that fit no charge, each with its payer's authorization and unpaid charge.
 -- One that the merchant asked for is another of its sales, unless it may be for such a debt.
 SELECT *, authorization_id IS NOT NULL
-    AND coalesce(kept > 0, 1) AND (NOT is_requested OR repeats_first_payment OR owed_id IS NOT NULL OR settles_due IS NOT NULL) AS is_a_payers
+    AND coalesce(kept > 0, 1) AND (NOT is_requested  OR owed_id IS NOT NULL OR settles_due IS NOT NULL) AS is_a_payers
 FROM (
     SELECT *, (
         SELECT c.id FROM authorizations a CROSS JOIN authorizations b CROSS JOIN charges c ON c.authorization_id = b.id
@@ -13,11 +13,11 @@ FROM (
     ) AS owed_id
     FROM (
         SELECT u.*, u.amount - (SELECT coalesce(sum(amount), 0) FROM refunded_sales WHERE sale_token = u.sale_token) AS kept,
-            EXISTS (SELECT 1 FROM authorizations WHERE code_id = u.code OR reference = u.code) AS repeats_first_payment, (
+             (
             SELECT id FROM authorizations
             WHERE customer_id = u.customer_id OR payer_document = u.payer_document OR code_id = u.code OR reference = u.code
             ORDER BY +state = 'live' DESC, +id DESC
         ) AS authorization_id
-        FROM unmatched_payments u WHERE closed_with IS NULL AND has_payer = 1
+        FROM unmatched_payments u WHERE has_payer = 1
     ) u
 )

@@ -6,15 +6,18 @@ use super::{CountVersion, Panel, Result, changes::once, merge, payer_links};
 use crate::{
     domain::{
         attention::{Cause, Concern, Item, Position, Tally, paid_until},
+        authorization::AuthorizationState,
         change::{Change, Intent, Subject},
         charge::{Charge, ChargeState},
         form::{Fault, Field, Form, line},
+        ids::AuthorizationId,
         listing::Listing,
         money::Money,
         payer_link::Stage,
         problem::Problem,
         query::Query,
         staff::Staff,
+        time::Moment,
     },
     store::{
         Store, Tx,
@@ -114,20 +117,16 @@ async fn position(store: &Store, horizon: &Horizon, item: &Item) -> Result<Posit
     }
     match (item.concern, item.cause) {
         (_, Cause::PaidInVain) => {
-            position.is_invited_again = store.has_newer_open_authorization(id).await?
+            let payer =
+                store.authorization(id).await?.map(|own| own.particulars).unwrap_or_default();
+            if let Some((plan, document)) = payer.plan_provider_id.zip(payer.payer_document) {
+                let states = store.states_of_payer(&plan, &document).await?;
+                position.is_enrolled = states.contains(&AuthorizationState::Live);
+                position.is_invited_again =
+                    !position.is_enrolled && states.iter().any(|state| state.awaits_payer());
+            }
         }
-        (_, Cause::Unmatched) => {
-            // After a repricing, the debt may be under the payer's earlier authorization.
-            let earlier = match position.charge.as_ref().map(|charge| charge.authorization_id) {
-                Some(other) if other != id => store.charges_of(other).await?,
-                _ => Vec::new(),
-            };
-            let is_unpaid = |charge: &Charge| {
-                charge.standing.cycle.is_some()
-                    && matches!(charge.standing.state, ChargeState::Failed | ChargeState::Cancelled)
-            };
-            position.unpaid = charges.into_iter().chain(earlier).filter(is_unpaid).collect();
-        }
+        (_, Cause::Unmatched) => add_debts(store, &mut position, id, horizon.now).await?,
         (_, Cause::Cancelled) => {
             let calendar =
                 store.authorization(id).await?.and_then(|own| own.particulars.calendar());
@@ -156,6 +155,31 @@ async fn position(store: &Store, horizon: &Horizon, item: &Item) -> Result<Posit
         _ => {}
     }
     Ok(position)
+}
+
+async fn add_debts(
+    store: &Store,
+    position: &mut Position,
+    id: AuthorizationId,
+    now: Moment,
+) -> Result<()> {
+    let likeliest = position.charge.as_ref().map(|charge| (charge.id, charge.authorization_id));
+    // After a repricing, the debt may be under the payer's earlier authorization.
+    let earlier = likeliest.map(|(_, authorization)| authorization).filter(|other| *other != id);
+    for id in [id].into_iter().chain(earlier) {
+        let authorization = store.authorization(id).await?.ok_or(Problem::NotFound)?;
+        for charge in store.charges_of(id).await? {
+            let standing = &charge.standing;
+            if standing.debit_may_run(&authorization, now) {
+                position.debit_may_run |= likeliest == Some((charge.id, id));
+            } else if standing.cycle.is_some()
+                && matches!(standing.state, ChargeState::Failed | ChargeState::Cancelled)
+            {
+                position.unpaid.push(charge);
+            }
+        }
+    }
+    Ok(())
 }
 
 /// For an unmatched payment, `Choice` is the charge that it was for, or `none`. `Seen` says that the form asked.

@@ -158,6 +158,8 @@ fn next_look(sale: &Sale, now: Moment) -> Option<Moment> {
     let latest = sale.facts.iter().rfind(is_open).or(sale.facts.last())?;
     let tries_end = latest.due?.at_hour(END_OF_TRIES_HOUR).plus(SOON);
     match latest.state {
+        // Its debit is done and the payment itself is not, which the next day's read decides.
+        ChargeState::Paid if sale.paid_at.is_none() => Some(now.plus(DAILY)),
         ChargeState::Paid | ChargeState::Cancelled => None,
         ChargeState::Failed => {
             (now < tries_end && latest.retry_scheduled.is_none()).then_some(tries_end)

@@ -43,7 +43,7 @@ impl Selection<'_> {
 macro_rules! with_items {
     () => {
         concat!(
-            "WITH unmatched AS NOT MATERIALIZED (", include_str!("../unmatched_payments.sql"),
+            "WITH payers_payments AS NOT MATERIALIZED (", include_str!("../unmatched_payments.sql"),
             "), unused_first_payments AS (", include_str!("../unused_first_payments.sql"),
             "), fitting AS (", include_str!("../fitting.sql"),
             "), cancellations AS NOT MATERIALIZED (SELECT id, ", include_str!("../cancellation_reason.sql"), " AS cause FROM authorizations a",
@@ -221,7 +221,7 @@ impl Tx {
             ),
             Cause::OtherRefunds => concat!(
                 with_items!(),
-                "UPDATE refunds SET closed_with = ?7 WHERE rowid IN (SELECT position FROM other_refunds WHERE position <= ?8)"
+                "UPDATE refunds SET closed_with = ?7 WHERE provider_id IN (SELECT provider_id FROM other_refunds WHERE position <= ?8)"
             ),
             _ => return Ok(()),
         };

@@ -4,7 +4,7 @@ FROM unused_first_payments WHERE state IN ('rejected', 'expired') AND due >= ?4
 UNION ALL
 SELECT 'unmatched:' || sale_token, 'money', 'unmatched', date(paid_at / 1e6, 'unixepoch', '-3 hours'), kept, NULL, 'null',
     authorization_id, coalesce((SELECT id FROM charges WHERE authorization_id = settles_authorization AND +due = settles_due), owed_id), NULL
-FROM unmatched WHERE paid_at >= ?3 AND is_a_payers
+FROM unmatched
 UNION ALL
 -- What is left of such a payment after the charge that staff said it was for.
 SELECT 'overpaid:' || u.sale_token, 'money', 'overpaid', date(paid_at / 1e6, 'unixepoch', '-3 hours'), kept - c.amount, NULL, 'null',

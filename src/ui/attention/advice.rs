@@ -79,6 +79,10 @@ fn explain_cause(item: &Item) -> Advice {
                 "The first payment came, but the authorization was refused or expired",
             ),
             match item.position.is_invited_again {
+                _ if item.position.is_enrolled => t(
+                    "O pagador já tem outra autorização ativa, que não usou esta adesão. Estorne-a.",
+                    "The payer has another active authorization, which did not use this payment. Refund it.",
+                ),
                 true => t(
                     "Um novo convite aguarda o pagador. Se ele aprovar, esta adesão vale para ele.",
                     "A new invitation awaits the payer. If they approve it, this payment counts for it.",

@@ -88,7 +88,7 @@ fn about_money(item: &Item, plan: &str) -> Option<String> {
         Cause::Unmatched => format!(
             "Recebemos seu pagamento de {amount} em {day}. Pode nos confirmar a que ele se refere?"
         ),
-        Cause::PaidInVain if !item.position.is_invited_again => format!(
+        Cause::PaidInVain if item.needs_new_invitation() => format!(
             "Recebemos seu pagamento de {amount}, mas o banco não confirmou o Pix Automático para {plan}. Prefere a devolução, ou autorizar de novo?"
         ),
         Cause::PriceDiffers => {

@@ -25,10 +25,10 @@ pub fn unmatched(item: &Item) -> Advice {
         );
     };
     let (due, amount) = (charge.standing.due, or_dash(charge.standing.amount));
-    let step = match item.payable_charges().next().filter(|_| !charge.standing.is_being_retried()) {
-        None if charge.standing.is_being_retried() => tf!(
-            "A cobrança de {due}, de {amount}, já tem nova tentativa a caminho, que não pode ser cancelada. Espere o resultado: se ela for paga, devolva este pagamento; se falhar, diga aqui se ele foi para ela.",
-            "The charge of {due}, for {amount}, already has a retry on its way, which cannot be cancelled. Wait for its result: if it is paid, return this payment; if it fails, say here whether this was for it."
+    let step = match item.payable_charges().next().filter(|_| !item.position.debit_may_run) {
+        None if item.position.debit_may_run => tf!(
+            "A cobrança de {due}, de {amount}, ainda pode ser debitada pelo banco, e isso não pode ser cancelado. Espere o resultado: se ela for paga, devolva este pagamento; se falhar, diga aqui se ele foi para ela.",
+            "The charge of {due}, for {amount}, may yet be debited by the bank, and that cannot be cancelled. Wait for its result: if it is paid, return this payment; if it fails, say here whether this was for it."
         ),
         Some(Charge { standing, .. }) => tf!(
             "A cobrança de {}, de {}, está em aberto. Diga a que o pagamento se refere.",

@@ -313,3 +313,13 @@ async fn later_events_keep_the_day_of_payment_and_a_disputed_charge_offers_no_li
     assert_shows(&page, "paga</div><time>17/03/2027");
     assert_hides(&page, "simulator.invalid");
 }
+
+#[tokio::test]
+async fn a_debit_that_is_done_on_a_payment_that_stays_overdue_is_read_again_the_next_day() {
+    let (app, id, payment) = billed_by("16/03/2027").await;
+    app.patch(&payment, json!({ "status": "OVERDUE" })).await;
+    app.live_until("17/03/2027").await;
+    assert_eq!(seen(&app, &id).await, ["Paga", ""]);
+    app.live_until("19/03/2027").await;
+    assert_eq!(seen(&app, &id).await, ["Falhou", "payment-undone R$ 15,00"]);
+}

@@ -66,6 +66,8 @@ async fn said_to_be_for_the_charge_it_pays_it_until_reopened_or_refunded() {
     app.sync_everything().await;
     assert!(!app.ledger(&id).await[1].contains("paid"));
     assert_eq!(app.causes().await[0], "other-refunds R$ 14,00");
+    app.live_until("26/03/2027").await;
+    assert_shows(&app.item_dialog("failed").await, "pagou R$ 1,00 à parte");
 }
 
 #[tokio::test]
@@ -119,7 +121,7 @@ async fn a_pix_that_comes_with_a_retry_on_its_way_is_not_taken_for_the_charge_an
         call(&app, "/customers", json!({ "name": "MARINA CONCEICAO", "cpfCnpj": CPF })).await;
     pix(&app, &twin["id"], 1500).await;
     app.sync().await;
-    assert_shows(&app.item_dialog("unmatched").await, "já tem nova tentativa a caminho");
+    assert_shows(&app.item_dialog("unmatched").await, "ainda pode ser debitada");
     assert_eq!(answer(&app, &id, "true").await, Err(Problem::WrongState));
     app.live_until("21/03/2027").await;
     assert_eq!(retries(&app).await, 1);
@@ -183,4 +185,32 @@ async fn a_larger_pix_can_pay_an_older_debt_and_what_is_left_stays_in_the_workli
     call(&app, &format!("/payments/{payment}/refund"), json!({ "value": 5 })).await;
     app.sync().await;
     assert_eq!(app.causes().await, ["other-refunds R$ 5,00", "failed R$ 15,00"]);
+}
+
+#[tokio::test]
+async fn a_pix_closed_among_the_other_sales_still_holds_the_retry_once_the_debit_fails() {
+    let (app, plan) = start().await;
+    let id = enrol(&app, &plan, &[]).await;
+    app.provider.set(json!({ "refuse_in_the_morning": true })).await;
+    app.provider.control(&format!("payers/{id}"), json!({ "tries_without_funds": 20 })).await;
+    app.live_until("16/03/2027").await;
+    let twin =
+        call(&app, "/customers", json!({ "name": "MARINA CONCEICAO", "cpfCnpj": CPF })).await;
+    pix(&app, &twin["id"], 1500).await;
+    app.sync().await;
+    app.admin
+        .post(
+            "attention/close",
+            &[("id", &app.key_of("other-payments").await), ("reason", "Da loja")],
+        )
+        .await
+        .unwrap();
+    app.go_to("17/03/2027", 10);
+    app.deliver().await;
+    app.sync().await;
+    // The bank goes on trying until the evening.
+    assert_eq!(answer(&app, &id, "true").await, Err(Problem::WrongState));
+    app.live_until("19/03/2027").await;
+    assert_eq!(retries(&app).await, 0);
+    answer(&app, &id, "true").await.unwrap();
 }
