@@ -260,10 +260,24 @@ pub fn quote(plan: &Plan) -> String {
     format!("{}:{}", plan.id, plan.terms.amount.map_or(0, Money::centavos))
 }
 
+/// The price that a form showed for this plan, if it showed one.
+pub fn quoted_price(form: &Form, plan: &Plan) -> Option<Money> {
+    let centavos = form.text(Field::Seen).strip_prefix(&format!("{}:", plan.id))?;
+    Some(Money::from_centavos(centavos.parse().unwrap_or(-1)))
+}
+
+pub fn check_quoted_price(quoted: Option<Money>, plan: &Plan) -> Result<(), Problem> {
+    let price = plan.terms.amount.unwrap_or_default();
+    if quoted.is_some_and(|quoted| quoted != price) {
+        Err(Problem::PriceMoved(price))
+    } else {
+        Ok(())
+    }
+}
+
+#[deprecated = "use `check_quoted_price`"]
 pub fn check_quote(form: &Form, plan: &Plan) -> Result<(), Problem> {
-    let shown = form.text(Field::Seen);
-    let is_stale = shown.starts_with(&format!("{}:", plan.id)) && shown != quote(plan);
-    if is_stale { Err(Problem::PriceMoved(plan.terms.amount.unwrap_or_default())) } else { Ok(()) }
+    check_quoted_price(quoted_price(form, plan), plan)
 }
 
 fn parse_reference(typed: &str, longest: usize) -> Result<String, Fault> {

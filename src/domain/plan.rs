@@ -5,6 +5,7 @@ use super::{
     form::{Fault, Field, Form, Reader, line, one_line, whole_number, yes_or_no},
     ids::PlanId,
     money::Money,
+    pricing::Confirmations,
     problem::Problem,
     provider::Abilities,
     split::{Split, SplitKind},
@@ -136,9 +137,11 @@ impl PlanTerms {
         self.split.as_ref().filter(|split| split.kind != SplitKind::Off)
     }
 
-    pub fn check_split_fits(&self, form: &Form) -> Result<(), Problem> {
+    pub fn check_split_fits(&self, confirmed: Confirmations) -> Result<(), Problem> {
         let both = self.active_split().zip(self.amount);
-        both.map_or(Ok(()), |(split, amount)| split.check_fits(form, amount, Field::SplitShare))
+        both.map_or(Ok(()), |(split, amount)| {
+            split.check_fits(confirmed, amount, Field::SplitShare)
+        })
     }
 
     fn check_split(&self, reader: &mut Reader<'_>) {

@@ -91,14 +91,33 @@ pub fn is_drastic(from: Money, to: Money) -> bool {
     (to - from).max(from - to).times(2) > from
 }
 
-/// A drastic change needs `Confirm` to repeat the new amount, so that a tick given for one amount
-/// cannot carry over to another.
-pub fn check_confirmed(form: &Form, from: Option<Money>, to: Money) -> Result<(), Problem> {
-    let needs_it = from.is_some_and(|from| is_drastic(from, to));
-    if needs_it && form.text(Field::Confirm) != to.centavos().to_string() {
-        return Err(Problem::at(Field::Confirm, Fault::Drastic));
+/// What someone confirmed when asked a second time. Each repeats an amount, so that a tick given for
+/// one amount cannot carry over to another.
+#[derive(Debug, Clone, Copy, Default)]
+pub struct Confirmations {
+    /// The new amount of a drastic change.
+    pub drastic_amount: Option<Money>,
+    /// What a fixed split leaves for the provider's fee.
+    pub left_by_split: Option<Money>,
+}
+
+impl Confirmations {
+    pub fn from_form(form: &Form) -> Self {
+        let amount = |field: Field| form.text(field).parse().ok().map(Money::from_centavos);
+        Self { drastic_amount: amount(Field::Confirm), left_by_split: amount(Field::ConfirmSplit) }
     }
-    Ok(())
+
+    pub fn check_change(self, from: Option<Money>, to: Money) -> Result<(), Problem> {
+        if from.is_some_and(|from| is_drastic(from, to)) && self.drastic_amount != Some(to) {
+            return Err(Problem::at(Field::Confirm, Fault::Drastic));
+        }
+        Ok(())
+    }
+}
+
+#[deprecated = "use `Confirmations::check_change`"]
+pub fn check_confirmed(form: &Form, from: Option<Money>, to: Money) -> Result<(), Problem> {
+    Confirmations::from_form(form).check_change(from, to)
 }
 
 #[cfg(test)]

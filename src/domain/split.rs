@@ -5,6 +5,7 @@ use serde::{Deserialize, Serialize};
 use super::{
     form::{Fault, Field, Form, Reader},
     money::Money,
+    pricing::Confirmations,
     problem::Problem,
 };
 
@@ -85,12 +86,17 @@ impl Split {
         }
     }
 
-    /// A fixed split that may leave too little for the fee needs `ConfirmSplit` to repeat what it leaves.
-    pub fn check_fits(&self, form: &Form, amount: Money, field: Field) -> Result<(), Problem> {
+    /// A fixed split that may leave too little for the fee must be confirmed.
+    pub fn check_fits(
+        &self,
+        confirmed: Confirmations,
+        amount: Money,
+        field: Field,
+    ) -> Result<(), Problem> {
         self.check_leaves_some(amount, field)?;
         let left = amount.centavos() - self.hundredths;
         let is_doubtful = self.kind == SplitKind::Fixed && left < HIGHEST_FEE_CENTAVOS;
-        if is_doubtful && form.text(Field::ConfirmSplit) != left.to_string() {
+        if is_doubtful && confirmed.left_by_split != Some(left.into()) {
             return Err(Problem::at(Field::ConfirmSplit, Fault::SplitLeavesLittle(left.into())));
         }
         Ok(())

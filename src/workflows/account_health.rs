@@ -5,7 +5,7 @@ use std::time::Duration;
 
 use serde::{Deserialize, Serialize};
 
-use super::{Panel, Result, changes::once};
+use super::{Panel, Result, changes::run_idempotent, submission::Submission};
 use crate::{
     domain::{
         change::{Change, Intent, Subject},
@@ -122,19 +122,32 @@ pub(super) async fn webhooks_are_arriving(panel: &Panel) -> Result<bool> {
 }
 
 /// Registers the panel's webhook at the provider, or resumes it.
+pub(crate) struct SetUpWebhook {
+    /// Whom the provider warns when deliveries fail.
+    pub contact_email: String,
+}
+
 pub async fn set_up_webhook(panel: &Panel, staff: &Staff, form: &Form) -> Result<Change> {
-    if !panel.asaas()?.takes_webhooks() {
-        return Err(Problem::WrongState);
+    SetUpWebhook { contact_email: staff.email.clone() }
+        .run(panel, Submission::of_form(staff, form)?)
+        .await
+}
+
+impl SetUpWebhook {
+    pub async fn run(self, panel: &Panel, submission: Submission) -> Result<Change> {
+        if !panel.asaas()?.takes_webhooks() {
+            return Err(Problem::WrongState);
+        }
+        run_idempotent(panel, submission, "webhook".into(), |request| async move {
+            let panel = &request.panel;
+            let change = request.intend(Subject::default(), Intent::SetUpWebhook {}).await?;
+            let answer =
+                panel.asaas()?.set_up_webhook(&webhook_address(panel), &self.contact_email).await;
+            let (mut tx, ()) = request.conclude(change, answer).await?;
+            save_webhook(&mut tx, WebhookState::Working, panel.clock.now()).await?;
+            tx.commit().await?;
+            Ok(change)
+        })
+        .await
     }
-    let email = staff.email.clone();
-    once(panel, staff, form, "webhook".into(), |request| async move {
-        let panel = &request.panel;
-        let change = request.intend(Subject::default(), Intent::SetUpWebhook {}).await?;
-        let answer = panel.asaas()?.set_up_webhook(&webhook_address(panel), &email).await;
-        let (mut tx, ()) = request.conclude(change, answer).await?;
-        save_webhook(&mut tx, WebhookState::Working, panel.clock.now()).await?;
-        tx.commit().await?;
-        Ok(change)
-    })
-    .await
 }

@@ -2,7 +2,10 @@
 
 use std::sync::{MutexGuard, PoisonError};
 
-use super::{CountVersion, Panel, Result, changes::once, merge, payer_links};
+use super::{
+    CountVersion, Panel, Result, changes::run_idempotent, merge, payer_links,
+    submission::Submission,
+};
 use crate::{
     domain::{
         attention::{Cause, Concern, Item, Position, Tally, paid_until},
@@ -10,7 +13,7 @@ use crate::{
         change::{Change, Intent, Subject},
         charge::{Charge, ChargeState},
         form::{Fault, Field, Form, line},
-        ids::AuthorizationId,
+        ids::{AuthorizationId, ChargeId},
         listing::Listing,
         money::Money,
         payer_link::Stage,
@@ -182,48 +185,61 @@ async fn add_debts(
     Ok(())
 }
 
-/// For an unmatched payment, `Choice` is the charge that it was for, or `none`. `Seen` says that the form asked.
-pub async fn close(panel: &Panel, staff: &Staff, form: &Form) -> Result<Change> {
-    let note = form.read(Field::Reason, line(2, 500))?;
-    once(panel, staff, form, "attention".into(), |request| async move {
-        let panel = &request.panel;
-        let item = open_item(panel, request.form.text(Field::Id)).await?;
-        let authorization =
-            panel.store.authorization_by_id_rec(item.id_rec.as_deref().unwrap_or_default()).await?;
-        let subject = Subject {
-            plan_id: None,
-            authorization_id: authorization.map(|found| found.id),
-            charge_id: item.charge_id,
-        };
-        let paid = paid_charge(&item, &request.form)?;
-        let (key, horizon) = (request.form.text(Field::Id).to_owned(), horizon(panel).await?);
-        let mut tx = panel.store.write().await?;
-        tx.close_item(&key, request.origin.user, &note, panel.clock.now()).await?;
-        tx.close_movements(&horizon, item.cause, &key).await?;
-        if let Some(sale_token) = item.key.strip_prefix(UNMATCHED) {
-            tie(&mut tx, sale_token, paid).await?;
-            if let Some(id) = item.charge_id {
-                // Its retry was waiting for this answer.
-                tx.rest_charge(id, panel.clock.now()).await?;
-                panel.alarms.jobs_due.notify_one();
-            }
-        }
-        let change = request.record(&mut tx, subject, Intent::CloseItem { key, note }).await?;
-        tx.commit().await?;
-        Ok(change)
-    })
-    .await
+pub(crate) struct CloseItem {
+    pub key: String,
+    pub note: String,
+    /// For an unmatched payment, the charge that it was for.
+    pub paid_charge: Option<ChargeId>,
 }
 
-fn paid_charge<'a>(item: &'a Item, form: &Form) -> Result<Option<&'a Charge>> {
-    match form.text(Field::Choice) {
-        "" if form.is_on(Field::Seen) => Err(Problem::at(Field::Choice, Fault::Choice)),
-        "" | "none" => Ok(None),
-        chosen => item
-            .payable_charges()
-            .find(|charge| charge.id.to_string() == chosen)
-            .map(Some)
-            .ok_or(Problem::WrongState),
+/// `Choice` is a charge's id, or `none`. `Seen` says that the form asked, and so needs an answer.
+pub async fn close(panel: &Panel, staff: &Staff, form: &Form) -> Result<Change> {
+    let note = form.read(Field::Reason, line(2, 500))?;
+    let paid_charge = form.read(Field::Choice, |choice| match choice {
+        "" if !form.is_on(Field::Seen) => Ok(None),
+        "none" => Ok(None),
+        id => ChargeId::parse(id).map(Some).ok_or(Fault::Choice),
+    })?;
+    CloseItem { key: form.text(Field::Id).into(), note, paid_charge }
+        .run(panel, Submission::of_form(staff, form)?)
+        .await
+}
+
+impl CloseItem {
+    pub async fn run(self, panel: &Panel, submission: Submission) -> Result<Change> {
+        let Self { key, note, paid_charge } = self;
+        run_idempotent(panel, submission, "attention".into(), move |request| async move {
+            let panel = &request.panel;
+            let item = open_item(panel, &key).await?;
+            let authorization = panel
+                .store
+                .authorization_by_id_rec(item.id_rec.as_deref().unwrap_or_default())
+                .await?;
+            let subject = Subject {
+                plan_id: None,
+                authorization_id: authorization.map(|found| found.id),
+                charge_id: item.charge_id,
+            };
+            let payable = |id: ChargeId| {
+                item.payable_charges().find(|charge| charge.id == id).ok_or(Problem::WrongState)
+            };
+            let (paid, horizon) = (paid_charge.map(payable).transpose()?, horizon(panel).await?);
+            let mut tx = panel.store.write().await?;
+            tx.close_item(&key, request.origin.user, &note, panel.clock.now()).await?;
+            tx.close_movements(&horizon, item.cause, &key).await?;
+            if let Some(sale_token) = item.key.strip_prefix(UNMATCHED) {
+                tie(&mut tx, sale_token, paid).await?;
+                if let Some(id) = item.charge_id {
+                    // Its retry was waiting for this answer.
+                    tx.rest_charge(id, panel.clock.now()).await?;
+                    panel.alarms.jobs_due.notify_one();
+                }
+            }
+            let change = request.record(&mut tx, subject, Intent::CloseItem { key, note }).await?;
+            tx.commit().await?;
+            Ok(change)
+        })
+        .await
     }
 }
 
@@ -236,18 +252,30 @@ async fn tie(tx: &mut Tx, sale_token: &str, charge: Option<&Charge>) -> Result<(
     Ok(())
 }
 
+pub(crate) struct ReopenItem {
+    pub key: String,
+}
+
 pub async fn reopen(panel: &Panel, staff: &Staff, form: &Form) -> Result<Change> {
-    once(panel, staff, form, "attention".into(), |request| async move {
-        let key = request.form.text(Field::Id).to_owned();
-        let mut tx = request.panel.store.write().await?;
-        tx.reopen_item(&key).await?;
-        if let Some(sale_token) = key.strip_prefix(UNMATCHED) {
-            tie(&mut tx, sale_token, None).await?;
-        }
-        let change =
-            request.record(&mut tx, Subject::default(), Intent::ReopenItem { key }).await?;
-        tx.commit().await?;
-        Ok(change)
-    })
-    .await
+    ReopenItem { key: form.text(Field::Id).into() }
+        .run(panel, Submission::of_form(staff, form)?)
+        .await
+}
+
+impl ReopenItem {
+    pub async fn run(self, panel: &Panel, submission: Submission) -> Result<Change> {
+        let key = self.key;
+        run_idempotent(panel, submission, "attention".into(), |request| async move {
+            let mut tx = request.panel.store.write().await?;
+            tx.reopen_item(&key).await?;
+            if let Some(sale_token) = key.strip_prefix(UNMATCHED) {
+                tie(&mut tx, sale_token, None).await?;
+            }
+            let change =
+                request.record(&mut tx, Subject::default(), Intent::ReopenItem { key }).await?;
+            tx.commit().await?;
+            Ok(change)
+        })
+        .await
+    }
 }

@@ -2,88 +2,78 @@
 
 use tracing::Instrument;
 
-use super::{Panel, Result, account_health, secrets, settle, sync};
+use super::{Panel, Result, account_health, settle, submission::Submission, sync};
 use crate::{
     domain::{
         change::{Change, Intent, Outcome, Subject},
-        form::{Field, Form},
         ids::ChangeId,
         problem::Problem,
-        staff::Staff,
     },
     providers::CallError,
     store::{Tx, changes::Origin},
 };
 
-/// A submitted form that has its turn at its topic.
+/// A command that holds its lock, and may now record and send its change.
 pub struct Request {
     pub panel: Panel,
-    pub form: Form,
     pub origin: Origin,
 }
 
-/// Runs `work` at most once for a form, however often it is sent, and to its end even if the
-/// browser leaves. A repeat gets the first one's result.
-pub async fn once<F>(
+/// Runs `work` at most once for a submission, however often it is sent, and to its end even if the
+/// browser leaves. A repeat gets the first result. Commands with the same `lock_key` run one at a time.
+pub async fn run_idempotent<F>(
     panel: &Panel,
-    staff: &Staff,
-    form: &Form,
-    topic: String,
+    submission: Submission,
+    lock_key: String,
     work: impl FnOnce(Request) -> F + Send + 'static,
 ) -> Result<Change>
 where
     F: Future<Output = Result<ChangeId>> + Send + 'static,
 {
-    let key =
-        Some(form.text(Field::Key)).filter(|key| !key.is_empty()).ok_or(Problem::Malformed)?;
-    // The digest is stored, and a password could be guessed from it.
-    let typed = form.clone().without(&[Field::Back, Field::Password]);
-    let origin = Origin {
-        user: staff.id,
-        form_key: form_key(staff, key),
-        form_digest: secrets::digest(&serde_json::json!(typed).to_string()),
-        topic,
-    };
-    let request = Request { panel: panel.clone(), form: typed, origin };
-    panel
-        .changes
-        .spawn(run(request, work).in_current_span())
-        .await
-        .map_err(|_| Problem::Internal)?
+    let task = run_locked(panel.clone(), submission, lock_key, work);
+    panel.changes.spawn(task.in_current_span()).await.map_err(|_| Problem::Internal)?
 }
 
-fn form_key(staff: &Staff, key: &str) -> String {
-    secrets::digest(&format!("{}:{key}", staff.id))
+/// Whether this submission was carried out, or may have been.
+pub async fn was_sent(panel: &Panel, submission: &Submission) -> Result<bool> {
+    Ok(panel.store.change_by_form(&submission.stored_key()).await?.is_some())
 }
 
-/// Whether this form was carried out, or may have been.
-pub async fn was_sent(panel: &Panel, staff: &Staff, form: &Form) -> Result<bool> {
-    Ok(panel.store.change_by_form(&form_key(staff, form.text(Field::Key))).await?.is_some())
-}
-
-async fn run<F>(request: Request, work: impl FnOnce(Request) -> F) -> Result<Change>
+async fn run_locked<F>(
+    panel: Panel,
+    submission: Submission,
+    lock_key: String,
+    work: impl FnOnce(Request) -> F,
+) -> Result<Change>
 where
     F: Future<Output = Result<ChangeId>>,
 {
-    let (panel, origin) = (request.panel.clone(), request.origin.clone());
-    let _turn = panel.locks.take(&origin.topic).await;
-    let all_settled = settle::topic(&panel, &origin.topic, settle::Asker::Staff).await?;
-    if let Some(earlier) = panel.store.change_by_form(&origin.form_key).await? {
+    let _lock = panel.locks.take(&lock_key).await;
+    let (key, digest) = (submission.stored_key(), submission.input_digest());
+    let are_earlier_known = settle::topic(&panel, &lock_key, settle::Asker::Staff).await?;
+    if let Some(earlier) = panel.store.change_by_form(&key).await? {
         return match earlier.change.outcome {
-            Outcome::Done if earlier.form_digest == origin.form_digest => Ok(earlier.change),
+            Outcome::Done if digest.is_none_or(|digest| digest == earlier.form_digest) => {
+                Ok(earlier.change)
+            }
             Outcome::Done => Err(Problem::AlreadySent),
             _ => Err(Problem::OutcomeUnknown),
         };
     }
-    if !all_settled {
+    if !are_earlier_known {
         return Err(Problem::Unsettled);
     }
-    match work(request).await {
+    let origin = Origin {
+        user: submission.user(),
+        form_key: key.clone(),
+        form_digest: digest.unwrap_or_default().to_owned(),
+        topic: lock_key.clone(),
+    };
+    match work(Request { panel: panel.clone(), origin }).await {
         Ok(id) => Ok(panel.store.change(id).await?),
         Err(Problem::OutcomeUnknown) => {
-            settle::topic(&panel, &origin.topic, settle::Asker::Panel).await?;
-            let found =
-                panel.store.change_by_form(&origin.form_key).await?.map(|found| found.change);
+            settle::topic(&panel, &lock_key, settle::Asker::Panel).await?;
+            let found = panel.store.change_by_form(&key).await?.map(|found| found.change);
             found.filter(|change| change.outcome == Outcome::Done).ok_or(Problem::OutcomeUnknown)
         }
         Err(problem) => Err(problem),

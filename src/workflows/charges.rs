@@ -2,8 +2,10 @@ use std::time::Duration;
 
 use super::{
     Panel, Result,
-    changes::{Request, once},
-    merge, sales, sync,
+    changes::{Request, run_idempotent},
+    merge, sales,
+    submission::Submission,
+    sync,
 };
 use crate::domain::{
     authorization::AuthorizationFact,
@@ -25,22 +27,39 @@ use crate::providers::{CallError, Provider};
 const PENDING_REFUND_INTERVAL: Duration = Duration::from_secs(120);
 const HELD_REFUND_INTERVAL: Duration = Duration::from_hours(6);
 
-pub async fn cancel(panel: &Panel, staff: &Staff, form: &Form) -> Result<Change> {
-    panel.paymee()?;
-    let reason = form.read(Field::Reason, reason)?;
-    let id = charge_in(panel, form).await?.id;
-    once(panel, staff, form, format!("charge:{id}"), |request| send_cancellation(request, reason))
-        .await
+pub(crate) struct CancelCharge {
+    pub charge: ChargeId,
+    pub reason: String,
 }
 
-async fn send_cancellation(request: Request, reason: String) -> Result<ChangeId> {
+pub async fn cancel(panel: &Panel, staff: &Staff, form: &Form) -> Result<Change> {
+    let command =
+        CancelCharge { reason: form.read(Field::Reason, reason)?, charge: charge_id(form)? };
+    command.run(panel, Submission::of_form(staff, form)?).await
+}
+
+impl CancelCharge {
+    pub async fn run(self, panel: &Panel, submission: Submission) -> Result<Change> {
+        panel.paymee()?;
+        cached_charge(panel, self.charge).await?;
+        run_idempotent(panel, submission, lock_key(self.charge), |request| {
+            send_cancellation(request, self)
+        })
+        .await
+    }
+}
+
+async fn send_cancellation(
+    request: Request,
+    CancelCharge { charge: charge_id, reason }: CancelCharge,
+) -> Result<ChangeId> {
     let panel = &request.panel;
     // An event does not name the instruction, and a new one may have replaced the one we know.
     sync::new_charges(panel).await?;
-    let known = charge_in(panel, &request.form).await?.standing.instruction_id;
+    let known = cached_charge(panel, charge_id).await?.standing.instruction_id;
     let instruction_id = known.ok_or(Problem::WrongState)?;
     let (named, read) = refresh(panel, &instruction_id).await?;
-    let charge = charge_in(panel, &request.form).await?;
+    let charge = cached_charge(panel, charge_id).await?;
     if !charge.standing.state.is_upcoming() {
         return Err(Problem::WrongState);
     }
@@ -70,35 +89,48 @@ async fn send_cancellation(request: Request, reason: String) -> Result<ChangeId>
     Ok(id)
 }
 
-/// `Seen` is the amount already refunded as the form showed it, in centavos. Comparing it with the
-/// provider's stops two people, or two tabs, from making the same refund.
+pub(crate) struct RefundCharge {
+    pub charge: ChargeId,
+    pub amount: Money,
+    pub reason: String,
+    /// What the user was shown as already refunded. Comparing it with the provider's figure stops
+    /// two people, or two tabs, from making the same refund.
+    pub already_refunded: Money,
+}
+
 pub async fn refund(panel: &Panel, staff: &Staff, form: &Form) -> Result<Change> {
     let mut reader = Reader::new(form);
     let amount = reader.required(Field::Amount, Money::parse);
     let reason = reader.required(Field::Reason, reason);
     let (amount, reason) = reader.finish(|| amount.zip(reason))?;
-    let seen =
+    let already_refunded =
         form.text(Field::Seen).parse().map(Money::from_centavos).map_err(|_| Problem::Malformed)?;
-    let topic = format!("charge:{}", charge_in(panel, form).await?.id);
-    once(panel, staff, form, topic, move |request| send_refund(request, amount, seen, reason)).await
+    let command = RefundCharge { charge: charge_id(form)?, amount, reason, already_refunded };
+    command.run(panel, Submission::of_form(staff, form)?).await
 }
 
-async fn send_refund(
-    request: Request,
-    amount: Money,
-    seen: Money,
-    reason: String,
-) -> Result<ChangeId> {
+impl RefundCharge {
+    pub async fn run(self, panel: &Panel, submission: Submission) -> Result<Change> {
+        cached_charge(panel, self.charge).await?;
+        run_idempotent(panel, submission, lock_key(self.charge), |request| {
+            send_refund(request, self)
+        })
+        .await
+    }
+}
+
+async fn send_refund(request: Request, command: RefundCharge) -> Result<ChangeId> {
+    let RefundCharge { charge: charge_id, amount, reason, already_refunded } = command;
     let panel = &request.panel;
-    let cached = charge_in(panel, &request.form).await?;
+    let cached = cached_charge(panel, charge_id).await?;
     let sale_token = cached.standing.sale_token.clone().filter(|_| cached.received() > Money::ZERO);
     let sale_token = sale_token.ok_or(Problem::WrongState)?;
     let sale = refresh_sale(panel, &sale_token).await?;
-    let charge = charge_in(panel, &request.form).await?;
+    let charge = cached_charge(panel, charge_id).await?;
     let paid =
         Some(charge.received()).filter(|paid| *paid > Money::ZERO).ok_or(Problem::WrongState)?;
     let left = sale.refundable.unwrap_or(paid).min(charge.refundable());
-    if paid - left != seen {
+    if paid - left != already_refunded {
         return Err(Problem::RefundedMeanwhile(paid - left));
     }
     if amount > left {
@@ -201,8 +233,15 @@ pub async fn refresh_sale(panel: &Panel, sale_token: &str) -> Result<SaleRead> {
     Ok(sale)
 }
 
-async fn charge_in(panel: &Panel, form: &Form) -> Result<Charge> {
-    let id = ChargeId::parse(form.text(Field::Id)).ok_or(Problem::NotFound)?;
+pub(super) fn lock_key(id: ChargeId) -> String {
+    format!("charge:{id}")
+}
+
+fn charge_id(form: &Form) -> Result<ChargeId> {
+    ChargeId::parse(form.text(Field::Id)).ok_or(Problem::NotFound)
+}
+
+async fn cached_charge(panel: &Panel, id: ChargeId) -> Result<Charge> {
     panel.store.charge(id).await?.ok_or(Problem::NotFound)
 }
 

@@ -3,14 +3,16 @@
 use std::time::Duration;
 
 use super::{
-    Panel, Result, authorizations, charges,
+    Panel, Result,
+    authorizations::{self, CancelAuthorization},
+    charges::CancelCharge,
     outlook::Situation,
-    secrets::random_token,
+    submission::Submission,
     sync::{self, Haste},
 };
 use crate::domain::{
     authorization::AuthorizationState as State,
-    form::{Fault, Field, Form},
+    form::{Fault, Field},
     handover::{self, Handover, Step},
     ids::{AuthorizationId, InvitationId},
     invitation::InvitationTerms,
@@ -153,19 +155,12 @@ async fn advance(panel: &Panel, handover: Handover) -> Result<Handover> {
     Ok(Handover { is_open: !old.authorization.state.has_ended(), charged_twice, ..handover })
 }
 
-/// Each cancellation reads the present state before it is sent, so a new key each time is safe.
 async fn act(panel: &Panel, handover: &Handover, step: Step) -> Result<()> {
-    let author = panel.store.staff(handover.user_id).await?;
-    let form = |id: String| {
-        Form::default()
-            .with(Field::Key, random_token())
-            .with(Field::Id, id)
-            .with(Field::Reason, REASON)
-    };
+    let submission = || Submission::of_repeatable_job(handover.user_id);
     let Step::Wait { from } = step else {
-        return match authorizations::cancel(panel, &author, &form(handover.old_id_rec.clone()))
-            .await
-        {
+        let command =
+            CancelAuthorization { id_rec: handover.old_id_rec.clone(), reason: REASON.into() };
+        return match command.run(panel, submission()).await {
             Ok(_) | Err(Problem::WrongState) => Ok(()),
             Err(problem) => Err(problem),
         };
@@ -176,7 +171,9 @@ async fn act(panel: &Panel, handover: &Handover, step: Step) -> Result<()> {
             && charge.standing.cycle >= Some(from)
             && charge.standing.can_be_cancelled(panel.clock.now())
         {
-            charges::cancel(panel, &author, &form(charge.id.to_string())).await?;
+            CancelCharge { charge: charge.id, reason: REASON.into() }
+                .run(panel, submission())
+                .await?;
         }
     }
     Ok(())

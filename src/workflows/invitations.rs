@@ -2,17 +2,19 @@ use std::time::Duration;
 
 use super::{
     Panel, Result,
-    changes::{Request, once},
+    changes::{Request, run_idempotent},
     first_payments, handovers, linking, merge,
     secrets::{random_token, readable},
+    submission::Submission,
     sync,
 };
 use crate::domain::{
     authorization::{AuthorizationFact, AuthorizationState, Witness},
-    change::{Intent, Subject},
+    change::{Change, Intent, Subject},
     form::{Fault, Field, Form},
     ids::{AuthorizationId, ChangeId, InvitationId},
-    invitation::{Invitation, InvitationTerms, Link, check_quote},
+    invitation::{Invitation, InvitationTerms, Link, check_quoted_price, quoted_price},
+    money::Money,
     plan::Plan,
     problem::Problem,
     staff::Staff,
@@ -30,52 +32,74 @@ pub enum Occasion {
     Renewal(Box<Invitation>),
 }
 
+pub(crate) struct Invite {
+    pub plan: Plan,
+    pub terms: InvitationTerms,
+    /// The idRec of the authorization that it is to replace.
+    pub replaces: Option<String>,
+    /// The plan's price as the user was shown it. If it has changed since, nothing is sent.
+    pub quoted_price: Option<Money>,
+    pub occasion: Occasion,
+}
+
 pub async fn invite(
     panel: &Panel,
     staff: &Staff,
     form: &Form,
     occasion: Occasion,
 ) -> Result<Invitation> {
-    let plan = panel.store.plan_by_provider_id(form.text(Field::Plan)).await?;
-    let today = panel.clock.today();
-    let terms = InvitationTerms::from_form(
-        form,
-        plan.as_ref(),
-        today,
-        new_reference(today),
-        panel.provider.can(),
-    )?;
-    let plan = plan.ok_or(Problem::NotFound)?;
-    if let Some(split) = plan.terms.active_split() {
-        split.check_leaves_some(terms.offer.price(plan.terms.amount), Field::Amount)?;
-    }
-    let change = once(panel, staff, form, topic(&terms), |request| {
-        check_out(request, plan, terms, occasion)
-    })
-    .await?;
-    panel.store.invitation_of_change(change.id).await?.ok_or(Problem::Internal)
+    Invite::from_form(panel, form, occasion)
+        .await?
+        .run(panel, Submission::of_form(staff, form)?)
+        .await
 }
 
-pub(super) fn topic(terms: &InvitationTerms) -> String {
+impl Invite {
+    pub async fn from_form(panel: &Panel, form: &Form, occasion: Occasion) -> Result<Self> {
+        let (plan, today) =
+            (panel.store.plan_by_provider_id(form.text(Field::Plan)).await?, panel.clock.today());
+        let terms = InvitationTerms::from_form(
+            form,
+            plan.as_ref(),
+            today,
+            new_reference(today),
+            panel.provider.can(),
+        )?;
+        let plan = plan.ok_or(Problem::NotFound)?;
+        let replaces =
+            Some(form.text(Field::Replaces).to_owned()).filter(|id_rec| !id_rec.is_empty());
+        Ok(Self { quoted_price: quoted_price(form, &plan), plan, terms, replaces, occasion })
+    }
+
+    pub async fn run(self, panel: &Panel, submission: Submission) -> Result<Invitation> {
+        if let Some(split) = self.plan.terms.active_split() {
+            split
+                .check_leaves_some(self.terms.offer.price(self.plan.terms.amount), Field::Amount)?;
+        }
+        let change = run_idempotent(panel, submission, lock_key(&self.terms), |request| {
+            check_out(request, self)
+        })
+        .await?;
+        panel.store.invitation_of_change(change.id).await?.ok_or(Problem::Internal)
+    }
+}
+
+pub(super) fn lock_key(terms: &InvitationTerms) -> String {
     format!("invite:{}", terms.payer_document.as_str())
 }
 
-pub(super) async fn check_out(
-    request: Request,
-    plan: Plan,
-    mut terms: InvitationTerms,
-    occasion: Occasion,
-) -> Result<ChangeId> {
+pub(super) async fn check_out(request: Request, command: Invite) -> Result<ChangeId> {
+    let Invite { plan, mut terms, replaces, quoted_price, occasion } = command;
     let panel = &request.panel;
     let spent = if let Occasion::Renewal(spent) = &occasion { Some(spent) } else { None };
-    check_quote(&request.form, &plan)?;
+    check_quoted_price(quoted_price, &plan)?;
     if panel.store.billing_state().await?.is_ineligible {
         return Err(Problem::Ineligible);
     }
     first_payments::check_not_taken_again(panel, &plan, &terms).await?;
-    let replaced = match request.form.text(Field::Replaces) {
-        "" => None,
-        id_rec => Some(
+    let replaced = match &replaces {
+        None => None,
+        Some(id_rec) => Some(
             handovers::fit_invitation(panel, id_rec, &mut terms, spent.map(|spent| spent.id))
                 .await?,
         ),
@@ -157,26 +181,44 @@ pub(super) async fn check_out(
 }
 
 /// Staff say which of the authorizations that fit an invitation is its own.
+pub(crate) struct LinkInvitation {
+    pub invitation: InvitationId,
+    pub authorization: AuthorizationId,
+}
+
 pub async fn link(panel: &Panel, staff: &Staff, form: &Form) -> Result<()> {
     let id = InvitationId::parse(form.text(Field::Id)).ok_or(Problem::NotFound)?;
     let chosen =
         form.read(Field::Choice, |typed| AuthorizationId::parse(typed).ok_or(Fault::Required))?;
-    let change = once(panel, staff, form, "link".into(), move |request| async move {
-        let now = request.panel.clock.now();
-        let mut tx = request.panel.store.write().await?;
-        if !tx.fits().await?.iter().any(|fit| (fit.invitation, fit.authorization) == (id, chosen)) {
-            return Err(Problem::WrongState);
-        }
-        let invitation = tx.invitation(id).await?;
-        linking::attach(&mut tx, &invitation, chosen, Link::Staff).await?;
-        linking::by_matching(&mut tx, now).await?;
-        let subject = Subject { authorization_id: Some(chosen), ..Subject::default() };
-        let intent = Intent::LinkInvitation { reference: invitation.terms.reference };
-        let change = request.record(&mut tx, subject, intent).await?;
-        tx.commit().await?;
-        Ok(change)
-    });
-    change.await.map(drop)
+    let command = LinkInvitation { invitation: id, authorization: chosen };
+    command.run(panel, Submission::of_form(staff, form)?).await.map(drop)
+}
+
+impl LinkInvitation {
+    pub async fn run(self, panel: &Panel, submission: Submission) -> Result<Change> {
+        let Self { invitation: id, authorization: chosen } = self;
+        run_idempotent(panel, submission, "link".into(), move |request| async move {
+            let now = request.panel.clock.now();
+            let mut tx = request.panel.store.write().await?;
+            if !tx
+                .fits()
+                .await?
+                .iter()
+                .any(|fit| (fit.invitation, fit.authorization) == (id, chosen))
+            {
+                return Err(Problem::WrongState);
+            }
+            let invitation = tx.invitation(id).await?;
+            linking::attach(&mut tx, &invitation, chosen, Link::Staff).await?;
+            linking::by_matching(&mut tx, now).await?;
+            let subject = Subject { authorization_id: Some(chosen), ..Subject::default() };
+            let intent = Intent::LinkInvitation { reference: invitation.terms.reference };
+            let change = request.record(&mut tx, subject, intent).await?;
+            tx.commit().await?;
+            Ok(change)
+        })
+        .await
+    }
 }
 
 /// Someone is watching an invitation, so its answer is worth asking for ahead of the usual sync.

@@ -33,6 +33,7 @@ pub mod rehearsal;
 mod sales;
 pub mod secrets;
 mod settle;
+mod submission;
 pub mod supervisor;
 pub mod sync;
 pub mod timeline;

@@ -1,8 +1,10 @@
 use super::{
     Panel, Result, authorizations,
-    changes::{Request, once},
+    changes::{Request, run_idempotent},
     outlook::Situation,
-    price_check, sync,
+    price_check,
+    submission::Submission,
+    sync,
 };
 use crate::domain::{
     authorization::AuthorizationState,
@@ -11,46 +13,63 @@ use crate::domain::{
     form::{Fault, Field, Form},
     ids::ChangeId,
     money::Money,
-    pricing::{Mode, OneOff, check_confirmed, regular_price},
+    pricing::{Confirmations, Mode, OneOff, regular_price},
     problem::Problem,
     staff::Staff,
+    time::Day,
 };
 
-/// `Seen` is the cycle that the form promised, which a charge scheduled since may have taken.
-pub async fn set(panel: &Panel, staff: &Staff, form: &Form) -> Result<Change> {
-    let authorization = panel
-        .store
-        .authorization_by_id_rec(form.text(Field::Id))
-        .await?
-        .ok_or(Problem::NotFound)?;
-    if authorization.mode != Some(Mode::Variable) {
-        return Err(Problem::NotVariable(authorization.mode));
-    }
-    if !authorization.can_be_priced() {
-        return Err(Problem::NotBilledHere);
-    }
-    let minimum = authorization.particulars.amount.unwrap_or_default();
-    let amount = form.read(Field::Amount, |typed| {
-        Some(Money::parse(typed)?)
-            .filter(|amount| *amount >= minimum)
-            .ok_or(Fault::BelowMinimum(minimum))
-    })?;
-    check_confirmed(
-        form,
-        Some(regular_price(Mode::Variable, minimum, authorization.plan_amount)),
-        amount,
-    )?;
-    let plan = authorization.particulars.plan_provider_id.as_deref().unwrap_or_default();
-    let plan = panel.store.plan_by_provider_id(plan).await?;
-    if let Some(split) = plan.as_ref().and_then(|plan| plan.terms.active_split()) {
-        split.check_fits(form, amount, Field::Amount)?;
-    }
-    once(panel, staff, form, authorizations::topic(form), move |request| send(request, amount))
-        .await
+pub(crate) struct SetOneOff {
+    pub id_rec: String,
+    pub amount: Money,
+    /// The cycle that it is meant for. If that has been scheduled meanwhile, nothing is sent.
+    pub cycle: Option<Day>,
+    pub confirmed: Confirmations,
 }
 
-async fn send(request: Request, amount: Money) -> Result<ChangeId> {
-    let (panel, id_rec) = (&request.panel, request.form.text(Field::Id));
+pub async fn set(panel: &Panel, staff: &Staff, form: &Form) -> Result<Change> {
+    let command = SetOneOff {
+        id_rec: form.text(Field::Id).into(),
+        amount: form.read(Field::Amount, Money::parse)?,
+        cycle: Day::parse(form.text(Field::Seen)).ok(),
+        confirmed: Confirmations::from_form(form),
+    };
+    command.run(panel, Submission::of_form(staff, form)?).await
+}
+
+impl SetOneOff {
+    pub async fn run(self, panel: &Panel, submission: Submission) -> Result<Change> {
+        let authorization =
+            panel.store.authorization_by_id_rec(&self.id_rec).await?.ok_or(Problem::NotFound)?;
+        if authorization.mode != Some(Mode::Variable) {
+            return Err(Problem::NotVariable(authorization.mode));
+        }
+        if !authorization.can_be_priced() {
+            return Err(Problem::NotBilledHere);
+        }
+        let minimum = authorization.particulars.amount.unwrap_or_default();
+        if self.amount < minimum {
+            return Err(Problem::at(Field::Amount, Fault::BelowMinimum(minimum)));
+        }
+        let regular = regular_price(Mode::Variable, minimum, authorization.plan_amount);
+        self.confirmed.check_change(Some(regular), self.amount)?;
+        let plan = authorization.particulars.plan_provider_id.as_deref().unwrap_or_default();
+        let plan = panel.store.plan_by_provider_id(plan).await?;
+        if let Some(split) = plan.as_ref().and_then(|plan| plan.terms.active_split()) {
+            split.check_fits(self.confirmed, self.amount, Field::Amount)?;
+        }
+        run_idempotent(panel, submission, authorizations::lock_key(&self.id_rec), |request| {
+            send(request, self)
+        })
+        .await
+    }
+}
+
+async fn send(
+    request: Request,
+    SetOneOff { id_rec, amount, cycle, .. }: SetOneOff,
+) -> Result<ChangeId> {
+    let (panel, id_rec) = (&request.panel, id_rec.as_str());
     if panel.provider.can().bills_cycles {
         sync::new_charges(panel).await?;
     }
@@ -63,7 +82,7 @@ async fn send(request: Request, amount: Money) -> Result<ChangeId> {
     }
     let outlook = situation.outlook(now.day());
     let target = outlook.cycles().find(Coming::is_open).ok_or(Problem::NoCycleLeft)?;
-    if request.form.text(Field::Seen) != target.cycle.iso() {
+    if cycle != Some(target.cycle) {
         return Err(Problem::CycleMoved(target.cycle));
     }
 

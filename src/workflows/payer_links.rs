@@ -2,10 +2,11 @@
 
 use super::{
     Panel, Result,
-    changes::{Request, once},
+    changes::{Request, run_idempotent},
     first_payments,
-    invitations::{self, Occasion},
+    invitations::{self, Invite, Occasion},
     outlook::Situation,
+    submission::Submission,
     sync,
 };
 use crate::domain::{
@@ -80,9 +81,7 @@ pub(super) async fn read(store: &Store, token: &str, now: Moment) -> Result<Open
 
 /// Does nothing unless the link has no valid code and may have another.
 pub async fn renew(panel: &Panel, token: &str) -> Result<()> {
-    let Opened { invitation, plan, replaces, stage: Stage::Renewable, .. } =
-        open(panel, token).await?
-    else {
+    let Opened { invitation, plan, stage: Stage::Renewable, .. } = open(panel, token).await? else {
         return Ok(());
     };
     let mut tx = panel.store.write().await?;
@@ -91,14 +90,12 @@ pub async fn renew(panel: &Panel, token: &str) -> Result<()> {
     }
     tx.commit().await?;
     // One key for each code, so that two presses make one checkout.
-    let form = Form::default()
-        .with(Field::Key, format!("renewal-{}", invitation.id))
-        .with_some(Field::Replaces, replaces);
-    let (author, topic) =
-        (panel.store.staff(Staff::PANEL).await?, invitations::topic(&invitation.terms));
-    once(panel, &author, &form, topic, |request| send_renewal(request, plan, invitation))
-        .await
-        .map(drop)
+    let submission = Submission::of_job(Staff::PANEL, format!("renewal-{}", invitation.id));
+    run_idempotent(panel, submission, invitations::lock_key(&invitation.terms), |request| {
+        send_renewal(request, plan, invitation)
+    })
+    .await
+    .map(drop)
 }
 
 async fn send_renewal(request: Request, plan: Plan, spent: Invitation) -> Result<ChangeId> {
@@ -109,29 +106,52 @@ async fn send_renewal(request: Request, plan: Plan, spent: Invitation) -> Result
         sync::new_charges(panel).await?;
         first_payments::read_earlier(panel, &plan, &spent.terms).await?;
     }
-    let Opened { invitation, plan, stage, .. } =
+    let Opened { invitation, plan, stage, replaces, .. } =
         open(panel, spent.token.as_deref().unwrap_or_default()).await?;
     if stage != Stage::Renewable || invitation.id != spent.id {
         return Err(Problem::WrongState);
     }
     let terms =
         InvitationTerms { reference: invitation.next_reference(), ..invitation.terms.clone() };
-    invitations::check_out(request, plan, terms, Occasion::Renewal(Box::new(invitation))).await
+    let occasion = Occasion::Renewal(Box::new(invitation));
+    invitations::check_out(request, Invite { plan, terms, replaces, quoted_price: None, occasion })
+        .await
+}
+
+pub(crate) struct RevokeLink {
+    pub invitation: InvitationId,
 }
 
 pub async fn revoke(panel: &Panel, staff: &Staff, form: &Form) -> Result<Change> {
     let id = InvitationId::parse(form.text(Field::Id)).ok_or(Problem::NotFound)?;
-    let invitation = panel.store.invitation(id).await?.ok_or(Problem::NotFound)?;
-    once(panel, staff, form, format!("link:{id}"), move |request| async move {
-        let mut tx = request.panel.store.write().await?;
-        tx.revoke_link(invitation.id).await?;
-        let subject =
-            Subject { authorization_id: Some(invitation.authorization_id), ..Subject::default() };
-        let change = request
-            .record(&mut tx, subject, Intent::RevokeLink { reference: invitation.terms.reference })
-            .await?;
-        tx.commit().await?;
-        Ok(change)
-    })
-    .await
+    RevokeLink { invitation: id }.run(panel, Submission::of_form(staff, form)?).await
+}
+
+impl RevokeLink {
+    pub async fn run(self, panel: &Panel, submission: Submission) -> Result<Change> {
+        let invitation = panel.store.invitation(self.invitation).await?.ok_or(Problem::NotFound)?;
+        run_idempotent(
+            panel,
+            submission,
+            format!("link:{}", invitation.id),
+            move |request| async move {
+                let mut tx = request.panel.store.write().await?;
+                tx.revoke_link(invitation.id).await?;
+                let subject = Subject {
+                    authorization_id: Some(invitation.authorization_id),
+                    ..Subject::default()
+                };
+                let change = request
+                    .record(
+                        &mut tx,
+                        subject,
+                        Intent::RevokeLink { reference: invitation.terms.reference },
+                    )
+                    .await?;
+                tx.commit().await?;
+                Ok(change)
+            },
+        )
+        .await
+    }
 }

@@ -1,8 +1,11 @@
+//! Creating and editing plans.
+
 use super::{
     Panel, Result,
     accounts::sign_in::confirm_password,
-    changes::{Request, once},
+    changes::{Request, run_idempotent},
     secrets::readable,
+    submission::Submission,
     sync,
 };
 use crate::domain::{
@@ -10,106 +13,167 @@ use crate::domain::{
     form::{Fault, Field, Form, yes_or_no},
     ids::ChangeId,
     plan::{Plan, PlanRead, PlanTerms},
-    pricing::check_confirmed,
+    pricing::Confirmations,
     problem::Problem,
     staff::{Role, Staff},
 };
 
+/// Proof that an administrator has just typed their password. A split sends the plan's income to
+/// another account, so an unattended browser must not be enough to set one.
+pub(crate) struct SplitApproval(());
+
+impl SplitApproval {
+    async fn from_form(panel: &Panel, staff: &Staff, form: &Form) -> Result<Self> {
+        if staff.role < Role::Admin {
+            return Err(Problem::Forbidden);
+        }
+        if form.raw(Field::Password).is_empty() {
+            return Err(Problem::at(Field::Password, Fault::Required));
+        }
+        confirm_password(panel, staff, form).await.map(|_| Self(()))
+    }
+}
+
+pub(crate) struct CreatePlan {
+    pub terms: PlanTerms,
+    pub confirmed: Confirmations,
+    pub split_approval: Option<SplitApproval>,
+}
+
 pub async fn create(panel: &Panel, staff: &Staff, form: &Form) -> Result<Change> {
     let terms = PlanTerms::from_new_form(form, panel.provider.can())?;
-    if terms.active_split().is_some() {
-        authorize_split(panel, staff, form).await?;
+    let split_approval = match terms.active_split() {
+        Some(_) => Some(SplitApproval::from_form(panel, staff, form).await?),
+        None => None,
+    };
+    let command = CreatePlan { terms, confirmed: Confirmations::from_form(form), split_approval };
+    command.run(panel, Submission::of_form(staff, form)?).await
+}
+
+impl CreatePlan {
+    pub async fn run(self, panel: &Panel, submission: Submission) -> Result<Change> {
+        if self.terms.active_split().is_some() && self.split_approval.is_none() {
+            return Err(Problem::Forbidden);
+        }
+        self.terms.check_split_fits(self.confirmed)?;
+        run_idempotent(panel, submission, "new-plan".into(), |request| {
+            send_new(request, self.terms)
+        })
+        .await
     }
-    terms.check_split_fits(form)?;
-    once(panel, staff, form, "new-plan".into(), |request| async move {
-        let panel = &request.panel;
-        sync::plans(panel).await?;
-        let known = panel.store.plans().await?.into_iter().map(|plan| plan.provider_id).collect();
-        let intent = Intent::CreatePlan { terms: terms.clone(), known };
-        let id = request.intend(Subject::default(), intent).await?;
-        let (mut tx, made) = match panel.provider.paymee() {
-            Some(paymee) => request.conclude(id, paymee.create_plan(&terms).await).await?,
-            None => {
-                let provider_id = format!("plan-{}", readable(10).to_lowercase());
-                let made = PlanRead {
-                    provider_id,
-                    terms: terms.clone(),
-                    created_at: Some(panel.clock.now()),
-                };
-                request.conclude_locally(id, made).await?
-            }
-        };
-        let made = PlanRead { terms: terms.with(&made.terms), ..made };
-        let plan = tx.merge_plan(&made, panel.clock.now(), panel.clock.now()).await?;
-        tx.set_change_plan(id, plan).await?;
-        tx.commit().await?;
-        Ok(id)
-    })
-    .await
+}
+
+async fn send_new(request: Request, terms: PlanTerms) -> Result<ChangeId> {
+    let panel = &request.panel;
+    sync::plans(panel).await?;
+    let known = panel.store.plans().await?.into_iter().map(|plan| plan.provider_id).collect();
+    let id = request
+        .intend(Subject::default(), Intent::CreatePlan { terms: terms.clone(), known })
+        .await?;
+    let (mut tx, made) = match panel.provider.paymee() {
+        Some(paymee) => request.conclude(id, paymee.create_plan(&terms).await).await?,
+        None => {
+            let provider_id = format!("plan-{}", readable(10).to_lowercase());
+            let made =
+                PlanRead { provider_id, terms: terms.clone(), created_at: Some(panel.clock.now()) };
+            request.conclude_locally(id, made).await?
+        }
+    };
+    let made = PlanRead { terms: terms.with(&made.terms), ..made };
+    let plan = tx.merge_plan(&made, panel.clock.now(), panel.clock.now()).await?;
+    tx.set_change_plan(id, plan).await?;
+    tx.commit().await?;
+    Ok(id)
+}
+
+pub(crate) struct EditPlan {
+    pub plan_id: String,
+    /// Only the terms that change.
+    pub edit: PlanTerms,
+    /// The plan as its editor last saw it. If it has changed since, nothing is sent.
+    pub expected: PlanTerms,
+    pub confirmed: Confirmations,
+    pub split_approval: Option<SplitApproval>,
 }
 
 /// `None` if the form changes nothing.
 ///
-/// The form carries two copies of the plan. What differs from `Base` is the edit, so that fields
-/// left alone never undo a colleague's work; `Seen` must still be the provider's present plan.
+/// The form carries two copies of the plan: `Base`, which it was filled from, and `Seen`, the latest
+/// that its user was shown. The edit is what differs from `Base`, so that fields left alone never
+/// undo a colleague's work.
 pub async fn edit(panel: &Panel, staff: &Staff, form: &Form) -> Result<Option<Change>> {
     let copy = |field: Field| {
         serde_json::from_str::<PlanTerms>(form.text(field)).map_err(|_| Problem::Malformed)
     };
-    let (edit, seen) =
+    let (edit, expected) =
         (copy(Field::Base)?.edit_from_form(form, panel.provider.can())?, copy(Field::Seen)?);
-    let edit = edit.changes_from(&seen);
+    let edit = edit.changes_from(&expected);
     if edit.is_empty() {
         return Ok(None);
     }
-    if let Some(amount) = edit.amount {
-        check_confirmed(form, seen.amount, amount)?;
-    }
-    if edit.split.is_some() {
-        authorize_split(panel, staff, form).await?;
-    }
-    if edit.split.is_some() || edit.amount.is_some() {
-        seen.with(&edit).check_split_fits(form)?;
-    }
-    let change = once(panel, staff, form, topic(form), |request| async move {
-        let plan = fresh_plan(&request).await?;
-        if plan.terms != seen {
-            return Err(Problem::PlanChanged(Box::new(plan.terms)));
-        }
-        send_edit(&request, plan, edit).await
-    });
-    change.await.map(Some)
+    let split_approval = match edit.split {
+        Some(_) => Some(SplitApproval::from_form(panel, staff, form).await?),
+        None => None,
+    };
+    let (plan_id, confirmed) = (form.text(Field::Id).to_owned(), Confirmations::from_form(form));
+    let command = EditPlan { plan_id, edit, expected, confirmed, split_approval };
+    command.run(panel, Submission::of_form(staff, form)?).await.map(Some)
 }
 
-/// A split sends the plan's income to another account, so an unattended browser must not be enough.
-async fn authorize_split(panel: &Panel, staff: &Staff, form: &Form) -> Result<()> {
-    if staff.role < Role::Admin {
-        return Err(Problem::Forbidden);
+impl EditPlan {
+    pub async fn run(self, panel: &Panel, submission: Submission) -> Result<Change> {
+        let Self { plan_id, edit, expected, confirmed, split_approval } = self;
+        if edit.split.is_some() && split_approval.is_none() {
+            return Err(Problem::Forbidden);
+        }
+        if let Some(amount) = edit.amount {
+            confirmed.check_change(expected.amount, amount)?;
+        }
+        if edit.split.is_some() || edit.amount.is_some() {
+            expected.with(&edit).check_split_fits(confirmed)?;
+        }
+        run_idempotent(panel, submission, lock_key(&plan_id), |request| async move {
+            let plan = read_plan(&request.panel, &plan_id).await?;
+            if plan.terms != expected {
+                return Err(Problem::PlanChanged(Box::new(plan.terms)));
+            }
+            send_edit(&request, plan, edit).await
+        })
+        .await
     }
-    if form.raw(Field::Password).is_empty() {
-        return Err(Problem::at(Field::Password, Fault::Required));
-    }
-    confirm_password(panel, staff, form).await.map(drop)
+}
+
+pub(crate) struct SetPlanEnabled {
+    pub plan_id: String,
+    pub is_enabled: bool,
 }
 
 pub async fn set_enabled(panel: &Panel, staff: &Staff, form: &Form) -> Result<Change> {
-    let edit =
-        PlanTerms { enabled: Some(form.read(Field::Enabled, yes_or_no)?), ..PlanTerms::default() };
-    once(panel, staff, form, topic(form), |request| async move {
-        send_edit(&request, fresh_plan(&request).await?, edit).await
-    })
-    .await
+    let command = SetPlanEnabled {
+        plan_id: form.text(Field::Id).into(),
+        is_enabled: form.read(Field::Enabled, yes_or_no)?,
+    };
+    command.run(panel, Submission::of_form(staff, form)?).await
 }
 
-pub(super) fn topic(form: &Form) -> String {
-    format!("plan:{}", form.text(Field::Id))
+impl SetPlanEnabled {
+    pub async fn run(self, panel: &Panel, submission: Submission) -> Result<Change> {
+        run_idempotent(panel, submission, lock_key(&self.plan_id), move |request| async move {
+            let edit = PlanTerms { enabled: Some(self.is_enabled), ..PlanTerms::default() };
+            send_edit(&request, read_plan(&request.panel, &self.plan_id).await?, edit).await
+        })
+        .await
+    }
 }
 
-/// Read through the list: the call for one plan brings all its authorizations along.
-pub(super) async fn fresh_plan(request: &Request) -> Result<Plan> {
-    sync::plans(&request.panel).await?;
-    let plan = request.panel.store.plan_by_provider_id(request.form.text(Field::Id)).await?;
-    plan.ok_or(Problem::NotFound)
+pub(super) fn lock_key(plan_id: &str) -> String {
+    format!("plan:{plan_id}")
+}
+
+/// Reads the plan from the provider's list, because the call for one plan returns all its authorizations too.
+pub(super) async fn read_plan(panel: &Panel, plan_id: &str) -> Result<Plan> {
+    sync::plans(panel).await?;
+    panel.store.plan_by_provider_id(plan_id).await?.ok_or(Problem::NotFound)
 }
 
 pub(super) async fn send_edit(request: &Request, plan: Plan, edit: PlanTerms) -> Result<ChangeId> {

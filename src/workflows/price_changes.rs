@@ -2,73 +2,107 @@
 
 use super::{
     Panel, Result,
-    changes::{Request, once},
-    plans::{fresh_plan, send_edit, topic},
+    changes::{Request, run_idempotent},
+    plans::{lock_key, read_plan, send_edit},
+    submission::Submission,
 };
 use crate::domain::{
     change::{Change, Intent, Subject},
     form::{Fault, Field, Form, Reader},
-    ids::ChangeId,
+    ids::{ChangeId, PriceChangeId},
     money::Money,
     plan::{Plan, PlanTerms},
     price_history::{PriceChange, PriceChangeState as State},
-    pricing::check_confirmed,
+    pricing::Confirmations,
     problem::Problem,
     staff::Staff,
     time::Day,
 };
 
 /// Replaces the plan's scheduled change, if it has one.
-pub async fn schedule(panel: &Panel, staff: &Staff, form: &Form) -> Result<Change> {
-    let (plan, today) = (plan_in(panel, form).await?, panel.clock.today());
-    let mut reader = Reader::new(form);
-    let amount = reader.required(Field::Amount, |typed| {
-        Some(Money::parse(typed)?)
-            .filter(|amount| Some(*amount) != plan.terms.amount)
-            .ok_or(Fault::Unchanged)
-    });
-    let day = reader.required(Field::Day, |typed| {
-        Some(Day::parse(typed)?).filter(|day| *day >= today).ok_or(Fault::DateInPast)
-    });
-    let (day, amount) = reader.finish(|| day.zip(amount))?;
-    check_confirmed(form, plan.terms.amount, amount)?;
-    if let Some(split) = plan.terms.active_split() {
-        split.check_fits(form, amount, Field::Amount)?;
-    }
-    once(panel, staff, form, topic(form), move |request| async move {
-        let panel = &request.panel;
-        let earlier = panel.store.open_price_change(&plan.provider_id).await?;
-        let mut tx = panel.store.write().await?;
-        if let Some(earlier) = earlier {
-            tx.set_price_change_state(earlier.id, State::Cancelled, None).await?;
-        }
-        tx.add_price_change(plan.id, request.origin.user, (day, amount), panel.clock.now()).await?;
-        let intent = Intent::SchedulePrice { before: plan.terms.amount, amount, day };
-        let change = request.record(&mut tx, subject(&plan), intent).await?;
-        tx.commit().await?;
-        panel.alarms.jobs_due.notify_one();
-        Ok(change)
-    })
-    .await
+pub(crate) struct SchedulePrice {
+    pub plan_id: String,
+    pub amount: Money,
+    pub day: Day,
+    pub confirmed: Confirmations,
 }
 
-/// `Choice` is the change that was shown, so that a newer one is not cancelled unseen.
+pub async fn schedule(panel: &Panel, staff: &Staff, form: &Form) -> Result<Change> {
+    let mut reader = Reader::new(form);
+    let (amount, day) =
+        (reader.required(Field::Amount, Money::parse), reader.required(Field::Day, Day::parse));
+    let (amount, day) = reader.finish(|| amount.zip(day))?;
+    let command = SchedulePrice {
+        plan_id: form.text(Field::Id).into(),
+        amount,
+        day,
+        confirmed: Confirmations::from_form(form),
+    };
+    command.run(panel, Submission::of_form(staff, form)?).await
+}
+
+impl SchedulePrice {
+    pub async fn run(self, panel: &Panel, submission: Submission) -> Result<Change> {
+        let Self { plan_id, amount, day, confirmed } = self;
+        let plan = cached_plan(panel, &plan_id).await?;
+        let unchanged =
+            (Some(amount) == plan.terms.amount).then_some((Field::Amount, Fault::Unchanged));
+        let past = (day < panel.clock.today()).then_some((Field::Day, Fault::DateInPast));
+        if unchanged.is_some() || past.is_some() {
+            return Err(Problem::Invalid(unchanged.into_iter().chain(past).collect()));
+        }
+        confirmed.check_change(plan.terms.amount, amount)?;
+        if let Some(split) = plan.terms.active_split() {
+            split.check_fits(confirmed, amount, Field::Amount)?;
+        }
+        run_idempotent(panel, submission, lock_key(&plan_id), move |request| async move {
+            let panel = &request.panel;
+            let earlier = panel.store.open_price_change(&plan.provider_id).await?;
+            let mut tx = panel.store.write().await?;
+            if let Some(earlier) = earlier {
+                tx.set_price_change_state(earlier.id, State::Cancelled, None).await?;
+            }
+            tx.add_price_change(plan.id, request.origin.user, (day, amount), panel.clock.now())
+                .await?;
+            let intent = Intent::SchedulePrice { before: plan.terms.amount, amount, day };
+            let change = request.record(&mut tx, subject(&plan), intent).await?;
+            tx.commit().await?;
+            panel.alarms.jobs_due.notify_one();
+            Ok(change)
+        })
+        .await
+    }
+}
+
+pub(crate) struct CancelScheduledPrice {
+    pub plan_id: String,
+    /// The change that was shown, so that a newer one is not cancelled unseen.
+    pub change: PriceChangeId,
+}
+
 pub async fn cancel(panel: &Panel, staff: &Staff, form: &Form) -> Result<Change> {
-    let plan = plan_in(panel, form).await?;
-    once(panel, staff, form, topic(form), move |request| async move {
-        let store = &request.panel.store;
-        let open = store.open_price_change(&plan.provider_id).await?;
-        let open = open
-            .filter(|open| open.id.to_string() == request.form.text(Field::Choice))
-            .ok_or(Problem::WrongState)?;
-        let mut tx = store.write().await?;
-        tx.set_price_change_state(open.id, State::Cancelled, None).await?;
-        let intent = Intent::CancelScheduledPrice { amount: open.amount, day: open.day };
-        let change = request.record(&mut tx, subject(&plan), intent).await?;
-        tx.commit().await?;
-        Ok(change)
-    })
-    .await
+    let change = PriceChangeId::parse(form.text(Field::Choice)).ok_or(Problem::WrongState)?;
+    CancelScheduledPrice { plan_id: form.text(Field::Id).into(), change }
+        .run(panel, Submission::of_form(staff, form)?)
+        .await
+}
+
+impl CancelScheduledPrice {
+    pub async fn run(self, panel: &Panel, submission: Submission) -> Result<Change> {
+        let plan = cached_plan(panel, &self.plan_id).await?;
+        run_idempotent(panel, submission, lock_key(&self.plan_id), move |request| async move {
+            let store = &request.panel.store;
+            let open = store.open_price_change(&plan.provider_id).await?;
+            let open = open.filter(|open| open.id == self.change).ok_or(Problem::WrongState)?;
+            let mut tx = store.write().await?;
+            tx.set_price_change_state(open.id, State::Cancelled, None).await?;
+            let intent = Intent::CancelScheduledPrice { amount: open.amount, day: open.day };
+            let change = request.record(&mut tx, subject(&plan), intent).await?;
+            tx.commit().await?;
+            Ok(change)
+        })
+        .await
+    }
 }
 
 pub async fn apply_due(panel: &Panel) -> Result<()> {
@@ -108,13 +142,12 @@ pub async fn apply_due(panel: &Panel) -> Result<()> {
     Ok(())
 }
 
-/// The job's id is its form's key, so it is applied once whatever is lost on the way.
+/// The job's id is its idempotency key, so it is applied once even if an answer is lost.
 async fn apply(panel: &Panel, job: &PriceChange) -> Result<Change> {
-    let form = Form::default()
-        .with(Field::Key, format!("price-change-{}", job.id))
-        .with(Field::Id, &job.plan_provider_id);
-    let (author, job) = (panel.store.staff(job.user_id).await?, job.clone());
-    once(panel, &author, &form, topic(&form), |request| send(request, job)).await
+    let (submission, job) =
+        (Submission::of_job(job.user_id, format!("price-change-{}", job.id)), job.clone());
+    run_idempotent(panel, submission, lock_key(&job.plan_provider_id), |request| send(request, job))
+        .await
 }
 
 async fn send(request: Request, job: PriceChange) -> Result<ChangeId> {
@@ -127,7 +160,7 @@ async fn send(request: Request, job: PriceChange) -> Result<ChangeId> {
     {
         return Err(Problem::WrongState);
     }
-    let plan = fresh_plan(&request).await?;
+    let plan = read_plan(panel, &job.plan_provider_id).await?;
     if was_overtaken(panel, &job).await? {
         return Err(Problem::PlanChanged(Box::new(plan.terms)));
     }
@@ -139,8 +172,8 @@ async fn was_overtaken(panel: &Panel, job: &PriceChange) -> Result<bool> {
     Ok(prices.last().is_some_and(|latest| latest.seen_at > job.created_at))
 }
 
-async fn plan_in(panel: &Panel, form: &Form) -> Result<Plan> {
-    panel.store.plan_by_provider_id(form.text(Field::Id)).await?.ok_or(Problem::NotFound)
+async fn cached_plan(panel: &Panel, plan_id: &str) -> Result<Plan> {
+    panel.store.plan_by_provider_id(plan_id).await?.ok_or(Problem::NotFound)
 }
 
 fn subject(plan: &Plan) -> Subject {

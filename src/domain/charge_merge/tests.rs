@@ -1,4 +1,3 @@
-
 use super::{ChargeState::*, *};
 use crate::domain::{cycles::Frequency, time::day};
 

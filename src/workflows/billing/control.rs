@@ -11,28 +11,42 @@ use crate::{
         time::{Day, Moment},
     },
     store::{self, Tx},
-    workflows::{Panel, Result, authorizations, changes::once, outlook::Situation, sales, sync},
+    workflows::{
+        Panel, Result, authorizations, changes::run_idempotent, outlook::Situation, sales,
+        submission::Submission, sync,
+    },
 };
 
+pub(crate) struct SetBillingState {
+    pub order: BillingOrder,
+}
+
 pub async fn steer(panel: &Panel, staff: &Staff, form: &Form) -> Result<Change> {
-    panel.asaas()?;
     let order =
         form.read(Field::Choice, |code| BillingOrder::from_code(code).ok_or(Fault::Choice))?;
-    once(panel, staff, form, "billing".into(), move |request| async move {
-        let mut tx = request.panel.store.write().await?;
-        match order {
-            BillingOrder::DeclareEligible => {
-                set_eligibility(&mut tx, true, request.panel.clock.now()).await?
+    SetBillingState { order }.run(panel, Submission::of_form(staff, form)?).await
+}
+
+impl SetBillingState {
+    pub async fn run(self, panel: &Panel, submission: Submission) -> Result<Change> {
+        panel.asaas()?;
+        let order = self.order;
+        run_idempotent(panel, submission, "billing".into(), move |request| async move {
+            let mut tx = request.panel.store.write().await?;
+            match order {
+                BillingOrder::DeclareEligible => {
+                    set_eligibility(&mut tx, true, request.panel.clock.now()).await?
+                }
+                _ => tx.pause_billing(order == BillingOrder::Pause).await?,
             }
-            _ => tx.pause_billing(order == BillingOrder::Pause).await?,
-        }
-        let change =
-            request.record(&mut tx, Subject::default(), Intent::SteerBilling { order }).await?;
-        tx.commit().await?;
-        request.panel.alarms.jobs_due.notify_one();
-        Ok(change)
-    })
-    .await
+            let change =
+                request.record(&mut tx, Subject::default(), Intent::SteerBilling { order }).await?;
+            tx.commit().await?;
+            request.panel.alarms.jobs_due.notify_one();
+            Ok(change)
+        })
+        .await
+    }
 }
 
 pub async fn set_eligibility(tx: &mut Tx, is_eligible: bool, at: Moment) -> store::Result<()> {
@@ -45,61 +59,107 @@ pub async fn set_eligibility(tx: &mut Tx, is_eligible: bool, at: Moment) -> stor
     Ok(())
 }
 
-/// `Seen` is the first cycle that the form said the panel would bill.
+/// Has the panel bill an authorization that was made elsewhere.
+pub(crate) struct Adopt {
+    pub id_rec: String,
+    pub plan_id: String,
+    /// The first cycle that the user was told the panel would bill. If it is now another, nothing changes.
+    pub first_cycle: Option<Day>,
+}
+
 pub async fn adopt(panel: &Panel, staff: &Staff, form: &Form) -> Result<Change> {
-    let plan = panel.store.plan_by_provider_id(form.text(Field::Plan)).await?;
-    let plan = plan.ok_or(Problem::at(Field::Plan, Fault::Choice))?;
-    panel.store.authorization_by_id_rec(form.text(Field::Id)).await?.ok_or(Problem::NotFound)?;
-    once(panel, staff, form, authorizations::topic(form), |request| async move {
-        let panel = &request.panel;
-        let own = authorizations::refresh(panel, request.form.text(Field::Id)).await?;
-        if own.state != AuthorizationState::Live || own.biller != Some(Biller::Other) {
-            return Err(Problem::WrongState);
-        }
-        if plan.terms.frequency != own.particulars.frequency {
-            return Err(Problem::at(Field::Plan, Fault::OtherFrequency));
-        }
-        // Whoever billed it until now may just have charged its next cycle.
-        sales::of_payer(panel, panel.asaas()?, own.id, panel.clock.today()).await?;
-        let (situation, today) = (Situation::of(&panel.store, own).await?, panel.clock.today());
-        let own = &situation.authorization;
-        let from = first_billable(&own.particulars, situation.outlook(today).charges, today)
-            .ok_or(Problem::NoCycleLeft)?;
-        if Day::parse(request.form.text(Field::Seen)) != Ok(from) {
-            return Err(Problem::CycleMoved(from));
-        }
-        let mut tx = panel.store.write().await?;
-        tx.adopt(own.id, plan.id, from).await?;
-        let subject = Subject { authorization_id: Some(own.id), ..Subject::default() };
-        let change = request
-            .record(&mut tx, subject, Intent::Adopt { plan: plan.name().into(), from })
-            .await?;
-        tx.commit().await?;
-        panel.alarms.jobs_due.notify_one();
-        Ok(change)
-    })
-    .await
+    let command = Adopt {
+        id_rec: form.text(Field::Id).into(),
+        plan_id: form.text(Field::Plan).into(),
+        first_cycle: Day::parse(form.text(Field::Seen)).ok(),
+    };
+    command.run(panel, Submission::of_form(staff, form)?).await
+}
+
+impl Adopt {
+    pub async fn run(self, panel: &Panel, submission: Submission) -> Result<Change> {
+        let plan = panel
+            .store
+            .plan_by_provider_id(&self.plan_id)
+            .await?
+            .ok_or(Problem::at(Field::Plan, Fault::Choice))?;
+        panel.store.authorization_by_id_rec(&self.id_rec).await?.ok_or(Problem::NotFound)?;
+        run_idempotent(
+            panel,
+            submission,
+            authorizations::lock_key(&self.id_rec),
+            move |request| async move {
+                let panel = &request.panel;
+                let own = authorizations::refresh(panel, &self.id_rec).await?;
+                if own.state != AuthorizationState::Live || own.biller != Some(Biller::Other) {
+                    return Err(Problem::WrongState);
+                }
+                if plan.terms.frequency != own.particulars.frequency {
+                    return Err(Problem::at(Field::Plan, Fault::OtherFrequency));
+                }
+                // Whoever billed it until now may just have charged its next cycle.
+                sales::of_payer(panel, panel.asaas()?, own.id, panel.clock.today()).await?;
+                let (situation, today) =
+                    (Situation::of(&panel.store, own).await?, panel.clock.today());
+                let own = &situation.authorization;
+                let from =
+                    first_billable(&own.particulars, situation.outlook(today).charges, today)
+                        .ok_or(Problem::NoCycleLeft)?;
+                if self.first_cycle != Some(from) {
+                    return Err(Problem::CycleMoved(from));
+                }
+                let mut tx = panel.store.write().await?;
+                tx.adopt(own.id, plan.id, from).await?;
+                let subject = Subject { authorization_id: Some(own.id), ..Subject::default() };
+                let change = request
+                    .record(&mut tx, subject, Intent::Adopt { plan: plan.name().into(), from })
+                    .await?;
+                tx.commit().await?;
+                panel.alarms.jobs_due.notify_one();
+                Ok(change)
+            },
+        )
+        .await
+    }
 }
 
 /// Undoes an adoption. Charges already created stand.
+pub(crate) struct Disown {
+    pub id_rec: String,
+}
+
 pub async fn disown(panel: &Panel, staff: &Staff, form: &Form) -> Result<Change> {
-    once(panel, staff, form, authorizations::topic(form), |request| async move {
-        let store = &request.panel.store;
-        let own = store
-            .authorization_by_id_rec(request.form.text(Field::Id))
-            .await?
-            .ok_or(Problem::NotFound)?;
-        if !own.is_adopted()
-            || store.handover_from(own.id).await?.is_some_and(|handover| handover.is_under_way())
-        {
-            return Err(Problem::WrongState);
-        }
-        let mut tx = store.write().await?;
-        tx.disown(own.id).await?;
-        let subject = Subject { authorization_id: Some(own.id), ..Subject::default() };
-        let change = request.record(&mut tx, subject, Intent::Disown {}).await?;
-        tx.commit().await?;
-        Ok(change)
-    })
-    .await
+    Disown { id_rec: form.text(Field::Id).into() }
+        .run(panel, Submission::of_form(staff, form)?)
+        .await
+}
+
+impl Disown {
+    pub async fn run(self, panel: &Panel, submission: Submission) -> Result<Change> {
+        run_idempotent(
+            panel,
+            submission,
+            authorizations::lock_key(&self.id_rec),
+            |request| async move {
+                let store = &request.panel.store;
+                let own =
+                    store.authorization_by_id_rec(&self.id_rec).await?.ok_or(Problem::NotFound)?;
+                if !own.is_adopted()
+                    || store
+                        .handover_from(own.id)
+                        .await?
+                        .is_some_and(|handover| handover.is_under_way())
+                {
+                    return Err(Problem::WrongState);
+                }
+                let mut tx = store.write().await?;
+                tx.disown(own.id).await?;
+                let subject = Subject { authorization_id: Some(own.id), ..Subject::default() };
+                let change = request.record(&mut tx, subject, Intent::Disown {}).await?;
+                tx.commit().await?;
+                Ok(change)
+            },
+        )
+        .await
+    }
 }

@@ -14,7 +14,6 @@ use crate::{
         change::{Intent, Subject},
         charge::ChargeState,
         cycles::MAX_LEAD_DAYS,
-        form::{Field, Form},
         ids::{AuthorizationId, ChangeId},
         money::Money,
         pricing::cycle_price,
@@ -27,10 +26,11 @@ use crate::{
     store::billing::{Candidate, Hold},
     workflows::{
         Panel, Result, authorizations,
-        changes::{Request, once},
+        changes::{Request, run_idempotent},
         missing,
         outlook::Situation,
         sales,
+        submission::Submission,
         sync::{self, Haste},
     },
 };
@@ -181,13 +181,12 @@ async fn bill(panel: &Panel, asaas: &Asaas, situation: &Situation, cycle: Day) -
             return Err(Problem::Unsettled);
         }
     }
-    let form =
-        Form::default().with(Field::Key, cycle_reference(&id_rec, cycle)).with(Field::Id, &id_rec);
-    let author = panel.store.staff(Staff::PANEL).await?;
-    let sent = once(panel, &author, &form, authorizations::topic(&form), move |request| {
-        send(request, id, cycle)
-    })
-    .await;
+    let submission = Submission::of_job(Staff::PANEL, cycle_reference(&id_rec, cycle));
+    let sent =
+        run_idempotent(panel, submission, authorizations::lock_key(&id_rec), move |request| {
+            send(request, id, cycle)
+        })
+        .await;
     if let Err(Problem::Refused { .. }) = sent {
         // The likeliest cause is an authorization that has ended.
         let _ = authorizations::refresh(panel, &id_rec).await;
@@ -213,7 +212,7 @@ async fn send(request: Request, id: AuthorizationId, cycle: Day) -> Result<Chang
         .zip(price(&situation, cycle))
         .zip(store.customer_of(id).await?)
         .ok_or_else(|| missing("the plan, price or customer of a cycle"))?;
-    let (id_rec, split) = (request.form.text(Field::Id), plan.terms.active_split());
+    let (id_rec, split) = (own.id_rec.as_deref().unwrap_or_default(), plan.terms.active_split());
 
     let subject = Subject { authorization_id: Some(id), ..Subject::default() };
     let change = request

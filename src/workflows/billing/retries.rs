@@ -7,7 +7,6 @@ use crate::{
         change::{Intent, Subject},
         charge::{END_OF_TRIES_HOUR, Retry},
         cycles::MAX_LEAD_DAYS,
-        form::{Field, Form},
         ids::{ChangeId, ChargeId},
         problem::Problem,
         reasons::NO_FUNDS_BY_EVENING,
@@ -15,9 +14,10 @@ use crate::{
     },
     workflows::{
         Panel, Result,
-        changes::{Request, once},
+        changes::{Request, run_idempotent},
+        charges::lock_key,
         sales,
-        secrets::random_token,
+        submission::Submission,
         sync::{self, Haste},
     },
 };
@@ -27,7 +27,7 @@ pub async fn ask_for_all(panel: &Panel, haste: Haste) -> Result<()> {
     let tried_by =
         if now >= today.at_hour(END_OF_TRIES_HOUR) { today } else { today.plus_days(-1) };
     let rested_by = (haste == Haste::Usual).then_some(now);
-    let (author, mut breaker) = (panel.store.staff(Staff::PANEL).await?, Breaker::default());
+    let mut breaker = Breaker::default();
     let charges =
         panel.store.charges_to_retry(NO_FUNDS_BY_EVENING, (tried_by, today), rested_by).await?;
     if !charges.is_empty() && panel.store.billing_state().await?.is_running() {
@@ -38,11 +38,9 @@ pub async fn ask_for_all(panel: &Panel, haste: Haste) -> Result<()> {
         if !panel.store.billing_state().await?.is_running() {
             break;
         }
-        // Each request reads the charge's attempts before it is sent, so a new key each time is safe.
-        let form = Form::default().with(Field::Key, random_token());
+        let submission = Submission::of_repeatable_job(Staff::PANEL);
         let sent =
-            once(panel, &author, &form, format!("charge:{id}"), move |request| send(request, id))
-                .await;
+            run_idempotent(panel, submission, lock_key(id), move |request| send(request, id)).await;
         let Err(problem) = sent else { continue };
         let mut tx = panel.store.write().await?;
         tx.rest_charge(id, now.plus(rest_after(&problem))).await?;

@@ -8,8 +8,9 @@ use std::collections::HashSet;
 
 use super::{
     Panel, Result,
-    changes::once,
-    invitations::{self, Occasion},
+    changes::{run_idempotent, was_sent},
+    invitations::{Invite, Occasion},
+    submission::Submission,
     sync,
 };
 use crate::domain::{
@@ -114,30 +115,42 @@ pub async fn stage(panel: &Panel, user: UserId, file_name: &str, rows: &[Row]) -
     Ok(id)
 }
 
-/// Starts the import, or stops it: `Choice` is the state to go to.
+/// Starts an import, or stops it.
+pub(crate) struct SetImportRunning {
+    pub id: ImportId,
+    pub start: bool,
+}
+
 pub async fn steer(panel: &Panel, staff: &Staff, form: &Form) -> Result<Change> {
     let id = ImportId::parse(form.text(Field::Id)).ok_or(Problem::NotFound)?;
     let start = form.text(Field::Choice) == ImportState::Running.code();
-    once(panel, staff, form, format!("import:{id}"), move |request| async move {
-        let import = request.panel.store.import(id).await?.ok_or(Problem::NotFound)?;
-        let to = match (import.state, start) {
-            (ImportState::Preview | ImportState::Stopped, true) => ImportState::Running,
-            (ImportState::Running, false) => ImportState::Stopped,
-            _ => return Err(Problem::WrongState),
-        };
-        let mut tx = request.panel.store.write().await?;
-        tx.move_import(id, (import.state, to), None).await?;
-        let intent = Intent::Import {
-            rows: import.count(Verdict::Ready),
-            file_name: import.file_name,
-            start,
-        };
-        let change = request.record(&mut tx, Subject::default(), intent).await?;
-        tx.commit().await?;
-        request.panel.alarms.import_started.notify_one();
-        Ok(change)
-    })
-    .await
+    SetImportRunning { id, start }.run(panel, Submission::of_form(staff, form)?).await
+}
+
+impl SetImportRunning {
+    pub async fn run(self, panel: &Panel, submission: Submission) -> Result<Change> {
+        let Self { id, start } = self;
+        run_idempotent(panel, submission, format!("import:{id}"), move |request| async move {
+            let import = request.panel.store.import(id).await?.ok_or(Problem::NotFound)?;
+            let to = match (import.state, start) {
+                (ImportState::Preview | ImportState::Stopped, true) => ImportState::Running,
+                (ImportState::Running, false) => ImportState::Stopped,
+                _ => return Err(Problem::WrongState),
+            };
+            let mut tx = request.panel.store.write().await?;
+            tx.move_import(id, (import.state, to), None).await?;
+            let intent = Intent::Import {
+                rows: import.count(Verdict::Ready),
+                file_name: import.file_name,
+                start,
+            };
+            let change = request.record(&mut tx, Subject::default(), intent).await?;
+            tx.commit().await?;
+            request.panel.alarms.import_started.notify_one();
+            Ok(change)
+        })
+        .await
+    }
 }
 
 /// Carries on with every confirmed import, as after a restart.
@@ -154,7 +167,7 @@ pub async fn run_all(panel: &Panel) -> Result<()> {
 
 /// Sends the rows that are ready, until they are done, the provider fails or someone stops it.
 pub async fn send(panel: &Panel, import: &Import, on_row: impl Fn()) -> Result<()> {
-    let (author, mut line) = (panel.store.staff(import.user_id).await?, 0);
+    let mut line = 0;
     loop {
         let batch = panel.store.import_rows_after(import.id, line).await?;
         let Some(last) = batch.last() else { return Ok(()) };
@@ -167,7 +180,7 @@ pub async fn send(panel: &Panel, import: &Import, on_row: impl Fn()) -> Result<(
             if panel.store.import_state(import.id).await? == ImportState::Stopped {
                 return Ok(());
             }
-            send_row(panel, &author, import.id, &mut row).await?;
+            send_row(panel, import, &mut row).await?;
             let mut tx = panel.store.write().await?;
             tx.save_import_row(import.id, &row).await?;
             tx.commit().await?;
@@ -180,14 +193,22 @@ pub async fn send(panel: &Panel, import: &Import, on_row: impl Fn()) -> Result<(
     }
 }
 
-async fn send_row(panel: &Panel, author: &Staff, id: ImportId, row: &mut Row) -> Result<()> {
-    let form = row.form.clone().with(Field::Key, format!("import-{id}-{}", row.line));
+async fn send_row(panel: &Panel, import: &Import, row: &mut Row) -> Result<()> {
+    let submission =
+        Submission::of_job(import.user_id, format!("import-{}-{}", import.id, row.line));
     // The preview may be old. But a row that was sent before must learn its own outcome instead.
-    if !super::changes::was_sent(panel, author, &form).await? {
+    if !was_sent(panel, &submission).await? {
         hold_against_cache(panel, row).await?;
     }
     if row.verdict == Verdict::Ready {
-        match invitations::invite(panel, author, &form, Occasion::Import).await {
+        // A row is stored as it was typed, and read again now, since its date may have passed.
+        let sent = async {
+            Invite::from_form(panel, &row.form, Occasion::Import)
+                .await?
+                .run(panel, submission)
+                .await
+        };
+        match sent.await {
             Ok(_) => row.verdict = Verdict::Created,
             Err(problem @ (Problem::Invalid(_) | Problem::Refused { .. })) => refuse(row, problem),
             Err(problem) => return Err(problem),
