@@ -5,7 +5,10 @@ use std::net::IpAddr;
 use axum::http::{HeaderValue, header, request::Parts};
 use leptos::prelude::*;
 use leptos_axum::ResponseOptions;
-use tower_sessions::Session;
+use tower_sessions::{
+    Session,
+    cookie::{Cookie, SameSite, time::Duration},
+};
 
 use crate::{
     domain::{
@@ -88,13 +91,13 @@ impl Visitor {
     }
 
     fn remember_device(&self, device: &str) {
-        let secure = if self.panel.site.origin.starts_with("https:") { "; Secure" } else { "" };
-        set_header(
-            header::SET_COOKIE,
-            &format!(
-                "{DEVICE_COOKIE}={device}; Path=/api; Max-Age=31536000; SameSite=Strict; HttpOnly{secure}"
-            ),
-        );
+        let cookie = Cookie::build((DEVICE_COOKIE, device))
+            .path("/api")
+            .max_age(Duration::days(365))
+            .same_site(SameSite::Strict)
+            .http_only(true)
+            .secure(self.panel.site.origin.starts_with("https:"));
+        set_header(header::SET_COOKIE, &cookie.to_string());
     }
 
     /// Under a new id, so that a cookie planted beforehand is worth nothing.

@@ -4,12 +4,11 @@ use std::net::IpAddr;
 
 use axum::http::{HeaderMap, header};
 use ipnet::IpNet;
+use tower_sessions::cookie::Cookie;
 
 pub fn cookie<'a>(headers: &'a HeaderMap, name: &str) -> Option<&'a str> {
     let lines = headers.get_all(header::COOKIE).into_iter().filter_map(|line| line.to_str().ok());
-    lines
-        .flat_map(|line| line.split(';'))
-        .find_map(|cookie| cookie.trim().strip_prefix(name)?.strip_prefix('='))
+    lines.flat_map(Cookie::split_parse).flatten().find(|cookie| cookie.name() == name)?.value_raw()
 }
 
 pub fn wants_html(headers: &HeaderMap) -> bool {
@@ -40,6 +39,15 @@ pub fn address(peer: IpAddr, headers: &HeaderMap, trusted: &[IpNet]) -> IpAddr {
 
 #[cfg(test)]
 mod tests {
+    #[test]
+    fn a_cookie_is_found_among_malformed_ones_and_longer_names() {
+        let line = "broken; language_old=pt; =x;language=en; other=a=b";
+        let headers = [("cookie".parse().unwrap(), line.parse().unwrap())].into_iter().collect();
+        assert_eq!(super::cookie(&headers, "language"), Some("en"));
+        assert_eq!(super::cookie(&headers, "other"), Some("a=b"));
+        assert_eq!(super::cookie(&headers, "broken"), None);
+    }
+
     #[test]
     fn a_forwarded_address_counts_only_from_a_trusted_proxy() {
         let trusted = ["127.0.0.0/30".parse().unwrap()];

@@ -6,6 +6,8 @@ use axum::{
     response::{IntoResponse, Redirect},
 };
 
+use tower_sessions::cookie::{Cookie, SameSite, time::Duration};
+
 use crate::domain::{
     language::Language,
     query::{Query, local_address},
@@ -16,10 +18,13 @@ const COOKIE: &str = "cadencia_language";
 pub async fn switch(RawQuery(query): RawQuery) -> impl IntoResponse {
     let query = Query::parse(&query.unwrap_or_default());
     let language = query.get("to").and_then(Language::from_code).unwrap_or_default();
-    let cookie =
-        format!("{COOKIE}={}; Path=/; Max-Age=31536000; SameSite=Lax; HttpOnly", language.code());
+    let cookie = Cookie::build((COOKIE, language.code()))
+        .path("/")
+        .max_age(Duration::days(365))
+        .same_site(SameSite::Lax)
+        .http_only(true);
     (
-        [(header::SET_COOKIE, cookie)],
+        [(header::SET_COOKIE, cookie.to_string())],
         Redirect::to(local_address(query.get("next").unwrap_or_default())),
     )
 }

@@ -7,6 +7,7 @@ mod files;
 mod forms;
 mod guard;
 mod language;
+mod metrics;
 mod monitoring;
 mod pay;
 mod server;

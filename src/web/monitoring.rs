@@ -1,10 +1,6 @@
 //! The request log, `/healthz` and `/metrics`.
 
-use std::{
-    fmt::Write,
-    sync::atomic::{AtomicU64, Ordering::Relaxed},
-    time::Instant,
-};
+use std::time::Instant;
 
 use axum::{
     extract::{MatchedPath, Request, State},
@@ -16,18 +12,12 @@ use secrecy::ExposeSecret;
 use subtle::ConstantTimeEq;
 use tracing::Instrument;
 
-use crate::{
-    domain::problem::Problem,
-    workflows::{Panel, secrets, supervisor, sync},
-};
+use super::metrics::{exposition, record_answer};
+use crate::workflows::{Panel, secrets, supervisor};
 
 /// Asked for by machines every few seconds, and so logged only when they fail.
 const QUIET: [&str; 5] =
     ["/api/pulse", "/healthz", "/metrics", "/pay/{token}/stage", "/assets/{version}/{*name}"];
-
-/// By the status's first digit.
-static ANSWERS: [AtomicU64; 6] = [const { AtomicU64::new(0) }; 6];
-static MICROSECONDS: AtomicU64 = AtomicU64::new(0);
 
 #[derive(Clone)]
 pub struct RequestId(pub String);
@@ -42,8 +32,7 @@ pub async fn log(mut request: Request, next: Next) -> Response {
     let mut response = next.run(request).instrument(span.clone()).await;
 
     let (status, took) = (response.status().as_u16(), started.elapsed());
-    ANSWERS[usize::from(status / 100).min(5)].fetch_add(1, Relaxed);
-    MICROSECONDS.fetch_add(took.as_micros() as u64, Relaxed);
+    record_answer(status, took);
     if status >= 500 || !QUIET.contains(&route.as_str()) {
         tracing::info!(parent: &span, %method, route, status, milliseconds = took.as_millis() as u64, "answered");
     }
@@ -81,71 +70,4 @@ pub async fn metrics(State(panel): State<Panel>, headers: HeaderMap) -> Response
         Ok(text) => ([(header::CONTENT_TYPE, "text/plain; version=0.0.4")], text).into_response(),
         Err(_) => StatusCode::SERVICE_UNAVAILABLE.into_response(),
     }
-}
-
-async fn exposition(panel: &Panel) -> Result<String, Problem> {
-    let (store, pulse) = (&panel.store, sync::pulse(panel).await?);
-    let seconds =
-        |at: Option<crate::domain::time::Moment>| at.map_or(0, |at| at.timestamp().as_second());
-    let mut text = String::new();
-    for (name, help, value) in [
-        (
-            "last_sync_timestamp_seconds",
-            "When the last sync that finished began",
-            seconds(pulse.freshness.synced_at),
-        ),
-        (
-            "last_webhook_timestamp_seconds",
-            "When the last webhook came",
-            seconds(store.last_event_at().await?),
-        ),
-        (
-            "last_backup_timestamp_seconds",
-            "When the last daily backup was written",
-            seconds(store.folder.last_daily_backup()),
-        ),
-        (
-            "provider_up",
-            "1 if the last sync reached the provider",
-            i64::from(pulse.freshness.fault.is_none()),
-        ),
-        ("unconfirmed_changes", "Changes whose outcome is unknown", pulse.unsettled),
-        (
-            "stuck_jobs",
-            "Scheduled prices, repricings and cycles' charges that cannot go on",
-            pulse.stuck_jobs,
-        ),
-        (
-            "billing_stopped",
-            "1 while billing is paused, or the account ineligible",
-            i64::from(!pulse.billing.is_running()),
-        ),
-        ("worklist_items", "Open items in the worklist", pulse.attention),
-        ("database_bytes", "The size of the database", store.size_in_bytes().await?),
-    ] {
-        let _ = writeln!(
-            text,
-            "# HELP cadencia_{name} {help}.\n# TYPE cadencia_{name} gauge\ncadencia_{name} {value}"
-        );
-    }
-    text += "# HELP cadencia_loop_restarts_total Restarts of a background loop after a panic.\n# TYPE cadencia_loop_restarts_total counter\n";
-    for (name, count) in supervisor::restarts(panel) {
-        let _ = writeln!(text, "cadencia_loop_restarts_total{{loop=\"{name}\"}} {count}");
-    }
-    text += "# HELP cadencia_http_requests_total Requests answered, by class of status.\n# TYPE cadencia_http_requests_total counter\n";
-    for (class, count) in ANSWERS.iter().enumerate().skip(2) {
-        let _ = writeln!(
-            text,
-            "cadencia_http_requests_total{{status=\"{class}xx\"}} {}",
-            count.load(Relaxed)
-        );
-    }
-    let (name, total) = ("cadencia_http_request_seconds_total", MICROSECONDS.load(Relaxed));
-    let _ = writeln!(
-        text,
-        "# HELP {name} Time spent answering.\n# TYPE {name} counter\n{name} {}.{:06}",
-        total / 1_000_000,
-        total % 1_000_000
-    );
-    Ok(text)
 }

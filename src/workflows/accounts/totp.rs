@@ -1,8 +1,10 @@
 //! Time-based codes and recovery codes.
 //!
-//! A seed must be readable to check a code, so it cannot be hashed. It is masked with a key derived
+//! A seed must be readable to check a code, so it cannot be hashed. It is encrypted with a key derived
 //! from the user's password instead, which is at hand whenever a code is: the database and its
 //! backups then hold nothing that makes codes.
+
+use chacha20poly1305::{ChaCha20Poly1305, KeyInit, aead::Aead};
 
 use crate::{
     domain::{
@@ -18,20 +20,32 @@ use crate::{
 pub const SEED_BYTES: usize = 20;
 pub type Seed = [u8; SEED_BYTES];
 
-/// A new salt each time, so that no key ever masks two seeds.
+type Salt = [u8; 16];
+
+/// Each seal has a new salt and so a new key, which is why one nonce can serve them all.
+const NONCE: [u8; 12] = [0; 12];
+
+/// The ciphertext with its tag, and then the salt.
 pub async fn seal(seed: &Seed, password: &str) -> Result<Vec<u8>> {
-    let salt: [u8; 16] = rand::random();
-    Ok([&mask(seed, password, &salt).await?[..], &salt].concat())
+    let salt: Salt = rand::random();
+    let encrypted = cipher(password, &salt).await?.encrypt(&NONCE.into(), seed.as_slice());
+    Ok([&encrypted.map_err(|_| Problem::Internal)?[..], &salt].concat())
 }
 
 pub async fn unseal(sealed: &[u8], password: &str) -> Result<Seed> {
-    let (masked, salt) = sealed.split_first_chunk().ok_or(Problem::Internal)?;
-    mask(masked, password, salt).await
+    let (encrypted, salt): (_, &Salt) = sealed.split_last_chunk().ok_or(Problem::Internal)?;
+    // Format 4 stored the seed XORed with the key, without a tag.
+    if let Ok(masked) = Seed::try_from(encrypted) {
+        let key: Seed = secrets::derive_key(password, salt).await?;
+        return Ok(std::array::from_fn(|index| masked[index] ^ key[index]));
+    }
+    let seed = cipher(password, salt).await?.decrypt(&NONCE.into(), encrypted);
+    seed.ok().and_then(|seed| seed.try_into().ok()).ok_or(Problem::Internal)
 }
 
-async fn mask(bytes: &Seed, password: &str, salt: &[u8]) -> Result<Seed> {
-    let key: Seed = secrets::derive_key(password, salt).await?;
-    Ok(std::array::from_fn(|index| bytes[index] ^ key[index]))
+async fn cipher(password: &str, salt: &Salt) -> Result<ChaCha20Poly1305> {
+    let key: [u8; 32] = secrets::derive_key(password, salt).await?;
+    Ok(ChaCha20Poly1305::new(&key.into()))
 }
 
 pub fn recovery_hash(code: &str) -> String {
@@ -51,4 +65,20 @@ pub async fn spend(tx: &mut Tx, user: UserId, seed: &Seed, code: &str, now: Mome
             None => tx.spend_recovery_code(user, &recovery_hash(code)).await?,
         };
     if is_spent { Ok(()) } else { Err(Problem::at(Field::Code, Fault::WrongCode)) }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::{seal, unseal};
+
+    #[tokio::test]
+    async fn a_seal_opens_only_unaltered_and_with_its_password() {
+        let seed = [7; 20];
+        let mut sealed = seal(&seed, "right").await.unwrap();
+        assert_eq!(unseal(&sealed, "right").await, Ok(seed));
+        assert!(unseal(&sealed, "wrong").await.is_err());
+        assert_ne!(seal(&seed, "right").await.unwrap(), sealed);
+        sealed[0] ^= 1;
+        assert!(unseal(&sealed, "right").await.is_err());
+    }
 }
