@@ -56,7 +56,7 @@ impl Tx {
             Intent::Account { .. } => (Category::Account, Outcome::Done),
             _ => (Category::Change, Outcome::Done),
         };
-        sqlx::query("INSERT INTO audit (at, author, category, subject, intent, outcome) VALUES (?, ?, ?, ?, ?, ?)")
+        sqlx::query(checked!("INSERT INTO audit (at, author, category, subject, intent, outcome) VALUES (?, ?, ?, ?, ?, ?)"))
             .bind(at).bind(author).bind(category).bind(subject).bind(Json(intent)).bind(outcome)
             .execute(&mut *self.db)
             .await?;

@@ -79,7 +79,7 @@ impl Store {
         plan: &str,
         document: &TaxId,
     ) -> Result<Vec<AuthorizationState>> {
-        sqlx::query_scalar("SELECT state FROM authorizations WHERE payer_document = ? AND +plan_id = (SELECT id FROM plans WHERE provider_id = ?)")
+        sqlx::query_scalar(checked!("SELECT state FROM authorizations WHERE payer_document = ? AND +plan_id = (SELECT id FROM plans WHERE provider_id = ?)"))
             .bind(document).bind(plan).fetch_all(&self.reader).await
     }
 
@@ -96,8 +96,8 @@ impl Store {
     /// Whether the same payer has a later authorization on the same plan that is live or waiting.
     pub async fn has_newer_open_authorization(&self, id: AuthorizationId) -> Result<bool> {
         sqlx::query_scalar(
-            "SELECT EXISTS (SELECT 1 FROM authorizations a JOIN authorizations b ON b.payer_document = a.payer_document
-                WHERE a.id = ? AND +b.id > a.id AND +b.plan_id = a.plan_id AND +b.state IN ('unconfirmed', 'waiting', 'approving', 'live'))",
+            checked!("SELECT EXISTS (SELECT 1 FROM authorizations a JOIN authorizations b ON b.payer_document = a.payer_document
+                WHERE a.id = ? AND +b.id > a.id AND +b.plan_id = a.plan_id AND +b.state IN ('unconfirmed', 'waiting', 'approving', 'live'))"),
         ).bind(id).fetch_one(&self.reader).await
     }
 
@@ -109,12 +109,12 @@ impl Store {
 
     pub async fn impact_groups(&self, plan: PlanId) -> Result<Vec<Group>> {
         sqlx::query_as(
-            "SELECT mode, iif(mode = 'variable', frequency) AS frequency, iif(mode = 'variable', amount) AS minimum,
+            checked!("SELECT mode, iif(mode = 'variable', frequency) AS frequency, iif(mode = 'variable', amount) AS minimum,
                 sum(count) AS count, sum(count * has_upcoming) AS with_scheduled_charge, sum(coalesce(one_offs, 0)) AS with_one_off
              FROM cohorts LEFT JOIN (
                 SELECT cohort, count(*) AS one_offs FROM authorizations WHERE id IN (SELECT authorization_id FROM one_offs) GROUP BY 1
              ) ON cohort = key
-             WHERE plan_id = ? GROUP BY 1, 2, 3",
+             WHERE plan_id = ? GROUP BY 1, 2, 3"),
         )
         .bind(plan)
         .fetch_all(&self.reader)
@@ -122,14 +122,14 @@ impl Store {
     }
 
     pub async fn authorization(&self, id: AuthorizationId) -> Result<Option<Authorization>> {
-        sqlx::query_as(select_authorizations!("WHERE a.id = ?"))
+        sqlx::query_as(checked!(select_authorizations!("WHERE a.id = ?")))
             .bind(id)
             .fetch_optional(&self.reader)
             .await
     }
 
     pub async fn authorization_by_id_rec(&self, id_rec: &str) -> Result<Option<Authorization>> {
-        sqlx::query_as(select_authorizations!("WHERE a.provider_id = ?"))
+        sqlx::query_as(checked!(select_authorizations!("WHERE a.provider_id = ?")))
             .bind(id_rec)
             .fetch_optional(&self.reader)
             .await

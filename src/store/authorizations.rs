@@ -28,11 +28,11 @@ macro_rules! select_known {
 impl Store {
     /// Authorizations that an event or a charge named, and that no read has shown yet.
     pub async fn unread_authorizations(&self, now: Moment, limit: i64) -> Result<Vec<String>> {
-        sqlx::query_scalar(
+        sqlx::query_scalar(checked!(
             "SELECT provider_id FROM authorizations
              WHERE read_at IS NULL AND provider_id IS NOT NULL AND look_after <= ?
-             ORDER BY look_after LIMIT ?",
-        )
+             ORDER BY look_after LIMIT ?"
+        ))
         .bind(now)
         .bind(limit)
         .fetch_all(&self.reader)
@@ -40,29 +40,31 @@ impl Store {
     }
 
     pub async fn cancelled_since(&self, moment: Moment) -> Result<bool> {
-        sqlx::query_scalar(
-            "SELECT EXISTS (SELECT 1 FROM transitions WHERE state = 'cancelled' AND at >= ?)",
-        )
+        sqlx::query_scalar(checked!(
+            "SELECT EXISTS (SELECT 1 FROM transitions WHERE state = 'cancelled' AND at >= ?)"
+        ))
         .bind(moment)
         .fetch_one(&self.reader)
         .await
     }
 
     pub async fn transitions(&self, id: AuthorizationId) -> Result<Vec<Transition>> {
-        sqlx::query_as("SELECT state, at FROM transitions WHERE authorization_id = ? ORDER BY at")
-            .bind(id)
-            .fetch_all(&self.reader)
-            .await
+        sqlx::query_as(checked!(
+            "SELECT state, at FROM transitions WHERE authorization_id = ? ORDER BY at"
+        ))
+        .bind(id)
+        .fetch_all(&self.reader)
+        .await
     }
 }
 
 impl Tx {
     pub async fn known(&mut self, id: AuthorizationId) -> Result<Known> {
-        sqlx::query_as(select_known!("a.id = ?")).bind(id).fetch_one(&mut *self.db).await
+        sqlx::query_as(checked!(select_known!("a.id = ?"))).bind(id).fetch_one(&mut *self.db).await
     }
 
     pub async fn known_by_id_rec(&mut self, id_rec: &str) -> Result<Option<Known>> {
-        sqlx::query_as(select_known!("a.provider_id = ?"))
+        sqlx::query_as(checked!(select_known!("a.provider_id = ?")))
             .bind(id_rec)
             .fetch_optional(&mut *self.db)
             .await
@@ -72,7 +74,7 @@ impl Tx {
         &mut self,
         reference: &str,
     ) -> Result<Vec<AuthorizationId>> {
-        sqlx::query_scalar("SELECT id FROM authorizations WHERE reference = ?")
+        sqlx::query_scalar(checked!("SELECT id FROM authorizations WHERE reference = ?"))
             .bind(reference)
             .fetch_all(&mut *self.db)
             .await
@@ -80,9 +82,9 @@ impl Tx {
 
     /// With no `id_rec`, the row is an invitation's placeholder.
     pub async fn add_authorization(&mut self, id_rec: Option<&str>) -> Result<AuthorizationId> {
-        sqlx::query_scalar(
-            "INSERT INTO authorizations (provider_id, state) VALUES (?, 'unknown') RETURNING id",
-        )
+        sqlx::query_scalar(checked!(
+            "INSERT INTO authorizations (provider_id, state) VALUES (?, 'unknown') RETURNING id"
+        ))
         .bind(id_rec)
         .fetch_one(&mut *self.db)
         .await
@@ -95,12 +97,12 @@ impl Tx {
             None => None,
         };
         sqlx::query(
-            "UPDATE authorizations SET state = ?, plan_id = ?, payer_name = ?, folded_name = ?,
+            checked!("UPDATE authorizations SET state = ?, plan_id = ?, payer_name = ?, folded_name = ?,
                 payer_document = ?, frequency = ?, amount = ?, first_date = ?, last_date = ?,
                 next_date = ?, created_at = ?, retries = ?,
                 customer_id = ?, code_id = ?, is_manual = ?, reference = ?, reason_code = ?, read_at = ?,
                 read_state = ?, raw_state = ?, event_state = ?, event_mode = ?
-             WHERE id = ?",
+             WHERE id = ?"),
         )
         .bind(known.state())
         .bind(plan)
@@ -129,7 +131,7 @@ impl Tx {
 
     /// For a read that brought no news, but must still outrank slower ones.
     pub async fn mark_read(&mut self, id: AuthorizationId, read_at: Option<Moment>) -> Result<()> {
-        sqlx::query("UPDATE authorizations SET read_at = ? WHERE id = ?")
+        sqlx::query(checked!("UPDATE authorizations SET read_at = ? WHERE id = ?"))
             .bind(read_at)
             .bind(id)
             .execute(&mut *self.db)
@@ -142,7 +144,7 @@ impl Tx {
         id_rec: &str,
         until: Moment,
     ) -> Result<()> {
-        sqlx::query("UPDATE authorizations SET look_after = ? WHERE provider_id = ?")
+        sqlx::query(checked!("UPDATE authorizations SET look_after = ? WHERE provider_id = ?"))
             .bind(until)
             .bind(id_rec)
             .execute(&mut *self.db)
@@ -157,10 +159,10 @@ impl Tx {
         mode: Option<Mode>,
         next_cycle: Option<Day>,
     ) -> Result<()> {
-        sqlx::query(
+        sqlx::query(checked!(
             "UPDATE authorizations SET history_mode = ?1, after_last_charge = ?2
-             WHERE id = ?3 AND (history_mode IS NOT ?1 OR after_last_charge IS NOT ?2)",
-        )
+             WHERE id = ?3 AND (history_mode IS NOT ?1 OR after_last_charge IS NOT ?2)"
+        ))
         .bind(mode)
         .bind(next_cycle)
         .bind(id)
@@ -176,10 +178,10 @@ impl Tx {
         state: AuthorizationState,
         at: Moment,
     ) -> Result<()> {
-        let result = sqlx::query(
+        let result = sqlx::query(checked!(
             "INSERT INTO transitions VALUES (?, ?, ?)
-             ON CONFLICT DO UPDATE SET at = excluded.at WHERE excluded.at < at",
-        )
+             ON CONFLICT DO UPDATE SET at = excluded.at WHERE excluded.at < at"
+        ))
         .bind(id)
         .bind(state)
         .bind(at)

@@ -31,7 +31,7 @@ pub struct Candidate {
 
 impl Store {
     pub async fn billing_state(&self) -> Result<BillingState> {
-        sqlx::query_as("SELECT is_billing_paused, is_ineligible FROM policy")
+        sqlx::query_as(checked!("SELECT is_billing_paused, is_ineligible FROM policy"))
             .fetch_one(&self.reader)
             .await
     }
@@ -39,12 +39,12 @@ impl Store {
     /// Those whose next cycle starts by `until`: first tries before repeats, and the nearest first.
     pub async fn authorizations_to_bill(&self, until: Day) -> Result<Vec<Candidate>> {
         sqlx::query_as(
-            "SELECT id, coalesce(next_bill, first_date) AS cycle, try_after, problem -> 'Refused' IS NOT NULL AS was_refused
+            checked!("SELECT id, coalesce(next_bill, first_date) AS cycle, try_after, problem -> 'Refused' IS NOT NULL AS was_refused
              FROM authorizations a INDEXED BY authorizations_to_bill
                 LEFT JOIN held_cycles h ON h.authorization_id = a.id AND try_after IS NOT NULL
              WHERE state = 'live' AND biller = 'panel' AND coalesce(next_bill, first_date) <= ?
                 AND coalesce(coalesce(next_bill, first_date) <= last_date, 1)
-             ORDER BY was_refused, 2",
+             ORDER BY was_refused, 2"),
         )
         .bind(until)
         .fetch_all(&self.reader)
@@ -59,10 +59,10 @@ impl Store {
         rested_by: Option<Moment>,
     ) -> Result<Vec<ChargeId>> {
         sqlx::query_scalar(
-            "SELECT c.id FROM charges c INDEXED BY charges_by_state CROSS JOIN authorizations a ON a.id = c.authorization_id
+            checked!("SELECT c.id FROM charges c INDEXED BY charges_by_state CROSS JOIN authorizations a ON a.id = c.authorization_id
              WHERE c.state = 'failed' AND c.due >= date(?3, '-7 days') AND coalesce(c.reason_code, ?1) = ?1 AND c.attempt_due <= ?2
                 AND c.retry_until > ?3 AND NOT c.is_stranded AND a.state = 'live' AND a.biller = 'panel'
-                AND c.try_after <= coalesce(?4, c.try_after)",
+                AND c.try_after <= coalesce(?4, c.try_after)"),
         )
         .bind(reason)
         .bind(tried_by)
@@ -74,8 +74,8 @@ impl Store {
 
     /// The cycle whose charge the panel is still trying to create, and what holds it up.
     pub async fn held_cycle(&self, id: AuthorizationId) -> Result<Option<(Day, Problem)>> {
-        let held: Option<(Day, Json<Problem>)> = sqlx::query_as("SELECT cycle, problem FROM held_cycles h WHERE authorization_id = ?1 AND try_after IS NOT NULL
-                AND NOT EXISTS (SELECT 1 FROM charges WHERE authorization_id = ?1 AND +cycle = h.cycle)")
+        let held: Option<(Day, Json<Problem>)> = sqlx::query_as(checked!("SELECT cycle, problem FROM held_cycles h WHERE authorization_id = ?1 AND try_after IS NOT NULL
+                AND NOT EXISTS (SELECT 1 FROM charges WHERE authorization_id = ?1 AND +cycle = h.cycle)"))
             .bind(id)
             .fetch_optional(&self.reader)
             .await?;
@@ -83,7 +83,7 @@ impl Store {
     }
 
     pub async fn customer_of(&self, id: AuthorizationId) -> Result<Option<String>> {
-        sqlx::query_scalar("SELECT customer_id FROM authorizations WHERE id = ?")
+        sqlx::query_scalar(checked!("SELECT customer_id FROM authorizations WHERE id = ?"))
             .bind(id)
             .fetch_one(&self.reader)
             .await
@@ -92,9 +92,9 @@ impl Store {
     /// The authorizations that this one replaces, or that are to replace it.
     pub async fn counterparts(&self, id: AuthorizationId) -> Result<Vec<String>> {
         sqlx::query_scalar(
-            "SELECT a.provider_id FROM handovers h CROSS JOIN invitations n ON n.id = h.invitation_id
+            checked!("SELECT a.provider_id FROM handovers h CROSS JOIN invitations n ON n.id = h.invitation_id
                 CROSS JOIN authorizations a ON a.id = iif(h.old_id = ?1, n.authorization_id, h.old_id)
-             WHERE h.is_open AND ?1 IN (h.old_id, n.authorization_id) AND a.provider_id IS NOT NULL",
+             WHERE h.is_open AND ?1 IN (h.old_id, n.authorization_id) AND a.provider_id IS NOT NULL"),
         )
         .bind(id)
         .fetch_all(&self.reader)
@@ -103,14 +103,14 @@ impl Store {
 
     /// Whether nothing was ever done to it through this database.
     pub async fn is_forgotten(&self, id_rec: &str) -> Result<bool> {
-        sqlx::query_scalar("SELECT NOT EXISTS (SELECT 1 FROM changes WHERE authorization_id = (SELECT id FROM authorizations WHERE provider_id = ?))")
+        sqlx::query_scalar(checked!("SELECT NOT EXISTS (SELECT 1 FROM changes WHERE authorization_id = (SELECT id FROM authorizations WHERE provider_id = ?))"))
             .bind(id_rec)
             .fetch_one(&self.reader)
             .await
     }
 
     pub async fn has_unknown_change(&self, id: AuthorizationId) -> Result<bool> {
-        sqlx::query_scalar("SELECT EXISTS (SELECT 1 FROM changes WHERE authorization_id = ? AND +outcome = 'unknown')")
+        sqlx::query_scalar(checked!("SELECT EXISTS (SELECT 1 FROM changes WHERE authorization_id = ? AND +outcome = 'unknown')"))
             .bind(id)
             .fetch_one(&self.reader)
             .await
@@ -118,7 +118,7 @@ impl Store {
 
     /// The live authorizations that the panel bills.
     pub async fn count_billed(&self) -> Result<i64> {
-        sqlx::query_scalar("SELECT count(*) FROM authorizations INDEXED BY authorizations_to_bill WHERE state = 'live' AND biller = 'panel'")
+        sqlx::query_scalar(checked!("SELECT count(*) FROM authorizations INDEXED BY authorizations_to_bill WHERE state = 'live' AND biller = 'panel'"))
             .fetch_one(&self.reader)
             .await
     }
@@ -128,8 +128,8 @@ impl Tx {
     /// A missed cycle keeps the problem that held it up.
     pub async fn hold_cycle(&mut self, id: AuthorizationId, hold: &Hold) -> Result<()> {
         sqlx::query(
-            "INSERT INTO held_cycles VALUES (?, ?, ?, ?, ?) ON CONFLICT DO UPDATE
-             SET amount = excluded.amount, try_after = excluded.try_after, problem = coalesce(nullif(excluded.problem, 'null'), problem)",
+            checked!("INSERT INTO held_cycles VALUES (?, ?, ?, ?, ?) ON CONFLICT DO UPDATE
+             SET amount = excluded.amount, try_after = excluded.try_after, problem = coalesce(nullif(excluded.problem, 'null'), problem)"),
         )
         .bind(id)
         .bind(hold.cycle)
@@ -146,11 +146,11 @@ impl Tx {
     /// charge is set aside: no later cycle may use it, and its own charge may yet turn up.
     pub async fn pass_cycle(&mut self, id: AuthorizationId, next: Day) -> Result<()> {
         for statement in [
-            "UPDATE authorizations SET next_bill = max(?2, coalesce(next_bill, ?2)) WHERE id = ?1",
-            "DELETE FROM held_cycles WHERE authorization_id = ?1 AND cycle < ?2 AND try_after IS NOT NULL",
-            "INSERT INTO lapsed_one_offs SELECT * FROM one_offs WHERE authorization_id = ?1 AND cycle < ?2
-                 AND NOT EXISTS (SELECT 1 FROM charges WHERE authorization_id = ?1 AND cycle = one_offs.cycle)",
-            "DELETE FROM one_offs WHERE authorization_id = ?1 AND cycle < ?2 AND change_id IN (SELECT change_id FROM lapsed_one_offs)",
+            checked!("UPDATE authorizations SET next_bill = max(?2, coalesce(next_bill, ?2)) WHERE id = ?1"),
+            checked!("DELETE FROM held_cycles WHERE authorization_id = ?1 AND cycle < ?2 AND try_after IS NOT NULL"),
+            checked!("INSERT INTO lapsed_one_offs SELECT * FROM one_offs WHERE authorization_id = ?1 AND cycle < ?2
+                 AND NOT EXISTS (SELECT 1 FROM charges WHERE authorization_id = ?1 AND cycle = one_offs.cycle)"),
+            checked!("DELETE FROM one_offs WHERE authorization_id = ?1 AND cycle < ?2 AND change_id IN (SELECT change_id FROM lapsed_one_offs)"),
         ] {
             sqlx::query(statement).bind(id).bind(next).execute(&mut *self.db).await?;
         }
@@ -161,11 +161,15 @@ impl Tx {
     /// For a provider whose reads do not give one. The other side of a repricing is done too, since
     /// the new authorization starts after the old one's last charge.
     pub async fn derive_next_date(&mut self, id: AuthorizationId) -> Result<()> {
-        sqlx::query(include_str!("next_date.sql")).bind(id).execute(&mut *self.db).await.map(drop)
+        sqlx::query(checked!(include_str!("next_date.sql")))
+            .bind(id)
+            .execute(&mut *self.db)
+            .await
+            .map(drop)
     }
 
     pub async fn rest_charge(&mut self, id: ChargeId, until: Moment) -> Result<()> {
-        sqlx::query("UPDATE charges SET try_after = ? WHERE id = ?")
+        sqlx::query(checked!("UPDATE charges SET try_after = ? WHERE id = ?"))
             .bind(until)
             .bind(id)
             .execute(&mut *self.db)
@@ -179,9 +183,9 @@ impl Tx {
         id: ChargeId,
         problem: Option<&Problem>,
     ) -> Result<()> {
-        let result = sqlx::query(
-            "UPDATE charges SET retry_problem = ?1 WHERE id = ?2 AND retry_problem <> ?1",
-        )
+        let result = sqlx::query(checked!(
+            "UPDATE charges SET retry_problem = ?1 WHERE id = ?2 AND retry_problem <> ?1"
+        ))
         .bind(Json(problem))
         .bind(id)
         .execute(&mut *self.db)
@@ -191,7 +195,7 @@ impl Tx {
     }
 
     pub async fn adopt(&mut self, id: AuthorizationId, plan: PlanId, from: Day) -> Result<()> {
-        sqlx::query("UPDATE authorizations SET is_adopted = 1, plan_id = ? WHERE id = ?")
+        sqlx::query(checked!("UPDATE authorizations SET is_adopted = 1, plan_id = ? WHERE id = ?"))
             .bind(plan)
             .bind(id)
             .execute(&mut *self.db)
@@ -201,9 +205,13 @@ impl Tx {
 
     pub async fn disown(&mut self, id: AuthorizationId) -> Result<()> {
         for statement in [
-            "UPDATE authorizations SET is_adopted = 0, plan_id = NULL, next_bill = NULL WHERE id = ?",
-            "DELETE FROM held_cycles WHERE authorization_id = ? AND try_after IS NOT NULL",
-            "DELETE FROM one_offs WHERE authorization_id = ?",
+            checked!(
+                "UPDATE authorizations SET is_adopted = 0, plan_id = NULL, next_bill = NULL WHERE id = ?"
+            ),
+            checked!(
+                "DELETE FROM held_cycles WHERE authorization_id = ? AND try_after IS NOT NULL"
+            ),
+            checked!("DELETE FROM one_offs WHERE authorization_id = ?"),
         ] {
             sqlx::query(statement).bind(id).execute(&mut *self.db).await?;
         }
@@ -211,7 +219,7 @@ impl Tx {
     }
 
     pub async fn pause_billing(&mut self, is_paused: bool) -> Result<()> {
-        sqlx::query("UPDATE policy SET is_billing_paused = ?")
+        sqlx::query(checked!("UPDATE policy SET is_billing_paused = ?"))
             .bind(is_paused)
             .execute(&mut *self.db)
             .await
@@ -220,25 +228,25 @@ impl Tx {
 
     /// The latest word holds. Returns whether it changed anything.
     pub async fn set_eligibility(&mut self, is_eligible: bool, at: Moment) -> Result<bool> {
-        let was_eligible: Option<bool> = sqlx::query_scalar("UPDATE policy SET eligibility_at = ?1 WHERE eligibility_at <= ?1 RETURNING NOT is_ineligible")
+        let was_eligible: Option<bool> = sqlx::query_scalar(checked!("UPDATE policy SET eligibility_at = ?1 WHERE eligibility_at <= ?1 RETURNING NOT is_ineligible"))
             .bind(at)
             .fetch_optional(&mut *self.db)
             .await?;
         if was_eligible != Some(!is_eligible) {
             return Ok(false);
         }
-        sqlx::query("UPDATE policy SET is_ineligible = NOT ?")
+        sqlx::query(checked!("UPDATE policy SET is_ineligible = NOT ?"))
             .bind(is_eligible)
             .execute(&mut *self.db)
             .await?;
         let period = match is_eligible {
-            true => "UPDATE ineligible_periods SET until = ? WHERE until IS NULL",
-            false => "INSERT OR REPLACE INTO ineligible_periods VALUES (?, NULL)",
+            true => checked!("UPDATE ineligible_periods SET until = ? WHERE until IS NULL"),
+            false => checked!("INSERT OR REPLACE INTO ineligible_periods VALUES (?, NULL)"),
         };
         sqlx::query(period).bind(at).execute(&mut *self.db).await?;
         if is_eligible {
             // A debit that outlived the stop will run.
-            sqlx::query("UPDATE charges SET is_stranded = 0 WHERE is_stranded AND state IN ('pending', 'scheduled')").execute(&mut *self.db).await?;
+            sqlx::query(checked!("UPDATE charges SET is_stranded = 0 WHERE is_stranded AND state IN ('pending', 'scheduled')")).execute(&mut *self.db).await?;
         }
         self.changes += 1;
         Ok(true)
@@ -248,11 +256,11 @@ impl Tx {
     /// their cancellation may have come first; a cancellation that someone asked for does not count.
     pub async fn strand_open_charges(&mut self) -> Result<()> {
         let result = sqlx::query(
-            "UPDATE charges SET is_stranded = 1
+            checked!("UPDATE charges SET is_stranded = 1
              FROM (SELECT date(eligibility_at / 1e6, 'unixepoch', '-3 hours') AS lost_on FROM policy WHERE is_ineligible)
              WHERE state IN ('pending', 'scheduled', 'failed', 'cancelled') AND due >= date(lost_on, '-7 days')
                 AND NOT is_stranded AND cycle IS NOT NULL AND iif(state = 'failed', retry_until, attempt_due) >= lost_on
-                AND NOT EXISTS (SELECT 1 FROM authorizations WHERE id = authorization_id AND reason_code GLOB 'REQUESTED_BY_*')",
+                AND NOT EXISTS (SELECT 1 FROM authorizations WHERE id = authorization_id AND reason_code GLOB 'REQUESTED_BY_*')"),
         )
         .execute(&mut *self.db)
         .await?;

@@ -36,33 +36,33 @@ macro_rules! select_changes {
 
 impl Store {
     pub async fn change(&self, id: ChangeId) -> Result<Change> {
-        sqlx::query_as(select_changes!("c.id = ?")).bind(id).fetch_one(&self.reader).await
+        sqlx::query_as(checked!(select_changes!("c.id = ?"))).bind(id).fetch_one(&self.reader).await
     }
 
     pub async fn change_by_form(&self, form_key: &str) -> Result<Option<Recorded>> {
-        sqlx::query_as(select_changes!("c.form_key = ?"))
+        sqlx::query_as(checked!(select_changes!("c.form_key = ?")))
             .bind(form_key)
             .fetch_optional(&self.reader)
             .await
     }
 
     pub async fn unknown_changes(&self) -> Result<Vec<Recorded>> {
-        sqlx::query_as(select_changes!("c.outcome = 'unknown' ORDER BY c.topic, c.id"))
+        sqlx::query_as(checked!(select_changes!("c.outcome = 'unknown' ORDER BY c.topic, c.id")))
             .fetch_all(&self.reader)
             .await
     }
 
     pub async fn changes_to_plan(&self, plan: &str) -> Result<Vec<Change>> {
-        sqlx::query_as(select_changes!(
+        sqlx::query_as(checked!(select_changes!(
             "c.plan_id = (SELECT id FROM plans WHERE provider_id = ?) ORDER BY c.id DESC"
-        ))
+        )))
         .bind(plan)
         .fetch_all(&self.reader)
         .await
     }
 
     pub async fn changes_to_authorization(&self, id: AuthorizationId) -> Result<Vec<Change>> {
-        sqlx::query_as(select_changes!("c.authorization_id = ?1 OR c.id = (SELECT declared_by FROM authorizations WHERE id = ?1) ORDER BY c.id DESC"))
+        sqlx::query_as(checked!(select_changes!("c.authorization_id = ?1 OR c.id = (SELECT declared_by FROM authorizations WHERE id = ?1) ORDER BY c.id DESC")))
             .bind(id)
             .fetch_all(&self.reader)
             .await
@@ -77,11 +77,11 @@ impl Tx {
         intent: &Intent,
         at: Moment,
     ) -> Result<ChangeId> {
-        sqlx::query_scalar(
+        sqlx::query_scalar(checked!(
             "INSERT INTO changes (form_key, form_digest, topic, user_id, at, plan_id,
                 authorization_id, charge_id, intent, outcome)
-             VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?, 'unknown') RETURNING id",
-        )
+             VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?, 'unknown') RETURNING id"
+        ))
         .bind(&origin.form_key)
         .bind(&origin.form_digest)
         .bind(&origin.topic)
@@ -96,9 +96,9 @@ impl Tx {
     }
 
     pub async fn settle_change(&mut self, id: ChangeId, outcome: Outcome) -> Result<()> {
-        sqlx::query(
-            "UPDATE changes SET outcome = ?1, form_key = iif(?1 = 'done', form_key) WHERE id = ?2",
-        )
+        sqlx::query(checked!(
+            "UPDATE changes SET outcome = ?1, form_key = iif(?1 = 'done', form_key) WHERE id = ?2"
+        ))
         .bind(outcome)
         .bind(id)
         .execute(&mut *self.db)
@@ -109,7 +109,7 @@ impl Tx {
 
     /// A new plan has no id until the provider has made it.
     pub async fn set_change_plan(&mut self, id: ChangeId, plan: PlanId) -> Result<()> {
-        sqlx::query("UPDATE changes SET plan_id = ? WHERE id = ?")
+        sqlx::query(checked!("UPDATE changes SET plan_id = ? WHERE id = ?"))
             .bind(plan)
             .bind(id)
             .execute(&mut *self.db)

@@ -33,7 +33,7 @@ macro_rules! select_charges {
 
 impl Store {
     pub async fn charge(&self, id: ChargeId) -> Result<Option<Charge>> {
-        sqlx::query_as(select_charges!("WHERE c.id = ?"))
+        sqlx::query_as(checked!(select_charges!("WHERE c.id = ?")))
             .bind(id)
             .fetch_optional(&self.reader)
             .await
@@ -41,19 +41,19 @@ impl Store {
 
     /// Only charges of authorizations that have been read can be checked.
     pub async fn newest_unchecked_charge(&self) -> Result<Option<ChargeId>> {
-        sqlx::query_scalar(
+        sqlx::query_scalar(checked!(
             "SELECT max(+c.id) FROM charges c JOIN authorizations a ON a.id = c.authorization_id
-             WHERE c.is_unchecked AND a.read_at IS NOT NULL",
-        )
+             WHERE c.is_unchecked AND a.read_at IS NOT NULL"
+        ))
         .fetch_one(&self.reader)
         .await
     }
 
     /// Earlier cycles first.
     pub async fn unchecked_charges(&self, up_to: ChargeId, limit: i64) -> Result<Vec<Charge>> {
-        sqlx::query_as(select_charges!(
+        sqlx::query_as(checked!(select_charges!(
             "WHERE c.is_unchecked AND +c.id <= ? AND a.read_at IS NOT NULL ORDER BY c.cycle LIMIT ?"
-        ))
+        )))
         .bind(up_to)
         .bind(limit)
         .fetch_all(&self.reader)
@@ -62,9 +62,9 @@ impl Store {
 
     /// Newest first.
     pub async fn charges_of(&self, authorization: AuthorizationId) -> Result<Vec<Charge>> {
-        sqlx::query_as(select_charges!(
+        sqlx::query_as(checked!(select_charges!(
             "WHERE c.authorization_id = ? ORDER BY c.due DESC, c.id DESC"
-        ))
+        )))
         .bind(authorization)
         .fetch_all(&self.reader)
         .await
@@ -112,9 +112,9 @@ impl Store {
     /// Hops from each code to the next in the index; DISTINCT would read all of it.
     pub async fn reason_codes_in_use(&self) -> Result<Vec<String>> {
         sqlx::query_scalar(
-            "WITH RECURSIVE codes (code) AS (
+            checked!("WITH RECURSIVE codes (code) AS (
                 SELECT '' UNION ALL SELECT (SELECT min(reason_code) FROM charges WHERE reason_code > code) FROM codes WHERE code IS NOT NULL
-             ) SELECT code FROM codes WHERE code > ''",
+             ) SELECT code FROM codes WHERE code > ''"),
         )
         .fetch_all(&self.reader)
         .await

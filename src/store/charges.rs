@@ -24,7 +24,7 @@ struct Stored {
 }
 
 async fn facts(db: impl SqliteExecutor<'_>, id: AuthorizationId) -> Result<Vec<ChargeFact>> {
-    sqlx::query_as("SELECT * FROM charge_facts WHERE authorization_id = ?")
+    sqlx::query_as(checked!("SELECT * FROM charge_facts WHERE authorization_id = ?"))
         .bind(id)
         .fetch_all(db)
         .await
@@ -58,7 +58,7 @@ impl Store {
 
     /// Whether any debit after `day` was paid.
     pub async fn has_payments_after(&self, day: Day) -> Result<bool> {
-        sqlx::query_scalar("SELECT EXISTS (SELECT 1 FROM charges WHERE state = 'paid' AND due > ? AND reason_code IS NULL)")
+        sqlx::query_scalar(checked!("SELECT EXISTS (SELECT 1 FROM charges WHERE state = 'paid' AND due > ? AND reason_code IS NULL)"))
             .bind(day)
             .fetch_one(&self.reader)
             .await
@@ -66,9 +66,9 @@ impl Store {
 
     /// The due date of the oldest charge that has not come to an end.
     pub async fn oldest_open_due(&self) -> Result<Option<Day>> {
-        sqlx::query_scalar(
-            "SELECT min(due) FROM charges WHERE state IN ('pending', 'scheduled', 'unknown')",
-        )
+        sqlx::query_scalar(checked!(
+            "SELECT min(due) FROM charges WHERE state IN ('pending', 'scheduled', 'unknown')"
+        ))
         .fetch_one(&self.reader)
         .await
     }
@@ -76,7 +76,7 @@ impl Store {
 
 impl Tx {
     pub async fn save_price_check(&mut self, id: ChargeId, expected: Option<Money>) -> Result<()> {
-        sqlx::query("UPDATE charges SET is_unchecked = 0, expected = ? WHERE id = ?")
+        sqlx::query(checked!("UPDATE charges SET is_unchecked = 0, expected = ? WHERE id = ?"))
             .bind(expected)
             .bind(id)
             .execute(&mut *self.db)
@@ -97,21 +97,21 @@ impl Tx {
     ) -> Result<bool> {
         let digest = digest(fact);
         let repeats_latest: bool = sqlx::query_scalar(
-            "SELECT EXISTS (SELECT 1 FROM charge_facts f
+            checked!("SELECT EXISTS (SELECT 1 FROM charge_facts f
                 WHERE authorization_id = ?1 AND digest = ?2 AND at <= ?3 AND NOT EXISTS (
                     SELECT 1 FROM charge_facts WHERE authorization_id = ?1 AND digest <> ?2
                         AND (instruction_id = f.instruction_id AND read_at >= f.read_at
                         -- Which of paid and unpaid was said last decides whether a payment is undone.
                         OR sale_token = f.sale_token AND (state = 'paid') <> (f.state = 'paid')
-                            AND coalesce(read_at, iif(state = 'paid', at + ?4)) >= f.read_at)))",
+                            AND coalesce(read_at, iif(state = 'paid', at + ?4)) >= f.read_at)))"),
         )
         .bind(id)
         .bind(digest)
         .bind(fact.at).bind(READ_LAG.as_micros() as i64).fetch_one(&mut *self.db)
         .await?;
         sqlx::query(
-            "INSERT INTO charge_facts VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?)
-             ON CONFLICT DO UPDATE SET at = min(at, excluded.at), read_at = max(read_at, excluded.read_at)",
+            checked!("INSERT INTO charge_facts VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?)
+             ON CONFLICT DO UPDATE SET at = min(at, excluded.at), read_at = max(read_at, excluded.read_at)"),
         )
         .bind(id)
         .bind(digest)
@@ -135,8 +135,8 @@ impl Tx {
 
     pub async fn was_told_paid_in_cash(&mut self, sale_token: &str) -> Result<bool> {
         sqlx::query_scalar(
-            "SELECT EXISTS (SELECT 1 FROM charges c CROSS JOIN charge_facts f USING (authorization_id)
-                WHERE c.sale_token = ?1 AND +f.sale_token = ?1 AND f.reason_code = ?2)",
+            checked!("SELECT EXISTS (SELECT 1 FROM charges c CROSS JOIN charge_facts f USING (authorization_id)
+                WHERE c.sale_token = ?1 AND +f.sale_token = ?1 AND f.reason_code = ?2)"),
         )
         .bind(sale_token)
         .bind(PAID_IN_CASH)
@@ -147,8 +147,8 @@ impl Tx {
     /// Whether an event has said since `moment` that this sale is paid.
     pub async fn was_told_paid_since(&mut self, sale_token: &str, moment: Moment) -> Result<bool> {
         sqlx::query_scalar(
-            "SELECT EXISTS (SELECT 1 FROM charges c CROSS JOIN charge_facts f USING (authorization_id)
-                WHERE c.sale_token = ?1 AND +c.state = 'paid' AND +f.state = 'paid' AND f.read_at IS NULL AND f.at >= ?2)",
+            checked!("SELECT EXISTS (SELECT 1 FROM charges c CROSS JOIN charge_facts f USING (authorization_id)
+                WHERE c.sale_token = ?1 AND +c.state = 'paid' AND +f.state = 'paid' AND f.read_at IS NULL AND f.at >= ?2)"),
         )
         .bind(sale_token)
         .bind(moment)
@@ -164,14 +164,14 @@ impl Tx {
         authorization: &Particulars,
     ) -> Result<()> {
         let stored: Vec<Stored> =
-            sqlx::query_as("SELECT * FROM charges WHERE authorization_id = ?")
+            sqlx::query_as(checked!("SELECT * FROM charges WHERE authorization_id = ?"))
                 .bind(id)
                 .fetch_all(&mut *self.db)
                 .await?;
         for gone in
             stored.iter().filter(|old| charges.iter().all(|c| c.cycle != old.standing.cycle))
         {
-            sqlx::query("DELETE FROM charges WHERE id = ?")
+            sqlx::query(checked!("DELETE FROM charges WHERE id = ?"))
                 .bind(gone.id)
                 .execute(&mut *self.db)
                 .await?;
@@ -193,7 +193,7 @@ impl Tx {
         retry_until: Option<Day>,
     ) -> Result<()> {
         sqlx::query(
-            "INSERT INTO charges (authorization_id, cycle, state, raw_state, due, attempt_due, amount,
+            checked!("INSERT INTO charges (authorization_id, cycle, state, raw_state, due, attempt_due, amount,
                 instruction_id, sale_token, end_to_end, reason_code, reason_text, retry_scheduled,
                 failures, payments, retry_until, plan_id, refunded, is_unchecked)
              VALUES (?1, ?2, ?3, ?4, ?5, ?6, ?7, ?8, ?9, ?10, ?11, ?12, ?13, ?14, ?15, ?16,
@@ -204,7 +204,7 @@ impl Tx {
              ON CONFLICT DO UPDATE SET state = ?3, raw_state = ?4, due = ?5, attempt_due = ?6,
                 amount = ?7, instruction_id = ?8, sale_token = ?9, end_to_end = ?10, reason_code = ?11,
                 reason_text = ?12, retry_scheduled = ?13, failures = ?14, payments = ?15, retry_until = ?16, refunded = excluded.refunded,
-                is_unchecked = is_unchecked OR (excluded.is_unchecked AND amount IS NOT ?7)",
+                is_unchecked = is_unchecked OR (excluded.is_unchecked AND amount IS NOT ?7)"),
         )
         .bind(id)
         .bind(charge.cycle)

@@ -5,10 +5,10 @@ use crate::domain::{tax_id::TaxId, time::Moment};
 
 impl Store {
     pub async fn nameless_customers(&self, now: Moment, limit: i64) -> Result<Vec<String>> {
-        sqlx::query_scalar(
+        sqlx::query_scalar(checked!(
             "SELECT DISTINCT customer_id FROM authorizations INDEXED BY authorizations_nameless
-             WHERE customer_id IS NOT NULL AND payer_name IS NULL AND look_after <= ? LIMIT ?",
-        )
+             WHERE customer_id IS NOT NULL AND payer_name IS NULL AND look_after <= ? LIMIT ?"
+        ))
         .bind(now)
         .bind(limit)
         .fetch_all(&self.reader)
@@ -19,8 +19,8 @@ impl Store {
     /// and for how many that is yet to be read.
     pub async fn count_notified(&self) -> Result<(i64, i64)> {
         sqlx::query_as(
-            "SELECT coalesce(sum(has_notifications), 0), count(*) - count(has_notifications)
-             FROM authorizations INDEXED BY authorizations_to_bill WHERE state = 'live' AND biller = 'panel'",
+            checked!("SELECT coalesce(sum(has_notifications), 0), count(*) - count(has_notifications)
+             FROM authorizations INDEXED BY authorizations_to_bill WHERE state = 'live' AND biller = 'panel'"),
         )
         .fetch_one(&self.reader)
         .await
@@ -36,9 +36,9 @@ impl Tx {
         later: Moment,
     ) -> Result<()> {
         let result = sqlx::query(
-            "UPDATE authorizations SET payer_name = ?1, folded_name = ?2, payer_document = coalesce(payer_document, ?3),
+            checked!("UPDATE authorizations SET payer_name = ?1, folded_name = ?2, payer_document = coalesce(payer_document, ?3),
                  look_after = iif(?1 IS NULL, ?4, look_after)
-             WHERE customer_id = ?5 AND payer_name IS NULL",
+             WHERE customer_id = ?5 AND payer_name IS NULL"),
         )
         .bind(name)
         .bind(name.map(fold).unwrap_or_default())
@@ -53,7 +53,7 @@ impl Tx {
 
     pub async fn set_notifications(&mut self, customer_id: &str, are_on: bool) -> Result<()> {
         let result = sqlx::query(
-            "UPDATE authorizations SET has_notifications = ?1 WHERE customer_id = ?2 AND has_notifications IS NOT ?1",
+            checked!("UPDATE authorizations SET has_notifications = ?1 WHERE customer_id = ?2 AND has_notifications IS NOT ?1"),
         )
         .bind(are_on)
         .bind(customer_id)

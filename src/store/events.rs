@@ -36,11 +36,14 @@ macro_rules! select_events {
 
 impl Store {
     pub async fn event(&self, id: EventId) -> Result<Option<Event>> {
-        sqlx::query_as(select_events!("WHERE e.id = ?")).bind(id).fetch_optional(&self.reader).await
+        sqlx::query_as(checked!(select_events!("WHERE e.id = ?")))
+            .bind(id)
+            .fetch_optional(&self.reader)
+            .await
     }
 
     pub async fn raw_event(&self, id: EventId) -> Result<Option<RawEvent>> {
-        sqlx::query_as("SELECT * FROM events WHERE id = ?")
+        sqlx::query_as(checked!("SELECT * FROM events WHERE id = ?"))
             .bind(id)
             .fetch_optional(&self.reader)
             .await
@@ -56,23 +59,23 @@ impl Store {
     }
 
     pub async fn last_event_at(&self) -> Result<Option<Moment>> {
-        sqlx::query_scalar("SELECT received_at FROM events ORDER BY id DESC LIMIT 1")
+        sqlx::query_scalar(checked!("SELECT received_at FROM events ORDER BY id DESC LIMIT 1"))
             .fetch_optional(&self.reader)
             .await
     }
 
     /// When the last event that the provider calls `label` came, for a kind that is only kept.
     pub async fn last_kept_event_at(&self, label: &str) -> Result<Option<Moment>> {
-        sqlx::query_scalar(
-            "SELECT max(received_at) FROM events WHERE outcome = 'kept' AND label = ?",
-        )
+        sqlx::query_scalar(checked!(
+            "SELECT max(received_at) FROM events WHERE outcome = 'kept' AND label = ?"
+        ))
         .bind(label)
         .fetch_one(&self.reader)
         .await
     }
 
     pub async fn pending_events(&self, limit: i64) -> Result<Vec<StoredEvent>> {
-        sqlx::query_as("SELECT id, received_at, query, payload FROM events WHERE outcome = 'pending' ORDER BY id LIMIT ?")
+        sqlx::query_as(checked!("SELECT id, received_at, query, payload FROM events WHERE outcome = 'pending' ORDER BY id LIMIT ?"))
             .bind(limit)
             .fetch_all(&self.reader)
             .await
@@ -107,7 +110,7 @@ impl Tx {
 
     /// What they told is kept, in the records that they were applied to.
     pub async fn forget_events_before(&mut self, moment: Moment) -> Result<()> {
-        sqlx::query("DELETE FROM events WHERE received_at < ? AND outcome <> 'pending'")
+        sqlx::query(checked!("DELETE FROM events WHERE received_at < ? AND outcome <> 'pending'"))
             .bind(moment)
             .execute(&mut *self.db)
             .await
@@ -115,7 +118,7 @@ impl Tx {
     }
 
     pub async fn set_event_outcomes(&mut self, outcomes: &[(EventId, EventOutcome)]) -> Result<()> {
-        sqlx::query("UPDATE events SET outcome = told.value ->> 1 FROM json_each(?) told WHERE events.id = told.value ->> 0")
+        sqlx::query(checked!("UPDATE events SET outcome = told.value ->> 1 FROM json_each(?) told WHERE events.id = told.value ->> 0"))
             .bind(sqlx::types::Json(outcomes))
             .execute(&mut *self.db)
             .await?;

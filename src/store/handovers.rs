@@ -21,19 +21,19 @@ macro_rules! select_handovers {
 
 impl Store {
     pub async fn open_handovers(&self) -> Result<Vec<Handover>> {
-        sqlx::query_as(select_handovers!("h.is_open")).fetch_all(&self.reader).await
+        sqlx::query_as(checked!(select_handovers!("h.is_open"))).fetch_all(&self.reader).await
     }
 
     /// The latest attempt to replace this authorization.
     pub async fn handover_from(&self, old: AuthorizationId) -> Result<Option<Handover>> {
-        sqlx::query_as(select_handovers!("h.old_id = ? ORDER BY h.invitation_id DESC"))
+        sqlx::query_as(checked!(select_handovers!("h.old_id = ? ORDER BY h.invitation_id DESC")))
             .bind(old)
             .fetch_optional(&self.reader)
             .await
     }
 
     pub async fn handover_to(&self, new: AuthorizationId) -> Result<Option<Handover>> {
-        sqlx::query_as(select_handovers!("i.authorization_id = ?"))
+        sqlx::query_as(checked!(select_handovers!("i.authorization_id = ?")))
             .bind(new)
             .fetch_optional(&self.reader)
             .await
@@ -46,7 +46,7 @@ impl Tx {
         invitation: InvitationId,
         old: AuthorizationId,
     ) -> Result<()> {
-        sqlx::query("INSERT INTO handovers (invitation_id, old_id) VALUES (?, ?)")
+        sqlx::query(checked!("INSERT INTO handovers (invitation_id, old_id) VALUES (?, ?)"))
             .bind(invitation)
             .bind(old)
             .execute(&mut *self.db)
@@ -55,7 +55,7 @@ impl Tx {
     }
 
     pub async fn save_handover(&mut self, handover: &Handover) -> Result<()> {
-        sqlx::query("UPDATE handovers SET is_open = ?, failures = ?, try_after = ?, problem = ?, charged_twice = ? WHERE invitation_id = ?")
+        sqlx::query(checked!("UPDATE handovers SET is_open = ?, failures = ?, try_after = ?, problem = ?, charged_twice = ? WHERE invitation_id = ?"))
             .bind(handover.is_open).bind(handover.failures).bind(handover.try_after).bind(Json(&handover.problem)).bind(handover.charged_twice).bind(handover.invitation_id)
             .execute(&mut *self.db)
             .await?;

@@ -31,19 +31,26 @@ pub struct LinkedRow {
 
 impl Store {
     pub async fn import(&self, id: ImportId) -> Result<Option<Import>> {
-        sqlx::query_as(select_imports!("WHERE id = ?")).bind(id).fetch_optional(&self.reader).await
+        sqlx::query_as(checked!(select_imports!("WHERE id = ?")))
+            .bind(id)
+            .fetch_optional(&self.reader)
+            .await
     }
 
     pub async fn recent_imports(&self) -> Result<Vec<Import>> {
-        sqlx::query_as(select_imports!("ORDER BY id DESC LIMIT 10")).fetch_all(&self.reader).await
+        sqlx::query_as(checked!(select_imports!("ORDER BY id DESC LIMIT 10")))
+            .fetch_all(&self.reader)
+            .await
     }
 
     pub async fn running_imports(&self) -> Result<Vec<Import>> {
-        sqlx::query_as(select_imports!("WHERE state = 'running'")).fetch_all(&self.reader).await
+        sqlx::query_as(checked!(select_imports!("WHERE state = 'running'")))
+            .fetch_all(&self.reader)
+            .await
     }
 
     pub async fn import_state(&self, id: ImportId) -> Result<ImportState> {
-        sqlx::query_scalar("SELECT state FROM imports WHERE id = ?")
+        sqlx::query_scalar(checked!("SELECT state FROM imports WHERE id = ?"))
             .bind(id)
             .fetch_one(&self.reader)
             .await
@@ -74,12 +81,12 @@ impl Tx {
         file_name: &str,
         now: Moment,
     ) -> Result<ImportId> {
-        sqlx::query_scalar("INSERT INTO imports (user_id, file_name, created_at, state) VALUES (?, ?, ?, 'preview') RETURNING id")
+        sqlx::query_scalar(checked!("INSERT INTO imports (user_id, file_name, created_at, state) VALUES (?, ?, ?, 'preview') RETURNING id"))
             .bind(user).bind(file_name).bind(now).fetch_one(&mut *self.db).await
     }
 
     pub async fn save_import_row(&mut self, id: ImportId, row: &Row) -> Result<()> {
-        sqlx::query("INSERT OR REPLACE INTO import_rows VALUES (?, ?, ?, ?, ?, ?)")
+        sqlx::query(checked!("INSERT OR REPLACE INTO import_rows VALUES (?, ?, ?, ?, ?, ?)"))
             .bind(id)
             .bind(row.line)
             .bind(Json(&row.form))
@@ -99,21 +106,22 @@ impl Tx {
         (from, to): (ImportState, ImportState),
         problem: Option<&Problem>,
     ) -> Result<bool> {
-        let result =
-            sqlx::query("UPDATE imports SET state = ?, problem = ? WHERE id = ? AND state = ?")
-                .bind(to)
-                .bind(Json(problem))
-                .bind(id)
-                .bind(from)
-                .execute(&mut *self.db)
-                .await?;
+        let result = sqlx::query(checked!(
+            "UPDATE imports SET state = ?, problem = ? WHERE id = ? AND state = ?"
+        ))
+        .bind(to)
+        .bind(Json(problem))
+        .bind(id)
+        .bind(from)
+        .execute(&mut *self.db)
+        .await?;
         self.changes += result.rows_affected();
         Ok(result.rows_affected() > 0)
     }
 
     /// They hold personal data, and their invitations live on without them.
     pub async fn forget_imports_before(&mut self, moment: Moment) -> Result<()> {
-        sqlx::query("DELETE FROM imports WHERE created_at < ? AND state <> 'running'")
+        sqlx::query(checked!("DELETE FROM imports WHERE created_at < ? AND state <> 'running'"))
             .bind(moment)
             .execute(&mut *self.db)
             .await?;

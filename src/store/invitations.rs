@@ -31,11 +31,14 @@ const FITTING: &str = include_str!("fitting.sql");
 
 impl Store {
     pub async fn invitation(&self, id: InvitationId) -> Result<Option<Invitation>> {
-        sqlx::query_as(select_invitations!("i.id = ?")).bind(id).fetch_optional(&self.reader).await
+        sqlx::query_as(checked!(select_invitations!("i.id = ?")))
+            .bind(id)
+            .fetch_optional(&self.reader)
+            .await
     }
 
     pub async fn invitation_of_change(&self, change: ChangeId) -> Result<Option<Invitation>> {
-        sqlx::query_as(select_invitations!("i.change_id = ?"))
+        sqlx::query_as(checked!(select_invitations!("i.change_id = ?")))
             .bind(change)
             .fetch_optional(&self.reader)
             .await
@@ -43,16 +46,16 @@ impl Store {
 
     /// The latest behind a payer's link.
     pub async fn invitation_by_token(&self, token: &str) -> Result<Option<Invitation>> {
-        sqlx::query_as(select_invitations!(
+        sqlx::query_as(checked!(select_invitations!(
             "i.token = ? AND NOT i.is_revoked ORDER BY i.renewal DESC"
-        ))
+        )))
         .bind(token)
         .fetch_optional(&self.reader)
         .await
     }
 
     pub async fn invitation_with_reference(&self, reference: &str) -> Result<Option<Invitation>> {
-        sqlx::query_as(select_invitations!("i.reference = ?"))
+        sqlx::query_as(checked!(select_invitations!("i.reference = ?")))
             .bind(reference)
             .fetch_optional(&self.reader)
             .await
@@ -72,14 +75,17 @@ impl Store {
 
 impl Tx {
     pub async fn invitation(&mut self, id: InvitationId) -> Result<Invitation> {
-        sqlx::query_as(select_invitations!("i.id = ?")).bind(id).fetch_one(&mut *self.db).await
+        sqlx::query_as(checked!(select_invitations!("i.id = ?")))
+            .bind(id)
+            .fetch_one(&mut *self.db)
+            .await
     }
 
     pub async fn invitation_with_reference(
         &mut self,
         reference: &str,
     ) -> Result<Option<Invitation>> {
-        sqlx::query_as(select_invitations!("i.reference = ?"))
+        sqlx::query_as(checked!(select_invitations!("i.reference = ?")))
             .bind(reference)
             .fetch_optional(&mut *self.db)
             .await
@@ -89,22 +95,22 @@ impl Tx {
         &mut self,
         authorization: AuthorizationId,
     ) -> Result<Option<Invitation>> {
-        sqlx::query_as(select_invitations!("i.authorization_id = ?"))
+        sqlx::query_as(checked!(select_invitations!("i.authorization_id = ?")))
             .bind(authorization)
             .fetch_optional(&mut *self.db)
             .await
     }
 
     pub async fn fits(&mut self) -> Result<Vec<Fit>> {
-        sqlx::query_as(FITTING).fetch_all(&mut *self.db).await
+        sqlx::query_as(checked!(FITTING)).fetch_all(&mut *self.db).await
     }
 
     /// The sale of an authorization's first payment, if its invitation asked for one.
     pub async fn first_sale(&mut self, authorization: AuthorizationId) -> Result<Option<String>> {
-        sqlx::query_scalar(
+        sqlx::query_scalar(checked!(
             "SELECT sale_token FROM invitations
-             WHERE authorization_id = ? AND first_payment IS NOT NULL AND sale_token IS NOT NULL",
-        )
+             WHERE authorization_id = ? AND first_payment IS NOT NULL AND sale_token IS NOT NULL"
+        ))
         .bind(authorization)
         .fetch_optional(&mut *self.db)
         .await
@@ -118,10 +124,10 @@ impl Tx {
         (token, renewal): (&str, i64),
     ) -> Result<InvitationId> {
         let id = sqlx::query_scalar(
-            "INSERT INTO invitations (authorization_id, newer_than, change_id, plan_id, reference,
+            checked!("INSERT INTO invitations (authorization_id, newer_than, change_id, plan_id, reference,
                 payer_name, payer_document, email, phone, mode, amount, frequency, first_date,
                 last_date, first_payment, retries, validity_minutes, created_at, expires_at, token, renewal)
-             VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?) RETURNING id",
+             VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?) RETURNING id"),
         )
         .bind(placeholder)
         .bind(placeholder)
@@ -150,16 +156,16 @@ impl Tx {
 
     /// Returns how often its link's button has now been pressed to replace it.
     pub async fn count_press(&mut self, id: InvitationId) -> Result<i64> {
-        sqlx::query_scalar(
-            "UPDATE invitations SET presses = presses + 1 WHERE id = ? RETURNING presses",
-        )
+        sqlx::query_scalar(checked!(
+            "UPDATE invitations SET presses = presses + 1 WHERE id = ? RETURNING presses"
+        ))
         .bind(id)
         .fetch_one(&mut *self.db)
         .await
     }
 
     pub async fn revoke_link(&mut self, id: InvitationId) -> Result<()> {
-        sqlx::query("UPDATE invitations SET is_revoked = 1 WHERE token = (SELECT token FROM invitations WHERE id = ?)").bind(id).execute(&mut *self.db).await?;
+        sqlx::query(checked!("UPDATE invitations SET is_revoked = 1 WHERE token = (SELECT token FROM invitations WHERE id = ?)")).bind(id).execute(&mut *self.db).await?;
         self.changes += 1;
         Ok(())
     }
@@ -170,7 +176,7 @@ impl Tx {
         sale_token: Option<&str>,
         qr_code: Option<&str>,
     ) -> Result<()> {
-        sqlx::query("UPDATE invitations SET sale_token = ?, qr_code = ? WHERE id = ?")
+        sqlx::query(checked!("UPDATE invitations SET sale_token = ?, qr_code = ? WHERE id = ?"))
             .bind(sale_token)
             .bind(qr_code)
             .bind(id)
@@ -182,10 +188,10 @@ impl Tx {
 
     /// For a code that the provider gave a shorter life than was asked for.
     pub async fn limit_code_life(&mut self, id: InvitationId, minutes: i64) -> Result<()> {
-        sqlx::query(
+        sqlx::query(checked!(
             "UPDATE invitations SET validity_minutes = ?1, expires_at = created_at + ?1 * 60000000
-             WHERE id = ?2 AND validity_minutes > ?1",
-        )
+             WHERE id = ?2 AND validity_minutes > ?1"
+        ))
         .bind(minutes)
         .bind(id)
         .execute(&mut *self.db)
@@ -199,10 +205,10 @@ impl Tx {
         id: InvitationId,
         state: AuthorizationState,
     ) -> Result<()> {
-        sqlx::query(
+        sqlx::query(checked!(
             "UPDATE authorizations SET state = ? WHERE provider_id IS NULL
-                AND id = (SELECT authorization_id FROM invitations WHERE id = ?)",
-        )
+                AND id = (SELECT authorization_id FROM invitations WHERE id = ?)"
+        ))
         .bind(state)
         .bind(id)
         .execute(&mut *self.db)
@@ -213,11 +219,11 @@ impl Tx {
 
     /// Marks as expired the unlinked invitations past their time, except those in `but`.
     pub async fn expire_placeholders(&mut self, now: Moment, but: &[InvitationId]) -> Result<()> {
-        let result = sqlx::query(
+        let result = sqlx::query(checked!(
             "UPDATE authorizations SET state = 'expired' WHERE state = 'waiting' AND id IN (
                 SELECT authorization_id FROM invitations WHERE link IS NULL AND expires_at <= ?
-                    AND id NOT IN (SELECT value FROM json_each(?)))",
-        )
+                    AND id NOT IN (SELECT value FROM json_each(?)))"
+        ))
         .bind(now)
         .bind(sqlx::types::Json(but))
         .execute(&mut *self.db)
@@ -236,17 +242,25 @@ impl Tx {
     ) -> Result<()> {
         let from = self.invitation(id).await?.authorization_id;
         for statement in [
-            "UPDATE invitations SET authorization_id = ?3, link = ?4 WHERE id = ?1",
-            "UPDATE changes SET authorization_id = ?3
-             WHERE id = (SELECT change_id FROM invitations WHERE id = ?1)",
-            "UPDATE authorizations SET invited_mode = NULL,
+            checked!("UPDATE invitations SET authorization_id = ?3, link = ?4 WHERE id = ?1"),
+            checked!(
+                "UPDATE changes SET authorization_id = ?3
+             WHERE id = (SELECT change_id FROM invitations WHERE id = ?1)"
+            ),
+            checked!(
+                "UPDATE authorizations SET invited_mode = NULL,
                 reference = nullif(reference, (SELECT reference FROM invitations WHERE id = ?1))
-             WHERE id = ?2",
-            "UPDATE authorizations SET (invited_mode, reference) =
-                (SELECT mode, reference FROM invitations WHERE id = ?1) WHERE id = ?3",
-            "DELETE FROM authorizations WHERE id = ?2 AND id <> ?3 AND provider_id IS NULL",
+             WHERE id = ?2"
+            ),
+            checked!(
+                "UPDATE authorizations SET (invited_mode, reference) =
+                (SELECT mode, reference FROM invitations WHERE id = ?1) WHERE id = ?3"
+            ),
+            checked!(
+                "DELETE FROM authorizations WHERE id = ?2 AND id <> ?3 AND provider_id IS NULL"
+            ),
             // A repricing that was given up for want of an authorization has one after all.
-            "UPDATE handovers SET is_open = 1 WHERE invitation_id = ?1 AND ?2 <> ?3",
+            checked!("UPDATE handovers SET is_open = 1 WHERE invitation_id = ?1 AND ?2 <> ?3"),
         ] {
             sqlx::query(statement)
                 .bind(id)
@@ -262,15 +276,17 @@ impl Tx {
 
     /// For a checkout that the provider refused: nothing was created, so nothing is listed.
     pub async fn delete_invitation_of(&mut self, change: ChangeId) -> Result<()> {
-        let row: Option<AuthorizationId> = sqlx::query_scalar(
-            "DELETE FROM invitations WHERE change_id = ? RETURNING authorization_id",
-        )
+        let row: Option<AuthorizationId> = sqlx::query_scalar(checked!(
+            "DELETE FROM invitations WHERE change_id = ? RETURNING authorization_id"
+        ))
         .bind(change)
         .fetch_optional(&mut *self.db)
         .await?;
         for statement in [
-            "DELETE FROM authorizations WHERE id = ? AND provider_id IS NULL",
-            "UPDATE authorizations SET invited_mode = NULL, reference = NULL WHERE id = ?",
+            checked!("DELETE FROM authorizations WHERE id = ? AND provider_id IS NULL"),
+            checked!(
+                "UPDATE authorizations SET invited_mode = NULL, reference = NULL WHERE id = ?"
+            ),
         ] {
             sqlx::query(statement).bind(row).execute(&mut *self.db).await?;
         }

@@ -7,10 +7,11 @@ async fn read<T>(db: impl SqliteExecutor<'_>, name: &str) -> Result<T>
 where
     T: DeserializeOwned + Default + Send + Unpin + 'static,
 {
-    let value: Option<Json<T>> = sqlx::query_scalar("SELECT value FROM markers WHERE name = ?")
-        .bind(name)
-        .fetch_optional(db)
-        .await?;
+    let value: Option<Json<T>> =
+        sqlx::query_scalar(checked!("SELECT value FROM markers WHERE name = ?"))
+            .bind(name)
+            .fetch_optional(db)
+            .await?;
     Ok(value.map(|json| json.0).unwrap_or_default())
 }
 
@@ -34,7 +35,7 @@ impl Tx {
     {
         let mut value: T = read(&mut *self.db, name).await?;
         let result = update(&mut value);
-        sqlx::query("INSERT OR REPLACE INTO markers VALUES (?, ?)")
+        sqlx::query(checked!("INSERT OR REPLACE INTO markers VALUES (?, ?)"))
             .bind(name)
             .bind(Json(value))
             .execute(&mut *self.db)

@@ -1,5 +1,8 @@
 //! The only SQL. Reads are methods of [`Store`]; writes are methods of [`Tx`].
 
+#[macro_use]
+mod checked;
+
 pub mod attention;
 mod audit;
 mod authorization_list;
@@ -161,7 +164,9 @@ impl Tx {
 
     pub async fn commit(mut self) -> Result<()> {
         if self.changes > 0 {
-            sqlx::query("UPDATE revision SET number = number + 1").execute(&mut *self.db).await?;
+            sqlx::query(checked!("UPDATE revision SET number = number + 1"))
+                .execute(&mut *self.db)
+                .await?;
         }
         self.db.commit().await
     }

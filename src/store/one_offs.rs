@@ -8,10 +8,12 @@ use crate::domain::{
 impl Store {
     /// Oldest first. There is more than one only when a replacement went unconfirmed.
     pub async fn one_offs(&self, id: AuthorizationId) -> Result<Vec<OneOff>> {
-        sqlx::query_as("SELECT * FROM one_offs WHERE authorization_id = ? ORDER BY change_id")
-            .bind(id)
-            .fetch_all(&self.reader)
-            .await
+        sqlx::query_as(checked!(
+            "SELECT * FROM one_offs WHERE authorization_id = ? ORDER BY change_id"
+        ))
+        .bind(id)
+        .fetch_all(&self.reader)
+        .await
     }
 
     /// Those set aside when this cycle was passed with no charge, oldest first.
@@ -20,7 +22,7 @@ impl Store {
         id: AuthorizationId,
         cycle: Option<Day>,
     ) -> Result<Vec<OneOff>> {
-        sqlx::query_as("SELECT * FROM lapsed_one_offs WHERE authorization_id = ? AND cycle = ? ORDER BY change_id")
+        sqlx::query_as(checked!("SELECT * FROM lapsed_one_offs WHERE authorization_id = ? AND cycle = ? ORDER BY change_id"))
             .bind(id)
             .bind(cycle)
             .fetch_all(&self.reader)
@@ -35,7 +37,7 @@ impl Tx {
         id: AuthorizationId,
         one_off: &OneOff,
     ) -> Result<()> {
-        sqlx::query("INSERT INTO one_offs VALUES (?, ?, ?, ?, ?, ?)")
+        sqlx::query(checked!("INSERT INTO one_offs VALUES (?, ?, ?, ?, ?, ?)"))
             .bind(change)
             .bind(id)
             .bind(one_off.amount)
@@ -51,8 +53,10 @@ impl Tx {
     /// It replaces any before it.
     pub async fn confirm_one_off(&mut self, change: ChangeId, id: AuthorizationId) -> Result<()> {
         for statement in [
-            "UPDATE one_offs SET is_confirmed = 1 WHERE change_id = ?1 AND authorization_id = ?2",
-            "DELETE FROM one_offs WHERE change_id < ?1 AND authorization_id = ?2",
+            checked!(
+                "UPDATE one_offs SET is_confirmed = 1 WHERE change_id = ?1 AND authorization_id = ?2"
+            ),
+            checked!("DELETE FROM one_offs WHERE change_id < ?1 AND authorization_id = ?2"),
         ] {
             sqlx::query(statement).bind(change).bind(id).execute(&mut *self.db).await?;
         }
@@ -60,7 +64,7 @@ impl Tx {
     }
 
     pub async fn delete_one_off_of(&mut self, change: ChangeId) -> Result<()> {
-        sqlx::query("DELETE FROM one_offs WHERE change_id = ?")
+        sqlx::query(checked!("DELETE FROM one_offs WHERE change_id = ?"))
             .bind(change)
             .execute(&mut *self.db)
             .await?;
@@ -75,8 +79,10 @@ impl Tx {
         used_until: Option<Moment>,
     ) -> Result<()> {
         for statement in [
-            "DELETE FROM one_offs WHERE authorization_id = ?1 AND cycle <= ?2 AND set_at <= ?4",
-            "UPDATE one_offs SET cycle = ?3 WHERE authorization_id = ?1 AND cycle <= ?2",
+            checked!(
+                "DELETE FROM one_offs WHERE authorization_id = ?1 AND cycle <= ?2 AND set_at <= ?4"
+            ),
+            checked!("UPDATE one_offs SET cycle = ?3 WHERE authorization_id = ?1 AND cycle <= ?2"),
         ] {
             let result = sqlx::query(statement)
                 .bind(id)

@@ -88,13 +88,13 @@ pub struct Attempts {
 impl Store {
     /// When the panel first saw a plan, and so began to witness what happens.
     pub async fn watching_since(&self) -> Result<Option<Moment>> {
-        sqlx::query_scalar("SELECT seen_at FROM plan_prices WHERE id = 1")
+        sqlx::query_scalar(checked!("SELECT seen_at FROM plan_prices WHERE id = 1"))
             .fetch_optional(&self.reader)
             .await
     }
 
     pub async fn authorization_count(&self) -> Result<i64> {
-        sqlx::query_scalar("SELECT coalesce(sum(count), 0) FROM authorization_totals")
+        sqlx::query_scalar(checked!("SELECT coalesce(sum(count), 0) FROM authorization_totals"))
             .fetch_one(&self.reader)
             .await
     }
@@ -144,11 +144,11 @@ impl Store {
 
     pub async fn attempts(&self, since: Day, until: Day) -> Result<Attempts> {
         sqlx::query_as(
-            "SELECT coalesce(sum(iif(state = 'paid', cycles, failed_first)), 0) AS attempted, min(due) AS earliest,
+            checked!("SELECT coalesce(sum(iif(state = 'paid', cycles, failed_first)), 0) AS attempted, min(due) AS earliest,
                 coalesce(sum(cycles - failed_first) FILTER (WHERE state = 'paid'), 0) AS paid_at_once,
                 coalesce(sum(failed_first_amount), 0) AS failed_amount,
                 coalesce(sum(failed_first_amount) FILTER (WHERE state = 'paid'), 0) AS recovered_amount
-             FROM charge_totals WHERE plan_id = 0 AND due BETWEEN ? AND ? AND iif(state = 'paid', cycles, failed_first) > 0",
+             FROM charge_totals WHERE plan_id = 0 AND due BETWEEN ? AND ? AND iif(state = 'paid', cycles, failed_first) > 0"),
         )
         .bind(since).bind(until)
         .fetch_one(&self.reader)
@@ -158,15 +158,15 @@ impl Store {
     /// Whether a failure from before `day` is known although its charge was then paid. If so, the
     /// provider's lists keep failed attempts, and the past can be trusted.
     pub async fn knows_past_retries(&self, day: Day) -> Result<bool> {
-        sqlx::query_scalar("SELECT EXISTS (SELECT 1 FROM charges INDEXED BY charges_recovered WHERE state = 'paid' AND failures > 0 AND attempt_due < ?)")
+        sqlx::query_scalar(checked!("SELECT EXISTS (SELECT 1 FROM charges INDEXED BY charges_recovered WHERE state = 'paid' AND failures > 0 AND attempt_due < ?)"))
             .bind(day).fetch_one(&self.reader).await
     }
 
     /// For each due date from `since`: what was paid, and what is scheduled.
     pub async fn amounts_by_day(&self, since: Day) -> Result<Vec<(Day, Money, Money)>> {
         sqlx::query_as(
-            "SELECT due, coalesce(sum(amount) FILTER (WHERE state = 'paid'), 0), coalesce(sum(amount) FILTER (WHERE state <> 'paid'), 0)
-             FROM charge_totals WHERE plan_id = 0 AND state IN ('paid', 'pending', 'scheduled') AND due >= ? GROUP BY due",
+            checked!("SELECT due, coalesce(sum(amount) FILTER (WHERE state = 'paid'), 0), coalesce(sum(amount) FILTER (WHERE state <> 'paid'), 0)
+             FROM charge_totals WHERE plan_id = 0 AND state IN ('paid', 'pending', 'scheduled') AND due >= ? GROUP BY due"),
         )
         .bind(since).fetch_all(&self.reader).await
     }

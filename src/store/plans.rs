@@ -23,7 +23,7 @@ impl Store {
     /// Enabled plans first, then by title.
     pub async fn plans(&self) -> Result<Vec<Plan>> {
         let mut plans: Vec<Plan> =
-            sqlx::query_as(select_plans!("")).fetch_all(&self.reader).await?;
+            sqlx::query_as(checked!(select_plans!(""))).fetch_all(&self.reader).await?;
         plans.sort_by_cached_key(|plan| (!plan.is_enabled(), fold(plan.name()), plan.id));
         Ok(plans)
     }
@@ -53,11 +53,14 @@ impl Store {
     }
 
     pub async fn plan(&self, id: PlanId) -> Result<Option<Plan>> {
-        sqlx::query_as(select_plans!("AND id = ?")).bind(id).fetch_optional(&self.reader).await
+        sqlx::query_as(checked!(select_plans!("AND id = ?")))
+            .bind(id)
+            .fetch_optional(&self.reader)
+            .await
     }
 
     pub async fn plan_by_provider_id(&self, provider_id: &str) -> Result<Option<Plan>> {
-        sqlx::query_as(select_plans!("AND provider_id = ?"))
+        sqlx::query_as(checked!(select_plans!("AND provider_id = ?")))
             .bind(provider_id)
             .fetch_optional(&self.reader)
             .await
@@ -73,18 +76,19 @@ impl Tx {
         now: Moment,
     ) -> Result<PlanId> {
         let id = self.plan_named(&plan.provider_id).await?;
-        let before: Option<PlanTerms> =
-            sqlx::query_as("SELECT * FROM plans WHERE id = ? AND coalesce(read_at, 0) <= ?")
-                .bind(id)
-                .bind(read_at)
-                .fetch_optional(&mut *self.db)
-                .await?;
+        let before: Option<PlanTerms> = sqlx::query_as(checked!(
+            "SELECT * FROM plans WHERE id = ? AND coalesce(read_at, 0) <= ?"
+        ))
+        .bind(id)
+        .bind(read_at)
+        .fetch_optional(&mut *self.db)
+        .await?;
         let Some(before) = before else { return Ok(id) };
         let terms = &plan.terms;
         if let Some(amount) = terms.amount.filter(|_| terms.amount != before.amount) {
-            sqlx::query(
-                "INSERT INTO plan_prices SELECT NULL, id, ?, read_at, ? FROM plans WHERE id = ?",
-            )
+            sqlx::query(checked!(
+                "INSERT INTO plan_prices SELECT NULL, id, ?, read_at, ? FROM plans WHERE id = ?"
+            ))
             .bind(amount)
             .bind(now)
             .bind(id)
@@ -92,10 +96,10 @@ impl Tx {
             .await?;
         }
         sqlx::query(
-            "UPDATE plans SET title = ?, description = ?, frequency = ?, occurrences = ?, amount = ?,
+            checked!("UPDATE plans SET title = ?, description = ?, frequency = ?, occurrences = ?, amount = ?,
                 minimum = ?, joining_fee = ?, retries = ?, enabled = ?, split = ?,
                 created_at = coalesce(?, created_at), read_at = ?
-             WHERE id = ?",
+             WHERE id = ?"),
         )
         .bind(&terms.title)
         .bind(&terms.description)
@@ -117,12 +121,12 @@ impl Tx {
 
     /// The id for a plan that may not have been read yet.
     pub(super) async fn plan_named(&mut self, provider_id: &str) -> Result<PlanId> {
-        let known =
-            sqlx::query_scalar("SELECT id FROM plans WHERE provider_id = ?").bind(provider_id);
+        let known = sqlx::query_scalar(checked!("SELECT id FROM plans WHERE provider_id = ?"))
+            .bind(provider_id);
         if let Some(id) = known.fetch_optional(&mut *self.db).await? {
             return Ok(id);
         }
-        sqlx::query_scalar("INSERT INTO plans (provider_id) VALUES (?) RETURNING id")
+        sqlx::query_scalar(checked!("INSERT INTO plans (provider_id) VALUES (?) RETURNING id"))
             .bind(provider_id)
             .fetch_one(&mut *self.db)
             .await

@@ -19,7 +19,7 @@ pub struct Vitals<T> {
 
 impl Store {
     pub async fn revision(&self) -> Result<i64> {
-        sqlx::query_scalar("SELECT number FROM revision").fetch_one(&self.reader).await
+        sqlx::query_scalar(checked!("SELECT number FROM revision")).fetch_one(&self.reader).await
     }
 
     /// Only changes sent before `sent_before` count as unsettled.
@@ -28,7 +28,7 @@ impl Store {
         T: DeserializeOwned + Send + Unpin + 'static,
     {
         sqlx::query_as(
-            "SELECT number AS revision, coalesce((SELECT value FROM markers WHERE name = ?), '{}') AS marker,
+            checked!("SELECT number AS revision, coalesce((SELECT value FROM markers WHERE name = ?), '{}') AS marker,
                 (SELECT count(*) FROM changes WHERE outcome = 'unknown' AND at < ?) AS unsettled,
                 (SELECT count(*) FROM price_changes WHERE state NOT IN ('applied', 'cancelled') AND (state <> 'pending' OR problem <> 'null'))
                     + (SELECT count(*) FROM handovers WHERE is_open AND problem <> 'null')
@@ -36,7 +36,7 @@ impl Store {
                         WHERE try_after IS NOT NULL AND +a.state = 'live' AND a.unbilled <= h.cycle) AS stuck_jobs,
                 (SELECT count(*) FROM charges WHERE expected IS NOT NULL AND state IN ('pending', 'scheduled')) AS price_flags,
                 is_billing_paused, is_ineligible
-             FROM revision, policy",
+             FROM revision, policy"),
         )
         .bind(marker)
         .bind(sent_before)

@@ -7,7 +7,7 @@ use crate::domain::{
 
 impl Store {
     pub async fn refunds(&self, sale_token: &str) -> Result<Vec<Refund>> {
-        sqlx::query_as("SELECT * FROM refunds WHERE sale_token = ? ORDER BY at")
+        sqlx::query_as(checked!("SELECT * FROM refunds WHERE sale_token = ? ORDER BY at"))
             .bind(sale_token)
             .fetch_all(&self.reader)
             .await
@@ -16,10 +16,10 @@ impl Store {
     /// Only the sales of charges and of first payments are read, and not the account's others.
     pub async fn sales_to_look_up(&self, now: Moment, limit: i64) -> Result<Vec<String>> {
         sqlx::query_scalar(
-            "SELECT sale_token FROM sale_lookups l WHERE look_after <= ?
+            checked!("SELECT sale_token FROM sale_lookups l WHERE look_after <= ?
                 AND (EXISTS (SELECT 1 FROM charges WHERE sale_token = l.sale_token)
                  OR EXISTS (SELECT 1 FROM invitations WHERE sale_token = l.sale_token AND first_payment IS NOT NULL))
-             ORDER BY look_after LIMIT ?",
+             ORDER BY look_after LIMIT ?"),
         )
         .bind(now)
         .bind(limit)
@@ -36,18 +36,19 @@ impl Tx {
             self.delete_refund(&implied_id).await?;
         } else if refund.is_reversal && refund.state != RefundState::Failed {
             // It explains why the sale is cancelled.
-            let unexplained =
-                sqlx::query("DELETE FROM refunds WHERE provider_id = ? AND state = 'unknown'");
+            let unexplained = sqlx::query(checked!(
+                "DELETE FROM refunds WHERE provider_id = ? AND state = 'unknown'"
+            ));
             unexplained.bind(&implied_id).execute(&mut *self.db).await?;
         }
         let result = sqlx::query(
-            "INSERT INTO refunds (provider_id, sale_token, amount, state, at, is_reversal, seen_in)
+            checked!("INSERT INTO refunds (provider_id, sale_token, amount, state, at, is_reversal, seen_in)
              SELECT ?1, ?2, ?3, ?4, ?5, ?6, number FROM revision
              WHERE ?1 <> ?7 OR NOT EXISTS (
                  SELECT 1 FROM refunds WHERE sale_token = ?2 AND provider_id <> ?7 AND state <> 'failed' AND (NOT is_reversal OR ?4 = 'unknown')
              )
              ON CONFLICT DO UPDATE SET state = excluded.state
-             WHERE state <> excluded.state AND (state NOT IN ('paid', 'failed') OR excluded.state = 'paid')",
+             WHERE state <> excluded.state AND (state NOT IN ('paid', 'failed') OR excluded.state = 'paid')"),
         )
         .bind(&refund.provider_id)
         .bind(&refund.sale_token)
@@ -76,9 +77,9 @@ impl Tx {
         for refund in refunds {
             self.merge_refund(refund).await?;
             // A refund with no time of its own is given that of the read.
-            let result = sqlx::query(
-                "UPDATE refunds SET at = ?1 WHERE provider_id = ?2 AND at <> ?1 AND ?1 < ?3",
-            )
+            let result = sqlx::query(checked!(
+                "UPDATE refunds SET at = ?1 WHERE provider_id = ?2 AND at <> ?1 AND ?1 < ?3"
+            ))
             .bind(refund.at)
             .bind(&refund.provider_id)
             .bind(read_at)
@@ -91,16 +92,16 @@ impl Tx {
 
     /// `None` unless it is a paid charge's sale.
     pub async fn amount_paid_by(&mut self, sale_token: &str) -> Result<Option<Money>> {
-        sqlx::query_scalar(
-            "SELECT max(amount) FROM charges WHERE sale_token = ? AND +state = 'paid'",
-        )
+        sqlx::query_scalar(checked!(
+            "SELECT max(amount) FROM charges WHERE sale_token = ? AND +state = 'paid'"
+        ))
         .bind(sale_token)
         .fetch_one(&mut *self.db)
         .await
     }
 
     async fn delete_refund(&mut self, provider_id: &str) -> Result<()> {
-        let result = sqlx::query("DELETE FROM refunds WHERE provider_id = ?")
+        let result = sqlx::query(checked!("DELETE FROM refunds WHERE provider_id = ?"))
             .bind(provider_id)
             .execute(&mut *self.db)
             .await?;
@@ -109,7 +110,7 @@ impl Tx {
     }
 
     pub async fn look_up_sale(&mut self, sale_token: &str, after: Moment) -> Result<()> {
-        sqlx::query("INSERT OR REPLACE INTO sale_lookups VALUES (?, ?)")
+        sqlx::query(checked!("INSERT OR REPLACE INTO sale_lookups VALUES (?, ?)"))
             .bind(sale_token)
             .bind(after)
             .execute(&mut *self.db)
@@ -124,10 +125,10 @@ impl Tx {
         next: Moment,
         read_at: Moment,
     ) -> Result<()> {
-        sqlx::query(
+        sqlx::query(checked!(
             "INSERT INTO sale_lookups VALUES (?1, ?2)
-             ON CONFLICT DO UPDATE SET look_after = iif(look_after > ?3, min(look_after, ?2), ?2)",
-        )
+             ON CONFLICT DO UPDATE SET look_after = iif(look_after > ?3, min(look_after, ?2), ?2)"
+        ))
         .bind(sale_token)
         .bind(next)
         .bind(read_at)
@@ -138,7 +139,7 @@ impl Tx {
 
     /// A look-up asked for after the read left is still owed.
     pub async fn sale_looked_up(&mut self, sale_token: &str, read_at: Moment) -> Result<()> {
-        sqlx::query("DELETE FROM sale_lookups WHERE sale_token = ? AND look_after <= ?")
+        sqlx::query(checked!("DELETE FROM sale_lookups WHERE sale_token = ? AND look_after <= ?"))
             .bind(sale_token)
             .bind(read_at)
             .execute(&mut *self.db)

@@ -27,11 +27,11 @@ impl Acquaintance {
 
 async fn acquaintance(db: impl sqlx::SqliteExecutor<'_>, sale: &Sale) -> Result<Acquaintance> {
     sqlx::query_as(
-        "SELECT EXISTS (SELECT 1 FROM sales WHERE sale_token = ?1 AND version = ?2) AS is_unchanged,
+        checked!("SELECT EXISTS (SELECT 1 FROM sales WHERE sale_token = ?1 AND version = ?2) AS is_unchanged,
             EXISTS (SELECT 1 FROM authorizations WHERE code_id = ?3) AS is_first_payment,
             EXISTS (SELECT 1 FROM authorizations WHERE customer_id = ?4) AS is_of_a_payer,
             (SELECT a.provider_id FROM charges c JOIN authorizations a ON a.id = c.authorization_id
-                WHERE c.sale_token = ?1 AND c.cycle IS NOT NULL) AS id_rec",
+                WHERE c.sale_token = ?1 AND c.cycle IS NOT NULL) AS id_rec"),
     )
     .bind(&sale.token)
     .bind(&sale.version)
@@ -47,11 +47,11 @@ impl Store {
     }
 
     pub async fn collection(&self, id: ChargeId, now: Moment) -> Result<Collection> {
-        sqlx::query_as(concat!(
+        sqlx::query_as(checked!(concat!(
             "SELECT is_stranded AND state <> 'paid' AS is_stranded, iif(state = 'failed', retry_problem, 'null') AS retry_problem, (SELECT link FROM (",
             include_str!("payment_links.sql"),
             ") WHERE id = ?2) AS link FROM charges WHERE id = ?2"
-        ))
+        )))
         .bind(now)
         .bind(id)
         .fetch_one(&self.reader)
@@ -60,7 +60,7 @@ impl Store {
 
     /// The most recently due first, so that news does not wait behind a backlog.
     pub async fn sales_due_a_look(&self, now: Moment, limit: i64) -> Result<Vec<String>> {
-        sqlx::query_scalar("SELECT sale_token FROM sale_lookups WHERE look_after <= ? ORDER BY look_after DESC LIMIT ?")
+        sqlx::query_scalar(checked!("SELECT sale_token FROM sale_lookups WHERE look_after <= ? ORDER BY look_after DESC LIMIT ?"))
             .bind(now)
             .bind(limit)
             .fetch_all(&self.reader)
@@ -69,7 +69,7 @@ impl Store {
 
     /// Those that no read has shown since `moment`.
     pub async fn waiting_authorizations(&self, moment: Moment) -> Result<Vec<String>> {
-        sqlx::query_scalar("SELECT provider_id FROM authorizations WHERE state = 'waiting' AND read_at < ?1 AND look_after <= ?1")
+        sqlx::query_scalar(checked!("SELECT provider_id FROM authorizations WHERE state = 'waiting' AND read_at < ?1 AND look_after <= ?1"))
             .bind(moment)
             .fetch_all(&self.reader)
             .await
@@ -83,7 +83,7 @@ impl Tx {
 
     pub async fn save_sale(&mut self, sale: &Sale) -> Result<()> {
         sqlx::query(
-            "INSERT INTO sales (sale_token, version, link) VALUES (?1, ?2, ?3) ON CONFLICT DO UPDATE SET version = ?2, link = ?3",
+            checked!("INSERT INTO sales (sale_token, version, link) VALUES (?1, ?2, ?3) ON CONFLICT DO UPDATE SET version = ?2, link = ?3"),
         )
         .bind(&sale.token)
         .bind(&sale.version)
@@ -95,11 +95,13 @@ impl Tx {
 
     /// What an event or an answer says, ahead of the read that completes the sale.
     pub async fn save_link(&mut self, sale: &Sale) -> Result<()> {
-        sqlx::query("INSERT OR IGNORE INTO sales (sale_token, version, link) VALUES (?, '', ?)")
-            .bind(&sale.token)
-            .bind(&sale.link)
-            .execute(&mut *self.db)
-            .await?;
+        sqlx::query(checked!(
+            "INSERT OR IGNORE INTO sales (sale_token, version, link) VALUES (?, '', ?)"
+        ))
+        .bind(&sale.token)
+        .bind(&sale.link)
+        .execute(&mut *self.db)
+        .await?;
         self.save_amounts(sale, false).await
     }
 
@@ -107,11 +109,11 @@ impl Tx {
     async fn save_amounts(&mut self, sale: &Sale, is_read: bool) -> Result<()> {
         let fees = Some(sale.late_fees).filter(|fees| is_read || *fees != Money::ZERO);
         let split = sale.split.as_ref().filter(|split| is_read || split.fault.is_some());
-        let result = sqlx::query(
+        let result = sqlx::query(checked!(
             "UPDATE sales SET late_fees = coalesce(?2, late_fees),
                  split_fault = iif(?3, ?4, split_fault), split_amount = iif(?3, ?5, split_amount)
-             WHERE sale_token = ?1 AND (late_fees <> ?2 OR ?3 AND split_fault IS NOT ?4)",
-        )
+             WHERE sale_token = ?1 AND (late_fees <> ?2 OR ?3 AND split_fault IS NOT ?4)"
+        ))
         .bind(&sale.token)
         .bind(fees)
         .bind(split.is_some())
@@ -125,10 +127,12 @@ impl Tx {
 
     /// The authorizations whose first payment carries `key`.
     pub async fn authorizations_paid_by(&mut self, key: &str) -> Result<Vec<AuthorizationId>> {
-        sqlx::query_scalar("SELECT id FROM authorizations WHERE code_id = ?1 OR reference = ?1")
-            .bind(key)
-            .fetch_all(&mut *self.db)
-            .await
+        sqlx::query_scalar(checked!(
+            "SELECT id FROM authorizations WHERE code_id = ?1 OR reference = ?1"
+        ))
+        .bind(key)
+        .fetch_all(&mut *self.db)
+        .await
     }
 
     /// Of one authorization, or of all.

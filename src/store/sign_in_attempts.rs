@@ -4,9 +4,9 @@ use crate::domain::time::Moment;
 impl Store {
     /// Whether this browser has signed in to this account before.
     pub async fn is_known_device(&self, device_hash: &str, email_hash: &str) -> Result<bool> {
-        sqlx::query_scalar(
-            "SELECT EXISTS (SELECT 1 FROM devices WHERE device_hash = ? AND email_hash = ?)",
-        )
+        sqlx::query_scalar(checked!(
+            "SELECT EXISTS (SELECT 1 FROM devices WHERE device_hash = ? AND email_hash = ?)"
+        ))
         .bind(device_hash)
         .bind(email_hash)
         .fetch_one(&self.reader)
@@ -23,13 +23,13 @@ impl Tx {
         email_hash: &str,
         since: Moment,
     ) -> Result<Vec<(Moment, bool)>> {
-        sqlx::query("DELETE FROM sign_in_attempts WHERE at < ?")
+        sqlx::query(checked!("DELETE FROM sign_in_attempts WHERE at < ?"))
             .bind(since)
             .execute(&mut *self.db)
             .await?;
-        sqlx::query_as(
-            "SELECT at, email_hash = ? FROM sign_in_attempts WHERE source = ? ORDER BY at",
-        )
+        sqlx::query_as(checked!(
+            "SELECT at, email_hash = ? FROM sign_in_attempts WHERE source = ? ORDER BY at"
+        ))
         .bind(email_hash)
         .bind(source)
         .fetch_all(&mut *self.db)
@@ -42,7 +42,7 @@ impl Tx {
         email_hash: &str,
         at: Moment,
     ) -> Result<()> {
-        sqlx::query("INSERT INTO sign_in_attempts VALUES (?, ?, ?)")
+        sqlx::query(checked!("INSERT INTO sign_in_attempts VALUES (?, ?, ?)"))
             .bind(source)
             .bind(email_hash)
             .bind(at)
@@ -52,7 +52,7 @@ impl Tx {
     }
 
     pub async fn forget_sign_in_attempts(&mut self, source: &str, email_hash: &str) -> Result<()> {
-        sqlx::query("DELETE FROM sign_in_attempts WHERE source = ? AND email_hash = ?")
+        sqlx::query(checked!("DELETE FROM sign_in_attempts WHERE source = ? AND email_hash = ?"))
             .bind(source)
             .bind(email_hash)
             .execute(&mut *self.db)
@@ -61,7 +61,7 @@ impl Tx {
     }
 
     pub async fn remember_device(&mut self, device_hash: &str, email_hash: &str) -> Result<()> {
-        sqlx::query("INSERT OR IGNORE INTO devices VALUES (?, ?)")
+        sqlx::query(checked!("INSERT OR IGNORE INTO devices VALUES (?, ?)"))
             .bind(device_hash)
             .bind(email_hash)
             .execute(&mut *self.db)

@@ -24,7 +24,7 @@ impl Store {
         id: AuthorizationId,
         due: Day,
     ) -> Result<Vec<(Movement, bool)>> {
-        let rows: Vec<(String, Option<Money>, Moment, bool)> = sqlx::query_as(concat!(
+        let rows: Vec<(String, Option<Money>, Moment, bool)> = sqlx::query_as(checked!(concat!(
             "SELECT u.sale_token, u.kept, u.paid_at, EXISTS (SELECT 1 FROM closed_items WHERE key = 'unmatched:' || u.sale_token)
              FROM (",
             include_str!("unmatched_payments.sql"),
@@ -37,7 +37,7 @@ impl Store {
                  SELECT 1 FROM charges WHERE authorization_id = u.settles_authorization AND +due = u.settles_due AND +amount <= u.kept
              )
              ORDER BY +u.paid_at"
-        ))
+        )))
         .bind(id)
         .bind(due.plus_days(-MAX_LEAD_DAYS).at_hour(0))
         .fetch_all(&self.reader)
@@ -71,13 +71,13 @@ impl Store {
     /// sent it, which may be a second customer for one of our payers.
     pub async fn customers_to_identify(&self, since: Day, limit: i64) -> Result<Vec<String>> {
         sqlx::query_scalar(
-            "SELECT DISTINCT customer_id FROM unmatched_payments u
+            checked!("SELECT DISTINCT customer_id FROM unmatched_payments u
              WHERE has_payer = 0 AND is_requested = 0 AND paid_at >= ?1 AND +customer_id IS NOT NULL AND +payer_document IS NULL
                  AND amount IN (
                      SELECT amount FROM charges WHERE state IN ('failed', 'pending', 'scheduled') AND due >= ?2 AND failures > 0
                      UNION SELECT amount FROM charges INDEXED BY charges_recovered WHERE state = 'paid' AND failures > 0 AND attempt_due >= ?2
                  )
-             LIMIT ?3",
+             LIMIT ?3"),
         )
         .bind(since.at_hour(0))
         .bind(since)
@@ -91,12 +91,12 @@ impl Tx {
     /// Does nothing for a sale that is a charge's.
     pub async fn save_receipt(&mut self, receipt: &Receipt, now: Moment) -> Result<()> {
         let result = sqlx::query(
-            "INSERT INTO unmatched_payments (sale_token, customer_id, payer_document, code, is_requested, amount, paid_at, seen_at, has_payer)
+            checked!("INSERT INTO unmatched_payments (sale_token, customer_id, payer_document, code, is_requested, amount, paid_at, seen_at, has_payer)
              SELECT ?1, ?2, ?3, ?4, ?5 AND NOT EXISTS (SELECT 1 FROM authorizations WHERE code_id = ?4 OR reference = ?4), ?6, ?7, ?8,
                  EXISTS (SELECT 1 FROM authorizations WHERE customer_id = ?2 OR payer_document = ?3 OR code_id = ?4 OR reference = ?4)
              WHERE NOT EXISTS (SELECT 1 FROM charges WHERE sale_token = ?1)
              ON CONFLICT DO UPDATE SET amount = coalesce(excluded.amount, amount), has_payer = has_payer OR excluded.has_payer
-             WHERE excluded.amount <> coalesce(amount, -1) OR excluded.has_payer > has_payer",
+             WHERE excluded.amount <> coalesce(amount, -1) OR excluded.has_payer > has_payer"),
         )
         .bind(&receipt.sale_token)
         .bind(&receipt.customer_id)
@@ -114,7 +114,7 @@ impl Tx {
 
     /// For a sale that is no longer paid.
     pub async fn delete_receipt(&mut self, sale_token: &str) -> Result<()> {
-        let result = sqlx::query("DELETE FROM unmatched_payments WHERE sale_token = ?")
+        let result = sqlx::query(checked!("DELETE FROM unmatched_payments WHERE sale_token = ?"))
             .bind(sale_token)
             .execute(&mut *self.db)
             .await?;
@@ -127,9 +127,9 @@ impl Tx {
         &mut self,
         sale_token: &str,
     ) -> Result<Option<AuthorizationId>> {
-        sqlx::query_scalar(
-            "SELECT max(settles_authorization) FROM unmatched_payments WHERE sale_token = ?",
-        )
+        sqlx::query_scalar(checked!(
+            "SELECT max(settles_authorization) FROM unmatched_payments WHERE sale_token = ?"
+        ))
         .bind(sale_token)
         .fetch_one(&mut *self.db)
         .await
@@ -141,9 +141,9 @@ impl Tx {
         document: Option<&TaxId>,
     ) -> Result<()> {
         sqlx::query(
-            "UPDATE unmatched_payments SET payer_document = coalesce(?1, ''),
+            checked!("UPDATE unmatched_payments SET payer_document = coalesce(?1, ''),
                  has_payer = has_payer OR EXISTS (SELECT 1 FROM authorizations WHERE payer_document = ?1)
-             WHERE customer_id = ?2")
+             WHERE customer_id = ?2"))
         .bind(document)
         .bind(customer_id)
         .execute(&mut *self.db)
@@ -154,7 +154,7 @@ impl Tx {
 
     /// Records which charge a payment was for, or with `None` that it was for none.
     pub async fn tie_payment(&mut self, sale_token: &str, charge: Option<&Charge>) -> Result<()> {
-        sqlx::query("UPDATE unmatched_payments SET settles_authorization = ?, settles_due = ? WHERE sale_token = ?")
+        sqlx::query(checked!("UPDATE unmatched_payments SET settles_authorization = ?, settles_due = ? WHERE sale_token = ?"))
             .bind(charge.map(|charge| charge.authorization_id))
             .bind(charge.map(|charge| charge.standing.due))
             .bind(sale_token)
@@ -175,9 +175,9 @@ async fn tied_payments(
     id: AuthorizationId,
 ) -> Result<Vec<ChargeFact>> {
     let rows: Vec<(Day, Moment)> = sqlx::query_as(
-            "SELECT settles_due, paid_at FROM unmatched_payments u WHERE settles_authorization = ?1
+            checked!("SELECT settles_due, paid_at FROM unmatched_payments u WHERE settles_authorization = ?1
                 AND amount - (SELECT coalesce(sum(amount), 0) FROM refunded_sales WHERE sale_token = u.sale_token)
-                    >= coalesce((SELECT amount FROM charges WHERE authorization_id = ?1 AND +due = settles_due), 1)",
+                    >= coalesce((SELECT amount FROM charges WHERE authorization_id = ?1 AND +due = settles_due), 1)"),
         )
         .bind(id).fetch_all(db)
         .await?;

@@ -100,7 +100,8 @@ impl Store {
         horizon: &Horizon,
         selection: &Selection<'_>,
     ) -> Result<Vec<Tally>> {
-        let mut tallies: Vec<Tally> = self.over_items(TALLIES, horizon, selection, (-1, 0)).await?;
+        let mut tallies: Vec<Tally> =
+            self.over_items(checked!(TALLIES), horizon, selection, (-1, 0)).await?;
         tallies.sort_by_key(|tally| tally.concern);
         Ok(tallies)
     }
@@ -112,7 +113,7 @@ impl Store {
         selection: &Selection<'_>,
         (limit, offset): (i64, i64),
     ) -> Result<Vec<Item>> {
-        self.over_items(PAGE, horizon, selection, (limit, offset)).await
+        self.over_items(checked!(PAGE), horizon, selection, (limit, offset)).await
     }
 
     pub async fn attention_page(&self, horizon: &Horizon, query: &Query) -> Result<Listing<Item>> {
@@ -136,14 +137,14 @@ impl Store {
         limit: i64,
     ) -> Result<Vec<Movement>> {
         let sql = match cause {
-            Cause::OtherPayments => concat!(
+            Cause::OtherPayments => checked!(concat!(
                 with_items!(),
                 "SELECT * FROM other_payments ORDER BY at DESC LIMIT ?8 OFFSET ?9"
-            ),
-            Cause::OtherRefunds => concat!(
+            )),
+            Cause::OtherRefunds => checked!(concat!(
                 with_items!(),
                 "SELECT * FROM other_refunds ORDER BY at DESC LIMIT ?8 OFFSET ?9"
-            ),
+            )),
             _ => return Ok(Vec::new()),
         };
         self.over_items(sql, horizon, &Selection::default(), (limit, 0)).await
@@ -196,7 +197,7 @@ impl Tx {
         note: &str,
         at: Moment,
     ) -> Result<()> {
-        sqlx::query("INSERT OR IGNORE INTO closed_items VALUES (?, ?, ?, ?)")
+        sqlx::query(checked!("INSERT OR IGNORE INTO closed_items VALUES (?, ?, ?, ?)"))
             .bind(key)
             .bind(user)
             .bind(note)
@@ -215,14 +216,14 @@ impl Tx {
         key: &str,
     ) -> Result<()> {
         let sql = match cause {
-            Cause::OtherPayments => concat!(
+            Cause::OtherPayments => checked!(concat!(
                 with_items!(),
                 "UPDATE unmatched_payments SET closed_with = ?7 WHERE sale_token IN (SELECT sale_token FROM other_payments WHERE position <= ?8)"
-            ),
-            Cause::OtherRefunds => concat!(
+            )),
+            Cause::OtherRefunds => checked!(concat!(
                 with_items!(),
                 "UPDATE refunds SET closed_with = ?7 WHERE provider_id IN (SELECT provider_id FROM other_refunds WHERE position <= ?8)"
-            ),
+            )),
             _ => return Ok(()),
         };
         let shown: Option<i64> =
@@ -236,9 +237,9 @@ impl Tx {
 
     pub async fn reopen_item(&mut self, key: &str) -> Result<()> {
         for statement in [
-            "DELETE FROM closed_items WHERE key = ?",
-            "UPDATE unmatched_payments SET closed_with = NULL WHERE closed_with = ?",
-            "UPDATE refunds SET closed_with = NULL WHERE closed_with = ?",
+            checked!("DELETE FROM closed_items WHERE key = ?"),
+            checked!("UPDATE unmatched_payments SET closed_with = NULL WHERE closed_with = ?"),
+            checked!("UPDATE refunds SET closed_with = NULL WHERE closed_with = ?"),
         ] {
             sqlx::query(statement).bind(key).execute(&mut *self.db).await?;
         }

@@ -1,0 +1,72 @@
+//! Holds the SQL to the schema without needing a database at compile time.
+
+/// Wraps a constant statement. A test prepares every wrapped statement, whether or not any other
+/// test reaches it. Outside tests this is the statement itself.
+macro_rules! checked {
+    ($sql:expr) => {{
+        #[cfg(test)]
+        inventory::submit!($crate::store::checked::Statement {
+            sql: $sql,
+            file: file!(),
+            line: line!(),
+        });
+        $sql
+    }};
+}
+
+#[cfg(test)]
+pub(super) struct Statement {
+    pub sql: &'static str,
+    pub file: &'static str,
+    pub line: u32,
+}
+
+#[cfg(test)]
+inventory::collect!(Statement);
+
+#[cfg(test)]
+mod tests {
+    use std::{fs, path::Path};
+
+    use sqlx::{Connection, Executor, SqlSafeStr, SqliteConnection};
+
+    use super::Statement;
+    use crate::store::folder::MIGRATIONS;
+
+    #[tokio::test]
+    async fn every_statement_fits_the_schema() {
+        let mut db = SqliteConnection::connect("sqlite::memory:").await.unwrap();
+        MIGRATIONS.run(&mut db).await.unwrap();
+        assert!(db.prepare("SELECT no_such_column FROM plans".into_sql_str()).await.is_err());
+
+        let mut count = 0;
+        for Statement { sql, file, line } in inventory::iter::<Statement> {
+            if let Err(error) = db.prepare((*sql).into_sql_str()).await {
+                panic!("{file}:{line}: {error}");
+            }
+            count += 1;
+        }
+        assert!(count > 200, "only {count} statements were found");
+    }
+
+    #[test]
+    fn no_constant_statement_escapes_the_check() {
+        let mut paths = vec![Path::new(env!("CARGO_MANIFEST_DIR")).join("src/store")];
+        while let Some(path) = paths.pop() {
+            if path.is_dir() {
+                paths.extend(path.read_dir().unwrap().map(|entry| entry.unwrap().path()));
+            } else if !path.ends_with("checked.rs") {
+                for call in fs::read_to_string(&path).unwrap().split("sqlx::query").skip(1) {
+                    let argument = call.split([',', ')']).find(|part| part.contains('(')).unwrap();
+                    let argument = argument.split_once('(').unwrap().1.trim_start();
+                    let is_constant = argument.starts_with('"') || argument.contains("!(");
+                    assert!(
+                        !is_constant || argument.starts_with("checked!("),
+                        "{}: {argument}",
+                        path.display()
+                    );
+                }
+            }
+        }
+    }
+}
