@@ -1,4 +1,6 @@
 //! A self-hosted merchant panel for Pix Automático. `docs/architecture.md` is the map.
+//!
+//! The library exists for the `cadencia` binary and its tests.
 
 #![recursion_limit = "256"]
 

@@ -5,6 +5,9 @@ use leptos_router::{
     path,
 };
 
+#[cfg(feature = "ssr")]
+pub use super::context::ASSET_ROOT;
+pub use super::context::{Page, may};
 use super::{
     attention::AttentionPage,
     audit::AuditPage,
@@ -15,51 +18,12 @@ use super::{
     imports::{ImportPage, ImportsPage},
     overview::OverviewPage,
     plans::{PlanPage, PlansPage},
-    protocol::{Boot, Flash, Toast},
+    protocol::{Boot, Flash},
     search::SearchPage,
     settings::SettingsPage,
     shell::{Layout, Toasts},
     sign_in::{SetUpPage, SignInPage, WelcomePage},
 };
-use crate::domain::{
-    staff::{Role, Staff},
-    status::Environment,
-};
-
-/// Assets are served under a name that changes with their content.
-#[cfg(feature = "ssr")]
-pub const ASSET_ROOT: &str = concat!("/assets/", env!("CADENCIA_ASSET_VERSION"));
-
-/// What every part of a page may need.
-#[derive(Clone, Copy)]
-pub struct Page {
-    pub boot: StoredValue<Boot>,
-    pub toast: RwSignal<Option<Toast>>,
-    pub is_hydrated: RwSignal<bool>,
-}
-
-impl Page {
-    pub fn current() -> Self {
-        expect_context()
-    }
-
-    pub fn environment(self) -> Environment {
-        self.boot.read_value().environment.unwrap_or(Environment::Custom)
-    }
-
-    pub fn payer_link(self, token: &str) -> String {
-        self.boot.read_value().origin.clone() + &crate::domain::payer_link::path(token)
-    }
-
-    pub fn staff(self) -> Option<Staff> {
-        self.boot.read_value().signed_in.as_ref().map(|(staff, _)| staff.clone())
-    }
-}
-
-/// Whether to offer something. The server checks again.
-pub fn may(role: Role) -> bool {
-    Page::current().staff().is_some_and(|staff| staff.role >= role && !staff.must_enrol)
-}
 
 #[cfg(feature = "ssr")]
 pub fn document() -> impl IntoView {

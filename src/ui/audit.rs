@@ -26,7 +26,7 @@ pub fn AuditPage() -> impl IntoView {
         <Heading title about=t("Cada acesso, alteração e exportação. O painel não edita nem apaga estas linhas.", "Every sign-in, change and export. The panel can neither edit nor delete these rows.")>
             <ExportLink list="audit" />
         </Heading>
-        {super::app::may(crate::domain::staff::Role::Admin).then(|| view! { <div class="filters">
+        {super::context::may(crate::domain::staff::Role::Admin).then(|| view! { <div class="filters">
             <SearchFilter label=t("Filtrar auditoria", "Filter the audit") placeholder=t("Quem, ou em quê", "Who, or on what") />
             <ChoiceFilter label=t("Tipo", "Kind") name="category" choices=choices!(Category) />
             <DateFilter label=t("Data", "Date") from="from" to="to" />

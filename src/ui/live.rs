@@ -29,7 +29,7 @@ async fn load_pulse(
     #[server(default)] active: bool,
 ) -> Result<Pulse, Problem> {
     let (panel, _) = super::server::account_holder()?;
-    if version.is_some_and(|version| version != super::app::ASSET_ROOT) {
+    if version.is_some_and(|version| version != super::context::ASSET_ROOT) {
         return Err(Problem::Outdated);
     }
     if active {

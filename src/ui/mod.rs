@@ -10,6 +10,7 @@ mod authorizations;
 mod billing;
 mod charges;
 mod components;
+pub(crate) mod context;
 mod events;
 #[cfg(feature = "ssr")]
 pub mod export;

@@ -19,7 +19,7 @@ use super::{
 use crate::{
     domain::{problem::Problem, query::Query, staff::Staff},
     ui::{
-        app::ASSET_ROOT,
+        context::ASSET_ROOT,
         protocol::Boot,
         server::{DEVICE_COOKIE, USER, Visitor},
     },

@@ -12,8 +12,8 @@ use leptos::prelude::*;
 
 use self::api::{CloseItem, ReopenItem, load_item, load_items};
 use super::{
-    app::{Page, may},
     components::*,
+    context::{Page, may},
     invitations::invite_again_link,
     place::{Place, authorization_page, charge_page, plan_page},
     words::*,

@@ -11,8 +11,8 @@ use crate::{
         time::Moment,
     },
     ui::{
-        app::may,
         components::*,
+        context::may,
         invitations::NewRecurrenceLink,
         place::{Place, authorization_page},
         plans::plan_filter,

@@ -10,10 +10,10 @@ use crate::{
         staff::Role,
     },
     ui::{
-        app::may,
         billing::{biller_action, biller_note, held_note, notifications_note},
         charges::own_table,
         components::*,
+        context::may,
         invitations::{invite_again_link, payer_buttons},
         place::{authorization_page, plan_page, use_id},
         pricing::{coming_table, handover_note, pending_one_off},

@@ -16,9 +16,9 @@ use crate::{
         time::Day,
     },
     ui::{
-        app::may,
         authorizations::{AuthorizationView, load_authorization},
         components::*,
+        context::may,
         plans::{load_plans, price_label, split_words},
         words::*,
     },

@@ -7,7 +7,7 @@ use crate::{
         form::{Field, Form},
         staff::Role,
     },
-    ui::{app::may, components::*, words::*},
+    ui::{components::*, context::may, words::*},
 };
 
 /// For a payer who was the provider's customer before the panel met them.

@@ -9,7 +9,7 @@ use crate::{
         staff::Role,
         time::Day,
     },
-    ui::{app::may, components::*, live::Live, words::*},
+    ui::{components::*, context::may, live::Live, words::*},
 };
 
 fn order_link(order: BillingOrder) -> Option<AnyView> {

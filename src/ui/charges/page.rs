@@ -7,9 +7,9 @@ use super::{
 use crate::{
     domain::{money::Money, staff::Role},
     ui::{
-        app::may,
         attention::stranded,
         components::*,
+        context::may,
         live::Live,
         place::{authorization_page, use_id},
         words::*,

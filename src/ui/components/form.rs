@@ -16,7 +16,7 @@ use crate::{
         problem::Problem,
     },
     ui::{
-        app::Page,
+        context::Page,
         live::Live,
         place::Place,
         protocol::{Done, Flash},

@@ -6,7 +6,7 @@ use crate::{
         listing::{PAGE_SIZE, Paging, sort_of},
         staff::Role,
     },
-    ui::{app::may, live::Live, place::Place, words::*},
+    ui::{context::may, live::Live, place::Place, words::*},
 };
 
 /// A column heading that sorts the list. `class` is the column's.

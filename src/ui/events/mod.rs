@@ -3,8 +3,8 @@
 use leptos::prelude::*;
 
 use super::{
-    app::may,
     components::*,
+    context::may,
     place::{Place, authorization_page, use_id},
     protocol::Done,
     words::*,

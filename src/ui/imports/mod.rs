@@ -4,10 +4,10 @@ mod preview;
 
 use leptos::prelude::*;
 
-use crate::{domain::staff::Role, ui::app::may};
+use crate::{domain::staff::Role, ui::context::may};
 pub use preview::ImportPage;
 
-use super::{app::Page, components::*, protocol::Flash, words::*};
+use super::{components::*, context::Page, protocol::Flash, words::*};
 use crate::domain::{
     import::{FileFault, Import, ImportState, MAX_FILE_BYTES, MAX_ROWS},
     problem::Problem,

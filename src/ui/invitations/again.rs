@@ -12,7 +12,7 @@ use crate::{
         staff::Role,
         time::Day,
     },
-    ui::{app::may, components::*, plans::load_plans, words::*},
+    ui::{components::*, context::may, plans::load_plans, words::*},
 };
 
 fn title() -> &'static str {

@@ -17,9 +17,9 @@ use crate::{
         time::Day,
     },
     ui::{
-        app::{Page, may},
         authorizations::{AuthorizationView, load_authorization},
         components::*,
+        context::{Page, may},
         live::Live,
         plans::{load_plans, price_label, split_words},
         words::*,

@@ -15,9 +15,9 @@ use crate::{
         status::{Environment, PayerAct},
     },
     ui::{
-        app::{Page, may},
         billing::notifications_note,
         components::*,
+        context::{Page, may},
         live::Live,
         place::{Place, authorization_page, with_dialog},
         words::*,

@@ -14,8 +14,8 @@ use crate::{
         staff::Role,
     },
     ui::{
-        app::may,
         components::*,
+        context::may,
         pricing::{
             PlanPricing, Timing, impact_preview, load_pricing, second_confirmation,
             split_confirmation, typed_amount,

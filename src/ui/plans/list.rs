@@ -7,8 +7,8 @@ use super::{
 use crate::{
     domain::{cycles::Frequency, plan::Plan, query::Query, staff::Role},
     ui::{
-        app::may,
         components::*,
+        context::may,
         invitations::NewRecurrenceLink,
         place::{Place, plan_page},
         words::*,

@@ -7,9 +7,9 @@ use super::{
 use crate::{
     domain::{staff::Role, timeline::Entry},
     ui::{
-        app::may,
         authorizations::{load_authorizations, mode_filter, state_filter, table},
         components::*,
+        context::may,
         invitations::NewRecurrenceLink,
         place::{Place, use_id},
         pricing::{price_history, scheduled_change},

@@ -16,7 +16,7 @@ use crate::{
         staff::Role,
         time::Day,
     },
-    ui::{app::may, components::*, live::Live, words::*},
+    ui::{components::*, context::may, live::Live, words::*},
 };
 
 pub fn schedule_dialog(id: String) -> AnyView {

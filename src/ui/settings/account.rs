@@ -8,7 +8,7 @@ use crate::{
         staff::{Reveal, Staff},
     },
     ui::{
-        app::Page, components::*, invitations::qr::Drawing, place::Place,
+        components::*, context::Page, invitations::qr::Drawing, place::Place,
         sign_in::new_password_fields, words::*,
     },
 };

@@ -10,8 +10,8 @@ pub use users::{invite_dialog, member_dialog};
 
 use self::api::{Installation, SetUpWebhook, load_installation};
 use super::{
-    app::{Page, may},
     components::*,
+    context::{Page, may},
     words::*,
 };
 use crate::domain::{

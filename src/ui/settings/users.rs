@@ -6,7 +6,7 @@ use crate::{
         form::{Field, Form},
         staff::{Member, Role},
     },
-    ui::{app::Page, components::*, words::*},
+    ui::{components::*, context::Page, words::*},
 };
 
 fn roles_explained() -> &'static str {

@@ -12,8 +12,8 @@ use crate::{
         status::{Environment, Progress, Pulse},
     },
     ui::{
-        app::{Page, may},
         components::*,
+        context::{Page, may},
         live::Live,
         protocol::Done,
         words::*,

@@ -4,7 +4,7 @@ use leptos::prelude::*;
 
 use crate::domain::staff::Role;
 use crate::ui::{
-    app::may, attention, authorizations, billing, charges, invitations, place::Place, plans,
+    attention, authorizations, billing, charges, context::may, invitations, place::Place, plans,
     pricing, settings, words::can,
 };
 

@@ -10,8 +10,8 @@ use crate::{
         status::{Environment, Pulse},
     },
     ui::{
-        app::{Page, may},
         components::*,
+        context::{Page, may},
         live::Live,
         place::Place,
         protocol::Done,

@@ -12,7 +12,7 @@ use leptos_router::components::Outlet;
 pub use toasts::Toasts;
 
 use self::{banners::Banners, dialogs::Dialogs, header::Header};
-use super::{app::Page, live::Live, place::Place, words::*};
+use super::{context::Page, live::Live, place::Place, words::*};
 
 #[component]
 pub fn Layout() -> impl IntoView {

@@ -1,8 +1,8 @@
 use leptos::prelude::*;
 
 use crate::ui::{
-    app::Page,
     components::{icon, icons},
+    context::Page,
     words::{Named, Told, t},
 };
 

@@ -3,8 +3,8 @@
 use leptos::prelude::*;
 
 use super::{
-    app::Page,
     components::*,
+    context::Page,
     place::Place,
     protocol::Done,
     shell::{Footer, LanguageSwitch},

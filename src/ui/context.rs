@@ -1,0 +1,43 @@
+//! What every part of a page may need. It imports no page, so any of them can import it.
+
+use leptos::prelude::*;
+
+use super::protocol::{Boot, Toast};
+use crate::domain::{
+    staff::{Role, Staff},
+    status::Environment,
+};
+
+/// Assets are served under a name that changes with their content.
+#[cfg(feature = "ssr")]
+pub const ASSET_ROOT: &str = concat!("/assets/", env!("CADENCIA_ASSET_VERSION"));
+
+#[derive(Clone, Copy)]
+pub struct Page {
+    pub boot: StoredValue<Boot>,
+    pub toast: RwSignal<Option<Toast>>,
+    pub is_hydrated: RwSignal<bool>,
+}
+
+impl Page {
+    pub fn current() -> Self {
+        expect_context()
+    }
+
+    pub fn environment(self) -> Environment {
+        self.boot.read_value().environment.unwrap_or(Environment::Custom)
+    }
+
+    pub fn payer_link(self, token: &str) -> String {
+        self.boot.read_value().origin.clone() + &crate::domain::payer_link::path(token)
+    }
+
+    pub fn staff(self) -> Option<Staff> {
+        self.boot.read_value().signed_in.as_ref().map(|(staff, _)| staff.clone())
+    }
+}
+
+/// Whether to offer something. The server checks again.
+pub fn may(role: Role) -> bool {
+    Page::current().staff().is_some_and(|staff| staff.role >= role && !staff.must_enrol)
+}
