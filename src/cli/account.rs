@@ -8,7 +8,7 @@ use super::settings::{given, secret, web_address};
 use crate::{
     domain::{provider::ProviderKind, status::Environment},
     providers::{
-        Patience, Provider,
+        Provider, RetryPolicy,
         asaas::{self, Asaas},
         paymee::{self, PayMee},
     },
@@ -50,7 +50,7 @@ impl AccountSettings {
 
     /// `public_origin` is where the provider can reach the panel.
     pub fn connect(&self, public_origin: Option<&str>) -> Result<Account> {
-        let (kind, patience) = (self.kind()?, Patience::default());
+        let (kind, patience) = (self.kind()?, RetryPolicy::default());
         let (provider, environment, base_url) = match kind {
             ProviderKind::PayMee => {
                 let api_key = secret("PAYMEE_API_KEY")?;

@@ -10,7 +10,7 @@ use crate::{
         language::Language,
     },
     store::snapshot::Snapshot,
-    ui::words::{Named, Told, in_language},
+    ui::i18n::{Named, Told, in_language},
     workflows::diagnosis::{Depth, examine, try_credentials},
 };
 

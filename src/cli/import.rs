@@ -21,7 +21,7 @@ use crate::{
     },
     ui::{
         export::{Export, List},
-        words::{Named, Told, faults_by_column, in_language},
+        i18n::{Named, Told, faults_by_column, in_language},
     },
     workflows::{Panel, imports, sync},
 };

@@ -76,7 +76,7 @@ pub fn main() -> ExitCode {
 fn run() -> anyhow::Result<()> {
     settings::load_env_file()?;
     let Cli { command, settings } = Cli::parse();
-    crate::ui::words::set_provider(settings.account.kind().unwrap_or_default());
+    crate::ui::i18n::set_provider(settings.account.kind().unwrap_or_default());
     let log = tracing_subscriber::fmt().with_writer(std::io::stderr).with_target(false);
     // For a person to read on a terminal, and for a program anywhere else.
     if std::io::stderr().is_terminal() {

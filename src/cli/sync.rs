@@ -3,7 +3,7 @@ use anyhow::{Result, anyhow};
 use super::{progress, settings::Settings};
 use crate::{
     domain::{language::Language, problem::Problem, query::Query},
-    ui::words::{Told, in_language},
+    ui::i18n::{Told, in_language},
     workflows::{Panel, sync},
 };
 

@@ -46,7 +46,7 @@ impl AuthorizationState {
 /// What never changes in an authorization. Reads and events each tell some of it.
 #[derive(Debug, Clone, Default, PartialEq, Eq, Serialize, Deserialize)]
 #[cfg_attr(feature = "ssr", derive(sqlx::FromRow))]
-pub struct Particulars {
+pub struct AuthorizationTerms {
     pub plan_provider_id: Option<String>,
     pub payer_name: Option<String>,
     pub payer_document: Option<TaxId>,
@@ -72,7 +72,7 @@ pub struct Particulars {
     pub is_manual: Option<bool>,
 }
 
-impl Particulars {
+impl AuthorizationTerms {
     pub fn calendar(&self) -> Option<Calendar> {
         Some(Calendar { frequency: self.frequency?, first: self.first_date?, last: self.last_date })
     }
@@ -99,18 +99,18 @@ impl Particulars {
 #[derive(Debug, Clone, PartialEq, Eq)]
 pub struct AuthorizationFact {
     pub id_rec: String,
-    pub particulars: Particulars,
-    pub witness: Witness,
+    pub particulars: AuthorizationTerms,
+    pub witness: FactSource,
 }
 
 impl AuthorizationFact {
     pub fn mention(id_rec: String) -> Self {
-        Self { id_rec, particulars: Particulars::default(), witness: Witness::Mention }
+        Self { id_rec, particulars: AuthorizationTerms::default(), witness: FactSource::Mention }
     }
 
     /// An event that tells a state and nothing else.
     pub fn entered(id_rec: String, state: AuthorizationState, at: Option<Moment>) -> Self {
-        let witness = Witness::Event {
+        let witness = FactSource::Event {
             at,
             state: Some(state),
             mode: None,
@@ -122,7 +122,7 @@ impl AuthorizationFact {
 }
 
 #[derive(Debug, Clone, PartialEq, Eq)]
-pub enum Witness {
+pub enum FactSource {
     /// `at` is when the request left, so that a slow answer counts as old.
     Read {
         at: Moment,
@@ -145,9 +145,9 @@ pub enum Witness {
 /// All that has been heard of one authorization. Any order of the same facts gives the same value.
 #[derive(Debug, Clone, Default, PartialEq, Eq)]
 #[cfg_attr(feature = "ssr", derive(sqlx::FromRow))]
-pub struct Knowledge {
+pub struct MergedState {
     #[cfg_attr(feature = "ssr", sqlx(flatten))]
-    pub particulars: Particulars,
+    pub particulars: AuthorizationTerms,
     pub read_at: Option<Moment>,
     pub read_state: Option<AuthorizationState>,
     pub raw_state: Option<String>,
@@ -158,12 +158,12 @@ pub struct Knowledge {
     pub reason_code: Option<String>,
 }
 
-impl Knowledge {
+impl MergedState {
     pub fn with(mut self, fact: &AuthorizationFact) -> Self {
         let told = fact.particulars.clone();
         let is_derived = told.is_manual.or(self.particulars.is_manual).is_some();
         match fact.witness.clone() {
-            Witness::Read { at, state, raw_state, next_date } if Some(at) >= self.read_at => {
+            FactSource::Read { at, state, raw_state, next_date } if Some(at) >= self.read_at => {
                 return Self {
                     particulars: told.or(self.particulars),
                     read_at: Some(at),
@@ -174,8 +174,8 @@ impl Knowledge {
                     ..self
                 };
             }
-            Witness::Read { .. } | Witness::Mention => {}
-            Witness::Event { state, mode, reference, reason_code, .. } => {
+            FactSource::Read { .. } | FactSource::Mention => {}
+            FactSource::Event { state, mode, reference, reason_code, .. } => {
                 // A cancellation can be refused, so only reads say that one is under way.
                 let lasting = state.filter(|s| *s == AuthorizationState::Live || s.has_ended());
                 self.event_state = self.event_state.max(lasting);
@@ -207,7 +207,7 @@ pub struct Authorization {
     pub raw_state: Option<String>,
     pub reason_code: Option<String>,
     #[cfg_attr(feature = "ssr", sqlx(flatten))]
-    pub particulars: Particulars,
+    pub particulars: AuthorizationTerms,
     pub plan_title: Option<String>,
     pub plan_amount: Option<Money>,
     pub mode: Option<Mode>,
@@ -248,20 +248,33 @@ pub struct Transition {
     pub at: Moment,
 }
 
+#[deprecated]
+pub use FactSource as Witness;
+
+#[deprecated]
+pub use AuthorizationTerms as Particulars;
+
+#[deprecated]
+pub use MergedState as Knowledge;
+
 #[cfg(test)]
 mod tests {
     use super::{AuthorizationState::*, *};
 
-    fn fact(witness: Witness) -> AuthorizationFact {
-        AuthorizationFact { id_rec: "RR1".into(), particulars: Particulars::default(), witness }
+    fn fact(witness: FactSource) -> AuthorizationFact {
+        AuthorizationFact {
+            id_rec: "RR1".into(),
+            particulars: AuthorizationTerms::default(),
+            witness,
+        }
     }
 
     fn read(at: i64, state: AuthorizationState) -> AuthorizationFact {
-        fact(Witness::Read { at: Moment(at), state, raw_state: None, next_date: None })
+        fact(FactSource::Read { at: Moment(at), state, raw_state: None, next_date: None })
     }
 
     fn event(state: AuthorizationState, mode: Option<Mode>) -> AuthorizationFact {
-        fact(Witness::Event {
+        fact(FactSource::Event {
             at: None,
             state: Some(state),
             mode,
@@ -271,11 +284,11 @@ mod tests {
     }
 
     /// The merge of three facts, which must not depend on their order or on repeats.
-    fn merged(facts: [AuthorizationFact; 3]) -> Knowledge {
+    fn merged(facts: [AuthorizationFact; 3]) -> MergedState {
         let orders =
             [[0, 1, 2, 0], [0, 2, 1, 2], [1, 0, 2, 1], [1, 2, 0, 0], [2, 0, 1, 2], [2, 1, 0, 1]];
-        let results =
-            orders.map(|order| order.iter().fold(Knowledge::default(), |k, i| k.with(&facts[*i])));
+        let results = orders
+            .map(|order| order.iter().fold(MergedState::default(), |k, i| k.with(&facts[*i])));
         assert!(results.iter().all(|result| *result == results[0]), "{results:#?}");
         results[0].clone()
     }

@@ -3,9 +3,9 @@
 use serde::{Deserialize, Serialize};
 
 use super::{
-    authorization::Particulars,
+    authorization::AuthorizationTerms,
     bank_days::is_business_day,
-    charge::{MAX_RETRIES, Standing},
+    charge::{ChargeStatus, MAX_RETRIES},
     cycles::{MAX_LEAD_DAYS, MIN_LEAD_DAYS},
     time::Day,
 };
@@ -68,8 +68,8 @@ pub fn last_notice_day(due: Day, by_panel: bool) -> Day {
 
 /// The first cycle that the panel could bill, were it to take an authorization over today.
 pub fn first_billable(
-    authorization: &Particulars,
-    charges: &[Standing],
+    authorization: &AuthorizationTerms,
+    charges: &[ChargeStatus],
     today: Day,
 ) -> Option<Day> {
     let last_charged = charges.iter().filter_map(|charge| charge.cycle).max();
@@ -78,7 +78,7 @@ pub fn first_billable(
 }
 
 /// The day to ask for, leaving one for each attempt after it. `None` if none is left.
-pub fn retry_day(charge: &Standing, until: Day, today: Day) -> Option<Day> {
+pub fn retry_day(charge: &ChargeStatus, until: Day, today: Day) -> Option<Day> {
     let later_attempts = (MAX_RETRIES - charge.failures).max(0) as i32;
     let wished = charge.attempt_due.plus_days(RETRY_GAP_DAYS).min(until.plus_days(-later_attempts));
     Some(wished.max(today.max(charge.attempt_due).plus_days(1))).filter(|day| *day <= until)
@@ -115,7 +115,7 @@ mod tests {
     fn retries_are_spread_and_never_run_past_their_limit() {
         let next = |failures: i64, last: &str, until: &str, today: &str| {
             let day = |number: &str| day(&format!("{number}/03/2027"));
-            let charge = Standing {
+            let charge = ChargeStatus {
                 failures,
                 attempt_due: day(last),
                 ..charge("10/03/2027", ChargeState::Failed)

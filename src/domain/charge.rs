@@ -2,7 +2,7 @@ use serde::{Deserialize, Serialize};
 
 pub use super::refund::{Refund, RefundState, SaleRead};
 use super::{
-    authorization::{Authorization, AuthorizationState, Particulars},
+    authorization::{Authorization, AuthorizationState, AuthorizationTerms},
     cycles::{MIN_LEAD_DAYS, RETRY_DAYS},
     ids::{AuthorizationId, ChargeId},
     money::Money,
@@ -49,7 +49,7 @@ impl ChargeState {
 /// Where a cycle's debit stands, all its attempts considered.
 #[derive(Debug, Clone, PartialEq, Eq, Serialize, Deserialize)]
 #[cfg_attr(feature = "ssr", derive(sqlx::FromRow))]
-pub struct Standing {
+pub struct ChargeStatus {
     /// The first day of the cycle. `None` for the payment made with the authorization.
     pub cycle: Option<Day>,
     pub state: ChargeState,
@@ -79,7 +79,7 @@ pub struct Charge {
     pub payer_name: Option<String>,
     pub plan_title: Option<String>,
     #[cfg_attr(feature = "ssr", sqlx(flatten))]
-    pub standing: Standing,
+    pub standing: ChargeStatus,
     /// Refunds made or under way.
     pub refunded: Money,
     /// What the price check expected, if the amount is something else.
@@ -100,7 +100,7 @@ pub struct Charge {
 impl Charge {
     /// What came into the account for it.
     pub fn received(&self) -> Money {
-        let Standing { state, amount, .. } = &self.standing;
+        let ChargeStatus { state, amount, .. } = &self.standing;
         let paid = amount
             .filter(|_| *state == ChargeState::Paid && !self.standing.was_paid_outside_its_sale());
         paid.map_or(Money::ZERO, |paid| paid + self.late_fees)
@@ -150,7 +150,7 @@ pub enum Retry {
     None,
 }
 
-impl Standing {
+impl ChargeStatus {
     /// Counted from the first attempt: a retry cannot be cancelled.
     pub fn cut_off(&self) -> Moment {
         self.due.plus_days(-1).at_hour(CUT_OFF_HOUR)
@@ -199,7 +199,7 @@ impl Standing {
     }
 
     /// The last day on which it may be tried again, for as long as its authorization stands.
-    pub fn retry_until(&self, authorization: &Particulars) -> Option<Day> {
+    pub fn retry_until(&self, authorization: &AuthorizationTerms) -> Option<Day> {
         let reason =
             self.reason_code.as_deref().and_then(|c| reasons::find(Context::ChargeFailed, c));
         let rules_allow = authorization.retries != Some(false)
@@ -253,3 +253,6 @@ pub struct ChargeTotal {
     /// Charges whose amount the provider did not give, and which the sum therefore lacks.
     pub unpriced: i64,
 }
+
+#[deprecated]
+pub use ChargeStatus as Standing;

@@ -61,7 +61,7 @@ pub struct Event {
 
 /// What an event is filed under.
 #[derive(Debug, Clone, PartialEq, Eq)]
-pub struct Heading {
+pub struct EventSummary {
     /// A second event with the same one is dropped.
     pub provider_id: Option<String>,
     pub kind: EventKind,
@@ -71,7 +71,7 @@ pub struct Heading {
 
 /// What an event says, in the panel's terms.
 #[derive(Debug, Clone, PartialEq, Eq)]
-pub enum News {
+pub enum WebhookUpdate {
     Authorization(Box<AuthorizationFact>, Option<Box<ChargeFact>>),
     /// A paid sale, which is a first payment if an authorization has its reference.
     Payment {
@@ -92,3 +92,9 @@ pub enum News {
     },
     Unreadable,
 }
+
+#[deprecated]
+pub use WebhookUpdate as News;
+
+#[deprecated]
+pub use EventSummary as Heading;

@@ -5,7 +5,7 @@ use serde::{Deserialize, Serialize};
 use super::{
     authorization::{Authorization, AuthorizationState},
     billing::{Biller, last_notice_day},
-    charge::Standing,
+    charge::ChargeStatus,
     cycles::{Calendar, MAX_LEAD_DAYS, MIN_LEAD_DAYS},
     money::Money,
     price_history::AppliedChange,
@@ -13,9 +13,9 @@ use super::{
     time::Day,
 };
 
-pub struct Outlook<'a> {
+pub struct Forecast<'a> {
     pub authorization: &'a Authorization,
-    pub charges: &'a [Standing],
+    pub charges: &'a [ChargeStatus],
     /// Oldest first.
     pub one_offs: &'a [OneOff],
     /// The day on which the plan is to get a new price, and that price.
@@ -30,7 +30,7 @@ pub struct Outlook<'a> {
 }
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
-pub struct Coming {
+pub struct UpcomingCycle {
     pub cycle: Day,
     pub due: Day,
     /// Whether the date is the provider's, and not only the calendar's.
@@ -43,7 +43,7 @@ pub struct Coming {
     pub is_in_window: bool,
 }
 
-impl Coming {
+impl UpcomingCycle {
     /// Whether its amount can still be changed.
     pub fn is_open(&self) -> bool {
         !matches!(self.basis, Basis::Scheduled | Basis::Unregistered)
@@ -59,9 +59,9 @@ pub fn reach_of_change(day: Day, billed_by_panel: bool) -> (Day, Day) {
     (day.plus_days(MAX_LEAD_DAYS + 1), day.plus_days(MIN_LEAD_DAYS))
 }
 
-impl Outlook<'_> {
+impl Forecast<'_> {
     /// Empty unless the authorization is live and its calendar known.
-    pub fn cycles(&self) -> impl Iterator<Item = Coming> {
+    pub fn cycles(&self) -> impl Iterator<Item = UpcomingCycle> {
         let is_live = self.authorization.state == AuthorizationState::Live;
         let calendar = self.authorization.particulars.calendar().filter(|_| is_live);
         let mut one_offs = self.pending_one_offs();
@@ -117,8 +117,8 @@ impl Outlook<'_> {
     }
 
     /// `None` for a cycle that is over. One that is yet to be priced has the basis `Plan`.
-    fn dated(&self, calendar: Calendar, cycle: Day) -> Option<Coming> {
-        let open = Coming {
+    fn dated(&self, calendar: Calendar, cycle: Day) -> Option<UpcomingCycle> {
+        let open = UpcomingCycle {
             cycle,
             due: cycle,
             is_dated: false,
@@ -129,7 +129,7 @@ impl Outlook<'_> {
         };
         if let Some(charge) = self.charges.iter().find(|charge| charge.cycle == Some(cycle)) {
             let (due, amount) = (charge.attempt_due, charge.amount);
-            return charge.state.is_upcoming().then_some(Coming {
+            return charge.state.is_upcoming().then_some(UpcomingCycle {
                 due,
                 amount,
                 is_dated: true,
@@ -145,23 +145,25 @@ impl Outlook<'_> {
             .next_date
             .filter(|next| calendar.cycle_of(*next) == calendar.cycle_of(cycle));
         let due = told.unwrap_or(cycle);
-        let open = Coming { due, is_dated: told.is_some(), ..open };
+        let open = UpcomingCycle { due, is_dated: told.is_some(), ..open };
         let by_panel = self.authorization.is_billed_by_panel();
         match due.days_since(self.today) {
             ..0 => None,
             _ if self.today > last_notice_day(due, by_panel) => {
-                Some(Coming { basis: Basis::Unregistered, ..open })
+                Some(UpcomingCycle { basis: Basis::Unregistered, ..open })
             }
-            days => Some(Coming { is_in_window: days <= MAX_LEAD_DAYS && !by_panel, ..open }),
+            days => {
+                Some(UpcomingCycle { is_in_window: days <= MAX_LEAD_DAYS && !by_panel, ..open })
+            }
         }
     }
 
-    fn priced(&self, coming: Coming, one_offs: &[OneOff]) -> Coming {
+    fn priced(&self, coming: UpcomingCycle, one_offs: &[OneOff]) -> UpcomingCycle {
         let Some(authorized) = self.authorization.particulars.amount else {
-            return Coming { basis: Basis::UnknownMode, ..coming };
+            return UpcomingCycle { basis: Basis::UnknownMode, ..coming };
         };
         if !self.authorization.can_be_priced() && self.authorization.mode == Some(Mode::Variable) {
-            return Coming { basis: Basis::Elsewhere, ..coming };
+            return UpcomingCycle { basis: Basis::Elsewhere, ..coming };
         }
         let now = self.plan_price(coming.cycle);
         let (plan, other_plan) = match self.price_change.map(|(day, new)| {
@@ -188,7 +190,7 @@ impl Outlook<'_> {
                 )
             }
         };
-        Coming {
+        UpcomingCycle {
             amount: Some(amount),
             basis,
             alternative: Some(other).filter(|other| *other != amount),
@@ -197,11 +199,17 @@ impl Outlook<'_> {
     }
 }
 
+#[deprecated]
+pub use UpcomingCycle as Coming;
+
+#[deprecated]
+pub use Forecast as Outlook;
+
 #[cfg(test)]
 pub mod tests {
     use super::*;
     use crate::domain::{
-        authorization::Particulars,
+        authorization::AuthorizationTerms,
         charge::ChargeState,
         charge_merge::{ChargeFact, standing},
         cycles::Frequency,
@@ -219,12 +227,12 @@ pub mod tests {
             state: AuthorizationState::Live,
             raw_state: None,
             reason_code: None,
-            particulars: Particulars {
+            particulars: AuthorizationTerms {
                 frequency: Some(Frequency::Monthly),
                 amount: Some(1000.into()),
                 first_date: Some(day("31/01/2027")),
                 last_date: Some(day("30/04/2027")),
-                ..Particulars::default()
+                ..AuthorizationTerms::default()
             },
             plan_title: None,
             plan_amount: Some(1500.into()),
@@ -239,7 +247,7 @@ pub mod tests {
         }
     }
 
-    pub fn charge(cycle: &str, state: ChargeState) -> Standing {
+    pub fn charge(cycle: &str, state: ChargeState) -> ChargeStatus {
         let fact = ChargeFact {
             due: Some(day(cycle)),
             amount: Some(1400.into()),
@@ -248,8 +256,8 @@ pub mod tests {
         standing(Some(day(cycle)), &[fact]).unwrap()
     }
 
-    fn outlook<'a>(authorization: &'a Authorization, today: &str) -> Outlook<'a> {
-        Outlook {
+    fn outlook<'a>(authorization: &'a Authorization, today: &str) -> Forecast<'a> {
+        Forecast {
             authorization,
             charges: &[],
             one_offs: &[],
@@ -261,8 +269,8 @@ pub mod tests {
         }
     }
 
-    fn lines(outlook: &Outlook) -> Vec<String> {
-        let line = |c: Coming| {
+    fn lines(outlook: &Forecast) -> Vec<String> {
+        let line = |c: UpcomingCycle| {
             let or =
                 c.alternative.map(|other| format!(" or {}", other.centavos())).unwrap_or_default();
             format!(
@@ -284,7 +292,7 @@ pub mod tests {
             set_at: Moment(0),
             is_confirmed: true,
         };
-        let outlook = Outlook {
+        let outlook = Forecast {
             charges: &charges,
             one_offs: &[one_off],
             ..outlook(&authorization, "25/02/2027")
@@ -295,7 +303,7 @@ pub mod tests {
         );
         let in_doubt = [OneOff { is_confirmed: false, ..one_off }];
         assert_eq!(
-            lines(&Outlook { one_offs: &in_doubt, ..outlook })[1],
+            lines(&Forecast { one_offs: &in_doubt, ..outlook })[1],
             "31/03 OneOff 1200 or 1500"
         );
     }
@@ -325,7 +333,7 @@ pub mod tests {
     #[test]
     fn a_scheduled_change_is_sure_only_beyond_the_window() {
         let authorization = variable();
-        let with_change = |on: &str| Outlook {
+        let with_change = |on: &str| Forecast {
             price_change: Some((day(on), 900.into())),
             ..outlook(&authorization, "10/02/2027")
         };

@@ -8,7 +8,7 @@ use serde::{Deserialize, Serialize};
 use super::{
     authorization::{Authorization, AuthorizationState},
     billing::last_notice_day,
-    charge::{ChargeState, Retry, Standing},
+    charge::{ChargeState, ChargeStatus, Retry},
     cycles::MIN_LEAD_DAYS,
     ids::{AuthorizationId, InvitationId, UserId},
     problem::Problem,
@@ -51,7 +51,7 @@ impl Handover {
 
 /// An authorization with its charges.
 #[derive(Clone, Copy)]
-pub struct Side<'a>(pub &'a Authorization, pub &'a [Standing]);
+pub struct Side<'a>(pub &'a Authorization, pub &'a [ChargeStatus]);
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub enum Step {
@@ -78,8 +78,8 @@ pub fn answer_deadline(first_date: Day) -> Moment {
 }
 
 /// The last cycle whose charge stands. Where the panel bills, the new one starts after it.
-pub fn last_covered(charges: &[Standing]) -> Option<Day> {
-    let is_void = |charge: &Standing| {
+pub fn last_covered(charges: &[ChargeStatus]) -> Option<Day> {
+    let is_void = |charge: &ChargeStatus| {
         charge.state == ChargeState::Cancelled
             || (charge.state == ChargeState::Failed && charge.retry_scheduled == Some(false))
     };

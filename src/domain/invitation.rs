@@ -1,7 +1,7 @@
 use serde::{Deserialize, Serialize};
 
 use super::{
-    authorization::{AuthorizationState, Particulars},
+    authorization::{AuthorizationState, AuthorizationTerms},
     billing::last_notice_day,
     contact::{Phone, parse_email},
     cycles::{Calendar, Frequency},
@@ -180,9 +180,9 @@ impl Invitation {
         format!("{first}-R{}", self.renewal + 1)
     }
 
-    pub fn particulars(&self) -> Particulars {
+    pub fn particulars(&self) -> AuthorizationTerms {
         let InvitationTerms { payer_name, payer_document, offer, .. } = self.terms.clone();
-        Particulars {
+        AuthorizationTerms {
             plan_provider_id: Some(self.plan_provider_id.clone()),
             payer_name: Some(payer_name),
             payer_document: Some(payer_document),
@@ -192,7 +192,7 @@ impl Invitation {
             last_date: offer.last_date,
             created_at: Some(self.created_at),
             retries: Some(self.terms.retries),
-            ..Particulars::default()
+            ..AuthorizationTerms::default()
         }
     }
 }

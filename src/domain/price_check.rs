@@ -7,7 +7,7 @@ use std::time::Duration;
 
 use super::{
     authorization::Authorization,
-    charge::Standing,
+    charge::ChargeStatus,
     cycles::MAX_LEAD_DAYS,
     money::Money,
     price_history::Price,
@@ -23,7 +23,7 @@ const ZONE_DOUBT: Duration = Duration::from_hours(3);
 
 pub struct Case<'a> {
     pub authorization: &'a Authorization,
-    pub charge: &'a Standing,
+    pub charge: &'a ChargeStatus,
     /// When the provider says that it created the charge.
     pub created_at: Option<Moment>,
     /// When the panel first heard of it.

@@ -65,7 +65,7 @@ pub struct Freshness {
 
 /// What open pages ask for every few seconds.
 #[derive(Debug, Clone, PartialEq, Eq, Serialize, Deserialize)]
-pub struct Pulse {
+pub struct PanelStatus {
     /// Rises whenever something that a page shows has changed.
     pub revision: i64,
     pub now: Moment,
@@ -80,3 +80,6 @@ pub struct Pulse {
     pub attention: i64,
     pub billing: BillingState,
 }
+
+#[deprecated]
+pub use PanelStatus as Pulse;

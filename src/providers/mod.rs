@@ -10,14 +10,14 @@ mod transport;
 use axum::http::HeaderMap;
 pub use call::*;
 pub use quirks::Quirks;
-pub use transport::Patience;
+pub use transport::RetryPolicy;
 
 use self::{asaas::Asaas, paymee::PayMee};
 use crate::domain::{
     authorization::AuthorizationFact,
     charge::Refund,
     clock::Clock,
-    event::{Heading, News},
+    event::{EventSummary, WebhookUpdate},
     invitation::InvitationTerms,
     money::Money,
     plan::Plan,
@@ -75,7 +75,12 @@ impl Provider {
     }
 
     /// Any JSON is an event; one that the panel has no use for has no news.
-    pub fn read_event(&self, query: &str, json: &str, received_at: Moment) -> (Heading, Vec<News>) {
+    pub fn read_event(
+        &self,
+        query: &str,
+        json: &str,
+        received_at: Moment,
+    ) -> (EventSummary, Vec<WebhookUpdate>) {
         match self {
             Self::PayMee(_) => paymee::read_event(query, json, received_at),
             Self::Asaas(_) => asaas::read_event(json, received_at),
@@ -147,3 +152,6 @@ fn is_secret(given: &[u8], secret: &str) -> bool {
     use sha2::{Digest, Sha256};
     subtle::ConstantTimeEq::ct_eq(&Sha256::digest(given)[..], &Sha256::digest(secret)[..]).into()
 }
+
+#[deprecated]
+pub use RetryPolicy as Patience;

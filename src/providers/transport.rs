@@ -22,7 +22,7 @@ const READ_RETRIES: usize = 3;
 const LONGEST_SILENCE: Duration = Duration::from_hours(12);
 
 #[derive(Debug, Clone, Copy)]
-pub struct Patience {
+pub struct RetryPolicy {
     /// For a whole request, body included.
     pub time_out: Duration,
     /// Before the first repeat of a read; it doubles after that.
@@ -31,7 +31,7 @@ pub struct Patience {
     pub longest_wait: Duration,
 }
 
-impl Default for Patience {
+impl Default for RetryPolicy {
     fn default() -> Self {
         Self {
             time_out: Duration::from_secs(20),
@@ -49,7 +49,7 @@ pub struct Transport {
     /// The address, and a segment to put before each path.
     root: (Url, Option<&'static str>),
     credentials: Vec<(&'static str, SecretString)>,
-    patience: Patience,
+    patience: RetryPolicy,
     read_refusal: ReadRefusal,
     sent: AtomicU64,
     was_limited: AtomicBool,
@@ -67,7 +67,7 @@ impl Transport {
     pub fn new(
         root: (Url, Option<&'static str>),
         credentials: Vec<(&'static str, SecretString)>,
-        patience: Patience,
+        patience: RetryPolicy,
         read_refusal: ReadRefusal,
     ) -> reqwest::Result<Self> {
         let mut builder = Client::builder()
@@ -104,7 +104,7 @@ impl Transport {
         path: &[&str],
         query: &[(&str, String)],
     ) -> Result<T, CallError> {
-        let Patience { back_off, longest_wait, .. } = self.patience;
+        let RetryPolicy { back_off, longest_wait, .. } = self.patience;
         let attempt = || self.send(self.request(Method::GET, path).query(query));
         attempt
             .retry(ExponentialBuilder::new().with_min_delay(back_off).with_max_times(READ_RETRIES))

@@ -2,7 +2,7 @@
 
 use super::{Result, Store, Tx, fold};
 use crate::domain::{
-    authorization::{AuthorizationState, Knowledge, Transition},
+    authorization::{AuthorizationState, MergedState, Transition},
     ids::AuthorizationId,
     pricing::Mode,
     time::{Day, Moment},
@@ -12,7 +12,7 @@ use crate::domain::{
 pub struct Known {
     pub id: AuthorizationId,
     #[sqlx(flatten)]
-    pub knowledge: Knowledge,
+    pub knowledge: MergedState,
 }
 
 macro_rules! select_known {
@@ -90,7 +90,7 @@ impl Tx {
         .await
     }
 
-    pub async fn save_knowledge(&mut self, id: AuthorizationId, known: &Knowledge) -> Result<()> {
+    pub async fn save_knowledge(&mut self, id: AuthorizationId, known: &MergedState) -> Result<()> {
         let particulars = &known.particulars;
         let plan = match &particulars.plan_provider_id {
             Some(provider_id) => Some(self.plan_named(provider_id).await?),

@@ -5,8 +5,8 @@ use sqlx::SqliteExecutor;
 
 use super::{Result, Store, Tx};
 use crate::domain::{
-    authorization::Particulars,
-    charge::Standing,
+    authorization::AuthorizationTerms,
+    charge::ChargeStatus,
     charge_merge::ChargeFact,
     ids::{AuthorizationId, ChargeId},
     money::Money,
@@ -19,7 +19,7 @@ use crate::domain::{
 struct Stored {
     id: ChargeId,
     #[sqlx(flatten)]
-    standing: Standing,
+    standing: ChargeStatus,
     retry_until: Option<Day>,
 }
 
@@ -160,8 +160,8 @@ impl Tx {
     pub async fn replace_charges(
         &mut self,
         id: AuthorizationId,
-        charges: &[Standing],
-        authorization: &Particulars,
+        charges: &[ChargeStatus],
+        authorization: &AuthorizationTerms,
     ) -> Result<()> {
         let stored: Vec<Stored> =
             sqlx::query_as(checked!("SELECT * FROM charges WHERE authorization_id = ?"))
@@ -189,7 +189,7 @@ impl Tx {
     async fn save_charge(
         &mut self,
         id: AuthorizationId,
-        charge: &Standing,
+        charge: &ChargeStatus,
         retry_until: Option<Day>,
     ) -> Result<()> {
         sqlx::query(

@@ -1,6 +1,6 @@
 use super::{Result, Sql, Store, Tx, narrow};
 use crate::domain::{
-    event::{Event, EventKind, EventOutcome, Heading},
+    event::{Event, EventKind, EventOutcome, EventSummary},
     ids::EventId,
     listing::Listing,
     query::Query,
@@ -90,7 +90,7 @@ fn filter(sql: &mut Sql, query: &Query) {
 
 impl Tx {
     /// One that repeats an id of the provider's is dropped.
-    pub async fn add_events(&mut self, events: &[(&RawEvent, Heading)]) -> Result<()> {
+    pub async fn add_events(&mut self, events: &[(&RawEvent, EventSummary)]) -> Result<()> {
         for part in events.chunks(ROWS_PER_INSERT) {
             let mut sql = Sql::new(
                 "INSERT INTO events (received_at, query, payload, provider_id, kind, label, id_rec, outcome) ",

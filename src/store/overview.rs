@@ -5,7 +5,7 @@ use super::{
     authorization_list::{IS_REPLACED, IS_REPLACEMENT, LEFT_AT, STARTED_AT, WAS_LIVE},
 };
 use crate::domain::{
-    authorization::{Authorization, AuthorizationState, Particulars},
+    authorization::{Authorization, AuthorizationState, AuthorizationTerms},
     billing::Biller,
     cycles::Frequency,
     ids::AuthorizationId,
@@ -37,12 +37,12 @@ pub struct Cohort {
 impl Cohort {
     /// An authorization whose cycles to come are those of each member.
     pub fn example(&self, biller: Option<Biller>) -> Authorization {
-        let particulars = Particulars {
+        let particulars = AuthorizationTerms {
             frequency: self.frequency,
             amount: self.amount,
             first_date: self.first_date,
             last_date: self.last_date,
-            ..Particulars::default()
+            ..AuthorizationTerms::default()
         };
         Authorization {
             id: AuthorizationId(0),

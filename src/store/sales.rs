@@ -10,7 +10,7 @@ use crate::domain::{
 
 /// What the cache already has that bears on a sale.
 #[derive(sqlx::FromRow)]
-pub struct Acquaintance {
+pub struct SaleMatch {
     pub is_unchanged: bool,
     pub is_first_payment: bool,
     pub is_of_a_payer: bool,
@@ -18,14 +18,14 @@ pub struct Acquaintance {
     pub id_rec: Option<String>,
 }
 
-impl Acquaintance {
+impl SaleMatch {
     pub fn may_be_a_cycle(&self, sale: &Sale) -> bool {
         !self.is_first_payment
             && (self.is_of_a_payer || self.id_rec.is_some() || sale.id_rec.is_some())
     }
 }
 
-async fn acquaintance(db: impl sqlx::SqliteExecutor<'_>, sale: &Sale) -> Result<Acquaintance> {
+async fn acquaintance(db: impl sqlx::SqliteExecutor<'_>, sale: &Sale) -> Result<SaleMatch> {
     sqlx::query_as(
         checked!("SELECT EXISTS (SELECT 1 FROM sales WHERE sale_token = ?1 AND version = ?2) AS is_unchanged,
             EXISTS (SELECT 1 FROM authorizations WHERE code_id = ?3) AS is_first_payment,
@@ -42,7 +42,7 @@ async fn acquaintance(db: impl sqlx::SqliteExecutor<'_>, sale: &Sale) -> Result<
 }
 
 impl Store {
-    pub async fn acquaintance(&self, sale: &Sale) -> Result<Acquaintance> {
+    pub async fn acquaintance(&self, sale: &Sale) -> Result<SaleMatch> {
         acquaintance(&self.reader, sale).await
     }
 
@@ -77,7 +77,7 @@ impl Store {
 }
 
 impl Tx {
-    pub async fn acquaintance(&mut self, sale: &Sale) -> Result<Acquaintance> {
+    pub async fn acquaintance(&mut self, sale: &Sale) -> Result<SaleMatch> {
         acquaintance(&mut *self.db, sale).await
     }
 

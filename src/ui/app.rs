@@ -71,8 +71,8 @@ pub fn App() -> impl IntoView {
     let boot = SharedValue::new(boot).into_inner();
     #[cfg(feature = "hydrate")]
     {
-        super::words::set_language(boot.language);
-        super::words::set_provider(boot.provider);
+        super::i18n::set_language(boot.language);
+        super::i18n::set_provider(boot.provider);
     }
     let toast = match &boot.flash {
         Some(Flash::Toast(toast)) => Some(toast.clone()),

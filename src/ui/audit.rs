@@ -2,7 +2,7 @@
 
 use leptos::prelude::*;
 
-use super::{components::*, place::Place, words::*};
+use super::{components::*, i18n::*, url_state::UrlState};
 use crate::domain::{
     audit::{AuditEntry, Category},
     listing::Listing,
@@ -18,7 +18,7 @@ async fn load_audit(#[server(default)] query: Query) -> Result<Listing<AuditEntr
 
 #[component]
 pub fn AuditPage() -> impl IntoView {
-    let query = Place::current().query;
+    let query = UrlState::current().query;
     let entries = live(move || query.get(), load_audit);
     let title = t("Auditoria", "Audit");
     view! {
@@ -48,7 +48,7 @@ fn table(Listing { rows, paging }: Listing<AuditEntry>) -> AnyView {
         <th class="wide">{t("Depois", "After")}</th>
     };
     let row = |entry: AuditEntry| {
-        let Deed { did, before, after, remark } = Deed::of(entry.intent);
+        let AuditLabel { did, before, after, remark } = AuditLabel::of(entry.intent);
         let about: Vec<String> = entry.subject.into_iter().chain(remark).collect();
         let change = (!after.is_empty())
             .then(|| view! { <small class="narrow">{format!("{before} → {after}")}</small> });

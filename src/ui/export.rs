@@ -1,7 +1,7 @@
 //! Lists as CSV that Brazilian Excel opens: UTF-8 with a byte-order mark, semicolons, decimal
 //! commas and day-first dates. Always in Portuguese, so that a file's columns and words are stable.
 
-use super::{attention::advice, words::*};
+use super::{attention::advice, i18n::*};
 use crate::{
     domain::{
         attention::Item, form::Field, ids::ImportId, import::COLUMNS, language::Language,
@@ -166,7 +166,7 @@ impl Export {
                 )
             }),
             List::Audit => each(store.audit_after(query, after).await?, |row| {
-                let Deed { did, before, after, remark } = Deed::of(row.intent);
+                let AuditLabel { did, before, after, remark } = AuditLabel::of(row.intent);
                 let mut cells = vec![
                     row.id.to_string(),
                     row.at.to_string(),

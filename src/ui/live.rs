@@ -5,13 +5,13 @@ use std::time::Duration;
 
 use leptos::{prelude::*, task::spawn_local};
 
-use crate::domain::{problem::Problem, status::Pulse, time::Moment};
+use crate::domain::{problem::Problem, status::PanelStatus, time::Moment};
 
 const POLL_INTERVAL: Duration = Duration::from_secs(2);
 
 #[derive(Clone, Copy)]
 pub struct Live {
-    pub pulse: RwSignal<Pulse>,
+    pub pulse: RwSignal<PanelStatus>,
     /// Changes when a page's data may have: on a write, and when the day turns.
     pub revision: Memo<(i64, String)>,
     /// Why the last poll failed.
@@ -27,7 +27,7 @@ pub struct Live {
 async fn load_pulse(
     version: Option<String>,
     #[server(default)] active: bool,
-) -> Result<Pulse, Problem> {
+) -> Result<PanelStatus, Problem> {
     let (panel, _) = super::server::account_holder()?;
     if version.is_some_and(|version| version != super::context::ASSET_ROOT) {
         return Err(Problem::Outdated);
@@ -39,7 +39,7 @@ async fn load_pulse(
 }
 
 impl Live {
-    pub fn start(first: Pulse, version: String) -> Self {
+    pub fn start(first: PanelStatus, version: String) -> Self {
         let pulse = RwSignal::new(first);
         let revision =
             Memo::new(move |_| pulse.with(|pulse| (pulse.revision, pulse.now.day().iso())));

@@ -1,7 +1,7 @@
 //! Pages, dialogs and their server functions, rendered on the server and hydrated in the browser.
 
 #[macro_use]
-pub mod words;
+pub mod i18n;
 
 pub mod app;
 mod attention;
@@ -20,7 +20,6 @@ mod live;
 mod overview;
 #[cfg(feature = "ssr")]
 pub mod pay;
-mod place;
 #[cfg(feature = "ssr")]
 pub mod plain;
 mod plans;
@@ -32,3 +31,7 @@ pub mod server;
 mod settings;
 mod shell;
 mod sign_in;
+mod url_state;
+
+#[deprecated]
+pub use i18n as words;

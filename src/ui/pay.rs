@@ -5,9 +5,9 @@ use leptos::prelude::*;
 
 use super::{
     components::{Tone, badge, note},
+    i18n::*,
     invitations::{qr::Drawing, summary::terms},
     plain,
-    words::*,
 };
 use crate::{
     domain::{
@@ -32,12 +32,12 @@ pub fn page(site: &Site, can: Abilities, opened: Option<Opened>, renewal_failed:
         }
         .into_any(),
     };
-    let rehearsal =
+    let sandbox_badge =
         site.environment.is_rehearsal().then(|| badge(Tone::Warning, site.environment.name()));
     let is_demo = site.environment == Environment::Demo;
     let main = view! {
         <main class="door pay" data-stage=stage.filter(|_| is_changing).map(Stage::code)>
-            <div class="title"><span class="brand">{site.merchant.clone().unwrap_or("Pix Automático".into())}</span> {rehearsal}</div>
+            <div class="title"><span class="brand">{site.merchant.clone().unwrap_or("Pix Automático".into())}</span> {sandbox_badge}</div>
             <div class="card fields">{content}</div>
             {is_demo.then(|| view! { <small>{t("Demonstração: nada aqui pode ser pago.", "A demo: nothing here can be paid.")}</small> })}
         </main>

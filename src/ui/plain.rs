@@ -2,7 +2,7 @@
 
 use leptos::prelude::*;
 
-use super::{context::ASSET_ROOT, words::*};
+use super::{context::ASSET_ROOT, i18n::*};
 use crate::domain::problem::Problem;
 
 pub const POLICY: &str = "default-src 'none'; script-src 'self'; style-src 'self'; img-src 'self'; connect-src 'self'; \

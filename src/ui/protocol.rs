@@ -13,7 +13,7 @@ use crate::domain::{
     provider::ProviderKind,
     query::local_address,
     staff::Staff,
-    status::{Environment, Pulse},
+    status::{Environment, PanelStatus},
 };
 
 /// What a page starts with.
@@ -26,7 +26,7 @@ pub struct Boot {
     /// Of the wasm and styles that the page was sent.
     pub version: String,
     pub merchant: Option<String>,
-    pub signed_in: Option<(Staff, Pulse)>,
+    pub signed_in: Option<(Staff, PanelStatus)>,
     pub flash: Option<Flash>,
     /// The page is a set-up or invitation link that no longer works.
     pub is_link_used: bool,

@@ -4,7 +4,7 @@ use leptos::prelude::*;
 use leptos_router::{NavigateOptions, components::Redirect};
 use serde::{Deserialize, Serialize};
 
-use super::{authorizations, charges, components::*, place::Place, plans, words::*};
+use super::{authorizations, charges, components::*, i18n::*, plans, url_state::UrlState};
 use crate::domain::{
     authorization::Authorization,
     charge::Charge,
@@ -56,7 +56,7 @@ async fn page_of(
     id: &str,
     matches: &[Authorization],
 ) -> Result<Option<String>, Problem> {
-    use super::place::{authorization_page, charge_page, plan_page, with_dialog};
+    use super::url_state::{authorization_page, charge_page, plan_page, with_dialog};
 
     let is_named = |found: &&Authorization| {
         [&found.id_rec, &found.reference].iter().any(|name| name.as_deref() == Some(id))
@@ -78,7 +78,7 @@ async fn page_of(
 
 #[component]
 pub fn SearchPage() -> impl IntoView {
-    let place = Place::current();
+    let place = UrlState::current();
     let text = Memo::new(move |_| place.get("q").unwrap_or_default());
     let found = live(move || text.get(), search);
     let title = t("Busca", "Search");

@@ -10,10 +10,10 @@ use axum::{
 use super::{client, language, monitoring::RequestId};
 use crate::{
     domain::problem::Problem,
-    ui::{plain, words::in_language},
+    ui::{i18n::in_language, plain},
 };
 
-pub async fn dress(request: Request, next: Next) -> Response {
+pub async fn render_error(request: Request, next: Next) -> Response {
     let (wants_html, language) =
         (client::wants_html(request.headers()), language::of(request.headers()));
     let id = request.extensions().get::<RequestId>().map(|id| id.0.clone());

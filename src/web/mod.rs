@@ -80,7 +80,7 @@ pub fn router(panel: &Panel) -> anyhow::Result<Router> {
         .layer(cross_site)
         .layer(CatchPanicLayer::custom(|_| forms::refusal(&Problem::Internal)))
         .layer(RequestBodyTimeoutLayer::new(BODY_SILENCE))
-        .layer(from_fn(error_page::dress))
+        .layer(from_fn(error_page::render_error))
         .layer(from_fn(add_safety_headers))
         .layer(from_fn(monitoring::log)))
 }

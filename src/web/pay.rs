@@ -9,7 +9,7 @@ use axum::{
 use super::{forms::refusal, language};
 use crate::{
     domain::{payer_link, problem::Problem, query::segment},
-    ui::{pay, plain::POLICY, words::in_language},
+    ui::{i18n::in_language, pay, plain::POLICY},
     workflows::{Panel, payer_links},
 };
 

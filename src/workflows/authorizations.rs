@@ -5,7 +5,9 @@ use super::{
     submission::Submission,
 };
 use crate::domain::{
-    authorization::{Authorization, AuthorizationFact, AuthorizationState, Particulars, Witness},
+    authorization::{
+        Authorization, AuthorizationFact, AuthorizationState, AuthorizationTerms, FactSource,
+    },
     change::{Change, Intent, Subject},
     form::{Field, Form, reason},
     ids::ChangeId,
@@ -55,8 +57,8 @@ async fn send_cancellation(
     let answer = panel.provider.cancel_authorization(&id_rec, &reason).await;
     let (mut tx, ()) = request.conclude(id, answer).await?;
     let (at, state) = (panel.clock.now(), AuthorizationState::Cancelling);
-    let witness = Witness::Read { at, state, raw_state: None, next_date: None };
-    let fact = AuthorizationFact { id_rec, particulars: Particulars::default(), witness };
+    let witness = FactSource::Read { at, state, raw_state: None, next_date: None };
+    let fact = AuthorizationFact { id_rec, particulars: AuthorizationTerms::default(), witness };
     merge::authorization(&mut tx, &fact, at).await?;
     tx.commit().await?;
     // It may be over already. If this read fails, the next sync tells.

@@ -11,7 +11,7 @@ use tokio::{
 use super::{
     Panel, Result, events, housekeeping, imports, jobs,
     supervisor::supervise,
-    sync::{self, Haste},
+    sync::{self, SyncTrigger},
 };
 
 const SYNC_INTERVAL: Duration = Duration::from_secs(30);
@@ -67,7 +67,7 @@ async fn look_when_wanted(panel: Panel) {
 async fn run_jobs(panel: Panel) {
     loop {
         panel.alarms.jobs_due.notified().await;
-        report("a job", jobs::run(&panel, Haste::Usual).await);
+        report("a job", jobs::run(&panel, SyncTrigger::Usual).await);
         sleep(WATCH_INTERVAL).await;
     }
 }

@@ -2,7 +2,7 @@
 
 use tracing::Instrument;
 
-use super::{Panel, Result, account_health, settle, submission::Submission, sync};
+use super::{Panel, Result, account_health, reconcile, submission::Submission, sync};
 use crate::{
     domain::{
         change::{Change, Intent, Outcome, Subject},
@@ -50,7 +50,7 @@ where
 {
     let _lock = panel.locks.take(&lock_key).await;
     let (key, digest) = (submission.stored_key(), submission.input_digest());
-    let are_earlier_known = settle::topic(&panel, &lock_key, settle::Asker::Staff).await?;
+    let are_earlier_known = reconcile::topic(&panel, &lock_key, reconcile::Asker::Staff).await?;
     if let Some(earlier) = panel.store.change_by_form(&key).await? {
         return match earlier.change.outcome {
             Outcome::Done if digest.is_none_or(|digest| digest == earlier.form_digest) => {
@@ -72,7 +72,7 @@ where
     match work(Request { panel: panel.clone(), origin }).await {
         Ok(id) => Ok(panel.store.change(id).await?),
         Err(Problem::OutcomeUnknown) => {
-            settle::topic(&panel, &lock_key, settle::Asker::Panel).await?;
+            reconcile::topic(&panel, &lock_key, reconcile::Asker::Panel).await?;
             let found = panel.store.change_by_form(&key).await?.map(|found| found.change);
             found.filter(|change| change.outcome == Outcome::Done).ok_or(Problem::OutcomeUnknown)
         }

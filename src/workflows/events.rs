@@ -3,7 +3,7 @@
 use super::{Panel, Result, billing, merge, sales};
 use crate::{
     domain::{
-        event::{EventOutcome, News},
+        event::{EventOutcome, WebhookUpdate},
         ids::EventId,
         problem::Problem,
         time::Moment,
@@ -57,26 +57,32 @@ async fn apply_all(panel: &Panel, events: &[StoredEvent]) -> Result<()> {
     Ok(())
 }
 
-async fn merge_news(tx: &mut Tx, all: Vec<News>, now: Moment) -> store::Result<EventOutcome> {
+async fn merge_news(
+    tx: &mut Tx,
+    all: Vec<WebhookUpdate>,
+    now: Moment,
+) -> store::Result<EventOutcome> {
     let before = tx.changes();
     if all.is_empty() {
         return Ok(EventOutcome::Kept);
     }
     for news in all {
         match news {
-            News::Unreadable => return Ok(EventOutcome::Unreadable),
-            News::Authorization(fact, None) => _ = merge::authorization(tx, &fact, now).await?,
-            News::Authorization(fact, Some(charge)) => {
+            WebhookUpdate::Unreadable => return Ok(EventOutcome::Unreadable),
+            WebhookUpdate::Authorization(fact, None) => {
+                _ = merge::authorization(tx, &fact, now).await?
+            }
+            WebhookUpdate::Authorization(fact, Some(charge)) => {
                 merge::charges(tx, &[(*fact, *charge)], now).await?
             }
-            News::Payment { reference, sale_token, amount, at } => {
+            WebhookUpdate::Payment { reference, sale_token, amount, at } => {
                 merge::first_payment(tx, &reference, &sale_token, amount, at).await?
             }
-            News::Receipt(receipt) => tx.save_receipt(&receipt, now).await?,
-            News::Refund(refund) => merge::refund(tx, &refund).await?,
-            News::Sale(sale) => sales::hear_of(tx, &sale, now).await?,
-            News::SaleChanged(sale_token) => tx.look_up_sale(&sale_token, now).await?,
-            News::Eligibility { is_eligible, at } => {
+            WebhookUpdate::Receipt(receipt) => tx.save_receipt(&receipt, now).await?,
+            WebhookUpdate::Refund(refund) => merge::refund(tx, &refund).await?,
+            WebhookUpdate::Sale(sale) => sales::ingest(tx, &sale, now).await?,
+            WebhookUpdate::SaleChanged(sale_token) => tx.look_up_sale(&sale_token, now).await?,
+            WebhookUpdate::Eligibility { is_eligible, at } => {
                 billing::control::set_eligibility(tx, is_eligible, at).await?
             }
         }

@@ -6,9 +6,9 @@ use super::{
     Panel, Result,
     authorizations::{self, CancelAuthorization},
     charges::CancelCharge,
-    outlook::Situation,
+    outlook::BillingContext,
     submission::Submission,
-    sync::{self, Haste},
+    sync::{self, SyncTrigger},
 };
 use crate::domain::{
     authorization::AuthorizationState as State,
@@ -34,7 +34,8 @@ pub(super) async fn fit_invitation(
     if panel.provider.can().bills_cycles {
         sync::new_charges(panel).await?;
     }
-    let old = Situation::of(&panel.store, authorizations::refresh(panel, id_rec).await?).await?;
+    let old =
+        BillingContext::of(&panel.store, authorizations::refresh(panel, id_rec).await?).await?;
     let now = panel.clock.now();
     if old.authorization.state != State::Live {
         return Err(Problem::WrongState);
@@ -86,10 +87,10 @@ pub(super) async fn fit_invitation(
     Ok(old.authorization.id)
 }
 
-pub async fn advance_all(panel: &Panel, haste: Haste) -> Result<()> {
+pub async fn advance_all(panel: &Panel, haste: SyncTrigger) -> Result<()> {
     for before in panel.store.open_handovers().await? {
         let now = panel.clock.now();
-        if haste == Haste::Usual && now < before.try_after {
+        if haste == SyncTrigger::Usual && now < before.try_after {
             continue;
         }
         let after = match advance(panel, before.clone()).await {
@@ -126,17 +127,17 @@ async fn advance(panel: &Panel, handover: Handover) -> Result<Handover> {
             handover.new_id_rec.is_none() && panel.clock.today() > handover.first_date;
         return Ok(Handover { is_open: !(is_over || is_forgotten), ..handover });
     }
-    let load = async || -> Result<(Situation, Situation)> {
+    let load = async || -> Result<(BillingContext, BillingContext)> {
         Ok((
-            Situation::load(&panel.store, handover.old_id).await?,
-            Situation::load(&panel.store, handover.new_id).await?,
+            BillingContext::load(&panel.store, handover.old_id).await?,
+            BillingContext::load(&panel.store, handover.new_id).await?,
         ))
     };
     let (mut old, mut new) = load().await?;
-    let step = |old: &Situation, new: &Situation| {
+    let step = |old: &BillingContext, new: &BillingContext| {
         handover::next_step(old.side(), new.side(), panel.clock.today())
     };
-    let is_standing = |old: &Situation| old.authorization.state.can_be_cancelled();
+    let is_standing = |old: &BillingContext| old.authorization.state.can_be_cancelled();
     if is_standing(&old) && step(&old, &new) == Step::CancelOld {
         // Decided on the cache so far. A cancellation cannot be undone, so look again first.
         sync::new_charges(panel).await?;

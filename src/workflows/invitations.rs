@@ -9,7 +9,7 @@ use super::{
     sync,
 };
 use crate::domain::{
-    authorization::{AuthorizationFact, AuthorizationState, Witness},
+    authorization::{AuthorizationFact, AuthorizationState, FactSource},
     change::{Change, Intent, Subject},
     form::{Fault, Field, Form},
     ids::{AuthorizationId, ChangeId, InvitationId},
@@ -159,7 +159,7 @@ pub(super) async fn check_out(request: Request, command: Invite) -> Result<Chang
     if let Some(id_rec) = checkout.id_rec {
         let invitation = tx.invitation(id).await?;
         let state = AuthorizationState::Waiting;
-        let witness = Witness::Read { at: now, state, raw_state: None, next_date: None };
+        let witness = FactSource::Read { at: now, state, raw_state: None, next_date: None };
         let fact = AuthorizationFact { id_rec, particulars: invitation.particulars(), witness };
         let authorization = merge::authorization(&mut tx, &fact, now).await?;
         linking::attach(&mut tx, &invitation, authorization, Link::Provider).await?;

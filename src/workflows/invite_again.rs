@@ -1,6 +1,6 @@
 //! Fills the invitation form for a payer whose authorization came to nothing, or was cancelled.
 
-use super::{Panel, Result, outlook::Situation};
+use super::{Panel, Result, outlook::BillingContext};
 use crate::domain::{
     attention::paid_until,
     authorization::AuthorizationState,
@@ -34,7 +34,7 @@ pub async fn form(panel: &Panel, id: AuthorizationId) -> Result<(Form, Option<Da
     if let Some(handover) =
         store.handover_to(id).await?.filter(|own| own.old_state == AuthorizationState::Live)
     {
-        let replaced = Situation::load(store, handover.old_id).await?;
+        let replaced = BillingContext::load(store, handover.old_id).await?;
         first_date = handover::first_date(replaced.side(), today).ok_or(Problem::NoCycleLeft)?;
         replaces = Some(handover.old_id_rec);
     }

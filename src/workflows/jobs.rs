@@ -1,9 +1,9 @@
 //! Work that the panel owes. Each job keeps its state in the database and decides from the present
 //! facts, so it can be run at any time, any number of times, and after any downtime.
 
-use super::{Panel, Result, billing, handovers, price_changes, price_check, sync::Haste};
+use super::{Panel, Result, billing, handovers, price_changes, price_check, sync::SyncTrigger};
 
-pub async fn run(panel: &Panel, haste: Haste) -> Result<()> {
+pub async fn run(panel: &Panel, haste: SyncTrigger) -> Result<()> {
     let _turn = panel.locks.take("jobs").await;
     let results = [
         price_changes::apply_due(panel).await,

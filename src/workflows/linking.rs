@@ -5,7 +5,7 @@ use std::collections::{BTreeMap, HashMap};
 use super::merge;
 use crate::{
     domain::{
-        authorization::{AuthorizationState, Knowledge, Particulars},
+        authorization::{AuthorizationState, AuthorizationTerms, MergedState},
         ids::{AuthorizationId, InvitationId},
         invitation::{Invitation, Link},
         time::Moment,
@@ -70,9 +70,9 @@ pub async fn attach(
     known.particulars.amount = invitation.terms.offer.fixed_amount().or(known.particulars.amount);
     // A provider with no plans cannot say which one it is for, and names the payer only by an id.
     if link == Link::Provider && known.particulars.plan_provider_id.is_none() {
-        let Particulars { plan_provider_id, payer_name, payer_document, created_at, .. } =
+        let AuthorizationTerms { plan_provider_id, payer_name, payer_document, created_at, .. } =
             invitation.particulars();
-        known.particulars = Particulars {
+        known.particulars = AuthorizationTerms {
             plan_provider_id,
             payer_name,
             payer_document,
@@ -123,11 +123,11 @@ pub async fn fill_placeholder(
     state: AuthorizationState,
 ) -> Result<()> {
     let invitation = tx.invitation(id).await?;
-    let knowledge = Knowledge {
+    let knowledge = MergedState {
         particulars: invitation.particulars(),
         read_state: Some(state),
         reference: Some(invitation.terms.reference),
-        ..Knowledge::default()
+        ..MergedState::default()
     };
     tx.save_knowledge(invitation.authorization_id, &knowledge).await
 }

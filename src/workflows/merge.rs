@@ -5,8 +5,8 @@ use std::collections::BTreeSet;
 use super::linking;
 use crate::{
     domain::{
-        authorization::{AuthorizationFact, Knowledge, Witness},
-        charge::Standing,
+        authorization::{AuthorizationFact, FactSource, MergedState},
+        charge::ChargeStatus,
         charge_merge::{self, ChargeFact},
         ids::AuthorizationId,
         invitation::Link,
@@ -39,18 +39,18 @@ pub async fn authorization(
     {
         after.particulars.amount = Some(fixed);
     }
-    if known.is_none() || after != (Knowledge { read_at: after.read_at, ..before.clone() }) {
+    if known.is_none() || after != (MergedState { read_at: after.read_at, ..before.clone() }) {
         tx.save_knowledge(id, &after).await?;
     } else if after.read_at != before.read_at {
         tx.mark_read(id, after.read_at).await?;
     }
 
-    if let Witness::Event { at: Some(at), state: Some(state), .. } = fact.witness {
+    if let FactSource::Event { at: Some(at), state: Some(state), .. } = fact.witness {
         tx.add_transition(id, state, at).await?;
     } else if before.read_at.is_some() && after.state() != before.state() {
         tx.add_transition(id, after.state(), now).await?;
     }
-    if let Witness::Event { reference: Some(reference), .. } = &fact.witness
+    if let FactSource::Event { reference: Some(reference), .. } = &fact.witness
         && let Some(invitation) = tx.invitation_with_reference(reference).await?
     {
         linking::attach(tx, &invitation, id, Link::Provider).await?;
@@ -134,7 +134,7 @@ pub async fn rebuild_charges(tx: &mut Tx, id: AuthorizationId) -> Result<()> {
     let mut facts = tx.charge_facts(id).await?;
     facts.extend(payment);
     facts.extend(tx.tied_payments(id).await?);
-    let charges: Vec<Standing> =
+    let charges: Vec<ChargeStatus> =
         charge_merge::by_cycle(facts, &knowledge.particulars, first_sale.as_deref())
             .iter()
             .filter_map(|(cycle, facts)| charge_merge::standing(*cycle, facts))

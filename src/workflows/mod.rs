@@ -29,10 +29,10 @@ pub mod payer_links;
 pub mod plans;
 pub mod price_changes;
 mod price_check;
-pub mod rehearsal;
+mod reconcile;
 mod sales;
+pub mod sandbox;
 pub mod secrets;
-mod settle;
 mod submission;
 pub mod supervisor;
 pub mod sync;
@@ -68,7 +68,7 @@ pub struct Panel {
     inbox: Arc<inbox::Inbox>,
     pub reveals: Arc<accounts::reveals::Reveals>,
     locks: Arc<locks::Locks>,
-    alarms: Arc<Alarms>,
+    alarms: Arc<Wakeups>,
     restarts: Arc<supervisor::Restarts>,
     /// Changes in flight, which outlive the request that asked for them.
     changes: TaskTracker,
@@ -111,7 +111,7 @@ impl Site {
 
 /// Ways to wake the background loops before their time.
 #[derive(Default)]
-struct Alarms {
+struct Wakeups {
     event_stored: Notify,
     look_wanted: Notify,
     full_pass_due: Notify,
@@ -176,3 +176,6 @@ impl Panel {
         self.changes.wait().await;
     }
 }
+
+#[deprecated]
+pub use sandbox as rehearsal;

@@ -1,7 +1,7 @@
 use super::{
     Panel, Result, authorizations,
     changes::{Request, run_idempotent},
-    outlook::Situation,
+    outlook::BillingContext,
     price_check,
     submission::Submission,
     sync,
@@ -9,7 +9,7 @@ use super::{
 use crate::domain::{
     authorization::AuthorizationState,
     change::{Change, Intent, Outcome, Subject},
-    forecast::Coming,
+    forecast::UpcomingCycle,
     form::{Fault, Field, Form},
     ids::ChangeId,
     money::Money,
@@ -75,13 +75,13 @@ async fn send(
     }
     price_check::run(panel).await?;
     let situation =
-        Situation::of(&panel.store, authorizations::refresh(panel, id_rec).await?).await?;
+        BillingContext::of(&panel.store, authorizations::refresh(panel, id_rec).await?).await?;
     let (id, now) = (situation.authorization.id, panel.clock.now());
     if situation.authorization.state != AuthorizationState::Live {
         return Err(Problem::WrongState);
     }
     let outlook = situation.outlook(now.day());
-    let target = outlook.cycles().find(Coming::is_open).ok_or(Problem::NoCycleLeft)?;
+    let target = outlook.cycles().find(UpcomingCycle::is_open).ok_or(Problem::NoCycleLeft)?;
     if cycle != Some(target.cycle) {
         return Err(Problem::CycleMoved(target.cycle));
     }

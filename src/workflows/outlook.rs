@@ -3,8 +3,8 @@
 use crate::{
     domain::{
         authorization::{Authorization, AuthorizationState},
-        charge::Standing,
-        forecast::{Outlook, reach_of_change},
+        charge::ChargeStatus,
+        forecast::{Forecast, reach_of_change},
         handover::{Side, last_covered},
         ids::AuthorizationId,
         money::Money,
@@ -15,9 +15,9 @@ use crate::{
     store::{Result, Store},
 };
 
-pub struct Situation {
+pub struct BillingContext {
     pub authorization: Authorization,
-    charges: Vec<Standing>,
+    charges: Vec<ChargeStatus>,
     one_offs: Vec<OneOff>,
     price_change: Option<(Day, Money)>,
     applied_changes: Vec<AppliedChange>,
@@ -53,7 +53,7 @@ pub async fn add_scheduled_prices(store: &Store, rows: &mut [Authorization]) -> 
     Ok(())
 }
 
-impl Situation {
+impl BillingContext {
     pub async fn of(store: &Store, authorization: Authorization) -> Result<Self> {
         let id = authorization.id;
         let plan = authorization.particulars.plan_provider_id.as_deref().unwrap_or_default();
@@ -65,7 +65,7 @@ impl Situation {
             .handover_from(id)
             .await?
             .filter(|h| h.is_open && h.new_state == AuthorizationState::Live);
-        let standings = async |id: AuthorizationId| -> Result<Vec<Standing>> {
+        let standings = async |id: AuthorizationId| -> Result<Vec<ChargeStatus>> {
             Ok(store.charges_of(id).await?.into_iter().map(|charge| charge.standing).collect())
         };
         let charges = standings(id).await?;
@@ -102,7 +102,7 @@ impl Situation {
             .await
     }
 
-    pub fn outlook(&self, today: Day) -> Outlook<'_> {
+    pub fn outlook(&self, today: Day) -> Forecast<'_> {
         let Self {
             authorization,
             charges,
@@ -112,7 +112,7 @@ impl Situation {
             handed_over,
             covered,
         } = self;
-        Outlook {
+        Forecast {
             authorization,
             charges,
             one_offs,
@@ -128,3 +128,6 @@ impl Situation {
         Side(&self.authorization, &self.charges)
     }
 }
+
+#[deprecated]
+pub use BillingContext as Situation;

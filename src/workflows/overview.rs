@@ -1,10 +1,10 @@
 //! Works out the first page's figures.
 
-use super::{Panel, Result, attention, outlook::Situation, sync};
+use super::{Panel, Result, attention, outlook::BillingContext, sync};
 use crate::{
     domain::{
         billing::Biller,
-        forecast::{Coming, Outlook},
+        forecast::{Forecast, UpcomingCycle},
         money::Money,
         overview::{Month, Overview, Rate, WINDOW_DAYS},
         price_history::{PriceChange, PriceChangeState},
@@ -105,7 +105,7 @@ async fn forecast(panel: &Panel, cohorts: &[Cohort], end: Day) -> Result<Vec<(Da
         };
         let price_change =
             changes.iter().find(is_its_own).map(|change| (change.day, change.amount));
-        let plain = Outlook {
+        let plain = Forecast {
             authorization: example,
             charges: &[],
             one_offs: &[],
@@ -116,11 +116,12 @@ async fn forecast(panel: &Panel, cohorts: &[Cohort], end: Day) -> Result<Vec<(Da
             today,
         };
         let special = match cohort.alone {
-            Some(id) => Some(Situation::load(&panel.store, id).await?),
+            Some(id) => Some(BillingContext::load(&panel.store, id).await?),
             None => None,
         };
         let outlook = special.as_ref().map_or(plain, |situation| situation.outlook(today));
-        let open = outlook.cycles().take_while(|coming| coming.due < end).filter(Coming::is_open);
+        let open =
+            outlook.cycles().take_while(|coming| coming.due < end).filter(UpcomingCycle::is_open);
         amounts.extend(
             open.filter(|coming| Some(coming.cycle) >= cohort.unbilled)
                 .filter_map(|c| Some((c.due, c.amount?.times(cohort.count)))),

@@ -5,7 +5,7 @@ use super::{
     changes::{Request, run_idempotent},
     first_payments,
     invitations::{self, Invite, Occasion},
-    outlook::Situation,
+    outlook::BillingContext,
     submission::Submission,
     sync,
 };
@@ -58,7 +58,7 @@ pub(super) async fn read(store: &Store, token: &str, now: Moment) -> Result<Open
         let mut is_overtaken =
             store.has_newer_open_authorization(invitation.authorization_id).await?;
         if let Some(handover) = handover.as_ref().filter(|_| stage == Stage::Renewable) {
-            let old = Situation::load(store, handover.old_id).await?;
+            let old = BillingContext::load(store, handover.old_id).await?;
             is_overtaken |= old.authorization.state != AuthorizationState::Live
                 || handover::first_date(old.side(), now.day()) != Some(handover.first_date);
         }

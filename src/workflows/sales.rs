@@ -81,7 +81,7 @@ pub async fn complete(panel: &Panel, asaas: &Asaas, mut sale: Sale, at: Moment) 
 }
 
 /// For an event or an answer, which has no attempts. A read follows where there can be more to know.
-pub async fn hear_of(tx: &mut Tx, sale: &Sale, now: Moment) -> store::Result<()> {
+pub async fn ingest(tx: &mut Tx, sale: &Sale, now: Moment) -> store::Result<()> {
     let known = tx.acquaintance(sale).await?;
     merge_facts(tx, sale, now).await?;
     if !known.is_unchanged && (known.may_be_a_cycle(sale) || known.is_first_payment) {

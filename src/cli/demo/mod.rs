@@ -18,7 +18,7 @@ use crate::{
         status::{DEMO_EMAIL, DEMO_PASSWORD, Environment},
     },
     providers::{
-        Patience, Provider,
+        Provider, RetryPolicy,
         asaas::{self, Asaas},
         paymee::{self, PayMee},
     },
@@ -60,7 +60,8 @@ pub async fn run(settings: &Settings, options: Options) -> Result<()> {
     tokio::spawn(simulator.clone().serve(simulator_listener));
 
     let folder = tempfile::Builder::new().prefix("cadencia-demo-").tempdir()?;
-    let (base_url, api_key, patience) = (simulator_url.parse()?, key.into(), Patience::default());
+    let (base_url, api_key, patience) =
+        (simulator_url.parse()?, key.into(), RetryPolicy::default());
     let provider = match kind {
         ProviderKind::PayMee => Provider::PayMee(PayMee::new(paymee::Config {
             base_url,

@@ -8,8 +8,8 @@ use std::collections::{BTreeMap, BTreeSet};
 use serde::{Deserialize, Serialize};
 
 use super::{
-    authorization::Particulars,
-    charge::{ChargeState, Standing},
+    authorization::AuthorizationTerms,
+    charge::{ChargeState, ChargeStatus},
     money::Money,
     payment_undone::{is_cash, is_cash_undone, is_undone},
     reasons::{DISPUTED, PAID_OTHERWISE, PAID_OUTSIDE_ITS_SALE, PAYMENT_UNDONE},
@@ -79,7 +79,7 @@ impl ChargeFact {
 /// which `first_sale` names when it is known.
 pub fn by_cycle(
     mut facts: Vec<ChargeFact>,
-    authorization: &Particulars,
+    authorization: &AuthorizationTerms,
     first_sale: Option<&str>,
 ) -> BTreeMap<Option<Day>, Vec<ChargeFact>> {
     facts.sort();
@@ -102,7 +102,7 @@ pub fn by_cycle(
     cycles
 }
 
-fn cycle_start(due: Day, authorization: &Particulars) -> Option<Day> {
+fn cycle_start(due: Day, authorization: &AuthorizationTerms) -> Option<Day> {
     let Some(calendar) = authorization.calendar() else {
         return authorization.first_date.is_none_or(|first| due >= first).then_some(due);
     };
@@ -115,7 +115,7 @@ fn cycle_start(due: Day, authorization: &Particulars) -> Option<Day> {
 }
 
 /// `facts` are one cycle's, as `by_cycle` gives them.
-pub fn standing(cycle: Option<Day>, facts: &[ChargeFact]) -> Option<Standing> {
+pub fn standing(cycle: Option<Day>, facts: &[ChargeFact]) -> Option<ChargeStatus> {
     let (undone, kept): (Vec<ChargeFact>, Vec<ChargeFact>) = facts
         .iter()
         .filter(|fact| !is_cash_undone(fact))
@@ -132,7 +132,7 @@ pub fn standing(cycle: Option<Day>, facts: &[ChargeFact]) -> Option<Standing> {
     Some(standing)
 }
 
-fn standing_by(cycle: Option<Day>, facts: &[ChargeFact]) -> Option<Standing> {
+fn standing_by(cycle: Option<Day>, facts: &[ChargeFact]) -> Option<ChargeStatus> {
     let current = deciding_fact(facts)?;
     // The deciding fact first, then what else was said of its attempt, newest first.
     let attempt = || {
@@ -147,7 +147,7 @@ fn standing_by(cycle: Option<Day>, facts: &[ChargeFact]) -> Option<Standing> {
         || matches!(current.state, ChargeState::Failed | ChargeState::Cancelled);
     let reason = alike().find(|fact| explained && fact.reason_code.is_some()).unwrap_or(current);
 
-    Some(Standing {
+    Some(ChargeStatus {
         cycle,
         state: current.state,
         raw_state: current.raw_state.clone(),

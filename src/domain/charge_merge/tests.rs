@@ -16,13 +16,13 @@ fn read(second: i64, state: ChargeState, id: &str, token: &str, due: &str) -> Ch
 }
 
 /// Merges every rotation of the facts, both ways round, and expects one result.
-fn merged(mut facts: Vec<ChargeFact>) -> Vec<Standing> {
-    let monthly = Particulars {
+fn merged(mut facts: Vec<ChargeFact>) -> Vec<ChargeStatus> {
+    let monthly = AuthorizationTerms {
         frequency: Some(Frequency::Monthly),
         first_date: Some(day("2027-03-10")),
-        ..Particulars::default()
+        ..AuthorizationTerms::default()
     };
-    let mut results: Vec<Vec<Standing>> = Vec::new();
+    let mut results: Vec<Vec<ChargeStatus>> = Vec::new();
     for turn in 0..facts.len() * 2 {
         if turn == facts.len() {
             facts.reverse()
@@ -36,7 +36,7 @@ fn merged(mut facts: Vec<ChargeFact>) -> Vec<Standing> {
     results.remove(0)
 }
 
-fn only(facts: Vec<ChargeFact>) -> Standing {
+fn only(facts: Vec<ChargeFact>) -> ChargeStatus {
     let [charge] = merged(facts).try_into().expect("one charge");
     charge
 }

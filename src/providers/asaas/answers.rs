@@ -5,7 +5,7 @@ use serde::de::DeserializeOwned;
 use super::{Payer, values::*};
 use crate::{
     domain::{
-        authorization::{AuthorizationFact, AuthorizationState, Particulars, Witness},
+        authorization::{AuthorizationFact, AuthorizationState, AuthorizationTerms, FactSource},
         money::Money,
         pricing::Mode,
         tax_id::TaxId,
@@ -73,7 +73,7 @@ impl Authorization {
         let cancelled_at =
             moment(&self.cancellation_date, at).filter(|_| state == AuthorizationState::Cancelled);
         let mut told = self.told(state, cancelled_at)?;
-        let witness = Witness::Read { at, state, raw_state, next_date: None };
+        let witness = FactSource::Read { at, state, raw_state, next_date: None };
         let read = AuthorizationFact { witness, ..told.clone() };
         // Only the day is known, so it must not displace the time that an invitation gave.
         told.particulars.created_at = self.day_of_creation().map(|day| day.at_hour(0));
@@ -93,7 +93,7 @@ impl Authorization {
         };
         Some(AuthorizationFact {
             id_rec: self.id.text()?,
-            particulars: Particulars {
+            particulars: AuthorizationTerms {
                 frequency: frequency(&self.frequency),
                 amount: mode.and_then(|mode| match mode {
                     Mode::Fixed => self.value.money(),
@@ -105,9 +105,9 @@ impl Authorization {
                 customer_id: self.customer_id.text(),
                 code_id: self.immediate_qr_code.object::<QrCode>().conciliation_identifier.text(),
                 is_manual: is_whole.then(|| self.is_manual()),
-                ..Particulars::default()
+                ..AuthorizationTerms::default()
             },
-            witness: Witness::Event {
+            witness: FactSource::Event {
                 at: entered_at,
                 state: Some(state),
                 mode,

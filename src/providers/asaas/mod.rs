@@ -17,7 +17,7 @@ pub use webhook::read_event;
 pub use self::requests::{NewCharge, cycle_reference, is_own_reference};
 use self::{answers::*, payments::*, refusals::*, requests::*};
 use super::{
-    CallError, Checkout, Page, PageRequest, Patience, Quirks, Result, UNREADABLE, is_secret,
+    CallError, Checkout, Page, PageRequest, Quirks, Result, RetryPolicy, UNREADABLE, is_secret,
     loose::{Nothing, Reais},
     quirks::SharedQuirks,
     transport::Transport,
@@ -49,7 +49,7 @@ pub struct Config {
     pub api_key: SecretString,
     /// Without one, every webhook is refused.
     pub webhook_token: Option<SecretString>,
-    pub patience: Patience,
+    pub patience: RetryPolicy,
 }
 
 /// A customer, as far as the panel needs one.

@@ -9,7 +9,7 @@ use crate::{
     domain::{
         authorization::{AuthorizationFact, AuthorizationState},
         charge::ChargeState,
-        event::{EventKind, Heading, News},
+        event::{EventKind, EventSummary, WebhookUpdate},
         time::Moment,
     },
     providers::loose::{Loose, objects},
@@ -20,7 +20,7 @@ objects! {
     Eligibility { status }
 }
 
-pub fn read_event(json: &str, received_at: Moment) -> (Heading, Vec<News>) {
+pub fn read_event(json: &str, received_at: Moment) -> (EventSummary, Vec<WebhookUpdate>) {
     let is_object = json.trim_start().starts_with('{');
     let envelope: Envelope =
         serde_json::from_str(json).ok().filter(|_| is_object).unwrap_or_default();
@@ -38,13 +38,13 @@ pub fn read_event(json: &str, received_at: Moment) -> (Heading, Vec<News>) {
     } else {
         Some(Vec::new())
     };
-    let news = news.unwrap_or(vec![News::Unreadable]);
+    let news = news.unwrap_or(vec![WebhookUpdate::Unreadable]);
     let id_rec = news.iter().find_map(|news| match news {
-        News::Authorization(fact, _) => Some(fact.id_rec.clone()),
-        News::Sale(sale) => sale.id_rec.clone(),
+        WebhookUpdate::Authorization(fact, _) => Some(fact.id_rec.clone()),
+        WebhookUpdate::Sale(sale) => sale.id_rec.clone(),
         _ => None,
     });
-    (Heading { provider_id: envelope.id.text(), kind: kind(name), label, id_rec }, news)
+    (EventSummary { provider_id: envelope.id.text(), kind: kind(name), label, id_rec }, news)
 }
 
 fn kind(name: &str) -> EventKind {
@@ -66,7 +66,7 @@ fn kind(name: &str) -> EventKind {
 }
 
 impl Envelope {
-    fn authorization(&self, stage: &str, at: Moment) -> Option<Vec<News>> {
+    fn authorization(&self, stage: &str, at: Moment) -> Option<Vec<WebhookUpdate>> {
         let state = authorization_state(if stage == "ACTIVATED" { "ACTIVE" } else { stage });
         let entered_at = (state == AuthorizationState::Live || state.has_ended()).then_some(at);
         let mut fact = match self.authorization.parse::<Authorization>() {
@@ -78,40 +78,45 @@ impl Envelope {
             ),
         };
         fact.particulars.created_at = (state == AuthorizationState::Waiting).then_some(at);
-        Some(vec![News::Authorization(Box::new(fact), None)])
+        Some(vec![WebhookUpdate::Authorization(Box::new(fact), None)])
     }
 
-    fn instruction(&self, at: Moment) -> Option<Vec<News>> {
+    fn instruction(&self, at: Moment) -> Option<Vec<WebhookUpdate>> {
         let instruction: Instruction = self.payment_instruction.object();
         let Some((id_rec, fact)) = instruction.id_rec().zip(instruction.fact(at, None)) else {
             return self.named_payment();
         };
         // Only a read has the reason for a refusal, or tells a withdrawn debit from an early payment.
-        let changed =
-            fact.sale_token.clone().filter(|_| !fact.state.is_upcoming()).map(News::SaleChanged);
-        let charge =
-            News::Authorization(Box::new(AuthorizationFact::mention(id_rec)), Some(Box::new(fact)));
+        let changed = fact
+            .sale_token
+            .clone()
+            .filter(|_| !fact.state.is_upcoming())
+            .map(WebhookUpdate::SaleChanged);
+        let charge = WebhookUpdate::Authorization(
+            Box::new(AuthorizationFact::mention(id_rec)),
+            Some(Box::new(fact)),
+        );
         Some([charge].into_iter().chain(changed).collect())
     }
 
-    fn payment(&self, at: Moment) -> Option<Vec<News>> {
+    fn payment(&self, at: Moment) -> Option<Vec<WebhookUpdate>> {
         let Some(payment) = self.payment.parse::<Payment>() else { return self.named_payment() };
         let mut sale = payment.into_sale(at, None)?;
         // An overdue or deleted payment may still have a debit ahead, which only a read shows.
         sale.facts.retain(|fact| matches!(fact.state, ChargeState::Pending | ChargeState::Paid));
-        Some(vec![News::Sale(Box::new(sale))])
+        Some(vec![WebhookUpdate::Sale(Box::new(sale))])
     }
 
-    fn named_payment(&self) -> Option<Vec<News>> {
-        Some(vec![News::SaleChanged(self.payment_id.text().or(self.payment.text())?)])
+    fn named_payment(&self) -> Option<Vec<WebhookUpdate>> {
+        Some(vec![WebhookUpdate::SaleChanged(self.payment_id.text().or(self.payment.text())?)])
     }
 
-    fn eligibility(&self, at: Moment) -> Option<Vec<News>> {
+    fn eligibility(&self, at: Moment) -> Option<Vec<WebhookUpdate>> {
         let is_eligible = match self.eligibility.object::<Eligibility>().status.text()?.as_str() {
             "ELIGIBLE" => true,
             "INELIGIBLE" => false,
             _ => return None,
         };
-        Some(vec![News::Eligibility { is_eligible, at }])
+        Some(vec![WebhookUpdate::Eligibility { is_eligible, at }])
     }
 }

@@ -5,7 +5,7 @@ use serde::de::DeserializeOwned;
 use super::values::{NO_RETRIES, RETRIES};
 use crate::{
     domain::{
-        authorization::{AuthorizationFact, Particulars, Witness},
+        authorization::{AuthorizationFact, AuthorizationTerms, FactSource},
         charge::{ChargeState, Refund, SaleRead},
         charge_merge::ChargeFact,
         form::{Fault, Field},
@@ -214,7 +214,7 @@ impl Authorization {
         let payer: Payer = self.payer.object();
         Some(AuthorizationFact {
             id_rec: self.id_rec.text()?,
-            particulars: Particulars {
+            particulars: AuthorizationTerms {
                 plan_provider_id: self.contract.object::<Named>().id.text(),
                 payer_name: payer.name.text(),
                 payer_document: payer.document.document(),
@@ -225,9 +225,9 @@ impl Authorization {
                 last_date: self.final_date.day(),
                 created_at: self.creation.read_moment(),
                 retries: self.id_rec.retries(),
-                ..Particulars::default()
+                ..AuthorizationTerms::default()
             },
-            witness: Witness::Read {
+            witness: FactSource::Read {
                 at,
                 state: self.status.authorization_state(),
                 raw_state: self.status.text(),
@@ -268,7 +268,7 @@ impl Instruction {
             created_at: self.creation.read_moment(),
             ..ChargeFact::bare(state, at)
         };
-        Some((AuthorizationFact { witness: Witness::Mention, ..named }, charge))
+        Some((AuthorizationFact { witness: FactSource::Mention, ..named }, charge))
     }
 }
 

@@ -17,7 +17,7 @@ pub use webhook::read_event;
 
 use self::{answers::*, requests::*};
 use super::{
-    CallError, Order, Page, PageRequest, Patience, Result, UNREADABLE,
+    CallError, Order, Page, PageRequest, Result, RetryPolicy, UNREADABLE,
     loose::{Nothing, Reais},
     quirks::SharedQuirks,
     transport::Transport,
@@ -41,7 +41,7 @@ pub struct Config {
     pub api_key: SecretString,
     pub api_token: SecretString,
     pub callback_url: Option<String>,
-    pub patience: Patience,
+    pub patience: RetryPolicy,
 }
 
 /// In every read, `at` is the moment to stamp the answer with: one taken before the call.

@@ -3,10 +3,10 @@
 use base64::{Engine, engine::general_purpose::STANDARD};
 
 use crate::domain::{
-    authorization::{AuthorizationFact, AuthorizationState, Particulars, Witness},
+    authorization::{AuthorizationFact, AuthorizationState, AuthorizationTerms, FactSource},
     charge::{ChargeState, Refund},
     charge_merge::ChargeFact,
-    event::{EventKind, Heading, News},
+    event::{EventKind, EventSummary, WebhookUpdate},
     pricing::Mode,
     query::Query,
     sale::Receipt,
@@ -39,7 +39,11 @@ pub(super) fn is_authentic(header: &[u8], secret: &str) -> bool {
     given.is_ok_and(|given| is_secret(&given, secret))
 }
 
-pub fn read_event(query: &str, json: &str, received_at: Moment) -> (Heading, Vec<News>) {
+pub fn read_event(
+    query: &str,
+    json: &str,
+    received_at: Moment,
+) -> (EventSummary, Vec<WebhookUpdate>) {
     let is_object = json.trim_start().starts_with('{');
     let payload: Payload =
         serde_json::from_str(json).ok().filter(|_| is_object).unwrap_or_default();
@@ -53,8 +57,8 @@ pub fn read_event(query: &str, json: &str, received_at: Moment) -> (Heading, Vec
     };
     let label = payload.event_type.text().or(payload.new_status.text());
     (
-        Heading { provider_id: None, kind, label, id_rec: payload.id_rec.text() },
-        news.unwrap_or(vec![News::Unreadable]),
+        EventSummary { provider_id: None, kind, label, id_rec: payload.id_rec.text() },
+        news.unwrap_or(vec![WebhookUpdate::Unreadable]),
     )
 }
 
@@ -79,7 +83,7 @@ impl Payload {
         }
     }
 
-    fn payment(&self, received_at: Moment) -> Option<Vec<News>> {
+    fn payment(&self, received_at: Moment) -> Option<Vec<WebhookUpdate>> {
         let (sale_token, amount) = (self.sale_token.text()?, self.amount.money());
         let at = self.date.event_moment().unwrap_or(received_at);
         let receipt = Receipt {
@@ -97,17 +101,17 @@ impl Payload {
             amount,
             paid_at: at,
         };
-        let payment = self.reference_code.text().map(|reference| News::Payment {
+        let payment = self.reference_code.text().map(|reference| WebhookUpdate::Payment {
             reference,
             sale_token,
             amount,
             at,
         });
-        Some(payment.into_iter().chain([News::Receipt(receipt)]).collect())
+        Some(payment.into_iter().chain([WebhookUpdate::Receipt(receipt)]).collect())
     }
 
     /// Money that PayMee itself sends back. No read is documented to show it.
-    fn reversal(&self, received_at: Moment) -> Option<Vec<News>> {
+    fn reversal(&self, received_at: Moment) -> Option<Vec<WebhookUpdate>> {
         let sale_token = self.sale.object::<Sale>().uuid.text()?;
         let asked = Refund::asked(
             self.uuid.text()?,
@@ -115,7 +119,7 @@ impl Payload {
             self.reversed_amount.money()?,
             received_at,
         );
-        Some(vec![News::Refund(Refund {
+        Some(vec![WebhookUpdate::Refund(Refund {
             state: self.status.refund_state(),
             is_reversal: true,
             ..asked
@@ -123,7 +127,7 @@ impl Payload {
     }
 
     /// Without the refund's own id, only a read of the sale can tell it from another.
-    fn refund(&self, received_at: Moment) -> Option<Vec<News>> {
+    fn refund(&self, received_at: Moment) -> Option<Vec<WebhookUpdate>> {
         let sale_token = self.sale_token.text()?;
         let part: RefundPart = self.refund.object();
         let refund = match part.uuid.text().zip(part.amount.money()) {
@@ -138,10 +142,15 @@ impl Payload {
                 })
             }
         };
-        Some([News::SaleChanged(sale_token)].into_iter().chain(refund.map(News::Refund)).collect())
+        Some(
+            [WebhookUpdate::SaleChanged(sale_token)]
+                .into_iter()
+                .chain(refund.map(WebhookUpdate::Refund))
+                .collect(),
+        )
     }
 
-    fn recurrence(&self, kind: EventKind, received_at: Moment) -> Option<News> {
+    fn recurrence(&self, kind: EventKind, received_at: Moment) -> Option<WebhookUpdate> {
         let at = self.event_date.event_moment().unwrap_or(received_at);
         let entered = match kind {
             EventKind::Authorized => Some(AuthorizationState::Live),
@@ -153,7 +162,7 @@ impl Payload {
         };
         let authorization = AuthorizationFact {
             id_rec: self.id_rec.text()?,
-            particulars: Particulars {
+            particulars: AuthorizationTerms {
                 plan_provider_id: self.plan_id.text(),
                 payer_name: self.payer_name.text(),
                 payer_document: self.payer_document.document(),
@@ -163,9 +172,9 @@ impl Payload {
                 last_date: self.final_date.day(),
                 created_at: None,
                 retries: self.id_rec.retries(),
-                ..Particulars::default()
+                ..AuthorizationTerms::default()
             },
-            witness: Witness::Event {
+            witness: FactSource::Event {
                 at: entered.map(|_| at),
                 state: entered.or(Some(self.status.authorization_state())),
                 mode: match self.value_type.text().as_deref() {
@@ -190,7 +199,7 @@ impl Payload {
             }
             _ => None,
         };
-        Some(News::Authorization(Box::new(authorization), charge.map(Box::new)))
+        Some(WebhookUpdate::Authorization(Box::new(authorization), charge.map(Box::new)))
     }
 
     fn charge(&self, state: ChargeState, at: Moment) -> ChargeFact {

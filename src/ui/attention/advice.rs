@@ -12,7 +12,7 @@ use crate::{
     },
     ui::{
         components::{advice, charge_advice, meaning},
-        words::*,
+        i18n::*,
     },
 };
 
@@ -168,7 +168,7 @@ fn explain_cause(item: &Item) -> Advice {
             tf!(
                 "Sem resposta {OF_PROVIDER}: alguém {}",
                 "No answer from {PROVIDER}: someone {}",
-                item.intent.clone().map(|intent| Deed::of(intent).did).unwrap_or_default()
+                item.intent.clone().map(|intent| AuditLabel::of(intent).did).unwrap_or_default()
             ),
             t(
                 "O painel está conferindo. Não repita o pedido por fora.",

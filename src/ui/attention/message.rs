@@ -9,7 +9,7 @@ use crate::{
         payer_link::first_name,
         reasons::{self, Context},
     },
-    ui::words::*,
+    ui::i18n::*,
 };
 
 /// `None` where the payer has nothing to do or to know, or staff must first find out what is true.

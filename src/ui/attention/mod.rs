@@ -14,9 +14,9 @@ use self::api::{CloseItem, ReopenItem, load_item, load_items};
 use super::{
     components::*,
     context::{Page, may},
+    i18n::*,
     invitations::invite_again_link,
-    place::{Place, authorization_page, charge_page, plan_page},
-    words::*,
+    url_state::{UrlState, authorization_page, charge_page, plan_page},
 };
 use crate::domain::{
     attention::{Cause, Concern, Item},
@@ -39,7 +39,7 @@ impl Toned for Concern {
 
 #[component]
 pub fn AttentionPage() -> impl IntoView {
-    let query = Place::current().query;
+    let query = UrlState::current().query;
     let items = live(move || query.get(), load_items);
     let title = t("Pendências", "Worklist");
     let mut kinds = choices!(Concern);

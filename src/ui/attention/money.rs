@@ -7,7 +7,7 @@ use crate::{
         charge::{Charge, ChargeState},
         money::Money,
     },
-    ui::words::*,
+    ui::i18n::*,
 };
 
 pub fn unmatched(item: &Item) -> Advice {

@@ -3,9 +3,9 @@ use serde::{Deserialize, Serialize};
 
 use crate::{
     domain::{
-        authorization::Authorization, charge::Charge, contact::Phone, forecast::Coming, form::Form,
-        handover::Handover, listing::Listing, pricing::OneOff, problem::Problem, query::Query,
-        time::Day, timeline::Entry,
+        authorization::Authorization, charge::Charge, contact::Phone, forecast::UpcomingCycle,
+        form::Form, handover::Handover, listing::Listing, pricing::OneOff, problem::Problem,
+        query::Query, time::Day, timeline::Entry,
     },
     ui::protocol::Done,
 };
@@ -15,7 +15,7 @@ use crate::{
     ui::{protocol::Notice, server::caller},
     workflows::{
         authorizations,
-        outlook::{self, Situation},
+        outlook::{self, BillingContext},
         timeline,
     },
 };
@@ -27,7 +27,7 @@ pub struct AuthorizationView {
     pub phone: Option<Phone>,
     pub charges: Vec<Charge>,
     pub timeline: Vec<Entry>,
-    pub coming: Vec<Coming>,
+    pub coming: Vec<UpcomingCycle>,
     pub one_off: Option<OneOff>,
     /// The one that replaces it, and the one by which it replaced another.
     pub handovers: (Option<Handover>, Option<Handover>),
@@ -65,7 +65,7 @@ pub async fn load_authorization(id: String) -> Result<AuthorizationView, Problem
     let handovers =
         (store.handover_from(authorization.id).await?, store.handover_to(authorization.id).await?);
     let held_cycle = store.held_cycle(authorization.id).await?;
-    let (situation, today) = (Situation::of(store, authorization).await?, panel.clock.today());
+    let (situation, today) = (BillingContext::of(store, authorization).await?, panel.clock.today());
     let outlook = situation.outlook(today);
     Ok(AuthorizationView {
         coming: outlook.cycles().take(CYCLES_SHOWN).collect(),

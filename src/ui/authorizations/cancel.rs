@@ -4,11 +4,11 @@ use super::api::{AuthorizationView, CancelAuthorization, load_authorization};
 use crate::{
     domain::{
         authorization::Authorization,
-        charge::{Retry, Standing},
+        charge::{ChargeStatus, Retry},
         form::{Field, Form},
         time::Moment,
     },
-    ui::{components::*, live::Live, words::*},
+    ui::{components::*, i18n::*, live::Live},
 };
 
 pub fn cancel_dialog(id_rec: String) -> AnyView {
@@ -49,7 +49,7 @@ fn cancel_form(AuthorizationView { authorization, charges, .. }: AuthorizationVi
     .into_any()
 }
 
-fn fate(charge: &Standing, authorization: &Authorization, now: Moment) -> Option<AnyView> {
+fn fate(charge: &ChargeStatus, authorization: &Authorization, now: Moment) -> Option<AnyView> {
     let (amount, day) = (or_dash(charge.amount), charge.attempt_due);
     if charge.retry(authorization, now.day()) != Retry::None {
         let text = tf!(

@@ -13,16 +13,16 @@ use crate::{
     ui::{
         components::*,
         context::may,
+        i18n::*,
         invitations::NewRecurrenceLink,
-        place::{Place, authorization_page},
         plans::plan_filter,
-        words::*,
+        url_state::{UrlState, authorization_page},
     },
 };
 
 #[component]
 pub fn AuthorizationsPage() -> impl IntoView {
-    let query = Place::current().query;
+    let query = UrlState::current().query;
     let authorizations = live(move || query.get(), load_authorizations);
     let title = t("Autorizações", "Authorizations");
     let about = t(

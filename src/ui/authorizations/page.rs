@@ -14,10 +14,10 @@ use crate::{
         charges::own_table,
         components::*,
         context::may,
+        i18n::*,
         invitations::{invite_again_link, payer_buttons},
-        place::{authorization_page, plan_page, use_id},
         pricing::{coming_table, handover_note, pending_one_off},
-        words::*,
+        url_state::{authorization_page, plan_page, use_id},
     },
 };
 

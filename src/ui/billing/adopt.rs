@@ -19,8 +19,8 @@ use crate::{
         authorizations::{AuthorizationView, load_authorization},
         components::*,
         context::may,
+        i18n::*,
         plans::{load_plans, price_label, split_words},
-        words::*,
     },
 };
 

@@ -20,7 +20,7 @@ pub async fn count_billed() -> Result<i64, Problem> {
 #[server(endpoint = "billing/steer")]
 pub async fn steer_billing(form: Form) -> Result<Done, Problem> {
     let (panel, staff) = caller(Role::Admin)?;
-    control::steer(&panel, &staff, &form).await?;
+    control::set_billing_state(&panel, &staff, &form).await?;
     Ok(Done::back(&form).saying(Notice::Saved))
 }
 

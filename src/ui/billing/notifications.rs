@@ -7,7 +7,7 @@ use crate::{
         form::{Field, Form},
         staff::Role,
     },
-    ui::{components::*, context::may, words::*},
+    ui::{components::*, context::may, i18n::*},
 };
 
 /// For a payer who was the provider's customer before the panel met them.

@@ -9,7 +9,7 @@ use crate::{
         staff::Role,
         time::Day,
     },
-    ui::{components::*, context::may, live::Live, words::*},
+    ui::{components::*, context::may, i18n::*, live::Live},
 };
 
 fn order_link(order: BillingOrder) -> Option<AnyView> {

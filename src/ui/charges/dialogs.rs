@@ -7,7 +7,7 @@ use crate::{
         money::Money,
         problem::Problem,
     },
-    ui::{components::*, words::*},
+    ui::{components::*, i18n::*},
 };
 
 pub fn cancel_dialog(id: String) -> AnyView {

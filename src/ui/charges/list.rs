@@ -13,15 +13,15 @@ use crate::{
     },
     ui::{
         components::*,
-        place::{Place, charge_page},
+        i18n::*,
         plans::plan_filter,
-        words::*,
+        url_state::{UrlState, charge_page},
     },
 };
 
 #[component]
 pub fn ChargesPage() -> impl IntoView {
-    let query = Place::current().query;
+    let query = UrlState::current().query;
     let charges = live(move || query.get(), load_charges);
     let codes = live(|| (), |()| load_reason_codes());
     let title = t("Cobranças", "Charges");
@@ -95,7 +95,7 @@ pub fn rows_table(rows: Vec<Charge>, paging: Option<Paging>) -> AnyView {
 }
 
 fn total(total: ChargeTotal) -> AnyView {
-    let place = Place::current();
+    let place = UrlState::current();
     let mut notes = vec![if total.count == 1 {
         t("1 cobrança", "1 charge").into()
     } else {

@@ -12,15 +12,15 @@ use leptos::prelude::AnyView;
 
 use super::{
     components::{Tone, Toned, badge},
+    i18n::{can, list, t},
     live::Live,
-    words::{can, list, t},
 };
 use crate::domain::{
-    charge::{Charge, ChargeState, HOURS_OF_TRIES, Standing},
+    charge::{Charge, ChargeState, ChargeStatus, HOURS_OF_TRIES},
     reasons::Context,
 };
 
-fn reason_context(standing: &Standing) -> Context {
+fn reason_context(standing: &ChargeStatus) -> Context {
     if standing.state == ChargeState::Cancelled {
         Context::ChargeCancelled
     } else {
@@ -29,7 +29,7 @@ fn reason_context(standing: &Standing) -> Context {
 }
 
 /// Where the bank's own tries of the day are not reported one by one.
-fn is_in_progress(standing: &Standing) -> bool {
+fn is_in_progress(standing: &ChargeStatus) -> bool {
     !can().bills_cycles && standing.is_being_debited(Live::current().now())
 }
 

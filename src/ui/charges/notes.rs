@@ -7,7 +7,7 @@ use crate::{
     domain::{
         attention::Movement,
         authorization::Authorization,
-        charge::{Charge, ChargeState, Retry, Standing},
+        charge::{Charge, ChargeState, ChargeStatus, Retry},
         money::Money,
         reasons::{Context, DISPUTED},
         time::{Day, Moment},
@@ -15,8 +15,8 @@ use crate::{
     ui::{
         attention::{advice::may_have_paid, money::split_lost},
         components::*,
+        i18n::*,
         live::Live,
-        words::*,
     },
 };
 
@@ -55,7 +55,7 @@ pub fn about_money(charge: &Charge) -> AnyView {
     view! { {held} {split} }.into_any()
 }
 
-pub fn price_flag(expected: Money, standing: &Standing, now: Moment) -> AnyView {
+pub fn price_flag(expected: Money, standing: &ChargeStatus, now: Moment) -> AnyView {
     let remedy = match standing.state {
         _ if can().cancels_charges && standing.can_be_cancelled(now) => {
             t("Ainda dá tempo de cancelá-la.", "There is still time to cancel it.")
@@ -77,7 +77,7 @@ pub fn price_flag(expected: Money, standing: &Standing, now: Moment) -> AnyView 
 }
 
 pub fn explanation(
-    standing: &Standing,
+    standing: &ChargeStatus,
     authorization: &Authorization,
     now: Moment,
 ) -> Option<AnyView> {
@@ -161,7 +161,7 @@ pub fn explanation(
 }
 
 /// Why it did not go through, whether a retry is coming, and what to do.
-fn why(standing: &Standing, authorization: &Authorization, now: Moment) -> AnyView {
+fn why(standing: &ChargeStatus, authorization: &Authorization, now: Moment) -> AnyView {
     let (context, failed) = (reason_context(standing), standing.state == ChargeState::Failed);
     let retry = standing.retry(authorization, now.day());
     let (tone, outlook) = match retry {

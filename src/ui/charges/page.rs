@@ -10,9 +10,9 @@ use crate::{
         attention::stranded,
         components::*,
         context::may,
+        i18n::*,
         live::Live,
-        place::{authorization_page, use_id},
-        words::*,
+        url_state::{authorization_page, use_id},
     },
 };
 

@@ -6,7 +6,7 @@ use crate::{
         charge::{ChargeState, ChargeSubstate},
         event::EventOutcome,
     },
-    ui::words::Named,
+    ui::i18n::Named,
 };
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]

@@ -3,7 +3,7 @@ use std::time::Duration;
 use leptos::{html, prelude::*};
 
 use super::{icon, icons};
-use crate::ui::words::t;
+use crate::ui::i18n::t;
 
 /// An id or a code with a button that copies it. `what` completes the button's name.
 #[component]

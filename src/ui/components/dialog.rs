@@ -6,14 +6,14 @@ use super::{FormState, Tone, icon, icons, note};
 use crate::{
     domain::{form::Field, problem::Problem},
     ui::{
-        place::{Place, with_dialog},
-        words::{Told, t},
+        i18n::{Told, t},
+        url_state::{UrlState, with_dialog},
     },
 };
 
 #[component]
 pub fn Dialog(title: &'static str, children: Children) -> impl IntoView {
-    let place = Place::current();
+    let place = UrlState::current();
     let node: NodeRef<html::Dialog> = NodeRef::new();
     Effect::new(move || {
         if let Some(dialog) =
@@ -45,7 +45,7 @@ pub fn DialogLink(
     #[prop(optional)] label: Option<String>,
     children: Children,
 ) -> impl IntoView {
-    let place = Place::current();
+    let place = UrlState::current();
     let opens = format!("{dialog}:{id}");
     view! {
         <a class=class href=move || with_dialog(&place.address(), dialog, &id) data-noscroll data-opens=opens
@@ -70,7 +70,7 @@ pub fn DialogActions(
     #[prop(optional)]
     preview: bool,
 ) -> impl IntoView {
-    let place = Place::current();
+    let place = UrlState::current();
     view! {
         <div class="dialog-foot">
             {form.problem_view()}

@@ -9,7 +9,7 @@ use crate::{
         tax_id::TaxId,
         time::Day,
     },
-    ui::words::{Told, t},
+    ui::i18n::{Told, t},
 };
 
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]

@@ -7,8 +7,8 @@ use super::{icon, icons, inputs_of};
 use crate::{
     domain::{query::Query, time::Day},
     ui::{
-        place::Place,
-        words::{Told, t},
+        i18n::{Told, t},
+        url_state::UrlState,
     },
 };
 
@@ -19,9 +19,7 @@ macro_rules! choices {
     ($type:ty) => {
         <$type>::ALL
             .iter()
-            .map(|value| {
-                (value.code().to_owned(), $crate::ui::words::Named::name(value).to_owned())
-            })
+            .map(|value| (value.code().to_owned(), $crate::ui::i18n::Named::name(value).to_owned()))
             .collect::<$crate::ui::components::Choices>()
     };
 }
@@ -54,7 +52,7 @@ pub fn GetForm(
 
 /// The page's other filters, for a form that sets `own`.
 fn others(own: Vec<&'static str>) -> impl IntoView {
-    let place = Place::current();
+    let place = UrlState::current();
     move || {
         let kept = place.query.get().without(&["page"]).without(&own).pairs();
         kept.into_iter()
@@ -70,7 +68,7 @@ fn parameter_input(
     label: &'static str,
     placeholder: &'static str,
 ) -> AnyView {
-    let place = Place::current();
+    let place = UrlState::current();
     let node: NodeRef<html::Input> = NodeRef::new();
     let value = Memo::new(move |_| place.get(name).unwrap_or_default());
     let follow = move |text: &String, _: Option<&String>, _: Option<()>| {
@@ -89,7 +87,7 @@ fn parameter_input(
 #[component]
 pub fn SearchFilter(label: &'static str, placeholder: &'static str) -> impl IntoView {
     view! {
-        <GetForm action=Place::current().path class="search">
+        <GetForm action=UrlState::current().path class="search">
             {others(vec!["q"])}
             {parameter_input("q", "search", label, placeholder)}
             <button class="icon-button" aria-label=t("Filtrar", "Filter")>{icon(icons::LuSearch)}</button>
@@ -117,7 +115,7 @@ fn Chip(
 
 #[component]
 pub fn ChoiceFilter(label: &'static str, name: &'static str, choices: Choices) -> impl IntoView {
-    let place = Place::current();
+    let place = UrlState::current();
     let names = choices.clone();
     let chosen = Signal::derive(move || {
         let value = place.get(name)?;
@@ -134,7 +132,7 @@ pub fn ChoiceFilter(label: &'static str, name: &'static str, choices: Choices) -
 /// A filter that only links set. It shows while it is set, so that it can be removed.
 #[component]
 pub fn LinkedFilter(label: &'static str, name: &'static str) -> impl IntoView {
-    let place = Place::current();
+    let place = UrlState::current();
     move || {
         let value = place.get(name)?;
         let text = if value == "true" { label.to_owned() } else { format!("{label} {value}") };
@@ -145,7 +143,7 @@ pub fn LinkedFilter(label: &'static str, name: &'static str) -> impl IntoView {
 }
 
 fn remove_link(label: &'static str, names: Vec<&'static str>) -> AnyView {
-    let place = Place::current();
+    let place = UrlState::current();
     view! {
         <a href=move || place.without(&names) data-noscroll aria-label=tf!("Remover filtro {label}", "Remove filter {label}")>{icon(icons::LuX)}</a>
     }
@@ -154,7 +152,7 @@ fn remove_link(label: &'static str, names: Vec<&'static str>) -> AnyView {
 
 #[component]
 pub fn DateFilter(label: &'static str, from: &'static str, to: &'static str) -> impl IntoView {
-    let place = Place::current();
+    let place = UrlState::current();
     let chosen =
         Signal::derive(move || match place.query.with(|query| (query.day(from), query.day(to))) {
             (Some(from), Some(to)) => Some(tf!("{from} a {to}", "{from} to {to}")),

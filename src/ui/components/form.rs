@@ -17,10 +17,10 @@ use crate::{
     },
     ui::{
         context::Page,
+        i18n::Told,
         live::Live,
-        place::Place,
         protocol::{Done, Flash},
-        words::Told,
+        url_state::UrlState,
     },
 };
 
@@ -165,7 +165,7 @@ pub fn PostForm(
     #[prop(default = "form")] class: &'static str,
     children: Children,
 ) -> impl IntoView {
-    let (page, place, live) = (Page::current(), Place::current(), use_context::<Live>());
+    let (page, place, live) = (Page::current(), UrlState::current(), use_context::<Live>());
     let navigate = use_navigate();
     Effect::new(move || {
         form.node.track();

@@ -6,22 +6,22 @@ use leptos::prelude::*;
 
 use super::{
     Empty,
-    parcel::{Parcel, Payload},
+    erased::{ErasedData, Payload},
     set_status,
 };
 use crate::{
     domain::problem::Problem,
     ui::{
+        i18n::{Told, t},
         live::Live,
-        place::Place,
-        words::{Told, t},
+        url_state::UrlState,
     },
 };
 
 type Revision = (i64, String);
-type Source = Resource<Parcel, Parcel>;
-type Fetch<K> = Box<dyn Fn(K) -> Pin<Box<dyn Future<Output = Parcel> + Send>> + Send + Sync>;
-type Show = Arc<dyn Fn(Parcel) -> Result<AnyView, Problem> + Send + Sync>;
+type Source = Resource<ErasedData, ErasedData>;
+type Fetch<K> = Box<dyn Fn(K) -> Pin<Box<dyn Future<Output = ErasedData> + Send>> + Send + Sync>;
+type Show = Arc<dyn Fn(ErasedData) -> Result<AnyView, Problem> + Send + Sync>;
 
 pub struct Data<T>(Source, PhantomData<fn() -> T>);
 
@@ -58,7 +58,7 @@ where
 {
     Box::new(move |key| {
         let answer = fetch(key);
-        Box::pin(async move { Parcel::Fetched(Arc::new(answer.await)) })
+        Box::pin(async move { ErasedData::Fetched(Arc::new(answer.await)) })
     })
 }
 
@@ -74,7 +74,7 @@ pub fn loaded<T: Payload>(
     data: Data<T>,
     show: impl Fn(T) -> AnyView + Send + Sync + 'static,
 ) -> AnyView {
-    shown(data.0, Arc::new(move |parcel| parcel.open().map(&show)))
+    shown(data.0, Arc::new(move |erased| erased.open().map(&show)))
 }
 
 /// For a part that the page can do without.
@@ -82,7 +82,7 @@ pub fn when_loaded<T: Payload>(
     data: Data<T>,
     show: impl Fn(T) -> AnyView + Send + Sync + 'static,
 ) -> AnyView {
-    shown_if_loaded(data.0, Arc::new(move |parcel| parcel.open().map(&show)))
+    shown_if_loaded(data.0, Arc::new(move |erased| erased.open().map(&show)))
 }
 
 fn shown(source: Source, show: Show) -> AnyView {
@@ -127,7 +127,7 @@ fn failure(problem: &Problem, retry: Callback<()>) -> AnyView {
         _ => (500, t("Não foi possível carregar", "This could not be loaded")),
     };
     set_status(status);
-    let place = Place::current();
+    let place = UrlState::current();
     let again = move |event: leptos::ev::MouseEvent| {
         event.prevent_default();
         retry.run(());

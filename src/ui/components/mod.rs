@@ -3,13 +3,13 @@
 mod badge;
 mod copy;
 mod dialog;
+mod erased;
 mod fields;
 mod filters;
 mod form;
 mod icon;
 mod load;
 mod page;
-mod parcel;
 mod reason;
 mod table;
 mod timeline;

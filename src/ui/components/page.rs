@@ -4,7 +4,7 @@ use leptos::prelude::*;
 use leptos_meta::Title;
 
 use super::{icon, icons};
-use crate::ui::words::t;
+use crate::ui::i18n::t;
 
 /// Static text only: the title is written into the page unescaped.
 #[component]

@@ -4,7 +4,7 @@ use leptos::prelude::*;
 
 use crate::{
     domain::reasons::{self, Chances, Context},
-    ui::words::*,
+    ui::i18n::*,
 };
 
 pub fn meaning(context: Context, code: &str) -> &'static str {

@@ -6,12 +6,12 @@ use crate::{
         listing::{PAGE_SIZE, Paging, sort_of},
         staff::Role,
     },
-    ui::{context::may, live::Live, place::Place, words::*},
+    ui::{context::may, i18n::*, live::Live, url_state::UrlState},
 };
 
 /// A column heading that sorts the list. `class` is the column's.
 pub fn sortable(name: &'static str, column: &'static str, class: &'static str) -> AnyView {
-    let place = Place::current();
+    let place = UrlState::current();
     let descending =
         move || sort_of(&place.query.read()).filter(|sort| sort.0 == column).map(|sort| sort.1);
     let next = move || {
@@ -53,7 +53,7 @@ pub fn total_of(paging: Paging) -> String {
 }
 
 fn pager(paging: Paging) -> AnyView {
-    let place = Place::current();
+    let place = UrlState::current();
     let (first, last) = (paging.offset() + 1, paging.total.min(paging.offset() + PAGE_SIZE));
     let step = |backwards: bool, name: &'static str| match paging.step(backwards) {
         Some(page) => {
@@ -75,14 +75,14 @@ fn pager(paging: Paging) -> AnyView {
 /// Downloads the list under its present filter.
 #[component]
 pub fn ExportLink(list: &'static str) -> impl IntoView {
-    let query = Place::current().query;
+    let query = UrlState::current().query;
     let href = move || query.get().without(&["page"]).on(&format!("/export/{list}.csv"));
     may(Role::Operator).then(|| view! { <a class="button" href=href download>{icon(icons::LuDownload)} {t("Exportar", "Export")}</a> })
 }
 
 /// Why a list is empty: its filters, a first sync still to finish, or else `nothing_yet`.
 pub fn no_rows(nothing_yet: impl FnOnce() -> AnyView) -> AnyView {
-    let place = Place::current();
+    let place = UrlState::current();
     if !place.query.get_untracked().without(&["sort", "page"]).pairs().is_empty() {
         let text = t("Nada corresponde a estes filtros.", "Nothing matches these filters.");
         return view! {

@@ -7,7 +7,7 @@ use crate::{
         reasons::Context,
         timeline::{Entry, Happening, Step},
     },
-    ui::{place::charge_page, words::*},
+    ui::{i18n::*, url_state::charge_page},
 };
 
 pub fn timeline(entries: Vec<Entry>) -> AnyView {
@@ -82,7 +82,7 @@ fn charge_step(step: Step) -> (Tone, AnyView) {
 }
 
 fn staff_action(change: Change) -> AnyView {
-    let Deed { did, before, after, remark } = Deed::of(change.intent);
+    let AuditLabel { did, before, after, remark } = AuditLabel::of(change.intent);
     let difference = if before.is_empty() { after } else { format!("{before} → {after}") };
     let details = [Some(difference), remark].into_iter().flatten().filter(|line| !line.is_empty());
     view! {

@@ -5,9 +5,9 @@ use leptos::prelude::*;
 use super::{
     components::*,
     context::may,
-    place::{Place, authorization_page, use_id},
+    i18n::*,
     protocol::Done,
-    words::*,
+    url_state::{UrlState, authorization_page, use_id},
 };
 use crate::domain::{
     event::{Event, EventKind, EventOutcome},
@@ -55,7 +55,7 @@ async fn apply_event(form: Form) -> Result<Done, Problem> {
 
 #[component]
 pub fn EventsPage() -> impl IntoView {
-    let query = Place::current().query;
+    let query = UrlState::current().query;
     let events = live(move || query.get(), load_events);
     let title = t("Eventos", "Events");
     view! {

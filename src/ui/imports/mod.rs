@@ -7,7 +7,7 @@ use leptos::prelude::*;
 use crate::{domain::staff::Role, ui::context::may};
 pub use preview::ImportPage;
 
-use super::{components::*, context::Page, protocol::Flash, words::*};
+use super::{components::*, context::Page, i18n::*, protocol::Flash};
 use crate::domain::{
     import::{FileFault, Import, ImportState, MAX_FILE_BYTES, MAX_ROWS},
     problem::Problem,

@@ -12,9 +12,9 @@ use crate::{
     },
     ui::{
         components::*,
-        place::{Place, use_id},
+        i18n::*,
         protocol::Done,
-        words::*,
+        url_state::{UrlState, use_id},
     },
 };
 #[cfg(feature = "ssr")]
@@ -48,13 +48,13 @@ async fn load_import(id: String, #[server(default)] query: Query) -> Result<Prev
 #[server(endpoint = "imports/steer")]
 async fn steer_import(form: Form) -> Result<Done, Problem> {
     let (panel, staff) = caller(Role::Operator)?;
-    crate::workflows::imports::steer(&panel, &staff, &form).await?;
+    crate::workflows::imports::set_import_state(&panel, &staff, &form).await?;
     Ok(Done::back(&form))
 }
 
 #[component]
 pub fn ImportPage() -> impl IntoView {
-    let (id, query) = (use_id(), Place::current().query);
+    let (id, query) = (use_id(), UrlState::current().query);
     let data = live(move || (id.get(), query.get()), |(id, query)| load_import(id, query));
     view! {
         <TabTitle text=t("Importação", "Import") />
@@ -64,7 +64,7 @@ pub fn ImportPage() -> impl IntoView {
 
 fn content((import, Listing { rows, paging }, plans): Preview) -> AnyView {
     let (ready, created) = (import.count(Verdict::Ready), import.count(Verdict::Created));
-    let steer = |to: ImportState, class: &'static str, name: String| {
+    let state_button = |to: ImportState, class: &'static str, name: String| {
         let form = FormState::new::<SteerImport>(
             Form::default().with(Field::Id, import.id).with(Field::Choice, to.code()),
         );
@@ -72,9 +72,9 @@ fn content((import, Listing { rows, paging }, plans): Preview) -> AnyView {
     };
     let action = match import.state {
         ImportState::Running => {
-            Some(steer(ImportState::Stopped, "button", t("Interromper", "Stop").into()))
+            Some(state_button(ImportState::Stopped, "button", t("Interromper", "Stop").into()))
         }
-        ImportState::Preview | ImportState::Stopped if ready > 0 => Some(steer(
+        ImportState::Preview | ImportState::Stopped if ready > 0 => Some(state_button(
             ImportState::Running,
             "button primary",
             tf!("Criar convites ({})", "Create invitations ({})", number(ready)),

@@ -12,7 +12,7 @@ use crate::{
         staff::Role,
         time::Day,
     },
-    ui::{components::*, context::may, plans::load_plans, words::*},
+    ui::{components::*, context::may, i18n::*, plans::load_plans},
 };
 
 fn title() -> &'static str {

@@ -17,8 +17,8 @@ use crate::{
         staff::Role,
         tax_id::TaxId,
     },
-    ui::{place::with_dialog, protocol::Notice, server::caller},
-    workflows::{invitations, invite_again, payer_links, rehearsal},
+    ui::{protocol::Notice, server::caller, url_state::with_dialog},
+    workflows::{invitations, invite_again, payer_links, sandbox},
 };
 
 #[derive(Debug, Clone, PartialEq, Eq, Serialize, Deserialize)]
@@ -93,6 +93,6 @@ pub async fn revoke_link(form: Form) -> Result<Done, Problem> {
 #[server(endpoint = "sandbox/act-as-payer")]
 pub async fn act_as_payer(form: Form) -> Result<Done, Problem> {
     let (panel, staff) = caller(Role::Operator)?;
-    rehearsal::act_as_payer(&panel, &staff, &form).await?;
+    sandbox::act_as_payer(&panel, &staff, &form).await?;
     Ok(Done::back(&form))
 }

@@ -20,9 +20,9 @@ use crate::{
         authorizations::{AuthorizationView, load_authorization},
         components::*,
         context::{Page, may},
+        i18n::*,
         live::Live,
         plans::{load_plans, price_label, split_words},
-        words::*,
     },
 };
 

@@ -18,14 +18,14 @@ use crate::{
         billing::notifications_note,
         components::*,
         context::{Page, may},
+        i18n::*,
         live::Live,
-        place::{Place, authorization_page, with_dialog},
-        words::*,
+        url_state::{UrlState, authorization_page, with_dialog},
     },
 };
 
 pub fn dialog(id: String) -> AnyView {
-    let (pulse, place) = (Live::current().pulse, Place::current());
+    let (pulse, place) = (Live::current().pulse, UrlState::current());
     let asked = id.clone();
     // Asking at every pulse is also what tells the server that someone is waiting.
     let data = live(move || (asked.clone(), pulse.read().now), |(id, _)| load_invitation(id));
@@ -37,7 +37,7 @@ fn content(
     InvitationView { invitation, plan, authorization, drawing, is_open, candidates }: InvitationView,
     here: String,
 ) -> AnyView {
-    let place = Place::current();
+    let place = UrlState::current();
     let terms = invitation.terms.clone();
     let (tone, headline, explanation) = standing(&invitation, is_open);
     let code = drawing.zip(invitation.qr_code.clone()).map(|(drawing, text)| {

@@ -4,7 +4,7 @@ use leptos::prelude::*;
 
 use crate::{
     domain::{invitation::Offer, money::Money, pricing::Mode, time::Day},
-    ui::{components::*, words::*},
+    ui::{components::*, i18n::*},
 };
 
 const CHARGES_SHOWN: usize = 3;

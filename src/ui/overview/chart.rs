@@ -4,7 +4,7 @@ use leptos::prelude::*;
 
 use crate::{
     domain::{money::Money, overview::Month, query::Query},
-    ui::words::*,
+    ui::i18n::*,
 };
 
 const STEPS: i64 = 4;

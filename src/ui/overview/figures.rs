@@ -8,7 +8,7 @@ use crate::{
         overview::{Overview, Rate, WINDOW_DAYS},
         query::Query,
     },
-    ui::{components::*, words::*},
+    ui::{components::*, i18n::*},
 };
 
 pub fn all(overview: &Overview) -> AnyView {

@@ -3,7 +3,7 @@ mod figures;
 
 use leptos::prelude::*;
 
-use super::{components::*, invitations::NewRecurrenceLink, words::*};
+use super::{components::*, i18n::*, invitations::NewRecurrenceLink};
 use crate::domain::{
     attention::Tally, money::Money, overview::Overview, problem::Problem, query::Query,
 };

@@ -16,11 +16,11 @@ use crate::{
     ui::{
         components::*,
         context::may,
+        i18n::*,
         pricing::{
             PlanPricing, Timing, impact_preview, load_pricing, second_confirmation,
             split_confirmation, typed_amount,
         },
-        words::*,
     },
 };
 

@@ -9,15 +9,15 @@ use crate::{
     ui::{
         components::*,
         context::may,
+        i18n::*,
         invitations::NewRecurrenceLink,
-        place::{Place, plan_page},
-        words::*,
+        url_state::{UrlState, plan_page},
     },
 };
 
 #[component]
 pub fn PlansPage() -> impl IntoView {
-    let query = Place::current().query;
+    let query = UrlState::current().query;
     let plans = live(move || query.get(), load_plans);
     let title = t("Planos", "Plans");
     let about = t(

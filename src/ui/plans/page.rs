@@ -10,16 +10,16 @@ use crate::{
         authorizations::{load_authorizations, mode_filter, state_filter, table},
         components::*,
         context::may,
+        i18n::*,
         invitations::NewRecurrenceLink,
-        place::{Place, use_id},
         pricing::{price_history, scheduled_change},
-        words::*,
+        url_state::{UrlState, use_id},
     },
 };
 
 #[component]
 pub fn PlanPage() -> impl IntoView {
-    let (id, query) = (use_id(), Place::current().query);
+    let (id, query) = (use_id(), UrlState::current().query);
     let page = live(move || id.get(), load_plan_page);
     let authorizations = live(move || query.get().with("plan", id.get()), load_authorizations);
     view! {

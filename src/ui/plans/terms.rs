@@ -9,7 +9,7 @@ use crate::{
         query::Query,
         split::SplitKind,
     },
-    ui::{components::*, words::*},
+    ui::{components::*, i18n::*},
 };
 
 /// Each term's name and value.

@@ -1,11 +1,11 @@
 use leptos::prelude::*;
 
 use crate::{
-    domain::{forecast::Coming, pricing::Basis},
-    ui::{components::*, words::*},
+    domain::{forecast::UpcomingCycle, pricing::Basis},
+    ui::{components::*, i18n::*},
 };
 
-pub fn coming_table(cycles: Vec<Coming>) -> AnyView {
+pub fn coming_table(cycles: Vec<UpcomingCycle>) -> AnyView {
     let head = view! {
         <th>{t("Data", "Date")}</th>
         <th class="figure">{t("Valor", "Amount")}</th>
@@ -14,7 +14,7 @@ pub fn coming_table(cycles: Vec<Coming>) -> AnyView {
     view! { <Table head=head.into_any() rows=cycles.into_iter().map(row).collect() /> }.into_any()
 }
 
-fn row(coming: Coming) -> AnyView {
+fn row(coming: UpcomingCycle) -> AnyView {
     let is_estimate = !matches!(
         coming.basis,
         Basis::Scheduled | Basis::Fixed | Basis::Unregistered | Basis::Elsewhere

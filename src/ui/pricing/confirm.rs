@@ -6,7 +6,7 @@ use crate::{
         money::Money,
         pricing::is_drastic,
     },
-    ui::{components::*, words::*},
+    ui::{components::*, i18n::*},
 };
 
 pub fn typed_amount(form: FormState) -> Option<Money> {

@@ -7,13 +7,13 @@ use crate::{
         pricing::Mode,
         query::Query,
     },
-    ui::{components::*, place::Place, words::*},
+    ui::{components::*, i18n::*, url_state::UrlState},
 };
 
 /// For one authorization or, with no id, for the list behind the dialog.
 pub fn declare_dialog(id_rec: String) -> AnyView {
     let filter = match id_rec.as_str() {
-        "" => Place::current().query.get_untracked().without(&["page", "sort"]),
+        "" => UrlState::current().query.get_untracked().without(&["page", "sort"]),
         _ => Query::default().with("id_rec", &id_rec),
     };
     let data = once(filter.to_string(), |filter| async {

@@ -2,7 +2,7 @@ use leptos::prelude::*;
 
 use crate::{
     domain::{authorization::AuthorizationState as State, handover::Handover},
-    ui::{components::*, place::authorization_page, words::*},
+    ui::{components::*, i18n::*, url_state::authorization_page},
 };
 
 /// Where a repricing stands, for the page of the old authorization or of the new.

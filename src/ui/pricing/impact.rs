@@ -8,7 +8,7 @@ use crate::{
         money::Money,
         query::Query,
     },
-    ui::{components::*, words::*},
+    ui::{components::*, i18n::*},
 };
 
 #[derive(Clone, Copy, PartialEq, Eq)]

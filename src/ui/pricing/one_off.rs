@@ -5,7 +5,7 @@ use super::{
 };
 use crate::{
     domain::{
-        forecast::Coming,
+        forecast::UpcomingCycle,
         form::{Field, Form},
         pricing::{Basis, Mode, OneOff, regular_price},
         problem::Problem,
@@ -14,7 +14,7 @@ use crate::{
     ui::{
         authorizations::{AuthorizationView, load_authorization},
         components::*,
-        words::*,
+        i18n::*,
     },
 };
 
@@ -101,7 +101,7 @@ fn one_off_form(
     .into_any()
 }
 
-pub fn pending_one_off(one_off: OneOff, coming: &[Coming]) -> AnyView {
+pub fn pending_one_off(one_off: OneOff, coming: &[UpcomingCycle]) -> AnyView {
     let due =
         coming.iter().find(|coming| coming.is_open()).map_or(one_off.cycle, |coming| coming.due);
     let amount = one_off.amount;

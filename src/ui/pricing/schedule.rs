@@ -16,7 +16,7 @@ use crate::{
         staff::Role,
         time::Day,
     },
-    ui::{components::*, context::may, live::Live, words::*},
+    ui::{components::*, context::may, i18n::*, live::Live},
 };
 
 pub fn schedule_dialog(id: String) -> AnyView {

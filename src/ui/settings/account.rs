@@ -8,8 +8,8 @@ use crate::{
         staff::{Reveal, Staff},
     },
     ui::{
-        components::*, context::Page, invitations::qr::Drawing, place::Place,
-        sign_in::new_password_fields, words::*,
+        components::*, context::Page, i18n::*, invitations::qr::Drawing,
+        sign_in::new_password_fields, url_state::UrlState,
     },
 };
 
@@ -113,7 +113,7 @@ pub fn reveal_dialog(id: String) -> AnyView {
 }
 
 fn revealed(secret: Reveal) -> AnyView {
-    let place = Place::current();
+    let place = UrlState::current();
     let (about, text, what) = match secret {
         Reveal::Link(link) | Reveal::Seed(link) => (
             t(

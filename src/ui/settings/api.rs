@@ -17,9 +17,9 @@ use crate::{
         staff::{Role, Staff},
     },
     ui::{
-        place::with_dialog,
         protocol::Notice,
         server::{account_holder, caller, visitor},
+        url_state::with_dialog,
     },
     workflows::{
         Panel, account_health,

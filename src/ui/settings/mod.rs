@@ -12,7 +12,7 @@ use self::api::{Installation, SetUpWebhook, load_installation};
 use super::{
     components::*,
     context::{Page, may},
-    words::*,
+    i18n::*,
 };
 use crate::domain::{
     diagnosis::{Finding, Health},

@@ -6,7 +6,7 @@ use crate::{
         form::{Field, Form},
         staff::{Member, Role},
     },
-    ui::{components::*, context::Page, words::*},
+    ui::{components::*, context::Page, i18n::*},
 };
 
 fn roles_explained() -> &'static str {

@@ -9,21 +9,21 @@ use crate::{
         form::{Field, Form},
         problem::Problem,
         staff::Role,
-        status::{Environment, Progress, Pulse},
+        status::{Environment, PanelStatus, Progress},
     },
     ui::{
         components::*,
         context::{Page, may},
+        i18n::*,
         live::Live,
         protocol::Done,
-        words::*,
     },
 };
 
 #[server(endpoint = "demo/advance")]
 async fn advance_date(form: Form) -> Result<Done, Problem> {
     let (panel, _) = server::caller(Role::Operator)?;
-    crate::workflows::rehearsal::advance_date(&panel, &form).await?;
+    crate::workflows::sandbox::advance_date(&panel, &form).await?;
     Ok(Done::back(&form).saying(Notice::DateAdvanced))
 }
 
@@ -31,7 +31,7 @@ async fn advance_date(form: Form) -> Result<Done, Problem> {
 pub fn Banners() -> impl IntoView {
     let Live { pulse, trouble, .. } = Live::current();
     let freshness = Memo::new(move |_| pulse.read().freshness.clone());
-    let warning = move |count: fn(&Pulse) -> i64,
+    let warning = move |count: fn(&PanelStatus) -> i64,
                         tone: Tone,
                         href: &'static str,
                         text: &'static str| {

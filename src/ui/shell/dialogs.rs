@@ -4,8 +4,8 @@ use leptos::prelude::*;
 
 use crate::domain::staff::Role;
 use crate::ui::{
-    attention, authorizations, billing, charges, context::may, invitations, place::Place, plans,
-    pricing, settings, words::can,
+    attention, authorizations, billing, charges, context::may, i18n::can, invitations, plans,
+    pricing, settings, url_state::UrlState,
 };
 
 /// Draws a dialog for the id of what it acts on.
@@ -41,13 +41,13 @@ fn named(name: &str) -> Option<Opener> {
     role.is_none_or(may).then_some(opener)
 }
 
-pub fn is_open(place: Place) -> bool {
+pub fn is_open(place: UrlState) -> bool {
     place.dialog.read().as_ref().is_some_and(|(name, _)| named(name).is_some())
 }
 
 #[component]
 pub fn Dialogs() -> impl IntoView {
-    let place = Place::current();
+    let place = UrlState::current();
     // Keyed, so that one dialog never inherits the inputs of the one before it.
     view! {
         <For each=move || place.dialog.get() key=Clone::clone children=|(name, id)| named(&name).map(|open| open(id)) />

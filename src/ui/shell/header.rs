@@ -7,16 +7,16 @@ use crate::{
         problem::Problem,
         query::Query,
         staff::{Role, Staff},
-        status::{Environment, Pulse},
+        status::{Environment, PanelStatus},
     },
     ui::{
         components::*,
         context::{Page, may},
+        i18n::{Named, id_name, language, number, t},
         live::Live,
-        place::Place,
         protocol::Done,
         sign_in::SignOut,
-        words::{Named, id_name, language, number, t},
+        url_state::UrlState,
     },
 };
 #[cfg(feature = "ssr")]
@@ -80,13 +80,13 @@ pub fn Header(staff: Staff) -> impl IntoView {
 }
 
 fn tab(href: &'static str, name: impl IntoAny) -> AnyView {
-    let path = Place::current().path;
+    let path = UrlState::current().path;
     let is_current = move || path.read().split('/').nth(1) == Some(&href[1..]);
     view! { <a href=href aria-current=move || is_current().then_some("page")>{name.into_any()}</a> }
         .into_any()
 }
 
-fn freshness(pulse: &Pulse) -> String {
+fn freshness(pulse: &PanelStatus) -> String {
     let Some(synced_at) = pulse.freshness.synced_at else {
         return t("Ainda não sincronizado", "Not synced yet").to_owned();
     };
@@ -102,7 +102,7 @@ fn freshness(pulse: &Pulse) -> String {
 /// A plain link, which `web::language` answers by setting a cookie and coming back.
 #[component]
 pub fn LanguageSwitch() -> impl IntoView {
-    let place = Place::current();
+    let place = UrlState::current();
     let (other, name) = match language() {
         Language::Portuguese => (Language::English, "English"),
         Language::English => (Language::Portuguese, "Português"),

@@ -4,9 +4,9 @@ use leptos::{ev, prelude::*, wasm_bindgen::JsCast};
 use leptos_router::{NavigateOptions, hooks::use_navigate};
 use web_sys::{Element, HtmlElement};
 
-use crate::ui::{components::close_menus, live::Live, place::Place};
+use crate::ui::{components::close_menus, live::Live, url_state::UrlState};
 
-pub fn listen(place: Place, live: Live) {
+pub fn listen(place: UrlState, live: Live) {
     let navigate = use_navigate();
     Effect::new(move || {
         let navigate = navigate.clone();
@@ -44,7 +44,7 @@ pub fn listen(place: Place, live: Live) {
     return_focus_after_dialogs(place);
 }
 
-fn return_focus_after_dialogs(place: Place) {
+fn return_focus_after_dialogs(place: UrlState) {
     Effect::new(move |opener: Option<Option<String>>| {
         match (place.dialog.get(), opener.flatten()) {
             // One dialog may lead to another; the first one's link is where the user came from.

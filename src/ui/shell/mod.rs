@@ -12,13 +12,13 @@ use leptos_router::components::Outlet;
 pub use toasts::Toasts;
 
 use self::{banners::Banners, dialogs::Dialogs, header::Header};
-use super::{context::Page, live::Live, place::Place, words::*};
+use super::{context::Page, i18n::*, live::Live, url_state::UrlState};
 
 #[component]
 pub fn Layout() -> impl IntoView {
     // The router's guard lets nobody this far who is not signed in.
     let (staff, pulse) = Page::current().boot.read_value().signed_in.clone()?;
-    let place = Place::current();
+    let place = UrlState::current();
     provide_context(place);
     let live = Live::start(pulse, Page::current().boot.read_value().version.clone());
     provide_context(live);

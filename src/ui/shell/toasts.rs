@@ -3,7 +3,7 @@ use leptos::prelude::*;
 use crate::ui::{
     components::{icon, icons},
     context::Page,
-    words::{Named, Told, t},
+    i18n::{Named, Told, t},
 };
 
 /// A success fades by itself. A failure stays until it is dismissed.

@@ -5,10 +5,10 @@ use leptos::prelude::*;
 use super::{
     components::*,
     context::Page,
-    place::Place,
+    i18n::{Named, t},
     protocol::Done,
     shell::{Footer, LanguageSwitch},
-    words::{Named, t},
+    url_state::UrlState,
 };
 use crate::domain::{
     form::{Field, Form},
@@ -55,7 +55,7 @@ pub async fn sign_out(form: Form) -> Result<Done, Problem> {
 
 #[component]
 pub fn SignInPage() -> impl IntoView {
-    let next = untrack(|| Place::current().get("next")).unwrap_or_else(|| "/".into());
+    let next = untrack(|| UrlState::current().get("next")).unwrap_or_else(|| "/".into());
     let form = FormState::new::<SignIn>(Form::default().with(Field::Back, next));
     let needs_code = Memo::new(move |earlier: Option<&bool>| {
         earlier == Some(&true)
@@ -108,7 +108,7 @@ fn link_page(form: FormState, title: &'static str, email: Option<AnyView>) -> An
         return used_link();
     }
     // From the address, since a form that comes back after a failure is not sent its token.
-    let token = untrack(|| Place::current().get("token"));
+    let token = untrack(|| UrlState::current().get("token"));
     view! {
         <Door title>
             <PostForm form class="fields">

@@ -12,7 +12,7 @@ use crate::{
     },
     store::{self, Tx},
     workflows::{
-        Panel, Result, authorizations, changes::run_idempotent, outlook::Situation, sales,
+        Panel, Result, authorizations, changes::run_idempotent, outlook::BillingContext, sales,
         submission::Submission, sync,
     },
 };
@@ -21,7 +21,7 @@ pub(crate) struct SetBillingState {
     pub order: BillingOrder,
 }
 
-pub async fn steer(panel: &Panel, staff: &Staff, form: &Form) -> Result<Change> {
+pub async fn set_billing_state(panel: &Panel, staff: &Staff, form: &Form) -> Result<Change> {
     let order =
         form.read(Field::Choice, |code| BillingOrder::from_code(code).ok_or(Fault::Choice))?;
     SetBillingState { order }.run(panel, Submission::of_form(staff, form)?).await
@@ -100,7 +100,7 @@ impl Adopt {
                 // Whoever billed it until now may just have charged its next cycle.
                 sales::of_payer(panel, panel.asaas()?, own.id, panel.clock.today()).await?;
                 let (situation, today) =
-                    (Situation::of(&panel.store, own).await?, panel.clock.today());
+                    (BillingContext::of(&panel.store, own).await?, panel.clock.today());
                 let own = &situation.authorization;
                 let from =
                     first_billable(&own.particulars, situation.outlook(today).charges, today)
@@ -163,3 +163,6 @@ impl Disown {
         .await
     }
 }
+
+#[deprecated]
+pub use set_billing_state as steer;

@@ -28,10 +28,10 @@ use crate::{
         Panel, Result, authorizations,
         changes::{Request, run_idempotent},
         missing,
-        outlook::Situation,
+        outlook::BillingContext,
         sales,
         submission::Submission,
-        sync::{self, Haste},
+        sync::{self, SyncTrigger},
     },
 };
 
@@ -48,7 +48,7 @@ enum Need {
     Charge(Day),
 }
 
-fn need(situation: &Situation, today: Day) -> Need {
+fn need(situation: &BillingContext, today: Day) -> Need {
     let own = &situation.authorization;
     let is_ours = own.state == AuthorizationState::Live && own.is_billed_by_panel();
     let cycle = own
@@ -71,7 +71,7 @@ fn need(situation: &Situation, today: Day) -> Need {
     }
 }
 
-fn price(situation: &Situation, cycle: Day) -> Option<Money> {
+fn price(situation: &BillingContext, cycle: Day) -> Option<Money> {
     let (own, outlook) = (&situation.authorization, situation.outlook(cycle));
     let one_off = outlook
         .pending_one_offs()
@@ -82,7 +82,7 @@ fn price(situation: &Situation, cycle: Day) -> Option<Money> {
         .filter(|price| *price > Money::ZERO)
 }
 
-pub async fn bill_all(panel: &Panel, asaas: &Asaas, haste: Haste) -> Result<()> {
+pub async fn bill_all(panel: &Panel, asaas: &Asaas, haste: SyncTrigger) -> Result<()> {
     let (now, mut breaker) = (panel.clock.now(), Breaker::default());
     let mut outage: Option<Problem> = None;
     let is_running = panel.store.billing_state().await?.is_running();
@@ -90,7 +90,7 @@ pub async fn bill_all(panel: &Panel, asaas: &Asaas, haste: Haste) -> Result<()> 
         panel.store.authorizations_to_bill(now.day().plus_days(MAX_LEAD_DAYS)).await?
     {
         let mut may_send =
-            is_running && outage.is_none() && (haste == Haste::Now || try_after <= Some(now));
+            is_running && outage.is_none() && (haste == SyncTrigger::Now || try_after <= Some(now));
         // One cause can hold up thousands, whose repeats must not use up the others' requests.
         if may_send && was_refused && try_after > Some(now.minus(LONGEST_WAIT)) {
             may_send = sync::has_requests_to_spare(panel, asaas).await?;
@@ -115,7 +115,7 @@ async fn settle_cycles(
 ) -> Result<Option<Problem>> {
     let mut sent: Option<Day> = None;
     loop {
-        let (situation, now) = (Situation::load(&panel.store, id).await?, panel.clock.now());
+        let (situation, now) = (BillingContext::load(&panel.store, id).await?, panel.clock.now());
         let hold = |cycle: Day| Hold {
             cycle,
             amount: price(&situation, cycle),
@@ -165,7 +165,7 @@ async fn settle_cycles(
     }
 }
 
-async fn bill(panel: &Panel, asaas: &Asaas, situation: &Situation, cycle: Day) -> Result<()> {
+async fn bill(panel: &Panel, asaas: &Asaas, situation: &BillingContext, cycle: Day) -> Result<()> {
     let id_rec = situation.authorization.id_rec.clone().unwrap_or_default();
     let id = situation.authorization.id;
     // Always, and not only after a lost answer: a restored database remembers no sending.
@@ -198,7 +198,7 @@ async fn send(request: Request, id: AuthorizationId, cycle: Day) -> Result<Chang
     let panel = &request.panel;
     let (store, asaas) = (&panel.store, panel.asaas()?);
     // Read under the authorization's lock, so that a one-off amount set this instant counts.
-    let situation = Situation::load(store, id).await?;
+    let situation = BillingContext::load(store, id).await?;
     if need(&situation, panel.clock.today()) != Need::Charge(cycle)
         || !store.billing_state().await?.is_running()
     {
@@ -225,7 +225,7 @@ async fn send(request: Request, id: AuthorizationId, cycle: Day) -> Result<Chang
         NewCharge { id_rec, customer_id: &customer_id, cycle, amount, title: plan.name(), split };
     let answer = panel.with_quirks(asaas.create_charge(&charge, panel.clock.now())).await?;
     let (mut tx, sale) = request.conclude(change, answer).await?;
-    sales::hear_of(&mut tx, &sale, panel.clock.now()).await?;
+    sales::ingest(&mut tx, &sale, panel.clock.now()).await?;
     tx.commit().await?;
     Ok(change)
 }
@@ -245,7 +245,7 @@ pub async fn look(panel: &Panel, asaas: &Asaas, id_rec: &str, cycle: Day) -> Res
     let found = asaas.sales(Sales::WithReference(&reference), WHOLE_PAGE, at).await?.rows;
     if let Some(sale) = found.iter().find(|sale| sale.reference.as_ref() == Some(&reference)) {
         let mut tx = store.write().await?;
-        sales::hear_of(&mut tx, sale, at).await?;
+        sales::ingest(&mut tx, sale, at).await?;
         tx.commit().await?;
         return Ok(Finding::Charged);
     }

@@ -10,13 +10,13 @@ mod retries;
 
 use std::time::Duration;
 
-use super::{Panel, Result, sync::Haste};
+use super::{Panel, Result, sync::SyncTrigger};
 use crate::domain::problem::{Problem, ProviderFault};
 
 /// Requests without an answer after which a run stops adding to them.
 const MAX_LOST: usize = 3;
 
-pub(super) async fn run(panel: &Panel, haste: Haste) -> Result<()> {
+pub(super) async fn run(panel: &Panel, haste: SyncTrigger) -> Result<()> {
     let Some(asaas) = panel.provider.asaas() else { return Ok(()) };
     if panel.store.billing_state().await?.is_ineligible {
         let mut tx = panel.store.write().await?;

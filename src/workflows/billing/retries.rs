@@ -18,15 +18,15 @@ use crate::{
         charges::lock_key,
         sales,
         submission::Submission,
-        sync::{self, Haste},
+        sync::{self, SyncTrigger},
     },
 };
 
-pub async fn ask_for_all(panel: &Panel, haste: Haste) -> Result<()> {
+pub async fn ask_for_all(panel: &Panel, haste: SyncTrigger) -> Result<()> {
     let (now, today) = (panel.clock.now(), panel.clock.today());
     let tried_by =
         if now >= today.at_hour(END_OF_TRIES_HOUR) { today } else { today.plus_days(-1) };
-    let rested_by = (haste == Haste::Usual).then_some(now);
+    let rested_by = (haste == SyncTrigger::Usual).then_some(now);
     let mut breaker = Breaker::default();
     let charges =
         panel.store.charges_to_retry(NO_FUNDS_BY_EVENING, (tried_by, today), rested_by).await?;

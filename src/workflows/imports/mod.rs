@@ -121,7 +121,7 @@ pub(crate) struct SetImportRunning {
     pub start: bool,
 }
 
-pub async fn steer(panel: &Panel, staff: &Staff, form: &Form) -> Result<Change> {
+pub async fn set_import_state(panel: &Panel, staff: &Staff, form: &Form) -> Result<Change> {
     let id = ImportId::parse(form.text(Field::Id)).ok_or(Problem::NotFound)?;
     let start = form.text(Field::Choice) == ImportState::Running.code();
     SetImportRunning { id, start }.run(panel, Submission::of_form(staff, form)?).await
@@ -216,3 +216,6 @@ async fn send_row(panel: &Panel, import: &Import, row: &mut Row) -> Result<()> {
     }
     Ok(())
 }
+
+#[deprecated]
+pub use set_import_state as steer;

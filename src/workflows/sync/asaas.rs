@@ -6,8 +6,8 @@
 use std::time::Duration;
 
 use super::{
-    Haste, LOOK_UP_PAUSE, is_missing, look_up_authorization,
-    quota::{self, Worth},
+    LOOK_UP_PAUSE, SyncTrigger, is_missing, look_up_authorization,
+    quota::{self, QuotaTier},
     state::{Cursor, Pass, State},
 };
 use crate::{
@@ -29,12 +29,12 @@ const LOOK_UPS_PER_TURN: i64 = 50;
 const DEBT_DAYS: i32 = 30;
 
 /// Returns whether it looked for what is new.
-pub async fn turn(panel: &Panel, asaas: &Asaas, haste: Haste) -> Result<bool> {
+pub async fn turn(panel: &Panel, asaas: &Asaas, haste: SyncTrigger) -> Result<bool> {
     let recent =
         async { Ok(waiting_authorizations(panel, asaas).await? + new_sales(panel, asaas).await?) };
     let has_looked = paced(panel, asaas, Pass::Recent, haste, recent).await?;
     paced(panel, asaas, Pass::Wide, haste, authorizations_and_open_sales(panel, asaas)).await?;
-    while look_ups(panel, asaas).await? && haste == Haste::Now {}
+    while look_ups(panel, asaas).await? && haste == SyncTrigger::Now {}
     Ok(has_looked)
 }
 
@@ -43,11 +43,13 @@ pub async fn paced(
     panel: &Panel,
     asaas: &Asaas,
     pass: Pass,
-    haste: Haste,
+    haste: SyncTrigger,
     work: impl Future<Output = Result<u32>>,
 ) -> Result<bool> {
     let began = panel.clock.now();
-    if haste == Haste::Usual && State::load(panel).await?.resting_until.get(&pass) > Some(&began) {
+    if haste == SyncTrigger::Usual
+        && State::load(panel).await?.resting_until.get(&pass) > Some(&began)
+    {
         return Ok(false);
     }
     let (used_before, _) = quota::count(panel, asaas).await?;
@@ -80,9 +82,9 @@ pub async fn waiting_authorizations(panel: &Panel, asaas: &Asaas) -> Result<u32>
     let _turn = panel.locks.take("recent-authorizations").await;
     let began = panel.clock.now();
     let pages =
-        walk(|cursor| authorization_page(panel, asaas, Worth::Answer, true, cursor)).await?;
+        walk(|cursor| authorization_page(panel, asaas, QuotaTier::Answer, true, cursor)).await?;
     for id_rec in panel.store.waiting_authorizations(began).await? {
-        quota::allow(panel, asaas, Worth::Answer).await?;
+        quota::allow(panel, asaas, QuotaTier::Answer).await?;
         look_up_authorization(panel, &id_rec).await?;
     }
     let mut tx = panel.store.write().await?;
@@ -109,13 +111,13 @@ pub async fn new_sales(panel: &Panel, asaas: &Asaas) -> Result<u32> {
 async fn authorizations_and_open_sales(panel: &Panel, asaas: &Asaas) -> Result<u32> {
     let (began, mut pages) = (panel.clock.now(), 0);
     if let Some(last) = State::load(panel).await?.open_at {
-        pages +=
-            walk(|cursor| authorization_page(panel, asaas, Worth::Routine, false, cursor)).await?;
+        pages += walk(|cursor| authorization_page(panel, asaas, QuotaTier::Routine, false, cursor))
+            .await?;
         let open = Sales::DueFrom(last.day().plus_days(-RETRY_DAYS - 1));
         pages += walk(|cursor| sale_page(panel, asaas, open, cursor)).await?;
     }
     // A key may lack the permission for either, which must not fail the sync.
-    quota::allow(panel, asaas, Worth::Routine).await?;
+    quota::allow(panel, asaas, QuotaTier::Routine).await?;
     let balance = asaas.balance().await.ok().map(|amount| (amount, began));
     if asaas.takes_webhooks() {
         let _ = account_health::read_webhook(panel, asaas).await;
@@ -133,7 +135,7 @@ pub async fn look_ups(panel: &Panel, asaas: &Asaas) -> Result<bool> {
     let (store, now) = (&panel.store, panel.clock.now());
     let tokens = store.sales_due_a_look(now, LOOK_UPS_PER_TURN).await?;
     for token in &tokens {
-        quota::allow(panel, asaas, Worth::Routine).await?;
+        quota::allow(panel, asaas, QuotaTier::Routine).await?;
         if is_missing(sales::refresh(panel, asaas, token).await)? {
             let mut tx = store.write().await?;
             tx.sale_looked_up(token, now).await?;
@@ -143,11 +145,11 @@ pub async fn look_ups(panel: &Panel, asaas: &Asaas) -> Result<bool> {
     // The lists of the first full pass bring these at a hundredth of the cost.
     if State::load(panel).await?.full_at.is_some() {
         for id_rec in store.unread_authorizations(now, LOOK_UPS_PER_TURN).await? {
-            quota::allow(panel, asaas, Worth::Routine).await?;
+            quota::allow(panel, asaas, QuotaTier::Routine).await?;
             look_up_authorization(panel, &id_rec).await?;
         }
         for customer_id in store.nameless_customers(now, LOOK_UPS_PER_TURN).await? {
-            quota::allow(panel, asaas, Worth::Routine).await?;
+            quota::allow(panel, asaas, QuotaTier::Routine).await?;
             let read = asaas.payer(&customer_id).await;
             let payer =
                 read.as_ref().ok().map(|payer| (payer.name.as_deref(), payer.document.as_ref()));
@@ -169,7 +171,7 @@ pub async fn look_ups(panel: &Panel, asaas: &Asaas) -> Result<bool> {
 pub async fn identify_senders(panel: &Panel, asaas: &Asaas) -> Result<()> {
     let since = panel.clock.today().plus_days(-DEBT_DAYS);
     for customer_id in panel.store.customers_to_identify(since, LOOK_UPS_PER_TURN).await? {
-        quota::allow(panel, asaas, Worth::Routine).await?;
+        quota::allow(panel, asaas, QuotaTier::Routine).await?;
         let read = asaas.payer(&customer_id).await;
         let document = read.as_ref().ok().and_then(|payer| payer.document.clone());
         is_missing(read.map_err(Into::into))?;
@@ -189,7 +191,7 @@ pub async fn merge_page(
 ) -> Result<Page<()>> {
     match collection {
         Collection::Authorizations => {
-            authorization_page(panel, asaas, Worth::Spare, false, cursor).await
+            authorization_page(panel, asaas, QuotaTier::Spare, false, cursor).await
         }
         Collection::Payers => payer_page(panel, asaas, cursor).await,
         Collection::Charges => sale_page(panel, asaas, Sales::All, cursor).await,
@@ -207,7 +209,7 @@ async fn walk<F: Future<Output = Result<Page<()>>>>(page_at: impl Fn(Cursor) -> 
 async fn authorization_page(
     panel: &Panel,
     asaas: &Asaas,
-    worth: Worth,
+    worth: QuotaTier,
     only_waiting: bool,
     cursor: Cursor,
 ) -> Result<Page<()>> {
@@ -228,7 +230,7 @@ async fn payer_page(panel: &Panel, asaas: &Asaas, cursor: Cursor) -> Result<Page
     if notified + unread == 0 && panel.store.nameless_customers(now, 1).await?.is_empty() {
         return Ok(Page::none());
     }
-    quota::allow(panel, asaas, Worth::Spare).await?;
+    quota::allow(panel, asaas, QuotaTier::Spare).await?;
     let page = asaas.payers(cursor.request()).await?;
     let mut tx = panel.store.write().await?;
     for payer in &page.rows {
@@ -251,7 +253,7 @@ async fn sale_page(
     which: Sales<'_>,
     cursor: Cursor,
 ) -> Result<Page<()>> {
-    let worth = if matches!(which, Sales::All) { Worth::Spare } else { Worth::Routine };
+    let worth = if matches!(which, Sales::All) { QuotaTier::Spare } else { QuotaTier::Routine };
     quota::allow(panel, asaas, worth).await?;
     let at = panel.clock.now();
     let page = asaas.sales(which, cursor.request(), at).await?;

@@ -11,12 +11,12 @@ mod state;
 use std::time::Duration;
 
 use self::state::{Cursor, FullPass, Pass, State};
-use super::{Panel, Result, attention, authorizations, jobs, settle};
+use super::{Panel, Result, attention, authorizations, jobs, reconcile};
 use crate::{
     domain::{
         money::Money,
         problem::{Problem, ProviderFault},
-        status::{Collection, Freshness, Progress, Pulse},
+        status::{Collection, Freshness, PanelStatus, Progress},
         time::Moment,
     },
     providers::{Order, Provider, asaas::Asaas},
@@ -29,13 +29,13 @@ const LOOK_UP_PAUSE: Duration = Duration::from_hours(1);
 const IN_FLIGHT: Duration = Duration::from_secs(25);
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub enum Haste {
+pub enum SyncTrigger {
     Usual,
     /// Someone asked, so nothing waits for its interval.
     Now,
 }
 
-pub async fn pulse(panel: &Panel) -> Result<Pulse> {
+pub async fn pulse(panel: &Panel) -> Result<PanelStatus> {
     let now = panel.clock.now();
     let vitals = panel.store.vitals::<State>(state::MARKER, now.minus(IN_FLIGHT)).await?;
     let freshness = vitals.marker.freshness();
@@ -44,7 +44,7 @@ pub async fn pulse(panel: &Panel) -> Result<Pulse> {
         Some(_) => attention::count(panel, vitals.revision).await?,
         None => 0,
     };
-    Ok(Pulse {
+    Ok(PanelStatus {
         revision: vitals.revision,
         now,
         attention,
@@ -64,7 +64,7 @@ pub async fn standing(panel: &Panel) -> Result<(Freshness, Option<(Money, Moment
 
 /// One turn of the background loop.
 pub async fn routine(panel: &Panel) -> Result<()> {
-    turn(panel, Haste::Usual).await
+    turn(panel, SyncTrigger::Usual).await
 }
 
 /// "Sync now". Returns whether it finished while its caller could be expected to wait.
@@ -79,10 +79,10 @@ pub async fn on_request(panel: &Panel) -> Result<bool> {
 
 /// A turn that includes open charges.
 pub async fn now(panel: &Panel) -> Result<()> {
-    turn(panel, Haste::Now).await
+    turn(panel, SyncTrigger::Now).await
 }
 
-async fn turn(panel: &Panel, haste: Haste) -> Result<()> {
+async fn turn(panel: &Panel, haste: SyncTrigger) -> Result<()> {
     let _turn = panel.locks.take("sync").await;
     let began = panel.clock.now();
     let result = async {
@@ -91,11 +91,11 @@ async fn turn(panel: &Panel, haste: Haste) -> Result<()> {
             Provider::Asaas(client) => {
                 // Billing goes first, in case the requests run out. It records its own failures.
                 let _ = jobs::run(panel, haste).await;
-                settle::all(panel).await?;
+                reconcile::all(panel).await?;
                 asaas::turn(panel, client, haste).await
             }
         }?;
-        settle::all(panel).await.map(|()| has_looked)
+        reconcile::all(panel).await.map(|()| has_looked)
     }
     .await;
     State::update(panel, |state| {
@@ -111,7 +111,7 @@ async fn turn(panel: &Panel, haste: Haste) -> Result<()> {
     .await?;
     // Even after a failure, so that a job that is due says why it cannot run.
     let has_run = panel.provider.asaas().is_some();
-    let jobs = jobs::run(panel, if has_run { Haste::Usual } else { haste }).await;
+    let jobs = jobs::run(panel, if has_run { SyncTrigger::Usual } else { haste }).await;
     if let Some(client) = panel.provider.asaas() {
         quota::count(panel, client).await?;
     }
@@ -142,7 +142,7 @@ pub async fn on_watch(panel: &Panel) -> Result<()> {
             panel,
             client,
             Pass::Watch,
-            Haste::Usual,
+            SyncTrigger::Usual,
             asaas::waiting_authorizations(panel, client),
         )
         .await
@@ -172,7 +172,7 @@ pub async fn look_ups(panel: &Panel) -> Result<()> {
 }
 
 pub(super) async fn has_requests_to_spare(panel: &Panel, client: &Asaas) -> Result<bool> {
-    Ok(quota::count(panel, client).await?.0 < quota::Worth::Spare as u64)
+    Ok(quota::count(panel, client).await?.0 < quota::QuotaTier::Spare as u64)
 }
 
 /// Makes every pass due, the full one from its start.
@@ -276,3 +276,6 @@ pub fn fault_of(problem: &Problem) -> Option<ProviderFault> {
         _ => None,
     }
 }
+
+#[deprecated]
+pub use SyncTrigger as Haste;

@@ -3,11 +3,11 @@
 use std::time::Duration;
 
 use super::{
-    Haste, LOOK_UP_PAUSE, is_missing, look_up_authorization,
+    LOOK_UP_PAUSE, SyncTrigger, is_missing, look_up_authorization,
     state::{Cursor, State},
 };
 use crate::{
-    domain::{authorization::Witness, cycles::RETRY_DAYS, status::Collection, time::Day},
+    domain::{authorization::FactSource, cycles::RETRY_DAYS, status::Collection, time::Day},
     providers::{Order, Page, paymee::PayMee},
     workflows::{Panel, Result, charges, linking, merge},
 };
@@ -15,7 +15,7 @@ use crate::{
 const OPEN_CHARGES_INTERVAL: Duration = Duration::from_mins(10);
 const LOOK_UPS_PER_TURN: i64 = 20;
 
-pub async fn turn(panel: &Panel, paymee: &PayMee, haste: Haste) -> Result<()> {
+pub async fn turn(panel: &Panel, paymee: &PayMee, haste: SyncTrigger) -> Result<()> {
     plans(panel, paymee).await?;
     recent_authorizations(panel, paymee).await?;
     new_charges(panel, paymee).await?;
@@ -59,14 +59,14 @@ pub async fn new_charges(panel: &Panel, paymee: &PayMee) -> Result<()> {
 
 /// Everything due since the oldest open charge, or since one could still have been retried at the
 /// last look. It is not filtered by state, so that rows do not drop out of the list while it is read.
-async fn open_charges(panel: &Panel, paymee: &PayMee, haste: Haste) -> Result<()> {
+async fn open_charges(panel: &Panel, paymee: &PayMee, haste: SyncTrigger) -> Result<()> {
     let began = panel.clock.now();
     // The first time, the full pass reads them.
     if let Some(last) = State::load(panel).await?.open_at {
         // No event tells that a cancelled authorization's charges went with it.
         let is_due =
             began.since(last) >= OPEN_CHARGES_INTERVAL || panel.store.cancelled_since(last).await?;
-        if !is_due && haste == Haste::Usual {
+        if !is_due && haste == SyncTrigger::Usual {
             return Ok(());
         }
         let retriable = last.day().plus_days(-RETRY_DAYS - 1);
@@ -131,7 +131,7 @@ impl<'a> List<'a> {
                     merge::authorization(&mut tx, fact, at).await?;
                 }
                 let page = page.map(|fact| match fact.witness {
-                    Witness::Read { raw_state, next_date, .. } => {
+                    FactSource::Read { raw_state, next_date, .. } => {
                         (fact.id_rec, serde_json::json!([raw_state, next_date]).to_string())
                     }
                     _ => (fact.id_rec, String::new()),

@@ -21,7 +21,7 @@ const REST_AFTER_REFUSAL: Duration = Duration::from_mins(15);
 
 /// How many requests of any kind may have been made before a read is put off.
 #[derive(Clone, Copy)]
-pub enum Worth {
+pub enum QuotaTier {
     /// The full pass, and repeats of what was refused: these can come by the thousand.
     Spare = 8_000,
     Routine = 12_000,
@@ -38,7 +38,7 @@ struct Usage {
 }
 
 /// To be called before each read that could wait.
-pub async fn allow(panel: &Panel, asaas: &Asaas, worth: Worth) -> Result<()> {
+pub async fn allow(panel: &Panel, asaas: &Asaas, worth: QuotaTier) -> Result<()> {
     let (used, refused_at) = count(panel, asaas).await?;
     let is_resting = refused_at.is_some_and(|at| panel.clock.now().since(at) < REST_AFTER_REFUSAL);
     if is_resting || used >= worth as u64 {

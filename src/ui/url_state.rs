@@ -11,7 +11,7 @@ use crate::domain::{
 const DIALOG_PARAMETERS: &[&str] = &["dialog", "id"];
 
 #[derive(Clone, Copy)]
-pub struct Place {
+pub struct UrlState {
     pub path: Memo<String>,
     /// Without the dialog, so that opening one does not reload the list behind it.
     pub query: Memo<Query>,
@@ -19,7 +19,7 @@ pub struct Place {
     pub dialog: Memo<Option<(String, String)>>,
 }
 
-impl Place {
+impl UrlState {
     pub fn current() -> Self {
         use_context().unwrap_or_else(|| {
             let location = use_location();

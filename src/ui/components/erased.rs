@@ -12,7 +12,7 @@ pub trait Payload: Serialize + DeserializeOwned + Clone + Send + Sync + 'static 
 impl<T: Serialize + DeserializeOwned + Clone + Send + Sync + 'static> Payload for T {}
 
 #[derive(Clone)]
-pub enum Parcel {
+pub enum ErasedData {
     Fetched(Arc<dyn Contents>),
     /// As the server sent it with the page.
     Json(Arc<str>),
@@ -29,7 +29,7 @@ impl<T: Payload> Contents for Result<T, Problem> {
     }
 }
 
-impl Parcel {
+impl ErasedData {
     pub fn open<T: Payload>(&self) -> Result<T, Problem> {
         let contents: Option<Result<T, Problem>> = match self {
             Self::Fetched(contents) => (&**contents as &dyn Any).downcast_ref().cloned(),
@@ -40,19 +40,19 @@ impl Parcel {
     }
 }
 
-impl Encoder<Self> for Parcel {
+impl Encoder<Self> for ErasedData {
     type Error = serde_json::Error;
     type Encoded = String;
 
-    fn encode(parcel: &Self) -> serde_json::Result<String> {
-        match parcel {
+    fn encode(erased: &Self) -> serde_json::Result<String> {
+        match erased {
             Self::Fetched(contents) => contents.to_json(),
             Self::Json(text) => Ok(text.to_string()),
         }
     }
 }
 
-impl Decoder<Self> for Parcel {
+impl Decoder<Self> for ErasedData {
     type Error = serde_json::Error;
     type Encoded = str;
 

@@ -13,7 +13,7 @@ use crate::{
 };
 
 #[derive(Default)]
-pub struct Deed {
+pub struct AuditLabel {
     /// The rest of a sentence that starts with their name.
     pub did: String,
     pub before: String,
@@ -21,11 +21,11 @@ pub struct Deed {
     pub remark: Option<String>,
 }
 
-fn did(words: impl Into<String>) -> Deed {
-    Deed { did: words.into(), ..Deed::default() }
+fn did(words: impl Into<String>) -> AuditLabel {
+    AuditLabel { did: words.into(), ..AuditLabel::default() }
 }
 
-impl Deed {
+impl AuditLabel {
     pub fn of(intent: Intent) -> Self {
         let amount =
             |amount: Option<Money>| amount.map(|amount| amount.to_string()).unwrap_or_default();
@@ -166,7 +166,7 @@ impl Deed {
     }
 }
 
-fn account(change: AccountChange) -> Deed {
+fn account(change: AccountChange) -> AuditLabel {
     let switched = |words: &'static str, on: bool| {
         let name = |on: bool| if on { t("Sim", "Yes") } else { t("Não", "No") };
         did(words).from(name(!on), name(on))

@@ -3,7 +3,7 @@
 /// Like `format!`, with the Portuguese and the English template.
 macro_rules! tf {
     ($portuguese:literal, $english:literal $(, $argument:expr)* $(,)?) => {
-        match $crate::ui::words::language() {
+        match $crate::ui::i18n::language() {
             $crate::domain::language::Language::Portuguese => format!($portuguese $(, $argument)*),
             $crate::domain::language::Language::English => format!($english $(, $argument)*),
         }
@@ -13,19 +13,19 @@ macro_rules! tf {
 /// Like `t`, for a phrase whose only blank is the provider's name.
 macro_rules! tp {
     ($portuguese:literal, $english:literal $(,)?) => {{
-        static READINGS: $crate::ui::words::Readings = $crate::ui::words::Readings::new();
+        static READINGS: $crate::ui::i18n::Readings = $crate::ui::i18n::Readings::new();
         READINGS.get(|| tf!($portuguese, $english))
     }};
 }
 
-mod deeds;
+mod audit_labels;
 mod faults;
 mod findings;
 mod names;
 mod problems;
 mod provider;
 
-pub use deeds::Deed;
+pub use audit_labels::AuditLabel;
 pub use faults::faults_by_column;
 pub use names::*;
 pub use provider::*;
@@ -88,3 +88,6 @@ pub fn list(items: &[String]) -> String {
         [rest @ .., last] => tf!("{} e {last}", "{} and {last}", rest.join(", ")),
     }
 }
+
+#[deprecated]
+pub use AuditLabel as Deed;
