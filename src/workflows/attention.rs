@@ -232,7 +232,7 @@ impl CloseItem {
                 if let Some(id) = item.charge_id {
                     // Its retry was waiting for this answer.
                     tx.rest_charge(id, panel.clock.now()).await?;
-                    panel.alarms.jobs_due.notify_one();
+                    panel.wakeups.jobs_due.notify_one();
                 }
             }
             let change = request.record(&mut tx, subject, Intent::CloseItem { key, note }).await?;

@@ -41,7 +41,7 @@ async fn keep_up(panel: Panel) {
 /// Apart from `keep_up`, since a large account takes long and news must not wait for it.
 async fn read_everything(panel: Panel) {
     loop {
-        panel.alarms.full_pass_due.notified().await;
+        panel.wakeups.full_pass_due.notified().await;
         report("full sync", sync::everything_if_due(&panel).await);
     }
 }
@@ -49,16 +49,16 @@ async fn read_everything(panel: Panel) {
 async fn take_events(panel: Panel) {
     loop {
         report("applying events", events::apply_pending(&panel).await);
-        pause(&panel.alarms.event_stored).await;
+        pause(&panel.wakeups.event_stored).await;
     }
 }
 
 async fn look_when_wanted(panel: Panel) {
     loop {
-        panel.alarms.look_wanted.notified().await;
+        panel.wakeups.look_wanted.notified().await;
         report("looking for an answer", sync::on_watch(&panel).await);
         report("fetching what events named", sync::look_ups(&panel).await);
-        panel.alarms.jobs_due.notify_one();
+        panel.wakeups.jobs_due.notify_one();
         sleep(WATCH_INTERVAL).await;
     }
 }
@@ -66,7 +66,7 @@ async fn look_when_wanted(panel: Panel) {
 /// Each sync runs the jobs too; this is for news that should not wait for it.
 async fn run_jobs(panel: Panel) {
     loop {
-        panel.alarms.jobs_due.notified().await;
+        panel.wakeups.jobs_due.notified().await;
         report("a job", jobs::run(&panel, SyncTrigger::Usual).await);
         sleep(WATCH_INTERVAL).await;
     }
@@ -75,7 +75,7 @@ async fn run_jobs(panel: Panel) {
 async fn run_imports(panel: Panel) {
     loop {
         report("an import", imports::run_all(&panel).await);
-        pause(&panel.alarms.import_started).await;
+        pause(&panel.wakeups.import_started).await;
     }
 }
 

@@ -172,7 +172,7 @@ pub async fn watch_refunds(panel: &Panel, id: Option<ChargeId>) -> Result<()> {
         let mut tx = panel.store.write().await?;
         tx.look_up_sale(&sale_token, panel.clock.now()).await?;
         tx.commit().await?;
-        panel.alarms.look_wanted.notify_one();
+        panel.wakeups.look_wanted.notify_one();
     }
     Ok(())
 }

@@ -19,7 +19,7 @@ pub async fn apply_pending(panel: &Panel) -> Result<()> {
         let batch = panel.store.pending_events(BATCH).await?;
         if batch.is_empty() {
             if !panel.store.unread_authorizations(panel.clock.now(), 1).await?.is_empty() {
-                panel.alarms.look_wanted.notify_one();
+                panel.wakeups.look_wanted.notify_one();
             }
             return Ok(());
         }
@@ -53,7 +53,7 @@ async fn apply_all(panel: &Panel, events: &[StoredEvent]) -> Result<()> {
     }
     tx.set_event_outcomes(&outcomes).await?;
     tx.commit().await?;
-    panel.alarms.jobs_due.notify_one();
+    panel.wakeups.jobs_due.notify_one();
     Ok(())
 }
 

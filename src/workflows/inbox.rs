@@ -59,10 +59,10 @@ pub async fn receive(panel: &Panel, query: &str, payload: &str) -> Result<()> {
 }
 
 async fn store_waiting(panel: Panel) -> Result<()> {
-    let turn = panel.store.write().await;
-    // Taken even if there is no turn: dropping them is what tells their senders.
+    let write_lock = panel.store.write().await;
+    // Empty the queue even without the write lock: a request fails when its sender is dropped.
     let arrivals = std::mem::take(&mut *panel.inbox.waiting());
-    let mut tx = turn?;
+    let mut tx = write_lock?;
     let heading =
         |raw: &RawEvent| panel.provider.read_event(&raw.query, &raw.payload, raw.received_at).0;
     let events: Vec<_> = arrivals.iter().map(|Arrival { raw, .. }| (raw, heading(raw))).collect();
@@ -71,6 +71,6 @@ async fn store_waiting(panel: Panel) -> Result<()> {
     for arrival in arrivals {
         let _ = arrival.stored.send(());
     }
-    panel.alarms.event_stored.notify_one();
+    panel.wakeups.event_stored.notify_one();
     Ok(())
 }

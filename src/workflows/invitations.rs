@@ -224,7 +224,7 @@ impl LinkInvitation {
 /// Someone is watching an invitation, so its answer is worth asking for ahead of the usual sync.
 pub fn watch(panel: &Panel, invitation: &Invitation) {
     if invitation.state.awaits_payer() {
-        panel.alarms.look_wanted.notify_one();
+        panel.wakeups.look_wanted.notify_one();
     }
 }
 

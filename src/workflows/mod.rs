@@ -68,7 +68,7 @@ pub struct Panel {
     inbox: Arc<inbox::Inbox>,
     pub reveals: Arc<accounts::reveals::Reveals>,
     locks: Arc<locks::Locks>,
-    alarms: Arc<Wakeups>,
+    wakeups: Arc<Wakeups>,
     restarts: Arc<supervisor::Restarts>,
     /// Changes in flight, which outlive the request that asked for them.
     changes: TaskTracker,
@@ -131,7 +131,7 @@ impl Panel {
             inbox: Arc::default(),
             reveals: Arc::default(),
             locks: Arc::default(),
-            alarms: Arc::default(),
+            wakeups: Arc::default(),
             restarts: Arc::default(),
             changes: TaskTracker::new(),
         }

@@ -191,6 +191,6 @@ pub(super) async fn send_edit(request: &Request, plan: Plan, edit: PlanTerms) ->
     let read = PlanRead { provider_id: plan.provider_id, terms, created_at: plan.created_at };
     tx.merge_plan(&read, panel.clock.now(), panel.clock.now()).await?;
     tx.commit().await?;
-    panel.alarms.jobs_due.notify_one();
+    panel.wakeups.jobs_due.notify_one();
     Ok(id)
 }

@@ -67,7 +67,7 @@ impl SchedulePrice {
             let intent = Intent::SchedulePrice { before: plan.terms.amount, amount, day };
             let change = request.record(&mut tx, subject(&plan), intent).await?;
             tx.commit().await?;
-            panel.alarms.jobs_due.notify_one();
+            panel.wakeups.jobs_due.notify_one();
             Ok(change)
         })
         .await

@@ -24,7 +24,7 @@ pub async fn act_as_payer(panel: &Panel, staff: &Staff, form: &Form) -> Result<(
     if panel.provider.can().needs_first_payment {
         sync::new_charges(panel).await?;
     }
-    panel.alarms.jobs_due.notify_one();
+    panel.wakeups.jobs_due.notify_one();
     Ok(())
 }
 

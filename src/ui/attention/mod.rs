@@ -47,7 +47,7 @@ pub fn AttentionPage() -> impl IntoView {
     let closed: Choices = vec![("true".into(), t("Encerradas à mão", "Closed by hand").into())];
     view! {
         <TabTitle text=title />
-        <Heading title about=t("O que precisa de alguém. Cada item sai sozinho quando a causa some.", "What needs a person. Each item goes by itself when its cause does.")>
+        <Heading title about=t("Itens que exigem sua ação. Cada um sai da lista quando a causa é resolvida.", "Items that need your action. Each leaves the list once its cause is resolved.")>
             <ExportLink list="attention" />
         </Heading>
         <div class="filters">
@@ -67,7 +67,7 @@ fn table(Listing { rows, paging }: Listing<Item>) -> AnyView {
     let head = view! {
         <th>{t("Quem", "Who")}</th>
         <th class="wide">{t("Causa e próximo passo", "Cause and next step")}</th>
-        <th class="figure">{t("Em jogo", "At stake")}</th>
+        <th class="figure">{t("Em aberto", "At stake")}</th>
         <th><span class="unseen">{t("Ações", "Actions")}</span></th>
     };
     view! { <Table head=head.into_any() rows=rows.into_iter().map(row).collect() paging=Some(paging) /> }.into_any()

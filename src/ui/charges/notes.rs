@@ -106,7 +106,7 @@ pub fn explanation(
         ChargeState::Paid if standing.was_paid_otherwise() && standing.payments == 1 => (
             Tone::Plain,
             t(
-                "Foi paga por outro meio, e o débito deste ciclo não corre mais. O próximo ciclo é cobrado normalmente.",
+                "Foi paga por outro meio, e o débito deste ciclo não será feito. O próximo ciclo é cobrado normalmente.",
                 "It was paid by other means, so this cycle's debit no longer runs. The next cycle is billed as usual.",
             )
             .to_owned(),
@@ -139,7 +139,7 @@ pub fn explanation(
         _ if !can().cancels_charges => (
             Tone::Info,
             t(
-                "O painel não cancela uma cobrança já criada. Se ela for paga por outro meio até as 22h da véspera, o débito não corre.",
+                "O painel não cancela uma cobrança já criada. Se ela for paga por outro meio até as 22h da véspera, o débito não é feito.",
                 "The panel does not cancel a charge once it is created. If it is paid by other means by 22:00 on the eve, the debit does not run.",
             )
             .to_owned(),

@@ -133,7 +133,7 @@ fn other_terms(form: FormState) -> AnyView {
             <TextField form field=Field::JoiningFee label=t("Valor da adesão", "First payment") kind=Kind::Money
                 hint=if can().needs_first_payment { t("Toda autorização tem uma. Este é o valor sugerido.", "Every authorization has one. This is the amount suggested.") } else { t("Opcional. Pago no ato da autorização.", "Optional. Paid when authorizing.") } />
             <TextField form field=Field::Occurrences label=t("Número de cobranças", "Number of charges") kind=Kind::Number
-                hint=t("0 para sem fim. Vale para novas autorizações.", "0 for no end. Applies to new authorizations.") />
+                hint=t("0 para não ter data de término. Vale para novas autorizações.", "0 for no end. Applies to new authorizations.") />
             <SelectField form field=Field::Retries label=t("Retentativas", "Retries") choices=policies />
         </div>
     }

@@ -42,7 +42,7 @@ impl SetBillingState {
             let change =
                 request.record(&mut tx, Subject::default(), Intent::SteerBilling { order }).await?;
             tx.commit().await?;
-            request.panel.alarms.jobs_due.notify_one();
+            request.panel.wakeups.jobs_due.notify_one();
             Ok(change)
         })
         .await
@@ -115,7 +115,7 @@ impl Adopt {
                     .record(&mut tx, subject, Intent::Adopt { plan: plan.name().into(), from })
                     .await?;
                 tx.commit().await?;
-                panel.alarms.jobs_due.notify_one();
+                panel.wakeups.jobs_due.notify_one();
                 Ok(change)
             },
         )

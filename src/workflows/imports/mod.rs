@@ -146,7 +146,7 @@ impl SetImportRunning {
             };
             let change = request.record(&mut tx, Subject::default(), intent).await?;
             tx.commit().await?;
-            request.panel.alarms.import_started.notify_one();
+            request.panel.wakeups.import_started.notify_one();
             Ok(change)
         })
         .await

@@ -105,7 +105,7 @@ async fn turn(panel: &Panel, haste: SyncTrigger) -> Result<()> {
         }
         if result == Ok(true) {
             state.recent_at = Some(began);
-            panel.alarms.full_pass_due.notify_one();
+            panel.wakeups.full_pass_due.notify_one();
         }
     })
     .await?;

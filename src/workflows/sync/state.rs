@@ -126,7 +126,7 @@ impl Cursor {
             self.done = index * self.size + page.received;
             return false;
         }
-        // Under a smaller size than asked, this index meant earlier rows than it was meant to.
+        // The provider used a smaller page than we asked for, so this index covered earlier rows.
         self.size = page.received;
         self.done = self.done.max((index + 1) * self.size);
         true
