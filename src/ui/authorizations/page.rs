@@ -156,7 +156,11 @@ fn facts(authorization: Authorization) -> AnyView {
         authorization.biller.map(|biller| tf!("Quem cobra: {}", "Billed by: {}", biller.name()));
     let term = match particulars.last_date {
         Some(last) => tf!("{} a {last}", "{} to {last}", or_dash(particulars.first_date)),
-        None => tf!("Desde {}, sem data de término", "From {}, with no end", or_dash(particulars.first_date)),
+        None => tf!(
+            "Desde {}, sem data de término",
+            "From {}, with no end",
+            or_dash(particulars.first_date)
+        ),
     };
     view! {
         <dl class="facts card">
