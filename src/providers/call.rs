@@ -1,9 +1,13 @@
-//! What a call to either provider takes, gives and fails with.
+//! What a call to a provider takes, gives and fails with.
 
 use crate::domain::{
     authorization::AuthorizationFact,
     form::{Fault, Field},
+    money::Money,
     problem::{Problem, ProviderFault},
+    split::Split,
+    tax_id::TaxId,
+    time::Day,
 };
 
 pub type Result<T> = std::result::Result<T, CallError>;
@@ -77,6 +81,8 @@ pub struct PageRequest {
     pub size: u64,
 }
 
+pub const WHOLE_PAGE: PageRequest = PageRequest { index: 0, size: 100 };
+
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub enum Order {
     /// The only order that stays put while rows change.
@@ -94,4 +100,34 @@ pub struct Checkout {
     pub facts: Vec<AuthorizationFact>,
     /// The payer's customer id, and whether the provider sends them its own paid notifications.
     pub notifications: Option<(String, bool)>,
+}
+
+/// A customer, as far as the panel needs one.
+pub struct Payer {
+    pub customer_id: String,
+    pub name: Option<String>,
+    pub document: Option<TaxId>,
+    /// The provider sends them e-mail and SMS about each charge, and bills the merchant for it.
+    pub has_notifications: bool,
+}
+
+/// Which sales to list. Days are the first to include.
+#[derive(Debug, Clone, Copy)]
+pub enum Sales<'a> {
+    All,
+    CreatedFrom(Day),
+    PaidFrom(Day),
+    DueFrom(Day),
+    WithReference(&'a str),
+    OfCustomerDueFrom(&'a str, Day),
+}
+
+/// A cycle's charge, due on the cycle's first day.
+pub struct NewCharge<'a> {
+    pub id_rec: &'a str,
+    pub customer_id: &'a str,
+    pub cycle: Day,
+    pub amount: Money,
+    pub title: &'a str,
+    pub split: Option<&'a Split>,
 }

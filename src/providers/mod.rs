@@ -5,11 +5,16 @@ mod call;
 mod loose;
 pub mod paymee;
 mod quirks;
+mod traits;
 mod transport;
 
 use axum::http::HeaderMap;
 pub use call::*;
 pub use quirks::Quirks;
+pub use traits::MerchantBilling;
+pub(crate) use traits::{
+    AccountSetup, Billing, Client, FilteredLists, Lists, ProviderBilling, RemotePlans, SortedLists,
+};
 pub use transport::RetryPolicy;
 
 use self::{asaas::Asaas, paymee::PayMee};
@@ -26,18 +31,38 @@ use crate::domain::{
     time::Moment,
 };
 
-/// What both providers do is here. What only one does, a workflow asks of that one.
+/// Where each provider is registered. The workflows reach one only through its traits.
 pub enum Provider {
     PayMee(PayMee),
     Asaas(Asaas),
 }
 
 impl Provider {
-    pub fn kind(&self) -> ProviderKind {
+    fn client(&self) -> &dyn Client {
         match self {
-            Self::PayMee(_) => ProviderKind::PayMee,
-            Self::Asaas(_) => ProviderKind::Asaas,
+            Self::PayMee(paymee) => paymee,
+            Self::Asaas(asaas) => asaas,
         }
+    }
+
+    pub(crate) fn remote_plans(&self) -> Option<&dyn RemotePlans> {
+        self.client().remote_plans()
+    }
+
+    pub(crate) fn billing(&self) -> Billing<'_> {
+        self.client().billing()
+    }
+
+    pub(crate) fn lists(&self) -> Lists<'_> {
+        self.client().lists()
+    }
+
+    pub(crate) fn account_setup(&self) -> Option<&dyn AccountSetup> {
+        self.client().account_setup()
+    }
+
+    pub fn kind(&self) -> ProviderKind {
+        self.client().kind()
     }
 
     pub fn can(&self) -> Abilities {
@@ -52,26 +77,19 @@ impl Provider {
         if let Self::Asaas(asaas) = self { Some(asaas) } else { None }
     }
 
-    /// The waits that the provider asks for are timed by this clock.
     pub(crate) fn use_clock(&mut self, clock: Clock) {
         match self {
-            Self::PayMee(paymee) => paymee.http.clock = clock,
-            Self::Asaas(asaas) => asaas.http.clock = clock,
+            Self::PayMee(paymee) => paymee.use_clock(clock),
+            Self::Asaas(asaas) => asaas.use_clock(clock),
         }
     }
 
     pub(crate) fn quirks(&self) -> &quirks::SharedQuirks {
-        match self {
-            Self::PayMee(paymee) => &paymee.quirks,
-            Self::Asaas(asaas) => &asaas.quirks,
-        }
+        self.client().quirks()
     }
 
     pub fn accepts_webhook(&self, headers: &HeaderMap) -> bool {
-        match self {
-            Self::PayMee(paymee) => paymee.accepts_webhook(headers),
-            Self::Asaas(asaas) => asaas.accepts_webhook(headers),
-        }
+        self.client().accepts_webhook(headers)
     }
 
     /// Any JSON is an event; one that the panel has no use for has no news.
@@ -81,18 +99,11 @@ impl Provider {
         json: &str,
         received_at: Moment,
     ) -> (EventSummary, Vec<WebhookUpdate>) {
-        match self {
-            Self::PayMee(_) => paymee::read_event(query, json, received_at),
-            Self::Asaas(_) => asaas::read_event(json, received_at),
-        }
+        self.client().read_event(query, json, received_at)
     }
 
     pub async fn try_credentials(&self) -> Result<()> {
-        let page = PageRequest { index: 0, size: 1 };
-        match self {
-            Self::PayMee(paymee) => paymee.plans(page).await.map(drop),
-            Self::Asaas(asaas) => asaas.authorizations(false, page, Moment(0)).await.map(drop),
-        }
+        self.client().try_credentials().await
     }
 
     pub async fn checkout(
@@ -101,25 +112,16 @@ impl Provider {
         terms: &InvitationTerms,
         at: Moment,
     ) -> Result<Checkout> {
-        match self {
-            Self::PayMee(paymee) => paymee.checkout(&plan.provider_id, terms).await,
-            Self::Asaas(asaas) => asaas.checkout(plan.name(), terms, at).await,
-        }
+        self.client().checkout(plan, terms, at).await
     }
 
     /// One or more facts, all of this authorization.
     pub async fn authorization(&self, id_rec: &str, at: Moment) -> Result<Vec<AuthorizationFact>> {
-        match self {
-            Self::PayMee(paymee) => Ok(vec![paymee.authorization(id_rec, at).await?]),
-            Self::Asaas(asaas) => Ok(asaas.authorization(id_rec, at).await?.into()),
-        }
+        self.client().authorization(id_rec, at).await
     }
 
     pub async fn cancel_authorization(&self, id_rec: &str, reason: &str) -> Result<()> {
-        match self {
-            Self::PayMee(paymee) => paymee.cancel_authorization(id_rec, reason).await,
-            Self::Asaas(asaas) => asaas.cancel_authorization(id_rec).await,
-        }
+        self.client().cancel_authorization(id_rec, reason).await
     }
 
     /// Returns the refunds that the answer tells of.
@@ -130,20 +132,11 @@ impl Provider {
         reason: &str,
         at: Moment,
     ) -> Result<Vec<Refund>> {
-        match self {
-            Self::PayMee(paymee) => {
-                let id = paymee.refund(sale_token, amount, reason).await?;
-                Ok(id.map(|id| Refund::asked(id, sale_token, amount, at)).into_iter().collect())
-            }
-            Self::Asaas(asaas) => asaas.refund(sale_token, amount, reason, at).await,
-        }
+        self.client().refund(sale_token, amount, reason, at).await
     }
 
     pub async fn act_as_payer(&self, id_rec: &str, act: PayerAct) -> Result<()> {
-        match self {
-            Self::PayMee(paymee) => paymee.act_as_payer(id_rec, act).await,
-            Self::Asaas(asaas) => asaas.act_as_payer(id_rec, act).await,
-        }
+        self.client().act_as_payer(id_rec, act).await
     }
 }
 
@@ -155,3 +148,47 @@ fn is_secret(given: &[u8], secret: &str) -> bool {
 
 #[deprecated]
 pub use RetryPolicy as Patience;
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn unconnected(kind: ProviderKind) -> Provider {
+        let (base_url, patience) = ("http://127.0.0.1".parse().unwrap(), RetryPolicy::default());
+        match kind {
+            ProviderKind::PayMee => Provider::PayMee(
+                PayMee::new(paymee::Config {
+                    base_url,
+                    api_key: "key".into(),
+                    api_token: "token".into(),
+                    callback_url: None,
+                    patience,
+                })
+                .unwrap(),
+            ),
+            ProviderKind::Asaas => Provider::Asaas(
+                Asaas::new(asaas::Config {
+                    base_url,
+                    api_key: "key".into(),
+                    webhook_token: None,
+                    patience,
+                })
+                .unwrap(),
+            ),
+        }
+    }
+
+    /// The browser has no clients to ask, so it goes by the abilities that `domain` states.
+    #[test]
+    fn the_stated_abilities_are_those_that_the_client_implements() {
+        for &kind in ProviderKind::ALL {
+            let (provider, can) = (unconnected(kind), kind.abilities());
+            let bills_cycles = matches!(provider.billing(), Billing::ByProvider(_));
+            assert_eq!(provider.kind(), kind);
+            assert_eq!(can.keeps_plans, provider.remote_plans().is_some(), "{kind:?}");
+            assert_eq!(can.bills_cycles, bills_cycles, "{kind:?}");
+            assert!(!can.cancels_charges || bills_cycles, "{kind:?}");
+            assert_eq!(can.registers_webhooks, provider.account_setup().is_some(), "{kind:?}");
+        }
+    }
+}

@@ -15,10 +15,7 @@ use crate::{
         staff::Staff,
         time::Moment,
     },
-    providers::{
-        CallError,
-        asaas::{Asaas, KEY_EXPIRING_EVENT},
-    },
+    providers::{AccountSetup, CallError},
     store::{self, Tx},
 };
 
@@ -55,17 +52,17 @@ pub(super) async fn note_write(tx: &mut Tx, error: Option<&CallError>) -> store:
 }
 
 /// Asks the provider now. What it will not tell stays as it was.
-pub(super) async fn probe(panel: &Panel, asaas: &Asaas) -> Result<()> {
-    let answer = asaas.try_writing().await;
+pub(super) async fn probe(panel: &Panel, client: &dyn AccountSetup) -> Result<()> {
+    let answer = client.try_writing().await;
     let mut tx = panel.store.write().await?;
     note_write(&mut tx, answer.as_ref().err()).await?;
     tx.commit().await?;
-    let _ = read_webhook(panel, asaas).await;
+    let _ = read_webhook(panel, client).await;
     Ok(())
 }
 
-pub(super) async fn read_webhook(panel: &Panel, asaas: &Asaas) -> Result<WebhookState> {
-    let state = asaas.webhook_state(&webhook_address(panel)).await?;
+pub(super) async fn read_webhook(panel: &Panel, client: &dyn AccountSetup) -> Result<WebhookState> {
+    let state = client.webhook_state(&webhook_address(panel)).await?;
     let mut tx = panel.store.write().await?;
     save_webhook(&mut tx, state, panel.clock.now()).await?;
     tx.commit().await?;
@@ -90,7 +87,8 @@ pub(super) async fn denied_write(panel: &Panel) -> Result<Option<Finding>> {
 }
 
 pub(super) async fn expiring_key(panel: &Panel) -> Result<Option<Finding>> {
-    let warned_at = panel.store.last_kept_event_at(KEY_EXPIRING_EVENT).await?;
+    let Some(client) = panel.provider.account_setup() else { return Ok(None) };
+    let warned_at = panel.store.last_kept_event_at(client.key_expiring_event()).await?;
     Ok(warned_at
         .filter(|at| panel.clock.now().since(*at) < KEY_WARNING_LIFE)
         .map(Finding::KeyExpiring))
@@ -135,14 +133,16 @@ pub async fn set_up_webhook(panel: &Panel, staff: &Staff, form: &Form) -> Result
 
 impl SetUpWebhook {
     pub async fn run(self, panel: &Panel, submission: Submission) -> Result<Change> {
-        if !panel.asaas()?.takes_webhooks() {
+        if !panel.account_setup()?.takes_webhooks() {
             return Err(Problem::WrongState);
         }
         run_idempotent(panel, submission, "webhook".into(), |request| async move {
             let panel = &request.panel;
             let change = request.intend(Subject::default(), Intent::SetUpWebhook {}).await?;
-            let answer =
-                panel.asaas()?.set_up_webhook(&webhook_address(panel), &self.contact_email).await;
+            let answer = panel
+                .account_setup()?
+                .set_up_webhook(&webhook_address(panel), &self.contact_email)
+                .await;
             let (mut tx, ()) = request.conclude(change, answer).await?;
             save_webhook(&mut tx, WebhookState::Working, panel.clock.now()).await?;
             tx.commit().await?;

@@ -21,7 +21,7 @@ use crate::domain::{
     staff::Staff,
 };
 
-use crate::providers::{CallError, Provider};
+use crate::providers::{Billing, CallError};
 
 /// How often a sale with a refund under way is read again.
 const PENDING_REFUND_INTERVAL: Duration = Duration::from_secs(120);
@@ -40,7 +40,7 @@ pub async fn cancel(panel: &Panel, staff: &Staff, form: &Form) -> Result<Change>
 
 impl CancelCharge {
     pub async fn run(self, panel: &Panel, submission: Submission) -> Result<Change> {
-        panel.paymee()?;
+        panel.provider_billing()?;
         cached_charge(panel, self.charge).await?;
         run_idempotent(panel, submission, lock_key(self.charge), |request| {
             send_cancellation(request, self)
@@ -72,7 +72,7 @@ async fn send_cancellation(
         reason: reason.clone(),
     };
     let id = request.intend(subject(&charge), intent).await?;
-    let answer = panel.paymee()?.cancel_charge(&instruction_id, &reason).await;
+    let answer = panel.provider_billing()?.cancel_charge(&instruction_id, &reason).await;
     let (mut tx, ()) = request.conclude(id, answer).await?;
     let at = panel.clock.now();
     let cancelled = ChargeFact {
@@ -182,7 +182,7 @@ pub async fn refresh(
     panel: &Panel,
     instruction_id: &str,
 ) -> Result<(AuthorizationFact, ChargeFact)> {
-    let facts = panel.paymee()?.charge(instruction_id, panel.clock.now()).await?;
+    let facts = panel.provider_billing()?.charge(instruction_id, panel.clock.now()).await?;
     let mut tx = panel.store.write().await?;
     merge::charges(&mut tx, std::slice::from_ref(&facts), panel.clock.now()).await?;
     tx.commit().await?;
@@ -191,11 +191,11 @@ pub async fn refresh(
 
 pub async fn refresh_sale(panel: &Panel, sale_token: &str) -> Result<SaleRead> {
     let now = panel.clock.now();
-    let mut sale = match &*panel.provider {
-        Provider::PayMee(paymee) => paymee.sale(sale_token, now).await?,
-        Provider::Asaas(asaas) => {
+    let mut sale = match panel.provider.billing() {
+        Billing::ByProvider(client) => client.sale(sale_token, now).await?,
+        Billing::ByMerchant(client) => {
             let Sale { refunds, amount, paid_at, .. } =
-                sales::refresh(panel, asaas, sale_token).await?;
+                sales::refresh(panel, client, sale_token).await?;
             let payment = paid_at.map(|at| (amount, at));
             return Ok(SaleRead { refundable: None, refunds, payment, is_cancelled: false });
         }

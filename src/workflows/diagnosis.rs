@@ -43,7 +43,7 @@ pub async fn examine(panel: &Panel, depth: Depth) -> Result<Vec<Finding>> {
         (site.merchant.is_none(), Finding::NoMerchantName),
         (!has_admin, Finding::NoAdministrator),
         (
-            panel.provider.asaas().is_some_and(|asaas| !asaas.takes_webhooks()),
+            panel.provider.account_setup().is_some_and(|client| !client.takes_webhooks()),
             Finding::NoWebhookToken,
         ),
         (billing.is_billing_paused, Finding::BillingPaused),
@@ -63,8 +63,8 @@ pub async fn examine(panel: &Panel, depth: Depth) -> Result<Vec<Finding>> {
         Depth::Thorough => Some(try_credentials(&panel.provider).await),
     };
     if credentials == Some(Finding::CredentialsAccepted) {
-        if let Some(asaas) = panel.provider.asaas().filter(|_| depth == Depth::Thorough) {
-            account_health::probe(panel, asaas).await?;
+        if let Some(client) = panel.provider.account_setup().filter(|_| depth == Depth::Thorough) {
+            account_health::probe(panel, client).await?;
         }
         findings.extend(account_health::denied_write(panel).await?.or(credentials));
     } else {

@@ -87,10 +87,10 @@ pub(super) async fn fit_invitation(
     Ok(old.authorization.id)
 }
 
-pub async fn advance_all(panel: &Panel, haste: SyncTrigger) -> Result<()> {
+pub async fn advance_all(panel: &Panel, trigger: SyncTrigger) -> Result<()> {
     for before in panel.store.open_handovers().await? {
         let now = panel.clock.now();
-        if haste == SyncTrigger::Usual && now < before.try_after {
+        if trigger == SyncTrigger::Usual && now < before.try_after {
             continue;
         }
         let after = match advance(panel, before.clone()).await {

@@ -3,12 +3,12 @@
 
 use super::{Panel, Result, billing, handovers, price_changes, price_check, sync::SyncTrigger};
 
-pub async fn run(panel: &Panel, haste: SyncTrigger) -> Result<()> {
+pub async fn run(panel: &Panel, trigger: SyncTrigger) -> Result<()> {
     let _turn = panel.locks.take("jobs").await;
     let results = [
         price_changes::apply_due(panel).await,
-        handovers::advance_all(panel, haste).await,
-        billing::run(panel, haste).await,
+        handovers::advance_all(panel, trigger).await,
+        billing::run(panel, trigger).await,
         price_check::run(panel).await,
     ];
     results.into_iter().collect()

@@ -45,7 +45,7 @@ use tokio_util::task::TaskTracker;
 
 use crate::{
     domain::{change::Intent, clock::Clock, problem::Problem, staff::Staff, status::Environment},
-    providers::{Provider, Quirks, asaas::Asaas, paymee::PayMee},
+    providers::{AccountSetup, Billing, MerchantBilling, Provider, ProviderBilling, Quirks},
     store::Store,
 };
 
@@ -137,13 +137,22 @@ impl Panel {
         }
     }
 
-    /// For what only this provider does.
-    fn paymee(&self) -> Result<&PayMee> {
-        self.provider.paymee().ok_or(Problem::Unsupported)
+    fn provider_billing(&self) -> Result<&dyn ProviderBilling> {
+        match self.provider.billing() {
+            Billing::ByProvider(client) => Ok(client),
+            Billing::ByMerchant(_) => Err(Problem::Unsupported),
+        }
     }
 
-    fn asaas(&self) -> Result<&Asaas> {
-        self.provider.asaas().ok_or(Problem::Unsupported)
+    fn merchant_billing(&self) -> Result<&dyn MerchantBilling> {
+        match self.provider.billing() {
+            Billing::ByMerchant(client) => Ok(client),
+            Billing::ByProvider(_) => Err(Problem::Unsupported),
+        }
+    }
+
+    fn account_setup(&self) -> Result<&dyn AccountSetup> {
+        self.provider.account_setup().ok_or(Problem::Unsupported)
     }
 
     /// Makes a call in the forms that the account is known to take, and stores any that it learns.

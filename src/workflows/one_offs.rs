@@ -6,17 +6,20 @@ use super::{
     submission::Submission,
     sync,
 };
-use crate::domain::{
-    authorization::AuthorizationState,
-    change::{Change, Intent, Outcome, Subject},
-    forecast::UpcomingCycle,
-    form::{Fault, Field, Form},
-    ids::ChangeId,
-    money::Money,
-    pricing::{Confirmations, Mode, OneOff, regular_price},
-    problem::Problem,
-    staff::Staff,
-    time::Day,
+use crate::{
+    domain::{
+        authorization::AuthorizationState,
+        change::{Change, Intent, Outcome, Subject},
+        forecast::UpcomingCycle,
+        form::{Fault, Field, Form},
+        ids::ChangeId,
+        money::Money,
+        pricing::{Confirmations, Mode, OneOff, regular_price},
+        problem::Problem,
+        staff::Staff,
+        time::Day,
+    },
+    providers::Billing,
 };
 
 pub(crate) struct SetOneOff {
@@ -97,14 +100,14 @@ async fn send(
         &OneOff { amount, cycle: target.cycle, set_at: now, is_confirmed: false },
     )
     .await?;
-    match panel.provider.paymee() {
-        Some(paymee) => {
+    match panel.provider.billing() {
+        Billing::ByProvider(client) => {
             tx.commit().await?;
             (tx, ()) =
-                request.conclude(change, paymee.set_cycle_amount(id_rec, amount).await).await?;
+                request.conclude(change, client.set_cycle_amount(id_rec, amount).await).await?;
         }
         // The billing engine reads it from here.
-        None => tx.settle_change(change, Outcome::Done).await?,
+        Billing::ByMerchant(_) => tx.settle_change(change, Outcome::Done).await?,
     }
     tx.confirm_one_off(change, id).await?;
     tx.commit().await?;

@@ -70,8 +70,8 @@ async fn send_new(request: Request, terms: PlanTerms) -> Result<ChangeId> {
     let id = request
         .intend(Subject::default(), Intent::CreatePlan { terms: terms.clone(), known })
         .await?;
-    let (mut tx, made) = match panel.provider.paymee() {
-        Some(paymee) => request.conclude(id, paymee.create_plan(&terms).await).await?,
+    let (mut tx, made) = match panel.provider.remote_plans() {
+        Some(client) => request.conclude(id, client.create_plan(&terms).await).await?,
         None => {
             let provider_id = format!("plan-{}", readable(10).to_lowercase());
             let made =
@@ -181,9 +181,9 @@ pub(super) async fn send_edit(request: &Request, plan: Plan, edit: PlanTerms) ->
     let subject = Subject { plan_id: Some(plan.id), ..Subject::default() };
     let intent = Intent::EditPlan { before: plan.terms.clone(), edit: edit.clone() };
     let id = request.intend(subject, intent).await?;
-    let (mut tx, repeated) = match panel.provider.paymee() {
-        Some(paymee) => {
-            request.conclude(id, paymee.update_plan(&plan.provider_id, &edit).await).await?
+    let (mut tx, repeated) = match panel.provider.remote_plans() {
+        Some(client) => {
+            request.conclude(id, client.update_plan(&plan.provider_id, &edit).await).await?
         }
         None => request.conclude_locally(id, PlanTerms::default()).await?,
     };

@@ -130,18 +130,19 @@ async fn look(panel: &Panel, change: &Change) -> Result<Evidence> {
                 || new.any(|refund| refund.amount == *amount && refund.state != RefundState::Failed)
         }
         Intent::Bill { id_rec, cycle, .. } => {
-            let asaas = panel.asaas()?;
-            cycles::look(panel, asaas, id_rec, *cycle).await? == Finding::Charged
+            let client = panel.merchant_billing()?;
+            cycles::look(panel, client, id_rec, *cycle).await? == Finding::Charged
         }
         Intent::RetryCharge { sale_token, day } => {
-            let sale = sales::refresh(panel, panel.asaas()?, sale_token).await?;
+            let sale = sales::refresh(panel, panel.merchant_billing()?, sale_token).await?;
             sale.facts.iter().any(|attempt| attempt.due == Some(*day))
         }
         Intent::SetUpWebhook {} => {
-            account_health::read_webhook(panel, panel.asaas()?).await? == WebhookState::Working
+            account_health::read_webhook(panel, panel.account_setup()?).await?
+                == WebhookState::Working
         }
         Intent::TurnOffNotifications { customer_id } => {
-            !panel.asaas()?.payer(customer_id).await?.has_notifications
+            !panel.merchant_billing()?.payer(customer_id).await?.has_notifications
         }
         // The rest never leave the panel, so they are never in doubt.
         _ => false,

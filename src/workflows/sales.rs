@@ -14,7 +14,7 @@ use crate::{
         sale::Sale,
         time::{Day, Moment},
     },
-    providers::asaas::{Asaas, Sales, WHOLE_PAGE},
+    providers::{MerchantBilling, Sales, WHOLE_PAGE},
     store::{self, Tx},
 };
 
@@ -23,39 +23,44 @@ const SOON: Duration = Duration::from_mins(10);
 const LATER: Duration = Duration::from_hours(2);
 const DAILY: Duration = Duration::from_hours(24);
 
-pub async fn refresh(panel: &Panel, asaas: &Asaas, token: &str) -> Result<Sale> {
+pub async fn refresh(panel: &Panel, client: &dyn MerchantBilling, token: &str) -> Result<Sale> {
     let at = panel.clock.now();
-    complete(panel, asaas, asaas.sale(token, at).await?, at).await
+    complete(panel, client, client.sale(token, at).await?, at).await
 }
 
 /// Reads all that an authorization's payer is due to pay from `day` on, under any authorization.
 pub async fn of_payer(
     panel: &Panel,
-    asaas: &Asaas,
+    client: &dyn MerchantBilling,
     id: AuthorizationId,
     day: Day,
 ) -> Result<Vec<Sale>> {
     let Some(customer_id) = panel.store.customer_of(id).await? else { return Ok(Vec::new()) };
     let at = panel.clock.now();
     let mut sales =
-        asaas.sales(Sales::OfCustomerDueFrom(&customer_id, day), WHOLE_PAGE, at).await?.rows;
+        client.sales(Sales::OfCustomerDueFrom(&customer_id, day), WHOLE_PAGE, at).await?.rows;
     let paid_by =
         |sale: &Sale| sale.receipt.as_ref().and_then(|receipt| receipt.customer_id.clone());
     sales.retain(|sale| sale.customer_id.clone().or(paid_by(sale)).as_ref() == Some(&customer_id));
     for sale in &sales {
         if !panel.store.acquaintance(sale).await?.is_unchanged {
-            complete(panel, asaas, sale.clone(), at).await?;
+            complete(panel, client, sale.clone(), at).await?;
         }
     }
     Ok(sales)
 }
 
 /// Reads the attempts of a sale that was read at `at`, if it can have any, and merges it.
-pub async fn complete(panel: &Panel, asaas: &Asaas, mut sale: Sale, at: Moment) -> Result<Sale> {
+pub async fn complete(
+    panel: &Panel,
+    client: &dyn MerchantBilling,
+    mut sale: Sale,
+    at: Moment,
+) -> Result<Sale> {
     let known = panel.store.acquaintance(&sale).await?;
     let may_be_a_cycle = known.may_be_a_cycle(&sale);
     if may_be_a_cycle {
-        sale = asaas.with_attempts(sale, at).await?;
+        sale = client.with_attempts(sale, at).await?;
     }
     let mut tx = panel.store.write().await?;
     merge_facts(&mut tx, &sale, at).await?;

@@ -3,6 +3,7 @@
 
 mod account;
 mod answers;
+mod client;
 mod payments;
 mod refusals;
 mod requests;
@@ -14,8 +15,9 @@ use secrecy::{ExposeSecret, SecretString};
 use url::Url;
 pub use webhook::read_event;
 
-pub use self::requests::{NewCharge, cycle_reference, is_own_reference};
+pub use self::requests::{cycle_reference, is_own_reference};
 use self::{answers::*, payments::*, refusals::*, requests::*};
+pub use super::call::{NewCharge, Payer, Sales, WHOLE_PAGE};
 use super::{
     CallError, Checkout, Page, PageRequest, Quirks, Result, RetryPolicy, UNREADABLE, is_secret,
     loose::{Nothing, Reais},
@@ -30,7 +32,6 @@ use crate::domain::{
     problem::ProviderFault,
     sale::Sale,
     status::PayerAct,
-    tax_id::TaxId,
     time::{Day, Moment},
 };
 
@@ -41,7 +42,6 @@ const AUTHORIZATIONS: [&str; 3] = ["pix", "automatic", "authorizations"];
 const INSTRUCTIONS: [&str; 3] = ["pix", "automatic", "paymentInstructions"];
 const LOST: CallError = CallError::Lost(ProviderFault::Unreadable);
 pub const KEY_EXPIRING_EVENT: &str = "ACCESS_TOKEN_EXPIRING_SOON";
-pub const WHOLE_PAGE: PageRequest = PageRequest { index: 0, size: 100 };
 
 pub struct Config {
     /// With or without `/v3`.
@@ -50,26 +50,6 @@ pub struct Config {
     /// Without one, every webhook is refused.
     pub webhook_token: Option<SecretString>,
     pub patience: RetryPolicy,
-}
-
-/// A customer, as far as the panel needs one.
-pub struct Payer {
-    pub customer_id: String,
-    pub name: Option<String>,
-    pub document: Option<TaxId>,
-    /// Asaas sends them e-mail and SMS about each charge, and bills the merchant for it.
-    pub has_notifications: bool,
-}
-
-/// Which sales to list. Days are the first to include.
-#[derive(Debug, Clone, Copy)]
-pub enum Sales<'a> {
-    All,
-    CreatedFrom(Day),
-    PaidFrom(Day),
-    DueFrom(Day),
-    WithReference(&'a str),
-    OfCustomerDueFrom(&'a str, Day),
 }
 
 /// In every read, `at` is the moment to stamp the answer with: one taken before the call. No list

@@ -2,6 +2,7 @@
 
 use serde::Serialize;
 
+use super::NewCharge;
 use super::values::{MANUAL, NO_RETRIES, RETRIES, spell_frequency};
 use crate::{
     domain::{
@@ -18,7 +19,6 @@ const REFERENCE_PREFIX: &str = "cad:";
 const SHORT_REFERENCE_PREFIX: &str = "cad/";
 const LONGEST_DESCRIPTION: usize = 35;
 
-/// The same for a cycle whoever works it out, so that its charge can be found with no record of it.
 pub fn cycle_reference(id_rec: &str, cycle: Day) -> String {
     format!("{REFERENCE_PREFIX}{id_rec}:{}", cycle.iso())
 }
@@ -120,16 +120,6 @@ impl<'a> AuthorizationBody<'a> {
             },
         }
     }
-}
-
-/// A cycle's charge, due on the cycle's first day.
-pub struct NewCharge<'a> {
-    pub id_rec: &'a str,
-    pub customer_id: &'a str,
-    pub cycle: Day,
-    pub amount: Money,
-    pub title: &'a str,
-    pub split: Option<&'a Split>,
 }
 
 #[derive(Serialize)]

@@ -3,6 +3,7 @@
 
 mod answers;
 mod checkout;
+mod client;
 mod requests;
 mod values;
 mod webhook;

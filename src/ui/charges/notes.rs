@@ -193,7 +193,7 @@ fn why(standing: &ChargeStatus, authorization: &Authorization, now: Moment) -> A
             view! { <strong>{tp!("{PROVIDER} não informou o motivo", "{PROVIDER} gave no reason")}</strong> {outlook} },
         );
     };
-    // PayMee's text is often just a number.
+    // The provider's text is often just a number.
     let own_words =
         standing.reason_text.clone().filter(|text| text.chars().any(char::is_alphabetic));
     let content = view! {

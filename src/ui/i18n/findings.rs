@@ -64,7 +64,10 @@ impl Told for Finding {
             Self::Synced(at) => tf!("A última é de {at}.", "The last was at {at}."),
             Self::SyncOverdue(at) => tf!("Nenhuma recente (última: {}). Inicie o servidor, ou use `cadencia sync` para ver a causa.", "None is recent (last: {}). Start the server, or run `cadencia sync` to see why.", or_dash(*at)),
             Self::Webhook { address, last: Some(at) } => tf!("O último chegou em {at}, em {address}", "The last came at {at}, to {address}"),
-            Self::NoWebhookToken => tp!("Todos são recusados. Defina ASAAS_WEBHOOK_TOKEN, com o token cadastrado {AT_PROVIDER}.", "All are refused. Set ASAAS_WEBHOOK_TOKEN to the token registered at {PROVIDER}.").into(),
+            Self::NoWebhookToken => {
+                let setting = provider().profile().webhook_setting;
+                tf!("Todos são recusados. Defina {setting}, com o token cadastrado {AT_PROVIDER}.", "All are refused. Set {setting} to the token registered at {PROVIDER}.")
+            }
                         Self::BillingPaused => t("Está pausada, e nenhuma cobrança é criada. Retome-a em Configurações.", "It is paused, and no charges are created. Resume it in Settings.").into(),
             Self::Ineligible => tp!("A conta está inelegível, e nenhuma cobrança é criada. Regularize-a {AT_PROVIDER}.", "The account is ineligible, and no charges are created. Put it right at {PROVIDER}.").into(),
 Self::Webhook { address, last: None } if !can().bills_cycles => tf!("Nenhum chegou, e só eles avisam da perda de elegibilidade. Cadastre este endereço em Configurações ou {AT_PROVIDER}, para os eventos de cobranças e de Pix Automático: {address}", "None has come, and only they tell of lost eligibility. Register this in Settings or at {PROVIDER}, for payment and Pix Automático events: {address}"),

@@ -3,7 +3,6 @@
 use super::*;
 use crate::domain::{
     problem::{Problem, ProviderFault},
-    provider::ProviderKind,
     reasons::{self, Context},
 };
 
@@ -23,12 +22,9 @@ impl Told for ProviderFault {
                 tp!("{PROVIDER} não respondeu a tempo.", "{PROVIDER} did not answer in time.")
             }
             Self::Credentials => {
-                let names = match provider() {
-                    ProviderKind::PayMee => {
-                        list(&["PAYMEE_API_KEY".into(), "PAYMEE_API_TOKEN".into()])
-                    }
-                    ProviderKind::Asaas => "ASAAS_API_KEY".into(),
-                };
+                let settings = provider().profile().credential_settings;
+                let names =
+                    list(&settings.iter().map(|&name| name.into()).collect::<Vec<String>>());
                 return tf!(
                     "{PROVIDER} recusou as credenciais. Confira {names}. Também pode faltar uma permissão à chave, ou a conta estar restrita.",
                     "{PROVIDER} refused the credentials. Check {names}. The key may also lack a permission, or the account may be restricted."

@@ -5,7 +5,7 @@ use std::{fmt, sync::OnceLock};
 use super::language;
 use crate::domain::{
     language::Language,
-    provider::{Abilities, ProviderKind},
+    provider::{Abilities, Profile, ProviderKind},
 };
 
 /// For `{PROVIDER}` and its like in a template: the words before a feminine and a masculine name.
@@ -21,10 +21,13 @@ pub const BY_PROVIDER: ProviderWord = ProviderWord("pela", "pelo");
 
 impl fmt::Display for ProviderWord {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        match (language(), provider()) {
-            (Language::English, kind) => f.write_str(kind.name()),
-            (_, kind @ ProviderKind::PayMee) => write!(f, "{} {}", self.0, kind.name()),
-            (_, kind @ ProviderKind::Asaas) => write!(f, "{} {}", self.1, kind.name()),
+        let profile = provider().profile();
+        match language() {
+            Language::English => f.write_str(profile.name),
+            Language::Portuguese => {
+                let word = if profile.is_feminine { self.0 } else { self.1 };
+                write!(f, "{word} {}", profile.name)
+            }
         }
     }
 }
@@ -47,11 +50,13 @@ pub fn can() -> Abilities {
 
 /// A phrase as it reads in each language and for each provider, each made when first needed.
 #[derive(Default)]
-pub struct Readings([[OnceLock<String>; 2]; 2]);
+pub struct Readings([[OnceLock<String>; PROVIDERS]; 2]);
+
+const PROVIDERS: usize = ProviderKind::ALL.len();
 
 impl Readings {
     pub const fn new() -> Self {
-        Self([const { [const { OnceLock::new() }; 2] }; 2])
+        Self([const { [const { OnceLock::new() }; PROVIDERS] }; 2])
     }
 
     pub fn get(&'static self, make: fn() -> String) -> &'static str {
@@ -61,18 +66,11 @@ impl Readings {
 
 /// What the id of a charge's payment is called, as a label and within a sentence.
 pub fn sale_name() -> (&'static str, &'static str) {
-    match provider() {
-        ProviderKind::PayMee => (super::t("Venda", "Sale"), super::t("venda", "sale")),
-        ProviderKind::Asaas => {
-            (super::t("ID da cobrança", "Payment id"), super::t("ID da cobrança", "payment id"))
-        }
-    }
+    let Profile { sale_label, sale_name, .. } = provider().profile();
+    (super::t(sale_label.0, sale_label.1), super::t(sale_name.0, sale_name.1))
 }
 
 /// What an authorization's id is called.
 pub fn id_name() -> &'static str {
-    match provider() {
-        ProviderKind::PayMee => "idRec",
-        ProviderKind::Asaas => "ID",
-    }
+    provider().profile().id_name
 }

@@ -29,7 +29,7 @@ pub async fn set_billing_state(panel: &Panel, staff: &Staff, form: &Form) -> Res
 
 impl SetBillingState {
     pub async fn run(self, panel: &Panel, submission: Submission) -> Result<Change> {
-        panel.asaas()?;
+        panel.merchant_billing()?;
         let order = self.order;
         run_idempotent(panel, submission, "billing".into(), move |request| async move {
             let mut tx = request.panel.store.write().await?;
@@ -98,7 +98,8 @@ impl Adopt {
                     return Err(Problem::at(Field::Plan, Fault::OtherFrequency));
                 }
                 // Whoever billed it until now may just have charged its next cycle.
-                sales::of_payer(panel, panel.asaas()?, own.id, panel.clock.today()).await?;
+                sales::of_payer(panel, panel.merchant_billing()?, own.id, panel.clock.today())
+                    .await?;
                 let (situation, today) =
                     (BillingContext::of(&panel.store, own).await?, panel.clock.today());
                 let own = &situation.authorization;

@@ -22,7 +22,7 @@ use crate::{
         staff::Staff,
         time::Day,
     },
-    providers::asaas::{Asaas, NewCharge, Sales, WHOLE_PAGE, cycle_reference, is_own_reference},
+    providers::{MerchantBilling, NewCharge, Sales, WHOLE_PAGE},
     store::billing::{Candidate, Hold},
     workflows::{
         Panel, Result, authorizations,
@@ -82,22 +82,27 @@ fn price(situation: &BillingContext, cycle: Day) -> Option<Money> {
         .filter(|price| *price > Money::ZERO)
 }
 
-pub async fn bill_all(panel: &Panel, asaas: &Asaas, haste: SyncTrigger) -> Result<()> {
+pub async fn bill_all(
+    panel: &Panel,
+    client: &dyn MerchantBilling,
+    trigger: SyncTrigger,
+) -> Result<()> {
     let (now, mut breaker) = (panel.clock.now(), Breaker::default());
     let mut outage: Option<Problem> = None;
     let is_running = panel.store.billing_state().await?.is_running();
     for Candidate { id, cycle, try_after, was_refused } in
         panel.store.authorizations_to_bill(now.day().plus_days(MAX_LEAD_DAYS)).await?
     {
-        let mut may_send =
-            is_running && outage.is_none() && (haste == SyncTrigger::Now || try_after <= Some(now));
+        let mut may_send = is_running
+            && outage.is_none()
+            && (trigger == SyncTrigger::Now || try_after <= Some(now));
         // One cause can hold up thousands, whose repeats must not use up the others' requests.
         if may_send && was_refused && try_after > Some(now.minus(LONGEST_WAIT)) {
-            may_send = sync::has_requests_to_spare(panel, asaas).await?;
+            may_send = sync::has_requests_to_spare(panel, client).await?;
         }
         // Cycles that have been missed are reported whatever else is wrong.
         if (may_send || now.day() > last_billing_day(cycle))
-            && let Some(problem) = settle_cycles(panel, asaas, id, may_send).await?
+            && let Some(problem) = settle_cycles(panel, client, id, may_send).await?
             && breaker.trips_on(&problem)
         {
             outage = Some(problem);
@@ -109,7 +114,7 @@ pub async fn bill_all(panel: &Panel, asaas: &Asaas, haste: SyncTrigger) -> Resul
 /// In order, since a one-off amount is for the earliest. Returns what held it up.
 async fn settle_cycles(
     panel: &Panel,
-    asaas: &Asaas,
+    client: &dyn MerchantBilling,
     id: AuthorizationId,
     may_send: bool,
 ) -> Result<Option<Problem>> {
@@ -126,7 +131,7 @@ async fn settle_cycles(
             Need::Passing(cycle) => (cycle, None),
             Need::Reporting(cycle) => (cycle, Some(hold(cycle))),
             Need::Charge(cycle) if may_send && sent != Some(cycle) => {
-                match bill(panel, asaas, &situation, cycle).await {
+                match bill(panel, client, &situation, cycle).await {
                     Ok(()) | Err(Problem::WrongState) => {
                         sent = Some(cycle);
                         continue;
@@ -165,11 +170,16 @@ async fn settle_cycles(
     }
 }
 
-async fn bill(panel: &Panel, asaas: &Asaas, situation: &BillingContext, cycle: Day) -> Result<()> {
+async fn bill(
+    panel: &Panel,
+    client: &dyn MerchantBilling,
+    situation: &BillingContext,
+    cycle: Day,
+) -> Result<()> {
     let id_rec = situation.authorization.id_rec.clone().unwrap_or_default();
     let id = situation.authorization.id;
     // Always, and not only after a lost answer: a restored database remembers no sending.
-    match look(panel, asaas, &id_rec, cycle).await? {
+    match look(panel, client, &id_rec, cycle).await? {
         Finding::Charged => return Ok(()),
         Finding::ChargedUnder(other) => return Err(Problem::ChargedUnder(other)),
         Finding::Nothing => {}
@@ -181,7 +191,7 @@ async fn bill(panel: &Panel, asaas: &Asaas, situation: &BillingContext, cycle: D
             return Err(Problem::Unsettled);
         }
     }
-    let submission = Submission::of_job(Staff::PANEL, cycle_reference(&id_rec, cycle));
+    let submission = Submission::of_job(Staff::PANEL, client.cycle_reference(&id_rec, cycle));
     let sent =
         run_idempotent(panel, submission, authorizations::lock_key(&id_rec), move |request| {
             send(request, id, cycle)
@@ -196,7 +206,7 @@ async fn bill(panel: &Panel, asaas: &Asaas, situation: &BillingContext, cycle: D
 
 async fn send(request: Request, id: AuthorizationId, cycle: Day) -> Result<ChangeId> {
     let panel = &request.panel;
-    let (store, asaas) = (&panel.store, panel.asaas()?);
+    let (store, client) = (&panel.store, panel.merchant_billing()?);
     // Read under the authorization's lock, so that a one-off amount set this instant counts.
     let situation = BillingContext::load(store, id).await?;
     if need(&situation, panel.clock.today()) != Need::Charge(cycle)
@@ -223,7 +233,7 @@ async fn send(request: Request, id: AuthorizationId, cycle: Day) -> Result<Chang
         .await?;
     let charge =
         NewCharge { id_rec, customer_id: &customer_id, cycle, amount, title: plan.name(), split };
-    let answer = panel.with_quirks(asaas.create_charge(&charge, panel.clock.now())).await?;
+    let answer = panel.with_quirks(client.create_charge(&charge, panel.clock.now())).await?;
     let (mut tx, sale) = request.conclude(change, answer).await?;
     sales::ingest(&mut tx, &sale, panel.clock.now()).await?;
     tx.commit().await?;
@@ -240,9 +250,15 @@ pub enum Finding {
 }
 
 /// What the provider has for a cycle. Afterwards the cache has it too.
-pub async fn look(panel: &Panel, asaas: &Asaas, id_rec: &str, cycle: Day) -> Result<Finding> {
-    let (store, reference, at) = (&panel.store, cycle_reference(id_rec, cycle), panel.clock.now());
-    let found = asaas.sales(Sales::WithReference(&reference), WHOLE_PAGE, at).await?.rows;
+pub async fn look(
+    panel: &Panel,
+    client: &dyn MerchantBilling,
+    id_rec: &str,
+    cycle: Day,
+) -> Result<Finding> {
+    let (store, reference, at) =
+        (&panel.store, client.cycle_reference(id_rec, cycle), panel.clock.now());
+    let found = client.sales(Sales::WithReference(&reference), WHOLE_PAGE, at).await?.rows;
     if let Some(sale) = found.iter().find(|sale| sale.reference.as_ref() == Some(&reference)) {
         let mut tx = store.write().await?;
         sales::ingest(&mut tx, sale, at).await?;
@@ -254,7 +270,7 @@ pub async fn look(panel: &Panel, asaas: &Asaas, id_rec: &str, cycle: Day) -> Res
         .authorization_by_id_rec(id_rec)
         .await?
         .ok_or_else(|| missing("a cycle's authorization"))?;
-    let others = sales::of_payer(panel, asaas, own.id, cycle).await?;
+    let others = sales::of_payer(panel, client, own.id, cycle).await?;
     if store.charges_of(own.id).await?.iter().any(|charge| charge.standing.cycle == Some(cycle)) {
         return Ok(Finding::Charged);
     }
@@ -262,7 +278,9 @@ pub async fn look(panel: &Panel, asaas: &Asaas, id_rec: &str, cycle: Day) -> Res
     let stands = |sale: &Sale| {
         sale.facts.iter().any(|fact| fact.state != ChargeState::Cancelled && fact.due < end)
     };
-    let is_a_panels = |sale: &Sale| sale.reference.as_deref().is_some_and(is_own_reference);
+    let is_a_panels = |sale: &Sale| {
+        sale.reference.as_deref().is_some_and(|reference| client.is_own_reference(reference))
+    };
     for sale in others.into_iter().filter(stands).filter(is_a_panels) {
         if let Some(other) = store.acquaintance(&sale).await?.id_rec.or(sale.id_rec)
             && store.is_forgotten(&other).await?

@@ -11,20 +11,23 @@ mod retries;
 use std::time::Duration;
 
 use super::{Panel, Result, sync::SyncTrigger};
-use crate::domain::problem::{Problem, ProviderFault};
+use crate::{
+    domain::problem::{Problem, ProviderFault},
+    providers::Billing,
+};
 
 /// Requests without an answer after which a run stops adding to them.
 const MAX_LOST: usize = 3;
 
-pub(super) async fn run(panel: &Panel, haste: SyncTrigger) -> Result<()> {
-    let Some(asaas) = panel.provider.asaas() else { return Ok(()) };
+pub(super) async fn run(panel: &Panel, trigger: SyncTrigger) -> Result<()> {
+    let Billing::ByMerchant(client) = panel.provider.billing() else { return Ok(()) };
     if panel.store.billing_state().await?.is_ineligible {
         let mut tx = panel.store.write().await?;
         tx.strand_open_charges().await?;
         tx.commit().await?;
     }
-    let billed = cycles::bill_all(panel, asaas, haste).await;
-    billed.and(retries::ask_for_all(panel, haste).await)
+    let billed = cycles::bill_all(panel, client, trigger).await;
+    billed.and(retries::ask_for_all(panel, trigger).await)
 }
 
 /// How long to wait before asking again for something that did not go through.

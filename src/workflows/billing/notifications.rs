@@ -23,7 +23,7 @@ pub async fn turn_off(panel: &Panel, staff: &Staff, form: &Form) -> Result<Chang
 
 impl TurnOffNotifications {
     pub async fn run(self, panel: &Panel, submission: Submission) -> Result<Change> {
-        panel.asaas()?;
+        panel.merchant_billing()?;
         let own =
             panel.store.authorization_by_id_rec(&self.id_rec).await?.ok_or(Problem::NotFound)?;
         let customer_id = panel.store.customer_of(own.id).await?.ok_or(Problem::WrongState)?;
@@ -35,7 +35,8 @@ impl TurnOffNotifications {
                 let subject = Subject { authorization_id: Some(own.id), ..Subject::default() };
                 let intent = Intent::TurnOffNotifications { customer_id: customer_id.clone() };
                 let change = request.intend(subject, intent).await?;
-                let answer = request.panel.asaas()?.turn_off_notifications(&customer_id).await;
+                let answer =
+                    request.panel.merchant_billing()?.turn_off_notifications(&customer_id).await;
                 let (mut tx, ()) = request.conclude(change, answer).await?;
                 tx.set_notifications(&customer_id, false).await?;
                 tx.commit().await?;

@@ -22,17 +22,17 @@ use crate::{
     },
 };
 
-pub async fn ask_for_all(panel: &Panel, haste: SyncTrigger) -> Result<()> {
+pub async fn ask_for_all(panel: &Panel, trigger: SyncTrigger) -> Result<()> {
     let (now, today) = (panel.clock.now(), panel.clock.today());
     let tried_by =
         if now >= today.at_hour(END_OF_TRIES_HOUR) { today } else { today.plus_days(-1) };
-    let rested_by = (haste == SyncTrigger::Usual).then_some(now);
+    let rested_by = (trigger == SyncTrigger::Usual).then_some(now);
     let mut breaker = Breaker::default();
     let charges =
         panel.store.charges_to_retry(NO_FUNDS_BY_EVENING, (tried_by, today), rested_by).await?;
     if !charges.is_empty() && panel.store.billing_state().await?.is_running() {
         // A Pix may have come under another customer. Each payer's own are read below, even if this fails.
-        let _ = sync::new_payments(panel, panel.asaas()?).await;
+        let _ = sync::new_payments(panel).await;
     }
     for id in charges {
         if !panel.store.billing_state().await?.is_running() {
@@ -59,13 +59,13 @@ pub async fn ask_for_all(panel: &Panel, haste: SyncTrigger) -> Result<()> {
 
 async fn send(request: Request, id: ChargeId) -> Result<ChangeId> {
     let panel = &request.panel;
-    let (store, asaas) = (&panel.store, panel.asaas()?);
+    let (store, client) = (&panel.store, panel.merchant_billing()?);
     let sale_token = store
         .charge(id)
         .await?
         .and_then(|charge| charge.standing.sale_token)
         .ok_or(Problem::WrongState)?;
-    let sale = sales::refresh(panel, asaas, &sale_token).await?;
+    let sale = sales::refresh(panel, client, &sale_token).await?;
 
     let (charge, now) = (store.charge(id).await?.ok_or(Problem::WrongState)?, panel.clock.now());
     let authorization =
@@ -78,7 +78,8 @@ async fn send(request: Request, id: ChargeId) -> Result<ChangeId> {
     let day =
         retry_day(standing, until, now.day()).filter(|_| is_overdue).ok_or(Problem::WrongState)?;
     // The payer may have paid by a Pix of their own, and then a retry would take the money twice.
-    sales::of_payer(panel, asaas, authorization.id, standing.due.plus_days(-MAX_LEAD_DAYS)).await?;
+    sales::of_payer(panel, client, authorization.id, standing.due.plus_days(-MAX_LEAD_DAYS))
+        .await?;
     if !store.unexplained_payments(authorization.id, standing.due).await?.is_empty() {
         return Err(Problem::WrongState);
     }
@@ -91,11 +92,11 @@ async fn send(request: Request, id: ChargeId) -> Result<ChangeId> {
     let change = request
         .intend(subject, Intent::RetryCharge { sale_token: sale_token.clone(), day })
         .await?;
-    let (mut tx, ()) = request.conclude(change, asaas.retry(latest, original, day).await).await?;
+    let (mut tx, ()) = request.conclude(change, client.retry(latest, original, day).await).await?;
     tx.set_retry_problem(id, None).await?;
     tx.look_up_sale(&sale_token, now).await?;
     tx.commit().await?;
     // The answer does not name the new attempt. If this read fails, the look-up above remains.
-    let _ = sales::refresh(panel, asaas, &sale_token).await;
+    let _ = sales::refresh(panel, client, &sale_token).await;
     Ok(change)
 }

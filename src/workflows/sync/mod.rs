@@ -3,9 +3,9 @@
 //! Three passes feed the merge: a cheap one for what is new, one over charges still open, and a
 //! full one. They may run side by side, because the merge does not care about order.
 
-mod asaas;
-mod paymee;
+mod filtered_lists;
 mod quota;
+mod sorted_lists;
 mod state;
 
 use std::time::Duration;
@@ -19,7 +19,7 @@ use crate::{
         status::{Collection, Freshness, PanelStatus, Progress},
         time::Moment,
     },
-    providers::{Order, Provider, asaas::Asaas},
+    providers::{Billing, Lists, MerchantBilling, Order},
     store::{self, Tx},
 };
 
@@ -82,18 +82,21 @@ pub async fn now(panel: &Panel) -> Result<()> {
     turn(panel, SyncTrigger::Now).await
 }
 
-async fn turn(panel: &Panel, haste: SyncTrigger) -> Result<()> {
+async fn turn(panel: &Panel, trigger: SyncTrigger) -> Result<()> {
     let _turn = panel.locks.take("sync").await;
     let began = panel.clock.now();
+    let is_billed_here = matches!(panel.provider.billing(), Billing::ByMerchant(_));
     let result = async {
-        let has_looked = match &*panel.provider {
-            Provider::PayMee(client) => paymee::turn(panel, client, haste).await.map(|()| true),
-            Provider::Asaas(client) => {
-                // Billing goes first, in case the requests run out. It records its own failures.
-                let _ = jobs::run(panel, haste).await;
-                reconcile::all(panel).await?;
-                asaas::turn(panel, client, haste).await
+        if is_billed_here {
+            // Billing goes first, in case the requests run out. It records its own failures.
+            let _ = jobs::run(panel, trigger).await;
+            reconcile::all(panel).await?;
+        }
+        let has_looked = match panel.provider.lists() {
+            Lists::Sorted(client) => {
+                sorted_lists::turn(panel, client, trigger).await.map(|()| true)
             }
+            Lists::Filtered(client) => filtered_lists::turn(panel, client, trigger).await,
         }?;
         reconcile::all(panel).await.map(|()| has_looked)
     }
@@ -110,9 +113,8 @@ async fn turn(panel: &Panel, haste: SyncTrigger) -> Result<()> {
     })
     .await?;
     // Even after a failure, so that a job that is due says why it cannot run.
-    let has_run = panel.provider.asaas().is_some();
-    let jobs = jobs::run(panel, if has_run { SyncTrigger::Usual } else { haste }).await;
-    if let Some(client) = panel.provider.asaas() {
+    let jobs = jobs::run(panel, if is_billed_here { SyncTrigger::Usual } else { trigger }).await;
+    if let Billing::ByMerchant(client) = panel.provider.billing() {
         quota::count(panel, client).await?;
     }
     result.and(jobs)
@@ -120,30 +122,42 @@ async fn turn(panel: &Panel, haste: SyncTrigger) -> Result<()> {
 
 /// Does nothing where plans live in the panel.
 pub async fn plans(panel: &Panel) -> Result<()> {
-    match panel.provider.paymee() {
-        Some(client) => paymee::plans(panel, client).await,
-        None => Ok(()),
+    let Some(client) = panel.provider.remote_plans() else { return Ok(()) };
+    let mut cursor = Cursor::default();
+    loop {
+        let at = panel.clock.now();
+        let page = client.plans(cursor.request()).await?;
+        let mut tx = panel.store.write().await?;
+        for plan in &page.rows {
+            tx.merge_plan(plan, at, panel.clock.now()).await?;
+        }
+        tx.commit().await?;
+        if !cursor.advance(&page) {
+            return Ok(());
+        }
     }
 }
 
 /// Brings the answers to invitations.
 pub async fn recent_authorizations(panel: &Panel) -> Result<()> {
-    match &*panel.provider {
-        Provider::PayMee(client) => paymee::recent_authorizations(panel, client).await,
-        Provider::Asaas(client) => asaas::waiting_authorizations(panel, client).await.map(drop),
+    match panel.provider.lists() {
+        Lists::Sorted(client) => sorted_lists::recent_authorizations(panel, client).await,
+        Lists::Filtered(client) => {
+            filtered_lists::waiting_authorizations(panel, client).await.map(drop)
+        }
     }
 }
 
 /// The same on behalf of an open page, which asks every few seconds.
 pub async fn on_watch(panel: &Panel) -> Result<()> {
-    match &*panel.provider {
-        Provider::PayMee(client) => paymee::recent_authorizations(panel, client).await,
-        Provider::Asaas(client) => asaas::paced(
+    match panel.provider.lists() {
+        Lists::Sorted(client) => sorted_lists::recent_authorizations(panel, client).await,
+        Lists::Filtered(client) => filtered_lists::paced(
             panel,
             client,
             Pass::Watch,
             SyncTrigger::Usual,
-            asaas::waiting_authorizations(panel, client),
+            filtered_lists::waiting_authorizations(panel, client),
         )
         .await
         .map(drop),
@@ -151,27 +165,33 @@ pub async fn on_watch(panel: &Panel) -> Result<()> {
 }
 
 pub async fn new_charges(panel: &Panel) -> Result<()> {
-    match &*panel.provider {
-        Provider::PayMee(client) => paymee::new_charges(panel, client).await,
-        Provider::Asaas(client) => asaas::new_sales(panel, client).await.map(drop),
+    match panel.provider.lists() {
+        Lists::Sorted(client) => sorted_lists::new_charges(panel, client).await,
+        Lists::Filtered(client) => filtered_lists::new_sales(panel, client).await.map(drop),
     }
 }
 
 /// Reads the latest payments, and who sent those that may be for a debt.
-pub(super) async fn new_payments(panel: &Panel, client: &Asaas) -> Result<()> {
-    asaas::new_sales(panel, client).await?;
-    asaas::identify_senders(panel, client).await
+pub(super) async fn new_payments(panel: &Panel) -> Result<()> {
+    new_charges(panel).await?;
+    match panel.provider.lists() {
+        Lists::Filtered(client) => filtered_lists::identify_senders(panel, client).await,
+        Lists::Sorted(_) => Ok(()),
+    }
 }
 
 /// Fetches the things that no list shows.
 pub async fn look_ups(panel: &Panel) -> Result<()> {
-    match panel.provider.asaas() {
-        Some(client) => asaas::look_ups(panel, client).await.map(drop),
-        None => paymee::look_ups(panel).await,
+    match panel.provider.lists() {
+        Lists::Filtered(client) => filtered_lists::look_ups(panel, client).await.map(drop),
+        Lists::Sorted(_) => sorted_lists::look_ups(panel).await,
     }
 }
 
-pub(super) async fn has_requests_to_spare(panel: &Panel, client: &Asaas) -> Result<bool> {
+pub(super) async fn has_requests_to_spare(
+    panel: &Panel,
+    client: &dyn MerchantBilling,
+) -> Result<bool> {
     Ok(quota::count(panel, client).await?.0 < quota::QuotaTier::Spare as u64)
 }
 
@@ -239,13 +259,15 @@ async fn read_every_list(panel: &Panel) -> Result<()> {
     }
     loop {
         let collection = pass.progress.collection;
-        let page = match &*panel.provider {
-            Provider::PayMee(client) => paymee::List::new(client, collection, Order::OldestFirst)
-                .merge_page(panel, pass.cursor)
-                .await?
-                .map(drop),
-            Provider::Asaas(client) => {
-                asaas::merge_page(panel, client, collection, pass.cursor).await?
+        let page = match panel.provider.lists() {
+            Lists::Sorted(client) => {
+                sorted_lists::List::new(client, collection, Order::OldestFirst)
+                    .merge_page(panel, pass.cursor)
+                    .await?
+                    .map(drop)
+            }
+            Lists::Filtered(client) => {
+                filtered_lists::merge_page(panel, client, collection, pass.cursor).await?
             }
         };
         let goes_on = pass.cursor.advance(&page);

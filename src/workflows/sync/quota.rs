@@ -1,4 +1,4 @@
-//! Keeps polling well inside Asaas's 25,000 requests in 12 hours. Billing and staff are never held
+//! Keeps polling well inside a quota of 25,000 requests in 12 hours. Billing and staff are never held
 //! back, and their requests count, so it is polling that gives way.
 
 use std::time::Duration;
@@ -10,7 +10,7 @@ use crate::{
         problem::{Problem, ProviderFault},
         time::Moment,
     },
-    providers::asaas::Asaas,
+    providers::MerchantBilling,
     workflows::{Panel, Result},
 };
 
@@ -38,10 +38,10 @@ struct Usage {
 }
 
 /// To be called before each read that could wait.
-pub async fn allow(panel: &Panel, asaas: &Asaas, worth: QuotaTier) -> Result<()> {
-    let (used, refused_at) = count(panel, asaas).await?;
+pub async fn allow(panel: &Panel, client: &dyn MerchantBilling, tier: QuotaTier) -> Result<()> {
+    let (used, refused_at) = count(panel, client).await?;
     let is_resting = refused_at.is_some_and(|at| panel.clock.now().since(at) < REST_AFTER_REFUSAL);
-    if is_resting || used >= worth as u64 {
+    if is_resting || used >= tier as u64 {
         Err(Problem::Provider(ProviderFault::Quota))
     } else {
         Ok(())
@@ -49,8 +49,8 @@ pub async fn allow(panel: &Panel, asaas: &Asaas, worth: QuotaTier) -> Result<()>
 }
 
 /// Adds the client's latest requests to the record. Returns the period's total, and the last 429.
-pub async fn count(panel: &Panel, asaas: &Asaas) -> Result<(u64, Option<Moment>)> {
-    let (now, (sent, was_refused)) = (panel.clock.now(), asaas.take_usage());
+pub async fn count(panel: &Panel, client: &dyn MerchantBilling) -> Result<(u64, Option<Moment>)> {
+    let (now, (sent, was_refused)) = (panel.clock.now(), client.take_usage());
     let hour = now.timestamp().as_second() / 3600;
     let add = |usage: &mut Usage| {
         usage.by_hour.retain(|(then, _)| hour - then < HOURS_COUNTED);

@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 
 use serde::{Deserialize, Serialize};
 
-use super::paymee::Landmark;
+use super::sorted_lists::Landmark;
 use crate::{
     domain::{
         money::Money,

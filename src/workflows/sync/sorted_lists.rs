@@ -1,4 +1,4 @@
-//! Polls PayMee, whose lists can be sorted, so that what is new is at their top.
+//! Polls a provider whose lists can be sorted, so that what is new is at their top.
 
 use std::time::Duration;
 
@@ -8,41 +8,25 @@ use super::{
 };
 use crate::{
     domain::{authorization::FactSource, cycles::RETRY_DAYS, status::Collection, time::Day},
-    providers::{Order, Page, paymee::PayMee},
+    providers::{Order, Page, SortedLists},
     workflows::{Panel, Result, charges, linking, merge},
 };
 
 const OPEN_CHARGES_INTERVAL: Duration = Duration::from_mins(10);
 const LOOK_UPS_PER_TURN: i64 = 20;
 
-pub async fn turn(panel: &Panel, paymee: &PayMee, haste: SyncTrigger) -> Result<()> {
-    plans(panel, paymee).await?;
-    recent_authorizations(panel, paymee).await?;
-    new_charges(panel, paymee).await?;
-    open_charges(panel, paymee, haste).await?;
+pub async fn turn(panel: &Panel, client: &dyn SortedLists, trigger: SyncTrigger) -> Result<()> {
+    super::plans(panel).await?;
+    recent_authorizations(panel, client).await?;
+    new_charges(panel, client).await?;
+    open_charges(panel, client, trigger).await?;
     look_ups(panel).await
 }
 
-pub async fn plans(panel: &Panel, paymee: &PayMee) -> Result<()> {
-    let mut cursor = Cursor::default();
-    loop {
-        let at = panel.clock.now();
-        let page = paymee.plans(cursor.request()).await?;
-        let mut tx = panel.store.write().await?;
-        for plan in &page.rows {
-            tx.merge_plan(plan, at, panel.clock.now()).await?;
-        }
-        tx.commit().await?;
-        if !cursor.advance(&page) {
-            return Ok(());
-        }
-    }
-}
-
-pub async fn recent_authorizations(panel: &Panel, paymee: &PayMee) -> Result<()> {
+pub async fn recent_authorizations(panel: &Panel, client: &dyn SortedLists) -> Result<()> {
     let _turn = panel.locks.take("recent-authorizations").await;
     let began = panel.clock.now();
-    let list = List::new(paymee, Collection::Authorizations, Order::NewestFirst);
+    let list = List::new(client, Collection::Authorizations, Order::NewestFirst);
     let top = list.merge_down_to(panel, State::load(panel).await?.authorization_landmarks).await?;
     State::update(panel, |state| state.authorization_landmarks = Some(top)).await?;
     let mut tx = panel.store.write().await?;
@@ -50,35 +34,35 @@ pub async fn recent_authorizations(panel: &Panel, paymee: &PayMee) -> Result<()>
     Ok(tx.commit().await?)
 }
 
-pub async fn new_charges(panel: &Panel, paymee: &PayMee) -> Result<()> {
+pub async fn new_charges(panel: &Panel, client: &dyn SortedLists) -> Result<()> {
     let _turn = panel.locks.take("new-charges").await;
-    let list = List::new(paymee, Collection::Charges, Order::NewestFirst);
+    let list = List::new(client, Collection::Charges, Order::NewestFirst);
     let top = list.merge_down_to(panel, State::load(panel).await?.charge_landmarks).await?;
     State::update(panel, |state| state.charge_landmarks = Some(top)).await
 }
 
 /// Everything due since the oldest open charge, or since one could still have been retried at the
 /// last look. It is not filtered by state, so that rows do not drop out of the list while it is read.
-async fn open_charges(panel: &Panel, paymee: &PayMee, haste: SyncTrigger) -> Result<()> {
+async fn open_charges(panel: &Panel, client: &dyn SortedLists, trigger: SyncTrigger) -> Result<()> {
     let began = panel.clock.now();
     // The first time, the full pass reads them.
     if let Some(last) = State::load(panel).await?.open_at {
         // No event tells that a cancelled authorization's charges went with it.
         let is_due =
             began.since(last) >= OPEN_CHARGES_INTERVAL || panel.store.cancelled_since(last).await?;
-        if !is_due && haste == SyncTrigger::Usual {
+        if !is_due && trigger == SyncTrigger::Usual {
             return Ok(());
         }
         let retriable = last.day().plus_days(-RETRY_DAYS - 1);
         let from = panel.store.oldest_open_due().await?.map_or(retriable, |due| due.min(retriable));
         let list = List {
             due_from: Some(from),
-            ..List::new(paymee, Collection::Charges, Order::OldestFirst)
+            ..List::new(client, Collection::Charges, Order::OldestFirst)
         };
         list.merge_all(panel).await?;
     }
     // It moves when charges do. Not every account may read it, which must not fail the sync.
-    let balance = paymee.balance().await.ok().map(|amount| (amount, began));
+    let balance = client.balance().await.ok().map(|amount| (amount, began));
     State::update(panel, |state| {
         (state.open_at, state.balance) = (Some(began), balance.or(state.balance))
     })
@@ -109,20 +93,20 @@ pub type Landmark = (String, String);
 
 #[derive(Clone, Copy)]
 pub struct List<'a> {
-    paymee: &'a PayMee,
+    client: &'a dyn SortedLists,
     pub collection: Collection,
     pub order: Order,
     pub due_from: Option<Day>,
 }
 
 impl<'a> List<'a> {
-    pub fn new(paymee: &'a PayMee, collection: Collection, order: Order) -> Self {
-        Self { paymee, collection, order, due_from: None }
+    pub fn new(client: &'a dyn SortedLists, collection: Collection, order: Order) -> Self {
+        Self { client, collection, order, due_from: None }
     }
 
     /// Returns the page's rows as landmarks.
     pub async fn merge_page(self, panel: &Panel, cursor: Cursor) -> Result<Page<Landmark>> {
-        let (provider, request, at) = (self.paymee, cursor.request(), panel.clock.now());
+        let (provider, request, at) = (self.client, cursor.request(), panel.clock.now());
         let (page, tx) = match self.collection {
             Collection::Authorizations => {
                 let page = provider.authorizations(self.order, request, at).await?;

@@ -1,4 +1,4 @@
-//! Polls Asaas, whose lists have no known order and whose requests are rationed.
+//! Polls a provider whose lists have no known order and whose requests are rationed.
 //!
 //! What is new is found by filters on dates and states. Each pass then rests in proportion to the
 //! pages that it took, so a larger account is read less often and not at more cost.
@@ -12,10 +12,7 @@ use super::{
 };
 use crate::{
     domain::{cycles::RETRY_DAYS, sale::Sale, status::Collection},
-    providers::{
-        Page,
-        asaas::{Asaas, Sales},
-    },
+    providers::{FilteredLists, Page, Sales},
     workflows::{Panel, Result, account_health, attention, linking, merge, sales},
 };
 
@@ -29,35 +26,36 @@ const LOOK_UPS_PER_TURN: i64 = 50;
 const DEBT_DAYS: i32 = 30;
 
 /// Returns whether it looked for what is new.
-pub async fn turn(panel: &Panel, asaas: &Asaas, haste: SyncTrigger) -> Result<bool> {
-    let recent =
-        async { Ok(waiting_authorizations(panel, asaas).await? + new_sales(panel, asaas).await?) };
-    let has_looked = paced(panel, asaas, Pass::Recent, haste, recent).await?;
-    paced(panel, asaas, Pass::Wide, haste, authorizations_and_open_sales(panel, asaas)).await?;
-    while look_ups(panel, asaas).await? && haste == SyncTrigger::Now {}
+pub async fn turn(panel: &Panel, client: &dyn FilteredLists, trigger: SyncTrigger) -> Result<bool> {
+    let recent = async {
+        Ok(waiting_authorizations(panel, client).await? + new_sales(panel, client).await?)
+    };
+    let has_looked = paced(panel, client, Pass::Recent, trigger, recent).await?;
+    paced(panel, client, Pass::Wide, trigger, authorizations_and_open_sales(panel, client)).await?;
+    while look_ups(panel, client).await? && trigger == SyncTrigger::Now {}
     Ok(has_looked)
 }
 
 /// Runs `work`, which returns the pages that it read, unless its pass is resting.
 pub async fn paced(
     panel: &Panel,
-    asaas: &Asaas,
+    client: &dyn FilteredLists,
     pass: Pass,
-    haste: SyncTrigger,
+    trigger: SyncTrigger,
     work: impl Future<Output = Result<u32>>,
 ) -> Result<bool> {
     let began = panel.clock.now();
-    if haste == SyncTrigger::Usual
+    if trigger == SyncTrigger::Usual
         && State::load(panel).await?.resting_until.get(&pass) > Some(&began)
     {
         return Ok(false);
     }
-    let (used_before, _) = quota::count(panel, asaas).await?;
+    let (used_before, _) = quota::count(panel, client).await?;
     let result = work.await;
     // A failure rests too, or a list that always fails on its last page would use up the quota.
     let pages = match result {
         Ok(pages) => pages,
-        Err(_) => quota::count(panel, asaas)
+        Err(_) => quota::count(panel, client)
             .await?
             .0
             .saturating_sub(used_before)
@@ -78,13 +76,13 @@ pub async fn paced(
 }
 
 /// Lists those that are waiting, and reads each that was waiting and no longer is.
-pub async fn waiting_authorizations(panel: &Panel, asaas: &Asaas) -> Result<u32> {
+pub async fn waiting_authorizations(panel: &Panel, client: &dyn FilteredLists) -> Result<u32> {
     let _turn = panel.locks.take("recent-authorizations").await;
     let began = panel.clock.now();
     let pages =
-        walk(|cursor| authorization_page(panel, asaas, QuotaTier::Answer, true, cursor)).await?;
+        walk(|cursor| authorization_page(panel, client, QuotaTier::Answer, true, cursor)).await?;
     for id_rec in panel.store.waiting_authorizations(began).await? {
-        quota::allow(panel, asaas, QuotaTier::Answer).await?;
+        quota::allow(panel, client, QuotaTier::Answer).await?;
         look_up_authorization(panel, &id_rec).await?;
     }
     let mut tx = panel.store.write().await?;
@@ -94,33 +92,34 @@ pub async fn waiting_authorizations(panel: &Panel, asaas: &Asaas) -> Result<u32>
 }
 
 /// Those created or paid since the day of the last look. The first time, the full pass reads them.
-pub async fn new_sales(panel: &Panel, asaas: &Asaas) -> Result<u32> {
+pub async fn new_sales(panel: &Panel, client: &dyn FilteredLists) -> Result<u32> {
     let _turn = panel.locks.take("new-charges").await;
     let (began, mut pages) = (panel.clock.now(), 0);
     if let Some(since) =
         State::load(panel).await?.sales_at.map(|at| at.minus(Duration::from_hours(1)).day())
     {
         for which in [Sales::CreatedFrom(since), Sales::PaidFrom(since)] {
-            pages += walk(|cursor| sale_page(panel, asaas, which, cursor)).await?;
+            pages += walk(|cursor| sale_page(panel, client, which, cursor)).await?;
         }
     }
     State::update(panel, |state| state.sales_at = Some(began)).await?;
     Ok(pages)
 }
 
-async fn authorizations_and_open_sales(panel: &Panel, asaas: &Asaas) -> Result<u32> {
+async fn authorizations_and_open_sales(panel: &Panel, client: &dyn FilteredLists) -> Result<u32> {
     let (began, mut pages) = (panel.clock.now(), 0);
     if let Some(last) = State::load(panel).await?.open_at {
-        pages += walk(|cursor| authorization_page(panel, asaas, QuotaTier::Routine, false, cursor))
-            .await?;
+        pages +=
+            walk(|cursor| authorization_page(panel, client, QuotaTier::Routine, false, cursor))
+                .await?;
         let open = Sales::DueFrom(last.day().plus_days(-RETRY_DAYS - 1));
-        pages += walk(|cursor| sale_page(panel, asaas, open, cursor)).await?;
+        pages += walk(|cursor| sale_page(panel, client, open, cursor)).await?;
     }
     // A key may lack the permission for either, which must not fail the sync.
-    quota::allow(panel, asaas, QuotaTier::Routine).await?;
-    let balance = asaas.balance().await.ok().map(|amount| (amount, began));
-    if asaas.takes_webhooks() {
-        let _ = account_health::read_webhook(panel, asaas).await;
+    quota::allow(panel, client, QuotaTier::Routine).await?;
+    let balance = client.balance().await.ok().map(|amount| (amount, began));
+    if let Some(setup) = panel.provider.account_setup().filter(|setup| setup.takes_webhooks()) {
+        let _ = account_health::read_webhook(panel, setup).await;
     }
     State::update(panel, |state| {
         (state.open_at, state.balance) = (Some(began), balance.or(state.balance))
@@ -130,13 +129,13 @@ async fn authorizations_and_open_sales(panel: &Panel, asaas: &Asaas) -> Result<u
 }
 
 /// Fetches things one by one. Returns whether more may be due.
-pub async fn look_ups(panel: &Panel, asaas: &Asaas) -> Result<bool> {
+pub async fn look_ups(panel: &Panel, client: &dyn FilteredLists) -> Result<bool> {
     let _turn = panel.locks.take("look-ups").await;
     let (store, now) = (&panel.store, panel.clock.now());
     let tokens = store.sales_due_a_look(now, LOOK_UPS_PER_TURN).await?;
     for token in &tokens {
-        quota::allow(panel, asaas, QuotaTier::Routine).await?;
-        if is_missing(sales::refresh(panel, asaas, token).await)? {
+        quota::allow(panel, client, QuotaTier::Routine).await?;
+        if is_missing(sales::refresh(panel, client, token).await)? {
             let mut tx = store.write().await?;
             tx.sale_looked_up(token, now).await?;
             tx.commit().await?;
@@ -145,12 +144,12 @@ pub async fn look_ups(panel: &Panel, asaas: &Asaas) -> Result<bool> {
     // The lists of the first full pass bring these at a hundredth of the cost.
     if State::load(panel).await?.full_at.is_some() {
         for id_rec in store.unread_authorizations(now, LOOK_UPS_PER_TURN).await? {
-            quota::allow(panel, asaas, QuotaTier::Routine).await?;
+            quota::allow(panel, client, QuotaTier::Routine).await?;
             look_up_authorization(panel, &id_rec).await?;
         }
         for customer_id in store.nameless_customers(now, LOOK_UPS_PER_TURN).await? {
-            quota::allow(panel, asaas, QuotaTier::Routine).await?;
-            let read = asaas.payer(&customer_id).await;
+            quota::allow(panel, client, QuotaTier::Routine).await?;
+            let read = client.payer(&customer_id).await;
             let payer =
                 read.as_ref().ok().map(|payer| (payer.name.as_deref(), payer.document.as_ref()));
             let mut tx = store.write().await?;
@@ -163,16 +162,16 @@ pub async fn look_ups(panel: &Panel, asaas: &Asaas) -> Result<bool> {
             is_missing(read.map_err(Into::into))?;
         }
     }
-    identify_senders(panel, asaas).await?;
+    identify_senders(panel, client).await?;
     Ok(tokens.len() as i64 == LOOK_UPS_PER_TURN)
 }
 
 /// Reads who sent each Pix that may have been for a failed charge.
-pub async fn identify_senders(panel: &Panel, asaas: &Asaas) -> Result<()> {
+pub async fn identify_senders(panel: &Panel, client: &dyn FilteredLists) -> Result<()> {
     let since = panel.clock.today().plus_days(-DEBT_DAYS);
     for customer_id in panel.store.customers_to_identify(since, LOOK_UPS_PER_TURN).await? {
-        quota::allow(panel, asaas, QuotaTier::Routine).await?;
-        let read = asaas.payer(&customer_id).await;
+        quota::allow(panel, client, QuotaTier::Routine).await?;
+        let read = client.payer(&customer_id).await;
         let document = read.as_ref().ok().and_then(|payer| payer.document.clone());
         is_missing(read.map_err(Into::into))?;
         let mut tx = panel.store.write().await?;
@@ -185,16 +184,16 @@ pub async fn identify_senders(panel: &Panel, asaas: &Asaas) -> Result<()> {
 /// One page of the full pass.
 pub async fn merge_page(
     panel: &Panel,
-    asaas: &Asaas,
+    client: &dyn FilteredLists,
     collection: Collection,
     cursor: Cursor,
 ) -> Result<Page<()>> {
     match collection {
         Collection::Authorizations => {
-            authorization_page(panel, asaas, QuotaTier::Spare, false, cursor).await
+            authorization_page(panel, client, QuotaTier::Spare, false, cursor).await
         }
-        Collection::Payers => payer_page(panel, asaas, cursor).await,
-        Collection::Charges => sale_page(panel, asaas, Sales::All, cursor).await,
+        Collection::Payers => payer_page(panel, client, cursor).await,
+        Collection::Charges => sale_page(panel, client, Sales::All, cursor).await,
     }
 }
 
@@ -208,14 +207,14 @@ async fn walk<F: Future<Output = Result<Page<()>>>>(page_at: impl Fn(Cursor) -> 
 
 async fn authorization_page(
     panel: &Panel,
-    asaas: &Asaas,
-    worth: QuotaTier,
+    client: &dyn FilteredLists,
+    tier: QuotaTier,
     only_waiting: bool,
     cursor: Cursor,
 ) -> Result<Page<()>> {
-    quota::allow(panel, asaas, worth).await?;
+    quota::allow(panel, client, tier).await?;
     let at = panel.clock.now();
-    let page = asaas.authorizations(only_waiting, cursor.request(), at).await?;
+    let page = client.authorizations(only_waiting, cursor.request(), at).await?;
     let mut tx = panel.store.write().await?;
     for fact in page.rows.iter().flatten() {
         merge::authorization(&mut tx, fact, at).await?;
@@ -224,14 +223,14 @@ async fn authorization_page(
     Ok(page.map(drop))
 }
 
-async fn payer_page(panel: &Panel, asaas: &Asaas, cursor: Cursor) -> Result<Page<()>> {
+async fn payer_page(panel: &Panel, client: &dyn FilteredLists, cursor: Cursor) -> Result<Page<()>> {
     let now = panel.clock.now();
     let (notified, unread) = panel.store.count_notified().await?;
     if notified + unread == 0 && panel.store.nameless_customers(now, 1).await?.is_empty() {
         return Ok(Page::none());
     }
-    quota::allow(panel, asaas, QuotaTier::Spare).await?;
-    let page = asaas.payers(cursor.request()).await?;
+    quota::allow(panel, client, QuotaTier::Spare).await?;
+    let page = client.payers(cursor.request()).await?;
     let mut tx = panel.store.write().await?;
     for payer in &page.rows {
         tx.set_notifications(&payer.customer_id, payer.has_notifications).await?;
@@ -249,20 +248,20 @@ async fn payer_page(panel: &Panel, asaas: &Asaas, cursor: Cursor) -> Result<Page
 /// Only a sale that has changed, and may be one of ours, costs a further request.
 async fn sale_page(
     panel: &Panel,
-    asaas: &Asaas,
+    client: &dyn FilteredLists,
     which: Sales<'_>,
     cursor: Cursor,
 ) -> Result<Page<()>> {
-    let worth = if matches!(which, Sales::All) { QuotaTier::Spare } else { QuotaTier::Routine };
-    quota::allow(panel, asaas, worth).await?;
+    let tier = if matches!(which, Sales::All) { QuotaTier::Spare } else { QuotaTier::Routine };
+    quota::allow(panel, client, tier).await?;
     let at = panel.clock.now();
-    let page = asaas.sales(which, cursor.request(), at).await?;
+    let page = client.sales(which, cursor.request(), at).await?;
     let mut others: Vec<&Sale> = Vec::new();
     for sale in &page.rows {
         let known = panel.store.acquaintance(sale).await?;
         if !known.is_unchanged && (known.may_be_a_cycle(sale) || sale.code_id.is_some()) {
-            quota::allow(panel, asaas, worth).await?;
-            sales::complete(panel, asaas, sale.clone(), at).await?;
+            quota::allow(panel, client, tier).await?;
+            sales::complete(panel, client, sale.clone(), at).await?;
         } else if known.id_rec.is_none() && !known.is_first_payment {
             others.push(sale);
         }
