@@ -67,7 +67,7 @@ fn table(Listing { rows, paging }: Listing<Item>) -> AnyView {
     let head = view! {
         <th>{t("Quem", "Who")}</th>
         <th class="wide">{t("Causa e próximo passo", "Cause and next step")}</th>
-        <th class="figure">{t("Em aberto", "At stake")}</th>
+        <th class="figure">{t("Valor", "At stake")}</th>
         <th><span class="unseen">{t("Ações", "Actions")}</span></th>
     };
     view! { <Table head=head.into_any() rows=rows.into_iter().map(row).collect() paging=Some(paging) /> }.into_any()

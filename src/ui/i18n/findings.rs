@@ -45,7 +45,7 @@ impl Told for Finding {
             Self::NoTrustedProxy => t("Todos os acessos parecem vir do proxy. Ponha o endereço dele em CADENCIA_TRUSTED_PROXIES.", "Every visitor seems to come from the proxy. Put its address in CADENCIA_TRUSTED_PROXIES.").into(),
             Self::NoMerchantName => t("Os pagadores não veem quem cobra. Defina CADENCIA_MERCHANT_NAME.", "Payers do not see who is charging them. Set CADENCIA_MERCHANT_NAME.").into(),
             Self::NoAdministrator => t("Não há administrador. Use o link que `cadencia serve` mostra, ou `cadencia user add`.", "There is no administrator. Use the link that `cadencia serve` prints, or `cadencia user add`.").into(),
-            Self::CredentialsAccepted => tp!("{PROVIDER} as aceita.", "{PROVIDER} accepts them.").into(),
+            Self::CredentialsAccepted => tp!("Válidas {AT_PROVIDER}.", "{PROVIDER} accepts them.").into(),
             Self::Provider(fault @ ProviderFault::Credentials) => tf!("{} Sandbox e produção têm credenciais diferentes.", "{} Sandbox and production have different ones.", fault.tell()),
             Self::Provider(fault) => tf!("{} Confira a rede e o endereço da API, e tente mais tarde.", "{} Check the network and the API's address, and try later.", fault.tell()),
             Self::ProviderSaid(fault, words) => fault.tell_with(Some(words.clone())),
