@@ -111,11 +111,15 @@ pub async fn edit(panel: &Panel, staff: &Staff, form: &Form) -> Result<Option<Ch
     if edit.is_empty() {
         return Ok(None);
     }
+    let (plan_id, confirmed) = (form.text(Field::Id).to_owned(), Confirmations::from_form(form));
+    // Asked before the password, which would otherwise have to be typed a second time.
+    if let Some(amount) = edit.amount {
+        confirmed.check_change(expected.amount, amount)?;
+    }
     let split_approval = match edit.split {
         Some(_) => Some(SplitApproval::from_form(panel, staff, form).await?),
         None => None,
     };
-    let (plan_id, confirmed) = (form.text(Field::Id).to_owned(), Confirmations::from_form(form));
     let command = EditPlan { plan_id, edit, expected, confirmed, split_approval };
     command.run(panel, Submission::of_form(staff, form)?).await.map(Some)
 }

@@ -29,8 +29,11 @@ pub(crate) struct SchedulePrice {
 
 pub async fn schedule(panel: &Panel, staff: &Staff, form: &Form) -> Result<Change> {
     let mut reader = Reader::new(form);
-    let (amount, day) =
-        (reader.required(Field::Amount, Money::parse), reader.required(Field::Day, Day::parse));
+    let amount = reader.required(Field::Amount, Money::parse);
+    // The command checks this too. Here it is reported together with a malformed amount.
+    let day = reader.required(Field::Day, |typed| {
+        Some(Day::parse(typed)?).filter(|day| *day >= panel.clock.today()).ok_or(Fault::DateInPast)
+    });
     let (amount, day) = reader.finish(|| amount.zip(day))?;
     let command = SchedulePrice {
         plan_id: form.text(Field::Id).into(),

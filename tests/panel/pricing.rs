@@ -353,3 +353,12 @@ async fn a_cancelled_schedule_is_never_applied() {
     app.sync().await;
     assert!(app.provider.received("PUT", "").await.is_empty());
 }
+
+#[tokio::test]
+async fn a_malformed_amount_and_a_past_day_are_reported_together() {
+    let app = App::start().await;
+    let answer = schedule(&app, "any", "doze", "01/01/2027").await;
+    let Err(Problem::Invalid(faults)) = answer else { panic!("{answer:?}") };
+    assert_eq!(faults.len(), 2);
+    assert_eq!(faults[1], (Field::Day, Fault::DateInPast));
+}

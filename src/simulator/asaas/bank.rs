@@ -148,9 +148,14 @@ impl World {
     }
 
     /// A Pix to the merchant's key, for which Asaas makes a payment by itself.
-    pub fn receive_pix(&mut self, customer: usize, value: i64) -> usize {
-        let payment =
-            self.add_payment(Payment { customer, value, due: self.today(), ..Payment::default() });
+    pub fn receive_pix(&mut self, customer: usize, value: i64, reference: Option<String>) -> usize {
+        let payment = self.add_payment(Payment {
+            customer,
+            value,
+            reference,
+            due: self.today(),
+            ..Payment::default()
+        });
         self.mark_paid(payment, "RECEIVED");
         payment
     }

@@ -83,6 +83,7 @@ async fn change_eligibility(State(simulator): State<Simulator>, Json(change): Js
 struct Pix {
     customer: String,
     centavos: i64,
+    reference: Option<String>,
 }
 
 async fn receive_pix(
@@ -93,6 +94,6 @@ async fn receive_pix(
     let customer = world
         .find_customer(&pix.customer)
         .ok_or((StatusCode::NOT_FOUND, "no such customer".into()))?;
-    let payment = world.receive_pix(customer, pix.centavos);
+    let payment = world.receive_pix(customer, pix.centavos, pix.reference);
     Ok(Json(world.payment_json(payment)))
 }

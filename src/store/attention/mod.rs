@@ -226,8 +226,7 @@ impl Tx {
             )),
             _ => return Ok(()),
         };
-        let shown: Option<i64> =
-            key.split_once(':').and_then(|(_, position)| position.parse().ok());
+        let shown: Option<i64> = key.split(':').nth(1).and_then(|position| position.parse().ok());
         let selection = Selection { key: Some(key), ..Selection::default() };
         sqlx::query_with(sql, arguments(horizon, &selection, (shown.unwrap_or(0), 0))?)
             .execute(&mut *self.db)

@@ -12,11 +12,12 @@ SELECT 'overpaid:' || u.sale_token, 'money', 'overpaid', date(paid_at / 1e6, 'un
 FROM unmatched u CROSS JOIN charges c ON c.authorization_id = u.settles_authorization AND +c.due = u.settles_due
 WHERE u.settles_authorization IS NOT NULL AND kept > +c.amount
 UNION ALL
-SELECT 'other-payments:' || max(position), 'money', 'other-payments', date(max(at) / 1e6, 'unixepoch', '-3 hours'), sum(amount),
+-- A sum's key names one of its own sales, so that it is never the key of a sum already closed.
+SELECT 'other-payments:' || max(position) || ':' || min(sale_token), 'money', 'other-payments', date(max(at) / 1e6, 'unixepoch', '-3 hours'), sum(amount),
     NULL, 'null', NULL, NULL, NULL
 FROM other_payments HAVING count(*) > 0
 UNION ALL
-SELECT 'other-refunds:' || max(position), 'money', 'other-refunds', date(max(at) / 1e6, 'unixepoch', '-3 hours'), sum(amount),
+SELECT 'other-refunds:' || max(position) || ':' || min(provider_id), 'money', 'other-refunds', date(max(at) / 1e6, 'unixepoch', '-3 hours'), sum(amount),
     NULL, 'null', NULL, NULL, NULL
 FROM other_refunds HAVING count(*) > 0
 UNION ALL

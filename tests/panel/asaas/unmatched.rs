@@ -214,3 +214,38 @@ async fn a_pix_closed_among_the_other_sales_still_holds_the_retry_once_the_debit
     assert_eq!(retries(&app).await, 0);
     answer(&app, &id, "true").await.unwrap();
 }
+
+/// The payer pays a sale that the merchant made by hand for the amount of the failed charge.
+async fn pay_another_sale(app: &App) {
+    let customer = &listed(app, "customers").await[0]["id"];
+    let sale = json!({ "customer": customer, "centavos": 1500, "reference": "pedido-7" });
+    app.provider.control("pix", sale).await;
+}
+
+#[tokio::test]
+async fn a_sale_paid_while_a_retry_was_on_its_way_keeps_its_item_when_the_retry_is_paid_too() {
+    let (app, plan) = start().await;
+    let (id, _) = overdue(&app, &plan).await;
+    app.sync().await;
+    pay_another_sale(&app).await;
+    app.provider.control(&format!("payers/{id}"), json!({ "tries_without_funds": 0 })).await;
+    app.live_until("22/03/2027").await;
+    assert_eq!(app.ledger(&id).await[1], "17/03/2027 paid R$ 15,00");
+    assert_eq!(app.causes().await, ["unmatched R$ 15,00"]);
+    assert_shows(&app.item_dialog("unmatched").await, "pagou duas vezes");
+}
+
+#[tokio::test]
+async fn a_payment_that_joins_the_other_sales_late_is_not_hidden_by_a_sum_already_closed() {
+    let (app, plan) = start().await;
+    overdue(&app, &plan).await;
+    pay_another_sale(&app).await;
+    let shop = json!({ "name": "Outra Empresa", "cpfCnpj": "11222333000181" });
+    pix(&app, &call(&app, "/customers", shop).await["id"], 10_000).await;
+    app.sync().await;
+    let key = app.key_of("other-payments").await;
+    app.admin.post("attention/close", &[("id", &key), ("reason", "Da loja")]).await.unwrap();
+    app.go_to("20/05/2027", 9);
+    let causes = app.causes().await;
+    assert!(causes.contains(&"other-payments R$ 15,00".into()), "{causes:?}");
+}
