@@ -5,7 +5,7 @@
 
 use std::collections::BTreeMap;
 
-use cadencia::domain::{forecast::Coming, pricing::Basis, status::Environment, time::Day};
+use cadencia::domain::{forecast::UpcomingCycle, pricing::Basis, status::Environment, time::Day};
 use rand::{RngExt, SeedableRng, rngs::StdRng, seq::IndexedRandom};
 use reqwest::Method;
 
@@ -103,9 +103,9 @@ async fn live_through(seed: u64) -> Vec<Basis> {
             }
         }
         workflows::sync::plans(&app.panel).await.unwrap();
-        let mut forecast: BTreeMap<(u64, Day), Coming> = BTreeMap::new();
+        let mut forecast: BTreeMap<(u64, Day), UpcomingCycle> = BTreeMap::new();
         for (number, id_rec) in (0..).zip(&payers) {
-            let open = coming(&app, id_rec).await.into_iter().filter(Coming::is_open);
+            let open = coming(&app, id_rec).await.into_iter().filter(UpcomingCycle::is_open);
             forecast.extend(open.map(|cycle| ((number, cycle.due), cycle)));
         }
 

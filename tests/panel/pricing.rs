@@ -1,11 +1,11 @@
 use cadencia::{
     domain::{
-        forecast::Coming,
+        forecast::UpcomingCycle,
         impact::{Impact, Payers},
         price_history::PriceChangeState,
         pricing::{Mode, ModeSource},
     },
-    workflows::outlook::Situation,
+    workflows::outlook::BillingContext,
 };
 
 use crate::{
@@ -15,8 +15,9 @@ use crate::{
 
 const VARIABLE: &[(&str, &str)] = &[("variable", "true"), ("amount", "10")];
 
-pub async fn coming(app: &App, id_rec: &str) -> Vec<Coming> {
-    let situation = Situation::of(&app.panel.store, app.authorization(id_rec).await).await.unwrap();
+pub async fn coming(app: &App, id_rec: &str) -> Vec<UpcomingCycle> {
+    let situation =
+        BillingContext::of(&app.panel.store, app.authorization(id_rec).await).await.unwrap();
     situation.outlook(app.panel.clock.today()).cycles().take(6).collect()
 }
 
@@ -24,7 +25,7 @@ pub async fn set_one_off(app: &App, id_rec: &str, amount: &str) -> Answer {
     let cycle = coming(app, id_rec)
         .await
         .into_iter()
-        .find(Coming::is_open)
+        .find(UpcomingCycle::is_open)
         .map(|open| open.cycle.iso())
         .unwrap_or_default();
     let confirm = reais(amount).centavos().to_string();

@@ -111,3 +111,33 @@ async fn format_4_with_paymee() {
 async fn format_4_with_asaas() {
     format_4_goes_on_working(ProviderKind::Asaas).await;
 }
+
+#[test]
+fn the_names_that_format_4_made_public_are_the_renamed_types() {
+    use std::any::TypeId;
+
+    use cadencia::{
+        domain::{authorization::*, charge::*, event::*, forecast::*, status::*},
+        providers, ui, workflows,
+    };
+
+    macro_rules! assert_same {
+        ($($old:ty = $new:ty,)*) => { $(assert_eq!(TypeId::of::<$old>(), TypeId::of::<$new>());)* };
+    }
+    assert_same! {
+        Standing = ChargeStatus,
+        Particulars = AuthorizationTerms,
+        Knowledge = MergedState,
+        Witness = FactSource,
+        News = WebhookUpdate,
+        Heading = EventSummary,
+        Outlook = Forecast,
+        Coming = UpcomingCycle,
+        Pulse = PanelStatus,
+        providers::Patience = providers::RetryPolicy,
+        providers::asaas::Payer = providers::Payer,
+        ui::words::Deed = ui::i18n::AuditLabel,
+        workflows::outlook::Situation = workflows::outlook::BillingContext,
+        workflows::sync::Haste = workflows::sync::SyncTrigger,
+    }
+}

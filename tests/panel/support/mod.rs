@@ -23,7 +23,7 @@ pub use cadencia::{
 use cadencia::{
     domain::{clock::Clock, provider::ProviderKind, status::Environment, time::Day},
     providers::{
-        Patience, Provider,
+        Provider, RetryPolicy,
         asaas::{self, Asaas},
         paymee::{Config, PayMee},
     },
@@ -53,8 +53,8 @@ pub fn test_clock() -> Clock {
     Clock::starting_at(day("2027-03-01").at_hour(10))
 }
 
-fn patience() -> Patience {
-    Patience { back_off: Duration::ZERO, longest_wait: Duration::ZERO, ..Patience::default() }
+fn patience() -> RetryPolicy {
+    RetryPolicy { back_off: Duration::ZERO, longest_wait: Duration::ZERO, ..RetryPolicy::default() }
 }
 
 pub fn client_of(base_url: &str, callback_url: Option<String>) -> PayMee {
