@@ -1,12 +1,14 @@
 -- Payments by our payers that fit no charge, each with its payer's authorization and unpaid charge.
 -- One that the merchant asked for is another of its sales, unless it may be for such a debt,
--- or the debt was then collected by a retry, so that the payer may have paid twice.
+-- or the debt was collected as well, so that the payer may have paid twice.
 SELECT *, authorization_id IS NOT NULL
     AND coalesce(kept > 0, 1) AND (NOT is_requested OR owed_id IS NOT NULL OR settles_due IS NOT NULL OR EXISTS (
         SELECT 1 FROM authorizations a CROSS JOIN authorizations b CROSS JOIN charges c ON c.authorization_id = b.id
         WHERE a.id = u.authorization_id AND (b.payer_document = a.payer_document OR b.id = a.id)
             AND +c.state = 'paid' AND c.failures > 0
-            AND date(u.paid_at / 1e6, 'unixepoch', '-3 hours') BETWEEN date(c.due, '-10 days') AND +c.attempt_due
+            AND date(u.paid_at / 1e6, 'unixepoch', '-3 hours') BETWEEN date(c.due, '-10 days')
+                -- A charge paid by other means can be paid long after its last attempt.
+                AND iif(c.reason_code GLOB 'PAID_*', date(c.due, '+90 days'), c.attempt_due)
     )) AS is_a_payers
 FROM (
     SELECT *, (

@@ -28,9 +28,14 @@ pub(crate) struct SchedulePrice {
 }
 
 pub async fn schedule(panel: &Panel, staff: &Staff, form: &Form) -> Result<Change> {
+    let plan = cached_plan(panel, form.text(Field::Id)).await?;
     let mut reader = Reader::new(form);
-    let amount = reader.required(Field::Amount, Money::parse);
-    // The command checks this too. Here it is reported together with a malformed amount.
+    // The command checks both values too. Here a fault in one is reported with a malformed other.
+    let amount = reader.required(Field::Amount, |typed| {
+        Some(Money::parse(typed)?)
+            .filter(|amount| Some(*amount) != plan.terms.amount)
+            .ok_or(Fault::Unchanged)
+    });
     let day = reader.required(Field::Day, |typed| {
         Some(Day::parse(typed)?).filter(|day| *day >= panel.clock.today()).ok_or(Fault::DateInPast)
     });

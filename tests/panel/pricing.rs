@@ -356,10 +356,14 @@ async fn a_cancelled_schedule_is_never_applied() {
 }
 
 #[tokio::test]
-async fn a_malformed_amount_and_a_past_day_are_reported_together() {
+async fn a_bad_amount_and_a_past_day_are_reported_together() {
     let app = App::start().await;
-    let answer = schedule(&app, "any", "doze", "01/01/2027").await;
-    let Err(Problem::Invalid(faults)) = answer else { panic!("{answer:?}") };
-    assert_eq!(faults.len(), 2);
-    assert_eq!(faults[1], (Field::Day, Fault::DateInPast));
+    let plan = app.plan("Premium", json!(15)).await;
+    app.sync().await;
+    for amount in ["doze", "15"] {
+        let answer = schedule(&app, &plan, amount, "01/01/2027").await;
+        let Err(Problem::Invalid(faults)) = answer else { panic!("{answer:?}") };
+        assert_eq!(faults.len(), 2, "{amount}");
+        assert_eq!(faults[1], (Field::Day, Fault::DateInPast));
+    }
 }

@@ -208,7 +208,8 @@ impl Tx {
         Ok(())
     }
 
-    /// For an item that sums movements: sets aside those that it had when its key was shown.
+    /// For an item that sums movements: sets aside those that it had when its key was shown. That
+    /// includes the one that the key names even if it has left the sum, or its return would reuse the key.
     pub async fn close_movements(
         &mut self,
         horizon: &Horizon,
@@ -218,11 +219,13 @@ impl Tx {
         let sql = match cause {
             Cause::OtherPayments => checked!(concat!(
                 with_items!(),
-                "UPDATE unmatched_payments SET closed_with = ?7 WHERE sale_token IN (SELECT sale_token FROM other_payments WHERE position <= ?8)"
+                "UPDATE unmatched_payments SET closed_with = ?7 WHERE sale_token IN (SELECT sale_token FROM other_payments WHERE position <= ?8
+                    UNION SELECT substr(?7, length('other-payments:' || ?8) + 2)) AND closed_with IS NULL"
             )),
             Cause::OtherRefunds => checked!(concat!(
                 with_items!(),
-                "UPDATE refunds SET closed_with = ?7 WHERE provider_id IN (SELECT provider_id FROM other_refunds WHERE position <= ?8)"
+                "UPDATE refunds SET closed_with = ?7 WHERE provider_id IN (SELECT provider_id FROM other_refunds WHERE position <= ?8
+                    UNION SELECT substr(?7, length('other-refunds:' || ?8) + 2)) AND closed_with IS NULL"
             )),
             _ => return Ok(()),
         };

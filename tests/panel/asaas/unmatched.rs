@@ -249,3 +249,16 @@ async fn a_payment_that_joins_the_other_sales_late_is_not_hidden_by_a_sum_alread
     let causes = app.causes().await;
     assert!(causes.contains(&"other-payments R$ 15,00".into()), "{causes:?}");
 }
+
+#[tokio::test]
+async fn a_sale_paid_after_the_last_retry_keeps_its_item_when_the_charge_is_paid_by_its_link() {
+    let (app, plan) = start().await;
+    let (id, payment) = overdue(&app, &plan).await;
+    app.live_until("27/03/2027").await;
+    pay_another_sale(&app).await;
+    call(&app, &format!("/sandbox/payment/{payment}/confirm"), json!({})).await;
+    app.deliver().await;
+    app.sync().await;
+    assert_eq!(app.ledger(&id).await[1], "17/03/2027 paid R$ 15,00");
+    assert_eq!(app.causes().await, ["unmatched R$ 15,00"]);
+}
