@@ -76,8 +76,9 @@ fn write_table(out: &Path, assets: &[(String, Vec<u8>)], compress: bool) -> Outc
 
 #[cfg(feature = "bundle")]
 mod browser {
-    use super::{Outcome, Path, PathBuf, env, fs};
     use std::process::Command;
+
+    use super::{Outcome, Path, PathBuf, env, fs};
 
     const TARGET: &str = "wasm32-unknown-unknown";
 

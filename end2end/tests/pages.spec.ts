@@ -163,7 +163,7 @@ test("a provider that is down gets a banner, and lists still open @both", async 
 
 test("a list that fails to load offers to try again", async ({ staff, page, refusals }) => {
   refusals.push(502);
-  await page.route("**/api/charges/list", (route) =>
+  await page.route("**/charges", (route) =>
     route.fulfill({ status: 502, body: "<html>" }),
   );
   await staff.follow("Cobranças");

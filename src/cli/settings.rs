@@ -13,7 +13,6 @@ use tokio::net::TcpListener;
 use url::Url;
 
 use super::account::{Account, AccountSettings};
-
 use crate::{
     domain::{
         clock::Clock,

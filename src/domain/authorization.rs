@@ -249,11 +249,9 @@ pub struct Transition {
 }
 
 #[deprecated]
-pub use FactSource as Witness;
-
-#[deprecated]
 pub use AuthorizationTerms as Particulars;
-
+#[deprecated]
+pub use FactSource as Witness;
 #[deprecated]
 pub use MergedState as Knowledge;
 

@@ -94,7 +94,6 @@ pub enum WebhookUpdate {
 }
 
 #[deprecated]
-pub use WebhookUpdate as News;
-
-#[deprecated]
 pub use EventSummary as Heading;
+#[deprecated]
+pub use WebhookUpdate as News;

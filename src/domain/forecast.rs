@@ -200,10 +200,9 @@ impl Forecast<'_> {
 }
 
 #[deprecated]
-pub use UpcomingCycle as Coming;
-
-#[deprecated]
 pub use Forecast as Outlook;
+#[deprecated]
+pub use UpcomingCycle as Coming;
 
 #[cfg(test)]
 pub mod tests {

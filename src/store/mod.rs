@@ -39,8 +39,6 @@ pub mod users;
 
 use std::{fs::File, sync::Arc, time::Duration};
 
-use self::folder::Folder;
-
 use sqlx::{
     FromRow, QueryBuilder, Sqlite, SqlitePool, Transaction,
     migrate::Migrator,
@@ -49,6 +47,7 @@ use sqlx::{
     },
 };
 
+use self::folder::Folder;
 use crate::domain::{
     listing::{Listing, PAGE_SIZE, Paging},
     problem::Problem,

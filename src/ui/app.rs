@@ -1,43 +1,37 @@
+//! The document, and the root of what is hydrated.
+
 use leptos::prelude::*;
-use leptos_router::{
-    SsrMode,
-    components::{ParentRoute, Route, Router, Routes},
-    path,
-};
 
 #[cfg(feature = "ssr")]
 pub use super::context::ASSET_ROOT;
 pub use super::context::{Page, may};
 use super::{
-    attention::AttentionPage,
-    audit::AuditPage,
-    authorizations::{AuthorizationPage, AuthorizationsPage},
-    charges::{ChargePage, ChargesPage},
-    components::NotFound,
-    events::{EventPage, EventsPage},
-    imports::{ImportPage, ImportsPage},
-    overview::OverviewPage,
-    plans::{PlanPage, PlansPage},
-    protocol::{Boot, Flash},
-    search::SearchPage,
-    settings::SettingsPage,
+    protocol::Boot,
     shell::{Layout, Toasts},
     sign_in::{SetUpPage, SignInPage, WelcomePage},
+    url_state::UrlState,
 };
+
+/// The pages for someone who is not signed in. `ui::pages` has the rest.
+#[cfg(feature = "ssr")]
+pub(crate) const SIGN_IN_PATHS: [&str; 3] = ["/login", "/setup", "/welcome"];
 
 #[cfg(feature = "ssr")]
 pub fn document() -> impl IntoView {
-    use axum::http::header::CONTENT_SECURITY_POLICY;
+    use super::{protocol::Content, server};
+    use crate::domain::language::Phrase;
 
     let nonce = leptos::nonce::use_nonce().map(|nonce| nonce.to_string()).unwrap_or_default();
     let policy = format!(
         "default-src 'none'; script-src 'self' 'nonce-{nonce}' 'wasm-unsafe-eval'; style-src 'self'; \
          img-src 'self'; connect-src 'self'; form-action 'self'; base-uri 'none'; frame-ancestors 'none'"
     );
-    super::server::set_header(CONTENT_SECURITY_POLICY, &policy);
-    let Boot { language, provider, .. } = boot();
-    provide_context(language);
-    provide_context(provider);
+    server::set_header(axum::http::header::CONTENT_SECURITY_POLICY, &policy);
+    let language = boot().language;
+    let title = server::from_request::<Content>().map_or_else(
+        || Phrase("Entrar · Cadência", "Sign in · Cadência").say(language).to_owned(),
+        |content| content.title,
+    );
     view! {
         <!DOCTYPE html>
         <html lang=language.code()>
@@ -45,10 +39,10 @@ pub fn document() -> impl IntoView {
                 <meta charset="utf-8" />
                 <meta name="viewport" content="width=device-width, initial-scale=1" />
                 <meta name="color-scheme" content="light dark" />
+                <title>{title}</title>
                 <link rel="icon" href=format!("{ASSET_ROOT}/icon.svg") />
                 <link rel="stylesheet" href=format!("{ASSET_ROOT}/cadencia.css") />
                 <script type="module" src=format!("{ASSET_ROOT}/start.js") nonce=nonce></script>
-                <leptos_meta::MetaTags />
             </head>
             <body>
                 <App />
@@ -65,62 +59,38 @@ fn boot() -> Boot {
     Boot::default()
 }
 
+fn address() -> String {
+    #[cfg(feature = "ssr")]
+    return with_context(|parts: &axum::http::request::Parts| parts.uri.to_string())
+        .unwrap_or_default();
+    #[cfg(not(feature = "ssr"))]
+    super::browser::navigation::shown_address()
+}
+
 #[component]
 pub fn App() -> impl IntoView {
-    leptos_meta::provide_meta_context();
     let boot = SharedValue::new(boot).into_inner();
     #[cfg(feature = "hydrate")]
     {
         super::i18n::set_language(boot.language);
         super::i18n::set_provider(boot.provider);
     }
-    let toast = match &boot.flash {
-        Some(Flash::Toast(toast)) => Some(toast.clone()),
-        _ => None,
-    };
-    let page = Page {
-        boot: StoredValue::new(boot),
-        toast: RwSignal::new(toast),
-        is_hydrated: RwSignal::new(false),
-    };
-    provide_context(page);
+    let (page, url) = (Page::provide(boot), UrlState::provide(address()));
     Effect::new(move || {
         page.is_hydrated.set(true);
-        // A frame later, so that forms inside pages have attached their handlers too.
+        // A frame later, so that forms inside dialogs have attached their handlers too.
         request_animation_frame(|| {
             if let Some(html) = leptos::prelude::document().document_element() {
                 let _ = html.set_attribute("data-hydrated", "");
             }
         });
     });
-
-    // Async, because the other modes need scripts to put the data in place.
-    view! {
-        <Router>
-            <Routes fallback=NotFound>
-                <Route path=path!("/login") view=SignInPage ssr=SsrMode::Async />
-                <Route path=path!("/setup") view=SetUpPage ssr=SsrMode::Async />
-                <Route path=path!("/welcome") view=WelcomePage ssr=SsrMode::Async />
-                <ParentRoute path=path!("") view=Layout ssr=SsrMode::Async>
-                    <Route path=path!("/") view=OverviewPage />
-                    <Route path=path!("/attention") view=AttentionPage />
-                    <Route path=path!("/audit") view=AuditPage />
-                    <Route path=path!("/settings") view=SettingsPage />
-                    <Route path=path!("/search") view=SearchPage />
-                    <Route path=path!("/import") view=ImportsPage />
-                    <Route path=path!("/import/:id") view=ImportPage />
-                    <Route path=path!("/plans") view=PlansPage />
-                    <Route path=path!("/plans/:id") view=PlanPage />
-                    <Route path=path!("/authorizations") view=AuthorizationsPage />
-                    <Route path=path!("/authorizations/:id") view=AuthorizationPage />
-                    <Route path=path!("/charges") view=ChargesPage />
-                    <Route path=path!("/charges/:id") view=ChargePage />
-                    <Route path=path!("/events") view=EventsPage />
-                    <Route path=path!("/events/:id") view=EventPage />
-                    <Route path=path!("/*rest") view=NotFound />
-                </ParentRoute>
-            </Routes>
-            <Toasts />
-        </Router>
-    }
+    // The way between the first three and the rest is always a full load.
+    let body = match url.path.get_untracked().as_str() {
+        "/login" => view! { <SignInPage /> }.into_any(),
+        "/setup" => view! { <SetUpPage /> }.into_any(),
+        "/welcome" => view! { <WelcomePage /> }.into_any(),
+        _ => view! { <Layout /> }.into_any(),
+    };
+    view! { {body} <Toasts /> }
 }

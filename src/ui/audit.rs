@@ -2,12 +2,15 @@
 
 use leptos::prelude::*;
 
-use super::{components::*, i18n::*, url_state::UrlState};
-use crate::domain::{
-    audit::{AuditEntry, Category},
-    listing::Listing,
-    problem::Problem,
-    query::Query,
+use super::{components::*, i18n::*};
+use crate::{
+    domain::{
+        audit::{AuditEntry, Category},
+        listing::Listing,
+        problem::Problem,
+        query::Query,
+    },
+    ui::url_state::page_query,
 };
 
 #[server(endpoint = "audit/list")]
@@ -16,13 +19,10 @@ async fn load_audit(#[server(default)] query: Query) -> Result<Listing<AuditEntr
     Ok(panel.store.audit(&query).await?)
 }
 
-#[component]
-pub fn AuditPage() -> impl IntoView {
-    let query = UrlState::current().query;
-    let entries = live(move || query.get(), load_audit);
+pub async fn page() -> AnyView {
+    let entries = load_audit(page_query()).await;
     let title = t("Auditoria", "Audit");
     view! {
-        <TabTitle text=title />
         <Heading title about=t("Cada acesso, alteração e exportação. O painel não edita nem apaga estas linhas.", "Every sign-in, change and export. The panel can neither edit nor delete these rows.")>
             <ExportLink list="audit" />
         </Heading>
@@ -31,8 +31,8 @@ pub fn AuditPage() -> impl IntoView {
             <ChoiceFilter label=t("Tipo", "Kind") name="category" choices=choices!(Category) />
             <DateFilter label=t("Data", "Date") from="from" to="to" />
         </div> })}
-        {loaded(entries, table)}
-    }
+        {or_failure(entries, table)}
+    }.into_any()
 }
 
 fn table(Listing { rows, paging }: Listing<AuditEntry>) -> AnyView {

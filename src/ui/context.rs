@@ -2,7 +2,7 @@
 
 use leptos::prelude::*;
 
-use super::protocol::{Boot, Toast};
+use super::protocol::{Boot, Flash, Toast};
 use crate::domain::{
     staff::{Role, Staff},
     status::Environment,
@@ -20,6 +20,22 @@ pub struct Page {
 }
 
 impl Page {
+    pub(crate) fn provide(boot: Boot) -> Self {
+        provide_context(boot.language);
+        provide_context(boot.provider);
+        let toast = match &boot.flash {
+            Some(Flash::Toast(toast)) => Some(toast.clone()),
+            _ => None,
+        };
+        let page = Self {
+            boot: StoredValue::new(boot),
+            toast: RwSignal::new(toast),
+            is_hydrated: RwSignal::new(false),
+        };
+        provide_context(page);
+        page
+    }
+
     pub fn current() -> Self {
         expect_context()
     }

@@ -39,7 +39,7 @@ async fn load_pulse(
 }
 
 impl Live {
-    pub fn start(first: PanelStatus, version: String) -> Self {
+    pub fn provide(first: PanelStatus, version: String) -> Self {
         let pulse = RwSignal::new(first);
         let revision =
             Memo::new(move |_| pulse.with(|pulse| (pulse.revision, pulse.now.day().iso())));
@@ -65,6 +65,7 @@ impl Live {
                 on_cleanup(move || timer.clear());
             }
         });
+        provide_context(live);
         live
     }
 

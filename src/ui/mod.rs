@@ -1,4 +1,8 @@
-//! Pages, dialogs and their server functions, rendered on the server and hydrated in the browser.
+//! Pages, dialogs and their server functions. The shell and the dialogs are hydrated in the browser;
+//! a page's content is rendered on the server alone.
+
+// Nothing in the browser calls a page, so the wasm leaves them out. The server's build still checks.
+#![cfg_attr(not(feature = "ssr"), allow(dead_code, unused_imports))]
 
 #[macro_use]
 pub mod i18n;
@@ -8,6 +12,7 @@ mod attention;
 mod audit;
 mod authorizations;
 mod billing;
+mod browser;
 mod charges;
 mod components;
 pub(crate) mod context;
@@ -18,6 +23,8 @@ mod imports;
 mod invitations;
 mod live;
 mod overview;
+#[cfg(feature = "ssr")]
+pub(crate) mod pages;
 #[cfg(feature = "ssr")]
 pub mod pay;
 #[cfg(feature = "ssr")]

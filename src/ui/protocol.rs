@@ -32,6 +32,22 @@ pub struct Boot {
     pub is_link_used: bool,
 }
 
+/// Sent with a request for a page's content alone. Its value is `OPENED` or `UPDATED`.
+pub(crate) const CONTENT_HEADER: &str = "cadencia-content";
+pub(crate) const OPENED: &str = "opened";
+/// The page was already on screen, and the cache has changed.
+pub(crate) const UPDATED: &str = "updated";
+
+/// What a page shows between the header and the footer.
+#[derive(Debug, Clone, Serialize, Deserialize)]
+pub(crate) struct Content {
+    pub title: String,
+    pub html: String,
+    pub status: u16,
+    /// The address to open in its place.
+    pub redirect: Option<String>,
+}
+
 /// The result of a form posted without scripts, carried over its redirect.
 #[derive(Debug, Clone, Serialize, Deserialize)]
 pub enum Flash {

@@ -1,7 +1,6 @@
 //! What the box in the header finds.
 
 use leptos::prelude::*;
-use leptos_router::{NavigateOptions, components::Redirect};
 use serde::{Deserialize, Serialize};
 
 use super::{authorizations, charges, components::*, i18n::*, plans, url_state::UrlState};
@@ -76,25 +75,33 @@ async fn page_of(
     )
 }
 
-#[component]
-pub fn SearchPage() -> impl IntoView {
-    let place = UrlState::current();
-    let text = Memo::new(move |_| place.get("q").unwrap_or_default());
-    let found = live(move || text.get(), search);
+#[cfg(feature = "ssr")]
+pub async fn page() -> AnyView {
+    let text = UrlState::current().get("q").unwrap_or_default();
+    let found = search(text.clone()).await;
     let title = t("Busca", "Search");
     view! {
-        <TabTitle text=title />
-        {move || view! { <Heading title about=format!("“{}”", text.get()) /> }}
-        {loaded(found, results)}
+        <Heading title about=format!("“{text}”") />
+        {or_failure(found, results)}
     }
+    .into_any()
 }
 
+#[cfg(feature = "ssr")]
 fn results(found: Option<Found>) -> AnyView {
     let (text, plans, authorizations, charges) = match found {
-        Some(Found::Rows { text, plans, authorizations, charges }) => (text, plans, authorizations, charges),
-        Some(Found::Page(path)) => return view! { <Redirect path options=NavigateOptions { replace: true, ..Default::default() } /> }.into_any(),
+        Some(Found::Rows { text, plans, authorizations, charges }) => {
+            (text, plans, authorizations, charges)
+        }
+        Some(Found::Page(path)) => {
+            super::server::set_header(axum::http::header::LOCATION, &path);
+            return ().into_any();
+        }
         None => {
-            let text = t("Busque por nome, CPF ou CNPJ, e-mail, referência, idRec, venda ou ID fim a fim.", "Search by name, CPF or CNPJ, e-mail, reference, idRec, sale token or end-to-end id.");
+            let text = t(
+                "Busque por nome, CPF ou CNPJ, e-mail, referência, idRec, venda ou ID fim a fim.",
+                "Search by name, CPF or CNPJ, e-mail, reference, idRec, sale token or end-to-end id.",
+            );
             return view! { <Empty title=t("Nenhum resultado", "No match") text /> }.into_any();
         }
     };

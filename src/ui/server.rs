@@ -118,3 +118,11 @@ pub fn set_header(name: header::HeaderName, value: &str) {
         response.insert_header(name, value);
     }
 }
+
+/// Whether the page is being shown again because the cache changed, and not because someone opened it.
+pub(crate) fn is_live_update() -> bool {
+    use super::protocol::{CONTENT_HEADER, UPDATED};
+    with_context(|parts: &Parts| {
+        parts.headers.get(CONTENT_HEADER).is_some_and(|why| why == UPDATED)
+    }) == Some(true)
+}

@@ -1,7 +1,6 @@
 //! Where the user is: the page, its filters and the open dialog, all of which live in the URL.
 
 use leptos::prelude::*;
-use leptos_router::hooks::{use_location, use_params_map};
 
 use crate::domain::{
     ids::ChargeId,
@@ -12,6 +11,8 @@ const DIALOG_PARAMETERS: &[&str] = &["dialog", "id"];
 
 #[derive(Clone, Copy)]
 pub struct UrlState {
+    /// Path and query. Only `browser::navigation` changes it.
+    pub whole: RwSignal<String>,
     pub path: Memo<String>,
     /// Without the dialog, so that opening one does not reload the list behind it.
     pub query: Memo<Query>,
@@ -20,22 +21,27 @@ pub struct UrlState {
 }
 
 impl UrlState {
+    pub fn provide(address: String) -> Self {
+        let whole = RwSignal::new(address);
+        let parameters = Memo::new(move |_| Query::parse(split(&whole.read()).1));
+        let state = Self {
+            whole,
+            path: Memo::new(move |_| split(&whole.read()).0.to_owned()),
+            query: Memo::new(move |_| parameters.get().without(DIALOG_PARAMETERS)),
+            dialog: Memo::new(move |_| {
+                let query = parameters.read();
+                Some((
+                    query.get("dialog")?.to_owned(),
+                    query.get("id").unwrap_or_default().to_owned(),
+                ))
+            }),
+        };
+        provide_context(state);
+        state
+    }
+
     pub fn current() -> Self {
-        use_context().unwrap_or_else(|| {
-            let location = use_location();
-            let whole = Memo::new(move |_| Query::parse(&location.search.read()));
-            Self {
-                path: location.pathname,
-                query: Memo::new(move |_| whole.get().without(DIALOG_PARAMETERS)),
-                dialog: Memo::new(move |_| {
-                    let query = whole.read();
-                    Some((
-                        query.get("dialog")?.to_owned(),
-                        query.get("id").unwrap_or_default().to_owned(),
-                    ))
-                }),
-            }
-        })
+        expect_context()
     }
 
     pub fn get(self, name: &str) -> Option<String> {
@@ -56,15 +62,19 @@ impl UrlState {
     }
 }
 
-pub fn with_dialog(address: &str, dialog: &str, id: &str) -> String {
-    let (path, query) = address.split_once('?').unwrap_or((address, ""));
-    Query::parse(query).with("dialog", dialog).with("id", id).on(path)
+/// The page's filters, for a page that is being rendered.
+pub fn page_query() -> Query {
+    UrlState::current().query.get()
 }
 
-/// The `:id` in the route.
-pub fn use_id() -> Memo<String> {
-    let params = use_params_map();
-    Memo::new(move |_| params.read().get("id").unwrap_or_default())
+/// Into path and query.
+pub fn split(address: &str) -> (&str, &str) {
+    address.split_once('?').unwrap_or((address, ""))
+}
+
+pub fn with_dialog(address: &str, dialog: &str, id: &str) -> String {
+    let (path, query) = split(address);
+    Query::parse(query).with("dialog", dialog).with("id", id).on(path)
 }
 
 pub fn plan_page(provider_id: &str) -> String {

@@ -20,7 +20,7 @@ use crate::{
     domain::{problem::Problem, query::Query, staff::Staff},
     ui::{
         context::ASSET_ROOT,
-        protocol::Boot,
+        protocol::{Boot, CONTENT_HEADER, Flash},
         server::{DEVICE_COOKIE, USER, Visitor},
     },
     workflows::{Panel, accounts, sync},
@@ -37,10 +37,12 @@ pub async fn admit(
     next: Next,
 ) -> Result<Response, Response> {
     let uri = request.uri().clone();
+    // An open page makes these requests by itself, so they are no sign that anyone is there.
+    let is_by_script = is_call(uri.path()) || request.headers().contains_key(CONTENT_HEADER);
     let staff = signed_in(&panel, &session).await.map_err(|problem| refusal(&problem))?;
     match (&staff, uri.path()) {
         (None, path) if OPEN_TO_ALL.contains(&path) => {}
-        (None, path) if is_call(path) => return Err(refusal(&Problem::SignedOut)),
+        (None, _) if is_by_script => return Err(refusal(&Problem::SignedOut)),
         (None, _) => {
             let next = uri.path_and_query().map(ToString::to_string).filter(|next| next != "/");
             return Err(Redirect::to(
@@ -49,25 +51,28 @@ pub async fn admit(
             .into_response());
         }
         (Some(_), "/login") => return Err(Redirect::to("/").into_response()),
-        (Some(staff), path) if staff.must_enrol && !is_call(path) && path != "/settings" => {
+        (Some(staff), path) if staff.must_enrol && !is_by_script && path != "/settings" => {
             return Err(Redirect::to("/settings").into_response());
         }
         (Some(_), _) => {}
     }
     if request.method().is_safe() && !uri.path().starts_with("/export/") {
         let language = language::of(request.headers());
-        let boot =
-            boot(&panel, &session, staff.clone()).await.map_err(|problem| refusal(&problem))?;
+        let flash = if is_by_script {
+            None
+        } else {
+            take_flash(&session).await.map_err(|problem| refusal(&problem))?
+        };
+        let boot = boot(&panel, staff.clone()).await.map_err(|problem| refusal(&problem))?;
         let is_link_used = is_link_used(&panel, &uri).await.map_err(|problem| refusal(&problem))?;
-        request.extensions_mut().insert(Boot { language, is_link_used, ..boot });
+        request.extensions_mut().insert(Boot { language, flash, is_link_used, ..boot });
     }
     let address = client::address(peer.ip(), request.headers(), &panel.site.trusted_proxies);
     let device = client::cookie(request.headers(), DEVICE_COOKIE)
         .filter(|name| name.len() == 32)
         .map(str::to_owned);
     let visitor = Visitor { panel, staff, address, device, session };
-    // Open pages make calls by themselves, so a call is no sign that anyone is there.
-    if !is_call(uri.path()) {
+    if !is_by_script {
         visitor.note_activity().await.map_err(|problem| refusal(&problem))?;
     }
     request.extensions_mut().insert(visitor);
@@ -94,11 +99,15 @@ async fn signed_in(panel: &Panel, session: &Session) -> Result<Option<Staff>, Pr
     }
 }
 
-async fn boot(panel: &Panel, session: &Session, staff: Option<Staff>) -> Result<Boot, Problem> {
+async fn take_flash(session: &Session) -> Result<Option<Flash>, Problem> {
     let flash = session.get(FLASH).await.unwrap_or_default();
     if flash.is_some() {
         session.remove_value(FLASH).await.map_err(session_failure)?;
     }
+    Ok(flash)
+}
+
+async fn boot(panel: &Panel, staff: Option<Staff>) -> Result<Boot, Problem> {
     let signed_in = match staff {
         Some(staff) => Some((staff, sync::pulse(panel).await?)),
         None => None,
@@ -111,7 +120,6 @@ async fn boot(panel: &Panel, session: &Session, staff: Option<Staff>) -> Result<
         environment: Some(panel.site.environment),
         provider: panel.provider.kind(),
         signed_in,
-        flash,
         ..Boot::default()
     })
 }

@@ -5,7 +5,6 @@ use axum::{
     http::{HeaderMap, header},
     response::{IntoResponse, Redirect},
 };
-
 use tower_sessions::cookie::{Cookie, SameSite, time::Duration};
 
 use crate::domain::{

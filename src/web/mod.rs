@@ -2,6 +2,7 @@
 
 mod assets;
 mod client;
+mod content;
 mod error_page;
 mod files;
 mod forms;
@@ -17,8 +18,6 @@ mod whole_pages;
 
 use std::{sync::LazyLock, time::Duration};
 
-pub use server::serve;
-
 use axum::{
     Router,
     extract::{DefaultBodyLimit, Request},
@@ -28,20 +27,30 @@ use axum::{
     routing::{get, post},
 };
 use leptos::config::LeptosOptions;
-use leptos_axum::{AxumRouteListing, LeptosRoutes, generate_route_list};
+use leptos_axum::{AxumRouteListing, LeptosRoutes};
+use leptos_router::{Method, SsrMode};
+pub use server::serve;
 use tower_http::{catch_panic::CatchPanicLayer, csrf::CsrfLayer, timeout::RequestBodyTimeoutLayer};
 
 use crate::{
     domain::problem::Problem,
-    ui::app::{App, document},
+    ui::{
+        app::{SIGN_IN_PATHS, document},
+        pages::ROUTES,
+    },
     workflows::Panel,
 };
 
 /// The longest that a request's body may send nothing.
 const BODY_SILENCE: Duration = Duration::from_secs(30);
 
-/// Listed once: while Leptos lists routes, any page that starts to render in this process hangs.
-pub static PAGES: LazyLock<Vec<AxumRouteListing>> = LazyLock::new(|| generate_route_list(App));
+/// Async, because the other modes need scripts to put a dialog's data in place.
+pub static PAGES: LazyLock<Vec<AxumRouteListing>> = LazyLock::new(|| {
+    let paths = SIGN_IN_PATHS.into_iter().chain(ROUTES.iter().map(|route| route.path));
+    paths
+        .map(|path| AxumRouteListing::new(path.into(), SsrMode::Async, [Method::Get], Vec::new()))
+        .collect()
+});
 
 pub fn router(panel: &Panel) -> anyhow::Result<Router> {
     let options = LeptosOptions::builder().output_name("cadencia").build();
@@ -55,6 +64,7 @@ pub fn router(panel: &Panel) -> anyhow::Result<Router> {
     // Layers run from the last to the first.
     let staff_side = Router::new()
         .leptos_routes(&options, PAGES.clone(), document)
+        .route_layer(from_fn(content::render))
         .route_layer(from_fn(whole_pages::render))
         .route("/export/{file}", get(files::export))
         .route(

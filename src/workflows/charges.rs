@@ -7,21 +7,22 @@ use super::{
     submission::Submission,
     sync,
 };
-use crate::domain::{
-    authorization::AuthorizationFact,
-    change::{Change, Intent, Subject},
-    charge::{Charge, ChargeState, Refund, RefundState, SaleRead},
-    charge_merge::ChargeFact,
-    form::{Fault, Field, Form, Reader, reason},
-    ids::{ChangeId, ChargeId},
-    money::Money,
-    payment_undone::READ_LAG,
-    problem::Problem,
-    sale::Sale,
-    staff::Staff,
+use crate::{
+    domain::{
+        authorization::AuthorizationFact,
+        change::{Change, Intent, Subject},
+        charge::{Charge, ChargeState, Refund, RefundState, SaleRead},
+        charge_merge::ChargeFact,
+        form::{Fault, Field, Form, Reader, reason},
+        ids::{ChangeId, ChargeId},
+        money::Money,
+        payment_undone::READ_LAG,
+        problem::Problem,
+        sale::Sale,
+        staff::Staff,
+    },
+    providers::{Billing, CallError},
 };
-
-use crate::providers::{Billing, CallError};
 
 /// How often a sale with a refund under way is read again.
 const PENDING_REFUND_INTERVAL: Duration = Duration::from_secs(120);

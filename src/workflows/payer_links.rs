@@ -9,20 +9,22 @@ use super::{
     submission::Submission,
     sync,
 };
-use crate::domain::{
-    authorization::AuthorizationState,
-    change::{Change, Intent, Subject},
-    form::{Field, Form},
-    handover,
-    ids::{ChangeId, InvitationId},
-    invitation::{Invitation, InvitationTerms},
-    payer_link::{Stage, stage},
-    plan::Plan,
-    problem::Problem,
-    staff::Staff,
-    time::{Day, Moment},
+use crate::{
+    domain::{
+        authorization::AuthorizationState,
+        change::{Change, Intent, Subject},
+        form::{Field, Form},
+        handover,
+        ids::{ChangeId, InvitationId},
+        invitation::{Invitation, InvitationTerms},
+        payer_link::{Stage, stage},
+        plan::Plan,
+        problem::Problem,
+        staff::Staff,
+        time::{Day, Moment},
+    },
+    store::Store,
 };
-use crate::store::Store;
 
 /// Tries at replacing one code, so that a provider that keeps refusing is not asked without end.
 const MAX_PRESSES: i64 = 10;

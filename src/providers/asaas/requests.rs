@@ -2,8 +2,10 @@
 
 use serde::Serialize;
 
-use super::NewCharge;
-use super::values::{MANUAL, NO_RETRIES, RETRIES, spell_frequency};
+use super::{
+    NewCharge,
+    values::{MANUAL, NO_RETRIES, RETRIES, spell_frequency},
+};
 use crate::{
     domain::{
         invitation::InvitationTerms,

@@ -3,10 +3,12 @@
 use serde::Serialize;
 
 use super::values::{NO_RETRIES, RETRIES, spell_frequency};
-use crate::domain::{
-    invitation::InvitationTerms, money::Money, plan::PlanTerms, pricing::Mode, time::Day,
+use crate::{
+    domain::{
+        invitation::InvitationTerms, money::Money, plan::PlanTerms, pricing::Mode, time::Day,
+    },
+    providers::{Quirks, loose::Reais},
 };
-use crate::providers::{Quirks, loose::Reais};
 
 #[derive(Serialize)]
 #[serde(rename_all = "camelCase")]

@@ -2,14 +2,15 @@
 
 use jiff::{Timestamp, civil::DateTime};
 
-use crate::domain::{
-    authorization::AuthorizationState,
-    charge::{ChargeState, RefundState},
-    cycles::Frequency,
-    time::{Day, Moment},
+use crate::{
+    domain::{
+        authorization::AuthorizationState,
+        charge::{ChargeState, RefundState},
+        cycles::Frequency,
+        time::{Day, Moment},
+    },
+    providers::loose::Loose,
 };
-
-use crate::providers::loose::Loose;
 
 pub const RETRIES: &str = "ACCEPT_3R_7D";
 pub const NO_RETRIES: &str = "NOT_ACCEPT";
@@ -99,8 +100,7 @@ pub fn spell_frequency(frequency: Frequency) -> &'static str {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::domain::time::day;
-    use crate::providers::loose::Reais;
+    use crate::{domain::time::day, providers::loose::Reais};
 
     fn loose(json: &str) -> Loose {
         serde_json::from_str(json).unwrap()

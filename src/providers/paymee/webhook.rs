@@ -2,19 +2,21 @@
 
 use base64::{Engine, engine::general_purpose::STANDARD};
 
-use crate::domain::{
-    authorization::{AuthorizationFact, AuthorizationState, AuthorizationTerms, FactSource},
-    charge::{ChargeState, Refund},
-    charge_merge::ChargeFact,
-    event::{EventKind, EventSummary, WebhookUpdate},
-    pricing::Mode,
-    query::Query,
-    sale::Receipt,
-    time::Moment,
-};
-use crate::providers::{
-    is_secret,
-    loose::{Loose, objects},
+use crate::{
+    domain::{
+        authorization::{AuthorizationFact, AuthorizationState, AuthorizationTerms, FactSource},
+        charge::{ChargeState, Refund},
+        charge_merge::ChargeFact,
+        event::{EventKind, EventSummary, WebhookUpdate},
+        pricing::Mode,
+        query::Query,
+        sale::Receipt,
+        time::Moment,
+    },
+    providers::{
+        is_secret,
+        loose::{Loose, objects},
+    },
 };
 
 objects! {

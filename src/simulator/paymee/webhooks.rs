@@ -10,7 +10,6 @@ use super::{
     wire::{joined, reais, rejection_reason, shopper_json},
     world::World,
 };
-
 use crate::simulator::courier::loopback_url;
 
 const REPEATS: u32 = 5;

@@ -7,7 +7,6 @@ mod message;
 pub(super) mod money;
 
 pub use advice::stranded;
-
 use leptos::prelude::*;
 
 use self::api::{CloseItem, ReopenItem, load_item, load_items};
@@ -16,15 +15,18 @@ use super::{
     context::{Page, may},
     i18n::*,
     invitations::invite_again_link,
-    url_state::{UrlState, authorization_page, charge_page, plan_page},
+    url_state::{authorization_page, charge_page, plan_page},
 };
-use crate::domain::{
-    attention::{Cause, Concern, Item},
-    charge::Charge,
-    form::{Field, Form},
-    listing::Listing,
-    query::segment,
-    staff::Role,
+use crate::{
+    domain::{
+        attention::{Cause, Concern, Item},
+        charge::Charge,
+        form::{Field, Form},
+        listing::Listing,
+        query::segment,
+        staff::Role,
+    },
+    ui::url_state::page_query,
 };
 
 impl Toned for Concern {
@@ -37,16 +39,13 @@ impl Toned for Concern {
     }
 }
 
-#[component]
-pub fn AttentionPage() -> impl IntoView {
-    let query = UrlState::current().query;
-    let items = live(move || query.get(), load_items);
+pub async fn page() -> AnyView {
+    let items = load_items(page_query()).await;
     let title = t("Pendências", "Worklist");
     let mut kinds = choices!(Concern);
     kinds.retain(|(code, _)| code != Concern::Stranded.code() || !can().bills_cycles);
     let closed: Choices = vec![("true".into(), t("Encerradas à mão", "Closed by hand").into())];
     view! {
-        <TabTitle text=title />
         <Heading title about=t("Itens que exigem sua ação. Cada um sai da lista quando a causa é resolvida.", "Items that need your action. Each leaves the list once its cause is resolved.")>
             <ExportLink list="attention" />
         </Heading>
@@ -54,8 +53,8 @@ pub fn AttentionPage() -> impl IntoView {
             <ChoiceFilter label=t("Tipo", "Kind") name="kind" choices=kinds />
             <ChoiceFilter label=t("Mostrar", "Show") name="closed" choices=closed />
         </div>
-        {loaded(items, table)}
-    }
+        {or_failure(items, table)}
+    }.into_any()
 }
 
 fn table(Listing { rows, paging }: Listing<Item>) -> AnyView {
@@ -82,8 +81,8 @@ fn row(item: Item) -> AnyView {
     let action = may(Role::Operator).then(|| match item.closed_at {
         None => view! { <DialogLink dialog="attention" id=item.key.clone() class="button small">{t("Tratar", "Handle")}</DialogLink> }.into_any(),
         Some(_) => {
-            let form = FormState::new::<ReopenItem>(Form::default().with(Field::Id, &item.key));
-            view! { <ActionButton form class="button small">{t("Reabrir", "Reopen")}</ActionButton> }.into_any()
+            let call = Call::to::<ReopenItem>(Form::default().with(Field::Id, &item.key));
+            view! { <ActionButton call class="button small">{t("Reabrir", "Reopen")}</ActionButton> }.into_any()
         }
     });
     view! {

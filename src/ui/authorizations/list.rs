@@ -16,25 +16,21 @@ use crate::{
         i18n::*,
         invitations::NewRecurrenceLink,
         plans::plan_filter,
-        url_state::{UrlState, authorization_page},
+        url_state::{authorization_page, page_query},
     },
 };
 
-#[component]
-pub fn AuthorizationsPage() -> impl IntoView {
-    let query = UrlState::current().query;
-    let authorizations = live(move || query.get(), load_authorizations);
+pub async fn list_page() -> AnyView {
+    let query = page_query();
+    let (authorizations, plan_filter) =
+        (load_authorizations(query.clone()).await, plan_filter().await);
     let title = t("Autorizações", "Authorizations");
     let about = t(
         "Quem autorizou o débito, e os convites que aguardam resposta.",
         "Who has authorized debits, and the invitations awaiting an answer.",
     );
-    let declare = move || {
-        (may(Role::Operator) && query.read().get("mode") == Some("unknown"))
-            .then(|| view! { <DialogLink dialog="declare-mode">{t("Declarar modalidade", "Declare the mode")}</DialogLink> })
-    };
+    let declare = (may(Role::Operator) && query.get("mode") == Some("unknown")).then(|| view! { <DialogLink dialog="declare-mode">{t("Declarar modalidade", "Declare the mode")}</DialogLink> });
     view! {
-        <TabTitle text=title />
         <Heading title about>
             {declare}
             {may(Role::Operator).then(|| view! { <a class="button" href="/import">{icon(icons::LuUpload)} {t("Importar", "Import")}</a> })}
@@ -44,7 +40,7 @@ pub fn AuthorizationsPage() -> impl IntoView {
         <div class="filters">
             <SearchFilter label=t("Filtrar autorizações", "Filter authorizations") placeholder=t("Pagador, documento ou ID", "Payer, document or id") />
             {state_filter()}
-            {plan_filter()}
+            {plan_filter}
             {mode_filter()}
             {(!can().bills_cycles).then(|| view! { <ChoiceFilter label=t("Quem cobra", "Billed by") name="biller" choices=choices!(Biller) /> })}
             <DateFilter label=t("Criação", "Created") from="from" to="to" />
@@ -56,8 +52,8 @@ pub fn AuthorizationsPage() -> impl IntoView {
             <LinkedFilter label=t("Novas desde", "New since") name="started" />
             <LinkedFilter label=t("Canceladas desde", "Cancelled since") name="left" />
         </div>
-        {loaded(authorizations, table)}
-    }
+        {or_failure(authorizations, table)}
+    }.into_any()
 }
 
 pub fn state_filter() -> AnyView {

@@ -17,18 +17,12 @@ use crate::{
         i18n::*,
         invitations::{invite_again_link, payer_buttons},
         pricing::{coming_table, handover_note, pending_one_off},
-        url_state::{authorization_page, plan_page, use_id},
+        url_state::{authorization_page, plan_page},
     },
 };
 
-#[component]
-pub fn AuthorizationPage() -> impl IntoView {
-    let id = use_id();
-    let data = live(move || id.get(), load_authorization);
-    view! {
-        <TabTitle text=t("Autorização", "Authorization") />
-        {loaded(data, content)}
-    }
+pub async fn page(id: String) -> AnyView {
+    or_failure(load_authorization(id).await, content)
 }
 
 fn content(view: AuthorizationView) -> AnyView {

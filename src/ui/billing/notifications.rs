@@ -17,8 +17,8 @@ pub fn notifications_note(authorization: &Authorization) -> Option<AnyView> {
         && !authorization.state.has_ended();
     let id_rec = authorization.id_rec.as_ref().filter(|_| applies)?;
     let button = may(Role::Operator).then(|| {
-        let form = FormState::new::<TurnOffNotifications>(Form::default().with(Field::Id, id_rec));
-        view! { <ActionButton form class="button small">{t("Desligar as notificações", "Turn off notifications")}</ActionButton> }
+        let call = Call::to::<TurnOffNotifications>(Form::default().with(Field::Id, id_rec));
+        view! { <ActionButton call class="button small">{t("Desligar as notificações", "Turn off notifications")}</ActionButton> }
     });
     let content = view! {
         <strong>{tp!("Este cliente tem as notificações {OF_PROVIDER} ligadas", "This customer has {PROVIDER}'s notifications on")}</strong>

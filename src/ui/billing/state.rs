@@ -61,8 +61,8 @@ pub fn held_note(cycle: Day, problem: &Problem) -> AnyView {
 }
 
 /// For the settings page.
-pub fn section() -> AnyView {
-    let (pulse, count) = (Live::current().pulse, live(|| (), |()| count_billed()));
+pub async fn section() -> AnyView {
+    let (pulse, count) = (Live::current().pulse, count_billed().await);
     let state = Memo::new(move |_| pulse.read().billing);
     let standing = move || match state.get().is_running() {
         true => badge(Tone::Good, t("Em funcionamento", "Running")),
@@ -83,7 +83,7 @@ pub fn section() -> AnyView {
             <ul class="card rows checks">
                 <li>
                     <div>
-                        {when_loaded(count, billed)}
+                        {count.ok().map(billed)}
                         <small>{t("Ele cria a cobrança de cada ciclo 10 dias antes do vencimento, e pede as retentativas.", "It creates each cycle's charge 10 days before it is due, and asks for its retries.")}</small>
                     </div>
                     <div class="actions">{standing} {order}</div>

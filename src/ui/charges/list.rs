@@ -15,15 +15,13 @@ use crate::{
         components::*,
         i18n::*,
         plans::plan_filter,
-        url_state::{UrlState, charge_page},
+        url_state::{UrlState, charge_page, page_query},
     },
 };
 
-#[component]
-pub fn ChargesPage() -> impl IntoView {
-    let query = UrlState::current().query;
-    let charges = live(move || query.get(), load_charges);
-    let codes = live(|| (), |()| load_reason_codes());
+pub async fn list_page() -> AnyView {
+    let (charges, codes, plan_filter) =
+        (load_charges(page_query()).await, load_reason_codes().await, plan_filter().await);
     let title = t("Cobranças", "Charges");
     let about = t(
         "Uma linha por ciclo, com todas as suas tentativas.",
@@ -40,20 +38,19 @@ pub fn ChargesPage() -> impl IntoView {
             .into_any()
     };
     view! {
-        <TabTitle text=title />
         <Heading title about><ExportLink list="charges" /></Heading>
         <div class="filters">
             <SearchFilter label=t("Filtrar cobranças", "Filter charges") placeholder=t("Pagador, documento ou ID", "Payer, document or id") />
             <ChoiceFilter label=t("Situação", "State") name="state" choices=states />
             <DateFilter label=t("Vencimento", "Due") from="from" to="to" />
-            {plan_filter()}
-            {when_loaded(codes, reason_filter)}
+            {plan_filter}
+            {codes.ok().map(reason_filter)}
             <LinkedFilter label=t("Valor diferente do previsto", "Unexpected amount") name="flagged" />
             <LinkedFilter label=t("Já tentadas", "Already tried") name="attempted" />
             <LinkedFilter label=t("Falharam na primeira tentativa", "Failed at first") name="failed_first" />
         </div>
-        {loaded(charges, table)}
-    }
+        {or_failure(charges, table)}
+    }.into_any()
 }
 
 fn table((Listing { rows, paging }, mut totals): (Listing<Charge>, Vec<ChargeTotal>)) -> AnyView {

@@ -5,10 +5,9 @@ mod notes;
 mod page;
 
 pub use dialogs::{cancel_dialog, refund_dialog};
-pub use list::{ChargesPage, own_table, rows_table};
-pub use page::ChargePage;
-
 use leptos::prelude::AnyView;
+pub use list::{list_page, own_table, rows_table};
+pub use page::page;
 
 use super::{
     components::{Tone, Toned, badge},

@@ -7,24 +7,17 @@ use super::{
 use crate::{
     domain::{money::Money, staff::Role},
     ui::{
-        attention::stranded,
-        components::*,
-        context::may,
-        i18n::*,
-        live::Live,
-        url_state::{authorization_page, use_id},
+        attention::stranded, components::*, context::may, i18n::*, live::Live,
+        url_state::authorization_page,
     },
 };
 
-#[component]
-pub fn ChargePage() -> impl IntoView {
-    let id = use_id();
-    let data = live(move || id.get(), load_charge);
-    let _look = Resource::new(move || id.get(), watch_refunds);
-    view! {
-        <TabTitle text=t("Cobrança", "Charge") />
-        {loaded(data, content)}
+pub async fn page(id: String) -> AnyView {
+    #[cfg(feature = "ssr")]
+    if !crate::ui::server::is_live_update() {
+        let _ = watch_refunds(id.clone()).await;
     }
+    or_failure(load_charge(id).await, content)
 }
 
 fn content(

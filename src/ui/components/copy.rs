@@ -1,6 +1,4 @@
-use std::time::Duration;
-
-use leptos::{html, prelude::*};
+use leptos::prelude::*;
 
 use super::{icon, icons};
 use crate::ui::i18n::t;
@@ -12,36 +10,12 @@ pub fn Copyable(
     what: &'static str,
     #[prop(optional)] prominent: bool,
 ) -> impl IntoView {
-    let code: NodeRef<html::Code> = NodeRef::new();
-    let copied = RwSignal::new(false);
-    let copy = move |_| {
-        let Some(code) = code.get_untracked() else { return };
-        // Plain HTTP away from localhost has no clipboard, so there the text is only selected.
-        if !window().is_secure_context() {
-            let _ =
-                window().get_selection().map(|found| found.map(|s| s.select_all_children(&code)));
-            return;
-        }
-        let writing =
-            window().navigator().clipboard().write_text(&code.text_content().unwrap_or_default());
-        leptos::task::spawn_local(async move {
-            copied.try_set(writing.await.is_ok());
-            set_timeout(move || _ = copied.try_set(false), Duration::from_secs(2));
-        });
-    };
-    let label = move || {
-        if copied.get() {
-            t("Copiado", "Copied").to_owned()
-        } else {
-            tf!("Copiar {what}", "Copy {what}")
-        }
-    };
     view! {
         <span class="copyable" class:prominent=prominent>
-            <code node_ref=code>{text}</code>
-            <button type="button" class=if prominent { "button needs-script" } else { "icon-button needs-script" } on:click=copy>
-                {move || icon(if copied.get() { icons::LuCheck } else { icons::LuCopy })}
-                <span class:unseen=!prominent aria-live="polite">{label}</span>
+            <code>{text}</code>
+            <button type="button" class=if prominent { "button needs-script" } else { "icon-button needs-script" } data-copy aria-live="polite">
+                <span class="if-not-copied">{icon(icons::LuCopy)} <span class:unseen=!prominent>{tf!("Copiar {what}", "Copy {what}")}</span></span>
+                <span class="if-copied">{icon(icons::LuCheck)} <span class:unseen=!prominent>{t("Copiado", "Copied")}</span></span>
             </button>
         </span>
     }

@@ -1,11 +1,10 @@
 //! Filters are links and GET forms, so they work before the wasm arrives.
 
-use leptos::{ev, html, prelude::*, wasm_bindgen::JsCast};
-use leptos_router::{NavigateOptions, hooks::use_navigate};
+use leptos::prelude::*;
 
-use super::{icon, icons, inputs_of};
+use super::{icon, icons};
 use crate::{
-    domain::{query::Query, time::Day},
+    domain::time::Day,
     ui::{
         i18n::{Told, t},
         url_state::UrlState,
@@ -25,31 +24,6 @@ macro_rules! choices {
 }
 pub(crate) use choices;
 
-/// A form that goes to `action` with its fields as the query.
-#[component]
-pub fn GetForm(
-    #[prop(into)] action: Signal<String>,
-    class: &'static str,
-    #[prop(optional)] role: Option<&'static str>,
-    #[prop(optional)] label: Option<&'static str>,
-    children: Children,
-) -> impl IntoView {
-    let navigate = use_navigate();
-    let node: NodeRef<html::Form> = NodeRef::new();
-    let go = move |event: ev::SubmitEvent| {
-        let Some(form) = node.get_untracked() else { return };
-        event.prevent_default();
-        let query = inputs_of(&form)
-            .fold(Query::default(), |query, (name, value)| query.with(&name, value.trim()));
-        close_menus(None);
-        navigate(
-            &query.on(&action.get_untracked()),
-            NavigateOptions { scroll: false, ..Default::default() },
-        );
-    };
-    view! { <form method="get" action=action class=class role=role aria-label=label node_ref=node on:submit=go>{children()}</form> }
-}
-
 /// The page's other filters, for a form that sets `own`.
 fn others(own: Vec<&'static str>) -> impl IntoView {
     let place = UrlState::current();
@@ -61,25 +35,17 @@ fn others(own: Vec<&'static str>) -> impl IntoView {
     }
 }
 
-/// An input that shows a query parameter, and follows it when it changes by other means.
+/// An input that shows a query parameter.
 fn parameter_input(
     name: &'static str,
     kind: &'static str,
     label: &'static str,
     placeholder: &'static str,
 ) -> AnyView {
-    let place = UrlState::current();
-    let node: NodeRef<html::Input> = NodeRef::new();
-    let value = Memo::new(move |_| place.get(name).unwrap_or_default());
-    let follow = move |text: &String, _: Option<&String>, _: Option<()>| {
-        if let Some(input) = node.get_untracked() {
-            input.set_value(text);
-        }
-    };
-    Effect::watch(move || value.get(), follow, false);
+    let value = UrlState::current().get(name).unwrap_or_default();
     view! {
-        <input type=kind name=name value=value.get_untracked() aria-label=label placeholder=placeholder
-            maxlength="200" autocomplete="off" node_ref=node />
+        <input type=kind name=name value=value aria-label=label placeholder=placeholder
+            maxlength="200" autocomplete="off" />
     }
     .into_any()
 }
@@ -87,11 +53,11 @@ fn parameter_input(
 #[component]
 pub fn SearchFilter(label: &'static str, placeholder: &'static str) -> impl IntoView {
     view! {
-        <GetForm action=UrlState::current().path class="search">
+        <form method="get" action=UrlState::current().path class="search">
             {others(vec!["q"])}
             {parameter_input("q", "search", label, placeholder)}
             <button class="icon-button" aria-label=t("Filtrar", "Filter")>{icon(icons::LuSearch)}</button>
-        </GetForm>
+        </form>
     }
 }
 
@@ -172,24 +138,13 @@ pub fn DateFilter(label: &'static str, from: &'static str, to: &'static str) -> 
     let pattern = t("dd/mm/aaaa", "dd/mm/yyyy");
     view! {
         <Chip label names=vec![from, to] chosen>
-            <GetForm action=place.path class="range">
+            <form method="get" action=place.path class="range">
                 {others(vec![from, to])}
                 <label>{t("De", "From")} {parameter_input(from, "text", t("De", "From"), pattern)}</label>
                 <label>{t("Até", "To")} {parameter_input(to, "text", t("Até", "To"), pattern)}</label>
                 <button class="button primary">{t("Aplicar", "Apply")}</button>
-            </GetForm>
+            </form>
         </Chip>
         {fault}
-    }
-}
-
-/// Closes open menus, except the one that `clicked` is working in.
-pub fn close_menus(clicked: Option<&web_sys::Element>) {
-    let Ok(menus) = document().query_selector_all("details.menu[open]") else { return };
-    let is_choice = clicked.is_some_and(|element| matches!(element.closest("a"), Ok(Some(_))));
-    for menu in (0..menus.length()).filter_map(|index| menus.item(index)) {
-        if is_choice || !menu.contains(clicked.map(AsRef::as_ref)) {
-            let _ = menu.unchecked_into::<web_sys::Element>().remove_attribute("open");
-        }
     }
 }

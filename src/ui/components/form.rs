@@ -3,19 +3,16 @@
 //! Inputs are uncontrolled: the DOM holds the text and the state follows it, so hydration cannot
 //! wipe what was typed before it.
 
-use std::pin::Pin;
-
 use leptos::{ev, html, prelude::*, server_fn::ServerFn, task::spawn_local, wasm_bindgen::JsCast};
-use leptos_router::{NavigateOptions, hooks::use_navigate};
 use web_sys::{FormData, HtmlElement, HtmlFormElement, HtmlInputElement, js_sys};
 
-use super::close_menus;
 use crate::{
     domain::{
         form::{Fault, Field, Form},
         problem::Problem,
     },
     ui::{
+        browser::{close_menus, navigation, requests},
         context::Page,
         i18n::Told,
         live::Live,
@@ -24,12 +21,9 @@ use crate::{
     },
 };
 
-type Sending = Pin<Box<dyn Future<Output = Result<Done, Problem>>>>;
-
 #[derive(Clone, Copy)]
 pub struct FormState {
     action: &'static str,
-    send: fn(Form) -> Sending,
     node: NodeRef<html::Form>,
     is_sending: RwSignal<bool>,
     pub values: RwSignal<Form>,
@@ -40,12 +34,12 @@ pub struct FormState {
 impl FormState {
     pub fn new<S>(initial: Form) -> Self
     where
-        S: ServerFn<Output = Done, Error = Problem> + From<Form> + 'static,
+        S: ServerFn<Output = Done, Error = Problem>,
     {
-        Self::build(S::url(), |form| Box::pin(S::from(form).run_on_client()), initial)
+        Self::build(S::url(), initial)
     }
 
-    fn build(action: &'static str, send: fn(Form) -> Sending, initial: Form) -> Self {
+    fn build(action: &'static str, initial: Form) -> Self {
         let boot = Page::current().boot;
         let returned = match &boot.read_value().flash {
             Some(Flash::Returned { action: sent_to, form, problem }) if sent_to == action => {
@@ -60,7 +54,6 @@ impl FormState {
             returned.unwrap_or_else(|| (initial.with(Field::Key, new_key()), None));
         Self {
             action,
-            send,
             node: NodeRef::new(),
             is_sending: RwSignal::new(false),
             values: RwSignal::new(values),
@@ -166,7 +159,7 @@ pub fn PostForm(
     children: Children,
 ) -> impl IntoView {
     let (page, place, live) = (Page::current(), UrlState::current(), use_context::<Live>());
-    let navigate = use_navigate();
+
     Effect::new(move || {
         form.node.track();
         form.read_inputs();
@@ -181,15 +174,15 @@ pub fn PostForm(
     });
     let submit = move |event: ev::SubmitEvent| {
         event.prevent_default();
-        if form.is_sending.get_untracked() {
+        let Some(node) = form.node.get_untracked().filter(|_| !form.is_sending.get_untracked())
+        else {
             return;
-        }
+        };
         form.read_inputs();
         form.is_sending.set(true);
-        let (values, navigate) = (form.values.get_untracked(), navigate.clone());
-        let is_button = values.is_on(Field::Toast);
+        let answer = requests::post(&node);
         spawn_local(async move {
-            let result = (form.send)(values).await;
+            let result = answer.await;
             if let Some(done) = result.as_ref().ok().filter(|done| done.reload) {
                 let _ = window().location().assign(&done.to);
                 return;
@@ -203,14 +196,11 @@ pub fn PostForm(
             match result {
                 Ok(done) => {
                     page.toast.set(done.notice.map(Ok));
-                    if !is_gone && !is_button {
-                        navigate(
-                            &done.to,
-                            NavigateOptions { scroll: false, replace: true, ..Default::default() },
-                        );
+                    if !is_gone {
+                        navigation::replace(place, &done.to);
                     }
                 }
-                Err(problem) if is_button || is_gone => page.toast.set(Some(Err(problem))),
+                Err(problem) if is_gone => page.toast.set(Some(Err(problem))),
                 Err(problem) => form.fail(problem),
             }
         });
@@ -227,20 +217,36 @@ pub fn PostForm(
     }
 }
 
-/// A form that is only a button. It leaves an open dialog open.
+/// A server function, and the values that a button posts to it.
+pub struct Call {
+    url: &'static str,
+    values: Form,
+}
+
+impl Call {
+    pub fn to<S: ServerFn<Output = Done, Error = Problem>>(values: Form) -> Self {
+        Self { url: S::url(), values }
+    }
+}
+
+/// A form that is only a button. It leaves an open dialog open. `browser::buttons` sends it.
 #[component]
 pub fn ActionButton(
-    form: FormState,
+    call: Call,
     #[prop(default = "button")] class: &'static str,
     #[prop(optional)] label: Option<&'static str>,
     children: Children,
 ) -> impl IntoView {
+    let (Call { url, values }, place) = (call, UrlState::current());
+    let own_back = Some(values.text(Field::Back).to_owned()).filter(|back| !back.is_empty());
+    let values = values.with(Field::Key, new_key()).with(Field::Toast, true);
+    let hidden = |field: Field| view! { <input type="hidden" name=field.input_name() value=values.raw(field).to_owned() /> };
     view! {
-        <PostForm form class="inline">
-            <input type="hidden" name=Field::Toast.input_name() value="true" />
-            {form.hidden(Field::Choice)}
-            <button class=class aria-label=label title=label aria-disabled=move || form.busy()>{children()}</button>
-        </PostForm>
+        <form method="post" action=url class="inline" data-button=format!("{}:{}", values.raw(Field::Id), values.raw(Field::Choice))>
+            {[Field::Key, Field::Id, Field::Toast, Field::Choice].map(hidden)}
+            <input type="hidden" name=Field::Back.input_name() value=move || own_back.clone().unwrap_or_else(|| place.address()) />
+            <button class=class aria-label=label title=label>{children()}</button>
+        </form>
     }
 }
 

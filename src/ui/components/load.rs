@@ -1,4 +1,4 @@
-//! Loading a page's data, and the states that it can be in meanwhile.
+//! Loading a dialog's data, and what stands in for data that is late or has failed.
 
 use std::{marker::PhantomData, pin::Pin, sync::Arc};
 
@@ -77,29 +77,20 @@ pub fn loaded<T: Payload>(
     shown(data.0, Arc::new(move |erased| erased.open().map(&show)))
 }
 
-/// For a part that the page can do without.
-pub fn when_loaded<T: Payload>(
-    data: Data<T>,
-    show: impl Fn(T) -> AnyView + Send + Sync + 'static,
-) -> AnyView {
-    shown_if_loaded(data.0, Arc::new(move |erased| erased.open().map(&show)))
+/// For a page, which has waited for its data.
+pub fn or_failure<T>(data: Result<T, Problem>, show: impl FnOnce(T) -> AnyView) -> AnyView {
+    data.map_or_else(|problem| failure(&problem, None), show)
 }
 
 fn shown(source: Source, show: Show) -> AnyView {
     let retry = Callback::new(move |()| source.refetch());
     let content = move || {
         let view = arrival(source, show.clone());
-        Suspend::new(async move { view.await.unwrap_or_else(|problem| failure(&problem, retry)) })
+        Suspend::new(
+            async move { view.await.unwrap_or_else(|problem| failure(&problem, Some(retry))) },
+        )
     };
     view! { <Transition fallback=loading>{content}</Transition> }.into_any()
-}
-
-fn shown_if_loaded(source: Source, show: Show) -> AnyView {
-    let content = move || {
-        let view = arrival(source, show.clone());
-        Suspend::new(async move { view.await.ok() })
-    };
-    view! { <Transition>{content}</Transition> }.into_any()
 }
 
 async fn arrival(source: Source, show: Show) -> Result<AnyView, Problem> {
@@ -109,7 +100,7 @@ async fn arrival(source: Source, show: Show) -> Result<AnyView, Problem> {
     show(source.await)
 }
 
-fn loading() -> AnyView {
+pub fn loading() -> AnyView {
     view! {
         <div class="loading" role="status">
             <span class="unseen">{t("Carregando…", "Loading…")}</span>
@@ -119,7 +110,8 @@ fn loading() -> AnyView {
     .into_any()
 }
 
-fn failure(problem: &Problem, retry: Callback<()>) -> AnyView {
+/// Without `retry`, its link loads the whole document again.
+pub fn failure(problem: &Problem, retry: Option<Callback<()>>) -> AnyView {
     let (status, title) = match problem {
         Problem::NotFound => (404, t("Não encontrado", "Not found")),
         Problem::LinkUsed => (404, t("Não está mais disponível", "No longer available")),
@@ -129,12 +121,14 @@ fn failure(problem: &Problem, retry: Callback<()>) -> AnyView {
     set_status(status);
     let place = UrlState::current();
     let again = move |event: leptos::ev::MouseEvent| {
-        event.prevent_default();
-        retry.run(());
+        if let Some(retry) = retry {
+            event.prevent_default();
+            retry.run(());
+        }
     };
     view! {
         <Empty title text=problem.tell()>
-            {(status == 500).then(|| view! { <a class="button" href=move || place.address() on:click=again>{t("Tentar de novo", "Try again")}</a> })}
+            {(status == 500).then(|| view! { <a class="button" href=move || place.address() rel="external" on:click=again>{t("Tentar de novo", "Try again")}</a> })}
         </Empty>
     }
     .into_any()

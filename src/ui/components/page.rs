@@ -1,16 +1,9 @@
 //! The frame of a page: its heading, sections, facts and empty states.
 
 use leptos::prelude::*;
-use leptos_meta::Title;
 
 use super::{icon, icons};
 use crate::ui::i18n::t;
-
-/// Static text only: the title is written into the page unescaped.
-#[component]
-pub fn TabTitle(text: &'static str) -> impl IntoView {
-    view! { <Title text=format!("{text} · Cadência") /> }
-}
 
 #[component]
 pub fn Heading(
@@ -23,7 +16,7 @@ pub fn Heading(
     #[prop(optional)] children: Option<Children>,
 ) -> impl IntoView {
     view! {
-        {parent.map(|(href, name)| view! { <a class="parent" href=href>{icon(icons::LuChevronLeft)} {name}</a> })}
+        {parent.map(|(href, name)| view! { <a class="parent" href=href data-returns>{icon(icons::LuChevronLeft)} {name}</a> })}
         <div class="heading">
             <div>
                 <div class="title"><h1>{title}</h1> {badge}</div>
@@ -70,18 +63,17 @@ pub fn Empty(
     }
 }
 
-#[component]
-pub fn NotFound() -> impl IntoView {
+pub fn not_found() -> AnyView {
     set_status(404);
     let title = t("Página não encontrada", "Page not found");
     view! {
-        <TabTitle text=title />
+
         <div class="empty">
             <h1>{title}</h1>
             <p>{t("Confira o endereço, ou volte ao início.", "Check the address, or go back to the start.")}</p>
             <a class="button" href="/">{t("Ir para o início", "Go to the start")}</a>
         </div>
-    }
+    }.into_any()
 }
 
 /// The page's HTTP status. In the browser there is none to set.

@@ -2,26 +2,23 @@
 
 use leptos::prelude::*;
 
-use super::{
-    components::*,
-    context::may,
-    i18n::*,
-    protocol::Done,
-    url_state::{UrlState, authorization_page, use_id},
-};
-use crate::domain::{
-    event::{Event, EventKind, EventOutcome},
-    form::{Field, Form},
-    listing::Listing,
-    problem::Problem,
-    query::Query,
-    staff::Role,
-};
+use super::{components::*, context::may, i18n::*, protocol::Done, url_state::authorization_page};
 #[cfg(feature = "ssr")]
 use crate::{
     domain::ids::EventId,
     ui::{protocol::Notice, server::caller},
     workflows::events,
+};
+use crate::{
+    domain::{
+        event::{Event, EventKind, EventOutcome},
+        form::{Field, Form},
+        listing::Listing,
+        problem::Problem,
+        query::Query,
+        staff::Role,
+    },
+    ui::url_state::page_query,
 };
 
 #[server(endpoint = "events/list")]
@@ -53,21 +50,18 @@ async fn apply_event(form: Form) -> Result<Done, Problem> {
     Ok(Done::back(&form).saying(Notice::EventApplied))
 }
 
-#[component]
-pub fn EventsPage() -> impl IntoView {
-    let query = UrlState::current().query;
-    let events = live(move || query.get(), load_events);
+pub async fn list_page() -> AnyView {
+    let events = load_events(page_query()).await;
     let title = t("Eventos", "Events");
     view! {
-        <TabTitle text=title />
         <Heading title about=tp!("Os webhooks que {THE_PROVIDER} enviou, como chegaram.", "The webhooks that {PROVIDER} sent, as they came.")><ExportLink list="events" /></Heading>
         <div class="filters">
             <SearchFilter label=t("Filtrar eventos", "Filter events") placeholder=id_name() />
             <ChoiceFilter label=t("Tipo", "Kind") name="kind" choices=choices!(EventKind) />
             <ChoiceFilter label=t("Resultado", "Outcome") name="outcome" choices=choices!(EventOutcome) />
         </div>
-        {loaded(events, table)}
-    }
+        {or_failure(events, table)}
+    }.into_any()
 }
 
 fn table(Listing { rows, paging }: Listing<Event>) -> AnyView {
@@ -109,20 +103,14 @@ fn authorization_link(event: &Event) -> AnyView {
     }
 }
 
-#[component]
-pub fn EventPage() -> impl IntoView {
-    let id = use_id();
-    let data = live(move || id.get(), load_event);
-    view! {
-        <TabTitle text=t("Evento", "Event") />
-        {loaded(data, content)}
-    }
+pub async fn page(id: String) -> AnyView {
+    or_failure(load_event(id).await, content)
 }
 
 fn content((event, query, payload): (Event, String, String)) -> AnyView {
     let again = may(Role::Operator).then(|| {
-        let form = FormState::new::<ApplyEvent>(Form::default().with(Field::Id, event.id));
-        view! { <ActionButton form>{t("Aplicar de novo", "Apply again")}</ActionButton> }
+        let call = Call::to::<ApplyEvent>(Form::default().with(Field::Id, event.id));
+        view! { <ActionButton call>{t("Aplicar de novo", "Apply again")}</ActionButton> }
     });
     let about = t(
         "Aplicar de novo é seguro: um fato repetido não muda nada.",

@@ -3,14 +3,16 @@
 mod preview;
 
 use leptos::prelude::*;
-
-use crate::{domain::staff::Role, ui::context::may};
-pub use preview::ImportPage;
+pub use preview::preview_page;
 
 use super::{components::*, context::Page, i18n::*, protocol::Flash};
-use crate::domain::{
-    import::{FileFault, Import, ImportState, MAX_FILE_BYTES, MAX_ROWS},
-    problem::Problem,
+use crate::{
+    domain::{
+        import::{FileFault, Import, ImportState, MAX_FILE_BYTES, MAX_ROWS},
+        problem::Problem,
+        staff::Role,
+    },
+    ui::context::may,
 };
 
 const UPLOAD: &str = "/import/upload";
@@ -31,44 +33,27 @@ async fn load_imports() -> Result<Vec<Import>, Problem> {
     Ok(panel.store.recent_imports().await?)
 }
 
-#[component]
-pub fn ImportsPage() -> impl IntoView {
-    let imports = live(|| (), |()| load_imports());
+pub async fn upload_page() -> AnyView {
+    let imports = load_imports().await;
     let title = t("Importar pagadores", "Import payers");
     let about = t(
         "Cada linha vira um convite com seu link. Nada é criado antes de você confirmar a prévia.",
         "Each row becomes an invitation with its link. Nothing is created until you confirm the preview.",
     );
     view! {
-        <TabTitle text=title />
         <Heading title about parent=("/authorizations", t("Autorizações", "Authorizations"))>
             {may(Role::Operator).then(|| view! { <a class="button" href="/export/template.csv" download>{icon(icons::LuDownload)} {t("Baixar modelo", "Download template")}</a> })}
         </Heading>
         {may(Role::Operator).then(upload_form)}
-        {loaded(imports, earlier)}
-    }
+        {or_failure(imports, earlier)}
+    }.into_any()
 }
 
 /// An ordinary upload with or without scripts, since the file is the server's to read.
 fn upload_form() -> AnyView {
-    let problem = RwSignal::new(match &Page::current().boot.read_value().flash {
+    let problem = match &Page::current().boot.read_value().flash {
         Some(Flash::Returned { action, problem, .. }) if action == UPLOAD => problem.clone(),
         _ => None,
-    });
-    let too_large = Some(Problem::File(FileFault::TooLarge));
-    let is_too_large = {
-        let too_large = too_large.clone();
-        move || problem.get() == too_large
-    };
-    let check_size = move |event| {
-        let file = event_target::<web_sys::HtmlInputElement>(&event)
-            .files()
-            .and_then(|files| files.get(0));
-        problem.set(
-            too_large
-                .clone()
-                .filter(|_| file.is_some_and(|file| file.size() as usize > MAX_FILE_BYTES)),
-        );
     };
     let limits = tf!(
         "CSV ou xlsx, até {} MB e {} linhas.",
@@ -78,13 +63,14 @@ fn upload_form() -> AnyView {
     );
     view! {
         <form class="card fields" method="post" action=UPLOAD enctype="multipart/form-data"
-            on:submit=move |event| if is_too_large() { event.prevent_default() }>
+            data-keep>
             <div class="field">
                 <label for="file">{t("Arquivo", "File")}</label>
                 <input id="file" name="file" type="file" accept=".csv,.txt,.tsv,.xlsx" required aria-describedby="file-notes"
-                    aria-invalid=move || problem.read().is_some().then_some("true") on:change=check_size />
+                    aria-invalid=problem.is_some().then_some("true")
+                    data-max-bytes=MAX_FILE_BYTES data-too-large=FileFault::TooLarge.tell() />
                 <div id="file-notes">
-                    {move || problem.get().map(|problem| view! { <p class="fault" role="alert">{problem.tell()}</p> })}
+                    {problem.map(|problem| view! { <p class="fault" role="alert">{problem.tell()}</p> })}
                     <p class="hint">{limits}</p>
                 </div>
             </div>

@@ -10,12 +10,7 @@ use crate::{
         problem::Problem,
         query::Query,
     },
-    ui::{
-        components::*,
-        i18n::*,
-        protocol::Done,
-        url_state::{UrlState, use_id},
-    },
+    ui::{components::*, i18n::*, protocol::Done, url_state::page_query},
 };
 #[cfg(feature = "ssr")]
 use crate::{
@@ -52,23 +47,17 @@ async fn steer_import(form: Form) -> Result<Done, Problem> {
     Ok(Done::back(&form))
 }
 
-#[component]
-pub fn ImportPage() -> impl IntoView {
-    let (id, query) = (use_id(), UrlState::current().query);
-    let data = live(move || (id.get(), query.get()), |(id, query)| load_import(id, query));
-    view! {
-        <TabTitle text=t("Importação", "Import") />
-        {loaded(data, content)}
-    }
+pub async fn preview_page(id: String) -> AnyView {
+    or_failure(load_import(id, page_query()).await, content)
 }
 
 fn content((import, Listing { rows, paging }, plans): Preview) -> AnyView {
     let (ready, created) = (import.count(Verdict::Ready), import.count(Verdict::Created));
     let state_button = |to: ImportState, class: &'static str, name: String| {
-        let form = FormState::new::<SteerImport>(
+        let call = Call::to::<SteerImport>(
             Form::default().with(Field::Id, import.id).with(Field::Choice, to.code()),
         );
-        view! { <ActionButton form class>{name}</ActionButton> }
+        view! { <ActionButton call class>{name}</ActionButton> }
     };
     let action = match import.state {
         ImportState::Running => {

@@ -96,7 +96,7 @@ fn payer_link(invitation: &Invitation, here: &str) -> Option<AnyView> {
             ),
         ));
     };
-    let revoke = FormState::new::<RevokeLink>(
+    let revoke = Call::to::<RevokeLink>(
         Form::default().with(Field::Id, invitation.id).with(Field::Back, here),
     );
     let view = view! {
@@ -105,7 +105,7 @@ fn payer_link(invitation: &Invitation, here: &str) -> Option<AnyView> {
                 <small>{t("Link do pagador: vale mesmo depois que o QR Code expirar", "The payer's link, which outlives the QR code")}</small>
                 <Copyable text=Page::current().payer_link(token) what="link" />
             </div>
-            <ActionButton form=revoke class="button small">{t("Revogar link", "Revoke link")}</ActionButton>
+            <ActionButton call=revoke class="button small">{t("Revogar link", "Revoke link")}</ActionButton>
         </div>
     };
     Some(view.into_any())
@@ -196,7 +196,7 @@ fn choose_among(invitation: &Invitation, candidates: Vec<Authorization>, here: &
             or_dash(candidate.particulars.created_at)
         );
         let button = may(Role::Operator).then(|| {
-            view! { <ActionButton form={FormState::new::<LinkInvitation>(values)} class="button small">{t("É esta", "This one")}</ActionButton> }
+            view! { <ActionButton call={Call::to::<LinkInvitation>(values)} class="button small">{t("É esta", "This one")}</ActionButton> }
         });
         view! { <li><span>{noted(or_dash(candidate.id_rec), Some(about))}</span> {button}</li> }
     };
@@ -236,7 +236,7 @@ pub fn payer_buttons(id_rec: String, state: AuthorizationState, back: String) ->
             .with(Field::Choice, act.code())
             .with(Field::Back, &back);
         let name = *name;
-        view! { <ActionButton form={FormState::new::<ActAsPayer>(values)} class="button small">{name}</ActionButton> }
+        view! { <ActionButton call={Call::to::<ActAsPayer>(values)} class="button small">{name}</ActionButton> }
     };
     let buttons = acts.iter().map(button).collect_view();
     Some(view! { <div class="demo"><span>{t("Simulação", "Simulation")}</span><div class="actions">{buttons}</div></div> }.into_any())

@@ -14,15 +14,13 @@ async fn load_overview() -> Result<Overview, Problem> {
     crate::workflows::overview::load(&panel).await
 }
 
-#[component]
-pub fn OverviewPage() -> impl IntoView {
-    let overview = live(|| (), |()| load_overview());
+pub async fn page() -> AnyView {
+    let overview = load_overview().await;
     let title = t("Visão geral", "Overview");
     view! {
-        <TabTitle text=title />
         <Heading title about=t("Últimos 30 dias · horário de Brasília", "The last 30 days · Brasília time")><NewRecurrenceLink /></Heading>
-        {loaded(overview, content)}
-    }
+        {or_failure(overview, content)}
+    }.into_any()
 }
 
 fn content(overview: Overview) -> AnyView {

@@ -11,14 +11,12 @@ use crate::{
         context::may,
         i18n::*,
         invitations::NewRecurrenceLink,
-        url_state::{UrlState, plan_page},
+        url_state::{page_query, plan_page},
     },
 };
 
-#[component]
-pub fn PlansPage() -> impl IntoView {
-    let query = UrlState::current().query;
-    let plans = live(move || query.get(), load_plans);
+pub async fn list_page() -> AnyView {
+    let plans = load_plans(page_query()).await;
     let title = t("Planos", "Plans");
     let about = t(
         "As recorrências de valor variável seguem o valor do plano.",
@@ -27,7 +25,6 @@ pub fn PlansPage() -> impl IntoView {
     let states: Choices =
         [true, false].map(|on| (on.to_string(), enabled_name(on).to_owned())).into();
     view! {
-        <TabTitle text=title />
         <Heading title about>
             <ExportLink list="plans" />
             {may(Role::Operator).then(|| view! { <DialogLink dialog="new-plan">{t("Novo plano", "New plan")}</DialogLink> })}
@@ -38,8 +35,8 @@ pub fn PlansPage() -> impl IntoView {
             <ChoiceFilter label=t("Situação", "State") name="enabled" choices=states />
             <ChoiceFilter label=t("Frequência", "Frequency") name="frequency" choices=choices!(Frequency) />
         </div>
-        {loaded(plans, table)}
-    }
+        {or_failure(plans, table)}
+    }.into_any()
 }
 
 pub fn table(plans: Vec<Plan>) -> AnyView {

@@ -13,25 +13,23 @@ use crate::{
         i18n::*,
         invitations::NewRecurrenceLink,
         pricing::{price_history, scheduled_change},
-        url_state::{UrlState, use_id},
+        url_state::page_query,
     },
 };
 
-#[component]
-pub fn PlanPage() -> impl IntoView {
-    let (id, query) = (use_id(), UrlState::current().query);
-    let page = live(move || id.get(), load_plan_page);
-    let authorizations = live(move || query.get().with("plan", id.get()), load_authorizations);
-    view! {
-        <TabTitle text=t("Plano", "Plan") />
-        {loaded(page, summary)}
-        <div class="if-found">
+pub async fn page(id: String) -> AnyView {
+    let plan = load_plan_page(id.clone()).await;
+    let authorizations = load_authorizations(page_query().with("plan", id)).await;
+    or_failure(plan, |plan| {
+        view! {
+            {summary(plan)}
             <Section title=t("Autorizações", "Authorizations")>
                 <div class="filters">{state_filter()} {mode_filter()}</div>
-                {loaded(authorizations, table)}
+                {or_failure(authorizations, table)}
             </Section>
-        </div>
-    }
+        }
+        .into_any()
+    })
 }
 
 fn summary(PlanView { plan, scheduled, prices, changes }: PlanView) -> AnyView {

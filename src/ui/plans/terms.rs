@@ -75,10 +75,9 @@ pub fn price_label(plan: &Plan) -> String {
     )
 }
 
-pub fn plan_filter() -> AnyView {
-    when_loaded(live(Query::default, load_plans), |plans| {
-        let choices: Choices =
-            plans.iter().map(|plan| (plan.provider_id.clone(), plan.name().to_owned())).collect();
-        view! { <ChoiceFilter label=t("Plano", "Plan") name="plan" choices /> }.into_any()
-    })
+pub async fn plan_filter() -> Option<AnyView> {
+    let plans = load_plans(Query::default()).await.ok()?;
+    let choices: Choices =
+        plans.iter().map(|plan| (plan.provider_id.clone(), plan.name().to_owned())).collect();
+    Some(view! { <ChoiceFilter label=t("Plano", "Plan") name="plan" choices /> }.into_any())
 }

@@ -116,11 +116,11 @@ pub fn scheduled_change(change: PriceChange, present: Option<Money>) -> AnyView 
         ),
     };
     let actions = may(Role::Operator).then(|| {
-        let form = FormState::new::<CancelScheduledPrice>(Form::default().with(Field::Id, &change.plan_provider_id).with(Field::Choice, change.id));
+        let call = Call::to::<CancelScheduledPrice>(Form::default().with(Field::Id, &change.plan_provider_id).with(Field::Choice, change.id));
         view! {
             <div class="actions">
                 <DialogLink dialog="schedule-price" id=change.plan_provider_id.clone() class="button small">{t("Agendar de novo", "Schedule again")}</DialogLink>
-                <ActionButton form class="button small">{t("Cancelar agendamento", "Cancel it")}</ActionButton>
+                <ActionButton call class="button small">{t("Cancelar agendamento", "Cancel it")}</ActionButton>
             </div>
         }
     });

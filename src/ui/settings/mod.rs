@@ -20,19 +20,23 @@ use crate::domain::{
     staff::Role,
 };
 
-#[component]
-pub fn SettingsPage() -> impl IntoView {
-    let staff = Page::current().staff()?;
-    let installation =
-        may(Role::Admin).then(|| loaded(live(|| (), |()| load_installation()), installation));
+pub async fn page() -> AnyView {
+    let Some(staff) = Page::current().staff() else { return ().into_any() };
+    let (mut billing, mut installation) = (None, None);
+    if may(Role::Admin) {
+        if !can().bills_cycles {
+            billing = Some(super::billing::section().await);
+        }
+        installation = Some(or_failure(load_installation().await, self::installation));
+    }
     let title = t("Configurações", "Settings");
-    Some(view! {
-        <TabTitle text=title />
+    view! {
         <Heading title about=format!("{} · {}", staff.email, staff.role.name()) />
         {account::section(&staff)}
-        {(may(Role::Admin) && !can().bills_cycles).then(super::billing::section)}
+        {billing}
         {installation}
-    })
+    }
+    .into_any()
 }
 
 fn installation((members, requires_totp, findings): Installation) -> AnyView {
@@ -60,8 +64,8 @@ fn check(finding: Finding, can_set_up_webhook: bool) -> AnyView {
             }
             _ => t("Cadastrar o webhook", "Register the webhook"),
         };
-        let form = FormState::new::<SetUpWebhook>(Form::default());
-        view! { <ActionButton form class="button small">{name}</ActionButton> }
+        let call = Call::to::<SetUpWebhook>(Form::default());
+        view! { <ActionButton call class="button small">{name}</ActionButton> }
     });
     view! {
         <li>

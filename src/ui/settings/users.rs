@@ -23,7 +23,7 @@ pub fn section(members: Vec<Member>, requires_totp: bool) -> AnyView {
         <th>{t("Situação", "State")}</th>
         <th><span class="unseen">{t("Ações", "Actions")}</span></th>
     };
-    let form = FormState::new::<RequireTotp>(Form::default().with(Field::Choice, !requires_totp));
+    let call = Call::to::<RequireTotp>(Form::default().with(Field::Choice, !requires_totp));
     let policy = if requires_totp {
         t("Deixar de exigir duas etapas", "Stop requiring two steps")
     } else {
@@ -33,7 +33,7 @@ pub fn section(members: Vec<Member>, requires_totp: bool) -> AnyView {
         <Section title=t("Usuários", "Users")>
             <div class="filters">
                 <DialogLink dialog="invite-user" class="button primary">{t("Convidar usuário", "Invite a user")}</DialogLink>
-                <ActionButton form>{policy}</ActionButton>
+                <ActionButton call>{policy}</ActionButton>
             </div>
             <Table head=head.into_any() rows=members.into_iter().map(row).collect() />
         </Section>

@@ -90,8 +90,8 @@ fn progress(Progress { collection, done, total }: Progress) -> AnyView {
 fn demo() -> AnyView {
     let pulse = Live::current().pulse;
     let advance = |days: u8, name: &'static str| {
-        let form = FormState::new::<AdvanceDate>(Form::default().with(Field::Choice, days));
-        view! { <ActionButton form class="button small">{name}</ActionButton> }
+        let call = Call::to::<AdvanceDate>(Form::default().with(Field::Choice, days));
+        view! { <ActionButton call class="button small">{name}</ActionButton> }
     };
     view! {
         <div class="demo">

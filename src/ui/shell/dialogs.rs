@@ -2,10 +2,12 @@
 
 use leptos::prelude::*;
 
-use crate::domain::staff::Role;
-use crate::ui::{
-    attention, authorizations, billing, charges, context::may, i18n::can, invitations, plans,
-    pricing, settings, url_state::UrlState,
+use crate::{
+    domain::staff::Role,
+    ui::{
+        attention, authorizations, billing, charges, context::may, i18n::can, invitations, plans,
+        pricing, settings, url_state::UrlState,
+    },
 };
 
 /// Draws a dialog for the id of what it acts on.

@@ -45,14 +45,14 @@ pub fn Header(staff: Staff) -> impl IntoView {
             <div class="bar">
                 <a class="brand" href="/">"Cadência"</a>
                 {(environment != Environment::Production).then(|| badge(Tone::Warning, environment.name()))}
-                <GetForm action="/search".to_owned() class="search global" role="search" label=search>
+                <form method="get" action="/search" class="search global" role="search" aria-label=search>
                     <input id="search" type="search" name="q" maxlength="200" autocomplete="off" aria-label=search
                         placeholder=tf!("Nome, CPF/CNPJ, referência ou {}", "Name, CPF/CNPJ, reference or {}", id_name()) />
                     <kbd aria-hidden="true">"/"</kbd>
-                </GetForm>
+                </form>
                 <div class="freshness">
                     <span>{move || pulse.with(freshness)}</span>
-                    <ActionButton form={FormState::new::<SyncNow>(Form::default())} class="icon-button spins" label=t("Sincronizar agora", "Sync now")>
+                    <ActionButton call={Call::to::<SyncNow>(Form::default())} class="icon-button spins" label=t("Sincronizar agora", "Sync now")>
                         {icon(icons::LuRefreshCw)}
                     </ActionButton>
                 </div>
@@ -63,7 +63,7 @@ pub fn Header(staff: Staff) -> impl IntoView {
                         <a href="/settings">{t("Configurações", "Settings")}</a>
                         {may(Role::Admin).then(|| view! { <a href="/audit">{t("Auditoria", "Audit")}</a> })}
                         <LanguageSwitch />
-                        <ActionButton form={FormState::new::<SignOut>(Form::default())} class="">{t("Sair", "Sign out")}</ActionButton>
+                        <ActionButton call={Call::to::<SignOut>(Form::default())} class="">{t("Sair", "Sign out")}</ActionButton>
                     </div>
                 </details>
             </div>

@@ -3,32 +3,35 @@
 mod banners;
 mod dialogs;
 mod header;
-mod keyboard;
+
 mod toasts;
 
 pub use header::LanguageSwitch;
 use leptos::prelude::*;
-use leptos_router::components::Outlet;
 pub use toasts::Toasts;
 
 use self::{banners::Banners, dialogs::Dialogs, header::Header};
-use super::{context::Page, i18n::*, live::Live, url_state::UrlState};
+use super::{
+    browser::{self, content::PageContent},
+    context::Page,
+    i18n::*,
+    live::Live,
+    url_state::UrlState,
+};
 
 #[component]
 pub fn Layout() -> impl IntoView {
     // The router's guard lets nobody this far who is not signed in.
     let (staff, pulse) = Page::current().boot.read_value().signed_in.clone()?;
     let place = UrlState::current();
-    provide_context(place);
-    let live = Live::start(pulse, Page::current().boot.read_value().version.clone());
-    provide_context(live);
-    keyboard::listen(place, live);
+    let live = Live::provide(pulse, Page::current().boot.read_value().version.clone());
+    browser::listen(Page::current(), place, live);
     Some(view! {
         <div class="page" inert=move || dialogs::is_open(place)>
             <Header staff />
             <main id="content">
                 <Banners />
-                <Outlet />
+                <PageContent />
             </main>
             <Footer />
         </div>

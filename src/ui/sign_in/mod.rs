@@ -155,7 +155,7 @@ pub fn new_password_fields(form: FormState, label: &'static str) -> AnyView {
 fn Door(title: &'static str, children: Children) -> impl IntoView {
     let environment = Page::current().environment();
     view! {
-        <TabTitle text=title />
+
         <main class="door">
             <div class="title">
                 <span class="brand">"Cadência"</span>

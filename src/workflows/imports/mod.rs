@@ -13,18 +13,20 @@ use super::{
     submission::Submission,
     sync,
 };
-use crate::domain::{
-    authorization::AuthorizationState,
-    change::{Change, Intent, Subject},
-    form::{Fault, Field, Form},
-    ids::{ImportId, UserId},
-    import::{Import, ImportState, Row, Verdict},
-    pricing::Mode,
-    problem::Problem,
-    staff::Staff,
-    tax_id::TaxId,
+use crate::{
+    domain::{
+        authorization::AuthorizationState,
+        change::{Change, Intent, Subject},
+        form::{Fault, Field, Form},
+        ids::{ImportId, UserId},
+        import::{Import, ImportState, Row, Verdict},
+        pricing::Mode,
+        problem::Problem,
+        staff::Staff,
+        tax_id::TaxId,
+    },
+    store::imports::LinkedRow,
 };
-use crate::store::imports::LinkedRow;
 
 const ROWS_PER_WRITE: usize = 1000;
 

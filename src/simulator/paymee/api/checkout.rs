@@ -2,11 +2,13 @@ use axum::{body::Bytes, extract::State};
 use serde_json::{Value, json};
 
 use super::{Answer, input::Input, success};
-use crate::simulator::br_code;
-use crate::simulator::paymee::{
-    Simulator,
-    wire::reais,
-    world::{DateForm, FREQUENCIES, Mandate, World},
+use crate::simulator::{
+    br_code,
+    paymee::{
+        Simulator,
+        wire::reais,
+        world::{DateForm, FREQUENCIES, Mandate, World},
+    },
 };
 
 const PLAN: &str = "recurrence.planId";

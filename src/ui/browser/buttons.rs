@@ -1,0 +1,68 @@
+//! Controls that work wherever the server has put them.
+
+use std::time::Duration;
+
+use leptos::{prelude::*, task::spawn_local, wasm_bindgen::JsCast};
+use web_sys::{Element, Event, HtmlFormElement, HtmlInputElement};
+
+use super::{close_menus, closest, requests};
+use crate::ui::{context::Page, live::Live};
+
+/// Sends a form that is only a button, and tells the outcome in a toast.
+pub fn press(page: Page, live: Live, form: HtmlFormElement) {
+    let Ok(Some(button)) = form.query_selector("button:not([aria-disabled])") else { return };
+    // A disabled button would drop the keyboard's focus.
+    let _ = button.set_attribute("aria-disabled", "true");
+    let answer = requests::post(&form);
+    spawn_local(async move {
+        let result = answer.await;
+        if let Some(done) = result.as_ref().ok().filter(|done| done.reload) {
+            let _ = window().location().assign(&done.to);
+            return;
+        }
+        live.refresh().await;
+        let _ = button.remove_attribute("aria-disabled");
+        close_menus(None);
+        page.toast.set(result.map(|done| done.notice).transpose());
+    });
+}
+
+pub fn on_click(event: &Event) {
+    if let Some(button) = closest(event, "[data-copy]") {
+        copy(button);
+    }
+}
+
+fn copy(button: Element) -> Option<()> {
+    let code = button.previous_element_sibling()?;
+    // Plain HTTP away from localhost has no clipboard, so there the text is only selected.
+    if !window().is_secure_context() {
+        return window().get_selection().ok()??.select_all_children(&code).ok();
+    }
+    let writing = window().navigator().clipboard().write_text(&code.text_content()?);
+    spawn_local(async move {
+        if writing.await.is_ok() {
+            let _ = button.set_attribute("data-copied", "");
+            set_timeout(move || _ = button.remove_attribute("data-copied"), Duration::from_secs(2));
+        }
+    });
+    Some(())
+}
+
+/// Refuses a file that is too large before it is uploaded.
+pub fn check_file_size(input: &Element) {
+    let Some(limit) =
+        input.get_attribute("data-max-bytes").and_then(|text| text.parse::<usize>().ok())
+    else {
+        return;
+    };
+    let input: &HtmlInputElement = input.unchecked_ref();
+    let is_too_large = input
+        .files()
+        .and_then(|files| files.get(0))
+        .is_some_and(|file| file.size() as usize > limit);
+    input.set_custom_validity(
+        &input.get_attribute("data-too-large").filter(|_| is_too_large).unwrap_or_default(),
+    );
+    input.report_validity();
+}

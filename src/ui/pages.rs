@@ -1,0 +1,87 @@
+//! Which address shows which page. A page's content is rendered here, apart from the shell around it,
+//! so that an open browser can ask for the content alone.
+
+use axum::http::{header, request::Parts};
+use futures_util::{FutureExt, future::BoxFuture};
+use leptos::{prelude::*, reactive::computed::ScopedFuture};
+use leptos_axum::ResponseOptions;
+
+use super::{
+    attention, audit, authorizations, charges,
+    components::not_found,
+    context::Page,
+    events,
+    i18n::language,
+    imports,
+    live::Live,
+    overview, plans,
+    protocol::{Boot, Content},
+    search, settings,
+    url_state::UrlState,
+};
+use crate::domain::language::Phrase;
+
+pub struct Route {
+    /// As axum writes it.
+    pub path: &'static str,
+    title: Phrase,
+    /// Takes the last segment of the address.
+    view: fn(String) -> BoxFuture<'static, AnyView>,
+}
+
+macro_rules! routes {
+    ($($path:literal, $portuguese:literal, $english:literal, |$id:pat_param| $view:expr;)+) => {
+        &[$(Route { path: $path, title: Phrase($portuguese, $english), view: |$id| $view.boxed() }),+]
+    };
+}
+
+pub static ROUTES: &[Route] = routes! {
+    "/", "Visão geral", "Overview", |_| overview::page();
+    "/attention", "Pendências", "Worklist", |_| attention::page();
+    "/audit", "Auditoria", "Audit", |_| audit::page();
+    "/settings", "Configurações", "Settings", |_| settings::page();
+    "/search", "Busca", "Search", |_| search::page();
+    "/import", "Importar pagadores", "Import payers", |_| imports::upload_page();
+    "/import/{id}", "Importação", "Import", |id| imports::preview_page(id);
+    "/plans", "Planos", "Plans", |_| plans::list_page();
+    "/plans/{id}", "Plano", "Plan", |id| plans::page(id);
+    "/authorizations", "Autorizações", "Authorizations", |_| authorizations::list_page();
+    "/authorizations/{id}", "Autorização", "Authorization", |id| authorizations::page(id);
+    "/charges", "Cobranças", "Charges", |_| charges::list_page();
+    "/charges/{id}", "Cobrança", "Charge", |id| charges::page(id);
+    "/events", "Eventos", "Events", |_| events::list_page();
+    "/events/{id}", "Evento", "Event", |id| events::page(id);
+    "/{*rest}", "Página não encontrada", "Page not found", |_| async { not_found() };
+};
+
+impl Route {
+    /// `None` if nobody is signed in.
+    pub async fn render(&self, request: Parts) -> Option<Content> {
+        let boot: Boot = request.extensions.get().cloned()?;
+        let (_, status) = boot.signed_in.clone()?;
+        let last_segment = request.uri.path().rsplit('/').next().unwrap_or_default();
+        let id =
+            percent_encoding::percent_decode_str(last_segment).decode_utf8_lossy().into_owned();
+        let (owner, response) = (Owner::new_root(None), ResponseOptions::default());
+        let rendering = owner.with(|| {
+            UrlState::provide(request.uri.to_string());
+            Live::provide(status, boot.version.clone());
+            Page::provide(boot);
+            provide_context(request);
+            provide_context(response.clone());
+            ScopedFuture::new(async {
+                (self.title.say(language()), (self.view)(id).await.to_html())
+            })
+        });
+        let (title, html) = rendering.await;
+        owner.unset_with_forced_cleanup();
+        let head = response.0.read().ok()?;
+        let redirect = head.headers.get(header::LOCATION).and_then(|to| to.to_str().ok());
+        Some(Content {
+            title: format!("{title} · Cadência"),
+            html,
+            status: head.status.unwrap_or_default().as_u16(),
+            redirect: redirect.map(str::to_owned),
+        })
+    }
+}
