@@ -83,7 +83,9 @@ mod browser {
     const TARGET: &str = "wasm32-unknown-unknown";
 
     pub fn build(out: &Path, release: bool) -> Outcome<Vec<(String, Vec<u8>)>> {
-        for source in ["src/lib.rs", "src/domain", "src/ui", "Cargo.toml", "Cargo.lock"] {
+        for source in
+            ["src/lib.rs", "src/domain", "src/providers", "src/ui", "Cargo.toml", "Cargo.lock"]
+        {
             println!("cargo::rerun-if-changed={source}");
         }
         let wasm = compile(out, if release { "wasm-release" } else { "wasm-dev" })?;

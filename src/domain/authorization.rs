@@ -123,7 +123,7 @@ impl AuthorizationFact {
 
 #[derive(Debug, Clone, PartialEq, Eq)]
 pub enum FactSource {
-    /// `at` is when the request left, so that a slow answer counts as old.
+    /// `at` is when the request was sent, so that a slow answer counts as old.
     Read {
         at: Moment,
         state: AuthorizationState,

@@ -18,7 +18,7 @@ use super::{
 
 coded_enum! {
     Outcome {
-        /// Every change starts here, so that a crash leaves the truth on record.
+        /// Every change starts here, so that after a crash it is known to be in doubt.
         Unknown = "unknown",
         Done = "done",
         /// Refused, never sent, or looked for and not found.

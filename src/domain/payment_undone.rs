@@ -1,4 +1,4 @@
-//! When a newer word from the provider takes back "paid".
+//! When a newer report from the provider takes back "paid".
 //!
 //! Only a read can, since events come late, twice and in any order. And reads lag behind events, so
 //! one that merely repeats what was known before the payment proves nothing.

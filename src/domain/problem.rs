@@ -9,7 +9,7 @@ use super::{
     time::Day,
 };
 
-/// The one error that faces the user. It carries codes; the words are in `ui::words`.
+/// The one error that faces the user. It carries codes; the words are in `ui::i18n`.
 /// Jobs store it as JSON, so variants may be added and never renamed.
 #[derive(Debug, Clone, PartialEq, Eq, Serialize, Deserialize)]
 pub enum Problem {
@@ -40,7 +40,7 @@ pub enum Problem {
     },
     /// The provider does not allow the key this, and says why in these words.
     Denied(String),
-    /// The request left and its answer did not come back.
+    /// The request was sent and its answer did not come back.
     OutcomeUnknown,
     /// An earlier change to the same thing still has no known outcome.
     Unsettled,

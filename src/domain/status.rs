@@ -72,7 +72,7 @@ pub struct PanelStatus {
     pub freshness: Freshness,
     /// Changes sent to the provider whose answer never came.
     pub unsettled: i64,
-    /// Scheduled prices and handovers that cannot go on.
+    /// Scheduled prices, replacements and cycles' charges that cannot go on.
     pub stuck_jobs: i64,
     /// Charges of an unexpected amount that are yet to be debited.
     pub price_flags: i64,

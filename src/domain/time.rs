@@ -13,6 +13,10 @@ use super::form::Fault;
 
 static SAO_PAULO: TimeZone = tz::get!("America/Sao_Paulo");
 
+/// For SQL, which has no time zones. A test fails if the zone's rules ever differ from it.
+#[cfg(feature = "ssr")]
+pub(crate) const HOURS_BEHIND_UTC: i32 = 3;
+
 /// Days outside these years are typing errors or placeholders.
 const YEARS: std::ops::RangeInclusive<i16> = 2000..=2199;
 
@@ -184,6 +188,13 @@ mod tests {
         for typed in ["03/25/2027", "29/02/2027", "10/03/27", "10/03", "amanhã", "10/03/0027"] {
             assert_eq!(Day::parse(typed), Err(Fault::Date), "{typed}");
         }
+    }
+
+    #[test]
+    fn sao_paulo_keeps_one_offset() {
+        let since: Timestamp = "2020-01-01T00:00:00Z".parse().unwrap();
+        assert_eq!(SAO_PAULO.to_offset(since).seconds(), -3600 * HOURS_BEHIND_UTC);
+        assert!(SAO_PAULO.following(since).next().is_none());
     }
 
     #[test]

@@ -10,7 +10,7 @@ use super::{
     ids::ChargeId,
     money::Money,
     payment_undone::{READ_LAG, is_cash},
-    reasons::ABOVE_CEILING,
+    reasons::Group,
     time::{Day, Moment},
 };
 
@@ -71,7 +71,7 @@ pub fn of_charge(charge: &Charge, facts: &[ChargeFact]) -> Vec<Entry> {
         None => (fact.at, fact.at.is_exact()),
         // The bank refuses an amount above the ceiling when it is asked to schedule it.
         Some(_)
-            if fact.reason_code.as_deref().is_some_and(|code| ABOVE_CEILING.contains(&code)) =>
+            if fact.reason_code.as_deref().is_some_and(|code| Group::AboveCeiling.has(code)) =>
         {
             (fact.created_at.unwrap_or(fact.at), false)
         }

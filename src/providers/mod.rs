@@ -11,10 +11,10 @@ mod transport;
 use axum::http::HeaderMap;
 pub use call::*;
 pub use quirks::Quirks;
-pub use traits::MerchantBilling;
 pub(crate) use traits::{
     AccountSetup, Billing, Client, FilteredLists, Lists, ProviderBilling, RemotePlans, SortedLists,
 };
+pub use traits::{MerchantBilling, Quota};
 pub use transport::RetryPolicy;
 
 use self::{asaas::Asaas, paymee::PayMee};
@@ -92,7 +92,7 @@ impl Provider {
         self.client().accepts_webhook(headers)
     }
 
-    /// Any JSON is an event; one that the panel has no use for has no news.
+    /// Any JSON is an event; one that the panel has no use for gives no updates.
     pub fn read_event(
         &self,
         query: &str,

@@ -69,6 +69,15 @@ pub(crate) enum Lists<'a> {
     Filtered(&'a dyn FilteredLists),
 }
 
+/// How many requests the provider takes in a period.
+#[derive(Debug, Clone, Copy)]
+pub struct Quota {
+    pub requests: u64,
+    pub hours: i64,
+    /// How long a pass backs off for each page that it read.
+    pub back_off_per_page: std::time::Duration,
+}
+
 /// The provider keeps the plans.
 #[async_trait]
 pub(crate) trait RemotePlans: Sync {
@@ -98,6 +107,7 @@ pub trait MerchantBilling: Sync {
     fn cycle_reference(&self, id_rec: &str, cycle: Day) -> String;
     /// Whether a panel made the charge that has this reference.
     fn is_own_reference(&self, reference: &str) -> bool;
+    fn quota(&self) -> Quota;
     /// The requests sent since the last call, and whether one was refused for the quota.
     fn take_usage(&self) -> (u64, bool);
     async fn create_charge(&self, charge: &NewCharge<'_>, at: Moment) -> Result<Sale>;

@@ -93,7 +93,7 @@ impl Transport {
         })
     }
 
-    /// How many requests have left since the last call, and whether any was answered with a 429.
+    /// How many requests were sent since the last call, and whether any was answered with a 429.
     pub fn take_usage(&self) -> (u64, bool) {
         (self.sent.swap(0, Relaxed), self.was_limited.swap(false, Relaxed))
     }

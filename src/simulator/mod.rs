@@ -6,9 +6,9 @@
 
 pub mod asaas;
 mod br_code;
-mod controls;
 mod courier;
 mod faults;
+mod host;
 pub mod invented;
 mod patches;
 pub mod paymee;

@@ -2,7 +2,7 @@
 
 use sqlx::types::Json;
 
-use super::{Result, Sql, Store, Tx, narrow};
+use super::{Result, Sql, Store, Tx, narrow, paging::Sorted};
 use crate::domain::{
     audit::{AuditEntry, Category},
     change::{Intent, Outcome},
@@ -13,13 +13,8 @@ use crate::domain::{
 
 impl Store {
     pub async fn audit(&self, query: &Query) -> Result<Listing<AuditEntry>> {
-        self.listing(
-            query,
-            ("SELECT * FROM audit e", "SELECT count(*) FROM audit e"),
-            |sql| filter(sql, query),
-            "id DESC",
-        )
-        .await
+        let source = ("SELECT * FROM audit e", "audit e", "e.id");
+        self.page(&Sorted::newest_first(self, query, source, |sql| filter(sql, query)).await?).await
     }
 
     pub async fn audit_after(&self, query: &Query, id: i64) -> Result<Vec<AuditEntry>> {

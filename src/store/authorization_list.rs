@@ -85,7 +85,7 @@ impl Store {
 
     pub async fn authorizations_after(&self, query: &Query, id: i64) -> Result<Vec<Authorization>> {
         self.batch(
-            select_authorizations!(""),
+            checked!(select_authorizations!("")),
             |sql| filter(sql, query, BroadIndexes::Avoided),
             "a.id",
             id,
@@ -193,7 +193,7 @@ pub(super) fn sorted(query: &Query, total: i64) -> Sorted<'_> {
         "next" => "a.next_date",
         _ => "a.created_at",
     };
-    let (select, tables) = (select_authorizations!(""), "authorizations a");
+    let (select, tables) = (checked!(select_authorizations!("")), "authorizations a".to_owned());
     let indexes = BroadIndexes::choose(query, column == "a.created_at", total);
     let filter = Box::new(move |sql: &mut Sql| filter(sql, query, indexes));
     Sorted {

@@ -129,7 +129,7 @@ impl Tx {
         Ok(())
     }
 
-    /// For a read that brought no news, but must still outrank slower ones.
+    /// Records the time of a read that changed nothing, so that an older, slower read still loses to it.
     pub async fn mark_read(&mut self, id: AuthorizationId, read_at: Option<Moment>) -> Result<()> {
         sqlx::query(checked!("UPDATE authorizations SET read_at = ? WHERE id = ?"))
             .bind(read_at)

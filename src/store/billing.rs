@@ -20,7 +20,7 @@ pub struct Hold {
     pub try_after: Option<Moment>,
 }
 
-/// An authorization with a cycle to settle.
+/// An authorization with a cycle that is due to be billed.
 #[derive(sqlx::FromRow)]
 pub struct Candidate {
     pub id: AuthorizationId,
@@ -51,34 +51,37 @@ impl Store {
         .await
     }
 
-    /// Failed for `reason`, or for one that only a read will tell, with their day over by `tried_by`.
+    /// Charges that failed for `reason`, or for a reason not yet read, and whose last attempt was on or before `tried_by`.
     pub async fn charges_to_retry(
         &self,
         reason: &str,
         (tried_by, today): (Day, Day),
-        rested_by: Option<Moment>,
+        backed_off_by: Option<Moment>,
     ) -> Result<Vec<ChargeId>> {
         sqlx::query_scalar(
             checked!("SELECT c.id FROM charges c INDEXED BY charges_by_state CROSS JOIN authorizations a ON a.id = c.authorization_id
-             WHERE c.state = 'failed' AND c.due >= date(?3, '-7 days') AND coalesce(c.reason_code, ?1) = ?1 AND c.attempt_due <= ?2
+             WHERE c.state = 'failed' AND c.due >= date(?3, '-{RETRY_DAYS} days') AND coalesce(c.reason_code, ?1) = ?1 AND c.attempt_due <= ?2
                 AND c.retry_until > ?3 AND NOT c.is_stranded AND a.state = 'live' AND a.biller = 'panel'
                 AND c.try_after <= coalesce(?4, c.try_after)"),
         )
         .bind(reason)
         .bind(tried_by)
         .bind(today)
-        .bind(rested_by)
+        .bind(backed_off_by)
         .fetch_all(&self.reader)
         .await
     }
 
     /// The cycle whose charge the panel is still trying to create, and what holds it up.
     pub async fn held_cycle(&self, id: AuthorizationId) -> Result<Option<(Day, Problem)>> {
-        let held: Option<(Day, Json<Problem>)> = sqlx::query_as(checked!("SELECT cycle, problem FROM held_cycles h WHERE authorization_id = ?1 AND try_after IS NOT NULL
-                AND NOT EXISTS (SELECT 1 FROM charges WHERE authorization_id = ?1 AND +cycle = h.cycle)"))
-            .bind(id)
-            .fetch_optional(&self.reader)
-            .await?;
+        let held: Option<(Day, Json<Problem>)> = sqlx::query_as(checked!(concat!(
+            "SELECT cycle, problem FROM (",
+            include_str!("held_cycles.sql"),
+            ") WHERE authorization_id = ? AND try_after IS NOT NULL"
+        )))
+        .bind(id)
+        .fetch_optional(&self.reader)
+        .await?;
         Ok(held.map(|(cycle, problem)| (cycle, problem.0)))
     }
 
@@ -226,7 +229,7 @@ impl Tx {
             .map(drop)
     }
 
-    /// The latest word holds. Returns whether it changed anything.
+    /// The most recent report wins. Returns whether it changed anything.
     pub async fn set_eligibility(&mut self, is_eligible: bool, at: Moment) -> Result<bool> {
         let was_eligible: Option<bool> = sqlx::query_scalar(checked!("UPDATE policy SET eligibility_at = ?1 WHERE eligibility_at <= ?1 RETURNING NOT is_ineligible"))
             .bind(at)
@@ -257,10 +260,10 @@ impl Tx {
     pub async fn strand_open_charges(&mut self) -> Result<()> {
         let result = sqlx::query(
             checked!("UPDATE charges SET is_stranded = 1
-             FROM (SELECT date(eligibility_at / 1e6, 'unixepoch', '-3 hours') AS lost_on FROM policy WHERE is_ineligible)
-             WHERE state IN ('pending', 'scheduled', 'failed', 'cancelled') AND due >= date(lost_on, '-7 days')
+             FROM (SELECT {DAY_OF eligibility_at} AS lost_on FROM policy WHERE is_ineligible)
+             WHERE state IN ('pending', 'scheduled', 'failed', 'cancelled') AND due >= date(lost_on, '-{RETRY_DAYS} days')
                 AND NOT is_stranded AND cycle IS NOT NULL AND iif(state = 'failed', retry_until, attempt_due) >= lost_on
-                AND NOT EXISTS (SELECT 1 FROM authorizations WHERE id = authorization_id AND reason_code GLOB 'REQUESTED_BY_*')"),
+                AND NOT EXISTS (SELECT 1 FROM authorizations WHERE id = authorization_id AND reason_code IN ({REQUESTED}))"),
         )
         .execute(&mut *self.db)
         .await?;

@@ -13,7 +13,7 @@ pub struct Origin {
     pub user: UserId,
     pub form_key: String,
     pub form_digest: String,
-    /// Changes with one topic run one at a time.
+    /// The lock key: changes with the same one run one at a time.
     pub topic: String,
 }
 

@@ -128,7 +128,7 @@ pub(super) fn sorted(query: &Query, total: i64) -> Sorted<'_> {
         "amount" => "c.amount",
         _ => "c.due",
     };
-    let tables = "charges c JOIN authorizations a ON a.id = c.authorization_id";
+    let tables = "charges c JOIN authorizations a ON a.id = c.authorization_id".to_owned();
     let indexes = BroadIndexes::choose(query, column == "c.due", total);
     let select = match (column, indexes) {
         // CROSS JOIN makes SQLite start from the payers, whose names are in order.
@@ -169,7 +169,7 @@ fn condition(substate: ChargeSubstate) -> &'static str {
             "+c.state = 'paid' AND c.refunded > 0 AND c.payments <= 1
              AND c.refunded < c.amount + coalesce((SELECT late_fees FROM sales WHERE sale_token = c.sale_token), 0)"
         }
-        ChargeSubstate::Disputed => "c.state = 'unknown' AND c.reason_code = 'DISPUTED'",
+        ChargeSubstate::Disputed => "c.state = 'unknown' AND c.reason_code = {DISPUTED}",
     }
 }
 
@@ -182,7 +182,7 @@ fn filter(sql: &mut Sql, query: &Query, indexes: BroadIndexes) {
         query.get("state").and_then(ChargeState::from_code).map(ChargeState::code),
     );
     if let Some(substate) = substate(query) {
-        sql.push(" AND ").push(condition(substate));
+        sql.push(" AND ").push(super::rules::expand(condition(substate)));
     }
     narrow(sql, "c.due >=", query.day("from"));
     narrow(sql, "c.due <=", query.day("to"));

@@ -199,7 +199,7 @@ impl Tx {
              VALUES (?1, ?2, ?3, ?4, ?5, ?6, ?7, ?8, ?9, ?10, ?11, ?12, ?13, ?14, ?15, ?16,
                 (SELECT plan_id FROM authorizations WHERE id = ?1),
                 (SELECT coalesce(sum(amount), 0) FROM refunded_sales WHERE sale_token = ?9),
-                -- What fell due before the panel saw its first price is not worth a look.
+                -- What fell due before the panel saw its first price cannot be price-checked.
                 ?2 IS NOT NULL AND ?7 IS NOT NULL AND EXISTS (SELECT 1 FROM plan_prices WHERE id = 1 AND seen_at < unixepoch(?5, '+1 day') * 1e6))
              ON CONFLICT DO UPDATE SET state = ?3, raw_state = ?4, due = ?5, attempt_due = ?6,
                 amount = ?7, instruction_id = ?8, sale_token = ?9, end_to_end = ?10, reason_code = ?11,

@@ -1,7 +1,7 @@
 //! Holds the SQL to the schema without needing a database at compile time.
 
 /// Wraps a constant statement. A test prepares every wrapped statement, whether or not any other
-/// test reaches it. Outside tests this is the statement itself.
+/// test reaches it. The result is the statement with its `rules` filled in.
 macro_rules! checked {
     ($sql:expr) => {{
         #[cfg(test)]
@@ -10,7 +10,9 @@ macro_rules! checked {
             file: file!(),
             line: line!(),
         });
-        $sql
+        static SQL: std::sync::LazyLock<std::borrow::Cow<'static, str>> =
+            std::sync::LazyLock::new(|| $crate::store::rules::expand($sql));
+        &**SQL
     }};
 }
 
@@ -41,7 +43,13 @@ mod tests {
 
         let mut count = 0;
         for Statement { sql, file, line } in inventory::iter::<Statement> {
-            if let Err(error) = db.prepare((*sql).into_sql_str()).await {
+            if let Err(error) = db
+                .prepare(
+                    sqlx::AssertSqlSafe(crate::store::rules::expand(sql).into_owned())
+                        .into_sql_str(),
+                )
+                .await
+            {
                 panic!("{file}:{line}: {error}");
             }
             count += 1;

@@ -1,4 +1,4 @@
-use super::{Result, Sql, Store, Tx, narrow};
+use super::{Result, Sql, Store, Tx, narrow, paging::Sorted};
 use crate::domain::{
     event::{Event, EventKind, EventOutcome, EventSummary},
     ids::EventId,
@@ -50,8 +50,8 @@ impl Store {
     }
 
     pub async fn events(&self, query: &Query) -> Result<Listing<Event>> {
-        let statements = (select_events!(""), "SELECT count(*) FROM events e");
-        self.listing(query, statements, |sql| filter(sql, query), "e.id DESC").await
+        let source = (select_events!(""), "events e", "e.id");
+        self.page(&Sorted::newest_first(self, query, source, |sql| filter(sql, query)).await?).await
     }
 
     pub async fn events_after(&self, query: &Query, id: i64) -> Result<Vec<Event>> {

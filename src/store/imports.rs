@@ -1,6 +1,6 @@
 use sqlx::types::Json;
 
-use super::{Result, Sql, Store, Tx, narrow};
+use super::{Result, Sql, Store, Tx, narrow, paging::Sorted};
 use crate::domain::{
     ids::{ImportId, UserId},
     import::{Import, ImportState, Row, Verdict},
@@ -62,8 +62,10 @@ impl Store {
             narrow(sql, "import_id =", Some(id));
             narrow(sql, "verdict =", query.get("verdict").and_then(Verdict::from_code));
         };
-        let statements = ("SELECT * FROM import_rows", "SELECT count(*) FROM import_rows");
-        self.listing(query, statements, filter, "verdict <> 'faulty', line").await
+        let own_rows = format!("(SELECT * FROM import_rows WHERE import_id = {id})");
+        let source = ("SELECT *, line AS id FROM import_rows", own_rows.as_str(), "line");
+        let list = Sorted::newest_first(self, query, source, filter).await?;
+        self.page(&Sorted { column: "(verdict <> 'faulty')", descending: false, ..list }).await
     }
 
     /// In the order of the file, from after `line`.

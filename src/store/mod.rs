@@ -29,6 +29,7 @@ mod prices;
 mod pulse;
 mod refunds;
 mod restore;
+mod rules;
 mod sales;
 mod search;
 mod sessions;
@@ -117,30 +118,6 @@ impl Store {
             .build_query_as()
             .fetch_all(&self.reader)
             .await
-    }
-
-    /// One page of `select`, under the conditions that `filter` adds to it and to `count`.
-    async fn listing<T>(
-        &self,
-        query: &Query,
-        (select, count): (&str, &str),
-        filter: impl Fn(&mut Sql),
-        order: &str,
-    ) -> Result<Listing<T>>
-    where
-        T: for<'r> FromRow<'r, SqliteRow> + Send + Unpin,
-    {
-        let filtered = |start: &str| {
-            let mut sql = Sql::new(start);
-            filter(sql.push(" WHERE 1"));
-            sql
-        };
-        let total = filtered(count).build_query_scalar().fetch_one(&self.reader).await?;
-        let paging = Paging::of(query, total);
-        let mut sql = filtered(select);
-        sql.push(" ORDER BY ").push(order).push(" LIMIT ").push_bind(PAGE_SIZE);
-        sql.push(" OFFSET ").push_bind(paging.offset());
-        Ok(Listing { rows: sql.build_query_as().fetch_all(&self.reader).await?, paging })
     }
 }
 

@@ -86,7 +86,7 @@ pub struct Attempts {
 }
 
 impl Store {
-    /// When the panel first saw a plan, and so began to witness what happens.
+    /// When the panel first saw a plan, which is when its own record of the account begins.
     pub async fn watching_since(&self) -> Result<Option<Moment>> {
         sqlx::query_scalar(checked!("SELECT seen_at FROM plan_prices WHERE id = 1"))
             .fetch_optional(&self.reader)

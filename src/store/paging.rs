@@ -1,4 +1,4 @@
-//! Pages of the two large lists. A page is found from the row beside it, so its depth costs nothing.
+//! Pages of a stored list. A page is found from the row beside it, so its depth costs nothing.
 
 use sqlx::{FromRow, Row, sqlite::SqliteRow};
 
@@ -50,7 +50,7 @@ pub(super) struct Sorted<'a> {
     pub query: &'a Query,
     pub select: &'static str,
     /// Where `column` and `key` are, under the same aliases as in `select`.
-    pub tables: &'static str,
+    pub tables: String,
     pub filter: Box<dyn Fn(&mut Sql) + Send + Sync + 'a>,
     pub total: i64,
     /// The count stopped at `total`.
@@ -60,7 +60,31 @@ pub(super) struct Sorted<'a> {
     pub descending: bool,
 }
 
-impl Sorted<'_> {
+impl<'a> Sorted<'a> {
+    /// A list that is counted row by row, and is in the order of `key` alone, highest first.
+    pub async fn newest_first(
+        store: &Store,
+        query: &'a Query,
+        (select, tables, key): (&'static str, &str, &'static str),
+        filter: impl Fn(&mut Sql) + Send + Sync + 'a,
+    ) -> Result<Self> {
+        let mut count = Sql::new(format!("SELECT count(*) FROM {tables} WHERE 1"));
+        filter(&mut count);
+        let total = count.build_query_scalar().fetch_one(&store.reader).await?;
+        let (tables, filter) = (tables.to_owned(), Box::new(filter));
+        Ok(Self {
+            query,
+            select,
+            tables,
+            filter,
+            total,
+            has_more: false,
+            column: key,
+            key,
+            descending: true,
+        })
+    }
+
     fn statement(&self, condition: &str, order: &str, limit: i64, offset: i64) -> Sql {
         let mut sql = Sql::new(format!("{} WHERE {condition}", self.select));
         (self.filter)(&mut sql);

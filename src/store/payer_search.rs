@@ -6,7 +6,7 @@ use crate::domain::{query::Query, tax_id::TaxId};
 const MAX_WORDS: usize = 8;
 /// Shorter than this, a fragment would turn up in nearly every id.
 const MIN_FRAGMENT: usize = 4;
-/// The least that the index can look for.
+/// The shortest text that the trigram index can find.
 const TRIGRAM: usize = 3;
 
 pub(super) fn search(sql: &mut Sql, query: &Query) {

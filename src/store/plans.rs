@@ -68,7 +68,7 @@ impl Store {
 }
 
 impl Tx {
-    /// Keeps the plan unless a read that left after `read_at` is already stored.
+    /// Stores the plan, unless a read that was sent after `read_at` is already stored.
     pub async fn merge_plan(
         &mut self,
         plan: &PlanRead,

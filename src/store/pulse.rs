@@ -28,15 +28,15 @@ impl Store {
         T: DeserializeOwned + Send + Unpin + 'static,
     {
         sqlx::query_as(
-            checked!("SELECT number AS revision, coalesce((SELECT value FROM markers WHERE name = ?), '{}') AS marker,
+            checked!(concat!("SELECT number AS revision, coalesce((SELECT value FROM markers WHERE name = ?), '{}') AS marker,
                 (SELECT count(*) FROM changes WHERE outcome = 'unknown' AND at < ?) AS unsettled,
                 (SELECT count(*) FROM price_changes WHERE state NOT IN ('applied', 'cancelled') AND (state <> 'pending' OR problem <> 'null'))
                     + (SELECT count(*) FROM handovers WHERE is_open AND problem <> 'null')
-                    + (SELECT count(*) FROM held_cycles h INDEXED BY held_cycles_open CROSS JOIN authorizations a ON a.id = h.authorization_id
-                        WHERE try_after IS NOT NULL AND +a.state = 'live' AND a.unbilled <= h.cycle) AS stuck_jobs,
+                    + (SELECT count(*) FROM (", include_str!("held_cycles.sql"), ") h CROSS JOIN authorizations a ON a.id = h.authorization_id
+                        WHERE try_after IS NOT NULL AND +a.state = 'live' ) AS stuck_jobs,
                 (SELECT count(*) FROM charges WHERE expected IS NOT NULL AND state IN ('pending', 'scheduled')) AS price_flags,
                 is_billing_paused, is_ineligible
-             FROM revision, policy"),
+             FROM revision, policy")),
         )
         .bind(marker)
         .bind(sent_before)

@@ -118,7 +118,7 @@ impl Tx {
         Ok(())
     }
 
-    /// Leaves an earlier look in place, if it was asked for after the read of `read_at` left.
+    /// Schedules the next read of a sale. One that was requested after `read_at` is kept if it comes sooner.
     pub async fn look_up_sale_by(
         &mut self,
         sale_token: &str,
@@ -137,7 +137,7 @@ impl Tx {
         .map(drop)
     }
 
-    /// A look-up asked for after the read left is still owed.
+    /// Clears a sale's pending read, unless another was requested after `read_at`.
     pub async fn sale_looked_up(&mut self, sale_token: &str, read_at: Moment) -> Result<()> {
         sqlx::query(checked!("DELETE FROM sale_lookups WHERE sale_token = ? AND look_after <= ?"))
             .bind(sale_token)

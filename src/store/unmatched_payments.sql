@@ -6,9 +6,9 @@ SELECT *, authorization_id IS NOT NULL
         SELECT 1 FROM authorizations a CROSS JOIN authorizations b CROSS JOIN charges c ON c.authorization_id = b.id
         WHERE a.id = u.authorization_id AND (b.payer_document = a.payer_document OR b.id = a.id)
             AND +c.state = 'paid' AND c.failures > 0
-            AND date(u.paid_at / 1e6, 'unixepoch', '-3 hours') BETWEEN date(c.due, '-10 days')
+            AND {DAY_OF u.paid_at} BETWEEN date(c.due, '-{MAX_LEAD_DAYS} days')
                 -- A charge paid by other means can be paid long after its last attempt.
-                AND iif(c.reason_code GLOB 'PAID_*', date(c.due, '+90 days'), c.attempt_due)
+                AND iif(c.reason_code IN ({PAID_BY_OTHER_MEANS}), date(c.due, '+90 days'), c.attempt_due)
     )) AS is_a_payers
 FROM (
     SELECT *, (
@@ -16,8 +16,8 @@ FROM (
         WHERE a.id = u.authorization_id AND (b.payer_document = a.payer_document OR b.id = a.id) AND +c.cycle IS NOT NULL
             AND (+c.state = 'failed' OR +c.state IN ('pending', 'scheduled') AND c.failures > 0
                 OR +c.state = 'cancelled' AND +b.state = 'live')
-            AND +c.due BETWEEN date(u.paid_at / 1e6, 'unixepoch', '-90 days') AND date(u.paid_at / 1e6, 'unixepoch', '+10 days')
-        ORDER BY c.amount IS u.kept DESC, +c.due <= date(u.paid_at / 1e6, 'unixepoch', '-3 hours') DESC, +c.due DESC
+            AND +c.due BETWEEN date({DAY_OF u.paid_at}, '-90 days') AND date({DAY_OF u.paid_at}, '+{MAX_LEAD_DAYS} days')
+        ORDER BY c.amount IS u.kept DESC, +c.due <= {DAY_OF u.paid_at} DESC, +c.due DESC
     ) AS owed_id
     FROM (
         SELECT u.*, u.amount - (SELECT coalesce(sum(amount), 0) FROM refunded_sales WHERE sale_token = u.sale_token) AS kept,

@@ -15,9 +15,9 @@ pub async fn render(request: Request, next: Next) -> Response {
     if !request.method().is_safe() {
         return next.run(request).await;
     }
-    let turn = RENDERING.acquire().await;
+    let permit = RENDERING.acquire().await;
     let whole = async move {
-        let _turn = turn;
+        let _permit = permit;
         let (head, body) = next.run(request).await.into_parts();
         Some(Response::from_parts(head, to_bytes(body, usize::MAX).await.ok()?.into()))
     };

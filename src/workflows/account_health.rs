@@ -111,7 +111,7 @@ pub(super) async fn webhook_finding(panel: &Panel) -> Result<Finding> {
     })
 }
 
-/// Whether polling can count on webhooks for the news.
+/// Whether webhooks are working, so that polling can slow down.
 pub(super) async fn webhooks_are_arriving(panel: &Panel) -> Result<bool> {
     let is_recent = |last| panel.clock.now().since(last) < RECENT_WEBHOOK;
     Ok(

@@ -15,30 +15,30 @@ use super::{
 };
 
 const SYNC_INTERVAL: Duration = Duration::from_secs(30);
-/// The least time between two looks on behalf of open pages.
+/// The least time between two polls on behalf of open pages.
 const WATCH_INTERVAL: Duration = Duration::from_secs(2);
 
 /// The loops stop when the result is dropped.
 pub fn start(panel: &Panel) -> JoinSet<()> {
     let mut loops = JoinSet::new();
-    loops.spawn(supervise(panel.clone(), "sync", keep_up));
+    loops.spawn(supervise(panel.clone(), "sync", poll_routinely));
     loops.spawn(supervise(panel.clone(), "full-sync", read_everything));
     loops.spawn(supervise(panel.clone(), "events", take_events));
-    loops.spawn(supervise(panel.clone(), "look-ups", look_when_wanted));
+    loops.spawn(supervise(panel.clone(), "look-ups", poll_when_wanted));
     loops.spawn(supervise(panel.clone(), "jobs", run_jobs));
     loops.spawn(supervise(panel.clone(), "imports", run_imports));
-    loops.spawn(supervise(panel.clone(), "housekeeping", keep_house));
+    loops.spawn(supervise(panel.clone(), "housekeeping", run_housekeeping));
     loops
 }
 
-async fn keep_up(panel: Panel) {
+async fn poll_routinely(panel: Panel) {
     loop {
         report("sync", sync::routine(&panel).await);
         sleep(SYNC_INTERVAL).await;
     }
 }
 
-/// Apart from `keep_up`, since a large account takes long and news must not wait for it.
+/// Apart from `poll_routinely`, since a large account takes long and the routine poll must not wait for it.
 async fn read_everything(panel: Panel) {
     loop {
         panel.wakeups.full_pass_due.notified().await;
@@ -53,9 +53,9 @@ async fn take_events(panel: Panel) {
     }
 }
 
-async fn look_when_wanted(panel: Panel) {
+async fn poll_when_wanted(panel: Panel) {
     loop {
-        panel.wakeups.look_wanted.notified().await;
+        panel.wakeups.poll_wanted.notified().await;
         report("looking for an answer", sync::on_watch(&panel).await);
         report("fetching what events named", sync::look_ups(&panel).await);
         panel.wakeups.jobs_due.notify_one();
@@ -63,7 +63,7 @@ async fn look_when_wanted(panel: Panel) {
     }
 }
 
-/// Each sync runs the jobs too; this is for news that should not wait for it.
+/// Each sync runs the jobs too; this runs them sooner, when something that they wait for has happened.
 async fn run_jobs(panel: Panel) {
     loop {
         panel.wakeups.jobs_due.notified().await;
@@ -79,7 +79,7 @@ async fn run_imports(panel: Panel) {
     }
 }
 
-async fn keep_house(panel: Panel) {
+async fn run_housekeeping(panel: Panel) {
     loop {
         report("housekeeping", housekeeping::run(&panel).await);
         sleep(Duration::from_hours(1)).await;

@@ -50,7 +50,8 @@ where
 {
     let _lock = panel.locks.take(&lock_key).await;
     let (key, digest) = (submission.stored_key(), submission.input_digest());
-    let are_earlier_known = reconcile::topic(&panel, &lock_key, reconcile::Asker::Staff).await?;
+    let are_earlier_known =
+        reconcile::under_lock(&panel, &lock_key, reconcile::Asker::Staff).await?;
     if let Some(earlier) = panel.store.change_by_form(&key).await? {
         return match earlier.change.outcome {
             Outcome::Done if digest.is_none_or(|digest| digest == earlier.form_digest) => {
@@ -72,7 +73,7 @@ where
     match work(Request { panel: panel.clone(), origin }).await {
         Ok(id) => Ok(panel.store.change(id).await?),
         Err(Problem::OutcomeUnknown) => {
-            reconcile::topic(&panel, &lock_key, reconcile::Asker::Panel).await?;
+            reconcile::under_lock(&panel, &lock_key, reconcile::Asker::Panel).await?;
             let found = panel.store.change_by_form(&key).await?.map(|found| found.change);
             found.filter(|change| change.outcome == Outcome::Done).ok_or(Problem::OutcomeUnknown)
         }
@@ -114,7 +115,7 @@ impl Request {
             tracing::warn!(change = id.0, ?fault, "a change got no answer");
             return Err(Problem::OutcomeUnknown);
         }
-        let reads_work = sync::standing(&self.panel).await?.0.fault.is_none();
+        let do_reads_work = answer.is_err() && sync::standing(&self.panel).await?.0.fault.is_none();
         let mut tx = self.panel.store.write().await?;
         match answer {
             Ok(value) => {
@@ -124,7 +125,7 @@ impl Request {
             }
             Err(error) => {
                 // A key that is simply wrong is reported by the sync, which also sees it mended.
-                if reads_work {
+                if do_reads_work {
                     account_health::note_write(&mut tx, Some(&error)).await?;
                 }
                 tx.settle_change(id, Outcome::NotDone).await?;

@@ -173,7 +173,7 @@ pub async fn watch_refunds(panel: &Panel, id: Option<ChargeId>) -> Result<()> {
         let mut tx = panel.store.write().await?;
         tx.look_up_sale(&sale_token, panel.clock.now()).await?;
         tx.commit().await?;
-        panel.wakeups.look_wanted.notify_one();
+        panel.wakeups.poll_wanted.notify_one();
     }
     Ok(())
 }
@@ -202,14 +202,14 @@ pub async fn refresh_sale(panel: &Panel, sale_token: &str) -> Result<SaleRead> {
         }
     };
     let mut tx = panel.store.write().await?;
-    let mut next_look = None;
+    let mut next_poll = None;
     if let Some((reference, expires_at)) = tx.invitation_of_sale(sale_token).await? {
         match sale.payment {
             Some((amount, at)) => {
                 merge::first_payment(&mut tx, &reference, sale_token, amount, at.min(expires_at))
                     .await?
             }
-            None => next_look = Some(expires_at.plus(READ_LAG)).filter(|at| now < *at),
+            None => next_poll = Some(expires_at.plus(READ_LAG)).filter(|at| now < *at),
         }
     }
     if sale.is_cancelled && sale.refunds.is_empty() {
@@ -226,7 +226,7 @@ pub async fn refresh_sale(panel: &Panel, sale_token: &str) -> Result<SaleRead> {
         RefundState::Pending => Some(PENDING_REFUND_INTERVAL),
         state => (!state.has_ended()).then_some(HELD_REFUND_INTERVAL),
     });
-    match wait.min().map(|wait| now.plus(wait)).or(next_look) {
+    match wait.min().map(|wait| now.plus(wait)).or(next_poll) {
         Some(at) => tx.look_up_sale(sale_token, at).await?,
         None => tx.sale_looked_up(sale_token, now).await?,
     }

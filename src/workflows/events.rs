@@ -14,12 +14,12 @@ use crate::{
 const BATCH: i64 = 100;
 
 pub async fn apply_pending(panel: &Panel) -> Result<()> {
-    let _turn = panel.locks.take("events").await;
+    let _lock = panel.locks.take("events").await;
     loop {
         let batch = panel.store.pending_events(BATCH).await?;
         if batch.is_empty() {
             if !panel.store.unread_authorizations(panel.clock.now(), 1).await?.is_empty() {
-                panel.wakeups.look_wanted.notify_one();
+                panel.wakeups.poll_wanted.notify_one();
             }
             return Ok(());
         }
@@ -48,8 +48,8 @@ async fn apply_all(panel: &Panel, events: &[StoredEvent]) -> Result<()> {
     let mut tx = panel.store.write().await?;
     let mut outcomes: Vec<(EventId, EventOutcome)> = Vec::new();
     for StoredEvent { id, raw } in events {
-        let (_, news) = panel.provider.read_event(&raw.query, &raw.payload, raw.received_at);
-        outcomes.push((*id, merge_news(&mut tx, news, panel.clock.now()).await?));
+        let (_, updates) = panel.provider.read_event(&raw.query, &raw.payload, raw.received_at);
+        outcomes.push((*id, merge_updates(&mut tx, updates, panel.clock.now()).await?));
     }
     tx.set_event_outcomes(&outcomes).await?;
     tx.commit().await?;
@@ -57,7 +57,7 @@ async fn apply_all(panel: &Panel, events: &[StoredEvent]) -> Result<()> {
     Ok(())
 }
 
-async fn merge_news(
+async fn merge_updates(
     tx: &mut Tx,
     all: Vec<WebhookUpdate>,
     now: Moment,
@@ -66,8 +66,8 @@ async fn merge_news(
     if all.is_empty() {
         return Ok(EventOutcome::Kept);
     }
-    for news in all {
-        match news {
+    for update in all {
+        match update {
             WebhookUpdate::Unreadable => return Ok(EventOutcome::Unreadable),
             WebhookUpdate::Authorization(fact, None) => {
                 _ = merge::authorization(tx, &fact, now).await?

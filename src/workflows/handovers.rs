@@ -139,7 +139,7 @@ async fn advance(panel: &Panel, handover: Handover) -> Result<Handover> {
     };
     let is_standing = |old: &BillingContext| old.authorization.state.can_be_cancelled();
     if is_standing(&old) && step(&old, &new) == Step::CancelOld {
-        // Decided on the cache so far. A cancellation cannot be undone, so look again first.
+        // Decided on the cache so far. A cancellation cannot be undone, so read the provider again first.
         sync::new_charges(panel).await?;
         authorizations::refresh(panel, new.authorization.id_rec.as_deref().unwrap_or_default())
             .await?;

@@ -22,7 +22,7 @@ use crate::domain::{
 };
 
 /// The QR code does not wait longer than this for its authorization to be found.
-const FIRST_LOOK: Duration = Duration::from_secs(3);
+const FIRST_POLL: Duration = Duration::from_secs(3);
 
 /// Why a checkout is being made.
 pub enum Occasion {
@@ -172,10 +172,10 @@ pub(super) async fn check_out(request: Request, command: Invite) -> Result<Chang
     }
     tx.commit().await?;
 
-    // Looking now, before this payer can be invited again, keeps two like invitations apart.
-    // If it fails, the next sync looks instead. An import looks once for many rows.
+    // Polling now, before this payer can be invited again, keeps two like invitations apart.
+    // If it fails, the next sync does it. An import polls once for many rows.
     if checkout.facts.is_empty() && !matches!(occasion, Occasion::Import) {
-        let _ = tokio::time::timeout(FIRST_LOOK, sync::recent_authorizations(panel)).await;
+        let _ = tokio::time::timeout(FIRST_POLL, sync::recent_authorizations(panel)).await;
     }
     Ok(change)
 }
@@ -224,7 +224,7 @@ impl LinkInvitation {
 /// Someone is watching an invitation, so its answer is worth asking for ahead of the usual sync.
 pub fn watch(panel: &Panel, invitation: &Invitation) {
     if invitation.state.awaits_payer() {
-        panel.wakeups.look_wanted.notify_one();
+        panel.wakeups.poll_wanted.notify_one();
     }
 }
 

@@ -4,7 +4,7 @@
 use super::{Panel, Result, billing, handovers, price_changes, price_check, sync::SyncTrigger};
 
 pub async fn run(panel: &Panel, trigger: SyncTrigger) -> Result<()> {
-    let _turn = panel.locks.take("jobs").await;
+    let _lock = panel.locks.take("jobs").await;
     let results = [
         price_changes::apply_due(panel).await,
         handovers::advance_all(panel, trigger).await,

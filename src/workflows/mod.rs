@@ -113,7 +113,7 @@ impl Site {
 #[derive(Default)]
 struct Wakeups {
     event_stored: Notify,
-    look_wanted: Notify,
+    poll_wanted: Notify,
     full_pass_due: Notify,
     jobs_due: Notify,
     import_started: Notify,
@@ -172,7 +172,7 @@ impl Panel {
         Ok(answer)
     }
 
-    /// For a deed that is no change at the provider, and so leaves no row by itself.
+    /// Audits an action that is not run as a change, and so would otherwise not be recorded.
     pub async fn audit(&self, staff: &Staff, subject: Option<&str>, intent: Intent) -> Result<()> {
         let mut tx = self.store.write().await?;
         tx.audit(self.clock.now(), Some(&staff.email), subject, intent).await?;

@@ -77,19 +77,19 @@ async fn send(
         sync::new_charges(panel).await?;
     }
     price_check::run(panel).await?;
-    let situation =
+    let context =
         BillingContext::of(&panel.store, authorizations::refresh(panel, id_rec).await?).await?;
-    let (id, now) = (situation.authorization.id, panel.clock.now());
-    if situation.authorization.state != AuthorizationState::Live {
+    let (id, now) = (context.authorization.id, panel.clock.now());
+    if context.authorization.state != AuthorizationState::Live {
         return Err(Problem::WrongState);
     }
-    let outlook = situation.outlook(now.day());
-    let target = outlook.cycles().find(UpcomingCycle::is_open).ok_or(Problem::NoCycleLeft)?;
+    let forecast = context.outlook(now.day());
+    let target = forecast.cycles().find(UpcomingCycle::is_open).ok_or(Problem::NoCycleLeft)?;
     if cycle != Some(target.cycle) {
         return Err(Problem::CycleMoved(target.cycle));
     }
 
-    let before = outlook.pending_one_offs().last().map(|one_off| one_off.amount);
+    let before = forecast.pending_one_offs().last().map(|one_off| one_off.amount);
     let intent = Intent::SetOneOff { before, amount, cycle: target.cycle };
     let mut tx = panel.store.write().await?;
     let subject = Subject { authorization_id: Some(id), ..Subject::default() };

@@ -119,9 +119,9 @@ async fn forecast(panel: &Panel, cohorts: &[Cohort], end: Day) -> Result<Vec<(Da
             Some(id) => Some(BillingContext::load(&panel.store, id).await?),
             None => None,
         };
-        let outlook = special.as_ref().map_or(plain, |situation| situation.outlook(today));
+        let forecast = special.as_ref().map_or(plain, |context| context.outlook(today));
         let open =
-            outlook.cycles().take_while(|coming| coming.due < end).filter(UpcomingCycle::is_open);
+            forecast.cycles().take_while(|coming| coming.due < end).filter(UpcomingCycle::is_open);
         amounts.extend(
             open.filter(|coming| Some(coming.cycle) >= cohort.unbilled)
                 .filter_map(|c| Some((c.due, c.amount?.times(cohort.count)))),

@@ -30,15 +30,9 @@ pub(crate) struct SchedulePrice {
 pub async fn schedule(panel: &Panel, staff: &Staff, form: &Form) -> Result<Change> {
     let plan = cached_plan(panel, form.text(Field::Id)).await?;
     let mut reader = Reader::new(form);
-    // The command checks both values too. Here a fault in one is reported with a malformed other.
-    let amount = reader.required(Field::Amount, |typed| {
-        Some(Money::parse(typed)?)
-            .filter(|amount| Some(*amount) != plan.terms.amount)
-            .ok_or(Fault::Unchanged)
-    });
-    let day = reader.required(Field::Day, |typed| {
-        Some(Day::parse(typed)?).filter(|day| *day >= panel.clock.today()).ok_or(Fault::DateInPast)
-    });
+    // Checked here too, so that a fault in one field is shown together with a malformed other.
+    let amount = reader.required(Field::Amount, |typed| new_price(&plan, Money::parse(typed)?));
+    let day = reader.required(Field::Day, |typed| not_past(panel, Day::parse(typed)?));
     let (amount, day) = reader.finish(|| amount.zip(day))?;
     let command = SchedulePrice {
         plan_id: form.text(Field::Id).into(),
@@ -49,16 +43,20 @@ pub async fn schedule(panel: &Panel, staff: &Staff, form: &Form) -> Result<Chang
     command.run(panel, Submission::of_form(staff, form)?).await
 }
 
+fn new_price(plan: &Plan, amount: Money) -> std::result::Result<Money, Fault> {
+    if Some(amount) == plan.terms.amount { Err(Fault::Unchanged) } else { Ok(amount) }
+}
+
+fn not_past(panel: &Panel, day: Day) -> std::result::Result<Day, Fault> {
+    if day < panel.clock.today() { Err(Fault::DateInPast) } else { Ok(day) }
+}
+
 impl SchedulePrice {
     pub async fn run(self, panel: &Panel, submission: Submission) -> Result<Change> {
         let Self { plan_id, amount, day, confirmed } = self;
         let plan = cached_plan(panel, &plan_id).await?;
-        let unchanged =
-            (Some(amount) == plan.terms.amount).then_some((Field::Amount, Fault::Unchanged));
-        let past = (day < panel.clock.today()).then_some((Field::Day, Fault::DateInPast));
-        if unchanged.is_some() || past.is_some() {
-            return Err(Problem::Invalid(unchanged.into_iter().chain(past).collect()));
-        }
+        new_price(&plan, amount).map_err(|fault| Problem::at(Field::Amount, fault))?;
+        not_past(panel, day).map_err(|fault| Problem::at(Field::Day, fault))?;
         confirmed.check_change(plan.terms.amount, amount)?;
         if let Some(split) = plan.terms.active_split() {
             split.check_fits(confirmed, amount, Field::Amount)?;

@@ -14,7 +14,7 @@ use crate::domain::{
 const BATCH: i64 = 500;
 
 pub async fn run(panel: &Panel) -> Result<()> {
-    let _turn = panel.locks.take("price-check").await;
+    let _lock = panel.locks.take("price-check").await;
     let Some(newest) = panel.store.newest_unchecked_charge().await? else { return Ok(()) };
     // After the charges were heard of, or a price just set elsewhere would look like a fault.
     sync::plans(panel).await?;

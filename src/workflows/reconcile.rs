@@ -4,7 +4,7 @@ use std::time::Duration;
 
 use super::{
     Panel, Result, account_health, authorizations,
-    billing::cycles::{self, Finding},
+    billing::cycles::{self, CycleLookup},
     charges, missing, sales, sync,
 };
 use crate::domain::{
@@ -33,38 +33,38 @@ enum Evidence {
     Unobtainable,
 }
 
-/// Skips topics in use: their change is still waiting for its answer.
+/// Skips a change whose lock is held: it is still waiting for its answer.
 pub async fn all(panel: &Panel) -> Result<()> {
-    let mut topics: Vec<String> =
+    let mut lock_keys: Vec<String> =
         panel.store.unknown_changes().await?.into_iter().map(|recorded| recorded.topic).collect();
-    topics.dedup();
-    for name in topics {
-        if let Some(_turn) = panel.locks.take_if_free(&name) {
-            topic(panel, &name, Asker::Panel).await?;
+    lock_keys.dedup();
+    for name in lock_keys {
+        if let Some(_lock) = panel.locks.take_if_free(&name) {
+            under_lock(panel, &name, Asker::Panel).await?;
         }
     }
     Ok(())
 }
 
-/// The caller holds the topic's lock. Returns whether nothing is left unknown.
-pub async fn topic(panel: &Panel, name: &str, asker: Asker) -> Result<bool> {
-    let mut settled = true;
+/// Reconciles the changes made under the lock `name`, which the caller holds. Returns whether all are now known.
+pub async fn under_lock(panel: &Panel, name: &str, asker: Asker) -> Result<bool> {
+    let mut are_all_known = true;
     for recorded in panel.store.unknown_changes().await?.iter().filter(|r| r.topic == name) {
         let change = &recorded.change;
         let is_overdue = panel.clock.now().since(change.at) >= GRACE;
         let may_give_up =
             is_overdue || (asker == Asker::Staff && is_harmless_twice(&change.intent));
-        match look(panel, change).await {
+        match find_evidence(panel, change).await {
             Ok(Evidence::Found) => record(panel, change, Outcome::Done).await?,
             Ok(Evidence::Unobtainable) => record(panel, change, Outcome::Unverifiable).await?,
             Ok(Evidence::Absent) if may_give_up => record(panel, change, Outcome::NotDone).await?,
             Ok(_) | Err(Problem::Provider(_) | Problem::Denied(_) | Problem::Refused { .. }) => {
-                settled = false
+                are_all_known = false
             }
             Err(problem) => return Err(problem),
         }
     }
-    Ok(settled)
+    Ok(are_all_known)
 }
 
 fn is_harmless_twice(intent: &Intent) -> bool {
@@ -89,7 +89,7 @@ async fn record(panel: &Panel, change: &Change, outcome: Outcome) -> Result<()> 
     Ok(tx.commit().await?)
 }
 
-async fn look(panel: &Panel, change: &Change) -> Result<Evidence> {
+async fn find_evidence(panel: &Panel, change: &Change) -> Result<Evidence> {
     let found = match &change.intent {
         Intent::CreatePlan { terms, known } => {
             sync::plans(panel).await?;
@@ -131,7 +131,7 @@ async fn look(panel: &Panel, change: &Change) -> Result<Evidence> {
         }
         Intent::Bill { id_rec, cycle, .. } => {
             let client = panel.merchant_billing()?;
-            cycles::look(panel, client, id_rec, *cycle).await? == Finding::Charged
+            cycles::find_charge(panel, client, id_rec, *cycle).await? == CycleLookup::Charged
         }
         Intent::RetryCharge { sale_token, day } => {
             let sale = sales::refresh(panel, panel.merchant_billing()?, sale_token).await?;

@@ -18,7 +18,7 @@ use crate::{
     store::{self, Tx},
 };
 
-/// Between looks at something that is about to change, and at something that should have by now.
+/// How long to wait before reading a sale again: `SOON` if it is about to change, `LATER` if it is overdue to.
 const SOON: Duration = Duration::from_mins(10);
 const LATER: Duration = Duration::from_hours(2);
 const DAILY: Duration = Duration::from_hours(24);
@@ -77,7 +77,7 @@ pub async fn complete(
         sale.paid_at.is_none() && tx.was_told_paid_since(&sale.token, at.minus(READ_LAG)).await?;
     tx.sale_looked_up(&sale.token, at).await?;
     if let Some(next) =
-        is_contradicted.then(|| at.plus(SOON)).or(next_look(&sale, at)).filter(|_| is_ours)
+        is_contradicted.then(|| at.plus(SOON)).or(next_poll(&sale, at)).filter(|_| is_ours)
     {
         tx.look_up_sale_by(&sale.token, next, at).await?;
     }
@@ -152,8 +152,8 @@ pub async fn merge_unmatched(tx: &mut Tx, sale: &Sale, now: Moment) -> store::Re
     }
 }
 
-/// A sale's own status need not change when its attempt does, so open ones are read in their turn.
-fn next_look(sale: &Sale, now: Moment) -> Option<Moment> {
+/// A sale's own status need not change when its attempt does, so open sales are read again on a schedule.
+fn next_poll(sale: &Sale, now: Moment) -> Option<Moment> {
     if sale.refunds.iter().any(|refund| !refund.state.has_ended()) {
         let is_recent = sale.refunds.iter().any(|refund| now.since(refund.at) < LATER);
         return Some(now.plus(if is_recent { SOON } else { LATER }));

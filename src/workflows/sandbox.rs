@@ -34,9 +34,9 @@ pub async fn advance_date(panel: &Panel, form: &Form) -> Result<()> {
         return Err(Problem::Forbidden);
     }
     let days = form.read(Field::Choice, whole_number(1, 31))?;
-    // Jobs must get their turn on each day, as they would if the days really passed.
-    let (turns, days_each) = if jobs::any_open(panel).await? { (days, 1) } else { (1, days) };
-    for _ in 0..turns {
+    // Jobs must run on each day, as they would if the days really passed.
+    let (ticks, days_each) = if jobs::any_open(panel).await? { (days, 1) } else { (1, days) };
+    for _ in 0..ticks {
         panel.clock.advance(Duration::from_hours(24 * days_each.unsigned_abs()));
         sync::now(panel).await?;
     }

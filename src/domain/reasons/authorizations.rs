@@ -1,4 +1,4 @@
-use super::{ASK_SUPPORT, OTHER_ACCOUNT, OTHER_BANK, OTHER_MEANS, Phrase, Reason, ends};
+use super::{ASK_SUPPORT, Group, OTHER_ACCOUNT, OTHER_BANK, OTHER_MEANS, Phrase, Reason, ends};
 
 const CHECK_DETAILS: Phrase = Phrase(
     "Confira os dados com o pagador e envie um novo convite.",
@@ -107,10 +107,13 @@ pub const CANCELLED: &[Reason] = &[
         "SLCR",
         Phrase("Cancelada pela sua empresa", "Cancelled by your company"),
         Phrase("Nada a fazer.", "Nothing to do."),
-    ),
+    )
+    .within(&[Group::NotByPayer]),
     ends("ACCL", Phrase("Conta encerrada", "Account closed"), OTHER_ACCOUNT),
-    ends("CPCL", Phrase("Empresa encerrada", "Company wound up"), CLOSE),
-    ends("DCSD", Phrase("Falecimento do titular", "The account holder has died"), CLOSE),
+    ends("CPCL", Phrase("Empresa encerrada", "Company wound up"), CLOSE)
+        .within(&[Group::NoNewInvitation]),
+    ends("DCSD", Phrase("Falecimento do titular", "The account holder has died"), CLOSE)
+        .within(&[Group::NoNewInvitation]),
     ends(
         "FRUD",
         Phrase("Suspeita de fraude", "Suspected fraud"),
@@ -118,7 +121,8 @@ pub const CANCELLED: &[Reason] = &[
             "Analise o caso antes de qualquer novo convite.",
             "Review the case before any new invitation.",
         ),
-    ),
+    )
+    .within(&[Group::NoNewInvitation]),
     ends("ERSL", Phrase("O pedido tinha um erro", "The request had an error"), NEW_INVITATION),
     ends("NRES", Phrase("Sem resposta no prazo", "No answer in time"), NEW_INVITATION),
     ends(
@@ -128,7 +132,8 @@ pub const CANCELLED: &[Reason] = &[
             "Veja qual autorização deste pagador está ativa.",
             "See which of this payer's authorizations is live.",
         ),
-    ),
+    )
+    .within(&[Group::NotByPayer]),
 ];
 
 pub const CANCELLATION_REFUSED: &[Reason] = &[

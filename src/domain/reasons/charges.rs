@@ -1,6 +1,6 @@
 use super::{
-    ASK_SUPPORT, Deadline, FUNDS_NEXT_TIME, FUNDS_NOW, OTHER_ACCOUNT, OTHER_BANK, OTHER_MEANS,
-    Phrase, Reason, ends, passes,
+    ASK_SUPPORT, Deadline, FUNDS_NEXT_TIME, FUNDS_NOW, Group, OTHER_ACCOUNT, OTHER_BANK,
+    OTHER_MEANS, Phrase, Reason, ends, passes,
 };
 
 const INVITE_AGAIN: Phrase = Phrase(
@@ -43,7 +43,7 @@ pub const FAILED: &[Reason] = &[
             "Ask the payer to raise their ceiling before the next cycle, or lower the amount. For this cycle, ask PayMee to resend it until 2 days before it is due, or collect another way.")).after(Deadline::Notice, Phrase(
         "Peça ao pagador que aumente o valor máximo no banco antes do próximo ciclo, ou baixe o valor.",
         "Ask the payer to raise their ceiling before the next cycle, or lower the amount.",
-    )),
+    )).within(&[Group::AboveCeiling]),
     ends(
         "AM09",
         Phrase("Valor diferente do fixo autorizado", "Not the fixed amount authorized"),
@@ -126,7 +126,7 @@ pub const FAILED: &[Reason] = &[
             "Não cobre de novo: aguarde o agendamento que já existe.",
             "Do not charge again: wait for the one already scheduled.",
         ),
-    ),
+    ).within(&[Group::MayBePaid]),
     ends(
         "NIPA",
         Phrase("Esta cobrança já foi paga", "This charge was already paid"),
@@ -134,7 +134,7 @@ pub const FAILED: &[Reason] = &[
             "Não cobre de novo: procure o pagamento no extrato.",
             "Do not charge again: look for the payment in your statement.",
         ),
-    ),
+    ).within(&[Group::MayBePaid]),
     ends(
         "NITX",
         Phrase("Retentativa sem cobrança original", "Retry with no original charge"),
@@ -169,7 +169,8 @@ pub const CANCELLED: &[Reason] = &[
             "A autorização continua valendo. Pergunte ao pagador o motivo.",
             "The authorization still stands. Ask the payer why.",
         ),
-    ),
+    )
+    .within(&[Group::Withdrawn]),
     ends(
         "SLCR",
         Phrase("Cancelada pela sua empresa", "Cancelled by your company"),
@@ -187,7 +188,8 @@ pub const CANCELLED: &[Reason] = &[
             "Descubra de quem é a conta e cobre de outra forma.",
             "Find out whose account it is, and collect another way.",
         ),
-    ),
+    )
+    .within(&[Group::Withdrawn]),
     ends(
         "BLCK",
         Phrase("Uma das contas está bloqueada", "One of the accounts is blocked"),
@@ -195,9 +197,12 @@ pub const CANCELLED: &[Reason] = &[
             "Descubra de quem é a conta e cobre de outra forma.",
             "Find out whose account it is, and collect another way.",
         ),
-    ),
+    )
+    .within(&[Group::Withdrawn]),
     passes("FAIL", Phrase("Erro na liquidação", "Settlement went wrong"), WAIT)
-        .after(Deadline::LastRetry, TELL_PROVIDER),
+        .after(Deadline::LastRetry, TELL_PROVIDER)
+        .within(&[Group::Withdrawn]),
     passes("OTHR", Phrase("Cancelada por um dos bancos", "Cancelled by one of the banks"), WAIT)
-        .after(Deadline::LastRetry, TELL_PROVIDER),
+        .after(Deadline::LastRetry, TELL_PROVIDER)
+        .within(&[Group::Withdrawn]),
 ];

@@ -3,10 +3,11 @@
 
 mod authorizations;
 mod charges;
-mod named;
+mod own;
 
-use super::language::Phrase;
+use super::{language::Phrase, provider::ProviderKind};
 
+#[deprecated = "providers may have further codes"]
 pub const ABOVE_CEILING: [&str; 2] = ["AM02", "MAXIMUM_AMOUNT_EXCEEDED"];
 pub const WRONG_FIXED_AMOUNT: &str = "AM09";
 /// The only refusal after which the merchant may ask for another attempt.
@@ -46,11 +47,49 @@ pub struct Reason {
     pub may_retry: bool,
     /// The advice once the time for the usual one has passed.
     late: Option<(Deadline, Phrase)>,
+    groups: &'static [Group],
+}
+
+/// Reasons that a rule treats alike, whichever provider gave them.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Group {
+    AboveCeiling,
+    /// The bank has already scheduled or paid the charge.
+    MayBePaid,
+    /// The payer or a bank cancelled one debit, and the authorization stands.
+    Withdrawn,
+    /// Someone asked for the authorization to be cancelled.
+    Requested,
+    /// The authorization ended, but not because its payer left.
+    NotByPayer,
+    /// The payer should not simply be invited again.
+    NoNewInvitation,
+    /// The provider cancelled the authorization and gave no cause.
+    Unexplained,
+}
+
+impl Group {
+    pub(crate) fn codes(self) -> impl Iterator<Item = &'static str> {
+        let of_providers = ProviderKind::ALL
+            .iter()
+            .map(|kind| kind.profile())
+            .flat_map(|own| [own.charge_reasons, own.cancellation_reasons]);
+        let all = [charges::FAILED, charges::CANCELLED, authorizations::CANCELLED]
+            .into_iter()
+            .chain(of_providers)
+            .flatten();
+        all.filter(move |reason| reason.groups.contains(&self))
+            .flat_map(|reason| reason.codes.split(' '))
+    }
+
+    pub(crate) fn has(self, code: &str) -> bool {
+        self.codes().any(|known| known == code)
+    }
 }
 
 /// Until when a piece of advice can be followed.
 #[derive(Debug, Clone, Copy)]
-enum Deadline {
+pub(crate) enum Deadline {
     /// A charge can be sent to the bank again until two days before it is due.
     Notice,
     LastRetry,
@@ -64,7 +103,12 @@ pub struct Chances {
 }
 
 impl Reason {
-    const fn after(mut self, deadline: Deadline, advice: Phrase) -> Self {
+    pub(crate) const fn within(mut self, groups: &'static [Group]) -> Self {
+        self.groups = groups;
+        self
+    }
+
+    pub(crate) const fn after(mut self, deadline: Deadline, advice: Phrase) -> Self {
         self.late = Some((deadline, advice));
         self
     }
@@ -79,15 +123,15 @@ impl Reason {
 
     /// Whether the bank may yet debit this cycle, or already has, so that collecting could take it twice.
     pub fn rules_out_collecting(&self, chances: Chances) -> bool {
-        const DUPLICATES: [&str; 4] = ["NIEC", "NIPA", "PAYMENT_ALREADY_DONE", PAYMENT_UNDONE];
-        self.codes.split(' ').any(|code| DUPLICATES.contains(&code))
+        self.groups.contains(&Group::MayBePaid)
+            || self.codes == PAYMENT_UNDONE
             || (matches!(self.late, Some((Deadline::Notice, _))) && chances.can_be_resent)
     }
 }
 
 /// For a cancellation after which nobody should simply be asked to authorize again.
 pub fn rules_out_invitation(code: &str) -> bool {
-    ["CPCL", "DCSD", "FRUD", "REQUESTED_BY_COURT_ORDER"].contains(&code)
+    Group::NoNewInvitation.has(code)
 }
 
 /// `None` for an unknown code, which is then shown raw.
@@ -102,28 +146,32 @@ pub fn find(context: Context, code: &str) -> Option<&'static Reason> {
     let look_in = |table: &'static [Reason]| {
         table.iter().find(|reason| reason.codes.split(' ').any(|known| known == code))
     };
+    let mut profiles = ProviderKind::ALL.iter().map(|kind| kind.profile());
+    let of_any_charge = look_in(own::CHARGES)
+        .or_else(|| profiles.clone().find_map(|own| look_in(own.charge_reasons)));
     // One field carries the code of a failed charge and of a cancelled one.
     look_in(table).or_else(|| match context {
-        Context::ChargeFailed => look_in(charges::CANCELLED).or_else(|| look_in(named::CHARGES)),
-        Context::ChargeCancelled => look_in(charges::FAILED).or_else(|| look_in(named::CHARGES)),
-        Context::AuthorizationCancelled => look_in(named::CANCELLATIONS),
+        Context::ChargeFailed => look_in(charges::CANCELLED).or(of_any_charge),
+        Context::ChargeCancelled => look_in(charges::FAILED).or(of_any_charge),
+        Context::AuthorizationCancelled => look_in(own::CANCELLATIONS)
+            .or_else(|| profiles.find_map(|own| look_in(own.cancellation_reasons))),
         _ => None,
     })
 }
 
-const fn ends(codes: &'static str, meaning: Phrase, advice: Phrase) -> Reason {
-    Reason { codes, meaning, advice, may_retry: false, late: None }
+pub(crate) const fn ends(codes: &'static str, meaning: Phrase, advice: Phrase) -> Reason {
+    Reason { codes, meaning, advice, may_retry: false, late: None, groups: &[] }
 }
 
-const fn passes(codes: &'static str, meaning: Phrase, advice: Phrase) -> Reason {
-    Reason { codes, meaning, advice, may_retry: true, late: None }
+pub(crate) const fn passes(codes: &'static str, meaning: Phrase, advice: Phrase) -> Reason {
+    Reason { codes, meaning, advice, may_retry: true, late: None, groups: &[] }
 }
 
-const FUNDS_NOW: Phrase = Phrase(
+pub(crate) const FUNDS_NOW: Phrase = Phrase(
     "Lembre o pagador de deixar saldo na conta.",
     "Remind the payer to keep funds in the account.",
 );
-const FUNDS_NEXT_TIME: Phrase = Phrase(
+pub(crate) const FUNDS_NEXT_TIME: Phrase = Phrase(
     "Lembre o pagador de deixar saldo na conta para o próximo ciclo.",
     "Remind the payer to keep funds in the account for the next cycle.",
 );
@@ -135,11 +183,11 @@ const OTHER_BANK: Phrase = Phrase(
     "Fale com a PayMee e sugira ao pagador uma conta de outro banco.",
     "Talk to PayMee, and suggest an account at another bank to the payer.",
 );
-const OTHER_ACCOUNT: Phrase = Phrase(
+pub(crate) const OTHER_ACCOUNT: Phrase = Phrase(
     "Convide o pagador a autorizar de novo, por outra conta.",
     "Invite the payer to authorize again, from another account.",
 );
-const OTHER_MEANS: Phrase = Phrase(
+pub(crate) const OTHER_MEANS: Phrase = Phrase(
     "Combine outra forma de pagamento com o pagador.",
     "Agree another way to pay with the payer.",
 );

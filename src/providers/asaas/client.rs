@@ -21,7 +21,7 @@ use crate::{
     },
     providers::{
         AccountSetup, Billing, Checkout, Client, FilteredLists, Lists, MerchantBilling, NewCharge,
-        Page, PageRequest, Payer, RemotePlans, Result, Sales, quirks::SharedQuirks,
+        Page, PageRequest, Payer, Quota, RemotePlans, Result, Sales, quirks::SharedQuirks,
     },
 };
 
@@ -107,6 +107,11 @@ impl MerchantBilling for Asaas {
 
     fn is_own_reference(&self, reference: &str) -> bool {
         super::is_own_reference(reference)
+    }
+
+    fn quota(&self) -> Quota {
+        // At 15 seconds a page, no pass takes more than 2,880 requests in a period.
+        Quota { requests: 25_000, hours: 12, back_off_per_page: std::time::Duration::from_secs(15) }
     }
 
     fn take_usage(&self) -> (u64, bool) {

@@ -81,7 +81,7 @@ impl Asaas {
         pair.is_some_and(|(given, token)| is_secret(given.as_bytes(), token.expose_secret()))
     }
 
-    /// How many requests have left since the last call, and whether any of them met a limit.
+    /// How many requests were sent since the last call, and whether any of them met a limit.
     pub fn take_usage(&self) -> (u64, bool) {
         self.http.take_usage()
     }

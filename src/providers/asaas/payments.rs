@@ -105,7 +105,7 @@ impl Payment {
         })
     }
 
-    /// Refunds have no id, so each is named by its day, its amount and its turn among its like.
+    /// Refunds have no id, so each is named by its day, its amount and its position among those with the same two.
     fn refunds(&self, sale_token: &str, status: &str, now: Moment) -> Vec<Refund> {
         let items: Vec<RefundItem> = self.refunds.object();
         if items.is_empty() {

@@ -10,38 +10,13 @@ use serde::Deserialize;
 use serde_json::{Map, Value, json};
 
 use super::Simulator;
-use crate::simulator::controls::{Advance, Refusal, amend};
+use crate::simulator::host::Refusal;
 
 pub fn routes() -> Router<Simulator> {
     Router::new()
-        .route("/state", get(state))
-        .route("/settings", post(change_settings))
-        .route("/clock", post(advance_clock))
-        .route("/deliver", post(deliver))
         .route("/payers/{id}", post(change_payer))
         .route("/eligibility", post(change_eligibility))
         .route("/pix", post(receive_pix))
-}
-
-async fn state(State(simulator): State<Simulator>) -> Json<Value> {
-    Json(json!(*simulator.world()))
-}
-
-async fn change_settings(
-    State(simulator): State<Simulator>,
-    Json(changes): Json<Map<String, Value>>,
-) -> Result<Json<Value>, Refusal> {
-    amend(&mut simulator.world().settings, changes)
-}
-
-async fn advance_clock(State(simulator): State<Simulator>, Json(by): Json<Advance>) -> Json<Value> {
-    simulator.clock.advance(by.duration());
-    let world = simulator.world();
-    Json(json!({ "today": world.today().to_string(), "now": world.now.to_string() }))
-}
-
-async fn deliver(State(simulator): State<Simulator>) -> Json<Value> {
-    Json(json!({ "acknowledged": simulator.deliver().await }))
 }
 
 #[derive(Deserialize)]

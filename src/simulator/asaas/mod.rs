@@ -9,16 +9,17 @@ mod webhooks;
 mod wire;
 mod world;
 
-use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
+use std::sync::{Arc, MutexGuard};
 
-use axum::{Router, middleware::from_fn_with_state};
+use axum::middleware::from_fn_with_state;
+use jiff::{Timestamp, civil::Date};
 use tokio::net::TcpListener;
 
-use self::world::World;
+use self::world::{Settings, World};
 use super::{
-    courier::{self, Courier},
-    faults::{self, Faults},
-    patches::{self, Patches},
+    courier::{self, Delivery},
+    faults::Faults,
+    host::{Account, Host},
 };
 use crate::domain::clock::Clock;
 
@@ -27,23 +28,17 @@ pub const DEFAULT_WEBHOOK_TOKEN: &str = "simulator-webhook-token-for-loopback";
 
 #[derive(Clone)]
 pub struct Simulator {
-    clock: Clock,
     key: Arc<str>,
-    webhook_token: Arc<str>,
-    world: Arc<Mutex<World>>,
-    faults: Arc<Faults>,
-    courier: Courier,
+    host: Arc<Host<World>>,
 }
 
 impl Simulator {
     pub fn new(clock: Clock, key: &str, webhook_token: &str, seed: u64) -> reqwest::Result<Self> {
+        let world = World::new(clock.now().timestamp(), seed);
+        let courier = courier::new("asaas-access-token", webhook_token)?;
         Ok(Self {
-            world: Arc::new(Mutex::new(World::new(clock.now().timestamp(), seed))),
-            clock,
             key: key.into(),
-            webhook_token: webhook_token.into(),
-            faults: Arc::new(Faults::new(seed, api::forbidden)),
-            courier: courier::new()?,
+            host: Host::new(clock, world, Faults::new(seed, api::forbidden), courier),
         })
     }
 
@@ -58,28 +53,54 @@ impl Simulator {
     }
 
     pub async fn serve(self, listener: TcpListener) -> std::io::Result<()> {
-        let patches = Patches::default();
-        let api = api::routes()
-            .layer(from_fn_with_state(patches.clone(), patches::apply))
-            .layer(from_fn_with_state(self.clone(), api::count_against_quota))
-            .layer(from_fn_with_state(self.faults.clone(), faults::inject));
-        let router = Router::new()
-            .nest("/v3", api)
-            .nest(
-                "/_simulator",
-                controls::routes()
-                    .merge(faults::routes(self.faults.clone()))
-                    .merge(patches::routes(patches)),
-            )
+        let api = self
+            .host
+            .patched(api::routes())
+            .layer(from_fn_with_state(self.clone(), api::count_against_quota));
+        let router = self
+            .host
+            .router("/v3", api, controls::routes())
             .layer(from_fn_with_state(self.clone(), api::check_credentials))
             .with_state(self);
         axum::serve(listener, router).await
     }
 
-    /// The account, with all that was due by now already done.
+    /// Sends the webhooks that are due, and returns how many were acknowledged.
+    pub async fn deliver(&self) -> usize {
+        self.host.deliver().await
+    }
+
     fn world(&self) -> MutexGuard<'_, World> {
-        let mut world = self.world.lock().unwrap_or_else(PoisonError::into_inner);
-        world.catch_up(self.clock.now().timestamp());
-        world
+        self.host.account()
+    }
+}
+
+impl Account for World {
+    type Settings = Settings;
+    const REPEAT_SECONDS: &[i64] =
+        &[30, 60, 210, 300, 900, 1500, 3600, 3600, 3600, 3600, 3600, 7200, 7200, 10_800];
+
+    fn advance_to(&mut self, now: Timestamp) {
+        self.catch_up(now);
+    }
+
+    fn time(&self) -> (Timestamp, Date) {
+        (self.now, self.today())
+    }
+
+    fn settings(&mut self) -> &mut Settings {
+        &mut self.settings
+    }
+
+    fn outbox(&mut self) -> &mut Vec<Delivery> {
+        &mut self.outbox
+    }
+
+    fn take_due(&mut self) -> (Vec<Delivery>, Option<String>) {
+        if self.webhooks.iter().any(|webhook| webhook.interrupted || !webhook.enabled) {
+            return (Vec::new(), None);
+        }
+        let shuffler = self.settings.shuffle_webhooks.then_some(&mut self.rng);
+        (courier::take_due(&mut self.outbox, self.now, shuffler), self.settings.webhook_url.clone())
     }
 }

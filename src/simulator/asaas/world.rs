@@ -11,8 +11,7 @@ use rand::{RngExt, SeedableRng, distr::Alphanumeric, rngs::StdRng};
 use serde::{Deserialize, Serialize, Serializer};
 use serde_json::Value;
 
-use super::webhooks::Delivery;
-use crate::simulator::invented;
+use crate::simulator::{courier::Delivery, invented};
 
 pub const BRASILIA: Offset = Offset::constant(-3);
 pub const FEE: i64 = 99;

@@ -8,16 +8,18 @@ mod webhooks;
 mod wire;
 mod world;
 
-use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
+use std::sync::{Arc, MutexGuard};
 
-use axum::{Router, middleware::from_fn_with_state};
+use axum::middleware::from_fn_with_state;
+use base64::{Engine, engine::general_purpose::STANDARD};
+use jiff::{Timestamp, civil::Date};
 use tokio::net::TcpListener;
 
-use self::world::World;
+use self::world::{Settings, World};
 use super::{
-    courier::{self, Courier},
-    faults::{self, Faults},
-    patches::{self, Patches},
+    courier::{self, Delivery},
+    faults::Faults,
+    host::{Account, Host},
 };
 use crate::domain::clock::Clock;
 
@@ -26,21 +28,20 @@ pub const DEFAULT_TOKEN: &str = "simulator-token";
 
 #[derive(Clone)]
 pub struct Simulator {
-    clock: Clock,
     credentials: Arc<(String, String)>,
-    world: Arc<Mutex<World>>,
-    faults: Arc<Faults>,
-    courier: Courier,
+    host: Arc<Host<World>>,
 }
 
 impl Simulator {
     pub fn new(clock: Clock, key: &str, token: &str, seed: u64) -> reqwest::Result<Self> {
+        let world = World::new(clock.now().timestamp(), seed);
+        let courier = courier::new(
+            "authorization",
+            &format!("Basic {}", STANDARD.encode(format!("{key}:{token}"))),
+        )?;
         Ok(Self {
-            world: Arc::new(Mutex::new(World::new(clock.now().timestamp(), seed))),
-            clock,
             credentials: Arc::new((key.to_owned(), token.to_owned())),
-            faults: Arc::new(Faults::new(seed, api::forbidden)),
-            courier: courier::new()?,
+            host: Host::new(clock, world, Faults::new(seed, api::forbidden), courier),
         })
     }
 
@@ -55,28 +56,49 @@ impl Simulator {
     }
 
     pub async fn serve(self, listener: TcpListener) -> std::io::Result<()> {
-        let patches = Patches::default();
-        let api = api::routes()
-            .layer(from_fn_with_state(self.clone(), api::restyle_refusals))
-            .layer(from_fn_with_state(patches.clone(), patches::apply))
-            .layer(from_fn_with_state(self.faults.clone(), faults::inject));
-        let router = Router::new()
-            .nest("/v1.1", api)
-            .nest(
-                "/_simulator",
-                controls::routes()
-                    .merge(faults::routes(self.faults.clone()))
-                    .merge(patches::routes(patches)),
-            )
+        let api = self
+            .host
+            .patched(api::routes().layer(from_fn_with_state(self.clone(), api::restyle_refusals)));
+        let router = self
+            .host
+            .router("/v1.1", api, controls::routes())
             .layer(from_fn_with_state(self.clone(), api::check_credentials))
             .with_state(self);
         axum::serve(listener, router).await
     }
 
-    /// The account, with all that was due by now already done.
+    /// Sends the webhooks that are due, and returns how many were acknowledged.
+    pub async fn deliver(&self) -> usize {
+        self.host.deliver().await
+    }
+
     fn world(&self) -> MutexGuard<'_, World> {
-        let mut world = self.world.lock().unwrap_or_else(PoisonError::into_inner);
-        world.catch_up(self.clock.now().timestamp());
-        world
+        self.host.account()
+    }
+}
+
+impl Account for World {
+    type Settings = Settings;
+    const REPEAT_SECONDS: &[i64] = &[60; 5];
+
+    fn advance_to(&mut self, now: Timestamp) {
+        self.catch_up(now);
+    }
+
+    fn time(&self) -> (Timestamp, Date) {
+        (self.now, self.today())
+    }
+
+    fn settings(&mut self) -> &mut Settings {
+        &mut self.settings
+    }
+
+    fn outbox(&mut self) -> &mut Vec<Delivery> {
+        &mut self.outbox
+    }
+
+    fn take_due(&mut self) -> (Vec<Delivery>, Option<String>) {
+        let shuffler = self.settings.shuffle_webhooks.then_some(&mut self.rng);
+        (courier::take_due(&mut self.outbox, self.now, shuffler), self.settings.webhook_url.clone())
     }
 }

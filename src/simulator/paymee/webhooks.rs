@@ -1,28 +1,12 @@
-//! Writes webhooks, and sends them as PayMee does: until a 200, at most five more times, a minute
-//! apart.
+//! Writes webhooks as PayMee does.
 
-use jiff::{SignedDuration, Timestamp};
-use rand::seq::SliceRandom;
 use serde_json::{Value, json};
 
 use super::{
-    Simulator,
     wire::{joined, reais, rejection_reason, shopper_json},
     world::World,
 };
-use crate::simulator::courier::loopback_url;
-
-const REPEATS: u32 = 5;
-
-#[derive(Debug, Clone)]
-pub struct Delivery {
-    pub mandate: usize,
-    pub callback_url: Option<String>,
-    pub query: Option<&'static str>,
-    pub body: Value,
-    pub due: Timestamp,
-    pub repeats: u32,
-}
+use crate::simulator::courier::Delivery;
 
 impl World {
     pub fn announce_mandate(&mut self, index: usize, event: &str) {
@@ -122,47 +106,11 @@ impl World {
             mandate,
             query: refund.as_ref().map(|_| "refund=true&type=refund"),
             callback_url: refund.unwrap_or_else(|| self.mandates[mandate].callback_url.clone()),
-            body,
-            due: self.now,
-            repeats: 0,
+            ..Delivery::new(body, self.now)
         };
         if self.chance(self.settings.double_webhooks_percent) {
             self.outbox.push(delivery.clone());
         }
         self.outbox.push(delivery);
-    }
-}
-
-impl Simulator {
-    /// Sends the webhooks that are due, and returns how many were acknowledged.
-    pub async fn deliver(&self) -> usize {
-        let client = self.courier.lock().await;
-        let (due, account_url) = {
-            let mut guard = self.world();
-            let world = &mut *guard;
-            let mut due: Vec<Delivery> =
-                world.outbox.extract_if(.., |d| d.due <= world.now).collect();
-            if world.settings.shuffle_webhooks {
-                due.shuffle(&mut world.rng);
-            }
-            (due, world.settings.webhook_url.clone())
-        };
-        let mut acknowledged = 0;
-        for delivery in due {
-            let address = delivery.callback_url.as_ref().or(account_url.as_ref());
-            let Some(mut url) = address.and_then(|address| loopback_url(address)) else { continue };
-            url.set_query(delivery.query);
-            let (key, token) = &*self.credentials;
-            let answer =
-                client.post(url).basic_auth(key, Some(token)).json(&delivery.body).send().await;
-            if answer.is_ok_and(|answer| answer.status() == 200) {
-                acknowledged += 1;
-            } else if delivery.repeats < REPEATS {
-                let mut world = self.world();
-                let due = world.now + SignedDuration::from_mins(1);
-                world.outbox.push(Delivery { due, repeats: delivery.repeats + 1, ..delivery });
-            }
-        }
-        acknowledged
     }
 }

@@ -8,7 +8,7 @@ use jiff::{
 use rand::{RngExt, SeedableRng, rngs::StdRng};
 use serde::{Deserialize, Serialize};
 
-use super::webhooks::Delivery;
+use crate::simulator::courier::Delivery;
 
 pub const BRASILIA: Offset = Offset::constant(-3);
 pub const FREQUENCIES: [&str; 5] = ["WEEKLY", "MONTHLY", "QUARTERLY", "SEMIANNUAL", "ANNUALLY"];

@@ -4,8 +4,8 @@
 SELECT 'invitation:' || id,
     CASE state WHEN 'expired' THEN 'expired' WHEN 'rejected' THEN 'refused' ELSE 'unknown' END,
     CASE state WHEN 'rejected' THEN 'refused' WHEN 'waiting' THEN 'code-lost' ELSE state END,
-    created_on, price, reason_code, 'null', id, NULL, NULL
-FROM priced a
+    created_on, NULL, reason_code, 'null', id, NULL, NULL
+FROM dated a
 WHERE state IN ('expired', 'rejected', 'not-created', 'waiting') AND created_at >= ?3
     AND (state <> 'waiting' OR EXISTS (SELECT 1 FROM invitations WHERE authorization_id = a.id AND qr_code IS NULL))
     AND NOT EXISTS (SELECT 1 FROM charges WHERE authorization_id = a.id AND +state = 'paid')
@@ -31,14 +31,14 @@ WHERE state IN ('expired', 'rejected', 'not-created', 'waiting') AND created_at 
     )
 UNION ALL
 -- More than one authorization could be its own. With none, the payer has just not answered.
-SELECT 'unlinked:' || n.id, 'unknown', 'unlinked', a.created_on, a.price, NULL, 'null', a.id, NULL, NULL
-FROM invitations n JOIN priced a ON a.id = n.authorization_id
+SELECT 'unlinked:' || n.id, 'unknown', 'unlinked', a.created_on, NULL, NULL, 'null', a.id, NULL, NULL
+FROM invitations n JOIN dated a ON a.id = n.authorization_id
 WHERE n.id IN (SELECT invitation FROM fitting) AND +a.state = 'waiting' AND n.created_at < ?1 - 300e6
 UNION ALL
 -- Cancelled outside the panel within a paid period, by a payer who has no other. It stays for 30 days
 -- after the last cycle paid for, or with only a first payment until the first date.
 SELECT 'cancelled:' || id, 'cancelled', 'cancelled', date(unpaid_from, '-1 day'),
-    coalesce((SELECT amount FROM charges WHERE authorization_id = a.id AND +cycle = last_paid), price),
+    (SELECT amount FROM charges WHERE authorization_id = a.id AND +cycle = last_paid),
     (SELECT cause FROM cancellations WHERE id = a.id), 'null', id, NULL, NULL
 FROM (
     SELECT *, coalesce((SELECT min(cycle) FROM charges WHERE authorization_id = a.id AND +cycle > a.last_paid), unbilled) AS unpaid_from
@@ -46,7 +46,7 @@ FROM (
         SELECT a.*, (
             SELECT max(coalesce(cycle, '')) FROM charges WHERE authorization_id = a.id AND +state = 'paid' AND +amount > refunded
         ) AS last_paid
-        FROM priced a
+        FROM dated a
         WHERE id IN (
             SELECT id FROM authorizations INDEXED BY authorizations_cancelled
             WHERE state IN ('cancelling', 'cancelled') AND unbilled > date(?2, '-30 days')
@@ -56,15 +56,15 @@ FROM (
 ) a
 WHERE +state = 'cancelled' AND unpaid_from > iif(last_paid = '', ?2, date(?2, '-30 days'))
     AND unpaid_from > coalesce((
-        SELECT date(at / 1e6, 'unixepoch', '-3 hours') FROM transitions WHERE authorization_id = a.id AND state = 'cancelled'
+        SELECT {DAY_OF at} FROM transitions WHERE authorization_id = a.id AND state = 'cancelled'
     ), ?2)
-    AND coalesce(reason_code NOT IN ('SLCR', 'REQUESTED_BY_RECEIVER_USER', 'PCFD'), 1)
+    AND coalesce(reason_code NOT IN ({NOT_BY_PAYER}), 1)
     AND NOT EXISTS (
         SELECT 1 FROM changes WHERE authorization_id = a.id AND intent -> 'cancel_authorization' IS NOT NULL AND +outcome <> 'not-done'
     )
     -- While the account is ineligible, those that this cancelled can only wait.
     AND NOT EXISTS (
-        SELECT 1 FROM policy, cancellations c WHERE is_ineligible AND c.id = a.id AND (cause = 'LOST_ELIGIBILITY' OR last_paid = '')
+        SELECT 1 FROM policy, cancellations c WHERE is_ineligible AND c.id = a.id AND (cause = {LOST_ELIGIBILITY} OR last_paid = '')
     )
     AND NOT EXISTS (
         SELECT 1 FROM authorizations b
@@ -74,8 +74,8 @@ WHERE +state = 'cancelled' AND unpaid_from > iif(last_paid = '', ?2, date(?2, '-
     )
 UNION ALL
 -- The later of two, unless one is on its way to replacing the other.
-SELECT 'duplicate:' || id, 'duplicate', 'duplicate', created_on, price, NULL, 'null', id, NULL, NULL
-FROM priced a
+SELECT 'duplicate:' || id, 'duplicate', 'duplicate', created_on, NULL, NULL, 'null', id, NULL, NULL
+FROM dated a
 WHERE state = 'live' AND created_at >= ?3 AND EXISTS (
     SELECT 1 FROM authorizations b
     WHERE b.payer_document = a.payer_document AND +b.state = 'live' AND (coalesce(b.created_at, 0), +b.id) < (a.created_at, a.id)
@@ -86,6 +86,6 @@ WHERE state = 'live' AND created_at >= ?3 AND EXISTS (
         )
 )
 UNION ALL
-SELECT 'authorization-state:' || id || ':' || coalesce(raw_state, ''), 'unknown', 'unknown-state', created_on, price, raw_state,
+SELECT 'authorization-state:' || id || ':' || coalesce(raw_state, ''), 'unknown', 'unknown-state', created_on, NULL, raw_state,
     'null', id, NULL, NULL
-FROM priced WHERE state = 'unknown' AND read_at IS NOT NULL
+FROM dated WHERE state = 'unknown' AND read_at IS NOT NULL

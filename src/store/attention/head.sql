@@ -1,10 +1,5 @@
 -- ?1 is now and ?2 today. ?3 and ?4 are the horizon, as an instant and as a day.
--- Days made from instants are at UTC-3.
-priced AS NOT MATERIALIZED (
-    SELECT a.*, date(a.created_at / 1e6, 'unixepoch', '-3 hours') AS created_on,
-        iif(a.mode = 'variable', max(a.amount, coalesce(p.amount, 0)), a.amount) AS price
-    FROM authorizations a LEFT JOIN plans p ON p.id = a.plan_id
-),
+dated AS NOT MATERIALIZED (SELECT *, {DAY_OF created_at} AS created_on FROM authorizations),
 -- Payments that get an item of their own. One that the merchant asked for is held against debts for 60 days.
 unmatched AS MATERIALIZED (
     SELECT * FROM payers_payments

@@ -1,10 +1,10 @@
 -- The panel's own requests and jobs that have not come to an end.
 
 -- A change younger than this is probably still waiting for its answer.
-SELECT 'change:' || c.id, 'unknown', 'unconfirmed', date(at / 1e6, 'unixepoch', '-3 hours'),
+SELECT 'change:' || c.id, 'unknown', 'unconfirmed', {DAY_OF at},
     coalesce(
         intent ->> '$.refund.amount', intent ->> '$.edit_plan.edit.amount', intent ->> '$.create_plan.terms.amount',
-        (SELECT amount FROM charges WHERE id = c.charge_id), (SELECT price FROM priced WHERE id = c.authorization_id)
+        (SELECT amount FROM charges WHERE id = c.charge_id)
     ),
     NULL, intent, authorization_id, charge_id, plan_id
 FROM changes c WHERE outcome = 'unknown' AND at < ?1 - 25e6
@@ -16,6 +16,6 @@ UNION ALL
 SELECT 'price-change:' || id, 'job', 'price-change-stuck', day, amount, NULL, 'null', NULL, NULL, plan_id
 FROM price_changes WHERE state NOT IN ('applied', 'cancelled') AND (state <> 'pending' OR problem <> 'null')
 UNION ALL
-SELECT 'handover:' || h.invitation_id, 'job', 'handover-stuck', n.first_date, a.price, NULL, 'null', a.id, NULL, NULL
-FROM handovers h JOIN invitations n ON n.id = h.invitation_id JOIN priced a ON a.id = h.old_id
+SELECT 'handover:' || h.invitation_id, 'job', 'handover-stuck', n.first_date, NULL, NULL, 'null', a.id, NULL, NULL
+FROM handovers h JOIN invitations n ON n.id = h.invitation_id JOIN dated a ON a.id = h.old_id
 WHERE h.is_open AND h.problem <> 'null'

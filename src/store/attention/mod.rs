@@ -1,5 +1,7 @@
 //! The worklist, derived from the rest of the cache each time that it is read.
 
+use std::collections::BTreeMap;
+
 use sqlx::{
     Arguments, FromRow,
     sqlite::{SqliteArguments, SqliteRow},
@@ -10,6 +12,8 @@ use crate::domain::{
     attention::{Cause, Concern, Item, Movement, Tally},
     ids::UserId,
     listing::{Listing, PAGE_SIZE, Paging},
+    money::Money,
+    pricing::{Mode, regular_price},
     query::Query,
     time::{Day, Moment},
 };
@@ -45,6 +49,8 @@ macro_rules! with_items {
         concat!(
             "WITH payers_payments AS NOT MATERIALIZED (", include_str!("../unmatched_payments.sql"),
             "), unused_first_payments AS (", include_str!("../unused_first_payments.sql"),
+            "), uncharged_cycles AS NOT MATERIALIZED (",
+            include_str!("../held_cycles.sql"),
             "), fitting AS (", include_str!("../fitting.sql"),
             "), cancellations AS NOT MATERIALIZED (SELECT id, ", include_str!("../cancellation_reason.sql"), " AS cause FROM authorizations a",
             "), ", include_str!("head.sql"),
@@ -65,6 +71,9 @@ macro_rules! over_items {
             with_items!(),
             $before,
             " FROM items i LEFT JOIN closed_items d USING (key)
+             -- An item about an authorization alone, with no amount of its own, is worth one cycle.
+             LEFT JOIN authorizations priced ON i.at_stake IS NULL AND i.charge_id IS NULL AND concern <> 'money'
+                 AND priced.id = i.authorization_id
              WHERE (?5 IS NULL OR concern = ?5) AND (d.key IS NOT NULL) = ?6 -- A sum's key changes as it grows.
                 AND (?7 IS NULL OR i.key = ?7 OR cause GLOB 'other-*' AND ?7 GLOB cause || ':*') ",
             $after
@@ -72,9 +81,40 @@ macro_rules! over_items {
     };
 }
 
+/// What `domain::pricing` needs to price an item that is worth one cycle.
+macro_rules! price_terms {
+    () => {
+        "priced.mode, priced.amount AS authorized, (SELECT amount FROM plans WHERE id = priced.plan_id) AS plan_amount"
+    };
+}
+
+#[derive(FromRow)]
+struct PriceTerms {
+    mode: Option<Mode>,
+    authorized: Option<Money>,
+    plan_amount: Option<Money>,
+}
+
+impl PriceTerms {
+    fn price(&self) -> Option<Money> {
+        Some(regular_price(self.mode.unwrap_or(Mode::Fixed), self.authorized?, self.plan_amount))
+    }
+}
+
+struct Unpriced<T>(T, PriceTerms);
+
+impl<'r, T: FromRow<'r, SqliteRow>> FromRow<'r, SqliteRow> for Unpriced<T> {
+    fn from_row(row: &'r SqliteRow) -> Result<Self> {
+        Ok(Self(T::from_row(row)?, PriceTerms::from_row(row)?))
+    }
+}
+
 const TALLIES: &str = over_items!(
-    "SELECT concern, count(*) AS count, coalesce(sum(at_stake), 0) AS at_stake",
-    "GROUP BY concern LIMIT ?8 OFFSET ?9"
+    concat!(
+        "SELECT concern, count(*) AS count, coalesce(sum(at_stake), 0) AS at_stake, ",
+        price_terms!()
+    ),
+    "GROUP BY concern, priced.mode, priced.amount, priced.plan_id LIMIT ?8 OFFSET ?9"
 );
 
 /// The page is cut first, so that only its own rows are joined.
@@ -87,7 +127,7 @@ const PAGE: &str = over_items!(
         (SELECT link FROM (", include_str!("../payment_links.sql"), ") WHERE id = i.charge_id) AS payment_link
      FROM (
         SELECT i.*, d.user_id, d.at AS closed_at, d.note AS closing_note,
-            concern IN ('failed', 'ceiling', 'refused', 'expired', 'cancelled') AS is_routine"),
+            concern IN ('failed', 'ceiling', 'refused', 'expired', 'cancelled') AS is_routine, ", price_terms!()),
     "ORDER BY closed_at DESC, is_routine, day DESC, i.key LIMIT ?8 OFFSET ?9
      ) i LEFT JOIN users u ON u.id = i.user_id LEFT JOIN authorizations a ON a.id = i.authorization_id
         LEFT JOIN plans p ON p.id = coalesce(i.plan_id, a.plan_id) LEFT JOIN invitations n ON n.authorization_id = a.id
@@ -100,10 +140,20 @@ impl Store {
         horizon: &Horizon,
         selection: &Selection<'_>,
     ) -> Result<Vec<Tally>> {
-        let mut tallies: Vec<Tally> =
+        let groups: Vec<Unpriced<Tally>> =
             self.over_items(checked!(TALLIES), horizon, selection, (-1, 0)).await?;
-        tallies.sort_by_key(|tally| tally.concern);
-        Ok(tallies)
+        let mut tallies: BTreeMap<Concern, Tally> = BTreeMap::new();
+        for Unpriced(Tally { concern, count, at_stake }, terms) in groups {
+            let tally = tallies.entry(concern).or_insert(Tally {
+                concern,
+                count: 0,
+                at_stake: Money::ZERO,
+            });
+            tally.count += count;
+            tally.at_stake =
+                tally.at_stake + at_stake + terms.price().unwrap_or_default().times(count);
+        }
+        Ok(tallies.into_values().collect())
     }
 
     /// What the panel cannot vouch for comes first, then the most recent.
@@ -113,7 +163,12 @@ impl Store {
         selection: &Selection<'_>,
         (limit, offset): (i64, i64),
     ) -> Result<Vec<Item>> {
-        self.over_items(checked!(PAGE), horizon, selection, (limit, offset)).await
+        let rows: Vec<Unpriced<Item>> =
+            self.over_items(checked!(PAGE), horizon, selection, (limit, offset)).await?;
+        Ok(rows
+            .into_iter()
+            .map(|Unpriced(item, terms)| Item { at_stake: item.at_stake.or(terms.price()), ..item })
+            .collect())
     }
 
     pub async fn attention_page(&self, horizon: &Horizon, query: &Query) -> Result<Listing<Item>> {
@@ -259,7 +314,8 @@ mod tests {
         let home = tempfile::tempdir().unwrap();
         let store = Folder(home.path().into()).open().await.unwrap();
         for sql in [super::TALLIES, super::PAGE] {
-            let plan = plan(&store, &super::super::Sql::new(sql)).await;
+            let plan =
+                plan(&store, &super::super::Sql::new(super::super::rules::expand(sql))).await;
             let scans = plan.lines().filter_map(|step| step.strip_prefix("SCAN "));
             // These indexes hold only the rows that they are named for.
             let partial =

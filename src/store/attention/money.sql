@@ -2,27 +2,27 @@
 SELECT 'paid-in-vain:' || charge_id, 'paid-in-vain', 'paid-in-vain', due, amount, NULL, 'null', authorization_id, charge_id, NULL
 FROM unused_first_payments WHERE state IN ('rejected', 'expired') AND due >= ?4
 UNION ALL
-SELECT 'unmatched:' || sale_token, 'money', 'unmatched', date(paid_at / 1e6, 'unixepoch', '-3 hours'), kept, NULL, 'null',
+SELECT 'unmatched:' || sale_token, 'money', 'unmatched', {DAY_OF paid_at}, kept, NULL, 'null',
     authorization_id, coalesce((SELECT id FROM charges WHERE authorization_id = settles_authorization AND +due = settles_due), owed_id), NULL
 FROM unmatched
 UNION ALL
 -- What is left of such a payment after the charge that staff said it was for.
-SELECT 'overpaid:' || u.sale_token, 'money', 'overpaid', date(paid_at / 1e6, 'unixepoch', '-3 hours'), kept - c.amount, NULL, 'null',
+SELECT 'overpaid:' || u.sale_token, 'money', 'overpaid', {DAY_OF paid_at}, kept - c.amount, NULL, 'null',
     c.authorization_id, c.id, NULL
 FROM unmatched u CROSS JOIN charges c ON c.authorization_id = u.settles_authorization AND +c.due = u.settles_due
 WHERE u.settles_authorization IS NOT NULL AND kept > +c.amount
 UNION ALL
 -- A sum's key names one of its own sales, so that it is never the key of a sum already closed.
-SELECT 'other-payments:' || max(position) || ':' || min(sale_token), 'money', 'other-payments', date(max(at) / 1e6, 'unixepoch', '-3 hours'), sum(amount),
+SELECT 'other-payments:' || max(position) || ':' || min(sale_token), 'money', 'other-payments', {DAY_OF max(at)}, sum(amount),
     NULL, 'null', NULL, NULL, NULL
 FROM other_payments HAVING count(*) > 0
 UNION ALL
-SELECT 'other-refunds:' || max(position) || ':' || min(provider_id), 'money', 'other-refunds', date(max(at) / 1e6, 'unixepoch', '-3 hours'), sum(amount),
+SELECT 'other-refunds:' || max(position) || ':' || min(provider_id), 'money', 'other-refunds', {DAY_OF max(at)}, sum(amount),
     NULL, 'null', NULL, NULL, NULL
 FROM other_refunds HAVING count(*) > 0
 UNION ALL
 -- The same two once they are closed, which only the list of closed items needs.
-SELECT key, 'money', iif(key GLOB 'other-payments:*', 'other-payments', 'other-refunds'), date(at / 1e6, 'unixepoch', '-3 hours'),
+SELECT key, 'money', iif(key GLOB 'other-payments:*', 'other-payments', 'other-refunds'), {DAY_OF at},
     coalesce((SELECT sum(amount) FROM unmatched_payments WHERE closed_with = key), (SELECT sum(amount) FROM refunds WHERE closed_with = key)),
     NULL, 'null', NULL, NULL, NULL
 FROM closed_items WHERE ?6 AND key GLOB 'other-*'
@@ -31,7 +31,7 @@ UNION ALL
 SELECT 'refund:' || r.provider_id || iif(r.state = 'failed', ':failed', ''), 'money',
     CASE r.state WHEN 'awaiting-approval' THEN 'refund-held' WHEN 'unknown' THEN 'refund-unknown' WHEN 'failed' THEN 'refund-failed'
         ELSE 'reversed' END,
-    date(r.at / 1e6, 'unixepoch', '-3 hours'), r.amount, NULL, 'null', c.authorization_id, c.id, NULL
+    {DAY_OF r.at}, r.amount, NULL, 'null', c.authorization_id, c.id, NULL
 FROM refunds r CROSS JOIN charges c ON c.sale_token = r.sale_token
 WHERE r.at >= ?3 AND CASE
     WHEN r.state IN ('pending', 'paid') THEN r.is_reversal
@@ -45,7 +45,7 @@ FROM sales s INDEXED BY sales_with_split_fault CROSS JOIN charges c ON c.sale_to
 WHERE s.split_fault IS NOT NULL AND +c.due >= ?4 AND +c.state <> 'cancelled' AND coalesce(+c.amount > c.refunded, 1)
 UNION ALL
 SELECT 'undone:' || id, 'money', 'payment-undone', due, amount, reason_code, 'null', authorization_id, id, NULL
-FROM charges c WHERE reason_code = 'PAYMENT_UNDONE'
+FROM charges c WHERE reason_code = {PAYMENT_UNDONE}
 UNION ALL
 -- Gone once the excess has been refunded.
 SELECT 'price:' || id, 'price', 'price-differs', due, abs(amount - expected), NULL, 'null', authorization_id, id, NULL

@@ -65,18 +65,18 @@ pub async fn load_authorization(id: String) -> Result<AuthorizationView, Problem
     let handovers =
         (store.handover_from(authorization.id).await?, store.handover_to(authorization.id).await?);
     let held_cycle = store.held_cycle(authorization.id).await?;
-    let (situation, today) = (BillingContext::of(store, authorization).await?, panel.clock.today());
-    let outlook = situation.outlook(today);
+    let (context, today) = (BillingContext::of(store, authorization).await?, panel.clock.today());
+    let forecast = context.outlook(today);
     Ok(AuthorizationView {
-        coming: outlook.cycles().take(CYCLES_SHOWN).collect(),
-        one_off: outlook.pending_one_offs().pop(),
-        handover_date: handover::first_date(situation.side(), today),
+        coming: forecast.cycles().take(CYCLES_SHOWN).collect(),
+        one_off: forecast.pending_one_offs().pop(),
+        handover_date: handover::first_date(context.side(), today),
         first_billable: billing::first_billable(
-            &situation.authorization.particulars,
-            outlook.charges,
+            &context.authorization.particulars,
+            forecast.charges,
             today,
         ),
-        authorization: staff.shown(situation.authorization),
+        authorization: staff.shown(context.authorization),
         email,
         phone,
         charges,

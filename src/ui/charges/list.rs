@@ -92,7 +92,7 @@ pub fn rows_table(rows: Vec<Charge>, paging: Option<Paging>) -> AnyView {
 }
 
 fn total(total: ChargeTotal) -> AnyView {
-    let place = UrlState::current();
+    let url = UrlState::current();
     let mut notes = vec![if total.count == 1 {
         t("1 cobrança", "1 charge").into()
     } else {
@@ -108,7 +108,7 @@ fn total(total: ChargeTotal) -> AnyView {
         }));
     view! {
         <li>
-            <a class="card" href=move || place.with("state", total.state.code()) data-noscroll>
+            <a class="card" href=move || url.with("state", total.state.code()) data-noscroll>
                 <small>{total.state.name()}</small>
                 <strong>{total.amount.to_string()}</strong>
                 <small>{notes.join(" · ")}</small>

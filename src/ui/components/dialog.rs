@@ -13,7 +13,7 @@ use crate::{
 
 #[component]
 pub fn Dialog(title: &'static str, children: Children) -> impl IntoView {
-    let place = UrlState::current();
+    let url = UrlState::current();
     let node: NodeRef<html::Dialog> = NodeRef::new();
     Effect::new(move || {
         if let Some(dialog) =
@@ -27,7 +27,7 @@ pub fn Dialog(title: &'static str, children: Children) -> impl IntoView {
             <dialog open aria-modal="true" aria-labelledby="dialog-title" tabindex="-1" node_ref=node>
                 <div class="dialog-head">
                     <h2 id="dialog-title">{title}</h2>
-                    <a class="icon-button" href=move || place.address() data-noscroll aria-label=t("Fechar", "Close")>
+                    <a class="icon-button" href=move || url.address() data-noscroll aria-label=t("Fechar", "Close")>
                         {icon(icons::LuX)}
                     </a>
                 </div>
@@ -45,10 +45,10 @@ pub fn DialogLink(
     #[prop(optional)] label: Option<String>,
     children: Children,
 ) -> impl IntoView {
-    let place = UrlState::current();
+    let url = UrlState::current();
     let opens = format!("{dialog}:{id}");
     view! {
-        <a class=class href=move || with_dialog(&place.address(), dialog, &id) data-noscroll data-opens=opens
+        <a class=class href=move || with_dialog(&url.address(), dialog, &id) data-noscroll data-opens=opens
             aria-label=label aria-haspopup="dialog">{children()}</a>
     }
 }
@@ -70,12 +70,12 @@ pub fn DialogActions(
     #[prop(optional)]
     preview: bool,
 ) -> impl IntoView {
-    let place = UrlState::current();
+    let url = UrlState::current();
     view! {
         <div class="dialog-foot">
             {form.problem_view()}
             <div class="actions">
-                <a class="button" href=move || place.address() data-noscroll>
+                <a class="button" href=move || url.address() data-noscroll>
                     {if danger { t("Voltar", "Go back") } else { t("Cancelar", "Cancel") }}
                 </a>
                 <button class=if danger { "button danger" } else { "button primary" } aria-disabled=move || form.busy()>{submit}</button>

@@ -26,9 +26,9 @@ pub(crate) use choices;
 
 /// The page's other filters, for a form that sets `own`.
 fn others(own: Vec<&'static str>) -> impl IntoView {
-    let place = UrlState::current();
+    let url = UrlState::current();
     move || {
-        let kept = place.query.get().without(&["page"]).without(&own).pairs();
+        let kept = url.query.get().without(&["page"]).without(&own).pairs();
         kept.into_iter()
             .map(|(name, value)| view! { <input type="hidden" name=name value=value /> })
             .collect_view()
@@ -81,26 +81,26 @@ fn Chip(
 
 #[component]
 pub fn ChoiceFilter(label: &'static str, name: &'static str, choices: Choices) -> impl IntoView {
-    let place = UrlState::current();
+    let url = UrlState::current();
     let names = choices.clone();
     let chosen = Signal::derive(move || {
-        let value = place.get(name)?;
+        let value = url.get(name)?;
         let known = names.iter().find(|(code, _)| *code == value);
         Some(known.map_or_else(
             || tf!("{value} (desconhecido)", "{value} (unknown)"),
             |(_, text)| text.clone(),
         ))
     });
-    let link = move |(code, text): (String, String)| view! { <a href=move || place.with(name, &code) data-noscroll>{text}</a> };
+    let link = move |(code, text): (String, String)| view! { <a href=move || url.with(name, &code) data-noscroll>{text}</a> };
     view! { <Chip label names=vec![name] chosen>{choices.into_iter().map(link).collect_view()}</Chip> }
 }
 
 /// A filter that only links set. It shows while it is set, so that it can be removed.
 #[component]
 pub fn LinkedFilter(label: &'static str, name: &'static str) -> impl IntoView {
-    let place = UrlState::current();
+    let url = UrlState::current();
     move || {
-        let value = place.get(name)?;
+        let value = url.get(name)?;
         let text = if value == "true" { label.to_owned() } else { format!("{label} {value}") };
         Some(
             view! { <div class="chip set"><span>{text}</span> {remove_link(label, vec![name])}</div> },
@@ -109,18 +109,18 @@ pub fn LinkedFilter(label: &'static str, name: &'static str) -> impl IntoView {
 }
 
 fn remove_link(label: &'static str, names: Vec<&'static str>) -> AnyView {
-    let place = UrlState::current();
+    let url = UrlState::current();
     view! {
-        <a href=move || place.without(&names) data-noscroll aria-label=tf!("Remover filtro {label}", "Remove filter {label}")>{icon(icons::LuX)}</a>
+        <a href=move || url.without(&names) data-noscroll aria-label=tf!("Remover filtro {label}", "Remove filter {label}")>{icon(icons::LuX)}</a>
     }
     .into_any()
 }
 
 #[component]
 pub fn DateFilter(label: &'static str, from: &'static str, to: &'static str) -> impl IntoView {
-    let place = UrlState::current();
+    let url = UrlState::current();
     let chosen =
-        Signal::derive(move || match place.query.with(|query| (query.day(from), query.day(to))) {
+        Signal::derive(move || match url.query.with(|query| (query.day(from), query.day(to))) {
             (Some(from), Some(to)) => Some(tf!("{from} a {to}", "{from} to {to}")),
             (Some(from), None) => Some(tf!("desde {from}", "from {from}")),
             (None, Some(to)) => Some(tf!("até {to}", "until {to}")),
@@ -128,7 +128,7 @@ pub fn DateFilter(label: &'static str, from: &'static str, to: &'static str) -> 
         });
     let fault = move || {
         let (typed, fault) = [from, to].into_iter().find_map(|name| {
-            let typed = place.get(name)?;
+            let typed = url.get(name)?;
             Day::parse(&typed).err().map(|fault| (typed, fault))
         })?;
         Some(
@@ -138,7 +138,7 @@ pub fn DateFilter(label: &'static str, from: &'static str, to: &'static str) -> 
     let pattern = t("dd/mm/aaaa", "dd/mm/yyyy");
     view! {
         <Chip label names=vec![from, to] chosen>
-            <form method="get" action=place.path class="range">
+            <form method="get" action=url.path class="range">
                 {others(vec![from, to])}
                 <label>{t("De", "From")} {parameter_input(from, "text", t("De", "From"), pattern)}</label>
                 <label>{t("Até", "To")} {parameter_input(to, "text", t("Até", "To"), pattern)}</label>

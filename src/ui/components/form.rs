@@ -74,7 +74,7 @@ impl FormState {
             .into_any()
     }
 
-    /// What the user has last been shown of the record: the form's `Seen`, until a failure brings news.
+    /// What the user has last been shown of the record: the form's `Seen`, until a failure tells of a change.
     pub fn seen<T>(self, read: fn(&str) -> T, news: fn(Problem) -> Option<T>) -> Memo<T>
     where
         T: Clone + PartialEq + Send + Sync + 'static,
@@ -158,7 +158,7 @@ pub fn PostForm(
     #[prop(default = "form")] class: &'static str,
     children: Children,
 ) -> impl IntoView {
-    let (page, place, live) = (Page::current(), UrlState::current(), use_context::<Live>());
+    let (page, url, live) = (Page::current(), UrlState::current(), use_context::<Live>());
 
     Effect::new(move || {
         form.node.track();
@@ -197,7 +197,7 @@ pub fn PostForm(
                 Ok(done) => {
                     page.toast.set(done.notice.map(Ok));
                     if !is_gone {
-                        navigation::replace(place, &done.to);
+                        navigation::replace(url, &done.to);
                     }
                 }
                 Err(problem) if is_gone => page.toast.set(Some(Err(problem))),
@@ -211,7 +211,7 @@ pub fn PostForm(
             on:submit=submit on:input=move |_| form.read_inputs()>
             {form.hidden(Field::Key)}
             {form.hidden(Field::Id)}
-            <input type="hidden" name=Field::Back.input_name() value=move || own_back.clone().unwrap_or_else(|| place.address()) />
+            <input type="hidden" name=Field::Back.input_name() value=move || own_back.clone().unwrap_or_else(|| url.address()) />
             {children()}
         </form>
     }
@@ -237,14 +237,14 @@ pub fn ActionButton(
     #[prop(optional)] label: Option<&'static str>,
     children: Children,
 ) -> impl IntoView {
-    let (Call { url, values }, place) = (call, UrlState::current());
+    let (Call { url: action, values }, url) = (call, UrlState::current());
     let own_back = Some(values.text(Field::Back).to_owned()).filter(|back| !back.is_empty());
     let values = values.with(Field::Key, new_key()).with(Field::Toast, true);
     let hidden = |field: Field| view! { <input type="hidden" name=field.input_name() value=values.raw(field).to_owned() /> };
     view! {
-        <form method="post" action=url class="inline" data-button=format!("{}:{}", values.raw(Field::Id), values.raw(Field::Choice))>
+        <form method="post" action=action class="inline" data-button=format!("{}:{}", values.raw(Field::Id), values.raw(Field::Choice))>
             {[Field::Key, Field::Id, Field::Toast, Field::Choice].map(hidden)}
-            <input type="hidden" name=Field::Back.input_name() value=move || own_back.clone().unwrap_or_else(|| place.address()) />
+            <input type="hidden" name=Field::Back.input_name() value=move || own_back.clone().unwrap_or_else(|| url.address()) />
             <button class=class aria-label=label title=label>{children()}</button>
         </form>
     }

@@ -119,7 +119,7 @@ pub fn failure(problem: &Problem, retry: Option<Callback<()>>) -> AnyView {
         _ => (500, t("Não foi possível carregar", "This could not be loaded")),
     };
     set_status(status);
-    let place = UrlState::current();
+    let url = UrlState::current();
     let again = move |event: leptos::ev::MouseEvent| {
         if let Some(retry) = retry {
             event.prevent_default();
@@ -128,7 +128,7 @@ pub fn failure(problem: &Problem, retry: Option<Callback<()>>) -> AnyView {
     };
     view! {
         <Empty title text=problem.tell()>
-            {(status == 500).then(|| view! { <a class="button" href=move || place.address() rel="external" on:click=again>{t("Tentar de novo", "Try again")}</a> })}
+            {(status == 500).then(|| view! { <a class="button" href=move || url.address() rel="external" on:click=again>{t("Tentar de novo", "Try again")}</a> })}
         </Empty>
     }
     .into_any()

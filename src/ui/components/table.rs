@@ -11,14 +11,11 @@ use crate::{
 
 /// A column heading that sorts the list. `class` is the column's.
 pub fn sortable(name: &'static str, column: &'static str, class: &'static str) -> AnyView {
-    let place = UrlState::current();
+    let url = UrlState::current();
     let descending =
-        move || sort_of(&place.query.read()).filter(|sort| sort.0 == column).map(|sort| sort.1);
+        move || sort_of(&url.query.read()).filter(|sort| sort.0 == column).map(|sort| sort.1);
     let next = move || {
-        place.with(
-            "sort",
-            &format!("{}{column}", if descending() == Some(false) { "-" } else { "" }),
-        )
+        url.with("sort", &format!("{}{column}", if descending() == Some(false) { "-" } else { "" }))
     };
     view! {
         <th class=class aria-sort=move || descending().map(|down| if down { "descending" } else { "ascending" })>
@@ -53,11 +50,11 @@ pub fn total_of(paging: Paging) -> String {
 }
 
 fn pager(paging: Paging) -> AnyView {
-    let place = UrlState::current();
+    let url = UrlState::current();
     let (first, last) = (paging.offset() + 1, paging.total.min(paging.offset() + PAGE_SIZE));
     let step = |backwards: bool, name: &'static str| match paging.step(backwards) {
         Some(page) => {
-            view! { <a class="button" href=move || place.with("page", &page)>{name}</a> }.into_any()
+            view! { <a class="button" href=move || url.with("page", &page)>{name}</a> }.into_any()
         }
         None => view! { <button class="button" disabled>{name}</button> }.into_any(),
     };
@@ -82,12 +79,12 @@ pub fn ExportLink(list: &'static str) -> impl IntoView {
 
 /// Why a list is empty: its filters, a first sync still to finish, or else `nothing_yet`.
 pub fn no_rows(nothing_yet: impl FnOnce() -> AnyView) -> AnyView {
-    let place = UrlState::current();
-    if !place.query.get_untracked().without(&["sort", "page"]).pairs().is_empty() {
+    let url = UrlState::current();
+    if !url.query.get_untracked().without(&["sort", "page"]).pairs().is_empty() {
         let text = t("Nada corresponde a estes filtros.", "Nothing matches these filters.");
         return view! {
             <Empty title=t("Nenhum resultado", "No match") text>
-                <a class="button" href=move || place.path.get()>{t("Limpar filtros", "Clear filters")}</a>
+                <a class="button" href=move || url.path.get()>{t("Limpar filtros", "Clear filters")}</a>
             </Empty>
         }
         .into_any();

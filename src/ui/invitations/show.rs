@@ -25,11 +25,11 @@ use crate::{
 };
 
 pub fn dialog(id: String) -> AnyView {
-    let (pulse, place) = (Live::current().pulse, UrlState::current());
+    let (pulse, url) = (Live::current().pulse, UrlState::current());
     let asked = id.clone();
     // Asking at every pulse is also what tells the server that someone is waiting.
     let data = live(move || (asked.clone(), pulse.read().now), |(id, _)| load_invitation(id));
-    let here = StoredValue::new(with_dialog(&untrack(|| place.address()), "invitation", &id));
+    let here = StoredValue::new(with_dialog(&untrack(|| url.address()), "invitation", &id));
     view! { <Dialog title=t("Convite", "Invitation")>{loaded(data, move |view| content(view, here.get_value()))}</Dialog> }.into_any()
 }
 
@@ -37,7 +37,7 @@ fn content(
     InvitationView { invitation, plan, authorization, drawing, is_open, candidates }: InvitationView,
     here: String,
 ) -> AnyView {
-    let place = UrlState::current();
+    let url = UrlState::current();
     let terms = invitation.terms.clone();
     let (tone, headline, explanation) = standing(&invitation, is_open);
     let code = drawing.zip(invitation.qr_code.clone()).map(|(drawing, text)| {
@@ -76,7 +76,7 @@ fn content(
                 {is_open.then(|| view! { <a class="button without-script" href=here>{t("Atualizar", "Refresh")}</a> })}
                 {super::invite_again_link(invitation.authorization_id, "button").filter(|_| can_invite_again)}
                 {invitation.id_rec.map(|id| view! { <a class="button" href=authorization_page(&id)>{t("Ver autorização", "View authorization")}</a> })}
-                <a class="button primary" href=move || place.address() data-noscroll>{t("Concluir", "Done")}</a>
+                <a class="button primary" href=move || url.address() data-noscroll>{t("Concluir", "Done")}</a>
             </div>
         </div>
     }

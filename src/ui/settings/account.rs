@@ -113,7 +113,7 @@ pub fn reveal_dialog(id: String) -> AnyView {
 }
 
 fn revealed(secret: Reveal) -> AnyView {
-    let place = UrlState::current();
+    let url = UrlState::current();
     let (about, text, what) = match secret {
         Reveal::Link(link) | Reveal::Seed(link) => (
             t(
@@ -135,7 +135,7 @@ fn revealed(secret: Reveal) -> AnyView {
     view! {
         <div class="dialog-body"><p>{about}</p><Copyable text what prominent=true /></div>
         <div class="dialog-foot">
-            <div class="actions"><a class="button primary" href=move || place.address()>{t("Concluir", "Done")}</a></div>
+            <div class="actions"><a class="button primary" href=move || url.address()>{t("Concluir", "Done")}</a></div>
         </div>
     }
     .into_any()

@@ -43,15 +43,15 @@ fn named(name: &str) -> Option<Opener> {
     role.is_none_or(may).then_some(opener)
 }
 
-pub fn is_open(place: UrlState) -> bool {
-    place.dialog.read().as_ref().is_some_and(|(name, _)| named(name).is_some())
+pub fn is_open(url: UrlState) -> bool {
+    url.dialog.read().as_ref().is_some_and(|(name, _)| named(name).is_some())
 }
 
 #[component]
 pub fn Dialogs() -> impl IntoView {
-    let place = UrlState::current();
+    let url = UrlState::current();
     // Keyed, so that one dialog never inherits the inputs of the one before it.
     view! {
-        <For each=move || place.dialog.get() key=Clone::clone children=|(name, id)| named(&name).map(|open| open(id)) />
+        <For each=move || url.dialog.get() key=Clone::clone children=|(name, id)| named(&name).map(|open| open(id)) />
     }
 }

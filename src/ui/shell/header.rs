@@ -102,13 +102,13 @@ fn freshness(pulse: &PanelStatus) -> String {
 /// A plain link, which `web::language` answers by setting a cookie and coming back.
 #[component]
 pub fn LanguageSwitch() -> impl IntoView {
-    let place = UrlState::current();
+    let url = UrlState::current();
     let (other, name) = match language() {
         Language::Portuguese => (Language::English, "English"),
         Language::English => (Language::Portuguese, "Português"),
     };
     let href = move || {
-        Query::default().with("to", other.code()).with("next", place.address()).on("/language")
+        Query::default().with("to", other.code()).with("next", url.address()).on("/language")
     };
     view! { <a href=href rel="external" lang=other.code()>{name}</a> }
 }

@@ -23,11 +23,11 @@ use super::{
 pub fn Layout() -> impl IntoView {
     // The router's guard lets nobody this far who is not signed in.
     let (staff, pulse) = Page::current().boot.read_value().signed_in.clone()?;
-    let place = UrlState::current();
+    let url = UrlState::current();
     let live = Live::provide(pulse, Page::current().boot.read_value().version.clone());
-    browser::listen(Page::current(), place, live);
+    browser::listen(Page::current(), url, live);
     Some(view! {
-        <div class="page" inert=move || dialogs::is_open(place)>
+        <div class="page" inert=move || dialogs::is_open(url)>
             <Header staff />
             <main id="content">
                 <Banners />

@@ -100,12 +100,11 @@ impl Adopt {
                 // Whoever billed it until now may just have charged its next cycle.
                 sales::of_payer(panel, panel.merchant_billing()?, own.id, panel.clock.today())
                     .await?;
-                let (situation, today) =
+                let (context, today) =
                     (BillingContext::of(&panel.store, own).await?, panel.clock.today());
-                let own = &situation.authorization;
-                let from =
-                    first_billable(&own.particulars, situation.outlook(today).charges, today)
-                        .ok_or(Problem::NoCycleLeft)?;
+                let own = &context.authorization;
+                let from = first_billable(&own.particulars, context.outlook(today).charges, today)
+                    .ok_or(Problem::NoCycleLeft)?;
                 if self.first_cycle != Some(from) {
                     return Err(Problem::CycleMoved(from));
                 }

@@ -6,7 +6,7 @@
 
 use std::time::Duration;
 
-use super::{Breaker, rest_after};
+use super::{Breaker, back_off_after};
 use crate::{
     domain::{
         authorization::AuthorizationState,
@@ -35,10 +35,10 @@ use crate::{
     },
 };
 
-/// A refused charge is asked for this long after its rest even when requests are short.
+/// Even when the quota is short, a refused charge is sent again this long after its back-off ended.
 const LONGEST_WAIT: Duration = Duration::from_hours(21);
 
-/// What the first unsettled cycle of an authorization needs.
+/// What to do about the first cycle of an authorization that billing has not finished with.
 #[derive(PartialEq, Eq)]
 enum Need {
     Nothing,
@@ -48,8 +48,8 @@ enum Need {
     Charge(Day),
 }
 
-fn need(situation: &BillingContext, today: Day) -> Need {
-    let own = &situation.authorization;
+fn need(context: &BillingContext, today: Day) -> Need {
+    let own = &context.authorization;
     let is_ours = own.state == AuthorizationState::Live && own.is_billed_by_panel();
     let cycle = own
         .particulars
@@ -58,9 +58,9 @@ fn need(situation: &BillingContext, today: Day) -> Need {
     let Some(cycle) = cycle.filter(|cycle| is_ours && first_billing_day(*cycle) <= today) else {
         return Need::Nothing;
     };
-    let outlook = situation.outlook(today);
-    match (outlook.is_its_own(cycle), today > last_billing_day(cycle)) {
-        _ if outlook.charges.iter().any(|charge| charge.cycle == Some(cycle)) => {
+    let forecast = context.outlook(today);
+    match (forecast.is_its_own(cycle), today > last_billing_day(cycle)) {
+        _ if forecast.charges.iter().any(|charge| charge.cycle == Some(cycle)) => {
             Need::Passing(cycle)
         }
         (true, false) => Need::Charge(cycle),
@@ -71,14 +71,14 @@ fn need(situation: &BillingContext, today: Day) -> Need {
     }
 }
 
-fn price(situation: &BillingContext, cycle: Day) -> Option<Money> {
-    let (own, outlook) = (&situation.authorization, situation.outlook(cycle));
-    let one_off = outlook
+fn price(context: &BillingContext, cycle: Day) -> Option<Money> {
+    let (own, forecast) = (&context.authorization, context.outlook(cycle));
+    let one_off = forecast
         .pending_one_offs()
         .iter()
         .rfind(|one_off| one_off.cycle <= cycle)
         .map(|one_off| one_off.amount);
-    Some(cycle_price(own.mode?, own.particulars.amount?, outlook.plan_price(cycle), one_off).0)
+    Some(cycle_price(own.mode?, own.particulars.amount?, forecast.plan_price(cycle), one_off).0)
         .filter(|price| *price > Money::ZERO)
 }
 
@@ -102,7 +102,7 @@ pub async fn bill_all(
         }
         // Cycles that have been missed are reported whatever else is wrong.
         if (may_send || now.day() > last_billing_day(cycle))
-            && let Some(problem) = settle_cycles(panel, client, id, may_send).await?
+            && let Some(problem) = bill_cycles(panel, client, id, may_send).await?
             && breaker.trips_on(&problem)
         {
             outage = Some(problem);
@@ -111,8 +111,8 @@ pub async fn bill_all(
     outage.map_or(Ok(()), Err)
 }
 
-/// In order, since a one-off amount is for the earliest. Returns what held it up.
-async fn settle_cycles(
+/// In order, since a one-off amount is for the earliest. Returns the problem that stopped it, if any.
+async fn bill_cycles(
     panel: &Panel,
     client: &dyn MerchantBilling,
     id: AuthorizationId,
@@ -120,18 +120,18 @@ async fn settle_cycles(
 ) -> Result<Option<Problem>> {
     let mut sent: Option<Day> = None;
     loop {
-        let (situation, now) = (BillingContext::load(&panel.store, id).await?, panel.clock.now());
+        let (context, now) = (BillingContext::load(&panel.store, id).await?, panel.clock.now());
         let hold = |cycle: Day| Hold {
             cycle,
-            amount: price(&situation, cycle),
+            amount: price(&context, cycle),
             problem: None,
             try_after: None,
         };
-        let (cycle, hold) = match need(&situation, now.day()) {
+        let (cycle, hold) = match need(&context, now.day()) {
             Need::Passing(cycle) => (cycle, None),
             Need::Reporting(cycle) => (cycle, Some(hold(cycle))),
             Need::Charge(cycle) if may_send && sent != Some(cycle) => {
-                match bill(panel, client, &situation, cycle).await {
+                match bill(panel, client, &context, cycle).await {
                     Ok(()) | Err(Problem::WrongState) => {
                         sent = Some(cycle);
                         continue;
@@ -144,7 +144,7 @@ async fn settle_cycles(
                         );
                         let held = Hold {
                             problem: Some(problem.clone()),
-                            try_after: Some(now.plus(rest_after(&problem))),
+                            try_after: Some(now.plus(back_off_after(&problem))),
                             ..hold(cycle)
                         };
                         let mut tx = panel.store.write().await?;
@@ -156,7 +156,7 @@ async fn settle_cycles(
             }
             Need::Charge(_) | Need::Nothing => return Ok(None),
         };
-        let calendar = situation
+        let calendar = context
             .authorization
             .particulars
             .calendar()
@@ -173,16 +173,16 @@ async fn settle_cycles(
 async fn bill(
     panel: &Panel,
     client: &dyn MerchantBilling,
-    situation: &BillingContext,
+    context: &BillingContext,
     cycle: Day,
 ) -> Result<()> {
-    let id_rec = situation.authorization.id_rec.clone().unwrap_or_default();
-    let id = situation.authorization.id;
+    let id_rec = context.authorization.id_rec.clone().unwrap_or_default();
+    let id = context.authorization.id;
     // Always, and not only after a lost answer: a restored database remembers no sending.
-    match look(panel, client, &id_rec, cycle).await? {
-        Finding::Charged => return Ok(()),
-        Finding::ChargedUnder(other) => return Err(Problem::ChargedUnder(other)),
-        Finding::Nothing => {}
+    match find_charge(panel, client, &id_rec, cycle).await? {
+        CycleLookup::Charged => return Ok(()),
+        CycleLookup::ChargedUnder(other) => return Err(Problem::ChargedUnder(other)),
+        CycleLookup::Nothing => {}
     }
     for other in panel.store.counterparts(id).await? {
         // The other side of a repricing may have been approved or charged unbeknown to the panel.
@@ -208,18 +208,18 @@ async fn send(request: Request, id: AuthorizationId, cycle: Day) -> Result<Chang
     let panel = &request.panel;
     let (store, client) = (&panel.store, panel.merchant_billing()?);
     // Read under the authorization's lock, so that a one-off amount set this instant counts.
-    let situation = BillingContext::load(store, id).await?;
-    if need(&situation, panel.clock.today()) != Need::Charge(cycle)
+    let context = BillingContext::load(store, id).await?;
+    if need(&context, panel.clock.today()) != Need::Charge(cycle)
         || !store.billing_state().await?.is_running()
     {
         return Err(Problem::WrongState);
     }
-    let own = &situation.authorization;
+    let own = &context.authorization;
     let plan = store
         .plan_by_provider_id(own.particulars.plan_provider_id.as_deref().unwrap_or_default())
         .await?;
     let ((plan, amount), customer_id) = plan
-        .zip(price(&situation, cycle))
+        .zip(price(&context, cycle))
         .zip(store.customer_of(id).await?)
         .ok_or_else(|| missing("the plan, price or customer of a cycle"))?;
     let (id_rec, split) = (own.id_rec.as_deref().unwrap_or_default(), plan.terms.active_split());
@@ -241,7 +241,7 @@ async fn send(request: Request, id: AuthorizationId, cycle: Day) -> Result<Chang
 }
 
 #[derive(PartialEq, Eq)]
-pub enum Finding {
+pub enum CycleLookup {
     Nothing,
     Charged,
     /// A panel charged this payer for these days under an authorization that this database does
@@ -250,12 +250,12 @@ pub enum Finding {
 }
 
 /// What the provider has for a cycle. Afterwards the cache has it too.
-pub async fn look(
+pub async fn find_charge(
     panel: &Panel,
     client: &dyn MerchantBilling,
     id_rec: &str,
     cycle: Day,
-) -> Result<Finding> {
+) -> Result<CycleLookup> {
     let (store, reference, at) =
         (&panel.store, client.cycle_reference(id_rec, cycle), panel.clock.now());
     let found = client.sales(Sales::WithReference(&reference), WHOLE_PAGE, at).await?.rows;
@@ -263,7 +263,7 @@ pub async fn look(
         let mut tx = store.write().await?;
         sales::ingest(&mut tx, sale, at).await?;
         tx.commit().await?;
-        return Ok(Finding::Charged);
+        return Ok(CycleLookup::Charged);
     }
     // Another system's charge has no such reference, and ours may not have been kept whole.
     let own = store
@@ -272,7 +272,7 @@ pub async fn look(
         .ok_or_else(|| missing("a cycle's authorization"))?;
     let others = sales::of_payer(panel, client, own.id, cycle).await?;
     if store.charges_of(own.id).await?.iter().any(|charge| charge.standing.cycle == Some(cycle)) {
-        return Ok(Finding::Charged);
+        return Ok(CycleLookup::Charged);
     }
     let end = own.particulars.calendar().map(|calendar| calendar.next_start(cycle));
     let stands = |sale: &Sale| {
@@ -285,8 +285,8 @@ pub async fn look(
         if let Some(other) = store.acquaintance(&sale).await?.id_rec.or(sale.id_rec)
             && store.is_forgotten(&other).await?
         {
-            return Ok(Finding::ChargedUnder(other));
+            return Ok(CycleLookup::ChargedUnder(other));
         }
     }
-    Ok(Finding::Nothing)
+    Ok(CycleLookup::Nothing)
 }

@@ -31,7 +31,7 @@ pub(super) async fn run(panel: &Panel, trigger: SyncTrigger) -> Result<()> {
 }
 
 /// How long to wait before asking again for something that did not go through.
-fn rest_after(problem: &Problem) -> Duration {
+fn back_off_after(problem: &Problem) -> Duration {
     match problem {
         Problem::OutcomeUnknown | Problem::Unsettled => Duration::from_mins(2),
         _ if is_outage(problem) => Duration::from_mins(5),

@@ -1,6 +1,6 @@
 //! Later attempts at a charge that found no funds. The bank makes those of the due day by itself.
 
-use super::{Breaker, rest_after};
+use super::{Breaker, back_off_after};
 use crate::{
     domain::{
         billing::retry_day,
@@ -26,10 +26,10 @@ pub async fn ask_for_all(panel: &Panel, trigger: SyncTrigger) -> Result<()> {
     let (now, today) = (panel.clock.now(), panel.clock.today());
     let tried_by =
         if now >= today.at_hour(END_OF_TRIES_HOUR) { today } else { today.plus_days(-1) };
-    let rested_by = (trigger == SyncTrigger::Usual).then_some(now);
+    let backed_off_by = (trigger == SyncTrigger::Usual).then_some(now);
     let mut breaker = Breaker::default();
     let charges =
-        panel.store.charges_to_retry(NO_FUNDS_BY_EVENING, (tried_by, today), rested_by).await?;
+        panel.store.charges_to_retry(NO_FUNDS_BY_EVENING, (tried_by, today), backed_off_by).await?;
     if !charges.is_empty() && panel.store.billing_state().await?.is_running() {
         // A Pix may have come under another customer. Each payer's own are read below, even if this fails.
         let _ = sync::new_payments(panel).await;
@@ -43,7 +43,7 @@ pub async fn ask_for_all(panel: &Panel, trigger: SyncTrigger) -> Result<()> {
             run_idempotent(panel, submission, lock_key(id), move |request| send(request, id)).await;
         let Err(problem) = sent else { continue };
         let mut tx = panel.store.write().await?;
-        tx.rest_charge(id, now.plus(rest_after(&problem))).await?;
+        tx.rest_charge(id, now.plus(back_off_after(&problem))).await?;
         tx.set_retry_problem(id, Some(&problem).filter(|problem| **problem != Problem::WrongState))
             .await?;
         tx.commit().await?;

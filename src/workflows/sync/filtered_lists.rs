@@ -1,6 +1,6 @@
 //! Polls a provider whose lists have no known order and whose requests are rationed.
 //!
-//! What is new is found by filters on dates and states. Each pass then rests in proportion to the
+//! What is new is found by filters on dates and states. Each pass then backs off in proportion to the
 //! pages that it took, so a larger account is read less often and not at more cost.
 
 use std::time::Duration;
@@ -16,27 +16,25 @@ use crate::{
     workflows::{Panel, Result, account_health, attention, linking, merge, sales},
 };
 
-/// So that no pass takes more than 2,880 requests in 12 hours.
-const REST_PER_PAGE: Duration = Duration::from_secs(15);
-/// How many times longer a pass rests while webhooks bring the news.
+/// How many times longer a pass backs off while webhooks are arriving.
 const WEBHOOK_SLOWDOWN: u32 = 5;
-const LONGEST_REST_IN_PAGES: u64 = 480;
-const LOOK_UPS_PER_TURN: i64 = 50;
+const LONGEST_BACK_OFF_IN_PAGES: u64 = 480;
+const LOOK_UPS_PER_TICK: i64 = 50;
 /// For how long after a charge fails a stranger's Pix of its amount is worth a request.
 const DEBT_DAYS: i32 = 30;
 
-/// Returns whether it looked for what is new.
-pub async fn turn(panel: &Panel, client: &dyn FilteredLists, trigger: SyncTrigger) -> Result<bool> {
+/// Returns whether it polled for new rows.
+pub async fn tick(panel: &Panel, client: &dyn FilteredLists, trigger: SyncTrigger) -> Result<bool> {
     let recent = async {
         Ok(waiting_authorizations(panel, client).await? + new_sales(panel, client).await?)
     };
-    let has_looked = paced(panel, client, Pass::Recent, trigger, recent).await?;
+    let has_polled = paced(panel, client, Pass::Recent, trigger, recent).await?;
     paced(panel, client, Pass::Wide, trigger, authorizations_and_open_sales(panel, client)).await?;
     while look_ups(panel, client).await? && trigger == SyncTrigger::Now {}
-    Ok(has_looked)
+    Ok(has_polled)
 }
 
-/// Runs `work`, which returns the pages that it read, unless its pass is resting.
+/// Runs `work`, which returns the pages that it read, unless its pass is backing off.
 pub async fn paced(
     panel: &Panel,
     client: &dyn FilteredLists,
@@ -46,38 +44,39 @@ pub async fn paced(
 ) -> Result<bool> {
     let began = panel.clock.now();
     if trigger == SyncTrigger::Usual
-        && State::load(panel).await?.resting_until.get(&pass) > Some(&began)
+        && State::load(panel).await?.backed_off_until.get(&pass) > Some(&began)
     {
         return Ok(false);
     }
     let (used_before, _) = quota::count(panel, client).await?;
     let result = work.await;
-    // A failure rests too, or a list that always fails on its last page would use up the quota.
+    // A failure backs off too, or a list that always fails on its last page would use up the quota.
     let pages = match result {
         Ok(pages) => pages,
         Err(_) => quota::count(panel, client)
             .await?
             .0
             .saturating_sub(used_before)
-            .min(LONGEST_REST_IN_PAGES) as u32,
+            .min(LONGEST_BACK_OFF_IN_PAGES) as u32,
     };
+    let per_page = client.quota().back_off_per_page;
     let shortest = match pass {
-        Pass::Watch => REST_PER_PAGE,
+        Pass::Watch => per_page,
         Pass::Recent => Duration::from_secs(55),
         Pass::Wide => Duration::from_mins(10),
     };
     let is_relaxed = pass != Pass::Watch
         && result.is_ok()
         && account_health::webhooks_are_arriving(panel).await?;
-    let rest =
-        (shortest * if is_relaxed { WEBHOOK_SLOWDOWN } else { 1 }).max(REST_PER_PAGE * pages);
-    State::update(panel, |state| _ = state.resting_until.insert(pass, began.plus(rest))).await?;
+    let back_off = (shortest * if is_relaxed { WEBHOOK_SLOWDOWN } else { 1 }).max(per_page * pages);
+    State::update(panel, |state| _ = state.backed_off_until.insert(pass, began.plus(back_off)))
+        .await?;
     result.map(|_| true)
 }
 
 /// Lists those that are waiting, and reads each that was waiting and no longer is.
 pub async fn waiting_authorizations(panel: &Panel, client: &dyn FilteredLists) -> Result<u32> {
-    let _turn = panel.locks.take("recent-authorizations").await;
+    let _lock = panel.locks.take("recent-authorizations").await;
     let began = panel.clock.now();
     let pages =
         walk(|cursor| authorization_page(panel, client, QuotaTier::Answer, true, cursor)).await?;
@@ -91,9 +90,9 @@ pub async fn waiting_authorizations(panel: &Panel, client: &dyn FilteredLists) -
     Ok(pages)
 }
 
-/// Those created or paid since the day of the last look. The first time, the full pass reads them.
+/// Those created or paid since the day of the last poll. The first time, the full pass reads them.
 pub async fn new_sales(panel: &Panel, client: &dyn FilteredLists) -> Result<u32> {
-    let _turn = panel.locks.take("new-charges").await;
+    let _lock = panel.locks.take("new-charges").await;
     let (began, mut pages) = (panel.clock.now(), 0);
     if let Some(since) =
         State::load(panel).await?.sales_at.map(|at| at.minus(Duration::from_hours(1)).day())
@@ -130,9 +129,9 @@ async fn authorizations_and_open_sales(panel: &Panel, client: &dyn FilteredLists
 
 /// Fetches things one by one. Returns whether more may be due.
 pub async fn look_ups(panel: &Panel, client: &dyn FilteredLists) -> Result<bool> {
-    let _turn = panel.locks.take("look-ups").await;
+    let _lock = panel.locks.take("look-ups").await;
     let (store, now) = (&panel.store, panel.clock.now());
-    let tokens = store.sales_due_a_look(now, LOOK_UPS_PER_TURN).await?;
+    let tokens = store.sales_due_a_look(now, LOOK_UPS_PER_TICK).await?;
     for token in &tokens {
         quota::allow(panel, client, QuotaTier::Routine).await?;
         if is_missing(sales::refresh(panel, client, token).await)? {
@@ -143,11 +142,11 @@ pub async fn look_ups(panel: &Panel, client: &dyn FilteredLists) -> Result<bool>
     }
     // The lists of the first full pass bring these at a hundredth of the cost.
     if State::load(panel).await?.full_at.is_some() {
-        for id_rec in store.unread_authorizations(now, LOOK_UPS_PER_TURN).await? {
+        for id_rec in store.unread_authorizations(now, LOOK_UPS_PER_TICK).await? {
             quota::allow(panel, client, QuotaTier::Routine).await?;
             look_up_authorization(panel, &id_rec).await?;
         }
-        for customer_id in store.nameless_customers(now, LOOK_UPS_PER_TURN).await? {
+        for customer_id in store.nameless_customers(now, LOOK_UPS_PER_TICK).await? {
             quota::allow(panel, client, QuotaTier::Routine).await?;
             let read = client.payer(&customer_id).await;
             let payer =
@@ -163,13 +162,13 @@ pub async fn look_ups(panel: &Panel, client: &dyn FilteredLists) -> Result<bool>
         }
     }
     identify_senders(panel, client).await?;
-    Ok(tokens.len() as i64 == LOOK_UPS_PER_TURN)
+    Ok(tokens.len() as i64 == LOOK_UPS_PER_TICK)
 }
 
 /// Reads who sent each Pix that may have been for a failed charge.
 pub async fn identify_senders(panel: &Panel, client: &dyn FilteredLists) -> Result<()> {
     let since = panel.clock.today().plus_days(-DEBT_DAYS);
-    for customer_id in panel.store.customers_to_identify(since, LOOK_UPS_PER_TURN).await? {
+    for customer_id in panel.store.customers_to_identify(since, LOOK_UPS_PER_TICK).await? {
         quota::allow(panel, client, QuotaTier::Routine).await?;
         let read = client.payer(&customer_id).await;
         let document = read.as_ref().ok().and_then(|payer| payer.document.clone());

@@ -62,28 +62,28 @@ pub async fn standing(panel: &Panel) -> Result<(Freshness, Option<(Money, Moment
     Ok((state.freshness(), state.balance))
 }
 
-/// One turn of the background loop.
+/// One tick of the background loop.
 pub async fn routine(panel: &Panel) -> Result<()> {
-    turn(panel, SyncTrigger::Usual).await
+    tick(panel, SyncTrigger::Usual).await
 }
 
 /// "Sync now". Returns whether it finished while its caller could be expected to wait.
 pub async fn on_request(panel: &Panel) -> Result<bool> {
     let panel = panel.clone();
-    let turn = tokio::spawn(async move { now(&panel).await });
-    match tokio::time::timeout(Duration::from_secs(15), turn).await {
+    let tick = tokio::spawn(async move { now(&panel).await });
+    match tokio::time::timeout(Duration::from_secs(15), tick).await {
         Ok(finished) => finished.map_err(|_| Problem::Internal)?.map(|()| true),
         Err(_) => Ok(false),
     }
 }
 
-/// A turn that includes open charges.
+/// A tick that also reads the open charges.
 pub async fn now(panel: &Panel) -> Result<()> {
-    turn(panel, SyncTrigger::Now).await
+    tick(panel, SyncTrigger::Now).await
 }
 
-async fn turn(panel: &Panel, trigger: SyncTrigger) -> Result<()> {
-    let _turn = panel.locks.take("sync").await;
+async fn tick(panel: &Panel, trigger: SyncTrigger) -> Result<()> {
+    let _lock = panel.locks.take("sync").await;
     let began = panel.clock.now();
     let is_billed_here = matches!(panel.provider.billing(), Billing::ByMerchant(_));
     let result = async {
@@ -92,17 +92,17 @@ async fn turn(panel: &Panel, trigger: SyncTrigger) -> Result<()> {
             let _ = jobs::run(panel, trigger).await;
             reconcile::all(panel).await?;
         }
-        let has_looked = match panel.provider.lists() {
+        let has_polled = match panel.provider.lists() {
             Lists::Sorted(client) => {
-                sorted_lists::turn(panel, client, trigger).await.map(|()| true)
+                sorted_lists::tick(panel, client, trigger).await.map(|()| true)
             }
-            Lists::Filtered(client) => filtered_lists::turn(panel, client, trigger).await,
+            Lists::Filtered(client) => filtered_lists::tick(panel, client, trigger).await,
         }?;
-        reconcile::all(panel).await.map(|()| has_looked)
+        reconcile::all(panel).await.map(|()| has_polled)
     }
     .await;
     State::update(panel, |state| {
-        // A turn on which every pass rested says nothing of the provider.
+        // If every pass was backing off, nothing was sent, so nothing is known of the provider's health.
         if result != Ok(false) {
             (state.recent_fault, state.recent_words) = fault_and_words(&result);
         }
@@ -192,13 +192,13 @@ pub(super) async fn has_requests_to_spare(
     panel: &Panel,
     client: &dyn MerchantBilling,
 ) -> Result<bool> {
-    Ok(quota::count(panel, client).await?.0 < quota::QuotaTier::Spare as u64)
+    Ok(quota::count(panel, client).await?.0 < quota::QuotaTier::Spare.limit(client))
 }
 
 /// Makes every pass due, the full one from its start.
 pub(super) async fn want_everything(tx: &mut Tx) -> store::Result<()> {
     tx.update_marker(state::MARKER, |state: &mut State| {
-        state.resting_until.clear();
+        state.backed_off_until.clear();
         state.is_full_pass_wanted = true;
     })
     .await
@@ -235,7 +235,7 @@ pub async fn everything(panel: &Panel) -> Result<()> {
 }
 
 async fn full_pass(panel: &Panel) -> Result<()> {
-    let _turn = panel.locks.take("full-sync").await;
+    let _lock = panel.locks.take("full-sync").await;
     let result = read_every_list(panel).await;
     State::update(panel, |state| (state.full_fault, state.full_words) = fault_and_words(&result))
         .await?;

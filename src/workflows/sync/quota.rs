@@ -1,4 +1,4 @@
-//! Keeps polling well inside a quota of 25,000 requests in 12 hours. Billing and staff are never held
+//! Keeps polling well inside the provider's quota. Billing and staff are never held
 //! back, and their requests count, so it is polling that gives way.
 
 use std::time::Duration;
@@ -15,18 +15,23 @@ use crate::{
 };
 
 const MARKER: &str = "quota";
-/// Thirteen, since the provider's period begins at no particular minute.
-const HOURS_COUNTED: i64 = 13;
-const REST_AFTER_REFUSAL: Duration = Duration::from_mins(15);
 
-/// How many requests of any kind may have been made before a read is put off.
+const BACK_OFF_AFTER_REFUSAL: Duration = Duration::from_mins(15);
+
+/// The percentage of the quota, used by requests of any kind, at which a read is put off.
 #[derive(Clone, Copy)]
 pub enum QuotaTier {
     /// The full pass, and repeats of what was refused: these can come by the thousand.
-    Spare = 8_000,
-    Routine = 12_000,
+    Spare = 32,
+    Routine = 48,
     /// Whether a payer has approved, which billing depends on.
-    Answer = 18_000,
+    Answer = 72,
+}
+
+impl QuotaTier {
+    pub fn limit(self, client: &dyn MerchantBilling) -> u64 {
+        client.quota().requests * self as u64 / 100
+    }
 }
 
 /// Stored, so that it outlives a restart and counts the commands' requests too.
@@ -40,8 +45,9 @@ struct Usage {
 /// To be called before each read that could wait.
 pub async fn allow(panel: &Panel, client: &dyn MerchantBilling, tier: QuotaTier) -> Result<()> {
     let (used, refused_at) = count(panel, client).await?;
-    let is_resting = refused_at.is_some_and(|at| panel.clock.now().since(at) < REST_AFTER_REFUSAL);
-    if is_resting || used >= tier as u64 {
+    let is_backing_off =
+        refused_at.is_some_and(|at| panel.clock.now().since(at) < BACK_OFF_AFTER_REFUSAL);
+    if is_backing_off || used >= tier.limit(client) {
         Err(Problem::Provider(ProviderFault::Quota))
     } else {
         Ok(())
@@ -53,7 +59,8 @@ pub async fn count(panel: &Panel, client: &dyn MerchantBilling) -> Result<(u64, 
     let (now, (sent, was_refused)) = (panel.clock.now(), client.take_usage());
     let hour = now.timestamp().as_second() / 3600;
     let add = |usage: &mut Usage| {
-        usage.by_hour.retain(|(then, _)| hour - then < HOURS_COUNTED);
+        // One hour more than the period, which begins at no particular minute.
+        usage.by_hour.retain(|(then, _)| hour - then <= client.quota().hours);
         match usage.by_hour.last_mut().filter(|(then, _)| *then == hour) {
             Some((_, count)) => *count += sent,
             None => usage.by_hour.push((hour, sent)),

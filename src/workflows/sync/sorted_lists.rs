@@ -13,9 +13,9 @@ use crate::{
 };
 
 const OPEN_CHARGES_INTERVAL: Duration = Duration::from_mins(10);
-const LOOK_UPS_PER_TURN: i64 = 20;
+const LOOK_UPS_PER_TICK: i64 = 20;
 
-pub async fn turn(panel: &Panel, client: &dyn SortedLists, trigger: SyncTrigger) -> Result<()> {
+pub async fn tick(panel: &Panel, client: &dyn SortedLists, trigger: SyncTrigger) -> Result<()> {
     super::plans(panel).await?;
     recent_authorizations(panel, client).await?;
     new_charges(panel, client).await?;
@@ -24,7 +24,7 @@ pub async fn turn(panel: &Panel, client: &dyn SortedLists, trigger: SyncTrigger)
 }
 
 pub async fn recent_authorizations(panel: &Panel, client: &dyn SortedLists) -> Result<()> {
-    let _turn = panel.locks.take("recent-authorizations").await;
+    let _lock = panel.locks.take("recent-authorizations").await;
     let began = panel.clock.now();
     let list = List::new(client, Collection::Authorizations, Order::NewestFirst);
     let top = list.merge_down_to(panel, State::load(panel).await?.authorization_landmarks).await?;
@@ -35,14 +35,14 @@ pub async fn recent_authorizations(panel: &Panel, client: &dyn SortedLists) -> R
 }
 
 pub async fn new_charges(panel: &Panel, client: &dyn SortedLists) -> Result<()> {
-    let _turn = panel.locks.take("new-charges").await;
+    let _lock = panel.locks.take("new-charges").await;
     let list = List::new(client, Collection::Charges, Order::NewestFirst);
     let top = list.merge_down_to(panel, State::load(panel).await?.charge_landmarks).await?;
     State::update(panel, |state| state.charge_landmarks = Some(top)).await
 }
 
 /// Everything due since the oldest open charge, or since one could still have been retried at the
-/// last look. It is not filtered by state, so that rows do not drop out of the list while it is read.
+/// last poll. It is not filtered by state, so that rows do not drop out of the list while it is read.
 async fn open_charges(panel: &Panel, client: &dyn SortedLists, trigger: SyncTrigger) -> Result<()> {
     let began = panel.clock.now();
     // The first time, the full pass reads them.
@@ -75,10 +75,10 @@ pub async fn look_ups(panel: &Panel) -> Result<()> {
         return Ok(());
     }
     let now = panel.clock.now();
-    for id_rec in panel.store.unread_authorizations(now, LOOK_UPS_PER_TURN).await? {
+    for id_rec in panel.store.unread_authorizations(now, LOOK_UPS_PER_TICK).await? {
         look_up_authorization(panel, &id_rec).await?;
     }
-    for sale_token in panel.store.sales_to_look_up(now, LOOK_UPS_PER_TURN).await? {
+    for sale_token in panel.store.sales_to_look_up(now, LOOK_UPS_PER_TICK).await? {
         if is_missing(charges::refresh_sale(panel, &sale_token).await)? {
             let mut tx = panel.store.write().await?;
             tx.look_up_sale(&sale_token, now.plus(LOOK_UP_PAUSE)).await?;
@@ -148,8 +148,8 @@ impl<'a> List<'a> {
 
     /// Reads a newest-first list down to the rows that topped it last time, and returns its new top.
     ///
-    /// Reads carry no time of change, so those rows are the only sign of where the news ends. One
-    /// that has itself changed has moved up, and no longer marks the place.
+    /// Reads carry no time of change, so those rows are the only sign of where the new rows end. One
+    /// that has itself changed has moved up, and no longer marks that boundary.
     pub async fn merge_down_to(
         self,
         panel: &Panel,

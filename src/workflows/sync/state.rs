@@ -33,13 +33,14 @@ pub struct State {
     /// What the provider said with each of those.
     pub recent_words: Option<String>,
     pub full_words: Option<String>,
-    /// The top rows of each list at the last look. `None` before the first.
+    /// The top rows of each list at the last poll. `None` before the first.
     pub authorization_landmarks: Option<Vec<Landmark>>,
     pub charge_landmarks: Option<Vec<Landmark>>,
     pub full_pass: Option<FullPass>,
     pub is_full_pass_wanted: bool,
     pub sales_at: Option<Moment>,
-    pub resting_until: BTreeMap<Pass, Moment>,
+    #[serde(rename = "resting_until")]
+    pub backed_off_until: BTreeMap<Pass, Moment>,
     pub balance: Option<(Money, Moment)>,
 }
 
@@ -93,7 +94,7 @@ impl State {
     }
 }
 
-/// The passes that rest between runs, where requests are rationed.
+/// The passes that back off between runs, where the provider has a quota.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
 pub enum Pass {
     Watch,
@@ -101,7 +102,7 @@ pub enum Pass {
     Wide,
 }
 
-/// A place in a list, counted in rows, so that it holds when the provider changes its page size.
+/// How many rows of a list have been read. A page number would go wrong if the provider changed its page size.
 #[derive(Debug, Clone, Copy, Serialize, Deserialize)]
 pub struct Cursor {
     pub done: u64,

@@ -1,7 +1,12 @@
 //! What each provider can do. Pages and rules ask this, and use the kind only for its name.
 
+// The browser needs these too, so they are compiled here. The files stay in their provider's folder.
+#[path = "../providers/asaas/profile.rs"]
 mod asaas;
+#[path = "../providers/paymee/profile.rs"]
 mod paymee;
+
+use super::reasons::Reason;
 
 coded_enum! {
     #[derive(Default)]
@@ -34,8 +39,7 @@ pub struct Abilities {
     pub code_minutes: (i64, i64),
 }
 
-/// What pages say and offer for a provider. It is here, and not beside the client, because the
-/// browser needs it too.
+/// What pages say and offer for a provider.
 pub(crate) struct Profile {
     pub name: &'static str,
     /// Decides the article before the name in Portuguese.
@@ -51,6 +55,9 @@ pub(crate) struct Profile {
     /// The setting that webhooks are checked against.
     pub webhook_setting: &'static str,
     pub abilities: Abilities,
+    /// The reason codes that it uses besides Banco Central's.
+    pub charge_reasons: &'static [Reason],
+    pub cancellation_reasons: &'static [Reason],
 }
 
 impl ProviderKind {

@@ -1,7 +1,9 @@
-//! Reasons that a provider spells out in words, in place of Banco Central's codes.
+//! Reasons that Asaas spells out in words, in place of Banco Central's codes.
 
-use super::{
-    Deadline, FUNDS_NEXT_TIME, FUNDS_NOW, OTHER_ACCOUNT, OTHER_MEANS, Phrase, Reason, ends, passes,
+use crate::domain::language::Phrase;
+use crate::domain::reasons::{
+    Deadline, FUNDS_NEXT_TIME, FUNDS_NOW, Group, NO_FUNDS_BY_EVENING, OTHER_ACCOUNT, OTHER_MEANS,
+    Reason, ends, passes,
 };
 
 const FIX_DOCUMENT: Phrase = Phrase(
@@ -16,38 +18,11 @@ const NOTHING: Phrase = Phrase("Nada a fazer.", "Nothing to do.");
 
 pub const CHARGES: &[Reason] = &[
     passes(
-        super::NO_FUNDS_BY_EVENING,
+        NO_FUNDS_BY_EVENING,
         Phrase("Sem saldo ou limite", "No funds, or no limit left"),
         FUNDS_NOW,
     )
     .after(Deadline::LastRetry, FUNDS_NEXT_TIME),
-    ends(super::PAID_OTHERWISE, Phrase("Paga por outro meio", "Paid by other means"), NOTHING),
-    ends(
-        super::PAID_IN_CASH,
-        Phrase("Recebida por fora do provedor", "Received outside the provider"),
-        NOTHING,
-    ),
-    ends(
-        super::PAID_SEPARATELY,
-        Phrase("Paga com um pagamento avulso", "Paid by a separate payment"),
-        NOTHING,
-    ),
-    ends(
-        super::PAYMENT_UNDONE,
-        Phrase("Constava como paga, e não consta mais", "It was reported paid, and no longer is"),
-        Phrase(
-            "Confira no extrato se o dinheiro está na conta. Se não estiver, cobre de outra forma.",
-            "Check your statement for the money. If it is not there, collect another way.",
-        ),
-    ),
-    ends(
-        super::DISPUTED,
-        Phrase("O pagador contestou o pagamento", "The payer has disputed the payment"),
-        Phrase(
-            "Responda à contestação no painel do provedor. Até o resultado, ela não conta como paga.",
-            "Answer the dispute in the provider's own panel. Until it is decided, the charge does not count as paid.",
-        ),
-    ),
     ends(
         "MAXIMUM_AMOUNT_EXCEEDED",
         Phrase("Acima do teto do pagador", "Above the payer's ceiling"),
@@ -55,7 +30,7 @@ pub const CHARGES: &[Reason] = &[
             "Peça ao pagador que aumente o valor máximo no banco antes do próximo ciclo, ou baixe o valor.",
             "Ask the payer to raise their ceiling before the next cycle, or lower the amount.",
         ),
-    ),
+    ).within(&[Group::AboveCeiling]),
     ends(
         "AMOUNT_MISMATCH",
         Phrase("Valor diferente do fixo autorizado", "Not the fixed amount authorized"),
@@ -129,7 +104,7 @@ pub const CHARGES: &[Reason] = &[
             "Antes de cobrar de novo, procure o pagamento no extrato.",
             "Before charging again, look for the payment in your statement.",
         ),
-    ),
+    ).within(&[Group::MayBePaid]),
     ends(
         "OTHER ERROR",
         Phrase("Erro sem causa informada", "Error with no stated cause"),
@@ -142,12 +117,14 @@ pub const CANCELLATIONS: &[Reason] = &[
         "REQUESTED_BY_PAYER_USER",
         Phrase("Cancelada pelo pagador", "Cancelled by the payer"),
         Phrase("Pergunte ao pagador o motivo.", "Ask the payer why."),
-    ),
+    )
+    .within(&[Group::Requested]),
     ends(
         "REQUESTED_BY_RECEIVER_USER",
         Phrase("Cancelada pela sua empresa", "Cancelled by your company"),
         NOTHING,
-    ),
+    )
+    .within(&[Group::Requested, Group::NotByPayer]),
     ends(
         "REQUESTED_BY_COURT_ORDER",
         Phrase("Cancelada por ordem judicial", "Cancelled by court order"),
@@ -155,22 +132,13 @@ pub const CANCELLATIONS: &[Reason] = &[
             "Analise o caso antes de qualquer novo convite.",
             "Review the case before any new invitation.",
         ),
-    ),
+    )
+    .within(&[Group::Requested, Group::NoNewInvitation]),
     ends(
         "CONFIRMATION_ERROR",
         Phrase("Erro na confirmação", "Its confirmation went wrong"),
         Phrase("Envie um novo convite.", "Send a new invitation."),
     ),
-    ends(
-        super::LOST_ELIGIBILITY,
-        Phrase(
-            "Cancelada quando a conta perdeu o Pix Automático",
-            "Cancelled when the account lost Pix Automático",
-        ),
-        Phrase(
-            "Com a conta liberada, envie um novo convite.",
-            "Once the account is cleared, send a new invitation.",
-        ),
-    ),
-    ends("OTHER", Phrase("Sem causa informada", "No stated cause"), ASK_SUPPORT),
+    ends("OTHER", Phrase("Sem causa informada", "No stated cause"), ASK_SUPPORT)
+        .within(&[Group::Unexplained]),
 ];

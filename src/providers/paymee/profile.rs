@@ -1,3 +1,5 @@
+//! What pages say and offer for PayMee. `domain::provider` compiles this file.
+
 use super::{Abilities, Profile};
 
 pub(super) const PROFILE: Profile = Profile {
@@ -8,6 +10,8 @@ pub(super) const PROFILE: Profile = Profile {
     sale_name: ("venda", "sale"),
     credential_settings: &["PAYMEE_API_KEY", "PAYMEE_API_TOKEN"],
     webhook_setting: "PAYMEE_API_TOKEN",
+    charge_reasons: &[],
+    cancellation_reasons: &[],
     abilities: Abilities {
         keeps_plans: true,
         bills_cycles: true,

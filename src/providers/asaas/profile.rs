@@ -1,3 +1,7 @@
+//! What pages say and offer for Asaas. `domain::provider` compiles this file.
+
+mod reasons;
+
 use super::{Abilities, Profile};
 
 pub(super) const PROFILE: Profile = Profile {
@@ -8,6 +12,8 @@ pub(super) const PROFILE: Profile = Profile {
     sale_name: ("ID da cobrança", "payment id"),
     credential_settings: &["ASAAS_API_KEY"],
     webhook_setting: "ASAAS_WEBHOOK_TOKEN",
+    charge_reasons: reasons::CHARGES,
+    cancellation_reasons: reasons::CANCELLATIONS,
     abilities: Abilities {
         keeps_plans: false,
         bills_cycles: false,

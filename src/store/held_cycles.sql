@@ -1,0 +1,3 @@
+-- Cycles that the panel could not charge. One stops counting once it has a charge, whoever made that.
+SELECT * FROM held_cycles h
+WHERE NOT EXISTS (SELECT 1 FROM charges WHERE authorization_id = h.authorization_id AND +cycle = h.cycle)

@@ -1,0 +1,64 @@
+//! Lets SQL use the domain's rules without restating them. `{NAME}` in a statement stands for one.
+
+use std::borrow::Cow;
+
+use crate::domain::{
+    charge::{CUT_OFF_HOUR, END_OF_TRIES_HOUR},
+    cycles::{MAX_LEAD_DAYS, MIN_LEAD_DAYS, RETRY_DAYS},
+    reasons::{self, Group},
+    time::HOURS_BEHIND_UTC,
+};
+
+/// An unknown name is left as it is, and so fails when the statement is prepared.
+pub(super) fn expand(statement: &'static str) -> Cow<'static, str> {
+    let mut sql = Cow::Borrowed(statement);
+    // From the end, so that a name inside another's argument goes first.
+    for (start, _) in statement.rmatch_indices('{') {
+        let Some(end) = sql[start..].find('}').map(|length| start + length) else { continue };
+        if let Some(text) = rule(&sql[start + 1..end]) {
+            sql.to_mut().replace_range(start..=end, &text);
+        }
+    }
+    sql
+}
+
+fn rule(call: &str) -> Option<String> {
+    let (name, argument) = call.split_once(' ').unwrap_or((call, ""));
+    Some(match name {
+        "DAY_OF" => format!("date(({argument}) / 1e6, 'unixepoch', '-{HOURS_BEHIND_UTC} hours')"),
+        "START_OF" => format!("unixepoch({argument}, '+{HOURS_BEHIND_UTC} hours') * 1e6"),
+        "CUT_OFF_HOUR" => CUT_OFF_HOUR.to_string(),
+        "END_OF_TRIES_HOUR" => END_OF_TRIES_HOUR.to_string(),
+        "MIN_LEAD_DAYS" => MIN_LEAD_DAYS.to_string(),
+        "MAX_LEAD_DAYS" => MAX_LEAD_DAYS.to_string(),
+        "RETRY_DAYS" => RETRY_DAYS.to_string(),
+        "ABOVE_CEILING" => quoted(Group::AboveCeiling.codes()),
+        "NOT_BY_PAYER" => quoted(Group::NotByPayer.codes()),
+        "REQUESTED" => quoted(Group::Requested.codes()),
+        "UNEXPLAINED" => quoted(Group::Unexplained.codes()),
+        "WITHDRAWN" => quoted(Group::Withdrawn.codes()),
+        "PAID_BY_OTHER_MEANS" => {
+            quoted(reasons::PAID_OUTSIDE_ITS_SALE.into_iter().chain([reasons::PAID_OTHERWISE]))
+        }
+        "DISPUTED" => quoted([reasons::DISPUTED]),
+        "LOST_ELIGIBILITY" => quoted([reasons::LOST_ELIGIBILITY]),
+        "NO_FUNDS_BY_EVENING" => quoted([reasons::NO_FUNDS_BY_EVENING]),
+        "PAYMENT_UNDONE" => quoted([reasons::PAYMENT_UNDONE]),
+        _ => return None,
+    })
+}
+
+fn quoted(codes: impl IntoIterator<Item = &'static str>) -> String {
+    codes.into_iter().map(|code| format!("'{code}'")).collect::<Vec<String>>().join(", ")
+}
+
+#[cfg(test)]
+mod tests {
+    #[test]
+    fn names_are_replaced_from_the_inside_and_other_braces_stay() {
+        assert_eq!(
+            super::expand("{DAY_OF ?1 - {RETRY_DAYS}} IN ({ABOVE_CEILING}, '{}')"),
+            "date((?1 - 7) / 1e6, 'unixepoch', '-3 hours') IN ('AM02', 'MAXIMUM_AMOUNT_EXCEEDED', '{}')"
+        );
+    }
+}
