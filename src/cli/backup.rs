@@ -4,7 +4,7 @@ use anyhow::{Context, Result};
 
 use super::{audit, settings::Settings};
 use crate::{
-    domain::{change::Intent, clock::Clock},
+    domain::{changes::Intent, clock::Clock},
     workflows::billing::control::set_eligibility,
 };
 

@@ -9,7 +9,7 @@ use crate::{
         diagnosis::{Finding, Health},
         language::Language,
     },
-    store::snapshot::Snapshot,
+    store::folder::snapshot::Snapshot,
     ui::i18n::{Named, Told, in_language},
     workflows::diagnosis::{Depth, examine, try_credentials},
 };

@@ -4,7 +4,7 @@ use anyhow::Result;
 
 use super::{audit, settings::Settings, sync::explain};
 use crate::{
-    domain::{change::Intent, query::Query},
+    domain::{changes::Intent, query::Query},
     ui::export::{Export, List},
 };
 

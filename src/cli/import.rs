@@ -10,14 +10,14 @@ use super::{
 };
 use crate::{
     domain::{
-        change::Intent,
+        accounts::Staff,
+        changes::Intent,
         form::Field,
-        import::{COLUMNS, ImportState, MAX_FILE_BYTES, Row, Verdict},
+        imports::{COLUMNS, ImportState, MAX_FILE_BYTES, Row, Verdict},
         language::Language,
-        plan::Plan,
+        plans::Plan,
         problem::Problem,
         query::Query,
-        staff::Staff,
     },
     ui::{
         export::{Export, List},

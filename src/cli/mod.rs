@@ -20,7 +20,7 @@ use clap::{Parser, Subcommand};
 
 use self::settings::Settings;
 use crate::{
-    domain::{change::Intent, clock::Clock, staff::Staff},
+    domain::{accounts::Staff, changes::Intent, clock::Clock},
     store::Store,
 };
 

@@ -5,10 +5,10 @@ use anyhow::{Result, anyhow};
 use super::settings::Settings;
 use crate::{
     domain::{
+        accounts::{MAX_PASSWORD_LENGTH, MIN_PASSWORD_LENGTH, Role, Staff},
         clock::Clock,
         form::Fault,
         problem::Problem,
-        staff::{MAX_PASSWORD_LENGTH, MIN_PASSWORD_LENGTH, Role, Staff},
     },
     workflows::accounts::people::Manager,
 };

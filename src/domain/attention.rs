@@ -3,12 +3,12 @@
 use serde::{Deserialize, Serialize};
 
 use super::{
-    change::Intent,
-    charge::{Charge, ChargeState, ChargeSubstate},
-    contact::Phone,
-    cycles::Calendar,
+    authorizations::cycles::Calendar,
+    changes::Intent,
+    charges::{Charge, ChargeState, ChargeSubstate},
     ids::{AuthorizationId, ChargeId, InvitationId},
     money::Money,
+    payers::contact::Phone,
     problem::Problem,
     reasons,
     time::{Day, Moment},

@@ -3,46 +3,79 @@
 #[macro_use]
 mod coded;
 
+pub mod accounts;
 pub mod attention;
-pub mod audit;
-pub mod authorization;
-pub mod bank_days;
+pub mod authorizations;
 pub mod billing;
-pub mod change;
-pub mod charge;
-pub mod charge_merge;
+pub mod changes;
+pub mod charges;
 pub mod clock;
-pub mod contact;
-pub mod cycles;
 pub mod diagnosis;
-pub mod event;
-pub mod forecast;
+pub mod events;
 pub mod form;
-pub mod handover;
 pub mod ids;
-pub mod impact;
-pub mod import;
-pub mod invitation;
+pub mod imports;
+pub mod invitations;
 pub mod language;
 pub mod listing;
-pub mod masking;
 pub mod money;
 pub mod overview;
-pub mod payer_link;
-pub mod payment_undone;
-pub mod plan;
-pub mod price_check;
-pub mod price_history;
+pub mod payers;
+pub mod plans;
 pub mod pricing;
 pub mod problem;
 pub mod provider;
 pub mod query;
 pub mod reasons;
-pub mod refund;
-pub mod sale;
-pub mod split;
-pub mod staff;
+pub mod replacements;
 pub mod status;
-pub mod tax_id;
 pub mod time;
-pub mod timeline;
+
+#[deprecated]
+pub use accounts as staff;
+#[deprecated]
+pub use accounts::masking;
+#[deprecated]
+pub use authorizations as authorization;
+#[deprecated]
+pub use authorizations::cycles;
+#[deprecated]
+pub use authorizations::timeline;
+#[deprecated]
+pub use billing::bank_days;
+#[deprecated]
+pub use changes as change;
+#[deprecated]
+pub use changes::audit;
+#[deprecated]
+pub use charges as charge;
+#[deprecated]
+pub use charges::charge_merge;
+#[deprecated]
+pub use charges::sale;
+#[deprecated]
+pub use events as event;
+#[deprecated]
+pub use imports as import;
+#[deprecated]
+pub use invitations as invitation;
+#[deprecated]
+pub use invitations::payer_link;
+#[deprecated]
+pub use payers::contact;
+#[deprecated]
+pub use payers::tax_id;
+#[deprecated]
+pub use plans as plan;
+#[deprecated]
+pub use plans::split;
+#[deprecated]
+pub use pricing::forecast;
+#[deprecated]
+pub use pricing::impact;
+#[deprecated]
+pub use pricing::price_check;
+#[deprecated]
+pub use pricing::price_history;
+#[deprecated]
+pub use replacements as handover;

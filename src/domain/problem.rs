@@ -2,9 +2,9 @@ use serde::{Deserialize, Serialize};
 
 use super::{
     form::{Fault, Field},
-    import::FileFault,
+    imports::FileFault,
     money::Money,
-    plan::PlanTerms,
+    plans::PlanTerms,
     pricing::Mode,
     time::Day,
 };

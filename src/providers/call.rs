@@ -1,12 +1,12 @@
 //! What a call to a provider takes, gives and fails with.
 
 use crate::domain::{
-    authorization::AuthorizationFact,
+    authorizations::AuthorizationFact,
     form::{Fault, Field},
     money::Money,
+    payers::tax_id::TaxId,
+    plans::split::Split,
     problem::{Problem, ProviderFault},
-    split::Split,
-    tax_id::TaxId,
     time::Day,
 };
 

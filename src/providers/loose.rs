@@ -4,7 +4,7 @@ use rust_decimal::Decimal;
 use serde::{Deserialize, Serialize, Serializer, de::DeserializeOwned, ser::Error};
 use serde_json::value::RawValue;
 
-use crate::domain::{money::Money, tax_id::TaxId};
+use crate::domain::{money::Money, payers::tax_id::TaxId};
 
 /// Declares objects whose fields are all optional and of any type.
 macro_rules! objects {

@@ -19,13 +19,13 @@ pub use transport::RetryPolicy;
 
 use self::{asaas::Asaas, paymee::PayMee};
 use crate::domain::{
-    authorization::AuthorizationFact,
-    charge::Refund,
+    authorizations::AuthorizationFact,
+    charges::Refund,
     clock::Clock,
-    event::{EventSummary, WebhookUpdate},
-    invitation::InvitationTerms,
+    events::{EventSummary, WebhookUpdate},
+    invitations::InvitationTerms,
     money::Money,
-    plan::Plan,
+    plans::Plan,
     provider::{Abilities, ProviderKind},
     status::PayerAct,
     time::Moment,

@@ -8,17 +8,15 @@ use super::{
     Checkout, NewCharge, Order, Page, PageRequest, Payer, Result, Sales, quirks::SharedQuirks,
 };
 use crate::domain::{
-    authorization::AuthorizationFact,
-    charge::{Refund, SaleRead},
-    charge_merge::ChargeFact,
+    authorizations::AuthorizationFact,
+    charges::{Refund, SaleRead, charge_merge::ChargeFact, sale::Sale},
     clock::Clock,
     diagnosis::WebhookState,
-    event::{EventSummary, WebhookUpdate},
-    invitation::InvitationTerms,
+    events::{EventSummary, WebhookUpdate},
+    invitations::InvitationTerms,
     money::Money,
-    plan::{Plan, PlanRead, PlanTerms},
+    plans::{Plan, PlanRead, PlanTerms},
     provider::ProviderKind,
-    sale::Sale,
     status::PayerAct,
     time::{Day, Moment},
 };

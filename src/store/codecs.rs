@@ -8,20 +8,17 @@ use sqlx::{
 };
 
 use crate::domain::{
+    accounts::Role,
     attention::{Cause, Concern},
-    audit::Category,
-    authorization::AuthorizationState,
+    authorizations::{AuthorizationState, cycles::Frequency},
     billing::Biller,
-    change::Outcome,
-    charge::{ChargeState, RefundState},
-    cycles::Frequency,
-    event::{EventKind, EventOutcome},
-    import::{ImportState, Verdict},
-    invitation::Link,
+    changes::{Outcome, audit::Category},
+    charges::{ChargeState, RefundState},
+    events::{EventKind, EventOutcome},
+    imports::{ImportState, Verdict},
+    invitations::Link,
     money::Money,
-    price_history::PriceChangeState,
-    pricing::{Mode, ModeSource},
-    staff::Role,
+    pricing::{Mode, ModeSource, price_history::PriceChangeState},
     time::Day,
 };
 

@@ -1,6 +1,6 @@
 use super::{Result, Sql, Store, Tx, narrow, paging::Sorted};
 use crate::domain::{
-    event::{Event, EventKind, EventOutcome, EventSummary},
+    events::{Event, EventKind, EventOutcome, EventSummary},
     ids::EventId,
     listing::Listing,
     query::Query,

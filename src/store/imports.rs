@@ -3,7 +3,7 @@ use sqlx::types::Json;
 use super::{Result, Sql, Store, Tx, narrow, paging::Sorted};
 use crate::domain::{
     ids::{ImportId, UserId},
-    import::{Import, ImportState, Row, Verdict},
+    imports::{Import, ImportState, Row, Verdict},
     listing::Listing,
     problem::Problem,
     query::Query,

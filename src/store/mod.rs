@@ -3,40 +3,25 @@
 #[macro_use]
 mod checked;
 
+pub mod accounts;
 pub mod attention;
-mod audit;
-mod authorization_list;
 pub mod authorizations;
 pub mod billing;
 pub mod changes;
-mod charge_list;
 mod charges;
 mod codecs;
-mod customers;
 pub mod events;
-mod first_payments;
 pub mod folder;
-mod handovers;
 pub mod imports;
 pub mod invitations;
 mod markers;
-mod one_offs;
 pub mod overview;
 mod paging;
-mod payer_search;
 mod plans;
-mod prices;
-mod pulse;
-mod refunds;
-mod restore;
+mod pricing;
+mod replacements;
 mod rules;
-mod sales;
-mod search;
-mod sessions;
-mod sign_in_attempts;
-pub mod snapshot;
-mod unmatched;
-pub mod users;
+mod status;
 
 use std::{fs::File, sync::Arc, time::Duration};
 
@@ -49,11 +34,7 @@ use sqlx::{
 };
 
 use self::folder::Folder;
-use crate::domain::{
-    listing::{Listing, PAGE_SIZE, Paging},
-    problem::Problem,
-    query::Query,
-};
+use crate::domain::{problem::Problem, query::Query};
 
 pub type Error = sqlx::Error;
 pub type Result<T> = std::result::Result<T, Error>;
@@ -178,3 +159,8 @@ fn only_by(query: &Query, names: &[&str]) -> bool {
 fn direction(descending: bool) -> &'static str {
     if descending { "DESC" } else { "ASC" }
 }
+
+#[deprecated]
+pub use accounts as users;
+#[deprecated]
+pub use folder::snapshot;

@@ -2,12 +2,11 @@
 
 use super::{
     Result, Sql, Store,
-    authorization_list::{IS_REPLACED, IS_REPLACEMENT, LEFT_AT, STARTED_AT, WAS_LIVE},
+    authorizations::list::{IS_REPLACED, IS_REPLACEMENT, LEFT_AT, STARTED_AT, WAS_LIVE},
 };
 use crate::domain::{
-    authorization::{Authorization, AuthorizationState, AuthorizationTerms},
+    authorizations::{Authorization, AuthorizationState, AuthorizationTerms, cycles::Frequency},
     billing::Biller,
-    cycles::Frequency,
     ids::AuthorizationId,
     money::Money,
     pricing::Mode,

@@ -176,7 +176,7 @@ impl Store {
 #[cfg(test)]
 pub(super) mod tests {
     use super::*;
-    use crate::store::{authorization_list, charge_list, folder::Folder};
+    use crate::store::{authorizations, charges, folder::Folder};
 
     pub async fn plan(store: &Store, sql: &Sql) -> String {
         let mut explain = Sql::new(format!("EXPLAIN QUERY PLAN {}", sql.sql().as_str()));
@@ -189,7 +189,7 @@ pub(super) mod tests {
         let home = tempfile::tempdir().unwrap();
         let store = Folder(home.path().into()).open().await.unwrap();
         let first_page = Paging::of(&Query::default(), 1000);
-        for sorted in [authorization_list::sorted, charge_list::sorted] {
+        for sorted in [authorizations::list::sorted, charges::list::sorted] {
             for sort in ["", "name", "-name", "amount", "-amount", "next", "-next"] {
                 for filter in ["", "state=cancelled", "plan=x"] {
                     let query = Query::parse(&format!("sort={sort}&{filter}"));

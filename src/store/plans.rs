@@ -1,9 +1,9 @@
 use super::{Result, Store, Tx, fold};
 use crate::domain::{
-    cycles::Frequency,
+    authorizations::cycles::Frequency,
     ids::PlanId,
     listing::sort_of,
-    plan::{Plan, PlanRead, PlanTerms},
+    plans::{Plan, PlanRead, PlanTerms},
     query::Query,
     time::Moment,
 };

@@ -3,8 +3,8 @@
 use std::borrow::Cow;
 
 use crate::domain::{
-    charge::{CUT_OFF_HOUR, END_OF_TRIES_HOUR},
-    cycles::{MAX_LEAD_DAYS, MIN_LEAD_DAYS, RETRY_DAYS},
+    authorizations::cycles::{MAX_LEAD_DAYS, MIN_LEAD_DAYS, RETRY_DAYS},
+    charges::{CUT_OFF_HOUR, END_OF_TRIES_HOUR},
     reasons::{self, Group},
     time::HOURS_BEHIND_UTC,
 };

@@ -5,7 +5,7 @@ use leptos::prelude::*;
 use super::{components::*, i18n::*};
 use crate::{
     domain::{
-        audit::{AuditEntry, Category},
+        changes::audit::{AuditEntry, Category},
         listing::Listing,
         problem::Problem,
         query::Query,
@@ -15,7 +15,7 @@ use crate::{
 
 #[server(endpoint = "audit/list")]
 async fn load_audit(#[server(default)] query: Query) -> Result<Listing<AuditEntry>, Problem> {
-    let (panel, _) = super::server::caller(crate::domain::staff::Role::Admin)?;
+    let (panel, _) = super::server::caller(crate::domain::accounts::Role::Admin)?;
     Ok(panel.store.audit(&query).await?)
 }
 
@@ -26,7 +26,7 @@ pub async fn page() -> AnyView {
         <Heading title about=t("Cada acesso, alteração e exportação. O painel não edita nem apaga estas linhas.", "Every sign-in, change and export. The panel can neither edit nor delete these rows.")>
             <ExportLink list="audit" />
         </Heading>
-        {super::context::may(crate::domain::staff::Role::Admin).then(|| view! { <div class="filters">
+        {super::context::may(crate::domain::accounts::Role::Admin).then(|| view! { <div class="filters">
             <SearchFilter label=t("Filtrar auditoria", "Filter the audit") placeholder=t("Quem, ou em quê", "Who, or on what") />
             <ChoiceFilter label=t("Tipo", "Kind") name="category" choices=choices!(Category) />
             <DateFilter label=t("Data", "Date") from="from" to="to" />

@@ -4,7 +4,7 @@ use leptos::prelude::*;
 
 use super::protocol::{Boot, Flash, Toast};
 use crate::domain::{
-    staff::{Role, Staff},
+    accounts::{Role, Staff},
     status::Environment,
 };
 
@@ -45,7 +45,7 @@ impl Page {
     }
 
     pub fn payer_link(self, token: &str) -> String {
-        self.boot.read_value().origin.clone() + &crate::domain::payer_link::path(token)
+        self.boot.read_value().origin.clone() + &crate::domain::invitations::payer_link::path(token)
     }
 
     pub fn staff(self) -> Option<Staff> {

@@ -4,8 +4,8 @@
 use super::{attention::advice, i18n::*};
 use crate::{
     domain::{
-        attention::Item, form::Field, ids::ImportId, import::COLUMNS, language::Language,
-        money::Money, payer_link, problem::Problem, query::Query, time::Day,
+        attention::Item, form::Field, ids::ImportId, imports::COLUMNS, invitations::payer_link,
+        language::Language, money::Money, problem::Problem, query::Query, time::Day,
     },
     store::{
         BATCH_ROWS, Store,

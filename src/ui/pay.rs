@@ -11,13 +11,15 @@ use super::{
 };
 use crate::{
     domain::{
-        invitation::Warning,
-        payer_link::{Stage, first_name},
+        invitations::{
+            Warning,
+            payer_link::{Stage, first_name},
+        },
         pricing::Mode,
         provider::Abilities,
         status::Environment,
     },
-    workflows::{Site, payer_links::Opened},
+    workflows::{Site, invitations::payer_links::Opened},
 };
 
 /// `None` is a link that does not exist, or no longer does.

@@ -7,12 +7,12 @@ use leptos::server_fn::{
 use serde::{Deserialize, Serialize};
 
 use crate::domain::{
+    accounts::Staff,
     form::{Field, Form},
     language::Language,
     problem::Problem,
     provider::ProviderKind,
     query::local_address,
-    staff::Staff,
     status::{Environment, PanelStatus},
 };
 

@@ -5,10 +5,10 @@ use serde::{Deserialize, Serialize};
 
 use super::{authorizations, charges, components::*, i18n::*, plans, url_state::UrlState};
 use crate::domain::{
-    authorization::Authorization,
-    charge::Charge,
+    authorizations::Authorization,
+    charges::Charge,
     listing::{Listing, Paging},
-    plan::Plan,
+    plans::Plan,
     problem::Problem,
     query::Query,
 };
@@ -28,7 +28,7 @@ enum Found {
 #[server(endpoint = "search")]
 async fn search(#[server(default)] text: String) -> Result<Option<Found>, Problem> {
     const ROWS_SHOWN: usize = 8;
-    let (panel, staff) = super::server::caller(crate::domain::staff::Role::Viewer)?;
+    let (panel, staff) = super::server::caller(crate::domain::accounts::Role::Viewer)?;
     let (store, query) = (&panel.store, staff.search(Query::default().with("q", &text)));
     if text.is_empty() {
         return Ok(None);

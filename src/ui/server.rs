@@ -12,13 +12,15 @@ use tower_sessions::{
 
 use crate::{
     domain::{
+        accounts::{Role, Staff},
         problem::Problem,
-        staff::{Role, Staff},
     },
     workflows::{
         Panel,
-        accounts::sign_in::{self, Origin},
-        secrets,
+        accounts::{
+            secrets,
+            sign_in::{self, SignInSource},
+        },
     },
 };
 
@@ -78,13 +80,13 @@ impl Visitor {
         Ok(())
     }
 
-    pub fn origin(&self) -> Origin {
+    pub fn origin(&self) -> SignInSource {
         let device = self.device.clone().unwrap_or_else(secrets::random_token);
-        Origin { address: self.address, device }
+        SignInSource { address: self.address, device }
     }
 
     /// Every way in ends here, so that each is audited and its browser remembered.
-    pub async fn let_in(&self, staff: &Staff, origin: &Origin) -> Result<(), Problem> {
+    pub async fn let_in(&self, staff: &Staff, origin: &SignInSource) -> Result<(), Problem> {
         sign_in::record(&self.panel, staff, origin).await?;
         self.remember_device(&origin.device);
         self.start_session(staff).await

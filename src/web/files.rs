@@ -14,13 +14,13 @@ use super::{
 };
 use crate::{
     domain::{
-        change::Intent,
+        accounts::Role,
+        changes::Intent,
         form::Form,
         ids::ImportId,
-        import::{FileFault, MAX_FILE_BYTES},
+        imports::{FileFault, MAX_FILE_BYTES},
         problem::Problem,
         query::Query,
-        staff::Role,
     },
     ui::{
         export::{Export, List, template},

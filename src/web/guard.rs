@@ -17,7 +17,7 @@ use super::{
     language,
 };
 use crate::{
-    domain::{problem::Problem, query::Query, staff::Staff},
+    domain::{accounts::Staff, problem::Problem, query::Query},
     ui::{
         context::ASSET_ROOT,
         protocol::{Boot, CONTENT_HEADER, Flash},

@@ -8,7 +8,7 @@ use prometheus::{
 
 use crate::{
     domain::{problem::Problem, time::Moment},
-    workflows::{Panel, supervisor, sync},
+    workflows::{Panel, background::supervisor, sync},
 };
 
 /// Upper bounds in seconds, from a list's usual time to a slow answer from the provider.

@@ -13,7 +13,7 @@ use subtle::ConstantTimeEq;
 use tracing::Instrument;
 
 use super::metrics::{exposition, record_answer};
-use crate::workflows::{Panel, secrets, supervisor};
+use crate::workflows::{Panel, accounts::secrets, background::supervisor};
 
 /// Asked for by machines every few seconds, and so logged only when they fail.
 const QUIET: [&str; 5] =

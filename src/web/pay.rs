@@ -8,9 +8,9 @@ use axum::{
 
 use super::{forms::refusal, language};
 use crate::{
-    domain::{payer_link, problem::Problem, query::segment},
+    domain::{invitations::payer_link, problem::Problem, query::segment},
     ui::{i18n::in_language, pay, plain::POLICY},
-    workflows::{Panel, payer_links},
+    workflows::{Panel, invitations::payer_links},
 };
 
 pub async fn page(

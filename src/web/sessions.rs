@@ -14,7 +14,7 @@ use tower_sessions::{
     session_store::{Error, Result},
 };
 
-use crate::{store::Store, workflows::secrets::digest};
+use crate::{store::Store, workflows::accounts::secrets::digest};
 
 const IDLE_LIMIT: Duration = Duration::hours(12);
 

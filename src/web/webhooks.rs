@@ -6,7 +6,7 @@ use axum::{
 };
 use serde::de::IgnoredAny;
 
-use crate::workflows::{Panel, inbox};
+use crate::workflows::{Panel, events::inbox};
 
 const MAX_EVENT_BYTES: usize = 256 * 1024;
 

@@ -3,23 +3,25 @@
 use std::sync::{MutexGuard, PoisonError};
 
 use super::{
-    CountVersion, Panel, Result, changes::run_idempotent, merge, payer_links,
-    submission::Submission,
+    CountVersion, Panel, Result,
+    changes::{run_idempotent, submission::Submission},
+    invitations::payer_links,
+    sync::merge,
 };
 use crate::{
     domain::{
+        accounts::Staff,
         attention::{Cause, Concern, Item, Position, Tally, paid_until},
-        authorization::AuthorizationState,
-        change::{Change, Intent, Subject},
-        charge::{Charge, ChargeState},
+        authorizations::AuthorizationState,
+        changes::{Change, Intent, Subject},
+        charges::{Charge, ChargeState},
         form::{Fault, Field, Form, line},
         ids::{AuthorizationId, ChargeId},
+        invitations::payer_link::Stage,
         listing::Listing,
         money::Money,
-        payer_link::Stage,
         problem::Problem,
         query::Query,
-        staff::Staff,
         time::Moment,
     },
     store::{

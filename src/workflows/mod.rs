@@ -1,6 +1,5 @@
 //! What the panel does. Each workflow joins the provider and the store under the domain's rules.
 
-pub mod account_health;
 pub mod accounts;
 pub mod attention;
 pub mod authorizations;
@@ -10,33 +9,14 @@ mod changes;
 pub mod charges;
 pub mod diagnosis;
 pub mod events;
-mod first_payments;
-pub mod handovers;
-pub mod housekeeping;
 pub mod imports;
-pub mod inbox;
 pub mod invitations;
-pub mod invite_again;
-pub mod jobs;
-mod linking;
-mod locks;
-mod merge;
-pub mod modes;
-pub mod one_offs;
-pub mod outlook;
 pub mod overview;
-pub mod payer_links;
 pub mod plans;
-pub mod price_changes;
-mod price_check;
-mod reconcile;
-mod sales;
+pub mod pricing;
+pub mod replacements;
 pub mod sandbox;
-pub mod secrets;
-mod submission;
-pub mod supervisor;
 pub mod sync;
-pub mod timeline;
 
 use std::sync::{Arc, Mutex};
 
@@ -44,7 +24,9 @@ use tokio::sync::Notify;
 use tokio_util::task::TaskTracker;
 
 use crate::{
-    domain::{change::Intent, clock::Clock, problem::Problem, staff::Staff, status::Environment},
+    domain::{
+        accounts::Staff, changes::Intent, clock::Clock, problem::Problem, status::Environment,
+    },
     providers::{AccountSetup, Billing, MerchantBilling, Provider, ProviderBilling, Quirks},
     store::Store,
 };
@@ -67,9 +49,9 @@ pub struct Panel {
     attention_count: Arc<Mutex<Option<(CountVersion, i64)>>>,
     inbox: Arc<inbox::Inbox>,
     pub reveals: Arc<accounts::reveals::Reveals>,
-    locks: Arc<locks::Locks>,
+    locks: Arc<changes::locks::Locks>,
     wakeups: Arc<Wakeups>,
-    restarts: Arc<supervisor::Restarts>,
+    restarts: Arc<background::supervisor::Restarts>,
     /// Changes in flight, which outlive the request that asked for them.
     changes: TaskTracker,
 }
@@ -186,5 +168,29 @@ impl Panel {
     }
 }
 
+#[deprecated]
+pub use accounts::secrets;
+#[deprecated]
+pub use authorizations::timeline;
+#[deprecated]
+pub use background::housekeeping;
+#[deprecated]
+pub use background::jobs;
+#[deprecated]
+pub use background::supervisor;
+#[deprecated]
+pub use events::inbox;
+#[deprecated]
+pub use invitations::payer_links;
+#[deprecated]
+pub use pricing::forecast as outlook;
+#[deprecated]
+pub use pricing::modes;
+#[deprecated]
+pub use pricing::one_offs;
+#[deprecated]
+pub use pricing::price_changes;
+#[deprecated]
+pub use replacements as handovers;
 #[deprecated]
 pub use sandbox as rehearsal;

@@ -1,14 +1,18 @@
 //! Works out the first page's figures.
 
-use super::{Panel, Result, attention, outlook::BillingContext, sync};
+use super::{Panel, Result, attention, pricing::forecast::BillingContext, sync};
 use crate::{
     domain::{
         billing::Biller,
-        forecast::{Forecast, UpcomingCycle},
         money::Money,
         overview::{Month, Overview, Rate, WINDOW_DAYS},
-        price_history::{PriceChange, PriceChangeState},
-        pricing::{Mode, per_month, regular_price},
+        pricing::{
+            Mode,
+            forecast::{Forecast, UpcomingCycle},
+            per_month,
+            price_history::{PriceChange, PriceChangeState},
+            regular_price,
+        },
         time::Day,
     },
     store::overview::Cohort,

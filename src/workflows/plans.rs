@@ -2,20 +2,18 @@
 
 use super::{
     Panel, Result,
-    accounts::sign_in::confirm_password,
-    changes::{Request, run_idempotent},
-    secrets::readable,
-    submission::Submission,
+    accounts::{secrets::readable, sign_in::confirm_password},
+    changes::{Request, run_idempotent, submission::Submission},
     sync,
 };
 use crate::domain::{
-    change::{Change, Intent, Subject},
+    accounts::{Role, Staff},
+    changes::{Change, Intent, Subject},
     form::{Fault, Field, Form, yes_or_no},
     ids::ChangeId,
-    plan::{Plan, PlanRead, PlanTerms},
+    plans::{Plan, PlanRead, PlanTerms},
     pricing::Confirmations,
     problem::Problem,
-    staff::{Role, Staff},
 };
 
 /// Proof that an administrator has just typed their password. A split sends the plan's income to

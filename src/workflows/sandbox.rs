@@ -2,12 +2,12 @@
 
 use std::time::Duration;
 
-use super::{Panel, Result, authorizations, jobs, sync};
+use super::{Panel, Result, authorizations, background::jobs, sync};
 use crate::domain::{
-    change::Intent,
+    accounts::Staff,
+    changes::Intent,
     form::{Fault, Field, Form, whole_number},
     problem::Problem,
-    staff::Staff,
     status::{Environment, PayerAct},
 };
 

@@ -1,4 +1,4 @@
-use cadencia::domain::staff::Reveal;
+use cadencia::domain::accounts::Reveal;
 
 use crate::support::*;
 

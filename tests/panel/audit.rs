@@ -55,7 +55,7 @@ async fn old_events_are_pruned_and_what_they_told_is_kept() {
     app.deliver().await;
     for (date, events) in [("30/05/2027", 1), ("31/05/2027", 0)] {
         app.go_to(date, 9);
-        workflows::housekeeping::run(&app.panel).await.unwrap();
+        workflows::background::housekeeping::run(&app.panel).await.unwrap();
         assert_eq!(app.panel.store.events(&Query::default()).await.unwrap().paging.total, events);
     }
     assert!(app.authorization(&id_rec).await.mode.is_some());

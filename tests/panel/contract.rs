@@ -12,12 +12,12 @@ use axum::{
 };
 use cadencia::{
     domain::{
+        authorizations::cycles::Frequency,
         clock::Clock,
-        cycles::Frequency,
-        invitation::{InvitationTerms, Offer},
-        plan::PlanTerms,
+        invitations::{InvitationTerms, Offer},
+        payers::tax_id::TaxId,
+        plans::PlanTerms,
         pricing::Mode,
-        tax_id::TaxId,
         time::Moment,
     },
     providers::{CallError, Order, PageRequest, paymee::PayMee},
@@ -61,7 +61,7 @@ fn terms(mode: Mode) -> InvitationTerms {
         payer_name: "Marina".into(),
         payer_document: TaxId::parse(CPF).unwrap(),
         email: Some("marina@example.com".into()),
-        phone: Some(cadencia::domain::contact::Phone::parse("1131234567").unwrap()),
+        phone: Some(cadencia::domain::payers::contact::Phone::parse("1131234567").unwrap()),
         offer: Offer {
             mode,
             amount: reais("15"),

@@ -2,10 +2,7 @@
 
 use std::{fs, os::unix::fs::PermissionsExt, path::Path};
 
-use cadencia::store::{
-    folder::{Folder, FolderError},
-    snapshot::Snapshot,
-};
+use cadencia::store::folder::{Folder, FolderError, snapshot::Snapshot};
 use sqlx::migrate::Migrator;
 use tempfile::TempDir;
 
@@ -182,7 +179,7 @@ async fn an_upgrade_backs_up_first_and_an_older_release_then_refuses_the_file_un
 async fn a_backup_is_taken_each_day_and_fourteen_are_kept() {
     let app = App::start().await;
     for _ in 0..32 {
-        workflows::housekeeping::run(&app.panel).await.unwrap();
+        workflows::background::housekeeping::run(&app.panel).await.unwrap();
         app.pass_minutes(12 * 60);
     }
     let kept = names(&app.panel.store.folder.0.join("backups"));

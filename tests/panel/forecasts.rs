@@ -5,7 +5,11 @@
 
 use std::collections::BTreeMap;
 
-use cadencia::domain::{forecast::UpcomingCycle, pricing::Basis, status::Environment, time::Day};
+use cadencia::domain::{
+    pricing::{Basis, forecast::UpcomingCycle},
+    status::Environment,
+    time::Day,
+};
 use rand::{RngExt, SeedableRng, rngs::StdRng, seq::IndexedRandom};
 use reqwest::Method;
 

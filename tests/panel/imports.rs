@@ -1,6 +1,6 @@
 use std::io::Write;
 
-use cadencia::domain::import::{FileFault, Row, Verdict};
+use cadencia::domain::imports::{FileFault, Row, Verdict};
 use rust_xlsxwriter::{ExcelDateTime, Format, Workbook};
 
 use crate::{commands::Host, exports::download, support::*};
@@ -250,7 +250,7 @@ async fn a_doubtful_amount_is_warned_of_and_a_corrected_one_is_not_passed_off_as
         )
     };
     let rows = preview(&app, file("1500")).await.unwrap();
-    assert_eq!(rows[0].warnings, [cadencia::domain::invitation::Warning::FarFromPlan]);
+    assert_eq!(rows[0].warnings, [cadencia::domain::invitations::Warning::FarFromPlan]);
     app.invite(rows[0].form.text(Field::Plan), &[("reference", "A-1"), ("amount", "1500")])
         .await
         .unwrap();

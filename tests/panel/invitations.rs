@@ -1,10 +1,10 @@
-use cadencia::domain::{ids::InvitationId, invitation::Link, pricing::Mode};
+use cadencia::domain::{ids::InvitationId, invitations::Link, pricing::Mode};
 
 use crate::support::*;
 
 const CHECKOUT: &str = "/checkout/pix-automatic";
 
-async fn invitation(app: &App, number: i64) -> cadencia::domain::invitation::Invitation {
+async fn invitation(app: &App, number: i64) -> cadencia::domain::invitations::Invitation {
     app.panel.store.invitation(InvitationId(number)).await.unwrap().unwrap()
 }
 

@@ -13,7 +13,7 @@ async fn a_loop_that_panics_is_restarted_and_counted_and_fails_health_if_it_keep
         let runs = AtomicUsize::new(0);
         let body =
             |_| async { assert!(runs.fetch_add(1, Ordering::SeqCst) >= panics, "on purpose") };
-        workflows::supervisor::supervise(app.panel.clone(), "sync", body).await;
+        workflows::background::supervisor::supervise(app.panel.clone(), "sync", body).await;
         assert_eq!(runs.into_inner(), panics + 1);
     };
     run_with(1).await;

@@ -1,4 +1,4 @@
-use cadencia::{domain::plan::PlanTerms, ui::protocol::Notice};
+use cadencia::{domain::plans::PlanTerms, ui::protocol::Notice};
 use reqwest::Method;
 
 use crate::support::*;

@@ -1,11 +1,11 @@
 use cadencia::{
-    domain::{
+    domain::pricing::{
+        Mode, ModeSource,
         forecast::UpcomingCycle,
         impact::{Impact, Payers},
         price_history::PriceChangeState,
-        pricing::{Mode, ModeSource},
     },
-    workflows::outlook::BillingContext,
+    workflows::pricing::forecast::BillingContext,
 };
 
 use crate::{

@@ -1,5 +1,5 @@
 use cadencia::domain::{
-    event::{Event, EventKind, EventOutcome},
+    events::{Event, EventKind, EventOutcome},
     pricing::Mode,
 };
 use rand::{SeedableRng, rngs::StdRng, seq::SliceRandom};

@@ -2,16 +2,16 @@
 
 use crate::{
     domain::{
+        accounts::Staff,
+        authorizations::cycles::Frequency,
         billing::{Biller, first_billable},
-        cycles::Frequency,
         form::{Field, Form},
         money::Money,
         problem::Problem,
         query::Query,
-        staff::Staff,
     },
     simulator::invented::PLANS,
-    workflows::{Panel, Result, billing::control, plans, secrets::random_token},
+    workflows::{Panel, Result, accounts::secrets::random_token, billing::control, plans},
 };
 
 /// One in this many is left for the visitor to adopt.

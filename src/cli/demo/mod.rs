@@ -13,8 +13,8 @@ use super::{
 };
 use crate::{
     domain::{
+        accounts::{Role, Staff},
         provider::ProviderKind,
-        staff::{Role, Staff},
         status::{DEMO_EMAIL, DEMO_PASSWORD, Environment},
     },
     providers::{

@@ -5,10 +5,10 @@ use serde::de::DeserializeOwned;
 use super::{Payer, values::*};
 use crate::{
     domain::{
-        authorization::{AuthorizationFact, AuthorizationState, AuthorizationTerms, FactSource},
+        authorizations::{AuthorizationFact, AuthorizationState, AuthorizationTerms, FactSource},
         money::Money,
+        payers::tax_id::TaxId,
         pricing::Mode,
-        tax_id::TaxId,
         time::{Day, Moment},
     },
     providers::{

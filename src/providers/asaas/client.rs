@@ -6,16 +6,15 @@ use axum::http::HeaderMap;
 use super::Asaas;
 use crate::{
     domain::{
-        authorization::AuthorizationFact,
-        charge::Refund,
+        authorizations::AuthorizationFact,
+        charges::{Refund, sale::Sale},
         clock::Clock,
         diagnosis::WebhookState,
-        event::{EventSummary, WebhookUpdate},
-        invitation::InvitationTerms,
+        events::{EventSummary, WebhookUpdate},
+        invitations::InvitationTerms,
         money::Money,
-        plan::Plan,
+        plans::Plan,
         provider::ProviderKind,
-        sale::Sale,
         status::PayerAct,
         time::{Day, Moment},
     },

@@ -25,12 +25,11 @@ use super::{
     transport::Transport,
 };
 use crate::domain::{
-    authorization::AuthorizationFact,
-    charge::Refund,
-    invitation::InvitationTerms,
+    authorizations::AuthorizationFact,
+    charges::{Refund, sale::Sale},
+    invitations::InvitationTerms,
     money::Money,
     problem::ProviderFault,
-    sale::Sale,
     status::PayerAct,
     time::{Day, Moment},
 };

@@ -4,12 +4,14 @@
 use super::{requests::id_rec_in, values::*};
 use crate::{
     domain::{
-        charge::{ChargeState, Refund, RefundState},
-        charge_merge::ChargeFact,
+        charges::{
+            ChargeState, Refund, RefundState,
+            charge_merge::ChargeFact,
+            payment_undone::is_cash,
+            sale::{Receipt, Sale, SplitOutcome},
+        },
         money::Money,
-        payment_undone::is_cash,
         reasons::{NO_FUNDS_BY_EVENING, PAID_OTHERWISE, PAYMENT_UNDONE},
-        sale::{Receipt, Sale, SplitOutcome},
         time::Moment,
     },
     providers::loose::{Loose, objects},

@@ -1,9 +1,11 @@
 //! Reasons that Asaas spells out in words, in place of Banco Central's codes.
 
-use crate::domain::language::Phrase;
-use crate::domain::reasons::{
-    Deadline, FUNDS_NEXT_TIME, FUNDS_NOW, Group, NO_FUNDS_BY_EVENING, OTHER_ACCOUNT, OTHER_MEANS,
-    Reason, ends, passes,
+use crate::domain::{
+    language::Phrase,
+    reasons::{
+        Deadline, FUNDS_NEXT_TIME, FUNDS_NOW, Group, NO_FUNDS_BY_EVENING, OTHER_ACCOUNT,
+        OTHER_MEANS, Reason, ends, passes,
+    },
 };
 
 const FIX_DOCUMENT: Phrase = Phrase(

@@ -8,10 +8,10 @@ use super::{
 };
 use crate::{
     domain::{
-        invitation::InvitationTerms,
+        invitations::InvitationTerms,
         money::Money,
+        plans::split::{Split, SplitKind},
         pricing::Mode,
-        split::{Split, SplitKind},
         time::Day,
     },
     providers::{Quirks, loose::Reais},

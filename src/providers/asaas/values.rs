@@ -4,9 +4,8 @@ use jiff::civil::Time;
 
 use crate::{
     domain::{
-        authorization::AuthorizationState,
-        charge::{ChargeState, RefundState},
-        cycles::Frequency,
+        authorizations::{AuthorizationState, cycles::Frequency},
+        charges::{ChargeState, RefundState},
         reasons::{DISPUTED, PAID_IN_CASH},
         time::{Day, Moment},
     },

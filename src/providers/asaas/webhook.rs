@@ -7,9 +7,9 @@ use super::{
 };
 use crate::{
     domain::{
-        authorization::{AuthorizationFact, AuthorizationState},
-        charge::ChargeState,
-        event::{EventKind, EventSummary, WebhookUpdate},
+        authorizations::{AuthorizationFact, AuthorizationState},
+        charges::ChargeState,
+        events::{EventKind, EventSummary, WebhookUpdate},
         time::Moment,
     },
     providers::loose::{Loose, objects},

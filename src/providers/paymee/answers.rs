@@ -5,12 +5,11 @@ use serde::de::DeserializeOwned;
 use super::values::{NO_RETRIES, RETRIES};
 use crate::{
     domain::{
-        authorization::{AuthorizationFact, AuthorizationTerms, FactSource},
-        charge::{ChargeState, Refund, SaleRead},
-        charge_merge::ChargeFact,
+        authorizations::{AuthorizationFact, AuthorizationTerms, FactSource},
+        charges::{ChargeState, Refund, SaleRead, charge_merge::ChargeFact},
         form::{Fault, Field},
         money::Money,
-        plan::{PlanRead, PlanTerms},
+        plans::{PlanRead, PlanTerms},
         problem::ProviderFault,
         reasons::SALE_CANCELLED,
         time::Moment,

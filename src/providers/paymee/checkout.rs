@@ -5,7 +5,7 @@ use reqwest::Method;
 
 use super::{PayMee, answers::CheckoutAnswer, requests::CheckoutBody};
 use crate::{
-    domain::{form::Field, invitation::InvitationTerms, pricing::Mode, problem::ProviderFault},
+    domain::{form::Field, invitations::InvitationTerms, pricing::Mode, problem::ProviderFault},
     providers::{CallError, Checkout, Quirks, Result},
 };
 

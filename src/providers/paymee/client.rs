@@ -6,14 +6,13 @@ use axum::http::HeaderMap;
 use super::PayMee;
 use crate::{
     domain::{
-        authorization::AuthorizationFact,
-        charge::{Refund, SaleRead},
-        charge_merge::ChargeFact,
+        authorizations::AuthorizationFact,
+        charges::{Refund, SaleRead, charge_merge::ChargeFact},
         clock::Clock,
-        event::{EventSummary, WebhookUpdate},
-        invitation::InvitationTerms,
+        events::{EventSummary, WebhookUpdate},
+        invitations::InvitationTerms,
         money::Money,
-        plan::{Plan, PlanRead, PlanTerms},
+        plans::{Plan, PlanRead, PlanTerms},
         provider::ProviderKind,
         status::PayerAct,
         time::{Day, Moment},

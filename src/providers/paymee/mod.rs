@@ -24,11 +24,10 @@ use super::{
     transport::Transport,
 };
 use crate::domain::{
-    authorization::AuthorizationFact,
-    charge::SaleRead,
-    charge_merge::ChargeFact,
+    authorizations::AuthorizationFact,
+    charges::{SaleRead, charge_merge::ChargeFact},
     money::Money,
-    plan::{PlanRead, PlanTerms},
+    plans::{PlanRead, PlanTerms},
     problem::ProviderFault,
     status::PayerAct,
     time::{Day, Moment},

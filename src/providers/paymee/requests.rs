@@ -5,7 +5,7 @@ use serde::Serialize;
 use super::values::{NO_RETRIES, RETRIES, spell_frequency};
 use crate::{
     domain::{
-        invitation::InvitationTerms, money::Money, plan::PlanTerms, pricing::Mode, time::Day,
+        invitations::InvitationTerms, money::Money, plans::PlanTerms, pricing::Mode, time::Day,
     },
     providers::{Quirks, loose::Reais},
 };

@@ -4,9 +4,8 @@ use jiff::{Timestamp, civil::DateTime};
 
 use crate::{
     domain::{
-        authorization::AuthorizationState,
-        charge::{ChargeState, RefundState},
-        cycles::Frequency,
+        authorizations::{AuthorizationState, cycles::Frequency},
+        charges::{ChargeState, RefundState},
         time::{Day, Moment},
     },
     providers::loose::Loose,

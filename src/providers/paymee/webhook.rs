@@ -4,13 +4,11 @@ use base64::{Engine, engine::general_purpose::STANDARD};
 
 use crate::{
     domain::{
-        authorization::{AuthorizationFact, AuthorizationState, AuthorizationTerms, FactSource},
-        charge::{ChargeState, Refund},
-        charge_merge::ChargeFact,
-        event::{EventKind, EventSummary, WebhookUpdate},
+        authorizations::{AuthorizationFact, AuthorizationState, AuthorizationTerms, FactSource},
+        charges::{ChargeState, Refund, charge_merge::ChargeFact, sale::Receipt},
+        events::{EventKind, EventSummary, WebhookUpdate},
         pricing::Mode,
         query::Query,
-        sale::Receipt,
         time::Moment,
     },
     providers::{

@@ -4,10 +4,9 @@ use axum::{
     Json, Router,
     extract::{Path, State},
     http::StatusCode,
-    routing::{get, post},
+    routing::post,
 };
 use serde::Deserialize;
-use serde_json::{Value, json};
 
 use super::Simulator;
 use crate::simulator::host::Refusal;

@@ -47,12 +47,12 @@ impl Selection<'_> {
 macro_rules! with_items {
     () => {
         concat!(
-            "WITH payers_payments AS NOT MATERIALIZED (", include_str!("../unmatched_payments.sql"),
-            "), unused_first_payments AS (", include_str!("../unused_first_payments.sql"),
+            "WITH payers_payments AS NOT MATERIALIZED (", include_str!("../charges/unmatched_payments.sql"),
+            "), unused_first_payments AS (", include_str!("../invitations/unused_first_payments.sql"),
             "), uncharged_cycles AS NOT MATERIALIZED (",
-            include_str!("../held_cycles.sql"),
-            "), fitting AS (", include_str!("../fitting.sql"),
-            "), cancellations AS NOT MATERIALIZED (SELECT id, ", include_str!("../cancellation_reason.sql"), " AS cause FROM authorizations a",
+            include_str!("../billing/held_cycles.sql"),
+            "), fitting AS (", include_str!("../invitations/fitting.sql"),
+            "), cancellations AS NOT MATERIALIZED (SELECT id, ", include_str!("../authorizations/cancellation_reason.sql"), " AS cause FROM authorizations a",
             "), ", include_str!("head.sql"),
             ", items (key, concern, cause, day, at_stake, reason_code, intent, authorization_id, charge_id, plan_id) AS (",
             include_str!("charges.sql"),
@@ -124,7 +124,7 @@ const PAGE: &str = over_items!(
         coalesce((SELECT problem FROM held_cycles WHERE authorization_id = a.id AND cycle = i.day AND i.charge_id IS NULL),
             (SELECT problem FROM handovers WHERE old_id = a.id AND is_open AND i.cause = 'handover-stuck' AND problem <> 'null'),
             (SELECT retry_problem FROM charges WHERE id = i.charge_id AND i.cause = 'failed'), 'null') AS problem,
-        (SELECT link FROM (", include_str!("../payment_links.sql"), ") WHERE id = i.charge_id) AS payment_link
+        (SELECT link FROM (", include_str!("../charges/payment_links.sql"), ") WHERE id = i.charge_id) AS payment_link
      FROM (
         SELECT i.*, d.user_id, d.at AS closed_at, d.note AS closing_note,
             concern IN ('failed', 'ceiling', 'refused', 'expired', 'cancelled') AS is_routine, ", price_terms!()),

@@ -5,9 +5,9 @@ use super::money;
 use crate::{
     domain::{
         attention::{Cause, Item, Movement},
+        authorizations::cycles::MIN_LEAD_DAYS,
         billing::last_billing_day,
-        charge::{CUT_OFF_HOUR, Retry},
-        cycles::MIN_LEAD_DAYS,
+        charges::{CUT_OFF_HOUR, Retry},
         reasons::{Chances, Context},
     },
     ui::{
@@ -186,7 +186,7 @@ fn explain_cause(item: &Item) -> Advice {
             t("Um novo valor agendado não foi aplicado", "A scheduled price was not applied"),
             t("Abra o plano para ver a causa e decidir.", "Open the plan to see why, and decide."),
         ),
-        Cause::HandoverStuck => handover_stuck(item, &why),
+        Cause::HandoverStuck => replacement_stuck(item, &why),
     }
 }
 
@@ -310,7 +310,7 @@ fn cancelled(item: &Item) -> Advice {
     says(cause, step)
 }
 
-fn handover_stuck(item: &Item, why: &str) -> Advice {
+fn replacement_stuck(item: &Item, why: &str) -> Advice {
     let cut_off = item
         .day
         .map(|day| day.plus_days(-1).at_hour(CUT_OFF_HOUR))

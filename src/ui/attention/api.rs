@@ -2,7 +2,7 @@ use leptos::prelude::*;
 
 #[cfg(feature = "ssr")]
 use crate::{
-    domain::staff::Role,
+    domain::accounts::Role,
     ui::{protocol::Notice, server::caller},
     workflows::attention,
 };

@@ -4,9 +4,9 @@ use super::advice::chances;
 use crate::{
     domain::{
         attention::{Cause, Item},
-        charge::ChargeState,
+        charges::ChargeState,
+        invitations::payer_link::first_name,
         language::Language,
-        payer_link::first_name,
         reasons::{self, Context},
     },
     ui::i18n::*,

@@ -19,12 +19,12 @@ use super::{
 };
 use crate::{
     domain::{
+        accounts::Role,
         attention::{Cause, Concern, Item},
-        charge::Charge,
+        charges::Charge,
         form::{Field, Form},
         listing::Listing,
         query::segment,
-        staff::Role,
     },
     ui::url_state::page_query,
 };

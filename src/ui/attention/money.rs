@@ -4,7 +4,7 @@ use super::advice::{Advice, says};
 use crate::{
     domain::{
         attention::{Cause, Item},
-        charge::{Charge, ChargeState},
+        charges::{Charge, ChargeState},
         money::Money,
     },
     ui::i18n::*,

@@ -1,23 +1,29 @@
 use leptos::prelude::*;
 use serde::{Deserialize, Serialize};
 
-use crate::{
-    domain::{
-        authorization::Authorization, charge::Charge, contact::Phone, forecast::UpcomingCycle,
-        form::Form, handover::Handover, listing::Listing, pricing::OneOff, problem::Problem,
-        query::Query, time::Day, timeline::Entry,
-    },
-    ui::protocol::Done,
-};
 #[cfg(feature = "ssr")]
 use crate::{
-    domain::{billing, handover, staff::Role},
+    domain::{accounts::Role, billing, replacements},
     ui::{protocol::Notice, server::caller},
     workflows::{
-        authorizations,
-        outlook::{self, BillingContext},
-        timeline,
+        authorizations::{self, timeline},
+        pricing::forecast::{self, BillingContext},
     },
+};
+use crate::{
+    domain::{
+        authorizations::{Authorization, timeline::Entry},
+        charges::Charge,
+        form::Form,
+        listing::Listing,
+        payers::contact::Phone,
+        pricing::{OneOff, forecast::UpcomingCycle},
+        problem::Problem,
+        query::Query,
+        replacements::Replacement,
+        time::Day,
+    },
+    ui::protocol::Done,
 };
 
 #[derive(Debug, Clone, PartialEq, Eq, Serialize, Deserialize)]
@@ -30,7 +36,7 @@ pub struct AuthorizationView {
     pub coming: Vec<UpcomingCycle>,
     pub one_off: Option<OneOff>,
     /// The one that replaces it, and the one by which it replaced another.
-    pub handovers: (Option<Handover>, Option<Handover>),
+    pub handovers: (Option<Replacement>, Option<Replacement>),
     /// The day on which a replacement would start.
     pub handover_date: Option<Day>,
     /// The cycle from which the panel would bill it, if it were adopted.
@@ -44,7 +50,7 @@ pub async fn load_authorizations(
 ) -> Result<Listing<Authorization>, Problem> {
     let (panel, staff) = caller(Role::Viewer)?;
     let mut listing = panel.store.authorizations(&staff.search(query)).await?;
-    outlook::add_scheduled_prices(&panel.store, &mut listing.rows).await?;
+    forecast::add_scheduled_prices(&panel.store, &mut listing.rows).await?;
     Ok(staff.shown(listing))
 }
 
@@ -70,7 +76,7 @@ pub async fn load_authorization(id: String) -> Result<AuthorizationView, Problem
     Ok(AuthorizationView {
         coming: forecast.cycles().take(CYCLES_SHOWN).collect(),
         one_off: forecast.pending_one_offs().pop(),
-        handover_date: handover::first_date(context.side(), today),
+        handover_date: replacements::first_date(context.side(), today),
         first_billable: billing::first_billable(
             &context.authorization.particulars,
             forecast.charges,

@@ -3,8 +3,8 @@ use leptos::prelude::*;
 use super::api::{AuthorizationView, CancelAuthorization, load_authorization};
 use crate::{
     domain::{
-        authorization::Authorization,
-        charge::{ChargeStatus, Retry},
+        authorizations::Authorization,
+        charges::{ChargeStatus, Retry},
         form::{Field, Form},
         time::Moment,
     },

@@ -3,11 +3,11 @@ use leptos::prelude::*;
 use super::load_authorizations;
 use crate::{
     domain::{
-        authorization::{Authorization, AuthorizationState},
+        accounts::Role,
+        authorizations::{Authorization, AuthorizationState},
         billing::Biller,
         listing::{Listing, Paging},
         pricing::{Mode, regular_price},
-        staff::Role,
         time::Moment,
     },
     ui::{

@@ -3,11 +3,11 @@ use leptos::prelude::*;
 use super::api::{AuthorizationView, load_authorization};
 use crate::{
     domain::{
-        authorization::{Authorization, AuthorizationState},
+        accounts::Role,
+        authorizations::{Authorization, AuthorizationState},
         pricing::{Mode, ModeSource},
         query::Query,
         reasons::{Context, rules_out_invitation},
-        staff::Role,
     },
     ui::{
         billing::{biller_action, biller_note, held_note, notifications_note},
@@ -16,7 +16,7 @@ use crate::{
         context::may,
         i18n::*,
         invitations::{invite_again_link, payer_buttons},
-        pricing::{coming_table, handover_note, pending_one_off},
+        pricing::{coming_table, pending_one_off, replacement_note},
         url_state::{authorization_page, plan_page},
     },
 };
@@ -40,7 +40,7 @@ fn content(view: AuthorizationView) -> AnyView {
     .flatten()
     .collect();
     let is_being_replaced =
-        view.handovers.0.as_ref().is_some_and(|handover| handover.is_under_way());
+        view.handovers.0.as_ref().is_some_and(|replacement| replacement.is_under_way());
     let can_invite_again = state.has_ended()
         && view.handovers.0.is_none()
         && !view.authorization.reason_code.as_deref().is_some_and(rules_out_invitation);
@@ -61,8 +61,8 @@ fn content(view: AuthorizationView) -> AnyView {
             {biller_note(&view.authorization)}
             {notifications_note(&view.authorization)}
             {view.held_cycle.filter(|_| state == AuthorizationState::Live).map(|(cycle, problem)| held_note(cycle, &problem))}
-            {view.handovers.0.map(|handover| handover_note(handover, true))}
-            {view.handovers.1.filter(|handover| handover.is_under_way() || handover.charged_twice.is_some()).map(|handover| handover_note(handover, false))}
+            {view.handovers.0.map(|replacement| replacement_note(replacement, true))}
+            {view.handovers.1.filter(|replacement| replacement.is_under_way() || replacement.charged_twice.is_some()).map(|replacement| replacement_note(replacement, false))}
             {view.one_off.filter(|_| state == AuthorizationState::Live).map(|one_off| pending_one_off(one_off, &view.coming))}
             {payer_buttons(id_rec.clone(), state, authorization_page(&id_rec))}
         </div>

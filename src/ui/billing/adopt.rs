@@ -5,14 +5,14 @@ use leptos::prelude::*;
 use super::api::{Adopt, Disown};
 use crate::{
     domain::{
-        authorization::{Authorization, AuthorizationState},
+        accounts::Role,
+        authorizations::{Authorization, AuthorizationState},
         billing::Biller,
         form::{Field, Form},
-        plan::Plan,
+        plans::Plan,
         pricing::regular_price,
         problem::Problem,
         query::Query,
-        staff::Role,
         time::Day,
     },
     ui::{

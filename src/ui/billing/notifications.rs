@@ -3,9 +3,9 @@ use leptos::prelude::*;
 use super::api::TurnOffNotifications;
 use crate::{
     domain::{
-        authorization::Authorization,
+        accounts::Role,
+        authorizations::Authorization,
         form::{Field, Form},
-        staff::Role,
     },
     ui::{components::*, context::may, i18n::*},
 };

@@ -3,10 +3,10 @@ use leptos::prelude::*;
 use super::api::{SteerBilling, count_billed};
 use crate::{
     domain::{
+        accounts::Role,
         billing::{BillingOrder, last_billing_day},
         form::{Field, Form},
         problem::Problem,
-        staff::Role,
         time::Day,
     },
     ui::{components::*, context::may, i18n::*, live::Live},

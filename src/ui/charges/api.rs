@@ -1,25 +1,23 @@
 use leptos::prelude::*;
 use serde::{Deserialize, Serialize};
 
+#[cfg(feature = "ssr")]
+use crate::{
+    domain::{accounts::Role, charges::ChargeState, ids::ChargeId},
+    ui::{protocol::Notice, server::caller},
+    workflows::{authorizations::timeline, charges},
+};
 use crate::{
     domain::{
         attention::Movement,
-        authorization::Authorization,
-        charge::{Charge, ChargeTotal},
+        authorizations::{Authorization, timeline::Entry},
+        charges::{Charge, ChargeTotal, sale::ManualPayment},
         form::Form,
         listing::Listing,
         problem::Problem,
         query::Query,
-        sale::Collection,
-        timeline::Entry,
     },
     ui::protocol::Done,
-};
-#[cfg(feature = "ssr")]
-use crate::{
-    domain::{charge::ChargeState, ids::ChargeId, staff::Role},
-    ui::{protocol::Notice, server::caller},
-    workflows::{charges, timeline},
 };
 
 #[derive(Debug, Clone, PartialEq, Eq, Serialize, Deserialize)]
@@ -27,7 +25,7 @@ pub struct ChargeView {
     pub charge: Charge,
     pub authorization: Authorization,
     pub timeline: Vec<Entry>,
-    pub collection: Collection,
+    pub collection: ManualPayment,
     /// Payments by its payer that fit no charge, and may have been for this one.
     pub unexplained: Vec<Movement>,
 }

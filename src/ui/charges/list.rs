@@ -6,7 +6,7 @@ use super::{
 };
 use crate::{
     domain::{
-        charge::{Charge, ChargeState, ChargeSubstate, ChargeTotal},
+        charges::{Charge, ChargeState, ChargeSubstate, ChargeTotal},
         listing::{Listing, Paging},
         money::Money,
         reasons::Context,

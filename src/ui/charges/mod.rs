@@ -15,7 +15,7 @@ use super::{
     live::Live,
 };
 use crate::domain::{
-    charge::{Charge, ChargeState, ChargeStatus, HOURS_OF_TRIES},
+    charges::{Charge, ChargeState, ChargeStatus, HOURS_OF_TRIES},
     reasons::Context,
 };
 

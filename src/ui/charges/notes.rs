@@ -6,8 +6,8 @@ use super::{hours_of_tries, is_in_progress, reason_context};
 use crate::{
     domain::{
         attention::Movement,
-        authorization::Authorization,
-        charge::{Charge, ChargeState, ChargeStatus, Retry},
+        authorizations::Authorization,
+        charges::{Charge, ChargeState, ChargeStatus, Retry},
         money::Money,
         reasons::{Context, DISPUTED},
         time::{Day, Moment},

@@ -5,7 +5,7 @@ use super::{
     notes, state_badge,
 };
 use crate::{
-    domain::{money::Money, staff::Role},
+    domain::{accounts::Role, money::Money},
     ui::{
         attention::stranded, components::*, context::may, i18n::*, live::Live,
         url_state::authorization_page,

@@ -2,9 +2,9 @@ use leptos::prelude::*;
 
 use crate::{
     domain::{
-        authorization::AuthorizationState,
-        charge::{ChargeState, ChargeSubstate},
-        event::EventOutcome,
+        authorizations::AuthorizationState,
+        charges::{ChargeState, ChargeSubstate},
+        events::EventOutcome,
     },
     ui::i18n::Named,
 };

@@ -3,10 +3,12 @@ use leptos::{html, prelude::*};
 use super::{Choices, FormState, icon, icons};
 use crate::{
     domain::{
-        contact::{Phone, parse_email},
         form::{Fault, Field},
         money::Money,
-        tax_id::TaxId,
+        payers::{
+            contact::{Phone, parse_email},
+            tax_id::TaxId,
+        },
         time::Day,
     },
     ui::i18n::{Told, t},

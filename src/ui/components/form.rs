@@ -262,7 +262,7 @@ pub fn inputs_of(form: &HtmlFormElement) -> impl Iterator<Item = (String, String
 /// Unique, not secret. Hydration keeps the server's, since it leaves attributes as they are.
 fn new_key() -> String {
     #[cfg(feature = "ssr")]
-    return crate::workflows::secrets::random_token();
+    return crate::workflows::accounts::secrets::random_token();
     #[cfg(not(feature = "ssr"))]
     format!("{:x}{:x}", js_sys::Math::random().to_bits(), js_sys::Math::random().to_bits())
 }

@@ -3,8 +3,8 @@ use leptos::prelude::*;
 use super::{Empty, icon, icons};
 use crate::{
     domain::{
+        accounts::Role,
         listing::{PAGE_SIZE, Paging, sort_of},
-        staff::Role,
     },
     ui::{context::may, i18n::*, live::Live, url_state::UrlState},
 };

@@ -3,9 +3,9 @@ use leptos::prelude::*;
 use super::{Tone, Toned, badge, reason};
 use crate::{
     domain::{
-        change::{Change, Outcome},
+        authorizations::timeline::{Entry, Happening, Step},
+        changes::{Change, Outcome},
         reasons::Context,
-        timeline::{Entry, Happening, Step},
     },
     ui::{i18n::*, url_state::charge_page},
 };

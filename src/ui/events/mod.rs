@@ -11,12 +11,12 @@ use crate::{
 };
 use crate::{
     domain::{
-        event::{Event, EventKind, EventOutcome},
+        accounts::Role,
+        events::{Event, EventKind, EventOutcome},
         form::{Field, Form},
         listing::Listing,
         problem::Problem,
         query::Query,
-        staff::Role,
     },
     ui::url_state::page_query,
 };
@@ -46,7 +46,7 @@ async fn apply_event(form: Form) -> Result<Done, Problem> {
     let (panel, staff) = caller(Role::Operator)?;
     let id = EventId::parse(form.text(Field::Id)).ok_or(Problem::NotFound)?;
     events::apply(&panel, id).await?;
-    panel.audit(&staff, None, crate::domain::change::Intent::ApplyEvent { id: id.0 }).await?;
+    panel.audit(&staff, None, crate::domain::changes::Intent::ApplyEvent { id: id.0 }).await?;
     Ok(Done::back(&form).saying(Notice::EventApplied))
 }
 

@@ -3,11 +3,11 @@
 use super::{Named, mode_name, t};
 use crate::{
     domain::{
-        authorization::AuthorizationState,
-        change::{AccountChange, Intent},
-        charge::ChargeState,
+        authorizations::AuthorizationState,
+        changes::{AccountChange, Intent},
+        charges::ChargeState,
         money::Money,
-        plan::PlanTerms,
+        plans::PlanTerms,
     },
     ui::plans::described,
 };

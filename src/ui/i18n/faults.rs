@@ -3,8 +3,8 @@
 use super::*;
 use crate::domain::{
     form::{Fault, Field},
-    import::{FileFault, MAX_FILE_BYTES, MAX_ROWS, MAX_UNPACKED_BYTES, Row, column_name},
-    invitation::Warning,
+    imports::{FileFault, MAX_FILE_BYTES, MAX_ROWS, MAX_UNPACKED_BYTES, Row, column_name},
+    invitations::Warning,
 };
 
 impl Told for Fault {

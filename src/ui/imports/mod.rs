@@ -8,9 +8,9 @@ pub use preview::preview_page;
 use super::{components::*, context::Page, i18n::*, protocol::Flash};
 use crate::{
     domain::{
-        import::{FileFault, Import, ImportState, MAX_FILE_BYTES, MAX_ROWS},
+        accounts::Role,
+        imports::{FileFault, Import, ImportState, MAX_FILE_BYTES, MAX_ROWS},
         problem::Problem,
-        staff::Role,
     },
     ui::context::may,
 };
@@ -29,7 +29,7 @@ impl Toned for ImportState {
 
 #[server(endpoint = "imports/list")]
 async fn load_imports() -> Result<Vec<Import>, Problem> {
-    let (panel, _) = super::server::caller(crate::domain::staff::Role::Operator)?;
+    let (panel, _) = super::server::caller(crate::domain::accounts::Role::Operator)?;
     Ok(panel.store.recent_imports().await?)
 }
 

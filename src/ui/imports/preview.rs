@@ -1,21 +1,21 @@
 use leptos::prelude::*;
 
+#[cfg(feature = "ssr")]
+use crate::{
+    domain::{accounts::Role, ids::ImportId},
+    ui::server::caller,
+};
 use crate::{
     domain::{
         form::{Field, Form},
-        import::{Import, ImportState, Row, Verdict},
+        imports::{Import, ImportState, Row, Verdict},
         listing::Listing,
-        plan::Plan,
+        plans::Plan,
         pricing::Mode,
         problem::Problem,
         query::Query,
     },
     ui::{components::*, i18n::*, protocol::Done, url_state::page_query},
-};
-#[cfg(feature = "ssr")]
-use crate::{
-    domain::{ids::ImportId, staff::Role},
-    ui::server::caller,
 };
 
 type Preview = (Import, Listing<Row>, Vec<Plan>);

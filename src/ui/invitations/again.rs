@@ -5,11 +5,11 @@ use leptos::prelude::*;
 use super::{api::load_form_again, new::recurrence_form};
 use crate::{
     domain::{
+        accounts::Role,
         form::{Field, Form},
         ids::AuthorizationId,
-        plan::Plan,
+        plans::Plan,
         query::Query,
-        staff::Role,
         time::Day,
     },
     ui::{components::*, context::may, i18n::*, plans::load_plans},

@@ -2,23 +2,26 @@ use leptos::prelude::*;
 use serde::{Deserialize, Serialize};
 
 use super::qr::Drawing;
-use crate::{
-    domain::{
-        authorization::Authorization, form::Form, invitation::Invitation, plan::Plan,
-        problem::Problem, time::Day,
-    },
-    ui::protocol::Done,
-};
 #[cfg(feature = "ssr")]
 use crate::{
     domain::{
-        authorization::AuthorizationState,
+        accounts::Role,
+        authorizations::AuthorizationState,
         ids::{AuthorizationId, InvitationId},
-        staff::Role,
-        tax_id::TaxId,
+        payers::tax_id::TaxId,
     },
     ui::{protocol::Notice, server::caller, url_state::with_dialog},
-    workflows::{invitations, invite_again, payer_links, sandbox},
+    workflows::{
+        invitations::{self, invite_again, payer_links},
+        sandbox,
+    },
+};
+use crate::{
+    domain::{
+        authorizations::Authorization, form::Form, invitations::Invitation, plans::Plan,
+        problem::Problem, time::Day,
+    },
+    ui::protocol::Done,
 };
 
 #[derive(Debug, Clone, PartialEq, Eq, Serialize, Deserialize)]

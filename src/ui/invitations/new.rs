@@ -6,14 +6,14 @@ use super::{
 };
 use crate::{
     domain::{
+        accounts::Role,
         form::{Field, Form},
-        invitation::{Offer, quote, suggested_amount, suggested_first_date},
+        invitations::{Offer, quote, suggested_amount, suggested_first_date},
         money::Money,
-        plan::Plan,
+        payers::tax_id::TaxId,
+        plans::Plan,
         problem::Problem,
         query::Query,
-        staff::Role,
-        tax_id::TaxId,
         time::Day,
     },
     ui::{

@@ -8,10 +8,10 @@ use super::{
 };
 use crate::{
     domain::{
-        authorization::{Authorization, AuthorizationState},
+        accounts::Role,
+        authorizations::{Authorization, AuthorizationState},
         form::{Field, Form},
-        invitation::Invitation,
-        staff::Role,
+        invitations::Invitation,
         status::{Environment, PayerAct},
     },
     ui::{

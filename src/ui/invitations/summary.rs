@@ -3,7 +3,7 @@
 use leptos::prelude::*;
 
 use crate::{
-    domain::{invitation::Offer, money::Money, pricing::Mode, time::Day},
+    domain::{invitations::Offer, money::Money, pricing::Mode, time::Day},
     ui::{components::*, i18n::*},
 };
 

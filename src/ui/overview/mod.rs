@@ -10,7 +10,7 @@ use crate::domain::{
 
 #[server(endpoint = "overview")]
 async fn load_overview() -> Result<Overview, Problem> {
-    let (panel, _) = super::server::caller(crate::domain::staff::Role::Viewer)?;
+    let (panel, _) = super::server::caller(crate::domain::accounts::Role::Viewer)?;
     crate::workflows::overview::load(&panel).await
 }
 

@@ -1,21 +1,21 @@
 use leptos::prelude::*;
 
+#[cfg(feature = "ssr")]
+use crate::{
+    domain::{accounts::Role, form::Field},
+    ui::{protocol::Notice, server::caller},
+    workflows::{Panel, plans},
+};
 use crate::{
     domain::{
-        change::Change,
+        changes::Change,
         form::Form,
-        plan::Plan,
-        price_history::{Price, PriceChange},
+        plans::Plan,
+        pricing::price_history::{Price, PriceChange},
         problem::Problem,
         query::Query,
     },
     ui::protocol::Done,
-};
-#[cfg(feature = "ssr")]
-use crate::{
-    domain::{form::Field, staff::Role},
-    ui::{protocol::Notice, server::caller},
-    workflows::{Panel, plans},
 };
 
 #[derive(Debug, Clone, PartialEq, Eq, serde::Serialize, serde::Deserialize)]

@@ -6,12 +6,14 @@ use super::{
 };
 use crate::{
     domain::{
-        cycles::Frequency,
+        accounts::Role,
+        authorizations::cycles::Frequency,
         form::{Field, Form},
-        plan::{Plan, PlanTerms},
+        plans::{
+            Plan, PlanTerms,
+            split::{Split, SplitKind},
+        },
         problem::Problem,
-        split::{Split, SplitKind},
-        staff::Role,
     },
     ui::{
         components::*,

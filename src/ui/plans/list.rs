@@ -5,7 +5,7 @@ use super::{
     terms::{enabled_badge, enabled_name},
 };
 use crate::{
-    domain::{cycles::Frequency, plan::Plan, query::Query, staff::Role},
+    domain::{accounts::Role, authorizations::cycles::Frequency, plans::Plan, query::Query},
     ui::{
         components::*,
         context::may,

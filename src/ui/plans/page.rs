@@ -5,7 +5,7 @@ use super::{
     terms::{described, enabled_badge, split_words},
 };
 use crate::{
-    domain::{staff::Role, timeline::Entry},
+    domain::{accounts::Role, authorizations::timeline::Entry},
     ui::{
         authorizations::{load_authorizations, mode_filter, state_filter, table},
         components::*,

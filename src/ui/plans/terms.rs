@@ -5,9 +5,8 @@ use leptos::prelude::*;
 use super::load_plans;
 use crate::{
     domain::{
-        plan::{Plan, PlanTerms},
+        plans::{Plan, PlanTerms, split::SplitKind},
         query::Query,
-        split::SplitKind,
     },
     ui::{components::*, i18n::*},
 };

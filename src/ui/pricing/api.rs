@@ -3,13 +3,19 @@ use serde::{Deserialize, Serialize};
 
 #[cfg(feature = "ssr")]
 use crate::{
-    domain::staff::Role,
+    domain::accounts::Role,
     ui::{protocol::Notice, server::caller},
-    workflows::{Panel, modes, one_offs, price_changes},
+    workflows::{
+        Panel,
+        pricing::{modes, one_offs, price_changes},
+    },
 };
 use crate::{
     domain::{
-        form::Form, impact::Group, plan::Plan, price_history::PriceChange, problem::Problem,
+        form::Form,
+        plans::Plan,
+        pricing::{impact::Group, price_history::PriceChange},
+        problem::Problem,
         query::Query,
     },
     ui::protocol::Done,

@@ -1,7 +1,7 @@
 use leptos::prelude::*;
 
 use crate::{
-    domain::{forecast::UpcomingCycle, pricing::Basis},
+    domain::pricing::{Basis, forecast::UpcomingCycle},
     ui::{components::*, i18n::*},
 };
 

@@ -4,8 +4,8 @@ use leptos::prelude::*;
 
 use crate::{
     domain::{
-        impact::{Group, Impact, Payers},
         money::Money,
+        pricing::impact::{Group, Impact, Payers},
         query::Query,
     },
     ui::{components::*, i18n::*},

@@ -5,9 +5,8 @@ use super::{
 };
 use crate::{
     domain::{
-        forecast::UpcomingCycle,
         form::{Field, Form},
-        pricing::{Basis, Mode, OneOff, regular_price},
+        pricing::{Basis, Mode, OneOff, forecast::UpcomingCycle, regular_price},
         problem::Problem,
         time::Day,
     },

@@ -9,11 +9,13 @@ use super::{
 };
 use crate::{
     domain::{
-        forecast::reach_of_change,
+        accounts::Role,
         form::{Field, Form},
         money::Money,
-        price_history::{Price, PriceChange, PriceChangeState},
-        staff::Role,
+        pricing::{
+            forecast::reach_of_change,
+            price_history::{Price, PriceChange, PriceChangeState},
+        },
         time::Day,
     },
     ui::{components::*, context::may, i18n::*, live::Live},

@@ -3,9 +3,9 @@ use leptos::prelude::*;
 use super::api::{ChangePassword, EnrolTotp, RemoveTotp, load_reveal, load_seed};
 use crate::{
     domain::{
+        accounts::{Reveal, Staff},
         form::{Field, Form},
         problem::Problem,
-        staff::{Reveal, Staff},
     },
     ui::{
         components::*, context::Page, i18n::*, invitations::qr::Drawing,

@@ -2,19 +2,19 @@ use leptos::prelude::*;
 
 use crate::{
     domain::{
+        accounts::{Member, Reveal},
         diagnosis::Finding,
         form::Form,
         problem::Problem,
-        staff::{Member, Reveal},
     },
     ui::{invitations::qr::Drawing, protocol::Done},
 };
 #[cfg(feature = "ssr")]
 use crate::{
     domain::{
+        accounts::{Role, Staff},
         form::{Fault, Field, yes_or_no},
         query::Query,
-        staff::{Role, Staff},
     },
     ui::{
         protocol::Notice,
@@ -22,10 +22,9 @@ use crate::{
         url_state::with_dialog,
     },
     workflows::{
-        Panel, account_health,
-        accounts::{own, people::Manager},
-        diagnosis::{Depth, examine},
-        secrets::random_token,
+        Panel,
+        accounts::{own, people::Manager, secrets::random_token},
+        diagnosis::{Depth, account_health, examine},
     },
 };
 

@@ -15,9 +15,9 @@ use super::{
     i18n::*,
 };
 use crate::domain::{
+    accounts::Role,
     diagnosis::{Finding, Health},
     form::Form,
-    staff::Role,
 };
 
 pub async fn page() -> AnyView {

@@ -3,8 +3,8 @@ use leptos::prelude::*;
 use super::api::{ChangeUser, InviteUser, RequireTotp, load_member};
 use crate::{
     domain::{
+        accounts::{Member, Role},
         form::{Field, Form},
-        staff::{Member, Role},
     },
     ui::{components::*, context::Page, i18n::*},
 };

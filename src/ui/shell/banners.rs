@@ -6,9 +6,9 @@ use leptos::prelude::*;
 use crate::ui::{protocol::Notice, server};
 use crate::{
     domain::{
+        accounts::Role,
         form::{Field, Form},
         problem::Problem,
-        staff::Role,
         status::{Environment, PanelStatus, Progress},
     },
     ui::{

@@ -3,7 +3,7 @@
 use leptos::prelude::*;
 
 use crate::{
-    domain::staff::Role,
+    domain::accounts::Role,
     ui::{
         attention, authorizations, billing, charges, context::may, i18n::can, invitations, plans,
         pricing, settings, url_state::UrlState,

@@ -2,11 +2,11 @@ use leptos::prelude::*;
 
 use crate::{
     domain::{
+        accounts::{Role, Staff},
         form::Form,
         language::Language,
         problem::Problem,
         query::Query,
-        staff::{Role, Staff},
         status::{Environment, PanelStatus},
     },
     ui::{

@@ -11,9 +11,9 @@ use super::{
     url_state::UrlState,
 };
 use crate::domain::{
+    accounts::MIN_PASSWORD_LENGTH,
     form::{Field, Form},
     problem::Problem,
-    staff::MIN_PASSWORD_LENGTH,
     status::{DEMO_EMAIL, DEMO_PASSWORD, Environment},
 };
 #[cfg(feature = "ssr")]
@@ -49,7 +49,7 @@ pub async fn sign_out(form: Form) -> Result<Done, Problem> {
     let _ = form;
     let (panel, staff) = server::account_holder()?;
     server::visitor()?.end_session().await?;
-    panel.audit(&staff, None, crate::domain::change::Intent::SignOut {}).await?;
+    panel.audit(&staff, None, crate::domain::changes::Intent::SignOut {}).await?;
     Ok(Done::to("/login".into()).reloading())
 }
 

@@ -2,16 +2,16 @@
 
 use std::time::Duration;
 
-use super::{new_password, people};
+use super::{new_password, people, secrets};
 use crate::{
     domain::{
-        contact::parse_email,
+        accounts::{Role, Staff},
         form::{Field, Form, Reader},
+        payers::contact::parse_email,
         problem::Problem,
-        staff::{Role, Staff},
         time::Moment,
     },
-    workflows::{Panel, Result, secrets},
+    workflows::{Panel, Result},
 };
 
 const LINK_LIFE: Duration = Duration::from_hours(24);

@@ -4,13 +4,14 @@ pub mod first;
 pub mod own;
 pub mod people;
 pub mod reveals;
+pub mod secrets;
 pub mod sign_in;
 mod totp;
 
-use super::{Result, secrets};
+use super::Result;
 use crate::domain::{
+    accounts::check_password,
     form::{Fault, Field, Form, Reader},
-    staff::check_password,
 };
 
 /// The hash of the form's new password, which it must give twice.

@@ -1,15 +1,15 @@
 //! What users do to their own account.
 
-use super::{new_password, sign_in::confirm_password, totp};
+use super::{new_password, secrets, sign_in::confirm_password, totp};
 use crate::{
     domain::{
-        change::{AccountChange, Intent},
+        accounts::{Reveal, Staff},
+        changes::{AccountChange, Intent},
         form::{Field, Form, Reader},
         problem::Problem,
-        staff::{Reveal, Staff},
     },
     store::Tx,
-    workflows::{Panel, Result, secrets},
+    workflows::{Panel, Result},
 };
 
 const PENDING_SEED: &str = "totp-seed";

@@ -2,18 +2,19 @@
 
 use std::time::Duration;
 
+use super::secrets;
 use crate::{
     domain::{
-        change::{AccountChange, Intent},
-        contact::parse_email,
+        accounts::{Member, Role, check_password},
+        changes::{AccountChange, Intent},
         form::{Fault, Field},
         ids::UserId,
+        payers::contact::parse_email,
         problem::Problem,
-        staff::{Member, Role, check_password},
         time::Moment,
     },
     store::{Store, Tx},
-    workflows::{Result, secrets},
+    workflows::Result,
 };
 
 const LINK_LIFE: Duration = Duration::from_hours(72);

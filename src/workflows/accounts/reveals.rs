@@ -7,7 +7,7 @@ use std::{
     time::{Duration, Instant},
 };
 
-use crate::domain::{ids::UserId, staff::Reveal};
+use crate::domain::{accounts::Reveal, ids::UserId};
 
 const LIFE: Duration = Duration::from_mins(10);
 

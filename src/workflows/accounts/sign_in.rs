@@ -1,15 +1,15 @@
 use std::{net::IpAddr, time::Duration};
 
-use super::totp;
+use super::{secrets, totp};
 use crate::{
     domain::{
-        change::Intent,
+        accounts::Staff,
+        changes::Intent,
         form::{Fault, Field, Form, Reader},
         problem::Problem,
-        staff::Staff,
     },
-    store::users::Account,
-    workflows::{Panel, Result, secrets},
+    store::accounts::Account,
+    workflows::{Panel, Result},
 };
 
 const THROTTLE_WINDOW: Duration = Duration::from_mins(15);
@@ -17,13 +17,13 @@ const ATTEMPTS_PER_ACCOUNT: usize = 5;
 const ATTEMPTS_PER_SOURCE: usize = 30;
 
 /// Where an attempt comes from.
-pub struct Origin {
+pub struct SignInSource {
     pub address: IpAddr,
     /// A random cookie that names the browser.
     pub device: String,
 }
 
-pub async fn sign_in(panel: &Panel, form: &Form, origin: &Origin) -> Result<Staff> {
+pub async fn sign_in(panel: &Panel, form: &Form, origin: &SignInSource) -> Result<Staff> {
     let mut reader = Reader::new(form);
     let email = reader.required(Field::Email, |typed| Ok(typed.to_lowercase()));
     if form.raw(Field::Password).is_empty() {
@@ -56,7 +56,7 @@ pub async fn sign_in(panel: &Panel, form: &Form, origin: &Origin) -> Result<Staf
     result
 }
 
-pub async fn record(panel: &Panel, staff: &Staff, origin: &Origin) -> Result<()> {
+pub async fn record(panel: &Panel, staff: &Staff, origin: &SignInSource) -> Result<()> {
     let mut tx = panel.store.write().await?;
     tx.remember_device(&secrets::digest(&origin.device), &secrets::digest(&staff.email)).await?;
     let intent = Intent::SignIn { address: origin.address.to_string() };
@@ -136,3 +136,6 @@ async fn count_attempt(panel: &Panel, source: &str, email_hash: &str) -> Result<
     tx.add_sign_in_attempt(source, email_hash, now).await?;
     Ok(tx.commit().await?)
 }
+
+#[deprecated]
+pub use SignInSource as Origin;

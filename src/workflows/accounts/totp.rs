@@ -6,6 +6,7 @@
 
 use chacha20poly1305::{ChaCha20Poly1305, KeyInit, aead::Aead};
 
+use super::secrets;
 use crate::{
     domain::{
         form::{Fault, Field},
@@ -14,7 +15,7 @@ use crate::{
         time::Moment,
     },
     store::Tx,
-    workflows::{Result, secrets},
+    workflows::Result,
 };
 
 pub const SEED_BYTES: usize = 20;

@@ -2,18 +2,21 @@
 
 use crate::{
     domain::{
-        authorization::AuthorizationState,
+        accounts::Staff,
+        authorizations::AuthorizationState,
         billing::{Biller, BillingOrder, first_billable},
-        change::{Change, Intent, Subject},
+        changes::{Change, Intent, Subject},
         form::{Fault, Field, Form},
         problem::Problem,
-        staff::Staff,
         time::{Day, Moment},
     },
     store::{self, Tx},
     workflows::{
-        Panel, Result, authorizations, changes::run_idempotent, outlook::BillingContext, sales,
-        submission::Submission, sync,
+        Panel, Result, authorizations,
+        changes::{run_idempotent, submission::Submission},
+        charges::sales,
+        pricing::forecast::BillingContext,
+        sync,
     },
 };
 
@@ -148,7 +151,7 @@ impl Disown {
                     || store
                         .handover_from(own.id)
                         .await?
-                        .is_some_and(|handover| handover.is_under_way())
+                        .is_some_and(|replacement| replacement.is_under_way())
                 {
                     return Err(Problem::WrongState);
                 }

@@ -2,12 +2,15 @@
 
 use crate::{
     domain::{
-        change::{Change, Intent, Subject},
+        accounts::Staff,
+        changes::{Change, Intent, Subject},
         form::{Field, Form},
         problem::Problem,
-        staff::Staff,
     },
-    workflows::{Panel, Result, changes::run_idempotent, submission::Submission},
+    workflows::{
+        Panel, Result,
+        changes::{run_idempotent, submission::Submission},
+    },
 };
 
 /// For this authorization's customer, and so for all of that customer's charges.

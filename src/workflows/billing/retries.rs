@@ -3,21 +3,19 @@
 use super::{Breaker, back_off_after};
 use crate::{
     domain::{
+        accounts::Staff,
+        authorizations::cycles::MAX_LEAD_DAYS,
         billing::retry_day,
-        change::{Intent, Subject},
-        charge::{END_OF_TRIES_HOUR, Retry},
-        cycles::MAX_LEAD_DAYS,
+        changes::{Intent, Subject},
+        charges::{END_OF_TRIES_HOUR, Retry},
         ids::{ChangeId, ChargeId},
         problem::Problem,
         reasons::NO_FUNDS_BY_EVENING,
-        staff::Staff,
     },
     workflows::{
         Panel, Result,
-        changes::{Request, run_idempotent},
-        charges::lock_key,
-        sales,
-        submission::Submission,
+        changes::{Request, run_idempotent, submission::Submission},
+        charges::{lock_key, sales},
         sync::{self, SyncTrigger},
     },
 };

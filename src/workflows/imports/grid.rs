@@ -6,7 +6,7 @@ use calamine::{DataRef, Reader, Xlsx};
 use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
 
 use super::header::{self, Header};
-use crate::domain::import::{FileFault, MAX_FILE_BYTES, MAX_ROWS, MAX_UNPACKED_BYTES};
+use crate::domain::imports::{FileFault, MAX_FILE_BYTES, MAX_ROWS, MAX_UNPACKED_BYTES};
 
 /// How far down the header may be, under titles and empty rows.
 const HEADER_ROWS: usize = 30;

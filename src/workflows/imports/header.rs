@@ -3,7 +3,7 @@
 use crate::{
     domain::{
         form::{Field, Form},
-        import::{COLUMNS, FileFault, column_name},
+        imports::{COLUMNS, FileFault, column_name},
     },
     store::fold,
 };

@@ -8,22 +8,21 @@ use std::collections::HashSet;
 
 use super::{
     Panel, Result,
-    changes::{run_idempotent, was_sent},
+    changes::{run_idempotent, submission::Submission, was_sent},
     invitations::{Invite, Occasion},
-    submission::Submission,
     sync,
 };
 use crate::{
     domain::{
-        authorization::AuthorizationState,
-        change::{Change, Intent, Subject},
+        accounts::Staff,
+        authorizations::AuthorizationState,
+        changes::{Change, Intent, Subject},
         form::{Fault, Field, Form},
         ids::{ImportId, UserId},
-        import::{Import, ImportState, Row, Verdict},
+        imports::{Import, ImportState, Row, Verdict},
+        payers::tax_id::TaxId,
         pricing::Mode,
         problem::Problem,
-        staff::Staff,
-        tax_id::TaxId,
     },
     store::imports::LinkedRow,
 };

@@ -5,18 +5,18 @@ use super::{grid::Line, header::Header};
 use crate::{
     domain::{
         form::{Fault, Field, Form},
-        import::{FileFault, Row, Verdict},
-        invitation::{InvitationTerms, Warning},
+        imports::{FileFault, Row, Verdict},
+        invitations::{InvitationTerms, Warning},
         money::Money,
-        plan::Plan,
+        payers::tax_id::TaxId,
+        plans::Plan,
         pricing::Mode,
         problem::Problem,
         provider::Abilities,
-        tax_id::TaxId,
         time::Day,
     },
     store::fold,
-    workflows::secrets::digest,
+    workflows::accounts::secrets::digest,
 };
 
 const VALIDITY_MINUTES: i64 = 7 * 24 * 60;

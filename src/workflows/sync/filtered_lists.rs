@@ -6,14 +6,16 @@
 use std::time::Duration;
 
 use super::{
-    LOOK_UP_PAUSE, SyncTrigger, is_missing, look_up_authorization,
+    LOOK_UP_PAUSE, SyncTrigger, is_missing, look_up_authorization, merge,
     quota::{self, QuotaTier},
     state::{Cursor, Pass, State},
 };
 use crate::{
-    domain::{cycles::RETRY_DAYS, sale::Sale, status::Collection},
+    domain::{authorizations::cycles::RETRY_DAYS, charges::sale::Sale, status::Collection},
     providers::{FilteredLists, Page, Sales},
-    workflows::{Panel, Result, account_health, attention, linking, merge, sales},
+    workflows::{
+        Panel, Result, attention, charges::sales, diagnosis::account_health, invitations::linking,
+    },
 };
 
 /// How many times longer a pass backs off while webhooks are arriving.

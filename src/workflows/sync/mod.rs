@@ -4,6 +4,7 @@
 //! full one. They may run side by side, because the merge does not care about order.
 
 mod filtered_lists;
+pub(super) mod merge;
 mod quota;
 mod sorted_lists;
 mod state;
@@ -11,7 +12,7 @@ mod state;
 use std::time::Duration;
 
 use self::state::{Cursor, FullPass, Pass, State};
-use super::{Panel, Result, attention, authorizations, jobs, reconcile};
+use super::{Panel, Result, attention, authorizations, background::jobs, changes::reconcile};
 use crate::{
     domain::{
         money::Money,

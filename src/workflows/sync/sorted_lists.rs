@@ -3,13 +3,17 @@
 use std::time::Duration;
 
 use super::{
-    LOOK_UP_PAUSE, SyncTrigger, is_missing, look_up_authorization,
+    LOOK_UP_PAUSE, SyncTrigger, is_missing, look_up_authorization, merge,
     state::{Cursor, State},
 };
 use crate::{
-    domain::{authorization::FactSource, cycles::RETRY_DAYS, status::Collection, time::Day},
+    domain::{
+        authorizations::{FactSource, cycles::RETRY_DAYS},
+        status::Collection,
+        time::Day,
+    },
     providers::{Order, Page, SortedLists},
-    workflows::{Panel, Result, charges, linking, merge},
+    workflows::{Panel, Result, charges, invitations::linking},
 };
 
 const OPEN_CHARGES_INTERVAL: Duration = Duration::from_mins(10);

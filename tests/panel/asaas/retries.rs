@@ -97,7 +97,9 @@ async fn a_charge_that_cannot_be_read_rests_between_tries() {
     app.provider.fault(json!({ "fault": "forbidden", "path": token })).await;
     app.provider.clear("requests").await;
     for _ in 0..3 {
-        workflows::jobs::run(&app.panel, workflows::sync::SyncTrigger::Usual).await.unwrap();
+        workflows::background::jobs::run(&app.panel, workflows::sync::SyncTrigger::Usual)
+            .await
+            .unwrap();
     }
     assert_eq!(app.provider.received("GET", &token).await.len(), 1);
 }

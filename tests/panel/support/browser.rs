@@ -1,6 +1,8 @@
 use std::{collections::BTreeMap, sync::Mutex};
 
-use cadencia::{domain::problem::Problem, ui::protocol::Done, workflows::secrets::random_token};
+use cadencia::{
+    domain::problem::Problem, ui::protocol::Done, workflows::accounts::secrets::random_token,
+};
 use reqwest::{Client, Method, RequestBuilder, Response, header};
 use serde::de::DeserializeOwned;
 

@@ -10,13 +10,13 @@ use std::time::Duration;
 pub use browser::*;
 pub use cadencia::{
     domain::{
-        authorization::{Authorization, AuthorizationState},
-        charge::Charge,
+        accounts::Role,
+        authorizations::{Authorization, AuthorizationState},
+        charges::Charge,
         form::{Fault, Field},
         money::Money,
         problem::{Problem, ProviderFault},
         query::Query,
-        staff::Role,
     },
     workflows,
 };

@@ -1,0 +1,69 @@
+//! What viewers are sent in place of a payer's personal data.
+
+use super::{Role, Staff};
+use crate::domain::{
+    authorizations::Authorization, invitations::Invitation, listing::Listing, payers::tax_id::TaxId,
+};
+
+pub trait Mask {
+    fn mask(&mut self);
+}
+
+impl Staff {
+    /// Every server function passes a payer's data through this, so that it is masked before it
+    /// leaves the server.
+    pub fn shown<T: Mask>(&self, mut value: T) -> T {
+        if self.role == Role::Viewer {
+            value.mask();
+        }
+        value
+    }
+
+    /// A viewer searches by a whole document only, or could work out a masked one digit by digit.
+    pub fn search(&self, query: crate::domain::query::Query) -> crate::domain::query::Query {
+        query.with("whole_document", if self.role == Role::Viewer { "true" } else { "" })
+    }
+}
+
+/// Some merchants number their customers by document.
+fn mask_reference(reference: &mut String, document: &TaxId) {
+    if !document.as_str().is_empty()
+        && TaxId::unchecked(reference).as_str().contains(document.as_str())
+    {
+        *reference = document.masked().to_string();
+    }
+}
+
+impl Mask for Authorization {
+    fn mask(&mut self) {
+        if let (Some(reference), Some(document)) =
+            (&mut self.reference, &self.particulars.payer_document)
+        {
+            mask_reference(reference, document);
+        }
+        self.particulars.payer_document =
+            self.particulars.payer_document.as_ref().map(|id| id.masked());
+    }
+}
+
+impl Mask for Invitation {
+    fn mask(&mut self) {
+        mask_reference(&mut self.terms.reference, &self.terms.payer_document);
+        // Emptied, not removed: no code at all would mean that it was lost.
+        self.qr_code.iter_mut().for_each(String::clear);
+        self.terms.payer_document = self.terms.payer_document.masked();
+        (self.terms.email, self.terms.phone, self.token) = (None, None, None);
+    }
+}
+
+impl<T: Mask> Mask for Vec<T> {
+    fn mask(&mut self) {
+        self.iter_mut().for_each(Mask::mask);
+    }
+}
+
+impl<T: Mask> Mask for Listing<T> {
+    fn mask(&mut self) {
+        self.rows.mask();
+    }
+}

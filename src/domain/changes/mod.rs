@@ -1,0 +1,185 @@
+//! Something that staff asked of the provider: who, when, before, after, and how it ended.
+
+pub mod audit;
+
+use serde::{Deserialize, Serialize};
+
+use super::{
+    accounts::Role,
+    authorizations::AuthorizationState,
+    billing::BillingOrder,
+    ids::{AuthorizationId, ChangeId, ChargeId, PlanId},
+    invitations::Offer,
+    money::Money,
+    plans::{PlanTerms, split::Split},
+    pricing::Mode,
+    status::PayerAct,
+    time::{Day, Moment},
+};
+
+coded_enum! {
+    Outcome {
+        /// Every change starts here, so that after a crash it is known to be in doubt.
+        Unknown = "unknown",
+        Done = "done",
+        /// Refused, never sent, or looked for and not found.
+        NotDone = "not-done",
+        /// Its answer was lost, and no read can tell.
+        Unverifiable = "unverifiable",
+    }
+}
+
+/// Stored as JSON: variants and fields may be added, never renamed.
+#[derive(Debug, Clone, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "snake_case")]
+pub enum Intent {
+    /// `known` are the plans that already existed, to tell ours from them if the answer is lost.
+    CreatePlan {
+        terms: PlanTerms,
+        known: Vec<String>,
+    },
+    EditPlan {
+        before: PlanTerms,
+        edit: PlanTerms,
+    },
+    Invite {
+        reference: String,
+        offer: Offer,
+    },
+    LinkInvitation {
+        reference: String,
+    },
+    CancelAuthorization {
+        id_rec: String,
+        before: AuthorizationState,
+        reason: String,
+    },
+    CancelCharge {
+        instruction_id: String,
+        due: Day,
+        reason: String,
+    },
+    SetOneOff {
+        before: Option<Money>,
+        amount: Money,
+        cycle: Day,
+    },
+    /// `filter` names the list, when it was not for one authorization.
+    DeclareMode {
+        mode: Option<Mode>,
+        count: u64,
+        filter: Option<String>,
+    },
+    SchedulePrice {
+        before: Option<Money>,
+        amount: Money,
+        day: Day,
+    },
+    CancelScheduledPrice {
+        amount: Money,
+        day: Day,
+    },
+    Bill {
+        id_rec: String,
+        cycle: Day,
+        amount: Money,
+        split: Option<Split>,
+    },
+    RetryCharge {
+        sale_token: String,
+        day: Day,
+    },
+    Adopt {
+        plan: String,
+        from: Day,
+    },
+    Disown {},
+    SteerBilling {
+        order: BillingOrder,
+    },
+    SetUpWebhook {},
+    TurnOffNotifications {
+        customer_id: String,
+    },
+    RenewInvitation {
+        reference: String,
+    },
+    RevokeLink {
+        reference: String,
+    },
+    CloseItem {
+        key: String,
+        note: String,
+    },
+    ReopenItem {
+        key: String,
+    },
+    Import {
+        file_name: String,
+        rows: i64,
+        start: bool,
+    },
+    ApplyEvent {
+        id: i64,
+    },
+    ActAsPayer {
+        act: PayerAct,
+    },
+    SignIn {
+        address: String,
+    },
+    FailedSignIn {
+        address: String,
+    },
+    SignOut {},
+    Export {
+        filter: String,
+    },
+    Backup {},
+    Restore {},
+    Account {
+        change: AccountChange,
+    },
+    /// `known` are the sale's earlier refunds.
+    Refund {
+        sale_token: String,
+        amount: Money,
+        left: Money,
+        known: Vec<String>,
+        reason: String,
+    },
+}
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "snake_case")]
+pub enum AccountChange {
+    Added { role: Role },
+    Role { before: Role, after: Role },
+    Disabled { on: bool },
+    PasswordReset,
+    PasswordSet,
+    Totp { on: bool },
+    TotpRequired { on: bool },
+}
+
+/// The records on whose pages a change appears.
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Serialize, Deserialize)]
+#[cfg_attr(feature = "ssr", derive(sqlx::FromRow))]
+pub struct Subject {
+    pub plan_id: Option<PlanId>,
+    pub authorization_id: Option<AuthorizationId>,
+    pub charge_id: Option<ChargeId>,
+}
+
+#[derive(Debug, Clone, PartialEq, Eq, Serialize, Deserialize)]
+#[cfg_attr(feature = "ssr", derive(sqlx::FromRow))]
+pub struct Change {
+    pub id: ChangeId,
+    pub author: String,
+    pub at: Moment,
+    #[cfg_attr(feature = "ssr", sqlx(flatten))]
+    pub subject: Subject,
+    #[cfg_attr(feature = "ssr", sqlx(json))]
+    pub intent: Intent,
+    pub outcome: Outcome,
+}

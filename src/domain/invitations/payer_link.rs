@@ -1,0 +1,39 @@
+//! What a payer's link offers, given the latest invitation behind it.
+
+use super::Invitation;
+use crate::domain::{authorizations::AuthorizationState as State, plans::Plan, time::Moment};
+
+pub const MAX_RENEWALS: i64 = 5;
+
+coded_enum! {
+    Stage {
+        Payable = "payable",
+        Renewable = "renewable",
+        /// The bank or the provider has yet to answer.
+        Waiting = "waiting",
+        Approved = "approved",
+        Ended = "ended",
+        /// Only the merchant can take it further.
+        AskMerchant = "ask-merchant",
+    }
+}
+
+pub fn stage(invitation: &Invitation, plan: &Plan, now: Moment) -> Stage {
+    match invitation.state {
+        State::Live => Stage::Approved,
+        State::Cancelling | State::Cancelled | State::Concluded => Stage::Ended,
+        State::Unconfirmed | State::Approving | State::Unknown => Stage::Waiting,
+        _ if invitation.terms.offer.first_date < now.day() => Stage::AskMerchant,
+        _ if invitation.usable_code(now).is_some() => Stage::Payable,
+        _ if invitation.renewal >= MAX_RENEWALS || !plan.is_enabled() => Stage::AskMerchant,
+        _ => Stage::Renewable,
+    }
+}
+
+pub fn path(token: &str) -> String {
+    format!("/pay/{token}")
+}
+
+pub fn first_name(name: &str) -> &str {
+    name.split_whitespace().next().unwrap_or_default()
+}

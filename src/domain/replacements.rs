@@ -1,0 +1,129 @@
+//! Replacing an authorization with a new one, so that each cycle is charged by exactly one of them.
+//!
+//! Cancelling an authorization takes its scheduled charges with it. So the old one is kept until
+//! the cycles that are still its own have run, and no longer than the eve of the new one's first.
+
+use serde::{Deserialize, Serialize};
+
+use super::{
+    authorizations::{Authorization, AuthorizationState, cycles::MIN_LEAD_DAYS},
+    billing::last_notice_day,
+    charges::{ChargeState, ChargeStatus, Retry},
+    ids::{AuthorizationId, InvitationId, UserId},
+    problem::Problem,
+    time::{Day, Moment},
+};
+
+#[derive(Debug, Clone, PartialEq, Eq, Serialize, Deserialize)]
+#[cfg_attr(feature = "ssr", derive(sqlx::FromRow))]
+pub struct Replacement {
+    pub invitation_id: InvitationId,
+    pub user_id: UserId,
+    pub old_id: AuthorizationId,
+    pub old_id_rec: String,
+    pub old_state: AuthorizationState,
+    pub new_id: AuthorizationId,
+    pub new_id_rec: Option<String>,
+    pub new_state: AuthorizationState,
+    pub first_date: Day,
+    pub is_open: bool,
+    pub failures: i64,
+    pub try_after: Moment,
+    /// Why the last try at cancelling failed.
+    #[cfg_attr(feature = "ssr", sqlx(json))]
+    pub problem: Option<Problem>,
+    /// A cycle that both charged, which only a refund can mend.
+    pub charged_twice: Option<Day>,
+}
+
+impl Replacement {
+    /// False once the new authorization has come to nothing.
+    pub fn is_under_way(&self) -> bool {
+        self.is_open
+            && !self.new_state.has_ended()
+            && !matches!(
+                self.new_state,
+                AuthorizationState::NotCreated | AuthorizationState::Cancelling
+            )
+    }
+}
+
+/// An authorization with its charges.
+#[derive(Clone, Copy)]
+pub struct Side<'a>(pub &'a Authorization, pub &'a [ChargeStatus]);
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Step {
+    /// The old one still has a cycle to finish. Charges of its from `from` on are to be cancelled.
+    Wait {
+        from: Day,
+    },
+    CancelOld,
+}
+
+/// The first cycle not yet charged that leaves the payer at least today to answer.
+pub fn first_date(Side(old, charges): Side<'_>, today: Day) -> Option<Day> {
+    let last_charged = charges
+        .iter()
+        .filter(|c| c.state == ChargeState::Paid || c.state.is_upcoming() || c.due <= today);
+    let last_charged = last_charged.filter_map(|charge| charge.cycle).max();
+    let mut starts = old.particulars.calendar()?.starts_from(0);
+    starts.find(|start| Some(*start) > last_charged && start.days_since(today) > MIN_LEAD_DAYS)
+}
+
+/// An approval after this would come too late for the first charge to be scheduled.
+pub fn answer_deadline(first_date: Day) -> Moment {
+    first_date.plus_days(-MIN_LEAD_DAYS).at_hour(0)
+}
+
+/// The last cycle whose charge stands. Where the panel bills, the new one starts after it.
+pub fn last_covered(charges: &[ChargeStatus]) -> Option<Day> {
+    let is_void = |charge: &ChargeStatus| {
+        charge.state == ChargeState::Cancelled
+            || (charge.state == ChargeState::Failed && charge.retry_scheduled == Some(false))
+    };
+    charges.iter().filter(|charge| !is_void(charge)).filter_map(|charge| charge.cycle).max()
+}
+
+/// For a new authorization that is live.
+pub fn next_step(old: Side<'_>, new: Side<'_>, today: Day) -> Step {
+    // A cycle whose window the new one has missed stays with the old.
+    let by_panel = new.0.is_billed_by_panel();
+    let covered = last_covered(old.1).filter(|_| by_panel);
+    let will_charge = |start: &Day| {
+        (today <= last_notice_day(*start, by_panel) && Some(*start) > covered)
+            || new.1.iter().any(|charge| charge.cycle == Some(*start))
+    };
+    let from =
+        new.0.particulars.calendar().and_then(|calendar| calendar.starts_from(0).find(will_charge));
+    let Some(from) = from else { return Step::Wait { from: today.plus_months(1200) } };
+    let is_unfinished = |start: Day| match old.1.iter().find(|charge| charge.cycle == Some(start)) {
+        Some(charge) => {
+            charge.state <= ChargeState::Unknown || charge.retry(old.0, today) != Retry::None
+        }
+        None => start >= today,
+    };
+    let own_cycles =
+        old.0.particulars.calendar().into_iter().flat_map(|calendar| calendar.starts_from(0));
+    let has_work_left = own_cycles.take_while(|start| *start < from).any(is_unfinished);
+    // The panel creates no charge for the old one from then on, so there is no hurry.
+    if has_work_left && (by_panel || today < from.plus_days(-1)) {
+        Step::Wait { from }
+    } else {
+        Step::CancelOld
+    }
+}
+
+/// A cycle that both have debited, or can no longer be stopped from debiting.
+pub fn charged_twice(old: Side<'_>, new: Side<'_>, now: Moment) -> Option<Day> {
+    let debited = |side: Side<'_>| -> Vec<Day> {
+        let taken =
+            side.1.iter().filter(|c| c.state == ChargeState::Paid || c.survives_cancellation(now));
+        taken.filter_map(|charge| charge.cycle).collect()
+    };
+    let (first_of_new, by_old) = (debited(new).into_iter().min()?, debited(old));
+    by_old.into_iter().filter(|cycle| *cycle >= first_of_new).min()
+}
+
+#[deprecated]
+pub use Replacement as Handover;

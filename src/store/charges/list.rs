@@ -1,0 +1,203 @@
+//! Charges as pages show them.
+
+use crate::{
+    domain::{
+        charges::{Charge, ChargeState, ChargeSubstate, ChargeTotal},
+        ids::{AuthorizationId, ChargeId},
+        listing::{Listing, sort_of},
+        query::Query,
+    },
+    store::{
+        Result, Sql, Store,
+        authorizations::search::search,
+        narrow, only_by,
+        paging::{BroadIndexes, Sorted},
+    },
+};
+
+macro_rules! select_charges {
+    ($rest:literal) => {
+        select_charges!("charges c JOIN authorizations a", $rest)
+    };
+    ($tables:literal, $rest:literal) => {
+        concat!(
+            "SELECT c.*, a.provider_id AS id_rec, a.payer_name, p.title AS plan_title,
+                (SELECT coalesce(sum(amount), 0) FROM refunds WHERE c.refunded > 0 AND sale_token = c.sale_token AND state = 'pending') AS refunding,
+                (SELECT coalesce(sum(amount), 0) FROM refunds WHERE sale_token = c.sale_token AND state IN ('awaiting-approval', 'unknown')) AS held_refunds,
+                coalesce((SELECT late_fees FROM sales WHERE sale_token = c.sale_token), 0) AS late_fees,
+                (SELECT split_fault FROM sales WHERE sale_token = c.sale_token) AS split_fault
+             FROM ",
+            $tables,
+            " ON a.id = c.authorization_id LEFT JOIN plans p ON p.id = a.plan_id ",
+            $rest
+        )
+    };
+}
+
+impl Store {
+    pub async fn charge(&self, id: ChargeId) -> Result<Option<Charge>> {
+        sqlx::query_as(checked!(select_charges!("WHERE c.id = ?")))
+            .bind(id)
+            .fetch_optional(&self.reader)
+            .await
+    }
+
+    /// Only charges of authorizations that have been read can be checked.
+    pub async fn newest_unchecked_charge(&self) -> Result<Option<ChargeId>> {
+        sqlx::query_scalar(checked!(
+            "SELECT max(+c.id) FROM charges c JOIN authorizations a ON a.id = c.authorization_id
+             WHERE c.is_unchecked AND a.read_at IS NOT NULL"
+        ))
+        .fetch_one(&self.reader)
+        .await
+    }
+
+    /// Earlier cycles first.
+    pub async fn unchecked_charges(&self, up_to: ChargeId, limit: i64) -> Result<Vec<Charge>> {
+        sqlx::query_as(checked!(select_charges!(
+            "WHERE c.is_unchecked AND +c.id <= ? AND a.read_at IS NOT NULL ORDER BY c.cycle LIMIT ?"
+        )))
+        .bind(up_to)
+        .bind(limit)
+        .fetch_all(&self.reader)
+        .await
+    }
+
+    /// Newest first.
+    pub async fn charges_of(&self, authorization: AuthorizationId) -> Result<Vec<Charge>> {
+        sqlx::query_as(checked!(select_charges!(
+            "WHERE c.authorization_id = ? ORDER BY c.due DESC, c.id DESC"
+        )))
+        .bind(authorization)
+        .fetch_all(&self.reader)
+        .await
+    }
+
+    pub async fn charges(&self, query: &Query) -> Result<Listing<Charge>> {
+        Ok(self.charges_with_totals(query).await?.0)
+    }
+
+    pub async fn charges_with_totals(
+        &self,
+        query: &Query,
+    ) -> Result<(Listing<Charge>, Vec<ChargeTotal>)> {
+        let totals = self.charge_totals(query).await?;
+        let count = totals.iter().map(|total| total.count).sum();
+        Ok((self.page(&sorted(query, count)).await?, totals))
+    }
+
+    pub async fn charges_after(&self, query: &Query, id: i64) -> Result<Vec<Charge>> {
+        self.batch(select_charges!(""), |sql| filter(sql, query, BroadIndexes::Avoided), "c.id", id)
+            .await
+    }
+
+    pub async fn charge_totals(&self, query: &Query) -> Result<Vec<ChargeTotal>> {
+        let mut sql = Sql::new("");
+        if only_by(query, &["state", "plan", "from", "to"]) && substate(query).is_none() {
+            sql.push(
+                "SELECT state, sum(count) AS count, sum(amount) AS amount, sum(unpriced) AS unpriced, sum(refunded) AS refunded
+                 FROM charge_totals c WHERE c.count > 0",
+            );
+            if query.get("plan").is_none() {
+                sql.push(" AND c.plan_id = 0");
+            }
+        } else {
+            sql.push(
+                "SELECT +c.state AS state, count(*) AS count, coalesce(sum(c.amount), 0) AS amount, count(*) - count(c.amount) AS unpriced,
+                    sum(c.refunded) AS refunded
+                 FROM charges c JOIN authorizations a ON a.id = c.authorization_id WHERE 1",
+            );
+        }
+        filter(&mut sql, query, BroadIndexes::unordered(query));
+        sql.push(" GROUP BY 1").build_query_as().fetch_all(&self.reader).await
+    }
+
+    /// Hops from each code to the next in the index; DISTINCT would read all of it.
+    pub async fn reason_codes_in_use(&self) -> Result<Vec<String>> {
+        sqlx::query_scalar(
+            checked!("WITH RECURSIVE codes (code) AS (
+                SELECT '' UNION ALL SELECT (SELECT min(reason_code) FROM charges WHERE reason_code > code) FROM codes WHERE code IS NOT NULL
+             ) SELECT code FROM codes WHERE code > ''"),
+        )
+        .fetch_all(&self.reader)
+        .await
+    }
+}
+
+pub(crate) fn sorted(query: &Query, total: i64) -> Sorted<'_> {
+    let (column, descending) = sort_of(query).unwrap_or(("due", true));
+    let column = match column {
+        "name" => "a.folded_name",
+        "amount" => "c.amount",
+        _ => "c.due",
+    };
+    let tables = "charges c JOIN authorizations a ON a.id = c.authorization_id".to_owned();
+    let indexes = BroadIndexes::choose(query, column == "c.due", total);
+    let select = match (column, indexes) {
+        // CROSS JOIN makes SQLite start from the payers, whose names are in order.
+        ("a.folded_name", BroadIndexes::Avoided) => {
+            select_charges!("authorizations a CROSS JOIN charges c", "")
+        }
+        _ => select_charges!(""),
+    };
+    let filter = Box::new(move |sql: &mut Sql| filter(sql, query, indexes));
+    Sorted {
+        query,
+        total,
+        has_more: false,
+        select,
+        tables,
+        filter,
+        column,
+        key: "c.id",
+        descending,
+    }
+}
+
+fn substate(query: &Query) -> Option<ChargeSubstate> {
+    query.get("state").and_then(ChargeSubstate::from_code)
+}
+
+/// The rows for which `Charge::substate` gives it.
+fn condition(substate: ChargeSubstate) -> &'static str {
+    match substate {
+        ChargeSubstate::Retrying => {
+            "c.state IN ('pending', 'scheduled', 'failed') AND iif(c.state = 'failed', c.retry_scheduled, c.failures > 0 OR c.attempt_due > c.due)"
+        }
+        ChargeSubstate::Refunded => {
+            "+c.state = 'paid' AND c.refunded > 0 AND c.payments <= 1
+             AND c.refunded >= coalesce(c.amount, 0) + coalesce((SELECT late_fees FROM sales WHERE sale_token = c.sale_token), 0)"
+        }
+        ChargeSubstate::PartlyRefunded => {
+            "+c.state = 'paid' AND c.refunded > 0 AND c.payments <= 1
+             AND c.refunded < c.amount + coalesce((SELECT late_fees FROM sales WHERE sale_token = c.sale_token), 0)"
+        }
+        ChargeSubstate::Disputed => "c.state = 'unknown' AND c.reason_code = {DISPUTED}",
+    }
+}
+
+fn filter(sql: &mut Sql, query: &Query, indexes: BroadIndexes) {
+    search(sql, query);
+    indexes.narrow(
+        sql,
+        "c",
+        query,
+        query.get("state").and_then(ChargeState::from_code).map(ChargeState::code),
+    );
+    if let Some(substate) = substate(query) {
+        sql.push(" AND ").push(crate::store::rules::expand(condition(substate)));
+    }
+    narrow(sql, "c.due >=", query.day("from"));
+    narrow(sql, "c.due <=", query.day("to"));
+    narrow(sql, "c.reason_code =", query.get("reason").map(str::to_owned));
+
+    for (name, condition) in [
+        ("flagged", " AND c.expected IS NOT NULL"),
+        ("attempted", " AND c.cycle IS NOT NULL AND (c.state = 'paid' OR c.failures > 0)"),
+        ("failed_first", " AND c.failures > 0"),
+    ] {
+        if query.get(name).is_some() {
+            sql.push(condition);
+        }
+    }
+}

@@ -1,0 +1,16 @@
+use crate::{
+    domain::ids::ChargeId,
+    store::{Result, Store},
+};
+
+impl Store {
+    /// The charges that have this sale token, end-to-end id or instruction, in any of their attempts.
+    pub async fn charges_named(&self, id: &str) -> Result<Vec<ChargeId>> {
+        sqlx::query_scalar(
+            checked!("SELECT id FROM charges WHERE sale_token IN (?1, lower(?1)) OR end_to_end = ?1 OR instruction_id = ?1
+             UNION SELECT c.id FROM charge_facts f JOIN charges c USING (authorization_id)
+                WHERE f.state = 'failed' AND (f.sale_token = ?1 OR f.end_to_end = ?1) AND f.due BETWEEN c.due AND c.attempt_due"),
+        )
+        .bind(id).fetch_all(&self.reader).await
+    }
+}

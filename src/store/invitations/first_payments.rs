@@ -1,0 +1,141 @@
+//! The payment that is made with an authorization, and that may be made even if the authorization is not.
+
+use crate::{
+    domain::{
+        charges::{ChargeState, charge_merge::ChargeFact},
+        ids::{AuthorizationId, InvitationId, PlanId},
+        money::Money,
+        payers::tax_id::TaxId,
+        time::Moment,
+    },
+    store::{Result, Store, Tx},
+};
+
+impl Store {
+    /// Whether any code of this invitation's link has taken a first payment that was not given back.
+    pub async fn link_has_first_payment(&self, id: InvitationId) -> Result<bool> {
+        sqlx::query_scalar(
+            checked!("SELECT EXISTS (
+                SELECT 1 FROM invitations n CROSS JOIN charges c ON c.authorization_id = n.authorization_id
+                WHERE n.token = (SELECT token FROM invitations WHERE id = ?) AND n.first_payment IS NOT NULL
+                    AND +c.state = 'paid' AND coalesce(c.amount, n.first_payment) > c.refunded
+            )"),
+        )
+        .bind(id)
+        .fetch_one(&self.reader)
+        .await
+    }
+
+    /// What this payer paid for an authorization of this plan that came to nothing, unless staff
+    /// have closed its worklist item.
+    pub async fn unused_first_payment(
+        &self,
+        plan: PlanId,
+        document: &TaxId,
+    ) -> Result<Option<Money>> {
+        sqlx::query_scalar(checked!(concat!(
+            "SELECT max(amount) FROM (",
+            include_str!("unused_first_payments.sql"),
+            ") WHERE payer_document = ? AND plan_id = ?
+                AND NOT EXISTS (SELECT 1 FROM closed_items WHERE key = 'paid-in-vain:' || charge_id)"
+        )))
+        .bind(document)
+        .bind(plan)
+        .fetch_one(&self.reader)
+        .await
+    }
+
+    /// The sales of this payer's codes that asked for a first payment, and are not known to have taken it.
+    pub async fn open_first_sales(&self, plan: PlanId, document: &TaxId) -> Result<Vec<String>> {
+        sqlx::query_scalar(
+            checked!("SELECT n.sale_token FROM authorizations a CROSS JOIN invitations n ON n.authorization_id = a.id
+             WHERE a.payer_document = ? AND +a.plan_id = ? AND n.first_payment IS NOT NULL
+                 AND EXISTS (SELECT 1 FROM sale_lookups WHERE sale_token = n.sale_token)
+                 AND NOT EXISTS (SELECT 1 FROM charges WHERE sale_token = n.sale_token)"),
+        )
+        .bind(document)
+        .bind(plan)
+        .fetch_all(&self.reader)
+        .await
+    }
+}
+
+impl Tx {
+    pub async fn add_payment(
+        &mut self,
+        reference: &str,
+        sale_token: &str,
+        amount: Option<Money>,
+        at: Moment,
+    ) -> Result<()> {
+        sqlx::query(
+            checked!("INSERT INTO payments VALUES (?, ?, ?, ?)
+             ON CONFLICT DO UPDATE SET at = min(at, excluded.at), amount = coalesce(amount, excluded.amount)"),
+        )
+        .bind(reference)
+        .bind(sale_token)
+        .bind(amount)
+        .bind(at)
+        .execute(&mut *self.db)
+        .await?;
+        Ok(())
+    }
+
+    pub async fn payment(&mut self, reference: &str) -> Result<Option<ChargeFact>> {
+        let row: Option<(String, Option<Money>, Moment)> = sqlx::query_as(checked!(
+            "SELECT sale_token, amount, at FROM payments WHERE reference = ?"
+        ))
+        .bind(reference)
+        .fetch_optional(&mut *self.db)
+        .await?;
+        Ok(row.map(|(sale_token, amount, at)| ChargeFact {
+            sale_token: Some(sale_token),
+            due: Some(at.day()),
+            amount,
+            ..ChargeFact::bare(ChargeState::Paid, at)
+        }))
+    }
+
+    /// The idRec that has this sale as its first payment, and the state of that charge.
+    pub async fn first_payment_with(
+        &mut self,
+        sale_token: &str,
+    ) -> Result<Option<(String, ChargeState)>> {
+        sqlx::query_as(
+            checked!("SELECT a.provider_id, c.state FROM charges c JOIN authorizations a ON a.id = c.authorization_id
+             WHERE c.sale_token = ? AND c.cycle IS NULL AND a.provider_id IS NOT NULL"),
+        )
+        .bind(sale_token)
+        .fetch_optional(&mut *self.db)
+        .await
+    }
+
+    /// The reference of the invitation whose code this sale is, and when that code expires.
+    pub async fn invitation_of_sale(
+        &mut self,
+        sale_token: &str,
+    ) -> Result<Option<(String, Moment)>> {
+        sqlx::query_as(checked!("SELECT reference, expires_at FROM invitations WHERE sale_token = ? AND first_payment IS NOT NULL"))
+            .bind(sale_token)
+            .fetch_optional(&mut *self.db)
+            .await
+    }
+
+    /// No list need show a first payment, so its sale is read whenever its authorization moves.
+    pub async fn look_up_first_payment(
+        &mut self,
+        id: AuthorizationId,
+        after: Moment,
+    ) -> Result<()> {
+        sqlx::query(checked!(
+            "INSERT OR REPLACE INTO sale_lookups SELECT sale_token, ? FROM invitations n
+             WHERE authorization_id = ? AND first_payment IS NOT NULL AND sale_token IS NOT NULL
+                 AND NOT EXISTS (SELECT 1 FROM charges WHERE sale_token = n.sale_token)"
+        ))
+        .bind(after)
+        .bind(id)
+        .execute(&mut *self.db)
+        .await
+        .map(drop)
+    }
+}

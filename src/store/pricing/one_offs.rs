@@ -1,0 +1,100 @@
+use crate::{
+    domain::{
+        ids::{AuthorizationId, ChangeId},
+        pricing::OneOff,
+        time::{Day, Moment},
+    },
+    store::{Result, Store, Tx},
+};
+
+impl Store {
+    /// Oldest first. There is more than one only when a replacement went unconfirmed.
+    pub async fn one_offs(&self, id: AuthorizationId) -> Result<Vec<OneOff>> {
+        sqlx::query_as(checked!(
+            "SELECT * FROM one_offs WHERE authorization_id = ? ORDER BY change_id"
+        ))
+        .bind(id)
+        .fetch_all(&self.reader)
+        .await
+    }
+
+    /// Those set aside when this cycle was passed with no charge, oldest first.
+    pub async fn lapsed_one_offs(
+        &self,
+        id: AuthorizationId,
+        cycle: Option<Day>,
+    ) -> Result<Vec<OneOff>> {
+        sqlx::query_as(checked!("SELECT * FROM lapsed_one_offs WHERE authorization_id = ? AND cycle = ? ORDER BY change_id"))
+            .bind(id)
+            .bind(cycle)
+            .fetch_all(&self.reader)
+            .await
+    }
+}
+
+impl Tx {
+    pub async fn add_one_off(
+        &mut self,
+        change: ChangeId,
+        id: AuthorizationId,
+        one_off: &OneOff,
+    ) -> Result<()> {
+        sqlx::query(checked!("INSERT INTO one_offs VALUES (?, ?, ?, ?, ?, ?)"))
+            .bind(change)
+            .bind(id)
+            .bind(one_off.amount)
+            .bind(one_off.cycle)
+            .bind(one_off.set_at)
+            .bind(one_off.is_confirmed)
+            .execute(&mut *self.db)
+            .await?;
+        self.changes += 1;
+        Ok(())
+    }
+
+    /// It replaces any before it.
+    pub async fn confirm_one_off(&mut self, change: ChangeId, id: AuthorizationId) -> Result<()> {
+        for statement in [
+            checked!(
+                "UPDATE one_offs SET is_confirmed = 1 WHERE change_id = ?1 AND authorization_id = ?2"
+            ),
+            checked!("DELETE FROM one_offs WHERE change_id < ?1 AND authorization_id = ?2"),
+        ] {
+            sqlx::query(statement).bind(change).bind(id).execute(&mut *self.db).await?;
+        }
+        Ok(())
+    }
+
+    pub async fn delete_one_off_of(&mut self, change: ChangeId) -> Result<()> {
+        sqlx::query(checked!("DELETE FROM one_offs WHERE change_id = ?"))
+            .bind(change)
+            .execute(&mut *self.db)
+            .await?;
+        Ok(())
+    }
+
+    /// After a charge for `cycle`: those set up to `used_until` are spent, and the rest wait for `next`.
+    pub async fn pass_one_offs(
+        &mut self,
+        id: AuthorizationId,
+        (cycle, next): (Day, Day),
+        used_until: Option<Moment>,
+    ) -> Result<()> {
+        for statement in [
+            checked!(
+                "DELETE FROM one_offs WHERE authorization_id = ?1 AND cycle <= ?2 AND set_at <= ?4"
+            ),
+            checked!("UPDATE one_offs SET cycle = ?3 WHERE authorization_id = ?1 AND cycle <= ?2"),
+        ] {
+            let result = sqlx::query(statement)
+                .bind(id)
+                .bind(cycle)
+                .bind(next)
+                .bind(used_until)
+                .execute(&mut *self.db)
+                .await?;
+            self.changes += result.rows_affected();
+        }
+        Ok(())
+    }
+}

@@ -1,0 +1,46 @@
+//! What every page needs to know, in one trip to the database.
+
+use serde::de::DeserializeOwned;
+use sqlx::types::Json;
+
+use super::{Result, Store};
+use crate::domain::{billing::BillingState, time::Moment};
+
+#[derive(sqlx::FromRow)]
+pub struct Vitals<T> {
+    pub revision: i64,
+    pub marker: Json<T>,
+    pub unsettled: i64,
+    pub stuck_jobs: i64,
+    pub price_flags: i64,
+    #[sqlx(flatten)]
+    pub billing: BillingState,
+}
+
+impl Store {
+    pub async fn revision(&self) -> Result<i64> {
+        sqlx::query_scalar(checked!("SELECT number FROM revision")).fetch_one(&self.reader).await
+    }
+
+    /// Only changes sent before `sent_before` count as unsettled.
+    pub async fn vitals<T>(&self, marker: &str, sent_before: Moment) -> Result<Vitals<T>>
+    where
+        T: DeserializeOwned + Send + Unpin + 'static,
+    {
+        sqlx::query_as(
+            checked!(concat!("SELECT number AS revision, coalesce((SELECT value FROM markers WHERE name = ?), '{}') AS marker,
+                (SELECT count(*) FROM changes WHERE outcome = 'unknown' AND at < ?) AS unsettled,
+                (SELECT count(*) FROM price_changes WHERE state NOT IN ('applied', 'cancelled') AND (state <> 'pending' OR problem <> 'null'))
+                    + (SELECT count(*) FROM handovers WHERE is_open AND problem <> 'null')
+                    + (SELECT count(*) FROM (", include_str!("billing/held_cycles.sql"), ") h CROSS JOIN authorizations a ON a.id = h.authorization_id
+                        WHERE try_after IS NOT NULL AND +a.state = 'live' ) AS stuck_jobs,
+                (SELECT count(*) FROM charges WHERE expected IS NOT NULL AND state IN ('pending', 'scheduled')) AS price_flags,
+                is_billing_paused, is_ineligible
+             FROM revision, policy")),
+        )
+        .bind(marker)
+        .bind(sent_before)
+        .fetch_one(&self.reader)
+        .await
+    }
+}

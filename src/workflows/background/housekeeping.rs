@@ -1,0 +1,28 @@
+//! The daily backup, and forgetting personal data that has served its purpose.
+
+use std::time::Duration;
+
+use crate::{
+    domain::problem::Problem,
+    workflows::{Panel, Result},
+};
+
+const IMPORTS_KEPT: Duration = Duration::from_hours(30 * 24);
+
+pub async fn run(panel: &Panel) -> Result<()> {
+    let now = panel.clock.now();
+    let mut tx = panel.store.write().await?;
+    tx.forget_events_before(now.minus(Duration::from_hours(24 * u64::from(panel.site.event_days))))
+        .await?;
+    tx.forget_imports_before(now.minus(IMPORTS_KEPT)).await?;
+    tx.commit().await?;
+    if panel.site.backups_kept > 0 {
+        panel.store.folder.back_up_daily(now.day(), panel.site.backups_kept).await.map_err(
+            |error| {
+                tracing::error!(%error, "the daily backup failed");
+                Problem::Internal
+            },
+        )?;
+    }
+    Ok(())
+}

@@ -1,0 +1,26 @@
+//! Work that the panel owes. Each job keeps its state in the database and decides from the present
+//! facts, so it can be run at any time, any number of times, and after any downtime.
+
+use crate::workflows::{
+    Panel, Result, billing,
+    pricing::{price_changes, price_check},
+    replacements,
+    sync::SyncTrigger,
+};
+
+pub async fn run(panel: &Panel, trigger: SyncTrigger) -> Result<()> {
+    let _lock = panel.locks.take("jobs").await;
+    let results = [
+        price_changes::apply_due(panel).await,
+        replacements::advance_all(panel, trigger).await,
+        billing::run(panel, trigger).await,
+        price_check::run(panel).await,
+    ];
+    results.into_iter().collect()
+}
+
+pub async fn any_open(panel: &Panel) -> Result<bool> {
+    Ok(!panel.provider.can().bills_cycles
+        || !panel.store.open_price_changes().await?.is_empty()
+        || !panel.store.open_handovers().await?.is_empty())
+}

@@ -1,0 +1,71 @@
+//! Fills the invitation form for a payer whose authorization came to nothing, or was cancelled.
+
+use crate::{
+    domain::{
+        attention::paid_until,
+        authorizations::AuthorizationState,
+        form::{Field, Form},
+        ids::AuthorizationId,
+        invitations::{TOKEN_FIRST_PAYMENT_CENTAVOS, suggested_first_date},
+        money::Money,
+        plans::Plan,
+        pricing::Mode,
+        problem::Problem,
+        replacements,
+        time::Day,
+    },
+    workflows::{Panel, Result, pricing::forecast::BillingContext},
+};
+
+/// The form, and the day until which the payer has paid.
+pub async fn form(panel: &Panel, id: AuthorizationId) -> Result<(Form, Option<Day>)> {
+    let (store, today, can) = (&panel.store, panel.clock.today(), panel.provider.can());
+    let old = store.authorization(id).await?.ok_or(Problem::NotFound)?;
+    let invitation = match old.invitation_id {
+        Some(id) => store.invitation(id).await?.map(|invitation| invitation.terms),
+        None => None,
+    };
+    let (payer, charges) = (old.particulars, store.charges_of(id).await?);
+    let was_live = !matches!(old.state, AuthorizationState::Rejected | AuthorizationState::Expired);
+    let paid_until = payer.calendar().and_then(|calendar| paid_until(calendar, &charges));
+
+    // The day after the paid period, or else the day first asked for, as long as there is time for it.
+    let wished = paid_until.map(|day| day.plus_days(1)).or(payer.first_date);
+    let mut first_date = suggested_first_date(today, can).max(wished.unwrap_or(today));
+    let mut replaces = None;
+    if let Some(replacement) =
+        store.handover_to(id).await?.filter(|own| own.old_state == AuthorizationState::Live)
+    {
+        let replaced = BillingContext::load(store, replacement.old_id).await?;
+        first_date =
+            replacements::first_date(replaced.side(), today).ok_or(Problem::NoCycleLeft)?;
+        replaces = Some(replacement.old_id_rec);
+    }
+
+    let token = can.needs_first_payment.then(|| Money::from_centavos(TOKEN_FIRST_PAYMENT_CENTAVOS));
+    let first_payment = match paid_until {
+        Some(_) => token,
+        None => invitation.as_ref().and_then(|terms| terms.offer.first_payment),
+    };
+    let (email, phone) = invitation.map(|terms| (terms.email, terms.phone)).unwrap_or_default();
+    // An amount means nothing under another plan, whose frequency may differ.
+    let plan =
+        store.plan_by_provider_id(payer.plan_provider_id.as_deref().unwrap_or_default()).await?;
+    let plan = plan.filter(Plan::is_enabled).map(|plan| plan.provider_id);
+    let amount = payer.amount.filter(|amount| *amount > Money::ZERO && plan.is_some());
+    let form = Form::default()
+        .with_some(Field::Replaces, replaces)
+        .with_some(Field::Plan, plan)
+        .with_some(Field::Name, payer.payer_name)
+        .with_some(Field::Document, payer.payer_document)
+        .with_some(Field::Email, email)
+        .with_some(Field::Phone, phone)
+        .with(Field::Variable, old.mode == Some(Mode::Variable))
+        .with_some(Field::Amount, amount)
+        .with(Field::FirstDate, first_date)
+        .with_some(Field::LastDate, payer.last_date.filter(|last| *last >= first_date))
+        .with_some(Field::Retries, payer.retries)
+        .with(Field::PayNow, first_payment.is_some())
+        .with_some(Field::JoiningFee, first_payment);
+    Ok((form, paid_until.filter(|_| was_live)))
+}

@@ -1,0 +1,238 @@
+pub(super) mod first_payments;
+pub mod invite_again;
+pub(super) mod linking;
+pub mod payer_links;
+
+use std::time::Duration;
+
+use super::{
+    Panel, Result,
+    accounts::secrets::{random_token, readable},
+    changes::{Request, run_idempotent, submission::Submission},
+    replacements, sync,
+    sync::merge,
+};
+use crate::domain::{
+    accounts::Staff,
+    authorizations::{AuthorizationFact, AuthorizationState, FactSource},
+    changes::{Change, Intent, Subject},
+    form::{Fault, Field, Form},
+    ids::{AuthorizationId, ChangeId, InvitationId},
+    invitations::{Invitation, InvitationTerms, Link, check_quoted_price, quoted_price},
+    money::Money,
+    plans::Plan,
+    problem::Problem,
+    time::Day,
+};
+
+/// The QR code does not wait longer than this for its authorization to be found.
+const FIRST_POLL: Duration = Duration::from_secs(3);
+
+/// Why a checkout is being made.
+pub enum Occasion {
+    Form,
+    Import,
+    /// For the link of this invitation, whose code is spent.
+    Renewal(Box<Invitation>),
+}
+
+pub(crate) struct Invite {
+    pub plan: Plan,
+    pub terms: InvitationTerms,
+    /// The idRec of the authorization that it is to replace.
+    pub replaces: Option<String>,
+    /// The plan's price as the user was shown it. If it has changed since, nothing is sent.
+    pub quoted_price: Option<Money>,
+    pub occasion: Occasion,
+}
+
+pub async fn invite(
+    panel: &Panel,
+    staff: &Staff,
+    form: &Form,
+    occasion: Occasion,
+) -> Result<Invitation> {
+    Invite::from_form(panel, form, occasion)
+        .await?
+        .run(panel, Submission::of_form(staff, form)?)
+        .await
+}
+
+impl Invite {
+    pub async fn from_form(panel: &Panel, form: &Form, occasion: Occasion) -> Result<Self> {
+        let (plan, today) =
+            (panel.store.plan_by_provider_id(form.text(Field::Plan)).await?, panel.clock.today());
+        let terms = InvitationTerms::from_form(
+            form,
+            plan.as_ref(),
+            today,
+            new_reference(today),
+            panel.provider.can(),
+        )?;
+        let plan = plan.ok_or(Problem::NotFound)?;
+        let replaces =
+            Some(form.text(Field::Replaces).to_owned()).filter(|id_rec| !id_rec.is_empty());
+        Ok(Self { quoted_price: quoted_price(form, &plan), plan, terms, replaces, occasion })
+    }
+
+    pub async fn run(self, panel: &Panel, submission: Submission) -> Result<Invitation> {
+        if let Some(split) = self.plan.terms.active_split() {
+            split
+                .check_leaves_some(self.terms.offer.price(self.plan.terms.amount), Field::Amount)?;
+        }
+        let change = run_idempotent(panel, submission, lock_key(&self.terms), |request| {
+            check_out(request, self)
+        })
+        .await?;
+        panel.store.invitation_of_change(change.id).await?.ok_or(Problem::Internal)
+    }
+}
+
+pub(super) fn lock_key(terms: &InvitationTerms) -> String {
+    format!("invite:{}", terms.payer_document.as_str())
+}
+
+pub(super) async fn check_out(request: Request, command: Invite) -> Result<ChangeId> {
+    let Invite { plan, mut terms, replaces, quoted_price, occasion } = command;
+    let panel = &request.panel;
+    let spent = if let Occasion::Renewal(spent) = &occasion { Some(spent) } else { None };
+    check_quoted_price(quoted_price, &plan)?;
+    if panel.store.billing_state().await?.is_ineligible {
+        return Err(Problem::Ineligible);
+    }
+    first_payments::check_not_taken_again(panel, &plan, &terms).await?;
+    let replaced = match &replaces {
+        None => None,
+        Some(id_rec) => Some(
+            replacements::fit_invitation(panel, id_rec, &mut terms, spent.map(|spent| spent.id))
+                .await?,
+        ),
+    };
+    let now = panel.clock.now();
+    let mut tx = panel.store.write().await?;
+    // A checkout that never reached the provider does not use up its reference.
+    let earlier = tx.invitation_with_reference(&terms.reference).await?;
+    if let Some(earlier) = earlier.filter(|earlier| earlier.state == AuthorizationState::NotCreated)
+    {
+        tx.delete_invitation_of(earlier.change_id).await?;
+    }
+    if !tx.authorizations_with_reference(&terms.reference).await?.is_empty() {
+        return Err(Problem::at(Field::Reference, Fault::Taken));
+    }
+    let placeholder = tx.add_authorization(None).await?;
+    let subject = Subject { authorization_id: Some(placeholder), ..Subject::default() };
+    let reference = terms.reference.clone();
+    let (intent, token, renewal) = match spent {
+        Some(spent) => (
+            Intent::RenewInvitation { reference },
+            // Read again, since the link may have been revoked while the provider was being asked.
+            tx.invitation(spent.id).await?.token.ok_or(Problem::NotFound)?,
+            spent.renewal + 1,
+        ),
+        None => (Intent::Invite { reference, offer: terms.offer }, random_token(), 0),
+    };
+    let change = tx.add_change(&request.origin, subject, &intent, now).await?;
+    let expires_at = now.plus(Duration::from_mins(terms.validity_minutes.unsigned_abs()));
+    let id = tx
+        .add_invitation(
+            (change, plan.id, placeholder),
+            &terms,
+            (now, expires_at),
+            (&token, renewal),
+        )
+        .await?;
+    if let Some(old) = replaced {
+        tx.add_handover(id, old).await?;
+    }
+    linking::fill_placeholder(&mut tx, id, AuthorizationState::Unconfirmed).await?;
+    tx.commit().await?;
+
+    let answer = panel.with_quirks(panel.provider.checkout(&plan, &terms, now)).await?;
+    let (mut tx, checkout) = request.conclude(change, answer).await?;
+    tx.save_checkout(id, checkout.sale_token.as_deref(), checkout.qr_code.as_deref()).await?;
+    if let Some(minutes) = panel.provider.quirks().get().longest_code_minutes {
+        tx.limit_code_life(id, minutes).await?;
+    }
+    tx.set_placeholder_state(id, AuthorizationState::Waiting).await?;
+    if let Some(sale_token) =
+        checkout.sale_token.as_ref().filter(|_| terms.offer.first_payment.is_some())
+    {
+        let expires_at = tx.invitation(id).await?.expires_at;
+        tx.look_up_sale(sale_token, expires_at).await?;
+    }
+    if let Some(id_rec) = checkout.id_rec {
+        let invitation = tx.invitation(id).await?;
+        let state = AuthorizationState::Waiting;
+        let witness = FactSource::Read { at: now, state, raw_state: None, next_date: None };
+        let fact = AuthorizationFact { id_rec, particulars: invitation.particulars(), witness };
+        let authorization = merge::authorization(&mut tx, &fact, now).await?;
+        linking::attach(&mut tx, &invitation, authorization, Link::Provider).await?;
+    }
+    for fact in &checkout.facts {
+        merge::authorization(&mut tx, fact, now).await?;
+    }
+    if let Some((customer_id, are_on)) = &checkout.notifications {
+        tx.set_notifications(customer_id, *are_on).await?;
+    }
+    tx.commit().await?;
+
+    // Polling now, before this payer can be invited again, keeps two like invitations apart.
+    // If it fails, the next sync does it. An import polls once for many rows.
+    if checkout.facts.is_empty() && !matches!(occasion, Occasion::Import) {
+        let _ = tokio::time::timeout(FIRST_POLL, sync::recent_authorizations(panel)).await;
+    }
+    Ok(change)
+}
+
+/// Staff say which of the authorizations that fit an invitation is its own.
+pub(crate) struct LinkInvitation {
+    pub invitation: InvitationId,
+    pub authorization: AuthorizationId,
+}
+
+pub async fn link(panel: &Panel, staff: &Staff, form: &Form) -> Result<()> {
+    let id = InvitationId::parse(form.text(Field::Id)).ok_or(Problem::NotFound)?;
+    let chosen =
+        form.read(Field::Choice, |typed| AuthorizationId::parse(typed).ok_or(Fault::Required))?;
+    let command = LinkInvitation { invitation: id, authorization: chosen };
+    command.run(panel, Submission::of_form(staff, form)?).await.map(drop)
+}
+
+impl LinkInvitation {
+    pub async fn run(self, panel: &Panel, submission: Submission) -> Result<Change> {
+        let Self { invitation: id, authorization: chosen } = self;
+        run_idempotent(panel, submission, "link".into(), move |request| async move {
+            let now = request.panel.clock.now();
+            let mut tx = request.panel.store.write().await?;
+            if !tx
+                .fits()
+                .await?
+                .iter()
+                .any(|fit| (fit.invitation, fit.authorization) == (id, chosen))
+            {
+                return Err(Problem::WrongState);
+            }
+            let invitation = tx.invitation(id).await?;
+            linking::attach(&mut tx, &invitation, chosen, Link::Staff).await?;
+            linking::by_matching(&mut tx, now).await?;
+            let subject = Subject { authorization_id: Some(chosen), ..Subject::default() };
+            let intent = Intent::LinkInvitation { reference: invitation.terms.reference };
+            let change = request.record(&mut tx, subject, intent).await?;
+            tx.commit().await?;
+            Ok(change)
+        })
+        .await
+    }
+}
+
+/// Someone is watching an invitation, so its answer is worth asking for ahead of the usual sync.
+pub fn watch(panel: &Panel, invitation: &Invitation) {
+    if invitation.state.awaits_payer() {
+        panel.wakeups.poll_wanted.notify_one();
+    }
+}
+
+/// Like `CAD-20270310-7KQ2M9XD`.
+fn new_reference(today: Day) -> String {
+    format!("CAD-{}-{}", today.iso().replace('-', ""), readable(8))
+}

@@ -1,0 +1,112 @@
+use super::{forecast::BillingContext, price_check};
+use crate::{
+    domain::{
+        accounts::Staff,
+        authorizations::AuthorizationState,
+        changes::{Change, Intent, Outcome, Subject},
+        form::{Fault, Field, Form},
+        ids::ChangeId,
+        money::Money,
+        pricing::{Confirmations, Mode, OneOff, forecast::UpcomingCycle, regular_price},
+        problem::Problem,
+        time::Day,
+    },
+    providers::Billing,
+    workflows::{
+        Panel, Result, authorizations,
+        changes::{Request, run_idempotent, submission::Submission},
+        sync,
+    },
+};
+
+pub(crate) struct SetOneOff {
+    pub id_rec: String,
+    pub amount: Money,
+    /// The cycle that it is meant for. If that has been scheduled meanwhile, nothing is sent.
+    pub cycle: Option<Day>,
+    pub confirmed: Confirmations,
+}
+
+pub async fn set(panel: &Panel, staff: &Staff, form: &Form) -> Result<Change> {
+    let command = SetOneOff {
+        id_rec: form.text(Field::Id).into(),
+        amount: form.read(Field::Amount, Money::parse)?,
+        cycle: Day::parse(form.text(Field::Seen)).ok(),
+        confirmed: Confirmations::from_form(form),
+    };
+    command.run(panel, Submission::of_form(staff, form)?).await
+}
+
+impl SetOneOff {
+    pub async fn run(self, panel: &Panel, submission: Submission) -> Result<Change> {
+        let authorization =
+            panel.store.authorization_by_id_rec(&self.id_rec).await?.ok_or(Problem::NotFound)?;
+        if authorization.mode != Some(Mode::Variable) {
+            return Err(Problem::NotVariable(authorization.mode));
+        }
+        if !authorization.can_be_priced() {
+            return Err(Problem::NotBilledHere);
+        }
+        let minimum = authorization.particulars.amount.unwrap_or_default();
+        if self.amount < minimum {
+            return Err(Problem::at(Field::Amount, Fault::BelowMinimum(minimum)));
+        }
+        let regular = regular_price(Mode::Variable, minimum, authorization.plan_amount);
+        self.confirmed.check_change(Some(regular), self.amount)?;
+        let plan = authorization.particulars.plan_provider_id.as_deref().unwrap_or_default();
+        let plan = panel.store.plan_by_provider_id(plan).await?;
+        if let Some(split) = plan.as_ref().and_then(|plan| plan.terms.active_split()) {
+            split.check_fits(self.confirmed, self.amount, Field::Amount)?;
+        }
+        run_idempotent(panel, submission, authorizations::lock_key(&self.id_rec), |request| {
+            send(request, self)
+        })
+        .await
+    }
+}
+
+async fn send(
+    request: Request,
+    SetOneOff { id_rec, amount, cycle, .. }: SetOneOff,
+) -> Result<ChangeId> {
+    let (panel, id_rec) = (&request.panel, id_rec.as_str());
+    if panel.provider.can().bills_cycles {
+        sync::new_charges(panel).await?;
+    }
+    price_check::run(panel).await?;
+    let context =
+        BillingContext::of(&panel.store, authorizations::refresh(panel, id_rec).await?).await?;
+    let (id, now) = (context.authorization.id, panel.clock.now());
+    if context.authorization.state != AuthorizationState::Live {
+        return Err(Problem::WrongState);
+    }
+    let forecast = context.outlook(now.day());
+    let target = forecast.cycles().find(UpcomingCycle::is_open).ok_or(Problem::NoCycleLeft)?;
+    if cycle != Some(target.cycle) {
+        return Err(Problem::CycleMoved(target.cycle));
+    }
+
+    let before = forecast.pending_one_offs().last().map(|one_off| one_off.amount);
+    let intent = Intent::SetOneOff { before, amount, cycle: target.cycle };
+    let mut tx = panel.store.write().await?;
+    let subject = Subject { authorization_id: Some(id), ..Subject::default() };
+    let change = tx.add_change(&request.origin, subject, &intent, now).await?;
+    tx.add_one_off(
+        change,
+        id,
+        &OneOff { amount, cycle: target.cycle, set_at: now, is_confirmed: false },
+    )
+    .await?;
+    match panel.provider.billing() {
+        Billing::ByProvider(client) => {
+            tx.commit().await?;
+            (tx, ()) =
+                request.conclude(change, client.set_cycle_amount(id_rec, amount).await).await?;
+        }
+        // The billing engine reads it from here.
+        Billing::ByMerchant(_) => tx.settle_change(change, Outcome::Done).await?,
+    }
+    tx.confirm_one_off(change, id).await?;
+    tx.commit().await?;
+    Ok(change)
+}

@@ -1,0 +1,182 @@
+//! Repricing by a new authorization: the old one is cancelled once the new one can take over.
+
+use std::time::Duration;
+
+use super::{
+    Panel, Result,
+    authorizations::{self, CancelAuthorization},
+    changes::submission::Submission,
+    charges::CancelCharge,
+    pricing::forecast::BillingContext,
+    sync::{self, SyncTrigger},
+};
+use crate::domain::{
+    authorizations::AuthorizationState as State,
+    form::{Fault, Field},
+    ids::{AuthorizationId, InvitationId},
+    invitations::InvitationTerms,
+    problem::Problem,
+    replacements,
+    replacements::{Replacement, Step},
+};
+
+const FIRST_PAUSE: Duration = Duration::from_secs(20);
+const LONGEST_PAUSE: Duration = Duration::from_mins(30);
+/// It goes to the provider, whose merchants are Brazilian.
+const REASON: &str = "Substituída por nova autorização";
+
+/// Checks an invitation that is to replace `id_rec`, and shortens its QR code's life if need be.
+pub(super) async fn fit_invitation(
+    panel: &Panel,
+    id_rec: &str,
+    terms: &mut InvitationTerms,
+    renews: Option<InvitationId>,
+) -> Result<AuthorizationId> {
+    if panel.provider.can().bills_cycles {
+        sync::new_charges(panel).await?;
+    }
+    let old =
+        BillingContext::of(&panel.store, authorizations::refresh(panel, id_rec).await?).await?;
+    let now = panel.clock.now();
+    if old.authorization.state != State::Live {
+        return Err(Problem::WrongState);
+    }
+    if !old.authorization.can_be_priced() {
+        return Err(Problem::NotBilledHere);
+    }
+    if panel
+        .store
+        .handover_from(old.authorization.id)
+        .await?
+        .is_some_and(|earlier| earlier.is_under_way() && Some(earlier.invitation_id) != renews)
+    {
+        return Err(Problem::AlreadyBeingReplaced);
+    }
+    // Cancelling it now would leave the one that it replaces to go on charging.
+    if panel
+        .store
+        .handover_to(old.authorization.id)
+        .await?
+        .is_some_and(|own| own.is_open && own.old_state.can_be_cancelled())
+    {
+        return Err(Problem::AlreadyBeingReplaced);
+    }
+    if let Some(document) = old
+        .authorization
+        .particulars
+        .payer_document
+        .as_ref()
+        .filter(|own| **own != terms.payer_document)
+    {
+        return Err(Problem::at(Field::Document, Fault::MustBe(document.to_string())));
+    }
+    // Either side may end up with the first cycle, so both must mean the same days by it.
+    if old.authorization.is_billed_by_panel()
+        && old.authorization.particulars.frequency != Some(terms.offer.frequency)
+    {
+        return Err(Problem::at(Field::Plan, Fault::OtherFrequency));
+    }
+    let first_date = replacements::first_date(old.side(), now.day()).ok_or(Problem::NoCycleLeft)?;
+    if terms.offer.first_date != first_date {
+        return Err(Problem::at(Field::FirstDate, Fault::MustBe(first_date.to_string())));
+    }
+    // Where the panel bills, a late approval only leaves one more cycle with the old one.
+    if panel.provider.can().bills_cycles {
+        let minutes_left = replacements::answer_deadline(first_date).since(now).as_secs() / 60;
+        terms.validity_minutes = terms.validity_minutes.min(minutes_left.max(1).cast_signed());
+    }
+    Ok(old.authorization.id)
+}
+
+pub async fn advance_all(panel: &Panel, trigger: SyncTrigger) -> Result<()> {
+    for before in panel.store.open_handovers().await? {
+        let now = panel.clock.now();
+        if trigger == SyncTrigger::Usual && now < before.try_after {
+            continue;
+        }
+        let after = match advance(panel, before.clone()).await {
+            Ok(after) => Replacement { problem: None, ..after },
+            Err(problem) => {
+                tracing::error!(
+                    invitation = before.invitation_id.0,
+                    cause = problem.log_name(),
+                    "a replaced authorization was not cancelled"
+                );
+                let pause = (FIRST_PAUSE * (1 << before.failures.min(10))).min(LONGEST_PAUSE);
+                Replacement {
+                    problem: Some(problem),
+                    failures: before.failures + 1,
+                    try_after: now.plus(pause),
+                    ..before.clone()
+                }
+            }
+        };
+        if after != before {
+            let mut tx = panel.store.write().await?;
+            tx.save_handover(&after).await?;
+            tx.commit().await?;
+        }
+    }
+    Ok(())
+}
+
+async fn advance(panel: &Panel, replacement: Replacement) -> Result<Replacement> {
+    if replacement.new_state != State::Live {
+        // An invitation with no authorization may yet turn out to have been approved.
+        let is_over = replacement.new_state.has_ended() && replacement.new_id_rec.is_some();
+        let is_forgotten =
+            replacement.new_id_rec.is_none() && panel.clock.today() > replacement.first_date;
+        return Ok(Replacement { is_open: !(is_over || is_forgotten), ..replacement });
+    }
+    let load = async || -> Result<(BillingContext, BillingContext)> {
+        Ok((
+            BillingContext::load(&panel.store, replacement.old_id).await?,
+            BillingContext::load(&panel.store, replacement.new_id).await?,
+        ))
+    };
+    let (mut old, mut new) = load().await?;
+    let step = |old: &BillingContext, new: &BillingContext| {
+        replacements::next_step(old.side(), new.side(), panel.clock.today())
+    };
+    let is_standing = |old: &BillingContext| old.authorization.state.can_be_cancelled();
+    if is_standing(&old) && step(&old, &new) == Step::CancelOld {
+        // Decided on the cache so far. A cancellation cannot be undone, so read the provider again first.
+        sync::new_charges(panel).await?;
+        authorizations::refresh(panel, new.authorization.id_rec.as_deref().unwrap_or_default())
+            .await?;
+        (old, new) = load().await?;
+    }
+    let charged_twice = replacement.charged_twice.or(replacements::charged_twice(
+        old.side(),
+        new.side(),
+        panel.clock.now(),
+    ));
+    if is_standing(&old) && new.authorization.state == State::Live {
+        act(panel, &replacement, step(&old, &new)).await?;
+    }
+    Ok(Replacement { is_open: !old.authorization.state.has_ended(), charged_twice, ..replacement })
+}
+
+async fn act(panel: &Panel, replacement: &Replacement, step: Step) -> Result<()> {
+    let submission = || Submission::of_repeatable_job(replacement.user_id);
+    let Step::Wait { from } = step else {
+        let command =
+            CancelAuthorization { id_rec: replacement.old_id_rec.clone(), reason: REASON.into() };
+        return match command.run(panel, submission()).await {
+            Ok(_) | Err(Problem::WrongState) => Ok(()),
+            Err(problem) => Err(problem),
+        };
+    };
+    // Now, and not only with the authorization, in case the panel is down when that is due.
+    for charge in panel.store.charges_of(replacement.old_id).await? {
+        if panel.provider.can().cancels_charges
+            && charge.standing.cycle >= Some(from)
+            && charge.standing.can_be_cancelled(panel.clock.now())
+        {
+            CancelCharge { charge: charge.id, reason: REASON.into() }
+                .run(panel, submission())
+                .await?;
+        }
+    }
+    Ok(())
+}

@@ -1,0 +1,161 @@
+//! The one way in for what the provider says, whether by a read, an answer or an event.
+
+use std::collections::BTreeSet;
+
+use crate::{
+    domain::{
+        authorizations::{AuthorizationFact, FactSource, MergedState},
+        charges::{
+            ChargeStatus,
+            charge_merge::{self, ChargeFact},
+            refund::Refund,
+        },
+        ids::AuthorizationId,
+        invitations::Link,
+        money::Money,
+        pricing::Mode,
+        reasons::{SALE_CANCELLED, WRONG_FIXED_AMOUNT},
+        time::Moment,
+    },
+    store::{Result, Tx, authorizations::Known},
+    workflows::invitations::linking,
+};
+
+pub async fn authorization(
+    tx: &mut Tx,
+    fact: &AuthorizationFact,
+    now: Moment,
+) -> Result<AuthorizationId> {
+    let known = tx.known_by_id_rec(&fact.id_rec).await?;
+    let before = known.as_ref().map(|known| known.knowledge.clone()).unwrap_or_default();
+    let id = match &known {
+        Some(known) => known.id,
+        None => tx.add_authorization(Some(&fact.id_rec)).await?,
+    };
+    let mut after = before.clone().with(fact);
+    // What a read's only amount means for a fixed authorization is not documented. Our own checkout is sure.
+    if after.particulars.amount != before.particulars.amount
+        && known.is_some()
+        && let Some(fixed) =
+            tx.invitation_on(id).await?.and_then(|own| own.terms.offer.fixed_amount())
+    {
+        after.particulars.amount = Some(fixed);
+    }
+    if known.is_none() || after != (MergedState { read_at: after.read_at, ..before.clone() }) {
+        tx.save_knowledge(id, &after).await?;
+    } else if after.read_at != before.read_at {
+        tx.mark_read(id, after.read_at).await?;
+    }
+
+    if let FactSource::Event { at: Some(at), state: Some(state), .. } = fact.witness {
+        tx.add_transition(id, state, at).await?;
+    } else if before.read_at.is_some() && after.state() != before.state() {
+        tx.add_transition(id, after.state(), now).await?;
+    }
+    if let FactSource::Event { reference: Some(reference), .. } = &fact.witness
+        && let Some(invitation) = tx.invitation_with_reference(reference).await?
+    {
+        linking::attach(tx, &invitation, id, Link::Provider).await?;
+    }
+    if after.particulars.is_manual.is_some()
+        && (after.state(), &after.particulars) != (before.state(), &before.particulars)
+    {
+        // No event need tell what became of its scheduled debits.
+        tx.look_up_open_charges(Some(id), now).await?;
+        tx.derive_next_date(id).await?;
+    }
+    if known.is_some() && after.state() != before.state() {
+        tx.look_up_first_payment(id, now).await?;
+    }
+    if after.reference != before.reference {
+        linking::release_if_contradicted(tx, id, after.reference.as_deref()).await?;
+    }
+    let regroups = known.is_some() && after.particulars != before.particulars;
+    if regroups || after.reference != before.reference {
+        rebuild_charges(tx, id).await?;
+    }
+    Ok(id)
+}
+
+pub async fn charges(
+    tx: &mut Tx,
+    facts: &[(AuthorizationFact, ChargeFact)],
+    now: Moment,
+) -> Result<()> {
+    let mut affected: BTreeSet<AuthorizationId> = BTreeSet::new();
+    for (named, charge) in facts {
+        let id = authorization(tx, named, now).await?;
+        if tx.add_charge_fact(id, charge).await? {
+            affected.insert(id);
+            if let (Some(sale_token), Some(SALE_CANCELLED)) =
+                (&charge.sale_token, charge.reason_code.as_deref())
+            {
+                tx.look_up_sale(sale_token, now).await?;
+            }
+        }
+    }
+    for id in affected {
+        rebuild_charges(tx, id).await?;
+    }
+    Ok(())
+}
+
+/// A paid sale, which is the first payment of any authorization that has or gets its `key`.
+pub async fn first_payment(
+    tx: &mut Tx,
+    key: &str,
+    sale_token: &str,
+    amount: Option<Money>,
+    at: Moment,
+) -> Result<()> {
+    tx.add_payment(key, sale_token, amount, at).await?;
+    for id in tx.authorizations_paid_by(key).await? {
+        rebuild_charges(tx, id).await?;
+    }
+    Ok(())
+}
+
+/// A refund may leave a payment too small for the charge that staff said it was for.
+pub async fn refund(tx: &mut Tx, refund: &Refund) -> Result<()> {
+    tx.merge_refund(refund).await?;
+    match tx.tied_authorization(&refund.sale_token).await? {
+        Some(id) => rebuild_charges(tx, id).await,
+        None => Ok(()),
+    }
+}
+
+/// Derives an authorization's charges afresh from all its facts.
+pub async fn rebuild_charges(tx: &mut Tx, id: AuthorizationId) -> Result<()> {
+    let Known { knowledge, .. } = tx.known(id).await?;
+    let payment = match knowledge.particulars.code_id.as_ref().or(knowledge.reference.as_ref()) {
+        Some(key) => tx.payment(key).await?,
+        None => None,
+    };
+    let confirmed_sale = payment.as_ref().and_then(|payment| payment.sale_token.clone());
+    let first_sale = confirmed_sale.or(tx.first_sale(id).await?);
+    let mut facts = tx.charge_facts(id).await?;
+    facts.extend(payment);
+    facts.extend(tx.tied_payments(id).await?);
+    let charges: Vec<ChargeStatus> =
+        charge_merge::by_cycle(facts, &knowledge.particulars, first_sale.as_deref())
+            .iter()
+            .filter_map(|(cycle, facts)| charge_merge::standing(*cycle, facts))
+            .collect();
+    tx.replace_charges(id, &charges, &knowledge.particulars).await?;
+
+    // Only a variable authorization is charged two prices. A refusal for the wrong fixed amount
+    // proves nothing, and without a calendar one of the two might be the first payment.
+    let cycles = charges
+        .iter()
+        .filter(|c| c.cycle.is_some() && c.reason_code.as_deref() != Some(WRONG_FIXED_AMOUNT));
+    let prices: BTreeSet<Money> = cycles.filter_map(|charge| charge.amount).collect();
+    let calendar = knowledge.particulars.calendar();
+    let proven = prices.len() > 1 && calendar.is_some();
+    let last_charged = charges.iter().filter_map(|charge| charge.cycle).max();
+    let next_cycle = calendar.zip(last_charged).map(|(calendar, last)| calendar.next_start(last));
+    tx.save_billing(id, proven.then_some(Mode::Variable), next_cycle).await?;
+    if knowledge.particulars.is_manual.is_some() {
+        tx.derive_next_date(id).await?;
+    }
+    Ok(())
+}
