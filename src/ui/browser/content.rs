@@ -53,7 +53,8 @@ pub fn PageContent() -> impl IntoView {
     };
     Effect::new(move |earlier_path: Option<String>| {
         let (path, address) = (url.path.get(), url.address());
-        revision.track();
+        // Read, and not only tracked: a memo that was never read follows nothing.
+        revision.with(|_| ());
         retries.track();
         match earlier_path {
             // The server has just rendered it.
