@@ -6,7 +6,7 @@ AUTHORIZATIONS, CHARGES = Page("/authorizations"), Page("/charges")
 SURNAME = Page("/authorizations?q=silva", "Silva")
 PLANS = Page("/plans", "Plano inventado", rows=8)
 OVERVIEW = Page("/", "Receita recorrente mensal", rows=0)
-WORKLIST = Page("/attention", "Tratar")
+WORKLIST = Page("/attention", "Resolver")
 
 # The panel's page, and the baseline's address if it has one.
 LISTS: dict[str, tuple[Page, str | None]] = {
@@ -27,7 +27,7 @@ LISTS: dict[str, tuple[Page, str | None]] = {
     "Search, the commonest surname": (SURNAME, "/auth/authorization/?q=silva"),
     "Search, two letters": (Page("/authorizations?q=lv", "lv"), None),
     "Live authorizations, sorted by name": (
-        Page("/authorizations?state=live&sort=name", "Adriana.*Ativa"),
+        Page("/authorizations?state=live&sort=name", "Adriana.*(Ativa|Em atraso)"),
         None,
     ),
     "Charges, sorted by amount": (Page("/charges?sort=-amount", "249,00"), None),

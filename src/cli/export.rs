@@ -4,7 +4,7 @@ use anyhow::Result;
 
 use super::{audit, settings::Settings, sync::explain};
 use crate::{
-    domain::{changes::Intent, query::Query},
+    domain::{changes::Intent, clock::Clock, query::Query},
     ui::export::{Export, List},
 };
 
@@ -13,6 +13,7 @@ enum Name {
     Plans,
     Authorizations,
     Charges,
+    Payers,
 }
 
 #[derive(clap::Args)]
@@ -28,6 +29,7 @@ pub async fn run(settings: &Settings, options: Options) -> Result<()> {
         Name::Plans => (List::Plans, "plans.csv"),
         Name::Authorizations => (List::Authorizations, "authorizations.csv"),
         Name::Charges => (List::Charges, "charges.csv"),
+        Name::Payers => (List::Payers(Clock::default().today()), "payers.csv"),
     };
     let (store, query) = (settings.existing_store().await?, Query::parse(&options.filter));
     audit(&store, name, Intent::Export { filter: query.to_string() }).await?;

@@ -6,9 +6,9 @@ use super::{
     authorizations::cycles::Calendar,
     changes::Intent,
     charges::{Charge, ChargeState, ChargeSubstate},
-    ids::{AuthorizationId, ChargeId, InvitationId},
+    ids::{AuthorizationId, ChargeId, InvitationId, PayerId},
     money::Money,
-    payers::contact::Phone,
+    payers::{Debt, Note, contact::Phone},
     problem::Problem,
     reasons,
     time::{Day, Moment},
@@ -19,6 +19,7 @@ coded_enum! {
         Job = "job",
         Unknown = "unknown",
         Money = "money",
+        Refund = "refund",
         Price = "price",
         Duplicate = "duplicate",
         Stranded = "stranded",
@@ -36,6 +37,10 @@ coded_enum! {
     Cause {
         Unmatched = "unmatched",
         Overpaid = "overpaid",
+        /// A debit of a cycle that was paused, or that starts after the payer's last day.
+        NotSkipped = "not-skipped",
+        PauseStuck = "pause-stuck",
+        CancellationStuck = "cancellation-stuck",
         OtherPayments = "other-payments",
         OtherRefunds = "other-refunds",
         Reversed = "reversed",
@@ -95,6 +100,7 @@ pub struct Item {
     pub plan_provider_id: Option<String>,
     pub plan_title: Option<String>,
     pub payer_name: Option<String>,
+    pub payer_id: Option<PayerId>,
     pub email: Option<String>,
     pub phone: Option<Phone>,
     /// Of the payer's link, unless it was revoked.
@@ -113,6 +119,12 @@ pub struct Item {
 pub struct Position {
     pub now: Option<Moment>,
     pub charge: Option<Charge>,
+    /// For a failed charge, all its payer's unpaid charges, newest first. The item's amount is their sum.
+    #[serde(default)]
+    pub debts: Vec<Debt>,
+    /// Staff's notes on the payer, newest first.
+    #[serde(default)]
+    pub notes: Vec<Note>,
     /// The last day that the payer has paid for.
     pub paid_until: Option<Day>,
     /// Its day and amount, while it is all that the payer has been charged.
@@ -145,6 +157,11 @@ pub struct Movement {
 }
 
 impl Item {
+    /// Whether it stands for all that its payer has left unpaid.
+    pub fn is_about_debts(&self) -> bool {
+        matches!(self.cause, Cause::Failed | Cause::Ceiling | Cause::Withdrawn)
+    }
+
     /// Whether the way on is a new invitation.
     pub fn needs_new_invitation(&self) -> bool {
         match self.cause {

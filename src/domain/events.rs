@@ -11,6 +11,7 @@ use super::{
     money::Money,
     time::Moment,
 };
+use crate::domain::ids::PayerId;
 
 coded_enum! {
     EventKind {
@@ -58,6 +59,7 @@ pub struct Event {
     pub label: Option<String>,
     pub id_rec: Option<String>,
     pub payer_name: Option<String>,
+    pub payer_id: Option<PayerId>,
     pub outcome: EventOutcome,
 }
 

@@ -5,6 +5,7 @@ use std::collections::BTreeMap;
 use serde::{Deserialize, Serialize};
 
 use super::{money::Money, problem::Problem};
+use crate::domain::time::Day;
 
 coded_enum! {
     Field {
@@ -30,6 +31,11 @@ coded_enum! {
         /// The idRec of the authorization that an invitation is to replace.
         Replaces = "replaces",
         Day = "day",
+        /// How a form gives its date: `now`, `day` for the one in `Day`, or a date that it offered.
+        When = "when",
+        ChurnReason = "churn_reason",
+        /// Set by the button that saves a worklist item's note without closing the item.
+        KeepOpen = "keep_open",
         Email = "email",
         Password = "password",
         NewPassword = "new_password",
@@ -99,6 +105,8 @@ pub enum Fault {
     Phone,
     Date,
     DateInPast,
+    /// It must be one of these two days, or between them.
+    DateOutside(Day, Day),
     BeforeFirstDate,
     ReferenceCharacters,
     Taken,

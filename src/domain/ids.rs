@@ -28,6 +28,7 @@ ids!(
     EventId,
     ImportId,
     InvitationId,
+    PayerId,
     PlanId,
     PriceChangeId,
     UserId

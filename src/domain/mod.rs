@@ -20,6 +20,7 @@ pub mod language;
 pub mod listing;
 pub mod money;
 pub mod overview;
+pub mod pauses;
 pub mod payers;
 pub mod plans;
 pub mod pricing;

@@ -7,6 +7,7 @@ use super::{
     money::Money,
     time::{Day, Moment},
 };
+use crate::domain::{pauses::ChurnReason, payers::Aging};
 
 pub const WINDOW_DAYS: i32 = 30;
 
@@ -63,6 +64,11 @@ pub struct Overview {
     pub balance: Option<(Money, Moment)>,
     pub months: Vec<Month>,
     pub attention: Vec<Tally>,
+    pub overdue: Aging,
+    /// Live authorizations that are left out of the revenue.
+    pub paused: i64,
+    /// The cancellations behind `churn`, commonest reason first. `None` is for those with no reason given.
+    pub churn_reasons: Vec<(Option<ChurnReason>, i64)>,
 }
 
 #[cfg(test)]

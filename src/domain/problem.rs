@@ -63,6 +63,10 @@ pub enum Problem {
     /// The cycle that a form named was scheduled meanwhile; this is now the first open one.
     CycleMoved(Day),
     AlreadyBeingReplaced,
+    /// The authorization is paused, or is to be cancelled.
+    PausedOrLeaving,
+    /// A pause would now start or end at this cycle, and not at the one that the form showed.
+    PauseMoved(Day),
     /// A bulk action's list no longer has the rows that were shown.
     ListChanged,
     /// This provider cannot do that.

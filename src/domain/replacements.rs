@@ -6,7 +6,10 @@
 use serde::{Deserialize, Serialize};
 
 use super::{
-    authorizations::{Authorization, AuthorizationState, cycles::MIN_LEAD_DAYS},
+    authorizations::{
+        Authorization, AuthorizationState, AuthorizationTerms,
+        cycles::{Calendar, MIN_LEAD_DAYS},
+    },
     billing::last_notice_day,
     charges::{ChargeState, ChargeStatus, Retry},
     ids::{AuthorizationId, InvitationId, UserId},
@@ -26,6 +29,8 @@ pub struct Replacement {
     pub new_id_rec: Option<String>,
     pub new_state: AuthorizationState,
     pub first_date: Day,
+    /// The first cycle that the old one is not to charge. Earlier than `first_date` if the due day changes.
+    pub boundary: Day,
     pub is_open: bool,
     pub failures: i64,
     pub try_after: Moment,
@@ -71,6 +76,53 @@ pub fn first_date(Side(old, charges): Side<'_>, today: Day) -> Option<Day> {
     starts.find(|start| Some(*start) > last_charged && start.days_since(today) > MIN_LEAD_DAYS)
 }
 
+/// The days on which a replacement may start, given `first_date`. A later one leaves some days
+/// unbilled; an earlier one would bill them twice.
+pub fn possible_starts(
+    old: &AuthorizationTerms,
+    boundary: Day,
+) -> impl Iterator<Item = Day> + use<> {
+    const LONGEST_MONTH: i32 = 31;
+    let (next, last) =
+        (old.calendar().map(|calendar| calendar.next_start(boundary)), old.last_date);
+    (0..LONGEST_MONTH)
+        .map(move |days| boundary.plus_days(days))
+        .take_while(move |day| Some(*day) < next && last.is_none_or(|last| *day <= last))
+}
+
+/// Pairs the cycles of the old authorization with those of the new that take their place.
+#[derive(Clone, Copy)]
+pub struct Calendars {
+    pub old: Calendar,
+    pub new: Calendar,
+}
+
+impl Calendars {
+    pub fn of(old: &Authorization, new: &Authorization) -> Option<Self> {
+        Some(Self { old: old.particulars.calendar()?, new: new.particulars.calendar()? })
+    }
+
+    /// The number of the old cycle that the new one's first takes the place of.
+    fn offset(self) -> i32 {
+        self.old.cycle_of(self.new.first).unwrap_or(0)
+    }
+
+    /// The first old cycle that must not be charged, if the new one charges from `start`.
+    pub fn old_cycle(self, start: Day) -> Day {
+        // By number where possible, since a short month may have moved a date by a few days.
+        match self.new.cycle_of(start).filter(|_| self.old.frequency == self.new.frequency) {
+            Some(cycle) => self.old.start_of(self.offset() + cycle),
+            None => self.old.start_around(start).unwrap_or(start),
+        }
+    }
+
+    /// The last new cycle that must not be charged, if the old one has charged `start`.
+    pub fn new_cycle(self, start: Day) -> Day {
+        let cycle = self.old.cycle_of(start).map(|cycle| cycle - self.offset());
+        cycle.filter(|cycle| *cycle >= 0).map_or(start, |cycle| self.new.start_of(cycle))
+    }
+}
+
 /// An approval after this would come too late for the first charge to be scheduled.
 pub fn answer_deadline(first_date: Day) -> Moment {
     first_date.plus_days(-MIN_LEAD_DAYS).at_hour(0)
@@ -89,7 +141,11 @@ pub fn last_covered(charges: &[ChargeStatus]) -> Option<Day> {
 pub fn next_step(old: Side<'_>, new: Side<'_>, today: Day) -> Step {
     // A cycle whose window the new one has missed stays with the old.
     let by_panel = new.0.is_billed_by_panel();
-    let covered = last_covered(old.1).filter(|_| by_panel);
+    let calendars = Calendars::of(old.0, new.0);
+    let covered = calendars
+        .zip(last_covered(old.1))
+        .filter(|_| by_panel)
+        .map(|(calendars, last)| calendars.new_cycle(last));
     let will_charge = |start: &Day| {
         (today <= last_notice_day(*start, by_panel) && Some(*start) > covered)
             || new.1.iter().any(|charge| charge.cycle == Some(*start))
@@ -97,6 +153,7 @@ pub fn next_step(old: Side<'_>, new: Side<'_>, today: Day) -> Step {
     let from =
         new.0.particulars.calendar().and_then(|calendar| calendar.starts_from(0).find(will_charge));
     let Some(from) = from else { return Step::Wait { from: today.plus_months(1200) } };
+    let from = calendars.map_or(from, |calendars| calendars.old_cycle(from));
     let is_unfinished = |start: Day| match old.1.iter().find(|charge| charge.cycle == Some(start)) {
         Some(charge) => {
             charge.state <= ChargeState::Unknown || charge.retry(old.0, today) != Retry::None
@@ -122,6 +179,8 @@ pub fn charged_twice(old: Side<'_>, new: Side<'_>, now: Moment) -> Option<Day> {
         taken.filter_map(|charge| charge.cycle).collect()
     };
     let (first_of_new, by_old) = (debited(new).into_iter().min()?, debited(old));
+    let first_of_new = Calendars::of(old.0, new.0)
+        .map_or(first_of_new, |calendars| calendars.old_cycle(first_of_new));
     by_old.into_iter().filter(|cycle| *cycle >= first_of_new).min()
 }
 

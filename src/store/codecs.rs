@@ -18,6 +18,7 @@ use crate::domain::{
     imports::{ImportState, Verdict},
     invitations::Link,
     money::Money,
+    pauses::ChurnReason,
     pricing::{Mode, ModeSource, price_history::PriceChangeState},
     time::Day,
 };
@@ -62,6 +63,7 @@ column!(Money as i64, Money::centavos, |centavos| Some(Money::from_centavos(cent
 column!(Day as String, Day::iso, |iso| Day::try_from(iso).ok());
 coded_columns!(
     AuthorizationState,
+    ChurnReason,
     ChargeState,
     EventKind,
     EventOutcome,

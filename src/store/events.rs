@@ -27,7 +27,7 @@ const ROWS_PER_INSERT: usize = 32;
 macro_rules! select_events {
     ($rest:literal) => {
         concat!(
-            "SELECT e.id, e.received_at, e.kind, e.label, e.id_rec, e.outcome, a.payer_name
+            "SELECT e.id, e.received_at, e.kind, e.label, e.id_rec, e.outcome, a.payer_name, a.payer_id
              FROM events e LEFT JOIN authorizations a ON a.provider_id = e.id_rec ",
             $rest
         )

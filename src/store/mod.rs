@@ -17,6 +17,8 @@ pub mod invitations;
 mod markers;
 pub mod overview;
 mod paging;
+pub(crate) mod pauses;
+mod payers;
 mod plans;
 mod pricing;
 mod replacements;

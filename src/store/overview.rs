@@ -9,6 +9,7 @@ use crate::domain::{
     billing::Biller,
     ids::AuthorizationId,
     money::Money,
+    pauses::ChurnReason,
     pricing::Mode,
     time::{Day, Moment},
 };
@@ -27,10 +28,12 @@ pub struct Cohort {
     pub unbilled: Option<Day>,
     pub next_date: Option<Day>,
     pub biller: Option<Biller>,
-    /// Set for one that stands alone, as it has a one-off amount or is part of a repricing.
+    /// Set for one that stands alone, as it has a one-off amount or a pause, or is part of a repricing.
     pub alone: Option<AuthorizationId>,
     /// Its replacement is live, and it only has its last cycle to finish.
     pub is_replaced: bool,
+    /// The day on which its pause ends, for one that stands alone.
+    pub paused_until: Option<Day>,
 }
 
 impl Cohort {
@@ -62,6 +65,9 @@ impl Cohort {
             next_bill: None,
             has_notifications: false,
             next_amount: None,
+            payer_id: None,
+            unpaid_since: None,
+            pauses: Default::default(),
         }
     }
 }
@@ -105,14 +111,15 @@ impl Store {
             "WITH alone AS MATERIALIZED (
                 SELECT a.id, a.cohort, {IS_REPLACED} AS is_replaced FROM authorizations a
                 WHERE a.id IN (
-                    SELECT authorization_id FROM one_offs UNION SELECT old_id FROM handovers WHERE is_open
+                    SELECT authorization_id FROM one_offs UNION SELECT authorization_id FROM pauses UNION SELECT old_id FROM handovers WHERE is_open
                     UNION SELECT authorization_id FROM handovers CROSS JOIN invitations n ON n.id = invitation_id WHERE is_open
                 )
              )
-             SELECT c.count - (SELECT count(*) FROM alone WHERE cohort = c.key) AS count, {TERMS}, NULL AS alone, 0 AS is_replaced
+             SELECT c.count - (SELECT count(*) FROM alone WHERE cohort = c.key) AS count, {TERMS}, NULL AS alone, 0 AS is_replaced, NULL AS paused_until
              FROM cohorts c LEFT JOIN plans p ON p.id = c.plan_id
              UNION ALL
-             SELECT 1, {TERMS}, a.id, a.is_replaced FROM alone a JOIN cohorts c ON c.key = a.cohort LEFT JOIN plans p ON p.id = c.plan_id",
+             SELECT 1, {TERMS}, a.id, a.is_replaced, (SELECT max(until) FROM pauses WHERE authorization_id = a.id)
+             FROM alone a JOIN cohorts c ON c.key = a.cohort LEFT JOIN plans p ON p.id = c.plan_id",
         ))
         .build_query_as()
         .fetch_all(&self.reader)
@@ -138,6 +145,25 @@ impl Store {
             .bind(since.at_hour(0))
             .bind(since)
             .fetch_one(&self.reader)
+            .await
+    }
+
+    /// The cancellations that `movement` counts, by their reason, commonest first.
+    pub(crate) async fn churn_reasons(
+        &self,
+        since: Day,
+    ) -> Result<Vec<(Option<ChurnReason>, i64)>> {
+        let sql = format!(
+            "SELECT a.churn_reason, count(*) FROM (
+                SELECT id FROM authorizations WHERE created_at >= ?1
+                UNION SELECT authorization_id FROM transitions WHERE state IN ('cancelling', 'cancelled') AND at >= ?1
+             ) CROSS JOIN authorizations a USING (id)
+             WHERE +a.state IN ('cancelling', 'cancelled') AND {WAS_LIVE} AND NOT {IS_REPLACED} AND coalesce({LEFT_AT}, a.created_at) >= ?1
+             GROUP BY 1 ORDER BY a.churn_reason IS NULL, 2 DESC, 1"
+        );
+        sqlx::query_as(sqlx::AssertSqlSafe(sql))
+            .bind(since.at_hour(0))
+            .fetch_all(&self.reader)
             .await
     }
 

@@ -55,7 +55,7 @@ pub(super) struct Sorted<'a> {
     pub total: i64,
     /// The count stopped at `total`.
     pub has_more: bool,
-    pub column: &'static str,
+    pub column: std::borrow::Cow<'static, str>,
     pub key: &'static str,
     pub descending: bool,
 }
@@ -79,7 +79,7 @@ impl<'a> Sorted<'a> {
             filter,
             total,
             has_more: false,
-            column: key,
+            column: key.into(),
             key,
             descending: true,
         })

@@ -4,6 +4,7 @@ use super::{Result, Store, Tx};
 use crate::domain::{
     ids::{AuthorizationId, InvitationId},
     replacements::Replacement,
+    time::Day,
 };
 
 macro_rules! select_replacements {
@@ -46,12 +47,24 @@ impl Tx {
         invitation: InvitationId,
         old: AuthorizationId,
     ) -> Result<()> {
-        sqlx::query(checked!("INSERT INTO handovers (invitation_id, old_id) VALUES (?, ?)"))
+        sqlx::query(checked!(
+            "INSERT INTO handovers (invitation_id, old_id, boundary) VALUES (?1, ?2, (SELECT first_date FROM invitations WHERE id = ?1))"
+        ))
             .bind(invitation)
             .bind(old)
             .execute(&mut *self.db)
             .await?;
         Ok(())
+    }
+
+    pub(crate) async fn set_boundary(
+        &mut self,
+        invitation: InvitationId,
+        boundary: Day,
+    ) -> Result<()> {
+        let update =
+            sqlx::query(checked!("UPDATE handovers SET boundary = ? WHERE invitation_id = ?"));
+        update.bind(boundary).bind(invitation).execute(&mut *self.db).await.map(drop)
     }
 
     pub async fn save_handover(&mut self, replacement: &Replacement) -> Result<()> {

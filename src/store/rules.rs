@@ -1,4 +1,5 @@
-//! Lets SQL use the domain's rules without restating them. `{NAME}` in a statement stands for one.
+//! Lets SQL use the domain's rules without restating them. `{NAME}` in a statement stands for one,
+//! or for a condition that several statements share.
 
 use std::borrow::Cow;
 
@@ -27,6 +28,12 @@ fn rule(call: &str) -> Option<String> {
     Some(match name {
         "DAY_OF" => format!("date(({argument}) / 1e6, 'unixepoch', '-{HOURS_BEHIND_UTC} hours')"),
         "START_OF" => format!("unixepoch({argument}, '+{HOURS_BEHIND_UTC} hours') * 1e6"),
+        "IS_UNPAID" => format!("({})", expand(include_str!("payers/is_unpaid.sql"))),
+        // Of a row that has an `authorization_id` and a `cycle`.
+        "IS_SKIPPED" => format!(
+            "EXISTS (SELECT 1 FROM pauses WHERE pauses.authorization_id = {argument}.authorization_id
+                AND {argument}.cycle >= pauses.since AND coalesce({argument}.cycle < pauses.until, 1))"
+        ),
         "CUT_OFF_HOUR" => CUT_OFF_HOUR.to_string(),
         "END_OF_TRIES_HOUR" => END_OF_TRIES_HOUR.to_string(),
         "MIN_LEAD_DAYS" => MIN_LEAD_DAYS.to_string(),

@@ -39,7 +39,8 @@ pub fn document() -> impl IntoView {
                 <meta charset="utf-8" />
                 <meta name="viewport" content="width=device-width, initial-scale=1" />
                 <meta name="color-scheme" content="light dark" />
-                <title>{title}</title>
+                // As a child, the text would get a hydration marker that the browser's tab shows.
+                <title inner_html=title></title>
                 <link rel="icon" href=format!("{ASSET_ROOT}/icon.svg") />
                 <link rel="stylesheet" href=format!("{ASSET_ROOT}/cadencia.css") />
                 <script type="module" src=format!("{ASSET_ROOT}/start.js") nonce=nonce></script>

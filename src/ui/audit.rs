@@ -10,7 +10,7 @@ use crate::{
         problem::Problem,
         query::Query,
     },
-    ui::url_state::page_query,
+    ui::url_state::{page_query, payer_page},
 };
 
 #[server(endpoint = "audit/list")]
@@ -49,13 +49,17 @@ fn table(Listing { rows, paging }: Listing<AuditEntry>) -> AnyView {
     };
     let row = |entry: AuditEntry| {
         let AuditLabel { did, before, after, remark } = AuditLabel::of(entry.intent);
-        let about: Vec<String> = entry.subject.into_iter().chain(remark).collect();
+        let separator = (entry.subject.is_some() && remark.is_some()).then_some(" · ");
+        let subject = entry.subject.map(|name| match entry.payer_id {
+            Some(id) => view! { <a class="link" href=payer_page(id)>{name}</a> }.into_any(),
+            None => name.into_any(),
+        });
         let change = (!after.is_empty())
             .then(|| view! { <small class="narrow">{format!("{before} → {after}")}</small> });
         view! {
             <tr>
                 <td>{noted(entry.author.unwrap_or_else(|| t("Conta inexistente", "No such account").into()), Some(entry.at.to_string()))}</td>
-                <td class="who">{did} " " {outcome_badge(entry.outcome)} <small>{about.join(" · ")}</small> {change}</td>
+                <td class="who">{did} " " {outcome_badge(entry.outcome)} <small>{subject} {separator} {remark}</small> {change}</td>
                 <td class="wide who">{before}</td>
                 <td class="wide who">{after}</td>
             </tr>

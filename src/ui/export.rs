@@ -4,21 +4,32 @@
 use super::{attention::advice, i18n::*};
 use crate::{
     domain::{
-        attention::Item, form::Field, ids::ImportId, imports::COLUMNS, invitations::payer_link,
-        language::Language, money::Money, problem::Problem, query::Query, time::Day,
+        attention::{Cause, Item},
+        form::Field,
+        ids::ImportId,
+        imports::COLUMNS,
+        invitations::payer_link,
+        language::Language,
+        money::Money,
+        payers::{PayerAccount, total_of},
+        problem::Problem,
+        query::Query,
+        time::Day,
     },
     store::{
         BATCH_ROWS, Store,
         attention::{Horizon, Selection},
         imports::LinkedRow,
     },
-    workflows::attention::add_positions,
+    workflows::{attention::add_positions, pricing::forecast::add_payers_prices},
 };
 
 pub enum List {
     Plans,
     Authorizations,
     Charges,
+    /// As they stand on this day.
+    Payers(Day),
     Events,
     Audit,
     Attention(Horizon),
@@ -61,6 +72,9 @@ impl Export {
             }
             List::Charges => {
                 "id id_rec nome plano tipo vencimento valor situacao estornado codigo_do_motivo falhas valor_previsto instrucao venda id_fim_a_fim detalhe_da_situacao multa_e_juros"
+            }
+            List::Payers(_) => {
+                "id nome cpf_cnpj email telefone situacao planos pago_ate proximo_debito valor_do_proximo_debito em_atraso cobrancas_em_atraso atraso_desde"
             }
             List::Events => "id recebido_em tipo id_rec nome resultado",
             List::Audit => "id quando quem tipo acao objeto antes depois observacao resultado",
@@ -152,6 +166,13 @@ impl Export {
                     ],
                 )
             }),
+            List::Payers(today) => {
+                let mut accounts = store
+                    .accounts_of(store.payers_after(query, *today, after).await?, *today)
+                    .await?;
+                add_payers_prices(store, &mut accounts).await?;
+                each(accounts, |account| (account.payer.id.0, payer_cells(&account, *today)))
+            }
             List::Events => each(store.events_after(query, after).await?, |row| {
                 (
                     row.id.0,
@@ -178,7 +199,14 @@ impl Export {
                 (row.id, cells)
             }),
             List::Attention(horizon) => each(self.items(horizon, after).await?, |item| {
-                let (cause, step) = advice::explain(&item);
+                let (mut cause, step) = advice::explain(&item);
+                // Screens keep the code under technical details. A file has no such place.
+                if let (Cause::Failed | Cause::Ceiling | Cause::Refused, Some(code)) =
+                    (item.cause, &item.reason_code)
+                    && !cause.contains(code)
+                {
+                    cause += &format!(" ({code})");
+                }
                 (
                     after + BATCH_ROWS,
                     vec![
@@ -219,6 +247,25 @@ impl Export {
             }
         })
     }
+}
+
+fn payer_cells(account: &PayerAccount, today: Day) -> Vec<String> {
+    let (payer, next) = (account.payer.clone(), account.next_debit());
+    vec![
+        payer.id.to_string(),
+        text(payer.name),
+        text(Some(payer.document.to_string())),
+        text(payer.contact.email),
+        plain(payer.contact.phone),
+        word(Some(account.state(today))),
+        text(Some(account.plans().join(", "))),
+        plain(account.paid_until()),
+        plain(next.map(|(day, _)| day)),
+        money(next.and_then(|(_, own)| own.price())),
+        money(Some(total_of(&account.debts))),
+        account.debts.len().to_string(),
+        plain(account.debts.last().map(|oldest| oldest.due)),
+    ]
 }
 
 /// The header, and one invented payer to show each column's form.

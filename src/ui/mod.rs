@@ -1,5 +1,5 @@
-//! Pages, dialogs and their server functions. The shell and the dialogs are hydrated in the browser;
-//! a page's content is rendered on the server alone.
+//! Pages, dialogs and their server functions. Pages and most dialogs are rendered on the server alone.
+//! The shell is hydrated in the browser, and so are the dialogs that recalculate as the user types.
 
 // Nothing in the browser calls a page, so the wasm leaves them out. The server's build still checks.
 #![cfg_attr(not(feature = "ssr"), allow(dead_code, unused_imports))]
@@ -22,11 +22,14 @@ pub mod export;
 mod imports;
 mod invitations;
 mod live;
+#[cfg(feature = "ssr")]
 mod overview;
 #[cfg(feature = "ssr")]
 pub(crate) mod pages;
 #[cfg(feature = "ssr")]
 pub mod pay;
+#[cfg(feature = "ssr")]
+mod payers;
 #[cfg(feature = "ssr")]
 pub mod plain;
 mod plans;

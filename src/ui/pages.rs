@@ -14,9 +14,10 @@ use super::{
     i18n::language,
     imports,
     live::Live,
-    overview, plans,
+    overview, payers, plans,
     protocol::{Boot, Content},
     search, settings,
+    shell::dialogs,
     url_state::UrlState,
 };
 use crate::domain::language::Phrase;
@@ -45,6 +46,8 @@ pub static ROUTES: &[Route] = routes! {
     "/import/{id}", "Importação", "Import", |id| imports::preview_page(id);
     "/plans", "Planos", "Plans", |_| plans::list_page();
     "/plans/{id}", "Plano", "Plan", |id| plans::page(id);
+    "/payers", "Pagadores", "Payers", |_| payers::list_page();
+    "/payers/{id}", "Pagador", "Payer", |id| payers::page(id);
     "/authorizations", "Autorizações", "Authorizations", |_| authorizations::list_page();
     "/authorizations/{id}", "Autorização", "Authorization", |id| authorizations::page(id);
     "/charges", "Cobranças", "Charges", |_| charges::list_page();
@@ -57,31 +60,52 @@ pub static ROUTES: &[Route] = routes! {
 impl Route {
     /// `None` if nobody is signed in.
     pub async fn render(&self, request: Parts) -> Option<Content> {
-        let boot: Boot = request.extensions.get().cloned()?;
-        let (_, status) = boot.signed_in.clone()?;
         let last_segment = request.uri.path().rsplit('/').next().unwrap_or_default();
         let id =
             percent_encoding::percent_decode_str(last_segment).decode_utf8_lossy().into_owned();
-        let (owner, response) = (Owner::new_root(None), ResponseOptions::default());
-        let rendering = owner.with(|| {
-            UrlState::provide(request.uri.to_string());
-            Live::provide(status, boot.version.clone());
-            Page::provide(boot);
-            provide_context(request);
-            provide_context(response.clone());
-            ScopedFuture::new(async {
-                (self.title.say(language()), (self.view)(id).await.to_html())
-            })
-        });
-        let (title, html) = rendering.await;
-        owner.unset_with_forced_cleanup();
-        let head = response.0.read().ok()?;
-        let redirect = head.headers.get(header::LOCATION).and_then(|to| to.to_str().ok());
-        Some(Content {
-            title: format!("{title} · Cadência"),
-            html,
-            status: head.status.unwrap_or_default().as_u16(),
-            redirect: redirect.map(str::to_owned),
+        render(request.uri.to_string(), request, || {
+            Some((self.title.say(language()), (self.view)(id)))
         })
+        .await
     }
+}
+
+/// Put on a request for a whole document, beside the page's own [`Content`].
+#[derive(Clone)]
+pub struct DialogContent(pub Content);
+
+/// The inside of the dialog that `address` names. `None` unless the server renders it for this user.
+pub async fn dialog(request: Parts, address: String) -> Option<Content> {
+    render(address, request, dialogs::on_server).await
+}
+
+async fn render(
+    address: String,
+    request: Parts,
+    start: impl FnOnce() -> Option<(&'static str, BoxFuture<'static, AnyView>)>,
+) -> Option<Content> {
+    let boot: Boot = request.extensions.get().cloned()?;
+    let (_, status) = boot.signed_in.clone()?;
+    let (owner, response) = (Owner::new_root(None), ResponseOptions::default());
+    let rendering = owner.with(|| {
+        UrlState::provide(address);
+        Live::provide(status, boot.version.clone());
+        Page::provide(boot);
+        provide_context(request);
+        provide_context(response.clone());
+        ScopedFuture::new(async {
+            let (title, view) = start()?;
+            Some((title, view.await.to_html()))
+        })
+    });
+    let rendered = rendering.await;
+    owner.unset_with_forced_cleanup();
+    let ((title, html), head) = (rendered?, response.0.read().ok()?);
+    let redirect = head.headers.get(header::LOCATION).and_then(|to| to.to_str().ok());
+    Some(Content {
+        title: format!("{title} · Cadência"),
+        html,
+        status: head.status.unwrap_or_default().as_u16(),
+        redirect: redirect.map(str::to_owned),
+    })
 }

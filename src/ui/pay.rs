@@ -92,9 +92,13 @@ fn invitation(
 
 fn code(text: String, validity: String) -> AnyView {
     view! {
-        {Drawing::of(&text).map(|drawing| drawing.view("QR Code Pix"))}
-        <span class="copyable prominent"><code id="code">{text}</code></span>
-        <button id="copy" class="button primary" hidden aria-live="polite" data-done=t("Copiado", "Copied")>{t("Copiar código", "Copy code")}</button>
+        <div class="code-on-phone">
+            {Drawing::of(&text).map(|drawing| drawing.view("QR Code Pix"))}
+            <div class="fields">
+                <button id="copy" class="button primary" hidden aria-live="polite" data-done=t("Copiado", "Copied")>{t("Copiar código", "Copy code")}</button>
+                <span class="copyable prominent"><code id="code">{text}</code></span>
+            </div>
+        </div>
         <p>{t("No aplicativo do seu banco, abra o Pix e leia o QR Code ou cole o código.", "In your bank's app, open Pix and scan the QR code or paste the code.")}</p>
         <small>{validity}</small>
     }

@@ -16,7 +16,7 @@ pub fn document(title: &'static str, script: Option<&str>, main: AnyView) -> Str
                 <meta charset="utf-8" />
                 <meta name="viewport" content="width=device-width, initial-scale=1" />
                 <meta name="robots" content="noindex" />
-                <title>{title}</title>
+                <title inner_html=title></title>
                 <link rel="icon" href=format!("{ASSET_ROOT}/icon.svg") />
                 <link rel="stylesheet" href=format!("{ASSET_ROOT}/cadencia.css") />
                 {script.map(|name| view! { <script src=format!("{ASSET_ROOT}/{name}") defer></script> })}

@@ -35,7 +35,7 @@ pub struct Boot {
 /// Sent with a request for a page's content alone. Its value is `OPENED` or `UPDATED`.
 pub(crate) const CONTENT_HEADER: &str = "cadencia-content";
 pub(crate) const OPENED: &str = "opened";
-/// The page was already on screen, and the cache has changed.
+/// The page is already on screen, and the cache or its filters have changed.
 pub(crate) const UPDATED: &str = "updated";
 
 /// What a page shows between the header and the footer.
@@ -46,6 +46,18 @@ pub(crate) struct Content {
     pub status: u16,
     /// The address to open in its place.
     pub redirect: Option<String>,
+}
+
+/// Where a browser posts a [`DialogRequest`].
+pub(crate) const DIALOG_PATH: &str = "/dialog";
+
+/// Asks for the inside of a dialog that the server renders. The answer is a [`Content`].
+#[derive(Debug, Clone, Serialize, Deserialize)]
+pub(crate) struct DialogRequest {
+    /// The page's, which names the dialog.
+    pub address: String,
+    /// Its form as it stands, as a [`Flash::Returned`].
+    pub form: Option<Flash>,
 }
 
 /// The result of a form posted without scripts, carried over its redirect.
@@ -98,6 +110,13 @@ pub enum Notice {
     DateAdvanced,
     WebhookSetUp,
     NotificationsOff,
+    Paused,
+    Resumed,
+    CancellationScheduled,
+    CancellationUndone,
+    NoteSaved,
+    WrittenOff,
+    WriteOffUndone,
 }
 
 impl Done {

@@ -8,6 +8,7 @@ use crate::domain::{
     authorizations::Authorization,
     charges::Charge,
     listing::{Listing, Paging},
+    payers::PayerAccount,
     plans::Plan,
     problem::Problem,
     query::Query,
@@ -25,9 +26,10 @@ enum Found {
     },
 }
 
+const ROWS_SHOWN: usize = 8;
+
 #[server(endpoint = "search")]
 async fn search(#[server(default)] text: String) -> Result<Option<Found>, Problem> {
-    const ROWS_SHOWN: usize = 8;
     let (panel, staff) = super::server::caller(crate::domain::accounts::Role::Viewer)?;
     let (store, query) = (&panel.store, staff.search(Query::default().with("q", &text)));
     if text.is_empty() {
@@ -76,44 +78,79 @@ async fn page_of(
 }
 
 #[cfg(feature = "ssr")]
+async fn find_payers(text: &str) -> Result<Listing<PayerAccount>, Problem> {
+    let (panel, staff) = super::server::caller(crate::domain::accounts::Role::Viewer)?;
+    let (store, today) = (&panel.store, panel.clock.today());
+    let Listing { mut rows, paging } =
+        store.payers(&staff.search(Query::default().with("q", text)), today).await?;
+    rows.truncate(ROWS_SHOWN);
+    let mut rows = store.accounts_of(rows, today).await?;
+    crate::workflows::pricing::forecast::add_payers_prices(store, &mut rows).await?;
+    Ok(staff.shown(Listing { rows, paging }))
+}
+
+/// Whether the text is a whole document, phone or e-mail, which names a payer as an id would.
+#[cfg(feature = "ssr")]
+fn is_identifier(text: &str) -> bool {
+    use crate::domain::payers::{
+        contact::{Phone, parse_email},
+        tax_id::TaxId,
+    };
+    TaxId::parse(text).is_ok() || Phone::parse(text).is_ok() || parse_email(text).is_ok()
+}
+
+#[cfg(feature = "ssr")]
 pub async fn page() -> AnyView {
     let text = UrlState::current().get("q").unwrap_or_default();
-    let found = search(text.clone()).await;
-    let title = t("Busca", "Search");
+    let found = async {
+        let payers = if text.is_empty() { None } else { Some(find_payers(&text).await?) };
+        let found = match payers.as_ref().map(|payers| &payers.rows[..]) {
+            Some([only]) if is_identifier(&text) && super::server::is_from_browser() => {
+                Some(Found::Page(super::url_state::payer_page(only.payer.id)))
+            }
+            _ => search(text.clone()).await?,
+        };
+        Ok((payers.filter(|payers| !payers.rows.is_empty()), found))
+    };
+    let found = found.await;
     view! {
-        <Heading title about=format!("“{text}”") />
-        {or_failure(found, results)}
+        <Heading title=t("Busca", "Search") about=format!("“{text}”") />
+        {or_failure(found, |(payers, found)| results(&text, payers, found))}
     }
     .into_any()
 }
 
 #[cfg(feature = "ssr")]
-fn results(found: Option<Found>) -> AnyView {
-    let (text, plans, authorizations, charges) = match found {
-        Some(Found::Rows { text, plans, authorizations, charges }) => {
-            (text, plans, authorizations, charges)
+fn results(text: &str, payers: Option<Listing<PayerAccount>>, found: Option<Found>) -> AnyView {
+    let others = match found {
+        Some(Found::Rows { plans, authorizations, charges, .. }) => {
+            Some((plans, authorizations, charges))
         }
         Some(Found::Page(path)) => {
             super::server::set_header(axum::http::header::LOCATION, &path);
             return ().into_any();
         }
+        None if payers.is_some() => None,
         None => {
             let text = t(
-                "Busque por nome, CPF ou CNPJ, e-mail, referência, idRec, venda ou ID fim a fim.",
-                "Search by name, CPF or CNPJ, e-mail, reference, idRec, sale token or end-to-end id.",
+                "Busque por nome, CPF ou CNPJ, telefone, e-mail, referência, idRec, venda ou ID fim a fim.",
+                "Search by name, CPF or CNPJ, phone, e-mail, reference, idRec, sale token or end-to-end id.",
             );
             return view! { <Empty title=t("Nenhum resultado", "No match") text /> }.into_any();
         }
     };
     let section = |title: &'static str, list: &str, paging: Paging, table: AnyView| {
-        let all = Query::default().with("q", &text).on(list);
+        let all = Query::default().with("q", text).on(list);
         (paging.total > 0).then(|| view! { <Section title>{table} <a class="onward" href=all>{tf!("Ver na lista ({})", "View in the list ({})", total_of(paging))}</a></Section> })
     };
     view! {
         <div>
-            {section(t("Planos", "Plans"), "/plans", Paging::of(&Query::default(), plans.len() as i64), plans::table(plans))}
-            {section(t("Pagadores e autorizações", "Payers and authorizations"), "/authorizations", authorizations.paging, authorizations::rows_table(authorizations.rows, None))}
-            {section(t("Cobranças", "Charges"), "/charges", charges.paging, charges::rows_table(charges.rows, None))}
+            {payers.map(|payers| section(t("Pagadores", "Payers"), "/payers", payers.paging, super::payers::rows_table(payers.rows, None)))}
+            {others.map(|(plans, authorizations, charges)| view! {
+                {section(t("Planos", "Plans"), "/plans", Paging::of(&Query::default(), plans.len() as i64), plans::table(plans))}
+                {section(t("Autorizações", "Authorizations"), "/authorizations", authorizations.paging, authorizations::rows_table(authorizations.rows, None))}
+                {section(t("Cobranças", "Charges"), "/charges", charges.paging, charges::rows_table(charges.rows, None))}
+            })}
         </div>
     }
     .into_any()

@@ -121,10 +121,19 @@ pub fn set_header(name: header::HeaderName, value: &str) {
     }
 }
 
-/// Whether the page is being shown again because the cache changed, and not because someone opened it.
+/// Whether the page is already on screen, and is only being brought up to date.
 pub(crate) fn is_live_update() -> bool {
     use super::protocol::{CONTENT_HEADER, UPDATED};
     with_context(|parts: &Parts| {
         parts.headers.get(CONTENT_HEADER).is_some_and(|why| why == UPDATED)
+    }) == Some(true)
+}
+
+/// Whether a browser is asking. A program that reads a page may not follow a redirect.
+pub(crate) fn is_from_browser() -> bool {
+    with_context(|parts: &Parts| {
+        let accepted = parts.headers.get(header::ACCEPT).and_then(|value| value.to_str().ok());
+        parts.headers.contains_key(super::protocol::CONTENT_HEADER)
+            || accepted.is_some_and(|types| types.contains("text/html"))
     }) == Some(true)
 }

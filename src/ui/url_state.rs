@@ -3,7 +3,7 @@
 use leptos::prelude::*;
 
 use crate::domain::{
-    ids::ChargeId,
+    ids::{ChargeId, PayerId},
     query::{Query, segment},
 };
 
@@ -83,6 +83,10 @@ pub fn plan_page(provider_id: &str) -> String {
 
 pub fn authorization_page(id_rec: &str) -> String {
     format!("/authorizations/{}", segment(id_rec))
+}
+
+pub fn payer_page(id: PayerId) -> String {
+    format!("/payers/{id}")
 }
 
 pub fn charge_page(id: ChargeId) -> String {

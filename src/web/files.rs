@@ -66,6 +66,7 @@ async fn body_of(visitor: &Visitor, file: &str, query: Query) -> Result<Body, Pr
         "plans.csv" => List::Plans,
         "authorizations.csv" => List::Authorizations,
         "charges.csv" => List::Charges,
+        "payers.csv" => List::Payers(panel.clock.today()),
         "audit.csv" => List::Audit,
         "events.csv" => List::Events,
         "attention.csv" => List::Attention(attention::horizon(&panel).await?),

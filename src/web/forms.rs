@@ -24,7 +24,7 @@ use crate::{
 };
 
 pub const FLASH: &str = "flash";
-const MAX_FORM_BYTES: usize = 32 * 1024;
+pub const MAX_FORM_BYTES: usize = 32 * 1024;
 
 pub fn is_call(path: &str) -> bool {
     path.starts_with("/api/")

@@ -20,7 +20,7 @@ use crate::{
     domain::{accounts::Staff, problem::Problem, query::Query},
     ui::{
         context::ASSET_ROOT,
-        protocol::{Boot, CONTENT_HEADER, Flash},
+        protocol::{Boot, CONTENT_HEADER, DIALOG_PATH, Flash},
         server::{DEVICE_COOKIE, USER, Visitor},
     },
     workflows::{Panel, accounts, sync},
@@ -37,7 +37,7 @@ pub async fn admit(
     next: Next,
 ) -> Result<Response, Response> {
     let uri = request.uri().clone();
-    // An open page makes these requests by itself, so they are no sign that anyone is there.
+    // An open page also makes these requests unprompted, so they are no sign that anyone is there.
     let is_by_script = is_call(uri.path()) || request.headers().contains_key(CONTENT_HEADER);
     let staff = signed_in(&panel, &session).await.map_err(|problem| refusal(&problem))?;
     match (&staff, uri.path()) {
@@ -56,7 +56,9 @@ pub async fn admit(
         }
         (Some(_), _) => {}
     }
-    if request.method().is_safe() && !uri.path().starts_with("/export/") {
+    if (request.method().is_safe() && !uri.path().starts_with("/export/"))
+        || uri.path() == DIALOG_PATH
+    {
         let language = language::of(request.headers());
         let flash = if is_by_script {
             None

@@ -37,6 +37,7 @@ use crate::{
     ui::{
         app::{SIGN_IN_PATHS, document},
         pages::ROUTES,
+        protocol::DIALOG_PATH,
     },
     workflows::Panel,
 };
@@ -66,6 +67,10 @@ pub fn router(panel: &Panel) -> anyhow::Result<Router> {
         .leptos_routes(&options, PAGES.clone(), document)
         .route_layer(from_fn(content::render))
         .route_layer(from_fn(whole_pages::render))
+        .route(
+            DIALOG_PATH,
+            post(content::dialog).layer(DefaultBodyLimit::max(2 * forms::MAX_FORM_BYTES)),
+        )
         .route("/export/{file}", get(files::export))
         .route(
             "/import/upload",

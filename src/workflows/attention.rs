@@ -6,6 +6,7 @@ use super::{
     CountVersion, Panel, Result,
     changes::{run_idempotent, submission::Submission},
     invitations::payer_links,
+    payers,
     sync::merge,
 };
 use crate::{
@@ -15,7 +16,7 @@ use crate::{
         authorizations::AuthorizationState,
         changes::{Change, Intent, Subject},
         charges::{Charge, ChargeState},
-        form::{Fault, Field, Form, line},
+        form::{Fault, Field, Form},
         ids::{AuthorizationId, ChargeId},
         invitations::payer_link::Stage,
         listing::Listing,
@@ -114,6 +115,12 @@ async fn position(store: &Store, horizon: &Horizon, item: &Item) -> Result<Posit
     if let Some(charge) = item.charge_id {
         position.charge = store.charge(charge).await?;
     }
+    if item.is_about_debts() && item.closed_at.is_none() {
+        position.debts = store.unpaid_charges(id).await?;
+    }
+    if let Some(payer) = item.payer_id {
+        position.notes = store.notes(payer).await?;
+    }
     if let [only] = &charges[..]
         && only.standing.cycle.is_none()
         && only.refundable() > Money::ZERO
@@ -144,7 +151,7 @@ async fn position(store: &Store, horizon: &Horizon, item: &Item) -> Result<Posit
             }
         }
         (Concern::Failed | Concern::Ceiling | Concern::Stranded | Concern::Unregistered, _) => {
-            if let Some(day) = item.day {
+            if let Some(day) = position.debts.last().map(|oldest| oldest.due).or(item.day) {
                 let (closed, open): (Vec<_>, Vec<_>) = store
                     .payments_by_payer(id, day)
                     .await?
@@ -195,8 +202,16 @@ pub(crate) struct CloseItem {
 }
 
 /// `Choice` is a charge's id, or `none`. `Seen` says that the form asked, and so needs an answer.
+/// With `KeepOpen`, the note goes to the payer and the item stays.
 pub async fn close(panel: &Panel, staff: &Staff, form: &Form) -> Result<Change> {
-    let note = form.read(Field::Reason, line(2, 500))?;
+    let note = payers::note_in(form)?;
+    if form.is_on(Field::KeepOpen) {
+        let payer =
+            open_item(panel, form.text(Field::Id)).await?.payer_id.ok_or(Problem::WrongState)?;
+        return payers::AddNote { payer, text: note }
+            .run(panel, Submission::of_form(staff, form)?)
+            .await;
+    }
     let paid_charge = form.read(Field::Choice, |choice| match choice {
         "" if !form.is_on(Field::Seen) => Ok(None),
         "none" => Ok(None),
@@ -229,6 +244,9 @@ impl CloseItem {
             let mut tx = panel.store.write().await?;
             tx.close_item(&key, request.origin.user, &note, panel.clock.now()).await?;
             tx.close_movements(&horizon, item.cause, &key).await?;
+            if item.is_about_debts() {
+                tx.close_earlier_debts(&horizon, &key).await?;
+            }
             if let Some(sale_token) = item.key.strip_prefix(UNMATCHED) {
                 tie(&mut tx, sale_token, paid).await?;
                 if let Some(id) = item.charge_id {

@@ -12,6 +12,8 @@ pub mod events;
 pub mod imports;
 pub mod invitations;
 pub mod overview;
+pub(crate) mod pauses;
+pub(crate) mod payers;
 pub mod plans;
 pub mod pricing;
 pub mod replacements;

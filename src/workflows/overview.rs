@@ -54,8 +54,9 @@ pub async fn load(panel: &Panel) -> Result<Overview> {
         }
     });
 
-    let monthly_revenue = revenue(cohorts.iter());
-    let variable = revenue(cohorts.iter().filter(|cohort| cohort.mode == Some(Mode::Variable)));
+    let monthly_revenue = revenue(cohorts.iter(), today);
+    let variable =
+        revenue(cohorts.iter().filter(|cohort| cohort.mode == Some(Mode::Variable)), today);
     let (freshness, balance) = sync::standing(panel).await?;
     Ok(Overview {
         today,
@@ -84,15 +85,29 @@ pub async fn load(panel: &Panel) -> Result<Overview> {
         balance,
         months: months.collect(),
         attention: attention::tallies(panel).await?,
+        overdue: store.aging(today).await?,
+        paused: cohorts
+            .iter()
+            .filter(|cohort| cohort.paused_until > Some(today))
+            .map(|cohort| cohort.count)
+            .sum(),
+        churn_reasons: store.churn_reasons(since).await?,
     })
 }
 
-fn revenue<'a>(cohorts: impl Iterator<Item = &'a Cohort>) -> Money {
-    per_month(cohorts.filter(|cohort| !cohort.is_replaced).filter_map(|cohort| {
-        let price =
-            regular_price(cohort.mode.unwrap_or(Mode::Fixed), cohort.amount?, cohort.plan_amount);
-        Some((cohort.frequency?, price.times(cohort.count)))
-    }))
+fn revenue<'a>(cohorts: impl Iterator<Item = &'a Cohort>, today: Day) -> Money {
+    per_month(
+        cohorts
+            .filter(|cohort| !cohort.is_replaced && cohort.paused_until <= Some(today))
+            .filter_map(|cohort| {
+                let price = regular_price(
+                    cohort.mode.unwrap_or(Mode::Fixed),
+                    cohort.amount?,
+                    cohort.plan_amount,
+                );
+                Some((cohort.frequency?, price.times(cohort.count)))
+            }),
+    )
 }
 
 /// The cycles not yet scheduled that fall due before `end`, with what each cohort pays for them.

@@ -1,37 +1,57 @@
 //! Repricing by a new authorization: the old one is cancelled once the new one can take over.
 
-use std::time::Duration;
-
 use super::{
     Panel, Result,
     authorizations::{self, CancelAuthorization},
+    background::jobs::back_off,
     changes::submission::Submission,
     charges::CancelCharge,
     pricing::forecast::BillingContext,
     sync::{self, SyncTrigger},
 };
-use crate::domain::{
-    authorizations::AuthorizationState as State,
-    form::{Fault, Field},
-    ids::{AuthorizationId, InvitationId},
-    invitations::InvitationTerms,
-    problem::Problem,
-    replacements,
-    replacements::{Replacement, Step},
+use crate::{
+    domain::{
+        authorizations::AuthorizationState as State,
+        form::{Fault, Field},
+        ids::{AuthorizationId, InvitationId},
+        invitations::InvitationTerms,
+        problem::Problem,
+        replacements,
+        replacements::{Replacement, Step},
+        time::Day,
+    },
+    store::Store,
 };
 
-const FIRST_PAUSE: Duration = Duration::from_secs(20);
-const LONGEST_PAUSE: Duration = Duration::from_mins(30);
 /// It goes to the provider, whose merchants are Brazilian.
 const REASON: &str = "Substituída por nova autorização";
 
+/// Fails if the authorization is either side of a replacement that is not over, other than the one that is being renewed.
+pub(super) async fn check_none_under_way(
+    store: &Store,
+    id: AuthorizationId,
+    renews: Option<InvitationId>,
+) -> Result<()> {
+    let is_being_replaced = store
+        .handover_from(id)
+        .await?
+        .is_some_and(|earlier| earlier.is_under_way() && Some(earlier.invitation_id) != renews);
+    // Stopping it now would leave the one that it replaces to go on charging.
+    let is_taking_over = store
+        .handover_to(id)
+        .await?
+        .is_some_and(|own| own.is_open && own.old_state.can_be_cancelled());
+    if is_being_replaced || is_taking_over { Err(Problem::AlreadyBeingReplaced) } else { Ok(()) }
+}
+
 /// Checks an invitation that is to replace `id_rec`, and shortens its QR code's life if need be.
+/// Returns the old authorization, and its first cycle that it is not to charge.
 pub(super) async fn fit_invitation(
     panel: &Panel,
     id_rec: &str,
     terms: &mut InvitationTerms,
     renews: Option<InvitationId>,
-) -> Result<AuthorizationId> {
+) -> Result<(AuthorizationId, Day)> {
     if panel.provider.can().bills_cycles {
         sync::new_charges(panel).await?;
     }
@@ -44,22 +64,12 @@ pub(super) async fn fit_invitation(
     if !old.authorization.can_be_priced() {
         return Err(Problem::NotBilledHere);
     }
-    if panel
-        .store
-        .handover_from(old.authorization.id)
-        .await?
-        .is_some_and(|earlier| earlier.is_under_way() && Some(earlier.invitation_id) != renews)
+    check_none_under_way(&panel.store, old.authorization.id, renews).await?;
+    // The new one would know nothing of the pause, and debit its cycles.
+    if old.authorization.pauses.leaves_on.is_some()
+        || old.authorization.pauses.paused_until > replacements::first_date(old.side(), now.day())
     {
-        return Err(Problem::AlreadyBeingReplaced);
-    }
-    // Cancelling it now would leave the one that it replaces to go on charging.
-    if panel
-        .store
-        .handover_to(old.authorization.id)
-        .await?
-        .is_some_and(|own| own.is_open && own.old_state.can_be_cancelled())
-    {
-        return Err(Problem::AlreadyBeingReplaced);
+        return Err(Problem::PausedOrLeaving);
     }
     if let Some(document) = old
         .authorization
@@ -77,7 +87,9 @@ pub(super) async fn fit_invitation(
         return Err(Problem::at(Field::Plan, Fault::OtherFrequency));
     }
     let first_date = replacements::first_date(old.side(), now.day()).ok_or(Problem::NoCycleLeft)?;
-    if terms.offer.first_date != first_date {
+    if !replacements::possible_starts(&old.authorization.particulars, first_date)
+        .any(|day| day == terms.offer.first_date)
+    {
         return Err(Problem::at(Field::FirstDate, Fault::MustBe(first_date.to_string())));
     }
     // Where the panel bills, a late approval only leaves one more cycle with the old one.
@@ -85,7 +97,7 @@ pub(super) async fn fit_invitation(
         let minutes_left = replacements::answer_deadline(first_date).since(now).as_secs() / 60;
         terms.validity_minutes = terms.validity_minutes.min(minutes_left.max(1).cast_signed());
     }
-    Ok(old.authorization.id)
+    Ok((old.authorization.id, first_date))
 }
 
 pub async fn advance_all(panel: &Panel, trigger: SyncTrigger) -> Result<()> {
@@ -102,11 +114,11 @@ pub async fn advance_all(panel: &Panel, trigger: SyncTrigger) -> Result<()> {
                     cause = problem.log_name(),
                     "a replaced authorization was not cancelled"
                 );
-                let pause = (FIRST_PAUSE * (1 << before.failures.min(10))).min(LONGEST_PAUSE);
+
                 Replacement {
                     problem: Some(problem),
                     failures: before.failures + 1,
-                    try_after: now.plus(pause),
+                    try_after: now.plus(back_off(before.failures)),
                     ..before.clone()
                 }
             }
@@ -160,8 +172,11 @@ async fn advance(panel: &Panel, replacement: Replacement) -> Result<Replacement>
 async fn act(panel: &Panel, replacement: &Replacement, step: Step) -> Result<()> {
     let submission = || Submission::of_repeatable_job(replacement.user_id);
     let Step::Wait { from } = step else {
-        let command =
-            CancelAuthorization { id_rec: replacement.old_id_rec.clone(), reason: REASON.into() };
+        let command = CancelAuthorization {
+            id_rec: replacement.old_id_rec.clone(),
+            reason: REASON.into(),
+            churn_reason: None,
+        };
         return match command.run(panel, submission()).await {
             Ok(_) | Err(Problem::WrongState) => Ok(()),
             Err(problem) => Err(problem),

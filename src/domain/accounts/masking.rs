@@ -2,7 +2,10 @@
 
 use super::{Role, Staff};
 use crate::domain::{
-    authorizations::Authorization, invitations::Invitation, listing::Listing, payers::tax_id::TaxId,
+    authorizations::Authorization,
+    invitations::Invitation,
+    listing::Listing,
+    payers::{Contact, Payer, PayerAccount, tax_id::TaxId},
 };
 
 pub trait Mask {
@@ -53,6 +56,26 @@ impl Mask for Invitation {
         self.qr_code.iter_mut().for_each(String::clear);
         self.terms.payer_document = self.terms.payer_document.masked();
         (self.terms.email, self.terms.phone, self.token) = (None, None, None);
+    }
+}
+
+impl Mask for Contact {
+    fn mask(&mut self) {
+        *self = Self::default();
+    }
+}
+
+impl Mask for Payer {
+    fn mask(&mut self) {
+        self.document = self.document.masked();
+        self.contact.mask();
+    }
+}
+
+impl Mask for PayerAccount {
+    fn mask(&mut self) {
+        self.payer.mask();
+        self.authorizations.mask();
     }
 }
 

@@ -62,6 +62,11 @@ impl Calendar {
         Some(if self.start_of(estimate) > day { estimate - 1 } else { estimate })
     }
 
+    /// The start of the cycle in which a day falls. `None` before the first date.
+    pub fn start_around(&self, day: Day) -> Option<Day> {
+        self.cycle_of(day).map(|cycle| self.start_of(cycle))
+    }
+
     /// The start of the first cycle that begins after `day`.
     pub fn next_start(&self, day: Day) -> Day {
         self.start_of(self.cycle_of(day).map_or(0, |cycle| cycle + 1))

@@ -6,10 +6,11 @@ use serde::{Deserialize, Serialize};
 use self::cycles::{Calendar, Frequency};
 use super::{
     billing::Biller,
-    ids::{AuthorizationId, InvitationId},
+    ids::{AuthorizationId, InvitationId, PayerId},
     money::Money,
+    pauses::Pauses,
     payers::tax_id::TaxId,
-    pricing::{Mode, ModeSource},
+    pricing::{Mode, ModeSource, regular_price},
     time::{Day, Moment},
 };
 
@@ -226,11 +227,30 @@ pub struct Authorization {
     pub has_notifications: bool,
     /// What its next charge costs, where that is already settled or has a one-off amount.
     pub next_amount: Option<Money>,
+    /// `None` while its payer's document is unknown.
+    pub payer_id: Option<PayerId>,
+    /// The earliest due date among its payer's unpaid cycles, under any authorization.
+    pub unpaid_since: Option<Day>,
+    #[serde(default)]
+    #[cfg_attr(feature = "ssr", sqlx(flatten))]
+    pub pauses: Pauses,
 }
 
 impl Authorization {
     pub fn is_billed_by_panel(&self) -> bool {
         self.biller == Some(Biller::Panel)
+    }
+
+    /// What its next cycle costs, as far as a list can tell. With an unknown mode, what was authorized.
+    pub fn price(&self) -> Option<Money> {
+        let regular = self.particulars.amount.map(|amount| {
+            regular_price(self.mode.unwrap_or(Mode::Fixed), amount, self.plan_amount)
+        });
+        self.next_amount.or(regular)
+    }
+
+    pub fn is_overdue(&self, today: Day) -> bool {
+        self.unpaid_since.is_some_and(|due| due < today)
     }
 
     pub fn is_adopted(&self) -> bool {

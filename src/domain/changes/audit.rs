@@ -1,7 +1,7 @@
 use serde::{Deserialize, Serialize};
 
 use super::{Intent, Outcome};
-use crate::domain::time::Moment;
+use crate::domain::{ids::PayerId, time::Moment};
 
 coded_enum! {
     Category {
@@ -23,6 +23,7 @@ pub struct AuditEntry {
     pub category: Category,
     /// What it was done to, as that was called at the time.
     pub subject: Option<String>,
+    pub payer_id: Option<PayerId>,
     #[cfg_attr(feature = "ssr", sqlx(json))]
     pub intent: Intent,
     pub outcome: Outcome,

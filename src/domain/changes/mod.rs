@@ -16,6 +16,7 @@ use super::{
     status::PayerAct,
     time::{Day, Moment},
 };
+use crate::domain::payers::Contact;
 
 coded_enum! {
     Outcome {
@@ -94,6 +95,39 @@ pub enum Intent {
         from: Day,
     },
     Disown {},
+    /// Skips the cycles from `since` and before `until`.
+    Pause {
+        since: Day,
+        until: Day,
+    },
+    /// `from` is the first cycle that is debited again.
+    Resume {
+        from: Day,
+    },
+    ScheduleCancellation {
+        day: Day,
+        reason: String,
+    },
+    UndoCancellation {
+        from: Day,
+    },
+    WriteOff {
+        dues: Vec<Day>,
+        amount: Money,
+        reason: String,
+    },
+    UndoWriteOff {
+        due: Day,
+        amount: Option<Money>,
+    },
+    EditContact {
+        payer: String,
+        before: Contact,
+        after: Contact,
+    },
+    AddNote {
+        payer: String,
+    },
     SteerBilling {
         order: BillingOrder,
     },

@@ -84,6 +84,7 @@ pub struct Charge {
     pub authorization_id: AuthorizationId,
     pub id_rec: Option<String>,
     pub payer_name: Option<String>,
+    pub payer_id: Option<crate::domain::ids::PayerId>,
     pub plan_title: Option<String>,
     #[cfg_attr(feature = "ssr", sqlx(flatten))]
     pub standing: ChargeStatus,

@@ -47,7 +47,11 @@ pub struct UpcomingCycle {
 impl UpcomingCycle {
     /// Whether its amount can still be changed.
     pub fn is_open(&self) -> bool {
-        !matches!(self.basis, Basis::Scheduled | Basis::Unregistered)
+        self.is_debited() && self.basis != Basis::Scheduled
+    }
+
+    pub fn is_debited(&self) -> bool {
+        !matches!(self.basis, Basis::Unregistered | Basis::Paused)
     }
 }
 
@@ -74,7 +78,9 @@ impl Forecast<'_> {
         // Nothing says that anyone will create more charges for one that the panel does not bill.
         let last_charged = self.charges.iter().filter_map(|charge| charge.cycle).max();
         let is_billed = move |start: Day| {
-            self.authorization.biller != Some(Biller::Other) || Some(start) <= last_charged
+            let is_expected = self.authorization.biller != Some(Biller::Other)
+                && !self.authorization.pauses.is_after_leaving(start);
+            is_expected || Some(start) <= last_charged
         };
         starts
             .take_while(move |(_, start)| {
@@ -82,8 +88,16 @@ impl Forecast<'_> {
             })
             .filter_map(move |(calendar, start)| {
                 let coming = self.dated(calendar, start)?;
-                Some(if coming.is_open() {
+                // The provider spends a one-off amount on the next cycle that it schedules, paused or not.
+                let coming = if coming.is_open() {
                     self.priced(coming, &std::mem::take(&mut one_offs))
+                } else {
+                    coming
+                };
+                let is_skipped =
+                    coming.basis != Basis::Scheduled && self.authorization.pauses.skips(start);
+                Some(if is_skipped {
+                    UpcomingCycle { basis: Basis::Paused, alternative: None, ..coming }
                 } else {
                     coming
                 })
@@ -245,6 +259,9 @@ pub mod tests {
             next_bill: None,
             has_notifications: false,
             next_amount: None,
+            payer_id: None,
+            unpaid_since: None,
+            pauses: Default::default(),
         }
     }
 

@@ -47,6 +47,8 @@ pub enum Basis {
     Elsewhere,
     /// Its window has closed with no charge that the panel knows of.
     Unregistered,
+    /// It is not to be debited. Its amount is what it would have cost.
+    Paused,
 }
 
 /// An amount for one cycle only, which the provider uses when it next schedules a charge.
@@ -81,6 +83,25 @@ pub fn cycle_price(
 /// The price of a cycle with no one-off amount.
 pub fn regular_price(mode: Mode, authorized: Money, plan: Option<Money>) -> Money {
     cycle_price(mode, authorized, plan, None).0
+}
+
+/// Why a cycle that has been charged cost what it did. `plan_prices` and `one_offs` are the amounts that
+/// it could have been given. `None` if the rules do not explain it.
+pub fn basis_of(
+    amount: Money,
+    (mode, authorized): (Mode, Money),
+    plan_prices: &[Money],
+    one_offs: &[Money],
+) -> Option<Basis> {
+    let of_one_offs =
+        one_offs.iter().map(|one_off| cycle_price(mode, authorized, None, Some(*one_off)));
+    let of_plan = plan_prices.iter().map(|price| cycle_price(mode, authorized, Some(*price), None));
+    let fixed = (mode == Mode::Fixed).then_some((authorized, Basis::Fixed));
+    of_one_offs
+        .chain(of_plan)
+        .chain(fixed)
+        .find(|(price, _)| *price == amount)
+        .map(|(_, basis)| basis)
 }
 
 /// What amounts charged at these frequencies come to in a month. Rounded once, halves away from zero.

@@ -14,7 +14,7 @@ pub const CHARGES: &[Reason] = &[
     ),
     ends(
         super::PAID_SEPARATELY,
-        Phrase("Paga com um pagamento avulso", "Paid by a separate payment"),
+        Phrase("Paga com um pagamento à parte", "Paid by a separate payment"),
         NOTHING,
     ),
     ends(

@@ -1,33 +1,28 @@
 -- Cycles that were not paid, or may not be.
-SELECT 'failed:' || id, iif(reason_code IN ({ABOVE_CEILING}), 'ceiling', 'failed'),
-    iif(reason_code IN ({ABOVE_CEILING}), 'ceiling', 'failed'), due, amount, reason_code, 'null',
-    authorization_id, id, NULL
-FROM charges c INDEXED BY charges_failed
-WHERE state = 'failed' AND due >= ?4 AND NOT is_stranded AND reason_code IS NOT {PAYMENT_UNDONE}
-    -- The bank may yet find the funds, until 21:00.
-    AND NOT (reason_code IS {NO_FUNDS_BY_EVENING} AND attempt_due > {DAY_OF ?1 - {END_OF_TRIES_HOUR} * 3600e6})
-    -- Its replacement has charged the same cycle.
-    AND NOT EXISTS (
-        SELECT 1 FROM handovers h CROSS JOIN invitations n ON n.id = h.invitation_id
-        CROSS JOIN charges o ON o.authorization_id = n.authorization_id
-        WHERE h.old_id = c.authorization_id AND +o.cycle = c.due AND +o.state <> 'cancelled'
-    )
-    AND (coalesce(retry_until < ?2, 1) OR EXISTS (
-        SELECT 1 FROM authorizations
-        WHERE id = c.authorization_id AND state IN ('cancelling', 'cancelled', 'concluded', 'expired', 'rejected')
-    ))
+-- A payer has one open item, named after their latest failure, for all that they have left unpaid.
+SELECT key, concern, cause, due, (
+    SELECT sum(c.amount) FROM authorizations b CROSS JOIN charges c INDEXED BY charges_unpaid ON c.authorization_id = b.id
+    WHERE (b.payer_id = latest.payer_id OR b.id = latest.authorization_id) AND {IS_UNPAID}
+        AND NOT c.is_stranded AND c.reason_code IS NOT {PAYMENT_UNDONE}
+), reason_code, 'null', authorization_id, charge_id, NULL
+FROM (
+    SELECT *, row_number() OVER (PARTITION BY debtor ORDER BY due DESC, charge_id DESC) AS rank
+    FROM debts WHERE key NOT IN (SELECT key FROM closed_items)
+) latest WHERE rank = 1
 UNION ALL
--- A debit withdrawn at the bank, and not by the merchant. A deleted payment is one that rules out any retry.
-SELECT 'withdrawn:' || c.id, 'failed', 'withdrawn', c.due, c.amount, NULL, 'null', a.id, c.id, NULL
-FROM charges c CROSS JOIN authorizations a ON a.id = c.authorization_id
-WHERE c.state = 'cancelled' AND c.due >= ?4 AND NOT c.is_stranded AND a.state IN ('live', 'concluded') AND (
-    a.biller = 'panel' AND c.instruction_id IS NOT NULL AND c.retry_scheduled IS NULL
-    OR a.biller IS NULL AND +c.reason_code IN ({WITHDRAWN})
-        AND NOT EXISTS (SELECT 1 FROM changes WHERE charge_id = c.id AND intent -> 'cancel_charge' IS NOT NULL AND +outcome = 'done')
+SELECT key, concern, cause, due, amount, reason_code, 'null', authorization_id, charge_id, NULL
+FROM debts WHERE ?6 AND key IN (SELECT key FROM closed_items)
+UNION ALL
+-- A debit of a paused cycle, or of one after the payer's last day, that was made or can no longer be stopped.
+SELECT DISTINCT 'not-skipped:' || c.id, 'refund', 'not-skipped', c.due, c.amount - c.refunded, NULL, 'null', c.authorization_id, c.id, NULL
+FROM pauses s CROSS JOIN charges c ON c.authorization_id = s.authorization_id
+WHERE +c.cycle >= s.since AND coalesce(+c.cycle < s.until, 1) AND coalesce(+c.amount > c.refunded, 1) AND (
+    +c.state = 'paid' AND coalesce(+c.reason_code NOT IN ({PAID_BY_OTHER_MEANS}), 1)
+    OR +c.state IN ('pending', 'scheduled') AND ?1 >= {START_OF c.due} - (24 - {CUT_OFF_HOUR}) * 3600e6
 )
 UNION ALL
 SELECT 'stranded:' || id, 'stranded', 'stranded', due, amount, NULL, 'null', authorization_id, id, NULL
-FROM charges INDEXED BY charges_stranded WHERE is_stranded AND state <> 'paid'
+FROM charges c INDEXED BY charges_stranded WHERE is_stranded AND {IS_UNPAID}
 UNION ALL
 SELECT 'state:' || id || ':' || coalesce(raw_state, ''), iif(reason_code IS {DISPUTED}, 'money', 'unknown'),
     iif(reason_code IS {DISPUTED}, 'disputed', 'unknown-state'), due, amount, coalesce(reason_code, raw_state), 'null',
@@ -41,16 +36,21 @@ WHERE c.state IN ('pending', 'scheduled') AND c.due BETWEEN ?4 AND date(?2, '-3 
     AND NOT c.is_stranded AND NOT (+c.state = 'pending' AND c.failures = 0 AND a.biller IS 'panel')
 UNION ALL
 -- The provider may have moved the due date a few days, to a business day.
-SELECT 'unregistered:' || id || ':' || unbilled, 'unregistered', 'unregistered', unbilled, NULL, NULL, 'null', id, NULL, NULL
-FROM dated
-WHERE state = 'live' AND coalesce(biller, 'provider') = 'provider' AND unbilled <= date(?2, '+{MIN_LEAD_DAYS} days')
-    AND unbilled <= coalesce(last_date, unbilled)
-    AND NOT coalesce(next_date > date(?2, '+{MIN_LEAD_DAYS} days') AND next_date <= date(unbilled, '+5 days'), 0)
+SELECT 'unregistered:' || id || ':' || cycle, 'unregistered', 'unregistered', cycle, NULL, NULL, 'null', id, NULL, NULL
+FROM (
+    SELECT id, id AS authorization_id, last_date, next_date,
+        coalesce((SELECT max(until) FROM pauses WHERE authorization_id = a.id AND unbilled >= since AND unbilled < until), unbilled) AS cycle
+    FROM authorizations a
+    WHERE state = 'live' AND coalesce(biller, 'provider') = 'provider' AND unbilled <= date(?2, '+{MIN_LEAD_DAYS} days')
+) expected
+WHERE cycle <= date(?2, '+{MIN_LEAD_DAYS} days') AND cycle <= coalesce(last_date, cycle) AND NOT {IS_SKIPPED expected}
+    AND NOT coalesce(next_date > date(?2, '+{MIN_LEAD_DAYS} days') AND next_date <= date(cycle, '+5 days'), 0)
 UNION ALL
 -- While there is still time to adopt it.
 SELECT 'unadopted:' || id || ':' || unbilled, 'unregistered', 'unadopted', unbilled, amount, NULL, 'null', id, NULL, NULL
 FROM authorizations INDEXED BY authorizations_unadopted
 WHERE state = 'live' AND biller = 'other' AND unbilled <= date(?2, '+7 days') AND unbilled <= coalesce(last_date, unbilled)
+    AND NOT EXISTS (SELECT 1 FROM pauses WHERE authorization_id = authorizations.id AND until IS NULL AND since <= unbilled)
 UNION ALL
 -- Created, and still not with the payer's bank.
 SELECT 'undebited:' || c.id, 'unregistered', 'unregistered', c.due, c.amount, NULL, 'null', a.id, c.id, NULL

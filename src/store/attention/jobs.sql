@@ -16,6 +16,10 @@ UNION ALL
 SELECT 'price-change:' || id, 'job', 'price-change-stuck', day, amount, NULL, 'null', NULL, NULL, plan_id
 FROM price_changes WHERE state NOT IN ('applied', 'cancelled') AND (state <> 'pending' OR problem <> 'null')
 UNION ALL
-SELECT 'handover:' || h.invitation_id, 'job', 'handover-stuck', n.first_date, NULL, NULL, 'null', a.id, NULL, NULL
-FROM handovers h JOIN invitations n ON n.id = h.invitation_id JOIN dated a ON a.id = h.old_id
+SELECT 'handover:' || h.invitation_id, 'job', 'handover-stuck', h.boundary, NULL, NULL, 'null', a.id, NULL, NULL
+FROM handovers h JOIN authorizations a ON a.id = h.old_id
 WHERE h.is_open AND h.problem <> 'null'
+UNION ALL
+SELECT 'pause:' || id, 'job', iif(until IS NULL, 'cancellation-stuck', 'pause-stuck'), iif(until IS NULL, date(since, '-1 day'), since),
+    NULL, NULL, 'null', authorization_id, NULL, NULL
+FROM pauses WHERE failures > 0

@@ -51,6 +51,8 @@ macro_rules! with_items {
             "), unused_first_payments AS (", include_str!("../invitations/unused_first_payments.sql"),
             "), uncharged_cycles AS NOT MATERIALIZED (",
             include_str!("../billing/held_cycles.sql"),
+            "), debts AS MATERIALIZED (",
+            include_str!("debts.sql"),
             "), fitting AS (", include_str!("../invitations/fitting.sql"),
             "), cancellations AS NOT MATERIALIZED (SELECT id, ", include_str!("../authorizations/cancellation_reason.sql"), " AS cause FROM authorizations a",
             "), ", include_str!("head.sql"),
@@ -120,17 +122,19 @@ const TALLIES: &str = over_items!(
 /// The page is cut first, so that only its own rows are joined.
 const PAGE: &str = over_items!(
     concat!("SELECT i.*, a.provider_id AS id_rec, a.payer_name, p.provider_id AS plan_provider_id, p.title AS plan_title,
-        n.id AS invitation_id, n.email, n.phone, iif(NOT n.is_revoked, n.token) AS token, u.email AS closed_by,
+        n.id AS invitation_id, a.payer_id,
+        coalesce(y.email, n.email) AS email, coalesce(y.phone, n.phone) AS phone, iif(NOT n.is_revoked, n.token) AS token, u.email AS closed_by,
         coalesce((SELECT problem FROM held_cycles WHERE authorization_id = a.id AND cycle = i.day AND i.charge_id IS NULL),
             (SELECT problem FROM handovers WHERE old_id = a.id AND is_open AND i.cause = 'handover-stuck' AND problem <> 'null'),
-            (SELECT retry_problem FROM charges WHERE id = i.charge_id AND i.cause = 'failed'), 'null') AS problem,
+            (SELECT retry_problem FROM charges WHERE id = i.charge_id AND i.cause = 'failed'),
+            (SELECT problem FROM pauses WHERE authorization_id = a.id AND 'pause:' || id = i.key), 'null') AS problem,
         (SELECT link FROM (", include_str!("../charges/payment_links.sql"), ") WHERE id = i.charge_id) AS payment_link
      FROM (
         SELECT i.*, d.user_id, d.at AS closed_at, d.note AS closing_note,
             concern IN ('failed', 'ceiling', 'refused', 'expired', 'cancelled') AS is_routine, ", price_terms!()),
     "ORDER BY closed_at DESC, is_routine, day DESC, i.key LIMIT ?8 OFFSET ?9
      ) i LEFT JOIN users u ON u.id = i.user_id LEFT JOIN authorizations a ON a.id = i.authorization_id
-        LEFT JOIN plans p ON p.id = coalesce(i.plan_id, a.plan_id) LEFT JOIN invitations n ON n.authorization_id = a.id
+        LEFT JOIN plans p ON p.id = coalesce(i.plan_id, a.plan_id) LEFT JOIN invitations n ON n.authorization_id = a.id LEFT JOIN payers y ON y.id = a.payer_id
      ORDER BY closed_at DESC, is_routine, day DESC, i.key"
 );
 
@@ -287,6 +291,21 @@ impl Tx {
         let shown: Option<i64> = key.split(':').nth(1).and_then(|position| position.parse().ok());
         let selection = Selection { key: Some(key), ..Selection::default() };
         sqlx::query_with(sql, arguments(horizon, &selection, (shown.unwrap_or(0), 0))?)
+            .execute(&mut *self.db)
+            .await
+            .map(drop)
+    }
+
+    /// Closes the payer's earlier failures with the item `key`, which stood for them too.
+    pub(crate) async fn close_earlier_debts(&mut self, horizon: &Horizon, key: &str) -> Result<()> {
+        let sql = checked!(concat!(
+            with_items!(),
+            "INSERT OR IGNORE INTO closed_items SELECT other.key, d.user_id, d.note, d.at
+             FROM closed_items d JOIN debts shown USING (key) JOIN debts other ON other.debtor = shown.debtor AND other.due <= shown.due
+             WHERE d.key = ?7 LIMIT ?8 OFFSET ?9"
+        ));
+        let selection = Selection { key: Some(key), ..Selection::default() };
+        sqlx::query_with(sql, arguments(horizon, &selection, (-1, 0))?)
             .execute(&mut *self.db)
             .await
             .map(drop)

@@ -7,7 +7,7 @@ use crate::{
     domain::{
         authorizations::{Authorization, AuthorizationState},
         billing::Biller,
-        ids::{AuthorizationId, ChangeId, PlanId},
+        ids::{AuthorizationId, ChangeId, PayerId, PlanId},
         listing::{Listing, PAGE_SIZE, Paging, sort_of},
         money::Money,
         payers::tax_id::TaxId,
@@ -29,7 +29,13 @@ macro_rules! select_authorizations {
                 iif(a.mode = 'variable', coalesce(
                     iif(a.upcoming > 0, (SELECT amount FROM charges WHERE authorization_id = a.id AND +due = a.next_date)),
                     (SELECT amount FROM one_offs WHERE authorization_id = a.id ORDER BY change_id DESC)
-                )) AS next_amount, a.provider_id AS id_rec, i.id AS invitation_id,
+                )) AS next_amount, a.payer_id,
+                (SELECT min(c.due) FROM authorizations b CROSS JOIN charges c INDEXED BY charges_unpaid ON c.authorization_id = b.id
+                    WHERE (b.payer_id = a.payer_id OR b.id = a.id) AND c.cycle IS NOT NULL AND {IS_UNPAID}) AS unpaid_since,
+                (SELECT since FROM pauses WHERE authorization_id = a.id AND until IS NOT NULL ORDER BY until DESC) AS paused_since,
+                (SELECT max(until) FROM pauses WHERE authorization_id = a.id) AS paused_until,
+                (SELECT date(since, '-1 day') FROM pauses WHERE authorization_id = a.id AND until IS NULL) AS leaves_on,
+                a.provider_id AS id_rec, i.id AS invitation_id,
                 i.id IS NOT NULL AND i.qr_code IS NULL AS is_code_lost,
                 p.provider_id AS plan_provider_id, p.title AS plan_title, p.amount AS plan_amount
              FROM authorizations a
@@ -129,6 +135,19 @@ impl Store {
             .await
     }
 
+    /// Newest first.
+    pub(crate) async fn authorizations_of_payers(
+        &self,
+        payers: &[PayerId],
+    ) -> Result<Vec<Authorization>> {
+        sqlx::query_as(checked!(select_authorizations!(
+            "WHERE a.payer_id IN (SELECT value FROM json_each(?)) ORDER BY +a.id DESC"
+        )))
+        .bind(Json(payers))
+        .fetch_all(&self.reader)
+        .await
+    }
+
     pub async fn authorization_by_id_rec(&self, id_rec: &str) -> Result<Option<Authorization>> {
         sqlx::query_as(checked!(select_authorizations!("WHERE a.provider_id = ?")))
             .bind(id_rec)
@@ -204,7 +223,7 @@ pub(crate) fn sorted(query: &Query, total: i64) -> Sorted<'_> {
         select,
         tables,
         filter,
-        column,
+        column: column.into(),
         key: "a.id",
         descending,
     }
@@ -244,6 +263,8 @@ fn other_filters(sql: &mut Sql, query: &Query, indexes: BroadIndexes) {
     let amount = |name: &str| Money::parse(query.get(name)?).ok();
     narrow(sql, "coalesce(a.amount, 0) <=", amount("up_to"));
     narrow(sql, "a.amount >", amount("above"));
+    narrow(sql, "coalesce(a.churn_reason, 'none') =", query.get("churn_reason").map(str::to_owned));
+    narrow(sql, "a.payer_id =", query.get("payer").and_then(PayerId::parse));
     narrow(sql, "a.biller =", query.get("biller").and_then(Biller::from_code));
     narrow(sql, "a.provider_id =", query.get("id_rec").map(str::to_owned));
     for (name, condition) in [("scheduled", HAS_SCHEDULED_CHARGE), ("one_off", HAS_ONE_OFF)] {

@@ -64,7 +64,7 @@ impl Store {
             checked!("SELECT c.id FROM charges c INDEXED BY charges_by_state CROSS JOIN authorizations a ON a.id = c.authorization_id
              WHERE c.state = 'failed' AND c.due >= date(?3, '-{RETRY_DAYS} days') AND coalesce(c.reason_code, ?1) = ?1 AND c.attempt_due <= ?2
                 AND c.retry_until > ?3 AND NOT c.is_stranded AND a.state = 'live' AND a.biller = 'panel'
-                AND c.try_after <= coalesce(?4, c.try_after)"),
+                AND c.try_after <= coalesce(?4, c.try_after) AND {IS_UNPAID}"),
         )
         .bind(reason)
         .bind(tried_by)

@@ -15,14 +15,17 @@ use crate::{
     store::{Result, Sql, Store, Tx, narrow, paging::Sorted},
 };
 
+const SELECT: &str = "SELECT *, (SELECT a.payer_id FROM changes c JOIN authorizations a ON a.id = c.authorization_id WHERE c.id = e.change_id) AS payer_id
+    FROM audit e";
+
 impl Store {
     pub async fn audit(&self, query: &Query) -> Result<Listing<AuditEntry>> {
-        let source = ("SELECT * FROM audit e", "audit e", "e.id");
+        let source = (SELECT, "audit e", "e.id");
         self.page(&Sorted::newest_first(self, query, source, |sql| filter(sql, query)).await?).await
     }
 
     pub async fn audit_after(&self, query: &Query, id: i64) -> Result<Vec<AuditEntry>> {
-        self.batch("SELECT * FROM audit e", |sql| filter(sql, query), "id", id).await
+        self.batch(SELECT, |sql| filter(sql, query), "id", id).await
     }
 }
 

@@ -3,7 +3,7 @@
 use crate::{
     domain::{
         charges::{Charge, ChargeState, ChargeSubstate, ChargeTotal},
-        ids::{AuthorizationId, ChargeId},
+        ids::{AuthorizationId, ChargeId, PayerId},
         listing::{Listing, sort_of},
         query::Query,
     },
@@ -21,7 +21,7 @@ macro_rules! select_charges {
     };
     ($tables:literal, $rest:literal) => {
         concat!(
-            "SELECT c.*, a.provider_id AS id_rec, a.payer_name, p.title AS plan_title,
+            "SELECT c.*, a.provider_id AS id_rec, a.payer_name, a.payer_id, p.title AS plan_title,
                 (SELECT coalesce(sum(amount), 0) FROM refunds WHERE c.refunded > 0 AND sale_token = c.sale_token AND state = 'pending') AS refunding,
                 (SELECT coalesce(sum(amount), 0) FROM refunds WHERE sale_token = c.sale_token AND state IN ('awaiting-approval', 'unknown')) AS held_refunds,
                 coalesce((SELECT late_fees FROM sales WHERE sale_token = c.sale_token), 0) AS late_fees,
@@ -69,6 +69,17 @@ impl Store {
             "WHERE c.authorization_id = ? ORDER BY c.due DESC, c.id DESC"
         )))
         .bind(authorization)
+        .fetch_all(&self.reader)
+        .await
+    }
+
+    /// Newest first.
+    pub(crate) async fn charges_of_payers(&self, payers: &[PayerId]) -> Result<Vec<Charge>> {
+        sqlx::query_as(checked!(select_charges!(
+            "authorizations a CROSS JOIN charges c",
+            "WHERE a.payer_id IN (SELECT value FROM json_each(?)) ORDER BY +c.due DESC, +c.id DESC"
+        )))
+        .bind(sqlx::types::Json(payers))
         .fetch_all(&self.reader)
         .await
     }
@@ -148,7 +159,7 @@ pub(crate) fn sorted(query: &Query, total: i64) -> Sorted<'_> {
         select,
         tables,
         filter,
-        column,
+        column: column.into(),
         key: "c.id",
         descending,
     }

@@ -7,11 +7,11 @@ use crate::{
         attention::{Cause, Item, Movement},
         authorizations::cycles::MIN_LEAD_DAYS,
         billing::last_billing_day,
-        charges::{CUT_OFF_HOUR, Retry},
+        charges::{CUT_OFF_HOUR, ChargeState, Retry},
         reasons::{Chances, Context},
     },
     ui::{
-        components::{advice, charge_advice, meaning},
+        components::{advice, charge_advice, meaning, reason},
         i18n::*,
     },
 };
@@ -45,7 +45,15 @@ pub fn explain(item: &Item) -> Advice {
         }
         _ => step,
     };
-    (cause, step)
+    let earlier = match position.debts.len() {
+        0 | 1 => String::new(),
+        _ => tf!(
+            " Estão em aberto as cobranças de {}.",
+            " The charges of {} are unpaid.",
+            days(position.debts.iter().rev().map(|debt| debt.due))
+        ),
+    };
+    (cause, step + &earlier)
 }
 
 pub fn may_have_paid(payment: &Movement) -> String {
@@ -98,7 +106,7 @@ fn explain_cause(item: &Item) -> Advice {
             tf!("Cobre este ciclo de outra forma.{why}", "Collect this cycle another way.{why}"),
         ),
         Cause::Failed | Cause::Ceiling => says(
-            format!("{} ({code})", meaning(Context::ChargeFailed, code)),
+            reason(Context::ChargeFailed, code),
             charge_advice(Context::ChargeFailed, code, chances(item)) + &why,
         ),
         Cause::Stranded => says(stranded().0, stranded().1),
@@ -177,7 +185,7 @@ fn explain_cause(item: &Item) -> Advice {
         ),
         Cause::OneOffInDoubt => says(
             tp!(
-                "{PROVIDER} não confirmou o valor avulso",
+                "{PROVIDER} não confirmou o valor da próxima cobrança",
                 "{PROVIDER} did not confirm the one-off amount"
             ),
             t("Defina-o de novo.", "Set it again."),
@@ -187,6 +195,27 @@ fn explain_cause(item: &Item) -> Advice {
             t("Abra o plano para ver a causa e decidir.", "Open the plan to see why, and decide."),
         ),
         Cause::HandoverStuck => replacement_stuck(item, &why),
+        Cause::NotSkipped => not_skipped(item),
+        Cause::PauseStuck => says(
+            t(
+                "O painel não conseguiu cancelar a cobrança de um ciclo pausado",
+                "The panel could not cancel a paused cycle's charge",
+            ),
+            tf!(
+                "Ele continua tentando.{why} Se persistir, cancele-a {AT_PROVIDER} até as 22h da véspera.",
+                "It keeps trying.{why} If this lasts, cancel the charge at {PROVIDER} by 22:00 on its eve."
+            ),
+        ),
+        Cause::CancellationStuck => says(
+            t(
+                "O painel não conseguiu fazer um cancelamento agendado",
+                "The panel could not carry out a scheduled cancellation",
+            ),
+            tf!(
+                "Ele continua tentando.{why} Se persistir, cancele a autorização {AT_PROVIDER} antes do próximo débito.",
+                "It keeps trying.{why} If this lasts, cancel the authorization at {PROVIDER} before its next debit."
+            ),
+        ),
     }
 }
 
@@ -195,6 +224,33 @@ pub(super) fn chances(item: &Item) -> Chances {
     let both = item.position.charge.as_ref().zip(item.position.now);
     let none = Chances { can_be_resent: false, may_be_retried: false };
     both.map_or(none, |(charge, now)| charge.standing.chances(Retry::None, now.day()))
+}
+
+fn not_skipped(item: &Item) -> Advice {
+    match item
+        .position
+        .charge
+        .as_ref()
+        .is_some_and(|charge| charge.standing.state == ChargeState::Paid)
+    {
+        true => says(
+            t(
+                "Foi debitado um ciclo pausado, ou posterior ao cancelamento",
+                "A cycle was debited that was paused, or came after the cancellation",
+            ),
+            t("Abra a cobrança e estorne-a.", "Open the charge and refund it."),
+        ),
+        false => says(
+            t(
+                "Não dá mais para impedir o débito de um ciclo pausado, ou posterior ao cancelamento",
+                "It is too late to stop the debit of a cycle that was paused, or came after the cancellation",
+            ),
+            t(
+                "Avise o pagador, e estorne a cobrança depois de paga.",
+                "Tell the payer, and refund the charge once it is paid.",
+            ),
+        ),
+    }
 }
 
 fn days_ahead(item: &Item) -> i32 {
@@ -261,9 +317,7 @@ fn unanswered(item: &Item) -> Advice {
             ),
             way_on,
         ),
-        (Cause::Refused, Some(code)) => {
-            says(format!("{} ({code})", meaning(context, code)), advice(context, code))
-        }
+        (Cause::Refused, Some(code)) => says(reason(context, code), advice(context, code)),
         (Cause::Refused, None) => says(
             t("O pagador recusou o convite", "The payer refused the invitation"),
             t("Pergunte o motivo antes de convidar de novo.", "Ask why before inviting again."),

@@ -2,7 +2,7 @@ use leptos::prelude::*;
 
 #[cfg(feature = "ssr")]
 use crate::{
-    domain::accounts::Role,
+    domain::{accounts::Role, changes::Intent},
     ui::{protocol::Notice, server::caller},
     workflows::attention,
 };
@@ -31,8 +31,11 @@ pub async fn load_item(key: String) -> Result<Item, Problem> {
 #[server(endpoint = "attention/close")]
 pub async fn close_item(form: Form) -> Result<Done, Problem> {
     let (panel, staff) = caller(Role::Operator)?;
-    attention::close(&panel, &staff, &form).await?;
-    Ok(Done::back(&form).saying(Notice::ItemClosed))
+    let notice = match attention::close(&panel, &staff, &form).await?.intent {
+        Intent::AddNote { .. } => Notice::NoteSaved,
+        _ => Notice::ItemClosed,
+    };
+    Ok(Done::back(&form).saying(notice))
 }
 
 #[server(endpoint = "attention/reopen")]

@@ -39,7 +39,19 @@ fn about_a_debt(item: &Item, plan: &str) -> Option<String> {
     if !position.movements.is_empty() || position.part_payment.is_some() {
         return None;
     }
+    let has_several = position.debts.len() > 1;
     let what = match item.cause {
+        _ if has_several && !may_be_paid => {
+            let each = position
+                .debts
+                .iter()
+                .rev()
+                .map(|debt| format!("{} com vencimento em {}", or_dash(debt.amount), debt.due));
+            format!(
+                "Há {amount} em aberto no seu Pix Automático: {}.",
+                each.collect::<Vec<String>>().join("; ")
+            )
+        }
         Cause::Failed if !may_be_paid => {
             let why = reason
                 .map(|reason| format!(" (motivo: {})", reason.meaning.say(Language::Portuguese)));
@@ -70,7 +82,8 @@ fn about_a_debt(item: &Item, plan: &str) -> Option<String> {
         ),
         _ => format!("Podemos combinar outra forma de pagamento para manter {plan}?"),
     };
-    let link = item.payment_link.as_ref().filter(|_| item.cause != Cause::Unregistered);
+    let link =
+        item.payment_link.as_ref().filter(|_| item.cause != Cause::Unregistered && !has_several);
     Some(format!(
         "{what} {request}{}",
         link.map(|link| format!(" Se preferir, pague por aqui: {link}")).unwrap_or_default()
@@ -90,6 +103,9 @@ fn about_money(item: &Item, plan: &str) -> Option<String> {
         ),
         Cause::PaidInVain if item.needs_new_invitation() => format!(
             "Recebemos seu pagamento de {amount}, mas o banco não confirmou o Pix Automático para {plan}. Prefere a devolução, ou autorizar de novo?"
+        ),
+        Cause::NotSkipped => format!(
+            "O Pix Automático de {amount}, com vencimento em {day}, não deveria ser debitado. Vamos devolver o valor."
         ),
         Cause::PriceDiffers => {
             format!(

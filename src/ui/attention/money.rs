@@ -51,7 +51,7 @@ pub fn unmatched(item: &Item) -> Advice {
 pub fn overpaid() -> Advice {
     says(
         t(
-            "O pagamento avulso que quitou esta cobrança foi maior que ela",
+            "O pagamento à parte que quitou esta cobrança foi maior que ela",
             "The separate payment that settled this charge was more than its amount",
         ),
         t(

@@ -3,10 +3,13 @@ use serde::{Deserialize, Serialize};
 
 #[cfg(feature = "ssr")]
 use crate::{
-    domain::{accounts::Role, billing, replacements},
+    domain::{
+        accounts::Role, billing, changes::Intent, pauses::Schedule, payers::Contact, replacements,
+    },
     ui::{protocol::Notice, server::caller},
     workflows::{
         authorizations::{self, timeline},
+        pauses,
         pricing::forecast::{self, BillingContext},
     },
 };
@@ -32,7 +35,11 @@ pub struct AuthorizationView {
     pub email: Option<String>,
     pub phone: Option<Phone>,
     pub charges: Vec<Charge>,
+    /// Only the page shows it, so the wasm does without its parser.
+    #[cfg_attr(not(feature = "ssr"), serde(skip))]
     pub timeline: Vec<Entry>,
+    /// Counting the authorizations that it replaced.
+    pub paid_until: Option<Day>,
     pub coming: Vec<UpcomingCycle>,
     pub one_off: Option<OneOff>,
     /// The one that replaces it, and the one by which it replaced another.
@@ -60,12 +67,8 @@ pub async fn load_authorization(id: String) -> Result<AuthorizationView, Problem
     const CYCLES_SHOWN: usize = 4;
     let store = &panel.store;
     let authorization = store.authorization_by_id_rec(&id).await?.ok_or(Problem::NotFound)?;
-    let invitation = match authorization.invitation_id {
-        Some(id) => store.invitation(id).await?.map(|found| staff.shown(found)),
-        None => None,
-    };
-    let (email, phone) =
-        invitation.map(|found| (found.terms.email, found.terms.phone)).unwrap_or_default();
+    let Contact { email, phone } = staff.shown(store.contact(authorization.payer_id).await?);
+    let paid_until = pauses::paid_until(store, &authorization).await?;
     let charges = store.charges_of(authorization.id).await?;
     let timeline = timeline::of_authorization(store, &authorization, &charges).await?;
     let handovers =
@@ -87,6 +90,7 @@ pub async fn load_authorization(id: String) -> Result<AuthorizationView, Problem
         phone,
         charges,
         timeline,
+        paid_until,
         handovers,
         held_cycle,
     })
@@ -95,6 +99,40 @@ pub async fn load_authorization(id: String) -> Result<AuthorizationView, Problem
 #[server(endpoint = "authorizations/cancel")]
 pub async fn cancel_authorization(form: Form) -> Result<Done, Problem> {
     let (panel, staff) = caller(Role::Operator)?;
-    authorizations::cancel(&panel, &staff, &form).await?;
-    Ok(Done::back(&form).saying(Notice::CancellationRequested))
+    let notice = match authorizations::cancel(&panel, &staff, &form).await?.intent {
+        Intent::ScheduleCancellation { .. } => Notice::CancellationScheduled,
+        _ => Notice::CancellationRequested,
+    };
+    Ok(Done::back(&form).saying(notice))
+}
+
+#[cfg(feature = "ssr")]
+pub async fn load_schedule(id_rec: &str) -> Result<Schedule, Problem> {
+    let (panel, _) = caller(Role::Operator)?;
+    pauses::schedule(
+        &panel,
+        panel.store.authorization_by_id_rec(id_rec).await?.ok_or(Problem::NotFound)?,
+    )
+    .await
+}
+
+#[server(endpoint = "authorizations/pause")]
+pub async fn pause_authorization(form: Form) -> Result<Done, Problem> {
+    let (panel, staff) = caller(Role::Operator)?;
+    pauses::pause(&panel, &staff, &form).await?;
+    Ok(Done::back(&form).saying(Notice::Paused))
+}
+
+#[server(endpoint = "authorizations/resume")]
+pub async fn resume_authorization(form: Form) -> Result<Done, Problem> {
+    let (panel, staff) = caller(Role::Operator)?;
+    pauses::resume(&panel, &staff, &form, false).await?;
+    Ok(Done::back(&form).saying(Notice::Resumed))
+}
+
+#[server(endpoint = "authorizations/undo-cancellation")]
+pub async fn undo_cancellation(form: Form) -> Result<Done, Problem> {
+    let (panel, staff) = caller(Role::Operator)?;
+    pauses::resume(&panel, &staff, &form, true).await?;
+    Ok(Done::back(&form).saying(Notice::CancellationUndone))
 }

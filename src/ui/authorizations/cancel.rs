@@ -1,50 +1,120 @@
 use leptos::prelude::*;
 
-use super::api::{AuthorizationView, CancelAuthorization, load_authorization};
+use super::{
+    api::{CancelAuthorization, load_schedule},
+    pause::needs_the_panel,
+};
 use crate::{
     domain::{
-        authorizations::Authorization,
+        authorizations::{Authorization, AuthorizationState},
         charges::{ChargeStatus, Retry},
         form::{Field, Form},
-        time::Moment,
+        pauses::{ChurnReason, Departure, Schedule},
+        time::{Day, Moment},
     },
-    ui::{components::*, i18n::*, live::Live},
+    ui::{components::*, i18n::*},
 };
 
-pub fn cancel_dialog(id_rec: String) -> AnyView {
-    let data = once(id_rec, load_authorization);
-    view! { <Dialog title=t("Cancelar autorização", "Cancel authorization")>{loaded(data, cancel_form)}</Dialog> }.into_any()
+pub async fn cancel_dialog(id_rec: String) -> AnyView {
+    or_failure(load_schedule(&id_rec).await, cancel_form)
 }
 
-fn cancel_form(AuthorizationView { authorization, charges, .. }: AuthorizationView) -> AnyView {
+fn cancel_form(schedule: Schedule) -> AnyView {
+    let own = &schedule.authorization;
     let form = FormState::new::<CancelAuthorization>(
-        Form::default().with_some(Field::Id, authorization.id_rec.as_ref()),
+        Form::default().with_some(Field::Id, own.id_rec.as_ref()).with(Field::When, "now"),
     );
-    let payer = or_dash(authorization.particulars.payer_name.as_ref());
-    let pulse = Live::current().pulse;
-    // Follows the clock, since 22:00 can pass while the dialog is open.
-    let debits = move || {
-        let fates: Vec<AnyView> = charges
-            .iter()
-            .filter_map(|charge| fate(&charge.standing, &authorization, pulse.read().now))
-            .collect();
-        match fates.is_empty() {
-            true => note(Tone::Plain, t("Não há débito agendado.", "No debit is scheduled.")),
-            false => fates.into_any(),
+    let paid_period = schedule.paid_until.filter(|day| schedule.check_last_day(*day).is_ok());
+    let choices = [
+        Some(("now".into(), t("Agora", "Now").into())),
+        paid_period.map(|day| {
+            (
+                day.iso(),
+                tf!("No fim do período pago, em {day}", "At the end of the paid period, on {day}"),
+            )
+        }),
+        Some(("day".into(), t("Em outra data", "On another date").into())),
+    ];
+    let when = match own.state == AuthorizationState::Live && own.pauses.leaves_on.is_none() {
+        true => view! { <RadioField form field=Field::When label=t("Quando", "When") choices=choices.into_iter().flatten().collect() /> }.into_any(),
+        false => form.hidden(Field::When),
+    };
+    let day = (form.initial(Field::When) == "day").then(|| {
+        let hint = t("Ciclos que começam depois dele não são debitados.", "Cycles that start after it are not debited.");
+        view! { <div class="pair"><TextField form field=Field::Day label=t("Último dia", "Last day") kind=Kind::Date hint /></div> }
+    });
+    let consequences = match Departure::from_form(&form.values.get_untracked()) {
+        Ok(Departure::Now) => Some(cancelling_now(&schedule)),
+        Ok(Departure::On(day)) => {
+            schedule.check_last_day(day).is_ok().then(|| cancelling_on(&schedule, day))
         }
+        Err(_) => None,
+    };
+    let hint = match can().takes_reasons {
+        true => tp!(
+            "Vai para {THE_PROVIDER} e fica no histórico.",
+            "It goes to {PROVIDER}, and stays in the timeline."
+        ),
+        false => t("Fica no histórico.", "It stays in the timeline."),
     };
     view! {
         <PostForm form>
             <div class="dialog-body fields">
-                <p>{tf!(
-                    "Novos ciclos de {payer} deixam de ser cobrados. Não há como desfazer: para voltar, o pagador precisa autorizar de novo.",
-                    "No further cycle will be charged to {payer}. This cannot be undone: to come back, the payer must authorize again."
-                )}</p>
-                {debits}
-                <TextField form field=Field::Reason label=t("Motivo", "Reason") hint=if can().takes_reasons { tp!("Vai para {THE_PROVIDER} e fica no histórico.", "It goes to {PROVIDER}, and stays in the timeline.") } else { t("Fica no histórico.", "It stays in the timeline.") } />
+                {when}
+                {day}
+                <div class="pair">
+                    <SelectField form field=Field::ChurnReason label=t("Motivo", "Reason") choices=choices!(ChurnReason) unset=t("Escolha", "Choose") />
+                    <TextField form field=Field::Reason label=t("Observação", "Remark") placeholder=t("Opcional", "Optional") hint />
+                </div>
+                <div class="fields" aria-live="polite">{consequences}</div>
             </div>
-            <DialogActions form submit=t("Confirmar cancelamento", "Confirm cancellation") danger=true />
+            <DialogActions form submit=t("Confirmar cancelamento", "Confirm cancellation") danger=true preview=true />
         </PostForm>
+    }
+    .into_any()
+}
+
+fn cancelling_now(Schedule { authorization, charges, paid_until, now, .. }: &Schedule) -> AnyView {
+    let payer = or_dash(authorization.particulars.payer_name.as_ref());
+    let fates: Vec<AnyView> =
+        charges.iter().filter_map(|charge| fate(charge, authorization, *now)).collect();
+    let paid = paid_until.filter(|day| *day >= now.day()).map(|day| {
+        tf!(
+            " Está pago até {day}, e nada é estornado.",
+            " It is paid until {day}, and nothing is refunded."
+        )
+    });
+    view! {
+        <p>{tf!(
+            "Novos ciclos de {payer} deixam de ser cobrados. Não há como desfazer: para voltar, o pagador precisa autorizar de novo.",
+            "No further cycle will be charged to {payer}. This cannot be undone: to come back, the payer must authorize again."
+        )} {paid}</p>
+        {fates.is_empty().then(|| note(Tone::Plain, t("Não há débito agendado.", "No debit is scheduled.")))}
+        {fates}
+    }
+    .into_any()
+}
+
+fn cancelling_on(schedule: &Schedule, last_day: Day) -> AnyView {
+    let own = &schedule.authorization;
+    let left: Vec<String> = schedule
+        .debits()
+        .take_while(|coming| coming.cycle <= last_day)
+        .map(|coming| tf!("{} em {}", "{} on {}", or_dash(coming.amount), coming.due))
+        .collect();
+    let left = match left.is_empty() {
+        true => t("Não haverá novo débito.", "There will be no further debit.").to_owned(),
+        false => tf!("Ainda serão debitados: {}.", "Still to be debited: {}.", list(&left)),
+    };
+    let later = schedule.charges.iter().filter(|charge| charge.cycle > Some(last_day));
+    view! {
+        <div class="summary accent">
+            <strong>{tf!("A autorização será cancelada em {last_day}", "The authorization will be cancelled on {last_day}")}</strong>
+            <span>{left}</span>
+            <small>{t("Até lá, dá para desfazer.", "Until then, this can be undone.")}</small>
+        </div>
+        {later.filter_map(|charge| fate(charge, own, schedule.now)).collect_view()}
+        {needs_the_panel()}
     }
     .into_any()
 }
@@ -53,7 +123,7 @@ fn fate(charge: &ChargeStatus, authorization: &Authorization, now: Moment) -> Op
     let (amount, day) = (or_dash(charge.amount), charge.attempt_due);
     if charge.retry(authorization, now.day()) != Retry::None {
         let text = tf!(
-            "A cobrança de {amount} de {day} falhou e ainda pode ser tentada. Uma tentativa de hoje (ou de amanhã, depois das 22h) ainda corre; as seguintes, não.",
+            "A cobrança de {amount} de {day} falhou e ainda pode ser tentada. Uma tentativa de hoje (ou de amanhã, depois das 22h) ainda é feita; as seguintes, não.",
             "The charge of {amount} of {day} failed, and may still be retried. A retry today (or tomorrow, after 22:00) still runs; later ones do not."
         );
         return Some(note(Tone::Warning, text));

@@ -1,13 +1,17 @@
 use leptos::prelude::*;
 
-use super::load_authorizations;
+use super::{
+    actions::{badges, price},
+    load_authorizations,
+};
 use crate::{
     domain::{
         accounts::Role,
         authorizations::{Authorization, AuthorizationState},
         billing::Biller,
         listing::{Listing, Paging},
-        pricing::{Mode, regular_price},
+        pauses::ChurnReason,
+        pricing::Mode,
         time::Moment,
     },
     ui::{
@@ -16,7 +20,7 @@ use crate::{
         i18n::*,
         invitations::NewRecurrenceLink,
         plans::plan_filter,
-        url_state::{authorization_page, page_query},
+        url_state::{UrlState, authorization_page, page_query, with_dialog},
     },
 };
 
@@ -25,6 +29,8 @@ pub async fn list_page() -> AnyView {
     let (authorizations, plan_filter) =
         (load_authorizations(query.clone()).await, plan_filter().await);
     let title = t("Autorizações", "Authorizations");
+    let churn_reasons =
+        [choices!(ChurnReason), vec![("none".into(), churn_reason_name(None).into())]].concat();
     let about = t(
         "Quem autorizou o débito, e os convites que aguardam resposta.",
         "Who has authorized debits, and the invitations awaiting an answer.",
@@ -48,7 +54,9 @@ pub async fn list_page() -> AnyView {
             <LinkedFilter label=t("Autorizado até", "Authorized up to") name="up_to" />
             <LinkedFilter label=t("Autorizado acima de", "Authorized above") name="above" />
             <LinkedFilter label=t("Com cobrança agendada", "With a scheduled charge") name="scheduled" />
-            <LinkedFilter label=t("Com valor avulso", "With a one-off amount") name="one_off" />
+            <LinkedFilter label=t("Pagador nº", "Payer no.") name="payer" />
+            {query.get("churn_reason").map(|_| view! { <ChoiceFilter label=t("Motivo", "Reason") name="churn_reason" choices=churn_reasons /> })}
+            <LinkedFilter label=t("Com a próxima cobrança alterada", "With a one-off amount") name="one_off" />
             <LinkedFilter label=t("Novas desde", "New since") name="started" />
             <LinkedFilter label=t("Canceladas desde", "Cancelled since") name="left" />
         </div>
@@ -81,41 +89,33 @@ pub fn rows_table(rows: Vec<Authorization>, paging: Option<Paging>) -> AnyView {
     let head = view! {
         {sortable(t("Pagador", "Payer"), "name", "")}
         <th class="wide">{t("Plano", "Plan")}</th>
-        <th class="wide">{t("Modalidade", "Mode")}</th>
-        {sortable(t("Autorizado", "Authorized"), "amount", "figure")}
+
+        <th class="figure">{t("Valor", "Amount")}</th>
+        {sortable(t("Autorizado", "Authorized"), "amount", "figure wide")}
         {sortable(t("Próxima cobrança", "Next charge"), "next", "wide")}
         {sortable(t("Criação", "Created"), "created", "wide")}
         <th>{t("Situação", "State")}</th>
+        {actions_heading()}
     };
     view! { <Table head=head.into_any() rows=rows.into_iter().map(row).collect() paging /> }
         .into_any()
 }
 
 fn row(row: Authorization) -> AnyView {
-    let particulars = row.particulars;
-    let name = particulars
-        .payer_name
-        .unwrap_or_else(|| t("Nome não informado", "Name unknown").to_owned());
-    let link = match (row.id_rec, row.invitation_id) {
-        (Some(id_rec), _) => view! { <a class="name" href=authorization_page(&id_rec)>{name}</a> }.into_any(),
-        (None, id) => view! { <DialogLink dialog="invitation" id=or_dash(id) class="name">{name}</DialogLink> }.into_any(),
+    let name = name_or_unknown(row.particulars.payer_name.clone());
+    let link = match (&row.id_rec, row.invitation_id) {
+        (Some(id_rec), _) => opens(
+            authorization_page(id_rec),
+            tf!("Autorização de {name}", "Authorization of {name}"),
+        ),
+        (None, id) => opens(
+            with_dialog(&UrlState::current().address(), "invitation", &or_dash(id)),
+            tf!("Convite de {name}", "Invitation of {name}"),
+        ),
     };
-    let minimum = particulars.amount.filter(|_| row.mode == Some(Mode::Variable)).map(|minimum| {
-        match row.state {
-            AuthorizationState::Live if row.biller.is_none_or(|biller| biller == Biller::Panel) => {
-                tf!(
-                    "paga {}",
-                    "pays {}",
-                    row.next_amount.unwrap_or(regular_price(
-                        Mode::Variable,
-                        minimum,
-                        row.plan_amount
-                    ))
-                )
-            }
-            _ => t("no mínimo", "at least").to_owned(),
-        }
-    });
+    let ((amount, minimum), badges, next_debit) = (price(&row), badges(&row), row.next_debit());
+    let is_priced = row.can_be_priced() && !row.state.has_ended();
+    let particulars = row.particulars;
     let code = match row.state {
         AuthorizationState::Unknown => row.raw_state,
         AuthorizationState::Live => (row.biller == Some(Biller::Other))
@@ -125,13 +125,14 @@ fn row(row: Authorization) -> AnyView {
     };
     view! {
         <tr>
-            <td>{noted(link, particulars.payer_document.map(|document| document.to_string()))}</td>
-            <td class="wide">{or_dash(row.plan_title)}</td>
-            <td class="wide" class:muted=row.mode.is_none()>{mode_name(row.mode)}</td>
-            <td class="figure">{noted(or_dash(particulars.amount), minimum)}</td>
-            <td class="wide">{or_dash(row.next_date.filter(|_| !row.state.has_ended()))}</td>
+            <td>{noted(payer_name(row.payer_id, particulars.payer_name), particulars.payer_document.map(|document| document.to_string()))}</td>
+            <td class="wide">{noted(or_dash(row.plan_title), Some(row.mode.map_or(t("Modalidade não informada", "Mode unknown"), |mode| mode.name())))}</td>
+            <td class="figure"><strong>{amount}</strong> <small class:narrow=is_priced>{minimum.clone()}</small></td>
+            <td class="figure muted wide">{minimum.filter(|_| is_priced).unwrap_or_else(|| or_dash(particulars.amount))}</td>
+            <td class="wide">{or_dash(next_debit)}</td>
             <td class="muted wide">{or_dash(particulars.created_at.map(Moment::day))}</td>
-            <td>{noted(row.state.badge(), code)}</td>
+            <td>{noted(badges, code)}</td>
+            {link}
         </tr>
     }
     .into_any()

@@ -1,9 +1,17 @@
+mod actions;
 mod api;
+#[cfg(feature = "ssr")]
 mod cancel;
 mod list;
 mod page;
+#[cfg(feature = "ssr")]
+mod pause;
 
+pub use actions::card;
 pub use api::{AuthorizationView, load_authorization, load_authorizations};
+#[cfg(feature = "ssr")]
 pub use cancel::cancel_dialog;
 pub use list::{list_page, mode_filter, rows_table, state_filter, table};
 pub use page::page;
+#[cfg(feature = "ssr")]
+pub use pause::{pause_dialog, resume_dialog, undo_cancellation_dialog};

@@ -1,13 +1,17 @@
 use leptos::prelude::*;
 
-use super::api::{AuthorizationView, load_authorization};
+use super::{
+    actions::{actions, badges, pause_notes},
+    api::{AuthorizationView, load_authorization},
+};
 use crate::{
     domain::{
         accounts::Role,
         authorizations::{Authorization, AuthorizationState},
-        pricing::{Mode, ModeSource},
+        pricing::ModeSource,
         query::Query,
-        reasons::{Context, rules_out_invitation},
+        reasons::Context,
+        time::Day,
     },
     ui::{
         billing::{biller_action, biller_note, held_note, notifications_note},
@@ -15,9 +19,9 @@ use crate::{
         components::*,
         context::may,
         i18n::*,
-        invitations::{invite_again_link, payer_buttons},
+        invitations::payer_buttons,
         pricing::{coming_table, pending_one_off, replacement_note},
-        url_state::{authorization_page, plan_page},
+        url_state::{authorization_page, payer_page, plan_page},
     },
 };
 
@@ -26,38 +30,27 @@ pub async fn page(id: String) -> AnyView {
 }
 
 fn content(view: AuthorizationView) -> AnyView {
-    let Authorization { state, invitation_id, .. } = view.authorization;
+    let Authorization { state, payer_id, .. } = view.authorization;
     let id_rec = view.authorization.id_rec.clone().unwrap_or_default();
     let payer = view.authorization.particulars.clone();
-    let title =
-        payer.payer_name.unwrap_or_else(|| t("Nome não informado", "Name unknown").to_owned());
-    let contact: Vec<String> = [
+    let contact = [
         payer.payer_document.map(|id| id.to_string()),
         view.email,
         view.phone.map(|phone| phone.to_string()),
-    ]
-    .into_iter()
-    .flatten()
-    .collect();
-    let is_being_replaced =
-        view.handovers.0.as_ref().is_some_and(|replacement| replacement.is_under_way());
-    let can_invite_again = state.has_ended()
-        && view.handovers.0.is_none()
-        && !view.authorization.reason_code.as_deref().is_some_and(rules_out_invitation);
+    ];
+    let contact: Vec<String> = contact.into_iter().flatten().collect();
+    let (title, badge) = (name_or_unknown(payer.payer_name), badges(&view.authorization));
     let actions = view! {
-        {invitation_id.map(|id| view! { <DialogLink dialog="invitation" id=id.to_string()>{t("Ver convite", "View invitation")}</DialogLink> })}
-        {invite_again_link(view.authorization.id, "button").filter(|_| can_invite_again)}
         {biller_action(&view.authorization, view.first_billable.is_some())}
-        {price_action(&view.authorization, view.one_off.is_some()).filter(|_| !is_being_replaced)}
-        {(may(Role::Operator) && state.can_be_cancelled()).then(|| view! {
-            <DialogLink dialog="cancel-authorization" id=id_rec.clone()>{t("Cancelar autorização", "Cancel authorization")}</DialogLink>
-        })}
+        {actions(&view.authorization, view.handovers.0.as_ref(), "button")}
     };
+    let technical = technical(view.authorization.clone());
     let events = Query::default().with("q", &id_rec).on("/events");
     view! {
-        <Heading title about=contact.join(" · ") badge=state.badge() parent=("/authorizations", t("Autorizações", "Authorizations"))>{actions}</Heading>
+        <Heading title link=payer_id.map(payer_page) about=contact.join(" · ") badge parent=("/authorizations", t("Autorizações", "Authorizations"))>{actions}</Heading>
         <div class="banners">
             {explanation(&view.authorization)}
+            {pause_notes(&view.authorization)}
             {biller_note(&view.authorization)}
             {notifications_note(&view.authorization)}
             {view.held_cycle.filter(|_| state == AuthorizationState::Live).map(|(cycle, problem)| held_note(cycle, &problem))}
@@ -66,11 +59,12 @@ fn content(view: AuthorizationView) -> AnyView {
             {view.one_off.filter(|_| state == AuthorizationState::Live).map(|one_off| pending_one_off(one_off, &view.coming))}
             {payer_buttons(id_rec.clone(), state, authorization_page(&id_rec))}
         </div>
-        {facts(view.authorization)}
+        {facts(view.authorization, view.paid_until)}
         <div class="columns">
             <div>
                 {(!view.coming.is_empty()).then(|| view! { <Section title=t("Próximas cobranças", "Next charges")>{coming_table(view.coming)}</Section> })}
                 <Section title=t("Cobranças", "Charges")>{own_table(view.charges)}</Section>
+                {technical}
             </div>
             <Section title=t("Linha do tempo", "Timeline")>
                 <div class="card">
@@ -81,23 +75,6 @@ fn content(view: AuthorizationView) -> AnyView {
         </div>
     }
     .into_any()
-}
-
-/// The way to another price that this authorization's mode allows.
-fn price_action(authorization: &Authorization, has_one_off: bool) -> Option<AnyView> {
-    let id = authorization.id_rec.clone().filter(|_| {
-        may(Role::Operator)
-            && authorization.state == AuthorizationState::Live
-            && authorization.can_be_priced()
-    })?;
-    let (dialog, name) = match authorization.mode {
-        Some(Mode::Variable) if has_one_off => {
-            ("one-off", t("Trocar valor avulso", "Replace one-off amount"))
-        }
-        Some(Mode::Variable) => ("one-off", t("Valor avulso", "One-off amount")),
-        Some(Mode::Fixed) | None => ("reprice", t("Mudar o valor", "Change the amount")),
-    };
-    Some(view! { <DialogLink dialog id>{name}</DialogLink> }.into_any())
 }
 
 fn explanation(authorization: &Authorization) -> Option<AnyView> {
@@ -118,11 +95,22 @@ fn explanation(authorization: &Authorization) -> Option<AnyView> {
     let code = authorization.reason_code.clone()?;
     Some(note(
         Tone::Warning,
-        view! { <strong>{reason(context, code.clone())}</strong> {advice(context, &code)} },
+        view! { <strong>{reason(context, &code)}</strong> {advice(context, &code)} },
     ))
 }
 
-fn facts(authorization: Authorization) -> AnyView {
+fn technical(own: Authorization) -> AnyView {
+    technical_details(view! {
+        {fact(id_name(), copyable(own.id_rec, id_name()))}
+        {fact(tp!("Situação {AT_PROVIDER}", "State at {PROVIDER}"), or_dash(own.raw_state))}
+        {own.reason_code.map(|code| fact(t("Código do motivo", "Reason code"), copyable(Some(code), t("código do motivo", "reason code"))))}
+        {own.invitation_id.filter(|_| own.state == AuthorizationState::Live).map(|id| {
+            fact(t("Convite", "Invitation"), view! { <DialogLink dialog="invitation" id=id.to_string() class="">{t("Ver convite", "View invitation")}</DialogLink> })
+        })}
+    })
+}
+
+fn facts(authorization: Authorization, paid_until: Option<Day>) -> AnyView {
     let particulars = authorization.particulars.clone();
     let plan = match (&particulars.plan_provider_id, authorization.plan_title.clone()) {
         (Some(id), Some(title)) => {
@@ -132,9 +120,10 @@ fn facts(authorization: Authorization) -> AnyView {
         }
         (id, _) => or_dash(id.as_ref()).into_any(),
     };
+    let (amount, minimum) = super::actions::price(&authorization);
+    let amount = format!("{amount} {}", particulars.frequency.map(per).unwrap_or_default());
     let amount_name = match authorization.mode {
-        Some(Mode::Fixed) => t("Valor fixo", "Fixed amount"),
-        Some(Mode::Variable) => t("Mínimo autorizado", "Authorized minimum"),
+        Some(_) => t("Valor", "Amount"),
         None => t("Valor fixo ou mínimo", "Fixed or minimum amount"),
     };
     let source = authorization.mode_source.map_or(
@@ -158,14 +147,15 @@ fn facts(authorization: Authorization) -> AnyView {
     };
     view! {
         <dl class="facts card">
+            {fact(amount_name, noted(amount, minimum))}
+            {fact(t("Pago até", "Paid until"), or_dash(paid_until))}
+            {fact(t("Próxima cobrança", "Next charge"), noted(or_dash(authorization.next_debit()), billed_by))}
             {fact(t("Plano", "Plan"), plan)}
             {fact(t("Modalidade", "Mode"), noted(view! { {mode_name(authorization.mode)} " " {declare} }, Some(source)))}
-            {fact(amount_name, noted(or_dash(particulars.amount), particulars.frequency.map(per)))}
-            {fact(t("Próxima cobrança", "Next charge"), noted(or_dash(authorization.next_date.filter(|_| !authorization.state.has_ended())), billed_by))}
             {fact(t("Vigência", "Term"), term)}
             {fact(t("Retentativas", "Retries"), or_dash(particulars.retries.map(retry_policy)))}
             {fact(t("Referência", "Reference"), copyable(authorization.reference, t("referência", "reference")))}
-            {fact(id_name(), noted(copyable(authorization.id_rec, id_name()), authorization.raw_state))}
+
         </dl>
     }
     .into_any()

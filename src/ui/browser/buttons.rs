@@ -6,14 +6,17 @@ use leptos::{prelude::*, task::spawn_local, wasm_bindgen::JsCast};
 use web_sys::{Element, Event, HtmlFormElement, HtmlInputElement};
 
 use super::{close_menus, closest, requests};
-use crate::ui::{context::Page, live::Live};
+use crate::{
+    domain::time::Day,
+    ui::{context::Page, live::Live},
+};
 
 /// Sends a form that is only a button, and tells the outcome in a toast.
 pub fn press(page: Page, live: Live, form: HtmlFormElement) {
     let Ok(Some(button)) = form.query_selector("button:not([aria-disabled])") else { return };
     // A disabled button would drop the keyboard's focus.
     let _ = button.set_attribute("aria-disabled", "true");
-    let answer = requests::post(&form);
+    let answer = requests::post(&form, None);
     spawn_local(async move {
         let result = answer.await;
         if let Some(done) = result.as_ref().ok().filter(|done| done.reload) {
@@ -31,6 +34,31 @@ pub fn on_click(event: &Event) {
     if let Some(button) = closest(event, "[data-copy]") {
         copy(button);
     }
+    if let Some(calendar) = closest(event, ".calendar") {
+        open_date_picker(&calendar);
+    }
+}
+
+/// A calendar button holds the browser's picker, and follows the text input that it fills.
+fn date_inputs(calendar: &Element) -> Option<(HtmlInputElement, HtmlInputElement)> {
+    Some((
+        calendar.previous_element_sibling()?.unchecked_into(),
+        calendar.last_element_child()?.unchecked_into(),
+    ))
+}
+
+fn open_date_picker(calendar: &Element) -> Option<()> {
+    let (text, picker) = date_inputs(calendar)?;
+    picker.set_value(&Day::parse(&text.value()).map(Day::iso).unwrap_or_default());
+    picker.show_picker().ok()
+}
+
+pub fn take_picked_date(event: &Event) -> Option<bool> {
+    let (text, picker) = date_inputs(&closest(event, ".calendar")?)?;
+    text.set_value(&Day::parse(&picker.value()).ok()?.to_string());
+    let typed = Event::new("input").ok()?;
+    typed.init_event_with_bubbles("input", true);
+    text.dispatch_event(&typed).ok()
 }
 
 fn copy(button: Element) -> Option<()> {

@@ -16,13 +16,16 @@ use crate::{
 #[derive(Clone, PartialEq)]
 enum State {
     Shown,
+    /// Another page is on its way.
     Loading,
+    /// Another filter's rows are on their way, so the links on screen are out of date.
+    Outdated,
     Failed(Problem),
 }
 
 #[component]
 pub fn PageContent() -> impl IntoView {
-    let (url, revision) = (UrlState::current(), Live::current().revision);
+    let (url, Live { revision, trouble, .. }) = (UrlState::current(), Live::current());
     let node: NodeRef<html::Div> = NodeRef::new();
     let (state, retries) = (RwSignal::new(State::Shown), RwSignal::new(0_u32));
     // Answers may overtake each other, and only that of the last request counts.
@@ -51,32 +54,44 @@ pub fn PageContent() -> impl IntoView {
             }
         });
     };
-    Effect::new(move |earlier_path: Option<String>| {
+    Effect::new(move |earlier: Option<(String, String)>| {
         let (path, address) = (url.path.get(), url.address());
         // Read, and not only tracked: a memo that was never read follows nothing.
         revision.with(|_| ());
         retries.track();
-        match earlier_path {
+        match earlier {
             // The server has just rendered it.
             None => {}
-            Some(earlier) if earlier == path => load(address, UPDATED),
-            Some(_) => {
+            Some((earlier_path, _)) if earlier_path != path => {
                 node.get_untracked().inspect(|element| element.set_inner_html(""));
                 state.set(State::Loading);
-                load(address, OPENED);
+                load(address.clone(), OPENED);
+            }
+            Some((_, earlier_address)) => {
+                let is_shown =
+                    node.get_untracked().is_some_and(|element| element.has_child_nodes());
+                if is_shown && earlier_address != address {
+                    state.set(State::Outdated);
+                }
+                load(address.clone(), if is_shown { UPDATED } else { OPENED });
             }
         }
-        path
+        (path, address)
     });
     let retry = Callback::new(move |()| retries.update(|count| *count += 1));
+    Effect::new(move || {
+        if trouble.read().is_none() && matches!(*state.read_untracked(), State::Failed(_)) {
+            retry.run(());
+        }
+    });
     let placeholder = move || match state.get() {
-        State::Shown => None,
+        State::Shown | State::Outdated => None,
         State::Loading => Some(loading()),
         State::Failed(problem) => Some(failure(&problem, Some(retry))),
     };
     view! {
         {placeholder}
-        <div node_ref=node hidden=move || matches!(*state.read(), State::Failed(_)) inner_html=first_html()></div>
+        <div node_ref=node class:stale=move || matches!(*state.read(), State::Failed(_)) aria-busy=move || (*state.read() == State::Outdated).then_some("true") inner_html=first_html()></div>
     }
 }
 

@@ -3,6 +3,7 @@
 
 mod buttons;
 pub mod content;
+pub mod dialog;
 mod keyboard;
 mod morph;
 pub mod navigation;
@@ -37,7 +38,10 @@ pub fn listen(page: Page, url: UrlState, live: Live) {
                 navigation::submit(url, &form);
             }
         });
-        window_event_listener(ev::change, |event| buttons::check_file_size(&event_target(&event)));
+        window_event_listener(ev::change, |event| {
+            buttons::check_file_size(&event_target(&event));
+            buttons::take_picked_date(&event);
+        });
         window_event_listener(ev::popstate, move |_| url.whole.set(navigation::shown_address()));
     });
 }

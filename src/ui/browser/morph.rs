@@ -56,12 +56,14 @@ fn is_alike(old: &Node, new: &Node) -> bool {
         let element: &Element = node.dyn_ref()?;
         let first_class =
             element.get_attribute("class").and_then(|all| all.split(' ').next().map(str::to_owned));
-        let target =
-            element.get_attribute("href").filter(|_| first_class.as_deref() == Some("name"));
+        let target = element
+            .get_attribute("href")
+            .filter(|_| matches!(first_class.as_deref(), Some("name" | "opens")));
         Some((
             first_class,
             target,
-            ["name", "action", "data-opens", "data-button"].map(|name| element.get_attribute(name)),
+            ["name", "rel", "action", "data-opens", "data-button"]
+                .map(|name| element.get_attribute(name)),
         ))
     };
     old.node_name() == new.node_name() && identity(old) == identity(new)
@@ -80,7 +82,13 @@ fn morph_attributes(old: &Element, new: &Element) {
         }
         // Typed text gives way only when the server's own value has changed.
         if let Some(input) = old.dyn_ref::<HtmlInputElement>().filter(|_| name == "value") {
-            input.set_value(value.as_deref().unwrap_or_default());
+            let text = value.as_deref().unwrap_or_default();
+            let is_typed_on = !text.is_empty()
+                && input.value().starts_with(text)
+                && old.matches(":focus").unwrap_or(false);
+            if !is_typed_on {
+                input.set_value(text);
+            }
         }
         let _ = match value {
             Some(value) => old.set_attribute(&name, &value),

@@ -6,7 +6,7 @@ use leptos::{
     prelude::*,
     wasm_bindgen::{JsCast, JsValue},
 };
-use web_sys::{HtmlAnchorElement, HtmlFormElement, MouseEvent};
+use web_sys::{Element, HtmlAnchorElement, HtmlFormElement, MouseEvent};
 
 use super::{close_menus, closest};
 use crate::{
@@ -55,10 +55,8 @@ pub fn restore_scroll() {
 }
 
 pub fn on_click(url: UrlState, event: &MouseEvent) {
-    let Some(link) = closest(event, "a[href^='/']:not([download], [target], [rel~='external'])")
-    else {
-        return;
-    };
+    let link = closest(event, "a[href^='/']:not([download], [target], [rel~='external'])");
+    let Some(link) = link.or_else(|| link_of_row(event)) else { return };
     if event.default_prevented()
         || event.button() != 0
         || event.ctrl_key()
@@ -77,6 +75,13 @@ pub fn on_click(url: UrlState, event: &MouseEvent) {
     if !link.has_attribute("data-noscroll") {
         window().scroll_to_with_x_and_y(0.0, 0.0);
     }
+}
+
+/// A click on a row opens it, unless it was on a control or ended a selection of text.
+fn link_of_row(event: &MouseEvent) -> Option<Element> {
+    let is_plain =
+        closest(event, "a, button").is_none() && window().get_selection().ok()??.is_collapsed();
+    closest(event, "tr").filter(|_| is_plain)?.query_selector("a.opens").ok()?
 }
 
 /// Opens a GET form's address, without its empty fields.

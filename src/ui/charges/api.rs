@@ -5,7 +5,7 @@ use serde::{Deserialize, Serialize};
 use crate::{
     domain::{accounts::Role, charges::ChargeState, ids::ChargeId},
     ui::{protocol::Notice, server::caller},
-    workflows::{authorizations::timeline, charges},
+    workflows::{authorizations::timeline, charges, pricing::forecast},
 };
 use crate::{
     domain::{
@@ -14,6 +14,7 @@ use crate::{
         charges::{Charge, ChargeTotal, sale::ManualPayment},
         form::Form,
         listing::Listing,
+        pricing::Basis,
         problem::Problem,
         query::Query,
     },
@@ -24,7 +25,11 @@ use crate::{
 pub struct ChargeView {
     pub charge: Charge,
     pub authorization: Authorization,
+    /// Only the page shows it, so the wasm does without its parser.
+    #[cfg_attr(not(feature = "ssr"), serde(skip))]
     pub timeline: Vec<Entry>,
+    /// Why it has this amount, if the panel saw enough to say.
+    pub basis: Option<Basis>,
     pub collection: ManualPayment,
     /// Payments by its payer that fit no charge, and may have been for this one.
     pub unexplained: Vec<Movement>,
@@ -64,6 +69,7 @@ pub async fn load_charge(id: String) -> Result<ChargeView, Problem> {
         _ => store.unexplained_payments(authorization.id, charge.standing.due).await?,
     };
     Ok(ChargeView {
+        basis: forecast::basis_of_charge(store, &authorization, &charge.standing).await?,
         unexplained,
         collection,
         charge,

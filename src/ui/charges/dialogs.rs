@@ -10,9 +10,8 @@ use crate::{
     ui::{components::*, i18n::*},
 };
 
-pub fn cancel_dialog(id: String) -> AnyView {
-    let data = once(id, load_charge);
-    view! { <Dialog title=t("Cancelar cobrança", "Cancel charge")>{loaded(data, cancel_form)}</Dialog> }.into_any()
+pub async fn cancel_dialog(id: String) -> AnyView {
+    or_failure(load_charge(id).await, cancel_form)
 }
 
 fn cancel_form(ChargeView { charge, .. }: ChargeView) -> AnyView {

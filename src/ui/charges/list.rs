@@ -72,10 +72,16 @@ pub fn rows_table(rows: Vec<Charge>, paging: Option<Paging>) -> AnyView {
         {sortable(t("Valor", "Amount"), "amount", "figure")}
         <th>{t("Situação", "State")}</th>
         <th class="wide">{t("Detalhe", "Detail")}</th>
+        {actions_heading()}
     };
     let row = |charge: Charge| {
         let due = charge.standing.due.to_string();
-        let link = view! { <a class="name" href=charge_page(charge.id)>{or_dash(charge.payer_name.as_ref())}</a> };
+        let link = payer_name(charge.payer_id, charge.payer_name.clone());
+        let label = tf!(
+            "Cobrança de {due}, de {}",
+            "Charge of {due}, to {}",
+            name_or_unknown(charge.payer_name.clone())
+        );
         view! {
             <tr>
                 <td>{noted(link, charge.plan_title.clone())}</td>
@@ -83,6 +89,7 @@ pub fn rows_table(rows: Vec<Charge>, paging: Option<Paging>) -> AnyView {
                 <td class="figure">{or_dash(charge.standing.amount)}<small class="narrow">{due}</small></td>
                 <td>{state_badge(&charge)}</td>
                 <td class="muted wide">{detail(&charge)}</td>
+                {opens(charge_page(charge.id), label)}
             </tr>
         }
         .into_any()
@@ -93,11 +100,7 @@ pub fn rows_table(rows: Vec<Charge>, paging: Option<Paging>) -> AnyView {
 
 fn total(total: ChargeTotal) -> AnyView {
     let url = UrlState::current();
-    let mut notes = vec![if total.count == 1 {
-        t("1 cobrança", "1 charge").into()
-    } else {
-        tf!("{} cobranças", "{} charges", number(total.count))
-    }];
+    let mut notes = vec![charge_count(total.count)];
     notes.extend(
         (total.refunded > Money::ZERO)
             .then(|| tf!("{} em estornos", "{} in refunds", total.refunded)),
@@ -196,7 +199,7 @@ fn detail(charge: &Charge) -> AnyView {
         (state, Some(code)) => {
             let is_retried = state == ChargeState::Failed && standing.retry_scheduled == Some(true);
             noted(
-                reason(reason_context(standing), code),
+                reason(reason_context(standing), &code),
                 is_retried.then(|| t("Nova tentativa anunciada", "Retry announced")),
             )
         }

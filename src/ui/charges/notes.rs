@@ -197,7 +197,7 @@ fn why(standing: &ChargeStatus, authorization: &Authorization, now: Moment) -> A
     let own_words =
         standing.reason_text.clone().filter(|text| text.chars().any(char::is_alphabetic));
     let content = view! {
-        <strong>{reason(context, code.clone())}</strong>
+        <strong>{reason(context, &code)}</strong>
         {format!("{outlook} {}", charge_advice(context, &code, standing.chances(retry, now.day())))}
         {own_words.map(|text| view! { <small>{format!("{}: {text}", provider().name())}</small> })}
     };

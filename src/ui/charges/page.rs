@@ -5,7 +5,16 @@ use super::{
     notes, state_badge,
 };
 use crate::{
-    domain::{accounts::Role, money::Money},
+    domain::{
+        accounts::Role,
+        authorizations::{
+            Authorization,
+            timeline::{Entry, Happening, Step},
+        },
+        charges::ChargeState,
+        money::Money,
+        pricing::Basis,
+    },
     ui::{
         attention::stranded, components::*, context::may, i18n::*, live::Live,
         url_state::authorization_page,
@@ -21,7 +30,7 @@ pub async fn page(id: String) -> AnyView {
 }
 
 fn content(
-    ChargeView { charge, authorization, timeline: entries, collection, unexplained }: ChargeView,
+    ChargeView { charge, authorization, timeline: entries, basis, collection, unexplained }: ChargeView,
 ) -> AnyView {
     let (now, id, standing) =
         (Live::current().now(), charge.id.to_string(), charge.standing.clone());
@@ -38,10 +47,14 @@ fn content(
         Some(_) => tf!("Cobrança de {payer}", "Charge to {payer}"),
         None => tf!("Adesão de {payer}", "First payment by {payer}"),
     };
-    let payer_link = match &charge.id_rec {
-        Some(id_rec) => view! { <a href=authorization_page(id_rec)>{payer}</a> }.into_any(),
-        None => payer.into_any(),
-    };
+    let authorization_link = charge.id_rec.as_deref().map(|id_rec| {
+        view! { <a href=authorization_page(id_rec)>{t("Ver autorização", "View authorization")}</a> }
+    });
+    let paid_at = (standing.state == ChargeState::Paid)
+        .then(|| fact(t("Paga em", "Paid on"), paid_at(&entries)));
+    let why = standing.cycle.map(|_| {
+        fact(t("Por que este valor", "Why this amount"), why_this_amount(basis, &authorization))
+    });
     let explained = match (unexplained.last(), collection.is_stranded) {
         (Some(payment), _) => Some(notes::unexplained_payment(payment)),
         (None, true) => Some(notes::advised(Tone::Bad, stranded())),
@@ -77,17 +90,73 @@ fn content(
         <Heading title=or_dash(standing.amount) about badge parent=("/charges", t("Cobranças", "Charges"))>{actions}</Heading>
         <div class="banners">{charge.expected.map(|expected| notes::price_flag(expected, &standing, now))} {explained} {retry_problem} {about_money}</div>
         <dl class="facts card">
-            {fact(t("Autorização", "Authorization"), noted(payer_link, Some(authorization.state.name())))}
+            {fact(t("Pagador", "Payer"), payer_name(charge.payer_id, charge.payer_name))}
             {fact(t("Plano", "Plan"), or_dash(charge.plan_title))}
             {fact(t("Vencimento", "Due"), standing.due.to_string())}
+            {paid_at}
+            {why}
+            {fact(t("Autorização", "Authorization"), noted(authorization_link, Some(authorization.state.name())))}
             {late_fees}
             {is_refundable.then(|| fact(t("Estornos feitos ou em andamento", "Refunds made or under way"), noted(charge.refunded.to_string(), left)))}
-            {fact(t("Instrução", "Instruction"), noted(copyable(standing.instruction_id, t("instrução", "instruction")), standing.raw_state))}
-            {fact(sale_name().0, copyable(standing.sale_token, sale_name().1))}
-            {fact(t("ID fim a fim", "End-to-end id"), copyable(standing.end_to_end, t("ID fim a fim", "end-to-end id")))}
             {collection.link.map(|link| fact(t("Link para pagar por outro meio", "Link to pay by other means"), copyable(Some(link), "link")))}
         </dl>
-        {(!entries.is_empty()).then(|| view! { <Section title=t("Linha do tempo", "Timeline")><div class="card">{timeline(entries)}</div></Section> })}
+        {(!entries.is_empty()).then(|| view! { <Section title=t("Linha do tempo", "Timeline")><div class="card">{timeline(entries)}</div></Section>
+        })}
+        {technical_details(view! {
+            {fact(t("Instrução", "Instruction"), copyable(standing.instruction_id, t("instrução", "instruction")))}
+            {fact(sale_name().0, copyable(standing.sale_token, sale_name().1))}
+            {fact(t("ID fim a fim", "End-to-end id"), copyable(standing.end_to_end, t("ID fim a fim", "end-to-end id")))}
+            {fact(tp!("Situação {AT_PROVIDER}", "State at {PROVIDER}"), or_dash(standing.raw_state))}
+            {standing.reason_code.map(|code| fact(t("Código do motivo", "Reason code"), copyable(Some(code), t("código do motivo", "reason code"))))}
+        })}
     }
     .into_any()
+}
+
+fn paid_at(entries: &[Entry]) -> AnyView {
+    let payment = entries.iter().find(|entry| {
+        matches!(
+            entry.what,
+            Happening::Charge { step: Step::Paid { .. } | Step::PaidOtherwise, .. }
+        )
+    });
+    match payment {
+        Some(entry) if entry.is_exact => entry.at.to_string().into_any(),
+        entry => noted(
+            or_dash(entry.map(|entry| entry.at.day())),
+            Some(tp!(
+                "Data do débito: {THE_PROVIDER} não informou a hora",
+                "The debit's date: {PROVIDER} gave no time"
+            )),
+        ),
+    }
+}
+
+fn why_this_amount(basis: Option<Basis>, authorization: &Authorization) -> &'static str {
+    match basis {
+        Some(Basis::Fixed) => t(
+            "É o valor fixo que o pagador autorizou",
+            "It is the fixed amount that the payer authorized",
+        ),
+        Some(Basis::Plan) => t(
+            "Era o valor do plano quando ela foi agendada",
+            "It was the plan's price when it was scheduled",
+        ),
+        Some(Basis::Minimum) => t(
+            "É o mínimo autorizado, maior que o valor do plano na época",
+            "It is the authorized minimum, which was above the plan's price",
+        ),
+        Some(Basis::OneOff) => t(
+            "A equipe alterou o valor só desta cobrança",
+            "Staff changed the amount of this charge alone",
+        ),
+        Some(other) => other.name(),
+        None if authorization.mode.is_none() => {
+            t("Não se sabe: a modalidade não foi informada", "Not known: the mode was not given")
+        }
+        None => t(
+            "Não se sabe: o painel não viu esse valor no plano nem em uma alteração",
+            "Not known: the panel saw this amount neither in the plan nor in a change",
+        ),
+    }
 }

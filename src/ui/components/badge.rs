@@ -5,6 +5,7 @@ use crate::{
         authorizations::AuthorizationState,
         charges::{ChargeState, ChargeSubstate},
         events::EventOutcome,
+        payers::PayerState,
     },
     ui::i18n::Named,
 };
@@ -55,6 +56,18 @@ impl Toned for AuthorizationState {
             Self::Unconfirmed | Self::Cancelling | Self::Unknown => Tone::Warning,
             Self::Rejected | Self::NotCreated => Tone::Bad,
             Self::Expired | Self::Concluded | Self::Cancelled => Tone::Plain,
+        }
+    }
+}
+
+impl Toned for PayerState {
+    fn tone(&self) -> Tone {
+        match self {
+            Self::Overdue => Tone::Bad,
+            Self::Active => Tone::Good,
+            Self::Paused | Self::Leaving => Tone::Warning,
+            Self::Invited => Tone::Info,
+            Self::Inactive => Tone::Plain,
         }
     }
 }

@@ -1,7 +1,10 @@
 use leptos::prelude::*;
 
 use super::{icon, icons};
-use crate::ui::i18n::t;
+use crate::{
+    domain::{payers::Contact, query::segment},
+    ui::i18n::t,
+};
 
 /// An id or a code with a button that copies it. `what` completes the button's name.
 #[component]
@@ -26,4 +29,19 @@ pub fn copyable(text: Option<String>, what: &'static str) -> AnyView {
         Some(text) => view! { <Copyable text what /> }.into_any(),
         None => "—".into_any(),
     }
+}
+
+/// Buttons that open WhatsApp and the mail program with a message ready to send.
+pub fn send_buttons(text: &str, to: &Contact) -> AnyView {
+    let phone = to.phone.as_ref().map(|phone| format!("55{}", phone.as_str())).unwrap_or_default();
+    let address =
+        segment(to.email.as_deref().unwrap_or_default()).replace("%40", "@").replace("%2E", ".");
+    let whatsapp = format!("https://wa.me/{phone}?text={}", segment(text));
+    let email =
+        format!("mailto:{address}?subject={}&body={}", segment("Pix Automático"), segment(text));
+    view! {
+        <a class="button" href=whatsapp target="_blank" rel="noreferrer">{t("Abrir no WhatsApp", "Open in WhatsApp")}</a>
+        <a class="button" href=email rel="external">{t("Abrir no e-mail", "Open in e-mail")}</a>
+    }
+    .into_any()
 }

@@ -55,7 +55,11 @@ pub fn DialogLink(
 
 /// In place of a form that cannot be used.
 pub fn refusal(problem: &Problem) -> AnyView {
-    view! { <div class="dialog-body">{note(Tone::Warning, problem.tell())}</div> }.into_any()
+    refusal_in_words(problem.tell())
+}
+
+pub fn refusal_in_words(text: String) -> AnyView {
+    view! { <div class="dialog-body">{note(Tone::Warning, text)}</div> }.into_any()
 }
 
 /// A dialog's failure and buttons, kept in sight below its fields.
@@ -69,6 +73,9 @@ pub fn DialogActions(
     /// Adds a button that redraws a live summary where there are no scripts to do it.
     #[prop(optional)]
     preview: bool,
+    /// Another submit button. It comes first, and so is the one that Enter presses.
+    #[prop(optional_no_strip)]
+    other: Option<AnyView>,
 ) -> impl IntoView {
     let url = UrlState::current();
     view! {
@@ -78,6 +85,7 @@ pub fn DialogActions(
                 <a class="button" href=move || url.address() data-noscroll>
                     {if danger { t("Voltar", "Go back") } else { t("Cancelar", "Cancel") }}
                 </a>
+                {other}
                 <button class=if danger { "button danger" } else { "button primary" } aria-disabled=move || form.busy()>{submit}</button>
                 {preview.then(|| view! {
                     <button class="button without-script" name=Field::Preview.input_name() value="true">

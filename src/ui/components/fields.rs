@@ -1,4 +1,4 @@
-use leptos::{html, prelude::*};
+use leptos::prelude::*;
 
 use super::{Choices, FormState, icon, icons};
 use crate::{
@@ -129,7 +129,7 @@ fn text_field(
                     autocomplete=autocomplete placeholder=placeholder value=form.initial(field)
                     aria-invalid=control.invalid() aria-describedby=control.notes_id()
                     on:input=move |_| control.clear_fault() on:change=tidy />
-                {(kind == Kind::Date).then(|| calendar(control))}
+                {(kind == Kind::Date).then(calendar)}
             </div>
             {control.notes(hint)}
         </div>
@@ -137,30 +137,35 @@ fn text_field(
     .into_any()
 }
 
-/// The browser's own date picker, as a shortcut for the mouse.
-fn calendar(control: Control) -> AnyView {
-    let picker: NodeRef<html::Input> = NodeRef::new();
-    let open = move |_| {
-        if let Some(picker) = picker.get_untracked() {
-            picker.set_value(
-                &Day::parse(&control.form.initial(control.field)).map(Day::iso).unwrap_or_default(),
-            );
-            let _ = picker.show_picker();
-        }
-    };
-    let pick = move |event| {
-        if let Ok(day) = Day::parse(&event_target_value(&event)) {
-            control.form.set(control.field, &day.to_string());
-            control.clear_fault();
-        }
-    };
+/// The browser's own date picker, as a shortcut for the mouse. `browser::buttons` works it.
+fn calendar() -> AnyView {
     view! {
-        <span class="calendar needs-script" aria-hidden="true" on:click=open>
+        <span class="calendar needs-script" aria-hidden="true">
             {icon(icons::LuCalendar)}
-            <input type="date" tabindex="-1" node_ref=picker on:change=pick />
+            <input type="date" tabindex="-1" />
         </span>
     }
     .into_any()
+}
+
+#[component]
+pub fn RadioField(
+    form: FormState,
+    field: Field,
+    label: &'static str,
+    choices: Choices,
+) -> impl IntoView {
+    let (control, chosen) = (Control { form, field }, form.initial(field));
+    let option = |(code, name): (String, String)| {
+        view! { <label><input type="radio" name=field.input_name() checked={code == chosen} value=code.clone() /> {name}</label> }
+    };
+    view! {
+        <fieldset class="field" aria-describedby=control.notes_id()>
+            <legend>{label}</legend>
+            {choices.into_iter().map(option).collect_view()}
+            {control.notes(None)}
+        </fieldset>
+    }
 }
 
 #[component]

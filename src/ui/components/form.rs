@@ -120,6 +120,7 @@ impl FormState {
                     | Problem::Unsettled
                     | Problem::PlanChanged(_)
                     | Problem::CycleMoved(_)
+                    | Problem::PauseMoved(_)
                     | Problem::CodeNeeded
             );
             view! { <div class=if is_open_question { "note warning" } else { "note bad" } role="alert">{problem.tell()}</div> }
@@ -180,7 +181,7 @@ pub fn PostForm(
         };
         form.read_inputs();
         form.is_sending.set(true);
-        let answer = requests::post(&node);
+        let answer = requests::post(&node, None);
         spawn_local(async move {
             let result = answer.await;
             if let Some(done) = result.as_ref().ok().filter(|done| done.reload) {

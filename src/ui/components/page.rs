@@ -10,6 +10,9 @@ pub fn Heading(
     #[prop(into)] title: String,
     #[prop(into)] about: String,
     #[prop(optional)] badge: Option<AnyView>,
+    /// Where the title leads.
+    #[prop(optional_no_strip)]
+    link: Option<String>,
     /// The list that this page belongs to: its address and name.
     #[prop(optional)]
     parent: Option<(&'static str, &'static str)>,
@@ -19,7 +22,10 @@ pub fn Heading(
         {parent.map(|(href, name)| view! { <a class="parent" href=href data-returns>{icon(icons::LuChevronLeft)} {name}</a> })}
         <div class="heading">
             <div>
-                <div class="title"><h1>{title}</h1> {badge}</div>
+                <div class="title"><h1>{match link {
+                    Some(href) => view! { <a href=href>{title}</a> }.into_any(),
+                    None => title.into_any(),
+                }}</h1> {badge}</div>
                 <p>{about}</p>
             </div>
             <div class="actions">{children.map(|children| children())}</div>
@@ -28,10 +34,14 @@ pub fn Heading(
 }
 
 #[component]
-pub fn Section(title: &'static str, children: Children) -> impl IntoView {
+pub fn Section(
+    title: &'static str,
+    #[prop(optional_no_strip)] action: Option<AnyView>,
+    children: Children,
+) -> impl IntoView {
     view! {
         <section class="section">
-            <h2>{title}</h2>
+            <div class="title"><h2>{title}</h2> {action}</div>
             {children()}
         </section>
     }
@@ -40,6 +50,17 @@ pub fn Section(title: &'static str, children: Children) -> impl IntoView {
 /// One name and value inside a `<dl class="facts">`.
 pub fn fact(name: &'static str, value: impl IntoAny) -> AnyView {
     view! { <div><dt>{name}</dt><dd>{value.into_any()}</dd></div> }.into_any()
+}
+
+/// The provider's ids and codes, which few people come for.
+pub fn technical_details(facts: impl IntoAny) -> AnyView {
+    view! {
+        <details class="more section">
+            <summary>{t("Detalhes técnicos", "Technical details")}</summary>
+            <dl class="facts card">{facts.into_any()}</dl>
+        </details>
+    }
+    .into_any()
 }
 
 /// A value with small print under it.

@@ -1,6 +1,4 @@
-//! A reason code in words, with the code itself in small print.
-
-use leptos::prelude::*;
+//! A reason code in words.
 
 use crate::{
     domain::reasons::{self, Chances, Context},
@@ -36,6 +34,10 @@ pub fn charge_advice(context: Context, code: &str, chances: Chances) -> String {
     }
 }
 
-pub fn reason(context: Context, code: String) -> AnyView {
-    view! { {meaning(context, &code)} " " <code class="code">{code.clone()}</code> }.into_any()
+/// With the code itself only where the panel has no words for it.
+pub fn reason(context: Context, code: &str) -> String {
+    match reasons::find(context, code) {
+        Some(_) => meaning(context, code).to_owned(),
+        None => format!("{} ({code})", meaning(context, code)),
+    }
 }

@@ -4,9 +4,15 @@ use super::{Empty, icon, icons};
 use crate::{
     domain::{
         accounts::Role,
+        ids::PayerId,
         listing::{PAGE_SIZE, Paging, sort_of},
     },
-    ui::{context::may, i18n::*, live::Live, url_state::UrlState},
+    ui::{
+        context::may,
+        i18n::*,
+        live::Live,
+        url_state::{UrlState, payer_page},
+    },
 };
 
 /// A column heading that sorts the list. `class` is the column's.
@@ -44,6 +50,29 @@ pub fn Table(
     }
 }
 
+/// A row's last cell, which leads to the row's own page. A click elsewhere in the row follows it too.
+pub fn opens(href: String, label: String) -> AnyView {
+    view! { <td class="tools"><a class="opens icon-button" href=href aria-label=label>{icon(icons::LuChevronRight)}</a></td> }.into_any()
+}
+
+/// The heading of a column of links or buttons.
+pub fn actions_heading() -> AnyView {
+    view! { <th><span class="unseen">{t("Ações", "Actions")}</span></th> }.into_any()
+}
+
+/// A name that leads to its payer's page, where the payer is known.
+pub fn payer_name(id: Option<PayerId>, name: Option<String>) -> AnyView {
+    let name = name_or_unknown(name);
+    match id {
+        Some(id) => view! { <a class="name" href=payer_page(id)>{name}</a> }.into_any(),
+        None => view! { <span class="name">{name}</span> }.into_any(),
+    }
+}
+
+pub fn name_or_unknown(name: Option<String>) -> String {
+    name.unwrap_or_else(|| t("Nome não informado", "Name unknown").to_owned())
+}
+
 pub fn total_of(paging: Paging) -> String {
     let total = number(paging.total);
     if paging.has_more { tf!("mais de {total}", "more than {total}") } else { total }
@@ -52,11 +81,13 @@ pub fn total_of(paging: Paging) -> String {
 fn pager(paging: Paging) -> AnyView {
     let url = UrlState::current();
     let (first, last) = (paging.offset() + 1, paging.total.min(paging.offset() + PAGE_SIZE));
-    let step = |backwards: bool, name: &'static str| match paging.step(backwards) {
+    let step = |backwards: bool, name: &'static str| {
+        match paging.step(backwards) {
         Some(page) => {
-            view! { <a class="button" href=move || url.with("page", &page)>{name}</a> }.into_any()
+            view! { <a class="button" rel=if backwards { "prev" } else { "next" } href=move || url.with("page", &page)>{name}</a> }.into_any()
         }
         None => view! { <button class="button" disabled>{name}</button> }.into_any(),
+    }
     };
     view! {
         <nav class="pager" aria-label=t("Páginas", "Pages")>

@@ -11,10 +11,15 @@ use crate::{
 };
 
 pub fn timeline(entries: Vec<Entry>) -> AnyView {
+    labelled_timeline(entries.into_iter().map(|entry| (entry, None)).collect())
+}
+
+/// For entries of several authorizations, each with the name of its own.
+pub fn labelled_timeline(entries: Vec<(Entry, Option<String>)>) -> AnyView {
     view! { <ol class="timeline">{entries.into_iter().map(item).collect_view()}</ol> }.into_any()
 }
 
-fn item(entry: Entry) -> AnyView {
+fn item((entry, label): (Entry, Option<String>)) -> AnyView {
     let when = if entry.is_exact { entry.at.to_string() } else { entry.at.day().to_string() };
     let (tone, what) = match entry.what {
         Happening::Created => (
@@ -51,7 +56,7 @@ fn item(entry: Entry) -> AnyView {
             (tone, view! { {link} {format!(" ({}): ", or_dash(amount))} {how} }.into_any())
         }
     };
-    view! { <li class=tone.class()><div>{what}</div><time>{when}</time></li> }.into_any()
+    view! { <li class=tone.class()><div>{what}</div><time>{when}</time> {label.map(|label| view! { <span class="code">{format!(" · {label}")}</span> })}</li> }.into_any()
 }
 
 fn charge_step(step: Step) -> (Tone, AnyView) {
@@ -74,7 +79,8 @@ fn charge_step(step: Step) -> (Tone, AnyView) {
             };
             return (
                 Tone::Bad,
-                view! { {words} {code.map(|code| reason(Context::ChargeFailed, code))} }.into_any(),
+                view! { {words} {code.map(|code| reason(Context::ChargeFailed, &code))} }
+                    .into_any(),
             );
         }
     };

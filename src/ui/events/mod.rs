@@ -98,7 +98,11 @@ fn table(Listing { rows, paging }: Listing<Event>) -> AnyView {
 
 fn authorization_link(event: &Event) -> AnyView {
     match &event.id_rec {
-        Some(id_rec) => view! { <a href=authorization_page(id_rec)>{event.payer_name.as_ref().unwrap_or(id_rec).clone()}</a> }.into_any(),
+        Some(id_rec) => view! {
+            {event.payer_name.clone().map(|name| payer_name(event.payer_id, Some(name)))}
+            <small><a href=authorization_page(id_rec)>{id_rec.clone()}</a></small>
+        }
+        .into_any(),
         None => "—".into_any(),
     }
 }

@@ -1,6 +1,6 @@
 //! What someone did, for timelines and the audit trail.
 
-use super::{Named, mode_name, t};
+use super::{Named, contact_line, days, mode_name, t};
 use crate::{
     domain::{
         authorizations::AuthorizationState,
@@ -73,6 +73,41 @@ impl AuditLabel {
             Intent::Disown {} => {
                 did(t("tirou a cobrança do painel", "stopped the panel from billing it"))
             }
+            Intent::Pause { since, until } => did(tf!(
+                "pausou a recorrência de {since} a {}",
+                "paused the recurrence from {since} to {}",
+                until.plus_days(-1)
+            )),
+            Intent::Resume { from } => did(tf!(
+                "retomou a recorrência a partir de {from}",
+                "resumed the recurrence from {from}"
+            )),
+            Intent::ScheduleCancellation { day, reason } => did(tf!(
+                "agendou o cancelamento para {day}",
+                "scheduled its cancellation for {day}"
+            ))
+            .noting(reason),
+            Intent::UndoCancellation { from } => did(tf!(
+                "desfez o cancelamento, com débitos a partir de {from}",
+                "undid the cancellation, with debits from {from}"
+            )),
+            Intent::WriteOff { dues, amount, reason } => did(tf!(
+                "deu baixa em {amount}, com vencimento em {}",
+                "wrote off {amount}, due on {}",
+                days(dues)
+            ))
+            .noting(reason),
+            Intent::UndoWriteOff { due, amount: owed } => did(tf!(
+                "desfez a baixa da cobrança de {due}",
+                "undid the write-off of the charge of {due}"
+            ))
+            .from("", amount(owed)),
+            Intent::EditContact { payer, before, after } => {
+                did(t("editou o contato", "edited the contact details"))
+                    .from(contact_line(&before).join(", "), contact_line(&after).join(", "))
+                    .noting(payer)
+            }
+            Intent::AddNote { payer } => did(t("escreveu uma nota", "wrote a note")).noting(payer),
             Intent::SetUpWebhook {} => {
                 did(t("cadastrou ou retomou o webhook", "registered or resumed the webhook"))
             }
@@ -111,10 +146,11 @@ impl AuditLabel {
                     .from(left, left - amount)
                     .noting(reason)
             }
-            Intent::SetOneOff { before, amount: new, cycle } => {
-                did(tf!("definiu um valor avulso para {cycle}", "set a one-off amount for {cycle}"))
-                    .from(amount(before), new)
-            }
+            Intent::SetOneOff { before, amount: new, cycle } => did(tf!(
+                "alterou o valor da cobrança de {cycle}",
+                "set a one-off amount for {cycle}"
+            ))
+            .from(amount(before), new),
             Intent::DeclareMode { mode, count, filter } => Self {
                 remark: filter.map(|filter| {
                     tf!("Em uma lista de {count}: {filter}", "In a list of {count}: {filter}")

@@ -13,6 +13,12 @@ impl Told for Fault {
             Self::Length { min, max } => {
                 return tf!("Use de {min} a {max} caracteres.", "Use {min} to {max} characters.");
             }
+            Self::DateOutside(first, last) => {
+                return tf!(
+                    "Use uma data de {first} a {last}.",
+                    "Use a date from {first} to {last}."
+                );
+            }
             Self::WholeNumber { min, max } => {
                 return tf!(
                     "Use um número inteiro de {min} a {max}.",

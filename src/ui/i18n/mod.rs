@@ -30,7 +30,11 @@ pub use faults::faults_by_column;
 pub use names::*;
 pub use provider::*;
 
-use crate::domain::language::{Language, Phrase};
+use crate::domain::{
+    language::{Language, Phrase},
+    payers::Contact,
+    time::Day,
+};
 
 /// Something that has a name in each language.
 pub trait Named {
@@ -87,6 +91,32 @@ pub fn list(items: &[String]) -> String {
         [only] => only.clone(),
         [rest @ .., last] => tf!("{} e {last}", "{} and {last}", rest.join(", ")),
     }
+}
+
+pub(crate) fn days(days: impl IntoIterator<Item = Day>) -> String {
+    list(&days.into_iter().map(|day| day.to_string()).collect::<Vec<String>>())
+}
+
+pub(crate) fn day_count(count: i32) -> String {
+    if count == 1 { t("1 dia", "1 day").into() } else { tf!("{count} dias", "{count} days") }
+}
+
+pub(crate) fn charge_count(count: i64) -> String {
+    if count == 1 {
+        t("1 cobrança", "1 charge").into()
+    } else {
+        tf!("{} cobranças", "{} charges", number(count))
+    }
+}
+
+/// Whichever of the e-mail and the phone are known.
+pub(crate) fn contact_line(contact: &Contact) -> Vec<String> {
+    contact
+        .email
+        .clone()
+        .into_iter()
+        .chain(contact.phone.as_ref().map(ToString::to_string))
+        .collect()
 }
 
 #[deprecated]

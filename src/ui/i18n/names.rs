@@ -11,6 +11,8 @@ use crate::{
         charges::{ChargeState, ChargeSubstate, RefundState},
         events::{EventKind, EventOutcome},
         imports::{ImportState, Verdict},
+        pauses::ChurnReason,
+        payers::{Age, PayerState},
         plans::split::SplitKind,
         pricing::{Basis, Mode, ModeSource},
         status::{Collection, Environment},
@@ -99,7 +101,8 @@ names! {
     }
     Basis {
         Scheduled => "Já agendada", "Already scheduled";
-        OneOff => "Valor avulso", "One-off amount";
+        OneOff => "Valor só desta cobrança", "One-off amount";
+        Paused => "Pausada: não será debitada", "Paused: it will not be debited";
         Plan => "Valor do plano", "Plan price";
         Minimum => "Elevado ao mínimo autorizado", "Raised to the authorized minimum";
         Fixed => "Valor fixo", "Fixed amount";
@@ -112,6 +115,7 @@ names! {
         Unknown => "Resultado incerto", "Unknown outcome";
         Price => "Valor diferente do previsto", "Unexpected amount";
         Money => "Dinheiro a conferir", "Money to check";
+        Refund => "A estornar", "To be refunded";
         Cancelled => "Cancelou com período pago", "Cancelled while paid up";
         Duplicate => "Autorização em dobro", "Authorized twice";
         Stranded => "A cobrar de outra forma", "To collect another way";
@@ -121,6 +125,19 @@ names! {
         Ceiling => "Acima do teto do pagador", "Above the payer's ceiling";
         Refused => "Convite recusado", "Invitation refused";
         Expired => "QR Code expirado", "QR code expired";
+    }
+    PayerState {
+        Overdue => "Em atraso", "Overdue";
+        Active => "Em dia", "Up to date";
+        Paused => "Em pausa", "Paused";
+        Leaving => "Cancelamento agendado", "Cancellation scheduled";
+        Invited => "Convite enviado", "Invited";
+        Inactive => "Sem recorrência ativa", "No active recurrence";
+    }
+    Age {
+        UpTo30 => "Até 30 dias", "Up to 30 days";
+        UpTo60 => "De 31 a 60 dias", "31 to 60 days";
+        Older => "Mais de 60 dias", "Over 60 days";
     }
     Verdict {
         Ready => "Pronta", "Ready";
@@ -197,7 +214,14 @@ names! {
         PlanDisabled => "Plano desativado.", "Plan disabled.";
         PriceScheduled => "Novo valor agendado.", "New price scheduled.";
         PriceChangeCancelled => "Agendamento cancelado.", "Scheduled price cancelled.";
-        OneOffSet => "Valor avulso definido.", "One-off amount set.";
+        OneOffSet => "Próxima cobrança alterada.", "One-off amount set.";
+        Paused => "Recorrência pausada.", "Recurrence paused.";
+        Resumed => "Recorrência retomada.", "Recurrence resumed.";
+        CancellationScheduled => "Cancelamento agendado.", "Cancellation scheduled.";
+        CancellationUndone => "Cancelamento desfeito.", "Cancellation undone.";
+        NoteSaved => "Nota salva.", "Note saved.";
+        WrittenOff => "Baixa registrada.", "Written off.";
+        WriteOffUndone => "Baixa desfeita.", "Write-off undone.";
         ModeDeclared => "Modalidade declarada.", "Mode declared.";
         LinkRevoked => "Link revogado.", "Link revoked.";
         ItemClosed => "Pendência encerrada.", "Item closed.";
@@ -216,6 +240,16 @@ names! {
         DateAdvanced => "Data avançada.", "Date advanced.";
         WebhookSetUp => "Webhook ativo. O aviso sai quando o próximo evento chegar.", "The webhook is on. The warning goes when the next event comes.";
         NotificationsOff => "Notificações desligadas.", "Notifications turned off.";
+    }
+}
+
+pub fn churn_reason_name(reason: Option<ChurnReason>) -> &'static str {
+    reason.map_or(t("Não informado", "Not given"), |reason| reason.name())
+}
+
+impl Named for ChurnReason {
+    fn name(&self) -> &'static str {
+        self.phrase().say(super::language())
     }
 }
 

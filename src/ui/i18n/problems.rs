@@ -94,7 +94,7 @@ impl Told for Problem {
                 "This authorization is fixed, and the bank refuses any other amount (AM09). A new price takes a new authorization.",
             ),
             Self::NotVariable(None) => t(
-                "Um valor avulso só vale para autorização variável, e a modalidade desta é desconhecida. Declare-a primeiro.",
+                "Só dá para alterar uma cobrança de autorização variável, e a modalidade desta é desconhecida. Declare-a primeiro.",
                 "A one-off amount needs a variable authorization, and this one's mode is unknown. Declare it first.",
             ),
             Self::NoCycleLeft => t(
@@ -119,9 +119,19 @@ impl Told for Problem {
                 );
             }
             Self::NotBilledHere => t(
-                "O painel não cria as cobranças desta autorização, e por isso não define o valor delas.",
-                "The panel does not create this authorization's charges, so it does not set their amount.",
+                "O painel não cria as cobranças desta autorização, e por isso não pode alterá-las nem pausá-las.",
+                "The panel does not create this authorization's charges, so it can neither change nor pause them.",
             ),
+            Self::PausedOrLeaving => t(
+                "Esta recorrência está pausada ou tem um cancelamento agendado. Retome-a, ou desfaça o cancelamento, antes de continuar.",
+                "This recurrence is paused, or has a cancellation scheduled. Resume it, or undo the cancellation, before you go on.",
+            ),
+            Self::PauseMoved(cycle) => {
+                return tf!(
+                    "As cobranças mudaram enquanto você preenchia, e o primeiro ciclo afetado agora é o de {cycle}. Nada foi alterado: confira o resumo e confirme de novo.",
+                    "The charges changed while you were typing, and the first cycle affected is now that of {cycle}. Nothing was changed: check the summary and confirm again."
+                );
+            }
             Self::ListChanged => t(
                 "A lista mudou desde que você a viu. Nada foi alterado; feche e abra de novo.",
                 "The list has changed since you saw it. Nothing was changed; close this and open it again.",

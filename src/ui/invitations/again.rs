@@ -1,8 +1,11 @@
-//! The invitation form, filled in from an authorization that came to nothing or was cancelled.
+//! The invitation form, filled in from a payer, or from an authorization that came to nothing or was cancelled.
 
 use leptos::prelude::*;
 
-use super::{api::load_form_again, new::recurrence_form};
+use super::{
+    api::{load_form_again, load_payer_form},
+    new::{Prefill, recurrence_form},
+};
 use crate::{
     domain::{
         accounts::Role,
@@ -30,6 +33,17 @@ pub fn again_dialog(id: String) -> AnyView {
     view! { <Dialog title=title()>{loaded(data, content)}</Dialog> }.into_any()
 }
 
+pub fn payer_dialog(id: String) -> AnyView {
+    let data = once(id, |id| async {
+        Ok((load_plans(Query::default()).await?, load_payer_form(id).await?))
+    });
+    let content = |(plans, (values, _)): (Vec<Plan>, (Form, Option<Day>))| {
+        recurrence_form(plans, Prefill { values, ..Prefill::default() })
+    };
+    view! { <Dialog title=t("Nova recorrência", "New recurrence")>{loaded(data, content)}</Dialog> }
+        .into_any()
+}
+
 fn content((plans, (start, paid_until)): (Vec<Plan>, (Form, Option<Day>))) -> AnyView {
     let lines: Vec<String> = [
         paid_until.map(|day| tf!("Este pagador pagou até {day}.", "This payer has paid until {day}.")),
@@ -47,10 +61,6 @@ fn content((plans, (start, paid_until)): (Vec<Plan>, (Form, Option<Day>))) -> An
     .into_iter()
     .flatten()
     .collect();
-    recurrence_form(
-        plans,
-        start,
-        (!lines.is_empty()).then(|| note(Tone::Info, lines.join(" "))),
-        paid_until,
-    )
+    let introduction = (!lines.is_empty()).then(|| lines.join(" "));
+    recurrence_form(plans, Prefill { values: start, introduction, paid_until, replaced: None })
 }

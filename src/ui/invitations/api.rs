@@ -7,7 +7,7 @@ use crate::{
     domain::{
         accounts::Role,
         authorizations::AuthorizationState,
-        ids::{AuthorizationId, InvitationId},
+        ids::{AuthorizationId, InvitationId, PayerId},
         payers::tax_id::TaxId,
     },
     ui::{protocol::Notice, server::caller, url_state::with_dialog},
@@ -18,8 +18,8 @@ use crate::{
 };
 use crate::{
     domain::{
-        authorizations::Authorization, form::Form, invitations::Invitation, plans::Plan,
-        problem::Problem, time::Day,
+        authorizations::Authorization, form::Form, invitations::Invitation, payers::Contact,
+        plans::Plan, problem::Problem, time::Day,
     },
     ui::protocol::Done,
 };
@@ -35,6 +35,8 @@ pub struct InvitationView {
     pub is_open: bool,
     /// The authorizations that fit it, when the panel could not choose.
     pub candidates: Vec<Authorization>,
+    /// Where to send it: the payer's present details, or else those typed for it.
+    pub contact: Contact,
 }
 
 #[server(endpoint = "invitations/one")]
@@ -44,13 +46,15 @@ pub async fn load_invitation(id: String) -> Result<InvitationView, Problem> {
     let invitation = panel.store.invitation(id).await?.ok_or(Problem::NotFound)?;
     invitations::watch(&panel, &invitation);
     let code = invitation.usable_code(panel.clock.now());
+    let authorization = panel.store.authorization(invitation.authorization_id).await?;
+    let Contact { email, phone } =
+        panel.store.contact(authorization.as_ref().and_then(|own| own.payer_id)).await?;
+    let typed = invitation.terms.clone();
     Ok(InvitationView {
+        contact: staff
+            .shown(Contact { email: email.or(typed.email), phone: phone.or(typed.phone) }),
         plan: panel.store.plan_by_provider_id(&invitation.plan_provider_id).await?,
-        authorization: panel
-            .store
-            .authorization(invitation.authorization_id)
-            .await?
-            .map(|own| staff.shown(own)),
+        authorization: authorization.map(|own| staff.shown(own)),
         is_open: code.is_some(),
         drawing: code.filter(|_| staff.role > Role::Viewer).and_then(Drawing::of),
         candidates: staff.shown(panel.store.candidates(id).await?),
@@ -62,6 +66,16 @@ pub async fn load_invitation(id: String) -> Result<InvitationView, Problem> {
 pub async fn load_form_again(id: String) -> Result<(Form, Option<Day>), Problem> {
     let (panel, _) = caller(Role::Operator)?;
     invite_again::form(&panel, AuthorizationId::parse(&id).ok_or(Problem::NotFound)?).await
+}
+
+/// Answers as [`load_form_again`] does, so that the wasm needs one parser for both.
+#[server(endpoint = "invitations/for-payer")]
+pub async fn load_payer_form(id: String) -> Result<(Form, Option<Day>), Problem> {
+    let (panel, _) = caller(Role::Operator)?;
+    Ok((
+        invite_again::form_for_payer(&panel, PayerId::parse(&id).ok_or(Problem::NotFound)?).await?,
+        None,
+    ))
 }
 
 #[server(endpoint = "invitations/enrolled")]

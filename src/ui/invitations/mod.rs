@@ -1,10 +1,12 @@
 mod again;
 mod api;
+mod change;
 mod new;
 pub mod qr;
 mod show;
 pub mod summary;
 
-pub use again::{again_dialog, invite_again_link};
-pub use new::{NewRecurrenceLink, new_dialog, reprice_dialog};
+pub use again::{again_dialog, invite_again_link, payer_dialog};
+pub use change::change_dialog;
+pub use new::{NewRecurrenceLink, new_dialog};
 pub use show::{dialog, payer_buttons};

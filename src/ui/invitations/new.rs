@@ -2,6 +2,7 @@ use leptos::prelude::*;
 
 use super::{
     api::{Invite, is_enrolled},
+    change::Replaced,
     summary::{summary, warnings},
 };
 use crate::{
@@ -17,7 +18,6 @@ use crate::{
         time::Day,
     },
     ui::{
-        authorizations::{AuthorizationView, load_authorization},
         components::*,
         context::{Page, may},
         i18n::*,
@@ -44,44 +44,12 @@ pub fn new_dialog(plan_id: String) -> AnyView {
     let plans = once(String::new(), |_| load_plans(Query::default()));
     let content = move |plans: Vec<Plan>| {
         let first_date = suggested_first_date(Live::current().now().day(), can());
-        let start = Form::default()
+        let values = Form::default()
             .with(Field::Plan, plan_id.get_value())
             .with(Field::FirstDate, first_date);
-        recurrence_form(plans, start, None, None)
+        recurrence_form(plans, Prefill { values, ..Prefill::default() })
     };
     view! { <Dialog title=t("Nova recorrência", "New recurrence")>{loaded(plans, content)}</Dialog> }.into_any()
-}
-
-/// The same form, filled in to take over from an authorization.
-pub fn reprice_dialog(id_rec: String) -> AnyView {
-    let data = once(id_rec, |id| async {
-        Ok((load_plans(Query::default()).await?, load_authorization(id).await?))
-    });
-    view! { <Dialog title=t("Mudar o valor", "Change the amount")>{loaded(data, replacement_form)}</Dialog> }.into_any()
-}
-
-fn replacement_form((plans, old): (Vec<Plan>, AuthorizationView)) -> AnyView {
-    let Some(first_date) = old.handover_date else {
-        return refusal(&Problem::NoCycleLeft);
-    };
-
-    let payer = old.authorization.particulars;
-    let start = Form::default()
-        .with_some(Field::Replaces, old.authorization.id_rec)
-        .with_some(Field::Plan, payer.plan_provider_id)
-        .with_some(Field::Name, payer.payer_name)
-        .with_some(Field::Document, payer.payer_document)
-        .with_some(Field::Email, old.email)
-        .with_some(Field::Phone, old.phone)
-        .with_some(Field::LastDate, payer.last_date)
-        .with_some(Field::Retries, payer.retries)
-        .with(Field::FirstDate, first_date);
-    let explanation = tf!(
-        "Um novo preço exige nova autorização, que começa em {first_date}. A atual, de {}, cobra os ciclos anteriores e só é cancelada depois que o pagador aprovar. Se ele recusar ou não responder, nada muda.",
-        "A new price takes a new authorization, which starts on {first_date}. The present one, of {}, charges the cycles before that, and is cancelled only after the payer approves. If they refuse or do not answer, nothing changes.",
-        or_dash(payer.amount)
-    );
-    recurrence_form(plans, start, Some(note(Tone::Info, explanation)), None)
 }
 
 fn no_plans() -> AnyView {
@@ -93,11 +61,18 @@ fn no_plans() -> AnyView {
     .into_any()
 }
 
+/// What the form starts from.
+#[derive(Default)]
+pub(super) struct Prefill {
+    pub values: Form,
+    pub introduction: Option<String>,
+    pub paid_until: Option<Day>,
+    pub replaced: Option<Replaced>,
+}
+
 pub(super) fn recurrence_form(
     mut plans: Vec<Plan>,
-    start: Form,
-    introduction: Option<AnyView>,
-    paid_until: Option<Day>,
+    Prefill { values: start, introduction, paid_until, replaced }: Prefill,
 ) -> AnyView {
     if Live::current().pulse.read_untracked().billing.is_ineligible {
         return refusal(&Problem::Ineligible);
@@ -110,6 +85,10 @@ pub(super) fn recurrence_form(
     let preselected =
         plans.iter().find(|plan| plan.provider_id == start.text(Field::Plan) || plans.len() == 1);
     let start = start.clone().with_some(Field::Plan, preselected.map(|plan| &plan.provider_id));
+    let (first_amount, is_payer_known) = (
+        Money::parse(start.text(Field::Amount)).ok(),
+        TaxId::parse(start.text(Field::Document)).is_ok() && !start.text(Field::Name).is_empty(),
+    );
     let form = FormState::new::<Invite>(start.with(Field::Validity, MINUTES_PER_DAY));
     let choices: Choices =
         plans.iter().map(|plan| (plan.provider_id.clone(), price_label(plan))).collect();
@@ -132,6 +111,7 @@ pub(super) fn recurrence_form(
     prefill(
         form,
         Field::Amount,
+        first_amount,
         Memo::new(move |_| suggested_amount(plan.read().as_ref()?, variable.get())),
     );
     // Someone who has joined already is not to pay the fee again by default.
@@ -139,17 +119,30 @@ pub(super) fn recurrence_form(
     prefill(
         form,
         Field::JoiningFee,
+        None,
         Memo::new(move |_| {
             plan.read().as_ref()?.terms.joining_fee.filter(|fee| *fee > Money::ZERO && !has_joined)
         }),
     );
 
+    let (payer, first_date) = match &replaced {
+        Some(replaced) => {
+            let choices: Choices = replaced.starts.iter().map(|day| (day.to_string(), day.to_string())).collect();
+            let hint = t("Define o dia de vencimento.", "It sets the due day.");
+            let same_payer = || [Field::Name, Field::Document, Field::Email, Field::Phone].map(|field| form.hidden(field)).into_any();
+            (
+                if is_payer_known { same_payer() } else { payer_fields(form) },
+                view! { <SelectField form field=Field::FirstDate label=t("Primeira cobrança", "First charge") choices hint /> }.into_any(),
+            )
+        }
+        None => (payer_fields(form), view! { <TextField form field=Field::FirstDate label=t("Primeira cobrança", "First charge") kind=Kind::Date /> }.into_any()),
+    };
     let consequences = move || {
         let offer = plan.get().and_then(|plan| {
             Some((Offer::from_form(&form.values.read(), &plan, today, can())?, plan.terms.amount))
         });
         match offer {
-            Some((offer, price)) => view! { {summary(&offer, price, today)} {warnings(&offer, price, today)} {overlap(&offer, paid_until)} }.into_any(),
+            Some((offer, price)) => view! { {replaced.as_ref().map(|replaced| replaced.summary(&offer, price))} {summary(&offer, price, today)} {warnings(&offer, price, today)} {overlap(&offer, paid_until)} }.into_any(),
             None => view! {
                 <div class="summary"><small>{t("Com plano, valor e data, o resumo aparece aqui.", "Given a plan, an amount and a date, the summary appears here.")}</small></div>
             }
@@ -161,15 +154,15 @@ pub(super) fn recurrence_form(
             {form.hidden(Field::Replaces)}
             <input type="hidden" name=Field::Seen.input_name() value=move || plan.read().as_ref().map(quote) />
             <div class="dialog-body fields">
-                {introduction}
+                {introduction.map(|text| note(Tone::Info, text))}
                 <SelectField form field=Field::Plan label=t("Plano", "Plan") choices unset=t("Escolha um plano", "Choose a plan") />
-                {payer_fields(form)}
+                {payer}
                 {already_enrolled(form)}
                 <Toggle form field=Field::Variable label=t("Valor variável (segue o plano)", "Variable amount (follows the plan)")
                     hint=t("Cada ciclo cobra o valor atual do plano, nunca abaixo do mínimo.", "Each cycle charges the plan's present amount, never below the minimum.") />
                 <div class="pair">
                     <TextField form field=Field::Amount label=amount_label(variable) kind=Kind::Money hint=move || amount_hint(variable.get()) />
-                    <TextField form field=Field::FirstDate label=t("Primeira cobrança", "First charge") kind=Kind::Date />
+                    {first_date}
                 </div>
                 {first_payment(form, plan, has_joined)}
                 {seldom_needed(form, plan)}
@@ -190,11 +183,21 @@ fn overlap(offer: &Offer, paid_until: Option<Day>) -> Option<AnyView> {
     Some(note(Tone::Warning, text))
 }
 
-/// Keeps a field at what the plan suggests, until someone types their own amount.
-fn prefill(form: FormState, field: Field, suggestion: Memo<Option<Money>>) {
+/// Keeps a field at what the plan suggests, until someone types their own amount. One that the form
+/// came `filled_with` belongs to its first plan and mode, and goes when they do.
+fn prefill(
+    form: FormState,
+    field: Field,
+    filled_with: Option<Money>,
+    suggestion: Memo<Option<Money>>,
+) {
     let offer = move |earlier: Option<Money>, now: Option<Money>| {
         let typed = form.initial(field);
-        if typed.trim().is_empty() || (earlier.is_some() && Money::parse(&typed).ok() == earlier) {
+        if typed.trim().is_empty()
+            || (earlier.is_some()
+                && Money::parse(&typed)
+                    .is_ok_and(|typed| [earlier, filled_with].contains(&Some(typed))))
+        {
             form.set(field, &now.map(|amount| amount.to_string()).unwrap_or_default());
         }
     };
@@ -231,11 +234,11 @@ fn amount_hint(is_variable: bool) -> &'static str {
     match is_variable {
         _ if can().bills_cycles => "",
         true => t(
-            "É o menor teto que o pagador pode escolher no banco. Um ciclo acima do teto dele falha.",
-            "It is the lowest ceiling that the payer may choose at their bank. A cycle above their ceiling fails.",
+            "No banco, o pagador escolhe um valor máximo igual ou maior que este. Uma cobrança acima dele falha.",
+            "At their bank the payer chooses a maximum of at least this. A charge above it fails.",
         ),
         false => t(
-            "Fica travado: outro valor exige nova autorização.",
+            "Para mudar depois, é preciso uma nova autorização.",
             "It is locked: another amount takes a new authorization.",
         ),
     }
@@ -337,7 +340,7 @@ fn seldom_needed(form: FormState, plan: Memo<Option<Plan>>) -> AnyView {
         <MoreFields form fields=&[Field::LastDate, Field::Reference, Field::Validity, Field::Retries]
             title=t("Data final, referência, validade do QR Code e retentativas", "Last date, reference, QR code validity and retries")>
             <div class="pair">
-                <TextField form field=Field::LastDate label=t("Data final", "Last date") kind=Kind::Date hint=t("Em branco, não tem fim.", "Left empty, it has no end.") />
+                <TextField form field=Field::LastDate label=t("Data final", "Last date") kind=Kind::Date hint=t("Em branco, fica sem data de término.", "Left empty, it has no end.") />
                 <TextField form field=Field::Reference label=t("Referência", "Reference") hint=t("Em branco, o painel gera uma.", "Left empty, the panel makes one.") />
                 <SelectField form field=Field::Validity label=t("Validade do QR Code", "QR code validity") choices=validities />
                 <SelectField form field=Field::Retries label=t("Retentativas", "Retries") choices=policies unset=t("Como no plano", "As in the plan") hint=plan_policy />

@@ -11,7 +11,9 @@ use crate::{
         accounts::Role,
         authorizations::{Authorization, AuthorizationState},
         form::{Field, Form},
-        invitations::Invitation,
+        invitations::{Invitation, payer_link::first_name},
+        payers::Contact,
+        plans::Plan,
         status::{Environment, PayerAct},
     },
     ui::{
@@ -34,7 +36,7 @@ pub fn dialog(id: String) -> AnyView {
 }
 
 fn content(
-    InvitationView { invitation, plan, authorization, drawing, is_open, candidates }: InvitationView,
+    InvitationView { invitation, plan, authorization, drawing, is_open, candidates, contact }: InvitationView,
     here: String,
 ) -> AnyView {
     let url = UrlState::current();
@@ -59,12 +61,12 @@ fn content(
     view! {
         <div class="dialog-body fields">
             <div class=format!("note {}", tone.class()) role="status"><strong>{headline}</strong> {explanation}</div>
+            {payer_link(&invitation, plan.as_ref(), &contact, &here)}
             {code}
-            {payer_link(&invitation, &here)}
             {authorization.as_ref().and_then(notifications_note)}
             {(!candidates.is_empty()).then(|| choose_among(&invitation, candidates, &here))}
             <dl class="facts">
-                {fact(t("Pagador", "Payer"), noted(terms.payer_name, Some(terms.payer_document.to_string())))}
+                {fact(t("Pagador", "Payer"), noted(payer_name(authorization.as_ref().and_then(|own| own.payer_id), Some(terms.payer_name)), Some(terms.payer_document.to_string())))}
                 {fact(t("Plano", "Plan"), or_dash(plan.as_ref().map(|plan| plan.name())))}
                 {fact(t("Referência", "Reference"), copyable(Some(terms.reference), t("referência", "reference")))}
             </dl>
@@ -83,7 +85,12 @@ fn content(
     .into_any()
 }
 
-fn payer_link(invitation: &Invitation, here: &str) -> Option<AnyView> {
+fn payer_link(
+    invitation: &Invitation,
+    plan: Option<&Plan>,
+    contact: &Contact,
+    here: &str,
+) -> Option<AnyView> {
     if !may(Role::Operator) {
         return None;
     }
@@ -99,13 +106,30 @@ fn payer_link(invitation: &Invitation, here: &str) -> Option<AnyView> {
     let revoke = Call::to::<RevokeLink>(
         Form::default().with(Field::Id, invitation.id).with(Field::Back, here),
     );
+    let (page, name) = (Page::current(), first_name(&invitation.terms.payer_name));
+    let (link, plan) = (
+        page.payer_link(token),
+        plan.map_or("sua assinatura".to_owned(), |plan| format!("o plano {}", plan.name())),
+    );
+    let merchant = page
+        .boot
+        .read_value()
+        .merchant
+        .as_ref()
+        .map(|name| format!("\n\n{name}"))
+        .unwrap_or_default();
+    // In Portuguese whatever the panel's language, since payers are in Brazil.
+    let message = format!(
+        "Olá, {name}! Para pagar {plan} por Pix Automático, autorize neste link: {link}{merchant}"
+    );
+    let send =
+        (invitation.state != AuthorizationState::Live).then(|| send_buttons(&message, contact));
     let view = view! {
-        <div class="summary link">
-            <div>
-                <small>{t("Link do pagador: vale mesmo depois que o QR Code expirar", "The payer's link, which outlives the QR code")}</small>
-                <Copyable text=Page::current().payer_link(token) what="link" />
-            </div>
-            <ActionButton call=revoke class="button small">{t("Revogar link", "Revoke link")}</ActionButton>
+        <div class="message">
+            <small>{t("Link do pagador: vale mesmo depois que o QR Code expirar", "The payer's link, which outlives the QR code")}</small>
+            <Copyable text=link what="link" prominent=true />
+            {send}
+            <ActionButton call=revoke class="link">{t("Revogar link", "Revoke link")}</ActionButton>
         </div>
     };
     Some(view.into_any())
@@ -118,8 +142,8 @@ fn standing(invitation: &Invitation, has_code: bool) -> (Tone, &'static str, Str
             let until = invitation.expires_at;
             let text = match may(Role::Operator) {
                 true => tf!(
-                    "Envie o QR Code ou o código. Ele vale até {until}.",
-                    "Send the QR code or its text. It is valid until {until}."
+                    "Envie o link ao pagador, ou mostre o QR Code, que vale até {until}.",
+                    "Send the payer the link, or show them the QR code, which is valid until {until}."
                 ),
                 false => tf!(
                     "O pagador pode aprovar até {until}.",

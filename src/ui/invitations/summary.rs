@@ -29,27 +29,28 @@ pub fn terms(
         offer.last_date.map(|last| tf!(", até {last}", ", until {last}")).unwrap_or_default();
     let days: Vec<String> = days.take(CHARGES_SHOWN).map(|day| day.to_string()).collect();
     let price = offer.price(plan_amount);
-    let (terms, why) = match offer.mode {
-        Mode::Fixed => {
-            (tf!("Valor fixo de {amount}, {every}{until}", "A fixed {amount}, {every}{until}"), "")
-        }
+    let (terms, variable) = match offer.mode {
+        Mode::Fixed => (
+            tf!("Valor fixo de {amount}, {every}{until}", "A fixed {amount}, {every}{until}"),
+            None,
+        ),
         Mode::Variable => (
             tf!(
-                "Valor variável, mínimo de {amount}, {every}{until}",
-                "A variable amount of at least {amount}, {every}{until}"
+                "{price} {every}{until}, no preço atual",
+                "{price} {every}{until}, at the present price"
             ),
-            match Some(price) == plan_amount {
-                true => t(", pelo valor atual do plano", ", at the plan's present amount"),
-                false => t(", pelo mínimo autorizado", ", at the authorized minimum"),
-            },
+            Some(tf!(
+                "Valor variável: acompanha o plano, com mínimo de {amount}",
+                "A variable amount: it follows the plan, with a minimum of {amount}"
+            )),
         ),
     };
     view! {
         <div class="summary accent">
             <small>{heading}</small>
-            <strong>{terms}</strong>
+            {noted(view! { <strong>{terms}</strong> }, variable)}
             {offer.first_payment.map(|fee| view! { <small>{tf!("{fee} de adesão, pagos ao autorizar", "{fee} as a first payment, on authorizing")}</small> })}
-            {(!days.is_empty()).then(|| view! { <small>{tf!("Primeiras cobranças: {price} em {}{why}", "First charges: {price} on {}{why}", list(&days))}</small> })}
+            {(!days.is_empty()).then(|| view! { <small>{tf!("Primeiras cobranças: {price} em {}", "First charges: {price} on {}", list(&days))}</small> })}
         </div>
     }
     .into_any()

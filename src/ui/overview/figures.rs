@@ -35,6 +35,9 @@ pub fn all(overview: &Overview) -> AnyView {
     let unknown = (overview.unknown_modes > 0).then(|| {
         view! { " · " {authorizations(live().with("mode", "unknown"), tf!("{} sem modalidade", "{} of unknown mode", number(overview.unknown_modes)))} }
     });
+    let paused = (overview.paused > 0).then(|| {
+        view! { " · " {link("/payers?state=paused".into(), tf!("{} em pausa", "{} paused", number(overview.paused)))} }
+    });
     let no_history = t(
         "O painel ainda não acompanhou o bastante para dizer.",
         "The panel has not watched for long enough to say.",
@@ -58,10 +61,10 @@ pub fn all(overview: &Overview) -> AnyView {
         figure(
             t("Receita recorrente mensal", "Monthly recurring revenue"),
             authorizations(live(), overview.monthly_revenue.to_string()),
-            view! { {share} {unknown} },
+            view! { {share} {unknown} {paused} },
             t(
-                "Soma das autorizações ativas pelo valor normal: semanal × 52 ÷ 12, trimestral ÷ 3, semestral ÷ 6, anual ÷ 12. Valores avulsos ficam de fora. As sem modalidade contam pelo valor autorizado.",
-                "Live authorizations at their regular price: weekly × 52 ÷ 12, quarterly ÷ 3, half-yearly ÷ 6, yearly ÷ 12. One-off amounts are left out. Those of unknown mode count at their authorized amount.",
+                "Soma das autorizações ativas pelo valor normal: semanal × 52 ÷ 12, trimestral ÷ 3, semestral ÷ 6, anual ÷ 12. Ficam de fora as pausadas e as alterações de uma só cobrança. As sem modalidade contam pelo valor autorizado.",
+                "Live authorizations at their regular price: weekly × 52 ÷ 12, quarterly ÷ 3, half-yearly ÷ 6, yearly ÷ 12. Paused ones and one-off amounts are left out. Those of unknown mode count at their authorized amount.",
             ),
         ),
         figure(

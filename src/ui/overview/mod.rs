@@ -5,7 +5,14 @@ use leptos::prelude::*;
 
 use super::{components::*, i18n::*, invitations::NewRecurrenceLink};
 use crate::domain::{
-    attention::Tally, money::Money, overview::Overview, problem::Problem, query::Query,
+    attention::Tally,
+    money::Money,
+    overview::{Overview, WINDOW_DAYS},
+    pauses::ChurnReason,
+    payers::Aging,
+    problem::Problem,
+    query::Query,
+    time::Day,
 };
 
 #[server(endpoint = "overview")]
@@ -40,6 +47,10 @@ fn content(overview: Overview) -> AnyView {
             {chart::chart(overview.months)}
             {needs_attention(overview.attention)}
         </div>
+        <div class="columns even overview">
+            {overdue(overview.overdue)}
+            {churn_reasons(overview.churn_reasons, overview.today.plus_days(-WINDOW_DAYS))}
+        </div>
     }
     .into_any()
 }
@@ -67,6 +78,37 @@ fn first_steps(has_plan: bool) -> AnyView {
                     view! { <a class="button" href="/import">{t("Importar", "Import")}</a> }.into_any(),
                 )}
             </ol>
+        </section>
+    }
+    .into_any()
+}
+
+fn overdue(aging: Aging) -> AnyView {
+    let row = |(name, amount, href): (&'static str, Money, String)| {
+        view! { <li><a class="name" href=href>{name}</a> <span class="figure">{amount.to_string()}</span></li> }
+    };
+    view! {
+        <section class="card list">
+            <h2>{t("Em atraso", "Overdue")}</h2>
+            <ul class="rows">{super::payers::aging_rows(aging).map(row).collect_view()}</ul>
+        </section>
+    }
+    .into_any()
+}
+
+fn churn_reasons(reasons: Vec<(Option<ChurnReason>, i64)>, since: Day) -> AnyView {
+    let row = |(reason, count): (Option<ChurnReason>, i64)| {
+        let href = Query::default()
+            .with("left", since)
+            .with("churn_reason", reason.map_or("none", ChurnReason::code))
+            .on("/authorizations");
+        view! { <li><a class="name" href=href>{churn_reason_name(reason)}</a> <span class="figure">{number(count)}</span></li> }
+    };
+    view! {
+        <section class="card list">
+            <h2>{t("Motivos de cancelamento", "Reasons for cancelling")}</h2>
+            {reasons.is_empty().then(|| view! { <p class="muted">{t("Nenhum cancelamento em 30 dias.", "No cancellation in 30 days.")}</p> })}
+            <ul class="rows">{reasons.into_iter().map(row).collect_view()}</ul>
         </section>
     }
     .into_any()

@@ -57,7 +57,7 @@ pub fn table(plans: Vec<Plan>) -> AnyView {
         {sortable(t("Ativas", "Active"), "live", "figure wide")}
         <th class="wide">{t("Retentativas", "Retries")}</th>
         <th>{t("Situação", "State")}</th>
-        <th><span class="unseen">{t("Ações", "Actions")}</span></th>
+        {actions_heading()}
     };
     view! { <Table head=head.into_any() rows=plans.into_iter().map(row).collect() /> }.into_any()
 }

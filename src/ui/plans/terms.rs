@@ -15,7 +15,7 @@ use crate::{
 pub fn described(terms: &PlanTerms) -> Vec<(&'static str, String)> {
     let occurrences = terms
         .occurrences
-        .map(|n| if n == 0 { t("Sem fim", "No end").into() } else { n.to_string() });
+        .map(|n| if n == 0 { t("Sem limite", "No limit").into() } else { n.to_string() });
     let split = terms.split.as_ref().map(|split| match split.kind {
         SplitKind::Off => split.kind.name().into(),
         _ => tf!("{} para {}", "{} to {}", split.share(), split.wallet),

@@ -17,7 +17,7 @@ pub fn coming_table(cycles: Vec<UpcomingCycle>) -> AnyView {
 fn row(coming: UpcomingCycle) -> AnyView {
     let is_estimate = !matches!(
         coming.basis,
-        Basis::Scheduled | Basis::Fixed | Basis::Unregistered | Basis::Elsewhere
+        Basis::Scheduled | Basis::Paused | Basis::Fixed | Basis::Unregistered | Basis::Elsewhere
     );
     let amount_note = match coming.alternative {
         Some(other) => Some(tf!("ou {other}", "or {other}")),
@@ -29,7 +29,7 @@ fn row(coming: UpcomingCycle) -> AnyView {
             "The first amount if it is fixed; the second if variable.",
         )),
         (Basis::OneOff, Some(_)) => Some(tp!(
-            "{PROVIDER} não confirmou o valor avulso.",
+            "{PROVIDER} não confirmou a alteração.",
             "{PROVIDER} did not confirm the one-off amount.",
         )),
         (_, Some(_)) => Some(t(
@@ -45,7 +45,7 @@ fn row(coming: UpcomingCycle) -> AnyView {
     view! {
         <tr>
             <td class="date">{noted(coming.due.to_string(), (!coming.is_dated).then(|| t("estimada", "estimated")))}</td>
-            <td class="figure">{noted(or_dash(coming.amount), amount_note)}</td>
+            <td class="figure">{noted(or_dash(coming.amount.filter(|_| coming.basis != Basis::Paused)), amount_note)}</td>
             <td>{noted(coming.basis.name(), doubt)}</td>
         </tr>
     }

@@ -4,11 +4,12 @@ use leptos::prelude::*;
 
 use crate::{
     domain::{
+        authorizations::cycles::MAX_LEAD_DAYS,
         money::Money,
         pricing::impact::{Group, Impact, Payers},
         query::Query,
     },
-    ui::{components::*, i18n::*},
+    ui::{components::*, i18n::*, live::Live},
 };
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -35,10 +36,9 @@ pub fn impact_preview(
 }
 
 pub fn ceiling_warning() -> AnyView {
-    let code = if can().bills_cycles { " (AM02)" } else { "" };
-    let text = tf!(
-        "O banco recusa a cobrança que passar do teto definido pelo pagador{code}.",
-        "The bank refuses a charge above the ceiling that its payer has set{code}."
+    let text = t(
+        "O banco recusa a cobrança que passar do valor máximo definido pelo pagador.",
+        "The bank refuses a charge above the maximum that its payer has set.",
     );
     note(Tone::Warning, text)
 }
@@ -65,27 +65,29 @@ fn figures(plan: &str, impact: Impact, from: Option<Money>, to: Money, timing: T
     let row = |name: &'static str, notes: AnyView, count: i64, query: Query| {
         view! { <li><div>{name} {notes}</div> {link(query, number(count))}</li> }
     };
-    let small = |text: &'static str| view! { <small>{text}</small> }.into_any();
-    let variable = |name: &'static str, about: &'static str, payers: Payers, query: Query| {
+    let small = |text: &str| view! { <small>{text.to_owned()}</small> }.into_any();
+    let variable = |name: &'static str, about: &str, payers: Payers, query: Query| {
         let among_them = |count: i64, filter: &str, text: &str| {
             (count > 0 && timing == Timing::Now).then(|| view! { <small>{link(query.clone().with(filter, true), format!("{text}: {}", number(count)))}</small> })
         };
         let notes = view! {
             {small(about)}
             {among_them(payers.keeping_scheduled, "scheduled", t("Com cobrança já agendada, que mantém seu valor", "With a charge already scheduled, which keeps its amount"))}
-            {among_them(payers.with_one_off, "one_off", t("Com valor avulso no próximo ciclo", "With a one-off amount for the next cycle"))}
+            {among_them(payers.with_one_off, "one_off", t("Com a próxima cobrança alterada", "With a one-off amount for the next cycle"))}
         };
         row(name, notes.into_any(), payers.count, query)
     };
+    let sure_from = Live::current().now().day().plus_days(MAX_LEAD_DAYS + 1);
+    let until_sure = tf!(
+        "O novo valor é garantido nos vencimentos a partir de {sure_from}",
+        "The new amount is certain for charges due from {sure_from}"
+    );
     let reach = match timing {
         Timing::Now if !can().bills_cycles => t(
             "A partir da próxima cobrança que o painel criar",
             "From the next charge that the panel creates",
         ),
-        Timing::Now => t(
-            "Um ciclo a 2–10 dias, ainda sem agendar, pode sair por qualquer dos valores",
-            "A cycle 2–10 days away and not yet scheduled may get either price",
-        ),
+        Timing::Now => &until_sure,
         Timing::Later => t("Pelas autorizações de hoje", "Going by today's authorizations"),
     };
     let difference = impact.monthly_difference;
@@ -102,7 +104,7 @@ fn figures(plan: &str, impact: Impact, from: Option<Money>, to: Money, timing: T
             </div>
             <ul class="rows">
                 {variable(t("Variáveis que seguem o plano", "Variable, following the plan"), reach, impact.following, rows("variable").with("up_to", to))}
-                {variable(t("Variáveis presas ao mínimo autorizado", "Variable, held by their minimum"), t("Pagam o mínimo, que é maior que o novo valor", "They pay their minimum, which is above the new amount"), impact.held_by_minimum, rows("variable").with("above", to))}
+                {variable(t("Continuam pagando o mínimo", "Still paying their minimum"), t("O mínimo que autorizaram é maior que o novo valor", "The minimum that they authorized is above the new amount"), impact.held_by_minimum, rows("variable").with("above", to))}
                 {row(t("Fixas, que não mudam", "Fixed, which do not change"), small(t("Um novo preço exige nova autorização", "A new price takes a new authorization")), impact.fixed, rows("fixed"))}
                 {can().bills_cycles.then(|| row(tp!("Modalidade não informada {BY_PROVIDER}", "Mode not told by {PROVIDER}"), small(t("Fora da diferença mensal", "Left out of the monthly difference")), impact.unknown, rows("unknown")))}
             </ul>

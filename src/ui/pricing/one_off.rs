@@ -19,7 +19,7 @@ use crate::{
 
 pub fn one_off_dialog(id_rec: String) -> AnyView {
     let data = once(id_rec, load_authorization);
-    view! { <Dialog title=t("Valor avulso", "One-off amount")>{loaded(data, one_off_form)}</Dialog> }.into_any()
+    view! { <Dialog title=t("Alterar só a próxima cobrança", "Change the next charge only")>{loaded(data, one_off_form)}</Dialog> }.into_any()
 }
 
 fn one_off_form(
@@ -61,7 +61,7 @@ fn one_off_form(
         }),
         one_off.map(|pending| {
             tf!(
-                "Substitui o valor avulso de {}.",
+                "Substitui a alteração anterior, de {}.",
                 "It replaces the one-off amount of {}.",
                 pending.amount
             )
@@ -108,13 +108,13 @@ pub fn pending_one_off(one_off: OneOff, coming: &[UpcomingCycle]) -> AnyView {
         return note(
             Tone::Info,
             tf!(
-                "Valor avulso pendente: {amount} para a cobrança de {due}.",
+                "A cobrança de {due} foi alterada para {amount}.",
                 "One-off amount pending: {amount} for the charge of {due}."
             ),
         );
     }
     let text = tf!(
-        "{PROVIDER} não confirmou o valor avulso de {amount} para {due}, e não há como consultá-lo. Defina-o de novo para ter certeza.",
+        "{PROVIDER} não confirmou o valor de {amount} para {due}, e não há como consultá-lo. Defina-o de novo para ter certeza.",
         "{PROVIDER} did not confirm the one-off amount of {amount} for {due}, and it cannot be read back. Set it again to be sure."
     );
     note(Tone::Warning, text)

@@ -45,8 +45,8 @@ pub fn replacement_note(replacement: Replacement, on_old: bool) -> AnyView {
         _ if replacement.is_under_way() => (
             Tone::Info,
             tf!(
-                "O convite para o novo valor, a partir de {first}, aguarda o pagador. A autorização antiga continua valendo.",
-                "The invitation to the new price, from {first}, awaits the payer. The old authorization stands."
+                "O convite com as novas condições, a partir de {first}, aguarda o pagador. A autorização antiga continua valendo.",
+                "The invitation to the new terms, from {first}, awaits the payer. The old authorization stands."
             ),
         ),
         (state, ..) => (

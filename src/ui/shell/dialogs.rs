@@ -2,42 +2,99 @@
 
 use leptos::prelude::*;
 
+#[cfg(feature = "ssr")]
+use crate::ui::{attention, authorizations, payers};
 use crate::{
     domain::accounts::Role,
     ui::{
-        attention, authorizations, billing, charges, context::may, i18n::can, invitations, plans,
+        billing, browser::dialog::ServerDialog, charges, context::may, i18n::*, invitations, plans,
         pricing, settings, url_state::UrlState,
     },
 };
 
+#[cfg(feature = "ssr")]
+type LaterView = futures_util::future::BoxFuture<'static, AnyView>;
+
 /// Draws a dialog for the id of what it acts on.
-type Opener = fn(String) -> AnyView;
+enum Opener {
+    InBrowser(fn(String) -> AnyView),
+    OnServer {
+        title: &'static str,
+        #[cfg(feature = "ssr")]
+        inside: fn(String) -> LaterView,
+    },
+}
+
+macro_rules! on_server {
+    ($portuguese:literal, $english:literal, $inside:path) => {
+        Opener::OnServer {
+            title: t($portuguese, $english),
+            #[cfg(feature = "ssr")]
+            inside: |id| Box::pin($inside(id)),
+        }
+    };
+}
 
 /// A dialog that its user could not send is not shown to them.
 fn named(name: &str) -> Option<Opener> {
-    let (role, opener): (Option<Role>, Opener) = match name {
-        "password" => (None, settings::password_dialog),
-        "totp" => (None, settings::totp_dialog),
-        "reveal" => (None, settings::reveal_dialog),
-        "invitation" => (Some(Role::Viewer), invitations::dialog),
-        "new-plan" => (Some(Role::Operator), plans::new_dialog),
-        "edit-plan" => (Some(Role::Operator), plans::edit_dialog),
-        "switch-plan" => (Some(Role::Operator), plans::switch_dialog),
-        "schedule-price" => (Some(Role::Operator), pricing::schedule_dialog),
-        "one-off" => (Some(Role::Operator), pricing::one_off_dialog),
-        "declare-mode" => (Some(Role::Operator), pricing::declare_dialog),
-        "reprice" => (Some(Role::Operator), invitations::reprice_dialog),
-        "invite-again" => (Some(Role::Operator), invitations::again_dialog),
-        "new-recurrence" => (Some(Role::Operator), invitations::new_dialog),
-        "cancel-authorization" => (Some(Role::Operator), authorizations::cancel_dialog),
-        "cancel-charge" if can().cancels_charges => (Some(Role::Operator), charges::cancel_dialog),
-        "attention" => (Some(Role::Operator), attention::dialog),
-        "billing" => (Some(Role::Admin), billing::order_dialog),
-        "adopt" => (Some(Role::Admin), billing::adopt_dialog),
-        "disown" => (Some(Role::Admin), billing::disown_dialog),
-        "refund" => (Some(Role::Admin), charges::refund_dialog),
-        "invite-user" => (Some(Role::Admin), settings::invite_dialog),
-        "user" => (Some(Role::Admin), settings::member_dialog),
+    use Opener::InBrowser;
+    let [viewer, operator, admin] = [Role::Viewer, Role::Operator, Role::Admin].map(Some);
+    let (role, opener) = match name {
+        "password" => (None, InBrowser(settings::password_dialog)),
+        "totp" => (None, InBrowser(settings::totp_dialog)),
+        "reveal" => (None, InBrowser(settings::reveal_dialog)),
+        "invitation" => (viewer, InBrowser(invitations::dialog)),
+        "new-plan" => (operator, InBrowser(plans::new_dialog)),
+        "edit-plan" => (operator, InBrowser(plans::edit_dialog)),
+        "switch-plan" => (operator, InBrowser(plans::switch_dialog)),
+        "schedule-price" => (operator, InBrowser(pricing::schedule_dialog)),
+        "one-off" => (operator, InBrowser(pricing::one_off_dialog)),
+        "declare-mode" => (operator, InBrowser(pricing::declare_dialog)),
+        "reprice" => (operator, InBrowser(invitations::change_dialog)),
+        "invite-again" => (operator, InBrowser(invitations::again_dialog)),
+        "invite-payer" => (operator, InBrowser(invitations::payer_dialog)),
+        "new-recurrence" => (operator, InBrowser(invitations::new_dialog)),
+        "cancel-authorization" => (
+            operator,
+            on_server!(
+                "Cancelar autorização",
+                "Cancel authorization",
+                authorizations::cancel_dialog
+            ),
+        ),
+        "undo-cancellation" => (
+            operator,
+            on_server!(
+                "Desfazer cancelamento",
+                "Undo cancellation",
+                authorizations::undo_cancellation_dialog
+            ),
+        ),
+        "pause" => (
+            operator,
+            on_server!("Pausar recorrência", "Pause recurrence", authorizations::pause_dialog),
+        ),
+        "resume" => (
+            operator,
+            on_server!("Retomar recorrência", "Resume recurrence", authorizations::resume_dialog),
+        ),
+        "contact" => {
+            (operator, on_server!("Editar contato", "Edit contact details", payers::contact_dialog))
+        }
+        "note" => (operator, on_server!("Nova nota", "New note", payers::note_dialog)),
+        "write-off" => {
+            (operator, on_server!("Dar baixa como perda", "Write off", payers::write_off_dialog))
+        }
+        "attention" => (operator, on_server!("Pendência", "Worklist item", attention::dialog)),
+        "cancel-charge" if can().cancels_charges => {
+            (operator, on_server!("Cancelar cobrança", "Cancel charge", charges::cancel_dialog))
+        }
+        "billing" => (admin, InBrowser(billing::order_dialog)),
+        "adopt" => (admin, InBrowser(billing::adopt_dialog)),
+        "disown" => (admin, InBrowser(billing::disown_dialog)),
+        "refund" => (admin, InBrowser(charges::refund_dialog)),
+        "invite-user" => (admin, InBrowser(settings::invite_dialog)),
+        "user" => (admin, InBrowser(settings::member_dialog)),
         _ => return None,
     };
     role.is_none_or(may).then_some(opener)
@@ -47,11 +104,25 @@ pub fn is_open(url: UrlState) -> bool {
     url.dialog.read().as_ref().is_some_and(|(name, _)| named(name).is_some())
 }
 
+/// The open dialog's title and inside, if it is one that the server renders.
+#[cfg(feature = "ssr")]
+pub fn on_server() -> Option<(&'static str, LaterView)> {
+    let (name, id) = UrlState::current().dialog.get_untracked()?;
+    match named(&name)? {
+        Opener::OnServer { title, inside } => Some((title, inside(id))),
+        Opener::InBrowser(_) => None,
+    }
+}
+
 #[component]
 pub fn Dialogs() -> impl IntoView {
     let url = UrlState::current();
+    let open = |(name, id): (String, String)| {
+        Some(match named(&name)? {
+            Opener::InBrowser(open) => open(id),
+            Opener::OnServer { title, .. } => view! { <ServerDialog title /> }.into_any(),
+        })
+    };
     // Keyed, so that one dialog never inherits the inputs of the one before it.
-    view! {
-        <For each=move || url.dialog.get() key=Clone::clone children=|(name, id)| named(&name).map(|open| open(id)) />
-    }
+    view! { <For each=move || url.dialog.get() key=Clone::clone children=open /> }
 }

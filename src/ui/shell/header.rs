@@ -1,5 +1,6 @@
 use leptos::prelude::*;
 
+use super::search_box::SearchBox;
 use crate::{
     domain::{
         accounts::{Role, Staff},
@@ -12,7 +13,7 @@ use crate::{
     ui::{
         components::*,
         context::{Page, may},
-        i18n::{Named, id_name, language, number, t},
+        i18n::{Named, language, number, t},
         live::Live,
         protocol::Done,
         sign_in::SignOut,
@@ -38,43 +39,52 @@ pub fn Header(staff: Staff) -> impl IntoView {
     let pulse = Live::current().pulse;
     let count = Memo::new(move |_| pulse.read().attention);
     let waiting = move || (count.get() > 0).then(|| badge(Tone::Bad, number(count.get())));
-    let search = t("Buscar", "Search");
+    let sections = move || {
+        view! {
+            {tab("/", t("Visão geral", "Overview"))}
+            {tab("/plans", t("Planos", "Plans"))}
+            {tab("/payers", t("Pagadores", "Payers"))}
+            {tab("/authorizations", t("Autorizações", "Authorizations"))}
+            {tab("/charges", t("Cobranças", "Charges"))}
+            {tab("/attention", view! { {t("Pendências", "Worklist")} " " {waiting} })}
+        }
+        .into_any()
+    };
+    let sync = move || {
+        view! {
+        <div class="freshness">
+            <span>{move || pulse.with(freshness)}</span>
+            <ActionButton call={Call::to::<SyncNow>(Form::default())} class="icon-button spins" label=t("Sincronizar agora", "Sync now")>
+                {icon(icons::LuRefreshCw)}
+            </ActionButton>
+        </div>
+    }.into_any()
+    };
     view! {
         <header class="top">
             <a class="skip" href="#content" rel="external">{t("Ir para o conteúdo", "Skip to content")}</a>
             <div class="bar">
                 <a class="brand" href="/">"Cadência"</a>
                 {(environment != Environment::Production).then(|| badge(Tone::Warning, environment.name()))}
-                <form method="get" action="/search" class="search global" role="search" aria-label=search>
-                    <input id="search" type="search" name="q" maxlength="200" autocomplete="off" aria-label=search
-                        placeholder=tf!("Nome, CPF/CNPJ, referência ou {}", "Name, CPF/CNPJ, reference or {}", id_name()) />
-                    <kbd aria-hidden="true">"/"</kbd>
-                </form>
-                <div class="freshness">
-                    <span>{move || pulse.with(freshness)}</span>
-                    <ActionButton call={Call::to::<SyncNow>(Form::default())} class="icon-button spins" label=t("Sincronizar agora", "Sync now")>
-                        {icon(icons::LuRefreshCw)}
-                    </ActionButton>
-                </div>
+                <SearchBox />
+                <div class="wide">{sync()}</div>
                 <details class="menu account" name="menu">
-                    <summary>{t("Conta", "Account")} {icon(icons::LuChevronDown)}</summary>
+                    <summary>
+                        <span class="wide">{t("Conta", "Account")} {icon(icons::LuChevronDown)}</span>
+                        <span class="narrow">{icon(icons::LuMenu)} <span class="unseen">"Menu"</span></span>
+                    </summary>
                     <div class="popover">
+                        <nav class="narrow" aria-label=t("Seções", "Sections")>{sections()} {sync()}</nav>
                         <p>{noted(staff.email, Some(staff.role.name()))}</p>
                         <a href="/settings">{t("Configurações", "Settings")}</a>
+                        <a href="/events">{t("Eventos", "Events")}</a>
                         {may(Role::Admin).then(|| view! { <a href="/audit">{t("Auditoria", "Audit")}</a> })}
                         <LanguageSwitch />
                         <ActionButton call={Call::to::<SignOut>(Form::default())} class="">{t("Sair", "Sign out")}</ActionButton>
                     </div>
                 </details>
             </div>
-            <nav class="tabs" aria-label=t("Seções", "Sections")>
-                {tab("/", t("Visão geral", "Overview"))}
-                {tab("/plans", t("Planos", "Plans"))}
-                {tab("/authorizations", t("Autorizações", "Authorizations"))}
-                {tab("/charges", t("Cobranças", "Charges"))}
-                {tab("/attention", view! { {t("Pendências", "Worklist")} " " {waiting} })}
-                {tab("/events", t("Eventos", "Events"))}
-            </nav>
+            <nav class="tabs wide" aria-label=t("Seções", "Sections")>{sections()}</nav>
         </header>
     }
 }

@@ -1,9 +1,10 @@
 //! What surrounds every signed-in page.
 
 mod banners;
-mod dialogs;
+pub(super) mod dialogs;
 mod header;
 
+mod search_box;
 mod toasts;
 
 pub use header::LanguageSwitch;

@@ -3,6 +3,7 @@ pub mod timeline;
 use super::{
     Panel, Result,
     changes::{Request, run_idempotent, submission::Submission},
+    pauses::ScheduleCancellation,
     sync::merge,
 };
 use crate::domain::{
@@ -11,22 +12,46 @@ use crate::domain::{
         Authorization, AuthorizationFact, AuthorizationState, AuthorizationTerms, FactSource,
     },
     changes::{Change, Intent, Subject},
-    form::{Field, Form, reason},
+    form::{Fault, Field, Form, Reader, reason},
     ids::ChangeId,
+    pauses::{ChurnReason, Departure},
     problem::Problem,
 };
 
 pub(crate) struct CancelAuthorization {
     pub id_rec: String,
+    /// What the provider is told.
     pub reason: String,
+    /// `None` keeps the one that was given when the cancellation was scheduled, if any.
+    pub churn_reason: Option<ChurnReason>,
 }
 
+/// Now, or on the day that the form gives. It needs a reason from the list, one in words, or both.
 pub async fn cancel(panel: &Panel, staff: &Staff, form: &Form) -> Result<Change> {
-    let command = CancelAuthorization {
-        id_rec: form.text(Field::Id).into(),
-        reason: form.read(Field::Reason, reason)?,
+    let (id_rec, departure) = (form.text(Field::Id).to_owned(), Departure::from_form(form)?);
+    let mut reader = Reader::new(form);
+    let read_listed = |code: &str| ChurnReason::from_code(code).ok_or(Fault::Choice);
+    let churn_reason = match form.text(Field::When) {
+        "" => reader.optional(Field::ChurnReason, read_listed),
+        _ => reader.required(Field::ChurnReason, read_listed),
     };
-    command.run(panel, Submission::of_form(staff, form)?).await
+    let words = match form.text(Field::When) {
+        "" if churn_reason.is_none() => reader.required(Field::Reason, reason),
+        _ => reader.optional(Field::Reason, reason),
+    };
+    let reason =
+        reader.finish(|| words.or(churn_reason.map(|listed| listed.phrase().0.to_owned())))?;
+    let submission = Submission::of_form(staff, form)?;
+    match departure {
+        Departure::Now => {
+            CancelAuthorization { id_rec, reason, churn_reason }.run(panel, submission).await
+        }
+        Departure::On(last_day) => {
+            ScheduleCancellation { id_rec, last_day, churn_reason, reason }
+                .run(panel, submission)
+                .await
+        }
+    }
 }
 
 impl CancelAuthorization {
@@ -39,9 +64,9 @@ impl CancelAuthorization {
     }
 }
 
-async fn send_cancellation(
+pub(super) async fn send_cancellation(
     request: Request,
-    CancelAuthorization { id_rec, reason }: CancelAuthorization,
+    CancelAuthorization { id_rec, reason, churn_reason }: CancelAuthorization,
 ) -> Result<ChangeId> {
     let panel = &request.panel;
     let before = refresh(panel, &id_rec).await?;
@@ -54,6 +79,12 @@ async fn send_cancellation(
         before: before.state,
         reason: reason.clone(),
     };
+    if churn_reason.is_some() {
+        // Before the call, so that it is kept if the answer is lost.
+        let mut tx = panel.store.write().await?;
+        tx.set_churn_reason(before.id, churn_reason).await?;
+        tx.commit().await?;
+    }
     let id = request.intend(subject, intent).await?;
     let answer = panel.provider.cancel_authorization(&id_rec, &reason).await;
     let (mut tx, ()) = request.conclude(id, answer).await?;

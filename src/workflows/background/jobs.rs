@@ -1,8 +1,10 @@
 //! Work that the panel owes. Each job keeps its state in the database and decides from the present
 //! facts, so it can be run at any time, any number of times, and after any downtime.
 
+use std::time::Duration;
+
 use crate::workflows::{
-    Panel, Result, billing,
+    Panel, Result, billing, pauses,
     pricing::{price_changes, price_check},
     replacements,
     sync::SyncTrigger,
@@ -12,6 +14,7 @@ pub async fn run(panel: &Panel, trigger: SyncTrigger) -> Result<()> {
     let _lock = panel.locks.take("jobs").await;
     let results = [
         price_changes::apply_due(panel).await,
+        pauses::enforce::run(panel, trigger, None).await,
         replacements::advance_all(panel, trigger).await,
         billing::run(panel, trigger).await,
         price_check::run(panel).await,
@@ -22,5 +25,11 @@ pub async fn run(panel: &Panel, trigger: SyncTrigger) -> Result<()> {
 pub async fn any_open(panel: &Panel) -> Result<bool> {
     Ok(!panel.provider.can().bills_cycles
         || !panel.store.open_price_changes().await?.is_empty()
+        || panel.store.has_pauses_ahead(panel.clock.today()).await?
         || !panel.store.open_handovers().await?.is_empty())
+}
+
+/// How long a job waits after this many earlier failures in a row.
+pub(crate) fn back_off(failures: i64) -> Duration {
+    (Duration::from_secs(20) * (1 << failures.min(10))).min(Duration::from_mins(30))
 }

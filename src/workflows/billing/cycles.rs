@@ -39,7 +39,7 @@ const LONGEST_WAIT: Duration = Duration::from_hours(21);
 #[derive(PartialEq, Eq)]
 enum Need {
     Nothing,
-    /// It has its charge, here or on the other side of a repricing.
+    /// It has its charge, here or on the other side of a repricing, or it was skipped.
     Passing(Day),
     Reporting(Day),
     Charge(Day),
@@ -56,13 +56,14 @@ fn need(context: &BillingContext, today: Day) -> Need {
         return Need::Nothing;
     };
     let forecast = context.outlook(today);
-    match (forecast.is_its_own(cycle), today > last_billing_day(cycle)) {
+    match (forecast.is_its_own(cycle) && !own.pauses.skips(cycle), today > last_billing_day(cycle))
+    {
         _ if forecast.charges.iter().any(|charge| charge.cycle == Some(cycle)) => {
             Need::Passing(cycle)
         }
         (true, false) => Need::Charge(cycle),
         (true, true) => Need::Reporting(cycle),
-        // The other side may still fall through.
+        // The other side may still fall through, or the pause be ended early.
         (false, false) => Need::Nothing,
         (false, true) => Need::Passing(cycle),
     }

@@ -5,7 +5,7 @@ use crate::{
         attention::paid_until,
         authorizations::AuthorizationState,
         form::{Field, Form},
-        ids::AuthorizationId,
+        ids::{AuthorizationId, PayerId},
         invitations::{TOKEN_FIRST_PAYMENT_CENTAVOS, suggested_first_date},
         money::Money,
         plans::Plan,
@@ -17,6 +17,17 @@ use crate::{
     workflows::{Panel, Result, pricing::forecast::BillingContext},
 };
 
+/// For one more recurrence, with only who the payer is filled in.
+pub(crate) async fn form_for_payer(panel: &Panel, id: PayerId) -> Result<Form> {
+    let payer = panel.store.payer(id).await?.ok_or(Problem::NotFound)?;
+    Ok(Form::default()
+        .with_some(Field::Name, payer.name)
+        .with(Field::Document, payer.document)
+        .with_some(Field::Email, payer.contact.email)
+        .with_some(Field::Phone, payer.contact.phone)
+        .with(Field::FirstDate, suggested_first_date(panel.clock.today(), panel.provider.can())))
+}
+
 /// The form, and the day until which the payer has paid.
 pub async fn form(panel: &Panel, id: AuthorizationId) -> Result<(Form, Option<Day>)> {
     let (store, today, can) = (&panel.store, panel.clock.today(), panel.provider.can());
@@ -25,6 +36,7 @@ pub async fn form(panel: &Panel, id: AuthorizationId) -> Result<(Form, Option<Da
         Some(id) => store.invitation(id).await?.map(|invitation| invitation.terms),
         None => None,
     };
+    let contact = store.contact(old.payer_id).await?;
     let (payer, charges) = (old.particulars, store.charges_of(id).await?);
     let was_live = !matches!(old.state, AuthorizationState::Rejected | AuthorizationState::Expired);
     let paid_until = payer.calendar().and_then(|calendar| paid_until(calendar, &charges));
@@ -37,8 +49,15 @@ pub async fn form(panel: &Panel, id: AuthorizationId) -> Result<(Form, Option<Da
         store.handover_to(id).await?.filter(|own| own.old_state == AuthorizationState::Live)
     {
         let replaced = BillingContext::load(store, replacement.old_id).await?;
-        first_date =
+        let boundary =
             replacements::first_date(replaced.side(), today).ok_or(Problem::NoCycleLeft)?;
+        // It keeps the due day that was asked for.
+        let is_on_its_day = |day: &Day| {
+            payer.calendar().is_some_and(|calendar| calendar.start_around(*day) == Some(*day))
+        };
+        first_date = replacements::possible_starts(&replaced.authorization.particulars, boundary)
+            .find(is_on_its_day)
+            .unwrap_or(boundary);
         replaces = Some(replacement.old_id_rec);
     }
 
@@ -47,7 +66,7 @@ pub async fn form(panel: &Panel, id: AuthorizationId) -> Result<(Form, Option<Da
         Some(_) => token,
         None => invitation.as_ref().and_then(|terms| terms.offer.first_payment),
     };
-    let (email, phone) = invitation.map(|terms| (terms.email, terms.phone)).unwrap_or_default();
+
     // An amount means nothing under another plan, whose frequency may differ.
     let plan =
         store.plan_by_provider_id(payer.plan_provider_id.as_deref().unwrap_or_default()).await?;
@@ -58,8 +77,8 @@ pub async fn form(panel: &Panel, id: AuthorizationId) -> Result<(Form, Option<Da
         .with_some(Field::Plan, plan)
         .with_some(Field::Name, payer.payer_name)
         .with_some(Field::Document, payer.payer_document)
-        .with_some(Field::Email, email)
-        .with_some(Field::Phone, phone)
+        .with_some(Field::Email, contact.email)
+        .with_some(Field::Phone, contact.phone)
         .with(Field::Variable, old.mode == Some(Mode::Variable))
         .with_some(Field::Amount, amount)
         .with(Field::FirstDate, first_date)

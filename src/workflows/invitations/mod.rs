@@ -20,6 +20,7 @@ use crate::domain::{
     ids::{AuthorizationId, ChangeId, InvitationId},
     invitations::{Invitation, InvitationTerms, Link, check_quoted_price, quoted_price},
     money::Money,
+    payers::Contact,
     plans::Plan,
     problem::Problem,
     time::Day,
@@ -141,10 +142,18 @@ pub(super) async fn check_out(request: Request, command: Invite) -> Result<Chang
             (&token, renewal),
         )
         .await?;
-    if let Some(old) = replaced {
+    if let Some((old, boundary)) = replaced {
         tx.add_handover(id, old).await?;
+        tx.set_boundary(id, boundary).await?;
     }
     linking::fill_placeholder(&mut tx, id, AuthorizationState::Unconfirmed).await?;
+    if spent.is_none() {
+        tx.offer_contact(
+            &terms.payer_document,
+            &Contact { email: terms.email.clone(), phone: terms.phone.clone() },
+        )
+        .await?;
+    }
     tx.commit().await?;
 
     let answer = panel.with_quirks(panel.provider.checkout(&plan, &terms, now)).await?;

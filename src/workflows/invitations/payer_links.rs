@@ -63,7 +63,9 @@ pub(crate) async fn read(store: &Store, token: &str, now: Moment) -> Result<Open
         if let Some(replacement) = replacement.as_ref().filter(|_| stage == Stage::Renewable) {
             let old = BillingContext::load(store, replacement.old_id).await?;
             is_overtaken |= old.authorization.state != AuthorizationState::Live
-                || replacements::first_date(old.side(), now.day()) != Some(replacement.first_date);
+                || replacements::first_date(old.side(), now.day()) != Some(replacement.boundary)
+                || old.authorization.pauses.skips(replacement.boundary)
+                || old.authorization.pauses.leaves_on.is_some();
         }
         // Its code would take the first payment a second time.
         if has_paid && invitation.state.awaits_payer() {

@@ -2,17 +2,19 @@
 
 use crate::{
     domain::{
-        authorizations::{Authorization, AuthorizationState},
+        authorizations::{Authorization, AuthorizationState, cycles::MAX_LEAD_DAYS},
+        changes::Intent,
         charges::ChargeStatus,
         ids::AuthorizationId,
         money::Money,
+        payers::PayerAccount,
         pricing::{
-            Mode, OneOff,
+            Basis, Mode, OneOff, basis_of,
             forecast::{Forecast, reach_of_change},
             price_history::{AppliedChange, PriceChangeState},
             regular_price,
         },
-        replacements::{Side, last_covered},
+        replacements::{Calendars, Side, last_covered},
         time::Day,
     },
     store::{Result, Store},
@@ -30,9 +32,19 @@ pub struct BillingContext {
 
 /// Gives each variable authorization whose next charge a scheduled price will surely reach that price.
 pub async fn add_scheduled_prices(store: &Store, rows: &mut [Authorization]) -> Result<()> {
+    add_prices(store, rows.iter_mut().collect()).await
+}
+
+/// As [`add_scheduled_prices`], for all the authorizations of these payers.
+pub(crate) async fn add_payers_prices(store: &Store, accounts: &mut [PayerAccount]) -> Result<()> {
+    add_prices(store, accounts.iter_mut().flat_map(|account| &mut account.authorizations).collect())
+        .await
+}
+
+async fn add_prices(store: &Store, mut rows: Vec<&mut Authorization>) -> Result<()> {
     let is_open =
         |row: &Authorization| row.mode == Some(Mode::Variable) && row.next_amount.is_none();
-    if !rows.iter().any(is_open) {
+    if !rows.iter().any(|row| is_open(row)) {
         return Ok(());
     }
     for change in store
@@ -56,6 +68,54 @@ pub async fn add_scheduled_prices(store: &Store, rows: &mut [Authorization]) -> 
     Ok(())
 }
 
+/// Why a charge cost what it did, if the panel saw enough to say.
+pub(crate) async fn basis_of_charge(
+    store: &Store,
+    authorization: &Authorization,
+    charge: &ChargeStatus,
+) -> Result<Option<Basis>> {
+    let Some((amount, terms)) = charge
+        .amount
+        .zip(authorization.mode.zip(authorization.particulars.amount))
+        .filter(|_| charge.cycle.is_some())
+    else {
+        return Ok(None);
+    };
+    if terms.0 == Mode::Variable && !authorization.can_be_priced() {
+        return Ok(Some(Basis::Elsewhere));
+    }
+    // The prices that the plan had at some time in the days on which the charge could be scheduled.
+    let (from, until) = (charge.due.plus_days(-MAX_LEAD_DAYS).at_hour(0), charge.due.at_hour(0));
+    let prices = store
+        .prices(authorization.particulars.plan_provider_id.as_deref().unwrap_or_default())
+        .await?;
+    let first = prices.iter().rposition(|price| price.seen_at <= from).unwrap_or(0);
+    let plan_prices: Vec<Money> = prices[first..]
+        .iter()
+        .filter(|price| price.not_before.unwrap_or(price.seen_at) < until)
+        .map(|price| price.amount)
+        .collect();
+    // A one-off amount passes to the next cycle if the provider had just scheduled its own.
+    let previous = authorization
+        .particulars
+        .calendar()
+        .zip(charge.cycle)
+        .and_then(|(calendar, cycle)| calendar.start_around(cycle.plus_days(-1)));
+    let (mut own, mut passed_on): (Vec<Money>, Vec<Money>) = Default::default();
+    for change in store.changes_to_authorization(authorization.id).await? {
+        match change.intent {
+            Intent::SetOneOff { amount, cycle, .. } if Some(cycle) == charge.cycle => {
+                own.push(amount)
+            }
+            Intent::SetOneOff { amount, cycle, .. } if Some(cycle) == previous => {
+                passed_on.push(amount)
+            }
+            _ => {}
+        }
+    }
+    Ok(basis_of(amount, terms, &plan_prices, &own).or(basis_of(amount, terms, &[], &passed_on)))
+}
+
 impl BillingContext {
     pub async fn of(store: &Store, authorization: Authorization) -> Result<Self> {
         let id = authorization.id;
@@ -72,21 +132,28 @@ impl BillingContext {
             Ok(store.charges_of(id).await?.into_iter().map(|charge| charge.standing).collect())
         };
         let charges = standings(id).await?;
-        let mut handed_over = replacement.as_ref().map(|replacement| replacement.first_date);
+        let mut handed_over = replacement.as_ref().map(|replacement| replacement.boundary);
         let (mut covered, mut applied_changes) = (None, Vec::new());
         // A charge cannot be taken back there, so the new one starts after the old one's last.
         if authorization.is_billed_by_panel() {
             applied_changes = store.applied_price_changes(id).await?;
             if let Some(new) = replacement.map(|replacement| replacement.new_id) {
-                let calendar =
-                    store.authorization(new).await?.and_then(|new| new.particulars.calendar());
-                handed_over = calendar
-                    .zip(last_covered(&charges))
-                    .map(|(new, last)| new.next_start(last))
-                    .or(handed_over);
+                let calendars = store
+                    .authorization(new)
+                    .await?
+                    .and_then(|new| Calendars::of(&authorization, &new));
+                let after = |(both, last): (Calendars, Day)| {
+                    both.old_cycle(both.new.next_start(both.new_cycle(last)))
+                };
+                handed_over = calendars.zip(last_covered(&charges)).map(after).or(handed_over);
             }
             if let Some(own) = store.handover_to(id).await? {
-                covered = last_covered(&standings(own.old_id).await?);
+                let calendars = store
+                    .authorization(own.old_id)
+                    .await?
+                    .and_then(|old| Calendars::of(&old, &authorization));
+                covered = last_covered(&standings(own.old_id).await?)
+                    .map(|last| calendars.map_or(last, |both| both.new_cycle(last)));
             }
         }
         Ok(Self {

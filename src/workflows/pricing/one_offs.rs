@@ -7,7 +7,7 @@ use crate::{
         form::{Fault, Field, Form},
         ids::ChangeId,
         money::Money,
-        pricing::{Confirmations, Mode, OneOff, forecast::UpcomingCycle, regular_price},
+        pricing::{Basis, Confirmations, Mode, OneOff, forecast::UpcomingCycle, regular_price},
         problem::Problem,
         time::Day,
     },
@@ -82,6 +82,14 @@ async fn send(
     }
     let forecast = context.outlook(now.day());
     let target = forecast.cycles().find(UpcomingCycle::is_open).ok_or(Problem::NoCycleLeft)?;
+    // The provider would spend it on a paused cycle that it has yet to schedule.
+    if forecast
+        .cycles()
+        .take_while(|coming| coming.cycle < target.cycle)
+        .any(|coming| coming.basis == Basis::Paused)
+    {
+        return Err(Problem::PausedOrLeaving);
+    }
     if cycle != Some(target.cycle) {
         return Err(Problem::CycleMoved(target.cycle));
     }

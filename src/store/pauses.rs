@@ -1,0 +1,124 @@
+//! Pauses, and cancellations that are set for a day.
+
+use sqlx::types::Json;
+
+use super::{Result, Store, Tx};
+use crate::domain::{
+    ids::{AuthorizationId, UserId},
+    pauses::ChurnReason,
+    problem::Problem,
+    time::{Day, Moment},
+};
+
+/// A pause or a cancellation that the job may have to act on.
+#[derive(sqlx::FromRow)]
+pub(crate) struct OpenPause {
+    pub id: i64,
+    pub authorization_id: AuthorizationId,
+    pub id_rec: String,
+    pub user_id: UserId,
+    pub since: Day,
+    /// `None` for a cancellation.
+    pub until: Option<Day>,
+    pub reason: String,
+    pub failures: i64,
+    pub try_after: Moment,
+}
+
+impl Store {
+    /// Those with a charge to stop, a cancellation that is due, or a failure to clear.
+    pub(crate) async fn pauses_with_work(&self, today: Day) -> Result<Vec<OpenPause>> {
+        sqlx::query_as(checked!(
+            "SELECT s.*, a.provider_id AS id_rec FROM pauses s CROSS JOIN authorizations a ON a.id = s.authorization_id
+             WHERE s.failures > 0 OR +a.state IN ('live', 'unknown') AND (
+                s.until IS NULL AND s.since <= date(?1, '+1 day')
+                OR a.upcoming > 0 AND a.biller IS NULL AND EXISTS (
+                    SELECT 1 FROM charges WHERE authorization_id = a.id AND +state IN ('pending', 'scheduled') AND +due > ?1
+                        AND +cycle >= s.since AND coalesce(+cycle < s.until, 1)
+                )
+             )"
+        ))
+        .bind(today)
+        .fetch_all(&self.reader)
+        .await
+    }
+
+    pub(crate) async fn has_pauses_ahead(&self, today: Day) -> Result<bool> {
+        sqlx::query_scalar(checked!(
+            "SELECT EXISTS (SELECT 1 FROM pauses CROSS JOIN authorizations a ON a.id = authorization_id
+                WHERE +a.state = 'live' AND coalesce(until > ?, 1))"
+        ))
+        .bind(today)
+        .fetch_one(&self.reader)
+        .await
+    }
+}
+
+impl Tx {
+    /// A pause that starts where another ends lengthens that one.
+    pub(crate) async fn add_pause(
+        &mut self,
+        id: AuthorizationId,
+        user: UserId,
+        (since, until): (Day, Option<Day>),
+        reason: &str,
+    ) -> Result<()> {
+        sqlx::query(checked!(
+            "INSERT INTO pauses (authorization_id, user_id, since, until, reason)
+             VALUES (?1, ?2, coalesce((SELECT min(since) FROM pauses WHERE authorization_id = ?1 AND until = ?3 AND ?4 IS NOT NULL), ?3), ?4, ?5)"
+        ))
+        .bind(id)
+        .bind(user)
+        .bind(since)
+        .bind(until)
+        .bind(reason)
+        .execute(&mut *self.db)
+        .await?;
+        let absorbed = sqlx::query(checked!(
+            "DELETE FROM pauses WHERE authorization_id = ?1 AND until = ?2 AND ?3 IS NOT NULL"
+        ));
+        absorbed.bind(id).bind(since).bind(until).execute(&mut *self.db).await.map(drop)
+    }
+
+    /// Makes `from` the first cycle that is debited again, for the pauses or else for the cancellation.
+    pub(crate) async fn end_pause(
+        &mut self,
+        id: AuthorizationId,
+        from: Day,
+        is_cancellation: bool,
+    ) -> Result<()> {
+        let update = sqlx::query(checked!(
+            "UPDATE pauses SET until = ?2 WHERE authorization_id = ?1 AND iif(?3, until IS NULL, until > ?2)"
+        ));
+        update.bind(id).bind(from).bind(is_cancellation).execute(&mut *self.db).await?;
+        let delete = sqlx::query(checked!(
+            "DELETE FROM pauses WHERE authorization_id = ? AND until <= since"
+        ));
+        delete.bind(id).execute(&mut *self.db).await.map(drop)
+    }
+
+    /// `None` clears the count of failures too.
+    pub(crate) async fn set_pause_problem(
+        &mut self,
+        id: i64,
+        problem: Option<&Problem>,
+        try_after: Moment,
+    ) -> Result<()> {
+        let update = sqlx::query(checked!(
+            "UPDATE pauses SET problem = ?1, failures = iif(?1 = 'null', 0, failures + 1), try_after = ?2 WHERE id = ?3"
+        ));
+        update.bind(Json(problem)).bind(try_after).bind(id).execute(&mut *self.db).await?;
+        self.changes += 1;
+        Ok(())
+    }
+
+    pub(crate) async fn set_churn_reason(
+        &mut self,
+        id: AuthorizationId,
+        reason: Option<ChurnReason>,
+    ) -> Result<()> {
+        let update =
+            sqlx::query(checked!("UPDATE authorizations SET churn_reason = ? WHERE id = ?"));
+        update.bind(reason).bind(id).execute(&mut *self.db).await.map(drop)
+    }
+}

@@ -1,0 +1,80 @@
+//! Payers, their contact details and staff's notes. Triggers create the rows.
+
+mod debts;
+mod list;
+
+use super::{Result, Store, Tx};
+use crate::domain::{
+    ids::{PayerId, UserId},
+    payers::{Contact, Note, Payer, tax_id::TaxId},
+    time::Moment,
+};
+
+impl Store {
+    pub async fn payer(&self, id: PayerId) -> Result<Option<Payer>> {
+        sqlx::query_as(checked!("SELECT * FROM payers WHERE id = ?"))
+            .bind(id)
+            .fetch_optional(&self.reader)
+            .await
+    }
+
+    /// Empty for an authorization that has no payer.
+    pub async fn contact(&self, id: Option<PayerId>) -> Result<Contact> {
+        let contact =
+            sqlx::query_as(checked!("SELECT email, phone FROM payers WHERE id = ?")).bind(id);
+        Ok(contact.fetch_optional(&self.reader).await?.unwrap_or_default())
+    }
+
+    /// Newest first.
+    pub async fn notes(&self, id: PayerId) -> Result<Vec<Note>> {
+        sqlx::query_as(checked!(
+            "SELECT u.email AS author, n.at, n.text FROM payer_notes n JOIN users u ON u.id = n.user_id WHERE payer_id = ? ORDER BY n.id DESC"
+        ))
+        .bind(id)
+        .fetch_all(&self.reader)
+        .await
+    }
+}
+
+impl Tx {
+    pub async fn save_contact(&mut self, id: PayerId, contact: &Contact) -> Result<()> {
+        let update = sqlx::query(checked!(
+            "UPDATE payers SET email = ?, phone = ?, is_contact_edited = 1 WHERE id = ?"
+        ));
+        update
+            .bind(&contact.email)
+            .bind(&contact.phone)
+            .bind(id)
+            .execute(&mut *self.db)
+            .await
+            .map(drop)
+    }
+
+    /// For what a new invitation says. It replaces what an earlier one said, and never what staff set.
+    pub async fn offer_contact(&mut self, document: &TaxId, contact: &Contact) -> Result<()> {
+        sqlx::query(checked!(
+            "UPDATE payers SET email = iif(is_contact_edited, coalesce(email, ?1), coalesce(?1, email)),
+                phone = iif(is_contact_edited, coalesce(phone, ?2), coalesce(?2, phone))
+             WHERE document = ?3"
+        ))
+        .bind(&contact.email)
+        .bind(&contact.phone)
+        .bind(document)
+        .execute(&mut *self.db)
+        .await
+        .map(drop)
+    }
+
+    pub async fn add_note(
+        &mut self,
+        id: PayerId,
+        user: UserId,
+        text: &str,
+        at: Moment,
+    ) -> Result<()> {
+        let insert = sqlx::query(checked!(
+            "INSERT INTO payer_notes (payer_id, user_id, at, text) VALUES (?, ?, ?, ?)"
+        ));
+        insert.bind(id).bind(user).bind(at).bind(text).execute(&mut *self.db).await.map(drop)
+    }
+}

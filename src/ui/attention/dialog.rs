@@ -1,0 +1,125 @@
+//! One item in full: what to do about it, a message for its payer, and the form that closes it.
+
+use leptos::prelude::*;
+
+use super::{
+    advice,
+    api::{CloseItem, load_item},
+    invite_again, subject_link, who,
+};
+use crate::{
+    domain::{
+        attention::Item,
+        charges::Charge,
+        form::{Field, Form},
+        payers::Contact,
+    },
+    ui::{components::*, context::Page, i18n::*, live::Live, payers},
+};
+
+pub async fn dialog(key: String) -> AnyView {
+    or_failure(load_item(key).await, content)
+}
+
+fn content(item: Item) -> AnyView {
+    let form = FormState::new::<CloseItem>(Form::default().with(Field::Id, &item.key));
+    let ((cause, step), position) = (advice::explain(&item), item.position.clone());
+    let today = Live::current().now().day();
+    let write_off = item.payer_id.filter(|_| position.debts.iter().any(|debt| debt.due < today)).map(|id| {
+        view! { <DialogLink dialog="write-off" id=id.to_string()>{t("Dar baixa como perda", "Write off")}</DialogLink> }
+    });
+    let (invite, debts) = (
+        invite_again(&item, "button"),
+        Some(position.debts.clone()).filter(|debts| debts.len() > 1),
+    );
+    let hint = match position.debts.is_empty() {
+        true => t("O que foi feito. Fica no histórico.", "What was done. It stays on record."),
+        false => t(
+            "O que foi feito. Encerrar tira a pendência da lista, mas o valor continua em atraso.",
+            "What was done. Closing takes the item off the list, but the amount stays overdue.",
+        ),
+    };
+    let other = item.payer_id.map(|_| {
+        view! { <button class="button" name=Field::KeepOpen.input_name() value="true">{t("Salvar nota", "Save note")}</button> }.into_any()
+    });
+    view! {
+        <PostForm form>
+            <div class="dialog-body fields">
+                <p>{who(&item)} {format!(" · {} · {} ", or_dash(item.at_stake), or_dash(item.day))} {subject_link(&item)}</p>
+                {note(item.concern.tone(), view! { <strong>{cause}</strong> {step} })}
+                {debts.map(payers::debts_table)}
+                {(invite.is_some() || write_off.is_some()).then(|| view! { <div class="actions">{invite} {write_off}</div> })}
+                {movements(&item)}
+                {message(&item)}
+                {what_it_paid(form, &item)}
+                {payers::notes(position.notes)}
+                <TextField form field=Field::Reason label=t("Nota", "Note") hint />
+            </div>
+            <DialogActions form submit=t("Encerrar pendência", "Close item") other />
+        </PostForm>
+    }
+    .into_any()
+}
+
+fn message(item: &Item) -> Option<AnyView> {
+    let page = Page::current();
+    let link = item.token.as_deref().map(|token| page.payer_link(token));
+    let text = advice::message(item, page.boot.read_value().merchant.as_deref(), link)?;
+    let send =
+        send_buttons(&text, &Contact { email: item.email.clone(), phone: item.phone.clone() });
+    let message = view! {
+        <div class="message">
+            <small>{t("Mensagem para o pagador", "A message for the payer")}</small>
+            <Copyable text what=t("mensagem", "message") prominent=true />
+            {send}
+        </div>
+    };
+    Some(message.into_any())
+}
+
+/// The payments or refunds that an item sums up.
+fn movements(item: &Item) -> Option<AnyView> {
+    let rows: Vec<AnyView> = (item.position.movements.iter().cloned())
+        .map(|one| {
+            view! {
+                <tr>
+                    <td>{one.at.day().to_string()}</td>
+                    <td>{copyable(Some(one.sale_token), sale_name().1)}</td>
+                    <td class="figure">{or_dash(one.amount)}</td>
+                </tr>
+            }
+            .into_any()
+        })
+        .collect();
+    let head = view! { <th>{t("Mais recentes", "Latest")}</th> <th>{sale_name().0}</th> <th class="figure">{t("Valor", "Amount")}</th> };
+    (item.authorization_id.is_none() && !rows.is_empty())
+        .then(|| view! { <Table head=head.into_any() rows /> }.into_any())
+}
+
+fn what_it_paid(form: FormState, item: &Item) -> Option<AnyView> {
+    let choice = |charge: &Charge| {
+        let (due, amount) = (charge.standing.due, or_dash(charge.standing.amount));
+        (
+            charge.id.to_string(),
+            tf!(
+                "À cobrança de {due} ({amount}), que fica paga",
+                "The charge of {due} ({amount}), which becomes paid"
+            ),
+        )
+    };
+    let mut choices: Choices = Some(item.payable_charges().map(choice).collect::<Choices>())
+        .filter(|all| !all.is_empty())?;
+    choices.push((
+        "none".into(),
+        t("A outra coisa: nada fica pago", "Something else: nothing becomes paid").into(),
+    ));
+    let hint = t(
+        "Vale só neste painel, e reabrir a pendência desfaz. No provedor, a cobrança continua em aberto.",
+        "This holds in the panel only, and reopening the item undoes it. At the provider the charge stays unpaid.",
+    );
+    let question = view! {
+        <input type="hidden" name=Field::Seen.input_name() value="true" />
+        <SelectField form field=Field::Choice label=t("A que se refere o pagamento?", "What was the payment for?") choices hint unset=t("Escolha", "Choose") />
+    };
+    Some(question.into_any())
+}

@@ -1,0 +1,176 @@
+//! Pausing, and going back on a pause or on a cancellation that has yet to happen.
+
+use leptos::prelude::*;
+
+use super::api::{PauseAuthorization, ResumeAuthorization, UndoCancellation, load_schedule};
+use crate::{
+    domain::{
+        authorizations::AuthorizationState,
+        form::{Field, Form},
+        pauses::{PauseLength, Resumption, Schedule},
+        pricing::{Basis, forecast::UpcomingCycle},
+        problem::Problem,
+    },
+    ui::{components::*, i18n::*},
+};
+
+pub async fn pause_dialog(id_rec: String) -> AnyView {
+    or_failure(load_schedule(&id_rec).await, pause_form)
+}
+
+fn pause_form(schedule: Schedule) -> AnyView {
+    let own = &schedule.authorization;
+    let first = match schedule.skippable().next() {
+        _ if own.state != AuthorizationState::Live => return refusal(&Problem::WrongState),
+        _ if !own.can_be_priced() => return refusal(&Problem::NotBilledHere),
+        Some(first) => first.cycle,
+        None => return refusal(&Problem::NoCycleLeft),
+    };
+    let start = Form::default()
+        .with_some(Field::Id, own.id_rec.as_ref())
+        .with(Field::When, "cycles")
+        .with(Field::Occurrences, 1);
+    let form = FormState::new::<PauseAuthorization>(start);
+    let choices: Choices = vec![
+        ("cycles".into(), t("Pular as próximas cobranças", "Skip the next charges").into()),
+        ("day".into(), t("Pausar até uma data", "Pause until a date").into()),
+    ];
+    let length = match form.initial(Field::When).as_str() {
+        "day" => {
+            let hint = t("As cobranças desse dia em diante são feitas normalmente.", "Charges from that day on are made as usual.");
+            view! { <TextField form field=Field::Day label=t("Volta em", "Back on") kind=Kind::Date hint /> }.into_any()
+        }
+        _ => view! { <TextField form field=Field::Occurrences label=t("Quantas cobranças", "How many charges") kind=Kind::Number /> }.into_any(),
+    };
+    let kept = schedule.debits().take_while(|coming| coming.cycle < first).map(|coming| {
+        let (amount, due) = (or_dash(coming.amount), coming.due);
+        let why = match schedule.cancels_charges {
+            true => t(
+                "o prazo para cancelá-lo terminou às 22h da véspera",
+                "the time to cancel it ended at 22:00 on its eve",
+            ),
+            false => t(
+                "a cobrança já foi criada, e o painel não a cancela",
+                "its charge has been created, and the panel does not cancel it",
+            ),
+        };
+        note(
+            Tone::Warning,
+            tf!(
+                "O débito de {amount} em {due} ainda será feito: {why}.",
+                "The debit of {amount} on {due} will still run: {why}."
+            ),
+        )
+    });
+    let kept: Vec<AnyView> = kept.collect();
+    let skipped = PauseLength::from_form(&form.values.get_untracked())
+        .and_then(|length| schedule.skipped_by(length));
+    let consequence = skipped.ok().map(|skipped| skipped_summary(&schedule, &skipped));
+    view! {
+        <PostForm form>
+            <input type="hidden" name=Field::Seen.input_name() value=first.iso() />
+            <div class="dialog-body fields">
+                <RadioField form field=Field::When label=t("Duração", "Length") choices />
+                <div class="pair">{length}</div>
+                <div class="fields" aria-live="polite">{kept} {consequence}</div>
+                {needs_the_panel()}
+            </div>
+            <DialogActions form submit=t("Pausar", "Pause") preview=true />
+        </PostForm>
+    }
+    .into_any()
+}
+
+fn skipped_summary(schedule: &Schedule, skipped: &[UpcomingCycle]) -> AnyView {
+    let last = skipped.last().map(|coming| coming.cycle);
+    let after = match schedule.debits().find(|coming| Some(coming.cycle) > last) {
+        Some(next) => tf!("Os débitos voltam em {}.", "Debits resume on {}.", next.due),
+        None => t("Depois deles não há mais débitos.", "There are no debits after these.").into(),
+    };
+    let one_off = skipped.iter().any(|coming| coming.basis == Basis::OneOff).then(|| {
+        t(" O valor definido só para a próxima cobrança se perde.", " The one-off amount is lost.")
+    });
+    let line = |coming: &UpcomingCycle| view! { <li>{format!("{} · {}", coming.due, or_dash(coming.amount))}</li> };
+    view! {
+        <div class="summary accent">
+            <strong>{t("Débitos que não serão feitos", "Debits that will not be made")}</strong>
+            <ul>{skipped.iter().map(line).collect_view()}</ul>
+            <small>{after} {one_off}</small>
+        </div>
+    }
+    .into_any()
+}
+
+/// Where the provider schedules each charge by itself.
+pub(super) fn needs_the_panel() -> Option<AnyView> {
+    let text = tp!(
+        "{PROVIDER} continua agendando as cobranças, e o painel cancela cada uma assim que ela aparece. Para isso ele precisa estar no ar. Se algum débito passar, ele vai para as pendências, para ser estornado.",
+        "{PROVIDER} goes on scheduling the charges, and the panel cancels each as soon as it appears. For that it must be running. If a debit slips through, it goes to the worklist, to be refunded."
+    );
+    can().bills_cycles.then(|| view! { <small>{text}</small> }.into_any())
+}
+
+pub async fn resume_dialog(id_rec: String) -> AnyView {
+    or_failure(load_schedule(&id_rec).await, |schedule| resume_form(&schedule, false))
+}
+
+pub async fn undo_cancellation_dialog(id_rec: String) -> AnyView {
+    or_failure(load_schedule(&id_rec).await, |schedule| resume_form(&schedule, true))
+}
+
+fn resume_form(schedule: &Schedule, undoes_cancellation: bool) -> AnyView {
+    let own = &schedule.authorization;
+    let resumption =
+        schedule.resumption(undoes_cancellation).filter(|_| own.state == AuthorizationState::Live);
+    let Resumption { first_skipped, from } = match (resumption, own.pauses.paused_until) {
+        (Some(resumption), _) => resumption,
+        (None, Some(until)) if !undoes_cancellation && own.is_paused(schedule.now.day()) => {
+            return refusal_in_words(tf!(
+                "Não dá mais para antecipar: a cobrança do último ciclo pausado já foi cancelada, ou o prazo para agendá-la passou. Os débitos voltam em {until}.",
+                "It is too late to resume early: the last paused cycle's charge has been cancelled, or its window has closed. Debits resume on {until}."
+            ));
+        }
+        _ => return refusal(&Problem::WrongState),
+    };
+    let start = Form::default().with_some(Field::Id, own.id_rec.as_ref());
+    let (form, submit) = match undoes_cancellation {
+        true => (
+            FormState::new::<UndoCancellation>(start),
+            t("Desfazer cancelamento", "Undo cancellation"),
+        ),
+        false => (FormState::new::<ResumeAuthorization>(start), t("Retomar", "Resume")),
+    };
+    let lost = (first_skipped < from).then(|| {
+        tf!(
+            "De {first_skipped} a {} não há débito: essas cobranças já foram canceladas, ou o prazo para agendá-las passou.",
+            "From {first_skipped} to {} there is no debit: those charges have been cancelled, or their window has closed.",
+            from.plus_days(-1)
+        )
+    });
+    // A cancellation may have been set on top of a pause, or the other way round.
+    let other = if undoes_cancellation {
+        own.pauses.paused_until.filter(|until| *until > from)
+    } else {
+        None
+    };
+    let headline = match own.pauses.leaves_on.filter(|last| !undoes_cancellation && *last < from) {
+        Some(last) => tf!(
+            "Não haverá novo débito: ela será cancelada em {last}",
+            "There will be no further debit: it is to be cancelled on {last}"
+        ),
+        None if other.is_some() => tf!(
+            "A pausa continua valendo até {}",
+            "The pause still holds until {}",
+            or_dash(other.map(|until| until.plus_days(-1)))
+        ),
+        None => tf!("Os débitos continuam a partir de {from}", "Debits go on from {from}"),
+    };
+    view! {
+        <PostForm form>
+            <input type="hidden" name=Field::Seen.input_name() value=from.iso() />
+            <div class="dialog-body fields"><div class="summary accent">{noted(view! { <strong>{headline}</strong> }, lost)}</div></div>
+            <DialogActions form submit />
+        </PostForm>
+    }
+    .into_any()
+}

@@ -1,0 +1,200 @@
+//! Shows a dialog that the server renders, and sends its form. To show a fault, or to update a
+//! summary, it has the server render the dialog again with the form as it stands.
+
+use std::time::Duration;
+
+use leptos::{ev, html, prelude::*, task::spawn_local, wasm_bindgen::JsCast};
+use web_sys::{Element, Event, HtmlElement, HtmlFormElement};
+
+use super::{morph::morph, navigation, requests};
+use crate::{
+    domain::{form::Form, problem::Problem},
+    ui::{
+        components::{Dialog, failure, inputs_of, loading},
+        context::Page,
+        live::Live,
+        protocol::{DialogRequest, Flash},
+        url_state::UrlState,
+    },
+};
+
+/// The summary is updated once typing has stopped for this long.
+const TYPING_PAUSE: Duration = Duration::from_millis(150);
+const FIRST_FIELD: &str = ".field :is(input:not([type='radio']), input:checked, select)";
+/// The button that updates a summary where there are no scripts.
+const PREVIEW_BUTTON: &str = "[name='form[preview]']";
+
+/// Its methods may run after the dialog has closed, and then do nothing.
+#[derive(Clone, Copy)]
+struct Inside {
+    page: Page,
+    url: UrlState,
+    live: Live,
+    node: NodeRef<html::Div>,
+    /// `None` until the first answer.
+    opening: RwSignal<Option<Result<(), Problem>>>,
+    /// Why the form was last refused, less the faults of the fields that were edited since.
+    refusal: StoredValue<Option<Problem>>,
+    /// An answer is shown only if nothing was typed or asked after its request.
+    version: StoredValue<u64>,
+    is_sending: StoredValue<bool>,
+}
+
+#[component]
+pub fn ServerDialog(title: &'static str) -> impl IntoView {
+    let (page, live) = (Page::current(), Live::current());
+    let came_with_page = !page.is_hydrated.get_untracked();
+    let inside = Inside {
+        page,
+        url: UrlState::current(),
+        live,
+        node: NodeRef::new(),
+        opening: RwSignal::new(came_with_page.then_some(Ok(()))),
+        refusal: StoredValue::new(None),
+        version: StoredValue::new(0),
+        is_sending: StoredValue::new(false),
+    };
+    // A cut-off may pass while it is open, and cut-offs are on the hour.
+    let hour = Memo::new(move |_| live.pulse.read().now.timestamp().as_second() / 3600);
+    Effect::new(move |earlier: Option<i64>| {
+        match earlier {
+            None if came_with_page => request_animation_frame(move || inside.focus_first_field()),
+            None => inside.redraw(Inside::focus_first_field),
+            Some(_) if inside.find(PREVIEW_BUTTON).is_some() => inside.redraw(|_| ()),
+            Some(_) => {}
+        }
+        hour.get()
+    });
+    let retry = Callback::new(move |()| inside.redraw(Inside::focus_first_field));
+    let placeholder = move || match inside.opening.get() {
+        None => Some(loading()),
+        Some(result) => result.err().map(|problem| failure(&problem, Some(retry))),
+    };
+    view! {
+        <Dialog title>
+            {placeholder}
+            <div class="inline" node_ref=inside.node inner_html=first_html()
+                on:input=move |event| inside.on_input(&event) on:submit=move |event| inside.on_submit(&event)></div>
+        </Dialog>
+    }
+}
+
+impl Inside {
+    fn find(self, selector: &str) -> Option<HtmlElement> {
+        Some(self.node.try_get_untracked()??.query_selector(selector).ok()??.unchecked_into())
+    }
+
+    fn form(self) -> Option<HtmlFormElement> {
+        self.find("form.form").map(JsCast::unchecked_into)
+    }
+
+    fn focus_first_field(self) {
+        if let (Some(first), None) = (self.find(FIRST_FIELD), self.find(":focus")) {
+            let _ = first.focus();
+        }
+    }
+
+    fn focus_fault(self) {
+        self.find("[aria-invalid]").map(|input| input.focus());
+    }
+
+    fn next_version(self) -> Option<u64> {
+        self.version.try_update_value(|version| {
+            *version += 1;
+            *version
+        })
+    }
+
+    fn redraw(self, then: fn(Self)) {
+        let Some(version) = self.next_version() else { return };
+        let refusal = self.refusal.get_value();
+        let form = self.form().map(|form| Flash::Returned {
+            action: form.get_attribute("action").unwrap_or_default(),
+            form: Form::from_inputs(inputs_of(&form)),
+            problem: refusal.clone(),
+        });
+        let asked = DialogRequest { address: self.url.whole.get_untracked(), form };
+        spawn_local(async move {
+            let answer = requests::dialog(&asked).await;
+            let is_latest = self.version.try_get_value() == Some(version);
+            let Some(element) = self.node.try_get_untracked().flatten().filter(|_| is_latest)
+            else {
+                return;
+            };
+            // A failure never takes the place of what was typed.
+            match (answer, asked.form.is_some()) {
+                (Ok(content), is_filled) if content.status == 200 || !is_filled => {
+                    morph(&element, &content.html);
+                    self.opening.set(Some(Ok(())));
+                    then(self);
+                }
+                (Err(problem), false) => self.opening.set(Some(Err(problem))),
+                (failed, _) => self
+                    .page
+                    .toast
+                    .set(Some(Err(refusal.or(failed.err()).unwrap_or(Problem::WrongState)))),
+            }
+        });
+    }
+
+    fn on_input(self, event: &Event) {
+        let (edited, version) =
+            (event_target::<Element>(event).get_attribute("name"), self.next_version());
+        let was_refused = self.refusal.read_value().is_some();
+        self.refusal.update_value(|refusal| {
+            if let Some(Problem::Invalid(faults)) = refusal {
+                faults.retain(|(field, _)| Some(field.input_name()) != edited);
+            }
+        });
+        if was_refused || self.find(PREVIEW_BUTTON).is_some() {
+            let redraw = move || {
+                if self.version.try_get_value() == version {
+                    self.redraw(|_| ());
+                }
+            };
+            set_timeout(redraw, TYPING_PAUSE);
+        }
+    }
+
+    fn on_submit(self, event: &ev::SubmitEvent) {
+        let Some(form) = self.form().filter(|form| *form == event_target(event)) else { return };
+        event.prevent_default();
+        if self.is_sending.try_update_value(|is_sending| std::mem::replace(is_sending, true))
+            != Some(false)
+        {
+            return;
+        }
+        // A disabled button would drop the keyboard's focus.
+        let button = event.submitter();
+        button.as_ref().map(|button| button.set_attribute("aria-disabled", "true"));
+        let answer = requests::post(&form, button.as_deref());
+        spawn_local(async move {
+            let result = answer.await;
+            self.live.refresh().await;
+            button.map(|button| button.remove_attribute("aria-disabled"));
+            let is_gone = self.is_sending.try_set_value(false).is_some();
+            match result {
+                Ok(done) => {
+                    self.page.toast.set(done.notice.map(Ok));
+                    if !is_gone {
+                        navigation::replace(self.url, &done.to);
+                    }
+                }
+                Err(problem) if is_gone => self.page.toast.set(Some(Err(problem))),
+                Err(problem) => {
+                    self.refusal.set_value(Some(problem));
+                    self.redraw(Self::focus_fault);
+                }
+            }
+        });
+    }
+}
+
+/// Empty in the browser, where hydration leaves the server's HTML as it is.
+fn first_html() -> String {
+    #[cfg(feature = "ssr")]
+    if let Some(crate::ui::pages::DialogContent(content)) = crate::ui::server::from_request() {
+        return content.html;
+    }
+    String::new()
+}

@@ -1,0 +1,101 @@
+use leptos::prelude::*;
+
+use super::api::{AddNote, EditContact, WriteOffDebts, load_account};
+use crate::{
+    domain::{
+        form::{Field, Form},
+        payers::{self, Debt, PayerAccount},
+    },
+    ui::{components::*, i18n::*},
+};
+
+pub async fn contact_dialog(id: String) -> AnyView {
+    or_failure(load_account(&id).await, |PayerAccount { payer, .. }| {
+        let form = FormState::new::<EditContact>(
+            Form::default()
+                .with(Field::Id, payer.id)
+                .with_some(Field::Base, serde_json::to_string(&payer.contact).ok())
+                .with_some(Field::Email, payer.contact.email)
+                .with_some(Field::Phone, payer.contact.phone),
+        );
+        view! {
+            <PostForm form>
+                {form.hidden(Field::Base)}
+                <div class="dialog-body fields">
+                    <div class="pair">
+                        <TextField form field=Field::Email label=t("E-mail", "E-mail") kind=Kind::Email />
+                        <TextField form field=Field::Phone label=t("Telefone", "Phone") kind=Kind::Phone />
+                    </div>
+                    <small>{tp!(
+                        "Vale para as mensagens e os próximos convites. Não altera o cadastro {AT_PROVIDER}.",
+                        "This is for messages and later invitations. It does not change the record at {PROVIDER}."
+                    )}</small>
+                </div>
+                <DialogActions form submit=t("Salvar", "Save") />
+            </PostForm>
+        }
+        .into_any()
+    })
+}
+
+pub async fn note_dialog(id: String) -> AnyView {
+    or_failure(load_account(&id).await, |PayerAccount { payer, .. }| {
+        let form = FormState::new::<AddNote>(Form::default().with(Field::Id, payer.id));
+        let hint = t(
+            "Toda a equipe pode ler, e ela não pode ser apagada.",
+            "All staff can read it, and it cannot be deleted.",
+        );
+        view! {
+            <PostForm form>
+                <div class="dialog-body fields"><TextField form field=Field::Reason label=t("Nota", "Note") hint /></div>
+                <DialogActions form submit=t("Salvar nota", "Save note") />
+            </PostForm>
+        }
+        .into_any()
+    })
+}
+
+pub async fn write_off_dialog(id: String) -> AnyView {
+    or_failure(load_account(&id).await, write_off_form)
+}
+
+fn write_off_form(PayerAccount { payer, debts, .. }: PayerAccount) -> AnyView {
+    let one = |debt: &Debt| {
+        (
+            debt.charge_id.to_string(),
+            tf!("{}, com vencimento em {}", "{}, due on {}", or_dash(debt.amount), debt.due),
+        )
+    };
+    let mut choices: Choices = debts.iter().map(one).collect();
+    let all = choices.iter().map(|(id, _)| id.as_str()).collect::<Vec<&str>>().join(",");
+    match debts.len() {
+        0 => {
+            return refusal_in_words(
+                t("Este pagador não tem nada em atraso.", "This payer has nothing overdue.").into(),
+            );
+        }
+        1 => {}
+        count => choices.push((
+            all.clone(),
+            tf!("As {count} cobranças: {}", "All {count} charges: {}", payers::total_of(&debts)),
+        )),
+    }
+    let start = Form::default()
+        .with(Field::Id, payer.id)
+        .with_some(Field::Choice, (debts.len() == 1).then_some(all));
+    let form = FormState::new::<WriteOffDebts>(start);
+    view! {
+        <PostForm form>
+            <div class="dialog-body fields">
+                <RadioField form field=Field::Choice label=t("Cobrança", "Charge") choices />
+                <TextField form field=Field::Reason label=t("Motivo", "Reason") />
+                {note(Tone::Plain, tf!(
+                    "O valor sai do total em atraso e das pendências, e não conta como recebido. Nada muda {AT_PROVIDER}: uma nova tentativa de débito ainda pode ser feita. Dá para desfazer.",
+                    "The amount leaves the overdue total and the worklist, and does not count as received. Nothing changes at {PROVIDER}: a retry may still run. It can be undone."
+                ))}
+            </div>
+            <DialogActions form submit=t("Dar baixa", "Write off") />
+        </PostForm>
+    }
+    .into_any()
+}

@@ -1,0 +1,130 @@
+use leptos::prelude::*;
+
+use crate::{
+    domain::{
+        accounts::Role,
+        listing::{Listing, Paging},
+        money::Money,
+        payers::{self, Age, Aging, PayerAccount, PayerState},
+        problem::Problem,
+        query::Query,
+    },
+    ui::{
+        components::*,
+        context::may,
+        i18n::*,
+        invitations::NewRecurrenceLink,
+        live::Live,
+        server::caller,
+        url_state::{UrlState, page_query},
+    },
+    workflows::pricing::forecast,
+};
+
+async fn load(query: Query) -> Result<(Listing<PayerAccount>, Aging), Problem> {
+    let (panel, staff) = caller(Role::Viewer)?;
+    let (store, today) = (&panel.store, panel.clock.today());
+    let Listing { rows, paging } = store.payers(&staff.search(query), today).await?;
+    let mut rows = store.accounts_of(rows, today).await?;
+    forecast::add_payers_prices(store, &mut rows).await?;
+    Ok((staff.shown(Listing { rows, paging }), store.aging(today).await?))
+}
+
+pub async fn list_page() -> AnyView {
+    let payers = load(page_query()).await;
+    let about = t(
+        "Uma linha por CPF ou CNPJ, com tudo o que paga e deve.",
+        "One row for each CPF or CNPJ, with all that they pay and owe.",
+    );
+    view! {
+        <Heading title=t("Pagadores", "Payers") about>
+            {may(Role::Operator).then(|| view! { <a class="button" href="/import">{icon(icons::LuUpload)} {t("Importar", "Import")}</a> })}
+            <ExportLink list="payers" />
+            <NewRecurrenceLink />
+        </Heading>
+        <div class="filters">
+            <SearchFilter label=t("Filtrar pagadores", "Filter payers") placeholder=t("Nome, CPF ou telefone", "Name, CPF or phone") />
+            <ChoiceFilter label=t("Situação", "State") name="state" choices=choices!(PayerState) />
+            <ChoiceFilter label=t("Atraso", "Overdue by") name="age" choices=choices!(Age) />
+        </div>
+        {or_failure(payers, table)}
+    }
+    .into_any()
+}
+
+fn table((Listing { rows, paging }, aging): (Listing<PayerAccount>, Aging)) -> AnyView {
+    if rows.is_empty() {
+        let text =
+            t("Convide um pagador em “Nova recorrência”.", "Invite a payer with “New recurrence”.");
+        return no_rows(|| {
+            view! { <Empty title=t("Nenhum pagador ainda", "No payers yet") text /> }.into_any()
+        });
+    }
+    // These are the whole account's, and would be taken for a search's own.
+    let shows_totals = aging.total() > Money::ZERO && UrlState::current().get("q").is_none();
+    let card = |(name, amount, href): (&'static str, Money, String)| {
+        view! { <li><a class="card" href=href data-noscroll><small>{name}</small> <strong>{amount.to_string()}</strong></a></li> }
+    };
+    view! {
+        {shows_totals.then(|| view! { <ul class="totals fitted" aria-label=t("Valores em atraso", "Overdue amounts")>{aging_rows(aging).map(card).collect_view()}</ul> })}
+        {rows_table(rows, Some(paging))}
+    }
+    .into_any()
+}
+
+/// The total and then each age: its name, its amount and the list of who owes it.
+pub fn aging_rows(aging: Aging) -> impl Iterator<Item = (&'static str, Money, String)> {
+    let list = |name: &str, value: &str| {
+        Query::default().with(name, value).with("sort", "-owed").on("/payers")
+    };
+    let total = (
+        t("Total em atraso", "Total overdue"),
+        aging.total(),
+        list("state", PayerState::Overdue.code()),
+    );
+    [total].into_iter().chain(
+        Age::ALL
+            .iter()
+            .zip(aging.0)
+            .map(move |(age, amount)| (age.name(), amount, list("age", age.code()))),
+    )
+}
+
+pub fn rows_table(rows: Vec<PayerAccount>, paging: Option<Paging>) -> AnyView {
+    let head = view! {
+        {sortable(t("Pagador", "Payer"), "name", "")}
+        <th class="wide">{t("Plano", "Plan")}</th>
+        <th class="wide">{t("Pago até", "Paid until")}</th>
+        <th class="figure wide">{t("Próximo débito", "Next debit")}</th>
+        {sortable(t("Em atraso", "Overdue"), "owed", "figure")}
+        <th>{t("Situação", "State")}</th>
+    };
+    view! { <Table head=head.into_any() rows=rows.into_iter().map(row).collect() paging /> }
+        .into_any()
+}
+
+fn row(account: PayerAccount) -> AnyView {
+    let today = Live::current().now().day();
+    let next =
+        account.next_debit().map(|(day, own)| noted(or_dash(own.price()), Some(day.to_string())));
+    let owed = account.debts.last().map(|oldest| {
+        noted(
+            payers::total_of(&account.debts).to_string(),
+            Some(tf!("há {}", "for {}", day_count(today.days_since(oldest.due)))),
+        )
+    });
+    let (plans, paid_until, state) =
+        (account.plans().join(", "), account.paid_until(), account.state(today));
+    let payer = account.payer;
+    view! {
+        <tr>
+            <td>{noted(payer_name(Some(payer.id), payer.name), Some(payer.document.to_string()))}</td>
+            <td class="wide">{or_dash(Some(plans).filter(|plans| !plans.is_empty()))}</td>
+            <td class="wide">{or_dash(paid_until)}</td>
+            <td class="figure wide">{next.unwrap_or_else(|| "—".into_any())}</td>
+            <td class="figure">{owed.unwrap_or_else(|| "—".into_any())}</td>
+            <td>{state.badge()}</td>
+        </tr>
+    }
+    .into_any()
+}

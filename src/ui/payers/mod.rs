@@ -1,0 +1,12 @@
+//! One page for each person or company, with all that they pay and owe.
+
+mod api;
+mod debts;
+mod dialogs;
+mod list;
+mod page;
+
+pub use debts::debts_table;
+pub use dialogs::{contact_dialog, note_dialog, write_off_dialog};
+pub use list::{aging_rows, list_page, rows_table};
+pub use page::{notes, page};
