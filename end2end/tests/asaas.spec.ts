@@ -17,7 +17,7 @@ test.describe("@asaas", () => {
     await staff.confirm("Salvar");
 
     await staff.open(`/authorizations/${withOneOff}`);
-    await staff.follow("Valor avulso");
+    await staff.follow("Alterar só a próxima cobrança");
     await staff.fill({ "Valor do próximo ciclo": "12,5" });
     await staff.confirm("Definir valor");
     await staff.open(`/authorizations/${later}`);
@@ -35,7 +35,7 @@ test.describe("@asaas", () => {
       await expect(staff.row(payer)).toHaveText([new RegExp(amount), /R\$ 5,00.*Adesão/]);
     }
 
-    await staff.row("Fábio Fixo").first().getByRole("link").click();
+    await staff.openRow("Fábio Fixo");
     await staff.follow("Estornar");
     await staff.fill({ "Valor do estorno": "4,9", Motivo: "Cobrado a mais" });
     await staff.confirm("Confirmar estorno");
@@ -56,22 +56,24 @@ test.describe("@asaas", () => {
     await expect(staff.field("Valor da adesão")).toHaveValue("R$ 9,90");
     await staff.sees("O repasse de 12,50% vale para os ciclos, nunca para a adesão.");
     await staff.dialog.getByLabel("Valor variável (segue o plano)").check();
-    await expect(staff.field("Valor mínimo autorizado")).toHaveAccessibleDescription(/menor teto/);
+    await expect(staff.field("Valor mínimo autorizado")).toHaveAccessibleDescription(
+      /valor máximo/,
+    );
   });
 
   test("a fixed payer is repriced after the cycle already created", async ({ staff, page }) => {
     const id = await staff.enrol("Essencial", "Fábio Fixo", "12", 9);
     await staff.open(`/authorizations/${id}`);
     await expect(staff.row("Já agendada")).toBeVisible();
-    await staff.follow("Mudar o valor");
-    await expect(staff.field("Valor da adesão")).toHaveValue("");
-    await staff.fill({ "Valor da adesão": "0,01" });
+    await staff.follow("Alterar recorrência");
+    await expect(staff.field("Valor da adesão")).toHaveValue("R$ 0,01");
+    await staff.fill({ "Valor da recorrência": "14,90" });
     await staff.press("Gerar QR Code");
     await staff.press("Aprovar como pagador");
     await staff.sees("Aprovada pelo pagador");
     await staff.follow("Concluir");
     await staff.advance(30);
-    await expect(page.locator(".title")).toContainText("Cancelada");
+    await expect(page.locator(".heading")).toContainText("Cancelada");
     await staff.advance(7);
     await staff.open("/charges");
     await expect(staff.row("Fábio Fixo").filter({ hasNotText: "Adesão" })).toHaveText([
@@ -88,7 +90,7 @@ test.describe("@asaas", () => {
     await expect(staff.page.getByText("Cadência pediu nova tentativa")).toHaveCount(3);
     await staff.open("/attention");
     await expect(staff.row("Marina Conceição")).toContainText(/Sem saldo ou limite.*R\$ 14,90/);
-    await staff.follow("Tratar");
+    await staff.follow("Resolver");
     await staff.sees("pague por aqui: https://simulator.invalid/");
     await staff.fill({ Nota: "Pagou por boleto" });
     await staff.confirm("Encerrar pendência");
@@ -118,7 +120,7 @@ test.describe("@asaas", () => {
     const { customers } = await demo.simulator("GET", "/_simulator/state");
     await demo.control("pix", { customer: customers[0].id, centavos: 1490 });
     await staff.open("/attention?kind=money");
-    await staff.follow("Tratar");
+    await staff.follow("Resolver");
     await staff.dialog.getByLabel("A que se refere o pagamento?").selectOption({ index: 1 });
     await staff.fill({ Nota: "Confirmou por telefone" });
     await staff.checkEveryLook();
@@ -138,7 +140,7 @@ test.describe("@asaas", () => {
       demo,
     }) => {
       await staff.open("/authorizations?state=live&biller=other");
-      await page.locator("a.name").first().click();
+      await page.locator("a.opens").first().click();
       await staff.follow("Cobrar pelo painel");
       await staff.dialog.getByLabel("Plano", { exact: true }).selectOption({ index: 1 });
       await staff.sees(/O painel cobra R\$ [\d,]+ em/);

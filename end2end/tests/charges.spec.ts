@@ -31,7 +31,7 @@ test("a charge is cancelled, and another refunded in part", async ({
   await staff.enrol("Essencial", "Carla Cortesia", "14,90", 5);
   await staff.enrol("Essencial", "Edu Estorno", "14,90", 5);
   await staff.follow("Cobranças");
-  await staff.follow("Carla Cortesia");
+  await staff.openRow("Carla Cortesia");
   await staff.follow("Cancelar cobrança");
   await staff.sees(`até as 22h da véspera: ${(await demo.day(4)).shown} 22:00`);
   await staff.checkAccessibility();
@@ -41,7 +41,7 @@ test("a charge is cancelled, and another refunded in part", async ({
 
   await staff.advance(7);
   await staff.open("/charges?state=paid");
-  await staff.follow("Edu Estorno");
+  await staff.openRow("Edu Estorno");
   await staff.follow("Estornar");
   await staff.fill({ "Valor do estorno": "15", Motivo: "Cobrado a mais" });
   await staff.press("Confirmar estorno");
@@ -77,7 +77,7 @@ test.describe("with a year of history", () => {
   }) => {
     await staff.open("/authorizations?state=live");
     const row = page.getByRole("row").nth(25);
-    const href = await row.getByRole("link").getAttribute("href");
+    const href = await row.locator("a.opens").getAttribute("href");
     await page.getByLabel("Filtrar autorizações").fill("ainda digitando");
     await page.evaluate(() => window.scrollTo(0, 600));
 
@@ -87,6 +87,7 @@ test.describe("with a year of history", () => {
     await expect(page.getByLabel("Filtrar autorizações")).toHaveValue("ainda digitando");
     await expect(page.getByLabel("Filtrar autorizações")).toBeFocused();
 
+    await page.getByText("Conta", { exact: true }).click();
     await staff.follow("Eventos");
     await page.getByRole("link", { name: "Autorização cancelada" }).first().click();
     await expect(page.locator("pre")).toContainText('"eventType": "RECURRENCE_CANCELLED"');

@@ -54,6 +54,7 @@ test("from an import, through the payer's link, to an approved authorization @bo
   await page.keyboard.press("/");
   await page.keyboard.type("ines falcao\n");
   await expect(staff.row("Inês Falcão").filter({ hasNotText: "Adesão" })).toHaveText([
+    /Em dia/,
     /Ativa/,
     demo.isAsaas ? /Recusada/ : /Expirada/,
   ]);
@@ -71,7 +72,7 @@ test("from a failed charge to a closed item", async ({ staff, page, demo }) => {
   await staff.follow("Falhou, sem nova tentativa");
   await expect(staff.row("Marina Conceição")).toContainText(/Saldo insuficiente.*R\$ 14,90/);
 
-  await staff.follow("Tratar");
+  await staff.follow("Resolver");
   await staff.sees("Olá, Marina! O Pix Automático de R$ 14,90");
   await expect(page.getByRole("link", { name: "Abrir no WhatsApp" })).toHaveAttribute(
     "href",

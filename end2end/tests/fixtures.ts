@@ -54,6 +54,11 @@ export class Staff {
     return this.page.getByRole("row").filter({ hasText: text });
   }
 
+  /** Opens a row's own page. Its name leads to the payer's. */
+  openRow(text: string): Promise<void> {
+    return this.row(text).first().locator("a.opens").click();
+  }
+
   async sees(text: string | RegExp): Promise<void> {
     await expect(this.page.getByText(text).filter({ visible: true }).first()).toBeVisible();
   }

@@ -51,11 +51,12 @@ for (const javaScriptEnabled of [true, false]) {
       await expect(page.getByRole("row")).toHaveCount(2);
       await expect(staff.row("Zózimo Variável")).toContainText(/Variável.*R\$ 10,00.*Ativa/);
 
-      await staff.follow("Zózimo Variável");
+      await staff.openRow("Zózimo Variável");
       await staff.follow("Cancelar autorização");
-      await staff.fill({ Motivo: "Pediu por telefone" });
+      await staff.dialog.getByLabel("Motivo").selectOption("Preço");
+      await staff.fill({ Observação: "Pediu por telefone" });
       await staff.confirm("Confirmar cancelamento");
-      await expect(page.locator(".title")).toContainText(/Cancelando|Cancelada/);
+      await expect(page.locator(".heading")).toContainText(/Cancelando|Cancelada/);
       expect(await demo.bodies("PUT", "/cancel")).toEqual(
         demo.isAsaas ? [] : [{ reason: "Pediu por telefone" }],
       );
@@ -97,7 +98,7 @@ for (const javaScriptEnabled of [true, false]) {
       await staff.sees(`${demo.isAsaas ? "O Asaas" : "A PayMee"} recusou as credenciais`);
       await expect(staff.field("Nome")).toHaveValue('Ana "<b>" Sá');
       await staff.press("Gerar QR Code");
-      await staff.sees("Valor variável, mínimo de R$ 10,00, todo mês");
+      await staff.sees("acompanha o plano, com mínimo de R$ 10,00");
       await staff.sees("Pix copia e cola");
     });
 

@@ -11,7 +11,7 @@ test("the plan prefills it, and the summary follows what is typed", async ({ sta
   await staff.dialog.getByLabel("Valor variável (segue o plano)", { exact: true }).check();
   const minimum = staff.dialog.getByLabel("Valor mínimo autorizado", { exact: true });
   await expect(minimum).toHaveValue("R$ 10,00");
-  await staff.sees(/R\$ 29,90 em .*, pelo valor atual do plano/);
+  await staff.sees("R$ 29,90 todo mês, no preço atual");
 
   await staff.fill({
     "Valor mínimo autorizado": "1.234",
@@ -40,6 +40,10 @@ test("the code can be copied, and approval shows by itself with no webhooks", as
   await demo.control("settings", { drop_webhooks_percent: 100 });
   await staff.invite("Essencial", "Marina Conceição", "14,90", 5);
   await staff.checkAccessibility();
+  await expect(page.getByRole("link", { name: "Abrir no WhatsApp" })).toHaveAttribute(
+    "href",
+    /Marina.*%2Fpay%2F/,
+  );
   await staff.press("Copiar código");
   await staff.sees("Copiado");
   expect(await page.evaluate(() => navigator.clipboard.readText())).toMatch(
@@ -47,7 +51,7 @@ test("the code can be copied, and approval shows by itself with no webhooks", as
   );
 
   await staff.open("/authorizations");
-  await staff.follow("Marina Conceição");
+  await staff.openRow("Marina Conceição");
   await staff.follow("Ver convite");
   await staff.sees("Pix copia e cola");
   await demo.sandbox(`mandate/${await demo.idRec("Marina Conceição")}/approved`);
@@ -93,5 +97,5 @@ test("hydration keeps what was typed before it", async ({ staff, page, demo }) =
   await staff.ready();
   await expect(staff.field("Nome")).toHaveValue("Ana Sá");
   await expect(staff.field("Valor mínimo autorizado")).toBeFocused();
-  await staff.sees("Valor variável, mínimo de R$ 12,34");
+  await staff.sees("acompanha o plano, com mínimo de R$ 12,34");
 });

@@ -2,7 +2,7 @@ import { expect, type Staff, test } from "./fixtures";
 
 test.use({ demoOptions: "--authorizations 60" });
 
-/** Makes a charge that fails for good, and returns its page and its worklist item's dialog. */
+/** Makes a charge that fails for good, and returns its payer's page, its own, and its item's dialog. */
 async function failedCharge(staff: Staff): Promise<string[]> {
   await staff.open("/plans");
   const id = await staff.enrol("Premium Mensal", "Marina Conceição", "10", 9, true);
@@ -10,21 +10,22 @@ async function failedCharge(staff: Staff): Promise<string[]> {
   await staff.advance(7);
   await staff.open("/attention?kind=ceiling");
   const row = staff.row("Marina Conceição");
-  const links = [row.locator("a.name"), row.locator(".tools a")];
+  const links = [row.locator("a.name"), row.locator("a.link"), row.locator(".tools a")];
   return Promise.all(links.map(async (link) => (await link.getAttribute("href")) ?? ""));
 }
 
 /** Every kind of page and dialog, found by following the panel's own links. */
 async function addresses(staff: Staff): Promise<string[]> {
-  const firstRow = async (list: string): Promise<string> => {
+  const firstRow = async (list: string, link = "a.name"): Promise<string> => {
     await staff.open(list);
-    return (await staff.page.locator("a.name").first().getAttribute("href")) ?? "";
+    return (await staff.page.locator(link).first().getAttribute("href")) ?? "";
   };
   const failure = await failedCharge(staff);
   const billedHere = staff.demo.isAsaas ? "&biller=panel" : "";
   const plan = await firstRow("/plans");
   const authorization = await firstRow(
     `/authorizations?state=live&mode=variable&sort=created${billedHere}`,
+    "a.opens",
   );
   const id = (address: string) => address.split("/").pop();
   return [
@@ -46,11 +47,13 @@ async function addresses(staff: Staff): Promise<string[]> {
     `/plans?dialog=edit-plan&id=${id(plan)}`,
     `/plans?dialog=switch-plan&id=${id(plan)}`,
     `/plans?dialog=new-recurrence&id=${id(plan)}`,
+    "/payers",
+    ...["contact", "note", "invite-payer"].map((name) => `/payers?dialog=${name}&id=1`),
     "/authorizations",
     authorization,
     `/plans?dialog=cancel-authorization&id=${id(authorization)}`,
     `/plans?dialog=schedule-price&id=${id(plan)}`,
-    ...["one-off", "reprice", "declare-mode"].map(
+    ...["one-off", "pause", "reprice", "declare-mode"].map(
       (name) => `/plans?dialog=${name}&id=${id(authorization)}`,
     ),
     "/charges",
@@ -126,6 +129,56 @@ test("filters, sort and page live in the address", async ({ staff, page }) => {
   await expect(page.getByLabel("Filtrar autorizações")).toHaveValue("");
 });
 
+test("paging keeps the focus, and typing goes on through a slow answer", async ({
+  staff,
+  page,
+}) => {
+  await staff.open("/charges");
+  await expect(page).toHaveTitle("Cobranças · Cadência");
+  await page.getByRole("link", { name: "Próxima" }).focus();
+  for (const rows of ["51–100", "101–150"]) {
+    await page.keyboard.press("Enter");
+    await staff.sees(rows);
+  }
+
+  const held = page.waitForRequest("**/charges?q=ana");
+  const { promise: released, resolve: release } = Promise.withResolvers<void>();
+  await page.route("**/charges?q=ana", async (route) => {
+    await released;
+    await route.continue();
+  });
+  await page.getByLabel("Filtrar cobranças").fill("ana");
+  await page.keyboard.press("Enter");
+  await held;
+  await page.keyboard.type(" mar");
+  await expect(page.locator("[aria-busy]")).toBeAttached();
+  release();
+  await expect(page.locator("[aria-busy]")).not.toBeAttached();
+  await expect(page.getByLabel("Filtrar cobranças")).toHaveValue("ana mar");
+});
+
+test("going back keeps a list's filters, and does not reopen a dialog", async ({ staff, page }) => {
+  await staff.open("/authorizations?state=live&sort=name");
+  await page.getByRole("row").nth(1).getByRole("cell").nth(1).click();
+  await staff.follow("Cancelar autorização");
+  await expect(staff.dialog.getByLabel("Agora")).toBeFocused();
+  await page.keyboard.press("Escape");
+  await page.goBack();
+  await expect(page).toHaveURL(/authorizations\/\w+$/);
+  await expect(staff.dialog).toBeHidden();
+  await page.locator("a.parent").click();
+  await expect(page).toHaveURL(/authorizations\?state=live&sort=name$/);
+});
+
+test("on a phone the header is one row, with the sections in its menu", async ({ staff, page }) => {
+  await page.setViewportSize({ width: 360, height: 740 });
+  expect((await page.locator("header").boundingBox())?.height).toBeLessThan(60);
+  await page.locator(".account summary").click();
+  await staff.checkAccessibility();
+  await staff.follow("Pagadores");
+  await expect(page.getByRole("heading", { name: "Pagadores" })).toBeVisible();
+});
+
 test("a dialog works by keyboard, and gives the focus back", async ({ staff, page }) => {
   const pencil = page.getByRole("link", { name: "Editar plano Essencial" });
   await pencil.focus();
@@ -163,9 +216,7 @@ test("a provider that is down gets a banner, and lists still open @both", async 
 
 test("a list that fails to load offers to try again", async ({ staff, page, refusals }) => {
   refusals.push(502);
-  await page.route("**/charges", (route) =>
-    route.fulfill({ status: 502, body: "<html>" }),
-  );
+  await page.route("**/charges", (route) => route.fulfill({ status: 502, body: "<html>" }));
   await staff.follow("Cobranças");
   await staff.sees("Não foi possível carregar");
   await page.unrouteAll();

@@ -18,13 +18,13 @@ test("the pencil shows who pays what, and doubts a slipped comma", async ({
   await staff.field("Valor da recorrência").fill("25");
   await staff.sees("+R$ 5,00 por mês");
   await staff.sees("que mantém seu valor: 1");
-  await staff.sees("(AM02)");
+  await staff.sees("passar do valor máximo");
   await staff.checkAccessibility();
 
   const opened = context.waitForEvent("page");
   await staff.dialog
     .getByRole("listitem")
-    .filter({ hasText: "presas ao mínimo" })
+    .filter({ hasText: "Continuam pagando o mínimo" })
     .getByRole("link")
     .click();
   const rows = await opened;
@@ -49,7 +49,7 @@ test("a one-off amount is forecast, then charged, and an ignored one is flagged"
 }) => {
   const idRec = await staff.enrol("Clube", "Vera", "10", 6, true);
   const setOneOff = async (amount: string) => {
-    await staff.follow("Valor avulso");
+    await staff.follow("Alterar só a próxima cobrança");
     await staff.fill({ "Valor do próximo ciclo": amount });
     await staff.confirm("Definir valor");
   };
@@ -58,8 +58,8 @@ test("a one-off amount is forecast, then charged, and an ignored one is flagged"
     /R\$ 20,00.*estimado.*qualquer dos dois/,
   );
   await setOneOff("12,5");
-  await staff.sees(`pendente: R$ 12,50 para a cobrança de ${(await demo.day(6)).shown}`);
-  await expect(staff.row("Valor avulso")).toContainText("R$ 12,50");
+  await staff.sees(`A cobrança de ${(await demo.day(6)).shown} foi alterada para R$ 12,50`);
+  await expect(staff.row("Valor só desta cobrança")).toContainText("R$ 12,50");
   await staff.advance(7);
   await expect(staff.row("Paga")).toContainText("R$ 12,50");
 
@@ -105,9 +105,9 @@ test("a fixed payer is repriced without losing the scheduled cycle", async ({ st
   await staff.open(`/authorizations/${idRec}`);
   await staff.press("Sincronizar agora");
   await expect(staff.row("Já agendada")).toBeVisible();
-  await staff.follow("Mudar o valor");
-  await expect(staff.field("Nome")).toHaveValue("Fábio Fixo");
-  await expect(staff.field("Valor da recorrência")).toHaveValue("R$ 20,00");
+  await staff.follow("Alterar recorrência");
+  await expect(staff.field("Valor da recorrência")).toHaveValue("R$ 15,00");
+  await staff.fill({ "Valor da recorrência": "20" });
   await staff.press("Gerar QR Code");
   await staff.press("Aprovar como pagador");
   await staff.sees("Aprovada pelo pagador");
@@ -115,7 +115,7 @@ test("a fixed payer is repriced without losing the scheduled cycle", async ({ st
   await staff.sees("A antiga será cancelada assim que terminar o ciclo anterior");
 
   await staff.advance(7);
-  await expect(page.locator(".title")).toContainText("Cancelada");
+  await expect(page.locator(".heading")).toContainText("Cancelada");
   await staff.advance(30);
   await staff.open("/charges?state=paid");
   await expect(staff.row("Fábio Fixo")).toHaveText([/R\$ 20,00/, /R\$ 15,00/]);
@@ -126,7 +126,7 @@ test.describe("with payers made elsewhere", () => {
 
   test("their mode is declared for a list, and withdrawn for one", async ({ staff, page }) => {
     await staff.open("/authorizations?mode=unknown");
-    const first = await page.locator("a.name").first().getAttribute("href");
+    const first = await page.locator("a.opens").first().getAttribute("href");
     await staff.follow("Declarar modalidade");
     await staff.dialog.getByLabel("Modalidade", { exact: true }).selectOption("fixed");
     await staff.confirm("Declarar");

@@ -25,6 +25,7 @@ mod loops;
 mod operation;
 mod overview;
 mod payer_links;
+mod payers;
 mod plans;
 mod pricing;
 mod prism;

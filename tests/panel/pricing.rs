@@ -218,11 +218,11 @@ async fn a_one_off_is_pending_replaceable_and_cleared_once_used() {
         app.provider.bodies("PUT", "/cycle-amount").await,
         [json!({ "amount": 12.0 }), json!({ "amount": 13.5 })]
     );
-    assert_shows(&page().await, "pendente: R$ 13,50 para a cobrança de 10/03/2027");
+    assert_shows(&page().await, "A cobrança de 10/03/2027 foi alterada para R$ 13,50");
 
     app.go_to("06/03/2027", 9);
     app.deliver().await;
-    assert!(!page().await.contains("avulso pendente"));
+    assert!(!page().await.contains("foi alterada para"));
     app.go_to("11/04/2027", 9);
     app.sync().await;
     assert_eq!(app.ledger(&id_rec).await, ["10/03/2027 paid R$ 13,50", "10/04/2027 paid R$ 15,00"]);
@@ -238,7 +238,7 @@ async fn a_one_off_whose_answer_is_lost_stays_in_doubt_and_raises_no_flag() {
         assert_eq!(set_one_off(&app, &id_rec, "12").await, Err(Problem::OutcomeUnknown));
         assert_shows(
             &app.admin.page(&format!("/authorizations/{id_rec}")).await,
-            "não confirmou o valor avulso de R$ 12,00",
+            "não confirmou o valor de R$ 12,00",
         );
         app.go_to("06/03/2027", 9);
         app.sync().await;

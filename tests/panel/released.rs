@@ -66,6 +66,8 @@ async fn format_4_goes_on_working(kind: ProviderKind) {
         (format!("/authorizations/{fixed}"), "17/04/2027"),
         (format!("/pay/{}", known["payer_link"].as_str().unwrap()), "br.gov.bcb.pix"),
         ("/audit".into(), "Cortesia"),
+        ("/payers".into(), "Em dia"),
+        ("/payers/1".into(), "16/04/2027"),
         ("/events".into(), "Autorização aprovada"),
         ("/".into(), "R$ 35,00"),
         ("/attention".into(), "Tudo em dia"),

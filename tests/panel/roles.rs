@@ -11,13 +11,15 @@ const FUNCTIONS: [(Option<Role>, &str); 4] = [
         Some(Role::Viewer),
         "pulse sync overview search attention/list plans/list plans/one plans/page pricing/plan invitations/one \
          authorizations/list authorizations/one charges/list charges/one charges/reasons charges/watch events/list \
-         account/password account/totp-seed account/enrol-totp account/remove-totp account/reveal sign-out",
+         payers/suggest account/password account/totp-seed account/enrol-totp account/remove-totp account/reveal sign-out",
     ),
     (
         Some(Role::Operator),
         "plans/create plans/edit plans/switch pricing/schedule pricing/cancel-scheduled pricing/one-off pricing/declarable \
          pricing/declare invitations/create invitations/enrolled invitations/again invitations/link invitations/revoke-link \
          authorizations/cancel charges/cancel events/one events/apply attention/one attention/close attention/reopen \
+         authorizations/pause authorizations/resume authorizations/undo-cancellation invitations/for-payer \
+         payers/edit-contact payers/add-note payers/write-off payers/undo-write-off \
          billing/turn-off-notifications imports/list imports/one imports/steer sandbox/act-as-payer demo/advance",
     ),
     (
@@ -101,12 +103,27 @@ async fn every_route_takes_exactly_the_roles_that_it_should_and_masks_for_viewer
         })
         .collect();
     paths.extend(
-        ["plans", "authorizations", "charges", "events", "attention", "audit", "template"]
-            .map(|list| format!("/export/{list}.csv")),
+        [
+            "plans",
+            "payers",
+            "authorizations",
+            "charges",
+            "events",
+            "attention",
+            "audit",
+            "template",
+        ]
+        .map(|list| format!("/export/{list}.csv")),
     );
     paths.extend(
-        ["/export/links.csv?import=1", "/search?q=marina", "/plans?dialog=invitation&id=1"]
-            .map(String::from),
+        [
+            "/?dialog=contact&id=1",
+            "/?dialog=invite-payer&id=1",
+            "/export/links.csv?import=1",
+            "/search?q=marina",
+            "/plans?dialog=invitation&id=1",
+        ]
+        .map(String::from),
     );
     paths.extend(
         ["reprice", "one-off", "cancel-authorization"]
@@ -138,7 +155,24 @@ async fn every_route_takes_exactly_the_roles_that_it_should_and_masks_for_viewer
         }
         assert_eq!(everything.contains("***.982.247-**"), *role == Role::Viewer);
         // A part of a document would let a viewer work out the rest.
-        for list in ["authorizations", "charges", "search"] {
+        let asked = json!({ "address": "/?dialog=contact&id=1", "form": null });
+        let dialog =
+            browser.send(browser.request(reqwest::Method::POST, "/dialog").json(&asked)).await;
+        assert_eq!(
+            dialog.text().await.unwrap().contains("marina@example.com"),
+            *role > Role::Viewer
+        );
+        for text in ["9982247", "91234-5678", "11912345678", "marina@example"] {
+            let found: Vec<Value> =
+                browser.call("payers/suggest", &[("text", text)]).await.unwrap();
+            assert_eq!(found.len(), usize::from(*role > Role::Viewer), "{text} as {role:?}");
+        }
+        let found: Value = browser.call("payers/suggest", &[("text", "marina")]).await.unwrap();
+        assert_eq!(
+            found[0][2],
+            if *role > Role::Viewer { "529.982.247-25" } else { "***.982.247-**" }
+        );
+        for list in ["payers", "authorizations", "charges", "search"] {
             assert_eq!(
                 browser
                     .page(&format!("/{list}?q=9982247&whole_document="))

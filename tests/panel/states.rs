@@ -144,14 +144,14 @@ async fn the_list_shows_what_the_next_charge_will_really_take() {
     let id_rec = app.enrol(&plan, &[("variable", "true")]).await;
     app.live_until("06/03/2027").await;
     crate::plans::set_price(&app, &plan, "34,90").await.unwrap();
-    assert_shows(&app.admin.page("/authorizations").await, "paga R$ 29,90");
+    assert_shows(&app.admin.page("/authorizations").await, "<strong>R$ 29,90");
     app.live_until("11/03/2027").await;
-    assert_shows(&app.admin.page("/authorizations").await, "paga R$ 34,90");
+    assert_shows(&app.admin.page("/authorizations").await, "<strong>R$ 34,90");
     app.admin
         .post("pricing/schedule", &[("id", &plan), ("amount", "39,90"), ("day", "20/03/2027")])
         .await
         .unwrap();
-    assert_shows(&app.admin.page("/authorizations").await, "paga R$ 39,90");
+    assert_shows(&app.admin.page("/authorizations").await, "<strong>R$ 39,90");
     crate::pricing::set_one_off(&app, &id_rec, "31").await.unwrap();
-    assert_shows(&app.admin.page("/authorizations").await, "paga R$ 31,00");
+    assert_shows(&app.admin.page("/authorizations").await, "<strong>R$ 31,00");
 }

@@ -66,7 +66,7 @@ async fn a_lost_answer_a_lost_request_and_a_crash_each_end_in_one_charge() {
         let id = enrol(&app, &plan, &[]).await;
         app.go_to("07/03/2027", 9);
         if fault == "crash" {
-            assert!(crash_at(&app, "/payments").await);
+            assert!(crash_at(&app, "POST", "/payments").await);
             assert_eq!(app.panel.store.unknown_changes().await.unwrap().len(), 1);
         } else {
             app.provider.fault(json!({ "fault": fault, "method": "POST", "times": 1 })).await;

@@ -164,43 +164,6 @@ async fn turn(app: &App) {
     let _ = workflows::sync::routine(&app.panel).await;
 }
 
-/// Runs a turn in a process of its own, which dies once Asaas has acted on a POST to `path` and
-/// before it has answered. Returns whether it came to that.
-async fn crash_at(app: &App, path: &str) -> bool {
-    app.provider
-        .fault(json!({ "fault": "hold", "method": "POST", "path": path, "times": 1 }))
-        .await;
-    let (folder, url, clock, site) = (
-        app.panel.store.folder.clone(),
-        app.provider.url.clone(),
-        app.panel.clock.clone(),
-        (*app.panel.site).clone(),
-    );
-    let (kill, killed) = tokio::sync::oneshot::channel::<()>();
-    let mut process = tokio::task::spawn_blocking(move || {
-        tokio::runtime::Builder::new_current_thread().enable_all().build().unwrap().block_on(
-            async {
-                let panel = workflows::Panel::new(
-                    folder.open().await.unwrap(),
-                    provider_at(ProviderKind::Asaas, &url, None),
-                    clock,
-                    site,
-                );
-                tokio::select! { _ = workflows::sync::routine(&panel) => {} _ = killed => {} }
-            },
-        );
-    });
-    let has_crashed =
-        tokio::select! { _ = app.provider.look("held") => true, _ = &mut process => false };
-    if has_crashed {
-        kill.send(()).unwrap();
-        process.await.unwrap();
-    }
-    app.provider.clear("held").await;
-    app.provider.clear("faults").await;
-    has_crashed
-}
-
 #[tokio::test]
 async fn the_simulator_enforces_the_window_the_one_charge_rule_and_the_fixed_amount() {
     let (app, _) = start().await;

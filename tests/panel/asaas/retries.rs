@@ -84,7 +84,8 @@ async fn nothing_is_retried_against_the_policy_or_for_another_reason() {
     let id = enrol(&app, &plan, &[("variable", "true"), ("first_date", "31/03/2027")]).await;
     app.provider.control(&format!("payers/{id}"), json!({ "ceiling_centavos": 1900 })).await;
     app.live_until("03/04/2027").await;
-    assert_eq!(worklist(&app).await[0], "ceiling 31/03/2027 R$ 20,00");
+    // The same payer, so one item for both debts.
+    assert_eq!(worklist(&app).await[0], "ceiling 31/03/2027 R$ 35,00");
     assert!(app.provider.received("POST", "/retries").await.is_empty());
 }
 

@@ -55,7 +55,7 @@ fn text(centavos: i64) -> String {
 
 async fn a_rough_morning(app: &App, dice: &mut StdRng, mishaps: &mut Mishaps) {
     if dice.random_range(0..4) == 0 {
-        mishaps.crashes += usize::from(crash_at(app, "/v3/p").await);
+        mishaps.crashes += usize::from(crash_at(app, "POST", "/v3/p").await);
     }
     for (fault, method, percent) in
         [("lost-answer", "POST", 30), ("error", "POST", 15), ("error", "GET", 15)]

@@ -107,6 +107,19 @@ impl Browser {
         self.page(location(&response)).await
     }
 
+    /// The inside of a dialog, as the server renders it while `fields` are typed into its form.
+    pub async fn dialog(&self, address: &str, endpoint: &str, fields: &[(&str, &str)]) -> String {
+        let form: BTreeMap<&str, &str> = fields.iter().copied().collect();
+        let typed = serde_json::json!({ "Returned": { "action": format!("/api/{endpoint}"), "form": form, "problem": null } });
+        let asked = serde_json::json!({ "address": address, "form": (!fields.is_empty()).then_some(typed) });
+        let response = self.send(self.request(Method::POST, "/dialog").json(&asked)).await;
+        assert_eq!(response.status(), 200, "{address}");
+        response.json::<serde_json::Value>().await.unwrap()["html"]
+            .as_str()
+            .unwrap()
+            .replace("<!>", "")
+    }
+
     pub async fn upload(&self, file: &[u8]) -> Response {
         let head = b"--b\r\nContent-Disposition: form-data; name=\"file\"; filename=\"payers.csv\"\r\n\r\n";
         let request = self

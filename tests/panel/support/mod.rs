@@ -1,6 +1,7 @@
 //! A running panel with no background loops: each test says when to sync and when to deliver.
 
 mod browser;
+mod crash;
 mod process;
 mod simulated;
 mod staff_view;
@@ -30,6 +31,7 @@ use cadencia::{
     store::folder::Folder,
     workflows::{Panel, Site},
 };
+pub use crash::*;
 pub use process::*;
 pub use serde_json::{Value, json};
 pub use simulated::*;
