@@ -122,6 +122,9 @@ impl World {
     }
 
     fn mark_paid(&mut self, payment: usize, status: &'static str) {
+        if !["CONFIRMED", "RECEIVED"].contains(&self.payments[payment].status) {
+            self.credit(payment);
+        }
         (self.payments[payment].status, self.payments[payment].paid) = (status, Some(self.today()));
         self.announce_payment(payment, status);
     }
@@ -214,6 +217,12 @@ impl World {
             if payment.refunded() == payment.value {
                 payment.status = "REFUNDED";
             }
+            let value = payment.refunds[refund].value;
+            self.book(
+                index,
+                self.kind("PAYMENT_REVERSAL", "PIX_TRANSACTION_CREDIT_REFUND"),
+                -value,
+            );
             // As Asaas may, even for the whole amount.
             self.announce_payment(index, "PARTIALLY_REFUNDED");
         }

@@ -17,6 +17,8 @@ pub fn routes() -> Router<Simulator> {
         .route("/payers/{id}", post(change_payer))
         .route("/eligibility", post(change_eligibility))
         .route("/pix", post(receive_pix))
+        .route("/payments/{id}/pay", post(pay_by_link))
+        .route("/payments/{id}/chargeback", post(charge_back))
 }
 
 #[derive(Deserialize)]
@@ -71,4 +73,45 @@ async fn receive_pix(
         .ok_or((StatusCode::NOT_FOUND, "no such customer".into()))?;
     let payment = world.receive_pix(customer, pix.centavos, pix.reference);
     Ok(Json(world.payment_json(payment)))
+}
+
+#[derive(Deserialize)]
+#[serde(deny_unknown_fields)]
+struct Late {
+    #[serde(default)]
+    fine_centavos: i64,
+}
+
+async fn pay_by_link(
+    State(simulator): State<Simulator>,
+    Path(id): Path<String>,
+    Json(late): Json<Late>,
+) -> Result<(), Refusal> {
+    let mut world = simulator.world();
+    let index = world
+        .find_payment(&id)
+        .filter(|index| world.payments[*index].is_unpaid())
+        .ok_or((StatusCode::NOT_FOUND, "no such unpaid payment".into()))?;
+    let payment = &mut world.payments[index];
+    payment.original_value = (late.fine_centavos > 0).then_some(payment.value);
+    payment.value += late.fine_centavos;
+    world.pay_by_hand(index);
+    Ok(())
+}
+
+async fn charge_back(
+    State(simulator): State<Simulator>,
+    Path(id): Path<String>,
+) -> Result<(), Refusal> {
+    let mut world = simulator.world();
+    let index = world
+        .find_payment(&id)
+        .filter(|index| !world.payments[*index].is_unpaid())
+        .ok_or((StatusCode::NOT_FOUND, "no such paid payment".into()))?;
+    let payment = &mut world.payments[index];
+    payment.status = "CHARGEBACK_REQUESTED";
+    let value = payment.value - payment.refunded();
+    world.book(index, "CHARGEBACK", -value);
+    world.announce_payment(index, "CHARGEBACK_REQUESTED");
+    Ok(())
 }

@@ -5,6 +5,7 @@ mod bank;
 mod calendar;
 mod controls;
 mod seed;
+mod statement;
 mod webhooks;
 mod wire;
 mod world;

@@ -9,7 +9,8 @@ pub const REST_DATE: &str = "%Y-%m-%d";
 pub const WEBHOOK_DATE: &str = "%d/%m/%Y";
 
 pub fn reais(centavos: i64) -> Value {
-    serde_json::from_str(&format!("{}.{:02}", centavos / 100, centavos % 100)).unwrap_or_default()
+    let (sign, size) = (if centavos < 0 { "-" } else { "" }, centavos.abs());
+    serde_json::from_str(&format!("{sign}{}.{:02}", size / 100, size % 100)).unwrap_or_default()
 }
 
 /// `None` for anything but a number of whole centavos.
@@ -82,6 +83,7 @@ impl World {
             "billingType": "PIX",
             "status": payment.status,
             "value": reais(payment.value),
+            "originalValue": payment.original_value.map(reais),
             "netValue": reais((payment.value - FEE).max(0)),
             "dueDate": payment.due.to_string(),
             "originalDueDate": payment.due.to_string(),

@@ -43,6 +43,7 @@ pub struct World {
     pub authorizations: Vec<Authorization>,
     pub payments: Vec<Payment>,
     pub instructions: Vec<Instruction>,
+    pub statement: Vec<super::statement::Transaction>,
 }
 
 #[derive(Debug, Clone, Default, Serialize, Deserialize)]
@@ -71,6 +72,7 @@ pub struct Settings {
     pub received_follows_confirmed: bool,
     pub hide_eligibility: bool,
     pub refunds_need_approval: bool,
+    pub statement_has_pix_types: bool,
 }
 
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Serialize, Deserialize)]
@@ -146,6 +148,8 @@ pub struct Payment {
     pub paid: Option<Date>,
     #[serde(skip)]
     pub listed_from: Timestamp,
+    /// What was billed, if a fine has been added to `value`.
+    pub original_value: Option<i64>,
     pub deleted: bool,
     pub reference: Option<String>,
     pub qr_code_id: Option<String>,
@@ -199,6 +203,7 @@ impl World {
             authorizations: Vec::new(),
             payments: Vec::new(),
             instructions: Vec::new(),
+            statement: Vec::new(),
         }
     }
 

@@ -91,7 +91,7 @@ impl World {
         (self.sales[sale].amount > 0 && self.sales[sale].situation == "PENDING").then(|| {
             let payment = self.add_instruction(mandate, None, self.today(), sale);
             self.close(payment, "PAID", None);
-            self.announce_first_payment(mandate);
+            self.announce_payment(sale);
         })
     }
 
@@ -271,8 +271,11 @@ impl World {
         let instruction = &mut self.instructions[index];
         instruction.status = status;
         instruction.rejection = code.map(str::to_owned);
-        self.sales[instruction.sale].situation =
-            if status == "PAID" { "PAID" } else { "CANCELLED" };
+        let sale = instruction.sale;
+        match status {
+            "PAID" => self.receive(sale),
+            _ => self.sales[sale].situation = "CANCELLED",
+        }
         self.end_attempts(index);
     }
 

@@ -12,6 +12,7 @@ const MAX_ANNOUNCED: usize = 500;
 const CLOSED_PLAN: usize = 4;
 
 pub fn invent_history(world: &mut World, authorizations: usize) {
+    world.settings.fee_centavos = 49;
     let (end, settings) = (world.now, world.settings.clone());
     let days_ago = |days: i64| end - SignedDuration::from_hours(days * 24);
     world.now = days_ago(DAYS);

@@ -3,7 +3,7 @@
 use serde_json::{Value, json};
 
 use super::{
-    wire::{joined, reais, rejection_reason, shopper_json},
+    wire::{joined, reais, rejection_reason},
     world::World,
 };
 use crate::simulator::courier::Delivery;
@@ -22,7 +22,7 @@ impl World {
         });
         let mut body = joined(self.heading(index, event), own);
         body["finalDate"] = json!(mandate.last.map(|last| format!("{last} 00:00:00")));
-        self.post(index, None, body);
+        self.post(index, body);
     }
 
     pub fn announce_charge(&mut self, index: usize, status: &str, retry_scheduled: Option<bool>) {
@@ -43,27 +43,40 @@ impl World {
             "retryScheduled": retry_scheduled,
         });
         let heading = self.heading(instruction.mandate, &format!("RECURRENCE_CHARGE_{kind}"));
-        self.post(instruction.mandate, None, joined(heading, own));
+        self.post(instruction.mandate, joined(heading, own));
     }
 
-    pub fn announce_first_payment(&mut self, index: usize) {
-        let mandate = &self.mandates[index];
-        let sale = &self.sales[mandate.sale];
+    /// For a first payment, or a single one.
+    pub fn announce_payment(&mut self, index: usize) {
+        let sale = &self.sales[index];
         let body = json!({
             "saleToken": sale.uuid,
-            "referenceCode": mandate.reference,
+            "referenceCode": sale.reference,
             "currency": "BRL",
             "amount": reais(sale.amount),
-            "shopper": shopper_json(mandate),
+            "shopper": sale.shopper,
             "date": self.wall().strftime("%F %T").to_string(),
             "newStatus": "PAID",
         });
-        self.post(index, None, body);
+        self.send(Delivery {
+            mandate: sale.mandate.unwrap_or_default(),
+            callback_url: sale.callback_url.clone(),
+            ..Delivery::new(body, self.now)
+        });
     }
 
     pub fn announce_refund(&mut self, sale: usize, refund: usize) {
         let sale = &self.sales[sale];
         let refund = &sale.refunds[refund];
+        let mandate = sale.mandate.unwrap_or_default();
+        if refund.is_reversal {
+            let body = json!({ "uuid": refund.uuid, "reversedAmount": reais(refund.amount), "status": refund.status, "sale": { "uuid": sale.uuid } });
+            return self.send(Delivery {
+                mandate,
+                query: Some("reversing=true&type=reversing"),
+                ..Delivery::new(body, self.now)
+            });
+        }
         let body = json!({
             "saleToken": sale.uuid,
             "originalAmount": reais(sale.amount),
@@ -71,7 +84,8 @@ impl World {
             "status": refund.status,
             "refund": { "uuid": refund.uuid, "amount": reais(refund.amount), "status": refund.status },
         });
-        self.post(sale.mandate, Some(refund.callback_url.clone()), body);
+        let (query, callback_url) = (Some("refund=true&type=refund"), refund.callback_url.clone());
+        self.send(Delivery { mandate, query, callback_url, ..Delivery::new(body, self.now) });
     }
 
     fn heading(&self, index: usize, event: &str) -> Value {
@@ -97,17 +111,18 @@ impl World {
         self.settings.webhook_url.is_some() || self.mandates[mandate].callback_url.is_some()
     }
 
-    /// `refund` is set for a refund, and holds the address that it was asked with.
-    fn post(&mut self, mandate: usize, refund: Option<Option<String>>, body: Value) {
+    fn post(&mut self, mandate: usize, body: Value) {
+        self.send(Delivery {
+            mandate,
+            callback_url: self.mandates[mandate].callback_url.clone(),
+            ..Delivery::new(body, self.now)
+        });
+    }
+
+    fn send(&mut self, delivery: Delivery) {
         if self.chance(self.settings.drop_webhooks_percent) {
             return;
         }
-        let delivery = Delivery {
-            mandate,
-            query: refund.as_ref().map(|_| "refund=true&type=refund"),
-            callback_url: refund.unwrap_or_else(|| self.mandates[mandate].callback_url.clone()),
-            ..Delivery::new(body, self.now)
-        };
         if self.chance(self.settings.double_webhooks_percent) {
             self.outbox.push(delivery.clone());
         }

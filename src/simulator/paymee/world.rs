@@ -56,6 +56,8 @@ pub struct Settings {
     pub drop_webhooks_percent: u32,
     pub double_webhooks_percent: u32,
     pub shuffle_webhooks: bool,
+    /// What each paid sale costs the merchant.
+    pub fee_centavos: i64,
     // The rest are the other reading of what the documentation leaves open.
     pub date_form: DateForm,
     pub longest_max_age: i64,
@@ -71,6 +73,9 @@ pub struct Settings {
     pub errors_name_no_field: bool,
     pub require_email: bool,
     pub strict_new_plans: bool,
+    pub hide_fees: bool,
+    pub refunds_have_own_references: bool,
+    pub statement_excludes_final_date: bool,
 }
 
 /// The form in which a checkout must give its dates.
@@ -162,10 +167,17 @@ pub struct Instruction {
     pub created: Timestamp,
 }
 
-#[derive(Debug, Clone, Serialize)]
+#[derive(Debug, Clone, Default, Serialize)]
 pub struct Sale {
     pub uuid: String,
-    pub mandate: usize,
+    /// `None` for a single payment.
+    pub mandate: Option<usize>,
+    pub reference: String,
+    pub shopper: serde_json::Value,
+    pub callback_url: Option<String>,
+    /// When it was paid, and the fee.
+    #[serde(skip)]
+    pub paid: Option<(Timestamp, i64)>,
     pub amount: i64,
     pub situation: &'static str,
     pub refunds: Vec<Refund>,
@@ -179,6 +191,8 @@ pub struct Refund {
     pub amount: i64,
     pub status: &'static str,
     pub callback_url: Option<String>,
+    /// PayMee's own doing, which a read of the sale does not list.
+    pub is_reversal: bool,
     #[serde(skip)]
     pub created: Timestamp,
 }
@@ -219,6 +233,10 @@ impl World {
                 errors_name_no_field: false,
                 require_email: false,
                 strict_new_plans: false,
+                fee_centavos: 0,
+                hide_fees: false,
+                refunds_have_own_references: false,
+                statement_excludes_final_date: false,
             },
             plans: Vec::new(),
             mandates: Vec::new(),
@@ -254,17 +272,32 @@ impl World {
     }
 
     pub fn add_sale(&mut self, mandate: usize, amount: i64) -> usize {
-        let uuid = self.uuid();
-        let situation = "PENDING";
-        self.sales.push(Sale {
-            uuid,
-            mandate,
+        let own = &self.mandates[mandate];
+        let (shopper, reference) =
+            (super::wire::shopper_json(own), format!("{}-{}", own.id_rec, self.sales.len()));
+        self.open_sale(Sale {
+            mandate: Some(mandate),
             amount,
-            situation,
-            refunds: Vec::new(),
-            created: self.now,
-        });
+            shopper,
+            reference,
+            ..Sale::default()
+        })
+    }
+
+    pub fn open_sale(&mut self, terms: Sale) -> usize {
+        let uuid = self.uuid();
+        self.sales.push(Sale { uuid, situation: "PENDING", created: self.now, ..terms });
         self.sales.len() - 1
+    }
+
+    pub fn receive(&mut self, sale: usize) {
+        let own = &mut self.sales[sale];
+        (own.situation, own.paid) =
+            ("PAID", Some((self.now, self.settings.fee_centavos.min(own.amount))));
+    }
+
+    pub fn find_sale(&self, uuid: &str) -> Option<usize> {
+        self.sales.iter().position(|sale| sale.uuid == uuid)
     }
 
     pub fn add_mandate(
@@ -278,7 +311,19 @@ impl World {
         // 99999999 is no bank's code.
         let id_rec =
             format!("R{policy}99999999{}{:011}", self.today().strftime("%Y%m%d"), index + 1);
-        let sale = self.add_sale(index, first_payment);
+        let (shopper, reference, callback_url) = (
+            super::wire::shopper_json(&mandate),
+            mandate.reference.clone(),
+            mandate.callback_url.clone(),
+        );
+        let sale = self.open_sale(Sale {
+            mandate: Some(index),
+            amount: first_payment,
+            shopper,
+            reference,
+            callback_url,
+            ..Sale::default()
+        });
         let (status, created, next_due) = ("CREATED", self.now, mandate.initial);
         let is_listed = !self.settings.listed_at_approval;
         self.mandates.push(Mandate {

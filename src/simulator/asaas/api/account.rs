@@ -1,18 +1,36 @@
-//! The balance, and the webhooks registered for the account.
+//! The balance, the statement, and the webhooks registered for the account.
 
 use axum::extract::Path;
 
 use super::*;
-use crate::simulator::asaas::{
-    wire::reais,
-    world::{FEE, Webhook},
-};
+use crate::simulator::asaas::{statement::SPLIT, wire::reais, world::Webhook};
 
 pub(super) async fn balance(State(simulator): State<Simulator>) -> Answer {
+    Ok(Json(json!({ "balance": reais(simulator.world().balance()) })))
+}
+
+pub(super) async fn statement(
+    State(simulator): State<Simulator>,
+    parameters: Parameters,
+) -> Answer {
     let world = simulator.world();
-    let paid = world.payments.iter().filter(|payment| !payment.is_unpaid());
-    let held: i64 = paid.map(|payment| payment.value - FEE - payment.refunded()).sum();
-    Ok(Json(json!({ "balance": reais(held.max(0)) })))
+    let is_within = |index: &usize| {
+        let date = &world.statement[*index].date;
+        parameters.get("startDate").is_none_or(|first| first <= date)
+            && parameters.get("finishDate").is_none_or(|last| date <= last)
+    };
+    page(&world, &parameters, (0..world.statement.len()).filter(is_within).collect(), |index| {
+        let row = &world.statement[index];
+        json!({
+            "object": "financialTransaction",
+            "id": format!("ftn_{:012}", index + 1),
+            "date": row.date,
+            "type": row.kind,
+            "value": reais(row.value),
+            "paymentId": world.payments[row.payment].id,
+            "splitId": (row.kind == SPLIT).then(|| format!("split-{index}")),
+        })
+    })
 }
 
 pub(super) async fn webhooks(State(simulator): State<Simulator>, parameters: Parameters) -> Answer {

@@ -31,6 +31,9 @@ pub fn routes() -> Router<Simulator> {
         .route("/customers", get(customers::list).post(customers::create))
         .route("/customers/{id}", get(customers::one).put(customers::edit))
         .route("/finance/balance", get(account::balance))
+        .route("/financialTransactions", get(account::statement))
+        .route("/payments/{id}/receiveInCash", post(payments::receive_in_cash))
+        .route("/payments/{id}/undoReceivedInCash", post(payments::undo_received_in_cash))
         .route("/webhooks", get(account::webhooks).post(account::add_webhook))
         .route("/webhooks/{id}", put(account::edit_webhook))
         .route(

@@ -142,3 +142,34 @@ pub(super) async fn confirm(State(simulator): State<Simulator>, Path(id): Path<S
     world.pay_by_hand(index);
     Ok(Json(world.payment_json(index)))
 }
+
+/// A scheduled debit stays scheduled, which is the worse of the two readings.
+pub(super) async fn receive_in_cash(
+    State(simulator): State<Simulator>,
+    Path(id): Path<String>,
+    Json(body): Json<Value>,
+) -> Answer {
+    let mut world = simulator.world();
+    let (index, day) = (found(world.find_payment(&id))?, required(&body, "paymentDate", date)?);
+    required(&body, "value", amount)?;
+    require(day <= world.today(), "A data de pagamento não pode ser futura.")?;
+    let payment = &mut world.payments[index];
+    require(payment.is_unpaid() && !payment.deleted, "A cobrança não está em aberto.")?;
+    (payment.status, payment.paid) = ("RECEIVED_IN_CASH", Some(day));
+    world.announce_payment(index, "RECEIVED");
+    Ok(Json(world.payment_json(index)))
+}
+
+pub(super) async fn undo_received_in_cash(
+    State(simulator): State<Simulator>,
+    Path(id): Path<String>,
+) -> Answer {
+    let mut world = simulator.world();
+    let (index, today) = (found(world.find_payment(&id))?, world.today());
+    let payment = &mut world.payments[index];
+    require(payment.status == "RECEIVED_IN_CASH", "A cobrança não foi recebida em dinheiro.")?;
+    (payment.status, payment.paid) =
+        (if payment.due < today { "OVERDUE" } else { "PENDING" }, None);
+    world.announce_payment(index, "RECEIVED_IN_CASH_UNDONE");
+    Ok(Json(world.payment_json(index)))
+}

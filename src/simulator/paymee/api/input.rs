@@ -139,6 +139,17 @@ impl ListQuery {
         Ok(())
     }
 
+    /// For the one list whose pages count from 1.
+    pub fn counted_from_one(mut self) -> Result<Self, Refusal> {
+        let page = self
+            .parsed::<usize>("page")?
+            .unwrap_or(1)
+            .checked_sub(1)
+            .ok_or(Refusal::invalid("page", "must be 1 or more"))?;
+        self.0.insert("page".into(), page.to_string());
+        Ok(self)
+    }
+
     pub fn page(
         &self,
         key: &str,

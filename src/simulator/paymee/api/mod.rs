@@ -5,6 +5,7 @@ mod checkout;
 mod input;
 mod payments;
 mod plans;
+mod sales;
 mod sandbox;
 mod transactions;
 
@@ -39,6 +40,9 @@ pub fn routes() -> Router<Simulator> {
     Router::new()
         .nest("/pix-automatic", pix_automatic)
         .route("/checkout/pix-automatic", post(checkout::create))
+        .route("/checkout", post(sales::check_out))
+        .route("/transactions", get(sales::statement))
+        .route("/transactions/{id}/void", put(sales::void))
         .route("/transactions/{id}", get(transactions::one))
         .route("/transactions/{id}/refund", put(transactions::refund))
         .route("/transactions/pix/{id}", get(transactions::qr_code))

@@ -7,7 +7,7 @@ use serde_json::{Value, json};
 use super::{Answer, Refusal, checkout::qr_code_json, input::Input, success};
 use crate::simulator::paymee::{
     Simulator,
-    wire::{in_sao_paulo, joined, reais, shopper_json},
+    wire::{in_sao_paulo, joined, reais},
     world::{Refund, Timer, World},
 };
 
@@ -31,12 +31,12 @@ pub async fn one(State(simulator): State<Simulator>, Path(uuid): Path<String>) -
         "amount": reais(sale.amount),
         "total": reais(sale.amount),
         "creation": in_sao_paulo(sale.created),
-        "shopper": shopper_json(&world.mandates[sale.mandate]),
+        "shopper": sale.shopper,
         "refunds": {
             "quantity": sale.refunds.len(),
             "requested": reais(sale.refunded()),
             "available": reais(sale.amount - sale.refunded()),
-            "transactions": sale.refunds.iter().map(show).collect::<Vec<Value>>(),
+            "transactions": sale.refunds.iter().filter(|refund| !refund.is_reversal).map(show).collect::<Vec<Value>>(),
         },
     });
     success(joined(world.sale_json(index), details))
@@ -77,6 +77,7 @@ pub async fn refund(
         amount,
         status: "PENDING",
         callback_url,
+        is_reversal: false,
         created,
     });
     success(json!({
@@ -105,15 +106,11 @@ fn held(world: &World) -> i64 {
     world
         .sales
         .iter()
-        .filter(|sale| sale.situation == "PAID")
-        .map(|sale| sale.amount - sale.refunded())
-        .sum()
+        .filter_map(|sale| Some(sale.amount - sale.paid?.1 - sale.refunded()))
+        .sum::<i64>()
+        .max(0)
 }
 
-fn find(world: &World, uuid: &str) -> Result<usize, Refusal> {
-    world
-        .sales
-        .iter()
-        .position(|sale| sale.uuid == uuid)
-        .ok_or_else(|| Refusal::not_found("saleToken", "transaction"))
+pub fn find(world: &World, uuid: &str) -> Result<usize, Refusal> {
+    world.find_sale(uuid).ok_or_else(|| Refusal::not_found("saleToken", "transaction"))
 }
