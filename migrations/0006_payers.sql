@@ -84,6 +84,7 @@ CREATE TABLE pauses (
     id INTEGER PRIMARY KEY,
     authorization_id INTEGER NOT NULL REFERENCES authorizations,
     user_id INTEGER NOT NULL REFERENCES users,
+    set_at INTEGER NOT NULL,
     since TEXT NOT NULL,
     until TEXT,
     -- What the provider is told.

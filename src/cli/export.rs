@@ -1,11 +1,14 @@
 use std::io::{ErrorKind, Write};
 
-use anyhow::Result;
+use anyhow::{Context, Result, bail};
 
 use super::{audit, settings::Settings, sync::explain};
 use crate::{
-    domain::{changes::Intent, clock::Clock, query::Query},
-    ui::export::{Export, List},
+    domain::{changes::Intent, clock::Clock, query::Query, reports::Month},
+    ui::{
+        export::{Export, List},
+        reports::statement_file,
+    },
 };
 
 #[derive(Clone, Copy, clap::ValueEnum)]
@@ -14,6 +17,7 @@ enum Name {
     Authorizations,
     Charges,
     Payers,
+    Statement,
 }
 
 #[derive(clap::Args)]
@@ -22,18 +26,37 @@ pub struct Options {
     /// The query string of that list's page, like "state=paid&from=01/03/2027"
     #[arg(long, value_name = "QUERY", default_value = "")]
     filter: String,
+    /// Write the statement as an Excel workbook, and not as CSV
+    #[arg(long)]
+    xlsx: bool,
 }
 
 pub async fn run(settings: &Settings, options: Options) -> Result<()> {
+    let (query, today) = (Query::parse(&options.filter), Clock::default().today());
     let (list, name) = match options.list {
+        Name::Statement => (
+            List::Statement(
+                Month::in_query(&query, today)
+                    .context("--filter: give the month like month=2027-03")?,
+            ),
+            if options.xlsx { "statement.xlsx" } else { "statement.csv" },
+        ),
+        _ if options.xlsx => bail!("--xlsx: only the statement can be written as a workbook"),
         Name::Plans => (List::Plans, "plans.csv"),
         Name::Authorizations => (List::Authorizations, "authorizations.csv"),
         Name::Charges => (List::Charges, "charges.csv"),
-        Name::Payers => (List::Payers(Clock::default().today()), "payers.csv"),
+        Name::Payers => (List::Payers(today), "payers.csv"),
     };
-    let (store, query) = (settings.existing_store().await?, Query::parse(&options.filter));
+    let store = settings.existing_store().await?;
     audit(&store, name, Intent::Export { filter: query.to_string() }).await?;
-    print(Export::new(store, list, query)).await
+    match list {
+        List::Statement(month) if options.xlsx => Ok(std::io::stdout().write_all(
+            &statement_file::xlsx(&store, month, &query)
+                .await
+                .map_err(|problem| explain(&problem))?,
+        )?),
+        list => print(Export::new(store, list, query)).await,
+    }
 }
 
 pub async fn print(mut export: Export) -> Result<()> {

@@ -10,6 +10,7 @@ pub mod billing;
 pub mod changes;
 pub mod charges;
 pub mod clock;
+pub mod collection;
 pub mod diagnosis;
 pub mod events;
 pub mod form;
@@ -29,6 +30,7 @@ pub mod provider;
 pub mod query;
 pub mod reasons;
 pub mod replacements;
+pub mod reports;
 pub mod status;
 pub mod time;
 

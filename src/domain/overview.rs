@@ -64,6 +64,8 @@ pub struct Overview {
     pub balance: Option<(Money, Moment)>,
     pub months: Vec<Month>,
     pub attention: Vec<Tally>,
+    /// Charges paid through the provider this month, with fines and interest, before refunds and fees.
+    pub received: Money,
     pub overdue: Aging,
     /// Live authorizations that are left out of the revenue.
     pub paused: i64,

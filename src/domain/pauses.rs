@@ -228,6 +228,13 @@ impl Schedule {
             .then_some(Resumption { first_skipped, from })
     }
 
+    /// Whether a cancellation set for this day would be sent at once.
+    pub fn would_leave_now(&self, last_day: Day) -> bool {
+        let mut schedule = self.clone();
+        schedule.authorization.pauses.leaves_on = Some(last_day);
+        schedule.is_time_to_leave()
+    }
+
     /// Whether the time has come to cancel it. A cancellation takes retries with it, so it waits for
     /// those of the last cycle, unless only the cancellation can stop a later debit.
     pub fn is_time_to_leave(&self) -> bool {

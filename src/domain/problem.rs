@@ -67,6 +67,10 @@ pub enum Problem {
     PausedOrLeaving,
     /// A pause would now start or end at this cycle, and not at the one that the form showed.
     PauseMoved(Day),
+    /// The bank may still debit this charge, so a second way to pay it could take the money twice.
+    DebitMayRun,
+    /// A payment has come that may be for this charge.
+    MayBePaid,
     /// A bulk action's list no longer has the rows that were shown.
     ListChanged,
     /// This provider cannot do that.

@@ -131,3 +131,12 @@ pub struct NewCharge<'a> {
     pub title: &'a str,
     pub split: Option<&'a Split>,
 }
+
+/// A single payment, outside any authorization.
+pub struct NewCheckout<'a> {
+    pub reference: &'a str,
+    pub amount: Money,
+    pub email: &'a str,
+    pub name: Option<&'a str>,
+    pub document: Option<&'a TaxId>,
+}

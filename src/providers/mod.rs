@@ -27,8 +27,9 @@ use crate::domain::{
     money::Money,
     plans::Plan,
     provider::{Abilities, ProviderKind},
+    reports::statement::StatementEntry,
     status::PayerAct,
-    time::Moment,
+    time::{Day, Moment},
 };
 
 /// Where each provider is registered. The workflows reach one only through its traits.
@@ -133,6 +134,14 @@ impl Provider {
         at: Moment,
     ) -> Result<Vec<Refund>> {
         self.client().refund(sale_token, amount, reason, at).await
+    }
+
+    pub(crate) async fn statement(
+        &self,
+        days: (Day, Day),
+        page: PageRequest,
+    ) -> Result<Page<StatementEntry>> {
+        self.client().statement(days, page).await
     }
 
     pub async fn act_as_payer(&self, id_rec: &str, act: PayerAct) -> Result<()> {

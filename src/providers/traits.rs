@@ -5,7 +5,8 @@ use async_trait::async_trait;
 use axum::http::HeaderMap;
 
 use super::{
-    Checkout, NewCharge, Order, Page, PageRequest, Payer, Result, Sales, quirks::SharedQuirks,
+    Checkout, NewCharge, NewCheckout, Order, Page, PageRequest, Payer, Result, Sales,
+    quirks::SharedQuirks,
 };
 use crate::domain::{
     authorizations::AuthorizationFact,
@@ -17,6 +18,7 @@ use crate::domain::{
     money::Money,
     plans::{Plan, PlanRead, PlanTerms},
     provider::ProviderKind,
+    reports::statement::StatementEntry,
     status::PayerAct,
     time::{Day, Moment},
 };
@@ -53,6 +55,8 @@ pub(crate) trait Client: Send + Sync {
         at: Moment,
     ) -> Result<Vec<Refund>>;
     async fn act_as_payer(&self, id_rec: &str, act: PayerAct) -> Result<()>;
+    /// All that moved in the account from the first of these days to the last.
+    async fn statement(&self, days: (Day, Day), page: PageRequest) -> Result<Page<StatementEntry>>;
 }
 
 /// Who creates each cycle's charge.
@@ -96,6 +100,10 @@ pub(crate) trait ProviderBilling: Sync {
     ) -> Result<(AuthorizationFact, ChargeFact)>;
     async fn cancel_charge(&self, instruction_id: &str, reason: &str) -> Result<()>;
     async fn sale(&self, sale_token: &str, at: Moment) -> Result<SaleRead>;
+    /// Returns its sale, and the address at which it is paid.
+    async fn check_out_once(&self, checkout: &NewCheckout<'_>) -> Result<(String, String)>;
+    async fn sale_with_reference(&self, reference: &str) -> Result<Option<String>>;
+    async fn void_sale(&self, sale_token: &str) -> Result<()>;
 }
 
 /// The panel creates each cycle's charge and asks for its retries.
@@ -116,6 +124,8 @@ pub trait MerchantBilling: Sync {
     async fn with_attempts(&self, sale: Sale, at: Moment) -> Result<Sale>;
     async fn payer(&self, customer_id: &str) -> Result<Payer>;
     async fn turn_off_notifications(&self, customer_id: &str) -> Result<()>;
+    async fn receive_in_cash(&self, token: &str, day: Day, amount: Money) -> Result<()>;
+    async fn undo_received_in_cash(&self, token: &str) -> Result<()>;
 }
 
 /// Lists that can be sorted, so that what is new is at their top.

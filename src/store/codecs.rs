@@ -20,6 +20,7 @@ use crate::domain::{
     money::Money,
     pauses::ChurnReason,
     pricing::{Mode, ModeSource, price_history::PriceChangeState},
+    reports::{MovementKind, statement::DifferenceKind},
     time::Day,
 };
 
@@ -64,6 +65,8 @@ column!(Day as String, Day::iso, |iso| Day::try_from(iso).ok());
 coded_columns!(
     AuthorizationState,
     ChurnReason,
+    DifferenceKind,
+    MovementKind,
     ChargeState,
     EventKind,
     EventOutcome,

@@ -10,6 +10,7 @@ pub mod billing;
 pub mod changes;
 mod charges;
 mod codecs;
+mod collection;
 pub mod events;
 pub mod folder;
 pub mod imports;
@@ -22,6 +23,7 @@ mod payers;
 mod plans;
 mod pricing;
 mod replacements;
+pub(crate) mod reports;
 mod rules;
 mod status;
 

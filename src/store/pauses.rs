@@ -43,6 +43,13 @@ impl Store {
         .await
     }
 
+    pub(crate) async fn churn_reason(&self, id: AuthorizationId) -> Result<Option<ChurnReason>> {
+        sqlx::query_scalar(checked!("SELECT churn_reason FROM authorizations WHERE id = ?"))
+            .bind(id)
+            .fetch_one(&self.reader)
+            .await
+    }
+
     pub(crate) async fn has_pauses_ahead(&self, today: Day) -> Result<bool> {
         sqlx::query_scalar(checked!(
             "SELECT EXISTS (SELECT 1 FROM pauses CROSS JOIN authorizations a ON a.id = authorization_id
@@ -59,19 +66,21 @@ impl Tx {
     pub(crate) async fn add_pause(
         &mut self,
         id: AuthorizationId,
-        user: UserId,
+        (user, now): (UserId, Moment),
         (since, until): (Day, Option<Day>),
         reason: &str,
     ) -> Result<()> {
         sqlx::query(checked!(
-            "INSERT INTO pauses (authorization_id, user_id, since, until, reason)
-             VALUES (?1, ?2, coalesce((SELECT min(since) FROM pauses WHERE authorization_id = ?1 AND until = ?3 AND ?4 IS NOT NULL), ?3), ?4, ?5)"
+            "INSERT INTO pauses (authorization_id, user_id, since, until, reason, set_at)
+             SELECT ?1, ?2, coalesce(min(since), ?3), ?4, ?5, coalesce(min(set_at), ?6)
+             FROM pauses WHERE authorization_id = ?1 AND until = ?3 AND ?4 IS NOT NULL"
         ))
         .bind(id)
         .bind(user)
         .bind(since)
         .bind(until)
         .bind(reason)
+        .bind(now)
         .execute(&mut *self.db)
         .await?;
         let absorbed = sqlx::query(checked!(

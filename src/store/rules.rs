@@ -47,6 +47,8 @@ fn rule(call: &str) -> Option<String> {
         "PAID_BY_OTHER_MEANS" => {
             quoted(reasons::PAID_OUTSIDE_ITS_SALE.into_iter().chain([reasons::PAID_OTHERWISE]))
         }
+        "PAID_IN_CASH" => quoted([reasons::PAID_IN_CASH]),
+        "PAID_SEPARATELY" => quoted([reasons::PAID_SEPARATELY]),
         "DISPUTED" => quoted([reasons::DISPUTED]),
         "LOST_ELIGIBILITY" => quoted([reasons::LOST_ELIGIBILITY]),
         "NO_FUNDS_BY_EVENING" => quoted([reasons::NO_FUNDS_BY_EVENING]),

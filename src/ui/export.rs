@@ -1,12 +1,17 @@
 //! Lists as CSV that Brazilian Excel opens: UTF-8 with a byte-order mark, semicolons, decimal
 //! commas and day-first dates. Always in Portuguese, so that a file's columns and words are stable.
 
-use super::{attention::advice, i18n::*};
+use super::{
+    attention::advice,
+    i18n::*,
+    reports::statement_file::{self, Cell},
+};
 use crate::{
     domain::{
         attention::{Cause, Item},
+        charges::Charge,
         form::Field,
-        ids::ImportId,
+        ids::{ChargeId, ImportId},
         imports::COLUMNS,
         invitations::payer_link,
         language::Language,
@@ -14,6 +19,7 @@ use crate::{
         payers::{PayerAccount, total_of},
         problem::Problem,
         query::Query,
+        reports::{Month, Settlement},
         time::Day,
     },
     store::{
@@ -30,6 +36,7 @@ pub enum List {
     Charges,
     /// As they stand on this day.
     Payers(Day),
+    Statement(Month),
     Events,
     Audit,
     Attention(Horizon),
@@ -53,6 +60,9 @@ impl Export {
 
     pub async fn next(&mut self) -> Result<Option<Vec<u8>>, Problem> {
         let Some(after) = self.after else { return Ok(None) };
+        if let List::Statement(month) = self.list {
+            return self.day_of_statement(month, after).await.map(Some);
+        }
         let rows = self.rows(after).await?;
         let is_last = matches!(self.list, List::Plans) || rows.len() < BATCH_ROWS as usize;
         self.after = rows.last().map(|(key, _)| *key).filter(|_| !is_last);
@@ -60,6 +70,23 @@ impl Export {
             (after == 0).then(|| self.columns()),
             rows.into_iter().map(|(_, cells)| cells),
         )))
+    }
+
+    /// `done` is how many days came before.
+    async fn day_of_statement(&mut self, month: Month, done: i64) -> Result<Vec<u8>, Problem> {
+        let (first, last) = statement_file::days_in(month, &self.query);
+        let day = first.plus_days(done as i32);
+        self.after = (day < last).then_some(done + 1);
+        let cell = |cell: Cell| match cell {
+            Cell::Day(day) => plain(day),
+            Cell::Money(amount) => money(amount),
+            Cell::Text(value) => text(value),
+        };
+        let rows = statement_file::rows_of(&self.store, day, &self.query).await?;
+        Ok(csv(
+            (done == 0).then(|| self.columns()),
+            rows.into_iter().map(|cells| cells.into_iter().map(cell).collect()),
+        ))
     }
 
     fn columns(&self) -> &'static str {
@@ -71,8 +98,9 @@ impl Export {
                 "id_rec nome cpf_cnpj plano plano_id modalidade valor_autorizado frequencia situacao primeira_cobranca data_final proxima_cobranca referencia criada_em"
             }
             List::Charges => {
-                "id id_rec nome plano tipo vencimento valor situacao estornado codigo_do_motivo falhas valor_previsto instrucao venda id_fim_a_fim detalhe_da_situacao multa_e_juros"
+                "id id_rec nome plano tipo vencimento valor situacao estornado codigo_do_motivo falhas valor_previsto instrucao venda id_fim_a_fim detalhe_da_situacao multa_e_juros data_de_pagamento cpf_cnpj tarifa liquido"
             }
+            List::Statement(_) => statement_file::COLUMNS,
             List::Payers(_) => {
                 "id nome cpf_cnpj email telefone situacao planos pago_ate proximo_debito valor_do_proximo_debito em_atraso cobrancas_em_atraso atraso_desde"
             }
@@ -83,6 +111,15 @@ impl Export {
             }
             List::Links(..) => "linha nome cpf_cnpj email telefone referencia resultado link erro",
         }
+    }
+
+    async fn charges(&self, after: i64) -> Result<Vec<(Charge, Settlement)>, Problem> {
+        let charges = self.store.charges_after(&self.query, after).await?;
+        let settlements = self
+            .store
+            .settlements(&charges.iter().map(|charge| charge.id).collect::<Vec<ChargeId>>())
+            .await?;
+        Ok(charges.into_iter().zip(settlements).collect())
     }
 
     async fn items(&self, horizon: &Horizon, after: i64) -> Result<Vec<Item>, Problem> {
@@ -141,7 +178,9 @@ impl Export {
                     ],
                 )
             }),
-            List::Charges => each(store.charges_after(query, after).await?, |row| {
+            // It goes by days, and not by keys.
+            List::Statement(_) => Vec::new(),
+            List::Charges => each(self.charges(after).await?, |(row, settlement)| {
                 let (substate, own) = (row.substate(), row.standing);
                 (
                     row.id.0,
@@ -163,6 +202,10 @@ impl Export {
                         text(own.end_to_end),
                         word(substate),
                         money(Some(row.late_fees)),
+                        plain(settlement.paid_on),
+                        text(settlement.payer_document.as_ref().map(ToString::to_string)),
+                        money(settlement.fee),
+                        money(settlement.net()),
                     ],
                 )
             }),

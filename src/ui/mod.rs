@@ -14,6 +14,8 @@ mod authorizations;
 mod billing;
 mod browser;
 mod charges;
+#[cfg(feature = "ssr")]
+pub(crate) mod collection;
 mod components;
 pub(crate) mod context;
 mod events;
@@ -35,6 +37,8 @@ pub mod plain;
 mod plans;
 mod pricing;
 pub mod protocol;
+#[cfg(feature = "ssr")]
+pub(crate) mod reports;
 mod search;
 #[cfg(feature = "ssr")]
 pub mod server;

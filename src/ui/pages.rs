@@ -7,7 +7,7 @@ use leptos::{prelude::*, reactive::computed::ScopedFuture};
 use leptos_axum::ResponseOptions;
 
 use super::{
-    attention, audit, authorizations, charges,
+    attention, audit, authorizations, charges, collection,
     components::not_found,
     context::Page,
     events,
@@ -16,7 +16,7 @@ use super::{
     live::Live,
     overview, payers, plans,
     protocol::{Boot, Content},
-    search, settings,
+    reports, search, settings,
     shell::dialogs,
     url_state::UrlState,
 };
@@ -52,6 +52,10 @@ pub static ROUTES: &[Route] = routes! {
     "/authorizations/{id}", "Autorização", "Authorization", |id| authorizations::page(id);
     "/charges", "Cobranças", "Charges", |_| charges::list_page();
     "/charges/{id}", "Cobrança", "Charge", |id| charges::page(id);
+    "/receipts/{id}", "Recibo", "Receipt", |id| collection::receipt_page(id);
+    "/reports", "Relatórios", "Reports", |_| reports::page();
+    "/reports/movements", "Movimentos", "Movements", |_| reports::movements_page();
+    "/reports/revenue", "Receita recorrente", "Recurring revenue", |_| reports::revenue_page();
     "/events", "Eventos", "Events", |_| events::list_page();
     "/events/{id}", "Evento", "Event", |id| events::page(id);
     "/{*rest}", "Página não encontrada", "Page not found", |_| async { not_found() };

@@ -26,19 +26,26 @@ use crate::{
 pub fn page(site: &Site, can: Abilities, opened: Option<Opened>, renewal_failed: bool) -> String {
     let stage = opened.as_ref().map(|opened| opened.stage);
     let is_changing = matches!(stage, Some(Stage::Payable | Stage::Waiting));
-    let content = match opened {
-        Some(opened) => invitation(opened, can, renewal_failed),
-        None => view! {
-            <h1>{t("Este link não vale mais", "This link is no longer valid")}</h1>
-            <p>{t("Peça um novo a quem o enviou.", "Ask whoever sent it for a new one.")}</p>
-        }
-        .into_any(),
-    };
+    let content =
+        opened.map_or_else(no_such_link, |opened| invitation(opened, can, renewal_failed));
+    document(site, stage.filter(|_| is_changing).map(Stage::code), content)
+}
+
+pub(super) fn no_such_link() -> AnyView {
+    view! {
+        <h1>{t("Este link não vale mais", "This link is no longer valid")}</h1>
+        <p>{t("Peça um novo a quem o enviou.", "Ask whoever sent it for a new one.")}</p>
+    }
+    .into_any()
+}
+
+/// Given a `stage`, the page reloads itself once it has moved on from that.
+pub(super) fn document(site: &Site, stage: Option<&'static str>, content: AnyView) -> String {
     let sandbox_badge =
         site.environment.is_rehearsal().then(|| badge(Tone::Warning, site.environment.name()));
     let is_demo = site.environment == Environment::Demo;
     let main = view! {
-        <main class="door pay" data-stage=stage.filter(|_| is_changing).map(Stage::code)>
+        <main class="door pay" data-stage=stage>
             <div class="title"><span class="brand">{site.merchant.clone().unwrap_or("Pix Automático".into())}</span> {sandbox_badge}</div>
             <div class="card fields">{content}</div>
             {is_demo.then(|| view! { <small>{t("Demonstração: nada aqui pode ser pago.", "A demo: nothing here can be paid.")}</small> })}

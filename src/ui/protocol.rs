@@ -117,6 +117,9 @@ pub enum Notice {
     NoteSaved,
     WrittenOff,
     WriteOffUndone,
+    ReceivedOutside,
+    OutsideUndone,
+    StatementRead,
 }
 
 impl Done {

@@ -21,10 +21,12 @@ use crate::{
         imports::{FileFault, MAX_FILE_BYTES},
         problem::Problem,
         query::Query,
+        reports::Month,
     },
     ui::{
         export::{Export, List, template},
         protocol::Flash,
+        reports::statement_file,
         server::Visitor,
     },
     workflows::{attention, imports},
@@ -33,19 +35,27 @@ use crate::{
 /// The file, and room for the form around it.
 pub const MAX_UPLOAD_BYTES: usize = MAX_FILE_BYTES + 4096;
 
+const XLSX: &str = "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet";
+
 pub async fn export(
     Extension(visitor): Extension<Visitor>,
     Path(file): Path<String>,
     RawQuery(query): RawQuery,
 ) -> Response {
-    match body_of(&visitor, &file, Query::parse(&query.unwrap_or_default())).await {
+    let (query, today) = (Query::parse(&query.unwrap_or_default()), visitor.panel.clock.today());
+    let date = Month::in_query(&query, today)
+        .filter(|_| file.starts_with("statement."))
+        .map_or(today.iso(), |month| month.to_string());
+    match body_of(&visitor, &file, query).await {
         Ok(body) => {
             // `file` is one of the names below by now.
-            let disposition =
-                format!("attachment; filename=\"{}-{file}\"", visitor.panel.clock.today().iso());
+            let disposition = format!("attachment; filename=\"{date}-{file}\"");
             (
                 [
-                    (header::CONTENT_TYPE, "text/csv; charset=utf-8"),
+                    (
+                        header::CONTENT_TYPE,
+                        if file.ends_with(".xlsx") { XLSX } else { "text/csv; charset=utf-8" },
+                    ),
                     (header::CONTENT_DISPOSITION, &disposition),
                 ],
                 body,
@@ -67,6 +77,9 @@ async fn body_of(visitor: &Visitor, file: &str, query: Query) -> Result<Body, Pr
         "authorizations.csv" => List::Authorizations,
         "charges.csv" => List::Charges,
         "payers.csv" => List::Payers(panel.clock.today()),
+        "statement.csv" | "statement.xlsx" => {
+            List::Statement(Month::in_query(&query, panel.clock.today()).ok_or(Problem::Malformed)?)
+        }
         "audit.csv" => List::Audit,
         "events.csv" => List::Events,
         "attention.csv" => List::Attention(attention::horizon(&panel).await?),
@@ -85,6 +98,9 @@ async fn body_of(visitor: &Visitor, file: &str, query: Query) -> Result<Body, Pr
         _ => return Err(Problem::NotFound),
     };
     panel.audit(&staff, Some(file), Intent::Export { filter: query.to_string() }).await?;
+    if let (List::Statement(month), "statement.xlsx") = (&list, file) {
+        return Ok(statement_file::xlsx(&panel.store, *month, &query).await?.into());
+    }
     // A failure midway breaks the connection, so that half a file never passes for a whole one.
     let batches = futures_util::stream::try_unfold(
         Export::new(panel.store, list, query),

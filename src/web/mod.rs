@@ -87,6 +87,8 @@ pub fn router(panel: &Panel) -> anyhow::Result<Router> {
         .route("/language", get(language::switch))
         .route("/pay/{token}", get(pay::page).post(pay::renew))
         .route("/pay/{token}/stage", get(pay::stage))
+        .route("/debt/{token}", get(pay::debt).post(pay::check_out_debt))
+        .route("/debt/{token}/stage", get(pay::debt_stage))
         .route(&webhook_path, post(webhooks::receive))
         .route(&format!("{webhook_path}/"), post(webhooks::receive))
         .route("/webhooks/{*rest}", post(webhooks::misdirected))

@@ -16,8 +16,14 @@ use super::metrics::{exposition, record_answer};
 use crate::workflows::{Panel, accounts::secrets, background::supervisor};
 
 /// Asked for by machines every few seconds, and so logged only when they fail.
-const QUIET: [&str; 5] =
-    ["/api/pulse", "/healthz", "/metrics", "/pay/{token}/stage", "/assets/{version}/{*name}"];
+const QUIET: [&str; 6] = [
+    "/api/pulse",
+    "/healthz",
+    "/metrics",
+    "/pay/{token}/stage",
+    "/debt/{token}/stage",
+    "/assets/{version}/{*name}",
+];
 
 #[derive(Clone)]
 pub struct RequestId(pub String);

@@ -7,6 +7,7 @@ pub mod background;
 pub mod billing;
 mod changes;
 pub mod charges;
+pub(crate) mod collection;
 pub mod diagnosis;
 pub mod events;
 pub mod imports;
@@ -17,6 +18,7 @@ pub(crate) mod payers;
 pub mod plans;
 pub mod pricing;
 pub mod replacements;
+pub mod reports;
 pub mod sandbox;
 pub mod sync;
 

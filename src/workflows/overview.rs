@@ -1,6 +1,6 @@
 //! Works out the first page's figures.
 
-use super::{Panel, Result, attention, pricing::forecast::BillingContext, sync};
+use super::{Panel, Result, attention, pricing::forecast::BillingContext, reports, sync};
 use crate::{
     domain::{
         billing::Biller,
@@ -85,6 +85,7 @@ pub async fn load(panel: &Panel) -> Result<Overview> {
         balance,
         months: months.collect(),
         attention: attention::tallies(panel).await?,
+        received: reports::received(store, today).await?,
         overdue: store.aging(today).await?,
         paused: cohorts
             .iter()

@@ -23,7 +23,10 @@ async fn the_first_sync_takes_a_request_per_page_and_a_quiet_one_takes_three() {
             .await;
     assert_cache_equals_simulator(&app).await;
     let instructions = app.provider.look("state").await["instructions"].as_array().unwrap().len();
-    assert_eq!(first, 5 + 60_usize.div_ceil(25) + instructions.div_ceil(25));
+    // The statement has a row for each payment, and is read a month at a time.
+    let statement = app.provider.received("GET", "/transactions").await.len();
+    assert!((1..instructions.div_ceil(25) + 13).contains(&statement), "{statement}");
+    assert_eq!(first - statement, 5 + 60_usize.div_ceil(25) + instructions.div_ceil(25));
     assert_eq!(
         requests_during(&app, async { workflows::sync::routine(&app.panel).await.unwrap() }).await,
         3
@@ -160,7 +163,8 @@ async fn the_full_pass_runs_once_a_night() {
     app.go_to("02/03/2027", 2);
     assert_eq!(full().await, 0);
     app.go_to("02/03/2027", 3);
-    assert_eq!((full().await, full().await), (2, 0));
+    // Authorizations, charges and the statement.
+    assert_eq!((full().await, full().await), (3, 0));
 }
 
 #[tokio::test]

@@ -120,6 +120,22 @@ pub enum Intent {
         due: Day,
         amount: Option<Money>,
     },
+    CreateDebtLink {
+        due: Day,
+    },
+    /// The payer asked to pay a debt.
+    CheckOutDebt {
+        reference: String,
+        amount: Money,
+    },
+    ReceiveOutside {
+        day: Day,
+        amount: Money,
+        note: String,
+    },
+    UndoOutside {
+        due: Day,
+    },
     EditContact {
         payer: String,
         before: Contact,

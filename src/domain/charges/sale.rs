@@ -46,6 +46,7 @@ pub struct SplitOutcome {
 
 /// Money that came into the account, with what little may say whose it is.
 #[derive(Debug, Clone, PartialEq, Eq)]
+#[cfg_attr(feature = "ssr", derive(sqlx::FromRow))]
 pub struct Receipt {
     pub sale_token: String,
     pub customer_id: Option<String>,

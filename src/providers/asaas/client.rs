@@ -15,6 +15,7 @@ use crate::{
         money::Money,
         plans::Plan,
         provider::ProviderKind,
+        reports::statement::StatementEntry,
         status::PayerAct,
         time::{Day, Moment},
     },
@@ -93,6 +94,10 @@ impl Client for Asaas {
         Asaas::refund(self, sale_token, amount, reason, at).await
     }
 
+    async fn statement(&self, days: (Day, Day), page: PageRequest) -> Result<Page<StatementEntry>> {
+        Asaas::statement(self, days, page).await
+    }
+
     async fn act_as_payer(&self, id_rec: &str, act: PayerAct) -> Result<()> {
         Asaas::act_as_payer(self, id_rec, act).await
     }
@@ -139,6 +144,14 @@ impl MerchantBilling for Asaas {
 
     async fn payer(&self, customer_id: &str) -> Result<Payer> {
         Asaas::payer(self, customer_id).await
+    }
+
+    async fn receive_in_cash(&self, token: &str, day: Day, amount: Money) -> Result<()> {
+        Asaas::receive_in_cash(self, token, day, amount).await
+    }
+
+    async fn undo_received_in_cash(&self, token: &str) -> Result<()> {
+        Asaas::undo_received_in_cash(self, token).await
     }
 
     async fn turn_off_notifications(&self, customer_id: &str) -> Result<()> {

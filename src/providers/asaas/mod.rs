@@ -7,6 +7,7 @@ mod client;
 mod payments;
 mod refusals;
 mod requests;
+mod statement;
 mod values;
 mod webhook;
 
@@ -261,6 +262,22 @@ impl Asaas {
         let payment: Payment =
             self.http.write(Method::POST, &["payments", token, "refund"], &body).await?;
         Ok(payment.into_sale(at, Some(at)).map(|sale| sale.refunds).unwrap_or_default())
+    }
+
+    async fn receive_in_cash(&self, token: &str, day: Day, amount: Money) -> Result<()> {
+        let body =
+            CashBody { payment_date: day.iso(), value: Reais(amount), notify_customer: false };
+        self.http
+            .write(Method::POST, &["payments", token, "receiveInCash"], &body)
+            .await
+            .map(|Nothing {}| ())
+    }
+
+    async fn undo_received_in_cash(&self, token: &str) -> Result<()> {
+        self.http
+            .write(Method::POST, &["payments", token, "undoReceivedInCash"], &Nothing {})
+            .await
+            .map(|Nothing {}| ())
     }
 
     /// Exists in the simulator only.

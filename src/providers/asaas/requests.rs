@@ -183,6 +183,14 @@ pub struct RetryBody {
 }
 
 #[derive(Serialize)]
+#[serde(rename_all = "camelCase")]
+pub struct CashBody {
+    pub payment_date: String,
+    pub value: Reais,
+    pub notify_customer: bool,
+}
+
+#[derive(Serialize)]
 pub struct RefundBody<'a> {
     pub value: Reais,
     pub description: &'a str,

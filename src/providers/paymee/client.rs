@@ -14,12 +14,13 @@ use crate::{
         money::Money,
         plans::{Plan, PlanRead, PlanTerms},
         provider::ProviderKind,
+        reports::statement::StatementEntry,
         status::PayerAct,
         time::{Day, Moment},
     },
     providers::{
-        AccountSetup, Billing, Checkout, Client, Lists, Order, Page, PageRequest, ProviderBilling,
-        RemotePlans, Result, SortedLists, quirks::SharedQuirks,
+        AccountSetup, Billing, Checkout, Client, Lists, NewCheckout, Order, Page, PageRequest,
+        ProviderBilling, RemotePlans, Result, SortedLists, quirks::SharedQuirks,
     },
 };
 
@@ -98,6 +99,10 @@ impl Client for PayMee {
         Ok(id.map(|id| Refund::asked(id, sale_token, amount, at)).into_iter().collect())
     }
 
+    async fn statement(&self, days: (Day, Day), page: PageRequest) -> Result<Page<StatementEntry>> {
+        PayMee::statement(self, days, page).await
+    }
+
     async fn act_as_payer(&self, id_rec: &str, act: PayerAct) -> Result<()> {
         PayMee::act_as_payer(self, id_rec, act).await
     }
@@ -130,6 +135,18 @@ impl ProviderBilling for PayMee {
         at: Moment,
     ) -> Result<(AuthorizationFact, ChargeFact)> {
         PayMee::charge(self, instruction_id, at).await
+    }
+
+    async fn check_out_once(&self, checkout: &NewCheckout<'_>) -> Result<(String, String)> {
+        PayMee::check_out_once(self, checkout).await
+    }
+
+    async fn sale_with_reference(&self, reference: &str) -> Result<Option<String>> {
+        PayMee::sale_with_reference(self, reference).await
+    }
+
+    async fn void_sale(&self, sale_token: &str) -> Result<()> {
+        PayMee::void_sale(self, sale_token).await
     }
 
     async fn cancel_charge(&self, instruction_id: &str, reason: &str) -> Result<()> {

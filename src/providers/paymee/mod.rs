@@ -5,6 +5,7 @@ mod answers;
 mod checkout;
 mod client;
 mod requests;
+mod sales;
 mod values;
 mod webhook;
 

@@ -5,9 +5,10 @@ use serde::Serialize;
 use super::values::{NO_RETRIES, RETRIES, spell_frequency};
 use crate::{
     domain::{
-        invitations::InvitationTerms, money::Money, plans::PlanTerms, pricing::Mode, time::Day,
+        collection::CHECKOUT_MINUTES, invitations::InvitationTerms, money::Money,
+        payers::tax_id::TaxId, plans::PlanTerms, pricing::Mode, time::Day,
     },
-    providers::{Quirks, loose::Reais},
+    providers::{NewCheckout, Quirks, loose::Reais},
 };
 
 #[derive(Serialize)]
@@ -139,10 +140,7 @@ impl<'a> CheckoutBody<'a> {
             shopper: Shopper {
                 name: &terms.payer_name,
                 email: terms.email.as_deref(),
-                document: Numbered {
-                    r#type: if terms.payer_document.is_company() { "CNPJ" } else { "CPF" },
-                    number: terms.payer_document.as_str(),
-                },
+                document: (&terms.payer_document).into(),
                 phone: terms.phone.as_ref().map(|phone| Numbered {
                     r#type: if phone.is_mobile() { "MOBILE" } else { "HOME" },
                     number: phone.as_str(),
@@ -159,6 +157,53 @@ impl<'a> CheckoutBody<'a> {
                 },
                 retry: terms.retries,
             },
+        }
+    }
+}
+
+/// A checkout of a single payment.
+#[derive(Serialize)]
+#[serde(rename_all = "camelCase")]
+pub struct SaleBody<'a> {
+    currency: &'static str,
+    reference_code: &'a str,
+    amount: Reais,
+    max_age: u64,
+    #[serde(rename = "callbackURL", skip_serializing_if = "Option::is_none")]
+    callback_url: Option<&'a str>,
+    shopper: Buyer<'a>,
+}
+
+#[derive(Serialize)]
+struct Buyer<'a> {
+    email: &'a str,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    name: Option<&'a str>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    document: Option<Numbered<'a>>,
+}
+
+impl<'a> From<&'a TaxId> for Numbered<'a> {
+    fn from(document: &'a TaxId) -> Self {
+        Self {
+            r#type: if document.is_company() { "CNPJ" } else { "CPF" },
+            number: document.as_str(),
+        }
+    }
+}
+
+impl<'a> SaleBody<'a> {
+    pub fn new(checkout: &NewCheckout<'a>, callback_url: Option<&'a str>) -> Self {
+        let NewCheckout { reference, amount, email, name, document } = *checkout;
+        let document =
+            document.filter(|document| TaxId::parse(document.as_str()).is_ok()).map(Numbered::from);
+        Self {
+            currency: "BRL",
+            reference_code: reference,
+            amount: Reais(amount),
+            max_age: CHECKOUT_MINUTES,
+            callback_url,
+            shopper: Buyer { email, name, document },
         }
     }
 }

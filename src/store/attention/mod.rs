@@ -123,7 +123,7 @@ const TALLIES: &str = over_items!(
 const PAGE: &str = over_items!(
     concat!("SELECT i.*, a.provider_id AS id_rec, a.payer_name, p.provider_id AS plan_provider_id, p.title AS plan_title,
         n.id AS invitation_id, a.payer_id,
-        coalesce(y.email, n.email) AS email, coalesce(y.phone, n.phone) AS phone, iif(NOT n.is_revoked, n.token) AS token, u.email AS closed_by,
+        iif(y.id IS NULL, n.email, y.email) AS email, iif(y.id IS NULL, n.phone, y.phone) AS phone, iif(NOT n.is_revoked, n.token) AS token, u.email AS closed_by,
         coalesce((SELECT problem FROM held_cycles WHERE authorization_id = a.id AND cycle = i.day AND i.charge_id IS NULL),
             (SELECT problem FROM handovers WHERE old_id = a.id AND is_open AND i.cause = 'handover-stuck' AND problem <> 'null'),
             (SELECT retry_problem FROM charges WHERE id = i.charge_id AND i.cause = 'failed'),

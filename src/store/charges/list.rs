@@ -200,6 +200,8 @@ fn filter(sql: &mut Sql, query: &Query, indexes: BroadIndexes) {
     }
     narrow(sql, "c.due >=", query.day("from"));
     narrow(sql, "c.due <=", query.day("to"));
+    narrow(sql, "c.paid_on >=", query.day("paid_from"));
+    narrow(sql, "c.paid_on <=", query.day("paid_to"));
     narrow(sql, "c.reason_code =", query.get("reason").map(str::to_owned));
 
     for (name, condition) in [

@@ -207,7 +207,7 @@ impl Tx {
                 ?2 IS NOT NULL AND ?7 IS NOT NULL AND EXISTS (SELECT 1 FROM plan_prices WHERE id = 1 AND seen_at < unixepoch(?5, '+1 day') * 1e6))
              ON CONFLICT DO UPDATE SET state = ?3, raw_state = ?4, due = ?5, attempt_due = ?6,
                 amount = ?7, instruction_id = ?8, sale_token = ?9, end_to_end = ?10, reason_code = ?11,
-                reason_text = ?12, retry_scheduled = ?13, failures = ?14, payments = ?15, retry_until = ?16, refunded = excluded.refunded,
+                reason_text = ?12, retry_scheduled = ?13, failures = ?14, payments = ?15, retry_until = ?16, refunded = excluded.refunded, paid_day = iif((state, reason_code) IS (?3, ?11), paid_day),
                 is_unchecked = is_unchecked OR (excluded.is_unchecked AND amount IS NOT ?7)"),
         )
         .bind(id)

@@ -13,7 +13,7 @@ use crate::{
         reasons::PAID_SEPARATELY,
         time::{Day, Moment},
     },
-    store::{Result, Store, Tx},
+    store::{Result, Store, Tx, collection::local_payments},
 };
 
 impl Store {
@@ -63,8 +63,10 @@ impl Store {
             .collect())
     }
 
+    /// With those that staff recorded as received outside the provider.
     pub async fn tied_payments(&self, id: AuthorizationId) -> Result<Vec<ChargeFact>> {
-        tied_payments(&self.reader, id).await
+        Ok([tied_payments(&self.reader, id).await?, local_payments(&self.reader, id).await?]
+            .concat())
     }
 
     /// Unknown customers who paid exactly the amount of a charge that has failed. A Pix is filed under whoever
@@ -160,11 +162,12 @@ impl Tx {
             .bind(sale_token)
             .execute(&mut *self.db)
             .await?;
-        Ok(())
+        self.match_sale_again(sale_token).await
     }
 
     pub async fn tied_payments(&mut self, id: AuthorizationId) -> Result<Vec<ChargeFact>> {
-        tied_payments(&mut *self.db, id).await
+        Ok([tied_payments(&mut *self.db, id).await?, local_payments(&mut *self.db, id).await?]
+            .concat())
     }
 }
 

@@ -48,8 +48,8 @@ pub fn explain(item: &Item) -> Advice {
     let earlier = match position.debts.len() {
         0 | 1 => String::new(),
         _ => tf!(
-            " Estão em aberto as cobranças de {}.",
-            " The charges of {} are unpaid.",
+            " Ao todo, estão em aberto as cobranças de {}.",
+            " In all, the charges of {} are unpaid.",
             days(position.debts.iter().rev().map(|debt| debt.due))
         ),
     };

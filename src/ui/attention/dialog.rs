@@ -14,7 +14,7 @@ use crate::{
         form::{Field, Form},
         payers::Contact,
     },
-    ui::{components::*, context::Page, i18n::*, live::Live, payers},
+    ui::{collection, components::*, context::Page, i18n::*, live::Live, payers},
 };
 
 pub async fn dialog(key: String) -> AnyView {
@@ -32,6 +32,10 @@ fn content(item: Item) -> AnyView {
         invite_again(&item, "button"),
         Some(position.debts.clone()).filter(|debts| debts.len() > 1),
     );
+    let collect = item
+        .charge_id
+        .filter(|_| position.debts.len() == 1)
+        .and_then(|id| collection::debt_actions(id, "button"));
     let hint = match position.debts.is_empty() {
         true => t("O que foi feito. Fica no histórico.", "What was done. It stays on record."),
         false => t(
@@ -48,7 +52,7 @@ fn content(item: Item) -> AnyView {
                 <p>{who(&item)} {format!(" · {} · {} ", or_dash(item.at_stake), or_dash(item.day))} {subject_link(&item)}</p>
                 {note(item.concern.tone(), view! { <strong>{cause}</strong> {step} })}
                 {debts.map(payers::debts_table)}
-                {(invite.is_some() || write_off.is_some()).then(|| view! { <div class="actions">{invite} {write_off}</div> })}
+                {(invite.is_some() || collect.is_some() || write_off.is_some()).then(|| view! { <div class="actions">{invite} {collect} {write_off}</div> })}
                 {movements(&item)}
                 {message(&item)}
                 {what_it_paid(form, &item)}

@@ -41,10 +41,12 @@ pub fn price(own: &Authorization) -> (String, Option<String>) {
     }
 }
 
-/// `replacement` is the one that is to take over from it.
+/// `replacement` is the one that is to take over from it. `has_rejoined` is whether its payer has
+/// another on the same plan that has not ended.
 pub fn actions(
     own: &Authorization,
     replacement: Option<&Replacement>,
+    has_rejoined: bool,
     class: &'static str,
 ) -> AnyView {
     let today = Live::current().now().day();
@@ -52,6 +54,7 @@ pub fn actions(
     let was_replaced = is_being_replaced
         || replacement.is_some_and(|next| next.new_state == AuthorizationState::Live);
     let can_invite_again = own.state.has_ended()
+        && !has_rejoined
         && !was_replaced
         && !own.reason_code.as_deref().is_some_and(rules_out_invitation);
     let (is_live, is_paused) = (own.state == AuthorizationState::Live, own.is_paused(today));
@@ -82,6 +85,10 @@ pub fn pause_notes(own: &Authorization) -> AnyView {
         .zip(own.pauses.paused_until)
         .filter(|_| own.is_paused(Live::current().now().day()));
     let paused = paused.map(|(since, until)| {
+        let until = own
+            .pauses
+            .leaves_on
+            .map_or(until, |last| until.min(last.plus_days(1).max(since.plus_days(1))));
         note(
             Tone::Warning,
             tf!(
@@ -94,7 +101,7 @@ pub fn pause_notes(own: &Authorization) -> AnyView {
     let leaving = own.pauses.leaves_on.filter(|_| own.state == AuthorizationState::Live).map(|day| {
         let text = match day < Live::current().now().day() {
             true => tf!(
-                "Estava agendado o cancelamento para {day}. Ele sai quando terminarem as tentativas da última cobrança, e nenhum ciclo posterior é debitado.",
+                "Estava agendado o cancelamento para {day}. Ele será enviado quando terminarem as tentativas da última cobrança, e nenhum ciclo posterior é debitado.",
                 "Its cancellation was set for {day}. It is sent once the last charge's attempts are over, and no later cycle is debited."
             ),
             false => tf!("Será cancelada em {day}. Nenhum ciclo posterior é debitado.", "It will be cancelled on {day}. No later cycle is debited."),
@@ -105,7 +112,7 @@ pub fn pause_notes(own: &Authorization) -> AnyView {
 }
 
 /// One authorization on its payer's page.
-pub fn card(own: Authorization, replacement: Option<Replacement>) -> AnyView {
+pub fn card(own: Authorization, replacement: Option<Replacement>, has_rejoined: bool) -> AnyView {
     let title = own.plan_title.clone().unwrap_or_else(|| t("Sem plano", "No plan").into());
     let title = match &own.id_rec {
         Some(id_rec) => {
@@ -131,8 +138,8 @@ pub fn card(own: Authorization, replacement: Option<Replacement>) -> AnyView {
                 <p class="muted">{about.into_iter().flatten().collect::<Vec<String>>().join(" · ")}</p>
             </div>
             {pause_notes(&own)}
-            {replacement.clone().filter(|next| next.is_under_way() || own.state.has_ended()).map(|next| replacement_note(next, true))}
-            <div class="actions">{actions(&own, replacement.as_ref(), "button small")}</div>
+            {replacement.clone().filter(|next| next.is_under_way() || next.new_state == AuthorizationState::Live).map(|next| replacement_note(next, true))}
+            <div class="actions">{actions(&own, replacement.as_ref(), has_rejoined, "button small")}</div>
         </li>
     }
     .into_any()

@@ -4,7 +4,7 @@ use serde::{Deserialize, Serialize};
 #[cfg(feature = "ssr")]
 use crate::{
     domain::{
-        accounts::Role, billing, changes::Intent, pauses::Schedule, payers::Contact, replacements,
+        accounts::Role, billing, form::Field, pauses::Schedule, payers::Contact, replacements,
     },
     ui::{protocol::Notice, server::caller},
     workflows::{
@@ -38,6 +38,8 @@ pub struct AuthorizationView {
     /// Only the page shows it, so the wasm does without its parser.
     #[cfg_attr(not(feature = "ssr"), serde(skip))]
     pub timeline: Vec<Entry>,
+    /// Its payer is active on its plan, or invited to it.
+    pub has_rejoined: bool,
     /// Counting the authorizations that it replaced.
     pub paid_until: Option<Day>,
     pub coming: Vec<UpcomingCycle>,
@@ -69,6 +71,17 @@ pub async fn load_authorization(id: String) -> Result<AuthorizationView, Problem
     let authorization = store.authorization_by_id_rec(&id).await?.ok_or(Problem::NotFound)?;
     let Contact { email, phone } = staff.shown(store.contact(authorization.payer_id).await?);
     let paid_until = pauses::paid_until(store, &authorization).await?;
+    let has_rejoined = match (
+        &authorization.particulars.plan_provider_id,
+        &authorization.particulars.payer_document,
+    ) {
+        (Some(plan), Some(document)) => store
+            .states_of_payer(plan, document)
+            .await?
+            .into_iter()
+            .any(|state| state.can_be_cancelled()),
+        _ => false,
+    };
     let charges = store.charges_of(authorization.id).await?;
     let timeline = timeline::of_authorization(store, &authorization, &charges).await?;
     let handovers =
@@ -91,6 +104,7 @@ pub async fn load_authorization(id: String) -> Result<AuthorizationView, Problem
         charges,
         timeline,
         paid_until,
+        has_rejoined,
         handovers,
         held_cycle,
     })
@@ -99,10 +113,14 @@ pub async fn load_authorization(id: String) -> Result<AuthorizationView, Problem
 #[server(endpoint = "authorizations/cancel")]
 pub async fn cancel_authorization(form: Form) -> Result<Done, Problem> {
     let (panel, staff) = caller(Role::Operator)?;
-    let notice = match authorizations::cancel(&panel, &staff, &form).await?.intent {
-        Intent::ScheduleCancellation { .. } => Notice::CancellationScheduled,
-        _ => Notice::CancellationRequested,
-    };
+    authorizations::cancel(&panel, &staff, &form).await?;
+    let is_waiting = panel
+        .store
+        .authorization_by_id_rec(form.text(Field::Id))
+        .await?
+        .is_some_and(|own| own.pauses.leaves_on.is_some() && own.state.can_be_cancelled());
+    let notice =
+        if is_waiting { Notice::CancellationScheduled } else { Notice::CancellationRequested };
     Ok(Done::back(&form).saying(notice))
 }
 

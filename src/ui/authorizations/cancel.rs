@@ -6,24 +6,32 @@ use super::{
 };
 use crate::{
     domain::{
+        accounts::Role,
         authorizations::{Authorization, AuthorizationState},
         charges::{ChargeStatus, Retry},
         form::{Field, Form},
         pauses::{ChurnReason, Departure, Schedule},
         time::{Day, Moment},
     },
-    ui::{components::*, i18n::*},
+    ui::{components::*, i18n::*, server::caller},
 };
 
 pub async fn cancel_dialog(id_rec: String) -> AnyView {
-    or_failure(load_schedule(&id_rec).await, cancel_form)
+    let data = async {
+        let schedule = load_schedule(&id_rec).await?;
+        let reason =
+            caller(Role::Operator)?.0.store.churn_reason(schedule.authorization.id).await?;
+        Ok((schedule, reason))
+    };
+    or_failure(data.await, cancel_form)
 }
 
-fn cancel_form(schedule: Schedule) -> AnyView {
+fn cancel_form((schedule, reason): (Schedule, Option<ChurnReason>)) -> AnyView {
     let own = &schedule.authorization;
-    let form = FormState::new::<CancelAuthorization>(
-        Form::default().with_some(Field::Id, own.id_rec.as_ref()).with(Field::When, "now"),
-    );
+    let start = Form::default()
+        .with_some(Field::Id, own.id_rec.as_ref())
+        .with_some(Field::ChurnReason, reason.map(ChurnReason::code));
+    let form = FormState::new::<CancelAuthorization>(start.with(Field::When, "now"));
     let paid_period = schedule.paid_until.filter(|day| schedule.check_last_day(*day).is_ok());
     let choices = [
         Some(("now".into(), t("Agora", "Now").into())),
@@ -45,9 +53,9 @@ fn cancel_form(schedule: Schedule) -> AnyView {
     });
     let consequences = match Departure::from_form(&form.values.get_untracked()) {
         Ok(Departure::Now) => Some(cancelling_now(&schedule)),
-        Ok(Departure::On(day)) => {
-            schedule.check_last_day(day).is_ok().then(|| cancelling_on(&schedule, day))
-        }
+        Ok(Departure::On(day)) if schedule.check_last_day(day).is_err() => None,
+        Ok(Departure::On(day)) if schedule.would_leave_now(day) => Some(cancelling_now(&schedule)),
+        Ok(Departure::On(day)) => Some(cancelling_on(&schedule, day)),
         Err(_) => None,
     };
     let hint = match can().takes_reasons {
@@ -107,6 +115,12 @@ fn cancelling_on(schedule: &Schedule, last_day: Day) -> AnyView {
         false => tf!("Ainda serão debitados: {}.", "Still to be debited: {}.", list(&left)),
     };
     let later = schedule.charges.iter().filter(|charge| charge.cycle > Some(last_day));
+    let stays_until_then = (!schedule.cancels_charges && later.clone().any(|charge| charge.state.is_upcoming())).then(|| {
+        note(Tone::Warning, tf!(
+            "Só o cancelamento impede a cobrança que já foi criada. O painel precisa estar no ar em {last_day}; se ela for debitada, vai para as pendências, para ser estornada.",
+            "Only the cancellation stops the charge that has been created. The panel must be running on {last_day}; if it is debited, it goes to the worklist, to be refunded."
+        ))
+    });
     view! {
         <div class="summary accent">
             <strong>{tf!("A autorização será cancelada em {last_day}", "The authorization will be cancelled on {last_day}")}</strong>
@@ -114,6 +128,7 @@ fn cancelling_on(schedule: &Schedule, last_day: Day) -> AnyView {
             <small>{t("Até lá, dá para desfazer.", "Until then, this can be undone.")}</small>
         </div>
         {later.filter_map(|charge| fate(charge, own, schedule.now)).collect_view()}
+        {stays_until_then}
         {needs_the_panel()}
     }
     .into_any()

@@ -42,7 +42,7 @@ fn content(view: AuthorizationView) -> AnyView {
     let (title, badge) = (name_or_unknown(payer.payer_name), badges(&view.authorization));
     let actions = view! {
         {biller_action(&view.authorization, view.first_billable.is_some())}
-        {actions(&view.authorization, view.handovers.0.as_ref(), "button")}
+        {actions(&view.authorization, view.handovers.0.as_ref(), view.has_rejoined, "button")}
     };
     let technical = technical(view.authorization.clone());
     let events = Query::default().with("q", &id_rec).on("/events");

@@ -45,6 +45,15 @@ fn pause_form(schedule: Schedule) -> AnyView {
     let kept = schedule.debits().take_while(|coming| coming.cycle < first).map(|coming| {
         let (amount, due) = (or_dash(coming.amount), coming.due);
         let why = match schedule.cancels_charges {
+            _ if schedule
+                .charge_of(coming.cycle)
+                .is_some_and(|charge| charge.is_being_retried()) =>
+            {
+                t(
+                    "é uma nova tentativa de uma cobrança em atraso",
+                    "it is a retry of an overdue charge",
+                )
+            }
             true => t(
                 "o prazo para cancelá-lo terminou às 22h da véspera",
                 "the time to cancel it ended at 22:00 on its eve",
@@ -158,6 +167,13 @@ fn resume_form(schedule: &Schedule, undoes_cancellation: bool) -> AnyView {
             "Não haverá novo débito: ela será cancelada em {last}",
             "There will be no further debit: it is to be cancelled on {last}"
         ),
+        None if let Some(next) = schedule.debits().next().filter(|next| next.cycle < from) => {
+            tf!(
+                "Os débitos continuam, e o próximo é em {}",
+                "Debits go on, and the next is on {}",
+                next.due
+            )
+        }
         None if other.is_some() => tf!(
             "A pausa continua valendo até {}",
             "The pause still holds until {}",

@@ -34,6 +34,9 @@ pub fn on_click(event: &Event) {
     if let Some(button) = closest(event, "[data-copy]") {
         copy(button);
     }
+    if closest(event, "[data-print]").is_some() {
+        let _ = window().print();
+    }
     if let Some(calendar) = closest(event, ".calendar") {
         open_date_picker(&calendar);
     }

@@ -50,15 +50,17 @@ fn remove(parent: &Node, nodes: impl Iterator<Item = Node>) {
 }
 
 /// A link or a form is the same one only with the same target, so that the focus never comes to
-/// rest on another row's action.
+/// rest on another row's action. So is a choice, or what the user chose would turn into another.
 fn is_alike(old: &Node, new: &Node) -> bool {
     let identity = |node: &Node| {
         let element: &Element = node.dyn_ref()?;
         let first_class =
             element.get_attribute("class").and_then(|all| all.split(' ').next().map(str::to_owned));
-        let target = element
-            .get_attribute("href")
-            .filter(|_| matches!(first_class.as_deref(), Some("name" | "opens")));
+        let target = match (first_class.as_deref(), element.matches("option, [type='radio']")) {
+            (Some("name" | "opens"), _) => element.get_attribute("href"),
+            (_, Ok(true)) => element.get_attribute("value"),
+            _ => None,
+        };
         Some((
             first_class,
             target,

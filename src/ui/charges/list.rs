@@ -42,7 +42,8 @@ pub async fn list_page() -> AnyView {
         <div class="filters">
             <SearchFilter label=t("Filtrar cobranças", "Filter charges") placeholder=t("Pagador, documento ou ID", "Payer, document or id") />
             <ChoiceFilter label=t("Situação", "State") name="state" choices=states />
-            <DateFilter label=t("Vencimento", "Due") from="from" to="to" />
+            <DateFilter label=t("Vencimento", "Due") from="from" to="to" months=&[1, 0, -1, -2] />
+            <DateFilter label=t("Pagamento", "Paid") from="paid_from" to="paid_to" months=&[0, -1, -2] />
             {plan_filter}
             {codes.ok().map(reason_filter)}
             <LinkedFilter label=t("Valor diferente do previsto", "Unexpected amount") name="flagged" />

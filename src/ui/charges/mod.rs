@@ -1,12 +1,15 @@
 mod api;
 mod dialogs;
 mod list;
+#[cfg(feature = "ssr")]
 mod notes;
+#[cfg(feature = "ssr")]
 mod page;
 
 pub use dialogs::{cancel_dialog, refund_dialog};
 use leptos::prelude::AnyView;
 pub use list::{list_page, own_table, rows_table};
+#[cfg(feature = "ssr")]
 pub use page::page;
 
 use super::{

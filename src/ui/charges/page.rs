@@ -12,29 +12,38 @@ use crate::{
             timeline::{Entry, Happening, Step},
         },
         charges::ChargeState,
+        collection::Collectible,
         money::Money,
         pricing::Basis,
+        problem::Problem,
+        reasons::PAID_IN_CASH,
+        reports::Settlement,
+        time::Day,
     },
     ui::{
-        attention::stranded, components::*, context::may, i18n::*, live::Live,
-        url_state::authorization_page,
+        attention::stranded, collection, components::*, context::may, i18n::*, live::Live,
+        server::is_live_update, url_state::authorization_page,
     },
 };
 
 pub async fn page(id: String) -> AnyView {
-    #[cfg(feature = "ssr")]
-    if !crate::ui::server::is_live_update() {
+    if !is_live_update() {
         let _ = watch_refunds(id.clone()).await;
     }
-    or_failure(load_charge(id).await, content)
+    let data =
+        async { Ok((load_charge(id.clone()).await?, collection::load_collectible(&id).await?)) };
+    or_failure(data.await, |(view, (debt, settlement))| content(view, &debt, settlement))
 }
 
 fn content(
     ChargeView { charge, authorization, timeline: entries, basis, collection, unexplained }: ChargeView,
+    debt: &Collectible,
+    settlement: Settlement,
 ) -> AnyView {
     let (now, id, standing) =
         (Live::current().now(), charge.id.to_string(), charge.standing.clone());
     let actions = view! {
+        {collection::actions(debt, &settlement)}
         {(may(Role::Operator) && can().cancels_charges && standing.can_be_cancelled(now)).then(|| view! {
             <DialogLink dialog="cancel-charge" id=id.clone()>{t("Cancelar cobrança", "Cancel charge")}</DialogLink>
         })}
@@ -51,13 +60,35 @@ fn content(
         view! { <a href=authorization_page(id_rec)>{t("Ver autorização", "View authorization")}</a> }
     });
     let paid_at = (standing.state == ChargeState::Paid)
-        .then(|| fact(t("Paga em", "Paid on"), paid_at(&entries)));
+        .then(|| fact(t("Paga em", "Paid on"), paid_at(&entries, settlement.paid_on)));
+    let outside = settlement.note.clone().map(|note| {
+        fact(
+            t("Recebido por fora", "Received outside"),
+            noted(or_dash(settlement.paid), Some(note)),
+        )
+    });
+    let fee =
+        (standing.state == ChargeState::Paid && !standing.has_reason(PAID_IN_CASH)).then(|| {
+            let net = settlement.net().map(|net| tf!("Líquido: {net}", "Net: {net}"));
+            fact(
+                t("Tarifa", "Fee"),
+                noted(
+                    settlement
+                        .fee
+                        .map_or(t("Ainda não conhecida", "Not known yet").into(), |fee| {
+                            fee.to_string()
+                        }),
+                    net,
+                ),
+            )
+        });
     let why = standing.cycle.map(|_| {
         fact(t("Por que este valor", "Why this amount"), why_this_amount(basis, &authorization))
     });
     let explained = match (unexplained.last(), collection.is_stranded) {
         (Some(payment), _) => Some(notes::unexplained_payment(payment)),
         (None, true) => Some(notes::advised(Tone::Bad, stranded())),
+        (None, false) if debt.may_be_paid => Some(note(Tone::Warning, Problem::MayBePaid.tell())),
         (None, false) => notes::explanation(&standing, &authorization, now),
     };
     let retry_problem = collection.retry_problem.map(|problem| {
@@ -94,6 +125,8 @@ fn content(
             {fact(t("Plano", "Plan"), or_dash(charge.plan_title))}
             {fact(t("Vencimento", "Due"), standing.due.to_string())}
             {paid_at}
+            {outside}
+            {fee}
             {why}
             {fact(t("Autorização", "Authorization"), noted(authorization_link, Some(authorization.state.name())))}
             {late_fees}
@@ -113,23 +146,17 @@ fn content(
     .into_any()
 }
 
-fn paid_at(entries: &[Entry]) -> AnyView {
+/// With the time, where an event told it.
+fn paid_at(entries: &[Entry], day: Option<Day>) -> String {
     let payment = entries.iter().find(|entry| {
         matches!(
             entry.what,
             Happening::Charge { step: Step::Paid { .. } | Step::PaidOtherwise, .. }
         )
     });
-    match payment {
-        Some(entry) if entry.is_exact => entry.at.to_string().into_any(),
-        entry => noted(
-            or_dash(entry.map(|entry| entry.at.day())),
-            Some(tp!(
-                "Data do débito: {THE_PROVIDER} não informou a hora",
-                "The debit's date: {PROVIDER} gave no time"
-            )),
-        ),
-    }
+    payment
+        .filter(|entry| entry.is_exact && Some(entry.at.day()) == day)
+        .map_or(or_dash(day), |entry| entry.at.to_string())
 }
 
 fn why_this_amount(basis: Option<Basis>, authorization: &Authorization) -> &'static str {

@@ -62,7 +62,8 @@ pub fn refusal_in_words(text: String) -> AnyView {
     view! { <div class="dialog-body">{note(Tone::Warning, text)}</div> }.into_any()
 }
 
-/// A dialog's failure and buttons, kept in sight below its fields.
+/// A dialog's failure and buttons, kept in sight below its fields. Its way out is not called
+/// "Cancelar" where that could be taken for the action itself.
 #[component]
 pub fn DialogActions(
     form: FormState,
@@ -83,7 +84,7 @@ pub fn DialogActions(
             {form.problem_view()}
             <div class="actions">
                 <a class="button" href=move || url.address() data-noscroll>
-                    {if danger { t("Voltar", "Go back") } else { t("Cancelar", "Cancel") }}
+                    {if danger || submit.contains("cancel") { t("Voltar", "Go back") } else { t("Cancelar", "Cancel") }}
                 </a>
                 {other}
                 <button class=if danger { "button danger" } else { "button primary" } aria-disabled=move || form.busy()>{submit}</button>

@@ -4,9 +4,10 @@ use leptos::prelude::*;
 
 use super::{icon, icons};
 use crate::{
-    domain::time::Day,
+    domain::{reports::Month, time::Day},
     ui::{
-        i18n::{Told, t},
+        i18n::{Told, month_name, t},
+        live::Live,
         url_state::UrlState,
     },
 };
@@ -117,8 +118,26 @@ fn remove_link(label: &'static str, names: Vec<&'static str>) -> AnyView {
 }
 
 #[component]
-pub fn DateFilter(label: &'static str, from: &'static str, to: &'static str) -> impl IntoView {
-    let url = UrlState::current();
+pub fn DateFilter(
+    label: &'static str,
+    from: &'static str,
+    to: &'static str,
+    /// Months to offer, counted from this one.
+    #[prop(optional)]
+    months: &'static [i32],
+) -> impl IntoView {
+    let (url, this_month) = (UrlState::current(), Month::of(Live::current().now().day()));
+    let preset = move |offset: &i32| {
+        let month = this_month.plus(*offset);
+        let href = url
+            .query
+            .get()
+            .without(&["page"])
+            .with(from, month.first())
+            .with(to, month.last())
+            .on(&url.path.get());
+        view! { <a href=href data-noscroll>{month_name(month)}</a> }
+    };
     let chosen =
         Signal::derive(move || match url.query.with(|query| (query.day(from), query.day(to))) {
             (Some(from), Some(to)) => Some(tf!("{from} a {to}", "{from} to {to}")),
@@ -138,6 +157,7 @@ pub fn DateFilter(label: &'static str, from: &'static str, to: &'static str) -> 
     let pattern = t("dd/mm/aaaa", "dd/mm/yyyy");
     view! {
         <Chip label names=vec![from, to] chosen>
+            {months.iter().map(preset).collect_view()}
             <form method="get" action=url.path class="range">
                 {others(vec![from, to])}
                 <label>{t("De", "From")} {parameter_input(from, "text", t("De", "From"), pattern)}</label>

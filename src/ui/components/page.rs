@@ -52,6 +52,10 @@ pub fn fact(name: &'static str, value: impl IntoAny) -> AnyView {
     view! { <div><dt>{name}</dt><dd>{value.into_any()}</dd></div> }.into_any()
 }
 
+pub fn print_button() -> AnyView {
+    view! { <button type="button" class="button needs-script" data-print>{icon(icons::LuPrinter)} {t("Imprimir", "Print")}</button> }.into_any()
+}
+
 /// The provider's ids and codes, which few people come for.
 pub fn technical_details(facts: impl IntoAny) -> AnyView {
     view! {

@@ -107,6 +107,24 @@ impl AuditLabel {
                     .from(contact_line(&before).join(", "), contact_line(&after).join(", "))
                     .noting(payer)
             }
+            Intent::CreateDebtLink { due } => did(tf!(
+                "criou um link de pagamento para a cobrança de {due}",
+                "made a payment link for the charge of {due}"
+            )),
+            Intent::CheckOutDebt { reference, amount } => did(tf!(
+                "gerou um Pix de {amount} a pedido do pagador",
+                "made a Pix of {amount} at the payer's request"
+            ))
+            .noting(reference),
+            Intent::ReceiveOutside { day, amount, note } => did(tf!(
+                "registrou {amount} recebidos por fora em {day}",
+                "recorded {amount} as received outside on {day}"
+            ))
+            .noting(note),
+            Intent::UndoOutside { due } => did(tf!(
+                "desfez o recebimento por fora da cobrança de {due}",
+                "undid the outside payment of the charge of {due}"
+            )),
             Intent::AddNote { payer } => did(t("escreveu uma nota", "wrote a note")).noting(payer),
             Intent::SetUpWebhook {} => {
                 did(t("cadastrou ou retomou o webhook", "registered or resumed the webhook"))

@@ -15,6 +15,7 @@ use crate::{
         payers::{Age, PayerState},
         plans::split::SplitKind,
         pricing::{Basis, Mode, ModeSource},
+        reports::{Month, MovementKind, revenue::RevenuePart, statement::DifferenceKind},
         status::{Collection, Environment},
     },
     ui::protocol::Notice,
@@ -126,6 +127,30 @@ names! {
         Refused => "Convite recusado", "Invitation refused";
         Expired => "QR Code expirado", "QR code expired";
     }
+    MovementKind {
+        Payment => "Pagamento", "Payment";
+        Refund => "Estorno", "Refund";
+        Reversal => "Estorno pelo provedor", "Reversal";
+        Fee => "Tarifa", "Fee";
+        Split => "Repasse", "Split";
+        Other => "Outro lançamento", "Other entry";
+        Outside => "Recebido por fora", "Received outside";
+    }
+    RevenuePart {
+        New => "Novas", "New";
+        Increase => "Aumentos", "Increases";
+        Decrease => "Reduções", "Decreases";
+        Paused => "Pausadas, menos as retomadas", "Paused, less resumed";
+        Cancelled => "Canceladas e concluídas", "Cancelled and concluded";
+    }
+    DifferenceKind {
+        PaymentMissing => "Consta como paga, e o pagamento não está no extrato", "It is marked paid, and the statement lacks its payment";
+        NotPaidHere => "O pagamento está no extrato, e ela não consta como paga por ele", "The statement has a payment that the charge does not show";
+        AmountDiffers => "O extrato tem outro valor para esta cobrança", "The statement has another amount for this charge";
+        RefundMissing => "Consta um estorno que não saiu da conta", "It shows a refund that never left the account";
+        RefundUnknown => "Saiu da conta um estorno que a cobrança não mostra", "A refund left the account that the charge does not show";
+        Unmatched => "Pagamento que não é de nenhuma cobrança", "A payment that fits no charge";
+    }
     PayerState {
         Overdue => "Em atraso", "Overdue";
         Active => "Em dia", "Up to date";
@@ -222,6 +247,9 @@ names! {
         NoteSaved => "Nota salva.", "Note saved.";
         WrittenOff => "Baixa registrada.", "Written off.";
         WriteOffUndone => "Baixa desfeita.", "Write-off undone.";
+        ReceivedOutside => "Recebimento registrado.", "Payment recorded.";
+        OutsideUndone => "Recebimento desfeito.", "Payment undone.";
+        StatementRead => "Extrato conferido.", "Statement checked.";
         ModeDeclared => "Modalidade declarada.", "Mode declared.";
         LinkRevoked => "Link revogado.", "Link revoked.";
         ItemClosed => "Pendência encerrada.", "Item closed.";
@@ -251,6 +279,17 @@ impl Named for ChurnReason {
     fn name(&self) -> &'static str {
         self.phrase().say(super::language())
     }
+}
+
+/// Like "março de 2027".
+pub(crate) fn month_name(month: Month) -> String {
+    let names = t(
+        "janeiro fevereiro março abril maio junho julho agosto setembro outubro novembro dezembro",
+        "January February March April May June July August September October November December",
+    );
+    let name =
+        names.split(' ').nth((month.first().month_index() % 12) as usize).unwrap_or_default();
+    tf!("{name} de {}", "{name} {}", month.first().date().year())
 }
 
 /// As in "R$ 29,90 por mês".

@@ -122,6 +122,14 @@ impl Told for Problem {
                 "O painel não cria as cobranças desta autorização, e por isso não pode alterá-las nem pausá-las.",
                 "The panel does not create this authorization's charges, so it can neither change nor pause them.",
             ),
+            Self::DebitMayRun => t(
+                "O banco ainda pode debitar esta cobrança, e o pagador pagaria duas vezes. Nada foi feito.",
+                "The bank may still debit this charge, and the payer would pay twice. Nothing was done.",
+            ),
+            Self::MayBePaid => t(
+                "Entrou na conta um pagamento que pode ser desta cobrança. Confira em Relatórios e nas pendências antes de cobrar.",
+                "A payment has come in that may be for this charge. Check the reports and the worklist before collecting.",
+            ),
             Self::PausedOrLeaving => t(
                 "Esta recorrência está pausada ou tem um cancelamento agendado. Retome-a, ou desfaça o cancelamento, antes de continuar.",
                 "This recurrence is paused, or has a cancellation scheduled. Resume it, or undo the cancellation, before you go on.",

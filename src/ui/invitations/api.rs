@@ -35,7 +35,7 @@ pub struct InvitationView {
     pub is_open: bool,
     /// The authorizations that fit it, when the panel could not choose.
     pub candidates: Vec<Authorization>,
-    /// Where to send it: the payer's present details, or else those typed for it.
+    /// The payer's present details, which staff may have corrected since.
     pub contact: Contact,
 }
 
@@ -47,12 +47,9 @@ pub async fn load_invitation(id: String) -> Result<InvitationView, Problem> {
     invitations::watch(&panel, &invitation);
     let code = invitation.usable_code(panel.clock.now());
     let authorization = panel.store.authorization(invitation.authorization_id).await?;
-    let Contact { email, phone } =
-        panel.store.contact(authorization.as_ref().and_then(|own| own.payer_id)).await?;
-    let typed = invitation.terms.clone();
+    let contact = panel.store.contact(authorization.as_ref().and_then(|own| own.payer_id)).await?;
     Ok(InvitationView {
-        contact: staff
-            .shown(Contact { email: email.or(typed.email), phone: phone.or(typed.phone) }),
+        contact: staff.shown(contact),
         plan: panel.store.plan_by_provider_id(&invitation.plan_provider_id).await?,
         authorization: authorization.map(|own| staff.shown(own)),
         is_open: code.is_some(),

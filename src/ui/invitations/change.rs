@@ -5,6 +5,7 @@ use leptos::prelude::*;
 use super::new::{Prefill, recurrence_form};
 use crate::{
     domain::{
+        authorizations::cycles::Frequency,
         charges::ChargeState,
         form::{Field, Form},
         invitations::{Offer, TOKEN_FIRST_PAYMENT_CENTAVOS},
@@ -31,6 +32,8 @@ pub(super) struct Replaced {
     pub starts: Vec<Day>,
     /// The old one's last debit and its amount, unless it has none before the new one starts.
     last_debit: Option<(Day, Option<Money>)>,
+    /// The day of the month on which the old one is due.
+    due_day: Option<i8>,
 }
 
 pub fn change_dialog(id_rec: String) -> AnyView {
@@ -61,6 +64,10 @@ fn content((mut plans, old): (Vec<Plan>, AuthorizationView)) -> AnyView {
         .filter(|coming| coming.is_debited() && coming.cycle < boundary)
         .map(|coming| (coming.due, coming.amount));
     let replaced = Replaced {
+        due_day: terms
+            .first_date
+            .filter(|_| terms.frequency != Some(Frequency::Weekly))
+            .map(|first| first.date().day()),
         starts: possible_starts(&terms, boundary).collect(),
         last_debit: made.chain(coming).max(),
     };
@@ -122,10 +129,13 @@ impl Replaced {
                 day_count(first.days_since(*boundary))
             )
         });
+        let moved = self.due_day.filter(|old| *old != first.date().day() && offer.frequency != Frequency::Weekly).map(|old| {
+            view! { <small>{tf!("O vencimento passa do dia {old} para o dia {}.", "The due day moves from {old} to {}.", first.date().day())}</small> }
+        });
         let next = tf!(
             "Primeiro débito da nova: {price} em {first}{between}",
             "First debit of the new one: {price} on {first}{between}"
         );
-        view! { <div class="summary"><span>{last}</span> {noted(view! { <strong>{next}</strong> }, free)}</div> }.into_any()
+        view! { <div class="summary"><span>{last}</span> {noted(view! { <strong>{next}</strong> }, free)} {moved}</div> }.into_any()
     }
 }

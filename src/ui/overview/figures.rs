@@ -7,6 +7,7 @@ use crate::{
         money::Money,
         overview::{Overview, Rate, WINDOW_DAYS},
         query::Query,
+        reports::Month,
     },
     ui::{components::*, i18n::*},
 };
@@ -92,6 +93,22 @@ pub fn all(overview: &Overview) -> AnyView {
             ),
         ),
     ];
+    let month = Month::of(overview.today);
+    let received = figure(
+        t("Recebido no mês", "Received this month"),
+        link(
+            format!("/reports/movements?month={month}&kind=payment"),
+            overview.received.to_string(),
+        ),
+        link(
+            format!("/reports?month={month}"),
+            tf!("relatório de {}", "report for {}", month_name(month)),
+        ),
+        tp!(
+            "Cobranças pagas {AT_PROVIDER} desde o dia 1º, com multa e juros, antes de estornos e tarifas. O que foi recebido por fora não entra.",
+            "Charges paid at {PROVIDER} since the 1st, with fines and interest, before refunds and fees. Money received outside is left out.",
+        ),
+    );
     let balance = can().tells_balance.then(|| {
         figure(
             tp!("Saldo {AT_PROVIDER}", "Balance at {PROVIDER}"),
@@ -136,7 +153,8 @@ pub fn all(overview: &Overview) -> AnyView {
             ),
         ),
     ];
-    let figures: Vec<AnyView> = amounts.into_iter().chain(balance).chain(rates).collect();
+    let figures: Vec<AnyView> =
+        amounts.into_iter().chain([received]).chain(balance).chain(rates).collect();
     view! { <div class="figures">{figures}</div> }.into_any()
 }
 

@@ -9,19 +9,20 @@ use crate::{
         form::{Field, Form},
         payers::{Debt, WriteOff},
     },
-    ui::{components::*, context::may, i18n::*, live::Live, url_state::charge_page},
+    ui::{collection, components::*, context::may, i18n::*, live::Live, url_state::charge_page},
 };
 
 pub fn debts_table(debts: Vec<Debt>) -> AnyView {
     let today = Live::current().now().day();
     let head = view! {
         <th>{t("Vencimento", "Due")}</th>
-        <th>{t("Atraso", "Overdue by")}</th>
+        <th class="wide">{t("Atraso", "Overdue by")}</th>
         <th class="figure">{t("Valor", "Amount")}</th>
+        {actions_heading()}
     };
     let row = |debt: Debt| {
         let late = Some(today.days_since(debt.due)).filter(|days| *days > 0).map(day_count);
-        view! { <tr><td>{due(&debt)}</td> <td>{or_dash(late)}</td> <td class="figure">{or_dash(debt.amount)}</td></tr> }.into_any()
+        view! { <tr><td>{due(&debt)}</td> <td class="wide">{or_dash(late)}</td> <td class="figure">{or_dash(debt.amount)}</td> <td><div class="actions end">{collection::debt_actions(debt.charge_id, "button small")}</div></td></tr> }.into_any()
     };
     view! { <Table head=head.into_any() rows=debts.into_iter().map(row).collect() /> }.into_any()
 }

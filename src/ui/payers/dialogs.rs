@@ -84,14 +84,24 @@ fn write_off_form(PayerAccount { payer, debts, .. }: PayerAccount) -> AnyView {
         .with(Field::Id, payer.id)
         .with_some(Field::Choice, (debts.len() == 1).then_some(all));
     let form = FormState::new::<WriteOffDebts>(start);
+    let retries = match can().bills_cycles {
+        true => tp!(
+            "{PROVIDER} ainda pode tentar o débito de novo.",
+            "{PROVIDER} may still retry the debit."
+        ),
+        false => t(
+            "O painel não pede novas tentativas de débito.",
+            "The panel asks for no more retries.",
+        ),
+    };
     view! {
         <PostForm form>
             <div class="dialog-body fields">
                 <RadioField form field=Field::Choice label=t("Cobrança", "Charge") choices />
                 <TextField form field=Field::Reason label=t("Motivo", "Reason") />
                 {note(Tone::Plain, tf!(
-                    "O valor sai do total em atraso e das pendências, e não conta como recebido. Nada muda {AT_PROVIDER}: uma nova tentativa de débito ainda pode ser feita. Dá para desfazer.",
-                    "The amount leaves the overdue total and the worklist, and does not count as received. Nothing changes at {PROVIDER}: a retry may still run. It can be undone."
+                    "O valor sai do total em atraso e das pendências, e não conta como recebido. {retries} Dá para desfazer. Se o pagador pagou de outra forma, abra a cobrança e use “Recebido por fora”.",
+                    "The amount leaves the overdue total and the worklist, and does not count as received. {retries} It can be undone. If the payer paid another way, open the charge and use “Received outside”."
                 ))}
             </div>
             <DialogActions form submit=t("Dar baixa", "Write off") />

@@ -93,6 +93,15 @@ fn content(
     let about =
         [vec![payer.document.to_string()], contact_line(&payer.contact)].concat().join(" · ");
     let others = all.len() - detailed.len();
+    let card = |(own, replacement): (Authorization, Option<Replacement>)| {
+        let is_on_its_plan = |other: &Authorization| {
+            other.particulars.plan_provider_id == own.particulars.plan_provider_id
+        };
+        let has_rejoined =
+            all.iter().any(|other| other.state.can_be_cancelled() && is_on_its_plan(other));
+        authorizations::card(own, replacement, has_rejoined)
+    };
+    let cards: Vec<AnyView> = detailed.into_iter().map(card).collect();
     let (older_charges, older_entries) = (
         charges.split_off(CHARGES_SHOWN.min(charges.len())),
         history.split_off(ENTRIES_SHOWN.min(history.len())),
@@ -109,10 +118,10 @@ fn content(
             <div>
                 {(!debts.is_empty()).then(|| view! { <Section title=t("Em atraso", "Overdue") action=write_off>{debts_table(debts)}</Section> })}
                 <Section title=t("Recorrências", "Recurrences")>
-                    <ul class="cards">{detailed.into_iter().map(|(own, replacement)| authorizations::card(own, replacement)).collect_view()}</ul>
+                    <ul class="cards">{cards}</ul>
                     {(others > 0).then(|| view! {
                         <a class="onward" href=format!("/authorizations?payer={}", payer.id)>
-                            {tf!("Ver mais {others}, que ficam fora do histórico ao lado", "View {others} more, which the history leaves out")}
+                            {tf!("Ver mais {others}, que ficam fora do histórico", "View {others} more, which the history leaves out")}
                         </a>
                     })}
                 </Section>

@@ -52,8 +52,8 @@ pub fn replacement_note(replacement: Replacement, on_old: bool) -> AnyView {
         (state, ..) => (
             Tone::Plain,
             tf!(
-                "A autorização que substituiria esta não está em vigor: {}.",
-                "The authorization that was to replace this one is not in force: {}.",
+                "A autorização criada para substituir esta não está em vigor: {}.",
+                "The authorization that was made to replace this one is not in force: {}.",
                 state.name().to_lowercase()
             ),
         ),

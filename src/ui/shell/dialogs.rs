@@ -3,7 +3,7 @@
 use leptos::prelude::*;
 
 #[cfg(feature = "ssr")]
-use crate::ui::{attention, authorizations, payers};
+use crate::ui::{attention, authorizations, collection, payers};
 use crate::{
     domain::accounts::Role,
     ui::{
@@ -89,6 +89,18 @@ fn named(name: &str) -> Option<Opener> {
         "cancel-charge" if can().cancels_charges => {
             (operator, on_server!("Cancelar cobrança", "Cancel charge", charges::cancel_dialog))
         }
+        // Under another name, the same dialog is opened afresh once its link has been made.
+        "collect" | "debt-link" => {
+            (operator, on_server!("Cobrar por Pix", "Collect by Pix", collection::pix_dialog))
+        }
+        "receive-outside" => (
+            operator,
+            on_server!("Recebido por fora", "Received outside", collection::outside_dialog),
+        ),
+        "undo-outside" => (
+            operator,
+            on_server!("Desfazer recebimento", "Undo receipt", collection::undo_outside_dialog),
+        ),
         "billing" => (admin, InBrowser(billing::order_dialog)),
         "adopt" => (admin, InBrowser(billing::adopt_dialog)),
         "disown" => (admin, InBrowser(billing::disown_dialog)),

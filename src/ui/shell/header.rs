@@ -47,6 +47,7 @@ pub fn Header(staff: Staff) -> impl IntoView {
             {tab("/authorizations", t("Autorizações", "Authorizations"))}
             {tab("/charges", t("Cobranças", "Charges"))}
             {tab("/attention", view! { {t("Pendências", "Worklist")} " " {waiting} })}
+            {tab("/reports", t("Relatórios", "Reports"))}
         }
         .into_any()
     };

@@ -4,7 +4,9 @@
 use std::time::Duration;
 
 use crate::workflows::{
-    Panel, Result, billing, pauses,
+    Panel, Result, billing,
+    collection::debt_links,
+    pauses,
     pricing::{price_changes, price_check},
     replacements,
     sync::SyncTrigger,
@@ -18,6 +20,7 @@ pub async fn run(panel: &Panel, trigger: SyncTrigger) -> Result<()> {
         replacements::advance_all(panel, trigger).await,
         billing::run(panel, trigger).await,
         price_check::run(panel).await,
+        debt_links::watch_checkouts(panel, trigger).await,
     ];
     results.into_iter().collect()
 }

@@ -15,6 +15,7 @@ use crate::{
         billing::cycles::{self, CycleLookup},
         charges,
         charges::sales,
+        collection::{debt_links, outside},
         diagnosis::account_health,
         missing, sync,
     },
@@ -81,6 +82,7 @@ fn is_harmless_twice(intent: &Intent) -> bool {
             | Intent::Refund { .. }
             | Intent::Bill { .. }
             | Intent::RetryCharge { .. }
+            | Intent::CheckOutDebt { .. }
     )
 }
 
@@ -141,6 +143,15 @@ async fn find_evidence(panel: &Panel, change: &Change) -> Result<Evidence> {
         Intent::RetryCharge { sale_token, day } => {
             let sale = sales::refresh(panel, panel.merchant_billing()?, sale_token).await?;
             sale.facts.iter().any(|attempt| attempt.due == Some(*day))
+        }
+        Intent::CheckOutDebt { reference, .. } => {
+            debt_links::find_checkout(panel, reference).await?.is_some()
+        }
+        Intent::ReceiveOutside { .. } => {
+            outside::is_received_in_cash(panel, change.subject.charge_id).await?
+        }
+        Intent::UndoOutside { .. } => {
+            !outside::is_received_in_cash(panel, change.subject.charge_id).await?
         }
         Intent::SetUpWebhook {} => {
             account_health::read_webhook(panel, panel.account_setup()?).await?

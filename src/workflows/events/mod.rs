@@ -80,7 +80,7 @@ async fn merge_updates(
             WebhookUpdate::Payment { reference, sale_token, amount, at } => {
                 merge::first_payment(tx, &reference, &sale_token, amount, at).await?
             }
-            WebhookUpdate::Receipt(receipt) => tx.save_receipt(&receipt, now).await?,
+            WebhookUpdate::Receipt(receipt) => merge::receipt(tx, &receipt, now).await?,
             WebhookUpdate::Refund(refund) => merge::refund(tx, &refund).await?,
             WebhookUpdate::Sale(sale) => sales::ingest(tx, &sale, now).await?,
             WebhookUpdate::SaleChanged(sale_token) => tx.look_up_sale(&sale_token, now).await?,

@@ -148,7 +148,13 @@ impl Pause {
             let last = schedule.skipped_by(length)?.last().map_or(since, |coming| coming.cycle);
             let until = own.particulars.calendar().ok_or(Problem::NoCycleLeft)?.next_start(last);
             let mut tx = store.write().await?;
-            tx.add_pause(own.id, request.origin.user, (since, Some(until)), PAUSE_REASON).await?;
+            tx.add_pause(
+                own.id,
+                (request.origin.user, schedule.now),
+                (since, Some(until)),
+                PAUSE_REASON,
+            )
+            .await?;
             commit(&request, tx, &schedule, Intent::Pause { since, until }).await
         })
         .await
@@ -175,8 +181,13 @@ impl ScheduleCancellation {
             }
             replacements::check_none_under_way(store, own.id, None).await?;
             let mut tx = store.write().await?;
-            tx.add_pause(own.id, request.origin.user, (last_day.plus_days(1), None), &reason)
-                .await?;
+            tx.add_pause(
+                own.id,
+                (request.origin.user, schedule.now),
+                (last_day.plus_days(1), None),
+                &reason,
+            )
+            .await?;
             tx.set_churn_reason(own.id, churn_reason).await?;
             commit(&request, tx, &schedule, Intent::ScheduleCancellation { day: last_day, reason })
                 .await

@@ -6,15 +6,16 @@ use crate::{
     domain::{
         authorizations::{AuthorizationFact, FactSource, MergedState},
         charges::{
-            ChargeStatus,
+            ChargeState, ChargeStatus,
             charge_merge::{self, ChargeFact},
             refund::Refund,
+            sale::Receipt,
         },
         ids::AuthorizationId,
         invitations::Link,
         money::Money,
         pricing::Mode,
-        reasons::{SALE_CANCELLED, WRONG_FIXED_AMOUNT},
+        reasons::{PAID_OTHERWISE, SALE_CANCELLED, WRONG_FIXED_AMOUNT},
         time::Moment,
     },
     store::{Result, Tx, authorizations::Known},
@@ -115,6 +116,30 @@ pub async fn first_payment(
     Ok(())
 }
 
+/// Money that came in for no charge's own sale. If it paid a debt's checkout, it pays that cycle.
+pub async fn receipt(tx: &mut Tx, receipt: &Receipt, now: Moment) -> Result<()> {
+    let Some(checkout) = tx.checkout(receipt.code.as_deref().unwrap_or_default()).await? else {
+        return tx.save_receipt(receipt, now).await;
+    };
+    let id = checkout.authorization_id;
+    // An event may name the sale by a token of its own.
+    let sale_token = checkout.sale_token.unwrap_or_else(|| receipt.sale_token.clone());
+    if tx.charge_facts(id).await?.iter().any(|fact| fact.sale_token.as_ref() == Some(&sale_token)) {
+        return Ok(());
+    }
+    tx.set_checkout_sale(&checkout.reference, &sale_token, None).await?;
+    tx.look_at_checkout(&checkout.reference, None).await?;
+    let fact = ChargeFact {
+        sale_token: Some(sale_token),
+        due: Some(checkout.due),
+        amount: Some(checkout.amount),
+        reason_code: Some(PAID_OTHERWISE.into()),
+        ..ChargeFact::bare(ChargeState::Paid, receipt.paid_at)
+    };
+    tx.add_charge_fact(id, &fact).await?;
+    rebuild_charges(tx, id).await
+}
+
 /// A refund may leave a payment too small for the charge that staff said it was for.
 pub async fn refund(tx: &mut Tx, refund: &Refund) -> Result<()> {
     tx.merge_refund(refund).await?;
@@ -142,6 +167,9 @@ pub async fn rebuild_charges(tx: &mut Tx, id: AuthorizationId) -> Result<()> {
             .filter_map(|(cycle, facts)| charge_merge::standing(*cycle, facts))
             .collect();
     tx.replace_charges(id, &charges, &knowledge.particulars).await?;
+    if charges.iter().any(ChargeStatus::was_paid_otherwise) {
+        tx.date_other_payments(id).await?;
+    }
 
     // Only a variable authorization is charged two prices. A refusal for the wrong fixed amount
     // proves nothing, and without a calendar one of the two might be the first payment.

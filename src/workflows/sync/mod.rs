@@ -5,9 +5,9 @@
 
 mod filtered_lists;
 pub(super) mod merge;
-mod quota;
+pub(super) mod quota;
 mod sorted_lists;
-mod state;
+pub(super) mod state;
 
 use std::time::Duration;
 
@@ -226,13 +226,22 @@ pub async fn everything_if_due(panel: &Panel) -> Result<()> {
     if State::load(panel).await?.is_full_pass_due(panel.clock.now()) {
         full_pass(panel).await?;
     }
-    Ok(())
+    read_statement(panel, SyncTrigger::Usual).await
 }
 
 /// What `cadencia sync` does.
 pub async fn everything(panel: &Panel) -> Result<()> {
     now(panel).await?;
-    full_pass(panel).await
+    full_pass(panel).await?;
+    read_statement(panel, SyncTrigger::Now).await
+}
+
+/// Not every key may read it, which must not fail the sync. The report says why it could not be read.
+async fn read_statement(panel: &Panel, trigger: SyncTrigger) -> Result<()> {
+    match super::reports::statement::read(panel, trigger).await {
+        Err(Problem::Internal) => Err(Problem::Internal),
+        _ => Ok(()),
+    }
 }
 
 async fn full_pass(panel: &Panel) -> Result<()> {

@@ -189,7 +189,8 @@ fn payments(facts: &[ChargeFact]) -> usize {
         !tokens(true, &mut facts.iter()).is_disjoint(&tokens(false, &mut facts.iter()));
     let differ_in_day =
         failures(facts).is_empty() && paid.iter().any(|fact| fact.due != paid[0].due);
-    let sales = if share_tokens || differ_in_day {
+    let has_own_sale = paid.iter().any(|fact| fact.has_reason(&[PAID_OTHERWISE]));
+    let sales = if share_tokens || differ_in_day || has_own_sale {
         read.union(&told).count()
     } else {
         read.len().max(told.len())

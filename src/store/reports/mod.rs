@@ -1,0 +1,190 @@
+//! The sums and rows behind a month's report.
+
+mod revenue;
+mod statement;
+
+use sqlx::types::Json;
+
+use super::{Result, Store, attention::Horizon};
+use crate::domain::{
+    ids::ChargeId,
+    listing::{Listing, PAGE_SIZE, Paging},
+    money::Money,
+    query::Query,
+    reports::{
+        Movement, Settlement, Subtotal,
+        statement::{Coverage, Difference},
+    },
+    time::Day,
+};
+
+/// Some days, and what has been read of the statement.
+#[derive(Clone, Copy)]
+pub(crate) struct Period<'a> {
+    pub first: Day,
+    pub last: Day,
+    pub coverage: &'a Coverage,
+}
+
+/// Binds `?1` to `?4`.
+macro_rules! over {
+    ($query:expr, $period:expr) => {{
+        let settled = $period.coverage.settled().map(|(first, last)| (first.iso(), last.iso()));
+        let (first, last) = settled.unwrap_or(("9999-12-31".into(), String::new()));
+        $query.bind($period.first).bind($period.last).bind(first).bind(last)
+    }};
+}
+
+macro_rules! from_movements {
+    ($select:literal, $rest:expr) => {
+        concat!(
+            $select,
+            " FROM (",
+            include_str!("movements.sql"),
+            ") m LEFT JOIN charges c ON c.id = m.charge_id LEFT JOIN plans p ON p.id = c.plan_id ",
+            $rest
+        )
+    };
+}
+
+/// `?5` is a line of the report, and `?6` a plan.
+macro_rules! selected {
+    () => {
+        "WHERE (?6 IS NULL OR coalesce(p.provider_id, 'none') = ?6) AND CASE coalesce(?5, '')
+            WHEN 'other-sales' THEN m.charge_id IS NULL AND m.kind <> 'other'
+            WHEN 'other-movements' THEN m.charge_id IS NULL AND m.kind = 'other'
+            ELSE m.charge_id IS NOT NULL AND CASE coalesce(?5, '')
+                WHEN '' THEN 1
+                WHEN 'net' THEN m.kind <> 'outside'
+                WHEN 'late-fees' THEN m.late_fees <> 0
+                WHEN 'fee' THEN m.fee IS NOT 0
+                WHEN 'unknown-fee' THEN m.fee IS NULL
+
+                ELSE m.kind = ?5
+            END
+        END"
+    };
+}
+
+impl Store {
+    pub(crate) async fn subtotals(&self, period: Period<'_>) -> Result<Vec<Subtotal>> {
+        let sql = checked!(from_movements!(
+            "SELECT m.day, m.kind, m.charge_id IS NOT NULL AS is_of_a_charge, p.provider_id AS plan_provider_id, p.title AS plan_title,
+                sum(m.gross) AS gross, sum(m.late_fees) AS late_fees, coalesce(sum(m.fee), 0) AS fees, count(*) - count(m.fee) AS unknown_fees",
+            "GROUP BY 1, 2, 3, c.plan_id"
+        ));
+        over!(sqlx::query_as(sql), period).fetch_all(&self.reader).await
+    }
+
+    /// What charges brought in through the provider, before refunds and fees.
+    pub(crate) async fn received(&self, period: Period<'_>) -> Result<Money> {
+        let sql = checked!(concat!(
+            "SELECT coalesce(sum(gross), 0) FROM (",
+            include_str!("movements.sql"),
+            ") WHERE kind = 'payment' AND charge_id IS NOT NULL"
+        ));
+        over!(sqlx::query_scalar(sql), period).fetch_one(&self.reader).await
+    }
+
+    /// Oldest first, under the query's `kind` and `plan`. A negative limit is none.
+    pub(crate) async fn movements(
+        &self,
+        period: Period<'_>,
+        query: &Query,
+        (limit, offset): (i64, i64),
+    ) -> Result<Vec<Movement>> {
+        let sql = checked!(from_movements!(
+            "SELECT m.*, c.due, p.title AS plan_title, a.provider_id AS id_rec, a.payer_id, a.payer_name, a.payer_document",
+            concat!(
+                "LEFT JOIN authorizations a ON a.id = c.authorization_id ",
+                selected!(),
+                " ORDER BY m.day, m.charge_id, m.gross DESC, m.sale_token LIMIT ?7 OFFSET ?8"
+            )
+        ));
+        over!(sqlx::query_as(sql), period)
+            .bind(query.get("kind"))
+            .bind(query.get("plan"))
+            .bind(limit)
+            .bind(offset)
+            .fetch_all(&self.reader)
+            .await
+    }
+
+    /// With the sums of all the rows' gross amounts and of their known fees.
+    pub(crate) async fn movements_page(
+        &self,
+        period: Period<'_>,
+        query: &Query,
+    ) -> Result<(Listing<Movement>, Money, Money)> {
+        let sql = checked!(from_movements!(
+            "SELECT count(*), coalesce(sum(m.gross), 0), coalesce(sum(m.fee), 0)",
+            selected!()
+        ));
+        let (total, gross, fees) = over!(sqlx::query_as(sql), period)
+            .bind(query.get("kind"))
+            .bind(query.get("plan"))
+            .fetch_one(&self.reader)
+            .await?;
+        let paging = Paging::of(query, total);
+        Ok((
+            Listing {
+                rows: self.movements(period, query, (PAGE_SIZE, paging.offset())).await?,
+                paging,
+            },
+            gross,
+            fees,
+        ))
+    }
+
+    /// The first day with a movement that the statement has yet to show.
+    pub(crate) async fn first_unconfirmed_day(&self, period: Period<'_>) -> Result<Option<Day>> {
+        let sql = checked!(concat!(
+            "SELECT min(day) FROM (",
+            include_str!("movements.sql"),
+            ") WHERE NOT is_in_statement AND kind <> 'outside'"
+        ));
+        over!(sqlx::query_scalar(sql), period).fetch_one(&self.reader).await
+    }
+
+    /// Oldest first. A stray payment counts for as long as the worklist has it.
+    pub(crate) async fn differences(
+        &self,
+        period: Period<'_>,
+        horizon: &Horizon,
+    ) -> Result<Vec<Difference>> {
+        let sql = checked!(concat!(
+            "WITH payers_payments AS NOT MATERIALIZED (",
+            include_str!("../charges/unmatched_payments.sql"),
+            ") SELECT d.*, a.payer_id, a.payer_name FROM (",
+            include_str!("differences.sql"),
+            ") d LEFT JOIN authorizations a ON a.id = d.authorization_id ORDER BY d.day, d.charge_id"
+        ));
+        over!(sqlx::query_as(sql), period)
+            .bind(horizon.since.at_hour(0))
+            .bind(horizon.now)
+            .fetch_all(&self.reader)
+            .await
+    }
+
+    /// In the order of `charges`, which must all exist.
+    pub(crate) async fn settlements(&self, charges: &[ChargeId]) -> Result<Vec<Settlement>> {
+        sqlx::query_as(checked!(
+            "SELECT c.paid_on, a.payer_document, o.note,
+                iif(c.state = 'paid', coalesce(
+                    o.amount,
+                    (SELECT sum(amount) FROM statement_entries WHERE charge_id = c.id AND +kind = 'payment'),
+                    c.amount + coalesce((SELECT late_fees FROM sales WHERE sale_token = c.sale_token), 0)
+                )) AS paid,
+                CASE WHEN c.state <> 'paid' THEN NULL WHEN c.reason_code IS {PAID_IN_CASH} THEN 0 ELSE (
+                    SELECT iif(sum(kind = 'payment') > 0 AND count(fee) = count(*), sum(iif(kind = 'fee', -amount, fee)))
+                    FROM statement_entries WHERE charge_id = c.id AND +kind IN ('payment', 'fee') AND NOT is_in_payment
+                ) END AS fee
+             FROM json_each(?) wanted LEFT JOIN charges c ON c.id = wanted.value LEFT JOIN authorizations a ON a.id = c.authorization_id
+             LEFT JOIN outside_payments o ON c.reason_code = {PAID_IN_CASH} AND o.authorization_id = c.authorization_id AND o.due = c.due
+             ORDER BY wanted.key"
+        ))
+        .bind(Json(charges))
+        .fetch_all(&self.reader)
+        .await
+    }
+}

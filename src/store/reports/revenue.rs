@@ -1,0 +1,75 @@
+//! How each authorization stood at two moments.
+
+use crate::{
+    domain::{reports::revenue::RevenueRow, time::Moment},
+    store::{
+        Result, Store,
+        authorizations::list::{IS_REPLACED, LEFT_AT, STARTED_AT, WAS_LIVE},
+    },
+};
+
+impl Store {
+    /// Those that began, ended, paused or resumed come by payer. The rest come in groups; with
+    /// `only_changes` they come one by one instead, and only if their plan's price changed.
+    pub(crate) async fn revenue_rows(
+        &self,
+        (before, after): (Moment, Moment),
+        only_changes: bool,
+    ) -> Result<Vec<RevenueRow>> {
+        // Before the first price that the panel saw, that price is all that is known.
+        let price = |at: &str| {
+            format!(
+                "coalesce((SELECT amount FROM plan_prices WHERE plan_id = p.id AND seen_at < {at} ORDER BY id DESC), (SELECT amount FROM plan_prices WHERE plan_id = p.id ORDER BY id), p.amount)"
+            )
+        };
+        let is_live =
+            |at: &str| format!("coalesce(started, 0) < {at} AND coalesce(ended >= {at}, 1)");
+        let is_paused = |at: &str, day: &str| {
+            format!(
+                "s.id IN (SELECT authorization_id FROM pauses WHERE set_at < {at} AND until > {day})"
+            )
+        };
+        let sql = format!(
+            "WITH prices AS MATERIALIZED (SELECT p.id, {} AS plan_before, {} AS plan_after FROM plans p),
+             spans AS MATERIALIZED (
+                SELECT a.id, a.payer_id, a.payer_name, a.plan_id, a.mode, a.frequency, a.amount, {STARTED_AT} AS started, CASE
+                    -- It stops counting when its replacement starts to.
+                    WHEN {IS_REPLACED} THEN (
+                        SELECT max(coalesce(t.at, b.created_at)) FROM handovers h JOIN invitations n ON n.id = h.invitation_id
+                        JOIN authorizations b ON b.id = n.authorization_id LEFT JOIN transitions t ON t.authorization_id = b.id AND t.state = 'live'
+                        WHERE h.old_id = a.id AND (b.state = 'live' OR b.after_last_charge IS NOT NULL)
+                    )
+                    WHEN a.state = 'concluded' THEN coalesce(unixepoch(a.last_date, '+12 hours') * 1e6, 0)
+                    -- A cancellation from before the panel's time is dated at the first cycle that was never charged.
+                    WHEN a.state <> 'live' THEN coalesce({LEFT_AT}, min(unixepoch(a.unbilled, '+12 hours') * 1e6, ?5), 0)
+                END AS ended
+                FROM authorizations a WHERE {WAS_LIVE} AND a.frequency IS NOT NULL AND a.amount IS NOT NULL
+             )
+             SELECT CASE WHEN has_moved THEN coalesce(payer_id, -id) END AS key, count(*) AS count, * FROM (
+                SELECT *, was_live <> is_live OR was_paused <> is_paused AS has_moved FROM (
+                    SELECT s.*, plan_before, plan_after, {} AS was_live, {} AS is_live, {} AS was_paused, {} AS is_paused
+                    FROM spans s LEFT JOIN prices ON prices.id = s.plan_id
+                ) WHERE was_live OR is_live
+             )
+             WHERE NOT ?6 OR has_moved OR mode = 'variable' AND plan_before <> plan_after
+             GROUP BY 1, iif(?6, id, 0), plan_id, mode, frequency, amount, was_live, is_live, was_paused, is_paused",
+            price("?1"),
+            price("?2"),
+            is_live("?1"),
+            is_live("?2"),
+            is_paused("?1", "?3"),
+            is_paused("?2", "?4"),
+        );
+        let day_before = |at: Moment| Moment(at.0 - 1).day();
+        let watched_from = self.watching_since().await?.unwrap_or(after);
+        sqlx::query_as(sqlx::AssertSqlSafe(sql))
+            .bind(before)
+            .bind(after)
+            .bind(day_before(before))
+            .bind(day_before(after))
+            .bind(watched_from)
+            .bind(only_changes)
+            .fetch_all(&self.reader)
+            .await
+    }
+}

@@ -1,0 +1,52 @@
+//! The page at a debt's link. Like an invitation's, it has no wasm, and of the payer only the first name.
+
+use leptos::prelude::*;
+
+use crate::{
+    domain::{collection::Collectible, invitations::payer_link::first_name},
+    ui::{
+        components::{Tone, note},
+        i18n::*,
+        pay,
+    },
+    workflows::{Site, collection::debt_links::DebtStage},
+};
+
+/// `None` is a link that does not exist.
+pub fn page(site: &Site, opened: Option<(Collectible, DebtStage)>, has_failed: bool) -> String {
+    let Some((Collectible { charge, .. }, stage)) = opened else {
+        return pay::document(site, None, pay::no_such_link());
+    };
+    let says = |tone: Tone, headline: &'static str, text: &'static str| {
+        note(tone, view! { <strong>{headline}</strong> {text} })
+    };
+    let watched = matches!(stage, DebtStage::Payable(_)).then(|| stage.code());
+    let action = match stage {
+        DebtStage::Paid => says(Tone::Good, t("Esta cobrança está paga", "This charge is paid"), t("Obrigado. Não é preciso fazer mais nada.", "Thank you. There is nothing more to do.")),
+        DebtStage::Closed => says(Tone::Plain, t("Esta cobrança não pode ser paga por aqui agora", "This charge cannot be paid here now"), t("Fale com a empresa.", "Contact the company.")),
+        DebtStage::Open => view! {
+            {has_failed.then(|| says(Tone::Bad, t("Não foi possível gerar o Pix", "The Pix could not be made"), t("Tente mais tarde, ou fale com a empresa.", "Try later, or contact the company.")))}
+            <form method="post" class="fields"><button class="button primary">{t("Pagar com Pix", "Pay by Pix")}</button></form>
+        }
+        .into_any(),
+        DebtStage::Payable(url) => view! {
+            <a class="button primary" href=url rel="noreferrer">{t("Abrir a página de pagamento", "Open the payment page")}</a>
+            <small>{tp!("O pagamento é feito {AT_PROVIDER}. Escolha Pix, se houver outras opções.", "You pay at {PROVIDER}. Choose Pix if there are other options.")}</small>
+        }
+        .into_any(),
+    };
+    let greeting = charge
+        .payer_name
+        .as_deref()
+        .map_or(t("Olá", "Hello").into(), |name| tf!("Olá, {}", "Hello, {}", first_name(name)));
+    let content = view! {
+        <h1>{greeting}</h1>
+        <div class="summary accent">
+            <small>{charge.plan_title}</small>
+            <strong>{or_dash(charge.standing.amount)}</strong>
+            <small>{tf!("Vencimento em {}", "Due on {}", charge.standing.due)}</small>
+        </div>
+        {action}
+    };
+    pay::document(site, watched, content.into_any())
+}

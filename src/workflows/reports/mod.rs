@@ -1,0 +1,70 @@
+//! A month's report.
+
+pub mod statement;
+
+use super::{Panel, Result, attention};
+use crate::{
+    domain::{
+        money::Money,
+        reports::{
+            Month, Subtotal, Totals,
+            revenue::RevenueMovement,
+            statement::{Coverage, Difference},
+        },
+        time::Day,
+    },
+    store::{Store, reports::Period},
+};
+
+pub struct Report {
+    pub month: Month,
+    pub subtotals: Vec<Subtotal>,
+    pub month_before: Totals,
+    pub revenue: RevenueMovement,
+    pub coverage: Coverage,
+    /// The last day of the month up to which the statement and the charges have been compared.
+    pub checked_until: Option<Day>,
+    pub differences: Vec<Difference>,
+}
+
+pub(crate) fn period(month: Month, coverage: &Coverage) -> Period<'_> {
+    Period { first: month.first(), last: month.last(), coverage }
+}
+
+pub async fn load(panel: &Panel, month: Month) -> Result<Report> {
+    let (store, coverage) = (&panel.store, statement::coverage(&panel.store).await?);
+    let own = period(month, &coverage);
+    // Before the goal there was no payment to look for.
+    let is_start_read = |first: Day| first <= month.first() || coverage.progress().is_none();
+    let read_until = coverage
+        .days
+        .filter(|(first, _)| is_start_read(*first))
+        .map(|(_, last)| last.min(month.last()));
+    let awaited = store.first_unconfirmed_day(own).await?;
+    let checked_until =
+        read_until.map(|last| awaited.map_or(last, |day| last.min(day.plus_days(-1))));
+    Ok(Report {
+        month,
+        subtotals: store.subtotals(own).await?,
+        month_before: Totals::of(&store.subtotals(period(month.plus(-1), &coverage)).await?),
+        revenue: revenue(panel, month, false).await?,
+        checked_until: checked_until.filter(|day| *day >= month.first()),
+        differences: store.differences(own, &attention::horizon(panel).await?).await?,
+        coverage,
+    })
+}
+
+/// With `by_payer`, its changes name each payer, and its start and end mean nothing.
+pub(crate) async fn revenue(
+    panel: &Panel,
+    month: Month,
+    by_payer: bool,
+) -> Result<RevenueMovement> {
+    let now = panel.clock.now();
+    let moments = (month.first().at_hour(0).min(now), month.plus(1).first().at_hour(0).min(now));
+    Ok(RevenueMovement::of(&panel.store.revenue_rows(moments, by_payer).await?))
+}
+
+pub(super) async fn received(store: &Store, today: Day) -> Result<Money> {
+    Ok(store.received(period(Month::of(today), &statement::coverage(store).await?)).await?)
+}
