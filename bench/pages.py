@@ -35,6 +35,8 @@ LISTS: dict[str, tuple[Page, str | None]] = {
     "That surname, among charges": (Page("/charges?q=silva", "Silva"), None),
     "Overview": (OVERVIEW, None),
     "Worklist": (WORKLIST, None),
+    "Payers in arrears": (Page("/payers?state=overdue", "Em atraso"), None),
+    "This month's report": (Page("/reports", "Líquido", rows=0), None),
     "Plan editor, with its impact data": (
         Page("/plans?dialog=edit-plan&id=plan-1", "with_scheduled_charge", rows=0),
         None,

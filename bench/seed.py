@@ -59,8 +59,8 @@ def seed(database: Path, count: int) -> int:
         " 'monthly', 0, :price, 1000, NULL, 1, 1, 0, 0, 'null')",
         [{"id": number + 1, "price": price} for number, price in enumerate(PRICES)],
     )
-    db.execute("CREATE TEMP TABLE payers (state, plan, name, folded, document, at, mode, cycles)")
-    db.executemany("INSERT INTO payers VALUES (?, ?, ?, ?, ?, ?, ?, ?)", payers(count))
+    db.execute("CREATE TEMP TABLE people (state, plan, name, folded, document, at, mode, cycles)")
+    db.executemany("INSERT INTO people VALUES (?, ?, ?, ?, ?, ?, ?, ?)", payers(count))
     db.executescript(Path(__file__).with_suffix(".sql").read_text())
     for _, definition in indexes:
         db.execute(definition)

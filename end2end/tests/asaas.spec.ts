@@ -21,7 +21,7 @@ test.describe("@asaas", () => {
     await staff.fill({ "Valor do próximo ciclo": "12,5" });
     await staff.confirm("Definir valor");
     await staff.open(`/authorizations/${later}`);
-    await expect(page.locator(".facts")).toContainText("Este painel");
+    await expect(page.locator(".facts").first()).toContainText("Este painel");
     await staff.advance(7);
     await staff.sees("Cadência criou a cobrança");
     await staff.advance(7);
@@ -39,7 +39,7 @@ test.describe("@asaas", () => {
     await staff.follow("Estornar");
     await staff.fill({ "Valor do estorno": "4,9", Motivo: "Cobrado a mais" });
     await staff.confirm("Confirmar estorno");
-    await expect(page.locator(".facts")).toContainText("Restam R$ 10,10");
+    await expect(page.locator(".facts").first()).toContainText("Restam R$ 10,10");
   });
 
   test("a plan takes a split, and the invitation explains its terms", async ({ staff }) => {
@@ -146,7 +146,7 @@ test.describe("@asaas", () => {
       await staff.sees(/O painel cobra R\$ [\d,]+ em/);
       await staff.checkEveryLook();
       await staff.confirm("Adotar");
-      await expect(page.locator(".facts")).toContainText("Este painel");
+      await expect(page.locator(".facts").first()).toContainText("Este painel");
 
       await staff.open("/settings");
       await staff.follow("Pausar a cobrança");

@@ -56,6 +56,9 @@ async function addresses(staff: Staff): Promise<string[]> {
     ...["one-off", "pause", "reprice", "declare-mode"].map(
       (name) => `/plans?dialog=${name}&id=${id(authorization)}`,
     ),
+    "/reports?month=2027-02",
+    "/reports/movements?month=2027-02",
+    "/reports/revenue?month=2027-02",
     "/charges",
 
     "/events",
@@ -142,7 +145,10 @@ test("paging keeps the focus, and typing goes on through a slow answer", async (
   }
 
   const held = page.waitForRequest("**/charges?q=ana");
-  const { promise: released, resolve: release } = Promise.withResolvers<void>();
+  let release = () => {};
+  const released = new Promise<void>((resolve) => {
+    release = resolve;
+  });
   await page.route("**/charges?q=ana", async (route) => {
     await released;
     await route.continue();

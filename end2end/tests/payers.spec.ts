@@ -113,10 +113,13 @@ test("a payer stays after all, then leaves when the paid period ends @both", asy
 }) => {
   await member(staff);
   await staff.follow("Cancelar autorização");
+  await staff.dialog.getByLabel("Motivo").selectOption("Preço");
   await staff.dialog.getByLabel("Em outra data").check();
+  await staff.fill({ "Último dia": "15/03/2027" });
+  await staff.sees("Não há como desfazer");
   await staff.fill({ "Último dia": "30/04/2027" });
   await staff.sees("Ainda serão debitados: R$ 14,90 em 10/04/2027.");
-  await staff.dialog.getByLabel("Motivo").selectOption("Preço");
+  await expect(staff.dialog.getByLabel("Motivo")).toHaveValue("price");
   await staff.checkEveryLook();
   await staff.confirm("Confirmar cancelamento");
   await staff.follow("Desfazer cancelamento");

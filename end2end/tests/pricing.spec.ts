@@ -88,9 +88,9 @@ test("a scheduled price waits for its day, and stops if overtaken @both", async 
   await staff.follow("Clube");
   await schedule("24", 2);
   await staff.advance(1);
-  await expect(page.locator(".facts")).toContainText("R$ 20,00");
+  await expect(page.locator(".facts").first()).toContainText("R$ 20,00");
   await staff.advance(1);
-  await expect(page.locator(".facts")).toContainText("R$ 24,00");
+  await expect(page.locator(".facts").first()).toContainText("R$ 24,00");
 
   await schedule("30", 5);
   await staff.setPrice("Clube", "26");

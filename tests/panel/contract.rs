@@ -20,16 +20,24 @@ use cadencia::{
         pricing::Mode,
         time::Moment,
     },
-    providers::{CallError, Order, PageRequest, paymee::PayMee},
+    providers::{CallError, NewCheckout, Order, PageRequest, paymee::PayMee},
 };
 
 use crate::support::*;
 
 const FIRST_PAGE: PageRequest = PageRequest { index: 0, size: 100 };
 
+/// With the calls for ordinary sales, which are described in a file beside it.
 fn description() -> Value {
-    serde_json::from_slice(&std::fs::read(std::env::var("PAYMEE_OPENAPI").unwrap()).unwrap())
+    let path = std::path::PathBuf::from(std::env::var("PAYMEE_OPENAPI").unwrap());
+    let [mut description, sales]: [Value; 2] =
+        [path.clone(), path.with_file_name("openapi-sales.json")]
+            .map(|file| serde_json::from_slice(&std::fs::read(file).unwrap()).unwrap());
+    description["paths"]
+        .as_object_mut()
         .unwrap()
+        .extend(sales["paths"].as_object().unwrap().clone());
+    description
 }
 
 /// Each operation, named like `get /v1.1/balance`.
@@ -53,6 +61,7 @@ struct Ids {
     id_rec: String,
     instruction: String,
     sale: String,
+    pending_sale: String,
 }
 
 fn terms(mode: Mode) -> InvitationTerms {
@@ -102,6 +111,25 @@ async fn call(client: &PayMee, operation: &str, ids: &Ids) -> Result<String, Cal
             "get balance" => show(&client.balance().await?),
             "get transactions/pix/" => client.qr_code(&ids.sale).await?,
             "get transactions/" => show(&client.sale(&ids.sale, at).await?),
+            "put transactions/" if operation.ends_with("void") => {
+                show(&client.void_sale(&ids.pending_sale).await?)
+            }
+            "get transactions" => {
+                let page =
+                    client.statement((day("2018-01-01"), day("2027-12-31")), FIRST_PAGE).await?;
+                show(&(page, client.sale_with_reference("refcode12345").await?))
+            }
+            "post checkout" => {
+                let document = TaxId::parse(CPF).unwrap();
+                let checkout = NewCheckout {
+                    reference: "contract-once",
+                    amount: reais("15"),
+                    email: "marina@example.com",
+                    name: Some("Marina"),
+                    document: Some(&document),
+                };
+                show(&client.check_out_once(&checkout).await?)
+            }
             "put transactions/" => show(&client.refund(&ids.sale, reais("1"), "Teste").await?),
             "post plans" => show(&client.create_plan(&plan).await?),
             "get plans" => show(&client.plans(FIRST_PAGE).await?),
@@ -231,7 +259,12 @@ async fn the_clients_requests_and_the_simulators_answers_follow_the_description(
     paymee.sandbox(&format!("mandate/{other}/approved")).await;
     paymee.sandbox(&format!("recurrence/{other}/run-due")).await;
     let sale = paymee.look("state").await["sales"][1]["uuid"].as_str().unwrap().to_owned();
-    let real = Ids { plan, id_rec, instruction: format!("{:030}", 4), sale };
+    let single = json!({ "currency": "BRL", "amount": 1, "referenceCode": "single", "shopper": { "email": "a@example.com" } });
+    let pending_sale = paymee.api(Method::POST, "checkout", single).await["response"]["uuid"]
+        .as_str()
+        .unwrap()
+        .to_owned();
+    let real = Ids { plan, id_rec, instruction: format!("{:030}", 4), sale, pending_sale };
 
     let (url, log) = recorder(paymee).await;
     let client = client_of(&url, Some("http://127.0.0.1:9/webhooks/paymee".into()));
@@ -239,8 +272,13 @@ async fn the_clients_requests_and_the_simulators_answers_follow_the_description(
         call(&client, &name, &real).await.expect(&name);
     }
     // Again, for the refusals and for reads of what the first round changed.
-    let missing =
-        Ids { plan: "x".into(), id_rec: "x".into(), instruction: "x".into(), sale: "x".into() };
+    let missing = Ids {
+        plan: "x".into(),
+        id_rec: "x".into(),
+        instruction: "x".into(),
+        sale: "x".into(),
+        pending_sale: "x".into(),
+    };
     for (name, _) in operations(&description) {
         for ids in [&real, &missing] {
             let _ = call(&client, &name, ids).await;
@@ -341,6 +379,16 @@ async fn the_client_understands_every_example_answer() {
             &["state: Cancelled", "16a5e040-8b55-4dbe-8563-035d2876a766"],
         ),
         ("get /v1.1/transactions/{", &["refundable: Some(Money(0.98))", "state: Pending"]),
+        (
+            "get /v1.1/transactions ",
+            &[
+                "day: Day(2018-01-02)",
+                "amount: Money(206.90)",
+                "Known(Money(2.05))",
+                "Some(\"a3b27666",
+            ],
+        ),
+        ("post /v1.1/checkout ", &["55f6bb4e-d1aa", "https://"]),
         ("post /v1.1/checkout", &["qr_code: Some(\"000201", "id_rec: None"]),
     ] {
         let lines: String = understood.lines().filter(|line| line.starts_with(operation)).collect();

@@ -32,6 +32,7 @@ mod prism;
 mod readings;
 mod released;
 mod replacements;
+mod reports;
 mod returns;
 mod roles;
 mod search;

@@ -19,6 +19,7 @@ const FUNCTIONS: [(Option<Role>, &str); 4] = [
          pricing/declare invitations/create invitations/enrolled invitations/again invitations/link invitations/revoke-link \
          authorizations/cancel charges/cancel events/one events/apply attention/one attention/close attention/reopen \
          authorizations/pause authorizations/resume authorizations/undo-cancellation invitations/for-payer \
+         charges/create-link charges/receive-outside charges/undo-outside reports/reconcile \
          payers/edit-contact payers/add-note payers/write-off payers/undo-write-off \
          billing/turn-off-notifications imports/list imports/one imports/steer sandbox/act-as-payer demo/advance",
     ),
@@ -104,6 +105,7 @@ async fn every_route_takes_exactly_the_roles_that_it_should_and_masks_for_viewer
         .collect();
     paths.extend(
         [
+            "statement",
             "plans",
             "payers",
             "authorizations",
@@ -119,6 +121,7 @@ async fn every_route_takes_exactly_the_roles_that_it_should_and_masks_for_viewer
         [
             "/?dialog=contact&id=1",
             "/?dialog=invite-payer&id=1",
+            "/export/statement.xlsx",
             "/export/links.csv?import=1",
             "/search?q=marina",
             "/plans?dialog=invitation&id=1",

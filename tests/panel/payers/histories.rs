@@ -8,7 +8,6 @@ use rand::{RngExt, SeedableRng, rngs::StdRng, seq::IndexedRandom};
 
 use super::*;
 
-const DOCUMENTS: [&str; 5] = [CPF, OTHER_CPF, "01234567890", "39053344705", "11222333000181"];
 const DAYS: i32 = 84;
 /// After the last action, for retries to end.
 const QUIET_DAYS: i32 = 12;

@@ -92,6 +92,7 @@ async fn staff_keep_contact_details_that_no_sync_or_invitation_erases(kind: Prov
         assert_shows(&gym.admin.page(&format!("/payers?q={text}")).await, "Marina");
     }
     assert_hides(&gym.admin.page("/payers?q=91234-0000").await, "Marina");
+    assert_hides(&gym.admin.page("/?dialog=invitation&id=1").await, "mailto:errado");
     let search = gym
         .admin
         .request(reqwest::Method::GET, "/search?q=(11)+91234-5678")

@@ -2,6 +2,7 @@
 
 mod browser;
 mod crash;
+mod gym;
 mod process;
 mod simulated;
 mod staff_view;
@@ -32,6 +33,7 @@ use cadencia::{
     workflows::{Panel, Site},
 };
 pub use crash::*;
+pub use gym::*;
 pub use process::*;
 pub use serde_json::{Value, json};
 pub use simulated::*;
