@@ -21,11 +21,20 @@ pub(crate) struct DebtLink {
 }
 
 impl Store {
-    /// Whether the charge should have been paid and was not, and whether the statement has a payment for it.
+    /// Whether the charge should have been paid and was not, and whether money has come that may be for it:
+    /// in the statement, or left over from a payment that settled another of its payer's charges.
     pub(crate) async fn debt_state(&self, id: ChargeId) -> Result<(bool, bool)> {
         sqlx::query_as(checked!(
             "SELECT c.cycle IS NOT NULL AND {IS_UNPAID},
                 (SELECT coalesce(sum(amount), 0) FROM statement_entries WHERE charge_id = c.id AND +kind IN ('payment', 'refund', 'reversal')) > 0
+                OR EXISTS (
+                    SELECT 1 FROM authorizations a CROSS JOIN authorizations b ON b.payer_id = a.payer_id OR b.id = a.id
+                    CROSS JOIN unmatched_payments u ON u.settles_authorization = b.id
+                    CROSS JOIN charges paid ON paid.authorization_id = b.id AND +paid.due = u.settles_due
+                    WHERE a.id = c.authorization_id
+                        AND u.amount - (SELECT coalesce(sum(amount), 0) FROM refunded_sales WHERE sale_token = u.sale_token) > paid.amount
+                        AND NOT EXISTS (SELECT 1 FROM closed_items WHERE key = 'overpaid:' || u.sale_token)
+                )
              FROM charges c WHERE id = ?"
         ))
         .bind(id)

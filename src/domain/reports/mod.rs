@@ -132,6 +132,8 @@ pub struct Totals {
     pub outside: Money,
     /// Net of their refunds and fees.
     pub other_sales: Money,
+    /// As `unknown_fees`, for `other_sales`.
+    pub unknown_fees_of_other_sales: i64,
     pub other_movements: Money,
 }
 
@@ -145,7 +147,10 @@ impl Totals {
                 (false, MovementKind::Other) => {
                     add(&mut totals.other_movements, row.gross - row.fees)
                 }
-                (false, _) => add(&mut totals.other_sales, row.gross - row.fees),
+                (false, _) => {
+                    add(&mut totals.other_sales, row.gross - row.fees);
+                    totals.unknown_fees_of_other_sales += row.unknown_fees;
+                }
                 (true, kind) => {
                     let line = match kind {
                         MovementKind::Payment => &mut totals.gross,
@@ -190,7 +195,8 @@ pub struct Settlement {
     /// With any fine and interest.
     pub paid: Option<Money>,
     pub fee: Option<Money>,
-    /// Staff's note, if they recorded it as received outside the provider.
+    /// What staff recorded as received outside the provider, and their note.
+    pub outside: Option<Money>,
     pub note: Option<String>,
     pub payer_document: Option<TaxId>,
 }

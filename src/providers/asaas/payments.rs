@@ -54,8 +54,12 @@ impl Payment {
         let paid_on = [&self.client_payment_date, &self.payment_date, &self.confirmed_date];
         let paid_at = (state == ChargeState::Paid)
             .then(|| paid_on.iter().find_map(|date| moment(date, at)).unwrap_or(at));
-        let late_fees =
-            paid_at.and(paid.zip(billed)).map_or(Money::ZERO, |(paid, billed)| paid - billed);
+        // A disputed payment was still made with its fine, and a closed month must go on saying so.
+        let was_paid = matches!(state, ChargeState::Paid | ChargeState::Unknown);
+        let late_fees = paid
+            .zip(billed)
+            .filter(|_| was_paid)
+            .map_or(Money::ZERO, |(paid, billed)| paid - billed);
         let (reference, split) = (self.external_reference.text(), self.split_outcome(state));
         Some(Sale {
             id_rec: reference.as_deref().and_then(id_rec_in),

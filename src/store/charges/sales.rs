@@ -124,7 +124,7 @@ impl Tx {
         .execute(&mut *self.db)
         .await?;
         self.changes += result.rows_affected();
-        if let Some(paid_at) = sale.paid_at.filter(|_| is_read) {
+        if let Some(paid_at) = sale.paid_at {
             let update = sqlx::query(checked!(
                 "UPDATE charges SET paid_day = ?2 WHERE sale_token = ?1 AND +paid_on <> ?2 AND reason_code IS NOT {PAID_SEPARATELY}
                     AND NOT EXISTS (SELECT 1 FROM statement_entries WHERE charge_id = charges.id AND +kind = 'payment')"

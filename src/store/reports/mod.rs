@@ -110,17 +110,17 @@ impl Store {
             .await
     }
 
-    /// With the sums of all the rows' gross amounts and of their known fees.
+    /// With the sums of all the rows' gross amounts and of their known fees, and how many fees are unknown.
     pub(crate) async fn movements_page(
         &self,
         period: Period<'_>,
         query: &Query,
-    ) -> Result<(Listing<Movement>, Money, Money)> {
+    ) -> Result<(Listing<Movement>, Money, Money, i64)> {
         let sql = checked!(from_movements!(
-            "SELECT count(*), coalesce(sum(m.gross), 0), coalesce(sum(m.fee), 0)",
+            "SELECT count(*), coalesce(sum(m.gross), 0), coalesce(sum(m.fee), 0), count(*) - count(m.fee)",
             selected!()
         ));
-        let (total, gross, fees) = over!(sqlx::query_as(sql), period)
+        let (total, gross, fees, unknown_fees) = over!(sqlx::query_as(sql), period)
             .bind(query.get("kind"))
             .bind(query.get("plan"))
             .fetch_one(&self.reader)
@@ -133,6 +133,7 @@ impl Store {
             },
             gross,
             fees,
+            unknown_fees,
         ))
     }
 
@@ -169,9 +170,9 @@ impl Store {
     /// In the order of `charges`, which must all exist.
     pub(crate) async fn settlements(&self, charges: &[ChargeId]) -> Result<Vec<Settlement>> {
         sqlx::query_as(checked!(
-            "SELECT c.paid_on, a.payer_document, o.note,
+            "SELECT c.paid_on, a.payer_document, o.note, o.amount AS outside,
                 iif(c.state = 'paid', coalesce(
-                    o.amount,
+                    iif(c.reason_code = {PAID_IN_CASH}, o.amount),
                     (SELECT sum(amount) FROM statement_entries WHERE charge_id = c.id AND +kind = 'payment'),
                     c.amount + coalesce((SELECT late_fees FROM sales WHERE sale_token = c.sale_token), 0)
                 )) AS paid,
@@ -180,7 +181,7 @@ impl Store {
                     FROM statement_entries WHERE charge_id = c.id AND +kind IN ('payment', 'fee') AND NOT is_in_payment
                 ) END AS fee
              FROM json_each(?) wanted LEFT JOIN charges c ON c.id = wanted.value LEFT JOIN authorizations a ON a.id = c.authorization_id
-             LEFT JOIN outside_payments o ON c.reason_code = {PAID_IN_CASH} AND o.authorization_id = c.authorization_id AND o.due = c.due
+             LEFT JOIN outside_payments o ON (c.reason_code = {PAID_IN_CASH} OR c.payments > 1) AND o.authorization_id = c.authorization_id AND o.due = c.due
              ORDER BY wanted.key"
         ))
         .bind(Json(charges))

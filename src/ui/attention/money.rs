@@ -89,8 +89,8 @@ pub fn refund(cause: Cause) -> Advice {
                 "{PROVIDER} has decided to send this money back to the payer"
             ),
             tp!(
-                "Pergunte {TO_PROVIDER} o motivo. Se ele ainda é devido, cobre de outra forma.",
-                "Ask {PROVIDER} why. If it is still owed, collect another way."
+                "Pergunte {TO_PROVIDER} o motivo. Se ele ainda é devido, combine outro pagamento com o pagador, fora do painel.",
+                "Ask {PROVIDER} why. If it is still owed, arrange another payment with the payer, outside the panel."
             ),
         ),
         Cause::RefundHeld => says(

@@ -33,6 +33,16 @@ pub fn unexplained_payment(payment: &Movement) -> AnyView {
     note(Tone::Warning, content)
 }
 
+pub fn paid_outside_and_debited() -> AnyView {
+    let cause =
+        t("Foi recebida por fora, e também debitada", "It was received outside, and debited too");
+    let step = t(
+        "Estorne o débito, ou devolva o outro valor e desfaça o recebimento.",
+        "Refund the debit, or hand the other payment back and undo its receipt.",
+    );
+    advised(Tone::Bad, (cause, step))
+}
+
 pub fn about_money(charge: &Charge) -> AnyView {
     let held = (charge.held_refunds > Money::ZERO).then(|| {
         let cause = tf!(

@@ -64,7 +64,7 @@ fn content(
     let outside = settlement.note.clone().map(|note| {
         fact(
             t("Recebido por fora", "Received outside"),
-            noted(or_dash(settlement.paid), Some(note)),
+            noted(or_dash(settlement.outside), Some(note)),
         )
     });
     let fee =
@@ -89,6 +89,9 @@ fn content(
         (Some(payment), _) => Some(notes::unexplained_payment(payment)),
         (None, true) => Some(notes::advised(Tone::Bad, stranded())),
         (None, false) if debt.may_be_paid => Some(note(Tone::Warning, Problem::MayBePaid.tell())),
+        (None, false) if standing.payments > 1 && settlement.outside.is_some() => {
+            Some(notes::paid_outside_and_debited())
+        }
         (None, false) => notes::explanation(&standing, &authorization, now),
     };
     let retry_problem = collection.retry_problem.map(|problem| {
@@ -114,6 +117,10 @@ fn content(
             .map(|billed| tf!("Pago ao todo: {}", "Paid in all: {}", billed + charge.late_fees));
         fact(name, noted(amount.to_string(), total))
     });
+    // A debt's link is withheld here whenever "Cobrar por Pix" withholds it.
+    let link = collection
+        .link
+        .filter(|_| !debt.is_unpaid || collection.is_stranded || debt.payable().is_ok());
     let is_refundable = charge.received() > Money::ZERO;
     let left =
         (charge.refunded > Money::ZERO).then(|| tf!("Restam {}", "{} left", charge.refundable()));
@@ -131,7 +138,7 @@ fn content(
             {fact(t("Autorização", "Authorization"), noted(authorization_link, Some(authorization.state.name())))}
             {late_fees}
             {is_refundable.then(|| fact(t("Estornos feitos ou em andamento", "Refunds made or under way"), noted(charge.refunded.to_string(), left)))}
-            {collection.link.map(|link| fact(t("Link para pagar por outro meio", "Link to pay by other means"), copyable(Some(link), "link")))}
+            {link.map(|link| fact(t("Link para pagar por outro meio", "Link to pay by other means"), copyable(Some(link), "link")))}
         </dl>
         {(!entries.is_empty()).then(|| view! { <Section title=t("Linha do tempo", "Timeline")><div class="card">{timeline(entries)}</div></Section>
         })}

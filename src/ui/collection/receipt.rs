@@ -39,7 +39,10 @@ fn content(
         (Some(_), None) => tf!("Vencimento em {}", "Due on {}", standing.due),
         (None, _) => t("Adesão", "First payment").into(),
     };
-    let method = match standing.was_paid_otherwise() || standing.cycle.is_none() {
+    // Until its attempts are read again, only the day tells a payment by link from a debit.
+    let is_debit = !standing.was_paid_otherwise()
+        && settlement.paid_on.is_none_or(|day| day == standing.attempt_due);
+    let method = match !is_debit || standing.cycle.is_none() {
         _ if is_in_cash => t("Pago diretamente à empresa", "Paid directly to the company"),
         true => "Pix",
         false => "Pix Automático",
@@ -65,7 +68,7 @@ fn content(
                 {fact(t("Pago em", "Paid on"), or_dash(settlement.paid_on))}
                 {fact(t("Forma de pagamento", "Method"), method)}
                 {(charge.late_fees > Money::ZERO && !is_in_cash).then(|| fact(t("Inclui multa e juros de", "Includes a fine and interest of"), charge.late_fees.to_string()))}
-                {standing.end_to_end.map(|id| fact(t("ID fim a fim", "End-to-end id"), view! { <code>{id}</code> }))}
+                {standing.end_to_end.filter(|_| is_debit || standing.cycle.is_none()).map(|id| fact(t("ID fim a fim", "End-to-end id"), view! { <code>{id}</code> }))}
             </dl>
             <small>{tf!("Este recibo não é nota fiscal e não a substitui. Emitido em {now}.", "This receipt is not a tax invoice (nota fiscal), and does not replace one. Issued on {now}.")}</small>
         </article>

@@ -56,7 +56,10 @@ pub fn line_name(kind: &str) -> &'static str {
     }
 }
 
-async fn load(month: Month, query: &Query) -> Result<(Listing<Movement>, Money, Money), Problem> {
+async fn load(
+    month: Month,
+    query: &Query,
+) -> Result<(Listing<Movement>, Money, Money, i64), Problem> {
     let store = caller(Role::Viewer)?.0.store;
     let (coverage, (first, last)) = (statement::coverage(&store).await?, days_in(month, query));
     Ok(store.movements_page(Period { first, last, coverage: &coverage }, query).await?)
@@ -82,7 +85,9 @@ pub async fn movements_page() -> AnyView {
     .into_any()
 }
 
-fn table((Listing { rows, paging }, gross, fees): (Listing<Movement>, Money, Money)) -> AnyView {
+fn table(
+    (Listing { rows, paging }, gross, fees, unknown_fees): (Listing<Movement>, Money, Money, i64),
+) -> AnyView {
     if rows.is_empty() {
         return view! { <Empty title=t("Nenhum movimento", "No movements") text=t("Nada corresponde a estes filtros.", "Nothing matches these filters.") /> }.into_any();
     }
@@ -101,7 +106,10 @@ fn table((Listing { rows, paging }, gross, fees): (Listing<Movement>, Money, Mon
         {actions_heading()}
     };
     view! {
-        <ul class="totals fitted">{cards.map(card)}</ul>
+        {(unknown_fees > 0).then(|| view! { <div class="banners">{note(Tone::Warning, tf!(
+            "O líquido real é menor: {}.", "The real net is lower: {}.", super::page::missing_fees(unknown_fees)
+        ))}</div> })}
+<ul class="totals fitted">{cards.map(card)}</ul>
         <Table head=head.into_any() rows=rows.into_iter().map(row).collect() paging=Some(paging) />
     }
     .into_any()

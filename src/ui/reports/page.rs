@@ -68,7 +68,11 @@ fn content(report: Report) -> AnyView {
         let cell = |month: Month, totals: &Totals| {
             let unknown = (totals.unknown_fees > 0 && ["fee", "net"].contains(&kind))
                 .then(|| unknown_fees(totals.unknown_fees, in_month(month)));
-            view! { <td class="figure">{amount(kind, of(totals), totals, in_month(month))} {unknown}</td> }
+            let of_other_sales = Some(totals.unknown_fees_of_other_sales)
+                .filter(|count| *count > 0 && kind == "other-sales");
+            let of_other_sales =
+                of_other_sales.map(|count| view! { <small>{missing_fees(count)}</small> });
+            view! { <td class="figure">{amount(kind, of(totals), totals, in_month(month))} {unknown} {of_other_sales}</td> }
         };
         view! { <tr class:total={kind == "net"}><th scope="row">{line_name(kind)}</th> {cell(month, &totals)} {cell(month.plus(-1), &before)}</tr> }.into_any()
     };
@@ -124,12 +128,16 @@ fn amount(kind: &str, value: Money, totals: &Totals, query: Query) -> AnyView {
     }
 }
 
-fn unknown_fees(count: i64, query: Query) -> AnyView {
-    let text = if count == 1 {
+pub(super) fn missing_fees(count: i64) -> String {
+    if count == 1 {
         t("falta 1 tarifa", "1 fee is missing").into()
     } else {
         tf!("faltam {} tarifas", "{} fees are missing", number(count))
-    };
+    }
+}
+
+fn unknown_fees(count: i64, query: Query) -> AnyView {
+    let text = missing_fees(count);
     view! { <small><a href=query.with("kind", "unknown-fee").on("/reports/movements")>{text}</a></small> }.into_any()
 }
 

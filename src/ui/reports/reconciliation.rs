@@ -63,8 +63,8 @@ pub fn status(Report { month, coverage, checked_until, differences, .. }: &Repor
     };
     let rest = (*checked_until != Some(month.last())).then(|| {
         t(
-            "Nos dias não conferidos valem os dados do painel, e faltam as tarifas.",
-            "For days not yet checked the panel's own data stands, and fees are missing.",
+            "Nos dias não conferidos valem os dados do painel, e podem faltar tarifas.",
+            "For days not yet checked the panel's own data stands, and fees may be missing.",
         )
     });
     let read_at =

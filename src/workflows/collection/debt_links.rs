@@ -8,7 +8,7 @@ use crate::{
     domain::{
         accounts::Staff,
         changes::{Change, Intent},
-        charges::{Charge, ChargeState, sale::Receipt},
+        charges::{Charge, ChargeState, ChargeSubstate, sale::Receipt},
         collection::{CHECKOUT_MINUTES, CHECKOUTS_A_DAY, Collectible, DebtCheckout},
         form::{Field, Form},
         ids::{ChangeId, ChargeId},
@@ -90,7 +90,11 @@ pub(crate) async fn open(panel: &Panel, token: &str) -> Result<(Collectible, Deb
         .await?
         .and_then(|checkout| usable_url(panel, checkout))
     {
-        _ if debt.charge.standing.state == ChargeState::Paid => DebtStage::Paid,
+        _ if debt.charge.standing.state == ChargeState::Paid
+            && debt.charge.substate() != Some(ChargeSubstate::Refunded) =>
+        {
+            DebtStage::Paid
+        }
         _ if debt.payable().is_err() => DebtStage::Closed,
         Some(url) => DebtStage::Payable(url),
         None => DebtStage::Open,

@@ -22,9 +22,9 @@ pub async fn load(panel: &Panel, id: ChargeId) -> Result<Collectible> {
     let charge = store.charge(id).await?.ok_or(Problem::NotFound)?;
     let authorization =
         store.authorization(charge.authorization_id).await?.ok_or(Problem::NotFound)?;
-    let (is_unpaid, is_in_statement) = store.debt_state(id).await?;
+    let (is_unpaid, has_money_come) = store.debt_state(id).await?;
     let may_be_paid = is_unpaid
-        && (is_in_statement
+        && (has_money_come
             || !store
                 .unexplained_payments(authorization.id, charge.standing.due)
                 .await?

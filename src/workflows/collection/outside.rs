@@ -102,17 +102,16 @@ async fn take_back(request: Request, id: ChargeId) -> Result<ChangeId> {
     let charge = super::load(panel, id).await?.charge;
     let intent = Intent::UndoOutside { due: charge.standing.due };
     if panel.store.has_local_payment(&charge).await? {
-        let mut tx = panel.store.write().await?;
-        tx.delete_outside_payment(&charge).await?;
-        merge::rebuild_charges(&mut tx, charge.authorization_id).await?;
-        let change = request.record(&mut tx, subject(&charge), intent).await?;
-        tx.commit().await?;
-        return Ok(change);
+        return forget(&request, &charge, intent).await;
     }
     let Billing::ByMerchant(client) = panel.provider.billing() else {
         return Err(Problem::WrongState);
     };
     let charge = refreshed(panel, id).await?.charge;
+    // The debit has run since, and the provider has no cash receipt left to undo.
+    if charge.standing.payments > 1 && !is_in_cash(&charge) {
+        return forget(&request, &charge, intent).await;
+    }
     let sale_token = charge
         .standing
         .sale_token
@@ -126,6 +125,15 @@ async fn take_back(request: Request, id: ChargeId) -> Result<ChangeId> {
     tx.look_up_sale(sale_token, panel.clock.now()).await?;
     tx.commit().await?;
     let _ = charges::refresh_sale(panel, sale_token).await;
+    Ok(change)
+}
+
+async fn forget(request: &Request, charge: &Charge, intent: Intent) -> Result<ChangeId> {
+    let mut tx = request.panel.store.write().await?;
+    tx.delete_outside_payment(charge).await?;
+    merge::rebuild_charges(&mut tx, charge.authorization_id).await?;
+    let change = request.record(&mut tx, subject(charge), intent).await?;
+    tx.commit().await?;
     Ok(change)
 }
 

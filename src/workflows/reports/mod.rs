@@ -38,7 +38,7 @@ pub async fn load(panel: &Panel, month: Month) -> Result<Report> {
     let is_start_read = |first: Day| first <= month.first() || coverage.progress().is_none();
     let read_until = coverage
         .days
-        .filter(|(first, _)| is_start_read(*first))
+        .filter(|(first, _)| is_start_read(*first) && *first <= month.last())
         .map(|(_, last)| last.min(month.last()));
     let awaited = store.first_unconfirmed_day(own).await?;
     let checked_until =

@@ -11,13 +11,11 @@ use crate::{
         reports::statement::{Coverage, SETTLEMENT_DAYS},
         time::{Day, Moment},
     },
-    providers::Billing,
     store::Store,
     workflows::{
         Panel, Result, charges,
         sync::{
-            self, SyncTrigger, merge,
-            quota::{self, QuotaTier},
+            self, SyncTrigger, merge, quota,
             state::{Cursor, State},
         },
     },
@@ -135,13 +133,6 @@ async fn read_all(panel: &Panel, fresh_from: Moment) -> Result<()> {
     }
 }
 
-async fn check_quota(panel: &Panel) -> Result<()> {
-    match panel.provider.billing() {
-        Billing::ByMerchant(client) => quota::allow(panel, client, QuotaTier::Spare).await,
-        Billing::ByProvider(_) => Ok(()),
-    }
-}
-
 async fn read_pages(
     panel: &Panel,
     days: (Day, Day),
@@ -149,7 +140,7 @@ async fn read_pages(
     mut cursor: Cursor,
 ) -> Result<()> {
     loop {
-        check_quota(panel).await?;
+        quota::allow_spare(panel).await?;
         let page = panel.provider.statement(days, cursor.request()).await?;
         let goes_on = cursor.advance(&page);
         let mut tx = panel.store.write().await?;
@@ -173,7 +164,7 @@ async fn follow_up(panel: &Panel, days: (Day, Day), last_read: Day) -> Result<()
     tx.match_statement(days).await?;
     tx.commit().await?;
     for sale_token in store.sales_behind_statement(days, !bills_cycles).await? {
-        check_quota(panel).await?;
+        quota::allow_spare(panel).await?;
         sync::is_missing(charges::refresh_sale(panel, &sale_token).await)?;
     }
     let mut tx = store.write().await?;

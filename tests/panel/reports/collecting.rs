@@ -34,6 +34,8 @@ async fn there_is_no_link_while_a_retry_may_run(kind: ProviderKind) {
         Err(if gym.is_asaas { Problem::Unsupported } else { Problem::DebitMayRun })
     );
 
+    assert_hides(&gym.charge_page(&id).await, "simulator.invalid/i/");
+
     gym.live_until("26/03/2027").await;
     gym.pay_by_link(&gym.last_charge(&id).await, 0).await;
     gym.live_until("27/03/2027").await;
@@ -120,6 +122,50 @@ async fn cash_during_a_retry_needs_the_warning_and_is_flagged_if_the_debit_runs_
     gym.sync_everything().await;
     assert_eq!(gym.causes().await, ["paid-twice R$ 15,00"]);
     assert_eq!(gym.totals("2027-03").await.outside, reais("15"));
+
+    let page = gym.charge_page(&id).await;
+    assert_shows(&page, "recebida por fora, e também debitada");
+    assert_shows(&page, "Desfazer recebimento");
+    gym.admin.post("charges/undo-outside", &[("id", &charge.id.to_string())]).await.unwrap();
+    assert_eq!(gym.totals("2027-03").await.outside, Money::ZERO);
+    assert_eq!(gym.last_charge(&id).await.standing.state.code(), "paid");
+}
+
+#[tokio::test]
+async fn a_late_payment_at_asaas_is_dated_by_its_event_and_keeps_its_fine_after_a_chargeback() {
+    let (gym, _, charge) = debtor(ProviderKind::Asaas).await;
+    gym.pay_by_link(&charge, 300).await;
+    gym.deliver().await;
+    let receipt = gym.admin.page(&format!("/receipts/{}", charge.id)).await;
+    assert_shows(&receipt, "<dd>20/03/2027</dd>");
+    assert_shows(&receipt, "<dd>Pix</dd>");
+
+    gym.live_until("05/04/2027").await;
+    gym.read_statement().await;
+    let march = gym.totals("2027-03").await;
+    gym.reverse(charge.standing.sale_token.as_ref().unwrap()).await;
+    gym.sync_everything().await;
+    assert_eq!((march.late_fees, gym.totals("2027-03").await), (reais("3"), march));
+}
+
+#[tokio::test]
+async fn no_link_is_given_while_a_payment_for_two_debts_has_settled_only_one() {
+    let (gym, id, first) = debtor(ProviderKind::PayMee).await;
+    gym.live_until("26/04/2027").await;
+    let key = format!("unmatched:{}", gym.sell("PIX-1", CPF, 3000).await);
+    gym.live_until("27/04/2027").await;
+    gym.read_statement().await;
+    gym.admin
+        .post(
+            "attention/close",
+            &[("id", &key), ("reason", "Confirmou"), ("choice", &first.id.to_string())],
+        )
+        .await
+        .unwrap();
+    assert_eq!(
+        gym.debt_link(&gym.last_charge(&id).await.id.to_string()).await,
+        Err(Problem::MayBePaid)
+    );
 }
 
 #[tokio::test]
