@@ -1,6 +1,6 @@
-use std::{fs::File, io::Read, path::PathBuf};
+use std::{collections::BTreeMap, fs::File, io::Read, path::PathBuf, sync::Arc};
 
-use anyhow::{Context, Result, ensure};
+use anyhow::{Context, Result, anyhow, ensure};
 use indicatif::ProgressBar;
 
 use super::{
@@ -12,8 +12,11 @@ use crate::{
     domain::{
         accounts::Staff,
         changes::Intent,
-        form::Field,
-        imports::{COLUMNS, ImportState, MAX_FILE_BYTES, Row, Verdict},
+        form::{Field, Form},
+        ids::ImportId,
+        imports::{
+            COLUMNS, Column, FileFault, ImportState, MAX_FILE_BYTES, Row, Verdict, column_name,
+        },
         language::Language,
         plans::Plan,
         problem::Problem,
@@ -23,7 +26,16 @@ use crate::{
         export::{Export, List},
         i18n::{Named, Told, faults_by_column, in_language},
     },
-    workflows::{Panel, imports, sync},
+    workflows::{
+        Panel,
+        imports::{
+            self,
+            columns::Choice,
+            header::{self, Certainty},
+            preview::{FileOptions, Preview, Rows, stage_file},
+        },
+        sync,
+    },
 };
 
 #[derive(clap::Args)]
@@ -32,6 +44,26 @@ pub struct Options {
     /// Show each row as understood, and create nothing
     #[arg(long)]
     dry_run: bool,
+    /// The title or id of the plan, for rows that have none
+    #[arg(long)]
+    plan: Option<String>,
+    /// "fixed" or "variable", for rows that have none
+    #[arg(long)]
+    mode: Option<String>,
+    /// A date, or a day of the month, for rows that have none
+    #[arg(long, value_name = "DATE")]
+    first_charge: Option<String>,
+    /// Take a field from this column, like "valor=Mensalidade"; "valor=" takes it from none
+    #[arg(long, value_name = "FIELD=HEADER", value_parser = parse_column)]
+    column: Vec<(Field, String)>,
+}
+
+fn parse_column(text: &str) -> Result<(Field, String)> {
+    let (name, header) = text.split_once('=').context("write it like valor=Mensalidade")?;
+    match header::meaning(name) {
+        Some((field, Certainty::Exact)) if field != Field::Id => Ok((field, header.trim().into())),
+        _ => Err(anyhow!("the fields are {}", COLUMNS.map(|column| column.1).join(", "))),
+    }
 }
 
 pub async fn run(settings: &Settings, options: Options) -> Result<()> {
@@ -46,36 +78,103 @@ pub async fn run(settings: &Settings, options: Options) -> Result<()> {
         Some(_) => sync::now(&panel).await.map_err(fail)?,
         None => with_progress(&panel).await?,
     }
-    let (rows, plans) =
-        (imports::preview(&panel, file).await.map_err(fail)?, panel.store.plans().await?);
-    let count = |verdict: Verdict| rows.iter().filter(|row| row.verdict == verdict).count();
-    in_language(Language::English, || {
-        for row in &rows {
-            if options.dry_run {
-                println!("{}", understood(row, &plans));
-            } else if !matches!(row.verdict, Verdict::Ready | Verdict::Faulty) {
-                eprintln!("row {}: skipped: {}", row.line, row.verdict.name());
-            }
-            row.warnings
-                .iter()
-                .for_each(|warning| eprintln!("row {}, warning: {}", row.line, warning.tell()));
-            faults_by_column(row).iter().for_each(|fault| eprintln!("row {}, {fault}", row.line));
-        }
-    });
+    let file: Arc<[u8]> = file.into();
+    let file_options = FileOptions {
+        columns: options
+            .column
+            .into_iter()
+            .map(|(field, header)| Choice::Named(field, header))
+            .collect(),
+        defaults: Form::default()
+            .with_some(Field::Plan, options.plan)
+            .with_some(Field::Variable, options.mode)
+            .with_some(Field::FirstDate, options.first_charge),
+    };
+    let Preview { columns, rows } =
+        Preview::of(&panel, file.clone(), file_options.clone()).await.map_err(fail)?;
+    if options.dry_run || rows.is_err() {
+        columns.iter().for_each(print_column);
+    }
+    let counts =
+        print_rows(&panel, rows.map_err(|problem| with_remedy(&problem))?, options.dry_run).await?;
+    let count = |verdict: Verdict| counts.get(&verdict).copied().unwrap_or(0);
     let (ready, faulty) = (count(Verdict::Ready), count(Verdict::Faulty));
-    eprintln!("{ready} ready, {} skipped, {faulty} with faults.", rows.len() - ready - faulty);
+    eprintln!(
+        "{ready} ready, {} skipped, {faulty} with faults.",
+        counts.values().sum::<usize>() - ready - faulty
+    );
     ensure!(faulty == 0, "nothing was created; correct the rows above and run it again");
     if options.dry_run {
         return Ok(());
     }
-    create(&panel, &options.file.file_name().unwrap_or_default().to_string_lossy(), &rows, ready)
-        .await
+    let name = options.file.file_name().unwrap_or_default().to_string_lossy();
+    let id = stage_file(&panel, Staff::PANEL, (&name, file), file_options).await.map_err(fail)?;
+    create(&panel, &name, id, ready).await
 }
 
-async fn create(panel: &Panel, name: &str, rows: &[Row], ready: usize) -> Result<()> {
-    let id = imports::stage(panel, Staff::PANEL, name, rows)
-        .await
-        .map_err(|problem| explain(&problem))?;
+fn print_column(column: &Column) {
+    let taken = column
+        .field
+        .map_or(if column.doubt.is_some() { "in doubt" } else { "ignored" }, column_name);
+    let line = format!("column “{}”: {taken} ({})", column.header, column.samples.join(" | "));
+    eprintln!("{}", line.replace(char::is_control, " "));
+}
+
+fn with_remedy(problem: &Problem) -> anyhow::Error {
+    let flag = |field: Field| match field {
+        Field::Plan => "--plan",
+        Field::Variable => "--mode",
+        _ => "--first-charge",
+    };
+    let told = explain(problem);
+    match (problem, problem.faults()) {
+        (_, [(field, fault), ..]) => {
+            anyhow!("{}: {}", flag(*field), in_language(Language::English, || fault.tell()))
+        }
+        (
+            Problem::File(FileFault::DoubtfulColumns(name, _) | FileFault::RepeatedColumn(name)),
+            _,
+        ) => {
+            anyhow!("{told} Choose with --column {name}=HEADER, or take none with --column {name}=")
+        }
+        (Problem::File(FileFault::MissingColumns(_)), _) => {
+            anyhow!(
+                "{told} Name each with --column FIELD=HEADER, or use --plan, --mode and --first-charge."
+            )
+        }
+        _ => told,
+    }
+}
+
+/// Returns how many rows have each verdict.
+async fn print_rows(
+    panel: &Panel,
+    mut rows: Rows,
+    shows_all: bool,
+) -> Result<BTreeMap<Verdict, usize>> {
+    let (plans, mut counts) = (panel.store.plans().await?, BTreeMap::new());
+    while let Some(part) = rows.next(panel).await.map_err(|problem| explain(&problem))? {
+        in_language(Language::English, || {
+            for row in &part {
+                *counts.entry(row.verdict).or_default() += 1;
+                if shows_all {
+                    println!("{}", understood(row, &plans));
+                } else if !matches!(row.verdict, Verdict::Ready | Verdict::Faulty) {
+                    eprintln!("row {}: skipped: {}", row.line, row.verdict.name());
+                }
+                row.warnings
+                    .iter()
+                    .for_each(|warning| eprintln!("row {}, warning: {}", row.line, warning.tell()));
+                faults_by_column(row)
+                    .iter()
+                    .for_each(|fault| eprintln!("row {}, {fault}", row.line));
+            }
+        });
+    }
+    Ok(counts)
+}
+
+async fn create(panel: &Panel, name: &str, id: ImportId, ready: usize) -> Result<()> {
     let import = panel.store.import(id).await?.context("the import is gone")?;
     audit(
         &panel.store,

@@ -67,6 +67,9 @@ coded_enum! {
  SplitWallet = "split_wallet",
         /// That the provider's fee fits in what a fixed split leaves.
         ConfirmSplit = "confirm_split",
+        Rounding = "rounding",
+        /// Whether a repricing changes the plans' own prices too.
+        WithPlans = "with_plans",
     }
 }
 
@@ -124,6 +127,7 @@ pub enum Fault {
     Garbled,
     AmbiguousDocument,
     AmbiguousAmount,
+    TwoDocuments,
     Percentage,
     Wallet,
     /// A fixed split must be less than this.

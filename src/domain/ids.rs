@@ -23,6 +23,7 @@ macro_rules! ids {
 
 ids!(
     AuthorizationId,
+    BulkId,
     ChangeId,
     ChargeId,
     EventId,

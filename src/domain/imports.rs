@@ -13,8 +13,17 @@ use super::{
 pub const MAX_FILE_BYTES: usize = 20 << 20;
 pub const MAX_UNPACKED_BYTES: u64 = 200 << 20;
 pub const MAX_ROWS: usize = 100_000;
+/// As many as a spreadsheet has, since one may save them all, however empty.
+pub const MAX_COLUMNS: usize = 16_384;
+/// Later columns are ignored.
+pub const COLUMNS_READ: usize = 200;
+/// Of all cells together.
+pub const MAX_TEXT_BYTES: usize = 40 << 20;
 
-/// Each column's field, its name in the template, and whether a file must have it.
+/// What can be given once for a whole file.
+pub const FILE_WIDE: [Field; 3] = [Field::Plan, Field::Variable, Field::FirstDate];
+
+/// Each column's field, its name in the template, and whether an invitation needs it.
 pub const COLUMNS: [(Field, &str, bool); 10] = [
     (Field::Name, "nome", true),
     (Field::Document, "cpf_cnpj", true),
@@ -32,6 +41,27 @@ pub fn column_name(field: Field) -> &'static str {
     COLUMNS.iter().find(|column| column.0 == field).map_or(field.code(), |column| column.1)
 }
 
+/// One of a file's columns, and what it was taken for.
+#[derive(Debug, Clone, PartialEq, Eq, Serialize, Deserialize)]
+pub struct Column {
+    /// Or its letter, if it has none.
+    pub header: String,
+    pub samples: Vec<String>,
+    pub field: Option<Field>,
+    /// It may be this field's, and staff must say.
+    pub doubt: Option<Field>,
+}
+
+/// How a file was read.
+#[derive(Debug, Clone, PartialEq, Eq, Serialize, Deserialize)]
+pub struct Layout {
+    pub columns: Vec<Column>,
+    /// What was given of [`FILE_WIDE`].
+    pub defaults: Form,
+    /// What staff must settle before the file has any rows.
+    pub question: Option<Problem>,
+}
+
 /// Why a whole file cannot be read.
 #[derive(Debug, Clone, PartialEq, Eq, Serialize, Deserialize)]
 pub enum FileFault {
@@ -47,6 +77,16 @@ pub enum FileFault {
     RepeatedColumn(String),
     /// The date on this line has its month first, so the others may have too.
     MonthFirst(usize),
+    /// On this line.
+    TooManyColumns(usize),
+    TooMuchText,
+    /// This line opens a quote and does not close it.
+    OpenQuote(usize),
+    /// The headers of the columns that may be the named field's.
+    DoubtfulColumns(String, Vec<String>),
+    NoSuchColumn(String),
+    /// More rows than one change to many payers takes.
+    TooManyForBulk,
 }
 
 coded_enum! {
@@ -61,6 +101,8 @@ coded_enum! {
         AlreadyLive = "already-live",
         /// The payer has another invitation to that plan.
         AlreadyWaiting = "already-waiting",
+        /// It sums the other rows.
+        Total = "total",
     }
 }
 

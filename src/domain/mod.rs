@@ -7,6 +7,7 @@ pub mod accounts;
 pub mod attention;
 pub mod authorizations;
 pub mod billing;
+pub mod bulk;
 pub mod changes;
 pub mod charges;
 pub mod clock;

@@ -73,6 +73,19 @@ pub enum Problem {
     MayBePaid,
     /// A bulk action's list no longer has the rows that were shown.
     ListChanged,
+    /// A bulk change's filter has no live authorization that it applies to.
+    NobodyToChange,
+    /// A replacement at a new price needs a fixed authorization; this one has this mode.
+    NotFixed(Option<Mode>),
+    PriceAlreadyScheduled,
+    /// The provider withholds the payer's name or document.
+    PayerUnknown,
+    /// A row of a bulk change is no longer as its preview showed it.
+    ChangedSincePreview,
+    /// Another row of the file is for the same authorization.
+    RepeatedInFile,
+    /// A row of a file must name one live authorization, and names this many.
+    LiveMatches(usize),
     /// This provider cannot do that.
     Unsupported,
     /// The provider has withdrawn Pix Automático from the account.

@@ -12,6 +12,7 @@ use crate::domain::{
     attention::{Cause, Concern},
     authorizations::{AuthorizationState, cycles::Frequency},
     billing::Biller,
+    bulk::RowState,
     changes::{Outcome, audit::Category},
     charges::{ChargeState, RefundState},
     events::{EventKind, EventOutcome},
@@ -83,5 +84,6 @@ coded_columns!(
     Outcome,
     PriceChangeState,
     RefundState,
+    RowState,
     Role
 );

@@ -3,7 +3,7 @@ use sqlx::types::Json;
 use super::{Result, Sql, Store, Tx, narrow, paging::Sorted};
 use crate::domain::{
     ids::{ImportId, UserId},
-    imports::{Import, ImportState, Row, Verdict},
+    imports::{Import, ImportState, Layout, Row, Verdict},
     listing::Listing,
     problem::Problem,
     query::Query,
@@ -56,6 +56,19 @@ impl Store {
             .await
     }
 
+    /// `None` for an import that has no file kept.
+    pub(crate) async fn import_layout(&self, id: ImportId) -> Result<Option<Layout>> {
+        let layout =
+            sqlx::query_scalar(checked!("SELECT layout FROM import_files WHERE import_id = ?"));
+        Ok(layout.bind(id).fetch_optional(&self.reader).await?.map(|Json(layout)| layout))
+    }
+
+    pub(crate) async fn import_file(&self, id: ImportId) -> Result<Option<Vec<u8>>> {
+        let file =
+            sqlx::query_scalar(checked!("SELECT bytes FROM import_files WHERE import_id = ?"));
+        file.bind(id).fetch_optional(&self.reader).await
+    }
+
     /// Faults first.
     pub async fn import_rows(&self, id: ImportId, query: &Query) -> Result<Listing<Row>> {
         let filter = |sql: &mut Sql| {
@@ -100,6 +113,25 @@ impl Tx {
             .await?;
         self.changes += 1;
         Ok(())
+    }
+
+    pub(crate) async fn save_import_file(
+        &mut self,
+        id: ImportId,
+        file: &[u8],
+        layout: &Layout,
+    ) -> Result<()> {
+        self.changes += 1;
+        let insert = sqlx::query(checked!("INSERT INTO import_files VALUES (?, ?, ?)"));
+        insert.bind(id).bind(Json(layout)).bind(file).execute(&mut *self.db).await.map(drop)
+    }
+
+    pub(crate) async fn delete_import(&mut self, id: ImportId) -> Result<()> {
+        sqlx::query(checked!("DELETE FROM imports WHERE id = ?"))
+            .bind(id)
+            .execute(&mut *self.db)
+            .await
+            .map(drop)
     }
 
     /// Returns whether it was in the state `from`.

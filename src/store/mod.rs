@@ -7,6 +7,7 @@ pub mod accounts;
 pub mod attention;
 pub mod authorizations;
 pub mod billing;
+pub(crate) mod bulk;
 pub mod changes;
 mod charges;
 mod codecs;

@@ -25,6 +25,7 @@ use crate::{
     store::{
         BATCH_ROWS, Store,
         attention::{Horizon, Selection},
+        bulk::Outlook,
         imports::LinkedRow,
     },
     workflows::{attention::add_positions, pricing::forecast::add_payers_prices},
@@ -42,6 +43,13 @@ pub enum List {
     Attention(Horizon),
     /// An import's rows, and the origin of their links.
     Links(ImportId, String),
+    /// A bulk change's rows, and the origin of their links.
+    Bulk(BulkRows),
+}
+
+pub struct BulkRows {
+    pub(crate) outlook: Outlook,
+    pub(crate) origin: String,
 }
 
 /// A file that is made a batch of rows at a time.
@@ -109,6 +117,7 @@ impl Export {
             List::Attention(_) => {
                 "tipo causa proximo_passo nome id_rec plano data valor encerrada_por nota"
             }
+            List::Bulk(_) => super::bulk::export::COLUMNS,
             List::Links(..) => "linha nome cpf_cnpj email telefone referencia resultado link erro",
         }
     }
@@ -266,6 +275,11 @@ impl Export {
                     ],
                 )
             }),
+            List::Bulk(BulkRows { outlook, origin }) => {
+                each(store.bulk_rows_after(*outlook, after).await?, |shown| {
+                    (shown.row.line, super::bulk::export::cells(shown, origin))
+                })
+            }
             List::Links(id, origin) => {
                 each(store.import_rows_after(*id, after).await?, |LinkedRow { row, token }| {
                     let mut cells = vec![row.line.to_string()];
@@ -334,7 +348,7 @@ fn each<T>(rows: Vec<T>, cells: impl FnMut(T) -> (i64, Vec<String>)) -> Vec<(i64
     in_language(Language::Portuguese, || rows.into_iter().map(cells).collect())
 }
 
-fn csv(columns: Option<&str>, rows: impl Iterator<Item = Vec<String>>) -> Vec<u8> {
+pub(super) fn csv(columns: Option<&str>, rows: impl Iterator<Item = Vec<String>>) -> Vec<u8> {
     let start: Vec<u8> = columns.map(|_| "\u{feff}".into()).unwrap_or_default();
     let mut writer = csv::WriterBuilder::new()
         .delimiter(b';')
@@ -350,7 +364,7 @@ fn csv(columns: Option<&str>, rows: impl Iterator<Item = Vec<String>>) -> Vec<u8
     writer.into_inner().unwrap_or_default()
 }
 
-fn plain(value: Option<impl ToString>) -> String {
+pub(super) fn plain(value: Option<impl ToString>) -> String {
     value.map(|value| value.to_string()).unwrap_or_default()
 }
 
@@ -358,13 +372,13 @@ fn word(value: Option<impl Named>) -> String {
     plain(value.map(|value| value.name()))
 }
 
-fn money(amount: Option<Money>) -> String {
+pub(super) fn money(amount: Option<Money>) -> String {
     plain(amount.map(|amount| format!("{:.2}", amount.reais()).replace('.', ",")))
 }
 
 /// Someone else's text. An apostrophe goes before whatever a spreadsheet would take for a formula,
 /// a number or a date. A punctuated CPF or CNPJ is none of those, and keeps its zeros as it is.
-fn text(value: Option<String>) -> String {
+pub(super) fn text(value: Option<String>) -> String {
     // Where commas separate cells, one of these could start a new cell or row.
     let value = value
         .unwrap_or_default()

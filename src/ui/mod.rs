@@ -13,6 +13,8 @@ mod audit;
 mod authorizations;
 mod billing;
 mod browser;
+#[cfg(feature = "ssr")]
+pub(crate) mod bulk;
 mod charges;
 #[cfg(feature = "ssr")]
 pub(crate) mod collection;
@@ -21,7 +23,8 @@ pub(crate) mod context;
 mod events;
 #[cfg(feature = "ssr")]
 pub mod export;
-mod imports;
+#[cfg(feature = "ssr")]
+pub(crate) mod imports;
 mod invitations;
 mod live;
 #[cfg(feature = "ssr")]

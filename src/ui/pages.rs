@@ -7,7 +7,7 @@ use leptos::{prelude::*, reactive::computed::ScopedFuture};
 use leptos_axum::ResponseOptions;
 
 use super::{
-    attention, audit, authorizations, charges, collection,
+    attention, audit, authorizations, bulk, charges, collection,
     components::not_found,
     context::Page,
     events,
@@ -44,7 +44,9 @@ pub static ROUTES: &[Route] = routes! {
     "/search", "Busca", "Search", |_| search::page();
     "/import", "Importar pagadores", "Import payers", |_| imports::upload_page();
     "/import/{id}", "Importação", "Import", |id| imports::preview_page(id);
-    "/plans", "Planos", "Plans", |_| plans::list_page();
+    "/bulk", "Alterações em lote", "Bulk changes", |_| bulk::list_page();
+    "/bulk/{id}", "Alteração em lote", "Bulk change", |id| bulk::page(id);
+"/plans", "Planos", "Plans", |_| plans::list_page();
     "/plans/{id}", "Plano", "Plan", |id| plans::page(id);
     "/payers", "Pagadores", "Payers", |_| payers::list_page();
     "/payers/{id}", "Pagador", "Payer", |id| payers::page(id);

@@ -1,39 +1,31 @@
-//! Downloads and uploads, which are too large to be server functions.
+//! Downloads, which are too large to be server functions.
 
 use axum::{
     Extension,
     body::Body,
-    extract::{Multipart, Path, RawQuery},
-    http::{HeaderMap, header},
-    response::{IntoResponse, Redirect, Response},
+    extract::{Path, RawQuery},
+    http::header,
+    response::{IntoResponse, Response},
 };
 
-use super::{
-    forms::{FLASH, refusal},
-    guard::session_failure,
-};
+use super::forms::refusal;
 use crate::{
     domain::{
         accounts::Role,
         changes::Intent,
-        form::Form,
-        ids::ImportId,
-        imports::{FileFault, MAX_FILE_BYTES},
+        ids::{BulkId, ImportId},
         problem::Problem,
         query::Query,
         reports::Month,
     },
     ui::{
-        export::{Export, List, template},
-        protocol::Flash,
+        export::{BulkRows, Export, List, template},
+        imports::faults_file::faulty_rows,
         reports::statement_file,
         server::Visitor,
     },
-    workflows::{attention, imports},
+    workflows::{attention, bulk},
 };
-
-/// The file, and room for the form around it.
-pub const MAX_UPLOAD_BYTES: usize = MAX_FILE_BYTES + 4096;
 
 const XLSX: &str = "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet";
 
@@ -87,6 +79,18 @@ async fn body_of(visitor: &Visitor, file: &str, query: Query) -> Result<Body, Pr
             query.get("import").and_then(ImportId::parse).ok_or(Problem::NotFound)?,
             panel.site.origin.clone(),
         ),
+        "bulk.csv" => {
+            let id = query.get("bulk").and_then(BulkId::parse).ok_or(Problem::NotFound)?;
+            List::Bulk(BulkRows {
+                outlook: bulk::outlook(&panel, id),
+                origin: panel.site.origin.clone(),
+            })
+        }
+        "faults.csv" => {
+            let id = query.get("import").and_then(ImportId::parse).ok_or(Problem::NotFound)?;
+            panel.audit(&staff, Some(file), Intent::Export { filter: query.to_string() }).await?;
+            return Ok(faulty_rows(&panel, id).await?.into());
+        }
         "template.csv" => {
             let plans = panel.store.plans().await?;
             return Ok(template(
@@ -111,45 +115,4 @@ async fn body_of(visitor: &Visitor, file: &str, query: Query) -> Result<Body, Pr
         },
     );
     Ok(Body::from_stream(batches))
-}
-
-pub async fn upload(
-    Extension(visitor): Extension<Visitor>,
-    headers: HeaderMap,
-    form: Multipart,
-) -> Response {
-    match stage(&visitor, &headers, form).await {
-        Ok(id) => Redirect::to(&format!("/import/{id}")).into_response(),
-        Err(problem @ (Problem::Forbidden | Problem::MustEnrol | Problem::Internal)) => {
-            refusal(&problem)
-        }
-        Err(problem) => {
-            let flash = Flash::Returned {
-                action: "/import/upload".into(),
-                form: Form::default(),
-                problem: Some(problem),
-            };
-            match visitor.session.insert(FLASH, flash).await {
-                Ok(()) => Redirect::to("/import").into_response(),
-                Err(error) => refusal(&session_failure(error)),
-            }
-        }
-    }
-}
-
-async fn stage(
-    visitor: &Visitor,
-    headers: &HeaderMap,
-    mut form: Multipart,
-) -> Result<ImportId, Problem> {
-    let (panel, staff) = visitor.clone().with_role(Role::Operator)?;
-    let stated: Option<usize> =
-        headers.get(header::CONTENT_LENGTH).and_then(|value| value.to_str().ok()?.parse().ok());
-    if stated > Some(MAX_UPLOAD_BYTES) {
-        return Err(Problem::File(FileFault::TooLarge));
-    }
-    let field = form.next_field().await.ok().flatten().ok_or(Problem::File(FileFault::NoRows))?;
-    let name = field.file_name().unwrap_or("—").to_owned();
-    let bytes = field.bytes().await.map_err(|_| Problem::File(FileFault::TooLarge))?;
-    imports::stage(&panel, staff.id, &name, &imports::preview(&panel, bytes.into()).await?).await
 }

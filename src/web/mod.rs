@@ -13,6 +13,7 @@ mod monitoring;
 mod pay;
 mod server;
 mod sessions;
+mod uploads;
 mod webhooks;
 mod whole_pages;
 
@@ -74,7 +75,15 @@ pub fn router(panel: &Panel) -> anyhow::Result<Router> {
         .route("/export/{file}", get(files::export))
         .route(
             "/import/upload",
-            post(files::upload).layer(DefaultBodyLimit::max(files::MAX_UPLOAD_BYTES)),
+            post(uploads::payers).layer(DefaultBodyLimit::max(uploads::MAX_UPLOAD_BYTES)),
+        )
+        .route(
+            "/import/{id}/columns",
+            post(uploads::columns).layer(DefaultBodyLimit::max(forms::MAX_FORM_BYTES)),
+        )
+        .route(
+            crate::ui::bulk::UPLOAD,
+            post(uploads::amounts).layer(DefaultBodyLimit::max(uploads::MAX_UPLOAD_BYTES)),
         )
         .with_state(options)
         .layer(from_fn_with_state(panel.clone(), guard::admit))

@@ -5,6 +5,7 @@ pub mod attention;
 pub mod authorizations;
 pub mod background;
 pub mod billing;
+pub mod bulk;
 mod changes;
 pub mod charges;
 pub(crate) mod collection;
@@ -103,6 +104,7 @@ struct Wakeups {
     full_pass_due: Notify,
     jobs_due: Notify,
     import_started: Notify,
+    bulk_started: Notify,
 }
 
 impl Panel {

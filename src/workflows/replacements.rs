@@ -6,6 +6,7 @@ use super::{
     background::jobs::back_off,
     changes::submission::Submission,
     charges::CancelCharge,
+    invitations::Occasion,
     pricing::forecast::BillingContext,
     sync::{self, SyncTrigger},
 };
@@ -44,13 +45,33 @@ pub(super) async fn check_none_under_way(
     if is_being_replaced || is_taking_over { Err(Problem::AlreadyBeingReplaced) } else { Ok(()) }
 }
 
+/// The first cycle that `old` is not to charge, were it replaced today. Fails if it cannot be.
+pub(super) async fn boundary(
+    store: &Store,
+    old: &BillingContext,
+    (today, not_before): (Day, Option<Day>),
+    renews: Option<InvitationId>,
+) -> Result<Day> {
+    check_none_under_way(store, old.authorization.id, renews).await?;
+    let (first, pauses) = (replacements::first_date(old.side(), today), old.authorization.pauses);
+    let mut starts =
+        old.authorization.particulars.calendar().into_iter().flat_map(|own| own.starts_from(0));
+    let boundary =
+        first.and_then(|first| starts.find(|start| *start >= first && Some(*start) >= not_before));
+    // The new one would know nothing of the pause, and debit its cycles.
+    if pauses.leaves_on.is_some() || pauses.paused_until > boundary {
+        return Err(Problem::PausedOrLeaving);
+    }
+    boundary.ok_or(Problem::NoCycleLeft)
+}
+
 /// Checks an invitation that is to replace `id_rec`, and shortens its QR code's life if need be.
 /// Returns the old authorization, and its first cycle that it is not to charge.
 pub(super) async fn fit_invitation(
     panel: &Panel,
     id_rec: &str,
     terms: &mut InvitationTerms,
-    renews: Option<InvitationId>,
+    occasion: &Occasion,
 ) -> Result<(AuthorizationId, Day)> {
     if panel.provider.can().bills_cycles {
         sync::new_charges(panel).await?;
@@ -64,13 +85,16 @@ pub(super) async fn fit_invitation(
     if !old.authorization.can_be_priced() {
         return Err(Problem::NotBilledHere);
     }
-    check_none_under_way(&panel.store, old.authorization.id, renews).await?;
-    // The new one would know nothing of the pause, and debit its cycles.
-    if old.authorization.pauses.leaves_on.is_some()
-        || old.authorization.pauses.paused_until > replacements::first_date(old.side(), now.day())
-    {
-        return Err(Problem::PausedOrLeaving);
-    }
+    // A repricing of many may leave some more cycles with the old one, and so may its link's renewals.
+    let (renews, not_before) = match occasion {
+        Occasion::Renewal(spent) => (
+            Some(spent.id),
+            panel.store.handover_to(spent.authorization_id).await?.map(|own| own.boundary),
+        ),
+        Occasion::Repricing => (None, Some(terms.offer.first_date)),
+        Occasion::Form | Occasion::Import => (None, None),
+    };
+    let first_date = boundary(&panel.store, &old, (now.day(), not_before), renews).await?;
     if let Some(document) = old
         .authorization
         .particulars
@@ -86,7 +110,7 @@ pub(super) async fn fit_invitation(
     {
         return Err(Problem::at(Field::Plan, Fault::OtherFrequency));
     }
-    let first_date = replacements::first_date(old.side(), now.day()).ok_or(Problem::NoCycleLeft)?;
+
     if !replacements::possible_starts(&old.authorization.particulars, first_date)
         .any(|day| day == terms.offer.first_date)
     {

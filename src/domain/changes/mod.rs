@@ -8,7 +8,8 @@ use super::{
     accounts::Role,
     authorizations::AuthorizationState,
     billing::BillingOrder,
-    ids::{AuthorizationId, ChangeId, ChargeId, PlanId},
+    bulk::BulkKind,
+    ids::{AuthorizationId, BulkId, ChangeId, ChargeId, PlanId},
     invitations::Offer,
     money::Money,
     plans::{PlanTerms, split::Split},
@@ -168,6 +169,17 @@ pub enum Intent {
         file_name: String,
         rows: i64,
         start: bool,
+    },
+    Bulk {
+        id: BulkId,
+        kind: BulkKind,
+        rows: i64,
+        start: bool,
+    },
+    /// Staff accepted rows that the preview had flagged.
+    IncludeInBulk {
+        id: BulkId,
+        rows: u64,
     },
     ApplyEvent {
         id: i64,

@@ -93,6 +93,8 @@ pub enum Warning {
     FarFromPlan,
     MinimumAbovePlan,
     FirstDateTooClose,
+    /// An imported row's value for this optional field could not be used.
+    LeftOut(Field),
 }
 
 impl Offer {

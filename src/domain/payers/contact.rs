@@ -27,6 +27,10 @@ impl Phone {
             (11, Some(b'9')) | (10, Some(b'2'..=b'5')) if is_area_code(&digits[..2]) => {
                 Ok(Self(digits.to_owned()))
             }
+            // Mobiles gained a ninth digit by 2016, and older records lack it.
+            (10, Some(b'6'..=b'9')) if is_area_code(&digits[..2]) => {
+                Ok(Self(format!("{}9{}", &digits[..2], &digits[2..])))
+            }
             _ => Err(Fault::Phone),
         }
     }
@@ -103,6 +107,7 @@ mod tests {
             ("5511912345678", "(11) 91234-5678"),
             ("011 91234 5678", "(11) 91234-5678"),
             ("1131234567", "(11) 3123-4567"),
+            ("(31) 8123-4567", "(31) 98123-4567"),
             ("55912345678", "(55) 91234-5678"),
             ("555531234567", "(55) 3123-4567"),
         ] {

@@ -36,9 +36,14 @@ pub async fn list_page() -> AnyView {
         "Who has authorized debits, and the invitations awaiting an answer.",
     );
     let declare = (may(Role::Operator) && query.get("mode") == Some("unknown")).then(|| view! { <DialogLink dialog="declare-mode">{t("Declarar modalidade", "Declare the mode")}</DialogLink> });
+    #[cfg(feature = "ssr")]
+    let bulk_menu = crate::ui::bulk::menu();
+    #[cfg(not(feature = "ssr"))]
+    let bulk_menu: Option<AnyView> = None;
     view! {
         <Heading title about>
             {declare}
+            {bulk_menu}
             {may(Role::Operator).then(|| view! { <a class="button" href="/import">{icon(icons::LuUpload)} {t("Importar", "Import")}</a> })}
             <ExportLink list="authorizations" />
             <NewRecurrenceLink />

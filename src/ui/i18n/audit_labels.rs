@@ -189,6 +189,18 @@ impl AuditLabel {
             Intent::Import { file_name, .. } => {
                 did(t("interrompeu uma importação", "stopped an import")).noting(file_name)
             }
+            Intent::Bulk { id, kind, rows, start: true } => did(tf!(
+                "confirmou o lote {id}, de {rows} linhas",
+                "confirmed bulk change {id}, of {rows} rows"
+            ))
+            .noting(kind.name()),
+            Intent::Bulk { id, kind, .. } => {
+                did(tf!("interrompeu o lote {id}", "stopped bulk change {id}")).noting(kind.name())
+            }
+            Intent::IncludeInBulk { id, rows } => did(tf!(
+                "incluiu {rows} linhas sinalizadas no lote {id}",
+                "included {rows} flagged rows in bulk change {id}"
+            )),
             Intent::ApplyEvent { id } => {
                 did(tf!("aplicou de novo o evento {id}", "applied event {id} again"))
             }

@@ -2,8 +2,11 @@
 
 use super::*;
 use crate::domain::{
+    bulk::MAX_BULK_ROWS,
     form::{Fault, Field},
-    imports::{FileFault, MAX_FILE_BYTES, MAX_ROWS, MAX_UNPACKED_BYTES, Row, column_name},
+    imports::{
+        FileFault, MAX_COLUMNS, MAX_FILE_BYTES, MAX_ROWS, MAX_UNPACKED_BYTES, Row, column_name,
+    },
     invitations::Warning,
 };
 
@@ -120,6 +123,10 @@ impl Told for Fault {
                 "Outras linhas usam ponto decimal, e este pode ser milhar ou três casas. Escreva os centavos.",
                 "Other rows use a decimal point, so this could be thousands or three decimals. Write its centavos.",
             ),
+            Self::TwoDocuments => t(
+                "A linha tem dois documentos diferentes. Deixe só o de quem vai pagar.",
+                "The row has two different documents. Keep only that of whoever will pay.",
+            ),
             Self::WrongPassword => t("Senha incorreta.", "Wrong password."),
             Self::WrongCode => t(
                 "Código incorreto ou já usado. Espere o próximo, ou use um de recuperação.",
@@ -212,6 +219,22 @@ impl Told for Warning {
                 "O valor difere do plano em mais de 50%. Confira a vírgula.",
                 "The amount is more than 50% away from the plan's. Check the comma.",
             ),
+            Self::LeftOut(Field::Phone) => t(
+                "O telefone ficou de fora: não é um número brasileiro com DDD.",
+                "The phone was left out: it is no Brazilian number with an area code.",
+            ),
+            Self::LeftOut(Field::Email) => t(
+                "O e-mail ficou de fora: não é um endereço válido.",
+                "The e-mail was left out: it is no valid address.",
+            ),
+            Self::LeftOut(Field::LastDate) => t(
+                "A data final ficou de fora: não é uma data depois da primeira cobrança. O convite vai sem ela.",
+                "The end date was left out: it is no date after the first charge. The invitation goes without it.",
+            ),
+            Self::LeftOut(_) => t(
+                "A referência ficou de fora: é longa demais, ou tem espaços, acentos ou sinais. O painel cria outra.",
+                "The reference was left out: it is too long, or has spaces, accents or signs. The panel makes another.",
+            ),
             Self::MinimumAbovePlan => t(
                 "O mínimo está acima do valor do plano: cada ciclo vai cobrar o mínimo.",
                 "The minimum is above the plan's amount: each cycle will charge the minimum.",
@@ -251,13 +274,13 @@ impl Told for FileFault {
                     .into()
             }
             Self::NotATable => t(
-                "O arquivo não é um CSV nem um xlsx legível.",
-                "The file is neither a CSV nor a readable xlsx.",
+                "O arquivo não é uma tabela legível. Use CSV, xlsx, xls, ods ou HTML.",
+                "The file is no readable table. Use CSV, xlsx, xls, ods or HTML.",
             )
             .into(),
             Self::OldExcel => t(
-                "É um xls antigo ou protegido por senha. Salve-o como xlsx ou CSV.",
-                "It is an old xls, or has a password. Save it as xlsx or CSV.",
+                "A planilha tem senha, ou está danificada. Salve-a sem senha, como xlsx ou CSV.",
+                "The workbook has a password, or is damaged. Save it without one, as xlsx or CSV.",
             )
             .into(),
             Self::Encoding(line) => tf!(
@@ -265,15 +288,38 @@ impl Told for FileFault {
                 "Line {line} has accents in an unknown encoding. Save it as UTF-8 CSV."
             ),
             Self::MissingColumns(names) => tf!(
-                "Faltam colunas no cabeçalho: {}.",
-                "The header lacks these columns: {}.",
+                "Nenhuma coluna foi reconhecida como: {}.",
+                "No column was recognised as: {}.",
                 names.join(", ")
             ),
             Self::RepeatedColumn(name) => tf!(
                 "Duas colunas parecem ser {name}. Deixe só uma.",
                 "Two columns look like {name}. Keep one."
             ),
-            Self::MonthFirst(line) => tf!(
+            Self::TooManyColumns(line) => tf!(
+                "A linha {line} passa de {} colunas.",
+                "Line {line} has more than {} columns.",
+                number(MAX_COLUMNS as i64)
+            ),
+            Self::TooMuchText => t(
+                "A planilha tem células demais, ou texto demais nelas. Apague as colunas e abas que não servem, ou divida-a.",
+                "The workbook has too many cells, or too much text in them. Delete the columns and sheets that are not needed, or split it.",
+            ).into(),
+            Self::OpenQuote(line) => tf!(
+                "A linha {line} abre aspas e não as fecha, ou é longa demais. Corrija-a.",
+                "Line {line} opens a quote and does not close it, or is too long. Correct it."
+            ),
+            Self::DoubtfulColumns(name, headers) => {
+                let headers = list(&headers.iter().map(|header| format!("“{header}”")).collect::<Vec<String>>());
+                tf!("Não dá para ter certeza de qual coluna é {name}. Em dúvida: {headers}.", "It is not certain which column is {name}. In doubt: {headers}.")
+            }
+            Self::NoSuchColumn(header) => tf!("O arquivo não tem a coluna “{header}”.", "The file has no column “{header}”."),
+            Self::TooManyForBulk => tf!(
+                "São mais de {} linhas de uma vez. Use um filtro mais estreito, ou divida o arquivo.",
+                "That is more than {} rows at once. Narrow the filter, or split the file.",
+                number(MAX_BULK_ROWS as i64)
+            ),
+Self::MonthFirst(line) => tf!(
                 "A data da linha {line} tem o mês antes do dia, e as outras também podem ter. Use dd/mm/aaaa.",
                 "The date on line {line} has its month first, so the others may have too. Use dd/mm/yyyy."
             ),

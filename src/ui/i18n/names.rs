@@ -7,6 +7,7 @@ use crate::{
         attention::Concern,
         authorizations::{AuthorizationState, cycles::Frequency},
         billing::{Biller, BillingOrder},
+        bulk::{BulkKind, Direction, Rounding, RowState},
         changes::{Outcome, audit::Category},
         charges::{ChargeState, ChargeSubstate, RefundState},
         events::{EventKind, EventOutcome},
@@ -172,8 +173,39 @@ names! {
         AlreadyInvited => "Já importada", "Already imported";
         AlreadyLive => "Já ativo neste plano", "Already live on this plan";
         AlreadyWaiting => "Já tem convite neste plano", "Already invited to this plan";
+        Total => "Linha de total, ignorada", "Total row, skipped";
     }
-    ImportState {
+    BulkKind {
+        Repricing => "Reajuste", "Repricing";
+        Amounts => "Valores do próximo ciclo", "Amounts for the next cycle";
+        Adoption => "Adoção", "Adoption";
+    }
+    Direction {
+        Raise => "Aumentar em percentual", "Raise by a percentage";
+        Lower => "Reduzir em percentual", "Lower by a percentage";
+        ToAmount => "Mudar para um valor", "Change to an amount";
+    }
+    Rounding {
+        Centavo => "Ao centavo", "To the centavo";
+        TenCentavos => "A dez centavos", "To ten centavos";
+        Real => "Ao real", "To the real";
+        EndingIn90 => "Com final ,90", "Ending in ,90";
+    }
+    RowState {
+        Jump => "Muda mais de 50%", "Changes by over 50%";
+        Scheduled => "Ciclo já agendado", "Cycle already scheduled";
+        Skipped => "Fica de fora", "Left out";
+        Failed => "Falhou", "Failed";
+        Ready => "Pronta", "Ready";
+        Done => "Feita", "Done";
+        Unchanged => "Nada muda", "No change";
+        AlreadySent => "Arquivo já enviado", "File already sent";
+        Waiting => "Aguardando", "Waiting";
+        Approved => "Aprovou", "Approved";
+        Refused => "Recusou", "Refused";
+        Unanswered => "Não respondeu", "No answer";
+    }
+ImportState {
         Preview => "Prévia", "Preview";
         Running => "Em andamento", "Running";
         Finished => "Concluída", "Finished";

@@ -97,6 +97,42 @@ impl Told for Problem {
                 "Só dá para alterar uma cobrança de autorização variável, e a modalidade desta é desconhecida. Declare-a primeiro.",
                 "A one-off amount needs a variable authorization, and this one's mode is unknown. Declare it first.",
             ),
+            Self::NobodyToChange => t(
+                "Nenhuma autorização ativa desta lista pode ser alterada assim.",
+                "No active authorization in this list can be changed this way.",
+            ),
+            Self::NotFixed(Some(_)) => t(
+                "É variável, e só muda com o valor do plano.",
+                "It is variable, and changes only with its plan's price.",
+            ),
+            Self::NotFixed(None) => t(
+                "A modalidade é desconhecida. Se for variável, acompanha o plano; se for fixa, declare isso e reajuste de novo.",
+                "Its mode is unknown. If variable, it follows its plan; if fixed, declare that and reprice again.",
+            ),
+            Self::PriceAlreadyScheduled => t(
+                "O plano já tem um valor agendado. Cancele-o antes.",
+                "The plan already has a scheduled price. Cancel that first.",
+            ),
+            Self::PayerUnknown => tp!(
+                "{PROVIDER} não informa o nome ou o documento do pagador.",
+                "{PROVIDER} does not give the payer's name or document."
+            ),
+            Self::ChangedSincePreview => t(
+                "O valor ou o ciclo mudou desde a prévia, e nada foi enviado. Faça outra prévia.",
+                "The amount or the cycle has changed since the preview, so nothing was sent. Make another preview.",
+            ),
+            Self::RepeatedInFile => t(
+                "Mais de uma linha é desta autorização. Deixe só uma, com o total.",
+                "More than one row is for this authorization. Keep one, with the total.",
+            ),
+            Self::LiveMatches(0) => t(
+                "Nenhuma autorização ativa tem todos estes dados.",
+                "No active authorization has all these details.",
+            ),
+            Self::LiveMatches(_) => t(
+                "Mais de uma autorização ativa tem estes dados. Use o idRec.",
+                "More than one active authorization has these details. Use the idRec.",
+            ),
             Self::NoCycleLeft => t(
                 "Não resta nenhum ciclo por agendar nesta autorização.",
                 "This authorization has no cycle left to schedule.",

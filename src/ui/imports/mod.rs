@@ -1,5 +1,7 @@
 //! Uploading a file of payers, and following what becomes of it.
 
+mod columns;
+pub mod faults_file;
 mod preview;
 
 use leptos::prelude::*;
@@ -44,29 +46,38 @@ pub async fn upload_page() -> AnyView {
         <Heading title about parent=("/authorizations", t("Autorizações", "Authorizations"))>
             {may(Role::Operator).then(|| view! { <a class="button" href="/export/template.csv" download>{icon(icons::LuDownload)} {t("Baixar modelo", "Download template")}</a> })}
         </Heading>
-        {may(Role::Operator).then(upload_form)}
+        {may(Role::Operator).then(|| upload_form(UPLOAD, MAX_ROWS, columns_help()))}
         {or_failure(imports, earlier)}
     }.into_any()
 }
 
+fn columns_help() -> AnyView {
+    t(
+        "Envie a lista como o seu sistema a exporta: bastam o nome e o CPF ou CNPJ. Na prévia você confere o que é cada coluna, e pode dar plano, modalidade e primeira cobrança de uma vez para todos. Sem valor, vale o do plano.",
+        "Send the list as your system exports it: a name and a CPF or CNPJ are enough. In the preview you check what each column is, and can give the plan, mode and first charge once for everyone. With no amount, the plan's is used.",
+    ).into_any()
+}
+
 /// An ordinary upload with or without scripts, since the file is the server's to read.
-fn upload_form() -> AnyView {
+pub(super) fn upload_form(action: &'static str, most_rows: usize, help: AnyView) -> AnyView {
     let problem = match &Page::current().boot.read_value().flash {
-        Some(Flash::Returned { action, problem, .. }) if action == UPLOAD => problem.clone(),
+        Some(Flash::Returned { action: sent_to, problem, .. }) if sent_to == action => {
+            problem.clone()
+        }
         _ => None,
     };
     let limits = tf!(
-        "CSV ou xlsx, até {} MB e {} linhas.",
-        "CSV or xlsx, up to {} MB and {} rows.",
+        "CSV, xlsx, xls, ods ou HTML, até {} MB e {} linhas.",
+        "CSV, xlsx, xls, ods or HTML, up to {} MB and {} rows.",
         MAX_FILE_BYTES >> 20,
-        number(MAX_ROWS as i64)
+        number(most_rows as i64)
     );
     view! {
-        <form class="card fields" method="post" action=UPLOAD enctype="multipart/form-data"
+        <form class="card fields" method="post" action=action enctype="multipart/form-data"
             data-keep>
             <div class="field">
                 <label for="file">{t("Arquivo", "File")}</label>
-                <input id="file" name="file" type="file" accept=".csv,.txt,.tsv,.xlsx" required aria-describedby="file-notes"
+                <input id="file" name="file" type="file" accept=".csv,.txt,.tsv,.xlsx,.xls,.ods,.html,.htm,.xml" required aria-describedby="file-notes"
                     aria-invalid=problem.is_some().then_some("true")
                     data-max-bytes=MAX_FILE_BYTES data-too-large=FileFault::TooLarge.tell() />
                 <div id="file-notes">
@@ -74,13 +85,7 @@ fn upload_form() -> AnyView {
                     <p class="hint">{limits}</p>
                 </div>
             </div>
-            <p class="muted">
-                {t("Colunas, em qualquer ordem: ", "Columns, in any order: ")}
-                <code>{t("nome, cpf_cnpj, plano, modalidade, valor, primeira_cobranca", "name, document, plan, mode, amount, first_charge")}</code>
-                {t(". Opcionais: ", ". Optional: ")}
-                <code>{t("email, telefone, data_final, referencia", "email, phone, end_date, reference")}</code>
-                {t(". O plano vai pelo título ou ID; a modalidade é fixo ou variável, e nesta o valor é o mínimo.", ". A plan goes by its title or id; the mode is fixed or variable, and for variable the amount is the minimum.")}
-            </p>
+            <p class="muted">{help}</p>
             <div class="actions"><button class="button primary">{t("Ver prévia", "Preview")}</button></div>
         </form>
     }

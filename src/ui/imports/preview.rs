@@ -1,21 +1,19 @@
 use leptos::prelude::*;
 
-#[cfg(feature = "ssr")]
-use crate::{
-    domain::{accounts::Role, ids::ImportId},
-    ui::server::caller,
-};
+use super::columns::columns_form;
 use crate::{
     domain::{
+        accounts::Role,
         form::{Field, Form},
-        imports::{Import, ImportState, Row, Verdict},
+        ids::ImportId,
+        imports::{Import, ImportState, Layout, Row, Verdict},
         listing::Listing,
         plans::Plan,
         pricing::Mode,
         problem::Problem,
         query::Query,
     },
-    ui::{components::*, i18n::*, protocol::Done, url_state::page_query},
+    ui::{components::*, i18n::*, protocol::Done, server::caller, url_state::page_query},
 };
 
 type Preview = (Import, Listing<Row>, Vec<Plan>);
@@ -26,7 +24,7 @@ impl Toned for Verdict {
             Self::Ready => Tone::Info,
             Self::Created => Tone::Good,
             Self::Faulty => Tone::Bad,
-            Self::AlreadyInvited => Tone::Plain,
+            Self::AlreadyInvited | Self::Total => Tone::Plain,
             Self::Repeated | Self::AlreadyLive | Self::AlreadyWaiting => Tone::Warning,
         }
     }
@@ -48,10 +46,16 @@ async fn steer_import(form: Form) -> Result<Done, Problem> {
 }
 
 pub async fn preview_page(id: String) -> AnyView {
-    or_failure(load_import(id, page_query()).await, content)
+    let load = async {
+        let (preview, (panel, _)) = (load_import(id, page_query()).await?, caller(Role::Operator)?);
+        Ok((panel.store.import_layout(preview.0.id).await?, preview))
+    };
+    or_failure(load.await, content)
 }
 
-fn content((import, Listing { rows, paging }, plans): Preview) -> AnyView {
+fn content(
+    (layout, (import, Listing { rows, paging }, plans)): (Option<Layout>, Preview),
+) -> AnyView {
     let (ready, created) = (import.count(Verdict::Ready), import.count(Verdict::Created));
     let state_button = |to: ImportState, class: &'static str, name: String| {
         let call = Call::to::<SteerImport>(
@@ -74,6 +78,13 @@ fn content((import, Listing { rows, paging }, plans): Preview) -> AnyView {
         let href = Query::default().with("import", import.id).on("/export/links.csv");
         view! { <a class="button" href=href download>{icon(icons::LuDownload)} {t("Baixar links", "Download links")}</a> }
     });
+    let faulty = (import.count(Verdict::Faulty) > 0 && layout.is_some()).then(|| {
+        let href = Query::default().with("import", import.id).on("/export/faults.csv");
+        view! { <a class="button" href=href download>{icon(icons::LuDownload)} {t("Baixar linhas com erro", "Download faulty rows")}</a> }
+    });
+    let columns = layout
+        .filter(|_| import.state == ImportState::Preview)
+        .map(|layout| columns_form(import.id, &layout, &plans));
     let progress = (import.state == ImportState::Running).then(|| {
         let text = tf!("{} de {} convites criados", "{} of {} invitations created", number(created), number(created + ready));
         note(Tone::Info, view! { <label>{text} <progress value=created max=(created + ready).max(1)></progress></label> })
@@ -111,11 +122,15 @@ fn content((import, Listing { rows, paging }, plans): Preview) -> AnyView {
         <th>{t("Plano e valor", "Plan and amount")}</th>
         <th class="wide">{t("Datas e referência", "Dates and reference")}</th>
     };
-    view! {
-        <Heading title=import.file_name.clone() about badge=import.state.badge() parent=("/import", t("Importar pagadores", "Import payers"))>{links} {action}</Heading>
-        <div class="banners">{progress} {held_up}</div>
+    let table = (!import.counts.is_empty()).then(|| view! {
         <div class="filters"><ChoiceFilter label=t("Resultado", "Outcome") name="verdict" choices /> {counts}</div>
         <Table head=head.into_any() rows=rows.iter().map(|row| table_row(row, &plans)).collect() paging=Some(paging) />
+    });
+    view! {
+        <Heading title=import.file_name.clone() about badge=import.state.badge() parent=("/import", t("Importar pagadores", "Import payers"))>{faulty} {links} {action}</Heading>
+        <div class="banners">{progress} {held_up}</div>
+        {columns}
+        {table}
     }
     .into_any()
 }
@@ -144,7 +159,7 @@ fn table_row(row: &Row, plans: &[Plan]) -> AnyView {
             <td class="figure">{row.line}</td>
             <td class="who">{noted(text(Field::Name), Some(text(Field::Document)))} {row.verdict.badge()} {faults} {row.warnings.iter().map(|warning| view! { <p class="hint warning">{warning.tell()}</p> }).collect_view()}</td>
             <td class="wide">{noted(text(Field::Email), Some(text(Field::Phone)))}</td>
-            <td class="who">{noted(plan, Some(format!("{mode} · {}", text(Field::Amount))))}
+            <td class="who">{noted(plan, Some([mode, text(Field::Amount)].into_iter().filter(|part| !part.is_empty()).collect::<Vec<String>>().join(" · ")))}
                 {Some(text(Field::JoiningFee)).filter(|fee| !fee.is_empty()).map(|fee| view! { <small>{tf!("Adesão: {fee}", "First payment: {fee}")}</small> })}</td>
             <td class="wide">{noted(dates, Some(text(Field::Reference)))}</td>
         </tr>

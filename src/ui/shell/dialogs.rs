@@ -3,7 +3,7 @@
 use leptos::prelude::*;
 
 #[cfg(feature = "ssr")]
-use crate::ui::{attention, authorizations, collection, payers};
+use crate::ui::{attention, authorizations, bulk, collection, payers};
 use crate::{
     domain::accounts::Role,
     ui::{
@@ -101,6 +101,12 @@ fn named(name: &str) -> Option<Opener> {
             operator,
             on_server!("Desfazer recebimento", "Undo receipt", collection::undo_outside_dialog),
         ),
+        "bulk-reprice" => {
+            (operator, on_server!("Reajustar em lote", "Reprice in bulk", bulk::repricing_dialog))
+        }
+        "bulk-adopt" if !can().bills_cycles => {
+            (admin, on_server!("Adotar em lote", "Adopt in bulk", bulk::adoption_dialog))
+        }
         "billing" => (admin, InBrowser(billing::order_dialog)),
         "adopt" => (admin, InBrowser(billing::adopt_dialog)),
         "disown" => (admin, InBrowser(billing::disown_dialog)),

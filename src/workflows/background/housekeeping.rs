@@ -15,6 +15,7 @@ pub async fn run(panel: &Panel) -> Result<()> {
     tx.forget_events_before(now.minus(Duration::from_hours(24 * u64::from(panel.site.event_days))))
         .await?;
     tx.forget_imports_before(now.minus(IMPORTS_KEPT)).await?;
+    tx.forget_bulk_previews_before(now.minus(IMPORTS_KEPT)).await?;
     tx.commit().await?;
     if panel.site.backups_kept > 0 {
         panel.store.folder.back_up_daily(now.day(), panel.site.backups_kept).await.map_err(

@@ -14,7 +14,7 @@ use tokio::{
 
 use self::supervisor::supervise;
 use super::{
-    Panel, Result, events, imports,
+    Panel, Result, bulk, events, imports,
     sync::{self, SyncTrigger},
 };
 
@@ -31,6 +31,7 @@ pub fn start(panel: &Panel) -> JoinSet<()> {
     loops.spawn(supervise(panel.clone(), "look-ups", poll_when_wanted));
     loops.spawn(supervise(panel.clone(), "jobs", run_jobs));
     loops.spawn(supervise(panel.clone(), "imports", run_imports));
+    loops.spawn(supervise(panel.clone(), "bulk", run_bulk_changes));
     loops.spawn(supervise(panel.clone(), "housekeeping", run_housekeeping));
     loops
 }
@@ -80,6 +81,13 @@ async fn run_imports(panel: Panel) {
     loop {
         report("an import", imports::run_all(&panel).await);
         pause(&panel.wakeups.import_started).await;
+    }
+}
+
+async fn run_bulk_changes(panel: Panel) {
+    loop {
+        report("a bulk change", bulk::run_all(&panel).await);
+        pause(&panel.wakeups.bulk_started).await;
     }
 }
 

@@ -1,14 +1,9 @@
-//! Which column is which.
+//! What a column's header says of it.
 
-use crate::{
-    domain::{
-        form::{Field, Form},
-        imports::{COLUMNS, FileFault, column_name},
-    },
-    store::fold,
-};
+use crate::{domain::form::Field, store::fold};
 
-const NAMES: [(Field, &str); 10] = [
+/// Whole headers, without their accents and punctuation.
+const NAMES: [(Field, &str); 11] = [
     (Field::Name, "nome nomecompleto pagador cliente name fullname payer payername"),
     (Field::Document, "cpfcnpj cpfoucnpj cnpjcpf cpf cnpj documento document taxid cpforcnpj"),
     (Field::Email, "email mail"),
@@ -19,57 +14,121 @@ const NAMES: [(Field, &str); 10] = [
     (Field::FirstDate, "primeiracobranca datainicial firstcharge firstdate startdate initialdate"),
     (Field::LastDate, "datafinal finaldate lastdate enddate"),
     (Field::Reference, "referencia reference ref"),
+    (Field::Id, "idrec"),
 ];
 
-pub struct Header {
-    fields: Vec<Option<Field>>,
+/// A header with any of the first words, and none of the second. The first rule that fits wins, so
+/// that "E-mail do cliente" is no name.
+const WORDS: [(Field, &str, &str); 6] = [
+    (Field::Email, "email emails mail", "vendedor emergencia"),
+    (
+        Field::Phone,
+        "telefone telefones tel celular celulares cel fone fones whatsapp whats ddd phone phones mobile",
+        "vendedor emergencia emergency recado",
+    ),
+    (Field::Document, "cpf cnpj documento doc document", "vendedor tipo type"),
+    (Field::LastDate, "termino fim end", "endereco address"),
+    (Field::Plan, "plano plan", "contas saude status situacao inicio data"),
+    (
+        Field::Name,
+        "nome sobrenome razao cliente aluno aluna socio associado membro paciente assinante \
+         responsavel titular pagador name surname customer member",
+        "mae pai fantasia vendedor professor produto banco usuario contato id codigo cod tipo \
+         status situacao grupo desde data",
+    ),
+];
+
+const MONEY: &str = "valor vlr preco mensalidade amount value price";
+/// With only these beside it, such a word names the recurring amount.
+const RECURRING: &str = "mensal monthly plano plan assinatura subscription recorrencia recorrente \
+    cobranca cobrar cobrado atual fixo a do da de em r rs brl reais";
+/// With one of these, it is a balance or a fine, and never the recurring amount.
+const BALANCES: &str = "vencido vencer pago paga recebido aberto saldo divida devido atraso multa \
+    juros paid overdue balance";
+
+const DUE: &str = "vencimento venc vencto cobranca pagamento debito due billing charge";
+/// With only these beside it, such a word names the first charge's date, or its day of the month.
+const FIRST: &str = "primeira primeiro proxima proximo prox dia data melhor mes 1 1o 1a o a de do da \
+    para first next day date";
+
+/// How surely a header names its field.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Certainty {
+    Doubtful,
+    Likely,
+    Exact,
 }
 
-fn field_named(cell: &str) -> Option<Field> {
-    let letters: String = fold(cell).chars().filter(char::is_ascii_alphanumeric).collect();
-    NAMES
-        .iter()
-        .find(|(_, names)| names.split(' ').any(|name| name == letters))
-        .map(|(field, _)| *field)
-}
+pub struct Words(Vec<String>);
 
-pub fn columns_named(cells: &[String]) -> usize {
-    cells.iter().filter_map(|cell| field_named(cell)).count()
-}
-
-impl Header {
-    pub fn read(cells: &[String]) -> Result<Self, FileFault> {
-        let fields: Vec<Option<Field>> = cells.iter().map(|cell| field_named(cell)).collect();
-        let times = |field: Field| fields.iter().filter(|found| **found == Some(field)).count();
-        let missing: Vec<String> = COLUMNS
-            .iter()
-            .filter(|(field, _, required)| *required && times(*field) == 0)
-            .map(|c| c.1.into())
-            .collect();
-        if !missing.is_empty() {
-            return Err(FileFault::MissingColumns(missing));
+impl Words {
+    pub fn of(header: &str) -> Self {
+        let mut spaced = String::new();
+        for (letter, next) in header.chars().zip(header.chars().skip(1).chain([' '])) {
+            spaced.push(letter);
+            // As in "nomeCliente" and "Telefone2", but not in "WhatsApp", which a word list has in halves.
+            if letter.is_lowercase() && next.is_uppercase()
+                || letter.is_alphabetic() && next.is_numeric()
+            {
+                spaced.push(' ');
+            }
         }
-        match fields.iter().flatten().find(|field| times(**field) > 1) {
-            Some(field) => Err(FileFault::RepeatedColumn(column_name(*field).into())),
-            None => Ok(Self { fields }),
-        }
+        let folded = fold(&spaced);
+        let words = folded.split(|c: char| !c.is_ascii_alphanumeric());
+        Self(words.filter(|word| !word.is_empty()).map(Into::into).collect())
     }
 
-    /// A row's cells under their fields, less the marks that make a spreadsheet keep them as text.
-    pub fn form(&self, cells: &[String]) -> Form {
-        let named =
-            self.fields.iter().zip(cells).filter_map(|(field, cell)| Some(((*field)?, cell)));
-        named.fold(Form::default(), |form, (field, cell)| {
-            let cell =
-                cell.replace(['\u{200b}', '\u{feff}', '\u{200e}', '\u{202a}', '\u{202c}'], "");
-            let cell = cell.trim();
-            let quoted = cell.strip_prefix("=\"").and_then(|rest| rest.strip_suffix('"'));
-            form.with(field, quoted.or(cell.strip_prefix('\'')).unwrap_or(cell))
-        })
+    pub fn joined(&self) -> String {
+        self.0.concat()
     }
 
-    /// A comma inside an amount, unquoted, shifts every cell after it.
-    pub fn is_overrun_by(&self, cells: &[String]) -> bool {
-        cells.iter().skip(self.fields.len()).any(|cell| !cell.trim().is_empty())
+    pub fn has_any(&self, list: &str) -> bool {
+        self.0.iter().any(|word| is_listed(word, list))
     }
+
+    fn has_only(&self, lists: [&str; 2]) -> bool {
+        self.0.iter().all(|word| lists.iter().any(|list| is_listed(word, list)))
+    }
+
+    pub fn is_a_balance(&self) -> bool {
+        self.has_any(BALANCES)
+    }
+}
+
+pub fn is_listed(word: &str, list: &str) -> bool {
+    list.split(' ').any(|own| own == word)
+}
+
+pub fn meaning(header: &str) -> Option<(Field, Certainty)> {
+    const LONGEST: usize = 80;
+    if header.len() > LONGEST || header.contains(['@', ';', '\t']) {
+        return None;
+    }
+    let words = Words::of(header);
+    let joined = words.joined();
+    if let Some((field, _)) = NAMES.iter().find(|(_, names)| is_listed(&joined, names)) {
+        return Some((*field, Certainty::Exact));
+    }
+    if words.has_any(MONEY) {
+        let is_sure = words.has_only([MONEY, RECURRING]);
+        let certainty = if is_sure { Certainty::Likely } else { Certainty::Doubtful };
+        return (!words.is_a_balance()).then_some((Field::Amount, certainty));
+    }
+    // "Data de pagamento" is when they last paid, and "Dia de pagamento" when they are to.
+    let is_past = words.has_any("data date")
+        && !words.has_any(
+            "vencimento venc vencto due primeira primeiro proxima proximo prox first next",
+        );
+    if words.has_any(DUE) && words.has_only([DUE, FIRST]) && !is_past || joined == "dia" {
+        return Some((Field::FirstDate, Certainty::Likely));
+    }
+    if words.has_any("externo externa external")
+        && words.has_any("identificador id codigo referencia reference")
+    {
+        return Some((Field::Reference, Certainty::Likely));
+    }
+    let (field, ..) =
+        WORDS.iter().find(|(_, any, none)| words.has_any(any) && !words.has_any(none))?;
+    // Dropping or adding an end date changes what is charged, and a list's is often a past contract's.
+    Some((*field, if *field == Field::LastDate { Certainty::Doubtful } else { Certainty::Likely }))
 }

@@ -1,10 +1,14 @@
 //! Invitations in bulk: a file is read into a preview, and nothing is sent until that is confirmed.
 
-mod grid;
-mod header;
-mod rows;
+pub(crate) mod columns;
+pub(crate) mod grid;
+pub(crate) mod header;
+pub(crate) mod preview;
+pub(super) mod rows;
+pub(super) mod table;
+mod values;
 
-use std::collections::HashSet;
+pub use preview::{preview, stage};
 
 use super::{
     Panel, Result,
@@ -18,7 +22,7 @@ use crate::{
         authorizations::AuthorizationState,
         changes::{Change, Intent, Subject},
         form::{Fault, Field, Form},
-        ids::{ImportId, UserId},
+        ids::ImportId,
         imports::{Import, ImportState, Row, Verdict},
         payers::tax_id::TaxId,
         pricing::Mode,
@@ -26,40 +30,6 @@ use crate::{
     },
     store::imports::LinkedRow,
 };
-
-const ROWS_PER_WRITE: usize = 1000;
-
-/// Each row as understood, and what would become of it. Nothing is stored.
-pub async fn preview(panel: &Panel, file: Vec<u8>) -> Result<Vec<Row>> {
-    let (plans, today) = (panel.store.plans().await?, panel.clock.today());
-    let can = panel.provider.can();
-    let parse = move || {
-        grid::read(&file)
-            .and_then(|(header, lines)| rows::read(&header, &lines, &plans, today, can))
-    };
-    let mut rows = tokio::task::spawn_blocking(parse)
-        .await
-        .map_err(|_| Problem::Internal)?
-        .map_err(Problem::File)?;
-    let (mut payers, mut references): (HashSet<String>, HashSet<String>) = Default::default();
-    for row in &mut rows {
-        if row.verdict != Verdict::Ready {
-            continue;
-        }
-        if !payers.insert(format!(
-            "{} {}",
-            row.form.text(Field::Plan),
-            row.form.text(Field::Document)
-        )) {
-            row.verdict = Verdict::Repeated;
-        } else if !references.insert(row.form.text(Field::Reference).to_owned()) {
-            refuse(row, Problem::at(Field::Reference, Fault::Taken));
-        } else {
-            hold_against_cache(panel, row).await?;
-        }
-    }
-    Ok(rows)
-}
 
 fn refuse(row: &mut Row, problem: Problem) {
     (row.verdict, row.problem) = (Verdict::Faulty, Some(problem));
@@ -98,22 +68,6 @@ async fn hold_against_cache(panel: &Panel, row: &mut Row) -> Result<()> {
         None => {}
     }
     Ok(())
-}
-
-pub async fn stage(panel: &Panel, user: UserId, file_name: &str, rows: &[Row]) -> Result<ImportId> {
-    let now = panel.clock.now();
-    let mut tx = panel.store.write().await?;
-    let id = tx.add_import(user, &file_name.chars().take(120).collect::<String>(), now).await?;
-    tx.commit().await?;
-    // In parts, so that webhooks get the writer in between.
-    for part in rows.chunks(ROWS_PER_WRITE) {
-        let mut tx = panel.store.write().await?;
-        for row in part {
-            tx.save_import_row(id, row).await?;
-        }
-        tx.commit().await?;
-    }
-    Ok(id)
 }
 
 /// Starts an import, or stops it.

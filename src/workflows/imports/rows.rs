@@ -1,14 +1,13 @@
-//! Mends what spreadsheets do to values, where that is certain, and then reads each row as the
-//! invitation form would.
+//! Reads each row of a list of payers as the invitation form would.
 
-use super::{grid::Line, header::Header};
+use super::{table::Record, values};
 use crate::{
     domain::{
+        billing::last_notice_day,
         form::{Fault, Field, Form},
-        imports::{FileFault, Row, Verdict},
-        invitations::{InvitationTerms, Warning},
+        imports::{COLUMNS, Row, Verdict},
+        invitations::{InvitationTerms, Warning, suggested_amount},
         money::Money,
-        payers::tax_id::TaxId,
         plans::Plan,
         pricing::Mode,
         problem::Problem,
@@ -19,118 +18,148 @@ use crate::{
     workflows::accounts::secrets::digest,
 };
 
-const VALIDITY_MINUTES: i64 = 7 * 24 * 60;
+pub(crate) const VALIDITY_MINUTES: i64 = 7 * 24 * 60;
 
-pub fn read(
-    header: &Header,
-    lines: &[Line],
-    plans: &[Plan],
+pub struct RowReader {
+    /// Each with its folded title.
+    plans: Vec<(String, Plan)>,
+    /// The plan, mode and first date of the rows that have none.
+    defaults: Form,
     today: Day,
     can: Abilities,
-) -> Result<Vec<Row>, FileFault> {
-    let forms: Vec<Form> = lines.iter().map(|(_, cells)| header.form(cells)).collect();
-    let is_month_first = |form: &Form| {
-        [Field::FirstDate, Field::LastDate].iter().any(|field| has_month_first(form.text(*field)))
-    };
-    if let Some(index) = forms.iter().position(is_month_first) {
-        return Err(FileFault::MonthFirst(lines[index].0));
+}
+
+impl RowReader {
+    /// Fails if one of the `defaults` cannot be used.
+    pub fn new(
+        plans: Vec<Plan>,
+        defaults: Form,
+        today: Day,
+        can: Abilities,
+    ) -> Result<Self, Problem> {
+        let plans = plans.into_iter().map(|plan| (fold(plan.name()), plan)).collect();
+        let own = Self { plans, defaults, today, can };
+        let mut reader = crate::domain::form::Reader::new(&own.defaults);
+        reader.optional(Field::Plan, |text| own.plan(text));
+        reader.optional(Field::Variable, values::mode);
+        reader.optional(Field::FirstDate, |text| {
+            Some(own.first_date(text)?).filter(|day| *day >= today).ok_or(Fault::DateInPast)
+        });
+        reader.finish(|| Some(()))?;
+        Ok(own)
     }
-    let has_decimal_points = forms
-        .iter()
-        .any(|form| digits_after_point(form.text(Field::Amount)).is_some_and(|count| count < 3));
-    let reader = RowReader {
-        plans: plans.iter().map(|plan| (fold(plan.name()), plan)).collect(),
-        today,
-        can,
-        has_decimal_points,
-    };
-    let rows = lines.iter().zip(forms).map(|((line, cells), form)| {
-        let (form, read) = if header.is_overrun_by(cells) {
-            (form, Err(Problem::RowTooLong))
-        } else {
-            reader.read(form)
+
+    pub fn read(&self, record: &Record<'_>) -> Row {
+        let form = COLUMNS.iter().fold(Form::default(), |form, (field, ..)| {
+            form.with(
+                *field,
+                Some(record.first(*field))
+                    .filter(|cell| !cell.is_empty())
+                    .unwrap_or(self.defaults.text(*field)),
+            )
+        });
+        let mut row = Row {
+            line: record.number(),
+            form,
+            verdict: Verdict::Ready,
+            warnings: Vec::new(),
+            problem: None,
         };
-        let (verdict, warnings) = read
-            .clone()
-            .map_or((Verdict::Faulty, Vec::new()), |warnings| (Verdict::Ready, warnings));
-        Row { line: *line as i64, form, verdict, warnings, problem: read.err() }
-    });
-    Ok(rows.collect())
-}
+        if record.is_total() {
+            row.form = Form::default()
+                .with(Field::Name, record.first(Field::Name))
+                .with(Field::Amount, record.first(Field::Amount));
+            row.verdict = Verdict::Total;
+        } else if let Err(problem) = self.understand(record, &mut row) {
+            (row.verdict, row.problem) = (Verdict::Faulty, Some(problem));
+        }
+        row
+    }
 
-struct RowReader<'a> {
-    plans: Vec<(String, &'a Plan)>,
-    today: Day,
-    can: Abilities,
-    has_decimal_points: bool,
-}
+    fn understand(&self, record: &Record<'_>, row: &mut Row) -> Result<(), Problem> {
+        if record.is_shifted() {
+            return Err(Problem::RowTooLong);
+        }
+        let (plan, mode) =
+            (self.plan(row.form.text(Field::Plan)), values::mode(row.form.text(Field::Variable)));
+        let mut faults = self.read_required(record, &mut row.form, (&plan, &mode));
+        let plan = plan.ok();
+        read_optional(record, row);
+        row.form.set(Field::Validity, VALIDITY_MINUTES.min(self.can.code_minutes.1));
+        if self.can.needs_first_payment {
+            let fee = plan.and_then(|plan| plan.terms.joining_fee).filter(|fee| *fee > Money::ZERO);
+            row.form.set(Field::JoiningFee, fee.map(|fee| fee.to_string()).unwrap_or_default());
+            faults.extend(
+                (fee.is_none() && plan.is_some())
+                    .then_some((Field::Plan, Fault::PlanWithoutFirstPayment)),
+            );
+        }
+        let read = |form: &Form| {
+            InvitationTerms::from_form(form, plan, self.today, String::new(), self.can)
+        };
+        let mut terms = read(&row.form);
+        if let Err(problem) = &terms {
+            // Without a plan or a mode there is no amount to fall back on, which is no fault of its own.
+            let lacks_default =
+                record.first(Field::Amount).is_empty() && (plan.is_none() || mode.is_err());
+            for (field, fault) in problem.faults() {
+                match field {
+                    Field::LastDate | Field::Reference => leave_out(row, *field),
+                    Field::JoiningFee => {}
+                    Field::Amount if lacks_default => {}
+                    _ if faults.iter().any(|known| known.0 == *field) => {}
+                    _ => faults.push((*field, fault.clone())),
+                }
+            }
+            terms = read(&row.form);
+        }
+        let terms = terms.ok().filter(|_| faults.is_empty()).ok_or(Problem::Invalid(faults))?;
+        row.warnings.extend(terms.offer.warnings(
+            plan.and_then(|plan| plan.terms.amount),
+            self.today,
+            self.can,
+        ));
+        row.form = as_understood(std::mem::take(&mut row.form), terms);
+        Ok(())
+    }
 
-impl RowReader<'_> {
-    fn read(&self, mut form: Form) -> (Form, Result<Vec<Warning>, Problem>) {
+    /// A value with a fault stays in `form` as it was written.
+    fn read_required(
+        &self,
+        record: &Record<'_>,
+        form: &mut Form,
+        (plan, mode): (&Result<&Plan, Fault>, &Result<Mode, Fault>),
+    ) -> Vec<(Field, Fault)> {
+        let name = format!("{} {}", record.first(Field::Name), record.rest_of(Field::Name));
+        let amount = match (record.amount(), plan, mode) {
+            (Err(Fault::Required), Ok(plan), Ok(mode)) => {
+                Ok(suggested_amount(plan, *mode == Mode::Variable))
+            }
+            (Err(Fault::Required), ..) => Ok(None),
+            (amount, ..) => amount.map(Some),
+        };
+        let read = [
+            (Field::Name, if values::is_garbled(&name) { Err(Fault::Garbled) } else { Ok(name) }),
+            (Field::Document, record.document()),
+            (Field::Plan, plan.clone().map(|plan| plan.provider_id.clone())),
+            (Field::Variable, mode.clone().map(|mode| (mode == Mode::Variable).to_string())),
+            (
+                Field::Amount,
+                amount.map(|amount| amount.map(|amount| amount.to_string()).unwrap_or_default()),
+            ),
+            (
+                Field::FirstDate,
+                self.first_date(form.text(Field::FirstDate)).map(|day| day.to_string()),
+            ),
+        ];
         let mut faults: Vec<(Field, Fault)> = Vec::new();
-        let plan = self.plan(form.text(Field::Plan));
-        for field in [
-            Field::Name,
-            Field::Document,
-            Field::Phone,
-            Field::Plan,
-            Field::Variable,
-            Field::Amount,
-            Field::FirstDate,
-            Field::LastDate,
-            Field::Reference,
-        ] {
-            let mended = match field {
-                Field::Plan => plan.clone().map(|plan| plan.provider_id.clone()),
-                _ => self.mend(field, form.text(field)),
-            };
-            match mended {
+        for (field, result) in read {
+            match result {
                 Ok(text) => form.set(field, text),
                 Err(fault) => faults.push((field, fault)),
             }
         }
-        form.set(Field::Validity, VALIDITY_MINUTES.min(self.can.code_minutes.1));
-        if self.can.needs_first_payment {
-            let fee = plan
-                .as_ref()
-                .ok()
-                .and_then(|plan| plan.terms.joining_fee)
-                .filter(|fee| *fee > Money::ZERO);
-            form = form.with_some(Field::JoiningFee, fee);
-            faults.extend(
-                (fee.is_none() && plan.is_ok())
-                    .then_some((Field::Plan, Fault::PlanWithoutFirstPayment)),
-            );
-        }
-        match InvitationTerms::from_form(
-            &form,
-            plan.clone().ok(),
-            self.today,
-            String::new(),
-            self.can,
-        ) {
-            Ok(terms) if faults.is_empty() => {
-                let warnings = terms.offer.warnings(
-                    plan.ok().and_then(|plan| plan.terms.amount),
-                    self.today,
-                    self.can,
-                );
-                return (as_understood(form, terms), Ok(warnings));
-            }
-            Ok(_) => {}
-            Err(problem) => {
-                let unnoticed: Vec<_> = problem
-                    .faults()
-                    .iter()
-                    .filter(|new| {
-                        new.0 != Field::JoiningFee && faults.iter().all(|old| old.0 != new.0)
-                    })
-                    .cloned()
-                    .collect();
-                faults.extend(unnoticed);
-            }
-        }
-        (form, Err(Problem::Invalid(faults)))
+        faults
     }
 
     fn plan(&self, text: &str) -> Result<&Plan, Fault> {
@@ -139,7 +168,7 @@ impl RowReader<'_> {
             .plans
             .iter()
             .filter(|(own, plan)| *own == title || plan.provider_id == text)
-            .map(|row| row.1)
+            .map(|row| &row.1)
             .collect();
         if found.iter().any(|plan| plan.is_enabled()) {
             found.retain(|plan| plan.is_enabled());
@@ -152,30 +181,46 @@ impl RowReader<'_> {
         }
     }
 
-    fn mend(&self, field: Field, text: &str) -> Result<String, Fault> {
-        match field {
-            Field::Name if is_garbled(text) => Err(Fault::Garbled),
-            Field::Document | Field::Phone | Field::Reference if is_scientific(text) => {
-                Err(Fault::Scientific)
-            }
-            Field::Document => with_leading_zeros(without_decimals(text)),
-            Field::Phone => Ok(without_decimals(text).into()),
-            Field::Variable => match fold(text).as_str() {
-                "fixo" | "fixa" | "fixed" => Ok("false".into()),
-                "variavel" | "variable" => Ok("true".into()),
-                "" => Err(Fault::Required),
-                _ => Err(Fault::Mode),
-            },
-            Field::Amount if self.has_decimal_points && digits_after_point(text) == Some(3) => {
-                Err(Fault::AmbiguousAmount)
-            }
-            Field::FirstDate | Field::LastDate if text.len() == 5 && is_digits(text) => {
-                Err(Fault::DateSerial)
-            }
-            Field::FirstDate | Field::LastDate => Ok(plain_date(text)),
-            _ => Ok(text.into()),
+    /// A day of the month gives the next such day that leaves the payer at least today to answer,
+    /// and is not before the date that was given for the whole file.
+    fn first_date(&self, text: &str) -> Result<Day, Fault> {
+        let Some(number) = values::day_of_month(text) else {
+            return if text.is_empty() { Err(Fault::Required) } else { values::date(text) };
+        };
+        let start = values::date(self.defaults.text(Field::FirstDate)).unwrap_or(self.today);
+        let can_be_billed = |day: &Day| self.today < last_notice_day(*day, !self.can.bills_cycles);
+        let days = (0..100).map(|days| start.plus_days(days));
+        days.filter(|day| day.date().day() == number).find(can_be_billed).ok_or(Fault::Date)
+    }
+}
+
+fn read_optional(record: &Record<'_>, row: &mut Row) {
+    let reference =
+        Some(record.first(Field::Reference)).filter(|text| !values::is_scientific(text));
+    for (field, value) in [
+        (Field::Email, values::email(&record.all(Field::Email))),
+        (
+            Field::Phone,
+            values::phone(&record.all(Field::Phone), record.rest_of(Field::Phone))
+                .map(|phone| phone.to_string()),
+        ),
+        (
+            Field::LastDate,
+            values::date(record.first(Field::LastDate)).ok().map(|day| day.to_string()),
+        ),
+        (Field::Reference, reference.map(Into::into)),
+    ] {
+        match value {
+            Some(text) => row.form.set(field, text),
+            None if record.first(field).contains(char::is_alphanumeric) => leave_out(row, field),
+            None => row.form.set(field, ""),
         }
     }
+}
+
+fn leave_out(row: &mut Row, field: Field) {
+    row.form.set(field, "");
+    row.warnings.push(Warning::LeftOut(field));
 }
 
 /// Without a reference of its own, a row gets one made from its terms. The same row then always
@@ -204,71 +249,4 @@ fn as_understood(form: Form, terms: InvitationTerms) -> Form {
         .with(Field::FirstDate, offer.first_date)
         .with_some(Field::LastDate, offer.last_date)
         .with(Field::Reference, reference)
-}
-
-fn is_digits(text: &str) -> bool {
-    !text.is_empty() && text.bytes().all(|byte| byte.is_ascii_digit())
-}
-
-/// Like `1,23E+13`, whose last digits are gone.
-fn is_scientific(text: &str) -> bool {
-    let upper = text.to_uppercase();
-    upper.split_once("E+").is_some_and(|(head, power)| {
-        is_digits(power) && is_digits(&head.replacen([',', '.'], "", 1))
-    })
-}
-
-/// Accents that were lost, or UTF-8 that was read as Windows-1252 and saved again.
-fn is_garbled(name: &str) -> bool {
-    let mut pairs = name.chars().zip(name.chars().skip(1));
-    name.contains('?')
-        || pairs.any(|(first, second)| {
-            first == 'Ã' && !second.is_ascii() && !('À'..='ÿ').contains(&second)
-        })
-}
-
-fn without_decimals(text: &str) -> &str {
-    [".0", ",0", ".00", ",00"]
-        .iter()
-        .find_map(|zeros| text.strip_suffix(zeros).filter(|rest| is_digits(rest)))
-        .unwrap_or(text)
-}
-
-fn with_leading_zeros(text: &str) -> Result<String, Fault> {
-    if !is_digits(text) || TaxId::parse(text).is_ok() {
-        return Ok(text.into());
-    }
-    // Eleven digits are a mistyped CPF far more often than a CNPJ that lost three zeros.
-    let widths: &[usize] = if text.len() == 11 { &[] } else { &[11, 14] };
-    let padded = widths.iter().map(|width| format!("{text:0>width$}"));
-    match &padded.filter(|whole| TaxId::parse(whole).is_ok()).collect::<Vec<String>>()[..] {
-        [] => Ok(text.into()),
-        [only] => Ok(only.clone()),
-        _ => Err(Fault::AmbiguousDocument),
-    }
-}
-
-fn digits_after_point(amount: &str) -> Option<usize> {
-    amount.rsplit_once('.').map(|(_, tail)| tail).filter(|tail| is_digits(tail)).map(str::len)
-}
-
-/// Without its time of day, and with the century that Excel's short format leaves out.
-fn plain_date(text: &str) -> String {
-    let date = text.split([' ', 'T']).next().filter(|_| text.contains(':')).unwrap_or(text);
-    match date.split('/').collect::<Vec<&str>>()[..] {
-        [day, month, year] if day.len() <= 2 && year.len() == 2 => {
-            format!("{day}/{month}/20{year}")
-        }
-        _ => date.to_owned(),
-    }
-}
-
-fn has_month_first(text: &str) -> bool {
-    let date = plain_date(text);
-    let [first, second, year] = date.split(['/', '-', '.']).collect::<Vec<&str>>()[..] else {
-        return false;
-    };
-    year.len() == 4
-        && Day::parse(&date).is_err()
-        && Day::parse(&format!("{second}/{first}/{year}")).is_ok()
 }

@@ -33,6 +33,8 @@ const FIRST_POLL: Duration = Duration::from_secs(3);
 pub enum Occasion {
     Form,
     Import,
+    /// One row of a repricing of many. Its first date may be any later cycle of the old authorization.
+    Repricing,
     /// For the link of this invitation, whose code is spent.
     Renewal(Box<Invitation>),
 }
@@ -104,10 +106,9 @@ pub(super) async fn check_out(request: Request, command: Invite) -> Result<Chang
     first_payments::check_not_taken_again(panel, &plan, &terms).await?;
     let replaced = match &replaces {
         None => None,
-        Some(id_rec) => Some(
-            replacements::fit_invitation(panel, id_rec, &mut terms, spent.map(|spent| spent.id))
-                .await?,
-        ),
+        Some(id_rec) => {
+            Some(replacements::fit_invitation(panel, id_rec, &mut terms, &occasion).await?)
+        }
     };
     let now = panel.clock.now();
     let mut tx = panel.store.write().await?;
@@ -187,7 +188,7 @@ pub(super) async fn check_out(request: Request, command: Invite) -> Result<Chang
 
     // Polling now, before this payer can be invited again, keeps two like invitations apart.
     // If it fails, the next sync does it. An import polls once for many rows.
-    if checkout.facts.is_empty() && !matches!(occasion, Occasion::Import) {
+    if checkout.facts.is_empty() && !matches!(occasion, Occasion::Import | Occasion::Repricing) {
         let _ = tokio::time::timeout(FIRST_POLL, sync::recent_authorizations(panel)).await;
     }
     Ok(change)

@@ -63,7 +63,8 @@ pub(crate) async fn read(store: &Store, token: &str, now: Moment) -> Result<Open
         if let Some(replacement) = replacement.as_ref().filter(|_| stage == Stage::Renewable) {
             let old = BillingContext::load(store, replacement.old_id).await?;
             is_overtaken |= old.authorization.state != AuthorizationState::Live
-                || replacements::first_date(old.side(), now.day()) != Some(replacement.boundary)
+                || replacements::first_date(old.side(), now.day())
+                    .is_none_or(|first| first > replacement.boundary)
                 || old.authorization.pauses.skips(replacement.boundary)
                 || old.authorization.pauses.leaves_on.is_some();
         }

@@ -2,12 +2,16 @@ use super::{forecast::BillingContext, price_check};
 use crate::{
     domain::{
         accounts::Staff,
-        authorizations::AuthorizationState,
+        authorizations::{Authorization, AuthorizationState},
         changes::{Change, Intent, Outcome, Subject},
         form::{Fault, Field, Form},
         ids::ChangeId,
         money::Money,
-        pricing::{Basis, Confirmations, Mode, OneOff, forecast::UpcomingCycle, regular_price},
+        pricing::{
+            Basis, Confirmations, Mode, OneOff,
+            forecast::{Forecast, UpcomingCycle},
+            regular_price,
+        },
         problem::Problem,
         time::Day,
     },
@@ -41,17 +45,7 @@ impl SetOneOff {
     pub async fn run(self, panel: &Panel, submission: Submission) -> Result<Change> {
         let authorization =
             panel.store.authorization_by_id_rec(&self.id_rec).await?.ok_or(Problem::NotFound)?;
-        if authorization.mode != Some(Mode::Variable) {
-            return Err(Problem::NotVariable(authorization.mode));
-        }
-        if !authorization.can_be_priced() {
-            return Err(Problem::NotBilledHere);
-        }
-        let minimum = authorization.particulars.amount.unwrap_or_default();
-        if self.amount < minimum {
-            return Err(Problem::at(Field::Amount, Fault::BelowMinimum(minimum)));
-        }
-        let regular = regular_price(Mode::Variable, minimum, authorization.plan_amount);
+        let regular = check_amount(&authorization, self.amount)?;
         self.confirmed.check_change(Some(regular), self.amount)?;
         let plan = authorization.particulars.plan_provider_id.as_deref().unwrap_or_default();
         let plan = panel.store.plan_by_provider_id(plan).await?;
@@ -62,6 +56,33 @@ impl SetOneOff {
             send(request, self)
         })
         .await
+    }
+}
+
+/// Fails if the authorization cannot be given this amount. Returns its regular price.
+pub(crate) fn check_amount(authorization: &Authorization, amount: Money) -> Result<Money> {
+    if authorization.mode != Some(Mode::Variable) {
+        return Err(Problem::NotVariable(authorization.mode));
+    }
+    if !authorization.can_be_priced() {
+        return Err(Problem::NotBilledHere);
+    }
+    let minimum = authorization.particulars.amount.unwrap_or_default();
+    if amount < minimum {
+        return Err(Problem::at(Field::Amount, Fault::BelowMinimum(minimum)));
+    }
+    Ok(regular_price(Mode::Variable, minimum, authorization.plan_amount))
+}
+
+/// The cycle that a one-off amount would reach.
+pub(crate) fn target_cycle(forecast: &Forecast<'_>) -> Result<Day> {
+    let target = forecast.cycles().find(UpcomingCycle::is_open).ok_or(Problem::NoCycleLeft)?.cycle;
+    // The provider would spend it on a paused cycle that it has yet to schedule.
+    let mut earlier = forecast.cycles().take_while(|coming| coming.cycle < target);
+    if earlier.any(|coming| coming.basis == Basis::Paused) {
+        Err(Problem::PausedOrLeaving)
+    } else {
+        Ok(target)
     }
 }
 
@@ -81,30 +102,18 @@ async fn send(
         return Err(Problem::WrongState);
     }
     let forecast = context.outlook(now.day());
-    let target = forecast.cycles().find(UpcomingCycle::is_open).ok_or(Problem::NoCycleLeft)?;
-    // The provider would spend it on a paused cycle that it has yet to schedule.
-    if forecast
-        .cycles()
-        .take_while(|coming| coming.cycle < target.cycle)
-        .any(|coming| coming.basis == Basis::Paused)
-    {
-        return Err(Problem::PausedOrLeaving);
-    }
-    if cycle != Some(target.cycle) {
-        return Err(Problem::CycleMoved(target.cycle));
+    let target = target_cycle(&forecast)?;
+    if cycle != Some(target) {
+        return Err(Problem::CycleMoved(target));
     }
 
     let before = forecast.pending_one_offs().last().map(|one_off| one_off.amount);
-    let intent = Intent::SetOneOff { before, amount, cycle: target.cycle };
+    let intent = Intent::SetOneOff { before, amount, cycle: target };
     let mut tx = panel.store.write().await?;
     let subject = Subject { authorization_id: Some(id), ..Subject::default() };
     let change = tx.add_change(&request.origin, subject, &intent, now).await?;
-    tx.add_one_off(
-        change,
-        id,
-        &OneOff { amount, cycle: target.cycle, set_at: now, is_confirmed: false },
-    )
-    .await?;
+    tx.add_one_off(change, id, &OneOff { amount, cycle: target, set_at: now, is_confirmed: false })
+        .await?;
     match panel.provider.billing() {
         Billing::ByProvider(client) => {
             tx.commit().await?;

@@ -10,7 +10,7 @@ use crate::{
         problem::{Problem, ProviderFault},
         time::Moment,
     },
-    providers::MerchantBilling,
+    providers::{Billing, MerchantBilling},
     workflows::{Panel, Result},
 };
 
@@ -51,6 +51,14 @@ pub async fn allow(panel: &Panel, client: &dyn MerchantBilling, tier: QuotaTier)
         Err(Problem::Provider(ProviderFault::Quota))
     } else {
         Ok(())
+    }
+}
+
+/// For work that can come by the thousand, on any provider.
+pub async fn allow_spare(panel: &Panel) -> Result<()> {
+    match panel.provider.billing() {
+        Billing::ByMerchant(client) => allow(panel, client, QuotaTier::Spare).await,
+        Billing::ByProvider(_) => Ok(()),
     }
 }
 

@@ -1,0 +1,41 @@
+//! Every row of a bulk change, with each payer's link.
+
+use crate::{
+    domain::{bulk::BulkRow, invitations::payer_link, problem::Problem},
+    store::bulk::ShownRow,
+    ui::{
+        export::{money, plain, text},
+        i18n::{Named, Told},
+    },
+};
+
+pub const COLUMNS: &str = "linha nome cpf_cnpj email telefone id_rec valor_anterior valor_novo a_partir_de resultado link motivo";
+
+pub fn cells(shown: ShownRow, origin: &str) -> Vec<String> {
+    let (reason, row) = (reason(&shown.row), shown.row);
+    let token = row.token.filter(|_| shown.is_revoked != Some(true));
+    vec![
+        row.line.to_string(),
+        text(Some(row.label)),
+        text(shown.document.map(|document| document.to_string())),
+        text(shown.contact.email),
+        plain(shown.contact.phone),
+        text(row.id_rec),
+        money(row.old_amount),
+        money(row.new_amount),
+        plain(row.day),
+        shown.outcome.name().into(),
+        text(token.map(|token| format!("{origin}{}", payer_link::path(&token)))),
+        text(reason),
+    ]
+}
+
+/// Why a row was left out, or failed.
+pub fn reason(row: &BulkRow) -> Option<String> {
+    row.problem.as_ref().map(|problem| match problem {
+        Problem::Invalid(faults) => {
+            faults.iter().map(|(_, fault)| fault.tell()).collect::<Vec<String>>().join(" ")
+        }
+        other => other.tell(),
+    })
+}

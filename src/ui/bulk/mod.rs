@@ -1,0 +1,114 @@
+//! Changes to many authorizations at once.
+
+mod api;
+mod dialogs;
+pub mod export;
+mod page;
+
+pub use dialogs::{adoption_dialog, repricing_dialog};
+use leptos::prelude::*;
+pub use page::page;
+
+use super::{components::*, context::may, i18n::*, imports::upload_form, server::caller};
+use crate::domain::{
+    accounts::Role,
+    bulk::{BulkChange, BulkTerms, Direction, MAX_BULK_ROWS, Repricing},
+    ids::BulkId,
+    money::Money,
+};
+
+pub const UPLOAD: &str = "/bulk/upload";
+
+pub fn bulk_page(id: BulkId) -> String {
+    format!("/bulk/{id}")
+}
+
+/// For the list of authorizations, whose filter its dialogs take.
+pub fn menu() -> Option<AnyView> {
+    may(Role::Operator).then(|| {
+        view! {
+            <details class="menu" name="menu">
+                <summary class="button">{t("Em lote", "In bulk")} {icon(icons::LuChevronDown)}</summary>
+                <div class="popover">
+                    <DialogLink dialog="bulk-reprice" class="">{t("Reajustar esta lista", "Reprice this list")}</DialogLink>
+                    {(!can().bills_cycles && may(Role::Admin)).then(|| view! {
+                        <DialogLink dialog="bulk-adopt" class="">{t("Adotar esta lista", "Adopt this list")}</DialogLink>
+                    })}
+                    <a href="/bulk">{t("Valores do próximo ciclo", "Amounts for the next cycle")}</a>
+                    <a href="/bulk#earlier">{t("Lotes anteriores", "Earlier bulk changes")}</a>
+                </div>
+            </details>
+        }
+        .into_any()
+    })
+}
+
+pub async fn list_page() -> AnyView {
+    let load = async { Ok(caller(Role::Operator)?.0.store.recent_bulk_changes().await?) };
+    let about = t(
+        "Para reajustar, filtre as autorizações e use “Em lote”. Nada muda antes de você confirmar a prévia.",
+        "To reprice, filter the authorizations and use “In bulk”. Nothing changes until you confirm the preview.",
+    );
+    let changes = or_failure(load.await, content);
+    view! {
+        <Heading title=t("Alterações em lote", "Bulk changes") about parent=("/authorizations", t("Autorizações", "Authorizations")) />
+        {changes}
+    }
+    .into_any()
+}
+
+fn content(changes: Vec<BulkChange>) -> AnyView {
+    let help = view! {
+        {t("Para quem cobra por uso, em autorizações variáveis. Colunas: ", "For billing by use, on variable authorizations. Columns: ")}
+        <code>"valor"</code> {t(" e qualquer uma de ", " and any of ")} <code>"referencia, cpf_cnpj, id_rec"</code>
+        {t(". Cada valor vale para um só ciclo.", ". Each amount is for one cycle only.")}
+    };
+    let head = view! { <th>{t("Lote", "Change")}</th> <th>{t("Situação", "State")}</th> };
+    let row = |change: &BulkChange| {
+        let link = view! { <a class="name" href=bulk_page(change.id)>{title(&change.terms)}</a> };
+        view! { <tr><td class="who">{noted(link, Some(change.created_at.to_string()))}</td> <td>{change.state.badge()}</td></tr> }.into_any()
+    };
+    let rows: Vec<AnyView> = changes.iter().map(row).collect();
+    let earlier = match rows.is_empty() {
+        true => view! { <p class="card muted">{t("Nenhum ainda.", "None yet.")}</p> }.into_any(),
+        false => view! { <Table head=head.into_any() rows /> }.into_any(),
+    };
+    view! {
+        <Section title=t("Valores do próximo ciclo", "Amounts for the next cycle")>{upload_form(UPLOAD, MAX_BULK_ROWS, help.into_any())}</Section>
+        <div id="earlier"><Section title=t("Lotes anteriores", "Earlier bulk changes")>{earlier}</Section></div>
+    }
+    .into_any()
+}
+
+fn title(terms: &BulkTerms) -> String {
+    match terms {
+        BulkTerms::Repricing(own) => {
+            let share = decimal(rust_decimal::Decimal::new(own.hundredths, 2).normalize());
+            match own.direction {
+                Direction::Raise => tf!("Reajuste de +{share}%", "Repricing by +{share}%"),
+                Direction::Lower => tf!("Reajuste de −{share}%", "Repricing by −{share}%"),
+                Direction::ToAmount => {
+                    tf!("Reajuste para {}", "Repricing to {}", Money::from_centavos(own.hundredths))
+                }
+            }
+        }
+        BulkTerms::Amounts { file_name, .. } => {
+            tf!("Valores de {file_name}", "Amounts from {file_name}")
+        }
+        BulkTerms::Adoption { plan_title, .. } => {
+            tf!("Adoção no plano {plan_title}", "Adoption onto {plan_title}")
+        }
+    }
+}
+
+fn decimal(number: rust_decimal::Decimal) -> String {
+    number.to_string().replace('.', ",")
+}
+
+/// `None` if the new price needed no rounding.
+fn before_rounding(repricing: &Repricing, old: Money) -> Option<String> {
+    let mut exact = repricing.exact(old).normalize();
+    exact.rescale(exact.scale().max(2));
+    (exact != repricing.new_price(old).reais())
+        .then(|| tf!("sem arredondar: {}", "before rounding: {}", decimal(exact)))
+}

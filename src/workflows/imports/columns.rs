@@ -1,0 +1,267 @@
+//! Which column is which: guessed from headers and values, or chosen by staff.
+
+use super::{
+    grid::Grid,
+    header::{self, Certainty, Words},
+    values,
+};
+use crate::{
+    domain::{
+        form::Field,
+        imports::{Column, FileFault, column_name},
+        payers::contact::Phone,
+        plans::Plan,
+    },
+    store::fold,
+};
+
+/// How many rows, spread over the file, a guess looks at.
+const ROWS_SAMPLED: usize = 200;
+const SAMPLES_SHOWN: usize = 3;
+/// With each of these named exactly, a file follows the template, and its other columns are notes.
+const TEMPLATE: [Field; 6] =
+    [Field::Name, Field::Document, Field::Plan, Field::Variable, Field::Amount, Field::FirstDate];
+
+/// What staff said of the columns.
+#[derive(Debug, Clone)]
+pub enum Choice {
+    /// The column at this index is this field's, or is ignored.
+    At(usize, Option<Field>),
+    /// The field is in the column with this header, and in none that was not chosen for it. An empty
+    /// header gives it no column.
+    Named(Field, String),
+}
+
+struct Candidate<'a> {
+    words: Words,
+    meaning: Option<(Field, Certainty)>,
+    /// One for each sampled row.
+    cells: Vec<&'a str>,
+}
+
+impl Candidate<'_> {
+    /// Whether more than half of its values pass. An empty column gives `None`.
+    fn mostly(&self, passes: impl Fn(&str) -> bool) -> Option<bool> {
+        let filled = || self.cells.iter().filter(|cell| !cell.is_empty());
+        let count = filled().count();
+        (count > 0).then(|| 2 * filled().filter(|cell| passes(cell)).count() > count)
+    }
+
+    fn overlaps(&self, other: &Self) -> bool {
+        self.cells
+            .iter()
+            .zip(&other.cells)
+            .any(|(own, other)| !own.is_empty() && !other.is_empty() && own != other)
+    }
+
+    /// For a column whose header says nothing that fits. Money and dates are never told this way.
+    fn field_by_values(&self, plans: &[String], has_header: bool) -> Option<Field> {
+        let is = |passes: &dyn Fn(&str) -> bool| self.mostly(passes) == Some(true);
+        let is_name =
+            |cell: &str| cell.contains(' ') && !cell.contains(|c: char| c.is_ascii_digit());
+        if self.words.has_any("vendedor emergencia emergency recado") {
+            return None;
+        }
+        [
+            (Field::Document, is(&values::is_document)),
+            (Field::Email, is(&|cell| values::email(&[cell]).is_some())),
+            (
+                Field::Phone,
+                is(&|cell| {
+                    Phone::parse(cell).is_ok_and(|phone| phone.is_mobile() || cell.contains('('))
+                }),
+            ),
+            (Field::Variable, is(&|cell| values::mode(cell).is_ok())),
+            (Field::Plan, is(&|cell| plans.contains(&fold(cell)))),
+            (Field::Name, !has_header && is(&is_name)),
+        ]
+        .into_iter()
+        .find_map(|(field, fits)| fits.then_some(field))
+    }
+}
+
+pub fn is_surname(header: &str) -> bool {
+    let words = Words::of(header);
+    words.has_any("sobrenome surname") || words.joined() == "lastname"
+}
+
+/// One for each of the file's columns. Only `wanted` fields are looked for.
+pub fn guess(grid: &Grid, wanted: &[Field], plans: &[Plan]) -> Vec<Column> {
+    let step = grid.lines.len().div_ceil(ROWS_SAMPLED);
+    let rows: Vec<Vec<&str>> = grid.lines.iter().step_by(step).map(|line| line.cells()).collect();
+    let width = rows.iter().map(Vec::len).chain([grid.header.len()]).max().unwrap_or(0);
+    let (mut columns, mut found): (Vec<Column>, Vec<Candidate<'_>>) = (0..width)
+        .map(|index| {
+            let header = grid.header.get(index).map_or("", String::as_str);
+            let cells: Vec<&str> =
+                rows.iter().map(|row| row.get(index).copied().unwrap_or("")).collect();
+            let column = Column {
+                header: if header.is_empty() { letters(index) } else { shortened(header) },
+                samples: samples(&cells),
+                field: None,
+                doubt: None,
+            };
+            let meaning = header::meaning(header).filter(|(field, _)| wanted.contains(field));
+            (column, Candidate { words: Words::of(header), meaning, cells })
+        })
+        .unzip();
+    let has_exact =
+        |field: &Field| found.iter().any(|own| own.meaning == Some((*field, Certainty::Exact)));
+    let is_template = TEMPLATE.iter().all(has_exact);
+    for own in &mut found {
+        own.meaning = own.meaning.filter(|(field, certainty)| match certainty {
+            Certainty::Exact if is_template => true,
+            _ if is_template && ![Field::Email, Field::Phone].contains(field) => false,
+            // A gym's "Modalidade" is its plan, and "Cliente" may be a number.
+            _ => own
+                .mostly(|cell| values::fits(*field, cell))
+                .unwrap_or(*certainty > Certainty::Doubtful),
+        });
+    }
+    if !is_template {
+        let titles: Vec<String> = plans.iter().map(|plan| fold(plan.name())).collect();
+        add_guesses_by_values(&mut found, wanted, &titles, !grid.header.is_empty());
+    }
+    for field in wanted {
+        settle(*field, &found, &mut columns);
+    }
+    columns
+}
+
+fn add_guesses_by_values(
+    found: &mut [Candidate<'_>],
+    wanted: &[Field],
+    plans: &[String],
+    has_header: bool,
+) {
+    let named: Vec<Field> = found.iter().filter_map(|own| Some(own.meaning?.0)).collect();
+    for own in found.iter_mut().filter(|own| own.meaning.is_none()) {
+        let is_money =
+            own.mostly(values::looks_like_money) == Some(true) && !own.words.is_a_balance();
+        own.meaning = match own.field_by_values(plans, has_header) {
+            Some(field) => Some((field, Certainty::Likely)),
+            None => is_money.then_some((Field::Amount, Certainty::Doubtful)),
+        }
+        .filter(|(field, _)| wanted.contains(field) && !named.contains(field));
+    }
+}
+
+/// Gives the field its columns, or else marks those between which staff must choose.
+fn settle(field: Field, found: &[Candidate<'_>], columns: &mut [Column]) {
+    let certainty =
+        |index: usize| found[index].meaning.filter(|own| own.0 == field).map(|own| own.1);
+    let (surnames, mut rivals): (Vec<usize>, Vec<usize>) = (0..found.len())
+        .filter(|index| certainty(*index).is_some())
+        .partition(|index| field == Field::Name && is_surname(&columns[*index].header));
+    if rivals.iter().any(|index| !columns[*index].samples.is_empty()) && field == Field::Amount {
+        rivals.retain(|index| !columns[*index].samples.is_empty());
+    }
+    let all_pairs = |are_fine: &dyn Fn(&Candidate<'_>, &Candidate<'_>) -> bool| {
+        rivals.iter().all(|a| rivals.iter().all(|b| a >= b || are_fine(&found[*a], &found[*b])))
+    };
+    let can_share = match field {
+        Field::Email | Field::Phone => true,
+        // People in one column and companies in another.
+        Field::Name => all_pairs(&|a, b| !a.overlaps(b)),
+        Field::Document => {
+            all_pairs(&|a, b| !a.overlaps(b) || a.words.has_any("cnpj") != b.words.has_any("cnpj"))
+        }
+        _ => rivals.len() < 2,
+    };
+    let exact: Vec<usize> = rivals
+        .iter()
+        .copied()
+        .filter(|index| certainty(*index) == Some(Certainty::Exact))
+        .collect();
+    // Beside "Nome" or "Valor", a guardian's name or another price may be the one that is meant.
+    let has_contender = field == Field::Amount
+        || rivals.iter().any(|index| found[*index].words.has_any("responsavel titular"));
+    let (chosen, is_sure) = match exact[..] {
+        _ if can_share => (
+            rivals.clone(),
+            rivals.iter().all(|index| certainty(*index) > Some(Certainty::Doubtful)),
+        ),
+        [only] if !has_contender => (vec![only], true),
+        _ => (rivals, false),
+    };
+    for index in chosen {
+        (columns[index].field, columns[index].doubt) =
+            (is_sure.then_some(field), (!is_sure).then_some(field));
+    }
+    for index in surnames {
+        columns[index].field = Some(field);
+    }
+}
+
+pub fn apply(columns: &mut [Column], choices: &[Choice]) -> Result<(), FileFault> {
+    let is_named = |field: &Field| {
+        choices.iter().any(|choice| matches!(choice, Choice::Named(own, _) if own == field))
+    };
+    for column in &mut *columns {
+        column.field.take_if(|field| is_named(field));
+        column.doubt.take_if(|field| is_named(field));
+    }
+    for choice in choices {
+        let (index, field) = match choice {
+            Choice::At(index, field) => (*index, *field),
+            Choice::Named(_, header) if header.is_empty() => continue,
+            Choice::Named(field, header) => {
+                let wanted = Words::of(header).joined();
+                let by_header =
+                    columns.iter().position(|own| Words::of(&own.header).joined() == wanted);
+                let by_letter = (0..columns.len()).find(|index| letters(*index) == *header);
+                (
+                    by_header
+                        .or(by_letter)
+                        .ok_or_else(|| FileFault::NoSuchColumn(header.clone()))?,
+                    Some(*field),
+                )
+            }
+        };
+        if let Some(column) = columns.get_mut(index) {
+            (column.field, column.doubt) = (field, None);
+        }
+    }
+    Ok(())
+}
+
+/// Fails if a question is open, a field that takes one column has two, or a `needed` one has none.
+pub fn check(columns: &[Column], needed: &[Field]) -> Result<(), FileFault> {
+    if let Some(field) = columns.iter().find_map(|column| column.doubt) {
+        let headers =
+            columns.iter().filter(|own| own.doubt == Some(field)).map(|own| own.header.clone());
+        return Err(FileFault::DoubtfulColumns(column_name(field).into(), headers.collect()));
+    }
+    let count = |field: Field| columns.iter().filter(|column| column.field == Some(field)).count();
+    let takes_several = [Field::Name, Field::Document, Field::Email, Field::Phone];
+    let mut taken = columns.iter().filter_map(|column| column.field);
+    if let Some(field) = taken.find(|field| count(*field) > 1 && !takes_several.contains(field)) {
+        return Err(FileFault::RepeatedColumn(column_name(field).into()));
+    }
+    let missing: Vec<String> = needed
+        .iter()
+        .filter(|field| count(**field) == 0)
+        .map(|field| column_name(*field).into())
+        .collect();
+    if missing.is_empty() { Ok(()) } else { Err(FileFault::MissingColumns(missing)) }
+}
+
+/// As a spreadsheet names its columns, up to `ZZ`.
+fn letters(index: usize) -> String {
+    let letter = |number: usize| char::from(b'A' + (number % 26) as u8);
+    (index / 26).checked_sub(1).map(letter).into_iter().chain([letter(index)]).collect()
+}
+
+fn shortened(text: &str) -> String {
+    text.chars().take(80).collect()
+}
+
+fn samples(cells: &[&str]) -> Vec<String> {
+    let mut samples: Vec<String> = Vec::new();
+    for cell in cells.iter().filter(|cell| !cell.is_empty()).map(|cell| shortened(cell)) {
+        if samples.len() < SAMPLES_SHOWN && !samples.contains(&cell) {
+            samples.push(cell);
+        }
+    }
+    samples
+}

@@ -1,0 +1,195 @@
+//! Turns a file into rows of text, however it was saved.
+
+mod excel;
+mod markup;
+mod text;
+
+use std::io::{Cursor, Read};
+
+use super::{header, values};
+use crate::domain::imports::{
+    COLUMNS_READ, FileFault, MAX_FILE_BYTES, MAX_ROWS, MAX_TEXT_BYTES, MAX_UNPACKED_BYTES,
+};
+
+/// How far down the header may be, under titles and empty rows.
+const HEADER_ROWS: usize = 30;
+/// Longer than any value that is accepted.
+const LONGEST_CELL: usize = 1000;
+const BETWEEN_CELLS: char = '\u{1f}';
+
+type Result<T> = std::result::Result<T, FileFault>;
+
+/// A row that is not empty. Its cells share one string, so that an empty one costs a single byte.
+#[derive(Default)]
+pub struct Line {
+    /// In the file, from 1.
+    pub number: usize,
+    text: Box<str>,
+}
+
+impl Line {
+    pub fn cells(&self) -> Vec<&str> {
+        self.text.split(BETWEEN_CELLS).collect()
+    }
+
+    pub fn has_document(&self) -> bool {
+        self.text.split(BETWEEN_CELLS).any(values::is_document)
+    }
+}
+
+pub struct Grid {
+    /// Empty if the file starts straight with its rows.
+    pub header: Vec<String>,
+    pub lines: Vec<Line>,
+    /// Only in a CSV.
+    pub separator: Option<u8>,
+    /// It is text in neither UTF-8 nor UTF-16, and so was taken for Windows-1252.
+    pub is_encoding_assumed: bool,
+}
+
+pub fn read(bytes: &[u8]) -> Result<Grid> {
+    let (mut separator, mut is_encoding_assumed) = (None, false);
+    let mut lines = match bytes {
+        _ if bytes.len() > MAX_FILE_BYTES => return Err(FileFault::TooLarge),
+        [b'P', b'K', 3, 4, ..] => archive(bytes)?,
+        [0xD0, 0xCF, 0x11, 0xE0, ..] => excel::xls(bytes)?,
+        _ => {
+            let decoded = text::decode(bytes)?;
+            is_encoding_assumed = decoded.is_encoding_assumed;
+            if markup::starts_a_document(&decoded.text) {
+                markup::tables(decoded.text.as_slice())?
+            } else {
+                text::delimited(&decoded.text, *separator.insert(text::separator(&decoded.text)))?
+            }
+        }
+    };
+    let start = find_start(&lines).ok_or(FileFault::NoRows)?;
+    lines.drain(..start.index);
+    let header = if start.is_header { lines.remove(0) } else { Line::default() };
+    // Files that were joined together, and reports of several pages, repeat their header.
+    lines.retain(|line| line.text != header.text);
+    let header = header.cells().into_iter().filter(|_| start.is_header).map(Into::into).collect();
+    match lines.len() {
+        0 => Err(FileFault::NoRows),
+        1..=MAX_ROWS => Ok(Grid { header, lines, separator, is_encoding_assumed }),
+        _ => Err(FileFault::TooManyRows),
+    }
+}
+
+/// The row at which a table starts.
+struct Start {
+    index: usize,
+    is_header: bool,
+    /// The better the higher: how many columns it names, and then how many it has.
+    score: (usize, usize),
+}
+
+/// The row that names the most columns, or else the first that has two cells.
+fn find_start(lines: &[Line]) -> Option<Start> {
+    let starts = lines.iter().take(HEADER_ROWS).enumerate().map(|(index, line)| {
+        let (cells, is_header) = (line.cells(), !line.has_document());
+        let named = cells.iter().filter(|cell| header::meaning(cell).is_some()).count();
+        let filled = cells.iter().filter(|cell| !cell.is_empty()).count();
+        Start { index, is_header, score: (if is_header && named > 1 { named } else { 0 }, filled) }
+    });
+    starts.rev().max_by_key(|start| (start.score.0, start.score.1 > 1))
+}
+
+fn score(lines: &[Line]) -> Option<(usize, usize)> {
+    find_start(lines).map(|start| start.score)
+}
+
+/// Collects cells in the order of the file, and keeps the sheet with the best header.
+#[derive(Default)]
+struct Sheets {
+    best: Vec<Line>,
+    lines: Vec<Line>,
+    row: String,
+    /// How many cells `row` has.
+    width: usize,
+    size: usize,
+}
+
+impl Sheets {
+    fn put(&mut self, column: usize, text: &str) -> Result<()> {
+        if !(self.width..COLUMNS_READ).contains(&column) {
+            return Ok(());
+        }
+        // In a workbook, one stored string can stand in any number of cells.
+        self.size += text.len();
+        if self.size > MAX_TEXT_BYTES {
+            return Err(FileFault::TooMuchText);
+        }
+        let gaps = column + 1 - self.width.max(1);
+        self.row.extend(std::iter::repeat_n(BETWEEN_CELLS, gaps));
+        self.row
+            .extend(values::bare(text).chars().filter(|c| *c != BETWEEN_CELLS).take(LONGEST_CELL));
+        self.width = column + 1;
+        Ok(())
+    }
+
+    fn end_row(&mut self, number: usize) -> Result<()> {
+        if self.row.contains(|c: char| c != BETWEEN_CELLS) {
+            self.lines.push(Line { number, text: self.row.as_str().into() });
+        }
+        self.row.clear();
+        self.width = 0;
+        if self.lines.len() > MAX_ROWS + HEADER_ROWS { Err(FileFault::TooManyRows) } else { Ok(()) }
+    }
+
+    fn end_sheet(&mut self) {
+        let lines = std::mem::take(&mut self.lines);
+        let named = |lines: &[Line]| score(lines).map(|(named, filled)| (named, filled > 1));
+        if named(&lines) > named(&self.best) {
+            self.best = lines;
+        }
+    }
+
+    fn finish(mut self) -> Vec<Line> {
+        self.end_sheet();
+        self.best
+    }
+}
+
+/// An xlsx or an ods.
+fn archive(bytes: &[u8]) -> Result<Vec<Line>> {
+    let mut archive = zip::ZipArchive::new(Cursor::new(bytes)).map_err(|_| FileFault::NotATable)?;
+    check_unpacked_size(&mut archive)?;
+    match archive.by_name("content.xml") {
+        Ok(content) => markup::tables(content),
+        Err(_) => excel::xlsx(bytes),
+    }
+}
+
+/// Measured by unpacking, since an archive can misstate it.
+fn check_unpacked_size(archive: &mut zip::ZipArchive<Cursor<&[u8]>>) -> Result<()> {
+    // Sheets are read as a stream. The other parts are held whole, at about this much more for each tag.
+    const BYTES_PER_TAG: usize = 16;
+    let (mut unpacked, mut held, mut buffer) = (0, 0, vec![0; 1 << 16]);
+    for index in 0..archive.len() {
+        let mut entry = archive.by_index(index).map_err(|_| FileFault::NotATable)?;
+        let path = entry.mangled_name().unwrap_or_default();
+        let is_sheet = path.ends_with("content.xml") || path.starts_with("xl/worksheets");
+        if entry.size() > MAX_UNPACKED_BYTES {
+            return Err(FileFault::TooLargeUnpacked);
+        }
+        while let count @ 1.. = entry.read(&mut buffer).map_err(|_| FileFault::NotATable)? {
+            unpacked += count as u64;
+            if !is_sheet {
+                held +=
+                    count + BYTES_PER_TAG * buffer[..count].iter().filter(|c| **c == b'<').count();
+            }
+            if unpacked > MAX_UNPACKED_BYTES {
+                return Err(FileFault::TooLargeUnpacked);
+            } else if held > 2 * MAX_TEXT_BYTES {
+                return Err(FileFault::TooMuchText);
+            }
+        }
+    }
+    Ok(())
+}
+
+/// The 15 digits that a spreadsheet shows, with a comma so that 1.234 is not taken for thousands.
+fn number_text(number: f64) -> String {
+    format!("{number:.14e}").parse::<f64>().unwrap_or(number).to_string().replace('.', ",")
+}
