@@ -35,6 +35,7 @@ async function addresses(staff: Staff): Promise<string[]> {
     "/plans?dialog=invite-again&id=1",
     "/search?q=silva",
     "/import",
+    "/bulk",
     "/audit",
     "/settings",
     ...["password", "totp", "invite-user", "user&id=demo@example.com"].map(

@@ -9,6 +9,7 @@ mod asaas;
 mod attention;
 mod audit;
 mod authorizations;
+mod bulk;
 mod charges;
 mod commands;
 mod contract;

@@ -121,9 +121,13 @@ impl Browser {
     }
 
     pub async fn upload(&self, file: &[u8]) -> Response {
+        self.upload_to("/import/upload", file).await
+    }
+
+    pub async fn upload_to(&self, path: &str, file: &[u8]) -> Response {
         let head = b"--b\r\nContent-Disposition: form-data; name=\"file\"; filename=\"payers.csv\"\r\n\r\n";
         let request = self
-            .request(Method::POST, "/import/upload")
+            .request(Method::POST, path)
             .header(header::CONTENT_TYPE, "multipart/form-data; boundary=b");
         self.send(request.body([head, file, b"\r\n--b--\r\n"].concat())).await
     }

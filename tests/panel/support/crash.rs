@@ -1,8 +1,17 @@
 use super::*;
 
-/// Runs a turn in a process of its own, which dies once the provider has acted on a change to `path` and
-/// before it has answered. Returns whether it came to that.
 pub async fn crash_at(app: &App, method: &str, path: &str) -> bool {
+    crash_during(app, method, path, async |panel| workflows::sync::routine(&panel).await).await
+}
+
+/// Runs `work` in a process of its own, which dies once the provider has acted on a change to `path` and
+/// before it has answered. Returns whether it came to that.
+pub async fn crash_during(
+    app: &App,
+    method: &str,
+    path: &str,
+    work: impl AsyncFnOnce(workflows::Panel) -> Result<(), Problem> + Send + 'static,
+) -> bool {
     app.provider
         .fault(json!({ "fault": "hold", "method": method, "path": path, "times": 1 }))
         .await;
@@ -23,7 +32,7 @@ pub async fn crash_at(app: &App, method: &str, path: &str) -> bool {
                     clock,
                     site,
                 );
-                tokio::select! { _ = workflows::sync::routine(&panel) => {} _ = killed => {} }
+                tokio::select! { _ = work(panel) => {} _ = killed => {} }
             },
         );
     });

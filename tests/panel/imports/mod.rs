@@ -1,3 +1,5 @@
+mod customer_lists;
+
 use std::io::Write;
 
 use cadencia::domain::imports::{FileFault, Row, Verdict};
@@ -9,6 +11,25 @@ const CLEAN: &str = "nome,cpf_cnpj,email,telefone,plano,modalidade,valor,primeir
 Conceição Araújo,012.345.678-90,c@example.com,(11) 91234-5678,Família,fixo,1234.50,2027-03-10
 João & Cia,11.222.333/0001-81,,,Família,variável,10.00,2027-04-05
 ";
+
+/// As an older system writes it: with end tags left out, and one cell for two rows.
+const HTML: &str = "<html><style>td { color: red }</style><script>a<b</script><table><tr><td colspan=8>Clientes
+<tr><th>Nome<th>CPF<th>E-mail<th>Telefone<th>Plano<th>Modalidade<th>Valor<th>Primeira cobran&ccedil;a
+<tr><td><b>Concei&#231;ão</b><br>Araújo<td>012.345.678-90<td>c@example.com<td>11912345678<td rowspan=2>Família<td>fixo<td>R$&nbsp;1.234,50<td>10/03/2027
+<TR><TD>João & Cia</TD><td>11222333000181<td colspan=2>&nbsp;<td>variável<td>10<td>5-abr-27</table>Emitido hoje";
+
+fn excel_2003() -> String {
+    let cell = |(text, index): (&str, usize)| {
+        format!("<Cell ss:Index=\"{index}\"><Data>{}</Data></Cell>", text.replace('&', "&amp;"))
+    };
+    let row = |line: &str| {
+        line.split(',').zip(1..).filter(|(text, _)| !text.is_empty()).map(cell).collect::<String>()
+    };
+    let rows: String = CLEAN.lines().map(|line| format!("<Row>{}</Row>", row(line))).collect();
+    format!(
+        "<?xml version=\"1.0\"?><Workbook><Worksheet><Table>{rows}</Table></Worksheet></Workbook>"
+    )
+}
 
 async fn with_plan() -> App {
     let app = App::start().await;
@@ -90,6 +111,10 @@ async fn files_as_spreadsheets_save_them_read_like_the_clean_one() {
         ("old mac", CLEAN.replace('\n', "\r").into()),
         ("english", english.replace("fixo", "fixed").replace("variável", "variable").into()),
         ("xlsx", workbook()),
+        ("xls", include_bytes!("../../files/payers.xls").into()),
+        ("ods", include_bytes!("../../files/payers.ods").into()),
+        ("html", HTML.into()),
+        ("excel 2003", excel_2003().into()),
     ] {
         assert_eq!(forms(file).await, clean, "{name}");
     }
@@ -115,6 +140,9 @@ async fn what_is_ambiguous_or_destroyed_names_its_cause() {
         let rows = preview(&app, CLEAN.replace(from, to)).await.unwrap();
         assert_eq!((&rows[0].problem, rows[1].verdict), (&Some(problem), Verdict::Ready), "{to}");
     }
+    let rows =
+        preview(&app, CLEAN.replace("email", "cpf").replace("c@example.com", CPF)).await.unwrap();
+    assert_eq!(rows[0].problem, Some(Problem::at(Field::Document, Fault::TwoDocuments)));
     let dos = CLEAN
         .replace(|c: char| !c.is_ascii(), "#")
         .bytes()
@@ -122,8 +150,16 @@ async fn what_is_ambiguous_or_destroyed_names_its_cause() {
         .collect();
     for (file, fault) in [
         (CLEAN.replace("2027-04-05", "04/25/2027").into_bytes(), FileFault::MonthFirst(3)),
-        (CLEAN.replace("valor", "x").into(), FileFault::MissingColumns(vec!["valor".into()])),
-        (CLEAN.replace("email", "cpf").into(), FileFault::RepeatedColumn("cpf_cnpj".into())),
+        (
+            CLEAN.replace("valor", "x").into(),
+            FileFault::DoubtfulColumns("valor".into(), vec!["x".into()]),
+        ),
+        (
+            CLEAN.replace("primeira_cobranca", "x").into(),
+            FileFault::MissingColumns(vec!["primeira_cobranca".into()]),
+        ),
+        (CLEAN.replace("c@example.com", "\"c@example.com").into(), FileFault::OpenQuote(2)),
+        (b"<html>Sem tabela</html>".into(), FileFault::NotATable),
         (dos, FileFault::Encoding(2)),
         (Vec::new(), FileFault::NoRows),
         (b"PK\x03\x04broken".into(), FileFault::NotATable),
@@ -137,12 +173,13 @@ async fn a_file_past_a_limit_is_refused() {
     let app = with_plan().await;
     let mut bomb = zip::ZipWriter::new(std::io::Cursor::new(Vec::new()));
     bomb.start_file(
-        "xl/sharedStrings.xml",
+        "xl/worksheets/sheet1.xml",
         zip::write::SimpleFileOptions::default().compression_level(Some(1)),
     )
     .unwrap();
     bomb.write_all(&vec![b' '; 201 << 20]).unwrap();
     for (file, fault) in [
+        (format!("{CLEAN}{}", ";,".repeat(7_000_000)).into(), FileFault::TooManyColumns(4)),
         (vec![b'x'; (20 << 20) + 1], FileFault::TooLarge),
         (format!("{CLEAN}{}", "x\n".repeat(99_999)).into(), FileFault::TooManyRows),
         (bomb.finish().unwrap().into_inner(), FileFault::TooLargeUnpacked),
@@ -150,7 +187,7 @@ async fn a_file_past_a_limit_is_refused() {
         assert_eq!(preview(&app, file).await, Err(Problem::File(fault)));
     }
     assert_eq!(location(&app.admin.upload(b"a,b").await), "/import");
-    assert_shows(&app.admin.page("/import").await, "Faltam colunas");
+    assert_shows(&app.admin.page("/import").await, "não tem linhas de pagadores");
 }
 
 #[tokio::test]
