@@ -35,11 +35,17 @@ pub async fn restore(settings: &Settings, file: &Path) -> Result<()> {
         set_eligibility(&mut tx, is_eligible, at).await?;
     }
     tx.commit().await?;
+    let has_integration = !store.tokens().await?.is_empty() || !store.endpoints().await?.is_empty();
     store.close().await;
     println!("Restored {}. The next start catches up with the provider.", file.display());
     if is_paused {
         println!(
             "Billing is paused. Plans and prices are as they were in the backup, and authorizations made since then must be adopted. Review them, then resume billing in Settings."
+        );
+    }
+    if has_integration {
+        println!(
+            "API tokens, webhook addresses and their secrets come from the backup. Review them in Settings."
         );
     }
     if let Some(kept) = kept {

@@ -11,7 +11,9 @@ mod serve;
 mod settings;
 mod simulator;
 mod sync;
+mod token;
 mod user;
+mod webhook;
 
 use std::{io::IsTerminal, path::PathBuf, process::ExitCode};
 
@@ -20,8 +22,11 @@ use clap::{Parser, Subcommand};
 
 use self::settings::Settings;
 use crate::{
-    domain::{accounts::Staff, changes::Intent, clock::Clock},
+    domain::{
+        accounts::Staff, changes::Intent, clock::Clock, language::Language, problem::Problem,
+    },
     store::Store,
+    ui::i18n::{Told, in_language},
 };
 
 /// A self-hosted merchant panel for Pix Automático.
@@ -48,7 +53,7 @@ enum Command {
     Simulator(simulator::Options),
     /// Read everything from the provider into the cache
     Sync,
-    /// Invite the payers in a CSV or xlsx file, and print their links as CSV
+    /// Invite the payers in a CSV file or a spreadsheet, and print their links as CSV
     Import(import::Options),
     /// Print a list from the cache as CSV
     Export(export::Options),
@@ -61,6 +66,12 @@ enum Command {
     /// Manage who can sign in
     #[command(subcommand)]
     User(user::Command),
+    /// Manage the tokens of the API
+    #[command(subcommand)]
+    Token(token::Command),
+    /// Manage the addresses that get the panel's events
+    #[command(subcommand)]
+    Webhook(webhook::Command),
 }
 
 pub fn main() -> ExitCode {
@@ -97,6 +108,8 @@ fn run() -> anyhow::Result<()> {
             Command::Export(options) => export::run(&settings, options).await,
             Command::Backup { file } => backup::back_up(&settings, &file).await,
             Command::Restore { file } => backup::restore(&settings, &file).await,
+            Command::Token(command) => token::run(&settings, command).await,
+            Command::Webhook(command) => webhook::run(&settings, command).await,
             Command::Doctor => doctor::run(&settings).await,
             Command::User(command) => user::run(&settings, command).await,
         }
@@ -108,4 +121,12 @@ async fn audit(store: &Store, subject: &str, intent: Intent) -> anyhow::Result<(
     let mut tx = store.write().await?;
     tx.audit(Clock::default().now(), Some(Staff::PANEL_NAME), Some(subject), intent).await?;
     Ok(tx.commit().await?)
+}
+
+/// For a command with one argument that can be refused.
+fn explain_field(argument: &str, problem: &Problem) -> anyhow::Error {
+    let words = in_language(Language::English, || {
+        problem.faults().first().map_or_else(|| problem.tell(), |(_, fault)| fault.tell())
+    });
+    anyhow::anyhow!("{argument:?}: {words}")
 }

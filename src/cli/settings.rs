@@ -23,7 +23,7 @@ use crate::{
         Store,
         folder::{Folder, FolderError},
     },
-    workflows::{Panel, Site},
+    workflows::{Panel, Site, api::rate::USUAL_PER_MINUTE},
 };
 
 pub const PANEL_ADDRESS: &str = "127.0.0.1:3000";
@@ -52,6 +52,9 @@ pub struct Settings {
     /// For how many days to keep raw webhooks [default: 90]
     #[arg(long, global = true, env = "CADENCIA_EVENT_DAYS", value_name = "N")]
     event_days: Option<String>,
+    /// How many API requests each token may make in a minute [default: 300]
+    #[arg(long, global = true, env = "CADENCIA_API_RATE", value_name = "N")]
+    api_rate: Option<String>,
     /// Start the clock at this São Paulo time, like 2027-03-01T10:00 (with a simulated provider only)
     #[arg(long, global = true, value_name = "TIME")]
     start: Option<String>,
@@ -162,19 +165,16 @@ impl Settings {
         if held != wanted {
             return Err(self.about_folder(FolderError::OtherAccount { held, wanted }));
         }
-        Ok(Panel::new(store, provider, clock, site))
+        Ok(Panel::new(store, provider, clock, site).with_api_rate(self.api_rate()?))
+    }
+
+    pub fn api_rate(&self) -> Result<u16> {
+        Ok(number("CADENCIA_API_RATE", &self.api_rate, 1)?.unwrap_or(USUAL_PER_MINUTE))
     }
 
     fn site(&self, environment: Environment, public: Option<String>) -> Result<Site> {
         let usual = Site::new(environment, format!("http://{}", self.address(PANEL_ADDRESS)?));
-        let number = |name: &str, text: &Option<String>, least: u16| -> Result<Option<u16>> {
-            let parse = |text: &str| {
-                text.parse().ok().filter(|number| *number >= least).with_context(|| {
-                    format!("{name} must be a whole number from {least}, not {text:?}")
-                })
-            };
-            given(text.as_deref()).map(parse).transpose()
-        };
+
         let network = |text: &str| {
             let network =
                 text.trim().parse().or_else(|_| text.trim().parse::<IpAddr>().map(IpNet::from));
@@ -197,6 +197,15 @@ impl Settings {
             environment,
         })
     }
+}
+
+fn number(name: &str, text: &Option<String>, least: u16) -> Result<Option<u16>> {
+    let parse = |text: &str| {
+        text.parse().ok().filter(|number| *number >= least).with_context(|| {
+            format!("{name} must be a whole number from {least} to {}, not {text:?}", u16::MAX)
+        })
+    };
+    given(text.as_deref()).map(parse).transpose()
 }
 
 pub async fn listen(address: SocketAddr) -> Result<TcpListener> {

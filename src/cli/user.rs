@@ -49,7 +49,7 @@ impl Password {
     }
 }
 
-fn parse_role(code: &str) -> Result<Role, &'static str> {
+pub fn parse_role(code: &str) -> Result<Role, &'static str> {
     Role::from_code(code).ok_or("it must be admin, operator or viewer")
 }
 

@@ -6,7 +6,7 @@ use super::{
     authorizations::cycles::Calendar,
     changes::Intent,
     charges::{Charge, ChargeState, ChargeSubstate},
-    ids::{AuthorizationId, ChargeId, InvitationId, PayerId},
+    ids::{AuthorizationId, ChargeId, EndpointId, InvitationId, PayerId},
     money::Money,
     payers::{Debt, Note, contact::Phone},
     problem::Problem,
@@ -41,6 +41,10 @@ coded_enum! {
         NotSkipped = "not-skipped",
         PauseStuck = "pause-stuck",
         CancellationStuck = "cancellation-stuck",
+        /// An address for outgoing webhooks takes none.
+        EndpointFailing = "endpoint-failing",
+        /// It works, and has refused some events to their last attempt.
+        EventsUndelivered = "events-undelivered",
         OtherPayments = "other-payments",
         OtherRefunds = "other-refunds",
         Reversed = "reversed",
@@ -160,6 +164,11 @@ impl Item {
     /// Whether it stands for all that its payer has left unpaid.
     pub fn is_about_debts(&self) -> bool {
         matches!(self.cause, Cause::Failed | Cause::Ceiling | Cause::Withdrawn)
+    }
+
+    /// The address for outgoing webhooks that it is about.
+    pub fn endpoint(&self) -> Option<EndpointId> {
+        EndpointId::parse(self.key.strip_prefix("endpoint:")?.split(':').next()?)
     }
 
     /// Whether the way on is a new invitation.

@@ -63,13 +63,14 @@ coded_enum! {
         PayNow = "pay_now",
         Reason = "reason",
  SplitKind = "split_kind",
- SplitShare = "split_share",
- SplitWallet = "split_wallet",
+        SplitShare = "split_share",
+        SplitWallet = "split_wallet",
         /// That the provider's fee fits in what a fixed split leaves.
         ConfirmSplit = "confirm_split",
         Rounding = "rounding",
         /// Whether a repricing changes the plans' own prices too.
         WithPlans = "with_plans",
+        Url = "url",
     }
 }
 
@@ -129,6 +130,13 @@ pub enum Fault {
     AmbiguousAmount,
     TwoDocuments,
     Percentage,
+    Url,
+    /// Plain HTTP to a host that is not known to be on this machine or a private network.
+    PlainHttp,
+    /// A link-local address, or another that no receiver can have.
+    ReservedAddress,
+    /// There are already this many.
+    TooMany(usize),
     Wallet,
     /// A fixed split must be less than this.
     SplitTooLarge(Money),
@@ -202,15 +210,30 @@ impl Form {
     }
 }
 
+/// Collects the faults of values that are already typed, so that all are told at once.
+#[derive(Default)]
+pub struct Faults(Vec<(Field, Fault)>);
+
+impl Faults {
+    pub fn check<T>(&mut self, field: Field, result: Result<T, Fault>) -> Option<T> {
+        result.map_err(|fault| self.0.push((field, fault))).ok()
+    }
+
+    /// `build` may use `?` on any checked value: it only runs when none had a fault.
+    pub fn finish<T>(self, build: impl FnOnce() -> Option<T>) -> Result<T, Problem> {
+        self.0.is_empty().then(build).flatten().ok_or(Problem::Invalid(self.0))
+    }
+}
+
 /// Reads a form field by field and collects every fault, so that all are shown at once.
 pub struct Reader<'a> {
     form: &'a Form,
-    faults: Vec<(Field, Fault)>,
+    faults: Faults,
 }
 
 impl<'a> Reader<'a> {
     pub fn new(form: &'a Form) -> Self {
-        Self { form, faults: Vec::new() }
+        Self { form, faults: Faults::default() }
     }
 
     pub fn required<T>(
@@ -220,7 +243,7 @@ impl<'a> Reader<'a> {
     ) -> Option<T> {
         let text = self.form.text(field);
         let parsed = if text.is_empty() { Err(Fault::Required) } else { parse(text) };
-        parsed.map_err(|fault| self.refuse(field, fault)).ok()
+        self.faults.check(field, parsed)
     }
 
     pub fn optional<T>(
@@ -232,12 +255,12 @@ impl<'a> Reader<'a> {
     }
 
     pub fn refuse(&mut self, field: Field, fault: Fault) {
-        self.faults.push((field, fault));
+        self.faults.0.push((field, fault));
     }
 
     /// `build` may use `?` on any required field: it only runs when none had a fault.
     pub fn finish<T>(self, build: impl FnOnce() -> Option<T>) -> Result<T, Problem> {
-        self.faults.is_empty().then(build).flatten().ok_or(Problem::Invalid(self.faults))
+        self.faults.finish(build)
     }
 }
 

@@ -26,6 +26,8 @@ ids!(
     BulkId,
     ChangeId,
     ChargeId,
+    DeliveryId,
+    EndpointId,
     EventId,
     ImportId,
     InvitationId,

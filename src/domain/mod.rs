@@ -4,6 +4,8 @@
 mod coded;
 
 pub mod accounts;
+#[cfg(feature = "ssr")]
+pub(crate) mod api;
 pub mod attention;
 pub mod authorizations;
 pub mod billing;
@@ -21,6 +23,8 @@ pub mod invitations;
 pub mod language;
 pub mod listing;
 pub mod money;
+#[cfg(feature = "ssr")]
+pub(crate) mod outgoing;
 pub mod overview;
 pub mod pauses;
 pub mod payers;

@@ -5,6 +5,7 @@ mod call;
 mod loose;
 pub mod paymee;
 mod quirks;
+pub(crate) mod receivers;
 mod traits;
 mod transport;
 

@@ -4,6 +4,7 @@
 mod checked;
 
 pub mod accounts;
+pub(crate) mod api;
 pub mod attention;
 pub mod authorizations;
 pub mod billing;
@@ -17,6 +18,7 @@ pub mod folder;
 pub mod imports;
 pub mod invitations;
 mod markers;
+mod outgoing;
 pub mod overview;
 mod paging;
 pub(crate) mod pauses;
@@ -39,7 +41,7 @@ use sqlx::{
 };
 
 use self::folder::Folder;
-use crate::domain::{problem::Problem, query::Query};
+use crate::domain::{clock::Clock, problem::Problem, query::Query};
 
 pub type Error = sqlx::Error;
 pub type Result<T> = std::result::Result<T, Error>;
@@ -56,6 +58,8 @@ pub struct Store {
     reader: SqlitePool,
     /// One connection, so that writers queue here instead of failing with `SQLITE_BUSY`.
     writer: SqlitePool,
+    /// For the events that a transaction writes as it commits.
+    clock: Clock,
 }
 
 impl Store {
@@ -73,12 +77,17 @@ impl Store {
         let writer = pool().max_connections(1).connect_with(durable).await?;
         migrations.run(&writer).await?;
         let reader = pool().max_connections(READERS).connect_with(options.read_only(true)).await?;
-        Ok(Self { folder, reader, writer, _in_use: in_use })
+        Ok(Self { folder, reader, writer, _in_use: in_use, clock: Clock::default() })
+    }
+
+    pub(crate) fn use_clock(&mut self, clock: Clock) {
+        self.clock = clock;
     }
 
     /// Never call the provider, or this again, while holding the result.
     pub async fn write(&self) -> Result<Tx> {
-        Ok(Tx { db: self.writer.begin_with("BEGIN IMMEDIATE").await?, changes: 0 })
+        let db = self.writer.begin_with("BEGIN IMMEDIATE").await?;
+        Ok(Tx { db, changes: 0, before: Default::default(), clock: self.clock.clone() })
     }
 
     pub async fn close(&self) {
@@ -111,6 +120,8 @@ impl Store {
 pub struct Tx {
     db: Transaction<'static, Sqlite>,
     changes: u64,
+    before: outgoing::writing::Before,
+    clock: Clock,
 }
 
 impl Tx {
@@ -125,6 +136,8 @@ impl Tx {
     }
 
     pub async fn commit(mut self) -> Result<()> {
+        // Boxed, or every future that commits would be as large as this one.
+        Box::pin(self.write_events()).await?;
         if self.changes > 0 {
             sqlx::query(checked!("UPDATE revision SET number = number + 1"))
                 .execute(&mut *self.db)

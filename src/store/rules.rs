@@ -34,7 +34,10 @@ fn rule(call: &str) -> Option<String> {
             "EXISTS (SELECT 1 FROM pauses WHERE pauses.authorization_id = {argument}.authorization_id
                 AND {argument}.cycle >= pauses.since AND coalesce({argument}.cycle < pauses.until, 1))"
         ),
-        "CUT_OFF_HOUR" => CUT_OFF_HOUR.to_string(),
+        // Of a row of `deliveries` that has failed and has not been delivered since.
+"IS_UNDELIVERED" => "state IN ('pending', 'failed') AND failures > 0
+            AND (SELECT kind FROM outgoing_events WHERE position = event) <> 'test'".into(),
+"CUT_OFF_HOUR" => CUT_OFF_HOUR.to_string(),
         "END_OF_TRIES_HOUR" => END_OF_TRIES_HOUR.to_string(),
         "MIN_LEAD_DAYS" => MIN_LEAD_DAYS.to_string(),
         "MAX_LEAD_DAYS" => MAX_LEAD_DAYS.to_string(),

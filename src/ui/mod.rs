@@ -25,6 +25,8 @@ mod events;
 pub mod export;
 #[cfg(feature = "ssr")]
 pub(crate) mod imports;
+#[cfg(feature = "ssr")]
+mod integration;
 mod invitations;
 mod live;
 #[cfg(feature = "ssr")]

@@ -12,7 +12,7 @@ use super::{
     context::Page,
     events,
     i18n::language,
-    imports,
+    imports, integration,
     live::Live,
     overview, payers, plans,
     protocol::{Boot, Content},
@@ -41,12 +41,13 @@ pub static ROUTES: &[Route] = routes! {
     "/attention", "Pendências", "Worklist", |_| attention::page();
     "/audit", "Auditoria", "Audit", |_| audit::page();
     "/settings", "Configurações", "Settings", |_| settings::page();
+    "/settings/webhooks/{id}", "Webhook de saída", "Outgoing webhook", |id| integration::deliveries_page(id);
     "/search", "Busca", "Search", |_| search::page();
     "/import", "Importar pagadores", "Import payers", |_| imports::upload_page();
     "/import/{id}", "Importação", "Import", |id| imports::preview_page(id);
     "/bulk", "Alterações em lote", "Bulk changes", |_| bulk::list_page();
     "/bulk/{id}", "Alteração em lote", "Bulk change", |id| bulk::page(id);
-"/plans", "Planos", "Plans", |_| plans::list_page();
+    "/plans", "Planos", "Plans", |_| plans::list_page();
     "/plans/{id}", "Plano", "Plan", |id| plans::page(id);
     "/payers", "Pagadores", "Payers", |_| payers::list_page();
     "/payers/{id}", "Pagador", "Payer", |id| payers::page(id);

@@ -120,6 +120,9 @@ pub enum Notice {
     ReceivedOutside,
     OutsideUndone,
     StatementRead,
+    TokenRevoked,
+    EndpointRemoved,
+    Queued,
 }
 
 impl Done {

@@ -92,3 +92,7 @@ pub fn payer_page(id: PayerId) -> String {
 pub fn charge_page(id: ChargeId) -> String {
     format!("/charges/{id}")
 }
+
+pub fn endpoint_page(id: crate::domain::ids::EndpointId) -> String {
+    format!("/settings/webhooks/{id}")
+}

@@ -32,7 +32,11 @@ pub fn is_call(path: &str) -> bool {
 
 /// A failure as server functions encode theirs, so that the browser can read it.
 pub fn refusal(problem: &Problem) -> Response {
-    let status = match problem {
+    (status_of(problem), Extension(problem.clone()), Json(problem)).into_response()
+}
+
+pub fn status_of(problem: &Problem) -> StatusCode {
+    match problem {
         Problem::SignedOut | Problem::WrongPassword | Problem::CodeNeeded => {
             StatusCode::UNAUTHORIZED
         }
@@ -48,8 +52,7 @@ pub fn refusal(problem: &Problem) -> Response {
         }
         Problem::Internal | Problem::Offline => StatusCode::INTERNAL_SERVER_ERROR,
         _ => StatusCode::CONFLICT,
-    };
-    (status, Extension(problem.clone()), Json(problem)).into_response()
+    }
 }
 
 pub async fn adapt(session: Session, request: Request, next: Next) -> Response {

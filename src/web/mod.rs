@@ -1,5 +1,6 @@
 //! The HTTP side: the router, and the layers that every request passes.
 
+mod api;
 mod assets;
 mod client;
 mod content;
@@ -104,6 +105,8 @@ pub fn router(panel: &Panel) -> anyhow::Result<Router> {
         .with_state(panel.clone())
         .merge(staff_side)
         .layer(cross_site)
+        // It takes no cookie, so another site has nothing to forge.
+        .merge(api::router(panel))
         .layer(CatchPanicLayer::custom(|_| forms::refusal(&Problem::Internal)))
         .layer(RequestBodyTimeoutLayer::new(BODY_SILENCE))
         .layer(from_fn(error_page::render_error))

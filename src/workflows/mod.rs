@@ -1,18 +1,20 @@
 //! What the panel does. Each workflow joins the provider and the store under the domain's rules.
 
 pub mod accounts;
+pub(crate) mod api;
 pub mod attention;
 pub mod authorizations;
 pub mod background;
 pub mod billing;
 pub mod bulk;
-mod changes;
+pub(crate) mod changes;
 pub mod charges;
 pub(crate) mod collection;
 pub mod diagnosis;
 pub mod events;
 pub mod imports;
 pub mod invitations;
+pub mod outgoing;
 pub mod overview;
 pub(crate) mod pauses;
 pub(crate) mod payers;
@@ -55,6 +57,8 @@ pub struct Panel {
     inbox: Arc<inbox::Inbox>,
     pub reveals: Arc<accounts::reveals::Reveals>,
     locks: Arc<changes::locks::Locks>,
+    api_rate: Arc<api::rate::RateLimit>,
+    receivers: Arc<crate::providers::receivers::Receivers>,
     wakeups: Arc<Wakeups>,
     restarts: Arc<background::supervisor::Restarts>,
     /// Changes in flight, which outlive the request that asked for them.
@@ -108,7 +112,8 @@ struct Wakeups {
 }
 
 impl Panel {
-    pub fn new(store: Store, mut provider: Provider, clock: Clock, site: Site) -> Self {
+    pub fn new(mut store: Store, mut provider: Provider, clock: Clock, site: Site) -> Self {
+        store.use_clock(clock.clone());
         provider.use_clock(clock.clone());
         Self {
             store,
@@ -119,10 +124,17 @@ impl Panel {
             inbox: Arc::default(),
             reveals: Arc::default(),
             locks: Arc::default(),
+            api_rate: Arc::default(),
+            receivers: Arc::default(),
             wakeups: Arc::default(),
             restarts: Arc::default(),
             changes: TaskTracker::new(),
         }
+    }
+
+    /// Sets how many API requests each token may make in a minute.
+    pub(crate) fn with_api_rate(self, per_minute: u16) -> Self {
+        Self { api_rate: Arc::new(api::rate::RateLimit::new(per_minute)), ..self }
     }
 
     fn provider_billing(&self) -> Result<&dyn ProviderBilling> {

@@ -24,7 +24,7 @@ use crate::{
     },
     simulator::{self, Simulator},
     store::folder::Folder,
-    workflows::{Panel, Site, accounts::people::Manager, events},
+    workflows::{Panel, Site, accounts::people::Manager, api::tokens, events},
 };
 
 #[derive(clap::Args)]
@@ -81,12 +81,16 @@ pub async fn run(settings: &Settings, options: Options) -> Result<()> {
         merchant: Some("Clube Fictício".into()),
         ..Site::new(Environment::Demo, url.clone())
     };
-    let panel = Panel::new(Folder(folder.path().into()).open().await?, provider, clock, site);
+    let panel = Panel::new(Folder(folder.path().into()).open().await?, provider, clock, site)
+        .with_api_rate(settings.api_rate()?);
     panel.store.claim_for("the demo").await?;
     let manager =
         Manager { store: &panel.store, author: Staff::PANEL_NAME, now: panel.clock.now() };
     manager
         .add(DEMO_EMAIL, Role::Admin, DEMO_PASSWORD)
+        .await
+        .map_err(|problem| sync::explain(&problem))?;
+    let api_token = tokens::add(&manager, "Demo", Role::Admin)
         .await
         .map_err(|problem| sync::explain(&problem))?;
     sync::with_progress(&panel).await?;
@@ -95,7 +99,7 @@ pub async fn run(settings: &Settings, options: Options) -> Result<()> {
         crate::workflows::sync::now(&panel).await.map_err(|problem| sync::explain(&problem))?;
     }
 
-    let serving = panel.clone();
+    let (serving, data) = (panel.clone(), folder.path().display().to_string());
     tokio::spawn(async move {
         // The year's webhooks come first, so that the first page already knows each payer's mode.
         simulator.deliver().await;
@@ -105,7 +109,7 @@ pub async fn run(settings: &Settings, options: Options) -> Result<()> {
             kind.name()
         );
         println!(
-            "  Open:      {url}\n  E-mail:    {DEMO_EMAIL}\n  Password:  {DEMO_PASSWORD}\n  Simulator: {simulator_url}"
+            "  Open:      {url}\n  E-mail:    {DEMO_EMAIL}\n  Password:  {DEMO_PASSWORD}\n  Token:     {api_token}\n  Data:      {data}\n  Simulator: {simulator_url}"
         );
         simulator.keep_time().await;
     });

@@ -29,7 +29,7 @@ impl Staff {
 }
 
 /// Some merchants number their customers by document.
-fn mask_reference(reference: &mut String, document: &TaxId) {
+pub(crate) fn mask_reference(reference: &mut String, document: &TaxId) {
     if !document.as_str().is_empty()
         && TaxId::unchecked(reference).as_str().contains(document.as_str())
     {

@@ -46,6 +46,8 @@ pub enum Reveal {
     Link(String),
     Seed(String),
     RecoveryCodes(Vec<String>),
+    Token(String),
+    SigningSecret(String),
 }
 
 impl Staff {

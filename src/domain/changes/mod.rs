@@ -202,6 +202,9 @@ pub enum Intent {
     Account {
         change: AccountChange,
     },
+    Integration {
+        change: IntegrationChange,
+    },
     /// `known` are the sale's earlier refunds.
     Refund {
         sale_token: String,
@@ -222,6 +225,19 @@ pub enum AccountChange {
     PasswordSet,
     Totp { on: bool },
     TotpRequired { on: bool },
+}
+
+/// To an API token, or to an address for outgoing webhooks.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "snake_case")]
+pub enum IntegrationChange {
+    TokenAdded { role: Role },
+    TokenRevoked,
+    EndpointAdded,
+    EndpointRemoved,
+    SecretRotated,
+    TestSent,
+    SentAgain { events: u64 },
 }
 
 /// The records on whose pages a change appears.

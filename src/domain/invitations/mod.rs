@@ -146,17 +146,15 @@ impl Offer {
         today: Day,
         can: Abilities,
     ) -> Option<Self> {
-        let not_before = |limit: Day, fault: Fault| {
-            move |typed: &str| Some(Day::parse(typed)?).filter(|day| *day >= limit).ok_or(fault)
-        };
         let amount = reader.required(Field::Amount, Money::parse);
-        let first_date = reader.required(Field::FirstDate, not_before(today, Fault::DateInPast));
+        let first_date =
+            reader.required(Field::FirstDate, |typed| check_first_date(Day::parse(typed)?, today));
         let earliest_end = first_date.unwrap_or(today);
-        let last_date =
-            reader.optional(Field::LastDate, not_before(earliest_end, Fault::BeforeFirstDate));
+        let last_date = reader
+            .optional(Field::LastDate, |typed| check_last_date(Day::parse(typed)?, earliest_end));
         let pay_now = can.needs_first_payment || form.is_on(Field::PayNow);
         let first_payment = pay_now.then(|| reader.required(Field::JoiningFee, Money::parse));
-        let mut offer = Self {
+        let offer = Self {
             mode: if form.is_on(Field::Variable) { Mode::Variable } else { Mode::Fixed },
             amount: amount?,
             frequency: plan?.terms.frequency?,
@@ -164,12 +162,14 @@ impl Offer {
             last_date,
             first_payment: first_payment.flatten(),
         };
-        // A provider that keeps the plan counts its charges itself.
-        if let Some(count) = plan?.terms.occurrences.filter(|count| *count > 0 && !can.keeps_plans)
-        {
-            offer.last_date.get_or_insert(offer.calendar().start_of(count as i32).plus_days(-1));
-        }
-        Some(offer)
+        Some(offer.ending_with(plan?, can))
+    }
+
+    /// With a last date from the plan's number of charges. A provider that keeps the plan counts them itself.
+    pub fn ending_with(self, plan: &Plan, can: Abilities) -> Self {
+        let count = plan.terms.occurrences.filter(|count| *count > 0 && !can.keeps_plans);
+        let end = count.map(|count| self.calendar().start_of(count as i32).plus_days(-1));
+        Self { last_date: self.last_date.or(end), ..self }
     }
 }
 
@@ -215,12 +215,8 @@ impl InvitationTerms {
         can: Abilities,
     ) -> Result<Self, Problem> {
         let mut reader = Reader::new(form);
-        reader.required(Field::Plan, |_| match plan {
-            None => Err(Fault::Choice),
-            Some(plan) if !plan.is_enabled() => Err(Fault::PlanDisabled),
-            Some(plan) => plan.terms.frequency.ok_or(Fault::PlanWithoutFrequency),
-        });
-        let payer_name = reader.required(Field::Name, line(2, 140));
+        reader.required(Field::Plan, |_| check_plan(plan));
+        let payer_name = reader.required(Field::Name, parse_name);
         let payer_document = reader.required(Field::Document, TaxId::parse);
         let email = reader.optional(Field::Email, parse_email);
         let phone = reader.optional(Field::Phone, Phone::parse);
@@ -244,6 +240,27 @@ impl InvitationTerms {
             })
         })
     }
+}
+
+/// Returns the frequency of a plan that payers can be invited to.
+pub fn check_plan(plan: Option<&Plan>) -> Result<Frequency, Fault> {
+    match plan {
+        None => Err(Fault::Choice),
+        Some(plan) if !plan.is_enabled() => Err(Fault::PlanDisabled),
+        Some(plan) => plan.terms.frequency.ok_or(Fault::PlanWithoutFrequency),
+    }
+}
+
+pub fn parse_name(typed: &str) -> Result<String, Fault> {
+    line(2, 140)(typed)
+}
+
+pub fn check_first_date(day: Day, today: Day) -> Result<Day, Fault> {
+    if day >= today { Ok(day) } else { Err(Fault::DateInPast) }
+}
+
+pub fn check_last_date(day: Day, first_date: Day) -> Result<Day, Fault> {
+    if day >= first_date { Ok(day) } else { Err(Fault::BeforeFirstDate) }
 }
 
 /// Leaves the payer time to answer, and the bank its two days after that.
@@ -288,7 +305,7 @@ pub fn check_quote(form: &Form, plan: &Plan) -> Result<(), Problem> {
     check_quoted_price(quoted_price(form, plan), plan)
 }
 
-fn parse_reference(typed: &str, longest: usize) -> Result<String, Fault> {
+pub fn parse_reference(typed: &str, longest: usize) -> Result<String, Fault> {
     let reference = line(1, longest)(typed)?;
     let plain = reference.chars().all(|c| c.is_ascii_alphanumeric() || "-_./#:".contains(c));
     if plain { Ok(reference) } else { Err(Fault::ReferenceCharacters) }

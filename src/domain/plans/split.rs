@@ -94,12 +94,17 @@ impl Split {
         field: Field,
     ) -> Result<(), Problem> {
         self.check_leaves_some(amount, field)?;
-        let left = amount.centavos() - self.hundredths;
-        let is_doubtful = self.kind == SplitKind::Fixed && left < HIGHEST_FEE_CENTAVOS;
-        if is_doubtful && confirmed.left_by_split != Some(left.into()) {
-            return Err(Problem::at(Field::ConfirmSplit, Fault::SplitLeavesLittle(left.into())));
+        let left = self.left_of(amount);
+        let is_doubtful = self.kind == SplitKind::Fixed && left.centavos() < HIGHEST_FEE_CENTAVOS;
+        if is_doubtful && confirmed.left_by_split != Some(left) {
+            return Err(Problem::at(Field::ConfirmSplit, Fault::SplitLeavesLittle(left)));
         }
         Ok(())
+    }
+
+    /// What a fixed split leaves of a charge.
+    pub fn left_of(&self, amount: Money) -> Money {
+        (amount.centavos() - self.hundredths).into()
     }
 
     /// Whether it would take all of a charge of this amount, which the provider refuses.

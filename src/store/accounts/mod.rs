@@ -30,16 +30,20 @@ macro_rules! select_users {
 
 impl Store {
     pub async fn members(&self) -> Result<Vec<Member>> {
-        sqlx::query_as(checked!(select_users!("WHERE id > 0 ORDER BY email")))
-            .fetch_all(&self.reader)
-            .await
+        sqlx::query_as(checked!(select_users!(
+            "WHERE id > 0 AND id NOT IN (SELECT user_id FROM api_tokens) ORDER BY email"
+        )))
+        .fetch_all(&self.reader)
+        .await
     }
 
     pub async fn account(&self, email: &str) -> Result<Option<Account>> {
-        sqlx::query_as(checked!(select_users!("WHERE id > 0 AND email = ?")))
-            .bind(email)
-            .fetch_optional(&self.reader)
-            .await
+        sqlx::query_as(checked!(select_users!(
+            "WHERE id > 0 AND id NOT IN (SELECT user_id FROM api_tokens) AND email = ?"
+        )))
+        .bind(email)
+        .fetch_optional(&self.reader)
+        .await
     }
 
     /// Disabled or not: a job goes on in the name of whoever set it up.

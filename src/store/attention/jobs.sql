@@ -23,3 +23,10 @@ UNION ALL
 SELECT 'pause:' || id, 'job', iif(until IS NULL, 'cancellation-stuck', 'pause-stuck'), iif(until IS NULL, date(since, '-1 day'), since),
     NULL, NULL, 'null', authorization_id, NULL, NULL
 FROM pauses WHERE failures > 0
+UNION ALL
+SELECT 'endpoint:' || id || ':' || failing_since, 'job', 'endpoint-failing', {DAY_OF failing_since}, NULL, NULL, 'null', NULL, NULL, NULL
+FROM endpoints WHERE is_failing
+UNION ALL
+SELECT 'endpoint:' || p.id || ':' || max(d.id), 'job', 'events-undelivered', {DAY_OF max(e.at)}, NULL, NULL, 'null', NULL, NULL, NULL
+FROM endpoints p CROSS JOIN deliveries d ON d.endpoint_id = p.id CROSS JOIN outgoing_events e ON e.position = d.event
+WHERE NOT p.is_failing AND d.state = 'failed' AND e.kind <> 'test' GROUP BY p.id

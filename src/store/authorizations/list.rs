@@ -1,6 +1,6 @@
 //! Authorizations as pages show them.
 
-use sqlx::types::Json;
+use sqlx::{SqliteExecutor, types::Json};
 
 use super::search::{self, search};
 use crate::{
@@ -63,6 +63,16 @@ const MATCHES_COUNTED: i64 = 5 * PAGE_SIZE;
 
 /// Staff may declare a mode only where nothing stronger has told it.
 const IS_DECLARABLE: &str = " WHERE a.provider_id IS NOT NULL AND coalesce(a.event_mode, a.invited_mode, a.history_mode) IS NULL";
+
+pub(crate) async fn one(
+    db: impl SqliteExecutor<'_>,
+    id: AuthorizationId,
+) -> Result<Option<Authorization>> {
+    sqlx::query_as(checked!(select_authorizations!("WHERE a.id = ?")))
+        .bind(id)
+        .fetch_optional(db)
+        .await
+}
 
 impl Tx {
     /// Returns how many rows took the declaration. `None` withdraws one.
@@ -129,10 +139,7 @@ impl Store {
     }
 
     pub async fn authorization(&self, id: AuthorizationId) -> Result<Option<Authorization>> {
-        sqlx::query_as(checked!(select_authorizations!("WHERE a.id = ?")))
-            .bind(id)
-            .fetch_optional(&self.reader)
-            .await
+        one(&self.reader, id).await
     }
 
     /// Newest first.

@@ -132,6 +132,11 @@ impl Tx {
         Ok(())
     }
 
+    /// Makes the transaction write the event, if any, for its move from `state`.
+    pub(crate) fn note_earlier_state(&mut self, id: AuthorizationId, state: AuthorizationState) {
+        self.before.authorization(id, state);
+    }
+
     /// Records the time of a read that changed nothing, so that an older, slower read still loses to it.
     pub async fn mark_read(&mut self, id: AuthorizationId, read_at: Option<Moment>) -> Result<()> {
         sqlx::query(checked!("UPDATE authorizations SET read_at = ? WHERE id = ?"))

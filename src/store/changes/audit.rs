@@ -55,7 +55,9 @@ impl Tx {
             Intent::FailedSignIn { .. } => (Category::SignIn, Outcome::NotDone),
             Intent::SignIn { .. } | Intent::SignOut {} => (Category::SignIn, Outcome::Done),
             Intent::Export { .. } | Intent::Backup {} => (Category::Export, Outcome::Done),
-            Intent::Account { .. } => (Category::Account, Outcome::Done),
+            Intent::Account { .. } | Intent::Integration { .. } => {
+                (Category::Account, Outcome::Done)
+            }
             _ => (Category::Change, Outcome::Done),
         };
         sqlx::query(checked!("INSERT INTO audit (at, author, category, subject, intent, outcome) VALUES (?, ?, ?, ?, ?, ?)"))

@@ -1,5 +1,7 @@
 //! Charges as pages show them.
 
+use sqlx::SqliteExecutor;
+
 use crate::{
     domain::{
         charges::{Charge, ChargeState, ChargeSubstate, ChargeTotal},
@@ -34,12 +36,26 @@ macro_rules! select_charges {
     };
 }
 
+pub(crate) async fn one(db: impl SqliteExecutor<'_>, id: ChargeId) -> Result<Option<Charge>> {
+    sqlx::query_as(checked!(select_charges!("WHERE c.id = ?"))).bind(id).fetch_optional(db).await
+}
+
+/// Newest first.
+pub(crate) async fn of_authorization(
+    db: impl SqliteExecutor<'_>,
+    id: AuthorizationId,
+) -> Result<Vec<Charge>> {
+    sqlx::query_as(checked!(select_charges!(
+        "WHERE c.authorization_id = ? ORDER BY c.due DESC, c.id DESC"
+    )))
+    .bind(id)
+    .fetch_all(db)
+    .await
+}
+
 impl Store {
     pub async fn charge(&self, id: ChargeId) -> Result<Option<Charge>> {
-        sqlx::query_as(checked!(select_charges!("WHERE c.id = ?")))
-            .bind(id)
-            .fetch_optional(&self.reader)
-            .await
+        one(&self.reader, id).await
     }
 
     /// Only charges of authorizations that have been read can be checked.
@@ -65,12 +81,7 @@ impl Store {
 
     /// Newest first.
     pub async fn charges_of(&self, authorization: AuthorizationId) -> Result<Vec<Charge>> {
-        sqlx::query_as(checked!(select_charges!(
-            "WHERE c.authorization_id = ? ORDER BY c.due DESC, c.id DESC"
-        )))
-        .bind(authorization)
-        .fetch_all(&self.reader)
-        .await
+        of_authorization(&self.reader, authorization).await
     }
 
     /// Newest first.

@@ -184,7 +184,16 @@ impl Tx {
         for charge in charges {
             let retry_until = charge.retry_until(authorization);
             if stored.iter().all(|old| (&old.standing, old.retry_until) != (charge, retry_until)) {
-                self.save_charge(id, charge, retry_until).await?;
+                let saved = self.save_charge(id, charge, retry_until).await?;
+                // Once an authorization's calendar is known, a sale may turn out to belong to another cycle.
+                let same_sale = |old: &&Stored| {
+                    charge.sale_token.is_some() && old.standing.sale_token == charge.sale_token
+                };
+                let old = stored
+                    .iter()
+                    .find(|old| old.standing.cycle == charge.cycle)
+                    .or(stored.iter().find(same_sale));
+                self.before.charge(saved, old.map(|old| (old.id, &old.standing)));
             }
         }
         Ok(())
@@ -195,8 +204,8 @@ impl Tx {
         id: AuthorizationId,
         charge: &ChargeStatus,
         retry_until: Option<Day>,
-    ) -> Result<()> {
-        sqlx::query(
+    ) -> Result<ChargeId> {
+        let saved = sqlx::query_scalar(
             checked!("INSERT INTO charges (authorization_id, cycle, state, raw_state, due, attempt_due, amount,
                 instruction_id, sale_token, end_to_end, reason_code, reason_text, retry_scheduled,
                 failures, payments, retry_until, plan_id, refunded, is_unchecked)
@@ -208,7 +217,8 @@ impl Tx {
              ON CONFLICT DO UPDATE SET state = ?3, raw_state = ?4, due = ?5, attempt_due = ?6,
                 amount = ?7, instruction_id = ?8, sale_token = ?9, end_to_end = ?10, reason_code = ?11,
                 reason_text = ?12, retry_scheduled = ?13, failures = ?14, payments = ?15, retry_until = ?16, refunded = excluded.refunded, paid_day = iif((state, reason_code) IS (?3, ?11), paid_day),
-                is_unchecked = is_unchecked OR (excluded.is_unchecked AND amount IS NOT ?7)"),
+                is_unchecked = is_unchecked OR (excluded.is_unchecked AND amount IS NOT ?7)
+             RETURNING id"),
         )
         .bind(id)
         .bind(charge.cycle)
@@ -224,10 +234,8 @@ impl Tx {
         .bind(&charge.reason_text)
         .bind(charge.retry_scheduled)
         .bind(charge.failures)
-        .bind(charge.payments).bind(retry_until)
-        .execute(&mut *self.db)
-        .await?;
+        .bind(charge.payments).bind(retry_until).fetch_one(&mut *self.db).await?;
         self.changes += 1;
-        Ok(())
+        Ok(saved)
     }
 }

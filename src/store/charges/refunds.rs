@@ -61,6 +61,9 @@ impl Tx {
         .bind(implied_id)
         .execute(&mut *self.db)
         .await?;
+        if result.rows_affected() > 0 {
+            self.before.refund(&refund.sale_token);
+        }
         self.changes += result.rows_affected();
         Ok(())
     }

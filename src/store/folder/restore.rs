@@ -73,6 +73,8 @@ impl Folder {
         let store = Store::connect(staging.clone(), in_use, &MIGRATIONS).await?;
         // The backup has sign-ins that may have been ended since.
         store.delete_every_session().await?;
+        // The database being replaced may be missing or damaged. Events then come again, under their old ids.
+        let _ = store.keep_integration_of(&self.database()).await;
         // Its prices may be old ones, and a charge cannot be taken back.
         if store.count_billed().await? > 0 {
             let mut tx = store.write().await?;

@@ -221,16 +221,19 @@ impl Tx {
 
     /// Marks as expired the unlinked invitations past their time, except those in `but`.
     pub async fn expire_placeholders(&mut self, now: Moment, but: &[InvitationId]) -> Result<()> {
-        let result = sqlx::query(checked!(
+        let expired: Vec<AuthorizationId> = sqlx::query_scalar(checked!(
             "UPDATE authorizations SET state = 'expired' WHERE state = 'waiting' AND id IN (
                 SELECT authorization_id FROM invitations WHERE link IS NULL AND expires_at <= ?
-                    AND id NOT IN (SELECT value FROM json_each(?)))"
+                    AND id NOT IN (SELECT value FROM json_each(?))) RETURNING id"
         ))
         .bind(now)
         .bind(sqlx::types::Json(but))
-        .execute(&mut *self.db)
+        .fetch_all(&mut *self.db)
         .await?;
-        self.changes += result.rows_affected();
+        for id in expired {
+            self.before.authorization(id, AuthorizationState::Waiting);
+            self.changes += 1;
+        }
         Ok(())
     }
 

@@ -194,6 +194,26 @@ fn explain_cause(item: &Item) -> Advice {
             t("Um novo valor agendado não foi aplicado", "A scheduled price was not applied"),
             t("Abra o plano para ver a causa e decidir.", "Open the plan to see why, and decide."),
         ),
+        Cause::EndpointFailing => says(
+            t(
+                "O seu sistema não está recebendo os eventos",
+                "Your system is not getting its events",
+            ),
+            t(
+                "Ele pode estar liberando ou cortando acessos errado. Avise quem cuida dele. O painel tenta entregar cada evento por três dias.",
+                "It may be granting or cutting access wrongly. Tell whoever runs it. The panel tries each event for three days.",
+            ),
+        ),
+        Cause::EventsUndelivered => says(
+            t(
+                "Há eventos que o seu sistema não aceitou em três dias",
+                "Your system did not take some events in three days",
+            ),
+            t(
+                "Corrigida a causa, reenvie os que falharam.",
+                "Once the cause is mended, send the failed ones again.",
+            ),
+        ),
         Cause::HandoverStuck => replacement_stuck(item, &why),
         Cause::NotSkipped => not_skipped(item),
         Cause::PauseStuck => says(

@@ -120,6 +120,10 @@ fn who(item: &Item) -> AnyView {
             view! { <a class="name" href=plan_page(plan)>{or_dash(item.plan_title.as_ref())}</a> }
                 .into_any()
         }
+        None if item.endpoint().is_some() => {
+            view! { <span class="name">{t("Webhook de saída", "Outgoing webhook")}</span> }
+                .into_any()
+        }
         None => {
             view! { <span class="name">{tp!("Conta {AT_PROVIDER}", "{PROVIDER} account")}</span> }
                 .into_any()
@@ -130,6 +134,9 @@ fn who(item: &Item) -> AnyView {
 /// To the charge, the invitation or the authorization that the item is about.
 fn subject_link(item: &Item) -> Option<AnyView> {
     let (href, name) = match (item.charge_id, &item.id_rec, item.invitation_id) {
+        _ if let Some(id) = item.endpoint() => {
+            (super::url_state::endpoint_page(id), t("Ver entregas", "View deliveries"))
+        }
         (Some(charge), ..) => (charge_page(charge), t("Ver cobrança", "View charge")),
         (_, id_rec, Some(id)) if id_rec.is_none() || item.cause == Cause::CodeLost => {
             return Some(view! { <DialogLink dialog="invitation" id=id.to_string() class="link">{t("Ver convite", "View invitation")}</DialogLink> }.into_any());

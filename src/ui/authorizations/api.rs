@@ -70,7 +70,7 @@ pub async fn load_authorization(id: String) -> Result<AuthorizationView, Problem
     let store = &panel.store;
     let authorization = store.authorization_by_id_rec(&id).await?.ok_or(Problem::NotFound)?;
     let Contact { email, phone } = staff.shown(store.contact(authorization.payer_id).await?);
-    let paid_until = pauses::paid_until(store, &authorization).await?;
+    let paid_until = store.paid_until(authorization.id).await?;
     let has_rejoined = match (
         &authorization.particulars.plan_provider_id,
         &authorization.particulars.payer_document,

@@ -134,7 +134,7 @@ fn content((event, query, payload): (Event, String, String)) -> AnyView {
 }
 
 /// Lays JSON out without parsing it, so that its numbers and the order of its fields stay as sent.
-fn indented(json: &str) -> String {
+pub fn indented(json: &str) -> String {
     const MAX_DEPTH: usize = 8;
     let (mut out, mut depth, mut in_text, mut escaped) = (String::new(), 0_usize, false, false);
     let new_line = |depth: usize| format!("\n{}", "  ".repeat(depth.min(MAX_DEPTH)));

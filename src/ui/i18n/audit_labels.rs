@@ -4,7 +4,7 @@ use super::{Named, contact_line, days, mode_name, t};
 use crate::{
     domain::{
         authorizations::AuthorizationState,
-        changes::{AccountChange, Intent},
+        changes::{AccountChange, IntegrationChange, Intent},
         charges::ChargeState,
         money::Money,
         plans::PlanTerms,
@@ -220,6 +220,7 @@ impl AuditLabel {
             Intent::Backup {} => did(t("copiou o banco de dados", "copied the database")),
             Intent::Restore {} => did(t("restaurou uma cópia", "restored a backup")),
             Intent::Account { change } => account(change),
+            Intent::Integration { change } => integration(change),
         }
     }
 
@@ -266,4 +267,28 @@ fn changed(before: &PlanTerms, after: &PlanTerms) -> (String, String) {
         .map(|((name, old), (_, new))| (format!("{name}: {old}"), format!("{name}: {new}")))
         .unzip();
     (old.join("; "), new.join("; "))
+}
+
+fn integration(change: IntegrationChange) -> AuditLabel {
+    match change {
+        IntegrationChange::TokenAdded { role } => {
+            did(t("criou um token da API", "made an API token")).noting(role.name())
+        }
+        IntegrationChange::TokenRevoked => {
+            did(t("revogou um token da API", "revoked an API token"))
+        }
+        IntegrationChange::EndpointAdded => {
+            did(t("adicionou um webhook de saída", "added an outgoing webhook"))
+        }
+        IntegrationChange::EndpointRemoved => {
+            did(t("removeu um webhook de saída", "removed an outgoing webhook"))
+        }
+        IntegrationChange::SecretRotated => {
+            did(t("trocou o segredo de um webhook", "rotated a webhook's secret"))
+        }
+        IntegrationChange::TestSent => did(t("enviou um evento de teste", "sent a test event")),
+        IntegrationChange::SentAgain { events } => {
+            did(tf!("reenviou eventos ({events})", "sent events again ({events})"))
+        }
+    }
 }

@@ -81,6 +81,24 @@ impl Told for Fault {
                 "Use um percentual de 0,01 a 100, como 12,5.",
                 "Use a percentage from 0,01 to 100, like 12,5.",
             ),
+            Self::TooMany(most) => {
+                return tf!(
+                    "O limite é {most}. Remova um antes.",
+                    "The limit is {most}. Remove one first."
+                );
+            }
+            Self::Url => t(
+                "Escreva o endereço completo, como https://loja.example/webhook, sem usuário, senha ou #.",
+                "Write the whole address, like https://shop.example/webhook, with no user, password or #.",
+            ),
+            Self::PlainHttp => t(
+                "Use https://. O http:// só serve nesta máquina ou em rede privada.",
+                "Use https://. Plain http:// is only for this machine or a private network.",
+            ),
+            Self::ReservedAddress => t(
+                "Este endereço é link-local ou reservado, e não pode receber webhooks.",
+                "This address is link-local or reserved, and cannot get webhooks.",
+            ),
             Self::Wallet => t(
                 "Cole o walletId da outra conta: só letras, números e hifens.",
                 "Paste the other account's walletId: letters, digits and hyphens only.",

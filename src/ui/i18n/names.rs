@@ -298,6 +298,9 @@ ImportState {
         Synced => "Dados atualizados.", "Data is up to date.";
         StillSyncing => "A sincronização continua em segundo plano.", "The sync goes on in the background.";
         DateAdvanced => "Data avançada.", "Date advanced.";
+        TokenRevoked => "Token revogado.", "Token revoked.";
+        EndpointRemoved => "Endereço removido.", "Address removed.";
+        Queued => "Na fila de envio.", "Queued for sending.";
         WebhookSetUp => "Webhook ativo. O aviso sai quando o próximo evento chegar.", "The webhook is on. The warning goes when the next event comes.";
         NotificationsOff => "Notificações desligadas.", "Notifications turned off.";
     }

@@ -123,6 +123,22 @@ fn revealed(secret: Reveal) -> AnyView {
             link,
             "link",
         ),
+        Reveal::Token(token) => (
+            t(
+                "Guarde este token no seu sistema, como uma senha. Ele não será mostrado de novo.",
+                "Keep this token in your system, like a password. It will not be shown again.",
+            ),
+            token,
+            "token",
+        ),
+        Reveal::SigningSecret(secret) => (
+            t(
+                "Com este segredo, o seu sistema confere a assinatura de cada entrega. Ele não será mostrado de novo.",
+                "With this secret, your system checks each delivery's signature. It will not be shown again.",
+            ),
+            secret,
+            t("segredo", "secret"),
+        ),
         Reveal::RecoveryCodes(codes) => (
             t(
                 "Guarde estes códigos de recuperação. Sem o celular, cada um vale uma vez no lugar do código do aplicativo.",

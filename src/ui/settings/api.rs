@@ -124,12 +124,12 @@ pub async fn load_reveal(id: String) -> Result<Reveal, Problem> {
 }
 
 #[cfg(feature = "ssr")]
-fn manager<'a>(panel: &'a Panel, staff: &'a Staff) -> Manager<'a> {
+pub fn manager<'a>(panel: &'a Panel, staff: &'a Staff) -> Manager<'a> {
     Manager { store: &panel.store, author: &staff.email, now: panel.clock.now() }
 }
 
 #[cfg(feature = "ssr")]
-fn role_in(form: &Form) -> Result<Role, Problem> {
+pub fn role_in(form: &Form) -> Result<Role, Problem> {
     form.read(Field::Choice, |code| Role::from_code(code).ok_or(Fault::Choice))
 }
 
@@ -140,7 +140,7 @@ fn reveal_link(panel: &Panel, staff: &Staff, form: &Form, token: &str) -> Done {
 }
 
 #[cfg(feature = "ssr")]
-fn reveal(panel: &Panel, staff: &Staff, form: &Form, secret: Reveal) -> Done {
+pub fn reveal(panel: &Panel, staff: &Staff, form: &Form, secret: Reveal) -> Done {
     let name = random_token();
     panel.reveals.keep(staff.id, &name, secret);
     Done::to(with_dialog(&Done::back(form).to, "reveal", &name))

@@ -1,7 +1,7 @@
 //! One's own account and, for administrators, the users and the installation's health.
 
 mod account;
-mod api;
+pub(super) mod api;
 mod users;
 
 pub use account::{password_dialog, reveal_dialog, totp_dialog};
@@ -20,6 +20,7 @@ use crate::domain::{
     form::Form,
 };
 
+#[cfg(feature = "ssr")]
 pub async fn page() -> AnyView {
     let Some(staff) = Page::current().staff() else { return ().into_any() };
     let (mut billing, mut installation) = (None, None);
@@ -29,11 +30,13 @@ pub async fn page() -> AnyView {
         }
         installation = Some(or_failure(load_installation().await, self::installation));
     }
+    let integration = super::integration::sections().await;
     let title = t("Configurações", "Settings");
     view! {
         <Heading title about=format!("{} · {}", staff.email, staff.role.name()) />
         {account::section(&staff)}
         {billing}
+        {integration}
         {installation}
     }
     .into_any()

@@ -3,7 +3,7 @@
 use leptos::prelude::*;
 
 #[cfg(feature = "ssr")]
-use crate::ui::{attention, authorizations, bulk, collection, payers};
+use crate::ui::{attention, authorizations, bulk, collection, integration, payers};
 use crate::{
     domain::accounts::Role,
     ui::{
@@ -107,6 +107,23 @@ fn named(name: &str) -> Option<Opener> {
         "bulk-adopt" if !can().bills_cycles => {
             (admin, on_server!("Adotar em lote", "Adopt in bulk", bulk::adoption_dialog))
         }
+        "new-token" => {
+            (admin, on_server!("Novo token", "New token", integration::dialogs::new_token))
+        }
+        "revoke-token" => {
+            (admin, on_server!("Revogar token", "Revoke token", integration::dialogs::revoke_token))
+        }
+        "new-endpoint" => {
+            (admin, on_server!("Novo endereço", "New address", integration::dialogs::new_endpoint))
+        }
+        "remove-endpoint" => (
+            admin,
+            on_server!("Remover endereço", "Remove address", integration::dialogs::remove_endpoint),
+        ),
+        "rotate-secret" => (
+            admin,
+            on_server!("Trocar segredo", "Rotate secret", integration::dialogs::rotate_secret),
+        ),
         "billing" => (admin, InBrowser(billing::order_dialog)),
         "adopt" => (admin, InBrowser(billing::adopt_dialog)),
         "disown" => (admin, InBrowser(billing::disown_dialog)),

@@ -3,8 +3,8 @@
 use std::time::Duration;
 
 use crate::{
-    domain::problem::Problem,
-    workflows::{Panel, Result},
+    domain::{outgoing, problem::Problem},
+    workflows::{Panel, Result, api},
 };
 
 const IMPORTS_KEPT: Duration = Duration::from_hours(30 * 24);
@@ -16,6 +16,8 @@ pub async fn run(panel: &Panel) -> Result<()> {
         .await?;
     tx.forget_imports_before(now.minus(IMPORTS_KEPT)).await?;
     tx.forget_bulk_previews_before(now.minus(IMPORTS_KEPT)).await?;
+    tx.forget_api_requests_before(now.minus(api::requests::KEYS_KEPT)).await?;
+    tx.forget_outgoing_events_before(now.day().plus_days(-outgoing::DAYS_KEPT).at_hour(0)).await?;
     tx.commit().await?;
     if panel.site.backups_kept > 0 {
         panel.store.folder.back_up_daily(now.day(), panel.site.backups_kept).await.map_err(

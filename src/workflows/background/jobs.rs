@@ -6,7 +6,7 @@ use std::time::Duration;
 use crate::workflows::{
     Panel, Result, billing,
     collection::debt_links,
-    pauses,
+    outgoing, pauses,
     pricing::{price_changes, price_check},
     replacements,
     sync::SyncTrigger,
@@ -21,6 +21,7 @@ pub async fn run(panel: &Panel, trigger: SyncTrigger) -> Result<()> {
         billing::run(panel, trigger).await,
         price_check::run(panel).await,
         debt_links::watch_checkouts(panel, trigger).await,
+        outgoing::announce_day(panel).await,
     ];
     results.into_iter().collect()
 }

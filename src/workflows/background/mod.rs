@@ -14,13 +14,16 @@ use tokio::{
 
 use self::supervisor::supervise;
 use super::{
-    Panel, Result, bulk, events, imports,
+    Panel, Result, bulk, events, imports, outgoing,
     sync::{self, SyncTrigger},
 };
 
 const SYNC_INTERVAL: Duration = Duration::from_secs(30);
 /// The least time between two polls on behalf of open pages.
 const WATCH_INTERVAL: Duration = Duration::from_secs(2);
+
+/// Commands in other processes write events too, so the queue is polled.
+const DELIVERY_INTERVAL: Duration = Duration::from_secs(1);
 
 /// The loops stop when the result is dropped.
 pub fn start(panel: &Panel) -> JoinSet<()> {
@@ -32,6 +35,7 @@ pub fn start(panel: &Panel) -> JoinSet<()> {
     loops.spawn(supervise(panel.clone(), "jobs", run_jobs));
     loops.spawn(supervise(panel.clone(), "imports", run_imports));
     loops.spawn(supervise(panel.clone(), "bulk", run_bulk_changes));
+    loops.spawn(supervise(panel.clone(), "deliveries", deliver_events));
     loops.spawn(supervise(panel.clone(), "housekeeping", run_housekeeping));
     loops
 }
@@ -88,6 +92,21 @@ async fn run_bulk_changes(panel: Panel) {
     loop {
         report("a bulk change", bulk::run_all(&panel).await);
         pause(&panel.wakeups.bulk_started).await;
+    }
+}
+
+/// Each address has a task of its own, so that a slow one holds up no other.
+async fn deliver_events(panel: Panel) {
+    let mut senders = JoinSet::new();
+    loop {
+        for endpoint in panel.store.endpoints().await.unwrap_or_default() {
+            let panel = panel.clone();
+            senders.spawn(async move {
+                report("a delivery", outgoing::deliver_to(&panel, endpoint.id).await)
+            });
+        }
+        sleep(DELIVERY_INTERVAL).await;
+        while senders.try_join_next().is_some() {}
     }
 }
 

@@ -2,7 +2,7 @@
 
 pub(super) mod locks;
 pub(super) mod reconcile;
-pub(super) mod submission;
+pub(crate) mod submission;
 
 use tracing::Instrument;
 

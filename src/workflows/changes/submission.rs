@@ -14,6 +14,8 @@ use crate::{
 pub(crate) enum Actor {
     /// A signed-in user. `input_digest` tells a repeat from a key that was reused for other input.
     User { id: UserId, input_digest: String },
+    /// A program with an API token.
+    Token { id: UserId, input_digest: String },
     /// A background job, in the name of whoever set it up. Its key already determines its input.
     Job { on_behalf_of: UserId },
 }
@@ -34,6 +36,10 @@ impl Submission {
         Ok(Self { actor: Actor::User { id: staff.id, input_digest }, key: key.to_owned() })
     }
 
+    pub fn of_token(id: UserId, key: String, input_digest: String) -> Self {
+        Self { actor: Actor::Token { id, input_digest }, key }
+    }
+
     /// For work that must happen at most once for `key`.
     pub fn of_job(on_behalf_of: UserId, key: String) -> Self {
         Self { actor: Actor::Job { on_behalf_of }, key }
@@ -46,7 +52,9 @@ impl Submission {
 
     pub fn user(&self) -> UserId {
         match self.actor {
-            Actor::User { id, .. } | Actor::Job { on_behalf_of: id } => id,
+            Actor::User { id, .. } | Actor::Token { id, .. } | Actor::Job { on_behalf_of: id } => {
+                id
+            }
         }
     }
 
@@ -57,7 +65,9 @@ impl Submission {
 
     pub fn input_digest(&self) -> Option<&str> {
         match &self.actor {
-            Actor::User { input_digest, .. } => Some(input_digest),
+            Actor::User { input_digest, .. } | Actor::Token { input_digest, .. } => {
+                Some(input_digest)
+            }
             Actor::Job { .. } => None,
         }
     }

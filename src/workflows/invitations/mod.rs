@@ -243,6 +243,6 @@ pub fn watch(panel: &Panel, invitation: &Invitation) {
 }
 
 /// Like `CAD-20270310-7KQ2M9XD`.
-fn new_reference(today: Day) -> String {
+pub(crate) fn new_reference(today: Day) -> String {
     format!("CAD-{}-{}", today.iso().replace('-', ""), readable(8))
 }

@@ -16,33 +16,21 @@ use crate::{
         changes::{Change, Intent, Subject},
         form::{Field, Form},
         ids::ChangeId,
+        outgoing::EventType,
         pauses::{ChurnReason, LONGEST_MONTHS, PauseLength, Resumption, Schedule},
-        payers::paid_period_end,
         problem::Problem,
         time::Day,
     },
-    store::{Store, Tx},
+    store::Tx,
 };
 
 /// It goes to the provider, whose merchants are Brazilian.
 const PAUSE_REASON: &str = "Recorrência pausada";
 
-/// The last day paid for, counting the authorizations that this one replaced.
-pub async fn paid_until(store: &Store, authorization: &Authorization) -> Result<Option<Day>> {
-    let mut paid_until = paid_period_end(authorization, &store.charges_of(authorization.id).await?);
-    let mut id = authorization.id;
-    while let Some(earlier) = store.handover_to(id).await? {
-        id = earlier.old_id;
-        let old = store.authorization(id).await?.ok_or(Problem::NotFound)?;
-        paid_until = paid_until.max(paid_period_end(&old, &store.charges_of(id).await?));
-    }
-    Ok(paid_until)
-}
-
 /// From the cache alone.
 pub async fn schedule(panel: &Panel, authorization: Authorization) -> Result<Schedule> {
     let (store, now) = (&panel.store, panel.clock.now());
-    let paid_until = paid_until(store, &authorization).await?;
+    let paid_until = store.paid_until(authorization.id).await?;
     let context = BillingContext::of(store, authorization).await?;
     // Two years, since a pause of one may start on the last day of another.
     let end = now.day().plus_months(2 * LONGEST_MONTHS);
@@ -155,6 +143,7 @@ impl Pause {
                 PAUSE_REASON,
             )
             .await?;
+            tx.announce_pause(own.id, EventType::Paused, schedule.now).await?;
             commit(&request, tx, &schedule, Intent::Pause { since, until }).await
         })
         .await
@@ -242,6 +231,8 @@ impl Resume {
             tx.end_pause(own.id, began.unwrap_or(from), undoes_cancellation).await?;
             if undoes_cancellation {
                 tx.set_churn_reason(own.id, None).await?;
+            } else {
+                tx.announce_pause(own.id, EventType::Resumed, schedule.now).await?;
             }
             commit(
                 &request,

@@ -48,6 +48,10 @@ pub async fn authorization(
         tx.mark_read(id, after.read_at).await?;
     }
 
+    if after.state() != before.state() {
+        tx.note_earlier_state(id, before.state());
+    }
+
     if let FactSource::Event { at: Some(at), state: Some(state), .. } = fact.witness {
         tx.add_transition(id, state, at).await?;
     } else if before.read_at.is_some() && after.state() != before.state() {

@@ -1,0 +1,48 @@
+//! Sends events to the merchant's own system. Transactions write them as they commit.
+
+pub(crate) mod endpoints;
+
+use futures_util::future::join_all;
+
+use super::{Panel, Result};
+use crate::domain::{ids::EndpointId, outgoing::deliveries::Attempt};
+
+/// Makes every attempt that is due, to all addresses side by side.
+pub async fn deliver_due(panel: &Panel) -> Result<()> {
+    let endpoints = panel.store.endpoints().await?;
+    join_all(endpoints.iter().map(|endpoint| deliver_to(panel, endpoint.id)))
+        .await
+        .into_iter()
+        .collect()
+}
+
+/// One at a time, so that events arrive in order while nothing fails. An attempt is recorded after
+/// it is made, so one that a crash cuts short is made again.
+pub(crate) async fn deliver_to(panel: &Panel, id: EndpointId) -> Result<()> {
+    let Some(_lock) = panel.locks.take_if_free(&format!("endpoint:{id}")) else { return Ok(()) };
+    while let Some(mut delivery) = panel.store.next_delivery(id, panel.clock.now()).await?
+        && let Some(endpoint) = panel.store.endpoint(id).await?
+    {
+        let secrets: Vec<&str> = endpoint.secrets(panel.clock.now()).collect();
+        let reply = panel
+            .receivers
+            .send(&endpoint.url, &secrets, &delivery.event_id, delivery.body())
+            .await;
+        let attempt = Attempt { at: panel.clock.now(), reply };
+        delivery.record(attempt);
+        let mut tx = panel.store.write().await?;
+        tx.save_attempt(id, &delivery, attempt).await?;
+        tx.commit().await?;
+    }
+    Ok(())
+}
+
+/// The job for events that only the passing of days causes.
+pub(crate) async fn announce_day(panel: &Panel) -> Result<()> {
+    if !panel.store.is_day_announced().await? {
+        let mut tx = panel.store.write().await?;
+        tx.announce_day().await?;
+        tx.commit().await?;
+    }
+    Ok(())
+}
