@@ -5,6 +5,7 @@
 mod access;
 mod accounts;
 mod advice;
+mod api;
 mod asaas;
 mod attention;
 mod audit;

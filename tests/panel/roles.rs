@@ -21,12 +21,13 @@ const FUNCTIONS: [(Option<Role>, &str); 4] = [
          authorizations/pause authorizations/resume authorizations/undo-cancellation invitations/for-payer \
          charges/create-link charges/receive-outside charges/undo-outside reports/reconcile \
          payers/edit-contact payers/add-note payers/write-off payers/undo-write-off \
-         billing/turn-off-notifications imports/list imports/one imports/steer bulk/reprice bulk/order sandbox/act-as-payer demo/advance",
+         billing/turn-off-notifications imports/list imports/one imports/steer bulk/reprice bulk/order endpoints/test endpoints/send-again sandbox/act-as-payer demo/advance",
     ),
     (
         Some(Role::Admin),
         "charges/refund audit/list settings/installation users/one users/invite users/change users/require-totp \
-         billing/count billing/steer billing/adopt bulk/adopt billing/disown settings/set-up-webhook",
+         billing/count billing/steer billing/adopt bulk/adopt billing/disown settings/set-up-webhook \
+         tokens/add tokens/revoke endpoints/add endpoints/remove endpoints/rotate",
     ),
 ];
 
@@ -40,6 +41,7 @@ async fn furnish(app: &App) -> (String, String) {
     app.sync().await;
     app.admin.upload(&app.admin.get("/export/template.csv").await.bytes().await.unwrap()).await;
     app.admin.upload_to("/bulk/upload", format!("id_rec;valor\n{id_rec};16").as_bytes()).await;
+    app.admin.post("endpoints/add", &[("url", &app.url)]).await.unwrap();
     (plan, id_rec)
 }
 
@@ -87,6 +89,7 @@ async fn every_route_takes_exactly_the_roles_that_it_should_and_masks_for_viewer
         "/audit" | "/export/audit.csv" => Role::Admin,
         _ if path.starts_with("/import")
             || path.starts_with("/bulk")
+            || path.starts_with("/settings/webhooks")
             || path.starts_with("/export")
             || path.starts_with("/events/") =>
         {

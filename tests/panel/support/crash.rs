@@ -15,6 +15,18 @@ pub async fn crash_during(
     app.provider
         .fault(json!({ "fault": "hold", "method": method, "path": path, "times": 1 }))
         .await;
+    let has_crashed = kill_when(app, app.provider.look("held"), work).await;
+    app.provider.clear("held").await;
+    app.provider.clear("faults").await;
+    has_crashed
+}
+
+/// Runs `work` in a process of its own, which dies at `moment`. Returns whether it came to that.
+pub async fn kill_when(
+    app: &App,
+    moment: impl Future,
+    work: impl AsyncFnOnce(workflows::Panel) -> Result<(), Problem> + Send + 'static,
+) -> bool {
     let (folder, url, clock, site) = (
         app.panel.store.folder.clone(),
         app.provider.url.clone(),
@@ -36,13 +48,10 @@ pub async fn crash_during(
             },
         );
     });
-    let has_crashed =
-        tokio::select! { _ = app.provider.look("held") => true, _ = &mut process => false };
+    let has_crashed = tokio::select! { _ = moment => true, _ = &mut process => false };
     if has_crashed {
         kill.send(()).unwrap();
         process.await.unwrap();
     }
-    app.provider.clear("held").await;
-    app.provider.clear("faults").await;
     has_crashed
 }
