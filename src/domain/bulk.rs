@@ -167,6 +167,8 @@ coded_enum! {
         Jump = "jump",
         /// Its next cycle is already scheduled. Staff can give the amount to the cycle after.
         Scheduled = "scheduled",
+        /// Its price comes from a recent repricing, which a second one would compound. It waits for staff to include it.
+        Recent = "recent",
         /// It cannot be changed, and its problem says why.
         Skipped = "skipped",
         Failed = "failed",
@@ -180,6 +182,12 @@ coded_enum! {
         Approved = "approved",
         Refused = "refused",
         Unanswered = "unanswered",
+    }
+}
+
+impl RowState {
+    pub fn awaits_staff(self) -> bool {
+        matches!(self, Self::Jump | Self::Scheduled | Self::Recent)
     }
 }
 

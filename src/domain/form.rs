@@ -71,6 +71,8 @@ coded_enum! {
         /// Whether a repricing changes the plans' own prices too.
         WithPlans = "with_plans",
         Url = "url",
+        /// One row of a bulk change.
+        Line = "line",
     }
 }
 

@@ -86,6 +86,10 @@ pub enum Problem {
     RepeatedInFile,
     /// A row of a file must name one live authorization, and names this many.
     LiveMatches(usize),
+    /// This many of a plan's variable payers have a minimum above its new price.
+    HeldByMinimum(i64),
+    /// A row of a file sums the others.
+    TotalRow,
     /// This provider cannot do that.
     Unsupported,
     /// The provider has withdrawn Pix Automático from the account.

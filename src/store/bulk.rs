@@ -42,11 +42,12 @@ pub(crate) struct Outlook {
     pub today: Day,
     /// False where the provider also calls a code that was left unpaid "rejected".
     pub tells_refusals: bool,
+    pub billed_by_panel: bool,
 }
 
 impl Outlook {
     fn rows(self) -> String {
-        let Self { id, today, tells_refusals } = self;
+        let Self { id, today, tells_refusals, .. } = self;
         let last_in_time = today.plus_days(MIN_LEAD_DAYS).iso();
         format!(
             "(SELECT r.*, r.line AS id, old.payer_id, old.payer_document AS document, p.email, p.phone, i.id AS invitation_id, i.is_revoked, CASE
@@ -100,6 +101,16 @@ impl Store {
         select.bind(id).bind(plan).fetch_one(&self.reader).await
     }
 
+    /// The plans, and the idRecs, whose price comes from a repricing made since `moment`.
+    pub(crate) async fn repriced_since(&self, moment: Moment) -> Result<Vec<String>> {
+        let select = sqlx::query_scalar(checked!(
+        "SELECT coalesce(r.plan, a.provider_id) FROM bulk_changes b CROSS JOIN bulk_rows r ON r.bulk_id = b.id
+             LEFT JOIN invitations i ON i.token = r.token LEFT JOIN authorizations a ON a.id = i.authorization_id
+             WHERE b.created_at >= ? AND r.state = 'done' AND coalesce(r.plan, a.provider_id) IS NOT NULL"
+    ));
+        select.bind(moment).fetch_all(&self.reader).await
+    }
+
     /// Whether a file of amounts with this digest has set this authorization's.
     pub(crate) async fn was_amount_sent(&self, digest: &str, id_rec: &str) -> Result<bool> {
         let select = sqlx::query_scalar(checked!(
@@ -109,7 +120,8 @@ impl Store {
         select.bind(id_rec).bind(digest).fetch_one(&self.reader).await
     }
 
-    /// The idRecs that fit all that is given, and whether each is live. A reference also finds its renewals.
+    /// The idRecs that fit all that is given, and whether each is live. A reference also finds its renewals
+    /// and replacements. A fixed one whose replacement is approved does not count as live.
     pub(crate) async fn id_recs_matching(
         &self,
         id_rec: Option<&str>,
@@ -117,11 +129,11 @@ impl Store {
         document: Option<&TaxId>,
     ) -> Result<Vec<(String, bool)>> {
         let select = sqlx::query_as(checked!(
-            "WITH of_reference AS (
-                SELECT id FROM authorizations WHERE reference = ?2
-                UNION SELECT authorization_id FROM invitations WHERE token = (SELECT token FROM invitations WHERE reference = ?2)
-             )
-             SELECT provider_id, state = 'live' FROM authorizations
+            "WITH of_reference AS {FAMILY_OF ?2}
+             SELECT provider_id, state = 'live' AND NOT (?1 IS NULL AND mode IS 'fixed' AND EXISTS (
+                SELECT 1 FROM handovers h JOIN invitations n ON n.id = h.invitation_id JOIN authorizations b ON b.id = n.authorization_id
+                WHERE h.old_id = a.id AND +b.state = 'live'
+             )) FROM authorizations a
              WHERE id IN (SELECT id FROM authorizations WHERE provider_id = ?1 OR payer_document = ?3 UNION SELECT id FROM of_reference)
                 AND +provider_id = coalesce(?1, provider_id) AND (?3 IS NULL OR +payer_document = ?3) AND (?2 IS NULL OR +id IN of_reference)"
         ));
@@ -161,7 +173,7 @@ impl Store {
         let paging = Paging::of(query, count.build_query_scalar().fetch_one(&self.reader).await?);
         let mut page = Sql::new(select + " WHERE 1");
         filter(&mut page);
-        page.push(" ORDER BY plan IS NULL, state NOT IN ('jump', 'scheduled', 'skipped', 'failed'), line LIMIT ");
+        page.push(" ORDER BY plan IS NULL, state NOT IN ('jump', 'scheduled', 'recent', 'skipped', 'failed'), line LIMIT ");
         page.push_bind(PAGE_SIZE).push(" OFFSET ").push_bind(paging.offset());
         Ok(Listing { rows: page.build_query_as().fetch_all(&self.reader).await?, paging })
     }
@@ -200,13 +212,19 @@ impl Tx {
         Ok(())
     }
 
-    /// Staff accept the rows that have this flag. Returns how many those were.
-    pub(crate) async fn include_bulk_rows(&mut self, id: BulkId, flag: RowState) -> Result<u64> {
+    /// Staff accept the rows that have this flag, or `only` the one on a line. Returns how many those were.
+    pub(crate) async fn include_bulk_rows(
+        &mut self,
+        id: BulkId,
+        flag: RowState,
+        only: Option<i64>,
+    ) -> Result<u64> {
         let update = sqlx::query(checked!(
-            "UPDATE bulk_rows SET state = iif(is_drastic AND state <> 'jump', 'jump', 'ready') WHERE bulk_id = ? AND state = ?"
+            "UPDATE bulk_rows SET state = iif(is_drastic AND state <> 'jump', 'jump', 'ready')
+             WHERE bulk_id = ? AND state = ? AND line = coalesce(?, line)"
         ));
         self.changes += 1;
-        Ok(update.bind(id).bind(flag).execute(&mut *self.db).await?.rows_affected())
+        Ok(update.bind(id).bind(flag).bind(only).execute(&mut *self.db).await?.rows_affected())
     }
 
     pub(crate) async fn count_ready_bulk_rows(&mut self, id: BulkId) -> Result<i64> {

@@ -277,7 +277,10 @@ impl Export {
             }),
             List::Bulk(BulkRows { outlook, origin }) => {
                 each(store.bulk_rows_after(*outlook, after).await?, |shown| {
-                    (shown.row.line, super::bulk::export::cells(shown, origin))
+                    (
+                        shown.row.line,
+                        super::bulk::export::cells(shown, origin, outlook.billed_by_panel),
+                    )
                 })
             }
             List::Links(id, origin) => {

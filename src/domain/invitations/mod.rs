@@ -95,6 +95,8 @@ pub enum Warning {
     FirstDateTooClose,
     /// An imported row's value for this optional field could not be used.
     LeftOut(Field),
+    /// An imported row's due day is one that the month before its first date does not have.
+    ShortMonthSkipped,
 }
 
 impl Offer {

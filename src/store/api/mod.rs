@@ -52,13 +52,8 @@ impl AuthorizationFilter {
                 .push(")");
         }
         if let Some(reference) = self.reference.clone() {
-            sql.push(" AND a.id IN (WITH RECURSIVE wanted (reference) AS (SELECT ").push_bind(reference).push(
-                "), family (id) AS (
-                    SELECT id FROM wanted JOIN authorizations USING (reference)
-                    UNION SELECT n.authorization_id FROM wanted JOIN invitations i USING (reference) JOIN invitations n ON n.token = i.token
-                    UNION SELECT n.authorization_id FROM family JOIN handovers h ON h.old_id = family.id JOIN invitations n ON n.id = h.invitation_id
-                ) SELECT id FROM family)",
-            );
+            sql.push(" AND a.id IN (WITH wanted AS (SELECT ").push_bind(reference);
+            sql.push(super::rules::expand(") SELECT id FROM {FAMILY_OF (SELECT * FROM wanted)})"));
         }
     }
 }

@@ -108,7 +108,7 @@ fn repricing_form(Listed { filter, authorizations, today, .. }: Listed) -> AnyVi
                     hint=t("Alcança todos os pagadores de valor variável desses planos, mesmo fora desta lista, e os novos.", "This reaches all those plans' variable payers, even outside this list, and new ones.") />
                 {values.is_on(Field::WithPlans).then(|| view! {
                     <Toggle form field=Field::Variable label=t("Convidar os fixos para valor variável", "Invite fixed payers to a variable amount")
-                        hint=t("No próximo reajuste eles acompanham o plano, sem convite. Quem tem um valor diferente do plano continua fixo.", "Next time they follow the plan, with no invitation. Anyone whose amount differs from the plan's stays fixed.") />
+                        hint=t("Eles acompanham os próximos aumentos do plano sem convite, mas o novo valor fica como mínimo. Quem tem um valor diferente do plano continua fixo.", "They follow the plan's later raises with no invitation, but the new price stays as their minimum. Anyone whose amount differs from the plan's stays fixed.") />
                 })}
                 <div aria-live="polite">{example}</div>
             </div>

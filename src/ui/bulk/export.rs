@@ -1,17 +1,23 @@
 //! Every row of a bulk change, with each payer's link.
 
 use crate::{
-    domain::{bulk::BulkRow, invitations::payer_link, problem::Problem},
+    domain::{
+        bulk::BulkRow,
+        form::{Fault, Field},
+        invitations::payer_link,
+        pricing::forecast::reach_of_change,
+        problem::Problem,
+    },
     store::bulk::ShownRow,
     ui::{
         export::{money, plain, text},
-        i18n::{Named, Told},
+        i18n::{Named, Told, t},
     },
 };
 
 pub const COLUMNS: &str = "linha nome cpf_cnpj email telefone id_rec valor_anterior valor_novo a_partir_de resultado link motivo";
 
-pub fn cells(shown: ShownRow, origin: &str) -> Vec<String> {
+pub fn cells(shown: ShownRow, origin: &str, billed_by_panel: bool) -> Vec<String> {
     let (reason, row) = (reason(&shown.row), shown.row);
     let token = row.token.filter(|_| shown.is_revoked != Some(true));
     vec![
@@ -23,7 +29,10 @@ pub fn cells(shown: ShownRow, origin: &str) -> Vec<String> {
         text(row.id_rec),
         money(row.old_amount),
         money(row.new_amount),
-        plain(row.day),
+        // A plan's row has the day on which its price changes, which comes before the first charge that gets it.
+        plain(row.day.map(|day| {
+            if row.plan.is_some() { reach_of_change(day, billed_by_panel).1 } else { day }
+        })),
         shown.outcome.name().into(),
         text(token.map(|token| format!("{origin}{}", payer_link::path(&token)))),
         text(reason),
@@ -33,9 +42,16 @@ pub fn cells(shown: ShownRow, origin: &str) -> Vec<String> {
 /// Why a row was left out, or failed.
 pub fn reason(row: &BulkRow) -> Option<String> {
     row.problem.as_ref().map(|problem| match problem {
-        Problem::Invalid(faults) => {
-            faults.iter().map(|(_, fault)| fault.tell()).collect::<Vec<String>>().join(" ")
-        }
+        Problem::Invalid(faults) => faults
+            .iter()
+            .map(|(field, fault)| match (field, fault) {
+                (Field::Amount, Fault::Required) => {
+                    t("Falta o valor.", "The amount is missing.").into()
+                }
+                _ => fault.tell(),
+            })
+            .collect::<Vec<String>>()
+            .join(" "),
         other => other.tell(),
     })
 }

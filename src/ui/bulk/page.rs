@@ -36,7 +36,7 @@ impl Toned for RowState {
         match self {
             Self::Ready | Self::Waiting => Tone::Info,
             Self::Done | Self::Approved => Tone::Good,
-            Self::Jump | Self::Scheduled | Self::Skipped => Tone::Warning,
+            Self::Jump | Self::Scheduled | Self::Recent | Self::Skipped => Tone::Warning,
             Self::Failed | Self::Refused => Tone::Bad,
             Self::Unchanged | Self::AlreadySent | Self::Unanswered => Tone::Plain,
         }
@@ -102,14 +102,19 @@ fn content(
         <th class="wide">{t("A partir de", "From")}</th>
         {actions_heading()}
     };
-    let rows: Vec<AnyView> =
-        rows.into_iter().map(|shown| table_row(shown, &change.terms)).collect();
+    let rows: Vec<AnyView> = rows.into_iter().map(|shown| table_row(shown, &change)).collect();
     let choices: Choices =
         tallies.keys().map(|state| (state.code().into(), state.name().into())).collect();
     let (banners, cards) = (banners(&change, &tallies), cards(&change, &tallies));
+    let badge = match change.state {
+        ImportState::Finished if tallies.contains_key(&RowState::Waiting) => {
+            badge(Tone::Info, t("Aguardando pagadores", "Awaiting payers"))
+        }
+        state => state.badge(),
+    };
     let export = Query::default().with("bulk", change.id).on("/export/bulk.csv");
     view! {
-        <Heading title=title(&change.terms) about=about(&change) badge=change.state.badge() parent=("/bulk", t("Alterações em lote", "Bulk changes"))>
+        <Heading title=title(&change.terms) about=about(&change) badge parent=("/bulk", t("Alterações em lote", "Bulk changes"))>
             <a class="button" href=export download>{icon(icons::LuDownload)} {t("Exportar", "Export")}</a>
             {action}
         </Heading>
@@ -189,10 +194,18 @@ fn banners(change: &BulkChange, tallies: &Tallies) -> AnyView {
         (
             RowState::Jump,
             t(
-                "Confira a vírgula. Essas linhas ficam de fora até você incluí-las.",
-                "Check the comma. These rows are left out until you include them.",
+                "Confira os valores. Essas linhas ficam de fora até você incluí-las.",
+                "Check the amounts. These rows are left out until you include them.",
             ),
-            t("Incluir", "Include"),
+            t("Incluir todas", "Include all"),
+        ),
+        (
+            RowState::Recent,
+            t(
+                "O valor delas já vem de um reajuste dos últimos seis meses, e este se somaria a ele. Ficam de fora até você incluí-las.",
+                "Their price already comes from a repricing in the last six months, and this one would add to it. They are left out until you include them.",
+            ),
+            t("Reajustar de novo", "Reprice again"),
         ),
     ];
     flags.map(flag).into_any()
@@ -224,13 +237,13 @@ fn cards(change: &BulkChange, tallies: &Tallies) -> AnyView {
             )),
             (BulkKind::Adoption, _) => Some(tf!("{} por ciclo", "{} a cycle", tally.new_amount)),
         };
-        view! { <li><a class="card" href=url.with("state", state.code())>{state.badge()} <strong>{number(tally.rows)}</strong> <small>{money}</small></a></li> }
+        view! { <li><a class="card" href=url.with("state", state.code())><div>{state.badge()}</div> <strong>{number(tally.rows)}</strong> <small>{money}</small></a></li> }
     };
     let gained = (kind == BulkKind::Repricing && change.state != ImportState::Preview).then(|| {
-        let won = [RowState::Approved, RowState::Done].iter().filter_map(|state| tallies.get(state)).map(|tally| tally.monthly_change).sum();
+        let won: Money = [RowState::Approved, RowState::Done].iter().filter_map(|state| tallies.get(state)).map(|tally| tally.monthly_change).sum();
         view! {
             <li><div class="card">
-                <small>{t("Receita ganha por mês", "Revenue gained a month")}</small> <strong>{signed(won)}</strong>
+                <small>{if won < Money::ZERO { t("Receita cedida por mês", "Revenue given up a month") } else { t("Receita ganha por mês", "Revenue gained a month") }}</small> <strong>{signed(won)}</strong>
                 <small>{t("aprovados e planos", "approved, and plans")}</small>
             </div></li>
         }
@@ -240,8 +253,13 @@ fn cards(change: &BulkChange, tallies: &Tallies) -> AnyView {
 
 fn table_row(
     ShownRow { row, outcome, payer_id, invitation_id, .. }: ShownRow,
-    terms: &BulkTerms,
+    change: &BulkChange,
 ) -> AnyView {
+    let terms = &change.terms;
+    let include = (outcome.awaits_staff() && change.state != ImportState::Running && may(terms.kind().least_role())).then(|| {
+    let call = Call::to::<GiveOrder>(Form::default().with(Field::Id, change.id).with(Field::Choice, outcome.code()).with(Field::Line, row.line));
+    view! { <div class="actions below"><ActionButton call class="button small">{t("Incluir só esta", "Include only this")}</ActionButton></div> }
+});
     let BulkRow { label, old_amount, new_amount, .. } = row.clone();
     let (who, link) = match (&row.plan, &row.id_rec, invitation_id) {
         (Some(plan), ..) => (plan_cell(plan, &row), Some(plan_page(plan))),
@@ -258,7 +276,7 @@ fn table_row(
         BulkTerms::Repricing(own) => (None, old_amount.and_then(|old| before_rounding(own, old))),
         BulkTerms::Adoption { .. } => (None, None),
     };
-    let from = match (row.day, &row.plan) {
+    let from = || match (row.day, &row.plan) {
         (Some(day), Some(_)) => {
             let (surely, maybe) = reach_of_change(day, !can().bills_cycles);
             noted(
@@ -274,13 +292,14 @@ fn table_row(
     };
     view! {
         <tr>
-            <td class="who">{who} <small>{line}</small> {outcome.badge()} {reason(&row).map(|text| view! { <p class="hint">{text}</p> })}</td>
+            <td class="who">{who} <small>{line}</small> {outcome.badge()} {reason(&row).map(|text| view! { <p class="hint">{text}</p> })} {include}</td>
             <td class="figure muted wide">{or_dash(old_amount)}</td>
             <td class="figure">
                 <strong>{or_dash(new_amount)}</strong>
                 <small class="narrow">{old_amount.map(|old| tf!("era {old}", "was {old}"))}</small> <small>{rounding}</small>
+                <small class="narrow">{row.day.map(|_| t("a partir de ", "from "))} {row.day.map(|_| from())}</small>
             </td>
-            <td class="wide">{from}</td>
+            <td class="wide">{from()}</td>
             {link.map_or_else(|| view! { <td></td> }.into_any(), |href| opens(href, tf!("Abrir {label}", "Open {label}")))}
         </tr>
     }

@@ -237,6 +237,10 @@ impl Told for Warning {
                 "O valor difere do plano em mais de 50%. Confira a vírgula.",
                 "The amount is more than 50% away from the plan's. Check the comma.",
             ),
+            Self::ShortMonthSkipped => t(
+                "O mês anterior à primeira cobrança não tem esse dia, e fica sem cobrança. Para cobrá-lo, use um dia até 28.",
+                "The month before the first charge has no such day, and is not billed. To bill it, use a day up to 28.",
+            ),
             Self::LeftOut(Field::Phone) => t(
                 "O telefone ficou de fora: não é um número brasileiro com DDD.",
                 "The phone was left out: it is no Brazilian number with an area code.",
@@ -329,7 +333,7 @@ impl Told for FileFault {
             ),
             Self::DoubtfulColumns(name, headers) => {
                 let headers = list(&headers.iter().map(|header| format!("“{header}”")).collect::<Vec<String>>());
-                tf!("Não dá para ter certeza de qual coluna é {name}. Em dúvida: {headers}.", "It is not certain which column is {name}. In doubt: {headers}.")
+                tf!("Não dá para ter certeza de qual coluna é {name}. Em dúvida: {headers}. Escolha uma; ou, no arquivo, chame-a de “{name}” e apague as outras.", "It is not certain which column is {name}. In doubt: {headers}. Choose one; or, in the file, name it “{name}” and delete the others.")
             }
             Self::NoSuchColumn(header) => tf!("O arquivo não tem a coluna “{header}”.", "The file has no column “{header}”."),
             Self::TooManyForBulk => tf!(

@@ -194,6 +194,7 @@ names! {
     RowState {
         Jump => "Muda mais de 50%", "Changes by over 50%";
         Scheduled => "Ciclo já agendado", "Cycle already scheduled";
+        Recent => "Reajustada há pouco", "Recently repriced";
         Skipped => "Fica de fora", "Left out";
         Failed => "Falhou", "Failed";
         Ready => "Pronta", "Ready";

@@ -97,6 +97,13 @@ impl Told for Problem {
                 "Só dá para alterar uma cobrança de autorização variável, e a modalidade desta é desconhecida. Declare-a primeiro.",
                 "A one-off amount needs a variable authorization, and this one's mode is unknown. Declare it first.",
             ),
+            Self::HeldByMinimum(count) => {
+                return tf!(
+                    "Pagadores que ficam no mínimo que autorizaram, acima do novo valor: {count}. Para eles, só com nova autorização.",
+                    "Payers who stay at the minimum that they authorized, above the new price: {count}. For them it takes a new authorization."
+                );
+            }
+            Self::TotalRow => t("É uma linha de total.", "It is a total row."),
             Self::NobodyToChange => t(
                 "Nenhuma autorização ativa desta lista pode ser alterada assim.",
                 "No active authorization in this list can be changed this way.",

@@ -97,7 +97,7 @@ pub fn columns_form(id: ImportId, layout: &Layout, plans: &[Plan]) -> AnyView {
                 <div class="columns even">
                     <div class="fields">{table(shown().filter(is_in_play).map(column_row).collect())} {unused}</div>
                     <div class="fields">
-                        <p class="muted">{t("Para as linhas que não trazem o seu próprio:", "For rows that do not bring their own:")}</p>
+                        <p class="muted">{t("O que usar quando o arquivo não informa:", "What to use where the file does not say:")}</p>
                         {FILE_WIDE.map(|field| default_field(field, layout, plans))}
                         <div class="actions"><button class="button primary">{t("Atualizar prévia", "Update preview")}</button></div>
                     </div>

@@ -109,7 +109,7 @@ fn table(
         {(unknown_fees > 0).then(|| view! { <div class="banners">{note(Tone::Warning, tf!(
             "O líquido real é menor: {}.", "The real net is lower: {}.", super::page::missing_fees(unknown_fees)
         ))}</div> })}
-<ul class="totals fitted">{cards.map(card)}</ul>
+        <ul class="totals fitted">{cards.map(card)}</ul>
         <Table head=head.into_any() rows=rows.into_iter().map(row).collect() paging=Some(paging) />
     }
     .into_any()

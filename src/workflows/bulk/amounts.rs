@@ -62,7 +62,7 @@ pub async fn preview(
         .iter()
         .fold(Sha256::new(), |hash, line| hash.chain_update(line.cells().join("\t") + "\n"));
     let digest: String = hash.finalize().iter().map(|byte| format!("{byte:02x}")).collect();
-    let records: Vec<Record<'_>> = table.records(0).filter(|record| !record.is_total()).collect();
+    let records: Vec<Record<'_>> = table.records(0).collect();
     let mut rows: Vec<BulkRow> = Vec::new();
     for record in &records {
         let keys: Vec<&str> =
@@ -116,6 +116,9 @@ async fn find(panel: &Panel, record: &Record<'_>) -> Result<Authorization> {
 }
 
 async fn plan(panel: &Panel, record: &Record<'_>, digest: &str, row: &mut BulkRow) -> Result<()> {
+    if record.is_total() {
+        return Err(Problem::TotalRow);
+    }
     if record.is_shifted() {
         return Err(Problem::RowTooLong);
     }

@@ -29,7 +29,13 @@ use crate::{
 const ROWS_PER_POLL: usize = 100;
 
 pub(crate) fn outlook(panel: &Panel, id: BulkId) -> Outlook {
-    Outlook { id, today: panel.clock.today(), tells_refusals: panel.provider.can().bills_cycles }
+    let can = panel.provider.can();
+    Outlook {
+        id,
+        today: panel.clock.today(),
+        tells_refusals: can.tells_expiry,
+        billed_by_panel: !can.bills_cycles,
+    }
 }
 
 /// The list's filter, for its live authorizations alone.
@@ -91,8 +97,8 @@ async fn stage(panel: &Panel, staff: &Staff, terms: BulkTerms, rows: &[BulkRow])
 enum Order {
     Start,
     Stop,
-    /// Accept the rows that have this flag.
-    Include(RowState),
+    /// Accept the rows that have this flag, or only the one on this line.
+    Include(RowState, Option<i64>),
 }
 
 pub(crate) async fn give_order(panel: &Panel, staff: &Staff, form: &Form) -> Result<Change> {
@@ -100,7 +106,9 @@ pub(crate) async fn give_order(panel: &Panel, staff: &Staff, form: &Form) -> Res
     let order = match (form.text(Field::Choice), RowState::from_code(form.text(Field::Choice))) {
         ("start", _) => Order::Start,
         ("stop", _) => Order::Stop,
-        (_, Some(flag @ (RowState::Jump | RowState::Scheduled))) => Order::Include(flag),
+        (_, Some(flag)) if flag.awaits_staff() => {
+            Order::Include(flag, form.text(Field::Line).parse().ok())
+        }
         _ => return Err(Problem::Malformed),
     };
     let role = staff.role;
@@ -116,8 +124,8 @@ pub(crate) async fn give_order(panel: &Panel, staff: &Staff, form: &Form) -> Res
             }
             let mut tx = request.panel.store.write().await?;
             let intent = match (order, bulk.state == ImportState::Running) {
-                (Order::Include(flag), false) => {
-                    Intent::IncludeInBulk { id, rows: tx.include_bulk_rows(id, flag).await? }
+                (Order::Include(flag, only), false) => {
+                    Intent::IncludeInBulk { id, rows: tx.include_bulk_rows(id, flag, only).await? }
                 }
                 (Order::Start, false) | (Order::Stop, true) => {
                     let start = matches!(order, Order::Start);

@@ -1,6 +1,9 @@
 //! A new price for many. Variable payers follow their plan, and each fixed one is invited to a replacement.
 
-use std::collections::BTreeMap;
+use std::{
+    collections::{BTreeMap, HashSet},
+    time::Duration,
+};
 
 use super::{live_authorizations, row_of, skip_on_problem, stage};
 use crate::{
@@ -28,6 +31,9 @@ use crate::{
         replacements,
     },
 };
+
+/// A second repricing within this time is more often a repeat, for those who did not answer, than a new one.
+const RECENT: Duration = Duration::from_hours(180 * 24);
 
 pub async fn preview_from_form(panel: &Panel, staff: &Staff, form: &Form) -> Result<BulkId> {
     let repricing = Repricing::from_form(form, panel.clock.today())?;
@@ -76,6 +82,13 @@ pub async fn preview(
         skip_on_problem(&mut row, planned)?;
         rows.push(row);
     }
+    let recent: HashSet<String> =
+        panel.store.repriced_since(panel.clock.now().minus(RECENT)).await?.into_iter().collect();
+    for row in rows.iter_mut().filter(|row| matches!(row.state, RowState::Ready | RowState::Jump)) {
+        if row.plan.as_ref().or(row.id_rec.as_ref()).is_some_and(|id| recent.contains(id)) {
+            row.state = RowState::Recent;
+        }
+    }
     stage(panel, staff, BulkTerms::Repricing(repricing), &rows).await
 }
 
@@ -105,6 +118,8 @@ async fn plan_price(
     let impact = Impact::of(&panel.store.impact_groups(plan.id).await?, plan.terms.amount, new);
     (row.payers, row.monthly_change) =
         (impact.following.count + impact.held_by_minimum.count, impact.monthly_difference);
+    row.problem =
+        Some(impact.held_by_minimum.count).filter(|count| *count > 0).map(Problem::HeldByMinimum);
     row.day = Some(day_of_change(
         repricing.from,
         !panel.provider.can().bills_cycles,

@@ -18,6 +18,7 @@ use crate::{
 /// How many rows, spread over the file, a guess looks at.
 const ROWS_SAMPLED: usize = 200;
 const SAMPLES_SHOWN: usize = 3;
+const GUARDIAN: &str = "responsavel titular";
 /// With each of these named exactly, a file follows the template, and its other columns are notes.
 const TEMPLATE: [Field; 6] =
     [Field::Name, Field::Document, Field::Plan, Field::Variable, Field::Amount, Field::FirstDate];
@@ -109,6 +110,15 @@ pub fn guess(grid: &Grid, wanted: &[Field], plans: &[Plan]) -> Vec<Column> {
         |field: &Field| found.iter().any(|own| own.meaning == Some((*field, Certainty::Exact)));
     let is_template = TEMPLATE.iter().all(has_exact);
     for own in &mut found {
+        let is_unreadable = own.mostly(|cell| values::fits(Field::Amount, cell)) == Some(false);
+        if let Some((Field::Amount, certainty)) = &mut own.meaning
+            && is_unreadable
+            && !is_template
+        {
+            // Left out, it would give every payer the plan's price.
+            *certainty = Certainty::Doubtful;
+            continue;
+        }
         own.meaning = own.meaning.filter(|(field, certainty)| match certainty {
             Certainty::Exact if is_template => true,
             _ if is_template && ![Field::Email, Field::Phone].contains(field) => false,
@@ -124,6 +134,18 @@ pub fn guess(grid: &Grid, wanted: &[Field], plans: &[Plan]) -> Vec<Column> {
     }
     for field in wanted {
         settle(*field, &found, &mut columns);
+    }
+    // A guardian's CPF does not go with a pupil's name.
+    let is_guardians = |field: Field| {
+        columns
+            .iter()
+            .zip(&found)
+            .any(|(column, own)| column.field == Some(field) && own.words.has_any(GUARDIAN))
+    };
+    if is_guardians(Field::Document) && !is_guardians(Field::Name) {
+        for column in columns.iter_mut().filter(|column| column.field == Some(Field::Name)) {
+            column.doubt = column.field.take();
+        }
     }
     columns
 }
@@ -174,8 +196,8 @@ fn settle(field: Field, found: &[Candidate<'_>], columns: &mut [Column]) {
         .filter(|index| certainty(*index) == Some(Certainty::Exact))
         .collect();
     // Beside "Nome" or "Valor", a guardian's name or another price may be the one that is meant.
-    let has_contender = field == Field::Amount
-        || rivals.iter().any(|index| found[*index].words.has_any("responsavel titular"));
+    let has_contender =
+        field == Field::Amount || rivals.iter().any(|index| found[*index].words.has_any(GUARDIAN));
     let (chosen, is_sure) = match exact[..] {
         _ if can_share => (
             rivals.clone(),

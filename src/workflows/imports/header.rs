@@ -38,7 +38,7 @@ const WORDS: [(Field, &str, &str); 6] = [
     ),
 ];
 
-const MONEY: &str = "valor vlr preco mensalidade amount value price";
+const MONEY: &str = "valor vlr preco mensalidade parcela amount value price";
 /// With only these beside it, such a word names the recurring amount.
 const RECURRING: &str = "mensal monthly plano plan assinatura subscription recorrencia recorrente \
     cobranca cobrar cobrado atual fixo a do da de em r rs brl reais";
@@ -91,7 +91,8 @@ impl Words {
     }
 
     pub fn is_a_balance(&self) -> bool {
-        self.has_any(BALANCES)
+        // "Valor a ser pago" is not "Valor pago".
+        self.has_any(BALANCES) && !self.has_any("ser")
     }
 }
 

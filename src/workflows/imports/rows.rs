@@ -82,6 +82,7 @@ impl RowReader {
         }
         let (plan, mode) =
             (self.plan(row.form.text(Field::Plan)), values::mode(row.form.text(Field::Variable)));
+        let due_day = values::day_of_month(row.form.text(Field::FirstDate));
         let mut faults = self.read_required(record, &mut row.form, (&plan, &mode));
         let plan = plan.ok();
         read_optional(record, row);
@@ -119,6 +120,10 @@ impl RowReader {
             self.today,
             self.can,
         ));
+        let month_before = terms.offer.first_date.first_of_month().plus_days(-1);
+        if due_day > Some(month_before.date().day()) && self.can_start_on(month_before) {
+            row.warnings.push(Warning::ShortMonthSkipped);
+        }
         row.form = as_understood(std::mem::take(&mut row.form), terms);
         Ok(())
     }
@@ -187,10 +192,18 @@ impl RowReader {
         let Some(number) = values::day_of_month(text) else {
             return if text.is_empty() { Err(Fault::Required) } else { values::date(text) };
         };
-        let start = values::date(self.defaults.text(Field::FirstDate)).unwrap_or(self.today);
-        let can_be_billed = |day: &Day| self.today < last_notice_day(*day, !self.can.bills_cycles);
-        let days = (0..100).map(|days| start.plus_days(days));
-        days.filter(|day| day.date().day() == number).find(can_be_billed).ok_or(Fault::Date)
+        let days = (0..100).map(|days| self.earliest().plus_days(days));
+        days.filter(|day| day.date().day() == number)
+            .find(|day| self.can_start_on(*day))
+            .ok_or(Fault::Date)
+    }
+
+    fn earliest(&self) -> Day {
+        values::date(self.defaults.text(Field::FirstDate)).unwrap_or(self.today)
+    }
+
+    fn can_start_on(&self, day: Day) -> bool {
+        day >= self.earliest() && self.today < last_notice_day(day, !self.can.bills_cycles)
     }
 }
 

@@ -146,7 +146,11 @@ impl<'a> Record<'a> {
     /// A row that sums the others, with a label or without.
     pub fn is_total(&self) -> bool {
         let mut filled = self.cells.iter().filter(|cell| !cell.is_empty());
-        let label = fold(filled.clone().next().unwrap_or(&""));
+        // The sums may come before their label, and so may a payer's reference that is only digits.
+        let has_key =
+            [Field::Reference, Field::Id].iter().any(|field| !self.first(*field).is_empty());
+        let label =
+            fold(filled.clone().find(|cell| has_key || Money::parse(cell).is_err()).unwrap_or(&""));
         let mut words =
             label.split(|c: char| !c.is_ascii_alphabetic()).filter(|word| !word.is_empty());
         let is_labelled = words

@@ -30,13 +30,14 @@ async fn a_file_sets_each_amount_once(kind: ProviderKind) {
         rows[..2],
         ["20,00 23,45 17/03/2027 Pronta", "20,00 234,50 17/03/2027 Muda mais de 50%"]
     );
-    assert_eq!(rows.len(), 7);
+    assert_eq!(rows.len(), 8);
     for (row, reason) in rows[2..].iter().zip([
         "abaixo do mínimo",
         "Mais de uma linha",
         "Mais de uma linha",
         "é fixa",
         "Nenhuma autorização",
+        "linha de total",
     ]) {
         assert_shows(row, reason);
     }
@@ -47,6 +48,10 @@ async fn a_file_sets_each_amount_once(kind: ProviderKind) {
     gym.carry_out(&path).await;
     gym.carry_out(&twin).await;
     assert_shows(&gym.bulk_rows(&twin).await[0], "Arquivo já enviado");
+    // Accepting one jump must not accept another.
+    let only = [("id", &path["/bulk/".len()..]), ("choice", "jump"), ("line", "2")];
+    gym.admin.post("bulk/order", &only).await.unwrap();
+    assert_shows(&gym.bulk_rows(&path).await[1], "Muda mais de 50%");
     gym.order(&path, "jump").await;
     gym.carry_out(&path).await;
     gym.live_until("20/03/2027").await;

@@ -47,7 +47,13 @@ async fn a_campaign_reaches_those_who_approve_and_those_who_follow_the_plan(kind
         ("10", "true"),
     ]) {
         old.push(
-            gym.join(&[("document", document), ("amount", amount), ("variable", variable)]).await,
+            gym.join(&[
+                ("document", document),
+                ("amount", amount),
+                ("variable", variable),
+                ("reference", &format!("M-{}", old.len())),
+            ])
+            .await,
         );
     }
     assert_eq!(preview(&gym, &[("filter", "state=cancelled")]).await, Err(Problem::NobodyToChange));
@@ -91,7 +97,23 @@ async fn a_campaign_reaches_those_who_approve_and_those_who_follow_the_plan(kind
     );
     assert_shows(&gym.admin.page(&path).await, "<strong>+R$ 4,13</strong>");
 
+    assert_shows(&gym.bulk_rows(&path).await[0], "20,00 21,50 01/04/2027");
+    let amounts = location(&gym.admin.upload_to("/bulk/upload", b"referencia;valor\nM-1;25").await)
+        .to_owned();
+    assert_eq!(gym.bulk_rows(&amounts).await, ["21,50 25,00 17/04/2027 Pronta"]);
+
     gym.live_until("20/05/2027").await;
+    let again = gym
+        .bulk_rows(&preview(&gym, &[("day", "01/06/2027"), ("with_plans", "true")]).await.unwrap())
+        .await;
+    let flags: Vec<(&str, bool)> =
+        again.iter().map(|row| (&row[..5], row.contains("Reajustada há pouco"))).collect();
+    assert_eq!(flags, [("21,50", true), ("15,00", false), ("15,00", false), ("16,13", true)]);
+    let lower =
+        preview(&gym, &[("day", "01/06/2027"), ("with_plans", "true"), ("choice", "lower")])
+            .await
+            .unwrap();
+    assert_shows(&gym.bulk_rows(&lower).await[0], "acima do novo valor: 1.");
     assert_shows(&gym.bulk_rows(&path).await[4], "Não respondeu");
     let three = |first: i64, then: i64| {
         [format!("17/03/2027 {first}"), format!("17/04/2027 {then}"), format!("17/05/2027 {then}")]

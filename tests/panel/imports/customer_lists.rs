@@ -211,3 +211,35 @@ async fn the_command_takes_terms_and_columns_as_flags() {
         );
     }
 }
+
+#[tokio::test]
+async fn a_column_that_may_be_the_amount_or_another_persons_name_is_never_passed_over() {
+    let app = with_plan().await;
+    for (header, value, doubt) in [
+        ("Aluno;CPF;Valor mensal", "99,90/mês", "Valor mensal"),
+        ("Aluno;CPF;Mensalidade", "isento", "Mensalidade"),
+        ("Aluno;CPF;Valor a ser pago", "99,90", "Valor a ser pago"),
+        ("Aluno;CPF do responsável;Turma", "B", "Aluno"),
+    ] {
+        let path = upload(&app, &format!("{header}\nLia Prado;{CPF};{value}")).await;
+        assert_shows(&app.admin.page(&path).await, &format!("Em dúvida: “{doubt}”"));
+    }
+}
+
+#[tokio::test]
+async fn a_short_month_is_warned_of_and_a_total_is_found_after_its_sum() {
+    let app = with_plan().await;
+    let path = upload(
+        &app,
+        &format!(
+            "Parcela;Dia;CPF;Nome\n19;31;{CPF};Lia Prado\n19;30;{OTHER_CPF};Ivo Reis\n38;;;Total"
+        ),
+    )
+    .await;
+    let path = answer(&app, &path, &[TERMS[0], TERMS[1], ("form[first_date]", "05/04/2027")]).await;
+    assert_eq!(
+        rows(&app, &path, &[Field::Amount, Field::FirstDate]).await,
+        ["ready | R$ 19,00 | 31/05/2027", "ready | R$ 19,00 | 30/04/2027", "total | 38 | "]
+    );
+    assert_eq!(app.admin.page(&path).await.matches("não tem esse dia").count(), 1);
+}

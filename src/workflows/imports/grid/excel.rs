@@ -9,6 +9,7 @@ use crate::domain::imports::FileFault;
 
 /// An xls is held whole, with every empty cell inside its tables.
 const MAX_XLS_CELLS: usize = 1_500_000;
+const MAX_XLS_BYTES_HELD: usize = 150 << 20;
 
 pub fn xlsx(bytes: &[u8]) -> Result<Vec<Line>> {
     let mut book = Xlsx::new(Cursor::new(bytes)).map_err(|_| FileFault::NotATable)?;
@@ -31,6 +32,9 @@ pub fn xlsx(bytes: &[u8]) -> Result<Vec<Line>> {
 }
 
 pub fn xls(bytes: &[u8]) -> Result<Vec<Line>> {
+    if super::xls_size::estimate(bytes).ok_or(FileFault::OldExcel)? > MAX_XLS_BYTES_HELD {
+        return Err(FileFault::TooMuchText);
+    }
     let mut options = XlsOptions::default();
     options.max_cells = MAX_XLS_CELLS;
     let mut book =

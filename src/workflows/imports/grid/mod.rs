@@ -3,6 +3,7 @@
 mod excel;
 mod markup;
 mod text;
+mod xls_size;
 
 use std::io::{Cursor, Read};
 
@@ -165,6 +166,8 @@ fn archive(bytes: &[u8]) -> Result<Vec<Line>> {
 fn check_unpacked_size(archive: &mut zip::ZipArchive<Cursor<&[u8]>>) -> Result<()> {
     // Sheets are read as a stream. The other parts are held whole, at about this much more for each tag.
     const BYTES_PER_TAG: usize = 16;
+    // A cell is held whole before it is cut. Excel's own are far shorter than this.
+    const LONGEST_TEXT: usize = 1 << 20;
     let (mut unpacked, mut held, mut buffer) = (0, 0, vec![0; 1 << 16]);
     for index in 0..archive.len() {
         let mut entry = archive.by_index(index).map_err(|_| FileFault::NotATable)?;
@@ -173,15 +176,17 @@ fn check_unpacked_size(archive: &mut zip::ZipArchive<Cursor<&[u8]>>) -> Result<(
         if entry.size() > MAX_UNPACKED_BYTES {
             return Err(FileFault::TooLargeUnpacked);
         }
+        let mut since_tag = 0;
         while let count @ 1.. = entry.read(&mut buffer).map_err(|_| FileFault::NotATable)? {
             unpacked += count as u64;
+            since_tag = if buffer[..count].contains(&b'<') { 0 } else { since_tag + count };
             if !is_sheet {
                 held +=
                     count + BYTES_PER_TAG * buffer[..count].iter().filter(|c| **c == b'<').count();
             }
             if unpacked > MAX_UNPACKED_BYTES {
                 return Err(FileFault::TooLargeUnpacked);
-            } else if held > 2 * MAX_TEXT_BYTES {
+            } else if held > 2 * MAX_TEXT_BYTES || is_sheet && since_tag > LONGEST_TEXT {
                 return Err(FileFault::TooMuchText);
             }
         }
