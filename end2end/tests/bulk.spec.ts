@@ -10,13 +10,11 @@ test("a customer list gets its terms once, and a doubtful column is asked about"
     "Inês Falcão;52998224725;(31) 9123-4567;16,90",
     "TOTAL;;;16,90",
   ];
-  await page
-    .getByLabel("Arquivo")
-    .setInputFiles({
-      name: "alunos.csv",
-      mimeType: "text/csv",
-      buffer: Buffer.from(rows.join("\n")),
-    });
+  await page.getByLabel("Arquivo").setInputFiles({
+    name: "alunos.csv",
+    mimeType: "text/csv",
+    buffer: Buffer.from(rows.join("\n")),
+  });
   await staff.press("Ver prévia");
   await staff.sees("Em dúvida: “Total”");
   await staff.ready();
