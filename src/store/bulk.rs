@@ -104,10 +104,10 @@ impl Store {
     /// The plans, and the idRecs, whose price comes from a repricing made since `moment`.
     pub(crate) async fn repriced_since(&self, moment: Moment) -> Result<Vec<String>> {
         let select = sqlx::query_scalar(checked!(
-        "SELECT coalesce(r.plan, a.provider_id) FROM bulk_changes b CROSS JOIN bulk_rows r ON r.bulk_id = b.id
+            "SELECT coalesce(r.plan, a.provider_id) FROM bulk_changes b CROSS JOIN bulk_rows r ON r.bulk_id = b.id
              LEFT JOIN invitations i ON i.token = r.token LEFT JOIN authorizations a ON a.id = i.authorization_id
              WHERE b.created_at >= ? AND r.state = 'done' AND coalesce(r.plan, a.provider_id) IS NOT NULL"
-    ));
+        ));
         select.bind(moment).fetch_all(&self.reader).await
     }
 

@@ -55,7 +55,7 @@ pub fn of_authorization(
     match now {
         _ if before == Some(now) => None,
         // A cancellation that is refused makes it live again, which is no approval.
-        State::Live => (before < Some(State::Live)).then_some(EventType::Approved),
+        State::Live => (before != Some(State::Cancelling)).then_some(EventType::Approved),
         State::Rejected => Some(EventType::Rejected),
         State::Expired => Some(EventType::Expired),
         State::Cancelled | State::Concluded if is_replaced => Some(EventType::Replaced),

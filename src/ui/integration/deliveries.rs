@@ -73,17 +73,24 @@ fn table(Listing { rows, paging }: Listing<Delivery>, form: &Form) -> AnyView {
                 .into_any()
         });
     }
-    let head = view! { <th>{t("Evento", "Event")}</th> <th>{t("Situação", "State")}</th> {actions_heading()} };
+    let head = view! { <th>{t("Evento", "Event")}</th> <th class="wide">{t("Situação", "State")}</th> {actions_heading()} };
     view! { <Table head=head.into_any() rows=rows.iter().map(|delivery| row(delivery, form)).collect() paging=Some(paging) /> }.into_any()
 }
 
 fn row(delivery: &Delivery, form: &Form) -> AnyView {
-    let id_rec = match serde_json::from_str(&delivery.data) {
-        Ok(Resource::Authorization(own)) => own.id,
-        Ok(Resource::Charge(own)) => own.authorization,
-        _ => None,
+    let (id_rec, names) = match serde_json::from_str(&delivery.data) {
+        Ok(Resource::Authorization(own)) => (own.id, own.reference.or(own.name)),
+        Ok(Resource::Charge(own)) => (own.authorization, own.reference),
+        _ => (None, None),
     };
-    let link = id_rec.map(|id_rec| view! { " · " <a class="link" href=authorization_page(&id_rec)>{t("Ver autorização", "View authorization")}</a> });
+    let name = names.unwrap_or(t("Ver autorização", "View authorization").into());
+    let link = id_rec.map(|id_rec| view! { " · " <a class="link address" href=authorization_page(&id_rec)>{name}</a> });
+    let state = || match delivery.state {
+        DeliveryState::Pending if delivery.failures > 0 => {
+            badge(Tone::Warning, t("Tentando", "Retrying"))
+        }
+        state => state.badge(),
+    };
     let attempts = delivery
         .attempts
         .iter()
@@ -102,15 +109,16 @@ fn row(delivery: &Delivery, form: &Form) -> AnyView {
     view! {
         <tr class="delivery">
             <td>
-                <code>{delivery.kind.code()}</code>
+                <code>{delivery.kind.code()}</code> <div class="narrow">{state()}</div>
                 <small>{delivery.at.to_string()} {link}</small>
+                <small>{remark}</small>
                 <details class="more" id=format!("delivery-{}", delivery.id)>
                     <summary>{tf!("Tentativas ({}) e conteúdo", "Attempts ({}) and payload", delivery.attempts.len())}</summary>
                     <ol>{attempts.collect_view()}</ol>
                     <pre>{format!("webhook-id: {}\n{}", delivery.event_id, indented(&delivery.body()))}</pre>
                 </details>
             </td>
-            <td>{noted(delivery.state.badge(), remark)}</td>
+            <td class="wide">{state()}</td>
             <td class="tools"><ActionButton call class="button small">{t("Reenviar", "Send again")}</ActionButton></td>
         </tr>
     }

@@ -59,6 +59,7 @@ fn token_section(tokens: Vec<Token>) -> AnyView {
     view! {
         <Section title=t("Tokens da API", "API tokens") action=Some(action.into_any())>
             {table_or(nothing, head.into_any(), tokens.into_iter().map(row).collect())}
+            <p class="hint">{t("Para quem programa: ", "For developers: ")} <a class="link" href="/api/v1/openapi.json" rel="external">{t("descrição OpenAPI", "OpenAPI description")}</a></p>
         </Section>
     }
     .into_any()

@@ -54,7 +54,10 @@ pub fn deserialize<'de, T: DeserializeOwned>(
     input: impl serde::Deserializer<'de>,
 ) -> Result<T, ApiError> {
     serde_path_to_error::deserialize(input).map_err(|error| {
-        let detail = error.inner().to_string();
+        let mut detail = error.inner().to_string();
+        if ["amount", "joining_fee"].contains(&error.path().to_string().as_str()) {
+            detail = "Write an amount as a string, like \"29.90\".".into();
+        }
         // For a missing or a repeated field there is no path, and serde quotes the name.
         let quoted = detail.split('`').nth(1).unwrap_or_default().to_owned();
         ApiError::invalid(&error.path().iter().next().map_or(quoted, ToString::to_string), detail)

@@ -12,6 +12,7 @@ use utoipa::ToSchema;
 
 use crate::{
     domain::{
+        api::Amount,
         form::{Fault, Field},
         language::Language,
         problem::Problem,
@@ -173,7 +174,7 @@ fn detail_of(problem: &Problem) -> String {
         Problem::AlreadySent => "This Idempotency-Key was used for another request.".into(),
         Problem::Invalid(_) => "The fields in `errors` were refused.".into(),
         Problem::Forbidden => "This token's role does not allow this.".into(),
-        Problem::WrongState => "The record's state does not allow this.".into(),
+        Problem::WrongState => "As the record now stands, this cannot be done or is already done. Read it to see its state, pause and cancellation.".into(),
         Problem::CycleMoved(cycle) | Problem::PauseMoved(cycle) => {
             format!(
                 "The first cycle that can be changed is that of {}. Nothing was changed.",
@@ -194,6 +195,10 @@ fn fault_in_words(field: Field, fault: &Fault) -> String {
         Fault::Choice if field == Field::Occurrences => "Give either `cycles` or `date`.".into(),
         Fault::Drastic => {
             "The change is more than 50%. If that is meant, send `confirm` as true.".into()
+        }
+        Fault::Above(most) => format!("Use \"{}\" at most.", String::from(Amount(*most))),
+        Fault::BelowMinimum(least) => {
+            format!("The payer authorized a minimum of \"{}\".", String::from(Amount(*least)))
         }
         Fault::DateOutside(first, last) => {
             format!("Use a day from {} to {}.", first.iso(), last.iso())

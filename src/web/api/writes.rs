@@ -85,7 +85,7 @@ pub async fn set_next_amount(Id(id_rec): Id, write: Write) -> Answer {
 #[derive(Deserialize, ToSchema)]
 #[serde(deny_unknown_fields)]
 pub struct NewPause {
-    /// How many cycles to skip.
+    /// How many cycles to skip, up to a year of them.
     #[schema(minimum = 1, maximum = 52)]
     cycles: Option<u8>,
     /// Debits on this day and after it are made.

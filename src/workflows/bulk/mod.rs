@@ -107,7 +107,8 @@ pub(crate) async fn give_order(panel: &Panel, staff: &Staff, form: &Form) -> Res
         ("start", _) => Order::Start,
         ("stop", _) => Order::Stop,
         (_, Some(flag)) if flag.awaits_staff() => {
-            Order::Include(flag, form.text(Field::Line).parse().ok())
+            let line = Some(form.text(Field::Line)).filter(|text| !text.is_empty()).map(str::parse);
+            Order::Include(flag, line.transpose().map_err(|_| Problem::Malformed)?)
         }
         _ => return Err(Problem::Malformed),
     };
