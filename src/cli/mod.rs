@@ -32,7 +32,7 @@ use crate::{
 /// A self-hosted merchant panel for Pix Automático.
 ///
 /// Settings come from flags, the environment or a .env file, in that order. PAYMEE_API_KEY,
-/// PAYMEE_API_TOKEN, ASAAS_API_KEY and ASAAS_WEBHOOK_TOKEN are never flags;
+/// PAYMEE_API_TOKEN, ASAAS_API_KEY, ASAAS_WEBHOOK_TOKEN and CADENCIA_SMTP_URL are never flags;
 /// each can also name a file, as PAYMEE_API_KEY_FILE does.
 #[derive(Parser)]
 #[command(name = "cadencia", version)]

@@ -8,7 +8,7 @@ use std::{
 use anyhow::{Context, Result, anyhow, bail, ensure};
 use ipnet::IpNet;
 use jiff::Timestamp;
-use secrecy::SecretString;
+use secrecy::{ExposeSecret, SecretString};
 use tokio::net::TcpListener;
 use url::Url;
 
@@ -19,6 +19,7 @@ use crate::{
         status::Environment,
         time::{Day, Moment},
     },
+    providers::mailer::Mailer,
     store::{
         Store,
         folder::{Folder, FolderError},
@@ -52,6 +53,9 @@ pub struct Settings {
     /// For how many days to keep raw webhooks [default: 90]
     #[arg(long, global = true, env = "CADENCIA_EVENT_DAYS", value_name = "N")]
     event_days: Option<String>,
+    /// The address that e-mail comes from; it needs CADENCIA_SMTP_URL, which has no flag
+    #[arg(long, global = true, env = "CADENCIA_MAIL_FROM", value_name = "ADDRESS")]
+    mail_from: Option<String>,
     /// How many API requests each token may make in a minute [default: 300]
     #[arg(long, global = true, env = "CADENCIA_API_RATE", value_name = "N")]
     api_rate: Option<String>,
@@ -165,7 +169,19 @@ impl Settings {
         if held != wanted {
             return Err(self.about_folder(FolderError::OtherAccount { held, wanted }));
         }
-        Ok(Panel::new(store, provider, clock, site).with_api_rate(self.api_rate()?))
+        Ok(Panel::new(store, provider, clock, site)
+            .with_api_rate(self.api_rate()?)
+            .with_mailer(self.mailer()?))
+    }
+
+    fn mailer(&self) -> Result<Option<Mailer>> {
+        match (secret("CADENCIA_SMTP_URL")?, given(self.mail_from.as_deref())) {
+            (Some(url), Some(from)) => {
+                Mailer::new(url.expose_secret(), from).map(Some).map_err(anyhow::Error::msg)
+            }
+            (None, None) => Ok(None),
+            _ => bail!("e-mail needs both CADENCIA_SMTP_URL and CADENCIA_MAIL_FROM"),
+        }
     }
 
     pub fn api_rate(&self) -> Result<u16> {

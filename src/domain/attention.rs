@@ -7,6 +7,7 @@ use super::{
     changes::Intent,
     charges::{Charge, ChargeState, ChargeSubstate},
     ids::{AuthorizationId, ChargeId, EndpointId, InvitationId, PayerId},
+    language::Phrase,
     money::Money,
     payers::{Debt, Note, contact::Phone},
     problem::Problem,
@@ -30,6 +31,28 @@ coded_enum! {
         Refused = "refused",
         Expired = "expired",
         Cancelled = "cancelled",
+    }
+}
+
+impl Concern {
+    /// It is here because the daily summary has it too.
+    pub fn phrase(self) -> Phrase {
+        match self {
+            Self::Job => Phrase("Tarefa parada", "Job held up"),
+            Self::Unknown => Phrase("Resultado incerto", "Unknown outcome"),
+            Self::Price => Phrase("Valor diferente do previsto", "Unexpected amount"),
+            Self::Money => Phrase("Dinheiro a conferir", "Money to check"),
+            Self::Refund => Phrase("A estornar", "To be refunded"),
+            Self::Cancelled => Phrase("Cancelou com período pago", "Cancelled while paid up"),
+            Self::Duplicate => Phrase("Autorização em dobro", "Authorized twice"),
+            Self::Stranded => Phrase("A cobrar de outra forma", "To collect another way"),
+            Self::PaidInVain => Phrase("Paga sem autorização", "Paid, but not authorized"),
+            Self::Unregistered => Phrase("Cobrança não agendada", "Charge not scheduled"),
+            Self::Failed => Phrase("Falhou, sem nova tentativa", "Failed, with no retry left"),
+            Self::Ceiling => Phrase("Acima do teto do pagador", "Above the payer's ceiling"),
+            Self::Refused => Phrase("Convite recusado", "Invitation refused"),
+            Self::Expired => Phrase("QR Code expirado", "QR code expired"),
+        }
     }
 }
 

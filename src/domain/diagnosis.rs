@@ -59,6 +59,9 @@ pub enum Finding {
     },
     /// This many of the authorizations that the panel bills have the provider's notifications on.
     PaidNotifications(i64),
+    /// The mail server answers, or took the last message.
+    MailWorks,
+    MailFails(String),
 }
 
 /// Where the panel's webhook stands at a provider that tells.
@@ -91,12 +94,14 @@ impl Finding {
             | Self::CredentialsAccepted
             | Self::Database { .. }
             | Self::Backup(_)
+            | Self::MailWorks
             | Self::Synced(_)
             | Self::Webhook { last: Some(_), .. } => Health::Good,
             Self::Provider(_)
             | Self::ProviderSaid(..)
             | Self::WritesDenied(_)
             | Self::DatabaseDamaged
+            | Self::MailFails(_)
             | Self::FilesExposed => Health::Fault,
             _ => Health::Warning,
         }

@@ -73,6 +73,8 @@ coded_enum! {
         Url = "url",
         /// One row of a bulk change.
         Line = "line",
+        Mode = "mode",
+        Rejoining = "rejoining",
     }
 }
 

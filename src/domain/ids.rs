@@ -31,6 +31,7 @@ ids!(
     EventId,
     ImportId,
     InvitationId,
+    MessageId,
     PayerId,
     PlanId,
     PriceChangeId,

@@ -22,6 +22,7 @@ pub mod imports;
 pub mod invitations;
 pub mod language;
 pub mod listing;
+pub mod mail;
 pub mod money;
 #[cfg(feature = "ssr")]
 pub(crate) mod outgoing;
@@ -36,6 +37,8 @@ pub mod query;
 pub mod reasons;
 pub mod replacements;
 pub mod reports;
+#[cfg(feature = "ssr")]
+pub(crate) mod sign_up;
 pub mod status;
 pub mod time;
 

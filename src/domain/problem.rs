@@ -90,6 +90,8 @@ pub enum Problem {
     HeldByMinimum(i64),
     /// A row of a file sums the others.
     TotalRow,
+    /// The mail server did not take a message, and this is why.
+    Mail(String),
     /// This provider cannot do that.
     Unsupported,
     /// The provider has withdrawn Pix Automático from the account.

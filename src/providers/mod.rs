@@ -3,6 +3,7 @@
 pub mod asaas;
 mod call;
 mod loose;
+pub mod mailer;
 pub mod paymee;
 mod quirks;
 pub(crate) mod receivers;

@@ -52,6 +52,14 @@ mod tests {
             {
                 panic!("{file}:{line}: {error}");
             }
+            // sqlx counts plain parameters from 1 whatever numbered ones there are, unlike SQLite.
+            let code: String = sql.lines().filter_map(|line| line.split("--").next()).collect();
+            let is_numbered =
+                || code.split('?').skip(1).map(|rest| rest.starts_with(char::is_numeric));
+            assert!(
+                is_numbered().all(|own| own) || is_numbered().all(|own| !own),
+                "{file}:{line} mixes ? and ?1"
+            );
             count += 1;
         }
         assert!(count > 200, "only {count} statements were found");

@@ -17,6 +17,7 @@ pub mod events;
 pub mod folder;
 pub mod imports;
 pub mod invitations;
+pub(crate) mod mail;
 mod markers;
 mod outgoing;
 pub mod overview;
@@ -28,6 +29,7 @@ mod pricing;
 mod replacements;
 pub(crate) mod reports;
 mod rules;
+pub(crate) mod sign_up;
 mod status;
 
 use std::{fs::File, sync::Arc, time::Duration};

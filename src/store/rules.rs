@@ -35,17 +35,20 @@ fn rule(call: &str) -> Option<String> {
                 AND {argument}.cycle >= pauses.since AND coalesce({argument}.cycle < pauses.until, 1))"
         ),
         // Of a row of `deliveries` that has failed and has not been delivered since.
-"IS_UNDELIVERED" => "state IN ('pending', 'failed') AND failures > 0
-            AND (SELECT kind FROM outgoing_events WHERE position = event) <> 'test'".into(),
-// The ids of the authorization that has a reference, and of its renewals and replacements.
-"FAMILY_OF" => format!(
-    "(WITH RECURSIVE family (id) AS (
+        "IS_UNDELIVERED" => String::from(
+            "state IN ('pending', 'failed') AND failures > 0
+                AND (SELECT kind FROM outgoing_events WHERE position = event) <> 'test'",
+        ),
+        // The ids of the authorization that has a reference, and of its renewals and replacements.
+        "FAMILY_OF" => format!(
+            "(WITH RECURSIVE family (id) AS (
                 SELECT id FROM authorizations WHERE reference = {argument}
                 UNION SELECT n.authorization_id FROM invitations i JOIN invitations n ON n.token = i.token WHERE i.reference = {argument}
                 UNION SELECT n.authorization_id FROM family JOIN handovers h ON h.old_id = family.id JOIN invitations n ON n.id = h.invitation_id
             ) SELECT id FROM family)"
-),
-"CUT_OFF_HOUR" => CUT_OFF_HOUR.to_string(),
+        ),
+        "WAS_LIVE" => super::authorizations::list::WAS_LIVE.into(),
+        "CUT_OFF_HOUR" => CUT_OFF_HOUR.to_string(),
         "END_OF_TRIES_HOUR" => END_OF_TRIES_HOUR.to_string(),
         "MIN_LEAD_DAYS" => MIN_LEAD_DAYS.to_string(),
         "MAX_LEAD_DAYS" => MAX_LEAD_DAYS.to_string(),

@@ -30,6 +30,8 @@ mod integration;
 mod invitations;
 mod live;
 #[cfg(feature = "ssr")]
+mod mail;
+#[cfg(feature = "ssr")]
 mod overview;
 #[cfg(feature = "ssr")]
 pub(crate) mod pages;
@@ -50,6 +52,10 @@ pub mod server;
 mod settings;
 mod shell;
 mod sign_in;
+#[cfg(feature = "ssr")]
+pub(crate) mod sign_up;
+#[cfg(feature = "ssr")]
+pub(crate) mod subscription;
 mod url_state;
 
 #[deprecated]

@@ -14,10 +14,11 @@ use super::{
     i18n::language,
     imports, integration,
     live::Live,
-    overview, payers, plans,
+    mail, overview, payers, plans,
     protocol::{Boot, Content},
     reports, search, settings,
     shell::dialogs,
+    sign_up,
     url_state::UrlState,
 };
 use crate::domain::language::Phrase;
@@ -42,6 +43,7 @@ pub static ROUTES: &[Route] = routes! {
     "/audit", "Auditoria", "Audit", |_| audit::page();
     "/settings", "Configurações", "Settings", |_| settings::page();
     "/settings/webhooks/{id}", "Webhook de saída", "Outgoing webhook", |id| integration::deliveries_page(id);
+    "/outbox", "Caixa de saída", "Outbox", |_| mail::outbox_page();
     "/search", "Busca", "Search", |_| search::page();
     "/import", "Importar pagadores", "Import payers", |_| imports::upload_page();
     "/import/{id}", "Importação", "Import", |id| imports::preview_page(id);
@@ -49,6 +51,7 @@ pub static ROUTES: &[Route] = routes! {
     "/bulk/{id}", "Alteração em lote", "Bulk change", |id| bulk::page(id);
     "/plans", "Planos", "Plans", |_| plans::list_page();
     "/plans/{id}", "Plano", "Plan", |id| plans::page(id);
+    "/posters/{id}", "QR Code de cadastro", "Sign-up QR code", |id| sign_up::poster_page(id);
     "/payers", "Pagadores", "Payers", |_| payers::list_page();
     "/payers/{id}", "Pagador", "Payer", |id| payers::page(id);
     "/authorizations", "Autorizações", "Authorizations", |_| authorizations::list_page();

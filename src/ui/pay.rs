@@ -11,6 +11,7 @@ use super::{
 };
 use crate::{
     domain::{
+        form::{Fault, Field, Form},
         invitations::{
             Warning,
             payer_link::{Stage, first_name},
@@ -29,6 +30,28 @@ pub fn page(site: &Site, can: Abilities, opened: Option<Opened>, renewal_failed:
     let content =
         opened.map_or_else(no_such_link, |opened| invitation(opened, can, renewal_failed));
     document(site, stage.filter(|_| is_changing).map(Stage::code), content)
+}
+
+/// A field for a page with no wasm. `autocomplete` also chooses the phone's keyboard.
+pub(super) fn input(
+    form: &Form,
+    faults: &[(Field, Fault)],
+    field: Field,
+    label: &'static str,
+    autocomplete: &'static str,
+) -> AnyView {
+    let fault = faults.iter().find(|(at, _)| *at == field).map(|(_, fault)| fault.tell());
+    let (id, notes) = (field.code(), format!("{}-notes", field.code()));
+    let kind = if ["email", "tel"].contains(&autocomplete) { autocomplete } else { "text" };
+    view! {
+        <div class="field">
+            <label for=id>{label}</label>
+            <input id=id name=field.input_name() type=kind autocomplete=autocomplete value=form.raw(field).to_owned() required={field != Field::Phone}
+                autofocus={faults.first().is_some_and(|(at, _)| *at == field)} aria-invalid=fault.is_some().then_some("true") aria-describedby=notes.clone() />
+            <div id=notes>{fault.map(|fault| view! { <p class="fault">{fault}</p> })}</div>
+        </div>
+    }
+    .into_any()
 }
 
 pub(super) fn no_such_link() -> AnyView {
@@ -72,8 +95,8 @@ fn invitation(
         }
         .into_any(),
         Stage::Waiting => says(Tone::Info, t("Aguardando confirmação", "Waiting for confirmation"), t("Esta página se atualiza sozinha.", "This page updates itself.")),
-        Stage::Approved => says(Tone::Good, t("Autorização aprovada", "Authorization approved"), t("Tudo certo. Você pode cancelar quando quiser, no aplicativo do seu banco.", "All set. You can cancel at any time in your bank's app.")),
-        Stage::Ended => says(Tone::Plain, t("Esta autorização foi encerrada", "This authorization has ended"), t("Para voltar, fale com a empresa.", "To come back, contact the company.")),
+        Stage::Approved => says(Tone::Good, t("Autorização aprovada", "Authorization approved"), ""),
+        Stage::Ended => says(Tone::Plain, t("Esta autorização foi encerrada", "This authorization has ended"), ""),
         Stage::AskMerchant if has_paid => says(Tone::Warning, t("Seu pagamento chegou, mas a autorização não foi concluída", "Your payment came, but the authorization was not completed"), t("Fale com a empresa para autorizar sem pagar de novo, ou para receber o valor de volta.", "Contact the company to authorize without paying again, or to get the money back.")),
         Stage::AskMerchant => says(Tone::Warning, t("Este convite não pode mais ser usado", "This invitation can no longer be used"), t("Fale com a empresa para receber outro.", "Contact the company for another.")),
     };

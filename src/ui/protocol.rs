@@ -121,6 +121,7 @@ pub enum Notice {
     OutsideUndone,
     StatementRead,
     TokenRevoked,
+    MailSent,
     EndpointRemoved,
     Queued,
 }

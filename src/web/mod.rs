@@ -8,6 +8,7 @@ mod error_page;
 mod files;
 mod forms;
 mod guard;
+mod join;
 mod language;
 mod metrics;
 mod monitoring;
@@ -90,15 +91,23 @@ pub fn router(panel: &Panel) -> anyhow::Result<Router> {
         .layer(from_fn_with_state(panel.clone(), guard::admit))
         .layer(from_fn(forms::adapt))
         .layer(sessions::layer(panel.store.clone(), is_https));
+    let payer_side = Router::new()
+        .route("/join/{token}", get(join::page).post(join::submit))
+        .route("/pay/{token}", get(pay::page).post(pay::renew))
+        .route("/pay/{token}/stage", get(pay::stage))
+        .route("/pay/{token}/rejoin", post(pay::rejoin))
+        .route("/pay/{token}/debts/{charge}", post(pay::pay_debt))
+        .route("/pay/{token}/receipts/{charge}", get(pay::receipt))
+        .route("/debt/{token}", get(pay::debt).post(pay::check_out_debt))
+        .route("/debt/{token}/stage", get(pay::debt_stage))
+        .route("/unsubscribe/{token}", get(pay::reminders).post(pay::unsubscribe))
+        .layer(DefaultBodyLimit::max(forms::MAX_FORM_BYTES));
     Ok(Router::new()
         .route("/assets/{version}/{*name}", get(assets::serve))
         .route("/healthz", get(monitoring::health))
         .route("/metrics", get(monitoring::metrics))
         .route("/language", get(language::switch))
-        .route("/pay/{token}", get(pay::page).post(pay::renew))
-        .route("/pay/{token}/stage", get(pay::stage))
-        .route("/debt/{token}", get(pay::debt).post(pay::check_out_debt))
-        .route("/debt/{token}/stage", get(pay::debt_stage))
+        .merge(payer_side)
         .route(&webhook_path, post(webhooks::receive))
         .route(&format!("{webhook_path}/"), post(webhooks::receive))
         .route("/webhooks/{*rest}", post(webhooks::misdirected))

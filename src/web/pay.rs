@@ -1,6 +1,7 @@
-//! `/pay/{token}` and `/debt/{token}`: the only pages for people outside the merchant.
+//! The pages behind the links that payers are sent: `/pay`, `/debt` and `/unsubscribe`.
 
 use axum::{
+    body::Bytes,
     extract::{Path, RawQuery, State},
     http::{HeaderMap, StatusCode, header},
     response::{Html, IntoResponse, Redirect, Response},
@@ -9,11 +10,51 @@ use axum::{
 use super::{forms::refusal, language};
 use crate::{
     domain::{
-        collection::debt_link_path, invitations::payer_link, problem::Problem, query::segment,
+        collection::debt_link_path,
+        form::{Field, Form},
+        ids::ChargeId,
+        invitations::payer_link,
+        problem::Problem,
+        query::segment,
     },
-    ui::{collection::debt_page, i18n::in_language, pay, plain::POLICY},
-    workflows::{Panel, collection::debt_links, invitations::payer_links},
+    ui::{self, collection::debt_page, i18n::in_language, pay, plain::POLICY},
+    workflows::{
+        Panel,
+        collection::debt_links,
+        invitations::{payer_links, subscription},
+        mail,
+    },
 };
+
+pub fn html(status: StatusCode, headers: &HeaderMap, render: impl FnOnce() -> String) -> Response {
+    (
+        status,
+        [(header::CONTENT_SECURITY_POLICY, POLICY)],
+        Html(in_language(language::of(headers), render)),
+    )
+        .into_response()
+}
+
+/// `render` gets `None` for a link that does not exist.
+fn page_of<T>(
+    found: Result<T, Problem>,
+    headers: &HeaderMap,
+    render: impl FnOnce(Option<T>) -> String,
+) -> Response {
+    match found {
+        Ok(found) => html(StatusCode::OK, headers, || render(Some(found))),
+        Err(Problem::NotFound) => html(StatusCode::NOT_FOUND, headers, || render(None)),
+        Err(problem) => refusal(&problem),
+    }
+}
+
+pub fn typed(body: &[u8]) -> Form {
+    Form::from_inputs(form_urlencoded::parse(body).into_owned())
+}
+
+fn back_to(path: String, has_worked: bool) -> Redirect {
+    Redirect::to(&(path + if has_worked { "" } else { "?failed" }))
+}
 
 pub async fn page(
     State(panel): State<Panel>,
@@ -21,15 +62,16 @@ pub async fn page(
     RawQuery(query): RawQuery,
     headers: HeaderMap,
 ) -> Response {
-    let (status, opened) = match payer_links::open(&panel, &token).await {
-        Ok(opened) => (StatusCode::OK, Some(opened)),
-        Err(Problem::NotFound) => (StatusCode::NOT_FOUND, None),
-        Err(problem) => return refusal(&problem),
-    };
-    let html = in_language(language::of(&headers), || {
-        pay::page(&panel.site, panel.provider.can(), opened, query.as_deref() == Some("failed"))
-    });
-    (status, [(header::CONTENT_SECURITY_POLICY, POLICY)], Html(html)).into_response()
+    let (site, can, has_failed) =
+        (&panel.site, panel.provider.can(), query.as_deref() == Some("failed"));
+    match subscription::open(&panel, &token).await {
+        Ok(Some(own)) => html(StatusCode::OK, &headers, || {
+            ui::subscription::page(site, can, own, panel.clock.today(), has_failed)
+        }),
+        _ => page_of(payer_links::open(&panel, &token).await, &headers, |opened| {
+            pay::page(site, can, opened, has_failed)
+        }),
+    }
 }
 
 pub async fn stage(State(panel): State<Panel>, Path(token): Path<String>) -> Response {
@@ -41,8 +83,37 @@ pub async fn stage(State(panel): State<Panel>, Path(token): Path<String>) -> Res
 }
 
 pub async fn renew(State(panel): State<Panel>, Path(token): Path<String>) -> Redirect {
-    let outcome = if payer_links::renew(&panel, &token).await.is_ok() { "" } else { "?failed" };
-    Redirect::to(&(payer_link::path(&segment(&token)) + outcome))
+    back_to(payer_link::path(&segment(&token)), payer_links::renew(&panel, &token).await.is_ok())
+}
+
+pub async fn rejoin(State(panel): State<Panel>, Path(token): Path<String>) -> Redirect {
+    let new = subscription::rejoin(&panel, &token).await;
+    back_to(payer_link::path(&segment(new.as_ref().unwrap_or(&token))), new.is_ok())
+}
+
+pub async fn pay_debt(
+    State(panel): State<Panel>,
+    Path((token, charge)): Path<(String, i64)>,
+    body: Bytes,
+) -> Redirect {
+    match subscription::pay(&panel, &token, ChargeId(charge), typed(&body).text(Field::Email)).await
+    {
+        Ok(debt) => check_out_debt(State(panel), Path(debt)).await,
+        Err(_) => back_to(payer_link::path(&segment(&token)), false),
+    }
+}
+
+pub async fn receipt(
+    State(panel): State<Panel>,
+    Path((token, charge)): Path<(String, i64)>,
+    headers: HeaderMap,
+) -> Response {
+    page_of(subscription::payment(&panel, &token, ChargeId(charge)).await, &headers, |paid| {
+        match paid {
+            Some(paid) => ui::subscription::receipt_page(&panel.site, &token, paid),
+            None => pay::page(&panel.site, panel.provider.can(), None, false),
+        }
+    })
 }
 
 pub async fn debt(
@@ -51,15 +122,9 @@ pub async fn debt(
     RawQuery(query): RawQuery,
     headers: HeaderMap,
 ) -> Response {
-    let (status, opened) = match debt_links::open(&panel, &token).await {
-        Ok(opened) => (StatusCode::OK, Some(opened)),
-        Err(Problem::NotFound) => (StatusCode::NOT_FOUND, None),
-        Err(problem) => return refusal(&problem),
-    };
-    let html = in_language(language::of(&headers), || {
+    page_of(debt_links::open(&panel, &token).await, &headers, |opened| {
         debt_page::page(&panel.site, opened, query.as_deref() == Some("failed"))
-    });
-    (status, [(header::CONTENT_SECURITY_POLICY, POLICY)], Html(html)).into_response()
+    })
 }
 
 pub async fn debt_stage(State(panel): State<Panel>, Path(token): Path<String>) -> Response {
@@ -70,6 +135,29 @@ pub async fn debt_stage(State(panel): State<Panel>, Path(token): Path<String>) -
 }
 
 pub async fn check_out_debt(State(panel): State<Panel>, Path(token): Path<String>) -> Redirect {
-    let outcome = if debt_links::check_out(&panel, &token).await.is_ok() { "" } else { "?failed" };
-    Redirect::to(&(debt_link_path(&segment(&token)) + outcome))
+    back_to(debt_link_path(&segment(&token)), debt_links::check_out(&panel, &token).await.is_ok())
+}
+
+/// Opening it changes nothing, since mail filters open every link.
+pub async fn reminders(
+    State(panel): State<Panel>,
+    Path(token): Path<String>,
+    headers: HeaderMap,
+) -> Response {
+    page_of(mail::settings::unsubscribe(&panel, &token, None).await, &headers, |state| {
+        ui::subscription::unsubscribe_page(&panel.site, state)
+    })
+}
+
+/// A mail program's one-click post has no field of ours, and so unsubscribes.
+pub async fn unsubscribe(
+    State(panel): State<Panel>,
+    Path(token): Path<String>,
+    headers: HeaderMap,
+    body: Bytes,
+) -> Response {
+    let wish = Some(!typed(&body).is_on(Field::Enabled));
+    page_of(mail::settings::unsubscribe(&panel, &token, wish).await, &headers, |state| {
+        ui::subscription::unsubscribe_page(&panel.site, state)
+    })
 }

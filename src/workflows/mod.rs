@@ -14,6 +14,7 @@ pub mod diagnosis;
 pub mod events;
 pub mod imports;
 pub mod invitations;
+pub mod mail;
 pub mod outgoing;
 pub mod overview;
 pub(crate) mod pauses;
@@ -23,6 +24,7 @@ pub mod pricing;
 pub mod replacements;
 pub mod reports;
 pub mod sandbox;
+pub(crate) mod sign_up;
 pub mod sync;
 
 use std::sync::{Arc, Mutex};
@@ -34,7 +36,9 @@ use crate::{
     domain::{
         accounts::Staff, changes::Intent, clock::Clock, problem::Problem, status::Environment,
     },
-    providers::{AccountSetup, Billing, MerchantBilling, Provider, ProviderBilling, Quirks},
+    providers::{
+        AccountSetup, Billing, MerchantBilling, Provider, ProviderBilling, Quirks, mailer::Mailer,
+    },
     store::Store,
 };
 
@@ -58,6 +62,8 @@ pub struct Panel {
     pub reveals: Arc<accounts::reveals::Reveals>,
     locks: Arc<changes::locks::Locks>,
     api_rate: Arc<api::rate::RateLimit>,
+    /// `None` while e-mail is not set up.
+    mailer: Option<Arc<Mailer>>,
     receivers: Arc<crate::providers::receivers::Receivers>,
     wakeups: Arc<Wakeups>,
     restarts: Arc<background::supervisor::Restarts>,
@@ -109,6 +115,7 @@ struct Wakeups {
     jobs_due: Notify,
     import_started: Notify,
     bulk_started: Notify,
+    mail_due: Notify,
 }
 
 impl Panel {
@@ -125,6 +132,7 @@ impl Panel {
             reveals: Arc::default(),
             locks: Arc::default(),
             api_rate: Arc::default(),
+            mailer: None,
             receivers: Arc::default(),
             wakeups: Arc::default(),
             restarts: Arc::default(),
@@ -135,6 +143,10 @@ impl Panel {
     /// Sets how many API requests each token may make in a minute.
     pub(crate) fn with_api_rate(self, per_minute: u16) -> Self {
         Self { api_rate: Arc::new(api::rate::RateLimit::new(per_minute)), ..self }
+    }
+
+    pub fn with_mailer(self, mailer: Option<Mailer>) -> Self {
+        Self { mailer: mailer.map(Arc::new), ..self }
     }
 
     fn provider_billing(&self) -> Result<&dyn ProviderBilling> {

@@ -92,7 +92,7 @@ pub(super) async fn fit_invitation(
             panel.store.handover_to(spent.authorization_id).await?.map(|own| own.boundary),
         ),
         Occasion::Repricing => (None, Some(terms.offer.first_date)),
-        Occasion::Form | Occasion::Import => (None, None),
+        Occasion::Form | Occasion::Import | Occasion::SignUp => (None, None),
     };
     let first_date = boundary(&panel.store, &old, (now.day(), not_before), renews).await?;
     if let Some(document) = old

@@ -20,6 +20,7 @@ use crate::{
     providers::{
         Provider, RetryPolicy,
         asaas::{self, Asaas},
+        mailer::Mailer,
         paymee::{self, PayMee},
     },
     simulator::{self, Simulator},
@@ -82,7 +83,8 @@ pub async fn run(settings: &Settings, options: Options) -> Result<()> {
         ..Site::new(Environment::Demo, url.clone())
     };
     let panel = Panel::new(Folder(folder.path().into()).open().await?, provider, clock, site)
-        .with_api_rate(settings.api_rate()?);
+        .with_api_rate(settings.api_rate()?)
+        .with_mailer(Mailer::for_demo());
     panel.store.claim_for("the demo").await?;
     let manager =
         Manager { store: &panel.store, author: Staff::PANEL_NAME, now: panel.clock.now() };

@@ -44,6 +44,8 @@ pub struct Member {
 #[derive(Debug, Clone, PartialEq, Eq, Serialize, Deserialize)]
 pub enum Reveal {
     Link(String),
+    /// One that is also on its way by e-mail.
+    MailedLink(String),
     Seed(String),
     RecoveryCodes(Vec<String>),
     Token(String),

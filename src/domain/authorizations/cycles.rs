@@ -1,4 +1,4 @@
-use crate::domain::time::Day;
+use crate::domain::{language::Phrase, time::Day};
 
 /// A charge reaches the payer's bank this many calendar days before it is due, at the latest.
 pub const MIN_LEAD_DAYS: i32 = 2;
@@ -18,6 +18,17 @@ coded_enum! {
 }
 
 impl Frequency {
+    /// It is here because e-mail says it too.
+    pub fn every(self) -> Phrase {
+        match self {
+            Self::Weekly => Phrase("toda semana", "every week"),
+            Self::Monthly => Phrase("todo mês", "every month"),
+            Self::Quarterly => Phrase("a cada três meses", "every three months"),
+            Self::HalfYearly => Phrase("a cada seis meses", "every six months"),
+            Self::Yearly => Phrase("todo ano", "every year"),
+        }
+    }
+
     pub fn per_year(self) -> i64 {
         self.months().map_or(52, |months| 12 / i64::from(months))
     }

@@ -11,6 +11,7 @@ use crate::domain::{
         payment_undone::{READ_LAG, is_cash},
     },
     ids::ChargeId,
+    mail::{MessageKind, MessageState},
     money::Money,
     reasons::Group,
     time::{Day, Moment},
@@ -31,6 +32,7 @@ pub enum Happening {
     Change(Box<Change>),
     Charge { id: ChargeId, due: Day, is_first_payment: bool, amount: Option<Money>, step: Step },
     Refund(Refund),
+    Message(MessageKind, MessageState),
 }
 
 #[derive(Debug, Clone, PartialEq, Eq, Serialize, Deserialize)]

@@ -11,6 +11,7 @@ use super::{
     bulk::BulkKind,
     ids::{AuthorizationId, BulkId, ChangeId, ChargeId, PlanId},
     invitations::Offer,
+    mail::MessageKind,
     money::Money,
     plans::{PlanTerms, split::Split},
     pricing::Mode,
@@ -204,6 +205,18 @@ pub enum Intent {
     },
     Integration {
         change: IntegrationChange,
+    },
+    SetSignUp {
+        is_open: bool,
+        allows_rejoining: bool,
+        mode: Mode,
+    },
+    SwitchMail {
+        kind: MessageKind,
+        on: bool,
+    },
+    SetReplyAddress {
+        address: Option<String>,
     },
     /// `known` are the sale's earlier refunds.
     Refund {

@@ -163,6 +163,15 @@ impl Store {
         paid_until(&mut db, &lineage).await
     }
 
+    /// The authorization, and those that it replaced.
+    pub(crate) async fn lineage(&self, id: AuthorizationId) -> Result<Vec<AuthorizationId>> {
+        Ok(lineage(&mut *self.reader.acquire().await?, id)
+            .await?
+            .into_iter()
+            .map(|own| own.id)
+            .collect())
+    }
+
     pub(crate) async fn api_authorization(
         &self,
         id: AuthorizationId,

@@ -9,6 +9,8 @@ FROM dated a
 WHERE state IN ('expired', 'rejected', 'not-created', 'waiting') AND created_at >= ?3
     AND (state <> 'waiting' OR EXISTS (SELECT 1 FROM invitations WHERE authorization_id = a.id AND qr_code IS NULL))
     AND NOT EXISTS (SELECT 1 FROM charges WHERE authorization_id = a.id AND +state = 'paid')
+    -- People who look at a sign-up and leave are no work for staff.
+    AND NOT EXISTS (SELECT 1 FROM invitations WHERE authorization_id = a.id AND is_sign_up)
     -- The item for that payment already says what to do.
     AND NOT EXISTS (
         SELECT 1 FROM unused_first_payments WHERE payer_document = a.payer_document AND plan_id = a.plan_id

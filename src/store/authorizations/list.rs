@@ -111,10 +111,12 @@ impl Store {
     }
 
     /// Whether the same payer has a later authorization on the same plan that is live or waiting.
+    /// A sign-up that nobody has approved does not count, since anyone can start one with any document.
     pub async fn has_newer_open_authorization(&self, id: AuthorizationId) -> Result<bool> {
         sqlx::query_scalar(
             checked!("SELECT EXISTS (SELECT 1 FROM authorizations a JOIN authorizations b ON b.payer_document = a.payer_document
-                WHERE a.id = ? AND +b.id > a.id AND +b.plan_id = a.plan_id AND +b.state IN ('unconfirmed', 'waiting', 'approving', 'live'))"),
+                WHERE a.id = ? AND +b.id > a.id AND +b.plan_id = a.plan_id AND +b.state IN ('unconfirmed', 'waiting', 'approving', 'live')
+                    AND (+b.state = 'live' OR NOT EXISTS (SELECT 1 FROM invitations WHERE authorization_id = b.id AND is_sign_up)))"),
         ).bind(id).fetch_one(&self.reader).await
     }
 

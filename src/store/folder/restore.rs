@@ -25,7 +25,7 @@ impl Folder {
         in_use.try_lock().map_err(|_| FolderError::InUse)?;
         let in_use = Arc::new(in_use);
         self.verify(file, account).await?;
-        let copy = self.prepare(file, in_use.clone()).await?;
+        let copy = self.prepare(file, in_use.clone(), now).await?;
 
         let kept = self
             .database()
@@ -64,7 +64,12 @@ impl Folder {
     }
 
     /// Works on a copy, so that a restore which dies halfway never leaves old prices being billed.
-    async fn prepare(&self, file: &Path, in_use: Arc<File>) -> Result<tempfile::NamedTempFile> {
+    async fn prepare(
+        &self,
+        file: &Path,
+        in_use: Arc<File>,
+        now: Moment,
+    ) -> Result<tempfile::NamedTempFile> {
         let scratch = tempfile::Builder::new().prefix(".partial-").tempdir_in(&self.0)?;
         let staging = Self(scratch.path().into());
         let copy = copy_beside(file, &staging.database()).await?;
@@ -75,12 +80,14 @@ impl Folder {
         store.delete_every_session().await?;
         // The database being replaced may be missing or damaged. Events then come again, under their old ids.
         let _ = store.keep_integration_of(&self.database()).await;
+        let is_billing = store.count_billed().await? > 0;
+        let mut tx = store.write().await?;
         // Its prices may be old ones, and a charge cannot be taken back.
-        if store.count_billed().await? > 0 {
-            let mut tx = store.write().await?;
+        if is_billing {
             tx.pause_billing(true).await?;
-            tx.commit().await?;
         }
+        tx.start_mail_afresh(now).await?;
+        tx.commit().await?;
         let prepared = copy_beside(&staging.database(), &self.database()).await;
         store.close().await;
         prepared

@@ -49,7 +49,7 @@ impl Store {
     }
 
     /// For a restore: takes from the database being replaced what has been announced since the backup,
-    /// so that it is not announced again, and which tokens were revoked.
+    /// so that it is not announced again, which tokens were revoked, and who asked for no reminders.
     pub(super) async fn keep_integration_of(&self, replaced: &Path) -> Result<()> {
         let url = url::Url::from_file_path(replaced.canonicalize()?)
             .map_err(|()| sqlx::Error::RowNotFound)?;
@@ -63,6 +63,7 @@ impl Store {
         let mut copy = Sql::new(
             "UPDATE api_tokens AS t SET hash = NULL WHERE name IN (SELECT name FROM replaced.api_tokens r WHERE r.hash IS NOT t.hash);
              INSERT OR IGNORE INTO outgoing_events SELECT * FROM replaced.outgoing_events;
+             INSERT OR IGNORE INTO unsubscribed SELECT * FROM replaced.unsubscribed;
              INSERT INTO deliveries (endpoint_id, event, state, failures, try_after, attempts)
              SELECT e.id, d.event, d.state, d.failures, d.try_after, d.attempts
              FROM replaced.deliveries d JOIN replaced.endpoints r ON r.id = d.endpoint_id JOIN main.endpoints e ON e.url = r.url

@@ -129,8 +129,8 @@ fn content(
 fn about(change: &BulkChange) -> String {
     match &change.terms {
         BulkTerms::Repricing(own) => tf!(
-            "Para cobranças a partir de {}. Quem tem valor fixo paga o antigo até aprovar o convite; os links para enviar saem em “Exportar”.",
-            "For charges due from {}. Fixed payers pay the old price until they approve their invitation; “Export” has the links to send.",
+            "Para cobranças a partir de {}. Quem tem valor fixo paga o antigo até aprovar o convite; os links saem em “Exportar”, e por e-mail se os convites estiverem ligados.",
+            "For charges due from {}. Fixed payers pay the old price until they approve their invitation; the links are in “Export”, and go by e-mail if invitations are turned on.",
             own.from
         ),
         BulkTerms::Amounts { .. } => t(
@@ -257,9 +257,9 @@ fn table_row(
 ) -> AnyView {
     let terms = &change.terms;
     let include = (outcome.awaits_staff() && change.state != ImportState::Running && may(terms.kind().least_role())).then(|| {
-    let call = Call::to::<GiveOrder>(Form::default().with(Field::Id, change.id).with(Field::Choice, outcome.code()).with(Field::Line, row.line));
-    view! { <div class="actions below"><ActionButton call class="button small">{t("Incluir só esta", "Include only this")}</ActionButton></div> }
-});
+        let call = Call::to::<GiveOrder>(Form::default().with(Field::Id, change.id).with(Field::Choice, outcome.code()).with(Field::Line, row.line));
+        view! { <div class="actions below"><ActionButton call class="button small">{t("Incluir só esta", "Include only this")}</ActionButton></div> }
+    });
     let BulkRow { label, old_amount, new_amount, .. } = row.clone();
     let (who, link) = match (&row.plan, &row.id_rec, invitation_id) {
         (Some(plan), ..) => (plan_cell(plan, &row), Some(plan_page(plan))),

@@ -4,7 +4,7 @@ mod api;
 pub mod debt_page;
 mod outside;
 mod pix;
-mod receipt;
+pub(super) mod receipt;
 
 pub use api::load_collectible;
 use leptos::prelude::*;

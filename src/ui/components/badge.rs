@@ -105,3 +105,15 @@ impl Toned for EventOutcome {
         }
     }
 }
+
+impl Toned for crate::domain::mail::MessageState {
+    fn tone(&self) -> Tone {
+        match self {
+            Self::Queued => Tone::Info,
+            Self::Sent => Tone::Good,
+            Self::Failed => Tone::Bad,
+            Self::NoAddress => Tone::Warning,
+            Self::Dropped | Self::Unsubscribed => Tone::Plain,
+        }
+    }
+}

@@ -29,6 +29,10 @@ fn item((entry, label): (Entry, Option<String>)) -> AnyView {
         Happening::Entered(state) => {
             (state.tone(), tf!("Situação: {}", "State: {}", state.name()).into_any())
         }
+        Happening::Message(kind, state) => (
+            Tone::Plain,
+            view! { {format!("E-mail: {} ", kind.name())} {state.badge()} }.into_any(),
+        ),
         Happening::Change(change) => (Tone::Info, staff_action(*change)),
         Happening::Refund(refund) if refund.is_reversal => (
             Tone::Warning,

@@ -221,6 +221,31 @@ impl AuditLabel {
             Intent::Restore {} => did(t("restaurou uma cópia", "restored a backup")),
             Intent::Account { change } => account(change),
             Intent::Integration { change } => integration(change),
+            Intent::SetSignUp { is_open, allows_rejoining, mode } => {
+                let state = if is_open {
+                    t("página pública ligada", "public page on")
+                } else {
+                    t("página pública desligada", "public page off")
+                };
+                let rejoining = if allows_rejoining {
+                    t("; quem cancelou pode voltar", "; those who cancelled can come back")
+                } else {
+                    ""
+                };
+                did(t("configurou o link de cadastro", "set up the sign-up link"))
+                    .noting(format!("{}; {state}{rejoining}", mode.name()))
+            }
+            Intent::SwitchMail { kind, on: true } => {
+                did(t("ligou um tipo de e-mail", "turned on a kind of e-mail")).noting(kind.name())
+            }
+            Intent::SwitchMail { kind, .. } => {
+                did(t("desligou um tipo de e-mail", "turned off a kind of e-mail"))
+                    .noting(kind.name())
+            }
+            Intent::SetReplyAddress { address } => {
+                did(t("alterou o endereço de resposta", "changed the reply address"))
+                    .noting(super::or_dash(address))
+            }
         }
     }
 

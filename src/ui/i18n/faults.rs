@@ -341,7 +341,7 @@ impl Told for FileFault {
                 "That is more than {} rows at once. Narrow the filter, or split the file.",
                 number(MAX_BULK_ROWS as i64)
             ),
-Self::MonthFirst(line) => tf!(
+            Self::MonthFirst(line) => tf!(
                 "A data da linha {line} tem o mês antes do dia, e as outras também podem ter. Use dd/mm/aaaa.",
                 "The date on line {line} has its month first, so the others may have too. Use dd/mm/yyyy."
             ),

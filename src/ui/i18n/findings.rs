@@ -12,6 +12,7 @@ impl Named for Finding {
             | Self::NoTrustedProxy
             | Self::NoMerchantName => t("Configuração", "Settings"),
             Self::NoAdministrator => t("Usuários", "Users"),
+            Self::MailWorks | Self::MailFails(_) => "E-mail",
             Self::CredentialsAccepted
             | Self::Provider(_)
             | Self::ProviderSaid(..)
@@ -28,7 +29,7 @@ impl Named for Finding {
             | Self::WebhookPaused { .. }
             | Self::WebhookMissing { .. }
             | Self::WebhookSilent { .. }
-            | Self::NoWebhookToken => "Webhooks",
+            | Self::NoWebhookToken => t("Webhooks recebidos", "Webhooks"),
             Self::BillingPaused | Self::Ineligible | Self::PaidNotifications(_) => {
                 t("Cobrança", "Billing")
             }
@@ -56,6 +57,8 @@ impl Told for Finding {
             Self::WebhookSilent { address, last } => tf!("Nenhum chega desde {last}, e houve pagamentos depois disso. Confira {AT_PROVIDER} se o webhook está ativo, neste endereço: {address}", "None has come since {last}, and there have been payments since. Check at {PROVIDER} that the webhook is on, with this address: {address}"),
             Self::KeyExpiring(at) => tf!("Em {at} {THE_PROVIDER} avisou que uma chave de API da conta vai expirar. Se for a do painel, troque-a.", "On {at} {PROVIDER} warned that one of the account's API keys will expire. If it is the panel's, replace it."),
             Self::Database { megabytes } => tf!("Em ordem, com {megabytes} MB.", "In order, at {megabytes} MB."),
+            Self::MailWorks => t("Configurado, e sem falha conhecida.", "Set up, with no known fault.").into(),
+            Self::MailFails(words) => tf!("O servidor de e-mail não pode ser usado ({words}). Confira CADENCIA_SMTP_URL.", "The mail server cannot be used ({words}). Check CADENCIA_SMTP_URL."),
             Self::DatabaseDamaged => t("Está corrompido. Pare o servidor e use `cadencia restore`.", "It is damaged. Stop the server, and use `cadencia restore`.").into(),
             Self::FilesExposed => t("Outros usuários da máquina podem lê-lo. Use `chmod 700` na pasta de dados.", "Other users of this machine can read it. Run `chmod 700` on the data folder.").into(),
             Self::Backup(at) => tf!("A última é de {at}. Guarde uma cópia fora desta máquina.", "The last is from {at}. Keep a copy off this machine."),
@@ -68,9 +71,9 @@ impl Told for Finding {
                 let setting = provider().profile().webhook_setting;
                 tf!("Todos são recusados. Defina {setting}, com o token cadastrado {AT_PROVIDER}.", "All are refused. Set {setting} to the token registered at {PROVIDER}.")
             }
-                        Self::BillingPaused => t("Está pausada, e nenhuma cobrança é criada. Retome-a em Configurações.", "It is paused, and no charges are created. Resume it in Settings.").into(),
+            Self::BillingPaused => t("Está pausada, e nenhuma cobrança é criada. Retome-a em Configurações.", "It is paused, and no charges are created. Resume it in Settings.").into(),
             Self::Ineligible => tp!("A conta está inelegível, e nenhuma cobrança é criada. Regularize-a {AT_PROVIDER}.", "The account is ineligible, and no charges are created. Put it right at {PROVIDER}.").into(),
-Self::Webhook { address, last: None } if !can().bills_cycles => tf!("Nenhum chegou, e só eles avisam da perda de elegibilidade. Cadastre este endereço em Configurações ou {AT_PROVIDER}, para os eventos de cobranças e de Pix Automático: {address}", "None has come, and only they tell of lost eligibility. Register this in Settings or at {PROVIDER}, for payment and Pix Automático events: {address}"),
+            Self::Webhook { address, last: None } if !can().bills_cycles => tf!("Nenhum chegou, e só eles avisam da perda de elegibilidade. Cadastre este endereço em Configurações ou {AT_PROVIDER}, para os eventos de cobranças e de Pix Automático: {address}", "None has come, and only they tell of lost eligibility. Register this in Settings or at {PROVIDER}, for payment and Pix Automático events: {address}"),
             Self::Webhook { address, last: None } => tf!("Nenhum chegou. Sem eles o painel não sabe se uma autorização feita fora dele é fixa ou variável, nem de devoluções. Cadastre e ative {AT_PROVIDER} os três endereços, o “Payment Status URL”, o de estornos e o de reversões, todos como: {address}", "None has come. Without them the panel cannot tell whether an authorization made elsewhere is fixed or variable, and hears of no reversals. Register and enable three addresses at {PROVIDER}, the “Payment Status URL”, the refund URL and the reversal URL, all as: {address}"),
         }
     }

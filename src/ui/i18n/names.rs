@@ -1,6 +1,6 @@
 //! The names of states and kinds.
 
-use super::{Named, t};
+use super::{Named, language, t};
 use crate::{
     domain::{
         accounts::Role,
@@ -12,6 +12,7 @@ use crate::{
         charges::{ChargeState, ChargeSubstate, RefundState},
         events::{EventKind, EventOutcome},
         imports::{ImportState, Verdict},
+        mail::{MessageKind, MessageState},
         pauses::ChurnReason,
         payers::{Age, PayerState},
         plans::split::SplitKind,
@@ -112,21 +113,29 @@ names! {
         UnknownMode => "Depende da modalidade", "Depends on the mode";
         Unregistered => "Não foi agendada a tempo", "Not scheduled in time";
     }
-    Concern {
-        Job => "Tarefa parada", "Job held up";
-        Unknown => "Resultado incerto", "Unknown outcome";
-        Price => "Valor diferente do previsto", "Unexpected amount";
-        Money => "Dinheiro a conferir", "Money to check";
-        Refund => "A estornar", "To be refunded";
-        Cancelled => "Cancelou com período pago", "Cancelled while paid up";
-        Duplicate => "Autorização em dobro", "Authorized twice";
-        Stranded => "A cobrar de outra forma", "To collect another way";
-        PaidInVain => "Paga sem autorização", "Paid, but not authorized";
-        Unregistered => "Cobrança não agendada", "Charge not scheduled";
-        Failed => "Falhou, sem nova tentativa", "Failed, with no retry left";
-        Ceiling => "Acima do teto do pagador", "Above the payer's ceiling";
-        Refused => "Convite recusado", "Invitation refused";
-        Expired => "QR Code expirado", "QR code expired";
+    MessageKind {
+        Invitation => "Convite", "Invitation";
+        Reminder => "Lembrete do convite", "Invitation reminder";
+        PriceChange => "Aviso de novo valor", "Notice of a new price";
+        FailedDebit => "Falha no débito", "Failed debit";
+        Overdue => "Lembrete de atraso", "Overdue reminder";
+        Receipt => "Recibo", "Receipt";
+        StaffInvitation => "Convite de usuário", "User invitation";
+        PasswordReset => "Redefinição de senha", "Password reset";
+        Summary => "Resumo diário", "Daily summary";
+        BillingStopped => "Alerta: cobrança parada", "Alert: billing stopped";
+        JobStuck => "Alerta: tarefa parada", "Alert: job held up";
+        SyncFailing => "Alerta: sincronização", "Alert: sync failing";
+        StatementDiffers => "Alerta: extrato", "Alert: statement";
+        Test => "Teste", "Test";
+    }
+    MessageState {
+        Queued => "Na fila", "Queued";
+        Sent => "Enviado", "Sent";
+        Failed => "Falhou", "Failed";
+        Dropped => "Dispensado", "No longer needed";
+        NoAddress => "Sem endereço", "No address";
+        Unsubscribed => "Pediu para não receber", "Unsubscribed";
     }
     MovementKind {
         Payment => "Pagamento", "Payment";
@@ -206,7 +215,7 @@ names! {
         Refused => "Recusou", "Refused";
         Unanswered => "Não respondeu", "No answer";
     }
-ImportState {
+    ImportState {
         Preview => "Prévia", "Preview";
         Running => "Em andamento", "Running";
         Finished => "Concluída", "Finished";
@@ -299,6 +308,7 @@ ImportState {
         Synced => "Dados atualizados.", "Data is up to date.";
         StillSyncing => "A sincronização continua em segundo plano.", "The sync goes on in the background.";
         DateAdvanced => "Data avançada.", "Date advanced.";
+        MailSent => "O servidor de e-mail aceitou a mensagem.", "The mail server took the message.";
         TokenRevoked => "Token revogado.", "Token revoked.";
         EndpointRemoved => "Endereço removido.", "Address removed.";
         Queued => "Na fila de envio.", "Queued for sending.";
@@ -340,12 +350,12 @@ pub fn per(frequency: Frequency) -> &'static str {
 }
 
 pub fn every(frequency: Frequency) -> &'static str {
-    match frequency {
-        Frequency::Weekly => t("toda semana", "every week"),
-        Frequency::Monthly => t("todo mês", "every month"),
-        Frequency::Quarterly => t("a cada três meses", "every three months"),
-        Frequency::HalfYearly => t("a cada seis meses", "every six months"),
-        Frequency::Yearly => t("todo ano", "every year"),
+    frequency.every().say(language())
+}
+
+impl Named for Concern {
+    fn name(&self) -> &'static str {
+        self.phrase().say(language())
     }
 }
 

@@ -104,6 +104,12 @@ impl Told for Problem {
                 );
             }
             Self::TotalRow => t("É uma linha de total.", "It is a total row."),
+            Self::Mail(words) => {
+                return tf!(
+                    "O e-mail não foi enviado: {words}",
+                    "The e-mail was not sent: {words}"
+                );
+            }
             Self::NobodyToChange => t(
                 "Nenhuma autorização ativa desta lista pode ser alterada assim.",
                 "No active authorization in this list can be changed this way.",

@@ -17,12 +17,15 @@ use crate::{
     },
 };
 
+#[cfg(feature = "ssr")]
 pub async fn page(id: String) -> AnyView {
+    let sign_up = crate::ui::sign_up::section(&id).await;
     let plan = load_plan_page(id.clone()).await;
     let authorizations = load_authorizations(page_query().with("plan", id)).await;
     or_failure(plan, |plan| {
         view! {
             {summary(plan)}
+            {sign_up}
             <Section title=t("Autorizações", "Authorizations")>
                 <div class="filters">{state_filter()} {mode_filter()}</div>
                 {or_failure(authorizations, table)}

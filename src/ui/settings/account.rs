@@ -123,6 +123,14 @@ fn revealed(secret: Reveal) -> AnyView {
             link,
             "link",
         ),
+        Reveal::MailedLink(link) => (
+            t(
+                "O painel envia este link por e-mail. Se não chegar, passe-o só para essa pessoa. Vale uma vez, por três dias.",
+                "The panel is e-mailing this link. If it does not arrive, give it to that person alone. It works once, for three days.",
+            ),
+            link,
+            "link",
+        ),
         Reveal::Token(token) => (
             t(
                 "Guarde este token no seu sistema, como uma senha. Ele não será mostrado de novo.",

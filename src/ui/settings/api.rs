@@ -14,6 +14,7 @@ use crate::{
     domain::{
         accounts::{Role, Staff},
         form::{Fault, Field, yes_or_no},
+        mail::MessageKind,
         query::Query,
     },
     ui::{
@@ -25,6 +26,7 @@ use crate::{
         Panel,
         accounts::{own, people::Manager, secrets::random_token},
         diagnosis::{Depth, account_health, examine},
+        mail,
     },
 };
 
@@ -58,7 +60,7 @@ pub async fn load_member(email: String) -> Result<Member, Problem> {
 pub async fn invite_user(form: Form) -> Result<Done, Problem> {
     let (panel, staff) = caller(Role::Admin)?;
     let token = manager(&panel, &staff).invite(form.text(Field::Email), role_in(&form)?).await?;
-    Ok(reveal_link(&panel, &staff, &form, &token))
+    reveal_link(&panel, &staff, &form, (MessageKind::StaffInvitation, &token)).await
 }
 
 /// `Choice` is a role, `disable`, `enable` or `reset`.
@@ -69,7 +71,8 @@ pub async fn change_user(form: Form) -> Result<Done, Problem> {
     match form.text(Field::Choice) {
         "reset" if email == staff.email => return Err(Problem::WrongState),
         "reset" => {
-            return Ok(reveal_link(&panel, &staff, &form, &manager.reset_by_link(email).await?));
+            let token = manager.reset_by_link(email).await?;
+            return reveal_link(&panel, &staff, &form, (MessageKind::PasswordReset, &token)).await;
         }
         choice @ ("disable" | "enable") => manager.set_disabled(email, choice == "disable").await?,
         _ => manager.set_role(email, role_in(&form)?).await?,
@@ -134,9 +137,20 @@ pub fn role_in(form: &Form) -> Result<Role, Problem> {
 }
 
 #[cfg(feature = "ssr")]
-fn reveal_link(panel: &Panel, staff: &Staff, form: &Form, token: &str) -> Done {
+async fn reveal_link(
+    panel: &Panel,
+    staff: &Staff,
+    form: &Form,
+    (kind, token): (MessageKind, &str),
+) -> Result<Done, Problem> {
     let link = panel.site.origin.clone() + &Query::default().with("token", token).on("/welcome");
-    reveal(panel, staff, form, Reveal::Link(link))
+    let is_mailed = mail::settings::send_password_link(panel, kind, token).await?;
+    Ok(reveal(
+        panel,
+        staff,
+        form,
+        if is_mailed { Reveal::MailedLink(link) } else { Reveal::Link(link) },
+    ))
 }
 
 #[cfg(feature = "ssr")]

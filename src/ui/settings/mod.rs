@@ -30,12 +30,13 @@ pub async fn page() -> AnyView {
         }
         installation = Some(or_failure(load_installation().await, self::installation));
     }
-    let integration = super::integration::sections().await;
+    let (mail, integration) = (super::mail::section().await, super::integration::sections().await);
     let title = t("Configurações", "Settings");
     view! {
         <Heading title about=format!("{} · {}", staff.email, staff.role.name()) />
         {account::section(&staff)}
         {billing}
+        {mail}
         {integration}
         {installation}
     }

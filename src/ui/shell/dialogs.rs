@@ -3,7 +3,7 @@
 use leptos::prelude::*;
 
 #[cfg(feature = "ssr")]
-use crate::ui::{attention, authorizations, bulk, collection, integration, payers};
+use crate::ui::{attention, authorizations, bulk, collection, integration, mail, payers, sign_up};
 use crate::{
     domain::accounts::Role,
     ui::{
@@ -106,6 +106,14 @@ fn named(name: &str) -> Option<Opener> {
         }
         "bulk-adopt" if !can().bills_cycles => {
             (admin, on_server!("Adotar em lote", "Adopt in bulk", bulk::adoption_dialog))
+        }
+        "sign-up" => (operator, on_server!("Link de cadastro", "Sign-up link", sign_up::dialog)),
+        "message" => (operator, on_server!("Mensagem", "Message", mail::message_dialog)),
+        "mail-preview" => {
+            (admin, on_server!("Prévia do e-mail", "E-mail preview", mail::preview_dialog))
+        }
+        "reply-address" => {
+            (admin, on_server!("Endereço de resposta", "Reply address", mail::reply_dialog))
         }
         "new-token" => {
             (admin, on_server!("Novo token", "New token", integration::dialogs::new_token))

@@ -79,6 +79,7 @@ pub fn Header(staff: Staff) -> impl IntoView {
                         <p>{noted(staff.email, Some(staff.role.name()))}</p>
                         <a href="/settings">{t("Configurações", "Settings")}</a>
                         <a href="/events">{t("Eventos", "Events")}</a>
+                        {may(Role::Operator).then(|| view! { <a href="/outbox">{t("Caixa de saída", "Outbox")}</a> })}
                         {may(Role::Admin).then(|| view! { <a href="/audit">{t("Auditoria", "Audit")}</a> })}
                         <LanguageSwitch />
                         <ActionButton call={Call::to::<SignOut>(Form::default())} class="">{t("Sair", "Sign out")}</ActionButton>

@@ -37,6 +37,9 @@ pub async fn of_authorization(
         entries.push(Entry::exact(transition.at, Happening::Entered(transition.state)));
     }
     entries.extend(of_charges(store, authorization, charges).await?);
+    for message in store.messages_about(authorization.id).await? {
+        entries.push(Entry::exact(message.at, Happening::Message(message.kind, message.state)));
+    }
     Ok(in_order(entries))
 }
 

@@ -9,6 +9,8 @@ use crate::{
 
 const IMPORTS_KEPT: Duration = Duration::from_hours(30 * 24);
 
+const LETTERS_KEPT: Duration = Duration::from_hours(90 * 24);
+
 pub async fn run(panel: &Panel) -> Result<()> {
     let now = panel.clock.now();
     let mut tx = panel.store.write().await?;
@@ -18,6 +20,7 @@ pub async fn run(panel: &Panel) -> Result<()> {
     tx.forget_bulk_previews_before(now.minus(IMPORTS_KEPT)).await?;
     tx.forget_api_requests_before(now.minus(api::requests::KEYS_KEPT)).await?;
     tx.forget_outgoing_events_before(now.day().plus_days(-outgoing::DAYS_KEPT).at_hour(0)).await?;
+    tx.forget_letters_before(now.minus(LETTERS_KEPT)).await?;
     tx.commit().await?;
     if panel.site.backups_kept > 0 {
         panel.store.folder.back_up_daily(now.day(), panel.site.backups_kept).await.map_err(

@@ -23,6 +23,7 @@ pub async fn run(panel: &Panel, trigger: SyncTrigger) -> Result<()> {
         debt_links::watch_checkouts(panel, trigger).await,
         outgoing::announce_day(panel).await,
     ];
+    panel.wakeups.mail_due.notify_one();
     results.into_iter().collect()
 }
 

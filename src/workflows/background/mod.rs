@@ -14,7 +14,7 @@ use tokio::{
 
 use self::supervisor::supervise;
 use super::{
-    Panel, Result, bulk, events, imports, outgoing,
+    Panel, Result, bulk, events, imports, mail, outgoing,
     sync::{self, SyncTrigger},
 };
 
@@ -36,6 +36,7 @@ pub fn start(panel: &Panel) -> JoinSet<()> {
     loops.spawn(supervise(panel.clone(), "imports", run_imports));
     loops.spawn(supervise(panel.clone(), "bulk", run_bulk_changes));
     loops.spawn(supervise(panel.clone(), "deliveries", deliver_events));
+    loops.spawn(supervise(panel.clone(), "mail", send_mail));
     loops.spawn(supervise(panel.clone(), "housekeeping", run_housekeeping));
     loops
 }
@@ -107,6 +108,14 @@ async fn deliver_events(panel: Panel) {
         }
         sleep(DELIVERY_INTERVAL).await;
         while senders.try_join_next().is_some() {}
+    }
+}
+
+async fn send_mail(panel: Panel) {
+    loop {
+        report("e-mail", mail::run(&panel).await);
+        sleep(WATCH_INTERVAL).await;
+        pause(&panel.wakeups.mail_due).await;
     }
 }
 

@@ -59,6 +59,17 @@ pub async fn create(panel: &Panel, staff: &Staff, form: &Form) -> Result<Change>
     .await
 }
 
+/// The token of a debt's link, which is made if staff have made none.
+pub(crate) async fn token_for(panel: &Panel, id: ChargeId, email: &str) -> Result<String> {
+    panel.provider_billing()?;
+    if panel.store.debt_link_of(id).await?.is_none() {
+        let mut tx = panel.store.write().await?;
+        tx.save_debt_link(id, Staff::PANEL, &random_token(), email).await?;
+        tx.commit().await?;
+    }
+    Ok(panel.store.debt_link_of(id).await?.ok_or(Problem::NotFound)?.token)
+}
+
 pub(crate) enum DebtStage {
     Paid,
     /// The payer can ask for a checkout.

@@ -73,6 +73,7 @@ pub async fn examine(panel: &Panel, depth: Depth) -> Result<Vec<Finding>> {
         findings.extend(credentials);
     }
     findings.extend(account_health::expiring_key(panel).await?);
+    findings.extend(super::mail::finding(panel, depth == Depth::Thorough).await?);
     let megabytes = (store.size_in_bytes().await? >> 20) + 1;
     findings.push(Finding::Database { megabytes });
 

@@ -2,6 +2,7 @@ pub(super) mod first_payments;
 pub mod invite_again;
 pub(super) mod linking;
 pub mod payer_links;
+pub(crate) mod subscription;
 
 use std::time::Duration;
 
@@ -35,6 +36,8 @@ pub enum Occasion {
     Import,
     /// One row of a repricing of many. Its first date may be any later cycle of the old authorization.
     Repricing,
+    /// Someone asked on a public page. They must learn nothing of the payer, and change nothing of theirs.
+    SignUp,
     /// For the link of this invitation, whose code is spent.
     Renewal(Box<Invitation>),
 }
@@ -103,7 +106,14 @@ pub(super) async fn check_out(request: Request, command: Invite) -> Result<Chang
     if panel.store.billing_state().await?.is_ineligible {
         return Err(Problem::Ineligible);
     }
-    first_payments::check_not_taken_again(panel, &plan, &terms).await?;
+    let is_sign_up = match spent {
+        Some(spent) => panel.store.is_sign_up(spent.id).await?,
+        None => matches!(occasion, Occasion::SignUp),
+    };
+    // A refusal would tell a stranger that this document has paid. The worklist has the unused payment.
+    if !is_sign_up {
+        first_payments::check_not_taken_again(panel, &plan, &terms).await?;
+    }
     let replaced = match &replaces {
         None => None,
         Some(id_rec) => {
@@ -147,8 +157,13 @@ pub(super) async fn check_out(request: Request, command: Invite) -> Result<Chang
         tx.add_handover(id, old).await?;
         tx.set_boundary(id, boundary).await?;
     }
+    if is_sign_up {
+        tx.mark_sign_up(id).await?;
+    }
     linking::fill_placeholder(&mut tx, id, AuthorizationState::Unconfirmed).await?;
-    if spent.is_none() {
+    if is_sign_up {
+        tx.describe_new_payer(id, &terms).await?;
+    } else if spent.is_none() {
         tx.offer_contact(
             &terms.payer_document,
             &Contact { email: terms.email.clone(), phone: terms.phone.clone() },
@@ -185,6 +200,8 @@ pub(super) async fn check_out(request: Request, command: Invite) -> Result<Chang
         tx.set_notifications(customer_id, *are_on).await?;
     }
     tx.commit().await?;
+
+    panel.wakeups.mail_due.notify_one();
 
     // Polling now, before this payer can be invited again, keeps two like invitations apart.
     // If it fails, the next sync does it. An import polls once for many rows.

@@ -58,8 +58,9 @@ pub(crate) async fn read(store: &Store, token: &str, now: Moment) -> Result<Open
     let has_paid = store.link_has_first_payment(invitation.id).await?;
     if matches!(stage, Stage::Payable | Stage::Renewable) {
         // The payer has been invited again, or the authorization to be replaced has taken the first cycle.
-        let mut is_overtaken =
-            store.has_newer_open_authorization(invitation.authorization_id).await?;
+        // A sign-up's link may be a stranger's, who must not learn of the payer's other authorizations.
+        let mut is_overtaken = !store.is_sign_up(invitation.id).await?
+            && store.has_newer_open_authorization(invitation.authorization_id).await?;
         if let Some(replacement) = replacement.as_ref().filter(|_| stage == Stage::Renewable) {
             let old = BillingContext::load(store, replacement.old_id).await?;
             is_overtaken |= old.authorization.state != AuthorizationState::Live
@@ -90,11 +91,10 @@ pub async fn renew(panel: &Panel, token: &str) -> Result<()> {
     let Opened { invitation, plan, stage: Stage::Renewable, .. } = open(panel, token).await? else {
         return Ok(());
     };
-    let mut tx = panel.store.write().await?;
-    if tx.count_press(invitation.id).await? > MAX_PRESSES {
-        return Err(Problem::WrongState);
+    if panel.store.is_sign_up(invitation.id).await? {
+        sync::quota::allow_spare(panel).await?;
     }
-    tx.commit().await?;
+    count_press(panel, invitation.id).await?;
     // One key for each code, so that two presses make one checkout.
     let submission = Submission::of_job(Staff::PANEL, format!("renewal-{}", invitation.id));
     run_idempotent(panel, submission, invitations::lock_key(&invitation.terms), |request| {
@@ -102,6 +102,14 @@ pub async fn renew(panel: &Panel, token: &str) -> Result<()> {
     })
     .await
     .map(drop)
+}
+
+pub(super) async fn count_press(panel: &Panel, invitation: InvitationId) -> Result<()> {
+    let mut tx = panel.store.write().await?;
+    if tx.count_press(invitation).await? > MAX_PRESSES {
+        return Err(Problem::WrongState);
+    }
+    Ok(tx.commit().await?)
 }
 
 async fn send_renewal(request: Request, plan: Plan, spent: Invitation) -> Result<ChangeId> {

@@ -15,6 +15,7 @@ use self::state::{Cursor, FullPass, Pass, State};
 use super::{Panel, Result, attention, authorizations, background::jobs, changes::reconcile};
 use crate::{
     domain::{
+        billing::BillingState,
         money::Money,
         problem::{Problem, ProviderFault},
         status::{Collection, Freshness, PanelStatus, Progress},
@@ -55,6 +56,12 @@ pub async fn pulse(panel: &Panel) -> Result<PanelStatus> {
         price_flags: vitals.price_flags,
         billing: vitals.billing,
     })
+}
+
+/// The cache's freshness, the state of billing and how many jobs are stuck, without counting the worklist.
+pub(super) async fn health(panel: &Panel) -> Result<(Freshness, BillingState, i64)> {
+    let vitals = panel.store.vitals::<State>(state::MARKER, panel.clock.now()).await?;
+    Ok((vitals.marker.freshness(), vitals.billing, vitals.stuck_jobs))
 }
 
 /// How fresh the cache is, and the provider's balance as last read.

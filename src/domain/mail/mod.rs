@@ -1,0 +1,68 @@
+//! E-mail: its kinds, and when it may go.
+
+#[cfg(feature = "ssr")]
+pub(crate) mod letter;
+#[cfg(feature = "ssr")]
+pub(crate) mod to_payers;
+#[cfg(feature = "ssr")]
+pub(crate) mod to_staff;
+
+use super::time::Moment;
+
+/// Payers get e-mail from the first of these hours and before the second.
+pub const DAYTIME: std::ops::Range<i8> = 8..20;
+
+coded_enum! {
+    MessageKind {
+        Invitation = "invitation",
+        Reminder = "reminder",
+        PriceChange = "price-change",
+        FailedDebit = "failed-debit",
+        Overdue = "overdue",
+        Receipt = "receipt",
+        StaffInvitation = "staff-invitation",
+        PasswordReset = "password-reset",
+        Summary = "summary",
+        BillingStopped = "billing-stopped",
+        JobStuck = "job-stuck",
+        SyncFailing = "sync-failing",
+        StatementDiffers = "statement-differs",
+        Test = "test",
+    }
+}
+
+impl MessageKind {
+    /// The kinds that an administrator switches on. The invitation's switch covers its reminder.
+    pub const SWITCHED: [Self; 5] =
+        [Self::Invitation, Self::PriceChange, Self::FailedDebit, Self::Overdue, Self::Receipt];
+
+    pub fn is_for_payers(self) -> bool {
+        self <= Self::Receipt
+    }
+
+    /// Whether its reader can ask to get no more like it.
+    pub fn is_reminder(self) -> bool {
+        matches!(self, Self::Reminder | Self::FailedDebit | Self::Overdue)
+    }
+}
+
+coded_enum! {
+    MessageState {
+        Queued = "queued",
+        Sent = "sent",
+        Failed = "failed",
+        /// Its cause had gone by its turn, or its kind was switched off.
+        Dropped = "dropped",
+        NoAddress = "no-address",
+        Unsubscribed = "unsubscribed",
+    }
+}
+
+/// `now`, or the next morning.
+pub fn in_daytime(now: Moment) -> Moment {
+    match now.wall().hour() {
+        hour if hour < DAYTIME.start => now.day().at_hour(DAYTIME.start),
+        hour if hour >= DAYTIME.end => now.day().plus_days(1).at_hour(DAYTIME.start),
+        _ => now,
+    }
+}

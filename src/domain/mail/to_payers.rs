@@ -1,0 +1,212 @@
+//! What payers are told. In Portuguese whatever the panel's language, since payers are in Brazil.
+
+use super::{MessageKind, letter::Letter};
+use crate::domain::{
+    authorizations::cycles::Frequency,
+    invitations::{Offer, payer_link::first_name},
+    money::Money,
+    pricing::Mode,
+    time::Day,
+};
+
+/// Whom a letter is to.
+pub struct Addressee {
+    pub name: Option<String>,
+    pub plan: Option<String>,
+    /// Their payer link, or else the page at which one charge can be paid.
+    pub link: Option<String>,
+}
+
+/// What can be done about an unpaid charge.
+pub enum Remedy {
+    /// The bank tries again, until this day.
+    KeepFunds(Day),
+    RaiseMaximum,
+    Pay,
+}
+
+impl Addressee {
+    fn plan(&self) -> String {
+        self.plan.as_ref().map_or("sua assinatura".into(), |title| format!("plano {title}"))
+    }
+
+    /// A stranger can type any name beside any address, so a name that could be a link or a number is left out.
+    fn letter(
+        &self,
+        subject: String,
+        paragraphs: impl IntoIterator<Item = String>,
+        button: &str,
+    ) -> Letter {
+        let is_name = |name: &&str| {
+            name.chars().count() <= 30
+                && name.chars().all(|c| c.is_alphabetic() || "'’-".contains(c))
+        };
+        let greeting = self
+            .name
+            .as_deref()
+            .map(first_name)
+            .filter(is_name)
+            .map_or("Olá!".into(), |name| format!("Olá, {name}!"));
+        Letter::new(subject, [greeting].into_iter().chain(paragraphs))
+            .leading_to(button, self.link.clone())
+    }
+
+    pub fn invitation(
+        &self,
+        offer: &Offer,
+        price: Money,
+        is_replacement: bool,
+        is_reminder: bool,
+    ) -> Letter {
+        let (plan, every) = (self.plan(), offer.frequency.every().0);
+        let (subject, opening) = match (is_reminder, is_replacement) {
+            (true, _) => (
+                "Lembrete: falta autorizar seu Pix Automático",
+                format!(
+                    "Ainda falta a sua autorização ({plan}). Leva um minuto, no aplicativo do seu banco."
+                ),
+            ),
+            (_, true) => (
+                "Sua assinatura precisa de uma nova autorização",
+                format!(
+                    "As condições da sua assinatura ({plan}) mudaram. A nova autorização substitui a atual, que nós mesmos cancelamos; nenhum período é cobrado duas vezes."
+                ),
+            ),
+            _ => (
+                "Autorize seu Pix Automático",
+                format!(
+                    "Para pagar sua assinatura ({plan}) por Pix Automático, basta autorizar uma vez no aplicativo do seu banco."
+                ),
+            ),
+        };
+        let amount = match offer.mode {
+            Mode::Fixed => format!("O valor é fixo: {price} {every}"),
+            Mode::Variable => format!(
+                "O valor acompanha o plano, com mínimo de {}. Hoje é {price} {every}",
+                offer.amount
+            ),
+        };
+        let fee = offer
+            .first_payment
+            .map(|fee| format!(" Ao autorizar, você paga {fee} de adesão."))
+            .unwrap_or_default();
+        let terms = format!("{amount}, a partir de {}.{fee}", offer.first_date);
+        self.letter(
+            subject.into(),
+            [opening, terms, "Se você não pediu isto, ignore esta mensagem.".into()],
+            "Ver e autorizar",
+        )
+    }
+
+    pub fn price_change(&self, old: Money, new: Money, from: Day) -> Letter {
+        let change = format!(
+            "O valor da sua assinatura ({}) muda de {old} para {new}, a partir da cobrança de {from}.",
+            self.plan()
+        );
+        let advice = match new > old {
+            true => format!(
+                "Não é preciso autorizar de novo. Se você definiu um valor máximo no seu banco, ele precisa ser de pelo menos {new}."
+            ),
+            false => "Não é preciso fazer nada.".into(),
+        };
+        self.letter(
+            format!("Sua assinatura passa a {new}"),
+            [change, advice],
+            "Ver minha assinatura",
+        )
+    }
+
+    pub fn failed_debit(
+        &self,
+        amount: Money,
+        due: Day,
+        reason: Option<&str>,
+        remedy: &Remedy,
+    ) -> Letter {
+        let why = reason.map(|reason| format!(" Motivo: {reason}.")).unwrap_or_default();
+        let what = format!(
+            "Não foi possível debitar {amount} ({}), com vencimento em {due}.{why}",
+            self.plan()
+        );
+        let (advice, button) = match remedy {
+            Remedy::KeepFunds(until) => (
+                format!(
+                    "O débito pode ser tentado de novo até {until}. Deixe saldo na conta, e não pague de outra forma até lá."
+                ),
+                "Ver minha assinatura",
+            ),
+            Remedy::RaiseMaximum => (
+                format!(
+                    "Aumente o valor máximo na área de Pix Automático do aplicativo do seu banco. {}",
+                    self.how_to_pay()
+                ),
+                "Ver minha assinatura",
+            ),
+            Remedy::Pay => (self.how_to_pay().into(), "Pagar agora"),
+        };
+        self.letter("Seu pagamento não foi debitado".into(), [what, advice], button)
+    }
+
+    pub fn overdue(&self, amount: Money, due: Day) -> Letter {
+        let what = format!(
+            "O pagamento de {amount} ({}), com vencimento em {due}, está em aberto e não será mais debitado.",
+            self.plan()
+        );
+        let advice = format!("{} Se você já pagou, responda a esta mensagem.", self.how_to_pay());
+        self.letter(format!("Pagamento de {amount} em aberto"), [what, advice], "Pagar agora")
+    }
+
+    fn how_to_pay(&self) -> &'static str {
+        match self.link {
+            Some(_) => "Você pode pagar esta cobrança por Pix, no link abaixo.",
+            None => "Fale conosco para pagar esta cobrança de outra forma.",
+        }
+    }
+
+    /// `period` is `None` for the payment made on authorizing.
+    pub fn receipt(&self, amount: Money, paid_on: Day, period: Option<(Day, Day)>) -> Letter {
+        let period = period
+            .map_or("à adesão".into(), |(first, last)| format!("ao período de {first} a {last}"));
+        let what = format!(
+            "Recebemos {amount} em {paid_on}, referente {period} ({}). Obrigado!",
+            self.plan()
+        );
+        self.letter(
+            format!("Recebemos seu pagamento de {amount}"),
+            [what, "Este recibo não é nota fiscal.".into()],
+            "Ver recibo",
+        )
+    }
+}
+
+/// A letter of this kind to an invented payer.
+pub fn sample(kind: MessageKind, origin: &str, today: Day) -> Letter {
+    let to = Addressee {
+        name: Some("Marina".into()),
+        plan: Some("Exemplo".into()),
+        link: Some(format!("{origin}/pay/exemplo")),
+    };
+    let (amount, soon) = (Money::from_centavos(9990), today.plus_days(14));
+    let offer = Offer {
+        mode: Mode::Fixed,
+        amount,
+        frequency: Frequency::Monthly,
+        first_date: soon,
+        last_date: None,
+        first_payment: None,
+    };
+    match kind {
+        MessageKind::PriceChange => to.price_change(amount, Money::from_centavos(10990), soon),
+        MessageKind::FailedDebit => to.failed_debit(
+            amount,
+            today,
+            Some("Saldo insuficiente"),
+            &Remedy::KeepFunds(today.plus_days(7)),
+        ),
+        MessageKind::Overdue => to.overdue(amount, today.plus_days(-8)),
+        MessageKind::Receipt => {
+            to.receipt(amount, today, Some((today, today.plus_months(1).plus_days(-1))))
+        }
+        _ => to.invitation(&offer, amount, false, kind == MessageKind::Reminder),
+    }
+}

@@ -1,0 +1,67 @@
+//! What staff are told. It names no payer, since e-mail leaves the panel's roles behind.
+
+use super::{MessageKind, letter::Letter};
+use crate::domain::{attention::Tally, money::Money};
+
+pub fn password_link(kind: MessageKind, link: String) -> Letter {
+    let (subject, why) = match kind {
+        MessageKind::PasswordReset => (
+            "Escolha uma nova senha",
+            "Um administrador redefiniu a sua senha no painel de Pix Automático.",
+        ),
+        _ => ("Seu acesso ao painel", "Você recebeu um convite para o painel de Pix Automático."),
+    };
+    Letter::new(subject, [why.into(), "O link vale uma vez, por três dias.".into()])
+        .leading_to("Escolher a senha", Some(link))
+}
+
+pub fn summary(tallies: &[Tally], origin: &str) -> Letter {
+    let line = |tally: &Tally| match tally.at_stake {
+        amount if amount == Money::ZERO => format!("{}: {}", tally.concern.phrase().0, tally.count),
+        amount => format!("{}: {} ({amount})", tally.concern.phrase().0, tally.count),
+    };
+    let (count, lines): (i64, Vec<String>) =
+        (tallies.iter().map(|tally| tally.count).sum(), tallies.iter().map(line).collect());
+    Letter::new(
+        format!("Pendências de hoje: {count}"),
+        [lines.join("\n"), "Para não receber este resumo, desligue-o em Configurações.".into()],
+    )
+    .leading_to("Abrir as pendências", Some(format!("{origin}/attention")))
+}
+
+/// `path` is the page that tells more.
+pub fn alert(kind: MessageKind, provider: &str, origin: &str, path: &str) -> Letter {
+    let (subject, what) = match kind {
+        MessageKind::BillingStopped => (
+            "As cobranças pararam",
+            format!(
+                "A cobrança está pausada, ou a conta ({provider}) não aceita novas cobranças. Um ciclo que perde o prazo não pode mais ser debitado."
+            ),
+        ),
+        MessageKind::JobStuck => (
+            "Uma tarefa do painel está parada",
+            "Uma cobrança, um reajuste, uma pausa ou um cancelamento não consegue continuar."
+                .into(),
+        ),
+        MessageKind::SyncFailing => (
+            "A sincronização está falhando",
+            format!(
+                "Há mais de meia hora o painel não consegue ler a conta ({provider}), e o que ele mostra pode estar desatualizado."
+            ),
+        ),
+        _ => (
+            "O extrato não confere",
+            format!(
+                "O extrato da conta ({provider}) tem diferenças em relação às cobranças do painel."
+            ),
+        ),
+    };
+    Letter::new(subject, [what]).leading_to("Ver no painel", Some(format!("{origin}{path}")))
+}
+
+pub fn test() -> Letter {
+    Letter::new(
+        "Mensagem de teste",
+        ["O painel consegue enviar e-mail. Confira se esta mensagem não caiu no spam.".into()],
+    )
+}

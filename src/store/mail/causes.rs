@@ -1,0 +1,120 @@
+//! Queues a message for each cause. A cause has one name, so looking at it again queues nothing more.
+
+use std::time::Duration;
+
+use crate::{
+    domain::{ids::UserId, mail::MessageKind, time::Moment},
+    store::{Result, Tx},
+};
+
+const REMINDER_AFTER: Duration = Duration::from_hours(48);
+/// Counted from the due day, so that it does not come on the heels of the notice of the failure.
+const OVERDUE_AFTER_DAYS: i32 = 3;
+
+impl Tx {
+    /// For what has happened since `from`.
+    pub(crate) async fn queue_for_payers(&mut self, from: Moment, now: Moment) -> Result<()> {
+        let invitations = sqlx::query(checked!(
+            "INSERT OR IGNORE INTO messages (cause, kind, invitation_id, try_after, at)
+             SELECT k.kind || ':' || i.change_id, k.kind, i.id, i.created_at + k.wait, ?2
+             FROM mail_switches s CROSS JOIN invitations i ON i.created_at >= max(?1, s.since)
+             CROSS JOIN (SELECT 'invitation' AS kind, 0 AS wait UNION ALL SELECT 'reminder', ?3) k
+             WHERE s.kind = 'invitation' AND +i.renewal = 0"
+        ));
+        self.changes += invitations
+            .bind(from)
+            .bind(now)
+            .bind(REMINDER_AFTER.as_micros() as i64)
+            .execute(&mut *self.db)
+            .await?
+            .rows_affected();
+
+        // A scheduled price and the same price once it is applied have one name: that of the price which they follow.
+        let prices = sqlx::query(checked!(
+            "WITH changed (plan_id, old_id, amount, at) AS (
+                SELECT plan_id, (SELECT max(id) FROM plan_prices WHERE plan_id = c.plan_id), amount, created_at FROM price_changes c WHERE state = 'pending'
+                UNION ALL SELECT plan_id, (SELECT max(id) FROM plan_prices WHERE plan_id = p.plan_id AND id < p.id), amount, seen_at FROM plan_prices p
+                WHERE not_before IS NULL OR not_before >= (SELECT since FROM mail_switches WHERE kind = 'price-change') OR EXISTS (
+                    SELECT 1 FROM changes WHERE plan_id = p.plan_id AND at BETWEEN p.not_before AND p.seen_at AND intent -> 'edit_plan' IS NOT NULL
+                )
+             )
+             INSERT OR IGNORE INTO messages (cause, kind, authorization_id, old_price, new_price, try_after, at)
+             SELECT concat_ws(':', s.kind, a.id, c.old_id, c.amount), s.kind, a.id, old.amount, c.amount, ?2, ?2
+             FROM mail_switches s CROSS JOIN changed c ON c.at >= max(?1, s.since) CROSS JOIN plan_prices old ON old.id = c.old_id
+             CROSS JOIN authorizations a ON a.plan_id = c.plan_id
+             WHERE s.kind = 'price-change' AND old.amount <> c.amount AND +a.state = 'live' AND +a.mode = 'variable'"
+        ));
+        self.changes += prices.bind(from).bind(now).execute(&mut *self.db).await?.rows_affected();
+
+        let charges = sqlx::query(checked!(
+            "INSERT OR IGNORE INTO messages (cause, kind, authorization_id, charge_id, try_after, at)
+             SELECT s.kind || ':' || iif(s.kind = 'receipt', e.id, e.subject), s.kind, c.authorization_id, c.id,
+                iif(s.kind = 'overdue', CAST({START_OF date(c.due, ?3 || ' days')} AS INTEGER), ?2), ?2
+             FROM outgoing_events e CROSS JOIN mail_switches s
+                ON s.kind = CASE e.kind WHEN 'charge.paid' THEN 'receipt' WHEN 'charge.failed' THEN 'failed-debit' WHEN 'charge.overdue' THEN 'overdue' END
+             CROSS JOIN charges c ON c.id = CAST(e.data ->> 'id' AS INTEGER)
+             WHERE e.position >= ?1 AND e.at >= s.since AND iif(s.kind = 'receipt', c.paid_on, c.due) >= s.first_day"
+        ));
+        self.changes += charges
+            .bind(from)
+            .bind(now)
+            .bind(OVERDUE_AFTER_DAYS)
+            .execute(&mut *self.db)
+            .await?
+            .rows_affected();
+        Ok(())
+    }
+
+    /// One for each user who wants it, each day.
+    pub(crate) async fn queue_summaries(&mut self, now: Moment) -> Result<()> {
+        let insert = sqlx::query(checked!(
+            "INSERT OR IGNORE INTO messages (cause, kind, user_id, try_after, at)
+             SELECT concat_ws(':', 'summary', id, ?1), 'summary', id, ?2, ?2 FROM users WHERE wants_summary AND NOT disabled"
+        ));
+        self.changes +=
+            insert.bind(now.day()).bind(now).execute(&mut *self.db).await?.rows_affected();
+        Ok(())
+    }
+
+    /// One for each administrator. `occasion` tells it from other alerts of its kind.
+    pub(crate) async fn queue_alert(
+        &mut self,
+        kind: MessageKind,
+        occasion: &str,
+        now: Moment,
+    ) -> Result<()> {
+        let insert = sqlx::query(checked!(
+            "INSERT OR IGNORE INTO messages (cause, kind, user_id, try_after, at)
+             SELECT concat_ws(':', ?1, id, ?2), ?1, id, ?3, ?3 FROM users WHERE role = 'admin' AND NOT disabled AND password_hash <> ''"
+        ));
+        self.changes += insert
+            .bind(kind)
+            .bind(occasion)
+            .bind(now)
+            .execute(&mut *self.db)
+            .await?
+            .rows_affected();
+        Ok(())
+    }
+
+    pub(crate) async fn queue_password_link(
+        &mut self,
+        kind: MessageKind,
+        user: UserId,
+        token: &str,
+        now: Moment,
+    ) -> Result<()> {
+        let insert = sqlx::query(checked!(
+            "INSERT INTO messages (cause, kind, user_id, link_token, try_after, at) VALUES (concat_ws(':', ?1, ?2, ?4), ?1, ?2, ?3, ?4, ?4)"
+        ));
+        self.changes += insert
+            .bind(kind)
+            .bind(user)
+            .bind(token)
+            .bind(now)
+            .execute(&mut *self.db)
+            .await?
+            .rows_affected();
+        Ok(())
+    }
+}

@@ -1,0 +1,178 @@
+//! E-mail, in the settings, and the outbox.
+
+mod api;
+mod outbox;
+
+use leptos::prelude::*;
+pub use outbox::{message_dialog, page as outbox_page};
+
+use self::api::{SendTestMail, SetReplyAddress, SetSummary, SwitchMail};
+use super::{components::*, context::may, i18n::*, server::caller};
+use crate::{
+    domain::{
+        accounts::Role,
+        form::{Field, Form},
+        mail::{
+            DAYTIME, MessageKind,
+            letter::{Letter, STOP_REMINDERS},
+            to_payers,
+        },
+        problem::Problem,
+        status::Environment,
+    },
+    workflows::mail::{self, settings},
+};
+
+fn row(name: &'static str, about: impl Into<String>, actions: impl IntoAny) -> AnyView {
+    view! { <li><div>{noted(name, Some(about))}</div> <div class="actions">{actions.into_any()}</div></li> }.into_any()
+}
+
+/// `name` completes the button's label.
+fn switch(is_on: bool, name: &'static str, call: impl FnOnce(Form) -> Call) -> AnyView {
+    let (state, action) = match is_on {
+        true => (badge(Tone::Good, t("Ligado", "On")), t("Desligar", "Turn off")),
+        false => (badge(Tone::Plain, t("Desligado", "Off")), t("Ligar", "Turn on")),
+    };
+    let call = call(Form::default().with(Field::Enabled, !is_on));
+    view! { {state} <ActionButton call class="button small">{action} <span class="unseen">{format!(" {name}")}</span></ActionButton> }.into_any()
+}
+
+fn when_sent(kind: MessageKind) -> &'static str {
+    match kind {
+        MessageKind::PriceChange => t(
+            "A quem paga valor variável, quando o valor do plano muda ou é agendado.",
+            "To variable payers, when their plan's price changes or is scheduled.",
+        ),
+        MessageKind::FailedDebit => t(
+            "Na primeira falha de cada cobrança, com o que fazer.",
+            "At each charge's first failure, with what to do.",
+        ),
+        MessageKind::Overdue => t(
+            "Três dias após o vencimento, ou quando acabam as tentativas, com o link para pagar.",
+            "Three days after the due day, or once the retries are over, with a link to pay.",
+        ),
+        MessageKind::Receipt => t("A cada pagamento.", "For each payment."),
+        _ => t(
+            "A cada convite novo, inclusive de importações e reajustes, e um lembrete dois dias depois.",
+            "For each new invitation, imports and repricings included, and one reminder two days later.",
+        ),
+    }
+}
+
+pub async fn section() -> Option<AnyView> {
+    let (panel, staff) = caller(Role::Viewer).ok()?;
+    let mut rows: Vec<AnyView> = Vec::new();
+    let Some(sender) = settings::sender(&panel) else {
+        let how = t(
+            "O painel não envia e-mail. Para enviar convites, recibos e alertas, defina CADENCIA_SMTP_URL e CADENCIA_MAIL_FROM.",
+            "The panel sends no e-mail. For invitations, receipts and alerts, set CADENCIA_SMTP_URL and CADENCIA_MAIL_FROM.",
+        );
+        return may(Role::Admin).then(|| {
+            view! { <Section title="E-mail"><p class="card muted">{how}</p></Section> }.into_any()
+        });
+    };
+    let name = MessageKind::Summary.name();
+    let about = t(
+        "Para você, toda manhã em que houver pendências.",
+        "To you, each morning on which the worklist has items.",
+    );
+    rows.push(row(
+        name,
+        about,
+        switch(panel.store.wants_summary(staff.id).await.ok()?, name, Call::to::<SetSummary>),
+    ));
+    if may(Role::Admin) {
+        let switched_on = panel.store.mail_switched_on().await.ok()?;
+        for kind in MessageKind::SWITCHED {
+            let label = tf!("Prévia: {}", "Preview: {}", kind.name());
+            let preview = view! { <DialogLink dialog="mail-preview" id=kind.code() class="link" label>{t("Prévia", "Preview")}</DialogLink> };
+            let call = |form: Form| Call::to::<SwitchMail>(form.with(Field::Id, kind.code()));
+            rows.push(row(
+                kind.name(),
+                when_sent(kind),
+                (preview, switch(switched_on.contains(&kind), kind.name(), call)),
+            ));
+        }
+        let reply_to = panel.store.reply_address().await.ok()?.unwrap_or(sender.clone());
+        let test = Call::to::<SendTestMail>(Form::default());
+        let actions = view! {
+            <DialogLink dialog="reply-address" class="button small">{t("Endereço de resposta", "Reply address")}</DialogLink>
+            <ActionButton call=test class="button small">{t("Enviar teste para mim", "Send me a test")}</ActionButton>
+        };
+        let about = match panel.site.environment {
+            Environment::Demo => t(
+                "A demonstração não envia nada: veja a caixa de saída.",
+                "The demo sends nothing: see the outbox.",
+            )
+            .into(),
+            _ => tf!(
+                "De {sender}; as respostas vão para {reply_to}. Pagadores só recebem das {}h às {}h.",
+                "From {sender}; replies go to {reply_to}. Payers get mail only from {}:00 to {}:00.",
+                DAYTIME.start,
+                DAYTIME.end
+            ),
+        };
+        rows.push(row(t("Remetente", "Sender"), about, actions));
+    }
+    let action = may(Role::Operator).then(|| {
+        view! { <a class="button" href="/outbox">{t("Caixa de saída", "Outbox")}</a> }.into_any()
+    });
+    Some(view! { <Section title="E-mail" action><ul class="card rows checks mail">{rows}</ul></Section> }.into_any())
+}
+
+fn letter(letter: Letter) -> AnyView {
+    let text = letter.text();
+    view! {
+        <div class="letter fields" lang="pt-BR">
+            <strong>{letter.subject}</strong>
+            {letter.paragraphs.into_iter().map(|text| view! { <p>{text}</p> }).collect_view()}
+            {letter.button.map(|(label, url)| view! { <p><a class="button primary" href=url target="_blank" rel="noreferrer">{label}</a></p> })}
+            <strong>{letter.signature}</strong>
+            {letter.unsubscribe_url.map(|_| view! { <small>{STOP_REMINDERS}</small> })}
+        </div>
+        <details class="more"><summary>{t("Em texto simples", "As plain text")}</summary> <pre class="address">{text}</pre></details>
+    }
+    .into_any()
+}
+
+pub async fn preview_dialog(code: String) -> AnyView {
+    let sample = caller(Role::Admin).and_then(|(panel, _)| {
+        let kind = MessageKind::from_code(&code).ok_or(Problem::NotFound)?;
+        let kinds = [kind]
+            .into_iter()
+            .chain((kind == MessageKind::Invitation).then_some(MessageKind::Reminder));
+        let write = |kind: MessageKind| {
+            mail::signed(
+                &panel,
+                kind,
+                to_payers::sample(kind, &panel.site.origin, panel.clock.today()),
+                "exemplo",
+            )
+        };
+        Ok(kinds.map(write).collect::<Vec<Letter>>())
+    });
+    or_failure(sample, |letters| {
+        let about =
+            t("Com uma pagadora e valores inventados.", "With an invented payer and amounts.");
+        view! { <div class="dialog-body fields"><small>{about}</small> {letters.into_iter().map(letter).collect_view()}</div> }.into_any()
+    })
+}
+
+pub async fn reply_dialog(_: String) -> AnyView {
+    let load = async { Ok(caller(Role::Admin)?.0.store.reply_address().await?) };
+    or_failure(load.await, |address| {
+        let form =
+            FormState::new::<SetReplyAddress>(Form::default().with_some(Field::Email, address));
+        let hint = t(
+            "Uma caixa que alguém lê. Em branco, as respostas vão para o remetente.",
+            "A mailbox that someone reads. Left empty, replies go to the sender.",
+        );
+        view! {
+            <PostForm form>
+                <div class="dialog-body fields"><TextField form field=Field::Email label="E-mail" kind=Kind::Email hint /></div>
+                <DialogActions form submit=t("Salvar", "Save") />
+            </PostForm>
+        }
+        .into_any()
+    })
+}

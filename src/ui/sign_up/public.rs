@@ -1,0 +1,94 @@
+//! `/join/{token}`: a plain form, made for a phone.
+
+use leptos::prelude::*;
+
+use crate::{
+    domain::{
+        form::{Field, Form},
+        invitations::{Offer, quote},
+        plans::Plan,
+        pricing::Mode,
+        problem::Problem,
+        provider::Abilities,
+        time::Day,
+    },
+    ui::{
+        components::{Tone, note},
+        i18n::*,
+        invitations::summary::terms,
+        pay::{self, input},
+    },
+    workflows::Site,
+};
+
+pub fn closed(site: &Site) -> String {
+    let content = view! {
+        <h1>{t("Este cadastro não está aberto", "This sign-up is not open")}</h1>
+        <p>{t("Fale com a empresa para assinar.", "Contact the company to subscribe.")}</p>
+    };
+    pay::document(site, None, content.into_any())
+}
+
+/// `form` has what was typed, and the key.
+pub fn page(
+    site: &Site,
+    (plan, offer): &(Plan, Offer),
+    (today, can): (Day, Abilities),
+    form: &Form,
+    problem: Option<&Problem>,
+) -> String {
+    // The provider's own refusals could speak of a customer, so only the panel's are shown.
+    let faults = problem
+        .filter(|problem| matches!(problem, Problem::Invalid(_)))
+        .map_or(&[][..], Problem::faults);
+    let is_typed =
+        |field: &Field| [Field::Name, Field::Document, Field::Email, Field::Phone].contains(field);
+    let failure = problem
+        .filter(|_| !faults.iter().any(|(field, _)| is_typed(field)))
+        .map(|problem| note(Tone::Bad, failure(problem)));
+    let maximum = (offer.mode == Mode::Variable).then(|| view! {
+        <li>{t(
+            "O banco pode perguntar um valor máximo. Como o valor acompanha o plano, deixe uma folga: uma cobrança acima do máximo não é debitada.",
+            "The bank may ask for a maximum. The amount follows the plan, so leave some room: a charge above the maximum is not debited.",
+        )}</li>
+    });
+    let content = view! {
+        <div><h1>{plan.name().to_owned()}</h1> <p class="muted">{plan.terms.description.clone()}</p></div>
+        {failure}
+        {terms(t("Você autoriza no seu banco", "You authorize at your bank"), offer, plan.terms.amount, offer.debit_days(today, can))}
+        <form method="post" class="fields">
+            <input type="hidden" name=Field::Key.input_name() value=form.text(Field::Key).to_owned() />
+            <input type="hidden" name=Field::Seen.input_name() value=quote(plan) />
+            {input(form, faults, Field::Name, t("Nome completo", "Full name"), "name")}
+            {input(form, faults, Field::Document, t("CPF ou CNPJ", "CPF or CNPJ"), "off")}
+            {input(form, faults, Field::Email, "E-mail", "email")}
+            {input(form, faults, Field::Phone, t("Celular (opcional)", "Mobile (optional)"), "tel")}
+            <button class="button primary">{t("Continuar", "Continue")}</button>
+        </form>
+        <h2>{t("O que vem depois", "What comes next")}</h2>
+        <ol class="steps">
+            <li>{t("Você recebe um código Pix, para colar no aplicativo do seu banco.", "You get a Pix code, to paste into your bank's app.")}</li>
+            <li>{t("O banco mostra o valor e a frequência, e pede a sua autorização. Nada é cobrado antes disso.", "The bank shows the amount and the frequency, and asks you to authorize them. Nothing is charged before that.")}</li>
+            {maximum}
+            <li>{t("Depois, cada pagamento é debitado sozinho. Você pode cancelar no banco quando quiser.", "Each payment is then debited by itself. You can cancel at your bank at any time.")}</li>
+        </ol>
+    };
+    pay::document(site, None, content.into_any())
+}
+
+fn failure(problem: &Problem) -> &'static str {
+    match problem {
+        Problem::Throttled { .. } => t(
+            "Houve cadastros demais em pouco tempo. Tente amanhã, ou fale com a empresa.",
+            "There have been too many sign-ups in a short time. Try tomorrow, or contact the company.",
+        ),
+        Problem::PriceMoved(_) => t(
+            "O valor do plano acabou de mudar. Confira-o antes de continuar.",
+            "The plan's price has just changed. Check it before you go on.",
+        ),
+        _ => t(
+            "Não foi possível gerar o código agora, e nada foi cobrado. Tente em alguns minutos.",
+            "The code could not be made just now, and nothing was charged. Try in a few minutes.",
+        ),
+    }
+}

@@ -1,0 +1,199 @@
+//! A payer's link once it has been approved. Like the invitation's page, it has no wasm, and of the
+//! payer only the first name.
+
+use leptos::prelude::*;
+
+use super::{
+    collection::receipt,
+    components::{Tone, note, noted},
+    i18n::*,
+    invitations::summary::terms,
+    pay,
+};
+use crate::{
+    domain::{
+        authorizations::AuthorizationState,
+        charges::Charge,
+        collection::Collectible,
+        form::Field,
+        invitations::payer_link::{self, first_name},
+        money::Money,
+        pricing::{Basis, Mode},
+        provider::Abilities,
+        reports::Settlement,
+        time::Day,
+    },
+    workflows::{Site, invitations::subscription::Subscription},
+};
+
+pub fn page(
+    site: &Site,
+    can: Abilities,
+    own: Subscription,
+    today: Day,
+    has_failed: bool,
+) -> String {
+    let path = payer_link::path(own.invitation.token.as_deref().unwrap_or_default());
+    let name = first_name(&own.invitation.terms.payer_name).to_owned();
+    let plan = own.authorization.plan_title.as_ref().map(|title| {
+        tf!("Pagamento de {title} por Pix Automático.", "Paying for {title} by Pix Automático.")
+    });
+    let failure = has_failed.then(|| {
+        note(
+            Tone::Bad,
+            t(
+                "Não foi possível continuar. Tente mais tarde, ou fale com a empresa.",
+                "That could not be done. Try later, or contact the company.",
+            ),
+        )
+    });
+    let debts: Vec<AnyView> = own
+        .debts
+        .iter()
+        .map(|(debt, link)| self::debt(debt, link.clone(), &path, (can, own.lacks_email)))
+        .collect();
+    let back = own.return_url.clone().map(|url| view! { <a class="button primary" href=url rel="noreferrer">{t("Voltar ao site", "Back to the site")}</a> });
+    let again = own.new_offer.as_ref().map(|(plan, offer)| {
+        view! {
+            {terms(t("Para voltar, autorize de novo", "To come back, authorize again"), offer, plan.terms.amount, offer.debit_days(today, can))}
+            <form method="post" action=format!("{path}/rejoin") class="fields"><button class="button primary">{t("Autorizar de novo", "Authorize again")}</button></form>
+        }
+    });
+    let payments = (!own.payments.is_empty()).then(|| {
+        let rows = own
+            .payments
+            .iter()
+            .map(|(charge, settlement)| payment(charge, settlement, &path))
+            .collect_view();
+        view! { <h2>{t("Últimos pagamentos", "Recent payments")}</h2> <ul class="rows">{rows}</ul> }
+    });
+    let content = view! { <h1>{tf!("Olá, {name}", "Hello, {name}")}</h1> <p>{plan}</p> {failure} {debts} {standing(&own)} {back} {again} {payments} };
+    pay::document(site, None, content.into_any())
+}
+
+fn standing(own: &Subscription) -> AnyView {
+    let paid_until = own.paid_until.map(|day| tf!("Pago até {day}. ", "Paid until {day}. "));
+    let says = |tone: Tone, headline: &'static str, text: &'static str| {
+        note(tone, view! { <strong>{headline}</strong> {paid_until.clone()} {text} })
+    };
+    let state = match own.authorization.state {
+        AuthorizationState::Live if !own.debts.is_empty() => None,
+        AuthorizationState::Live => Some(says(
+            Tone::Good,
+            t("Autorização aprovada", "Authorization approved"),
+            t(
+                "Você pode cancelar quando quiser, no aplicativo do seu banco.",
+                "You can cancel at any time in your bank's app.",
+            ),
+        )),
+        _ => Some(says(
+            Tone::Plain,
+            t("Esta autorização foi encerrada", "This authorization has ended"),
+            if own.new_offer.is_some() {
+                ""
+            } else {
+                t("Para voltar, fale com a empresa.", "To come back, contact the company.")
+            },
+        )),
+    };
+    let next = own.next_debit.map(|cycle| {
+        let may_change = own.authorization.mode == Some(Mode::Variable) && cycle.basis != Basis::Scheduled;
+        view! {
+            <div class="summary accent">
+                <small>{t("Próximo débito", "Next debit")}</small>
+                <strong>{tf!("{} em {}", "{} on {}", or_dash(cycle.amount), cycle.due)}</strong>
+                {may_change.then(|| view! { <small>{t("O valor acompanha o plano e pode mudar.", "The amount follows the plan, and may change.")}</small> })}
+            </div>
+        }
+    });
+    let leaving = own
+        .authorization
+        .pauses
+        .leaves_on
+        .filter(|_| own.authorization.state == AuthorizationState::Live);
+    view! { {state} {next} {leaving.map(|day| view! { <small>{tf!("A assinatura termina em {day}.", "The subscription ends on {day}.")}</small> })} }.into_any()
+}
+
+fn debt(
+    debt: &Collectible,
+    link: Option<String>,
+    path: &str,
+    (can, lacks_email): (Abilities, bool),
+) -> AnyView {
+    let (status, label) = (&debt.charge.standing, t("Pagar com Pix", "Pay by Pix"));
+    let action = match (debt.payable(), link) {
+        (Ok(_), Some(link)) => view! { <a class="button primary" href=link rel="noreferrer">{label}</a> }.into_any(),
+        (Ok(_), None) if can.bills_cycles => view! {
+            <form method="post" action=format!("{path}/debts/{}", debt.charge.id) class="fields">
+                {lacks_email.then(|| view! {
+                    <label class="field">{t("Seu e-mail", "Your e-mail")} <input name=Field::Email.input_name() type="email" autocomplete="email" required /></label>
+                })}
+                <button class="button primary">{label}</button>
+            </form>
+        }
+        .into_any(),
+        _ if debt.debit_may_run() => view! {
+            <small>{t("O débito pode ser tentado de novo. Deixe saldo na conta, e não pague de outra forma por enquanto.", "The debit may be tried again. Keep funds in the account, and do not pay another way yet.")}</small>
+        }
+        .into_any(),
+        _ => view! { <small>{t("Fale com a empresa sobre esta cobrança.", "Contact the company about this charge.")}</small> }.into_any(),
+    };
+    let headline = tf!("{} em aberto", "{} unpaid", or_dash(status.amount));
+    view! { {note(Tone::Warning, view! { <strong>{headline}</strong> {tf!("Vencimento em {}.", "Due on {}.", status.due)} })} {action} }.into_any()
+}
+
+fn payment(charge: &Charge, settlement: &Settlement, path: &str) -> AnyView {
+    let (day, refunded) =
+        (or_dash(settlement.paid_on), Some(charge.refunded).filter(|amount| *amount > Money::ZERO));
+    let when = refunded.map_or(day.clone(), |amount| {
+        tf!("{day} · {amount} estornados", "{day} · {amount} refunded")
+    });
+    view! {
+        <li>
+            <div>{noted(or_dash(settlement.amount_paid(charge)), Some(when))}</div>
+            <a class="link" href=format!("{path}/receipts/{}", charge.id) aria-label=tf!("Recibo de {day}", "Receipt of {day}")>{t("Recibo", "Receipt")}</a>
+        </li>
+    }
+    .into_any()
+}
+
+pub fn receipt_page(
+    site: &Site,
+    token: &str,
+    (mut paid, settlement): (Collectible, Settlement),
+) -> String {
+    (paid.charge.payer_name, paid.authorization.particulars.payer_document) = (None, None);
+    let content = view! {
+        {receipt::body(paid, settlement, site.environment)}
+        <a class="link parent" href=payer_link::path(token)>{t("Ver minha assinatura", "View my subscription")}</a>
+    };
+    pay::document(site, None, content.into_any())
+}
+
+pub fn unsubscribe_page(site: &Site, is_unsubscribed: Option<bool>) -> String {
+    let Some(is_unsubscribed) = is_unsubscribed else {
+        return pay::document(site, None, pay::no_such_link());
+    };
+    let (title, button) = match is_unsubscribed {
+        true => (
+            t("Você não receberá mais lembretes", "You will get no more reminders"),
+            t("Voltar a receber", "Get them again"),
+        ),
+        false => (
+            t("Parar de receber lembretes?", "Stop the reminders?"),
+            t("Parar de receber", "Stop them"),
+        ),
+    };
+
+    let content = view! {
+        <h1>{title}</h1>
+        <p>{t(
+            "Isso vale para os avisos de convite pendente, de falha no débito e de atraso. Recibos e avisos de novo valor continuam, e a sua assinatura não muda.",
+            "This covers notices of a waiting invitation, a failed debit and arrears. Receipts and notices of a new price still come, and your subscription does not change.",
+        )}</p>
+        <form method="post" class="fields">
+            <button class="button" class:primary=!is_unsubscribed name=Field::Enabled.input_name() value=is_unsubscribed.to_string()>{button}</button>
+        </form>
+    };
+    pay::document(site, None, content.into_any())
+}

@@ -1,0 +1,183 @@
+//! E-mail. A job queues each cause once. When a message's turn comes it is written from how things
+//! then stand, and so is dropped if its cause has gone.
+
+mod payers;
+pub(crate) mod settings;
+mod staff;
+
+use std::time::Duration;
+
+use serde::{Deserialize, Serialize};
+
+use super::{Panel, Result, background::jobs::back_off};
+use crate::{
+    domain::{
+        diagnosis::Finding,
+        mail::{MessageKind, MessageState, in_daytime, letter::Letter},
+        status::Environment,
+        time::Moment,
+    },
+    providers::mailer::{Blame, Envelope, MailError, Mailer},
+    store::mail::Message,
+};
+
+const MARKER: &str = "mail";
+/// A cause can be committed a little after the time that it carries, so each look goes back this far.
+const OVERLAP: Duration = Duration::from_mins(10);
+/// With the back-off, about two days of tries.
+const MOST_FAILURES: i64 = 100;
+
+#[derive(Default, Serialize, Deserialize)]
+#[serde(default)]
+struct State {
+    looked_at: Option<Moment>,
+    /// Why the server could not be used the last time, if it could not.
+    fault: Option<String>,
+    alerts: staff::Alerts,
+}
+
+enum Draft {
+    Ready {
+        to: String,
+        letter: Letter,
+    },
+    /// It is too soon to say.
+    Later(Moment),
+    Unsent(MessageState),
+}
+
+const GONE: Draft = Draft::Unsent(MessageState::Dropped);
+
+/// Queues what is new, and sends what is due. It does nothing while e-mail is not set up.
+pub async fn run(panel: &Panel) -> Result<()> {
+    let Some(mailer) = &panel.mailer else { return Ok(()) };
+    let _lock = panel.locks.take("mail").await;
+    let (now, State { looked_at, mut alerts, .. }) =
+        (panel.clock.now(), panel.store.marker(MARKER).await?);
+    let due = alerts.update(panel).await?;
+    let mut tx = panel.store.write().await?;
+    tx.queue_for_payers(looked_at.map_or(Moment(0), |at| at.minus(OVERLAP)), now).await?;
+    if in_daytime(now) == now {
+        tx.queue_summaries(now).await?;
+    }
+    for (kind, occasion) in due {
+        tx.queue_alert(kind, &occasion, now).await?;
+    }
+    tx.update_marker(MARKER, |state: &mut State| {
+        (state.looked_at, state.alerts) = (Some(now), alerts)
+    })
+    .await?;
+    tx.commit().await?;
+
+    // A long queue is left now and then, so that a new alert does not wait behind it.
+    while let moment = panel.clock.now()
+        && let Some(message) =
+            panel.store.next_message(moment, in_daytime(moment) == moment).await?
+    {
+        if take_turn(panel, mailer, message).await? == Some(Blame::Server) {
+            break;
+        }
+        if moment.since(now) > Duration::from_mins(1) {
+            panel.wakeups.mail_due.notify_one();
+            break;
+        }
+    }
+    Ok(())
+}
+
+/// The outcome is recorded after the server has answered, so a crash in between sends it again, under the same id.
+async fn take_turn(panel: &Panel, mailer: &Mailer, mut message: Message) -> Result<Option<Blame>> {
+    let draft = match message.kind.is_for_payers() {
+        true => payers::draft(panel, &message).await,
+        false => staff::draft(panel, &message).await,
+    };
+    let (now, mut sent) = (panel.clock.now(), None);
+    // One that cannot be written must not hold up the queue.
+    match draft.unwrap_or(Draft::Later(now.plus(Duration::from_hours(1)))) {
+        Draft::Later(moment) => message.try_after = moment,
+        Draft::Unsent(state) => (message.state, message.at) = (state, now),
+        Draft::Ready { to, .. }
+            if message.kind.is_reminder() && panel.store.is_unsubscribed(&to).await? =>
+        {
+            (message.state, message.at, message.recipient) =
+                (MessageState::Unsubscribed, now, Some(to));
+        }
+        Draft::Ready { to, letter } => {
+            let mut letter = signed(panel, message.kind, letter, &message.token);
+            let error = send(panel, mailer, (&to, &message.token), &letter).await?.err();
+            // The link that sets a password is for its owner alone.
+            letter.button.take_if(|_| {
+                message.link_token.is_some() && panel.site.environment != Environment::Demo
+            });
+            (message.at, message.recipient, message.letter) = (now, Some(to), Some(letter));
+            record(&mut message, error.as_ref());
+            sent = Some(error);
+        }
+    }
+    let mut tx = panel.store.write().await?;
+    tx.save_message(&message).await?;
+    if let Some(error) = &sent {
+        let fault = error
+            .as_ref()
+            .filter(|error| error.blame == Blame::Server)
+            .map(|error| error.words.clone());
+        tx.update_marker(MARKER, |state: &mut State| state.fault = fault).await?;
+    }
+    tx.commit().await?;
+    Ok(sent.flatten().map(|error| error.blame))
+}
+
+fn record(message: &mut Message, error: Option<&MailError>) {
+    message.error = error.map(|error| error.words.clone());
+    let Some(error) = error else {
+        message.state = MessageState::Sent;
+        return;
+    };
+    tracing::warn!(message = message.id.0, blame = ?error.blame, "an e-mail was not sent");
+    (message.try_after, message.failures) =
+        (message.at.plus(back_off(message.failures)), message.failures + 1);
+    if error.blame == Blame::Message || message.failures >= MOST_FAILURES {
+        message.state = MessageState::Failed;
+    }
+}
+
+/// With what every letter of its kind carries.
+pub(crate) fn signed(panel: &Panel, kind: MessageKind, letter: Letter, token: &str) -> Letter {
+    let site = &panel.site;
+    Letter {
+        // A sandbox's messages go to real people.
+        subject: format!(
+            "{}{}",
+            if site.environment.is_rehearsal() { "[Teste] " } else { "" },
+            letter.subject
+        ),
+        signature: site.merchant.clone().unwrap_or("Pix Automático".into()),
+        unsubscribe_url: kind.is_reminder().then(|| format!("{}/unsubscribe/{token}", site.origin)),
+        ..letter
+    }
+}
+
+async fn send(
+    panel: &Panel,
+    mailer: &Mailer,
+    (to, id): (&str, &str),
+    letter: &Letter,
+) -> Result<std::result::Result<(), MailError>> {
+    let reply_to = panel.store.reply_address().await?;
+    Ok(mailer
+        .send(
+            &Envelope { to, sender_name: &letter.signature, reply_to: reply_to.as_deref(), id },
+            letter,
+        )
+        .await)
+}
+
+/// `None` while e-mail is not set up. Unless it `connects`, it goes by the last message.
+pub(crate) async fn finding(panel: &Panel, connects: bool) -> Result<Option<Finding>> {
+    let Some(mailer) = &panel.mailer else { return Ok(None) };
+    let fault = match connects {
+        true => mailer.check().await.err().map(|error| error.words),
+        false => panel.store.marker::<State>(MARKER).await?.fault,
+    };
+    Ok(Some(fault.map_or(Finding::MailWorks, Finding::MailFails)))
+}

@@ -1,0 +1,217 @@
+//! Writes a payer's message from the cache, if its cause still stands.
+
+use std::time::Duration;
+
+use super::{Draft, GONE};
+use crate::{
+    domain::{
+        authorizations::{Authorization, AuthorizationState},
+        charges::{ChargeState, ChargeSubstate, Retry},
+        collection::{Collectible, debt_link_path},
+        invitations::{
+            TOKEN_FIRST_PAYMENT_CENTAVOS,
+            payer_link::{self, Stage},
+        },
+        mail::{
+            MessageKind, MessageState,
+            letter::Letter,
+            to_payers::{Addressee, Remedy},
+        },
+        pricing::{Basis, Mode, forecast::UpcomingCycle, regular_price},
+        problem::Problem,
+        reasons::{self, Context, Group},
+    },
+    store::mail::Message,
+    workflows::{
+        Panel, Result,
+        collection::{self, debt_links},
+        invitations::payer_links,
+        pauses, sync,
+    },
+};
+
+/// Nobody is told that they owe on the word of a cache older than this.
+const FRESH: Duration = Duration::from_hours(2);
+
+pub async fn draft(panel: &Panel, message: &Message) -> Result<Draft> {
+    let switch =
+        if message.kind == MessageKind::Reminder { MessageKind::Invitation } else { message.kind };
+    if !panel.store.mail_switched_on().await?.contains(&switch) {
+        return Ok(GONE);
+    }
+    let draft = match message.kind {
+        MessageKind::Invitation | MessageKind::Reminder => invitation(panel, message).await,
+        MessageKind::PriceChange => price_change(panel, message).await,
+        MessageKind::Receipt => receipt(panel, message).await,
+        _ => debt(panel, message).await,
+    };
+    match draft {
+        Err(Problem::NotFound) => Ok(GONE),
+        draft => draft,
+    }
+}
+
+async fn addressee(panel: &Panel, own: &Authorization) -> Result<Addressee> {
+    let invitation = match own.invitation_id {
+        Some(id) => panel.store.invitation(id).await?,
+        None => None,
+    };
+    Ok(Addressee {
+        // The name that came with the address: for a sign-up, the payer's own may be someone else's.
+        name: invitation
+            .as_ref()
+            .map(|own| own.terms.payer_name.clone())
+            .or(own.particulars.payer_name.clone()),
+        plan: own.plan_title.clone(),
+        link: invitation
+            .and_then(|own| own.token)
+            .map(|token| panel.site.origin.clone() + &payer_link::path(&token)),
+    })
+}
+
+async fn ready(panel: &Panel, own: &Authorization, letter: Letter) -> Result<Draft> {
+    Ok(panel
+        .store
+        .email_for(own.id)
+        .await?
+        .map_or(Draft::Unsent(MessageState::NoAddress), |to| Draft::Ready { to, letter }))
+}
+
+async fn invitation(panel: &Panel, message: &Message) -> Result<Draft> {
+    let (store, now, is_reminder) =
+        (&panel.store, panel.clock.now(), message.kind == MessageKind::Reminder);
+    let first = store.invitation(message.invitation_id.ok_or(Problem::NotFound)?).await?;
+    let opened =
+        payer_links::read(store, &first.and_then(|own| own.token).ok_or(Problem::NotFound)?, now)
+            .await?;
+    let own =
+        store.authorization(opened.invitation.authorization_id).await?.ok_or(Problem::NotFound)?;
+    // Where an unanswered code is reported as refused, a refusal cannot be told from silence.
+    let has_refused =
+        own.state == AuthorizationState::Rejected && panel.provider.can().tells_expiry;
+    match opened.stage {
+        Stage::Waiting if own.state == AuthorizationState::Unconfirmed => {
+            Ok(Draft::Later(now.plus(Duration::from_mins(1))))
+        }
+        Stage::Payable | Stage::Renewable if !has_refused => {
+            if is_reminder && store.has_newer_open_authorization(own.id).await? {
+                return Ok(GONE);
+            }
+            let offer = opened.invitation.terms.offer;
+            let letter = addressee(panel, &own).await?.invitation(
+                &offer,
+                offer.price(opened.plan.terms.amount),
+                opened.replaces.is_some(),
+                is_reminder,
+            );
+            ready(panel, &own, letter).await
+        }
+        _ => Ok(GONE),
+    }
+}
+
+async fn price_change(panel: &Panel, message: &Message) -> Result<Draft> {
+    let own = panel
+        .store
+        .authorization(message.authorization_id.ok_or(Problem::NotFound)?)
+        .await?
+        .ok_or(Problem::NotFound)?;
+    let price =
+        |plan| regular_price(Mode::Variable, own.particulars.amount.unwrap_or_default(), plan);
+    let (old, new) = (price(message.old_price), price(message.new_price));
+    // The first cycle that may get it. There is none if the change was taken back, or the payer leaves first.
+    let gets_it = |cycle: &&UpcomingCycle| {
+        cycle.basis != Basis::OneOff && [cycle.amount, cycle.alternative].contains(&Some(new))
+    };
+    match pauses::schedule(panel, own.clone()).await?.debits().find(gets_it).map(|cycle| cycle.due)
+    {
+        Some(from) if old != new && own.can_be_priced() => {
+            ready(panel, &own, addressee(panel, &own).await?.price_change(old, new, from)).await
+        }
+        _ => Ok(GONE),
+    }
+}
+
+async fn debt(panel: &Panel, message: &Message) -> Result<Draft> {
+    let debt = collection::load(panel, message.charge_id.ok_or(Problem::NotFound)?).await?;
+    let Collectible { charge, authorization: own, now, .. } = &debt;
+    let (status, tomorrow) = (&charge.standing, Draft::Later(now.day().plus_days(1).at_hour(0)));
+    let retry = status.retry(own, now.day());
+    let reason =
+        status.reason_code.as_deref().and_then(|code| reasons::find(Context::ChargeFailed, code));
+    let is_doubtful =
+        reason.is_some_and(|reason| reason.rules_out_collecting(status.chances(retry, now.day())));
+    let Some(amount) =
+        status.amount.filter(|_| debt.is_unpaid && !debt.may_be_paid && !is_doubtful)
+    else {
+        return Ok(GONE);
+    };
+    if sync::standing(panel).await?.0.synced_at < Some(now.minus(FRESH)) {
+        return Ok(Draft::Later(now.plus(Duration::from_mins(1))));
+    }
+    let mut to = addressee(panel, own).await?;
+    let remedy = match retry {
+        _ if !debt.debit_may_run() => {
+            to.link = payment_link(panel, &debt, to.link).await?;
+            if status.reason_code.as_deref().is_some_and(|code| Group::AboveCeiling.has(code)) {
+                Remedy::RaiseMaximum
+            } else {
+                Remedy::Pay
+            }
+        }
+        _ if message.kind == MessageKind::Overdue => return Ok(tomorrow),
+        Retry::Coming { until } | Retry::Possible { until } => Remedy::KeepFunds(until),
+        Retry::None => Remedy::KeepFunds(status.attempt_due),
+    };
+    let letter = match message.kind {
+        MessageKind::Overdue => to.overdue(amount, status.due),
+        _ => to.failed_debit(amount, status.due, reason.map(|reason| reason.meaning.0), &remedy),
+    };
+    ready(panel, own, letter).await
+}
+
+/// A payer who was enrolled elsewhere has no link of their own, and gets one for this debt.
+async fn payment_link(
+    panel: &Panel,
+    debt: &Collectible,
+    own_link: Option<String>,
+) -> Result<Option<String>> {
+    match panel.store.email_for(debt.authorization.id).await? {
+        _ if own_link.is_some() => Ok(own_link),
+        Some(email) if panel.provider.can().bills_cycles => Ok(Some(
+            panel.site.origin.clone()
+                + &debt_link_path(&debt_links::token_for(panel, debt.charge.id, &email).await?),
+        )),
+        _ => Ok(panel.store.collection(debt.charge.id, debt.now).await?.link),
+    }
+}
+
+async fn receipt(panel: &Panel, message: &Message) -> Result<Draft> {
+    let Collectible { charge, authorization: own, .. } =
+        collection::load(panel, message.charge_id.ok_or(Problem::NotFound)?).await?;
+    let (status, settlement) =
+        (&charge.standing, panel.store.settlements(&[charge.id]).await?.pop().unwrap_or_default());
+    let paid = settlement.amount_paid(&charge);
+    let stands =
+        status.state == ChargeState::Paid && charge.substate() != Some(ChargeSubstate::Refunded);
+    let Some((amount, day)) = paid
+        .filter(|paid| stands && paid.centavos() > TOKEN_FIRST_PAYMENT_CENTAVOS)
+        .zip(settlement.paid_on)
+    else {
+        return Ok(GONE);
+    };
+    let period = status.cycle.map(|cycle| {
+        (
+            cycle,
+            own.particulars
+                .calendar()
+                .map_or(cycle, |calendar| calendar.next_start(cycle).plus_days(-1)),
+        )
+    });
+    let mut to = addressee(panel, &own).await?;
+    to.link = to
+        .link
+        .filter(|_| own.state == AuthorizationState::Live)
+        .map(|link| format!("{link}/receipts/{}", charge.id));
+    ready(panel, &own, to.receipt(amount, day, period)).await
+}
