@@ -42,9 +42,10 @@ CREATE TABLE messages (
     authorization_id INTEGER REFERENCES authorizations ON DELETE SET NULL,
     charge_id INTEGER REFERENCES charges ON DELETE SET NULL,
     user_id INTEGER REFERENCES users,
-    -- A plan's price before and after.
+    -- A plan's price before and after, and the first debit that the payer was told would have it.
     old_price INTEGER,
     new_price INTEGER,
+    first_debit TEXT,
     -- Of a link that sets a password. It is erased once the message has left the queue.
     link_token TEXT,
     state TEXT NOT NULL DEFAULT 'queued',

@@ -12,7 +12,7 @@ export const START = "2027-03-01T10:00";
 export type Received = { method: string; path: string; body: Record<string, unknown> };
 
 export class Demo {
-  private constructor(
+  constructor(
     private readonly child: ChildProcess,
     readonly printed: Record<string, string>,
     readonly isAsaas: boolean,

@@ -11,7 +11,7 @@ import { BINARY, START } from "./demo";
 
 const UNPACKED_NGINX = resolve("../target/nginx/usr/sbin/nginx");
 
-async function freePort(): Promise<number> {
+export async function freePort(): Promise<number> {
   const server = createServer().listen(0, "127.0.0.1");
   await once(server, "listening");
   const { port } = server.address() as AddressInfo;

@@ -36,6 +36,7 @@ async function addresses(staff: Staff): Promise<string[]> {
     "/search?q=silva",
     "/import",
     "/bulk",
+    "/outbox",
     "/audit",
     "/settings",
     ...["password", "totp", "invite-user", "user&id=demo@example.com"].map(

@@ -95,6 +95,8 @@ coded_enum! {
         OneOffInDoubt = "one-off-in-doubt",
         PriceDiffers = "price-differs",
         PaidTwice = "paid-twice",
+        /// A sign-up that starts inside a period which the payer paid for before cancelling.
+        Overlap = "overlap",
         Duplicate = "duplicate",
         Unregistered = "unregistered",
         Failed = "failed",

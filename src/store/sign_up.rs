@@ -6,8 +6,8 @@ use sqlx::{SqliteExecutor, types::Json};
 
 use super::{Result, Store, Tx, fold};
 use crate::domain::{
-    ids::{InvitationId, PlanId},
-    invitations::InvitationTerms,
+    ids::{AuthorizationId, InvitationId, PlanId},
+    invitations::Invitation,
     sign_up::{PER_DOCUMENT, PER_EMAIL, PER_NETWORK_ADDRESS, PER_PANEL, SignUpLink, SignUpTerms},
     time::Moment,
 };
@@ -120,17 +120,17 @@ impl Tx {
             .map(drop)
     }
 
-    /// Takes a sign-up's name and contact details, unless the payer is known by anything but sign-ups that came to nothing.
-    pub(crate) async fn describe_new_payer(
-        &mut self,
-        id: InvitationId,
-        terms: &InvitationTerms,
-    ) -> Result<()> {
+    /// Once a sign-up is approved, its name and contact details become the payer's, unless the payer
+    /// is known by anything but sign-ups that were never approved.
+    pub(crate) async fn take_approved_details(&mut self, id: AuthorizationId) -> Result<()> {
+        let Some(Invitation { id, terms, .. }) = self.invitation_on(id).await? else {
+            return Ok(());
+        };
         sqlx::query(checked!(
-            "UPDATE payers SET name = ?, folded_name = ?, email = ?, phone = ?
-             WHERE document = ? AND NOT is_contact_edited AND NOT EXISTS (
+            "UPDATE payers SET name = ?1, folded_name = ?2, email = ?3, phone = ?4
+             WHERE document = ?5 AND NOT is_contact_edited AND (SELECT is_sign_up FROM invitations WHERE id = ?6) AND NOT EXISTS (
                 SELECT 1 FROM authorizations a LEFT JOIN invitations i ON i.authorization_id = a.id
-                WHERE a.payer_id = payers.id AND i.id IS NOT ? AND NOT (i.is_sign_up IS 1 AND a.state IN ('expired', 'rejected', 'not-created'))
+                WHERE a.payer_id = payers.id AND i.id IS NOT ?6 AND (i.is_sign_up IS NOT 1 OR {WAS_LIVE})
              )"
         ))
         .bind(&terms.payer_name).bind(fold(&terms.payer_name)).bind(&terms.email).bind(&terms.phone).bind(&terms.payer_document).bind(id)

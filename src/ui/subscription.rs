@@ -97,10 +97,11 @@ fn standing(own: &Subscription) -> AnyView {
         )),
     };
     let next = own.next_debit.map(|cycle| {
-        let may_change = own.authorization.mode == Some(Mode::Variable) && cycle.basis != Basis::Scheduled;
+        let is_retry = own.debts.iter().any(|(debt, _)| debt.charge.standing.cycle == Some(cycle.cycle));
+let may_change = own.authorization.mode == Some(Mode::Variable) && cycle.basis != Basis::Scheduled;
         view! {
             <div class="summary accent">
-                <small>{t("Próximo débito", "Next debit")}</small>
+                <small>{if is_retry { t("Nova tentativa", "Next attempt") } else { t("Próximo débito", "Next debit") }}</small>
                 <strong>{tf!("{} em {}", "{} on {}", or_dash(cycle.amount), cycle.due)}</strong>
                 {may_change.then(|| view! { <small>{t("O valor acompanha o plano e pode mudar.", "The amount follows the plan, and may change.")}</small> })}
             </div>

@@ -21,7 +21,10 @@ use crate::{
     workflows::{
         Panel,
         collection::debt_links,
-        invitations::{payer_links, subscription},
+        invitations::{
+            payer_links,
+            subscription::{self, Subscription},
+        },
         mail,
     },
 };
@@ -65,6 +68,9 @@ pub async fn page(
     let (site, can, has_failed) =
         (&panel.site, panel.provider.can(), query.as_deref() == Some("failed"));
     match subscription::open(&panel, &token).await {
+        Ok(Some(Subscription { successor: Some(token), .. })) => {
+            back_to(payer_link::path(&token), true).into_response()
+        }
         Ok(Some(own)) => html(StatusCode::OK, &headers, || {
             ui::subscription::page(site, can, own, panel.clock.today(), has_failed)
         }),

@@ -11,7 +11,7 @@ const FUNCTIONS: [(Option<Role>, &str); 4] = [
         Some(Role::Viewer),
         "pulse sync overview search attention/list plans/list plans/one plans/page pricing/plan invitations/one \
          authorizations/list authorizations/one charges/list charges/one charges/reasons charges/watch events/list \
-         payers/suggest account/password account/totp-seed account/enrol-totp account/remove-totp account/reveal sign-out",
+         payers/suggest account/password account/totp-seed account/enrol-totp account/remove-totp account/reveal sign-out mail/summary",
     ),
     (
         Some(Role::Operator),
@@ -21,13 +21,13 @@ const FUNCTIONS: [(Option<Role>, &str); 4] = [
          authorizations/pause authorizations/resume authorizations/undo-cancellation invitations/for-payer \
          charges/create-link charges/receive-outside charges/undo-outside reports/reconcile \
          payers/edit-contact payers/add-note payers/write-off payers/undo-write-off \
-         billing/turn-off-notifications imports/list imports/one imports/steer bulk/reprice bulk/order endpoints/test endpoints/send-again sandbox/act-as-payer demo/advance",
+         billing/turn-off-notifications imports/list imports/one imports/steer bulk/reprice bulk/order endpoints/test endpoints/send-again mail/send-again plans/sign-up sandbox/act-as-payer demo/advance",
     ),
     (
         Some(Role::Admin),
         "charges/refund audit/list settings/installation users/one users/invite users/change users/require-totp \
          billing/count billing/steer billing/adopt bulk/adopt billing/disown settings/set-up-webhook \
-         tokens/add tokens/revoke endpoints/add endpoints/remove endpoints/rotate",
+         tokens/add tokens/revoke endpoints/add endpoints/remove endpoints/rotate mail/switch mail/reply-address mail/test",
     ),
 ];
 
@@ -42,6 +42,7 @@ async fn furnish(app: &App) -> (String, String) {
     app.admin.upload(&app.admin.get("/export/template.csv").await.bytes().await.unwrap()).await;
     app.admin.upload_to("/bulk/upload", format!("id_rec;valor\n{id_rec};16").as_bytes()).await;
     app.admin.post("endpoints/add", &[("url", &app.url)]).await.unwrap();
+    app.open_sign_up(&plan, &[]).await;
     (plan, id_rec)
 }
 
@@ -89,6 +90,7 @@ async fn every_route_takes_exactly_the_roles_that_it_should_and_masks_for_viewer
         "/audit" | "/export/audit.csv" => Role::Admin,
         _ if path.starts_with("/import")
             || path.starts_with("/bulk")
+            || path == "/outbox"
             || path.starts_with("/settings/webhooks")
             || path.starts_with("/export")
             || path.starts_with("/events/") =>
@@ -104,6 +106,7 @@ async fn every_route_takes_exactly_the_roles_that_it_should_and_masks_for_viewer
         .filter(|path| !path.contains('*') && *path != "/login")
         .map(|path| {
             path.replace("plans/{id}", &format!("plans/{plan}"))
+                .replace("posters/{id}", &format!("posters/{plan}"))
                 .replace("authorizations/{id}", &format!("authorizations/{id_rec}"))
                 .replace("{id}", "1")
         })

@@ -11,6 +11,8 @@ use super::time::Moment;
 
 /// Payers get e-mail from the first of these hours and before the second.
 pub const DAYTIME: std::ops::Range<i8> = 8..20;
+/// Counted from the due day, so that the reminder does not come on the heels of the notice of the failure.
+pub const OVERDUE_AFTER_DAYS: i32 = 3;
 
 coded_enum! {
     MessageKind {

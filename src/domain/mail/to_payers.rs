@@ -82,7 +82,7 @@ impl Addressee {
         let amount = match offer.mode {
             Mode::Fixed => format!("O valor é fixo: {price} {every}"),
             Mode::Variable => format!(
-                "O valor acompanha o plano, com mínimo de {}. Hoje é {price} {every}",
+                "O valor acompanha o plano, com mínimo de {}. O valor atual é {price} {every}",
                 offer.amount
             ),
         };

@@ -88,6 +88,16 @@ WHERE state = 'live' AND created_at >= ?3 AND EXISTS (
         )
 )
 UNION ALL
+-- The public page cannot look at a document's past, so it may charge days that are already paid.
+SELECT 'overlap:' || a.id, 'duplicate', 'overlap', a.first_date, NULL, NULL, 'null', a.id, NULL, NULL
+FROM invitations i INDEXED BY invitations_by_sign_up CROSS JOIN authorizations a ON a.id = i.authorization_id
+WHERE i.is_sign_up AND +a.state = 'live' AND +a.first_date >= date(?2, '-30 days') AND EXISTS (
+    SELECT 1 FROM authorizations b CROSS JOIN charges c ON c.authorization_id = b.id
+    WHERE b.payer_document = a.payer_document AND +b.plan_id = a.plan_id AND +b.state IN ('cancelling', 'cancelled')
+        AND +c.state = 'paid' AND +c.cycle IS NOT NULL AND +c.amount > c.refunded
+        AND coalesce((SELECT min(cycle) FROM charges WHERE authorization_id = b.id AND +cycle > c.cycle), b.unbilled) > a.first_date
+)
+UNION ALL
 SELECT 'authorization-state:' || id || ':' || coalesce(raw_state, ''), 'unknown', 'unknown-state', created_on, NULL, raw_state,
     'null', id, NULL, NULL
 FROM dated WHERE state = 'unknown' AND read_at IS NOT NULL

@@ -3,13 +3,15 @@
 use std::time::Duration;
 
 use crate::{
-    domain::{ids::UserId, mail::MessageKind, time::Moment},
+    domain::{
+        ids::UserId,
+        mail::{MessageKind, OVERDUE_AFTER_DAYS},
+        time::Moment,
+    },
     store::{Result, Tx},
 };
 
 const REMINDER_AFTER: Duration = Duration::from_hours(48);
-/// Counted from the due day, so that it does not come on the heels of the notice of the failure.
-const OVERDUE_AFTER_DAYS: i32 = 3;
 
 impl Tx {
     /// For what has happened since `from`.
@@ -29,17 +31,18 @@ impl Tx {
             .await?
             .rows_affected();
 
-        // A scheduled price and the same price once it is applied have one name: that of the price which they follow.
+        // A scheduled price is queued again when it is applied, and dropped then for those who were told.
+        // A price that the panel may only just have learnt of, from before the switch, is left out.
         let prices = sqlx::query(checked!(
-            "WITH changed (plan_id, old_id, amount, at) AS (
-                SELECT plan_id, (SELECT max(id) FROM plan_prices WHERE plan_id = c.plan_id), amount, created_at FROM price_changes c WHERE state = 'pending'
-                UNION ALL SELECT plan_id, (SELECT max(id) FROM plan_prices WHERE plan_id = p.plan_id AND id < p.id), amount, seen_at FROM plan_prices p
+            "WITH changed (name, plan_id, old_id, amount, at) AS (
+                SELECT 'scheduled-' || id, plan_id, (SELECT max(id) FROM plan_prices WHERE plan_id = c.plan_id), amount, created_at FROM price_changes c WHERE state = 'pending'
+                UNION ALL SELECT id, plan_id, (SELECT max(id) FROM plan_prices WHERE plan_id = p.plan_id AND id < p.id), amount, seen_at FROM plan_prices p
                 WHERE not_before IS NULL OR not_before >= (SELECT since FROM mail_switches WHERE kind = 'price-change') OR EXISTS (
                     SELECT 1 FROM changes WHERE plan_id = p.plan_id AND at BETWEEN p.not_before AND p.seen_at AND intent -> 'edit_plan' IS NOT NULL
                 )
              )
              INSERT OR IGNORE INTO messages (cause, kind, authorization_id, old_price, new_price, try_after, at)
-             SELECT concat_ws(':', s.kind, a.id, c.old_id, c.amount), s.kind, a.id, old.amount, c.amount, ?2, ?2
+             SELECT concat_ws(':', s.kind, a.id, c.name), s.kind, a.id, old.amount, c.amount, ?2, ?2
              FROM mail_switches s CROSS JOIN changed c ON c.at >= max(?1, s.since) CROSS JOIN plan_prices old ON old.id = c.old_id
              CROSS JOIN authorizations a ON a.plan_id = c.plan_id
              WHERE s.kind = 'price-change' AND old.amount <> c.amount AND +a.state = 'live' AND +a.mode = 'variable'"

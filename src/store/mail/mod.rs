@@ -12,7 +12,7 @@ use crate::domain::{
     mail::{MessageKind, MessageState, letter::Letter},
     money::Money,
     query::Query,
-    time::Moment,
+    time::{Day, Moment},
 };
 
 #[derive(Debug, Clone, sqlx::FromRow)]
@@ -25,6 +25,7 @@ pub(crate) struct Message {
     pub user_id: Option<UserId>,
     pub old_price: Option<Money>,
     pub new_price: Option<Money>,
+    pub first_debit: Option<Day>,
     pub link_token: Option<String>,
     pub state: MessageState,
     pub failures: i64,
@@ -77,6 +78,14 @@ impl Store {
             .await
     }
 
+    /// Newest first.
+    pub(crate) async fn price_notices(&self, id: AuthorizationId) -> Result<Vec<Message>> {
+        let select = sqlx::query_as(checked!(
+            "SELECT * FROM messages WHERE authorization_id = ? AND kind = 'price-change' ORDER BY id DESC"
+        ));
+        select.bind(id).fetch_all(&self.reader).await
+    }
+
     /// Less those that were dropped, or are still waiting for their first try.
     pub(crate) async fn messages_about(&self, id: AuthorizationId) -> Result<Vec<Message>> {
         sqlx::query_as(checked!(
@@ -116,10 +125,10 @@ impl Tx {
     pub(crate) async fn save_message(&mut self, message: &Message) -> Result<()> {
         sqlx::query(checked!(
             "UPDATE messages SET state = ?1, failures = ?2, try_after = ?3, at = ?4, recipient = ?5, letter = ?6, error = ?7,
-                link_token = iif(?1 = 'queued', link_token) WHERE id = ?8"
+                link_token = iif(?1 = 'queued', link_token), first_debit = ?9 WHERE id = ?8"
         ))
         .bind(message.state).bind(message.failures).bind(message.try_after).bind(message.at)
-        .bind(&message.recipient).bind(Json(&message.letter)).bind(&message.error).bind(message.id)
+        .bind(&message.recipient).bind(Json(&message.letter)).bind(&message.error).bind(message.id).bind(message.first_debit)
         .execute(&mut *self.db)
         .await?;
         self.changes += 1;

@@ -214,6 +214,16 @@ fn explain_cause(item: &Item) -> Advice {
                 "Once the cause is mended, send the failed ones again.",
             ),
         ),
+        Cause::Overlap => says(
+            t(
+                "Cadastrou-se de novo, e a primeira cobrança cai em um período já pago",
+                "They signed up again, and the first charge falls in a period that is already paid",
+            ),
+            t(
+                "Veja até quando pagou antes. Pause o primeiro ciclo, ou estorne os dias em dobro.",
+                "See how far they had paid. Pause the first cycle, or refund the days that are paid twice.",
+            ),
+        ),
         Cause::HandoverStuck => replacement_stuck(item, &why),
         Cause::NotSkipped => not_skipped(item),
         Cause::PauseStuck => says(

@@ -242,9 +242,14 @@ pub fn ActionButton(
     let own_back = Some(values.text(Field::Back).to_owned()).filter(|back| !back.is_empty());
     let values = values.with(Field::Key, new_key()).with(Field::Toast, true);
     let hidden = |field: Field| view! { <input type="hidden" name=field.input_name() value=values.raw(field).to_owned() /> };
+    let given = Field::ALL
+        .iter()
+        .copied()
+        .filter(|field| *field != Field::Back && !values.raw(*field).is_empty());
+    let identity = [Field::Id, Field::Choice, Field::Line].map(|field| values.raw(field)).join(":");
     view! {
-        <form method="post" action=action class="inline" data-button=format!("{}:{}", values.raw(Field::Id), values.raw(Field::Choice))>
-            {[Field::Key, Field::Id, Field::Toast, Field::Choice].map(hidden)}
+        <form method="post" action=action class="inline" data-button=identity>
+            {given.map(hidden).collect_view()}
             <input type="hidden" name=Field::Back.input_name() value=move || own_back.clone().unwrap_or_else(|| url.address()) />
             <button class=class aria-label=label title=label>{children()}</button>
         </form>

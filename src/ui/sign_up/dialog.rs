@@ -64,7 +64,7 @@ pub async fn dialog(plan_id: String) -> AnyView {
                     <Toggle form field=Field::Enabled label=t("Página pública de cadastro", "Public sign-up page")
                         hint=t("Qualquer pessoa com o link pode assinar, pelo valor do plano.", "Anyone with the link can subscribe, at the plan's price.") />
                     <Toggle form field=Field::Rejoining label=t("Quem cancelou pode voltar sozinho", "Those who cancelled can come back by themselves")
-                        hint=t("Pelo próprio link de pagador, sem adesão, se não houver atraso.", "From their own payer link, with no joining fee, if they owe nothing.") />
+                        hint=t("Pelo próprio link, sem a adesão do plano, se saiu por vontade própria e não deve nada.", "From their own link, without the plan's joining fee, if they left of their own accord and owe nothing.") />
                     <SelectField form field=Field::Mode label=t("Modalidade", "Mode") choices=choices!(Mode) />
                     <div class="pair">
                         <SelectField form field=Field::When label=t("Primeira cobrança", "First charge") choices=choices!(FirstDateRule) />

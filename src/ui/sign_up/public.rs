@@ -79,7 +79,7 @@ pub fn page(
 fn failure(problem: &Problem) -> &'static str {
     match problem {
         Problem::Throttled { .. } => t(
-            "Houve cadastros demais em pouco tempo. Tente amanhã, ou fale com a empresa.",
+            "Muitos cadastros em pouco tempo. Tente amanhã, ou fale com a empresa.",
             "There have been too many sign-ups in a short time. Try tomorrow, or contact the company.",
         ),
         Problem::PriceMoved(_) => t(

@@ -55,7 +55,9 @@ pub fn deserialize<'de, T: DeserializeOwned>(
 ) -> Result<T, ApiError> {
     serde_path_to_error::deserialize(input).map_err(|error| {
         let mut detail = error.inner().to_string();
-        if ["amount", "joining_fee"].contains(&error.path().to_string().as_str()) {
+        if ["amount", "joining_fee"].contains(&error.path().to_string().as_str())
+            && detail.contains("expected a string")
+        {
             detail = "Write an amount as a string, like \"29.90\".".into();
         }
         // For a missing or a repeated field there is no path, and serde quotes the name.

@@ -87,6 +87,9 @@ pub async fn attach(
         merge::rebuild_charges(tx, invitation.authorization_id).await?;
     }
     merge::rebuild_charges(tx, to).await?;
+    if known.state() == AuthorizationState::Live {
+        tx.take_approved_details(to).await?;
+    }
     if !known.state().awaits_payer() {
         tx.look_up_first_payment(to, invitation.created_at).await?;
     }

@@ -161,9 +161,7 @@ pub(super) async fn check_out(request: Request, command: Invite) -> Result<Chang
         tx.mark_sign_up(id).await?;
     }
     linking::fill_placeholder(&mut tx, id, AuthorizationState::Unconfirmed).await?;
-    if is_sign_up {
-        tx.describe_new_payer(id, &terms).await?;
-    } else if spent.is_none() {
+    if spent.is_none() && !is_sign_up {
         tx.offer_contact(
             &terms.payer_document,
             &Contact { email: terms.email.clone(), phone: terms.phone.clone() },

@@ -1,16 +1,21 @@
 //! What a payer's link offers once it has been approved. It covers that authorization, those that it
 //! replaced and those that replace it, and never the payer's others.
 
-use super::{Invite, Occasion, new_reference, payer_links};
+use super::{
+    Invite, Occasion, new_reference,
+    payer_links::{self, Opened},
+};
 use crate::{
     domain::{
         accounts::Staff,
         authorizations::{Authorization, AuthorizationState},
+        changes::Intent,
         charges::{Charge, ChargeState},
         collection::Collectible,
         form::{Fault, Field},
         ids::ChargeId,
         invitations::{Invitation, InvitationTerms, Offer, payer_link::Stage},
+        pauses::ChurnReason,
         payers::contact::parse_email,
         plans::Plan,
         pricing::forecast::UpcomingCycle,
@@ -21,7 +26,7 @@ use crate::{
     },
     workflows::{
         Panel, Result,
-        changes::{submission::Submission, was_sent},
+        changes::submission::Submission,
         collection::{self, debt_links},
         pauses,
         sign_up::VALIDITY_MINUTES,
@@ -29,6 +34,7 @@ use crate::{
 };
 
 const PAYMENTS_SHOWN: usize = 6;
+const MOST_REJOININGS: usize = 3;
 
 pub struct Subscription {
     pub invitation: Invitation,
@@ -45,6 +51,8 @@ pub struct Subscription {
     /// Only until the first cycle, when the payer has just come from the merchant's site.
     pub return_url: Option<String>,
     pub new_offer: Option<(Plan, Offer)>,
+    /// The link of the authorization with which the payer has come back.
+    pub successor: Option<String>,
 }
 
 /// From the cache alone. `None` for a link that has not been approved.
@@ -96,21 +104,63 @@ pub async fn open(panel: &Panel, token: &str) -> Result<Option<Subscription>> {
         lacks_email: store.email_for(id).await?.is_none(),
         return_url: terms.and_then(|link| link.terms.return_url).filter(|_| is_new),
         new_offer: None,
+        successor: None,
         invitation,
         authorization,
         payments,
         debts,
     };
-    subscription.new_offer = new_offer(panel, &subscription).await?;
+    match rejoining(panel, &subscription.authorization).await? {
+        Some((_, Some(new))) if matches!(new.stage, Stage::Approved | Stage::Ended) => {
+            subscription.successor = new.invitation.token
+        }
+        Some((_, new)) => {
+            subscription.new_offer = new_offer(panel, &subscription, new.is_some()).await?
+        }
+        None => {}
+    }
     Ok(Some(subscription))
 }
 
-/// One key for each cancelled authorization, so that it leads to one new invitation however often it is asked for.
-fn rejoining(own: &Authorization) -> Submission {
-    Submission::of_job(Staff::PANEL, format!("rejoin-{}", own.id))
+/// The key under which this payer comes back, and the invitation that it has made. Asking again finds
+/// that one, unless it has run out. `None` once too many have, or staff have revoked one.
+async fn rejoining(
+    panel: &Panel,
+    own: &Authorization,
+) -> Result<Option<(Submission, Option<Opened>)>> {
+    let store = &panel.store;
+    for round in 0..MOST_REJOININGS {
+        let submission = Submission::of_job(Staff::PANEL, format!("rejoin-{}-{round}", own.id));
+        let Some(sent) = store.change_by_form(&submission.stored_key()).await? else {
+            return Ok(Some((submission, None)));
+        };
+        let Some(token) =
+            store.invitation_of_change(sent.change.id).await?.and_then(|new| new.token)
+        else {
+            break;
+        };
+        let opened = payer_links::read(store, &token, panel.clock.now()).await?;
+        if opened.stage != Stage::AskMerchant {
+            return Ok(Some((submission, Some(opened))));
+        }
+    }
+    Ok(None)
 }
 
-async fn new_offer(panel: &Panel, subscription: &Subscription) -> Result<Option<(Plan, Offer)>> {
+/// Staff who cancel for a reason of their own have not asked the payer back.
+async fn left_by_choice(panel: &Panel, own: &Authorization) -> Result<bool> {
+    let changes = panel.store.changes_to_authorization(own.id).await?;
+    let by_staff =
+        changes.iter().any(|change| matches!(change.intent, Intent::CancelAuthorization { .. }));
+    let reason = panel.store.churn_reason(own.id).await?;
+    Ok(!by_staff || !matches!(reason, None | Some(ChurnReason::NonPayment | ChurnReason::Other)))
+}
+
+async fn new_offer(
+    panel: &Panel,
+    subscription: &Subscription,
+    has_asked: bool,
+) -> Result<Option<(Plan, Offer)>> {
     let (store, own) = (&panel.store, &subscription.authorization);
     let plan_id = own.particulars.plan_provider_id.as_deref().unwrap_or_default();
     let is_barred = own.reason_code.as_deref().is_some_and(reasons::rules_out_invitation);
@@ -122,8 +172,8 @@ async fn new_offer(panel: &Panel, subscription: &Subscription) -> Result<Option<
     {
         return Ok(None);
     }
-    if store.has_newer_open_authorization(own.id).await?
-        && !was_sent(panel, &rejoining(own)).await?
+    if !left_by_choice(panel, own).await?
+        || !has_asked && store.has_newer_open_authorization(own.id).await?
     {
         return Ok(None);
     }
@@ -157,8 +207,9 @@ pub async fn rejoin(panel: &Panel, token: &str) -> Result<String> {
     let Subscription { invitation, authorization, new_offer, .. } =
         open(panel, token).await?.ok_or(Problem::WrongState)?;
     let (plan, offer) = new_offer.ok_or(Problem::WrongState)?;
-    let submission = rejoining(&authorization);
-    if !was_sent(panel, &submission).await? {
+    let (submission, earlier) =
+        rejoining(panel, &authorization).await?.ok_or(Problem::WrongState)?;
+    if earlier.is_none() {
         payer_links::count_press(panel, invitation.id).await?;
     }
     let (occasion, email) = match panel.store.is_sign_up(invitation.id).await? {

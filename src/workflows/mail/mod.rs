@@ -88,7 +88,7 @@ pub async fn run(panel: &Panel) -> Result<()> {
 /// The outcome is recorded after the server has answered, so a crash in between sends it again, under the same id.
 async fn take_turn(panel: &Panel, mailer: &Mailer, mut message: Message) -> Result<Option<Blame>> {
     let draft = match message.kind.is_for_payers() {
-        true => payers::draft(panel, &message).await,
+        true => payers::draft(panel, &mut message).await,
         false => staff::draft(panel, &message).await,
     };
     let (now, mut sent) = (panel.clock.now(), None);

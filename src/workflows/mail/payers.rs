@@ -13,7 +13,7 @@ use crate::{
             payer_link::{self, Stage},
         },
         mail::{
-            MessageKind, MessageState,
+            MessageKind, MessageState, OVERDUE_AFTER_DAYS,
             letter::Letter,
             to_payers::{Addressee, Remedy},
         },
@@ -33,7 +33,10 @@ use crate::{
 /// Nobody is told that they owe on the word of a cache older than this.
 const FRESH: Duration = Duration::from_hours(2);
 
-pub async fn draft(panel: &Panel, message: &Message) -> Result<Draft> {
+/// A price that is changed again within this time was a slip.
+const CORRECTION: Duration = Duration::from_hours(72);
+
+pub async fn draft(panel: &Panel, message: &mut Message) -> Result<Draft> {
     let switch =
         if message.kind == MessageKind::Reminder { MessageKind::Invitation } else { message.kind };
     if !panel.store.mail_switched_on().await?.contains(&switch) {
@@ -80,6 +83,8 @@ async fn ready(panel: &Panel, own: &Authorization, letter: Letter) -> Result<Dra
 async fn invitation(panel: &Panel, message: &Message) -> Result<Draft> {
     let (store, now, is_reminder) =
         (&panel.store, panel.clock.now(), message.kind == MessageKind::Reminder);
+    // Held so that these reads agree: a new invitation is just then being tied to its authorization.
+    let _writer = store.write().await?;
     let first = store.invitation(message.invitation_id.ok_or(Problem::NotFound)?).await?;
     let opened =
         payer_links::read(store, &first.and_then(|own| own.token).ok_or(Problem::NotFound)?, now)
@@ -91,7 +96,7 @@ async fn invitation(panel: &Panel, message: &Message) -> Result<Draft> {
         own.state == AuthorizationState::Rejected && panel.provider.can().tells_expiry;
     match opened.stage {
         Stage::Waiting if own.state == AuthorizationState::Unconfirmed => {
-            Ok(Draft::Later(now.plus(Duration::from_mins(1))))
+            Ok(Draft::Later(now.plus(Duration::from_secs(1))))
         }
         Stage::Payable | Stage::Renewable if !has_refused => {
             if is_reminder && store.has_newer_open_authorization(own.id).await? {
@@ -110,7 +115,7 @@ async fn invitation(panel: &Panel, message: &Message) -> Result<Draft> {
     }
 }
 
-async fn price_change(panel: &Panel, message: &Message) -> Result<Draft> {
+async fn price_change(panel: &Panel, message: &mut Message) -> Result<Draft> {
     let own = panel
         .store
         .authorization(message.authorization_id.ok_or(Problem::NotFound)?)
@@ -118,14 +123,31 @@ async fn price_change(panel: &Panel, message: &Message) -> Result<Draft> {
         .ok_or(Problem::NotFound)?;
     let price =
         |plan| regular_price(Mode::Variable, own.particulars.amount.unwrap_or_default(), plan);
-    let (old, new) = (price(message.old_price), price(message.new_price));
+    let notices = panel.store.price_notices(own.id).await?;
+    let told = notices.iter().find(|notice| notice.state == MessageState::Sent);
+    // A price that was corrected before its notice went out is one that the payer never knew.
+    let is_corrected = |notice: &&Message| {
+        let is_untold =
+            told.is_none_or(|told| told.id < notice.id && told.new_price != notice.new_price);
+        is_untold
+            && notice.state == MessageState::Dropped
+            && panel.clock.now().since(notice.at) < CORRECTION
+    };
+    let (old, new) = (
+        price(notices.iter().rfind(is_corrected).unwrap_or(message).old_price),
+        price(message.new_price),
+    );
     // The first cycle that may get it. There is none if the change was taken back, or the payer leaves first.
     let gets_it = |cycle: &&UpcomingCycle| {
         cycle.basis != Basis::OneOff && [cycle.amount, cycle.alternative].contains(&Some(new))
     };
-    match pauses::schedule(panel, own.clone()).await?.debits().find(gets_it).map(|cycle| cycle.due)
-    {
-        Some(from) if old != new && own.can_be_priced() => {
+    message.first_debit =
+        pauses::schedule(panel, own.clone()).await?.debits().find(gets_it).map(|cycle| cycle.due);
+    let is_known = told.is_some_and(|told| {
+        told.new_price == message.new_price && told.first_debit <= message.first_debit
+    });
+    match message.first_debit {
+        Some(from) if old != new && !is_known && own.can_be_priced() => {
             ready(panel, &own, addressee(panel, &own).await?.price_change(old, new, from)).await
         }
         _ => Ok(GONE),
@@ -149,6 +171,12 @@ async fn debt(panel: &Panel, message: &Message) -> Result<Draft> {
     if sync::standing(panel).await?.0.synced_at < Some(now.minus(FRESH)) {
         return Ok(Draft::Later(now.plus(Duration::from_mins(1))));
     }
+    let is_overtaken = message.kind == MessageKind::FailedDebit
+        && now.day() >= status.due.plus_days(OVERDUE_AFTER_DAYS)
+        && !debt.debit_may_run();
+    if is_overtaken && panel.store.mail_switched_on().await?.contains(&MessageKind::Overdue) {
+        return Ok(GONE);
+    }
     let mut to = addressee(panel, own).await?;
     let remedy = match retry {
         _ if !debt.debit_may_run() => {
@@ -161,6 +189,12 @@ async fn debt(panel: &Panel, message: &Message) -> Result<Draft> {
         }
         _ if message.kind == MessageKind::Overdue => return Ok(tomorrow),
         Retry::Coming { until } | Retry::Possible { until } => Remedy::KeepFunds(until),
+        // A retry is scheduled, and more may follow it.
+        Retry::None if status.is_being_retried() => Remedy::KeepFunds(
+            own.particulars
+                .calendar()
+                .map_or(status.attempt_due, |calendar| calendar.last_retry_day(status.due)),
+        ),
         Retry::None => Remedy::KeepFunds(status.attempt_due),
     };
     let letter = match message.kind {

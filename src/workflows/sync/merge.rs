@@ -4,7 +4,7 @@ use std::collections::BTreeSet;
 
 use crate::{
     domain::{
-        authorizations::{AuthorizationFact, FactSource, MergedState},
+        authorizations::{AuthorizationFact, AuthorizationState, FactSource, MergedState},
         charges::{
             ChargeState, ChargeStatus,
             charge_merge::{self, ChargeFact},
@@ -71,6 +71,9 @@ pub async fn authorization(
     }
     if known.is_some() && after.state() != before.state() {
         tx.look_up_first_payment(id, now).await?;
+        if after.state() == AuthorizationState::Live {
+            tx.take_approved_details(id).await?;
+        }
     }
     if after.reference != before.reference {
         linking::release_if_contradicted(tx, id, after.reference.as_deref()).await?;

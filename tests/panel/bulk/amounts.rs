@@ -49,6 +49,7 @@ async fn a_file_sets_each_amount_once(kind: ProviderKind) {
     gym.carry_out(&twin).await;
     assert_shows(&gym.bulk_rows(&twin).await[0], "Arquivo já enviado");
     // Accepting one jump must not accept another.
+    assert_shows(&gym.admin.page(&path).await, "name=\"form[line]\" value=\"3\"");
     let only = [("id", &path["/bulk/".len()..]), ("choice", "jump"), ("line", "2")];
     gym.admin.post("bulk/order", &only).await.unwrap();
     assert_shows(&gym.bulk_rows(&path).await[1], "Muda mais de 50%");

@@ -5,6 +5,7 @@ mod crash;
 mod gym;
 mod process;
 mod simulated;
+mod smtp;
 mod staff_view;
 
 use std::time::Duration;
@@ -37,6 +38,7 @@ pub use gym::*;
 pub use process::*;
 pub use serde_json::{Value, json};
 pub use simulated::*;
+pub use smtp::*;
 pub use staff_view::*;
 use tempfile::TempDir;
 use tokio::net::TcpListener;
@@ -169,6 +171,19 @@ impl App {
         let router = cadencia::web::router(&panel).unwrap();
         tokio::spawn(cadencia::web::serve(listener, router, std::future::pending()));
         Self { admin: Browser::new(&url), panel, provider, url, _folder: folder }
+    }
+
+    /// After a change to `panel`'s settings.
+    pub async fn serve_again(&mut self) {
+        let listener;
+        (listener, self.url) = loopback().await;
+        tokio::spawn(cadencia::web::serve(
+            listener,
+            cadencia::web::router(&self.panel).unwrap(),
+            std::future::pending(),
+        ));
+        self.admin = Browser::new(&self.url);
+        self.admin.sign_in("admin@example.com", PASSWORD).await.unwrap();
     }
 
     pub async fn user(&self, email: &str, role: Role) -> Browser {
