@@ -2,6 +2,7 @@
 
 mod account;
 mod backup;
+mod check_sandbox;
 mod demo;
 mod doctor;
 mod export;
@@ -63,6 +64,8 @@ enum Command {
     Restore { file: PathBuf },
     /// Check the settings, credentials, database, backups, sync and webhooks
     Doctor,
+    /// Try each assumption about the provider in its sandbox, with invented payers
+    CheckSandbox(check_sandbox::Options),
     /// Manage who can sign in
     #[command(subcommand)]
     User(user::Command),
@@ -111,6 +114,7 @@ fn run() -> anyhow::Result<()> {
             Command::Token(command) => token::run(&settings, command).await,
             Command::Webhook(command) => webhook::run(&settings, command).await,
             Command::Doctor => doctor::run(&settings).await,
+            Command::CheckSandbox(options) => check_sandbox::run(&settings, options).await,
             Command::User(command) => user::run(&settings, command).await,
         }
     })

@@ -107,6 +107,14 @@ impl Settings {
         })
     }
 
+    pub fn clock_for(&self, is_on_loopback: bool) -> Result<Clock> {
+        ensure!(
+            self.start.is_none() || is_on_loopback,
+            "--start would bill a real account on the wrong days; use it with the simulator only"
+        );
+        self.clock()
+    }
+
     fn public_url(&self) -> Result<Option<Url>> {
         let Some(text) = given(self.public_url.as_deref()) else { return Ok(None) };
         let url = web_address(text).filter(|url| url.path() == "/");
@@ -158,11 +166,7 @@ impl Settings {
         &self,
         (Account { provider, name: wanted, is_on_loopback, .. }, site): (Account, Site),
     ) -> Result<Panel> {
-        ensure!(
-            self.start.is_none() || is_on_loopback,
-            "--start would bill a real account on the wrong days; use it with the simulator only"
-        );
-        let clock = self.clock()?;
+        let clock = self.clock_for(is_on_loopback)?;
         let store = self.store().await?;
         let held =
             store.claim_for(&wanted).await.map_err(|error| self.about_folder(error.into()))?;

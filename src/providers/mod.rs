@@ -17,7 +17,7 @@ pub(crate) use traits::{
     AccountSetup, Billing, Client, FilteredLists, Lists, ProviderBilling, RemotePlans, SortedLists,
 };
 pub use traits::{MerchantBilling, Quota};
-pub use transport::RetryPolicy;
+pub use transport::{Exchange, RetryPolicy};
 
 use self::{asaas::Asaas, paymee::PayMee};
 use crate::domain::{
@@ -87,6 +87,14 @@ impl Provider {
         }
     }
 
+    /// Those since this was first called, which starts keeping them.
+    pub fn exchanges(&self) -> Vec<Exchange> {
+        match self {
+            Self::PayMee(paymee) => paymee.http.exchanges(),
+            Self::Asaas(asaas) => asaas.http.exchanges(),
+        }
+    }
+
     pub(crate) fn quirks(&self) -> &quirks::SharedQuirks {
         self.client().quirks()
     }
@@ -144,6 +152,14 @@ impl Provider {
         page: PageRequest,
     ) -> Result<Page<StatementEntry>> {
         self.client().statement(days, page).await
+    }
+
+    /// Makes an unpaid sale that the sandbox check made unpayable.
+    pub(crate) async fn withdraw_sale(&self, token: &str) -> Result<()> {
+        match self {
+            Self::PayMee(paymee) => paymee.void_sale(token).await,
+            Self::Asaas(asaas) => asaas.delete_payment(token).await,
+        }
     }
 
     pub async fn act_as_payer(&self, id_rec: &str, act: PayerAct) -> Result<()> {

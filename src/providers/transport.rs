@@ -1,12 +1,15 @@
 //! Sends requests, and sorts every failure into "did not happen" and "may have happened".
 
 use std::{
-    sync::atomic::{AtomicBool, AtomicI64, AtomicU64, Ordering::Relaxed},
+    sync::{
+        Mutex, OnceLock, PoisonError,
+        atomic::{AtomicBool, AtomicI64, AtomicU64, Ordering::Relaxed},
+    },
     time::Duration,
 };
 
 use backon::{ExponentialBuilder, Retryable};
-use reqwest::{Client, Method, RequestBuilder, Response, StatusCode, header};
+use reqwest::{Body, Client, Method, Request, RequestBuilder, Response, StatusCode, header};
 use secrecy::{ExposeSecret, SecretString};
 use serde::{Serialize, de::DeserializeOwned};
 use url::Url;
@@ -56,6 +59,20 @@ pub struct Transport {
     pub(super) clock: Clock,
     /// The `Moment` before which nothing is sent, as the last 429 asked.
     silent_until: AtomicI64,
+    /// Empty unless the exchanges are being kept.
+    exchanges: OnceLock<Mutex<Vec<Exchange>>>,
+}
+
+/// A request and its answer, without headers or secrets.
+#[derive(Debug, Clone, Serialize)]
+pub struct Exchange {
+    pub method: String,
+    /// With its query.
+    pub path: String,
+    pub request: String,
+    /// `None` if no answer came.
+    pub status: Option<u16>,
+    pub answer: String,
 }
 
 struct Failure {
@@ -90,7 +107,35 @@ impl Transport {
             was_limited: false.into(),
             clock: Clock::default(),
             silent_until: 0.into(),
+            exchanges: OnceLock::new(),
         })
+    }
+
+    /// Those since this was first called, which starts keeping them.
+    pub fn exchanges(&self) -> Vec<Exchange> {
+        self.exchanges
+            .get_or_init(Mutex::default)
+            .lock()
+            .unwrap_or_else(PoisonError::into_inner)
+            .clone()
+    }
+
+    fn keep(&self, request: Option<Request>, status: Option<StatusCode>, answer: &[u8]) {
+        let Some((exchanges, request)) = self.exchanges.get().zip(request) else { return };
+        // An answer may repeat a credential.
+        let text = |bytes: &[u8]| {
+            let whole = String::from_utf8_lossy(bytes).into_owned();
+            self.credentials
+                .iter()
+                .fold(whole, |text, (_, secret)| text.replace(secret.expose_secret(), "[secret]"))
+        };
+        exchanges.lock().unwrap_or_else(PoisonError::into_inner).push(Exchange {
+            method: request.method().to_string(),
+            path: request.url()[url::Position::BeforePath..].to_owned(),
+            request: text(request.body().and_then(Body::as_bytes).unwrap_or_default()),
+            status: status.map(|status| status.as_u16()),
+            answer: text(answer),
+        });
     }
 
     /// How many requests were sent since the last call, and whether any was answered with a 429.
@@ -158,14 +203,20 @@ impl Transport {
             return Err(Failure { error, retry_after: Some(silence) });
         }
         self.sent.fetch_add(1, Relaxed);
-        let response = request.send().await.map_err(|error| Failure {
-            error: if error.is_connect() || error.is_builder() {
-                CallError::Failed(ProviderFault::Unreachable)
-            } else {
-                lost(&error)
-            },
-            retry_after: None,
-        })?;
+        let copy = self.exchanges.get().and_then(|_| request.try_clone()?.build().ok());
+        let response = match request.send().await {
+            Ok(response) => response,
+            Err(error) => {
+                self.keep(copy, None, &[]);
+                let is_unsent = error.is_connect() || error.is_builder();
+                let error = if is_unsent {
+                    CallError::Failed(ProviderFault::Unreachable)
+                } else {
+                    lost(&error)
+                };
+                return Err(Failure { error, retry_after: None });
+            }
+        };
         let retry_after = response
             .headers()
             .get(header::RETRY_AFTER)
@@ -179,9 +230,9 @@ impl Transport {
             self.silent_until
                 .fetch_max(self.clock.now().plus(wait.min(LONGEST_SILENCE)).0, Relaxed);
         }
-        body_of(response)
-            .await
-            .and_then(|body| interpret(status, &body, (self.read_refusal)(&path, &body)))
+        let body = body_of(response).await;
+        self.keep(copy, Some(status), body.as_deref().unwrap_or_default());
+        body.and_then(|body| interpret(status, &body, (self.read_refusal)(&path, &body)))
             .map_err(|error| Failure { error, retry_after })
     }
 }

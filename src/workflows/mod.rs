@@ -24,6 +24,7 @@ pub mod pricing;
 pub mod replacements;
 pub mod reports;
 pub mod sandbox;
+pub mod sandbox_check;
 pub(crate) mod sign_up;
 pub mod sync;
 

@@ -38,6 +38,7 @@ mod replacements;
 mod reports;
 mod returns;
 mod roles;
+mod sandbox_check;
 mod search;
 mod sign_up;
 mod simulator;

@@ -115,7 +115,8 @@ impl MerchantBilling for Asaas {
 
     fn quota(&self) -> Quota {
         // At 15 seconds a page, no pass takes more than 2,880 requests in a period.
-        Quota { requests: 25_000, hours: 12, back_off_per_page: std::time::Duration::from_secs(15) }
+        let back_off_per_page = std::time::Duration::from_secs(15);
+        Quota { requests: self.quota, hours: 12, back_off_per_page }
     }
 
     fn take_usage(&self) -> (u64, bool) {

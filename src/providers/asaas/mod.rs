@@ -7,6 +7,7 @@ mod client;
 mod payments;
 mod refusals;
 mod requests;
+mod sandbox;
 mod statement;
 mod values;
 mod webhook;
@@ -31,7 +32,6 @@ use crate::domain::{
     invitations::InvitationTerms,
     money::Money,
     problem::ProviderFault,
-    status::PayerAct,
     time::{Day, Moment},
 };
 
@@ -58,6 +58,7 @@ pub struct Asaas {
     pub(super) http: Transport,
     pub(super) quirks: SharedQuirks,
     webhook_token: Option<SecretString>,
+    pub(super) quota: u64,
 }
 
 impl Asaas {
@@ -69,7 +70,13 @@ impl Asaas {
             Transport::new((config.base_url, version), credentials, config.patience, |_, body| {
                 refusal(body)
             })?;
-        Ok(Self { http, quirks: SharedQuirks::default(), webhook_token: config.webhook_token })
+        let (quirks, webhook_token) = (SharedQuirks::default(), config.webhook_token);
+        Ok(Self { http, quirks, webhook_token, quota: 25_000 })
+    }
+
+    /// Another number of requests in 12 hours than Asaas's 25,000, to try a large account at a small scale.
+    pub fn with_quota(self, quota: u64) -> Self {
+        Self { quota, ..self }
     }
 
     pub fn takes_webhooks(&self) -> bool {
@@ -278,12 +285,6 @@ impl Asaas {
             .write(Method::POST, &["payments", token, "undoReceivedInCash"], &Nothing {})
             .await
             .map(|Nothing {}| ())
-    }
-
-    /// Exists in the simulator only.
-    pub async fn act_as_payer(&self, id: &str, act: PayerAct) -> Result<()> {
-        let path = ["sandbox", "simulator", id, act.code()];
-        self.http.write(Method::POST, &path, &Nothing {}).await.map(|Nothing {}| ())
     }
 }
 

@@ -6,6 +6,7 @@ mod checkout;
 mod client;
 mod requests;
 mod sales;
+mod sandbox;
 mod values;
 mod webhook;
 
@@ -30,7 +31,6 @@ use crate::domain::{
     money::Money,
     plans::{PlanRead, PlanTerms},
     problem::ProviderFault,
-    status::PayerAct,
     time::{Day, Moment},
 };
 
@@ -183,17 +183,6 @@ impl PayMee {
     pub async fn balance(&self) -> Result<Money> {
         let answer: Balance = self.http.read(&["balance"], &[]).await?;
         answer.amount().ok_or(UNREADABLE)
-    }
-
-    /// Exists in the sandbox only.
-    pub async fn act_as_payer(&self, id_rec: &str, act: PayerAct) -> Result<()> {
-        let step = match act {
-            PayerAct::Approve => "approved",
-            PayerAct::Reject => "rejected",
-            PayerAct::Cancel => "cancelled",
-        };
-        let path = ["pix-automatic", "sandbox", "sim", "mandate", id_rec, step];
-        self.http.write(Method::POST, &path, &Nothing {}).await.map(|Nothing {}| ())
     }
 }
 

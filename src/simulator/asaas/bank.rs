@@ -207,7 +207,7 @@ impl World {
 
     fn finish_refunds(&mut self) {
         for (index, refund) in std::mem::take(&mut self.pending_refunds) {
-            let now = self.wall();
+            let now = self.now;
             let payment = &mut self.payments[index];
             if payment.refunds[refund].created + DELAY > now {
                 self.pending_refunds.push((index, refund));

@@ -37,7 +37,7 @@ impl World {
         let body = json!({
             "id": format!("evt_{:032x}&{}", self.rng.random::<u128>(), self.rng.random::<u32>()),
             "event": event,
-            "dateCreated": self.stamp(),
+            "dateCreated": self.stamp(self.now),
             "account": { "id": "00000000-0000-4000-8000-000000000000", "ownerId": null },
             key: object(self),
         });

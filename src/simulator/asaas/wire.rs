@@ -72,7 +72,7 @@ impl World {
             .refunds
             .iter()
             .map(|refund| {
-                json!({ "dateCreated": refund.created.strftime("%F %T").to_string(), "status": refund.status, "value": reais(refund.value) })
+                json!({ "dateCreated": self.stamp(refund.created), "status": refund.status, "value": reais(refund.value) })
             })
             .collect();
         let mut object = json!({

@@ -163,7 +163,7 @@ pub struct Refund {
     pub value: i64,
     pub status: &'static str,
     #[serde(skip)]
-    pub created: DateTime,
+    pub created: Timestamp,
 }
 
 #[derive(Debug, Clone, Serialize)]
@@ -212,9 +212,9 @@ impl World {
     }
 
     /// The time as Asaas writes it, with no zone.
-    pub fn stamp(&self) -> String {
+    pub fn stamp(&self, at: Timestamp) -> String {
         let zone = if self.settings.times_in_utc { Offset::UTC } else { BRASILIA };
-        zone.to_datetime(self.now).strftime("%F %T").to_string()
+        zone.to_datetime(at).strftime("%F %T").to_string()
     }
 
     pub fn today(&self) -> Date {

@@ -105,7 +105,7 @@ pub(super) async fn refund(
     Json(body): Json<Value>,
 ) -> Answer {
     let mut world = simulator.world();
-    let (index, created) = (found(world.find_payment(&id))?, world.wall());
+    let (index, created) = (found(world.find_payment(&id))?, world.now);
     let needs_approval = world.settings.refunds_need_approval;
     let payment = &mut world.payments[index];
     let left = payment.value - payment.refunded();

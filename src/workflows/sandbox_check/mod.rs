@@ -1,0 +1,201 @@
+//! `cadencia check-sandbox`: takes invented payers through a whole life in a provider's sandbox, and
+//! judges each assumption that the panel makes of that provider.
+
+/// Declares each assumption as a constant, and `ALL` in their order.
+macro_rules! assumptions {
+    ($($name:ident $weight:ident $claim:literal => $otherwise:literal;)+) => {
+        $(pub const $name: Assumption = Assumption { claim: $claim, otherwise: $otherwise, weight: Weight::$weight };)+
+        pub const ALL: &[Assumption] = &[$($name),+];
+    };
+}
+
+mod asaas;
+mod paymee;
+mod steps;
+
+use std::{cell::RefCell, collections::BTreeMap, time::Duration};
+
+use futures_util::future::LocalBoxFuture;
+
+use super::Panel;
+use crate::{
+    domain::problem::Problem,
+    providers::{CallError, Provider},
+};
+
+const POLL_INTERVAL: Duration = Duration::from_secs(2);
+/// For the sandbox to show what it has just been told.
+const PATIENCE: Duration = Duration::from_secs(60);
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub struct Assumption {
+    pub claim: &'static str,
+    /// What it means for the merchant if the claim is false.
+    pub otherwise: &'static str,
+    pub weight: Weight,
+}
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Weight {
+    /// Something goes wrong if it does not hold.
+    Needed,
+    /// The panel works either way.
+    Open,
+}
+
+#[derive(Debug, Clone, PartialEq, Eq)]
+pub enum Verdict {
+    Holds,
+    DoesNotHold,
+    NotTried(String),
+}
+
+pub struct Outcome {
+    pub findings: Vec<(Assumption, Verdict)>,
+    /// Why the life ended early, if it did.
+    pub stopped: Option<String>,
+    /// What could not be cancelled.
+    pub left_behind: Vec<String>,
+}
+
+/// How the check waits, and talks to whoever runs it.
+pub struct Operator<'a> {
+    pub pause: &'a dyn Fn(Duration) -> LocalBoxFuture<'static, ()>,
+    pub tell: &'a dyn Fn(&str),
+    /// For a step that only a person can take.
+    pub patience: Duration,
+}
+
+/// Why some steps could not go on.
+struct Stop(String);
+
+type Step<T = ()> = Result<T, Stop>;
+
+struct Check<'a> {
+    panel: &'a Panel,
+    operator: Operator<'a>,
+    verdicts: RefCell<BTreeMap<&'static str, Verdict>>,
+    made: RefCell<steps::Made>,
+}
+
+/// `panel` must have a scratch database. What was made is cancelled even if `interrupt` comes first.
+pub async fn run(panel: &Panel, operator: Operator<'_>, interrupt: impl Future) -> Outcome {
+    panel.provider.exchanges();
+    let check = Check { panel, operator, verdicts: RefCell::default(), made: RefCell::default() };
+    let (all, life): (&[Assumption], LocalBoxFuture<'_, Step>) = match &*panel.provider {
+        Provider::PayMee(client) => (paymee::ALL, Box::pin(paymee::live(&check, client))),
+        Provider::Asaas(client) => (asaas::ALL, Box::pin(asaas::live(&check, client))),
+    };
+    let stopped = tokio::select! {
+        ended = life => ended.err().map(|Stop(cause)| cause),
+        _ = interrupt => Some("it was interrupted".to_owned()),
+    };
+    (check.operator.tell)("Cancelling what was made");
+    panel.finish_changes().await;
+    let left_behind = check.cancel_everything().await;
+    let verdicts = check.verdicts.borrow();
+    let unreached = || Verdict::NotTried("the check stopped before it".into());
+    let judged =
+        |own: &Assumption| (*own, verdicts.get(own.claim).cloned().unwrap_or_else(unreached));
+    Outcome { findings: all.iter().map(judged).collect(), stopped, left_behind }
+}
+
+impl Check<'_> {
+    fn judge(&self, assumption: Assumption, holds: bool) {
+        let verdict = if holds { Verdict::Holds } else { Verdict::DoesNotHold };
+        self.verdicts.borrow_mut().insert(assumption.claim, verdict);
+    }
+
+    /// Leaves alone any that has been judged.
+    fn pass_over(&self, assumptions: &[Assumption], why: &str) {
+        for own in assumptions {
+            self.verdicts.borrow_mut().entry(own.claim).or_insert(Verdict::NotTried(why.into()));
+        }
+    }
+
+    /// Steps that judge `assumptions`, and whose failure need not end the life.
+    async fn part<T>(
+        &self,
+        name: &str,
+        assumptions: &[Assumption],
+        steps: impl Future<Output = Step<T>>,
+    ) -> Option<T> {
+        (self.operator.tell)(name);
+        Box::pin(steps).await.inspect_err(|Stop(why)| self.pass_over(assumptions, why)).ok()
+    }
+
+    /// Judges by whether the provider takes a request. Any other failure says nothing either way.
+    fn judge_by_answer<T>(
+        &self,
+        assumption: Assumption,
+        answer: Result<T, impl Into<Problem>>,
+    ) -> Step<Option<T>> {
+        let taken = match answer.map_err(Into::into) {
+            Ok(value) => Some(value),
+            Err(Problem::Refused { .. }) => None,
+            Err(other) => return Err(other.into()),
+        };
+        self.judge(assumption, taken.is_some());
+        Ok(taken)
+    }
+
+    /// `None` if `look` has found nothing when `patience` is over.
+    async fn wait_for<T>(
+        &self,
+        patience: Duration,
+        look: impl AsyncFn() -> Step<Option<T>>,
+    ) -> Step<Option<T>> {
+        for _ in 0..patience.as_secs() / POLL_INTERVAL.as_secs() {
+            if let Some(found) = look().await? {
+                return Ok(Some(found));
+            }
+            (self.operator.pause)(POLL_INTERVAL).await;
+        }
+        look().await
+    }
+
+    /// The same for something without which the steps cannot go on.
+    async fn expect<T>(&self, what: &str, look: impl AsyncFn() -> Step<Option<T>>) -> Step<T> {
+        let late =
+            || Stop(format!("the sandbox did not show {what} in {} seconds", PATIENCE.as_secs()));
+        self.wait_for(PATIENCE, look).await?.ok_or_else(late)
+    }
+
+    fn last_status(&self) -> Option<u16> {
+        self.panel.provider.exchanges().last()?.status
+    }
+}
+
+impl From<Problem> for Stop {
+    fn from(problem: Problem) -> Self {
+        Self(match problem {
+            Problem::Refused { message, fields } if fields.is_empty() => {
+                format!("the sandbox refused a step: {message}")
+            }
+            Problem::Refused { message, fields } => {
+                format!("the sandbox refused a step: {message} {fields:?}")
+            }
+            Problem::Denied(message) => format!("the key may not do this: {message}"),
+            Problem::OutcomeUnknown => "an answer of the sandbox was lost".into(),
+            other => format!("a step failed: {other:?}"),
+        })
+    }
+}
+
+impl From<CallError> for Stop {
+    fn from(error: CallError) -> Self {
+        Problem::from(error).into()
+    }
+}
+
+impl From<crate::store::Error> for Stop {
+    fn from(error: crate::store::Error) -> Self {
+        Problem::from(error).into()
+    }
+}
+
+impl From<&str> for Stop {
+    fn from(why: &str) -> Self {
+        Self(why.into())
+    }
+}
