@@ -3,6 +3,8 @@ use serde::{Deserialize, Serialize};
 use super::query::Query;
 
 pub const PAGE_SIZE: i64 = 50;
+/// A search of charges that matches more authorizations than this shows no sums.
+pub const BROAD_SEARCH: i64 = 2000;
 
 /// One page of a list.
 #[derive(Debug, Clone, PartialEq, Eq, Serialize, Deserialize)]

@@ -28,9 +28,13 @@ inventory::collect!(Statement);
 
 #[cfg(test)]
 mod tests {
-    use std::{fs, path::Path};
+    use std::{
+        collections::{BTreeMap, BTreeSet},
+        fs,
+        path::Path,
+    };
 
-    use sqlx::{Connection, Executor, SqlSafeStr, SqliteConnection};
+    use sqlx::{Connection, Executor, Row, SqlSafeStr, SqliteConnection};
 
     use super::Statement;
     use crate::store::folder::MIGRATIONS;
@@ -63,6 +67,61 @@ mod tests {
             count += 1;
         }
         assert!(count > 200, "only {count} statements were found");
+    }
+
+    /// The large tables that a statement walks from one end. Partial indexes are small, but for the facts'.
+    async fn walked_tables(db: &mut SqliteConnection, sql: &'static str) -> BTreeSet<String> {
+        let large: Vec<(i64, String)> = sqlx::query_as(
+            "SELECT rootpage, tbl_name FROM sqlite_schema WHERE (coalesce(sql, '') NOT LIKE 'CREATE%INDEX%WHERE%' OR tbl_name = 'charge_facts') AND tbl_name IN
+                ('authorizations', 'charges', 'charge_facts', 'events', 'invitations', 'payers', 'statement_entries', 'transitions')",
+        )
+        .fetch_all(&mut *db)
+        .await
+        .unwrap();
+        let explain = format!("EXPLAIN {}", crate::store::rules::expand(sql));
+        let (mut open, mut walked) = (BTreeMap::new(), BTreeSet::new());
+        for step in sqlx::query(sqlx::AssertSqlSafe(explain)).fetch_all(db).await.unwrap() {
+            let (cursor, page): (i64, i64) = (step.get("p1"), step.get("p2"));
+            match step.get::<&str, _>("opcode") {
+                // A trigger's program numbers its cursors afresh.
+                "Init" => open.clear(),
+                "OpenRead" | "OpenWrite" => {
+                    open.insert(cursor, large.iter().find(|(root, _)| *root == page));
+                }
+                "Rewind" | "Last" => walked
+                    .extend(open.get(&cursor).copied().flatten().map(|(_, name)| name.clone())),
+                _ => {}
+            }
+        }
+        walked
+    }
+
+    #[tokio::test]
+    async fn no_statement_walks_a_large_table_unless_it_is_meant_to() {
+        let mut db = SqliteConnection::connect("sqlite::memory:").await.unwrap();
+        MIGRATIONS.run(&mut db).await.unwrap();
+        let mut found: Vec<String> = Vec::new();
+        // A backup's checks read everything.
+        for own in inventory::iter::<Statement>().filter(|own| !own.file.ends_with("snapshot.rs")) {
+            let tables = walked_tables(&mut db, own.sql).await;
+            found.extend(tables.iter().map(|table| format!("{}: {table}", own.file)));
+        }
+        found.sort();
+        let meant = [
+            // Asks for every review, after an upgrade.
+            "src/store/attention/review.rs: authorizations",
+            // These two get their conditions at run time.
+            "src/store/authorizations/list.rs: authorizations",
+            "src/store/authorizations/list.rs: authorizations",
+            // An insert's check of foreign keys, which runs only when one is already broken.
+            "src/store/changes/mod.rs: authorizations",
+            // Reading the last one, and the nightly pruning.
+            "src/store/events.rs: events",
+            "src/store/events.rs: events",
+            // Foreign keys again.
+            "src/store/plans.rs: invitations",
+        ];
+        assert_eq!(found, meant);
     }
 
     #[test]

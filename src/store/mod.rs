@@ -10,7 +10,7 @@ pub mod authorizations;
 pub mod billing;
 pub(crate) mod bulk;
 pub mod changes;
-mod charges;
+pub(crate) mod charges;
 mod codecs;
 mod collection;
 pub mod events;
@@ -73,6 +73,8 @@ impl Store {
             .clone()
             // Pruned events must not linger in free pages.
             .pragma("secure_delete", "on")
+            // A page of a sync touches more of the file than the usual 2 MB hold.
+            .pragma("cache_size", "-6000")
             .journal_mode(SqliteJournalMode::Wal)
             .synchronous(SqliteSynchronous::Full);
         let pool = || SqlitePoolOptions::new().test_before_acquire(false);

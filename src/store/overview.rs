@@ -115,8 +115,9 @@ impl Store {
                     UNION SELECT authorization_id FROM handovers CROSS JOIN invitations n ON n.id = invitation_id WHERE is_open
                 )
              )
-             SELECT c.count - (SELECT count(*) FROM alone WHERE cohort = c.key) AS count, {TERMS}, NULL AS alone, 0 AS is_replaced, NULL AS paused_until
+             SELECT c.count - coalesce(apart.count, 0) AS count, {TERMS}, NULL AS alone, 0 AS is_replaced, NULL AS paused_until
              FROM cohorts c LEFT JOIN plans p ON p.id = c.plan_id
+                LEFT JOIN (SELECT cohort, count(*) AS count FROM alone GROUP BY 1) apart ON apart.cohort = c.key
              UNION ALL
              SELECT 1, {TERMS}, a.id, a.is_replaced, (SELECT max(until) FROM pauses WHERE authorization_id = a.id)
              FROM alone a JOIN cohorts c ON c.key = a.cohort LEFT JOIN plans p ON p.id = c.plan_id",

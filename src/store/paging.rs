@@ -60,19 +60,36 @@ pub(super) struct Sorted<'a> {
     pub descending: bool,
 }
 
+/// A list's `select`, `tables` and `key`.
+type Parts<'a> = (&'static str, &'a str, &'static str);
+
 impl<'a> Sorted<'a> {
     /// A list that is counted row by row, and is in the order of `key` alone, highest first.
     pub async fn newest_first(
         store: &Store,
         query: &'a Query,
-        (select, tables, key): (&'static str, &str, &'static str),
+        parts: Parts<'_>,
         filter: impl Fn(&mut Sql) + Send + Sync + 'a,
     ) -> Result<Self> {
-        let mut count = Sql::new(format!("SELECT count(*) FROM {tables} WHERE 1"));
+        let mut count = Sql::new(format!("SELECT count(*) FROM {} WHERE 1", parts.1));
         filter(&mut count);
-        let total = count.build_query_scalar().fetch_one(&store.reader).await?;
+        Ok(Self::counted(
+            count.build_query_scalar().fetch_one(&store.reader).await?,
+            query,
+            parts,
+            filter,
+        ))
+    }
+
+    /// The same, where `total` is known.
+    pub fn counted(
+        total: i64,
+        query: &'a Query,
+        (select, tables, key): Parts<'_>,
+        filter: impl Fn(&mut Sql) + Send + Sync + 'a,
+    ) -> Self {
         let (tables, filter) = (tables.to_owned(), Box::new(filter));
-        Ok(Self {
+        Self {
             query,
             select,
             tables,
@@ -82,7 +99,7 @@ impl<'a> Sorted<'a> {
             column: key.into(),
             key,
             descending: true,
-        })
+        }
     }
 
     fn statement(&self, condition: &str, order: &str, limit: i64, offset: i64) -> Sql {
@@ -102,7 +119,21 @@ impl<'a> Sorted<'a> {
             if backwards { ("FIRST", from_the_end) } else { ("LAST", paging.offset()) };
         let way = direction(self.descending != backwards);
         let order = format!("{} {way} NULLS {nulls}, {} {way}", self.column, self.key);
-        (self.statement("1", &order, size, offset), backwards)
+        if offset == 0 || self.tables.contains("JOIN") {
+            return (self.statement("1", &order, size, offset), backwards);
+        }
+        // The rows before the page are counted off in an index, and only the page's own are joined.
+        let mut sql = Sql::new(format!(
+            "{} WHERE {} IN (SELECT {1} FROM {} WHERE 1",
+            self.select, self.key, self.tables
+        ));
+        (self.filter)(&mut sql);
+        sql.push(format!(" ORDER BY {order} LIMIT "))
+            .push_bind(size)
+            .push(" OFFSET ")
+            .push_bind(offset);
+        sql.push(format!(") ORDER BY {order}"));
+        (sql, backwards)
     }
 
     /// The stretches that lead away from the anchor: its ties, the values beyond, and the far side

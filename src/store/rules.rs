@@ -47,6 +47,12 @@ fn rule(call: &str) -> Option<String> {
                 UNION SELECT n.authorization_id FROM family JOIN handovers h ON h.old_id = family.id JOIN invitations n ON n.id = h.invitation_id
             ) SELECT id FROM family)"
         ),
+        // Of a worklist item. These kinds come every day, and are listed after the others.
+        "IS_ROUTINE" => "concern IN ('failed', 'ceiling', 'refused', 'expired', 'cancelled')".into(),
+        // Joins the item `i` to `priced`, if it is about an authorization alone and has no amount of its own.
+        "IS_WORTH_A_CYCLE" => {
+            "i.at_stake IS NULL AND i.charge_id IS NULL AND concern <> 'money' AND priced.id = i.authorization_id".into()
+        }
         "WAS_LIVE" => super::authorizations::list::WAS_LIVE.into(),
         "CUT_OFF_HOUR" => CUT_OFF_HOUR.to_string(),
         "END_OF_TRIES_HOUR" => END_OF_TRIES_HOUR.to_string(),

@@ -17,7 +17,7 @@ use crate::{
         changes::{Change, Intent, Subject},
         charges::{Charge, ChargeState},
         form::{Fault, Field, Form},
-        ids::{AuthorizationId, ChargeId},
+        ids::{AuthorizationId, ChargeId, PayerId},
         invitations::payer_link::Stage,
         listing::Listing,
         money::Money,
@@ -31,8 +31,6 @@ use crate::{
     },
 };
 
-/// How far back from the panel's first day failures and refusals still count as work.
-const BACKLOG_DAYS: i32 = 30;
 /// Some items come of time alone, so the count is kept for this many seconds at most.
 const COUNT_SECONDS: i64 = 20;
 /// From this many authorizations no page waits for the count, which may then be that old.
@@ -42,9 +40,7 @@ const MOVEMENTS_SHOWN: i64 = 20;
 const UNMATCHED: &str = "unmatched:";
 
 pub async fn horizon(panel: &Panel) -> Result<Horizon> {
-    let (store, now) = (&panel.store, panel.clock.now());
-    let since = store.watching_since().await?.unwrap_or(now).day().plus_days(-BACKLOG_DAYS);
-    Ok(Horizon { now, since })
+    Ok(Horizon::of(panel.store.watching_since().await?, panel.clock.now()))
 }
 
 pub async fn tallies(panel: &Panel) -> Result<Vec<Tally>> {
@@ -99,29 +95,46 @@ pub async fn open_item(panel: &Panel, key: &str) -> Result<Item> {
 /// Completes items with what their advice depends on.
 pub async fn add_positions(store: &Store, horizon: &Horizon, items: &mut [Item]) -> Result<()> {
     let is_ineligible = store.billing_state().await?.is_ineligible;
+    let ids: Vec<AuthorizationId> = items.iter().filter_map(|item| item.authorization_id).collect();
+    let payers: Vec<PayerId> = items.iter().filter_map(|item| item.payer_id).collect();
+    let charges = store.charges_of_authorizations(&ids).await?;
+    let with_notes = store.payers_with_notes(&payers).await?;
     for item in items {
-        item.position = Position { is_ineligible, ..position(store, horizon, item).await? };
+        let own: Vec<Charge> = charges
+            .iter()
+            .filter(|charge| Some(charge.authorization_id) == item.authorization_id)
+            .cloned()
+            .collect();
+        item.position = Position { is_ineligible, ..position(store, horizon, item, &own).await? };
+        if let Some(payer) = item.payer_id.filter(|payer| with_notes.contains(payer)) {
+            item.position.notes = store.notes(payer).await?;
+        }
     }
     Ok(())
 }
 
-async fn position(store: &Store, horizon: &Horizon, item: &Item) -> Result<Position> {
+/// `charges` are those of the item's authorization.
+async fn position(
+    store: &Store,
+    horizon: &Horizon,
+    item: &Item,
+    charges: &[Charge],
+) -> Result<Position> {
     let mut position = Position { now: Some(horizon.now), ..Position::default() };
     let Some(id) = item.authorization_id else {
         position.movements = store.other_movements(horizon, item.cause, MOVEMENTS_SHOWN).await?;
         return Ok(position);
     };
-    let charges = store.charges_of(id).await?;
-    if let Some(charge) = item.charge_id {
-        position.charge = store.charge(charge).await?;
+    if let Some(wanted) = item.charge_id {
+        position.charge = match charges.iter().find(|charge| charge.id == wanted) {
+            Some(own) => Some(own.clone()),
+            None => store.charge(wanted).await?,
+        };
     }
     if item.is_about_debts() && item.closed_at.is_none() {
         position.debts = store.unpaid_charges(id).await?;
     }
-    if let Some(payer) = item.payer_id {
-        position.notes = store.notes(payer).await?;
-    }
-    if let [only] = &charges[..]
+    if let [only] = charges
         && only.standing.cycle.is_none()
         && only.refundable() > Money::ZERO
     {
@@ -142,7 +155,7 @@ async fn position(store: &Store, horizon: &Horizon, item: &Item) -> Result<Posit
         (_, Cause::Cancelled) => {
             let calendar =
                 store.authorization(id).await?.and_then(|own| own.particulars.calendar());
-            position.paid_until = calendar.and_then(|calendar| paid_until(calendar, &charges));
+            position.paid_until = calendar.and_then(|calendar| paid_until(calendar, charges));
         }
         (_, Cause::Expired | Cause::Refused | Cause::NotCreated | Cause::CodeLost) => {
             if let Some(token) = &item.token {
@@ -244,8 +257,8 @@ impl CloseItem {
             let mut tx = panel.store.write().await?;
             tx.close_item(&key, request.origin.user, &note, panel.clock.now()).await?;
             tx.close_movements(&horizon, item.cause, &key).await?;
-            if item.is_about_debts() {
-                tx.close_earlier_debts(&horizon, &key).await?;
+            if let Some(id) = item.authorization_id.filter(|_| item.is_about_debts()) {
+                tx.close_earlier_debts(&horizon, &key, id).await?;
             }
             if let Some(sale_token) = item.key.strip_prefix(UNMATCHED) {
                 tie(&mut tx, sale_token, paid).await?;

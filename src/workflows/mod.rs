@@ -26,6 +26,7 @@ pub mod reports;
 pub mod sandbox;
 pub mod sandbox_check;
 pub(crate) mod sign_up;
+pub mod summaries;
 pub mod sync;
 
 use std::sync::{Arc, Mutex};
@@ -59,6 +60,7 @@ pub struct Panel {
     pub clock: Clock,
     pub site: Arc<Site>,
     attention_count: Arc<Mutex<Option<(CountVersion, i64)>>>,
+    summaries: Arc<summaries::Summaries>,
     inbox: Arc<inbox::Inbox>,
     pub reveals: Arc<accounts::reveals::Reveals>,
     locks: Arc<changes::locks::Locks>,
@@ -129,6 +131,7 @@ impl Panel {
             clock,
             site: Arc::new(site),
             attention_count: Arc::default(),
+            summaries: Arc::default(),
             inbox: Arc::default(),
             reveals: Arc::default(),
             locks: Arc::default(),

@@ -4,7 +4,11 @@ use cadencia::domain::listing::Paging;
 
 use crate::support::*;
 
-const RECOUNTS: [(&str, &str); 5] = [
+const RECOUNTS: [(&str, &str); 9] = [
+    ("SELECT * FROM item_totals WHERE count OR at_stake", "SELECT is_closed, concern, terms, count(*), coalesce(sum(at_stake), 0) FROM stored_items GROUP BY 1, 2, 3"),
+    ("SELECT due, amount FROM debt_totals WHERE amount", "SELECT due, sum(amount) FROM debts WHERE amount GROUP BY 1"),
+    ("SELECT due, payers FROM debt_totals WHERE payers", "SELECT owes_since, count(*) FROM payers WHERE owes_since NOT NULL GROUP BY 1"),
+    ("SELECT id, owes_since FROM payers WHERE owes_since NOT NULL", "SELECT payer_id, min(due) FROM debts WHERE payer_id NOT NULL GROUP BY 1"),
     ("SELECT key, count FROM cohorts", "SELECT cohort, count(*) FROM authorizations WHERE state = 'live' GROUP BY 1"),
     (
         "SELECT id, upcoming FROM authorizations WHERE upcoming",
@@ -28,6 +32,7 @@ const RECOUNTS: [(&str, &str); 5] = [
 ];
 
 pub async fn assert_totals_equal_a_recount(app: &App) {
+    app.assert_worklist_equals_a_recount().await;
     let database = app.raw_database().await;
     for (stored, recount) in RECOUNTS {
         for (one, other) in [(stored, recount), (recount, stored)] {

@@ -22,6 +22,7 @@ mod forecasts;
 mod histories;
 mod imports;
 mod invitations;
+mod large_accounts;
 mod lists;
 mod loops;
 mod mail;

@@ -149,3 +149,13 @@ async fn a_link_revoked_while_its_renewal_waits_on_the_provider_stays_revoked() 
     assert_eq!(Browser::new(&app.url).get(&link).await.status(), 404);
     assert_eq!(references(&app).await.len(), 2);
 }
+
+#[tokio::test]
+async fn an_authorization_that_may_be_its_own_does_not_take_a_links_code_away() {
+    let app = App::start().await;
+    let plan = app.plan("Premium", json!(15)).await;
+    app.provider.check_out(&plan, "Marina", false).await;
+    app.invite(&plan, &[]).await.unwrap();
+    assert_eq!(app.authorizations("").await.len(), 3);
+    assert_shows(&app.admin.page(&app.payer_link(1).await).await, "Copiar código");
+}

@@ -1,18 +1,4 @@
--- Cycles that were not paid, or may not be.
--- A payer has one open item, named after their latest failure, for all that they have left unpaid.
-SELECT key, concern, cause, due, (
-    SELECT sum(c.amount) FROM authorizations b CROSS JOIN charges c INDEXED BY charges_unpaid ON c.authorization_id = b.id
-    WHERE (b.payer_id = latest.payer_id OR b.id = latest.authorization_id) AND {IS_UNPAID}
-        AND NOT c.is_stranded AND c.reason_code IS NOT {PAYMENT_UNDONE}
-), reason_code, 'null', authorization_id, charge_id, NULL
-FROM (
-    SELECT *, row_number() OVER (PARTITION BY debtor ORDER BY due DESC, charge_id DESC) AS rank
-    FROM debts WHERE key NOT IN (SELECT key FROM closed_items)
-) latest WHERE rank = 1
-UNION ALL
-SELECT key, concern, cause, due, amount, reason_code, 'null', authorization_id, charge_id, NULL
-FROM debts WHERE ?6 AND key IN (SELECT key FROM closed_items)
-UNION ALL
+-- Cycles that may not be paid, or should not have been.
 -- A debit of a paused cycle, or of one after the payer's last day, that was made or can no longer be stopped.
 SELECT DISTINCT 'not-skipped:' || c.id, 'refund', 'not-skipped', c.due, c.amount - c.refunded, NULL, 'null', c.authorization_id, c.id, NULL
 FROM pauses s CROSS JOIN charges c ON c.authorization_id = s.authorization_id

@@ -1,4 +1,7 @@
-//! The worklist, derived from the rest of the cache each time that it is read.
+//! The worklist. The kinds of item that come by the thousand are kept as rows, by `review`. The
+//! others are derived from the rest of the cache each time that it is read.
+
+mod review;
 
 use std::collections::BTreeMap;
 
@@ -18,11 +21,20 @@ use crate::domain::{
     time::{Day, Moment},
 };
 
+/// How far back from the panel's first day failures and refusals still count as work.
+const BACKLOG_DAYS: i32 = 30;
+
 /// What the items depend on besides the rows.
 pub struct Horizon {
     pub now: Moment,
     /// Failures and refusals from before this day are history, not work.
     pub since: Day,
+}
+
+impl Horizon {
+    pub(crate) fn of(watching_since: Option<Moment>, now: Moment) -> Self {
+        Self { now, since: watching_since.unwrap_or(now).day().plus_days(-BACKLOG_DAYS) }
+    }
 }
 
 /// Which items to read.
@@ -44,38 +56,36 @@ impl Selection<'_> {
 }
 
 /// What the items are made from. Each file of items selects the columns that `items` names.
+/// `$stored` is the condition for the stored ones to include, besides the one with the key `?7`.
 macro_rules! with_items {
-    () => {
+    ($stored:literal) => {
         concat!(
             "WITH payers_payments AS NOT MATERIALIZED (", include_str!("../charges/unmatched_payments.sql"),
-            "), unused_first_payments AS (", include_str!("../invitations/unused_first_payments.sql"),
             "), uncharged_cycles AS NOT MATERIALIZED (",
             include_str!("../billing/held_cycles.sql"),
-            "), debts AS MATERIALIZED (",
-            include_str!("debts.sql"),
             "), fitting AS (", include_str!("../invitations/fitting.sql"),
-            "), cancellations AS NOT MATERIALIZED (SELECT id, ", include_str!("../authorizations/cancellation_reason.sql"), " AS cause FROM authorizations a",
             "), ", include_str!("head.sql"),
             ", items (key, concern, cause, day, at_stake, reason_code, intent, authorization_id, charge_id, plan_id) AS (",
             include_str!("charges.sql"),
             " UNION ALL ", include_str!("money.sql"),
             " UNION ALL ", include_str!("authorizations.sql"),
             " UNION ALL ", include_str!("jobs.sql"),
-            ") "
+            " UNION ALL SELECT key, concern, cause, day, at_stake, reason_code, 'null', authorization_id, charge_id, NULL
+              FROM (SELECT * FROM stored_items WHERE key = ?7 UNION ALL SELECT * FROM (SELECT * FROM stored_items WHERE ?7 IS NULL AND ", $stored, "))) "
         )
+    };
+    () => {
+        with_items!("0")
     };
 }
 
 /// The selected items, as `i`, each with its closing as `d`.
 macro_rules! over_items {
-    ($before:expr, $after:literal) => {
+    ($stored:literal, $before:expr, $after:literal) => {
         concat!(
-            with_items!(),
+            with_items!($stored),
             $before,
-            " FROM items i LEFT JOIN closed_items d USING (key)
-             -- An item about an authorization alone, with no amount of its own, is worth one cycle.
-             LEFT JOIN authorizations priced ON i.at_stake IS NULL AND i.charge_id IS NULL AND concern <> 'money'
-                 AND priced.id = i.authorization_id
+            " FROM items i LEFT JOIN closed_items d USING (key) LEFT JOIN authorizations priced ON {IS_WORTH_A_CYCLE}
              WHERE (?5 IS NULL OR concern = ?5) AND (d.key IS NOT NULL) = ?6 -- A sum's key changes as it grows.
                 AND (?7 IS NULL OR i.key = ?7 OR cause GLOB 'other-*' AND ?7 GLOB cause || ':*') ",
             $after
@@ -112,15 +122,21 @@ impl<'r, T: FromRow<'r, SqliteRow>> FromRow<'r, SqliteRow> for Unpriced<T> {
 }
 
 const TALLIES: &str = over_items!(
+    "0",
     concat!(
         "SELECT concern, count(*) AS count, coalesce(sum(at_stake), 0) AS at_stake, ",
         price_terms!()
     ),
-    "GROUP BY concern, priced.mode, priced.amount, priced.plan_id LIMIT ?8 OFFSET ?9"
+    "GROUP BY concern, priced.mode, priced.amount, priced.plan_id
+     UNION ALL
+     SELECT concern, count, at_stake, terms ->> 0, terms ->> 1, (SELECT amount FROM plans WHERE id = terms ->> 2) FROM item_totals
+     WHERE is_closed = ?6 AND count > 0 AND (?5 IS NULL OR concern = ?5) AND ?7 IS NULL
+     LIMIT ?8 OFFSET ?9"
 );
 
 /// The page is cut first, so that only its own rows are joined.
 const PAGE: &str = over_items!(
+    "is_closed = ?6 AND (?5 IS NULL OR concern = ?5) ORDER BY closed_at DESC, is_routine, day DESC, key LIMIT iif(?8 < 0, -1, ?8 + ?9)",
     concat!("SELECT i.*, a.provider_id AS id_rec, a.payer_name, p.provider_id AS plan_provider_id, p.title AS plan_title,
         n.id AS invitation_id, a.payer_id,
         iif(y.id IS NULL, n.email, y.email) AS email, iif(y.id IS NULL, n.phone, y.phone) AS phone, iif(NOT n.is_revoked, n.token) AS token, u.email AS closed_by,
@@ -131,7 +147,7 @@ const PAGE: &str = over_items!(
         (SELECT link FROM (", include_str!("../charges/payment_links.sql"), ") WHERE id = i.charge_id) AS payment_link
      FROM (
         SELECT i.*, d.user_id, d.at AS closed_at, d.note AS closing_note,
-            concern IN ('failed', 'ceiling', 'refused', 'expired', 'cancelled') AS is_routine, ", price_terms!()),
+            {IS_ROUTINE} AS is_routine, ", price_terms!()),
     "ORDER BY closed_at DESC, is_routine, day DESC, i.key LIMIT ?8 OFFSET ?9
      ) i LEFT JOIN users u ON u.id = i.user_id LEFT JOIN authorizations a ON a.id = i.authorization_id
         LEFT JOIN plans p ON p.id = coalesce(i.plan_id, a.plan_id) LEFT JOIN invitations n ON n.authorization_id = a.id LEFT JOIN payers y ON y.id = a.payer_id
@@ -144,6 +160,7 @@ impl Store {
         horizon: &Horizon,
         selection: &Selection<'_>,
     ) -> Result<Vec<Tally>> {
+        self.review().await?;
         let groups: Vec<Unpriced<Tally>> =
             self.over_items(checked!(TALLIES), horizon, selection, (-1, 0)).await?;
         let mut tallies: BTreeMap<Concern, Tally> = BTreeMap::new();
@@ -167,6 +184,7 @@ impl Store {
         selection: &Selection<'_>,
         (limit, offset): (i64, i64),
     ) -> Result<Vec<Item>> {
+        self.review().await?;
         let rows: Vec<Unpriced<Item>> =
             self.over_items(checked!(PAGE), horizon, selection, (limit, offset)).await?;
         Ok(rows
@@ -291,21 +309,6 @@ impl Tx {
         let shown: Option<i64> = key.split(':').nth(1).and_then(|position| position.parse().ok());
         let selection = Selection { key: Some(key), ..Selection::default() };
         sqlx::query_with(sql, arguments(horizon, &selection, (shown.unwrap_or(0), 0))?)
-            .execute(&mut *self.db)
-            .await
-            .map(drop)
-    }
-
-    /// Closes the payer's earlier failures with the item `key`, which stood for them too.
-    pub(crate) async fn close_earlier_debts(&mut self, horizon: &Horizon, key: &str) -> Result<()> {
-        let sql = checked!(concat!(
-            with_items!(),
-            "INSERT OR IGNORE INTO closed_items SELECT other.key, d.user_id, d.note, d.at
-             FROM closed_items d JOIN debts shown USING (key) JOIN debts other ON other.debtor = shown.debtor AND other.due <= shown.due
-             WHERE d.key = ?7 LIMIT ?8 OFFSET ?9"
-        ));
-        let selection = Selection { key: Some(key), ..Selection::default() };
-        sqlx::query_with(sql, arguments(horizon, &selection, (-1, 0))?)
             .execute(&mut *self.db)
             .await
             .map(drop)

@@ -1,7 +1,4 @@
 -- Money that came or went, and that the charges alone would not show.
-SELECT 'paid-in-vain:' || charge_id, 'paid-in-vain', 'paid-in-vain', due, amount, NULL, 'null', authorization_id, charge_id, NULL
-FROM unused_first_payments WHERE state IN ('rejected', 'expired') AND due >= ?4
-UNION ALL
 SELECT 'unmatched:' || sale_token, 'money', 'unmatched', {DAY_OF paid_at}, kept, NULL, 'null',
     authorization_id, coalesce((SELECT id FROM charges WHERE authorization_id = settles_authorization AND +due = settles_due), owed_id), NULL
 FROM unmatched

@@ -54,10 +54,10 @@ pub(crate) const WAS_LIVE: &str = "(a.state IN ('live', 'concluded') OR a.state 
 pub(crate) const STARTED_AT: &str = "coalesce((SELECT at FROM transitions WHERE authorization_id = a.id AND state = 'live'), a.created_at)";
 pub(crate) const LEFT_AT: &str = "(SELECT min(at) FROM transitions WHERE authorization_id = a.id AND +state IN ('cancelling', 'cancelled'))";
 /// A repricing is neither a new payer nor a lost one.
-pub(crate) const IS_REPLACEMENT: &str =
-    "a.id IN (SELECT authorization_id FROM handovers JOIN invitations ON id = invitation_id)";
-pub(crate) const IS_REPLACED: &str = "a.id IN (SELECT h.old_id FROM handovers h JOIN invitations n ON n.id = h.invitation_id
-    JOIN authorizations b ON b.id = n.authorization_id WHERE b.state = 'live' OR b.after_last_charge IS NOT NULL AND a.state <> 'live')";
+pub(crate) const IS_REPLACEMENT: &str = "EXISTS (SELECT 1 FROM invitations n CROSS JOIN handovers ON invitation_id = n.id WHERE n.authorization_id = a.id)";
+pub(crate) const IS_REPLACED: &str = "EXISTS (SELECT 1 FROM handovers h CROSS JOIN invitations n ON n.id = h.invitation_id
+    CROSS JOIN authorizations b ON b.id = n.authorization_id
+    WHERE h.old_id = a.id AND (b.state = 'live' OR b.after_last_charge IS NOT NULL AND a.state <> 'live'))";
 /// A search stops counting here, until someone pages this far.
 const MATCHES_COUNTED: i64 = 5 * PAGE_SIZE;
 
@@ -112,11 +112,14 @@ impl Store {
 
     /// Whether the same payer has a later authorization on the same plan that is live or waiting.
     /// A sign-up that nobody has approved does not count, since anyone can start one with any document.
+    /// Nor does a waiting one that may yet be linked to this one's own invitation.
     pub async fn has_newer_open_authorization(&self, id: AuthorizationId) -> Result<bool> {
         sqlx::query_scalar(
-            checked!("SELECT EXISTS (SELECT 1 FROM authorizations a JOIN authorizations b ON b.payer_document = a.payer_document
+            checked!(concat!("SELECT EXISTS (SELECT 1 FROM authorizations a JOIN authorizations b ON b.payer_document = a.payer_document
                 WHERE a.id = ? AND +b.id > a.id AND +b.plan_id = a.plan_id AND +b.state IN ('unconfirmed', 'waiting', 'approving', 'live')
-                    AND (+b.state = 'live' OR NOT EXISTS (SELECT 1 FROM invitations WHERE authorization_id = b.id AND is_sign_up)))"),
+                    AND (+b.state = 'live' OR NOT EXISTS (SELECT 1 FROM invitations WHERE authorization_id = b.id AND is_sign_up)
+                        AND NOT EXISTS (SELECT 1 FROM invitations own CROSS JOIN (", include_str!("../invitations/fitting.sql"), ") f ON f.invitation = own.id
+                            WHERE own.authorization_id = a.id AND f.authorization = b.id)))")),
         ).bind(id).fetch_one(&self.reader).await
     }
 
@@ -283,4 +286,22 @@ fn other_filters(sql: &mut Sql, query: &Query, indexes: BroadIndexes) {
     }
     narrow(sql, "a.next_date >=", query.day("next_from"));
     narrow(sql, "a.next_date <=", query.day("next_to"));
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::store::{folder::Folder, paging::tests::plan};
+
+    /// They are asked of every authorization, so a scan in one would make a page take hours.
+    #[tokio::test]
+    async fn what_is_asked_of_each_authorization_scans_nothing() {
+        let home = tempfile::tempdir().unwrap();
+        let store = Folder(home.path().into()).open().await.unwrap();
+        for own in [WAS_LIVE, STARTED_AT, LEFT_AT, IS_REPLACEMENT, IS_REPLACED] {
+            let sql = Sql::new(format!("SELECT {own} FROM authorizations a WHERE a.id = 1"));
+            let plan = plan(&store, &sql).await;
+            assert!(!plan.contains("SCAN"), "{own}\n{plan}");
+        }
+    }
 }

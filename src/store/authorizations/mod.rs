@@ -3,6 +3,10 @@
 pub(super) mod list;
 pub(super) mod search;
 
+use std::collections::BTreeMap;
+
+use sqlx::types::Json;
+
 use super::{Result, Store, Tx, fold};
 use crate::domain::{
     authorizations::{AuthorizationState, MergedState, Transition},
@@ -18,10 +22,19 @@ pub struct Known {
     pub knowledge: MergedState,
 }
 
+#[derive(sqlx::FromRow)]
+struct Named {
+    provider_id: String,
+    #[sqlx(flatten)]
+    known: Known,
+}
+
 macro_rules! select_known {
     ($condition:literal) => {
         concat!(
-            "SELECT a.*, p.provider_id AS plan_provider_id
+            "SELECT a.id, a.provider_id, payer_name, payer_document, a.frequency, a.amount, first_date, last_date, a.created_at, a.retries,
+                customer_id, code_id, is_manual, a.read_at, read_state, raw_state, next_date, event_state, event_mode, reference, reason_code,
+                p.provider_id AS plan_provider_id
              FROM authorizations a LEFT JOIN plans p ON p.id = a.plan_id WHERE ",
             $condition
         )
@@ -64,6 +77,28 @@ impl Store {
 impl Tx {
     pub async fn known(&mut self, id: AuthorizationId) -> Result<Known> {
         sqlx::query_as(checked!(select_known!("a.id = ?"))).bind(id).fetch_one(&mut *self.db).await
+    }
+
+    pub(crate) async fn all_known(&mut self, ids: &[AuthorizationId]) -> Result<Vec<Known>> {
+        sqlx::query_as(checked!(select_known!(
+            "a.id IN (SELECT value FROM json_each(?)) ORDER BY a.id"
+        )))
+        .bind(Json(ids))
+        .fetch_all(&mut *self.db)
+        .await
+    }
+
+    pub(crate) async fn known_by_id_recs(
+        &mut self,
+        id_recs: &[&str],
+    ) -> Result<BTreeMap<String, Known>> {
+        let rows: Vec<Named> = sqlx::query_as(checked!(select_known!(
+            "a.provider_id IN (SELECT value FROM json_each(?))"
+        )))
+        .bind(Json(id_recs))
+        .fetch_all(&mut *self.db)
+        .await?;
+        Ok(rows.into_iter().map(|row| (row.provider_id, row.known)).collect())
     }
 
     pub async fn known_by_id_rec(&mut self, id_rec: &str) -> Result<Option<Known>> {
@@ -167,13 +202,18 @@ impl Tx {
         mode: Option<Mode>,
         next_cycle: Option<Day>,
     ) -> Result<()> {
+        self.save_billings(&[(id, mode, next_cycle)]).await
+    }
+
+    pub(crate) async fn save_billings(
+        &mut self,
+        all: &[(AuthorizationId, Option<Mode>, Option<Day>)],
+    ) -> Result<()> {
         sqlx::query(checked!(
-            "UPDATE authorizations SET history_mode = ?1, after_last_charge = ?2
-             WHERE id = ?3 AND (history_mode IS NOT ?1 OR after_last_charge IS NOT ?2)"
+            "UPDATE authorizations SET history_mode = value ->> 1, after_last_charge = value ->> 2 FROM jsonb_each(?)
+             WHERE authorizations.id = value ->> 0 AND (history_mode IS NOT value ->> 1 OR after_last_charge IS NOT value ->> 2)"
         ))
-        .bind(mode)
-        .bind(next_cycle)
-        .bind(id)
+        .bind(Json(all))
         .execute(&mut *self.db)
         .await?;
         Ok(())

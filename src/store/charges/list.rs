@@ -6,13 +6,14 @@ use crate::{
     domain::{
         charges::{Charge, ChargeState, ChargeSubstate, ChargeTotal},
         ids::{AuthorizationId, ChargeId, PayerId},
-        listing::{Listing, sort_of},
+        listing::{Anchor, BROAD_SEARCH, Listing, PAGE_SIZE, Paging, sort_of},
         query::Query,
+        time::Day,
     },
     store::{
         Result, Sql, Store,
-        authorizations::search::search,
-        narrow, only_by,
+        authorizations::search::{self, search},
+        direction, narrow, only_by,
         paging::{BroadIndexes, Sorted},
     },
 };
@@ -85,6 +86,19 @@ impl Store {
     }
 
     /// Newest first.
+    pub(crate) async fn charges_of_authorizations(
+        &self,
+        ids: &[AuthorizationId],
+    ) -> Result<Vec<Charge>> {
+        sqlx::query_as(checked!(select_charges!(
+            "WHERE c.authorization_id IN (SELECT value FROM json_each(?)) ORDER BY +c.due DESC, +c.id DESC"
+        )))
+        .bind(sqlx::types::Json(ids))
+        .fetch_all(&self.reader)
+        .await
+    }
+
+    /// Newest first.
     pub(crate) async fn charges_of_payers(&self, payers: &[PayerId]) -> Result<Vec<Charge>> {
         sqlx::query_as(checked!(select_charges!(
             "authorizations a CROSS JOIN charges c",
@@ -105,7 +119,70 @@ impl Store {
     ) -> Result<(Listing<Charge>, Vec<ChargeTotal>)> {
         let totals = self.charge_totals(query).await?;
         let count = totals.iter().map(|total| total.count).sum();
-        Ok((self.page(&sorted(query, count)).await?, totals))
+        let anchored = self.with_anchor(query, count).await?;
+        Ok((self.page(&sorted(anchored.as_ref().unwrap_or(query), count)).await?, totals))
+    }
+
+    /// For a page number typed into the address: the same query with the row before that page. The
+    /// stored totals say on which day that row is due, so only that day's rows are counted off.
+    async fn with_anchor(&self, query: &Query, count: i64) -> Result<Option<Query>> {
+        let (paging, (column, descending)) =
+            (Paging::of(query, count), sort_of(query).unwrap_or(("due", true)));
+        if paging.page == 1
+            || Anchor::of(query).is_some()
+            || column != "due"
+            || !has_stored_totals(query)
+        {
+            return Ok(None);
+        }
+        let way = direction(descending);
+        let mut day = Sql::new(format!(
+            "SELECT due, reached - count FROM (SELECT due, sum(count) AS count, sum(sum(count)) OVER (ORDER BY due {way}) AS reached"
+        ));
+        from_stored_totals(&mut day, query);
+        day.push(" GROUP BY due) WHERE reached >= ")
+            .push_bind(paging.offset())
+            .push(" ORDER BY reached LIMIT 1");
+        let Some((due, before)): Option<(Day, i64)> =
+            day.build_query_as().fetch_optional(&self.reader).await?
+        else {
+            return Ok(None);
+        };
+        let mut row = Sql::new("SELECT c.id FROM charges c WHERE c.due = ");
+        filter(row.push_bind(due), query, BroadIndexes::Allowed);
+        row.push(format!(" ORDER BY c.id {way} LIMIT 1 OFFSET "))
+            .push_bind(paging.offset() - before - 1);
+        let id: Option<i64> = row.build_query_scalar().fetch_optional(&self.reader).await?;
+        Ok(id.map(|id| query.clone().with("page", format!("{}a{id}", paging.page))))
+    }
+
+    /// The first pages of a search that matches so many payers that their charges are not counted or
+    /// summed. `None` for any other search, page or order.
+    pub(crate) async fn charges_of_broad_search(
+        &self,
+        query: &Query,
+    ) -> Result<Option<Listing<Charge>>> {
+        if query.get("q").is_none() || !only_by(query, &["q"]) || sort_of(query).is_some() {
+            return Ok(None);
+        }
+        let mut probe = Sql::new(
+            "SELECT count(*), coalesce(sum((SELECT count(*) FROM charges WHERE authorization_id = found.id)), 0) FROM (",
+        );
+        search::latest_matches(&mut probe, query, |_| {});
+        probe.push(" LIMIT ").push_bind(BROAD_SEARCH + 1).push(") found");
+        let (matches, charges): (i64, i64) = probe.build_query_as().fetch_one(&self.reader).await?;
+        let counted = (charges - 1).min(BROAD_SEARCH) / PAGE_SIZE * PAGE_SIZE;
+        if matches <= BROAD_SEARCH || Paging::of(query, counted).step(false).is_none() {
+            return Ok(None);
+        }
+        // With so many matches, walking the charges in order soon fills a page.
+        let (select, filter) = (
+            select_charges!("charges c CROSS JOIN authorizations a", ""),
+            Box::new(|sql: &mut Sql| search::matches(sql, query)),
+        );
+        self.page(&Sorted { select, filter, has_more: true, ..sorted(query, counted) })
+            .await
+            .map(Some)
     }
 
     pub async fn charges_after(&self, query: &Query, id: i64) -> Result<Vec<Charge>> {
@@ -115,22 +192,17 @@ impl Store {
 
     pub async fn charge_totals(&self, query: &Query) -> Result<Vec<ChargeTotal>> {
         let mut sql = Sql::new("");
-        if only_by(query, &["state", "plan", "from", "to"]) && substate(query).is_none() {
-            sql.push(
-                "SELECT state, sum(count) AS count, sum(amount) AS amount, sum(unpriced) AS unpriced, sum(refunded) AS refunded
-                 FROM charge_totals c WHERE c.count > 0",
-            );
-            if query.get("plan").is_none() {
-                sql.push(" AND c.plan_id = 0");
-            }
+        if has_stored_totals(query) {
+            sql.push("SELECT state, sum(count) AS count, sum(amount) AS amount, sum(unpriced) AS unpriced, sum(refunded) AS refunded");
+            from_stored_totals(&mut sql, query);
         } else {
             sql.push(
                 "SELECT +c.state AS state, count(*) AS count, coalesce(sum(c.amount), 0) AS amount, count(*) - count(c.amount) AS unpriced,
                     sum(c.refunded) AS refunded
-                 FROM charges c JOIN authorizations a ON a.id = c.authorization_id WHERE 1",
+                 FROM ",
             );
+            filter(sql.push(tables(query)).push(" WHERE 1"), query, BroadIndexes::unordered(query));
         }
-        filter(&mut sql, query, BroadIndexes::unordered(query));
         sql.push(" GROUP BY 1").build_query_as().fetch_all(&self.reader).await
     }
 
@@ -146,6 +218,26 @@ impl Store {
     }
 }
 
+fn has_stored_totals(query: &Query) -> bool {
+    only_by(query, &["state", "plan", "from", "to"]) && substate(query).is_none()
+}
+
+fn from_stored_totals(sql: &mut Sql, query: &Query) {
+    sql.push(" FROM charge_totals c WHERE c.count > 0");
+    if query.get("plan").is_none() {
+        sql.push(" AND c.plan_id = 0");
+    }
+    filter(sql, query, BroadIndexes::unordered(query));
+}
+
+/// Those that the query's filter and order name.
+fn tables(query: &Query) -> &'static str {
+    match query.get("q").is_some() || sort_of(query).is_some_and(|(column, _)| column == "name") {
+        true => "charges c JOIN authorizations a ON a.id = c.authorization_id",
+        false => "charges c",
+    }
+}
+
 pub(crate) fn sorted(query: &Query, total: i64) -> Sorted<'_> {
     let (column, descending) = sort_of(query).unwrap_or(("due", true));
     let column = match column {
@@ -153,7 +245,7 @@ pub(crate) fn sorted(query: &Query, total: i64) -> Sorted<'_> {
         "amount" => "c.amount",
         _ => "c.due",
     };
-    let tables = "charges c JOIN authorizations a ON a.id = c.authorization_id".to_owned();
+    let tables = tables(query).to_owned();
     let indexes = BroadIndexes::choose(query, column == "c.due", total);
     let select = match (column, indexes) {
         // CROSS JOIN makes SQLite start from the payers, whose names are in order.

@@ -6,8 +6,10 @@ pub(super) mod sales;
 pub(super) mod search;
 pub(super) mod unmatched;
 
+use std::collections::BTreeMap;
+
 use sha2::{Digest, Sha256};
-use sqlx::SqliteExecutor;
+use sqlx::{SqliteExecutor, types::Json};
 
 use super::{Result, Store, Tx};
 use crate::domain::{
@@ -21,10 +23,25 @@ use crate::domain::{
 
 #[derive(sqlx::FromRow)]
 struct Stored {
+    authorization_id: AuthorizationId,
     id: ChargeId,
     #[sqlx(flatten)]
     standing: ChargeStatus,
     retry_until: Option<Day>,
+}
+
+#[derive(sqlx::FromRow)]
+struct OwnFact {
+    authorization_id: AuthorizationId,
+    #[sqlx(flatten)]
+    fact: ChargeFact,
+}
+
+/// All that an authorization's facts say its charges are.
+pub(crate) struct Derived<'a> {
+    pub id: AuthorizationId,
+    pub terms: &'a AuthorizationTerms,
+    pub charges: Vec<ChargeStatus>,
 }
 
 async fn facts(db: impl SqliteExecutor<'_>, id: AuthorizationId) -> Result<Vec<ChargeFact>> {
@@ -99,42 +116,76 @@ impl Tx {
         id: AuthorizationId,
         fact: &ChargeFact,
     ) -> Result<bool> {
-        let digest = digest(fact);
-        let repeats_latest: bool = sqlx::query_scalar(
-            checked!("SELECT EXISTS (SELECT 1 FROM charge_facts f
-                WHERE authorization_id = ?1 AND digest = ?2 AND at <= ?3 AND NOT EXISTS (
-                    SELECT 1 FROM charge_facts WHERE authorization_id = ?1 AND digest <> ?2
-                        AND (instruction_id = f.instruction_id AND read_at >= f.read_at
-                        -- Which of paid and unpaid was said last decides whether a payment is undone.
-                        OR sale_token = f.sale_token AND (state = 'paid') <> (f.state = 'paid')
-                            AND coalesce(read_at, iif(state = 'paid', at + ?4)) >= f.read_at)))"),
-        )
-        .bind(id)
-        .bind(digest)
-        .bind(fact.at).bind(READ_LAG.as_micros() as i64).fetch_one(&mut *self.db)
+        Ok(self.add_charge_facts(&[(id, fact)]).await? == [true])
+    }
+
+    /// Returns, for each, whether it could change a charge.
+    pub(crate) async fn add_charge_facts(
+        &mut self,
+        facts: &[(AuthorizationId, &ChargeFact)],
+    ) -> Result<Vec<bool>> {
+        let rows: Vec<(AuthorizationId, i64, &ChargeFact)> =
+            facts.iter().map(|(id, fact)| (*id, digest(fact), *fact)).collect();
+        let Json(repeated): Json<Vec<usize>> = sqlx::query_scalar(checked!(
+            "SELECT json_group_array(new.key) FROM jsonb_each(?1) new
+             CROSS JOIN charge_facts f ON f.authorization_id = new.value ->> 0 AND f.digest = new.value ->> 1
+             WHERE f.at <= new.value ->> '$[2].at' AND NOT EXISTS (
+                SELECT 1 FROM charge_facts WHERE authorization_id = f.authorization_id AND digest <> f.digest
+                    AND (instruction_id = f.instruction_id AND read_at >= f.read_at
+                    -- Which of paid and unpaid was said last decides whether a payment is undone.
+                    OR sale_token = f.sale_token AND (state = 'paid') <> (f.state = 'paid')
+                        AND coalesce(read_at, iif(state = 'paid', at + ?2)) >= f.read_at))"
+        ))
+        .bind(Json(&rows))
+        .bind(READ_LAG.as_micros() as i64)
+        .fetch_one(&mut *self.db)
         .await?;
-        sqlx::query(
-            checked!("INSERT INTO charge_facts VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?)
-             ON CONFLICT DO UPDATE SET at = min(at, excluded.at), read_at = max(read_at, excluded.read_at)"),
-        )
-        .bind(id)
-        .bind(digest)
-        .bind(fact.at)
-        .bind(fact.read_at)
-        .bind(fact.state)
-        .bind(&fact.raw_state)
-        .bind(&fact.instruction_id)
-        .bind(&fact.sale_token)
-        .bind(fact.due)
-        .bind(fact.amount)
-        .bind(&fact.end_to_end)
-        .bind(&fact.reason_code)
-        .bind(&fact.reason_text)
-        .bind(fact.retry_scheduled)
-        .bind(fact.created_at)
+        sqlx::query(checked!(
+            "INSERT INTO charge_facts
+             SELECT id, digest, f ->> 'at', f ->> 'read_at', f ->> 'state', f ->> 'raw_state', f ->> 'instruction_id', f ->> 'sale_token',
+                f ->> 'due', f ->> 'amount', f ->> 'end_to_end', f ->> 'reason_code', f ->> 'reason_text', f ->> 'retry_scheduled', f ->> 'created_at'
+             FROM (SELECT value ->> 0 AS id, value ->> 1 AS digest, jsonb_extract(value, '$[2]') AS f FROM jsonb_each(?)) WHERE true
+             ON CONFLICT DO UPDATE SET at = min(at, excluded.at), read_at = max(read_at, excluded.read_at)"
+        ))
+        .bind(Json(&rows))
         .execute(&mut *self.db)
         .await?;
-        Ok(!repeats_latest)
+        Ok((0..facts.len()).map(|index| !repeated.contains(&index)).collect())
+    }
+
+    pub(crate) async fn charge_facts_of(
+        &mut self,
+        ids: &[AuthorizationId],
+    ) -> Result<BTreeMap<AuthorizationId, Vec<ChargeFact>>> {
+        let rows: Vec<OwnFact> = sqlx::query_as(checked!(
+            "SELECT * FROM charge_facts WHERE authorization_id IN (SELECT value FROM json_each(?))"
+        ))
+        .bind(Json(ids))
+        .fetch_all(&mut *self.db)
+        .await?;
+        let mut facts: BTreeMap<AuthorizationId, Vec<ChargeFact>> = BTreeMap::new();
+        for row in rows {
+            facts.entry(row.authorization_id).or_default().push(row.fact);
+        }
+        Ok(facts)
+    }
+
+    /// Those that may have a first payment, or one that staff tied to a charge or received outside.
+    pub(crate) async fn with_other_payments(
+        &mut self,
+        ids: &[AuthorizationId],
+    ) -> Result<Vec<AuthorizationId>> {
+        sqlx::query_scalar(checked!(
+            "SELECT id FROM authorizations a WHERE id IN (SELECT value FROM json_each(?)) AND (
+                EXISTS (SELECT 1 FROM payments WHERE reference = coalesce(a.code_id, a.reference))
+                OR EXISTS (SELECT 1 FROM invitations WHERE authorization_id = a.id AND first_payment IS NOT NULL)
+                OR EXISTS (SELECT 1 FROM unmatched_payments WHERE settles_authorization = a.id)
+                OR EXISTS (SELECT 1 FROM outside_payments WHERE authorization_id = a.id)
+            )"
+        ))
+        .bind(Json(ids))
+        .fetch_all(&mut *self.db)
+        .await
     }
 
     pub async fn was_told_paid_in_cash(&mut self, sale_token: &str) -> Result<bool> {
@@ -167,75 +218,92 @@ impl Tx {
         charges: &[ChargeStatus],
         authorization: &AuthorizationTerms,
     ) -> Result<()> {
-        let stored: Vec<Stored> =
-            sqlx::query_as(checked!("SELECT * FROM charges WHERE authorization_id = ?"))
-                .bind(id)
-                .fetch_all(&mut *self.db)
-                .await?;
-        for gone in
-            stored.iter().filter(|old| charges.iter().all(|c| c.cycle != old.standing.cycle))
-        {
-            sqlx::query(checked!("DELETE FROM charges WHERE id = ?"))
-                .bind(gone.id)
-                .execute(&mut *self.db)
-                .await?;
-            self.changes += 1;
-        }
-        for charge in charges {
-            let retry_until = charge.retry_until(authorization);
-            if stored.iter().all(|old| (&old.standing, old.retry_until) != (charge, retry_until)) {
-                let saved = self.save_charge(id, charge, retry_until).await?;
-                // Once an authorization's calendar is known, a sale may turn out to belong to another cycle.
-                let same_sale = |old: &&Stored| {
-                    charge.sale_token.is_some() && old.standing.sale_token == charge.sale_token
-                };
-                let old = stored
-                    .iter()
-                    .find(|old| old.standing.cycle == charge.cycle)
-                    .or(stored.iter().find(same_sale));
-                self.before.charge(saved, old.map(|old| (old.id, &old.standing)));
+        self.replace_all_charges(&[Derived { id, terms: authorization, charges: charges.to_vec() }])
+            .await
+    }
+
+    pub(crate) async fn replace_all_charges(&mut self, all: &[Derived<'_>]) -> Result<()> {
+        let ids: Vec<AuthorizationId> = all.iter().map(|own| own.id).collect();
+        let stored: Vec<Stored> = sqlx::query_as(checked!(
+            "SELECT id, authorization_id, cycle, state, raw_state, due, attempt_due, amount, instruction_id, sale_token, end_to_end,
+                reason_code, reason_text, retry_scheduled, failures, payments, retry_until
+             FROM charges WHERE authorization_id IN (SELECT value FROM json_each(?))"
+        ))
+        .bind(Json(ids))
+        .fetch_all(&mut *self.db)
+        .await?;
+        let stored_of =
+            |id: AuthorizationId| stored.iter().filter(move |old| old.authorization_id == id);
+        let mut changed: Vec<(AuthorizationId, &ChargeStatus, Option<Day>)> = Vec::new();
+        for Derived { id, terms, charges } in all {
+            let own: Vec<&Stored> = stored_of(*id).collect();
+            for old in &own {
+                if charges.iter().all(|charge| charge.cycle != old.standing.cycle) {
+                    sqlx::query(checked!("DELETE FROM charges WHERE id = ?"))
+                        .bind(old.id)
+                        .execute(&mut *self.db)
+                        .await?;
+                    self.changes += 1;
+                }
             }
+            for charge in charges {
+                let retry_until = charge.retry_until(terms);
+                if own.iter().all(|old| (&old.standing, old.retry_until) != (charge, retry_until)) {
+                    changed.push((*id, charge, retry_until));
+                }
+            }
+        }
+        let saved = self.save_charges(&changed).await?;
+        for (id, charge, _) in changed {
+            // Once an authorization's calendar is known, a sale may turn out to belong to another cycle.
+            let same_sale = |old: &&Stored| {
+                charge.sale_token.is_some() && old.standing.sale_token == charge.sale_token
+            };
+            let old = stored_of(id)
+                .find(|old| old.standing.cycle == charge.cycle)
+                .or(stored_of(id).find(same_sale));
+            let saved = saved.get(&(id, charge.cycle)).ok_or(sqlx::Error::RowNotFound)?;
+            self.before.charge(*saved, old.map(|old| (old.id, &old.standing)));
         }
         Ok(())
     }
 
-    async fn save_charge(
+    /// Each comes with the last day for a retry. Returns their ids, by authorization and cycle.
+    async fn save_charges(
         &mut self,
-        id: AuthorizationId,
-        charge: &ChargeStatus,
-        retry_until: Option<Day>,
-    ) -> Result<ChargeId> {
-        let saved = sqlx::query_scalar(
-            checked!("INSERT INTO charges (authorization_id, cycle, state, raw_state, due, attempt_due, amount,
-                instruction_id, sale_token, end_to_end, reason_code, reason_text, retry_scheduled,
-                failures, payments, retry_until, plan_id, refunded, is_unchecked)
-             VALUES (?1, ?2, ?3, ?4, ?5, ?6, ?7, ?8, ?9, ?10, ?11, ?12, ?13, ?14, ?15, ?16,
-                (SELECT plan_id FROM authorizations WHERE id = ?1),
-                (SELECT coalesce(sum(amount), 0) FROM refunded_sales WHERE sale_token = ?9),
+        charges: &[(AuthorizationId, &ChargeStatus, Option<Day>)],
+    ) -> Result<BTreeMap<(AuthorizationId, Option<Day>), ChargeId>> {
+        if charges.is_empty() {
+            return Ok(BTreeMap::new());
+        }
+        let saved: Vec<(AuthorizationId, Option<Day>, ChargeId)> = sqlx::query_as(checked!(
+            "INSERT INTO charges (authorization_id, cycle, state, raw_state, due, attempt_due, amount, instruction_id, sale_token, end_to_end,
+                reason_code, reason_text, retry_scheduled, failures, payments, retry_until, plan_id, refunded, is_unchecked)
+             SELECT owner, c ->> 'cycle', c ->> 'state', c ->> 'raw_state', c ->> 'due', c ->> 'attempt_due', c ->> 'amount', c ->> 'instruction_id',
+                c ->> 'sale_token', c ->> 'end_to_end', c ->> 'reason_code', c ->> 'reason_text', c ->> 'retry_scheduled', c ->> 'failures',
+                c ->> 'payments', last_retry, (SELECT plan_id FROM authorizations WHERE id = owner),
+                (SELECT coalesce(sum(amount), 0) FROM refunded_sales WHERE sale_token = c ->> 'sale_token'),
                 -- What fell due before the panel saw its first price cannot be price-checked.
-                ?2 IS NOT NULL AND ?7 IS NOT NULL AND EXISTS (SELECT 1 FROM plan_prices WHERE id = 1 AND seen_at < unixepoch(?5, '+1 day') * 1e6))
-             ON CONFLICT DO UPDATE SET state = ?3, raw_state = ?4, due = ?5, attempt_due = ?6,
-                amount = ?7, instruction_id = ?8, sale_token = ?9, end_to_end = ?10, reason_code = ?11,
-                reason_text = ?12, retry_scheduled = ?13, failures = ?14, payments = ?15, retry_until = ?16, refunded = excluded.refunded, paid_day = iif((state, reason_code) IS (?3, ?11), paid_day),
-                is_unchecked = is_unchecked OR (excluded.is_unchecked AND amount IS NOT ?7)
-             RETURNING id"),
-        )
-        .bind(id)
-        .bind(charge.cycle)
-        .bind(charge.state)
-        .bind(&charge.raw_state)
-        .bind(charge.due)
-        .bind(charge.attempt_due)
-        .bind(charge.amount)
-        .bind(&charge.instruction_id)
-        .bind(&charge.sale_token)
-        .bind(&charge.end_to_end)
-        .bind(&charge.reason_code)
-        .bind(&charge.reason_text)
-        .bind(charge.retry_scheduled)
-        .bind(charge.failures)
-        .bind(charge.payments).bind(retry_until).fetch_one(&mut *self.db).await?;
-        self.changes += 1;
-        Ok(saved)
+                c ->> 'cycle' IS NOT NULL AND c ->> 'amount' IS NOT NULL
+                    AND EXISTS (SELECT 1 FROM plan_prices WHERE id = 1 AND seen_at < unixepoch(c ->> 'due', '+1 day') * 1e6)
+             FROM (SELECT value ->> 0 AS owner, jsonb_extract(value, '$[1]') AS c, value ->> 2 AS last_retry FROM jsonb_each(?)) WHERE true
+             ON CONFLICT DO UPDATE SET
+                (state, raw_state, due, attempt_due, amount, instruction_id, sale_token, end_to_end, reason_code, reason_text,
+                    retry_scheduled, failures, payments, retry_until, refunded)
+                = (excluded.state, excluded.raw_state, excluded.due, excluded.attempt_due, excluded.amount, excluded.instruction_id,
+                    excluded.sale_token, excluded.end_to_end, excluded.reason_code, excluded.reason_text, excluded.retry_scheduled,
+                    excluded.failures, excluded.payments, excluded.retry_until, excluded.refunded),
+                paid_day = iif((state, reason_code) IS (excluded.state, excluded.reason_code), paid_day),
+                is_unchecked = is_unchecked OR (excluded.is_unchecked AND amount IS NOT excluded.amount)
+             RETURNING authorization_id, cycle, id"
+        ))
+        .bind(Json(charges))
+        .fetch_all(&mut *self.db)
+        .await?;
+        self.changes += saved.len() as u64;
+        Ok(saved
+            .into_iter()
+            .map(|(authorization, cycle, id)| ((authorization, cycle), id))
+            .collect())
     }
 }

@@ -8,8 +8,10 @@ impl Store {
     pub async fn charges_named(&self, id: &str) -> Result<Vec<ChargeId>> {
         sqlx::query_scalar(
             checked!("SELECT id FROM charges WHERE sale_token IN (?1, lower(?1)) OR end_to_end = ?1 OR instruction_id = ?1
-             UNION SELECT c.id FROM charge_facts f JOIN charges c USING (authorization_id)
-                WHERE f.state = 'failed' AND (f.sale_token = ?1 OR f.end_to_end = ?1) AND f.due BETWEEN c.due AND c.attempt_due"),
+             UNION SELECT c.id FROM (
+                SELECT authorization_id, due FROM charge_facts WHERE state = 'failed' AND sale_token = ?1
+                UNION ALL SELECT authorization_id, due FROM charge_facts WHERE state = 'failed' AND end_to_end = ?1
+             ) f CROSS JOIN charges c USING (authorization_id) WHERE f.due BETWEEN +c.due AND c.attempt_due"),
         )
         .bind(id).fetch_all(&self.reader).await
     }

@@ -36,7 +36,7 @@ impl Store {
         sqlx::query_scalar(checked!(concat!(
             "SELECT max(amount) FROM (",
             include_str!("unused_first_payments.sql"),
-            ") WHERE payer_document = ? AND plan_id = ?
+            ") WHERE payer_document = ? AND +plan_id = ?
                 AND NOT EXISTS (SELECT 1 FROM closed_items WHERE key = 'paid-in-vain:' || charge_id)"
         )))
         .bind(document)

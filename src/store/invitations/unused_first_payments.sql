@@ -2,7 +2,7 @@
 -- payer has a later authorization that was approved without taking it again. A token of one centavo does not count as that.
 SELECT c.id AS charge_id, a.id AS authorization_id, a.state, a.payer_document, a.plan_id, c.due, c.amount - c.refunded AS amount
 FROM authorizations a CROSS JOIN charges c ON c.authorization_id = a.id
-WHERE a.state IN ('rejected', 'expired', 'waiting', 'approving') AND +c.state = 'paid' AND coalesce(+c.amount > c.refunded, 1)
+WHERE +a.state IN ('rejected', 'expired', 'waiting', 'approving') AND +c.state = 'paid' AND coalesce(+c.amount > c.refunded, 1)
     AND NOT EXISTS (
         SELECT 1 FROM authorizations b
         WHERE b.payer_document = a.payer_document AND +b.plan_id = a.plan_id AND +b.id > a.id

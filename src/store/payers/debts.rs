@@ -70,12 +70,11 @@ impl Store {
     }
 
     pub async fn aging(&self, today: Day) -> Result<Aging> {
-        let by_due: Vec<(Day, Money)> = sqlx::query_as(checked!(
-            "SELECT c.due, coalesce(sum(c.amount), 0) FROM charges c INDEXED BY charges_unpaid
-             WHERE c.cycle IS NOT NULL AND {IS_UNPAID} GROUP BY 1"
-        ))
-        .fetch_all(&self.reader)
-        .await?;
+        self.review().await?;
+        let by_due: Vec<(Day, Money)> =
+            sqlx::query_as(checked!("SELECT due, amount FROM debt_totals WHERE amount > 0"))
+                .fetch_all(&self.reader)
+                .await?;
         Ok(Aging::of(&by_due, today))
     }
 }

@@ -10,9 +10,7 @@ use crate::{
         query::Query,
         time::Day,
     },
-    store::{
-        Result, Sql, Store, authorizations::search::search, narrow, paging::Sorted, rules::expand,
-    },
+    store::{Result, Sql, Store, authorizations::search::search, narrow, only_by, paging::Sorted},
 };
 
 const SELECT: &str = "SELECT * FROM payers p";
@@ -21,15 +19,24 @@ const MIN_PHONE_DIGITS: usize = 4;
 
 impl Store {
     pub async fn payers(&self, query: &Query, today: Day) -> Result<Listing<Payer>> {
-        let list = Sorted::newest_first(self, query, (SELECT, "payers p", "p.id"), |sql| {
-            filter(sql, query, today)
-        })
-        .await?;
+        self.review().await?;
+        let (parts, filter) =
+            ((SELECT, "payers p", "p.id"), |sql: &mut Sql| filter(sql, query, today));
+        let list = if query.get("state") == Some(PayerState::Overdue.code())
+            && only_by(query, &["state"])
+        {
+            let count = sqlx::query_scalar(checked!(
+                "SELECT coalesce(sum(payers), 0) FROM debt_totals WHERE due < ?"
+            ));
+            Sorted::counted(count.bind(today).fetch_one(&self.reader).await?, query, parts, filter)
+        } else {
+            Sorted::newest_first(self, query, parts, filter).await?
+        };
         let (column, descending) = sort_of(query).unwrap_or(("name", false));
         let column = match column {
             "owed" => format!(
-                "(SELECT nullif(sum(c.amount), 0) {} AND a.payer_id = p.id)",
-                debts_before(today)
+                "iif(p.owes_since IS NOT NULL, (SELECT nullif(sum(amount), 0) FROM debts WHERE payer_id = p.id AND due < '{}'))",
+                today.iso()
             )
             .into(),
             _ => "p.folded_name".into(),
@@ -38,6 +45,7 @@ impl Store {
     }
 
     pub async fn payers_after(&self, query: &Query, today: Day, id: i64) -> Result<Vec<Payer>> {
+        self.review().await?;
         self.batch(SELECT, |sql| filter(sql, query, today), "p.id", id).await
     }
 
@@ -82,14 +90,6 @@ impl Store {
     }
 }
 
-/// From `FROM` on, with each debt as `c` and its authorization as `a`.
-fn debts_before(today: Day) -> String {
-    let unpaid = expand(
-        "FROM authorizations a JOIN charges c INDEXED BY charges_unpaid ON c.authorization_id = a.id WHERE {IS_UNPAID}",
-    );
-    format!("{unpaid} AND c.cycle IS NOT NULL AND c.due < '{}'", today.iso())
-}
-
 fn filter(sql: &mut Sql, query: &Query, today: Day) {
     matches(sql, query);
     let (state, age) = (
@@ -97,9 +97,12 @@ fn filter(sql: &mut Sql, query: &Query, today: Day) {
         query.get("age").and_then(Age::from_code),
     );
     if state == Some(PayerState::Overdue) || age.is_some() {
-        sql.push(format!(" AND p.id IN (SELECT a.payer_id {}", debts_before(today)));
-        narrow(sql, "c.due >=", age.and_then(|age| age.dues(today).0));
-        narrow(sql, "c.due <=", age.map(|age| age.dues(today).1));
+        narrow(sql, "p.owes_since <", Some(today));
+    }
+    if let Some((first, last)) = age.map(|age| age.dues(today)) {
+        sql.push(" AND EXISTS (SELECT 1 FROM debts WHERE payer_id = p.id");
+        narrow(sql, "due >=", first);
+        narrow(sql, "due <=", Some(last));
         sql.push(")");
     }
     // Unlike the badge, these ask whether any of a payer's authorizations is in that state.

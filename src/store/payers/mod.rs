@@ -78,3 +78,12 @@ impl Tx {
         insert.bind(id).bind(user).bind(at).bind(text).execute(&mut *self.db).await.map(drop)
     }
 }
+
+impl Store {
+    pub(crate) async fn payers_with_notes(&self, among: &[PayerId]) -> Result<Vec<PayerId>> {
+        sqlx::query_scalar(checked!("SELECT DISTINCT payer_id FROM payer_notes WHERE payer_id IN (SELECT value FROM json_each(?))"))
+            .bind(sqlx::types::Json(among))
+            .fetch_all(&self.reader)
+            .await
+    }
+}

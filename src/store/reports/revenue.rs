@@ -9,8 +9,8 @@ use crate::{
 };
 
 impl Store {
-    /// Those that began, ended, paused or resumed come by payer. The rest come in groups; with
-    /// `only_changes` they come one by one instead, and only if their plan's price changed.
+    /// Those that began, ended, paused or resumed come by payer, if the payer has others. The rest come
+    /// in groups. With `only_changes`, none is grouped, and only those that may have changed come.
     pub(crate) async fn revenue_rows(
         &self,
         (before, after): (Moment, Moment),
@@ -45,12 +45,13 @@ impl Store {
                 END AS ended
                 FROM authorizations a WHERE {WAS_LIVE} AND a.frequency IS NOT NULL AND a.amount IS NOT NULL
              )
-             SELECT CASE WHEN has_moved THEN coalesce(payer_id, -id) END AS key, count(*) AS count, * FROM (
+             SELECT CASE WHEN has_moved AND (?6 OR EXISTS (SELECT 1 FROM authorizations b WHERE b.payer_id = spanned.payer_id AND b.id <> spanned.id))
+                THEN coalesce(payer_id, -id) END AS key, count(*) AS count, * FROM (
                 SELECT *, was_live <> is_live OR was_paused <> is_paused AS has_moved FROM (
                     SELECT s.*, plan_before, plan_after, {} AS was_live, {} AS is_live, {} AS was_paused, {} AS is_paused
                     FROM spans s LEFT JOIN prices ON prices.id = s.plan_id
                 ) WHERE was_live OR is_live
-             )
+             ) spanned
              WHERE NOT ?6 OR has_moved OR mode = 'variable' AND plan_before <> plan_after
              GROUP BY 1, iif(?6, id, 0), plan_id, mode, frequency, amount, was_live, is_live, was_paused, is_paused",
             price("?1"),

@@ -66,25 +66,27 @@ impl Store {
 
 impl Tx {
     /// A cancelled sale is kept only if the panel knows that it had been paid and has been refunded.
-    pub(crate) async fn save_statement_entry(&mut self, entry: &StatementEntry) -> Result<()> {
-        let fee = if let Fee::Known(fee) = entry.fee { Some(fee) } else { None };
+    pub(crate) async fn save_statement_entries(
+        &mut self,
+        entries: &[StatementEntry],
+    ) -> Result<()> {
+        let row = |entry: &StatementEntry| {
+            serde_json::json!({
+                "id": entry.provider_id, "day": entry.day, "kind": entry.kind, "raw_kind": entry.raw_kind, "amount": entry.amount,
+                "fee": if let Fee::Known(fee) = entry.fee { Some(fee) } else { None }, "has_fee_apart": entry.fee == Fee::Apart,
+                "sale": entry.sale_token, "reference": entry.reference, "document": entry.payer_document, "is_cancelled": entry.is_cancelled,
+            })
+        };
         let result = sqlx::query(checked!(
             "INSERT INTO statement_entries (provider_id, day, kind, raw_kind, amount, fee, has_fee_apart, sale_token, reference, payer_document)
-             SELECT ?1, ?2, ?3, ?4, ?5, ?6, ?7, ?8, ?9, ?10
-             WHERE NOT ?11 OR EXISTS (SELECT 1 FROM refunds WHERE sale_token = ?8 AND state IN ('pending', 'paid'))
-             ON CONFLICT DO UPDATE SET day = ?2, amount = ?5, fee = coalesce(?6, fee) WHERE (day, amount, fee) IS NOT (?2, ?5, coalesce(?6, fee))"
+             SELECT e ->> 'id', e ->> 'day', e ->> 'kind', e ->> 'raw_kind', e ->> 'amount', e ->> 'fee', e ->> 'has_fee_apart',
+                e ->> 'sale', e ->> 'reference', e ->> 'document'
+             FROM (SELECT value AS e FROM jsonb_each(?))
+             WHERE NOT e ->> 'is_cancelled' OR EXISTS (SELECT 1 FROM refunds WHERE sale_token = e ->> 'sale' AND state IN ('pending', 'paid'))
+             ON CONFLICT DO UPDATE SET day = excluded.day, amount = excluded.amount, fee = coalesce(excluded.fee, fee)
+             WHERE (day, amount, fee) IS NOT (excluded.day, excluded.amount, coalesce(excluded.fee, fee))"
         ))
-        .bind(&entry.provider_id)
-        .bind(entry.day)
-        .bind(entry.kind)
-        .bind(&entry.raw_kind)
-        .bind(entry.amount)
-        .bind(fee)
-        .bind(entry.fee == Fee::Apart)
-        .bind(&entry.sale_token)
-        .bind(&entry.reference)
-        .bind(&entry.payer_document)
-        .bind(entry.is_cancelled)
+        .bind(sqlx::types::Json(entries.iter().map(row).collect::<Vec<serde_json::Value>>()))
         .execute(&mut *self.db)
         .await?;
         self.changes += result.rows_affected();

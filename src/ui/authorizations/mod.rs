@@ -3,6 +3,7 @@ mod api;
 #[cfg(feature = "ssr")]
 mod cancel;
 mod list;
+#[cfg(feature = "ssr")]
 mod page;
 #[cfg(feature = "ssr")]
 mod pause;
@@ -12,6 +13,7 @@ pub use api::{AuthorizationView, load_authorization, load_authorizations};
 #[cfg(feature = "ssr")]
 pub use cancel::cancel_dialog;
 pub use list::{list_page, mode_filter, rows_table, state_filter, table};
+#[cfg(feature = "ssr")]
 pub use page::page;
 #[cfg(feature = "ssr")]
 pub use pause::{pause_dialog, resume_dialog, undo_cancellation_dialog};

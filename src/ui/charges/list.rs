@@ -6,22 +6,35 @@ use super::{
 };
 use crate::{
     domain::{
+        accounts::Role,
         charges::{Charge, ChargeState, ChargeSubstate, ChargeTotal},
         listing::{Listing, Paging},
         money::Money,
+        problem::Problem,
+        query::Query,
         reasons::Context,
     },
     ui::{
         components::*,
         i18n::*,
         plans::plan_filter,
+        server::caller,
         url_state::{UrlState, charge_page, page_query},
     },
 };
 
+/// A broad search comes without totals, which would take seconds on a large account.
+async fn load(query: Query) -> Result<(Listing<Charge>, Vec<ChargeTotal>), Problem> {
+    let (panel, staff) = caller(Role::Viewer)?;
+    match panel.store.charges_of_broad_search(&staff.search(query.clone())).await? {
+        Some(listing) => Ok((listing, Vec::new())),
+        None => load_charges(query).await,
+    }
+}
+
 pub async fn list_page() -> AnyView {
     let (charges, codes, plan_filter) =
-        (load_charges(page_query()).await, load_reason_codes().await, plan_filter().await);
+        (load(page_query()).await, load_reason_codes().await, plan_filter().await);
     let title = t("Cobranças", "Charges");
     let about = t(
         "Uma linha por ciclo, com todas as suas tentativas.",
@@ -59,8 +72,18 @@ fn table((Listing { rows, paging }, mut totals): (Listing<Charge>, Vec<ChargeTot
         return no_rows(none_yet);
     }
     totals.sort_by_key(|total| (total.state != ChargeState::Paid, total.state));
+    let totals = match paging.has_more {
+        true => {
+            let text = t(
+                "A busca encontrou pagadores demais para somar. Para ver os totais, refine a busca ou escolha um filtro.",
+                "The search found too many payers to add up. To see the totals, narrow the search or choose a filter.",
+            );
+            view! { <div class="banners">{note(Tone::Info, text)}</div> }.into_any()
+        }
+        false => view! { <ul class="totals" aria-label=t("Totais do filtro", "Totals for the filter")>{totals.into_iter().map(total).collect_view()}</ul> }.into_any(),
+    };
     view! {
-        <ul class="totals" aria-label=t("Totais do filtro", "Totals for the filter")>{totals.into_iter().map(total).collect_view()}</ul>
+        {totals}
         {rows_table(rows, Some(paging))}
     }
     .into_any()

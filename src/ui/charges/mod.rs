@@ -1,5 +1,6 @@
 mod api;
 mod dialogs;
+#[cfg(feature = "ssr")]
 mod list;
 #[cfg(feature = "ssr")]
 mod notes;
@@ -8,6 +9,7 @@ mod page;
 
 pub use dialogs::{cancel_dialog, refund_dialog};
 use leptos::prelude::AnyView;
+#[cfg(feature = "ssr")]
 pub use list::{list_page, own_table, rows_table};
 #[cfg(feature = "ssr")]
 pub use page::page;

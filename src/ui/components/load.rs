@@ -100,6 +100,17 @@ async fn arrival(source: Source, show: Show) -> Result<AnyView, Problem> {
     show(source.await)
 }
 
+/// Stands above figures that may be behind, on paper too.
+#[cfg(feature = "ssr")]
+pub fn as_of(moment: Option<crate::domain::time::Moment>) -> Option<AnyView> {
+    let text = tf!(
+        "Estes números são de {}. Os atuais estão sendo calculados.",
+        "These figures are from {}. The present ones are being worked out.",
+        moment?
+    );
+    Some(view! { <div class="as-of">{super::note(super::Tone::Info, text)}</div> }.into_any())
+}
+
 pub fn loading() -> AnyView {
     view! {
         <div class="loading" role="status">

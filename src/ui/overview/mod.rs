@@ -3,7 +3,7 @@ mod figures;
 
 use leptos::prelude::*;
 
-use super::{components::*, i18n::*, invitations::NewRecurrenceLink};
+use super::{components::*, i18n::*, invitations::NewRecurrenceLink, server::caller};
 use crate::domain::{
     attention::Tally,
     money::Money,
@@ -14,19 +14,20 @@ use crate::domain::{
     query::Query,
     time::Day,
 };
+use crate::{domain::accounts::Role, workflows::summaries};
 
 #[server(endpoint = "overview")]
 async fn load_overview() -> Result<Overview, Problem> {
-    let (panel, _) = super::server::caller(crate::domain::accounts::Role::Viewer)?;
+    let (panel, _) = caller(Role::Viewer)?;
     crate::workflows::overview::load(&panel).await
 }
 
 pub async fn page() -> AnyView {
-    let overview = load_overview().await;
+    let overview = async { summaries::overview(&caller(Role::Viewer)?.0).await }.await;
     let title = t("Visão geral", "Overview");
     view! {
         <Heading title about=t("Últimos 30 dias · horário de Brasília", "The last 30 days · Brasília time")><NewRecurrenceLink /></Heading>
-        {or_failure(overview, content)}
+        {or_failure(overview, |overview| view! { {as_of(overview.as_of)} {content(overview.figures)} }.into_any())}
     }.into_any()
 }
 

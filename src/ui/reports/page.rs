@@ -11,7 +11,7 @@ use crate::{
         reports::{Month, MovementKind, Subtotal, Totals},
     },
     ui::{components::*, context::Page, i18n::*, live::Live, server::caller},
-    workflows::reports::{self, Report},
+    workflows::{reports::Report, summaries},
 };
 
 /// A line of the report: the `kind` that lists its rows, and its amount.
@@ -35,7 +35,7 @@ const APART: [Line; 3] = [
 
 pub async fn page() -> AnyView {
     let (month, warning) = chosen_month();
-    let report = async { reports::load(&caller(Role::Viewer)?.0, month).await }.await;
+    let report = async { summaries::report(&caller(Role::Viewer)?.0, month).await }.await;
     let step = |to: Month, symbol: icondata_core::Icon| view! { <a class="button" href=in_month(to).on("/reports") aria-label=month_name(to) title=month_name(to)>{icon(symbol)}</a> };
     let merchant = Page::current()
         .boot
@@ -56,7 +56,7 @@ pub async fn page() -> AnyView {
             {print_button()}
         </Heading>
         {warning}
-        {or_failure(report, content)}
+        {or_failure(report, |report| view! { {as_of(report.as_of)} {content(report.figures)} }.into_any())}
     }
     .into_any()
 }

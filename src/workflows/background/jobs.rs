@@ -22,6 +22,8 @@ pub async fn run(panel: &Panel, trigger: SyncTrigger) -> Result<()> {
         price_check::run(panel).await,
         debt_links::watch_checkouts(panel, trigger).await,
         outgoing::announce_day(panel).await,
+        // Any read of the worklist does this first. Done here, it leaves little for a page to wait for.
+        panel.store.review().await.map_err(Into::into),
     ];
     panel.wakeups.mail_due.notify_one();
     results.into_iter().collect()

@@ -16,6 +16,7 @@ use crate::{
     store::{Store, reports::Period},
 };
 
+#[derive(Clone)]
 pub struct Report {
     pub month: Month,
     pub subtotals: Vec<Subtotal>,

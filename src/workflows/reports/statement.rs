@@ -141,12 +141,11 @@ async fn read_pages(
 ) -> Result<()> {
     loop {
         quota::allow_spare(panel).await?;
-        let page = panel.provider.statement(days, cursor.request()).await?;
+        let mut page = panel.provider.statement(days, cursor.request()).await?;
         let goes_on = cursor.advance(&page);
         let mut tx = panel.store.write().await?;
-        for entry in page.rows.iter().filter(|entry| (days.0..=days.1).contains(&entry.day)) {
-            tx.save_statement_entry(entry).await?;
-        }
+        page.rows.retain(|entry| (days.0..=days.1).contains(&entry.day));
+        tx.save_statement_entries(&page.rows).await?;
         tx.update_marker(MARKER, |reading: &mut Reading| {
             reading.under_way = Some((days, began, cursor))
         })

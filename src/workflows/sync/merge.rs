@@ -16,9 +16,9 @@ use crate::{
         money::Money,
         pricing::Mode,
         reasons::{PAID_OTHERWISE, SALE_CANCELLED, WRONG_FIXED_AMOUNT},
-        time::Moment,
+        time::{Day, Moment},
     },
-    store::{Result, Tx, authorizations::Known},
+    store::{Result, Tx, authorizations::Known, charges::Derived},
     workflows::invitations::linking,
 };
 
@@ -90,22 +90,34 @@ pub async fn charges(
     facts: &[(AuthorizationFact, ChargeFact)],
     now: Moment,
 ) -> Result<()> {
-    let mut affected: BTreeSet<AuthorizationId> = BTreeSet::new();
+    let id_recs: Vec<&str> = facts.iter().map(|(named, _)| named.id_rec.as_str()).collect();
+    let mut known = tx.known_by_id_recs(&id_recs).await?;
+    let mut own: Vec<(AuthorizationId, &ChargeFact)> = Vec::new();
     for (named, charge) in facts {
-        let id = authorization(tx, named, now).await?;
-        if tx.add_charge_fact(id, charge).await? {
-            affected.insert(id);
-            if let (Some(sale_token), Some(SALE_CANCELLED)) =
-                (&charge.sale_token, charge.reason_code.as_deref())
-            {
-                tx.look_up_sale(sale_token, now).await?;
+        // Nearly always, a charge says nothing new of its authorization.
+        let is_old_news = |known: &&Known| {
+            named.witness == FactSource::Mention
+                && known.knowledge.clone().with(named) == known.knowledge
+        };
+        let id = match known.get(&named.id_rec).filter(is_old_news) {
+            Some(known) => known.id,
+            None => {
+                known.remove(&named.id_rec);
+                authorization(tx, named, now).await?
             }
+        };
+        own.push((id, charge));
+    }
+    let mut affected: BTreeSet<AuthorizationId> = BTreeSet::new();
+    for ((id, charge), is_news) in own.iter().zip(tx.add_charge_facts(&own).await?) {
+        affected.extend(is_news.then_some(*id));
+        if let (true, Some(sale_token), Some(SALE_CANCELLED)) =
+            (is_news, &charge.sale_token, charge.reason_code.as_deref())
+        {
+            tx.look_up_sale(sale_token, now).await?;
         }
     }
-    for id in affected {
-        rebuild_charges(tx, id).await?;
-    }
-    Ok(())
+    rebuild_all(tx, &Vec::from_iter(affected)).await
 }
 
 /// A paid sale, which is the first payment of any authorization that has or gets its `key`.
@@ -158,39 +170,63 @@ pub async fn refund(tx: &mut Tx, refund: &Refund) -> Result<()> {
 
 /// Derives an authorization's charges afresh from all its facts.
 pub async fn rebuild_charges(tx: &mut Tx, id: AuthorizationId) -> Result<()> {
-    let Known { knowledge, .. } = tx.known(id).await?;
-    let payment = match knowledge.particulars.code_id.as_ref().or(knowledge.reference.as_ref()) {
-        Some(key) => tx.payment(key).await?,
-        None => None,
-    };
-    let confirmed_sale = payment.as_ref().and_then(|payment| payment.sale_token.clone());
-    let first_sale = confirmed_sale.or(tx.first_sale(id).await?);
-    let mut facts = tx.charge_facts(id).await?;
-    facts.extend(payment);
-    facts.extend(tx.tied_payments(id).await?);
-    let charges: Vec<ChargeStatus> =
-        charge_merge::by_cycle(facts, &knowledge.particulars, first_sale.as_deref())
+    rebuild_all(tx, &[id]).await
+}
+
+/// The statements are for all of them at once, since sending one to SQLite costs more than its work.
+async fn rebuild_all(tx: &mut Tx, ids: &[AuthorizationId]) -> Result<()> {
+    if ids.is_empty() {
+        return Ok(());
+    }
+    let (known, mut all_facts) = (tx.all_known(ids).await?, tx.charge_facts_of(ids).await?);
+    let with_other_payments = tx.with_other_payments(ids).await?;
+    let mut derived: Vec<Derived<'_>> = Vec::new();
+    for Known { id, knowledge } in &known {
+        let (terms, mut facts, mut first_sale) =
+            (&knowledge.particulars, all_facts.remove(id).unwrap_or_default(), None);
+        if with_other_payments.contains(id) {
+            let payment = match terms.code_id.as_ref().or(knowledge.reference.as_ref()) {
+                Some(key) => tx.payment(key).await?,
+                None => None,
+            };
+            let confirmed_sale = payment.as_ref().and_then(|payment| payment.sale_token.clone());
+            first_sale = confirmed_sale.or(tx.first_sale(*id).await?);
+            facts.extend(payment);
+            facts.extend(tx.tied_payments(*id).await?);
+        }
+        let cycles = charge_merge::by_cycle(facts, terms, first_sale.as_deref());
+        let charges = cycles
             .iter()
             .filter_map(|(cycle, facts)| charge_merge::standing(*cycle, facts))
             .collect();
-    tx.replace_charges(id, &charges, &knowledge.particulars).await?;
-    if charges.iter().any(ChargeStatus::was_paid_otherwise) {
-        tx.date_other_payments(id).await?;
+        derived.push(Derived { id: *id, terms, charges });
     }
+    tx.replace_all_charges(&derived).await?;
+    tx.save_billings(&derived.iter().map(billing).collect::<Vec<_>>()).await?;
+    for Derived { id, terms, charges } in &derived {
+        if charges.iter().any(ChargeStatus::was_paid_otherwise) {
+            tx.date_other_payments(*id).await?;
+        }
+        if terms.is_manual.is_some() {
+            tx.derive_next_date(*id).await?;
+        }
+    }
+    Ok(())
+}
 
+/// The mode that an authorization's charges prove, and the cycle after the last of them.
+fn billing(
+    Derived { id, terms, charges }: &Derived<'_>,
+) -> (AuthorizationId, Option<Mode>, Option<Day>) {
     // Only a variable authorization is charged two prices. A refusal for the wrong fixed amount
     // proves nothing, and without a calendar one of the two might be the first payment.
     let cycles = charges
         .iter()
         .filter(|c| c.cycle.is_some() && c.reason_code.as_deref() != Some(WRONG_FIXED_AMOUNT));
     let prices: BTreeSet<Money> = cycles.filter_map(|charge| charge.amount).collect();
-    let calendar = knowledge.particulars.calendar();
+    let calendar = terms.calendar();
     let proven = prices.len() > 1 && calendar.is_some();
     let last_charged = charges.iter().filter_map(|charge| charge.cycle).max();
     let next_cycle = calendar.zip(last_charged).map(|(calendar, last)| calendar.next_start(last));
-    tx.save_billing(id, proven.then_some(Mode::Variable), next_cycle).await?;
-    if knowledge.particulars.is_manual.is_some() {
-        tx.derive_next_date(id).await?;
-    }
-    Ok(())
+    (*id, proven.then_some(Mode::Variable), next_cycle)
 }
