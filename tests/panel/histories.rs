@@ -2,7 +2,7 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
-use cadencia::domain::status::Environment;
+use cadencia::domain::{provider::ProviderKind, status::Environment};
 use rand::{RngExt, SeedableRng, rngs::StdRng, seq::IndexedRandom};
 
 use crate::{plans, support::*};
@@ -187,6 +187,24 @@ impl History {
         charges.rows.choose(&mut self.rng).cloned()
     }
 
+    /// Time passes and webhooks arrive while a list's answer is on its way, so that it is stale when it comes.
+    async fn deliver_during_a_read(&mut self) {
+        let (app, minutes) = (&self.app, self.rng.random_range(0..24 * 60));
+        let list = ["scheduled-payments?", "authorizations?"].choose(&mut self.rng);
+        app.provider.fault(json!({ "fault": "hold", "path": list, "times": 1 })).await;
+        let mut sync = Box::pin(workflows::sync::routine(&app.panel));
+        tokio::select! {
+            _ = &mut sync => {}
+            _ = app.provider.look("held") => {
+                app.pass_minutes(minutes);
+                app.deliver().await;
+                app.provider.clear("held").await;
+                let _ = sync.await;
+            }
+        }
+        set_faults(app).await;
+    }
+
     async fn step(&mut self, step: usize) -> Option<()> {
         match self.rng.random_range(0..22) {
             0..4 => {
@@ -238,9 +256,7 @@ impl History {
             }
             11..16 => self.app.pass_minutes(self.rng.random_range(1..6 * 24 * 60)),
             16..18 => self.app.deliver().await,
-            18..20 => {
-                _ = tokio::join!(workflows::sync::routine(&self.app.panel), self.app.deliver())
-            }
+            18..20 => self.deliver_during_a_read().await,
             _ => _ = workflows::sync::routine(&self.app.panel).await,
         }
         Some(())
@@ -263,9 +279,16 @@ fn other_readings(seed: u64) -> Value {
     readings
 }
 
-/// Returns how many mandates, instructions and refunds the history had.
-async fn live_through(seed: u64) -> [usize; 3] {
-    let app = App::unsynced(seed, Environment::Sandbox).await;
+async fn set_faults(app: &App) {
+    app.provider.clear("faults").await;
+    for (fault, percent) in [("lost-answer", 15), ("error", 10), ("rate-limit", 5), ("html", 5)] {
+        app.provider.fault(json!({ "fault": fault, "percent": percent })).await;
+    }
+}
+
+/// Returns how many mandates, instructions and refunds the history had, and its course.
+async fn live_through(seed: u64) -> ([usize; 3], u64) {
+    let app = App::repeatable(ProviderKind::PayMee, seed, Environment::Sandbox).await;
     workflows::sync::everything(&app.panel).await.unwrap();
     let plan = app.plan("Semanal", json!(16)).await;
     app.provider.edit_plan(&plan, json!({ "frequency": "WEEKLY" })).await;
@@ -280,15 +303,14 @@ async fn live_through(seed: u64) -> [usize; 3] {
     });
     app.provider.set(settings).await;
     app.provider.set(other_readings(seed)).await;
-    for (fault, percent) in
-        [("lost-answer", 15), ("error", 10), ("rate-limit", 5), ("html", 5), ("slow", 5)]
-    {
-        app.provider.fault(json!({ "fault": fault, "percent": percent, "delay_ms": 5 })).await;
-    }
+    set_faults(&app).await;
     let mut history =
         History { app, rng: StdRng::seed_from_u64(seed), plan, refunds_confirmed: BTreeSet::new() };
     for step in 0..STEPS {
         history.step(step).await;
+        if step % 10 == 9 {
+            history.app.assert_worklist_equals_a_recount().await;
+        }
     }
 
     let app = &history.app;
@@ -326,21 +348,27 @@ async fn live_through(seed: u64) -> [usize; 3] {
         distinct.is_superset(&history.refunds_confirmed),
         "a refund was shown as made, and was not"
     );
-    [names.len(), rows(&state, "instructions").len(), refunds.len()]
+    ([names.len(), rows(&state, "instructions").len(), refunds.len()], app.course().await)
 }
 
 #[tokio::test(flavor = "multi_thread")]
 async fn random_histories_under_faults_leave_the_cache_right() {
-    let seeds = std::env::var("HISTORY_SEEDS").map_or(SEEDS, |count| count.parse().unwrap());
     let mut totals = [0; 3];
-    let first = std::env::var("HISTORY_FIRST_SEED").map_or(0, |seed| seed.parse().unwrap());
-    for seed in first..first + seeds {
-        println!("seed {seed}");
-        totals.iter_mut().zip(live_through(seed).await).for_each(|(total, count)| *total += count);
+    for seed in seeds(0..SEEDS) {
+        totals
+            .iter_mut()
+            .zip(live_through(seed).await.0)
+            .for_each(|(total, count)| *total += count);
     }
-    println!("mandates, instructions, refunds: {totals:?}");
     assert!(
-        totals.iter().all(|total| *total as u64 > seeds),
-        "the histories were too quiet to prove anything"
+        !are_seeds_usual() || totals.iter().all(|total| *total as u64 > SEEDS),
+        "the histories were too quiet: {totals:?}"
     );
+}
+
+#[tokio::test(flavor = "multi_thread")]
+async fn a_seed_fixes_the_whole_course() {
+    let first = live_through(20).await;
+    assert_eq!(first, live_through(20).await);
+    assert_ne!(first.1, live_through(21).await.1);
 }

@@ -28,6 +28,7 @@ mod loops;
 mod mail;
 mod operation;
 mod overview;
+mod parsers;
 mod payer_links;
 mod payers;
 mod plans;

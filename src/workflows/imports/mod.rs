@@ -4,6 +4,8 @@ pub(crate) mod columns;
 pub(crate) mod grid;
 pub(crate) mod header;
 pub(crate) mod preview;
+#[cfg(test)]
+mod properties;
 pub(super) mod rows;
 pub(super) mod table;
 mod values;

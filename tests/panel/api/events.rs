@@ -1,4 +1,4 @@
-use std::collections::{BTreeMap, BTreeSet};
+use std::collections::BTreeSet;
 
 use cadencia::{domain::status::Environment, store::folder::Folder};
 
@@ -219,29 +219,11 @@ async fn under_kills_and_duplicates_each_paid_cycle_has_one_event_id(kind: Provi
     gym.sync_everything().await;
     gym.send_events().await;
 
-    let mut heard: BTreeMap<String, BTreeSet<String>> = BTreeMap::new();
     let received = receiver.take();
-    for own in received.iter().filter(|own| {
-        own.event()["type"] == "charge.paid" && !own.event()["data"]["cycle"].is_null()
-    }) {
-        heard
-            .entry(fields(&own.event()["data"], "authorization cycle"))
-            .or_default()
-            .insert(own.id.clone());
-    }
-    let mut paid: BTreeMap<String, usize> = BTreeMap::new();
-    for id in &ids {
-        paid.extend(
-            gym.paid_days(id).await.iter().map(|due| (format!("{id} {}", day(due).iso()), 1)),
-        );
-    }
-    assert!(kills > 5 && paid.len() > 5, "{kills} {paid:?}");
+    let paid = gym.assert_each_paid_cycle_has_one_event_id(&ids, &received).await;
+    assert!(kills > 5 && paid > 5, "{kills} {paid}");
     assert_eq!(
         received.len() - received.iter().map(|own| &own.id).collect::<BTreeSet<_>>().len(),
         kills
-    );
-    assert_eq!(
-        heard.into_iter().map(|(cycle, ids)| (cycle, ids.len())).collect::<BTreeMap<_, _>>(),
-        paid
     );
 }

@@ -7,8 +7,10 @@ mod reads;
 mod receiver;
 mod writes;
 
+use std::collections::{BTreeMap, BTreeSet};
+
 use cadencia::{domain::provider::ProviderKind, workflows::accounts::secrets::random_token};
-use receiver::Receiver;
+pub use receiver::{Received, Receiver};
 use reqwest::{Method, RequestBuilder};
 
 use crate::support::*;
@@ -34,11 +36,11 @@ impl App {
     }
 
     /// Returns its secret.
-    async fn add_endpoint(&self, url: &str) -> String {
+    pub async fn add_endpoint(&self, url: &str) -> String {
         self.revealed(self.admin.post("endpoints/add", &[("url", url)]).await).await
     }
 
-    async fn send_events(&self) {
+    pub async fn send_events(&self) {
         workflows::outgoing::deliver_due(&self.panel).await.unwrap();
     }
 }
@@ -121,6 +123,31 @@ impl Gym {
 
     async fn as_payer(&self, id_rec: &str, act: &str) {
         self.admin.post("sandbox/act-as-payer", &[("id", id_rec), ("choice", act)]).await.unwrap();
+    }
+
+    /// Returns how many cycles were paid.
+    pub async fn assert_each_paid_cycle_has_one_event_id(
+        &self,
+        id_recs: &[String],
+        received: &[Received],
+    ) -> usize {
+        let mut heard: BTreeMap<String, BTreeSet<&str>> = BTreeMap::new();
+        for (id, event) in received.iter().map(|own| (&own.id, own.event())) {
+            if event["type"] == "charge.paid" && !event["data"]["cycle"].is_null() {
+                heard.entry(fields(&event["data"], "authorization cycle")).or_default().insert(id);
+            }
+        }
+        let mut paid: BTreeMap<String, usize> = BTreeMap::new();
+        for id in id_recs {
+            paid.extend(
+                self.paid_days(id).await.iter().map(|due| (format!("{id} {}", day(due).iso()), 1)),
+            );
+        }
+        assert_eq!(
+            heard.into_iter().map(|(cycle, ids)| (cycle, ids.len())).collect::<BTreeMap<_, _>>(),
+            paid
+        );
+        paid.len()
     }
 
     fn checkout_path(&self) -> &'static str {

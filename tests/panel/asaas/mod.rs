@@ -8,6 +8,7 @@ mod invitations;
 mod late_billing;
 mod plans;
 mod polling;
+mod quota;
 mod retries;
 mod splits;
 mod states;
@@ -125,6 +126,7 @@ async fn billed(app: &App, id: &str) -> Vec<String> {
 
 /// Like `missed 17/03/2027 R$ 15,00`.
 async fn worklist(app: &App) -> Vec<String> {
+    app.assert_worklist_equals_a_recount().await;
     let listing: Value = app.admin.call("attention/list", &[("query", "")]).await.unwrap();
     let items: Vec<cadencia::domain::attention::Item> =
         serde_json::from_value(listing["rows"].clone()).unwrap();

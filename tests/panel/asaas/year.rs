@@ -1,5 +1,5 @@
 //! A seeded year with crashes, lost answers, downtime and restores. The simulator is told to take
-//! second charges, so only the panel stands in their way. `YEAR_SEEDS=10` runs more.
+//! second charges, so only the panel stands in their way.
 
 use std::collections::BTreeMap;
 
@@ -87,7 +87,7 @@ fn other_readings(seed: u64) -> Value {
 
 async fn live_a_year(seed: u64) {
     let (mut dice, mut mishaps) = (StdRng::seed_from_u64(seed), Mishaps::default());
-    let mut app = App::on(ProviderKind::Asaas, seed, Environment::Demo).await;
+    let mut app = App::repeatable(ProviderKind::Asaas, seed, Environment::Demo).await;
     workflows::sync::everything(&app.panel).await.unwrap();
     let settings = json!({ "allow_second_charge": true, "no_funds_percent": 35, "shuffle_webhooks": true, "drop_webhooks_percent": 30, "double_webhooks_percent": 20 });
     app.provider.set(settings).await;
@@ -215,12 +215,16 @@ async fn live_a_year(seed: u64) {
         payments.len() - payers.len(),
         listed(&app, "instructions").await.len()
     );
-    assert!(mishaps.crashes > 5 && mishaps.restores > 2 && mishaps.days_down > 20, "{mishaps:?}");
+    app.course().await;
+    assert!(
+        !are_seeds_usual() || mishaps.crashes > 5 && mishaps.restores > 2 && mishaps.days_down > 20,
+        "{mishaps:?}"
+    );
 }
 
 #[tokio::test]
 async fn every_live_authorization_gets_one_rightly_priced_charge_for_each_cycle() {
-    for seed in 1..=std::env::var("YEAR_SEEDS").map_or(1, |count| count.parse().unwrap()) {
+    for seed in seeds(1..2) {
         live_a_year(seed).await;
     }
 }

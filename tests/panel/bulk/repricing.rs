@@ -1,7 +1,5 @@
 use std::collections::BTreeSet;
 
-use cadencia::domain::payers::tax_id::TaxId;
-
 use super::*;
 
 on_both_providers!(
@@ -137,14 +135,9 @@ async fn a_campaign_reaches_those_who_approve_and_those_who_follow_the_plan(kind
 async fn a_campaign_that_is_killed_invites_each_payer_once(kind: ProviderKind) {
     let count: usize = std::env::var("CAMPAIGN_PAYERS").map_or(8, |count| count.parse().unwrap());
     let gym = Gym::open(kind).await;
-    let documents = (100_000_000_u64..).filter_map(|base| {
-        (0..100)
-            .map(|digits| format!("{base}{digits:02}"))
-            .find(|whole| TaxId::parse(whole).is_ok())
-    });
     let mut file = String::from("nome;cpf;plano;modalidade;valor;primeira_cobranca\n");
     file.extend(
-        documents
+        invented_documents()
             .take(count)
             .map(|document| format!("Pessoa Inventada;{document};Mensal;fixo;20;17/03/2027\n")),
     );

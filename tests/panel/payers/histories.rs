@@ -1,6 +1,6 @@
 //! Seeded histories of pauses, leaving dates and changes, with crashes, lost answers and downtime.
 //! What should be debited is read from the dialogs' own words, and what was from the simulator.
-//! `PAYER_SEEDS=20` runs more, from `PAYER_FIRST_SEED`.
+//! The merchant's system, which is often down, must hear of each payment under one id.
 
 use std::collections::{BTreeMap, BTreeSet};
 
@@ -279,7 +279,8 @@ impl History {
 }
 
 async fn live_through(kind: ProviderKind, seed: u64) -> BTreeMap<&'static str, usize> {
-    let gym = Gym::seeded(kind, seed, "weekly").await;
+    let (gym, receiver) = (Gym::repeatable(kind, seed).await, crate::api::Receiver::start().await);
+    gym.add_endpoint(&receiver.url).await;
     let mut settings = json!({ "no_funds_percent": 45, "shuffle_webhooks": true, "drop_webhooks_percent": 40, "double_webhooks_percent": 20 });
     if !gym.is_asaas {
         settings["lead_days"] = Value::Null;
@@ -302,22 +303,29 @@ async fn live_through(kind: ProviderKind, seed: u64) -> BTreeMap<&'static str, u
         today = today.plus_days(1 + days_down);
         history.gym.go_to(&today.iso(), 9);
         history.a_rough_day().await;
+        if today.date().day() % 4 == 0 {
+            history.gym.assert_worklist_equals_a_recount().await;
+            receiver.answer(Some(if today.date().day() % 12 == 0 { 500 } else { 200 }));
+            history.gym.send_events().await;
+        }
     }
     history.gym.provider.set(json!({ "no_funds_percent": 0 })).await;
     history.gym.live_until(&today.plus_days(QUIET_DAYS).iso()).await;
     history.gym.sync_everything().await;
     history.check().await;
+    receiver.answer(Some(200));
+    history.gym.send_events().await;
+    let ids: Vec<String> = history.promises.iter().map(|own| own.id_rec.clone()).collect();
+    history.gym.assert_each_paid_cycle_has_one_event_id(&ids, &receiver.take()).await;
+    history.gym.course().await;
     history.counts
 }
 
 on_both_providers!(each_cycle_is_debited_as_promised_or_is_flagged);
 
 async fn each_cycle_is_debited_as_promised_or_is_flagged(kind: ProviderKind) {
-    let setting =
-        |name: &str, usual: u64| std::env::var(name).map_or(usual, |value| value.parse().unwrap());
-    let (first, mut totals) = (setting("PAYER_FIRST_SEED", 0), BTreeMap::<&str, usize>::new());
-    for seed in first..first + setting("PAYER_SEEDS", 2) {
-        println!("seed {seed}");
+    let mut totals = BTreeMap::<&str, usize>::new();
+    for seed in seeds(0..2) {
         for (what, count) in live_through(kind, seed).await {
             *totals.entry(what).or_default() += count;
         }
@@ -326,6 +334,6 @@ async fn each_cycle_is_debited_as_promised_or_is_flagged(kind: ProviderKind) {
     for what in
         ["pause", "resume", "cancel", "undo-cancellation", "change", "crash", "paid", "skipped"]
     {
-        assert!(totals.contains_key(what), "the histories had no {what}");
+        assert!(!are_seeds_usual() || totals.contains_key(what), "the histories had no {what}");
     }
 }

@@ -1,5 +1,5 @@
 //! Seeded months in which money moves in every way, much of it with no webhook. Each month's figures
-//! must add up to the change in the simulator's balance. `REPORT_SEEDS=20` runs more.
+//! must add up to the change in the simulator's balance.
 
 use rand::{RngExt, SeedableRng, rngs::StdRng, seq::IndexedRandom};
 
@@ -74,7 +74,7 @@ async fn move_money(gym: &Gym, dice: &mut StdRng) -> Option<()> {
 }
 
 async fn live_through(kind: ProviderKind, seed: u64) -> Vec<Totals> {
-    let (gym, mut dice) = (Gym::seeded(kind, seed, "weekly").await, StdRng::seed_from_u64(seed));
+    let (gym, mut dice) = (Gym::repeatable(kind, seed).await, StdRng::seed_from_u64(seed));
     let mut settings = json!({ "no_funds_percent": 50, "drop_webhooks_percent": ([100, 40][seed as usize % 2]), "double_webhooks_percent": 20, "shuffle_webhooks": true });
     let switches: &[&str] = if gym.is_asaas {
         &["statement_has_pix_types", "newest_first"]
@@ -103,6 +103,9 @@ async fn live_through(kind: ProviderKind, seed: u64) -> Vec<Totals> {
         }
         move_money(&gym, &mut dice).await;
         gym.deliver().await;
+        if today.date().day() % 5 == 0 {
+            gym.assert_worklist_equals_a_recount().await;
+        }
         if today == Month::of(today).last() {
             gym.go_to(&today.iso(), 23);
             balances.push(balance(&gym).await);
@@ -145,12 +148,13 @@ async fn live_through(kind: ProviderKind, seed: u64) -> Vec<Totals> {
             == 0),
         "{others}"
     );
+    gym.course().await;
     months
 }
 
 async fn net_equals_the_change_in_the_balance(kind: ProviderKind) {
     let mut months = Vec::new();
-    for seed in 0..std::env::var("REPORT_SEEDS").map_or(2, |count| count.parse().unwrap()) {
+    for seed in seeds(0..2) {
         months.extend(live_through(kind, seed).await);
     }
     let lines: [fn(&Totals) -> Money; 4] = [
@@ -160,7 +164,8 @@ async fn net_equals_the_change_in_the_balance(kind: ProviderKind) {
         |totals| totals.other_sales,
     ];
     assert!(
-        lines.iter().all(|line| months.iter().any(|totals| line(totals) != Money::ZERO)),
+        !are_seeds_usual()
+            || lines.iter().all(|line| months.iter().any(|totals| line(totals) != Money::ZERO)),
         "the histories were too quiet: {months:#?}"
     );
 }

@@ -53,8 +53,16 @@ impl Gym {
     }
 
     pub async fn seeded(kind: ProviderKind, seed: u64, frequency: &str) -> Self {
-        let (app, is_asaas) =
-            (App::on(kind, seed, Environment::Demo).await, kind == ProviderKind::Asaas);
+        Self::within(App::on(kind, seed, Environment::Demo).await, frequency).await
+    }
+
+    /// With a weekly plan.
+    pub async fn repeatable(kind: ProviderKind, seed: u64) -> Self {
+        Self::within(App::repeatable(kind, seed, Environment::Demo).await, "weekly").await
+    }
+
+    async fn within(app: App, frequency: &str) -> Self {
+        let is_asaas = app.panel.provider.kind() == ProviderKind::Asaas;
         if !is_asaas {
             app.provider.set(json!({ "lead_days": 5 })).await;
         }

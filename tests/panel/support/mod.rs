@@ -3,6 +3,7 @@
 mod browser;
 mod crash;
 mod gym;
+mod histories;
 mod process;
 mod simulated;
 mod smtp;
@@ -24,7 +25,9 @@ pub use cadencia::{
     workflows,
 };
 use cadencia::{
-    domain::{clock::Clock, provider::ProviderKind, status::Environment, time::Day},
+    domain::{
+        clock::Clock, payers::tax_id::TaxId, provider::ProviderKind, status::Environment, time::Day,
+    },
     providers::{
         Provider, RetryPolicy,
         asaas::{self, Asaas},
@@ -35,6 +38,7 @@ use cadencia::{
 };
 pub use crash::*;
 pub use gym::*;
+pub use histories::*;
 pub use process::*;
 pub use serde_json::{Value, json};
 pub use simulated::*;
@@ -52,6 +56,15 @@ pub fn day(text: &str) -> Day {
 
 pub fn reais(text: &str) -> Money {
     Money::parse(text).unwrap()
+}
+
+/// Valid CPFs, all different.
+pub fn invented_documents() -> impl Iterator<Item = String> {
+    (100_000_000_u64..).filter_map(|base| {
+        (0..100)
+            .map(|digits| format!("{base}{digits:02}"))
+            .find(|whole| TaxId::parse(whole).is_ok())
+    })
 }
 
 /// From 10:00 on Monday 1 March 2027, so that no test depends on when it runs.
@@ -120,7 +133,15 @@ impl App {
     }
 
     pub async fn on(kind: ProviderKind, seed: u64, environment: Environment) -> Self {
-        let clock = test_clock();
+        Self::on_clock(kind, seed, environment, test_clock()).await
+    }
+
+    async fn on_clock(
+        kind: ProviderKind,
+        seed: u64,
+        environment: Environment,
+        clock: Clock,
+    ) -> Self {
         let provider = Simulated::start_as(kind, clock.clone(), seed).await;
         let mut app =
             Self::serve(kind, provider, clock, TempDir::new().unwrap(), environment).await;

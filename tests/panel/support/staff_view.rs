@@ -4,6 +4,7 @@ use super::*;
 
 impl App {
     pub async fn items(&self) -> Vec<Value> {
+        self.assert_worklist_equals_a_recount().await;
         let mut listing: Value = self.admin.call("attention/list", &[("query", "")]).await.unwrap();
         serde_json::from_value(listing["rows"].take()).unwrap()
     }

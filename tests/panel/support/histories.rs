@@ -1,0 +1,60 @@
+//! What the seeded histories share. `scripts/soak` runs them for longer.
+
+use std::{
+    hash::{DefaultHasher, Hash, Hasher},
+    ops::Range,
+};
+
+use super::*;
+
+fn chosen_seed() -> Option<u64> {
+    std::env::var("SEED").ok().map(|seed| seed.parse().unwrap())
+}
+
+/// The one that `SEED` names, or else the usual ones.
+pub fn seeds(usual: Range<u64>) -> impl Iterator<Item = u64> {
+    chosen_seed().map_or(usual, |seed| seed..seed + 1).inspect(|seed| println!("seed {seed}"))
+}
+
+/// The usual seeds must between them meet every case. Any one seed need not.
+pub fn are_seeds_usual() -> bool {
+    chosen_seed().is_none()
+}
+
+impl App {
+    /// On a clock that moves only when told, so that the seed fixes all that happens.
+    pub async fn repeatable(kind: ProviderKind, seed: u64, environment: Environment) -> Self {
+        Self::on_clock(kind, seed, environment, Clock::stopped_at(day("2027-03-01").at_hour(10)))
+            .await
+    }
+
+    /// A digest of every request that the provider got, in order. It is printed for `scripts/soak`.
+    pub async fn course(&self) -> u64 {
+        let mut digest = DefaultHasher::new();
+        for request in self.provider.look("requests").await.as_array().unwrap() {
+            (request["method"].as_str(), request["path"].as_str()).hash(&mut digest);
+        }
+        println!("course {:016x}", digest.finish());
+        digest.finish()
+    }
+
+    /// Holds the stored items and debts against working them all out again.
+    pub async fn assert_worklist_equals_a_recount(&self) {
+        const ROWS: &str = "
+            SELECT json_array(key, concern, cause, day, at_stake, reason_code, authorization_id, charge_id, closed_at, terms) FROM stored_items
+            UNION ALL SELECT json_array(authorization_id, charge_id, payer_id, due, amount) FROM debts ORDER BY 1";
+        let (database, mut both) = (self.raw_database().await, Vec::new());
+        for is_recount in [false, true] {
+            if is_recount {
+                sqlx::query("INSERT OR REPLACE INTO reviews SELECT id, 0 FROM authorizations")
+                    .execute(&database)
+                    .await
+                    .unwrap();
+            }
+            self.panel.store.aging(self.panel.clock.today()).await.unwrap();
+            both.push(sqlx::query_scalar::<_, String>(ROWS).fetch_all(&database).await.unwrap());
+        }
+        database.close().await;
+        assert_eq!(both[0], both[1]);
+    }
+}
