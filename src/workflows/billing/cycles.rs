@@ -28,7 +28,10 @@ use crate::{
         charges::sales,
         missing,
         pricing::forecast::BillingContext,
-        sync::{self, SyncTrigger},
+        sync::{
+            SyncTrigger,
+            quota::{self, QuotaTier},
+        },
     },
 };
 
@@ -86,7 +89,7 @@ pub async fn bill_all(
     trigger: SyncTrigger,
 ) -> Result<()> {
     let (now, mut breaker) = (panel.clock.now(), Breaker::default());
-    let mut outage: Option<Problem> = None;
+    let (mut outage, mut has_room): (Option<Problem>, bool) = (None, true);
     let is_running = panel.store.billing_state().await?.is_running();
     for Candidate { id, cycle, try_after, was_refused } in
         panel.store.authorizations_to_bill(now.day().plus_days(MAX_LEAD_DAYS)).await?
@@ -96,7 +99,12 @@ pub async fn bill_all(
             && (trigger == SyncTrigger::Now || try_after <= Some(now));
         // One cause can hold up thousands, whose repeats must not use up the others' requests.
         if may_send && was_refused && try_after > Some(now.minus(LONGEST_WAIT)) {
-            may_send = sync::has_requests_to_spare(panel, client).await?;
+            may_send = quota::has_room(panel, client, QuotaTier::Spare).await?;
+        }
+        // Only on the last day of its window may a charge take the requests that are left for staff.
+        if may_send && now.day() < last_billing_day(cycle) {
+            has_room = has_room && quota::has_room(panel, client, QuotaTier::Billing).await?;
+            may_send = has_room;
         }
         // Cycles that have been missed are reported whatever else is wrong.
         if (may_send || now.day() > last_billing_day(cycle))

@@ -21,7 +21,7 @@ use crate::{
         status::{Collection, Freshness, PanelStatus, Progress},
         time::Moment,
     },
-    providers::{Billing, Lists, MerchantBilling, Order},
+    providers::{Billing, Lists, Order},
     store::{self, Tx},
 };
 
@@ -47,7 +47,7 @@ pub async fn pulse(panel: &Panel) -> Result<PanelStatus> {
         None => 0,
     };
     Ok(PanelStatus {
-        revision: vitals.revision,
+        revision: vitals.revision + panel.summaries.updates(),
         now,
         attention,
         freshness,
@@ -194,13 +194,6 @@ pub async fn look_ups(panel: &Panel) -> Result<()> {
         Lists::Filtered(client) => filtered_lists::look_ups(panel, client).await.map(drop),
         Lists::Sorted(_) => sorted_lists::look_ups(panel).await,
     }
-}
-
-pub(super) async fn has_requests_to_spare(
-    panel: &Panel,
-    client: &dyn MerchantBilling,
-) -> Result<bool> {
-    Ok(quota::count(panel, client).await?.0 < quota::QuotaTier::Spare.limit(client))
 }
 
 /// Makes every pass due, the full one from its start.

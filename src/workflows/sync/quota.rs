@@ -1,5 +1,5 @@
-//! Keeps polling well inside the provider's quota. Billing and staff are never held
-//! back, and their requests count, so it is polling that gives way.
+//! Keeps the panel inside the provider's quota. Staff and urgent billing are never held back, and
+//! their requests count, so it is polling that gives way first.
 
 use std::time::Duration;
 
@@ -18,7 +18,7 @@ const MARKER: &str = "quota";
 
 const BACK_OFF_AFTER_REFUSAL: Duration = Duration::from_mins(15);
 
-/// The percentage of the quota, used by requests of any kind, at which a read is put off.
+/// The percentage of the quota, used by requests of any kind, at which a request is put off.
 #[derive(Clone, Copy)]
 pub enum QuotaTier {
     /// The full pass, and repeats of what was refused: these can come by the thousand.
@@ -26,6 +26,8 @@ pub enum QuotaTier {
     Routine = 48,
     /// Whether a payer has approved, which billing depends on.
     Answer = 72,
+    /// A charge that can wait. Thousands due on one day would otherwise leave staff no requests.
+    Billing = 88,
 }
 
 impl QuotaTier {
@@ -52,6 +54,15 @@ pub async fn allow(panel: &Panel, client: &dyn MerchantBilling, tier: QuotaTier)
     } else {
         Ok(())
     }
+}
+
+/// Unlike `allow`, it takes no notice of a 429.
+pub async fn has_room(
+    panel: &Panel,
+    client: &dyn MerchantBilling,
+    tier: QuotaTier,
+) -> Result<bool> {
+    Ok(count(panel, client).await?.0 < tier.limit(client))
 }
 
 /// For work that can come by the thousand, on any provider.
