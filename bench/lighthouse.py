@@ -3,7 +3,6 @@
 import json
 import os
 import shutil
-import statistics
 import subprocess
 
 from load import Site, require
@@ -15,10 +14,10 @@ CATEGORIES = ("performance", "accessibility")
 FLAGS = "--headless --disable-background-networking --disable-component-update --disable-quic"
 
 
-def scores(site: Site, path: str) -> list[str]:
-    """For each category, the median of several runs and their range."""
+def scores(site: Site, path: str) -> dict[str, tuple[int, ...]]:
+    """For each category, the scores of several runs."""
     runs = zip(*(run(site, path) for _ in range(RUNS)), strict=True)
-    return [f"{statistics.median(each)} ({min(each)} to {max(each)})" for each in runs]
+    return dict(zip(CATEGORIES, runs, strict=True))
 
 
 def run(site: Site, path: str) -> list[int]:

@@ -10,6 +10,8 @@ from pathlib import Path
 from typing import NamedTuple
 
 SECONDS = 2
+# wrk would get too few answers from a slower page.
+SLOW_MS = 300
 # Never through a proxy that the environment may name.
 OPENER = urllib.request.build_opener(urllib.request.ProxyHandler({}))
 
@@ -67,10 +69,18 @@ class Site:
         require(is_whole and all(re.search(page.shows, part) for part in parts), f"wrong {page}")
         return html
 
-    def measure(self, page: Page, connections: int = 1, seconds: int = SECONDS) -> Load:
+    def once_ms(self, page: Page) -> float:
         started = time.monotonic()
+        self.fetch(page)
+        return 1000 * (time.monotonic() - started)
+
+    def median_ms(self, page: Page) -> float:
+        if (first := self.once_ms(page)) < SLOW_MS:
+            return self.measure(page).median_ms
+        return sorted([first, self.once_ms(page), self.once_ms(page)])[1]
+
+    def measure(self, page: Page, connections: int = 1, seconds: int = SECONDS) -> Load:
         size = len(self.fetch(page).encode())
-        seconds = max(seconds, round(2.5 * (time.monotonic() - started)))
         load = wrk(self.url + page.path, f"Cookie: {self.cookie}", connections, seconds)
         require(load.size >= 0.99 * size * load.requests, f"{page.path} came short under load")
         # Lets the server finish what wrk hung up on.

@@ -8,8 +8,8 @@ PLANS = Page("/plans", "Plano inventado", rows=8)
 OVERVIEW = Page("/", "Receita recorrente mensal", rows=0)
 WORKLIST = Page("/attention", "Resolver")
 
-# The panel's page, and the baseline's address if it has one.
-LISTS: dict[str, tuple[Page, str | None]] = {
+# The panel's page, and the baseline's address.
+COMPARED: dict[str, tuple[Page, str]] = {
     "Authorizations": (AUTHORIZATIONS, "/auth/authorization/"),
     "Charges": (CHARGES, "/auth/charge/"),
     "Authorizations by state": (
@@ -25,20 +25,38 @@ LISTS: dict[str, tuple[Page, str | None]] = {
         "/auth/authorization/?q=ana+oliveira",
     ),
     "Search, the commonest surname": (SURNAME, "/auth/authorization/?q=silva"),
-    "Search, two letters": (Page("/authorizations?q=lv", "lv"), None),
-    "Live authorizations, sorted by name": (
-        Page("/authorizations?state=live&sort=name", "Adriana.*(Ativa|Em atraso)"),
-        None,
+}
+
+# Each page, and whether the panel keeps its figures from one request to the next.
+SUMMARIES: dict[str, tuple[Page, bool]] = {
+    "Overview": (OVERVIEW, True),
+    "This month's report": (Page("/reports", "Líquido", rows=0), True),
+    "Worklist": (WORKLIST, False),
+    "Payers in arrears": (Page("/payers?state=overdue", "Em atraso"), False),
+}
+
+# The costliest addresses that we know of, among some ordinary ones.
+ADDRESSES: dict[str, Page] = {
+    "Payers": Page("/payers"),
+    "A payer's page": Page("/payers/100", "Cobranças", rows=0),
+    "Plan editor, with its impact data": Page(
+        "/plans?dialog=edit-plan&id=plan-1", "with_scheduled_charge", rows=0
     ),
-    "Charges, sorted by amount": (Page("/charges?sort=-amount", "249,00"), None),
-    "That surname, sorted by name": (Page(f"{SURNAME.path}&sort=name", ">A.*Silva"), None),
-    "That surname, among charges": (Page("/charges?q=silva", "Silva"), None),
-    "Overview": (OVERVIEW, None),
-    "Worklist": (WORKLIST, None),
-    "Payers in arrears": (Page("/payers?state=overdue", "Em atraso"), None),
-    "This month's report": (Page("/reports", "Líquido", rows=0), None),
-    "Plan editor, with its impact data": (
-        Page("/plans?dialog=edit-plan&id=plan-1", "with_scheduled_charge", rows=0),
-        None,
+    "Events": Page("/events"),
+    "Live authorizations, sorted by name": Page(
+        "/authorizations?state=live&sort=name", "Adriana.*(Ativa|Em atraso|Pausada)"
     ),
+    "Charges, sorted by amount": Page("/charges?sort=-amount", "249,00"),
+    "Search, two letters": Page("/authorizations?q=lv", "lv"),
+    "Search, two letters that match nobody": Page("/authorizations?q=zq", "Nenhum|Nada", rows=0),
+    "That surname, sorted by name": Page(f"{SURNAME.path}&sort=name", ">A.*Silva"),
+    "That surname, among charges": Page("/charges?q=silva", "Silva"),
+    "That surname, among failed charges": Page("/charges?q=silva&state=failed", "Silva"),
+    "That surname, among payers": Page("/payers?q=silva", "Silva"),
+    "That surname, in the header's search": Page("/search?q=silva", "Silva", rows=1),
+    "Active payers": Page("/payers?state=active"),
+    "Payers, sorted by what they owe": Page("/payers?sort=-owed", "Em atraso"),
+    "Charges paid on any day": Page("/charges?paid_from=2000-01-01", "Paga"),
+    "This month's movements": Page("/reports/movements"),
+    "This month's changes in revenue": Page("/reports/revenue"),
 }

@@ -5,6 +5,7 @@ import sqlite3
 import time
 import unicodedata
 from collections.abc import Iterator
+from datetime import UTC, date, datetime, timedelta
 from itertools import accumulate, product
 from pathlib import Path
 
@@ -21,48 +22,69 @@ STATES = {"live": 74, "cancelled": 17, "expired": 6, "rejected": 2, "waiting": 1
 PRICES = [2990, 4990, 1990, 9990, 14900, 7990, 3490, 24900]
 DAY = 86_400_000_000
 HISTORY_DAYS = 730
+LEAD_DAYS = 5
+# One in this many cancellations is the old side of a repricing.
+REPRICED = 10
+LARGE_TABLES = ("charges", "charge_facts", "statement_entries", "events")
 
 
 def zipf(count: int) -> list[float]:
     return list(accumulate(1 / (rank + 3) for rank in range(count)))
 
 
-def payers(count: int) -> Iterator[tuple[str, int, str, str, str, int, str, int]]:
-    dice, now = random.Random(1), time.time_ns() // 1000
+def cycles_registered(first: date, today: date) -> int:
+    last = today + timedelta(days=LEAD_DAYS)
+    return (last.year - first.year) * 12 + last.month - first.month + (first.day <= last.day)
+
+
+def payers(count: int) -> Iterator[tuple[str, int, str, str, str, int, str, str, int]]:
+    dice, now, today = random.Random(1), time.time_ns() // 1000, datetime.now(UTC).date()
     family = FAMILY + RARE
     weights = zipf(len(GIVEN)), zipf(len(family)), zipf(len(PRICES))
+    is_repricing = False
     for number in range(count):
-        names = dice.choices(GIVEN, cum_weights=weights[0])
-        name = " ".join(names + dice.choices(family, cum_weights=weights[1], k=2))
-        folded = unicodedata.normalize("NFD", name.lower()).encode("ascii", "ignore").decode()
-        [state] = dice.choices(list(STATES), list(STATES.values()))
-        [plan] = dice.choices(range(1, len(PRICES) + 1), cum_weights=weights[2])
-        age = HISTORY_DAYS * DAY * (count - number) // count
-        months = age // (DAY * 61 // 2) + 1
-        cycles = {"live": months, "cancelled": dice.randint(1, months)}.get(state, 0)
+        if is_repricing:
+            state = "live"
+        else:
+            names = dice.choices(GIVEN, cum_weights=weights[0])
+            name = " ".join(names + dice.choices(family, cum_weights=weights[1], k=2))
+            folded = unicodedata.normalize("NFD", name.lower()).encode("ascii", "ignore").decode()
+            document = f"{dice.randrange(10**11):011}"
+            [state] = dice.choices(list(STATES), list(STATES.values()))
+            [plan] = dice.choices(range(1, len(PRICES) + 1), cum_weights=weights[2])
+        is_repricing = state == "cancelled" and dice.randrange(REPRICED) == 0
+        created = now - HISTORY_DAYS * DAY * (count - number) // count
+        first = datetime.fromtimestamp(created / 1e6, UTC).date() + timedelta(days=3)
+        months = cycles_registered(first, today)
+        cycles = {"live": months, "cancelled": dice.randint(1, max(1, months - 1))}.get(state, 0)
         mode = dice.choice(["fixed", "variable"])
-        yield state, plan, name, folded, f"{dice.randrange(10**11):011}", now - age, mode, cycles
+        yield state, plan, name, folded, document, created, first.isoformat(), mode, cycles
 
 
 def seed(database: Path, count: int) -> int:
     """Returns the number of charges."""
     db = sqlite3.connect(database)
     db.executescript("PRAGMA journal_mode = OFF; PRAGMA cache_size = -1000000")
-    # Building an index afterwards is much quicker than keeping it. The triggers stay.
-    indexes = db.execute(
-        "SELECT name, sql FROM sqlite_schema WHERE type = 'index' AND tbl_name = 'charges'"
+    # Building an index afterwards is much quicker than keeping it, and each new authorization asks
+    # for its review anyway.
+    set_aside = db.execute(
+        f"SELECT type, name, sql FROM sqlite_schema WHERE tbl_name IN {LARGE_TABLES}"
+        " AND (type = 'index' AND sql IS NOT NULL OR name GLOB '*_is_reviewed')"
+        # It calls a function that an older SQLite lacks.
+        " OR name = 'intent_is_audited'"
     ).fetchall()
-    for name, _ in indexes:
-        db.execute(f"DROP INDEX {name}")
+    for kind, name, _ in set_aside:
+        db.execute(f"DROP {kind} {name}")
     db.executemany(
         "INSERT INTO plans VALUES (:id, 'plan-' || :id, 'Plano inventado ' || :id, NULL,"
         " 'monthly', 0, :price, 1000, NULL, 1, 1, 0, 0, 'null')",
         [{"id": number + 1, "price": price} for number, price in enumerate(PRICES)],
     )
-    db.execute("CREATE TEMP TABLE people (state, plan, name, folded, document, at, mode, cycles)")
-    db.executemany("INSERT INTO people VALUES (?, ?, ?, ?, ?, ?, ?, ?)", payers(count))
+    columns = "state, plan, name, folded, document, at, first, mode, cycles"
+    db.execute(f"CREATE TEMP TABLE people ({columns})")
+    db.executemany("INSERT INTO people VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?)", payers(count))
     db.executescript(Path(__file__).with_suffix(".sql").read_text())
-    for _, definition in indexes:
+    for _, _, definition in set_aside:
         db.execute(definition)
     db.executescript("PRAGMA journal_mode = WAL")
     [charges] = db.execute("SELECT count(*) FROM charges").fetchone()

@@ -1,11 +1,14 @@
--- Turns the rows of temp.people into authorizations and their monthly charges.
+-- Turns the rows of temp.people into authorizations, their monthly charges, and what a real account keeps beside those.
 INSERT INTO authorizations (id, provider_id, state, read_state, plan_id, payer_name, folded_name, payer_document, frequency,
     amount, first_date, next_date, after_last_charge, created_at, reference, read_at, event_mode, retries)
 SELECT number, printf('RR99999999%s%011d', replace(first, '-', ''), number), state, state, plan, name, folded, document, 'monthly',
     iif(mode = 'fixed', amount, minimum), first,
     iif(state = 'live', date(first, cycles || ' months'), NULL), iif(cycles, date(first, cycles || ' months'), NULL),
     at, printf('BENCH-%07d', number), at, mode, 1
-FROM (SELECT rowid AS number, *, date(at / 1e6, 'unixepoch', '+3 days') AS first FROM people) JOIN plans p ON p.id = plan;
+FROM (SELECT rowid AS number, * FROM people) JOIN plans p ON p.id = plan;
+
+INSERT INTO transitions SELECT id, 'live', created_at + 60e6 FROM authorizations WHERE +state IN ('live', 'cancelled')
+UNION ALL SELECT id, 'cancelled', min(unixepoch(unbilled, '-10 days'), unixepoch()) * 1000000 FROM authorizations WHERE +state = 'cancelled';
 
 -- Of every hundred past charges, five failed and four more were paid on a retry.
 INSERT INTO charges (authorization_id, plan_id, cycle, due, attempt_due, state, amount, instruction_id, sale_token, end_to_end,
@@ -16,9 +19,49 @@ cycles AS (
         (a.id * 32 + n) * 2654435761 % 4294967296 AS hash
     FROM authorizations a CROSS JOIN people y ON y.rowid = a.id CROSS JOIN plans p ON p.id = a.plan_id CROSS JOIN months ON n < y.cycles
 ),
-fates AS (SELECT *, iif(due > date(), 100, hash / 7 % 100) AS fate FROM cycles)
+fates AS (SELECT *, iif(due >= date(), 100, hash / 7 % 100) AS fate FROM cycles)
 SELECT id, plan_id, due, due, due, CASE WHEN fate = 100 THEN 'scheduled' WHEN fate < 5 THEN 'failed' ELSE 'paid' END, amount,
     printf('%030d', serial), printf('%08x-0000-4000-8000-%012x', hash, serial), printf('E99999999%023d', serial),
     CASE WHEN fate < 4 THEN 'AM04' WHEN fate = 4 THEN 'AM02' END, fate < 9, fate BETWEEN 5 AND 99, 0, 0,
     iif(fate < 4, date(due, '+7 days'), NULL)
 FROM fates;
+
+-- A fact for each charge as it stands, and one for the failed attempt of each that was retried.
+INSERT INTO charge_facts (authorization_id, digest, at, read_at, state, instruction_id, sale_token, due, amount, end_to_end, reason_code)
+SELECT authorization_id, id * 2 + earlier, min(unixepoch(due, '+12 hours'), unixepoch()) * 1000000, NULL, iif(earlier, 'failed', state),
+    instruction_id || iif(earlier, 'a', ''), sale_token, due, amount, end_to_end, iif(earlier, 'AM04', reason_code)
+FROM charges CROSS JOIN (SELECT 0 AS earlier UNION ALL SELECT 1) WHERE NOT earlier OR state = 'paid' AND failures;
+
+-- The webhooks of the last 30 days.
+INSERT INTO events (received_at, query, payload, kind, label, id_rec, outcome)
+SELECT unixepoch(due, '+12 hours') * 1000000, '',
+    json_object('eventType', 'RECURRENCE_CHARGE_' || upper(c.state), 'idRec', provider_id, 'saleToken', sale_token,
+        'chargeAmount', c.amount / 100.0, 'chargeDueDate', due, 'status', 'ACTIVE'),
+    'charge-' || c.state, 'RECURRENCE_CHARGE_' || upper(c.state), provider_id, 'applied'
+FROM charges c JOIN authorizations a ON a.id = authorization_id WHERE due >= date('now', '-30 days') AND due < date() ORDER BY due;
+
+-- The statement of this month and the two before it.
+INSERT INTO statement_entries (provider_id, day, kind, amount, fee, has_fee_apart, sale_token, charge_id)
+SELECT sale_token, due, 'payment', amount, 49, 0, sale_token, id FROM charges
+WHERE state = 'paid' AND due >= date('now', 'start of month', '-2 months') ORDER BY due;
+UPDATE markers SET value = json_set(value, '$.coverage.days', json_array(date('now', 'start of month', '-2 months'), date('now', '-1 day')))
+WHERE name = 'statement';
+
+-- Each plan's price rose a year ago.
+INSERT INTO plan_prices (plan_id, amount, seen_at) SELECT id, amount - 500, unixepoch('now', '-2 years') * 1000000 FROM plans;
+INSERT INTO plan_prices (plan_id, amount, seen_at) SELECT id, amount, unixepoch('now', '-1 year') * 1000000 FROM plans;
+
+-- A payer who comes twice in a row was repriced.
+CREATE TEMP TABLE repriced AS SELECT a.* FROM authorizations a JOIN authorizations old ON old.id = a.id - 1 AND +old.payer_id = a.payer_id;
+INSERT INTO changes (id, form_digest, topic, user_id, at, authorization_id, intent, outcome)
+SELECT id, '', reference, 1, created_at, id, json_object('link_invitation', json_object('reference', reference)), 'done' FROM repriced;
+INSERT INTO invitations (id, authorization_id, newer_than, link, change_id, plan_id, reference, payer_name, payer_document, mode, amount,
+    frequency, first_date, retries, validity_minutes, qr_code, created_at, expires_at, token, renewal)
+SELECT id, id, 0, 'provider', id, plan_id, reference, payer_name, payer_document, mode, amount,
+    frequency, first_date, 1, 1440, 'invented', created_at, created_at + 86400000000, hex(randomblob(16)), 0
+FROM repriced;
+INSERT INTO handovers (invitation_id, old_id, is_open, boundary) SELECT id, id - 1, 0, first_date FROM repriced;
+
+-- One in 200 skips the next cycle.
+INSERT INTO pauses (authorization_id, user_id, set_at, since, until, reason)
+SELECT id, 1, unixepoch() * 1000000, unbilled, date(unbilled, '+1 month'), '' FROM authorizations WHERE +state = 'live' AND id % 200 = 0;

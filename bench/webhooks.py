@@ -42,11 +42,13 @@ def rates(panel: Panel, site: Site, pid: int) -> tuple[float, float]:
     file.write_text("\n".join(events))
     bare = bare_commits(panel.folder, events[0])
     header = "Authorization: Basic " + base64.b64encode(f"{KEY}:{TOKEN}".encode()).decode()
+    with sqlite3.connect(panel.database) as db:
+        [last_seeded] = db.execute("SELECT max(id) FROM events").fetchone()
     load = wrk(f"{site.url}/webhooks/paymee", header, 16, SECONDS, str(file))
     os.kill(pid, signal.SIGKILL)
     with sqlite3.connect(panel.database) as db:
-        query = "SELECT count(*), count(*) FILTER (WHERE outcome = 'applied') FROM events"
-        stored, applied = db.execute(query).fetchone()
+        query = "SELECT count(*), sum(outcome = 'applied') FROM events WHERE id > ?"
+        stored, applied = db.execute(query, [last_seeded]).fetchone()
     require(stored >= load.requests, f"{load.requests} webhooks acknowledged, {stored} stored")
     require(applied, "no webhook was applied")
     return load.rate, bare

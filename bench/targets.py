@@ -1,0 +1,49 @@
+"""The targets, and the verdict on each figure."""
+
+from dataclasses import dataclass
+
+# The release whose first sync and first build the targets are fractions of.
+REFERENCE = "e3ba543"
+
+misses: list[str] = []
+
+
+@dataclass(frozen=True)
+class Target:
+    limit: float
+    unit: str
+    is_floor: bool = False
+
+    def judge(self, name: str, figure: float) -> str:
+        """The table's cell for it."""
+        is_met = figure >= self.limit if self.is_floor else figure <= self.limit
+        bound = f"{'≥' if self.is_floor else '≤'} {self.limit:g}{self.unit}"
+        if not is_met:
+            misses.append(f"{name}: {figure:,.2f}{self.unit}, for {bound}")
+        return f"{bound}: {'met' if is_met else '**missed**'}"
+
+
+GAIN_ON_BASELINE = Target(15, " ×", is_floor=True)
+SUMMARY_TO_LIST = Target(10, " ×")
+ADDRESS_TO_LIST = Target(25, " ×")
+SERVING_MEMORY = Target(64, " MB")
+COMMAND_MEMORY = Target(128, " MB")
+BUSY_TO_IDLE = Target(5, " ×")
+WEBHOOKS_TO_COMMITS = Target(1, " ×", is_floor=True)
+SYNC_TO_REFERENCE = Target(0.25, " ×")
+BUILD_TO_REFERENCE = Target(0.75, " ×")
+FIRST_VISIT = Target(400, " kB")
+LIGHTHOUSE = {
+    "performance": Target(95, "", is_floor=True),
+    "accessibility": Target(100, "", is_floor=True),
+}
+
+
+def heading(*names: str) -> None:
+    print()
+    row(*names)
+    print("|---|" + "--:|" * (len(names) - 1))
+
+
+def row(*cells: object) -> None:
+    print("|", " | ".join(map(str, cells)), "|", flush=True)
