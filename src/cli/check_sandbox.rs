@@ -2,7 +2,7 @@ use std::{fs::File, path::PathBuf, time::Duration};
 
 use anyhow::{Context, Result, bail, ensure};
 
-use super::{settings::Settings, sync::explain};
+use super::{serve::stop_signal, settings::Settings, sync::explain};
 use crate::{
     domain::status::Environment,
     store::folder::Folder,
@@ -46,7 +46,16 @@ pub async fn run(settings: &Settings, options: Options) -> Result<()> {
         tell: &|step| eprintln!("{step}"),
         patience: Duration::from_mins(options.wait.into()),
     };
-    let outcome = sandbox_check::run(&panel, operator, tokio::signal::ctrl_c()).await;
+    let second_signal = async {
+        stop_signal()?.await;
+        eprintln!("Press Ctrl+C again to leave without cancelling.");
+        stop_signal()?.await;
+        anyhow::Ok(())
+    };
+    let outcome = tokio::select! {
+        outcome = sandbox_check::run(&panel, operator, stop_signal()?) => outcome,
+        _ = second_signal => bail!("left without cancelling; look in the sandbox for \"Pagador Inventado\" and \"Cadência: verificação\""),
+    };
     panel.store.close().await;
     let judged = report(&outcome);
     if let Some(file) = file {
@@ -56,7 +65,7 @@ pub async fn run(settings: &Settings, options: Options) -> Result<()> {
     judged
 }
 
-fn report(Outcome { findings, stopped, left_behind }: &Outcome) -> Result<()> {
+fn report(Outcome { findings, stopped, unfinished, left_behind }: &Outcome) -> Result<()> {
     let (mut held, mut harmless, mut harmful, mut untried) = (0, 0, 0, 0);
     println!();
     for (assumption, verdict) in findings {
@@ -88,5 +97,10 @@ fn report(Outcome { findings, stopped, left_behind }: &Outcome) -> Result<()> {
         bail!("the check stopped early, because {why}");
     }
     ensure!(harmful == 0, "read the lines in capitals before going live");
+    ensure!(
+        unfinished.is_empty(),
+        "these parts failed, so the check proves less than it should: {}",
+        unfinished.join("; ")
+    );
     Ok(())
 }

@@ -144,7 +144,7 @@ async fn in_asaas_own_sandbox_only_the_cycle_waits_for_a_person() {
     let waiting = claims(&outcome, |verdict| {
         *verdict == Verdict::NotTried("nobody approved the authorization".into())
     });
-    assert_eq!((waiting.len(), broken(&outcome)), (4, vec![]));
+    assert_eq!((waiting.len(), broken(&outcome), outcome.unfinished), (4, vec![], vec![]));
     assert!(app.provider.received("POST", "/approve").await.is_empty());
     assert_nothing_is_left_open(&app).await;
 }
@@ -160,6 +160,39 @@ async fn an_interrupted_check_still_cancels_what_it_made() {
     );
     assert!(broken(&outcome).is_empty() && untried(&outcome) > 10);
     assert_nothing_is_left_open(&app).await;
+}
+
+#[tokio::test]
+async fn what_is_made_as_the_answer_is_lost_is_cancelled_or_listed() {
+    let app = App::on(ProviderKind::PayMee, 1, Environment::Custom).await;
+    app.provider
+        .fault(json!({ "fault": "lost-answer", "method": "POST", "path": "/plans", "times": 1 }))
+        .await;
+    assert_eq!(check(&app, std::future::pending::<()>()).await.left_behind, [""; 0]);
+    assert_eq!(app.provider.look("state").await["plans"][0]["enabled"], false);
+
+    let app = App::on(ProviderKind::Asaas, 1, Environment::Custom).await;
+    // The first request for a payment is the empty one, which only tries the key.
+    let interrupt = async {
+        let hold = json!({ "fault": "hold", "method": "POST", "path": "/payments", "times": 2 });
+        app.provider.fault(hold).await;
+        app.provider.look("held").await;
+        app.provider.clear("held").await;
+        app.provider.look("held").await
+    };
+    let left = check(&app, interrupt).await.left_behind;
+    assert!(left.len() == 1 && left[0].ends_with("no answer said whether it was made"), "{left:?}");
+}
+
+#[tokio::test]
+async fn a_failure_that_leaves_the_money_untried_is_no_pass() {
+    let app = App::on(ProviderKind::PayMee, 1, Environment::Custom).await;
+    app.provider.fault(json!({ "fault": "error", "path": "run-due" })).await;
+    let outcome = check(&app, std::future::pending::<()>()).await;
+    assert!(
+        broken(&outcome).is_empty()
+            && outcome.unfinished.contains(&"Paying and refunding a charge")
+    );
 }
 
 #[tokio::test]

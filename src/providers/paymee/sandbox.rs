@@ -37,6 +37,10 @@ impl PayMee {
         self.control(&["recurrence", id_rec, "scenario", "approve-and-settle"]).await
     }
 
+    pub(crate) async fn retry_charge(&self, instruction_id: &str) -> Result<()> {
+        self.control(&["collection", instruction_id, "retry"]).await
+    }
+
     /// Assumed: a collection's `txId` is its `instructionId`.
     pub(crate) async fn pay_charge(&self, instruction_id: &str) -> Result<()> {
         self.control(&["collection", instruction_id, "concluded"]).await

@@ -19,13 +19,15 @@ use futures_util::future::LocalBoxFuture;
 
 use super::Panel;
 use crate::{
-    domain::problem::Problem,
+    domain::problem::{Problem, ProviderFault},
     providers::{CallError, Provider},
 };
 
 const POLL_INTERVAL: Duration = Duration::from_secs(2);
 /// For the sandbox to show what it has just been told.
 const PATIENCE: Duration = Duration::from_secs(60);
+/// The one cause of untried steps that is no failure.
+const NOBODY_APPROVED: &str = "nobody approved the authorization";
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub struct Assumption {
@@ -54,6 +56,8 @@ pub struct Outcome {
     pub findings: Vec<(Assumption, Verdict)>,
     /// Why the life ended early, if it did.
     pub stopped: Option<String>,
+    /// The parts that failed before they had tried an assumption that is needed.
+    pub unfinished: Vec<&'static str>,
     /// What could not be cancelled.
     pub left_behind: Vec<String>,
 }
@@ -76,12 +80,19 @@ struct Check<'a> {
     operator: Operator<'a>,
     verdicts: RefCell<BTreeMap<&'static str, Verdict>>,
     made: RefCell<steps::Made>,
+    unfinished: RefCell<Vec<&'static str>>,
 }
 
 /// `panel` must have a scratch database. What was made is cancelled even if `interrupt` comes first.
 pub async fn run(panel: &Panel, operator: Operator<'_>, interrupt: impl Future) -> Outcome {
     panel.provider.exchanges();
-    let check = Check { panel, operator, verdicts: RefCell::default(), made: RefCell::default() };
+    let check = Check {
+        panel,
+        operator,
+        verdicts: RefCell::default(),
+        made: RefCell::default(),
+        unfinished: RefCell::default(),
+    };
     let (all, life): (&[Assumption], LocalBoxFuture<'_, Step>) = match &*panel.provider {
         Provider::PayMee(client) => (paymee::ALL, Box::pin(paymee::live(&check, client))),
         Provider::Asaas(client) => (asaas::ALL, Box::pin(asaas::live(&check, client))),
@@ -97,7 +108,8 @@ pub async fn run(panel: &Panel, operator: Operator<'_>, interrupt: impl Future) 
     let unreached = || Verdict::NotTried("the check stopped before it".into());
     let judged =
         |own: &Assumption| (*own, verdicts.get(own.claim).cloned().unwrap_or_else(unreached));
-    Outcome { findings: all.iter().map(judged).collect(), stopped, left_behind }
+    let (findings, unfinished) = (all.iter().map(judged).collect(), check.unfinished.take());
+    Outcome { findings, stopped, unfinished, left_behind }
 }
 
 impl Check<'_> {
@@ -116,12 +128,21 @@ impl Check<'_> {
     /// Steps that judge `assumptions`, and whose failure need not end the life.
     async fn part<T>(
         &self,
-        name: &str,
+        name: &'static str,
         assumptions: &[Assumption],
         steps: impl Future<Output = Step<T>>,
     ) -> Option<T> {
         (self.operator.tell)(name);
-        Box::pin(steps).await.inspect_err(|Stop(why)| self.pass_over(assumptions, why)).ok()
+        let give_up = |Stop(why): &Stop| {
+            let is_missed = |own: &Assumption| {
+                own.weight == Weight::Needed && !self.verdicts.borrow().contains_key(own.claim)
+            };
+            if why != NOBODY_APPROVED && assumptions.iter().any(is_missed) {
+                self.unfinished.borrow_mut().push(name);
+            }
+            self.pass_over(assumptions, why);
+        };
+        Box::pin(steps).await.inspect_err(give_up).ok()
     }
 
     /// Judges by whether the provider takes a request. Any other failure says nothing either way.
@@ -176,8 +197,15 @@ impl From<Problem> for Stop {
                 format!("the sandbox refused a step: {message} {fields:?}")
             }
             Problem::Denied(message) => format!("the key may not do this: {message}"),
-            Problem::OutcomeUnknown => "an answer of the sandbox was lost".into(),
-            other => format!("a step failed: {other:?}"),
+            Problem::OutcomeUnknown => {
+                "the sandbox failed on a change, or its answer was lost".into()
+            }
+            Problem::Provider(ProviderFault::Status(status)) => {
+                format!("the sandbox answered with HTTP {status}")
+            }
+            Problem::Provider(_) => "the sandbox gave no answer that could be used".into(),
+            Problem::NotFound => "the sandbox did not find a record".into(),
+            other => format!("a step failed ({})", other.log_name()),
         })
     }
 }

@@ -5,7 +5,7 @@ use crate::{
     domain::{
         accounts::Staff,
         authorizations::{AuthorizationFact, AuthorizationState, FactSource, cycles::Frequency},
-        ids::InvitationId,
+        ids::{InvitationId, PlanId},
         invitations::{Invitation, InvitationTerms, Offer},
         money::Money,
         payers::tax_id::TaxId,
@@ -15,6 +15,7 @@ use crate::{
         reports::statement::StatementEntry,
         time::Day,
     },
+    providers::{self, CallError},
     workflows::{
         Result,
         accounts::secrets::readable,
@@ -40,7 +41,11 @@ pub const CNPJ_WITH_LETTERS: &str = "12ABC34501DE35";
 /// What must be cancelled at the end.
 #[derive(Default)]
 pub struct Made {
-    pub plan: Option<String>,
+    plan: Option<PlanId>,
+    /// Noted before the plan is asked for, since the answer may never come.
+    plan_title: Option<String>,
+    /// What was asked for, and is not known to have been made or refused.
+    unanswered: Vec<String>,
     pub references: Vec<String>,
     /// Charges and checkouts that stand by themselves, and are not paid.
     pub sales: Vec<String>,
@@ -55,9 +60,25 @@ pub fn state_of(fact: &AuthorizationFact) -> Option<AuthorizationState> {
 }
 
 impl Check<'_> {
-    pub async fn create_plan(&self, description: &str) -> Result<Plan> {
+    /// Sends a request that makes a charge. If it is interrupted or lost, the charge is listed at the end.
+    pub async fn create_charge<T>(
+        &self,
+        what: String,
+        request: impl Future<Output = providers::Result<T>>,
+    ) -> providers::Result<T> {
+        self.made.borrow_mut().unanswered.push(what);
+        let answer = request.await;
+        if matches!(answer, Ok(_) | Err(CallError::Refused { .. })) {
+            self.made.borrow_mut().unanswered.pop();
+        }
+        answer
+    }
+
+    pub async fn create_plan(&self, description: &str) -> Result<()> {
+        let title = Some(format!("Cadência: verificação {}", readable(6)));
+        self.made.borrow_mut().plan_title.clone_from(&title);
         let terms = PlanTerms {
-            title: Some(format!("Cadência: verificação {}", readable(6))),
+            title,
             description: Some(description.into()),
             frequency: Some(Frequency::Weekly),
             occurrences: Some(0),
@@ -68,22 +89,21 @@ impl Check<'_> {
         };
         let command =
             CreatePlan { terms, confirmed: Confirmations::default(), split_approval: None };
-        let id = command
-            .run(self.panel, submission())
-            .await?
-            .subject
-            .plan_id
-            .ok_or(Problem::Internal)?;
-        let plan = self.panel.store.plan(id).await?.ok_or(Problem::Internal)?;
-        self.made.borrow_mut().plan = Some(plan.provider_id.clone());
-        Ok(plan)
+        let id = command.run(self.panel, submission()).await?.subject.plan_id;
+        self.made.borrow_mut().plan = id;
+        Ok(())
     }
 
     /// As the provider has it now.
     pub async fn plan(&self) -> Result<Plan> {
         sync::plans(self.panel).await?;
-        let id = self.made.borrow().plan.clone().unwrap_or_default();
-        self.panel.store.plan_by_provider_id(&id).await?.ok_or(Problem::NotFound)
+        let plans = self.panel.store.plans().await?;
+        let made = self.made.borrow();
+        let is_ours = |plan: &Plan| match made.plan {
+            Some(id) => plan.id == id,
+            None => made.plan_title.is_some() && plan.terms.title == made.plan_title,
+        };
+        plans.into_iter().find(is_ours).ok_or(Problem::NotFound)
     }
 
     pub async fn set_price(&self, centavos: i64) -> Result<()> {
@@ -162,7 +182,8 @@ impl Check<'_> {
 
     /// Returns what it could not cancel, each with the reason.
     pub async fn cancel_everything(&self) -> Vec<String> {
-        let Made { plan, references, sales } = self.made.take();
+        let plan = self.plan().await;
+        let Made { plan_title, unanswered, references, sales, .. } = self.made.take();
         let (provider, mut left) = (&self.panel.provider, Vec::new());
         let mut note = |what: String, result: Step| {
             left.extend(result.err().map(|Stop(why)| format!("{what}: {why}")))
@@ -173,13 +194,22 @@ impl Check<'_> {
         for sale in sales {
             note(format!("charge {sale}"), provider.withdraw_sale(&sale).await.map_err(Stop::from));
         }
-        if let Some((id, client)) = plan.zip(provider.remote_plans()) {
+        for what in unanswered {
+            note(what, Err("no answer said whether it was made".into()));
+        }
+        if let Some((title, client)) = plan_title.zip(provider.remote_plans()) {
             // No call deletes a plan.
             let disabled = PlanTerms { enabled: Some(false), ..PlanTerms::default() };
-            note(
-                format!("plan {id}"),
-                client.update_plan(&id, &disabled).await.map(drop).map_err(Stop::from),
-            );
+            let result = match plan {
+                Ok(plan) => client
+                    .update_plan(&plan.provider_id, &disabled)
+                    .await
+                    .map(drop)
+                    .map_err(Stop::from),
+                Err(Problem::NotFound) => Ok(()),
+                Err(other) => Err(other.into()),
+            };
+            note(format!("plan \"{title}\""), result);
         }
         left
     }

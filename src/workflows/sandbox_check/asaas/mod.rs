@@ -8,7 +8,7 @@ pub use assumptions::ALL;
 use assumptions::*;
 
 use super::{
-    Check, PATIENCE, Step,
+    Check, NOBODY_APPROVED, PATIENCE, Step,
     steps::{CNPJ_WITH_LETTERS, DOCUMENTS, NEW_PRICE, REASON},
 };
 use crate::{
@@ -112,6 +112,9 @@ impl Life<'_> {
 
     async fn approve(&self, invitation: &Invitation, id_rec: &str) -> Step {
         let check = self.check;
+        if check.operator.patience.is_zero() {
+            return Err(NOBODY_APPROVED.into());
+        }
         if check.panel.site.environment == Environment::Sandbox {
             let code =
                 invitation.qr_code.as_deref().ok_or("the authorization came with no QR code")?;
@@ -124,10 +127,7 @@ impl Life<'_> {
         }
         let live =
             async || Ok((check.state(id_rec).await? == AuthorizationState::Live).then_some(()));
-        Ok(check
-            .wait_for(check.operator.patience, live)
-            .await?
-            .ok_or("nobody approved the authorization")?)
+        Ok(check.wait_for(check.operator.patience, live).await?.ok_or(NOBODY_APPROVED)?)
     }
 
     async fn bill(&self, invitation: &Invitation) -> Step {
@@ -169,10 +169,12 @@ impl Life<'_> {
             title: REASON,
             split: None,
         };
-        let second = match self.client.create_charge(&second, panel.clock.now()).await {
-            Err(CallError::Refused { .. }) => None,
-            answer => Some(answer?.token),
-        };
+        let request = self.client.create_charge(&second, panel.clock.now());
+        let second =
+            match check.create_charge(format!("a second charge of {id_rec}"), request).await {
+                Err(CallError::Refused { .. }) => None,
+                answer => Some(answer?.token),
+            };
         check.judge(SECOND_CHARGE, second.is_none());
         check.made.borrow_mut().sales.extend(second);
 

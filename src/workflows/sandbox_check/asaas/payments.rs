@@ -46,15 +46,17 @@ impl Life<'_> {
         reference: &str,
     ) -> Result<Sale, CallError> {
         let clock = &self.check.panel.clock;
+        let due = clock.today().plus_days(days);
+        let request = self.client.create_ordinary_charge(
+            customer_id,
+            centavos.into(),
+            due,
+            reference,
+            clock.now(),
+        );
         let sale = self
-            .client
-            .create_ordinary_charge(
-                customer_id,
-                centavos.into(),
-                clock.today().plus_days(days),
-                reference,
-                clock.now(),
-            )
+            .check
+            .create_charge(format!("the charge with reference {reference}"), request)
             .await?;
         self.check.made.borrow_mut().sales.push(sale.token.clone());
         Ok(sale)

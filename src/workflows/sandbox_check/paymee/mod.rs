@@ -298,11 +298,13 @@ impl Life<'_> {
         check.judge(FAILURE, failed.is_some());
         failed.ok_or("no failure showed")?;
         let is_retry = |charge: &ChargeFact| charge.instruction_id != first.instruction_id;
-        let retry = check
-            .wait_for(PATIENCE / 4, async || {
-                Ok(self.cycle_charges(payer).await?.into_iter().find(is_retry))
-            })
-            .await?;
+        let look = async || Ok(self.cycle_charges(payer).await?.into_iter().find(is_retry));
+        let mut retry = check.wait_for(PATIENCE / 4, &look).await?;
+        // The sandbox may retry only when told to.
+        if retry.is_none() {
+            self.client.retry_charge(first.instruction_id.as_deref().unwrap_or_default()).await?;
+            retry = check.wait_for(PATIENCE / 4, &look).await?;
+        }
         check.judge(RETRY, retry.is_some());
         Ok(())
     }
@@ -323,23 +325,30 @@ impl Life<'_> {
             .client
             .cancel_charge(charge.instruction_id.as_deref().unwrap_or_default(), REASON)
             .await;
-        if check.judge_by_answer(SKIPPED_CYCLE, cancelled)?.is_none() {
+        if let Err(CallError::Refused { .. }) = cancelled {
+            check.judge(SKIPPED_CYCLE, false);
             return Ok(());
         }
-        // With nothing to schedule it may well refuse.
-        let _ = self.client.schedule_next_charge(&payer.id_rec).await;
-        let is_skipped = async || {
+        cancelled?;
+        let stands = async || -> Step<bool> {
             let all = self.cycle_charges(payer).await?;
-            Ok(all
-                .iter()
-                .all(|own| own.due != charge.due || own.state == ChargeState::Cancelled)
-                .then_some(()))
+            Ok(all.iter().any(|own| own.due == charge.due && own.state != ChargeState::Cancelled))
         };
-        let is_skipped = check.wait_for(PATIENCE, is_skipped).await?.is_some();
-        check.judge(
-            SKIPPED_CYCLE,
-            is_skipped && check.state(&payer.id_rec).await? == AuthorizationState::Live,
-        );
+        let is_gone = check
+            .wait_for(PATIENCE, async || Ok((!stands().await?).then_some(())))
+            .await?
+            .is_some();
+        match self.client.schedule_next_charge(&payer.id_rec).await {
+            // With nothing to schedule it may well refuse.
+            Err(CallError::Refused { .. } | CallError::NotFound) => {}
+            answer => answer?,
+        }
+        let is_back = check
+            .wait_for(PATIENCE / 12, async || Ok(stands().await?.then_some(())))
+            .await?
+            .is_some();
+        let is_live = check.state(&payer.id_rec).await? == AuthorizationState::Live;
+        check.judge(SKIPPED_CYCLE, is_gone && !is_back && is_live);
         Ok(())
     }
 

@@ -45,6 +45,8 @@ impl Life<'_> {
         check.judge(DUE_DAY, moved.abs() != 1);
         check.judge(WEEKENDS, moved < 2);
 
+        // An earlier run of this check leaves a payment of the same amount.
+        let earlier = check.statement((clock.today(), clock.today())).await?;
         let paid =
             self.client.pay_charge(charge.instruction_id.as_deref().unwrap_or_default()).await;
         let is_known = !matches!(paid, Err(CallError::NotFound | CallError::Refused { .. }));
@@ -73,7 +75,7 @@ impl Life<'_> {
             answer => answer.map(|_| true)?,
         };
         check.judge(REFUND, is_refunded);
-        let payment = self.find_payment(&sale).await?;
+        let payment = self.find_payment(&sale, &earlier).await?;
         if !is_refunded {
             return Err("there was no refund".into());
         }
@@ -109,7 +111,7 @@ impl Life<'_> {
         Ok(())
     }
 
-    async fn find_payment(&self, sale: &str) -> Step<StatementEntry> {
+    async fn find_payment(&self, sale: &str, earlier: &[StatementEntry]) -> Step<StatementEntry> {
         let (check, today) = (self.check, self.check.panel.clock.today());
         let find = async |last: Day| -> Step<Option<StatementEntry>> {
             let entries = check.statement((today.plus_days(-1), last)).await?;
@@ -117,7 +119,10 @@ impl Life<'_> {
         };
         let Some(payment) = check.wait_for(PATIENCE, async || find(today).await).await? else {
             let others = check.statement((today, today)).await?;
-            if others.iter().any(|entry| entry.amount == Money::from(FIXED_AMOUNT)) {
+            let is_new = |entry: &&StatementEntry| {
+                earlier.iter().all(|old| old.provider_id != entry.provider_id)
+            };
+            if others.iter().filter(is_new).any(|entry| entry.amount == Money::from(FIXED_AMOUNT)) {
                 check.judge(STATEMENT_SALE, false);
             }
             return Err("the payment was not in the statement under its token".into());
@@ -139,9 +144,9 @@ impl Life<'_> {
             name: Some("Pagador Inventado"),
             document: Some(&document),
         };
-        let Some((sale, _)) =
-            check.judge_by_answer(VOID, self.client.check_out_once(&checkout).await)?
-        else {
+        let made = check
+            .create_charge(format!("checkout {reference}"), self.client.check_out_once(&checkout));
+        let Some((sale, _)) = check.judge_by_answer(VOID, made.await)? else {
             return Ok(());
         };
         check.made.borrow_mut().sales.push(sale.clone());
