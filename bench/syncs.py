@@ -28,15 +28,25 @@ def first_sync(panel: Panel) -> tuple[int, float, float]:
 def first_syncs(binary: str, scratch: Path) -> None:
     reference = reference_binary()
     sizes = "Rows", "Requests", "Database", "Memory"
-    heading("First sync", *sizes, "Each row", f"At {REFERENCE}", "Ratio", "Target")
+    heading("First sync", *sizes, "Each row", f"At {REFERENCE}", "Ratio", "Whole time", "Target")
     for size in SIZES:
         with simulator(binary, scratch, size) as provider:
             panel = Panel(binary, scratch / f"sync-{size}", provider)
             rows, own, peak = first_sync(panel)
             keys = {"x-api-key": KEY, "x-api-token": TOKEN}
             requests = len(json.loads(fetch(f"{provider}/_simulator/requests", keys)))
-            _, earlier, _ = first_sync(Panel(reference, scratch / f"reference-{size}", provider))
+            # It reads no statement, so it stores fewer rows of the same account.
+            fewer, earlier, _ = first_sync(
+                Panel(reference, scratch / f"reference-{size}", provider)
+            )
         megabytes, name = panel.database.stat().st_size / 1e6, f"{size:,} payers"
         cells = f"{rows:,}", requests, f"{megabytes:.1f} MB", f"{peak:.0f} MB"
         times = f"{own:.2f} ms", f"{earlier:.2f} ms", f"{own / earlier:.2f} ×"
-        row(name, *cells, *times, SYNC_TO_REFERENCE.judge(f"First sync, {name}", own / earlier))
+        whole = f"{own * rows / (earlier * fewer):.2f} ×"
+        row(
+            name,
+            *cells,
+            *times,
+            whole,
+            SYNC_TO_REFERENCE.judge(f"First sync, {name}", own / earlier),
+        )

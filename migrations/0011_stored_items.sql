@@ -195,5 +195,7 @@ CREATE TRIGGER deleted_closing_is_reviewed AFTER DELETE ON closed_items BEGIN
         ((SELECT authorization_id FROM charges WHERE id = CAST(substr(OLD.key, instr(OLD.key, ':') + 1) AS INTEGER)));
 END;
 
+CREATE INDEX handovers_charged_twice ON handovers (old_id, charged_twice) WHERE charged_twice IS NOT NULL;
+
 -- Every page counts these.
 CREATE INDEX pauses_stuck ON pauses (id) WHERE failures > 0;

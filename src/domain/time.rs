@@ -14,7 +14,7 @@ use super::form::Fault;
 static SAO_PAULO: TimeZone = tz::get!("America/Sao_Paulo");
 
 /// For SQL, which has no time zones. A test fails if the zone's rules ever differ from it.
-#[cfg(feature = "ssr")]
+#[cfg(any(feature = "ssr", test))]
 pub(crate) const HOURS_BEHIND_UTC: i32 = 3;
 
 /// Days outside these years are typing errors or placeholders.

@@ -98,7 +98,7 @@ fn standing(own: &Subscription) -> AnyView {
     };
     let next = own.next_debit.map(|cycle| {
         let is_retry = own.debts.iter().any(|(debt, _)| debt.charge.standing.cycle == Some(cycle.cycle));
-let may_change = own.authorization.mode == Some(Mode::Variable) && cycle.basis != Basis::Scheduled;
+        let may_change = own.authorization.mode == Some(Mode::Variable) && cycle.basis != Basis::Scheduled;
         view! {
             <div class="summary accent">
                 <small>{if is_retry { t("Nova tentativa", "Next attempt") } else { t("Próximo débito", "Next debit") }}</small>

@@ -2,7 +2,7 @@
 -- A debit of a paused cycle, or of one after the payer's last day, that was made or can no longer be stopped.
 SELECT DISTINCT 'not-skipped:' || c.id, 'refund', 'not-skipped', c.due, c.amount - c.refunded, NULL, 'null', c.authorization_id, c.id, NULL
 FROM pauses s CROSS JOIN charges c ON c.authorization_id = s.authorization_id
-WHERE +c.cycle >= s.since AND coalesce(+c.cycle < s.until, 1) AND coalesce(+c.amount > c.refunded, 1) AND (
+WHERE coalesce(c.cycle, '') >= +s.since AND coalesce(+c.cycle < s.until, 1) AND coalesce(+c.amount > c.refunded, 1) AND (
     +c.state = 'paid' AND coalesce(+c.reason_code NOT IN ({PAID_BY_OTHER_MEANS}), 1)
     OR +c.state IN ('pending', 'scheduled') AND ?1 >= {START_OF c.due} - (24 - {CUT_OFF_HOUR}) * 3600e6
 )

@@ -52,5 +52,5 @@ UNION ALL
 SELECT 'twice:' || id, 'price', 'paid-twice', due, amount, NULL, 'null', authorization_id, id, NULL
 FROM charges c WHERE id IN (
     SELECT id FROM charges WHERE payments > 1
-    UNION SELECT o.id FROM handovers h CROSS JOIN charges o ON o.authorization_id = h.old_id AND o.cycle >= h.charged_twice
+    UNION SELECT o.id FROM handovers h CROSS JOIN charges o ON o.authorization_id = h.old_id AND o.cycle >= h.charged_twice WHERE h.charged_twice IS NOT NULL
 ) AND +state NOT IN ('failed', 'cancelled') AND amount > refunded

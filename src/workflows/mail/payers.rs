@@ -96,7 +96,9 @@ async fn invitation(panel: &Panel, message: &Message) -> Result<Draft> {
         own.state == AuthorizationState::Rejected && panel.provider.can().tells_expiry;
     match opened.stage {
         Stage::Waiting if own.state == AuthorizationState::Unconfirmed => {
-            Ok(Draft::Later(now.plus(Duration::from_secs(1))))
+            // Usually for a moment, but after a lost answer for much longer.
+            let age = now.since(opened.invitation.created_at);
+            Ok(Draft::Later(now.plus(age.clamp(Duration::from_secs(1), Duration::from_mins(1)))))
         }
         Stage::Payable | Stage::Renewable if !has_refused => {
             if is_reminder && store.has_newer_open_authorization(own.id).await? {

@@ -157,8 +157,9 @@ impl History {
                         &[("when", "day"), ("day", &last.to_string()), ("churn_reason", "other")],
                     )
                     .await?;
+                let at_once = shown.contains("deixam de ser cobrados").then_some(last);
                 self.promises[index].last_day =
-                    Some(date_after(&shown, "será cancelada em ").unwrap());
+                    Some(date_after(&shown, "será cancelada em ").or(at_once).unwrap());
             }
             _ => self.change(index).await?,
         }
