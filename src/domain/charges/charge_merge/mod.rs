@@ -234,7 +234,8 @@ fn deciding_fact(facts: &[ChargeFact]) -> Option<&ChargeFact> {
     let ahead = current_event(events().filter(|event| event.same_attempt(read))).filter(|event| {
         let read_shows_retry = event.state == ChargeState::Failed
             && event.due.is_some_and(|failed_due| read.due > Some(failed_due));
-        event.state > read.state && !read_shows_retry
+        // A dispute is over a payment, so it comes after whatever became of the debit.
+        event.state > read.state && !read_shows_retry && !read.has_reason(&[DISPUTED])
     });
     ahead.or(Some(read))
 }

@@ -76,6 +76,20 @@ fn only_a_newer_read_with_news_takes_a_payment_back() {
 }
 
 #[test]
+fn a_dispute_over_a_late_payment_is_not_hidden_by_the_failure_before_it() {
+    let disputed =
+        ChargeFact { reason_code: Some(DISPUTED.into()), ..read(4, Unknown, "1", "a", "03-10") };
+    let by_link = ChargeFact { instruction_id: None, ..read(3, Paid, "", "a", "03-10") };
+    let charge = only(vec![
+        event(1, Failed, "a", "03-10"),
+        read(2, Failed, "1", "a", "03-10"),
+        by_link,
+        disputed,
+    ]);
+    assert_eq!((charge.state, charge.reason_code.as_deref()), (Unknown, Some(DISPUTED)));
+}
+
+#[test]
 fn an_event_with_a_token_of_its_own_is_no_second_payment() {
     assert_eq!(
         only(vec![event(1, Paid, "x", "03-10"), read(2, Paid, "1", "a", "03-10")]).payments,
