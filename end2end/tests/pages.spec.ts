@@ -104,8 +104,8 @@ test("every page speaks English after the switch @both", async ({ staff, page })
   await expect(page.locator("html")).toHaveAttribute("lang", "en");
   for (const address of all) {
     await staff.open(address);
-    // Messages for payers are in Portuguese on purpose.
-    await page.locator(".message code").evaluateAll((all) => all.map((one) => one.remove()));
+    // Messages for payers, and the headers of files, are in Portuguese on purpose.
+    await page.locator("code").evaluateAll((all) => all.map((one) => one.remove()));
     await expect(page.locator("body"), address).not.toContainText(
       /\b(valor|cobranças?|autorizaç|situação|pagador|não)/i,
       { useInnerText: true },
@@ -146,12 +146,14 @@ test("paging keeps the focus, and typing goes on through a slow answer", async (
     await staff.sees(rows);
   }
 
-  const held = page.waitForRequest("**/charges?q=ana");
+  // The browser's request may end in an empty parameter.
+  const search = /\/charges\?q=ana&?$/;
+  const held = page.waitForRequest(search);
   let release = () => {};
   const released = new Promise<void>((resolve) => {
     release = resolve;
   });
-  await page.route("**/charges?q=ana", async (route) => {
+  await page.route(search, async (route) => {
     await released;
     await route.continue();
   });

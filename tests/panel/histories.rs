@@ -81,7 +81,12 @@ pub async fn assert_cache_equals_simulator(app: &App) {
                 s.state,
                 s.amount,
                 s.reason_code,
-                s.sale_token,
+                // Only a payment needs the sale's own token. An unpaid charge may keep an event's.
+                s.sale_token.map(|own| if s.state.code() == "paid" {
+                    own
+                } else {
+                    own.replace("token-", "")
+                }),
                 refunded
             ])
         });

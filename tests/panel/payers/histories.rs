@@ -4,6 +4,7 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
+use cadencia::domain::attention::Item;
 use rand::{RngExt, SeedableRng, rngs::StdRng, seq::IndexedRandom};
 
 use super::*;
@@ -220,7 +221,10 @@ impl History {
         let store = &self.gym.panel.store;
         let horizon = workflows::attention::horizon(&self.gym.panel).await.unwrap();
         let items = store.attention_items(&horizon, &Default::default(), (1000, 0)).await.unwrap();
-        let exceptions = items.into_iter().filter(|item| !item.is_about_debts());
+        // The merchant's system may have been down to the end, which is no fault of a cycle.
+        let is_a_cycles =
+            |item: &Item| !item.is_about_debts() && !item.key.starts_with("endpoint:");
+        let exceptions = items.into_iter().filter(is_a_cycles);
         exceptions
             .map(|item| ((item.id_rec.unwrap(), item.day.unwrap()), item.cause.code().to_owned()))
             .collect()
