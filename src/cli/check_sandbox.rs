@@ -5,11 +5,9 @@ use anyhow::{Context, Result, bail, ensure};
 use super::{serve::stop_signal, settings::Settings, sync::explain};
 use crate::{
     domain::status::Environment,
+    sandbox_check::{self, Operator, Outcome, Verdict, Weight},
     store::folder::Folder,
-    workflows::{
-        Panel, Site,
-        sandbox_check::{self, Operator, Outcome, Verdict, Weight},
-    },
+    workflows::{Panel, Site},
 };
 
 #[derive(clap::Args)]

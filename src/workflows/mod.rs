@@ -24,7 +24,6 @@ pub mod pricing;
 pub mod replacements;
 pub mod reports;
 pub mod sandbox;
-pub mod sandbox_check;
 pub(crate) mod sign_up;
 pub mod summaries;
 pub mod sync;

@@ -40,9 +40,13 @@ pub async fn assert_cache_equals_simulator(app: &App) {
             "APPROVED" | "ACTIVE" => "live".to_owned(),
             other => other.to_lowercase(),
         };
+        // Where reads hide it, only an invitation tells the amount, and one whose answer was lost may stay unlinked.
+        let is_untold = state["settings"]["hide_fixed_amounts"] == true
+            && cached.invitation_id.is_none()
+            && cached.particulars.amount.is_none();
         assert_eq!(
             json!([cached.state, cached.particulars.amount]),
-            json!([expected, mandate["amount"]]),
+            json!([expected, if is_untold { &Value::Null } else { &mandate["amount"] }]),
             "{id_rec}"
         );
         assert!(

@@ -4,7 +4,7 @@ use std::time::Duration;
 
 use cadencia::{
     domain::{provider::ProviderKind, status::Environment},
-    workflows::sandbox_check::{self, Operator, Outcome, Verdict},
+    sandbox_check::{self, Operator, Outcome, Verdict},
 };
 
 use crate::support::*;

@@ -7,7 +7,7 @@ mod filtered_lists;
 pub(super) mod merge;
 pub(super) mod quota;
 mod sorted_lists;
-pub(super) mod state;
+pub(crate) mod state;
 
 use std::time::Duration;
 

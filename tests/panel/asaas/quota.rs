@@ -1,5 +1,5 @@
 //! Tens of thousands of payers due on one day, with the payers and the quota divided alike.
-//! `QUOTA_SCALE=10` divides by less, and with `--nocapture` prints the figures in `docs/asaas.md`.
+//! With `--nocapture` it prints the figures in `docs/asaas.md`. `QUOTA_SCALE=10` divides by less.
 
 use cadencia::providers::Provider;
 

@@ -17,10 +17,10 @@ use std::{cell::RefCell, collections::BTreeMap, time::Duration};
 
 use futures_util::future::LocalBoxFuture;
 
-use super::Panel;
 use crate::{
     domain::problem::{Problem, ProviderFault},
     providers::{CallError, Provider},
+    workflows::Panel,
 };
 
 const POLL_INTERVAL: Duration = Duration::from_secs(2);

@@ -10,13 +10,11 @@ use crate::{
         reports::{MovementKind, statement::StatementEntry},
     },
     providers::CallError,
-    workflows::{
-        accounts::secrets::readable,
-        sandbox_check::{
-            Assumption, PATIENCE, Step,
-            steps::{FIXED_AMOUNT, REASON, REFUND},
-        },
+    sandbox_check::{
+        Assumption, PATIENCE, Step,
+        steps::{FIXED_AMOUNT, REASON, REFUND},
     },
+    workflows::accounts::secrets::readable,
 };
 
 pub const JUDGED: &[Assumption] = &[

@@ -1,6 +1,6 @@
 //! The rows of `docs/paymee.md`, each as a claim that can be true or false.
 
-use crate::workflows::sandbox_check::{Assumption, Weight};
+use crate::sandbox_check::{Assumption, Weight};
 
 assumptions! {
     NEW_PLAN_LIMITS Open "A new plan may have a longer description than an edit allows"

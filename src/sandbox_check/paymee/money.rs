@@ -13,13 +13,11 @@ use crate::{
         time::Day,
     },
     providers::{CallError, NewCheckout},
-    workflows::{
-        accounts::secrets::readable,
-        sandbox_check::{
-            Assumption, PATIENCE, Step,
-            steps::{self, DOCUMENTS, FIXED_AMOUNT, REASON},
-        },
+    sandbox_check::{
+        Assumption, PATIENCE, Step,
+        steps::{self, DOCUMENTS, FIXED_AMOUNT, REASON},
     },
+    workflows::accounts::secrets::readable,
 };
 
 pub const JUDGED: &[Assumption] = &[

@@ -1,6 +1,6 @@
 //! The rows of "Assumptions" in `docs/asaas.md`, each as a claim that can be true or false.
 
-use crate::workflows::sandbox_check::{Assumption, Weight};
+use crate::sandbox_check::{Assumption, Weight};
 
 assumptions! {
     EMPTY_REQUEST Open "An empty request is refused as invalid"
