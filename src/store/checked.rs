@@ -124,6 +124,23 @@ mod tests {
         assert_eq!(found, meant);
     }
 
+    /// A state can have hundreds of thousands of charges, and these run on every page and poll.
+    #[tokio::test]
+    async fn the_status_reads_no_index_of_all_charges() {
+        let mut db = SqliteConnection::connect("sqlite::memory:").await.unwrap();
+        MIGRATIONS.run(&mut db).await.unwrap();
+        let mut steps: Vec<String> = Vec::new();
+        for own in inventory::iter::<Statement>().filter(|own| {
+            own.file.ends_with("store/status.rs") && own.sql.contains("AS price_flags")
+        }) {
+            let explain = format!("EXPLAIN QUERY PLAN {}", crate::store::rules::expand(own.sql));
+            let rows = sqlx::query(sqlx::AssertSqlSafe(explain)).fetch_all(&mut db).await.unwrap();
+            steps.extend(rows.iter().map(|row| row.get::<String, _>("detail")));
+        }
+        let plan = steps.join("\n");
+        assert!(plan.contains("charges_flagged") && !plan.contains("charges_by_state"), "{plan}");
+    }
+
     #[test]
     fn no_constant_statement_escapes_the_check() {
         let mut paths = vec![Path::new(env!("CARGO_MANIFEST_DIR")).join("src/store")];

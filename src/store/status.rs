@@ -35,7 +35,7 @@ impl Store {
                 + (SELECT count(*) FROM pauses WHERE failures > 0)
                     + (SELECT count(*) FROM (", include_str!("billing/held_cycles.sql"), ") h CROSS JOIN authorizations a ON a.id = h.authorization_id
                         WHERE try_after IS NOT NULL AND +a.state = 'live' ) AS stuck_jobs,
-                (SELECT count(*) FROM charges WHERE expected IS NOT NULL AND state IN ('pending', 'scheduled')) AS price_flags,
+                (SELECT count(*) FROM charges WHERE expected IS NOT NULL AND +state IN ('pending', 'scheduled')) AS price_flags,
                 is_billing_paused, is_ineligible
              FROM revision, policy")),
         )
