@@ -92,8 +92,8 @@ def sync_beside_lists(panel: Panel) -> None:
 def account(binary: str, scratch: Path, size: int) -> None:
     with simulator(binary, scratch) as provider:
         panel, charges = seeded(binary, scratch / "panel", provider, size)
+        started = time.monotonic()
         with panel.serve() as (site, _):
-            started = time.monotonic()
             site.fetch(WORKLIST)
             reviewed = time.monotonic() - started
         megabytes = panel.database.stat().st_size / 1e6
