@@ -104,8 +104,12 @@ pub async fn assert_cache_equals_simulator(app: &App) {
             Some(id_rec) => own["id_rec"] == *id_rec,
             None => own["is_listed"] == false && own["reference"] == json!(row.reference),
         };
-        let mandate =
-            rows(&state, "mandates").iter().find(is_its_own).unwrap_or_else(|| panic!("{row:?}"));
+        let Some(mandate) = rows(&state, "mandates").iter().find(is_its_own) else {
+            // Unless several could be its own, and then staff must be asked which.
+            let key = format!("unlinked:{}", row.invitation_id.unwrap());
+            assert!(workflows::attention::open_item(&app.panel, &key).await.is_ok(), "{row:?}");
+            continue;
+        };
         assert!(seen.insert(mandate["id_rec"].as_str().unwrap()), "{row:?}");
     }
 }
