@@ -104,3 +104,11 @@ proptest! {
         prop_assert!(values::email(&[&cell]).is_none_or(|read| read.contains('@')));
     }
 }
+
+#[test]
+fn a_workbook_that_makes_its_reader_panic_is_refused() {
+    let mut file = include_bytes!("../../../tests/files/payers.xls").to_vec();
+    let at = 2_257_200_463_767_577_739_u64 % file.len() as u64;
+    file[at as usize] = 31;
+    assert_eq!(grid::read(&file).err(), Some(crate::domain::imports::FileFault::NotATable));
+}

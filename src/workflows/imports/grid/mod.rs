@@ -52,8 +52,8 @@ pub fn read(bytes: &[u8]) -> Result<Grid> {
     let (mut separator, mut is_encoding_assumed) = (None, false);
     let mut lines = match bytes {
         _ if bytes.len() > MAX_FILE_BYTES => return Err(FileFault::TooLarge),
-        [b'P', b'K', 3, 4, ..] => archive(bytes)?,
-        [0xD0, 0xCF, 0x11, 0xE0, ..] => excel::xls(bytes)?,
+        [b'P', b'K', 3, 4, ..] => workbook(archive, bytes)?,
+        [0xD0, 0xCF, 0x11, 0xE0, ..] => workbook(excel::xls, bytes)?,
         _ => {
             let decoded = text::decode(bytes)?;
             is_encoding_assumed = decoded.is_encoding_assumed;
@@ -75,6 +75,11 @@ pub fn read(bytes: &[u8]) -> Result<Grid> {
         1..=MAX_ROWS => Ok(Grid { header, lines, separator, is_encoding_assumed }),
         _ => Err(FileFault::TooManyRows),
     }
+}
+
+/// calamine panics on some damaged files.
+fn workbook(read: fn(&[u8]) -> Result<Vec<Line>>, bytes: &[u8]) -> Result<Vec<Line>> {
+    std::panic::catch_unwind(|| read(bytes)).unwrap_or(Err(FileFault::NotATable))
 }
 
 /// The row at which a table starts.
