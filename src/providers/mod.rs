@@ -87,11 +87,20 @@ impl Provider {
         }
     }
 
-    /// Those since this was first called, which starts keeping them.
+    /// Starts keeping each request and its answer, for a bug report.
+    pub(crate) fn keep_exchanges(&self) {
+        self.http().keep_exchanges();
+    }
+
+    /// Those since `keep_exchanges`.
     pub fn exchanges(&self) -> Vec<Exchange> {
+        self.http().exchanges()
+    }
+
+    fn http(&self) -> &transport::Transport {
         match self {
-            Self::PayMee(paymee) => paymee.http.exchanges(),
-            Self::Asaas(asaas) => asaas.http.exchanges(),
+            Self::PayMee(paymee) => &paymee.http,
+            Self::Asaas(asaas) => &asaas.http,
         }
     }
 

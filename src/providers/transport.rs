@@ -111,13 +111,14 @@ impl Transport {
         })
     }
 
-    /// Those since this was first called, which starts keeping them.
+    pub fn keep_exchanges(&self) {
+        self.exchanges.get_or_init(Mutex::default);
+    }
+
+    /// Those since `keep_exchanges`.
     pub fn exchanges(&self) -> Vec<Exchange> {
-        self.exchanges
-            .get_or_init(Mutex::default)
-            .lock()
-            .unwrap_or_else(PoisonError::into_inner)
-            .clone()
+        let kept = self.exchanges.get();
+        kept.map_or_else(Vec::new, |all| all.lock().unwrap_or_else(PoisonError::into_inner).clone())
     }
 
     fn keep(&self, request: Option<Request>, status: Option<StatusCode>, answer: &[u8]) {

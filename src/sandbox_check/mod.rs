@@ -85,7 +85,7 @@ struct Check<'a> {
 
 /// `panel` must have a scratch database. What was made is cancelled even if `interrupt` comes first.
 pub async fn run(panel: &Panel, operator: Operator<'_>, interrupt: impl Future) -> Outcome {
-    panel.provider.exchanges();
+    panel.provider.keep_exchanges();
     let check = Check {
         panel,
         operator,
