@@ -1,6 +1,9 @@
 //! The worklist.
 
-use std::sync::{MutexGuard, PoisonError};
+use std::{
+    collections::BTreeMap,
+    sync::{MutexGuard, PoisonError},
+};
 
 use super::{
     CountVersion, Panel, Result,
@@ -97,15 +100,15 @@ pub async fn add_positions(store: &Store, horizon: &Horizon, items: &mut [Item])
     let is_ineligible = store.billing_state().await?.is_ineligible;
     let ids: Vec<AuthorizationId> = items.iter().filter_map(|item| item.authorization_id).collect();
     let payers: Vec<PayerId> = items.iter().filter_map(|item| item.payer_id).collect();
-    let charges = store.charges_of_authorizations(&ids).await?;
+    let mut charges: BTreeMap<AuthorizationId, Vec<Charge>> = BTreeMap::new();
+    for charge in store.charges_of_authorizations(&ids).await? {
+        charges.entry(charge.authorization_id).or_default().push(charge);
+    }
     let with_notes = store.payers_with_notes(&payers).await?;
     for item in items {
-        let own: Vec<Charge> = charges
-            .iter()
-            .filter(|charge| Some(charge.authorization_id) == item.authorization_id)
-            .cloned()
-            .collect();
-        item.position = Position { is_ineligible, ..position(store, horizon, item, &own).await? };
+        let own =
+            item.authorization_id.and_then(|id| charges.get(&id)).map_or(&[][..], Vec::as_slice);
+        item.position = Position { is_ineligible, ..position(store, horizon, item, own).await? };
         if let Some(payer) = item.payer_id.filter(|payer| with_notes.contains(payer)) {
             item.position.notes = store.notes(payer).await?;
         }

@@ -232,12 +232,14 @@ impl Tx {
         .bind(Json(ids))
         .fetch_all(&mut *self.db)
         .await?;
-        let stored_of =
-            |id: AuthorizationId| stored.iter().filter(move |old| old.authorization_id == id);
+        let mut by_authorization: BTreeMap<AuthorizationId, Vec<Stored>> = BTreeMap::new();
+        for old in stored {
+            by_authorization.entry(old.authorization_id).or_default().push(old);
+        }
+        let stored_of = |id: AuthorizationId| by_authorization.get(&id).into_iter().flatten();
         let mut changed: Vec<(AuthorizationId, &ChargeStatus, Option<Day>)> = Vec::new();
         for Derived { id, terms, charges } in all {
-            let own: Vec<&Stored> = stored_of(*id).collect();
-            for old in &own {
+            for old in stored_of(*id) {
                 if charges.iter().all(|charge| charge.cycle != old.standing.cycle) {
                     sqlx::query(checked!("DELETE FROM charges WHERE id = ?"))
                         .bind(old.id)
@@ -248,7 +250,9 @@ impl Tx {
             }
             for charge in charges {
                 let retry_until = charge.retry_until(terms);
-                if own.iter().all(|old| (&old.standing, old.retry_until) != (charge, retry_until)) {
+                if stored_of(*id)
+                    .all(|old| (&old.standing, old.retry_until) != (charge, retry_until))
+                {
                     changed.push((*id, charge, retry_until));
                 }
             }
