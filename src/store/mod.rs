@@ -13,6 +13,7 @@ pub mod changes;
 pub(crate) mod charges;
 mod codecs;
 mod collection;
+mod connection;
 pub mod events;
 pub mod folder;
 pub mod imports;
@@ -37,9 +38,7 @@ use std::{fs::File, sync::Arc, time::Duration};
 use sqlx::{
     FromRow, QueryBuilder, Sqlite, SqlitePool, Transaction,
     migrate::Migrator,
-    sqlite::{
-        SqliteConnectOptions, SqliteJournalMode, SqlitePoolOptions, SqliteRow, SqliteSynchronous,
-    },
+    sqlite::{SqliteConnectOptions, SqliteJournalMode, SqliteRow, SqliteSynchronous},
 };
 
 use self::folder::Folder;
@@ -77,10 +76,9 @@ impl Store {
             .pragma("cache_size", "-6000")
             .journal_mode(SqliteJournalMode::Wal)
             .synchronous(SqliteSynchronous::Full);
-        let pool = || SqlitePoolOptions::new().test_before_acquire(false);
-        let writer = pool().max_connections(1).connect_with(durable).await?;
+        let writer = connection::pool(1).connect_with(durable).await?;
         migrations.run(&writer).await?;
-        let reader = pool().max_connections(READERS).connect_with(options.read_only(true)).await?;
+        let reader = connection::pool(READERS).connect_with(options.read_only(true)).await?;
         Ok(Self { folder, reader, writer, _in_use: in_use, clock: Clock::default() })
     }
 
