@@ -35,22 +35,12 @@ macro_rules! over {
     }};
 }
 
-macro_rules! from_movements {
-    ($select:literal, $rest:expr) => {
-        concat!(
-            $select,
-            " FROM (",
-            include_str!("movements.sql"),
-            ") m LEFT JOIN charges c ON c.id = m.charge_id LEFT JOIN plans p ON p.id = c.plan_id ",
-            $rest
-        )
-    };
-}
-
-/// `?5` is a line of the report, and `?6` a plan.
+/// The movements `m` under `?5`, a line of the report, and `?6`, a plan.
 macro_rules! selected {
     () => {
-        "WHERE (?6 IS NULL OR coalesce(p.provider_id, 'none') = ?6) AND CASE coalesce(?5, '')
+        concat!(" FROM (", include_str!("movements.sql"), ") m
+        WHERE (?6 IS NULL OR coalesce((SELECT p.provider_id FROM charges c JOIN plans p ON p.id = c.plan_id WHERE c.id = m.charge_id), 'none') = ?6)
+        AND CASE coalesce(?5, '')
             WHEN 'other-sales' THEN m.charge_id IS NULL AND m.kind <> 'other'
             WHEN 'other-movements' THEN m.charge_id IS NULL AND m.kind = 'other'
             ELSE m.charge_id IS NOT NULL AND CASE coalesce(?5, '')
@@ -59,19 +49,20 @@ macro_rules! selected {
                 WHEN 'late-fees' THEN m.late_fees <> 0
                 WHEN 'fee' THEN m.fee IS NOT 0
                 WHEN 'unknown-fee' THEN m.fee IS NULL
-
                 ELSE m.kind = ?5
             END
-        END"
+        END")
     };
 }
 
 impl Store {
     pub(crate) async fn subtotals(&self, period: Period<'_>) -> Result<Vec<Subtotal>> {
-        let sql = checked!(from_movements!(
+        let sql = checked!(concat!(
             "SELECT m.day, m.kind, m.charge_id IS NOT NULL AS is_of_a_charge, p.provider_id AS plan_provider_id, p.title AS plan_title,
-                sum(m.gross) AS gross, sum(m.late_fees) AS late_fees, coalesce(sum(m.fee), 0) AS fees, count(*) - count(m.fee) AS unknown_fees",
-            "GROUP BY 1, 2, 3, c.plan_id"
+                sum(m.gross) AS gross, sum(m.late_fees) AS late_fees, coalesce(sum(m.fee), 0) AS fees, count(*) - count(m.fee) AS unknown_fees
+             FROM (",
+            include_str!("movements.sql"),
+            ") m LEFT JOIN charges c ON c.id = m.charge_id LEFT JOIN plans p ON p.id = c.plan_id GROUP BY 1, 2, 3, c.plan_id"
         ));
         over!(sqlx::query_as(sql), period).fetch_all(&self.reader).await
     }
@@ -93,13 +84,13 @@ impl Store {
         query: &Query,
         (limit, offset): (i64, i64),
     ) -> Result<Vec<Movement>> {
-        let sql = checked!(from_movements!(
-            "SELECT m.*, c.due, p.title AS plan_title, a.provider_id AS id_rec, a.payer_id, a.payer_name, a.payer_document",
-            concat!(
-                "LEFT JOIN authorizations a ON a.id = c.authorization_id ",
-                selected!(),
-                " ORDER BY m.day, m.charge_id, m.gross DESC, m.sale_token LIMIT ?7 OFFSET ?8"
-            )
+        // The page is cut first, so that only its own rows are joined.
+        let sql = checked!(concat!(
+            "SELECT m.*, c.due, p.title AS plan_title, a.provider_id AS id_rec, a.payer_id, a.payer_name, a.payer_document FROM (SELECT m.*",
+            selected!(),
+            " ORDER BY m.day, m.charge_id, m.gross DESC, m.sale_token LIMIT ?7 OFFSET ?8) m
+             LEFT JOIN charges c ON c.id = m.charge_id LEFT JOIN plans p ON p.id = c.plan_id LEFT JOIN authorizations a ON a.id = c.authorization_id
+             ORDER BY m.day, m.charge_id, m.gross DESC, m.sale_token"
         ));
         over!(sqlx::query_as(sql), period)
             .bind(query.get("kind"))
@@ -116,7 +107,7 @@ impl Store {
         period: Period<'_>,
         query: &Query,
     ) -> Result<(Listing<Movement>, Money, Money, i64)> {
-        let sql = checked!(from_movements!(
+        let sql = checked!(concat!(
             "SELECT count(*), coalesce(sum(m.gross), 0), coalesce(sum(m.fee), 0), count(*) - count(m.fee)",
             selected!()
         ));
