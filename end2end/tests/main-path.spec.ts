@@ -26,7 +26,12 @@ for (const javaScriptEnabled of [true, false]) {
   test.describe(javaScriptEnabled ? "with scripts" : "without scripts", () => {
     test.use({ javaScriptEnabled, demoOptions: "--authorizations 60" });
 
-    test("from a new plan to a cancelled authorization @both", async ({ staff, page, demo }) => {
+    test("from a new plan to a cancelled authorization @both", async ({
+      staff,
+      page,
+      demo,
+      refusals,
+    }) => {
       await staff.createPlan("Clube do Livro", "29,9");
       await staff.sees("Plano criado.");
       await expect(staff.row("Clube do Livro")).toContainText("R$ 29,90");
@@ -62,6 +67,8 @@ for (const javaScriptEnabled of [true, false]) {
       );
 
       await page.getByText("Conta", { exact: true }).click();
+      // The page polls until it has been left, and a poll after the sign-out is rightly refused.
+      refusals.push(401);
       await staff.press("Sair");
       await expect(page.getByLabel("Senha")).toBeVisible();
     });

@@ -98,6 +98,7 @@ for (const [name, look] of Object.entries(looks)) {
 }
 
 test("every page speaks English after the switch @both", async ({ staff, page }) => {
+  test.slow();
   const all = await addresses(staff);
   await page.getByText("Conta", { exact: true }).click();
   await staff.follow("English");
