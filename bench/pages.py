@@ -57,6 +57,8 @@ ADDRESSES: dict[str, Page] = {
     "Active payers": Page("/payers?state=active"),
     "Payers, sorted by what they owe": Page("/payers?sort=-owed", "Em atraso"),
     "Charges paid on any day": Page("/charges?paid_from=2000-01-01", "Paga"),
+    "Charges that failed at first": Page("/charges?failed_first=1"),
+    "Active payers, the last page": Page("/payers?state=active&page=999999", rows=1),
     "This month's movements": Page("/reports/movements"),
     "This month's changes in revenue": Page("/reports/revenue"),
 }

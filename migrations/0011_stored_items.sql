@@ -48,23 +48,29 @@ CREATE TABLE debts (
     payer_id INTEGER,
     due TEXT NOT NULL,
     amount INTEGER,
+    is_overdue INTEGER NOT NULL,
     PRIMARY KEY (authorization_id, charge_id)
 ) STRICT, WITHOUT ROWID;
-CREATE INDEX debts_by_payer ON debts (payer_id, due, amount);
+CREATE INDEX debts_by_payer ON debts (payer_id, due, amount, is_overdue);
 
 -- `payers` is how many have their oldest debt on that day.
 CREATE TABLE debt_totals (due TEXT PRIMARY KEY, amount INTEGER NOT NULL, payers INTEGER NOT NULL) STRICT, WITHOUT ROWID;
 
 ALTER TABLE payers ADD COLUMN owes_since TEXT;
 CREATE INDEX payers_in_arrears ON payers (folded_name, id, owes_since) WHERE owes_since IS NOT NULL;
+-- The sum of their overdue debts, which the list can be sorted by.
+ALTER TABLE payers ADD COLUMN owed INTEGER;
+CREATE INDEX payers_by_owed ON payers (owed);
 
 CREATE TRIGGER new_debt_is_counted AFTER INSERT ON debts BEGIN
     INSERT INTO debt_totals VALUES (NEW.due, coalesce(NEW.amount, 0), 0) ON CONFLICT DO UPDATE SET amount = amount + excluded.amount;
     UPDATE payers SET owes_since = NEW.due WHERE id = NEW.payer_id AND coalesce(NEW.due < owes_since, 1);
+    UPDATE payers SET owed = coalesce(owed, 0) + NEW.amount WHERE id = NEW.payer_id AND NEW.is_overdue AND NEW.amount <> 0;
 END;
 CREATE TRIGGER deleted_debt_is_counted AFTER DELETE ON debts BEGIN
     UPDATE debt_totals SET amount = amount - coalesce(OLD.amount, 0) WHERE due = OLD.due;
     UPDATE payers SET owes_since = (SELECT min(due) FROM debts WHERE payer_id = OLD.payer_id) WHERE id = OLD.payer_id AND owes_since = OLD.due;
+    UPDATE payers SET owed = nullif(owed - OLD.amount, 0) WHERE id = OLD.payer_id AND OLD.is_overdue AND OLD.amount <> 0;
 END;
 CREATE TRIGGER changed_debtor_is_counted AFTER UPDATE OF owes_since ON payers BEGIN
     UPDATE debt_totals SET payers = payers - 1 WHERE due = OLD.owes_since;

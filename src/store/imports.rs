@@ -78,8 +78,7 @@ impl Store {
         let own_rows = format!("(SELECT * FROM import_rows WHERE import_id = {id})");
         let source = ("SELECT *, line AS id FROM import_rows", own_rows.as_str(), "line");
         let list = Sorted::newest_first(self, query, source, filter).await?;
-        self.page(&Sorted { column: "(verdict <> 'faulty')".into(), descending: false, ..list })
-            .await
+        self.page(&Sorted { column: "(verdict <> 'faulty')", descending: false, ..list }).await
     }
 
     /// In the order of the file, from after `line`.

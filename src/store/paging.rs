@@ -9,10 +9,10 @@ use crate::domain::{
 };
 
 /// Up to this many matches, sorting them is quicker than picking them out of the order's index.
-const FEW_MATCHES: i64 = 2000;
+pub(super) const FEW_MATCHES: i64 = 2000;
 
-/// Whether SQLite may start from the index of a state or a plan. Left alone it always does, taking
-/// each for rare, and then sorts half the table.
+/// Whether SQLite may start from the index of a state, a plan or a payment date. Left alone it always
+/// does, taking each for rare, and then sorts half the table.
 #[derive(Clone, Copy)]
 pub(super) enum BroadIndexes {
     Allowed,
@@ -31,12 +31,17 @@ impl BroadIndexes {
         Self::choose(query, true, 0)
     }
 
+    /// Goes before such a column. SQLite uses no index for one that has a plus sign.
+    pub fn prefix(self) -> &'static str {
+        match self {
+            Self::Allowed => "",
+            Self::Avoided => "+",
+        }
+    }
+
     /// Narrows `table` to the query's plan, and to `state`.
     pub fn narrow(self, sql: &mut Sql, table: &str, query: &Query, state: Option<&'static str>) {
-        let table = match self {
-            Self::Allowed => table.to_owned(),
-            Self::Avoided => format!("+{table}"),
-        };
+        let table = format!("{}{table}", self.prefix());
         narrow(sql, &format!("{table}.state ="), state);
         if let Some(plan) = query.get("plan") {
             sql.push(format!(" AND {table}.plan_id = (SELECT id FROM plans WHERE provider_id = "));
@@ -55,7 +60,9 @@ pub(super) struct Sorted<'a> {
     pub total: i64,
     /// The count stopped at `total`.
     pub has_more: bool,
-    pub column: std::borrow::Cow<'static, str>,
+    pub column: &'static str,
+    /// Saying where nulls go can cost SQLite its index, so that is said only if there may be any.
+    pub is_nullable: bool,
     pub key: &'static str,
     pub descending: bool,
 }
@@ -81,6 +88,25 @@ impl<'a> Sorted<'a> {
         ))
     }
 
+    /// The same, but the count stops `limit` rows after the start of the page that is asked for.
+    pub async fn counted_up_to(
+        limit: i64,
+        store: &Store,
+        query: &'a Query,
+        parts @ (_, tables, key): Parts<'_>,
+        filter: impl Fn(&mut Sql) + Send + Sync + 'a,
+    ) -> Result<Self> {
+        let limit = Paging::of(query, i64::from(i32::MAX)).offset() + limit;
+        let mut count = Sql::new(format!("SELECT count(*) FROM (SELECT 1 FROM {tables} WHERE 1"));
+        filter(&mut count);
+        count.push(format!(" ORDER BY {key} LIMIT ")).push_bind(limit + 1).push(")");
+        let found: i64 = count.build_query_scalar().fetch_one(&store.reader).await?;
+        Ok(Self {
+            has_more: found > limit,
+            ..Self::counted(found.min(limit), query, parts, filter)
+        })
+    }
+
     /// The same, where `total` is known.
     pub fn counted(
         total: i64,
@@ -96,7 +122,8 @@ impl<'a> Sorted<'a> {
             filter,
             total,
             has_more: false,
-            column: key.into(),
+            column: key,
+            is_nullable: false,
             key,
             descending: true,
         }
@@ -105,8 +132,7 @@ impl<'a> Sorted<'a> {
     fn statement(&self, condition: &str, order: &str, limit: i64, offset: i64) -> Sql {
         let mut sql = Sql::new(format!("{} WHERE {condition}", self.select));
         (self.filter)(&mut sql);
-        sql.push(format!(" ORDER BY {order} LIMIT ")).push_bind(limit);
-        sql.push(" OFFSET ").push_bind(offset);
+        sql.push(format!(" ORDER BY {order} LIMIT {limit} OFFSET ")).push_bind(offset);
         sql
     }
 
@@ -116,9 +142,10 @@ impl<'a> Sorted<'a> {
         let from_the_end = paging.total - paging.offset() - size;
         let backwards = !self.has_more && from_the_end < paging.offset();
         let (nulls, offset) =
-            if backwards { ("FIRST", from_the_end) } else { ("LAST", paging.offset()) };
+            if backwards { ("NULLS FIRST", from_the_end) } else { ("NULLS LAST", paging.offset()) };
+        let nulls = if self.is_nullable { nulls } else { "" };
         let way = direction(self.descending != backwards);
-        let order = format!("{} {way} NULLS {nulls}, {} {way}", self.column, self.key);
+        let order = format!("{} {way} {nulls}, {} {way}", self.column, self.key);
         if offset == 0 || self.tables.contains("JOIN") {
             return (self.statement("1", &order, size, offset), backwards);
         }
@@ -128,10 +155,7 @@ impl<'a> Sorted<'a> {
             self.select, self.key, self.tables
         ));
         (self.filter)(&mut sql);
-        sql.push(format!(" ORDER BY {order} LIMIT "))
-            .push_bind(size)
-            .push(" OFFSET ")
-            .push_bind(offset);
+        sql.push(format!(" ORDER BY {order} LIMIT {size} OFFSET ")).push_bind(offset);
         sql.push(format!(") ORDER BY {order}"));
         (sql, backwards)
     }
@@ -240,6 +264,30 @@ pub(super) mod tests {
             let query = Query::parse("q=maria+silva&state=cancelled");
             let search = plan(&store, &sorted(&query, 100_000).by_position(first_page).0).await;
             assert!(search.starts_with("SEARCH a USING INTEGER PRIMARY KEY"), "{search}");
+        }
+    }
+
+    #[tokio::test]
+    async fn few_payments_are_found_by_their_date_and_many_in_the_lists_order() {
+        let home = tempfile::tempdir().unwrap();
+        let store = Folder(home.path().into()).open().await.unwrap();
+        for sort in ["", "due", "name", "amount"] {
+            for period in [
+                "paid_from=2027-03-01",
+                "paid_to=2027-03-31",
+                "paid_from=2027-03-01&paid_to=2027-03-31",
+            ] {
+                for (page, total) in [(1, 100), (1, 100_000), (2000, 100_000)] {
+                    let query = Query::parse(&format!("sort={sort}&{period}&page={page}"));
+                    let list = charges::list::sorted(&query, total);
+                    let plan = plan(&store, &list.by_position(Paging::of(&query, total)).0).await;
+                    assert_eq!(
+                        (plan.contains("charges_by_payment"), plan.contains("B-TREE FOR ORDER BY")),
+                        (total == 100, total == 100),
+                        "{query:?}\n{plan}"
+                    );
+                }
+            }
         }
     }
 }

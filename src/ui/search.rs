@@ -81,9 +81,8 @@ async fn page_of(
 async fn find_payers(text: &str) -> Result<Listing<PayerAccount>, Problem> {
     let (panel, staff) = super::server::caller(crate::domain::accounts::Role::Viewer)?;
     let (store, today) = (&panel.store, panel.clock.today());
-    let Listing { mut rows, paging } =
-        store.payers(&staff.search(Query::default().with("q", text)), today).await?;
-    rows.truncate(ROWS_SHOWN);
+    let Listing { rows, paging } =
+        store.found_payers(&staff.search(Query::default().with("q", text)), ROWS_SHOWN).await?;
     let mut rows = store.accounts_of(rows, today).await?;
     crate::workflows::pricing::forecast::add_payers_prices(store, &mut rows).await?;
     Ok(staff.shown(Listing { rows, paging }))

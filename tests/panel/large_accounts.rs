@@ -39,6 +39,77 @@ async fn a_broad_search_of_charges_has_the_same_rows_and_no_sums() {
 }
 
 #[tokio::test]
+async fn filters_with_stored_sums_show_what_reading_every_charge_would() {
+    let app = account(2100).await;
+    let database = app.raw_database().await;
+    sqlx::raw_sql(
+        "UPDATE charges SET cycle = due, amount = nullif(id % 7, 0) * 100, paid_day = date(due, (id % 5) || ' days'), failures = id % 3 = 0;
+         UPDATE charges SET state = 'failed', failures = 1, reason_code = 'AM04', retry_scheduled = id % 2 WHERE id % 101 = 0;
+         UPDATE charges SET paid_day = '2027-01-15' WHERE id % 211 = 0",
+    )
+    .execute(&database)
+    .await
+    .unwrap();
+    for (query, condition) in [
+        ("paid_from=2027-02-01", "paid_on >= '2027-02-01'"),
+        ("paid_to=2027-02-05&from=2027-02-02", "paid_on <= '2027-02-05' AND due >= '2027-02-02'"),
+        ("reason=AM04", "reason_code = 'AM04'"),
+        ("failed_first=1&attempted=1", "failures > 0"),
+        ("state=retrying", "retry_scheduled"),
+    ] {
+        let plain =
+            format!("SELECT id, amount FROM charges WHERE {condition} ORDER BY due DESC, id DESC");
+        let all: Vec<(i64, Option<i64>)> =
+            sqlx::query_as(sqlx::AssertSqlSafe(plain)).fetch_all(&database).await.unwrap();
+        assert!(!all.is_empty(), "{query}");
+        let totals = app.panel.store.charge_totals(&Query::parse(query)).await.unwrap();
+        assert_eq!(
+            totals.iter().map(|total| total.amount.centavos()).sum::<i64>(),
+            all.iter().filter_map(|(_, amount)| *amount).sum::<i64>(),
+            "{query}"
+        );
+        for (index, expected) in all.chunks(50).enumerate() {
+            let typed = Query::parse(&format!("{query}&page={}", index + 1));
+            let page = app.panel.store.charges(&typed).await.unwrap();
+            let rows = page.rows.iter().map(|row| row.id.0);
+            assert!(rows.eq(expected.iter().map(|(id, _)| *id)), "{typed:?}");
+            assert_eq!(page.paging.total, all.len() as i64, "{typed:?}");
+        }
+    }
+}
+
+#[tokio::test]
+async fn many_payers_are_counted_only_so_far_and_all_can_be_reached() {
+    let app = App::start().await;
+    sqlx::raw_sql(
+        "WITH RECURSIVE numbers (n) AS (SELECT 1 UNION ALL SELECT n + 1 FROM numbers WHERE n < 10130)
+         INSERT INTO authorizations (provider_id, state, payer_name, folded_name, payer_document)
+         SELECT n, iif(n > 10120, 'cancelled', 'live'), printf('Silva %05d', n), printf('silva %05d', n), printf('%011d', n) FROM numbers",
+    )
+    .execute(&app.raw_database().await)
+    .await
+    .unwrap();
+    for (path, count, name) in [
+        ("/payers?state=active", "1–50 de mais de 10.000", "Silva 00001"),
+        ("/payers?state=active&page=3", "101–150 de mais de 10.100", "Silva 00101"),
+        ("/payers?state=active&page=4", "151–200 de 10.120", "Silva 00151"),
+        ("/payers?state=active&page=999", "10.101–10.120 de 10.120", "Silva 10120"),
+        ("/payers?state=inactive", "1–10 de 10", "Silva 10121"),
+        ("/payers?q=silva", "1–50 de 10.130", "Silva 00001"),
+    ] {
+        let page = app.admin.page(path).await;
+        assert_shows(&page, count);
+        assert_shows(&page, name);
+    }
+    for (text, first) in [("silva", "Silva 09880"), ("silva 00007", "Silva 00007")] {
+        let found: Value = app.admin.call("payers/suggest", &[("text", text)]).await.unwrap();
+        assert_eq!(found[0][1], first);
+    }
+    let page = app.admin.page("/search?q=silva").await;
+    assert_eq!(page.matches("Ver na lista (mais de 250)").count(), 2);
+}
+
+#[tokio::test]
 async fn figures_that_are_behind_say_so_until_newer_ones_replace_them() {
     let app = account(20_000).await;
     for path in ["/", "/reports"] {

@@ -4,7 +4,13 @@ use cadencia::domain::listing::Paging;
 
 use crate::support::*;
 
-const RECOUNTS: [(&str, &str); 9] = [
+const RECOUNTS: [(&str, &str); 11] = [
+    ("SELECT id, owed FROM payers WHERE owed NOT NULL", "SELECT payer_id, sum(amount) FROM debts WHERE payer_id NOT NULL AND is_overdue AND amount GROUP BY 1"),
+    (
+        "SELECT * FROM charge_subtotals",
+        "SELECT due, state, plan_id, cycle, attempt_due, paid_on, reason_code, retry_scheduled, failures,
+            count(*), coalesce(sum(amount), 0), count(*) - count(amount), sum(refunded) FROM charges GROUP BY 1, 2, 3, 4, 5, 6, 7, 8, 9",
+    ),
     ("SELECT * FROM item_totals WHERE count OR at_stake", "SELECT is_closed, concern, terms, count(*), coalesce(sum(at_stake), 0) FROM stored_items GROUP BY 1, 2, 3"),
     ("SELECT due, amount FROM debt_totals WHERE amount", "SELECT due, sum(amount) FROM debts WHERE amount GROUP BY 1"),
     ("SELECT due, payers FROM debt_totals WHERE payers", "SELECT owes_since, count(*) FROM payers WHERE owes_since NOT NULL GROUP BY 1"),

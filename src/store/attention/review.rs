@@ -40,7 +40,7 @@ fn steps() -> [&'static str; 6] {
         checked!(with_reviewed!("DELETE FROM debts WHERE authorization_id IN reviewed")),
         checked!(with_reviewed!("DELETE FROM reviews WHERE authorization_id IN reviewed")),
         checked!(with_reviewed!(
-            "INSERT INTO debts SELECT a.id, c.id, a.payer_id, c.due, c.amount
+            "INSERT INTO debts SELECT a.id, c.id, a.payer_id, c.due, c.amount, c.due < ?2
              FROM own a CROSS JOIN charges c INDEXED BY charges_unpaid ON c.authorization_id = a.id WHERE c.cycle IS NOT NULL AND {IS_UNPAID}"
         )),
         checked!(with_reviewed!(

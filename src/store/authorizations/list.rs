@@ -59,7 +59,7 @@ pub(crate) const IS_REPLACED: &str = "EXISTS (SELECT 1 FROM handovers h CROSS JO
     CROSS JOIN authorizations b ON b.id = n.authorization_id
     WHERE h.old_id = a.id AND (b.state = 'live' OR b.after_last_charge IS NOT NULL AND a.state <> 'live'))";
 /// A search stops counting here, until someone pages this far.
-const MATCHES_COUNTED: i64 = 5 * PAGE_SIZE;
+pub(crate) const MATCHES_COUNTED: i64 = 5 * PAGE_SIZE;
 
 /// Staff may declare a mode only where nothing stronger has told it.
 const IS_DECLARABLE: &str = " WHERE a.provider_id IS NOT NULL AND coalesce(a.event_mode, a.invited_mode, a.history_mode) IS NULL";
@@ -186,7 +186,7 @@ impl Store {
             return Ok(None);
         }
         let mut probe = Sql::new("SELECT json_group_array(id) FROM (");
-        search::latest_matches(&mut probe, query, |sql| {
+        search::latest_matches(&mut probe, "a.id", query, |sql| {
             other_filters(sql, query, BroadIndexes::Avoided)
         });
         probe.push(" LIMIT ").push_bind(MATCHES_COUNTED + 1).push(")");
@@ -235,7 +235,8 @@ pub(crate) fn sorted(query: &Query, total: i64) -> Sorted<'_> {
         select,
         tables,
         filter,
-        column: column.into(),
+        column,
+        is_nullable: column != "a.folded_name",
         key: "a.id",
         descending,
     }

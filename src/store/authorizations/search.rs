@@ -20,16 +20,22 @@ pub(crate) fn search(sql: &mut Sql, query: &Query) {
     matches(sql, query);
 }
 
-/// Selects the ids that match, highest first, in such a way that a limit ends the work.
-pub(crate) fn latest_matches(sql: &mut Sql, query: &Query, filter: impl Fn(&mut Sql)) {
+/// Selects `column` of the matches, latest first, in such a way that a limit ends the work.
+pub(crate) fn latest_matches(
+    sql: &mut Sql,
+    column: &str,
+    query: &Query,
+    filter: impl Fn(&mut Sql),
+) {
+    sql.push(format!("SELECT {column} FROM "));
     let key = match index_pattern(query) {
         Some(pattern) => {
-            sql.push("SELECT a.id FROM authorization_search(").push_bind(pattern);
+            sql.push("authorization_search(").push_bind(pattern);
             sql.push(") s CROSS JOIN authorizations a WHERE a.id = s.rowid");
             "s.rowid"
         }
         None => {
-            sql.push("SELECT a.id FROM authorizations a WHERE 1");
+            sql.push("authorizations a WHERE 1");
             "a.id"
         }
     };

@@ -14,7 +14,7 @@ use crate::{
         Result, Sql, Store,
         authorizations::search::{self, search},
         direction, narrow, only_by,
-        paging::{BroadIndexes, Sorted},
+        paging::{BroadIndexes, FEW_MATCHES, Sorted},
     },
 };
 
@@ -168,7 +168,7 @@ impl Store {
         let mut probe = Sql::new(
             "SELECT count(*), coalesce(sum((SELECT count(*) FROM charges WHERE authorization_id = found.id)), 0) FROM (",
         );
-        search::latest_matches(&mut probe, query, |_| {});
+        search::latest_matches(&mut probe, "a.id", query, |_| {});
         probe.push(" LIMIT ").push_bind(BROAD_SEARCH + 1).push(") found");
         let (matches, charges): (i64, i64) = probe.build_query_as().fetch_one(&self.reader).await?;
         let counted = (charges - 1).min(BROAD_SEARCH) / PAGE_SIZE * PAGE_SIZE;
@@ -219,13 +219,33 @@ impl Store {
 }
 
 fn has_stored_totals(query: &Query) -> bool {
-    only_by(query, &["state", "plan", "from", "to"]) && substate(query).is_none()
+    const STORED: [&str; 9] = [
+        "state",
+        "plan",
+        "from",
+        "to",
+        "paid_from",
+        "paid_to",
+        "reason",
+        "attempted",
+        "failed_first",
+    ];
+    only_by(query, &STORED)
+        && !matches!(
+            substate(query),
+            Some(ChargeSubstate::Refunded | ChargeSubstate::PartlyRefunded)
+        )
 }
 
+/// `charge_totals` has far fewer rows than `charge_subtotals`, and serves the usual filters.
 fn from_stored_totals(sql: &mut Sql, query: &Query) {
-    sql.push(" FROM charge_totals c WHERE c.count > 0");
-    if query.get("plan").is_none() {
-        sql.push(" AND c.plan_id = 0");
+    if only_by(query, &["state", "plan", "from", "to"]) && substate(query).is_none() {
+        sql.push(" FROM charge_totals c WHERE c.count > 0");
+        if query.get("plan").is_none() {
+            sql.push(" AND c.plan_id = 0");
+        }
+    } else {
+        sql.push(" FROM charge_subtotals c WHERE 1");
     }
     filter(sql, query, BroadIndexes::unordered(query));
 }
@@ -254,7 +274,18 @@ pub(crate) fn sorted(query: &Query, total: i64) -> Sorted<'_> {
         }
         _ => select_charges!(""),
     };
-    let filter = Box::new(move |sql: &mut Sql| filter(sql, query, indexes));
+    let walks_days = payment_period(query).is_some()
+        && column == "c.due"
+        && total > FEW_MATCHES
+        && has_stored_totals(query);
+    let filter = Box::new(move |sql: &mut Sql| {
+        if walks_days {
+            // Left alone, SQLite reads every payment of the period and sorts them by due date.
+            from_stored_totals(sql.push(" AND c.due IN (SELECT due"), query);
+            sql.push(")");
+        }
+        filter(sql, query, indexes);
+    });
     Sorted {
         query,
         total,
@@ -262,10 +293,21 @@ pub(crate) fn sorted(query: &Query, total: i64) -> Sorted<'_> {
         select,
         tables,
         filter,
-        column: column.into(),
+        column,
+        is_nullable: column == "c.amount",
         key: "c.id",
         descending,
     }
+}
+
+/// With both ends, since SQLite takes an open range for too wide to start from.
+fn payment_period(query: &Query) -> Option<(String, String)> {
+    let (first, last) = (query.day("paid_from"), query.day("paid_to"));
+    first.or(last)?;
+    Some((
+        first.map_or_else(String::new, Day::iso),
+        last.map_or_else(|| "9999-12-31".into(), Day::iso),
+    ))
 }
 
 fn substate(query: &Query) -> Option<ChargeSubstate> {
@@ -303,8 +345,10 @@ fn filter(sql: &mut Sql, query: &Query, indexes: BroadIndexes) {
     }
     narrow(sql, "c.due >=", query.day("from"));
     narrow(sql, "c.due <=", query.day("to"));
-    narrow(sql, "c.paid_on >=", query.day("paid_from"));
-    narrow(sql, "c.paid_on <=", query.day("paid_to"));
+    if let Some((first, last)) = payment_period(query) {
+        sql.push(format!(" AND {}c.paid_on BETWEEN ", indexes.prefix()));
+        sql.push_bind(first).push(" AND ").push_bind(last);
+    }
     narrow(sql, "c.reason_code =", query.get("reason").map(str::to_owned));
 
     for (name, condition) in [

@@ -5,43 +5,49 @@ use std::collections::BTreeMap;
 use crate::{
     domain::{
         ids::PayerId,
-        listing::{Listing, sort_of},
+        listing::{Listing, Paging, sort_of},
         payers::{Age, Payer, PayerAccount, PayerState, contact::Phone},
         query::Query,
         time::Day,
     },
-    store::{Result, Sql, Store, authorizations::search::search, narrow, only_by, paging::Sorted},
+    store::{
+        Result, Sql, Store,
+        authorizations::{
+            list::MATCHES_COUNTED,
+            search::{latest_matches, search},
+        },
+        narrow, only_by,
+        paging::Sorted,
+    },
 };
 
 const SELECT: &str = "SELECT * FROM payers p";
 /// Fewer digits than these would turn up in too many phone numbers.
 const MIN_PHONE_DIGITS: usize = 4;
+/// Telling whether a payer is active takes a look at their authorizations, so that count stops here.
+const ACTIVE_COUNTED: i64 = 10_000;
 
 impl Store {
     pub async fn payers(&self, query: &Query, today: Day) -> Result<Listing<Payer>> {
         self.review().await?;
         let (parts, filter) =
             ((SELECT, "payers p", "p.id"), |sql: &mut Sql| filter(sql, query, today));
-        let list = if query.get("state") == Some(PayerState::Overdue.code())
-            && only_by(query, &["state"])
-        {
-            let count = sqlx::query_scalar(checked!(
-                "SELECT coalesce(sum(payers), 0) FROM debt_totals WHERE due < ?"
-            ));
-            Sorted::counted(count.bind(today).fetch_one(&self.reader).await?, query, parts, filter)
-        } else {
-            Sorted::newest_first(self, query, parts, filter).await?
+        let list = match query.get("state").and_then(PayerState::from_code) {
+            Some(PayerState::Overdue) if only_by(query, &["state"]) => {
+                let count = sqlx::query_scalar(checked!(
+                    "SELECT coalesce(sum(payers), 0) FROM debt_totals WHERE due < ?"
+                ));
+                let total = count.bind(today).fetch_one(&self.reader).await?;
+                Sorted::counted(total, query, parts, filter)
+            }
+            Some(PayerState::Active | PayerState::Inactive) => {
+                Sorted::counted_up_to(ACTIVE_COUNTED, self, query, parts, filter).await?
+            }
+            _ => Sorted::newest_first(self, query, parts, filter).await?,
         };
         let (column, descending) = sort_of(query).unwrap_or(("name", false));
-        let column = match column {
-            "owed" => format!(
-                "iif(p.owes_since IS NOT NULL, (SELECT nullif(sum(amount), 0) FROM debts WHERE payer_id = p.id AND due < '{}'))",
-                today.iso()
-            )
-            .into(),
-            _ => "p.folded_name".into(),
-        };
-        self.page(&Sorted { column, descending, ..list }).await
+        let column = if column == "owed" { "p.owed" } else { "p.folded_name" };
+        self.page(&Sorted { column, is_nullable: column == "p.owed", descending, ..list }).await
     }
 
     pub async fn payers_after(&self, query: &Query, today: Day, id: i64) -> Result<Vec<Payer>> {
@@ -49,15 +55,22 @@ impl Store {
         self.batch(SELECT, |sql| filter(sql, query, today), "p.id", id).await
     }
 
-    /// The first few that match, without counting the others.
-    pub async fn first_payers(&self, query: &Query, today: Day, limit: i64) -> Result<Vec<Payer>> {
+    /// The first `limit` by name that the query's search finds. Of many matches, only the latest
+    /// are considered, so that a common surname costs no more than a rare one.
+    pub(crate) async fn found_payers(&self, query: &Query, limit: usize) -> Result<Listing<Payer>> {
         let mut sql = Sql::new(SELECT);
-        filter(sql.push(" WHERE 1"), query, today);
-        sql.push(" ORDER BY p.folded_name, p.id LIMIT ")
-            .push_bind(limit)
-            .build_query_as()
-            .fetch_all(&self.reader)
-            .await
+        matches(sql.push(" WHERE 1"), query, |sql| {
+            latest_matches(sql, "DISTINCT a.payer_id", query, |sql| {
+                sql.push(" AND a.payer_id IS NOT NULL");
+            });
+            sql.push(" LIMIT ").push_bind(MATCHES_COUNTED + 1);
+        });
+        sql.push(" ORDER BY +p.folded_name, p.id LIMIT ").push_bind(MATCHES_COUNTED + 1);
+        let mut rows: Vec<Payer> = sql.build_query_as().fetch_all(&self.reader).await?;
+        let found = rows.len() as i64;
+        rows.truncate(limit);
+        let paging = Paging::of(query, found.min(MATCHES_COUNTED));
+        Ok(Listing { rows, paging: Paging { has_more: found > MATCHES_COUNTED, ..paging } })
     }
 
     /// In the order of `payers`.
@@ -91,7 +104,9 @@ impl Store {
 }
 
 fn filter(sql: &mut Sql, query: &Query, today: Day) {
-    matches(sql, query);
+    matches(sql, query, |sql| {
+        search(sql.push("SELECT a.payer_id FROM authorizations a WHERE 1"), query);
+    });
     let (state, age) = (
         query.get("state").and_then(PayerState::from_code),
         query.get("age").and_then(Age::from_code),
@@ -108,21 +123,23 @@ fn filter(sql: &mut Sql, query: &Query, today: Day) {
     // Unlike the badge, these ask whether any of a payer's authorizations is in that state.
     let paused = format!("SELECT authorization_id FROM pauses WHERE until > '{}'", today.iso());
     let leaving = "SELECT authorization_id FROM pauses WHERE until IS NULL";
-    let any = |condition: &str| {
-        format!(
-            "p.id IN (SELECT payer_id FROM authorizations WHERE payer_id IS NOT NULL AND {condition})"
-        )
+    // A rare state is found from its authorizations, and a common one by asking each payer in turn.
+    let rare = |condition: &str| {
+        format!("p.id IN (SELECT payer_id FROM authorizations WHERE {condition})")
+    };
+    let common = |condition: &str| {
+        format!("EXISTS (SELECT 1 FROM authorizations a WHERE payer_id = p.id AND {condition})")
     };
     let condition = match state {
         None | Some(PayerState::Overdue) => None,
         Some(PayerState::Active) => {
-            Some(any(&format!("state = 'live' AND id NOT IN ({paused} UNION {leaving})")))
+            Some(common(&format!("+state = 'live' AND +a.id NOT IN ({paused} UNION {leaving})")))
         }
-        Some(PayerState::Paused) => Some(any(&format!("+state = 'live' AND id IN ({paused})"))),
-        Some(PayerState::Leaving) => Some(any(&format!("+state = 'live' AND id IN ({leaving})"))),
-        Some(PayerState::Invited) => Some(any("state IN ('waiting', 'approving')")),
+        Some(PayerState::Paused) => Some(rare(&format!("+state = 'live' AND id IN ({paused})"))),
+        Some(PayerState::Leaving) => Some(rare(&format!("+state = 'live' AND id IN ({leaving})"))),
+        Some(PayerState::Invited) => Some(rare("state IN ('waiting', 'approving')")),
         Some(PayerState::Inactive) => {
-            Some(format!("NOT {}", any("state IN ('waiting', 'approving', 'live')")))
+            Some(format!("NOT {}", common("+state IN ('waiting', 'approving', 'live')")))
         }
     };
     if let Some(condition) = condition {
@@ -130,11 +147,10 @@ fn filter(sql: &mut Sql, query: &Query, today: Day) {
     }
 }
 
-/// Whatever finds one of their authorizations and, for those who may see them, their e-mail and phone.
-fn matches(sql: &mut Sql, query: &Query) {
+/// The payers that `by_authorization` selects and, for staff who may see them, any whose e-mail or phone matches.
+fn matches(sql: &mut Sql, query: &Query, by_authorization: impl Fn(&mut Sql)) {
     let Some(text) = query.get("q") else { return };
-    sql.push(" AND (p.id IN (SELECT a.payer_id FROM authorizations a WHERE 1");
-    search(sql, query);
+    by_authorization(sql.push(" AND (p.id IN ("));
     sql.push(")");
     if query.get("whole_document").is_none() {
         let digits: String = text.chars().filter(|c| !" +().-".contains(*c)).collect();

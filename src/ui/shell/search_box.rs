@@ -20,13 +20,13 @@ async fn suggest(#[server(default)] text: String) -> Result<Vec<Suggestion>, Pro
         domain::{accounts::Role, payers::Payer, query::Query},
         ui::{server::caller, url_state::payer_page},
     };
-    const SHOWN: i64 = 6;
+    const SHOWN: usize = 6;
     let (panel, staff) = caller(Role::Viewer)?;
     if text.trim().chars().count() < MIN_LETTERS {
         return Ok(Vec::new());
     }
     let query = staff.search(Query::default().with("q", text.trim()));
-    let payers = staff.shown(panel.store.first_payers(&query, panel.clock.today(), SHOWN).await?);
+    let payers = staff.shown(panel.store.found_payers(&query, SHOWN).await?.rows);
     let suggestion = |payer: Payer| {
         (payer_page(payer.id), payer.name.unwrap_or_default(), payer.document.to_string())
     };

@@ -7,6 +7,30 @@ on_both_providers!(
     a_cycle_that_is_paid_on_a_retry_is_no_longer_owed
 );
 
+#[tokio::test]
+async fn a_cycle_refused_ahead_of_its_date_counts_in_the_order_of_debtors_once_that_date_is_past() {
+    let app = App::start().await;
+    sqlx::raw_sql(
+        "INSERT INTO authorizations (id, provider_id, state, payer_name, folded_name, payer_document)
+         VALUES (1, 'RR1', 'live', 'Marina', 'marina', '1'), (2, 'RR2', 'live', 'Otávio', 'otavio', '2');
+         INSERT INTO charges (authorization_id, state, cycle, due, attempt_due, amount, failures, payments, is_unchecked, refunded)
+         SELECT column1, 'failed', column2, column2, column2, column3, 1, 0, 0, 0
+         FROM (VALUES (1, '2027-02-02', 1000), (2, '2027-02-02', 1500), (1, '2027-03-02', 1000))",
+    )
+    .execute(&app.raw_database().await)
+    .await
+    .unwrap();
+    for (day, first) in
+        [("01/03/2027", "Otávio"), ("02/03/2027", "Otávio"), ("03/03/2027", "Marina")]
+    {
+        let today = app.panel.clock.today();
+        assert_eq!(today.to_string(), day);
+        let payers = app.panel.store.payers(&Query::parse("sort=-owed"), today).await.unwrap();
+        assert_eq!(payers.rows[0].name.as_deref(), Some(first), "{day}");
+        app.pass_minutes(24 * 60);
+    }
+}
+
 async fn a_payer_who_failed_twice_has_one_item_and_is_overdue_until_written_off(
     kind: ProviderKind,
 ) {

@@ -42,7 +42,7 @@ impl App {
     pub async fn assert_worklist_equals_a_recount(&self) {
         const ROWS: &str = "
             SELECT json_array(key, concern, cause, day, at_stake, reason_code, authorization_id, charge_id, closed_at, terms) FROM stored_items
-            UNION ALL SELECT json_array(authorization_id, charge_id, payer_id, due, amount) FROM debts ORDER BY 1";
+            UNION ALL SELECT json_array(authorization_id, charge_id, payer_id, due, amount, is_overdue) FROM debts ORDER BY 1";
         let (database, mut both) = (self.raw_database().await, Vec::new());
         for is_recount in [false, true] {
             if is_recount {
