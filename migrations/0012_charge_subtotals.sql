@@ -1,5 +1,5 @@
--- The sums of `charge_totals`, split further by the other columns that charges can be filtered by.
--- Those keep their names, so that one condition serves this table and `charges`.
+-- Charges summed by the columns that most filters read. The columns have the same names as in
+-- `charges`, so that one condition serves both tables.
 CREATE TABLE charge_subtotals (
     due TEXT NOT NULL,
     state TEXT NOT NULL,
@@ -15,7 +15,7 @@ CREATE TABLE charge_subtotals (
     unpriced INTEGER NOT NULL,
     refunded INTEGER NOT NULL
 ) STRICT;
--- A unique index takes any two nulls for different, and an array does not.
+-- A unique index treats nulls as distinct, so the key is a JSON array, in which they are equal.
 CREATE UNIQUE INDEX charge_subtotals_key
 ON charge_subtotals (due, json_array(state, plan_id, cycle, attempt_due, paid_on, reason_code, retry_scheduled, failures));
 

@@ -1,4 +1,4 @@
-//! Pages of a stored list. A page is found from the row beside it, so its depth costs nothing.
+//! Pages of a stored list. A page is found from the row beside it, so that a deep one is as quick to read.
 
 use sqlx::{FromRow, Row, sqlite::SqliteRow};
 
