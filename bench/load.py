@@ -65,8 +65,9 @@ class Site:
         html = fetch(self.url + page.path, {"Cookie": self.cookie}).decode()
         rows = html.partition("<tbody")[2].partition("</tbody>")[0].split("<tr")[1:]
         parts = rows if page.rows else [html]
-        is_whole = "</html>" in html and len(parts) >= page.rows
-        require(is_whole and all(re.search(page.shows, part) for part in parts), f"wrong {page}")
+        require("</html>" in html and len(parts) >= page.rows, f"{page.path} came short")
+        for part in parts:
+            require(re.search(page.shows, part), f"{page} does not fit: {part[:2000]}")
         return html
 
     def once_ms(self, page: Page) -> float:

@@ -44,7 +44,7 @@ ADDRESSES: dict[str, Page] = {
     ),
     "Events": Page("/events"),
     "Live authorizations, sorted by name": Page(
-        "/authorizations?state=live&sort=name", "Adriana.*(Ativa|Em atraso|Pausada)"
+        "/authorizations?state=live&sort=name", "Adriana.*(Ativa|Em atraso|Em pausa)"
     ),
     "Charges, sorted by amount": Page("/charges?sort=-amount", "249,00"),
     "Search, two letters": Page("/authorizations?q=lv", "lv"),
