@@ -97,6 +97,12 @@ for (const [name, look] of Object.entries(looks)) {
   });
 }
 
+test("the menu stays on the screen of the narrowest phone", async ({ staff, page }) => {
+  await page.setViewportSize({ width: 320, height: 640 });
+  await staff.open("/plans");
+  await expect(page.locator("header .account > summary")).toBeInViewport({ ratio: 1 });
+});
+
 test("every page speaks English after the switch @both", async ({ staff, page }) => {
   test.slow();
   const all = await addresses(staff);
