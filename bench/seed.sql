@@ -60,8 +60,12 @@ INSERT INTO invitations (id, authorization_id, newer_than, link, change_id, plan
 SELECT id, id, 0, 'provider', id, plan_id, reference, payer_name, payer_document, mode, amount,
     frequency, first_date, 1, 1440, 'invented', created_at, created_at + 86400000000, hex(randomblob(16)), 0
 FROM repriced;
-INSERT INTO handovers (invitation_id, old_id, is_open, boundary) SELECT id, id - 1, 0, first_date FROM repriced;
+INSERT INTO replacements (invitation_id, old_id, is_open, boundary) SELECT id, id - 1, 0, first_date FROM repriced;
+
+-- A repriced authorization goes on with the subscription of the one before it.
+INSERT INTO subscriptions (id, ledger_id) SELECT id, payer_id FROM authorizations WHERE id NOT IN (SELECT id FROM repriced);
+UPDATE authorizations SET subscription_id = (SELECT max(id) FROM subscriptions WHERE id <= authorizations.id);
 
 -- One in 200 skips the next cycle.
-INSERT INTO pauses (authorization_id, user_id, set_at, since, until, reason)
-SELECT id, 1, unixepoch() * 1000000, unbilled, date(unbilled, '+1 month'), '' FROM authorizations WHERE +state = 'live' AND id % 200 = 0;
+INSERT INTO pauses (subscription_id, user_id, set_at, since, until, reason)
+SELECT subscription_id, 1, unixepoch() * 1000000, unbilled, date(unbilled, '+1 month'), '' FROM authorizations WHERE +state = 'live' AND id % 200 = 0;

@@ -4,6 +4,7 @@
 
 #![recursion_limit = "256"]
 
+mod compat;
 pub mod domain;
 pub mod ui;
 

@@ -18,6 +18,8 @@ enum Name {
     Charges,
     Payers,
     Statement,
+    Subscriptions,
+    Invoices,
 }
 
 #[derive(clap::Args)]
@@ -45,6 +47,8 @@ pub async fn run(settings: &Settings, options: Options) -> Result<()> {
         Name::Plans => (List::Plans, "plans.csv"),
         Name::Authorizations => (List::Authorizations, "authorizations.csv"),
         Name::Charges => (List::Charges, "charges.csv"),
+        Name::Subscriptions => (List::Subscriptions, "subscriptions.csv"),
+        Name::Invoices => (List::Invoices, "invoices.csv"),
         Name::Payers => (List::Payers(today), "payers.csv"),
     };
     let store = settings.existing_store().await?;

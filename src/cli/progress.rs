@@ -1,5 +1,6 @@
 //! Shows a full sync's progress: a bar on a terminal, and plain lines anywhere else.
 
+use crate::store::{self, Store};
 use std::time::Duration;
 
 use indicatif::{ProgressBar, ProgressFinish, ProgressStyle};
@@ -42,4 +43,19 @@ pub async fn report_first_sync(panel: &Panel) {
     tracing::info!("First sync: reading the whole account. The panel can be used meanwhile.");
     follow(panel, |freshness| freshness.synced_at.is_some(), |line| tracing::info!("{line}")).await;
     tracing::info!("First sync finished.");
+}
+
+/// Makes the invoices of a database from an earlier release. Each batch is kept, so it can be stopped at any time.
+pub async fn upgrade(store: &Store) -> store::Result<()> {
+    let total = store.ledgers_to_upgrade().await?;
+    let mut reported: u64 = 0;
+    while total > 0 && store.review_batch().await? {
+        let done = total - store.ledgers_to_upgrade().await?;
+        // At each twentieth, and on standard error, since a command may be writing a file to the output.
+        if done * 20 / total > reported {
+            reported = done * 20 / total;
+            eprintln!("Upgrading the database: {done} of {total} payers have their invoices");
+        }
+    }
+    Ok(())
 }

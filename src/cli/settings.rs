@@ -138,7 +138,20 @@ impl Settings {
     }
 
     pub async fn store(&self) -> Result<Store> {
-        self.folder().open().await.map_err(|error| self.about_folder(error))
+        let mut store = self.folder().open().await.map_err(|error| self.about_folder(error))?;
+        // Any read may bring a ledger up to date, and so write events with links in them.
+        let public = self.public_url()?.map(|url| url.origin().ascii_serialization());
+        store.use_origin(&public.map_or_else(
+            || self.address(PANEL_ADDRESS).map(|address| format!("http://{address}")),
+            Ok,
+        )?);
+        if self.start.is_some() {
+            store.use_clock(
+                self.clock_for(self.connect().is_ok_and(|(account, _)| account.is_on_loopback))?,
+            );
+        }
+        super::progress::upgrade(&store).await?;
+        Ok(store)
     }
 
     pub async fn existing_store(&self) -> Result<Store> {

@@ -62,6 +62,12 @@ pub enum Finding {
     /// The mail server answers, or took the last message.
     MailWorks,
     MailFails(String),
+    /// Every one of this many invoices adds up, and no cycle has two.
+    InvoicesAddUp(usize),
+    /// The numbers of those that do not.
+    InvoicesInconsistent(Vec<i64>),
+    /// The numbers of invoices that two authorizations have debited.
+    DebitedTwice(Vec<i64>),
 }
 
 /// Where the panel's webhook stands at a provider that tells.
@@ -95,6 +101,7 @@ impl Finding {
             | Self::Database { .. }
             | Self::Backup(_)
             | Self::MailWorks
+            | Self::InvoicesAddUp(_)
             | Self::Synced(_)
             | Self::Webhook { last: Some(_), .. } => Health::Good,
             Self::Provider(_)
@@ -102,6 +109,7 @@ impl Finding {
             | Self::WritesDenied(_)
             | Self::DatabaseDamaged
             | Self::MailFails(_)
+            | Self::InvoicesInconsistent(_)
             | Self::FilesExposed => Health::Fault,
             _ => Health::Warning,
         }

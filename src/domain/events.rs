@@ -97,7 +97,4 @@ pub enum WebhookUpdate {
     Unreadable,
 }
 
-#[deprecated]
-pub use EventSummary as Heading;
-#[deprecated]
-pub use WebhookUpdate as News;
+pub use crate::compat::domain_events::*;

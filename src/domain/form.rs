@@ -75,6 +75,19 @@ coded_enum! {
         Line = "line",
         Mode = "mode",
         Rejoining = "rejoining",
+/// The subscription that a new invitation goes on with.
+Subscription = "subscription",
+Beneficiary = "beneficiary",
+DueDay = "due_day",
+Due = "due",
+Note = "note",
+Payer = "payer",
+/// Whether an invoice is owed again once its money has gone back.
+DebtStands = "debt_stands",
+/// That what a payment leaves of its invoice is forgiven.
+WaiveRest = "waive_rest",
+/// That what is left of a payment goes to the payer's other unpaid invoices.
+PayOthers = "pay_others",
     }
 }
 
@@ -149,6 +162,10 @@ pub enum Fault {
     /// A fixed split leaves only this for the provider's fee.
     SplitLeavesLittle(Money),
     OtherFrequency,
+    /// This many of a plan's payers follow its price, at the frequency that they authorized.
+    FrequencyInUse(i64),
+    /// The subscription is billed until this day.
+    AlreadyBilled(Day),
     PlanWithoutFirstPayment,
     /// The payer paid this first payment for an authorization that came to nothing.
     AlreadyPaid(Money),

@@ -31,9 +31,28 @@ ids!(
     EventId,
     ImportId,
     InvitationId,
+    InvoiceId,
+    LedgerId,
     MessageId,
     PayerId,
+    PaymentId,
     PlanId,
     PriceChangeId,
+    SubscriptionId,
     UserId
 );
+
+/// A payer's ledger has their number. A subscription whose payer is unknown has its own, with a minus sign.
+impl LedgerId {
+    pub fn of_payer(id: PayerId) -> Self {
+        Self(id.0)
+    }
+
+    pub fn of_subscription(id: SubscriptionId) -> Self {
+        Self(-id.0)
+    }
+
+    pub fn payer(self) -> Option<PayerId> {
+        (self.0 > 0).then_some(PayerId(self.0))
+    }
+}

@@ -20,7 +20,11 @@ pub mod form;
 pub mod ids;
 pub mod imports;
 pub mod invitations;
+#[cfg(feature = "ssr")]
+pub(crate) mod invoices;
 pub mod language;
+#[cfg(feature = "ssr")]
+pub(crate) mod ledger;
 pub mod listing;
 pub mod mail;
 pub mod money;
@@ -40,53 +44,8 @@ pub mod reports;
 #[cfg(feature = "ssr")]
 pub(crate) mod sign_up;
 pub mod status;
+#[cfg(feature = "ssr")]
+pub(crate) mod subscriptions;
 pub mod time;
 
-#[deprecated]
-pub use accounts as staff;
-#[deprecated]
-pub use accounts::masking;
-#[deprecated]
-pub use authorizations as authorization;
-#[deprecated]
-pub use authorizations::cycles;
-#[deprecated]
-pub use authorizations::timeline;
-#[deprecated]
-pub use billing::bank_days;
-#[deprecated]
-pub use changes as change;
-#[deprecated]
-pub use changes::audit;
-#[deprecated]
-pub use charges as charge;
-#[deprecated]
-pub use charges::charge_merge;
-#[deprecated]
-pub use charges::sale;
-#[deprecated]
-pub use events as event;
-#[deprecated]
-pub use imports as import;
-#[deprecated]
-pub use invitations as invitation;
-#[deprecated]
-pub use invitations::payer_link;
-#[deprecated]
-pub use payers::contact;
-#[deprecated]
-pub use payers::tax_id;
-#[deprecated]
-pub use plans as plan;
-#[deprecated]
-pub use plans::split;
-#[deprecated]
-pub use pricing::forecast;
-#[deprecated]
-pub use pricing::impact;
-#[deprecated]
-pub use pricing::price_check;
-#[deprecated]
-pub use pricing::price_history;
-#[deprecated]
-pub use replacements as handover;
+pub use crate::compat::domain::*;

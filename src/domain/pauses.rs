@@ -44,22 +44,9 @@ impl Authorization {
         self.state == AuthorizationState::Live && Some(today) < self.pauses.paused_until
     }
 
-    /// The provider's next date, unless its cycle is skipped.
+    /// By its subscription's schedule.
     pub fn next_debit(&self) -> Option<Day> {
-        let next = self.next_date.filter(|_| !self.state.has_ended())?;
-        let cycle = self
-            .particulars
-            .calendar()
-            .and_then(|calendar| calendar.start_around(next))
-            .unwrap_or(next);
-        if !self.pauses.skips(cycle) {
-            return Some(next);
-        }
-        let is_in_term = |day: &Day| self.particulars.last_date.is_none_or(|last| *day <= last);
-        self.pauses
-            .paused_until
-            .filter(|day| *day > cycle && !self.pauses.skips(*day))
-            .filter(is_in_term)
+        self.next_date
     }
 }
 
@@ -91,7 +78,7 @@ impl ChurnReason {
     }
 }
 
-/// An authorization's year ahead, from which dialogs and commands work out the same consequences.
+/// A subscription's year ahead under its newest authorization, from which dialogs and commands work out the same consequences.
 #[derive(Debug, Clone, PartialEq, Eq, Serialize, Deserialize)]
 pub struct Schedule {
     pub authorization: Authorization,
@@ -151,7 +138,11 @@ pub struct Resumption {
 
 impl Schedule {
     pub fn charge_of(&self, cycle: Day) -> Option<&ChargeStatus> {
-        self.charges.iter().find(|charge| charge.cycle == Some(cycle))
+        // During a change of terms, two authorizations may have charged it.
+        self.charges
+            .iter()
+            .filter(|charge| charge.cycle == Some(cycle))
+            .max_by_key(|charge| charge.state != ChargeState::Cancelled)
     }
 
     /// The cycles that are going to be debited, as things stand.
@@ -218,8 +209,17 @@ impl Schedule {
             Some(charge) => charge.state.is_upcoming(),
             None => today <= last_notice_day(start, self.authorization.is_billed_by_panel()),
         };
-        let mut starts = (0..)
-            .map(|cycle| calendar.start_of(cycle))
+        // During a change of terms, the old authorization may have cycles before this calendar's first.
+        let known = self
+            .cycles
+            .iter()
+            .map(|coming| coming.cycle)
+            .chain(self.charges.iter().filter_map(|charge| charge.cycle));
+        let earlier: std::collections::BTreeSet<Day> =
+            known.filter(|cycle| *cycle < calendar.first).collect();
+        let mut starts = earlier
+            .into_iter()
+            .chain((0..).map(|cycle| calendar.start_of(cycle)))
             .skip_while(|start| *start < since)
             .peekable();
         let first_skipped = *starts.peek()?;

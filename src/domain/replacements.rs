@@ -17,6 +17,10 @@ use super::{
     time::{Day, Moment},
 };
 
+/// What the provider is told of a cancellation that makes way for a replacement. Its merchants are Brazilian.
+#[cfg(feature = "ssr")]
+pub(crate) const REASON: &str = "Substituída por nova autorização";
+
 #[derive(Debug, Clone, PartialEq, Eq, Serialize, Deserialize)]
 #[cfg_attr(feature = "ssr", derive(sqlx::FromRow))]
 pub struct Replacement {
@@ -184,5 +188,4 @@ pub fn charged_twice(old: Side<'_>, new: Side<'_>, now: Moment) -> Option<Day> {
     by_old.into_iter().filter(|cycle| *cycle >= first_of_new).min()
 }
 
-#[deprecated]
-pub use Replacement as Handover;
+pub use crate::compat::domain_replacements::*;

@@ -81,5 +81,4 @@ pub struct PanelStatus {
     pub billing: BillingState,
 }
 
-#[deprecated]
-pub use PanelStatus as Pulse;
+pub use crate::compat::domain_status::*;

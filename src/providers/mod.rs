@@ -14,7 +14,8 @@ use axum::http::HeaderMap;
 pub use call::*;
 pub use quirks::Quirks;
 pub(crate) use traits::{
-    AccountSetup, Billing, Client, FilteredLists, Lists, ProviderBilling, RemotePlans, SortedLists,
+    AccountSetup, Billing, Checkouts, Client, FilteredLists, Lists, ProviderBilling, RemotePlans,
+    SortedLists,
 };
 pub use traits::{MerchantBilling, Quota};
 pub use transport::{Exchange, RetryPolicy};
@@ -54,6 +55,10 @@ impl Provider {
 
     pub(crate) fn billing(&self) -> Billing<'_> {
         self.client().billing()
+    }
+
+    pub(crate) fn checkouts(&self) -> &dyn Checkouts {
+        self.client().checkouts()
     }
 
     pub(crate) fn lists(&self) -> Lists<'_> {
@@ -163,14 +168,6 @@ impl Provider {
         self.client().statement(days, page).await
     }
 
-    /// Makes an unpaid sale that the sandbox check made unpayable.
-    pub(crate) async fn withdraw_sale(&self, token: &str) -> Result<()> {
-        match self {
-            Self::PayMee(paymee) => paymee.void_sale(token).await,
-            Self::Asaas(asaas) => asaas.delete_payment(token).await,
-        }
-    }
-
     pub async fn act_as_payer(&self, id_rec: &str, act: PayerAct) -> Result<()> {
         self.client().act_as_payer(id_rec, act).await
     }
@@ -182,8 +179,7 @@ fn is_secret(given: &[u8], secret: &str) -> bool {
     subtle::ConstantTimeEq::ct_eq(&Sha256::digest(given)[..], &Sha256::digest(secret)[..]).into()
 }
 
-#[deprecated]
-pub use RetryPolicy as Patience;
+pub use crate::compat::providers::*;
 
 #[cfg(test)]
 mod tests {

@@ -35,6 +35,7 @@ pub(crate) trait Client: Send + Sync {
     fn remote_plans(&self) -> Option<&dyn RemotePlans>;
     fn billing(&self) -> Billing<'_>;
     fn lists(&self) -> Lists<'_>;
+    fn checkouts(&self) -> &dyn Checkouts;
     fn account_setup(&self) -> Option<&dyn AccountSetup>;
     fn accepts_webhook(&self, headers: &HeaderMap) -> bool;
     fn read_event(
@@ -100,6 +101,12 @@ pub(crate) trait ProviderBilling: Sync {
     ) -> Result<(AuthorizationFact, ChargeFact)>;
     async fn cancel_charge(&self, instruction_id: &str, reason: &str) -> Result<()>;
     async fn sale(&self, sale_token: &str, at: Moment) -> Result<SaleRead>;
+}
+
+/// One-off Pix sales, which collect an invoice that no debit is going to pay.
+#[async_trait]
+pub(crate) trait Checkouts: Sync {
+    async fn read_checkout(&self, sale_token: &str, at: Moment) -> Result<SaleRead>;
     /// Returns its sale, and the address at which it is paid.
     async fn check_out_once(&self, checkout: &NewCheckout<'_>) -> Result<(String, String)>;
     async fn sale_with_reference(&self, reference: &str) -> Result<Option<String>>;

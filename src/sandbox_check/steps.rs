@@ -145,9 +145,7 @@ impl Check<'_> {
     pub async fn invite(&self, terms: InvitationTerms) -> Result<Invitation> {
         self.made.borrow_mut().references.push(terms.reference.clone());
         let plan = self.plan().await?;
-        Invite { plan, terms, replaces: None, quoted_price: None, occasion: Occasion::Form }
-            .run(self.panel, submission())
-            .await
+        Invite::new(plan, terms, Occasion::Form).run(self.panel, submission()).await
     }
 
     /// `None` if the panel cannot tell which authorization is the invitation's.
@@ -192,7 +190,10 @@ impl Check<'_> {
             note(format!("invitation {reference}"), self.cancel_invitation(&reference).await);
         }
         for sale in sales {
-            note(format!("charge {sale}"), provider.withdraw_sale(&sale).await.map_err(Stop::from));
+            note(
+                format!("charge {sale}"),
+                provider.checkouts().void_sale(&sale).await.map_err(Stop::from),
+            );
         }
         for what in unanswered {
             note(what, Err("no answer said whether it was made".into()));

@@ -129,9 +129,11 @@ impl Store {
         document: Option<&TaxId>,
     ) -> Result<Vec<(String, bool)>> {
         let select = sqlx::query_as(checked!(
-            "WITH of_reference AS {FAMILY_OF ?2}
+            "WITH of_reference AS (
+                SELECT b.id FROM authorizations r CROSS JOIN authorizations b USING (subscription_id) WHERE r.reference = ?2
+             )
              SELECT provider_id, state = 'live' AND NOT (?1 IS NULL AND mode IS 'fixed' AND EXISTS (
-                SELECT 1 FROM handovers h JOIN invitations n ON n.id = h.invitation_id JOIN authorizations b ON b.id = n.authorization_id
+                SELECT 1 FROM replacements h JOIN invitations n ON n.id = h.invitation_id JOIN authorizations b ON b.id = n.authorization_id
                 WHERE h.old_id = a.id AND +b.state = 'live'
              )) FROM authorizations a
              WHERE id IN (SELECT id FROM authorizations WHERE provider_id = ?1 OR payer_document = ?3 UNION SELECT id FROM of_reference)

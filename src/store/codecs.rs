@@ -1,5 +1,9 @@
 //! How domain types are kept in columns.
 
+use crate::domain::{
+    invoices::{InvoiceKind, InvoiceState, Method, Waiver},
+    subscriptions::SubscriptionState,
+};
 use sqlx::{
     Database, Decode, Encode, Sqlite, Type,
     encode::IsNull,
@@ -91,5 +95,10 @@ coded_columns!(
     PriceChangeState,
     RefundState,
     RowState,
-    Role
+    Role,
+    InvoiceKind,
+    InvoiceState,
+    Method,
+    SubscriptionState,
+    Waiver
 );

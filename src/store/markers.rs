@@ -25,13 +25,6 @@ impl Store {
 }
 
 impl Tx {
-    pub(super) async fn marker<T>(&mut self, name: &str) -> Result<T>
-    where
-        T: DeserializeOwned + Default + Send + Unpin + 'static,
-    {
-        read(&mut *self.db, name).await
-    }
-
     pub async fn update_marker<T, R>(
         &mut self,
         name: &str,

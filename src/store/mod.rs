@@ -6,6 +6,7 @@ mod checked;
 pub mod accounts;
 pub(crate) mod api;
 pub mod attention;
+#[macro_use]
 pub mod authorizations;
 pub mod billing;
 pub(crate) mod bulk;
@@ -18,6 +19,8 @@ pub mod events;
 pub mod folder;
 pub mod imports;
 pub mod invitations;
+pub(crate) mod invoices;
+mod ledger;
 pub(crate) mod mail;
 mod markers;
 mod outgoing;
@@ -32,6 +35,7 @@ pub(crate) mod reports;
 mod rules;
 pub(crate) mod sign_up;
 mod status;
+pub(crate) mod subscriptions;
 
 use std::{fs::File, sync::Arc, time::Duration};
 
@@ -59,8 +63,10 @@ pub struct Store {
     reader: SqlitePool,
     /// One connection, so that writers queue here instead of failing with `SQLITE_BUSY`.
     writer: SqlitePool,
-    /// For the events that a transaction writes as it commits.
+    /// Both are for the review that a transaction makes as it commits.
     clock: Clock,
+    origin: Arc<str>,
+    worklist_turn: Arc<tokio::sync::Mutex<()>>,
 }
 
 impl Store {
@@ -79,17 +85,43 @@ impl Store {
         let writer = connection::pool(1).connect_with(durable).await?;
         migrations.run(&writer).await?;
         let reader = connection::pool(READERS).connect_with(options.read_only(true)).await?;
-        Ok(Self { folder, reader, writer, _in_use: in_use, clock: Clock::default() })
+        let store = Self {
+            folder,
+            reader,
+            writer,
+            _in_use: in_use,
+            clock: Clock::default(),
+            origin: "".into(),
+            worklist_turn: Arc::default(),
+        };
+        store.join_returns().await?;
+        Ok(store)
     }
 
     pub(crate) fn use_clock(&mut self, clock: Clock) {
         self.clock = clock;
     }
 
+    /// Like `https://panel.example.com`, for the links in events.
+    pub(crate) fn now(&self) -> crate::domain::time::Moment {
+        self.clock.now()
+    }
+
+    pub(crate) fn use_origin(&mut self, origin: &str) {
+        self.origin = origin.into();
+    }
+
     /// Never call the provider, or this again, while holding the result.
     pub async fn write(&self) -> Result<Tx> {
         let db = self.writer.begin_with("BEGIN IMMEDIATE").await?;
-        Ok(Tx { db, changes: 0, before: Default::default(), clock: self.clock.clone() })
+        Ok(Tx {
+            db,
+            changes: 0,
+            before: Default::default(),
+            touched: Default::default(),
+            clock: self.clock.clone(),
+            origin: self.origin.clone(),
+        })
     }
 
     pub async fn close(&self) {
@@ -122,8 +154,10 @@ impl Store {
 pub struct Tx {
     db: Transaction<'static, Sqlite>,
     changes: u64,
-    before: outgoing::writing::Before,
+    before: crate::domain::ledger::Before,
+    touched: ledger::Touched,
     clock: Clock,
+    origin: Arc<str>,
 }
 
 impl Tx {
@@ -139,7 +173,7 @@ impl Tx {
 
     pub async fn commit(mut self) -> Result<()> {
         // Boxed, or every future that commits would be as large as this one.
-        Box::pin(self.write_events()).await?;
+        Box::pin(self.review_touched()).await?;
         if self.changes > 0 {
             sqlx::query(checked!("UPDATE revision SET number = number + 1"))
                 .execute(&mut *self.db)
@@ -180,7 +214,4 @@ fn direction(descending: bool) -> &'static str {
     if descending { "DESC" } else { "ASC" }
 }
 
-#[deprecated]
-pub use accounts as users;
-#[deprecated]
-pub use folder::snapshot;
+pub use crate::compat::store::*;

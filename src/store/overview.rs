@@ -1,76 +1,14 @@
 //! The sums behind the overview.
 
 use super::{
-    Result, Sql, Store,
+    Result, Store,
     authorizations::list::{IS_REPLACED, IS_REPLACEMENT, LEFT_AT, STARTED_AT, WAS_LIVE},
 };
 use crate::domain::{
-    authorizations::{Authorization, AuthorizationState, AuthorizationTerms, cycles::Frequency},
-    billing::Biller,
-    ids::AuthorizationId,
     money::Money,
     pauses::ChurnReason,
-    pricing::Mode,
     time::{Day, Moment},
 };
-
-/// Live authorizations that will be charged alike.
-#[derive(sqlx::FromRow)]
-pub struct Cohort {
-    pub count: i64,
-    pub plan_provider_id: Option<String>,
-    pub plan_amount: Option<Money>,
-    pub mode: Option<Mode>,
-    pub frequency: Option<Frequency>,
-    pub amount: Option<Money>,
-    pub first_date: Option<Day>,
-    pub last_date: Option<Day>,
-    pub unbilled: Option<Day>,
-    pub next_date: Option<Day>,
-    pub biller: Option<Biller>,
-    /// Set for one that stands alone, as it has a one-off amount or a pause, or is part of a repricing.
-    pub alone: Option<AuthorizationId>,
-    /// Its replacement is live, and it only has its last cycle to finish.
-    pub is_replaced: bool,
-    /// The day on which its pause ends, for one that stands alone.
-    pub paused_until: Option<Day>,
-}
-
-impl Cohort {
-    /// An authorization whose cycles to come are those of each member.
-    pub fn example(&self, biller: Option<Biller>) -> Authorization {
-        let particulars = AuthorizationTerms {
-            frequency: self.frequency,
-            amount: self.amount,
-            first_date: self.first_date,
-            last_date: self.last_date,
-            ..AuthorizationTerms::default()
-        };
-        Authorization {
-            id: AuthorizationId(0),
-            id_rec: None,
-            invitation_id: None,
-            is_code_lost: false,
-            state: AuthorizationState::Live,
-            raw_state: None,
-            reason_code: None,
-            particulars,
-            plan_title: None,
-            plan_amount: self.plan_amount,
-            mode: self.mode,
-            mode_source: None,
-            reference: None,
-            next_date: self.next_date,
-            biller,
-            next_bill: None,
-            has_notifications: false,
-            next_amount: None,
-            payer_id: None,
-            unpaid_since: None,
-            pauses: Default::default(),
-        }
-    }
-}
 
 #[derive(sqlx::FromRow)]
 pub struct Movement {
@@ -104,27 +42,19 @@ impl Store {
             .await
     }
 
-    pub async fn cohorts(&self) -> Result<Vec<Cohort>> {
-        const TERMS: &str = "p.provider_id AS plan_provider_id, p.amount AS plan_amount,
-            c.mode, c.frequency, c.amount, c.first_date, c.last_date, c.unbilled, c.next_date, c.biller";
-        Sql::new(format!(
-            "WITH alone AS MATERIALIZED (
-                SELECT a.id, a.cohort, {IS_REPLACED} AS is_replaced FROM authorizations a
-                WHERE a.id IN (
-                    SELECT authorization_id FROM one_offs UNION SELECT authorization_id FROM pauses UNION SELECT old_id FROM handovers WHERE is_open
-                    UNION SELECT authorization_id FROM handovers CROSS JOIN invitations n ON n.id = invitation_id WHERE is_open
-                )
-             )
-             SELECT c.count - coalesce(apart.count, 0) AS count, {TERMS}, NULL AS alone, 0 AS is_replaced, NULL AS paused_until
-             FROM cohorts c LEFT JOIN plans p ON p.id = c.plan_id
-                LEFT JOIN (SELECT cohort, count(*) AS count FROM alone GROUP BY 1) apart ON apart.cohort = c.key
-             UNION ALL
-             SELECT 1, {TERMS}, a.id, a.is_replaced, (SELECT max(until) FROM pauses WHERE authorization_id = a.id)
-             FROM alone a JOIN cohorts c ON c.key = a.cohort LEFT JOIN plans p ON p.id = c.plan_id",
-        ))
-        .build_query_as()
-        .fetch_all(&self.reader)
-        .await
+    /// How many authorizations are live, and how many of those are of unknown mode.
+    pub(crate) async fn count_live(&self) -> Result<(i64, i64)> {
+        sqlx::query_as(checked!(
+            "SELECT coalesce(sum(count), 0), coalesce(sum(count) FILTER (WHERE mode IS NULL), 0) FROM authorization_totals WHERE state = 'live'"
+        )).fetch_one(&self.reader).await
+    }
+
+    /// For each due date from `since`, what its invoices have been paid.
+    pub(crate) async fn paid_by_due(&self, since: Day) -> Result<Vec<(Day, Money)>> {
+        let sums = sqlx::query_as(checked!(
+            "SELECT due, sum(paid) FROM invoices WHERE due >= ? GROUP BY due"
+        ));
+        sums.bind(since).fetch_all(&self.reader).await
     }
 
     pub async fn movement(&self, since: Day) -> Result<Movement> {
@@ -197,3 +127,5 @@ impl Store {
         .bind(since).fetch_all(&self.reader).await
     }
 }
+
+pub use crate::compat::store_overview::*;

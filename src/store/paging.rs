@@ -88,25 +88,6 @@ impl<'a> Sorted<'a> {
         ))
     }
 
-    /// The same, but the count stops `limit` rows after the start of the page that is asked for.
-    pub async fn counted_up_to(
-        limit: i64,
-        store: &Store,
-        query: &'a Query,
-        parts @ (_, tables, key): Parts<'_>,
-        filter: impl Fn(&mut Sql) + Send + Sync + 'a,
-    ) -> Result<Self> {
-        let limit = Paging::of(query, i64::from(i32::MAX)).offset() + limit;
-        let mut count = Sql::new(format!("SELECT count(*) FROM (SELECT 1 FROM {tables} WHERE 1"));
-        filter(&mut count);
-        count.push(format!(" ORDER BY {key} LIMIT ")).push_bind(limit + 1).push(")");
-        let found: i64 = count.build_query_scalar().fetch_one(&store.reader).await?;
-        Ok(Self {
-            has_more: found > limit,
-            ..Self::counted(found.min(limit), query, parts, filter)
-        })
-    }
-
     /// The same, where `total` is known.
     pub fn counted(
         total: i64,

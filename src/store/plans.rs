@@ -116,6 +116,9 @@ impl Tx {
         .execute(&mut *self.db)
         .await?;
         self.changes += u64::from(before != *terms);
+        if terms.amount != before.amount {
+            self.request_reviews_of_plan(id).await?;
+        }
         Ok(id)
     }
 

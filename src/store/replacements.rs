@@ -12,7 +12,7 @@ macro_rules! select_replacements {
         concat!(
             "SELECT h.*, c.user_id, i.first_date, old.provider_id AS old_id_rec, old.state AS old_state,
                 new.id AS new_id, new.provider_id AS new_id_rec, new.state AS new_state
-             FROM handovers h JOIN invitations i ON i.id = h.invitation_id JOIN changes c ON c.id = i.change_id
+             FROM replacements h JOIN invitations i ON i.id = h.invitation_id JOIN changes c ON c.id = i.change_id
              JOIN authorizations old ON old.id = h.old_id JOIN authorizations new ON new.id = i.authorization_id
              WHERE ",
             $condition
@@ -21,19 +21,19 @@ macro_rules! select_replacements {
 }
 
 impl Store {
-    pub async fn open_handovers(&self) -> Result<Vec<Replacement>> {
+    pub async fn open_replacements(&self) -> Result<Vec<Replacement>> {
         sqlx::query_as(checked!(select_replacements!("h.is_open"))).fetch_all(&self.reader).await
     }
 
     /// The latest attempt to replace this authorization.
-    pub async fn handover_from(&self, old: AuthorizationId) -> Result<Option<Replacement>> {
+    pub async fn replacement_from(&self, old: AuthorizationId) -> Result<Option<Replacement>> {
         sqlx::query_as(checked!(select_replacements!("h.old_id = ? ORDER BY h.invitation_id DESC")))
             .bind(old)
             .fetch_optional(&self.reader)
             .await
     }
 
-    pub async fn handover_to(&self, new: AuthorizationId) -> Result<Option<Replacement>> {
+    pub async fn replacement_to(&self, new: AuthorizationId) -> Result<Option<Replacement>> {
         sqlx::query_as(checked!(select_replacements!("i.authorization_id = ?")))
             .bind(new)
             .fetch_optional(&self.reader)
@@ -42,13 +42,13 @@ impl Store {
 }
 
 impl Tx {
-    pub async fn add_handover(
+    pub async fn add_replacement(
         &mut self,
         invitation: InvitationId,
         old: AuthorizationId,
     ) -> Result<()> {
         sqlx::query(checked!(
-            "INSERT INTO handovers (invitation_id, old_id, boundary) VALUES (?1, ?2, (SELECT first_date FROM invitations WHERE id = ?1))"
+            "INSERT INTO replacements (invitation_id, old_id, boundary) VALUES (?1, ?2, (SELECT first_date FROM invitations WHERE id = ?1))"
         ))
             .bind(invitation)
             .bind(old)
@@ -63,12 +63,13 @@ impl Tx {
         boundary: Day,
     ) -> Result<()> {
         let update =
-            sqlx::query(checked!("UPDATE handovers SET boundary = ? WHERE invitation_id = ?"));
+            sqlx::query(checked!("UPDATE replacements SET boundary = ? WHERE invitation_id = ?"));
         update.bind(boundary).bind(invitation).execute(&mut *self.db).await.map(drop)
     }
 
-    pub async fn save_handover(&mut self, replacement: &Replacement) -> Result<()> {
-        sqlx::query(checked!("UPDATE handovers SET is_open = ?, failures = ?, try_after = ?, problem = ?, charged_twice = ? WHERE invitation_id = ?"))
+    pub async fn save_replacement(&mut self, replacement: &Replacement) -> Result<()> {
+        self.touch(replacement.old_id);
+        sqlx::query(checked!("UPDATE replacements SET is_open = ?, failures = ?, try_after = ?, problem = ?, charged_twice = ? WHERE invitation_id = ?"))
             .bind(replacement.is_open).bind(replacement.failures).bind(replacement.try_after).bind(Json(&replacement.problem)).bind(replacement.charged_twice).bind(replacement.invitation_id)
             .execute(&mut *self.db)
             .await?;

@@ -4,8 +4,7 @@
 use std::borrow::Cow;
 
 use crate::domain::{
-    authorizations::cycles::{MAX_LEAD_DAYS, MIN_LEAD_DAYS, RETRY_DAYS},
-    charges::{CUT_OFF_HOUR, END_OF_TRIES_HOUR},
+    authorizations::cycles::RETRY_DAYS,
     reasons::{self, Group},
     time::HOURS_BEHIND_UTC,
 };
@@ -28,51 +27,42 @@ fn rule(call: &str) -> Option<String> {
     Some(match name {
         "DAY_OF" => format!("date(({argument}) / 1e6, 'unixepoch', '-{HOURS_BEHIND_UTC} hours')"),
         "START_OF" => format!("unixepoch({argument}, '+{HOURS_BEHIND_UTC} hours') * 1e6"),
-        "IS_UNPAID" => format!("({})", expand(include_str!("payers/is_unpaid.sql"))),
-        // Of a row that has an `authorization_id` and a `cycle`.
-        "IS_SKIPPED" => format!(
-            "EXISTS (SELECT 1 FROM pauses WHERE pauses.authorization_id = {argument}.authorization_id
-                AND {argument}.cycle >= pauses.since AND coalesce({argument}.cycle < pauses.until, 1))"
+        "BOOL" => format!("json(iif({argument}, 'true', 'false'))"),
+        // Of a price change where the panel bills. It restates `forecast::effective_day`.
+        "BILLED_FROM" => format!("max({argument}.day, date({argument}.created_at / 1e6, 'unixepoch', '-{HOURS_BEHIND_UTC} hours', '+1 day'))"),
+        // The authorization of the payer who made an unmatched payment.
+        "PAYER_OF" => format!(
+            "(SELECT id FROM authorizations WHERE customer_id = {argument}.customer_id OR payer_document = {argument}.payer_document
+                OR code_id = {argument}.code OR reference = {argument}.code ORDER BY +state = 'live' DESC, +id DESC)"
         ),
+        // The first invoice that a Pix with a sale of its own was for.
+        "INVOICE_OF_SALE" => format!(
+            "(SELECT invoice_id FROM payments CROSS JOIN allocations ON payment_id = payments.id
+                WHERE payments.sale_token = {argument} AND payments.charge_id IS NULL ORDER BY +allocations.id)"
+        ),
+        // Of an invoice's id: cash that staff recorded, or a separate Pix, is for it.
+        "HAS_OWN_PAYMENT" => format!(
+            "EXISTS (SELECT 1 FROM allocations CROSS JOIN payments ON payments.id = payment_id WHERE invoice_id = {argument} AND +payments.charge_id IS NULL)"
+        ),
+        // Of a row of `upcoming_debits`.
+        "WILL_BE_BILLED" => format!("(NOT {argument}.needs_billing OR (SELECT NOT (is_billing_paused OR is_ineligible) FROM policy))"),
         // Of a row of `deliveries` that has failed and has not been delivered since.
         "IS_UNDELIVERED" => String::from(
             "state IN ('pending', 'failed') AND failures > 0
                 AND (SELECT kind FROM outgoing_events WHERE position = event) <> 'test'",
         ),
-        // The ids of the authorization that has a reference, and of its renewals and replacements.
-        "FAMILY_OF" => format!(
-            "(WITH RECURSIVE family (id) AS (
-                SELECT id FROM authorizations WHERE reference = {argument}
-                UNION SELECT n.authorization_id FROM invitations i JOIN invitations n ON n.token = i.token WHERE i.reference = {argument}
-                UNION SELECT n.authorization_id FROM family JOIN handovers h ON h.old_id = family.id JOIN invitations n ON n.id = h.invitation_id
-            ) SELECT id FROM family)"
-        ),
-        // Of a worklist item. These kinds come every day, and are listed after the others.
-        "IS_ROUTINE" => "concern IN ('failed', 'ceiling', 'refused', 'expired', 'cancelled')".into(),
-        // Joins the item `i` to `priced`, if it is about an authorization alone and has no amount of its own.
-        "IS_WORTH_A_CYCLE" => {
-            "i.at_stake IS NULL AND i.charge_id IS NULL AND concern <> 'money' AND priced.id = i.authorization_id".into()
-        }
         "WAS_LIVE" => super::authorizations::list::WAS_LIVE.into(),
-        "CUT_OFF_HOUR" => CUT_OFF_HOUR.to_string(),
-        "END_OF_TRIES_HOUR" => END_OF_TRIES_HOUR.to_string(),
-        "MIN_LEAD_DAYS" => MIN_LEAD_DAYS.to_string(),
-        "MAX_LEAD_DAYS" => MAX_LEAD_DAYS.to_string(),
         "RETRY_DAYS" => RETRY_DAYS.to_string(),
-        "ABOVE_CEILING" => quoted(Group::AboveCeiling.codes()),
-        "NOT_BY_PAYER" => quoted(Group::NotByPayer.codes()),
         "REQUESTED" => quoted(Group::Requested.codes()),
         "UNEXPLAINED" => quoted(Group::Unexplained.codes()),
-        "WITHDRAWN" => quoted(Group::Withdrawn.codes()),
         "PAID_BY_OTHER_MEANS" => {
             quoted(reasons::PAID_OUTSIDE_ITS_SALE.into_iter().chain([reasons::PAID_OTHERWISE]))
         }
+        "PAID_OUTSIDE_ITS_SALE" => quoted(reasons::PAID_OUTSIDE_ITS_SALE),
         "PAID_IN_CASH" => quoted([reasons::PAID_IN_CASH]),
         "PAID_SEPARATELY" => quoted([reasons::PAID_SEPARATELY]),
         "DISPUTED" => quoted([reasons::DISPUTED]),
         "LOST_ELIGIBILITY" => quoted([reasons::LOST_ELIGIBILITY]),
-        "NO_FUNDS_BY_EVENING" => quoted([reasons::NO_FUNDS_BY_EVENING]),
-        "PAYMENT_UNDONE" => quoted([reasons::PAYMENT_UNDONE]),
         _ => return None,
     })
 }

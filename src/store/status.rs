@@ -31,8 +31,10 @@ impl Store {
             checked!(concat!("SELECT number AS revision, coalesce((SELECT value FROM markers WHERE name = ?), '{}') AS marker,
                 (SELECT count(*) FROM changes WHERE outcome = 'unknown' AND at < ?) AS unsettled,
                 (SELECT count(*) FROM price_changes WHERE state NOT IN ('applied', 'cancelled') AND (state <> 'pending' OR problem <> 'null'))
-                    + (SELECT count(*) FROM handovers WHERE is_open AND problem <> 'null')
+                    + (SELECT count(*) FROM replacements WHERE is_open AND problem <> 'null')
                 + (SELECT count(*) FROM pauses WHERE failures > 0)
+                    + (SELECT count(*) FROM cancellations CROSS JOIN authorizations a ON a.id = authorization_id
+                        WHERE failures > 0 AND +a.state IN ('waiting', 'approving', 'live', 'unknown'))
                     + (SELECT count(*) FROM (", include_str!("billing/held_cycles.sql"), ") h CROSS JOIN authorizations a ON a.id = h.authorization_id
                         WHERE try_after IS NOT NULL AND +a.state = 'live' ) AS stuck_jobs,
                 (SELECT count(*) FROM charges WHERE expected IS NOT NULL AND +state IN ('pending', 'scheduled')) AS price_flags,

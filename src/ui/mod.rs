@@ -28,6 +28,8 @@ pub(crate) mod imports;
 #[cfg(feature = "ssr")]
 mod integration;
 mod invitations;
+#[cfg(feature = "ssr")]
+mod invoices;
 mod live;
 #[cfg(feature = "ssr")]
 mod mail;
@@ -56,7 +58,8 @@ mod sign_in;
 pub(crate) mod sign_up;
 #[cfg(feature = "ssr")]
 pub(crate) mod subscription;
+#[cfg(feature = "ssr")]
+mod subscriptions;
 mod url_state;
 
-#[deprecated]
-pub use i18n as words;
+pub use crate::compat::ui::*;

@@ -7,7 +7,7 @@ use leptos::{prelude::*, reactive::computed::ScopedFuture};
 use leptos_axum::ResponseOptions;
 
 use super::{
-    attention, audit, authorizations, bulk, charges, collection,
+    attention, audit, authorizations, bulk, collection,
     components::not_found,
     context::Page,
     events,
@@ -39,6 +39,8 @@ macro_rules! routes {
 
 pub static ROUTES: &[Route] = routes! {
     "/", "Visão geral", "Overview", |_| overview::page();
+    "/upcoming", "Débitos previstos", "Upcoming debits", |_| overview::upcoming_page();
+    "/revenue", "Receita recorrente mensal", "Monthly recurring revenue", |_| overview::revenue_page();
     "/attention", "Pendências", "Worklist", |_| attention::page();
     "/audit", "Auditoria", "Audit", |_| audit::page();
     "/settings", "Configurações", "Settings", |_| settings::page();
@@ -56,8 +58,8 @@ pub static ROUTES: &[Route] = routes! {
     "/payers/{id}", "Pagador", "Payer", |id| payers::page(id);
     "/authorizations", "Autorizações", "Authorizations", |_| authorizations::list_page();
     "/authorizations/{id}", "Autorização", "Authorization", |id| authorizations::page(id);
-    "/charges", "Cobranças", "Charges", |_| charges::list_page();
-    "/charges/{id}", "Cobrança", "Charge", |id| charges::page(id);
+    "/charges", "Cobranças", "Charges", |_| super::invoices::list_page();
+    "/charges/{id}", "Cobrança", "Charge", |id| super::invoices::page(id);
     "/receipts/{id}", "Recibo", "Receipt", |id| collection::receipt_page(id);
     "/reports", "Relatórios", "Reports", |_| reports::page();
     "/reports/movements", "Movimentos", "Movements", |_| reports::movements_page();

@@ -1,6 +1,7 @@
 //! The payer's page: plain HTML and a small script, with no wasm. Anyone with the link can read it,
 //! so it has the payer's first name and nothing else of theirs.
 
+use crate::domain::pricing::forecast::PlanPrice;
 use leptos::prelude::*;
 
 use super::{
@@ -24,8 +25,13 @@ use crate::{
 };
 
 /// `None` is a link that does not exist, or no longer does.
-pub fn page(site: &Site, can: Abilities, opened: Option<Opened>, renewal_failed: bool) -> String {
-    let stage = opened.as_ref().map(|opened| opened.stage);
+pub(crate) fn invitation_page(
+    site: &Site,
+    can: Abilities,
+    opened: Option<(Opened, PlanPrice)>,
+    renewal_failed: bool,
+) -> String {
+    let stage = opened.as_ref().map(|(opened, _)| opened.stage);
     let is_changing = matches!(stage, Some(Stage::Payable | Stage::Waiting));
     let content =
         opened.map_or_else(no_such_link, |opened| invitation(opened, can, renewal_failed));
@@ -78,7 +84,7 @@ pub(super) fn document(site: &Site, stage: Option<&'static str>, content: AnyVie
 }
 
 fn invitation(
-    Opened { invitation, plan, stage, replaces, today, has_paid }: Opened,
+    (Opened { invitation, plan, stage, replaces, today, has_paid }, price): (Opened, PlanPrice),
     can: Abilities,
     renewal_failed: bool,
 ) -> AnyView {
@@ -111,7 +117,7 @@ fn invitation(
     view! {
         <h1>{tf!("Olá, {name}", "Hello, {name}")}</h1>
         <p>{tf!("Pagamento de {} por Pix Automático.", "Paying for {} by Pix Automático.", plan.name())}</p>
-        {terms(t("Você autoriza no seu banco", "You authorize at your bank"), &offer, plan.terms.amount, debit_days)}
+        {terms(t("Você autoriza no seu banco", "You authorize at your bank"), &offer, price, debit_days)}
         {(offer.mode == Mode::Variable).then(|| view! { <small>{may_change}</small> })}
         {replaces.map(|_| view! { <small>{t("Ela substitui sua autorização atual, que será cancelada por nós.", "It replaces your present authorization, which we will cancel.")}</small> })}
         {is_late.then(|| note(Tone::Warning, t("Falta pouco para a primeira cobrança, e ela pode ter de ser paga de outra forma.", "The first charge is very near, and may have to be paid another way.")))}
@@ -134,3 +140,5 @@ fn code(text: String, validity: String) -> AnyView {
     }
     .into_any()
 }
+
+pub use crate::compat::ui_pay::*;

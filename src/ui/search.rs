@@ -1,5 +1,7 @@
 //! What the box in the header finds.
 
+#[cfg(feature = "ssr")]
+use crate::domain::{ledger::Ledger, payers::Payer};
 use leptos::prelude::*;
 use serde::{Deserialize, Serialize};
 
@@ -8,7 +10,6 @@ use crate::domain::{
     authorizations::Authorization,
     charges::Charge,
     listing::{Listing, Paging},
-    payers::PayerAccount,
     plans::Plan,
     problem::Problem,
     query::Query,
@@ -78,14 +79,12 @@ async fn page_of(
 }
 
 #[cfg(feature = "ssr")]
-async fn find_payers(text: &str) -> Result<Listing<PayerAccount>, Problem> {
+async fn find_payers(text: &str) -> Result<Listing<(Payer, Ledger)>, Problem> {
     let (panel, staff) = super::server::caller(crate::domain::accounts::Role::Viewer)?;
-    let (store, today) = (&panel.store, panel.clock.today());
+    let store = &panel.store;
     let Listing { rows, paging } =
         store.found_payers(&staff.search(Query::default().with("q", text)), ROWS_SHOWN).await?;
-    let mut rows = store.accounts_of(rows, today).await?;
-    crate::workflows::pricing::forecast::add_payers_prices(store, &mut rows).await?;
-    Ok(staff.shown(Listing { rows, paging }))
+    Ok(Listing { rows: store.with_ledgers(staff.shown(rows)).await?, paging })
 }
 
 /// Whether the text is a whole document, phone or e-mail, which names a payer as an id would.
@@ -105,7 +104,7 @@ pub async fn page() -> AnyView {
         let payers = if text.is_empty() { None } else { Some(find_payers(&text).await?) };
         let found = match payers.as_ref().map(|payers| &payers.rows[..]) {
             Some([only]) if is_identifier(&text) && super::server::is_from_browser() => {
-                Some(Found::Page(super::url_state::payer_page(only.payer.id)))
+                Some(Found::Page(super::url_state::payer_page(only.0.id)))
             }
             _ => search(text.clone()).await?,
         };
@@ -120,7 +119,7 @@ pub async fn page() -> AnyView {
 }
 
 #[cfg(feature = "ssr")]
-fn results(text: &str, payers: Option<Listing<PayerAccount>>, found: Option<Found>) -> AnyView {
+fn results(text: &str, payers: Option<Listing<(Payer, Ledger)>>, found: Option<Found>) -> AnyView {
     let others = match found {
         Some(Found::Rows { plans, authorizations, charges, .. }) => {
             Some((plans, authorizations, charges))

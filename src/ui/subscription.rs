@@ -1,6 +1,7 @@
 //! A payer's link once it has been approved. Like the invitation's page, it has no wasm, and of the
 //! payer only the first name.
 
+use crate::domain::{ledger::Receivable, subscriptions::Debit};
 use leptos::prelude::*;
 
 use super::{
@@ -13,14 +14,11 @@ use super::{
 use crate::{
     domain::{
         authorizations::AuthorizationState,
-        charges::Charge,
-        collection::Collectible,
         form::Field,
         invitations::payer_link::{self, first_name},
         money::Money,
         pricing::{Basis, Mode},
         provider::Abilities,
-        reports::Settlement,
         time::Day,
     },
     workflows::{Site, invitations::subscription::Subscription},
@@ -47,24 +45,17 @@ pub fn page(
             ),
         )
     });
-    let debts: Vec<AnyView> = own
-        .debts
-        .iter()
-        .map(|(debt, link)| self::debt(debt, link.clone(), &path, (can, own.lacks_email)))
-        .collect();
+    let debts: Vec<AnyView> =
+        own.debts.iter().map(|debt| self::debt(debt, &path, own.lacks_email)).collect();
     let back = own.return_url.clone().map(|url| view! { <a class="button primary" href=url rel="noreferrer">{t("Voltar ao site", "Back to the site")}</a> });
-    let again = own.new_offer.as_ref().map(|(plan, offer)| {
+    let again = own.new_offer.as_ref().map(|(_, offer, price)| {
         view! {
-            {terms(t("Para voltar, autorize de novo", "To come back, authorize again"), offer, plan.terms.amount, offer.debit_days(today, can))}
+            {terms(t("Para voltar, autorize de novo", "To come back, authorize again"), offer, *price, offer.debit_days(today, can))}
             <form method="post" action=format!("{path}/rejoin") class="fields"><button class="button primary">{t("Autorizar de novo", "Authorize again")}</button></form>
         }
     });
     let payments = (!own.payments.is_empty()).then(|| {
-        let rows = own
-            .payments
-            .iter()
-            .map(|(charge, settlement)| payment(charge, settlement, &path))
-            .collect_view();
+        let rows = own.payments.iter().map(|paid| payment(paid, &path)).collect_view();
         view! { <h2>{t("Últimos pagamentos", "Recent payments")}</h2> <ul class="rows">{rows}</ul> }
     });
     let content = view! { <h1>{tf!("Olá, {name}", "Hello, {name}")}</h1> <p>{plan}</p> {failure} {debts} {standing(&own)} {back} {again} {payments} };
@@ -96,8 +87,7 @@ fn standing(own: &Subscription) -> AnyView {
             },
         )),
     };
-    let next = own.next_debit.map(|cycle| {
-        let is_retry = own.debts.iter().any(|(debt, _)| debt.charge.standing.cycle == Some(cycle.cycle));
+    let next = own.next_debit.map(|Debit { cycle, is_retry, .. }| {
         let may_change = own.authorization.mode == Some(Mode::Variable) && cycle.basis != Basis::Scheduled;
         view! {
             <div class="summary accent">
@@ -115,17 +105,12 @@ fn standing(own: &Subscription) -> AnyView {
     view! { {state} {next} {leaving.map(|day| view! { <small>{tf!("A assinatura termina em {day}.", "The subscription ends on {day}.")}</small> })} }.into_any()
 }
 
-fn debt(
-    debt: &Collectible,
-    link: Option<String>,
-    path: &str,
-    (can, lacks_email): (Abilities, bool),
-) -> AnyView {
-    let (status, label) = (&debt.charge.standing, t("Pagar com Pix", "Pay by Pix"));
-    let action = match (debt.payable(), link) {
+fn debt(debt: &Receivable, path: &str, lacks_email: bool) -> AnyView {
+    let (invoice, label) = (&debt.invoice, t("Pagar com Pix", "Pay by Pix"));
+    let action = match (debt.payable(), debt.provider_link().map(str::to_owned)) {
         (Ok(_), Some(link)) => view! { <a class="button primary" href=link rel="noreferrer">{label}</a> }.into_any(),
-        (Ok(_), None) if can.bills_cycles => view! {
-            <form method="post" action=format!("{path}/debts/{}", debt.charge.id) class="fields">
+        (Ok(_), None) if debt.needs_checkout() => view! {
+            <form method="post" action=format!("{path}/debts/{}", invoice.id) class="fields">
                 {lacks_email.then(|| view! {
                     <label class="field">{t("Seu e-mail", "Your e-mail")} <input name=Field::Email.input_name() type="email" autocomplete="email" required /></label>
                 })}
@@ -133,39 +118,36 @@ fn debt(
             </form>
         }
         .into_any(),
-        _ if debt.debit_may_run() => view! {
+        _ if debt.debit_may_run => view! {
             <small>{t("O débito pode ser tentado de novo. Deixe saldo na conta, e não pague de outra forma por enquanto.", "The debit may be tried again. Keep funds in the account, and do not pay another way yet.")}</small>
         }
         .into_any(),
         _ => view! { <small>{t("Fale com a empresa sobre esta cobrança.", "Contact the company about this charge.")}</small> }.into_any(),
     };
-    let headline = tf!("{} em aberto", "{} unpaid", or_dash(status.amount));
-    view! { {note(Tone::Warning, view! { <strong>{headline}</strong> {tf!("Vencimento em {}.", "Due on {}.", status.due)} })} {action} }.into_any()
+    let headline = tf!("{} em aberto", "{} unpaid", or_dash(invoice.amount_due()));
+    view! { {note(Tone::Warning, view! { <strong>{headline}</strong> {invoice.description.clone().map(|text| text + ". ")} {tf!("Vencimento em {}.", "Due on {}.", invoice.due)} })} {action} }.into_any()
 }
 
-fn payment(charge: &Charge, settlement: &Settlement, path: &str) -> AnyView {
-    let (day, refunded) =
-        (or_dash(settlement.paid_on), Some(charge.refunded).filter(|amount| *amount > Money::ZERO));
+fn payment(paid: &Receivable, path: &str) -> AnyView {
+    let (day, refunded) = (
+        or_dash(paid.receipted().map(|payment| payment.day).max()),
+        Some(paid.returned()).filter(|amount| *amount > Money::ZERO),
+    );
     let when = refunded.map_or(day.clone(), |amount| {
         tf!("{day} · {amount} estornados", "{day} · {amount} refunded")
     });
     view! {
         <li>
-            <div>{noted(or_dash(settlement.amount_paid(charge)), Some(when))}</div>
-            <a class="link" href=format!("{path}/receipts/{}", charge.id) aria-label=tf!("Recibo de {day}", "Receipt of {day}")>{t("Recibo", "Receipt")}</a>
+            <div>{noted((paid.invoice.paid + paid.returned()).to_string(), Some(when))}</div>
+            <a class="link" href=format!("{path}/receipts/{}", paid.invoice.id) aria-label=tf!("Recibo de {day}", "Receipt of {day}")>{t("Recibo", "Receipt")}</a>
         </li>
     }
     .into_any()
 }
 
-pub fn receipt_page(
-    site: &Site,
-    token: &str,
-    (mut paid, settlement): (Collectible, Settlement),
-) -> String {
-    (paid.charge.payer_name, paid.authorization.particulars.payer_document) = (None, None);
+pub fn receipt_page(site: &Site, token: &str, paid: Receivable) -> String {
     let content = view! {
-        {receipt::body(paid, settlement, site.environment)}
+        {receipt::body(&paid, None, site.environment)}
         <a class="link parent" href=payer_link::path(token)>{t("Ver minha assinatura", "View my subscription")}</a>
     };
     pay::document(site, None, content.into_any())

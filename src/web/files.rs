@@ -68,6 +68,8 @@ async fn body_of(visitor: &Visitor, file: &str, query: Query) -> Result<Body, Pr
         "plans.csv" => List::Plans,
         "authorizations.csv" => List::Authorizations,
         "charges.csv" => List::Charges,
+        "subscriptions.csv" => List::Subscriptions,
+        "invoices.csv" => List::Invoices,
         "payers.csv" => List::Payers(panel.clock.today()),
         "statement.csv" | "statement.xlsx" => {
             List::Statement(Month::in_query(&query, panel.clock.today()).ok_or(Problem::Malformed)?)

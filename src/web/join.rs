@@ -77,9 +77,13 @@ async fn form_page(
         problem.as_ref().map_or(StatusCode::OK, status_of),
         (panel.clock.today(), panel.provider.can()),
     );
-    match sign_up::open(panel, token).await {
-        Ok(opened) => html(status, headers, || {
-            public::page(&panel.site, &opened, now, &form, problem.as_ref())
+    let opened = async {
+        let opened = sign_up::open(panel, token).await?;
+        Ok((crate::workflows::pricing::forecast::plan_price(panel, &opened.0).await?, opened))
+    };
+    match opened.await {
+        Ok((price, opened)) => html(status, headers, || {
+            public::page(&panel.site, &opened, price, now, &form, problem.as_ref())
         }),
         Err(Problem::NotFound) => {
             html(StatusCode::NOT_FOUND, headers, || public::closed(&panel.site))

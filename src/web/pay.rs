@@ -1,5 +1,6 @@
 //! The pages behind the links that payers are sent: `/pay`, `/debt` and `/unsubscribe`.
 
+use crate::workflows::pricing::forecast::plan_price;
 use axum::{
     body::Bytes,
     extract::{Path, RawQuery, State},
@@ -74,9 +75,16 @@ pub async fn page(
         Ok(Some(own)) => html(StatusCode::OK, &headers, || {
             ui::subscription::page(site, can, own, panel.clock.today(), has_failed)
         }),
-        _ => page_of(payer_links::open(&panel, &token).await, &headers, |opened| {
-            pay::page(site, can, opened, has_failed)
-        }),
+        _ => {
+            let opened = async {
+                let opened = payer_links::open(&panel, &token).await?;
+                let price = plan_price(&panel, &opened.plan).await?;
+                Ok((opened, price))
+            };
+            page_of(opened.await, &headers, |opened| {
+                pay::invitation_page(site, can, opened, has_failed)
+            })
+        }
     }
 }
 
@@ -117,7 +125,7 @@ pub async fn receipt(
     page_of(subscription::payment(&panel, &token, ChargeId(charge)).await, &headers, |paid| {
         match paid {
             Some(paid) => ui::subscription::receipt_page(&panel.site, &token, paid),
-            None => pay::page(&panel.site, panel.provider.can(), None, false),
+            None => pay::invitation_page(&panel.site, panel.provider.can(), None, false),
         }
     })
 }

@@ -14,6 +14,7 @@ pub mod diagnosis;
 pub mod events;
 pub mod imports;
 pub mod invitations;
+pub(crate) mod invoices;
 pub mod mail;
 pub mod outgoing;
 pub mod overview;
@@ -25,6 +26,7 @@ pub mod replacements;
 pub mod reports;
 pub mod sandbox;
 pub(crate) mod sign_up;
+pub(crate) mod subscriptions;
 pub mod summaries;
 pub mod sync;
 
@@ -123,6 +125,7 @@ struct Wakeups {
 impl Panel {
     pub fn new(mut store: Store, mut provider: Provider, clock: Clock, site: Site) -> Self {
         store.use_clock(clock.clone());
+        store.use_origin(&site.origin);
         provider.use_clock(clock.clone());
         Self {
             store,
@@ -201,29 +204,4 @@ impl Panel {
     }
 }
 
-#[deprecated]
-pub use accounts::secrets;
-#[deprecated]
-pub use authorizations::timeline;
-#[deprecated]
-pub use background::housekeeping;
-#[deprecated]
-pub use background::jobs;
-#[deprecated]
-pub use background::supervisor;
-#[deprecated]
-pub use events::inbox;
-#[deprecated]
-pub use invitations::payer_links;
-#[deprecated]
-pub use pricing::forecast as outlook;
-#[deprecated]
-pub use pricing::modes;
-#[deprecated]
-pub use pricing::one_offs;
-#[deprecated]
-pub use pricing::price_changes;
-#[deprecated]
-pub use replacements as handovers;
-#[deprecated]
-pub use sandbox as rehearsal;
+pub use crate::compat::workflows::*;

@@ -139,6 +139,13 @@ impl EditPlan {
             if plan.terms != expected {
                 return Err(Problem::PlanChanged(Box::new(plan.terms)));
             }
+            // The bank keeps debiting them at the frequency that they authorized, whatever the new price is for.
+            if let Some(frequency) = edit.frequency
+                && let count @ 1.. =
+                    request.panel.store.count_following_otherwise(plan.id, frequency).await?
+            {
+                return Err(Problem::at(Field::Frequency, Fault::FrequencyInUse(count)));
+            }
             send_edit(&request, plan, edit).await
         })
         .await

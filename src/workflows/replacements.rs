@@ -10,6 +10,11 @@ use super::{
     pricing::forecast::BillingContext,
     sync::{self, SyncTrigger},
 };
+use super::{
+    authorizations::Reach,
+    pricing::one_offs::{SetOneOff, target_cycle},
+};
+use crate::domain::{pricing::Confirmations, replacements::REASON};
 use crate::{
     domain::{
         authorizations::AuthorizationState as State,
@@ -24,22 +29,23 @@ use crate::{
     store::Store,
 };
 
-/// It goes to the provider, whose merchants are Brazilian.
-const REASON: &str = "Substituída por nova autorização";
-
 /// Fails if the authorization is either side of a replacement that is not over, other than the one that is being renewed.
 pub(super) async fn check_none_under_way(
     store: &Store,
     id: AuthorizationId,
     renews: Option<InvitationId>,
 ) -> Result<()> {
-    let is_being_replaced = store
-        .handover_from(id)
-        .await?
-        .is_some_and(|earlier| earlier.is_under_way() && Some(earlier.invitation_id) != renews);
+    let subscription = store.subscription_of(id).await?;
+    let is_withdrawn =
+        |id: AuthorizationId| subscription.mandate(id).is_some_and(|mandate| mandate.is_withdrawn);
+    let is_being_replaced = store.replacement_from(id).await?.is_some_and(|earlier| {
+        earlier.is_under_way()
+            && Some(earlier.invitation_id) != renews
+            && !is_withdrawn(earlier.new_id)
+    });
     // Stopping it now would leave the one that it replaces to go on charging.
     let is_taking_over = store
-        .handover_to(id)
+        .replacement_to(id)
         .await?
         .is_some_and(|own| own.is_open && own.old_state.can_be_cancelled());
     if is_being_replaced || is_taking_over { Err(Problem::AlreadyBeingReplaced) } else { Ok(()) }
@@ -58,7 +64,7 @@ pub(super) async fn boundary(
         old.authorization.particulars.calendar().into_iter().flat_map(|own| own.starts_from(0));
     let boundary =
         first.and_then(|first| starts.find(|start| *start >= first && Some(*start) >= not_before));
-    // The new one would know nothing of the pause, and debit its cycles.
+    // A new due day could move a cycle into or out of the pause.
     if pauses.leaves_on.is_some() || pauses.paused_until > boundary {
         return Err(Problem::PausedOrLeaving);
     }
@@ -69,7 +75,7 @@ pub(super) async fn boundary(
 /// Returns the old authorization, and its first cycle that it is not to charge.
 pub(super) async fn fit_invitation(
     panel: &Panel,
-    id_rec: &str,
+    (id_rec, plan_id): (&str, &str),
     terms: &mut InvitationTerms,
     occasion: &Occasion,
 ) -> Result<(AuthorizationId, Day)> {
@@ -89,7 +95,7 @@ pub(super) async fn fit_invitation(
     let (renews, not_before) = match occasion {
         Occasion::Renewal(spent) => (
             Some(spent.id),
-            panel.store.handover_to(spent.authorization_id).await?.map(|own| own.boundary),
+            panel.store.replacement_to(spent.authorization_id).await?.map(|own| own.boundary),
         ),
         Occasion::Repricing => (None, Some(terms.offer.first_date)),
         Occasion::Form | Occasion::Import | Occasion::SignUp => (None, None),
@@ -116,6 +122,18 @@ pub(super) async fn fit_invitation(
     {
         return Err(Problem::at(Field::FirstDate, Fault::MustBe(first_date.to_string())));
     }
+    // A plan's number of charges counts for the subscription, and starts afresh only with another plan.
+    if old.authorization.particulars.plan_provider_id.as_deref() == Some(plan_id)
+        && let Some(last) = old.mandate().last_day()
+    {
+        if terms.offer.first_date > last {
+            return Err(Problem::NoCycleLeft);
+        }
+        if old.mandate().cycle_limit.is_some() {
+            terms.offer.last_date =
+                Some(terms.offer.last_date.map_or(last, |asked| asked.min(last)));
+        }
+    }
     // Where the panel bills, a late approval only leaves one more cycle with the old one.
     if panel.provider.can().bills_cycles {
         let minutes_left = replacements::answer_deadline(first_date).since(now).as_secs() / 60;
@@ -125,7 +143,7 @@ pub(super) async fn fit_invitation(
 }
 
 pub async fn advance_all(panel: &Panel, trigger: SyncTrigger) -> Result<()> {
-    for before in panel.store.open_handovers().await? {
+    for before in panel.store.open_replacements().await? {
         let now = panel.clock.now();
         if trigger == SyncTrigger::Usual && now < before.try_after {
             continue;
@@ -149,7 +167,7 @@ pub async fn advance_all(panel: &Panel, trigger: SyncTrigger) -> Result<()> {
         };
         if after != before {
             let mut tx = panel.store.write().await?;
-            tx.save_handover(&after).await?;
+            tx.save_replacement(&after).await?;
             tx.commit().await?;
         }
     }
@@ -171,6 +189,10 @@ async fn advance(panel: &Panel, replacement: Replacement) -> Result<Replacement>
         ))
     };
     let (mut old, mut new) = load().await?;
+    if new.mandate().is_withdrawn {
+        return Ok(replacement);
+    }
+    carry_one_off(panel, &replacement, &old, &new).await?;
     let step = |old: &BillingContext, new: &BillingContext| {
         replacements::next_step(old.side(), new.side(), panel.clock.today())
     };
@@ -187,10 +209,52 @@ async fn advance(panel: &Panel, replacement: Replacement) -> Result<Replacement>
         new.side(),
         panel.clock.now(),
     ));
-    if is_standing(&old) && new.authorization.state == State::Live {
+    if is_standing(&old) && new.mandate().is_live() {
         act(panel, &replacement, step(&old, &new)).await?;
     }
     Ok(Replacement { is_open: !old.authorization.state.has_ended(), charged_twice, ..replacement })
+}
+
+/// A one-off amount belongs to the subscription, so it goes with its cycle to the new authorization.
+async fn carry_one_off(
+    panel: &Panel,
+    replacement: &Replacement,
+    old: &BillingContext,
+    new: &BillingContext,
+) -> Result<()> {
+    let today = panel.clock.today();
+    let Some(one_off) =
+        old.outlook(today).pending_one_offs().into_iter().rfind(|one_off| one_off.is_confirmed)
+    else {
+        return Ok(());
+    };
+    let cycle =
+        old.subscription.replacing_cycle(old.mandate(), one_off.cycle).map(|(_, cycle)| cycle);
+    if cycle.is_none()
+        || cycle != target_cycle(&new.outlook(today)).ok()
+        || !new.mandate().one_offs.is_empty()
+    {
+        return Ok(());
+    }
+    let confirmed =
+        Confirmations { drastic_amount: Some(one_off.amount), ..Confirmations::default() };
+    let command = SetOneOff {
+        id_rec: replacement.new_id_rec.clone().unwrap_or_default(),
+        amount: one_off.amount,
+        cycle,
+        confirmed,
+    };
+    // It is tried at each run. New terms that cannot take it, as a fixed amount cannot, keep their own price.
+    let _ = command
+        .run(
+            panel,
+            Submission::of_job(
+                replacement.user_id,
+                format!("one-off-{}", replacement.invitation_id),
+            ),
+        )
+        .await;
+    Ok(())
 }
 
 async fn act(panel: &Panel, replacement: &Replacement, step: Step) -> Result<()> {
@@ -198,6 +262,7 @@ async fn act(panel: &Panel, replacement: &Replacement, step: Step) -> Result<()>
     let Step::Wait { from } = step else {
         let command = CancelAuthorization {
             id_rec: replacement.old_id_rec.clone(),
+            reach: Reach::Authorization,
             reason: REASON.into(),
             churn_reason: None,
         };

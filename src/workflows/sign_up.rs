@@ -159,6 +159,8 @@ impl SignUp {
             validity_minutes: VALIDITY_MINUTES,
         };
         let invite = Invite {
+            resumes: None,
+            beneficiary: None,
             plan,
             terms,
             replaces: None,

@@ -4,22 +4,9 @@ use cadencia::domain::listing::Paging;
 
 use crate::support::*;
 
-const RECOUNTS: [(&str, &str); 11] = [
-    ("SELECT id, owed FROM payers WHERE owed NOT NULL", "SELECT payer_id, sum(amount) FROM debts WHERE payer_id NOT NULL AND is_overdue AND amount GROUP BY 1"),
-    (
-        "SELECT * FROM charge_subtotals",
-        "SELECT due, state, plan_id, cycle, attempt_due, paid_on, reason_code, retry_scheduled, failures,
-            count(*), coalesce(sum(amount), 0), count(*) - count(amount), sum(refunded) FROM charges GROUP BY 1, 2, 3, 4, 5, 6, 7, 8, 9",
-    ),
-    ("SELECT * FROM item_totals WHERE count OR at_stake", "SELECT is_closed, concern, terms, count(*), coalesce(sum(at_stake), 0) FROM stored_items GROUP BY 1, 2, 3"),
-    ("SELECT due, amount FROM debt_totals WHERE amount", "SELECT due, sum(amount) FROM debts WHERE amount GROUP BY 1"),
-    ("SELECT due, payers FROM debt_totals WHERE payers", "SELECT owes_since, count(*) FROM payers WHERE owes_since NOT NULL GROUP BY 1"),
-    ("SELECT id, owes_since FROM payers WHERE owes_since NOT NULL", "SELECT payer_id, min(due) FROM debts WHERE payer_id NOT NULL GROUP BY 1"),
-    ("SELECT key, count FROM cohorts", "SELECT cohort, count(*) FROM authorizations WHERE state = 'live' GROUP BY 1"),
-    (
-        "SELECT id, upcoming FROM authorizations WHERE upcoming",
-        "SELECT authorization_id, count(*) FROM charges WHERE state IN ('pending', 'scheduled') GROUP BY 1",
-    ),
+const RECOUNTS: [(&str, &str); 5] = [
+    ("SELECT id, owed FROM payers WHERE owed NOT NULL", "SELECT ledger_id, sum(balance) FROM invoices WHERE ledger_id > 0 AND state = 'overdue' AND balance GROUP BY 1"),
+    ("SELECT id, owes_since FROM payers WHERE owes_since NOT NULL", "SELECT ledger_id, min(due) FROM invoices WHERE ledger_id > 0 AND state = 'overdue' GROUP BY 1"),
     (
         "SELECT plan_id, state, mode, count FROM authorization_totals WHERE count <> 0",
         "SELECT plan_id, state, mode, count(*) FROM authorizations GROUP BY 1, 2, 3",

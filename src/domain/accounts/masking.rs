@@ -5,7 +5,7 @@ use crate::domain::{
     authorizations::Authorization,
     invitations::Invitation,
     listing::Listing,
-    payers::{Contact, Payer, PayerAccount, tax_id::TaxId},
+    payers::{Contact, Payer, tax_id::TaxId},
 };
 
 pub trait Mask {
@@ -69,13 +69,6 @@ impl Mask for Payer {
     fn mask(&mut self) {
         self.document = self.document.masked();
         self.contact.mask();
-    }
-}
-
-impl Mask for PayerAccount {
-    fn mask(&mut self) {
-        self.payer.mask();
-        self.authorizations.mask();
     }
 }
 

@@ -3,8 +3,12 @@
 //!
 //! The doc comments become the OpenAPI description.
 
+mod billing;
+mod of_ledger;
 mod values;
 
+use super::ids::SubscriptionId;
+pub use billing::{Collection, Invoice, Subscription};
 use serde::{Deserialize, Serialize};
 use utoipa::ToSchema;
 pub use values::{Amount, Date, Time};
@@ -14,10 +18,10 @@ use super::{
     authorizations::{AuthorizationState, cycles::Frequency},
     charges::ChargeState,
     invitations::{self, payer_link},
-    payers::{PayerAccount, PayerState, tax_id::TaxId, total_of},
+    payers::{PayerState, tax_id::TaxId},
     plans,
     pricing::Mode,
-    time::{Day, Moment},
+    time::Moment,
 };
 
 #[derive(Debug, Clone, Serialize, ToSchema)]
@@ -72,29 +76,13 @@ pub struct Payer {
     pub next_debit: Option<Date>,
 }
 
-impl Payer {
-    pub fn of(account: PayerAccount, today: Day) -> Self {
-        Self {
-            state: account.state(today),
-            paid_until: account.paid_until().map(Date),
-            owed: Amount(total_of(&account.debts)),
-            overdue_since: account.debts.last().map(|debt| Date(debt.due)),
-            next_debit: account.next_debit().map(|(day, _)| Date(day)),
-            id: account.payer.id.to_string(),
-            name: account.payer.name,
-            document: account.payer.document,
-            email: account.payer.contact.email,
-            phone: account.payer.contact.phone.map(|phone| phone.as_str().to_owned()),
-        }
-    }
-}
-
 /// A request to a payer to authorize a recurrence.
 #[derive(Debug, Clone, Serialize, Deserialize, ToSchema)]
 pub struct Invitation {
     pub id: String,
     /// Null until the provider has said which authorization it made.
     pub authorization: Option<String>,
+    pub subscription: Option<String>,
     pub state: AuthorizationState,
     pub plan: String,
     pub name: String,
@@ -117,11 +105,17 @@ pub struct Invitation {
 }
 
 impl Invitation {
-    pub fn of(own: invitations::Invitation, origin: &str, now: Moment) -> Self {
+    pub fn of(
+        own: invitations::Invitation,
+        subscription: SubscriptionId,
+        origin: &str,
+        now: Moment,
+    ) -> Self {
         let (qr_code, offer) = (own.usable_code(now).map(str::to_owned), own.terms.offer);
         Self {
             id: own.id.to_string(),
             authorization: own.id_rec,
+            subscription: Some(subscription.to_string()),
             state: own.state,
             plan: own.plan_provider_id,
             name: own.terms.payer_name,
@@ -140,13 +134,14 @@ impl Invitation {
     }
 }
 
-/// A payer's mandate. What is paid and owed includes the authorizations that it replaced.
+/// A payer's mandate. What is paid and owed includes its subscription's earlier authorizations.
 #[derive(Debug, Clone, Serialize, Deserialize, ToSchema)]
 pub struct Authorization {
     /// The idRec. Null for an invitation whose authorization the provider has not shown.
     pub id: Option<String>,
     pub state: AuthorizationState,
     pub invitation: Option<String>,
+    pub subscription: Option<String>,
     pub plan: Option<String>,
     pub payer: Option<String>,
     pub name: Option<String>,
@@ -190,6 +185,7 @@ pub struct Charge {
     /// A refunded charge stays `paid`.
     pub state: ChargeState,
     pub authorization: Option<String>,
+    pub invoice: Option<String>,
     pub plan: Option<String>,
     pub payer: Option<String>,
     #[schema(value_type = Option<String>)]
@@ -222,6 +218,8 @@ pub struct Charge {
 #[derive(Debug, Clone, Serialize, Deserialize, ToSchema)]
 #[serde(untagged)]
 pub enum Resource {
+    Subscription(Box<Subscription>),
+    Invoice(Box<Invoice>),
     Invitation(Box<Invitation>),
     Authorization(Box<Authorization>),
     Charge(Box<Charge>),
@@ -277,6 +275,8 @@ impl Mask for Charge {
 impl Mask for Resource {
     fn mask(&mut self) {
         match self {
+            Self::Subscription(subscription) => subscription.mask(),
+            Self::Invoice(invoice) => invoice.mask(),
             Self::Invitation(own) => own.mask(),
             Self::Authorization(own) => own.mask(),
             Self::Charge(own) => own.mask(),

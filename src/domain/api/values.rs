@@ -1,5 +1,6 @@
 //! Amounts, days and times in JSON. Each has one spelling, so that no program's input is guessed at.
 
+use crate::domain::{invoices::InvoiceState, subscriptions::SubscriptionState};
 use rust_decimal::Decimal;
 use serde::{Deserialize, Serialize};
 use utoipa::{
@@ -93,7 +94,9 @@ coded_schemas!(
     EventType,
     Frequency,
     Mode,
-    PayerState
+    PayerState,
+    InvoiceState,
+    SubscriptionState
 );
 
 #[cfg(test)]

@@ -165,16 +165,21 @@ pub struct MergedState {
 impl MergedState {
     pub fn with(mut self, fact: &AuthorizationFact) -> Self {
         let told = fact.particulars.clone();
-        let is_derived = told.is_manual.or(self.particulars.is_manual).is_some();
+
         match fact.witness.clone() {
             FactSource::Read { at, state, raw_state, next_date } if Some(at) >= self.read_at => {
                 return Self {
                     particulars: told.or(self.particulars),
                     read_at: Some(at),
-                    read_state: Some(state),
+                    // A list may go on calling it active after a read of its own has said that it is over.
+                    read_state: Some(match (self.read_state, state) {
+                        (Some(AuthorizationState::Concluded), AuthorizationState::Live) => {
+                            AuthorizationState::Concluded
+                        }
+                        _ => state,
+                    }),
                     raw_state,
-                    // Where reads give none, it is worked out from the charges.
-                    next_date: next_date.or(self.next_date.filter(|_| is_derived)),
+                    next_date,
                     ..self
                 };
             }
@@ -217,6 +222,7 @@ pub struct Authorization {
     pub mode: Option<Mode>,
     pub mode_source: Option<ModeSource>,
     pub reference: Option<String>,
+    /// The day of its next debit, by its subscription's schedule.
     pub next_date: Option<Day>,
     /// `None` at a provider that bills every authorization itself.
     pub biller: Option<Biller>,
@@ -225,7 +231,7 @@ pub struct Authorization {
     /// The provider sends its payer e-mail and SMS, at the merchant's cost.
     #[serde(default)]
     pub has_notifications: bool,
-    /// What its next charge costs, where that is already settled or has a one-off amount.
+    /// What that debit takes.
     pub next_amount: Option<Money>,
     /// `None` while its payer's document is unknown.
     pub payer_id: Option<PayerId>,
@@ -241,12 +247,18 @@ impl Authorization {
         self.biller == Some(Biller::Panel)
     }
 
-    /// What its next cycle costs, as far as a list can tell. With an unknown mode, what was authorized.
+    /// What its next debit takes, or else its regular price.
     pub fn price(&self) -> Option<Money> {
-        let regular = self.particulars.amount.map(|amount| {
-            regular_price(self.mode.unwrap_or(Mode::Fixed), amount, self.plan_amount)
-        });
-        self.next_amount.or(regular)
+        self.next_amount.or(self.regular_price())
+    }
+
+    /// What a cycle costs at its plan's present price. With an unknown mode, what was authorized.
+    pub(crate) fn regular_price(&self) -> Option<Money> {
+        Some(regular_price(
+            self.mode.unwrap_or(Mode::Fixed),
+            self.particulars.amount?,
+            self.plan_amount,
+        ))
     }
 
     pub fn is_overdue(&self, today: Day) -> bool {
@@ -271,12 +283,7 @@ pub struct Transition {
     pub at: Moment,
 }
 
-#[deprecated]
-pub use AuthorizationTerms as Particulars;
-#[deprecated]
-pub use FactSource as Witness;
-#[deprecated]
-pub use MergedState as Knowledge;
+pub use crate::compat::domain_authorizations::*;
 
 #[cfg(test)]
 mod tests {

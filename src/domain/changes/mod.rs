@@ -138,6 +138,27 @@ pub enum Intent {
     UndoOutside {
         due: Day,
     },
+    /// The provider is told that a charge was received in cash, or that it no longer is.
+    ReportCash {
+        sale_token: String,
+        is_received: bool,
+    },
+    CreateInvoice {
+        description: String,
+        amount: Money,
+        due: Day,
+    },
+    ApplyCredit {
+        amount: Money,
+        due: Day,
+    },
+    HandBackCredit {
+        amount: Money,
+    },
+    /// A change of terms is called off, and the old terms go on.
+    WithdrawChange {
+        first_date: Option<Day>,
+    },
     EditContact {
         payer: String,
         before: Contact,

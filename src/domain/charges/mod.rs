@@ -262,5 +262,4 @@ pub struct ChargeTotal {
     pub unpriced: i64,
 }
 
-#[deprecated]
-pub use ChargeStatus as Standing;
+pub use crate::compat::domain_charges::*;

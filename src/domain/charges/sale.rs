@@ -73,5 +73,4 @@ pub struct ManualPayment {
     pub retry_problem: Option<Problem>,
 }
 
-#[deprecated]
-pub use ManualPayment as Collection;
+pub use crate::compat::domain_charges_sale::*;

@@ -302,16 +302,13 @@ pub fn check_quoted_price(quoted: Option<Money>, plan: &Plan) -> Result<(), Prob
     }
 }
 
-#[deprecated = "use `check_quoted_price`"]
-pub fn check_quote(form: &Form, plan: &Plan) -> Result<(), Problem> {
-    check_quoted_price(quoted_price(form, plan), plan)
-}
-
 pub fn parse_reference(typed: &str, longest: usize) -> Result<String, Fault> {
     let reference = line(1, longest)(typed)?;
     let plain = reference.chars().all(|c| c.is_ascii_alphanumeric() || "-_./#:".contains(c));
     if plain { Ok(reference) } else { Err(Fault::ReferenceCharacters) }
 }
+
+pub use crate::compat::domain_invitations::*;
 
 #[cfg(test)]
 mod tests {

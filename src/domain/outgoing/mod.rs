@@ -28,7 +28,19 @@ coded_enum! {
         ChargeCancelled = "charge.cancelled",
         ChargeRefunded = "charge.refunded",
         PaymentUndone = "charge.payment_undone",
-        Test = "test",
+        SubscriptionActivated = "subscription.activated",
+SubscriptionChanged = "subscription.changed",
+SubscriptionPaused = "subscription.paused",
+SubscriptionResumed = "subscription.resumed",
+SubscriptionEnding = "subscription.ending",
+SubscriptionEnded = "subscription.ended",
+InvoiceIssued = "invoice.issued",
+InvoiceOverdue = "invoice.overdue",
+InvoicePaid = "invoice.paid",
+InvoiceWaived = "invoice.waived",
+InvoiceWrittenOff = "invoice.written_off",
+InvoiceReopened = "invoice.reopened",
+Test = "test",
     }
 }
 

@@ -7,11 +7,7 @@ use serde::{Deserialize, Serialize};
 
 use self::{contact::Phone, tax_id::TaxId};
 use super::{
-    attention::paid_until,
-    authorizations::{Authorization, AuthorizationState},
-    charges::Charge,
     ids::{ChargeId, PayerId},
-    invitations::TOKEN_FIRST_PAYMENT_CENTAVOS,
     money::Money,
     time::{Day, Moment},
 };
@@ -41,7 +37,7 @@ pub struct Note {
     pub text: String,
 }
 
-/// A cycle that is past due and was not paid.
+/// An unpaid invoice. `charge_id` is its number, and `amount` its balance.
 #[derive(Debug, Clone, PartialEq, Eq, Serialize, Deserialize)]
 #[cfg_attr(feature = "ssr", derive(sqlx::FromRow))]
 pub struct Debt {
@@ -113,68 +109,7 @@ coded_enum! {
     }
 }
 
-/// A payer with all that their authorizations and charges say of them.
-#[derive(Debug, Clone, PartialEq, Eq)]
-pub struct PayerAccount {
-    pub payer: Payer,
-    /// Each of these is newest first.
-    pub authorizations: Vec<Authorization>,
-    pub charges: Vec<Charge>,
-    pub debts: Vec<Debt>,
-}
-
-impl PayerAccount {
-    pub fn state(&self, today: Day) -> PayerState {
-        let of_one = |own: &Authorization| match own.state {
-            AuthorizationState::Live if own.pauses.leaves_on.is_some() => PayerState::Leaving,
-            AuthorizationState::Live if own.is_paused(today) => PayerState::Paused,
-            AuthorizationState::Live => PayerState::Active,
-            state if state.awaits_payer() => PayerState::Invited,
-            _ => PayerState::Inactive,
-        };
-        let overdue = self.debts.first().map(|_| PayerState::Overdue);
-        overdue.or(self.authorizations.iter().map(of_one).min()).unwrap_or(PayerState::Inactive)
-    }
-
-    /// The titles of the plans that they are on or invited to, or else of their last.
-    pub fn plans(&self) -> Vec<String> {
-        let has_any_open = self.authorizations.iter().any(|own| !own.state.has_ended());
-        let relevant =
-            self.authorizations.iter().enumerate().filter(|(index, own)| {
-                if has_any_open { !own.state.has_ended() } else { *index == 0 }
-            });
-        let titles: std::collections::BTreeSet<String> =
-            relevant.filter_map(|(_, own)| own.plan_title.clone()).collect();
-        titles.into_iter().collect()
-    }
-
-    pub fn paid_until(&self) -> Option<Day> {
-        self.authorizations.iter().filter_map(|own| paid_period_end(own, &self.charges)).max()
-    }
-
-    /// The live authorization that is debited soonest, and that day.
-    pub fn next_debit(&self) -> Option<(Day, &Authorization)> {
-        let live = self.authorizations.iter().filter(|own| own.state == AuthorizationState::Live);
-        live.filter_map(|own| Some((own.next_debit()?, own))).min_by_key(|(day, _)| *day)
-    }
-}
-
-/// The last day that was paid for under this authorization. A token first payment buys no days, and
-/// neither does one whose authorization was never approved.
-pub fn paid_period_end(authorization: &Authorization, charges: &[Charge]) -> Option<Day> {
-    let was_approved =
-        !matches!(authorization.state, AuthorizationState::Rejected | AuthorizationState::Expired)
-            && !authorization.state.awaits_payer();
-    let counts = |charge: &&Charge| {
-        let is_token = charge.standing.amount <= Some(TOKEN_FIRST_PAYMENT_CENTAVOS.into());
-        charge.authorization_id == authorization.id
-            && (charge.standing.cycle.is_some() || (was_approved && !is_token))
-    };
-    paid_until(
-        authorization.particulars.calendar()?,
-        &charges.iter().filter(counts).cloned().collect::<Vec<Charge>>(),
-    )
-}
+pub use crate::compat::domain_payers::*;
 
 #[cfg(test)]
 mod tests {

@@ -45,6 +45,18 @@ pub struct UpcomingCycle {
 }
 
 impl UpcomingCycle {
+    fn unpriced(cycle: Day) -> Self {
+        Self {
+            cycle,
+            due: cycle,
+            is_dated: false,
+            amount: None,
+            basis: Basis::Plan,
+            alternative: None,
+            is_in_window: false,
+        }
+    }
+
     /// Whether its amount can still be changed.
     pub fn is_open(&self) -> bool {
         self.is_debited() && self.basis != Basis::Scheduled
@@ -62,6 +74,33 @@ pub fn reach_of_change(day: Day, billed_by_panel: bool) -> (Day, Day) {
         return (day.plus_days(MAX_LEAD_DAYS), day.plus_days(MAX_LEAD_DAYS));
     }
     (day.plus_days(MAX_LEAD_DAYS + 1), day.plus_days(MIN_LEAD_DAYS))
+}
+
+/// The day that [`reach_of_change`] counts from, for a price scheduled for `day` on `set_on`. Where the panel
+/// bills, a price set for today comes after today's charges, and so counts from tomorrow.
+pub(crate) fn effective_day(day: Day, set_on: Day, billed_by_panel: bool) -> Day {
+    if billed_by_panel { day.max(set_on.plus_days(1)) } else { day }
+}
+
+/// A plan's price, and the one that it is to have.
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Serialize, Deserialize)]
+pub struct PlanPrice {
+    pub now: Option<Money>,
+    /// The day that [`reach_of_change`] counts from, and the new price.
+    pub change: Option<(Day, Money)>,
+    pub billed_by_panel: bool,
+}
+
+impl PlanPrice {
+    /// The price of a debit due on this day, and what it is instead if a change just reaches it.
+    pub fn on(self, due: Day) -> (Option<Money>, Option<Money>) {
+        match self.change.map(|(day, new)| (reach_of_change(day, self.billed_by_panel), Some(new)))
+        {
+            Some(((surely, _), new)) if due >= surely => (new, new),
+            Some(((_, maybe), new)) if due >= maybe => (self.now, new),
+            _ => (self.now, self.now),
+        }
+    }
 }
 
 impl Forecast<'_> {
@@ -118,6 +157,17 @@ impl Forecast<'_> {
         Some(price)
     }
 
+    /// What a cycle with no charge costs, whether or not there is still time to charge it.
+    pub(crate) fn price_of(&self, cycle: Day) -> Option<Money> {
+        // A provider that keeps a one-off amount spends it on a cycle that it does schedule.
+        let is_for_it =
+            |one_off: &OneOff| one_off.cycle <= cycle && self.authorization.is_billed_by_panel();
+        let one_offs: Vec<OneOff> = self.pending_one_offs().into_iter().filter(is_for_it).collect();
+        self.priced(UpcomingCycle::unpriced(cycle), &one_offs)
+            .amount
+            .filter(|amount| *amount > Money::ZERO)
+    }
+
     /// False for a cycle that falls to the other side of a repricing.
     pub fn is_its_own(&self, cycle: Day) -> bool {
         Some(cycle) > self.covered && self.handed_over.is_none_or(|day| cycle < day)
@@ -133,15 +183,7 @@ impl Forecast<'_> {
 
     /// `None` for a cycle that is over. One that is yet to be priced has the basis `Plan`.
     fn dated(&self, calendar: Calendar, cycle: Day) -> Option<UpcomingCycle> {
-        let open = UpcomingCycle {
-            cycle,
-            due: cycle,
-            is_dated: false,
-            amount: None,
-            basis: Basis::Plan,
-            alternative: None,
-            is_in_window: false,
-        };
+        let open = UpcomingCycle::unpriced(cycle);
         if let Some(charge) = self.charges.iter().find(|charge| charge.cycle == Some(cycle)) {
             let (due, amount) = (charge.attempt_due, charge.amount);
             return charge.state.is_upcoming().then_some(UpcomingCycle {
@@ -180,14 +222,12 @@ impl Forecast<'_> {
         if !self.authorization.can_be_priced() && self.authorization.mode == Some(Mode::Variable) {
             return UpcomingCycle { basis: Basis::Elsewhere, ..coming };
         }
-        let now = self.plan_price(coming.cycle);
-        let (plan, other_plan) = match self.price_change.map(|(day, new)| {
-            (reach_of_change(day, self.authorization.is_billed_by_panel()), Some(new))
-        }) {
-            Some(((surely, _), new)) if coming.due >= surely => (new, new),
-            Some(((_, maybe), new)) if coming.due >= maybe => (now, new),
-            _ => (now, now),
+        let price = PlanPrice {
+            now: self.plan_price(coming.cycle),
+            change: self.price_change,
+            billed_by_panel: self.authorization.is_billed_by_panel(),
         };
+        let (plan, other_plan) = price.on(coming.due);
         let ((amount, basis), other) = match self.authorization.mode {
             None => (
                 (authorized, Basis::UnknownMode),
@@ -214,10 +254,7 @@ impl Forecast<'_> {
     }
 }
 
-#[deprecated]
-pub use Forecast as Outlook;
-#[deprecated]
-pub use UpcomingCycle as Coming;
+pub use crate::compat::domain_pricing_forecast::*;
 
 #[cfg(test)]
 pub mod tests {

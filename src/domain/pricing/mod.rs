@@ -106,7 +106,11 @@ pub fn basis_of(
 
 /// What amounts charged at these frequencies come to in a month. Rounded once, halves away from zero.
 pub fn per_month(amounts: impl Iterator<Item = (Frequency, Money)>) -> Money {
-    let yearly: Money = amounts.map(|(frequency, amount)| amount.times(frequency.per_year())).sum();
+    monthly(amounts.map(|(frequency, amount)| amount.times(frequency.per_year())).sum())
+}
+
+/// A twelfth, to the nearest centavo.
+pub(crate) fn monthly(yearly: Money) -> Money {
     let monthly = Decimal::from(yearly.centavos()) / Decimal::from(12);
     let centavos = monthly.round_dp_with_strategy(0, RoundingStrategy::MidpointAwayFromZero);
     Money::from_centavos(i64::try_from(centavos).unwrap_or_default())
@@ -141,10 +145,7 @@ impl Confirmations {
     }
 }
 
-#[deprecated = "use `Confirmations::check_change`"]
-pub fn check_confirmed(form: &Form, from: Option<Money>, to: Money) -> Result<(), Problem> {
-    Confirmations::from_form(form).check_change(from, to)
-}
+pub use crate::compat::domain_pricing::*;
 
 #[cfg(test)]
 mod tests {

@@ -72,7 +72,7 @@ pub struct PriceChange {
 }
 
 /// A scheduled price that the plan has since taken.
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Deserialize)]
 #[cfg_attr(feature = "ssr", derive(sqlx::FromRow))]
 pub struct AppliedChange {
     pub day: Day,

@@ -7,8 +7,6 @@ mod own;
 
 use super::{language::Phrase, provider::ProviderKind};
 
-#[deprecated = "providers may have further codes"]
-pub const ABOVE_CEILING: [&str; 2] = ["AM02", "MAXIMUM_AMOUNT_EXCEEDED"];
 pub const WRONG_FIXED_AMOUNT: &str = "AM09";
 /// The only refusal after which the merchant may ask for another attempt.
 pub const NO_FUNDS_BY_EVENING: &str = "PAYMENT_OVERDUE";
@@ -191,6 +189,8 @@ pub(crate) const OTHER_MEANS: Phrase = Phrase(
     "Combine outra forma de pagamento com o pagador.",
     "Agree another way to pay with the payer.",
 );
+
+pub use crate::compat::domain_reasons::*;
 
 #[cfg(test)]
 mod tests {

@@ -202,6 +202,19 @@ pub struct Settlement {
 }
 
 impl Settlement {
+    /// After refunds too. A payment apart from the charge is counted net of its own already.
+    #[cfg(feature = "ssr")]
+    pub(crate) fn net_of_returns(&self, charge: &super::charges::Charge) -> Option<Money> {
+        Some(
+            self.net()?
+                - if charge.standing.was_paid_outside_its_sale() {
+                    Money::ZERO
+                } else {
+                    charge.refunded
+                },
+        )
+    }
+
     /// Before refunds and splits.
     pub fn net(&self) -> Option<Money> {
         Some(self.paid? - self.fee?)

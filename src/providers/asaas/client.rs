@@ -1,5 +1,6 @@
 //! Asaas as the workflows see it.
 
+use crate::providers::Checkouts;
 use async_trait::async_trait;
 use axum::http::HeaderMap;
 
@@ -45,6 +46,10 @@ impl Client for Asaas {
 
     fn billing(&self) -> Billing<'_> {
         Billing::ByMerchant(self)
+    }
+
+    fn checkouts(&self) -> &dyn Checkouts {
+        self
     }
 
     fn lists(&self) -> Lists<'_> {

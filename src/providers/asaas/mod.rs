@@ -3,6 +3,7 @@
 
 mod account;
 mod answers;
+mod checkouts;
 mod client;
 mod payments;
 mod refusals;
@@ -12,6 +13,7 @@ mod statement;
 mod values;
 mod webhook;
 
+use crate::domain::payers::tax_id::TaxId;
 use reqwest::{Method, header::HeaderMap};
 use secrecy::{ExposeSecret, SecretString};
 use url::Url;
@@ -112,20 +114,19 @@ impl Asaas {
     }
 
     /// Of several customers with one document, always the same one.
-    async fn find_or_create_customer(&self, terms: &InvitationTerms) -> Result<Payer> {
-        let filter = ("cpfCnpj", terms.payer_document.as_str().to_owned());
+    async fn find_or_create_customer(
+        &self,
+        document: &TaxId,
+        body: &CustomerBody<'_>,
+    ) -> Result<Payer> {
+        let filter = ("cpfCnpj", document.as_str().to_owned());
         let list: List = self.http.read(&["customers"], &paging(WHOLE_PAGE, Some(filter))).await?;
-        let fitting =
-            |row: Customer| row.is_for(&terms.payer_document).then(|| row.into_payer())?;
+        let fitting = |row: Customer| row.is_for(document).then(|| row.into_payer())?;
         let found = list.into_page(fitting).ok_or(UNREADABLE)?.rows;
         if let Some(payer) = found.into_iter().min_by_key(|payer| payer.customer_id.clone()) {
             return Ok(payer);
         }
-        match self
-            .http
-            .write::<Customer>(Method::POST, &["customers"], &CustomerBody::from(terms))
-            .await
-        {
+        match self.http.write::<Customer>(Method::POST, &["customers"], body).await {
             Ok(made) => made.into_payer().ok_or(UNREADABLE),
             // A customer costs nothing, and the next try will find it.
             Err(CallError::Lost(fault)) => Err(CallError::Failed(fault)),
@@ -142,7 +143,7 @@ impl Asaas {
         let first_payment =
             terms.offer.first_payment.ok_or(CallError::Failed(ProviderFault::Status(400)))?;
         let Payer { customer_id, has_notifications, .. } =
-            self.find_or_create_customer(terms).await?;
+            self.find_or_create_customer(&terms.payer_document, &CustomerBody::from(terms)).await?;
         let body = AuthorizationBody::new(&customer_id, title, terms, first_payment);
         let made: Authorization = self.http.write(Method::POST, &AUTHORIZATIONS, &body).await?;
         let facts = made.read(at).ok_or(LOST)?;

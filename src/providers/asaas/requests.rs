@@ -1,5 +1,6 @@
 //! The bodies that the panel sends.
 
+use crate::{domain::payers::tax_id::TaxId, providers::NewCheckout};
 use serde::Serialize;
 
 use super::{
@@ -48,6 +49,19 @@ pub struct CustomerBody<'a> {
     phone: Option<&'a str>,
     /// Asaas would otherwise ask the payer to pay, by hand, each charge that is about to be debited.
     notification_disabled: bool,
+}
+
+impl<'a> CustomerBody<'a> {
+    pub fn new(name: &'a str, document: &'a TaxId, email: &'a str) -> Self {
+        Self {
+            name,
+            cpf_cnpj: document.as_str(),
+            email: Some(email),
+            mobile_phone: None,
+            phone: None,
+            notification_disabled: true,
+        }
+    }
 }
 
 impl<'a> From<&'a InvitationTerms> for CustomerBody<'a> {
@@ -133,7 +147,8 @@ pub struct PaymentBody<'a> {
     due_date: String,
     description: &'a str,
     external_reference: String,
-    pix_automatic_authorization_id: &'a str,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pix_automatic_authorization_id: Option<&'a str>,
     #[serde(skip_serializing_if = "Option::is_none")]
     split: Option<[Share<'a>; 1]>,
 }
@@ -150,6 +165,20 @@ struct Share<'a> {
 }
 
 impl<'a> PaymentBody<'a> {
+    /// With no authorization, so that it is paid by hand and never debited.
+    pub fn once(customer: &'a str, checkout: &NewCheckout<'a>, due: Day) -> Self {
+        Self {
+            customer,
+            billing_type: "PIX",
+            value: Reais(checkout.amount),
+            due_date: due.iso(),
+            description: "Pagamento por Pix",
+            external_reference: checkout.reference.into(),
+            pix_automatic_authorization_id: None,
+            split: None,
+        }
+    }
+
     pub fn new(charge: &NewCharge<'a>, quirks: Quirks) -> Self {
         let share = |split: &'a Split| {
             let number_if =
@@ -170,7 +199,7 @@ impl<'a> PaymentBody<'a> {
                 true => format!("{SHORT_REFERENCE_PREFIX}{}", charge.cycle.iso()),
                 false => cycle_reference(charge.id_rec, charge.cycle),
             },
-            pix_automatic_authorization_id: charge.id_rec,
+            pix_automatic_authorization_id: Some(charge.id_rec),
             split: charge.split.map(share),
         }
     }

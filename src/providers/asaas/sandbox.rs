@@ -63,8 +63,4 @@ impl Asaas {
             .await
             .map(|Nothing {}| ())
     }
-
-    pub(crate) async fn delete_payment(&self, token: &str) -> Result<()> {
-        self.http.delete(&["payments", token]).await.map(|Nothing {}| ())
-    }
 }

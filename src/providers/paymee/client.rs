@@ -1,5 +1,6 @@
 //! PayMee as the workflows see it.
 
+use crate::providers::Checkouts;
 use async_trait::async_trait;
 use axum::http::HeaderMap;
 
@@ -44,6 +45,10 @@ impl Client for PayMee {
 
     fn billing(&self) -> Billing<'_> {
         Billing::ByProvider(self)
+    }
+
+    fn checkouts(&self) -> &dyn Checkouts {
+        self
     }
 
     fn lists(&self) -> Lists<'_> {
@@ -129,12 +134,27 @@ impl ProviderBilling for PayMee {
         PayMee::set_cycle_amount(self, id_rec, amount).await
     }
 
+    async fn cancel_charge(&self, instruction_id: &str, reason: &str) -> Result<()> {
+        PayMee::cancel_charge(self, instruction_id, reason).await
+    }
+
+    async fn sale(&self, sale_token: &str, at: Moment) -> Result<SaleRead> {
+        PayMee::sale(self, sale_token, at).await
+    }
+
     async fn charge(
         &self,
         instruction_id: &str,
         at: Moment,
     ) -> Result<(AuthorizationFact, ChargeFact)> {
         PayMee::charge(self, instruction_id, at).await
+    }
+}
+
+#[async_trait]
+impl Checkouts for PayMee {
+    async fn read_checkout(&self, sale_token: &str, at: Moment) -> Result<SaleRead> {
+        PayMee::sale(self, sale_token, at).await
     }
 
     async fn check_out_once(&self, checkout: &NewCheckout<'_>) -> Result<(String, String)> {
@@ -147,14 +167,6 @@ impl ProviderBilling for PayMee {
 
     async fn void_sale(&self, sale_token: &str) -> Result<()> {
         PayMee::void_sale(self, sale_token).await
-    }
-
-    async fn cancel_charge(&self, instruction_id: &str, reason: &str) -> Result<()> {
-        PayMee::cancel_charge(self, instruction_id, reason).await
-    }
-
-    async fn sale(&self, sale_token: &str, at: Moment) -> Result<SaleRead> {
-        PayMee::sale(self, sale_token, at).await
     }
 }
 

@@ -1,5 +1,6 @@
 //! The steps on ordinary payments, which need no approved authorization.
 
+use crate::providers::Checkouts;
 use std::time::Duration;
 
 use super::{Life, assumptions::*};
@@ -148,7 +149,7 @@ impl Life<'_> {
             self.position(customer_id, earlier).await?
                 < Some(position.ok_or("a new payment was not listed")?),
         );
-        self.client.delete_payment(&later.token).await?;
+        self.client.void_sale(&later.token).await?;
         self.forget(&later);
         let gone = async || Ok(self.position(customer_id, &later).await?.is_none().then_some(()));
         check.judge(DELETED_PAYMENTS, check.wait_for(PATIENCE / 4, gone).await?.is_some());

@@ -1,7 +1,7 @@
 //! The API's lists, oldest first. A page starts after a row's id, so rows added meanwhile are never skipped.
 
+pub(crate) mod billing;
 pub(crate) mod requests;
-pub(super) mod resources;
 pub(crate) mod tokens;
 
 use super::{Result, Sql, Store, narrow};
@@ -25,7 +25,7 @@ pub struct PageRequest {
 pub struct AuthorizationFilter {
     pub id_rec: Option<String>,
     pub document: Option<TaxId>,
-    /// Also finds the renewals and replacements of the authorization that has it.
+    /// Finds every authorization of the subscription that has it.
     pub reference: Option<String>,
     pub payer: Option<PayerId>,
     pub plan: Option<String>,
@@ -51,10 +51,7 @@ impl AuthorizationFilter {
                 .push_bind(plan)
                 .push(")");
         }
-        if let Some(reference) = self.reference.clone() {
-            sql.push(" AND a.id IN (WITH wanted AS (SELECT ").push_bind(reference);
-            sql.push(super::rules::expand(") SELECT id FROM {FAMILY_OF (SELECT * FROM wanted)})"));
-        }
+        billing::narrow_by_reference(sql, "a.subscription_id", self.reference.clone());
     }
 }
 
@@ -83,12 +80,18 @@ impl Store {
         let (ids, next) = self
             .page_of_ids(("authorizations a", "a.payer_id"), page, |sql| filter.push(sql), PayerId)
             .await?;
-        let (mut payers, today) = (Vec::new(), self.clock.today());
+        let (mut payers, now) = (Vec::new(), self.clock.now());
         for id in ids {
             payers.extend(self.payer(id).await?);
         }
-        let accounts = self.accounts_of(payers, today).await?;
-        Ok((accounts.into_iter().map(|account| api::Payer::of(account, today)).collect(), next))
+        Ok((
+            self.with_ledgers(payers)
+                .await?
+                .into_iter()
+                .map(|(payer, ledger)| api::Payer::of(payer, &ledger, now))
+                .collect(),
+            next,
+        ))
     }
 
     pub(crate) async fn api_invitation_ids(
@@ -105,19 +108,15 @@ impl Store {
         filter: &AuthorizationFilter,
         page: PageRequest,
     ) -> Result<(Vec<api::Authorization>, Option<i64>)> {
-        let (ids, next) = self
-            .page_of_ids(
-                ("authorizations a", "a.id"),
-                page,
-                |sql| filter.push(sql),
-                AuthorizationId,
-            )
-            .await?;
-        let mut rows: Vec<api::Authorization> = Vec::new();
-        for id in ids {
-            rows.extend(self.api_authorization(id).await?);
-        }
-        Ok((rows, next))
+        let source =
+            ("authorizations a CROSS JOIN subscriptions s ON s.id = a.subscription_id", "a.id");
+        self.page_from_ledgers(
+            source,
+            page,
+            |sql| filter.push(sql),
+            |ledger, id| self.show_authorization(ledger, AuthorizationId(id)),
+        )
+        .await
     }
 
     pub(crate) async fn api_charges(
@@ -125,7 +124,10 @@ impl Store {
         (owner, own): (&AuthorizationFilter, &ChargeFilter),
         page: PageRequest,
     ) -> Result<(Vec<api::Charge>, Option<i64>)> {
-        let source = ("charges c JOIN authorizations a ON a.id = c.authorization_id", "c.id");
+        let source = (
+            "charges c JOIN authorizations a ON a.id = c.authorization_id CROSS JOIN subscriptions s ON s.id = a.subscription_id",
+            "c.id",
+        );
         let filter = |sql: &mut Sql| {
             owner.push(sql);
             narrow(sql, "+c.state =", own.state);
@@ -134,12 +136,10 @@ impl Store {
             narrow(sql, "c.paid_on >=", own.paid.0);
             narrow(sql, "c.paid_on <=", own.paid.1);
         };
-        let (ids, next) = self.page_of_ids(source, page, filter, ChargeId).await?;
-        let mut rows: Vec<api::Charge> = Vec::new();
-        for id in ids {
-            rows.extend(self.api_charge(id).await?);
-        }
-        Ok((rows, next))
+        self.page_from_ledgers(source, page, filter, |ledger, id| {
+            self.show_charge(ledger, ChargeId(id))
+        })
+        .await
     }
 }
 

@@ -19,6 +19,7 @@ pub struct StoredRequest {
     /// Of its address and body.
     pub digest: String,
     pub change_id: Option<ChangeId>,
+    pub is_to_subscription: bool,
     #[sqlx(json)]
     pub answer: Option<Answer>,
 }
@@ -42,13 +43,21 @@ impl Tx {
         &mut self,
         id: &str,
         user: UserId,
-        digest: &str,
+        (digest, is_to_subscription): (&str, bool),
         now: Moment,
     ) -> Result<()> {
         let insert = sqlx::query(checked!(
-            "INSERT OR IGNORE INTO api_requests (id, user_id, digest, created_at) VALUES (?, ?, ?, ?)"
+            "INSERT OR IGNORE INTO api_requests (id, user_id, digest, is_to_subscription, created_at) VALUES (?, ?, ?, ?, ?)"
         ));
-        insert.bind(id).bind(user).bind(digest).bind(now).execute(&mut *self.db).await.map(drop)
+        insert
+            .bind(id)
+            .bind(user)
+            .bind(digest)
+            .bind(is_to_subscription)
+            .bind(now)
+            .execute(&mut *self.db)
+            .await
+            .map(drop)
     }
 
     /// With no answer, the request is left as if it had never been tried.

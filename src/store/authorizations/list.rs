@@ -1,5 +1,6 @@
 //! Authorizations as pages show them.
 
+use crate::domain::authorizations::cycles::Frequency;
 use sqlx::{SqliteExecutor, types::Json};
 
 use super::search::{self, search};
@@ -20,33 +21,39 @@ use crate::{
     },
 };
 
+/// Of the authorization `a`, its plan `p` and its invitation `i`, less its next debit. A pause that was
+/// over by its first date is an earlier authorization's.
+macro_rules! authorization_columns {
+    () => {
+        concat!(
+            "a.id, a.state, a.raw_state, ",
+            include_str!("../authorizations/cancellation_reason.sql"),
+            " AS reason_code, a.payer_name, a.payer_document, a.frequency, a.amount, a.first_date, a.last_date,
+                a.created_at, a.retries, a.mode, a.mode_source, a.reference, a.biller, a.next_bill, a.payer_id,
+                a.has_notifications IS 1 AS has_notifications,
+                coalesce((SELECT owes_since FROM payers WHERE id = a.payer_id), (SELECT overdue_since FROM subscriptions WHERE id = a.subscription_id)) AS unpaid_since,
+                (SELECT since FROM pauses WHERE subscription_id = a.subscription_id AND until > coalesce(a.first_date, '') ORDER BY until DESC) AS paused_since,
+                (SELECT max(until) FROM pauses WHERE subscription_id = a.subscription_id AND until > coalesce(a.first_date, '')) AS paused_until,
+                (SELECT date(since, '-1 day') FROM pauses WHERE subscription_id = a.subscription_id AND until IS NULL) AS leaves_on,
+                a.provider_id AS id_rec, i.id AS invitation_id, i.id IS NOT NULL AND i.qr_code IS NULL AS is_code_lost,
+                p.provider_id AS plan_provider_id, p.title AS plan_title, p.amount AS plan_amount"
+        )
+    };
+}
+
 macro_rules! select_authorizations {
     ($rest:literal) => {
         concat!(
-            "SELECT a.id, a.state, a.raw_state, ", include_str!("cancellation_reason.sql"), " AS reason_code, a.payer_name, a.payer_document, a.frequency, a.amount,
-                a.first_date, a.last_date, a.created_at, a.retries, a.mode, a.mode_source, a.reference, a.next_date,
-                a.biller, a.next_bill, a.has_notifications IS 1 AS has_notifications,
-                iif(a.mode = 'variable', coalesce(
-                    iif(a.upcoming > 0, (SELECT amount FROM charges WHERE authorization_id = a.id AND +due = a.next_date)),
-                    (SELECT amount FROM one_offs WHERE authorization_id = a.id ORDER BY change_id DESC)
-                )) AS next_amount, a.payer_id,
-                (SELECT min(c.due) FROM authorizations b CROSS JOIN charges c INDEXED BY charges_unpaid ON c.authorization_id = b.id
-                    WHERE (b.payer_id = a.payer_id OR b.id = a.id) AND c.cycle IS NOT NULL AND {IS_UNPAID}) AS unpaid_since,
-                (SELECT since FROM pauses WHERE authorization_id = a.id AND until IS NOT NULL ORDER BY until DESC) AS paused_since,
-                (SELECT max(until) FROM pauses WHERE authorization_id = a.id) AS paused_until,
-                (SELECT date(since, '-1 day') FROM pauses WHERE authorization_id = a.id AND until IS NULL) AS leaves_on,
-                a.provider_id AS id_rec, i.id AS invitation_id,
-                i.id IS NOT NULL AND i.qr_code IS NULL AS is_code_lost,
-                p.provider_id AS plan_provider_id, p.title AS plan_title, p.amount AS plan_amount
-             FROM authorizations a
-             LEFT JOIN plans p ON p.id = a.plan_id
-             LEFT JOIN invitations i ON i.authorization_id = a.id ",
+            "SELECT ",
+            authorization_columns!(),
+            ", a.next_debit AS next_date, a.next_amount
+            FROM authorizations a LEFT JOIN plans p ON p.id = a.plan_id LEFT JOIN invitations i ON i.authorization_id = a.id ",
             $rest
         )
     };
 }
 
-const HAS_SCHEDULED_CHARGE: &str = "a.upcoming > 0";
+const HAS_SCHEDULED_CHARGE: &str = "EXISTS (SELECT 1 FROM charges WHERE authorization_id = a.id AND +state IN ('pending', 'scheduled'))";
 const HAS_ONE_OFF: &str = "EXISTS (SELECT 1 FROM one_offs WHERE authorization_id = a.id)";
 /// A cancelled one was live only if it was seen to be, or was charged.
 pub(crate) const WAS_LIVE: &str = "(a.state IN ('live', 'concluded') OR a.state IN ('cancelling', 'cancelled')
@@ -54,10 +61,12 @@ pub(crate) const WAS_LIVE: &str = "(a.state IN ('live', 'concluded') OR a.state 
 pub(crate) const STARTED_AT: &str = "coalesce((SELECT at FROM transitions WHERE authorization_id = a.id AND state = 'live'), a.created_at)";
 pub(crate) const LEFT_AT: &str = "(SELECT min(at) FROM transitions WHERE authorization_id = a.id AND +state IN ('cancelling', 'cancelled'))";
 /// A repricing is neither a new payer nor a lost one.
-pub(crate) const IS_REPLACEMENT: &str = "EXISTS (SELECT 1 FROM invitations n CROSS JOIN handovers ON invitation_id = n.id WHERE n.authorization_id = a.id)";
-pub(crate) const IS_REPLACED: &str = "EXISTS (SELECT 1 FROM handovers h CROSS JOIN invitations n ON n.id = h.invitation_id
-    CROSS JOIN authorizations b ON b.id = n.authorization_id
-    WHERE h.old_id = a.id AND (b.state = 'live' OR b.after_last_charge IS NOT NULL AND a.state <> 'live'))";
+pub(crate) const IS_REPLACEMENT: &str = "EXISTS (SELECT 1 FROM invitations n CROSS JOIN replacements ON invitation_id = n.id WHERE n.authorization_id = a.id)";
+/// It handed over to a replacement, or is itself one that never took over. Either way its end is no payer's leaving.
+pub(crate) const IS_REPLACED: &str = "(a.is_replaced OR a.state <> 'live' AND EXISTS (
+    SELECT 1 FROM invitations n CROSS JOIN replacements h ON h.invitation_id = n.id CROSS JOIN authorizations old ON old.id = h.old_id
+    WHERE n.authorization_id = a.id AND NOT old.is_replaced
+))";
 /// A search stops counting here, until someone pages this far.
 pub(crate) const MATCHES_COUNTED: i64 = 5 * PAGE_SIZE;
 
@@ -85,8 +94,11 @@ impl Tx {
         let mut sql = Sql::new("UPDATE authorizations AS a SET declared_mode = ");
         sql.push_bind(mode).push(", declared_by = ").push_bind(change);
         filter(sql.push(IS_DECLARABLE), query, BroadIndexes::unordered(query));
+        let declared: Vec<AuthorizationId> =
+            sql.push(" RETURNING id").build_query_scalar().fetch_all(&mut *self.db).await?;
         self.changes += 1;
-        Ok(sql.build().execute(&mut *self.db).await?.rows_affected())
+        self.request_reviews(&declared).await?;
+        Ok(declared.len() as u64)
     }
 }
 
@@ -101,6 +113,7 @@ impl Store {
     }
 
     pub async fn authorizations_after(&self, query: &Query, id: i64) -> Result<Vec<Authorization>> {
+        self.review().await?;
         self.batch(
             checked!(select_authorizations!("")),
             |sql| filter(sql, query, BroadIndexes::Avoided),
@@ -116,7 +129,7 @@ impl Store {
     pub async fn has_newer_open_authorization(&self, id: AuthorizationId) -> Result<bool> {
         sqlx::query_scalar(
             checked!(concat!("SELECT EXISTS (SELECT 1 FROM authorizations a JOIN authorizations b ON b.payer_document = a.payer_document
-                WHERE a.id = ? AND +b.id > a.id AND +b.plan_id = a.plan_id AND +b.state IN ('unconfirmed', 'waiting', 'approving', 'live')
+                WHERE a.id = ? AND +b.id > a.id AND (+b.plan_id = a.plan_id OR +b.subscription_id = a.subscription_id) AND +b.state IN ('unconfirmed', 'waiting', 'approving', 'live')
                     AND (+b.state = 'live' OR NOT EXISTS (SELECT 1 FROM invitations WHERE authorization_id = b.id AND is_sign_up)
                         AND NOT EXISTS (SELECT 1 FROM invitations own CROSS JOIN (", include_str!("../invitations/fitting.sql"), ") f ON f.invitation = own.id
                             WHERE own.authorization_id = a.id AND f.authorization = b.id)))")),
@@ -131,12 +144,10 @@ impl Store {
 
     pub async fn impact_groups(&self, plan: PlanId) -> Result<Vec<Group>> {
         sqlx::query_as(
-            checked!("SELECT mode, iif(mode = 'variable', frequency) AS frequency, iif(mode = 'variable', amount) AS minimum,
-                sum(count) AS count, sum(count * has_upcoming) AS with_scheduled_charge, sum(coalesce(one_offs, 0)) AS with_one_off
-             FROM cohorts LEFT JOIN (
-                SELECT cohort, count(*) AS one_offs FROM authorizations WHERE id IN (SELECT authorization_id FROM one_offs) GROUP BY 1
-             ) ON cohort = key
-             WHERE plan_id = ? GROUP BY 1, 2, 3"),
+            checked!("SELECT mode, iif(mode = 'variable', frequency) AS frequency, iif(mode = 'variable', amount) AS minimum, count(*) AS count,
+                sum(EXISTS (SELECT 1 FROM charges WHERE authorization_id = a.id AND +state IN ('pending', 'scheduled'))) AS with_scheduled_charge,
+                sum(EXISTS (SELECT 1 FROM one_offs WHERE authorization_id = a.id)) AS with_one_off
+            FROM authorizations a WHERE plan_id = ? AND +state = 'live' GROUP BY 1, 2, 3"),
         )
         .bind(plan)
         .fetch_all(&self.reader)
@@ -147,17 +158,17 @@ impl Store {
         one(&self.reader, id).await
     }
 
-    /// Newest first.
-    pub(crate) async fn authorizations_of_payers(
+    /// How many of a plan's authorizations, approved or still open, may follow its price at another frequency than this.
+    pub(crate) async fn count_following_otherwise(
         &self,
-        payers: &[PayerId],
-    ) -> Result<Vec<Authorization>> {
-        sqlx::query_as(checked!(select_authorizations!(
-            "WHERE a.payer_id IN (SELECT value FROM json_each(?)) ORDER BY +a.id DESC"
-        )))
-        .bind(Json(payers))
-        .fetch_all(&self.reader)
-        .await
+        plan: PlanId,
+        frequency: Frequency,
+    ) -> Result<i64> {
+        let count = sqlx::query_scalar(checked!(
+            "SELECT count(*) FROM authorizations WHERE plan_id = ? AND mode IS NOT 'fixed' AND frequency <> ?
+                AND +state IN ('unconfirmed', 'waiting', 'approving', 'live')"
+        ));
+        count.bind(plan).bind(frequency).fetch_one(&self.reader).await
     }
 
     pub async fn authorization_by_id_rec(&self, id_rec: &str) -> Result<Option<Authorization>> {
@@ -168,6 +179,7 @@ impl Store {
     }
 
     pub async fn authorizations(&self, query: &Query) -> Result<Listing<Authorization>> {
+        self.review().await?;
         if let Some(found) = self.quick_search(query).await? {
             return Ok(found);
         }
@@ -222,7 +234,7 @@ pub(crate) fn sorted(query: &Query, total: i64) -> Sorted<'_> {
     let column = match column {
         "name" => "a.folded_name",
         "amount" => "a.amount",
-        "next" => "a.next_date",
+        "next" => "a.next_debit",
         _ => "a.created_at",
     };
     let (select, tables) = (checked!(select_authorizations!("")), "authorizations a".to_owned());
@@ -285,8 +297,8 @@ fn other_filters(sql: &mut Sql, query: &Query, indexes: BroadIndexes) {
             sql.push(" AND ").push(condition);
         }
     }
-    narrow(sql, "a.next_date >=", query.day("next_from"));
-    narrow(sql, "a.next_date <=", query.day("next_to"));
+    narrow(sql, "a.next_debit >=", query.day("next_from"));
+    narrow(sql, "a.next_debit <=", query.day("next_to"));
 }
 
 #[cfg(test)]

@@ -1,5 +1,6 @@
 //! What the merge reads and writes of an authorization.
 
+#[macro_use]
 pub(super) mod list;
 pub(super) mod search;
 
@@ -129,18 +130,20 @@ impl Tx {
     }
 
     pub async fn save_knowledge(&mut self, id: AuthorizationId, known: &MergedState) -> Result<()> {
+        self.touch(id);
         let particulars = &known.particulars;
         let plan = match &particulars.plan_provider_id {
             Some(provider_id) => Some(self.plan_named(provider_id).await?),
             None => None,
         };
         sqlx::query(
-            checked!("UPDATE authorizations SET state = ?, plan_id = ?, payer_name = ?, folded_name = ?,
-                payer_document = ?, frequency = ?, amount = ?, first_date = ?, last_date = ?,
-                next_date = ?, created_at = ?, retries = ?,
-                customer_id = ?, code_id = ?, is_manual = ?, reference = ?, reason_code = ?, read_at = ?,
-                read_state = ?, raw_state = ?, event_state = ?, event_mode = ?
-             WHERE id = ?"),
+            checked!("UPDATE authorizations SET state = ?1, plan_id = ?2,
+                cycle_limit = iif(plan_id IS NULL AND ?15 IS NULL, (SELECT nullif(occurrences, 0) FROM plans WHERE id = ?2), cycle_limit), payer_name = ?3, folded_name = ?4,
+                payer_document = ?5, frequency = ?6, amount = ?7, first_date = ?8, last_date = ?9,
+                next_date = ?10, created_at = ?11, retries = ?12,
+                customer_id = ?13, code_id = ?14, is_manual = ?15, reference = ?16, reason_code = ?17, read_at = ?18,
+                read_state = ?19, raw_state = ?20, event_state = ?21, event_mode = ?22
+             WHERE id = ?23"),
         )
         .bind(known.state())
         .bind(plan)
@@ -170,6 +173,7 @@ impl Tx {
     /// Makes the transaction write the event, if any, for its move from `state`.
     pub(crate) fn note_earlier_state(&mut self, id: AuthorizationId, state: AuthorizationState) {
         self.before.authorization(id, state);
+        self.touch(id);
     }
 
     /// Records the time of a read that changed nothing, so that an older, slower read still loses to it.
@@ -235,6 +239,7 @@ impl Tx {
         .bind(at)
         .execute(&mut *self.db)
         .await?;
+        self.touched.authorizations.extend((result.rows_affected() > 0).then_some(id));
         self.changes += result.rows_affected();
         Ok(())
     }

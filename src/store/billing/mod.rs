@@ -64,7 +64,7 @@ impl Store {
             checked!("SELECT c.id FROM charges c INDEXED BY charges_by_state CROSS JOIN authorizations a ON a.id = c.authorization_id
              WHERE c.state = 'failed' AND c.due >= date(?3, '-{RETRY_DAYS} days') AND coalesce(c.reason_code, ?1) = ?1 AND c.attempt_due <= ?2
                 AND c.retry_until > ?3 AND NOT c.is_stranded AND a.state = 'live' AND a.biller = 'panel'
-                AND c.try_after <= coalesce(?4, c.try_after) AND {IS_UNPAID}"),
+                AND c.try_after <= coalesce(?4, c.try_after) AND c.is_retry_wanted"),
         )
         .bind(reason)
         .bind(tried_by)
@@ -97,7 +97,7 @@ impl Store {
     /// The authorizations that this one replaces, or that are to replace it.
     pub async fn counterparts(&self, id: AuthorizationId) -> Result<Vec<String>> {
         sqlx::query_scalar(
-            checked!("SELECT a.provider_id FROM handovers h CROSS JOIN invitations n ON n.id = h.invitation_id
+            checked!("SELECT a.provider_id FROM replacements h CROSS JOIN invitations n ON n.id = h.invitation_id
                 CROSS JOIN authorizations a ON a.id = iif(h.old_id = ?1, n.authorization_id, h.old_id)
              WHERE h.is_open AND ?1 IN (h.old_id, n.authorization_id) AND a.provider_id IS NOT NULL"),
         )
@@ -132,6 +132,7 @@ impl Store {
 impl Tx {
     /// A missed cycle keeps the problem that held it up.
     pub async fn hold_cycle(&mut self, id: AuthorizationId, hold: &Hold) -> Result<()> {
+        self.touch(id);
         sqlx::query(
             checked!("INSERT INTO held_cycles VALUES (?, ?, ?, ?, ?) ON CONFLICT DO UPDATE
              SET amount = excluded.amount, try_after = excluded.try_after, problem = coalesce(nullif(excluded.problem, 'null'), problem)"),
@@ -160,20 +161,11 @@ impl Tx {
             sqlx::query(statement).bind(id).bind(next).execute(&mut *self.db).await?;
         }
         self.changes += 1;
-        self.derive_next_date(id).await
+        self.touch(id);
+        Ok(())
     }
 
-    /// For a provider whose reads do not give one. The other side of a repricing is done too, since
-    /// the new authorization starts after the old one's last charge.
-    pub async fn derive_next_date(&mut self, id: AuthorizationId) -> Result<()> {
-        sqlx::query(checked!(include_str!("next_date.sql")))
-            .bind(id)
-            .execute(&mut *self.db)
-            .await
-            .map(drop)
-    }
-
-    pub async fn rest_charge(&mut self, id: ChargeId, until: Moment) -> Result<()> {
+    pub(crate) async fn defer_retry_until(&mut self, id: ChargeId, until: Moment) -> Result<()> {
         sqlx::query(checked!("UPDATE charges SET try_after = ? WHERE id = ?"))
             .bind(until)
             .bind(id)
@@ -188,14 +180,12 @@ impl Tx {
         id: ChargeId,
         problem: Option<&Problem>,
     ) -> Result<()> {
-        let result = sqlx::query(checked!(
-            "UPDATE charges SET retry_problem = ?1 WHERE id = ?2 AND retry_problem <> ?1"
-        ))
-        .bind(Json(problem))
-        .bind(id)
-        .execute(&mut *self.db)
-        .await?;
-        self.changes += result.rows_affected();
+        let update = sqlx::query_scalar(checked!(
+            "UPDATE charges SET retry_problem = ?1 WHERE id = ?2 AND retry_problem <> ?1 RETURNING authorization_id"
+        ));
+        let changed: Vec<AuthorizationId> =
+            update.bind(Json(problem)).bind(id).fetch_all(&mut *self.db).await?;
+        self.touch_changed(changed);
         Ok(())
     }
 
@@ -220,7 +210,8 @@ impl Tx {
         ] {
             sqlx::query(statement).bind(id).execute(&mut *self.db).await?;
         }
-        self.derive_next_date(id).await
+        self.touch(id);
+        Ok(())
     }
 
     pub async fn pause_billing(&mut self, is_paused: bool) -> Result<()> {
@@ -251,8 +242,17 @@ impl Tx {
         sqlx::query(period).bind(at).execute(&mut *self.db).await?;
         if is_eligible {
             // A debit that outlived the stop will run.
-            sqlx::query(checked!("UPDATE charges SET is_stranded = 0 WHERE is_stranded AND state IN ('pending', 'scheduled')")).execute(&mut *self.db).await?;
+            let update = sqlx::query_scalar(checked!(
+                "UPDATE charges SET is_stranded = 0 WHERE is_stranded AND state IN ('pending', 'scheduled') RETURNING authorization_id"
+            ));
+            let changed: Vec<AuthorizationId> = update.fetch_all(&mut *self.db).await?;
+            self.request_reviews(&changed).await?;
         }
+        // It explains some cancellations, and decides whether their payers can be invited again.
+        let cancelled =
+            sqlx::query_scalar(checked!("SELECT id FROM authorizations WHERE state = 'cancelled'"));
+        let cancelled: Vec<AuthorizationId> = cancelled.fetch_all(&mut *self.db).await?;
+        self.request_reviews(&cancelled).await?;
         self.changes += 1;
         Ok(true)
     }
@@ -260,16 +260,13 @@ impl Tx {
     /// While the account is ineligible, marks the charges that were open when it became so. News of
     /// their cancellation may have come first; a cancellation that someone asked for does not count.
     pub async fn strand_open_charges(&mut self) -> Result<()> {
-        let result = sqlx::query(
-            checked!("UPDATE charges SET is_stranded = 1
+        let stranded: Vec<AuthorizationId> = sqlx::query_scalar(checked!("UPDATE charges SET is_stranded = 1
              FROM (SELECT {DAY_OF eligibility_at} AS lost_on FROM policy WHERE is_ineligible)
              WHERE state IN ('pending', 'scheduled', 'failed', 'cancelled') AND due >= date(lost_on, '-{RETRY_DAYS} days')
                 AND NOT is_stranded AND cycle IS NOT NULL AND iif(state = 'failed', retry_until, attempt_due) >= lost_on
-                AND NOT EXISTS (SELECT 1 FROM authorizations WHERE id = authorization_id AND reason_code IN ({REQUESTED}))"),
-        )
-        .execute(&mut *self.db)
-        .await?;
-        self.changes += result.rows_affected();
-        Ok(())
+                AND NOT EXISTS (SELECT 1 FROM authorizations WHERE id = authorization_id AND reason_code IN ({REQUESTED}))
+            RETURNING authorization_id")).fetch_all(&mut *self.db).await?;
+        self.changes += stranded.len() as u64;
+        self.request_reviews(&stranded).await
     }
 }

@@ -98,13 +98,12 @@ impl Tx {
     }
 
     pub async fn settle_change(&mut self, id: ChangeId, outcome: Outcome) -> Result<()> {
-        sqlx::query(checked!(
-            "UPDATE changes SET outcome = ?1, form_key = iif(?1 = 'done', form_key) WHERE id = ?2"
-        ))
-        .bind(outcome)
-        .bind(id)
-        .execute(&mut *self.db)
-        .await?;
+        let update = sqlx::query_scalar(checked!(
+            "UPDATE changes SET outcome = ?1, form_key = iif(?1 = 'done', form_key) WHERE id = ?2 RETURNING authorization_id"
+        ));
+        let subject: Option<Option<AuthorizationId>> =
+            update.bind(outcome).bind(id).fetch_optional(&mut *self.db).await?;
+        self.touched.authorizations.extend(subject.flatten());
         self.changes += 1;
         Ok(())
     }
@@ -120,5 +119,4 @@ impl Tx {
     }
 }
 
-#[deprecated]
-pub use ChangeOrigin as Origin;
+pub use crate::compat::store_changes::*;

@@ -5,7 +5,7 @@ use sqlx::SqliteExecutor;
 use crate::{
     domain::{
         charges::{Charge, ChargeState, ChargeSubstate, ChargeTotal},
-        ids::{AuthorizationId, ChargeId, PayerId},
+        ids::{AuthorizationId, ChargeId},
         listing::{Anchor, BROAD_SEARCH, Listing, PAGE_SIZE, Paging, sort_of},
         query::Query,
         time::Day,
@@ -14,7 +14,7 @@ use crate::{
         Result, Sql, Store,
         authorizations::search::{self, search},
         direction, narrow, only_by,
-        paging::{BroadIndexes, FEW_MATCHES, Sorted},
+        paging::{BroadIndexes, Sorted},
     },
 };
 
@@ -85,30 +85,6 @@ impl Store {
         of_authorization(&self.reader, authorization).await
     }
 
-    /// Newest first.
-    pub(crate) async fn charges_of_authorizations(
-        &self,
-        ids: &[AuthorizationId],
-    ) -> Result<Vec<Charge>> {
-        sqlx::query_as(checked!(select_charges!(
-            "WHERE c.authorization_id IN (SELECT value FROM json_each(?)) ORDER BY +c.due DESC, +c.id DESC"
-        )))
-        .bind(sqlx::types::Json(ids))
-        .fetch_all(&self.reader)
-        .await
-    }
-
-    /// Newest first.
-    pub(crate) async fn charges_of_payers(&self, payers: &[PayerId]) -> Result<Vec<Charge>> {
-        sqlx::query_as(checked!(select_charges!(
-            "authorizations a CROSS JOIN charges c",
-            "WHERE a.payer_id IN (SELECT value FROM json_each(?)) ORDER BY +c.due DESC, +c.id DESC"
-        )))
-        .bind(sqlx::types::Json(payers))
-        .fetch_all(&self.reader)
-        .await
-    }
-
     pub async fn charges(&self, query: &Query) -> Result<Listing<Charge>> {
         Ok(self.charges_with_totals(query).await?.0)
     }
@@ -162,7 +138,7 @@ impl Store {
         &self,
         query: &Query,
     ) -> Result<Option<Listing<Charge>>> {
-        if query.get("q").is_none() || !only_by(query, &["q"]) || sort_of(query).is_some() {
+        if query.get("q").is_none() || !only_by(query, &["q", "view"]) || sort_of(query).is_some() {
             return Ok(None);
         }
         let mut probe = Sql::new(
@@ -219,33 +195,13 @@ impl Store {
 }
 
 fn has_stored_totals(query: &Query) -> bool {
-    const STORED: [&str; 9] = [
-        "state",
-        "plan",
-        "from",
-        "to",
-        "paid_from",
-        "paid_to",
-        "reason",
-        "attempted",
-        "failed_first",
-    ];
-    only_by(query, &STORED)
-        && !matches!(
-            substate(query),
-            Some(ChargeSubstate::Refunded | ChargeSubstate::PartlyRefunded)
-        )
+    only_by(query, &["state", "plan", "from", "to", "view"]) && substate(query).is_none()
 }
 
-/// `charge_totals` has far fewer rows than `charge_subtotals`, and serves the usual filters.
 fn from_stored_totals(sql: &mut Sql, query: &Query) {
-    if only_by(query, &["state", "plan", "from", "to"]) && substate(query).is_none() {
-        sql.push(" FROM charge_totals c WHERE c.count > 0");
-        if query.get("plan").is_none() {
-            sql.push(" AND c.plan_id = 0");
-        }
-    } else {
-        sql.push(" FROM charge_subtotals c WHERE 1");
+    sql.push(" FROM charge_totals c WHERE c.count > 0");
+    if query.get("plan").is_none() {
+        sql.push(" AND c.plan_id = 0");
     }
     filter(sql, query, BroadIndexes::unordered(query));
 }
@@ -274,18 +230,7 @@ pub(crate) fn sorted(query: &Query, total: i64) -> Sorted<'_> {
         }
         _ => select_charges!(""),
     };
-    let walks_days = payment_period(query).is_some()
-        && column == "c.due"
-        && total > FEW_MATCHES
-        && has_stored_totals(query);
-    let filter = Box::new(move |sql: &mut Sql| {
-        if walks_days {
-            // Left alone, SQLite reads every payment of the period and sorts them by due date.
-            from_stored_totals(sql.push(" AND c.due IN (SELECT due"), query);
-            sql.push(")");
-        }
-        filter(sql, query, indexes);
-    });
+    let filter = Box::new(move |sql: &mut Sql| filter(sql, query, indexes));
     Sorted {
         query,
         total,

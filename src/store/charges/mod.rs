@@ -1,6 +1,7 @@
 //! What the merge reads and writes of charges.
 
 pub(super) mod list;
+mod rebuild;
 pub(super) mod refunds;
 pub(super) mod sales;
 pub(super) mod search;
@@ -97,13 +98,17 @@ impl Store {
 
 impl Tx {
     pub async fn save_price_check(&mut self, id: ChargeId, expected: Option<Money>) -> Result<()> {
-        sqlx::query(checked!("UPDATE charges SET is_unchecked = 0, expected = ? WHERE id = ?"))
-            .bind(expected)
+        let flagged = sqlx::query_scalar(checked!(
+            "UPDATE charges SET expected = ?1 WHERE id = ?2 AND expected IS NOT ?1 RETURNING authorization_id"
+        ));
+        let changed: Vec<AuthorizationId> =
+            flagged.bind(expected).bind(id).fetch_all(&mut *self.db).await?;
+        self.touch_changed(changed);
+        sqlx::query(checked!("UPDATE charges SET is_unchecked = 0 WHERE id = ?"))
             .bind(id)
             .execute(&mut *self.db)
-            .await?;
-        self.changes += u64::from(expected.is_some());
-        Ok(())
+            .await
+            .map(drop)
     }
 
     pub async fn charge_facts(&mut self, id: AuthorizationId) -> Result<Vec<ChargeFact>> {
@@ -170,24 +175,6 @@ impl Tx {
         Ok(facts)
     }
 
-    /// Those that may have a first payment, or one that staff tied to a charge or received outside.
-    pub(crate) async fn with_other_payments(
-        &mut self,
-        ids: &[AuthorizationId],
-    ) -> Result<Vec<AuthorizationId>> {
-        sqlx::query_scalar(checked!(
-            "SELECT id FROM authorizations a WHERE id IN (SELECT value FROM json_each(?)) AND (
-                EXISTS (SELECT 1 FROM payments WHERE reference = coalesce(a.code_id, a.reference))
-                OR EXISTS (SELECT 1 FROM invitations WHERE authorization_id = a.id AND first_payment IS NOT NULL)
-                OR EXISTS (SELECT 1 FROM unmatched_payments WHERE settles_authorization = a.id)
-                OR EXISTS (SELECT 1 FROM outside_payments WHERE authorization_id = a.id)
-            )"
-        ))
-        .bind(Json(ids))
-        .fetch_all(&mut *self.db)
-        .await
-    }
-
     pub async fn was_told_paid_in_cash(&mut self, sale_token: &str) -> Result<bool> {
         sqlx::query_scalar(
             checked!("SELECT EXISTS (SELECT 1 FROM charges c CROSS JOIN charge_facts f USING (authorization_id)
@@ -224,6 +211,7 @@ impl Tx {
 
     pub(crate) async fn replace_all_charges(&mut self, all: &[Derived<'_>]) -> Result<()> {
         let ids: Vec<AuthorizationId> = all.iter().map(|own| own.id).collect();
+        self.touched.authorizations.extend(&ids);
         let stored: Vec<Stored> = sqlx::query_as(checked!(
             "SELECT id, authorization_id, cycle, state, raw_state, due, attempt_due, amount, instruction_id, sale_token, end_to_end,
                 reason_code, reason_text, retry_scheduled, failures, payments, retry_until

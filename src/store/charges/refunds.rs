@@ -20,7 +20,8 @@ impl Store {
         sqlx::query_scalar(
             checked!("SELECT sale_token FROM sale_lookups l WHERE look_after <= ?
                 AND (EXISTS (SELECT 1 FROM charges WHERE sale_token = l.sale_token)
-                 OR EXISTS (SELECT 1 FROM invitations WHERE sale_token = l.sale_token AND first_payment IS NOT NULL))
+                 OR {INVOICE_OF_SALE l.sale_token} IS NOT NULL
+                OR EXISTS (SELECT 1 FROM invitations WHERE sale_token = l.sale_token AND first_payment IS NOT NULL))
              ORDER BY look_after LIMIT ?"),
         )
         .bind(now)
@@ -33,6 +34,7 @@ impl Store {
 impl Tx {
     /// A refund that has ended stays so, whatever order its news comes in.
     pub async fn merge_refund(&mut self, refund: &Refund) -> Result<()> {
+        self.touch_sale(&refund.sale_token);
         let implied_id = Refund::implied_id(&refund.sale_token);
         if refund.provider_id != implied_id && !refund.is_reversal {
             self.delete_refund(&implied_id).await?;
@@ -62,7 +64,7 @@ impl Tx {
         .execute(&mut *self.db)
         .await?;
         if result.rows_affected() > 0 {
-            self.before.refund(&refund.sale_token);
+            self.before.refunded_sales.insert(refund.sale_token.clone());
         }
         self.changes += result.rows_affected();
         Ok(())
@@ -106,11 +108,12 @@ impl Tx {
     }
 
     async fn delete_refund(&mut self, provider_id: &str) -> Result<()> {
-        let result = sqlx::query(checked!("DELETE FROM refunds WHERE provider_id = ?"))
-            .bind(provider_id)
-            .execute(&mut *self.db)
-            .await?;
-        self.changes += result.rows_affected();
+        let delete = sqlx::query_scalar(checked!(
+            "DELETE FROM refunds WHERE provider_id = ? RETURNING sale_token"
+        ));
+        let sales: Vec<String> = delete.bind(provider_id).fetch_all(&mut *self.db).await?;
+        self.changes += sales.len() as u64;
+        self.touched.sales.extend(sales);
         Ok(())
     }
 

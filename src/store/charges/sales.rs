@@ -1,5 +1,6 @@
 //! Ties a provider's sales to the authorizations that they belong to.
 
+use crate::domain::charges::ChargeState;
 use crate::{
     domain::{
         charges::sale::{ManualPayment, Sale},
@@ -49,15 +50,15 @@ impl Store {
     }
 
     pub async fn collection(&self, id: ChargeId, now: Moment) -> Result<ManualPayment> {
-        sqlx::query_as(checked!(concat!(
-            "SELECT is_stranded AND state <> 'paid' AS is_stranded, iif(state = 'failed', retry_problem, 'null') AS retry_problem, (SELECT link FROM (",
-            include_str!("payment_links.sql"),
-            ") WHERE id = ?2) AS link FROM charges WHERE id = ?2"
-        )))
-        .bind(now)
-        .bind(id)
-        .fetch_one(&self.reader)
-        .await
+        let ledger = self.ledger_of_number(id).await?;
+        let (_, charge) =
+            ledger.as_ref().and_then(|ledger| ledger.charge(id)).ok_or(sqlx::Error::RowNotFound)?;
+        let state = charge.status().state;
+        Ok(ManualPayment {
+            link: charge.payable_link(now).map(str::to_owned),
+            is_stranded: charge.is_stranded && state != ChargeState::Paid,
+            retry_problem: charge.retry_problem.clone().filter(|_| state == ChargeState::Failed),
+        })
     }
 
     /// The most recently due first, so that news does not wait behind a backlog.
@@ -109,6 +110,7 @@ impl Tx {
 
     /// An event may be old, so only a read clears late fees or a split's fault.
     async fn save_amounts(&mut self, sale: &Sale, is_read: bool) -> Result<()> {
+        self.touch_sale(&sale.token);
         let fees = Some(sale.late_fees).filter(|fees| is_read || *fees != Money::ZERO);
         let split = sale.split.as_ref().filter(|split| is_read || split.fault.is_some());
         let result = sqlx::query(checked!(
@@ -127,6 +129,7 @@ impl Tx {
         if let Some(paid_at) = sale.paid_at {
             let update = sqlx::query(checked!(
                 "UPDATE charges SET paid_day = ?2 WHERE sale_token = ?1 AND +paid_on <> ?2 AND reason_code IS NOT {PAID_SEPARATELY}
+                    AND NOT (reason_code IS {PAID_IN_CASH} AND {HAS_OWN_PAYMENT charges.invoice_id})
                     AND NOT EXISTS (SELECT 1 FROM statement_entries WHERE charge_id = charges.id AND +kind = 'payment')"
             ));
             self.changes += update

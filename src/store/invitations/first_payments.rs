@@ -1,5 +1,6 @@
 //! The payment that is made with an authorization, and that may be made even if the authorization is not.
 
+use crate::domain::ids::LedgerId;
 use crate::{
     domain::{
         charges::{ChargeState, charge_merge::ChargeFact},
@@ -33,16 +34,18 @@ impl Store {
         plan: PlanId,
         document: &TaxId,
     ) -> Result<Option<Money>> {
-        sqlx::query_scalar(checked!(concat!(
-            "SELECT max(amount) FROM (",
-            include_str!("unused_first_payments.sql"),
-            ") WHERE payer_document = ? AND +plan_id = ?
-                AND NOT EXISTS (SELECT 1 FROM closed_items WHERE key = 'paid-in-vain:' || charge_id)"
-        )))
-        .bind(document)
-        .bind(plan)
-        .fetch_one(&self.reader)
-        .await
+        let payer = sqlx::query_scalar(checked!("SELECT id FROM payers WHERE document = ?"));
+        let Some(payer) = payer.bind(document).fetch_optional(&self.reader).await? else {
+            return Ok(None);
+        };
+        let ledger = self.ledger(LedgerId::of_payer(payer)).await?;
+        let on_plan = ledger.mandates().filter(|(_, mandate)| mandate.plan_id == Some(plan));
+        let unused = on_plan.filter_map(|(subscription, mandate)| {
+            ledger.unused_first_payment(subscription, mandate)
+        });
+        let open = unused
+            .filter(|one| !ledger.closed.contains(&format!("paid-in-vain:{}", one.charge.id)));
+        Ok(open.filter_map(|one| Some(one.status().amount? - one.charge.refunded)).max())
     }
 
     /// The sales of this payer's codes that asked for a first payment, and are not known to have taken it.
@@ -69,7 +72,7 @@ impl Tx {
         at: Moment,
     ) -> Result<()> {
         sqlx::query(
-            checked!("INSERT INTO payments VALUES (?, ?, ?, ?)
+            checked!("INSERT INTO confirmed_sales VALUES (?, ?, ?, ?)
              ON CONFLICT DO UPDATE SET at = min(at, excluded.at), amount = coalesce(amount, excluded.amount)"),
         )
         .bind(reference)
@@ -83,7 +86,7 @@ impl Tx {
 
     pub async fn payment(&mut self, reference: &str) -> Result<Option<ChargeFact>> {
         let row: Option<(String, Option<Money>, Moment)> = sqlx::query_as(checked!(
-            "SELECT sale_token, amount, at FROM payments WHERE reference = ?"
+            "SELECT sale_token, amount, at FROM confirmed_sales WHERE reference = ?"
         ))
         .bind(reference)
         .fetch_optional(&mut *self.db)

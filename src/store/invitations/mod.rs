@@ -1,6 +1,7 @@
 pub(super) mod first_payments;
 
 use super::{Result, Sql, Store, Tx};
+use crate::domain::ids::SubscriptionId;
 use crate::domain::{
     authorizations::{Authorization, AuthorizationState},
     ids::{AuthorizationId, ChangeId, InvitationId, PlanId},
@@ -43,6 +44,13 @@ impl Store {
         sqlx::query_as(checked!(select_invitations!("i.change_id = ?")))
             .bind(change)
             .fetch_optional(&self.reader)
+            .await
+    }
+
+    pub(crate) async fn subscription_id_of(&self, id: AuthorizationId) -> Result<SubscriptionId> {
+        sqlx::query_scalar(checked!("SELECT subscription_id FROM authorizations WHERE id = ?"))
+            .bind(id)
+            .fetch_one(&self.reader)
             .await
     }
 
@@ -178,13 +186,12 @@ impl Tx {
         sale_token: Option<&str>,
         qr_code: Option<&str>,
     ) -> Result<()> {
-        sqlx::query(checked!("UPDATE invitations SET sale_token = ?, qr_code = ? WHERE id = ?"))
-            .bind(sale_token)
-            .bind(qr_code)
-            .bind(id)
-            .execute(&mut *self.db)
-            .await?;
-        self.changes += 1;
+        let update = sqlx::query_scalar(checked!(
+            "UPDATE invitations SET sale_token = ?, qr_code = ? WHERE id = ? RETURNING authorization_id"
+        ));
+        let changed: Vec<AuthorizationId> =
+            update.bind(sale_token).bind(qr_code).bind(id).fetch_all(&mut *self.db).await?;
+        self.touch_changed(changed);
         Ok(())
     }
 
@@ -207,15 +214,10 @@ impl Tx {
         id: InvitationId,
         state: AuthorizationState,
     ) -> Result<()> {
-        sqlx::query(checked!(
-            "UPDATE authorizations SET state = ? WHERE provider_id IS NULL
-                AND id = (SELECT authorization_id FROM invitations WHERE id = ?)"
-        ))
-        .bind(state)
-        .bind(id)
-        .execute(&mut *self.db)
-        .await?;
-        self.changes += 1;
+        let changed: Vec<AuthorizationId> = sqlx::query_scalar(checked!(
+            "UPDATE authorizations SET state = ? WHERE provider_id IS NULL AND id = (SELECT authorization_id FROM invitations WHERE id = ?) RETURNING id"
+        )).bind(state).bind(id).fetch_all(&mut *self.db).await?;
+        self.touch_changed(changed);
         Ok(())
     }
 
@@ -231,7 +233,7 @@ impl Tx {
         .fetch_all(&mut *self.db)
         .await?;
         for id in expired {
-            self.before.authorization(id, AuthorizationState::Waiting);
+            self.note_earlier_state(id, AuthorizationState::Waiting);
             self.changes += 1;
         }
         Ok(())
@@ -246,6 +248,7 @@ impl Tx {
         link: Option<Link>,
     ) -> Result<()> {
         let from = self.invitation(id).await?.authorization_id;
+        self.move_subscription(from, to).await?;
         for statement in [
             checked!("UPDATE invitations SET authorization_id = ?3, link = ?4 WHERE id = ?1"),
             checked!(
@@ -262,10 +265,13 @@ impl Tx {
                 (SELECT mode, reference FROM invitations WHERE id = ?1) WHERE id = ?3"
             ),
             checked!(
+                "UPDATE OR REPLACE cancellations SET authorization_id = ?3 WHERE authorization_id = ?2"
+            ),
+            checked!(
                 "DELETE FROM authorizations WHERE id = ?2 AND id <> ?3 AND provider_id IS NULL"
             ),
             // A repricing that was given up for want of an authorization has one after all.
-            checked!("UPDATE handovers SET is_open = 1 WHERE invitation_id = ?1 AND ?2 <> ?3"),
+            checked!("UPDATE replacements SET is_open = 1 WHERE invitation_id = ?1 AND ?2 <> ?3"),
         ] {
             sqlx::query(statement)
                 .bind(id)
@@ -279,14 +285,38 @@ impl Tx {
         Ok(())
     }
 
+    /// An invitation takes its subscription along. An authorization that it leaves gets one of its own.
+    async fn move_subscription(
+        &mut self,
+        from: AuthorizationId,
+        to: AuthorizationId,
+    ) -> Result<()> {
+        self.touched.authorizations.extend([from, to]);
+        let select = sqlx::query_as(checked!(
+            "SELECT subscription_id, provider_id IS NOT NULL FROM authorizations WHERE id = ?"
+        ));
+        let (subscription, is_real): (Option<SubscriptionId>, bool) =
+            select.bind(from).fetch_one(&mut *self.db).await?;
+        // A subscription that has a real authorization's number stays with that authorization.
+        let Some(subscription) =
+            subscription.filter(|own| from != to && !(is_real && own.0 == from.0))
+        else {
+            return Ok(());
+        };
+        sqlx::query(checked!("UPDATE authorizations SET subscription_id = NULL WHERE id = ?"))
+            .bind(from)
+            .execute(&mut *self.db)
+            .await?;
+        self.join_subscription(to, subscription).await
+    }
+
     /// For a checkout that the provider refused: nothing was created, so nothing is listed.
     pub async fn delete_invitation_of(&mut self, change: ChangeId) -> Result<()> {
-        let row: Option<AuthorizationId> = sqlx::query_scalar(checked!(
-            "DELETE FROM invitations WHERE change_id = ? RETURNING authorization_id"
-        ))
-        .bind(change)
-        .fetch_optional(&mut *self.db)
-        .await?;
+        let row: Option<(AuthorizationId, Option<SubscriptionId>)> = sqlx::query_as(checked!(
+            "DELETE FROM invitations WHERE change_id = ?
+            RETURNING authorization_id, (SELECT subscription_id FROM authorizations WHERE authorizations.id = authorization_id)"
+        )).bind(change).fetch_optional(&mut *self.db).await?;
+        let Some((row, subscription)) = row else { return Ok(()) };
         for statement in [
             checked!("DELETE FROM authorizations WHERE id = ? AND provider_id IS NULL"),
             checked!(
@@ -294,6 +324,9 @@ impl Tx {
             ),
         ] {
             sqlx::query(statement).bind(row).execute(&mut *self.db).await?;
+        }
+        if let Some(subscription) = subscription {
+            self.delete_subscription_if_empty(subscription).await?;
         }
         self.changes += 1;
         Ok(())

@@ -1,20 +1,17 @@
 //! Queues a message for each cause. A cause has one name, so looking at it again queues nothing more.
 
+use crate::domain::ledger::Notice;
 use std::time::Duration;
 
 use crate::{
-    domain::{
-        ids::UserId,
-        mail::{MessageKind, OVERDUE_AFTER_DAYS},
-        time::Moment,
-    },
+    domain::{ids::UserId, mail::MessageKind, time::Moment},
     store::{Result, Tx},
 };
 
 const REMINDER_AFTER: Duration = Duration::from_hours(48);
 
 impl Tx {
-    /// For what has happened since `from`.
+    /// For the invitations and the changes of price since `from`.
     pub(crate) async fn queue_for_payers(&mut self, from: Moment, now: Moment) -> Result<()> {
         let invitations = sqlx::query(checked!(
             "INSERT OR IGNORE INTO messages (cause, kind, invitation_id, try_after, at)
@@ -49,19 +46,33 @@ impl Tx {
         ));
         self.changes += prices.bind(from).bind(now).execute(&mut *self.db).await?.rows_affected();
 
-        let charges = sqlx::query(checked!(
-            "INSERT OR IGNORE INTO messages (cause, kind, authorization_id, charge_id, try_after, at)
-             SELECT s.kind || ':' || iif(s.kind = 'receipt', e.id, e.subject), s.kind, c.authorization_id, c.id,
-                iif(s.kind = 'overdue', CAST({START_OF date(c.due, ?3 || ' days')} AS INTEGER), ?2), ?2
-             FROM outgoing_events e CROSS JOIN mail_switches s
-                ON s.kind = CASE e.kind WHEN 'charge.paid' THEN 'receipt' WHEN 'charge.failed' THEN 'failed-debit' WHEN 'charge.overdue' THEN 'overdue' END
-             CROSS JOIN charges c ON c.id = CAST(e.data ->> 'id' AS INTEGER)
-             WHERE e.position >= ?1 AND e.at >= s.since AND iif(s.kind = 'receipt', c.paid_on, c.due) >= s.first_day"
+        Ok(())
+    }
+
+    /// If its kind is switched on. A payment has one receipt, and a cycle one notice of each other kind.
+    pub(in crate::store) async fn queue_notice(
+        &mut self,
+        notice: &Notice,
+        (event_id, subject): (&str, &str),
+    ) -> Result<()> {
+        let cause = format!(
+            "{}:{}",
+            notice.kind.code(),
+            if notice.kind == MessageKind::Receipt { event_id } else { subject }
+        );
+        let insert = sqlx::query(checked!(
+            "INSERT OR IGNORE INTO messages (cause, kind, authorization_id, invoice_id, try_after, at)
+            SELECT ?, kind, ?, ?, ?, ? FROM mail_switches WHERE kind = ? AND first_day <= ?"
         ));
-        self.changes += charges
-            .bind(from)
-            .bind(now)
-            .bind(OVERDUE_AFTER_DAYS)
+        let insert = insert
+            .bind(cause)
+            .bind(notice.authorization_id)
+            .bind(notice.invoice_id)
+            .bind(notice.send_after)
+            .bind(self.clock.now());
+        self.changes += insert
+            .bind(notice.kind)
+            .bind(notice.about)
             .execute(&mut *self.db)
             .await?
             .rows_affected();

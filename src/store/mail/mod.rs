@@ -3,11 +3,12 @@
 pub(crate) mod causes;
 mod settings;
 
+use crate::domain::ids::InvoiceId;
 use sqlx::types::Json;
 
 use super::{Result, Sql, Store, Tx, narrow, paging::Sorted};
 use crate::domain::{
-    ids::{AuthorizationId, ChargeId, InvitationId, MessageId, PayerId, UserId},
+    ids::{AuthorizationId, InvitationId, MessageId, PayerId, UserId},
     listing::Listing,
     mail::{MessageKind, MessageState, letter::Letter},
     money::Money,
@@ -21,7 +22,7 @@ pub(crate) struct Message {
     pub kind: MessageKind,
     pub invitation_id: Option<InvitationId>,
     pub authorization_id: Option<AuthorizationId>,
-    pub charge_id: Option<ChargeId>,
+    pub invoice_id: Option<InvoiceId>,
     pub user_id: Option<UserId>,
     pub old_price: Option<Money>,
     pub new_price: Option<Money>,

@@ -1,7 +1,7 @@
 //! Events for the merchant's own system, as they are kept and listed.
 
 mod deliveries;
-pub(super) mod writing;
+mod writing;
 
 use std::path::Path;
 

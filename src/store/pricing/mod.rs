@@ -6,9 +6,9 @@ use sqlx::types::Json;
 
 use super::{Result, Store, Tx};
 use crate::domain::{
-    ids::{AuthorizationId, PlanId, PriceChangeId, UserId},
+    ids::{PlanId, PriceChangeId, UserId},
     money::Money,
-    pricing::price_history::{AppliedChange, Price, PriceChange, PriceChangeState, with_authors},
+    pricing::price_history::{Price, PriceChange, PriceChangeState, with_authors},
     problem::Problem,
     time::{Day, Moment},
 };
@@ -35,22 +35,6 @@ impl Store {
         sqlx::query_as(checked!(select_open_changes!(""))).fetch_all(&self.reader).await
     }
 
-    /// The scheduled prices that its plan took while the panel was billing this authorization, newest first.
-    pub async fn applied_price_changes(&self, id: AuthorizationId) -> Result<Vec<AppliedChange>> {
-        sqlx::query_as(
-            checked!("SELECT c.day, c.amount, old.amount AS before
-             FROM authorizations a JOIN price_changes c ON c.plan_id = a.plan_id AND c.state = 'applied'
-             JOIN plan_prices old ON old.id = (SELECT max(id) FROM plan_prices WHERE plan_id = c.plan_id AND seen_at <= c.created_at)
-             WHERE a.id = ? AND (SELECT min(seen_at) FROM plan_prices WHERE plan_id = c.plan_id AND id > old.id) > coalesce(
-                 (SELECT max(at) FROM changes WHERE authorization_id = a.id AND intent -> 'adopt' IS NOT NULL), a.created_at
-             )
-             ORDER BY c.id DESC"),
-        )
-        .bind(id)
-        .fetch_all(&self.reader)
-        .await
-    }
-
     /// A plan has one at most.
     pub async fn open_price_change(&self, plan: &str) -> Result<Option<PriceChange>> {
         sqlx::query_as(checked!(select_open_changes!("AND p.provider_id = ?")))
@@ -69,11 +53,9 @@ impl Tx {
         now: Moment,
     ) -> Result<()> {
         sqlx::query(checked!("INSERT INTO price_changes (plan_id, user_id, amount, day, created_at, state) VALUES (?, ?, ?, ?, ?, 'pending')"))
-            .bind(plan).bind(user).bind(amount).bind(day).bind(now)
-            .execute(&mut *self.db)
-            .await?;
+            .bind(plan).bind(user).bind(amount).bind(day).bind(now).execute(&mut *self.db).await?;
         self.changes += 1;
-        Ok(())
+        self.request_reviews_of_plan(plan).await
     }
 
     /// One that was applied or cancelled stays so.
@@ -83,14 +65,16 @@ impl Tx {
         state: PriceChangeState,
         problem: Option<&Problem>,
     ) -> Result<()> {
-        let result = sqlx::query(
-            checked!("UPDATE price_changes SET state = ?1, problem = ?2
-             WHERE id = ?3 AND state NOT IN ('applied', 'cancelled') AND (state, problem) <> (?1, ?2)"),
-        )
-        .bind(state).bind(Json(problem)).bind(id)
-        .execute(&mut *self.db)
-        .await?;
-        self.changes += result.rows_affected();
-        Ok(())
+        let update = sqlx::query_scalar(checked!(
+            "UPDATE price_changes SET state = ?1, problem = ?2
+            WHERE id = ?3 AND state NOT IN ('applied', 'cancelled') AND (state, problem) <> (?1, ?2) RETURNING plan_id"
+        ));
+        let Some(plan) =
+            update.bind(state).bind(Json(problem)).bind(id).fetch_optional(&mut *self.db).await?
+        else {
+            return Ok(());
+        };
+        self.changes += 1;
+        self.request_reviews_of_plan(plan).await
     }
 }

@@ -39,6 +39,7 @@ impl Tx {
         id: AuthorizationId,
         one_off: &OneOff,
     ) -> Result<()> {
+        self.touch(id);
         sqlx::query(checked!("INSERT INTO one_offs VALUES (?, ?, ?, ?, ?, ?)"))
             .bind(change)
             .bind(id)
@@ -54,6 +55,7 @@ impl Tx {
 
     /// It replaces any before it.
     pub async fn confirm_one_off(&mut self, change: ChangeId, id: AuthorizationId) -> Result<()> {
+        self.touch(id);
         for statement in [
             checked!(
                 "UPDATE one_offs SET is_confirmed = 1 WHERE change_id = ?1 AND authorization_id = ?2"
@@ -94,6 +96,7 @@ impl Tx {
                 .execute(&mut *self.db)
                 .await?;
             self.changes += result.rows_affected();
+            self.touched.authorizations.extend((result.rows_affected() > 0).then_some(id));
         }
         Ok(())
     }

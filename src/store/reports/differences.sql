@@ -2,18 +2,16 @@
 -- time for each movement to show. Amounts are the statement's less the panel's.
 SELECT 'payment-missing' AS kind, c.paid_on AS day, -coalesce(c.amount, 0) AS amount, c.sale_token, c.id AS charge_id, c.authorization_id
 FROM charges c INDEXED BY charges_by_payment
-WHERE c.paid_on BETWEEN max(?1, ?3) AND min(?2, ?4) AND c.reason_code IS NOT {PAID_IN_CASH}
+WHERE c.paid_on BETWEEN max(?1, ?3) AND min(?2, ?4) AND coalesce(c.reason_code NOT IN ({PAID_OUTSIDE_ITS_SALE}), 1)
     AND NOT EXISTS (SELECT 1 FROM statement_entries WHERE charge_id = c.id AND +kind = 'payment')
 
 UNION ALL
 SELECT iif(is_paid, 'amount-differs', 'not-paid-here'), day, excess, sale_token, id, authorization_id FROM (
     SELECT c.id, c.authorization_id, max(e.day) AS day, max(e.sale_token) AS sale_token,
-        c.state = 'paid' AND (c.reason_code IS NOT {PAID_IN_CASH}) AS is_paid,
+        c.state = 'paid' AND coalesce(c.reason_code NOT IN ({PAID_OUTSIDE_ITS_SALE}), 1) AS is_paid,
         CASE
-            WHEN c.state <> 'paid' OR c.reason_code IS {PAID_IN_CASH} THEN
+            WHEN c.state <> 'paid' OR c.reason_code IN ({PAID_OUTSIDE_ITS_SALE}) THEN
                 (SELECT sum(amount) FROM statement_entries WHERE charge_id = c.id AND +kind IN ('payment', 'refund', 'reversal'))
-            -- The worklist has what is left over from a separate payment.
-            WHEN c.reason_code IS {PAID_SEPARATELY} THEN 0
             -- A second payment that has been refunded is no difference any more.
             ELSE (SELECT sum(amount) FROM statement_entries WHERE charge_id = c.id AND (+kind = 'payment' OR +kind = 'refund' AND +sale_token IS NOT c.sale_token))
                 - (c.amount + coalesce((SELECT late_fees FROM sales WHERE sale_token = c.sale_token), 0)) * iif(c.payments > 1 AND c.refunded >= c.amount, 2, 1)
@@ -36,6 +34,5 @@ SELECT iif(listed > known, 'refund-unknown', 'refund-missing'), day, iif(listed 
 ) WHERE listed > known OR listed < overdue
 
 UNION ALL
-SELECT 'unmatched', {DAY_OF paid_at}, coalesce(kept, 0), sale_token, NULL, authorization_id FROM payers_payments u
-WHERE paid_at >= {START_OF ?1} AND paid_at < {START_OF date(?2, '+1 day')} AND paid_at >= ?5 AND (NOT is_requested OR paid_at >= ?6 - 60 * 86400000000)
-    AND is_a_payers AND NOT EXISTS (SELECT 1 FROM closed_items WHERE key = 'unmatched:' || u.sale_token)
+SELECT 'unmatched', day, coalesce(at_stake, 0), substr(key, length('unmatched:') + 1), NULL, authorization_id FROM worklist_items
+WHERE key GLOB 'unmatched:*' AND day BETWEEN ?1 AND ?2 AND key NOT IN (SELECT key FROM closed_items)

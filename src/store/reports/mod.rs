@@ -5,7 +5,7 @@ mod statement;
 
 use sqlx::types::Json;
 
-use super::{Result, Store, attention::Horizon};
+use super::{Result, Store};
 use crate::domain::{
     ids::ChargeId,
     listing::{Listing, PAGE_SIZE, Paging},
@@ -39,7 +39,9 @@ macro_rules! over {
 macro_rules! selected {
     () => {
         concat!(" FROM (", include_str!("movements.sql"), ") m
-        WHERE (?6 IS NULL OR coalesce((SELECT p.provider_id FROM charges c JOIN plans p ON p.id = c.plan_id WHERE c.id = m.charge_id), 'none') = ?6)
+        WHERE (?6 IS NULL OR coalesce((SELECT p.provider_id FROM plans p WHERE p.id = coalesce(
+            (SELECT plan_id FROM charges WHERE id = m.charge_id), (SELECT plan_id FROM invoices WHERE id = m.charge_id)
+        )), 'none') = ?6)
         AND CASE coalesce(?5, '')
             WHEN 'other-sales' THEN m.charge_id IS NULL AND m.kind <> 'other'
             WHEN 'other-movements' THEN m.charge_id IS NULL AND m.kind = 'other'
@@ -62,7 +64,8 @@ impl Store {
                 sum(m.gross) AS gross, sum(m.late_fees) AS late_fees, coalesce(sum(m.fee), 0) AS fees, count(*) - count(m.fee) AS unknown_fees
              FROM (",
             include_str!("movements.sql"),
-            ") m LEFT JOIN charges c ON c.id = m.charge_id LEFT JOIN plans p ON p.id = c.plan_id GROUP BY 1, 2, 3, c.plan_id"
+            ") m LEFT JOIN charges c ON c.id = m.charge_id LEFT JOIN invoices v ON c.id IS NULL AND v.id = m.charge_id
+            LEFT JOIN plans p ON p.id = coalesce(c.plan_id, v.plan_id) GROUP BY 1, 2, 3, p.id"
         ));
         over!(sqlx::query_as(sql), period).fetch_all(&self.reader).await
     }
@@ -86,10 +89,13 @@ impl Store {
     ) -> Result<Vec<Movement>> {
         // The page is cut first, so that only its own rows are joined.
         let sql = checked!(concat!(
-            "SELECT m.*, c.due, p.title AS plan_title, a.provider_id AS id_rec, a.payer_id, a.payer_name, a.payer_document FROM (SELECT m.*",
+            "SELECT m.*, coalesce(c.due, v.due) AS due, p.title AS plan_title, a.provider_id AS id_rec, coalesce(a.payer_id, y.id) AS payer_id,
+                coalesce(a.payer_name, y.name) AS payer_name, coalesce(a.payer_document, y.document) AS payer_document FROM (SELECT m.*",
             selected!(),
             " ORDER BY m.day, m.charge_id, m.gross DESC, m.sale_token LIMIT ?7 OFFSET ?8) m
-             LEFT JOIN charges c ON c.id = m.charge_id LEFT JOIN plans p ON p.id = c.plan_id LEFT JOIN authorizations a ON a.id = c.authorization_id
+             LEFT JOIN charges c ON c.id = m.charge_id LEFT JOIN invoices v ON c.id IS NULL AND v.id = m.charge_id
+            LEFT JOIN plans p ON p.id = coalesce(c.plan_id, v.plan_id) LEFT JOIN payers y ON y.id = v.ledger_id
+            LEFT JOIN authorizations a ON a.id = coalesce(c.authorization_id, v.authorization_id)
              ORDER BY m.day, m.charge_id, m.gross DESC, m.sale_token"
         ));
         over!(sqlx::query_as(sql), period)
@@ -139,44 +145,21 @@ impl Store {
     }
 
     /// Oldest first. A stray payment counts for as long as the worklist has it.
-    pub(crate) async fn differences(
-        &self,
-        period: Period<'_>,
-        horizon: &Horizon,
-    ) -> Result<Vec<Difference>> {
+    pub(crate) async fn differences(&self, period: Period<'_>) -> Result<Vec<Difference>> {
+        self.review().await?;
         let sql = checked!(concat!(
-            "WITH payers_payments AS NOT MATERIALIZED (",
-            include_str!("../charges/unmatched_payments.sql"),
-            ") SELECT d.*, a.payer_id, a.payer_name FROM (",
+            "SELECT d.*, a.payer_id, a.payer_name FROM (",
             include_str!("differences.sql"),
             ") d LEFT JOIN authorizations a ON a.id = d.authorization_id ORDER BY d.day, d.charge_id"
         ));
-        over!(sqlx::query_as(sql), period)
-            .bind(horizon.since.at_hour(0))
-            .bind(horizon.now)
-            .fetch_all(&self.reader)
-            .await
+        over!(sqlx::query_as(sql), period).fetch_all(&self.reader).await
     }
 
     /// In the order of `charges`, which must all exist.
     pub(crate) async fn settlements(&self, charges: &[ChargeId]) -> Result<Vec<Settlement>> {
-        sqlx::query_as(checked!(
-            "SELECT c.paid_on, a.payer_document, o.note, o.amount AS outside,
-                iif(c.state = 'paid', coalesce(
-                    iif(c.reason_code = {PAID_IN_CASH}, o.amount),
-                    (SELECT sum(amount) FROM statement_entries WHERE charge_id = c.id AND +kind = 'payment'),
-                    c.amount + coalesce((SELECT late_fees FROM sales WHERE sale_token = c.sale_token), 0)
-                )) AS paid,
-                CASE WHEN c.state <> 'paid' THEN NULL WHEN c.reason_code IS {PAID_IN_CASH} THEN 0 ELSE (
-                    SELECT iif(sum(kind = 'payment') > 0 AND count(fee) = count(*), sum(iif(kind = 'fee', -amount, fee)))
-                    FROM statement_entries WHERE charge_id = c.id AND +kind IN ('payment', 'fee') AND NOT is_in_payment
-                ) END AS fee
-             FROM json_each(?) wanted LEFT JOIN charges c ON c.id = wanted.value LEFT JOIN authorizations a ON a.id = c.authorization_id
-             LEFT JOIN outside_payments o ON (c.reason_code = {PAID_IN_CASH} OR c.payments > 1) AND o.authorization_id = c.authorization_id AND o.due = c.due
-             ORDER BY wanted.key"
-        ))
-        .bind(Json(charges))
-        .fetch_all(&self.reader)
-        .await
+        sqlx::query_as(checked!(include_str!("settlements.sql")))
+            .bind(Json(charges))
+            .fetch_all(&self.reader)
+            .await
     }
 }

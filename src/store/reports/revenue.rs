@@ -16,6 +16,7 @@ impl Store {
         (before, after): (Moment, Moment),
         only_changes: bool,
     ) -> Result<Vec<RevenueRow>> {
+        self.review().await?;
         // Before the first price that the panel saw, that price is all that is known.
         let price = |at: &str| {
             format!(
@@ -26,20 +27,21 @@ impl Store {
             |at: &str| format!("coalesce(started, 0) < {at} AND coalesce(ended >= {at}, 1)");
         let is_paused = |at: &str, day: &str| {
             format!(
-                "s.id IN (SELECT authorization_id FROM pauses WHERE set_at < {at} AND until > {day})"
+                "EXISTS (SELECT 1 FROM pauses WHERE subscription_id = s.subscription_id AND set_at < {at} AND until > max({day}, s.first_date))"
             )
         };
         let sql = format!(
             "WITH prices AS MATERIALIZED (SELECT p.id, {} AS plan_before, {} AS plan_after FROM plans p),
              spans AS MATERIALIZED (
-                SELECT a.id, a.payer_id, a.payer_name, a.plan_id, a.mode, a.frequency, a.amount, {STARTED_AT} AS started, CASE
+                SELECT a.id, a.subscription_id, coalesce(a.first_date, '') AS first_date, a.payer_id, a.payer_name, a.plan_id, a.mode, a.frequency, a.amount, {STARTED_AT} AS started, CASE
                     -- It stops counting when its replacement starts to.
-                    WHEN {IS_REPLACED} THEN (
-                        SELECT max(coalesce(t.at, b.created_at)) FROM handovers h JOIN invitations n ON n.id = h.invitation_id
+                    WHEN a.is_replaced THEN (
+                        SELECT max(coalesce(t.at, b.created_at)) FROM replacements h JOIN invitations n ON n.id = h.invitation_id
                         JOIN authorizations b ON b.id = n.authorization_id LEFT JOIN transitions t ON t.authorization_id = b.id AND t.state = 'live'
                         WHERE h.old_id = a.id AND (b.state = 'live' OR b.after_last_charge IS NOT NULL)
                     )
-                    WHEN a.state = 'concluded' THEN coalesce(unixepoch(a.last_date, '+12 hours') * 1e6, 0)
+                    WHEN {IS_REPLACED} THEN 0
+                    WHEN a.state = 'concluded' OR a.last_date < date(?4) AND a.state = 'live' THEN coalesce(unixepoch(a.last_date, '+12 hours') * 1e6, 0)
                     -- A cancellation from before the panel's time is dated at the first cycle that was never charged.
                     WHEN a.state <> 'live' THEN coalesce({LEFT_AT}, min(unixepoch(a.unbilled, '+12 hours') * 1e6, ?5), 0)
                 END AS ended

@@ -1,5 +1,6 @@
 //! Keeps the provider's statement, and ties its entries to charges.
 
+use crate::domain::ids::AuthorizationId;
 use crate::{
     domain::{
         charges::{Refund, RefundState, sale::Receipt},
@@ -15,7 +16,6 @@ macro_rules! charge_of_entry {
     () => {
         "coalesce(
             (SELECT max(id) FROM charges WHERE sale_token = e.sale_token),
-            (SELECT c.id FROM unmatched_payments u CROSS JOIN charges c ON c.authorization_id = u.settles_authorization AND +c.due = u.settles_due WHERE u.sale_token = e.sale_token),
             (SELECT c.id FROM charges c INDEXED BY charges_paid_twice CROSS JOIN charge_facts f USING (authorization_id)
              WHERE c.payments > 1 AND +f.sale_token = e.sale_token AND +f.due BETWEEN c.due AND date(c.due, '+{RETRY_DAYS} days') ORDER BY +c.due DESC),
             (SELECT c.id FROM charge_facts f CROSS JOIN charges c USING (authorization_id)
@@ -41,7 +41,7 @@ impl Store {
         sqlx::query_scalar(checked!(
             "SELECT e.sale_token FROM statement_entries e LEFT JOIN charges c ON c.id = e.charge_id
              WHERE e.day BETWEEN ?1 AND ?2 AND e.sale_token IS NOT NULL AND CASE
-                WHEN c.id IS NULL THEN ?3 AND e.kind = 'payment' AND NOT EXISTS (SELECT 1 FROM unmatched_payments WHERE sale_token = e.sale_token)
+                WHEN c.id IS NULL AND (e.kind <> 'refund' OR {INVOICE_OF_SALE e.sale_token} IS NULL) THEN ?3 AND e.kind = 'payment' AND NOT EXISTS (SELECT 1 FROM unmatched_payments WHERE sale_token = e.sale_token)
                 WHEN e.kind = 'payment' THEN ?3 AND (c.state <> 'paid' OR c.reason_code IS {PAID_IN_CASH})
                 WHEN e.kind = 'reversal' THEN c.state = 'paid'
                 WHEN e.kind = 'refund' THEN (SELECT -sum(amount) FROM statement_entries WHERE sale_token = e.sale_token AND +kind = 'refund')
@@ -117,27 +117,21 @@ impl Tx {
                     )
                  ) WHERE day BETWEEN ?1 AND ?2 AND kind = 'payment' AND has_fee_apart"
             ),
-            checked!(
-                "UPDATE charges SET paid_day = paid.day FROM (
-                    SELECT charge_id, (SELECT min(day) FROM statement_entries WHERE charge_id = e.charge_id AND +kind = 'payment') AS day
-                    FROM statement_entries e WHERE day BETWEEN ?1 AND ?2 AND kind = 'payment'
-                 ) paid WHERE id = charge_id AND +paid_on <> paid.day AND reason_code IS NOT {PAID_IN_CASH}"
-            ),
-        ] {
+            ] {
             sqlx::query(statement).bind(first).bind(last).execute(&mut *self.db).await?;
         }
+        let dated = sqlx::query_scalar(checked!(
+            "UPDATE charges SET paid_day = paid.day FROM (
+                SELECT charge_id, (SELECT min(day) FROM statement_entries WHERE charge_id = e.charge_id AND +kind = 'payment') AS day
+                FROM statement_entries e WHERE day BETWEEN ?1 AND ?2 AND kind = 'payment'
+            ) paid WHERE id = charge_id AND +paid_on <> paid.day AND coalesce(reason_code NOT IN ({PAID_OUTSIDE_ITS_SALE}), 1)
+            RETURNING authorization_id"
+        ));
+        let dated: Vec<AuthorizationId> =
+            dated.bind(first).bind(last).fetch_all(&mut *self.db).await?;
+        self.request_reviews(&dated).await?;
         self.changes += 1;
         Ok(())
-    }
-
-    /// After staff have said what a payment was for, or have taken that back.
-    pub(crate) async fn match_sale_again(&mut self, sale_token: &str) -> Result<()> {
-        let update = sqlx::query(checked!(concat!(
-            "UPDATE statement_entries AS e SET charge_id = ",
-            charge_of_entry!(),
-            " WHERE sale_token = ?"
-        )));
-        update.bind(sale_token).execute(&mut *self.db).await.map(drop)
     }
 
     /// These days' refunds of our sales that are more than any read or event has told of.
@@ -147,7 +141,8 @@ impl Tx {
     ) -> Result<Vec<Refund>> {
         let rows: Vec<(String, String, Money, Day)> = sqlx::query_as(checked!(
             "SELECT provider_id, sale_token, -amount, day FROM statement_entries e
-             WHERE day BETWEEN ? AND ? AND kind = 'refund' AND charge_id IS NOT NULL AND provider_id NOT IN (SELECT provider_id FROM refunds WHERE state = 'paid')
+             WHERE day BETWEEN ? AND ? AND kind = 'refund' AND coalesce(charge_id, {INVOICE_OF_SALE e.sale_token}) IS NOT NULL
+                AND provider_id NOT IN (SELECT provider_id FROM refunds WHERE state = 'paid')
                 AND (SELECT -sum(amount) FROM statement_entries WHERE sale_token = e.sale_token AND +kind = 'refund') + amount
                     >= (SELECT coalesce(sum(amount), 0) FROM refunds WHERE sale_token = e.sale_token AND state IN ('pending', 'paid') AND provider_id <> e.provider_id)"
         ))

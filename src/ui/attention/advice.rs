@@ -46,6 +46,7 @@ pub fn explain(item: &Item) -> Advice {
         _ => step,
     };
     let earlier = match position.debts.len() {
+        _ if !item.is_about_debts() => String::new(),
         0 | 1 => String::new(),
         _ => tf!(
             " Ao todo, estão em aberto as cobranças de {}.",
@@ -72,13 +73,29 @@ fn explain_cause(item: &Item) -> Advice {
         Cause::Unmatched => money::unmatched(item),
         Cause::Overpaid => money::overpaid(),
         Cause::OtherPayments | Cause::OtherRefunds => money::others(item),
-        Cause::Reversed | Cause::RefundHeld | Cause::RefundUnknown | Cause::RefundFailed => {
-            money::refund(item.cause)
-        }
+        Cause::Overdue => says(
+            t(
+                "A cobrança venceu, e não há débito para ela",
+                "The invoice is overdue, and has no debit to come",
+            ),
+            t(
+                "Cobre por Pix, ou registre o que for recebido por fora.",
+                "Collect it by Pix, or record what is received outside.",
+            ),
+        ),
+        Cause::Reversed
+        | Cause::RefundedElsewhere
+        | Cause::RefundHeld
+        | Cause::RefundUnknown
+        | Cause::RefundFailed => money::refund(item.cause),
         Cause::SplitLost => money::split_lost(code),
         Cause::PriceDiffers => money::price_differs(item),
         Cause::PaidTwice => money::paid_twice(item),
-        Cause::PaymentUndone | Cause::Disputed => {
+        Cause::Disputed => says(
+            meaning(Context::ChargeFailed, code),
+            format!("{} {}", advice(Context::ChargeFailed, code), money::asks_if_owed()),
+        ),
+        Cause::PaymentUndone => {
             says(meaning(Context::ChargeFailed, code), advice(Context::ChargeFailed, code))
         }
         Cause::PaidInVain => says(
@@ -238,8 +255,8 @@ fn explain_cause(item: &Item) -> Advice {
         ),
         Cause::CancellationStuck => says(
             t(
-                "O painel não conseguiu fazer um cancelamento agendado",
-                "The panel could not carry out a scheduled cancellation",
+                "O painel não conseguiu fazer um cancelamento",
+                "The panel could not carry out a cancellation",
             ),
             tf!(
                 "Ele continua tentando.{why} Se persistir, cancele a autorização {AT_PROVIDER} antes do próximo débito.",
@@ -315,13 +332,13 @@ fn uncharged(item: &Item, why: &str) -> Advice {
         )
         .into(),
         (_, Some((paid_on, paid))) => tf!(
-            "O pagador pagou {paid} de adesão em {paid_on}. Se isso cobre este ciclo, é só encerrar; se não, acerte com ele.{why}",
-            "The payer made a first payment of {paid} on {paid_on}. If that covers this cycle, just close this; if not, settle it with them.{why}"
+            "O pagador pagou {paid} de adesão em {paid_on}. Se isso cobre este ciclo, dê baixa nele; se não, cobre-o por Pix.{why}", "The payer made a first payment of {paid} on {paid_on}. If that covers this cycle, write it off; if not, collect it by Pix.{why}"
         ),
         (Cause::Unregistered, _) if days_ahead(item) >= MIN_LEAD_DAYS => {
             tp!("Hoje é o último dia para agendá-lo. Pergunte {TO_PROVIDER}.", "Today is the last day to schedule it. Ask {PROVIDER}.").into()
         }
-        _ => tf!("Cobre este ciclo de outra forma.{why}", "Collect this cycle another way.{why}"),
+        _ if item.position.debts.is_empty() && item.position.charge.is_none() && days_ahead(item) > 0 => tf!("No vencimento, cobre este ciclo por Pix.{why}", "On its due day, collect this cycle by Pix.{why}"),
+_ => tf!("Cobre este ciclo de outra forma.{why}", "Collect this cycle another way.{why}"),
     };
     (cause, step)
 }

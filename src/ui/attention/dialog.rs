@@ -1,5 +1,9 @@
 //! One item in full: what to do about it, a message for its payer, and the form that closes it.
 
+use crate::domain::{
+    attention::{Cause, Position},
+    payers::Debt,
+};
 use leptos::prelude::*;
 
 use super::{
@@ -10,7 +14,6 @@ use super::{
 use crate::{
     domain::{
         attention::Item,
-        charges::Charge,
         form::{Field, Form},
         payers::Contact,
     },
@@ -25,6 +28,15 @@ fn content(item: Item) -> AnyView {
     let form = FormState::new::<CloseItem>(Form::default().with(Field::Id, &item.key));
     let ((cause, step), position) = (advice::explain(&item), item.position.clone());
     let today = Live::current().now().day();
+    // For money that has come, `debts` are only what it could pay.
+    let has_money = matches!(item.cause, Cause::Unmatched | Cause::Overpaid | Cause::PaidTwice);
+    let payable = position
+        .debts
+        .last()
+        .filter(|_| has_money && item.cause != Cause::Unmatched)
+        .and_then(|oldest| collection::credit_action(oldest.charge_id, "button"));
+    let position =
+        Position { debts: if has_money { Vec::new() } else { position.debts }, ..position };
     let write_off = item.payer_id.filter(|_| position.debts.iter().any(|debt| debt.due < today)).map(|id| {
         view! { <DialogLink dialog="write-off" id=id.to_string()>{t("Dar baixa como perda", "Write off")}</DialogLink> }
     });
@@ -32,10 +44,12 @@ fn content(item: Item) -> AnyView {
         invite_again(&item, "button"),
         Some(position.debts.clone()).filter(|debts| debts.len() > 1),
     );
-    let collect = item
-        .charge_id
+    let collect = position
+        .debts
+        .first()
         .filter(|_| position.debts.len() == 1)
-        .and_then(|id| collection::debt_actions(id, "button"));
+        .and_then(|debt| collection::debt_actions(debt.charge_id, "button"))
+        .or(payable);
     let hint = match position.debts.is_empty() {
         true => t("O que foi feito. Fica no histórico.", "What was done. It stays on record."),
         false => t(
@@ -51,11 +65,12 @@ fn content(item: Item) -> AnyView {
             <div class="dialog-body fields">
                 <p>{who(&item)} {format!(" · {} · {} ", or_dash(item.at_stake), or_dash(item.day))} {subject_link(&item)}</p>
                 {note(item.concern.tone(), view! { <strong>{cause}</strong> {step} })}
-                {debts.map(payers::debts_table)}
+                {debts.map(|debts| payers::debts_table(debts, false))}
                 {(invite.is_some() || collect.is_some() || write_off.is_some()).then(|| view! { <div class="actions">{invite} {collect} {write_off}</div> })}
                 {movements(&item)}
                 {message(&item)}
                 {what_it_paid(form, &item)}
+                {whether_it_is_owed(form, &item)}
                 {payers::notes(position.notes)}
                 <TextField form field=Field::Reason label=t("Nota", "Note") hint />
             </div>
@@ -101,18 +116,25 @@ fn movements(item: &Item) -> Option<AnyView> {
 }
 
 fn what_it_paid(form: FormState, item: &Item) -> Option<AnyView> {
-    let choice = |charge: &Charge| {
-        let (due, amount) = (charge.standing.due, or_dash(charge.standing.amount));
-        (
-            charge.id.to_string(),
-            tf!(
+    let choice = |debt: &Debt| {
+        let (due, amount) = (debt.due, or_dash(debt.amount));
+        let text = match debt.amount.zip(item.at_stake).filter(|(owed, paid)| paid < owed) {
+            Some((owed, paid)) => tf!(
+                "À cobrança de {due} ({amount}), da qual ficam faltando {}",
+                "The charge of {due} ({amount}), which then lacks {}",
+                owed - paid
+            ),
+            None => tf!(
                 "À cobrança de {due} ({amount}), que fica paga",
                 "The charge of {due} ({amount}), which becomes paid"
             ),
-        )
+        };
+        (debt.charge_id.to_string(), text)
     };
-    let mut choices: Choices = Some(item.payable_charges().map(choice).collect::<Choices>())
-        .filter(|all| !all.is_empty())?;
+    let debts = Some(&item.position.debts)
+        .filter(|debts| item.cause == Cause::Unmatched && !debts.is_empty())?;
+    let mut choices: Choices = debts.iter().map(choice).collect();
+    let may_pay_several = debts.len() > 1 && debts.iter().any(|debt| debt.amount < item.at_stake);
     choices.push((
         "none".into(),
         t("A outra coisa: nada fica pago", "Something else: nothing becomes paid").into(),
@@ -124,6 +146,28 @@ fn what_it_paid(form: FormState, item: &Item) -> Option<AnyView> {
     let question = view! {
         <input type="hidden" name=Field::Seen.input_name() value="true" />
         <SelectField form field=Field::Choice label=t("A que se refere o pagamento?", "What was the payment for?") choices hint unset=t("Escolha", "Choose") />
+        {may_pay_several.then(|| view! { <Toggle form field=Field::PayOthers label=t("Usar o que sobra nas outras cobranças em atraso", "Put what is left towards the other overdue invoices") /> })}
     };
     Some(question.into_any())
+}
+
+fn whether_it_is_owed(form: FormState, item: &Item) -> Option<AnyView> {
+    let choices: Choices = vec![
+        (
+            "true".into(),
+            t(
+                "Sim: a cobrança volta a ficar em aberto, sem novo débito",
+                "Yes: the invoice is unpaid again, with no new debit",
+            )
+            .into(),
+        ),
+        ("false".into(), t("Não: o valor fica dispensado", "No: the amount is waived").into()),
+    ];
+    item.asks_if_debt_stands().then(|| {
+        view! {
+            <input type="hidden" name=Field::Seen.input_name() value=Field::DebtStands.code() />
+            <RadioField form field=Field::DebtStands label=t("O pagador ainda deve este valor?", "Does the payer still owe this amount?") choices />
+        }
+        .into_any()
+    })
 }

@@ -39,7 +39,7 @@ fn about_a_debt(item: &Item, plan: &str) -> Option<String> {
     if !position.movements.is_empty() || position.part_payment.is_some() {
         return None;
     }
-    let has_several = position.debts.len() > 1;
+    let has_several = item.is_about_debts() && position.debts.len() > 1;
     let what = match item.cause {
         _ if has_several && !may_be_paid => {
             let each = position
@@ -59,6 +59,9 @@ fn about_a_debt(item: &Item, plan: &str) -> Option<String> {
                 "O Pix Automático de {amount}, com vencimento em {day}, não foi pago{}.",
                 why.unwrap_or_default()
             )
+        }
+        Cause::Overdue => {
+            format!("A cobrança de {amount}, com vencimento em {day}, está em aberto.")
         }
         Cause::Withdrawn => format!(
             "O Pix Automático de {amount}, com vencimento em {day}, foi cancelado no seu banco."

@@ -85,7 +85,7 @@ fn row(item: Item) -> AnyView {
         view! { <small>{tf!("Nota de {}: {}", "Note of {}: {}", note.at.day(), note.text)}</small> }
     });
     let when = match item.position.debts.len() {
-        count @ 2.. => Some(charge_count(count as i64)),
+        count @ 2.. if item.is_about_debts() => Some(charge_count(count as i64)),
         _ => item.day.map(|day| day.to_string()),
     };
     let action = may(Role::Operator).then(|| match item.closed_at {
@@ -115,7 +115,9 @@ fn invite_again(item: &Item, class: &'static str) -> Option<AnyView> {
 
 fn who(item: &Item) -> AnyView {
     match &item.plan_provider_id {
-        _ if item.authorization_id.is_some() => payer_name(item.payer_id, item.payer_name.clone()),
+        _ if item.authorization_id.is_some() || item.payer_id.is_some() => {
+            payer_name(item.payer_id, item.payer_name.clone())
+        }
         Some(plan) => {
             view! { <a class="name" href=plan_page(plan)>{or_dash(item.plan_title.as_ref())}</a> }
                 .into_any()

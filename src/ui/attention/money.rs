@@ -15,7 +15,19 @@ pub fn unmatched(item: &Item) -> Advice {
         "Este pagador fez um pagamento que não é de nenhuma cobrança",
         "This payer made a payment that fits no charge",
     );
-    let Some(charge) = &item.position.charge else {
+    let debts = &item.position.debts;
+    let likeliest = debts
+        .iter()
+        .find(|debt| Some(debt.charge_id) == item.charge_id)
+        .or(debts.first())
+        .map(|debt| (debt.due, debt.amount));
+    let awaited = item
+        .position
+        .charge
+        .as_ref()
+        .filter(|_| item.position.debit_may_run)
+        .map(|charge| (charge.standing.due, charge.standing.amount));
+    let Some((due, owed)) = awaited.or(likeliest) else {
         return says(
             cause,
             t(
@@ -24,21 +36,19 @@ pub fn unmatched(item: &Item) -> Advice {
             ),
         );
     };
-    let (due, amount) = (charge.standing.due, or_dash(charge.standing.amount));
-    let step = match item.payable_charges().next().filter(|_| !item.position.debit_may_run) {
-        None if item.position.debit_may_run => tf!(
+    let amount = or_dash(owed);
+    let step = match owed <= item.at_stake {
+        _ if item.position.debit_may_run => tf!(
             "A cobrança de {due}, de {amount}, ainda pode ser debitada pelo banco, e isso não pode ser cancelado. Espere o resultado: se ela for paga, devolva este pagamento; se falhar, diga aqui se ele foi para ela.",
             "The charge of {due}, for {amount}, may yet be debited by the bank, and that cannot be cancelled. Wait for its result: if it is paid, return this payment; if it fails, say here whether this was for it."
         ),
-        Some(Charge { standing, .. }) => tf!(
-            "A cobrança de {}, de {}, está em aberto. Diga a que o pagamento se refere.",
-            "The charge of {}, for {}, is unpaid. Say what the payment was for.",
-            standing.due,
-            or_dash(standing.amount)
+        true => tf!(
+            "A cobrança de {due}, de {amount}, está em aberto. Diga a que o pagamento se refere.",
+            "The charge of {due}, for {amount}, is unpaid. Say what the payment was for."
         ),
-        None => tf!(
-            "O valor não basta para a cobrança de {due}, de {amount}, que está em aberto. Acerte com o pagador antes de encerrar.",
-            "It does not cover the unpaid charge of {due}, for {amount}. Settle that with the payer before closing."
+        false => tf!(
+            "O valor não basta para a cobrança de {due}, de {amount}, que está em aberto. Diga se ele foi uma parte dela.",
+            "It does not cover the unpaid charge of {due}, for {amount}. Say whether it was a part of that."
         ),
     };
     let hold = t(
@@ -51,13 +61,20 @@ pub fn unmatched(item: &Item) -> Advice {
 pub fn overpaid() -> Advice {
     says(
         t(
-            "O pagamento à parte que quitou esta cobrança foi maior que ela",
-            "The separate payment that settled this charge was more than its amount",
+            "O pagador pagou mais do que devia, e tem crédito",
+            "The payer paid more than they owed, and has credit",
         ),
         t(
-            "Devolva a diferença pelo provedor, ou combine o que fazer com ela.",
-            "Return the difference at the provider, or agree what to do with it.",
+            "Na página do pagador, use-o em uma cobrança em atraso, ou devolva-o. Ele não reduz o próximo débito.",
+            "On the payer's page, apply it to an overdue invoice, or give it back. It does not lower the next debit.",
         ),
+    )
+}
+
+pub fn asks_if_owed() -> &'static str {
+    t(
+        "Ao encerrar, diga se o pagador ainda deve este valor.",
+        "As you close this, say whether the payer still owes the amount.",
     )
 }
 
@@ -88,10 +105,14 @@ pub fn refund(cause: Cause) -> Advice {
                 "{PROVIDER} decidiu devolver este dinheiro ao pagador",
                 "{PROVIDER} has decided to send this money back to the payer"
             ),
-            tp!(
-                "Pergunte {TO_PROVIDER} o motivo. Se ele ainda é devido, combine outro pagamento com o pagador, fora do painel.",
-                "Ask {PROVIDER} why. If it is still owed, arrange another payment with the payer, outside the panel."
+            tf!("Pergunte {TO_PROVIDER} o motivo. {}", "Ask {PROVIDER} why. {}", asks_if_owed()),
+        ),
+        Cause::RefundedElsewhere => says(
+            t(
+                "Este dinheiro foi estornado fora do painel",
+                "This money was refunded outside the panel",
             ),
+            asks_if_owed(),
         ),
         Cause::RefundHeld => says(
             t(

@@ -10,7 +10,6 @@ use crate::{
     workflows::{
         authorizations::{self, timeline},
         pauses,
-        pricing::forecast::{self, BillingContext},
     },
 };
 use crate::{
@@ -40,10 +39,13 @@ pub struct AuthorizationView {
     pub timeline: Vec<Entry>,
     /// Its payer is active on its plan, or invited to it.
     pub has_rejoined: bool,
-    /// Counting the authorizations that it replaced.
+    /// Its subscription's.
     pub paid_until: Option<Day>,
     pub coming: Vec<UpcomingCycle>,
     pub one_off: Option<OneOff>,
+    pub plan_price: PlanPrice,
+    /// Its last date, or the end of the last cycle that its plan allows.
+    pub last_day: Option<Day>,
     /// The one that replaces it, and the one by which it replaced another.
     pub handovers: (Option<Replacement>, Option<Replacement>),
     /// The day on which a replacement would start.
@@ -53,14 +55,16 @@ pub struct AuthorizationView {
     pub held_cycle: Option<(Day, Problem)>,
 }
 
+#[cfg(feature = "ssr")]
+use crate::domain::ledger;
+use crate::domain::pricing::forecast::PlanPrice;
+
 #[server(endpoint = "authorizations/list")]
 pub async fn load_authorizations(
     #[server(default)] query: Query,
 ) -> Result<Listing<Authorization>, Problem> {
     let (panel, staff) = caller(Role::Viewer)?;
-    let mut listing = panel.store.authorizations(&staff.search(query)).await?;
-    forecast::add_scheduled_prices(&panel.store, &mut listing.rows).await?;
-    Ok(staff.shown(listing))
+    Ok(staff.shown(panel.store.authorizations(&staff.search(query)).await?))
 }
 
 #[server(endpoint = "authorizations/one")]
@@ -70,35 +74,37 @@ pub async fn load_authorization(id: String) -> Result<AuthorizationView, Problem
     let store = &panel.store;
     let authorization = store.authorization_by_id_rec(&id).await?.ok_or(Problem::NotFound)?;
     let Contact { email, phone } = staff.shown(store.contact(authorization.payer_id).await?);
-    let paid_until = store.paid_until(authorization.id).await?;
-    let has_rejoined = match (
-        &authorization.particulars.plan_provider_id,
-        &authorization.particulars.payer_document,
-    ) {
-        (Some(plan), Some(document)) => store
-            .states_of_payer(plan, document)
-            .await?
-            .into_iter()
-            .any(|state| state.can_be_cancelled()),
-        _ => false,
-    };
+    let ledger = store.ledger_of_authorization(authorization.id).await?.ok_or(Problem::NotFound)?;
+    let (subscription, mandate) = ledger.mandate(authorization.id).ok_or(Problem::NotFound)?;
+    let paid_until = ledger::paid_until(ledger.invoices_of(subscription.id));
+    let has_rejoined = ledger.alternatives(subscription, mandate).any(|other| other.is_open());
     let charges = store.charges_of(authorization.id).await?;
     let timeline = timeline::of_authorization(store, &authorization, &charges).await?;
-    let handovers =
-        (store.handover_from(authorization.id).await?, store.handover_to(authorization.id).await?);
+    let handovers = (
+        store.replacement_from(authorization.id).await?,
+        store.replacement_to(authorization.id).await?,
+    );
     let held_cycle = store.held_cycle(authorization.id).await?;
-    let (context, today) = (BillingContext::of(store, authorization).await?, panel.clock.today());
-    let forecast = context.outlook(today);
+    let (now, today) = (panel.clock.now(), panel.clock.today());
+    let forecast = subscription.forecast(mandate, today);
+    let schedule = subscription.schedule(now, subscription.day_after_cycles(today, CYCLES_SHOWN));
     Ok(AuthorizationView {
-        coming: forecast.cycles().take(CYCLES_SHOWN).collect(),
+        coming: schedule
+            .iter()
+            .filter(|debit| debit.authorization_id == mandate.id())
+            .map(|debit| debit.cycle)
+            .take(CYCLES_SHOWN)
+            .collect(),
+        plan_price: mandate.plan_price(),
+        last_day: mandate.last_day(),
         one_off: forecast.pending_one_offs().pop(),
-        handover_date: replacements::first_date(context.side(), today),
+        handover_date: replacements::first_date(mandate.side(), today),
         first_billable: billing::first_billable(
-            &context.authorization.particulars,
+            &authorization.particulars,
             forecast.charges,
             today,
         ),
-        authorization: staff.shown(context.authorization),
+        authorization: staff.shown(authorization),
         email,
         phone,
         charges,

@@ -1,3 +1,4 @@
+use crate::{domain::subscriptions::Subscription, ui::subscriptions::withdraw_dialog};
 use leptos::prelude::*;
 
 use super::{
@@ -18,18 +19,48 @@ use crate::{
 
 pub async fn cancel_dialog(id_rec: String) -> AnyView {
     let data = async {
-        let schedule = load_schedule(&id_rec).await?;
-        let reason =
-            caller(Role::Operator)?.0.store.churn_reason(schedule.authorization.id).await?;
-        Ok((schedule, reason))
+        let (store, schedule) = (caller(Role::Operator)?.0.store, load_schedule(&id_rec).await?);
+        let reason = store.churn_reason(schedule.authorization.id).await?;
+        Ok((store.subscription_of(schedule.authorization.id).await?, schedule, reason))
     };
-    or_failure(data.await, cancel_form)
+    match data.await {
+        Ok((subscription, schedule, _))
+            if subscription
+                .pending_change(schedule.now.day())
+                .is_some_and(|change| change.authorization.id_rec.as_ref() == Some(&id_rec)) =>
+        {
+            withdraw_dialog(subscription.id.to_string()).await
+        }
+        data => or_failure(data, |(subscription, schedule, reason)| {
+            cancel_form(&id_rec, &subscription, schedule, reason)
+        }),
+    }
 }
 
-fn cancel_form((schedule, reason): (Schedule, Option<ChurnReason>)) -> AnyView {
+fn cancel_form(
+    id_rec: &str,
+    subscription: &Subscription,
+    schedule: Schedule,
+    reason: Option<ChurnReason>,
+) -> AnyView {
     let own = &schedule.authorization;
+    let pending = subscription.pending_change(schedule.now.day());
+    let change = pending.map(|change| {
+    let first = or_dash(change.terms().first_date);
+    note(Tone::Warning, tf!(
+        "A alteração que valeria a partir de {first} é cancelada junto. Para desistir só dela, use “Desfazer alteração”.",
+        "The change that was to start on {first} is cancelled with it. To call off only that, use “Withdraw change”."
+    ))
+});
+    let has_twin = subscription
+        .mandates
+        .iter()
+        .filter(|one| one.is_live() && pending.is_none_or(|change| change.id() != one.id()))
+        .count()
+        > 1;
     let start = Form::default()
-        .with_some(Field::Id, own.id_rec.as_ref())
+        .with(Field::Id, id_rec)
+        .with(Field::Choice, "subscription")
         .with_some(Field::ChurnReason, reason.map(ChurnReason::code));
     let form = FormState::new::<CancelAuthorization>(start.with(Field::When, "now"));
     let paid_period = schedule.paid_until.filter(|day| schedule.check_last_day(*day).is_ok());
@@ -43,7 +74,15 @@ fn cancel_form((schedule, reason): (Schedule, Option<ChurnReason>)) -> AnyView {
         }),
         Some(("day".into(), t("Em outra data", "On another date").into())),
     ];
-    let when = match own.state == AuthorizationState::Live && own.pauses.leaves_on.is_none() {
+    let is_alone = form.initial(Field::Choice) == "authorization";
+    let reach = has_twin.then(|| {
+    let choices: Choices = vec![
+        ("subscription".into(), t("A recorrência, com todas as suas autorizações", "The subscription, with all its authorizations").into()),
+        ("authorization".into(), t("Só esta autorização; a outra continua", "Only this authorization; the other goes on").into()),
+    ];
+    view! { <RadioField form field=Field::Choice label=t("O que cancelar", "What to cancel") choices /> }
+});
+    let when = match own.state == AuthorizationState::Live && own.pauses.leaves_on.is_none() && !is_alone {
         true => view! { <RadioField form field=Field::When label=t("Quando", "When") choices=choices.into_iter().flatten().collect() /> }.into_any(),
         false => form.hidden(Field::When),
     };
@@ -52,6 +91,13 @@ fn cancel_form((schedule, reason): (Schedule, Option<ChurnReason>)) -> AnyView {
         view! { <div class="pair"><TextField form field=Field::Day label=t("Último dia", "Last day") kind=Kind::Date hint /></div> }
     });
     let consequences = match Departure::from_form(&form.values.get_untracked()) {
+        _ if is_alone => Some(note(
+            Tone::Plain,
+            t(
+                "Esta autorização é cancelada agora, com os débitos que ela tiver agendados.",
+                "This authorization is cancelled now, with any debits that it has scheduled.",
+            ),
+        )),
         Ok(Departure::Now) => Some(cancelling_now(&schedule)),
         Ok(Departure::On(day)) if schedule.check_last_day(day).is_err() => None,
         Ok(Departure::On(day)) if schedule.would_leave_now(day) => Some(cancelling_now(&schedule)),
@@ -68,13 +114,12 @@ fn cancel_form((schedule, reason): (Schedule, Option<ChurnReason>)) -> AnyView {
     view! {
         <PostForm form>
             <div class="dialog-body fields">
-                {when}
-                {day}
+                {reach} {when} {day}
                 <div class="pair">
                     <SelectField form field=Field::ChurnReason label=t("Motivo", "Reason") choices=choices!(ChurnReason) unset=t("Escolha", "Choose") />
                     <TextField form field=Field::Reason label=t("Observação", "Remark") placeholder=t("Opcional", "Optional") hint />
                 </div>
-                <div class="fields" aria-live="polite">{consequences}</div>
+                <div class="fields" aria-live="polite">{consequences} {change}</div>
             </div>
             <DialogActions form submit=t("Confirmar cancelamento", "Confirm cancellation") danger=true preview=true />
         </PostForm>
@@ -123,7 +168,7 @@ fn cancelling_on(schedule: &Schedule, last_day: Day) -> AnyView {
     });
     view! {
         <div class="summary accent">
-            <strong>{tf!("A autorização será cancelada em {last_day}", "The authorization will be cancelled on {last_day}")}</strong>
+            <strong>{tf!("A recorrência será cancelada em {last_day}", "The subscription will be cancelled on {last_day}")}</strong>
             <span>{left}</span>
             <small>{t("Até lá, dá para desfazer.", "Until then, this can be undone.")}</small>
         </div>

@@ -1,8 +1,8 @@
 use leptos::prelude::*;
 
 use super::{
-    actions::{badges, price},
     load_authorizations,
+    state::{badges, price},
 };
 use crate::{
     domain::{
@@ -118,7 +118,8 @@ fn row(row: Authorization) -> AnyView {
             tf!("Convite de {name}", "Invitation of {name}"),
         ),
     };
-    let ((amount, minimum), badges, next_debit) = (price(&row), badges(&row), row.next_debit());
+    let ((amount, minimum), badges, next_debit) =
+        (price(&row, row.price()), badges(&row), row.next_debit());
     let is_priced = row.can_be_priced() && !row.state.has_ended();
     let particulars = row.particulars;
     let code = match row.state {

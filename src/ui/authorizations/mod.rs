@@ -1,4 +1,3 @@
-mod actions;
 mod api;
 #[cfg(feature = "ssr")]
 mod cancel;
@@ -7,8 +6,8 @@ mod list;
 mod page;
 #[cfg(feature = "ssr")]
 mod pause;
+mod state;
 
-pub use actions::card;
 pub use api::{AuthorizationView, load_authorization, load_authorizations};
 #[cfg(feature = "ssr")]
 pub use cancel::cancel_dialog;
@@ -17,3 +16,5 @@ pub use list::{list_page, mode_filter, rows_table, state_filter, table};
 pub use page::page;
 #[cfg(feature = "ssr")]
 pub use pause::{pause_dialog, resume_dialog, undo_cancellation_dialog};
+#[cfg(feature = "ssr")]
+pub use state::{badges, price};

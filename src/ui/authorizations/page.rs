@@ -1,8 +1,16 @@
+use crate::{
+    domain::{ledger::Ledger, money::Money, problem::Problem},
+    ui::{
+        live::Live,
+        server::caller,
+        subscriptions::{actions, pause_notes},
+    },
+};
 use leptos::prelude::*;
 
 use super::{
-    actions::{actions, badges, pause_notes},
     api::{AuthorizationView, load_authorization},
+    state::badges,
 };
 use crate::{
     domain::{
@@ -26,10 +34,23 @@ use crate::{
 };
 
 pub async fn page(id: String) -> AnyView {
-    or_failure(load_authorization(id).await, content)
+    let data = async {
+        let view = load_authorization(id).await?;
+        let ledger =
+            caller(Role::Viewer)?.0.store.ledger_of_authorization(view.authorization.id).await?;
+        Ok((view, ledger.ok_or(Problem::NotFound)?))
+    };
+    or_failure(data.await, content)
 }
 
-fn content(view: AuthorizationView) -> AnyView {
+fn content((view, ledger): (AuthorizationView, Ledger)) -> AnyView {
+    let Some((subscription, mandate)) = ledger.mandate(view.authorization.id) else {
+        return not_found();
+    };
+    let today = Live::current().now().day();
+    // One that has been left behind offers nothing that would act on another.
+    let acts = mandate.is_open() || subscription.current(today).id() == mandate.id();
+    let usual_price = subscription.usual_price(mandate, today);
     let Authorization { state, payer_id, .. } = view.authorization;
     let id_rec = view.authorization.id_rec.clone().unwrap_or_default();
     let payer = view.authorization.particulars.clone();
@@ -42,7 +63,7 @@ fn content(view: AuthorizationView) -> AnyView {
     let (title, badge) = (name_or_unknown(payer.payer_name), badges(&view.authorization));
     let actions = view! {
         {biller_action(&view.authorization, view.first_billable.is_some())}
-        {actions(&view.authorization, view.handovers.0.as_ref(), view.has_rejoined, "button")}
+        {acts.then(|| actions(&ledger, subscription, "button"))}
     };
     let technical = technical(view.authorization.clone());
     let events = Query::default().with("q", &id_rec).on("/events");
@@ -59,11 +80,11 @@ fn content(view: AuthorizationView) -> AnyView {
             {view.one_off.filter(|_| state == AuthorizationState::Live).map(|one_off| pending_one_off(one_off, &view.coming))}
             {payer_buttons(id_rec.clone(), state, authorization_page(&id_rec))}
         </div>
-        {facts(view.authorization, view.paid_until)}
+        {facts(view.authorization, usual_price, view.paid_until)}
         <div class="columns">
             <div>
                 {(!view.coming.is_empty()).then(|| view! { <Section title=t("Próximas cobranças", "Next charges")>{coming_table(view.coming)}</Section> })}
-                <Section title=t("Cobranças", "Charges")>{own_table(view.charges)}</Section>
+                <Section title=t("Débitos", "Debits")>{own_table(view.charges)}</Section>
                 {technical}
             </div>
             <Section title=t("Linha do tempo", "Timeline")>
@@ -104,13 +125,17 @@ fn technical(own: Authorization) -> AnyView {
         {fact(id_name(), copyable(own.id_rec, id_name()))}
         {fact(tp!("Situação {AT_PROVIDER}", "State at {PROVIDER}"), or_dash(own.raw_state))}
         {own.reason_code.map(|code| fact(t("Código do motivo", "Reason code"), copyable(Some(code), t("código do motivo", "reason code"))))}
-        {own.invitation_id.filter(|_| own.state == AuthorizationState::Live).map(|id| {
+        {own.invitation_id.map(|id| {
             fact(t("Convite", "Invitation"), view! { <DialogLink dialog="invitation" id=id.to_string() class="">{t("Ver convite", "View invitation")}</DialogLink> })
         })}
     })
 }
 
-fn facts(authorization: Authorization, paid_until: Option<Day>) -> AnyView {
+fn facts(
+    authorization: Authorization,
+    usual_price: Option<Money>,
+    paid_until: Option<Day>,
+) -> AnyView {
     let particulars = authorization.particulars.clone();
     let plan = match (&particulars.plan_provider_id, authorization.plan_title.clone()) {
         (Some(id), Some(title)) => {
@@ -120,7 +145,7 @@ fn facts(authorization: Authorization, paid_until: Option<Day>) -> AnyView {
         }
         (id, _) => or_dash(id.as_ref()).into_any(),
     };
-    let (amount, minimum) = super::actions::price(&authorization);
+    let (amount, minimum) = super::state::price(&authorization, usual_price);
     let amount = format!("{amount} {}", particulars.frequency.map(per).unwrap_or_default());
     let amount_name = match authorization.mode {
         Some(_) => t("Valor", "Amount"),

@@ -66,7 +66,11 @@ pub async fn load_charge(id: String) -> Result<ChargeView, Problem> {
     collection.link.take_if(|_| staff.role == Role::Viewer);
     let unexplained = match charge.standing.state {
         ChargeState::Paid => Vec::new(),
-        _ => store.unexplained_payments(authorization.id, charge.standing.due).await?,
+        _ => store
+            .ledger_of_number(charge.id)
+            .await?
+            .map(|ledger| ledger.unexplained_payments(charge.standing.due))
+            .unwrap_or_default(),
     };
     Ok(ChargeView {
         basis: forecast::basis_of_charge(store, &authorization, &charge.standing).await?,

@@ -87,6 +87,7 @@ fn refund_form(ChargeView { charge, .. }: ChargeView) -> AnyView {
             <div class="dialog-body fields">
                 <TextField form field=Field::Amount label=t("Valor do estorno", "Refund amount") kind=Kind::Money hint />
                 <TextField form field=Field::Reason label=t("Motivo", "Reason") />
+                <Toggle form field=Field::DebtStands label=t("O pagador continua devendo este valor", "The payer still owes this amount") hint=t("Marcado, a cobrança volta a ficar em aberto, sem novo débito.", "If so, the invoice is unpaid again, with no new debit.") />
                 <div aria-live="polite">{consequence}</div>
             </div>
             <DialogActions form submit=t("Confirmar estorno", "Confirm refund") danger=true preview=true />

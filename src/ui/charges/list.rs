@@ -35,7 +35,7 @@ async fn load(query: Query) -> Result<(Listing<Charge>, Vec<ChargeTotal>), Probl
 pub async fn list_page() -> AnyView {
     let (charges, codes, plan_filter) =
         (load(page_query()).await, load_reason_codes().await, plan_filter().await);
-    let title = t("Cobranças", "Charges");
+    let title = t("Débitos", "Debits");
     let about = t(
         "Uma linha por ciclo, com todas as suas tentativas.",
         "One row for each cycle, with all its attempts.",
@@ -51,7 +51,7 @@ pub async fn list_page() -> AnyView {
             .into_any()
     };
     view! {
-        <Heading title about><ExportLink list="charges" /></Heading>
+        <Heading title about parent=("/charges", t("Cobranças", "Charges"))><ExportLink list="charges" /></Heading>
         <div class="filters">
             <SearchFilter label=t("Filtrar cobranças", "Filter charges") placeholder=t("Pagador, documento ou ID", "Payer, document or id") />
             <ChoiceFilter label=t("Situação", "State") name="state" choices=states />
@@ -170,7 +170,7 @@ pub fn own_table(charges: Vec<Charge>) -> AnyView {
     view! { <Table head=head.into_any() rows=charges.into_iter().map(row).collect() /> }.into_any()
 }
 
-fn none_yet() -> AnyView {
+pub fn none_yet() -> AnyView {
     let text = match can().bills_cycles {
         true => tp!(
             "{PROVIDER} agenda cada cobrança de 2 a 10 dias antes do vencimento.",

@@ -1,18 +1,18 @@
 mod api;
+#[cfg(feature = "ssr")]
+mod debit;
 mod dialogs;
 #[cfg(feature = "ssr")]
 mod list;
 #[cfg(feature = "ssr")]
 mod notes;
-#[cfg(feature = "ssr")]
-mod page;
 
+#[cfg(feature = "ssr")]
+pub use debit::{Debit, debit};
 pub use dialogs::{cancel_dialog, refund_dialog};
 use leptos::prelude::AnyView;
 #[cfg(feature = "ssr")]
-pub use list::{list_page, own_table, rows_table};
-#[cfg(feature = "ssr")]
-pub use page::page;
+pub use list::{list_page, none_yet, own_table, rows_table};
 
 use super::{
     components::{Tone, Toned, badge},

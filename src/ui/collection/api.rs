@@ -1,13 +1,18 @@
+use crate::{
+    domain::{
+        ledger::{Ledger, Receivable},
+        payers::Payer,
+    },
+    workflows::collection::credit,
+};
 use leptos::prelude::*;
 
 use crate::{
     domain::{
         accounts::Role,
-        collection::Collectible,
         form::{Field, Form},
         ids::ChargeId,
         problem::Problem,
-        reports::Settlement,
     },
     ui::{
         protocol::{Done, Notice},
@@ -17,14 +22,30 @@ use crate::{
     workflows::collection::{self, debt_links, outside},
 };
 
-pub async fn load_collectible(id: &str) -> Result<(Collectible, Settlement), Problem> {
+/// An invoice and its payer, by its own number or its charge's.
+pub async fn load_invoice(id: &str) -> Result<InvoiceView, Problem> {
     let (panel, staff) = caller(Role::Viewer)?;
-    let debt = collection::load(&panel, ChargeId::parse(id).ok_or(Problem::NotFound)?).await?;
-    let settlement = panel.store.settlements(&[debt.charge.id]).await?.pop().unwrap_or_default();
-    Ok((
-        Collectible { authorization: staff.shown(debt.authorization), ..debt },
-        Settlement { payer_document: None, ..settlement },
-    ))
+    let (ledger, debt) =
+        collection::with_ledger(&panel, ChargeId::parse(id).ok_or(Problem::NotFound)?).await?;
+    Ok(InvoiceView {
+        payer: panel.store.payer_of(ledger.id).await?.map(|payer| staff.shown(payer)),
+        ledger,
+        debt,
+    })
+}
+
+pub struct InvoiceView {
+    pub ledger: Ledger,
+    pub debt: Receivable,
+    pub payer: Option<Payer>,
+}
+
+impl InvoiceView {
+    pub fn payer_name(&self) -> Option<String> {
+        let of_authorization =
+            self.debt.authorization.as_ref().and_then(|own| own.particulars.payer_name.clone());
+        self.payer.as_ref().and_then(|payer| payer.name.clone()).or(of_authorization)
+    }
 }
 
 #[server(endpoint = "charges/create-link")]
@@ -46,4 +67,18 @@ pub async fn undo_outside(form: Form) -> Result<Done, Problem> {
     let (panel, staff) = caller(Role::Operator)?;
     outside::undo(&panel, &staff, &form).await?;
     Ok(Done::back(&form).saying(Notice::OutsideUndone))
+}
+
+#[server(endpoint = "invoices/apply-credit")]
+pub async fn apply_credit(form: Form) -> Result<Done, Problem> {
+    let (panel, staff) = caller(Role::Operator)?;
+    credit::apply(&panel, &staff, &form).await?;
+    Ok(Done::back(&form).saying(Notice::CreditApplied))
+}
+
+#[server(endpoint = "payers/hand-back-credit")]
+pub async fn hand_back_credit(form: Form) -> Result<Done, Problem> {
+    let (panel, staff) = caller(Role::Operator)?;
+    credit::hand_back(&panel, &staff, &form).await?;
+    Ok(Done::back(&form).saying(Notice::CreditHandedBack))
 }

@@ -1,9 +1,10 @@
 //! The page at a debt's link. Like an invitation's, it has no wasm, and of the payer only the first name.
 
+use crate::domain::ledger::Receivable;
 use leptos::prelude::*;
 
 use crate::{
-    domain::{collection::Collectible, invitations::payer_link::first_name},
+    domain::invitations::payer_link::first_name,
     ui::{
         components::{Tone, note},
         i18n::*,
@@ -13,8 +14,8 @@ use crate::{
 };
 
 /// `None` is a link that does not exist.
-pub fn page(site: &Site, opened: Option<(Collectible, DebtStage)>, has_failed: bool) -> String {
-    let Some((Collectible { charge, .. }, stage)) = opened else {
+pub fn page(site: &Site, opened: Option<(Receivable, DebtStage)>, has_failed: bool) -> String {
+    let Some((debt, stage)) = opened else {
         return pay::document(site, None, pay::no_such_link());
     };
     let says = |tone: Tone, headline: &'static str, text: &'static str| {
@@ -35,16 +36,19 @@ pub fn page(site: &Site, opened: Option<(Collectible, DebtStage)>, has_failed: b
         }
         .into_any(),
     };
-    let greeting = charge
-        .payer_name
-        .as_deref()
+    let (invoice, name) = (
+        &debt.invoice,
+        debt.authorization.as_ref().and_then(|own| own.particulars.payer_name.as_deref()),
+    );
+    let amount = if invoice.is_outstanding() { invoice.amount_due() } else { invoice.amount };
+    let greeting = name
         .map_or(t("Olá", "Hello").into(), |name| tf!("Olá, {}", "Hello, {}", first_name(name)));
     let content = view! {
         <h1>{greeting}</h1>
         <div class="summary accent">
-            <small>{charge.plan_title}</small>
-            <strong>{or_dash(charge.standing.amount)}</strong>
-            <small>{tf!("Vencimento em {}", "Due on {}", charge.standing.due)}</small>
+            <small>{debt.plan_title()}</small>
+            <strong>{or_dash(amount)}</strong>
+            <small>{tf!("Vencimento em {}", "Due on {}", invoice.due)}</small>
         </div>
         {action}
     };

@@ -1,22 +1,23 @@
-//! Collecting a failed charge, and the receipt for a paid one.
+//! Collecting an unpaid invoice, and the receipt for a paid one.
 
 mod api;
+mod credit;
 pub mod debt_page;
 mod outside;
 mod pix;
 pub(super) mod receipt;
 
-pub use api::load_collectible;
 use leptos::prelude::*;
-pub use outside::{outside_dialog, undo_outside_dialog};
-pub use pix::pix_dialog;
-pub use receipt::receipt_page;
 
-use super::{components::*, context::may, i18n::*};
-use crate::domain::{
-    accounts::Role, charges::ChargeState, collection::Collectible, ids::ChargeId,
-    reasons::PAID_IN_CASH, reports::Settlement,
+pub use self::{
+    api::{InvoiceView, load_invoice},
+    credit::{credit_action, credit_dialog, credit_table},
+    outside::{outside_dialog, undo_outside_dialog},
+    pix::pix_dialog,
+    receipt::receipt_page,
 };
+use super::{components::*, context::may, i18n::*};
+use crate::domain::{accounts::Role, ids::ChargeId, invoices::Method, money::Money};
 
 pub fn debt_actions(id: ChargeId, class: &'static str) -> Option<AnyView> {
     may(Role::Operator).then(|| {
@@ -28,19 +29,15 @@ pub fn debt_actions(id: ChargeId, class: &'static str) -> Option<AnyView> {
     })
 }
 
-/// For a charge's own page.
-pub fn actions(
-    Collectible { charge, is_unpaid, .. }: &Collectible,
-    settlement: &Settlement,
-) -> AnyView {
-    let (id, standing) = (charge.id, &charge.standing);
-    let is_in_cash = standing.has_reason(PAID_IN_CASH) || settlement.note.is_some();
+/// For an invoice's own page.
+pub fn actions(InvoiceView { ledger, debt, .. }: &InvoiceView) -> AnyView {
+    let (invoice, id) = (&debt.invoice, debt.invoice.number());
+    let has_cash = debt.payments.iter().any(|(payment, _)| payment.method == Method::Cash);
     view! {
-        {debt_actions(id, "button").filter(|_| *is_unpaid)}
-        {(is_in_cash && may(Role::Operator)).then(|| view! {
-            <DialogLink dialog="undo-outside" id=id.to_string()>{t("Desfazer recebimento", "Undo receipt")}</DialogLink>
-        })}
-        {(standing.state == ChargeState::Paid).then(|| view! { <a class="button" href=format!("/receipts/{id}")>{t("Recibo", "Receipt")}</a> })}
+        {debt_actions(id, "button").filter(|_| invoice.is_unpaid)}
+        {credit_action(id, "button").filter(|_| invoice.is_unpaid && ledger.credit() > Money::ZERO)}
+        {(has_cash && may(Role::Operator)).then(|| view! { <DialogLink dialog="undo-outside" id=id.to_string()>{t("Desfazer recebimento", "Undo receipt")}</DialogLink> })}
+        {debt.receipted().next().map(|_| view! { <a class="button" href=format!("/receipts/{id}")>{t("Recibo", "Receipt")}</a> })}
     }
     .into_any()
 }

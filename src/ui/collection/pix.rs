@@ -1,13 +1,15 @@
 //! "Cobrar por Pix": a link at which the payer can pay one debt.
 
+use super::{InvoiceView, load_invoice};
+use crate::domain::ledger::Receivable;
 use leptos::prelude::*;
 
-use super::api::{CreateDebtLink, load_collectible};
+use super::api::CreateDebtLink;
 use crate::{
     domain::{
         accounts::Role,
         charges::Retry,
-        collection::{Collectible, debt_link_path},
+        collection::debt_link_path,
         form::{Field, Form},
         invitations::payer_link::first_name,
         payers::Contact,
@@ -16,51 +18,64 @@ use crate::{
     ui::{components::*, context::Page, i18n::*, server::caller, url_state::UrlState},
 };
 
-async fn load(id: &str) -> Result<(Collectible, Contact, Option<String>), Problem> {
-    let ((panel, _), (debt, _)) = (caller(Role::Operator)?, load_collectible(id).await?);
-    let store = &panel.store;
-    let link = match panel.provider.can().bills_cycles {
-        true => store
-            .debt_link_of(debt.charge.id)
-            .await?
-            .map(|link| panel.site.origin.clone() + &debt_link_path(&link.token)),
-        false => store.collection(debt.charge.id, debt.now).await?.link,
+async fn load(id: &str) -> Result<(InvoiceView, Option<String>), Problem> {
+    let ((panel, _), view) = (caller(Role::Operator)?, load_invoice(id).await?);
+    let link = match view.debt.needs_checkout() {
+        true => view
+            .ledger
+            .debt_links
+            .get(&view.debt.invoice.id)
+            .map(|token| panel.site.origin.clone() + &debt_link_path(token)),
+        false => view.debt.provider_link().map(str::to_owned),
     };
-    let contact = store.contact(debt.charge.payer_id).await?;
-    Ok((debt, contact, link))
+    Ok((view, link))
 }
 
 pub async fn pix_dialog(id: String) -> AnyView {
-    or_failure(load(&id).await, |(debt, contact, link)| match (debt.payable(), link) {
-        (Err(Problem::DebitMayRun), _) => refusal_in_words(not_yet(&debt)),
-        (Err(problem), _) => refusal(&problem),
-        (Ok(_), Some(link)) => share(&debt, &contact, link),
-        (Ok(_), None) if can().bills_cycles => link_form(&debt, contact),
-        (Ok(_), None) => refusal_in_words(tf!(
-            "{PROVIDER} não informou um link para esta cobrança.",
-            "{PROVIDER} gave no link for this charge."
-        )),
+    or_failure(load(&id).await, |(view, link)| {
+        let contact = view.payer.as_ref().map(|payer| payer.contact.clone()).unwrap_or_default();
+        match (view.debt.payable(), link) {
+            (Err(Problem::DebitMayRun), _) => refusal_in_words(not_yet(&view.debt)),
+            (Err(problem), _) => refusal(&problem),
+            (Ok(_), Some(link)) => share(&view, &contact, link),
+            (Ok(_), None) if view.debt.needs_checkout() => link_form(&view, contact),
+            (Ok(_), None) => refusal_in_words(not_yet(&view.debt)),
+        }
     })
 }
 
-/// What is still to come of a charge's debit.
-pub(super) fn retry_words(Collectible { charge, authorization, now, .. }: &Collectible) -> String {
-    match charge.standing.retry(authorization, now.day()) {
-        Retry::Coming { until } | Retry::Possible { until } => {
+/// What is still to come of an invoice's debit.
+pub(super) fn retry_words(debt: &Receivable) -> String {
+    let attempt = debt.charge.as_ref().zip(debt.authorization.as_ref());
+    match attempt.map(|(charge, own)| charge.status().retry(own, debt.now.day())) {
+        Some(Retry::Coming { until } | Retry::Possible { until }) => {
             tf!(
                 "O banco ainda pode tentar este débito de novo, até {until}.",
                 "The bank may still retry this debit, until {until}."
             )
         }
-        Retry::None => tf!(
+        _ => tf!(
             "Uma tentativa de débito está marcada para {}.",
             "A debit attempt is set for {}.",
-            charge.standing.attempt_due
+            attempt.map_or(debt.invoice.due, |(charge, _)| charge
+                .pending_attempt
+                .unwrap_or(charge.status().attempt_due))
         ),
     }
 }
 
-fn not_yet(debt: &Collectible) -> String {
+fn headline(view: &InvoiceView) -> AnyView {
+    let invoice = &view.debt.invoice;
+    let text = tf!(
+        " · {}, com vencimento em {}",
+        " · {}, due on {}",
+        or_dash(invoice.amount_due()),
+        invoice.due
+    );
+    view! { <p>{payer_name(invoice.ledger_id.payer(), view.payer_name())} {text}</p> }.into_any()
+}
+
+fn not_yet(debt: &Receivable) -> String {
     tf!(
         "{} Para o pagador não pagar duas vezes, o link só fica disponível depois da última tentativa.",
         "{} So that the payer does not pay twice, the link is available only after the last attempt.",
@@ -68,25 +83,15 @@ fn not_yet(debt: &Collectible) -> String {
     )
 }
 
-fn headline(Collectible { charge, .. }: &Collectible) -> AnyView {
-    let text = tf!(
-        " · {}, com vencimento em {}",
-        " · {}, due on {}",
-        or_dash(charge.standing.amount),
-        charge.standing.due
-    );
-    view! { <p>{payer_name(charge.payer_id, charge.payer_name.clone())} {text}</p> }.into_any()
-}
-
-fn link_form(debt: &Collectible, contact: Contact) -> AnyView {
+fn link_form(view: &InvoiceView, contact: Contact) -> AnyView {
     let form = FormState::new::<CreateDebtLink>(
-        Form::default().with(Field::Id, debt.charge.id).with_some(Field::Email, contact.email),
+        Form::default()
+            .with(Field::Id, view.debt.invoice.id)
+            .with_some(Field::Email, contact.email),
     );
-    let hint = tp!(
-        "{PROVIDER} exige um e-mail em cada pagamento.",
-        "{PROVIDER} requires an e-mail with each payment."
-    );
-    let headline = headline(debt);
+    let hint =
+        tp!("Vai para {THE_PROVIDER} com o pagamento.", "It goes to {PROVIDER} with the payment.");
+    let headline = headline(view);
     view! {
         <PostForm form>
             <div class="dialog-body fields">
@@ -99,10 +104,10 @@ fn link_form(debt: &Collectible, contact: Contact) -> AnyView {
     .into_any()
 }
 
-fn share(debt: &Collectible, contact: &Contact, link: String) -> AnyView {
-    let (charge, url) = (&debt.charge, UrlState::current());
-    let greeting = charge
-        .payer_name
+fn share(view: &InvoiceView, contact: &Contact, link: String) -> AnyView {
+    let (invoice, url) = (&view.debt.invoice, UrlState::current());
+    let greeting = view
+        .payer_name()
         .as_deref()
         .map_or("Olá!".to_owned(), |name| format!("Olá, {}!", first_name(name)));
     let merchant = Page::current()
@@ -115,10 +120,10 @@ fn share(debt: &Collectible, contact: &Contact, link: String) -> AnyView {
     // In Portuguese whatever the panel's language, since payers are in Brazil.
     let message = format!(
         "{greeting} A cobrança de {}, com vencimento em {}, está em aberto. Você pode pagá-la por Pix neste link: {link}{merchant}",
-        or_dash(charge.standing.amount),
-        charge.standing.due
+        or_dash(invoice.amount_due()),
+        invoice.due
     );
-    let about = match can().bills_cycles {
+    let about = match view.debt.needs_checkout() {
         true => t(
             "Quando o pagador pagar, a cobrança fica paga, e o link deixa de cobrar.",
             "Once the payer pays, the charge is paid and the link takes no more.",
@@ -130,7 +135,7 @@ fn share(debt: &Collectible, contact: &Contact, link: String) -> AnyView {
     };
     view! {
         <div class="dialog-body fields">
-            {headline(debt)}
+            {headline(view)}
             <div class="message"><Copyable text=link what="link" prominent=true /> {send_buttons(&message, contact)}</div>
             <small>{about}</small>
         </div>

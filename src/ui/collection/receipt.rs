@@ -1,76 +1,86 @@
-//! A paid charge's receipt, made to be printed.
+//! The receipt for what an invoice was paid, made to be printed.
 
 use leptos::prelude::*;
 
-use super::api::load_collectible;
+use super::{InvoiceView, load_invoice};
 use crate::{
     domain::{
-        charges::ChargeState, collection::Collectible, money::Money, problem::Problem,
-        reasons::PAID_IN_CASH, reports::Settlement, status::Environment,
+        invoices::{InvoiceKind, Method},
+        ledger::Receivable,
+        money::Money,
+        problem::Problem,
+        status::Environment,
     },
     ui::{components::*, context::Page, i18n::*, url_state::charge_page},
 };
 
 pub async fn receipt_page(id: String) -> AnyView {
-    let paid = load_collectible(&id).await.and_then(|found| {
-        (found.0.charge.standing.state == ChargeState::Paid)
-            .then_some(found)
-            .ok_or(Problem::NotFound)
+    let paid = load_invoice(&id).await.and_then(|view| {
+        Some(view).filter(|view| view.debt.receipted().next().is_some()).ok_or(Problem::NotFound)
     });
     or_failure(paid, content)
 }
 
-fn content((paid, settlement): (Collectible, Settlement)) -> AnyView {
+fn content(view: InvoiceView) -> AnyView {
     let merchant = Page::current().boot.read_value().merchant.clone();
+    let payer = view
+        .payer_name()
+        .map(|name| (name, view.payer.as_ref().map(|payer| payer.document.to_string())));
     view! {
         <div class="heading">
-            <a class="parent" href=charge_page(paid.charge.id)>{icon(icons::LuChevronLeft)} {t("Cobrança", "Charge")}</a>
+            <a class="parent" href=charge_page(view.debt.invoice.number())>{icon(icons::LuChevronLeft)} {t("Cobrança", "Charge")}</a>
             <div class="actions">{print_button()}</div>
         </div>
-        <article class="card receipt fields"><small>{merchant}</small> {body(paid, settlement, Page::current().environment())}</article>
+        <article class="card receipt fields"><small>{merchant}</small> {body(&view.debt, payer, Page::current().environment())}</article>
     }
     .into_any()
 }
 
-/// It names the payer only if the charge does.
+/// `payer` is their name and document, where the reader may see those.
 pub fn body(
-    Collectible { charge, authorization, now, .. }: Collectible,
-    settlement: Settlement,
+    paid: &Receivable,
+    payer: Option<(String, Option<String>)>,
     environment: Environment,
 ) -> AnyView {
-    let (standing, terms) = (charge.standing.clone(), authorization.particulars);
-    let is_in_cash = standing.has_reason(PAID_IN_CASH);
-    let paid = settlement.amount_paid(&charge);
-    let period = match (standing.cycle, terms.calendar()) {
-        (Some(cycle), Some(calendar)) => tf!(
-            "Período de {cycle} a {}",
-            "From {cycle} to {}",
-            calendar.next_start(cycle).plus_days(-1)
-        ),
-        (Some(_), None) => tf!("Vencimento em {}", "Due on {}", standing.due),
-        (None, _) => t("Adesão", "First payment").into(),
+    let (invoice, now, returned) = (&paid.invoice, paid.now, paid.returned());
+    let period = match (invoice.cycle.zip(invoice.cycle_end), invoice.kind) {
+        (Some((first, last)), _) => tf!("Período de {first} a {last}", "From {first} to {last}"),
+        (None, InvoiceKind::JoiningFee) => t("Adesão", "First payment").into(),
+        (None, _) => tf!("Vencimento em {}", "Due on {}", invoice.due),
     };
-    // Until its attempts are read again, only the day tells a payment by link from a debit.
-    let is_debit = !standing.was_paid_otherwise()
-        && settlement.paid_on.is_none_or(|day| day == standing.attempt_due);
-    let method = match !is_debit || standing.cycle.is_none() {
-        _ if is_in_cash => t("Pago diretamente à empresa", "Paid directly to the company"),
-        true => "Pix",
-        false => "Pix Automático",
+    let name = |method: Method| {
+        if method == Method::Cash {
+            t("Pago diretamente à empresa", "Paid directly to the company")
+        } else {
+            method.name()
+        }
     };
-    let document = terms.payer_document.map(|document| document.to_string());
+    let methods: std::collections::BTreeSet<&str> =
+        paid.receipted().map(|payment| name(payment.method)).collect();
+    let dates: std::collections::BTreeSet<_> =
+        paid.receipted().map(|payment| payment.day).collect();
+    let is_by_its_charge = paid.receipted().any(|payment| {
+        payment.charge_id.is_some() && (payment.method == Method::Debit || invoice.cycle.is_none())
+    });
+    let end_to_end = paid
+        .charge
+        .as_ref()
+        .and_then(|charge| charge.status().end_to_end.clone())
+        .filter(|_| is_by_its_charge);
+    let unpaid = invoice.balance + invoice.written_off;
     view! {
-        <h1>{tf!("Recibo nº {}", "Receipt no. {}", charge.id)}</h1>
-        <strong>{or_dash(paid)}</strong>
+        <h1>{tf!("Recibo nº {}", "Receipt no. {}", invoice.id)}</h1>
+        <strong>{or_dash(invoice.amount.map(|_| invoice.paid + returned))}</strong>
         {environment.is_rehearsal().then(|| note(Tone::Warning, t("Ambiente de teste: nenhum dinheiro foi pago.", "A test environment: no money was paid.")))}
-        {(charge.refunded > Money::ZERO).then(|| note(Tone::Warning, tf!("{} deste valor foram estornados.", "{} of this amount has been refunded.", charge.refunded)))}
+        {(returned > Money::ZERO).then(|| note(Tone::Warning, tf!("{returned} deste valor foram estornados.", "{returned} of this amount has been refunded.")))}
+        {(unpaid > Money::ZERO).then(|| note(Tone::Warning, tf!("Pagamento parcial: faltam {unpaid}.", "A part payment: {unpaid} is unpaid.")))}
         <dl class="facts">
-            {charge.payer_name.map(|name| fact(t("Recebido de", "Received from"), noted(name, document)))}
-            {fact(t("Referente a", "For"), noted(or_dash(charge.plan_title), Some(period)))}
-            {fact(t("Pago em", "Paid on"), or_dash(settlement.paid_on))}
-            {fact(t("Forma de pagamento", "Method"), method)}
-            {(charge.late_fees > Money::ZERO && !is_in_cash).then(|| fact(t("Inclui multa e juros de", "Includes a fine and interest of"), charge.late_fees.to_string()))}
-            {standing.end_to_end.filter(|_| is_debit || standing.cycle.is_none()).map(|id| fact(t("ID fim a fim", "End-to-end id"), view! { <code>{id}</code> }))}
+            {payer.map(|(name, document)| fact(t("Recebido de", "Received from"), noted(name, document)))}
+            {fact(t("Referente a", "For"), noted(or_dash(paid.plan_title()), Some(period)))}
+            {fact(t("Pago em", "Paid on"), days(dates))}
+            {fact(t("Forma de pagamento", "Method"), Vec::from_iter(methods).join(", "))}
+            {(invoice.late_fees > Money::ZERO).then(|| fact(t("Inclui multa e juros de", "Includes a fine and interest of"), invoice.late_fees.to_string()))}
+            {end_to_end.map(|id| fact(t("ID fim a fim", "End-to-end id"), view! { <code>{id}</code> }))}
         </dl>
         <small>{tf!("Este recibo não é nota fiscal e não a substitui. Emitido em {now}.", "This receipt is not a tax invoice (nota fiscal), and does not replace one. Issued on {now}.")}</small>
     }

@@ -1,3 +1,4 @@
+use crate::domain::invoices::InvoiceState;
 use leptos::prelude::*;
 
 use crate::{
@@ -68,6 +69,17 @@ impl Toned for PayerState {
             Self::Paused | Self::Leaving => Tone::Warning,
             Self::Invited => Tone::Info,
             Self::Inactive => Tone::Plain,
+        }
+    }
+}
+
+impl Toned for InvoiceState {
+    fn tone(&self) -> Tone {
+        match self {
+            Self::Paid => Tone::Good,
+            Self::Open => Tone::Info,
+            Self::Overdue => Tone::Bad,
+            Self::Waived | Self::WrittenOff => Tone::Plain,
         }
     }
 }

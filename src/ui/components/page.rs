@@ -112,3 +112,19 @@ pub fn set_status(code: u16) {
     #[cfg(not(feature = "ssr"))]
     let _ = code;
 }
+
+/// One figure inside a `<ul class="totals">`.
+pub fn total_card(
+    name: &'static str,
+    value: String,
+    small: Option<String>,
+    href: Option<String>,
+) -> AnyView {
+    let inside = view! { <small>{name}</small> {noted(view! { <strong>{value}</strong> }, small)} };
+    match href {
+        Some(href) => {
+            view! { <li><a class="card" href=href data-noscroll>{inside}</a></li> }.into_any()
+        }
+        None => view! { <li class="card">{inside}</li> }.into_any(),
+    }
+}

@@ -1,5 +1,6 @@
 //! What someone did, for timelines and the audit trail.
 
+use super::or_dash;
 use super::{Named, contact_line, days, mode_name, t};
 use crate::{
     domain::{
@@ -124,6 +125,31 @@ impl AuditLabel {
             Intent::UndoOutside { due } => did(tf!(
                 "desfez o recebimento por fora da cobrança de {due}",
                 "undid the outside payment of the charge of {due}"
+            )),
+            Intent::ReportCash { is_received: true, .. } => did(t(
+                "avisou o provedor do recebimento por fora",
+                "told the provider of the outside payment",
+            )),
+            Intent::ReportCash { is_received: false, .. } => {
+                did(t("reabriu a cobrança no provedor", "reopened the charge at the provider"))
+            }
+            Intent::CreateInvoice { description, amount, due } => did(tf!(
+                "criou uma cobrança avulsa de {amount} para {due}",
+                "made a one-off invoice of {amount} for {due}"
+            ))
+            .noting(description),
+            Intent::ApplyCredit { amount, due } => did(tf!(
+                "usou {amount} de crédito na cobrança de {due}",
+                "applied {amount} of credit to the invoice of {due}"
+            )),
+            Intent::HandBackCredit { amount } => did(tf!(
+                "registrou a devolução de {amount} de crédito",
+                "recorded {amount} of credit as handed back"
+            )),
+            Intent::WithdrawChange { first_date } => did(tf!(
+                "desfez a alteração que valeria a partir de {}",
+                "withdrew the change that was to start on {}",
+                or_dash(first_date)
             )),
             Intent::AddNote { payer } => did(t("escreveu uma nota", "wrote a note")).noting(payer),
             Intent::SetUpWebhook {} => {

@@ -103,6 +103,18 @@ impl Told for Fault {
                 "Cole o walletId da outra conta: só letras, números e hifens.",
                 "Paste the other account's walletId: letters, digits and hyphens only.",
             ),
+            Self::FrequencyInUse(count) => {
+                return tf!(
+                    "Há autorizações de valor variável neste plano ({count}), que seguiriam na frequência atual com o novo valor. Crie outro plano.",
+                    "This plan has variable authorizations ({count}), which would keep their frequency at the new price. Create another plan."
+                );
+            }
+            Self::AlreadyBilled(last) => {
+                return tf!(
+                    "A recorrência já foi cobrada até {last}. Escolha uma data posterior.",
+                    "The subscription is billed until {last}. Choose a later date."
+                );
+            }
             Self::OtherFrequency => {
                 t("Este plano tem outra frequência.", "This plan has another frequency.")
             }

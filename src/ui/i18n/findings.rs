@@ -13,6 +13,9 @@ impl Named for Finding {
             | Self::NoMerchantName => t("Configuração", "Settings"),
             Self::NoAdministrator => t("Usuários", "Users"),
             Self::MailWorks | Self::MailFails(_) => "E-mail",
+            Self::InvoicesAddUp(_) | Self::InvoicesInconsistent(_) | Self::DebitedTwice(_) => {
+                t("Cobranças", "Invoices")
+            }
             Self::CredentialsAccepted
             | Self::Provider(_)
             | Self::ProviderSaid(..)
@@ -57,6 +60,9 @@ impl Told for Finding {
             Self::WebhookSilent { address, last } => tf!("Nenhum chega desde {last}, e houve pagamentos depois disso. Confira {AT_PROVIDER} se o webhook está ativo, neste endereço: {address}", "None has come since {last}, and there have been payments since. Check at {PROVIDER} that the webhook is on, with this address: {address}"),
             Self::KeyExpiring(at) => tf!("Em {at} {THE_PROVIDER} avisou que uma chave de API da conta vai expirar. Se for a do painel, troque-a.", "On {at} {PROVIDER} warned that one of the account's API keys will expire. If it is the panel's, replace it."),
             Self::Database { megabytes } => tf!("Em ordem, com {megabytes} MB.", "In order, at {megabytes} MB."),
+            Self::InvoicesAddUp(count) => tf!("Todas as {count} batem com os pagamentos, e nenhum ciclo tem duas.", "All {count} agree with their payments, and no cycle has two."),
+            Self::InvoicesInconsistent(numbers) => tf!("Estas não batem com os pagamentos, ou repetem um ciclo: {}. Não cobre por elas, e relate a falha.", "These disagree with their payments, or repeat a cycle: {}. Do not collect on them, and report the fault.", first_few(numbers)),
+            Self::DebitedTwice(numbers) => tf!("Duas autorizações debitaram estas: {}. Estorne um dos débitos.", "Two authorizations have debited these: {}. Refund one of the debits.", first_few(numbers)),
             Self::MailWorks => t("Configurado, e sem falha conhecida.", "Set up, with no known fault.").into(),
             Self::MailFails(words) => tf!("O servidor de e-mail não pode ser usado ({words}). Confira CADENCIA_SMTP_URL.", "The mail server cannot be used ({words}). Check CADENCIA_SMTP_URL."),
             Self::DatabaseDamaged => t("Está corrompido. Pare o servidor e use `cadencia restore`.", "It is damaged. Stop the server, and use `cadencia restore`.").into(),
@@ -77,4 +83,10 @@ impl Told for Finding {
             Self::Webhook { address, last: None } => tf!("Nenhum chegou. Sem eles o painel não sabe se uma autorização feita fora dele é fixa ou variável, nem de devoluções. Cadastre e ative {AT_PROVIDER} os três endereços, o “Payment Status URL”, o de estornos e o de reversões, todos como: {address}", "None has come. Without them the panel cannot tell whether an authorization made elsewhere is fixed or variable, and hears of no reversals. Register and enable three addresses at {PROVIDER}, the “Payment Status URL”, the refund URL and the reversal URL, all as: {address}"),
         }
     }
+}
+
+fn first_few(numbers: &[i64]) -> String {
+    const SHOWN: usize = 20;
+    let shown: Vec<String> = numbers.iter().take(SHOWN).map(i64::to_string).collect();
+    shown.join(", ") + if numbers.len() > SHOWN { "…" } else { "" }
 }

@@ -119,5 +119,4 @@ pub(crate) fn contact_line(contact: &Contact) -> Vec<String> {
         .collect()
 }
 
-#[deprecated]
-pub use AuditLabel as Deed;
+pub use crate::compat::ui_i18n::*;

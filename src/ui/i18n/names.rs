@@ -12,6 +12,7 @@ use crate::{
         charges::{ChargeState, ChargeSubstate, RefundState},
         events::{EventKind, EventOutcome},
         imports::{ImportState, Verdict},
+        invoices::{InvoiceState, Method, Waiver},
         mail::{MessageKind, MessageState},
         pauses::ChurnReason,
         payers::{Age, PayerState},
@@ -19,6 +20,7 @@ use crate::{
         pricing::{Basis, Mode, ModeSource},
         reports::{Month, MovementKind, revenue::RevenuePart, statement::DifferenceKind},
         status::{Collection, Environment},
+        subscriptions::SubscriptionState,
     },
     ui::protocol::Notice,
 };
@@ -56,6 +58,31 @@ names! {
         Failed => "Falhou", "Failed";
         Cancelled => "Cancelada", "Cancelled";
         Paid => "Paga", "Paid";
+    }
+    InvoiceState {
+        Open => "A vencer", "Open";
+        Overdue => "Em atraso", "Overdue";
+        Paid => "Paga", "Paid";
+        Waived => "Dispensada", "Waived";
+        WrittenOff => "Baixada como perda", "Written off";
+    }
+    Waiver {
+        Paused => "Ciclo pausado", "A paused cycle";
+        Cancelled => "Cancelada pela empresa, ou após o fim da recorrência", "Cancelled by the company, or after the subscription ended";
+        ByStaff => "O restante foi dispensado", "The rest was waived";
+        Returned => "O valor devolvido não é mais devido", "What went back is no longer owed";
+        Undecided => "Diga nas pendências se o valor devolvido ainda é devido", "Say in the worklist whether what went back is still owed";
+    }
+    Method {
+        Debit => "Pix Automático", "Pix Automático";
+        Pix => "Pix", "Pix";
+        Cash => "Recebido por fora", "Received outside";
+    }
+    SubscriptionState {
+        Pending => "Aguardando pagador", "Awaiting payer";
+        Active => "Ativa", "Active";
+        Paused => "Pausada", "Paused";
+        Ended => "Encerrada", "Ended";
     }
     ChargeSubstate {
         Retrying => "Em nova tentativa", "Being retried";
@@ -291,6 +318,10 @@ names! {
         WriteOffUndone => "Baixa desfeita.", "Write-off undone.";
         ReceivedOutside => "Recebimento registrado.", "Payment recorded.";
         OutsideUndone => "Recebimento desfeito.", "Payment undone.";
+        InvoiceCreated => "Cobrança criada.", "Invoice created.";
+        CreditApplied => "Crédito usado.", "Credit applied.";
+        CreditHandedBack => "Devolução registrada.", "Recorded as handed back.";
+        ChangeWithdrawn => "Alteração desfeita. As condições atuais continuam.", "Change withdrawn. The present terms go on.";
         StatementRead => "Extrato conferido.", "Statement checked.";
         ModeDeclared => "Modalidade declarada.", "Mode declared.";
         LinkRevoked => "Link revogado.", "Link revoked.";

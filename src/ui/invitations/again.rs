@@ -1,5 +1,8 @@
 //! The invitation form, filled in from a payer, or from an authorization that came to nothing or was cancelled.
 
+use super::api::PricedPlan;
+use super::api::load_priced_plans;
+
 use leptos::prelude::*;
 
 use super::{
@@ -11,11 +14,9 @@ use crate::{
         accounts::Role,
         form::{Field, Form},
         ids::AuthorizationId,
-        plans::Plan,
-        query::Query,
         time::Day,
     },
-    ui::{components::*, context::may, i18n::*, plans::load_plans},
+    ui::{components::*, context::may, i18n::*},
 };
 
 fn title() -> &'static str {
@@ -27,24 +28,22 @@ pub fn invite_again_link(id: AuthorizationId, class: &'static str) -> Option<Any
 }
 
 pub fn again_dialog(id: String) -> AnyView {
-    let data = once(id, |id| async {
-        Ok((load_plans(Query::default()).await?, load_form_again(id).await?))
-    });
+    let data =
+        once(id, |id| async { Ok((load_priced_plans().await?, load_form_again(id).await?)) });
     view! { <Dialog title=title()>{loaded(data, content)}</Dialog> }.into_any()
 }
 
 pub fn payer_dialog(id: String) -> AnyView {
-    let data = once(id, |id| async {
-        Ok((load_plans(Query::default()).await?, load_payer_form(id).await?))
-    });
-    let content = |(plans, (values, _)): (Vec<Plan>, (Form, Option<Day>))| {
+    let data =
+        once(id, |id| async { Ok((load_priced_plans().await?, load_payer_form(id).await?)) });
+    let content = |(plans, (values, _)): (Vec<PricedPlan>, (Form, Option<Day>))| {
         recurrence_form(plans, Prefill { values, ..Prefill::default() })
     };
     view! { <Dialog title=t("Nova recorrência", "New recurrence")>{loaded(data, content)}</Dialog> }
         .into_any()
 }
 
-fn content((plans, (start, paid_until)): (Vec<Plan>, (Form, Option<Day>))) -> AnyView {
+fn content((plans, (start, paid_until)): (Vec<PricedPlan>, (Form, Option<Day>))) -> AnyView {
     let lines: Vec<String> = [
         paid_until.map(|day| tf!("Este pagador pagou até {day}.", "This payer has paid until {day}.")),
         start.text(Field::Plan).is_empty().then(|| {

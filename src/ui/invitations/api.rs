@@ -1,3 +1,6 @@
+use crate::domain::pricing::forecast::PlanPrice;
+#[cfg(feature = "ssr")]
+use crate::workflows::pricing::forecast::plan_price;
 use leptos::prelude::*;
 use serde::{Deserialize, Serialize};
 
@@ -28,6 +31,7 @@ use crate::{
 pub struct InvitationView {
     pub invitation: Invitation,
     pub plan: Option<Plan>,
+    pub price: PlanPrice,
     pub authorization: Option<Authorization>,
     /// Only while the code can still be used.
     pub drawing: Option<Drawing>,
@@ -39,6 +43,22 @@ pub struct InvitationView {
     pub contact: Contact,
 }
 
+pub type PricedPlan = (Plan, PlanPrice);
+
+/// The plans that a payer can be invited to, each with any price that it is to have.
+#[server(endpoint = "invitations/plans")]
+pub async fn load_priced_plans() -> Result<Vec<PricedPlan>, Problem> {
+    let (panel, _) = caller(Role::Operator)?;
+    let mut priced: Vec<PricedPlan> = Vec::new();
+    for plan in
+        panel.store.plans_matching(&Default::default()).await?.into_iter().filter(Plan::is_enabled)
+    {
+        let price = plan_price(&panel, &plan).await?;
+        priced.push((plan, price));
+    }
+    Ok(priced)
+}
+
 #[server(endpoint = "invitations/one")]
 pub async fn load_invitation(id: String) -> Result<InvitationView, Problem> {
     let (panel, staff) = caller(Role::Viewer)?;
@@ -48,9 +68,15 @@ pub async fn load_invitation(id: String) -> Result<InvitationView, Problem> {
     let code = invitation.usable_code(panel.clock.now());
     let authorization = panel.store.authorization(invitation.authorization_id).await?;
     let contact = panel.store.contact(authorization.as_ref().and_then(|own| own.payer_id)).await?;
+    let plan = panel.store.plan_by_provider_id(&invitation.plan_provider_id).await?;
+    let price = match &plan {
+        Some(plan) => plan_price(&panel, plan).await?,
+        None => PlanPrice::default(),
+    };
     Ok(InvitationView {
         contact: staff.shown(contact),
-        plan: panel.store.plan_by_provider_id(&invitation.plan_provider_id).await?,
+        plan,
+        price,
         authorization: authorization.map(|own| staff.shown(own)),
         is_open: code.is_some(),
         drawing: code.filter(|_| staff.role > Role::Viewer).and_then(Drawing::of),

@@ -1,5 +1,8 @@
 //! "Alterar recorrência": the invitation form, filled in to take over from a live authorization.
 
+use super::api::PricedPlan;
+use super::api::load_priced_plans;
+use crate::domain::pricing::forecast::PlanPrice;
 use leptos::prelude::*;
 
 use super::new::{Prefill, recurrence_form};
@@ -10,10 +13,8 @@ use crate::{
         form::{Field, Form},
         invitations::{Offer, TOKEN_FIRST_PAYMENT_CENTAVOS},
         money::Money,
-        plans::Plan,
         pricing::Mode,
         problem::Problem,
-        query::Query,
         replacements::possible_starts,
         time::Day,
     },
@@ -21,7 +22,6 @@ use crate::{
         authorizations::{AuthorizationView, load_authorization},
         components::*,
         i18n::*,
-        plans::load_plans,
     },
 };
 
@@ -38,19 +38,19 @@ pub(super) struct Replaced {
 
 pub fn change_dialog(id_rec: String) -> AnyView {
     let data = once(id_rec, |id| async {
-        Ok((load_plans(Query::default()).await?, load_authorization(id).await?))
+        Ok((load_priced_plans().await?, load_authorization(id).await?))
     });
     view! { <Dialog title=t("Alterar recorrência", "Change recurrence")>{loaded(data, content)}</Dialog> }.into_any()
 }
 
-fn content((mut plans, old): (Vec<Plan>, AuthorizationView)) -> AnyView {
+fn content((mut plans, old): (Vec<PricedPlan>, AuthorizationView)) -> AnyView {
     let Some(boundary) = old.handover_date else { return refusal(&Problem::NoCycleLeft) };
     let (own, terms) = (&old.authorization, old.authorization.particulars.clone());
     if own.pauses.leaves_on.is_some() || own.pauses.paused_until > Some(boundary) {
         return refusal(&Problem::PausedOrLeaving);
     }
     // Either side may end up with the first cycle, so both must mean the same days by it.
-    plans.retain(|plan| {
+    plans.retain(|(plan, _)| {
         plan.terms.frequency.is_some()
             && (!own.is_billed_by_panel() || plan.terms.frequency == terms.frequency)
     });
@@ -83,7 +83,7 @@ fn content((mut plans, old): (Vec<Plan>, AuthorizationView)) -> AnyView {
         .with(Field::Variable, own.mode == Some(Mode::Variable))
         .with_some(Field::Amount, terms.amount.filter(|amount| *amount > Money::ZERO))
         .with_some(Field::JoiningFee, token)
-        .with_some(Field::LastDate, terms.last_date)
+        .with_some(Field::LastDate, old.last_day)
         .with_some(Field::Retries, terms.retries)
         .with(Field::FirstDate, boundary);
     let introduction = t(
@@ -103,8 +103,9 @@ fn content((mut plans, old): (Vec<Plan>, AuthorizationView)) -> AnyView {
 
 impl Replaced {
     /// The last old debit and the first new one, with the days between them.
-    pub fn summary(&self, offer: &Offer, plan_amount: Option<Money>) -> AnyView {
-        let (first, price) = (offer.first_date, offer.price(plan_amount));
+    pub fn summary(&self, offer: &Offer, plan_price: PlanPrice) -> AnyView {
+        let (first, price) =
+            (offer.first_date, super::summary::price_on(offer, plan_price, offer.first_date));
         let last = match self.last_debit {
             Some((day, amount)) => tf!(
                 "Último débito da autorização atual: {} em {day}",

@@ -1,3 +1,6 @@
+use super::api::PricedPlan;
+use super::api::load_priced_plans;
+use crate::domain::pricing::forecast::PlanPrice;
 use leptos::prelude::*;
 
 use super::{
@@ -14,7 +17,6 @@ use crate::{
         payers::tax_id::TaxId,
         plans::Plan,
         problem::Problem,
-        query::Query,
         time::Day,
     },
     ui::{
@@ -22,7 +24,7 @@ use crate::{
         context::{Page, may},
         i18n::*,
         live::Live,
-        plans::{load_plans, price_label, split_words},
+        plans::{price_label, split_words},
     },
 };
 
@@ -41,8 +43,8 @@ pub fn NewRecurrenceLink(#[prop(optional)] plan: String) -> impl IntoView {
 
 pub fn new_dialog(plan_id: String) -> AnyView {
     let plan_id = StoredValue::new(plan_id);
-    let plans = once(String::new(), |_| load_plans(Query::default()));
-    let content = move |plans: Vec<Plan>| {
+    let plans = once(String::new(), |_| load_priced_plans());
+    let content = move |plans: Vec<PricedPlan>| {
         let first_date = suggested_first_date(Live::current().now().day(), can());
         let values = Form::default()
             .with(Field::Plan, plan_id.get_value())
@@ -71,13 +73,13 @@ pub(super) struct Prefill {
 }
 
 pub(super) fn recurrence_form(
-    mut plans: Vec<Plan>,
+    priced: Vec<PricedPlan>,
     Prefill { values: start, introduction, paid_until, replaced }: Prefill,
 ) -> AnyView {
     if Live::current().pulse.read_untracked().billing.is_ineligible {
         return refusal(&Problem::Ineligible);
     }
-    plans.retain(Plan::is_enabled);
+    let plans: Vec<Plan> = priced.iter().map(|(plan, _)| plan.clone()).collect();
     if plans.is_empty() {
         return no_plans();
     }
@@ -137,12 +139,21 @@ pub(super) fn recurrence_form(
         }
         None => (payer_fields(form), view! { <TextField form field=Field::FirstDate label=t("Primeira cobrança", "First charge") kind=Kind::Date /> }.into_any()),
     };
+    // A subscription that goes on keeps its own.
+    let beneficiary = (replaced.is_none() && form.initial(Field::Subscription).is_empty()).then(|| {
+    let placeholder = t("Opcional: aluno, apartamento, veículo…", "Optional: a student, a flat, a car…");
+    view! { <TextField form field=Field::Beneficiary label=t("Referente a", "For") placeholder /> }
+});
     let consequences = move || {
         let offer = plan.get().and_then(|plan| {
-            Some((Offer::from_form(&form.values.read(), &plan, today, can())?, plan.terms.amount))
+            let (_, price) = priced.iter().find(|(known, _)| known.id == plan.id)?;
+            Some((
+                Offer::from_form(&form.values.read(), &plan, today, can())?,
+                PlanPrice { now: plan.terms.amount, ..*price },
+            ))
         });
         match offer {
-            Some((offer, price)) => view! { {replaced.as_ref().map(|replaced| replaced.summary(&offer, price))} {summary(&offer, price, today)} {warnings(&offer, price, today)} {overlap(&offer, paid_until)} }.into_any(),
+            Some((offer, price)) => view! { {replaced.as_ref().map(|replaced| replaced.summary(&offer, price))} {summary(&offer, price, today)} {warnings(&offer, price.on(offer.first_date).0, today)} {overlap(&offer, paid_until)} }.into_any(),
             None => view! {
                 <div class="summary"><small>{t("Com plano, valor e data, o resumo aparece aqui.", "Given a plan, an amount and a date, the summary appears here.")}</small></div>
             }
@@ -152,11 +163,13 @@ pub(super) fn recurrence_form(
     view! {
         <PostForm form>
             {form.hidden(Field::Replaces)}
+            {form.hidden(Field::Subscription)}
             <input type="hidden" name=Field::Seen.input_name() value=move || plan.read().as_ref().map(quote) />
             <div class="dialog-body fields">
                 {introduction.map(|text| note(Tone::Info, text))}
                 <SelectField form field=Field::Plan label=t("Plano", "Plan") choices unset=t("Escolha um plano", "Choose a plan") />
                 {payer}
+                {beneficiary}
                 {already_enrolled(form)}
                 <Toggle form field=Field::Variable label=t("Valor variável (segue o plano)", "Variable amount (follows the plan)")
                     hint=t("Cada ciclo cobra o valor atual do plano, nunca abaixo do mínimo.", "Each cycle charges the plan's present amount, never below the minimum.") />
@@ -177,8 +190,8 @@ pub(super) fn recurrence_form(
 fn overlap(offer: &Offer, paid_until: Option<Day>) -> Option<AnyView> {
     let day = paid_until.filter(|day| offer.first_date <= *day)?;
     let text = tf!(
-        "O pagador já pagou até {day}. Com esta data, paga duas vezes por esses dias.",
-        "The payer has paid until {day}. With this date, they pay twice for those days."
+        "O pagador já pagou até {day}. Escolha uma data posterior, ou ele pagaria duas vezes por esses dias.",
+        "The payer has paid until {day}. Choose a later date, or they would pay twice for those days."
     );
     Some(note(Tone::Warning, text))
 }

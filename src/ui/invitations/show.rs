@@ -36,7 +36,16 @@ pub fn dialog(id: String) -> AnyView {
 }
 
 fn content(
-    InvitationView { invitation, plan, authorization, drawing, is_open, candidates, contact }: InvitationView,
+    InvitationView {
+        invitation,
+        plan,
+        price,
+        authorization,
+        drawing,
+        is_open,
+        candidates,
+        contact,
+    }: InvitationView,
     here: String,
 ) -> AnyView {
     let url = UrlState::current();
@@ -70,7 +79,7 @@ fn content(
                 {fact(t("Plano", "Plan"), or_dash(plan.as_ref().map(|plan| plan.name())))}
                 {fact(t("Referência", "Reference"), copyable(Some(terms.reference), t("referência", "reference")))}
             </dl>
-            {summary(&terms.offer, plan.and_then(|plan| plan.terms.amount), invitation.created_at.day())}
+            {summary(&terms.offer, price, invitation.created_at.day())}
             {invitation.id_rec.clone().filter(|_| invitation.state.awaits_payer()).map(|id| payer_buttons(id, invitation.state, here.clone()))}
         </div>
         <div class="dialog-foot">

@@ -1,5 +1,6 @@
 //! What the payer will authorize, in plain words.
 
+use crate::domain::pricing::forecast::PlanPrice;
 use leptos::prelude::*;
 
 use crate::{
@@ -9,11 +10,11 @@ use crate::{
 
 const CHARGES_SHOWN: usize = 3;
 
-pub fn summary(offer: &Offer, plan_amount: Option<Money>, offered_on: Day) -> AnyView {
+pub fn summary(offer: &Offer, plan_price: PlanPrice, offered_on: Day) -> AnyView {
     terms(
         t("O pagador autoriza no banco", "The payer authorizes at their bank"),
         offer,
-        plan_amount,
+        plan_price,
         offer.debit_days(offered_on, can()),
     )
 }
@@ -21,24 +22,39 @@ pub fn summary(offer: &Offer, plan_amount: Option<Money>, offered_on: Day) -> An
 pub fn terms(
     heading: &'static str,
     offer: &Offer,
-    plan_amount: Option<Money>,
+    plan_price: PlanPrice,
     days: impl Iterator<Item = Day>,
 ) -> AnyView {
     let (amount, every) = (offer.amount, every(offer.frequency));
     let until =
         offer.last_date.map(|last| tf!(", até {last}", ", until {last}")).unwrap_or_default();
-    let days: Vec<String> = days.take(CHARGES_SHOWN).map(|day| day.to_string()).collect();
-    let price = offer.price(plan_amount);
+    let days: Vec<Day> = days.take(CHARGES_SHOWN).collect();
+    let first_day = days.first().copied().unwrap_or(offer.first_date);
+    let price = price_on(offer, plan_price, first_day);
+    let by_price = days.chunk_by(|one, other| {
+        price_on(offer, plan_price, *one) == price_on(offer, plan_price, *other)
+    });
+    let charges: Vec<String> = by_price
+        .map(|same| {
+            tf!(
+                "{} em {}",
+                "{} on {}",
+                price_on(offer, plan_price, same[0]),
+                super::super::i18n::days(same.iter().copied())
+            )
+        })
+        .collect();
+    let which = match plan_price.on(first_day) == (plan_price.now, plan_price.now) {
+        true => t("no preço atual", "at the present price"),
+        false => t("com o novo preço do plano", "with the plan's new price"),
+    };
     let (terms, variable) = match offer.mode {
         Mode::Fixed => (
             tf!("Valor fixo de {amount}, {every}{until}", "A fixed {amount}, {every}{until}"),
             None,
         ),
         Mode::Variable => (
-            tf!(
-                "{price} {every}{until}, no preço atual",
-                "{price} {every}{until}, at the present price"
-            ),
+            tf!("{price} {every}{until}, {which}", "{price} {every}{until}, {which}"),
             Some(tf!(
                 "Valor variável: acompanha o plano, com mínimo de {amount}",
                 "A variable amount: it follows the plan, with a minimum of {amount}"
@@ -50,7 +66,7 @@ pub fn terms(
             <small>{heading}</small>
             {noted(view! { <strong>{terms}</strong> }, variable)}
             {offer.first_payment.map(|fee| view! { <small>{tf!("{fee} de adesão, pagos ao autorizar", "{fee} as a first payment, on authorizing")}</small> })}
-            {(!days.is_empty()).then(|| view! { <small>{tf!("Primeiras cobranças: {price} em {}", "First charges: {price} on {}", list(&days))}</small> })}
+            {(!days.is_empty()).then(|| view! { <small>{tf!("Primeiras cobranças: {}", "First charges: {}", charges.join("; "))}</small> })}
         </div>
     }
     .into_any()
@@ -63,4 +79,15 @@ pub fn warnings(offer: &Offer, plan_amount: Option<Money>, today: Day) -> AnyVie
         .map(|warning| note(Tone::Warning, warning.tell()))
         .collect_view()
         .into_any()
+}
+
+/// Both amounts, where a scheduled price may or may not reach that day.
+pub fn price_on(offer: &Offer, plan_price: PlanPrice, due: Day) -> String {
+    let (likely, other) = plan_price.on(due);
+    let (likely, other) = (offer.price(likely), offer.price(other));
+    if likely == other {
+        likely.to_string()
+    } else {
+        tf!("{likely} ou {other}", "{likely} or {other}")
+    }
 }

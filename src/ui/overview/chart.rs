@@ -46,10 +46,10 @@ fn bar(Month { first, received, expected }: Month, top: i64) -> AnyView {
     );
     let name = names.split(' ').nth((first.month_index() % 12) as usize).unwrap_or_default();
     let last = first.plus_months(1).plus_days(-1);
-    let href = match received == Money::ZERO && expected > Money::ZERO {
-        true => Query::default().with("state", "live").with("next_to", last).on("/authorizations"),
-        false => Query::default().with("from", first).with("to", last).on("/charges"),
-    };
+    let href = Query::default()
+        .with("from", first)
+        .with("to", last)
+        .on(if expected > Money::ZERO { "/upcoming" } else { "/charges" });
     let part = |class: &'static str, amount: Money| {
         let height = i128::from(amount.centavos()) * 1000 / i128::from(top);
         view! { <rect class=class y=(1000 - height).to_string() width="1" height=height.to_string()></rect> }

@@ -20,6 +20,7 @@ pub fn all(overview: &Overview) -> AnyView {
     let tried =
         || Query::default().with("from", since).with("to", overview.today).with("attempted", true);
     let charges = |query: Query, text: String| link(query.on("/charges"), text);
+    let upcoming = || Query::default().with("from", overview.today).with("to", until);
     let left = || Query::default().with("left", since);
     let cancelled = match overview.churn {
         Rate::Of { part, .. } => {
@@ -28,10 +29,7 @@ pub fn all(overview: &Overview) -> AnyView {
         Rate::NoHistory => t("canceladas: sem histórico", "cancelled: no history").into_any(),
     };
     let share = overview.variable_share.percent().map(|share| {
-        authorizations(
-            live().with("mode", "variable"),
-            tf!("{share} em valor variável", "{share} variable"),
-        )
+        link("/revenue?mode=variable".into(), tf!("{share} em valor variável", "{share} variable"))
     });
     let unknown = (overview.unknown_modes > 0).then(|| {
         view! { " · " {authorizations(live().with("mode", "unknown"), tf!("{} sem modalidade", "{} of unknown mode", number(overview.unknown_modes)))} }
@@ -61,11 +59,11 @@ pub fn all(overview: &Overview) -> AnyView {
     let amounts = [
         figure(
             t("Receita recorrente mensal", "Monthly recurring revenue"),
-            authorizations(live(), overview.monthly_revenue.to_string()),
+            link("/revenue".into(), overview.monthly_revenue.to_string()),
             view! { {share} {unknown} {paused} },
             t(
-                "Soma das autorizações ativas pelo valor normal: semanal × 52 ÷ 12, trimestral ÷ 3, semestral ÷ 6, anual ÷ 12. Ficam de fora as pausadas e as alterações de uma só cobrança. As sem modalidade contam pelo valor autorizado.",
-                "Live authorizations at their regular price: weekly × 52 ÷ 12, quarterly ÷ 3, half-yearly ÷ 6, yearly ÷ 12. Paused ones and one-off amounts are left out. Those of unknown mode count at their authorized amount.",
+                "Soma das recorrências ativas pelo valor normal: semanal × 52 ÷ 12, trimestral ÷ 3, semestral ÷ 6, anual ÷ 12. Ficam de fora as pausadas e as alterações de uma só cobrança. As sem modalidade contam pelo valor autorizado.",
+                "Active subscriptions at their regular price: weekly × 52 ÷ 12, quarterly ÷ 3, half-yearly ÷ 6, yearly ÷ 12. Paused ones and one-off amounts are left out. Those of unknown mode count at their authorized amount.",
             ),
         ),
         figure(
@@ -79,17 +77,14 @@ pub fn all(overview: &Overview) -> AnyView {
         ),
         figure(
             t("A receber em 30 dias", "Due in 30 days"),
-            authorizations(
-                live().with("next_to", until),
-                (overview.scheduled + overview.forecast).to_string(),
-            ),
-            charges(
-                Query::default().with("state", "scheduled"),
+            link(upcoming().on("/upcoming"), (overview.scheduled + overview.forecast).to_string()),
+            link(
+                upcoming().with("scheduled", true).on("/upcoming"),
                 tf!("{} já agendados", "{} already scheduled", overview.scheduled),
             ),
             t(
-                "Cobranças agendadas, mais a previsão dos ciclos que vencem nos próximos 30 dias. Não desconta falhas.",
-                "Scheduled charges, plus the forecast for cycles due in the next 30 days. Failures are not allowed for.",
+                "Débitos e novas tentativas agendados, mais a previsão dos ciclos que vencem nos próximos 30 dias. Não desconta falhas.",
+                "Scheduled debits and retries, plus the forecast for cycles due in the next 30 days. Failures are not allowed for.",
             ),
         ),
     ];

@@ -1,5 +1,8 @@
 mod chart;
 mod figures;
+mod rows;
+
+pub use rows::{revenue_page, upcoming_page};
 
 use leptos::prelude::*;
 

@@ -1,7 +1,11 @@
+use crate::{
+    domain::{ids::LedgerId, ledger::Ledger, payers::Payer},
+    workflows::invoices,
+};
 use leptos::prelude::*;
 
 use crate::{
-    domain::{accounts::Role, form::Form, ids::PayerId, payers::PayerAccount, problem::Problem},
+    domain::{accounts::Role, form::Form, ids::PayerId, problem::Problem},
     ui::{
         protocol::{Done, Notice},
         server::caller,
@@ -9,11 +13,11 @@ use crate::{
     workflows::payers,
 };
 
-pub async fn load_account(id: &str) -> Result<PayerAccount, Problem> {
+pub async fn load_account(id: &str) -> Result<(Payer, Ledger), Problem> {
     let (panel, staff) = caller(Role::Viewer)?;
     let id = PayerId::parse(id).ok_or(Problem::NotFound)?;
-    Ok(staff
-        .shown(panel.store.payer_account(id, panel.clock.today()).await?.ok_or(Problem::NotFound)?))
+    let payer = panel.store.payer(id).await?.ok_or(Problem::NotFound)?;
+    Ok((staff.shown(payer), panel.store.ledger(LedgerId::of_payer(id)).await?))
 }
 
 #[server(endpoint = "payers/edit-contact")]
@@ -33,13 +37,13 @@ pub async fn add_note(form: Form) -> Result<Done, Problem> {
 #[server(endpoint = "payers/write-off")]
 pub async fn write_off_debts(form: Form) -> Result<Done, Problem> {
     let (panel, staff) = caller(Role::Operator)?;
-    payers::write_off(&panel, &staff, &form).await?;
+    invoices::write_off(&panel, &staff, &form).await?;
     Ok(Done::back(&form).saying(Notice::WrittenOff))
 }
 
 #[server(endpoint = "payers/undo-write-off")]
 pub async fn undo_write_off(form: Form) -> Result<Done, Problem> {
     let (panel, staff) = caller(Role::Operator)?;
-    payers::undo_write_off(&panel, &staff, &form).await?;
+    invoices::undo_write_off(&panel, &staff, &form).await?;
     Ok(Done::back(&form).saying(Notice::WriteOffUndone))
 }

@@ -12,7 +12,7 @@ use crate::{
     ui::{collection, components::*, context::may, i18n::*, live::Live, url_state::charge_page},
 };
 
-pub fn debts_table(debts: Vec<Debt>) -> AnyView {
+pub fn debts_table(debts: Vec<Debt>, has_credit: bool) -> AnyView {
     let today = Live::current().now().day();
     let head = view! {
         <th>{t("Vencimento", "Due")}</th>
@@ -22,7 +22,7 @@ pub fn debts_table(debts: Vec<Debt>) -> AnyView {
     };
     let row = |debt: Debt| {
         let late = Some(today.days_since(debt.due)).filter(|days| *days > 0).map(day_count);
-        view! { <tr><td>{due(&debt)}</td> <td class="wide">{or_dash(late)}</td> <td class="figure">{or_dash(debt.amount)}</td> <td><div class="actions end">{collection::debt_actions(debt.charge_id, "button small")}</div></td></tr> }.into_any()
+        view! { <tr><td>{due(&debt)}</td> <td class="wide">{or_dash(late)}</td> <td class="figure">{or_dash(debt.amount)}</td> <td><div class="actions end">{collection::credit_action(debt.charge_id, "button small").filter(|_| has_credit)} {collection::debt_actions(debt.charge_id, "button small")}</div></td></tr> }.into_any()
     };
     view! { <Table head=head.into_any() rows=debts.into_iter().map(row).collect() /> }.into_any()
 }

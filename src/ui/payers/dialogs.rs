@@ -1,16 +1,17 @@
+use crate::domain::{ledger::Ledger, payers::Payer};
 use leptos::prelude::*;
 
 use super::api::{AddNote, EditContact, WriteOffDebts, load_account};
 use crate::{
     domain::{
         form::{Field, Form},
-        payers::{self, Debt, PayerAccount},
+        payers::{self, Debt},
     },
     ui::{components::*, i18n::*},
 };
 
 pub async fn contact_dialog(id: String) -> AnyView {
-    or_failure(load_account(&id).await, |PayerAccount { payer, .. }| {
+    or_failure(load_account(&id).await, |(payer, _)| {
         let form = FormState::new::<EditContact>(
             Form::default()
                 .with(Field::Id, payer.id)
@@ -39,7 +40,7 @@ pub async fn contact_dialog(id: String) -> AnyView {
 }
 
 pub async fn note_dialog(id: String) -> AnyView {
-    or_failure(load_account(&id).await, |PayerAccount { payer, .. }| {
+    or_failure(load_account(&id).await, |(payer, _)| {
         let form = FormState::new::<AddNote>(Form::default().with(Field::Id, payer.id));
         let hint = t(
             "Toda a equipe pode ler, e ela não pode ser apagada.",
@@ -59,7 +60,14 @@ pub async fn write_off_dialog(id: String) -> AnyView {
     or_failure(load_account(&id).await, write_off_form)
 }
 
-fn write_off_form(PayerAccount { payer, debts, .. }: PayerAccount) -> AnyView {
+fn write_off_form((payer, ledger): (Payer, Ledger)) -> AnyView {
+    let debts: Vec<Debt> = ledger
+        .invoices
+        .iter()
+        .rev()
+        .filter(|invoice| invoice.is_unpaid)
+        .map(|invoice| ledger.debt(invoice))
+        .collect();
     let one = |debt: &Debt| {
         (
             debt.charge_id.to_string(),

@@ -1,3 +1,7 @@
+use crate::domain::{
+    ledger::{self, Ledger},
+    payers::Payer,
+};
 use leptos::prelude::*;
 
 use crate::{
@@ -5,7 +9,7 @@ use crate::{
         accounts::Role,
         listing::{Listing, Paging},
         money::Money,
-        payers::{self, Age, Aging, PayerAccount, PayerState},
+        payers::{Age, Aging, PayerState},
         problem::Problem,
         query::Query,
     },
@@ -18,16 +22,13 @@ use crate::{
         server::caller,
         url_state::{UrlState, page_query},
     },
-    workflows::pricing::forecast,
 };
 
-async fn load(query: Query) -> Result<(Listing<PayerAccount>, Aging), Problem> {
+async fn load(query: Query) -> Result<(Listing<(Payer, Ledger)>, Aging), Problem> {
     let (panel, staff) = caller(Role::Viewer)?;
     let (store, today) = (&panel.store, panel.clock.today());
-    let Listing { rows, paging } = store.payers(&staff.search(query), today).await?;
-    let mut rows = store.accounts_of(rows, today).await?;
-    forecast::add_payers_prices(store, &mut rows).await?;
-    Ok((staff.shown(Listing { rows, paging }), store.aging(today).await?))
+    let Listing { rows, paging } = staff.shown(store.payers(&staff.search(query), today).await?);
+    Ok((Listing { rows: store.with_ledgers(rows).await?, paging }, store.aging(today).await?))
 }
 
 pub async fn list_page() -> AnyView {
@@ -52,7 +53,7 @@ pub async fn list_page() -> AnyView {
     .into_any()
 }
 
-fn table((Listing { rows, paging }, aging): (Listing<PayerAccount>, Aging)) -> AnyView {
+fn table((Listing { rows, paging }, aging): (Listing<(Payer, Ledger)>, Aging)) -> AnyView {
     if rows.is_empty() {
         let text =
             t("Convide um pagador em “Nova recorrência”.", "Invite a payer with “New recurrence”.");
@@ -90,7 +91,7 @@ pub fn aging_rows(aging: Aging) -> impl Iterator<Item = (&'static str, Money, St
     )
 }
 
-pub fn rows_table(rows: Vec<PayerAccount>, paging: Option<Paging>) -> AnyView {
+pub fn rows_table(rows: Vec<(Payer, Ledger)>, paging: Option<Paging>) -> AnyView {
     let head = view! {
         {sortable(t("Pagador", "Payer"), "name", "")}
         <th class="wide">{t("Plano", "Plan")}</th>
@@ -103,19 +104,21 @@ pub fn rows_table(rows: Vec<PayerAccount>, paging: Option<Paging>) -> AnyView {
         .into_any()
 }
 
-fn row(account: PayerAccount) -> AnyView {
-    let today = Live::current().now().day();
+fn row((payer, ledger): (Payer, Ledger)) -> AnyView {
+    let (now, today) = (Live::current().now(), Live::current().now().day());
     let next =
-        account.next_debit().map(|(day, own)| noted(or_dash(own.price()), Some(day.to_string())));
-    let owed = account.debts.last().map(|oldest| {
+        ledger.next_debit(now).map(|(day, amount)| noted(or_dash(amount), Some(day.to_string())));
+    let owed = ledger.overdue().next().map(|oldest| {
         noted(
-            payers::total_of(&account.debts).to_string(),
+            ledger::owed(ledger.overdue()).to_string(),
             Some(tf!("há {}", "for {}", day_count(today.days_since(oldest.due)))),
         )
     });
-    let (plans, paid_until, state) =
-        (account.plans().join(", "), account.paid_until(), account.state(today));
-    let payer = account.payer;
+    let (plans, paid_until, state) = (
+        ledger.plan_titles().join(", "),
+        ledger::paid_until(ledger.invoices.iter()),
+        ledger.payer_state(today),
+    );
     view! {
         <tr>
             <td>{noted(payer_name(Some(payer.id), payer.name), Some(payer.document.to_string()))}</td>

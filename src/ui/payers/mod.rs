@@ -6,6 +6,7 @@ mod dialogs;
 mod list;
 mod page;
 
+pub use api::load_account;
 pub use debts::debts_table;
 pub use dialogs::{contact_dialog, note_dialog, write_off_dialog};
 pub use list::{aging_rows, list_page, rows_table};

@@ -7,46 +7,50 @@ use super::{
 use crate::{
     domain::{
         accounts::Role,
-        authorizations::{Authorization, timeline::Entry},
-        payers::{self, Note, PayerAccount, WriteOff},
+        authorizations::timeline::Entry,
+        charges::Charge,
+        invoices::Invoice,
+        ledger::{self, Ledger},
+        money::Money,
+        payers::{Debt, Note, Payer, WriteOff},
         problem::Problem,
-        replacements::Replacement,
+        subscriptions::{Subscription, SubscriptionState},
     },
     ui::{
-        authorizations, charges::own_table, components::*, context::may, i18n::*, live::Live,
-        server::caller,
+        collection::credit_table, components::*, context::may, i18n::*, invoices::own_table,
+        live::Live, server::caller, subscriptions,
     },
-    workflows::{authorizations::timeline, pricing::forecast},
+    workflows::authorizations::timeline,
 };
 
-/// A company can have hundreds of authorizations. The page details this many, those in force first.
-const AUTHORIZATIONS_SHOWN: usize = 20;
-const CHARGES_SHOWN: usize = 12;
+/// A company can have hundreds of subscriptions. The page details this many, those in force first.
+const SUBSCRIPTIONS_SHOWN: usize = 20;
+const INVOICES_SHOWN: usize = 12;
 const ENTRIES_SHOWN: usize = 15;
 
 struct PayerView {
-    account: PayerAccount,
-    /// Each with the replacement that is to take over from it.
-    detailed: Vec<(Authorization, Option<Replacement>)>,
+    payer: Payer,
+    ledger: Ledger,
     history: Vec<(Entry, Option<String>)>,
     notes: Vec<Note>,
-    write_offs: Vec<WriteOff>,
+}
+
+fn detailed(ledger: &Ledger) -> Vec<&Subscription> {
+    let mut shown: Vec<&Subscription> = ledger.subscriptions.iter().rev().collect();
+    shown.sort_by_key(|own| own.reviewed.state == Some(SubscriptionState::Ended));
+    shown.truncate(SUBSCRIPTIONS_SHOWN);
+    shown
 }
 
 async fn load(id: &str) -> Result<PayerView, Problem> {
-    let (store, mut account) = (caller(Role::Viewer)?.0.store, load_account(id).await?);
-    forecast::add_scheduled_prices(&store, &mut account.authorizations).await?;
-    let mut shown = account.authorizations.clone();
-    shown.sort_by_key(|own| own.state.has_ended());
-    shown.truncate(AUTHORIZATIONS_SHOWN);
-    let (mut detailed, mut history, has_several) = (Vec::new(), Vec::new(), shown.len() > 1);
-    for own in shown {
-        let charges: Vec<_> = account
-            .charges
-            .iter()
-            .filter(|charge| charge.authorization_id == own.id)
-            .cloned()
-            .collect();
+    let (store, (payer, ledger)) = (caller(Role::Viewer)?.0.store, load_account(id).await?);
+    let (mut history, has_several): (Vec<(Entry, Option<String>)>, bool) =
+        (Vec::new(), ledger.mandates().nth(1).is_some());
+    for mandate in detailed(&ledger).into_iter().flat_map(|own| own.mandates.iter().rev()) {
+        let (own, charges): (_, Vec<Charge>) = (
+            &mandate.authorization,
+            mandate.charges.iter().rev().map(|one| one.charge.clone()).collect(),
+        );
         let label = has_several.then(|| {
             tf!(
                 "{}, desde {}",
@@ -55,35 +59,20 @@ async fn load(id: &str) -> Result<PayerView, Problem> {
                 or_dash(own.particulars.first_date)
             )
         });
-        history.extend(
-            timeline::of_authorization(&store, &own, &charges)
-                .await?
-                .into_iter()
-                .map(|entry| (entry, label.clone())),
-        );
-        let replacement = store.handover_from(own.id).await?;
-        detailed.push((own, replacement));
+        let entries = timeline::in_ledger(&store, Some(&ledger), own, &charges).await?;
+        history.extend(entries.into_iter().map(|entry| (entry, label.clone())));
     }
     history.sort_by_key(|(entry, _)| std::cmp::Reverse(entry.at));
-    let id = account.payer.id;
-    Ok(PayerView {
-        account,
-        detailed,
-        history,
-        notes: store.notes(id).await?,
-        write_offs: store.write_offs(id).await?,
-    })
+    Ok(PayerView { notes: store.notes(payer.id).await?, payer, ledger, history })
 }
 
 pub async fn page(id: String) -> AnyView {
     or_failure(load(&id).await, content)
 }
 
-fn content(
-    PayerView { account, detailed, mut history, notes: written, write_offs }: PayerView,
-) -> AnyView {
-    let (figures, badge) = (figures(&account), account.state(Live::current().now().day()).badge());
-    let PayerAccount { payer, authorizations: all, mut charges, debts } = account;
+fn content(PayerView { payer, ledger, mut history, notes: written }: PayerView) -> AnyView {
+    let (figures, badge) =
+        (figures(&ledger), ledger.payer_state(Live::current().now().day()).badge());
     let action = move |dialog: &'static str, class: &'static str, name: &'static str| {
         may(Role::Operator).then(|| {
             view! { <DialogLink dialog id=payer.id.to_string() class>{name}</DialogLink> }
@@ -92,21 +81,36 @@ fn content(
     };
     let about =
         [vec![payer.document.to_string()], contact_line(&payer.contact)].concat().join(" · ");
-    let others = all.len() - detailed.len();
-    let card = |(own, replacement): (Authorization, Option<Replacement>)| {
-        let is_on_its_plan = |other: &Authorization| {
-            other.particulars.plan_provider_id == own.particulars.plan_provider_id
-        };
-        let has_rejoined =
-            all.iter().any(|other| other.state.can_be_cancelled() && is_on_its_plan(other));
-        authorizations::card(own, replacement, has_rejoined)
+    let cards: Vec<AnyView> =
+        detailed(&ledger).into_iter().map(|own| subscriptions::card(&ledger, own)).collect();
+    let others = ledger.subscriptions.len() - cards.len();
+    let has_credit = ledger.credit() > Money::ZERO;
+    let debts: Vec<Debt> = ledger.overdue().rev().map(|invoice| ledger.debt(invoice)).collect();
+    let write_off = |invoice: &Invoice| {
+        let debt =
+            Debt { amount: invoice.amount.map(|_| invoice.written_off), ..ledger.debt(invoice) };
+        Some(WriteOff {
+            debt,
+            reason: invoice
+                .write_off_reason
+                .clone()
+                .filter(|_| invoice.state == crate::domain::invoices::InvoiceState::WrittenOff)?,
+        })
     };
-    let cards: Vec<AnyView> = detailed.into_iter().map(card).collect();
-    let (older_charges, older_entries) = (
-        charges.split_off(CHARGES_SHOWN.min(charges.len())),
-        history.split_off(ENTRIES_SHOWN.min(history.len())),
+    let write_offs: Vec<WriteOff> = ledger.invoices.iter().rev().filter_map(write_off).collect();
+    // A provider's token centavo is folded away with the older ones.
+    let (mut invoices, tokens): (Vec<&Invoice>, Vec<&Invoice>) =
+        ledger.invoices.iter().rev().partition(|invoice| !invoice.is_token());
+    let folded = [invoices.split_off(INVOICES_SHOWN.min(invoices.len())), tokens].concat();
+    let (invoices, folded) = (
+        own_table(&ledger, &invoices),
+        (!folded.is_empty()).then(|| older(own_table(&ledger, &folded))),
     );
+    let (sums, credit) = (sums(&ledger), has_credit.then(|| credit_table(&ledger)));
+    let older_entries = history.split_off(ENTRIES_SHOWN.min(history.len()));
     let write_off = action("write-off", "button small", t("Dar baixa como perda", "Write off"));
+    let new_invoice =
+        action("new-invoice", "button small", t("Cobrança avulsa", "One-off invoice"));
     let new_note = action("note", "button small", t("Nova nota", "New note"));
     view! {
         <Heading title=name_or_unknown(payer.name.clone()) about badge parent=("/payers", t("Pagadores", "Payers"))>
@@ -116,7 +120,8 @@ fn content(
         {figures}
         <div class="columns">
             <div>
-                {(!debts.is_empty()).then(|| view! { <Section title=t("Em atraso", "Overdue") action=write_off>{debts_table(debts)}</Section> })}
+                {(!debts.is_empty()).then(|| view! { <Section title=t("Em atraso", "Overdue") action=write_off>{debts_table(debts, has_credit)}</Section> })}
+                {credit.map(|table| view! { <Section title=t("Crédito", "Credit")>{table}</Section> })}
                 <Section title=t("Recorrências", "Recurrences")>
                     <ul class="cards">{cards}</ul>
                     {(others > 0).then(|| view! {
@@ -125,13 +130,11 @@ fn content(
                         </a>
                     })}
                 </Section>
-                <Section title=t("Cobranças", "Charges")>
-                    {own_table(charges)}
-                    {(!older_charges.is_empty()).then(|| older(own_table(older_charges)))}
-                </Section>
+                <Section title=t("Cobranças", "Charges") action=new_invoice>{invoices} {folded}</Section>
                 {(!write_offs.is_empty()).then(|| view! { <Section title=t("Baixadas como perda", "Written off")>{write_offs_table(write_offs)}</Section> })}
             </div>
             <div>
+                <Section title=t("Desde o início", "From the start")>{sums}</Section>
                 <Section title=t("Notas", "Notes") action=new_note>
                     <div class="card">{notes(written).unwrap_or_else(|| view! { <p class="muted">{t("Nenhuma nota ainda.", "No notes yet.")}</p> }.into_any())}</div>
                 </Section>
@@ -147,33 +150,64 @@ fn content(
     .into_any()
 }
 
-fn older(content: AnyView) -> AnyView {
-    view! { <details class="more older"><summary>{t("Ver anteriores", "Show earlier ones")}</summary> {content}</details> }.into_any()
-}
-
-fn figures(account: &PayerAccount) -> AnyView {
-    let card = |name: &'static str, value: String, small: Option<String>| {
-        view! { <li class="card"><small>{name}</small> {noted(view! { <strong>{value}</strong> }, small)}</li> }
-    };
-    let (paid_until, next, debts) = (account.paid_until(), account.next_debit(), &account.debts);
-    let has_gap = debts.last().is_some_and(|oldest| Some(oldest.due) <= paid_until);
-    let unpriced = debts.iter().filter(|debt| debt.amount.is_none()).count();
-    let owed = (!debts.is_empty()).then(|| match unpriced {
-        0 => charge_count(debts.len() as i64),
+fn figures(ledger: &Ledger) -> AnyView {
+    let (paid_until, next) =
+        (ledger::paid_until(ledger.invoices.iter()), ledger.next_debit(Live::current().now()));
+    let has_gap =
+        ledger.overdue().any(|invoice| invoice.cycle.is_some() && Some(invoice.due) <= paid_until);
+    let (count, unpriced) = (
+        ledger.overdue().count() as i64,
+        ledger.overdue().filter(|invoice| invoice.amount.is_none()).count(),
+    );
+    let owed = (count > 0).then(|| match unpriced {
+        0 => charge_count(count),
         _ => tf!(
             "{}, {unpriced} sem valor informado",
             "{}, {unpriced} of unknown amount",
-            charge_count(debts.len() as i64)
+            charge_count(count)
         ),
     });
     view! {
         <ul class="totals fitted">
-            {card(t("Pago até", "Paid until"), or_dash(paid_until), has_gap.then(|| t("com ciclos anteriores em atraso", "with earlier cycles overdue").into()))}
-            {card(t("Próximo débito", "Next debit"), or_dash(next.and_then(|(_, own)| own.price())), next.map(|(day, _)| tf!("em {day}", "on {day}")))}
-            {card(t("Em atraso", "Overdue"), payers::total_of(debts).to_string(), owed)}
+            {total_card(t("Pago até", "Paid until"), or_dash(paid_until), has_gap.then(|| t("com ciclos anteriores em atraso", "with earlier cycles overdue").into()), None)}
+            {total_card(t("Próximo débito", "Next debit"), or_dash(next.and_then(|(_, amount)| amount)), next.map(|(day, _)| tf!("em {day}", "on {day}")), None)}
+            {total_card(t("Em atraso", "Overdue"), ledger::owed(ledger.overdue()).to_string(), owed, None)}
         </ul>
     }
     .into_any()
+}
+
+/// What is unpaid is what was billed, less what was paid, waived and written off, plus returns and credit.
+fn sums(ledger: &Ledger) -> AnyView {
+    let of_invoices = |part: fn(&Invoice) -> Money| ledger.invoices.iter().map(part).sum::<Money>();
+    let rows = [
+        (
+            t("Cobrado", "Billed"),
+            of_invoices(|invoice| invoice.total().unwrap_or(invoice.paid)),
+            true,
+        ),
+        (t("Pago", "Paid"), ledger.payments.iter().map(|payment| payment.amount).sum(), true),
+        (
+            t("Devolvido", "Returned"),
+            ledger.payments.iter().map(|payment| payment.returned).sum(),
+            true,
+        ),
+        (t("Dispensado", "Waived"), of_invoices(|invoice| invoice.waived), false),
+        (t("Perda", "Lost"), of_invoices(|invoice| invoice.written_off), false),
+        (t("Crédito", "Credit"), ledger.credit(), false),
+        (
+            t("A pagar, com o que vai vencer", "Owed, with what is not yet due"),
+            of_invoices(|invoice| invoice.balance),
+            true,
+        ),
+    ];
+    let shown = rows.into_iter().filter(|(_, amount, always)| *always || *amount > Money::ZERO);
+    let rows = shown.map(|(name, amount, _)| view! { <li><span>{name}</span> <span class="figure">{amount.to_string()}</span></li> });
+    view! { <div class="card"><ul class="rows">{rows.collect_view()}</ul></div> }.into_any()
+}
+
+fn older(content: AnyView) -> AnyView {
+    view! { <details class="more older"><summary>{t("Ver anteriores", "Show earlier ones")}</summary> {content}</details> }.into_any()
 }
 
 pub fn notes(notes: Vec<Note>) -> Option<AnyView> {

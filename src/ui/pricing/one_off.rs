@@ -23,7 +23,7 @@ pub fn one_off_dialog(id_rec: String) -> AnyView {
 }
 
 fn one_off_form(
-    AuthorizationView { authorization, coming, one_off, .. }: AuthorizationView,
+    AuthorizationView { authorization, coming, one_off, plan_price, .. }: AuthorizationView,
 ) -> AnyView {
     let target = match (authorization.mode, coming.iter().find(|coming| coming.is_open())) {
         (Some(Mode::Variable), Some(target)) => *target,
@@ -42,9 +42,10 @@ fn one_off_form(
     let minimum = authorization.particulars.amount.unwrap_or_default();
     let regular = regular_price(Mode::Variable, minimum, authorization.plan_amount);
     let typed = Memo::new(move |_| typed_amount(form).filter(|amount| *amount >= minimum));
+    let usual = regular_price(Mode::Variable, minimum, plan_price.on(target.due).0);
     let hint = tf!(
-        "Valor normal: {regular}. Mínimo autorizado: {minimum}.",
-        "Regular amount: {regular}. Authorized minimum: {minimum}."
+        "Valor normal: {usual}. Mínimo autorizado: {minimum}.",
+        "Regular amount: {usual}. Authorized minimum: {minimum}."
     );
     let reach = move || {
         let due = cycle.get().filter(|cycle| *cycle != target.cycle).unwrap_or(target.due);

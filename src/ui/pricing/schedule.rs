@@ -1,5 +1,6 @@
 //! A plan's prices over time: those it had, and the one it is to get.
 
+use crate::domain::pricing::forecast::effective_day;
 use leptos::prelude::*;
 
 use super::{
@@ -54,7 +55,7 @@ fn schedule_form(PlanPricing { plan, groups, scheduled }: PlanPricing) -> AnyVie
                     <TextField form field=Field::Amount label=t("Novo valor", "New amount") kind=Kind::Money hint />
                     <TextField form field=Field::Day label=t("Aplicar em", "Apply on") kind=Kind::Date hint=replaces.unwrap_or_default() />
                 </div>
-                {move || day().map(|day| note(Tone::Info, reach(day)))}
+                {move || day().map(|day| note(Tone::Info, reach(day, today)))}
                 {impact_preview(plan.provider_id, groups, price, typed, super::Timing::Later)}
                 {second_confirmation(form, price, typed)}
                 {split_confirmation(form)}
@@ -65,8 +66,9 @@ fn schedule_form(PlanPricing { plan, groups, scheduled }: PlanPricing) -> AnyVie
     .into_any()
 }
 
-fn reach(day: Day) -> String {
-    let (surely, maybe) = reach_of_change(day, !can().bills_cycles);
+fn reach(day: Day, set_on: Day) -> String {
+    let by_panel = !can().bills_cycles;
+    let (surely, maybe) = reach_of_change(effective_day(day, set_on, by_panel), by_panel);
     if surely == maybe {
         return tf!(
             "Vale para vencimentos a partir de {surely}.",
@@ -86,7 +88,11 @@ pub fn scheduled_change(change: PriceChange, present: Option<Money>) -> AnyView 
         (PriceChangeState::Pending, None) => (
             Tone::Info,
             tf!("Novo valor agendado: {amount} em {day}", "New price scheduled: {amount} on {day}"),
-            tf!("{} Agendado por {author}.", "{} Scheduled by {author}.", reach(*day)),
+            tf!(
+                "{} Agendado por {author}.",
+                "{} Scheduled by {author}.",
+                reach(*day, change.created_at.day())
+            ),
         ),
         (PriceChangeState::Pending, Some(problem)) => (
             Tone::Bad,

@@ -56,11 +56,7 @@ fn named(name: &str) -> Option<Opener> {
         "new-recurrence" => (operator, InBrowser(invitations::new_dialog)),
         "cancel-authorization" => (
             operator,
-            on_server!(
-                "Cancelar autorização",
-                "Cancel authorization",
-                authorizations::cancel_dialog
-            ),
+            on_server!("Cancelar recorrência", "Cancel recurrence", authorizations::cancel_dialog),
         ),
         "undo-cancellation" => (
             operator,
@@ -78,6 +74,21 @@ fn named(name: &str) -> Option<Opener> {
             operator,
             on_server!("Retomar recorrência", "Resume recurrence", authorizations::resume_dialog),
         ),
+        "withdraw-change" => (
+            operator,
+            on_server!(
+                "Desfazer alteração",
+                "Withdraw change",
+                crate::ui::subscriptions::withdraw_dialog
+            ),
+        ),
+        "new-invoice" => (
+            operator,
+            on_server!("Cobrança avulsa", "One-off invoice", crate::ui::invoices::new_dialog),
+        ),
+        "apply-credit" => {
+            (operator, on_server!("Usar crédito", "Apply credit", collection::credit_dialog))
+        }
         "contact" => {
             (operator, on_server!("Editar contato", "Edit contact details", payers::contact_dialog))
         }

@@ -39,7 +39,15 @@ impl Named for FirstDateRule {
 }
 
 pub async fn dialog(plan_id: String) -> AnyView {
-    or_failure(load(&plan_id).await, |LinkView { plan, terms, .. }| {
+    let data = async {
+        let view = load(&plan_id).await?;
+        Ok((
+            crate::workflows::pricing::forecast::plan_price(&caller(Role::Operator)?.0, &view.plan)
+                .await?,
+            view,
+        ))
+    };
+    or_failure(data.await, |(price, LinkView { plan, terms, .. })| {
         let form = FormState::new::<SaveSignUp>(
             Form::default()
                 .with(Field::Id, &plan.provider_id)
@@ -72,7 +80,7 @@ pub async fn dialog(plan_id: String) -> AnyView {
                     </div>
                     <TextField form field=Field::Url label=t("Endereço de retorno (opcional)", "Return address (optional)")
                         hint=t("A página do seu site que o pagador abre depois de aprovar.", "The page of your site that the payer opens after approving.") />
-                    <div aria-live="polite">{offer.map(|offer| summary(&offer, plan.terms.amount, today))}</div>
+                    <div aria-live="polite">{offer.map(|offer| summary(&offer, price, today))}</div>
                 </div>
                 <DialogActions form submit=t("Salvar", "Save") preview=true />
             </PostForm>

@@ -1,5 +1,6 @@
 //! `/join/{token}`: a plain form, made for a phone.
 
+use crate::domain::pricing::forecast::PlanPrice;
 use leptos::prelude::*;
 
 use crate::{
@@ -33,6 +34,7 @@ pub fn closed(site: &Site) -> String {
 pub fn page(
     site: &Site,
     (plan, offer): &(Plan, Offer),
+    price: PlanPrice,
     (today, can): (Day, Abilities),
     form: &Form,
     problem: Option<&Problem>,
@@ -55,7 +57,7 @@ pub fn page(
     let content = view! {
         <div><h1>{plan.name().to_owned()}</h1> <p class="muted">{plan.terms.description.clone()}</p></div>
         {failure}
-        {terms(t("Você autoriza no seu banco", "You authorize at your bank"), offer, plan.terms.amount, offer.debit_days(today, can))}
+        {terms(t("Você autoriza no seu banco", "You authorize at your bank"), offer, price, offer.debit_days(today, can))}
         <form method="post" class="fields">
             <input type="hidden" name=Field::Key.input_name() value=form.text(Field::Key).to_owned() />
             <input type="hidden" name=Field::Seen.input_name() value=quote(plan) />

@@ -1,5 +1,6 @@
 //! What the OpenAPI description says of every route alike.
 
+use crate::domain::{invoices::InvoiceState, subscriptions::SubscriptionState};
 use serde_json::{Value, json};
 use utoipa::OpenApi;
 
@@ -22,6 +23,8 @@ use crate::domain::{
     components(schemas(
         AuthorizationState,
         ChargeState,
+        InvoiceState,
+        SubscriptionState,
         Date,
         Event,
         EventType,

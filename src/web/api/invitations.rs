@@ -1,5 +1,9 @@
 //! Inviting a payer. The doc comments become the OpenAPI description.
 
+use crate::{
+    domain::{api::Collection, ids::ChangeId},
+    workflows::{api::requests, changes::submission::Submission, invitations::parse_beneficiary},
+};
 use axum::{Json, response::Response};
 use serde::Deserialize;
 use utoipa::ToSchema;
@@ -60,6 +64,10 @@ pub struct NewInvitation {
     last_date: Option<Date>,
     /// Your own id for this subscription. Each can be used once.
     reference: Option<String>,
+    /// Whom or what it is for: a student, a flat, a car. Up to 100 characters.
+    beneficiary: Option<String>,
+    /// Only `debit` for now.
+    collection: Option<Collection>,
     /// What the payer pays on approving.
     joining_fee: Option<Amount>,
     /// True takes the plan's joining fee, unless `joining_fee` gives another. A provider that requires a first payment always takes one.
@@ -148,26 +156,34 @@ impl NewInvitation {
 /// Invite a payer
 #[utoipa::path(post, path = "/invitations", tag = "invitations", request_body = NewInvitation, responses((status = 201, description = "The invitation, with its link and QR code", body = Invitation)))]
 pub async fn create_invitation(write: Write) -> Result<Response, ApiError> {
-    let command = async |panel: Panel, asked: NewInvitation, submission| {
-        let plan = panel
-            .store
-            .plan_by_provider_id(&asked.plan)
-            .await?
-            .ok_or(Problem::at(Field::Plan, Fault::Choice))?;
-        let terms = asked.terms(&plan, panel.clock.today(), panel.provider.can())?;
-        let invite =
-            Invite { plan, terms, replaces: None, quoted_price: None, occasion: Occasion::Form };
-        Ok(invite.run(&panel, submission).await?.change_id)
-    };
-    write.run(command).await
+    write.creating().run(invite).await
+}
+
+pub async fn invite(
+    panel: Panel,
+    asked: NewInvitation,
+    submission: Submission,
+) -> Result<ChangeId, Problem> {
+    let plan = panel
+        .store
+        .plan_by_provider_id(&asked.plan)
+        .await?
+        .ok_or(Problem::at(Field::Plan, Fault::Choice))?;
+    let (None | Some(Collection::Debit)) = asked.collection;
+    let beneficiary = parse_beneficiary(asked.beneficiary.as_deref().unwrap_or_default())
+        .map_err(|fault| Problem::at(Field::Beneficiary, fault))?;
+    let terms = asked.terms(&plan, panel.clock.today(), panel.provider.can())?;
+    Ok(Invite { beneficiary, ..Invite::new(plan, terms, Occasion::Form) }
+        .run(&panel, submission)
+        .await?
+        .change_id)
 }
 
 async fn load(panel: &Panel, id: InvitationId) -> Result<Option<Invitation>, Problem> {
-    Ok(panel
-        .store
-        .invitation(id)
-        .await?
-        .map(|own| Invitation::of(own, &panel.site.origin, panel.clock.now())))
+    match panel.store.invitation(id).await? {
+        Some(own) => Ok(Some(requests::invitation(panel, own).await?)),
+        None => Ok(None),
+    }
 }
 
 filters!(InvitationFilters {

@@ -4,9 +4,11 @@ mod caller;
 mod description;
 mod input;
 mod invitations;
+mod invoices;
 mod problem;
 mod reads;
 mod requests;
+mod subscriptions;
 mod writes;
 
 use axum::{
@@ -30,6 +32,16 @@ pub fn router(panel: &Panel) -> Router {
         .routes(routes!(reads::get_payer))
         .routes(routes!(invitations::list_invitations, invitations::create_invitation))
         .routes(routes!(invitations::get_invitation))
+        .routes(routes!(subscriptions::list_subscriptions, subscriptions::create_subscription))
+        .routes(routes!(subscriptions::get_subscription))
+        .routes(routes!(subscriptions::change_subscription))
+        .routes(routes!(subscriptions::withdraw_change))
+        .routes(routes!(subscriptions::pause_subscription))
+        .routes(routes!(subscriptions::resume_subscription))
+        .routes(routes!(subscriptions::cancel_subscription))
+        .routes(routes!(invoices::list_invoices, invoices::create_invoice))
+        .routes(routes!(invoices::get_invoice))
+        .routes(routes!(invoices::record_payment))
         .routes(routes!(reads::list_authorizations))
         .routes(routes!(reads::get_authorization))
         .routes(routes!(writes::set_next_amount))

@@ -192,6 +192,12 @@ fn fault_in_words(field: Field, fault: &Fault) -> String {
     match fault {
         Fault::Required => "This is required.".into(),
         Fault::Choice if field == Field::Plan => "There is no plan with this id.".into(),
+        Fault::Choice if matches!(field, Field::Payer | Field::Subscription) => {
+            "There is none with this id.".into()
+        }
+        Fault::Choice if field == Field::DueDay => {
+            "No debit can fall on this day of the month before the next cycle.".into()
+        }
         Fault::Choice if field == Field::Occurrences => "Give either `cycles` or `date`.".into(),
         Fault::Drastic => {
             "The change is more than 50%. If that is meant, send `confirm` as true.".into()

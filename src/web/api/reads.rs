@@ -1,5 +1,6 @@
 //! Reads, which come from the cache alone. The doc comments become the OpenAPI description.
 
+use crate::domain::ids::LedgerId;
 use axum::Json;
 
 use super::{
@@ -21,7 +22,7 @@ use crate::{
 
 type Result<T> = std::result::Result<Json<T>, ApiError>;
 
-fn payer(id: Option<String>) -> std::result::Result<Option<PayerId>, ApiError> {
+pub fn payer(id: Option<String>) -> std::result::Result<Option<PayerId>, ApiError> {
     id.map(|id| {
         PayerId::parse(&id).ok_or_else(|| ApiError::invalid("payer", "Use a payer's `id`."))
     })
@@ -78,9 +79,13 @@ pub async fn list_payers(
 /// Read a payer
 #[utoipa::path(get, path = "/payers/{id}", tag = "payers", params(("id" = String, Path)), responses((status = 200, description = "The payer", body = Payer)))]
 pub async fn get_payer(Caller { panel, staff }: Caller, Id(id): Id) -> Result<Payer> {
-    let (id, today) = (PayerId::parse(&id).ok_or(Problem::NotFound)?, panel.clock.today());
-    let account = panel.store.payer_account(id, today).await?.ok_or(Problem::NotFound)?;
-    Ok(Json(staff.shown(Payer::of(account, today))))
+    let payer = panel
+        .store
+        .payer(PayerId::parse(&id).ok_or(Problem::NotFound)?)
+        .await?
+        .ok_or(Problem::NotFound)?;
+    let ledger = panel.store.ledger(LedgerId::of_payer(payer.id)).await?;
+    Ok(Json(staff.shown(Payer::of(payer, &ledger, panel.clock.now()))))
 }
 
 filters!(AuthorizationFilters {

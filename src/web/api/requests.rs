@@ -35,6 +35,10 @@ pub struct Write<const FOR_ADMINS: bool = false> {
     caller: Caller,
     submission: Submission,
     body: Value,
+    /// It answers with the subscription, though its change is to an authorization.
+    is_to_subscription: bool,
+    /// It answers 201.
+    is_creation: bool,
 }
 
 impl<const FOR_ADMINS: bool> FromRequest<Panel> for Write<FOR_ADMINS> {
@@ -89,7 +93,7 @@ impl<const FOR_ADMINS: bool> FromRequest<Panel> for Write<FOR_ADMINS> {
         body.sort_all_objects();
         let submission =
             Submission::of_token(caller.staff.id, key, digest(&format!("{path} {body}")));
-        Ok(Self { caller, submission, body })
+        Ok(Self { caller, submission, body, is_to_subscription: false, is_creation: false })
     }
 }
 
@@ -102,6 +106,14 @@ fn malformed(cause: impl std::fmt::Display) -> ApiError {
 }
 
 impl<const FOR_ADMINS: bool> Write<FOR_ADMINS> {
+    pub fn on_subscription(self) -> Self {
+        Self { is_to_subscription: true, ..self }
+    }
+
+    pub fn creating(self) -> Self {
+        Self { is_creation: true, ..self }
+    }
+
     pub async fn run<B, F>(
         self,
         command: impl FnOnce(Panel, B, Submission) -> F + Send + 'static,
@@ -112,13 +124,15 @@ impl<const FOR_ADMINS: bool> Write<FOR_ADMINS> {
     {
         let (caller, id, body) =
             (self.caller, self.submission.stored_key(), deserialize(self.body)?);
-        let progress =
-            requests::run_once(&caller.panel, self.submission, move |panel, submission| {
-                command(panel, body, submission)
-            })
-            .await;
+        let progress = requests::run_once(
+            &caller.panel,
+            self.submission,
+            self.is_to_subscription,
+            move |panel, submission| command(panel, body, submission),
+        )
+        .await;
         match progress {
-            Ok(Progress::Answered(Ok(made @ Resource::Invitation(_)))) => {
+            Ok(Progress::Answered(Ok(made))) if self.is_creation => {
                 Ok((StatusCode::CREATED, Json(made)).into_response())
             }
             Ok(Progress::Answered(Ok(changed))) => Ok(Json(changed).into_response()),

@@ -3,6 +3,7 @@
 //! A dialog tells its command what it showed. A program saw no dialog, so the cache stands in for
 //! one: if the provider then says otherwise, nothing is changed.
 
+use crate::workflows::authorizations::Reach;
 use axum::response::Response;
 use serde::Deserialize;
 use utoipa::ToSchema;
@@ -95,33 +96,36 @@ pub struct NewPause {
 /// Skip some cycles, from the first that can still be stopped
 #[utoipa::path(post, path = "/authorizations/{id}/pause", tag = "authorizations", params(("id" = String, Path)), request_body = NewPause, responses((status = 200, description = "The authorization", body = Authorization)))]
 pub async fn pause(Id(id_rec): Id, write: Write) -> Answer {
-    let command = async |panel: Panel, asked: NewPause, submission| {
-        let length = match (asked.cycles, asked.date) {
-            (Some(count @ 1..), None) => PauseLength::Cycles(count.into()),
-            (None, Some(date)) => PauseLength::Until(date.0),
-            (Some(0), None) => {
-                return Err(Problem::at(
-                    Field::Occurrences,
-                    Fault::WholeNumber { min: 1, max: 52 },
-                ));
-            }
-            _ => return Err(Problem::at(Field::Occurrences, Fault::Choice)),
-        };
-        let first_cycle = schedule(&panel, live(&panel, &id_rec).await?)
-            .await?
-            .skippable()
-            .next()
-            .map(|coming| coming.cycle);
-        Ok(Pause { id_rec, length, first_cycle }.run(&panel, submission).await?.id)
+    write.run(|panel, asked, submission| start_pause(panel, id_rec, asked, submission)).await
+}
+
+pub async fn start_pause(
+    panel: Panel,
+    id_rec: String,
+    asked: NewPause,
+    submission: Submission,
+) -> Result<ChangeId, Problem> {
+    let length = match (asked.cycles, asked.date) {
+        (Some(count @ 1..), None) => PauseLength::Cycles(count.into()),
+        (None, Some(date)) => PauseLength::Until(date.0),
+        (Some(0), None) => {
+            return Err(Problem::at(Field::Occurrences, Fault::WholeNumber { min: 1, max: 52 }));
+        }
+        _ => return Err(Problem::at(Field::Occurrences, Fault::Choice)),
     };
-    write.run(command).await
+    let first_cycle = schedule(&panel, live(&panel, &id_rec).await?)
+        .await?
+        .skippable()
+        .next()
+        .map(|coming| coming.cycle);
+    Ok(Pause { id_rec, length, first_cycle }.run(&panel, submission).await?.id)
 }
 
 #[derive(Deserialize)]
 #[serde(deny_unknown_fields)]
-struct NoFields {}
+pub struct NoFields {}
 
-async fn end_pause(
+pub async fn end_pause(
     panel: Panel,
     id_rec: String,
     undoes_cancellation: bool,
@@ -158,27 +162,40 @@ pub struct Cancellation {
 }
 
 /// Cancel now, or on a day
+///
+/// This ends its subscription, a pending change too. On a replacement that has not started, cancelling now withdraws only that change.
 #[utoipa::path(post, path = "/authorizations/{id}/cancel", tag = "authorizations", params(("id" = String, Path)), request_body = Cancellation, responses((status = 200, description = "The authorization", body = Authorization)))]
 pub async fn cancel(Id(id_rec): Id, write: Write) -> Answer {
-    let command = async |panel: Panel,
-                         Cancellation { date, reason: words, churn_reason },
-                         submission| {
-        let words =
-            words.as_deref().or(churn_reason.map(|listed| listed.phrase().0)).unwrap_or_default();
-        let reason = reason(words).map_err(|fault| Problem::at(Field::Reason, fault))?;
-        let change = match date {
-            None => {
-                CancelAuthorization { id_rec, reason, churn_reason }.run(&panel, submission).await?
-            }
-            Some(Date(last_day)) => {
-                ScheduleCancellation { id_rec, last_day, churn_reason, reason }
-                    .run(&panel, submission)
-                    .await?
-            }
-        };
-        Ok(change.id)
+    write.run(|panel, asked, submission| send_cancellation(panel, id_rec, asked, submission)).await
+}
+
+impl Cancellation {
+    pub fn reason(&self) -> Result<String, Problem> {
+        let words = self.reason.as_deref().or(self.churn_reason.map(|listed| listed.phrase().0));
+        reason(words.unwrap_or_default()).map_err(|fault| Problem::at(Field::Reason, fault))
+    }
+}
+
+pub async fn send_cancellation(
+    panel: Panel,
+    id_rec: String,
+    asked: Cancellation,
+    submission: Submission,
+) -> Result<ChangeId, Problem> {
+    let (reason, churn_reason) = (asked.reason()?, asked.churn_reason);
+    let change = match asked.date {
+        None => {
+            CancelAuthorization { id_rec, reach: Reach::Subscription, reason, churn_reason }
+                .run(&panel, submission)
+                .await?
+        }
+        Some(Date(last_day)) => {
+            ScheduleCancellation { id_rec, last_day, churn_reason, reason }
+                .run(&panel, submission)
+                .await?
+        }
     };
-    write.run(command).await
+    Ok(change.id)
 }
 
 #[derive(Deserialize, ToSchema)]
@@ -187,6 +204,8 @@ pub struct NewRefund {
     amount: Amount,
     /// What the provider is told, in 3 to 140 characters.
     reason: String,
+    /// Whether the invoice is owed again for what goes back. False unless given.
+    debt_stands: Option<bool>,
 }
 
 /// Refund all or part of a paid charge; for administrators' tokens
@@ -204,10 +223,16 @@ pub async fn refund(Id(id): Id, write: Write<true>) -> Answer {
             faults.check(Field::Reason, reason(&asked.reason)),
         );
         let (amount, reason) = faults.finish(|| amount.zip(reason))?;
-        Ok(RefundCharge { charge: charge.id, amount, reason, already_refunded: charge.reserved() }
-            .run(&panel, submission)
-            .await?
-            .id)
+        Ok(RefundCharge {
+            charge: charge.id,
+            amount,
+            reason,
+            already_refunded: charge.reserved(),
+            debt_stands: asked.debt_stands.unwrap_or(false),
+        }
+        .run(&panel, submission)
+        .await?
+        .id)
     };
     write
         .run(|panel, asked, submission| async move { command(panel, asked, submission).await })

@@ -137,5 +137,4 @@ async fn count_attempt(panel: &Panel, source: &str, email_hash: &str) -> Result<
     Ok(tx.commit().await?)
 }
 
-#[deprecated]
-pub use SignInSource as Origin;
+pub use crate::compat::workflows_accounts_sign_in::*;

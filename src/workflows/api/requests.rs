@@ -1,5 +1,6 @@
 //! Gives each idempotency key one result, whatever becomes of the connection or the process.
 
+use crate::domain::invitations;
 use std::time::Duration;
 
 use tracing::Instrument;
@@ -31,14 +32,16 @@ pub enum Progress {
 pub async fn run_once<F>(
     panel: &Panel,
     submission: Submission,
+    is_to_subscription: bool,
     command: impl FnOnce(Panel, Submission) -> F + Send + 'static,
 ) -> Result<Progress>
 where
     F: Future<Output = Result<ChangeId>> + Send + 'static,
 {
     let (id, user) = (submission.stored_key(), submission.user());
-    let task =
-        panel.changes.spawn(run_locked(panel.clone(), submission, command).in_current_span());
+    let task = panel.changes.spawn(
+        run_locked(panel.clone(), submission, is_to_subscription, command).in_current_span(),
+    );
     match task.await.unwrap_or(Err(Problem::Internal)) {
         // A failure of the panel's own must not hide a change that was sent.
         Err(Problem::Internal) => progress(panel, &id, user).await?.ok_or(Problem::Internal),
@@ -49,6 +52,7 @@ where
 async fn run_locked<F>(
     panel: Panel,
     submission: Submission,
+    is_to_subscription: bool,
     command: impl FnOnce(Panel, Submission) -> F,
 ) -> Result<Progress>
 where
@@ -64,7 +68,7 @@ where
         return Ok(earlier);
     }
     let mut tx = panel.store.write().await?;
-    tx.add_api_request(&id, user, &digest, panel.clock.now()).await?;
+    tx.add_api_request(&id, user, (&digest, is_to_subscription), panel.clock.now()).await?;
     tx.commit().await?;
 
     let problem = match command(panel.clone(), submission).await {
@@ -72,7 +76,8 @@ where
             return answer(
                 &panel,
                 &id,
-                Ok(resource_of(&panel, panel.store.change(change).await?).await?),
+                Ok(resource_of(&panel, panel.store.change(change).await?, is_to_subscription)
+                    .await?),
             )
             .await;
         }
@@ -114,18 +119,22 @@ fn lock_key(id: &str) -> String {
 }
 
 async fn read_progress(panel: &Panel, id: &str, user: UserId) -> Result<Option<Progress>> {
-    let change = match panel.store.api_request(id, user).await? {
+    let (change, is_to_subscription) = match panel.store.api_request(id, user).await? {
         Some(StoredRequest { answer: Some(answer), .. }) => {
             return Ok(Some(Progress::Answered(answer)));
         }
-        Some(StoredRequest { change_id: Some(change), .. }) => panel.store.change(change).await?,
+        Some(StoredRequest { change_id: Some(change), is_to_subscription, .. }) => {
+            (panel.store.change(change).await?, is_to_subscription)
+        }
         _ => return Ok(None),
     };
     Ok(Some(match change.outcome {
         Outcome::Unknown => Progress::Pending,
         Outcome::NotDone => Progress::NotDone,
         Outcome::Unverifiable => Progress::Unverifiable,
-        Outcome::Done => answer(panel, id, Ok(resource_of(panel, change).await?)).await?,
+        Outcome::Done => {
+            answer(panel, id, Ok(resource_of(panel, change, is_to_subscription).await?)).await?
+        }
     }))
 }
 
@@ -136,19 +145,24 @@ async fn answer(panel: &Panel, id: &str, answer: Answer) -> Result<Progress> {
     Ok(Progress::Answered(answer))
 }
 
-async fn resource_of(panel: &Panel, change: Change) -> Result<Resource> {
+async fn resource_of(panel: &Panel, change: Change, is_to_subscription: bool) -> Result<Resource> {
     let store = &panel.store;
     let found = match (&change.intent, change.subject.charge_id, change.subject.authorization_id) {
-        (Intent::Invite { .. }, ..) => {
-            let shown = |own| {
-                Resource::Invitation(Box::new(Invitation::of(
-                    own,
-                    &panel.site.origin,
-                    panel.clock.now(),
-                )))
-            };
-            store.invitation_of_change(change.id).await?.map(shown)
-        }
+        (.., Some(id)) if is_to_subscription => store
+            .api_subscription(store.subscription_id_of(id).await?)
+            .await?
+            .map(|own| Resource::Subscription(Box::new(own))),
+        (Intent::CreateInvoice { .. } | Intent::ReceiveOutside { .. }, ..) => match store
+            .invoice_of_change(change.id)
+            .await?
+        {
+            Some(id) => store.api_invoice(id).await?.map(|own| Resource::Invoice(Box::new(own))),
+            None => None,
+        },
+        (Intent::Invite { .. }, ..) => match store.invitation_of_change(change.id).await? {
+            Some(own) => Some(Resource::Invitation(Box::new(invitation(panel, own).await?))),
+            None => None,
+        },
         (_, Some(id), _) => store.api_charge(id).await?.map(|own| Resource::Charge(Box::new(own))),
         (.., Some(id)) => {
             store.api_authorization(id).await?.map(|own| Resource::Authorization(Box::new(own)))
@@ -156,4 +170,10 @@ async fn resource_of(panel: &Panel, change: Change) -> Result<Resource> {
         _ => None,
     };
     found.ok_or_else(|| missing("what a request changed"))
+}
+
+/// An invitation as the API shows it.
+pub(crate) async fn invitation(panel: &Panel, own: invitations::Invitation) -> Result<Invitation> {
+    let subscription = panel.store.subscription_id_of(own.authorization_id).await?;
+    Ok(Invitation::of(own, subscription, &panel.site.origin, panel.clock.now()))
 }

@@ -17,9 +17,20 @@ use crate::domain::{
     pauses::{ChurnReason, Departure},
     problem::Problem,
 };
+use crate::{domain::subscriptions::Mandate, workflows::subscriptions::cancellations};
+
+/// What a cancellation reaches besides the authorization that it names.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Reach {
+    /// Nothing: another authorization of its subscription goes on.
+    Authorization,
+    /// The whole subscription ends. For a change of terms that has not started, only that is withdrawn.
+    Subscription,
+}
 
 pub(crate) struct CancelAuthorization {
     pub id_rec: String,
+    pub reach: Reach,
     /// What the provider is told.
     pub reason: String,
     /// `None` keeps the one that was given when the cancellation was scheduled, if any.
@@ -28,7 +39,14 @@ pub(crate) struct CancelAuthorization {
 
 /// Now, or on the day that the form gives. It needs a reason from the list, one in words, or both.
 pub async fn cancel(panel: &Panel, staff: &Staff, form: &Form) -> Result<Change> {
-    let (id_rec, departure) = (form.text(Field::Id).to_owned(), Departure::from_form(form)?);
+    let reach = if form.text(Field::Choice) == "authorization" {
+        Reach::Authorization
+    } else {
+        Reach::Subscription
+    };
+    let departure =
+        if reach == Reach::Authorization { Departure::Now } else { Departure::from_form(form)? };
+    let id_rec = form.text(Field::Id).to_owned();
     let mut reader = Reader::new(form);
     let read_listed = |code: &str| ChurnReason::from_code(code).ok_or(Fault::Choice);
     let churn_reason = match form.text(Field::When) {
@@ -44,7 +62,7 @@ pub async fn cancel(panel: &Panel, staff: &Staff, form: &Form) -> Result<Change>
     let submission = Submission::of_form(staff, form)?;
     match departure {
         Departure::Now => {
-            CancelAuthorization { id_rec, reason, churn_reason }.run(panel, submission).await
+            CancelAuthorization { id_rec, reach, reason, churn_reason }.run(panel, submission).await
         }
         Departure::On(last_day) => {
             ScheduleCancellation { id_rec, last_day, churn_reason, reason }
@@ -57,16 +75,21 @@ pub async fn cancel(panel: &Panel, staff: &Staff, form: &Form) -> Result<Change>
 impl CancelAuthorization {
     pub async fn run(self, panel: &Panel, submission: Submission) -> Result<Change> {
         panel.store.authorization_by_id_rec(&self.id_rec).await?.ok_or(Problem::NotFound)?;
-        run_idempotent(panel, submission, lock_key(&self.id_rec), |request| {
+        let reach = self.reach;
+        let change = run_idempotent(panel, submission, lock_key(&self.id_rec), |request| {
             send_cancellation(request, self)
         })
-        .await
+        .await?;
+        if reach == Reach::Subscription {
+            cancellations::send_now(panel).await;
+        }
+        Ok(change)
     }
 }
 
 pub(super) async fn send_cancellation(
     request: Request,
-    CancelAuthorization { id_rec, reason, churn_reason }: CancelAuthorization,
+    CancelAuthorization { id_rec, reach, reason, churn_reason }: CancelAuthorization,
 ) -> Result<ChangeId> {
     let panel = &request.panel;
     let before = refresh(panel, &id_rec).await?;
@@ -79,15 +102,27 @@ pub(super) async fn send_cancellation(
         before: before.state,
         reason: reason.clone(),
     };
-    if churn_reason.is_some() {
-        // Before the call, so that it is kept if the answer is lost.
-        let mut tx = panel.store.write().await?;
-        tx.set_churn_reason(before.id, churn_reason).await?;
-        tx.commit().await?;
+    let subscription = panel.store.subscription_of(before.id).await?;
+    let is_pending_change = subscription
+        .pending_change(panel.clock.today())
+        .is_some_and(|change| change.id() == before.id);
+    let goes_too = |other: &&Mandate| match other.id() == before.id {
+        true => is_pending_change,
+        false => reach == Reach::Subscription && !is_pending_change && other.is_open(),
+    };
+    // All before the call, so that it is kept if the answer is lost.
+    let mut tx = panel.store.write().await?;
+    let id = tx.add_change(&request.origin, subject, &intent, panel.clock.now()).await?;
+    for other in subscription.mandates.iter().filter(goes_too) {
+        tx.add_cancellation(other.id(), id, &reason).await?;
     }
-    let id = request.intend(subject, intent).await?;
+    if churn_reason.is_some() {
+        tx.set_churn_reason(before.id, churn_reason).await?;
+    }
+    tx.commit().await?;
     let answer = panel.provider.cancel_authorization(&id_rec, &reason).await;
     let (mut tx, ()) = request.conclude(id, answer).await?;
+    panel.wakeups.jobs_due.notify_one();
     let (at, state) = (panel.clock.now(), AuthorizationState::Cancelling);
     let witness = FactSource::Read { at, state, raw_state: None, next_date: None };
     let fact = AuthorizationFact { id_rec, particulars: AuthorizationTerms::default(), witness };

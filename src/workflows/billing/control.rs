@@ -149,7 +149,7 @@ impl Disown {
                     store.authorization_by_id_rec(&self.id_rec).await?.ok_or(Problem::NotFound)?;
                 if !own.is_adopted()
                     || store
-                        .handover_from(own.id)
+                        .replacement_from(own.id)
                         .await?
                         .is_some_and(|replacement| replacement.is_under_way())
                 {
@@ -167,5 +167,4 @@ impl Disown {
     }
 }
 
-#[deprecated]
-pub use set_billing_state as steer;
+pub use crate::compat::workflows_billing_control::*;

@@ -15,8 +15,6 @@ use crate::{
         changes::{Intent, Subject},
         charges::{ChargeState, sale::Sale},
         ids::{AuthorizationId, ChangeId},
-        money::Money,
-        pricing::cycle_price,
         problem::Problem,
         time::Day,
     },
@@ -59,8 +57,10 @@ fn need(context: &BillingContext, today: Day) -> Need {
         return Need::Nothing;
     };
     let forecast = context.outlook(today);
-    match (forecast.is_its_own(cycle) && !own.pauses.skips(cycle), today > last_billing_day(cycle))
-    {
+    match (
+        forecast.is_its_own(cycle) && !context.subscription.skips(cycle),
+        today > last_billing_day(cycle),
+    ) {
         _ if forecast.charges.iter().any(|charge| charge.cycle == Some(cycle)) => {
             Need::Passing(cycle)
         }
@@ -70,17 +70,6 @@ fn need(context: &BillingContext, today: Day) -> Need {
         (false, false) => Need::Nothing,
         (false, true) => Need::Passing(cycle),
     }
-}
-
-fn price(context: &BillingContext, cycle: Day) -> Option<Money> {
-    let (own, forecast) = (&context.authorization, context.outlook(cycle));
-    let one_off = forecast
-        .pending_one_offs()
-        .iter()
-        .rfind(|one_off| one_off.cycle <= cycle)
-        .map(|one_off| one_off.amount);
-    Some(cycle_price(own.mode?, own.particulars.amount?, forecast.plan_price(cycle), one_off).0)
-        .filter(|price| *price > Money::ZERO)
 }
 
 pub async fn bill_all(
@@ -129,7 +118,7 @@ async fn bill_cycles(
         let (context, now) = (BillingContext::load(&panel.store, id).await?, panel.clock.now());
         let hold = |cycle: Day| Hold {
             cycle,
-            amount: price(&context, cycle),
+            amount: context.outlook(cycle).price_of(cycle),
             problem: None,
             try_after: None,
         };
@@ -225,7 +214,7 @@ async fn send(request: Request, id: AuthorizationId, cycle: Day) -> Result<Chang
         .plan_by_provider_id(own.particulars.plan_provider_id.as_deref().unwrap_or_default())
         .await?;
     let ((plan, amount), customer_id) = plan
-        .zip(price(&context, cycle))
+        .zip(context.outlook(cycle).price_of(cycle))
         .zip(store.customer_of(id).await?)
         .ok_or_else(|| missing("the plan, price or customer of a cycle"))?;
     let (id_rec, split) = (own.id_rec.as_deref().unwrap_or_default(), plan.terms.active_split());

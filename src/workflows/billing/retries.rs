@@ -1,6 +1,7 @@
 //! Later attempts at a charge that found no funds. The bank makes those of the due day by itself.
 
 use super::{Breaker, back_off_after};
+use crate::workflows::collection;
 use crate::{
     domain::{
         accounts::Staff,
@@ -41,7 +42,7 @@ pub async fn ask_for_all(panel: &Panel, trigger: SyncTrigger) -> Result<()> {
             run_idempotent(panel, submission, lock_key(id), move |request| send(request, id)).await;
         let Err(problem) = sent else { continue };
         let mut tx = panel.store.write().await?;
-        tx.rest_charge(id, now.plus(back_off_after(&problem))).await?;
+        tx.defer_retry_until(id, now.plus(back_off_after(&problem))).await?;
         tx.set_retry_problem(id, Some(&problem).filter(|problem| **problem != Problem::WrongState))
             .await?;
         tx.commit().await?;
@@ -78,7 +79,8 @@ async fn send(request: Request, id: ChargeId) -> Result<ChangeId> {
     // The payer may have paid by a Pix of their own, and then a retry would take the money twice.
     sales::of_payer(panel, client, authorization.id, standing.due.plus_days(-MAX_LEAD_DAYS))
         .await?;
-    if !store.unexplained_payments(authorization.id, standing.due).await?.is_empty() {
+    let debt = collection::load(panel, id).await?;
+    if debt.may_be_paid || !debt.charge.is_some_and(|charge| charge.is_retry_wanted) {
         return Err(Problem::WrongState);
     }
     let attempts: Vec<&str> =

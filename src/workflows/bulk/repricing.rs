@@ -255,6 +255,8 @@ pub(super) async fn invite(
         digest(&format!("{id_rec} {}", bulk.created_at.0)).to_uppercase().replace(['-', '_'], "");
     let terms = terms_of(panel, (&old, &plan), row, format!("REA-{}", &letters[..14])).await?;
     let command = Invite {
+        resumes: None,
+        beneficiary: None,
         plan,
         terms,
         replaces: Some(id_rec),

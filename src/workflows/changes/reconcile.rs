@@ -153,6 +153,9 @@ async fn find_evidence(panel: &Panel, change: &Change) -> Result<Evidence> {
         Intent::UndoOutside { .. } => {
             !outside::is_received_in_cash(panel, change.subject.charge_id).await?
         }
+        Intent::ReportCash { is_received, .. } => {
+            outside::is_received_in_cash(panel, change.subject.charge_id).await? == *is_received
+        }
         Intent::SetUpWebhook {} => {
             account_health::read_webhook(panel, panel.account_setup()?).await?
                 == WebhookState::Working

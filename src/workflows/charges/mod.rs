@@ -1,5 +1,6 @@
 pub(super) mod sales;
 
+use crate::domain::invoices::ReturnDecision;
 use std::time::Duration;
 
 use super::{
@@ -98,6 +99,8 @@ pub(crate) struct RefundCharge {
     /// What the user was shown as already refunded. Comparing it with the provider's figure stops
     /// two people, or two tabs, from making the same refund.
     pub already_refunded: Money,
+    /// Whether the invoice is owed again for what goes back.
+    pub debt_stands: bool,
 }
 
 pub async fn refund(panel: &Panel, staff: &Staff, form: &Form) -> Result<Change> {
@@ -107,7 +110,13 @@ pub async fn refund(panel: &Panel, staff: &Staff, form: &Form) -> Result<Change>
     let (amount, reason) = reader.finish(|| amount.zip(reason))?;
     let already_refunded =
         form.text(Field::Seen).parse().map(Money::from_centavos).map_err(|_| Problem::Malformed)?;
-    let command = RefundCharge { charge: charge_id(form)?, amount, reason, already_refunded };
+    let command = RefundCharge {
+        charge: charge_id(form)?,
+        amount,
+        reason,
+        already_refunded,
+        debt_stands: form.is_on(Field::DebtStands),
+    };
     command.run(panel, Submission::of_form(staff, form)?).await
 }
 
@@ -122,7 +131,7 @@ impl RefundCharge {
 }
 
 async fn send_refund(request: Request, command: RefundCharge) -> Result<ChangeId> {
-    let RefundCharge { charge: charge_id, amount, reason, already_refunded } = command;
+    let RefundCharge { charge: charge_id, amount, reason, already_refunded, debt_stands } = command;
     let panel = &request.panel;
     let cached = cached_charge(panel, charge_id).await?;
     let sale_token = cached.standing.sale_token.clone().filter(|_| cached.received() > Money::ZERO);
@@ -145,7 +154,14 @@ async fn send_refund(request: Request, command: RefundCharge) -> Result<ChangeId
         known: sale.refunds.into_iter().map(|refund| refund.provider_id).collect(),
         reason: reason.clone(),
     };
-    let id = request.intend(subject(&charge), intent).await?;
+    let mut tx = panel.store.write().await?;
+    let id = tx.add_change(&request.origin, subject(&charge), &intent, panel.clock.now()).await?;
+    tx.decide_return(
+        &ReturnDecision { sale_token: sale_token.clone(), amount, debt_stands, item_key: None },
+        Some(id),
+    )
+    .await?;
+    tx.commit().await?;
     let answer = panel.provider.refund(&sale_token, amount, &reason, panel.clock.now()).await;
     if let Err(CallError::Refused { .. }) = answer {
         // A provider may refuse the call and still queue the refund, for someone to approve.

@@ -1,5 +1,6 @@
 //! Reads and merges sales, at a provider that keeps them apart from their debit attempts.
 
+use crate::domain::charges::sale::Receipt;
 use std::time::Duration;
 
 use crate::{
@@ -136,8 +137,12 @@ async fn undone_first_payment(tx: &mut Tx, sale: &Sale) -> store::Result<Option<
 
 /// For a sale that is no cycle's charge, as far as is known.
 pub async fn merge_unmatched(tx: &mut Tx, sale: &Sale, now: Moment) -> store::Result<()> {
-    let tied_to = tx.tied_authorization(&sale.token).await?;
+    let checkout = tx.checkout(sale.reference.as_deref().unwrap_or_default()).await?;
     match (&sale.receipt, sale.read_at()) {
+        (Some(receipt), _) if checkout.is_some() => {
+            merge::receipt(tx, &Receipt { code: sale.reference.clone(), ..receipt.clone() }, now)
+                .await?
+        }
         (Some(receipt), _) => tx.save_receipt(receipt, now).await?,
         (None, Some(_)) => tx.delete_receipt(&sale.token).await?,
         (None, None) => {}
@@ -150,10 +155,7 @@ pub async fn merge_unmatched(tx: &mut Tx, sale: &Sale, now: Moment) -> store::Re
             }
         }
     }
-    match tied_to {
-        Some(id) => merge::rebuild_charges(tx, id).await,
-        None => Ok(()),
-    }
+    Ok(())
 }
 
 /// A sale's own status need not change when its attempt does, so open sales are read again on a schedule.

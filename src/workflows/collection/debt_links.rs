@@ -1,17 +1,19 @@
-//! "Cobrar por Pix" where the provider has no page for a charge. The payer gets a link of the
+//! "Cobrar por Pix" where the provider has no page for what is owed. The payer gets a link of the
 //! panel's, and a one-off checkout is made when they ask for it. At most one is payable at a time.
 
 use std::time::Duration;
 
-use super::{charge_in, load, refreshed, subject};
+use super::{load, lock_key, number_in, refreshed, subject};
 use crate::{
     domain::{
         accounts::Staff,
         changes::{Change, Intent},
-        charges::{Charge, ChargeState, ChargeSubstate, sale::Receipt},
-        collection::{CHECKOUT_MINUTES, CHECKOUTS_A_DAY, Collectible, DebtCheckout},
+        charges::sale::Receipt,
+        collection::{CHECKOUT_MINUTES, CHECKOUTS_A_DAY, Checkout},
         form::{Field, Form},
-        ids::{ChangeId, ChargeId},
+        ids::{ChangeId, ChargeId, InvoiceId},
+        invoices::InvoiceState,
+        ledger::Receivable,
         payers::{Contact, contact::parse_email},
         problem::Problem,
     },
@@ -20,7 +22,6 @@ use crate::{
         Panel, Result,
         accounts::secrets::{random_token, readable},
         changes::{Request, run_idempotent, submission::Submission},
-        charges::lock_key,
         sync::{SyncTrigger, merge},
     },
 };
@@ -31,25 +32,32 @@ const POLL: Duration = Duration::from_mins(1);
 const TIME_TO_PAY: Duration = Duration::from_mins(5);
 
 pub async fn create(panel: &Panel, staff: &Staff, form: &Form) -> Result<Change> {
-    panel.provider_billing()?;
-    let (id, email) = (charge_in(form)?, form.read(Field::Email, parse_email)?);
+    let (number, email) = (number_in(form)?, form.read(Field::Email, parse_email)?);
+    let known = load(panel, number).await?;
+    if !known.needs_checkout() {
+        return Err(Problem::Unsupported);
+    }
     run_idempotent(
         panel,
         Submission::of_form(staff, form)?,
-        lock_key(id),
+        lock_key(&known.invoice),
         move |request| async move {
-            let debt = refreshed(&request.panel, id).await?;
+            let (panel, (ledger, debt)) =
+                (&request.panel, refreshed(&request.panel, number).await?);
             debt.payable()?;
-            let mut tx = request.panel.store.write().await?;
-            tx.save_debt_link(id, request.origin.user, &random_token(), &email).await?;
-            if let Some(document) = &debt.authorization.particulars.payer_document {
-                tx.offer_contact(document, &Contact { email: Some(email), phone: None }).await?;
+            let payer = panel.store.payer_of(ledger.id).await?;
+            let mut tx = panel.store.write().await?;
+            tx.save_debt_link(debt.invoice.id, request.origin.user, &random_token(), &email)
+                .await?;
+            if let Some(payer) = payer {
+                tx.offer_contact(&payer.document, &Contact { email: Some(email), phone: None })
+                    .await?;
             }
             let change = request
                 .record(
                     &mut tx,
-                    subject(&debt.charge),
-                    Intent::CreateDebtLink { due: debt.charge.standing.due },
+                    subject(&debt.invoice),
+                    Intent::CreateDebtLink { due: debt.invoice.due },
                 )
                 .await?;
             tx.commit().await?;
@@ -60,8 +68,7 @@ pub async fn create(panel: &Panel, staff: &Staff, form: &Form) -> Result<Change>
 }
 
 /// The token of a debt's link, which is made if staff have made none.
-pub(crate) async fn token_for(panel: &Panel, id: ChargeId, email: &str) -> Result<String> {
-    panel.provider_billing()?;
+pub(crate) async fn token_for(panel: &Panel, id: InvoiceId, email: &str) -> Result<String> {
     if panel.store.debt_link_of(id).await?.is_none() {
         let mut tx = panel.store.write().await?;
         tx.save_debt_link(id, Staff::PANEL, &random_token(), email).await?;
@@ -92,44 +99,46 @@ impl DebtStage {
 }
 
 /// From the cache alone: opening a link creates nothing.
-pub(crate) async fn open(panel: &Panel, token: &str) -> Result<(Collectible, DebtStage)> {
-    let debt = load(panel, panel.store.debt_link(token).await?.ok_or(Problem::NotFound)?.charge_id)
-        .await?;
-    let stage = match panel
-        .store
-        .open_checkout(&debt.charge)
-        .await?
-        .and_then(|checkout| usable_url(panel, checkout))
-    {
-        _ if debt.charge.standing.state == ChargeState::Paid
-            && debt.charge.substate() != Some(ChargeSubstate::Refunded) =>
-        {
-            DebtStage::Paid
-        }
+pub(crate) async fn open(panel: &Panel, token: &str) -> Result<(Receivable, DebtStage)> {
+    let id = panel.store.debt_link(token).await?.ok_or(Problem::NotFound)?.invoice_id;
+    let debt = load(panel, ChargeId(id.0)).await?;
+    let url = match debt.needs_checkout() {
+        true => panel
+            .store
+            .open_checkout(id)
+            .await?
+            .filter(|one| one.amount == debt.invoice.balance)
+            .and_then(|one| usable_url(panel, one)),
+        false => debt.provider_link().map(str::to_owned),
+    };
+    let stage = match url {
+        _ if debt.invoice.state == InvoiceState::Paid => DebtStage::Paid,
         _ if debt.payable().is_err() => DebtStage::Closed,
         Some(url) => DebtStage::Payable(url),
-        None => DebtStage::Open,
+        None if debt.needs_checkout() => DebtStage::Open,
+        None => DebtStage::Closed,
     };
     Ok((debt, stage))
 }
 
-fn usable_url(panel: &Panel, checkout: DebtCheckout) -> Option<String> {
+fn usable_url(panel: &Panel, checkout: Checkout) -> Option<String> {
     checkout.url.filter(|_| panel.clock.now().plus(TIME_TO_PAY) < checkout.expires_at)
 }
 
 /// The payer asks to pay.
 pub(crate) async fn check_out(panel: &Panel, token: &str) -> Result<()> {
     let link = panel.store.debt_link(token).await?.ok_or(Problem::NotFound)?;
-    let token = token.to_owned();
+    let (token, key) =
+        (token.to_owned(), lock_key(&load(panel, ChargeId(link.invoice_id.0)).await?.invoice));
     let sent = run_idempotent(
         panel,
         Submission::of_repeatable_job(link.user_id),
-        lock_key(link.charge_id),
+        key,
         move |request| async move {
             let (debt, DebtStage::Open) = open(&request.panel, &token).await? else {
                 return Err(Problem::WrongState);
             };
-            send(request, debt.charge, link.email).await
+            send(request, debt.invoice.id, link.email).await
         },
     );
     match sent.await {
@@ -139,45 +148,48 @@ pub(crate) async fn check_out(panel: &Panel, token: &str) -> Result<()> {
     }
 }
 
-async fn send(request: Request, charge: Charge, email: String) -> Result<ChangeId> {
+async fn send(request: Request, id: InvoiceId, email: String) -> Result<ChangeId> {
     let (panel, now) = (&request.panel, request.panel.clock.now());
-    if panel.store.checkouts_since(&charge, now.minus(Duration::from_hours(23))).await?
+    if panel.store.checkouts_since(id, now.minus(Duration::from_hours(23))).await?
         >= CHECKOUTS_A_DAY
     {
         return Err(Problem::Throttled { minutes: 60 });
     }
-    close_checkout(panel, &charge).await?;
-    let debt = refreshed(panel, charge.id).await?;
-    let checkout = DebtCheckout {
+    close_checkout(panel, id).await?;
+    let (ledger, debt) = refreshed(panel, ChargeId(id.0)).await?;
+    let payer = panel.store.payer_of(ledger.id).await?;
+    let checkout = Checkout {
         reference: format!("CAD-DEB-{}", readable(12)),
-        authorization_id: charge.authorization_id,
-        due: charge.standing.due,
+        invoice_id: id,
         amount: debt.payable()?,
         sale_token: None,
         url: None,
         expires_at: now.plus(Duration::from_mins(CHECKOUT_MINUTES)),
     };
-    let DebtCheckout { reference, amount, .. } = &checkout;
+    let Checkout { reference, amount, .. } = &checkout;
     let mut tx = panel.store.write().await?;
     tx.add_checkout(&checkout, now.plus(POLL)).await?;
     let change = tx
         .add_change(
             &request.origin,
-            subject(&charge),
+            subject(&debt.invoice),
             &Intent::CheckOutDebt { reference: reference.clone(), amount: *amount },
             now,
         )
         .await?;
     tx.commit().await?;
-    let payer = &debt.authorization.particulars;
+    let name = payer
+        .as_ref()
+        .and_then(|payer| payer.name.as_deref())
+        .or(debt.authorization.as_ref().and_then(|own| own.particulars.payer_name.as_deref()));
     let asked = NewCheckout {
         reference,
         amount: *amount,
         email: &email,
-        name: payer.payer_name.as_deref(),
-        document: payer.payer_document.as_ref(),
+        name,
+        document: payer.as_ref().map(|payer| &payer.document),
     };
-    let answer = panel.provider_billing()?.check_out_once(&asked).await;
+    let answer = panel.provider.checkouts().check_out_once(&asked).await;
     if answer.as_ref().is_err_and(|error| !matches!(error, CallError::Lost(_))) {
         schedule_look(panel, reference, false).await?;
     }
@@ -189,13 +201,16 @@ async fn send(request: Request, charge: Charge, email: String) -> Result<ChangeI
 
 async fn schedule_look(panel: &Panel, reference: &str, is_open: bool) -> Result<()> {
     let mut tx = panel.store.write().await?;
-    tx.look_at_checkout(reference, is_open.then(|| panel.clock.now().plus(POLL))).await?;
+    match is_open {
+        true => tx.read_checkout_after(reference, panel.clock.now().plus(POLL)).await?,
+        false => tx.close_checkout(reference).await?,
+    }
     Ok(tx.commit().await?)
 }
 
 /// Looks for a checkout whose answer was lost, and returns its sale.
 pub(crate) async fn find_checkout(panel: &Panel, reference: &str) -> Result<Option<String>> {
-    let found = panel.provider_billing()?.sale_with_reference(reference).await?;
+    let found = panel.provider.checkouts().sale_with_reference(reference).await?;
     if let Some(sale_token) = &found {
         let mut tx = panel.store.write().await?;
         tx.set_checkout_sale(reference, sale_token, None).await?;
@@ -205,7 +220,7 @@ pub(crate) async fn find_checkout(panel: &Panel, reference: &str) -> Result<Opti
 }
 
 /// Reads a checkout's sale, and merges its payment. Returns its sale if that can still be paid.
-async fn read_checkout(panel: &Panel, checkout: &DebtCheckout) -> Result<Option<String>> {
+async fn read_checkout(panel: &Panel, checkout: &Checkout) -> Result<Option<String>> {
     let sale_token = match checkout.sale_token.clone() {
         None => find_checkout(panel, &checkout.reference).await?,
         known => known,
@@ -213,7 +228,7 @@ async fn read_checkout(panel: &Panel, checkout: &DebtCheckout) -> Result<Option<
     // Nobody was given its address. Should it be paid all the same, its reference still leads here.
     let Some(sale_token) = sale_token else { return Ok(None) };
     let now = panel.clock.now();
-    let sale = panel.provider_billing()?.sale(&sale_token, now).await?;
+    let sale = panel.provider.checkouts().read_checkout(&sale_token, now).await?;
     if let Some((amount, at)) = sale.payment {
         let code = Some(checkout.reference.clone());
         let receipt = Receipt {
@@ -233,11 +248,11 @@ async fn read_checkout(panel: &Panel, checkout: &DebtCheckout) -> Result<Option<
     Ok((!sale.is_cancelled).then_some(sale_token))
 }
 
-/// Leaves the charge with no checkout that can be paid. The caller holds its lock.
-pub(super) async fn close_checkout(panel: &Panel, charge: &Charge) -> Result<()> {
-    let Some(checkout) = panel.store.open_checkout(charge).await? else { return Ok(()) };
+/// Leaves the invoice with no checkout that can be paid. The caller holds its lock.
+pub(super) async fn close_checkout(panel: &Panel, id: InvoiceId) -> Result<()> {
+    let Some(checkout) = panel.store.open_checkout(id).await? else { return Ok(()) };
     if let Some(sale_token) = read_checkout(panel, &checkout).await?
-        && let Err(error) = panel.provider_billing()?.void_sale(&sale_token).await
+        && let Err(error) = panel.provider.checkouts().void_sale(&sale_token).await
         // It may have been paid just now, or voided with the answer lost.
         && read_checkout(panel, &checkout).await?.is_some()
     {
@@ -251,7 +266,7 @@ pub(crate) async fn watch_checkouts(panel: &Panel, trigger: SyncTrigger) -> Resu
     let mut result = Ok(());
     for id in panel
         .store
-        .charges_with_checkout_due((trigger == SyncTrigger::Usual).then(|| panel.clock.now()))
+        .invoices_with_checkout_due((trigger == SyncTrigger::Usual).then(|| panel.clock.now()))
         .await?
     {
         result = result.and(watch(panel, id).await);
@@ -259,15 +274,16 @@ pub(crate) async fn watch_checkouts(panel: &Panel, trigger: SyncTrigger) -> Resu
     result
 }
 
-async fn watch(panel: &Panel, id: ChargeId) -> Result<()> {
-    let _lock = panel.locks.take(&lock_key(id)).await;
-    let debt = load(panel, id).await?;
-    let Some(checkout) = panel.store.open_checkout(&debt.charge).await? else { return Ok(()) };
+async fn watch(panel: &Panel, id: InvoiceId) -> Result<()> {
+    let _lock = panel.locks.take(&lock_key(&load(panel, ChargeId(id.0)).await?.invoice)).await;
+    let debt = load(panel, ChargeId(id.0)).await?;
+    let Some(checkout) = panel.store.open_checkout(id).await? else { return Ok(()) };
     schedule_look(panel, &checkout.reference, true).await?;
-    let is_wanted =
-        debt.payable().is_ok() && checkout.url.is_some() && panel.clock.now() < checkout.expires_at;
+    let is_wanted = debt.payable() == Ok(checkout.amount)
+        && checkout.url.is_some()
+        && panel.clock.now() < checkout.expires_at;
     if !is_wanted || read_checkout(panel, &checkout).await?.is_none() {
-        close_checkout(panel, &debt.charge).await?;
+        close_checkout(panel, id).await?;
     }
     Ok(())
 }

@@ -1,5 +1,6 @@
 pub mod account_health;
 
+use crate::{domain::ids::LedgerId, store::Store};
 use std::time::Duration;
 
 use super::{Panel, Result, sync};
@@ -77,6 +78,9 @@ pub async fn examine(panel: &Panel, depth: Depth) -> Result<Vec<Finding>> {
     let megabytes = (store.size_in_bytes().await? >> 20) + 1;
     findings.push(Finding::Database { megabytes });
 
+    if depth == Depth::Thorough {
+        findings.extend(check_invoices(store).await?);
+    }
     let recent = |at: Option<Moment>, limit: Duration| at.filter(|at| now.since(*at) < limit);
     let backup = store.folder.last_daily_backup();
     findings.extend([
@@ -90,4 +94,30 @@ pub async fn examine(panel: &Panel, depth: Depth) -> Result<Vec<Finding>> {
         account_health::webhook_finding(panel).await?,
     ]);
     Ok(findings)
+}
+
+/// Holds every payer's ledger against the rules that must be true of it.
+async fn check_invoices(store: &Store) -> Result<Vec<Finding>> {
+    const BATCH: i64 = 500;
+    let (mut count, mut inconsistent, mut twice): (usize, Vec<i64>, Vec<i64>) = Default::default();
+    let mut after = LedgerId(i64::MIN);
+    while let ids = store.ledger_ids_after(after, BATCH).await?
+        && let Some(last) = ids.last()
+    {
+        for ledger in store.ledgers(&ids).await? {
+            count += ledger.invoices.len();
+            inconsistent.extend(ledger.inconsistencies());
+            twice.extend(ledger.debited_twice().map(|invoice| invoice.id.0));
+        }
+        after = *last;
+    }
+    let sums = if inconsistent.is_empty() {
+        Finding::InvoicesAddUp(count)
+    } else {
+        Finding::InvoicesInconsistent(inconsistent)
+    };
+    Ok([sums]
+        .into_iter()
+        .chain((!twice.is_empty()).then_some(Finding::DebitedTwice(twice)))
+        .collect())
 }

@@ -81,7 +81,7 @@ async fn merge_updates(
                 merge::first_payment(tx, &reference, &sale_token, amount, at).await?
             }
             WebhookUpdate::Receipt(receipt) => merge::receipt(tx, &receipt, now).await?,
-            WebhookUpdate::Refund(refund) => merge::refund(tx, &refund).await?,
+            WebhookUpdate::Refund(refund) => tx.merge_refund(&refund).await?,
             WebhookUpdate::Sale(sale) => sales::ingest(tx, &sale, now).await?,
             WebhookUpdate::SaleChanged(sale_token) => tx.look_up_sale(&sale_token, now).await?,
             WebhookUpdate::Eligibility { is_eligible, at } => {

@@ -174,5 +174,4 @@ async fn send_row(panel: &Panel, import: &Import, row: &mut Row) -> Result<()> {
     Ok(())
 }
 
-#[deprecated]
-pub use set_import_state as steer;
+pub use crate::compat::workflows_imports::*;

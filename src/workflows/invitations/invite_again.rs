@@ -2,11 +2,12 @@
 
 use crate::{
     domain::{
-        attention::paid_until,
         authorizations::AuthorizationState,
         form::{Field, Form},
         ids::{AuthorizationId, PayerId},
         invitations::{TOKEN_FIRST_PAYMENT_CENTAVOS, suggested_first_date},
+        invoices::{InvoiceKind, InvoiceState},
+        ledger::paid_until,
         money::Money,
         plans::Plan,
         pricing::Mode,
@@ -37,16 +38,19 @@ pub async fn form(panel: &Panel, id: AuthorizationId) -> Result<(Form, Option<Da
         None => None,
     };
     let contact = store.contact(old.payer_id).await?;
-    let (payer, charges) = (old.particulars, store.charges_of(id).await?);
-    let was_live = !matches!(old.state, AuthorizationState::Rejected | AuthorizationState::Expired);
-    let paid_until = payer.calendar().and_then(|calendar| paid_until(calendar, &charges));
-
-    // The day after the paid period, or else the day first asked for, as long as there is time for it.
-    let wished = paid_until.map(|day| day.plus_days(1)).or(payer.first_date);
+    let ledger = store.ledger_of_authorization(id).await?.ok_or(Problem::NotFound)?;
+    let (subscription, payer) = (ledger.mandate(id).ok_or(Problem::NotFound)?.0, old.particulars);
+    let paid =
+        ledger.invoices_of(subscription.id).filter(|invoice| invoice.state == InvoiceState::Paid);
+    let has_joined = paid.clone().any(|invoice| invoice.kind != InvoiceKind::OneOff);
+    let paid_until = paid_until(paid);
+    // The day after the billed period, or else the day first asked for, as long as there is time for it.
+    let wished =
+        ledger.billed_until(subscription.id).map(|day| day.plus_days(1)).or(payer.first_date);
     let mut first_date = suggested_first_date(today, can).max(wished.unwrap_or(today));
     let mut replaces = None;
     if let Some(replacement) =
-        store.handover_to(id).await?.filter(|own| own.old_state == AuthorizationState::Live)
+        store.replacement_to(id).await?.filter(|own| own.old_state == AuthorizationState::Live)
     {
         let replaced = BillingContext::load(store, replacement.old_id).await?;
         let boundary =
@@ -62,9 +66,9 @@ pub async fn form(panel: &Panel, id: AuthorizationId) -> Result<(Form, Option<Da
     }
 
     let token = can.needs_first_payment.then(|| Money::from_centavos(TOKEN_FIRST_PAYMENT_CENTAVOS));
-    let first_payment = match paid_until {
-        Some(_) => token,
-        None => invitation.as_ref().and_then(|terms| terms.offer.first_payment),
+    let first_payment = match has_joined {
+        true => token,
+        false => invitation.as_ref().and_then(|terms| terms.offer.first_payment),
     };
 
     // An amount means nothing under another plan, whose frequency may differ.
@@ -74,6 +78,8 @@ pub async fn form(panel: &Panel, id: AuthorizationId) -> Result<(Form, Option<Da
     let amount = payer.amount.filter(|amount| *amount > Money::ZERO && plan.is_some());
     let form = Form::default()
         .with_some(Field::Replaces, replaces)
+        .with(Field::Subscription, subscription.id)
+        .with_some(Field::Beneficiary, subscription.beneficiary.clone())
         .with_some(Field::Plan, plan)
         .with_some(Field::Name, payer.payer_name)
         .with_some(Field::Document, payer.payer_document)
@@ -86,5 +92,5 @@ pub async fn form(panel: &Panel, id: AuthorizationId) -> Result<(Form, Option<Da
         .with_some(Field::Retries, payer.retries)
         .with(Field::PayNow, first_payment.is_some())
         .with_some(Field::JoiningFee, first_payment);
-    Ok((form, paid_until.filter(|_| was_live)))
+    Ok((form, paid_until))
 }

@@ -4,6 +4,7 @@ pub(super) mod linking;
 pub mod payer_links;
 pub(crate) mod subscription;
 
+use crate::domain::{form::line, ids::SubscriptionId};
 use std::time::Duration;
 
 use super::{
@@ -50,6 +51,10 @@ pub(crate) struct Invite {
     /// The plan's price as the user was shown it. If it has changed since, nothing is sent.
     pub quoted_price: Option<Money>,
     pub occasion: Occasion,
+    /// An ended subscription of this payer's that it goes on with.
+    pub resumes: Option<SubscriptionId>,
+    /// Whom or what a new subscription is for.
+    pub beneficiary: Option<String>,
 }
 
 pub async fn invite(
@@ -65,6 +70,19 @@ pub async fn invite(
 }
 
 impl Invite {
+    /// For a new subscription.
+    pub fn new(plan: Plan, terms: InvitationTerms, occasion: Occasion) -> Self {
+        Self {
+            plan,
+            terms,
+            replaces: None,
+            quoted_price: None,
+            occasion,
+            resumes: None,
+            beneficiary: None,
+        }
+    }
+
     pub async fn from_form(panel: &Panel, form: &Form, occasion: Occasion) -> Result<Self> {
         let (plan, today) =
             (panel.store.plan_by_provider_id(form.text(Field::Plan)).await?, panel.clock.today());
@@ -78,7 +96,17 @@ impl Invite {
         let plan = plan.ok_or(Problem::NotFound)?;
         let replaces =
             Some(form.text(Field::Replaces).to_owned()).filter(|id_rec| !id_rec.is_empty());
-        Ok(Self { quoted_price: quoted_price(form, &plan), plan, terms, replaces, occasion })
+        let beneficiary = form.read(Field::Beneficiary, parse_beneficiary)?;
+        let resumes = SubscriptionId::parse(form.text(Field::Subscription));
+        Ok(Self {
+            quoted_price: quoted_price(form, &plan),
+            plan,
+            terms,
+            replaces,
+            occasion,
+            resumes,
+            beneficiary,
+        })
     }
 
     pub async fn run(self, panel: &Panel, submission: Submission) -> Result<Invitation> {
@@ -99,7 +127,8 @@ pub(super) fn lock_key(terms: &InvitationTerms) -> String {
 }
 
 pub(super) async fn check_out(request: Request, command: Invite) -> Result<ChangeId> {
-    let Invite { plan, mut terms, replaces, quoted_price, occasion } = command;
+    let Invite { plan, mut terms, replaces, quoted_price, occasion, resumes, beneficiary } =
+        command;
     let panel = &request.panel;
     let spent = if let Occasion::Renewal(spent) = &occasion { Some(spent) } else { None };
     check_quoted_price(quoted_price, &plan)?;
@@ -116,9 +145,18 @@ pub(super) async fn check_out(request: Request, command: Invite) -> Result<Chang
     }
     let replaced = match &replaces {
         None => None,
-        Some(id_rec) => {
-            Some(replacements::fit_invitation(panel, id_rec, &mut terms, &occasion).await?)
-        }
+        Some(id_rec) => Some(
+            replacements::fit_invitation(panel, (id_rec, &plan.provider_id), &mut terms, &occasion)
+                .await?,
+        ),
+    };
+    let resumed = match resumes.filter(|_| replaced.is_none()) {
+        Some(id) => resumed_subscription(panel, id, &terms).await?,
+        None => None,
+    };
+    let joined = match replaced.map(|(old, _)| old).or(spent.map(|spent| spent.authorization_id)) {
+        Some(earlier) => Some(panel.store.subscription_id_of(earlier).await?),
+        None => resumed,
     };
     let now = panel.clock.now();
     let mut tx = panel.store.write().await?;
@@ -154,13 +192,20 @@ pub(super) async fn check_out(request: Request, command: Invite) -> Result<Chang
         )
         .await?;
     if let Some((old, boundary)) = replaced {
-        tx.add_handover(id, old).await?;
+        tx.add_replacement(id, old).await?;
         tx.set_boundary(id, boundary).await?;
     }
     if is_sign_up {
         tx.mark_sign_up(id).await?;
     }
     linking::fill_placeholder(&mut tx, id, AuthorizationState::Unconfirmed).await?;
+    match joined {
+        Some(subscription) => tx.join_subscription(placeholder, subscription).await?,
+        None => tx.open_subscription(placeholder, beneficiary.as_deref()).await?,
+    }
+    if let Some(subscription) = resumed {
+        tx.end_pauses_by(subscription, terms.offer.first_date).await?;
+    }
     if spent.is_none() && !is_sign_up {
         tx.offer_contact(
             &terms.payer_document,
@@ -207,6 +252,33 @@ pub(super) async fn check_out(request: Request, command: Invite) -> Result<Chang
         let _ = tokio::time::timeout(FIRST_POLL, sync::recent_authorizations(panel)).await;
     }
     Ok(change)
+}
+
+/// `None` if the invitation is for someone else after all, or the subscription is running again.
+async fn resumed_subscription(
+    panel: &Panel,
+    id: SubscriptionId,
+    terms: &InvitationTerms,
+) -> Result<Option<SubscriptionId>> {
+    let ledger = panel.store.ledger_of_subscription(id).await?.ok_or(Problem::NotFound)?;
+    let is_theirs = panel
+        .store
+        .payer_of(ledger.id)
+        .await?
+        .is_some_and(|payer| payer.document == terms.payer_document);
+    let is_over = ledger.subscription(id).is_some_and(|own| {
+        !own.mandates.iter().any(|mandate| mandate.is_in_force(panel.clock.today()))
+    });
+    match ledger.billed_until(id).filter(|last| terms.offer.first_date <= *last) {
+        _ if !is_theirs || !is_over => Ok(None),
+        Some(last) => Err(Problem::at(Field::FirstDate, Fault::AlreadyBilled(last))),
+        None => Ok(Some(id)),
+    }
+}
+
+/// `None` if it was left blank.
+pub(crate) fn parse_beneficiary(typed: &str) -> std::result::Result<Option<String>, Fault> {
+    Some(typed.trim()).filter(|text| !text.is_empty()).map(line(1, 100)).transpose()
 }
 
 /// Staff say which of the authorizations that fit an invitation is its own.

@@ -53,9 +53,16 @@ pub(crate) async fn read(store: &Store, token: &str, now: Moment) -> Result<Open
     let invitation = store.invitation_by_token(token).await?.ok_or(Problem::NotFound)?;
     let plan =
         store.plan_by_provider_id(&invitation.plan_provider_id).await?.ok_or(Problem::NotFound)?;
-    let replacement = store.handover_to(invitation.authorization_id).await?;
+    let replacement = store.replacement_to(invitation.authorization_id).await?;
     let mut stage = stage(&invitation, &plan, now);
     let has_paid = store.link_has_first_payment(invitation.id).await?;
+    let subscription = store.subscription_of(invitation.authorization_id).await?;
+    // Its code is cancelled as soon as the provider can be asked, and until then is shown to nobody.
+    if !matches!(stage, Stage::Approved | Stage::Ended)
+        && subscription.mandate(invitation.authorization_id).is_some_and(|own| own.is_withdrawn)
+    {
+        stage = Stage::AskMerchant;
+    }
     if matches!(stage, Stage::Payable | Stage::Renewable) {
         // The payer has been invited again, or the authorization to be replaced has taken the first cycle.
         // A sign-up's link may be a stranger's, who must not learn of the payer's other authorizations.
@@ -128,8 +135,7 @@ async fn send_renewal(request: Request, plan: Plan, spent: Invitation) -> Result
     let terms =
         InvitationTerms { reference: invitation.next_reference(), ..invitation.terms.clone() };
     let occasion = Occasion::Renewal(Box::new(invitation));
-    invitations::check_out(request, Invite { plan, terms, replaces, quoted_price: None, occasion })
-        .await
+    invitations::check_out(request, Invite { replaces, ..Invite::new(plan, terms, occasion) }).await
 }
 
 pub(crate) struct RevokeLink {

@@ -1,34 +1,33 @@
-//! What a payer's link offers once it has been approved. It covers that authorization, those that it
-//! replaced and those that replace it, and never the payer's others.
+//! What a payer's link offers once it has been approved. It covers its own subscription, and never
+//! the payer's others.
 
 use super::{
     Invite, Occasion, new_reference,
     payer_links::{self, Opened},
 };
+use crate::{domain::pricing::forecast::PlanPrice, workflows::pricing::forecast::plan_price};
 use crate::{
     domain::{
         accounts::Staff,
         authorizations::{Authorization, AuthorizationState},
         changes::Intent,
-        charges::{Charge, ChargeState},
-        collection::Collectible,
         form::{Fault, Field},
         ids::ChargeId,
         invitations::{Invitation, InvitationTerms, Offer, payer_link::Stage},
+        invoices::Invoice,
+        ledger::{Receivable, paid_until},
         pauses::ChurnReason,
         payers::contact::parse_email,
         plans::Plan,
-        pricing::forecast::UpcomingCycle,
         problem::Problem,
         reasons,
-        reports::Settlement,
+        subscriptions::{Debit, SubscriptionState},
         time::Day,
     },
     workflows::{
         Panel, Result,
         changes::submission::Submission,
         collection::{self, debt_links},
-        pauses,
         sign_up::VALIDITY_MINUTES,
     },
 };
@@ -41,16 +40,16 @@ pub struct Subscription {
     /// The one in force, or else the last.
     pub authorization: Authorization,
     pub paid_until: Option<Day>,
-    pub next_debit: Option<UpcomingCycle>,
+    pub(crate) next_debit: Option<Debit>,
     /// Newest first.
-    pub payments: Vec<(Charge, Settlement)>,
-    /// Oldest first. Each has the provider's own page for paying it, where there is one.
-    pub debts: Vec<(Collectible, Option<String>)>,
+    pub(crate) payments: Vec<Receivable>,
+    /// Oldest first.
+    pub(crate) debts: Vec<Receivable>,
     /// Paying needs an e-mail address, and none is known.
     pub lacks_email: bool,
     /// Only until the first cycle, when the payer has just come from the merchant's site.
     pub return_url: Option<String>,
-    pub new_offer: Option<(Plan, Offer)>,
+    pub new_offer: Option<(Plan, Offer, PlanPrice)>,
     /// The link of the authorization with which the payer has come back.
     pub successor: Option<String>,
 }
@@ -59,65 +58,67 @@ pub struct Subscription {
 pub async fn open(panel: &Panel, token: &str) -> Result<Option<Subscription>> {
     let (store, opened) =
         (&panel.store, payer_links::read(&panel.store, token, panel.clock.now()).await?);
+    let invitation = opened.invitation;
+    let ledger = store
+        .ledger_of_authorization(invitation.authorization_id)
+        .await?
+        .ok_or(Problem::NotFound)?;
+    let (own, mut last) = ledger.mandate(invitation.authorization_id).ok_or(Problem::NotFound)?;
     if !matches!(opened.stage, Stage::Approved | Stage::Ended) {
         return Ok(None);
     }
-    let (invitation, mut id) = (opened.invitation, None);
-    let mut id_rec = invitation.id_rec.clone();
-    while let Some(next) = id_rec {
-        let own = store.authorization_by_id_rec(&next).await?.ok_or(Problem::NotFound)?.id;
-        (id, id_rec) =
-            (Some(own), store.api_authorization(own).await?.and_then(|own| own.replaced_by));
+    // A change of terms that was cancelled unanswered opens nothing of the subscription.
+    let is_its_own =
+        |invoice: &&Invoice| last.was_approved || invoice.authorization_id == Some(last.id());
+    let invoices: Vec<&Invoice> = ledger.invoices_of(own.id).filter(is_its_own).collect();
+    let mut debts: Vec<Receivable> = Vec::new();
+    for invoice in invoices.iter().filter(|invoice| invoice.is_unpaid) {
+        debts.push(collection::receivable(panel, &ledger, invoice).await?);
     }
-    let id = id.unwrap_or(invitation.authorization_id);
-    let authorization = store.authorization(id).await?.ok_or(Problem::NotFound)?;
-    let (mut payments, mut debts, mut coming) =
-        (Vec::new(), Vec::new(), Vec::<UpcomingCycle>::new());
-    for id in store.lineage(id).await? {
-        let own = store.authorization(id).await?.ok_or(Problem::NotFound)?;
-        coming.extend(
-            pauses::schedule(panel, own).await?.debits().find(|cycle| cycle.due >= opened.today),
-        );
-        for charge in store.charges_of(id).await? {
-            if charge.standing.state != ChargeState::Paid {
-                let debt = collection::load(panel, charge.id).await?;
-                if debt.is_unpaid {
-                    debts.insert(
-                        0,
-                        (debt, store.collection(charge.id, panel.clock.now()).await?.link),
-                    );
-                }
-            } else if payments.len() < PAYMENTS_SHOWN {
-                let settlement = store.settlements(&[charge.id]).await?.pop().unwrap_or_default();
-                payments.push((charge, settlement));
-            }
-        }
+    let paid = invoices
+        .iter()
+        .rev()
+        .map(|invoice| ledger.receivable(invoice, panel.clock.now()))
+        .filter(|one| one.receipted().next().is_some());
+    let (shown, is_approved) =
+        (if last.was_approved { own.latest() } else { last }, last.was_approved);
+    while let Some(next) = own.successor(last) {
+        last = next;
     }
     let terms = store
-        .sign_up_link_of(authorization.particulars.plan_provider_id.as_deref().unwrap_or_default())
+        .sign_up_link_of(shown.terms().plan_provider_id.as_deref().unwrap_or_default())
         .await?;
     let is_new = opened.today <= invitation.terms.offer.first_date
         && store.is_sign_up(invitation.id).await?;
     let mut subscription = Subscription {
-        paid_until: store.paid_until(id).await?,
-        next_debit: coming.into_iter().min_by_key(|cycle| cycle.due),
-        lacks_email: store.email_for(id).await?.is_none(),
+        paid_until: paid_until(invoices.iter().copied()),
+        next_debit: own.next_debits(panel.clock.now(), 1).pop().filter(|_| is_approved),
+        lacks_email: store.email_for(shown.id()).await?.is_none(),
         return_url: terms.and_then(|link| link.terms.return_url).filter(|_| is_new),
         new_offer: None,
         successor: None,
+        authorization: shown.authorization.clone(),
+        payments: paid.take(PAYMENTS_SHOWN).collect(),
         invitation,
-        authorization,
-        payments,
         debts,
     };
-    match rejoining(panel, &subscription.authorization).await? {
-        Some((_, Some(new))) if matches!(new.stage, Stage::Approved | Stage::Ended) => {
+    match rejoining(panel, &last.authorization).await? {
+        Some((_, Some(new)))
+            if new.stage == Stage::Approved
+                || new.stage == Stage::Ended
+                    && own
+                        .mandate(new.invitation.authorization_id)
+                        .is_some_and(|its| its.was_approved) =>
+        {
             subscription.successor = new.invitation.token
         }
-        Some((_, new)) => {
-            subscription.new_offer = new_offer(panel, &subscription, new.is_some()).await?
+        Some((_, new))
+            if shown.id() == last.id() && own.state(opened.today) == SubscriptionState::Ended =>
+        {
+            subscription.new_offer =
+                new_offer(panel, &subscription, ledger.billed_until(own.id), new.is_some()).await?
         }
-        None => {}
+        _ => {}
     }
     Ok(Some(subscription))
 }
@@ -159,8 +160,9 @@ async fn left_by_choice(panel: &Panel, own: &Authorization) -> Result<bool> {
 async fn new_offer(
     panel: &Panel,
     subscription: &Subscription,
+    billed_until: Option<Day>,
     has_asked: bool,
-) -> Result<Option<(Plan, Offer)>> {
+) -> Result<Option<(Plan, Offer, PlanPrice)>> {
     let (store, own) = (&panel.store, &subscription.authorization);
     let plan_id = own.particulars.plan_provider_id.as_deref().unwrap_or_default();
     let is_barred = own.reason_code.as_deref().is_some_and(reasons::rules_out_invitation);
@@ -196,17 +198,18 @@ async fn new_offer(
     let offer = link.terms.offer_again(
         &plan,
         panel.clock.today(),
-        subscription.paid_until.max(covered),
+        subscription.paid_until.max(billed_until).max(covered),
         panel.provider.can(),
     );
-    Ok(offer.map(|offer| (plan, offer)))
+    let price = plan_price(panel, &plan).await?;
+    Ok(offer.map(|offer| (plan, offer, price)))
 }
 
 /// Returns the token of the new invitation's link.
 pub async fn rejoin(panel: &Panel, token: &str) -> Result<String> {
     let Subscription { invitation, authorization, new_offer, .. } =
         open(panel, token).await?.ok_or(Problem::WrongState)?;
-    let (plan, offer) = new_offer.ok_or(Problem::WrongState)?;
+    let (plan, offer, _) = new_offer.ok_or(Problem::WrongState)?;
     let (submission, earlier) =
         rejoining(panel, &authorization).await?.ok_or(Problem::WrongState)?;
     if earlier.is_none() {
@@ -225,11 +228,14 @@ pub async fn rejoin(panel: &Panel, token: &str) -> Result<String> {
         validity_minutes: VALIDITY_MINUTES,
         ..invitation.terms
     };
-    Invite { plan, terms, replaces: None, quoted_price: None, occasion }
-        .run(panel, submission)
-        .await?
-        .token
-        .ok_or(Problem::NotFound)
+    Invite {
+        resumes: Some(panel.store.subscription_id_of(authorization.id).await?),
+        ..Invite::new(plan, terms, occasion)
+    }
+    .run(panel, submission)
+    .await?
+    .token
+    .ok_or(Problem::NotFound)
 }
 
 /// Starts a checkout for one of the link's debts, and returns the token of that debt's own page.
@@ -240,32 +246,22 @@ pub async fn pay(
     typed_email: &str,
 ) -> Result<String> {
     let subscription = open(panel, token).await?.ok_or(Problem::NotFound)?;
-    let (debt, _) = subscription
-        .debts
-        .iter()
-        .find(|(debt, _)| debt.charge.id == charge)
-        .ok_or(Problem::NotFound)?;
+    let debt =
+        subscription.debts.iter().find(|debt| debt.has_number(charge)).ok_or(Problem::NotFound)?;
     debt.payable()?;
     let email = match panel.store.email_for(subscription.authorization.id).await? {
         Some(known) => known,
         None => parse_email(typed_email).map_err(|_| Problem::at(Field::Email, Fault::Email))?,
     };
-    debt_links::token_for(panel, charge, &email).await
+    debt_links::token_for(panel, debt.invoice.id, &email).await
 }
 
-/// A paid charge of this link's.
-pub async fn payment(
-    panel: &Panel,
-    token: &str,
-    charge: ChargeId,
-) -> Result<(Collectible, Settlement)> {
-    let subscription = open(panel, token).await?.ok_or(Problem::NotFound)?;
-    let (own, lineage) = (
-        collection::load(panel, charge).await?,
-        panel.store.lineage(subscription.authorization.id).await?,
-    );
-    if own.charge.standing.state != ChargeState::Paid || !lineage.contains(&own.authorization.id) {
-        return Err(Problem::NotFound);
-    }
-    Ok((own, panel.store.settlements(&[charge]).await?.pop().unwrap_or_default()))
+/// An invoice of this link's that has had money.
+pub(crate) async fn payment(panel: &Panel, token: &str, number: ChargeId) -> Result<Receivable> {
+    let own = open(panel, token).await?.ok_or(Problem::NotFound)?.authorization;
+    let (ledger, paid) = collection::with_ledger(panel, number).await?;
+    let (subscription, mandate) = ledger.mandate(own.id).ok_or(Problem::NotFound)?;
+    let is_its_own = paid.invoice.subscription_id == Some(subscription.id)
+        && (mandate.was_approved || paid.invoice.authorization_id == Some(own.id));
+    if is_its_own && paid.receipted().next().is_some() { Ok(paid) } else { Err(Problem::NotFound) }
 }

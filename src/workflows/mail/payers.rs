@@ -1,17 +1,18 @@
 //! Writes a payer's message from the cache, if its cause still stands.
 
+use crate::workflows::pricing::forecast;
 use std::time::Duration;
 
 use super::{Draft, GONE};
 use crate::{
     domain::{
         authorizations::{Authorization, AuthorizationState},
-        charges::{ChargeState, ChargeSubstate, Retry},
-        collection::{Collectible, debt_link_path},
-        invitations::{
-            TOKEN_FIRST_PAYMENT_CENTAVOS,
-            payer_link::{self, Stage},
-        },
+        charges::Retry,
+        collection::debt_link_path,
+        ids::ChargeId,
+        invitations::payer_link::{self, Stage},
+        invoices::InvoiceState,
+        ledger::{Ledger, Receivable},
         mail::{
             MessageKind, MessageState, OVERDUE_AFTER_DAYS,
             letter::Letter,
@@ -26,7 +27,7 @@ use crate::{
         Panel, Result,
         collection::{self, debt_links},
         invitations::payer_links,
-        pauses, sync,
+        sync,
     },
 };
 
@@ -73,11 +74,7 @@ async fn addressee(panel: &Panel, own: &Authorization) -> Result<Addressee> {
 }
 
 async fn ready(panel: &Panel, own: &Authorization, letter: Letter) -> Result<Draft> {
-    Ok(panel
-        .store
-        .email_for(own.id)
-        .await?
-        .map_or(Draft::Unsent(MessageState::NoAddress), |to| Draft::Ready { to, letter }))
+    Ok(addressed(panel.store.email_for(own.id).await?, letter))
 }
 
 async fn invitation(panel: &Panel, message: &Message) -> Result<Draft> {
@@ -105,9 +102,11 @@ async fn invitation(panel: &Panel, message: &Message) -> Result<Draft> {
                 return Ok(GONE);
             }
             let offer = opened.invitation.terms.offer;
+            let plan_price =
+                forecast::plan_price(panel, &opened.plan).await?.on(offer.first_date).0;
             let letter = addressee(panel, &own).await?.invitation(
                 &offer,
-                offer.price(opened.plan.terms.amount),
+                offer.price(plan_price),
                 opened.replaces.is_some(),
                 is_reminder,
             );
@@ -143,8 +142,14 @@ async fn price_change(panel: &Panel, message: &mut Message) -> Result<Draft> {
     let gets_it = |cycle: &&UpcomingCycle| {
         cycle.basis != Basis::OneOff && [cycle.amount, cycle.alternative].contains(&Some(new))
     };
-    message.first_debit =
-        pauses::schedule(panel, own.clone()).await?.debits().find(gets_it).map(|cycle| cycle.due);
+    let (subscription, now) = (panel.store.subscription_of(own.id).await?, panel.clock.now());
+    let debits = subscription.debits(now, now.day().plus_months(24));
+    message.first_debit = debits
+        .iter()
+        .filter(|debit| debit.authorization_id == own.id)
+        .map(|debit| &debit.cycle)
+        .find(gets_it)
+        .map(|cycle| cycle.due);
     let is_known = told.is_some_and(|told| {
         told.new_price == message.new_price && told.first_debit <= message.first_debit
     });
@@ -156,17 +161,49 @@ async fn price_change(panel: &Panel, message: &mut Message) -> Result<Draft> {
     }
 }
 
+async fn invoice_of(panel: &Panel, message: &Message) -> Result<(Ledger, Receivable)> {
+    collection::with_ledger(panel, ChargeId(message.invoice_id.ok_or(Problem::NotFound)?.0)).await
+}
+
+/// Whom an invoice is written to, and at what address.
+async fn debtor(
+    panel: &Panel,
+    ledger: &Ledger,
+    debt: &Receivable,
+) -> Result<(Addressee, Option<String>)> {
+    let subscription = debt.invoice.subscription_id.and_then(|id| ledger.subscription(id));
+    let Some(own) =
+        debt.authorization.as_ref().or(subscription.map(|one| &one.latest().authorization))
+    else {
+        let payer = panel.store.payer_of(ledger.id).await?.ok_or(Problem::NotFound)?;
+        return Ok((
+            Addressee { name: payer.name, plan: debt.plan_title(), link: None },
+            payer.contact.email,
+        ));
+    };
+    let mut to = Addressee { plan: debt.plan_title(), ..addressee(panel, own).await? };
+    // Until it is approved, a link shows only its invitation.
+    to.link.take_if(|_| ledger.mandate(own.id).is_some_and(|(_, mandate)| !mandate.was_approved));
+    Ok((to, panel.store.email_for(own.id).await?))
+}
+
+fn addressed(email: Option<String>, letter: Letter) -> Draft {
+    email.map_or(Draft::Unsent(MessageState::NoAddress), |to| Draft::Ready { to, letter })
+}
+
 async fn debt(panel: &Panel, message: &Message) -> Result<Draft> {
-    let debt = collection::load(panel, message.charge_id.ok_or(Problem::NotFound)?).await?;
-    let Collectible { charge, authorization: own, now, .. } = &debt;
-    let (status, tomorrow) = (&charge.standing, Draft::Later(now.day().plus_days(1).at_hour(0)));
-    let retry = status.retry(own, now.day());
-    let reason =
-        status.reason_code.as_deref().and_then(|code| reasons::find(Context::ChargeFailed, code));
-    let is_doubtful =
-        reason.is_some_and(|reason| reason.rules_out_collecting(status.chances(retry, now.day())));
+    let (ledger, debt) = invoice_of(panel, message).await?;
+    let (invoice, now) = (&debt.invoice, debt.now);
+    let attempt =
+        debt.charge.as_ref().map(|charge| charge.status()).zip(debt.authorization.as_ref());
+    let retry = attempt.map_or(Retry::None, |(status, own)| status.retry(own, now.day()));
+    let code = attempt.and_then(|(status, _)| status.reason_code.as_deref());
+    let reason = code.and_then(|code| reasons::find(Context::ChargeFailed, code));
+    let is_doubtful = reason.zip(attempt).is_some_and(|(reason, (status, _))| {
+        reason.rules_out_collecting(status.chances(retry, now.day()))
+    });
     let Some(amount) =
-        status.amount.filter(|_| debt.is_unpaid && !debt.may_be_paid && !is_doubtful)
+        invoice.amount_due().filter(|_| invoice.is_unpaid && !debt.may_be_paid && !is_doubtful)
     else {
         return Ok(GONE);
     };
@@ -174,80 +211,73 @@ async fn debt(panel: &Panel, message: &Message) -> Result<Draft> {
         return Ok(Draft::Later(now.plus(Duration::from_mins(1))));
     }
     let is_overtaken = message.kind == MessageKind::FailedDebit
-        && now.day() >= status.due.plus_days(OVERDUE_AFTER_DAYS)
-        && !debt.debit_may_run();
+        && now.day() >= invoice.due.plus_days(OVERDUE_AFTER_DAYS)
+        && !debt.debit_may_run;
     if is_overtaken && panel.store.mail_switched_on().await?.contains(&MessageKind::Overdue) {
         return Ok(GONE);
     }
-    let mut to = addressee(panel, own).await?;
-    let remedy = match retry {
-        _ if !debt.debit_may_run() => {
-            to.link = payment_link(panel, &debt, to.link).await?;
-            if status.reason_code.as_deref().is_some_and(|code| Group::AboveCeiling.has(code)) {
+    let (mut to, email) = debtor(panel, &ledger, &debt).await?;
+    let remedy = match (retry, attempt.filter(|_| debt.debit_may_run)) {
+        (_, None) => {
+            if to.link.is_none() {
+                to.link = payment_link(panel, &debt, email.as_deref()).await?;
+            }
+            if code.is_some_and(|code| Group::AboveCeiling.has(code)) {
                 Remedy::RaiseMaximum
             } else {
                 Remedy::Pay
             }
         }
-        _ if message.kind == MessageKind::Overdue => return Ok(tomorrow),
-        Retry::Coming { until } | Retry::Possible { until } => Remedy::KeepFunds(until),
+        _ if message.kind == MessageKind::Overdue => {
+            return Ok(Draft::Later(now.day().plus_days(1).at_hour(0)));
+        }
+        (Retry::Coming { until } | Retry::Possible { until }, _) => Remedy::KeepFunds(until),
         // A retry is scheduled, and more may follow it.
-        Retry::None if status.is_being_retried() => Remedy::KeepFunds(
+        (Retry::None, Some((status, own))) if status.is_being_retried() => Remedy::KeepFunds(
             own.particulars
                 .calendar()
                 .map_or(status.attempt_due, |calendar| calendar.last_retry_day(status.due)),
         ),
-        Retry::None => Remedy::KeepFunds(status.attempt_due),
+        (Retry::None, Some((status, _))) => Remedy::KeepFunds(status.attempt_due),
     };
-    let letter = match message.kind {
-        MessageKind::Overdue => to.overdue(amount, status.due),
-        _ => to.failed_debit(amount, status.due, reason.map(|reason| reason.meaning.0), &remedy),
+    let letter = match (message.kind, &remedy) {
+        (MessageKind::Overdue, _) => to.overdue(amount, invoice.due),
+        // A retry takes the whole amount, whatever has been paid since.
+        (_, Remedy::KeepFunds(_)) => to.failed_debit(
+            invoice.amount.unwrap_or(amount),
+            invoice.due,
+            reason.map(|reason| reason.meaning.0),
+            &remedy,
+        ),
+        _ => to.failed_debit(amount, invoice.due, reason.map(|reason| reason.meaning.0), &remedy),
     };
-    ready(panel, own, letter).await
+    Ok(addressed(email, letter))
 }
 
 /// A payer who was enrolled elsewhere has no link of their own, and gets one for this debt.
 async fn payment_link(
     panel: &Panel,
-    debt: &Collectible,
-    own_link: Option<String>,
+    debt: &Receivable,
+    email: Option<&str>,
 ) -> Result<Option<String>> {
-    match panel.store.email_for(debt.authorization.id).await? {
-        _ if own_link.is_some() => Ok(own_link),
-        Some(email) if panel.provider.can().bills_cycles => Ok(Some(
+    match email.filter(|_| debt.needs_checkout()) {
+        Some(email) => Ok(Some(
             panel.site.origin.clone()
-                + &debt_link_path(&debt_links::token_for(panel, debt.charge.id, &email).await?),
+                + &debt_link_path(&debt_links::token_for(panel, debt.invoice.id, email).await?),
         )),
-        _ => Ok(panel.store.collection(debt.charge.id, debt.now).await?.link),
+        None => Ok(debt.provider_link().map(str::to_owned)),
     }
 }
 
 async fn receipt(panel: &Panel, message: &Message) -> Result<Draft> {
-    let Collectible { charge, authorization: own, .. } =
-        collection::load(panel, message.charge_id.ok_or(Problem::NotFound)?).await?;
-    let (status, settlement) =
-        (&charge.standing, panel.store.settlements(&[charge.id]).await?.pop().unwrap_or_default());
-    let paid = settlement.amount_paid(&charge);
-    let stands =
-        status.state == ChargeState::Paid && charge.substate() != Some(ChargeSubstate::Refunded);
-    let Some((amount, day)) = paid
-        .filter(|paid| stands && paid.centavos() > TOKEN_FIRST_PAYMENT_CENTAVOS)
-        .zip(settlement.paid_on)
+    let (ledger, paid) = invoice_of(panel, message).await?;
+    let invoice = &paid.invoice;
+    let Some(day) =
+        invoice.paid_on.filter(|_| invoice.state == InvoiceState::Paid && !invoice.is_token())
     else {
         return Ok(GONE);
     };
-    let period = status.cycle.map(|cycle| {
-        (
-            cycle,
-            own.particulars
-                .calendar()
-                .map_or(cycle, |calendar| calendar.next_start(cycle).plus_days(-1)),
-        )
-    });
-    let mut to = addressee(panel, &own).await?;
-    to.link = to
-        .link
-        .filter(|_| own.state == AuthorizationState::Live)
-        .map(|link| format!("{link}/receipts/{}", charge.id));
-    ready(panel, &own, to.receipt(amount, day, period)).await
+    let (mut to, email) = debtor(panel, &ledger, &paid).await?;
+    to.link = to.link.map(|link| format!("{link}/receipts/{}", invoice.id));
+    Ok(addressed(email, to.receipt(invoice.paid, day, invoice.cycle.zip(invoice.cycle_end))))
 }

@@ -70,13 +70,11 @@ async fn conditions(panel: &Panel) -> Result<Vec<MessageKind>> {
 
 /// In this month and the one before.
 async fn latest_difference(panel: &Panel) -> Result<Option<Day>> {
-    let (coverage, horizon) =
-        (reports::statement::coverage(&panel.store).await?, attention::horizon(panel).await?);
+    let coverage = reports::statement::coverage(&panel.store).await?;
     let mut latest: Option<Day> = None;
     for months in [-1, 0] {
         let period = reports::period(Month::of(panel.clock.today()).plus(months), &coverage);
-        latest = latest
-            .max(panel.store.differences(period, &horizon).await?.iter().map(|own| own.day).max());
+        latest = latest.max(panel.store.differences(period).await?.iter().map(|own| own.day).max());
     }
     Ok(latest)
 }

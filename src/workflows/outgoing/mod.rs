@@ -36,13 +36,3 @@ pub(crate) async fn deliver_to(panel: &Panel, id: EndpointId) -> Result<()> {
     }
     Ok(())
 }
-
-/// The job for events that only the passing of days causes.
-pub(crate) async fn announce_day(panel: &Panel) -> Result<()> {
-    if !panel.store.is_day_announced().await? {
-        let mut tx = panel.store.write().await?;
-        tx.announce_day().await?;
-        tx.commit().await?;
-    }
-    Ok(())
-}

@@ -13,17 +13,22 @@ use crate::{
         sync::SyncTrigger,
     },
 };
+use crate::{
+    domain::{ids::SubscriptionId, subscriptions::Subscription, time::Day},
+    workflows::subscriptions::cancellations,
+};
 
-/// For every authorization, or `only` for one.
-pub async fn run(panel: &Panel, trigger: SyncTrigger, only: Option<AuthorizationId>) -> Result<()> {
+/// For every subscription, or `only` for one.
+pub async fn run(panel: &Panel, trigger: SyncTrigger, only: Option<SubscriptionId>) -> Result<()> {
     for pause in panel.store.pauses_with_work(panel.clock.today()).await? {
         let is_backing_off = trigger == SyncTrigger::Usual && panel.clock.now() < pause.try_after;
-        if is_backing_off || only.is_some_and(|id| id != pause.authorization_id) {
+        let subscription = panel.store.subscription_of(pause.authorization_id).await?;
+        if is_backing_off || only.is_some_and(|id| id != subscription.id) {
             continue;
         }
         // A cancellation stops the charges too, so it is tried even if they could not be stopped.
-        let stopped = cancel_charges(panel, &pause).await;
-        let problem = match cancel_if_due(panel, &pause).await {
+        let stopped = cancel_charges(panel, &subscription, &pause).await;
+        let problem = match cancel_if_due(panel, &subscription, &pause).await {
             Ok(true) => None,
             Ok(false) => stopped.err(),
             Err(problem) => Some(problem),
@@ -39,7 +44,7 @@ pub async fn run(panel: &Panel, trigger: SyncTrigger, only: Option<Authorization
             let now = panel.clock.now();
             let mut tx = panel.store.write().await?;
             tx.set_pause_problem(
-                pause.id,
+                &pause,
                 problem.as_ref(),
                 problem.as_ref().map_or(now, |_| now.plus(back_off(pause.failures))),
             )
@@ -54,18 +59,24 @@ async fn present_schedule(panel: &Panel, id: AuthorizationId) -> Result<Schedule
     schedule(panel, panel.store.authorization(id).await?.ok_or(Problem::NotFound)?).await
 }
 
-async fn cancel_charges(panel: &Panel, pause: &OpenPause) -> Result<()> {
+async fn cancel_charges(
+    panel: &Panel,
+    subscription: &Subscription,
+    pause: &OpenPause,
+) -> Result<()> {
     if !panel.provider.can().cancels_charges {
         return Ok(());
     }
     // Held throughout, so that nobody resumes between the decision and the call.
-    let _lock = panel.locks.take(&authorizations::lock_key(&pause.id_rec)).await;
-    let pauses =
-        panel.store.authorization(pause.authorization_id).await?.ok_or(Problem::NotFound)?.pauses;
-    let is_its_own = |cycle| {
-        cycle >= pause.since && pause.until.is_none_or(|until| cycle < until) && pauses.skips(cycle)
+    let _lock = panel.locks.take(&super::lock_key(subscription)).await;
+    let subscription = panel.store.subscription_of(pause.authorization_id).await?;
+    let is_its_own = |cycle: Day| {
+        cycle >= pause.since
+            && pause.until.is_none_or(|until| cycle < until)
+            && subscription.skips(cycle)
     };
-    for charge in panel.store.charges_of(pause.authorization_id).await?.into_iter().rev() {
+    let open = subscription.mandates.iter().filter(|mandate| mandate.state().can_be_cancelled());
+    for charge in open.flat_map(|mandate| &mandate.charges).map(|stored| &stored.charge) {
         if charge.standing.cycle.is_some_and(is_its_own)
             && charge.standing.can_be_cancelled(panel.clock.now())
         {
@@ -80,9 +91,14 @@ async fn cancel_charges(panel: &Panel, pause: &OpenPause) -> Result<()> {
     Ok(())
 }
 
-/// Returns whether the authorization is cancelled now.
-async fn cancel_if_due(panel: &Panel, pause: &OpenPause) -> Result<bool> {
-    let id = pause.authorization_id;
+/// Returns whether the subscription is cancelled now.
+async fn cancel_if_due(
+    panel: &Panel,
+    subscription: &Subscription,
+    pause: &OpenPause,
+) -> Result<bool> {
+    let current = subscription.current(panel.clock.today());
+    let (id, id_rec) = (current.id(), current.authorization.id_rec.clone().unwrap_or_default());
     let is_due = |schedule: Schedule| {
         schedule.authorization.state.can_be_cancelled() && schedule.is_time_to_leave()
     };
@@ -90,7 +106,8 @@ async fn cancel_if_due(panel: &Panel, pause: &OpenPause) -> Result<bool> {
         return Ok(false);
     }
     let command = CancelAuthorization {
-        id_rec: pause.id_rec.clone(),
+        id_rec: id_rec.clone(),
+        reach: authorizations::Reach::Subscription,
         reason: pause.reason.clone(),
         churn_reason: None,
     };
@@ -98,7 +115,7 @@ async fn cancel_if_due(panel: &Panel, pause: &OpenPause) -> Result<bool> {
     let sent = run_idempotent(
         panel,
         submission,
-        authorizations::lock_key(&pause.id_rec),
+        authorizations::lock_key(&id_rec),
         move |request| async move {
             // Asked again under the lock, since staff may have just taken it back.
             if !is_due(present_schedule(&request.panel, id).await?) {
@@ -109,6 +126,7 @@ async fn cancel_if_due(panel: &Panel, pause: &OpenPause) -> Result<bool> {
     );
     match sent.await {
         Err(Problem::WrongState) => Ok(false),
-        other => other.map(|_| true),
+        Err(problem) => Err(problem),
+        Ok(_) => cancellations::send_due(panel, SyncTrigger::Usual).await.map(|()| true),
     }
 }

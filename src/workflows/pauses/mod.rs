@@ -1,4 +1,4 @@
-//! Pausing an authorization, cancelling it on a day, and undoing either. These only record what staff
+//! Pausing a subscription, cancelling it on a day, and undoing either. These only record what staff
 //! want; `enforce` and the billing engine act on it.
 
 pub(crate) mod enforce;
@@ -6,13 +6,17 @@ pub(crate) mod enforce;
 use super::{
     Panel, Result, authorizations,
     changes::{Request, run_idempotent, submission::Submission},
-    pricing::forecast::BillingContext,
-    replacements, sync,
+    sync,
+};
+use crate::domain::{
+    ledger::{Ledger, paid_until},
+    replacements::REASON,
+    subscriptions::Subscription,
 };
 use crate::{
     domain::{
         accounts::Staff,
-        authorizations::{Authorization, AuthorizationState},
+        authorizations::Authorization,
         changes::{Change, Intent, Subject},
         form::{Field, Form},
         ids::ChangeId,
@@ -27,68 +31,75 @@ use crate::{
 /// It goes to the provider, whose merchants are Brazilian.
 const PAUSE_REASON: &str = "Recorrência pausada";
 
-/// From the cache alone.
+/// That of this authorization's subscription. From the cache alone.
 pub async fn schedule(panel: &Panel, authorization: Authorization) -> Result<Schedule> {
-    let (store, now) = (&panel.store, panel.clock.now());
-    let paid_until = store.paid_until(authorization.id).await?;
-    let context = BillingContext::of(store, authorization).await?;
-    // Two years, since a pause of one may start on the last day of another.
-    let end = now.day().plus_months(2 * LONGEST_MONTHS);
-    let forecast = context.outlook(now.day());
-    let (cycles, charges) = (
-        forecast.cycles().take_while(|coming| coming.cycle <= end).collect(),
-        forecast.charges.to_vec(),
-    );
-    Ok(Schedule {
-        authorization: context.authorization,
-        charges,
-        cycles,
-        paid_until,
-        cancels_charges: panel.provider.can().cancels_charges,
-        now,
-    })
+    let ledger =
+        panel.store.ledger_of_authorization(authorization.id).await?.ok_or(Problem::NotFound)?;
+    Ok(schedule_of(panel, &ledger, ledger.mandate(authorization.id).ok_or(Problem::NotFound)?.0))
 }
 
-/// Runs `work` on a live authorization's schedule, and then does at once what that calls for.
+pub(crate) fn schedule_of(panel: &Panel, ledger: &Ledger, subscription: &Subscription) -> Schedule {
+    let now = panel.clock.now();
+    // Two years, since a pause of one may start on the last day of another.
+    let cycles = subscription.schedule(now, now.day().plus_months(2 * LONGEST_MONTHS));
+    let charges = subscription.mandates.iter().flat_map(|mandate| &mandate.charges);
+    // One that made way for another authorization says nothing of its cycle.
+    let charges = charges.filter(|charge| charge.cancellation_reason.as_deref() != Some(REASON));
+    Schedule {
+        authorization: subscription.latest().authorization.clone(),
+        charges: charges.map(|charge| charge.status().clone()).collect(),
+        cycles: cycles.into_iter().map(|debit| debit.cycle).collect(),
+        paid_until: paid_until(ledger.invoices_of(subscription.id)),
+        cancels_charges: panel.provider.can().cancels_charges,
+        now,
+    }
+}
+
+/// Runs `work` on the schedule of a live authorization's subscription, and then does at once what that calls for.
 async fn change_schedule<F>(
     panel: &Panel,
     submission: Submission,
     id_rec: String,
-    work: impl FnOnce(Request, Schedule) -> F + Send + 'static,
+    work: impl FnOnce(Request, Subscription, Schedule) -> F + Send + 'static,
 ) -> Result<Change>
 where
     F: Future<Output = Result<ChangeId>> + Send + 'static,
 {
     let id = panel.store.authorization_by_id_rec(&id_rec).await?.ok_or(Problem::NotFound)?.id;
-    let change = run_idempotent(
-        panel,
-        submission,
-        authorizations::lock_key(&id_rec),
-        move |request| async move {
+    let subscription = panel.store.subscription_of(id).await?;
+    let change =
+        run_idempotent(panel, submission, lock_key(&subscription), move |request| async move {
             let panel = &request.panel;
             if panel.provider.can().bills_cycles {
                 // A charge may just have been scheduled. If the provider is down, the job finds it later.
                 let _ = sync::new_charges(panel).await;
             }
-            let own = panel
-                .store
-                .authorization(id)
-                .await?
-                .filter(|own| own.state == AuthorizationState::Live)
+            let ledger = panel.store.ledger_of_authorization(id).await?.ok_or(Problem::NotFound)?;
+            let (subscription, _) = ledger
+                .mandate(id)
+                .filter(|(_, mandate)| mandate.is_live())
                 .ok_or(Problem::WrongState)?;
-            let schedule = schedule(panel, own).await?;
-            work(request, schedule).await
-        },
-    )
-    .await?;
+            let schedule = schedule_of(panel, &ledger, subscription);
+            work(request, subscription.clone(), schedule).await
+        })
+        .await?;
     // A task of its own, so that it finishes if the browser leaves. It records its own failures.
     let enforcing = panel.clone();
     let _ = panel
         .changes
-        .spawn(async move { enforce::run(&enforcing, sync::SyncTrigger::Usual, Some(id)).await })
+        .spawn(async move {
+            enforce::run(&enforcing, sync::SyncTrigger::Usual, Some(subscription.id)).await
+        })
         .await;
     panel.wakeups.jobs_due.notify_one();
     Ok(change)
+}
+
+/// The billing job holds the same one while it charges a cycle under the newest terms.
+fn lock_key(subscription: &Subscription) -> String {
+    authorizations::lock_key(
+        subscription.latest().authorization.id_rec.as_deref().unwrap_or_default(),
+    )
 }
 
 async fn commit(
@@ -123,29 +134,56 @@ pub async fn pause(panel: &Panel, staff: &Staff, form: &Form) -> Result<Change> 
 impl Pause {
     pub async fn run(self, panel: &Panel, submission: Submission) -> Result<Change> {
         let Self { id_rec, length, first_cycle } = self;
-        change_schedule(panel, submission, id_rec, move |request, schedule| async move {
-            let (store, own) = (&request.panel.store, &schedule.authorization);
-            if !own.can_be_priced() {
-                return Err(Problem::NotBilledHere);
-            }
-            replacements::check_none_under_way(store, own.id, None).await?;
-            let since = schedule.skippable().next().ok_or(Problem::NoCycleLeft)?.cycle;
-            if first_cycle != Some(since) {
-                return Err(Problem::PauseMoved(since));
-            }
-            let last = schedule.skipped_by(length)?.last().map_or(since, |coming| coming.cycle);
-            let until = own.particulars.calendar().ok_or(Problem::NoCycleLeft)?.next_start(last);
-            let mut tx = store.write().await?;
-            tx.add_pause(
-                own.id,
-                (request.origin.user, schedule.now),
-                (since, Some(until)),
-                PAUSE_REASON,
-            )
-            .await?;
-            tx.announce_pause(own.id, EventType::Paused, schedule.now).await?;
-            commit(&request, tx, &schedule, Intent::Pause { since, until }).await
-        })
+        change_schedule(
+            panel,
+            submission,
+            id_rec,
+            move |request, subscription, schedule| async move {
+                let (store, own) = (&request.panel.store, &schedule.authorization);
+                if !own.can_be_priced() {
+                    return Err(Problem::NotBilledHere);
+                }
+                // A number of cycles would mean something else once the payer approved it.
+                let waiting = subscription
+                    .pending_change(schedule.now.day())
+                    .filter(|change| !change.is_live());
+                if waiting
+                    .is_some_and(|change| change.terms().frequency != own.particulars.frequency)
+                {
+                    return Err(Problem::AlreadyBeingReplaced);
+                }
+                let since = schedule.skippable().next().ok_or(Problem::NoCycleLeft)?.cycle;
+                if first_cycle != Some(since) {
+                    return Err(Problem::PauseMoved(since));
+                }
+                let last = schedule.skipped_by(length)?.last().map_or(since, |coming| coming.cycle);
+                let calendars = subscription
+                    .mandates
+                    .iter()
+                    .filter(|mandate| mandate.is_live())
+                    .filter_map(|mandate| mandate.calendar());
+                let until = calendars
+                    .map(|calendar| {
+                        if last < calendar.first {
+                            calendar.first
+                        } else {
+                            calendar.next_start(last)
+                        }
+                    })
+                    .next_back()
+                    .ok_or(Problem::NoCycleLeft)?;
+                let mut tx = store.write().await?;
+                tx.add_pause(
+                    &subscription,
+                    (request.origin.user, schedule.now),
+                    (since, Some(until)),
+                    PAUSE_REASON,
+                )
+                .await?;
+                tx.announce_pause(own.id, EventType::Paused);
+                commit(&request, tx, &schedule, Intent::Pause { since, until }).await
+            },
+        )
         .await
     }
 }
@@ -162,25 +200,35 @@ pub(crate) struct ScheduleCancellation {
 impl ScheduleCancellation {
     pub async fn run(self, panel: &Panel, submission: Submission) -> Result<Change> {
         let Self { id_rec, last_day, churn_reason, reason } = self;
-        change_schedule(panel, submission, id_rec, move |request, schedule| async move {
-            let (store, own) = (&request.panel.store, &schedule.authorization);
-            schedule.check_last_day(last_day)?;
-            if own.pauses.leaves_on.is_some() {
-                return Err(Problem::PausedOrLeaving);
-            }
-            replacements::check_none_under_way(store, own.id, None).await?;
-            let mut tx = store.write().await?;
-            tx.add_pause(
-                own.id,
-                (request.origin.user, schedule.now),
-                (last_day.plus_days(1), None),
-                &reason,
-            )
-            .await?;
-            tx.set_churn_reason(own.id, churn_reason).await?;
-            commit(&request, tx, &schedule, Intent::ScheduleCancellation { day: last_day, reason })
+        change_schedule(
+            panel,
+            submission,
+            id_rec,
+            move |request, subscription, schedule| async move {
+                let (store, own) = (&request.panel.store, &schedule.authorization);
+                schedule.check_last_day(last_day)?;
+                if own.pauses.leaves_on.is_some() {
+                    return Err(Problem::PausedOrLeaving);
+                }
+
+                let mut tx = store.write().await?;
+                tx.add_pause(
+                    &subscription,
+                    (request.origin.user, schedule.now),
+                    (last_day.plus_days(1), None),
+                    &reason,
+                )
+                .await?;
+                tx.set_churn_reason(own.id, churn_reason).await?;
+                commit(
+                    &request,
+                    tx,
+                    &schedule,
+                    Intent::ScheduleCancellation { day: last_day, reason },
+                )
                 .await
-        })
+            },
+        )
         .await
     }
 }
@@ -210,42 +258,47 @@ pub async fn resume(
 impl Resume {
     pub async fn run(self, panel: &Panel, submission: Submission) -> Result<Change> {
         let Self { id_rec, undoes_cancellation, first_cycle } = self;
-        change_schedule(panel, submission, id_rec, move |request, schedule| async move {
-            let (store, own) = (&request.panel.store, &schedule.authorization);
-            // The job may have cancelled a charge without hearing back.
-            if store.has_unknown_change(own.id).await? {
-                return Err(Problem::Unsettled);
-            }
-            let Resumption { first_skipped, from } =
-                schedule.resumption(undoes_cancellation).ok_or(Problem::WrongState)?;
-            if first_cycle != Some(from) {
-                return Err(Problem::PauseMoved(from));
-            }
-            let mut tx = store.write().await?;
-            // With no cycle lost, it ends where it began, which leaves no trace of it.
-            let began = own
-                .pauses
-                .leaves_on
-                .filter(|_| undoes_cancellation && from == first_skipped)
-                .map(|last| last.plus_days(1));
-            tx.end_pause(own.id, began.unwrap_or(from), undoes_cancellation).await?;
-            if undoes_cancellation {
-                tx.set_churn_reason(own.id, None).await?;
-            } else {
-                tx.announce_pause(own.id, EventType::Resumed, schedule.now).await?;
-            }
-            commit(
-                &request,
-                tx,
-                &schedule,
+        change_schedule(
+            panel,
+            submission,
+            id_rec,
+            move |request, subscription, schedule| async move {
+                let (store, own) = (&request.panel.store, &schedule.authorization);
+                // The job may have cancelled a charge without hearing back.
+                if store.has_unknown_change(own.id).await? {
+                    return Err(Problem::Unsettled);
+                }
+                let Resumption { first_skipped, from } =
+                    schedule.resumption(undoes_cancellation).ok_or(Problem::WrongState)?;
+                if first_cycle != Some(from) {
+                    return Err(Problem::PauseMoved(from));
+                }
+                let mut tx = store.write().await?;
+                // With no cycle lost, it ends where it began, which leaves no trace of it.
+                let began = own
+                    .pauses
+                    .leaves_on
+                    .filter(|_| undoes_cancellation && from == first_skipped)
+                    .map(|last| last.plus_days(1));
+                tx.end_pause(&subscription, began.unwrap_or(from), undoes_cancellation).await?;
                 if undoes_cancellation {
-                    Intent::UndoCancellation { from }
+                    tx.set_churn_reason(own.id, None).await?;
                 } else {
-                    Intent::Resume { from }
-                },
-            )
-            .await
-        })
+                    tx.announce_pause(own.id, EventType::Resumed);
+                }
+                commit(
+                    &request,
+                    tx,
+                    &schedule,
+                    if undoes_cancellation {
+                        Intent::UndoCancellation { from }
+                    } else {
+                        Intent::Resume { from }
+                    },
+                )
+                .await
+            },
+        )
         .await
     }
 }

@@ -2,7 +2,7 @@
 
 pub mod statement;
 
-use super::{Panel, Result, attention};
+use super::{Panel, Result};
 use crate::{
     domain::{
         money::Money,
@@ -50,7 +50,7 @@ pub async fn load(panel: &Panel, month: Month) -> Result<Report> {
         month_before: Totals::of(&store.subtotals(period(month.plus(-1), &coverage)).await?),
         revenue: revenue(panel, month, false).await?,
         checked_until: checked_until.filter(|day| *day >= month.first()),
-        differences: store.differences(own, &attention::horizon(panel).await?).await?,
+        differences: store.differences(own).await?,
         coverage,
     })
 }

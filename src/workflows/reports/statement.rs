@@ -172,7 +172,7 @@ async fn follow_up(panel: &Panel, days: (Day, Day), last_read: Day) -> Result<()
     // Where the panel bills, a read of the sale has told all that there is to tell.
     if bills_cycles {
         for refund in tx.refunds_only_in_statement(reach).await? {
-            merge::refund(&mut tx, &refund).await?;
+            tx.merge_refund(&refund).await?;
         }
         let receipts = tx.receipts_only_in_statement(days).await?;
         for receipt in &receipts {

@@ -1,24 +1,19 @@
 //! The one way in for what the provider says, whether by a read, an answer or an event.
 
+use crate::{domain::invoices::Method, store::invoices::NewPayment};
 use std::collections::BTreeSet;
 
 use crate::{
     domain::{
         authorizations::{AuthorizationFact, AuthorizationState, FactSource, MergedState},
-        charges::{
-            ChargeState, ChargeStatus,
-            charge_merge::{self, ChargeFact},
-            refund::Refund,
-            sale::Receipt,
-        },
+        charges::{ChargeState, charge_merge::ChargeFact, sale::Receipt},
         ids::AuthorizationId,
         invitations::Link,
         money::Money,
-        pricing::Mode,
-        reasons::{PAID_OTHERWISE, SALE_CANCELLED, WRONG_FIXED_AMOUNT},
-        time::{Day, Moment},
+        reasons::{PAID_OTHERWISE, SALE_CANCELLED},
+        time::Moment,
     },
-    store::{Result, Tx, authorizations::Known, charges::Derived},
+    store::{Result, Tx, authorizations::Known},
     workflows::invitations::linking,
 };
 
@@ -67,7 +62,6 @@ pub async fn authorization(
     {
         // No event need tell what became of its scheduled debits.
         tx.look_up_open_charges(Some(id), now).await?;
-        tx.derive_next_date(id).await?;
     }
     if known.is_some() && after.state() != before.state() {
         tx.look_up_first_payment(id, now).await?;
@@ -117,7 +111,7 @@ pub async fn charges(
             tx.look_up_sale(sale_token, now).await?;
         }
     }
-    rebuild_all(tx, &Vec::from_iter(affected)).await
+    tx.rebuild_charges(&Vec::from_iter(affected)).await
 }
 
 /// A paid sale, which is the first payment of any authorization that has or gets its `key`.
@@ -135,98 +129,65 @@ pub async fn first_payment(
     Ok(())
 }
 
-/// Money that came in for no charge's own sale. If it paid a debt's checkout, it pays that cycle.
+/// Money that came in for no charge's own sale. If it paid an invoice's checkout, it pays that invoice.
 pub async fn receipt(tx: &mut Tx, receipt: &Receipt, now: Moment) -> Result<()> {
     let Some(checkout) = tx.checkout(receipt.code.as_deref().unwrap_or_default()).await? else {
         return tx.save_receipt(receipt, now).await;
     };
-    let id = checkout.authorization_id;
     // An event may name the sale by a token of its own.
     let sale_token = checkout.sale_token.unwrap_or_else(|| receipt.sale_token.clone());
-    if tx.charge_facts(id).await?.iter().any(|fact| fact.sale_token.as_ref() == Some(&sale_token)) {
+    tx.set_checkout_sale(&checkout.reference, &sale_token, None).await?;
+    tx.close_checkout(&checkout.reference).await?;
+    let Some(ledger) = tx.ledger_of_invoice(checkout.invoice_id).await? else { return Ok(()) };
+    if tx.has_payment_by(&sale_token).await? {
         return Ok(());
     }
-    tx.set_checkout_sale(&checkout.reference, &sale_token, None).await?;
-    tx.look_at_checkout(&checkout.reference, None).await?;
-    let fact = ChargeFact {
-        sale_token: Some(sale_token),
-        due: Some(checkout.due),
-        amount: Some(checkout.amount),
-        reason_code: Some(PAID_OTHERWISE.into()),
-        ..ChargeFact::bare(ChargeState::Paid, receipt.paid_at)
-    };
-    tx.add_charge_fact(id, &fact).await?;
-    rebuild_charges(tx, id).await
-}
-
-/// A refund may leave a payment too small for the charge that staff said it was for.
-pub async fn refund(tx: &mut Tx, refund: &Refund) -> Result<()> {
-    tx.merge_refund(refund).await?;
-    match tx.tied_authorization(&refund.sale_token).await? {
-        Some(id) => rebuild_charges(tx, id).await,
-        None => Ok(()),
+    // A provider that has no page for a charge leaves its sale free, and the checkout's takes its place.
+    let invoice = ledger
+        .invoice(checkout.invoice_id)
+        .filter(|invoice| invoice.amount == Some(checkout.amount));
+    let unpaid = invoice
+        .filter(|invoice| ledger.payments_for(invoice.id).next().is_none())
+        .and_then(|invoice| ledger.charge(invoice.charge_id?));
+    if let Some((mandate, charge)) =
+        unpaid.filter(|(mandate, _)| mandate.authorization.biller.is_none())
+    {
+        let fact = ChargeFact {
+            sale_token: Some(sale_token),
+            due: Some(charge.status().due),
+            amount: Some(checkout.amount),
+            reason_code: Some(PAID_OTHERWISE.into()),
+            ..ChargeFact::bare(ChargeState::Paid, receipt.paid_at)
+        };
+        if tx
+            .charge_facts(mandate.id())
+            .await?
+            .iter()
+            .all(|known| known.sale_token != fact.sale_token)
+        {
+            tx.add_charge_fact(mandate.id(), &fact).await?;
+        }
+        return rebuild_charges(tx, mandate.id()).await;
     }
+    let amount = receipt.amount.unwrap_or(checkout.amount);
+    tx.save_receipt(
+        &Receipt { sale_token: sale_token.clone(), amount: Some(amount), ..receipt.clone() },
+        now,
+    )
+    .await?;
+    let payment = NewPayment {
+        ledger: ledger.id,
+        method: Method::Pix,
+        day: receipt.paid_at.day(),
+        amount,
+        sale_token: Some(&sale_token),
+        note: None,
+        change: None,
+    };
+    tx.record_payment(&payment, &[checkout.invoice_id]).await
 }
 
 /// Derives an authorization's charges afresh from all its facts.
 pub async fn rebuild_charges(tx: &mut Tx, id: AuthorizationId) -> Result<()> {
-    rebuild_all(tx, &[id]).await
-}
-
-/// The statements are for all of them at once, since sending one to SQLite costs more than its work.
-async fn rebuild_all(tx: &mut Tx, ids: &[AuthorizationId]) -> Result<()> {
-    if ids.is_empty() {
-        return Ok(());
-    }
-    let (known, mut all_facts) = (tx.all_known(ids).await?, tx.charge_facts_of(ids).await?);
-    let with_other_payments = tx.with_other_payments(ids).await?;
-    let mut derived: Vec<Derived<'_>> = Vec::new();
-    for Known { id, knowledge } in &known {
-        let (terms, mut facts, mut first_sale) =
-            (&knowledge.particulars, all_facts.remove(id).unwrap_or_default(), None);
-        if with_other_payments.contains(id) {
-            let payment = match terms.code_id.as_ref().or(knowledge.reference.as_ref()) {
-                Some(key) => tx.payment(key).await?,
-                None => None,
-            };
-            let confirmed_sale = payment.as_ref().and_then(|payment| payment.sale_token.clone());
-            first_sale = confirmed_sale.or(tx.first_sale(*id).await?);
-            facts.extend(payment);
-            facts.extend(tx.tied_payments(*id).await?);
-        }
-        let cycles = charge_merge::by_cycle(facts, terms, first_sale.as_deref());
-        let charges = cycles
-            .iter()
-            .filter_map(|(cycle, facts)| charge_merge::standing(*cycle, facts))
-            .collect();
-        derived.push(Derived { id: *id, terms, charges });
-    }
-    tx.replace_all_charges(&derived).await?;
-    tx.save_billings(&derived.iter().map(billing).collect::<Vec<_>>()).await?;
-    for Derived { id, terms, charges } in &derived {
-        if charges.iter().any(ChargeStatus::was_paid_otherwise) {
-            tx.date_other_payments(*id).await?;
-        }
-        if terms.is_manual.is_some() {
-            tx.derive_next_date(*id).await?;
-        }
-    }
-    Ok(())
-}
-
-/// The mode that an authorization's charges prove, and the cycle after the last of them.
-fn billing(
-    Derived { id, terms, charges }: &Derived<'_>,
-) -> (AuthorizationId, Option<Mode>, Option<Day>) {
-    // Only a variable authorization is charged two prices. A refusal for the wrong fixed amount
-    // proves nothing, and without a calendar one of the two might be the first payment.
-    let cycles = charges
-        .iter()
-        .filter(|c| c.cycle.is_some() && c.reason_code.as_deref() != Some(WRONG_FIXED_AMOUNT));
-    let prices: BTreeSet<Money> = cycles.filter_map(|charge| charge.amount).collect();
-    let calendar = terms.calendar();
-    let proven = prices.len() > 1 && calendar.is_some();
-    let last_charged = charges.iter().filter_map(|charge| charge.cycle).max();
-    let next_cycle = calendar.zip(last_charged).map(|(calendar, last)| calendar.next_start(last));
-    (*id, proven.then_some(Mode::Variable), next_cycle)
+    tx.rebuild_charges(&[id]).await
 }

@@ -309,5 +309,4 @@ pub fn fault_of(problem: &Problem) -> Option<ProviderFault> {
     }
 }
 
-#[deprecated]
-pub use SyncTrigger as Haste;
+pub use crate::compat::workflows_sync::*;

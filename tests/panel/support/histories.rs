@@ -38,18 +38,22 @@ impl App {
         digest.finish()
     }
 
-    /// Holds the stored items and debts against working them all out again.
+    /// Reviews every ledger again. If that changes anything, a write or the passing of time was missed.
     pub async fn assert_worklist_equals_a_recount(&self) {
         const ROWS: &str = "
-            SELECT json_array(key, concern, cause, day, at_stake, reason_code, authorization_id, charge_id, closed_at, terms) FROM stored_items
-            UNION ALL SELECT json_array(authorization_id, charge_id, payer_id, due, amount, is_overdue) FROM debts ORDER BY 1";
+            SELECT json_array(key, concern, cause, day, at_stake, reason_code, authorization_id, charge_id) FROM worklist_items
+            UNION ALL SELECT json_array(id, ledger_id, charge_id, cycle, due, amount, paid, balance, state, is_unpaid) FROM invoices
+            UNION ALL SELECT json_array(id, state, latest_id, yearly_revenue) FROM subscriptions
+            UNION ALL SELECT json_array(id, next_debit, next_amount) FROM authorizations ORDER BY 1";
         let (database, mut both) = (self.raw_database().await, Vec::new());
         for is_recount in [false, true] {
             if is_recount {
-                sqlx::query("INSERT OR REPLACE INTO reviews SELECT id, 0 FROM authorizations")
-                    .execute(&database)
-                    .await
-                    .unwrap();
+                sqlx::query(
+                    "INSERT OR REPLACE INTO reviews SELECT ledger_id, 0, 0 FROM subscriptions",
+                )
+                .execute(&database)
+                .await
+                .unwrap();
             }
             self.panel.store.aging(self.panel.clock.today()).await.unwrap();
             both.push(sqlx::query_scalar::<_, String>(ROWS).fetch_all(&database).await.unwrap());

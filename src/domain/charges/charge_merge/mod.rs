@@ -264,5 +264,7 @@ fn current_event<'a>(
         .max_by_key(|event| (event.state, event.at, event.retry_scheduled == Some(false)))
 }
 
+#[cfg(feature = "ssr")]
+pub(crate) mod settled;
 #[cfg(test)]
 mod tests;

@@ -1,0 +1,88 @@
+//! Functions and methods under the names, or with the arguments, that they were released with.
+
+use super::records::PayerAccount;
+use crate::{
+    domain::{
+        authorizations::Authorization,
+        charges::Charge,
+        ids::{AuthorizationId, InvitationId, PayerId},
+        payers::Payer,
+        pricing::forecast::PlanPrice,
+        provider::Abilities,
+        replacements::Replacement,
+        time::Day,
+    },
+    store::{Result, Store, Tx},
+    workflows::{self, Site, invitations::payer_links::Opened},
+};
+
+/// Each authorization now comes from the store with its scheduled price.
+pub async fn add_scheduled_prices(
+    store: &Store,
+    _rows: &mut [Authorization],
+) -> workflows::Result<()> {
+    Ok(store.review().await?)
+}
+
+pub fn page(site: &Site, can: Abilities, opened: Option<Opened>, renewal_failed: bool) -> String {
+    let priced = opened.map(|opened| {
+        let price = PlanPrice { now: opened.plan.terms.amount, ..PlanPrice::default() };
+        (opened, price)
+    });
+    crate::ui::pay::invitation_page(site, can, priced, renewal_failed)
+}
+
+impl Store {
+    #[deprecated]
+    pub async fn open_handovers(&self) -> Result<Vec<Replacement>> {
+        self.open_replacements().await
+    }
+
+    #[deprecated]
+    pub async fn handover_from(&self, old: AuthorizationId) -> Result<Option<Replacement>> {
+        self.replacement_from(old).await
+    }
+
+    #[deprecated]
+    pub async fn handover_to(&self, new: AuthorizationId) -> Result<Option<Replacement>> {
+        self.replacement_to(new).await
+    }
+
+    #[deprecated]
+    pub async fn accounts_of(&self, payers: Vec<Payer>, _today: Day) -> Result<Vec<PayerAccount>> {
+        let mut accounts: Vec<PayerAccount> = Vec::new();
+        for (payer, ledger) in self.with_ledgers(payers).await? {
+            let mut authorizations: Vec<Authorization> = Vec::new();
+            for (_, mandate) in ledger.mandates() {
+                authorizations.splice(0..0, self.authorization(mandate.id()).await?);
+            }
+            let mut charges: Vec<Charge> =
+                ledger.charges().map(|(_, stored)| stored.charge.clone()).collect();
+            charges.sort_by_key(|charge| std::cmp::Reverse((charge.standing.due, charge.id)));
+            let debts = ledger.overdue().rev().map(|invoice| ledger.debt(invoice)).collect();
+            accounts.push(PayerAccount { payer, authorizations, charges, debts });
+        }
+        Ok(accounts)
+    }
+
+    #[deprecated]
+    pub async fn payer_account(&self, id: PayerId, today: Day) -> Result<Option<PayerAccount>> {
+        Ok(self.accounts_of(Vec::from_iter(self.payer(id).await?), today).await?.pop())
+    }
+}
+
+impl Tx {
+    #[deprecated]
+    pub async fn add_handover(
+        &mut self,
+        invitation: InvitationId,
+        old: AuthorizationId,
+    ) -> Result<()> {
+        self.add_replacement(invitation, old).await
+    }
+
+    #[deprecated]
+    pub async fn save_handover(&mut self, replacement: &Replacement) -> Result<()> {
+        self.save_replacement(replacement).await
+    }
+}

@@ -1,0 +1,191 @@
+//! What one payer pays for on one plan. A subscription outlives its authorizations: a change of terms,
+//! a renewed code and a return after cancelling each add one to it.
+
+mod mandate;
+mod schedule;
+
+use serde::Deserialize;
+
+pub use self::{
+    mandate::{Mandate, StoredCharge},
+    schedule::Debit,
+};
+use super::{
+    authorizations::AuthorizationState,
+    charges::ChargeState,
+    ids::{AuthorizationId, LedgerId, SubscriptionId},
+    money::Money,
+    payers::PayerState,
+    problem::Problem,
+    time::{Day, Moment},
+};
+
+coded_enum! {
+    SubscriptionState {
+        /// Nothing has been approved yet, and an invitation is open.
+        Pending = "pending",
+        Active = "active",
+        Paused = "paused",
+        Ended = "ended",
+    }
+}
+
+#[derive(Debug, Clone, sqlx::FromRow)]
+pub struct Subscription {
+    pub id: SubscriptionId,
+    pub ledger_id: LedgerId,
+    pub beneficiary: Option<String>,
+    /// `None` until its first review.
+    pub followed_since: Option<Day>,
+    #[sqlx(flatten)]
+    pub reviewed: Reviewed,
+    #[sqlx(json)]
+    pub pauses: Vec<Pause>,
+    /// Oldest first. There is always one.
+    #[sqlx(skip)]
+    pub mandates: Vec<Mandate>,
+}
+
+/// How a subscription stood at its last review. An event tells of each difference.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, sqlx::FromRow)]
+pub struct Reviewed {
+    pub state: Option<SubscriptionState>,
+    pub latest_id: Option<AuthorizationId>,
+    pub leaves_on: Option<Day>,
+}
+
+/// Cycles that start from `since` and before `until` are not debited. With no `until`, the payer is leaving.
+#[derive(Debug, Clone, Deserialize)]
+pub struct Pause {
+    pub id: i64,
+    pub set_at: Moment,
+    pub since: Day,
+    pub until: Option<Day>,
+    pub was_ended_early: bool,
+    /// Why the panel could not carry it out.
+    pub problem: Option<Problem>,
+}
+
+impl Subscription {
+    pub fn mandate(&self, id: AuthorizationId) -> Option<&Mandate> {
+        self.mandates.iter().find(|mandate| mandate.id() == id)
+    }
+
+    /// The authorization that this one was made to replace.
+    pub fn predecessor(&self, mandate: &Mandate) -> Option<&Mandate> {
+        self.mandate(mandate.replaces?)
+    }
+
+    /// The approved authorization that takes over from this one, or that has taken over.
+    pub fn successor(&self, old: &Mandate) -> Option<&Mandate> {
+        let has_billed = |new: &Mandate| {
+            let is_billed = |charge: &StoredCharge| {
+                charge.status().cycle.is_some() && charge.status().state != ChargeState::Cancelled
+            };
+            new.charges.iter().any(is_billed)
+        };
+        self.mandates.iter().rfind(|new| {
+            new.replaces == Some(old.id())
+                && (new.is_live() || !old.is_live() && !new.is_withdrawn && has_billed(new))
+        })
+    }
+
+    /// Whether this is a change of terms that has not started, so that the old terms go on without it.
+    pub fn is_pending_change(&self, mandate: &Mandate, today: Day) -> bool {
+        let has_started = mandate.is_live() && mandate.terms().first_date <= Some(today);
+        mandate.is_open() && !has_started && self.predecessor(mandate).is_some_and(Mandate::is_live)
+    }
+
+    pub fn pending_change(&self, today: Day) -> Option<&Mandate> {
+        self.mandates.iter().rfind(|mandate| self.is_pending_change(mandate, today))
+    }
+
+    /// The authorization that staff act on: the one in force, or else the open invitation, or else the last.
+    pub fn current(&self, today: Day) -> &Mandate {
+        self.newest_by(|mandate| {
+            let is_its_turn = !self.is_pending_change(mandate, today);
+            (
+                is_its_turn && mandate.is_live(),
+                is_its_turn && mandate.is_open(),
+                mandate.was_approved,
+            )
+        })
+    }
+
+    /// The authorization with the newest terms that the payer has approved, which may be yet to start.
+    pub fn latest(&self) -> &Mandate {
+        self.newest_by(|mandate| {
+            (mandate.is_live(), mandate.was_approved && !mandate.is_withdrawn, mandate.was_approved)
+        })
+    }
+
+    fn newest_by<K: Ord>(&self, rank: impl Fn(&Mandate) -> K) -> &Mandate {
+        let best = self.mandates.iter().max_by_key(|mandate| rank(mandate));
+        best.expect("a subscription is deleted with its last authorization")
+    }
+
+    /// The merchant's own name for it, from its first invitation.
+    pub fn reference(&self) -> Option<&str> {
+        self.mandates.iter().find_map(|mandate| mandate.first_reference.as_deref())
+    }
+
+    /// The token of the newest payer's link that has not been revoked.
+    pub fn token(&self) -> Option<&str> {
+        let usable = self.mandates.iter().filter(|mandate| mandate.token.is_some());
+        usable.max_by_key(|mandate| (mandate.is_open(), mandate.was_approved))?.token.as_deref()
+    }
+
+    pub fn state(&self, today: Day) -> SubscriptionState {
+        let any = |test: &dyn Fn(&Mandate) -> bool| self.mandates.iter().any(test);
+        if any(&|mandate| mandate.is_in_force(today)) {
+            let is_paused =
+                any(&|mandate| mandate.is_live() && mandate.authorization.is_paused(today));
+            return if is_paused { SubscriptionState::Paused } else { SubscriptionState::Active };
+        }
+        match self.reviewed.state {
+            // A state that the panel cannot read is no reason to grant access, or to cut it.
+            Some(earlier) if any(&|mandate| mandate.state() == AuthorizationState::Unknown) => {
+                earlier
+            }
+            _ if any(&Mandate::is_open) && !any(&|mandate| mandate.was_approved) => {
+                SubscriptionState::Pending
+            }
+            _ => SubscriptionState::Ended,
+        }
+    }
+
+    /// The day on which it is to be cancelled.
+    pub fn leaves_on(&self) -> Option<Day> {
+        self.mandates.iter().rfind(|mandate| mandate.is_live())?.authorization.pauses.leaves_on
+    }
+
+    pub fn skips(&self, cycle: Day) -> bool {
+        self.pauses
+            .iter()
+            .any(|pause| cycle >= pause.since && pause.until.is_none_or(|until| cycle < until))
+    }
+
+    /// What its payer's state would be, were this their only subscription and nothing overdue.
+    pub fn payer_state(&self, today: Day) -> PayerState {
+        let is_invited =
+            self.mandates.iter().any(|mandate| mandate.is_open() && mandate.state().awaits_payer());
+        match self.state(today) {
+            SubscriptionState::Active | SubscriptionState::Paused if self.leaves_on().is_some() => {
+                PayerState::Leaving
+            }
+            SubscriptionState::Active => PayerState::Active,
+            SubscriptionState::Paused => PayerState::Paused,
+            _ if is_invited => PayerState::Invited,
+            _ => PayerState::Inactive,
+        }
+    }
+
+    /// A year of its regular price, or zero unless it is active.
+    pub fn yearly_revenue(&self, today: Day) -> Money {
+        let latest = &self.latest().authorization;
+        let terms = latest.regular_price().zip(latest.particulars.frequency);
+        terms
+            .filter(|_| self.state(today) == SubscriptionState::Active)
+            .map_or(Money::ZERO, |(price, frequency)| price.times(frequency.per_year()))
+    }
+}

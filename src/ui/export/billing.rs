@@ -1,0 +1,83 @@
+//! The rows that are read off a ledger: payers, subscriptions and invoices.
+
+use super::{money, plain, text, word};
+use crate::{
+    domain::{
+        ledger::{Ledger, owed, paid_until},
+        payers::Payer,
+        subscriptions::Subscription,
+        time::Moment,
+    },
+    store::invoices::list::ListedInvoice,
+};
+
+pub fn payer_cells(payer: Payer, ledger: &Ledger, now: Moment) -> Vec<String> {
+    let next = ledger.next_debit(now);
+    vec![
+        payer.id.to_string(),
+        text(payer.name),
+        text(Some(payer.document.to_string())),
+        text(payer.contact.email),
+        plain(payer.contact.phone),
+        word(Some(ledger.payer_state(now.day()))),
+        text(Some(ledger.plan_titles().join(", "))),
+        plain(paid_until(ledger.invoices.iter())),
+        plain(next.map(|(day, _)| day)),
+        money(next.and_then(|(_, amount)| amount)),
+        money(Some(owed(ledger.overdue()))),
+        ledger.overdue().count().to_string(),
+        plain(ledger.overdue().next().map(|oldest| oldest.due)),
+    ]
+}
+
+pub fn subscription_cells(
+    ledger: &Ledger,
+    subscription: &Subscription,
+    now: Moment,
+) -> Vec<String> {
+    let (latest, invoices) = (subscription.latest(), ledger.invoices_of(subscription.id));
+    let (terms, next) =
+        (latest.terms().clone(), subscription.next_debits(now, 1).pop().map(|debit| debit.cycle));
+    vec![
+        subscription.id.to_string(),
+        text(terms.payer_name),
+        text(terms.payer_document.map(|document| document.to_string())),
+        text(latest.authorization.plan_title.clone()),
+        text(terms.plan_provider_id),
+        text(subscription.beneficiary.clone()),
+        text(subscription.reference().map(str::to_owned)),
+        word(Some(subscription.state(now.day()))),
+        word(latest.authorization.mode),
+        money(subscription.usual_price(latest, now.day())),
+        word(terms.frequency),
+        text(subscription.current(now.day()).authorization.id_rec.clone()),
+        plain(paid_until(invoices.clone())),
+        money(Some(owed(invoices))),
+        plain(next.map(|cycle| cycle.due)),
+        money(next.and_then(|cycle| cycle.amount)),
+        plain(subscription.leaves_on()),
+    ]
+}
+
+pub fn invoice_cells(row: ListedInvoice) -> Vec<String> {
+    let invoice = row.invoice;
+    let mut cells = vec![
+        invoice.id.to_string(),
+        plain(invoice.subscription_id),
+        text(row.payer_name),
+        text(row.payer_document.map(|document| document.to_string())),
+        text(invoice.description.or(row.plan_title)),
+        text(row.beneficiary),
+        text(row.reference),
+        plain(invoice.cycle),
+        plain(invoice.cycle_end),
+        invoice.due.to_string(),
+        money(invoice.amount),
+    ];
+    cells.extend(
+        [invoice.late_fees, invoice.paid, invoice.waived, invoice.written_off, invoice.balance]
+            .map(|amount| money(Some(amount))),
+    );
+    cells.extend([word(Some(invoice.state)), plain(invoice.paid_on), plain(invoice.charge_id)]);
+    cells
+}

@@ -1,0 +1,405 @@
+//! Lists as CSV that Brazilian Excel opens: UTF-8 with a byte-order mark, semicolons, decimal
+//! commas and day-first dates. Always in Portuguese, so that a file's columns and words are stable.
+
+mod billing;
+
+use super::{
+    attention::advice,
+    i18n::*,
+    reports::statement_file::{self, Cell},
+};
+use crate::{
+    domain::{
+        attention::{Cause, Item},
+        charges::Charge,
+        form::Field,
+        ids::{ChargeId, ImportId},
+        imports::COLUMNS,
+        invitations::payer_link,
+        language::Language,
+        money::Money,
+        problem::Problem,
+        query::Query,
+        reports::{Month, Settlement},
+        time::Day,
+    },
+    store::{
+        BATCH_ROWS, Store,
+        attention::{Horizon, Selection},
+        bulk::Outlook,
+        imports::LinkedRow,
+    },
+    workflows::attention::add_positions,
+};
+
+pub enum List {
+    Plans,
+    Authorizations,
+    Charges,
+    Subscriptions,
+    Invoices,
+    /// As they stand on this day.
+    Payers(Day),
+    Statement(Month),
+    Events,
+    Audit,
+    Attention(Horizon),
+    /// An import's rows, and the origin of their links.
+    Links(ImportId, String),
+    /// A bulk change's rows, and the origin of their links.
+    Bulk(BulkRows),
+}
+
+pub struct BulkRows {
+    pub(crate) outlook: Outlook,
+    pub(crate) origin: String,
+}
+
+/// A file that is made a batch of rows at a time.
+pub struct Export {
+    store: Store,
+    list: List,
+    query: Query,
+    /// Where the last batch ended: 0 before the first, and `None` after the last.
+    after: Option<i64>,
+}
+
+impl Export {
+    pub fn new(store: Store, list: List, query: Query) -> Self {
+        Self { store, list, query, after: Some(0) }
+    }
+
+    pub async fn next(&mut self) -> Result<Option<Vec<u8>>, Problem> {
+        let Some(after) = self.after else { return Ok(None) };
+        if let List::Statement(month) = self.list {
+            return self.day_of_statement(month, after).await.map(Some);
+        }
+        let rows = self.rows(after).await?;
+        let is_last = matches!(self.list, List::Plans) || rows.len() < BATCH_ROWS as usize;
+        self.after = rows.last().map(|(key, _)| *key).filter(|_| !is_last);
+        Ok(Some(csv(
+            (after == 0).then(|| self.columns()),
+            rows.into_iter().map(|(_, cells)| cells),
+        )))
+    }
+
+    /// `done` is how many days came before.
+    async fn day_of_statement(&mut self, month: Month, done: i64) -> Result<Vec<u8>, Problem> {
+        let (first, last) = statement_file::days_in(month, &self.query);
+        let day = first.plus_days(done as i32);
+        self.after = (day < last).then_some(done + 1);
+        let cell = |cell: Cell| match cell {
+            Cell::Day(day) => plain(day),
+            Cell::Money(amount) => money(amount),
+            Cell::Text(value) => text(value),
+        };
+        let rows = statement_file::rows_of(&self.store, day, &self.query).await?;
+        Ok(csv(
+            (done == 0).then(|| self.columns()),
+            rows.into_iter().map(|cells| cells.into_iter().map(cell).collect()),
+        ))
+    }
+
+    fn columns(&self) -> &'static str {
+        match self.list {
+            List::Plans => {
+                "id titulo descricao frequencia valor minimo adesao numero_de_cobrancas retentativas ativo autorizacoes_ativas criado_em"
+            }
+            List::Authorizations => {
+                "id_rec nome cpf_cnpj plano plano_id modalidade valor_autorizado frequencia situacao primeira_cobranca data_final proxima_cobranca referencia criada_em"
+            }
+            List::Charges => {
+                "id id_rec nome plano tipo vencimento valor situacao estornado codigo_do_motivo falhas valor_previsto instrucao venda id_fim_a_fim detalhe_da_situacao multa_e_juros data_de_pagamento cpf_cnpj tarifa liquido"
+            }
+            List::Subscriptions => {
+                "id nome cpf_cnpj plano plano_id beneficiario referencia situacao modalidade valor frequencia id_rec pago_ate em_atraso proximo_debito valor_do_proximo_debito cancela_em"
+            }
+            List::Invoices => {
+                "id recorrencia nome cpf_cnpj descricao beneficiario referencia ciclo fim_do_ciclo vencimento valor multa_e_juros pago dispensado baixado saldo situacao data_de_pagamento debito"
+            }
+            List::Statement(_) => statement_file::COLUMNS,
+            List::Payers(_) => {
+                "id nome cpf_cnpj email telefone situacao planos pago_ate proximo_debito valor_do_proximo_debito em_atraso cobrancas_em_atraso atraso_desde"
+            }
+            List::Events => "id recebido_em tipo id_rec nome resultado",
+            List::Audit => "id quando quem tipo acao objeto antes depois observacao resultado",
+            List::Attention(_) => {
+                "tipo causa proximo_passo nome id_rec plano data valor encerrada_por nota"
+            }
+            List::Bulk(_) => super::bulk::export::COLUMNS,
+            List::Links(..) => "linha nome cpf_cnpj email telefone referencia resultado link erro",
+        }
+    }
+
+    async fn charges(&self, after: i64) -> Result<Vec<(Charge, Settlement)>, Problem> {
+        let charges = self.store.charges_after(&self.query, after).await?;
+        let settlements = self
+            .store
+            .settlements(&charges.iter().map(|charge| charge.id).collect::<Vec<ChargeId>>())
+            .await?;
+        Ok(charges.into_iter().zip(settlements).collect())
+    }
+
+    async fn items(&self, horizon: &Horizon, after: i64) -> Result<Vec<Item>, Problem> {
+        let mut items = self
+            .store
+            .attention_items(horizon, &Selection::of(&self.query), (BATCH_ROWS, after))
+            .await?;
+        add_positions(&self.store, horizon, &mut items).await?;
+        Ok(items)
+    }
+
+    /// Each row with the key to go on from.
+    async fn rows(&self, after: i64) -> Result<Vec<(i64, Vec<String>)>, Problem> {
+        let (store, query) = (&self.store, &self.query);
+        let yes_no = |flag: Option<bool>| plain(flag.map(|on| if on { "sim" } else { "não" }));
+        Ok(match &self.list {
+            List::Plans => each(store.plans_matching(query).await?, |plan| {
+                let terms = plan.terms;
+                (
+                    plan.id.0,
+                    vec![
+                        text(Some(plan.provider_id)),
+                        text(terms.title),
+                        text(terms.description),
+                        word(terms.frequency),
+                        money(terms.amount),
+                        money(terms.minimum),
+                        money(terms.joining_fee),
+                        plain(terms.occurrences),
+                        yes_no(terms.retries),
+                        yes_no(terms.enabled),
+                        plan.live.to_string(),
+                        plain(plan.created_at),
+                    ],
+                )
+            }),
+            List::Authorizations => each(store.authorizations_after(query, after).await?, |row| {
+                let own = row.particulars;
+                (
+                    row.id.0,
+                    vec![
+                        text(row.id_rec),
+                        text(own.payer_name),
+                        text(own.payer_document.map(|id| id.to_string())),
+                        text(row.plan_title),
+                        text(own.plan_provider_id),
+                        word(row.mode),
+                        money(own.amount),
+                        word(own.frequency),
+                        word(Some(row.state)),
+                        plain(own.first_date),
+                        plain(own.last_date),
+                        plain(row.next_date),
+                        text(row.reference),
+                        plain(own.created_at),
+                    ],
+                )
+            }),
+            // It goes by days, and not by keys.
+            List::Statement(_) => Vec::new(),
+            List::Charges => each(self.charges(after).await?, |(row, settlement)| {
+                let (net, substate, own) =
+                    (settlement.net_of_returns(&row), row.substate(), row.standing);
+                (
+                    row.id.0,
+                    vec![
+                        row.id.to_string(),
+                        text(row.id_rec),
+                        text(row.payer_name),
+                        text(row.plan_title),
+                        if own.cycle.is_some() { "ciclo" } else { "adesão" }.into(),
+                        own.due.to_string(),
+                        money(own.amount),
+                        word(Some(own.state)),
+                        money(Some(row.refunded)),
+                        text(own.reason_code),
+                        own.failures.to_string(),
+                        money(row.expected),
+                        text(own.instruction_id),
+                        text(own.sale_token),
+                        text(own.end_to_end),
+                        word(substate),
+                        money(Some(row.late_fees)),
+                        plain(settlement.paid_on),
+                        text(settlement.payer_document.as_ref().map(ToString::to_string)),
+                        money(settlement.fee),
+                        money(net),
+                    ],
+                )
+            }),
+            List::Payers(today) => {
+                let payers =
+                    store.with_ledgers(store.payers_after(query, *today, after).await?).await?;
+                each(payers, |(payer, ledger)| {
+                    (payer.id.0, billing::payer_cells(payer, &ledger, store.now()))
+                })
+            }
+            List::Subscriptions => {
+                let ids = store.subscriptions_after(query, after).await?;
+                let ledgers = store.ledgers_by_id(ids.iter().map(|(_, ledger)| *ledger)).await?;
+                let found = ids.iter().filter_map(|(id, ledger)| {
+                    ledgers.get(ledger).and_then(|ledger| Some((ledger, ledger.subscription(*id)?)))
+                });
+                each(found.collect(), |(ledger, subscription)| {
+                    (
+                        subscription.id.0,
+                        billing::subscription_cells(ledger, subscription, store.now()),
+                    )
+                })
+            }
+            List::Invoices => each(store.invoices_after(query, after).await?, |row| {
+                (row.invoice.id.0, billing::invoice_cells(row))
+            }),
+            List::Events => each(store.events_after(query, after).await?, |row| {
+                (
+                    row.id.0,
+                    vec![
+                        row.id.to_string(),
+                        row.received_at.to_string(),
+                        word(Some(row.kind)),
+                        text(row.id_rec),
+                        text(row.payer_name),
+                        word(Some(row.outcome)),
+                    ],
+                )
+            }),
+            List::Audit => each(store.audit_after(query, after).await?, |row| {
+                let AuditLabel { did, before, after, remark } = AuditLabel::of(row.intent);
+                let mut cells = vec![
+                    row.id.to_string(),
+                    row.at.to_string(),
+                    text(row.author),
+                    word(Some(row.category)),
+                ];
+                cells.extend([Some(did), row.subject, Some(before), Some(after), remark].map(text));
+                cells.push(word(Some(row.outcome)));
+                (row.id, cells)
+            }),
+            List::Attention(horizon) => each(self.items(horizon, after).await?, |item| {
+                let (mut cause, step) = advice::explain(&item);
+                // Screens keep the code under technical details. A file has no such place.
+                if let (Cause::Failed | Cause::Ceiling | Cause::Refused, Some(code)) =
+                    (item.cause, &item.reason_code)
+                    && !cause.contains(code)
+                {
+                    cause += &format!(" ({code})");
+                }
+                (
+                    after + BATCH_ROWS,
+                    vec![
+                        word(Some(item.concern)),
+                        text(Some(cause)),
+                        text(Some(step)),
+                        text(item.payer_name),
+                        text(item.id_rec),
+                        text(item.plan_title),
+                        plain(item.day),
+                        money(item.at_stake),
+                        text(item.closed_by),
+                        text(item.closing_note),
+                    ],
+                )
+            }),
+            List::Bulk(BulkRows { outlook, origin }) => {
+                each(store.bulk_rows_after(*outlook, after).await?, |shown| {
+                    (
+                        shown.row.line,
+                        super::bulk::export::cells(shown, origin, outlook.billed_by_panel),
+                    )
+                })
+            }
+            List::Links(id, origin) => {
+                each(store.import_rows_after(*id, after).await?, |LinkedRow { row, token }| {
+                    let mut cells = vec![row.line.to_string()];
+                    cells.extend(
+                        [
+                            Field::Name,
+                            Field::Document,
+                            Field::Email,
+                            Field::Phone,
+                            Field::Reference,
+                        ]
+                        .map(|field| text(Some(row.form.text(field).into()))),
+                    );
+                    let link = token.map(|token| format!("{origin}{}", payer_link::path(&token)));
+                    cells.extend([
+                        word(Some(row.verdict)),
+                        text(link),
+                        text(Some(faults_by_column(&row).join(" "))),
+                    ]);
+                    (row.line, cells)
+                })
+            }
+        })
+    }
+}
+
+/// The header, and one invented payer to show each column's form.
+pub fn template(plan: Option<&str>, first_date: Day) -> Vec<u8> {
+    let example =
+        ["Pagadora de Exemplo", "529.982.247-25", "pagadora@example.com", "(11) 91234-5678"]
+            .map(String::from);
+    let rest = [
+        text(plan.or(Some("Título do plano")).map(Into::into)),
+        "fixo".into(),
+        "29,90".into(),
+        first_date.to_string(),
+        String::new(),
+        String::new(),
+    ];
+    csv(
+        Some(&COLUMNS.map(|column| column.1).join(" ")),
+        [[&example[..], &rest[..]].concat()].into_iter(),
+    )
+}
+
+fn each<T>(rows: Vec<T>, cells: impl FnMut(T) -> (i64, Vec<String>)) -> Vec<(i64, Vec<String>)> {
+    in_language(Language::Portuguese, || rows.into_iter().map(cells).collect())
+}
+
+pub(super) fn csv(columns: Option<&str>, rows: impl Iterator<Item = Vec<String>>) -> Vec<u8> {
+    let start: Vec<u8> = columns.map(|_| "\u{feff}".into()).unwrap_or_default();
+    let mut writer = csv::WriterBuilder::new()
+        .delimiter(b';')
+        .terminator(csv::Terminator::CRLF)
+        .from_writer(start);
+    for row in
+        columns.map(|names| names.split(' ').map(String::from).collect()).into_iter().chain(rows)
+    {
+        writer
+            .write_record(row)
+            .expect("rows are as long as their header, and memory takes any write");
+    }
+    writer.into_inner().unwrap_or_default()
+}
+
+pub(super) fn plain(value: Option<impl ToString>) -> String {
+    value.map(|value| value.to_string()).unwrap_or_default()
+}
+
+fn word(value: Option<impl Named>) -> String {
+    plain(value.map(|value| value.name()))
+}
+
+pub(super) fn money(amount: Option<Money>) -> String {
+    plain(amount.map(|amount| format!("{:.2}", amount.reais()).replace('.', ",")))
+}
+
+/// Someone else's text. An apostrophe goes before whatever a spreadsheet would take for a formula,
+/// a number or a date. A punctuated CPF or CNPJ is none of those, and keeps its zeros as it is.
+pub(super) fn text(value: Option<String>) -> String {
+    // Where commas separate cells, one of these could start a new cell or row.
+    let value = value
+        .unwrap_or_default()
+        .replace(['\t', '\r', '\n'], " ")
+        .replace(",=", ", =")
+        .replace(",+", ", +")
+        .replace(",@", ", @")
+        .replace(",-", ", -");
+    let is_formula = value.trim_start().starts_with(['=', '+', '-', '@']);
+    let is_document = value.matches('.').count() == 2 && value.contains('-');
+    let is_numeric = value.starts_with(|c: char| c.is_ascii_digit())
+        && value.chars().all(|c| c.is_ascii_digit() || ".,/-:eE ".contains(c));
+    if is_formula || (is_numeric && !is_document) { format!("'{value}") } else { value }
+}

@@ -1,0 +1,11 @@
+//! A subscription as staff see it, on its payer's page and on its authorizations' pages.
+
+mod actions;
+mod card;
+mod withdraw;
+
+pub use self::{
+    actions::actions,
+    card::{card, pause_notes},
+    withdraw::withdraw_dialog,
+};

@@ -1,0 +1,13 @@
+//! What is done to a subscription as a whole, whichever of its authorizations that reaches.
+
+pub(crate) mod cancellations;
+pub(crate) mod change;
+pub(super) mod verification;
+
+use super::{Panel, Result};
+use crate::domain::{ids::SubscriptionId, problem::Problem, subscriptions::Subscription};
+
+pub(crate) async fn load(panel: &Panel, id: SubscriptionId) -> Result<Subscription> {
+    let ledger = panel.store.ledger_of_subscription(id).await?.ok_or(Problem::NotFound)?;
+    ledger.subscription(id).cloned().ok_or(Problem::NotFound)
+}
