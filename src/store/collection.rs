@@ -12,7 +12,7 @@ pub(crate) struct DebtLink {
     pub token: String,
     pub invoice_id: InvoiceId,
     pub user_id: UserId,
-    /// The provider may ask for one with each checkout.
+    /// The provider may ask for one with each checkout. Empty if none was known.
     pub email: String,
 }
 

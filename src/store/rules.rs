@@ -44,6 +44,9 @@ fn rule(call: &str) -> Option<String> {
         "HAS_OWN_PAYMENT" => format!(
             "EXISTS (SELECT 1 FROM allocations CROSS JOIN payments ON payments.id = payment_id WHERE invoice_id = {argument} AND +payments.charge_id IS NULL)"
         ),
+        // Of a pause, for the authorization `a` with its invitation `i`. A change of terms carries it on,
+        // and a return after cancelling does not.
+        "PAUSE_REACHES" => "until IS NOT NULL AND (until > coalesce(a.first_date, '') OR EXISTS (SELECT 1 FROM replacements WHERE invitation_id = i.id))".into(),
         // Of a row of `upcoming_debits`.
         "WILL_BE_BILLED" => format!("(NOT {argument}.needs_billing OR (SELECT NOT (is_billing_paused OR is_ineligible) FROM policy))"),
         // Of a row of `deliveries` that has failed and has not been delivered since.

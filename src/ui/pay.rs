@@ -60,6 +60,10 @@ pub(super) fn input(
     .into_any()
 }
 
+pub(super) fn email_input() -> AnyView {
+    view! { <label class="field">{t("Seu e-mail", "Your e-mail")} <input name=Field::Email.input_name() type="email" autocomplete="email" required /></label> }.into_any()
+}
+
 pub(super) fn no_such_link() -> AnyView {
     view! {
         <h1>{t("Este link não vale mais", "This link is no longer valid")}</h1>

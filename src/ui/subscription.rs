@@ -111,9 +111,7 @@ fn debt(debt: &Receivable, path: &str, lacks_email: bool) -> AnyView {
         (Ok(_), Some(link)) => view! { <a class="button primary" href=link rel="noreferrer">{label}</a> }.into_any(),
         (Ok(_), None) if debt.needs_checkout() => view! {
             <form method="post" action=format!("{path}/debts/{}", invoice.id) class="fields">
-                {lacks_email.then(|| view! {
-                    <label class="field">{t("Seu e-mail", "Your e-mail")} <input name=Field::Email.input_name() type="email" autocomplete="email" required /></label>
-                })}
+                {lacks_email.then(pay::email_input)}
                 <button class="button primary">{label}</button>
             </form>
         }

@@ -112,7 +112,7 @@ pub async fn pay_debt(
 ) -> Redirect {
     match subscription::pay(&panel, &token, ChargeId(charge), typed(&body).text(Field::Email)).await
     {
-        Ok(debt) => check_out_debt(State(panel), Path(debt)).await,
+        Ok(debt) => check_out_debt(State(panel), Path(debt), body).await,
         Err(_) => back_to(payer_link::path(&segment(&token)), false),
     }
 }
@@ -148,8 +148,15 @@ pub async fn debt_stage(State(panel): State<Panel>, Path(token): Path<String>) -
     }
 }
 
-pub async fn check_out_debt(State(panel): State<Panel>, Path(token): Path<String>) -> Redirect {
-    back_to(debt_link_path(&segment(&token)), debt_links::check_out(&panel, &token).await.is_ok())
+pub async fn check_out_debt(
+    State(panel): State<Panel>,
+    Path(token): Path<String>,
+    body: Bytes,
+) -> Redirect {
+    back_to(
+        debt_link_path(&segment(&token)),
+        debt_links::check_out(&panel, &token, typed(&body).text(Field::Email)).await.is_ok(),
+    )
 }
 
 /// Opening it changes nothing, since mail filters open every link.

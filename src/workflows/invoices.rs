@@ -1,5 +1,6 @@
 //! Invoices that staff make, and debts that they give up. None of it goes to the provider.
 
+use super::accounts::secrets::random_token;
 use super::{
     Panel, Result,
     changes::{run_idempotent, submission::Submission},
@@ -79,6 +80,7 @@ pub(crate) async fn issue(
                 amount: new.amount,
                 due: new.due,
             };
+            let email = store.email_for(latest.id()).await?.unwrap_or_default();
             let mut tx = store.write().await?;
             let change = request
                 .record(
@@ -87,7 +89,8 @@ pub(crate) async fn issue(
                     intent,
                 )
                 .await?;
-            tx.add_invoice(&new, change).await?;
+            let id = tx.add_invoice(&new, change).await?;
+            tx.save_debt_link(id, request.origin.user, &random_token(), &email).await?;
             tx.commit().await?;
             Ok(change)
         },

@@ -223,9 +223,7 @@ async fn carry_one_off(
     new: &BillingContext,
 ) -> Result<()> {
     let today = panel.clock.today();
-    let Some(one_off) =
-        old.outlook(today).pending_one_offs().into_iter().rfind(|one_off| one_off.is_confirmed)
-    else {
+    let Some(one_off) = old.outlook(today).pending_one_offs().pop() else {
         return Ok(());
     };
     let cycle =

@@ -113,8 +113,8 @@ async fn a_cycle_with_no_charge_is_listed_from_two_days_before() {
     app.enrol(&plan, &[("first_date", "02/03/2027"), ("amount", "9"), ("document", "12345678909")])
         .await;
     assert_eq!(open(&app).await, ["unregistered R$ 9,00"]);
-    app.go_to("30/03/2027", 9);
-    assert_eq!(open(&app).await, NONE);
+    // Each stays until its invoice is settled, or its debit shows.
+app.go_to("30/03/2027", 9); app.sync().await; assert_eq!(open(&app).await, ["unregistered R$ 9,00"]);
 }
 
 #[tokio::test]

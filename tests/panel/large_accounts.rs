@@ -27,14 +27,14 @@ async fn a_broad_search_of_charges_has_the_same_rows_and_no_sums() {
     let app = account(2100).await;
     for page in ["1", "2", "39", "41"] {
         let (found, all) = (
-            app.admin.page(&format!("/charges?q=silva&page={page}")).await,
-            app.admin.page(&format!("/charges?page={page}")).await,
+            app.admin.page(&format!("/charges?view=debits&q=silva&page={page}")).await,
+            app.admin.page(&format!("/charges?view=debits&page={page}")).await,
         );
         assert_eq!((charges_on(&found), charges_on(&found).len()), (charges_on(&all), 50));
         assert_eq!(found.contains("pagadores demais"), page != "41");
         assert_eq!(found.contains("R$ 2.100,00"), page == "41");
     }
-    assert_shows(&app.admin.page("/charges?q=silva&state=paid").await, "R$ 2.100,00");
+    assert_shows(&app.admin.page("/charges?view=debits&q=silva&state=paid").await, "R$ 2.100,00");
     assert_eq!(app.count_charges("q=silva").await, 2100);
 }
 
@@ -79,7 +79,7 @@ async fn filters_with_stored_sums_show_what_reading_every_charge_would() {
 }
 
 #[tokio::test]
-async fn many_payers_are_counted_only_so_far_and_all_can_be_reached() {
+async fn many_payers_are_counted_and_all_can_be_reached() {
     let app = App::start().await;
     sqlx::raw_sql(
         "WITH RECURSIVE numbers (n) AS (SELECT 1 UNION ALL SELECT n + 1 FROM numbers WHERE n < 10130)
@@ -90,8 +90,8 @@ async fn many_payers_are_counted_only_so_far_and_all_can_be_reached() {
     .await
     .unwrap();
     for (path, count, name) in [
-        ("/payers?state=active", "1–50 de mais de 10.000", "Silva 00001"),
-        ("/payers?state=active&page=3", "101–150 de mais de 10.100", "Silva 00101"),
+        ("/payers?state=active", "1–50 de 10.120", "Silva 00001"),
+        ("/payers?state=active&page=3", "101–150 de 10.120", "Silva 00101"),
         ("/payers?state=active&page=4", "151–200 de 10.120", "Silva 00151"),
         ("/payers?state=active&page=999", "10.101–10.120 de 10.120", "Silva 10120"),
         ("/payers?state=inactive", "1–10 de 10", "Silva 10121"),

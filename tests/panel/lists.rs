@@ -51,7 +51,8 @@ async fn account_with_gaps(payers: usize) -> App {
     sqlx::raw_sql(
         "UPDATE authorizations SET amount = NULL, created_at = NULL, plan_id = NULL WHERE id % 3 = 0;
          UPDATE charges SET amount = NULL WHERE id % 4 = 0;
-         DELETE FROM charges WHERE id % 17 = 0",
+         DELETE FROM charges WHERE id % 17 = 0;
+         INSERT OR REPLACE INTO reviews SELECT ledger_id, 0, 0 FROM subscriptions",
     )
     .execute(&app.raw_database().await)
     .await

@@ -10,6 +10,7 @@ mod asaas;
 mod attention;
 mod audit;
 mod authorizations;
+mod billing;
 mod bulk;
 mod charges;
 mod commands;

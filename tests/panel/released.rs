@@ -8,8 +8,8 @@ use cadencia::{
 
 use crate::support::*;
 
-/// On the morning of 18 March 2027, with the simulator in the state that the database last saw.
-async fn open(name: &str, kind: ProviderKind) -> (App, Value) {
+/// On the morning of `today`, with the simulator in the state that the database last saw.
+pub async fn open_on(name: &str, kind: ProviderKind, today: &str) -> (App, Value) {
     let file = format!("{}/tests/released/{name}-{}", env!("CARGO_MANIFEST_DIR"), kind.code());
     let known: Value =
         serde_json::from_slice(&std::fs::read(format!("{file}.json")).unwrap()).unwrap();
@@ -26,7 +26,8 @@ async fn open(name: &str, kind: ProviderKind) -> (App, Value) {
         app.go_to(&date, 9);
         app.provider.ok(method.parse().unwrap(), &path, body).await;
     }
-    app.pass_minutes(5);
+    app.go_to(today, 9);
+app.pass_minutes(5);
     app.admin.sign_in("admin@example.com", PASSWORD).await.unwrap();
     (app, known)
 }
@@ -51,7 +52,7 @@ async fn everyone_can_sign_in(app: &App, known: &Value) {
 }
 
 async fn format_4_goes_on_working(kind: ProviderKind) {
-    let (app, known) = open("format-4", kind).await;
+    let (app, known) = open_on("format-4", kind, "2027-03-18").await;
     let [plan, fixed, variable, replacement] =
         ["plan", "fixed", "variable", "replacement"].map(|name| known[name].as_str().unwrap());
     everyone_can_sign_in(&app, &known).await;

@@ -49,9 +49,9 @@ async fn a_reversal_is_on_the_charge_in_the_totals_and_in_the_worklist() {
 #[tokio::test]
 async fn each_state_of_a_refund_says_whether_the_money_went_back() {
     for (status, total, badge, item) in [
-        ("PENDING", 15, "Estornada", ""),
-        ("PAID", 15, "Estornada", ""),
-        ("PAID", 4, "Estorno parcial", ""),
+        ("PENDING", 15, "Estornada", "refunded-elsewhere R$ 15,00"),
+        ("PAID", 15, "Estornada", "refunded-elsewhere R$ 15,00"),
+        ("PAID", 4, "Estorno parcial", "refunded-elsewhere R$ 4,00"),
         ("CANCELLED", 15, "Paga", "refund-failed R$ 15,00"),
         ("UNDER_REVIEW", 15, "Paga", "refund-unknown R$ 15,00"),
     ] {

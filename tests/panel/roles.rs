@@ -20,7 +20,8 @@ const FUNCTIONS: [(Option<Role>, &str); 4] = [
          authorizations/cancel charges/cancel events/one events/apply attention/one attention/close attention/reopen \
          authorizations/pause authorizations/resume authorizations/undo-cancellation invitations/for-payer \
          charges/create-link charges/receive-outside charges/undo-outside reports/reconcile \
-         payers/edit-contact payers/add-note payers/write-off payers/undo-write-off \
+         payers/edit-contact payers/add-note payers/write-off payers/undo-write-off payers/hand-back-credit \
+         invitations/plans invoices/create invoices/apply-credit subscriptions/withdraw-change \
          billing/turn-off-notifications imports/list imports/one imports/steer bulk/reprice bulk/order endpoints/test endpoints/send-again mail/send-again plans/sign-up sandbox/act-as-payer demo/advance",
     ),
     (

@@ -34,14 +34,29 @@ pub fn allocate(
     };
     // Three sharings tell what each kind of return costs each invoice: with all returns taken out, with
     // those that staff forgave put back, and with the unanswered ones put back too.
-    let share = |counts: &dyn Fn(Option<bool>) -> bool| {
+    let share = |counts: &dyn Fn(Option<bool>) -> bool, limits: &[Option<Money>]| {
         let funds =
             payments.iter().map(|payment| (payment.id, payment.amount - returned(payment, counts)));
-        share_out(invoices, allocations, funds.collect())
+        share_out(invoices, allocations, funds.collect(), limits)
     };
-    let kept = share(&|_| true);
-    let forgiven = share(&|stands| stands != Some(false));
-    let covered = share(&|stands| stands == Some(true));
+    let covered = share(&|stands| stands == Some(true), &vec![None; allocations.len()]);
+    // A second payment that was already in hand takes the place of one that goes back. Money that comes
+    // later is only for what is still owed.
+    let limit = |(allocation, covered): (&Allocation, &Money)| {
+        let day = payments
+            .iter()
+            .find(|one| one.id == allocation.payment_id && one.charge_id.is_none())?
+            .day;
+        let is_for_it = |one: &&Return| {
+            allocations.iter().any(|its| {
+                (its.payment_id, its.invoice_id) == (one.payment_id, allocation.invoice_id)
+            })
+        };
+        returns.iter().filter(is_for_it).any(|one| one.at.day() <= day).then_some(*covered)
+    };
+    let limits: Vec<Option<Money>> = allocations.iter().zip(&covered).map(limit).collect();
+    let kept = share(&|_| true, &limits);
+    let forgiven = share(&|stands| stands != Some(false), &limits);
     let of_invoice = |shares: &[Money], id: InvoiceId| -> Money {
         allocations
             .iter()
@@ -90,18 +105,20 @@ fn share_out(
     invoices: &[Invoice],
     allocations: &[Allocation],
     mut funds: BTreeMap<PaymentId, Money>,
+    limits: &[Option<Money>],
 ) -> Vec<Money> {
     let mut lacking: BTreeMap<InvoiceId, Money> =
         invoices.iter().filter_map(|invoice| Some((invoice.id, invoice.total()?))).collect();
-    let share = |allocation: &Allocation| {
+    let share = |(allocation, limit): (&Allocation, &Option<Money>)| {
         let left = funds.entry(allocation.payment_id).or_default();
         // An invoice of unknown amount takes what it is given.
         let share = lacking.get(&allocation.invoice_id).map_or(*left, |lack| (*left).min(*lack));
+        let share = limit.map_or(share, |limit| share.min(limit));
         *left = *left - share;
         lacking.entry(allocation.invoice_id).and_modify(|lack| *lack = *lack - share);
         share
     };
-    allocations.iter().map(share).collect()
+    allocations.iter().zip(limits).map(share).collect()
 }
 
 /// Money counts first. A waiver or a write-off is for whatever it leaves.

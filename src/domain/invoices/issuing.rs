@@ -216,7 +216,14 @@ fn bill<'a>(
     cycle: Cycle<'a>,
     issued: Option<&Invoice>,
 ) -> Billed<'a> {
-    let Cycle { mandate: holder, mut charges } = cycle;
+    let Cycle { mandate: first, mut charges } = cycle;
+    // Once the payer has left, no authorization is seen to have taken over, though the newest was to.
+    let holder = charges
+        .last()
+        .filter(|_| {
+            subscription.pauses.iter().any(|pause| pause.until.is_none() && pause.since <= start)
+        })
+        .map_or(first, |(newest, _)| *newest);
     // One that was cancelled to make way for another authorization says nothing of whether the cycle is owed.
     let made_way = |(mandate, charge): &Attempted<'_>| {
         is_cancelled_unpaid(charge)

@@ -2,6 +2,7 @@
 
 use super::{Ledger, UnmatchedPayment};
 use crate::domain::ids::{ChargeId, InvoiceId};
+use crate::domain::subscriptions::Mandate;
 use crate::domain::{
     attention::Movement,
     authorizations::{Authorization, cycles::MAX_LEAD_DAYS},
@@ -26,7 +27,7 @@ pub struct Receivable {
     pub authorization: Option<Authorization>,
     /// The bank may still debit it, on an attempt that is scheduled or that may yet be asked for.
     pub debit_may_run: bool,
-    /// Its payer has made a payment that staff have yet to explain, or has credit.
+    /// Its payer has made a payment that staff have yet to explain, or has credit enough for it.
     pub may_be_paid: bool,
     /// Each with the part of it that the invoice has.
     pub payments: Vec<(Payment, Money)>,
@@ -111,10 +112,12 @@ impl StoredCharge {
 
 impl Ledger {
     pub fn receivable(&self, invoice: &Invoice, now: Moment) -> Receivable {
-        let has_credit = self
+        let unexplained = self
             .payments
             .iter()
-            .any(|one| one.credit > Money::ZERO && !self.closed.contains(&self.credit_key(one)));
+            .filter(|one| one.credit > Money::ZERO && !self.closed.contains(&self.credit_key(one)));
+        let has_credit =
+            unexplained.map(|one| one.credit).sum::<Money>() >= invoice.balance.max(1.into());
         Receivable {
             charge: invoice
                 .charge_id
@@ -136,11 +139,11 @@ impl Ledger {
         }
     }
 
-    /// The unpaid invoices that no debit can still pay, oldest first.
+    /// The unpaid invoices that money in hand can go to without a debit following it, oldest first.
     pub fn collectable(&self, now: Moment) -> impl DoubleEndedIterator<Item = &Invoice> {
         self.invoices
             .iter()
-            .filter(move |invoice| invoice.is_unpaid && !self.debit_may_run(invoice, now))
+            .filter(move |invoice| invoice.is_unpaid && !self.bank_may_debit(invoice, now))
     }
 
     /// `first`, and as many of `others` as `amount` reaches, with the sum of their balances.
@@ -161,13 +164,20 @@ impl Ledger {
         (reached, owed)
     }
 
+    /// Whether the bank may still debit it, or the panel means to ask for a retry.
     pub fn debit_may_run(&self, invoice: &Invoice, now: Moment) -> bool {
+        let is_retry_due = |(mandate, charge): (&Mandate, &StoredCharge)| {
+            charge.invoice_id == Some(invoice.id)
+                && mandate.expected_retry(charge, now.day()).is_some()
+        };
+        self.bank_may_debit(invoice, now) || self.charges().any(is_retry_due)
+    }
+
+    /// Whether a debit may run that nothing the panel does can stop.
+    pub fn bank_may_debit(&self, invoice: &Invoice, now: Moment) -> bool {
         self.charges().filter(|(_, charge)| charge.invoice_id == Some(invoice.id)).any(
             |(mandate, charge)| {
-                let (status, authorization) = (charge.status(), &mandate.authorization);
-                status.debit_may_run(authorization, now)
-                    || charge.is_retry_wanted
-                        && status.retry(authorization, now.day()) != Retry::None
+                charge.status().debit_may_run(&mandate.authorization, now)
                     || charge.pending_attempt >= Some(now.day())
             },
         )

@@ -26,6 +26,7 @@ impl Ledger {
                     [
                         pauses.paused_until,
                         pauses.leaves_on,
+                        pauses.leaves_on.map(|last| last.plus_days(1)),
                         mandate.last_day().map(|last| last.plus_days(1)),
                     ]
                     .into_iter()

@@ -1,6 +1,10 @@
 //! An authorization as its subscription sees it: with its invitation, its charges and its prices.
 
 use crate::domain::pricing::forecast::PlanPrice;
+use crate::domain::{
+    billing::{Biller, retry_day},
+    charges::Retry,
+};
 use serde::Deserialize;
 
 use crate::domain::{
@@ -191,6 +195,21 @@ impl Mandate {
                 || self.statuses.iter().any(|status| status.cycle > Some(last))
         };
         self.terms().last_date.or(counted.filter(|last| !goes_on(*last)))
+    }
+
+    /// The day of a retry that has not been scheduled yet.
+    pub fn expected_retry(&self, charge: &StoredCharge, today: Day) -> Option<Day> {
+        let (Retry::Coming { until } | Retry::Possible { until }) =
+            charge.status().retry(&self.authorization, today)
+        else {
+            return None;
+        };
+        let is_asked_for = match self.authorization.biller {
+            None | Some(Biller::Provider) => true,
+            Some(Biller::Panel) => charge.is_retry_wanted,
+            Some(Biller::Other) => false,
+        };
+        retry_day(charge.status(), until, today).filter(|_| is_asked_for && self.is_live())
     }
 
     pub fn was_cancelled_before(&self, cycle: Day) -> bool {

@@ -129,15 +129,21 @@ impl Subscription {
         self.mandates.iter().find_map(|mandate| mandate.first_reference.as_deref())
     }
 
-    /// The token of the newest payer's link that has not been revoked.
+    /// The token of its newest link that has not been revoked, which is a change's while that is open.
     pub fn token(&self) -> Option<&str> {
         let usable = self.mandates.iter().filter(|mandate| mandate.token.is_some());
-        usable.max_by_key(|mandate| (mandate.is_open(), mandate.was_approved))?.token.as_deref()
+        usable
+            .max_by_key(|mandate| (mandate.is_open(), mandate.is_open() || mandate.was_approved))?
+            .token
+            .as_deref()
     }
 
     pub fn state(&self, today: Day) -> SubscriptionState {
         let any = |test: &dyn Fn(&Mandate) -> bool| self.mandates.iter().any(test);
-        if any(&|mandate| mandate.is_in_force(today)) {
+        // A cancellation waits for the last cycle's retries, but its day is the end.
+        if any(&|mandate| mandate.is_in_force(today))
+            && self.leaves_on().is_none_or(|last| today <= last)
+        {
             let is_paused =
                 any(&|mandate| mandate.is_live() && mandate.authorization.is_paused(today));
             return if is_paused { SubscriptionState::Paused } else { SubscriptionState::Active };

@@ -167,7 +167,7 @@ impl Subscription {
                 (status.attempt_due, true, mandate.is_live() && !charge.is_stranded)
             }
             _ => {
-                (expected_retry(mandate, charge, today)?, false, authorization.is_billed_by_panel())
+                (mandate.expected_retry(charge, today)?, false, authorization.is_billed_by_panel())
             }
         };
         // Where one charge can be cancelled, the jobs do so for a cycle that is not to be debited.
@@ -205,19 +205,4 @@ impl Subscription {
             is_certain: is_certain && leaving.is_none(),
         })
     }
-}
-
-/// The day of a retry that has not been scheduled yet.
-fn expected_retry(mandate: &Mandate, charge: &StoredCharge, today: Day) -> Option<Day> {
-    let (Retry::Coming { until } | Retry::Possible { until }) =
-        charge.status().retry(&mandate.authorization, today)
-    else {
-        return None;
-    };
-    let is_asked_for = match mandate.authorization.biller {
-        None | Some(Biller::Provider) => true,
-        Some(Biller::Panel) => charge.is_retry_wanted,
-        Some(Biller::Other) => false,
-    };
-    retry_day(charge.status(), until, today).filter(|_| is_asked_for && mandate.is_live())
 }

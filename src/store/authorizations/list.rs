@@ -32,8 +32,8 @@ macro_rules! authorization_columns {
                 a.created_at, a.retries, a.mode, a.mode_source, a.reference, a.biller, a.next_bill, a.payer_id,
                 a.has_notifications IS 1 AS has_notifications,
                 coalesce((SELECT owes_since FROM payers WHERE id = a.payer_id), (SELECT overdue_since FROM subscriptions WHERE id = a.subscription_id)) AS unpaid_since,
-                (SELECT since FROM pauses WHERE subscription_id = a.subscription_id AND until > coalesce(a.first_date, '') ORDER BY until DESC) AS paused_since,
-                (SELECT max(until) FROM pauses WHERE subscription_id = a.subscription_id AND until > coalesce(a.first_date, '')) AS paused_until,
+                (SELECT since FROM pauses WHERE subscription_id = a.subscription_id AND {PAUSE_REACHES} ORDER BY until DESC) AS paused_since,
+                (SELECT max(until) FROM pauses WHERE subscription_id = a.subscription_id AND {PAUSE_REACHES}) AS paused_until,
                 (SELECT date(since, '-1 day') FROM pauses WHERE subscription_id = a.subscription_id AND until IS NULL) AS leaves_on,
                 a.provider_id AS id_rec, i.id AS invitation_id, i.id IS NOT NULL AND i.qr_code IS NULL AS is_code_lost,
                 p.provider_id AS plan_provider_id, p.title AS plan_title, p.amount AS plan_amount"

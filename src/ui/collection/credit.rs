@@ -28,12 +28,11 @@ pub async fn credit_dialog(id: String) -> AnyView {
     or_failure(load_invoice(&id).await, |InvoiceView { ledger, debt, .. }| {
         let (credit, invoice) = (ledger.credit(), &debt.invoice);
         let used = credit.min(invoice.balance);
-        if debt.debit_may_run || used == Money::ZERO {
-            return refusal(&if debt.debit_may_run {
-                Problem::DebitMayRun
-            } else {
-                Problem::WrongState
-            });
+        if ledger.bank_may_debit(invoice, debt.now) {
+            return refusal(&Problem::DebitMayRun);
+        }
+        if used == Money::ZERO {
+            return refusal(&Problem::WrongState);
         }
         let (form, due) = (
             FormState::new::<ApplyCredit>(Form::default().with(Field::Id, invoice.id)),

@@ -78,7 +78,7 @@ fn fill(item: &mut Item, ledger: &Ledger, now: Moment) {
     position.debts = debts.iter().map(|invoice| ledger.debt(invoice)).collect();
     if item.cause == Cause::Unmatched {
         position.unpaid = debts.iter().copied().filter_map(charge_of).collect();
-        position.debit_may_run = invoice.is_some_and(|invoice| ledger.debit_may_run(invoice, now));
+        position.debit_may_run = invoice.is_some_and(|invoice| ledger.bank_may_debit(invoice, now));
     }
     let is_to_collect = matches!(
         item.concern,

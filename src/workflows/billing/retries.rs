@@ -79,8 +79,10 @@ async fn send(request: Request, id: ChargeId) -> Result<ChangeId> {
     // The payer may have paid by a Pix of their own, and then a retry would take the money twice.
     sales::of_payer(panel, client, authorization.id, standing.due.plus_days(-MAX_LEAD_DAYS))
         .await?;
-    let debt = collection::load(panel, id).await?;
-    if debt.may_be_paid || !debt.charge.is_some_and(|charge| charge.is_retry_wanted) {
+    let (ledger, debt) = collection::with_ledger(panel, id).await?;
+    if !ledger.unexplained_payments(standing.due).is_empty()
+        || !debt.charge.is_some_and(|charge| charge.is_retry_wanted)
+    {
         return Err(Problem::WrongState);
     }
     let attempts: Vec<&str> =

@@ -32,7 +32,7 @@ async fn allocate(request: Request, number: ChargeId) -> Result<ChangeId> {
     let panel = &request.panel;
     debt_links::close_checkout(panel, InvoiceId(number.0)).await?;
     let (ledger, debt) = refreshed(panel, number).await?;
-    if debt.debit_may_run {
+    if ledger.bank_may_debit(&debt.invoice, debt.now) {
         return Err(Problem::DebitMayRun);
     }
     let amount = Some(ledger.credit().min(debt.invoice.balance))

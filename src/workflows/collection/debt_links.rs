@@ -69,7 +69,7 @@ pub async fn create(panel: &Panel, staff: &Staff, form: &Form) -> Result<Change>
 
 /// The token of a debt's link, which is made if staff have made none.
 pub(crate) async fn token_for(panel: &Panel, id: InvoiceId, email: &str) -> Result<String> {
-    if panel.store.debt_link_of(id).await?.is_none() {
+    if panel.store.debt_link_of(id).await?.is_none_or(|link| link.email.is_empty()) {
         let mut tx = panel.store.write().await?;
         tx.save_debt_link(id, Staff::PANEL, &random_token(), email).await?;
         tx.commit().await?;
@@ -80,7 +80,9 @@ pub(crate) async fn token_for(panel: &Panel, id: InvoiceId, email: &str) -> Resu
 pub(crate) enum DebtStage {
     Paid,
     /// The payer can ask for a checkout.
-    Open,
+    Open {
+        needs_email: bool,
+    },
     /// They have one, at this address.
     Payable(String),
     /// It cannot be paid here at the moment.
@@ -91,7 +93,7 @@ impl DebtStage {
     pub fn code(&self) -> &'static str {
         match self {
             Self::Paid => "paid",
-            Self::Open => "open",
+            Self::Open { .. } => "open",
             Self::Payable(_) => "payable",
             Self::Closed => "closed",
         }
@@ -100,7 +102,8 @@ impl DebtStage {
 
 /// From the cache alone: opening a link creates nothing.
 pub(crate) async fn open(panel: &Panel, token: &str) -> Result<(Receivable, DebtStage)> {
-    let id = panel.store.debt_link(token).await?.ok_or(Problem::NotFound)?.invoice_id;
+    let link = panel.store.debt_link(token).await?.ok_or(Problem::NotFound)?;
+    let id = link.invoice_id;
     let debt = load(panel, ChargeId(id.0)).await?;
     let url = match debt.needs_checkout() {
         true => panel
@@ -115,7 +118,7 @@ pub(crate) async fn open(panel: &Panel, token: &str) -> Result<(Receivable, Debt
         _ if debt.invoice.state == InvoiceState::Paid => DebtStage::Paid,
         _ if debt.payable().is_err() => DebtStage::Closed,
         Some(url) => DebtStage::Payable(url),
-        None if debt.needs_checkout() => DebtStage::Open,
+        None if debt.needs_checkout() => DebtStage::Open { needs_email: link.email.is_empty() },
         None => DebtStage::Closed,
     };
     Ok((debt, stage))
@@ -125,9 +128,13 @@ fn usable_url(panel: &Panel, checkout: Checkout) -> Option<String> {
     checkout.url.filter(|_| panel.clock.now().plus(TIME_TO_PAY) < checkout.expires_at)
 }
 
-/// The payer asks to pay.
-pub(crate) async fn check_out(panel: &Panel, token: &str) -> Result<()> {
+/// The payer asks to pay. Where no e-mail address is known for them, they have typed one.
+pub(crate) async fn check_out(panel: &Panel, token: &str, typed_email: &str) -> Result<()> {
     let link = panel.store.debt_link(token).await?.ok_or(Problem::NotFound)?;
+    let email = match link.email.is_empty() {
+        true => parse_email(typed_email).map_err(|fault| Problem::at(Field::Email, fault))?,
+        false => link.email,
+    };
     let (token, key) =
         (token.to_owned(), lock_key(&load(panel, ChargeId(link.invoice_id.0)).await?.invoice));
     let sent = run_idempotent(
@@ -135,10 +142,10 @@ pub(crate) async fn check_out(panel: &Panel, token: &str) -> Result<()> {
         Submission::of_repeatable_job(link.user_id),
         key,
         move |request| async move {
-            let (debt, DebtStage::Open) = open(&request.panel, &token).await? else {
+            let (debt, DebtStage::Open { .. }) = open(&request.panel, &token).await? else {
                 return Err(Problem::WrongState);
             };
-            send(request, debt.invoice.id, link.email).await
+            send(request, debt.invoice.id, email).await
         },
     );
     match sent.await {

@@ -7,12 +7,14 @@ const ROUTES: [(Role, &str, &str); 3] = [
     (
         Role::Viewer,
         "get",
-        "plans plans/{id} payers payers/{id} invitations invitations/{id} authorizations authorizations/{id} charges charges/{id} events requests/{id}",
+        "plans plans/{id} payers payers/{id} invitations invitations/{id} authorizations authorizations/{id} subscriptions subscriptions/{id} invoices invoices/{id} charges charges/{id} events requests/{id}",
     ),
     (
         Role::Operator,
         "post",
-        "invitations authorizations/{id}/next-amount authorizations/{id}/pause authorizations/{id}/resume authorizations/{id}/cancel authorizations/{id}/undo-cancellation",
+        "invitations authorizations/{id}/next-amount authorizations/{id}/pause authorizations/{id}/resume authorizations/{id}/cancel authorizations/{id}/undo-cancellation \
+         subscriptions subscriptions/{id}/change subscriptions/{id}/withdraw-change subscriptions/{id}/pause subscriptions/{id}/resume subscriptions/{id}/cancel \
+         invoices invoices/{id}/payments",
     ),
     (Role::Admin, "post", "charges/{id}/refund"),
 ];
@@ -57,8 +59,7 @@ async fn every_route_takes_exactly_its_roles_and_no_cookie_and_masks_for_viewers
     for role in Role::ALL {
         let (api, mut everything) = (gym.api(*role).await, String::new());
         for ((path, method), least) in &least {
-            let path = path
-                .replace("authorizations/{id}", &format!("authorizations/{id_rec}"))
+            let path = path.replace("subscriptions/{id}/", "subscriptions/0/").replace("authorizations/{id}", &format!("authorizations/{id_rec}"))
                 .replace("{id}", "1");
             let method: Method = method.to_uppercase().parse().unwrap();
             let (status, body) = answer(

@@ -12,7 +12,10 @@ async fn start() -> (Gym, Receiver) {
 async fn an_address_that_fails_is_tried_for_three_days_and_goes_on_the_worklist() {
     let (gym, receiver) = start().await;
     receiver.answer(Some(307));
-    let id = gym.join(&[]).await;
+// A refusal is one event, where an approval is two.
+gym.invite(&gym.plan, &[]).await.unwrap();
+let id = gym.last_authorization().await;
+gym.as_payer(&id, "reject").await;
     let (began, mut minutes) = (gym.panel.clock.now(), Vec::new());
     let mut received = Vec::new();
     for wait in [0, 1, 2, 4, 31, 121, 301, 601, 841, 1201, 1000, 441, 2000] {
@@ -102,7 +105,7 @@ async fn old_events_are_forgotten_and_not_written_again() {
     gym.live_until("18/04/2027").await;
     gym.send_events().await;
     let api = gym.api(Role::Viewer).await;
-    assert_eq!(api.all("events?limit=9").await.len(), 4, "{id}");
+    assert_eq!(api.all("events?limit=9").await.len(), 8, "{id}");
     gym.go_to("01/08/2027", 9);
     workflows::background::housekeeping::run(&gym.panel).await.unwrap();
     gym.deliver().await;

@@ -12,7 +12,7 @@ on_both_providers!(
     under_kills_and_duplicates_each_paid_cycle_has_one_event_id,
 );
 
-/// Like `charge.paid 2027-03-17`, less the first payment's.
+/// Those of authorizations and cycles, like `charge.paid 2027-03-17`.
 async fn told(api: &Api) -> Vec<String> {
     let events = api.all("events?limit=100").await;
     let line =
@@ -20,7 +20,7 @@ async fn told(api: &Api) -> Vec<String> {
     events
         .iter()
         .map(line)
-        .filter(|line| !(line.starts_with("charge") && line.ends_with('-')))
+        .filter(|line| line.starts_with("authorization") || line.starts_with("charge") && !line.ends_with('-'))
         .collect()
 }
 
@@ -184,7 +184,7 @@ async fn a_restore_tells_only_what_was_not_told(kind: ProviderKind) {
         assert_eq!(answer(api.request(Method::GET, "plans")).await.0 == 401, has_old_database);
     }
     assert!(
-        matches!(&news[0][..], [only] if only.starts_with("charge.paid 2027-03-19")),
+        matches!(&news[0][..], [charge, invoice] if charge.starts_with("charge.paid 2027-03-19") && invoice.starts_with("invoice.paid 2027-03-19")),
         "{news:?}"
     );
     assert_eq!(news[0], news[1]);

@@ -15,9 +15,7 @@ use reqwest::{Method, RequestBuilder};
 
 use crate::support::*;
 
-pub struct Api {
-    url: String,
-    token: String,
+pub struct Api { pub url: String, pub token: String,
 }
 
 impl App {
@@ -53,30 +51,30 @@ async fn answer(request: RequestBuilder) -> (u16, Value) {
 }
 
 impl Api {
-    fn request(&self, method: Method, path: &str) -> RequestBuilder {
+    pub fn request(&self, method: Method, path: &str) -> RequestBuilder {
         http()
             .request(method, format!("{}/api/v1/{}", self.url, path.trim_start_matches("/api/v1/")))
             .bearer_auth(&self.token)
     }
 
-    async fn get(&self, path: &str) -> Value {
+    pub async fn get(&self, path: &str) -> Value {
         let (status, body) = answer(self.request(Method::GET, path)).await;
         assert_eq!(status, 200, "{path}: {body}");
         body
     }
 
-    async fn post_with(&self, key: &str, path: &str, body: &Value) -> (u16, Value) {
+    pub async fn post_with(&self, key: &str, path: &str, body: &Value) -> (u16, Value) {
         answer(self.request(Method::POST, path).header("Idempotency-Key", key).json(body)).await
     }
 
-    async fn post(&self, path: &str, body: Value) -> Value {
+    pub async fn post(&self, path: &str, body: Value) -> Value {
         let (status, body) = self.post_with(&random_token(), path, &body).await;
         assert!([200, 201].contains(&status), "{path}: {status} {body}");
         body
     }
 
     /// Like `422 invalid name,document`.
-    async fn refusal(&self, path: &str, body: Value) -> String {
+    pub async fn refusal(&self, path: &str, body: Value) -> String {
         summary(self.post_with(&random_token(), path, &body).await)
     }
 
@@ -92,7 +90,7 @@ impl Api {
     }
 }
 
-fn summary((status, body): (u16, Value)) -> String {
+pub fn summary((status, body): (u16, Value)) -> String {
     let fields: Vec<&str> = body["errors"]
         .as_array()
         .into_iter()
@@ -102,17 +100,17 @@ fn summary((status, body): (u16, Value)) -> String {
     format!("{status} {} {}", text(&body["code"]), fields.join(",")).trim().into()
 }
 
-fn text(value: &Value) -> &str {
+pub fn text(value: &Value) -> &str {
     value.as_str().unwrap_or("-")
 }
 
 /// The values of these fields, with spaces between them.
-fn fields(object: &Value, names: &str) -> String {
+pub fn fields(object: &Value, names: &str) -> String {
     names.split(' ').map(|name| text(&object[name])).collect::<Vec<_>>().join(" ")
 }
 
 impl Gym {
-    fn invitation(&self, more: Value) -> Value {
+    pub fn invitation(&self, more: Value) -> Value {
         let mut body = json!({ "plan": self.plan, "name": "Marina Conceição", "document": CPF, "first_date": "2027-03-17" });
         if self.is_asaas {
             body["joining_fee"] = json!("0.01");
@@ -121,7 +119,7 @@ impl Gym {
         body
     }
 
-    async fn as_payer(&self, id_rec: &str, act: &str) {
+    pub async fn as_payer(&self, id_rec: &str, act: &str) {
         self.admin.post("sandbox/act-as-payer", &[("id", id_rec), ("choice", act)]).await.unwrap();
     }
 

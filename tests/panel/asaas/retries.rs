@@ -31,7 +31,7 @@ async fn on_its_day_a_charge_is_in_progress_and_is_not_retried() {
             None
         );
         app.sync().await;
-        assert_shows(&app.admin.page("/charges").await, "Em andamento");
+        assert_shows(&app.admin.page("/charges?view=debits").await, "Em andamento");
         assert_eq!(worklist(&app).await, [""; 0]);
         app.live_until("19/03/2027").await;
         assert_eq!(attempts(&app).await, ["17 DONE"]);
@@ -52,7 +52,7 @@ async fn three_later_attempts_are_asked_for_whichever_id_asaas_wants() {
         assert_eq!(attempts(&app).await, ["17 REFUSED", "19 REFUSED", "21 REFUSED", "23 REFUSED"]);
         assert_eq!(app.charges(&id).await[1].standing.failures, 4);
         assert_eq!(worklist(&app).await, ["failed 17/03/2027 R$ 15,00"]);
-        assert_shows(&app.admin.page("/charges").await, "Vencida");
+        assert_shows(&app.admin.page("/charges?view=debits").await, "Vencida");
         let key = format!("failed:{}", app.charges(&id).await[1].id);
         assert_shows(
             &app.admin.page(&format!("/attention?dialog=attention&id={key}")).await,

@@ -20,9 +20,9 @@ async fn each_status_that_a_paid_payment_can_go_to() {
     for (status, badge, item) in [
         ("CONFIRMED", "Paga", ""),
         ("RECEIVED", "Paga", ""),
-        ("REFUND_REQUESTED", "Estornada", ""),
-        ("REFUND_IN_PROGRESS", "Estornada", ""),
-        ("REFUNDED", "Estornada", ""),
+        ("REFUND_REQUESTED", "Estornada", "refunded-elsewhere R$ 15,00"),
+        ("REFUND_IN_PROGRESS", "Estornada", "refunded-elsewhere R$ 15,00"),
+        ("REFUNDED", "Estornada", "refunded-elsewhere R$ 15,00"),
         ("CHARGEBACK_REQUESTED", "Em contestação", "disputed R$ 15,00"),
         ("CHARGEBACK_DISPUTE", "Em contestação", "disputed R$ 15,00"),
         ("AWAITING_CHARGEBACK_REVERSAL", "Em contestação", "disputed R$ 15,00"),
@@ -105,8 +105,8 @@ async fn each_status_of_an_authorization() {
 #[tokio::test]
 async fn each_status_of_a_refund() {
     for (status, badge, item, left) in [
-        ("PENDING", "Estorno parcial", "", "5"),
-        ("DONE", "Estorno parcial", "", "5"),
+        ("PENDING", "Estorno parcial", "refunded-elsewhere R$ 10,00", "5"),
+        ("DONE", "Estorno parcial", "refunded-elsewhere R$ 10,00", "5"),
         ("AWAITING_CRITICAL_ACTION_AUTHORIZATION", "Paga", "refund-held R$ 10,00", "5"),
         ("AWAITING_CUSTOMER_EXTERNAL_AUTHORIZATION", "Paga", "refund-held R$ 10,00", "5"),
         ("CANCELLED", "Paga", "refund-failed R$ 10,00", "15"),

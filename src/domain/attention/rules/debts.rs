@@ -77,11 +77,15 @@ fn uncollected(ledger: &Ledger, invoice: &Invoice, context: &Context) -> Option<
     match status.state {
         ChargeState::Pending | ChargeState::Scheduled => None,
         ChargeState::Paid | ChargeState::Unknown => Some(item((Concern::Failed, Cause::Overdue))),
-        ChargeState::Cancelled => Some(item((Concern::Failed, Cause::Withdrawn))),
+        ChargeState::Cancelled => Some(item((
+            Concern::Failed,
+            if mandate.is_live() { Cause::Withdrawn } else { Cause::Overdue },
+        ))),
         ChargeState::Failed => {
-            let is_wanted = charge.is_retry_wanted || !mandate.authorization.is_billed_by_panel();
-            let will_be_retried =
-                is_wanted && status.retry(&mandate.authorization, context.now.day()) != Retry::None;
+            let will_be_retried = match mandate.authorization.is_billed_by_panel() {
+                true => mandate.expected_retry(charge, context.now.day()).is_some(),
+                false => status.retry(&mandate.authorization, context.now.day()) != Retry::None,
+            };
             let is_above_ceiling =
                 status.reason_code.as_deref().is_some_and(|code| Group::AboveCeiling.has(code));
             let kind = if is_above_ceiling {
