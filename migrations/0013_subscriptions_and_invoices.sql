@@ -192,6 +192,7 @@ CREATE TABLE invoices (
     description TEXT,
     change_id INTEGER REFERENCES changes,
     waiver_note TEXT,
+    waiver_amount INTEGER NOT NULL DEFAULT 0,
     write_off_reason TEXT,
     -- The panel has asked the provider to mark its charge as received in cash, and when it may ask again.
     is_cash_reported INTEGER NOT NULL DEFAULT 0,
@@ -248,8 +249,9 @@ CREATE TABLE payments (
     -- Cash that staff gave back.
     handed_back INTEGER NOT NULL DEFAULT 0,
     handed_back_on TEXT,
-    -- Both are derived.
+    -- All three are derived.
     returned INTEGER NOT NULL DEFAULT 0,
+    returned_credit INTEGER NOT NULL DEFAULT 0,
     credit INTEGER NOT NULL DEFAULT 0
 ) STRICT;
 CREATE INDEX payments_by_ledger ON payments (ledger_id);
@@ -291,14 +293,16 @@ SELECT sale_token, r.amount, 1 FROM refunds r JOIN unmatched_payments USING (sal
 
 -- An invoice for each charge that staff have decided something about. The first review fills it in.
 CREATE TEMP TABLE cash AS
-SELECT c.id, c.amount AS billed, o.* FROM outside_payments o JOIN charges c USING (authorization_id, due)
-WHERE is_local OR is_cash_at_provider;
+SELECT max(c.id) AS id, c.amount AS billed, o.* FROM outside_payments o JOIN charges c USING (authorization_id, due)
+WHERE is_local OR is_cash_at_provider GROUP BY authorization_id, due;
 CREATE TEMP TABLE ties AS
 SELECT max(c.id) AS id, u.sale_token, coalesce(u.amount, c.amount, 0) AS amount, u.paid_at
 FROM unmatched_payments u JOIN charges c ON c.authorization_id = settles_authorization AND c.due = settles_due GROUP BY u.sale_token;
-INSERT INTO invoices (id, ledger_id, subscription_id, kind, due, amount, write_off_reason, waiver_note, is_cash_reported, settled_by)
+INSERT INTO invoices (id, ledger_id, subscription_id, kind, due, amount, write_off_reason, waiver_note, waiver_amount, is_cash_reported, settled_by)
 SELECT c.id, s.ledger_id, s.id, 'cycle', c.due, c.amount, w.reason,
-    (SELECT note FROM cash WHERE id = c.id AND amount < billed), EXISTS (SELECT 1 FROM cash WHERE id = c.id AND NOT is_local),
+    (SELECT note FROM cash WHERE id = c.id AND amount < billed),
+    coalesce((SELECT billed - amount FROM cash WHERE id = c.id AND amount < billed), 0),
+    EXISTS (SELECT 1 FROM cash WHERE id = c.id AND NOT is_local),
     CASE c.reason_code WHEN 'PAID_IN_CASH' THEN 'cash' WHEN 'PAID_SEPARATELY' THEN 'pix' END
 FROM charges c JOIN authorizations a ON a.id = c.authorization_id JOIN subscriptions s ON s.id = a.subscription_id
 LEFT JOIN write_offs w ON w.authorization_id = c.authorization_id AND w.cycle = c.cycle
@@ -313,6 +317,10 @@ SELECT ledger_id, 'cash', day, cash.amount, note, id FROM cash JOIN invoices USI
 INSERT INTO payments (ledger_id, method, day, amount, sale_token, charge_id)
 SELECT ledger_id, 'pix', date(paid_at / 1e6, 'unixepoch', '-3 hours'), ties.amount, sale_token, id FROM ties JOIN invoices USING (id);
 INSERT INTO allocations (payment_id, invoice_id) SELECT id, charge_id FROM payments ORDER BY day, id;
+-- Cash above what was billed was a fine or interest, and is no credit for staff to give back.
+INSERT OR IGNORE INTO closed_items
+SELECT 'credit:' || p.id, 0, cash.note, unixepoch(cash.day, '+3 hours') * 1000000
+FROM payments p JOIN cash ON cash.id = p.charge_id WHERE p.method = 'cash' AND cash.amount > billed;
 UPDATE payments SET charge_id = NULL;
 -- A charge now counts only what the provider knows of.
 UPDATE charges SET payments = payments - 1 WHERE payments > 1 AND id IN (SELECT id FROM cash WHERE is_local UNION SELECT id FROM ties);

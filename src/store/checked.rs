@@ -108,8 +108,6 @@ mod tests {
         }
         found.sort();
         let meant = [
-            // Asks for every review, after an upgrade.
-            "src/store/attention/review.rs: authorizations",
             // These two get their conditions at run time.
             "src/store/authorizations/list.rs: authorizations",
             "src/store/authorizations/list.rs: authorizations",

@@ -102,11 +102,11 @@ impl Store {
         self.clock = clock;
     }
 
-    /// Like `https://panel.example.com`, for the links in events.
     pub(crate) fn now(&self) -> crate::domain::time::Moment {
         self.clock.now()
     }
 
+    /// Like `https://panel.example.com`, for the links in events.
     pub(crate) fn use_origin(&mut self, origin: &str) {
         self.origin = origin.into();
     }

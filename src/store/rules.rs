@@ -79,8 +79,8 @@ mod tests {
     #[test]
     fn names_are_replaced_from_the_inside_and_other_braces_stay() {
         assert_eq!(
-            super::expand("{DAY_OF ?1 - {RETRY_DAYS}} IN ({ABOVE_CEILING}, '{}')"),
-            "date((?1 - 7) / 1e6, 'unixepoch', '-3 hours') IN ('AM02', 'MAXIMUM_AMOUNT_EXCEEDED', '{}')"
+            super::expand("{DAY_OF ?1 - {RETRY_DAYS}} IN ({DISPUTED}, '{}')"),
+            "date((?1 - 7) / 1e6, 'unixepoch', '-3 hours') IN ('DISPUTED', '{}')"
         );
     }
 }

@@ -192,7 +192,7 @@ async fn advance(panel: &Panel, replacement: Replacement) -> Result<Replacement>
     if new.mandate().is_withdrawn {
         return Ok(replacement);
     }
-    carry_one_off(panel, &replacement, &old, &new).await?;
+    let is_carried = carry_one_off(panel, &replacement, &old, &new).await;
     let step = |old: &BillingContext, new: &BillingContext| {
         replacements::next_step(old.side(), new.side(), panel.clock.today())
     };
@@ -212,27 +212,30 @@ async fn advance(panel: &Panel, replacement: Replacement) -> Result<Replacement>
     if is_standing(&old) && new.mandate().is_live() {
         act(panel, &replacement, step(&old, &new)).await?;
     }
-    Ok(Replacement { is_open: !old.authorization.state.has_ended(), charged_twice, ..replacement })
+    Ok(Replacement {
+        is_open: !old.authorization.state.has_ended() || !is_carried,
+        charged_twice,
+        ..replacement
+    })
 }
 
 /// A one-off amount belongs to the subscription, so it goes with its cycle to the new authorization.
+/// Returns false if that must be tried again.
 async fn carry_one_off(
     panel: &Panel,
     replacement: &Replacement,
     old: &BillingContext,
     new: &BillingContext,
-) -> Result<()> {
+) -> bool {
     let today = panel.clock.today();
-    let Some(one_off) = old.outlook(today).pending_one_offs().pop() else {
-        return Ok(());
-    };
+    let Some(one_off) = old.outlook(today).pending_one_offs().pop() else { return true };
     let cycle =
         old.subscription.replacing_cycle(old.mandate(), one_off.cycle).map(|(_, cycle)| cycle);
     if cycle.is_none()
         || cycle != target_cycle(&new.outlook(today)).ok()
         || !new.mandate().one_offs.is_empty()
     {
-        return Ok(());
+        return true;
     }
     let confirmed =
         Confirmations { drastic_amount: Some(one_off.amount), ..Confirmations::default() };
@@ -242,17 +245,17 @@ async fn carry_one_off(
         cycle,
         confirmed,
     };
-    // It is tried at each run. New terms that cannot take it, as a fixed amount cannot, keep their own price.
-    let _ = command
-        .run(
-            panel,
-            Submission::of_job(
-                replacement.user_id,
-                format!("one-off-{}", replacement.invitation_id),
-            ),
-        )
-        .await;
-    Ok(())
+    let submission =
+        Submission::of_job(replacement.user_id, format!("one-off-{}", replacement.invitation_id));
+    // New terms that cannot take it, as a fixed amount cannot, keep their own price.
+    !matches!(
+        command.run(panel, submission).await,
+        Err(Problem::Provider(_)
+            | Problem::Denied(_)
+            | Problem::OutcomeUnknown
+            | Problem::Unsettled
+            | Problem::Internal)
+    )
 }
 
 async fn act(panel: &Panel, replacement: &Replacement, step: Step) -> Result<()> {

@@ -114,7 +114,9 @@ async fn a_cycle_with_no_charge_is_listed_from_two_days_before() {
         .await;
     assert_eq!(open(&app).await, ["unregistered R$ 9,00"]);
     // Each stays until its invoice is settled, or its debit shows.
-app.go_to("30/03/2027", 9); app.sync().await; assert_eq!(open(&app).await, ["unregistered R$ 9,00"]);
+    app.go_to("30/03/2027", 9);
+    app.sync().await;
+    assert_eq!(open(&app).await, ["unregistered R$ 9,00"]);
 }
 
 #[tokio::test]

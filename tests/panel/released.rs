@@ -27,7 +27,7 @@ pub async fn open_on(name: &str, kind: ProviderKind, today: &str) -> (App, Value
         app.provider.ok(method.parse().unwrap(), &path, body).await;
     }
     app.go_to(today, 9);
-app.pass_minutes(5);
+    app.pass_minutes(5);
     app.admin.sign_in("admin@example.com", PASSWORD).await.unwrap();
     (app, known)
 }

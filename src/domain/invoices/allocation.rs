@@ -27,10 +27,21 @@ pub fn allocate(
     returns: &[Return],
     today: Day,
 ) {
+    for payment in payments.iter_mut() {
+        let gone: Money =
+            returns.iter().filter(|one| one.payment_id == payment.id).map(|one| one.amount).sum();
+        let newly_gone = (gone - payment.returned).max(Money::ZERO);
+        payment.returned_credit =
+            (payment.returned_credit + newly_gone.min(payment.credit)).min(gone);
+    }
     let returned = |payment: &Payment, counts: &dyn Fn(Option<bool>) -> bool| -> Money {
-        let own =
-            returns.iter().filter(|one| one.payment_id == payment.id && counts(one.debt_stands));
-        (own.map(|one| one.amount).sum::<Money>() + payment.handed_back).min(payment.amount)
+        let (mut sum, mut of_credit) = (payment.handed_back, payment.returned_credit);
+        for one in returns.iter().filter(|one| one.payment_id == payment.id) {
+            let part = one.amount.min(of_credit);
+            of_credit = of_credit - part;
+            sum = sum + if counts(one.debt_stands) { one.amount } else { part };
+        }
+        sum.min(payment.amount)
     };
     // Three sharings tell what each kind of return costs each invoice: with all returns taken out, with
     // those that staff forgave put back, and with the unanswered ones put back too.
@@ -107,8 +118,10 @@ fn share_out(
     mut funds: BTreeMap<PaymentId, Money>,
     limits: &[Option<Money>],
 ) -> Vec<Money> {
-    let mut lacking: BTreeMap<InvoiceId, Money> =
-        invoices.iter().filter_map(|invoice| Some((invoice.id, invoice.total()?))).collect();
+    let mut lacking: BTreeMap<InvoiceId, Money> = invoices
+        .iter()
+        .filter_map(|invoice| Some((invoice.id, invoice.total()? - invoice.forgiven())))
+        .collect();
     let share = |(allocation, limit): (&Allocation, &Option<Money>)| {
         let left = funds.entry(allocation.payment_id).or_default();
         // An invoice of unknown amount takes what it is given.
@@ -121,7 +134,7 @@ fn share_out(
     allocations.iter().zip(limits).map(share).collect()
 }
 
-/// Money counts first. A waiver or a write-off is for whatever it leaves.
+/// What staff forgave counts first, and then money. Any other waiver, or a write-off, is for what is left.
 fn settle(
     invoice: &mut Invoice,
     claim: Claim,
@@ -129,18 +142,20 @@ fn settle(
     (returned, return_waiver): (Money, Option<Waiver>),
     today: Day,
 ) {
-    let left = invoice.total().map_or(Money::ZERO, |total| total - paid - returned);
+    let left =
+        invoice.total().map_or(Money::ZERO, |total| total - invoice.forgiven() - paid - returned);
     let is_short = left > Money::ZERO || invoice.amount.is_none() && paid_by.is_empty();
+    let by_staff = invoice.waiver_note.as_ref().map(|_| Waiver::ByStaff);
     let waiver =
-        claim.waiver.or(invoice.waiver_note.as_ref().map(|_| Waiver::ByStaff)).filter(|_| is_short);
+        claim.waiver.or(by_staff.filter(|_| invoice.amount.is_none())).filter(|_| is_short);
     let is_written_off = is_short && waiver.is_none() && invoice.write_off_reason.is_some();
     let is_owed = is_short && waiver.is_none() && !is_written_off;
     let if_so = |applies: bool| if applies { left } else { Money::ZERO };
     invoice.paid = paid;
-    invoice.waived = returned + if_so(waiver.is_some());
+    invoice.waived = invoice.forgiven() + returned + if_so(waiver.is_some());
     invoice.written_off = if_so(is_written_off);
     invoice.balance = if_so(is_owed);
-    invoice.waiver = return_waiver.or(waiver);
+    invoice.waiver = return_waiver.or(waiver).or(by_staff);
     invoice.is_unpaid = is_owed && claim.has_failed;
     invoice.state = match is_owed {
         true if invoice.is_unpaid && invoice.due < today => InvoiceState::Overdue,
@@ -156,7 +171,8 @@ fn settle(
             && payment.charge_id == invoice.charge_id
             && payment.method != Method::Cash
     });
-    let in_cash = paid_by.iter().all(|payment| payment.method == Method::Cash);
+    // A provider is told of cash, which closes its page for the charge, so any cash decides this.
+    let in_cash = paid_by.iter().any(|payment| payment.method == Method::Cash);
     invoice.settled_by =
         (is_paid && !is_by_its_charge).then_some(if in_cash { Method::Cash } else { Method::Pix });
 }
@@ -196,6 +212,7 @@ mod tests {
                 note: None,
                 handed_back: Money::ZERO,
                 returned: Money::ZERO,
+                returned_credit: Money::ZERO,
                 credit: Money::ZERO,
             });
             let allocation = |target: &i64| Allocation {

@@ -79,11 +79,13 @@ pub struct Invoice {
     pub is_unpaid: bool,
     /// How it was paid in full, if not through its charge.
     pub settled_by: Option<Method>,
-    /// How many times it came to be owed again. It tells each round's events apart.
+    /// How many times it has left a settled state. It tells each round's events apart.
     pub reopenings: i64,
     /// An open item has counted it, and stays until it is settled or staff close that item.
     pub is_on_worklist: bool,
     pub waiver_note: Option<String>,
+    /// The balance that it had when staff waived it. Money that comes later is the payer's credit.
+    pub waiver_amount: Money,
     pub write_off_reason: Option<String>,
     /// The panel has asked the provider to mark its charge as received in cash.
     pub is_cash_reported: bool,
@@ -118,6 +120,7 @@ impl Invoice {
             reopenings: 0,
             is_on_worklist: false,
             waiver_note: None,
+            waiver_amount: Money::ZERO,
             write_off_reason: None,
             is_cash_reported: false,
         }
@@ -132,6 +135,11 @@ impl Invoice {
     /// Its amount with any late charges.
     pub fn total(&self) -> Option<Money> {
         self.amount.map(|amount| amount + self.late_fees)
+    }
+
+    /// What staff have waived of it.
+    pub fn forgiven(&self) -> Money {
+        self.waiver_amount.min(self.total().unwrap_or_default())
     }
 
     pub fn is_outstanding(&self) -> bool {

@@ -33,6 +33,8 @@ pub struct Payment {
     pub handed_back: Money,
     /// All that has gone back, or is on its way.
     pub returned: Money,
+    /// The part of the provider's returns that was credit when it went back, and so never paid an invoice.
+    pub returned_credit: Money,
     /// What is left after its allocations and returns.
     pub credit: Money,
 }

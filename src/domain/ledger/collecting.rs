@@ -112,12 +112,7 @@ impl StoredCharge {
 
 impl Ledger {
     pub fn receivable(&self, invoice: &Invoice, now: Moment) -> Receivable {
-        let unexplained = self
-            .payments
-            .iter()
-            .filter(|one| one.credit > Money::ZERO && !self.closed.contains(&self.credit_key(one)));
-        let has_credit =
-            unexplained.map(|one| one.credit).sum::<Money>() >= invoice.balance.max(1.into());
+        let has_credit = self.credit() >= invoice.balance.max(1.into());
         Receivable {
             charge: invoice
                 .charge_id

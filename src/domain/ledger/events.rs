@@ -343,13 +343,19 @@ impl Ledger {
             .latest_id
             .and_then(|id| subscription.mandate(id)?.authorization.id_rec.clone())
             .unwrap_or_default();
+        // Its cancellation may have been taken back after its day, with the same authorization.
+        let return_mark = Some(context.now.0.to_string()).filter(|_| {
+            was.state == Some(Ended)
+                && was.latest_id == Some(latest.id())
+                && was.leaves_on.is_some()
+        });
         let found = [
             // One that is heard of for the first time may have begun long ago.
             (!was_running
                 && is_running
                 && (was_approved_now
                     || was.state.is_some() && latest.authorization.invitation_id.is_some()))
-            .then(|| (EventType::SubscriptionActivated, String::new())),
+            .then(|| (EventType::SubscriptionActivated, return_mark.unwrap_or_default())),
             (was_running && is_running && was.latest_id != Some(latest.id()))
                 .then_some((EventType::SubscriptionChanged, replaced)),
             // A cancellation that was set and taken back has no pause left to tell it by.
@@ -361,7 +367,7 @@ impl Ledger {
                 .then(|| (EventType::SubscriptionResumed, context.now.day().iso() + &pause(false))),
             (is_running && leaves_on.is_some() && was.leaves_on != leaves_on)
                 .then(|| (EventType::SubscriptionEnding, pause(true))),
-            (was_running && state == Ended).then(|| (EventType::SubscriptionEnded, String::new())),
+            (was_running && state == Ended).then(|| (EventType::SubscriptionEnded, pause(true))),
         ];
         let event = |(kind, detail): (EventType, String)| Event {
             kind,

@@ -227,9 +227,11 @@ impl Ledger {
     }
 
     fn count_reopenings(&mut self, earlier: &[Invoice]) {
-        for invoice in self.invoices.iter_mut().filter(|invoice| invoice.is_outstanding()) {
-            invoice.reopenings +=
-                i64::from(earlier.iter().any(|was| was.id == invoice.id && !was.is_outstanding()));
+        for invoice in &mut self.invoices {
+            let was = earlier.iter().find(|was| was.id == invoice.id);
+            invoice.reopenings += i64::from(
+                was.is_some_and(|was| !was.is_outstanding() && was.state != invoice.state),
+            );
         }
     }
 
@@ -342,8 +344,15 @@ impl Ledger {
         billed.filter_map(|invoice| invoice.cycle_end).max()
     }
 
+    /// The payments with something left over. Closing a payment's item says that this has been dealt with.
+    pub fn payments_with_credit(&self) -> impl Iterator<Item = &Payment> {
+        self.payments
+            .iter()
+            .filter(|one| one.credit > Money::ZERO && !self.closed.contains(&self.credit_key(one)))
+    }
+
     pub fn credit(&self) -> Money {
-        self.payments.iter().map(|payment| payment.credit).sum()
+        self.payments_with_credit().map(|payment| payment.credit).sum()
     }
 
     /// Every subscription's debits due by `until`, soonest first.

@@ -56,11 +56,15 @@ impl Ledger {
                 known.charge_id == payment.charge_id
                     && (known.method == Method::Cash) == (payment.method == Method::Cash)
             };
-            let id = derived.iter().position(is_same).map_or_else(
-                || PaymentId(next(&mut ids.payment)),
-                |index| derived.remove(index).id,
-            );
-            self.payments.push(Payment { id, ..payment });
+            let payment = match derived.iter().position(is_same).map(|index| derived.remove(index))
+            {
+                Some(Payment { id, returned, returned_credit, credit, .. }) => {
+                    Payment { id, returned, returned_credit, credit, ..payment }
+                }
+                None => Payment { id: PaymentId(next(&mut ids.payment)), ..payment },
+            };
+            let id = payment.id;
+            self.payments.push(payment);
             if !self
                 .allocations
                 .iter()
@@ -100,6 +104,7 @@ impl Ledger {
             note: None,
             handed_back: Money::ZERO,
             returned: Money::ZERO,
+            returned_credit: Money::ZERO,
             credit: Money::ZERO,
         };
         let mut payments: Vec<Payment> = Vec::new();

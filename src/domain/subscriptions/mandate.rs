@@ -28,6 +28,8 @@ pub struct Mandate {
     /// False while only an event or a charge has named it.
     pub is_read: bool,
     pub was_approved: bool,
+    /// The panel is to create its charges, and has been stopped from doing so.
+    pub is_billing_stopped: bool,
     /// When it was seen to enter its present state.
     pub state_since: Option<Moment>,
     pub cancelled_at: Option<Moment>,

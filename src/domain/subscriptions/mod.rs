@@ -90,6 +90,18 @@ impl Subscription {
         })
     }
 
+    /// The authorizations that this one's link may show: those up to the last that took over from it. One
+    /// that the payer was invited to afresh has a link of its own, which may be in other hands.
+    pub fn seen_from<'a>(&'a self, mut mandate: &'a Mandate) -> &'a [Mandate] {
+        let was_approved = mandate.was_approved;
+        while let Some(next) = self.successor(mandate).filter(|_| was_approved) {
+            mandate = next;
+        }
+        let last = self.mandates.iter().position(|one| one.id() == mandate.id()).unwrap_or(0);
+        // A change of terms that was cancelled unanswered opens nothing of the subscription.
+        &self.mandates[if was_approved { 0 } else { last }..=last]
+    }
+
     /// Whether this is a change of terms that has not started, so that the old terms go on without it.
     pub fn is_pending_change(&self, mandate: &Mandate, today: Day) -> bool {
         let has_started = mandate.is_live() && mandate.terms().first_date <= Some(today);

@@ -97,6 +97,7 @@ impl Subscription {
                 cycle,
                 is_retry: false,
                 is_certain: cycle.alternative.is_none()
+                    && !mandate.is_billing_stopped
                     && !matches!(cycle.basis, Basis::UnknownMode | Basis::Elsewhere),
             }));
         }
@@ -166,9 +167,11 @@ impl Subscription {
             _ if status.state.is_upcoming() || status.is_being_debited(now) => {
                 (status.attempt_due, true, mandate.is_live() && !charge.is_stranded)
             }
-            _ => {
-                (mandate.expected_retry(charge, today)?, false, authorization.is_billed_by_panel())
-            }
+            _ => (
+                mandate.expected_retry(charge, today)?,
+                false,
+                authorization.is_billed_by_panel() && !mandate.is_billing_stopped,
+            ),
         };
         // Where one charge can be cancelled, the jobs do so for a cycle that is not to be debited.
         let is_unwanted = self.skips(cycle)

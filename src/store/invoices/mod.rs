@@ -84,11 +84,24 @@ impl Tx {
         update.bind(reason).bind(invoice.id).execute(&mut *self.db).await.map(drop)
     }
 
-    /// Forgives whatever its payments leave. `None` undoes that.
-    pub(crate) async fn set_waiver(&mut self, invoice: &Invoice, note: Option<&str>) -> Result<()> {
+    /// Forgives this much of it, for this reason. `None` undoes that.
+    pub(crate) async fn set_waiver(
+        &mut self,
+        invoice: &Invoice,
+        waiver: Option<(Money, &str)>,
+    ) -> Result<()> {
         self.touch_ledger(invoice.ledger_id);
-        let update = sqlx::query(checked!("UPDATE invoices SET waiver_note = ? WHERE id = ?"));
-        update.bind(note).bind(invoice.id).execute(&mut *self.db).await.map(drop)
+        let (amount, note) = waiver.unzip();
+        let update = sqlx::query(checked!(
+            "UPDATE invoices SET waiver_note = ?, waiver_amount = ? WHERE id = ?"
+        ));
+        update
+            .bind(note)
+            .bind(amount.unwrap_or_default())
+            .bind(invoice.id)
+            .execute(&mut *self.db)
+            .await
+            .map(drop)
     }
 
     pub(crate) async fn set_on_worklist(&mut self, invoice: &Invoice, is_on: bool) -> Result<()> {

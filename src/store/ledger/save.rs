@@ -133,12 +133,12 @@ impl Tx {
         )
         .await?;
         let upsert = checked!(
-            "INSERT INTO payments (id, ledger_id, method, day, amount, charge_id, sale_token, returned, credit)
+            "INSERT INTO payments (id, ledger_id, method, day, amount, charge_id, sale_token, returned, returned_credit, credit)
             SELECT p ->> 'id', p ->> 'ledger_id', p ->> 'method', p ->> 'day', p ->> 'amount', p ->> 'charge_id', p ->> 'sale_token',
-                p ->> 'returned', p ->> 'credit'
+                p ->> 'returned', p ->> 'returned_credit', p ->> 'credit'
             FROM (SELECT value AS p FROM jsonb_each(?)) WHERE true
-            ON CONFLICT DO UPDATE SET (method, day, amount, sale_token, returned, credit)
-                = (excluded.method, excluded.day, excluded.amount, excluded.sale_token, excluded.returned, excluded.credit)"
+            ON CONFLICT DO UPDATE SET (method, day, amount, sale_token, returned, returned_credit, credit)
+                = (excluded.method, excluded.day, excluded.amount, excluded.sale_token, excluded.returned, excluded.returned_credit, excluded.credit)"
         );
         self.for_each(upsert, &payments).await?;
         let (allocations, _) =

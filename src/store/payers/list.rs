@@ -58,7 +58,6 @@ impl Store {
         Ok(Listing { rows, paging: Paging { has_more: found > MATCHES_COUNTED, ..paging } })
     }
 
-    /// In the order of `payers`.
     pub(crate) async fn payer_of(&self, ledger: LedgerId) -> Result<Option<Payer>> {
         match ledger.payer() {
             Some(id) => self.payer(id).await,
@@ -66,6 +65,7 @@ impl Store {
         }
     }
 
+    /// In the order of `payers`.
     pub(crate) async fn with_ledgers(&self, payers: Vec<Payer>) -> Result<Vec<(Payer, Ledger)>> {
         let ids: Vec<LedgerId> = payers.iter().map(|payer| LedgerId::of_payer(payer.id)).collect();
         Ok(payers.into_iter().zip(self.ledgers(&ids).await?).collect())

@@ -65,8 +65,8 @@ pub fn overpaid() -> Advice {
             "The payer paid more than they owed, and has credit",
         ),
         t(
-            "Na página do pagador, use-o em uma cobrança em atraso, ou devolva-o. Ele não reduz o próximo débito.",
-            "On the payer's page, apply it to an overdue invoice, or give it back. It does not lower the next debit.",
+            "Na página do pagador, use-o em uma cobrança em atraso, ou devolva-o. Ele não reduz o próximo débito. Se era multa ou juros, encerre esta pendência, e ele deixa de ser crédito.",
+            "On the payer's page, apply it to an overdue invoice, or give it back. It does not lower the next debit. If it was a fine or interest, close this item, and it is no longer credit.",
         ),
     )
 }

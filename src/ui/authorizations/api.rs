@@ -44,8 +44,7 @@ pub struct AuthorizationView {
     pub coming: Vec<UpcomingCycle>,
     pub one_off: Option<OneOff>,
     pub plan_price: PlanPrice,
-    /// Its last date, or the end of the last cycle that its plan allows.
-    pub last_day: Option<Day>,
+
     /// The one that replaces it, and the one by which it replaced another.
     pub handovers: (Option<Replacement>, Option<Replacement>),
     /// The day on which a replacement would start.
@@ -96,7 +95,7 @@ pub async fn load_authorization(id: String) -> Result<AuthorizationView, Problem
             .take(CYCLES_SHOWN)
             .collect(),
         plan_price: mandate.plan_price(),
-        last_day: mandate.last_day(),
+
         one_off: forecast.pending_one_offs().pop(),
         handover_date: replacements::first_date(mandate.side(), today),
         first_billable: billing::first_billable(

@@ -72,5 +72,6 @@ pub fn credit_table(ledger: &Ledger) -> AnyView {
         );
         view! { <tr><td>{what}</td> <td class="figure">{payment.credit.to_string()}</td> <td><div class="actions end">{way_back}</div></td></tr> }.into_any()
     };
-    view! { <Table head=head.into_any() rows=ledger.payments.iter().filter(|payment| payment.credit > Money::ZERO).map(row).collect() /> }.into_any()
+    view! { <Table head=head.into_any() rows=ledger.payments_with_credit().map(row).collect() /> }
+        .into_any()
 }

@@ -1,3 +1,4 @@
+#[cfg(feature = "ssr")]
 use crate::domain::invoices::InvoiceState;
 use leptos::prelude::*;
 
@@ -73,6 +74,7 @@ impl Toned for PayerState {
     }
 }
 
+#[cfg(feature = "ssr")]
 impl Toned for InvoiceState {
     fn tone(&self) -> Tone {
         match self {

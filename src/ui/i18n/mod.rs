@@ -19,6 +19,8 @@ macro_rules! tp {
 }
 
 mod audit_labels;
+#[cfg(feature = "ssr")]
+mod billing_names;
 mod faults;
 mod findings;
 mod names;

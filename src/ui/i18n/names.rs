@@ -12,7 +12,6 @@ use crate::{
         charges::{ChargeState, ChargeSubstate, RefundState},
         events::{EventKind, EventOutcome},
         imports::{ImportState, Verdict},
-        invoices::{InvoiceState, Method, Waiver},
         mail::{MessageKind, MessageState},
         pauses::ChurnReason,
         payers::{Age, PayerState},
@@ -20,7 +19,6 @@ use crate::{
         pricing::{Basis, Mode, ModeSource},
         reports::{Month, MovementKind, revenue::RevenuePart, statement::DifferenceKind},
         status::{Collection, Environment},
-        subscriptions::SubscriptionState,
     },
     ui::protocol::Notice,
 };
@@ -36,6 +34,9 @@ macro_rules! names {
         }
     )+};
 }
+
+#[cfg(feature = "ssr")]
+pub(super) use names;
 
 names! {
     AuthorizationState {
@@ -58,31 +59,6 @@ names! {
         Failed => "Falhou", "Failed";
         Cancelled => "Cancelada", "Cancelled";
         Paid => "Paga", "Paid";
-    }
-    InvoiceState {
-        Open => "A vencer", "Open";
-        Overdue => "Em atraso", "Overdue";
-        Paid => "Paga", "Paid";
-        Waived => "Dispensada", "Waived";
-        WrittenOff => "Baixada como perda", "Written off";
-    }
-    Waiver {
-        Paused => "Ciclo pausado", "A paused cycle";
-        Cancelled => "Cancelada pela empresa, ou após o fim da recorrência", "Cancelled by the company, or after the subscription ended";
-        ByStaff => "O restante foi dispensado", "The rest was waived";
-        Returned => "O valor devolvido não é mais devido", "What went back is no longer owed";
-        Undecided => "Diga nas pendências se o valor devolvido ainda é devido", "Say in the worklist whether what went back is still owed";
-    }
-    Method {
-        Debit => "Pix Automático", "Pix Automático";
-        Pix => "Pix", "Pix";
-        Cash => "Recebido por fora", "Received outside";
-    }
-    SubscriptionState {
-        Pending => "Aguardando pagador", "Awaiting payer";
-        Active => "Ativa", "Active";
-        Paused => "Pausada", "Paused";
-        Ended => "Encerrada", "Ended";
     }
     ChargeSubstate {
         Retrying => "Em nova tentativa", "Being retried";

@@ -83,7 +83,7 @@ fn content((mut plans, old): (Vec<PricedPlan>, AuthorizationView)) -> AnyView {
         .with(Field::Variable, own.mode == Some(Mode::Variable))
         .with_some(Field::Amount, terms.amount.filter(|amount| *amount > Money::ZERO))
         .with_some(Field::JoiningFee, token)
-        .with_some(Field::LastDate, old.last_day)
+        .with_some(Field::LastDate, terms.last_date)
         .with_some(Field::Retries, terms.retries)
         .with(Field::FirstDate, boundary);
     let introduction = t(

@@ -24,7 +24,8 @@ use crate::{domain::subscriptions::Mandate, workflows::subscriptions::cancellati
 pub(crate) enum Reach {
     /// Nothing: another authorization of its subscription goes on.
     Authorization,
-    /// The whole subscription ends. For a change of terms that has not started, only that is withdrawn.
+    /// The whole subscription ends, if this is its current authorization. Any other goes alone, so a
+    /// change of terms that has not started is only withdrawn.
     Subscription,
 }
 
@@ -103,12 +104,13 @@ pub(super) async fn send_cancellation(
         reason: reason.clone(),
     };
     let subscription = panel.store.subscription_of(before.id).await?;
-    let is_pending_change = subscription
-        .pending_change(panel.clock.today())
-        .is_some_and(|change| change.id() == before.id);
+    let today = panel.clock.today();
+    let is_pending_change =
+        subscription.pending_change(today).is_some_and(|change| change.id() == before.id);
+    let ends_all = reach == Reach::Subscription && subscription.current(today).id() == before.id;
     let goes_too = |other: &&Mandate| match other.id() == before.id {
         true => is_pending_change,
-        false => reach == Reach::Subscription && !is_pending_change && other.is_open(),
+        false => ends_all && other.is_open(),
     };
     // All before the call, so that it is kept if the answer is lost.
     let mut tx = panel.store.write().await?;

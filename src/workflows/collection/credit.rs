@@ -39,7 +39,7 @@ async fn allocate(request: Request, number: ChargeId) -> Result<ChangeId> {
         .filter(|amount| *amount > Money::ZERO)
         .ok_or(Problem::WrongState)?;
     let (mut tx, mut applied) = (panel.store.write().await?, Money::ZERO);
-    for payment in ledger.payments.iter().filter(|payment| payment.credit > Money::ZERO) {
+    for payment in ledger.payments_with_credit() {
         if applied < amount {
             tx.allocate((ledger.id, payment.id), debt.invoice.id).await?;
             applied = applied + payment.credit;

@@ -98,7 +98,8 @@ async fn record(request: Request, command: ReceiveOutside) -> Result<ChangeId> {
     };
     tx.record_payment(&payment, &paid).await?;
     if command.waives_rest && amount < invoice.balance {
-        tx.set_waiver(invoice, Some(&note)).await?;
+        tx.set_waiver(invoice, Some((invoice.forgiven() + invoice.balance - amount, &note)))
+            .await?;
     }
     tx.commit().await?;
     Ok(change)

@@ -4,14 +4,14 @@ pub(super) mod linking;
 pub mod payer_links;
 pub(crate) mod subscription;
 
-use crate::domain::{form::line, ids::SubscriptionId};
+use crate::domain::{form::line, ids::SubscriptionId, replacements::REASON};
 use std::time::Duration;
 
 use super::{
     Panel, Result,
     accounts::secrets::{random_token, readable},
     changes::{Request, run_idempotent, submission::Submission},
-    replacements, sync,
+    replacements, subscriptions, sync,
     sync::merge,
 };
 use crate::domain::{
@@ -158,6 +158,14 @@ pub(super) async fn check_out(request: Request, command: Invite) -> Result<Chang
         Some(earlier) => Some(panel.store.subscription_id_of(earlier).await?),
         None => resumed,
     };
+    // Were both approved, each would debit the same cycles.
+    let mut superseded: Vec<AuthorizationId> = Vec::new();
+    if let Some(id) = resumed {
+        let earlier = subscriptions::load(panel, id).await?.mandates;
+        superseded.extend(
+            earlier.iter().filter(|one| one.is_open() && !one.is_live()).map(|one| one.id()),
+        );
+    }
     let now = panel.clock.now();
     let mut tx = panel.store.write().await?;
     // A checkout that never reached the provider does not use up its reference.
@@ -191,6 +199,9 @@ pub(super) async fn check_out(request: Request, command: Invite) -> Result<Chang
             (&token, renewal),
         )
         .await?;
+    for earlier in superseded {
+        tx.add_cancellation(earlier, change, REASON).await?;
+    }
     if let Some((old, boundary)) = replaced {
         tx.add_replacement(id, old).await?;
         tx.set_boundary(id, boundary).await?;

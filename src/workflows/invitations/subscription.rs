@@ -12,7 +12,7 @@ use crate::{
         authorizations::{Authorization, AuthorizationState},
         changes::Intent,
         form::{Fault, Field},
-        ids::ChargeId,
+        ids::{ChargeId, InvoiceId},
         invitations::{Invitation, InvitationTerms, Offer, payer_link::Stage},
         invoices::Invoice,
         ledger::{Receivable, paid_until},
@@ -45,6 +45,8 @@ pub struct Subscription {
     pub(crate) payments: Vec<Receivable>,
     /// Oldest first.
     pub(crate) debts: Vec<Receivable>,
+    /// Every invoice that the link shows.
+    pub(crate) invoices: Vec<InvoiceId>,
     /// Paying needs an e-mail address, and none is known.
     pub lacks_email: bool,
     /// Only until the first cycle, when the payer has just come from the merchant's site.
@@ -63,14 +65,19 @@ pub async fn open(panel: &Panel, token: &str) -> Result<Option<Subscription>> {
         .ledger_of_authorization(invitation.authorization_id)
         .await?
         .ok_or(Problem::NotFound)?;
-    let (own, mut last) = ledger.mandate(invitation.authorization_id).ok_or(Problem::NotFound)?;
+    let (own, mandate) = ledger.mandate(invitation.authorization_id).ok_or(Problem::NotFound)?;
     if !matches!(opened.stage, Stage::Approved | Stage::Ended) {
         return Ok(None);
     }
-    // A change of terms that was cancelled unanswered opens nothing of the subscription.
-    let is_its_own =
-        |invoice: &&Invoice| last.was_approved || invoice.authorization_id == Some(last.id());
-    let invoices: Vec<&Invoice> = ledger.invoices_of(own.id).filter(is_its_own).collect();
+    let seen = own.seen_from(mandate);
+    let last = seen.last().unwrap_or(mandate);
+    let is_up_to_date =
+        mandate.was_approved && seen.iter().any(|one| one.id() == own.latest().id());
+    let is_shown = |invoice: &&Invoice| match invoice.authorization_id {
+        Some(id) => seen.iter().any(|one| one.id() == id),
+        None => is_up_to_date,
+    };
+    let invoices: Vec<&Invoice> = ledger.invoices_of(own.id).filter(is_shown).collect();
     let mut debts: Vec<Receivable> = Vec::new();
     for invoice in invoices.iter().filter(|invoice| invoice.is_unpaid) {
         debts.push(collection::receivable(panel, &ledger, invoice).await?);
@@ -80,11 +87,7 @@ pub async fn open(panel: &Panel, token: &str) -> Result<Option<Subscription>> {
         .rev()
         .map(|invoice| ledger.receivable(invoice, panel.clock.now()))
         .filter(|one| one.receipted().next().is_some());
-    let (shown, is_approved) =
-        (if last.was_approved { own.latest() } else { last }, last.was_approved);
-    while let Some(next) = own.successor(last) {
-        last = next;
-    }
+    let shown = if is_up_to_date { own.latest() } else { last };
     let terms = store
         .sign_up_link_of(shown.terms().plan_provider_id.as_deref().unwrap_or_default())
         .await?;
@@ -92,13 +95,14 @@ pub async fn open(panel: &Panel, token: &str) -> Result<Option<Subscription>> {
         && store.is_sign_up(invitation.id).await?;
     let mut subscription = Subscription {
         paid_until: paid_until(invoices.iter().copied()),
-        next_debit: own.next_debits(panel.clock.now(), 1).pop().filter(|_| is_approved),
+        next_debit: own.next_debits(panel.clock.now(), 1).pop().filter(|_| is_up_to_date),
         lacks_email: store.email_for(shown.id()).await?.is_none(),
         return_url: terms.and_then(|link| link.terms.return_url).filter(|_| is_new),
         new_offer: None,
         successor: None,
         authorization: shown.authorization.clone(),
         payments: paid.take(PAYMENTS_SHOWN).collect(),
+        invoices: invoices.iter().map(|invoice| invoice.id).collect(),
         invitation,
         debts,
     };
@@ -258,10 +262,8 @@ pub async fn pay(
 
 /// An invoice of this link's that has had money.
 pub(crate) async fn payment(panel: &Panel, token: &str, number: ChargeId) -> Result<Receivable> {
-    let own = open(panel, token).await?.ok_or(Problem::NotFound)?.authorization;
-    let (ledger, paid) = collection::with_ledger(panel, number).await?;
-    let (subscription, mandate) = ledger.mandate(own.id).ok_or(Problem::NotFound)?;
-    let is_its_own = paid.invoice.subscription_id == Some(subscription.id)
-        && (mandate.was_approved || paid.invoice.authorization_id == Some(own.id));
+    let shown = open(panel, token).await?.ok_or(Problem::NotFound)?.invoices;
+    let paid = collection::load(panel, number).await?;
+    let is_its_own = shown.contains(&paid.invoice.id);
     if is_its_own && paid.receipted().next().is_some() { Ok(paid) } else { Err(Problem::NotFound) }
 }

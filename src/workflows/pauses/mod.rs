@@ -10,7 +10,7 @@ use super::{
 };
 use crate::domain::{
     ledger::{Ledger, paid_until},
-    replacements::REASON,
+    replacements::{Calendars, REASON},
     subscriptions::Subscription,
 };
 use crate::{
@@ -172,11 +172,27 @@ impl Pause {
                     })
                     .next_back()
                     .ok_or(Problem::NoCycleLeft)?;
+                // In the old calendar, it skips the same cycles whether or not a change of due day goes through.
+                let both = subscription
+                    .pending_change(schedule.now.day())
+                    .filter(|new| new.is_live())
+                    .and_then(|new| {
+                        Calendars::of(
+                            &subscription.predecessor(new)?.authorization,
+                            &new.authorization,
+                        )
+                    });
+                let as_old = |day: Day| {
+                    both.filter(|both| {
+                        day >= both.new.first && both.old.frequency == both.new.frequency
+                    })
+                    .map_or(day, |both| both.old_cycle(day))
+                };
                 let mut tx = store.write().await?;
                 tx.add_pause(
                     &subscription,
                     (request.origin.user, schedule.now),
-                    (since, Some(until)),
+                    (as_old(since), Some(as_old(until))),
                     PAUSE_REASON,
                 )
                 .await?;

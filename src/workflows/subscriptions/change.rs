@@ -75,7 +75,7 @@ impl ChangeTerms {
             amount: amount.ok_or(Problem::at(Field::Amount, Fault::Required))?,
             frequency,
             first_date: first_date.ok_or(Problem::at(Field::DueDay, Fault::Choice))?,
-            last_date: subscription.current(today).last_day(),
+            last_date: own.particulars.last_date,
             first_payment: can
                 .needs_first_payment
                 .then(|| Money::from_centavos(TOKEN_FIRST_PAYMENT_CENTAVOS)),

@@ -59,7 +59,9 @@ async fn every_route_takes_exactly_its_roles_and_no_cookie_and_masks_for_viewers
     for role in Role::ALL {
         let (api, mut everything) = (gym.api(*role).await, String::new());
         for ((path, method), least) in &least {
-            let path = path.replace("subscriptions/{id}/", "subscriptions/0/").replace("authorizations/{id}", &format!("authorizations/{id_rec}"))
+            let path = path
+                .replace("subscriptions/{id}/", "subscriptions/0/")
+                .replace("authorizations/{id}", &format!("authorizations/{id_rec}"))
                 .replace("{id}", "1");
             let method: Method = method.to_uppercase().parse().unwrap();
             let (status, body) = answer(

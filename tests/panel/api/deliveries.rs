@@ -12,10 +12,10 @@ async fn start() -> (Gym, Receiver) {
 async fn an_address_that_fails_is_tried_for_three_days_and_goes_on_the_worklist() {
     let (gym, receiver) = start().await;
     receiver.answer(Some(307));
-// A refusal is one event, where an approval is two.
-gym.invite(&gym.plan, &[]).await.unwrap();
-let id = gym.last_authorization().await;
-gym.as_payer(&id, "reject").await;
+    // A refusal is one event, where an approval is two.
+    gym.invite(&gym.plan, &[]).await.unwrap();
+    let id = gym.last_authorization().await;
+    gym.as_payer(&id, "reject").await;
     let (began, mut minutes) = (gym.panel.clock.now(), Vec::new());
     let mut received = Vec::new();
     for wait in [0, 1, 2, 4, 31, 121, 301, 601, 841, 1201, 1000, 441, 2000] {

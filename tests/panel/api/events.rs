@@ -20,7 +20,9 @@ async fn told(api: &Api) -> Vec<String> {
     events
         .iter()
         .map(line)
-        .filter(|line| line.starts_with("authorization") || line.starts_with("charge") && !line.ends_with('-'))
+        .filter(|line| {
+            line.starts_with("authorization") || line.starts_with("charge") && !line.ends_with('-')
+        })
         .collect()
 }
 

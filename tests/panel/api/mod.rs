@@ -15,7 +15,9 @@ use reqwest::{Method, RequestBuilder};
 
 use crate::support::*;
 
-pub struct Api { pub url: String, pub token: String,
+pub struct Api {
+    pub url: String,
+    pub token: String,
 }
 
 impl App {

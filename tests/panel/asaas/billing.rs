@@ -236,8 +236,13 @@ async fn a_cancelled_authorization_is_billed_no_more_and_its_debit_is_read_again
             format!("17/03/2027 {} R$ 15,00", if keeps_debits { "scheduled" } else { "cancelled" })
         );
         app.live_until("20/04/2027").await;
-// A debit that runs after all is listed, to be refunded.
-assert_eq!((billed(&app, &id).await.len(), worklist(&app).await.len()), (1, usize::from(keeps_debits))); } }
+        // A debit that runs after all is listed, to be refunded.
+        assert_eq!(
+            (billed(&app, &id).await.len(), worklist(&app).await.len()),
+            (1, usize::from(keeps_debits))
+        );
+    }
+}
 
 #[tokio::test]
 async fn a_repricing_charges_each_cycle_once_whenever_it_is_approved() {

@@ -65,15 +65,20 @@ async fn said_to_be_for_the_charge_it_pays_it_until_reopened_or_refunded() {
     call(&app, &format!("/payments/{payment}/refund"), json!({ "value": 14 })).await;
     app.sync_everything().await;
     let key = app.key_of("refunded-elsewhere").await;
-app.admin.post("attention/close", &[("id", &key), ("reason", "Ainda deve"), ("debt_stands", "true")]).await.unwrap();
-assert!(!app.ledger(&id).await[1].contains("paid"));
-assert_eq!(app.causes().await, ["failed R$ 14,00"]);
+    app.admin
+        .post("attention/close", &[("id", &key), ("reason", "Ainda deve"), ("debt_stands", "true")])
+        .await
+        .unwrap();
+    assert!(!app.ledger(&id).await[1].contains("paid"));
+    assert_eq!(app.causes().await, ["failed R$ 14,00"]);
 }
 
 #[tokio::test]
 async fn a_smaller_pix_cannot_be_taken_for_the_whole_charge_and_nobody_is_told_to_collect() {
     let (app, id, _) = paid_to_the_key(1000).await;
-    assert_shows(&app.item_dialog("unmatched").await, "da qual ficam faltando R$ 5,00"); app.live_until("26/03/2027").await; let dialog = app.item_dialog("failed").await;
+    assert_shows(&app.item_dialog("unmatched").await, "da qual ficam faltando R$ 5,00");
+    app.live_until("26/03/2027").await;
+    let dialog = app.item_dialog("failed").await;
     assert_shows(&dialog, "Aguarde antes de cobrar");
     assert_hides(&dialog, "wa.me");
     answer(&app, &id, "false").await.unwrap();

@@ -11,6 +11,8 @@ on_both_providers!(
     a_plan_that_variable_payers_follow_keeps_its_frequency,
     a_one_off_amount_goes_with_a_change_of_bank,
     inviting_again_on_another_plan_clears_the_item,
+    inviting_again_twice_leaves_one_invitation,
+    a_pause_keeps_its_cycle_when_a_change_of_due_day_is_withdrawn,
 );
 
 /// On 13 March, with the debit of the 17th scheduled, a change to R$ 60 from April.
@@ -156,7 +158,8 @@ async fn a_plan_that_variable_payers_follow_keeps_its_frequency(kind: ProviderKi
         ("title", "Musculação"),
         ("retries", "true"),
         ("enabled", "true"),
-        ("occurrences", if office.is_asaas { "" } else { "0" }), ("frequency", "quarterly"),
+        ("occurrences", if office.is_asaas { "" } else { "0" }),
+        ("frequency", "quarterly"),
         ("amount", "140"),
         ("confirm", "14000"),
     ];
@@ -208,4 +211,38 @@ async fn inviting_again_on_another_plan_clears_the_item(kind: ProviderKind) {
         fields(&office.subscription(&old).await, "state plan paid_until"),
         format!("active {other} 2027-04-16")
     );
+}
+
+async fn inviting_again_twice_leaves_one_invitation(kind: ProviderKind) {
+    let office = Office::open(kind).await;
+    let old = office.join(&[]).await;
+    office.live_until("20/03/2027").await;
+    office.as_payer(&old, "cancel").await;
+    office.live_until("21/03/2027").await;
+    let mut form = office.form_to_invite_again("cancelled").await;
+    office.send_invitation(&form).await.unwrap();
+    let first = office.last_authorization().await;
+    form["key"] = json!("another tab");
+    office.send_invitation(&form).await.unwrap();
+    let second = office.last_authorization().await;
+    office.sync().await;
+    assert!(!office.authorization(&first).await.state.awaits_payer());
+    office.as_payer(&second, "approve").await;
+    office.live_until("18/04/2027").await;
+    // The first link was sent before any of this, and shows none of it.
+    let page = office.admin.page(&office.payer_link(1).await).await;
+    assert_shows(&page, "Recibo de 17/03/2027");
+    assert_hides(&page, "Recibo de 17/04/2027");
+    assert_eq!(office.paid_days(&second).await, ["17/04/2027"]);
+}
+
+async fn a_pause_keeps_its_cycle_when_a_change_of_due_day_is_withdrawn(kind: ProviderKind) {
+    let office = Office::open(kind).await;
+    let old = office.join(&[]).await;
+    office.live_until("20/03/2027").await;
+    let new = office.change(&old, json!({ "due_day": 22 }), true).await;
+    office.act_on(&old, "pause", json!({ "cycles": 1 })).await;
+    assert_eq!(office.upcoming(&old).await[0], "2027-05-22 15.00");
+    office.api.post(&format!("authorizations/{new}/cancel"), json!({ "reason": "Desistiu" })).await;
+    assert_eq!(office.upcoming(&old).await[0], "2027-05-17 15.00");
 }

@@ -57,7 +57,12 @@ impl Office {
     /// Like `2027-03-17 15.00`.
     async fn upcoming(&self, id_rec: &str) -> Vec<String> {
         let own = self.subscription(id_rec).await;
-        own["upcoming"].as_array().unwrap().iter().map(|debit| fields(debit, "due amount")).collect()
+        own["upcoming"]
+            .as_array()
+            .unwrap()
+            .iter()
+            .map(|debit| fields(debit, "due amount"))
+            .collect()
     }
 
     /// Those of its subscription's cycles, oldest first.
@@ -71,7 +76,11 @@ impl Office {
 
     /// Like `2027-03-17 overdue 15.00`, with the balance last.
     async fn balances(&self, id_rec: &str) -> Vec<String> {
-        self.invoices(id_rec).await.iter().map(|invoice| fields(invoice, "due state balance")).collect()
+        self.invoices(id_rec)
+            .await
+            .iter()
+            .map(|invoice| fields(invoice, "due state balance"))
+            .collect()
     }
 
     async fn first_invoice(&self, id_rec: &str) -> String {
@@ -91,7 +100,14 @@ impl Office {
 
     async fn cash(&self, invoice: &str, amount: &str, more: &[(&str, &str)]) {
         let today = self.panel.clock.today().to_string();
-        let form = [("id", invoice), ("day", &today), ("amount", amount), ("reason", "Em dinheiro"), ("seen", "true"), ("confirm", "true")];
+        let form = [
+            ("id", invoice),
+            ("day", &today),
+            ("amount", amount),
+            ("reason", "Em dinheiro"),
+            ("seen", "true"),
+            ("confirm", "true"),
+        ];
         self.admin.post("charges/receive-outside", &[&form, more].concat()).await.unwrap();
     }
 
@@ -99,14 +115,21 @@ impl Office {
     async fn stray_pix(&self, id_rec: &str, centavos: i64) -> String {
         let provider = &self.provider;
         let sale = if self.is_asaas {
-            let own = provider.ok(Method::GET, &format!("/v3/pix/automatic/authorizations/{id_rec}"), json!({})).await;
-            provider.control("pix", json!({ "customer": own["customerId"], "centavos": centavos })).await["id"].take()
+            let own = provider
+                .ok(Method::GET, &format!("/v3/pix/automatic/authorizations/{id_rec}"), json!({}))
+                .await;
+            provider
+                .control("pix", json!({ "customer": own["customerId"], "centavos": centavos }))
+                .await["id"]
+                .take()
         } else {
-            let amount: Value = format!("{}.{:02}", centavos / 100, centavos % 100).parse().unwrap();
+            let amount: Value =
+                format!("{}.{:02}", centavos / 100, centavos % 100).parse().unwrap();
             let shopper = json!({ "email": "marina@example.com", "document": { "type": "CPF", "number": CPF } });
             let reference = format!("PIX-{}", self.panel.clock.now().0);
             let checkout = json!({ "currency": "BRL", "amount": amount, "referenceCode": reference, "shopper": shopper });
-            let sale = provider.api(Method::POST, "checkout", checkout).await["response"]["uuid"].take();
+            let sale =
+                provider.api(Method::POST, "checkout", checkout).await["response"]["uuid"].take();
             provider.control(&format!("sales/{}/pay", text(&sale)), json!({})).await;
             sale
         };
@@ -117,11 +140,15 @@ impl Office {
 
     /// The payer opens an invoice's link, and pays what it asks.
     async fn pay_by_link(&self, invoice: &str) {
-        self.admin.post("charges/create-link", &[("id", invoice), ("email", "marina@example.com")]).await.unwrap();
+        self.admin
+            .post("charges/create-link", &[("id", invoice), ("email", "marina@example.com")])
+            .await
+            .unwrap();
         let link = self.api.get(&format!("invoices/{invoice}")).await["payment_link"].take();
         self.press(text(&link).strip_prefix(&self.url).unwrap()).await;
         let (list, id) = if self.is_asaas { ("payments", "id") } else { ("sales", "uuid") };
-        let sale = self.provider.look("state").await[list].as_array().unwrap().last().unwrap()[id].clone();
+        let sale =
+            self.provider.look("state").await[list].as_array().unwrap().last().unwrap()[id].clone();
         self.provider.control(&format!("{list}/{}/pay", text(&sale)), json!({})).await;
         self.deliver().await;
         self.sync().await;
@@ -129,18 +156,41 @@ impl Office {
 
     async fn close(&self, cause: &str, answer: &[(&str, &str)]) {
         let key = self.key_of(cause).await;
-        self.admin.post("attention/close", &[&[("id", key.as_str()), ("reason", "Conferido")], answer].concat()).await.unwrap();
+        self.admin
+            .post(
+                "attention/close",
+                &[&[("id", key.as_str()), ("reason", "Conferido")], answer].concat(),
+            )
+            .await
+            .unwrap();
     }
 
     async fn new_plan(&self, title: &str, terms: &[(&str, &str)]) -> String {
-        let usual = [("title", title), ("amount", "100"), ("frequency", "monthly"), ("retries", "true"), ("enabled", "true")];
+        let usual = [
+            ("title", title),
+            ("amount", "100"),
+            ("frequency", "monthly"),
+            ("retries", "true"),
+            ("enabled", "true"),
+        ];
         self.admin.post("plans/create", &[&usual, terms].concat()).await.unwrap();
-        self.panel.store.plans().await.unwrap().into_iter().find(|plan| plan.name() == title).unwrap().provider_id
+        self.panel
+            .store
+            .plans()
+            .await
+            .unwrap()
+            .into_iter()
+            .find(|plan| plan.name() == title)
+            .unwrap()
+            .provider_id
     }
 
     /// Those whose type starts with `prefix`, in order.
     async fn events(&self, prefix: &str) -> Vec<String> {
         let all = self.api.all("events?limit=100").await;
-        all.iter().filter(|event| event["data"]["amount"] != "0.01").filter_map(|event| text(&event["type"]).strip_prefix(prefix).map(str::to_owned)).collect()
+        all.iter()
+            .filter(|event| event["data"]["amount"] != "0.01")
+            .filter_map(|event| text(&event["type"]).strip_prefix(prefix).map(str::to_owned))
+            .collect()
     }
 }

@@ -12,6 +12,9 @@ on_both_providers!(
     a_stray_pix_is_matched_against_open_invoices_alone,
     a_stray_pix_finds_a_debt_under_a_cancelled_authorization,
     a_write_off_is_told_and_is_not_to_be_collected,
+    a_refund_out_of_credit_forgives_nothing,
+    cash_and_a_pix_together_close_the_providers_page,
+    closed_credit_pays_nothing,
 );
 
 #[tokio::test]
@@ -297,8 +300,11 @@ async fn a_stray_pix_finds_a_debt_under_a_cancelled_authorization(kind: Provider
     }
     office.deliver().await;
     // The simulator's events would tell of the debit that the patch hides.
-office.provider.set(json!({ "drop_webhooks_percent": 100 })).await;
-office.live_until("19/03/2027").await; office.deliver().await; office.provider.set(json!({ "drop_webhooks_percent": 0 })).await; office.as_payer(&id, "cancel").await;
+    office.provider.set(json!({ "drop_webhooks_percent": 100 })).await;
+    office.live_until("19/03/2027").await;
+    office.deliver().await;
+    office.provider.set(json!({ "drop_webhooks_percent": 0 })).await;
+    office.as_payer(&id, "cancel").await;
     office.live_until("20/03/2027").await;
     assert_eq!(office.balances(&id).await, ["2027-03-17 overdue 15.00"]);
     office.stray_pix(&id, 1500).await;
@@ -435,7 +441,61 @@ async fn a_first_payment_on_the_first_cycles_day_pays_that_cycle() {
     });
     office.live_until("03/03/2027").await;
     office.hear("", json!({ "id": "evt_twin", "event": "PAYMENT_OVERDUE", "dateCreated": "2027-03-02 00:10:00", "payment": twin })).await;
-    assert_eq!(office.ledger(&id).await, ["01/03/2027 paid R$ 50,00", "01/03/2027 failed R$ 50,00"]);
+    assert_eq!(
+        office.ledger(&id).await,
+        ["01/03/2027 paid R$ 50,00", "01/03/2027 failed R$ 50,00"]
+    );
     assert_eq!(office.balances(&id).await, ["2027-03-01 paid 0.00"]);
     assert_eq!(office.causes().await, NO_ITEMS);
+}
+
+async fn a_refund_out_of_credit_forgives_nothing(kind: ProviderKind) {
+    let office = Office::open(kind).await;
+    let id = office.join(&[]).await;
+    office.set_funds(&id, false).await;
+    office.live_until("18/03/2027").await;
+    let invoice = office.first_invoice(&id).await;
+    office.cash(&invoice, "5", &[]).await;
+    office.set_funds(&id, true).await;
+    office.live_until("25/03/2027").await;
+    assert_eq!(office.causes().await, ["paid-twice R$ 5,00"]);
+    let refund = format!("charges/{}/refund", office.last_charge(&id).await.id);
+    office.api.post(&refund, json!({ "amount": "5.00", "reason": "Pago a mais" })).await;
+    office.live_until("26/03/2027").await;
+    office.admin.post("charges/undo-outside", &[("id", &invoice)]).await.unwrap();
+    assert_eq!(office.balances(&id).await, ["2027-03-17 overdue 5.00"]);
+}
+
+#[tokio::test]
+async fn a_retry_after_the_rest_was_waived_is_all_credit() {
+    let office = Office::open(ProviderKind::PayMee).await;
+    let id = office.join(&[("amount", "256")]).await;
+    office.set_funds(&id, false).await;
+    office.live_until("18/03/2027").await;
+    office.cash(&office.first_invoice(&id).await, "150", &[("waive_rest", "true")]).await;
+    office.set_funds(&id, true).await;
+    office.live_until("25/03/2027").await;
+    assert_eq!(office.causes().await, ["paid-twice R$ 256,00"]);
+}
+
+async fn cash_and_a_pix_together_close_the_providers_page(kind: ProviderKind) {
+    let (office, id) = Office::with_debt(kind, "256").await;
+    let invoice = office.first_invoice(&id).await;
+    office.cash(&invoice, "150", &[]).await;
+    office.pay_by_link(&invoice).await;
+    office.live_until("21/03/2027").await;
+    assert_eq!(
+        office.provider.received("POST", "/receiveInCash").await.len(),
+        usize::from(office.is_asaas)
+    );
+    assert_eq!(fields(&office.invoices(&id).await[0], "state paid"), "paid 256.00");
+    assert_eq!(office.causes().await, NO_ITEMS);
+}
+
+async fn closed_credit_pays_nothing(kind: ProviderKind) {
+    let (office, _, invoices) = four_debts(kind).await;
+    office.cash(&invoices[0], "65", &[]).await;
+    office.close("overpaid", &[]).await;
+    let applied = office.admin.post("invoices/apply-credit", &[("id", &invoices[1])]).await;
+    assert_eq!(applied, Err(Problem::WrongState));
 }

@@ -105,10 +105,20 @@ impl History {
             (self.gym.panel.clock.today(), self.dice.random_range(0..self.promises.len()));
         let own = self.gym.authorization(&self.promises[index].id_rec).await;
         let store = &self.gym.panel.store;
-let replacements = [store.replacement_from(own.id).await.unwrap(), store.replacement_to(own.id).await.unwrap()];
-// These promises are each for one authorization. The billing histories act during a change.
-if !own.state.has_ended() && replacements.iter().flatten().any(|one| one.is_under_way() && one.old_state.can_be_cancelled()) { return None; }
-match self.dice.random_range(0..10) {
+        let replacements = [
+            store.replacement_from(own.id).await.unwrap(),
+            store.replacement_to(own.id).await.unwrap(),
+        ];
+        // These promises are each for one authorization. The billing histories act during a change.
+        if !own.state.has_ended()
+            && replacements
+                .iter()
+                .flatten()
+                .any(|one| one.is_under_way() && one.old_state.can_be_cancelled())
+        {
+            return None;
+        }
+        match self.dice.random_range(0..10) {
             _ if own.state.has_ended() => {
                 let Promise { document, .. } = self.promises[index];
                 let mut theirs = self
@@ -249,8 +259,15 @@ match self.dice.random_range(0..10) {
                         if debit.is_paid { "paid" } else { "owed" }
                     }
                     (true, None, Some("missed" | "unregistered")) => {
-*own_debt += self.gym.authorization(&promise.id_rec).await.price().unwrap().centavos();
-"flagged as not charged" }
+                        *own_debt += self
+                            .gym
+                            .authorization(&promise.id_rec)
+                            .await
+                            .price()
+                            .unwrap()
+                            .centavos();
+                        "flagged as not charged"
+                    }
                     (false, None | Some(Debit { is_paid: false, .. }), None) => "skipped",
                     (
                         false,

@@ -77,7 +77,12 @@ async fn money_received_outside_settles_the_cycle_and_can_be_undone(kind: Provid
     gym.provider
         .fault(json!({ "fault": "lost-answer", "path": "receiveInCash", "times": 1 }))
         .await;
-    gym.receive_outside(&charge, &[("day", "19/03/2027"), ("amount", "14"), ("waive_rest", "true")]).await.unwrap();
+    gym.receive_outside(
+        &charge,
+        &[("day", "19/03/2027"), ("amount", "14"), ("waive_rest", "true")],
+    )
+    .await
+    .unwrap();
     assert_eq!(gym.receive_outside(&charge, &[]).await, Err(Problem::WrongState));
     let told = json!({ "paymentDate": "2027-03-19", "value": 14.0, "notifyCustomer": false });
     assert_eq!(

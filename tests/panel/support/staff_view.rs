@@ -76,15 +76,16 @@ impl App {
     }
 
     pub async fn invoice_badge(&self, id_rec: &str) -> String {
-    self.badge(&format!("/charges/{}", self.last_charge(id_rec).await.id)).await
-}
+        self.badge(&format!("/charges/{}", self.last_charge(id_rec).await.id)).await
+    }
 
-/// That of the last debit, on its invoice's page.
-pub async fn charge_badge(&self, id_rec: &str) -> String {
-    let page = self.charge_page(id_rec).await;
-    let badge = page.split_once("<h2>Débito</h2>").unwrap().1.split_once("class=\"badge").unwrap().1;
-    badge.split(['>', '<']).nth(1).unwrap().into()
-}
+    /// That of the last debit, on its invoice's page.
+    pub async fn charge_badge(&self, id_rec: &str) -> String {
+        let page = self.charge_page(id_rec).await;
+        let badge =
+            page.split_once("<h2>Débito</h2>").unwrap().1.split_once("class=\"badge").unwrap().1;
+        badge.split(['>', '<']).nth(1).unwrap().into()
+    }
 
     pub async fn count_charges(&self, query: &str) -> i64 {
         self.panel.store.charges(&Query::parse(query)).await.unwrap().paging.total

@@ -1,0 +1,35 @@
+//! The names of a ledger's states and kinds, which only the server shows.
+
+use super::{Named, names::names, t};
+use crate::domain::{
+    invoices::{InvoiceState, Method, Waiver},
+    subscriptions::SubscriptionState,
+};
+
+names! {
+    InvoiceState {
+        Open => "A vencer", "Open";
+        Overdue => "Em atraso", "Overdue";
+        Paid => "Paga", "Paid";
+        Waived => "Dispensada", "Waived";
+        WrittenOff => "Baixada como perda", "Written off";
+    }
+    Method {
+        Debit => "Pix Automático", "Pix Automático";
+        Pix => "Pix", "Pix";
+        Cash => "Recebido por fora", "Received outside";
+    }
+    Waiver {
+        Paused => "Ciclo pausado", "A paused cycle";
+        Cancelled => "Cancelada pela empresa, ou após o fim da recorrência", "Cancelled by the company, or after the subscription ended";
+        ByStaff => "O restante foi dispensado", "The rest was waived";
+        Returned => "O valor devolvido não é mais devido", "What went back is no longer owed";
+        Undecided => "Diga nas pendências se o valor devolvido ainda é devido", "Say in the worklist whether what went back is still owed";
+    }
+    SubscriptionState {
+        Pending => "Aguardando pagador", "Awaiting payer";
+        Active => "Ativa", "Active";
+        Paused => "Pausada", "Paused";
+        Ended => "Encerrada", "Ended";
+    }
+}
