@@ -30,9 +30,9 @@ def middle_pages(panel: Panel, charges: int) -> dict[str, Page]:
     with sqlite3.connect(panel.database) as db:
         query = "SELECT id FROM charges ORDER BY due DESC, id DESC LIMIT 1 OFFSET ?"
         [last] = db.execute(query, [number * 50 - 1]).fetchone()
-    path = f"/charges?page={number + 1}"
+    path = f"/charges?view=debits&page={number + 1}"
     return {
-        'Charges, the middle page by "Next"': Page(f"{path}a{last}"),
+        'Debits, the middle page by "Next"': Page(f"{path}a{last}"),
         "The same page by a typed number": Page(path),
         "That number, sorted by amount": Page(f"{path}&sort=amount"),
     }
@@ -98,7 +98,7 @@ def account(binary: str, scratch: Path, size: int) -> None:
             reviewed = time.monotonic() - started
         megabytes = panel.database.stat().st_size / 1e6
         print(f"\n{size:,} authorizations and {charges:,} charges, in {megabytes:,.0f} MB.")
-        print(f"Storing their worklist and debts, as after an upgrade, took {reviewed:.0f} s.")
+        print(f"Deriving their invoices, as after an upgrade, took {reviewed:.0f} s.")
         with baseline(panel.database) as theirs, panel.serve() as (ours, pid):
             against_baseline(ours, theirs, size == USUAL_SIZE)
             against_a_list(ours, middle_pages(panel, charges), size == LARGE_SIZE)

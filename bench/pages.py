@@ -2,7 +2,7 @@
 
 from load import Page
 
-AUTHORIZATIONS, CHARGES = Page("/authorizations"), Page("/charges")
+AUTHORIZATIONS, CHARGES = Page("/authorizations"), Page("/charges?view=debits")
 SURNAME = Page("/authorizations?q=silva", "Silva")
 PLANS = Page("/plans", "Plano inventado", rows=8)
 OVERVIEW = Page("/", "Receita recorrente mensal", rows=0)
@@ -11,12 +11,12 @@ WORKLIST = Page("/attention", "Resolver")
 # The panel's page, and the baseline's address.
 COMPARED: dict[str, tuple[Page, str]] = {
     "Authorizations": (AUTHORIZATIONS, "/auth/authorization/"),
-    "Charges": (CHARGES, "/auth/charge/"),
+    "Debits": (CHARGES, "/auth/charge/"),
     "Authorizations by state": (
         Page("/authorizations?state=cancelled", "Cancelada|cancelled"),
         "/auth/authorization/?state__exact=cancelled",
     ),
-    "Charges by state": (
+    "Debits by state": (
         Page("/charges?state=failed", "Falhou|failed"),
         "/auth/charge/?state__exact=failed",
     ),
@@ -37,6 +37,8 @@ SUMMARIES: dict[str, tuple[Page, bool]] = {
 
 # The costliest addresses that we know of, among some ordinary ones.
 ADDRESSES: dict[str, Page] = {
+    "Invoices": Page("/charges"),
+    "Overdue invoices": Page("/charges?state=overdue", "Em atraso"),
     "Payers": Page("/payers"),
     "A payer's page": Page("/payers/100", "Cobranças", rows=0),
     "Plan editor, with its impact data": Page(
@@ -46,18 +48,18 @@ ADDRESSES: dict[str, Page] = {
     "Live authorizations, sorted by name": Page(
         "/authorizations?state=live&sort=name", "Adriana.*(Ativa|Em atraso|Em pausa)"
     ),
-    "Charges, sorted by amount": Page("/charges?sort=-amount", "249,00"),
+    "Invoices, sorted by amount": Page("/charges?sort=-amount", "249,00"),
     "Search, two letters": Page("/authorizations?q=lv", "lv"),
     "Search, two letters that match nobody": Page("/authorizations?q=zq", "Nenhum|Nada", rows=0),
     "That surname, sorted by name": Page(f"{SURNAME.path}&sort=name", ">A.*Silva"),
-    "That surname, among charges": Page("/charges?q=silva", "Silva"),
-    "That surname, among failed charges": Page("/charges?q=silva&state=failed", "Silva"),
+    "That surname, among invoices": Page("/charges?q=silva", "Silva"),
+    "That surname, among failed debits": Page("/charges?q=silva&state=failed", "Silva"),
     "That surname, among payers": Page("/payers?q=silva", "Silva"),
     "That surname, in the header's search": Page("/search?q=silva", "Silva", rows=1),
     "Active payers": Page("/payers?state=active"),
     "Payers, sorted by what they owe": Page("/payers?sort=-owed", "Em atraso"),
-    "Charges paid on any day": Page("/charges?paid_from=2000-01-01", "Paga"),
-    "Charges that failed at first": Page("/charges?failed_first=1"),
+    "Invoices paid on any day": Page("/charges?paid_from=2000-01-01", "Paga"),
+    "Debits that failed at first": Page("/charges?failed_first=1"),
     "Active payers, the last page": Page("/payers?state=active&page=999999", rows=1),
     "This month's movements": Page("/reports/movements"),
     "This month's changes in revenue": Page("/reports/revenue"),

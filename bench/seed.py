@@ -65,11 +65,10 @@ def seed(database: Path, count: int) -> int:
     """Returns the number of charges."""
     db = sqlite3.connect(database)
     db.executescript("PRAGMA journal_mode = OFF; PRAGMA cache_size = -1000000")
-    # Building an index afterwards is much quicker than keeping it, and each new authorization asks
-    # for its review anyway.
+    # Building an index afterwards is much quicker than keeping it.
     set_aside = db.execute(
         f"SELECT type, name, sql FROM sqlite_schema WHERE tbl_name IN {LARGE_TABLES}"
-        " AND (type = 'index' AND sql IS NOT NULL OR name GLOB '*_is_reviewed')"
+        " AND type = 'index' AND sql IS NOT NULL"
         # It calls a function that an older SQLite lacks.
         " OR name = 'intent_is_audited'"
     ).fetchall()

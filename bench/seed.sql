@@ -69,3 +69,6 @@ UPDATE authorizations SET subscription_id = (SELECT max(id) FROM subscriptions W
 -- One in 200 skips the next cycle.
 INSERT INTO pauses (subscription_id, user_id, set_at, since, until, reason)
 SELECT subscription_id, 1, unixepoch() * 1000000, unbilled, date(unbilled, '+1 month'), '' FROM authorizations WHERE +state = 'live' AND id % 200 = 0;
+
+-- Every ledger awaits its first review, as after an upgrade.
+INSERT INTO reviews SELECT DISTINCT ledger_id, 0, 1 FROM subscriptions;

@@ -61,7 +61,7 @@ test("the commands of docs/api.md lead to a paid charge and its signed event", a
     expect(await run.exit, run.output).toBe(0);
     await expect
       .poll(() => run.output)
-      .toMatch(/"state": "live",\s+"paid_until": "2027-04-05",\s+"owed": "0.00"/);
+      .toMatch(/"state": "active",\s+"paid_until": "2027-04-05",\s+"owed": "0.00"/);
     await expect.poll(() => run.output).toMatch(/evt_\w+ authorization\.approved member-42/);
     await expect.poll(() => run.output).toMatch(/evt_\w+ charge\.paid member-42/);
     expect(run.output).not.toContain("Traceback");

@@ -25,7 +25,7 @@ test.describe("@asaas", () => {
     await staff.advance(7);
     await staff.sees("Cadência criou a cobrança");
     await staff.advance(7);
-    await staff.open("/charges?state=paid");
+    await staff.open("/charges?view=debits&state=paid");
     for (const [payer, amount] of [
       ["Já Criada", "15,00"],
       ["Vera Variável", "22,50"],
@@ -75,7 +75,7 @@ test.describe("@asaas", () => {
     await staff.advance(30);
     await expect(page.locator(".heading")).toContainText("Cancelada");
     await staff.advance(7);
-    await staff.open("/charges");
+    await staff.open("/charges?view=debits");
     await expect(staff.row("Fábio Fixo").filter({ hasNotText: "Adesão" })).toHaveText([
       /R\$ 14,90/,
       /R\$ 12,00.*Paga/,
@@ -127,7 +127,7 @@ test.describe("@asaas", () => {
     await staff.confirm("Encerrar pendência");
     await staff.open("/attention");
     await staff.sees("Tudo em dia");
-    await staff.open("/charges?state=paid");
+    await staff.open("/charges?view=debits&state=paid");
     await staff.sees("Paga por outro meio");
   });
 

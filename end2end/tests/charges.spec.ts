@@ -12,6 +12,7 @@ test("a new price reaches only the variable payer's unscheduled charge", async (
   await staff.setPrice("Clube", "22,50");
 
   await staff.follow("Cobranças");
+  await staff.follow("Ver débitos");
   await expect(staff.row("Já Agendada")).toContainText(/R\$ 15,00.*Agendada/);
   await staff.advance(7);
   await expect(staff.row("Vera Variável")).toContainText(/R\$ 22,50.*Paga/);
@@ -31,6 +32,7 @@ test("a charge is cancelled, and another refunded in part", async ({
   await staff.enrol("Essencial", "Carla Cortesia", "14,90", 5);
   await staff.enrol("Essencial", "Edu Estorno", "14,90", 5);
   await staff.follow("Cobranças");
+  await staff.follow("Ver débitos");
   await staff.openRow("Carla Cortesia");
   await staff.follow("Cancelar cobrança");
   await staff.sees(`até as 22h da véspera: ${(await demo.day(4)).shown} 22:00`);
@@ -40,7 +42,7 @@ test("a charge is cancelled, and another refunded in part", async ({
   await staff.sees("Cancelada pela sua empresa");
 
   await staff.advance(7);
-  await staff.open("/charges?state=paid");
+  await staff.open("/charges?view=debits&state=paid");
   await staff.openRow("Edu Estorno");
   await staff.follow("Estornar");
   await staff.fill({ "Valor do estorno": "15", Motivo: "Cobrado a mais" });

@@ -127,7 +127,7 @@ test("a payer who cancels within a paid period is invited again from its end", a
   await expect(staff.field("Nome")).toHaveValue("Marina Conceição");
   await expect(staff.field("Primeira cobrança")).toHaveValue("06/04/2027");
   await staff.fill({ "Primeira cobrança": "05/04/2027" });
-  await staff.sees("paga duas vezes por esses dias");
+  await staff.sees("pagaria duas vezes por esses dias");
   await staff.fill({ "Primeira cobrança": "06/04/2027" });
   await staff.press("Gerar QR Code");
   await staff.follow("Concluir");

@@ -57,7 +57,7 @@ for (const javaScriptEnabled of [true, false]) {
       await expect(staff.row("Zózimo Variável")).toContainText(/Variável.*R\$ 10,00.*Ativa/);
 
       await staff.openRow("Zózimo Variável");
-      await staff.follow("Cancelar autorização");
+      await staff.follow("Cancelar recorrência");
       await staff.dialog.getByLabel("Motivo").selectOption("Preço");
       await staff.fill({ Observação: "Pediu por telefone" });
       await staff.confirm("Confirmar cancelamento");

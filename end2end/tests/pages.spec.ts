@@ -34,6 +34,10 @@ async function addresses(staff: Staff): Promise<string[]> {
     ...failure,
     "/plans?dialog=invite-again&id=1",
     "/search?q=silva",
+    "/upcoming",
+    "/revenue",
+    "/charges?view=debits",
+    "/payers/1?dialog=new-invoice&id=1",
     "/import",
     "/bulk",
     "/outbox",
@@ -177,7 +181,7 @@ test("paging keeps the focus, and typing goes on through a slow answer", async (
 test("going back keeps a list's filters, and does not reopen a dialog", async ({ staff, page }) => {
   await staff.open("/authorizations?state=live&sort=name");
   await page.getByRole("row").nth(1).getByRole("cell").nth(1).click();
-  await staff.follow("Cancelar autorização");
+  await staff.follow("Cancelar recorrência");
   await expect(staff.dialog.getByLabel("Agora")).toBeFocused();
   await page.keyboard.press("Escape");
   await page.goBack();

@@ -112,7 +112,7 @@ test("a payer stays after all, then leaves when the paid period ends @both", asy
   page,
 }) => {
   await member(staff);
-  await staff.follow("Cancelar autorização");
+  await staff.follow("Cancelar recorrência");
   await staff.dialog.getByLabel("Motivo").selectOption("Preço");
   await staff.dialog.getByLabel("Em outra data").check();
   await staff.fill({ "Último dia": "15/03/2027" });
@@ -125,7 +125,7 @@ test("a payer stays after all, then leaves when the paid period ends @both", asy
   await staff.follow("Desfazer cancelamento");
   await staff.confirm("Desfazer cancelamento");
 
-  await staff.follow("Cancelar autorização");
+  await staff.follow("Cancelar recorrência");
   await staff.dialog.getByLabel("No fim do período pago, em 09/04/2027").check();
   await staff.sees("Não haverá novo débito.");
   await staff.dialog.getByLabel("Motivo").selectOption("Mudou de endereço");

@@ -117,7 +117,7 @@ test("a fixed payer is repriced without losing the scheduled cycle", async ({ st
   await staff.advance(7);
   await expect(page.locator(".heading")).toContainText("Cancelada");
   await staff.advance(30);
-  await staff.open("/charges?state=paid");
+  await staff.open("/charges?view=debits&state=paid");
   await expect(staff.row("Fábio Fixo")).toHaveText([/R\$ 20,00/, /R\$ 15,00/]);
 });
 

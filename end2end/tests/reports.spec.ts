@@ -43,6 +43,7 @@ test("cash is recorded, stands apart in the report, and is undone @both", async 
   await debtor(staff);
   await staff.follow("Recebido por fora");
   await staff.fill({ "Valor recebido": "14", Nota: "Dinheiro na recepção" });
+  await staff.dialog.getByLabel("Dispensar o restante").check();
   await staff.sees("Os R$ 0,90 que faltam deixam de ser devidos.");
   await staff.checkEveryLook();
   await staff.confirm("Registrar recebimento");

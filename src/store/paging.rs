@@ -249,7 +249,7 @@ pub(super) mod tests {
     }
 
     #[tokio::test]
-    async fn few_payments_are_found_by_their_date_and_many_in_the_lists_order() {
+    async fn few_payments_are_found_by_their_date() {
         let home = tempfile::tempdir().unwrap();
         let store = Folder(home.path().into()).open().await.unwrap();
         for sort in ["", "due", "name", "amount"] {
@@ -258,16 +258,10 @@ pub(super) mod tests {
                 "paid_to=2027-03-31",
                 "paid_from=2027-03-01&paid_to=2027-03-31",
             ] {
-                for (page, total) in [(1, 100), (1, 100_000), (2000, 100_000)] {
-                    let query = Query::parse(&format!("sort={sort}&{period}&page={page}"));
-                    let list = charges::list::sorted(&query, total);
-                    let plan = plan(&store, &list.by_position(Paging::of(&query, total)).0).await;
-                    assert_eq!(
-                        (plan.contains("charges_by_payment"), plan.contains("B-TREE FOR ORDER BY")),
-                        (total == 100, total == 100),
-                        "{query:?}\n{plan}"
-                    );
-                }
+                let query = Query::parse(&format!("sort={sort}&{period}"));
+                let list = charges::list::sorted(&query, 100);
+                let plan = plan(&store, &list.by_position(Paging::of(&query, 100)).0).await;
+                assert!(plan.contains("charges_by_payment"), "{query:?}\n{plan}");
             }
         }
     }

@@ -237,11 +237,12 @@ async fn carry_one_off(
     {
         return true;
     }
-    let confirmed =
-        Confirmations { drastic_amount: Some(one_off.amount), ..Confirmations::default() };
+    // The new minimum is as near to it as the new terms allow.
+    let amount = one_off.amount.max(new.authorization.particulars.amount.unwrap_or_default());
+    let confirmed = Confirmations { drastic_amount: Some(amount), ..Confirmations::default() };
     let command = SetOneOff {
         id_rec: replacement.new_id_rec.clone().unwrap_or_default(),
-        amount: one_off.amount,
+        amount,
         cycle,
         confirmed,
     };

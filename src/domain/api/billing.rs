@@ -106,6 +106,10 @@ pub struct Invoice {
     pub id: String,
     pub subscription: Option<String>,
     pub payer: Option<String>,
+    #[schema(value_type = Option<String>)]
+    pub document: Option<TaxId>,
+    /// Its subscription's, so that an event says whose it is.
+    pub reference: Option<String>,
     /// The provider's debit for it, if there is one.
     pub charge: Option<String>,
     /// Its plan's title, or what staff wrote.
@@ -147,6 +151,13 @@ impl Invoice {
             id: invoice.id.to_string(),
             subscription: invoice.subscription_id.map(|id| id.to_string()),
             payer: ledger.id.payer().map(|id| id.to_string()),
+            reference: invoice
+                .subscription_id
+                .and_then(|id| ledger.subscription(id)?.reference())
+                .map(str::to_owned),
+            document: ledger
+                .mandates()
+                .find_map(|(_, mandate)| mandate.terms().payer_document.clone()),
             charge: invoice.charge_id.map(|id| id.to_string()),
             description: receivable.plan_title(),
             cycle: invoice.cycle.map(Date),
@@ -165,16 +176,22 @@ impl Invoice {
 
 impl Mask for Subscription {
     fn mask(&mut self) {
-        if let Some(document) = &mut self.document {
-            self.reference.iter_mut().for_each(|reference| mask_reference(reference, document));
-            *document = document.masked();
-        }
+        mask_payer(&mut self.document, &mut self.reference);
         self.payer_link = None;
     }
 }
 
 impl Mask for Invoice {
     fn mask(&mut self) {
+        mask_payer(&mut self.document, &mut self.reference);
         self.payment_link = None;
+    }
+}
+
+/// A reference may hold the document.
+fn mask_payer(document: &mut Option<TaxId>, reference: &mut Option<String>) {
+    if let Some(document) = document {
+        reference.iter_mut().for_each(|reference| mask_reference(reference, document));
+        *document = document.masked();
     }
 }

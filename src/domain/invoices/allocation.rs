@@ -34,26 +34,27 @@ pub fn allocate(
         payment.returned_credit =
             (payment.returned_credit + newly_gone.min(payment.credit)).min(gone);
     }
-    let returned = |payment: &Payment, counts: &dyn Fn(Option<bool>) -> bool| -> Money {
+    let returned = |payment: &Payment, counts: &dyn Fn(&Return) -> bool| -> Money {
         let (mut sum, mut of_credit) = (payment.handed_back, payment.returned_credit);
         for one in returns.iter().filter(|one| one.payment_id == payment.id) {
             let part = one.amount.min(of_credit);
             of_credit = of_credit - part;
-            sum = sum + if counts(one.debt_stands) { one.amount } else { part };
+            sum = sum + if counts(one) { one.amount } else { part };
         }
         sum.min(payment.amount)
     };
     // Three sharings tell what each kind of return costs each invoice: with all returns taken out, with
     // those that staff forgave put back, and with the unanswered ones put back too.
-    let share = |counts: &dyn Fn(Option<bool>) -> bool, limits: &[Option<Money>]| {
+    let share = |counts: &dyn Fn(&Return) -> bool, limits: &[Option<Money>]| {
         let funds =
             payments.iter().map(|payment| (payment.id, payment.amount - returned(payment, counts)));
         share_out(invoices, allocations, funds.collect(), limits)
     };
-    let covered = share(&|stands| stands == Some(true), &vec![None; allocations.len()]);
+    let unlimited: Vec<Option<Money>> = vec![None; allocations.len()];
+    let covered = share(&|one| one.debt_stands == Some(true), &unlimited);
     // A second payment that was already in hand takes the place of one that goes back. Money that comes
     // later is only for what is still owed.
-    let limit = |(allocation, covered): (&Allocation, &Money)| {
+    let limit = |(index, allocation): (usize, &Allocation)| {
         let day = payments
             .iter()
             .find(|one| one.id == allocation.payment_id && one.charge_id.is_none())?
@@ -63,11 +64,13 @@ pub fn allocate(
                 (its.payment_id, its.invoice_id) == (one.payment_id, allocation.invoice_id)
             })
         };
-        returns.iter().filter(is_for_it).any(|one| one.at.day() <= day).then_some(*covered)
+        returns.iter().filter(is_for_it).any(|one| one.at.day() <= day).then(|| {
+            share(&|one| one.debt_stands == Some(true) || one.at.day() > day, &unlimited)[index]
+        })
     };
-    let limits: Vec<Option<Money>> = allocations.iter().zip(&covered).map(limit).collect();
+    let limits: Vec<Option<Money>> = allocations.iter().enumerate().map(limit).collect();
     let kept = share(&|_| true, &limits);
-    let forgiven = share(&|stands| stands != Some(false), &limits);
+    let forgiven = share(&|one| one.debt_stands != Some(false), &limits);
     let of_invoice = |shares: &[Money], id: InvoiceId| -> Money {
         allocations
             .iter()

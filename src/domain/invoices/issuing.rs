@@ -250,7 +250,7 @@ fn bill<'a>(
     };
     let price = || {
         let kept = issued
-            .filter(|invoice| invoice.authorization_id == Some(mandate.id()))
+            .filter(|invoice| is_cancelled || invoice.authorization_id == Some(mandate.id()))
             .and_then(|invoice| invoice.amount);
         let held = mandate
             .held_cycles

@@ -6,7 +6,7 @@ use crate::domain::subscriptions::Mandate;
 use crate::domain::{
     attention::Movement,
     authorizations::{Authorization, cycles::MAX_LEAD_DAYS},
-    charges::{CUT_OFF_HOUR, ChargeState, END_OF_TRIES_HOUR, Retry},
+    charges::{CUT_OFF_HOUR, ChargeState, END_OF_TRIES_HOUR},
     invoices::{Invoice, Payment},
     money::Money,
     payers::Debt,

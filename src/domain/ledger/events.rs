@@ -227,7 +227,7 @@ impl Ledger {
             );
         }
         let was_undone = found.iter().any(|(kind, _)| *kind == EventType::PaymentUndone);
-        if may_be_newly_overdue && self.is_overdue(charge) && (status.due >= since || was_undone) {
+        if self.is_overdue(charge) && (may_be_newly_overdue && status.due >= since || was_undone) {
             found.push((EventType::ChargeOverdue, String::new()));
         }
         let sale = status.sale_token.as_ref().filter(|sale| {

@@ -5,8 +5,7 @@ use super::{Mandate, StoredCharge, Subscription};
 use crate::domain::pricing::{Mode, regular_price};
 use crate::domain::{
     authorizations::cycles::MIN_LEAD_DAYS,
-    billing::{Biller, retry_day},
-    charges::{CUT_OFF_HOUR, ChargeState, Retry},
+    charges::{CUT_OFF_HOUR, ChargeState},
     ids::AuthorizationId,
     money::Money,
     pricing::{

@@ -157,21 +157,13 @@ impl Pause {
                     return Err(Problem::PauseMoved(since));
                 }
                 let last = schedule.skipped_by(length)?.last().map_or(since, |coming| coming.cycle);
-                let calendars = subscription
+                let mut calendars = subscription
                     .mandates
                     .iter()
                     .filter(|mandate| mandate.is_live())
                     .filter_map(|mandate| mandate.calendar());
-                let until = calendars
-                    .map(|calendar| {
-                        if last < calendar.first {
-                            calendar.first
-                        } else {
-                            calendar.next_start(last)
-                        }
-                    })
-                    .next_back()
-                    .ok_or(Problem::NoCycleLeft)?;
+                let own_calendar = calendars.rfind(|calendar| calendar.first <= last);
+                let until = own_calendar.ok_or(Problem::NoCycleLeft)?.next_start(last);
                 // In the old calendar, it skips the same cycles whether or not a change of due day goes through.
                 let both = subscription
                     .pending_change(schedule.now.day())

@@ -158,7 +158,7 @@ async fn a_plan_that_variable_payers_follow_keeps_its_frequency(kind: ProviderKi
         ("title", "Musculação"),
         ("retries", "true"),
         ("enabled", "true"),
-        ("occurrences", if office.is_asaas { "" } else { "0" }),
+        ("occurrences", "0"),
         ("frequency", "quarterly"),
         ("amount", "140"),
         ("confirm", "14000"),
@@ -239,10 +239,24 @@ async fn inviting_again_twice_leaves_one_invitation(kind: ProviderKind) {
 async fn a_pause_keeps_its_cycle_when_a_change_of_due_day_is_withdrawn(kind: ProviderKind) {
     let office = Office::open(kind).await;
     let old = office.join(&[]).await;
-    office.live_until("20/03/2027").await;
+    // The retries of March keep the old authorization alive.
+    office.set_funds(&old, false).await;
+    office.live_until("18/03/2027").await;
     let new = office.change(&old, json!({ "due_day": 22 }), true).await;
     office.act_on(&old, "pause", json!({ "cycles": 1 })).await;
-    assert_eq!(office.upcoming(&old).await[0], "2027-05-22 15.00");
+    assert_eq!(office.upcoming(&old).await[1], "2027-05-22 15.00");
     office.api.post(&format!("authorizations/{new}/cancel"), json!({ "reason": "Desistiu" })).await;
-    assert_eq!(office.upcoming(&old).await[0], "2027-05-17 15.00");
+    assert_eq!(office.upcoming(&old).await[1], "2027-05-17 15.00");
+}
+
+#[tokio::test]
+async fn a_pause_before_a_change_skips_only_its_own_cycles() {
+    let office = Office::open(ProviderKind::PayMee).await;
+    office.provider.set(json!({ "lead_days": 10 })).await;
+    let plan = office.new_plan("Semanal", &[("frequency", "weekly")]).await;
+    let old = office.join(&[("plan", &plan), ("amount", "20"), ("first_date", "04/03/2027")]).await;
+    office.live_until("02/03/2027").await;
+    office.change(&old, json!({ "amount": "25.00" }), true).await;
+    office.act_on(&old, "pause", json!({ "cycles": 1 })).await;
+    assert_eq!(office.upcoming(&old).await[..2], ["2027-03-11 20.00", "2027-03-18 25.00"]);
 }

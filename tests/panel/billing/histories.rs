@@ -132,7 +132,6 @@ impl History {
         self.model.apply_scheduled_prices();
         workflows::sync::routine(&self.gym.panel).await.unwrap();
         self.observe().await;
-        self.model.review_debts();
     }
 
     async fn next_morning(&mut self) {
@@ -281,6 +280,8 @@ impl History {
         let debited = self.model.invoices.iter().filter(|(_, own)| own.debited > 0);
         let debited: Vec<(Day, i64)> = debited.map(|(cycle, own)| (*cycle, own.debited)).collect();
         let (cycle, left) = *debited.choose(&mut self.dice)?;
+        // Cash has a day and no time, so a return on that day counts as having come first.
+        (self.model.invoices[&cycle].cash_day != Some(self.model.today)).then_some(())?;
         if step == Step::Refund {
             let (amount, stands) =
                 (*[left, left / 3 + 1].choose(&mut self.dice)?, self.dice.random());

@@ -83,7 +83,9 @@ fn check_debits(model: &Model) {
         assert!(model.is_wanted(own.cycle) || !can_be_stopped, "not stopped: {own:?}");
     }
     for cycle in model.cycles().filter(|cycle| model.is_wanted(*cycle)) {
-        let is_billable = model.has_notice(cycle) && cycle <= model.today.plus_days(10);
+        // Cycles are billed in order, and a paused one waits while its pause could still be ended.
+        let waits = model.skipped.iter().any(|own| *own < cycle && model.has_notice(*own));
+        let is_billable = model.has_notice(cycle) && cycle <= model.today.plus_days(10) && !waits;
         assert!(!(model.is_asaas && is_billable) || model.is_charged(cycle), "{cycle} is unbilled");
     }
 }

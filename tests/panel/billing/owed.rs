@@ -426,26 +426,24 @@ async fn a_first_payment_on_the_first_cycles_day_pays_that_cycle() {
         .await["id"]
         .take();
     let terms = json!({
-        "customerId": customer, "frequency": "MONTHLY", "contractId": "LOJA-1", "startDate": "2027-03-01", "value": 50,
-        "paymentCreationMode": "SUBSCRIPTION", "immediateQrCode": { "originalValue": 50, "expirationSeconds": 3600 },
+        "customerId": customer, "frequency": "MONTHLY", "contractId": "LOJA-1", "startDate": "2027-03-02", "value": 50,
+        "paymentCreationMode": "SUBSCRIPTION", "immediateQrCode": { "originalValue": 50, "expirationSeconds": 172800 },
     });
     let id =
         text(&provider.ok(Method::POST, "/v3/pix/automatic/authorizations", terms).await["id"])
             .to_owned();
+    office.live_until("02/03/2027").await;
     provider.ok(Method::POST, &format!("/v3/sandbox/simulator/{id}/approve"), json!({})).await;
     office.sync_everything().await;
     // Asaas's subscription has its own invoice for that day, which nobody pays.
     let twin = json!({
         "object": "payment", "id": "pay_twin", "customer": customer, "billingType": "PIX", "status": "OVERDUE", "value": 50,
-        "dueDate": "2027-03-01", "externalReference": format!("cad:{id}:2027-03-01"),
+        "dueDate": "2027-03-02", "externalReference": format!("cad:{id}:2027-03-02"),
     });
     office.live_until("03/03/2027").await;
-    office.hear("", json!({ "id": "evt_twin", "event": "PAYMENT_OVERDUE", "dateCreated": "2027-03-02 00:10:00", "payment": twin })).await;
-    assert_eq!(
-        office.ledger(&id).await,
-        ["01/03/2027 paid R$ 50,00", "01/03/2027 failed R$ 50,00"]
-    );
-    assert_eq!(office.balances(&id).await, ["2027-03-01 paid 0.00"]);
+    office.hear("", json!({ "id": "evt_twin", "event": "PAYMENT_OVERDUE", "dateCreated": "2027-03-03 00:10:00", "payment": twin })).await;
+    assert_eq!(office.ledger(&id).await, ["02/03/2027 paid R$ 50,00"]);
+    assert_eq!(office.balances(&id).await, ["2027-03-02 paid 0.00"]);
     assert_eq!(office.causes().await, NO_ITEMS);
 }
 

@@ -46,6 +46,7 @@ pub struct Terms {
 pub struct Invoice {
     pub amount: i64,
     pub cash: i64,
+    pub cash_day: Option<Day>,
     /// What its debit took, less what has gone back.
     pub debited: i64,
     /// The part of both that the invoice did not need, which is credit.
@@ -97,9 +98,6 @@ pub struct Model {
 
     pub last_day: Option<Day>,
     pub invoices: BTreeMap<Day, Invoice>,
-
-    /// Set once a debt has no debit to come, until nothing is owed.
-    pub is_chased: bool,
 }
 
 impl Model {
@@ -118,8 +116,6 @@ impl Model {
 
             last_day: None,
             invoices: BTreeMap::new(),
-
-            is_chased: false,
         }
     }
 
@@ -209,6 +205,9 @@ impl Model {
     pub fn change(&mut self, new: Terms) {
         self.terms.push(new);
         self.one_offs.retain(|cycle, _| *cycle < new.from || new.is_variable);
+        self.one_offs
+            .range_mut(new.from..)
+            .for_each(|(_, amount)| *amount = new.amount.max(*amount));
         self.doubt = self.doubt.filter(|(cycle, _)| *cycle < new.from);
     }
 
@@ -249,15 +248,18 @@ impl Model {
         self.cycles().filter(is_free).find(|cycle| *cycle >= self.today.plus_days(3)).unwrap()
     }
 
-    /// Pays that invoice, then the other unpaid ones, oldest first. The rest is credit.
+    /// Pays that invoice, then the unpaid ones with no retry to come, oldest first. The rest is credit.
     pub fn receive_cash(&mut self, cycle: Day, mut amount: i64) {
-        for cycle in [vec![cycle], self.unpaid()].concat() {
+        let mut others = self.unpaid();
+        others.retain(|other| !self.has(*other, Outcome::Scheduled));
+        for cycle in [vec![cycle], others].concat() {
             let invoice = self.invoices.get_mut(&cycle).unwrap();
             let part = amount.min(invoice.balance());
             invoice.cash += part;
             amount -= part;
         }
         let invoice = self.invoices.get_mut(&cycle).unwrap();
+        invoice.cash_day = Some(self.today);
         invoice.cash += amount;
         invoice.excess += amount;
     }
@@ -286,13 +288,6 @@ impl Model {
                 (invoice.debited, invoice.was_debited) = (invoice.amount, true);
             }
         }
-    }
-
-    /// Call it once the panel has had its chance to ask for retries.
-    pub fn review_debts(&mut self) {
-        let unpaid = self.unpaid();
-        self.is_chased = (self.is_chased && !unpaid.is_empty())
-            || unpaid.iter().any(|cycle| !self.has(*cycle, Outcome::Scheduled));
     }
 
     pub fn invoice_state(&self, cycle: Day) -> &'static str {
@@ -383,10 +378,17 @@ impl Model {
         let mut items = Vec::new();
         items.extend(self.doubt.map(|(cycle, _)| ("one-off-in-doubt", self.one_offs[&cycle])));
         items.extend(self.held_prices.map(|price| ("price-change-stuck", price)));
-        items.extend(self.is_chased.then(|| ("failed", self.balance_of(&self.unpaid()))));
+        // A cycle that nobody charged has an item of its own. The others wait until one has no retry to come.
+        let mut debts = self.unpaid();
+        debts.retain(|cycle| self.is_charged(*cycle));
+        let needs_staff = debts.iter().any(|cycle| !self.has(*cycle, Outcome::Scheduled));
+        items.extend(needs_staff.then(|| ("failed", self.balance_of(&debts))));
         for (cycle, invoice) in &self.invoices {
             items.extend([("credit", invoice.excess), ("returned", invoice.in_question)]);
-            items.extend((!self.is_wanted(*cycle)).then_some(("not-skipped", invoice.debited)));
+            let is_unstoppable =
+                !self.is_asaas && *cycle <= self.today && self.has(*cycle, Outcome::Scheduled);
+            let taken = if is_unstoppable { invoice.amount } else { invoice.debited };
+            items.extend((!self.is_wanted(*cycle)).then_some(("not-skipped", taken)));
         }
         for cycle in self.cycles().filter(|cycle| self.is_wanted(*cycle)) {
             if !self.is_charged(cycle) && !self.has_notice(cycle) {

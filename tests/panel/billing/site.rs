@@ -49,10 +49,11 @@ async fn a_site_follows_one_reference_through_a_change_of_plan(kind: ProviderKin
         [format!("{} active {plan} 2027-05-19", text(&made["id"]))]
     );
     assert_eq!(
-        office.api.all("invoices?reference=aluno-7&due_from=2027-03-02&state=paid").await.len(),
-        2
+        office.api.all("invoices?reference=aluno-7&due_from=2027-03-21&state=paid").await.len(),
+        1
     );
 
+    assert_eq!(office.invoices(&old).await[0]["reference"], "aluno-7");
     assert_eq!(office.act_on(&old, "pause", json!({ "cycles": 1 })).await["state"], "paused");
     assert_eq!(office.act_on(&old, "resume", json!({})).await["state"], "active");
     assert_eq!(

@@ -15,6 +15,7 @@ pub(super) fn items(
     let mut items: Vec<WorkItem> = Vec::new();
     if let Some((one_off, change)) = mandate.one_offs.last().zip(mandate.last_one_off_change)
         && !one_off.is_confirmed
+        && subscription.replacing_cycle(mandate, one_off.cycle).is_none()
         && mandate.is_live()
         && context.now.since(one_off.set_at) >= ANSWER_TIME
     {
