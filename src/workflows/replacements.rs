@@ -14,7 +14,10 @@ use super::{
     authorizations::Reach,
     pricing::one_offs::{SetOneOff, target_cycle},
 };
-use crate::domain::{pricing::Confirmations, replacements::REASON};
+use crate::domain::{
+    pricing::{Confirmations, Mode, cycle_price},
+    replacements::REASON,
+};
 use crate::{
     domain::{
         authorizations::AuthorizationState as State,
@@ -238,7 +241,13 @@ async fn carry_one_off(
         return true;
     }
     // The new minimum is as near to it as the new terms allow.
-    let amount = one_off.amount.max(new.authorization.particulars.amount.unwrap_or_default());
+    let amount = cycle_price(
+        Mode::Variable,
+        new.authorization.particulars.amount.unwrap_or_default(),
+        None,
+        Some(one_off.amount),
+    )
+    .0;
     let confirmed = Confirmations { drastic_amount: Some(amount), ..Confirmations::default() };
     let command = SetOneOff {
         id_rec: replacement.new_id_rec.clone().unwrap_or_default(),

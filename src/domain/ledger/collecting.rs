@@ -25,6 +25,7 @@ pub struct Receivable {
     pub invoice: Invoice,
     pub charge: Option<StoredCharge>,
     pub authorization: Option<Authorization>,
+    pub beneficiary: Option<String>,
     /// The bank may still debit it, on an attempt that is scheduled or that may yet be asked for.
     pub debit_may_run: bool,
     /// Its payer has made a payment that staff have yet to explain, or has credit enough for it.
@@ -112,7 +113,10 @@ impl StoredCharge {
 
 impl Ledger {
     pub fn receivable(&self, invoice: &Invoice, now: Moment) -> Receivable {
-        let has_credit = self.credit() >= invoice.balance.max(1.into());
+        let unexplained =
+            self.payments_with_credit().filter(|one| !self.closed.contains(&self.credit_key(one)));
+        let has_credit =
+            unexplained.map(|one| one.credit).sum::<Money>() >= invoice.balance.max(1.into());
         Receivable {
             charge: invoice
                 .charge_id
@@ -122,6 +126,7 @@ impl Ledger {
                 .authorization_id
                 .and_then(|id| self.mandate(id))
                 .map(|(_, one)| one.authorization.clone()),
+            beneficiary: self.beneficiary_of(invoice),
             debit_may_run: self.debit_may_run(invoice, now),
             may_be_paid: invoice.is_unpaid
                 && (has_credit || !self.unexplained_payments(invoice.due).is_empty()),
@@ -178,13 +183,16 @@ impl Ledger {
         )
     }
 
+    fn beneficiary_of(&self, invoice: &Invoice) -> Option<String> {
+        self.subscription(invoice.subscription_id?)?.beneficiary.clone()
+    }
+
     /// What it is for, and for whom.
     pub fn title_of(&self, invoice: &Invoice) -> Option<String> {
         let plan_title =
             || self.mandate(invoice.authorization_id?)?.1.authorization.plan_title.clone();
-        let beneficiary =
-            invoice.subscription_id.and_then(|id| self.subscription(id)?.beneficiary.clone());
-        [invoice.description.clone().or_else(plan_title), beneficiary]
+
+        [invoice.description.clone().or_else(plan_title), self.beneficiary_of(invoice)]
             .into_iter()
             .flatten()
             .reduce(|what, whom| format!("{what} · {whom}"))

@@ -344,11 +344,9 @@ impl Ledger {
         billed.filter_map(|invoice| invoice.cycle_end).max()
     }
 
-    /// The payments with something left over. Closing a payment's item says that this has been dealt with.
+    /// The payments with something left over that is still the payer's.
     pub fn payments_with_credit(&self) -> impl Iterator<Item = &Payment> {
-        self.payments
-            .iter()
-            .filter(|one| one.credit > Money::ZERO && !self.closed.contains(&self.credit_key(one)))
+        self.payments.iter().filter(|one| one.credit > Money::ZERO && !self.is_excess_kept(one))
     }
 
     pub fn credit(&self) -> Money {

@@ -116,7 +116,11 @@ fn content(
             ),
         )
     });
-    let (badge, about_money) = (state_badge(&charge), notes::about_money(&charge));
+    let badge = match standing.was_paid_outside_its_sale() {
+        true => badge(Tone::Plain, t("Paga por outro meio", "Paid by other means")),
+        false => state_badge(&charge),
+    };
+    let about_money = notes::about_money(&charge);
     // A debt's link is withheld here whenever "Cobrar por Pix" withholds it.
     let link = collection.link.filter(|_| {
         debt.provider_link().is_some()

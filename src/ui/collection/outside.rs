@@ -105,7 +105,7 @@ fn outside_form(view @ InvoiceView { ledger, debt, .. }: &InvoiceView) -> AnyVie
                 </div>
                 <TextField form field=Field::Reason label=t("Nota", "Note") hint=t("Como foi pago: dinheiro, transferência, cartão…", "How it was paid: cash, transfer, card…") />
                 {is_short.then(|| view! { <Toggle form field=Field::WaiveRest label=t("Dispensar o restante", "Waive the rest") /> })}
-                {can_pay_others.then(|| view! { <Toggle form field=Field::PayOthers label=t("Usar o que sobra nas outras cobranças em atraso", "Put what is left towards the other overdue invoices") /> })}
+                {can_pay_others.then(|| view! { <Toggle form field=Field::PayOthers label=t("Usar o que sobra nas outras cobranças em aberto", "Put what is left towards the other unpaid invoices") /> })}
                 {is_drastic(owed, paid).then(|| view! { <Toggle form field=Field::Confirm label=t("Confirmo este valor, bem diferente do cobrado", "I confirm this amount, which is far from the charge's") /> })}
                 <div class="summary" aria-live="polite">
                     <span>{result} {also} {credit}</span>
@@ -176,13 +176,21 @@ pub async fn undo_outside_dialog(id: String) -> AnyView {
             chosen.amount,
             chosen.day
         );
+        let waived = Some(debt.invoice.forgiven())
+            .filter(|amount| *amount > Money::ZERO && chosen.is_recorded_cash());
+        let waived = waived.map(|amount| {
+            tf!(
+                " Os {amount} dispensados também voltam a ser devidos.",
+                " The {amount} that was waived is owed again too."
+            )
+        });
         let which = match choices.len() {
             1 => form.hidden(Field::Choice),
             _ => view! { <RadioField form field=Field::Choice label=t("Recebimento", "Payment") choices /> }.into_any(),
         };
         view! {
             <PostForm form>
-                <div class="dialog-body fields">{which} <p aria-live="polite">{text}</p></div>
+                <div class="dialog-body fields">{which} <p aria-live="polite">{text} {waived}</p></div>
                 <DialogActions form submit=t("Desfazer recebimento", "Undo receipt") preview=true />
             </PostForm>
         }

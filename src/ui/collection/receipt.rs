@@ -76,7 +76,8 @@ pub fn body(
         {(unpaid > Money::ZERO).then(|| note(Tone::Warning, tf!("Pagamento parcial: faltam {unpaid}.", "A part payment: {unpaid} is unpaid.")))}
         <dl class="facts">
             {payer.map(|(name, document)| fact(t("Recebido de", "Received from"), noted(name, document)))}
-            {fact(t("Referente a", "For"), noted(or_dash(paid.plan_title()), Some(period)))}
+            {fact(t("Descrição", "Description"), noted(or_dash(paid.plan_title()), Some(period)))}
+            {paid.beneficiary.clone().map(|name| fact(t("Referente a", "For"), name))}
             {fact(t("Pago em", "Paid on"), days(dates))}
             {fact(t("Forma de pagamento", "Method"), Vec::from_iter(methods).join(", "))}
             {(invoice.late_fees > Money::ZERO).then(|| fact(t("Inclui multa e juros de", "Includes a fine and interest of"), invoice.late_fees.to_string()))}

@@ -5,6 +5,8 @@ use super::api::load_priced_plans;
 use crate::domain::pricing::forecast::PlanPrice;
 use leptos::prelude::*;
 
+use crate::domain::pricing::cycle_price;
+
 use super::new::{Prefill, recurrence_form};
 use crate::{
     domain::{
@@ -34,6 +36,8 @@ pub(super) struct Replaced {
     last_debit: Option<(Day, Option<Money>)>,
     /// The day of the month on which the old one is due.
     due_day: Option<i8>,
+    /// A one-off amount for the cycle that the new one is to start with.
+    one_off: Option<Money>,
 }
 
 pub fn change_dialog(id_rec: String) -> AnyView {
@@ -64,6 +68,10 @@ fn content((mut plans, old): (Vec<PricedPlan>, AuthorizationView)) -> AnyView {
         .filter(|coming| coming.is_debited() && coming.cycle < boundary)
         .map(|coming| (coming.due, coming.amount));
     let replaced = Replaced {
+        one_off: old
+            .one_off
+            .filter(|one_off| one_off.cycle == boundary)
+            .map(|one_off| one_off.amount),
         due_day: terms
             .first_date
             .filter(|_| terms.frequency != Some(Frequency::Weekly))
@@ -104,8 +112,24 @@ fn content((mut plans, old): (Vec<PricedPlan>, AuthorizationView)) -> AnyView {
 impl Replaced {
     /// The last old debit and the first new one, with the days between them.
     pub fn summary(&self, offer: &Offer, plan_price: PlanPrice) -> AnyView {
-        let (first, price) =
-            (offer.first_date, super::summary::price_on(offer, plan_price, offer.first_date));
+        let carried = self
+            .one_off
+            .map(|amount| (amount, cycle_price(offer.mode, offer.amount, None, Some(amount)).0));
+        let first = offer.first_date;
+        let price = carried.map_or_else(
+            || super::summary::price_on(offer, plan_price, first),
+            |(_, price)| price.to_string(),
+        );
+        let one_off = carried.map(|(amount, price)| match amount == price {
+            true => tf!(
+                "O valor de {amount}, definido só para esse ciclo, continua valendo.",
+                "The amount of {amount}, set for that cycle alone, still holds."
+            ),
+            false => tf!(
+                "O valor de {amount}, definido só para esse ciclo, não cabe nas novas condições.",
+                "The amount of {amount}, set for that cycle alone, does not fit the new terms."
+            ),
+        });
         let last = match self.last_debit {
             Some((day, amount)) => tf!(
                 "Último débito da autorização atual: {} em {day}",
@@ -137,6 +161,6 @@ impl Replaced {
             "Primeiro débito da nova: {price} em {first}{between}",
             "First debit of the new one: {price} on {first}{between}"
         );
-        view! { <div class="summary"><span>{last}</span> {noted(view! { <strong>{next}</strong> }, free)} {moved}</div> }.into_any()
+        view! { <div class="summary"><span>{last}</span> {noted(view! { <strong>{next}</strong> }, free)} {moved} {one_off.map(|text| view! { <small>{text}</small> })}</div> }.into_any()
     }
 }

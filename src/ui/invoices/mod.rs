@@ -25,9 +25,7 @@ fn state_badge(invoice: &Invoice) -> AnyView {
         (InvoiceState::Waived, Some(Waiver::Undecided)) => {
             badge(Tone::Warning, t("Valor devolvido", "Money went back"))
         }
-        (InvoiceState::Open, _)
-            if invoice.is_unpaid || invoice.due <= super::live::Live::current().now().day() =>
-        {
+        (InvoiceState::Open, _) if invoice.due <= super::live::Live::current().now().day() => {
             badge(Tone::Info, t("Em aberto", "Unpaid"))
         }
         (state, _) => state.badge(),

@@ -41,6 +41,10 @@ fn content(view: &InvoiceView, debit: Option<Debit>) -> AnyView {
         InvoiceKind::JoiningFee => tf!("Adesão de {payer}", "First payment by {payer}"),
         _ => tf!("Cobrança de {payer}", "Charge to {payer}"),
     };
+    let about = match invoice.balance > Money::ZERO && invoice.paid > Money::ZERO {
+        true => tf!("{about} · faltam {}", "{about} · {} left", invoice.balance),
+        false => about,
+    };
     let others = view.ledger.charges().filter(|(_, charge)| {
         charge.invoice_id == Some(invoice.id)
             && debit.as_ref().is_none_or(|shown| shown.id != charge.charge.id)
@@ -104,7 +108,8 @@ fn facts(view @ InvoiceView { ledger, debt, .. }: &InvoiceView) -> AnyView {
     view! {
         <dl class="facts card">
             {fact(t("Pagador", "Payer"), payer_name(ledger.id.payer(), view.payer_name()))}
-            {fact(t("Referente a", "For"), noted(or_dash(ledger.title_of(invoice)), period))}
+            {fact(t("Descrição", "Description"), noted(or_dash(debt.plan_title()), period))}
+            {debt.beneficiary.clone().map(|name| fact(t("Referente a", "For"), name))}
             {fact(t("Vencimento", "Due"), invoice.due.to_string())}
             {part(t("Multa e juros", "Fine and interest"), invoice.late_fees, total.clone())}
             {part(t("Desconto", "Discount"), Money::ZERO - invoice.late_fees, total)}
@@ -116,18 +121,20 @@ fn facts(view @ InvoiceView { ledger, debt, .. }: &InvoiceView) -> AnyView {
     .into_any()
 }
 
-fn payments(InvoiceView { debt, .. }: &InvoiceView) -> Option<AnyView> {
+fn payments(InvoiceView { ledger, debt, .. }: &InvoiceView) -> Option<AnyView> {
     let head = view! { <th>{t("Data", "Date")}</th> <th>{t("Forma", "Method")}</th> <th class="figure">{t("Valor", "Amount")}</th> <th class="figure">{t("Nesta cobrança", "On this invoice")}</th> };
     let row = |(payment, part): &(Payment, Money)| {
         let notes = [
             (payment.returned > Money::ZERO)
                 .then(|| tf!("{} devolvidos", "{} returned", payment.returned)),
-            (payment.credit > Money::ZERO)
-                .then(|| tf!("{} de crédito", "{} of credit", payment.credit)),
+            (payment.credit > Money::ZERO).then(|| match ledger.is_excess_kept(payment) {
+                true => tf!("{} de multa ou juros", "{} of fine or interest", payment.credit),
+                false => tf!("{} de crédito", "{} of credit", payment.credit),
+            }),
         ];
         view! {
             <tr>
-                <td>{payment.day.to_string()}</td>
+                <td class="date">{payment.day.to_string()}</td>
                 <td class="who">{noted(payment.method.name(), payment.note.clone())}</td>
                 <td class="figure">{noted(payment.amount.to_string(), notes.into_iter().flatten().reduce(|one, other| format!("{one} · {other}")))}</td>
                 <td class="figure">{part.to_string()}</td>

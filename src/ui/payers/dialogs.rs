@@ -92,7 +92,10 @@ fn write_off_form((payer, ledger): (Payer, Ledger)) -> AnyView {
         .with(Field::Id, payer.id)
         .with_some(Field::Choice, (debts.len() == 1).then_some(all));
     let form = FormState::new::<WriteOffDebts>(start);
+    let has_debit =
+        ledger.invoices.iter().any(|invoice| invoice.is_unpaid && invoice.charge_id.is_some());
     let retries = match can().bills_cycles {
+        _ if !has_debit => "",
         true => tp!(
             "{PROVIDER} ainda pode tentar o débito de novo.",
             "{PROVIDER} may still retry the debit."
@@ -108,8 +111,8 @@ fn write_off_form((payer, ledger): (Payer, Ledger)) -> AnyView {
                 <RadioField form field=Field::Choice label=t("Cobrança", "Charge") choices />
                 <TextField form field=Field::Reason label=t("Motivo", "Reason") />
                 {note(Tone::Plain, tf!(
-                    "O valor sai do total em atraso e das pendências, e não conta como recebido. {retries} Dá para desfazer. Se o pagador pagou de outra forma, abra a cobrança e use “Recebido por fora”.",
-                    "The amount leaves the overdue total and the worklist, and does not count as received. {retries} It can be undone. If the payer paid another way, open the charge and use “Received outside”."
+                    "O valor deixa de ser cobrado, sai das pendências e não conta como recebido. {retries} Dá para desfazer. Se o pagador pagou de outra forma, abra a cobrança e use “Recebido por fora”.",
+                    "The amount is no longer collected, leaves the worklist, and does not count as received. {retries} It can be undone. If the payer paid another way, open the charge and use “Received outside”."
                 ))}
             </div>
             <DialogActions form submit=t("Dar baixa", "Write off") />

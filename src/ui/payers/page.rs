@@ -196,6 +196,11 @@ fn sums(ledger: &Ledger) -> AnyView {
         (t("Perda", "Lost"), of_invoices(|invoice| invoice.written_off), false),
         (t("Crédito", "Credit"), ledger.credit(), false),
         (
+            t("Pago a mais, como multa ou juros", "Paid above, as a fine or interest"),
+            ledger.payments.iter().map(|payment| payment.credit).sum::<Money>() - ledger.credit(),
+            false,
+        ),
+        (
             t("A pagar, com o que vai vencer", "Owed, with what is not yet due"),
             of_invoices(|invoice| invoice.balance),
             true,

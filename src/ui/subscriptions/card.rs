@@ -103,11 +103,9 @@ pub(super) fn terms_of(
 }
 
 fn change_note(subscription: &Subscription, change: &Mandate, today: Day) -> AnyView {
-    let (plan, terms, first) = (
-        plan_of(change),
-        terms_of(subscription, change, today).0,
-        or_dash(change.terms().first_date),
-    );
+    let (amount, minimum) = terms_of(subscription, change, today);
+    let terms = minimum.map_or(amount.clone(), |minimum| format!("{amount} ({minimum})"));
+    let (plan, first) = (plan_of(change), or_dash(change.terms().first_date));
     let text = match change.is_live() {
         true => tf!(
             "Alteração aprovada: {plan}, {terms}, a partir de {first}.",

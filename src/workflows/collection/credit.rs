@@ -67,8 +67,8 @@ pub async fn hand_back(panel: &Panel, staff: &Staff, form: &Form) -> Result<Chan
         move |request| async move {
             let (panel, ledger) = (&request.panel, request.panel.store.ledger(id).await?);
             let payment = ledger
-                .payment(chosen)
-                .filter(|one| one.is_recorded_cash() && one.credit > Money::ZERO)
+                .payments_with_credit()
+                .find(|one| one.id == chosen && one.is_recorded_cash())
                 .ok_or(Problem::WrongState)?;
             let mut tx = panel.store.write().await?;
             tx.hand_back_credit(payment, panel.clock.today()).await?;

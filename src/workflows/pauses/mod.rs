@@ -178,7 +178,12 @@ impl Pause {
                     both.filter(|both| {
                         day >= both.new.first && both.old.frequency == both.new.frequency
                     })
-                    .map_or(day, |both| both.old_cycle(day))
+                    .and_then(|both| {
+                        // A short month can put the old cycle's start on that of the new one before it.
+                        Some(both.old_cycle(day))
+                            .filter(|old| both.new.start_around(*old) != Some(*old))
+                    })
+                    .unwrap_or(day)
                 };
                 let mut tx = store.write().await?;
                 tx.add_pause(

@@ -474,6 +474,8 @@ async fn a_retry_after_the_rest_was_waived_is_all_credit() {
     office.set_funds(&id, true).await;
     office.live_until("25/03/2027").await;
     assert_eq!(office.causes().await, ["paid-twice R$ 256,00"]);
+    office.close("paid-twice", &[]).await;
+    assert_shows(&office.payer_page(&id).await, "<h2>Crédito</h2>");
 }
 
 async fn cash_and_a_pix_together_close_the_providers_page(kind: ProviderKind) {
@@ -496,4 +498,8 @@ async fn closed_credit_pays_nothing(kind: ProviderKind) {
     office.close("overpaid", &[]).await;
     let applied = office.admin.post("invoices/apply-credit", &[("id", &invoices[1])]).await;
     assert_eq!(applied, Err(Problem::WrongState));
+    assert_shows(
+        &office.admin.page(&format!("/charges/{}", invoices[0])).await,
+        "R$ 5,10 de multa ou juros",
+    );
 }

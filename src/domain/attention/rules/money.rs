@@ -58,6 +58,25 @@ impl Ledger {
         )
     }
 
+    /// Whether it came for an invoice that another payment had already paid, in whole or in part.
+    fn is_second_payment(&self, payment: &Payment) -> bool {
+        let mut others = self
+            .first_invoice_of(payment)
+            .into_iter()
+            .flat_map(|invoice| self.payments_for(invoice.id));
+        let was_paid_before =
+            others.any(|(other, part)| other.id != payment.id && part > Money::ZERO);
+        was_paid_before
+            && (payment.charge_id.is_some()
+                || payment.method != Method::Cash && payment.credit == payment.amount)
+    }
+
+    /// Staff closed the item for its excess, which says that this was a fine or interest. A second
+    /// payment stays the payer's, whatever becomes of its item.
+    pub fn is_excess_kept(&self, payment: &Payment) -> bool {
+        self.closed.contains(&self.credit_key(payment)) && !self.is_second_payment(payment)
+    }
+
     /// Of the item for what is left over from a payment.
     pub fn credit_key(&self, payment: &Payment) -> String {
         match (payment.charge_id, &payment.sale_token) {
@@ -70,12 +89,7 @@ impl Ledger {
 
 fn credit(ledger: &Ledger, payment: &Payment) -> Option<WorkItem> {
     let invoice = ledger.first_invoice_of(payment).filter(|_| payment.credit > Money::ZERO)?;
-    let was_paid_before = ledger
-        .payments_for(invoice.id)
-        .any(|(other, part)| other.id != payment.id && part > Money::ZERO);
-    let is_second = was_paid_before
-        && (payment.charge_id.is_some()
-            || payment.method != Method::Cash && payment.credit == payment.amount);
+    let is_second = ledger.is_second_payment(payment);
     let kind = if is_second {
         (Concern::Price, Cause::PaidTwice)
     } else {
