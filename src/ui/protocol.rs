@@ -122,6 +122,8 @@ pub enum Notice {
     InvoiceCreated,
     CreditApplied,
     CreditHandedBack,
+    Waived,
+    WaiverUndone,
     ChangeWithdrawn,
     StatementRead,
     TokenRevoked,

@@ -155,6 +155,15 @@ pub enum Intent {
     HandBackCredit {
         amount: Money,
     },
+    Waive {
+        due: Day,
+        amount: Money,
+        reason: String,
+    },
+    UndoWaiver {
+        due: Day,
+        amount: Money,
+    },
     /// A change of terms is called off, and the old terms go on.
     WithdrawChange {
         first_date: Option<Day>,

@@ -164,6 +164,17 @@ impl Ledger {
         (reached, owed)
     }
 
+    /// The balance that staff can waive. A waiver stops no debit, so it waits until none can run.
+    pub fn waivable(&self, invoice: &Invoice, now: Moment) -> Result<Money, Problem> {
+        match invoice.amount_due().filter(|_| invoice.is_outstanding()) {
+            None => Err(Problem::WrongState),
+            Some(_) if self.bank_may_debit(invoice, now) || !invoice.is_unpaid => {
+                Err(Problem::DebitMayRun)
+            }
+            Some(balance) => Ok(balance),
+        }
+    }
+
     /// Whether the bank may still debit it, or the panel means to ask for a retry.
     pub fn debit_may_run(&self, invoice: &Invoice, now: Moment) -> bool {
         let is_retry_due = |(mandate, charge): (&Mandate, &StoredCharge)| {

@@ -21,10 +21,11 @@ pub(crate) struct NewInvoice {
 }
 
 impl Store {
-    /// The invoice that this change made, or that its payment was first for.
+    /// The invoice that this change made or was to, or that its payment was first for.
     pub(crate) async fn invoice_of_change(&self, change: ChangeId) -> Result<Option<InvoiceId>> {
         sqlx::query_scalar(checked!(
             "SELECT id FROM invoices WHERE change_id = ?1
+             UNION ALL SELECT invoice_id FROM changes WHERE id = ?1 AND invoice_id IS NOT NULL
             UNION ALL SELECT invoice_id FROM payments p JOIN allocations ON payment_id = p.id WHERE p.change_id = ?1"
         ))
         .bind(change)
@@ -71,6 +72,15 @@ impl Tx {
         .await?;
         self.touch_ledger(new.ledger);
         self.reserve_numbers(id.0).await.map(|()| id)
+    }
+
+    pub(crate) async fn link_change_to_invoice(
+        &mut self,
+        change: ChangeId,
+        invoice: InvoiceId,
+    ) -> Result<()> {
+        let update = sqlx::query(checked!("UPDATE changes SET invoice_id = ? WHERE id = ?"));
+        update.bind(invoice).bind(change).execute(&mut *self.db).await.map(drop)
     }
 
     /// `None` undoes it.

@@ -6,6 +6,7 @@ pub mod debt_page;
 mod outside;
 mod pix;
 pub(super) mod receipt;
+mod waiver;
 
 use leptos::prelude::*;
 
@@ -15,6 +16,7 @@ pub use self::{
     outside::{outside_dialog, undo_outside_dialog},
     pix::pix_dialog,
     receipt::receipt_page,
+    waiver::waiver_dialog,
 };
 use super::{components::*, context::may, i18n::*};
 use crate::domain::{accounts::Role, ids::ChargeId, invoices::Method, money::Money};
@@ -37,6 +39,7 @@ pub fn actions(InvoiceView { ledger, debt, .. }: &InvoiceView) -> AnyView {
         {debt_actions(id, "button").filter(|_| invoice.is_unpaid)}
         {credit_action(id, "button").filter(|_| invoice.is_unpaid && ledger.credit() > Money::ZERO)}
         {(has_cash && may(Role::Operator)).then(|| view! { <DialogLink dialog="undo-outside" id=id.to_string()>{t("Desfazer recebimento", "Undo receipt")}</DialogLink> })}
+        {waiver::waiver_actions(invoice)}
         {debt.receipted().next().map(|_| view! { <a class="button" href=format!("/receipts/{id}")>{t("Recibo", "Receipt")}</a> })}
     }
     .into_any()

@@ -142,6 +142,15 @@ impl AuditLabel {
                 "usou {amount} de crédito na cobrança de {due}",
                 "applied {amount} of credit to the invoice of {due}"
             )),
+            Intent::Waive { due, amount, reason } => did(tf!(
+                "dispensou {amount} da cobrança de {due}",
+                "waived {amount} of the charge of {due}"
+            ))
+            .noting(reason),
+            Intent::UndoWaiver { due, amount } => did(tf!(
+                "desfez a dispensa de {amount} da cobrança de {due}",
+                "undid the waiver of {amount} of the charge of {due}"
+            )),
             Intent::HandBackCredit { amount } => did(tf!(
                 "registrou a devolução de {amount} de crédito",
                 "recorded {amount} of credit as handed back"

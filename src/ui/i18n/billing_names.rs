@@ -22,7 +22,7 @@ names! {
     Waiver {
         Paused => "Ciclo pausado", "A paused cycle";
         Cancelled => "Cancelada pela empresa, ou após o fim da recorrência", "Cancelled by the company, or after the subscription ended";
-        ByStaff => "O restante foi dispensado", "The rest was waived";
+        ByStaff => "Dispensado pela equipe", "Waived by staff";
         Returned => "O valor devolvido não é mais devido", "What went back is no longer owed";
         Undecided => "Diga nas pendências se o valor devolvido ainda é devido", "Say in the worklist whether what went back is still owed";
     }

@@ -297,6 +297,8 @@ names! {
         InvoiceCreated => "Cobrança criada.", "Invoice created.";
         CreditApplied => "Crédito usado.", "Credit applied.";
         CreditHandedBack => "Devolução registrada.", "Recorded as handed back.";
+        Waived => "Cobrança dispensada.", "Invoice waived.";
+        WaiverUndone => "Dispensa desfeita.", "Waiver undone.";
         ChangeWithdrawn => "Alteração desfeita. As condições atuais continuam.", "Change withdrawn. The present terms go on.";
         StatementRead => "Extrato conferido.", "Statement checked.";
         ModeDeclared => "Modalidade declarada.", "Mode declared.";

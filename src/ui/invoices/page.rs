@@ -85,6 +85,7 @@ fn standing(InvoiceView { debt, .. }: &InvoiceView) -> Option<AnyView> {
     let invoice = &debt.invoice;
     let (tone, text) = match (&invoice.write_off_reason, invoice.waiver) {
         (Some(reason), _) if invoice.written_off > Money::ZERO => (Tone::Plain, tf!("{} foram baixados como perda: {reason}", "{} was written off: {reason}", invoice.written_off)),
+        (_, Some(Waiver::ByStaff)) => (Tone::Plain, tf!("{} foram dispensados: {}", "{} was waived: {}", invoice.forgiven(), or_dash(invoice.waiver_note.as_ref()))),
         (_, Some(Waiver::Undecided)) => return Some(note(Tone::Warning, view! { <a href="/attention?kind=money">{Waiver::Undecided.name()}</a> })),
         (_, Some(waiver @ (Waiver::Paused | Waiver::Cancelled))) => (Tone::Plain, tf!("Não é devida. {}.", "It is not owed. {}.", waiver.name())),
         _ if debt.charge.is_some() || !invoice.is_unpaid => return None,

@@ -86,6 +86,9 @@ fn named(name: &str) -> Option<Opener> {
             operator,
             on_server!("Cobrança avulsa", "One-off invoice", crate::ui::invoices::new_dialog),
         ),
+        "waive" => {
+            (operator, on_server!("Dispensar cobrança", "Waive invoice", collection::waiver_dialog))
+        }
         "apply-credit" => {
             (operator, on_server!("Usar crédito", "Apply credit", collection::credit_dialog))
         }

@@ -23,7 +23,11 @@ use crate::{
     store::{api::billing::InvoiceFilter, invoices},
     workflows::{
         Panel,
-        collection::{self, outside::ReceiveOutside},
+        collection::{
+            self,
+            outside::ReceiveOutside,
+            waivers::{Waive, parse_reason},
+        },
         invoices::{check_due, issue, parse_description},
     },
 };
@@ -175,6 +179,27 @@ pub async fn record_payment(Id(id): Id, write: Write) -> Result<Response, ApiErr
             pays_others: true,
         };
         Ok(command.run(&panel, submission).await?.id)
+    };
+    write.run(command).await
+}
+
+#[derive(Deserialize, ToSchema)]
+#[serde(deny_unknown_fields)]
+pub struct NewWaiver {
+    /// From 3 to 500 characters. Only staff read it.
+    reason: String,
+}
+
+/// Forgive an invoice's balance
+///
+/// It is refused while a debit may still run, since a waiver stops none.
+#[utoipa::path(post, path = "/invoices/{id}/waive", tag = "invoices", params(("id" = String, Path)), request_body = NewWaiver, responses((status = 200, description = "The invoice", body = Invoice)))]
+pub async fn waive_invoice(Id(id): Id, write: Write) -> Result<Response, ApiError> {
+    let command = |panel: Panel, asked: NewWaiver, submission| async move {
+        let invoice = ChargeId::parse(&id).ok_or(Problem::NotFound)?;
+        let reason =
+            parse_reason(&asked.reason).map_err(|fault| Problem::at(Field::Reason, fault))?;
+        Ok(Waive { invoice, reason, seen_balance: None }.run(&panel, submission).await?.id)
     };
     write.run(command).await
 }

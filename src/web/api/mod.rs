@@ -42,6 +42,7 @@ pub fn router(panel: &Panel) -> Router {
         .routes(routes!(invoices::list_invoices, invoices::create_invoice))
         .routes(routes!(invoices::get_invoice))
         .routes(routes!(invoices::record_payment))
+        .routes(routes!(invoices::waive_invoice))
         .routes(routes!(reads::list_authorizations))
         .routes(routes!(reads::get_authorization))
         .routes(routes!(writes::set_next_amount))

@@ -152,10 +152,10 @@ async fn resource_of(panel: &Panel, change: Change, is_to_subscription: bool) ->
             .api_subscription(store.subscription_id_of(id).await?)
             .await?
             .map(|own| Resource::Subscription(Box::new(own))),
-        (Intent::CreateInvoice { .. } | Intent::ReceiveOutside { .. }, ..) => match store
-            .invoice_of_change(change.id)
-            .await?
-        {
+        (
+            Intent::CreateInvoice { .. } | Intent::ReceiveOutside { .. } | Intent::Waive { .. },
+            ..,
+        ) => match store.invoice_of_change(change.id).await? {
             Some(id) => store.api_invoice(id).await?.map(|own| Resource::Invoice(Box::new(own))),
             None => None,
         },

@@ -3,6 +3,7 @@
 pub(crate) mod credit;
 pub(crate) mod debt_links;
 pub(crate) mod outside;
+pub(crate) mod waivers;
 
 use super::{Panel, Result, charges, sync};
 use crate::{

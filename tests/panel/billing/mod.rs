@@ -8,6 +8,7 @@ mod reference;
 mod schedule;
 mod site;
 mod upgrade;
+mod waivers;
 
 use cadencia::domain::provider::ProviderKind;
 use reqwest::Method;
