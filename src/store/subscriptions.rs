@@ -5,13 +5,13 @@ use sqlx::types::Json;
 use super::{Result, Sql, Store, Tx, authorizations::search::search, narrow};
 use crate::domain::{
     authorizations::cycles::Frequency,
-    ids::{AuthorizationId, ChangeId, LedgerId, PayerId, SubscriptionId, UserId},
+    ids::{AuthorizationId, ChangeId, ChargeId, LedgerId, PayerId, SubscriptionId, UserId},
     listing::{Listing, PAGE_SIZE, Paging},
     money::Money,
     pricing::Mode,
     problem::Problem,
     query::Query,
-    subscriptions::SubscriptionState,
+    subscriptions::{Subscription, SubscriptionState},
     time::{Day, Moment},
 };
 
@@ -188,6 +188,20 @@ impl Store {
         self.batch("SELECT s.id, s.ledger_id FROM subscriptions s", filter, "s.id", id).await
     }
 
+    /// The beneficiary and the reference behind each of these numbers of a charge or an invoice, in their order.
+    pub(crate) async fn beneficiaries_of(
+        &self,
+        numbers: &[Option<ChargeId>],
+    ) -> Result<Vec<(Option<String>, Option<String>)>> {
+        self.review().await?;
+        let select = sqlx::query_as(checked!(
+            "SELECT s.beneficiary, (SELECT reference FROM authorizations WHERE subscription_id = s.id AND +reference IS NOT NULL ORDER BY +id) FROM json_each(?) n
+             LEFT JOIN invoices v ON v.id = coalesce((SELECT invoice_id FROM charges WHERE id = n.value), n.value)
+             LEFT JOIN subscriptions s ON s.id = v.subscription_id ORDER BY n.key"
+ ));
+        select.bind(Json(numbers)).fetch_all(&self.reader).await
+    }
+
     /// Those that a review wants read again, and that have not been today.
     pub(crate) async fn authorizations_to_verify(
         &self,
@@ -217,6 +231,16 @@ impl Store {
 }
 
 impl Tx {
+    pub(crate) async fn set_beneficiary(
+        &mut self,
+        subscription: &Subscription,
+        beneficiary: Option<&str>,
+    ) -> Result<()> {
+        self.touch_ledger(subscription.ledger_id);
+        let update = sqlx::query(checked!("UPDATE subscriptions SET beneficiary = ? WHERE id = ?"));
+        update.bind(beneficiary).bind(subscription.id).execute(&mut *self.db).await.map(drop)
+    }
+
     pub(crate) async fn mark_verified(&mut self, id: AuthorizationId, today: Day) -> Result<()> {
         self.touch(id);
         sqlx::query(checked!("UPDATE authorizations SET verified_on = ? WHERE id = ?"))

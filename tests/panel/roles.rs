@@ -21,7 +21,7 @@ const FUNCTIONS: [(Option<Role>, &str); 4] = [
          authorizations/pause authorizations/resume authorizations/undo-cancellation invitations/for-payer \
          charges/create-link charges/receive-outside charges/undo-outside reports/reconcile \
          payers/edit-contact payers/add-note payers/write-off payers/undo-write-off payers/hand-back-credit \
-         invitations/plans invoices/create invoices/apply-credit invoices/waive invoices/undo-waiver subscriptions/withdraw-change \
+         invitations/plans invoices/create invoices/apply-credit invoices/waive invoices/undo-waiver subscriptions/withdraw-change subscriptions/edit-beneficiary \
          billing/turn-off-notifications imports/list imports/one imports/steer bulk/reprice bulk/order endpoints/test endpoints/send-again mail/send-again plans/sign-up sandbox/act-as-payer demo/advance",
     ),
     (

@@ -176,6 +176,10 @@ pub enum Intent {
     AddNote {
         payer: String,
     },
+    EditBeneficiary {
+        before: Option<String>,
+        after: Option<String>,
+    },
     SteerBilling {
         order: BillingOrder,
     },

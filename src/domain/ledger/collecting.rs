@@ -88,6 +88,11 @@ impl Receivable {
         self.invoice.total().map_or(returned, |total| returned.min(total - self.invoice.paid))
     }
 
+    /// What it is for, and for whom.
+    pub fn title(&self) -> Option<String> {
+        titled(self.plan_title(), self.beneficiary.clone())
+    }
+
     pub fn plan_title(&self) -> Option<String> {
         self.invoice.description.clone().or_else(|| self.authorization.as_ref()?.plan_title.clone())
     }
@@ -203,10 +208,7 @@ impl Ledger {
         let plan_title =
             || self.mandate(invoice.authorization_id?)?.1.authorization.plan_title.clone();
 
-        [invoice.description.clone().or_else(plan_title), self.beneficiary_of(invoice)]
-            .into_iter()
-            .flatten()
-            .reduce(|what, whom| format!("{what} · {whom}"))
+        titled(invoice.description.clone().or_else(plan_title), self.beneficiary_of(invoice))
     }
 
     pub fn debt(&self, invoice: &Invoice) -> Debt {
@@ -261,4 +263,8 @@ impl Ledger {
             })
             .collect()
     }
+}
+
+fn titled(what: Option<String>, whom: Option<String>) -> Option<String> {
+    what.into_iter().chain(whom).reduce(|what, whom| format!("{what} · {whom}"))
 }

@@ -13,6 +13,9 @@ use crate::domain::{
 pub struct Addressee {
     pub name: Option<String>,
     pub plan: Option<String>,
+    /// What a one-off invoice is for, which stands in place of the plan.
+    pub description: Option<String>,
+    pub beneficiary: Option<String>,
     /// Their payer link, or else the page at which one charge can be paid.
     pub link: Option<String>,
 }
@@ -27,7 +30,9 @@ pub enum Remedy {
 
 impl Addressee {
     fn plan(&self) -> String {
-        self.plan.as_ref().map_or("sua assinatura".into(), |title| format!("plano {title}"))
+        let plan = self.plan.as_ref().map(|title| format!("plano {title}"));
+        let what = self.description.clone().or(plan).unwrap_or("sua assinatura".into());
+        self.beneficiary.as_ref().map_or(what.clone(), |whom| format!("{what}, de {whom}"))
     }
 
     /// A stranger can type any name beside any address, so a name that could be a link or a number is left out.
@@ -163,10 +168,11 @@ impl Addressee {
         }
     }
 
-    /// `period` is `None` for the payment made on authorizing.
+    /// `period` is `None` for the payment made on authorizing, and for a one-off invoice.
     pub fn receipt(&self, amount: Money, paid_on: Day, period: Option<(Day, Day)>) -> Letter {
-        let period = period
-            .map_or("à adesão".into(), |(first, last)| format!("ao período de {first} a {last}"));
+        let once = if self.description.is_some() { "a uma cobrança avulsa" } else { "à adesão" };
+        let period =
+            period.map_or(once.into(), |(first, last)| format!("ao período de {first} a {last}"));
         let what = format!(
             "Recebemos {amount} em {paid_on}, referente {period} ({}). Obrigado!",
             self.plan()
@@ -184,6 +190,8 @@ pub fn sample(kind: MessageKind, origin: &str, today: Day) -> Letter {
     let to = Addressee {
         name: Some("Marina".into()),
         plan: Some("Exemplo".into()),
+        description: None,
+        beneficiary: None,
         link: Some(format!("{origin}/pay/exemplo")),
     };
     let (amount, soon) = (Money::from_centavos(9990), today.plus_days(14));

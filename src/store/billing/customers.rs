@@ -38,7 +38,7 @@ impl Tx {
         (name, document): (Option<&str>, Option<&TaxId>),
         later: Moment,
     ) -> Result<()> {
-        let named: Vec<AuthorizationId> = sqlx::query_scalar(checked!("UPDATE authorizations SET payer_name = ?1, folded_name = ?2, payer_document = coalesce(payer_document, ?3),
+        let named: Vec<AuthorizationId> = sqlx::query_scalar(checked!("UPDATE authorizations SET payer_name = ?1, folded_name = ?2 || folded_beneficiary, payer_document = coalesce(payer_document, ?3),
                  look_after = iif(?1 IS NULL, ?4, look_after)
              WHERE customer_id = ?5 AND payer_name IS NULL RETURNING id")).bind(name).bind(name.map(fold).unwrap_or_default()).bind(document).bind(later).bind(customer_id).fetch_all(&mut *self.db).await?;
         self.changes += named.len() as u64 * u64::from(name.is_some());

@@ -15,7 +15,7 @@ use crate::{
         pricing::Basis,
         time::Moment,
     },
-    store::{Result, Tx},
+    store::{Result, Tx, fold},
 };
 
 /// The rows of `after` that are new or differ, and the ids of those of `before` that are gone.
@@ -49,6 +49,7 @@ impl Tx {
     ) -> Result<()> {
         self.save_books((stored, ledgers)).await?;
         self.save_summaries(ledgers, &reviews, now).await?;
+        self.index_beneficiaries(ledgers).await?;
         let ids: Vec<LedgerId> = ledgers.iter().map(|ledger| ledger.id).collect();
         let both = || ledgers.iter().zip(&reviews);
         let items: Vec<(Option<LedgerId>, &WorkItem)> = both()
@@ -160,6 +161,26 @@ impl Tx {
             "UPDATE charges SET invoice_id = value ->> 1, is_retry_wanted = value ->> 2 FROM jsonb_each(?) WHERE charges.id = value ->> 0"
         );
         self.for_each(update, &changed).await.map(drop)
+    }
+
+    async fn index_beneficiaries(&mut self, ledgers: &[Ledger]) -> Result<()> {
+        let folded = |name: &String| format!(" {}", fold(name));
+        let rows: Vec<Value> = ledgers
+            .iter()
+            .flat_map(Ledger::mandates)
+            .map(|(subscription, mandate)| {
+                json!([
+                    mandate.id(),
+                    subscription.beneficiary.as_ref().map(folded).unwrap_or_default()
+                ])
+            })
+            .collect();
+        let update = checked!(
+            "UPDATE authorizations SET folded_beneficiary = value ->> 1,
+                 folded_name = substr(folded_name, 1, length(folded_name) - length(folded_beneficiary)) || (value ->> 1)
+             FROM jsonb_each(?) WHERE authorizations.id = value ->> 0 AND folded_beneficiary <> value ->> 1"
+ );
+        self.for_each(update, &rows).await.map(drop)
     }
 
     /// What lists show, sort and filter by.

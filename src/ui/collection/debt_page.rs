@@ -46,7 +46,7 @@ pub fn page(site: &Site, opened: Option<(Receivable, DebtStage)>, has_failed: bo
     let content = view! {
         <h1>{greeting}</h1>
         <div class="summary accent">
-            <small>{debt.plan_title()}</small>
+            <small>{debt.title()}</small>
             <strong>{or_dash(amount)}</strong>
             <small>{tf!("Vencimento em {}", "Due on {}", invoice.due)}</small>
         </div>

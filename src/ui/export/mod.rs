@@ -109,7 +109,7 @@ impl Export {
                 "id_rec nome cpf_cnpj plano plano_id modalidade valor_autorizado frequencia situacao primeira_cobranca data_final proxima_cobranca referencia criada_em"
             }
             List::Charges => {
-                "id id_rec nome plano tipo vencimento valor situacao estornado codigo_do_motivo falhas valor_previsto instrucao venda id_fim_a_fim detalhe_da_situacao multa_e_juros data_de_pagamento cpf_cnpj tarifa liquido"
+                "id id_rec nome plano tipo vencimento valor situacao estornado codigo_do_motivo falhas valor_previsto instrucao venda id_fim_a_fim detalhe_da_situacao multa_e_juros data_de_pagamento cpf_cnpj tarifa liquido beneficiario referencia"
             }
             List::Subscriptions => {
                 "id nome cpf_cnpj plano plano_id beneficiario referencia situacao modalidade valor frequencia id_rec pago_ate em_atraso proximo_debito valor_do_proximo_debito cancela_em"
@@ -131,13 +131,18 @@ impl Export {
         }
     }
 
-    async fn charges(&self, after: i64) -> Result<Vec<(Charge, Settlement)>, Problem> {
+    async fn charges(
+        &self,
+        after: i64,
+    ) -> Result<Vec<((Charge, Settlement), (Option<String>, Option<String>))>, Problem> {
         let charges = self.store.charges_after(&self.query, after).await?;
         let settlements = self
             .store
             .settlements(&charges.iter().map(|charge| charge.id).collect::<Vec<ChargeId>>())
             .await?;
-        Ok(charges.into_iter().zip(settlements).collect())
+        let numbers: Vec<Option<ChargeId>> = charges.iter().map(|charge| Some(charge.id)).collect();
+        let beneficiaries = self.store.beneficiaries_of(&numbers).await?;
+        Ok(charges.into_iter().zip(settlements).zip(beneficiaries).collect())
     }
 
     async fn items(&self, horizon: &Horizon, after: i64) -> Result<Vec<Item>, Problem> {
@@ -198,36 +203,40 @@ impl Export {
             }),
             // It goes by days, and not by keys.
             List::Statement(_) => Vec::new(),
-            List::Charges => each(self.charges(after).await?, |(row, settlement)| {
-                let (net, substate, own) =
-                    (settlement.net_of_returns(&row), row.substate(), row.standing);
-                (
-                    row.id.0,
-                    vec![
-                        row.id.to_string(),
-                        text(row.id_rec),
-                        text(row.payer_name),
-                        text(row.plan_title),
-                        if own.cycle.is_some() { "ciclo" } else { "adesão" }.into(),
-                        own.due.to_string(),
-                        money(own.amount),
-                        word(Some(own.state)),
-                        money(Some(row.refunded)),
-                        text(own.reason_code),
-                        own.failures.to_string(),
-                        money(row.expected),
-                        text(own.instruction_id),
-                        text(own.sale_token),
-                        text(own.end_to_end),
-                        word(substate),
-                        money(Some(row.late_fees)),
-                        plain(settlement.paid_on),
-                        text(settlement.payer_document.as_ref().map(ToString::to_string)),
-                        money(settlement.fee),
-                        money(net),
-                    ],
-                )
-            }),
+            List::Charges => {
+                each(self.charges(after).await?, |((row, settlement), (beneficiary, reference))| {
+                    let (net, substate, own) =
+                        (settlement.net_of_returns(&row), row.substate(), row.standing);
+                    (
+                        row.id.0,
+                        vec![
+                            row.id.to_string(),
+                            text(row.id_rec),
+                            text(row.payer_name),
+                            text(row.plan_title),
+                            if own.cycle.is_some() { "ciclo" } else { "adesão" }.into(),
+                            own.due.to_string(),
+                            money(own.amount),
+                            word(Some(own.state)),
+                            money(Some(row.refunded)),
+                            text(own.reason_code),
+                            own.failures.to_string(),
+                            money(row.expected),
+                            text(own.instruction_id),
+                            text(own.sale_token),
+                            text(own.end_to_end),
+                            word(substate),
+                            money(Some(row.late_fees)),
+                            plain(settlement.paid_on),
+                            text(settlement.payer_document.as_ref().map(ToString::to_string)),
+                            money(settlement.fee),
+                            money(net),
+                            text(beneficiary),
+                            text(reference),
+                        ],
+                    )
+                })
+            }
             List::Payers(today) => {
                 let payers =
                     store.with_ledgers(store.payers_after(query, *today, after).await?).await?;

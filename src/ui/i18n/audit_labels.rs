@@ -151,6 +151,11 @@ impl AuditLabel {
                 "desfez a dispensa de {amount} da cobrança de {due}",
                 "undid the waiver of {amount} of the charge of {due}"
             )),
+            Intent::EditBeneficiary { before, after } => did(t(
+                "corrigiu a quem a recorrência se refere",
+                "corrected whom the subscription is for",
+            ))
+            .from(or_dash(before), or_dash(after)),
             Intent::HandBackCredit { amount } => did(tf!(
                 "registrou a devolução de {amount} de crédito",
                 "recorded {amount} of credit as handed back"

@@ -4,6 +4,7 @@ use rust_xlsxwriter::{ExcelDateTime, Format, Workbook, Worksheet, XlsxError};
 
 use crate::{
     domain::{
+        ids::ChargeId,
         language::Language,
         money::Money,
         problem::Problem,
@@ -16,7 +17,7 @@ use crate::{
     workflows::reports::statement::coverage,
 };
 
-pub const COLUMNS: &str = "data tipo nome cpf_cnpj plano vencimento bruto tarifa liquido id_rec venda multa_e_juros cobranca no_extrato observacao";
+pub const COLUMNS: &str = "data tipo nome cpf_cnpj plano vencimento bruto tarifa liquido id_rec venda multa_e_juros cobranca no_extrato observacao beneficiario referencia";
 
 pub enum Cell {
     Day(Option<Day>),
@@ -40,10 +41,15 @@ pub async fn rows_of(store: &Store, day: Day, query: &Query) -> Result<Vec<Vec<C
             (-1, 0),
         )
         .await?;
-    Ok(in_language(Language::Portuguese, || movements.into_iter().map(cells).collect()))
+    let numbers: Vec<Option<ChargeId>> =
+        movements.iter().map(|movement| movement.charge_id).collect();
+    let rows = movements.into_iter().zip(store.beneficiaries_of(&numbers).await?);
+    Ok(in_language(Language::Portuguese, || rows.map(cells).collect()))
 }
 
-fn cells(movement: Movement) -> Vec<Cell> {
+fn cells(
+    (movement, (beneficiary, reference)): (Movement, (Option<String>, Option<String>)),
+) -> Vec<Cell> {
     let net = movement.net();
     vec![
         Cell::Day(Some(movement.day)),
@@ -61,6 +67,8 @@ fn cells(movement: Movement) -> Vec<Cell> {
         Cell::Text(movement.charge_id.map(|id| format!("nº {id}"))),
         Cell::Text(Some(if movement.is_in_statement { "sim" } else { "não" }.into())),
         Cell::Text(movement.remark),
+        Cell::Text(beneficiary),
+        Cell::Text(reference),
     ]
 }
 

@@ -89,6 +89,14 @@ fn named(name: &str) -> Option<Opener> {
         "waive" => {
             (operator, on_server!("Dispensar cobrança", "Waive invoice", collection::waiver_dialog))
         }
+        "beneficiary" => (
+            operator,
+            on_server!(
+                "A quem se refere",
+                "Whom it is for",
+                crate::ui::subscriptions::beneficiary_dialog
+            ),
+        ),
         "apply-credit" => {
             (operator, on_server!("Usar crédito", "Apply credit", collection::credit_dialog))
         }

@@ -44,6 +44,7 @@ pub fn actions(ledger: &Ledger, subscription: &Subscription, class: &'static str
         {link(priced.filter(|_| can_pause && !is_paused && pending.is_none_or(Mandate::is_live)), "one-off", t("Alterar só a próxima cobrança", "Change the next charge only"))}
         {link(if_so(can_pause && !is_paused && is_alone), "reprice", t("Alterar recorrência", "Change recurrence"))}
         {withdraw}
+        {may(Role::Operator).then(|| view! { <DialogLink dialog="beneficiary" id=subscription.id.to_string() class>{t("Editar “Referente a”", "Edit “For”")}</DialogLink> })}
         {link(if_so(is_paused), "resume", t("Retomar", "Resume"))}
         {link(if_so(can_pause), "pause", if is_paused { t("Estender pausa", "Extend pause") } else { t("Pausar", "Pause") })}
         {link(if_so(is_leaving), "undo-cancellation", t("Desfazer cancelamento", "Undo cancellation"))}

@@ -67,6 +67,8 @@ async fn addressee(panel: &Panel, own: &Authorization) -> Result<Addressee> {
             .map(|own| own.terms.payer_name.clone())
             .or(own.particulars.payer_name.clone()),
         plan: own.plan_title.clone(),
+        description: None,
+        beneficiary: panel.store.subscription_of(own.id).await?.beneficiary,
         link: invitation
             .and_then(|own| own.token)
             .map(|token| panel.site.origin.clone() + &payer_link::path(&token)),
@@ -177,11 +179,18 @@ async fn debtor(
     else {
         let payer = panel.store.payer_of(ledger.id).await?.ok_or(Problem::NotFound)?;
         return Ok((
-            Addressee { name: payer.name, plan: debt.plan_title(), link: None },
+            Addressee {
+                name: payer.name,
+                plan: None,
+                description: debt.plan_title(),
+                beneficiary: None,
+                link: None,
+            },
             payer.contact.email,
         ));
     };
-    let mut to = Addressee { plan: debt.plan_title(), ..addressee(panel, own).await? };
+    let mut to =
+        Addressee { description: debt.invoice.description.clone(), ..addressee(panel, own).await? };
     // Until it is approved, a link shows only its invitation.
     to.link.take_if(|_| ledger.mandate(own.id).is_some_and(|(_, mandate)| !mandate.was_approved));
     Ok((to, panel.store.email_for(own.id).await?))

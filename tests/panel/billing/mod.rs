@@ -1,6 +1,7 @@
 //! Subscriptions, the schedule and invoices, as staff, payers and the merchant's site see them.
 
 mod actions;
+mod beneficiaries;
 mod histories;
 mod invariants;
 mod owed;

@@ -1,0 +1,50 @@
+//! "Referente a": correcting whom or what a subscription is for.
+
+use leptos::prelude::*;
+
+use crate::{
+    domain::{
+        accounts::Role,
+        form::{Field, Form},
+        ids::SubscriptionId,
+        problem::Problem,
+    },
+    ui::{
+        components::*,
+        i18n::*,
+        protocol::{Done, Notice},
+        server::caller,
+    },
+    workflows::subscriptions::{self, beneficiary},
+};
+
+#[server(endpoint = "subscriptions/edit-beneficiary")]
+async fn edit_beneficiary(form: Form) -> Result<Done, Problem> {
+    let (panel, staff) = caller(Role::Operator)?;
+    beneficiary::edit(&panel, &staff, &form).await?;
+    Ok(Done::back(&form).saying(Notice::Saved))
+}
+
+pub async fn beneficiary_dialog(id: String) -> AnyView {
+    let subscription = async {
+        let id = SubscriptionId::parse(&id).ok_or(Problem::NotFound)?;
+        subscriptions::load(&caller(Role::Operator)?.0, id).await
+    };
+    or_failure(subscription.await, |subscription| {
+        let start = Form::default()
+            .with(Field::Id, subscription.id)
+            .with_some(Field::Beneficiary, subscription.beneficiary);
+        let form = FormState::new::<EditBeneficiary>(start);
+        let hint = t(
+            "Aluno, apartamento, veículo… Vale também para as cobranças e os recibos anteriores.",
+            "A student, a flat, a car… It also applies to earlier invoices and receipts.",
+        );
+        view! {
+            <PostForm form>
+                <div class="dialog-body fields"><TextField form field=Field::Beneficiary label=t("Referente a", "For") hint /></div>
+                <DialogActions form submit=t("Salvar", "Save") />
+            </PostForm>
+        }
+        .into_any()
+    })
+}
