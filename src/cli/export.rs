@@ -1,14 +1,11 @@
 use std::io::{ErrorKind, Write};
 
-use anyhow::{Context, Result, bail};
+use anyhow::{Context, Result};
 
 use super::{audit, settings::Settings, sync::explain};
 use crate::{
     domain::{changes::Intent, clock::Clock, query::Query, reports::Month},
-    ui::{
-        export::{Export, List},
-        reports::statement_file,
-    },
+    ui::export::{Export, List},
 };
 
 #[derive(Clone, Copy, clap::ValueEnum)]
@@ -28,7 +25,7 @@ pub struct Options {
     /// The query string of that list's page, like "state=paid&from=01/03/2027"
     #[arg(long, value_name = "QUERY", default_value = "")]
     filter: String,
-    /// Write the statement as an Excel workbook, and not as CSV
+    /// Write an Excel workbook, and not CSV
     #[arg(long)]
     xlsx: bool,
 }
@@ -41,26 +38,25 @@ pub async fn run(settings: &Settings, options: Options) -> Result<()> {
                 Month::in_query(&query, today)
                     .context("--filter: give the month like month=2027-03")?,
             ),
-            if options.xlsx { "statement.xlsx" } else { "statement.csv" },
+            "statement",
         ),
-        _ if options.xlsx => bail!("--xlsx: only the statement can be written as a workbook"),
-        Name::Plans => (List::Plans, "plans.csv"),
-        Name::Authorizations => (List::Authorizations, "authorizations.csv"),
-        Name::Charges => (List::Charges, "charges.csv"),
-        Name::Subscriptions => (List::Subscriptions, "subscriptions.csv"),
-        Name::Invoices => (List::Invoices, "invoices.csv"),
-        Name::Payers => (List::Payers(today), "payers.csv"),
+
+        Name::Plans => (List::Plans, "plans"),
+        Name::Authorizations => (List::Authorizations, "authorizations"),
+        Name::Charges => (List::Charges, "charges"),
+        Name::Subscriptions => (List::Subscriptions, "subscriptions"),
+        Name::Invoices => (List::Invoices, "invoices"),
+        Name::Payers => (List::Payers(today), "payers"),
     };
     let store = settings.existing_store().await?;
-    audit(&store, name, Intent::Export { filter: query.to_string() }).await?;
-    match list {
-        List::Statement(month) if options.xlsx => Ok(std::io::stdout().write_all(
-            &statement_file::xlsx(&store, month, &query)
-                .await
-                .map_err(|problem| explain(&problem))?,
-        )?),
-        list => print(Export::new(store, list, query)).await,
+    let file = format!("{name}.{}", if options.xlsx { "xlsx" } else { "csv" });
+    audit(&store, &file, Intent::Export { filter: query.to_string() }).await?;
+    let export = Export::new(store, list, query);
+    if !options.xlsx {
+        return print(export).await;
     }
+    let workbook = export.workbook().await.map_err(|problem| explain(&problem))?;
+    Ok(std::io::stdout().write_all(&workbook)?)
 }
 
 pub async fn print(mut export: Export) -> Result<()> {

@@ -14,7 +14,7 @@ pub enum Command {
     /// Make a token, and print it; it cannot be shown again
     Add {
         name: String,
-        /// admin, operator or viewer
+        /// admin, operator, accountant or viewer
         #[arg(long, value_parser = parse_role)]
         role: Role,
     },

@@ -18,7 +18,7 @@ pub enum Command {
     /// Add a user
     Add {
         email: String,
-        /// admin, operator or viewer
+        /// admin, operator, accountant or viewer
         #[arg(long, value_parser = parse_role)]
         role: Role,
         #[command(flatten)]
@@ -50,7 +50,7 @@ impl Password {
 }
 
 pub fn parse_role(code: &str) -> Result<Role, &'static str> {
-    Role::from_code(code).ok_or("it must be admin, operator or viewer")
+    Role::from_code(code).ok_or("it must be admin, operator, accountant or viewer")
 }
 
 pub async fn run(settings: &Settings, command: Command) -> Result<()> {

@@ -21,7 +21,6 @@ use crate::{
     ui::{
         export::{BulkRows, Export, List, template},
         imports::faults_file::faulty_rows,
-        reports::statement_file,
         server::Visitor,
     },
     workflows::{attention, bulk},
@@ -59,41 +58,46 @@ pub async fn export(
 }
 
 async fn body_of(visitor: &Visitor, file: &str, query: Query) -> Result<Body, Problem> {
-    let (panel, staff) = visitor.clone().with_role(if file == "audit.csv" {
-        Role::Admin
-    } else {
-        Role::Operator
+    let (name, extension) = file.split_once('.').ok_or(Problem::NotFound)?;
+    let (panel, staff) = visitor.clone().with_role(match name {
+        "audit" => Role::Admin,
+        // These hold payers' links, or belong to an import.
+        "links" | "bulk" | "faults" | "template" => Role::Operator,
+        _ => Role::Accountant,
     })?;
-    let list = match file {
-        "plans.csv" => List::Plans,
-        "authorizations.csv" => List::Authorizations,
-        "charges.csv" => List::Charges,
-        "subscriptions.csv" => List::Subscriptions,
-        "invoices.csv" => List::Invoices,
-        "payers.csv" => List::Payers(panel.clock.today()),
-        "statement.csv" | "statement.xlsx" => {
+    if !["csv", "xlsx"].contains(&extension) {
+        return Err(Problem::NotFound);
+    }
+    let list = match name {
+        "plans" => List::Plans,
+        "authorizations" => List::Authorizations,
+        "charges" => List::Charges,
+        "subscriptions" => List::Subscriptions,
+        "invoices" => List::Invoices,
+        "payers" => List::Payers(panel.clock.today()),
+        "statement" => {
             List::Statement(Month::in_query(&query, panel.clock.today()).ok_or(Problem::Malformed)?)
         }
-        "audit.csv" => List::Audit,
-        "events.csv" => List::Events,
-        "attention.csv" => List::Attention(attention::horizon(&panel).await?),
-        "links.csv" => List::Links(
+        "audit" => List::Audit,
+        "events" => List::Events,
+        "attention" => List::Attention(attention::horizon(&panel).await?),
+        "links" => List::Links(
             query.get("import").and_then(ImportId::parse).ok_or(Problem::NotFound)?,
             panel.site.origin.clone(),
         ),
-        "bulk.csv" => {
+        "bulk" => {
             let id = query.get("bulk").and_then(BulkId::parse).ok_or(Problem::NotFound)?;
             List::Bulk(BulkRows {
                 outlook: bulk::outlook(&panel, id),
                 origin: panel.site.origin.clone(),
             })
         }
-        "faults.csv" => {
+        "faults" if extension == "csv" => {
             let id = query.get("import").and_then(ImportId::parse).ok_or(Problem::NotFound)?;
             panel.audit(&staff, Some(file), Intent::Export { filter: query.to_string() }).await?;
             return Ok(faulty_rows(&panel, id).await?.into());
         }
-        "template.csv" => {
+        "template" if extension == "csv" => {
             let plans = panel.store.plans().await?;
             return Ok(template(
                 plans.first().map(|plan| plan.name()),
@@ -104,17 +108,14 @@ async fn body_of(visitor: &Visitor, file: &str, query: Query) -> Result<Body, Pr
         _ => return Err(Problem::NotFound),
     };
     panel.audit(&staff, Some(file), Intent::Export { filter: query.to_string() }).await?;
-    if let (List::Statement(month), "statement.xlsx") = (&list, file) {
-        return Ok(statement_file::xlsx(&panel.store, *month, &query).await?.into());
+    let export = Export::new(panel.store, list, query);
+    if extension == "xlsx" {
+        return Ok(export.workbook().await?.into());
     }
     // A failure midway breaks the connection, so that half a file never passes for a whole one.
-    let batches = futures_util::stream::try_unfold(
-        Export::new(panel.store, list, query),
-        |mut export| async move {
-            let batch =
-                export.next().await.map_err(|_| std::io::Error::other("the export failed"))?;
-            Ok::<_, std::io::Error>(batch.map(|bytes| (bytes, export)))
-        },
-    );
+    let batches = futures_util::stream::try_unfold(export, |mut export| async move {
+        let batch = export.next().await.map_err(|_| std::io::Error::other("the export failed"))?;
+        Ok::<_, std::io::Error>(batch.map(|bytes| (bytes, export)))
+    });
     Ok(Body::from_stream(batches))
 }

@@ -93,11 +93,13 @@ async fn every_route_takes_exactly_the_roles_that_it_should_and_masks_for_viewer
             || path.starts_with("/bulk")
             || path == "/outbox"
             || path.starts_with("/settings/webhooks")
-            || path.starts_with("/export")
+            || path.starts_with("/export/links")
+            || path.starts_with("/export/template")
             || path.starts_with("/events/") =>
         {
             Role::Operator
         }
+        _ if path.starts_with("/export") => Role::Accountant,
         _ => Role::Viewer,
     };
     let pages = cadencia::web::PAGES.clone();
@@ -154,11 +156,16 @@ async fn every_route_takes_exactly_the_roles_that_it_should_and_masks_for_viewer
             );
             everything += &response.text().await.unwrap();
         }
-        assert_eq!(browser.upload(b"x").await.status() == 403, *role == Role::Viewer);
+        assert_eq!(browser.upload(b"x").await.status() == 403, *role < Role::Operator);
         // The whole answer, with the data that the page carries for hydration.
-        for personal in
-            [CPF, "529.982.247-25", "marina@example.com", "11912345678", "/pay/", "br.gov.bcb.pix"]
-        {
+        for secret in ["/pay/", "br.gov.bcb.pix"] {
+            assert_eq!(
+                everything.contains(secret),
+                *role >= Role::Operator,
+                "{secret} as {role:?}"
+            );
+        }
+        for personal in [CPF, "529.982.247-25", "marina@example.com", "11912345678"] {
             assert_eq!(
                 everything.contains(personal),
                 *role > Role::Viewer,
@@ -172,7 +179,7 @@ async fn every_route_takes_exactly_the_roles_that_it_should_and_masks_for_viewer
             browser.send(browser.request(reqwest::Method::POST, "/dialog").json(&asked)).await;
         assert_eq!(
             dialog.text().await.unwrap().contains("marina@example.com"),
-            *role > Role::Viewer
+            *role >= Role::Operator
         );
         for text in ["9982247", "91234-5678", "11912345678", "marina@example"] {
             let found: Vec<Value> =

@@ -10,14 +10,19 @@ use crate::domain::{
 
 pub trait Mask {
     fn mask(&mut self);
+
+    /// Takes out only the links and codes with which their holder could act as the payer.
+    fn withhold_links(&mut self) {}
 }
 
 impl Staff {
     /// Every server function passes a payer's data through this, so that it is masked before it
     /// leaves the server.
     pub fn shown<T: Mask>(&self, mut value: T) -> T {
-        if self.role == Role::Viewer {
-            value.mask();
+        match self.role {
+            Role::Viewer => value.mask(),
+            Role::Accountant => value.withhold_links(),
+            Role::Operator | Role::Admin => {}
         }
         value
     }
@@ -52,10 +57,15 @@ impl Mask for Authorization {
 impl Mask for Invitation {
     fn mask(&mut self) {
         mask_reference(&mut self.terms.reference, &self.terms.payer_document);
+        self.terms.payer_document = self.terms.payer_document.masked();
+        (self.terms.email, self.terms.phone) = (None, None);
+        self.withhold_links();
+    }
+
+    fn withhold_links(&mut self) {
         // Emptied, not removed: no code at all would mean that it was lost.
         self.qr_code.iter_mut().for_each(String::clear);
-        self.terms.payer_document = self.terms.payer_document.masked();
-        (self.terms.email, self.terms.phone, self.token) = (None, None, None);
+        self.token = None;
     }
 }
 
@@ -76,10 +86,18 @@ impl<T: Mask> Mask for Vec<T> {
     fn mask(&mut self) {
         self.iter_mut().for_each(Mask::mask);
     }
+
+    fn withhold_links(&mut self) {
+        self.iter_mut().for_each(Mask::withhold_links);
+    }
 }
 
 impl<T: Mask> Mask for Listing<T> {
     fn mask(&mut self) {
         self.rows.mask();
+    }
+
+    fn withhold_links(&mut self) {
+        self.rows.withhold_links();
     }
 }

@@ -11,6 +11,8 @@ coded_enum! {
     /// Each role may do all that the ones before it may.
     Role {
         Viewer = "viewer",
+/// Reads and exports, and changes nothing.
+Accountant = "accountant",
         Operator = "operator",
         Admin = "admin",
     }

@@ -177,6 +177,10 @@ impl Invoice {
 impl Mask for Subscription {
     fn mask(&mut self) {
         mask_payer(&mut self.document, &mut self.reference);
+        self.withhold_links();
+    }
+
+    fn withhold_links(&mut self) {
         self.payer_link = None;
     }
 }
@@ -184,6 +188,10 @@ impl Mask for Subscription {
 impl Mask for Invoice {
     fn mask(&mut self) {
         mask_payer(&mut self.document, &mut self.reference);
+        self.withhold_links();
+    }
+
+    fn withhold_links(&mut self) {
         self.payment_link = None;
     }
 }

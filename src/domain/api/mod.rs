@@ -256,6 +256,10 @@ impl Mask for Payer {
 impl Mask for Invitation {
     fn mask(&mut self) {
         mask_identity(Some(&mut self.document), Some(&mut self.reference));
+        self.withhold_links();
+    }
+
+    fn withhold_links(&mut self) {
         (self.payer_link, self.qr_code) = (None, None);
     }
 }
@@ -273,6 +277,15 @@ impl Mask for Charge {
 }
 
 impl Mask for Resource {
+    fn withhold_links(&mut self) {
+        match self {
+            Self::Subscription(own) => own.withhold_links(),
+            Self::Invoice(own) => own.withhold_links(),
+            Self::Invitation(own) => own.withhold_links(),
+            Self::Authorization(_) | Self::Charge(_) => {}
+        }
+    }
+
     fn mask(&mut self) {
         match self {
             Self::Subscription(subscription) => subscription.mask(),
@@ -287,5 +300,9 @@ impl Mask for Resource {
 impl Mask for Event {
     fn mask(&mut self) {
         self.data.mask();
+    }
+
+    fn withhold_links(&mut self) {
+        self.data.withhold_links();
     }
 }

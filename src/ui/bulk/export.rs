@@ -10,18 +10,18 @@ use crate::{
     },
     store::bulk::ShownRow,
     ui::{
-        export::{money, plain, text},
-        i18n::{Named, Told, t},
+        export::{Cell, date, money, plain, text, word},
+        i18n::{Told, t},
     },
 };
 
 pub const COLUMNS: &str = "linha nome cpf_cnpj email telefone id_rec valor_anterior valor_novo a_partir_de resultado link motivo";
 
-pub fn cells(shown: ShownRow, origin: &str, billed_by_panel: bool) -> Vec<String> {
+pub fn cells(shown: ShownRow, origin: &str, billed_by_panel: bool) -> Vec<Cell> {
     let (reason, row) = (reason(&shown.row), shown.row);
     let token = row.token.filter(|_| shown.is_revoked != Some(true));
     vec![
-        row.line.to_string(),
+        plain(Some(row.line)),
         text(Some(row.label)),
         text(shown.document.map(|document| document.to_string())),
         text(shown.contact.email),
@@ -30,10 +30,10 @@ pub fn cells(shown: ShownRow, origin: &str, billed_by_panel: bool) -> Vec<String
         money(row.old_amount),
         money(row.new_amount),
         // A plan's row has the day on which its price changes, which comes before the first charge that gets it.
-        plain(row.day.map(|day| {
+        date(row.day.map(|day| {
             if row.plan.is_some() { reach_of_change(day, billed_by_panel).1 } else { day }
         })),
-        shown.outcome.name().into(),
+        word(Some(shown.outcome)),
         text(token.map(|token| format!("{origin}{}", payer_link::path(&token)))),
         text(reason),
     ]

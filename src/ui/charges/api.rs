@@ -63,7 +63,7 @@ pub async fn load_charge(id: String) -> Result<ChargeView, Problem> {
     let timeline = timeline::of_one_charge(store, &authorization, &charge).await?;
     let mut collection = store.collection(charge.id, panel.clock.now()).await?;
     // That page shows the payer's data in full.
-    collection.link.take_if(|_| staff.role == Role::Viewer);
+    collection.link.take_if(|_| staff.role < Role::Operator);
     let unexplained = match charge.standing.state {
         ChargeState::Paid => Vec::new(),
         _ => store

@@ -104,8 +104,15 @@ fn pager(paging: Paging) -> AnyView {
 #[component]
 pub fn ExportLink(list: &'static str) -> impl IntoView {
     let query = UrlState::current().query;
-    let href = move || query.get().without(&["page"]).on(&format!("/export/{list}.csv"));
-    may(Role::Operator).then(|| view! { <a class="button" href=href download>{icon(icons::LuDownload)} {t("Exportar", "Export")}</a> })
+    let href = move |extension: &str| {
+        query.get().without(&["page"]).on(&format!("/export/{list}.{extension}"))
+    };
+    may(Role::Accountant).then(|| {
+        view! {
+            <a class="button" href=move || href("csv") download>{icon(icons::LuDownload)} {t("Exportar", "Export")}</a>
+            <a class="button" href=move || href("xlsx") download aria-label=t("Baixar para Excel", "Download for Excel")>"Excel"</a>
+        }
+})
 }
 
 /// Why a list is empty: its filters, a first sync still to finish, or else `nothing_yet`.

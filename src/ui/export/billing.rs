@@ -1,6 +1,6 @@
 //! The rows that are read off a ledger: payers, subscriptions and invoices.
 
-use super::{money, plain, text, word};
+use super::{Cell, date, money, plain, text, word};
 use crate::{
     domain::{
         ledger::{Ledger, owed, paid_until},
@@ -11,35 +11,31 @@ use crate::{
     store::invoices::list::ListedInvoice,
 };
 
-pub fn payer_cells(payer: Payer, ledger: &Ledger, now: Moment) -> Vec<String> {
+pub fn payer_cells(payer: Payer, ledger: &Ledger, now: Moment) -> Vec<Cell> {
     let next = ledger.next_debit(now);
     vec![
-        payer.id.to_string(),
+        plain(Some(payer.id)),
         text(payer.name),
         text(Some(payer.document.to_string())),
         text(payer.contact.email),
         plain(payer.contact.phone),
         word(Some(ledger.payer_state(now.day()))),
         text(Some(ledger.plan_titles().join(", "))),
-        plain(paid_until(ledger.invoices.iter())),
-        plain(next.map(|(day, _)| day)),
+        date(paid_until(ledger.invoices.iter())),
+        date(next.map(|(day, _)| day)),
         money(next.and_then(|(_, amount)| amount)),
         money(Some(owed(ledger.overdue()))),
-        ledger.overdue().count().to_string(),
-        plain(ledger.overdue().next().map(|oldest| oldest.due)),
+        plain(Some(ledger.overdue().count())),
+        date(ledger.overdue().next().map(|oldest| oldest.due)),
     ]
 }
 
-pub fn subscription_cells(
-    ledger: &Ledger,
-    subscription: &Subscription,
-    now: Moment,
-) -> Vec<String> {
+pub fn subscription_cells(ledger: &Ledger, subscription: &Subscription, now: Moment) -> Vec<Cell> {
     let (latest, invoices) = (subscription.latest(), ledger.invoices_of(subscription.id));
     let (terms, next) =
         (latest.terms().clone(), subscription.next_debits(now, 1).pop().map(|debit| debit.cycle));
     vec![
-        subscription.id.to_string(),
+        plain(Some(subscription.id)),
         text(terms.payer_name),
         text(terms.payer_document.map(|document| document.to_string())),
         text(latest.authorization.plan_title.clone()),
@@ -51,33 +47,33 @@ pub fn subscription_cells(
         money(subscription.usual_price(latest, now.day())),
         word(terms.frequency),
         text(subscription.current(now.day()).authorization.id_rec.clone()),
-        plain(paid_until(invoices.clone())),
+        date(paid_until(invoices.clone())),
         money(Some(owed(invoices))),
-        plain(next.map(|cycle| cycle.due)),
+        date(next.map(|cycle| cycle.due)),
         money(next.and_then(|cycle| cycle.amount)),
-        plain(subscription.leaves_on()),
+        date(subscription.leaves_on()),
     ]
 }
 
-pub fn invoice_cells(row: ListedInvoice) -> Vec<String> {
+pub fn invoice_cells(row: ListedInvoice) -> Vec<Cell> {
     let invoice = row.invoice;
     let mut cells = vec![
-        invoice.id.to_string(),
+        plain(Some(invoice.id)),
         plain(invoice.subscription_id),
         text(row.payer_name),
         text(row.payer_document.map(|document| document.to_string())),
         text(invoice.description.or(row.plan_title)),
         text(row.beneficiary),
         text(row.reference),
-        plain(invoice.cycle),
-        plain(invoice.cycle_end),
-        invoice.due.to_string(),
+        date(invoice.cycle),
+        date(invoice.cycle_end),
+        date(Some(invoice.due)),
         money(invoice.amount),
     ];
     cells.extend(
         [invoice.late_fees, invoice.paid, invoice.waived, invoice.written_off, invoice.balance]
             .map(|amount| money(Some(amount))),
     );
-    cells.extend([word(Some(invoice.state)), plain(invoice.paid_on), plain(invoice.charge_id)]);
+    cells.extend([word(Some(invoice.state)), date(invoice.paid_on), plain(invoice.charge_id)]);
     cells
 }

@@ -1,13 +1,14 @@
-//! Lists as CSV that Brazilian Excel opens: UTF-8 with a byte-order mark, semicolons, decimal
+//! Lists as workbooks, or as CSV that Brazilian Excel opens: UTF-8 with a byte-order mark, semicolons, decimal
 //! commas and day-first dates. Always in Portuguese, so that a file's columns and words are stable.
 
 mod billing;
+mod cells;
+mod workbook;
 
-use super::{
-    attention::advice,
-    i18n::*,
-    reports::statement_file::{self, Cell},
-};
+pub(crate) use self::cells::Cell;
+pub(super) use self::cells::{date, guarded, money, plain, text, word};
+
+use super::{attention::advice, i18n::*, reports::statement_file};
 use crate::{
     domain::{
         attention::{Cause, Item},
@@ -17,7 +18,6 @@ use crate::{
         imports::COLUMNS,
         invitations::payer_link,
         language::Language,
-        money::Money,
         problem::Problem,
         query::Query,
         reports::{Month, Settlement},
@@ -70,34 +70,24 @@ impl Export {
     }
 
     pub async fn next(&mut self) -> Result<Option<Vec<u8>>, Problem> {
+        let header = (self.after == Some(0)).then(|| self.columns());
+        let in_csv = |cells: Vec<Cell>| cells.into_iter().map(Cell::in_csv).collect();
+        Ok(self.next_rows().await?.map(|rows| csv(header, rows.into_iter().map(in_csv))))
+    }
+
+    async fn next_rows(&mut self) -> Result<Option<Vec<Vec<Cell>>>, Problem> {
         let Some(after) = self.after else { return Ok(None) };
         if let List::Statement(month) = self.list {
-            return self.day_of_statement(month, after).await.map(Some);
+            // Here `after` is how many days came before.
+            let (first, last) = statement_file::days_in(month, &self.query);
+            let day = first.plus_days(after as i32);
+            self.after = (day < last).then_some(after + 1);
+            return statement_file::rows_of(&self.store, day, &self.query).await.map(Some);
         }
         let rows = self.rows(after).await?;
         let is_last = matches!(self.list, List::Plans) || rows.len() < BATCH_ROWS as usize;
         self.after = rows.last().map(|(key, _)| *key).filter(|_| !is_last);
-        Ok(Some(csv(
-            (after == 0).then(|| self.columns()),
-            rows.into_iter().map(|(_, cells)| cells),
-        )))
-    }
-
-    /// `done` is how many days came before.
-    async fn day_of_statement(&mut self, month: Month, done: i64) -> Result<Vec<u8>, Problem> {
-        let (first, last) = statement_file::days_in(month, &self.query);
-        let day = first.plus_days(done as i32);
-        self.after = (day < last).then_some(done + 1);
-        let cell = |cell: Cell| match cell {
-            Cell::Day(day) => plain(day),
-            Cell::Money(amount) => money(amount),
-            Cell::Text(value) => text(value),
-        };
-        let rows = statement_file::rows_of(&self.store, day, &self.query).await?;
-        Ok(csv(
-            (done == 0).then(|| self.columns()),
-            rows.into_iter().map(|cells| cells.into_iter().map(cell).collect()),
-        ))
+        Ok(Some(rows.into_iter().map(|(_, cells)| cells).collect()))
     }
 
     fn columns(&self) -> &'static str {
@@ -155,7 +145,7 @@ impl Export {
     }
 
     /// Each row with the key to go on from.
-    async fn rows(&self, after: i64) -> Result<Vec<(i64, Vec<String>)>, Problem> {
+    async fn rows(&self, after: i64) -> Result<Vec<(i64, Vec<Cell>)>, Problem> {
         let (store, query) = (&self.store, &self.query);
         let yes_no = |flag: Option<bool>| plain(flag.map(|on| if on { "sim" } else { "não" }));
         Ok(match &self.list {
@@ -174,7 +164,7 @@ impl Export {
                         plain(terms.occurrences),
                         yes_no(terms.retries),
                         yes_no(terms.enabled),
-                        plan.live.to_string(),
+                        plain(Some(plan.live)),
                         plain(plan.created_at),
                     ],
                 )
@@ -193,9 +183,9 @@ impl Export {
                         money(own.amount),
                         word(own.frequency),
                         word(Some(row.state)),
-                        plain(own.first_date),
-                        plain(own.last_date),
-                        plain(row.next_date),
+                        date(own.first_date),
+                        date(own.last_date),
+                        date(row.next_date),
                         text(row.reference),
                         plain(own.created_at),
                     ],
@@ -210,24 +200,24 @@ impl Export {
                     (
                         row.id.0,
                         vec![
-                            row.id.to_string(),
+                            plain(Some(row.id)),
                             text(row.id_rec),
                             text(row.payer_name),
                             text(row.plan_title),
-                            if own.cycle.is_some() { "ciclo" } else { "adesão" }.into(),
-                            own.due.to_string(),
+                            plain(Some(if own.cycle.is_some() { "ciclo" } else { "adesão" })),
+                            date(Some(own.due)),
                             money(own.amount),
                             word(Some(own.state)),
                             money(Some(row.refunded)),
                             text(own.reason_code),
-                            own.failures.to_string(),
+                            plain(Some(own.failures)),
                             money(row.expected),
                             text(own.instruction_id),
                             text(own.sale_token),
                             text(own.end_to_end),
                             word(substate),
                             money(Some(row.late_fees)),
-                            plain(settlement.paid_on),
+                            date(settlement.paid_on),
                             text(settlement.payer_document.as_ref().map(ToString::to_string)),
                             money(settlement.fee),
                             money(net),
@@ -264,8 +254,8 @@ impl Export {
                 (
                     row.id.0,
                     vec![
-                        row.id.to_string(),
-                        row.received_at.to_string(),
+                        plain(Some(row.id)),
+                        plain(Some(row.received_at)),
                         word(Some(row.kind)),
                         text(row.id_rec),
                         text(row.payer_name),
@@ -276,8 +266,8 @@ impl Export {
             List::Audit => each(store.audit_after(query, after).await?, |row| {
                 let AuditLabel { did, before, after, remark } = AuditLabel::of(row.intent);
                 let mut cells = vec![
-                    row.id.to_string(),
-                    row.at.to_string(),
+                    plain(Some(row.id)),
+                    plain(Some(row.at)),
                     text(row.author),
                     word(Some(row.category)),
                 ];
@@ -303,7 +293,7 @@ impl Export {
                         text(item.payer_name),
                         text(item.id_rec),
                         text(item.plan_title),
-                        plain(item.day),
+                        date(item.day),
                         money(item.at_stake),
                         text(item.closed_by),
                         text(item.closing_note),
@@ -320,7 +310,7 @@ impl Export {
             }
             List::Links(id, origin) => {
                 each(store.import_rows_after(*id, after).await?, |LinkedRow { row, token }| {
-                    let mut cells = vec![row.line.to_string()];
+                    let mut cells = vec![plain(Some(row.line))];
                     cells.extend(
                         [
                             Field::Name,
@@ -350,7 +340,7 @@ pub fn template(plan: Option<&str>, first_date: Day) -> Vec<u8> {
         ["Pagadora de Exemplo", "529.982.247-25", "pagadora@example.com", "(11) 91234-5678"]
             .map(String::from);
     let rest = [
-        text(plan.or(Some("Título do plano")).map(Into::into)),
+        guarded(plan.or(Some("Título do plano")).map(Into::into)),
         "fixo".into(),
         "29,90".into(),
         first_date.to_string(),
@@ -363,7 +353,7 @@ pub fn template(plan: Option<&str>, first_date: Day) -> Vec<u8> {
     )
 }
 
-fn each<T>(rows: Vec<T>, cells: impl FnMut(T) -> (i64, Vec<String>)) -> Vec<(i64, Vec<String>)> {
+fn each<T>(rows: Vec<T>, cells: impl FnMut(T) -> (i64, Vec<Cell>)) -> Vec<(i64, Vec<Cell>)> {
     in_language(Language::Portuguese, || rows.into_iter().map(cells).collect())
 }
 
@@ -381,34 +371,4 @@ pub(super) fn csv(columns: Option<&str>, rows: impl Iterator<Item = Vec<String>>
             .expect("rows are as long as their header, and memory takes any write");
     }
     writer.into_inner().unwrap_or_default()
-}
-
-pub(super) fn plain(value: Option<impl ToString>) -> String {
-    value.map(|value| value.to_string()).unwrap_or_default()
-}
-
-fn word(value: Option<impl Named>) -> String {
-    plain(value.map(|value| value.name()))
-}
-
-pub(super) fn money(amount: Option<Money>) -> String {
-    plain(amount.map(|amount| format!("{:.2}", amount.reais()).replace('.', ",")))
-}
-
-/// Someone else's text. An apostrophe goes before whatever a spreadsheet would take for a formula,
-/// a number or a date. A punctuated CPF or CNPJ is none of those, and keeps its zeros as it is.
-pub(super) fn text(value: Option<String>) -> String {
-    // Where commas separate cells, one of these could start a new cell or row.
-    let value = value
-        .unwrap_or_default()
-        .replace(['\t', '\r', '\n'], " ")
-        .replace(",=", ", =")
-        .replace(",+", ", +")
-        .replace(",@", ", @")
-        .replace(",-", ", -");
-    let is_formula = value.trim_start().starts_with(['=', '+', '-', '@']);
-    let is_document = value.matches('.').count() == 2 && value.contains('-');
-    let is_numeric = value.starts_with(|c: char| c.is_ascii_digit())
-        && value.chars().all(|c| c.is_ascii_digit() || ".,/-:eE ".contains(c));
-    if is_formula || (is_numeric && !is_document) { format!("'{value}") } else { value }
 }

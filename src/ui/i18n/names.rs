@@ -238,6 +238,7 @@ names! {
     }
     Role {
         Viewer => "Consulta", "Viewer";
+        Accountant => "Contabilidade", "Accountant";
         Operator => "Operação", "Operator";
         Admin => "Administração", "Administrator";
     }

@@ -3,7 +3,7 @@
 use crate::{
     domain::{form::Field, ids::ImportId, imports::Verdict, language::Language, problem::Problem},
     ui::{
-        export::{csv, text},
+        export::{csv, guarded},
         i18n::{faults_by_column, in_language},
     },
     workflows::{Panel, imports::preview::stored_grid},
@@ -23,11 +23,11 @@ pub async fn faulty_rows(panel: &Panel, id: ImportId) -> Result<Vec<u8>, Problem
             Some(Field::Amount | Field::FirstDate | Field::LastDate)
         ) && value.starts_with(|c: char| c.is_ascii_digit())
             && value.chars().all(|c| c.is_ascii_digit() || ",./-".contains(c));
-        if is_figure { value.to_owned() } else { text(Some(value.into())) }
+        if is_figure { value.to_owned() } else { guarded(Some(value.into())) }
     };
     let line_of = |reasons: String, cells: Vec<&str>| {
         let cells = cells.into_iter().enumerate().skip(skipped).map(cell);
-        csv(None, [[text(Some(reasons))].into_iter().chain(cells).collect()].into_iter())
+        csv(None, [[guarded(Some(reasons))].into_iter().chain(cells).collect()].into_iter())
     };
     let headers = (0..columns.len())
         .map(|index| grid.header.get(index).unwrap_or(&columns[index].header).as_str());

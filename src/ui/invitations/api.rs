@@ -79,7 +79,7 @@ pub async fn load_invitation(id: String) -> Result<InvitationView, Problem> {
         price,
         authorization: authorization.map(|own| staff.shown(own)),
         is_open: code.is_some(),
-        drawing: code.filter(|_| staff.role > Role::Viewer).and_then(Drawing::of),
+        drawing: code.filter(|_| staff.role >= Role::Operator).and_then(Drawing::of),
         candidates: staff.shown(panel.store.candidates(id).await?),
         invitation: staff.shown(invitation),
     })

@@ -39,7 +39,7 @@ fn downloads(query: Query) -> Option<AnyView> {
     let link = move |extension: &str, name: &'static str| {
         view! { <a class="button" href=query.on(&format!("/export/statement.{extension}")) download>{icon(icons::LuDownload)} {name}</a> }
     };
-    may(Role::Operator).then(|| view! { {link("csv", t("Extrato em CSV", "Statement as CSV"))} {link("xlsx", t("Extrato em Excel", "Statement for Excel"))} }.into_any())
+    may(Role::Accountant).then(|| view! { {link("csv", t("Extrato em CSV", "Statement as CSV"))} {link("xlsx", t("Extrato em Excel", "Statement for Excel"))} }.into_any())
 }
 
 fn back_to_report(month: Month) -> AnyView {

@@ -25,6 +25,12 @@ async fn a_site_follows_one_reference_through_a_change_of_plan(kind: ProviderKin
     );
     assert_eq!(office.api.post_with("one", "subscriptions", &asked).await, (201, made.clone()));
     assert_eq!(office.api.get("invitations/1").await["subscription"], made["id"]);
+    let accountant = office.gym.api(Role::Accountant).await;
+    assert_eq!(
+        fields(&accountant.all("subscriptions").await[0], "document payer_link"),
+        format!("{CPF} -")
+    );
+    assert_eq!(fields(&accountant.get("invitations/1").await, "payer_link qr_code"), "- -");
     let old = office.last_authorization().await;
     office.as_payer(&old, "approve").await;
     office.live_until("20/03/2027").await;

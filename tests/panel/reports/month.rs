@@ -175,7 +175,6 @@ async fn march_matches_to_the_centavo(kind: ProviderKind) {
     };
     assert_eq!(export("statement --filter month=2027-03").await.unwrap(), format!("\u{feff}{csv}"));
     assert_shows(&export("statement --filter month=03/2027").await.unwrap_err(), "month=2027-03");
-    assert_shows(&export("charges --xlsx").await.unwrap_err(), "only the statement");
 }
 
 async fn the_parts_of_the_revenue_add_up_to_its_change(kind: ProviderKind) {
