@@ -39,7 +39,7 @@ test.describe("@asaas", () => {
     await staff.follow("Estornar");
     await staff.fill({ "Valor do estorno": "4,9", Motivo: "Cobrado a mais" });
     await staff.confirm("Confirmar estorno");
-    await expect(page.locator(".facts").first()).toContainText("Restam R$ 10,10");
+    await staff.sees("Restam R$ 10,10");
   });
 
   test("a plan takes a split, and the invitation explains its terms", async ({ staff }) => {

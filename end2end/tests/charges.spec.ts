@@ -52,7 +52,7 @@ test("a charge is cancelled, and another refunded in part", async ({
   await staff.sees("R$ 4,90 voltam para Edu Estorno");
   await staff.checkAccessibility();
   await staff.confirm("Confirmar estorno");
-  await expect(page.locator(".facts").first()).toContainText("Restam R$ 10,00");
+  await staff.sees("Restam R$ 10,00");
   await staff.sees("Estorno de R$ 4,90, concluído");
   expect(await demo.bodies("PUT", "/refund")).toMatchObject([{ amount: 4.9 }]);
 

@@ -35,6 +35,7 @@ async function addresses(staff: Staff): Promise<string[]> {
     "/plans?dialog=invite-again&id=1",
     "/search?q=silva",
     "/upcoming",
+    "/payers/1?dialog=beneficiary&id=1",
     "/revenue",
     "/charges?view=debits",
     "/payers/1?dialog=new-invoice&id=1",

@@ -57,6 +57,18 @@ test("cash is recorded, stands apart in the report, and is undone @both", async 
   await expect(staff.page.getByRole("link", { name: "Cobrar por Pix" })).toBeVisible();
 });
 
+test("a debt is waived with a reason, and owed again", async ({ staff, page }) => {
+  await debtor(staff);
+  await page.getByRole("link", { name: "10/03/2027" }).first().click();
+  await staff.follow("Dispensar");
+  await staff.sees("deixa de dever R$ 14,90");
+  await staff.fill({ Motivo: "Bolsa de março" });
+  await staff.confirm("Dispensar");
+  await staff.sees("R$ 14,90 foram dispensados: Bolsa de março");
+  await staff.press("Desfazer dispensa");
+  await expect(page.locator(".heading")).toContainText("Em atraso");
+});
+
 test.describe("with a year of history", () => {
   test.use({ demoOptions: "--authorizations 60" });
 

@@ -63,7 +63,7 @@ async fn each_list_exports_every_row_of_its_filter_under_its_columns() {
         ),
         (
             "charges",
-            "id id_rec nome plano tipo vencimento valor situacao estornado codigo_do_motivo falhas valor_previsto instrucao venda id_fim_a_fim detalhe_da_situacao multa_e_juros data_de_pagamento cpf_cnpj tarifa liquido",
+            "id id_rec nome plano tipo vencimento valor situacao estornado codigo_do_motivo falhas valor_previsto instrucao venda id_fim_a_fim detalhe_da_situacao multa_e_juros data_de_pagamento cpf_cnpj tarifa liquido beneficiario referencia",
         ),
         ("events", "id recebido_em tipo id_rec nome resultado"),
         ("attention", "tipo causa proximo_passo nome id_rec plano data valor encerrada_por nota"),
