@@ -158,6 +158,7 @@ impl Forecast<'_> {
     }
 
     /// What a cycle with no charge costs, whether or not there is still time to charge it.
+    #[cfg(feature = "ssr")]
     pub(crate) fn price_of(&self, cycle: Day) -> Option<Money> {
         // A provider that keeps a one-off amount spends it on a cycle that it does schedule.
         let is_for_it =
