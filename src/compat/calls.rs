@@ -15,6 +15,10 @@ use crate::{
     store::{Result, Store, Tx},
     workflows::{self, Site, invitations::payer_links::Opened},
 };
+use crate::{
+    domain::{authorizations::AuthorizationTerms, charges::ChargeStatus, pricing::Mode},
+    store::charges::Derived,
+};
 
 /// Each authorization now comes from the store with its scheduled price.
 pub async fn add_scheduled_prices(
@@ -72,6 +76,27 @@ impl Store {
 }
 
 impl Tx {
+    /// What an authorization's charges say of it.
+    pub async fn save_billing(
+        &mut self,
+        id: AuthorizationId,
+        mode: Option<Mode>,
+        next_cycle: Option<Day>,
+    ) -> Result<()> {
+        self.save_billings(&[(id, mode, next_cycle)]).await
+    }
+
+    /// Makes these the authorization's charges. Each keeps its id for as long as its cycle exists.
+    pub async fn replace_charges(
+        &mut self,
+        id: AuthorizationId,
+        charges: &[ChargeStatus],
+        authorization: &AuthorizationTerms,
+    ) -> Result<()> {
+        self.replace_all_charges(&[Derived { id, terms: authorization, charges: charges.to_vec() }])
+            .await
+    }
+
     #[deprecated]
     pub async fn add_handover(
         &mut self,

@@ -189,3 +189,20 @@ impl Cohort {
         }
     }
 }
+
+impl crate::domain::attention::Item {
+    /// The unpaid charges that an unmatched payment is enough for.
+    pub fn payable_charges(&self) -> impl Iterator<Item = &Charge> {
+        self.position.unpaid.iter().filter(|charge| charge.standing.amount <= self.at_stake)
+    }
+}
+
+impl crate::domain::reports::Settlement {
+    /// What the payer handed over, with any fine and interest.
+    pub fn amount_paid(&self, charge: &Charge) -> Option<Money> {
+        match charge.standing.has_reason(crate::domain::reasons::PAID_IN_CASH) {
+            true => self.paid,
+            false => charge.standing.amount.map(|amount| amount + charge.late_fees),
+        }
+    }
+}

@@ -221,11 +221,6 @@ impl Item {
             _ => false,
         }
     }
-
-    /// The unpaid charges that an unmatched payment is enough for.
-    pub fn payable_charges(&self) -> impl Iterator<Item = &Charge> {
-        self.position.unpaid.iter().filter(|charge| charge.standing.amount <= self.at_stake)
-    }
 }
 
 #[derive(Debug, Clone, PartialEq, Eq, Serialize, Deserialize)]

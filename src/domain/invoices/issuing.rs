@@ -248,9 +248,11 @@ fn bill<'a>(
             )
         }
     };
+    // Cancelling a cycle does not change what it was billed, whichever authorization is left with it.
+    let was_billed = issued.and_then(|invoice| invoice.amount).filter(|_| is_cancelled);
     let price = || {
         let kept = issued
-            .filter(|invoice| is_cancelled || invoice.authorization_id == Some(mandate.id()))
+            .filter(|invoice| invoice.authorization_id == Some(mandate.id()))
             .and_then(|invoice| invoice.amount);
         let held = mandate
             .held_cycles
@@ -264,7 +266,8 @@ fn bill<'a>(
         mandate,
         cycle: Some(start),
         due: counted.map_or(start, |(_, charge)| charge.status().due),
-        amount: counted.map_or_else(price, |(_, charge)| charge.status().amount),
+        amount: was_billed
+            .or_else(|| counted.map_or_else(price, |(_, charge)| charge.status().amount)),
         charge: counted.map(|(_, charge)| charge),
         waiver: match subscription.skips(skipped_cycle) {
             true if mandate.authorization.pauses.is_after_leaving(skipped_cycle) => {

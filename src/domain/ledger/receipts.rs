@@ -162,8 +162,8 @@ impl Ledger {
                 .and_then(|id| self.charge(id))
                 .filter(|(_, charge)| is_disputed(charge))
             {
-                let (key, at) =
-                    (format!("dispute:{}", charge.charge.id), charge.status().due.vaguely());
+                let key = format!("dispute:{}", charge.charge.id);
+                let at = charge.disputed_at.unwrap_or(charge.status().due.vaguely());
                 all.push((
                     one(key, ReturnKind::Dispute, (payment.amount - refunded).max(Money::ZERO), at),
                     true,

@@ -221,16 +221,6 @@ impl Settlement {
     }
 }
 
-impl Settlement {
-    /// What the payer handed over, with any fine and interest.
-    pub fn amount_paid(&self, charge: &super::charges::Charge) -> Option<Money> {
-        match charge.standing.has_reason(super::reasons::PAID_IN_CASH) {
-            true => self.paid,
-            false => charge.standing.amount.map(|amount| amount + charge.late_fees),
-        }
-    }
-}
-
 #[cfg(test)]
 mod tests {
     use super::*;

@@ -107,6 +107,8 @@ pub struct StoredCharge {
     pub pending_attempt: Option<Day>,
     /// The reason that the panel gave, if it cancelled this charge.
     pub cancellation_reason: Option<String>,
+    /// When the panel first heard of its chargeback.
+    pub disputed_at: Option<Moment>,
     /// The provider's own page for paying it.
     pub link: Option<String>,
     pub split_amount: Option<Money>,

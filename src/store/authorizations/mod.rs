@@ -199,16 +199,6 @@ impl Tx {
         Ok(())
     }
 
-    /// What an authorization's charges say of it.
-    pub async fn save_billing(
-        &mut self,
-        id: AuthorizationId,
-        mode: Option<Mode>,
-        next_cycle: Option<Day>,
-    ) -> Result<()> {
-        self.save_billings(&[(id, mode, next_cycle)]).await
-    }
-
     pub(crate) async fn save_billings(
         &mut self,
         all: &[(AuthorizationId, Option<Mode>, Option<Day>)],

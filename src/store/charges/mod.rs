@@ -198,17 +198,6 @@ impl Tx {
         .await
     }
 
-    /// Makes these the authorization's charges. Each keeps its id for as long as its cycle exists.
-    pub async fn replace_charges(
-        &mut self,
-        id: AuthorizationId,
-        charges: &[ChargeStatus],
-        authorization: &AuthorizationTerms,
-    ) -> Result<()> {
-        self.replace_all_charges(&[Derived { id, terms: authorization, charges: charges.to_vec() }])
-            .await
-    }
-
     pub(crate) async fn replace_all_charges(&mut self, all: &[Derived<'_>]) -> Result<()> {
         let ids: Vec<AuthorizationId> = all.iter().map(|own| own.id).collect();
         self.touched.authorizations.extend(&ids);

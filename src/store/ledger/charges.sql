@@ -6,7 +6,10 @@ SELECT c.*, a.provider_id AS id_rec, a.payer_name, a.payer_id, p.title AS plan_t
     CASE WHEN c.state = 'cancelled' THEN (
         SELECT intent ->> '$.cancel_charge.reason' FROM changes
         WHERE charge_id = c.id AND intent -> 'cancel_charge' IS NOT NULL AND +outcome <> 'not-done' ORDER BY id DESC
-    ) END AS cancellation_reason
+    ) END AS cancellation_reason,
+    CASE WHEN c.reason_code = {DISPUTED} THEN (
+        SELECT min(at) FROM charge_facts WHERE authorization_id = a.id AND +sale_token = c.sale_token AND reason_code = c.reason_code
+    ) END AS disputed_at
 FROM json_each(?1) CROSS JOIN authorizations a ON a.id = value CROSS JOIN charges c ON c.authorization_id = a.id
 LEFT JOIN plans p ON p.id = a.plan_id LEFT JOIN sales s ON s.sale_token = c.sale_token
 ORDER BY +c.due, +c.id

@@ -123,6 +123,8 @@ pub async fn apply_due(panel: &Panel) -> Result<()> {
         .filter(|job| job.state == State::Pending)
     {
         let (state, problem) = if job.day <= panel.clock.today() {
+            // An invoice that fell due while the panel was down must be made at the price from before.
+            panel.store.review().await?;
             match apply(panel, &job).await {
                 Ok(_) => (State::Applied, None),
                 Err(Problem::PlanChanged(plan)) if plan.amount == Some(job.amount) => {

@@ -305,13 +305,13 @@ impl History {
         self.gym.deliver().await;
         self.gym.provider.set(json!({ "drop_webhooks_percent": 100 })).await;
         let invoice = self.model.invoices.get_mut(&cycle)?;
-        invoice.in_question = invoice.give_back(left, false);
+        (invoice.in_question, invoice.reversed) = (invoice.give_back(left, false), left);
         Some(())
     }
 
     /// Staff say whether what was reversed is owed again.
     async fn answer(&mut self) -> Option<()> {
-        let (&cycle, _) = self.model.invoices.iter().find(|(_, own)| own.in_question > 0)?;
+        let (&cycle, _) = self.model.invoices.iter().find(|(_, own)| own.reversed > 0)?;
         let stands = self.dice.random_ratio(2, 3);
         self.note(format!("the debt of {cycle} stands: {stands}"));
         let items = invariants::worklist(&self.gym).await;
@@ -323,7 +323,12 @@ impl History {
         self.gym.admin.post("attention/close", &form).await.unwrap();
         let invoice = self.model.invoices.get_mut(&cycle)?;
         let amount = std::mem::take(&mut invoice.in_question);
-        invoice.forgiven -= if stands { amount } else { 0 };
+        let from_credit = std::mem::take(&mut invoice.reversed) - amount;
+        if stands {
+            invoice.forgiven -= amount;
+            invoice.replaced -= from_credit.min(invoice.replaced);
+            invoice.owe_again(amount);
+        }
         Some(())
     }
 

@@ -55,7 +55,13 @@ pub struct Invoice {
     pub forgiven: i64,
     /// The part of `forgiven` that staff have yet to answer for.
     pub in_question: i64,
+    /// All that the bank took back, while its item is open. Some of it may have been credit.
+    pub reversed: i64,
     pub was_debited: bool,
+    /// The cash came after the debit, so the credit is the cash's.
+    pub has_late_cash: bool,
+    /// What that credit has paid of returns that are not owed again.
+    pub replaced: i64,
     /// Paused or after the last day, so never owed, even if its debit slipped through.
     pub is_skipped: bool,
 }
@@ -74,8 +80,22 @@ impl Invoice {
         let lost = (amount - self.excess).max(0);
         self.excess -= amount - lost;
         self.debited -= amount;
-        self.forgiven += if debt_stands { 0 } else { lost };
+        if debt_stands {
+            self.owe_again(lost);
+        } else {
+            self.forgiven += lost;
+            self.replaced += if self.has_late_cash { amount - lost } else { 0 };
+        }
         lost
+    }
+
+    /// Cash goes first to what is owed again: from its credit, and then from returns that are not owed.
+    pub fn owe_again(&mut self, amount: i64) {
+        let from_credit = amount.min(self.excess);
+        let moved = (amount - from_credit).min(self.replaced);
+        self.excess -= from_credit;
+        self.replaced -= moved;
+        self.forgiven += moved;
     }
 }
 
@@ -91,12 +111,14 @@ pub struct Model {
     /// A scheduled price goes on hold when the price is changed by other means.
     pub held_prices: [i64; 2],
     pub one_offs: BTreeMap<Day, i64>,
-    /// A one-off amount that PayMee may not have taken, and the price if it did not.
-    pub doubt: Option<(Day, i64)>,
+    /// A one-off amount that PayMee may not have taken, and the one before it, if any.
+    pub doubt: Option<(Day, Option<i64>)>,
     /// Paused, or lost before a cancellation was taken back.
     pub skipped: BTreeSet<Day>,
 
     pub last_day: Option<Day>,
+    /// With Asaas, what each cycle cost when the time to charge it ran out.
+    pub missed: BTreeMap<Day, i64>,
     pub invoices: BTreeMap<Day, Invoice>,
 }
 
@@ -115,6 +137,7 @@ impl Model {
             skipped: BTreeSet::new(),
 
             last_day: None,
+            missed: BTreeMap::new(),
             invoices: BTreeMap::new(),
         }
     }
@@ -156,9 +179,14 @@ impl Model {
     }
 
     fn price_at(&self, cycle: Day, plan_price: Option<i64>) -> i64 {
+        let missed = self.missed.get(&cycle).copied();
+        missed.unwrap_or(self.price_with(cycle, self.one_offs.get(&cycle).copied().or(plan_price)))
+    }
+
+    fn price_with(&self, cycle: Day, wanted: Option<i64>) -> i64 {
         let terms = self.terms_of(cycle);
         let listed = self.prices[terms.plan].iter().rfind(|(from, _)| *from <= cycle).unwrap().1;
-        let wanted = self.one_offs.get(&cycle).copied().or(plan_price).unwrap_or(listed);
+        let wanted = wanted.unwrap_or(listed);
         if terms.is_variable { wanted.max(terms.amount) } else { terms.amount }
     }
 
@@ -166,7 +194,7 @@ impl Model {
     fn forecast(&self, cycle: Day) -> BTreeSet<i64> {
         let now = self.price_at(cycle, None);
         if let Some((_, before)) = self.doubt.filter(|(own, _)| *own == cycle) {
-            return [before, now].into();
+            return [self.price_with(cycle, before), now].into();
         }
         let Some((day, price)) = self.scheduled_prices[self.terms_of(cycle).plan] else {
             return [now].into();
@@ -181,6 +209,9 @@ impl Model {
     }
 
     pub fn set_price(&mut self, plan: usize, price: i64) {
+        if self.prices[plan].last().is_some_and(|(_, now)| *now == price) {
+            return;
+        }
         self.prices[plan].push((self.terms[0].from, price));
         if let Some((_, held)) = self.scheduled_prices[plan].take() {
             self.held_prices[plan] = held;
@@ -197,7 +228,7 @@ impl Model {
     }
 
     pub fn set_one_off(&mut self, cycle: Day, amount: i64, is_confirmed: bool) {
-        self.doubt = (!is_confirmed).then(|| (cycle, self.price_at(cycle, None)));
+        self.doubt = (!is_confirmed).then(|| (cycle, self.one_offs.get(&cycle).copied()));
         self.one_offs.insert(cycle, amount);
     }
 
@@ -260,6 +291,7 @@ impl Model {
         }
         let invoice = self.invoices.get_mut(&cycle).unwrap();
         invoice.cash_day = Some(self.today);
+        invoice.has_late_cash = invoice.was_debited;
         invoice.cash += amount;
         invoice.excess += amount;
     }
@@ -275,6 +307,9 @@ impl Model {
                 self.one_offs.remove(&cycle);
             }
             let (amount, is_wanted) = (self.price_at(cycle, None), self.is_wanted(cycle));
+            if self.is_asaas && is_wanted && !self.is_charged(cycle) && !self.has_notice(cycle) {
+                self.missed.insert(cycle, amount);
+            }
             let has_come = cycle <= self.today && self.last_day.is_none_or(|last| cycle <= last);
             if !has_come && !self.is_charged(cycle) {
                 continue;
@@ -384,7 +419,7 @@ impl Model {
         let needs_staff = debts.iter().any(|cycle| !self.has(*cycle, Outcome::Scheduled));
         items.extend(needs_staff.then(|| ("failed", self.balance_of(&debts))));
         for (cycle, invoice) in &self.invoices {
-            items.extend([("credit", invoice.excess), ("returned", invoice.in_question)]);
+            items.extend([("credit", invoice.excess), ("returned", invoice.reversed)]);
             let is_unstoppable =
                 !self.is_asaas && *cycle <= self.today && self.has(*cycle, Outcome::Scheduled);
             let taken = if is_unstoppable { invoice.amount } else { invoice.debited };
