@@ -76,7 +76,7 @@ def seed(database: Path, count: int) -> int:
         db.execute(f"DROP {kind} {name}")
     db.executemany(
         "INSERT INTO plans VALUES (:id, 'plan-' || :id, 'Plano inventado ' || :id, NULL,"
-        " 'monthly', 0, :price, 1000, NULL, 1, 1, 0, 0, 'null')",
+        " 'monthly', 0, :price, 1000, NULL, 1, 1, 0, 0, 'null', 0, NULL)",
         [{"id": number + 1, "price": price} for number, price in enumerate(PRICES)],
     )
     columns = "state, plan, name, folded, document, at, first, mode, cycles"

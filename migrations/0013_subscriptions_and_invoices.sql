@@ -335,15 +335,17 @@ ALTER TABLE unmatched_payments DROP COLUMN settles_authorization;
 ALTER TABLE unmatched_payments DROP COLUMN settles_due;
 CREATE INDEX unmatched_payments_by_code ON unmatched_payments (code) WHERE code IS NOT NULL;
 
--- The page on which a payer can ask to pay one invoice.
+-- The page on which a payer can ask to pay an invoice, with any others in the same Pix.
 ALTER TABLE debt_links RENAME TO old_debt_links;
 CREATE TABLE debt_links (
     token TEXT PRIMARY KEY,
-    invoice_id INTEGER NOT NULL UNIQUE REFERENCES invoices ON DELETE CASCADE,
+    invoice_id INTEGER NOT NULL REFERENCES invoices ON DELETE CASCADE,
     user_id INTEGER NOT NULL REFERENCES users,
-    email TEXT NOT NULL
+    email TEXT NOT NULL,
+    other_invoices TEXT NOT NULL,
+    UNIQUE (invoice_id, other_invoices)
 ) STRICT, WITHOUT ROWID;
-INSERT INTO debt_links SELECT * FROM old_debt_links;
+INSERT INTO debt_links SELECT *, '[]' FROM old_debt_links;
 DROP TABLE old_debt_links;
 
 -- One-off sales made for those links. A row is written before its sale is asked for.
@@ -357,10 +359,11 @@ CREATE TABLE checkouts (
     expires_at INTEGER NOT NULL,
     -- Until it is known to be paid, or to be no longer payable.
     is_open INTEGER NOT NULL DEFAULT 1,
-    look_after INTEGER NOT NULL
+    look_after INTEGER NOT NULL,
+    other_invoices TEXT NOT NULL
 ) STRICT, WITHOUT ROWID;
 INSERT OR IGNORE INTO checkouts
-SELECT reference, c.id, k.amount, k.sale_token, url, expires_at, is_open, look_after
+SELECT reference, c.id, k.amount, k.sale_token, url, expires_at, is_open, look_after, '[]'
 FROM old_checkouts k JOIN charges c USING (authorization_id, due);
 DROP TABLE old_checkouts;
 CREATE INDEX checkouts_by_invoice ON checkouts (invoice_id);

@@ -19,9 +19,10 @@ export class Demo {
   ) {}
 
   static async start(provider: string, ...options: string[]): Promise<Demo> {
+    const start = options.includes("--start") ? [] : ["--start", START];
     const child = spawn(
       BINARY,
-      ["demo", "--provider", provider, "--listen", "127.0.0.1:0", "--start", START, ...options],
+      ["demo", "--provider", provider, "--listen", "127.0.0.1:0", ...start, ...options],
       {
         stdio: ["ignore", "pipe", "ignore"],
       },

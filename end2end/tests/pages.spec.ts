@@ -65,6 +65,10 @@ async function addresses(staff: Staff): Promise<string[]> {
     ),
     "/reports?month=2027-02",
     "/reports/movements?month=2027-02",
+    "/reports/owed?month=2027-02&kind=closing",
+    "/reports?month=2027-02&dialog=close-month&id=2027-02",
+    "/statements/1?year=2026",
+    `/plans?dialog=plan-options&id=${id(plan)}`,
     "/reports/revenue?month=2027-02",
     "/charges",
 

@@ -14,21 +14,41 @@ pub const CHECKOUTS_A_DAY: i64 = 5;
 /// How long before its due date a cycle may have been paid in cash.
 const EARLIEST_DAYS: i32 = 31;
 
+coded_enum! {
+    /// How a subscription's invoices are collected.
+    #[derive(Default)]
+    Collection {
+        #[default]
+        Debit = "debit",
+        /// With no authorization: the payer pays each invoice by its link.
+        Pix = "pix",
+    }
+}
+
 pub fn debt_link_path(token: &str) -> String {
     format!("/debt/{token}")
 }
 
-/// A one-off sale for an invoice's balance.
+/// A one-off sale for the balance of one invoice, or of several.
 #[cfg(feature = "ssr")]
 #[derive(Debug, Clone, sqlx::FromRow)]
 pub(crate) struct Checkout {
     pub reference: String,
     pub invoice_id: super::ids::InvoiceId,
+    #[sqlx(json)]
+    pub other_invoices: Vec<super::ids::InvoiceId>,
     pub amount: Money,
     /// Both are `None` until the provider has answered.
     pub sale_token: Option<String>,
     pub url: Option<String>,
     pub expires_at: super::time::Moment,
+}
+
+#[cfg(feature = "ssr")]
+impl Checkout {
+    pub fn invoices(&self) -> Vec<super::ids::InvoiceId> {
+        [&[self.invoice_id], &self.other_invoices[..]].concat()
+    }
 }
 
 /// Cash or a transfer that did not pass through the provider.

@@ -88,6 +88,15 @@ DebtStands = "debt_stands",
 WaiveRest = "waive_rest",
 /// That what is left of a payment goes to the payer's other unpaid invoices.
 PayOthers = "pay_others",
+        Discount = "discount",
+        DiscountUntil = "discount_until",
+        DiscountCycles = "discount_cycles",
+        Collection = "collection",
+        /// Whether a subscription goes on by Pix when its authorization comes to nothing.
+        FallsBack = "falls_back_to_pix",
+        Month = "month",
+        Year = "year",
+        Address = "address",
     }
 }
 
@@ -167,6 +176,23 @@ pub enum Fault {
     /// The subscription is billed until this day.
     AlreadyBilled(Day),
     PlanWithoutFirstPayment,
+    /// It has neither a percent sign nor `R$`.
+    Discount,
+    /// A discount in reais must be less than this price.
+    DiscountTooLarge(Money),
+    DateAndCycles,
+    /// It would end before this cycle, the first that it can reach.
+    BeforeFirstCycle(Day),
+    DiscountNeedsVariable,
+    DiscountNeedsFixed,
+    DiscountOffPlanPrice,
+    NotItsDueDay(Day),
+    /// A minimum may be no more than this discounted price.
+    MinimumAboveDiscount(Money),
+    /// The first date must be this day or later.
+    TooSoonForDiscount(Day),
+    /// The cycle of this day is paid, or its debit can no longer be stopped.
+    CannotSkip(Day),
     /// The payer paid this first payment for an authorization that came to nothing.
     AlreadyPaid(Money),
     /// The provider's own words.

@@ -24,7 +24,7 @@ pub const MAX_TEXT_BYTES: usize = 40 << 20;
 pub const FILE_WIDE: [Field; 3] = [Field::Plan, Field::Variable, Field::FirstDate];
 
 /// Each column's field, its name in the template, and whether an invitation needs it.
-pub const COLUMNS: [(Field, &str, bool); 10] = [
+pub const COLUMNS: [(Field, &str, bool); 11] = [
     (Field::Name, "nome", true),
     (Field::Document, "cpf_cnpj", true),
     (Field::Email, "email", false),
@@ -35,6 +35,7 @@ pub const COLUMNS: [(Field, &str, bool); 10] = [
     (Field::FirstDate, "primeira_cobranca", true),
     (Field::LastDate, "data_final", false),
     (Field::Reference, "referencia", false),
+    (Field::Beneficiary, "beneficiario", false),
 ];
 
 pub fn column_name(field: Field) -> &'static str {
@@ -94,7 +95,7 @@ coded_enum! {
         Ready = "ready",
         Created = "created",
         Faulty = "faulty",
-        /// An earlier row of the file is for the same payer and plan.
+        /// An earlier row of the file is for the same payer, plan and beneficiary.
         Repeated = "repeated",
         /// This very invitation exists.
         AlreadyInvited = "already-invited",

@@ -27,6 +27,8 @@ pub mod language;
 pub(crate) mod ledger;
 pub mod listing;
 pub mod mail;
+#[cfg(feature = "ssr")]
+pub(crate) mod merchant;
 pub mod money;
 #[cfg(feature = "ssr")]
 pub(crate) mod outgoing;

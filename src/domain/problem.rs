@@ -98,6 +98,10 @@ pub enum Problem {
     Ineligible,
     /// Someone other than the panel creates this authorization's charges.
     NotBilledHere,
+    /// The authorization in force cannot debit the discounted price.
+    NeedsNewAuthorization,
+    /// Months are closed in order and reopened in reverse, and this one, by its first day, comes first.
+    OtherMonthFirst(Day),
     /// The payer has a charge for the same days under this other authorization.
     ChargedUnder(String),
     /// The browser could not reach the panel.

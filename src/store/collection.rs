@@ -1,4 +1,4 @@
-//! The links at which a payer can pay one invoice, and their checkouts.
+//! The links at which a payer can pay invoices, and their checkouts.
 
 use super::{Result, Store, Tx};
 use crate::domain::{
@@ -6,14 +6,23 @@ use crate::domain::{
     ids::{ChargeId, InvoiceId, UserId},
     time::Moment,
 };
+use sqlx::types::Json;
 
 #[derive(sqlx::FromRow)]
 pub(crate) struct DebtLink {
     pub token: String,
     pub invoice_id: InvoiceId,
+    #[sqlx(json)]
+    other_invoices: Vec<InvoiceId>,
     pub user_id: UserId,
     /// The provider may ask for one with each checkout. Empty if none was known.
     pub email: String,
+}
+
+impl DebtLink {
+    pub fn invoices(&self) -> Vec<InvoiceId> {
+        [&[self.invoice_id], &self.other_invoices[..]].concat()
+    }
 }
 
 impl Store {
@@ -35,15 +44,18 @@ impl Store {
             .await
     }
 
-    pub(crate) async fn debt_link_of(&self, id: InvoiceId) -> Result<Option<DebtLink>> {
-        sqlx::query_as(checked!("SELECT * FROM debt_links WHERE invoice_id = ?"))
-            .bind(id)
-            .fetch_optional(&self.reader)
-            .await
+    /// The one for exactly these invoices.
+    pub(crate) async fn debt_link_for(&self, invoices: &[InvoiceId]) -> Result<Option<DebtLink>> {
+        let Some((first, others)) = invoices.split_first() else { return Ok(None) };
+        let select = sqlx::query_as(checked!(
+            "SELECT * FROM debt_links WHERE invoice_id = ? AND other_invoices = ?"
+        ));
+        select.bind(first).bind(Json(others)).fetch_optional(&self.reader).await
     }
 
     pub(crate) async fn open_checkout(&self, id: InvoiceId) -> Result<Option<Checkout>> {
-        sqlx::query_as(checked!("SELECT * FROM checkouts WHERE invoice_id = ? AND is_open"))
+        sqlx::query_as(checked!("SELECT k.* FROM invoices own CROSS JOIN invoices v ON v.ledger_id = own.ledger_id CROSS JOIN checkouts k ON k.invoice_id = v.id
+             WHERE own.id = ?1 AND k.is_open AND (v.id = ?1 OR ?1 IN (SELECT value FROM json_each(k.other_invoices)))"))
             .bind(id)
             .fetch_optional(&self.reader)
             .await
@@ -64,7 +76,8 @@ impl Store {
     ) -> Result<Vec<InvoiceId>> {
         sqlx::query_scalar(checked!(
             "SELECT v.id FROM checkouts k INDEXED BY checkouts_open CROSS JOIN invoices v ON v.id = k.invoice_id
-            WHERE k.is_open AND (coalesce(k.look_after <= ?, 1) OR v.balance <> k.amount)"
+            WHERE k.is_open AND (coalesce(k.look_after <= ?, 1) OR k.amount <> v.balance
+                + (SELECT coalesce(sum(balance), 0) FROM json_each(k.other_invoices) CROSS JOIN invoices ON invoices.id = value))"
         ))
         .bind(now)
         .fetch_all(&self.reader)
@@ -73,18 +86,27 @@ impl Store {
 }
 
 impl Tx {
-    /// An invoice keeps the link that it was first given.
+    /// The same invoices keep the link that they were first given.
     pub(crate) async fn save_debt_link(
         &mut self,
-        id: InvoiceId,
+        invoices: &[InvoiceId],
         user: UserId,
         token: &str,
         email: &str,
     ) -> Result<()> {
         let insert = sqlx::query(checked!(
-            "INSERT INTO debt_links VALUES (?, ?, ?, ?) ON CONFLICT DO UPDATE SET email = excluded.email"
+            "INSERT INTO debt_links VALUES (?, ?, ?, ?, ?) ON CONFLICT DO UPDATE SET email = excluded.email"
         ));
-        insert.bind(token).bind(id).bind(user).bind(email).execute(&mut *self.db).await.map(drop)
+        let Some((first, others)) = invoices.split_first() else { return Ok(()) };
+        insert
+            .bind(token)
+            .bind(first)
+            .bind(user)
+            .bind(email)
+            .bind(Json(others))
+            .execute(&mut *self.db)
+            .await
+            .map(drop)
     }
 
     pub(crate) async fn add_checkout(
@@ -92,12 +114,12 @@ impl Tx {
         checkout: &Checkout,
         look_after: Moment,
     ) -> Result<()> {
-        sqlx::query(checked!("INSERT INTO checkouts (reference, invoice_id, amount, expires_at, look_after) VALUES (?, ?, ?, ?, ?)"))
+        sqlx::query(checked!("INSERT INTO checkouts (reference, invoice_id, amount, expires_at, look_after, other_invoices) VALUES (?, ?, ?, ?, ?, ?)"))
             .bind(&checkout.reference)
             .bind(checkout.invoice_id)
             .bind(checkout.amount)
             .bind(checkout.expires_at)
-            .bind(look_after)
+            .bind(look_after).bind(Json(&checkout.other_invoices))
             .execute(&mut *self.db)
             .await
             .map(drop)

@@ -23,6 +23,7 @@ pub(crate) mod invoices;
 mod ledger;
 pub(crate) mod mail;
 mod markers;
+mod merchant;
 mod outgoing;
 pub mod overview;
 mod paging;
@@ -36,6 +37,7 @@ mod rules;
 pub(crate) mod sign_up;
 mod status;
 pub(crate) mod subscriptions;
+pub(crate) mod terms;
 
 use std::{fs::File, sync::Arc, time::Duration};
 

@@ -61,8 +61,10 @@ pub static ROUTES: &[Route] = routes! {
     "/charges", "Cobranças", "Charges", |_| super::invoices::list_page();
     "/charges/{id}", "Cobrança", "Charge", |id| super::invoices::page(id);
     "/receipts/{id}", "Recibo", "Receipt", |id| collection::receipt_page(id);
+    "/statements/{id}", "Declaração anual", "Yearly statement", |id| payers::yearly::page(id);
     "/reports", "Relatórios", "Reports", |_| reports::page();
     "/reports/movements", "Movimentos", "Movements", |_| reports::movements_page();
+    "/reports/owed", "A receber", "Owed", |_| reports::owed_page();
     "/reports/revenue", "Receita recorrente", "Recurring revenue", |_| reports::revenue_page();
     "/events", "Eventos", "Events", |_| events::list_page();
     "/events/{id}", "Evento", "Event", |id| events::page(id);

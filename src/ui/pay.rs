@@ -43,7 +43,7 @@ pub(super) fn input(
     form: &Form,
     faults: &[(Field, Fault)],
     field: Field,
-    label: &'static str,
+    label: impl Into<String>,
     autocomplete: &'static str,
 ) -> AnyView {
     let fault = faults.iter().find(|(at, _)| *at == field).map(|(_, fault)| fault.tell());
@@ -51,7 +51,7 @@ pub(super) fn input(
     let kind = if ["email", "tel"].contains(&autocomplete) { autocomplete } else { "text" };
     view! {
         <div class="field">
-            <label for=id>{label}</label>
+            <label for=id>{label.into()}</label>
             <input id=id name=field.input_name() type=kind autocomplete=autocomplete value=form.raw(field).to_owned() required={field != Field::Phone}
                 autofocus={faults.first().is_some_and(|(at, _)| *at == field)} aria-invalid=fault.is_some().then_some("true") aria-describedby=notes.clone() />
             <div id=notes>{fault.map(|fault| view! { <p class="fault">{fault}</p> })}</div>

@@ -19,11 +19,11 @@ use crate::{
         reports::Month,
     },
     ui::{
-        export::{BulkRows, Export, List, template},
+        export::{BulkRows, Export, List, template, workbook},
         imports::faults_file::faulty_rows,
         server::Visitor,
     },
-    workflows::{attention, bulk},
+    workflows::{attention, bulk, reports::closing},
 };
 
 const XLSX: &str = "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet";
@@ -35,7 +35,9 @@ pub async fn export(
 ) -> Response {
     let (query, today) = (Query::parse(&query.unwrap_or_default()), visitor.panel.clock.today());
     let date = Month::in_query(&query, today)
-        .filter(|_| file.starts_with("statement."))
+        .filter(|_| {
+            ["statement.", "owed.", "accounting."].iter().any(|name| file.starts_with(name))
+        })
         .map_or(today.iso(), |month| month.to_string());
     match body_of(&visitor, &file, query).await {
         Ok(body) => {
@@ -68,6 +70,7 @@ async fn body_of(visitor: &Visitor, file: &str, query: Query) -> Result<Body, Pr
     if !["csv", "xlsx"].contains(&extension) {
         return Err(Problem::NotFound);
     }
+    let month = Month::in_query(&query, panel.clock.today()).ok_or(Problem::Malformed);
     let list = match name {
         "plans" => List::Plans,
         "authorizations" => List::Authorizations,
@@ -75,8 +78,18 @@ async fn body_of(visitor: &Visitor, file: &str, query: Query) -> Result<Body, Pr
         "subscriptions" => List::Subscriptions,
         "invoices" => List::Invoices,
         "payers" => List::Payers(panel.clock.today()),
-        "statement" => {
-            List::Statement(Month::in_query(&query, panel.clock.today()).ok_or(Problem::Malformed)?)
+        "statement" => List::Statement(month?),
+        "owed" => List::Owed(month?),
+        "accounting" if extension == "xlsx" => {
+            let month = month?;
+            panel.audit(&staff, Some(file), Intent::Export { filter: query.to_string() }).await?;
+            closing::book_adjustments(&panel.store).await?;
+            let sheets = [List::Summary(month), List::Statement(month), List::Owed(month)];
+            return Ok(workbook(
+                sheets.map(|list| Export::new(panel.store.clone(), list, Query::default())).into(),
+            )
+            .await?
+            .into());
         }
         "audit" => List::Audit,
         "events" => List::Events,

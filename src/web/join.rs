@@ -53,7 +53,9 @@ pub async fn submit(
     let sign_up = async {
         let _turn = SIGNING_UP.acquire().await;
         let opened = sign_up::open(&panel, &token).await?;
-        SignUp::from_form(&form, &opened.0)?.run(&panel, opened, source).await
+        SignUp::from_form(&form, &opened.0, &panel.store.plan_options(opened.0.id).await?)?
+            .run(&panel, opened, source)
+            .await
     };
     match sign_up.await {
         Ok(link) => Redirect::to(&payer_link::path(&link)).into_response(),
@@ -79,11 +81,16 @@ async fn form_page(
     );
     let opened = async {
         let opened = sign_up::open(panel, token).await?;
-        Ok((crate::workflows::pricing::forecast::plan_price(panel, &opened.0).await?, opened))
+        let options = panel.store.plan_options(opened.0.id).await?;
+        Ok((
+            crate::workflows::pricing::forecast::plan_price(panel, &opened.0).await?,
+            options.beneficiary_label,
+            opened,
+        ))
     };
     match opened.await {
-        Ok((price, opened)) => html(status, headers, || {
-            public::page(&panel.site, &opened, price, now, &form, problem.as_ref())
+        Ok((price, label, opened)) => html(status, headers, || {
+            public::page(&panel.site, &opened, (price, label), now, &form, problem.as_ref())
         }),
         Err(Problem::NotFound) => {
             html(StatusCode::NOT_FOUND, headers, || public::closed(&panel.site))

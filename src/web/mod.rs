@@ -96,6 +96,8 @@ pub fn router(panel: &Panel) -> anyhow::Result<Router> {
         .route("/pay/{token}", get(pay::page).post(pay::renew))
         .route("/pay/{token}/stage", get(pay::stage))
         .route("/pay/{token}/rejoin", post(pay::rejoin))
+        .route("/pay/{token}/debts", post(pay::pay_all))
+        .route("/pay/{token}/years/{year}", get(pay::yearly_statement))
         .route("/pay/{token}/debts/{charge}", post(pay::pay_debt))
         .route("/pay/{token}/receipts/{charge}", get(pay::receipt))
         .route("/debt/{token}", get(pay::debt).post(pay::check_out_debt))

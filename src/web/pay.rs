@@ -1,6 +1,6 @@
 //! The pages behind the links that payers are sent: `/pay`, `/debt` and `/unsubscribe`.
 
-use crate::workflows::pricing::forecast::plan_price;
+use crate::workflows::pricing::forecast::invited_price;
 use axum::{
     body::Bytes,
     extract::{Path, RawQuery, State},
@@ -26,7 +26,7 @@ use crate::{
             payer_links,
             subscription::{self, Subscription},
         },
-        mail,
+        mail, merchant,
     },
 };
 
@@ -78,7 +78,7 @@ pub async fn page(
         _ => {
             let opened = async {
                 let opened = payer_links::open(&panel, &token).await?;
-                let price = plan_price(&panel, &opened.plan).await?;
+                let price = invited_price(&panel, &opened.plan, &opened.invitation).await?;
                 Ok((opened, price))
             };
             page_of(opened.await, &headers, |opened| {
@@ -110,8 +110,19 @@ pub async fn pay_debt(
     Path((token, charge)): Path<(String, i64)>,
     body: Bytes,
 ) -> Redirect {
-    match subscription::pay(&panel, &token, ChargeId(charge), typed(&body).text(Field::Email)).await
-    {
+    pay(panel, token, Some(ChargeId(charge)), body).await
+}
+
+pub async fn pay_all(
+    State(panel): State<Panel>,
+    Path(token): Path<String>,
+    body: Bytes,
+) -> Redirect {
+    pay(panel, token, None, body).await
+}
+
+async fn pay(panel: Panel, token: String, charge: Option<ChargeId>, body: Bytes) -> Redirect {
+    match subscription::pay(&panel, &token, charge, typed(&body).text(Field::Email)).await {
         Ok(debt) => check_out_debt(State(panel), Path(debt), body).await,
         Err(_) => back_to(payer_link::path(&segment(&token)), false),
     }
@@ -122,11 +133,36 @@ pub async fn receipt(
     Path((token, charge)): Path<(String, i64)>,
     headers: HeaderMap,
 ) -> Response {
-    page_of(subscription::payment(&panel, &token, ChargeId(charge)).await, &headers, |paid| {
-        match paid {
-            Some(paid) => ui::subscription::receipt_page(&panel.site, &token, paid),
-            None => pay::invitation_page(&panel.site, panel.provider.can(), None, false),
+    let found = async {
+        Ok((
+            subscription::payment(&panel, &token, ChargeId(charge)).await?,
+            merchant::load(&panel).await?,
+        ))
+    };
+    page_of(found.await, &headers, |paid| match paid {
+        Some((paid, merchant)) => {
+            ui::subscription::receipt_page(&panel.site, &token, paid, &merchant)
         }
+        None => pay::invitation_page(&panel.site, panel.provider.can(), None, false),
+    })
+}
+
+pub async fn yearly_statement(
+    State(panel): State<Panel>,
+    Path((token, year)): Path<(String, i16)>,
+    headers: HeaderMap,
+) -> Response {
+    let found = async {
+        Ok((
+            subscription::yearly_statement(&panel, &token, year).await?,
+            merchant::load(&panel).await?,
+        ))
+    };
+    page_of(found.await, &headers, |found| match found {
+        Some(((own, statement), merchant)) => {
+            ui::subscription::statement_page(&panel.site, &own, &statement, &merchant)
+        }
+        None => pay::invitation_page(&panel.site, panel.provider.can(), None, false),
     })
 }
 

@@ -90,7 +90,7 @@ pub(crate) async fn issue(
                 )
                 .await?;
             let id = tx.add_invoice(&new, change).await?;
-            tx.save_debt_link(id, request.origin.user, &random_token(), &email).await?;
+            tx.save_debt_link(&[id], request.origin.user, &random_token(), &email).await?;
             tx.commit().await?;
             Ok(change)
         },

@@ -16,6 +16,7 @@ pub mod imports;
 pub mod invitations;
 pub(crate) mod invoices;
 pub mod mail;
+pub(crate) mod merchant;
 pub mod outgoing;
 pub mod overview;
 pub(crate) mod pauses;

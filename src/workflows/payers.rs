@@ -9,6 +9,7 @@ use crate::domain::{
     changes::{Change, Intent, Subject},
     form::{Field, Form, Reader, line},
     ids::PayerId,
+    invitations::parse_name,
     payers::{
         Contact, Payer,
         contact::{Phone, parse_email},
@@ -74,6 +75,27 @@ impl EditContact {
         })
         .await
     }
+}
+
+/// The provider keeps the name that it has.
+pub(crate) async fn rename(panel: &Panel, staff: &Staff, form: &Form) -> Result<Change> {
+    let (id, after) = (payer_in(form)?, form.read(Field::Name, parse_name)?);
+    run_idempotent(
+        panel,
+        Submission::of_form(staff, form)?,
+        lock_key(id),
+        move |request| async move {
+            let before = stored(&request.panel, id).await?.name;
+            let mut tx = request.panel.store.write().await?;
+            tx.rename_payer(id, &after).await?;
+            let change = request
+                .record(&mut tx, Subject::default(), Intent::RenamePayer { before, after })
+                .await?;
+            tx.commit().await?;
+            Ok(change)
+        },
+    )
+    .await
 }
 
 pub(crate) struct AddNote {

@@ -55,14 +55,14 @@ pub(super) async fn check_none_under_way(
 }
 
 /// The first cycle that `old` is not to charge, were it replaced today. Fails if it cannot be.
-pub(super) async fn boundary(
+pub(crate) async fn boundary(
     store: &Store,
     old: &BillingContext,
     (today, not_before): (Day, Option<Day>),
     renews: Option<InvitationId>,
 ) -> Result<Day> {
     check_none_under_way(store, old.authorization.id, renews).await?;
-    let (first, pauses) = (replacements::first_date(old.side(), today), old.authorization.pauses);
+    let (first, pauses) = (old.handover_date(today), old.authorization.pauses);
     let mut starts =
         old.authorization.particulars.calendar().into_iter().flat_map(|own| own.starts_from(0));
     let boundary =
@@ -235,7 +235,7 @@ async fn carry_one_off(
     let cycle =
         old.subscription.replacing_cycle(old.mandate(), one_off.cycle).map(|(_, cycle)| cycle);
     if cycle.is_none()
-        || cycle != target_cycle(&new.outlook(today)).ok()
+        || cycle != target_cycle(new, today).ok()
         || !new.mandate().one_offs.is_empty()
     {
         return true;

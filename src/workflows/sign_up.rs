@@ -1,6 +1,7 @@
 //! Payers enrol by themselves. The page is open to strangers, so the terms come from the plan, the
 //! attempts are limited, and the answer is the same whether or not the document is a customer's.
 
+use crate::{domain::plans::PlanOptions, workflows::invitations::parse_beneficiary};
 use std::net::{IpAddr, Ipv6Addr};
 
 use super::{
@@ -92,12 +93,13 @@ pub struct SignUp {
     document: TaxId,
     email: String,
     phone: Option<Phone>,
+    beneficiary: Option<String>,
     /// The price that the page showed. It can only make the sign-up fail.
     quoted_price: Option<Money>,
 }
 
 impl SignUp {
-    pub fn from_form(form: &Form, plan: &Plan) -> Result<Self> {
+    pub fn from_form(form: &Form, plan: &Plan, options: &PlanOptions) -> Result<Self> {
         // A short key could be guessed, and with it someone else's link.
         let key = Some(form.text(Field::Key).to_owned())
             .filter(|key| key.len() >= 32)
@@ -107,6 +109,11 @@ impl SignUp {
         let document = reader.required(Field::Document, TaxId::parse);
         let email = reader.required(Field::Email, parse_email);
         let phone = reader.optional(Field::Phone, Phone::parse);
+        let beneficiary = options
+            .beneficiary_label
+            .as_ref()
+            .and_then(|_| reader.required(Field::Beneficiary, parse_beneficiary))
+            .flatten();
         reader.finish(|| {
             Some(Self {
                 key,
@@ -114,6 +121,7 @@ impl SignUp {
                 document: document?,
                 email: email?,
                 phone,
+                beneficiary,
                 quoted_price: quoted_price(form, plan),
             })
         })
@@ -132,7 +140,8 @@ impl SignUp {
             self.name,
             self.document,
             self.email,
-            self.phone
+            self.phone,
+            self.beneficiary
         ]);
         let submission = Submission::of_job(Staff::PANEL, format!("join-{typed}"));
         // Held throughout, so that a double submit counts as one attempt.
@@ -159,13 +168,9 @@ impl SignUp {
             validity_minutes: VALIDITY_MINUTES,
         };
         let invite = Invite {
-            resumes: None,
-            beneficiary: None,
-            plan,
-            terms,
-            replaces: None,
+            beneficiary: self.beneficiary,
             quoted_price: self.quoted_price,
-            occasion: Occasion::SignUp,
+            ..Invite::new(plan, terms, Occasion::SignUp)
         };
         invite.run(panel, submission).await?.token.ok_or(Problem::NotFound)
     }

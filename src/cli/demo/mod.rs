@@ -2,6 +2,7 @@
 //! provider setting and no data folder, so it cannot touch a real account.
 
 mod adoption;
+mod families;
 
 use anyhow::{Result, ensure};
 use tokio::net::TcpListener;
@@ -101,6 +102,9 @@ pub async fn run(settings: &Settings, options: Options) -> Result<()> {
         crate::workflows::sync::now(&panel).await.map_err(|problem| sync::explain(&problem))?;
     }
 
+    if options.authorizations >= families::FROM_PAYERS {
+        families::enrol(&panel).await.map_err(|problem| sync::explain(&problem))?;
+    }
     let (serving, data) = (panel.clone(), folder.path().display().to_string());
     tokio::spawn(async move {
         // The year's webhooks come first, so that the first page already knows each payer's mode.

@@ -1,5 +1,13 @@
 //! Subscriptions and invoices, as the API and its events show them.
 
+use crate::domain::reports::Month;
+use crate::domain::{
+    collection::Collection,
+    form::{Fault, Field},
+    money::Money,
+    pricing::discount::{self, Length, NewDiscount, Reduction},
+    problem::Problem,
+};
 use serde::{Deserialize, Serialize};
 use utoipa::ToSchema;
 
@@ -17,11 +25,47 @@ use crate::domain::{
 
 const DEBITS_SHOWN: usize = 3;
 
-/// How a subscription's invoices are collected.
-#[derive(Debug, Clone, Copy, Serialize, Deserialize, ToSchema)]
-#[serde(rename_all = "snake_case")]
-pub enum Collection {
-    Debit,
+/// Give `percent` or `amount`, and at most one of `until` and `cycles`. With neither of those it is for good.
+#[derive(Debug, Clone, Serialize, Deserialize, ToSchema)]
+#[serde(deny_unknown_fields)]
+pub struct Discount {
+    /// Up to `"100"`, which is a full scholarship.
+    #[schema(examples("20"))]
+    pub percent: Option<String>,
+    pub amount: Option<Amount>,
+    /// The last day on which a discounted cycle may start.
+    pub until: Option<Date>,
+    /// How many cycles it reaches. An answer has the last one's day in `until` instead.
+    #[schema(minimum = 1, maximum = 120)]
+    pub cycles: Option<u8>,
+}
+
+impl Discount {
+    fn of(discount: discount::Discount) -> Self {
+        let (percent, amount) = match discount.reduction {
+            Reduction::Percent(_) => {
+                (Some(discount.reduction.to_string().replace(',', ".").replace('%', "")), None)
+            }
+            Reduction::Amount(amount) => (None, Some(Amount(amount))),
+        };
+        Self { percent, amount, until: discount.until.map(Date), cycles: None }
+    }
+
+    /// `None` if it has no field at all.
+    pub(crate) fn asked(self) -> Result<Option<NewDiscount>, Problem> {
+        let length = Length::of(self.until.map(|date| date.0), self.cycles.map(i64::from));
+        let reduction = match (self.percent, self.amount) {
+            (None, None) if length == Ok(Length::ForGood) => return Ok(None),
+            (Some(percent), None) => Reduction::percent(&percent),
+            (None, Some(Amount(amount))) if amount > Money::ZERO => Ok(Reduction::Amount(amount)),
+            (None, Some(_)) => Err(Fault::NotPositive),
+            _ => Err(Fault::Discount),
+        };
+        Ok(Some(NewDiscount {
+            reduction: reduction.map_err(|fault| Problem::at(Field::Discount, fault))?,
+            length: length.map_err(|fault| Problem::at(Field::DiscountCycles, fault))?,
+        }))
+    }
 }
 
 /// What one payer pays for on one plan, through any number of authorizations.
@@ -40,6 +84,11 @@ pub struct Subscription {
     pub beneficiary: Option<String>,
     pub state: SubscriptionState,
     pub collection: Collection,
+    /// Whether it goes on by Pix if its invitation is not accepted, or its payer cancels at their bank.
+    pub falls_back_to_pix: bool,
+    pub discount: Option<Discount>,
+    /// The months from this one on in which nothing is billed, its plan's too. Like `2027-01`.
+    pub skipped_months: Vec<String>,
     /// The idRec of the authorization in force, or else of the open invitation's or the last.
     pub authorization: Option<String>,
     /// The last day that was paid for. Null until something has been paid.
@@ -50,7 +99,7 @@ pub struct Subscription {
     pub cancels_on: Option<Date>,
     /// The payer's page. While a change of terms awaits them, it is where they approve that.
     pub payer_link: Option<String>,
-    /// The next three debits. Empty until the payer approves.
+    /// The next three debits, or invoices to pay by Pix. Empty until the payer approves.
     pub upcoming: Vec<UpcomingDebit>,
 }
 
@@ -87,7 +136,14 @@ impl Subscription {
             reference: subscription.reference().map(str::to_owned),
             beneficiary: subscription.beneficiary.clone(),
             state: subscription.state(now.day()),
-            collection: Collection::Debit,
+            collection: subscription.collection(),
+            falls_back_to_pix: subscription.falls_back(),
+            discount: subscription.discount_from(now.day()).map(Discount::of),
+            skipped_months: subscription
+                .all_skipped_months()
+                .range(now.day().first_of_month()..)
+                .map(|first| Month::of(*first).to_string())
+                .collect(),
             authorization: subscription.current(now.day()).authorization.id_rec.clone(),
             paid_until: paid_until(invoices.clone()).map(Date),
             owed: Amount(owed(invoices)),
@@ -138,8 +194,7 @@ impl Invoice {
         let approved = invoice
             .subscription_id
             .and_then(|id| ledger.subscription(id))
-            .map(|one| one.latest())
-            .filter(|one| one.was_approved);
+            .and_then(|one| Some(one.latest()).filter(|latest| one.opens_its_page(latest)));
         let own_page = ledger.debt_links.get(&invoice.id).map(|token| debt_link_path(token));
         let own_page = own_page
             .or(approved.and_then(|mandate| mandate.token.as_deref()).map(payer_link::path));
@@ -172,6 +227,14 @@ impl Invoice {
             payment_link: link.filter(|_| receivable.payable().is_ok()),
         }
     }
+}
+
+/// One page at which a payer pays several invoices with one Pix.
+#[derive(Debug, Clone, Serialize, Deserialize, ToSchema)]
+pub struct PaymentLink {
+    pub url: Option<String>,
+    /// It asks for the balances that these have when it is opened.
+    pub invoices: Vec<String>,
 }
 
 impl Mask for Subscription {

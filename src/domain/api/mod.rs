@@ -8,7 +8,7 @@ mod of_ledger;
 mod values;
 
 use super::ids::SubscriptionId;
-pub use billing::{Collection, Invoice, Subscription};
+pub use billing::{Discount, Invoice, PaymentLink, Subscription};
 use serde::{Deserialize, Serialize};
 use utoipa::ToSchema;
 pub use values::{Amount, Date, Time};
@@ -24,7 +24,7 @@ use super::{
     time::Moment,
 };
 
-#[derive(Debug, Clone, Serialize, ToSchema)]
+#[derive(Debug, Clone, Serialize, Deserialize, ToSchema)]
 pub struct Plan {
     pub id: String,
     pub title: Option<String>,
@@ -223,6 +223,8 @@ pub enum Resource {
     Invitation(Box<Invitation>),
     Authorization(Box<Authorization>),
     Charge(Box<Charge>),
+    PaymentLink(PaymentLink),
+    Plan(Box<Plan>),
 }
 
 /// A delivery has the same fields, with the id in its `webhook-id` header.
@@ -282,7 +284,8 @@ impl Mask for Resource {
             Self::Subscription(own) => own.withhold_links(),
             Self::Invoice(own) => own.withhold_links(),
             Self::Invitation(own) => own.withhold_links(),
-            Self::Authorization(_) | Self::Charge(_) => {}
+            Self::PaymentLink(link) => link.url = None,
+            Self::Authorization(_) | Self::Charge(_) | Self::Plan(_) => {}
         }
     }
 
@@ -290,6 +293,8 @@ impl Mask for Resource {
         match self {
             Self::Subscription(subscription) => subscription.mask(),
             Self::Invoice(invoice) => invoice.mask(),
+            Self::PaymentLink(link) => link.url = None,
+            Self::Plan(_) => {}
             Self::Invitation(own) => own.mask(),
             Self::Authorization(own) => own.mask(),
             Self::Charge(own) => own.mask(),

@@ -1,6 +1,8 @@
 //! Amounts, days and times in JSON. Each has one spelling, so that no program's input is guessed at.
 
-use crate::domain::{invoices::InvoiceState, subscriptions::SubscriptionState};
+use crate::domain::{
+    collection::Collection, invoices::InvoiceState, subscriptions::SubscriptionState,
+};
 use rust_decimal::Decimal;
 use serde::{Deserialize, Serialize};
 use utoipa::{
@@ -96,7 +98,8 @@ coded_schemas!(
     Mode,
     PayerState,
     InvoiceState,
-    SubscriptionState
+    SubscriptionState,
+    Collection
 );
 
 #[cfg(test)]

@@ -65,6 +65,12 @@ coded_enum! {
         /// A debit of a cycle that was paused, or that starts after the payer's last day.
         NotSkipped = "not-skipped",
         PauseStuck = "pause-stuck",
+        /// The provider has not taken a discounted amount, or the cancellation of a debit that is not wanted.
+        EnforcementStuck = "enforcement-stuck",
+        /// The authorization in force cannot debit the price that was agreed.
+        DiscountBlocked = "discount-blocked",
+        /// All the cycles that went unbilled while an administrator had stopped billing.
+        BillingStopped = "billing-stopped",
         CancellationStuck = "cancellation-stuck",
         /// An address for outgoing webhooks takes none.
         EndpointFailing = "endpoint-failing",

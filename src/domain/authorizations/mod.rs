@@ -17,6 +17,8 @@ use super::{
 coded_enum! {
     /// In the order of an authorization's life, which the merge relies on.
     AuthorizationState {
+        /// It holds the terms of a subscription that is collected by Pix. Nothing was asked of the provider.
+        Unrequested = "unrequested",
         /// An invitation whose checkout was sent and not answered.
         Unconfirmed = "unconfirmed",
         /// One that was then looked for, and not found.

@@ -2,6 +2,7 @@
 
 pub mod audit;
 
+use crate::domain::pricing::discount::Discount;
 use serde::{Deserialize, Serialize};
 
 use super::{
@@ -9,7 +10,7 @@ use super::{
     authorizations::AuthorizationState,
     billing::BillingOrder,
     bulk::BulkKind,
-    ids::{AuthorizationId, BulkId, ChangeId, ChargeId, PlanId},
+    ids::{AuthorizationId, BulkId, ChangeId, ChargeId, InvoiceId, PlanId},
     invitations::Offer,
     mail::MessageKind,
     money::Money,
@@ -179,6 +180,56 @@ pub enum Intent {
     EditBeneficiary {
         before: Option<String>,
         after: Option<String>,
+    },
+    /// From the cycle `since`. `None` ends the discount that it had.
+    SetDiscount {
+        since: Day,
+        before: Option<Discount>,
+        after: Option<Discount>,
+    },
+    /// The provider is told the discounted price of the next cycle that it schedules.
+    SendDiscount {
+        amount: Money,
+        cycle: Day,
+    },
+    CollectByPix {
+        reference: String,
+        offer: Offer,
+    },
+    EndPixCollection {
+        reason: String,
+    },
+    SetFallback {
+        on: bool,
+    },
+    CreatePaymentLink {
+        invoices: Vec<InvoiceId>,
+    },
+    EditMerchant {
+        before: Vec<String>,
+        after: Vec<String>,
+    },
+    RenamePayer {
+        before: Option<String>,
+        after: String,
+    },
+    /// `month` is its first day. False reopens it.
+    CloseMonth {
+        month: Day,
+        on: bool,
+    },
+    SendYearlyStatements {
+        year: i16,
+        messages: u64,
+    },
+    /// `month` is its first day.
+    SkipMonth {
+        month: Day,
+        on: bool,
+    },
+    SetPlanOptions {
+        falls_back: bool,
+        beneficiary_label: Option<String>,
     },
     SteerBilling {
         order: BillingOrder,

@@ -1,5 +1,7 @@
 pub mod payer_link;
 
+use crate::domain::collection::Collection;
+use crate::domain::pricing::discount::{Reduction, roomy_minimum};
 use serde::{Deserialize, Serialize};
 
 use super::{
@@ -154,8 +156,14 @@ impl Offer {
         let earliest_end = first_date.unwrap_or(today);
         let last_date = reader
             .optional(Field::LastDate, |typed| check_last_date(Day::parse(typed)?, earliest_end));
-        let pay_now = can.needs_first_payment || form.is_on(Field::PayNow);
-        let first_payment = pay_now.then(|| reader.required(Field::JoiningFee, Money::parse));
+        let first_payment = match can.needs_first_payment {
+            // The provider asks for one only with an authorization.
+            true if form.text(Field::Collection) == Collection::Pix.code() => {
+                Some(reader.optional(Field::JoiningFee, Money::parse))
+            }
+            is_needed => (is_needed || form.is_on(Field::PayNow))
+                .then(|| reader.required(Field::JoiningFee, Money::parse)),
+        };
         let offer = Self {
             mode: if form.is_on(Field::Variable) { Mode::Variable } else { Mode::Fixed },
             amount: amount?,
@@ -280,6 +288,25 @@ pub fn suggested_first_date(today: Day, can: Abilities) -> Day {
 pub fn suggested_amount(plan: &Plan, variable: bool) -> Option<Money> {
     let minimum = plan.terms.minimum.filter(|minimum| variable && *minimum > Money::ZERO);
     minimum.or(plan.terms.amount)
+}
+
+/// As [`suggested_amount`], with a minimum that this discount fits under where the provider enforces it.
+pub(crate) fn suggested_with(
+    plan: &Plan,
+    mode: Mode,
+    reduction: Option<Reduction>,
+    can: Abilities,
+) -> Option<Money> {
+    let usual = suggested_amount(plan, mode == Mode::Variable)?;
+    let wanted = reduction
+        .filter(|one| !one.is_full())
+        .zip(plan.terms.amount)
+        .map(|(one, price)| one.taken_from(price));
+    Some(
+        wanted
+            .filter(|wanted| can.bills_cycles && mode == Mode::Variable && usual > *wanted)
+            .map_or(usual, roomy_minimum),
+    )
 }
 
 /// What a form's `Seen` holds once it has shown a plan's price.

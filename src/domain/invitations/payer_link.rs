@@ -23,6 +23,7 @@ pub fn stage(invitation: &Invitation, plan: &Plan, now: Moment) -> Stage {
         State::Live => Stage::Approved,
         State::Cancelling | State::Cancelled | State::Concluded => Stage::Ended,
         State::Unconfirmed | State::Approving | State::Unknown => Stage::Waiting,
+        State::Unrequested => Stage::AskMerchant,
         _ if invitation.terms.offer.first_date < now.day() => Stage::AskMerchant,
         _ if invitation.usable_code(now).is_some() => Stage::Payable,
         _ if invitation.renewal >= MAX_RENEWALS || !plan.is_enabled() => Stage::AskMerchant,

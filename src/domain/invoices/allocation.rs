@@ -158,7 +158,8 @@ fn settle(
     invoice.waived = invoice.forgiven() + returned + if_so(waiver.is_some());
     invoice.written_off = if_so(is_written_off);
     invoice.balance = if_so(is_owed);
-    invoice.waiver = return_waiver.or(waiver).or(by_staff);
+    invoice.waiver =
+        return_waiver.or(waiver).or(by_staff).or(claim.waiver.filter(|one| *one == Waiver::Free));
     invoice.is_unpaid = is_owed && claim.has_failed;
     invoice.state = match is_owed {
         true if invoice.is_unpaid && invoice.due < today => InvoiceState::Overdue,

@@ -1,6 +1,6 @@
 //! Which invoices a subscription has, and whether each is owed before any money is counted.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, btree_map::Entry};
 
 use super::{Invoice, InvoiceKind, Waiver};
 use crate::domain::{
@@ -12,7 +12,7 @@ use crate::domain::{
     money::Money,
     reasons::{Group, PAYMENT_UNDONE},
     replacements,
-    subscriptions::{Mandate, StoredCharge, Subscription},
+    subscriptions::{Mandate, PRICED_TOO_HIGH, StoredCharge, Subscription},
     time::Day,
 };
 
@@ -30,6 +30,7 @@ pub struct Billed<'a> {
     pub waiver: Option<Waiver>,
     /// No debit is going to pay it at the first attempt.
     pub has_failed: bool,
+    pub is_by_pix: bool,
 }
 
 impl Billed<'_> {
@@ -46,7 +47,11 @@ impl Billed<'_> {
         );
         match self.cycle {
             Some(cycle) => self.mandate.cycle_end(cycle),
-            None if is_token(self.amount) || was_refused || self.mandate.state().awaits_payer() => {
+            None if self.is_by_pix
+                || is_token(self.amount)
+                || was_refused
+                || self.mandate.state().awaits_payer() =>
+            {
                 None
             }
             None => Some(self.mandate.calendar()?.first.plus_days(-1)),
@@ -54,7 +59,7 @@ impl Billed<'_> {
     }
 }
 
-fn is_token(amount: Option<Money>) -> bool {
+pub(super) fn is_token(amount: Option<Money>) -> bool {
     amount <= Some(TOKEN_FIRST_PAYMENT_CENTAVOS.into())
 }
 
@@ -64,6 +69,19 @@ type Attempted<'a> = (&'a Mandate, &'a StoredCharge);
 struct Cycle<'a> {
     mandate: &'a Mandate,
     charges: Vec<Attempted<'a>>,
+}
+
+impl Cycle<'_> {
+    /// Whether only the end of its authorization stopped its debit, so that Pix may collect it instead.
+    fn went_with_its_mandate(&self, start: Day) -> bool {
+        let went = |(mandate, charge): &Attempted<'_>| {
+            let reason = charge.cancellation_reason.as_deref();
+            is_called_off(mandate, charge)
+                && reason
+                    .is_none_or(|reason| [PRICED_TOO_HIGH, replacements::REASON].contains(&reason))
+        };
+        self.mandate.was_cancelled_before(start) && self.charges.iter().all(went)
+    }
 }
 
 pub struct Issue<'a> {
@@ -101,7 +119,9 @@ pub fn issue<'a>(subscription: &'a Subscription, issued: &[&Invoice], today: Day
     let mut to_verify: Vec<AuthorizationId> = Vec::new();
     for mandate in &subscription.mandates {
         let kept = issued.iter().filter(|invoice| {
-            invoice.charge_id.is_none() && invoice.authorization_id == Some(mandate.id())
+            invoice.charge_id.is_none()
+                && !invoice.is_by_pix
+                && invoice.authorization_id == Some(mandate.id())
         });
         for start in kept
             .filter_map(|invoice| invoice.cycle)
@@ -110,8 +130,8 @@ pub fn issue<'a>(subscription: &'a Subscription, issued: &[&Invoice], today: Day
             cycles.entry(start).or_insert(Cycle { mandate, charges: Vec::new() });
         }
         for start in uncharged_cycles(subscription, mandate, today) {
-            match subscription.skips(start) || mandate.verified_on >= Some(start) {
-                _ if cycles.contains_key(&start) => {}
+            match subscription.is_unbilled(start) || mandate.verified_on >= Some(start) {
+                _ if cycles.contains_key(&start) || subscription.has_pix_invoice(start) => {}
                 true => _ = cycles.insert(start, Cycle { mandate, charges: Vec::new() }),
                 false => to_verify.push(mandate.id()),
             }
@@ -120,6 +140,18 @@ pub fn issue<'a>(subscription: &'a Subscription, issued: &[&Invoice], today: Day
             .last_day()
             .is_some_and(|last| today > last && mandate.verified_on <= Some(last));
         to_verify.extend((mandate.is_live() && is_past_its_end).then(|| mandate.id()));
+    }
+    for mut one in super::by_pix::billed(subscription, issued, today) {
+        match one.cycle.map(|start| cycles.entry(start)) {
+            Some(Entry::Occupied(debit)) if !debit.get().went_with_its_mandate(*debit.key()) => {
+                continue;
+            }
+            Some(Entry::Occupied(debit)) => {
+                one.charges.extend(debit.remove().charges.into_iter().map(|(_, charge)| charge))
+            }
+            _ => {}
+        }
+        billed.push(one);
     }
     for (start, cycle) in cycles {
         let one = bill(subscription, start, cycle, issued_for(start));
@@ -143,6 +175,7 @@ fn joining_fee<'a>(mandate: &'a Mandate, charge: &'a StoredCharge) -> Billed<'a>
         charge: Some(charge),
         waiver: (!is_owed).then_some(Waiver::Cancelled),
         has_failed: has_failed(charge),
+        is_by_pix: false,
     }
 }
 
@@ -235,7 +268,10 @@ fn bill<'a>(
     });
     let counted = charges.last().copied().filter(|last| !made_way(last));
     let mandate = counted.map_or(holder, |(mandate, _)| mandate);
+    let is_by_pix = counted
+        .is_some_and(|(_, charge)| charge.cancellation_reason.as_deref() == Some(PRICED_TOO_HIGH));
     let is_cancelled = match counted {
+        Some((mandate, _)) if is_by_pix => mandate.was_cancelled_before(start),
         Some((mandate, charge)) => is_called_off(mandate, charge),
         None => {
             let ended_at = mandate
@@ -259,21 +295,30 @@ fn bill<'a>(
             .iter()
             .find(|held| held.cycle == start)
             .and_then(|held| held.amount);
-        kept.or(held).or_else(|| subscription.forecast(mandate, start).price_of(start))
+        kept.or(held).or_else(|| subscription.price_of(mandate, start, start))
     };
     let skipped_cycle = counted.and_then(|(_, charge)| charge.status().cycle).unwrap_or(start);
+    let is_free = subscription.is_free(skipped_cycle)
+        && counted.is_none_or(|(_, charge)| !charge.took_money());
+    let as_charged = |(_, charge): Attempted<'_>| {
+        subscription.price_missed_by(charge).or(charge.status().amount)
+    };
     Billed {
         mandate,
+        is_by_pix,
         cycle: Some(start),
         due: counted.map_or(start, |(_, charge)| charge.status().due),
-        amount: was_billed
-            .or_else(|| counted.map_or_else(price, |(_, charge)| charge.status().amount)),
+        amount: is_free
+            .then_some(Money::ZERO)
+            .or(was_billed)
+            .or_else(|| counted.map_or_else(price, as_charged)),
         charge: counted.map(|(_, charge)| charge),
         waiver: match subscription.skips(skipped_cycle) {
             true if mandate.authorization.pauses.is_after_leaving(skipped_cycle) => {
                 Some(Waiver::Cancelled)
             }
             true => Some(Waiver::Paused),
+            false if is_free && !mandate.was_cancelled_before(start) => Some(Waiver::Free),
             false => is_cancelled.then_some(Waiver::Cancelled),
         },
         has_failed: counted

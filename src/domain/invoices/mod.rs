@@ -1,6 +1,7 @@
 //! What is owed for one cycle, or once, and the money that pays it.
 
 pub mod allocation;
+mod by_pix;
 pub mod issuing;
 mod payments;
 
@@ -42,6 +43,8 @@ coded_enum! {
         /// The merchant cancelled its debit, or the subscription had ended.
         Cancelled = "cancelled",
         ByStaff = "staff",
+/// A full scholarship covers it.
+Free = "free",
         /// Its money went back, and the debt does not stand.
         Returned = "returned",
         /// Its money went back, and staff have yet to say whether the debt stands.
@@ -77,6 +80,8 @@ pub struct Invoice {
     pub paid_on: Option<Day>,
     /// It has a balance, and no first attempt at a debit is still to come or unaccounted for.
     pub is_unpaid: bool,
+    /// It was never meant to be debited, or its debit was cancelled for it to be paid by Pix.
+    pub is_by_pix: bool,
     /// How it was paid in full, if not through its charge.
     pub settled_by: Option<Method>,
     /// How many times it has left a settled state. It tells each round's events apart.
@@ -116,6 +121,7 @@ impl Invoice {
             waiver: None,
             paid_on: None,
             is_unpaid: false,
+            is_by_pix: false,
             settled_by: None,
             reopenings: 0,
             is_on_worklist: false,
@@ -140,6 +146,11 @@ impl Invoice {
     /// What staff have waived of it.
     pub fn forgiven(&self) -> Money {
         self.waiver_amount.min(self.total().unwrap_or_default())
+    }
+
+    /// Whether its payer is entitled to the days that it is for.
+    pub fn is_paid_up(&self) -> bool {
+        self.state == InvoiceState::Paid || self.waiver == Some(Waiver::Free)
     }
 
     pub fn is_outstanding(&self) -> bool {

@@ -26,6 +26,7 @@ pub struct Receivable {
     pub charge: Option<StoredCharge>,
     pub authorization: Option<Authorization>,
     pub beneficiary: Option<String>,
+    pub reference: Option<String>,
     /// The bank may still debit it, on an attempt that is scheduled or that may yet be asked for.
     pub debit_may_run: bool,
     /// Its payer has made a payment that staff have yet to explain, or has credit enough for it.
@@ -132,6 +133,10 @@ impl Ledger {
                 .and_then(|id| self.mandate(id))
                 .map(|(_, one)| one.authorization.clone()),
             beneficiary: self.beneficiary_of(invoice),
+            reference: invoice
+                .subscription_id
+                .and_then(|id| self.subscription(id)?.reference())
+                .map(str::to_owned),
             debit_may_run: self.debit_may_run(invoice, now),
             may_be_paid: invoice.is_unpaid
                 && (has_credit || !self.unexplained_payments(invoice.due).is_empty()),
@@ -199,7 +204,7 @@ impl Ledger {
         )
     }
 
-    fn beneficiary_of(&self, invoice: &Invoice) -> Option<String> {
+    pub(super) fn beneficiary_of(&self, invoice: &Invoice) -> Option<String> {
         self.subscription(invoice.subscription_id?)?.beneficiary.clone()
     }
 

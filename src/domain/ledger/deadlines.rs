@@ -1,5 +1,6 @@
 //! When time alone may next change what a review derives. A moment too many costs only a review.
 
+use crate::domain::subscriptions::INVOICE_LEAD_DAYS;
 use std::time::Duration;
 
 use super::Ledger;
@@ -20,7 +21,14 @@ impl Ledger {
         let (mut days, mut moments): (Vec<Day>, Vec<Moment>) = Default::default();
         for (subscription, mandate) in self.mandates() {
             let authorization = &mandate.authorization;
-            if mandate.is_live() {
+            if subscription.falls_back() && mandate.is_open() {
+                days.extend(mandate.terms().first_date);
+            }
+            if subscription.has_pix_terms(mandate) {
+                let next = subscription.pix_cycles().filter(|cycle| *cycle > today).take(3);
+                days.extend(next.flat_map(|cycle| [cycle.plus_days(-INVOICE_LEAD_DAYS), cycle]));
+            }
+            if subscription.is_running_under(mandate) {
                 let pauses = authorization.pauses;
                 days.extend(
                     [

@@ -7,7 +7,7 @@ use crate::domain::{
     api::{self, Resource},
     authorizations::AuthorizationState,
     charges::{ChargeStatus, RefundState},
-    ids::{AuthorizationId, ChargeId, InvoiceId},
+    ids::{AuthorizationId, ChargeId, InvoiceId, SubscriptionId},
     invoices::{Invoice, InvoiceKind, InvoiceState},
     mail::{MessageKind, OVERDUE_AFTER_DAYS},
     money::Money,
@@ -24,6 +24,8 @@ pub struct Before {
     pub refunded_sales: BTreeSet<String>,
     /// Pauses that staff set or ended in it.
     pub pauses: Vec<(AuthorizationId, EventType)>,
+    /// Subscriptions whose discount or skipped months staff changed in it.
+    pub changed: BTreeSet<SubscriptionId>,
 }
 
 impl Before {
@@ -85,12 +87,32 @@ impl Notice {
 }
 
 impl Ledger {
-    /// `earlier` are the invoices as they were before this review.
+    /// For each invoice that its payer has just been asked to pay by Pix.
+    pub(super) fn pix_notices(&self, now: Moment, earlier: &[Invoice]) -> Vec<Notice> {
+        let is_payable = |invoice: &Invoice| invoice.is_by_pix && invoice.is_outstanding();
+        let is_new =
+            |invoice: &&Invoice| !earlier.iter().any(|was| was.id == invoice.id && is_payable(was));
+        let notice = |invoice: &Invoice| Notice {
+            kind: MessageKind::Invoice,
+            invoice_id: invoice.id,
+            authorization_id: invoice.authorization_id,
+            about: invoice.due,
+            send_after: now,
+        };
+        self.invoices
+            .iter()
+            .filter(|invoice| is_payable(invoice))
+            .filter(is_new)
+            .map(notice)
+            .collect()
+    }
+
+    /// `earlier` are the invoices as they were before this review, in which `fell_back` went over to Pix.
     pub(super) fn events(
         &self,
         context: &Context,
         before: &Before,
-        earlier: &[Invoice],
+        (earlier, fell_back): (&[Invoice], &[SubscriptionId]),
         is_upgrade: bool,
     ) -> Vec<Event> {
         // During the first sync, only what began with an invitation from here is news.
@@ -144,7 +166,14 @@ impl Ledger {
                 event.kind == EventType::Approved
                     && Some(&event.subject) == subscription.latest().authorization.id_rec.as_ref()
             });
-            events.extend(self.subscription_events(context, subscription, was_approved_now));
+            let has_new_terms =
+                before.changed.contains(&subscription.id) || fell_back.contains(&subscription.id);
+            events.extend(self.subscription_events(
+                context,
+                subscription,
+                was_approved_now,
+                has_new_terms,
+            ));
         }
         events
     }
@@ -180,7 +209,8 @@ impl Ledger {
                 .filter(|_| kind == EventType::Expired && authorization.invitation_id.is_some());
             found.push((kind, reference.unwrap_or(id_rec.clone()), String::new()));
         }
-        let by_staff = before.pauses.iter().filter(|(id, _)| *id == mandate.id());
+        let by_staff =
+            before.pauses.iter().filter(|(id, _)| *id == mandate.id() && mandate.is_live());
         found.extend(by_staff.map(|(_, kind)| (*kind, id_rec.clone(), context.now.0.to_string())));
         // One that staff ended early had its event then.
         let last_pause = subscription
@@ -325,6 +355,7 @@ impl Ledger {
         context: &Context,
         subscription: &Subscription,
         was_approved_now: bool,
+        has_new_terms: bool,
     ) -> Vec<Event> {
         use SubscriptionState::{Active, Ended, Paused};
         let (was, state, latest) =
@@ -354,13 +385,16 @@ impl Ledger {
             (!was_running
                 && is_running
                 && (was_approved_now
+                    || subscription.is_by_pix()
                     || was.state.is_some() && latest.authorization.invitation_id.is_some()))
             .then(|| (EventType::SubscriptionActivated, return_mark.unwrap_or_default())),
             (was_running && is_running && was.latest_id != Some(latest.id()))
                 .then_some((EventType::SubscriptionChanged, replaced)),
-            // A cancellation that was set and taken back has no pause left to tell it by.
-            (was_running && is_running && was.leaves_on.is_some() && leaves_on.is_none())
-                .then(|| (EventType::SubscriptionChanged, context.now.0.to_string())),
+            // These leave no row to tell them by, so the moment does.
+            (was_running
+                && is_running
+                && (has_new_terms || was.leaves_on.is_some() && leaves_on.is_none()))
+            .then(|| (EventType::SubscriptionChanged, context.now.0.to_string())),
             (was.state == Some(Active) && state == Paused)
                 .then(|| (EventType::SubscriptionPaused, pause(false))),
             (was.state == Some(Paused) && state == Active)
@@ -371,7 +405,7 @@ impl Ledger {
         ];
         let event = |(kind, detail): (EventType, String)| Event {
             kind,
-            subject: latest.authorization.id_rec.clone().unwrap_or_default(),
+            subject: own_name(latest),
             detail,
             data: Resource::Subscription(Box::new(api::Subscription::of(
                 self,
@@ -387,8 +421,14 @@ impl Ledger {
 
 /// A first payment keeps its sale when it moves from an invitation to its authorization.
 fn charge_subject(mandate: &Mandate, cycle: Option<Day>, sale_token: Option<&str>) -> String {
-    let id_rec = mandate.authorization.id_rec.as_deref().unwrap_or_default();
-    cycle.map_or(sale_token.unwrap_or(id_rec).to_owned(), |cycle| {
+    let id_rec = own_name(mandate);
+    cycle.map_or(sale_token.unwrap_or(&id_rec).to_owned(), |cycle| {
         format!("{id_rec}/{}", cycle.iso())
     })
+}
+
+/// Terms that are collected by Pix may have no idRec, and are then known by their reference.
+fn own_name(mandate: &Mandate) -> String {
+    let own = &mandate.authorization;
+    own.id_rec.clone().or(own.reference.clone()).unwrap_or_default()
 }

@@ -5,14 +5,18 @@ pub mod checks;
 mod collecting;
 mod deadlines;
 mod events;
+mod journal;
 mod receipts;
+mod yearly;
 
 use std::collections::{BTreeMap, BTreeSet};
 
 pub use self::{
     collecting::Receivable,
     events::{Before, Event, Notice},
+    journal::OwedEntry,
     receipts::UnmatchedPayment,
+    yearly::{Scope, YearlyStatement},
 };
 use super::{
     attention::rules::{self, WorkItem},
@@ -26,7 +30,7 @@ use super::{
     money::Money,
     payers::PayerState,
     reasons::NO_FUNDS_BY_EVENING,
-    subscriptions::{Debit, Mandate, StoredCharge, Subscription},
+    subscriptions::{Debit, Mandate, PixInvoice, StoredCharge, Subscription},
     time::{Day, Moment},
 };
 
@@ -78,6 +82,9 @@ pub struct Sequences {
 pub struct Review {
     pub items: Vec<WorkItem>,
     pub events: Vec<Event>,
+    /// E-mail that goes with no event.
+    pub notices: Vec<Notice>,
+    pub entries: Vec<OwedEntry>,
     pub debits: Vec<Debit>,
     pub to_verify: Vec<AuthorizationId>,
     /// When time alone may next change any of it.
@@ -113,6 +120,7 @@ impl Ledger {
         for subscription in &mut self.subscriptions {
             subscription.followed_since.get_or_insert(today);
         }
+        let fell_back = self.review_pix(today);
         let (claims, to_verify) = self.issue_invoices(today, ids);
         self.record_payments(ids);
         let returns = self.returns();
@@ -126,14 +134,57 @@ impl Ledger {
         self.count_reopenings(&earlier);
         self.end_cycles_at_the_next();
         self.mark_wanted_retries();
+        self.note_pix_invoices();
         let items = rules::items(self, &returns, context);
         let debits = self.debits(context.now, today.plus_days(DAYS_STORED));
         Review {
-            events: self.events(context, before, &earlier, is_upgrade),
+            events: self.events(context, before, (&earlier, &fell_back), is_upgrade),
+            notices: self.pix_notices(context.now, &earlier),
+            entries: self.owed_entries(&earlier, today),
             next_at: self.next_review(context.now, &items),
             items,
             debits,
             to_verify,
+        }
+    }
+
+    /// A fallback starts after what is billed, so the charges that its cause has cancelled are counted first.
+    /// Returns the subscriptions that have just fallen back.
+    fn review_pix(&mut self, today: Day) -> Vec<SubscriptionId> {
+        let mut fell_back: Vec<SubscriptionId> = Vec::new();
+        for index in 0..self.subscriptions.len() {
+            let subscription = &self.subscriptions[index];
+            if !subscription.is_by_pix()
+                && subscription.pix.falls_back.is_none()
+                && !subscription.mandates.iter().any(|one| one.plan_falls_back)
+            {
+                continue;
+            }
+            let issued: Vec<&Invoice> = self.invoices_of(subscription.id).collect();
+            let billed = issue(subscription, &issued, today).billed;
+            let standing = billed.iter().filter(|one| {
+                one.waiver.is_none() || one.charge.is_some_and(StoredCharge::took_money)
+            });
+            let billed_until =
+                standing.filter(|one| one.cycle.is_some()).filter_map(Billed::last_day).max();
+            let subscription = &mut self.subscriptions[index];
+            let was_by_pix = subscription.is_by_pix();
+            subscription.review_pix(billed_until, today);
+            fell_back.extend((subscription.is_by_pix() && !was_by_pix).then_some(subscription.id));
+        }
+        fell_back
+    }
+
+    /// The schedule reads these from the subscription.
+    fn note_pix_invoices(&mut self) {
+        for subscription in &mut self.subscriptions {
+            let own = self
+                .invoices
+                .iter()
+                .filter(|one| one.is_by_pix && one.subscription_id == Some(subscription.id));
+            subscription.pix_invoices = own
+                .filter_map(|one| Some(PixInvoice { cycle: one.cycle?, balance: one.balance }))
+                .collect();
         }
     }
 
@@ -156,9 +207,9 @@ impl Ledger {
             to_verify.extend(issued.to_verify);
             for billed in issued.billed {
                 let is_for_cycle = |invoice: &&Invoice| {
-                    billed.cycle.is_some()
-                        && (invoice.subscription_id, invoice.cycle)
-                            == (Some(subscription.id), billed.cycle)
+                    (billed.cycle.is_some() || billed.is_by_pix && invoice.is_by_pix)
+                        && (invoice.subscription_id, invoice.kind, invoice.cycle)
+                            == (Some(subscription.id), billed.kind(), billed.cycle)
                 };
                 let is_for_charge = |invoice: &&Invoice| {
                     billed.charges.iter().any(|one| {
@@ -388,7 +439,9 @@ impl Ledger {
 
     /// The titles of the plans that the payer is on or invited to, or else of their last.
     pub fn plan_titles(&self) -> Vec<String> {
-        let open = self.mandates().filter(|(_, mandate)| mandate.is_open());
+        let open = self
+            .mandates()
+            .filter(|(own, mandate)| mandate.is_open() || own.has_pix_terms(mandate));
         let last = self
             .subscriptions
             .last()
@@ -416,12 +469,9 @@ pub fn owed<'a>(invoices: impl Iterator<Item = &'a Invoice>) -> Money {
         .sum()
 }
 
-/// The last day of the latest cycle that is paid. An earlier one may still be owed.
+/// The last day of the latest cycle that is paid or free. An earlier one may still be owed.
 pub fn paid_until<'a>(invoices: impl Iterator<Item = &'a Invoice>) -> Option<Day> {
-    invoices
-        .filter(|invoice| invoice.state == InvoiceState::Paid)
-        .filter_map(|invoice| invoice.cycle_end)
-        .max()
+    invoices.filter(|invoice| invoice.is_paid_up()).filter_map(|invoice| invoice.cycle_end).max()
 }
 
 fn next(sequence: &mut i64) -> i64 {
@@ -440,6 +490,7 @@ fn as_billed(base: Invoice, subscription: &Subscription, billed: &Billed<'_>) ->
         kind: billed.kind(),
         cycle: billed.cycle,
         cycle_end: billed.last_day(),
+        is_by_pix: billed.is_by_pix,
         due: billed.due,
         amount: billed.amount,
         late_fees: billed

@@ -21,6 +21,8 @@ coded_enum! {
         PriceChange = "price-change",
         FailedDebit = "failed-debit",
         Overdue = "overdue",
+        /// An invoice that no debit is going to pay.
+        Invoice = "invoice", YearlyStatement = "yearly-statement",
         Receipt = "receipt",
         StaffInvitation = "staff-invitation",
         PasswordReset = "password-reset",

@@ -8,6 +8,10 @@ use crate::domain::{
     pricing::Mode,
     time::Day,
 };
+use crate::domain::{
+    ledger::{Scope, YearlyStatement},
+    merchant::Merchant,
+};
 
 /// Whom a letter is to.
 pub struct Addressee {
@@ -103,12 +107,12 @@ impl Addressee {
         )
     }
 
-    pub fn price_change(&self, old: Money, new: Money, from: Day) -> Letter {
+    pub fn price_change(&self, (old, new): (Money, Money), from: Day, is_debited: bool) -> Letter {
         let change = format!(
             "O valor da sua assinatura ({}) muda de {old} para {new}, a partir da cobrança de {from}.",
             self.plan()
         );
-        let advice = match new > old {
+        let advice = match new > old && is_debited {
             true => format!(
                 "Não é preciso autorizar de novo. Se você definiu um valor máximo no seu banco, ele precisa ser de pelo menos {new}."
             ),
@@ -152,13 +156,75 @@ impl Addressee {
         self.letter("Seu pagamento não foi debitado".into(), [what, advice], button)
     }
 
-    pub fn overdue(&self, amount: Money, due: Day) -> Letter {
+    /// `was_debit` is for an invoice whose debit was cancelled because it lacked the discount.
+    pub fn invoice(&self, amount: Money, due: Day, was_debit: bool, may_authorize: bool) -> Letter {
+        let what = format!("Sua cobrança de {amount} ({}) vence em {due}.", self.plan());
+        let why = was_debit.then(|| {
+            "O débito automático desta vez foi cancelado, porque estava sem o seu desconto."
+                .to_owned()
+        });
+        let offer = may_authorize.then(|| "No mesmo link, você pode autorizar o Pix Automático, para que as próximas sejam debitadas sozinhas.".to_owned());
+        let paragraphs =
+            [Some(what), why, Some(self.how_to_pay().into()), offer].into_iter().flatten();
+        self.letter(format!("Sua cobrança de {amount} vence em {due}"), paragraphs, "Pagar com Pix")
+    }
+
+    pub fn overdue(&self, amount: Money, due: Day, had_debit: bool) -> Letter {
+        let debit = if had_debit { " e não será mais debitado" } else { "" };
         let what = format!(
-            "O pagamento de {amount} ({}), com vencimento em {due}, está em aberto e não será mais debitado.",
+            "O pagamento de {amount} ({}), com vencimento em {due}, está em aberto{debit}.",
             self.plan()
         );
         let advice = format!("{} Se você já pagou, responda a esta mensagem.", self.how_to_pay());
         self.letter(format!("Pagamento de {amount} em aberto"), [what, advice], "Pagar agora")
+    }
+
+    /// The letter is the statement itself, since one link shows only one subscription. `whose` is the payer's name and document.
+    pub fn yearly_statement(
+        &self,
+        statement: &YearlyStatement,
+        whose: Option<String>,
+        merchant: &Merchant,
+    ) -> Letter {
+        let year = statement.year;
+        let whose = whose.map(|whose| format!(" de {whose}")).unwrap_or_default();
+        let opening = format!(
+            "Declaramos que em {year} recebemos {}{whose}, já sem os estornos.",
+            statement.paid()
+        );
+        let parts = statement.parts.iter().map(|(beneficiary, part)| {
+            let (title, scope): (String, String) = match statement.scope_of(beneficiary.as_deref())
+            {
+                Scope::Everything => ("Total".into(), String::new()),
+                Scope::Beneficiary(name) => {
+                    (format!("Referente a {name}"), format!(" referente a {name}"))
+                }
+                Scope::Others => ("Outras cobranças".into(), " nestas outras cobranças".into()),
+                Scope::Subscription => ("Total".into(), " nesta recorrência".into()),
+            };
+            let lines: String =
+                part.lines.iter().map(|line| format!("\n{}: {}", line.day, line.amount)).collect();
+            let unsettled: Vec<String> =
+                part.unsettled.iter().map(|(due, amount)| format!("{amount} de {due}")).collect();
+            let verdict = match (unsettled.is_empty(), statement.is_over()) {
+                (true, true) => format!("Tudo o que venceu em {year}{scope} está quitado."),
+                (true, false) => {
+                    format!("O que venceu em {year} até {}{scope} está quitado.", statement.made_on)
+                }
+                (false, _) => format!("Não quitado: {}.", unsettled.join("; ")),
+            };
+            format!("{title}: {}{lines}\n{verdict}", part.paid())
+        });
+        let closing = [
+            "Abrange só as cobranças registradas neste sistema, e não é nota fiscal.".into(),
+            merchant.lines().join("\n"),
+        ];
+        let letter = self.letter(
+            format!("Sua declaração de pagamentos de {year}"),
+            [opening].into_iter().chain(parts).chain(closing),
+            "",
+        );
+        Letter { button: None, ..letter }
     }
 
     fn how_to_pay(&self) -> &'static str {
@@ -204,14 +270,16 @@ pub fn sample(kind: MessageKind, origin: &str, today: Day) -> Letter {
         first_payment: None,
     };
     match kind {
-        MessageKind::PriceChange => to.price_change(amount, Money::from_centavos(10990), soon),
+        MessageKind::PriceChange => {
+            to.price_change((amount, Money::from_centavos(10990)), soon, true)
+        }
         MessageKind::FailedDebit => to.failed_debit(
             amount,
             today,
             Some("Saldo insuficiente"),
             &Remedy::KeepFunds(today.plus_days(7)),
         ),
-        MessageKind::Overdue => to.overdue(amount, today.plus_days(-8)),
+        MessageKind::Overdue => to.overdue(amount, today.plus_days(-8), true),
         MessageKind::Receipt => {
             to.receipt(amount, today, Some((today, today.plus_months(1).plus_days(-1))))
         }

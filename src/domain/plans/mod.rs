@@ -210,6 +210,16 @@ impl PlanTerms {
     }
 }
 
+/// What only the panel keeps of a plan.
+#[cfg(feature = "ssr")]
+#[derive(Debug, Clone, Default, PartialEq, Eq, sqlx::FromRow)]
+pub(crate) struct PlanOptions {
+    /// Its subscriptions go on by Pix when an invitation is not accepted, or a bank cancels an authorization.
+    pub falls_back: bool,
+    /// What its sign-up page calls the beneficiary. `None` if it does not ask for one.
+    pub beneficiary_label: Option<String>,
+}
+
 #[cfg(test)]
 mod tests {
     use super::*;

@@ -1,5 +1,6 @@
 //! The cycles that an authorization has ahead of it, and what each will cost.
 
+use crate::domain::{invitations::Offer, pricing::discount::Discount};
 use serde::{Deserialize, Serialize};
 
 use super::{Basis, Mode, OneOff, cycle_price, price_history::AppliedChange, regular_price};
@@ -45,7 +46,7 @@ pub struct UpcomingCycle {
 }
 
 impl UpcomingCycle {
-    fn unpriced(cycle: Day) -> Self {
+    pub(crate) fn unpriced(cycle: Day) -> Self {
         Self {
             cycle,
             due: cycle,
@@ -63,7 +64,7 @@ impl UpcomingCycle {
     }
 
     pub fn is_debited(&self) -> bool {
-        !matches!(self.basis, Basis::Unregistered | Basis::Paused)
+        !matches!(self.basis, Basis::Unregistered | Basis::Paused | Basis::Free)
     }
 }
 
@@ -89,9 +90,27 @@ pub struct PlanPrice {
     /// The day that [`reach_of_change`] counts from, and the new price.
     pub change: Option<(Day, Money)>,
     pub billed_by_panel: bool,
+    /// Of the subscription that an invitation is for.
+    pub discount: Option<Discount>,
 }
 
 impl PlanPrice {
+    /// What this offer's payer is debited on this day, and what instead if a change just reaches it.
+    /// A fixed amount has its discount taken off already.
+    pub(crate) fn of_offer(self, offer: &Offer, due: Day) -> (Money, Money) {
+        let reduction = self
+            .discount
+            .filter(|discount| discount.reaches(due))
+            .map(|discount| discount.reduction);
+        let reduction = reduction.filter(|one| offer.mode == Mode::Variable || one.is_full());
+        let price = |plan: Option<Money>| {
+            let usual = offer.price(plan);
+            reduction.map_or(usual, |one| one.debited(usual, offer.amount, self.billed_by_panel))
+        };
+        let (likely, other) = self.on(due);
+        (price(likely), price(other))
+    }
+
     /// The price of a debit due on this day, and what it is instead if a change just reaches it.
     pub fn on(self, due: Day) -> (Option<Money>, Option<Money>) {
         match self.change.map(|(day, new)| (reach_of_change(day, self.billed_by_panel), Some(new)))
@@ -159,14 +178,14 @@ impl Forecast<'_> {
 
     /// What a cycle with no charge costs, whether or not there is still time to charge it.
     #[cfg(feature = "ssr")]
-    pub(crate) fn price_of(&self, cycle: Day) -> Option<Money> {
+    pub(crate) fn price_of(&self, cycle: Day) -> Option<(Money, Basis)> {
         // A provider that keeps a one-off amount spends it on a cycle that it does schedule.
         let is_for_it =
             |one_off: &OneOff| one_off.cycle <= cycle && self.authorization.is_billed_by_panel();
         let one_offs: Vec<OneOff> = self.pending_one_offs().into_iter().filter(is_for_it).collect();
-        self.priced(UpcomingCycle::unpriced(cycle), &one_offs)
-            .amount
-            .filter(|amount| *amount > Money::ZERO)
+        let UpcomingCycle { amount, basis, .. } =
+            self.priced(UpcomingCycle::unpriced(cycle), &one_offs);
+        Some((amount.filter(|amount| *amount > Money::ZERO)?, basis))
     }
 
     /// False for a cycle that falls to the other side of a repricing.
@@ -227,6 +246,7 @@ impl Forecast<'_> {
             now: self.plan_price(coming.cycle),
             change: self.price_change,
             billed_by_panel: self.authorization.is_billed_by_panel(),
+            discount: None,
         };
         let (plan, other_plan) = price.on(coming.due);
         let ((amount, basis), other) = match self.authorization.mode {

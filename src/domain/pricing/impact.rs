@@ -1,5 +1,6 @@
 //! Who pays what if a plan's price changes.
 
+use super::discount::Reduction;
 use serde::{Deserialize, Serialize};
 
 use super::{Mode, per_month, regular_price};
@@ -66,5 +67,48 @@ impl Impact {
             }
         }
         impact
+    }
+}
+
+/// A plan's variable subscriptions that are alike, and that have a discount or are collected by Pix.
+#[derive(Debug, Clone, PartialEq, Eq, Serialize, Deserialize)]
+#[cfg_attr(feature = "ssr", derive(sqlx::FromRow))]
+pub struct OwnTerms {
+    #[cfg_attr(feature = "ssr", sqlx(json))]
+    pub reduction: Option<Reduction>,
+    /// It has no live authorization, and so is in no [`Group`].
+    pub is_by_pix: bool,
+    pub frequency: Frequency,
+    pub minimum: Money,
+    pub count: i64,
+}
+
+impl OwnTerms {
+    pub(crate) fn price(&self, plan: Option<Money>, billed_by_panel: bool) -> Money {
+        let usual = regular_price(Mode::Variable, self.minimum, plan);
+        self.reduction.map_or(usual, |one| {
+            one.debited(usual, self.minimum, billed_by_panel || self.is_by_pix)
+        })
+    }
+}
+
+impl Impact {
+    /// With the monthly difference as these subscriptions will pay it.
+    pub(crate) fn with(
+        self,
+        own: &[OwnTerms],
+        (from, to): (Option<Money>, Money),
+        billed_by_panel: bool,
+    ) -> Self {
+        let correction = |group: &OwnTerms| {
+            let usual = |plan: Option<Money>| regular_price(Mode::Variable, group.minimum, plan);
+            let counted = if group.is_by_pix { Money::ZERO } else { usual(Some(to)) - usual(from) };
+            let real = group.price(Some(to), billed_by_panel) - group.price(from, billed_by_panel);
+            (group.frequency, (real - counted).times(group.count))
+        };
+        Self {
+            monthly_difference: self.monthly_difference + per_month(own.iter().map(correction)),
+            ..self
+        }
     }
 }

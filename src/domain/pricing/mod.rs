@@ -1,5 +1,6 @@
 //! What a cycle costs. Every screen, the forecast and the price check ask here.
 
+pub mod discount;
 pub mod forecast;
 pub mod impact;
 pub mod price_check;
@@ -49,6 +50,10 @@ pub enum Basis {
     Unregistered,
     /// It is not to be debited. Its amount is what it would have cost.
     Paused,
+    /// Its usual price, less the subscription's discount.
+    Discounted,
+    /// A full scholarship covers it, so it is not debited.
+    Free,
 }
 
 /// An amount for one cycle only, which the provider uses when it next schedules a charge.

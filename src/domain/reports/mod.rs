@@ -187,6 +187,25 @@ impl Totals {
     }
 }
 
+/// What moved the total that payers owe.
+#[cfg(feature = "ssr")]
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq, serde::Serialize, sqlx::FromRow)]
+pub(crate) struct Owed {
+    pub billed: Money,
+    /// Owed again, since a payment went back or a waiver or a write-off was undone.
+    pub reopened: Money,
+    pub paid: Money,
+    pub waived: Money,
+    pub written_off: Money,
+}
+
+#[cfg(feature = "ssr")]
+impl Owed {
+    pub fn change(self) -> Money {
+        self.billed + self.reopened - self.paid - self.waived - self.written_off
+    }
+}
+
 /// What is known of the money that paid one charge.
 #[derive(Debug, Clone, Default, PartialEq, Eq)]
 #[cfg_attr(feature = "ssr", derive(sqlx::FromRow))]

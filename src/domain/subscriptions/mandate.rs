@@ -54,6 +54,18 @@ pub struct Mandate {
     pub is_sign_up: bool,
     /// What its invitation asked for on approval.
     pub joining_fee: Option<Money>,
+    /// Its fixed amount before the discount that was taken off it.
+    pub list_price: Option<Money>,
+    /// Its plan's subscriptions go on by Pix when their authorization comes to nothing.
+    pub plan_falls_back: bool,
+    /// The first days of the months that its plan skips.
+    #[sqlx(json)]
+    pub plan_skipped_months: Vec<Day>,
+    /// What the provider was last told to debit, to carry out a discount.
+    #[sqlx(json)]
+    pub discounted_amount: Option<OneOff>,
+    #[sqlx(json)]
+    pub enforcement_problem: Option<Problem>,
 
     pub replaces: Option<AuthorizationId>,
     /// The first cycle that the one it replaces is not to charge.
@@ -92,6 +104,8 @@ pub struct HeldCycle {
     pub problem: Option<Problem>,
     /// Its window has closed, so the panel has stopped trying.
     pub is_missed: bool,
+    /// An administrator had stopped billing by then.
+    pub was_stopped: bool,
 }
 
 /// A charge with what the panel keeps beside the provider's facts.
@@ -144,6 +158,16 @@ impl Mandate {
         self.authorization.id
     }
 
+    /// What forms name it by: its idRec, or its own number where it has none.
+    pub fn handle(&self) -> String {
+        self.authorization.id_rec.clone().unwrap_or_else(|| format!("#{}", self.id()))
+    }
+
+    /// The amount that its payer agreed to, before any discount.
+    pub fn agreed_amount(&self) -> Option<Money> {
+        self.list_price.or(self.terms().amount)
+    }
+
     pub fn state(&self) -> AuthorizationState {
         self.authorization.state
     }
@@ -161,6 +185,7 @@ impl Mandate {
             now: self.authorization.plan_amount,
             change: self.price_change,
             billed_by_panel: self.authorization.is_billed_by_panel(),
+            discount: None,
         }
     }
 

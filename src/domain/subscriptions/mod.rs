@@ -1,13 +1,19 @@
 //! What one payer pays for on one plan. A subscription outlives its authorizations: a change of terms,
 //! a renewed code and a return after cancelling each add one to it.
 
+mod enforcement;
 mod mandate;
+mod pix;
+mod prices;
 mod schedule;
 
+use crate::domain::pricing::discount::Discount;
 use serde::Deserialize;
 
 pub use self::{
+    enforcement::{Enforcement, PRICED_TOO_HIGH},
     mandate::{Mandate, StoredCharge},
+    pix::{INVOICE_LEAD_DAYS, Pix, PixInvoice},
     schedule::Debit,
 };
 use super::{
@@ -41,6 +47,17 @@ pub struct Subscription {
     pub reviewed: Reviewed,
     #[sqlx(json)]
     pub pauses: Vec<Pause>,
+    /// The first days of the months that are skipped for this payer alone.
+    #[sqlx(json)]
+    pub skipped_months: Vec<Day>,
+    /// Oldest first. No two reach the same cycle.
+    #[sqlx(json)]
+    pub discounts: Vec<Discount>,
+    #[sqlx(flatten)]
+    pub pix: Pix,
+    /// The invoices of its cycles that are collected by Pix.
+    #[sqlx(json)]
+    pub pix_invoices: Vec<PixInvoice>,
     /// Oldest first. There is always one.
     #[sqlx(skip)]
     pub mandates: Vec<Mandate>,
@@ -93,7 +110,7 @@ impl Subscription {
     /// The authorizations that this one's link may show: those up to the last that took over from it. One
     /// that the payer was invited to afresh has a link of its own, which may be in other hands.
     pub fn seen_from<'a>(&'a self, mut mandate: &'a Mandate) -> &'a [Mandate] {
-        let was_approved = mandate.was_approved;
+        let was_approved = self.opens_its_page(mandate);
         while let Some(next) = self.successor(mandate).filter(|_| was_approved) {
             mandate = next;
         }
@@ -118,8 +135,9 @@ impl Subscription {
             let is_its_turn = !self.is_pending_change(mandate, today);
             (
                 is_its_turn && mandate.is_live(),
+                self.has_pix_terms(mandate),
                 is_its_turn && mandate.is_open(),
-                mandate.was_approved,
+                self.opens_its_page(mandate),
             )
         })
     }
@@ -127,7 +145,13 @@ impl Subscription {
     /// The authorization with the newest terms that the payer has approved, which may be yet to start.
     pub fn latest(&self) -> &Mandate {
         self.newest_by(|mandate| {
-            (mandate.is_live(), mandate.was_approved && !mandate.is_withdrawn, mandate.was_approved)
+            (
+                mandate.is_live(),
+                self.has_pix_terms(mandate),
+                mandate.was_approved && !mandate.is_withdrawn,
+                mandate.was_approved,
+                self.opens_its_page(mandate),
+            )
         })
     }
 
@@ -145,7 +169,14 @@ impl Subscription {
     pub fn token(&self) -> Option<&str> {
         let usable = self.mandates.iter().filter(|mandate| mandate.token.is_some());
         usable
-            .max_by_key(|mandate| (mandate.is_open(), mandate.is_open() || mandate.was_approved))?
+            .max_by_key(|mandate| {
+                (
+                    mandate.is_live() && self.is_by_pix(),
+                    self.has_pix_terms(mandate),
+                    mandate.is_open(),
+                    mandate.is_open() || self.opens_its_page(mandate),
+                )
+            })?
             .token
             .as_deref()
     }
@@ -153,11 +184,14 @@ impl Subscription {
     pub fn state(&self, today: Day) -> SubscriptionState {
         let any = |test: &dyn Fn(&Mandate) -> bool| self.mandates.iter().any(test);
         // A cancellation waits for the last cycle's retries, but its day is the end.
-        if any(&|mandate| mandate.is_in_force(today))
-            && self.leaves_on().is_none_or(|last| today <= last)
+        if any(&|mandate| {
+            self.is_running_under(mandate) && mandate.last_day().is_none_or(|last| today <= last)
+        }) && self.leaves_on().is_none_or(|last| today <= last)
         {
-            let is_paused =
-                any(&|mandate| mandate.is_live() && mandate.authorization.is_paused(today));
+            let is_paused = any(&|mandate| {
+                self.is_running_under(mandate)
+                    && Some(today) < mandate.authorization.pauses.paused_until
+            });
             return if is_paused { SubscriptionState::Paused } else { SubscriptionState::Active };
         }
         match self.reviewed.state {
@@ -174,13 +208,46 @@ impl Subscription {
 
     /// The day on which it is to be cancelled.
     pub fn leaves_on(&self) -> Option<Day> {
-        self.mandates.iter().rfind(|mandate| mandate.is_live())?.authorization.pauses.leaves_on
+        self.mandates
+            .iter()
+            .rfind(|mandate| self.is_running_under(mandate))?
+            .authorization
+            .pauses
+            .leaves_on
     }
 
+    /// Whether cycles are billed on these terms: by debit, or by Pix.
+    pub fn is_running_under(&self, mandate: &Mandate) -> bool {
+        mandate.is_live() || self.has_pix_terms(mandate)
+    }
+
+    /// Whether the cycle is paused, is after the payer's last day, or is in a month that is skipped.
     pub fn skips(&self, cycle: Day) -> bool {
-        self.pauses
-            .iter()
-            .any(|pause| cycle >= pause.since && pause.until.is_none_or(|until| cycle < until))
+        let is_paused =
+            |pause: &Pause| cycle >= pause.since && pause.until.is_none_or(|until| cycle < until);
+        self.pauses.iter().any(is_paused) || self.skips_month_of(cycle)
+    }
+
+    /// A plan's months count for the cycles that are billed on that plan.
+    pub fn skips_month_of(&self, cycle: Day) -> bool {
+        let month = cycle.first_of_month();
+        let terms = self.mandates.iter().rfind(|mandate| {
+            self.opens_its_page(mandate)
+                && !mandate.is_withdrawn
+                && mandate.terms().first_date <= Some(cycle)
+        });
+        self.skipped_months.contains(&month)
+            || terms.unwrap_or(self.latest()).plan_skipped_months.contains(&month)
+    }
+
+    /// The first days of its own skipped months and of its plan's, in order.
+    pub fn all_skipped_months(&self) -> std::collections::BTreeSet<Day> {
+        self.skipped_months.iter().chain(&self.latest().plan_skipped_months).copied().collect()
+    }
+
+    /// Whether nothing is to be debited for this cycle.
+    pub fn is_unbilled(&self, cycle: Day) -> bool {
+        self.skips(cycle) || self.is_free(cycle)
     }
 
     /// What its payer's state would be, were this their only subscription and nothing overdue.
@@ -198,12 +265,25 @@ impl Subscription {
         }
     }
 
-    /// A year of its regular price, or zero unless it is active.
-    pub fn yearly_revenue(&self, today: Day) -> Money {
-        let latest = &self.latest().authorization;
-        let terms = latest.regular_price().zip(latest.particulars.frequency);
+    /// A year of its regular price, less the discount of its next cycle. Zero unless it is active or paused.
+    pub fn yearly_price(&self, today: Day) -> Money {
+        let latest = self.latest();
+        let next = latest.calendar().map_or(today, |calendar| calendar.next_start(today));
+        let terms = self
+            .price_at(latest, next, latest.authorization.plan_amount)
+            .zip(latest.terms().frequency);
         terms
-            .filter(|_| self.state(today) == SubscriptionState::Active)
+            .filter(|_| {
+                matches!(self.state(today), SubscriptionState::Active | SubscriptionState::Paused)
+            })
             .map_or(Money::ZERO, |(price, frequency)| price.times(frequency.per_year()))
+    }
+
+    pub fn yearly_revenue(&self, today: Day) -> Money {
+        if self.state(today) == SubscriptionState::Active {
+            self.yearly_price(today)
+        } else {
+            Money::ZERO
+        }
     }
 }

@@ -2,7 +2,7 @@
 //! billing job all ask here, and none works out a date or a price for itself.
 
 use super::{Mandate, StoredCharge, Subscription};
-use crate::domain::pricing::{Mode, regular_price};
+
 use crate::domain::{
     authorizations::cycles::MIN_LEAD_DAYS,
     charges::{CUT_OFF_HOUR, ChargeState},
@@ -22,11 +22,20 @@ pub struct Debit {
     /// For a retry, its `due` is the day of that attempt.
     pub cycle: UpcomingCycle,
     pub is_retry: bool,
+    /// The payer pays it by a link, and nothing is debited.
+    pub is_by_pix: bool,
     /// Its date and amount are as good as settled, unless someone changes something.
     pub is_certain: bool,
 }
 
 impl Subscription {
+    /// The cycles whose price can still change, soonest first.
+    pub fn open_cycles(&self, now: Moment, until: Day) -> Vec<Debit> {
+        let mut all = self.schedule(now, until);
+        all.retain(|debit| debit.cycle.is_open() || debit.cycle.basis == Basis::Free);
+        all
+    }
+
     /// The debits due by `until`, soonest first.
     pub fn debits(&self, now: Moment, until: Day) -> Vec<Debit> {
         let mut all = self.schedule(now, until);
@@ -45,34 +54,39 @@ impl Subscription {
     pub fn next_debit_of(&self, mandate: &Mandate, now: Moment) -> Option<(Day, Option<Money>)> {
         if mandate.is_open() && mandate.state().awaits_payer() {
             let first = mandate.terms().first_date?;
-            return Some((first, self.forecast(mandate, now.day()).price_of(first)));
+            return Some((first, self.price_of(mandate, first, now.day())));
         }
         let all = self.debits(now, self.day_after_cycles(now.day(), 1)).into_iter();
-        all.filter(|debit| debit.authorization_id == mandate.id())
+        all.filter(|debit| debit.authorization_id == mandate.id() && !debit.is_by_pix)
             .map(|debit| (debit.cycle.due, debit.cycle.amount))
             .next()
     }
 
     /// What its next cycle would cost with no one-off amount.
     pub fn usual_price(&self, mandate: &Mandate, today: Day) -> Option<Money> {
-        let next = self
-            .forecast(mandate, today)
-            .cycles()
-            .find(UpcomingCycle::is_open)
-            .map(|cycle| cycle.due);
-        let plan = mandate.plan_price().on(next.or(mandate.terms().first_date).unwrap_or(today)).0;
-        Some(regular_price(
-            mandate.authorization.mode.unwrap_or(Mode::Fixed),
-            mandate.terms().amount?,
-            plan,
-        ))
+        let next = match self.has_pix_terms(mandate) {
+            true => self.pix_cycles().find(|cycle| !self.has_pix_invoice(*cycle)),
+            false => self
+                .find_cycle(mandate, today, |coming| coming.basis != Basis::Paused)
+                .map(|coming| coming.cycle),
+        };
+        let cycle = next.or(mandate.terms().first_date).unwrap_or(today);
+        self.price_at(mandate, cycle, mandate.plan_price().on(cycle).0)
     }
 
     /// A day by which at least `count` cycles have come, past any pause and the start of the newest terms.
     pub fn day_after_cycles(&self, today: Day, count: usize) -> Day {
         let terms = self.latest().terms();
         let last_pause = self.pauses.iter().filter_map(|pause| pause.until).max();
-        let from = [last_pause, terms.first_date].into_iter().flatten().fold(today, Day::max);
+        let last_skipped = self.all_skipped_months().last().map(|month| month.plus_months(1));
+        let last_free = self
+            .discount_from(today)
+            .filter(|one| one.reduction.is_full())
+            .and_then(|one| one.until);
+        let from = [last_pause, last_skipped, last_free, terms.first_date]
+            .into_iter()
+            .flatten()
+            .fold(today, Day::max);
         from.plus_days(
             (count as i32 + 2) * 366
                 / terms.frequency.map_or(1, |frequency| frequency.per_year()) as i32,
@@ -86,20 +100,37 @@ impl Subscription {
             all.extend(
                 mandate.charges.iter().filter_map(|charge| self.attempt(mandate, charge, now)),
             );
-            let forecast = self.forecast(mandate, now.day());
-            let unscheduled = forecast
-                .cycles()
-                .take_while(|cycle| cycle.cycle <= until)
-                .filter(|cycle| cycle.basis != Basis::Scheduled);
+            let cycles = self.cycles(mandate, now.day(), until).into_iter();
+            let unscheduled = cycles.filter(|cycle| cycle.basis != Basis::Scheduled);
+            // A provider that bills by itself has yet to be told of a later cycle's discount.
+            let is_told = |cycle: &UpcomingCycle| {
+                let sent = self
+                    .pending_discounted_amount(mandate)
+                    .filter(|sent| sent.is_confirmed && sent.cycle == cycle.cycle);
+                cycle.basis != Basis::Discounted
+                    || mandate.authorization.biller.is_some()
+                    || sent.map(|sent| sent.amount) == cycle.amount
+            };
             all.extend(unscheduled.map(|cycle| Debit {
                 authorization_id: mandate.id(),
                 cycle,
                 is_retry: false,
+                is_by_pix: false,
                 is_certain: cycle.alternative.is_none()
+                    && is_told(&cycle)
                     && !mandate.is_billing_stopped
                     && !matches!(cycle.basis, Basis::UnknownMode | Basis::Elsewhere),
             }));
         }
+        let authorization_id = self.pix.terms_id.unwrap_or(self.latest().id());
+        let by_pix = self.pix_schedule(now.day(), until).into_iter();
+        all.extend(by_pix.map(|cycle| Debit {
+            authorization_id,
+            cycle,
+            is_retry: false,
+            is_by_pix: true,
+            is_certain: true,
+        }));
         all.retain(|debit| debit.cycle.due <= until);
         all.sort_by_key(|debit| (debit.cycle.due, debit.authorization_id));
         all
@@ -173,7 +204,8 @@ impl Subscription {
             ),
         };
         // Where one charge can be cancelled, the jobs do so for a cycle that is not to be debited.
-        let is_unwanted = self.skips(cycle)
+        let is_unwanted = self.is_unbilled(cycle)
+            || self.price_missed_by(charge).is_some()
             || self.replacing_cycle(mandate, cycle).is_some_and(|(new, paired)| {
                 new.charge_of(paired).is_some() || paired.days_since(today) >= MIN_LEAD_DAYS
             });
@@ -204,6 +236,7 @@ impl Subscription {
                 is_in_window: false,
             },
             is_retry: due > status.due,
+            is_by_pix: false,
             is_certain: is_certain && leaving.is_none(),
         })
     }

@@ -113,6 +113,14 @@ impl Store {
         .bind(horizon.since.at_hour(0))
         .fetch_all(&self.reader)
         .await?;
+        facts.stopped_cycles = sqlx::query_as(checked!(
+            "SELECT max(h.cycle), coalesce(sum(coalesce(v.balance, h.amount)), 0)
+             FROM held_cycles h INDEXED BY held_cycles_stopped CROSS JOIN authorizations a ON a.id = h.authorization_id
+             LEFT JOIN invoices v ON v.subscription_id = a.subscription_id AND v.cycle = h.cycle
+             WHERE h.was_stopped AND iif(v.id IS NULL, +a.state = 'live', v.charge_id IS NULL AND v.balance > 0) HAVING count(*) > 0"
+        ))
+        .fetch_optional(&self.reader)
+        .await?;
         Ok(facts)
     }
 

@@ -54,7 +54,8 @@ macro_rules! select_authorizations {
 }
 
 const HAS_SCHEDULED_CHARGE: &str = "EXISTS (SELECT 1 FROM charges WHERE authorization_id = a.id AND +state IN ('pending', 'scheduled'))";
-const HAS_ONE_OFF: &str = "EXISTS (SELECT 1 FROM one_offs WHERE authorization_id = a.id)";
+const HAS_ONE_OFF: &str =
+    "EXISTS (SELECT 1 FROM one_offs WHERE authorization_id = a.id AND NOT is_discount)";
 /// A cancelled one was live only if it was seen to be, or was charged.
 pub(crate) const WAS_LIVE: &str = "(a.state IN ('live', 'concluded') OR a.state IN ('cancelling', 'cancelled')
     AND (a.after_last_charge IS NOT NULL OR EXISTS (SELECT 1 FROM transitions WHERE authorization_id = a.id AND state = 'live')))";
@@ -112,6 +113,27 @@ impl Store {
             .bind(document).bind(plan).fetch_all(&self.reader).await
     }
 
+    /// As [`Self::states_of_payer`], less those that are plainly for someone else. One with no beneficiary may be
+    /// for anyone. A subscription that is collected by Pix counts as live.
+    pub(crate) async fn states_for(
+        &self,
+        plan: &str,
+        document: &TaxId,
+        beneficiary: &str,
+    ) -> Result<Vec<AuthorizationState>> {
+        sqlx::query_scalar(checked!(
+            "SELECT iif(s.pix_since IS NOT NULL AND s.pix_terms_id = a.id, 'live', a.state)
+             FROM authorizations a LEFT JOIN subscriptions s ON s.id = a.subscription_id
+             WHERE a.payer_document = ?1 AND +a.plan_id = (SELECT id FROM plans WHERE provider_id = ?2)
+                AND (?3 = '' OR trim(a.folded_beneficiary) IN ('', ?3))"
+        ))
+        .bind(document)
+        .bind(plan)
+        .bind(crate::store::fold(&crate::domain::form::one_line(beneficiary)))
+        .fetch_all(&self.reader)
+        .await
+    }
+
     pub async fn authorizations_after(&self, query: &Query, id: i64) -> Result<Vec<Authorization>> {
         self.review().await?;
         self.batch(
@@ -123,13 +145,13 @@ impl Store {
         .await
     }
 
-    /// Whether the same payer has a later authorization on the same plan that is live or waiting.
+    /// Whether the same payer has a later authorization on the same plan, for the same beneficiary, that is live or waiting.
     /// A sign-up that nobody has approved does not count, since anyone can start one with any document.
     /// Nor does a waiting one that may yet be linked to this one's own invitation.
     pub async fn has_newer_open_authorization(&self, id: AuthorizationId) -> Result<bool> {
         sqlx::query_scalar(
             checked!(concat!("SELECT EXISTS (SELECT 1 FROM authorizations a JOIN authorizations b ON b.payer_document = a.payer_document
-                WHERE a.id = ? AND +b.id > a.id AND (+b.plan_id = a.plan_id OR +b.subscription_id = a.subscription_id) AND +b.state IN ('unconfirmed', 'waiting', 'approving', 'live')
+                WHERE a.id = ? AND +b.id > a.id AND (+b.subscription_id = a.subscription_id OR +b.plan_id = a.plan_id AND +b.folded_beneficiary = a.folded_beneficiary) AND +b.state IN ('unconfirmed', 'waiting', 'approving', 'live')
                     AND (+b.state = 'live' OR NOT EXISTS (SELECT 1 FROM invitations WHERE authorization_id = b.id AND is_sign_up)
                         AND NOT EXISTS (SELECT 1 FROM invitations own CROSS JOIN (", include_str!("../invitations/fitting.sql"), ") f ON f.invitation = own.id
                             WHERE own.authorization_id = a.id AND f.authorization = b.id)))")),
@@ -146,7 +168,7 @@ impl Store {
         sqlx::query_as(
             checked!("SELECT mode, iif(mode = 'variable', frequency) AS frequency, iif(mode = 'variable', amount) AS minimum, count(*) AS count,
                 sum(EXISTS (SELECT 1 FROM charges WHERE authorization_id = a.id AND +state IN ('pending', 'scheduled'))) AS with_scheduled_charge,
-                sum(EXISTS (SELECT 1 FROM one_offs WHERE authorization_id = a.id)) AS with_one_off
+                sum(EXISTS (SELECT 1 FROM one_offs WHERE authorization_id = a.id AND NOT is_discount)) AS with_one_off
             FROM authorizations a WHERE plan_id = ? AND +state = 'live' GROUP BY 1, 2, 3"),
         )
         .bind(plan)

@@ -138,7 +138,8 @@ impl Tx {
         };
         sqlx::query(
             checked!("UPDATE authorizations SET state = ?1, plan_id = ?2,
-                cycle_limit = iif(plan_id IS NULL AND ?15 IS NULL, (SELECT nullif(occurrences, 0) FROM plans WHERE id = ?2), cycle_limit), payer_name = ?3, folded_name = ?4 || folded_beneficiary,
+                cycle_limit = iif(plan_id IS NULL AND ?15 IS NULL, (SELECT nullif(occurrences, 0) FROM plans WHERE id = ?2), cycle_limit), payer_name = coalesce((SELECT name FROM payers WHERE document = ?5 AND is_name_edited), ?3),
+                folded_name = coalesce((SELECT folded_name FROM payers WHERE document = ?5 AND is_name_edited), ?4) || folded_beneficiary,
                 payer_document = ?5, frequency = ?6, amount = ?7, first_date = ?8, last_date = ?9,
                 next_date = ?10, created_at = ?11, retries = ?12,
                 customer_id = ?13, code_id = ?14, is_manual = ?15, reference = ?16, reason_code = ?17, read_at = ?18,

@@ -134,8 +134,8 @@ impl Tx {
     pub async fn hold_cycle(&mut self, id: AuthorizationId, hold: &Hold) -> Result<()> {
         self.touch(id);
         sqlx::query(
-            checked!("INSERT INTO held_cycles VALUES (?, ?, ?, ?, ?) ON CONFLICT DO UPDATE
-             SET amount = excluded.amount, try_after = excluded.try_after, problem = coalesce(nullif(excluded.problem, 'null'), problem)"),
+            checked!("INSERT INTO held_cycles SELECT ?1, ?2, ?3, ?4, ?5, ?5 IS NULL AND is_billing_paused FROM policy WHERE true ON CONFLICT DO UPDATE
+             SET amount = excluded.amount, try_after = excluded.try_after, was_stopped = excluded.was_stopped, problem = coalesce(nullif(excluded.problem, 'null'), problem)"),
         )
         .bind(id)
         .bind(hold.cycle)

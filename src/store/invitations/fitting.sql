@@ -11,7 +11,7 @@ SELECT i.id AS invitation, a.id AS authorization,
 FROM invitations i
 CROSS JOIN authorizations a INDEXED BY authorizations_by_document
 CROSS JOIN authorizations placeholder ON placeholder.id = i.authorization_id
-WHERE i.link IS NULL AND a.payer_document = i.payer_document AND a.plan_id = i.plan_id AND a.first_date = i.first_date
+WHERE i.link IS NULL AND +placeholder.state <> 'unrequested' AND a.payer_document = i.payer_document AND a.plan_id = i.plan_id AND a.first_date = i.first_date
     AND a.id > i.newer_than AND a.provider_id IS NOT NULL AND a.reference IS NULL
     -- Nobody has the code of a checkout whose answer was lost, so it cannot have been approved later.
     AND coalesce(a.created_at BETWEEN i.created_at - 11400e6 AND iif(i.qr_code IS NULL, i.created_at, i.expires_at) + 11400e6, 1)

@@ -2,6 +2,7 @@ pub(super) mod first_payments;
 
 use super::{Result, Sql, Store, Tx};
 use crate::domain::ids::SubscriptionId;
+use crate::domain::money::Money;
 use crate::domain::{
     authorizations::{Authorization, AuthorizationState},
     ids::{AuthorizationId, ChangeId, InvitationId, PlanId},
@@ -164,6 +165,11 @@ impl Tx {
         Ok(id)
     }
 
+    pub(crate) async fn set_list_price(&mut self, id: InvitationId, price: Money) -> Result<()> {
+        let update = sqlx::query(checked!("UPDATE invitations SET list_price = ? WHERE id = ?"));
+        update.bind(price).bind(id).execute(&mut *self.db).await.map(drop)
+    }
+
     /// Returns how often its link's button has now been pressed to replace it.
     pub async fn count_press(&mut self, id: InvitationId) -> Result<i64> {
         sqlx::query_scalar(checked!(
@@ -266,6 +272,9 @@ impl Tx {
             ),
             checked!(
                 "UPDATE OR REPLACE cancellations SET authorization_id = ?3 WHERE authorization_id = ?2"
+            ),
+            checked!(
+                "UPDATE subscriptions SET pix_terms_id = ?3 WHERE pix_terms_id = ?2 AND id = (SELECT subscription_id FROM authorizations WHERE id = ?3)"
             ),
             checked!(
                 "DELETE FROM authorizations WHERE id = ?2 AND id <> ?3 AND provider_id IS NULL"

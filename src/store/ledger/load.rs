@@ -22,7 +22,10 @@ macro_rules! select_subscriptions {
                 SELECT json_group_array(json_object('id', id, 'set_at', set_at, 'since', since, 'until', until,
                     'was_ended_early', {BOOL was_ended_early}, 'problem', json(problem)))
                 FROM pauses WHERE subscription_id = s.id
-            ) AS pauses FROM subscriptions s WHERE ",
+            ) AS pauses, (SELECT json_group_array(month) FROM skipped_months WHERE subscription_id = s.id) AS skipped_months, (
+                SELECT json_group_array(json_object('cycle', cycle, 'balance', balance)) FROM invoices
+                WHERE (s.pix_terms_id IS NOT NULL OR s.discounts <> '[]') AND subscription_id = s.id AND cycle IS NOT NULL AND is_by_pix
+             ) AS pix_invoices FROM subscriptions s WHERE ",
             $condition,
             " ORDER BY +s.id"
         )
@@ -102,7 +105,7 @@ pub(super) async fn ledgers(db: &mut SqliteConnection, ids: &[LedgerId]) -> Resu
     let mut subscriptions =
         grouped(with_mandates(db, subscriptions).await?, |subscription| subscription.ledger_id);
     let sql = checked!(
-        "SELECT v.*, token FROM invoices v LEFT JOIN debt_links ON invoice_id = v.id
+        "SELECT v.*, token FROM invoices v LEFT JOIN debt_links ON invoice_id = v.id AND other_invoices = '[]'
         WHERE ledger_id IN (SELECT value FROM json_each(?)) ORDER BY +due, +id"
     );
     let mut invoices = grouped(rows(db, sql, ids).await?, |one: &Linked| one.invoice.ledger_id);

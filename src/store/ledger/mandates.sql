@@ -10,13 +10,19 @@ CASE WHEN a.state IN ('cancelling', 'cancelled') THEN (
 CASE WHEN a.is_adopted THEN (SELECT intent ->> '$.adopt.from' FROM changes WHERE authorization_id = a.id AND intent -> 'adopt' IS NOT NULL ORDER BY id DESC) END AS adopted_from,
 coalesce((SELECT outcome = 'done' FROM changes WHERE id = x.change_id), 0) AS is_withdrawn, coalesce(x.problem, 'null') AS cancellation_problem,
 coalesce((SELECT reference FROM invitations WHERE token = i.token AND renewal = 0), a.reference) AS first_reference,
-iif(NOT i.is_revoked, i.token) AS token, i.is_sign_up IS 1 AS is_sign_up, i.first_payment AS joining_fee,
+iif(NOT i.is_revoked, i.token) AS token, i.is_sign_up IS 1 AS is_sign_up, i.first_payment AS joining_fee, i.list_price,
+p.falls_back IS 1 AS plan_falls_back, (SELECT json_group_array(month) FROM skipped_months WHERE plan_id = a.plan_id) AS plan_skipped_months,
+coalesce((SELECT problem FROM enforcement_failures WHERE authorization_id = a.id), 'null') AS enforcement_problem,
+coalesce((
+    SELECT json_object('amount', amount, 'cycle', cycle, 'set_at', set_at, 'is_confirmed', {BOOL is_confirmed})
+    FROM one_offs WHERE authorization_id = a.id AND is_discount ORDER BY change_id DESC
+), 'null') AS discounted_amount,
 r.old_id AS replaces, r.boundary, iif(r.is_open, r.problem, 'null') AS replacement_problem,
 (
     SELECT json_group_array(json_object('amount', amount, 'cycle', cycle, 'set_at', set_at, 'is_confirmed', {BOOL is_confirmed}))
-    FROM (SELECT * FROM one_offs WHERE authorization_id = a.id ORDER BY change_id)
+    FROM (SELECT * FROM one_offs WHERE authorization_id = a.id AND NOT is_discount ORDER BY change_id)
 ) AS one_offs,
-(SELECT max(change_id) FROM one_offs WHERE authorization_id = a.id) AS last_one_off_change,
+(SELECT max(change_id) FROM one_offs WHERE authorization_id = a.id AND NOT is_discount) AS last_one_off_change,
 coalesce((
     SELECT json_array(iif(a.biller = 'panel', {BILLED_FROM c}, day), amount) FROM price_changes c
     WHERE plan_id = a.plan_id AND state NOT IN ('applied', 'cancelled') AND state = 'pending'
@@ -34,7 +40,7 @@ CASE WHEN a.biller = 'panel' AND a.mode = 'variable' THEN (
     )
 ) ELSE '[]' END AS applied_changes,
 (
-    SELECT json_group_array(json_object('cycle', cycle, 'amount', amount, 'problem', json(problem), 'is_missed', {BOOL try_after IS NULL}))
+    SELECT json_group_array(json_object('cycle', cycle, 'amount', amount, 'problem', json(problem), 'is_missed', {BOOL try_after IS NULL}, 'was_stopped', {BOOL was_stopped}))
     FROM held_cycles WHERE authorization_id = a.id
 ) AS held_cycles
 FROM authorizations a LEFT JOIN plans p ON p.id = a.plan_id LEFT JOIN invitations i ON i.authorization_id = a.id

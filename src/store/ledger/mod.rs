@@ -21,7 +21,7 @@ use crate::domain::{
 };
 
 /// Raise this when a release changes what a review derives, and every ledger is reviewed again.
-const RULES: u32 = 2;
+const RULES: u32 = 3;
 /// How many ledgers one transaction reviews, besides those that it has changed.
 const BATCH: i64 = 250;
 const MARKER: &str = "reviews";

@@ -10,7 +10,7 @@ use crate::{
     domain::{
         attention::rules::WorkItem,
         ids::LedgerId,
-        ledger::{Ledger, Review, overdue, owed},
+        ledger::{Ledger, OwedEntry, Review, overdue, owed},
         money::Money,
         pricing::Basis,
         time::Moment,
@@ -50,6 +50,9 @@ impl Tx {
         self.save_books((stored, ledgers)).await?;
         self.save_summaries(ledgers, &reviews, now).await?;
         self.index_beneficiaries(ledgers).await?;
+        self.save_pix_changes((stored, ledgers)).await?;
+        self.save_revenue_changes(ledgers, now).await?;
+        self.save_owed_entries(&reviews, now).await?;
         let ids: Vec<LedgerId> = ledgers.iter().map(|ledger| ledger.id).collect();
         let both = || ledgers.iter().zip(&reviews);
         let items: Vec<(Option<LedgerId>, &WorkItem)> = both()
@@ -77,7 +80,7 @@ impl Tx {
                     debit.cycle.amount,
                     is_scheduled,
                     debit.is_retry,
-                    is_panels && !is_scheduled
+                    is_panels && !is_scheduled && !debit.is_by_pix
                 ])
             }));
         }
@@ -99,6 +102,9 @@ impl Tx {
         self.for_each(checked!("INSERT OR REPLACE INTO reviews SELECT value ->> 0, value ->> 1, 0 FROM jsonb_each(?)"), &next).await?;
         for event in reviews.iter().flat_map(|review| &review.events) {
             self.announce_event(event).await?;
+        }
+        for notice in reviews.iter().flat_map(|review| &review.notices) {
+            self.queue_invoice_notice(notice).await?;
         }
         Ok(())
     }
@@ -161,6 +167,44 @@ impl Tx {
             "UPDATE charges SET invoice_id = value ->> 1, is_retry_wanted = value ->> 2 FROM jsonb_each(?) WHERE charges.id = value ->> 0"
         );
         self.for_each(update, &changed).await.map(drop)
+    }
+
+    async fn save_pix_changes(&mut self, (stored, reviewed): (&[Ledger], &[Ledger])) -> Result<()> {
+        let both = stored
+            .iter()
+            .flat_map(|ledger| &ledger.subscriptions)
+            .zip(reviewed.iter().flat_map(|ledger| &ledger.subscriptions));
+        for (_, now) in both.filter(|(was, now)| was.pix != now.pix).collect::<Vec<_>>() {
+            self.write_pix(now.id, now.pix).await?;
+        }
+        Ok(())
+    }
+
+    async fn save_owed_entries(&mut self, reviews: &[Review], now: Moment) -> Result<()> {
+        let entries: Vec<&OwedEntry> = reviews.iter().flat_map(|review| &review.entries).collect();
+        if entries.is_empty() {
+            return Ok(());
+        }
+        let insert = sqlx::query(checked!(
+            "INSERT INTO owed_entries SELECT NULL, e ->> 'invoice_id', e ->> 'ledger_id', iif(is_closed, ?2, e ->> 'day'), iif(is_closed, e ->> 'day'),
+                e ->> 'billed', e ->> 'reopened', e ->> 'paid', e ->> 'waived', e ->> 'written_off'
+             FROM (SELECT value AS e, value ->> 'day' < (SELECT date(max(month), '+1 month') FROM closed_months) AS is_closed FROM jsonb_each(?1))"
+        ));
+        insert.bind(Json(entries)).bind(now.day()).execute(&mut *self.db).await.map(drop)
+    }
+
+    async fn save_revenue_changes(&mut self, ledgers: &[Ledger], now: Moment) -> Result<()> {
+        let rows: Vec<Value> = ledgers
+            .iter()
+            .flat_map(|ledger| &ledger.subscriptions)
+            .filter(|one| one.pix.terms_id.is_some() || !one.discounts.is_empty())
+            .map(|one| json!([one.id, now, one.yearly_price(now.day())]))
+            .collect();
+        let insert = checked!(
+            "INSERT OR REPLACE INTO revenue_changes SELECT value ->> 0, value ->> 1, value ->> 2 FROM jsonb_each(?)
+             WHERE value ->> 2 IS NOT (SELECT yearly_revenue FROM revenue_changes WHERE subscription_id = value ->> 0 ORDER BY at DESC)"
+        );
+        self.for_each(insert, &rows).await.map(drop)
     }
 
     async fn index_beneficiaries(&mut self, ledgers: &[Ledger]) -> Result<()> {
@@ -232,7 +276,8 @@ impl Tx {
                     day,
                     amount.flatten(),
                     needs_verifying,
-                    is_replaced
+                    is_replaced,
+                    !subscription.enforcements(mandate, now).is_empty()
                 ]));
             }
         }
@@ -248,9 +293,11 @@ impl Tx {
         );
         self.for_each(update, &subscriptions).await?;
         let update = checked!(
-            "UPDATE authorizations SET (next_debit, next_amount, needs_verifying, is_replaced) = (value ->> 1, value ->> 2, value ->> 3, value ->> 4)
+            "UPDATE authorizations SET (next_debit, next_amount, needs_verifying, is_replaced, needs_enforcing) =
+                (value ->> 1, value ->> 2, value ->> 3, value ->> 4, value ->> 5)
             FROM jsonb_each(?) WHERE authorizations.id = value ->> 0
-                AND (next_debit, next_amount, needs_verifying, is_replaced) IS NOT (value ->> 1, value ->> 2, value ->> 3, value ->> 4)"
+                AND (next_debit, next_amount, needs_verifying, is_replaced, needs_enforcing)
+                IS NOT (value ->> 1, value ->> 2, value ->> 3, value ->> 4, value ->> 5)"
         );
         self.for_each(update, &authorizations).await.map(drop)
     }

@@ -42,7 +42,8 @@ impl Tx {
              SELECT concat_ws(':', s.kind, a.id, c.name), s.kind, a.id, old.amount, c.amount, ?2, ?2
              FROM mail_switches s CROSS JOIN changed c ON c.at >= max(?1, s.since) CROSS JOIN plan_prices old ON old.id = c.old_id
              CROSS JOIN authorizations a ON a.plan_id = c.plan_id
-             WHERE s.kind = 'price-change' AND old.amount <> c.amount AND +a.state = 'live' AND +a.mode = 'variable'"
+             WHERE s.kind = 'price-change' AND old.amount <> c.amount AND +a.mode = 'variable'
+                AND (+a.state = 'live' OR EXISTS (SELECT 1 FROM subscriptions WHERE id = a.subscription_id AND pix_terms_id = a.id AND pix_since IS NOT NULL))"
         ));
         self.changes += prices.bind(from).bind(now).execute(&mut *self.db).await?.rows_affected();
 
@@ -77,6 +78,42 @@ impl Tx {
             .await?
             .rows_affected();
         Ok(())
+    }
+
+    /// It has no switch, since a payer who is not debited has no other way to learn of an invoice.
+    pub(in crate::store) async fn queue_invoice_notice(&mut self, notice: &Notice) -> Result<()> {
+        let insert = sqlx::query(checked!(
+            "INSERT OR IGNORE INTO messages (cause, kind, authorization_id, invoice_id, try_after, at) VALUES (?1 || ':' || ?3, ?1, ?2, ?3, ?4, ?4)
+             ON CONFLICT (cause) DO UPDATE SET state = 'queued' WHERE state = 'dropped'"
+        ));
+        let insert = insert
+            .bind(notice.kind)
+            .bind(notice.authorization_id)
+            .bind(notice.invoice_id)
+            .bind(notice.send_after);
+        self.changes += insert.execute(&mut *self.db).await?.rows_affected();
+        Ok(())
+    }
+
+    /// One for each address of each payer who paid in that year. Asking again on the same day queues no more.
+    pub(crate) async fn queue_yearly_statements(&mut self, year: i16, now: Moment) -> Result<u64> {
+        let insert = sqlx::query(checked!(
+            "INSERT OR IGNORE INTO messages (cause, kind, authorization_id, year, try_after, at)
+             SELECT concat_ws(':', 'yearly-statement', ?1, ?3, s.ledger_id, iif(i.is_sign_up AND NOT y.is_contact_edited, i.id, 0)),
+                'yearly-statement', a.id, ?1, ?2, ?2
+             FROM subscriptions s CROSS JOIN authorizations a ON a.id = s.latest_id CROSS JOIN payers y ON y.id = s.ledger_id
+             LEFT JOIN invitations i ON i.authorization_id = a.id
+             WHERE s.ledger_id IN (SELECT ledger_id FROM payments WHERE day GLOB ?1 || '-*') AND (i.is_sign_up IS NOT 1 OR {WAS_LIVE})"
+        ));
+        let queued = insert
+            .bind(year)
+            .bind(now)
+            .bind(now.day())
+            .execute(&mut *self.db)
+            .await?
+            .rows_affected();
+        self.changes += queued;
+        Ok(queued)
     }
 
     /// One for each user who wants it, each day.

@@ -27,6 +27,7 @@ pub(crate) struct Message {
     pub old_price: Option<Money>,
     pub new_price: Option<Money>,
     pub first_debit: Option<Day>,
+    pub year: Option<i16>,
     pub link_token: Option<String>,
     pub state: MessageState,
     pub failures: i64,

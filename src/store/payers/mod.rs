@@ -50,6 +50,29 @@ impl Tx {
             .map(drop)
     }
 
+    /// Everywhere that the panel shows it. What a stranger typed at a sign-up stays, since their link shows that.
+    pub(crate) async fn rename_payer(&mut self, id: PayerId, name: &str) -> Result<()> {
+        for statement in [
+            checked!(
+                "UPDATE invitations SET payer_name = ?2 WHERE NOT is_sign_up AND authorization_id IN (SELECT id FROM authorizations WHERE payer_id = ?1)"
+            ),
+            checked!(
+                "UPDATE authorizations SET payer_name = ?2, folded_name = ?3 || folded_beneficiary WHERE payer_id = ?1"
+            ),
+            checked!(
+                "UPDATE payers SET name = ?2, folded_name = ?3, is_name_edited = 1 WHERE id = ?1"
+            ),
+        ] {
+            sqlx::query(statement)
+                .bind(id)
+                .bind(name)
+                .bind(super::fold(name))
+                .execute(&mut *self.db)
+                .await?;
+        }
+        Ok(())
+    }
+
     /// For what a new invitation says. It replaces what an earlier one said, and never what staff set.
     pub async fn offer_contact(&mut self, document: &TaxId, contact: &Contact) -> Result<()> {
         sqlx::query(checked!(
@@ -80,6 +103,13 @@ impl Tx {
 }
 
 impl Store {
+    pub(crate) async fn count_payers_who_paid_in(&self, year: i16) -> Result<i64> {
+        let count = sqlx::query_scalar(checked!(
+            "SELECT count(DISTINCT ledger_id) FROM payments WHERE day GLOB ? || '-*' AND ledger_id > 0"
+        ));
+        count.bind(year).fetch_one(&self.reader).await
+    }
+
     pub(crate) async fn payers_with_notes(&self, among: &[PayerId]) -> Result<Vec<PayerId>> {
         sqlx::query_scalar(checked!("SELECT DISTINCT payer_id FROM payer_notes WHERE payer_id IN (SELECT value FROM json_each(?))"))
             .bind(sqlx::types::Json(among))

@@ -40,7 +40,7 @@ impl Tx {
         one_off: &OneOff,
     ) -> Result<()> {
         self.touch(id);
-        sqlx::query(checked!("INSERT INTO one_offs VALUES (?, ?, ?, ?, ?, ?)"))
+        sqlx::query(checked!("INSERT INTO one_offs VALUES (?, ?, ?, ?, ?, ?, 0)"))
             .bind(change)
             .bind(id)
             .bind(one_off.amount)
@@ -51,6 +51,13 @@ impl Tx {
             .await?;
         self.changes += 1;
         Ok(())
+    }
+
+    /// For one that carries out a discount, and that staff did not choose.
+    pub(crate) async fn mark_one_off_as_discount(&mut self, change: ChangeId) -> Result<()> {
+        let update =
+            sqlx::query(checked!("UPDATE one_offs SET is_discount = 1 WHERE change_id = ?"));
+        update.bind(change).execute(&mut *self.db).await.map(drop)
     }
 
     /// It replaces any before it.

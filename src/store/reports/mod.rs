@@ -1,8 +1,5 @@
 //! The sums and rows behind a month's report.
 
-mod revenue;
-mod statement;
-
 use sqlx::types::Json;
 
 use super::{Result, Store};
@@ -35,14 +32,32 @@ macro_rules! over {
     }};
 }
 
+macro_rules! booked {
+    () => {
+        concat!("WITH live AS (", include_str!("movements.sql"), ") ", include_str!("booked.sql"))
+    };
+}
+
+pub(crate) mod closing;
+mod revenue;
+mod statement;
+
+#[derive(sqlx::FromRow)]
+pub(crate) struct BookedMovement {
+    #[sqlx(flatten)]
+    pub movement: Movement,
+    pub beneficiary: Option<String>,
+    pub reference: Option<String>,
+    /// The first day of the closed month that it corrects.
+    pub adjusts: Option<Day>,
+}
+
 /// The movements `m` under `?5`, a line of the report, and `?6`, a plan.
 macro_rules! selected {
     () => {
-        concat!(" FROM (", include_str!("movements.sql"), ") m
-        WHERE (?6 IS NULL OR coalesce((SELECT p.provider_id FROM plans p WHERE p.id = coalesce(
-            (SELECT plan_id FROM charges WHERE id = m.charge_id), (SELECT plan_id FROM invoices WHERE id = m.charge_id)
-        )), 'none') = ?6)
+        concat!(" FROM (", booked!(), ") m WHERE (?6 IS NULL OR coalesce((SELECT p.provider_id FROM plans p WHERE p.id = m.plan_id), 'none') = ?6)
         AND CASE coalesce(?5, '')
+            WHEN 'adjustment' THEN m.adjusts IS NOT NULL
             WHEN 'other-sales' THEN m.charge_id IS NULL AND m.kind <> 'other'
             WHEN 'other-movements' THEN m.charge_id IS NULL AND m.kind = 'other'
             ELSE m.charge_id IS NOT NULL AND CASE coalesce(?5, '')
@@ -63,9 +78,7 @@ impl Store {
             "SELECT m.day, m.kind, m.charge_id IS NOT NULL AS is_of_a_charge, p.provider_id AS plan_provider_id, p.title AS plan_title,
                 sum(m.gross) AS gross, sum(m.late_fees) AS late_fees, coalesce(sum(m.fee), 0) AS fees, count(*) - count(m.fee) AS unknown_fees
              FROM (",
-            include_str!("movements.sql"),
-            ") m LEFT JOIN charges c ON c.id = m.charge_id LEFT JOIN invoices v ON c.id IS NULL AND v.id = m.charge_id
-            LEFT JOIN plans p ON p.id = coalesce(c.plan_id, v.plan_id) GROUP BY 1, 2, 3, p.id"
+            booked!(), ") m LEFT JOIN plans p ON p.id = m.plan_id GROUP BY 1, 2, 3, p.id"
         ));
         over!(sqlx::query_as(sql), period).fetch_all(&self.reader).await
     }
@@ -74,7 +87,7 @@ impl Store {
     pub(crate) async fn received(&self, period: Period<'_>) -> Result<Money> {
         let sql = checked!(concat!(
             "SELECT coalesce(sum(gross), 0) FROM (",
-            include_str!("movements.sql"),
+            booked!(),
             ") WHERE kind = 'payment' AND charge_id IS NOT NULL"
         ));
         over!(sqlx::query_scalar(sql), period).fetch_one(&self.reader).await
@@ -86,17 +99,15 @@ impl Store {
         period: Period<'_>,
         query: &Query,
         (limit, offset): (i64, i64),
-    ) -> Result<Vec<Movement>> {
+    ) -> Result<Vec<BookedMovement>> {
         // The page is cut first, so that only its own rows are joined.
         let sql = checked!(concat!(
-            "SELECT m.*, coalesce(c.due, v.due) AS due, p.title AS plan_title, a.provider_id AS id_rec, coalesce(a.payer_id, y.id) AS payer_id,
-                coalesce(a.payer_name, y.name) AS payer_name, coalesce(a.payer_document, y.document) AS payer_document FROM (SELECT m.*",
-            selected!(),
-            " ORDER BY m.day, m.charge_id, m.gross DESC, m.sale_token LIMIT ?7 OFFSET ?8) m
-             LEFT JOIN charges c ON c.id = m.charge_id LEFT JOIN invoices v ON c.id IS NULL AND v.id = m.charge_id
-            LEFT JOIN plans p ON p.id = coalesce(c.plan_id, v.plan_id) LEFT JOIN payers y ON y.id = v.ledger_id
-            LEFT JOIN authorizations a ON a.id = coalesce(c.authorization_id, v.authorization_id)
-             ORDER BY m.day, m.charge_id, m.gross DESC, m.sale_token"
+            "WITH page AS MATERIALIZED (SELECT m.*, coalesce(m.particulars, ", include_str!("particulars.sql"), ") AS own FROM (SELECT m.*", selected!(),
+            " ORDER BY m.day, m.charge_id, m.gross DESC, m.sale_token LIMIT ?7 OFFSET ?8) m)
+             SELECT *, own ->> 'due' AS due, own ->> 'plan_title' AS plan_title, own ->> 'id_rec' AS id_rec, own ->> 'payer_id' AS payer_id,
+                own ->> 'payer_name' AS payer_name, own ->> 'payer_document' AS payer_document, own ->> 'beneficiary' AS beneficiary,
+                own ->> 'reference' AS reference
+             FROM page ORDER BY day, charge_id, gross DESC, sale_token"
         ));
         over!(sqlx::query_as(sql), period)
             .bind(query.get("kind"))
@@ -112,7 +123,7 @@ impl Store {
         &self,
         period: Period<'_>,
         query: &Query,
-    ) -> Result<(Listing<Movement>, Money, Money, i64)> {
+    ) -> Result<(Listing<BookedMovement>, Money, Money, i64)> {
         let sql = checked!(concat!(
             "SELECT count(*), coalesce(sum(m.gross), 0), coalesce(sum(m.fee), 0), count(*) - count(m.fee)",
             selected!()

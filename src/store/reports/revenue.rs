@@ -23,8 +23,24 @@ impl Store {
                 "coalesce((SELECT amount FROM plan_prices WHERE plan_id = p.id AND seen_at < {at} ORDER BY id DESC), (SELECT amount FROM plan_prices WHERE plan_id = p.id ORDER BY id), p.amount)"
             )
         };
-        let is_live =
-            |at: &str| format!("coalesce(started, 0) < {at} AND coalesce(ended >= {at}, 1)");
+        // From its first row in `revenue_changes`, that table says what a subscription brings.
+        let is_live = |at: &str| {
+            format!(
+                "coalesce(started, 0) < {at} AND coalesce(ended >= {at}, 1) AND coalesce(recorded_since >= {at}, 1)"
+            )
+        };
+        let recorded = |at: &str, day: &str, (was, is): (u8, u8)| {
+            format!(
+                "SELECT coalesce(a.payer_id, -a.id) AS key, a.payer_id, a.payer_name, 1 AS count, 'fixed' AS mode, 'yearly' AS frequency,
+                    r.yearly_revenue AS amount, NULL AS plan_before, NULL AS plan_after, {was} AS was_live, {is} AS is_live,
+                    {was} AND is_paused AS was_paused, {is} AND is_paused AS is_paused
+                 FROM (
+                    SELECT subscription_id, max(at), yearly_revenue,
+                        EXISTS (SELECT 1 FROM pauses WHERE subscription_id = c.subscription_id AND set_at < {at} AND until > {day}) AS is_paused
+                    FROM revenue_changes c WHERE at < {at} GROUP BY subscription_id
+                 ) r CROSS JOIN subscriptions s ON s.id = r.subscription_id CROSS JOIN authorizations a ON a.id = s.latest_id"
+            )
+        };
         let is_paused = |at: &str, day: &str| {
             format!(
                 "EXISTS (SELECT 1 FROM pauses WHERE subscription_id = s.subscription_id AND set_at < {at} AND until > max({day}, s.first_date))"
@@ -33,7 +49,8 @@ impl Store {
         let sql = format!(
             "WITH prices AS MATERIALIZED (SELECT p.id, {} AS plan_before, {} AS plan_after FROM plans p),
              spans AS MATERIALIZED (
-                SELECT a.id, a.subscription_id, coalesce(a.first_date, '') AS first_date, a.payer_id, a.payer_name, a.plan_id, a.mode, a.frequency, a.amount, {STARTED_AT} AS started, CASE
+                SELECT a.id, a.subscription_id, coalesce(a.first_date, '') AS first_date, a.payer_id, a.payer_name, a.plan_id, a.mode, a.frequency, a.amount, {STARTED_AT} AS started,
+                    (SELECT min(at) FROM revenue_changes WHERE subscription_id = a.subscription_id) AS recorded_since, CASE
                     -- It stops counting when its replacement starts to.
                     WHEN a.is_replaced THEN (
                         SELECT max(coalesce(t.at, b.created_at)) FROM replacements h JOIN invitations n ON n.id = h.invitation_id
@@ -47,7 +64,7 @@ impl Store {
                 END AS ended
                 FROM authorizations a WHERE {WAS_LIVE} AND a.frequency IS NOT NULL AND a.amount IS NOT NULL
              )
-             SELECT CASE WHEN has_moved AND (?6 OR EXISTS (SELECT 1 FROM authorizations b WHERE b.payer_id = spanned.payer_id AND b.id <> spanned.id))
+             SELECT CASE WHEN has_moved AND (?6 OR recorded_since IS NOT NULL OR EXISTS (SELECT 1 FROM authorizations b WHERE b.payer_id = spanned.payer_id AND b.id <> spanned.id))
                 THEN coalesce(payer_id, -id) END AS key, count(*) AS count, * FROM (
                 SELECT *, was_live <> is_live OR was_paused <> is_paused AS has_moved FROM (
                     SELECT s.*, plan_before, plan_after, {} AS was_live, {} AS is_live, {} AS was_paused, {} AS is_paused
@@ -65,14 +82,19 @@ impl Store {
         );
         let day_before = |at: Moment| Moment(at.0 - 1).day();
         let watched_from = self.watching_since().await?.unwrap_or(after);
-        sqlx::query_as(sqlx::AssertSqlSafe(sql))
-            .bind(before)
-            .bind(after)
-            .bind(day_before(before))
-            .bind(day_before(after))
-            .bind(watched_from)
-            .bind(only_changes)
-            .fetch_all(&self.reader)
-            .await
+        let of_records =
+            format!("{} UNION ALL {}", recorded("?1", "?3", (1, 0)), recorded("?2", "?4", (0, 1)));
+        let mut rows: Vec<RevenueRow> = Vec::new();
+        for sql in [sql, of_records] {
+            let select = sqlx::query_as(sqlx::AssertSqlSafe(sql))
+                .bind(before)
+                .bind(after)
+                .bind(day_before(before))
+                .bind(day_before(after));
+            rows.extend(
+                select.bind(watched_from).bind(only_changes).fetch_all(&self.reader).await?,
+            );
+        }
+        Ok(rows)
     }
 }

@@ -88,6 +88,37 @@ fn explain_cause(item: &Item) -> Advice {
         | Cause::RefundHeld
         | Cause::RefundUnknown
         | Cause::RefundFailed => money::refund(item.cause),
+        Cause::EnforcementStuck => says(
+            tp!(
+                "{PROVIDER} não recebeu o valor com desconto, ou o cancelamento de um débito",
+                "{PROVIDER} has not taken a discounted amount, or the cancellation of a debit"
+            ),
+            tf!(
+                "O painel tenta de novo sozinho.{why} O que for debitado a mais vem para as pendências.",
+                "The panel tries again by itself.{why} Anything that is debited in excess comes to the worklist."
+            ),
+        ),
+        Cause::DiscountBlocked => says(
+            tf!(
+                "A autorização atual não consegue debitar o valor combinado, de {}",
+                "The present authorization cannot debit the agreed amount of {}",
+                or_dash(item.at_stake)
+            ),
+            t(
+                "Use “Alterar recorrência” para pedir uma nova. Até o pagador aprovar, é debitado o valor anterior.",
+                "Use “Change recurrence” to ask for a new one. Until the payer approves it, the earlier amount is debited.",
+            ),
+        ),
+        Cause::BillingStopped => says(
+            t(
+                "Há ciclos que ficaram sem débito enquanto a cobrança automática estava pausada",
+                "Some cycles went without a debit while automatic billing was paused",
+            ),
+            t(
+                "Eles são devidos a partir do vencimento. Cobre-os por Pix, ou dispense-os.",
+                "They are owed from their due day. Collect them by Pix, or waive them.",
+            ),
+        ),
         Cause::SplitLost => money::split_lost(code),
         Cause::PriceDiffers => money::price_differs(item),
         Cause::PaidTwice => money::paid_twice(item),
@@ -282,15 +313,15 @@ fn not_skipped(item: &Item) -> Advice {
     {
         true => says(
             t(
-                "Foi debitado um ciclo pausado, ou posterior ao cancelamento",
-                "A cycle was debited that was paused, or came after the cancellation",
+                "Foi debitado um ciclo pausado, pulado, com bolsa integral ou posterior ao cancelamento",
+                "A cycle was debited that was paused, skipped, free, or after the cancellation",
             ),
             t("Abra a cobrança e estorne-a.", "Open the charge and refund it."),
         ),
         false => says(
             t(
-                "Não dá mais para impedir o débito de um ciclo pausado, ou posterior ao cancelamento",
-                "It is too late to stop the debit of a cycle that was paused, or came after the cancellation",
+                "Não dá mais para impedir o débito de um ciclo pausado, pulado, com bolsa integral ou posterior ao cancelamento",
+                "It is too late to stop the debit of a cycle that is paused, skipped, free, or after the cancellation",
             ),
             t(
                 "Avise o pagador, e estorne a cobrança depois de paga.",

@@ -41,7 +41,9 @@ fn content(item: Item) -> AnyView {
         view! { <DialogLink dialog="write-off" id=id.to_string()>{t("Dar baixa como perda", "Write off")}</DialogLink> }
     });
     let (invite, debts) = (
-        invite_again(&item, "button"),
+        invite_again(&item, "button").or(item.id_rec.clone().filter(|_| item.cause == Cause::DiscountBlocked).map(|id| {
+            view! { <DialogLink dialog="reprice" id>{t("Alterar recorrência", "Change recurrence")}</DialogLink> }.into_any()
+        })),
         Some(position.debts.clone()).filter(|debts| debts.len() > 1),
     );
     let collect = position

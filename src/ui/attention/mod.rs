@@ -139,6 +139,9 @@ fn subject_link(item: &Item) -> Option<AnyView> {
         _ if let Some(id) = item.endpoint() => {
             (super::url_state::endpoint_page(id), t("Ver entregas", "View deliveries"))
         }
+        _ if item.cause == Cause::BillingStopped => {
+            ("/charges?state=overdue".into(), t("Ver cobranças", "View charges"))
+        }
         (Some(charge), ..) => (charge_page(charge), t("Ver cobrança", "View charge")),
         (_, id_rec, Some(id)) if id_rec.is_none() || item.cause == Cause::CodeLost => {
             return Some(view! { <DialogLink dialog="invitation" id=id.to_string() class="link">{t("Ver convite", "View invitation")}</DialogLink> }.into_any());

@@ -3,9 +3,7 @@ use serde::{Deserialize, Serialize};
 
 #[cfg(feature = "ssr")]
 use crate::{
-    domain::{
-        accounts::Role, billing, form::Field, pauses::Schedule, payers::Contact, replacements,
-    },
+    domain::{accounts::Role, billing, form::Field, pauses::Schedule, payers::Contact},
     ui::{protocol::Notice, server::caller},
     workflows::{
         authorizations::{self, timeline},
@@ -44,6 +42,8 @@ pub struct AuthorizationView {
     pub coming: Vec<UpcomingCycle>,
     pub one_off: Option<OneOff>,
     pub plan_price: PlanPrice,
+    /// Its amount before any discount.
+    pub agreed_amount: Option<crate::domain::money::Money>,
 
     /// The one that replaces it, and the one by which it replaced another.
     pub handovers: (Option<Replacement>, Option<Replacement>),
@@ -90,14 +90,18 @@ pub async fn load_authorization(id: String) -> Result<AuthorizationView, Problem
     Ok(AuthorizationView {
         coming: schedule
             .iter()
-            .filter(|debit| debit.authorization_id == mandate.id())
+            .filter(|debit| debit.authorization_id == mandate.id() && !debit.is_by_pix)
             .map(|debit| debit.cycle)
             .take(CYCLES_SHOWN)
             .collect(),
-        plan_price: mandate.plan_price(),
+        plan_price: PlanPrice {
+            discount: subscription.discount_from(today),
+            ..mandate.plan_price()
+        },
+        agreed_amount: mandate.agreed_amount(),
 
         one_off: forecast.pending_one_offs().pop(),
-        handover_date: replacements::first_date(mandate.side(), today),
+        handover_date: subscription.handover_date(mandate, today),
         first_billable: billing::first_billable(
             &authorization.particulars,
             forecast.charges,
@@ -137,6 +141,11 @@ pub async fn load_schedule(id_rec: &str) -> Result<Schedule, Problem> {
         panel.store.authorization_by_id_rec(id_rec).await?.ok_or(Problem::NotFound)?,
     )
     .await
+}
+
+#[cfg(feature = "ssr")]
+pub async fn load_running_schedule(handle: &str) -> Result<Schedule, Problem> {
+    pauses::running_schedule(&caller(Role::Operator)?.0, handle).await
 }
 
 #[server(endpoint = "authorizations/pause")]

@@ -71,7 +71,7 @@ fn content((view, ledger): (AuthorizationView, Ledger)) -> AnyView {
         <Heading title link=payer_id.map(payer_page) about=contact.join(" · ") badge parent=("/authorizations", t("Autorizações", "Authorizations"))>{actions}</Heading>
         <div class="banners">
             {explanation(&view.authorization)}
-            {pause_notes(&view.authorization)}
+            {pause_notes(subscription, mandate)}
             {biller_note(&view.authorization)}
             {notifications_note(&view.authorization)}
             {view.held_cycle.filter(|_| state == AuthorizationState::Live).map(|(cycle, problem)| held_note(cycle, &problem))}

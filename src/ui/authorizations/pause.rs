@@ -1,11 +1,13 @@
 //! Pausing, and going back on a pause or on a cancellation that has yet to happen.
 
+use crate::domain::authorizations::AuthorizationState;
 use leptos::prelude::*;
 
-use super::api::{PauseAuthorization, ResumeAuthorization, UndoCancellation, load_schedule};
+use super::api::{
+    PauseAuthorization, ResumeAuthorization, UndoCancellation, load_running_schedule,
+};
 use crate::{
     domain::{
-        authorizations::AuthorizationState,
         form::{Field, Form},
         pauses::{PauseLength, Resumption, Schedule},
         pricing::{Basis, forecast::UpcomingCycle},
@@ -15,19 +17,25 @@ use crate::{
 };
 
 pub async fn pause_dialog(id_rec: String) -> AnyView {
-    or_failure(load_schedule(&id_rec).await, pause_form)
+    with_schedule(&id_rec, pause_form).await
 }
 
-fn pause_form(schedule: Schedule) -> AnyView {
+async fn with_schedule(handle: &str, form: fn(&str, Schedule) -> AnyView) -> AnyView {
+    match load_running_schedule(handle).await {
+        Err(Problem::WrongState) => refusal(&Problem::WrongState),
+        loaded => or_failure(loaded, |schedule| form(handle, schedule)),
+    }
+}
+
+fn pause_form(handle: &str, schedule: Schedule) -> AnyView {
     let own = &schedule.authorization;
     let first = match schedule.skippable().next() {
-        _ if own.state != AuthorizationState::Live => return refusal(&Problem::WrongState),
         _ if !own.can_be_priced() => return refusal(&Problem::NotBilledHere),
         Some(first) => first.cycle,
         None => return refusal(&Problem::NoCycleLeft),
     };
     let start = Form::default()
-        .with_some(Field::Id, own.id_rec.as_ref())
+        .with(Field::Id, handle)
         .with(Field::When, "cycles")
         .with(Field::Occurrences, 1);
     let form = FormState::new::<PauseAuthorization>(start);
@@ -72,6 +80,7 @@ fn pause_form(schedule: Schedule) -> AnyView {
         )
     });
     let kept: Vec<AnyView> = kept.collect();
+    let is_debited = own.state == AuthorizationState::Live;
     let skipped = PauseLength::from_form(&form.values.get_untracked())
         .and_then(|length| schedule.skipped_by(length));
     let consequence = skipped.ok().map(|skipped| skipped_summary(&schedule, &skipped));
@@ -82,7 +91,7 @@ fn pause_form(schedule: Schedule) -> AnyView {
                 <RadioField form field=Field::When label=t("Duração", "Length") choices />
                 <div class="pair">{length}</div>
                 <div class="fields" aria-live="polite">{kept} {consequence}</div>
-                {needs_the_panel()}
+                {needs_the_panel().filter(|_| is_debited)}
             </div>
             <DialogActions form submit=t("Pausar", "Pause") preview=true />
         </PostForm>
@@ -120,20 +129,19 @@ pub(super) fn needs_the_panel() -> Option<AnyView> {
 }
 
 pub async fn resume_dialog(id_rec: String) -> AnyView {
-    or_failure(load_schedule(&id_rec).await, |schedule| resume_form(&schedule, false))
+    with_schedule(&id_rec, |handle, schedule| resume_form(handle, &schedule, false)).await
 }
 
 pub async fn undo_cancellation_dialog(id_rec: String) -> AnyView {
-    or_failure(load_schedule(&id_rec).await, |schedule| resume_form(&schedule, true))
+    with_schedule(&id_rec, |handle, schedule| resume_form(handle, &schedule, true)).await
 }
 
-fn resume_form(schedule: &Schedule, undoes_cancellation: bool) -> AnyView {
+fn resume_form(handle: &str, schedule: &Schedule, undoes_cancellation: bool) -> AnyView {
     let own = &schedule.authorization;
-    let resumption =
-        schedule.resumption(undoes_cancellation).filter(|_| own.state == AuthorizationState::Live);
+    let resumption = schedule.resumption(undoes_cancellation);
     let Resumption { first_skipped, from } = match (resumption, own.pauses.paused_until) {
         (Some(resumption), _) => resumption,
-        (None, Some(until)) if !undoes_cancellation && own.is_paused(schedule.now.day()) => {
+        (None, Some(until)) if !undoes_cancellation && schedule.now.day() < until => {
             return refusal_in_words(tf!(
                 "Não dá mais para antecipar: a cobrança do último ciclo pausado já foi cancelada, ou o prazo para agendá-la passou. Os débitos voltam em {until}.",
                 "It is too late to resume early: the last paused cycle's charge has been cancelled, or its window has closed. Debits resume on {until}."
@@ -141,7 +149,7 @@ fn resume_form(schedule: &Schedule, undoes_cancellation: bool) -> AnyView {
         }
         _ => return refusal(&Problem::WrongState),
     };
-    let start = Form::default().with_some(Field::Id, own.id_rec.as_ref());
+    let start = Form::default().with(Field::Id, handle);
     let (form, submit) = match undoes_cancellation {
         true => (
             FormState::new::<UndoCancellation>(start),

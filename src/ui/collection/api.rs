@@ -9,7 +9,7 @@ use leptos::prelude::*;
 
 use crate::{
     domain::{
-        accounts::Role,
+        accounts::{Role, masking::mask_reference},
         form::{Field, Form},
         ids::ChargeId,
         problem::Problem,
@@ -25,13 +25,14 @@ use crate::{
 /// An invoice and its payer, by its own number or its charge's.
 pub async fn load_invoice(id: &str) -> Result<InvoiceView, Problem> {
     let (panel, staff) = caller(Role::Viewer)?;
-    let (ledger, debt) =
+    let (ledger, mut debt) =
         collection::with_ledger(&panel, ChargeId::parse(id).ok_or(Problem::NotFound)?).await?;
-    Ok(InvoiceView {
-        payer: panel.store.payer_of(ledger.id).await?.map(|payer| staff.shown(payer)),
-        ledger,
-        debt,
-    })
+    let payer = panel.store.payer_of(ledger.id).await?;
+    if let (Role::Viewer, Some(reference), Some(payer)) = (staff.role, &mut debt.reference, &payer)
+    {
+        mask_reference(reference, &payer.document);
+    }
+    Ok(InvoiceView { payer: payer.map(|payer| staff.shown(payer)), ledger, debt })
 }
 
 pub struct InvoiceView {

@@ -1,12 +1,13 @@
 //! The page at a debt's link. Like an invitation's, it has no wasm, and of the payer only the first name.
 
 use crate::domain::ledger::Receivable;
+use crate::domain::money::Money;
 use leptos::prelude::*;
 
 use crate::{
     domain::invitations::payer_link::first_name,
     ui::{
-        components::{Tone, note},
+        components::{Tone, note, noted},
         i18n::*,
         pay,
     },
@@ -14,8 +15,8 @@ use crate::{
 };
 
 /// `None` is a link that does not exist.
-pub fn page(site: &Site, opened: Option<(Receivable, DebtStage)>, has_failed: bool) -> String {
-    let Some((debt, stage)) = opened else {
+pub fn page(site: &Site, opened: Option<(Vec<Receivable>, DebtStage)>, has_failed: bool) -> String {
+    let Some((debts, stage)) = opened else {
         return pay::document(site, None, pay::no_such_link());
     };
     let says = |tone: Tone, headline: &'static str, text: &'static str| {
@@ -36,20 +37,31 @@ pub fn page(site: &Site, opened: Option<(Receivable, DebtStage)>, has_failed: bo
         }
         .into_any(),
     };
-    let (invoice, name) = (
-        &debt.invoice,
-        debt.authorization.as_ref().and_then(|own| own.particulars.payer_name.as_deref()),
-    );
-    let amount = if invoice.is_outstanding() { invoice.amount_due() } else { invoice.amount };
+    let name = debts
+        .iter()
+        .find_map(|debt| debt.authorization.as_ref()?.particulars.payer_name.as_deref());
+    let amount = |debt: &Receivable| {
+        if debt.invoice.is_outstanding() { debt.invoice.amount_due() } else { debt.invoice.amount }
+    };
+    let (title, due) = match &debts[..] {
+        [only] => (only.title(), Some(tf!("Vencimento em {}", "Due on {}", only.invoice.due))),
+        all => (Some(charge_count(all.len() as i64)), None),
+    };
+    let rows = debts.iter().filter(|_| debts.len() > 1).map(|debt| {
+        view! { <li><div>{noted(or_dash(debt.title()), Some(tf!("Vencimento em {}", "Due on {}", debt.invoice.due)))}</div> <span class="figure">{or_dash(amount(debt))}</span></li> }
+    });
+    let rows = (debts.len() > 1).then(|| view! { <ul class="rows">{rows.collect_view()}</ul> });
+    let total = or_dash(debts.iter().map(amount).sum::<Option<Money>>());
     let greeting = name
         .map_or(t("Olá", "Hello").into(), |name| tf!("Olá, {}", "Hello, {}", first_name(name)));
     let content = view! {
         <h1>{greeting}</h1>
         <div class="summary accent">
-            <small>{debt.title()}</small>
-            <strong>{or_dash(amount)}</strong>
-            <small>{tf!("Vencimento em {}", "Due on {}", invoice.due)}</small>
+            <small>{title}</small>
+            <strong>{total}</strong>
+            {due.map(|text| view! { <small>{text}</small> })}
         </div>
+        {rows}
         {action}
     };
     pay::document(site, watched, content.into_any())

@@ -14,7 +14,7 @@ pub use self::{
     api::{InvoiceView, load_invoice},
     credit::{credit_action, credit_dialog, credit_table},
     outside::{outside_dialog, undo_outside_dialog},
-    pix::pix_dialog,
+    pix::{all_dialog, pix_dialog},
     receipt::receipt_page,
     waiver::waiver_dialog,
 };

@@ -2,6 +2,11 @@
 
 use super::{InvoiceView, load_invoice};
 use crate::domain::ledger::Receivable;
+use crate::{
+    domain::{ids::PayerId, money::Money},
+    ui::{payers::load_account, protocol::Done, url_state::with_dialog},
+    workflows::{changes::submission::Submission, collection::debt_links},
+};
 use leptos::prelude::*;
 
 use super::api::CreateDebtLink;
@@ -142,4 +147,64 @@ fn share(view: &InvoiceView, contact: &Contact, link: String) -> AnyView {
         <div class="dialog-foot"><div class="actions"><a class="button primary" href=url.address() data-noscroll>{t("Concluir", "Done")}</a></div></div>
     }
     .into_any()
+}
+
+#[server(endpoint = "payers/payment-link")]
+async fn create_payment_link(form: Form) -> Result<Done, Problem> {
+    let ((panel, staff), id) = (caller(Role::Operator)?, form.text(Field::Id));
+    debt_links::create_for_all(
+        &panel,
+        Submission::of_form(&staff, &form)?,
+        PayerId::parse(id).ok_or(Problem::NotFound)?,
+    )
+    .await?;
+    Ok(Done::to(with_dialog(&Done::back(&form).to, "payment-link", id)))
+}
+
+/// One link for all that a payer can pay now.
+pub async fn all_dialog(id: String) -> AnyView {
+    let data = async {
+        let (panel, (payer, ledger)) = (caller(Role::Operator)?.0, load_account(&id).await?);
+        let debts = debt_links::payable(&panel, &ledger).await?;
+        let link = panel.store.debt_link_for(&debt_links::ids(&debts)).await?;
+        Ok((
+            payer,
+            debts,
+            link.map(|link| panel.site.origin.clone() + &debt_link_path(&link.token)),
+        ))
+    };
+    or_failure(data.await, |(payer, debts, link)| {
+        if debts.is_empty() {
+            return refusal_in_words(
+                t(
+                    "Nada deste pagador pode ser pago por Pix agora.",
+                    "Nothing of this payer's can be paid by Pix now.",
+                )
+                .into(),
+            );
+        }
+        let total: Money = debts.iter().map(|debt| debt.invoice.balance).sum();
+        let row = |debt: &Receivable| view! { <li><div>{noted(or_dash(debt.title()), Some(debt.invoice.due.to_string()))}</div> <span class="figure">{debt.invoice.balance.to_string()}</span></li> };
+        let rows = debts.iter().map(row).collect_view();
+        let summary = view! { <div class="summary accent"><strong>{tf!("{total} em um só Pix", "{total} in one Pix")}</strong> <ul class="rows">{rows}</ul></div> };
+        let Some(link) = link else {
+            let form =
+                FormState::new::<CreatePaymentLink>(Form::default().with(Field::Id, payer.id));
+            return view! { <PostForm form><div class="dialog-body fields">{summary}</div> <DialogActions form submit=t("Criar link", "Create link") /></PostForm> }.into_any();
+        };
+        // In Portuguese whatever the panel's language, since payers are in Brazil.
+        let message = format!(
+            "Olá! Suas cobranças em aberto somam {total}. Você pode pagá-las em um só Pix, neste link: {link}"
+        );
+        let address = UrlState::current().address();
+        view! {
+            <div class="dialog-body fields">
+                {summary}
+                <div class="message"><Copyable text=link what="link" prominent=true /> {send_buttons(&message, &payer.contact)}</div>
+                <small>{t("O link pede só o que ainda estiver em aberto quando for usado.", "The link asks only for what is still unpaid when it is used.")}</small>
+            </div>
+            <div class="dialog-foot"><div class="actions"><a class="button primary" href=address data-noscroll>{t("Concluir", "Done")}</a></div></div>
+        }
+        .into_any()
+    })
 }

@@ -1,5 +1,10 @@
 //! The receipt for what an invoice was paid, made to be printed.
 
+use crate::{
+    domain::{accounts::Role, merchant::Merchant},
+    ui::{server::caller, settings::merchant::letterhead},
+    workflows::merchant,
+};
 use leptos::prelude::*;
 
 use super::{InvoiceView, load_invoice};
@@ -15,14 +20,15 @@ use crate::{
 };
 
 pub async fn receipt_page(id: String) -> AnyView {
-    let paid = load_invoice(&id).await.and_then(|view| {
-        Some(view).filter(|view| view.debt.receipted().next().is_some()).ok_or(Problem::NotFound)
-    });
-    or_failure(paid, content)
+    let paid = async {
+        let view =
+            Some(load_invoice(&id).await?).filter(|view| view.debt.receipted().next().is_some());
+        Ok((view.ok_or(Problem::NotFound)?, merchant::load(&caller(Role::Viewer)?.0).await?))
+    };
+    or_failure(paid.await, content)
 }
 
-fn content(view: InvoiceView) -> AnyView {
-    let merchant = Page::current().boot.read_value().merchant.clone();
+fn content((view, merchant): (InvoiceView, Merchant)) -> AnyView {
     let payer = view
         .payer_name()
         .map(|name| (name, view.payer.as_ref().map(|payer| payer.document.to_string())));
@@ -31,7 +37,7 @@ fn content(view: InvoiceView) -> AnyView {
             <a class="parent" href=charge_page(view.debt.invoice.number())>{icon(icons::LuChevronLeft)} {t("Cobrança", "Charge")}</a>
             <div class="actions">{print_button()}</div>
         </div>
-        <article class="card receipt fields"><small>{merchant}</small> {body(&view.debt, payer, Page::current().environment())}</article>
+        <article class="card receipt fields">{body(&view.debt, payer, (&merchant, Page::current().environment()))}</article>
     }
     .into_any()
 }
@@ -40,7 +46,7 @@ fn content(view: InvoiceView) -> AnyView {
 pub fn body(
     paid: &Receivable,
     payer: Option<(String, Option<String>)>,
-    environment: Environment,
+    (merchant, environment): (&Merchant, Environment),
 ) -> AnyView {
     let (invoice, now, returned) = (&paid.invoice, paid.now, paid.returned());
     let period = match (invoice.cycle.zip(invoice.cycle_end), invoice.kind) {
@@ -69,6 +75,7 @@ pub fn body(
         .filter(|_| is_by_its_charge);
     let unpaid = invoice.balance + invoice.written_off;
     view! {
+        {letterhead(merchant)}
         <h1>{tf!("Recibo nº {}", "Receipt no. {}", invoice.id)}</h1>
         <strong>{or_dash(invoice.amount.map(|_| invoice.paid + returned))}</strong>
         {environment.is_rehearsal().then(|| note(Tone::Warning, t("Ambiente de teste: nenhum dinheiro foi pago.", "A test environment: no money was paid.")))}
@@ -78,6 +85,7 @@ pub fn body(
             {payer.map(|(name, document)| fact(t("Recebido de", "Received from"), noted(name, document)))}
             {fact(t("Descrição", "Description"), noted(or_dash(paid.plan_title()), Some(period)))}
             {paid.beneficiary.clone().map(|name| fact(t("Referente a", "For"), name))}
+            {paid.reference.clone().map(|reference| fact(t("Referência", "Reference"), reference))}
             {fact(t("Pago em", "Paid on"), days(dates))}
             {fact(t("Forma de pagamento", "Method"), Vec::from_iter(methods).join(", "))}
             {(invoice.late_fees > Money::ZERO).then(|| fact(t("Inclui multa e juros de", "Includes a fine and interest of"), invoice.late_fees.to_string()))}

@@ -57,7 +57,7 @@ impl Toned for AuthorizationState {
             Self::Waiting | Self::Approving => Tone::Info,
             Self::Unconfirmed | Self::Cancelling | Self::Unknown => Tone::Warning,
             Self::Rejected | Self::NotCreated => Tone::Bad,
-            Self::Expired | Self::Concluded | Self::Cancelled => Tone::Plain,
+            Self::Unrequested | Self::Expired | Self::Concluded | Self::Cancelled => Tone::Plain,
         }
     }
 }

@@ -68,6 +68,9 @@ pub fn refusal_in_words(text: String) -> AnyView {
 pub fn DialogActions(
     form: FormState,
     submit: &'static str,
+    /// Its name while the form's collection is by Pix. The stylesheet shows the right one.
+    #[prop(optional)]
+    submit_by_pix: Option<&'static str>,
     /// For what cannot be undone.
     #[prop(optional)]
     danger: bool,
@@ -87,7 +90,10 @@ pub fn DialogActions(
                     {if danger || submit.contains("cancel") { t("Voltar", "Go back") } else { t("Cancelar", "Cancel") }}
                 </a>
                 {other}
-                <button class=if danger { "button danger" } else { "button primary" } aria-disabled=move || form.busy()>{submit}</button>
+                <button class=if danger { "button danger" } else { "button primary" } aria-disabled=move || form.busy()>{match submit_by_pix {
+                    Some(other) => view! { <span class="if-debit">{submit}</span><span class="if-pix">{other}</span> }.into_any(),
+                    None => submit.into_any(),
+                }}</button>
                 {preview.then(|| view! {
                     <button class="button without-script" name=Field::Preview.input_name() value="true">
                         {t("Atualizar resumo", "Update summary")}

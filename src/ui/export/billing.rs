@@ -1,6 +1,7 @@
 //! The rows that are read off a ledger: payers, subscriptions and invoices.
 
 use super::{Cell, date, money, plain, text, word};
+use crate::domain::collection::Collection;
 use crate::{
     domain::{
         ledger::{Ledger, owed, paid_until},
@@ -32,6 +33,7 @@ pub fn payer_cells(payer: Payer, ledger: &Ledger, now: Moment) -> Vec<Cell> {
 
 pub fn subscription_cells(ledger: &Ledger, subscription: &Subscription, now: Moment) -> Vec<Cell> {
     let (latest, invoices) = (subscription.latest(), ledger.invoices_of(subscription.id));
+    let discount = subscription.discount_from(now.day());
     let (terms, next) =
         (latest.terms().clone(), subscription.next_debits(now, 1).pop().map(|debit| debit.cycle));
     vec![
@@ -52,6 +54,9 @@ pub fn subscription_cells(ledger: &Ledger, subscription: &Subscription, now: Mom
         date(next.map(|cycle| cycle.due)),
         money(next.and_then(|cycle| cycle.amount)),
         date(subscription.leaves_on()),
+        plain(Some(if subscription.collection() == Collection::Pix { "pix" } else { "débito" })),
+        text(discount.map(|one| one.reduction.to_string())),
+        date(discount.and_then(|one| one.until)),
     ]
 }
 

@@ -5,10 +5,16 @@ mod billing;
 mod cells;
 mod workbook;
 
+pub(crate) use self::workbook::workbook;
+
 pub(crate) use self::cells::Cell;
 pub(super) use self::cells::{date, guarded, money, plain, text, word};
 
-use super::{attention::advice, i18n::*, reports::statement_file};
+use super::{
+    attention::advice,
+    i18n::*,
+    reports::{accounting_file, statement_file},
+};
 use crate::{
     domain::{
         attention::{Cause, Item},
@@ -29,8 +35,10 @@ use crate::{
         bulk::Outlook,
         imports::LinkedRow,
     },
-    workflows::attention::add_positions,
+    workflows::{attention::add_positions, reports::closing},
 };
+
+const OWED_ROWS: i64 = 20_000;
 
 pub enum List {
     Plans,
@@ -41,6 +49,9 @@ pub enum List {
     /// As they stand on this day.
     Payers(Day),
     Statement(Month),
+    /// A month's totals, in one batch.
+    Summary(Month),
+    Owed(Month),
     Events,
     Audit,
     Attention(Horizon),
@@ -77,7 +88,22 @@ impl Export {
 
     async fn next_rows(&mut self) -> Result<Option<Vec<Vec<Cell>>>, Problem> {
         let Some(after) = self.after else { return Ok(None) };
+        if let List::Summary(month) = self.list {
+            self.after = None;
+            return accounting_file::summary(&self.store, month).await.map(Some);
+        }
+        if let List::Owed(month) = self.list {
+            // Each batch sorts the whole month, so they are large.
+            let rows =
+                accounting_file::owed_rows(&self.store, month, &self.query, (OWED_ROWS, after))
+                    .await?;
+            self.after = (rows.len() as i64 == OWED_ROWS).then_some(after + OWED_ROWS);
+            return Ok(Some(rows));
+        }
         if let List::Statement(month) = self.list {
+            if after == 0 {
+                closing::book_adjustments(&self.store).await?;
+            }
             // Here `after` is how many days came before.
             let (first, last) = statement_file::days_in(month, &self.query);
             let day = first.plus_days(after as i32);
@@ -102,12 +128,14 @@ impl Export {
                 "id id_rec nome plano tipo vencimento valor situacao estornado codigo_do_motivo falhas valor_previsto instrucao venda id_fim_a_fim detalhe_da_situacao multa_e_juros data_de_pagamento cpf_cnpj tarifa liquido beneficiario referencia"
             }
             List::Subscriptions => {
-                "id nome cpf_cnpj plano plano_id beneficiario referencia situacao modalidade valor frequencia id_rec pago_ate em_atraso proximo_debito valor_do_proximo_debito cancela_em"
+                "id nome cpf_cnpj plano plano_id beneficiario referencia situacao modalidade valor frequencia id_rec pago_ate em_atraso proximo_debito valor_do_proximo_debito cancela_em forma_de_cobranca desconto desconto_ate"
             }
             List::Invoices => {
                 "id recorrencia nome cpf_cnpj descricao beneficiario referencia ciclo fim_do_ciclo vencimento valor multa_e_juros pago dispensado baixado saldo situacao data_de_pagamento debito"
             }
             List::Statement(_) => statement_file::COLUMNS,
+            List::Summary(_) => accounting_file::SUMMARY_COLUMNS,
+            List::Owed(_) => accounting_file::OWED_COLUMNS,
             List::Payers(_) => {
                 "id nome cpf_cnpj email telefone situacao planos pago_ate proximo_debito valor_do_proximo_debito em_atraso cobrancas_em_atraso atraso_desde"
             }
@@ -191,8 +219,8 @@ impl Export {
                     ],
                 )
             }),
-            // It goes by days, and not by keys.
-            List::Statement(_) => Vec::new(),
+            // These do not go by keys.
+            List::Statement(_) | List::Summary(_) | List::Owed(_) => Vec::new(),
             List::Charges => {
                 each(self.charges(after).await?, |((row, settlement), (beneficiary, reference))| {
                     let (net, substate, own) =
@@ -344,6 +372,7 @@ pub fn template(plan: Option<&str>, first_date: Day) -> Vec<u8> {
         "fixo".into(),
         "29,90".into(),
         first_date.to_string(),
+        String::new(),
         String::new(),
         String::new(),
     ];

@@ -6,33 +6,45 @@ use super::{Cell, Export, List};
 use crate::domain::problem::Problem;
 
 impl Export {
-    /// A workbook can only be sent whole. Its rows wait in a temporary file, and not in memory.
-    pub(crate) async fn workbook(mut self) -> Result<Vec<u8>, Problem> {
-        let mut workbook = Workbook::new();
+    pub(crate) async fn workbook(self) -> Result<Vec<u8>, Problem> {
+        workbook(vec![self]).await
+    }
+}
+
+/// A sheet for each list. A workbook can only be sent whole, so its rows wait in a temporary file, and not in memory.
+pub(crate) async fn workbook(lists: Vec<Export>) -> Result<Vec<u8>, Problem> {
+    let mut workbook = Workbook::new();
+    for mut export in lists {
         let sheet = workbook.add_worksheet_with_constant_memory().map_err(failure)?;
-        let name = match self.list {
+        let name = match export.list {
             List::Statement(month) => format!("Extrato {month}"),
+            List::Summary(month) => format!("Resumo {month}"),
+            List::Owed(month) => format!("A receber {month}"),
             _ => "Lista".into(),
         };
-        start(sheet, name, self.columns()).map_err(failure)?;
+        start(sheet, name, export.columns()).map_err(failure)?;
         let mut row: u32 = 0;
-        while let Some(batch) = self.next_rows().await? {
+        while let Some(batch) = export.next_rows().await? {
             for cells in batch {
                 row += 1;
                 write(sheet, row, cells).map_err(failure)?;
             }
         }
-        tokio::task::spawn_blocking(move || workbook.save_to_buffer())
-            .await
-            .map_err(|_| Problem::Internal)?
-            .map_err(failure)
     }
+    tokio::task::spawn_blocking(move || workbook.save_to_buffer())
+        .await
+        .map_err(|_| Problem::Internal)?
+        .map_err(failure)
 }
 
 fn start(sheet: &mut Worksheet, name: String, columns: &str) -> Result<(), XlsxError> {
     sheet.set_name(name)?.set_freeze_panes(1, 0)?;
     for (column, name) in (0..).zip(columns.split(' ')) {
-        let width = if ["nome", "id_rec", "venda", "observacao"].contains(&name) { 36 } else { 19 };
+        let width = if ["nome", "id_rec", "venda", "observacao", "linha"].contains(&name) {
+            36
+        } else {
+            19
+        };
         sheet.set_column_width(column, width)?.write_string_with_format(
             0,
             column,

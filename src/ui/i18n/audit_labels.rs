@@ -1,6 +1,7 @@
 //! What someone did, for timelines and the audit trail.
 
 use super::or_dash;
+use super::provider::{PROVIDER, TO_PROVIDER};
 use super::{Named, contact_line, days, mode_name, t};
 use crate::{
     domain::{
@@ -156,6 +157,79 @@ impl AuditLabel {
                 "corrected whom the subscription is for",
             ))
             .from(or_dash(before), or_dash(after)),
+            Intent::SetDiscount { since, before, after } => did(tf!(
+                "alterou o desconto, a partir de {since}",
+                "changed the discount, from {since}"
+            ))
+            .from(
+                or_dash(before.map(super::discount_words)),
+                or_dash(after.map(super::discount_words)),
+            ),
+            Intent::SendDiscount { amount, cycle } => did(tf!(
+                "informou {TO_PROVIDER} o valor de {cycle}: {amount}",
+                "told {PROVIDER} the amount of {cycle}: {amount}"
+            )),
+            Intent::CollectByPix { reference, offer } => did(tf!(
+                "passou a cobrar por Pix, a partir de {}",
+                "began to collect by Pix, from {}",
+                offer.first_date
+            ))
+            .noting(reference),
+            Intent::CreatePaymentLink { invoices } => did(tf!(
+                "criou um link para pagar {}",
+                "made a link to pay {}",
+                super::charge_count(invoices.len() as i64)
+            )),
+            Intent::EditMerchant { before, after } => {
+                did(t("editou os dados da empresa", "edited the company's details"))
+                    .from(before.join(", "), after.join(", "))
+            }
+            Intent::RenamePayer { before, after } => {
+                did(t("corrigiu o nome do pagador", "corrected the payer's name"))
+                    .from(or_dash(before), after)
+            }
+            Intent::CloseMonth { month, on } => {
+                let month = super::month_name(crate::domain::reports::Month::of(month));
+                did(if on {
+                    tf!("fechou {month}", "closed {month}")
+                } else {
+                    tf!("reabriu {month}", "reopened {month}")
+                })
+            }
+            Intent::SendYearlyStatements { year, messages } => did(tf!(
+                "enviou as declarações de {year}: {messages}",
+                "sent the statements of {year}: {messages}"
+            )),
+            Intent::EndPixCollection { reason } => {
+                did(t("cancelou a recorrência", "cancelled the subscription")).noting(reason)
+            }
+            Intent::SetFallback { on: true } => did(t(
+                "mandou cobrar por Pix se faltar a autorização",
+                "chose to collect by Pix if the authorization fails",
+            )),
+            Intent::SetFallback { on: false } => did(t(
+                "mandou não cobrar por Pix se faltar a autorização",
+                "chose not to collect by Pix if the authorization fails",
+            )),
+            Intent::SkipMonth { month, on } => {
+                let month = super::month_name(crate::domain::reports::Month::of(month));
+                did(if on {
+                    tf!("pulou {month}", "skipped {month}")
+                } else {
+                    tf!("voltou a cobrar {month}", "took back the skip of {month}")
+                })
+            }
+            Intent::SetPlanOptions { falls_back, beneficiary_label } => {
+                did(t("alterou as opções de cobrança", "changed the billing options")).from(
+                    "",
+                    tf!(
+                        "Pix sem autorização: {}; pergunta no cadastro: {}",
+                        "Pix with no authorization: {}; asked at sign-up: {}",
+                        if falls_back { t("sim", "yes") } else { t("não", "no") },
+                        or_dash(beneficiary_label)
+                    ),
+                )
+            }
             Intent::HandBackCredit { amount } => did(tf!(
                 "registrou a devolução de {amount} de crédito",
                 "recorded {amount} of credit as handed back"

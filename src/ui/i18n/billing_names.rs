@@ -20,7 +20,8 @@ names! {
         Cash => "Recebido por fora", "Received outside";
     }
     Waiver {
-        Paused => "Ciclo pausado", "A paused cycle";
+        Paused => "Ciclo pausado, ou em mês pulado", "A paused cycle, or one in a skipped month";
+        Free => "Bolsa integral", "A full scholarship";
         Cancelled => "Cancelada pela empresa, ou após o fim da recorrência", "Cancelled by the company, or after the subscription ended";
         ByStaff => "Dispensado pela equipe", "Waived by staff";
         Returned => "O valor devolvido não é mais devido", "What went back is no longer owed";

@@ -109,6 +109,62 @@ impl Told for Fault {
                     "This plan has variable authorizations ({count}), which would keep their frequency at the new price. Create another plan."
                 );
             }
+            Self::Discount => t(
+                "Escreva com % ou com R$: 20% ou R$ 20,00.",
+                "Write it with % or with R$: 20% or R$ 20,00.",
+            ),
+            Self::DiscountTooLarge(price) => {
+                return tf!(
+                    "Use menos de {price}. Para uma bolsa integral, escreva 100%.",
+                    "Use less than {price}. For a full scholarship, write 100%."
+                );
+            }
+            Self::DateAndCycles => t(
+                "Informe a data ou o número de cobranças, e não os dois.",
+                "Give the date or the number of charges, and not both.",
+            ),
+            Self::BeforeFirstCycle(first) => {
+                return tf!(
+                    "A primeira cobrança que o desconto alcança é a de {first}. Use essa data ou uma posterior.",
+                    "The first charge that the discount can reach is that of {first}. Use that date or a later one."
+                );
+            }
+            Self::DiscountNeedsVariable => t(
+                "Um valor fixo não volta a subir quando o desconto acaba. Use valor variável, cobre por Pix, ou dê o desconto sem prazo.",
+                "A fixed amount cannot go back up when the discount ends. Use a variable amount, collect by Pix, or give the discount for good.",
+            ),
+            Self::DiscountOffPlanPrice => t(
+                "Este pagador tem um preço próprio. Um desconto que termina o passaria para o preço do plano. Dê um desconto para sempre, ou altere a recorrência antes.",
+                "This payer has a price of their own. A discount that ends would move them to the plan's price. Give one for good, or change the subscription first.",
+            ),
+            Self::NotItsDueDay(day) => {
+                return tf!(
+                    "Use um vencimento desta recorrência, como {day}. Para mudar o dia, altere a recorrência antes.",
+                    "Use one of this subscription's due days, such as {day}. To move the day, change the subscription first."
+                );
+            }
+            Self::DiscountNeedsFixed => tp!(
+                "Em plano semanal, {THE_PROVIDER} agenda um débito antes de o painel ver o anterior. Use valor fixo, com desconto sem prazo, ou cobre por Pix.",
+                "On a weekly plan, {PROVIDER} schedules one debit before the panel has seen the last. Use a fixed amount with a discount for good, or collect by Pix."
+            ),
+            Self::MinimumAboveDiscount(price) => {
+                return tf!(
+                    "{PROVIDER} nunca debita menos que o mínimo. Com este desconto, use {price} ou menos.",
+                    "{PROVIDER} never debits less than the minimum. With this discount, use {price} or less."
+                );
+            }
+            Self::TooSoonForDiscount(first) => {
+                return tf!(
+                    "{PROVIDER} pode agendar este débito antes de saber do desconto. Use {first} ou depois, ou um valor fixo.",
+                    "{PROVIDER} may schedule this debit before it hears of the discount. Use {first} or later, or a fixed amount."
+                );
+            }
+            Self::CannotSkip(cycle) => {
+                return tf!(
+                    "A cobrança de {cycle} já foi paga, ou seu débito não pode mais ser impedido. Estorne-a, se for o caso.",
+                    "The charge of {cycle} is paid, or its debit can no longer be stopped. Refund it if need be."
+                );
+            }
             Self::AlreadyBilled(last) => {
                 return tf!(
                     "A recorrência já foi cobrada até {last}. Escolha uma data posterior.",

@@ -35,6 +35,7 @@ pub use provider::*;
 use crate::domain::{
     language::{Language, Phrase},
     payers::Contact,
+    pricing::discount::Discount,
     time::Day,
 };
 
@@ -119,6 +120,15 @@ pub(crate) fn contact_line(contact: &Contact) -> Vec<String> {
         .into_iter()
         .chain(contact.phone.as_ref().map(ToString::to_string))
         .collect()
+}
+
+/// Like `20%, até 10/06/2027`.
+pub(crate) fn discount_words(discount: Discount) -> String {
+    let what = match discount.reduction.is_full() {
+        true => t("bolsa integral", "a full scholarship").to_owned(),
+        false => tf!("desconto de {}", "a discount of {}", discount.reduction),
+    };
+    discount.until.map_or(what.clone(), |until| tf!("{what} até {until}", "{what} until {until}"))
 }
 
 pub use crate::compat::ui_i18n::*;

@@ -42,6 +42,7 @@ names! {
     AuthorizationState {
         Unconfirmed => "Sem confirmação", "Unconfirmed";
         NotCreated => "Não criada", "Not created";
+        Unrequested => "Não pedida: cobrança por Pix", "Not asked for: collected by Pix";
         Waiting => "Aguardando pagador", "Awaiting payer";
         Approving => "Em aprovação", "Being approved";
         Live => "Ativa", "Active";
@@ -108,7 +109,9 @@ names! {
     Basis {
         Scheduled => "Já agendada", "Already scheduled";
         OneOff => "Valor só desta cobrança", "One-off amount";
-        Paused => "Pausada: não será debitada", "Paused: it will not be debited";
+        Paused => "Pausada ou em mês pulado: não será cobrada", "Paused or in a skipped month: it will not be billed";
+        Discounted => "Com o desconto da recorrência", "With the subscription's discount";
+        Free => "Bolsa integral: não será cobrada", "A full scholarship: it will not be billed";
         Plan => "Valor do plano", "Plan price";
         Minimum => "Elevado ao mínimo autorizado", "Raised to the authorized minimum";
         Fixed => "Valor fixo", "Fixed amount";
@@ -123,6 +126,8 @@ names! {
         FailedDebit => "Falha no débito", "Failed debit";
         Overdue => "Lembrete de atraso", "Overdue reminder";
         Receipt => "Recibo", "Receipt";
+        Invoice => "Cobrança por Pix", "Invoice to pay by Pix";
+        YearlyStatement => "Declaração anual", "Yearly statement";
         StaffInvitation => "Convite de usuário", "User invitation";
         PasswordReset => "Redefinição de senha", "Password reset";
         Summary => "Resumo diário", "Daily summary";
@@ -299,6 +304,13 @@ names! {
         CreditApplied => "Crédito usado.", "Credit applied.";
         CreditHandedBack => "Devolução registrada.", "Recorded as handed back.";
         Waived => "Cobrança dispensada.", "Invoice waived.";
+        DiscountSaved => "Desconto salvo.", "Discount saved.";
+        DiscountNeedsInvitation => "Desconto salvo, mas o convite não foi criado. Veja as pendências.", "Discount saved, but the invitation was not made. See the worklist.";
+        MonthSkipped => "Mês pulado.", "Month skipped.";
+        MonthClosed => "Mês fechado.", "Month closed.";
+        MonthReopened => "Mês reaberto.", "Month reopened.";
+        SkipUndone => "O mês volta a ser cobrado.", "The month will be billed after all.";
+        CollectionEnded => "Recorrência cancelada.", "Subscription cancelled.";
         WaiverUndone => "Dispensa desfeita.", "Waiver undone.";
         ChangeWithdrawn => "Alteração desfeita. As condições atuais continuam.", "Change withdrawn. The present terms go on.";
         StatementRead => "Extrato conferido.", "Statement checked.";

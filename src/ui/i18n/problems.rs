@@ -167,6 +167,17 @@ impl Told for Problem {
                     "The payer already has a charge in this cycle under the authorization {other}, made after the backup that was restored. If it replaces this one, cancel this one. Either way, adopt that one."
                 );
             }
+            Self::OtherMonthFirst(first) => {
+                let month = super::month_name(crate::domain::reports::Month::of(*first));
+                return tf!(
+                    "Os meses são fechados em ordem, e reabertos do último para o primeiro. Comece por {month}.",
+                    "Months are closed in order, and reopened from the last to the first. Start with {month}."
+                );
+            }
+            Self::NeedsNewAuthorization => t(
+                "A autorização atual não pode debitar esse valor. O pagador precisa aprovar uma nova.",
+                "The present authorization cannot debit that amount. The payer must approve a new one.",
+            ),
             Self::NotBilledHere => t(
                 "O painel não cria as cobranças desta autorização, e por isso não pode alterá-las nem pausá-las.",
                 "The panel does not create this authorization's charges, so it can neither change nor pause them.",

@@ -28,6 +28,7 @@ fn field_name(field: Field) -> &'static str {
         Field::Amount => t("Valor", "Amount"),
         Field::FirstDate => t("Primeira cobrança", "First charge"),
         Field::LastDate => t("Data final", "End date"),
+        Field::Beneficiary => t("Referente a", "For"),
         _ => t("Referência", "Reference"),
     }
 }

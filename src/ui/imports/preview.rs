@@ -157,7 +157,7 @@ fn table_row(row: &Row, plans: &[Plan]) -> AnyView {
     view! {
         <tr>
             <td class="figure">{row.line}</td>
-            <td class="who">{noted(text(Field::Name), Some(text(Field::Document)))} {row.verdict.badge()} {faults} {row.warnings.iter().map(|warning| view! { <p class="hint warning">{warning.tell()}</p> }).collect_view()}</td>
+            <td class="who">{noted(text(Field::Name), Some(text(Field::Document)))} {Some(text(Field::Beneficiary)).filter(|name| !name.is_empty()).map(|name| view! { <small>{tf!("Referente a {name}", "For {name}")}</small> })} {row.verdict.badge()} {faults} {row.warnings.iter().map(|warning| view! { <p class="hint warning">{warning.tell()}</p> }).collect_view()}</td>
             <td class="wide">{noted(text(Field::Email), Some(text(Field::Phone)))}</td>
             <td class="who">{noted(plan, Some([mode, text(Field::Amount)].into_iter().filter(|part| !part.is_empty()).collect::<Vec<String>>().join(" · ")))}
                 {Some(text(Field::JoiningFee)).filter(|fee| !fee.is_empty()).map(|fee| view! { <small>{tf!("Adesão: {fee}", "First payment: {fee}")}</small> })}</td>

@@ -2,6 +2,7 @@
 
 use super::api::PricedPlan;
 use super::api::load_priced_plans;
+use crate::domain::collection::Collection;
 
 use leptos::prelude::*;
 
@@ -31,6 +32,16 @@ pub fn again_dialog(id: String) -> AnyView {
     let data =
         once(id, |id| async { Ok((load_priced_plans().await?, load_form_again(id).await?)) });
     view! { <Dialog title=title()>{loaded(data, content)}</Dialog> }.into_any()
+}
+
+/// The same form, for a subscription that is to go on with no authorization.
+pub fn collect_dialog(id: String) -> AnyView {
+    let data =
+        once(id, |id| async { Ok((load_priced_plans().await?, load_form_again(id).await?)) });
+    let by_pix = |(plans, (start, paid_until)): (Vec<PricedPlan>, (Form, Option<Day>))| {
+        content((plans, (start.with(Field::Collection, Collection::Pix.code()), paid_until)))
+    };
+    view! { <Dialog title=t("Recorrência por Pix", "Recurrence by Pix")>{loaded(data, by_pix)}</Dialog> }.into_any()
 }
 
 pub fn payer_dialog(id: String) -> AnyView {

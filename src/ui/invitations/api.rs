@@ -1,6 +1,6 @@
 use crate::domain::pricing::forecast::PlanPrice;
 #[cfg(feature = "ssr")]
-use crate::workflows::pricing::forecast::plan_price;
+use crate::workflows::pricing::forecast::{invited_price, plan_price};
 use leptos::prelude::*;
 use serde::{Deserialize, Serialize};
 
@@ -70,7 +70,7 @@ pub async fn load_invitation(id: String) -> Result<InvitationView, Problem> {
     let contact = panel.store.contact(authorization.as_ref().and_then(|own| own.payer_id)).await?;
     let plan = panel.store.plan_by_provider_id(&invitation.plan_provider_id).await?;
     let price = match &plan {
-        Some(plan) => plan_price(&panel, plan).await?,
+        Some(plan) => invited_price(&panel, plan, &invitation).await?,
         None => PlanPrice::default(),
     };
     Ok(InvitationView {
@@ -102,9 +102,13 @@ pub async fn load_payer_form(id: String) -> Result<(Form, Option<Day>), Problem>
 }
 
 #[server(endpoint = "invitations/enrolled")]
-pub async fn is_enrolled(plan: String, document: String) -> Result<bool, Problem> {
+pub async fn is_enrolled(
+    plan: String,
+    document: String,
+    #[server(default)] beneficiary: String,
+) -> Result<bool, Problem> {
     let (panel, _) = caller(Role::Operator)?;
-    let states = panel.store.states_of_payer(&plan, &TaxId::unchecked(&document)).await?;
+    let states = panel.store.states_for(&plan, &TaxId::unchecked(&document), &beneficiary).await?;
     Ok(states.iter().any(|state| *state == AuthorizationState::Live || state.awaits_payer()))
 }
 

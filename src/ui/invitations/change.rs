@@ -79,6 +79,8 @@ fn content((mut plans, old): (Vec<PricedPlan>, AuthorizationView)) -> AnyView {
         starts: possible_starts(&terms, boundary).collect(),
         last_debit: made.chain(coming).max(),
     };
+    let discount =
+        old.plan_price.discount.filter(|one| one.until.is_none_or(|until| boundary <= until));
     let token =
         can().needs_first_payment.then(|| Money::from_centavos(TOKEN_FIRST_PAYMENT_CENTAVOS));
     let values = Form::default()
@@ -89,7 +91,9 @@ fn content((mut plans, old): (Vec<PricedPlan>, AuthorizationView)) -> AnyView {
         .with_some(Field::Email, old.email)
         .with_some(Field::Phone, old.phone)
         .with(Field::Variable, own.mode == Some(Mode::Variable))
-        .with_some(Field::Amount, terms.amount.filter(|amount| *amount > Money::ZERO))
+        .with_some(Field::Amount, old.agreed_amount.filter(|amount| *amount > Money::ZERO))
+        .with_some(Field::Discount, discount.map(|one| one.reduction))
+        .with_some(Field::DiscountUntil, discount.and_then(|one| one.until))
         .with_some(Field::JoiningFee, token)
         .with_some(Field::LastDate, terms.last_date)
         .with_some(Field::Retries, terms.retries)

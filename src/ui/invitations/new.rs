@@ -1,21 +1,27 @@
 use super::api::PricedPlan;
 use super::api::load_priced_plans;
+use crate::domain::collection::Collection;
 use crate::domain::pricing::forecast::PlanPrice;
 use leptos::prelude::*;
 
 use super::{
     api::{Invite, is_enrolled},
     change::Replaced,
-    summary::{summary, warnings},
+    collection::{collection_field, discount_fields, discounted, fallback_field, is_by_pix},
+    summary::{by_pix, summary, warnings},
 };
 use crate::{
     domain::{
         accounts::Role,
         form::{Field, Form},
-        invitations::{Offer, quote, suggested_amount, suggested_first_date},
+        invitations::{Offer, quote, suggested_first_date, suggested_with},
         money::Money,
         payers::tax_id::TaxId,
         plans::Plan,
+        pricing::{
+            Mode,
+            discount::{Reduction, roomy_minimum},
+        },
         problem::Problem,
         time::Day,
     },
@@ -76,7 +82,7 @@ pub(super) fn recurrence_form(
     priced: Vec<PricedPlan>,
     Prefill { values: start, introduction, paid_until, replaced }: Prefill,
 ) -> AnyView {
-    if Live::current().pulse.read_untracked().billing.is_ineligible {
+    if Live::current().pulse.read_untracked().billing.is_ineligible && !is_by_pix(&start) {
         return refusal(&Problem::Ineligible);
     }
     let plans: Vec<Plan> = priced.iter().map(|(plan, _)| plan.clone()).collect();
@@ -91,7 +97,10 @@ pub(super) fn recurrence_form(
         Money::parse(start.text(Field::Amount)).ok(),
         TaxId::parse(start.text(Field::Document)).is_ok() && !start.text(Field::Name).is_empty(),
     );
-    let form = FormState::new::<Invite>(start.with(Field::Validity, MINUTES_PER_DAY));
+    let collection = if is_by_pix(&start) { Collection::Pix } else { Collection::Debit };
+    let form = FormState::new::<Invite>(
+        start.with(Field::Validity, MINUTES_PER_DAY).with(Field::Collection, collection.code()),
+    );
     let choices: Choices =
         plans.iter().map(|plan| (plan.provider_id.clone(), price_label(plan))).collect();
     let plans = Memo::new(move |earlier: Option<&Vec<Plan>>| {
@@ -114,7 +123,13 @@ pub(super) fn recurrence_form(
         form,
         Field::Amount,
         first_amount,
-        Memo::new(move |_| suggested_amount(plan.read().as_ref()?, variable.get())),
+        Memo::new(move |_| {
+            let (values, mode) =
+                (form.values.read(), if variable.get() { Mode::Variable } else { Mode::Fixed });
+            let reduction =
+                Reduction::parse(values.text(Field::Discount)).ok().filter(|_| !is_by_pix(&values));
+            suggested_with(plan.read().as_ref()?, mode, reduction, can())
+        }),
     );
     // Someone who has joined already is not to pay the fee again by default.
     let has_joined = can().needs_first_payment && !form.initial(Field::Replaces).is_empty();
@@ -140,10 +155,19 @@ pub(super) fn recurrence_form(
         None => (payer_fields(form), view! { <TextField form field=Field::FirstDate label=t("Primeira cobrança", "First charge") kind=Kind::Date /> }.into_any()),
     };
     // A subscription that goes on keeps its own.
-    let beneficiary = (replaced.is_none() && form.initial(Field::Subscription).is_empty()).then(|| {
+    let is_new =
+        form.initial(Field::Replaces).is_empty() && form.initial(Field::Subscription).is_empty();
+    let beneficiary = is_new.then(|| {
     let placeholder = t("Opcional: aluno, apartamento, veículo…", "Optional: a student, a flat, a car…");
     view! { <TextField form field=Field::Beneficiary label=t("Referente a", "For") placeholder /> }
 });
+    let discount = match is_new {
+        true => view! {
+            <MoreFields form fields=&[Field::Discount, Field::DiscountUntil, Field::DiscountCycles] title=t("Desconto ou bolsa", "Discount or scholarship")>{discount_fields(form)}</MoreFields>
+        }.into_any(),
+        false => [Field::Discount, Field::DiscountUntil].map(|field| form.hidden(field)).into_any(),
+    };
+    let collection = form.initial(Field::Replaces).is_empty().then(|| collection_field(form));
     let consequences = move || {
         let offer = plan.get().and_then(|plan| {
             let (_, price) = priced.iter().find(|(known, _)| known.id == plan.id)?;
@@ -152,8 +176,10 @@ pub(super) fn recurrence_form(
                 PlanPrice { now: plan.terms.amount, ..*price },
             ))
         });
-        match offer {
-            Some((offer, price)) => view! { {replaced.as_ref().map(|replaced| replaced.summary(&offer, price))} {summary(&offer, price, today)} {warnings(&offer, price.on(offer.first_date).0, today)} {overlap(&offer, paid_until)} }.into_any(),
+        match offer.map(|(offer, price)| discounted(&form.values.read(), offer, price, today)) {
+            Some(Err(problem)) => problem.faults().iter().map(|(_, fault)| note(Tone::Warning, fault.tell())).collect_view().into_any(),
+            Some(Ok((offer, price, true))) => view! { {by_pix(&offer, price)} {overlap(&offer, paid_until)} }.into_any(),
+            Some(Ok((offer, price, false))) => view! { {replaced.as_ref().map(|replaced| replaced.summary(&offer, price))} {summary(&offer, price, today)} {warnings(&offer, price.on(offer.first_date).0, today)} {overlap(&offer, paid_until)} }.into_any(),
             None => view! {
                 <div class="summary"><small>{t("Com plano, valor e data, o resumo aparece aqui.", "Given a plan, an amount and a date, the summary appears here.")}</small></div>
             }
@@ -171,17 +197,19 @@ pub(super) fn recurrence_form(
                 {payer}
                 {beneficiary}
                 {already_enrolled(form)}
+                {collection}
                 <Toggle form field=Field::Variable label=t("Valor variável (segue o plano)", "Variable amount (follows the plan)")
                     hint=t("Cada ciclo cobra o valor atual do plano, nunca abaixo do mínimo.", "Each cycle charges the plan's present amount, never below the minimum.") />
                 <div class="pair">
-                    <TextField form field=Field::Amount label=amount_label(variable) kind=Kind::Money hint=move || amount_hint(variable.get()) />
+                    <TextField form field=Field::Amount label=amount_label(variable) kind=Kind::Money hint=move || amount_hint(variable.get(), plan.read().as_ref().and_then(|plan| plan.terms.amount)) />
                     {first_date}
                 </div>
                 {first_payment(form, plan, has_joined)}
+                {discount}
                 {seldom_needed(form, plan)}
                 <div class="fields" aria-live="polite">{consequences}</div>
             </div>
-            <DialogActions form submit=t("Gerar QR Code", "Create QR code") preview=true />
+            <DialogActions form submit=t("Gerar QR Code", "Create QR code") submit_by_pix=t("Criar recorrência", "Create recurrence") preview=true />
         </PostForm>
     }
     .into_any()
@@ -243,8 +271,17 @@ fn amount_label(variable: Memo<bool>) -> impl IntoView {
     }
 }
 
-fn amount_hint(is_variable: bool) -> &'static str {
-    match is_variable {
+fn amount_hint(is_variable: bool, price: Option<Money>) -> String {
+    let text = match is_variable {
+        true if can().bills_cycles
+            && let Some(price) = price =>
+        {
+            return tf!(
+                "Nenhum desconto baixa o débito além do mínimo. {} deixa espaço.",
+                "No discount takes a debit below the minimum. {} leaves room.",
+                roomy_minimum(price)
+            );
+        }
         _ if can().bills_cycles => "",
         true => t(
             "No banco, o pagador escolhe um valor máximo igual ou maior que este. Uma cobrança acima dele falha.",
@@ -254,7 +291,8 @@ fn amount_hint(is_variable: bool) -> &'static str {
             "Para mudar depois, é preciso uma nova autorização.",
             "It is locked: another amount takes a new authorization.",
         ),
-    }
+    };
+    text.into()
 }
 
 fn first_payment(form: FormState, plan: Memo<Option<Plan>>, has_joined: bool) -> AnyView {
@@ -305,23 +343,27 @@ fn payer_fields(form: FormState) -> AnyView {
 fn already_enrolled(form: FormState) -> AnyView {
     let who = Memo::new(move |_| {
         let values = form.values.read();
-        let document = TaxId::parse(values.text(Field::Document))
-            .ok()
-            .filter(|_| values.text(Field::Replaces).is_empty())?;
-        Some((values.text(Field::Plan).to_owned(), document.as_str().to_owned()))
+        let document = TaxId::parse(values.text(Field::Document)).ok().filter(|_| {
+            values.text(Field::Replaces).is_empty() && values.text(Field::Subscription).is_empty()
+        })?;
+        Some((
+            values.text(Field::Plan).to_owned(),
+            document.as_str().to_owned(),
+            values.text(Field::Beneficiary).to_owned(),
+        ))
     });
     let found = RwSignal::new(None);
     Effect::new(move || {
-        let Some((plan, document)) = who.get() else { return };
+        let Some((plan, document, beneficiary)) = who.get() else { return };
         leptos::task::spawn_local(async move {
-            if is_enrolled(plan.clone(), document.clone()).await == Ok(true) {
-                found.try_set(Some((plan, document)));
+            if is_enrolled(plan.clone(), document.clone(), beneficiary.clone()).await == Ok(true) {
+                found.try_set(Some((plan, document, beneficiary)));
             }
         });
     });
     let text = t(
-        "Este pagador já tem uma autorização ou um convite neste plano. Se aprovar os dois, será cobrado duas vezes.",
-        "This payer already has an authorization or an invitation on this plan. If they approve both, they will be charged twice.",
+        "Este pagador já tem uma autorização ou um convite neste plano. Se aprovar os dois, será cobrado duas vezes. Se for para outra pessoa, preencha “Referente a”.",
+        "This payer already has an authorization or an invitation on this plan. If they approve both, they will be charged twice. If this one is for someone else, fill in “For”.",
     );
     (move || {
         (found.read().is_some() && found.get() == who.get()).then(|| note(Tone::Warning, text))
@@ -351,12 +393,13 @@ fn seldom_needed(form: FormState, plan: Memo<Option<Plan>>) -> AnyView {
     };
     view! {
         <MoreFields form fields=&[Field::LastDate, Field::Reference, Field::Validity, Field::Retries]
-            title=t("Data final, referência, validade do QR Code e retentativas", "Last date, reference, QR code validity and retries")>
+            title=t("Data final, referência, validade do QR Code, retentativas e Pix", "Last date, reference, QR code validity, retries and Pix")>
             <div class="pair">
                 <TextField form field=Field::LastDate label=t("Data final", "Last date") kind=Kind::Date hint=t("Em branco, fica sem data de término.", "Left empty, it has no end.") />
                 <TextField form field=Field::Reference label=t("Referência", "Reference") hint=t("Em branco, o painel gera uma.", "Left empty, the panel makes one.") />
                 <SelectField form field=Field::Validity label=t("Validade do QR Code", "QR code validity") choices=validities />
                 <SelectField form field=Field::Retries label=t("Retentativas", "Retries") choices=policies unset=t("Como no plano", "As in the plan") hint=plan_policy />
+                {fallback_field(form)}
             </div>
         </MoreFields>
     }

@@ -4,7 +4,7 @@ use leptos::prelude::*;
 
 use super::{
     api::{ActAsPayer, InvitationView, LinkInvitation, RevokeLink, load_invitation},
-    summary::summary,
+    summary::{by_pix, summary},
 };
 use crate::{
     domain::{
@@ -50,7 +50,11 @@ fn content(
 ) -> AnyView {
     let url = UrlState::current();
     let terms = invitation.terms.clone();
-    let (tone, headline, explanation) = standing(&invitation, is_open);
+    let is_free = invitation.state == AuthorizationState::Unrequested && price.discount.is_some_and(|one| one.is_full_for_good());
+    let (tone, headline, explanation) = match is_free {
+        true => (Tone::Good, t("Bolsa integral", "Full scholarship"), t("A recorrência está ativa, e não há nada a enviar ao pagador.", "The subscription is active, and there is nothing to send to the payer.")),
+        false => standing(&invitation, is_open),
+    };
     let code = drawing.zip(invitation.qr_code.clone()).map(|(drawing, text)| {
         let is_demo = Page::current().environment() == Environment::Demo;
         view! {
@@ -65,12 +69,17 @@ fn content(
         }
     });
     let can_invite_again = !is_open
-        && !matches!(invitation.state, AuthorizationState::Live | AuthorizationState::Unconfirmed);
+        && !matches!(
+            invitation.state,
+            AuthorizationState::Live
+                | AuthorizationState::Unconfirmed
+                | AuthorizationState::Unrequested
+        );
 
     view! {
         <div class="dialog-body fields">
             <div class=format!("note {}", tone.class()) role="status"><strong>{headline}</strong> {explanation}</div>
-            {payer_link(&invitation, plan.as_ref(), &contact, &here)}
+            {payer_link(&invitation, plan.as_ref(), &contact, &here).filter(|_| !is_free)}
             {code}
             {authorization.as_ref().and_then(notifications_note)}
             {(!candidates.is_empty()).then(|| choose_among(&invitation, candidates, &here))}
@@ -79,7 +88,7 @@ fn content(
                 {fact(t("Plano", "Plan"), or_dash(plan.as_ref().map(|plan| plan.name())))}
                 {fact(t("Referência", "Reference"), copyable(Some(terms.reference), t("referência", "reference")))}
             </dl>
-            {summary(&terms.offer, price, invitation.created_at.day())}
+            {if invitation.state == AuthorizationState::Unrequested { by_pix(&terms.offer, price) } else { summary(&terms.offer, price, invitation.created_at.day()) }}
             {invitation.id_rec.clone().filter(|_| invitation.state.awaits_payer()).map(|id| payer_buttons(id, invitation.state, here.clone()))}
         </div>
         <div class="dialog-foot">
@@ -128,14 +137,19 @@ fn payer_link(
         .map(|name| format!("\n\n{name}"))
         .unwrap_or_default();
     // In Portuguese whatever the panel's language, since payers are in Brazil.
-    let message = format!(
-        "Olá, {name}! Para pagar {plan} por Pix Automático, autorize neste link: {link}{merchant}"
-    );
+    let message = match invitation.state {
+        AuthorizationState::Unrequested => {
+            format!("Olá, {name}! Para pagar {plan} por Pix, use este link: {link}{merchant}")
+        }
+        _ => format!(
+            "Olá, {name}! Para pagar {plan} por Pix Automático, autorize neste link: {link}{merchant}"
+        ),
+    };
     let send =
         (invitation.state != AuthorizationState::Live).then(|| send_buttons(&message, contact));
     let view = view! {
         <div class="message">
-            <small>{t("Link do pagador: vale mesmo depois que o QR Code expirar", "The payer's link, which outlives the QR code")}</small>
+            <small>{if invitation.qr_code.is_some() { t("Link do pagador: vale mesmo depois que o QR Code expirar", "The payer's link, which outlives the QR code") } else { t("Link do pagador", "The payer's link") }}</small>
             <Copyable text=link what="link" prominent=true />
             {send}
             <ActionButton call=revoke class="link">{t("Revogar link", "Revoke link")}</ActionButton>
@@ -161,6 +175,14 @@ fn standing(invitation: &Invitation, has_code: bool) -> (Tone, &'static str, Str
             };
             return (Tone::Info, invitation.state.name(), text);
         }
+        State::Unrequested => (
+            Tone::Good,
+            t("Cobrança por Pix", "Collected by Pix"),
+            t(
+                "No link abaixo, o pagador vê e paga as cobranças, e pode autorizar o débito.",
+                "At the link below the payer sees and pays the invoices, and can authorize debits.",
+            ),
+        ),
         State::Live => (
             Tone::Good,
             t("Aprovada pelo pagador", "Approved by the payer"),

@@ -4,7 +4,12 @@ use crate::domain::pricing::forecast::PlanPrice;
 use leptos::prelude::*;
 
 use crate::{
-    domain::{invitations::Offer, money::Money, pricing::Mode, time::Day},
+    domain::{
+        invitations::{Offer, TOKEN_FIRST_PAYMENT_CENTAVOS},
+        money::Money,
+        pricing::Mode,
+        time::Day,
+    },
     ui::{components::*, i18n::*},
 };
 
@@ -65,6 +70,7 @@ pub fn terms(
         <div class="summary accent">
             <small>{heading}</small>
             {noted(view! { <strong>{terms}</strong> }, variable)}
+            {plan_price.discount.map(|discount| view! { <small>{tf!("Já com {}", "Including {}", discount_words(discount))}</small> })}
             {offer.first_payment.map(|fee| view! { <small>{tf!("{fee} de adesão, pagos ao autorizar", "{fee} as a first payment, on authorizing")}</small> })}
             {(!days.is_empty()).then(|| view! { <small>{tf!("Primeiras cobranças: {}", "First charges: {}", charges.join("; "))}</small> })}
         </div>
@@ -83,11 +89,48 @@ pub fn warnings(offer: &Offer, plan_amount: Option<Money>, today: Day) -> AnyVie
 
 /// Both amounts, where a scheduled price may or may not reach that day.
 pub fn price_on(offer: &Offer, plan_price: PlanPrice, due: Day) -> String {
-    let (likely, other) = plan_price.on(due);
-    let (likely, other) = (offer.price(likely), offer.price(other));
+    let (likely, other) = plan_price.of_offer(offer, due);
     if likely == other {
         likely.to_string()
     } else {
         tf!("{likely} ou {other}", "{likely} or {other}")
     }
+}
+
+/// For a subscription that has no authorization.
+pub fn by_pix(offer: &Offer, plan_price: PlanPrice) -> AnyView {
+    let plan_price = PlanPrice { billed_by_panel: true, ..plan_price };
+    let price = |day: Day| {
+        let usual = offer.price(plan_price.on(day).0);
+        plan_price
+            .discount
+            .filter(|discount| discount.reaches(day))
+            .map_or(usual, |discount| discount.reduction.taken_from(usual))
+    };
+    let days = offer.calendar().starts_from(0).take(CHARGES_SHOWN);
+    let charges: Vec<String> =
+        days.map(|day| tf!("{} em {day}", "{} on {day}", price(day))).collect();
+    let is_free = plan_price.discount.is_some_and(|discount| discount.is_full_for_good());
+    let how = match is_free {
+        true => t(
+            "Com bolsa integral, nada é cobrado, e não é preciso autorizar.",
+            "With a full scholarship nothing is billed, and no authorization is needed.",
+        ),
+        false => t(
+            "Cada cobrança sai dez dias antes do vencimento, por e-mail e no link do pagador, onde ele também pode autorizar o débito.",
+            "Each invoice goes out ten days before it is due, by e-mail and on the payer's link, where they can also authorize debits.",
+        ),
+    };
+    let fee = offer.first_payment.filter(|fee| fee.centavos() > TOKEN_FIRST_PAYMENT_CENTAVOS);
+    view! {
+        <div class="summary accent">
+            <small>{t("Cobrança por Pix, sem autorização", "Collected by Pix, with no authorization")}</small>
+            <strong>{format!("{} {}", price(offer.first_date), every(offer.frequency))}</strong>
+            {plan_price.discount.map(|discount| view! { <small>{tf!("Já com {}", "Including {}", discount_words(discount))}</small> })}
+            {fee.map(|fee| view! { <small>{tf!("{fee} de adesão, com vencimento em {}", "{fee} as a joining fee, due on {}", offer.first_date)}</small> })}
+            {(!is_free).then(|| view! { <small>{tf!("Primeiras cobranças: {}", "First charges: {}", charges.join("; "))}</small> })}
+            <small>{how}</small>
+        </div>
+    }
+    .into_any()
 }

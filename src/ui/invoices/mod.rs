@@ -54,6 +54,7 @@ fn detail(invoice: &Invoice) -> Option<String> {
         None if invoice.kind == InvoiceKind::OneOff => {
             Some(t("Cobrança avulsa", "One-off invoice").into())
         }
+        None if invoice.is_by_pix => Some(t("Cobrada por Pix", "Collected by Pix").into()),
         None if invoice.charge_id.is_none() && invoice.is_outstanding() => {
             Some(t("Nenhum débito foi agendado", "No debit was scheduled").into())
         }

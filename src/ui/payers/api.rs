@@ -27,6 +27,13 @@ pub async fn edit_contact(form: Form) -> Result<Done, Problem> {
     Ok(Done::back(&form).saying(Notice::Saved))
 }
 
+#[server(endpoint = "payers/rename")]
+pub async fn rename_payer(form: Form) -> Result<Done, Problem> {
+    let (panel, staff) = caller(Role::Operator)?;
+    payers::rename(&panel, &staff, &form).await?;
+    Ok(Done::back(&form).saying(Notice::Saved))
+}
+
 #[server(endpoint = "payers/add-note")]
 pub async fn add_note(form: Form) -> Result<Done, Problem> {
     let (panel, staff) = caller(Role::Operator)?;

@@ -1,7 +1,7 @@
 use crate::domain::{ledger::Ledger, payers::Payer};
 use leptos::prelude::*;
 
-use super::api::{AddNote, EditContact, WriteOffDebts, load_account};
+use super::api::{AddNote, EditContact, RenamePayer, WriteOffDebts, load_account};
 use crate::{
     domain::{
         form::{Field, Form},
@@ -32,6 +32,25 @@ pub async fn contact_dialog(id: String) -> AnyView {
                         "This is for messages and later invitations. It does not change the record at {PROVIDER}."
                     )}</small>
                 </div>
+                <DialogActions form submit=t("Salvar", "Save") />
+            </PostForm>
+        }
+        .into_any()
+    })
+}
+
+pub async fn name_dialog(id: String) -> AnyView {
+    or_failure(load_account(&id).await, |(payer, _)| {
+        let form = FormState::new::<RenamePayer>(
+            Form::default().with(Field::Id, payer.id).with_some(Field::Name, payer.name),
+        );
+        let hint = tp!(
+            "Vale para as listas, os recibos e as mensagens. Não altera o cadastro {AT_PROVIDER}.",
+            "This is for lists, receipts and messages. It does not change the record at {PROVIDER}."
+        );
+        view! {
+            <PostForm form>
+                <div class="dialog-body fields"><TextField form field=Field::Name label=t("Nome", "Name") hint /></div>
                 <DialogActions form submit=t("Salvar", "Save") />
             </PostForm>
         }

@@ -40,6 +40,7 @@ pub async fn list_page() -> AnyView {
     view! {
         <Heading title=t("Pagadores", "Payers") about>
             {may(Role::Operator).then(|| view! { <a class="button" href="/import">{icon(icons::LuUpload)} {t("Importar", "Import")}</a> })}
+            {may(Role::Admin).then(|| view! { <DialogLink dialog="yearly-statements">{t("Declarações anuais", "Yearly statements")}</DialogLink> })}
             <ExportLink list="payers" />
             <NewRecurrenceLink />
         </Heading>

@@ -5,9 +5,10 @@ mod debts;
 mod dialogs;
 mod list;
 mod page;
+pub(super) mod yearly;
 
 pub use api::load_account;
 pub use debts::debts_table;
-pub use dialogs::{contact_dialog, note_dialog, write_off_dialog};
+pub use dialogs::{contact_dialog, name_dialog, note_dialog, write_off_dialog};
 pub use list::{aging_rows, list_page, rows_table};
 pub use page::{notes, page};

@@ -111,9 +111,20 @@ fn content(PayerView { payer, ledger, mut history, notes: written }: PayerView) 
     let write_off = action("write-off", "button small", t("Dar baixa como perda", "Write off"));
     let new_invoice =
         action("new-invoice", "button small", t("Cobrança avulsa", "One-off invoice"));
+    let has_several = ledger.invoices.iter().filter(|invoice| invoice.is_unpaid).count() > 1;
+    let collect_all =
+        action("collect-all", "button small", t("Um link para todas", "One link for all"))
+            .filter(|_| has_several);
+    let new_invoice = new_invoice
+        .map(|link| view! { <div class="actions">{collect_all} {link}</div> }.into_any());
+    let years = ledger.years_paid(ledger.invoices.iter()).into_iter().map(|year| {
+        view! { <a class="onward" href=format!("/statements/{}?year={year}", payer.id)>{tf!("Declaração anual de {year}", "Yearly statement of {year}")}</a> }
+    });
+    let years = years.collect_view();
     let new_note = action("note", "button small", t("Nova nota", "New note"));
     view! {
         <Heading title=name_or_unknown(payer.name.clone()) about badge parent=("/payers", t("Pagadores", "Payers"))>
+            {action("payer-name", "button", t("Corrigir nome", "Correct name"))}
             {action("contact", "button", t("Editar contato", "Edit contact details"))}
             {action("invite-payer", "button", t("Nova recorrência", "New recurrence"))}
         </Heading>
@@ -134,7 +145,7 @@ fn content(PayerView { payer, ledger, mut history, notes: written }: PayerView) 
                 {(!write_offs.is_empty()).then(|| view! { <Section title=t("Baixadas como perda", "Written off")>{write_offs_table(write_offs)}</Section> })}
             </div>
             <div>
-                <Section title=t("Desde o início", "From the start")>{sums}</Section>
+                <Section title=t("Desde o início", "From the start")>{sums} <div class="fields">{years}</div></Section>
                 <Section title=t("Notas", "Notes") action=new_note>
                     <div class="card">{notes(written).unwrap_or_else(|| view! { <p class="muted">{t("Nenhuma nota ainda.", "No notes yet.")}</p> }.into_any())}</div>
                 </Section>

@@ -58,7 +58,7 @@ pub fn edit_dialog(id: String) -> AnyView {
         .into_any()
 }
 
-fn edit_form(PlanPricing { plan, groups, scheduled }: PlanPricing) -> AnyView {
+fn edit_form(PlanPricing { plan, groups, own_terms, scheduled }: PlanPricing) -> AnyView {
     let as_json = |terms: &PlanTerms| serde_json::to_string(terms).unwrap_or_default();
     let (id, copy) = (&plan.provider_id, as_json(&plan.terms));
     let form = FormState::new::<EditPlan>(
@@ -103,7 +103,7 @@ fn edit_form(PlanPricing { plan, groups, scheduled }: PlanPricing) -> AnyView {
                 {split_fields(form)}
                 {split_confirmation(form)}
                 {scheduled.map(|change| note(Tone::Info, tf!("Há um valor de {} agendado para {}. Mudar o valor agora suspende esse agendamento.", "{} is scheduled for {}. Changing the amount now stops that.", change.amount, change.day)))}
-                {impact_preview(plan.provider_id.clone(), groups, price, typed, Timing::Now)}
+                {impact_preview(plan.provider_id.clone(), (groups, own_terms), price, typed, Timing::Now)}
                 {second_confirmation(form, price, typed)}
             </div>
             <DialogActions form submit=t("Salvar", "Save") preview=true />

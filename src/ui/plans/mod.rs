@@ -1,6 +1,7 @@
 mod api;
 mod dialogs;
 mod list;
+#[cfg(feature = "ssr")]
 mod page;
 mod terms;
 

@@ -14,7 +14,10 @@ use crate::{
     domain::{
         form::Form,
         plans::Plan,
-        pricing::{impact::Group, price_history::PriceChange},
+        pricing::{
+            impact::{Group, OwnTerms},
+            price_history::PriceChange,
+        },
         problem::Problem,
         query::Query,
     },
@@ -26,6 +29,7 @@ use crate::{
 pub struct PlanPricing {
     pub plan: Plan,
     pub groups: Vec<Group>,
+    pub own_terms: Vec<OwnTerms>,
     pub scheduled: Option<PriceChange>,
 }
 
@@ -35,6 +39,7 @@ pub async fn load_pricing(id: String) -> Result<PlanPricing, Problem> {
     let plan = store.plan_by_provider_id(&id).await?.ok_or(Problem::NotFound)?;
     Ok(PlanPricing {
         groups: store.impact_groups(plan.id).await?,
+        own_terms: store.own_terms_on_plan(plan.id).await?,
         scheduled: store.open_price_change(&id).await?,
         plan,
     })

@@ -1,12 +1,14 @@
 //! Who pays what, shown as a new price is typed.
 
+use crate::domain::pricing::discount::Reduction;
 use leptos::prelude::*;
+use std::collections::BTreeMap;
 
 use crate::{
     domain::{
         authorizations::cycles::MAX_LEAD_DAYS,
         money::Money,
-        pricing::impact::{Group, Impact, Payers},
+        pricing::impact::{Group, Impact, OwnTerms, Payers},
         query::Query,
     },
     ui::{components::*, i18n::*, live::Live},
@@ -21,14 +23,16 @@ pub enum Timing {
 
 pub fn impact_preview(
     plan: String,
-    groups: Vec<Group>,
+    (groups, own_terms): (Vec<Group>, Vec<OwnTerms>),
     from: Signal<Option<Money>>,
     to: Memo<Option<Money>>,
     timing: Timing,
 ) -> AnyView {
     let preview = move || match (from.get(), to.get()) {
         (from, Some(to)) if from != Some(to) => {
-            figures(&plan, Impact::of(&groups, from, to), from, to, timing)
+            let impact =
+                Impact::of(&groups, from, to).with(&own_terms, (from, to), !can().bills_cycles);
+            figures(&plan, (impact, &own_terms), from, to, timing)
         }
         _ => rules(),
     };
@@ -57,7 +61,43 @@ fn rules() -> AnyView {
     .into_any()
 }
 
-fn figures(plan: &str, impact: Impact, from: Option<Money>, to: Money, timing: Timing) -> AnyView {
+/// One row for each discount and for those collected by Pix, with what each pays before and after.
+fn own_rows(own_terms: &[OwnTerms], from: Option<Money>, to: Money) -> AnyView {
+    let mut counts: BTreeMap<(bool, Option<Reduction>, Money, Money), i64> = BTreeMap::new();
+    for group in own_terms {
+        let price = |plan: Option<Money>| group.price(plan, !can().bills_cycles);
+        *counts
+            .entry((group.is_by_pix, group.reduction, price(from), price(Some(to))))
+            .or_default() += group.count;
+    }
+    let row = |((is_by_pix, reduction, before, after), count): (
+        (bool, Option<Reduction>, Money, Money),
+        i64,
+    )| {
+        let name = match (is_by_pix, reduction) {
+            (false, reduction) => tf!(
+                "Das variáveis, com desconto de {}",
+                "Of the variable ones, with a discount of {}",
+                or_dash(reduction)
+            ),
+            (true, Some(reduction)) => tf!(
+                "Por Pix, com desconto de {reduction}",
+                "By Pix, with a discount of {reduction}"
+            ),
+            (true, None) => t("Por Pix", "By Pix").into(),
+        };
+        view! { <li><div>{noted(name, Some(tf!("De {before} para {after}", "From {before} to {after}")))}</div> <span>{number(count)}</span></li> }
+    };
+    counts.into_iter().map(row).collect_view().into_any()
+}
+
+fn figures(
+    plan: &str,
+    (impact, own_terms): (Impact, &[OwnTerms]),
+    from: Option<Money>,
+    to: Money,
+    timing: Timing,
+) -> AnyView {
     let rows =
         |mode: &str| Query::default().with("plan", plan).with("state", "live").with("mode", mode);
     // In another tab, so that what was typed here stays.
@@ -105,6 +145,7 @@ fn figures(plan: &str, impact: Impact, from: Option<Money>, to: Money, timing: T
             <ul class="rows">
                 {variable(t("Variáveis que seguem o plano", "Variable, following the plan"), reach, impact.following, rows("variable").with("up_to", to))}
                 {variable(t("Continuam pagando o mínimo", "Still paying their minimum"), t("O mínimo que autorizaram é maior que o novo valor", "The minimum that they authorized is above the new amount"), impact.held_by_minimum, rows("variable").with("above", to))}
+                {own_rows(own_terms, from, to)}
                 {row(t("Fixas, que não mudam", "Fixed, which do not change"), small(t("Um novo preço exige nova autorização", "A new price takes a new authorization")), impact.fixed, rows("fixed"))}
                 {can().bills_cycles.then(|| row(tp!("Modalidade não informada {BY_PROVIDER}", "Mode not told by {PROVIDER}"), small(t("Fora da diferença mensal", "Left out of the monthly difference")), impact.unknown, rows("unknown")))}
             </ul>

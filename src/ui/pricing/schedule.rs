@@ -27,7 +27,7 @@ pub fn schedule_dialog(id: String) -> AnyView {
     view! { <Dialog title=t("Agendar novo valor", "Schedule a new price")>{loaded(data, schedule_form)}</Dialog> }.into_any()
 }
 
-fn schedule_form(PlanPricing { plan, groups, scheduled }: PlanPricing) -> AnyView {
+fn schedule_form(PlanPricing { plan, groups, own_terms, scheduled }: PlanPricing) -> AnyView {
     let today = Live::current().now().day();
     let form = FormState::new::<SchedulePrice>(
         Form::default()
@@ -56,7 +56,7 @@ fn schedule_form(PlanPricing { plan, groups, scheduled }: PlanPricing) -> AnyVie
                     <TextField form field=Field::Day label=t("Aplicar em", "Apply on") kind=Kind::Date hint=replaces.unwrap_or_default() />
                 </div>
                 {move || day().map(|day| note(Tone::Info, reach(day, today)))}
-                {impact_preview(plan.provider_id, groups, price, typed, super::Timing::Later)}
+                {impact_preview(plan.provider_id, (groups, own_terms), price, typed, super::Timing::Later)}
                 {second_confirmation(form, price, typed)}
                 {split_confirmation(form)}
             </div>

@@ -1,13 +1,18 @@
 //! Relatórios: a month's money, and how it compares with the provider's statement.
 
+pub(super) mod accounting_file;
+mod closing;
 mod movements;
+mod owed;
 mod page;
 mod reconciliation;
 mod revenue;
 pub mod statement_file;
 
+pub use closing::{close_dialog, reopen_dialog};
 use leptos::prelude::*;
 pub use movements::movements_page;
+pub use owed::owed_page;
 pub use page::page;
 pub use revenue::revenue_page;
 
@@ -36,10 +41,12 @@ fn in_month(month: Month) -> Query {
 }
 
 fn downloads(query: Query) -> Option<AnyView> {
-    let link = move |extension: &str, name: &'static str| {
+    let link = |extension: &str, name: &'static str| {
         view! { <a class="button" href=query.on(&format!("/export/statement.{extension}")) download>{icon(icons::LuDownload)} {name}</a> }
     };
-    may(Role::Accountant).then(|| view! { {link("csv", t("Extrato em CSV", "Statement as CSV"))} {link("xlsx", t("Extrato em Excel", "Statement for Excel"))} }.into_any())
+    let whole = ["kind", "plan", "day"].iter().all(|name| query.get(name).is_none());
+    let accounting = whole.then(|| view! { <a class="button" href=query.on("/export/accounting.xlsx") download>{icon(icons::LuDownload)} {t("Arquivo do contador", "Accountant's file")}</a> });
+    may(Role::Accountant).then(|| view! { {accounting} {link("csv", t("Extrato em CSV", "Statement as CSV"))} {link("xlsx", t("Extrato em Excel", "Statement for Excel"))} }.into_any())
 }
 
 fn back_to_report(month: Month) -> AnyView {

@@ -5,14 +5,10 @@ use leptos::prelude::*;
 use super::{back_to_report, chosen_month, downloads, statement_file::days_in};
 use crate::{
     domain::{
-        accounts::Role,
-        listing::Listing,
-        money::Money,
-        problem::Problem,
-        query::Query,
-        reports::{Month, Movement},
+        accounts::Role, listing::Listing, money::Money, problem::Problem, query::Query,
+        reports::Month,
     },
-    store::reports::Period,
+    store::reports::{BookedMovement, Period},
     ui::{
         components::*,
         i18n::*,
@@ -24,7 +20,7 @@ use crate::{
 };
 
 /// The values of `kind`, each a line of the report.
-pub const KINDS: [&str; 12] = [
+pub const KINDS: [&str; 13] = [
     "payment",
     "late-fees",
     "refund",
@@ -37,6 +33,7 @@ pub const KINDS: [&str; 12] = [
     "outside",
     "other-sales",
     "other-movements",
+    "adjustment",
 ];
 
 pub fn line_name(kind: &str) -> &'static str {
@@ -52,6 +49,7 @@ pub fn line_name(kind: &str) -> &'static str {
         "outside" => t("Recebido por fora", "Received outside"),
         "other-sales" => t("Outras vendas da conta, líquidas", "The account's other sales, net"),
         "other-movements" => t("Saques e outros lançamentos", "Withdrawals and other entries"),
+        "adjustment" => t("Ajustes de meses fechados", "Adjustments to closed months"),
         _ => t("Líquido", "Net"),
     }
 }
@@ -59,7 +57,7 @@ pub fn line_name(kind: &str) -> &'static str {
 async fn load(
     month: Month,
     query: &Query,
-) -> Result<(Listing<Movement>, Money, Money, i64), Problem> {
+) -> Result<(Listing<BookedMovement>, Money, Money, i64), Problem> {
     let store = caller(Role::Viewer)?.0.store;
     let (coverage, (first, last)) = (statement::coverage(&store).await?, days_in(month, query));
     Ok(store.movements_page(Period { first, last, coverage: &coverage }, query).await?)
@@ -86,7 +84,12 @@ pub async fn movements_page() -> AnyView {
 }
 
 fn table(
-    (Listing { rows, paging }, gross, fees, unknown_fees): (Listing<Movement>, Money, Money, i64),
+    (Listing { rows, paging }, gross, fees, unknown_fees): (
+        Listing<BookedMovement>,
+        Money,
+        Money,
+        i64,
+    ),
 ) -> AnyView {
     if rows.is_empty() {
         return view! { <Empty title=t("Nenhum movimento", "No movements") text=t("Nada corresponde a estes filtros.", "Nothing matches these filters.") /> }.into_any();
@@ -115,11 +118,18 @@ fn table(
     .into_any()
 }
 
-fn row(movement: Movement) -> AnyView {
+fn row(BookedMovement { movement, beneficiary, adjusts, .. }: BookedMovement) -> AnyView {
     let (net, day) = (movement.net(), movement.day);
     let (who, link) = match movement.charge_id {
         Some(id) => (
-            noted(payer_name(movement.payer_id, movement.payer_name), movement.plan_title),
+            noted(
+                payer_name(movement.payer_id, movement.payer_name),
+                movement
+                    .plan_title
+                    .into_iter()
+                    .chain(beneficiary)
+                    .reduce(|plan, whom| format!("{plan} · {whom}")),
+            ),
             opens(charge_page(id), tf!("Cobrança de {}", "Charge of {}", or_dash(movement.due))),
         ),
         None => {
@@ -131,7 +141,7 @@ fn row(movement: Movement) -> AnyView {
     view! {
         <tr>
             <td>{who}</td>
-            <td>{noted(movement.kind.name(), Some(day.to_string()))}</td>
+            <td>{noted(movement.kind.name(), Some(super::closing::dated(day, adjusts)))}</td>
             <td class="figure">{noted(movement.gross.to_string(), late_fees)}</td>
             <td class="figure wide">{movement.fee.map_or(t("Não conhecida", "Not known").into(), |fee| fee.to_string())}</td>
             <td class="figure wide">{or_dash(net)}</td>

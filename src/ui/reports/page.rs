@@ -2,7 +2,9 @@ use std::collections::BTreeMap;
 
 use leptos::prelude::*;
 
-use super::{chosen_month, downloads, in_month, movements::line_name, reconciliation, revenue};
+use super::{
+    chosen_month, closing, downloads, in_month, movements::line_name, owed, reconciliation, revenue,
+};
 use crate::{
     domain::{
         accounts::Role,
@@ -15,9 +17,9 @@ use crate::{
 };
 
 /// A line of the report: the `kind` that lists its rows, and its amount.
-type Line = (&'static str, fn(&Totals) -> Money);
+pub(super) type Line = (&'static str, fn(&Totals) -> Money);
 
-const LINES: [Line; 7] = [
+pub(super) const LINES: [Line; 7] = [
     ("payment", |totals| totals.gross),
     ("late-fees", |totals| totals.late_fees),
     ("refund", |totals| totals.refunds),
@@ -26,8 +28,8 @@ const LINES: [Line; 7] = [
     ("split", |totals| totals.splits),
     ("other", |totals| totals.adjustments),
 ];
-const NET: Line = ("net", Totals::net);
-const APART: [Line; 3] = [
+pub(super) const NET: Line = ("net", Totals::net);
+pub(super) const APART: [Line; 3] = [
     ("outside", |totals| totals.outside),
     ("other-sales", |totals| totals.other_sales),
     ("other-movements", |totals| totals.other_movements),
@@ -36,6 +38,7 @@ const APART: [Line; 3] = [
 pub async fn page() -> AnyView {
     let (month, warning) = chosen_month();
     let report = async { summaries::report(&caller(Role::Viewer)?.0, month).await }.await;
+    let (owed, (state, action)) = (owed::table(month).await, closing::state(month).await);
     let step = |to: Month, symbol: icondata_core::Icon| view! { <a class="button" href=in_month(to).on("/reports") aria-label=month_name(to) title=month_name(to)>{icon(symbol)}</a> };
     let merchant = Page::current()
         .boot
@@ -52,16 +55,18 @@ pub async fn page() -> AnyView {
         <Heading title=tf!("Relatório de {}", "Report for {}", month_name(month)) about>
             {step(month.plus(-1), icons::LuChevronLeft)}
             {(month < Month::of(Live::current().now().day())).then(|| step(month.plus(1), icons::LuChevronRight))}
+            {action}
             {downloads(in_month(month))}
             {print_button()}
         </Heading>
         {warning}
-        {or_failure(report, |report| view! { {as_of(report.as_of)} {content(report.figures)} }.into_any())}
+        {state}
+        {or_failure(report, |report| view! { {as_of(report.as_of)} {content(report.figures, owed)} }.into_any())}
     }
     .into_any()
 }
 
-fn content(report: Report) -> AnyView {
+fn content(report: Report, owed: AnyView) -> AnyView {
     let (month, totals, before) =
         (report.month, Totals::of(&report.subtotals), report.month_before);
     let line = |(kind, of): Line| {
@@ -109,7 +114,10 @@ fn content(report: Report) -> AnyView {
                 <Section title="Pix Automático">{own}</Section>
                 <Section title=t("À parte, fora do líquido", "Apart, and not in the net")>{apart}</Section>
             </div>
-            <Section title=t("Receita recorrente mensal", "Monthly recurring revenue")>{revenue}</Section>
+            <div>
+                <Section title=t("A receber", "Owed")>{owed}</Section>
+                <Section title=t("Receita recorrente mensal", "Monthly recurring revenue")>{revenue}</Section>
+            </div>
         </div>
         <Section title=t("Por plano", "By plan")>{by_plan}</Section>
         <Section title=t("Por dia", "By day")>{by_day}</Section>

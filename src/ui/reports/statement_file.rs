@@ -1,15 +1,11 @@
 //! The rows of the month's statement for the accountant. It is read a day at a time.
 
 use crate::{
-    domain::{
-        ids::ChargeId,
-        language::Language,
-        problem::Problem,
-        query::Query,
-        reports::{Month, Movement},
-        time::Day,
+    domain::{language::Language, problem::Problem, query::Query, reports::Month, time::Day},
+    store::{
+        Store,
+        reports::{BookedMovement, Period},
     },
-    store::{Store, reports::Period},
     ui::{
         export::Cell,
         i18n::{Named, in_language},
@@ -17,7 +13,7 @@ use crate::{
     workflows::reports::statement::coverage,
 };
 
-pub const COLUMNS: &str = "data tipo nome cpf_cnpj plano vencimento bruto tarifa liquido id_rec venda multa_e_juros cobranca no_extrato observacao beneficiario referencia";
+pub const COLUMNS: &str = "data tipo nome cpf_cnpj plano vencimento bruto tarifa liquido id_rec venda multa_e_juros cobranca no_extrato observacao beneficiario referencia ajuste_de";
 
 /// The month's days, or the one of them that the query names.
 pub fn days_in(month: Month, query: &Query) -> (Day, Day) {
@@ -35,14 +31,11 @@ pub async fn rows_of(store: &Store, day: Day, query: &Query) -> Result<Vec<Vec<C
             (-1, 0),
         )
         .await?;
-    let numbers: Vec<Option<ChargeId>> =
-        movements.iter().map(|movement| movement.charge_id).collect();
-    let rows = movements.into_iter().zip(store.beneficiaries_of(&numbers).await?);
-    Ok(in_language(Language::Portuguese, || rows.map(cells).collect()))
+    Ok(in_language(Language::Portuguese, || movements.into_iter().map(cells).collect()))
 }
 
 fn cells(
-    (movement, (beneficiary, reference)): (Movement, (Option<String>, Option<String>)),
+    BookedMovement { movement, beneficiary, reference, adjusts }: BookedMovement,
 ) -> Vec<Cell> {
     let net = movement.net();
     vec![
@@ -63,5 +56,6 @@ fn cells(
         Cell::Text(movement.remark),
         Cell::Text(beneficiary),
         Cell::Text(reference),
+        Cell::Plain(adjusts.map(|first| Month::of(first).to_string()).unwrap_or_default()),
     ]
 }

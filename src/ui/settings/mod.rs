@@ -2,6 +2,8 @@
 
 mod account;
 pub(super) mod api;
+#[cfg(feature = "ssr")]
+pub(super) mod merchant;
 mod users;
 
 pub use account::{password_dialog, reveal_dialog, totp_dialog};
@@ -23,8 +25,9 @@ use crate::domain::{
 #[cfg(feature = "ssr")]
 pub async fn page() -> AnyView {
     let Some(staff) = Page::current().staff() else { return ().into_any() };
-    let (mut billing, mut installation) = (None, None);
+    let (mut company, mut billing, mut installation) = (None, None, None);
     if may(Role::Admin) {
+        company = Some(merchant::section().await);
         if !can().bills_cycles {
             billing = Some(super::billing::section().await);
         }
@@ -35,6 +38,7 @@ pub async fn page() -> AnyView {
     view! {
         <Heading title about=format!("{} · {}", staff.email, staff.role.name()) />
         {account::section(&staff)}
+        {company}
         {billing}
         {mail}
         {integration}

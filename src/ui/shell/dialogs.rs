@@ -3,7 +3,9 @@
 use leptos::prelude::*;
 
 #[cfg(feature = "ssr")]
-use crate::ui::{attention, authorizations, bulk, collection, integration, mail, payers, sign_up};
+use crate::ui::{
+    attention, authorizations, bulk, collection, integration, mail, payers, sign_up, subscriptions,
+};
 use crate::{
     domain::accounts::Role,
     ui::{
@@ -52,6 +54,7 @@ fn named(name: &str) -> Option<Opener> {
         "declare-mode" => (operator, InBrowser(pricing::declare_dialog)),
         "reprice" => (operator, InBrowser(invitations::change_dialog)),
         "invite-again" => (operator, InBrowser(invitations::again_dialog)),
+        "collect-by-pix" => (operator, InBrowser(invitations::collect_dialog)),
         "invite-payer" => (operator, InBrowser(invitations::payer_dialog)),
         "new-recurrence" => (operator, InBrowser(invitations::new_dialog)),
         "cancel-authorization" => (
@@ -76,11 +79,7 @@ fn named(name: &str) -> Option<Opener> {
         ),
         "withdraw-change" => (
             operator,
-            on_server!(
-                "Desfazer alteração",
-                "Withdraw change",
-                crate::ui::subscriptions::withdraw_dialog
-            ),
+            on_server!("Desfazer alteração", "Withdraw change", subscriptions::withdraw_dialog),
         ),
         "new-invoice" => (
             operator,
@@ -91,17 +90,63 @@ fn named(name: &str) -> Option<Opener> {
         }
         "beneficiary" => (
             operator,
+            on_server!("A quem se refere", "Whom it is for", subscriptions::beneficiary_dialog),
+        ),
+        "discount" => {
+            (operator, on_server!("Desconto", "Discount", subscriptions::discount_dialog))
+        }
+        "skip-month" => {
+            (operator, on_server!("Pular um mês", "Skip a month", subscriptions::skip_dialog))
+        }
+        "skip-plan-month" => (
+            operator,
             on_server!(
-                "A quem se refere",
-                "Whom it is for",
-                crate::ui::subscriptions::beneficiary_dialog
+                "Pular um mês no plano",
+                "Skip a month on the plan",
+                subscriptions::plan_skip_dialog
             ),
+        ),
+        "end-pix" => (
+            operator,
+            on_server!("Cancelar recorrência", "Cancel recurrence", subscriptions::end_dialog),
+        ),
+        "fallback" => (
+            operator,
+            on_server!(
+                "Se faltar a autorização",
+                "If the authorization fails",
+                subscriptions::fallback_dialog
+            ),
+        ),
+        "plan-options" => (
+            operator,
+            on_server!("Opções de cobrança", "Billing options", subscriptions::options_dialog),
         ),
         "apply-credit" => {
             (operator, on_server!("Usar crédito", "Apply credit", collection::credit_dialog))
         }
         "contact" => {
             (operator, on_server!("Editar contato", "Edit contact details", payers::contact_dialog))
+        }
+        "payer-name" => {
+            (operator, on_server!("Corrigir nome", "Correct name", payers::name_dialog))
+        }
+        "collect-all" | "payment-link" => {
+            (operator, on_server!("Um link para todas", "One link for all", collection::all_dialog))
+        }
+        "yearly-statements" => (
+            admin,
+            on_server!("Declarações anuais", "Yearly statements", payers::yearly::send_dialog),
+        ),
+        "merchant" => (
+            admin,
+            on_server!("Dados da empresa", "The company's details", settings::merchant::dialog),
+        ),
+        "close-month" => {
+            (operator, on_server!("Fechar mês", "Close month", crate::ui::reports::close_dialog))
+        }
+        "reopen-month" => {
+            (admin, on_server!("Reabrir mês", "Reopen month", crate::ui::reports::reopen_dialog))
         }
         "note" => (operator, on_server!("Nova nota", "New note", payers::note_dialog)),
         "write-off" => {

@@ -34,7 +34,7 @@ pub fn closed(site: &Site) -> String {
 pub fn page(
     site: &Site,
     (plan, offer): &(Plan, Offer),
-    price: PlanPrice,
+    (price, beneficiary_label): (PlanPrice, Option<String>),
     (today, can): (Day, Abilities),
     form: &Form,
     problem: Option<&Problem>,
@@ -43,8 +43,10 @@ pub fn page(
     let faults = problem
         .filter(|problem| matches!(problem, Problem::Invalid(_)))
         .map_or(&[][..], Problem::faults);
-    let is_typed =
-        |field: &Field| [Field::Name, Field::Document, Field::Email, Field::Phone].contains(field);
+    let is_typed = |field: &Field| {
+        [Field::Name, Field::Document, Field::Email, Field::Phone, Field::Beneficiary]
+            .contains(field)
+    };
     let failure = problem
         .filter(|_| !faults.iter().any(|(field, _)| is_typed(field)))
         .map(|problem| note(Tone::Bad, failure(problem)));
@@ -65,6 +67,7 @@ pub fn page(
             {input(form, faults, Field::Document, t("CPF ou CNPJ", "CPF or CNPJ"), "off")}
             {input(form, faults, Field::Email, "E-mail", "email")}
             {input(form, faults, Field::Phone, t("Celular (opcional)", "Mobile (optional)"), "tel")}
+            {beneficiary_label.map(|label| input(form, faults, Field::Beneficiary, label, "off"))}
             <button class="button primary">{t("Continuar", "Continue")}</button>
         </form>
         <h2>{t("O que vem depois", "What comes next")}</h2>

@@ -6,7 +6,6 @@ use crate::{
     domain::{
         accounts::Role,
         form::{Field, Form},
-        ids::SubscriptionId,
         problem::Problem,
     },
     ui::{
@@ -15,7 +14,7 @@ use crate::{
         protocol::{Done, Notice},
         server::caller,
     },
-    workflows::subscriptions::{self, beneficiary},
+    workflows::subscriptions::beneficiary,
 };
 
 #[server(endpoint = "subscriptions/edit-beneficiary")]
@@ -26,11 +25,7 @@ async fn edit_beneficiary(form: Form) -> Result<Done, Problem> {
 }
 
 pub async fn beneficiary_dialog(id: String) -> AnyView {
-    let subscription = async {
-        let id = SubscriptionId::parse(&id).ok_or(Problem::NotFound)?;
-        subscriptions::load(&caller(Role::Operator)?.0, id).await
-    };
-    or_failure(subscription.await, |subscription| {
+    or_failure(super::load(&id).await, |subscription| {
         let start = Form::default()
             .with(Field::Id, subscription.id)
             .with_some(Field::Beneficiary, subscription.beneficiary);

@@ -1,5 +1,6 @@
 //! One subscription on its payer's page, however many authorizations it has had.
 
+use crate::{domain::accounts::Role, ui::context::may};
 use leptos::prelude::*;
 
 use super::actions;
@@ -33,17 +34,22 @@ pub fn card(ledger: &Ledger, subscription: &Subscription) -> AnyView {
     let since = subscription
         .mandates
         .iter()
-        .find(|mandate| mandate.was_approved)
+        .find(|mandate| subscription.opens_its_page(mandate))
         .unwrap_or(current)
         .terms()
         .first_date;
     let about = [
         subscription.beneficiary.as_ref().map(|name| tf!("Referente a {name}", "For {name}")),
         Some(amount),
+        subscription.discount_from(today).map(discount_words),
         minimum,
         since.map(|day| tf!("desde {day}", "from {day}")),
         paid_until(ledger.invoices_of(subscription.id))
             .map(|day| tf!("paga até {day}", "paid until {day}")),
+        subscription
+            .reference()
+            .filter(|_| may(Role::Operator))
+            .map(|reference| tf!("ref. {reference}", "ref. {reference}")),
     ];
     let next = subscription.next_debits(now, 1).pop().map(|debit| {
         let (due, amount) = (debit.cycle.due, or_dash(debit.cycle.amount));
@@ -52,6 +58,10 @@ pub fn card(ledger: &Ledger, subscription: &Subscription) -> AnyView {
             .alternative
             .map_or(amount.clone(), |other| tf!("{amount} ou {other}", "{amount} or {other}"));
         match debit.is_retry {
+            _ if debit.is_by_pix => tf!(
+                "Próxima cobrança por Pix em {due}: {amount}",
+                "Next invoice to pay by Pix on {due}: {amount}"
+            ),
             true => tf!(
                 "Nova tentativa de débito em {due}: {amount}",
                 "Next attempt at a debit on {due}: {amount}"
@@ -67,11 +77,24 @@ pub fn card(ledger: &Ledger, subscription: &Subscription) -> AnyView {
         tf!("Só em {}: {}", "On {} only: {}", debit.cycle.due, or_dash(debit.cycle.amount))
     });
     // The payer's own badge has told of any debt, which may be another subscription's.
-    let badge =
-        match state == SubscriptionState::Ended && current.state() == AuthorizationState::Live {
-            true => badge(Tone::Plain, state.name()),
-            false => badges(&Authorization { unpaid_since: None, ..current.authorization.clone() }),
-        };
+    let badge = match state {
+        SubscriptionState::Ended
+            if matches!(
+                current.state(),
+                AuthorizationState::Live | AuthorizationState::Unrequested
+            ) || subscription.is_by_pix() =>
+        {
+            badge(Tone::Plain, state.name())
+        }
+        _ if subscription.has_pix_terms(current) => {
+            let is_free = subscription
+                .discount_from(today)
+                .is_some_and(|discount| discount.is_full_for_good());
+            let tone = if state == SubscriptionState::Active { Tone::Good } else { Tone::Warning };
+            view! { {badge(tone, state.name())} " " {(!is_free).then(|| badge(Tone::Info, t("Por Pix", "By Pix")))} }.into_any()
+        }
+        _ => badges(&Authorization { unpaid_since: None, ..current.authorization.clone() }),
+    };
     view! {
         <li class="card fields">
             <div>
@@ -79,7 +102,8 @@ pub fn card(ledger: &Ledger, subscription: &Subscription) -> AnyView {
                 <p class="muted">{about.into_iter().flatten().collect::<Vec<String>>().join(" · ")}</p>
                 {next.into_iter().chain(one_off).map(|text| view! { <p>{text}</p> }).collect_view()}
             </div>
-            {pause_notes(&current.authorization)}
+            {pause_notes(subscription, current)}
+            {(state != SubscriptionState::Ended).then(|| super::skip::skipped_months(subscription))}
             {subscription.pending_change(today).map(|change| change_note(subscription, change, today))}
             <div class="actions">{actions(ledger, subscription, "button small")}</div>
             {earlier(subscription, current, today)}
@@ -98,7 +122,13 @@ pub(super) fn terms_of(
     mandate: &Mandate,
     today: Day,
 ) -> (String, Option<String>) {
-    let (amount, minimum) = price(&mandate.authorization, subscription.usual_price(mandate, today));
+    let usual = subscription.usual_price(mandate, today);
+    let (amount, minimum) = match subscription.has_pix_terms(mandate)
+        || mandate.state() == AuthorizationState::Unrequested
+    {
+        true => (or_dash(usual), None),
+        false => price(&mandate.authorization, usual),
+    };
     (format!("{amount} {}", mandate.terms().frequency.map(per).unwrap_or_default()), minimum)
 }
 
@@ -145,12 +175,13 @@ fn earlier(subscription: &Subscription, current: &Mandate, today: Day) -> Option
     (!rows.is_empty()).then(|| view! { <details class="more"><summary>{title}</summary> <ul class="rows">{rows}</ul></details> }.into_any())
 }
 
-pub fn pause_notes(own: &Authorization) -> AnyView {
+pub fn pause_notes(subscription: &Subscription, mandate: &Mandate) -> AnyView {
+    let (own, is_running) = (&mandate.authorization, subscription.is_running_under(mandate));
     let paused = own
         .pauses
         .paused_since
         .zip(own.pauses.paused_until)
-        .filter(|_| own.is_paused(Live::current().now().day()));
+        .filter(|(_, until)| is_running && Live::current().now().day() < *until);
     let paused = paused.map(|(since, until)| {
         let until = own
             .pauses
@@ -165,7 +196,7 @@ pub fn pause_notes(own: &Authorization) -> AnyView {
             ),
         )
     });
-    let leaving = own.pauses.leaves_on.filter(|_| own.state == AuthorizationState::Live).map(|day| {
+    let leaving = own.pauses.leaves_on.filter(|_| is_running).map(|day| {
         let text = match day < Live::current().now().day() {
             true => tf!(
                 "Estava agendado o cancelamento para {day}. Ele será enviado quando terminarem as tentativas da última cobrança, e nenhum ciclo posterior é debitado.",

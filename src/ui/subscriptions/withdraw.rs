@@ -8,7 +8,6 @@ use crate::{
         accounts::Role,
         charges::ChargeState,
         form::{Field, Form},
-        ids::SubscriptionId,
         problem::Problem,
         replacements::REASON,
         subscriptions::Subscription,
@@ -20,7 +19,7 @@ use crate::{
         protocol::{Done, Notice},
         server::caller,
     },
-    workflows::subscriptions::{self, cancellations},
+    workflows::subscriptions::cancellations,
 };
 
 #[server(endpoint = "subscriptions/withdraw-change")]
@@ -31,14 +30,7 @@ async fn withdraw_change(form: Form) -> Result<Done, Problem> {
 }
 
 pub async fn withdraw_dialog(id: String) -> AnyView {
-    let subscription = async {
-        subscriptions::load(
-            &caller(Role::Operator)?.0,
-            SubscriptionId::parse(&id).ok_or(Problem::NotFound)?,
-        )
-        .await
-    };
-    or_failure(subscription.await, |subscription| withdraw_form(&subscription))
+    or_failure(super::load(&id).await, |subscription| withdraw_form(&subscription))
 }
 
 fn withdraw_form(subscription: &Subscription) -> AnyView {

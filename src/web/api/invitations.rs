@@ -1,7 +1,8 @@
 //! Inviting a payer. The doc comments become the OpenAPI description.
 
+use crate::domain::authorizations::cycles::MAX_LEAD_DAYS;
 use crate::{
-    domain::{api::Collection, ids::ChangeId},
+    domain::{api::Discount, collection::Collection, ids::ChangeId, pricing::discount::Reduction},
     workflows::{api::requests, changes::submission::Submission, invitations::parse_beneficiary},
 };
 use axum::{Json, response::Response};
@@ -21,7 +22,7 @@ use crate::{
         ids::InvitationId,
         invitations::{
             InvitationTerms, Offer, check_first_date, check_last_date, check_plan, parse_name,
-            parse_reference, suggested_amount, suggested_first_date,
+            parse_reference, suggested_first_date, suggested_with,
         },
         money::Money,
         payers::{
@@ -66,7 +67,11 @@ pub struct NewInvitation {
     reference: Option<String>,
     /// Whom or what it is for: a student, a flat, a car. Up to 100 characters.
     beneficiary: Option<String>,
-    /// Only `debit` for now.
+    /// With a fixed amount, it is taken off `amount`, and the payer authorizes what is left.
+    discount: Option<Discount>,
+    /// Whether it goes on by Pix if the invitation is not accepted, or the payer cancels at their bank. The plan's rule unless given.
+    falls_back_to_pix: Option<bool>,
+    /// `debit` unless given. With `pix`, nothing is authorized, and the payer pays each invoice at their link.
     collection: Option<Collection>,
     /// What the payer pays on approving.
     joining_fee: Option<Amount>,
@@ -87,7 +92,13 @@ fn optional<T>(
 }
 
 impl NewInvitation {
-    fn terms(self, plan: &Plan, today: Day, can: Abilities) -> Result<InvitationTerms, Problem> {
+    fn terms(
+        self,
+        plan: &Plan,
+        reduction: Option<Reduction>,
+        today: Day,
+        can: Abilities,
+    ) -> Result<InvitationTerms, Problem> {
         let (mut faults, mode) = (Faults::default(), self.mode.unwrap_or(Mode::Fixed));
         let frequency = faults.check(Field::Plan, check_plan(Some(plan)));
         let first_payment = faults.check(Field::JoiningFee, self.first_payment(plan, can));
@@ -96,9 +107,18 @@ impl NewInvitation {
         let email = faults.check(Field::Email, optional(self.email, parse_email));
         let phone = faults.check(Field::Phone, optional(self.phone, Phone::parse));
         let amount =
-            self.amount.map(|amount| amount.0).or(suggested_amount(plan, mode == Mode::Variable));
+            self.amount.map(|amount| amount.0).or(suggested_with(plan, mode, reduction, can));
         let amount = faults.check(Field::Amount, amount.ok_or(Fault::Required).and_then(positive));
-        let first_day = self.first_date.map_or(suggested_first_date(today, can), |date| date.0);
+        // The provider must hear of a variable payer's discount before it can schedule the first debit.
+        let needs_notice = can.bills_cycles
+            && mode == Mode::Variable
+            && reduction.is_some_and(|one| !one.is_full());
+        let usual_day = suggested_first_date(today, can).max(today.plus_days(if needs_notice {
+            MAX_LEAD_DAYS + 1
+        } else {
+            0
+        }));
+        let first_day = self.first_date.map_or(usual_day, |date| date.0);
         let first_date = faults.check(Field::FirstDate, check_first_date(first_day, today));
         let last_date = faults.check(
             Field::LastDate,
@@ -140,7 +160,8 @@ impl NewInvitation {
     }
 
     fn first_payment(&self, plan: &Plan, can: Abilities) -> Result<Option<Money>, Fault> {
-        if !can.needs_first_payment && !self.pay_now.unwrap_or(self.joining_fee.is_some()) {
+        let is_needed = can.needs_first_payment && self.collection != Some(Collection::Pix);
+        if !is_needed && !self.pay_now.unwrap_or(self.joining_fee.is_some()) {
             return Ok(None);
         }
         let of_plan = plan.terms.joining_fee.filter(|fee| *fee > Money::ZERO);
@@ -169,14 +190,26 @@ pub async fn invite(
         .plan_by_provider_id(&asked.plan)
         .await?
         .ok_or(Problem::at(Field::Plan, Fault::Choice))?;
-    let (None | Some(Collection::Debit)) = asked.collection;
+    let (collection, falls_back) = (asked.collection.unwrap_or_default(), asked.falls_back_to_pix);
+    let discount = asked.discount.clone().map(Discount::asked).transpose()?.flatten();
     let beneficiary = parse_beneficiary(asked.beneficiary.as_deref().unwrap_or_default())
         .map_err(|fault| Problem::at(Field::Beneficiary, fault))?;
-    let terms = asked.terms(&plan, panel.clock.today(), panel.provider.can())?;
-    Ok(Invite { beneficiary, ..Invite::new(plan, terms, Occasion::Form) }
-        .run(&panel, submission)
-        .await?
-        .change_id)
+    let terms = asked.terms(
+        &plan,
+        discount.map(|one| one.reduction).filter(|_| collection == Collection::Debit),
+        panel.clock.today(),
+        panel.provider.can(),
+    )?;
+    Ok(Invite {
+        beneficiary,
+        discount,
+        collection,
+        falls_back,
+        ..Invite::new(plan, terms, Occasion::Form)
+    }
+    .run(&panel, submission)
+    .await?
+    .change_id)
 }
 
 async fn load(panel: &Panel, id: InvitationId) -> Result<Option<Invitation>, Problem> {

@@ -1,5 +1,7 @@
 //! Invoices and their payments. The doc comments become the OpenAPI description.
 
+use super::writes::NoFields;
+use crate::{domain::api::PaymentLink, workflows::collection::debt_links};
 use axum::{Json, response::Response};
 use serde::Deserialize;
 use utoipa::ToSchema;
@@ -200,6 +202,17 @@ pub async fn waive_invoice(Id(id): Id, write: Write) -> Result<Response, ApiErro
         let reason =
             parse_reason(&asked.reason).map_err(|fault| Problem::at(Field::Reason, fault))?;
         Ok(Waive { invoice, reason, seen_balance: None }.run(&panel, submission).await?.id)
+    };
+    write.run(command).await
+}
+
+/// Make one link for all of a payer's invoices that can be paid by Pix now
+#[utoipa::path(post, path = "/payers/{id}/payment-link", tag = "payers", params(("id" = String, Path)),
+    responses((status = 200, description = "The link", body = PaymentLink)))]
+pub async fn create_payment_link(Id(id): Id, write: Write) -> Result<Response, ApiError> {
+    let command = |panel: Panel, _: NoFields, submission| async move {
+        let payer = PayerId::parse(&id).ok_or(Problem::NotFound)?;
+        Ok(debt_links::create_for_all(&panel, submission, payer).await?.id)
     };
     write.run(command).await
 }

@@ -199,6 +199,7 @@ fn fault_in_words(field: Field, fault: &Fault) -> String {
             "No debit can fall on this day of the month before the next cycle.".into()
         }
         Fault::Choice if field == Field::Occurrences => "Give either `cycles` or `date`.".into(),
+        Fault::Discount => "Give either `percent` or `amount`.".into(),
         Fault::Drastic => {
             "The change is more than 50%. If that is meant, send `confirm` as true.".into()
         }
@@ -218,6 +219,8 @@ fn name_of(field: Field) -> &'static str {
         Field::Variable => "mode",
         Field::Occurrences => "cycles",
         Field::Day => "date",
+        Field::DiscountUntil => "discount.until",
+        Field::DiscountCycles => "discount.cycles",
         Field::ConfirmSplit => "confirm",
         _ => field.code(),
     }

@@ -1,5 +1,19 @@
 //! Subscriptions. The doc comments become the OpenAPI description.
 
+use crate::{
+    domain::{
+        api::{Date, Discount, Plan},
+        form::Fault,
+        ids::ChangeId,
+        reports::Month,
+    },
+    store::terms::Skipper,
+    workflows::{
+        changes::submission::Submission,
+        invitations::parse_beneficiary,
+        subscriptions::{beneficiary, discounts::SetDiscount, skips::SkipMonth},
+    },
+};
 use axum::{Json, response::Response};
 use serde::Deserialize;
 use utoipa::ToSchema;
@@ -35,14 +49,9 @@ fn parse(id: &str) -> Result<SubscriptionId, Problem> {
     SubscriptionId::parse(id).ok_or(Problem::NotFound)
 }
 
-/// The idRec of its authorization in force. `None` while an invitation has none.
-async fn current(panel: &Panel, id: &str) -> Result<Option<String>, Problem> {
-    Ok(subscriptions::load(panel, parse(id)?)
-        .await?
-        .current(panel.clock.today())
-        .authorization
-        .id_rec
-        .clone())
+/// What names the terms that it is running under.
+async fn handle(panel: &Panel, id: &str) -> Result<String, Problem> {
+    Ok(subscriptions::load(panel, parse(id)?).await?.current(panel.clock.today()).handle())
 }
 
 filters!(SubscriptionFilters {
@@ -85,7 +94,7 @@ pub async fn get_subscription(
     ))
 }
 
-/// Start a subscription, by inviting its payer
+/// Start a subscription, by inviting its payer or collecting by Pix
 #[utoipa::path(post, path = "/subscriptions", tag = "subscriptions", request_body = NewInvitation, responses((status = 201, description = "The subscription, with the link at which its payer approves", body = Subscription)))]
 pub async fn create_subscription(write: Write) -> Answer {
     write.on_subscription().creating().run(invite).await
@@ -107,7 +116,7 @@ pub struct NewTerms {
 
 /// Change the plan, amount, mode or due day
 ///
-/// Nothing changes until the payer approves at `payer_link`.
+/// Unless it is collected by Pix, nothing changes until the payer approves at `payer_link`.
 #[utoipa::path(post, path = "/subscriptions/{id}/change", tag = "subscriptions", params(("id" = String, Path)), request_body = NewTerms, responses((status = 200, description = "The subscription", body = Subscription)))]
 pub async fn change_subscription(Id(id): Id, write: Write) -> Answer {
     let command = async move |panel: Panel, asked: NewTerms, submission| {
@@ -144,7 +153,7 @@ pub async fn withdraw_change(Id(id): Id, write: Write) -> Answer {
 #[utoipa::path(post, path = "/subscriptions/{id}/pause", tag = "subscriptions", params(("id" = String, Path)), request_body = NewPause, responses((status = 200, description = "The subscription", body = Subscription)))]
 pub async fn pause_subscription(Id(id): Id, write: Write) -> Answer {
     let command = |panel: Panel, asked, submission| async move {
-        let id_rec = current(&panel, &id).await?.ok_or(Problem::WrongState)?;
+        let id_rec = handle(&panel, &id).await?;
         start_pause(panel, id_rec, asked, submission).await
     };
     write.on_subscription().run(command).await
@@ -155,7 +164,7 @@ pub async fn pause_subscription(Id(id): Id, write: Write) -> Answer {
 pub async fn resume_subscription(Id(id): Id, write: Write) -> Answer {
     let command = |panel: Panel, _: NoFields, submission| async move {
         let is_leaving = subscriptions::load(&panel, parse(&id)?).await?.leaves_on().is_some();
-        let id_rec = current(&panel, &id).await?.ok_or(Problem::WrongState)?;
+        let id_rec = handle(&panel, &id).await?;
         end_pause(panel, id_rec, is_leaving, submission).await
     };
     write.on_subscription().run(command).await
@@ -165,7 +174,10 @@ pub async fn resume_subscription(Id(id): Id, write: Write) -> Answer {
 #[utoipa::path(post, path = "/subscriptions/{id}/cancel", tag = "subscriptions", params(("id" = String, Path)), request_body = Cancellation, responses((status = 200, description = "The subscription", body = Subscription)))]
 pub async fn cancel_subscription(Id(id): Id, write: Write) -> Answer {
     let command = |panel: Panel, asked: Cancellation, submission| async move {
-        match current(&panel, &id).await? {
+        let own = subscriptions::load(&panel, parse(&id)?).await?;
+        let current = own.current(panel.clock.today());
+        match current.authorization.id_rec.clone() {
+            _ if own.has_pix_terms(current) => asked.end_pix(panel, &own, submission).await,
             Some(id_rec) => send_cancellation(panel, id_rec, asked, submission).await,
             None => Ok(cancellations::withdraw_invitation(
                 &panel,
@@ -176,6 +188,106 @@ pub async fn cancel_subscription(Id(id): Id, write: Write) -> Answer {
             .await?
             .id),
         }
+    };
+    write.on_subscription().run(command).await
+}
+
+/// Give `percent` or `amount`, and at most one of `until` and `cycles`. With none of them, its discount ends.
+#[derive(Deserialize, ToSchema)]
+#[serde(deny_unknown_fields)]
+pub struct NewDiscount {
+    /// Up to `"100"`, which is a full scholarship.
+    #[schema(examples("20"))]
+    percent: Option<String>,
+    amount: Option<Amount>,
+    /// The last day on which a discounted cycle may start.
+    until: Option<Date>,
+    #[schema(minimum = 1, maximum = 120)]
+    cycles: Option<u8>,
+    /// If its authorization cannot debit the new price, true invites the payer to one that can, at `payer_link`.
+    /// Otherwise that is refused.
+    new_authorization: Option<bool>,
+}
+
+/// Give it a discount in place of any other, from the first cycle that has no invoice
+#[utoipa::path(post, path = "/subscriptions/{id}/discount", tag = "subscriptions", params(("id" = String, Path)), request_body = NewDiscount,
+    responses((status = 200, description = "The subscription", body = Subscription)))]
+pub async fn discount_subscription(Id(id): Id, write: Write) -> Answer {
+    let command = |panel: Panel, asked: NewDiscount, submission| async move {
+        let NewDiscount { percent, amount, until, cycles, new_authorization } = asked;
+        let discount = Discount { percent, amount, until, cycles }.asked()?;
+        let command = SetDiscount {
+            subscription: parse(&id)?,
+            discount,
+            may_invite: new_authorization == Some(true),
+            first_cycle: None,
+        };
+        Ok(command.run(&panel, submission).await?.0.id)
+    };
+    write.on_subscription().run(command).await
+}
+
+#[derive(Deserialize, ToSchema)]
+#[serde(deny_unknown_fields)]
+pub struct SkippedMonth {
+    /// One of the next twelve.
+    #[schema(examples("2027-01"))]
+    month: String,
+    /// False takes a skip back, until ten days before its month.
+    skipped: Option<bool>,
+}
+
+impl SkippedMonth {
+    async fn send(
+        self,
+        panel: &Panel,
+        whose: Skipper,
+        submission: Submission,
+    ) -> Result<ChangeId, Problem> {
+        let month = Month::parse(&self.month).ok_or(Problem::at(Field::Month, Fault::Choice))?;
+        Ok(SkipMonth { whose, month, on: self.skipped != Some(false) }
+            .run(panel, submission)
+            .await?
+            .id)
+    }
+}
+
+/// Bill nothing that falls due in one month
+#[utoipa::path(post, path = "/subscriptions/{id}/skip", tag = "subscriptions", params(("id" = String, Path)), request_body = SkippedMonth,
+    responses((status = 200, description = "The subscription", body = Subscription)))]
+pub async fn skip_month(Id(id): Id, write: Write) -> Answer {
+    let command = |panel: Panel, asked: SkippedMonth, submission| async move {
+        asked.send(&panel, Skipper::Subscription(parse(&id)?), submission).await
+    };
+    write.on_subscription().run(command).await
+}
+
+/// Bill nothing that falls due in one month, on a whole plan
+#[utoipa::path(post, path = "/plans/{id}/skip", tag = "plans", params(("id" = String, Path)), request_body = SkippedMonth,
+    responses((status = 200, description = "The plan", body = Plan)))]
+pub async fn skip_plan_month(Id(id): Id, write: Write) -> Answer {
+    let command = |panel: Panel, asked: SkippedMonth, submission| async move {
+        let plan = panel.store.plan_by_provider_id(&id).await?.ok_or(Problem::NotFound)?;
+        asked.send(&panel, Skipper::Plan(plan.id), submission).await
+    };
+    write.run(command).await
+}
+
+#[derive(Deserialize, ToSchema)]
+#[serde(deny_unknown_fields)]
+pub struct Correction {
+    /// An empty text clears it.
+    beneficiary: String,
+}
+
+/// Correct whom or what it is for
+#[utoipa::path(post, path = "/subscriptions/{id}/beneficiary", tag = "subscriptions", params(("id" = String, Path)), request_body = Correction,
+    responses((status = 200, description = "The subscription", body = Subscription)))]
+pub async fn correct_beneficiary(Id(id): Id, write: Write) -> Answer {
+    let command = |panel: Panel, asked: Correction, submission| async move {
+        let after = parse_beneficiary(&asked.beneficiary)
+            .map_err(|fault| Problem::at(Field::Beneficiary, fault))?;
+        Ok(beneficiary::correct(&panel, submission, parse(&id)?, after).await?.id)
     };
     write.on_subscription().run(command).await
 }

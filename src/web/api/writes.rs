@@ -4,6 +4,7 @@
 //! one: if the provider then says otherwise, nothing is changed.
 
 use crate::workflows::authorizations::Reach;
+use crate::{domain::subscriptions::Subscription, workflows::subscriptions::pix};
 use axum::response::Response;
 use serde::Deserialize;
 use utoipa::ToSchema;
@@ -28,7 +29,7 @@ use crate::{
         authorizations::CancelAuthorization,
         changes::submission::Submission,
         charges::RefundCharge,
-        pauses::{Pause, Resume, ScheduleCancellation, schedule},
+        pauses::{Pause, Resume, ScheduleCancellation, running_schedule},
         pricing::{
             forecast::BillingContext,
             one_offs::{SetOneOff, target_cycle},
@@ -65,9 +66,9 @@ pub async fn set_next_amount(Id(id_rec): Id, write: Write) -> Answer {
             .await?;
         let cycle = match asked.cycle {
             Some(cycle) => cycle.0,
-            None => target_cycle(
-                &BillingContext::of(&panel.store, own).await?.outlook(panel.clock.today()),
-            )?,
+            None => {
+                target_cycle(&BillingContext::of(&panel.store, own).await?, panel.clock.today())?
+            }
         };
         let left_by_split = plan.and_then(|plan| Some(plan.terms.active_split()?.left_of(amount)));
         let confirmed = match asked.confirm {
@@ -113,11 +114,8 @@ pub async fn start_pause(
         }
         _ => return Err(Problem::at(Field::Occurrences, Fault::Choice)),
     };
-    let first_cycle = schedule(&panel, live(&panel, &id_rec).await?)
-        .await?
-        .skippable()
-        .next()
-        .map(|coming| coming.cycle);
+    let first_cycle =
+        running_schedule(&panel, &id_rec).await?.skippable().next().map(|coming| coming.cycle);
     Ok(Pause { id_rec, length, first_cycle }.run(&panel, submission).await?.id)
 }
 
@@ -131,7 +129,7 @@ pub async fn end_pause(
     undoes_cancellation: bool,
     submission: Submission,
 ) -> Result<ChangeId, Problem> {
-    let first_cycle = schedule(&panel, live(&panel, &id_rec).await?)
+    let first_cycle = running_schedule(&panel, &id_rec)
         .await?
         .resumption(undoes_cancellation)
         .map(|own| own.from);
@@ -170,6 +168,28 @@ pub async fn cancel(Id(id_rec): Id, write: Write) -> Answer {
 }
 
 impl Cancellation {
+    /// For a subscription that is collected by Pix, and so has nothing to cancel at the provider.
+    pub async fn end_pix(
+        self,
+        panel: Panel,
+        subscription: &Subscription,
+        submission: Submission,
+    ) -> Result<ChangeId, Problem> {
+        match self.date {
+            Some(_) => {
+                send_cancellation(panel, subscription.latest().handle(), self, submission).await
+            }
+            None => Ok(pix::end(
+                &panel,
+                submission,
+                subscription.id,
+                (self.reason()?, self.churn_reason),
+            )
+            .await?
+            .id),
+        }
+    }
+
     pub fn reason(&self) -> Result<String, Problem> {
         let words = self.reason.as_deref().or(self.churn_reason.map(|listed| listed.phrase().0));
         reason(words.unwrap_or_default()).map_err(|fault| Problem::at(Field::Reason, fault))

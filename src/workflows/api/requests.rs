@@ -1,6 +1,7 @@
 //! Gives each idempotency key one result, whatever becomes of the connection or the process.
 
 use crate::domain::invitations;
+use crate::domain::{api::PaymentLink, collection::debt_link_path};
 use std::time::Duration;
 
 use tracing::Instrument;
@@ -159,10 +160,24 @@ async fn resource_of(panel: &Panel, change: Change, is_to_subscription: bool) ->
             Some(id) => store.api_invoice(id).await?.map(|own| Resource::Invoice(Box::new(own))),
             None => None,
         },
-        (Intent::Invite { .. }, ..) => match store.invitation_of_change(change.id).await? {
-            Some(own) => Some(Resource::Invitation(Box::new(invitation(panel, own).await?))),
-            None => None,
-        },
+        (Intent::Invite { .. } | Intent::CollectByPix { .. }, ..) => {
+            match store.invitation_of_change(change.id).await? {
+                Some(own) => Some(Resource::Invitation(Box::new(invitation(panel, own).await?))),
+                None => None,
+            }
+        }
+        (Intent::CreatePaymentLink { invoices }, ..) => {
+            store.debt_link_for(invoices).await?.map(|link| {
+                let url = Some(panel.site.origin.clone() + &debt_link_path(&link.token));
+                Resource::PaymentLink(PaymentLink {
+                    url,
+                    invoices: invoices.iter().map(ToString::to_string).collect(),
+                })
+            })
+        }
+        (Intent::SkipMonth { .. }, _, None) if let Some(id) = change.subject.plan_id => {
+            store.plan(id).await?.map(|plan| Resource::Plan(Box::new(plan.into())))
+        }
         (_, Some(id), _) => store.api_charge(id).await?.map(|own| Resource::Charge(Box::new(own))),
         (.., Some(id)) => {
             store.api_authorization(id).await?.map(|own| Resource::Authorization(Box::new(own)))

@@ -135,7 +135,7 @@ pub(super) async fn send_cancellation(
     Ok(id)
 }
 
-pub(super) fn lock_key(id_rec: &str) -> String {
+pub(crate) fn lock_key(id_rec: &str) -> String {
     format!("authorization:{id_rec}")
 }
 

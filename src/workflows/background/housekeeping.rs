@@ -4,7 +4,7 @@ use std::time::Duration;
 
 use crate::{
     domain::{outgoing, problem::Problem},
-    workflows::{Panel, Result, api},
+    workflows::{Panel, Result, api, reports::closing},
 };
 
 const IMPORTS_KEPT: Duration = Duration::from_hours(30 * 24);
@@ -22,6 +22,7 @@ pub async fn run(panel: &Panel) -> Result<()> {
     tx.forget_outgoing_events_before(now.day().plus_days(-outgoing::DAYS_KEPT).at_hour(0)).await?;
     tx.forget_letters_before(now.minus(LETTERS_KEPT)).await?;
     tx.commit().await?;
+    closing::book_adjustments(&panel.store).await?;
     if panel.site.backups_kept > 0 {
         panel.store.folder.back_up_daily(now.day(), panel.site.backups_kept).await.map_err(
             |error| {

@@ -22,6 +22,7 @@ pub async fn run(panel: &Panel, trigger: SyncTrigger) -> Result<()> {
         replacements::advance_all(panel, trigger).await,
         billing::run(panel, trigger).await,
         price_check::run(panel).await,
+        subscriptions::enforce::run(panel, trigger).await,
         debt_links::watch_checkouts(panel, trigger).await,
         outside::report_all(panel, trigger).await,
         subscriptions::verification::run(panel).await,
@@ -36,6 +37,7 @@ pub async fn any_open(panel: &Panel) -> Result<bool> {
     Ok(!panel.provider.can().bills_cycles
         || !panel.store.open_price_changes().await?.is_empty()
         || panel.store.has_pauses_ahead(panel.clock.today()).await?
+        || panel.store.has_own_terms_ahead(panel.clock.today()).await?
         || !panel.store.due_cancellations().await?.is_empty()
         || !panel.store.open_replacements().await?.is_empty())
 }

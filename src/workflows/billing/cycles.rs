@@ -58,7 +58,7 @@ fn need(context: &BillingContext, today: Day) -> Need {
     };
     let forecast = context.outlook(today);
     match (
-        forecast.is_its_own(cycle) && !context.subscription.skips(cycle),
+        forecast.is_its_own(cycle) && !context.subscription.is_unbilled(cycle),
         today > last_billing_day(cycle),
     ) {
         _ if forecast.charges.iter().any(|charge| charge.cycle == Some(cycle)) => {
@@ -118,7 +118,7 @@ async fn bill_cycles(
         let (context, now) = (BillingContext::load(&panel.store, id).await?, panel.clock.now());
         let hold = |cycle: Day| Hold {
             cycle,
-            amount: context.outlook(cycle).price_of(cycle),
+            amount: context.price_of(cycle),
             problem: None,
             try_after: None,
         };
@@ -214,7 +214,7 @@ async fn send(request: Request, id: AuthorizationId, cycle: Day) -> Result<Chang
         .plan_by_provider_id(own.particulars.plan_provider_id.as_deref().unwrap_or_default())
         .await?;
     let ((plan, amount), customer_id) = plan
-        .zip(context.outlook(cycle).price_of(cycle))
+        .zip(context.price_of(cycle))
         .zip(store.customer_of(id).await?)
         .ok_or_else(|| missing("the plan, price or customer of a cycle"))?;
     let (id_rec, split) = (own.id_rec.as_deref().unwrap_or_default(), plan.terms.active_split());

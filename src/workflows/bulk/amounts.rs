@@ -145,7 +145,7 @@ async fn standing(
     }
     let context = BillingContext::of(&panel.store, own).await?;
     let forecast = context.outlook(panel.clock.today());
-    let cycle = *row.day.get_or_insert(one_offs::target_cycle(&forecast)?);
+    let cycle = *row.day.get_or_insert(one_offs::target_cycle(&context, panel.clock.today())?);
     let pending = forecast
         .pending_one_offs()
         .last()

@@ -115,9 +115,12 @@ async fn plan_price(
 ) -> Result<()> {
     row.plan = Some(plan.provider_id.clone());
     let new = set_amounts(row, plan.terms.amount.ok_or(Problem::WrongState)?, repricing);
-    let impact = Impact::of(&panel.store.impact_groups(plan.id).await?, plan.terms.amount, new);
+    let own = panel.store.own_terms_on_plan(plan.id).await?;
+    let impact = Impact::of(&panel.store.impact_groups(plan.id).await?, plan.terms.amount, new)
+        .with(&own, (plan.terms.amount, new), !panel.provider.can().bills_cycles);
+    let by_pix: i64 = own.iter().filter(|group| group.is_by_pix).map(|group| group.count).sum();
     (row.payers, row.monthly_change) =
-        (impact.following.count + impact.held_by_minimum.count, impact.monthly_difference);
+        (impact.following.count + impact.held_by_minimum.count + by_pix, impact.monthly_difference);
     row.problem =
         Some(impact.held_by_minimum.count).filter(|count| *count > 0).map(Problem::HeldByMinimum);
     row.day = Some(day_of_change(
@@ -148,12 +151,18 @@ async fn plan_replacement(
         Some(Mode::Fixed) => {}
         mode => return Err(Problem::NotFixed(mode)),
     }
-    let new = set_amounts(row, own.particulars.amount.ok_or(Problem::WrongState)?, repricing);
+    let old = BillingContext::of(&panel.store, own.clone()).await?;
+    let new =
+        set_amounts(row, old.mandate().agreed_amount().ok_or(Problem::WrongState)?, repricing);
+    let discount =
+        old.subscription.discount_from(repricing.from).filter(|one| !one.reduction.is_full());
+    row.old_amount = own.particulars.amount;
+    row.new_amount = Some(discount.map_or(new, |one| one.reduction.taken_from(new)));
     let plan = plan.ok_or(Problem::at(Field::Plan, Fault::UnknownPlan))?;
     if row.state == RowState::Unchanged {
         return Ok(());
     }
-    let (today, old) = (panel.clock.today(), BillingContext::of(&panel.store, own.clone()).await?);
+    let today = panel.clock.today();
     let first =
         replacements::boundary(&panel.store, &old, (today, Some(repricing.from)), None).await?;
     row.day = Some(first);
@@ -162,6 +171,7 @@ async fn plan_replacement(
     let by_panel = own.is_billed_by_panel();
     let surely_from = reach_of_change(day_of_change(repricing.from, by_panel, today), by_panel).0;
     row.is_variable = repricing.makes_variable
+        && discount.is_none()
         && plan.terms.amount.is_some_and(|price| {
             repricing.new_price(price) == new && (new >= price || first >= surely_from)
         });
@@ -253,16 +263,16 @@ pub(super) async fn invite(
     // The same for every try, so that the provider too refuses a second checkout.
     let letters =
         digest(&format!("{id_rec} {}", bulk.created_at.0)).to_uppercase().replace(['-', '_'], "");
-    let terms = terms_of(panel, (&old, &plan), row, format!("REA-{}", &letters[..14])).await?;
-    let command = Invite {
-        resumes: None,
-        beneficiary: None,
-        plan,
-        terms,
-        replaces: Some(id_rec),
-        quoted_price: None,
-        occasion: Occasion::Repricing,
-    };
+    let mut terms = terms_of(panel, (&old, &plan), row, format!("REA-{}", &letters[..14])).await?;
+    // The row has the discounted amount, and an invitation takes the price before its discount.
+    let context = BillingContext::of(store, old.clone()).await?;
+    if let (BulkTerms::Repricing(repricing), Some(agreed)) =
+        (&bulk.terms, context.mandate().agreed_amount())
+    {
+        terms.offer.amount = repricing.new_price(agreed);
+    }
+    let command =
+        Invite { replaces: Some(id_rec), ..Invite::new(plan, terms, Occasion::Repricing) };
     let invitation = command.run(panel, once).await?;
     (row.day, row.token) = (Some(invitation.terms.offer.first_date), invitation.token);
     Ok(RowState::Done)

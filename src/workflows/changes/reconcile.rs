@@ -122,7 +122,9 @@ async fn find_evidence(panel: &Panel, change: &Change) -> Result<Evidence> {
         Intent::Invite { .. } | Intent::RenewInvitation { .. } => {
             return look_for_invitation(panel, change).await;
         }
-        Intent::SetOneOff { .. } => return Ok(Evidence::Unobtainable),
+        Intent::SetOneOff { .. } | Intent::SendDiscount { .. } => {
+            return Ok(Evidence::Unobtainable);
+        }
         Intent::CancelAuthorization { id_rec, .. } => matches!(
             authorizations::refresh(panel, id_rec).await?.state,
             AuthorizationState::Cancelling | AuthorizationState::Cancelled

@@ -1,9 +1,14 @@
 //! "Cobrar por Pix" where the provider has no page for what is owed. The payer gets a link of the
 //! panel's, and a one-off checkout is made when they ask for it. At most one is payable at a time.
 
+use crate::domain::{
+    ids::{LedgerId, PayerId},
+    ledger::Ledger,
+    money::Money,
+};
 use std::time::Duration;
 
-use super::{load, lock_key, number_in, refreshed, subject};
+use super::{load, lock_key, number_in, receivable, refreshed, subject};
 use crate::{
     domain::{
         accounts::Staff,
@@ -47,7 +52,7 @@ pub async fn create(panel: &Panel, staff: &Staff, form: &Form) -> Result<Change>
             debt.payable()?;
             let payer = panel.store.payer_of(ledger.id).await?;
             let mut tx = panel.store.write().await?;
-            tx.save_debt_link(debt.invoice.id, request.origin.user, &random_token(), &email)
+            tx.save_debt_link(&[debt.invoice.id], request.origin.user, &random_token(), &email)
                 .await?;
             if let Some(payer) = payer {
                 tx.offer_contact(&payer.document, &Contact { email: Some(email), phone: None })
@@ -67,14 +72,62 @@ pub async fn create(panel: &Panel, staff: &Staff, form: &Form) -> Result<Change>
     .await
 }
 
-/// The token of a debt's link, which is made if staff have made none.
-pub(crate) async fn token_for(panel: &Panel, id: InvoiceId, email: &str) -> Result<String> {
-    if panel.store.debt_link_of(id).await?.is_none_or(|link| link.email.is_empty()) {
+/// All of a payer's invoices that can be paid by Pix now, oldest first.
+pub(crate) async fn payable(panel: &Panel, ledger: &Ledger) -> Result<Vec<Receivable>> {
+    let mut debts: Vec<Receivable> = Vec::new();
+    for invoice in ledger.invoices.iter().filter(|invoice| invoice.is_unpaid) {
+        debts.extend(
+            Some(receivable(panel, ledger, invoice).await?).filter(|debt| debt.payable().is_ok()),
+        );
+    }
+    Ok(debts)
+}
+
+/// One link for all that a payer can pay now.
+pub(crate) async fn create_for_all(
+    panel: &Panel,
+    submission: Submission,
+    payer: PayerId,
+) -> Result<Change> {
+    run_idempotent(panel, submission, format!("invoices:{payer}"), move |request| async move {
+        let panel = &request.panel;
+        let email = panel
+            .store
+            .payer(payer)
+            .await?
+            .ok_or(Problem::NotFound)?
+            .contact
+            .email
+            .unwrap_or_default();
+        let debts = payable(panel, &panel.store.ledger(LedgerId::of_payer(payer)).await?).await?;
+        let (last, invoices) = (debts.last().ok_or(Problem::WrongState)?, ids(&debts));
         let mut tx = panel.store.write().await?;
-        tx.save_debt_link(id, Staff::PANEL, &random_token(), email).await?;
+        tx.save_debt_link(&invoices, request.origin.user, &random_token(), &email).await?;
+        let change = request
+            .record(&mut tx, subject(&last.invoice), Intent::CreatePaymentLink { invoices })
+            .await?;
+        tx.commit().await?;
+        Ok(change)
+    })
+    .await
+}
+
+pub(crate) fn ids(debts: &[Receivable]) -> Vec<InvoiceId> {
+    debts.iter().map(|debt| debt.invoice.id).collect()
+}
+
+/// The token of the link for these debts, which is made if staff have made none.
+pub(crate) async fn token_for(
+    panel: &Panel,
+    invoices: &[InvoiceId],
+    email: &str,
+) -> Result<String> {
+    if panel.store.debt_link_for(invoices).await?.is_none_or(|link| link.email.is_empty()) {
+        let mut tx = panel.store.write().await?;
+        tx.save_debt_link(invoices, Staff::PANEL, &random_token(), email).await?;
         tx.commit().await?;
     }
-    Ok(panel.store.debt_link_of(id).await?.ok_or(Problem::NotFound)?.token)
+    Ok(panel.store.debt_link_for(invoices).await?.ok_or(Problem::NotFound)?.token)
 }
 
 pub(crate) enum DebtStage {
@@ -100,28 +153,51 @@ impl DebtStage {
     }
 }
 
-/// From the cache alone: opening a link creates nothing.
-pub(crate) async fn open(panel: &Panel, token: &str) -> Result<(Receivable, DebtStage)> {
+/// Less any that has since turned out to be another cycle's.
+async fn load_all(panel: &Panel, invoices: &[InvoiceId]) -> Result<Vec<Receivable>> {
+    let mut debts: Vec<Receivable> = Vec::new();
+    for id in invoices {
+        match load(panel, ChargeId(id.0)).await {
+            Err(Problem::NotFound) if !debts.is_empty() => {}
+            debt => debts.push(debt?),
+        }
+    }
+    Ok(debts)
+}
+
+fn total(debts: &[Receivable]) -> Result<Money> {
+    debts.iter().map(Receivable::payable).sum()
+}
+
+/// The link's debts that can be paid now, or all of them if none can. From the cache alone: opening a link
+/// creates nothing.
+pub(crate) async fn open(panel: &Panel, token: &str) -> Result<(Vec<Receivable>, DebtStage)> {
     let link = panel.store.debt_link(token).await?.ok_or(Problem::NotFound)?;
-    let id = link.invoice_id;
-    let debt = load(panel, ChargeId(id.0)).await?;
-    let url = match debt.needs_checkout() {
-        true => panel
-            .store
-            .open_checkout(id)
-            .await?
-            .filter(|one| one.amount == debt.invoice.balance)
-            .and_then(|one| usable_url(panel, one)),
-        false => debt.provider_link().map(str::to_owned),
+    let (debts, others): (Vec<Receivable>, Vec<Receivable>) = load_all(panel, &link.invoices())
+        .await?
+        .into_iter()
+        .partition(|debt| debt.payable().is_ok());
+    let stage = match &debts[..] {
+        [] if others.iter().all(|debt| debt.invoice.state == InvoiceState::Paid) => {
+            return Ok((others, DebtStage::Paid));
+        }
+        [] => return Ok((others, DebtStage::Closed)),
+        [only] if !only.needs_checkout() => {
+            only.provider_link().map_or(DebtStage::Closed, |url| DebtStage::Payable(url.into()))
+        }
+        [first, ..] => {
+            let is_for_them =
+                |one: &Checkout| one.invoices() == ids(&debts) && total(&debts) == Ok(one.amount);
+            let url = panel
+                .store
+                .open_checkout(first.invoice.id)
+                .await?
+                .filter(is_for_them)
+                .and_then(|one| usable_url(panel, one));
+            url.map_or(DebtStage::Open { needs_email: link.email.is_empty() }, DebtStage::Payable)
+        }
     };
-    let stage = match url {
-        _ if debt.invoice.state == InvoiceState::Paid => DebtStage::Paid,
-        _ if debt.payable().is_err() => DebtStage::Closed,
-        Some(url) => DebtStage::Payable(url),
-        None if debt.needs_checkout() => DebtStage::Open { needs_email: link.email.is_empty() },
-        None => DebtStage::Closed,
-    };
-    Ok((debt, stage))
+    Ok((debts, stage))
 }
 
 fn usable_url(panel: &Panel, checkout: Checkout) -> Option<String> {
@@ -142,10 +218,10 @@ pub(crate) async fn check_out(panel: &Panel, token: &str, typed_email: &str) -> 
         Submission::of_repeatable_job(link.user_id),
         key,
         move |request| async move {
-            let (debt, DebtStage::Open { .. }) = open(&request.panel, &token).await? else {
+            let (debts, DebtStage::Open { .. }) = open(&request.panel, &token).await? else {
                 return Err(Problem::WrongState);
             };
-            send(request, debt.invoice.id, email).await
+            send(request, &debts, email).await
         },
     );
     match sent.await {
@@ -155,20 +231,27 @@ pub(crate) async fn check_out(panel: &Panel, token: &str, typed_email: &str) -> 
     }
 }
 
-async fn send(request: Request, id: InvoiceId, email: String) -> Result<ChangeId> {
+async fn send(request: Request, shown: &[Receivable], email: String) -> Result<ChangeId> {
     let (panel, now) = (&request.panel, request.panel.clock.now());
+    let (debt, others) = shown.split_first().ok_or(Problem::WrongState)?;
+    let (id, ledger) = (debt.invoice.id, debt.invoice.ledger_id);
+    // Two links may share an invoice without sharing its lock.
+    let _turn = panel.locks.take(&format!("checkouts:{ledger}")).await;
     if panel.store.checkouts_since(id, now.minus(Duration::from_hours(23))).await?
         >= CHECKOUTS_A_DAY
     {
         return Err(Problem::Throttled { minutes: 60 });
     }
-    close_checkout(panel, id).await?;
-    let (ledger, debt) = refreshed(panel, ChargeId(id.0)).await?;
-    let payer = panel.store.payer_of(ledger.id).await?;
+    for debt in shown {
+        close_checkout(panel, debt.invoice.id).await?;
+        refreshed(panel, debt.invoice.number()).await?;
+    }
+    let payer = panel.store.payer_of(ledger).await?;
     let checkout = Checkout {
         reference: format!("CAD-DEB-{}", readable(12)),
         invoice_id: id,
-        amount: debt.payable()?,
+        other_invoices: ids(others),
+        amount: total(&load_all(panel, &ids(shown)).await?)?,
         sale_token: None,
         url: None,
         expires_at: now.plus(Duration::from_mins(CHECKOUT_MINUTES)),
@@ -283,10 +366,9 @@ pub(crate) async fn watch_checkouts(panel: &Panel, trigger: SyncTrigger) -> Resu
 
 async fn watch(panel: &Panel, id: InvoiceId) -> Result<()> {
     let _lock = panel.locks.take(&lock_key(&load(panel, ChargeId(id.0)).await?.invoice)).await;
-    let debt = load(panel, ChargeId(id.0)).await?;
     let Some(checkout) = panel.store.open_checkout(id).await? else { return Ok(()) };
     schedule_look(panel, &checkout.reference, true).await?;
-    let is_wanted = debt.payable() == Ok(checkout.amount)
+    let is_wanted = total(&load_all(panel, &checkout.invoices()).await?) == Ok(checkout.amount)
         && checkout.url.is_some()
         && panel.clock.now() < checkout.expires_at;
     if !is_wanted || read_checkout(panel, &checkout).await?.is_none() {

@@ -3,7 +3,7 @@
 use crate::{domain::form::Field, store::fold};
 
 /// Whole headers, without their accents and punctuation.
-const NAMES: [(Field, &str); 11] = [
+const NAMES: [(Field, &str); 12] = [
     (Field::Name, "nome nomecompleto pagador cliente name fullname payer payername"),
     (Field::Document, "cpfcnpj cpfoucnpj cnpjcpf cpf cnpj documento document taxid cpforcnpj"),
     (Field::Email, "email mail"),
@@ -14,6 +14,7 @@ const NAMES: [(Field, &str); 11] = [
     (Field::FirstDate, "primeiracobranca datainicial firstcharge firstdate startdate initialdate"),
     (Field::LastDate, "datafinal finaldate lastdate enddate"),
     (Field::Reference, "referencia reference ref"),
+    (Field::Beneficiary, "beneficiario beneficiaria referentea beneficiary dependente"),
     (Field::Id, "idrec"),
 ];
 

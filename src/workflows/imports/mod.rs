@@ -40,7 +40,7 @@ fn refuse(row: &mut Row, problem: Problem) {
 async fn hold_against_cache(panel: &Panel, row: &mut Row) -> Result<()> {
     let (plan, document) =
         (row.form.text(Field::Plan), TaxId::unchecked(row.form.text(Field::Document)));
-    let states = panel.store.states_of_payer(plan, &document).await?;
+    let states = panel.store.states_for(plan, &document, row.form.text(Field::Beneficiary)).await?;
     let namesake = panel.store.invitation_with_reference(row.form.text(Field::Reference)).await?;
     match namesake.filter(|found| found.state != AuthorizationState::NotCreated) {
         Some(same) if same.terms.payer_document == document && same.plan_provider_id == plan => {

@@ -87,9 +87,10 @@ impl Rows {
         self.done += rows.len();
         for row in rows.iter_mut().filter(|row| row.verdict == Verdict::Ready) {
             if !self.payers.insert(format!(
-                "{} {}",
+                "{} {} {}",
                 row.form.text(Field::Plan),
-                row.form.text(Field::Document)
+                row.form.text(Field::Document),
+                crate::store::fold(row.form.text(Field::Beneficiary))
             )) {
                 row.verdict = Verdict::Repeated;
             } else if !self.references.insert(row.form.text(Field::Reference).to_owned()) {

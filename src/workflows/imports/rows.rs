@@ -15,7 +15,7 @@ use crate::{
         time::Day,
     },
     store::fold,
-    workflows::accounts::secrets::digest,
+    workflows::{accounts::secrets::digest, invitations::parse_beneficiary},
 };
 
 pub(crate) const VALIDITY_MINUTES: i64 = 7 * 24 * 60;
@@ -86,6 +86,10 @@ impl RowReader {
         let mut faults = self.read_required(record, &mut row.form, (&plan, &mode));
         let plan = plan.ok();
         read_optional(record, row);
+        match parse_beneficiary(row.form.text(Field::Beneficiary)) {
+            Ok(beneficiary) => row.form.set(Field::Beneficiary, beneficiary.unwrap_or_default()),
+            Err(fault) => faults.push((Field::Beneficiary, fault)),
+        }
         row.form.set(Field::Validity, VALIDITY_MINUTES.min(self.can.code_minutes.1));
         if self.can.needs_first_payment {
             let fee = plan.and_then(|plan| plan.terms.joining_fee).filter(|fee| *fee > Money::ZERO);
@@ -247,7 +251,10 @@ fn as_understood(form: Form, terms: InvitationTerms) -> Form {
         offer.amount,
         offer.first_date
     ]);
-    let letters = digest(&identity.to_string()).to_uppercase().replace(['-', '_'], "");
+    // A row with no beneficiary keeps the reference that earlier releases gave it.
+    let letters = digest(&(identity.to_string() + &fold(form.text(Field::Beneficiary))))
+        .to_uppercase()
+        .replace(['-', '_'], "");
     let reference = if terms.reference.is_empty() {
         format!("IMP-{}", &letters[..14])
     } else {

@@ -42,19 +42,24 @@ pub async fn form(panel: &Panel, id: AuthorizationId) -> Result<(Form, Option<Da
     let (subscription, payer) = (ledger.mandate(id).ok_or(Problem::NotFound)?.0, old.particulars);
     let paid =
         ledger.invoices_of(subscription.id).filter(|invoice| invoice.state == InvoiceState::Paid);
-    let has_joined = paid.clone().any(|invoice| invoice.kind != InvoiceKind::OneOff);
+    let has_joined = subscription.pix.terms_id.is_some()
+        || paid.clone().any(|invoice| invoice.kind != InvoiceKind::OneOff);
     let paid_until = paid_until(paid);
     // The day after the billed period, or else the day first asked for, as long as there is time for it.
-    let wished =
-        ledger.billed_until(subscription.id).map(|day| day.plus_days(1)).or(payer.first_date);
-    let mut first_date = suggested_first_date(today, can).max(wished.unwrap_or(today));
+    let earliest = suggested_first_date(today, can);
+    let uninvoiced = subscription
+        .pix_cycles()
+        .find(|cycle| *cycle >= earliest && !subscription.has_pix_invoice(*cycle));
+    let wished = uninvoiced
+        .or(ledger.billed_until(subscription.id).map(|day| day.plus_days(1)))
+        .or(payer.first_date);
+    let mut first_date = earliest.max(wished.unwrap_or(today));
     let mut replaces = None;
     if let Some(replacement) =
         store.replacement_to(id).await?.filter(|own| own.old_state == AuthorizationState::Live)
     {
         let replaced = BillingContext::load(store, replacement.old_id).await?;
-        let boundary =
-            replacements::first_date(replaced.side(), today).ok_or(Problem::NoCycleLeft)?;
+        let boundary = replaced.handover_date(today).ok_or(Problem::NoCycleLeft)?;
         // It keeps the due day that was asked for.
         let is_on_its_day = |day: &Day| {
             payer.calendar().is_some_and(|calendar| calendar.start_around(*day) == Some(*day))
@@ -75,10 +80,14 @@ pub async fn form(panel: &Panel, id: AuthorizationId) -> Result<(Form, Option<Da
     let plan =
         store.plan_by_provider_id(payer.plan_provider_id.as_deref().unwrap_or_default()).await?;
     let plan = plan.filter(Plan::is_enabled).map(|plan| plan.provider_id);
-    let amount = payer.amount.filter(|amount| *amount > Money::ZERO && plan.is_some());
+    let mandate = subscription.mandate(id).ok_or(Problem::NotFound)?;
+    let discount = subscription.discount_from(first_date);
+    let amount = mandate.agreed_amount().filter(|amount| *amount > Money::ZERO && plan.is_some());
     let form = Form::default()
         .with_some(Field::Replaces, replaces)
         .with(Field::Subscription, subscription.id)
+        .with_some(Field::Discount, discount.map(|one| one.reduction))
+        .with_some(Field::DiscountUntil, discount.and_then(|one| one.until))
         .with_some(Field::Beneficiary, subscription.beneficiary.clone())
         .with_some(Field::Plan, plan)
         .with_some(Field::Name, payer.payer_name)

@@ -1,10 +1,18 @@
+mod authorize;
 pub(super) mod first_payments;
 pub mod invite_again;
+mod joining;
 pub(super) mod linking;
 pub mod payer_links;
 pub(crate) mod subscription;
 
-use crate::domain::{form::line, ids::SubscriptionId, replacements::REASON};
+use self::joining::Joining;
+use crate::domain::{
+    collection::Collection,
+    form::{Reader, yes_or_no},
+    pricing::discount::NewDiscount,
+};
+use crate::domain::{form::line, ids::SubscriptionId};
 use std::time::Duration;
 
 use super::{
@@ -17,7 +25,7 @@ use super::{
 use crate::domain::{
     accounts::Staff,
     authorizations::{AuthorizationFact, AuthorizationState, FactSource},
-    changes::{Change, Intent, Subject},
+    changes::{Change, Intent, Outcome, Subject},
     form::{Fault, Field, Form},
     ids::{AuthorizationId, ChangeId, InvitationId},
     invitations::{Invitation, InvitationTerms, Link, check_quoted_price, quoted_price},
@@ -55,6 +63,11 @@ pub(crate) struct Invite {
     pub resumes: Option<SubscriptionId>,
     /// Whom or what a new subscription is for.
     pub beneficiary: Option<String>,
+    /// For a new subscription. One that goes on keeps its own.
+    pub discount: Option<NewDiscount>,
+    pub collection: Collection,
+    /// Whether it goes on by Pix if this comes to nothing. `None` leaves that as it is.
+    pub falls_back: Option<bool>,
 }
 
 pub async fn invite(
@@ -80,6 +93,9 @@ impl Invite {
             occasion,
             resumes: None,
             beneficiary: None,
+            discount: None,
+            collection: Collection::Debit,
+            falls_back: None,
         }
     }
 
@@ -98,6 +114,12 @@ impl Invite {
             Some(form.text(Field::Replaces).to_owned()).filter(|id_rec| !id_rec.is_empty());
         let beneficiary = form.read(Field::Beneficiary, parse_beneficiary)?;
         let resumes = SubscriptionId::parse(form.text(Field::Subscription));
+        let mut reader = Reader::new(form);
+        let collection = reader
+            .optional(Field::Collection, |code| Collection::from_code(code).ok_or(Fault::Choice));
+        let falls_back = reader.optional(Field::FallsBack, yes_or_no);
+        let collection = reader
+            .finish(|| Some(collection.filter(|_| replaces.is_none()).unwrap_or_default()))?;
         Ok(Self {
             quoted_price: quoted_price(form, &plan),
             plan,
@@ -106,6 +128,9 @@ impl Invite {
             occasion,
             resumes,
             beneficiary,
+            discount: NewDiscount::from_form(form)?,
+            collection,
+            falls_back,
         })
     }
 
@@ -127,14 +152,22 @@ pub(super) fn lock_key(terms: &InvitationTerms) -> String {
 }
 
 pub(super) async fn check_out(request: Request, command: Invite) -> Result<ChangeId> {
-    let Invite { plan, mut terms, replaces, quoted_price, occasion, resumes, beneficiary } =
-        command;
+    let Invite {
+        plan,
+        mut terms,
+        replaces,
+        quoted_price,
+        occasion,
+        resumes,
+        beneficiary,
+        discount,
+        collection,
+        falls_back,
+    } = command;
     let panel = &request.panel;
     let spent = if let Occasion::Renewal(spent) = &occasion { Some(spent) } else { None };
     check_quoted_price(quoted_price, &plan)?;
-    if panel.store.billing_state().await?.is_ineligible {
-        return Err(Problem::Ineligible);
-    }
+
     let is_sign_up = match spent {
         Some(spent) => panel.store.is_sign_up(spent.id).await?,
         None => matches!(occasion, Occasion::SignUp),
@@ -158,13 +191,26 @@ pub(super) async fn check_out(request: Request, command: Invite) -> Result<Chang
         Some(earlier) => Some(panel.store.subscription_id_of(earlier).await?),
         None => resumed,
     };
-    // Were both approved, each would debit the same cycles.
-    let mut superseded: Vec<AuthorizationId> = Vec::new();
-    if let Some(id) = resumed {
-        let earlier = subscriptions::load(panel, id).await?.mandates;
-        superseded.extend(
-            earlier.iter().filter(|one| one.is_open() && !one.is_live()).map(|one| one.id()),
-        );
+    let earlier = match joined {
+        Some(id) => Some(subscriptions::load(panel, id).await?),
+        None => None,
+    };
+    // A renewal's offer has had its discount taken off once already.
+    if let Some(amount) = spent
+        .zip(earlier.as_ref())
+        .and_then(|(spent, own)| own.mandate(spent.authorization_id)?.list_price)
+    {
+        terms.offer.amount = amount;
+    }
+    let joining = Joining::new(
+        panel,
+        (&plan, &mut terms.offer),
+        (earlier, resumed.is_some()),
+        (discount, collection, falls_back),
+    )
+    .await?;
+    if joining.collection == Collection::Debit && panel.store.billing_state().await?.is_ineligible {
+        return Err(Problem::Ineligible);
     }
     let now = panel.clock.now();
     let mut tx = panel.store.write().await?;
@@ -187,6 +233,9 @@ pub(super) async fn check_out(request: Request, command: Invite) -> Result<Chang
             tx.invitation(spent.id).await?.token.ok_or(Problem::NotFound)?,
             spent.renewal + 1,
         ),
+        None if joining.collection == Collection::Pix => {
+            (Intent::CollectByPix { reference, offer: terms.offer }, random_token(), 0)
+        }
         None => (Intent::Invite { reference, offer: terms.offer }, random_token(), 0),
     };
     let change = tx.add_change(&request.origin, subject, &intent, now).await?;
@@ -199,9 +248,7 @@ pub(super) async fn check_out(request: Request, command: Invite) -> Result<Chang
             (&token, renewal),
         )
         .await?;
-    for earlier in superseded {
-        tx.add_cancellation(earlier, change, REASON).await?;
-    }
+
     if let Some((old, boundary)) = replaced {
         tx.add_replacement(id, old).await?;
         tx.set_boundary(id, boundary).await?;
@@ -209,20 +256,26 @@ pub(super) async fn check_out(request: Request, command: Invite) -> Result<Chang
     if is_sign_up {
         tx.mark_sign_up(id).await?;
     }
-    linking::fill_placeholder(&mut tx, id, AuthorizationState::Unconfirmed).await?;
-    match joined {
-        Some(subscription) => tx.join_subscription(placeholder, subscription).await?,
-        None => tx.open_subscription(placeholder, beneficiary.as_deref()).await?,
-    }
-    if let Some(subscription) = resumed {
-        tx.end_pauses_by(subscription, terms.offer.first_date).await?;
-    }
+    let state = match joining.collection {
+        Collection::Debit => AuthorizationState::Unconfirmed,
+        Collection::Pix => AuthorizationState::Unrequested,
+    };
+    linking::fill_placeholder(&mut tx, id, state).await?;
+    joining
+        .save(&mut tx, (change, id, placeholder), terms.offer.first_date, beneficiary.as_deref())
+        .await?;
     if spent.is_none() && !is_sign_up {
         tx.offer_contact(
             &terms.payer_document,
             &Contact { email: terms.email.clone(), phone: terms.phone.clone() },
         )
         .await?;
+    }
+    if joining.collection == Collection::Pix {
+        tx.settle_change(change, Outcome::Done).await?;
+        tx.commit().await?;
+        panel.wakeups.jobs_due.notify_one();
+        return Ok(change);
     }
     tx.commit().await?;
 

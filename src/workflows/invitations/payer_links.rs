@@ -14,7 +14,6 @@ use crate::{
         },
         plans::Plan,
         problem::Problem,
-        replacements,
         time::{Day, Moment},
     },
     store::Store,
@@ -63,6 +62,14 @@ pub(crate) async fn read(store: &Store, token: &str, now: Moment) -> Result<Open
     {
         stage = Stage::AskMerchant;
     }
+    // Its first cycles may have invoices by now, so the payer authorizes from the subscription's page.
+    if subscription.is_by_pix()
+        && (stage == Stage::Renewable
+            || subscription.pix.terms_id == Some(invitation.authorization_id)
+                && stage == Stage::Payable)
+    {
+        stage = Stage::AskMerchant;
+    }
     if matches!(stage, Stage::Payable | Stage::Renewable) {
         // The payer has been invited again, or the authorization to be replaced has taken the first cycle.
         // A sign-up's link may be a stranger's, who must not learn of the payer's other authorizations.
@@ -71,8 +78,7 @@ pub(crate) async fn read(store: &Store, token: &str, now: Moment) -> Result<Open
         if let Some(replacement) = replacement.as_ref().filter(|_| stage == Stage::Renewable) {
             let old = BillingContext::load(store, replacement.old_id).await?;
             is_overtaken |= old.authorization.state != AuthorizationState::Live
-                || replacements::first_date(old.side(), now.day())
-                    .is_none_or(|first| first > replacement.boundary)
+                || old.handover_date(now.day()).is_none_or(|first| first > replacement.boundary)
                 || old.authorization.pauses.skips(replacement.boundary)
                 || old.authorization.pauses.leaves_on.is_some();
         }

@@ -5,6 +5,8 @@ use super::{
     Invite, Occasion, new_reference,
     payer_links::{self, Opened},
 };
+use crate::domain::invitations::suggested_with;
+use crate::domain::ledger::YearlyStatement;
 use crate::{domain::pricing::forecast::PlanPrice, workflows::pricing::forecast::plan_price};
 use crate::{
     domain::{
@@ -47,13 +49,18 @@ pub struct Subscription {
     pub(crate) debts: Vec<Receivable>,
     /// Every invoice that the link shows.
     pub(crate) invoices: Vec<InvoiceId>,
+    /// The years in which any of those was paid, newest first.
+    pub(crate) years: Vec<i16>,
     /// Paying needs an e-mail address, and none is known.
     pub lacks_email: bool,
     /// Only until the first cycle, when the payer has just come from the merchant's site.
     pub return_url: Option<String>,
+    /// Its amount is the one before any discount.
     pub new_offer: Option<(Plan, Offer, PlanPrice)>,
     /// The link of the authorization with which the payer has come back.
     pub successor: Option<String>,
+    /// No authorization is in force, and the payer pays each invoice here.
+    pub(crate) is_by_pix: bool,
 }
 
 /// From the cache alone. `None` for a link that has not been approved.
@@ -66,13 +73,16 @@ pub async fn open(panel: &Panel, token: &str) -> Result<Option<Subscription>> {
         .await?
         .ok_or(Problem::NotFound)?;
     let (own, mandate) = ledger.mandate(invitation.authorization_id).ok_or(Problem::NotFound)?;
-    if !matches!(opened.stage, Stage::Approved | Stage::Ended) {
+    if !matches!(opened.stage, Stage::Approved | Stage::Ended)
+        && (mandate.was_approved
+            || !own.opens_its_page(mandate) && (mandate.is_open() || !own.led_to_pix(mandate)))
+    {
         return Ok(None);
     }
     let seen = own.seen_from(mandate);
     let last = seen.last().unwrap_or(mandate);
     let is_up_to_date =
-        mandate.was_approved && seen.iter().any(|one| one.id() == own.latest().id());
+        own.opens_its_page(mandate) && seen.iter().any(|one| one.id() == own.latest().id());
     let is_shown = |invoice: &&Invoice| match invoice.authorization_id {
         Some(id) => seen.iter().any(|one| one.id() == id),
         None => is_up_to_date,
@@ -100,12 +110,27 @@ pub async fn open(panel: &Panel, token: &str) -> Result<Option<Subscription>> {
         return_url: terms.and_then(|link| link.terms.return_url).filter(|_| is_new),
         new_offer: None,
         successor: None,
+        is_by_pix: own.has_pix_terms(shown),
         authorization: shown.authorization.clone(),
         payments: paid.take(PAYMENTS_SHOWN).collect(),
         invoices: invoices.iter().map(|invoice| invoice.id).collect(),
+        years: ledger.years_paid(invoices.iter().copied()),
         invitation,
         debts,
     };
+    if own.pix.terms_id == Some(last.id())
+        || own.led_to_pix(last)
+        || last.state() == AuthorizationState::Unrequested
+    {
+        // Whoever has this link was the one billed by Pix, so it leads on to what has taken its place.
+        let latest = own.latest();
+        subscription.successor =
+            latest.token.clone().filter(|_| !is_up_to_date && own.opens_its_page(latest));
+        if subscription.is_by_pix {
+            subscription.new_offer = super::authorize::offer(panel, own).await?;
+        }
+        return Ok(Some(subscription));
+    }
     match rejoining(panel, &last.authorization).await? {
         Some((_, Some(new)))
             if new.stage == Stage::Approved
@@ -205,17 +230,34 @@ async fn new_offer(
         subscription.paid_until.max(billed_until).max(covered),
         panel.provider.can(),
     );
-    let price = plan_price(panel, &plan).await?;
-    Ok(offer.map(|offer| (plan, offer, price)))
+    let Some(mut offer) = offer else { return Ok(None) };
+    let discount = store.subscription_of(own.id).await?.discount_from(offer.first_date);
+    offer.amount =
+        suggested_with(&plan, offer.mode, discount.map(|one| one.reduction), panel.provider.can())
+            .unwrap_or(offer.amount);
+    let price = PlanPrice { discount, ..plan_price(panel, &plan).await? };
+    Ok(Some((plan, offer, price)))
 }
 
 /// Returns the token of the new invitation's link.
 pub async fn rejoin(panel: &Panel, token: &str) -> Result<String> {
-    let Subscription { invitation, authorization, new_offer, .. } =
+    let Subscription { invitation, authorization, new_offer, is_by_pix, .. } =
         open(panel, token).await?.ok_or(Problem::WrongState)?;
     let (plan, offer, _) = new_offer.ok_or(Problem::WrongState)?;
-    let (submission, earlier) =
-        rejoining(panel, &authorization).await?.ok_or(Problem::WrongState)?;
+    let own = panel.store.subscription_of(authorization.id).await?;
+    if let Some(token) = super::authorize::open_link(&own).filter(|_| is_by_pix) {
+        return Ok(token);
+    }
+    let (submission, earlier) = match is_by_pix {
+        true => (
+            Submission::of_job(
+                Staff::PANEL,
+                format!("authorize-{}-{}", own.id, own.mandates.len()),
+            ),
+            None,
+        ),
+        false => rejoining(panel, &authorization).await?.ok_or(Problem::WrongState)?,
+    };
     if earlier.is_none() {
         payer_links::count_press(panel, invitation.id).await?;
     }
@@ -232,32 +274,31 @@ pub async fn rejoin(panel: &Panel, token: &str) -> Result<String> {
         validity_minutes: VALIDITY_MINUTES,
         ..invitation.terms
     };
-    Invite {
-        resumes: Some(panel.store.subscription_id_of(authorization.id).await?),
-        ..Invite::new(plan, terms, occasion)
-    }
-    .run(panel, submission)
-    .await?
-    .token
-    .ok_or(Problem::NotFound)
+    Invite { resumes: Some(own.id), ..Invite::new(plan, terms, occasion) }
+        .run(panel, submission)
+        .await?
+        .token
+        .ok_or(Problem::NotFound)
 }
 
-/// Starts a checkout for one of the link's debts, and returns the token of that debt's own page.
+/// Starts a checkout for one of the link's debts, or else for all that can be paid. Returns the token of its own page.
 pub async fn pay(
     panel: &Panel,
     token: &str,
-    charge: ChargeId,
+    charge: Option<ChargeId>,
     typed_email: &str,
 ) -> Result<String> {
     let subscription = open(panel, token).await?.ok_or(Problem::NotFound)?;
-    let debt =
-        subscription.debts.iter().find(|debt| debt.has_number(charge)).ok_or(Problem::NotFound)?;
-    debt.payable()?;
+    let is_chosen = |debt: &&Receivable| {
+        debt.payable().is_ok() && charge.is_none_or(|number| debt.has_number(number))
+    };
+    let invoices: Vec<InvoiceId> =
+        subscription.debts.iter().filter(is_chosen).map(|debt| debt.invoice.id).collect();
     let email = match panel.store.email_for(subscription.authorization.id).await? {
         Some(known) => known,
         None => parse_email(typed_email).map_err(|_| Problem::at(Field::Email, Fault::Email))?,
     };
-    debt_links::token_for(panel, debt.invoice.id, &email).await
+    debt_links::token_for(panel, &invoices, &email).await
 }
 
 /// An invoice of this link's that has had money.
@@ -266,4 +307,27 @@ pub(crate) async fn payment(panel: &Panel, token: &str, number: ChargeId) -> Res
     let paid = collection::load(panel, number).await?;
     let is_its_own = shown.contains(&paid.invoice.id);
     if is_its_own && paid.receipted().next().is_some() { Ok(paid) } else { Err(Problem::NotFound) }
+}
+
+/// The year's statement, of this link's invoices alone.
+pub(crate) async fn yearly_statement(
+    panel: &Panel,
+    token: &str,
+    year: i16,
+) -> Result<(Subscription, YearlyStatement)> {
+    let own = open(panel, token)
+        .await?
+        .filter(|own| own.years.contains(&year))
+        .ok_or(Problem::NotFound)?;
+    let ledger = panel
+        .store
+        .ledger_of_authorization(own.authorization.id)
+        .await?
+        .ok_or(Problem::NotFound)?;
+    let statement = ledger.yearly_statement(
+        year,
+        |invoice| own.invoices.contains(&invoice.id),
+        panel.clock.today(),
+    );
+    Ok((own, YearlyStatement { is_partial: true, ..statement }))
 }

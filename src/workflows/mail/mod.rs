@@ -4,6 +4,7 @@
 mod payers;
 pub(crate) mod settings;
 mod staff;
+pub(crate) mod yearly;
 
 use std::time::Duration;
 

@@ -18,9 +18,11 @@ use crate::{
             letter::Letter,
             to_payers::{Addressee, Remedy},
         },
-        pricing::{Basis, Mode, forecast::UpcomingCycle, regular_price},
+        money::Money,
+        pricing::{Basis, forecast::UpcomingCycle},
         problem::Problem,
         reasons::{self, Context, Group},
+        time::Day,
     },
     store::mail::Message,
     workflows::{
@@ -40,13 +42,17 @@ const CORRECTION: Duration = Duration::from_hours(72);
 pub async fn draft(panel: &Panel, message: &mut Message) -> Result<Draft> {
     let switch =
         if message.kind == MessageKind::Reminder { MessageKind::Invitation } else { message.kind };
-    if !panel.store.mail_switched_on().await?.contains(&switch) {
+    if MessageKind::SWITCHED.contains(&switch)
+        && !panel.store.mail_switched_on().await?.contains(&switch)
+    {
         return Ok(GONE);
     }
     let draft = match message.kind {
         MessageKind::Invitation | MessageKind::Reminder => invitation(panel, message).await,
         MessageKind::PriceChange => price_change(panel, message).await,
         MessageKind::Receipt => receipt(panel, message).await,
+        MessageKind::Invoice => invoice(panel, message).await,
+        MessageKind::YearlyStatement => super::yearly::draft(panel, message).await,
         _ => debt(panel, message).await,
     };
     match draft {
@@ -55,7 +61,7 @@ pub async fn draft(panel: &Panel, message: &mut Message) -> Result<Draft> {
     }
 }
 
-async fn addressee(panel: &Panel, own: &Authorization) -> Result<Addressee> {
+pub(super) async fn addressee(panel: &Panel, own: &Authorization) -> Result<Addressee> {
     let invitation = match own.invitation_id {
         Some(id) => panel.store.invitation(id).await?,
         None => None,
@@ -104,11 +110,10 @@ async fn invitation(panel: &Panel, message: &Message) -> Result<Draft> {
                 return Ok(GONE);
             }
             let offer = opened.invitation.terms.offer;
-            let plan_price =
-                forecast::plan_price(panel, &opened.plan).await?.on(offer.first_date).0;
+            let price = forecast::invited_price(panel, &opened.plan, &opened.invitation).await?;
             let letter = addressee(panel, &own).await?.invitation(
                 &offer,
-                offer.price(plan_price),
+                price.of_offer(&offer, offer.first_date).0,
                 opened.replaces.is_some(),
                 is_reminder,
             );
@@ -124,8 +129,9 @@ async fn price_change(panel: &Panel, message: &mut Message) -> Result<Draft> {
         .authorization(message.authorization_id.ok_or(Problem::NotFound)?)
         .await?
         .ok_or(Problem::NotFound)?;
-    let price =
-        |plan| regular_price(Mode::Variable, own.particulars.amount.unwrap_or_default(), plan);
+    let (subscription, now) = (panel.store.subscription_of(own.id).await?, panel.clock.now());
+    let mandate = subscription.mandate(own.id).ok_or(Problem::NotFound)?;
+    let price = |cycle: Day, plan: Option<Money>| subscription.price_at(mandate, cycle, plan);
     let notices = panel.store.price_notices(own.id).await?;
     let told = notices.iter().find(|notice| notice.state == MessageState::Sent);
     // A price that was corrected before its notice went out is one that the payer never knew.
@@ -136,15 +142,13 @@ async fn price_change(panel: &Panel, message: &mut Message) -> Result<Draft> {
             && notice.state == MessageState::Dropped
             && panel.clock.now().since(notice.at) < CORRECTION
     };
-    let (old, new) = (
-        price(notices.iter().rfind(is_corrected).unwrap_or(message).old_price),
-        price(message.new_price),
-    );
+    let (old, new) =
+        (notices.iter().rfind(is_corrected).unwrap_or(message).old_price, message.new_price);
     // The first cycle that may get it. There is none if the change was taken back, or the payer leaves first.
     let gets_it = |cycle: &&UpcomingCycle| {
-        cycle.basis != Basis::OneOff && [cycle.amount, cycle.alternative].contains(&Some(new))
+        cycle.basis != Basis::OneOff
+            && [cycle.amount, cycle.alternative].contains(&price(cycle.cycle, new))
     };
-    let (subscription, now) = (panel.store.subscription_of(own.id).await?, panel.clock.now());
     let debits = subscription.debits(now, now.day().plus_months(24));
     message.first_debit = debits
         .iter()
@@ -155,9 +159,11 @@ async fn price_change(panel: &Panel, message: &mut Message) -> Result<Draft> {
     let is_known = told.is_some_and(|told| {
         told.new_price == message.new_price && told.first_debit <= message.first_debit
     });
-    match message.first_debit {
-        Some(from) if old != new && !is_known && own.can_be_priced() => {
-            ready(panel, &own, addressee(panel, &own).await?.price_change(old, new, from)).await
+    match message.first_debit.and_then(|from| Some((from, price(from, old)?, price(from, new)?))) {
+        Some((from, old, new)) if old != new && !is_known && own.can_be_priced() => {
+            let letter =
+                addressee(panel, &own).await?.price_change((old, new), from, mandate.is_live());
+            ready(panel, &own, letter).await
         }
         _ => Ok(GONE),
     }
@@ -191,12 +197,14 @@ async fn debtor(
     };
     let mut to =
         Addressee { description: debt.invoice.description.clone(), ..addressee(panel, own).await? };
-    // Until it is approved, a link shows only its invitation.
-    to.link.take_if(|_| ledger.mandate(own.id).is_some_and(|(_, mandate)| !mandate.was_approved));
+    // Until it is approved or collected by Pix, a link shows only its invitation.
+    to.link.take_if(|_| {
+        ledger.mandate(own.id).is_some_and(|(own, mandate)| !own.opens_its_page(mandate))
+    });
     Ok((to, panel.store.email_for(own.id).await?))
 }
 
-fn addressed(email: Option<String>, letter: Letter) -> Draft {
+pub(super) fn addressed(email: Option<String>, letter: Letter) -> Draft {
     email.map_or(Draft::Unsent(MessageState::NoAddress), |to| Draft::Ready { to, letter })
 }
 
@@ -250,7 +258,7 @@ async fn debt(panel: &Panel, message: &Message) -> Result<Draft> {
         (Retry::None, Some((status, _))) => Remedy::KeepFunds(status.attempt_due),
     };
     let letter = match (message.kind, &remedy) {
-        (MessageKind::Overdue, _) => to.overdue(amount, invoice.due),
+        (MessageKind::Overdue, _) => to.overdue(amount, invoice.due, invoice.charge_id.is_some()),
         // A retry takes the whole amount, whatever has been paid since.
         (_, Remedy::KeepFunds(_)) => to.failed_debit(
             invoice.amount.unwrap_or(amount),
@@ -263,6 +271,26 @@ async fn debt(panel: &Panel, message: &Message) -> Result<Draft> {
     Ok(addressed(email, letter))
 }
 
+async fn invoice(panel: &Panel, message: &Message) -> Result<Draft> {
+    let (ledger, debt) = invoice_of(panel, message).await?;
+    let invoice = &debt.invoice;
+    let Some(amount) = invoice.amount_due().filter(|_| invoice.is_unpaid && !debt.may_be_paid)
+    else {
+        return Ok(GONE);
+    };
+    let (mut to, email) = debtor(panel, &ledger, &debt).await?;
+    let subscription = invoice.subscription_id.and_then(|id| ledger.subscription(id));
+    let may_authorize =
+        to.link.is_some() && subscription.is_some_and(|own| own.has_pix_terms(own.latest()));
+    if to.link.is_none() {
+        to.link = payment_link(panel, &debt, email.as_deref()).await?;
+    }
+    Ok(addressed(
+        email,
+        to.invoice(amount, invoice.due, invoice.charge_id.is_some(), may_authorize),
+    ))
+}
+
 /// A payer who was enrolled elsewhere has no link of their own, and gets one for this debt.
 async fn payment_link(
     panel: &Panel,
@@ -272,7 +300,7 @@ async fn payment_link(
     match email.filter(|_| debt.needs_checkout()) {
         Some(email) => Ok(Some(
             panel.site.origin.clone()
-                + &debt_link_path(&debt_links::token_for(panel, debt.invoice.id, email).await?),
+                + &debt_link_path(&debt_links::token_for(panel, &[debt.invoice.id], email).await?),
         )),
         None => Ok(debt.provider_link().map(str::to_owned)),
     }
@@ -288,5 +316,8 @@ async fn receipt(panel: &Panel, message: &Message) -> Result<Draft> {
     };
     let (mut to, email) = debtor(panel, &ledger, &paid).await?;
     to.link = to.link.map(|link| format!("{link}/receipts/{}", invoice.id));
-    Ok(addressed(email, to.receipt(invoice.paid, day, invoice.cycle.zip(invoice.cycle_end))))
+    let mut letter = to.receipt(invoice.paid, day, invoice.cycle.zip(invoice.cycle_end));
+    let merchant = panel.store.merchant().await?;
+    letter.paragraphs.extend(merchant.is_complete().then(|| merchant.lines().join("\n")));
+    Ok(addressed(email, letter))
 }

@@ -8,6 +8,7 @@ use super::{
     changes::{Request, run_idempotent, submission::Submission},
     sync,
 };
+use crate::domain::ids::AuthorizationId;
 use crate::domain::{
     ledger::{Ledger, paid_until},
     replacements::{Calendars, REASON},
@@ -38,6 +39,25 @@ pub async fn schedule(panel: &Panel, authorization: Authorization) -> Result<Sch
     Ok(schedule_of(panel, &ledger, ledger.mandate(authorization.id).ok_or(Problem::NotFound)?.0))
 }
 
+/// That of the running subscription which has this handle. From the cache alone.
+pub(crate) async fn running_schedule(panel: &Panel, handle: &str) -> Result<Schedule> {
+    let id = find(panel, handle).await?;
+    let ledger = panel.store.ledger_of_authorization(id).await?.ok_or(Problem::NotFound)?;
+    let (subscription, _) = ledger
+        .mandate(id)
+        .filter(|(own, mandate)| own.is_running_under(mandate))
+        .ok_or(Problem::WrongState)?;
+    Ok(schedule_of(panel, &ledger, subscription))
+}
+
+async fn find(panel: &Panel, handle: &str) -> Result<AuthorizationId> {
+    let found = match handle.strip_prefix('#').and_then(AuthorizationId::parse) {
+        Some(id) => panel.store.authorization(id).await?,
+        None => panel.store.authorization_by_id_rec(handle).await?,
+    };
+    Ok(found.ok_or(Problem::NotFound)?.id)
+}
+
 pub(crate) fn schedule_of(panel: &Panel, ledger: &Ledger, subscription: &Subscription) -> Schedule {
     let now = panel.clock.now();
     // Two years, since a pause of one may start on the last day of another.
@@ -55,7 +75,7 @@ pub(crate) fn schedule_of(panel: &Panel, ledger: &Ledger, subscription: &Subscri
     }
 }
 
-/// Runs `work` on the schedule of a live authorization's subscription, and then does at once what that calls for.
+/// Runs `work` on the schedule of a running subscription, and then does at once what that calls for.
 async fn change_schedule<F>(
     panel: &Panel,
     submission: Submission,
@@ -65,7 +85,7 @@ async fn change_schedule<F>(
 where
     F: Future<Output = Result<ChangeId>> + Send + 'static,
 {
-    let id = panel.store.authorization_by_id_rec(&id_rec).await?.ok_or(Problem::NotFound)?.id;
+    let id = find(panel, &id_rec).await?;
     let subscription = panel.store.subscription_of(id).await?;
     let change =
         run_idempotent(panel, submission, lock_key(&subscription), move |request| async move {
@@ -77,7 +97,7 @@ where
             let ledger = panel.store.ledger_of_authorization(id).await?.ok_or(Problem::NotFound)?;
             let (subscription, _) = ledger
                 .mandate(id)
-                .filter(|(_, mandate)| mandate.is_live())
+                .filter(|(own, mandate)| own.is_running_under(mandate))
                 .ok_or(Problem::WrongState)?;
             let schedule = schedule_of(panel, &ledger, subscription);
             work(request, subscription.clone(), schedule).await
@@ -97,9 +117,7 @@ where
 
 /// The billing job holds the same one while it charges a cycle under the newest terms.
 fn lock_key(subscription: &Subscription) -> String {
-    authorizations::lock_key(
-        subscription.latest().authorization.id_rec.as_deref().unwrap_or_default(),
-    )
+    authorizations::lock_key(&subscription.latest().handle())
 }
 
 async fn commit(
@@ -160,7 +178,7 @@ impl Pause {
                 let mut calendars = subscription
                     .mandates
                     .iter()
-                    .filter(|mandate| mandate.is_live())
+                    .filter(|mandate| subscription.is_running_under(mandate))
                     .filter_map(|mandate| mandate.calendar());
                 let own_calendar = calendars.rfind(|calendar| calendar.first <= last);
                 let until = own_calendar.ok_or(Problem::NoCycleLeft)?.next_start(last);

@@ -1,5 +1,7 @@
 //! An authorization's share of its subscription's schedule, and the prices behind it.
 
+use crate::domain::invitations::Invitation;
+use crate::domain::pricing::regular_price;
 use crate::{
     domain::{
         authorizations::{Authorization, cycles::MAX_LEAD_DAYS},
@@ -50,6 +52,15 @@ impl BillingContext {
         self.subscription.forecast(self.mandate(), today)
     }
 
+    /// What the panel bills for this cycle.
+    pub(crate) fn price_of(&self, cycle: Day) -> Option<Money> {
+        self.subscription.price_of(self.mandate(), cycle, cycle)
+    }
+
+    pub(crate) fn handover_date(&self, today: Day) -> Option<Day> {
+        self.subscription.handover_date(self.mandate(), today)
+    }
+
     pub fn side(&self) -> Side<'_> {
         self.mandate().side()
     }
@@ -66,7 +77,20 @@ pub(crate) async fn plan_price(panel: &Panel, plan: &Plan) -> Result<PlanPrice> 
     let change = scheduled.map(|change| {
         (effective_day(change.day, change.created_at.day(), billed_by_panel), change.amount)
     });
-    Ok(PlanPrice { now: plan.terms.amount, change, billed_by_panel })
+    Ok(PlanPrice { now: plan.terms.amount, change, billed_by_panel, discount: None })
+}
+
+/// As [`plan_price`], with the discount of the subscription that this invitation is for.
+pub(crate) async fn invited_price(
+    panel: &Panel,
+    plan: &Plan,
+    invitation: &Invitation,
+) -> Result<PlanPrice> {
+    let subscription = panel.store.subscription_of(invitation.authorization_id).await?;
+    Ok(PlanPrice {
+        discount: subscription.discount_from(invitation.terms.offer.first_date),
+        ..plan_price(panel, plan).await?
+    })
 }
 
 /// Why a charge cost what it did, if the panel saw enough to say.
@@ -114,7 +138,18 @@ pub(crate) async fn basis_of_charge(
             _ => {}
         }
     }
-    Ok(basis_of(amount, terms, &plan_prices, &own).or(basis_of(amount, terms, &[], &passed_on)))
+    let reduction = store
+        .subscription_of(authorization.id)
+        .await?
+        .reduction_of(charge.cycle.unwrap_or(charge.due));
+    let is_discounted = reduction.is_some_and(|reduction| {
+        plan_prices.iter().any(|plan| {
+            reduction.taken_from(regular_price(terms.0, terms.1, Some(*plan))) == amount
+        })
+    });
+    Ok(basis_of(amount, terms, &plan_prices, &own)
+        .or(basis_of(amount, terms, &[], &passed_on))
+        .or(is_discounted.then_some(Basis::Discounted)))
 }
 
 pub use crate::compat::workflows_pricing_forecast::*;

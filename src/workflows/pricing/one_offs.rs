@@ -7,11 +7,7 @@ use crate::{
         form::{Fault, Field, Form},
         ids::ChangeId,
         money::Money,
-        pricing::{
-            Basis, Confirmations, Mode, OneOff,
-            forecast::{Forecast, UpcomingCycle},
-            regular_price,
-        },
+        pricing::{Confirmations, Mode, OneOff, regular_price},
         problem::Problem,
         time::Day,
     },
@@ -75,15 +71,13 @@ pub(crate) fn check_amount(authorization: &Authorization, amount: Money) -> Resu
 }
 
 /// The cycle that a one-off amount would reach.
-pub(crate) fn target_cycle(forecast: &Forecast<'_>) -> Result<Day> {
-    let target = forecast.cycles().find(UpcomingCycle::is_open).ok_or(Problem::NoCycleLeft)?.cycle;
-    // The provider would spend it on a paused cycle that it has yet to schedule.
-    let mut earlier = forecast.cycles().take_while(|coming| coming.cycle < target);
-    if earlier.any(|coming| coming.basis == Basis::Paused) {
-        Err(Problem::PausedOrLeaving)
-    } else {
-        Ok(target)
-    }
+pub(crate) fn target_cycle(context: &BillingContext, today: Day) -> Result<Day> {
+    let next = context
+        .subscription
+        .find_cycle(context.mandate(), today, |_| true)
+        .ok_or(Problem::NoCycleLeft)?;
+    // The provider would spend it on a cycle that is not to be debited, and that it has yet to schedule.
+    if next.is_open() { Ok(next.cycle) } else { Err(Problem::PausedOrLeaving) }
 }
 
 async fn send(
@@ -97,26 +91,40 @@ async fn send(
     price_check::run(panel).await?;
     let context =
         BillingContext::of(&panel.store, authorizations::refresh(panel, id_rec).await?).await?;
-    let (id, now) = (context.authorization.id, panel.clock.now());
+    let now = panel.clock.now();
     if context.authorization.state != AuthorizationState::Live {
         return Err(Problem::WrongState);
     }
     let forecast = context.outlook(now.day());
-    let target = target_cycle(&forecast)?;
+    let target = target_cycle(&context, now.day())?;
     if cycle != Some(target) {
         return Err(Problem::CycleMoved(target));
     }
 
     let before = forecast.pending_one_offs().last().map(|one_off| one_off.amount);
     let intent = Intent::SetOneOff { before, amount, cycle: target };
-    let mut tx = panel.store.write().await?;
+    record_and_send(&request, &context.authorization, (target, amount), intent).await
+}
+
+/// `intent` says whether staff chose the amount, or a discount did.
+pub(crate) async fn record_and_send(
+    request: &Request,
+    authorization: &Authorization,
+    (cycle, amount): (Day, Money),
+    intent: Intent,
+) -> Result<ChangeId> {
+    let (panel, id) = (&request.panel, authorization.id);
+    let (now, mut tx) = (panel.clock.now(), panel.store.write().await?);
     let subject = Subject { authorization_id: Some(id), ..Subject::default() };
     let change = tx.add_change(&request.origin, subject, &intent, now).await?;
-    tx.add_one_off(change, id, &OneOff { amount, cycle: target, set_at: now, is_confirmed: false })
-        .await?;
+    tx.add_one_off(change, id, &OneOff { amount, cycle, set_at: now, is_confirmed: false }).await?;
+    if matches!(intent, Intent::SendDiscount { .. }) {
+        tx.mark_one_off_as_discount(change).await?;
+    }
     match panel.provider.billing() {
         Billing::ByProvider(client) => {
             tx.commit().await?;
+            let id_rec = authorization.id_rec.as_deref().unwrap_or_default();
             (tx, ()) =
                 request.conclude(change, client.set_cycle_amount(id_rec, amount).await).await?;
         }

@@ -1,5 +1,7 @@
 //! Holds each new charge against the rules, and clears the one-off amounts that it used.
 
+use super::forecast::BillingContext;
+use crate::domain::money::Money;
 use std::collections::{BTreeMap, btree_map::Entry};
 
 use crate::{
@@ -65,11 +67,12 @@ async fn check(
     let verdict = case.verdict();
     // The panel's own charge was priced by its cycle's date, which the time of its creation may not tell.
     let is_as_billed = |change: &Change| matches!(change.intent, Intent::Bill { cycle, amount, .. } if (Some(cycle), Some(amount)) == (charge.standing.cycle, charge.standing.amount));
-    let is_own = verdict.expected.is_some()
-        && store.changes_to_authorization(id).await?.iter().any(is_as_billed);
+    let expected = with_discount(&BillingContext::load(store, id).await?, charge, verdict.expected);
+    let is_own =
+        expected.is_some() && store.changes_to_authorization(id).await?.iter().any(is_as_billed);
 
     let mut tx = store.write().await?;
-    tx.save_price_check(charge.id, verdict.expected.filter(|_| !is_own)).await?;
+    tx.save_price_check(charge.id, expected.filter(|_| !is_own)).await?;
     if let (Some(cycle), Some(calendar)) =
         (charge.standing.cycle, authorization.particulars.calendar())
     {
@@ -78,4 +81,23 @@ async fn check(
         tx.pass_one_offs(id, (cycle, next), used_until).await?;
     }
     Ok(tx.commit().await?)
+}
+
+/// The plan's price is wrong for a cycle that has a discount, even if the provider was never told of it.
+fn with_discount(
+    context: &BillingContext,
+    charge: &Charge,
+    expected: Option<Money>,
+) -> Option<Money> {
+    let (subscription, mandate) = (&context.subscription, context.mandate());
+    let discounted = charge.standing.cycle.and_then(|cycle| {
+        subscription.reduction_of(cycle).filter(|reduction| !reduction.is_full())?;
+        let has_one_off = mandate.one_offs.iter().any(|one_off| one_off.cycle <= cycle);
+        let (likely, other) = mandate.plan_price().on(cycle);
+        subscription.price_at(mandate, cycle, likely.max(other)).filter(|_| !has_one_off)
+    });
+    match discounted.zip(charge.standing.amount) {
+        Some((price, amount)) if amount >= price => Some(price).filter(|price| amount > *price),
+        _ => expected,
+    }
 }

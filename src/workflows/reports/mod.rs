@@ -1,5 +1,6 @@
 //! A month's report.
 
+pub(crate) mod closing;
 pub mod statement;
 
 use super::{Panel, Result};
@@ -33,6 +34,7 @@ pub(crate) fn period(month: Month, coverage: &Coverage) -> Period<'_> {
 }
 
 pub async fn load(panel: &Panel, month: Month) -> Result<Report> {
+    closing::book_adjustments(&panel.store).await?;
     let (store, coverage) = (&panel.store, statement::coverage(&panel.store).await?);
     let own = period(month, &coverage);
     // Before the goal there was no payment to look for.

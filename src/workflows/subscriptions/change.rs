@@ -1,6 +1,8 @@
-//! New terms for a subscription. They need a new authorization, which the payer must approve.
+//! New terms for a subscription. Unless it is collected by Pix, they need a new authorization, which the
+//! payer must approve.
 
 use super::load;
+use crate::domain::collection::Collection;
 use crate::{
     domain::{
         authorizations::Authorization,
@@ -8,7 +10,7 @@ use crate::{
         ids::SubscriptionId,
         invitations::{
             Invitation, InvitationTerms, Offer, TOKEN_FIRST_PAYMENT_CENTAVOS, check_plan,
-            suggested_amount,
+            suggested_with,
         },
         money::Money,
         pricing::Mode,
@@ -44,10 +46,11 @@ impl ChangeTerms {
             sync::new_charges(panel).await?;
         }
         let subscription = load(panel, self.subscription).await?;
-        let own: &Authorization = &Some(subscription.current(today))
-            .filter(|current| current.is_live())
-            .ok_or(Problem::WrongState)?
-            .authorization;
+        let current = Some(subscription.current(today))
+            .filter(|one| subscription.is_running_under(one))
+            .ok_or(Problem::WrongState)?;
+        let (own, is_by_pix): (&Authorization, bool) =
+            (&current.authorization, subscription.has_pix_terms(current));
         let plan_id = self.plan_id.or(own.particulars.plan_provider_id.clone()).unwrap_or_default();
         let plan = store
             .plan_by_provider_id(&plan_id)
@@ -56,17 +59,28 @@ impl ChangeTerms {
         let frequency = check_plan(Some(&plan)).map_err(|fault| Problem::at(Field::Plan, fault))?;
         let mode = self.mode.or(own.mode).ok_or(Problem::at(Field::Variable, Fault::Required))?;
         let is_alike = own.particulars.plan_provider_id == Some(plan_id) && own.mode == Some(mode);
-        let amount = self
-            .amount
-            .or(own.particulars.amount.filter(|_| is_alike))
-            .or(suggested_amount(&plan, mode == Mode::Variable));
-        let boundary = replacements::boundary(
-            store,
-            &BillingContext::load(store, own.id).await?,
-            (today, None),
-            None,
-        )
-        .await?;
+        let amount =
+            self.amount.or(current.agreed_amount().filter(|_| is_alike)).or(suggested_with(
+                &plan,
+                mode,
+                subscription.discount_from(today).map(|one| one.reduction),
+                can,
+            ));
+        let boundary = match is_by_pix {
+            true => subscription
+                .pix_cycles()
+                .find(|cycle| !subscription.has_pix_invoice(*cycle))
+                .ok_or(Problem::NoCycleLeft)?,
+            false => {
+                replacements::boundary(
+                    store,
+                    &BillingContext::load(store, own.id).await?,
+                    (today, None),
+                    None,
+                )
+                .await?
+            }
+        };
         let mut starts = possible_starts(&own.particulars, boundary);
         let first_date = starts
             .find(|start| self.due_day.is_none_or(|day| start.date().day().cast_unsigned() == day));
@@ -91,8 +105,13 @@ impl ChangeTerms {
             retries: payer.retries.or(plan.terms.retries).unwrap_or(false),
             validity_minutes: VALIDITY_MINUTES,
         };
-        Invite { replaces: own.id_rec.clone(), ..Invite::new(plan, terms, Occasion::Form) }
-            .run(panel, submission)
-            .await
+        let invite = Invite::new(plan, terms, Occasion::Form);
+        let invite = match is_by_pix {
+            true => {
+                Invite { resumes: Some(subscription.id), collection: Collection::Pix, ..invite }
+            }
+            false => Invite { replaces: own.id_rec.clone(), ..invite },
+        };
+        invite.run(panel, submission).await
     }
 }

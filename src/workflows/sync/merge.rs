@@ -135,7 +135,7 @@ pub async fn receipt(tx: &mut Tx, receipt: &Receipt, now: Moment) -> Result<()> 
         return tx.save_receipt(receipt, now).await;
     };
     // An event may name the sale by a token of its own.
-    let sale_token = checkout.sale_token.unwrap_or_else(|| receipt.sale_token.clone());
+    let sale_token = checkout.sale_token.clone().unwrap_or_else(|| receipt.sale_token.clone());
     tx.set_checkout_sale(&checkout.reference, &sale_token, None).await?;
     tx.close_checkout(&checkout.reference).await?;
     let Some(ledger) = tx.ledger_of_invoice(checkout.invoice_id).await? else { return Ok(()) };
@@ -143,9 +143,9 @@ pub async fn receipt(tx: &mut Tx, receipt: &Receipt, now: Moment) -> Result<()> 
         return Ok(());
     }
     // A provider that has no page for a charge leaves its sale free, and the checkout's takes its place.
-    let invoice = ledger
-        .invoice(checkout.invoice_id)
-        .filter(|invoice| invoice.amount == Some(checkout.amount));
+    let invoice = ledger.invoice(checkout.invoice_id).filter(|invoice| {
+        invoice.amount == Some(checkout.amount) && checkout.other_invoices.is_empty()
+    });
     let unpaid = invoice
         .filter(|invoice| ledger.payments_for(invoice.id).next().is_none())
         .and_then(|invoice| ledger.charge(invoice.charge_id?));
@@ -184,7 +184,7 @@ pub async fn receipt(tx: &mut Tx, receipt: &Receipt, now: Moment) -> Result<()> 
         note: None,
         change: None,
     };
-    tx.record_payment(&payment, &[checkout.invoice_id]).await
+    tx.record_payment(&payment, &checkout.invoices()).await
 }
 
 /// Derives an authorization's charges afresh from all its facts.

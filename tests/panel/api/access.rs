@@ -14,7 +14,8 @@ const ROUTES: [(Role, &str, &str); 3] = [
         "post",
         "invitations authorizations/{id}/next-amount authorizations/{id}/pause authorizations/{id}/resume authorizations/{id}/cancel authorizations/{id}/undo-cancellation \
          subscriptions subscriptions/{id}/change subscriptions/{id}/withdraw-change subscriptions/{id}/pause subscriptions/{id}/resume subscriptions/{id}/cancel \
-         invoices invoices/{id}/payments",
+         subscriptions/{id}/discount subscriptions/{id}/skip subscriptions/{id}/beneficiary \
+         plans/{id}/skip payers/{id}/payment-link invoices invoices/{id}/payments invoices/{id}/waive",
     ),
     (Role::Admin, "post", "charges/{id}/refund"),
 ];
@@ -77,9 +78,10 @@ async fn every_route_takes_exactly_its_roles_and_no_cookie_and_masks_for_viewers
             );
         }
         for personal in [CPF, "marina@example.com", "11912345678", "/pay/", "br.gov.bcb.pix"] {
+            let is_a_link = ["/pay/", "br.gov.bcb.pix"].contains(&personal);
             assert_eq!(
                 everything.contains(personal),
-                *role > Role::Viewer,
+                *role >= if is_a_link { Role::Operator } else { Role::Accountant },
                 "{personal} as {role:?}"
             );
         }

@@ -154,7 +154,7 @@ async fn a_pause_holds_charges_back_and_is_said_on_every_page() {
     app.admin.post("billing/steer", &[("choice", "pause")]).await.unwrap();
     app.live_until("15/03/2027").await;
     assert_shows(&app.admin.page("/plans").await, "A cobrança está pausada");
-    assert_eq!(worklist(&app).await, ["missed 12/03/2027 R$ 15,00"]);
+    assert_eq!(worklist(&app).await, ["billing-stopped 12/03/2027 R$ 15,00"]);
     assert!(app.provider.received("POST", "/payments").await.is_empty());
 
     app.admin.post("billing/steer", &[("choice", "resume")]).await.unwrap();

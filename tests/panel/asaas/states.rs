@@ -48,7 +48,7 @@ async fn each_status_that_an_overdue_payment_can_go_to() {
         (json!({ "status": "DUNNING_REQUESTED" }), "Vencida", "failed R$ 15,00", false),
         (json!({ "status": "DUNNING_RECEIVED" }), "Paga", "", true),
         (json!({ "status": "RECEIVED" }), "Paga", "", true),
-        (json!({ "status": "RECEIVED_IN_CASH" }), "Paga", "", false),
+        (json!({ "status": "RECEIVED_IN_CASH" }), "Paga por outro meio", "", false),
         (json!({ "status": "FROZEN" }), "Desconhecida", "unknown-state R$ 15,00", false),
     ] {
         let (app, plan) = start().await;

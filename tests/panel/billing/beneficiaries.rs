@@ -37,7 +37,7 @@ async fn a_beneficiary_is_found_corrected_and_exported(kind: ProviderKind) {
     assert_shows(&office.admin.page(&receipt).await, "Pédro Quirino");
     for file in ["charges.csv", "statement.csv?month=2027-03"] {
         let export = office.admin.get(&format!("/export/{file}")).await.text().await.unwrap();
-        assert_shows(&export, ";beneficiario;referencia\r\n");
-        assert_shows(&export, ";Pédro Quirino;aluno-7\r\n");
+        assert_shows(&export, ";beneficiario;referencia");
+        assert_shows(&export, ";Pédro Quirino;aluno-7");
     }
 }

@@ -2,14 +2,20 @@
 
 mod actions;
 mod beneficiaries;
+mod by_pix;
+mod closing;
+mod discounts;
 mod histories;
 mod invariants;
 mod owed;
 mod reference;
 mod schedule;
+mod school;
 mod site;
+mod skips;
 mod upgrade;
 mod waivers;
+mod yearly;
 
 use cadencia::domain::provider::ProviderKind;
 use reqwest::Method;
@@ -147,13 +153,97 @@ impl Office {
             .await
             .unwrap();
         let link = self.api.get(&format!("invoices/{invoice}")).await["payment_link"].take();
-        self.press(text(&link).strip_prefix(&self.url).unwrap()).await;
+        self.pay_at(text(&link).strip_prefix(&self.url).unwrap()).await;
+    }
+
+    /// Presses a button that makes a checkout, and pays that.
+    async fn pay_at(&self, path: &str) {
+        self.press(path).await;
         let (list, id) = if self.is_asaas { ("payments", "id") } else { ("sales", "uuid") };
         let sale =
             self.provider.look("state").await[list].as_array().unwrap().last().unwrap()[id].clone();
         self.provider.control(&format!("{list}/{}/pay", text(&sale)), json!({})).await;
         self.deliver().await;
         self.sync().await;
+    }
+
+    /// Variable on the plan, with a minimum of R$ 5,00, from 17 March. Returns its path in the API.
+    async fn subscribe(&self, more: Value) -> String {
+        let mut body = self.invitation(
+            json!({ "mode": "variable", "amount": "5.00", "email": "marina@example.com" }),
+        );
+        body.as_object_mut().unwrap().extend(more.as_object().unwrap().clone());
+        format!("subscriptions/{}", text(&self.api.post("subscriptions", body).await["id"]))
+    }
+
+    async fn approve(&self) -> String {
+        let id = self.last_authorization().await;
+        self.as_payer(&id, "approve").await;
+        self.sync().await;
+        id
+    }
+
+    async fn link_of(&self, subscription: &str) -> String {
+        let link = self.api.get(subscription).await["payer_link"].take();
+        text(&link)[text(&link).find("/pay/").unwrap()..].into()
+    }
+
+    /// Like `2027-03-17 20.00 paid`, oldest first. A provider's token centavo is left out.
+    async fn billed(&self, subscription: &str) -> Vec<String> {
+        let all = self
+            .api
+            .all(&format!("invoices?subscription={}", &subscription["subscriptions/".len()..]))
+            .await;
+        let mut rows: Vec<String> = all
+            .iter()
+            .filter(|row| row["amount"] != "0.01")
+            .map(|row| fields(row, "due amount state"))
+            .collect();
+        rows.sort();
+        rows
+    }
+
+    async fn coming(&self, subscription: &str) -> Vec<String> {
+        self.api.get(subscription).await["upcoming"]
+            .as_array()
+            .unwrap()
+            .iter()
+            .map(|debit| fields(debit, "due amount"))
+            .collect()
+    }
+
+    /// In centavos.
+    async fn taken(&self, id_rec: &str) -> Vec<i64> {
+        self.debits(id_rec)
+            .await
+            .iter()
+            .filter(|debit| debit.is_paid)
+            .map(|debit| debit.centavos)
+            .collect()
+    }
+
+    async fn file(&self, name: &str) -> String {
+        self.admin.get(&format!("/export/{name}")).await.text().await.unwrap()
+    }
+
+    /// The report's lines, in centavos: opening, billed, reopened, paid, waived, written off, closing.
+    async fn owed_in(&self, month: &str) -> Vec<i64> {
+        use calamine::{DataType, Reader};
+        let file = self
+            .admin
+            .get(&format!("/export/accounting.xlsx?month={month}"))
+            .await
+            .bytes()
+            .await
+            .unwrap();
+        let sheet = calamine::Xlsx::new(std::io::Cursor::new(file))
+            .unwrap()
+            .worksheet_range_at(0)
+            .unwrap()
+            .unwrap();
+        let rows = sheet.rows().filter(|row| row[0] == "A receber");
+        rows.map(|row| format!("{:.2}", row[2].as_f64().unwrap()).replace('.', "").parse().unwrap())
+            .collect()
     }
 
     async fn close(&self, cause: &str, answer: &[(&str, &str)]) {

@@ -62,7 +62,7 @@ fn not_skipped(
         && context.now >= status.cut_off()
         && (mandate.is_open() || mandate.is_withdrawn || mandate.authorization.biller.is_some());
     let left = status.amount.map(|amount| amount - charge.charge.refunded);
-    let is_unwanted = subscription.skips(status.cycle?)
+    let is_unwanted = subscription.is_unbilled(status.cycle?)
         || was_cancelled_in_time && subscription.successor(mandate).is_none();
     (is_unwanted && (is_taken || is_unstoppable) && left.is_none_or(|left| left > Money::ZERO))
         .then(|| WorkItem {
@@ -123,12 +123,17 @@ fn uncharged(
     for invoice in invoices.clone().filter(|one| {
         one.authorization_id == Some(mandate.id())
             && one.charge_id.is_none()
+            && !one.is_by_pix
             && one.is_outstanding()
     }) {
         let Some(cycle) = invoice.cycle.filter(|cycle| *cycle <= today.plus_days(MIN_LEAD_DAYS))
         else {
             continue;
         };
+        // One item sums up all that a stop of billing has left.
+        if held(cycle).is_some_and(|held| held.was_stopped) {
+            continue;
+        }
         let problem = held(cycle).and_then(|held| held.problem.clone());
         items.push(WorkItem {
             problem,
@@ -136,13 +141,13 @@ fn uncharged(
         });
     }
     let is_uncharged = |cycle: Day| {
-        mandate.charge_of(cycle).is_none() && !subscription.skips(cycle) && !has_invoice(cycle)
+        mandate.charge_of(cycle).is_none()
+            && !subscription.is_unbilled(cycle)
+            && !has_invoice(cycle)
     };
-    for held in mandate
-        .held_cycles
-        .iter()
-        .filter(|held| is_uncharged(held.cycle) && !mandate.was_cancelled_before(held.cycle))
-    {
+    for held in mandate.held_cycles.iter().filter(|held| {
+        is_uncharged(held.cycle) && !held.was_stopped && !mandate.was_cancelled_before(held.cycle)
+    }) {
         let (name, kind) = if held.is_missed {
             ("missed", (Concern::Unregistered, Cause::Missed))
         } else {
@@ -168,7 +173,7 @@ fn uncharged(
     let mut near = starts
         .take_while(|start| *start <= today.plus_days(notice_days) && forecast.is_its_own(*start));
     if let Some(cycle) = near
-        .find(|start| Some(*start) > last_billed && !subscription.skips(*start))
+        .find(|start| Some(*start) > last_billed && !subscription.is_unbilled(*start))
         .filter(|_| mandate.is_live())
     {
         // The provider may have moved the due date a few days, to a business day.

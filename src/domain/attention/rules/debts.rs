@@ -39,6 +39,7 @@ impl Ledger {
     pub fn summed_debts(&self) -> impl DoubleEndedIterator<Item = &Invoice> {
         self.invoices.iter().filter(|invoice| {
             let is_summed = match invoice.charge_id.and_then(|id| self.charge(id)) {
+                _ if invoice.is_by_pix => invoice.state == InvoiceState::Overdue,
                 Some((_, charge)) => {
                     !charge.is_stranded && !charge.status().has_reason(PAYMENT_UNDONE)
                 }
@@ -70,7 +71,9 @@ impl Ledger {
 fn uncollected(ledger: &Ledger, invoice: &Invoice, context: &Context) -> Option<WorkItem> {
     let item =
         |kind: (Concern, Cause)| WorkItem::of_invoice(ledger.debt_key(invoice), kind, invoice);
-    let Some((mandate, charge)) = invoice.charge_id.and_then(|id| ledger.charge(id)) else {
+    let Some((mandate, charge)) =
+        invoice.charge_id.filter(|_| !invoice.is_by_pix).and_then(|id| ledger.charge(id))
+    else {
         return Some(item((Concern::Failed, Cause::Overdue)));
     };
     let status = charge.status();

@@ -148,7 +148,9 @@ fn unanswered(
             || has_open_payment_item(other)
     });
     // People who look at a sign-up and leave are no work for staff.
-    let is_work = !mandate.is_sign_up
+    let is_work = !subscription.is_by_pix()
+        && !subscription.opens_its_page(mandate)
+        && !mandate.is_sign_up
         && !mandate.is_withdrawn
         && created_on(mandate) >= Some(context.work_since);
     (is_work && !is_overtaken && !mandate.charges.iter().any(StoredCharge::took_money)).then(|| {
@@ -183,7 +185,7 @@ fn cancelled(
                 || other.was_approved && is_newer(other, mandate)
         })
     };
-    if !is_by_payer || has_another() {
+    if !is_by_payer || subscription.is_by_pix() || has_another() {
         return None;
     }
     let last_paid = ledger.invoices_of(subscription.id).rfind(|invoice| {
@@ -222,19 +224,26 @@ fn duplicate(
     mandate: &Mandate,
     context: &Context,
 ) -> Option<WorkItem> {
+    let is_billed_by_pix = |other: &Mandate| {
+        other.subscription_id != subscription.id
+            && ledger
+                .subscription(other.subscription_id)
+                .is_some_and(|its| its.has_pix_terms(other))
+    };
     let is_its_double = |other: &Mandate| {
         let has_same_terms = (other.terms().amount, other.terms().frequency)
             == (mandate.terms().amount, mandate.terms().frequency);
         let is_same = other.subscription_id == subscription.id
             || other.plan_id.zip(mandate.plan_id).is_some()
             || has_same_terms;
-        other.is_live()
+        (other.is_live() && (mandate.is_live() || other.subscription_id != subscription.id)
+            || is_billed_by_pix(other))
             && is_newer(mandate, other)
             && is_same
             && mandate.replaces != Some(other.id())
             && other.replaces != Some(mandate.id())
     };
-    (mandate.is_live()
+    ((mandate.is_live() || subscription.has_pix_terms(mandate))
         && created_on(mandate) >= Some(context.work_since)
         && ledger.alternatives(subscription, mandate).any(is_its_double))
     .then(|| {

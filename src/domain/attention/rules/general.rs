@@ -7,7 +7,7 @@ use crate::domain::{
     ids::{AuthorizationId, DeliveryId, EndpointId, InvitationId, PlanId},
     money::Money,
     pricing::price_history::{PriceChange, PriceChangeState},
-    time::Moment,
+    time::{Day, Moment},
 };
 
 /// An authorization usually shows within this time of its invitation.
@@ -21,6 +21,8 @@ pub struct Facts {
     pub endpoints: Vec<EndpointHealth>,
     pub unlinked: Vec<Unlinked>,
     pub other_sales: Vec<OtherSales>,
+    /// The last cycle that a stop of billing has left unbilled and unpaid, and what all of them come to.
+    pub stopped_cycles: Option<(Day, Money)>,
 }
 
 #[derive(sqlx::FromRow)]
@@ -127,6 +129,15 @@ pub fn items(facts: Facts, now: Moment) -> Vec<WorkItem> {
             at_stake: amount,
             ..WorkItem::new(key, Concern::Money, cause, Some(at.day()))
         });
+    }
+    if let Some((last, total)) = facts.stopped_cycles {
+        let item = WorkItem::new(
+            format!("billing-stopped:{}", last.iso()),
+            Concern::Unregistered,
+            Cause::BillingStopped,
+            Some(last),
+        );
+        items.push(WorkItem { at_stake: Some(total), ..item });
     }
     items.sort_by(|one, other| one.key.cmp(&other.key));
     items

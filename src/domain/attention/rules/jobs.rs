@@ -49,7 +49,33 @@ pub(super) fn items(
         );
         items.push(WorkItem { problem: mandate.cancellation_problem.clone(), ..item });
     }
+    if mandate.enforcement_problem.is_some()
+        && !subscription.enforcements(mandate, context.now).is_empty()
+    {
+        let day = subscription.next_debit_of(mandate, context.now).map(|(day, _)| day);
+        let item = WorkItem::of_mandate(
+            format!("enforcement:{}", mandate.id()),
+            (Concern::Job, Cause::EnforcementStuck),
+            day,
+            mandate,
+        );
+        items.push(WorkItem { problem: mandate.enforcement_problem.clone(), ..item });
+    }
     if subscription.latest().id() == mandate.id() {
+        let today = context.now.day();
+        if let Some((cycle, price)) = subscription
+            .first_mispriced(today)
+            .filter(|_| subscription.pending_change(today).is_none_or(Mandate::is_live))
+        {
+            let key = format!("discount:{}:{}", mandate.id(), price.centavos());
+            let item = WorkItem::of_mandate(
+                key,
+                (Concern::Price, Cause::DiscountBlocked),
+                Some(cycle),
+                mandate,
+            );
+            items.push(WorkItem { at_stake: Some(price), ..item });
+        }
         for pause in subscription.pauses.iter().filter(|pause| pause.problem.is_some()) {
             let (cause, day) =
                 pause.until.map_or((Cause::CancellationStuck, pause.since.plus_days(-1)), |_| {

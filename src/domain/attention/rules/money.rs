@@ -20,7 +20,7 @@ pub(super) fn items(ledger: &Ledger, returns: &[Return], context: &Context) -> V
         ledger.refunds.iter().filter_map(|refund| unfinished_refund(ledger, refund, context)),
     );
     for (mandate, charge) in ledger.charges() {
-        items.extend(wrong_price(charge));
+        items.extend(wrong_price(ledger, mandate, charge));
         items.extend(lost_split(charge, context));
         items.extend(second_debit(ledger, mandate, charge, context));
     }
@@ -190,7 +190,13 @@ fn unfinished_refund(ledger: &Ledger, refund: &Refund, context: &Context) -> Opt
 }
 
 /// It goes once the excess has been refunded.
-fn wrong_price(charge: &StoredCharge) -> Option<WorkItem> {
+fn wrong_price(ledger: &Ledger, mandate: &Mandate, charge: &StoredCharge) -> Option<WorkItem> {
+    // Its invoice has the discounted price, so once it is paid the excess is credit, which has an item.
+    if charge.took_money()
+        && ledger.subscription(mandate.subscription_id)?.price_missed_by(charge).is_some()
+    {
+        return None;
+    }
     let excess = charge.status().amount? - charge.charge.expected?;
     let is_mended = excess > Money::ZERO && excess <= charge.charge.refunded;
     (!is_mended && !matches!(charge.status().state, ChargeState::Failed | ChargeState::Cancelled))
