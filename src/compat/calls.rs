@@ -31,7 +31,7 @@ pub async fn add_scheduled_prices(
 pub fn page(site: &Site, can: Abilities, opened: Option<Opened>, renewal_failed: bool) -> String {
     let priced = opened.map(|opened| {
         let price = PlanPrice { now: opened.plan.terms.amount, ..PlanPrice::default() };
-        (opened, price)
+        (opened, price, None)
     });
     crate::ui::pay::invitation_page(site, can, priced, renewal_failed)
 }

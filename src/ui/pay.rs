@@ -28,10 +28,10 @@ use crate::{
 pub(crate) fn invitation_page(
     site: &Site,
     can: Abilities,
-    opened: Option<(Opened, PlanPrice)>,
+    opened: Option<Invited>,
     renewal_failed: bool,
 ) -> String {
-    let stage = opened.as_ref().map(|(opened, _)| opened.stage);
+    let stage = opened.as_ref().map(|(opened, ..)| opened.stage);
     let is_changing = matches!(stage, Some(Stage::Payable | Stage::Waiting));
     let content =
         opened.map_or_else(no_such_link, |opened| invitation(opened, can, renewal_failed));
@@ -87,8 +87,16 @@ pub(super) fn document(site: &Site, stage: Option<&'static str>, content: AnyVie
     plain::document("Pix Automático", Some("pay.js"), main.into_any())
 }
 
+/// An invitation, its price, and whom it is for.
+pub type Invited = (Opened, PlanPrice, Option<String>);
+
+/// Siblings' pages would otherwise look the same.
+pub(super) fn for_whom(plan: &str, beneficiary: Option<&str>) -> String {
+    beneficiary.map_or(plan.to_owned(), |name| format!("{plan} ({name})"))
+}
+
 fn invitation(
-    (Opened { invitation, plan, stage, replaces, today, has_paid }, price): (Opened, PlanPrice),
+    (Opened { invitation, plan, stage, replaces, today, has_paid }, price, beneficiary): Invited,
     can: Abilities,
     renewal_failed: bool,
 ) -> AnyView {
@@ -120,7 +128,7 @@ fn invitation(
     );
     view! {
         <h1>{tf!("Olá, {name}", "Hello, {name}")}</h1>
-        <p>{tf!("Pagamento de {} por Pix Automático.", "Paying for {} by Pix Automático.", plan.name())}</p>
+        <p>{tf!("Pagamento de {} por Pix Automático.", "Paying for {} by Pix Automático.", for_whom(plan.name(), beneficiary.as_deref()))}</p>
         {terms(t("Você autoriza no seu banco", "You authorize at your bank"), &offer, price, debit_days)}
         {(offer.mode == Mode::Variable).then(|| view! { <small>{may_change}</small> })}
         {replaces.map(|_| view! { <small>{t("Ela substitui sua autorização atual, que será cancelada por nós.", "It replaces your present authorization, which we will cancel.")}</small> })}

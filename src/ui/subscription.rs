@@ -37,6 +37,7 @@ pub fn page(
     let path = payer_link::path(own.invitation.token.as_deref().unwrap_or_default());
     let name = first_name(&own.invitation.terms.payer_name).to_owned();
     let plan = own.authorization.plan_title.as_ref().map(|title| {
+        let title = pay::for_whom(title, own.beneficiary.as_deref());
         if own.is_by_pix {
             tf!("Pagamento de {title} por Pix.", "Paying for {title} by Pix.")
         } else {

@@ -79,7 +79,9 @@ pub async fn page(
             let opened = async {
                 let opened = payer_links::open(&panel, &token).await?;
                 let price = invited_price(&panel, &opened.plan, &opened.invitation).await?;
-                Ok((opened, price))
+                let subscription =
+                    panel.store.subscription_of(opened.invitation.authorization_id).await?;
+                Ok((opened, price, subscription.beneficiary))
             };
             page_of(opened.await, &headers, |opened| {
                 pay::invitation_page(site, can, opened, has_failed)

@@ -50,7 +50,9 @@ impl Concern {
             Self::Stranded => Phrase("A cobrar de outra forma", "To collect another way"),
             Self::PaidInVain => Phrase("Paga sem autorização", "Paid, but not authorized"),
             Self::Unregistered => Phrase("Cobrança não agendada", "Charge not scheduled"),
-            Self::Failed => Phrase("Falhou, sem nova tentativa", "Failed, with no retry left"),
+            Self::Failed => {
+                Phrase("Não paga, sem débito a caminho", "Unpaid, with no debit to come")
+            }
             Self::Ceiling => Phrase("Acima do teto do pagador", "Above the payer's ceiling"),
             Self::Refused => Phrase("Convite recusado", "Invitation refused"),
             Self::Expired => Phrase("QR Code expirado", "QR code expired"),

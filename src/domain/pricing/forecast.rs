@@ -92,6 +92,29 @@ pub struct PlanPrice {
     pub billed_by_panel: bool,
     /// Of the subscription that an invitation is for.
     pub discount: Option<Discount>,
+    pub skipped: SkippedMonths,
+}
+
+/// The first days of the coming months in which nothing is billed. A skip is booked at most a year ahead.
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Serialize, Deserialize)]
+pub struct SkippedMonths([Option<Day>; 13]);
+
+impl SkippedMonths {
+    pub(crate) fn with(self, more: impl IntoIterator<Item = Day>) -> Self {
+        let all: std::collections::BTreeSet<Day> =
+            self.0.into_iter().flatten().chain(more).collect();
+        let mut latest = all.into_iter().rev();
+        Self(std::array::from_fn(|_| latest.next()))
+    }
+
+    /// As a hidden field carries them.
+    pub(crate) fn text(self) -> String {
+        self.0.into_iter().flatten().map(|day| day.iso()).collect::<Vec<String>>().join(" ")
+    }
+
+    pub(crate) fn has(&self, day: Day) -> bool {
+        self.0.contains(&Some(day.first_of_month()))
+    }
 }
 
 impl PlanPrice {
@@ -246,7 +269,7 @@ impl Forecast<'_> {
             now: self.plan_price(coming.cycle),
             change: self.price_change,
             billed_by_panel: self.authorization.is_billed_by_panel(),
-            discount: None,
+            ..PlanPrice::default()
         };
         let (plan, other_plan) = price.on(coming.due);
         let ((amount, basis), other) = match self.authorization.mode {

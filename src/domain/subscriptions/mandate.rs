@@ -185,7 +185,7 @@ impl Mandate {
             now: self.authorization.plan_amount,
             change: self.price_change,
             billed_by_panel: self.authorization.is_billed_by_panel(),
-            discount: None,
+            ..PlanPrice::default()
         }
     }
 

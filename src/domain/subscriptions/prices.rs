@@ -8,7 +8,7 @@ use crate::domain::{
     pricing::{
         Basis, Mode,
         discount::{Discount, Reduction, roomy_minimum},
-        forecast::UpcomingCycle,
+        forecast::{PlanPrice, UpcomingCycle},
         regular_price,
     },
     time::Day,
@@ -31,6 +31,15 @@ impl Subscription {
             .last()
             .copied()
             .filter(|discount| discount.until.is_none_or(|until| day <= until))
+    }
+
+    /// A plan's price as it is for this subscription, under an offer that starts on `first`.
+    pub fn offered_price(&self, plan: PlanPrice, first: Day) -> PlanPrice {
+        PlanPrice {
+            discount: self.discount_from(first),
+            skipped: plan.skipped.with(self.skipped_months.iter().copied()),
+            ..plan
+        }
     }
 
     pub fn is_free(&self, cycle: Day) -> bool {

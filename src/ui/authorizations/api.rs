@@ -94,10 +94,7 @@ pub async fn load_authorization(id: String) -> Result<AuthorizationView, Problem
             .map(|debit| debit.cycle)
             .take(CYCLES_SHOWN)
             .collect(),
-        plan_price: PlanPrice {
-            discount: subscription.discount_from(today),
-            ..mandate.plan_price()
-        },
+        plan_price: subscription.offered_price(mandate.plan_price(), today),
         agreed_amount: mandate.agreed_amount(),
 
         one_off: forecast.pending_one_offs().pop(),

@@ -100,8 +100,12 @@ fn pause_form(handle: &str, schedule: Schedule) -> AnyView {
 }
 
 fn skipped_summary(schedule: &Schedule, skipped: &[UpcomingCycle]) -> AnyView {
+    let is_by_pix = schedule.authorization.state != AuthorizationState::Live;
     let last = skipped.last().map(|coming| coming.cycle);
     let after = match schedule.debits().find(|coming| Some(coming.cycle) > last) {
+        Some(next) if is_by_pix => {
+            tf!("As cobranças voltam em {}.", "Invoices resume on {}.", next.due)
+        }
         Some(next) => tf!("Os débitos voltam em {}.", "Debits resume on {}.", next.due),
         None => t("Depois deles não há mais débitos.", "There are no debits after these.").into(),
     };
@@ -111,7 +115,7 @@ fn skipped_summary(schedule: &Schedule, skipped: &[UpcomingCycle]) -> AnyView {
     let line = |coming: &UpcomingCycle| view! { <li>{format!("{} · {}", coming.due, or_dash(coming.amount))}</li> };
     view! {
         <div class="summary accent">
-            <strong>{t("Débitos que não serão feitos", "Debits that will not be made")}</strong>
+            <strong>{if is_by_pix { t("Cobranças dispensadas, mesmo as já enviadas", "Invoices that are waived, even if already sent") } else { t("Débitos que não serão feitos", "Debits that will not be made") }}</strong>
             <ul>{skipped.iter().map(line).collect_view()}</ul>
             <small>{after} {one_off}</small>
         </div>

@@ -10,20 +10,36 @@ use super::{
 };
 use crate::{
     domain::{
+        accounts::Role,
         form::{Field, Form},
         invoices::Method,
         money::Money,
         pricing::is_drastic,
         problem::Problem,
+        reports::Month,
+        time::Day,
     },
-    ui::{components::*, i18n::*},
+    ui::{components::*, i18n::*, server::caller},
 };
 
 pub async fn outside_dialog(id: String) -> AnyView {
-    or_failure(load_invoice(&id).await, |view| outside_form(&view))
+    let data = async {
+        let closed = caller(Role::Viewer)?
+            .0
+            .store
+            .closings()
+            .await?
+            .last()
+            .map(|last| Month::of(last.month));
+        Ok((load_invoice(&id).await?, closed))
+    };
+    or_failure(data.await, |(view, closed)| outside_form(&view, closed))
 }
 
-fn outside_form(view @ InvoiceView { ledger, debt, .. }: &InvoiceView) -> AnyView {
+fn outside_form(
+    view @ InvoiceView { ledger, debt, .. }: &InvoiceView,
+    last_closed: Option<Month>,
+) -> AnyView {
     let invoice = &debt.invoice;
     if !invoice.is_unpaid {
         return refusal(&Problem::WrongState);
@@ -33,6 +49,20 @@ fn outside_form(view @ InvoiceView { ledger, debt, .. }: &InvoiceView) -> AnyVie
         .with(Field::Day, debt.now.day())
         .with_some(Field::Amount, invoice.amount_due());
     let form = FormState::new::<ReceiveOutside>(start);
+    let month = Day::parse(&form.initial(Field::Day))
+        .ok()
+        .map(Month::of)
+        .filter(|own| Some(*own) <= last_closed);
+    let closed = month.map(|month| {
+        note(
+            Tone::Info,
+            tf!(
+                "O mês de {} está fechado. Este recebimento entra como ajuste em um mês aberto.",
+                "{} is closed. This payment goes into an open month, as an adjustment.",
+                month_name(month)
+            ),
+        )
+    });
     let retry = debt.debit_may_run.then(|| {
         let attempt = debt.charge.as_ref().zip(debt.authorization.as_ref());
         let outlook = match attempt.is_some_and(|(charge, own)| own.is_billed_by_panel() && !charge.status().debit_may_run(own, debt.now)) {
@@ -97,7 +127,7 @@ fn outside_form(view @ InvoiceView { ledger, debt, .. }: &InvoiceView) -> AnyVie
         <PostForm form>
             <input type="hidden" name=Field::Seen.input_name() value=may_run.to_string() />
             <div class="dialog-body fields">
-                {retry}
+                {retry} {closed}
                 {may_be_paid.then(|| note(Tone::Warning, Problem::MayBePaid.tell()))}
                 <div class="pair">
                     <TextField form field=Field::Day label=t("Recebido em", "Received on") kind=Kind::Date />

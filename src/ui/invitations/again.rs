@@ -36,12 +36,21 @@ pub fn again_dialog(id: String) -> AnyView {
 
 /// The same form, for a subscription that is to go on with no authorization.
 pub fn collect_dialog(id: String) -> AnyView {
+    pix_form(id, t("Recorrência por Pix", "Recurrence by Pix"))
+}
+
+/// New terms for one that is collected by Pix already.
+pub fn change_pix_dialog(id: String) -> AnyView {
+    pix_form(id, t("Alterar recorrência", "Change recurrence"))
+}
+
+fn pix_form(id: String, title: &'static str) -> AnyView {
     let data =
         once(id, |id| async { Ok((load_priced_plans().await?, load_form_again(id).await?)) });
     let by_pix = |(plans, (start, paid_until)): (Vec<PricedPlan>, (Form, Option<Day>))| {
         content((plans, (start.with(Field::Collection, Collection::Pix.code()), paid_until)))
     };
-    view! { <Dialog title=t("Recorrência por Pix", "Recurrence by Pix")>{loaded(data, by_pix)}</Dialog> }.into_any()
+    view! { <Dialog title>{loaded(data, by_pix)}</Dialog> }.into_any()
 }
 
 pub fn payer_dialog(id: String) -> AnyView {

@@ -94,6 +94,7 @@ fn content((mut plans, old): (Vec<PricedPlan>, AuthorizationView)) -> AnyView {
         .with_some(Field::Amount, old.agreed_amount.filter(|amount| *amount > Money::ZERO))
         .with_some(Field::Discount, discount.map(|one| one.reduction))
         .with_some(Field::DiscountUntil, discount.and_then(|one| one.until))
+        .with(Field::Month, old.plan_price.skipped.text())
         .with_some(Field::JoiningFee, token)
         .with_some(Field::LastDate, terms.last_date)
         .with_some(Field::Retries, terms.retries)

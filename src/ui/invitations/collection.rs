@@ -76,7 +76,15 @@ pub(super) fn discounted(
     today: Day,
 ) -> Result<(Offer, PlanPrice, bool), Problem> {
     let plan = price.on(offer.first_date).0;
-    let cycles: Vec<Day> = offer.calendar().starts_from(0).take(MOST_CYCLES as usize).collect();
+    let skipped = price
+        .skipped
+        .with(values.text(Field::Month).split(' ').filter_map(|day| Day::parse(day).ok()));
+    let cycles: Vec<Day> = offer
+        .calendar()
+        .starts_from(0)
+        .filter(|day| !skipped.has(*day))
+        .take(MOST_CYCLES as usize)
+        .collect();
     let discount = NewDiscount::from_form(values)?
         .map(|asked| asked.over(cycles.into_iter(), offer.price(plan)))
         .transpose()?;
@@ -91,5 +99,5 @@ pub(super) fn discounted(
         Some(discount) => discount.fit(offer, plan, can())?,
         None => offer,
     };
-    Ok((offer, PlanPrice { discount, ..price }, is_by_pix))
+    Ok((offer, PlanPrice { discount, skipped, ..price }, is_by_pix))
 }

@@ -7,7 +7,7 @@ pub mod qr;
 mod show;
 pub mod summary;
 
-pub use again::{again_dialog, collect_dialog, invite_again_link, payer_dialog};
+pub use again::{again_dialog, change_pix_dialog, collect_dialog, invite_again_link, payer_dialog};
 pub use change::change_dialog;
 pub use new::{NewRecurrenceLink, new_dialog};
 pub use show::{dialog, payer_buttons};

@@ -165,7 +165,7 @@ pub(super) fn recurrence_form(
         true => view! {
             <MoreFields form fields=&[Field::Discount, Field::DiscountUntil, Field::DiscountCycles] title=t("Desconto ou bolsa", "Discount or scholarship")>{discount_fields(form)}</MoreFields>
         }.into_any(),
-        false => [Field::Discount, Field::DiscountUntil].map(|field| form.hidden(field)).into_any(),
+        false => [Field::Discount, Field::DiscountUntil, Field::Month].map(|field| form.hidden(field)).into_any(),
     };
     let collection = form.initial(Field::Replaces).is_empty().then(|| collection_field(form));
     let consequences = move || {
@@ -201,7 +201,7 @@ pub(super) fn recurrence_form(
                 <Toggle form field=Field::Variable label=t("Valor variável (segue o plano)", "Variable amount (follows the plan)")
                     hint=t("Cada ciclo cobra o valor atual do plano, nunca abaixo do mínimo.", "Each cycle charges the plan's present amount, never below the minimum.") />
                 <div class="pair">
-                    <TextField form field=Field::Amount label=amount_label(variable) kind=Kind::Money hint=move || amount_hint(variable.get(), plan.read().as_ref().and_then(|plan| plan.terms.amount)) />
+                    <TextField form field=Field::Amount label=amount_label(variable) kind=Kind::Money hint=move || if is_by_pix(&form.values.read()) { String::new() } else { amount_hint(variable.get(), plan.read().as_ref().and_then(|plan| plan.terms.amount)) } />
                     {first_date}
                 </div>
                 {first_payment(form, plan, has_joined)}
@@ -209,7 +209,7 @@ pub(super) fn recurrence_form(
                 {seldom_needed(form, plan)}
                 <div class="fields" aria-live="polite">{consequences}</div>
             </div>
-            <DialogActions form submit=t("Gerar QR Code", "Create QR code") submit_by_pix=t("Criar recorrência", "Create recurrence") preview=true />
+            <DialogActions form submit=t("Gerar QR Code", "Create QR code") submit_by_pix=if is_new { t("Criar recorrência", "Create recurrence") } else { t("Salvar", "Save") } preview=true />
         </PostForm>
     }
     .into_any()

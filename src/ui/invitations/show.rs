@@ -50,9 +50,18 @@ fn content(
 ) -> AnyView {
     let url = UrlState::current();
     let terms = invitation.terms.clone();
-    let is_free = invitation.state == AuthorizationState::Unrequested && price.discount.is_some_and(|one| one.is_full_for_good());
+    let is_free = invitation.state == AuthorizationState::Unrequested
+        && price.discount.is_some_and(|one| one.is_full_for_good());
     let (tone, headline, explanation) = match is_free {
-        true => (Tone::Good, t("Bolsa integral", "Full scholarship"), t("A recorrência está ativa, e não há nada a enviar ao pagador.", "The subscription is active, and there is nothing to send to the payer.")),
+        true => (
+            Tone::Good,
+            t("Bolsa integral", "Full scholarship"),
+            t(
+                "A recorrência está ativa, e não há nada a enviar ao pagador.",
+                "The subscription is active, and there is nothing to send to the payer.",
+            )
+            .into(),
+        ),
         false => standing(&invitation, is_open),
     };
     let code = drawing.zip(invitation.qr_code.clone()).map(|(drawing, text)| {

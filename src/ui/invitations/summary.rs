@@ -33,7 +33,8 @@ pub fn terms(
     let (amount, every) = (offer.amount, every(offer.frequency));
     let until =
         offer.last_date.map(|last| tf!(", até {last}", ", until {last}")).unwrap_or_default();
-    let days: Vec<Day> = days.take(CHARGES_SHOWN).collect();
+    let days: Vec<Day> =
+        days.filter(|day| !plan_price.skipped.has(*day)).take(CHARGES_SHOWN).collect();
     let first_day = days.first().copied().unwrap_or(offer.first_date);
     let price = price_on(offer, plan_price, first_day);
     let by_price = days.chunk_by(|one, other| {
@@ -53,6 +54,10 @@ pub fn terms(
         true => t("no preço atual", "at the present price"),
         false => t("com o novo preço do plano", "with the plan's new price"),
     };
+    let undiscounted = match plan_price.billed_by_panel && plan_price.discount.is_some() {
+        true => t(" antes do desconto", " before the discount"),
+        false => "",
+    };
     let (terms, variable) = match offer.mode {
         Mode::Fixed => (
             tf!("Valor fixo de {amount}, {every}{until}", "A fixed {amount}, {every}{until}"),
@@ -61,8 +66,8 @@ pub fn terms(
         Mode::Variable => (
             tf!("{price} {every}{until}, {which}", "{price} {every}{until}, {which}"),
             Some(tf!(
-                "Valor variável: acompanha o plano, com mínimo de {amount}",
-                "A variable amount: it follows the plan, with a minimum of {amount}"
+                "Valor variável: acompanha o plano, com mínimo de {amount}{undiscounted}",
+                "A variable amount: it follows the plan, with a minimum of {amount}{undiscounted}"
             )),
         ),
     };
@@ -107,9 +112,14 @@ pub fn by_pix(offer: &Offer, plan_price: PlanPrice) -> AnyView {
             .filter(|discount| discount.reaches(day))
             .map_or(usual, |discount| discount.reduction.taken_from(usual))
     };
-    let days = offer.calendar().starts_from(0).take(CHARGES_SHOWN);
+    let days = offer
+        .calendar()
+        .starts_from(0)
+        .filter(|day| !plan_price.skipped.has(*day))
+        .take(CHARGES_SHOWN);
+    let days: Vec<Day> = days.collect();
     let charges: Vec<String> =
-        days.map(|day| tf!("{} em {day}", "{} on {day}", price(day))).collect();
+        days.iter().map(|day| tf!("{} em {day}", "{} on {day}", price(*day))).collect();
     let is_free = plan_price.discount.is_some_and(|discount| discount.is_full_for_good());
     let how = match is_free {
         true => t(
@@ -125,7 +135,7 @@ pub fn by_pix(offer: &Offer, plan_price: PlanPrice) -> AnyView {
     view! {
         <div class="summary accent">
             <small>{t("Cobrança por Pix, sem autorização", "Collected by Pix, with no authorization")}</small>
-            <strong>{format!("{} {}", price(offer.first_date), every(offer.frequency))}</strong>
+            <strong>{format!("{} {}", price(days.first().copied().unwrap_or(offer.first_date)), every(offer.frequency))}</strong>
             {plan_price.discount.map(|discount| view! { <small>{tf!("Já com {}", "Including {}", discount_words(discount))}</small> })}
             {fee.map(|fee| view! { <small>{tf!("{fee} de adesão, com vencimento em {}", "{fee} as a joining fee, due on {}", offer.first_date)}</small> })}
             {(!is_free).then(|| view! { <small>{tf!("Primeiras cobranças: {}", "First charges: {}", charges.join("; "))}</small> })}

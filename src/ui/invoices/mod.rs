@@ -4,6 +4,7 @@ mod list;
 mod new;
 mod page;
 
+use crate::domain::invoices::Method;
 use leptos::prelude::*;
 
 pub use self::{
@@ -45,7 +46,9 @@ fn detail(invoice: &Invoice) -> Option<String> {
         None if invoice.late_fees > Money::ZERO => {
             Some(tf!("Mais {} de multa e juros", "Plus {} of fine and interest", invoice.late_fees))
         }
-        None if invoice.settled_by.is_some() => {
+        None if invoice.settled_by == Some(Method::Cash)
+            || invoice.settled_by.is_some() && invoice.charge_id.is_some() =>
+        {
             Some(t("Paga por outro meio", "Paid by other means").into())
         }
         None if invoice.kind == InvoiceKind::JoiningFee => {

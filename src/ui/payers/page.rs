@@ -164,6 +164,12 @@ fn content(PayerView { payer, ledger, mut history, notes: written }: PayerView) 
 fn figures(ledger: &Ledger) -> AnyView {
     let (paid_until, next) =
         (ledger::paid_until(ledger.invoices.iter()), ledger.next_debit(Live::current().now()));
+    let is_by_pix = ledger.subscriptions.iter().any(Subscription::is_by_pix);
+    let next_label = if is_by_pix {
+        t("Próxima cobrança", "Next charge")
+    } else {
+        t("Próximo débito", "Next debit")
+    };
     let has_gap =
         ledger.overdue().any(|invoice| invoice.cycle.is_some() && Some(invoice.due) <= paid_until);
     let (count, unpriced) = (
@@ -181,7 +187,7 @@ fn figures(ledger: &Ledger) -> AnyView {
     view! {
         <ul class="totals fitted">
             {total_card(t("Pago até", "Paid until"), or_dash(paid_until), has_gap.then(|| t("com ciclos anteriores em atraso", "with earlier cycles overdue").into()), None)}
-            {total_card(t("Próximo débito", "Next debit"), or_dash(next.and_then(|(_, amount)| amount)), next.map(|(day, _)| tf!("em {day}", "on {day}")), None)}
+            {total_card(next_label, or_dash(next.and_then(|(_, amount)| amount)), next.map(|(day, _)| tf!("em {day}", "on {day}")), None)}
             {total_card(t("Em atraso", "Overdue"), ledger::owed(ledger.overdue()).to_string(), owed, None)}
         </ul>
     }

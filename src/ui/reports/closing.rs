@@ -67,13 +67,13 @@ pub(super) async fn state(month: Month) -> (AnyView, Option<AnyView>) {
         ))
     });
     let link = |count: i64, path: &str, text: &str| {
-        (count > 0).then(|| view! { " " <a href=in_month(month).with("kind", "adjustment").on(path)>{format!("{text}: {}.", number(count))}</a> })
+        (count > 0).then(|| view! { " " <a href=in_month(month).with("kind", "adjustment").on(path)>{format!("{text} ({}).", number(count))}</a> })
     };
     let adjusted = (to_money + to_owed > 0).then(|| {
         note(Tone::Info, view! {
             {t("Os números deste mês incluem ajustes de meses fechados.", "This month's figures include adjustments to closed months.")}
-            {link(to_money, "/reports/movements", t("Nos movimentos", "In the movements"))}
-            {link(to_owed, "/reports/owed", t("No que há a receber", "In what is owed"))}
+            {link(to_money, "/reports/movements", t("Ver os ajustes no dinheiro", "See the adjustments to money"))}
+            {link(to_owed, "/reports/owed", t("Ver os ajustes no que há a receber", "See the adjustments to what is owed"))}
         })
     });
     let can_close =

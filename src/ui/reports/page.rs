@@ -1,3 +1,4 @@
+use crate::workflows::merchant;
 use std::collections::BTreeMap;
 
 use leptos::prelude::*;
@@ -12,7 +13,7 @@ use crate::{
         query::Query,
         reports::{Month, MovementKind, Subtotal, Totals},
     },
-    ui::{components::*, context::Page, i18n::*, live::Live, server::caller},
+    ui::{components::*, i18n::*, live::Live, server::caller},
     workflows::{reports::Report, summaries},
 };
 
@@ -40,11 +41,10 @@ pub async fn page() -> AnyView {
     let report = async { summaries::report(&caller(Role::Viewer)?.0, month).await }.await;
     let (owed, (state, action)) = (owed::table(month).await, closing::state(month).await);
     let step = |to: Month, symbol: icondata_core::Icon| view! { <a class="button" href=in_month(to).on("/reports") aria-label=month_name(to) title=month_name(to)>{icon(symbol)}</a> };
-    let merchant = Page::current()
-        .boot
-        .read_value()
-        .merchant
-        .clone()
+    let merchant = async { merchant::load(&caller(Role::Viewer)?.0).await }
+        .await
+        .ok()
+        .and_then(|own| own.name)
         .map(|name| format!("{name} · "))
         .unwrap_or_default();
     let about = tf!(

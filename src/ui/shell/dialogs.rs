@@ -54,6 +54,7 @@ fn named(name: &str) -> Option<Opener> {
         "declare-mode" => (operator, InBrowser(pricing::declare_dialog)),
         "reprice" => (operator, InBrowser(invitations::change_dialog)),
         "invite-again" => (operator, InBrowser(invitations::again_dialog)),
+        "change-pix" => (operator, InBrowser(invitations::change_pix_dialog)),
         "collect-by-pix" => (operator, InBrowser(invitations::collect_dialog)),
         "invite-payer" => (operator, InBrowser(invitations::payer_dialog)),
         "new-recurrence" => (operator, InBrowser(invitations::new_dialog)),

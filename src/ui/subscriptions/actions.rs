@@ -51,7 +51,7 @@ pub fn actions(ledger: &Ledger, subscription: &Subscription, class: &'static str
     let on_terms = |is_offered: bool| is_offered.then(|| own.id.to_string());
     let on_itself = |is_offered: bool| is_offered.then(|| subscription.id.to_string());
     let invitation = own.invitation_id.filter(|_| !current.is_live()).map(|id| {
-        let name = if is_by_pix {
+        let name = if subscription.pix.terms_id == Some(current.id()) {
             t("Link do pagador", "Payer's link")
         } else {
             t("Ver convite", "View invitation")
@@ -79,7 +79,7 @@ pub fn actions(ledger: &Ledger, subscription: &Subscription, class: &'static str
         ),
         link(
             on_terms(can_collect),
-            "collect-by-pix",
+            if is_by_pix { "change-pix" } else { "collect-by-pix" },
             if is_by_pix {
                 t("Alterar recorrência", "Change recurrence")
             } else {

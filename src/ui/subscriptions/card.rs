@@ -7,6 +7,7 @@ use super::actions;
 use crate::{
     domain::{
         authorizations::{Authorization, AuthorizationState},
+        collection::Collection,
         ledger::{Ledger, paid_until},
         subscriptions::{Mandate, Subscription, SubscriptionState},
         time::Day,
@@ -38,10 +39,13 @@ pub fn card(ledger: &Ledger, subscription: &Subscription) -> AnyView {
         .unwrap_or(current)
         .terms()
         .first_date;
+    // The usual price is that of the next cycle to be priced, so the discount beside it is too.
+    let open = subscription.open_cycles(now, subscription.day_after_cycles(today, 3));
+    let next_priced = open.first().map_or(today, |debit| debit.cycle.cycle);
     let about = [
         subscription.beneficiary.as_ref().map(|name| tf!("Referente a {name}", "For {name}")),
         Some(amount),
-        subscription.discount_from(today).map(discount_words),
+        subscription.discount_from(next_priced).map(discount_words),
         minimum,
         since.map(|day| tf!("desde {day}", "from {day}")),
         paid_until(ledger.invoices_of(subscription.id))
@@ -82,7 +86,7 @@ pub fn card(ledger: &Ledger, subscription: &Subscription) -> AnyView {
             if matches!(
                 current.state(),
                 AuthorizationState::Live | AuthorizationState::Unrequested
-            ) || subscription.is_by_pix() =>
+            ) || subscription.collection() == Collection::Pix =>
         {
             badge(Tone::Plain, state.name())
         }
@@ -123,7 +127,8 @@ pub(super) fn terms_of(
     today: Day,
 ) -> (String, Option<String>) {
     let usual = subscription.usual_price(mandate, today);
-    let (amount, minimum) = match subscription.has_pix_terms(mandate)
+    let (amount, minimum) = match subscription.pix.terms_id == Some(mandate.id())
+        && !mandate.is_live()
         || mandate.state() == AuthorizationState::Unrequested
     {
         true => (or_dash(usual), None),

@@ -6,6 +6,7 @@ use super::{id_in, load};
 use crate::{
     domain::{
         accounts::Role,
+        authorizations::cycles::Frequency,
         form::{Field, Form},
         money::Money,
         pricing::{Basis, Mode, discount::NewDiscount},
@@ -72,7 +73,7 @@ fn discount_form(subscription: Subscription) -> AnyView {
         Ok(preview) => preview.since,
         Err(problem) => return refusal(&problem),
     };
-    let present = subscription.discount_from(since);
+    let (present, whom) = (subscription.discount_from(since), super::whom(&subscription));
     let start = Form::default()
         .with(Field::Id, subscription.id)
         .with_some(Field::Discount, present.map(|one| one.reduction))
@@ -86,6 +87,7 @@ fn discount_form(subscription: Subscription) -> AnyView {
         Err(problem) => problem
             .faults()
             .iter()
+            .filter(|(field, _)| untrack(|| form.fault(*field)).is_none())
             .map(|(_, fault)| note(Tone::Warning, fault.tell()))
             .collect_view()
             .into_any(),
@@ -97,7 +99,7 @@ fn discount_form(subscription: Subscription) -> AnyView {
             <input type="hidden" name=Field::Seen.input_name() value=since.iso() />
             <input type="hidden" name=Field::Confirm.input_name() value=invites.to_string() />
             <div class="dialog-body fields">
-                {discount_fields(form)}
+                {whom} {discount_fields(form)}
                 {present.map(|_| view! { <small>{t("Para encerrar o desconto, apague os campos.", "To end the discount, clear the fields.")}</small> })}
                 <div class="fields" aria-live="polite">{consequences}</div>
             </div>
@@ -151,7 +153,7 @@ fn consequences(
     let invitation = new_terms.map(|(mode, amount)| {
         let why = match latest.authorization.mode {
             Some(Mode::Fixed) => t("A autorização atual é de valor fixo.", "The present authorization is for a fixed amount.").to_owned(),
-            _ if mode == Mode::Fixed => t("Em plano semanal, o desconto só é seguro com valor fixo.", "On a weekly plan, a discount is safe only with a fixed amount.").into(),
+            _ if mode == Mode::Fixed && latest.terms().frequency == Some(Frequency::Weekly) => t("Em plano semanal, o desconto só é seguro com valor fixo.", "On a weekly plan, a discount is safe only with a fixed amount.").into(),
             _ => tf!("A autorização atual tem mínimo de {}.", "The present authorization has a minimum of {}.", or_dash(latest.terms().amount)),
         };
         let new = match mode {

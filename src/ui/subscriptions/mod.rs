@@ -18,6 +18,8 @@ pub use self::{
     withdraw::withdraw_dialog,
 };
 
+use leptos::prelude::*;
+
 use crate::{
     domain::{
         accounts::Role,
@@ -45,4 +47,12 @@ fn id_in(form: &Form) -> Result<SubscriptionId, Problem> {
 
 async fn load_plan(id: &str) -> Result<Plan, Problem> {
     caller(Role::Operator)?.0.store.plan_by_provider_id(id).await?.ok_or(Problem::NotFound)
+}
+
+/// Says which of a payer's subscriptions a dialog is about.
+fn whom(subscription: &Subscription) -> AnyView {
+    let names =
+        [subscription.latest().authorization.plan_title.clone(), subscription.beneficiary.clone()];
+    let text = names.into_iter().flatten().collect::<Vec<String>>().join(" · ");
+    view! { <p class="muted">{text}</p> }.into_any()
 }

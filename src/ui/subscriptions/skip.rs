@@ -50,7 +50,7 @@ pub async fn skip_dialog(id: String) -> AnyView {
             let form = FormState::new::<SkipMonth>(Form::default().with(Field::Id, own.id));
             skip_form(
                 form,
-                Skipper::Subscription(own.id),
+                (Skipper::Subscription(own.id), Some(&own)),
                 &Vec::from_iter(own.all_skipped_months()),
             )
             .await
@@ -64,12 +64,16 @@ pub async fn plan_skip_dialog(id: String) -> AnyView {
         let plan = load_plan(&id).await?;
         let skipped = caller(Role::Operator)?.0.store.months_skipped_by(plan.id).await?;
         let form = FormState::new::<SkipPlanMonth>(Form::default().with(Field::Id, &id));
-        Ok(skip_form(form, Skipper::Plan(plan.id), &skipped).await)
+        Ok(skip_form(form, (Skipper::Plan(plan.id), None), &skipped).await)
     };
     or_failure(content.await, |view| view)
 }
 
-async fn skip_form(form: FormState, whose: Skipper, skipped: &[Day]) -> AnyView {
+async fn skip_form(
+    form: FormState,
+    (whose, own): (Skipper, Option<&Subscription>),
+    skipped: &[Day],
+) -> AnyView {
     let open = skips::choices(Live::current().now().day())
         .filter(|month| !skipped.contains(&month.first()));
     let choices: Choices = open.map(|month| (month.to_string(), month_name(month))).collect();
@@ -81,14 +85,15 @@ async fn skip_form(form: FormState, whose: Skipper, skipped: &[Day]) -> AnyView 
         }
         None => None,
     };
-    let needs_the_panel = can().bills_cycles.then(|| view! { <small>{tp!(
+    let (whom, is_debited) = (own.map(super::whom), own.is_none_or(|own| own.latest().is_live()));
+    let needs_the_panel = (can().bills_cycles && is_debited).then(|| view! { <small>{tp!(
         "{PROVIDER} agenda os débitos mesmo assim, e o painel cancela cada um. Para isso ele precisa estar no ar.",
         "{PROVIDER} schedules the debits all the same, and the panel cancels each. For that it must be running."
     )}</small> });
     view! {
         <PostForm form>
             <div class="dialog-body fields">
-                <SelectField form field=Field::Month label=t("Mês", "Month") choices unset=t("Escolha", "Choose")
+                {whom} <SelectField form field=Field::Month label=t("Mês", "Month") choices unset=t("Escolha", "Choose")
                     hint=t("Nada que vença nele é cobrado. A recorrência continua ativa.", "Nothing that falls due in it is billed. The subscription stays active.") />
                 <div class="fields" aria-live="polite">{consequences}</div>
                 {needs_the_panel}

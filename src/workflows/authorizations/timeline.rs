@@ -7,7 +7,7 @@ use std::collections::BTreeMap;
 use crate::{
     domain::{
         authorizations::{
-            Authorization,
+            Authorization, AuthorizationState,
             timeline::{Entry, Happening, in_order, of_charge},
         },
         changes::Intent,
@@ -41,8 +41,11 @@ pub(crate) async fn in_ledger(
     authorization: &Authorization,
     charges: &[Charge],
 ) -> Result<Vec<Entry>> {
-    let created =
-        authorization.particulars.created_at.map(|at| Entry::exact(at, Happening::Created));
+    let created = authorization
+        .particulars
+        .created_at
+        .filter(|_| authorization.state != AuthorizationState::Unrequested)
+        .map(|at| Entry::exact(at, Happening::Created));
     let mut entries: Vec<Entry> = created.into_iter().collect();
     let mut changes = store.changes_to_authorization(authorization.id).await?;
     // A refused charge is asked for every few hours. The audit log has each time.

@@ -52,13 +52,13 @@ pub(super) async fn offer(
             last_date: terms.last_day(),
             first_payment,
         };
-        discount.is_none_or(|one| !one.is_full_for_good()).then_some((offer, discount))
+        discount.is_none_or(|one| !one.is_full_for_good()).then_some(offer)
     };
-    let Some((offer, discount)) = offer() else { return Ok(None) };
+    let Some(offer) = offer() else { return Ok(None) };
     if panel.store.billing_state().await?.is_ineligible {
         return Ok(None);
     }
-    let price = PlanPrice { discount, ..plan_price(panel, &plan).await? };
+    let price = subscription.offered_price(plan_price(panel, &plan).await?, offer.first_date);
     Ok(Some((plan, offer, price)))
 }
 

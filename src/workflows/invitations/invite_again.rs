@@ -1,5 +1,6 @@
 //! Fills the invitation form for a payer whose authorization came to nothing, or was cancelled.
 
+use crate::domain::pricing::forecast::SkippedMonths;
 use crate::{
     domain::{
         authorizations::AuthorizationState,
@@ -86,6 +87,10 @@ pub async fn form(panel: &Panel, id: AuthorizationId) -> Result<(Form, Option<Da
     let form = Form::default()
         .with_some(Field::Replaces, replaces)
         .with(Field::Subscription, subscription.id)
+        .with(
+            Field::Month,
+            SkippedMonths::default().with(subscription.skipped_months.iter().copied()).text(),
+        )
         .with_some(Field::Discount, discount.map(|one| one.reduction))
         .with_some(Field::DiscountUntil, discount.and_then(|one| one.until))
         .with_some(Field::Beneficiary, subscription.beneficiary.clone())

@@ -61,6 +61,7 @@ pub struct Subscription {
     pub successor: Option<String>,
     /// No authorization is in force, and the payer pays each invoice here.
     pub(crate) is_by_pix: bool,
+    pub(crate) beneficiary: Option<String>,
 }
 
 /// From the cache alone. `None` for a link that has not been approved.
@@ -111,6 +112,7 @@ pub async fn open(panel: &Panel, token: &str) -> Result<Option<Subscription>> {
         new_offer: None,
         successor: None,
         is_by_pix: own.has_pix_terms(shown),
+        beneficiary: own.beneficiary.clone(),
         authorization: shown.authorization.clone(),
         payments: paid.take(PAYMENTS_SHOWN).collect(),
         invoices: invoices.iter().map(|invoice| invoice.id).collect(),
@@ -231,11 +233,18 @@ async fn new_offer(
         panel.provider.can(),
     );
     let Some(mut offer) = offer else { return Ok(None) };
-    let discount = store.subscription_of(own.id).await?.discount_from(offer.first_date);
-    offer.amount =
-        suggested_with(&plan, offer.mode, discount.map(|one| one.reduction), panel.provider.can())
-            .unwrap_or(offer.amount);
-    let price = PlanPrice { discount, ..plan_price(panel, &plan).await? };
+    let price = store
+        .subscription_of(own.id)
+        .await?
+        .offered_price(plan_price(panel, &plan).await?, offer.first_date);
+    offer.amount = suggested_with(
+        &plan,
+        offer.mode,
+        price.discount.map(|one| one.reduction),
+        panel.provider.can(),
+    )
+    .unwrap_or(offer.amount);
+
     Ok(Some((plan, offer, price)))
 }
 

@@ -18,7 +18,7 @@ use crate::{
 use crate::{
     domain::{
         plans::Plan,
-        pricing::forecast::{PlanPrice, effective_day},
+        pricing::forecast::{PlanPrice, SkippedMonths, effective_day},
         subscriptions::{Mandate, Subscription},
     },
     workflows::Panel,
@@ -77,7 +77,8 @@ pub(crate) async fn plan_price(panel: &Panel, plan: &Plan) -> Result<PlanPrice> 
     let change = scheduled.map(|change| {
         (effective_day(change.day, change.created_at.day(), billed_by_panel), change.amount)
     });
-    Ok(PlanPrice { now: plan.terms.amount, change, billed_by_panel, discount: None })
+    let skipped = SkippedMonths::default().with(panel.store.months_skipped_by(plan.id).await?);
+    Ok(PlanPrice { now: plan.terms.amount, change, billed_by_panel, discount: None, skipped })
 }
 
 /// As [`plan_price`], with the discount of the subscription that this invitation is for.
@@ -87,10 +88,8 @@ pub(crate) async fn invited_price(
     invitation: &Invitation,
 ) -> Result<PlanPrice> {
     let subscription = panel.store.subscription_of(invitation.authorization_id).await?;
-    Ok(PlanPrice {
-        discount: subscription.discount_from(invitation.terms.offer.first_date),
-        ..plan_price(panel, plan).await?
-    })
+    Ok(subscription
+        .offered_price(plan_price(panel, plan).await?, invitation.terms.offer.first_date))
 }
 
 /// Why a charge cost what it did, if the panel saw enough to say.

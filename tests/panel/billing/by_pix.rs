@@ -45,7 +45,9 @@ async fn invoices_go_out_ten_days_ahead_until_the_payer_authorizes(kind: Provide
     assert_eq!(office.causes().await, ["overdue R$ 20,00"]);
     office.pay_at(&format!("{link}/debts")).await;
     office.live_until("08/04/2027").await;
-    assert_shows(&Browser::new(&office.url).page(&link).await, "R$ 20,00 em 17/05/2027");
+    let page = Browser::new(&office.url).page(&link).await;
+    assert_shows(&page, "R$ 20,00 em 17/05/2027");
+    assert_shows(&page, "(Davi) por Pix");
     // Pressed twice, it asks for one authorization.
     office.press(&format!("{link}/rejoin")).await;
     office.press(&format!("{link}/rejoin")).await;

@@ -170,6 +170,13 @@ async fn a_fixed_discount_meets_a_skip_a_change_of_mind_and_an_own_price(kind: P
     assert!(office.api.refusal(&path, for_a_while).await.starts_with("422"));
     assert!(office.api.refusal(&path, json!({})).await.contains("needs_new_authorization"));
     assert_eq!(office.api.all("invitations").await.len(), 1);
+
+    // The new authorization starts on the skipped cycle, which the ended discount must not reach.
+    office.api.post(&path, json!({ "new_authorization": true })).await;
+    let invitation = Browser::new(&office.url).page(&office.link_of(&own).await).await;
+    assert_shows(&invitation, "R$ 70,00 em 17/05/2027");
+    office.approve().await;
+    assert_eq!(office.coming(&own).await[0], "2027-05-17 70.00");
 }
 
 async fn a_bad_discount_is_refused_before_the_provider_is_asked(kind: ProviderKind) {
