@@ -1,6 +1,6 @@
 //! The pages behind the links that payers are sent: `/pay`, `/debt` and `/unsubscribe`.
 
-use crate::workflows::pricing::forecast::invited_price;
+use crate::workflows::pricing::forecast::{invited_price, plan_price};
 use axum::{
     body::Bytes,
     extract::{Path, RawQuery, State},
@@ -78,6 +78,11 @@ pub async fn page(
         _ => {
             let opened = async {
                 let opened = payer_links::open(&panel, &token).await?;
+                // The subscription may have gone on under another link, and is then no business of this one.
+                if opened.stage == payer_link::Stage::AskMerchant {
+                    let price = plan_price(&panel, &opened.plan).await?;
+                    return Ok((opened, price, None));
+                }
                 let price = invited_price(&panel, &opened.plan, &opened.invitation).await?;
                 let subscription =
                     panel.store.subscription_of(opened.invitation.authorization_id).await?;

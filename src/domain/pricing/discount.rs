@@ -4,7 +4,7 @@ use std::fmt;
 
 use serde::{Deserialize, Serialize};
 
-use super::Mode;
+use super::{Mode, forecast::PlanPrice};
 use crate::domain::{
     authorizations::cycles::{Frequency, MAX_LEAD_DAYS},
     form::{Fault, Field, Form, Reader, whole_number},
@@ -116,6 +116,16 @@ impl NewDiscount {
         reader.finish(|| {
             Some(reduction.zip(length.ok()).map(|(reduction, length)| Self { reduction, length }))
         })
+    }
+
+    /// For an offer's cycles. Skipped ones are not counted, but a discount that counts none reaches them, since
+    /// a skip can be taken back.
+    pub fn over_offer(self, offer: &Offer, plan: PlanPrice) -> Result<Discount, Problem> {
+        let is_counted =
+            |day: &Day| !matches!(self.length, Length::Cycles(_)) || !plan.skipped.has(*day);
+        let cycles: Vec<Day> =
+            offer.calendar().starts_from(0).filter(is_counted).take(MOST_CYCLES as usize).collect();
+        self.over(cycles.into_iter(), offer.price(plan.on(offer.first_date).0))
     }
 
     /// `cycles` are those that it may reach, soonest first, and `price` is the first one's without it.

@@ -80,14 +80,6 @@ impl Subscription {
             || self.pix.terms_id == Some(mandate.id())
     }
 
-    /// Whether Pix took over from this authorization or a later one, so that its link may have gone out with an
-    /// invoice. A stranger's unapproved sign-up never leads to that.
-    pub fn led_to_pix(&self, mandate: &Mandate) -> bool {
-        let mut from_then = self.mandates.iter().skip_while(|other| other.id() != mandate.id());
-        (mandate.was_approved || !mandate.is_sign_up && mandate.replaces.is_none())
-            && from_then.any(|other| self.pix.terms_id == Some(other.id()))
-    }
-
     /// The first cycle that a new authorization could debit in place of this one.
     pub fn handover_date(&self, mandate: &Mandate, today: Day) -> Option<Day> {
         let first = replacements::first_date(mandate.side(), today)?;

@@ -25,8 +25,11 @@ impl Subscription {
             .map(|discount| discount.reduction)
     }
 
-    /// The newest discount, unless it is over by this day.
-    pub fn discount_from(&self, day: Day) -> Option<Discount> {
+    /// The newest discount, unless it is over by this day, or by the first cycle after any skipped months that begin on it.
+    pub fn discount_from(&self, mut day: Day) -> Option<Discount> {
+        while let Some(calendar) = self.latest().calendar().filter(|_| self.skips_month_of(day)) {
+            day = calendar.next_start(day);
+        }
         self.discounts
             .last()
             .copied()

@@ -94,7 +94,10 @@ pub async fn load_authorization(id: String) -> Result<AuthorizationView, Problem
             .map(|debit| debit.cycle)
             .take(CYCLES_SHOWN)
             .collect(),
-        plan_price: subscription.offered_price(mandate.plan_price(), today),
+        plan_price: subscription.offered_price(
+            mandate.plan_price(),
+            subscription.handover_date(mandate, today).unwrap_or(today),
+        ),
         agreed_amount: mandate.agreed_amount(),
 
         one_off: forecast.pending_one_offs().pop(),

@@ -121,8 +121,13 @@ impl Replaced {
             .one_off
             .map(|amount| (amount, cycle_price(offer.mode, offer.amount, None, Some(amount)).0));
         let first = offer.first_date;
+        let debited = offer
+            .calendar()
+            .starts_from(0)
+            .find(|day| !plan_price.skipped.has(*day))
+            .unwrap_or(first);
         let price = carried.map_or_else(
-            || super::summary::price_on(offer, plan_price, first),
+            || super::summary::price_on(offer, plan_price, debited),
             |(_, price)| price.to_string(),
         );
         let one_off = carried.map(|(amount, price)| match amount == price {
@@ -149,7 +154,7 @@ impl Replaced {
         };
         let between = self
             .last_debit
-            .map(|(day, _)| tf!(", {} depois", ", {} later", day_count(first.days_since(day))))
+            .map(|(day, _)| tf!(", {} depois", ", {} later", day_count(debited.days_since(day))))
             .unwrap_or_default();
         let free = self.starts.first().filter(|boundary| **boundary < first).map(|boundary| {
             tf!(
@@ -163,8 +168,8 @@ impl Replaced {
             view! { <small>{tf!("O vencimento passa do dia {old} para o dia {}.", "The due day moves from {old} to {}.", first.date().day())}</small> }
         });
         let next = tf!(
-            "Primeiro débito da nova: {price} em {first}{between}",
-            "First debit of the new one: {price} on {first}{between}"
+            "Primeiro débito da nova: {price} em {debited}{between}",
+            "First debit of the new one: {price} on {debited}{between}"
         );
         view! { <div class="summary"><span>{last}</span> {noted(view! { <strong>{next}</strong> }, free)} {moved} {one_off.map(|text| view! { <small>{text}</small> })}</div> }.into_any()
     }

@@ -7,10 +7,7 @@ use crate::{
         collection::Collection,
         form::{Field, Form},
         invitations::Offer,
-        pricing::{
-            discount::{MOST_CYCLES, NewDiscount},
-            forecast::PlanPrice,
-        },
+        pricing::{discount::NewDiscount, forecast::PlanPrice},
         problem::Problem,
         time::Day,
     },
@@ -79,15 +76,9 @@ pub(super) fn discounted(
     let skipped = price
         .skipped
         .with(values.text(Field::Month).split(' ').filter_map(|day| Day::parse(day).ok()));
-    let cycles: Vec<Day> = offer
-        .calendar()
-        .starts_from(0)
-        .filter(|day| !skipped.has(*day))
-        .take(MOST_CYCLES as usize)
-        .collect();
-    let discount = NewDiscount::from_form(values)?
-        .map(|asked| asked.over(cycles.into_iter(), offer.price(plan)))
-        .transpose()?;
+    let price = PlanPrice { skipped, ..price };
+    let discount =
+        NewDiscount::from_form(values)?.map(|asked| asked.over_offer(&offer, price)).transpose()?;
     let is_new =
         values.text(Field::Replaces).is_empty() && values.text(Field::Subscription).is_empty();
     let is_by_pix =
@@ -99,5 +90,5 @@ pub(super) fn discounted(
         Some(discount) => discount.fit(offer, plan, can())?,
         None => offer,
     };
-    Ok((offer, PlanPrice { discount, skipped, ..price }, is_by_pix))
+    Ok((offer, PlanPrice { discount, ..price }, is_by_pix))
 }

@@ -8,7 +8,7 @@ use crate::{
         invitations::Offer,
         money::Money,
         plans::Plan,
-        pricing::discount::{Discount, MOST_CYCLES, NewDiscount},
+        pricing::discount::{Discount, NewDiscount},
         problem::Problem,
         replacements::REASON,
         subscriptions::{Pix, Subscription},
@@ -45,17 +45,11 @@ impl Joining {
             own.check_start_after_pix(offer.first_date, collection)
                 .map_err(|fault| Problem::at(Field::FirstDate, fault))?;
         }
-        let price = plan_price(panel, plan).await?.on(offer.first_date).0;
-        let skipped = panel.store.months_skipped_by(plan.id).await?;
-        let cycles: Vec<Day> = offer
-            .calendar()
-            .starts_from(0)
-            .filter(|day| !skipped.contains(&day.first_of_month()))
-            .take(MOST_CYCLES as usize)
-            .collect();
+        let priced = plan_price(panel, plan).await?;
+        let price = priced.on(offer.first_date).0;
         let new_discount = asked
             .filter(|_| earlier.is_none())
-            .map(|asked| asked.over(cycles.iter().copied(), offer.price(price)))
+            .map(|asked| asked.over_offer(offer, priced))
             .transpose()?;
         if new_discount.is_some_and(|discount| discount.is_full_for_good()) {
             collection = Collection::Pix;

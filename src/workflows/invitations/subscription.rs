@@ -7,6 +7,7 @@ use super::{
 };
 use crate::domain::invitations::suggested_with;
 use crate::domain::ledger::YearlyStatement;
+use crate::domain::subscriptions::Mandate;
 use crate::{domain::pricing::forecast::PlanPrice, workflows::pricing::forecast::plan_price};
 use crate::{
     domain::{
@@ -74,9 +75,14 @@ pub async fn open(panel: &Panel, token: &str) -> Result<Option<Subscription>> {
         .await?
         .ok_or(Problem::NotFound)?;
     let (own, mandate) = ledger.mandate(invitation.authorization_id).ok_or(Problem::NotFound)?;
+    // Its link has gone out with those invoices, and so must go on working.
+    let was_invoiced_by_pix = |mandate: &Mandate| {
+        let mut invoices =
+            ledger.invoices_of(own.id).filter(|one| one.is_by_pix && one.charge_id.is_none());
+        invoices.any(|one| one.authorization_id == Some(mandate.id()))
+    };
     if !matches!(opened.stage, Stage::Approved | Stage::Ended)
-        && (mandate.was_approved
-            || !own.opens_its_page(mandate) && (mandate.is_open() || !own.led_to_pix(mandate)))
+        && (mandate.was_approved || !own.opens_its_page(mandate) && !was_invoiced_by_pix(mandate))
     {
         return Ok(None);
     }
@@ -121,7 +127,7 @@ pub async fn open(panel: &Panel, token: &str) -> Result<Option<Subscription>> {
         debts,
     };
     if own.pix.terms_id == Some(last.id())
-        || own.led_to_pix(last)
+        || was_invoiced_by_pix(last)
         || last.state() == AuthorizationState::Unrequested
     {
         // Whoever has this link was the one billed by Pix, so it leads on to what has taken its place.

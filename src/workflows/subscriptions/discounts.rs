@@ -60,13 +60,7 @@ pub(crate) fn preview(
     if latest.authorization.mode.is_none() && discount.is_some_and(|one| !one.reduction.is_full()) {
         return Err(Problem::NotVariable(None));
     }
-    // Skipped cycles just before it go with it, since a new authorization may start on one of them.
-    let schedule = subscription.schedule(now, since);
-    let earlier =
-        schedule.iter().rev().map(|debit| debit.cycle.cycle).filter(|cycle| *cycle < since);
-    let from = earlier.take_while(|cycle| subscription.skips(*cycle)).last().unwrap_or(since);
-    let discount = discount.map(|discount| Discount { since: from, ..discount });
-    subscription.set_discount(from, discount);
+    subscription.set_discount(since, discount);
     let new_terms = subscription.first_mispriced(today).map(|_| {
         let terms =
             subscription.terms_for_discount(subscription.latest(), since, !can.bills_cycles);

@@ -11,6 +11,7 @@ on_both_providers!(
     a_fallback_keeps_its_link_through_a_change_and_stays_cancelled,
     a_fallback_waits_for_a_change_that_comes_to_nothing,
     new_terms_leave_no_cycle_out_and_bill_none_twice,
+    an_unaccepted_invitations_link_does_not_lead_to_pix_terms,
 );
 
 async fn by_pix(office: &Office, beneficiary: &str) -> String {
@@ -202,6 +203,23 @@ async fn a_fallback_waits_for_a_change_that_comes_to_nothing(kind: ProviderKind)
     office.as_payer(&id, "cancel").await;
     office.live_until("20/04/2027").await;
     assert_eq!(office.billed(&own).await, ["2027-03-17 20.00 paid", "2027-04-17 20.00 overdue"]);
+}
+
+async fn an_unaccepted_invitations_link_does_not_lead_to_pix_terms(kind: ProviderKind) {
+    let office = Office::open(kind).await;
+    let own = office.subscribe(json!({ "beneficiary": "Davi" })).await;
+    let link = office.link_of(&own).await;
+    office.live_until("05/03/2027").await;
+    let typed = [
+        ("subscription", &own["subscriptions/".len()..]),
+        ("collection", "pix"),
+        ("first_date", "17/03/2027"),
+    ];
+    office.invite(&office.plan, &typed).await.unwrap();
+    office.live_until("20/03/2027").await;
+    let page = Browser::new(&office.url).page(&link).await;
+    assert_shows(&page, "não pode mais ser usado");
+    assert_hides(&page, "Davi");
 }
 
 async fn new_terms_leave_no_cycle_out_and_bill_none_twice(kind: ProviderKind) {

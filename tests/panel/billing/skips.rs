@@ -88,3 +88,20 @@ async fn a_stop_of_billing_is_one_item() {
     }
     assert_eq!(office.causes().await, [""; 0]);
 }
+
+#[tokio::test]
+async fn a_scholarship_reaches_a_first_month_whose_skip_is_taken_back() {
+    let office = Office::open(ProviderKind::PayMee).await;
+    let month = [("id", &*office.plan), ("month", "2027-04")];
+    office.admin.post("plans/skip-month", &month).await.unwrap();
+    let own = office
+        .subscribe(json!({ "first_date": "2027-04-17", "discount": { "percent": "100" } }))
+        .await;
+    office
+        .admin
+        .post("plans/skip-month", &[&month[..], &[("choice", "undo")]].concat())
+        .await
+        .unwrap();
+    office.live_until("20/04/2027").await;
+    assert_eq!(office.api.get(&own).await["owed"], "0.00");
+}
