@@ -34,10 +34,10 @@ def build(commit: str) -> float:
     return minutes
 
 
-def reference_binary() -> str:
-    if not (KEPT / REFERENCE).exists():
-        build(REFERENCE)
-    return str(KEPT / REFERENCE)
+def reference_binary(commit: str = REFERENCE) -> str:
+    if not (KEPT / commit).exists():
+        build(commit)
+    return str(KEPT / commit)
 
 
 def first_builds() -> None:

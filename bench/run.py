@@ -14,6 +14,7 @@ import lighthouse
 from account import USUAL_SIZE, account, seeded
 from builds import first_builds
 from endurance import endure
+from imports import previews
 from load import Site, fetch, require
 from pages import PLANS
 from servers import simulator
@@ -54,6 +55,7 @@ def endurance(binary: str, scratch: Path) -> None:
 PARTS: dict[str, Callable[[str, Path], None]] = {
     "sync": first_syncs,
     "visit": visit,
+    "import": previews,
     "endurance": endurance,
     "build": lambda _binary, _scratch: first_builds(),
 }

@@ -4,6 +4,8 @@ from dataclasses import dataclass
 
 # The release whose first sync and first build the targets are fractions of.
 REFERENCE = "e3ba543"
+# Likewise, for the preview of an import.
+PREVIEW_REFERENCE = "099e534"
 
 misses: list[str] = []
 
@@ -32,6 +34,7 @@ BUSY_TO_IDLE = Target(5, " ×")
 WEBHOOKS_TO_COMMITS = Target(1, " ×", is_floor=True)
 SYNC_TO_REFERENCE = Target(0.25, " ×")
 BUILD_TO_REFERENCE = Target(0.75, " ×")
+PREVIEW_TO_REFERENCE = Target(0.1, " ×")
 FIRST_VISIT = Target(400, " kB")
 LIGHTHOUSE = {
     "performance": Target(95, "", is_floor=True),

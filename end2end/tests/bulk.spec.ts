@@ -26,10 +26,26 @@ test("a customer list gets its terms once, and a doubtful column is asked about"
   await page.getByLabel("Primeira cobrança", { exact: true }).fill("20");
   await staff.press("Atualizar prévia");
   await expect(staff.row("529.982.247-25")).toContainText(/\(31\) 99123-4567.*Fixo · R\$ 16,90/);
+  await expect(staff.row("529.982.247-25")).toContainText(/R\$ 16,90\s*20\//);
   await staff.sees("Linha de total, ignorada: 1");
   await staff.ready();
+  await staff.checkEveryLook();
+
+  // A change that was not previewed stops the confirmation.
+  await page.getByText("Colunas e condições").first().click();
+  await page.getByLabel("Primeira cobrança", { exact: true }).fill("21");
+  await staff.press("Criar convites (1)");
+  await staff.sees("A prévia mudou");
+  await expect(staff.row("529.982.247-25")).toContainText(/R\$ 16,90\s*21\//);
+  await staff.ready();
+  await staff.press("Deixar de fora");
+  await expect(page.getByRole("button", { name: /Criar convites/ })).toHaveCount(0);
+  await staff.press("Incluir");
   await staff.press("Criar convites (1)");
   await staff.sees("Concluída");
+  await expect(staff.row("529.982.247-25")).toContainText(/Não respondeu.*\/pay\//);
+  await staff.ready();
+  await staff.checkEveryLook();
 });
 
 test("a repricing is previewed, sent, and followed to its approval @both", async ({
@@ -59,4 +75,26 @@ test("a repricing is previewed, sent, and followed to its approval @both", async
   await expect(page.getByRole("listitem").filter({ hasText: "Receita ganha" })).toContainText(
     "+R$ 1,49",
   );
+});
+
+test("ticked payers skip a month, and one is left out in the preview", async ({ staff, page }) => {
+  await staff.createPlan("Anual", "20");
+  await staff.enrol("Anual", "Inês Falcão", "19,90", 12);
+  await staff.open("/payers");
+  await page.getByLabel("Marcar todas as linhas desta página").check();
+  await expect(page.getByLabel("Marcar Inês Falcão")).toBeChecked();
+  await staff.checkEveryLook();
+  await page.getByText("Em lote", { exact: true }).click();
+  await staff.press("Pular um mês");
+  await staff.sees("As linhas marcadas (1)");
+  await staff.ready();
+  await page.getByLabel("Mês", { exact: true }).selectOption({ index: 3 });
+  await staff.checkAccessibility();
+  await staff.confirm("Ver prévia");
+  await staff.sees("R$ 19,90 a menos");
+  await staff.press("Deixar de fora");
+  await expect(page.getByRole("button", { name: /Confirmar/ })).toHaveCount(0);
+  await staff.press("Incluir só esta");
+  await staff.press("Confirmar (1)");
+  await expect(staff.row("Inês Falcão")).toContainText("Feita");
 });

@@ -1,3 +1,4 @@
+use crate::domain::invitations::Warning;
 use std::{collections::BTreeMap, fs::File, io::Read, path::PathBuf, sync::Arc};
 
 use anyhow::{Context, Result, anyhow, ensure};
@@ -15,7 +16,8 @@ use crate::{
         form::{Field, Form},
         ids::ImportId,
         imports::{
-            COLUMNS, Column, FileFault, ImportState, MAX_FILE_BYTES, Row, Verdict, column_name,
+            COLUMNS, Column, FileFault, ImportState, MAX_FILE_BYTES, PreviewRow, Verdict,
+            column_name,
         },
         language::Language,
         plans::Plan,
@@ -31,8 +33,9 @@ use crate::{
         imports::{
             self,
             columns::Choice,
+            file::FileOptions,
             header::{self, Certainty},
-            preview::{FileOptions, Preview, Rows, stage_file},
+            preview::{Preview, Rows, stage_file},
         },
         sync,
     },
@@ -53,6 +56,12 @@ pub struct Options {
     /// A date, or a day of the month, for rows that have none
     #[arg(long, value_name = "DATE")]
     first_charge: Option<String>,
+    /// The sheet to read, of a workbook that has several
+    #[arg(long, value_name = "NAME")]
+    sheet: Option<String>,
+    /// What the amount of a variable row is: "minimum", the default, or that payer's own "price"
+    #[arg(long, value_name = "MEANING", value_parser = ["minimum", "price"])]
+    amount_is: Option<String>,
     /// Take a field from this column, like "valor=Mensalidade"; "valor=" takes it from none
     #[arg(long, value_name = "FIELD=HEADER", value_parser = parse_column)]
     column: Vec<(Field, String)>,
@@ -61,7 +70,9 @@ pub struct Options {
 fn parse_column(text: &str) -> Result<(Field, String)> {
     let (name, header) = text.split_once('=').context("write it like valor=Mensalidade")?;
     match header::meaning(name) {
-        Some((field, Certainty::Exact)) if field != Field::Id => Ok((field, header.trim().into())),
+        Some((field, Certainty::Exact)) if COLUMNS.iter().any(|column| column.0 == field) => {
+            Ok((field, header.trim().into()))
+        }
         _ => Err(anyhow!("the fields are {}", COLUMNS.map(|column| column.1).join(", "))),
     }
 }
@@ -88,15 +99,30 @@ pub async fn run(settings: &Settings, options: Options) -> Result<()> {
         defaults: Form::default()
             .with_some(Field::Plan, options.plan)
             .with_some(Field::Variable, options.mode)
-            .with_some(Field::FirstDate, options.first_charge),
+            .with_some(Field::FirstDate, options.first_charge)
+            .with_some(Field::Sheet, options.sheet)
+            .with_some(Field::AmountMeaning, options.amount_is),
+        is_command: true,
     };
-    let Preview { columns, rows } =
-        Preview::of(&panel, file.clone(), file_options.clone()).await.map_err(fail)?;
-    if options.dry_run || rows.is_err() {
-        columns.iter().for_each(print_column);
+    let preview = Preview::of(&panel, file.clone(), file_options.clone()).await.map_err(fail)?;
+    if let Some(sheet) = &preview.reading.sheet {
+        let others: Vec<&str> = preview
+            .reading
+            .sheets
+            .iter()
+            .map(String::as_str)
+            .filter(|other| other != sheet)
+            .collect();
+        let hint = if others.is_empty() {
+            String::new()
+        } else {
+            format!("; --sheet can choose another: {}", others.join(", "))
+        };
+        eprintln!("{}", format!("sheet “{sheet}”{hint}").replace(char::is_control, " "));
     }
-    let counts =
-        print_rows(&panel, rows.map_err(|problem| with_remedy(&problem))?, options.dry_run).await?;
+    preview.reading.layout.columns.iter().for_each(print_column);
+    let rows = preview.into_rows().map_err(|problem| with_remedy(&problem))?;
+    let counts = print_rows(&panel, rows, options.dry_run).await?;
     let count = |verdict: Verdict| counts.get(&verdict).copied().unwrap_or(0);
     let (ready, faulty) = (count(Verdict::Ready), count(Verdict::Faulty));
     eprintln!(
@@ -152,19 +178,26 @@ async fn print_rows(
     mut rows: Rows,
     shows_all: bool,
 ) -> Result<BTreeMap<Verdict, usize>> {
-    let (plans, mut counts) = (panel.store.plans().await?, BTreeMap::new());
+    let (plans, mut counts, mut told_of_token) =
+        (panel.store.plans().await?, BTreeMap::new(), false);
     while let Some(part) = rows.next(panel).await.map_err(|problem| explain(&problem))? {
         in_language(Language::English, || {
-            for row in &part {
+            for own in &part {
+                let row = &own.row;
                 *counts.entry(row.verdict).or_default() += 1;
                 if shows_all {
-                    println!("{}", understood(row, &plans));
+                    println!("{}", understood(own, &plans));
                 } else if !matches!(row.verdict, Verdict::Ready | Verdict::Faulty) {
                     eprintln!("row {}: skipped: {}", row.line, row.verdict.name());
                 }
-                row.warnings
-                    .iter()
-                    .for_each(|warning| eprintln!("row {}, warning: {}", row.line, warning.tell()));
+                for warning in &row.warnings {
+                    // It is about the plan, and would be the same on every row.
+                    if *warning != Warning::TokenFirstPayment
+                        || !std::mem::replace(&mut told_of_token, true)
+                    {
+                        eprintln!("row {}, warning: {}", row.line, warning.tell());
+                    }
+                }
                 faults_by_column(row)
                     .iter()
                     .for_each(|fault| eprintln!("row {}, {fault}", row.line));
@@ -222,7 +255,7 @@ async fn create(panel: &Panel, name: &str, id: ImportId, ready: usize) -> Result
     Ok(())
 }
 
-fn understood(row: &Row, plans: &[Plan]) -> String {
+fn understood(PreviewRow { row, expected, .. }: &PreviewRow, plans: &[Plan]) -> String {
     let cells = COLUMNS.map(|(field, ..)| match (field, row.form.text(field)) {
         (Field::Plan, id) => {
             plans.iter().find(|plan| plan.provider_id == id).map_or(id, Plan::name)
@@ -231,8 +264,11 @@ fn understood(row: &Row, plans: &[Plan]) -> String {
         (Field::Variable, "false") => "fixed",
         (_, text) => text,
     });
+    let debit = expected.amount.zip(expected.due).filter(|_| row.verdict == Verdict::Ready);
+    let debit =
+        debit.map(|(amount, due)| format!(" | first debit {amount} on {due}")).unwrap_or_default();
     format!(
-        "row {}: {} | {}",
+        "row {}: {} | {}{debit}",
         row.line,
         row.verdict.name(),
         cells.join(" | ").replace(char::is_control, " ")

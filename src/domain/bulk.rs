@@ -1,5 +1,6 @@
-//! A change to many authorizations: previewed, confirmed, and then carried out a row at a time.
+//! A change to many payers: previewed, confirmed, and then carried out a row at a time.
 
+use super::pricing::discount::NewDiscount;
 use rust_decimal::{Decimal, RoundingStrategy};
 use serde::{Deserialize, Serialize};
 
@@ -25,6 +26,13 @@ coded_enum! {
         Repricing = "repricing",
         Amounts = "amounts",
         Adoption = "adoption",
+        InviteAgain = "invite-again",
+        Remind = "remind",
+        SkipMonth = "skip-month",
+        Discount = "discount",
+        CollectByPix = "collect-by-pix",
+        Waive = "waive",
+        Close = "close",
     }
 }
 
@@ -39,7 +47,7 @@ impl BulkKind {
 #[serde(rename_all = "snake_case")]
 pub enum BulkTerms {
     Repricing(Repricing),
-    /// One-off amounts for the next cycle. `digest` tells a file that was sent before.
+    /// One-off amounts, each for a named cycle. `digest` is empty, and stays for programs that read it.
     Amounts {
         file_name: String,
         digest: String,
@@ -48,6 +56,47 @@ pub enum BulkTerms {
         plan_id: String,
         plan_title: String,
     },
+    Action(Action),
+}
+
+/// What is done to each of a list's rows. Stored as JSON.
+#[derive(Debug, Clone, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "snake_case")]
+pub enum Action {
+    InviteAgain,
+    Remind,
+    /// By its first day.
+    SkipMonth(Day),
+    Discount(NewDiscount),
+    CollectByPix,
+    /// With its reason.
+    Waive(String),
+    /// With its note.
+    Close(String),
+}
+
+/// Why an action does not apply to a row. Stored as JSON.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
+pub enum Obstacle {
+    Authorized,
+    InvitationOpen,
+    /// The payer is leaving, or a bank has reported a death or a fraud.
+    NoWayBack,
+    /// It ran once and has ended, so staff must say that it is to start again.
+    HasEnded,
+    NotRunning,
+    NothingPending,
+    NothingOwed,
+    NoAddress,
+    Unsubscribed,
+    /// Closing the item asks a question about its money.
+    NeedsAnswer,
+}
+
+impl From<Obstacle> for Problem {
+    fn from(obstacle: Obstacle) -> Self {
+        Self::NotApplicable(obstacle)
+    }
 }
 
 impl BulkTerms {
@@ -56,6 +105,13 @@ impl BulkTerms {
             Self::Repricing(_) => BulkKind::Repricing,
             Self::Amounts { .. } => BulkKind::Amounts,
             Self::Adoption { .. } => BulkKind::Adoption,
+            Self::Action(Action::InviteAgain) => BulkKind::InviteAgain,
+            Self::Action(Action::Remind) => BulkKind::Remind,
+            Self::Action(Action::SkipMonth(_)) => BulkKind::SkipMonth,
+            Self::Action(Action::Discount(_)) => BulkKind::Discount,
+            Self::Action(Action::CollectByPix) => BulkKind::CollectByPix,
+            Self::Action(Action::Waive(_)) => BulkKind::Waive,
+            Self::Action(Action::Close(_)) => BulkKind::Close,
         }
     }
 }
@@ -165,7 +221,7 @@ coded_enum! {
     RowState {
         /// It changes by more than half, and waits for staff to include it.
         Jump = "jump",
-        /// Its next cycle is already scheduled. Staff can give the amount to the cycle after.
+        /// Its cycle is already scheduled. Staff can give the amount to the cycle after.
         Scheduled = "scheduled",
         /// Its price comes from a recent repricing, which a second one would compound. It waits for staff to include it.
         Recent = "recent",
@@ -175,8 +231,13 @@ coded_enum! {
         Ready = "ready",
         Done = "done",
         Unchanged = "unchanged",
-        /// An earlier upload of this same file has set it.
+        /// Its cycle has been billed with this very amount.
         AlreadySent = "already-sent",
+        /// Its cycle has an amount from elsewhere, and staff must say whether to add to that or replace it.
+        Occupied = "occupied",
+        /// Its problem tells of something that staff must see before they include it.
+        Check = "check",
+        LeftOut = "left-out",
         // What became of a row that is done, and that sent an invitation. These are never stored.
         Waiting = "waiting",
         Approved = "approved",
@@ -187,7 +248,15 @@ coded_enum! {
 
 impl RowState {
     pub fn awaits_staff(self) -> bool {
-        matches!(self, Self::Jump | Self::Scheduled | Self::Recent)
+        matches!(
+            self,
+            Self::Jump
+                | Self::Scheduled
+                | Self::Recent
+                | Self::Occupied
+                | Self::Check
+                | Self::LeftOut
+        )
     }
 }
 
@@ -239,6 +308,43 @@ impl BulkRow {
             problem: None,
             token: None,
         }
+    }
+}
+
+/// What a row acts on where that is no authorization, and what else its preview shows.
+#[cfg(feature = "ssr")]
+#[derive(Debug, Clone, Default, PartialEq, Eq, sqlx::FromRow)]
+pub(crate) struct RowDetails {
+    pub ledger_id: Option<super::ids::LedgerId>,
+    pub subscription_id: Option<super::ids::SubscriptionId>,
+    pub invoice_id: Option<super::ids::InvoiceId>,
+    pub item_key: Option<String>,
+    /// What it is for, and for whom.
+    pub title: Option<String>,
+    /// Where the payer answers or pays.
+    pub link: Option<String>,
+    /// The cycle that a file's row named, or the first date of an invitation.
+    pub asked_day: Option<Day>,
+    /// What its cycle already has from elsewhere: by hand, or carried from an earlier cycle.
+    pub other_amount: Option<Money>,
+    /// `other_amount` is part of its new amount.
+    pub is_added: bool,
+    pub is_mailed: bool,
+}
+
+#[cfg(feature = "ssr")]
+#[derive(Debug, Clone, sqlx::FromRow)]
+pub(crate) struct DetailedRow {
+    #[sqlx(flatten)]
+    pub row: BulkRow,
+    #[sqlx(flatten)]
+    pub details: RowDetails,
+}
+
+#[cfg(feature = "ssr")]
+impl From<BulkRow> for DetailedRow {
+    fn from(row: BulkRow) -> Self {
+        Self { row, details: RowDetails::default() }
     }
 }
 

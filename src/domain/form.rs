@@ -97,6 +97,14 @@ PayOthers = "pay_others",
         Month = "month",
         Year = "year",
         Address = "address",
+        /// What a file says of a payer, such as "Ativo" or "Cancelado".
+        Status = "status",
+        /// Which of a workbook's sheets to read.
+        Sheet = "sheet",
+        /// Whether a file's amount for a variable payer is their price or their minimum.
+        AmountMeaning = "amount_meaning",
+        /// Whether a file's bare numbers are discounts in percent or in reais.
+        DiscountUnit = "discount_unit",
     }
 }
 
@@ -195,6 +203,17 @@ pub enum Fault {
     CannotSkip(Day),
     /// The payer paid this first payment for an authorization that came to nothing.
     AlreadyPaid(Money),
+    /// A cell has a formula, and the file does not have its result.
+    Formula,
+    PriceOrMinimum,
+    PercentOrReais,
+    /// A variable payer's own price is above the plan's, which is this.
+    AbovePlan(Money),
+    /// A row's price and its discount do not agree.
+    PriceAndDiscount,
+    Month,
+    /// A weekly plan has several cycles in a month.
+    NeedsDueDate,
     /// The provider's own words.
     Provider(String),
 }
@@ -225,6 +244,13 @@ impl Form {
 
     pub fn is_on(&self, field: Field) -> bool {
         self.text(field) == "true"
+    }
+
+    /// Without the fields that are empty.
+    #[cfg(feature = "ssr")]
+    pub(crate) fn filled(mut self) -> Self {
+        self.0.retain(|_, value| !value.is_empty());
+        self
     }
 
     pub fn set(&mut self, field: Field, value: impl ToString) {

@@ -24,7 +24,7 @@ pub const MAX_TEXT_BYTES: usize = 40 << 20;
 pub const FILE_WIDE: [Field; 3] = [Field::Plan, Field::Variable, Field::FirstDate];
 
 /// Each column's field, its name in the template, and whether an invitation needs it.
-pub const COLUMNS: [(Field, &str, bool); 11] = [
+pub const COLUMNS: [(Field, &str, bool); 15] = [
     (Field::Name, "nome", true),
     (Field::Document, "cpf_cnpj", true),
     (Field::Email, "email", false),
@@ -36,10 +36,20 @@ pub const COLUMNS: [(Field, &str, bool); 11] = [
     (Field::LastDate, "data_final", false),
     (Field::Reference, "referencia", false),
     (Field::Beneficiary, "beneficiario", false),
+    (Field::Discount, "desconto", false),
+    (Field::Status, "situacao", false),
+    (Field::DiscountUntil, "desconto_ate", false),
+    (Field::Frequency, "frequencia", false),
 ];
 
 pub fn column_name(field: Field) -> &'static str {
-    COLUMNS.iter().find(|column| column.0 == field).map_or(field.code(), |column| column.1)
+    match field {
+        Field::Id => "id_rec",
+        Field::Month => "mes",
+        _ => {
+            COLUMNS.iter().find(|column| column.0 == field).map_or(field.code(), |column| column.1)
+        }
+    }
 }
 
 /// One of a file's columns, and what it was taken for.
@@ -88,6 +98,9 @@ pub enum FileFault {
     NoSuchColumn(String),
     /// More rows than one change to many payers takes.
     TooManyForBulk,
+    /// The names of the sheets that may be meant.
+    DoubtfulSheets(Vec<String>),
+    NoSuchSheet(String),
 }
 
 coded_enum! {
@@ -104,6 +117,15 @@ coded_enum! {
         AlreadyWaiting = "already-waiting",
         /// It sums the other rows.
         Total = "total",
+        /// It may be for a subscription that exists, or for an earlier row's, and staff must say.
+        Held = "held",
+        /// The file says that this person is no longer a customer.
+        Inactive = "inactive",
+        /// Its end date comes before its first debit.
+        Ended = "ended",
+        /// The spreadsheet does not show it.
+        Hidden = "hidden",
+        LeftOut = "left-out",
     }
 }
 
@@ -149,5 +171,79 @@ pub struct Import {
 impl Import {
     pub fn count(&self, verdict: Verdict) -> i64 {
         self.counts.get(&verdict).copied().unwrap_or(0)
+    }
+}
+
+coded_enum! {
+    /// What a file's amount is, for a payer whose amount is variable.
+    AmountMeaning {
+        Price = "price",
+        Minimum = "minimum",
+    }
+}
+
+coded_enum! {
+    DiscountUnit {
+        Percent = "percent",
+        Reais = "reais",
+    }
+}
+
+coded_enum! {
+    /// What became of an imported person.
+    Answer {
+        Accepted = "accepted",
+        Unanswered = "unanswered",
+        Refused = "refused",
+        /// They have no authorization, and are billed by Pix or not at all.
+        ByPix = "by-pix",
+    }
+}
+
+/// A [`Layout`] with the sheet that it is of. Stored as JSON.
+#[cfg(feature = "ssr")]
+#[derive(Debug, Clone, Serialize, Deserialize)]
+pub(crate) struct Reading {
+    #[serde(flatten)]
+    pub layout: Layout,
+    #[serde(default)]
+    pub sheet: Option<String>,
+    /// Every sheet that is visible and not empty.
+    #[serde(default)]
+    pub sheets: Vec<String>,
+}
+
+/// A [`Row`] with what its preview says of it.
+#[cfg(feature = "ssr")]
+#[derive(Debug, Clone, sqlx::FromRow)]
+pub(crate) struct PreviewRow {
+    #[sqlx(flatten)]
+    pub row: Row,
+    #[sqlx(flatten)]
+    pub expected: super::subscriptions::Expected,
+    /// Its invitation will be e-mailed.
+    pub is_mailed: bool,
+    /// It is not ready, and would be if staff said so.
+    pub can_include: bool,
+    /// Staff have said that it is not the subscription that it resembles.
+    pub is_distinct: bool,
+    /// The invitation that it made or found.
+    pub invitation_id: Option<super::ids::InvitationId>,
+    /// The payer whose subscription it matches.
+    pub payer_id: Option<super::ids::PayerId>,
+}
+
+#[cfg(feature = "ssr")]
+impl From<Row> for PreviewRow {
+    fn from(row: Row) -> Self {
+        Self {
+            row,
+            expected: Default::default(),
+            is_mailed: false,
+            can_include: false,
+            is_distinct: false,
+            invitation_id: None,
+            payer_id: None,
+        }
     }
 }

@@ -1,3 +1,4 @@
+use super::{bulk::Obstacle, pricing::discount::Reduction};
 use serde::{Deserialize, Serialize};
 
 use super::{
@@ -90,6 +91,10 @@ pub enum Problem {
     HeldByMinimum(i64),
     /// A row of a file sums the others.
     TotalRow,
+    /// The spreadsheet does not show this row.
+    HiddenRow,
+    /// The spreadsheet holds the amount with more decimals than it shows.
+    RoundedAmount,
     /// The mail server did not take a message, and this is why.
     Mail(String),
     /// This provider cannot do that.
@@ -104,6 +109,24 @@ pub enum Problem {
     OtherMonthFirst(Day),
     /// The payer has a charge for the same days under this other authorization.
     ChargedUnder(String),
+    /// What would be confirmed is not the preview that was on screen.
+    PreviewChanged,
+    /// Why a bulk action leaves a row alone.
+    NotApplicable(Obstacle),
+    /// A subscription bills nothing in the month of this day.
+    NoCycleIn(Day),
+    /// The cycle of this day has been billed, at this amount.
+    CycleBilled(Day, Option<Money>),
+    /// The provider can be given only the next cycle's amount, and the panel cannot time a later one.
+    NotNextCycle,
+    /// The subscription has this discount, which another would replace; and whether that needs a new authorization.
+    HasDiscount(Reduction, bool),
+    /// The discount was saved, and the invitation that it needs could not be made.
+    DiscountWithoutInvitation,
+    /// The charge of this cycle was deleted, and the panel would start after it.
+    CycleDeleted(Day),
+    /// The payer has an ordinary Pix charge open, of this day and amount, that may be for the same cycle.
+    OpenPix(Day, Money),
     /// The browser could not reach the panel.
     Offline,
     Internal,

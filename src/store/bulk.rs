@@ -1,4 +1,4 @@
-//! Changes to many authorizations, and their rows.
+//! Changes to many payers, and their rows.
 
 use std::collections::BTreeMap;
 
@@ -7,9 +7,11 @@ use sqlx::types::Json;
 use super::{Result, Sql, Store, Tx, narrow};
 use crate::domain::{
     authorizations::cycles::{Frequency, MIN_LEAD_DAYS},
-    bulk::{BulkChange, BulkRow, BulkTerms, RowState, Tally},
+    bulk::{BulkChange, BulkRow, BulkTerms, DetailedRow, RowDetails, RowState, Tally},
     ids::{BulkId, PayerId, UserId},
+    ids::{LedgerId, SubscriptionId},
     imports::ImportState,
+    imports::Reading,
     listing::{Listing, PAGE_SIZE, Paging},
     money::Money,
     payers::{Contact, tax_id::TaxId},
@@ -24,6 +26,8 @@ use crate::domain::{
 pub(crate) struct ShownRow {
     #[sqlx(flatten)]
     pub row: BulkRow,
+    #[sqlx(flatten)]
+    pub details: RowDetails,
     /// Its state or, for an invitation, what the payer has answered.
     pub outcome: RowState,
     pub payer_id: Option<PayerId>,
@@ -40,25 +44,23 @@ pub(crate) struct ShownRow {
 pub(crate) struct Outlook {
     pub id: BulkId,
     pub today: Day,
-    /// False where the provider also calls a code that was left unpaid "rejected".
-    pub tells_refusals: bool,
+
     pub billed_by_panel: bool,
 }
 
 impl Outlook {
     fn rows(self) -> String {
-        let Self { id, today, tells_refusals, .. } = self;
+        let (Self { id, today, .. }, was_refused) = (self, super::rules::expand("{WAS_REFUSED}"));
         let last_in_time = today.plus_days(MIN_LEAD_DAYS).iso();
         format!(
-            "(SELECT r.*, r.line AS id, old.payer_id, old.payer_document AS document, p.email, p.phone, i.id AS invitation_id, i.is_revoked, CASE
+            "(SELECT r.*, r.line AS id, p.id AS payer_id, coalesce(old.payer_document, p.document) AS document, p.email, p.phone, i.id AS invitation_id, i.is_revoked, CASE
                 WHEN r.token IS NULL THEN r.state
                 WHEN a.state IN ('live', 'concluded') OR a.after_last_charge IS NOT NULL THEN 'approved'
-                WHEN a.state IN ('cancelling', 'cancelled') OR a.state = 'rejected' AND ({tells_refusals}
-                    OR (SELECT at FROM transitions WHERE authorization_id = a.id AND +state = 'rejected') < i.expires_at) THEN 'refused'
-                WHEN r.day > '{last_in_time}' AND old.state = 'live' THEN 'waiting'
+                WHEN a.state IN ('cancelling', 'cancelled') OR {was_refused} THEN 'refused'
+                WHEN r.day > '{last_in_time}' AND (old.state = 'live' OR r.subscription_id IS NOT NULL) THEN 'waiting'
                 ELSE 'unanswered'
             END AS outcome
-            FROM bulk_rows r LEFT JOIN authorizations old ON old.provider_id = r.id_rec LEFT JOIN payers p ON p.id = old.payer_id
+            FROM bulk_rows r LEFT JOIN authorizations old ON old.provider_id = r.id_rec LEFT JOIN payers p ON p.id = coalesce(old.payer_id, r.ledger_id)
             LEFT JOIN invitations i ON i.id = (SELECT id FROM invitations WHERE token = r.token ORDER BY renewal DESC)
             LEFT JOIN authorizations a ON a.id = i.authorization_id WHERE r.bulk_id = {id})"
         )
@@ -86,7 +88,7 @@ impl Store {
     }
 
     /// The first that is ready after `line`, unless the change has been stopped.
-    pub(crate) async fn next_bulk_row(&self, id: BulkId, line: i64) -> Result<Option<BulkRow>> {
+    pub(crate) async fn next_bulk_row(&self, id: BulkId, line: i64) -> Result<Option<DetailedRow>> {
         let select = sqlx::query_as(checked!(
             "SELECT * FROM bulk_rows WHERE bulk_id = ?1 AND line > ?2 AND state = 'ready'
                 AND (SELECT state FROM bulk_changes WHERE id = ?1) = 'running' ORDER BY line LIMIT 1"
@@ -101,45 +103,79 @@ impl Store {
         select.bind(id).bind(plan).fetch_one(&self.reader).await
     }
 
-    /// The plans, and the idRecs, whose price comes from a repricing made since `moment`.
+    /// The plans, and the idRecs, whose price comes from a repricing made since `moment`. So may that of
+    /// anyone who has joined one of its plans since then, or changed terms on it.
     pub(crate) async fn repriced_since(&self, moment: Moment) -> Result<Vec<String>> {
         let select = sqlx::query_scalar(checked!(
-            "SELECT coalesce(r.plan, a.provider_id) FROM bulk_changes b CROSS JOIN bulk_rows r ON r.bulk_id = b.id
-             LEFT JOIN invitations i ON i.token = r.token LEFT JOIN authorizations a ON a.id = i.authorization_id
-             WHERE b.created_at >= ? AND r.state = 'done' AND coalesce(r.plan, a.provider_id) IS NOT NULL"
+            "WITH recent AS (
+                SELECT r.*, b.created_at FROM bulk_changes b CROSS JOIN bulk_rows r ON r.bulk_id = b.id
+                WHERE b.created_at >= ? AND b.terms -> 'repricing' IS NOT NULL AND r.state = 'done'
+             ), campaigns AS (
+                SELECT DISTINCT bulk_id, created_at, coalesce(
+                    (SELECT id FROM plans WHERE provider_id = plan), (SELECT plan_id FROM authorizations WHERE provider_id = id_rec)
+                ) AS plan_id FROM recent
+             )
+             SELECT plan FROM recent WHERE plan IS NOT NULL
+             UNION SELECT a.provider_id FROM campaigns c CROSS JOIN authorizations a ON a.plan_id = c.plan_id
+             LEFT JOIN invitations i ON i.authorization_id = a.id
+             WHERE +a.provider_id IS NOT NULL AND coalesce(i.created_at, +a.created_at) >= c.created_at
+                AND NOT EXISTS (SELECT 1 FROM bulk_rows WHERE id_rec = a.provider_id AND +bulk_id = c.bulk_id)
+             UNION SELECT a.provider_id FROM recent r CROSS JOIN invitations i ON i.token = r.token
+             CROSS JOIN authorizations a ON a.id = i.authorization_id WHERE +a.provider_id IS NOT NULL"
         ));
         select.bind(moment).fetch_all(&self.reader).await
     }
 
-    /// Whether a file of amounts with this digest has set this authorization's.
-    pub(crate) async fn was_amount_sent(&self, digest: &str, id_rec: &str) -> Result<bool> {
-        let select = sqlx::query_scalar(checked!(
-            "SELECT EXISTS (SELECT 1 FROM bulk_rows r CROSS JOIN bulk_changes b ON b.id = r.bulk_id
-                WHERE r.id_rec = ? AND r.state IN ('done', 'unchanged') AND b.state <> 'preview' AND b.terms ->> '$.amounts.digest' = ?)"
+    /// The rows of files of amounts that have set one of this subscription's cycles, newest first.
+    pub(crate) async fn amounts_sent(&self, id: SubscriptionId) -> Result<Vec<DetailedRow>> {
+        let select = sqlx::query_as(checked!(
+            "SELECT r.* FROM bulk_rows r CROSS JOIN bulk_changes b ON b.id = r.bulk_id
+             WHERE r.subscription_id = ? AND r.asked_day IS NOT NULL AND r.state = 'done' AND b.terms -> 'amounts' IS NOT NULL
+             ORDER BY r.bulk_id DESC"
         ));
-        select.bind(id_rec).bind(digest).fetch_one(&self.reader).await
+        select.bind(id).fetch_all(&self.reader).await
     }
 
-    /// The idRecs that fit all that is given, and whether each is live. A reference also finds its renewals
-    /// and replacements. A fixed one whose replacement is approved does not count as live.
-    pub(crate) async fn id_recs_matching(
+    /// The running subscriptions that fit all that is given. An idRec or a reference may be that of any of
+    /// their authorizations.
+    pub(crate) async fn subscriptions_matching(
         &self,
         id_rec: Option<&str>,
         reference: Option<&str>,
         document: Option<&TaxId>,
-    ) -> Result<Vec<(String, bool)>> {
+    ) -> Result<Vec<(SubscriptionId, LedgerId)>> {
+        self.review().await?;
         let select = sqlx::query_as(checked!(
-            "WITH of_reference AS (
-                SELECT b.id FROM authorizations r CROSS JOIN authorizations b USING (subscription_id) WHERE r.reference = ?2
-             )
-             SELECT provider_id, state = 'live' AND NOT (?1 IS NULL AND mode IS 'fixed' AND EXISTS (
-                SELECT 1 FROM replacements h JOIN invitations n ON n.id = h.invitation_id JOIN authorizations b ON b.id = n.authorization_id
-                WHERE h.old_id = a.id AND +b.state = 'live'
-             )) FROM authorizations a
-             WHERE id IN (SELECT id FROM authorizations WHERE provider_id = ?1 OR payer_document = ?3 UNION SELECT id FROM of_reference)
-                AND +provider_id = coalesce(?1, provider_id) AND (?3 IS NULL OR +payer_document = ?3) AND (?2 IS NULL OR +id IN of_reference)"
+            "SELECT s.id, s.ledger_id FROM (
+                SELECT subscription_id, 1 AS key FROM authorizations WHERE provider_id = ?1
+                UNION SELECT subscription_id, 2 FROM authorizations WHERE reference = ?2
+                UNION SELECT subscription_id, 3 FROM authorizations WHERE payer_document = ?3
+             ) m CROSS JOIN subscriptions s ON s.id = m.subscription_id WHERE +s.state IN ('active', 'paused')
+             GROUP BY s.id HAVING count(*) = (?1 IS NOT NULL) + (?2 IS NOT NULL) + (?3 IS NOT NULL)"
         ));
         select.bind(id_rec).bind(reference).bind(document).fetch_all(&self.reader).await
+    }
+
+    /// Its revision, and how many e-mails its ready rows send.
+    pub(crate) async fn bulk_status(&self, id: BulkId) -> Result<(i64, i64)> {
+        let select = sqlx::query_as(checked!(
+            "SELECT revision, (SELECT count(*) FROM bulk_rows WHERE bulk_id = ?1 AND state = 'ready' AND is_mailed) FROM bulk_changes WHERE id = ?1"
+        ));
+        select.bind(id).fetch_one(&self.reader).await
+    }
+
+    /// `None` for a change that was read from no file.
+    pub(crate) async fn bulk_reading(&self, id: BulkId) -> Result<Option<Reading>> {
+        let select =
+            sqlx::query_scalar(checked!("SELECT layout FROM bulk_files WHERE bulk_id = ?"));
+        Ok(select.bind(id).fetch_optional(&self.reader).await?.map(|Json(reading)| reading))
+    }
+
+    pub(crate) async fn bulk_file(&self, id: BulkId) -> Result<Option<Vec<u8>>> {
+        sqlx::query_scalar(checked!("SELECT bytes FROM bulk_files WHERE bulk_id = ?"))
+            .bind(id)
+            .fetch_optional(&self.reader)
+            .await
     }
 
     pub(crate) async fn bulk_tallies(&self, outlook: Outlook) -> Result<BTreeMap<RowState, Tally>> {
@@ -175,7 +211,7 @@ impl Store {
         let paging = Paging::of(query, count.build_query_scalar().fetch_one(&self.reader).await?);
         let mut page = Sql::new(select + " WHERE 1");
         filter(&mut page);
-        page.push(" ORDER BY plan IS NULL, state NOT IN ('jump', 'scheduled', 'recent', 'skipped', 'failed'), line LIMIT ");
+        page.push(" ORDER BY plan IS NULL, state NOT IN ('jump', 'scheduled', 'recent', 'occupied', 'check', 'skipped', 'failed'), line LIMIT ");
         page.push_bind(PAGE_SIZE).push(" OFFSET ").push_bind(paging.offset());
         Ok(Listing { rows: page.build_query_as().fetch_all(&self.reader).await?, paging })
     }
@@ -203,30 +239,78 @@ impl Tx {
         insert.bind(user).bind(now).bind(Json(terms)).fetch_one(&mut *self.db).await
     }
 
-    pub(crate) async fn save_bulk_row(&mut self, id: BulkId, row: &BulkRow) -> Result<()> {
-        sqlx::query(checked!("INSERT OR REPLACE INTO bulk_rows VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?)"))
+    pub(crate) async fn save_bulk_row(
+        &mut self,
+        id: BulkId,
+        DetailedRow { row, details }: &DetailedRow,
+    ) -> Result<()> {
+        sqlx::query(checked!("INSERT OR REPLACE INTO bulk_rows VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?)"))
             .bind(id).bind(row.line).bind(&row.id_rec).bind(&row.plan).bind(&row.label).bind(row.payers).bind(row.frequency)
             .bind(row.old_amount).bind(row.new_amount).bind(row.monthly_change).bind(row.day).bind(row.is_variable)
             .bind(row.is_drastic).bind(row.state).bind(Json(&row.problem)).bind(&row.token)
+            .bind(details.ledger_id).bind(details.subscription_id).bind(details.invoice_id).bind(&details.item_key).bind(&details.title)
+            .bind(&details.link).bind(details.asked_day).bind(details.other_amount).bind(details.is_added).bind(details.is_mailed)
             .execute(&mut *self.db)
             .await?;
         self.changes += 1;
         Ok(())
     }
 
-    /// Staff accept the rows that have this flag, or `only` the one on a line. Returns how many those were.
-    pub(crate) async fn include_bulk_rows(
+    pub(crate) async fn save_bulk_file(
         &mut self,
         id: BulkId,
-        flag: RowState,
+        file: &[u8],
+        reading: &Reading,
+    ) -> Result<()> {
+        let insert = sqlx::query(checked!("INSERT INTO bulk_files VALUES (?, ?, ?)"));
+        insert.bind(id).bind(Json(reading)).bind(file).execute(&mut *self.db).await.map(drop)
+    }
+
+    /// Whoever was left out stays out in the preview that takes this one's place.
+    pub(crate) async fn replace_bulk_preview(&mut self, old: BulkId, new: BulkId) -> Result<()> {
+        for statement in [
+            checked!(
+                "UPDATE bulk_rows SET state = 'left-out' WHERE bulk_id = ?2 AND state = 'ready'
+                 AND subscription_id IN (SELECT subscription_id FROM bulk_rows WHERE bulk_id = ?1 AND state = 'left-out')"
+            ),
+            checked!("DELETE FROM bulk_changes WHERE id = ?1 AND id <> ?2"),
+        ] {
+            sqlx::query(statement).bind(old).bind(new).execute(&mut *self.db).await?;
+        }
+        self.changes += 1;
+        Ok(())
+    }
+
+    /// Leaves out the rows that are ready, or takes those with a flag on to their next one; with `only`, just
+    /// the row on that line. With `adds`, their amounts are added to those that their cycles have. Returns how
+    /// many rows those were.
+    pub(crate) async fn choose_bulk_rows(
+        &mut self,
+        id: BulkId,
+        state: RowState,
         only: Option<i64>,
+        adds: bool,
     ) -> Result<u64> {
         let update = sqlx::query(checked!(
-            "UPDATE bulk_rows SET state = iif(is_drastic AND state <> 'jump', 'jump', 'ready')
-             WHERE bulk_id = ? AND state = ? AND line = coalesce(?, line)"
+            "UPDATE bulk_rows SET new_amount = new_amount + iif(?4, other_amount, 0), is_added = is_added OR ?4, state = CASE
+                WHEN state = 'ready' THEN 'left-out'
+                WHEN state = 'scheduled' AND other_amount IS NOT NULL THEN 'occupied'
+                WHEN is_drastic AND state NOT IN ('jump', 'left-out') THEN 'jump' ELSE 'ready' END
+             WHERE bulk_id = ?1 AND state = ?2 AND line = coalesce(?3, line)"
         ));
+        let count = update
+            .bind(id)
+            .bind(state)
+            .bind(only)
+            .bind(adds)
+            .execute(&mut *self.db)
+            .await?
+            .rows_affected();
         self.changes += 1;
-        Ok(update.bind(id).bind(flag).bind(only).execute(&mut *self.db).await?.rows_affected())
+        let update =
+            sqlx::query(checked!("UPDATE bulk_changes SET revision = revision + 1 WHERE id = ?"));
+        update.bind(id).execute(&mut *self.db).await?;
+        Ok(count)
     }
 
     pub(crate) async fn count_ready_bulk_rows(&mut self, id: BulkId) -> Result<i64> {
@@ -258,9 +342,14 @@ impl Tx {
     }
 
     pub(crate) async fn forget_bulk_previews_before(&mut self, moment: Moment) -> Result<()> {
-        let delete = sqlx::query(checked!(
-            "DELETE FROM bulk_changes WHERE created_at < ? AND state = 'preview'"
-        ));
-        delete.bind(moment).execute(&mut *self.db).await.map(drop)
+        for statement in [
+            checked!("DELETE FROM bulk_changes WHERE created_at < ? AND state = 'preview'"),
+            checked!(
+                "DELETE FROM bulk_files WHERE bulk_id IN (SELECT id FROM bulk_changes WHERE created_at < ?)"
+            ),
+        ] {
+            sqlx::query(statement).bind(moment).execute(&mut *self.db).await?;
+        }
+        Ok(())
     }
 }

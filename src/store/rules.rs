@@ -55,6 +55,11 @@ fn rule(call: &str) -> Option<String> {
                 AND (SELECT kind FROM outgoing_events WHERE position = event) <> 'test'",
         ),
         "WAS_LIVE" => super::authorizations::list::WAS_LIVE.into(),
+        // Of the authorization `a` with its invitation `i`. Where the panel bills, a code that runs out is reported as a refusal.
+        "WAS_REFUSED" => String::from(
+            "(a.state = 'rejected' AND (a.biller IS NULL OR coalesce(
+                (SELECT at FROM transitions WHERE authorization_id = a.id AND +state = 'rejected') < i.expires_at, 1)))",
+        ),
         "RETRY_DAYS" => RETRY_DAYS.to_string(),
         "REQUESTED" => quoted(Group::Requested.codes()),
         "UNEXPLAINED" => quoted(Group::Unexplained.codes()),

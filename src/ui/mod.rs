@@ -18,7 +18,7 @@ pub(crate) mod bulk;
 mod charges;
 #[cfg(feature = "ssr")]
 pub(crate) mod collection;
-mod components;
+pub(crate) mod components;
 pub(crate) mod context;
 mod events;
 #[cfg(feature = "ssr")]
@@ -60,6 +60,6 @@ pub(crate) mod sign_up;
 pub(crate) mod subscription;
 #[cfg(feature = "ssr")]
 mod subscriptions;
-mod url_state;
+pub(crate) mod url_state;
 
 pub use crate::compat::ui::*;

@@ -84,6 +84,14 @@ pub fn router(panel: &Panel) -> anyhow::Result<Router> {
             post(uploads::columns).layer(DefaultBodyLimit::max(forms::MAX_FORM_BYTES)),
         )
         .route(
+            "/bulk/{id}/columns",
+            post(uploads::amount_columns).layer(DefaultBodyLimit::max(forms::MAX_FORM_BYTES)),
+        )
+        .route(
+            crate::ui::components::TICKED_PATH,
+            post(uploads::ticked).layer(DefaultBodyLimit::max(forms::MAX_FORM_BYTES)),
+        )
+        .route(
             crate::ui::bulk::UPLOAD,
             post(uploads::amounts).layer(DefaultBodyLimit::max(uploads::MAX_UPLOAD_BYTES)),
         )

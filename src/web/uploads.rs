@@ -1,5 +1,13 @@
 //! Forms that cannot be server functions: those with a file, and those whose inputs depend on one.
 
+use crate::{
+    domain::{
+        ids::BulkId,
+        imports::{ImportState, Reading},
+        query::{local_address, segment},
+    },
+    ui::{imports::CONFIRM, url_state::with_dialog},
+};
 use std::sync::Arc;
 
 use axum::{
@@ -28,10 +36,12 @@ use crate::{
         server::Visitor,
     },
     workflows::{
-        bulk::amounts,
+        bulk::{amounts, give_order},
         imports::{
             columns::Choice,
-            preview::{FileOptions, stage_again, stage_file},
+            file::FileOptions,
+            preview::{stage_again, stage_file},
+            set_import_state,
         },
     },
 };
@@ -63,34 +73,141 @@ pub async fn amounts(
     let staged = async {
         let (panel, staff) = visitor.clone().with_role(Role::Operator)?;
         let (name, file) = file_in(&headers, form).await?;
-        Ok(bulk_page(amounts::preview(&panel, &staff, (&name, file)).await?))
+        Ok(bulk_page(
+            amounts::preview(&panel, &staff, (&name, file), FileOptions::default()).await?,
+        ))
     };
     redirect(&visitor, staged.await, "/bulk", returned(bulk::UPLOAD)).await
 }
 
-/// Reads an uploaded file again, with each `column-N` and the terms for the whole file.
+/// What the column chooser posts: each `column-N`, and the terms for the whole file.
+struct Chosen {
+    options: FileOptions,
+    /// The revision that is being confirmed, if that button was pressed.
+    confirms: Option<String>,
+}
+
+impl Chosen {
+    fn read(body: &[u8], fields: &[Field]) -> Self {
+        let inputs: Vec<(String, String)> = form_urlencoded::parse(body).into_owned().collect();
+        let choice = |(name, value): &(String, String)| {
+            let field = Field::from_code(value).filter(|field| fields.contains(field));
+            Some(Choice::At(name.strip_prefix("column-")?.parse().ok()?, field))
+                .filter(|_| !value.is_empty())
+        };
+        let confirms =
+            inputs.iter().find(|(name, _)| name == CONFIRM).map(|(_, revision)| revision.clone());
+        let columns = inputs.iter().filter_map(choice).collect();
+        Self {
+            options: FileOptions {
+                columns,
+                defaults: Form::from_inputs(inputs.into_iter()),
+                is_command: false,
+            },
+            confirms,
+        }
+    }
+
+    /// The form that starts the preview at `page`, if that was asked for and is just what the chooser shows.
+    fn confirmation(&self, page: &str, reading: Option<Reading>) -> Option<Form> {
+        let revision = self
+            .confirms
+            .as_ref()
+            .filter(|_| reading.is_some_and(|reading| self.options.gave(&reading)))?;
+        Some(
+            Form::default()
+                .with(Field::Key, format!("{page}:{revision}"))
+                .with(Field::Seen, revision),
+        )
+    }
+
+    /// For a confirmation that was turned into a new preview.
+    async fn tell_if_stopped(confirms: bool, visitor: &Visitor) -> Result<(), Problem> {
+        match confirms {
+            true => visitor
+                .session
+                .insert(FLASH, Flash::Toast(Err(Problem::PreviewChanged)))
+                .await
+                .map_err(session_failure),
+            false => Ok(()),
+        }
+    }
+}
+
+/// Confirms an import, or reads its file again.
 pub async fn columns(
     Extension(visitor): Extension<Visitor>,
     Path(id): Path<String>,
     body: Bytes,
 ) -> Response {
-    let inputs: Vec<(String, String)> = form_urlencoded::parse(&body).into_owned().collect();
-    let choice = |(name, value): &(String, String)| {
-        let field =
-            Field::from_code(value).filter(|field| COLUMNS.iter().any(|column| column.0 == *field));
-        Some(Choice::At(name.strip_prefix("column-")?.parse().ok()?, field))
-            .filter(|_| !value.is_empty())
-    };
-    let options = FileOptions {
-        columns: inputs.iter().filter_map(choice).collect(),
-        defaults: Form::from_inputs(inputs.into_iter()),
-    };
+    let (chosen, page) =
+        (Chosen::read(&body, &COLUMNS.map(|column| column.0)), format!("/import/{}", segment(&id)));
     let staged = async {
         let (panel, staff) = visitor.clone().with_role(Role::Operator)?;
         let id = ImportId::parse(&id).ok_or(Problem::NotFound)?;
-        Ok(format!("/import/{}", stage_again(&panel, staff.id, id, options).await?))
+        if let Some(form) = chosen.confirmation(&page, panel.store.import_reading(id).await?) {
+            set_import_state(
+                &panel,
+                &staff,
+                &form.with(Field::Id, id).with(Field::Choice, ImportState::Running.code()),
+            )
+            .await?;
+            return Ok(page.clone());
+        }
+        let new = stage_again(&panel, staff.id, id, chosen.options).await?;
+        Chosen::tell_if_stopped(chosen.confirms.is_some(), &visitor).await?;
+        Ok(format!("/import/{new}"))
     };
-    redirect(&visitor, staged.await, "/import", |problem| Flash::Toast(Err(problem))).await
+    back_to_preview(&visitor, staged.await, (&page, "/import")).await
+}
+
+/// As [`columns`], for a file of amounts.
+pub async fn amount_columns(
+    Extension(visitor): Extension<Visitor>,
+    Path(id): Path<String>,
+    body: Bytes,
+) -> Response {
+    let (chosen, page) = (Chosen::read(&body, &amounts::FIELDS), format!("/bulk/{}", segment(&id)));
+    let staged = async {
+        let (panel, staff) = visitor.clone().with_role(Role::Operator)?;
+        let id = BulkId::parse(&id).ok_or(Problem::NotFound)?;
+        if let Some(form) = chosen.confirmation(&page, panel.store.bulk_reading(id).await?) {
+            give_order(&panel, &staff, &form.with(Field::Id, id).with(Field::Choice, "start"))
+                .await?;
+            return Ok(page.clone());
+        }
+        let new = amounts::preview_again(&panel, &staff, id, chosen.options).await?;
+        Chosen::tell_if_stopped(chosen.confirms.is_some(), &visitor).await?;
+        Ok(bulk_page(new))
+    };
+    back_to_preview(&visitor, staged.await, (&page, "/bulk")).await
+}
+
+/// A failure is told on the preview's page, or on `list` if the preview has gone.
+async fn back_to_preview(
+    visitor: &Visitor,
+    result: Result<String, Problem>,
+    (page, list): (&str, &str),
+) -> Response {
+    let back = if result == Err(Problem::NotFound) { list } else { page };
+    redirect(visitor, result, back, |problem| Flash::Toast(Err(problem))).await
+}
+
+/// Opens an action's dialog over its list, for the rows that were ticked.
+pub async fn ticked(Extension(visitor): Extension<Visitor>, body: Bytes) -> Response {
+    if let Err(problem) = visitor.with_role(Role::Operator) {
+        return refusal(&problem);
+    }
+    let inputs: Vec<(String, String)> = form_urlencoded::parse(&body).into_owned().collect();
+    let values = |wanted: &'static str| {
+        inputs.iter().filter(move |(name, _)| name == wanted).map(|(_, value)| value.as_str())
+    };
+    let (list, action) = (
+        local_address(values("list").next().unwrap_or_default()),
+        values("action").next().unwrap_or_default(),
+    );
+    let rows: Vec<String> = values("row").map(segment).collect();
+    Redirect::to(&with_dialog(list, &format!("bulk-{action}"), &rows.join(","))).into_response()
 }
 
 fn returned(action: &'static str) -> impl Fn(Problem) -> Flash {

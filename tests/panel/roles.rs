@@ -24,7 +24,7 @@ const FUNCTIONS: [(Option<Role>, &str); 4] = [
          invitations/plans invoices/create invoices/apply-credit invoices/waive invoices/undo-waiver subscriptions/withdraw-change subscriptions/edit-beneficiary \
          subscriptions/discount subscriptions/skip-month subscriptions/end-pix subscriptions/fallback plans/skip-month plans/options \
          payers/rename payers/payment-link reports/close-month \
-         billing/turn-off-notifications imports/list imports/one imports/steer bulk/reprice bulk/order endpoints/test endpoints/send-again mail/send-again plans/sign-up sandbox/act-as-payer demo/advance",
+         billing/turn-off-notifications imports/list imports/one imports/steer imports/choose bulk/act bulk/reprice bulk/order endpoints/test endpoints/send-again mail/send-again plans/sign-up sandbox/act-as-payer demo/advance",
     ),
     (
         Some(Role::Admin),
@@ -44,7 +44,9 @@ async fn furnish(app: &App) -> (String, String) {
     app.deliver().await;
     app.sync().await;
     app.admin.upload(&app.admin.get("/export/template.csv").await.bytes().await.unwrap()).await;
-    app.admin.upload_to("/bulk/upload", format!("id_rec;valor\n{id_rec};16").as_bytes()).await;
+    app.admin
+        .upload_to("/bulk/upload", format!("id_rec;valor;mes\n{id_rec};16;04/2027").as_bytes())
+        .await;
     app.admin.post("endpoints/add", &[("url", &app.url)]).await.unwrap();
     app.open_sign_up(&plan, &[]).await;
     (plan, id_rec)

@@ -267,6 +267,10 @@ pub enum Intent {
         id: BulkId,
         rows: u64,
     },
+    LeaveOutOfBulk {
+        id: BulkId,
+        rows: u64,
+    },
     ApplyEvent {
         id: i64,
     },

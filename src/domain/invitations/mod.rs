@@ -99,6 +99,15 @@ pub enum Warning {
     LeftOut(Field),
     /// An imported row's due day is one that the month before its first date does not have.
     ShortMonthSkipped,
+    /// A spreadsheet holds the amount with more decimals than it shows.
+    Rounded,
+    /// A variable row's amount is below the plan's price, which is what will be debited.
+    TakenAsMinimum,
+    /// A row has both a price of its own and a discount, which is taken off that price.
+    DiscountOnOwnPrice,
+    UnknownStatus,
+    /// The provider requires a first payment, and the plan has no joining fee.
+    TokenFirstPayment,
 }
 
 impl Offer {

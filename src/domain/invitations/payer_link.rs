@@ -2,6 +2,8 @@
 
 use super::Invitation;
 use crate::domain::{authorizations::AuthorizationState as State, plans::Plan, time::Moment};
+#[cfg(feature = "ssr")]
+use crate::domain::{billing::last_notice_day, time::Day};
 
 pub const MAX_RENEWALS: i64 = 5;
 
@@ -37,4 +39,21 @@ pub fn path(token: &str) -> String {
 
 pub fn first_name(name: &str) -> &str {
     name.split_whitespace().next().unwrap_or_default()
+}
+
+/// The date that an unanswered invitation for a due day moves to, once its own has passed: that day of one
+/// of the next two months.
+#[cfg(feature = "ssr")]
+pub(crate) fn next_first_date(invitation: &Invitation, now: Moment) -> Option<Day> {
+    let (offer, today) = (invitation.terms.offer, now.day());
+    let is_unanswered =
+        matches!(invitation.state, State::Waiting | State::Expired | State::Rejected);
+    if !is_unanswered || offer.first_date >= today || invitation.usable_code(now).is_some() {
+        return None;
+    }
+    (1..=2).map(|months| offer.first_date.plus_months(months)).find(|day| {
+        day.date().day() == offer.first_date.date().day()
+            && today < last_notice_day(*day, true)
+            && offer.last_date.is_none_or(|last| *day <= last)
+    })
 }

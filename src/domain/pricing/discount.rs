@@ -87,16 +87,17 @@ pub struct Discount {
     pub until: Option<Day>,
 }
 
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub(crate) enum Length {
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "snake_case")]
+pub enum Length {
     ForGood,
     Until(Day),
     Cycles(usize),
 }
 
 /// A discount as staff ask for it, before it is known which cycle it reaches first.
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub(crate) struct NewDiscount {
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
+pub struct NewDiscount {
     pub reduction: Reduction,
     pub length: Length,
 }

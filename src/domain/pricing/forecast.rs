@@ -112,6 +112,11 @@ impl SkippedMonths {
         self.0.into_iter().flatten().map(|day| day.iso()).collect::<Vec<String>>().join(" ")
     }
 
+    #[cfg(feature = "ssr")]
+    pub(crate) fn first_days(self) -> Vec<Day> {
+        self.0.into_iter().flatten().collect()
+    }
+
     pub(crate) fn has(&self, day: Day) -> bool {
         self.0.contains(&Some(day.first_of_month()))
     }

@@ -150,6 +150,16 @@ impl Confirmations {
     }
 }
 
+/// What a cycle's one-off amount is filed under: its month, so that it survives a change of due day, or for
+/// a weekly plan its own day.
+#[cfg(feature = "ssr")]
+pub(crate) fn period_of(terms: &super::authorizations::AuthorizationTerms, cycle: Day) -> Day {
+    match terms.frequency {
+        Some(super::authorizations::cycles::Frequency::Weekly) => cycle,
+        _ => cycle.first_of_month(),
+    }
+}
+
 pub use crate::compat::domain_pricing::*;
 
 #[cfg(test)]

@@ -1,4 +1,5 @@
-//! What a provider that schedules debits by itself must be told, for discounts and skipped months to hold.
+//! What a provider that schedules debits by itself must be told, for discounts, later cycles' amounts and
+//! skipped months to hold.
 
 use super::{Mandate, StoredCharge, Subscription};
 use crate::domain::{
@@ -17,7 +18,7 @@ pub const PRICED_TOO_HIGH: &str = "Agendada sem o desconto";
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub enum Enforcement {
     Cancel { charge: ChargeId, reason: &'static str },
-    SetAmount { cycle: Day, amount: Money },
+    SetAmount { cycle: Day, amount: Money, is_discount: bool },
 }
 
 impl Subscription {
@@ -60,10 +61,19 @@ impl Subscription {
     /// that was sent cannot be cleared, so it is replaced even when the discount has gone.
     fn amount_to_set(&self, mandate: &Mandate, today: Day) -> Option<Enforcement> {
         let sent = self.pending_discounted_amount(mandate);
-        if sent.is_none() && self.discounts.is_empty() {
+        if sent.is_none() && self.discounts.is_empty() && self.cycle_amounts.is_empty() {
             return None;
         }
         let next = self.find_cycle(mandate, today, |_| true)?;
+        if next.basis == Basis::OneOff
+            && self.forecast(mandate, today).pending_one_offs().is_empty()
+        {
+            return Some(Enforcement::SetAmount {
+                cycle: next.cycle,
+                amount: next.amount?,
+                is_discount: false,
+            });
+        }
         let is_wanted = match next.basis {
             Basis::Discounted => true,
             Basis::Plan | Basis::Minimum => sent.is_some(),
@@ -71,6 +81,6 @@ impl Subscription {
         };
         let amount = next.amount.filter(|_| is_wanted)?;
         sent.is_none_or(|sent| !sent.is_confirmed || sent.amount != amount)
-            .then_some(Enforcement::SetAmount { cycle: next.cycle, amount })
+            .then_some(Enforcement::SetAmount { cycle: next.cycle, amount, is_discount: true })
     }
 }

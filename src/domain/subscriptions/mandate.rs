@@ -1,6 +1,7 @@
 //! An authorization as its subscription sees it: with its invitation, its charges and its prices.
 
 use crate::domain::pricing::forecast::PlanPrice;
+use crate::domain::{authorizations::cycles::Frequency, pricing::Mode};
 use crate::domain::{
     billing::{Biller, retry_day},
     charges::Retry,
@@ -32,6 +33,8 @@ pub struct Mandate {
     pub is_billing_stopped: bool,
     /// When it was seen to enter its present state.
     pub state_since: Option<Moment>,
+    /// Its payer or their bank said no. Asaas also calls a code that ran out "refused", and that is not this.
+    pub was_refused: bool,
     pub cancelled_at: Option<Moment>,
     /// When the panel asked for its cancellation, if it did.
     pub cancellation_sent_at: Option<Moment>,
@@ -187,6 +190,15 @@ impl Mandate {
             billed_by_panel: self.authorization.is_billed_by_panel(),
             ..PlanPrice::default()
         }
+    }
+
+    /// Whether the panel can decide a later cycle's amount. A provider that bills by itself schedules one week
+    /// before the last is seen, so on a weekly plan the panel cannot tell which an amount would reach.
+    pub fn takes_later_amounts(&self) -> bool {
+        let own = &self.authorization;
+        own.mode == Some(Mode::Variable)
+            && own.can_be_priced()
+            && (own.is_billed_by_panel() || self.terms().frequency != Some(Frequency::Weekly))
     }
 
     pub fn side(&self) -> Side<'_> {

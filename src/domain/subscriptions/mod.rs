@@ -3,6 +3,7 @@
 
 mod enforcement;
 mod mandate;
+mod offered;
 mod pix;
 mod prices;
 mod schedule;
@@ -13,6 +14,7 @@ use serde::Deserialize;
 pub use self::{
     enforcement::{Enforcement, PRICED_TOO_HIGH},
     mandate::{Mandate, StoredCharge},
+    offered::Expected,
     pix::{INVOICE_LEAD_DAYS, Pix, PixInvoice},
     schedule::Debit,
 };
@@ -53,6 +55,9 @@ pub struct Subscription {
     /// Oldest first. No two reach the same cycle.
     #[sqlx(json)]
     pub discounts: Vec<Discount>,
+    /// The one-off amounts that no authorization holds yet, each with its `pricing::period_of`.
+    #[sqlx(json)]
+    pub cycle_amounts: Vec<(Day, Money)>,
     #[sqlx(flatten)]
     pub pix: Pix,
     /// The invoices of its cycles that are collected by Pix.

@@ -163,11 +163,11 @@ impl Subscription {
 
     /// The invoice is made ten days ahead, as a charge of the panel's is, so a new price reaches the same cycles.
     pub fn pix_price(&self, terms: &Mandate, cycle: Day) -> Option<Money> {
-        self.agreed_price(
+        self.cycle_amount(terms, cycle).or(self.agreed_price(
             terms,
             cycle,
             PlanPrice { billed_by_panel: true, ..terms.plan_price() }.on(cycle).0,
-        )
+        ))
     }
 
     /// What is still to be paid by Pix from `today` to `until`, soonest first.
@@ -190,6 +190,7 @@ impl Subscription {
                 let basis = match self.reduction_of(cycle) {
                     _ if self.skips(cycle) => Basis::Paused,
                     Some(reduction) if reduction.is_full() => Basis::Free,
+                    _ if self.cycle_amount(terms, cycle).is_some() => Basis::OneOff,
                     Some(_) => Basis::Discounted,
                     None => Basis::Plan,
                 };

@@ -1,6 +1,7 @@
 //! What a subscription's discount does to the prices of its authorizations.
 
 use super::{Mandate, Subscription};
+use crate::domain::pricing::period_of;
 use crate::domain::{
     authorizations::cycles::Frequency,
     form::Fault,
@@ -87,14 +88,26 @@ impl Subscription {
         Some(self.discounted(mandate, cycle, usual))
     }
 
-    /// `usual` is what this authorization would debit with no discount. A provider that bills by itself
-    /// schedules one week before the last is seen, so the panel cannot tell which an amount would reach.
+    /// The one-off amount that the panel is keeping for this cycle, as far as these terms allow it.
+    pub fn cycle_amount(&self, mandate: &Mandate, cycle: Day) -> Option<Money> {
+        let period = period_of(mandate.terms(), cycle);
+        let amount =
+            self.cycle_amounts.iter().find(|one| one.0 == period && !self.is_free(cycle))?.1;
+        match self.has_pix_terms(mandate) {
+            true => Some(amount),
+            false => mandate
+                .takes_later_amounts()
+                .then(|| amount.max(mandate.terms().amount.unwrap_or_default())),
+        }
+    }
+
+    /// `usual` is what this authorization would debit with no discount.
     fn discounted(&self, mandate: &Mandate, cycle: Day, usual: Money) -> Money {
         let (own, terms) = (&mandate.authorization, mandate.terms());
-        let is_priced_here = own.mode == Some(Mode::Variable)
-            && own.can_be_priced()
-            && (own.is_billed_by_panel() || terms.frequency != Some(Frequency::Weekly));
-        match self.reduction_of(cycle).filter(|reduction| is_priced_here || reduction.is_full()) {
+        match self
+            .reduction_of(cycle)
+            .filter(|reduction| mandate.takes_later_amounts() || reduction.is_full())
+        {
             Some(reduction) => {
                 reduction.debited(usual, terms.amount.unwrap_or_default(), own.is_billed_by_panel())
             }
@@ -142,6 +155,16 @@ impl Subscription {
                 ..coming
             },
             // Staff's one-off amount stands in place of the discounted price.
+            Basis::Plan | Basis::Minimum
+                if let Some(amount) = self.cycle_amount(mandate, cycle) =>
+            {
+                UpcomingCycle {
+                    amount: Some(amount),
+                    alternative: None,
+                    basis: Basis::OneOff,
+                    ..coming
+                }
+            }
             Basis::Plan | Basis::Minimum => {
                 let amount = coming.amount.map(less);
                 let alternative =
@@ -159,7 +182,8 @@ impl Subscription {
         Some(if basis == Basis::OneOff && !self.is_free(cycle) {
             amount
         } else {
-            self.discounted(mandate, cycle, amount)
+            self.cycle_amount(mandate, cycle)
+                .unwrap_or_else(|| self.discounted(mandate, cycle, amount))
         })
     }
 

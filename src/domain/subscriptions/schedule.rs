@@ -102,12 +102,13 @@ impl Subscription {
             );
             let cycles = self.cycles(mandate, now.day(), until).into_iter();
             let unscheduled = cycles.filter(|cycle| cycle.basis != Basis::Scheduled);
-            // A provider that bills by itself has yet to be told of a later cycle's discount.
+            // A provider that bills by itself has yet to be told of a later cycle's amount.
             let is_told = |cycle: &UpcomingCycle| {
                 let sent = self
                     .pending_discounted_amount(mandate)
                     .filter(|sent| sent.is_confirmed && sent.cycle == cycle.cycle);
                 cycle.basis != Basis::Discounted
+                    && self.cycle_amount(mandate, cycle.cycle).is_none()
                     || mandate.authorization.biller.is_some()
                     || sent.map(|sent| sent.amount) == cycle.amount
             };

@@ -2,7 +2,7 @@
 
 mod general;
 
-use super::{Result, Store, Tx};
+use super::{Result, Sql, Store, Tx, authorizations::search::search};
 use crate::domain::{
     attention::{Concern, Item, Tally},
     ids::{LedgerId, UserId},
@@ -45,12 +45,13 @@ impl Selection<'_> {
     }
 }
 
-/// The items `i` that `?1` to `?3` select, each with its closing as `d`. A sum's key changes as it grows.
+/// The items `i` that `?1` to `?4` select, each with its closing as `d`. A sum's key changes as it grows.
 macro_rules! selected {
     () => {
         " FROM worklist_items i LEFT JOIN closed_items d ON d.key = i.key AND NOT i.stays_open
         WHERE (?1 IS NULL OR concern = ?1) AND (d.key IS NOT NULL) = ?2
-            AND (?3 IS NULL OR i.key = ?3 OR cause GLOB 'other-*' AND ?3 GLOB cause || ':*') "
+            AND (?3 IS NULL OR i.key = ?3 OR cause GLOB 'other-*' AND ?3 GLOB cause || ':*')
+            AND (?4 IS NULL OR i.ledger_id IN (SELECT value FROM json_each(?4))) "
     };
 }
 
@@ -59,6 +60,16 @@ impl Store {
         &self,
         horizon: &Horizon,
         selection: &Selection<'_>,
+    ) -> Result<Vec<Tally>> {
+        self.tallies_of(horizon, selection, None).await
+    }
+
+    /// With `ledgers`, of those payers' items alone.
+    async fn tallies_of(
+        &self,
+        horizon: &Horizon,
+        selection: &Selection<'_>,
+        ledgers: Option<&[LedgerId]>,
     ) -> Result<Vec<Tally>> {
         self.refresh_worklist(horizon).await?;
         let select = sqlx::query_as(checked!(concat!(
@@ -70,6 +81,7 @@ impl Store {
             .bind(selection.concern)
             .bind(selection.closed)
             .bind(selection.key)
+            .bind(ledgers.map(sqlx::types::Json))
             .fetch_all(&self.reader)
             .await?;
         tallies.sort_by_key(|tally| tally.concern);
@@ -81,6 +93,46 @@ impl Store {
         &self,
         horizon: &Horizon,
         selection: &Selection<'_>,
+        range: (i64, i64),
+    ) -> Result<Vec<Item>> {
+        self.items_of(horizon, selection, None, range).await
+    }
+
+    /// As [`Self::attention_items`], under a page's filters and its search.
+    pub(crate) async fn items_matching(
+        &self,
+        horizon: &Horizon,
+        query: &Query,
+        range: (i64, i64),
+    ) -> Result<Vec<Item>> {
+        self.items_of(
+            horizon,
+            &Selection::of(query),
+            self.ledgers_found(query).await?.as_deref(),
+            range,
+        )
+        .await
+    }
+
+    /// Those with an item that the query's search finds. `None` if it has no search.
+    async fn ledgers_found(&self, query: &Query) -> Result<Option<Vec<LedgerId>>> {
+        if query.get("q").is_none() {
+            return Ok(None);
+        }
+        self.review().await?;
+        let mut sql = Sql::new(
+            "SELECT DISTINCT s.ledger_id FROM authorizations a CROSS JOIN subscriptions s ON s.id = a.subscription_id
+             WHERE EXISTS (SELECT 1 FROM worklist_items WHERE ledger_id = s.ledger_id)",
+        );
+        search(&mut sql, query);
+        sql.build_query_scalar().fetch_all(&self.reader).await.map(Some)
+    }
+
+    async fn items_of(
+        &self,
+        horizon: &Horizon,
+        selection: &Selection<'_>,
+        ledgers: Option<&[LedgerId]>,
         (limit, offset): (i64, i64),
     ) -> Result<Vec<Item>> {
         self.refresh_worklist(horizon).await?;
@@ -93,7 +145,7 @@ impl Store {
                 SELECT i.*, d.user_id, d.at AS closed_at, d.note AS closing_note,
                     concern IN ('failed', 'ceiling', 'refused', 'expired', 'cancelled') AS is_routine",
             selected!(),
-            "ORDER BY closed_at DESC, is_routine, day DESC, i.key LIMIT ?4 OFFSET ?5
+            "ORDER BY closed_at DESC, is_routine, day DESC, i.key LIMIT ?5 OFFSET ?6
             ) i LEFT JOIN users u ON u.id = i.user_id LEFT JOIN authorizations a ON a.id = i.authorization_id
             LEFT JOIN plans p ON p.id = coalesce(i.plan_id, a.plan_id) LEFT JOIN invitations n ON n.authorization_id = a.id
             LEFT JOIN payers y ON y.id = coalesce(a.payer_id, i.ledger_id)
@@ -101,7 +153,7 @@ impl Store {
         )))
         .bind(selection.concern)
         .bind(selection.closed)
-        .bind(selection.key)
+        .bind(selection.key).bind(ledgers.map(sqlx::types::Json))
         .bind(limit)
         .bind(offset)
         .fetch_all(&self.reader)
@@ -109,16 +161,18 @@ impl Store {
     }
 
     pub async fn attention_page(&self, horizon: &Horizon, query: &Query) -> Result<Listing<Item>> {
-        let selection = Selection::of(query);
+        let (selection, ledgers) = (Selection::of(query), self.ledgers_found(query).await?);
         let total = self
-            .attention_tallies(horizon, &selection)
+            .tallies_of(horizon, &selection, ledgers.as_deref())
             .await?
             .iter()
             .map(|tally| tally.count)
             .sum();
         let paging = Paging::of(query, total);
         Ok(Listing {
-            rows: self.attention_items(horizon, &selection, (PAGE_SIZE, paging.offset())).await?,
+            rows: self
+                .items_of(horizon, &selection, ledgers.as_deref(), (PAGE_SIZE, paging.offset()))
+                .await?,
             paging,
         })
     }

@@ -72,6 +72,12 @@ impl Store {
             .await
     }
 
+    pub(crate) async fn is_by_due_day(&self, id: InvitationId) -> Result<bool> {
+        let select =
+            sqlx::query_scalar(checked!("SELECT is_by_due_day FROM invitations WHERE id = ?"));
+        select.bind(id).fetch_one(&self.reader).await
+    }
+
     pub async fn candidates(&self, id: InvitationId) -> Result<Vec<Authorization>> {
         let mut sql = Sql::new(FITTING);
         sql.push(" AND i.id = ").push_bind(id);
@@ -163,6 +169,11 @@ impl Tx {
         .await?;
         self.move_invitation(id, placeholder, None).await?;
         Ok(id)
+    }
+
+    pub(crate) async fn mark_by_due_day(&mut self, id: InvitationId) -> Result<()> {
+        let update = sqlx::query(checked!("UPDATE invitations SET is_by_due_day = 1 WHERE id = ?"));
+        update.bind(id).execute(&mut *self.db).await.map(drop)
     }
 
     pub(crate) async fn set_list_price(&mut self, id: InvitationId, price: Money) -> Result<()> {

@@ -25,7 +25,9 @@ macro_rules! select_subscriptions {
             ) AS pauses, (SELECT json_group_array(month) FROM skipped_months WHERE subscription_id = s.id) AS skipped_months, (
                 SELECT json_group_array(json_object('cycle', cycle, 'balance', balance)) FROM invoices
                 WHERE (s.pix_terms_id IS NOT NULL OR s.discounts <> '[]') AND subscription_id = s.id AND cycle IS NOT NULL AND is_by_pix
-             ) AS pix_invoices FROM subscriptions s WHERE ",
+             ) AS pix_invoices, (
+                SELECT json_group_array(json_array(period, amount)) FROM cycle_amounts WHERE subscription_id = s.id
+             ) AS cycle_amounts FROM subscriptions s WHERE ",
             $condition,
             " ORDER BY +s.id"
         )

@@ -1,6 +1,6 @@
 -- The rest of a `Mandate`, after an authorization's own columns, for the subscriptions in ?1.
 a.next_date, NULL AS next_amount, a.subscription_id, a.plan_id, a.read_at IS NOT NULL AS is_read, {WAS_LIVE} AS was_approved,
-a.cycle_limit, a.verified_on,
+a.cycle_limit, a.verified_on, {WAS_REFUSED} AS was_refused,
 a.biller IS 'panel' AND (SELECT is_billing_paused OR is_ineligible FROM policy) AS is_billing_stopped,
 (SELECT at FROM transitions WHERE authorization_id = a.id AND state = a.state) AS state_since,
 (SELECT at FROM transitions WHERE authorization_id = a.id AND state = 'cancelled') AS cancelled_at,

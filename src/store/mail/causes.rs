@@ -1,6 +1,7 @@
 //! Queues a message for each cause. A cause has one name, so looking at it again queues nothing more.
 
 use crate::domain::ledger::Notice;
+use crate::domain::{ids::InvitationId, invoices::Invoice};
 use std::time::Duration;
 
 use crate::{
@@ -114,6 +115,31 @@ impl Tx {
             .rows_affected();
         self.changes += queued;
         Ok(queued)
+    }
+
+    /// For a message that staff asked for, about an invitation or else an invoice. `cause` makes asking again harmless.
+    pub(crate) async fn queue_requested(
+        &mut self,
+        (cause, kind): (&str, MessageKind),
+        invitation: Option<InvitationId>,
+        invoice: Option<&Invoice>,
+    ) -> Result<()> {
+        let insert = sqlx::query(checked!(
+            "INSERT OR IGNORE INTO messages (cause, kind, invitation_id, authorization_id, invoice_id, try_after, at, is_requested)
+             VALUES (?1, ?2, ?3, ?4, ?5, ?6, ?6, 1)"
+        ));
+        let insert = insert
+            .bind(cause)
+            .bind(kind)
+            .bind(invitation)
+            .bind(invoice.and_then(|one| one.authorization_id));
+        self.changes += insert
+            .bind(invoice.map(|one| one.id))
+            .bind(self.clock.now())
+            .execute(&mut *self.db)
+            .await?
+            .rows_affected();
+        Ok(())
     }
 
     /// One for each user who wants it, each day.

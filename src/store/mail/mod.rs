@@ -28,6 +28,8 @@ pub(crate) struct Message {
     pub new_price: Option<Money>,
     pub first_debit: Option<Day>,
     pub year: Option<i16>,
+    /// Staff asked for it, so its kind need not be switched on.
+    pub is_requested: bool,
     pub link_token: Option<String>,
     pub state: MessageState,
     pub failures: i64,

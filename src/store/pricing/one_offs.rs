@@ -1,3 +1,4 @@
+use crate::domain::money::Money;
 use crate::{
     domain::{
         ids::{AuthorizationId, ChangeId},
@@ -72,6 +73,32 @@ impl Tx {
             sqlx::query(statement).bind(change).bind(id).execute(&mut *self.db).await?;
         }
         Ok(())
+    }
+
+    /// For the subscription of this authorization. `period` is a `pricing::period_of`.
+    pub(crate) async fn set_cycle_amount(
+        &mut self,
+        id: AuthorizationId,
+        period: Day,
+        amount: Money,
+    ) -> Result<()> {
+        self.touch_changed(vec![id]);
+        let insert = sqlx::query(checked!(
+            "INSERT OR REPLACE INTO cycle_amounts SELECT subscription_id, ?2, ?3 FROM authorizations WHERE id = ?1"
+        ));
+        insert.bind(id).bind(period).bind(amount).execute(&mut *self.db).await.map(drop)
+    }
+
+    /// For one that the authorization now holds, or that a newer amount has replaced.
+    pub(crate) async fn delete_cycle_amount(
+        &mut self,
+        id: AuthorizationId,
+        period: Day,
+    ) -> Result<()> {
+        let delete = sqlx::query(checked!(
+            "DELETE FROM cycle_amounts WHERE subscription_id = (SELECT subscription_id FROM authorizations WHERE id = ?) AND period = ?"
+        ));
+        delete.bind(id).bind(period).execute(&mut *self.db).await.map(drop)
     }
 
     pub async fn delete_one_off_of(&mut self, change: ChangeId) -> Result<()> {

@@ -388,13 +388,9 @@ fn unanswered(item: &Item) -> Advice {
     };
     let context = Context::AuthorizationRefused;
     match (item.cause, item.reason_code.as_deref()) {
-        (Cause::Refused, _) if !can().tells_expiry => says(
-            t(
-                "O QR Code expirou, ou o banco recusou a autorização",
-                "The QR code expired, or the bank refused the authorization",
-            ),
-            way_on,
-        ),
+        (Cause::Refused, _) if !can().tells_expiry => {
+            says(t("O banco recusou a autorização", "The bank refused the authorization"), way_on)
+        }
         (Cause::Refused, Some(code)) => says(reason(context, code), advice(context, code)),
         (Cause::Refused, None) => says(
             t("O pagador recusou o convite", "The payer refused the invitation"),

@@ -13,8 +13,8 @@ use crate::{
 
 #[server(endpoint = "attention/list")]
 pub async fn load_items(#[server(default)] query: Query) -> Result<Listing<Item>, Problem> {
-    let (panel, _) = caller(Role::Viewer)?;
-    let mut listing = attention::page(&panel, &query).await?;
+    let (panel, staff) = caller(Role::Viewer)?;
+    let mut listing = attention::page(&panel, &staff.search(query)).await?;
     // Only the dialog needs these, and only operators open it.
     listing.rows.iter_mut().for_each(|item| {
         (item.token, item.email, item.phone, item.payment_link) = (None, None, None, None)

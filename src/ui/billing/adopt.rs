@@ -112,6 +112,10 @@ fn adopt_form(
             </div>
         })
     };
+    let is_in_doubt = Memo::new(move |earlier: Option<&bool>| {
+        earlier == Some(&true)
+            || matches!(form.problem.get(), Some(Problem::CycleDeleted(_) | Problem::OpenPix(..)))
+    });
     view! {
         <PostForm form>
             <input type="hidden" name=Field::Seen.input_name() value=move || from.get().map(Day::iso) />
@@ -119,6 +123,7 @@ fn adopt_form(
                 <SelectField form field=Field::Plan label=t("Plano", "Plan") choices unset=t("Escolha um plano", "Choose a plan") hint />
                 <div aria-live="polite">{consequence}</div>
                 {note(Tone::Warning, t("Antes, desligue a cobrança dela em qualquer outro sistema.", "First stop any other system from billing it."))}
+                {move || is_in_doubt.get().then(|| view! { <Toggle form field=Field::Confirm label=t("Li o aviso abaixo, e quero adotar", "I have read the warning below, and want to adopt it") /> })}
             </div>
             <DialogActions form submit=t("Adotar", "Adopt") preview=true />
         </PostForm>

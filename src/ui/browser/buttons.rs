@@ -5,7 +5,7 @@ use std::time::Duration;
 use leptos::{prelude::*, task::spawn_local, wasm_bindgen::JsCast};
 use web_sys::{Element, Event, HtmlFormElement, HtmlInputElement};
 
-use super::{close_menus, closest, requests};
+use super::{close_menus, closest, requests, select_all};
 use crate::{
     domain::time::Day,
     ui::{context::Page, live::Live},
@@ -39,6 +39,16 @@ pub fn on_click(event: &Event) {
     }
     if let Some(calendar) = closest(event, ".calendar") {
         open_date_picker(&calendar);
+    }
+}
+
+/// Makes every row's box follow the one in the heading.
+pub fn tick_all(event: &Event) {
+    if let Some(all) = closest(event, "[data-tick-all]") {
+        for own in select_all("td.tick input") {
+            own.unchecked_into::<HtmlInputElement>()
+                .set_checked(all.unchecked_ref::<HtmlInputElement>().checked());
+        }
     }
 }
 

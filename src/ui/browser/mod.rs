@@ -41,6 +41,7 @@ pub fn listen(page: Page, url: UrlState, live: Live) {
         window_event_listener(ev::change, |event| {
             buttons::check_file_size(&event_target(&event));
             buttons::take_picked_date(&event);
+            buttons::tick_all(&event);
         });
         window_event_listener(ev::popstate, move |_| url.whole.set(navigation::shown_address()));
     });

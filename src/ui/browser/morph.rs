@@ -50,21 +50,24 @@ fn remove(parent: &Node, nodes: impl Iterator<Item = Node>) {
 }
 
 /// A link or a form is the same one only with the same target, so that the focus never comes to
-/// rest on another row's action. So is a choice, or what the user chose would turn into another.
+/// rest on another row's action. So is a choice or a row that can be ticked, or what the user chose would
+/// turn into another.
 fn is_alike(old: &Node, new: &Node) -> bool {
     let identity = |node: &Node| {
         let element: &Element = node.dyn_ref()?;
         let first_class =
             element.get_attribute("class").and_then(|all| all.split(' ').next().map(str::to_owned));
-        let target = match (first_class.as_deref(), element.matches("option, [type='radio']")) {
-            (Some("name" | "opens"), _) => element.get_attribute("href"),
-            (_, Ok(true)) => element.get_attribute("value"),
-            _ => None,
-        };
+        let target =
+            match (first_class.as_deref(), element.matches("option, [type='radio'], [name='row']"))
+            {
+                (Some("name" | "opens"), _) => element.get_attribute("href"),
+                (_, Ok(true)) => element.get_attribute("value"),
+                _ => None,
+            };
         Some((
             first_class,
             target,
-            ["name", "rel", "action", "data-opens", "data-button"]
+            ["name", "rel", "action", "data-opens", "data-button", "data-row"]
                 .map(|name| element.get_attribute(name)),
         ))
     };

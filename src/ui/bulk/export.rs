@@ -15,7 +15,7 @@ use crate::{
     },
 };
 
-pub const COLUMNS: &str = "linha nome cpf_cnpj email telefone id_rec valor_anterior valor_novo a_partir_de resultado link motivo";
+pub const COLUMNS: &str = "linha nome cpf_cnpj email telefone id_rec valor_anterior valor_novo a_partir_de resultado link motivo descricao";
 
 pub fn cells(shown: ShownRow, origin: &str, billed_by_panel: bool) -> Vec<Cell> {
     let (reason, row) = (reason(&shown.row), shown.row);
@@ -34,8 +34,13 @@ pub fn cells(shown: ShownRow, origin: &str, billed_by_panel: bool) -> Vec<Cell> 
             if row.plan.is_some() { reach_of_change(day, billed_by_panel).1 } else { day }
         })),
         word(Some(shown.outcome)),
-        text(token.map(|token| format!("{origin}{}", payer_link::path(&token)))),
+        text(
+            token
+                .map(|token| format!("{origin}{}", payer_link::path(&token)))
+                .or(shown.details.link),
+        ),
         text(reason),
+        text(shown.details.title),
     ]
 }
 

@@ -1,10 +1,14 @@
-//! Changes to many authorizations at once.
+//! Changes to many payers at once.
 
+mod action;
 mod api;
 mod dialogs;
 pub mod export;
 mod page;
+mod words;
 
+use crate::domain::bulk::BulkKind;
+pub use action::action_dialog;
 pub use dialogs::{adoption_dialog, repricing_dialog};
 use leptos::prelude::*;
 pub use page::page;
@@ -12,7 +16,7 @@ pub use page::page;
 use super::{components::*, context::may, i18n::*, imports::upload_form, server::caller};
 use crate::domain::{
     accounts::Role,
-    bulk::{BulkChange, BulkTerms, Direction, MAX_BULK_ROWS, Repricing},
+    bulk::{BulkChange, MAX_BULK_ROWS, Repricing},
     ids::BulkId,
     money::Money,
 };
@@ -34,7 +38,7 @@ pub fn menu() -> Option<AnyView> {
                     {(!can().bills_cycles && may(Role::Admin)).then(|| view! {
                         <DialogLink dialog="bulk-adopt" class="">{t("Adotar esta lista", "Adopt this list")}</DialogLink>
                     })}
-                    <a href="/bulk">{t("Valores do próximo ciclo", "Amounts for the next cycle")}</a>
+                    <a href="/bulk">{BulkKind::Amounts.name()}</a>
                     <a href="/bulk#earlier">{t("Lotes anteriores", "Earlier bulk changes")}</a>
                 </div>
             </details>
@@ -46,8 +50,8 @@ pub fn menu() -> Option<AnyView> {
 pub async fn list_page() -> AnyView {
     let load = async { Ok(caller(Role::Operator)?.0.store.recent_bulk_changes().await?) };
     let about = t(
-        "Para reajustar, filtre as autorizações e use “Em lote”. Nada muda antes de você confirmar a prévia.",
-        "To reprice, filter the authorizations and use “In bulk”. Nothing changes until you confirm the preview.",
+        "Filtre ou marque as linhas de uma lista, e use “Em lote”. Nada muda antes de você confirmar a prévia.",
+        "Filter a list or tick its rows, and use “In bulk”. Nothing changes until you confirm the preview.",
     );
     let changes = or_failure(load.await, content);
     view! {
@@ -59,13 +63,14 @@ pub async fn list_page() -> AnyView {
 
 fn content(changes: Vec<BulkChange>) -> AnyView {
     let help = view! {
-        {t("Para quem cobra por uso, em autorizações variáveis. Colunas: ", "For billing by use, on variable authorizations. Columns: ")}
+        {t("Para quem cobra por uso, em valor variável ou por Pix. Colunas: ", "For billing by use, at a variable amount or by Pix. Columns: ")}
         <code>"valor"</code> {t(" e qualquer uma de ", " and any of ")} <code>"referencia, cpf_cnpj, id_rec"</code>
-        {t(". Cada valor vale para um só ciclo.", ". Each amount is for one cycle only.")}
+        {t(". Cada valor vale para um só mês: o da coluna “mes”, ou o que você indicar na prévia.", ". Each amount is for one month: that of the column “mes”, or the one that you give in the preview.")}
     };
     let head = view! { <th>{t("Lote", "Change")}</th> <th>{t("Situação", "State")}</th> };
     let row = |change: &BulkChange| {
-        let link = view! { <a class="name" href=bulk_page(change.id)>{title(&change.terms)}</a> };
+        let link =
+            view! { <a class="name" href=bulk_page(change.id)>{words::title(&change.terms)}</a> };
         view! { <tr><td class="who">{noted(link, Some(change.created_at.to_string()))}</td> <td>{change.state.badge()}</td></tr> }.into_any()
     };
     let rows: Vec<AnyView> = changes.iter().map(row).collect();
@@ -74,31 +79,10 @@ fn content(changes: Vec<BulkChange>) -> AnyView {
         false => view! { <Table head=head.into_any() rows /> }.into_any(),
     };
     view! {
-        <Section title=t("Valores do próximo ciclo", "Amounts for the next cycle")>{upload_form(UPLOAD, MAX_BULK_ROWS, help.into_any())}</Section>
+        <Section title=BulkKind::Amounts.name()>{upload_form(UPLOAD, MAX_BULK_ROWS, help.into_any())}</Section>
         <div id="earlier"><Section title=t("Lotes anteriores", "Earlier bulk changes")>{earlier}</Section></div>
     }
     .into_any()
-}
-
-fn title(terms: &BulkTerms) -> String {
-    match terms {
-        BulkTerms::Repricing(own) => {
-            let share = decimal(rust_decimal::Decimal::new(own.hundredths, 2).normalize());
-            match own.direction {
-                Direction::Raise => tf!("Reajuste de +{share}%", "Repricing by +{share}%"),
-                Direction::Lower => tf!("Reajuste de −{share}%", "Repricing by −{share}%"),
-                Direction::ToAmount => {
-                    tf!("Reajuste para {}", "Repricing to {}", Money::from_centavos(own.hundredths))
-                }
-            }
-        }
-        BulkTerms::Amounts { file_name, .. } => {
-            tf!("Valores de {file_name}", "Amounts from {file_name}")
-        }
-        BulkTerms::Adoption { plan_title, .. } => {
-            tf!("Adoção no plano {plan_title}", "Adoption onto {plan_title}")
-        }
-    }
 }
 
 fn decimal(number: rust_decimal::Decimal) -> String {

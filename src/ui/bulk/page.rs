@@ -1,10 +1,22 @@
 //! One bulk change: its preview, its progress, and afterwards what payers have answered.
 
+use crate::{
+    domain::ids::ChargeId,
+    domain::imports::Reading,
+    ui::imports::{Chooser, confirm_button},
+    ui::url_state::charge_page,
+    workflows::bulk::amounts,
+};
 use std::collections::BTreeMap;
 
 use leptos::prelude::*;
 
-use super::{api::GiveOrder, before_rounding, export::reason, title};
+use super::{
+    api::GiveOrder,
+    before_rounding,
+    export::reason,
+    words::{self, signed},
+};
 use crate::{
     domain::{
         accounts::Role,
@@ -36,114 +48,126 @@ impl Toned for RowState {
         match self {
             Self::Ready | Self::Waiting => Tone::Info,
             Self::Done | Self::Approved => Tone::Good,
-            Self::Jump | Self::Scheduled | Self::Recent | Self::Skipped => Tone::Warning,
+            Self::Jump
+            | Self::Scheduled
+            | Self::Recent
+            | Self::Occupied
+            | Self::Check
+            | Self::Skipped => Tone::Warning,
             Self::Failed | Self::Refused => Tone::Bad,
-            Self::Unchanged | Self::AlreadySent | Self::Unanswered => Tone::Plain,
+            Self::Unchanged | Self::AlreadySent | Self::LeftOut | Self::Unanswered => Tone::Plain,
         }
     }
 }
 
-async fn load(id: &str, query: Query) -> Result<(BulkChange, Tallies, Listing<ShownRow>), Problem> {
+struct Shown {
+    change: BulkChange,
+    tallies: Tallies,
+    rows: Listing<ShownRow>,
+    revision: i64,
+    mails: i64,
+    /// Only while it is the preview of a file.
+    reading: Option<Reading>,
+}
+
+async fn load(id: &str, query: Query) -> Result<Shown, Problem> {
     let (panel, _) = caller(Role::Operator)?;
-    let id = BulkId::parse(id).ok_or(Problem::NotFound)?;
+    let (store, id) = (&panel.store, BulkId::parse(id).ok_or(Problem::NotFound)?);
     let (change, outlook) =
-        (panel.store.bulk_change(id).await?.ok_or(Problem::NotFound)?, outlook(&panel, id));
-    Ok((
+        (store.bulk_change(id).await?.ok_or(Problem::NotFound)?, outlook(&panel, id));
+    // Read first, so that it is never newer than the rows.
+    let (revision, mails) = store.bulk_status(id).await?;
+    let reading = store.bulk_reading(id).await?.filter(|_| change.state == ImportState::Preview);
+    Ok(Shown {
+        tallies: store.bulk_tallies(outlook).await?,
+        rows: store.bulk_rows(outlook, &query).await?,
         change,
-        panel.store.bulk_tallies(outlook).await?,
-        panel.store.bulk_rows(outlook, &query).await?,
-    ))
+        revision,
+        mails,
+        reading,
+    })
 }
 
 pub async fn page(id: String) -> AnyView {
     or_failure(load(&id, page_query()).await, content)
 }
 
+/// `more` is what else the order says: its line, or the revision that is on screen.
 fn order_button(
     change: &BulkChange,
-    order: &str,
+    (order, more): (&str, Form),
     class: &'static str,
     name: String,
 ) -> Option<AnyView> {
-    let call = Call::to::<GiveOrder>(
-        Form::default().with(Field::Id, change.id).with(Field::Choice, order),
-    );
+    let call = Call::to::<GiveOrder>(more.with(Field::Id, change.id).with(Field::Choice, order));
     may(change.terms.kind().least_role())
         .then(|| view! { <ActionButton call class>{name}</ActionButton> }.into_any())
 }
 
 fn content(
-    (change, tallies, Listing { rows, paging }): (BulkChange, Tallies, Listing<ShownRow>),
+    Shown { change, tallies, rows: Listing { rows, paging }, revision, mails, reading }: Shown,
 ) -> AnyView {
     let ready = tallies.get(&RowState::Ready).map_or(0, |tally| tally.rows);
+    let confirm = tf!("Confirmar ({})", "Confirm ({})", number(ready));
     let action = match change.state {
-        ImportState::Running => {
-            order_button(&change, "stop", "button", t("Interromper", "Stop").into())
-        }
-        _ if ready > 0 => order_button(
+        ImportState::Running => order_button(
             &change,
-            "start",
-            "button primary",
-            tf!("Confirmar ({})", "Confirm ({})", number(ready)),
+            ("stop", Form::default()),
+            "button",
+            t("Interromper", "Stop").into(),
         ),
-        _ => None,
+        _ if ready == 0 => None,
+        _ if reading.is_some() => Some(confirm_button(revision, confirm)),
+        _ => order_button(
+            &change,
+            ("start", Form::default().with(Field::Seen, revision)),
+            "button primary",
+            confirm,
+        ),
     };
-    let (before, after) = match change.terms.kind() {
-        BulkKind::Repricing => (t("Valor antigo", "Old price"), t("Novo valor", "New price")),
-        BulkKind::Amounts => (t("Valor normal", "Regular price"), t("Neste ciclo", "This cycle")),
-        BulkKind::Adoption => {
-            (t("Última cobrança", "Last charge"), t("O painel cobra", "The panel charges"))
-        }
-    };
+    let (before, after, day) = words::headings(change.terms.kind());
     let head = view! {
         <th>{t("Quem", "Who")}</th>
-        <th class="figure wide">{before}</th>
+        {before.map(|name| view! { <th class="figure wide">{name}</th> })}
         <th class="figure">{after}</th>
-        <th class="wide">{t("A partir de", "From")}</th>
+        {(!day.is_empty()).then(|| view! { <th class="wide">{day}</th> })}
         {actions_heading()}
     };
     let rows: Vec<AnyView> = rows.into_iter().map(|shown| table_row(shown, &change)).collect();
     let choices: Choices =
         tallies.keys().map(|state| (state.code().into(), state.name().into())).collect();
-    let (banners, cards) = (banners(&change, &tallies), cards(&change, &tallies));
+    let (banners, cards) = (banners(&change, &tallies), cards(&change, &tallies, mails));
     let badge = match change.state {
         ImportState::Finished if tallies.contains_key(&RowState::Waiting) => {
             badge(Tone::Info, t("Aguardando pagadores", "Awaiting payers"))
         }
         state => state.badge(),
     };
+    let chooser = reading.map(|reading| {
+        Chooser {
+            action: format!("/bulk/{}/columns", change.id),
+            reading: &reading,
+            fields: &amounts::FIELDS,
+            plans: &[],
+        }
+        .form()
+    });
     let export = Query::default().with("bulk", change.id).on("/export/bulk.csv");
-    view! {
-        <Heading title=title(&change.terms) about=about(&change) badge parent=("/bulk", t("Alterações em lote", "Bulk changes"))>
-            <a class="button" href=export download>{icon(icons::LuDownload)} {t("Exportar", "Export")}</a>
-            {action}
-        </Heading>
-        <div class="banners">{banners}</div>
+    let table = (!tallies.is_empty()).then(|| view! {
         {cards}
         <div class="filters"><ChoiceFilter label=t("Resultado", "Outcome") name="state" choices /></div>
         <Table head=head.into_any() rows paging=Some(paging) />
+    });
+    view! {
+        <Heading title=words::title(&change.terms) about=words::about(&change.terms) badge parent=("/bulk", t("Alterações em lote", "Bulk changes"))>
+            <a class="button" href=export download>{icon(icons::LuDownload)} {t("Exportar", "Export")}</a>
+            {action}
+        </Heading>
+        {chooser}
+        <div class="banners">{banners}</div>
+        {table}
     }
     .into_any()
-}
-
-fn about(change: &BulkChange) -> String {
-    match &change.terms {
-        BulkTerms::Repricing(own) => tf!(
-            "Para cobranças a partir de {}. Quem tem valor fixo paga o antigo até aprovar o convite; os links saem em “Exportar”, e por e-mail se os convites estiverem ligados.",
-            "For charges due from {}. Fixed payers pay the old price until they approve their invitation; the links are in “Export”, and go by e-mail if invitations are turned on.",
-            own.from
-        ),
-        BulkTerms::Amounts { .. } => t(
-            "Cada valor vale para um só ciclo. Depois volta o valor normal.",
-            "Each amount is for one cycle. The regular price then returns.",
-        )
-        .into(),
-        BulkTerms::Adoption { .. } => t(
-            "O painel passa a criar as cobranças destas autorizações.",
-            "The panel takes over creating these authorizations' charges.",
-        )
-        .into(),
-    }
 }
 
 fn banners(change: &BulkChange, tallies: &Tallies) -> AnyView {
@@ -175,7 +199,11 @@ fn banners(change: &BulkChange, tallies: &Tallies) -> AnyView {
     }
     let flag = |(state, text, action): (RowState, &'static str, &'static str)| {
         let rows = Some(count(&[state])).filter(|rows| *rows > 0)?;
-        let button = order_button(change, state.code(), "button small", action.into());
+        let button = |order: &str, name: &str| {
+            order_button(change, (order, Form::default()), "button small", name.into())
+        };
+        let add = (state == RowState::Occupied).then(|| button("add", t("Somar todas", "Add all")));
+        let button = view! { <div class="actions">{add} {button(state.code(), action)}</div> };
         let headline = format!("{}: {}", state.name(), number(rows));
         Some(note(
             Tone::Warning,
@@ -186,10 +214,26 @@ fn banners(change: &BulkChange, tallies: &Tallies) -> AnyView {
         (
             RowState::Scheduled,
             t(
-                "A próxima cobrança dessas linhas não muda mais. Elas ficam de fora, a menos que o valor vá para o ciclo seguinte.",
-                "These rows' next charge can no longer change. They are left out, unless the amount goes to the cycle after.",
+                "A cobrança desse mês já foi agendada, e não muda mais. As linhas ficam de fora, a menos que o valor vá para o ciclo seguinte, no lugar do valor normal dele.",
+                "That month's charge is scheduled, and can no longer change. The rows are left out, unless their amount goes to the cycle after, in place of its regular price.",
             ),
             t("Usar no ciclo seguinte", "Use for the cycle after"),
+        ),
+        (
+            RowState::Occupied,
+            t(
+                "Essas cobranças já têm um valor, dado à mão ou trazido de outro mês. Some o do arquivo a ele, ou substitua-o.",
+                "These charges already have an amount, given by hand or carried from another month. Add the file's to it, or replace it.",
+            ),
+            t("Substituir todas", "Replace all"),
+        ),
+        (
+            RowState::Check,
+            t(
+                "Leia o aviso de cada linha. Elas ficam de fora até você incluí-las.",
+                "Read each row's warning. They are left out until you include them.",
+            ),
+            t("Incluir todas", "Include all"),
         ),
         (
             RowState::Jump,
@@ -202,8 +246,8 @@ fn banners(change: &BulkChange, tallies: &Tallies) -> AnyView {
         (
             RowState::Recent,
             t(
-                "O valor delas já vem de um reajuste dos últimos seis meses, e este se somaria a ele. Ficam de fora até você incluí-las.",
-                "Their price already comes from a repricing in the last six months, and this one would add to it. They are left out until you include them.",
+                "O valor delas vem de um reajuste dos últimos seis meses, ou foi combinado depois dele, e este se somaria a ele. Ficam de fora até você incluí-las.",
+                "Their price comes from a repricing in the last six months, or was agreed since, and this one would add to it. They are left out until you include them.",
             ),
             t("Reajustar de novo", "Reprice again"),
         ),
@@ -211,32 +255,10 @@ fn banners(change: &BulkChange, tallies: &Tallies) -> AnyView {
     flags.map(flag).into_any()
 }
 
-fn signed(amount: Money) -> String {
-    if amount > Money::ZERO { format!("+{amount}") } else { amount.to_string() }
-}
-
-fn cards(change: &BulkChange, tallies: &Tallies) -> AnyView {
+fn cards(change: &BulkChange, tallies: &Tallies, mails: i64) -> AnyView {
     let (url, kind) = (UrlState::current(), change.terms.kind());
     let card = |(state, tally): (&RowState, &Tally)| {
-        let money = match (kind, state) {
-            (
-                _,
-                RowState::Skipped | RowState::Failed | RowState::Unchanged | RowState::AlreadySent,
-            ) => None,
-            (BulkKind::Repricing, RowState::Refused | RowState::Unanswered) => {
-                Some(t("no valor antigo", "at the old price").to_owned())
-            }
-            (BulkKind::Repricing, _) => {
-                Some(tf!("{} por mês", "{} a month", signed(tally.monthly_change)))
-            }
-            (BulkKind::Amounts, _) => Some(tf!(
-                "{}, em vez de {}",
-                "{}, in place of {}",
-                tally.new_amount,
-                tally.old_amount
-            )),
-            (BulkKind::Adoption, _) => Some(tf!("{} por ciclo", "{} a cycle", tally.new_amount)),
-        };
+        let money = words::total(kind, *state, tally);
         view! { <li><a class="card" href=url.with("state", state.code())><div>{state.badge()}</div> <strong>{number(tally.rows)}</strong> <small>{money}</small></a></li> }
     };
     let gained = (kind == BulkKind::Repricing && change.state != ImportState::Preview).then(|| {
@@ -248,25 +270,71 @@ fn cards(change: &BulkChange, tallies: &Tallies) -> AnyView {
             </div></li>
         }
     });
-    view! { <ul class="totals">{gained} {tallies.iter().map(card).collect_view()}</ul> }.into_any()
+    let tells_of_mail = matches!(
+        kind,
+        BulkKind::InviteAgain | BulkKind::Remind | BulkKind::CollectByPix | BulkKind::Discount
+    ) && tallies.contains_key(&RowState::Ready);
+    let mails = tells_of_mail
+        .then(|| total_card(t("E-mails a enviar", "E-mails to send"), number(mails), None, None));
+    view! { <ul class="totals">{gained} {tallies.iter().map(card).collect_view()} {mails}</ul> }
+        .into_any()
 }
 
 fn table_row(
-    ShownRow { row, outcome, payer_id, invitation_id, .. }: ShownRow,
+    ShownRow { row, details, outcome, payer_id, invitation_id, .. }: ShownRow,
     change: &BulkChange,
 ) -> AnyView {
     let terms = &change.terms;
-    let include = (outcome.awaits_staff() && change.state != ImportState::Running && may(terms.kind().least_role())).then(|| {
-        let call = Call::to::<GiveOrder>(Form::default().with(Field::Id, change.id).with(Field::Choice, outcome.code()).with(Field::Line, row.line));
-        view! { <div class="actions below"><ActionButton call class="button small">{t("Incluir só esta", "Include only this")}</ActionButton></div> }
-    });
+    let button = |order: &str, name: &str| {
+        order_button(
+            change,
+            (order, Form::default().with(Field::Line, row.line)),
+            "link",
+            name.into(),
+        )
+    };
+    let include = match outcome {
+        _ if change.state == ImportState::Running => Vec::new(),
+        RowState::Ready => vec![button(outcome.code(), t("Deixar de fora", "Leave out"))],
+        RowState::Occupied => vec![
+            button("add", t("Somar", "Add")),
+            button(outcome.code(), t("Substituir", "Replace")),
+        ],
+        _ if outcome.awaits_staff() => {
+            vec![button(outcome.code(), t("Incluir só esta", "Include only this"))]
+        }
+        _ => Vec::new(),
+    };
+    let include =
+        (!include.is_empty()).then(|| view! { <div class="actions below">{include}</div> });
     let BulkRow { label, old_amount, new_amount, .. } = row.clone();
+    let (before, _, day) = words::headings(terms.kind());
+    let (old_amount, new_amount) = match terms.kind() {
+        _ if before.is_some() => (old_amount, new_amount),
+        BulkKind::SkipMonth => (None, old_amount),
+        _ => (None, new_amount.or(old_amount)),
+    };
+    let other = details.other_amount.map(|other| match terms {
+        BulkTerms::Amounts { .. } if details.is_added => {
+            tf!("inclui os {other} que já tinha", "includes the {other} that it had")
+        }
+        BulkTerms::Amounts { .. } if outcome.awaits_staff() => {
+            tf!("já tem {other}", "already has {other}")
+        }
+        BulkTerms::Amounts { .. } => {
+            tf!("substitui os {other} que tinha", "replaces the {other} that it had")
+        }
+        _ => tf!("mais {other} de adesão", "and a first payment of {other}"),
+    });
     let (who, link) = match (&row.plan, &row.id_rec, invitation_id) {
         (Some(plan), ..) => (plan_cell(plan, &row), Some(plan_page(plan))),
         (_, _, Some(id)) => (
             payer_name(payer_id, Some(label.clone())),
             Some(with_dialog(&UrlState::current().address(), "invitation", &id.to_string())),
         ),
+        _ if let Some(id) = details.invoice_id => {
+            (payer_name(payer_id, Some(label.clone())), Some(charge_page(ChargeId(id.0))))
+        }
         (_, id_rec, _) => {
             (payer_name(payer_id, Some(label.clone())), id_rec.as_deref().map(authorization_page))
         }
@@ -274,7 +342,7 @@ fn table_row(
     let (line, rounding) = match terms {
         BulkTerms::Amounts { .. } => (Some(tf!("Linha {}", "Row {}", row.line)), None),
         BulkTerms::Repricing(own) => (None, old_amount.and_then(|old| before_rounding(own, old))),
-        BulkTerms::Adoption { .. } => (None, None),
+        _ => (None, None),
     };
     let from = || match (row.day, &row.plan) {
         (Some(day), Some(_)) => {
@@ -291,15 +359,15 @@ fn table_row(
         ),
     };
     view! {
-        <tr>
-            <td class="who">{who} <small>{line}</small> {outcome.badge()} {reason(&row).map(|text| view! { <p class="hint">{text}</p> })} {include}</td>
-            <td class="figure muted wide">{or_dash(old_amount)}</td>
+        <tr data-row=row.line>
+            <td class="who">{who} <small>{details.title.into_iter().chain(line).collect::<Vec<String>>().join(" · ")}</small> {outcome.badge()} {reason(&row).map(|text| view! { <p class="hint">{text}</p> })} {include}</td>
+            {before.map(|_| view! { <td class="figure muted wide">{or_dash(old_amount)}</td> })}
             <td class="figure">
                 <strong>{or_dash(new_amount)}</strong>
-                <small class="narrow">{old_amount.map(|old| tf!("era {old}", "was {old}"))}</small> <small>{rounding}</small>
-                <small class="narrow">{row.day.map(|_| t("a partir de ", "from "))} {row.day.map(|_| from())}</small>
+                <small class="narrow">{old_amount.map(|old| tf!("era {old}", "was {old}"))}</small> <small>{rounding.or(other)}</small>
+                <small class="narrow">{row.day.map(|_| format!("{day}: "))} {row.day.map(|_| from())}</small>
             </td>
-            <td class="wide">{from()}</td>
+            {(!day.is_empty()).then(|| view! { <td class="wide">{from()}</td> })}
             {link.map_or_else(|| view! { <td></td> }.into_any(), |href| opens(href, tf!("Abrir {label}", "Open {label}")))}
         </tr>
     }

@@ -9,7 +9,7 @@ use crate::{
         events::EventOutcome,
         payers::PayerState,
     },
-    ui::i18n::Named,
+    ui::i18n::{Named, can, t},
 };
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -51,6 +51,16 @@ pub fn note(tone: Tone, content: impl IntoAny) -> AnyView {
 }
 
 impl Toned for AuthorizationState {
+    fn badge(&self) -> AnyView {
+        match self {
+            // This provider has one word for a refusal and for a code that ran out.
+            Self::Rejected if !can().tells_expiry => {
+                badge(Tone::Warning, t("Não aprovada", "Not approved"))
+            }
+            _ => badge(self.tone(), self.name()),
+        }
+    }
+
     fn tone(&self) -> Tone {
         match self {
             Self::Live => Tone::Good,

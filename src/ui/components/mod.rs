@@ -12,6 +12,8 @@ mod load;
 mod page;
 mod reason;
 mod table;
+#[cfg(feature = "ssr")]
+mod ticks;
 mod timeline;
 
 pub use badge::*;
@@ -25,4 +27,6 @@ pub use load::*;
 pub use page::*;
 pub use reason::*;
 pub use table::*;
+#[cfg(feature = "ssr")]
+pub use ticks::*;
 pub use timeline::*;

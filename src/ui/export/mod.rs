@@ -29,12 +29,7 @@ use crate::{
         reports::{Month, Settlement},
         time::Day,
     },
-    store::{
-        BATCH_ROWS, Store,
-        attention::{Horizon, Selection},
-        bulk::Outlook,
-        imports::LinkedRow,
-    },
+    store::{BATCH_ROWS, Store, attention::Horizon, bulk::Outlook, imports::rows::FollowedRow},
     workflows::{attention::add_positions, reports::closing},
 };
 
@@ -145,7 +140,9 @@ impl Export {
                 "tipo causa proximo_passo nome id_rec plano data valor encerrada_por nota"
             }
             List::Bulk(_) => super::bulk::export::COLUMNS,
-            List::Links(..) => "linha nome cpf_cnpj email telefone referencia resultado link erro",
+            List::Links(..) => {
+                "linha nome cpf_cnpj email telefone referencia resultado link erro beneficiario resposta"
+            }
         }
     }
 
@@ -164,10 +161,8 @@ impl Export {
     }
 
     async fn items(&self, horizon: &Horizon, after: i64) -> Result<Vec<Item>, Problem> {
-        let mut items = self
-            .store
-            .attention_items(horizon, &Selection::of(&self.query), (BATCH_ROWS, after))
-            .await?;
+        let mut items =
+            self.store.items_matching(horizon, &self.query, (BATCH_ROWS, after)).await?;
         add_positions(&self.store, horizon, &mut items).await?;
         Ok(items)
     }
@@ -337,26 +332,36 @@ impl Export {
                 })
             }
             List::Links(id, origin) => {
-                each(store.import_rows_after(*id, after).await?, |LinkedRow { row, token }| {
-                    let mut cells = vec![plain(Some(row.line))];
-                    cells.extend(
-                        [
-                            Field::Name,
-                            Field::Document,
-                            Field::Email,
-                            Field::Phone,
-                            Field::Reference,
-                        ]
-                        .map(|field| text(Some(row.form.text(field).into()))),
-                    );
-                    let link = token.map(|token| format!("{origin}{}", payer_link::path(&token)));
-                    cells.extend([
-                        word(Some(row.verdict)),
-                        text(link),
-                        text(Some(faults_by_column(&row).join(" "))),
-                    ]);
-                    (row.line, cells)
-                })
+                each(
+                    store.followed_rows_after(*id, query, after).await?,
+                    |FollowedRow { preview, token, answer, contact, .. }| {
+                        let mut row = preview.row;
+                        // Staff may have corrected these since.
+                        contact.email.inspect(|email| row.form.set(Field::Email, email));
+                        contact.phone.inspect(|phone| row.form.set(Field::Phone, phone));
+                        let mut cells = vec![plain(Some(row.line))];
+                        cells.extend(
+                            [
+                                Field::Name,
+                                Field::Document,
+                                Field::Email,
+                                Field::Phone,
+                                Field::Reference,
+                            ]
+                            .map(|field| text(Some(row.form.text(field).into()))),
+                        );
+                        let link =
+                            token.map(|token| format!("{origin}{}", payer_link::path(&token)));
+                        cells.extend([
+                            word(Some(row.verdict)),
+                            text(link),
+                            text(Some(faults_by_column(&row).join(" "))),
+                            text(Some(row.form.text(Field::Beneficiary).into())),
+                            word(answer),
+                        ]);
+                        (row.line, cells)
+                    },
+                )
             }
         })
     }
@@ -372,13 +377,11 @@ pub fn template(plan: Option<&str>, first_date: Day) -> Vec<u8> {
         "fixo".into(),
         "29,90".into(),
         first_date.to_string(),
-        String::new(),
-        String::new(),
-        String::new(),
     ];
+    let blanks = vec![String::new(); COLUMNS.len() - example.len() - rest.len()];
     csv(
         Some(&COLUMNS.map(|column| column.1).join(" ")),
-        [[&example[..], &rest[..]].concat()].into_iter(),
+        [[&example[..], &rest[..], &blanks[..]].concat()].into_iter(),
     )
 }
 

@@ -315,6 +315,10 @@ impl AuditLabel {
                 "incluiu {rows} linhas sinalizadas no lote {id}",
                 "included {rows} flagged rows in bulk change {id}"
             )),
+            Intent::LeaveOutOfBulk { id, rows } => did(tf!(
+                "deixou {rows} linhas fora do lote {id}",
+                "left {rows} rows out of bulk change {id}"
+            )),
             Intent::ApplyEvent { id } => {
                 did(tf!("aplicou de novo o evento {id}", "applied event {id} again"))
             }

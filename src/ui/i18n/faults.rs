@@ -171,6 +171,36 @@ impl Told for Fault {
                     "The subscription is billed until {last}. Choose a later date."
                 );
             }
+            Self::Formula => t(
+                "A célula tem uma fórmula, e o arquivo não guarda o resultado. Abra-o no Excel ou no LibreOffice, e salve de novo.",
+                "The cell has a formula, and the file does not hold its result. Open it in Excel or LibreOffice, and save it again.",
+            ),
+            Self::PriceOrMinimum => t(
+                "Há valores diferentes do plano. Diga se são o preço de cada pagador ou o mínimo que ele autoriza.",
+                "Some amounts differ from the plan's. Say whether they are each payer's price or the minimum that they authorize.",
+            ),
+            Self::PercentOrReais => t(
+                "Há descontos sem % nem R$. Diga o que são.",
+                "Some discounts have neither % nor R$. Say which they are.",
+            ),
+            Self::AbovePlan(price) => {
+                return tf!(
+                    "Em valor variável, o preço do pagador não pode passar o do plano, {price}. Use valor fixo, ou outro plano.",
+                    "With a variable amount, a payer's price cannot be above the plan's {price}. Use a fixed amount, or another plan."
+                );
+            }
+            Self::PriceAndDiscount => t(
+                "O valor não é o do plano, nem o do plano com este desconto. Deixe só o valor, ou só o desconto.",
+                "The amount is not the plan's, with or without this discount. Keep only the amount, or only the discount.",
+            ),
+            Self::Month => t(
+                "Escreva o mês do vencimento, como 03/2027.",
+                "Write the month in which it is due, like 03/2027.",
+            ),
+            Self::NeedsDueDate => t(
+                "Em plano semanal, escreva a data do vencimento no lugar do mês.",
+                "On a weekly plan, write the due date in place of the month.",
+            ),
             Self::OtherFrequency => {
                 t("Este plano tem outra frequência.", "This plan has another frequency.")
             }
@@ -219,12 +249,12 @@ impl Told for Fault {
                 "Wrong code, or one already used. Wait for the next, or use a recovery code.",
             ),
             Self::OtherTerms => t(
-                "Esta referência já foi importada com outro valor, modalidade ou data, e o convite dela não muda. Use outra.",
-                "This reference was already imported with another amount, mode or date, and its invitation does not change. Use another.",
+                "Esta referência já foi importada com outro valor, desconto, modalidade ou data, e o convite dela não muda. Altere a recorrência na página do pagador.",
+                "This reference was already imported with another amount, discount, mode or date, and its invitation does not change. Change the subscription on the payer's page.",
             ),
             Self::DateSerial => t(
-                "A planilha gravou a data como número. Formate a coluna como data e salve de novo.",
-                "The spreadsheet saved the date as a number. Format the column as a date, and save it again.",
+                "Este número não é uma data entre 2000 e 2099. Escreva como 10/03/2027.",
+                "This number is no date from 2000 to 2099. Write it like 10/03/2027.",
             ),
             Self::Required => t("Preencha este campo.", "Fill in this field."),
             Self::ControlCharacter => t(
@@ -325,6 +355,26 @@ impl Told for Warning {
                 "A referência ficou de fora: é longa demais, ou tem espaços, acentos ou sinais. O painel cria outra.",
                 "The reference was left out: it is too long, or has spaces, accents or signs. The panel makes another.",
             ),
+            Self::Rounded => t(
+                "Na planilha, o valor tem mais de duas casas decimais. Vale o valor arredondado que ela mostra.",
+                "In the spreadsheet, the amount has more than two decimals. The rounded amount that it shows is used.",
+            ),
+            Self::TakenAsMinimum => t(
+                "O valor da linha é o mínimo autorizado. O que se debita é o valor do plano, que é maior.",
+                "The row's amount is the authorized minimum. What is debited is the plan's price, which is higher.",
+            ),
+            Self::DiscountOnOwnPrice => t(
+                "O desconto é tirado do valor da linha. Se o valor já é com desconto, ignore a coluna de desconto.",
+                "The discount is taken off the row's amount. If that already includes it, ignore the discount's column.",
+            ),
+            Self::UnknownStatus => t(
+                "A situação no arquivo não é conhecida. Se a pessoa não é mais cliente, deixe a linha de fora.",
+                "The status in the file is not a known one. If the person is no longer a customer, leave the row out.",
+            ),
+            Self::TokenFirstPayment => tp!(
+                "{PROVIDER} exige um primeiro pagamento, e o plano não tem adesão. Cada pagador paga R$ 0,01 ao autorizar. Para cobrar adesão, edite o plano e atualize a prévia.",
+                "{PROVIDER} requires a first payment, and the plan has no joining fee. Each payer pays R$ 0,01 on authorizing. To charge a fee, edit the plan and update the preview."
+            ),
             Self::MinimumAbovePlan => t(
                 "O mínimo está acima do valor do plano: cada ciclo vai cobrar o mínimo.",
                 "The minimum is above the plan's amount: each cycle will charge the minimum.",
@@ -403,6 +453,11 @@ impl Told for FileFault {
                 let headers = list(&headers.iter().map(|header| format!("“{header}”")).collect::<Vec<String>>());
                 tf!("Não dá para ter certeza de qual coluna é {name}. Em dúvida: {headers}. Escolha uma; ou, no arquivo, chame-a de “{name}” e apague as outras.", "It is not certain which column is {name}. In doubt: {headers}. Choose one; or, in the file, name it “{name}” and delete the others.")
             }
+            Self::DoubtfulSheets(names) => {
+                let names = list(&names.iter().map(|name| format!("“{name}”")).collect::<Vec<String>>());
+                tf!("Mais de uma aba tem pagadores: {names}. Escolha uma.", "More than one sheet has payers: {names}. Choose one.")
+            }
+            Self::NoSuchSheet(name) => tf!("O arquivo não tem a aba visível “{name}”.", "The file has no visible sheet “{name}”."),
             Self::NoSuchColumn(header) => tf!("O arquivo não tem a coluna “{header}”.", "The file has no column “{header}”."),
             Self::TooManyForBulk => tf!(
                 "São mais de {} linhas de uma vez. Use um filtro mais estreito, ou divida o arquivo.",
@@ -421,6 +476,12 @@ impl Told for FileFault {
 pub fn faults_by_column(row: &Row) -> Vec<String> {
     let Some(problem) = &row.problem else { return Vec::new() };
     let tell = |(field, fault): &(Field, Fault)| match row.form.text(*field) {
+        // By now the row has the plan's id, which means nothing to its reader.
+        _ if *field == Field::Plan
+            && !matches!(fault, Fault::UnknownPlan | Fault::AmbiguousPlan) =>
+        {
+            format!("{}: {}", column_name(*field), fault.tell())
+        }
         "" => format!("{}: {}", column_name(*field), fault.tell()),
         value => format!(
             "{} “{}”: {}",

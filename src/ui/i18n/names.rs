@@ -11,7 +11,7 @@ use crate::{
         changes::{Outcome, audit::Category},
         charges::{ChargeState, ChargeSubstate, RefundState},
         events::{EventKind, EventOutcome},
-        imports::{ImportState, Verdict},
+        imports::{AmountMeaning, Answer, DiscountUnit, ImportState, Verdict},
         mail::{MessageKind, MessageState},
         pauses::ChurnReason,
         payers::{Age, PayerState},
@@ -191,11 +191,37 @@ names! {
         AlreadyLive => "Já ativo neste plano", "Already live on this plan";
         AlreadyWaiting => "Já tem convite neste plano", "Already invited to this plan";
         Total => "Linha de total, ignorada", "Total row, skipped";
+        Held => "Pode já ter recorrência", "May already have a subscription";
+        Inactive => "Inativo no arquivo", "Inactive in the file";
+        Ended => "Data final já passou", "End date has passed";
+        Hidden => "Oculta na planilha", "Hidden in the spreadsheet";
+        LeftOut => "Deixada de fora", "Left out";
+    }
+    Answer {
+        Accepted => "Aceitou", "Accepted";
+        Unanswered => "Não respondeu", "No answer";
+        Refused => "Recusou", "Refused";
+        ByPix => "Sem autorização, por Pix", "No authorization, by Pix";
+    }
+    AmountMeaning {
+        Price => "O preço de cada pagador: a diferença vira desconto", "Each payer's price: the difference becomes a discount";
+        Minimum => "O mínimo: é debitado o valor do plano", "The minimum: the plan's price is debited";
+    }
+    DiscountUnit {
+        Percent => "Percentual", "A percentage";
+        Reais => "Reais", "Reais";
     }
     BulkKind {
         Repricing => "Reajuste", "Repricing";
-        Amounts => "Valores do próximo ciclo", "Amounts for the next cycle";
+        Amounts => "Valores do mês", "A month's amounts";
         Adoption => "Adoção", "Adoption";
+        InviteAgain => "Convidar de novo", "Invite again";
+        Remind => "Lembrar por e-mail", "Remind by e-mail";
+        SkipMonth => "Pular um mês", "Skip a month";
+        Discount => "Dar desconto", "Give a discount";
+        CollectByPix => "Cobrar por Pix", "Collect by Pix";
+        Waive => "Dispensar", "Waive";
+        Close => "Encerrar pendências", "Close items";
     }
     Direction {
         Raise => "Aumentar em percentual", "Raise by a percentage";
@@ -217,7 +243,10 @@ names! {
         Ready => "Pronta", "Ready";
         Done => "Feita", "Done";
         Unchanged => "Nada muda", "No change";
-        AlreadySent => "Arquivo já enviado", "File already sent";
+        AlreadySent => "Já cobrado assim", "Already billed so";
+        Occupied => "Ciclo já tem outro valor", "Cycle has another amount";
+        Check => "A conferir", "To be checked";
+        LeftOut => "Deixada de fora", "Left out by you";
         Waiting => "Aguardando", "Waiting";
         Approved => "Aprovou", "Approved";
         Refused => "Recusou", "Refused";

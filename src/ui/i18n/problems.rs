@@ -1,6 +1,7 @@
 //! What went wrong, and what to do about it.
 
 use super::*;
+use crate::domain::{bulk::Obstacle, invitations::Warning, reports::Month};
 use crate::domain::{
     problem::{Problem, ProviderFault},
     reasons::{self, Context},
@@ -103,6 +104,62 @@ impl Told for Problem {
                     "Payers who stay at the minimum that they authorized, above the new price: {count}. For them it takes a new authorization."
                 );
             }
+            Self::HiddenRow => {
+                t("A linha está oculta na planilha.", "The row is hidden in the spreadsheet.")
+            }
+            Self::RoundedAmount => return Warning::Rounded.tell(),
+            Self::PreviewChanged => t(
+                "A prévia mudou, e nada foi enviado. Confira-a e confirme de novo.",
+                "The preview has changed, so nothing was sent. Check it, and confirm again.",
+            ),
+            Self::NotApplicable(obstacle) => return obstacle.tell(),
+            Self::NoCycleIn(day) => {
+                let month = month_name(Month::of(*day));
+                return tf!(
+                    "Esta recorrência não tem essa cobrança em {month}.",
+                    "This subscription has no such charge in {month}."
+                );
+            }
+            Self::CycleBilled(cycle, amount) => {
+                return tf!(
+                    "A cobrança de {cycle} já saiu, de {}. Para a diferença, faça uma cobrança avulsa ou um estorno.",
+                    "The charge of {cycle} has gone out, for {}. For the difference, make a one-off invoice or a refund.",
+                    or_dash(*amount)
+                );
+            }
+            Self::NotNextCycle => tp!(
+                "Em plano semanal, {THE_PROVIDER} só aceita o valor do próximo ciclo. Envie este depois.",
+                "On a weekly plan, {PROVIDER} takes only the next cycle's amount. Send this one later."
+            ),
+            Self::HasDiscount(present, needs_authorization) => {
+                let more = if *needs_authorization {
+                    Self::NeedsNewAuthorization.tell()
+                } else {
+                    String::new()
+                };
+                return tf!(
+                    "Já tem desconto de {present}, que o novo substitui. {more}",
+                    "It has a discount of {present}, which the new one replaces. {more}"
+                )
+                .trim()
+                .into();
+            }
+            Self::DiscountWithoutInvitation => t(
+                "O desconto foi salvo, mas o convite de que ele precisa não foi criado. Veja as pendências.",
+                "The discount was saved, but the invitation that it needs was not made. See the worklist.",
+            ),
+            Self::CycleDeleted(cycle) => {
+                return tf!(
+                    "A cobrança de {cycle} foi apagada, e o painel só começa no ciclo seguinte. Se ela é devida, faça uma cobrança avulsa.",
+                    "The charge of {cycle} was deleted, and the panel starts only with the cycle after. If it is owed, make a one-off invoice."
+                );
+            }
+            Self::OpenPix(due, amount) => {
+                return tf!(
+                    "O pagador tem um Pix comum em aberto, de {amount} para {due}. Se é desta mensalidade, apague-o {AT_PROVIDER}, ou ele pode pagar duas vezes.",
+                    "The payer has an ordinary Pix open, of {amount} for {due}. If it is for this cycle, delete it at {PROVIDER}, or they may pay twice."
+                );
+            }
             Self::TotalRow => t("É uma linha de total.", "It is a total row."),
             Self::Mail(words) => {
                 return tf!(
@@ -135,16 +192,16 @@ impl Told for Problem {
                 "The amount or the cycle has changed since the preview, so nothing was sent. Make another preview.",
             ),
             Self::RepeatedInFile => t(
-                "Mais de uma linha é desta autorização. Deixe só uma, com o total.",
-                "More than one row is for this authorization. Keep one, with the total.",
+                "Mais de uma linha é desta cobrança. Deixe só uma, com o total.",
+                "More than one row is for this charge. Keep one, with the total.",
             ),
             Self::LiveMatches(0) => t(
-                "Nenhuma autorização ativa tem todos estes dados.",
-                "No active authorization has all these details.",
+                "Nenhuma recorrência ativa tem todos estes dados.",
+                "No active subscription has all these details.",
             ),
             Self::LiveMatches(_) => t(
-                "Mais de uma autorização ativa tem estes dados. Use o idRec.",
-                "More than one active authorization has these details. Use the idRec.",
+                "Mais de uma recorrência ativa tem estes dados. Use a referência, ou uma coluna “Referente a”.",
+                "More than one active subscription has these details. Use the reference, or a column for whom it is.",
             ),
             Self::NoCycleLeft => t(
                 "Não resta nenhum ciclo por agendar nesta autorização.",
@@ -303,4 +360,44 @@ fn refusal(message: &str) -> String {
         "{PROVIDER} refused the request: {message}{}",
         explanation.unwrap_or_default()
     )
+}
+
+impl Told for Obstacle {
+    fn tell(&self) -> String {
+        match self {
+            Self::Authorized => {
+                t("Já tem autorização ativa.", "It already has an active authorization.")
+            }
+            Self::InvitationOpen => t(
+                "O convite atual ainda vale. Lembre o pagador dele.",
+                "Its present invitation still works. Remind the payer of it.",
+            ),
+            Self::NoWayBack => t(
+                "O pagador está saindo, ou o banco informou óbito ou fraude.",
+                "The payer is leaving, or the bank has reported a death or a fraud.",
+            ),
+            Self::HasEnded => t(
+                "Esta recorrência foi encerrada. Incluí-la é começar a cobrar de novo.",
+                "This subscription has ended. Including it starts billing again.",
+            ),
+            Self::NotRunning => {
+                t("Não há recorrência em andamento.", "There is no running subscription.")
+            }
+            Self::NothingPending => t(
+                "Não há convite válido nem cobrança a lembrar.",
+                "There is no valid invitation, and no invoice, to remind of.",
+            ),
+            Self::NothingOwed => t("Nada a pagar.", "Nothing is owed."),
+            Self::NoAddress => t("O pagador não tem e-mail.", "The payer has no e-mail address."),
+            Self::Unsubscribed => t(
+                "O pagador pediu para não receber lembretes.",
+                "The payer has asked for no reminders.",
+            ),
+            Self::NeedsAnswer => t(
+                "Esta pendência pede uma resposta sobre o dinheiro. Use “Resolver”.",
+                "This item asks a question about its money. Use “Resolve”.",
+            ),
+        }
+        .into()
+    }
 }

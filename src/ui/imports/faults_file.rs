@@ -13,14 +13,20 @@ use crate::{
 const REASONS: &str = "erro";
 
 pub async fn faulty_rows(panel: &Panel, id: ImportId) -> Result<Vec<u8>, Problem> {
-    let columns = panel.store.import_layout(id).await?.ok_or(Problem::NotFound)?.columns;
-    let grid = stored_grid(panel, id).await?;
+    let reading = panel.store.import_reading(id).await?.ok_or(Problem::NotFound)?;
+    let (columns, grid) = (reading.layout.columns, stored_grid(panel, id, reading.sheet).await?);
     // A file that was sent again already has such a column.
     let skipped = usize::from(grid.header.first().is_some_and(|header| header == REASONS));
     let cell = |(index, value): (usize, &str)| {
         let is_figure = matches!(
             columns.get(index).and_then(|own| own.field),
-            Some(Field::Amount | Field::FirstDate | Field::LastDate)
+            Some(
+                Field::Amount
+                    | Field::FirstDate
+                    | Field::LastDate
+                    | Field::Discount
+                    | Field::DiscountUntil
+            )
         ) && value.starts_with(|c: char| c.is_ascii_digit())
             && value.chars().all(|c| c.is_ascii_digit() || ",./-".contains(c));
         if is_figure { value.to_owned() } else { guarded(Some(value.into())) }

@@ -3,7 +3,10 @@
 mod columns;
 pub mod faults_file;
 mod preview;
+mod rows;
 
+use crate::{domain::listing::Listing, ui::url_state::page_query};
+pub use columns::{CONFIRM, Chooser, confirm_button};
 use leptos::prelude::*;
 pub use preview::preview_page;
 
@@ -36,7 +39,9 @@ async fn load_imports() -> Result<Vec<Import>, Problem> {
 }
 
 pub async fn upload_page() -> AnyView {
-    let imports = load_imports().await;
+    let imports =
+        async { Ok(super::server::caller(Role::Operator)?.0.store.imports(&page_query()).await?) }
+            .await;
     let title = t("Importar pagadores", "Import payers");
     let about = t(
         "Cada linha vira um convite com seu link. Nada é criado antes de você confirmar a prévia.",
@@ -92,7 +97,7 @@ pub(super) fn upload_form(action: &'static str, most_rows: usize, help: AnyView)
     .into_any()
 }
 
-fn earlier(imports: Vec<Import>) -> AnyView {
+fn earlier(Listing { rows: imports, paging }: Listing<Import>) -> AnyView {
     let head = view! { <th>{t("Arquivo", "File")}</th><th class="figure">{t("Linhas", "Rows")}</th><th>{t("Situação", "State")}</th> };
     let row = |import: Import| {
         let link =
@@ -107,5 +112,5 @@ fn earlier(imports: Vec<Import>) -> AnyView {
         .into_any()
     };
     let rows: Vec<AnyView> = imports.into_iter().map(row).collect();
-    (!rows.is_empty()).then(|| view! { <Section title=t("Importações recentes", "Recent imports")><Table head=head.into_any() rows /></Section> }).into_any()
+    (!rows.is_empty()).then(|| view! { <Section title=t("Importações anteriores", "Earlier imports")><Table head=head.into_any() rows paging=Some(paging) /></Section> }).into_any()
 }

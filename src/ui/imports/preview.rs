@@ -1,37 +1,40 @@
+//! One import: its preview, its progress, and afterwards what its people have answered.
+
 use leptos::prelude::*;
 
-use super::columns::columns_form;
+use super::{
+    columns::{Chooser, confirm_button},
+    rows::{self, Shared},
+};
 use crate::{
     domain::{
         accounts::Role,
         form::{Field, Form},
         ids::ImportId,
-        imports::{Import, ImportState, Layout, Row, Verdict},
+        imports::{Answer, COLUMNS, Import, ImportState, Reading, Row, Verdict},
         listing::Listing,
+        mail::MessageKind,
         plans::Plan,
-        pricing::Mode,
+        pricing::monthly,
         problem::Problem,
         query::Query,
     },
-    ui::{components::*, i18n::*, protocol::Done, server::caller, url_state::page_query},
+    store::imports::rows::{FollowedRow, Summary},
+    ui::{
+        components::*,
+        i18n::*,
+        protocol::Done,
+        server::caller,
+        url_state::{UrlState, page_query},
+    },
+    workflows::{imports, mail},
 };
 
-type Preview = (Import, Listing<Row>, Vec<Plan>);
-
-impl Toned for Verdict {
-    fn tone(&self) -> Tone {
-        match self {
-            Self::Ready => Tone::Info,
-            Self::Created => Tone::Good,
-            Self::Faulty => Tone::Bad,
-            Self::AlreadyInvited | Self::Total => Tone::Plain,
-            Self::Repeated | Self::AlreadyLive | Self::AlreadyWaiting => Tone::Warning,
-        }
-    }
-}
-
 #[server(endpoint = "imports/one")]
-async fn load_import(id: String, #[server(default)] query: Query) -> Result<Preview, Problem> {
+async fn load_import(
+    id: String,
+    #[server(default)] query: Query,
+) -> Result<(Import, Listing<Row>, Vec<Plan>), Problem> {
     let (panel, _) = caller(Role::Operator)?;
     let id = ImportId::parse(&id).ok_or(Problem::NotFound)?;
     let import = panel.store.import(id).await?.ok_or(Problem::NotFound)?;
@@ -41,63 +44,195 @@ async fn load_import(id: String, #[server(default)] query: Query) -> Result<Prev
 #[server(endpoint = "imports/steer")]
 async fn steer_import(form: Form) -> Result<Done, Problem> {
     let (panel, staff) = caller(Role::Operator)?;
-    crate::workflows::imports::set_import_state(&panel, &staff, &form).await?;
+    imports::set_import_state(&panel, &staff, &form).await?;
     Ok(Done::back(&form))
 }
 
-pub async fn preview_page(id: String) -> AnyView {
-    let load = async {
-        let (preview, (panel, _)) = (load_import(id, page_query()).await?, caller(Role::Operator)?);
-        Ok((panel.store.import_layout(preview.0.id).await?, preview))
-    };
-    or_failure(load.await, content)
+#[server(endpoint = "imports/choose")]
+pub(super) async fn choose_rows(form: Form) -> Result<Done, Problem> {
+    imports::choose_rows(&caller(Role::Operator)?.0, &form).await?;
+    Ok(Done::back(&form))
 }
 
-fn content(
-    (layout, (import, Listing { rows, paging }, plans)): (Option<Layout>, Preview),
-) -> AnyView {
-    let (ready, created) = (import.count(Verdict::Ready), import.count(Verdict::Created));
+struct Shown {
+    import: Import,
+    revision: i64,
+    /// `None` once its file has been forgotten.
+    reading: Option<Reading>,
+    summary: Summary,
+    rows: Listing<FollowedRow>,
+    plans: Vec<Plan>,
+    mails_invitations: bool,
+    origin: String,
+}
+
+async fn load(id: &str, query: Query) -> Result<Shown, Problem> {
+    let (panel, _) = caller(Role::Operator)?;
+    let (store, id) = (&panel.store, ImportId::parse(id).ok_or(Problem::NotFound)?);
+    store.import(id).await?.ok_or(Problem::NotFound)?;
+    Ok(Shown {
+        // Read first, so that it is never newer than the rows.
+        revision: store.import_revision(id).await?,
+        import: store.import(id).await?.ok_or(Problem::NotFound)?,
+        reading: store.import_reading(id).await?,
+        summary: store.import_summary(id).await?,
+        rows: store.followed_rows(id, &query).await?,
+        plans: store.plans().await?,
+        mails_invitations: mail::is_sent(&panel, MessageKind::Invitation).await?,
+        origin: panel.site.origin.clone(),
+    })
+}
+
+pub async fn preview_page(id: String) -> AnyView {
+    or_failure(load(&id, page_query()).await, content)
+}
+
+fn actions(Shown { import, revision, reading, summary, .. }: &Shown) -> AnyView {
+    let ready = import.count(Verdict::Ready);
+    let create = tf!("Criar convites ({})", "Create invitations ({})", number(ready));
     let state_button = |to: ImportState, class: &'static str, name: String| {
         let call = Call::to::<SteerImport>(
-            Form::default().with(Field::Id, import.id).with(Field::Choice, to.code()),
+            Form::default()
+                .with(Field::Id, import.id)
+                .with(Field::Choice, to.code())
+                .with(Field::Seen, revision),
         );
-        view! { <ActionButton call class>{name}</ActionButton> }
+        view! { <ActionButton call class>{name}</ActionButton> }.into_any()
     };
-    let action = match import.state {
+    let main = match import.state {
         ImportState::Running => {
             Some(state_button(ImportState::Stopped, "button", t("Interromper", "Stop").into()))
         }
-        ImportState::Preview | ImportState::Stopped if ready > 0 => Some(state_button(
-            ImportState::Running,
-            "button primary",
-            tf!("Criar convites ({})", "Create invitations ({})", number(ready)),
-        )),
-        _ => None,
+        _ if ready == 0 => None,
+        ImportState::Preview if reading.is_some() => Some(confirm_button(*revision, create)),
+        _ => Some(state_button(ImportState::Running, "button primary", create)),
     };
-    let links = (created + import.count(Verdict::AlreadyInvited) > 0).then(|| {
-        let href = Query::default().with("import", import.id).on("/export/links.csv");
-        view! { <a class="button" href=href download>{icon(icons::LuDownload)} {t("Baixar links", "Download links")}</a> }
-    });
-    let faulty = (import.count(Verdict::Faulty) > 0 && layout.is_some()).then(|| {
-        let href = Query::default().with("import", import.id).on("/export/faults.csv");
-        view! { <a class="button" href=href download>{icon(icons::LuDownload)} {t("Baixar linhas com erro", "Download faulty rows")}</a> }
-    });
-    let columns = layout
-        .filter(|_| import.state == ImportState::Preview)
-        .map(|layout| columns_form(import.id, &layout, &plans));
-    let progress = (import.state == ImportState::Running).then(|| {
-        let text = tf!("{} de {} convites criados", "{} of {} invitations created", number(created), number(created + ready));
-        note(Tone::Info, view! { <label>{text} <progress value=created max=(created + ready).max(1)></progress></label> })
-    });
-    let held_up = import.problem.as_ref().map(|problem| {
-        note(
-            Tone::Warning,
-            tf!(
-                "A importação espera e continua sozinha. {}",
-                "The import is waiting, and will carry on by itself. {}",
-                problem.tell()
-            ),
+    let download = |file: &str, query: Query, name: &'static str| {
+        view! { <a class="button" href=query.with("import", import.id).on(file) download>{icon(icons::LuDownload)} {name}</a> }
+    };
+    let answer =
+        Query::default().with("answer", UrlState::current().get("answer").unwrap_or_default());
+    let links = (!summary.answers.is_empty())
+        .then(|| download("/export/links.csv", answer, t("Baixar links", "Download links")));
+    let faulty = (import.count(Verdict::Faulty) > 0 && reading.is_some()).then(|| {
+        download(
+            "/export/faults.csv",
+            Query::default(),
+            t("Baixar linhas com erro", "Download faulty rows"),
         )
+    });
+    let has_missing = [Answer::Unanswered, Answer::Refused]
+        .iter()
+        .any(|answer| summary.answers.contains_key(answer));
+    let missing = (has_missing && import.state != ImportState::Running).then(|| view! {
+        <details class="menu" name="menu">
+            <summary class="button">{t("Quem falta", "Those missing")} {icon(icons::LuChevronDown)}</summary>
+            <div class="popover">
+                <DialogLink dialog="bulk-remind" class="">{t("Lembrar por e-mail", "Remind by e-mail")}</DialogLink>
+                <DialogLink dialog="bulk-invite-again" class="">{t("Convidar de novo", "Invite again")}</DialogLink>
+                <DialogLink dialog="bulk-collect-by-pix" class="">{t("Cobrar por Pix", "Collect by Pix")}</DialogLink>
+            </div>
+        </details>
+    });
+    view! { {faulty} {missing} {links} {main} }.into_any()
+}
+
+/// What confirming would do, and then what the people have answered.
+fn cards(Shown { import, summary, mails_invitations, .. }: &Shown) -> AnyView {
+    let (path, ready) = (format!("/import/{}", import.id), import.count(Verdict::Ready));
+    let only = |name: &str, code: &str| Some(Query::default().with(name, code).on(&path));
+    let why_not = match mails_invitations {
+        false => Some(
+            t(
+                "Convites por e-mail desligados: envie os links",
+                "Invitations by e-mail are off: send the links",
+            )
+            .to_owned(),
+        ),
+        true => (summary.mails < ready)
+            .then(|| tf!("{} sem e-mail", "{} with no e-mail", number(ready - summary.mails))),
+    };
+    let preview = (ready > 0).then(|| {
+        [
+            total_card(
+                t("Convites a criar", "Invitations to create"),
+                number(ready),
+                None,
+                only("verdict", Verdict::Ready.code()),
+            ),
+            total_card(
+                t("Total por mês", "Monthly total"),
+                monthly(summary.yearly_price).to_string(),
+                Some(t("se todos aceitarem", "if all accept").into()),
+                only("verdict", Verdict::Ready.code()),
+            ),
+            total_card(
+                t("E-mails a enviar", "E-mails to send"),
+                number(summary.mails),
+                why_not,
+                None,
+            ),
+        ]
+    });
+    let answers = summary.answers.iter().map(|(answer, count)| {
+        total_card(answer.name(), number(*count), None, only("answer", answer.code()))
+    });
+    view! { <ul class="totals">{preview} {answers.collect_view()}</ul> }.into_any()
+}
+
+fn banners(Shown { import, summary, .. }: &Shown, shared: &Shared) -> AnyView {
+    let (ready, created) = (import.count(Verdict::Ready), import.count(Verdict::Created));
+    if import.state == ImportState::Running {
+        let text = tf!(
+            "{} de {} convites criados",
+            "{} of {} invitations created",
+            number(created),
+            number(created + ready)
+        );
+        let held_up = import.problem.as_ref().map(|problem| {
+            note(
+                Tone::Warning,
+                tf!(
+                    "A importação espera e continua sozinha. {}",
+                    "The import is waiting, and will carry on by itself. {}",
+                    problem.tell()
+                ),
+            )
+        });
+        return view! { {note(Tone::Info, view! { <label>{text} <progress value=created max=(created + ready).max(1)></progress></label> })} {held_up} }.into_any();
+    }
+    let held = summary.includable.get(&Verdict::Held).map(|count| {
+        let call = Call::to::<ChooseRows>(Form::default().with(Field::Id, import.id).with(Field::Choice, Verdict::Held.code()));
+        let text = t(
+            "O CPF já tem recorrência neste plano, ou outra linha, e não dá para saber se é para a mesma pessoa. Inclua só quem precisa de mais uma, como um irmão.",
+            "The CPF already has a subscription on this plan, or another row, and it cannot be told whether that is for the same person. Include only those who need one more, such as a sibling.",
+        );
+        note(Tone::Warning, view! {
+            <div class="title apart">
+                <div><strong>{format!("{}: {}", Verdict::Held.name(), number(*count))}</strong> <small>{text}</small></div>
+                <ActionButton call class="button small">{t("Incluir todas", "Include all")}</ActionButton>
+            </div>
+        })
+    });
+    let repeated = (import.count(Verdict::Repeated) > 0 && import.state == ImportState::Preview).then(|| note(Tone::Plain, t(
+        "Há linhas com o mesmo CPF e plano. Se são de pessoas diferentes, como irmãos, use uma coluna como “Referente a” ou “Referência”.",
+        "Some rows have the same CPF and plan. If they are for different people, such as siblings, use a column as “For” or “Reference”.",
+    )));
+    view! { {shared.notes()} {held} {repeated} }.into_any()
+}
+
+fn content(shown: Shown) -> AnyView {
+    let shared = Shared::of(&shown.summary);
+    let (actions, cards, banners) = (actions(&shown), cards(&shown), banners(&shown, &shared));
+    let Shown { import, reading, summary, rows, plans, origin, .. } = shown;
+    let chooser = reading.filter(|_| import.state == ImportState::Preview).map(|reading| {
+        Chooser {
+            action: format!("/import/{}/columns", import.id),
+            reading: &reading,
+            fields: &COLUMNS.map(|column| column.0),
+            plans: &plans,
+        }
+        .form()
     });
     let about = t(
         "Só as linhas prontas viram convites. As outras podem ser corrigidas e importadas de novo, sem duplicar nada.",
@@ -115,54 +250,25 @@ fn content(
             badge(verdict.tone(), format!("{}: {}", verdict.name(), number(*count)))
         })
         .collect_view();
-    let head = view! {
-        <th class="figure">{t("Linha", "Row")}</th>
-        <th>{t("Pagador", "Payer")}</th>
-        <th class="wide">{t("Contato", "Contact")}</th>
-        <th>{t("Plano e valor", "Plan and amount")}</th>
-        <th class="wide">{t("Datas e referência", "Dates and reference")}</th>
+    let filter = match UrlState::current().get("answer") {
+        Some(_) => {
+            let choices: Choices = summary.answers.keys().map(|answer| (answer.code().into(), answer.name().into())).collect();
+            view! { <ChoiceFilter label=t("Resposta", "Answer") name="answer" choices /> }.into_any()
+        }
+        None => view! { <ChoiceFilter label=t("Resultado", "Outcome") name="verdict" choices /> {counts} }.into_any(),
     };
-    let table = (!import.counts.is_empty()).then(|| view! {
-        <div class="filters"><ChoiceFilter label=t("Resultado", "Outcome") name="verdict" choices /> {counts}</div>
-        <Table head=head.into_any() rows=rows.iter().map(|row| table_row(row, &plans)).collect() paging=Some(paging) />
+    let table = (!import.counts.is_empty()).then(|| {
+        view! {
+            {cards}
+            <div class="filters">{filter}</div>
+            {rows::table(&import, rows, (&plans, &shared, &origin))}
+        }
     });
     view! {
-        <Heading title=import.file_name.clone() about badge=import.state.badge() parent=("/import", t("Importar pagadores", "Import payers"))>{faulty} {links} {action}</Heading>
-        <div class="banners">{progress} {held_up}</div>
-        {columns}
+        <Heading title=import.file_name.clone() about badge=import.state.badge() parent=("/import", t("Importar pagadores", "Import payers"))>{actions}</Heading>
+        {chooser}
+        <div class="banners">{banners}</div>
         {table}
-    }
-    .into_any()
-}
-
-fn table_row(row: &Row, plans: &[Plan]) -> AnyView {
-    let text = |field: Field| row.form.text(field).to_owned();
-    let plan = plans
-        .iter()
-        .find(|plan| plan.provider_id == text(Field::Plan))
-        .map_or(text(Field::Plan), |plan| plan.name().into());
-    let mode = text(Field::Variable).parse().map_or(text(Field::Variable), |on: bool| {
-        if on { Mode::Variable } else { Mode::Fixed }.name().into()
-    });
-    let dates = [Field::FirstDate, Field::LastDate]
-        .map(text)
-        .into_iter()
-        .filter(|day| !day.is_empty())
-        .collect::<Vec<_>>()
-        .join(" – ");
-    let faults = faults_by_column(row)
-        .into_iter()
-        .map(|line| view! { <p class="fault">{line}</p> })
-        .collect_view();
-    view! {
-        <tr>
-            <td class="figure">{row.line}</td>
-            <td class="who">{noted(text(Field::Name), Some(text(Field::Document)))} {Some(text(Field::Beneficiary)).filter(|name| !name.is_empty()).map(|name| view! { <small>{tf!("Referente a {name}", "For {name}")}</small> })} {row.verdict.badge()} {faults} {row.warnings.iter().map(|warning| view! { <p class="hint warning">{warning.tell()}</p> }).collect_view()}</td>
-            <td class="wide">{noted(text(Field::Email), Some(text(Field::Phone)))}</td>
-            <td class="who">{noted(plan, Some([mode, text(Field::Amount)].into_iter().filter(|part| !part.is_empty()).collect::<Vec<String>>().join(" · ")))}
-                {Some(text(Field::JoiningFee)).filter(|fee| !fee.is_empty()).map(|fee| view! { <small>{tf!("Adesão: {fee}", "First payment: {fee}")}</small> })}</td>
-            <td class="wide">{noted(dates, Some(text(Field::Reference)))}</td>
-        </tr>
     }
     .into_any()
 }

@@ -1,3 +1,4 @@
+use crate::domain::bulk::BulkKind;
 use leptos::prelude::*;
 
 use super::{detail, state_badge};
@@ -63,6 +64,7 @@ pub async fn list_page() -> AnyView {
             {plan_filter}
             <LinkedFilter label=t("Pagador nº", "Payer no.") name="payer" />
             <LinkedFilter label=t("Recorrência nº", "Subscription no.") name="subscription" />
+            {tick_menu(&[BulkKind::Remind, BulkKind::CollectByPix, BulkKind::Waive, BulkKind::Discount, BulkKind::SkipMonth, BulkKind::InviteAgain])}
         </div>
         {or_failure(invoices, table)}
     }
@@ -76,6 +78,7 @@ fn table(
         return no_rows(charges::none_yet);
     }
     let head = view! {
+        {tick_heading()}
         {sortable(t("Pagador", "Payer"), "name", "")}
         {sortable(t("Vencimento", "Due"), "due", "wide")}
         {sortable(t("Valor", "Amount"), "amount", "figure")}
@@ -147,7 +150,8 @@ fn row(row: ListedInvoice) -> AnyView {
         row.reason_code.as_deref(),
     ));
     view! {
-        <tr>
+        <tr data-row=invoice.id.0>
+            {tick(invoice.number().to_string(), &label)}
             <td>{noted(payer_name(row.payer_id, row.payer_name), Some(what.join(" · ")))}</td>
             <td class="wide">{due.clone()}</td>
             <td class="figure">{or_dash(invoice.amount)}<small class="narrow">{due}</small></td>

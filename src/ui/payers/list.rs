@@ -1,3 +1,4 @@
+use crate::domain::bulk::BulkKind;
 use crate::domain::{
     ledger::{self, Ledger},
     payers::Payer,
@@ -48,6 +49,7 @@ pub async fn list_page() -> AnyView {
             <SearchFilter label=t("Filtrar pagadores", "Filter payers") placeholder=t("Nome, CPF ou telefone", "Name, CPF or phone") />
             <ChoiceFilter label=t("Situação", "State") name="state" choices=choices!(PayerState) />
             <ChoiceFilter label=t("Atraso", "Overdue by") name="age" choices=choices!(Age) />
+            {tick_menu(&[BulkKind::Remind, BulkKind::InviteAgain, BulkKind::CollectByPix, BulkKind::Discount, BulkKind::SkipMonth, BulkKind::Waive])}
         </div>
         {or_failure(payers, table)}
     }
@@ -93,7 +95,10 @@ pub fn aging_rows(aging: Aging) -> impl Iterator<Item = (&'static str, Money, St
 }
 
 pub fn rows_table(rows: Vec<(Payer, Ledger)>, paging: Option<Paging>) -> AnyView {
+    // Among a search's results there is nothing to do with ticks.
+    let has_ticks = paging.is_some();
     let head = view! {
+        {tick_heading().filter(|_| has_ticks)}
         {sortable(t("Pagador", "Payer"), "name", "")}
         <th class="wide">{t("Plano", "Plan")}</th>
         <th class="wide">{t("Pago até", "Paid until")}</th>
@@ -101,11 +106,11 @@ pub fn rows_table(rows: Vec<(Payer, Ledger)>, paging: Option<Paging>) -> AnyView
         {sortable(t("Em atraso", "Overdue"), "owed", "figure")}
         <th>{t("Situação", "State")}</th>
     };
-    view! { <Table head=head.into_any() rows=rows.into_iter().map(row).collect() paging /> }
+    view! { <Table head=head.into_any() rows=rows.into_iter().map(|one| row(one, has_ticks)).collect() paging /> }
         .into_any()
 }
 
-fn row((payer, ledger): (Payer, Ledger)) -> AnyView {
+fn row((payer, ledger): (Payer, Ledger), has_ticks: bool) -> AnyView {
     let (now, today) = (Live::current().now(), Live::current().now().day());
     let next =
         ledger.next_debit(now).map(|(day, amount)| noted(or_dash(amount), Some(day.to_string())));
@@ -121,7 +126,8 @@ fn row((payer, ledger): (Payer, Ledger)) -> AnyView {
         ledger.payer_state(today),
     );
     view! {
-        <tr>
+        <tr data-row=payer.id.0>
+            {tick(payer.id.to_string(), &name_or_unknown(payer.name.clone())).filter(|_| has_ticks)}
             <td>{noted(payer_name(Some(payer.id), payer.name), Some(payer.document.to_string()))}</td>
             <td class="wide">{or_dash(Some(plans).filter(|plans| !plans.is_empty()))}</td>
             <td class="wide">{or_dash(paid_until)}</td>

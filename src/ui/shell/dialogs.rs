@@ -172,6 +172,27 @@ fn named(name: &str) -> Option<Opener> {
         "bulk-reprice" => {
             (operator, on_server!("Reajustar em lote", "Reprice in bulk", bulk::repricing_dialog))
         }
+        "bulk-invite-again" => {
+            (operator, on_server!("Convidar de novo", "Invite again", bulk::action_dialog))
+        }
+        "bulk-remind" => {
+            (operator, on_server!("Lembrar por e-mail", "Remind by e-mail", bulk::action_dialog))
+        }
+        "bulk-skip-month" => {
+            (operator, on_server!("Pular um mês", "Skip a month", bulk::action_dialog))
+        }
+        "bulk-discount" => {
+            (operator, on_server!("Dar desconto", "Give a discount", bulk::action_dialog))
+        }
+        "bulk-collect-by-pix" => {
+            (operator, on_server!("Cobrar por Pix", "Collect by Pix", bulk::action_dialog))
+        }
+        "bulk-waive" => {
+            (operator, on_server!("Dispensar cobranças", "Waive invoices", bulk::action_dialog))
+        }
+        "bulk-close" => {
+            (operator, on_server!("Encerrar pendências", "Close items", bulk::action_dialog))
+        }
         "bulk-adopt" if !can().bills_cycles => {
             (admin, on_server!("Adotar em lote", "Adopt in bulk", bulk::adoption_dialog))
         }

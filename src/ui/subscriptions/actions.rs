@@ -25,8 +25,7 @@ pub fn actions(ledger: &Ledger, subscription: &Subscription, class: &'static str
     let can_start_again = has_no_authorization
         && !is_leaving
         && !own.reason_code.as_deref().is_some_and(rules_out_invitation);
-    let can_invite =
-        can_start_again && !ledger.alternatives(subscription, current).any(Mandate::is_open);
+    let can_invite = ledger.obstacle_to_inviting(subscription, now.day()).is_none();
     let is_running = subscription.is_running_under(current);
     let is_paused = is_running && Some(now.day()) < own.pauses.paused_until;
     let can_pause = is_running && own.can_be_priced() && !is_leaving;

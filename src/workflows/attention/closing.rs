@@ -63,6 +63,17 @@ pub async fn close(panel: &Panel, staff: &Staff, form: &Form) -> Result<Change> 
     run_idempotent(panel, submission, "attention".into(), |request| command.record(request)).await
 }
 
+/// For an item that asks no question.
+pub(crate) async fn close_with_note(
+    panel: &Panel,
+    submission: Submission,
+    key: String,
+    note: String,
+) -> Result<Change> {
+    let command = CloseItem { key, note, paid: None, pays_others: false, debt_stands: false };
+    run_idempotent(panel, submission, "attention".into(), |request| command.record(request)).await
+}
+
 async fn ledger_of(panel: &Panel, key: &str) -> Result<Option<Ledger>> {
     match panel.store.ledgers_of_items(&[key]).await?.pop() {
         Some((_, id)) => Ok(Some(panel.store.ledger(id).await?)),

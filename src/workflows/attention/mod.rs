@@ -5,6 +5,7 @@ mod positions;
 
 use std::sync::{MutexGuard, PoisonError};
 
+pub(crate) use self::closing::close_with_note;
 pub use self::{
     closing::{close, reopen},
     positions::add_positions,

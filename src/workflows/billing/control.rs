@@ -1,5 +1,10 @@
 //! What administrators and the provider decide about billing: whom the panel bills, and whether.
 
+use crate::domain::{
+    charges::{ChargeState, sale::Sale},
+    money::Money,
+    pricing::regular_price,
+};
 use crate::{
     domain::{
         accounts::Staff,
@@ -19,6 +24,9 @@ use crate::{
         sync,
     },
 };
+
+/// Another system may move a due date off a weekend or a holiday.
+const NEAR_DAYS: i32 = 3;
 
 pub(crate) struct SetBillingState {
     pub order: BillingOrder,
@@ -68,6 +76,42 @@ pub(crate) struct Adopt {
     pub plan_id: String,
     /// The first cycle that the user was told the panel would bill. If it is now another, nothing changes.
     pub first_cycle: Option<Day>,
+    /// The user has been shown its [`adoption_doubt`].
+    pub is_confirmed: bool,
+}
+
+/// What an administrator must see before the panel bills `price` from the cycle `from`. `sales` are the
+/// provider's that are due from today on.
+pub(crate) async fn adoption_doubt(
+    panel: &Panel,
+    context: &BillingContext,
+    (from, price): (Day, Option<Money>),
+    sales: &[Sale],
+) -> Result<Option<Problem>> {
+    let (charges, today) = (&context.mandate().statuses, panel.clock.today());
+    // The panel leaves alone a cycle that has had any charge, so nobody would bill this one.
+    let deleted = charges
+        .iter()
+        .filter(|charge| charge.state == ChargeState::Cancelled)
+        .filter_map(|charge| charge.cycle);
+    if let Some(cycle) = deleted.filter(|cycle| (today..from).contains(cycle)).min() {
+        return Ok(Some(Problem::CycleDeleted(cycle)));
+    }
+    let customer = panel.store.customer_of(context.authorization.id).await?;
+    let amounts = [price, charges.last().and_then(|charge| charge.amount)];
+    for sale in sales.iter().filter(|sale| {
+        customer.is_some() && sale.customer_id == customer && amounts.contains(&sale.amount)
+    }) {
+        let open =
+            sale.facts.iter().filter(|fact| fact.state.is_upcoming()).find_map(|fact| fact.due);
+        if let Some((due, amount)) =
+            open.filter(|due| due.days_since(from).abs() <= NEAR_DAYS).zip(sale.amount)
+            && panel.store.acquaintance(sale).await?.id_rec.is_none()
+        {
+            return Ok(Some(Problem::OpenPix(due, amount)));
+        }
+    }
+    Ok(None)
 }
 
 pub async fn adopt(panel: &Panel, staff: &Staff, form: &Form) -> Result<Change> {
@@ -75,6 +119,7 @@ pub async fn adopt(panel: &Panel, staff: &Staff, form: &Form) -> Result<Change> 
         id_rec: form.text(Field::Id).into(),
         plan_id: form.text(Field::Plan).into(),
         first_cycle: Day::parse(form.text(Field::Seen)).ok(),
+        is_confirmed: form.is_on(Field::Confirm),
     };
     command.run(panel, Submission::of_form(staff, form)?).await
 }
@@ -101,8 +146,9 @@ impl Adopt {
                     return Err(Problem::at(Field::Plan, Fault::OtherFrequency));
                 }
                 // Whoever billed it until now may just have charged its next cycle.
-                sales::of_payer(panel, panel.merchant_billing()?, own.id, panel.clock.today())
-                    .await?;
+                let sales =
+                    sales::of_payer(panel, panel.merchant_billing()?, own.id, panel.clock.today())
+                        .await?;
                 let (context, today) =
                     (BillingContext::of(&panel.store, own).await?, panel.clock.today());
                 let own = &context.authorization;
@@ -110,6 +156,16 @@ impl Adopt {
                     .ok_or(Problem::NoCycleLeft)?;
                 if self.first_cycle != Some(from) {
                     return Err(Problem::CycleMoved(from));
+                }
+                let price = own
+                    .mode
+                    .zip(own.particulars.amount)
+                    .map(|(mode, amount)| regular_price(mode, amount, plan.terms.amount));
+                if let Some(doubt) = adoption_doubt(panel, &context, (from, price), &sales)
+                    .await?
+                    .filter(|_| !self.is_confirmed)
+                {
+                    return Err(doubt);
                 }
                 let mut tx = panel.store.write().await?;
                 tx.adopt(own.id, plan.id, from).await?;

@@ -1,185 +1,352 @@
-//! A file of one-off amounts for the next cycle, for merchants who bill by use.
+//! A file of one-off amounts, for merchants who bill by use. Each row is for one named cycle, so sending a
+//! file again sets that cycle again and no other.
 
 use std::{collections::HashSet, sync::Arc};
 
-use sha2::{Digest, Sha256};
-
-use super::{row_of, skip_on_problem, stage};
+use super::{skip_on_problem, stage};
 use crate::{
     domain::{
         accounts::Staff,
-        authorizations::Authorization,
-        bulk::{BulkRow, BulkTerms, MAX_BULK_ROWS, RowState},
+        authorizations::cycles::Frequency,
+        bulk::{BulkRow, BulkTerms, DetailedRow, MAX_BULK_ROWS, RowState},
         form::{Fault, Field},
-        ids::{BulkId, UserId},
-        imports::FileFault,
+        ids::{BulkId, SubscriptionId, UserId},
+        imports::{FileFault, ImportState, Reading},
+        ledger::Ledger,
         money::Money,
+        pauses::LONGEST_MONTHS,
         payers::tax_id::TaxId,
-        pricing::{Basis, Confirmations, is_drastic},
+        pricing::{Basis, forecast::UpcomingCycle, is_drastic},
         problem::Problem,
+        reports::Month,
+        subscriptions::Subscription,
+        time::{Day, Moment},
     },
+    store::fold,
     workflows::{
         Panel, Result,
         changes::submission::Submission,
         imports::{
-            columns, grid,
-            preview::in_background,
+            file::{self, FileOptions, in_background},
             table::{Record, Table},
+            values,
         },
-        pricing::{
-            forecast::BillingContext,
-            one_offs::{self, SetOneOff},
+        subscriptions::{
+            self,
+            amounts::{self, SetCycleAmount},
         },
     },
 };
 
-/// A row names its authorization by any of these.
+pub(crate) const FIELDS: [Field; 6] =
+    [Field::Id, Field::Reference, Field::Document, Field::Beneficiary, Field::Amount, Field::Month];
+/// A row names its subscription by any of these.
 const KEYS: [Field; 3] = [Field::Id, Field::Reference, Field::Document];
 
-fn read_table(file: &[u8]) -> std::result::Result<Table, FileFault> {
-    let grid = grid::read(file)?;
-    if grid.lines.len() > MAX_BULK_ROWS {
+/// There is no table while the reading has a question.
+fn read(
+    file: &[u8],
+    options: &FileOptions,
+    present: Month,
+) -> std::result::Result<(Reading, Option<Table>), FileFault> {
+    let (mut reading, table) = file::open(file, options, (&FIELDS, &[Field::Amount]), &[])?;
+    let Some(table) = table else { return Ok((reading, None)) };
+    if table.grid.lines.len() > MAX_BULK_ROWS {
         return Err(FileFault::TooManyForBulk);
     }
-    let columns = columns::guess(&grid, &[&KEYS[..], &[Field::Amount]].concat(), &[]);
-    columns::check(&columns, &[Field::Amount])?;
-    if !columns.iter().any(|column| column.field.is_some_and(|field| KEYS.contains(&field))) {
-        return Err(FileFault::MissingColumns(vec!["referencia / cpf_cnpj / id_rec".into()]));
-    }
-    Table::new(grid, &columns)
+    let layout = &mut reading.layout;
+    layout.question = match layout.defaults.text(Field::Month) {
+        _ if !KEYS.iter().any(|field| table.has(*field)) => {
+            Some(Problem::File(FileFault::MissingColumns(vec![
+                "referencia / cpf_cnpj / id_rec".into(),
+            ])))
+        }
+        "" => (!table.has(Field::Month)).then(|| Problem::at(Field::Month, Fault::Required)),
+        typed => values::month(typed, present).err().map(|fault| Problem::at(Field::Month, fault)),
+    };
+    let table = layout.question.is_none().then_some(table);
+    Ok((reading, table))
 }
 
-pub async fn preview(
+pub(crate) async fn preview(
     panel: &Panel,
     staff: &Staff,
     (file_name, file): (&str, Arc<[u8]>),
+    options: FileOptions,
 ) -> Result<BulkId> {
-    let table = in_background(move || read_table(&file)).await?;
-    // Of its cells, so that it is the same file when a spreadsheet has saved it again.
-    let hash = table
-        .grid
-        .lines
-        .iter()
-        .fold(Sha256::new(), |hash, line| hash.chain_update(line.cells().join("\t") + "\n"));
-    let digest: String = hash.finalize().iter().map(|byte| format!("{byte:02x}")).collect();
-    let records: Vec<Record<'_>> = table.records(0).collect();
-    let mut rows: Vec<BulkRow> = Vec::new();
+    let (bytes, present) = (file.clone(), Month::of(panel.clock.today()));
+    let (reading, table) = in_background(move || read(&bytes, &options, present)).await?;
+    let records: Vec<Record<'_>> = table.iter().flat_map(|table| table.records(0)).collect();
+    let mut rows: Vec<DetailedRow> = Vec::new();
     for record in &records {
         let keys: Vec<&str> =
             KEYS.iter().map(|field| record.first(*field)).filter(|key| !key.is_empty()).collect();
-        let mut row =
-            BulkRow::labelled(record.number(), keys.join(" · ").chars().take(120).collect());
-        let planned = plan(panel, record, &digest, &mut row).await;
-        skip_on_problem(&mut row, planned)?;
-        rows.push(row);
+        let mut own = DetailedRow::from(BulkRow::labelled(
+            record.number(),
+            keys.join(" · ").chars().take(120).collect(),
+        ));
+        let planned =
+            plan(panel, record, reading.layout.defaults.text(Field::Month), &mut own).await;
+        skip_on_problem(&mut own.row, planned)?;
+        rows.push(own);
     }
     skip_repeated(&mut rows);
-    stage(
-        panel,
-        staff,
-        BulkTerms::Amounts { file_name: file_name.chars().take(120).collect(), digest },
-        &rows,
-    )
-    .await
+    let terms = BulkTerms::Amounts {
+        file_name: file_name.chars().take(120).collect(),
+        digest: String::new(),
+    };
+    let id = stage(panel, staff, terms, rows).await?;
+    let mut tx = panel.store.write().await?;
+    tx.save_bulk_file(id, &file, &reading).await?;
+    tx.commit().await?;
+    Ok(id)
 }
 
-/// Two rows for one authorization may be meant as a sum or as a correction, so neither is taken.
-fn skip_repeated(rows: &mut [BulkRow]) {
-    let mut seen: HashSet<&String> = HashSet::new();
-    let repeated: HashSet<String> = rows
-        .iter()
-        .filter_map(|row| row.id_rec.as_ref())
-        .filter(|id_rec| !seen.insert(id_rec))
-        .cloned()
-        .collect();
-    for row in
-        rows.iter_mut().filter(|row| row.id_rec.as_ref().is_some_and(|own| repeated.contains(own)))
-    {
-        (row.state, row.problem) = (RowState::Skipped, Some(Problem::RepeatedInFile));
+/// The new preview has a new id, so that a page which still shows the old one cannot confirm it unseen.
+pub(crate) async fn preview_again(
+    panel: &Panel,
+    staff: &Staff,
+    id: BulkId,
+    options: FileOptions,
+) -> Result<BulkId> {
+    let _lock = panel.locks.take(&format!("bulk:{id}")).await;
+    let bulk = panel.store.bulk_change(id).await?.ok_or(Problem::NotFound)?;
+    let kept = panel.store.bulk_file(id).await?.zip(panel.store.bulk_reading(id).await?);
+    let (Some((file, earlier)), BulkTerms::Amounts { file_name, .. }, ImportState::Preview) =
+        (kept, &bulk.terms, bulk.state)
+    else {
+        return Err(Problem::WrongState);
+    };
+    let new = preview(panel, staff, (file_name, file.into()), options.after(&earlier)).await?;
+    let mut tx = panel.store.write().await?;
+    tx.replace_bulk_preview(id, new).await?;
+    tx.commit().await?;
+    Ok(new)
+}
+
+/// Two rows for one cycle may be meant as a sum or as a correction, so neither is taken.
+fn skip_repeated(rows: &mut [DetailedRow]) {
+    let cycle = |own: &DetailedRow| {
+        own.details.subscription_id.zip(own.details.asked_day).map(|(id, day)| (id.0, day))
+    };
+    let mut seen: HashSet<(i64, Day)> = HashSet::new();
+    let repeated: HashSet<(i64, Day)> =
+        rows.iter().filter_map(cycle).filter(|one| !seen.insert(*one)).collect();
+    for own in rows.iter_mut().filter(|own| cycle(own).is_some_and(|one| repeated.contains(&one))) {
+        (own.row.state, own.row.problem) = (RowState::Skipped, Some(Problem::RepeatedInFile));
     }
 }
 
-async fn find(panel: &Panel, record: &Record<'_>) -> Result<Authorization> {
+async fn find(panel: &Panel, record: &Record<'_>) -> Result<(Ledger, Subscription)> {
     let given = |field: Field| Some(record.first(field)).filter(|text| !text.is_empty());
     let document = given(Field::Document).map(|_| TaxId::parse(&record.document()?));
     let document = document.transpose().map_err(|fault| Problem::at(Field::Document, fault))?;
-    let found = panel
+    let (wanted, mut found) =
+        (fold(&record.joined(Field::Beneficiary)), Vec::<(Ledger, Subscription)>::new());
+    for (id, ledger) in panel
         .store
-        .id_recs_matching(given(Field::Id), given(Field::Reference), document.as_ref())
-        .await?;
-    let live: Vec<&String> =
-        found.iter().filter(|(_, is_live)| *is_live).map(|(id_rec, _)| id_rec).collect();
-    match live[..] {
-        [only] => panel.store.authorization_by_id_rec(only).await?.ok_or(Problem::NotFound),
-        _ => Err(Problem::LiveMatches(live.len())),
+        .subscriptions_matching(given(Field::Id), given(Field::Reference), document.as_ref())
+        .await?
+    {
+        let ledger = panel.store.ledger(ledger).await?;
+        let is_for_another = |own: &&Subscription| {
+            !wanted.is_empty()
+                && own.beneficiary.as_deref().is_some_and(|name| fold(name) != wanted)
+        };
+        found.extend(
+            ledger
+                .subscription(id)
+                .filter(|own| !is_for_another(own))
+                .cloned()
+                .map(|own| (ledger.clone(), own)),
+        );
     }
+    let count = found.len();
+    found.pop().filter(|_| count == 1).ok_or(Problem::LiveMatches(count))
 }
 
-async fn plan(panel: &Panel, record: &Record<'_>, digest: &str, row: &mut BulkRow) -> Result<()> {
-    if record.is_total() {
-        return Err(Problem::TotalRow);
+async fn plan(
+    panel: &Panel,
+    record: &Record<'_>,
+    file_month: &str,
+    own: &mut DetailedRow,
+) -> Result<()> {
+    let unusable = [
+        (record.is_total(), Problem::TotalRow),
+        (record.is_hidden(), Problem::HiddenRow),
+        (record.is_shifted(), Problem::RowTooLong),
+    ];
+    if let Some((_, problem)) = unusable.into_iter().find(|one| one.0) {
+        return Err(problem);
     }
-    if record.is_shifted() {
-        return Err(Problem::RowTooLong);
-    }
-    let own = find(panel, record).await?;
-    *row = BulkRow { old_amount: own.price(), ..row_of(row.line, &own) };
-    let amount = *row
+    let ((ledger, subscription), now) = (find(panel, record).await?, panel.clock.now());
+    super::name_subscription(own, &ledger, &subscription);
+    let typed =
+        Some(record.first(Field::Month)).filter(|cell| !cell.is_empty()).unwrap_or(file_month);
+    let period = values::month(typed, Month::of(now.day()))
+        .map_err(|fault| Problem::at(Field::Month, fault))?;
+    let amount = *own
+        .row
         .new_amount
-        .insert(record.amount().map_err(|fault: Fault| Problem::at(Field::Amount, fault))?);
-    let regular = one_offs::check_amount(&own, amount)?;
-    (row.old_amount, row.is_drastic) = (Some(regular), is_drastic(regular, amount));
-    row.state = standing(panel, own, digest, row).await?;
+        .insert(record.amount().map_err(|fault| Problem::at(Field::Amount, fault))?);
+    let asked = named_cycle(&ledger, &subscription, period, now)?;
+    (own.details.asked_day, own.row.day) = (Some(asked.cycle), Some(asked.cycle));
+    own.row.problem = record.is_rounded(Field::Amount).then_some(Problem::RoundedAmount);
+
+    let sent = panel.store.amounts_sent(subscription.id).await?;
+    let cycle = match asked.is_open() {
+        true => asked,
+        false if was_billed(&asked, amount, &sent) => {
+            own.row.state = RowState::AlreadySent;
+            return Ok(());
+        }
+        false => {
+            own.row.state = RowState::Scheduled;
+            let billed = Problem::CycleBilled(asked.cycle, asked.amount);
+            let next =
+                coming(&subscription, asked.cycle, now).into_iter().find(|one| one.is_open());
+            // Once it has been debited, the difference is a debt or a refund, and no later cycle's amount.
+            next.filter(|_| asked.cycle >= now.day()).ok_or(billed)?
+        }
+    };
+    let (mandate, _) = amounts::check(&subscription, cycle.cycle, amount, now)?;
+    let regular =
+        subscription.price_at(mandate, cycle.cycle, mandate.plan_price().on(cycle.cycle).0);
+    let other = other_amount(&cycle, asked.cycle, &sent);
+    (own.row.day, own.row.old_amount, own.details.other_amount) =
+        (Some(cycle.cycle), regular, other);
+    own.row.is_drastic = regular.is_some_and(|regular| is_drastic(regular, amount));
+    if own.row.state == RowState::Ready {
+        own.row.state = match (one_off(&cycle), other) {
+            (Some(pending), _)
+                if pending == amount
+                    && other.is_none_or(|other| other == amount)
+                    && !is_carried(&cycle, &sent) =>
+            {
+                RowState::Unchanged
+            }
+            (Some(pending), Some(other)) if pending == amount + other => RowState::Unchanged,
+            (_, Some(_)) => RowState::Occupied,
+            (_, None) => RowState::Ready,
+        };
+    }
     Ok(())
 }
 
-/// What the row would do now. It gets its cycle here, unless the preview has given it one.
-async fn standing(
-    panel: &Panel,
-    own: Authorization,
-    digest: &str,
-    row: &mut BulkRow,
-) -> Result<RowState> {
-    if panel.store.was_amount_sent(digest, own.id_rec.as_deref().unwrap_or_default()).await? {
-        return Ok(RowState::AlreadySent);
+/// The cycles that are to be billed, up to a few after `day`.
+fn coming(subscription: &Subscription, day: Day, now: Moment) -> Vec<UpcomingCycle> {
+    let debits = subscription.debits(now, subscription.day_after_cycles(day.max(now.day()), 1));
+    debits.into_iter().map(|debit| debit.cycle).collect()
+}
+
+/// The cycle that falls due in this month or, on a weekly plan, on this day. One that is over counts as scheduled.
+fn named_cycle(
+    ledger: &Ledger,
+    subscription: &Subscription,
+    (month, day): (Month, Option<Day>),
+    now: Moment,
+) -> Result<UpcomingCycle> {
+    let last = Month::of(now.day()).plus(LONGEST_MONTHS);
+    if month > last {
+        return Err(Problem::at(Field::Month, Fault::DateOutside(now.day(), last.last())));
     }
-    let context = BillingContext::of(&panel.store, own).await?;
-    let forecast = context.outlook(panel.clock.today());
-    let cycle = *row.day.get_or_insert(one_offs::target_cycle(&context, panel.clock.today())?);
-    let pending = forecast
-        .pending_one_offs()
-        .last()
-        .copied()
-        .filter(|last| last.is_confirmed && last.cycle == cycle);
-    let mut earlier = forecast.cycles().take_while(|coming| coming.cycle < cycle);
-    Ok(match pending.map(|last| last.amount) {
-        same if same == row.new_amount => RowState::Unchanged,
-        _ if earlier.any(|coming| coming.basis == Basis::Scheduled) => RowState::Scheduled,
-        _ => RowState::Ready,
-    })
+    let is_weekly = subscription.latest().terms().frequency == Some(Frequency::Weekly);
+    if is_weekly && day.is_none() {
+        return Err(Problem::at(Field::Month, Fault::NeedsDueDate));
+    }
+    let past = ledger.invoices_of(subscription.id).filter_map(|invoice| {
+        Some(UpcomingCycle {
+            amount: invoice.amount,
+            basis: Basis::Scheduled,
+            ..UpcomingCycle::unpriced(invoice.cycle?)
+        })
+    });
+    let mut all = coming(subscription, month.last(), now).into_iter().chain(past);
+    all.find(|one| if is_weekly { Some(one.cycle) == day } else { Month::of(one.cycle) == month })
+        .ok_or(Problem::NoCycleIn(day.unwrap_or(month.first())))
+}
+
+/// What its file said, without anything that was added.
+fn own_amount(sent: &DetailedRow) -> Option<Money> {
+    Some(
+        sent.row.new_amount?
+            - sent.details.other_amount.filter(|_| sent.details.is_added).unwrap_or_default(),
+    )
+}
+
+/// Whether this amount has been billed for a cycle that can no longer change: in it, or carried to a later one.
+fn was_billed(cycle: &UpcomingCycle, amount: Money, sent: &[DetailedRow]) -> bool {
+    let mut alike = sent.iter().filter(|one| {
+        one.details.asked_day == Some(cycle.cycle) && own_amount(one) == Some(amount)
+    });
+    cycle.amount == Some(amount)
+        || alike.any(|one| one.row.day != Some(cycle.cycle) || one.row.new_amount == cycle.amount)
+}
+
+fn one_off(cycle: &UpcomingCycle) -> Option<Money> {
+    cycle.amount.filter(|_| cycle.basis == Basis::OneOff)
+}
+
+/// The row that gave a cycle the amount that it has.
+fn source<'a>(cycle: &UpcomingCycle, sent: &'a [DetailedRow]) -> Option<&'a DetailedRow> {
+    sent.iter().find(|one| one.row.day == Some(cycle.cycle) && one.row.new_amount == one_off(cycle))
+}
+
+fn is_carried(cycle: &UpcomingCycle, sent: &[DetailedRow]) -> bool {
+    source(cycle, sent).is_some_and(|one| one.details.asked_day != Some(cycle.cycle))
+}
+
+/// The part of a cycle's one-off amount that no file for `asked` gave it. A newer file for `asked` simply
+/// replaces the rest.
+fn other_amount(cycle: &UpcomingCycle, asked: Day, sent: &[DetailedRow]) -> Option<Money> {
+    match source(cycle, sent).filter(|one| one.details.asked_day == Some(asked)) {
+        Some(one) => one.details.other_amount.filter(|_| one.details.is_added),
+        None => one_off(cycle),
+    }
 }
 
 /// Safe to repeat: a second amount for the same cycle replaces the first.
-pub(super) async fn set(
-    panel: &Panel,
-    user: UserId,
-    digest: &str,
-    row: &mut BulkRow,
-) -> Result<RowState> {
-    let (id_rec, amount): (String, Money) =
-        row.id_rec.clone().zip(row.new_amount).ok_or(Problem::WrongState)?;
-    let own = panel.store.authorization_by_id_rec(&id_rec).await?.ok_or(Problem::NotFound)?;
-    if let state @ (RowState::AlreadySent | RowState::Unchanged) =
-        standing(panel, own, digest, row).await?
-    {
-        return Ok(state);
+pub(super) async fn set(panel: &Panel, user: UserId, own: &DetailedRow) -> Result<RowState> {
+    let (day, amount): (Day, Money) =
+        own.row.day.zip(own.row.new_amount).ok_or(Problem::WrongState)?;
+    let id = subscription_of(panel, own).await?;
+    let cycles = coming(&subscriptions::load(panel, id).await?, day, panel.clock.now());
+    let cycle = cycles
+        .iter()
+        .find(|one| one.cycle == day && one.is_open())
+        .ok_or(Problem::ChangedSincePreview)?;
+    let other = other_amount(
+        cycle,
+        own.details.asked_day.unwrap_or(day),
+        &panel.store.amounts_sent(id).await?,
+    );
+    match one_off(cycle) {
+        Some(pending) if pending == amount && cycle.alternative.is_none() => {
+            return Ok(RowState::Done);
+        }
+        // Nobody was shown that amount, and it would be lost.
+        Some(pending)
+            if pending != amount && other.is_some() && other != own.details.other_amount =>
+        {
+            return Err(Problem::ChangedSincePreview);
+        }
+        _ => {}
     }
-    let confirmed = Confirmations { drastic_amount: Some(amount), left_by_split: None };
-    match (SetOneOff { id_rec, amount, cycle: row.day, confirmed })
+    match (SetCycleAmount { subscription: id, cycle: day, amount })
         .run(panel, Submission::of_repeatable_job(user))
         .await
     {
         Err(Problem::CycleMoved(_)) => Err(Problem::ChangedSincePreview),
         result => result.map(|_| RowState::Done),
     }
+}
+
+/// A row that an earlier release stored names only its authorization.
+async fn subscription_of(panel: &Panel, own: &DetailedRow) -> Result<SubscriptionId> {
+    if let Some(id) = own.details.subscription_id {
+        return Ok(id);
+    }
+    let authorization =
+        panel.store.authorization_by_id_rec(own.row.id_rec.as_deref().unwrap_or_default()).await?;
+    Ok(panel.store.subscription_id_of(authorization.ok_or(Problem::NotFound)?.id).await?)
 }

@@ -1,20 +1,23 @@
-//! Changes to many authorizations. Each is planned from the cache into a preview. Once confirmed, a
+//! Changes to many payers. Each is planned from the cache into a preview. Once confirmed, a
 //! job gives each row to the command that would change it alone, which checks everything again.
 
+pub(crate) mod actions;
 pub(crate) mod adoption;
 pub(crate) mod amounts;
 pub(crate) mod repricing;
+pub(crate) mod selection;
 
 use super::{
     Panel, Result,
     changes::{run_idempotent, submission::Submission},
     sync::{self, quota},
 };
+use crate::domain::{ledger::Ledger, subscriptions::Subscription};
 use crate::{
     domain::{
         accounts::Staff,
         authorizations::Authorization,
-        bulk::{BulkChange, BulkRow, BulkTerms, MAX_BULK_ROWS, RowState},
+        bulk::{BulkChange, BulkRow, BulkTerms, DetailedRow, MAX_BULK_ROWS, RowState},
         changes::{Change, Intent, Subject},
         form::{Field, Form},
         ids::BulkId,
@@ -30,12 +33,7 @@ const ROWS_PER_POLL: usize = 100;
 
 pub(crate) fn outlook(panel: &Panel, id: BulkId) -> Outlook {
     let can = panel.provider.can();
-    Outlook {
-        id,
-        today: panel.clock.today(),
-        tells_refusals: can.tells_expiry,
-        billed_by_panel: !can.bills_cycles,
-    }
+    Outlook { id, today: panel.clock.today(), billed_by_panel: !can.bills_cycles }
 }
 
 /// The list's filter, for its live authorizations alone.
@@ -72,6 +70,22 @@ fn row_of(line: i64, own: &Authorization) -> BulkRow {
     }
 }
 
+/// Says whose row it is.
+fn name_subscription(own: &mut DetailedRow, ledger: &Ledger, subscription: &Subscription) {
+    let authorization = &subscription.latest().authorization;
+    let title: Vec<String> =
+        authorization.plan_title.iter().chain(&subscription.beneficiary).cloned().collect();
+    own.row.label = authorization
+        .particulars
+        .payer_name
+        .clone()
+        .or(authorization.id_rec.clone())
+        .unwrap_or_default();
+    own.row.id_rec = authorization.id_rec.clone();
+    (own.details.ledger_id, own.details.subscription_id, own.details.title) =
+        (Some(ledger.id), Some(subscription.id), Some(title.join(" · ")));
+}
+
 /// Marks the row as skipped if planning it met a problem of its own.
 fn skip_on_problem(row: &mut BulkRow, planned: Result<()>) -> Result<()> {
     match planned {
@@ -83,11 +97,16 @@ fn skip_on_problem(row: &mut BulkRow, planned: Result<()>) -> Result<()> {
     Ok(())
 }
 
-async fn stage(panel: &Panel, staff: &Staff, terms: BulkTerms, rows: &[BulkRow]) -> Result<BulkId> {
+async fn stage(
+    panel: &Panel,
+    staff: &Staff,
+    terms: BulkTerms,
+    rows: Vec<impl Into<DetailedRow>>,
+) -> Result<BulkId> {
     let mut tx = panel.store.write().await?;
     let id = tx.add_bulk_change(staff.id, &terms, panel.clock.now()).await?;
     for row in rows {
-        tx.save_bulk_row(id, row).await?;
+        tx.save_bulk_row(id, &row.into()).await?;
     }
     tx.commit().await?;
     Ok(id)
@@ -95,20 +114,25 @@ async fn stage(panel: &Panel, staff: &Staff, terms: BulkTerms, rows: &[BulkRow])
 
 #[derive(Clone, Copy)]
 enum Order {
-    Start,
+    /// With the revision that was on screen.
+    Start(Option<i64>),
     Stop,
-    /// Accept the rows that have this flag, or only the one on this line.
-    Include(RowState, Option<i64>),
+    /// Leave out the ready rows, or accept those that have this flag; or only the one on this line.
+    Choose(RowState, Option<i64>),
+    /// Accept occupied rows, on top of what their cycles have.
+    Add(Option<i64>),
 }
 
 pub(crate) async fn give_order(panel: &Panel, staff: &Staff, form: &Form) -> Result<Change> {
     let id = BulkId::parse(form.text(Field::Id)).ok_or(Problem::NotFound)?;
+    let line = Some(form.text(Field::Line)).filter(|text| !text.is_empty()).map(str::parse);
+    let line: Option<i64> = line.transpose().map_err(|_| Problem::Malformed)?;
     let order = match (form.text(Field::Choice), RowState::from_code(form.text(Field::Choice))) {
-        ("start", _) => Order::Start,
+        ("start", _) => Order::Start(form.text(Field::Seen).parse().ok()),
         ("stop", _) => Order::Stop,
-        (_, Some(flag)) if flag.awaits_staff() => {
-            let line = Some(form.text(Field::Line)).filter(|text| !text.is_empty()).map(str::parse);
-            Order::Include(flag, line.transpose().map_err(|_| Problem::Malformed)?)
+        ("add", _) => Order::Add(line),
+        (_, Some(state)) if state.awaits_staff() || state == RowState::Ready => {
+            Order::Choose(state, line)
         }
         _ => return Err(Problem::Malformed),
     };
@@ -123,13 +147,27 @@ pub(crate) async fn give_order(panel: &Panel, staff: &Staff, form: &Form) -> Res
             if role < kind.least_role() {
                 return Err(Problem::Forbidden);
             }
+            if let Order::Start(Some(seen)) = order
+                && seen != request.panel.store.bulk_status(id).await?.0
+            {
+                return Err(Problem::PreviewChanged);
+            }
             let mut tx = request.panel.store.write().await?;
             let intent = match (order, bulk.state == ImportState::Running) {
-                (Order::Include(flag, only), false) => {
-                    Intent::IncludeInBulk { id, rows: tx.include_bulk_rows(id, flag, only).await? }
+                (Order::Choose(state, only), false) => {
+                    let rows = tx.choose_bulk_rows(id, state, only, false).await?;
+                    if state == RowState::Ready {
+                        Intent::LeaveOutOfBulk { id, rows }
+                    } else {
+                        Intent::IncludeInBulk { id, rows }
+                    }
                 }
-                (Order::Start, false) | (Order::Stop, true) => {
-                    let start = matches!(order, Order::Start);
+                (Order::Add(only), false) => Intent::IncludeInBulk {
+                    id,
+                    rows: tx.choose_bulk_rows(id, RowState::Occupied, only, true).await?,
+                },
+                (Order::Start(_), false) | (Order::Stop, true) => {
+                    let start = matches!(order, Order::Start(_));
                     let to = if start { ImportState::Running } else { ImportState::Stopped };
                     tx.move_bulk_change(id, (bulk.state, to), None).await?;
                     Intent::Bulk { id, kind, rows: tx.count_ready_bulk_rows(id).await?, start }
@@ -165,10 +203,11 @@ pub async fn run_all(panel: &Panel) -> Result<()> {
 
 async fn run(panel: &Panel, bulk: &BulkChange) -> Result<()> {
     let (mut line, mut sent, mut result) = (0, 0, Ok(()));
-    while let Some(mut row) = panel.store.next_bulk_row(bulk.id, line).await? {
-        line = row.line;
+    while let Some(mut own) = panel.store.next_bulk_row(bulk.id, line).await? {
+        line = own.row.line;
         quota::allow_spare(panel).await?;
-        match carry_out(panel, bulk, &mut row).await {
+        let (outcome, row) = (carry_out(panel, bulk, &mut own).await, &mut own.row);
+        match outcome {
             Ok(state) => row.state = state,
             // The rows after a plan's depend on what became of it.
             Err(problem @ (Problem::OutcomeUnknown | Problem::Unsettled)) if row.plan.is_none() => {
@@ -188,10 +227,10 @@ async fn run(panel: &Panel, bulk: &BulkChange) -> Result<()> {
             Err(problem) => (row.state, row.problem) = (RowState::Failed, Some(problem)),
         }
         let mut tx = panel.store.write().await?;
-        tx.save_bulk_row(bulk.id, &row).await?;
+        tx.save_bulk_row(bulk.id, &own).await?;
         tx.commit().await?;
-        sent += usize::from(row.token.is_some());
-        if row.token.is_some() && sent.is_multiple_of(ROWS_PER_POLL) {
+        sent += usize::from(own.row.token.is_some());
+        if own.row.token.is_some() && sent.is_multiple_of(ROWS_PER_POLL) {
             sync::recent_authorizations(panel).await?;
         }
     }
@@ -201,14 +240,16 @@ async fn run(panel: &Panel, bulk: &BulkChange) -> Result<()> {
     result
 }
 
-async fn carry_out(panel: &Panel, bulk: &BulkChange, row: &mut BulkRow) -> Result<RowState> {
+async fn carry_out(panel: &Panel, bulk: &BulkChange, own: &mut DetailedRow) -> Result<RowState> {
+    let row = &mut own.row;
     let once = Submission::of_job(bulk.user_id, format!("bulk-{}-{}", bulk.id, row.line));
     match &bulk.terms {
         BulkTerms::Repricing(_) if row.plan.is_some() => {
             repricing::schedule_price(panel, row, once).await
         }
         BulkTerms::Repricing(_) => repricing::invite(panel, bulk, row, once).await,
-        BulkTerms::Amounts { digest, .. } => amounts::set(panel, bulk.user_id, digest, row).await,
+        BulkTerms::Amounts { .. } => amounts::set(panel, bulk.user_id, own).await,
+        BulkTerms::Action(action) => actions::carry_out(panel, action, own, once).await,
         BulkTerms::Adoption { plan_id, .. } => adoption::adopt(panel, plan_id, row, once).await,
     }
 }

@@ -89,7 +89,7 @@ pub async fn preview(
             row.state = RowState::Recent;
         }
     }
-    stage(panel, staff, BulkTerms::Repricing(repricing), &rows).await
+    stage(panel, staff, BulkTerms::Repricing(repricing), rows).await
 }
 
 /// The earliest day on which a plan can take its new price with no charge before `from` getting it.

@@ -14,11 +14,22 @@ use crate::{
     },
     store::fold,
 };
+use std::collections::HashSet;
 
 /// How many rows, spread over the file, a guess looks at.
 const ROWS_SAMPLED: usize = 200;
 const SAMPLES_SHOWN: usize = 3;
-const GUARDIAN: &str = "responsavel titular";
+pub const GUARDIAN: &str = "responsavel resp titular";
+pub const PUPIL: &str = "aluno aluna estudante atleta paciente student";
+/// The command goes on without these where it is in doubt, as it did before it knew them.
+const OPTIONAL: [Field; 6] = [
+    Field::Reference,
+    Field::Beneficiary,
+    Field::Discount,
+    Field::DiscountUntil,
+    Field::Status,
+    Field::Frequency,
+];
 /// With each of these named exactly, a file follows the template, and its other columns are notes.
 const TEMPLATE: [Field; 6] =
     [Field::Name, Field::Document, Field::Plan, Field::Variable, Field::Amount, Field::FirstDate];
@@ -48,6 +59,10 @@ impl Candidate<'_> {
         (count > 0).then(|| 2 * filled().filter(|cell| passes(cell)).count() > count)
     }
 
+    fn is_for(&self, field: Field) -> bool {
+        self.meaning.is_some_and(|(own, _)| own == field)
+    }
+
     fn overlaps(&self, other: &Self) -> bool {
         self.cells
             .iter()
@@ -63,6 +78,9 @@ impl Candidate<'_> {
         if self.words.has_any("vendedor emergencia emergency recado") {
             return None;
         }
+        let is_status = |cell: &str| values::is_active(cell, None).is_some();
+        let has_inactive =
+            self.cells.iter().any(|cell| values::is_active(cell, None) == Some(false));
         [
             (Field::Document, is(&values::is_document)),
             (Field::Email, is(&|cell| values::email(&[cell]).is_some())),
@@ -74,6 +92,12 @@ impl Candidate<'_> {
             ),
             (Field::Variable, is(&|cell| values::mode(cell).is_ok())),
             (Field::Plan, is(&|cell| plans.contains(&fold(cell)))),
+            (
+                Field::Status,
+                has_inactive
+                    && is(&is_status)
+                    && !self.words.has_any("pagamento cobranca boleto fatura parcela payment"),
+            ),
             (Field::Name, !has_header && is(&is_name)),
         ]
         .into_iter()
@@ -86,8 +110,93 @@ pub fn is_surname(header: &str) -> bool {
     words.has_any("sobrenome surname") || words.joined() == "lastname"
 }
 
+/// Whether each of the template's columns is there under its own name.
+pub fn is_template(grid: &Grid) -> bool {
+    let has_exact = |field: &Field| {
+        grid.header.iter().any(|own| header::meaning(own) == Some((*field, Certainty::Exact)))
+    };
+    TEMPLATE.iter().all(has_exact)
+}
+
+/// What a column's header says of it, where its values bear that out.
+fn meaning_of(
+    grid: &Grid,
+    index: usize,
+    own: &Candidate<'_>,
+    wanted: &[Field],
+) -> Option<(Field, Certainty)> {
+    let (field, certainty) = header::meaning(grid.header.get(index)?)?;
+    let are = |passes: &dyn Fn(&str) -> bool| own.mostly(passes) == Some(true);
+    let is_month = |cell: &str| values::fits(Field::Month, cell) && !values::is_digits(cell);
+    let is_unique = || {
+        let (mut seen, mut cells) =
+            (HashSet::<&str>::new(), grid.lines.iter().map(|line| line.cell(index)));
+        cells.all(|cell| cell.is_empty() || seen.insert(cell))
+    };
+    Some(match field {
+        // "Referência" is as often a month as a code.
+        Field::Reference | Field::FirstDate if wanted.contains(&Field::Month) && are(&is_month) => {
+            (Field::Month, Certainty::Likely)
+        }
+        // "Matrícula" may also be the joining fee, or the day of joining.
+        Field::Reference
+            if certainty < Certainty::Exact
+                && (are(&values::looks_like_money)
+                    || are(&|cell| !values::is_digits(cell) && values::date(cell).is_ok())) =>
+        {
+            return None;
+        }
+        Field::Reference
+            if certainty < Certainty::Exact && wanted.contains(&Field::Name) && !is_unique() =>
+        {
+            (field, Certainty::Doubtful)
+        }
+        // A gym's "Unidade" is its branch, and a building's is a flat.
+        Field::Beneficiary
+            if certainty < Certainty::Exact
+                && !are(&|cell| cell.contains(|c: char| c.is_ascii_digit())) =>
+        {
+            return None;
+        }
+        _ => (field, certainty),
+    })
+    .filter(|(field, _)| wanted.contains(field))
+}
+
+/// Beside a guardian's name, the pupil's is whom the subscription is for.
+fn find_beneficiary(found: &mut [Candidate<'_>]) {
+    let has = |field: Field, words: &str| {
+        found.iter().any(|own| own.is_for(field) && own.words.has_any(words))
+    };
+    let is_guardians_document = has(Field::Document, GUARDIAN);
+    let is_pupils_document = has(Field::Document, PUPIL) && !is_guardians_document;
+    let has_one = found.iter().any(|own| own.is_for(Field::Beneficiary));
+    if !has(Field::Name, GUARDIAN) || is_pupils_document || has_one {
+        return;
+    }
+    for own in
+        found.iter_mut().filter(|own| own.is_for(Field::Name) && !own.words.has_any(GUARDIAN))
+    {
+        if own.words.has_any(PUPIL) || is_guardians_document {
+            own.meaning = Some((Field::Beneficiary, Certainty::Likely));
+        }
+    }
+}
+
+/// Columns that may be the amount though their header does not say so: a total, and in a file of amounts any
+/// other money.
+fn add_rival_amounts(found: &mut [Candidate<'_>], is_of_amounts: bool) {
+    for own in found.iter_mut().filter(|own| own.meaning.is_none() && !own.words.is_a_balance()) {
+        let is_total = own.words.has_any("total liquido")
+            && own.mostly(|cell| values::money(cell).is_ok()) == Some(true);
+        if is_total || is_of_amounts && own.mostly(values::looks_like_money) == Some(true) {
+            own.meaning = Some((Field::Amount, Certainty::Doubtful));
+        }
+    }
+}
+
 /// One for each of the file's columns. Only `wanted` fields are looked for.
-pub fn guess(grid: &Grid, wanted: &[Field], plans: &[Plan]) -> Vec<Column> {
+pub fn guess(grid: &Grid, wanted: &[Field], plans: &[Plan], is_command: bool) -> Vec<Column> {
     let step = grid.lines.len().div_ceil(ROWS_SAMPLED);
     let rows: Vec<Vec<&str>> = grid.lines.iter().step_by(step).map(|line| line.cells()).collect();
     let width = rows.iter().map(Vec::len).chain([grid.header.len()]).max().unwrap_or(0);
@@ -102,13 +211,11 @@ pub fn guess(grid: &Grid, wanted: &[Field], plans: &[Plan]) -> Vec<Column> {
                 field: None,
                 doubt: None,
             };
-            let meaning = header::meaning(header).filter(|(field, _)| wanted.contains(field));
-            (column, Candidate { words: Words::of(header), meaning, cells })
+            let own = Candidate { words: Words::of(header), meaning: None, cells };
+            (column, Candidate { meaning: meaning_of(grid, index, &own, wanted), ..own })
         })
         .unzip();
-    let has_exact =
-        |field: &Field| found.iter().any(|own| own.meaning == Some((*field, Certainty::Exact)));
-    let is_template = TEMPLATE.iter().all(has_exact);
+    let is_template = is_template(grid);
     for own in &mut found {
         let is_unreadable = own.mostly(|cell| values::fits(Field::Amount, cell)) == Some(false);
         if let Some((Field::Amount, certainty)) = &mut own.meaning
@@ -121,7 +228,18 @@ pub fn guess(grid: &Grid, wanted: &[Field], plans: &[Plan]) -> Vec<Column> {
         }
         own.meaning = own.meaning.filter(|(field, certainty)| match certainty {
             Certainty::Exact if is_template => true,
-            _ if is_template && ![Field::Email, Field::Phone].contains(field) => false,
+            _ if is_template
+                && ![
+                    Field::Email,
+                    Field::Phone,
+                    Field::Status,
+                    Field::Discount,
+                    Field::DiscountUntil,
+                ]
+                .contains(field) =>
+            {
+                false
+            }
             // A gym's "Modalidade" is its plan, and "Cliente" may be a number.
             _ => own
                 .mostly(|cell| values::fits(*field, cell))
@@ -131,6 +249,10 @@ pub fn guess(grid: &Grid, wanted: &[Field], plans: &[Plan]) -> Vec<Column> {
     if !is_template {
         let titles: Vec<String> = plans.iter().map(|plan| fold(plan.name())).collect();
         add_guesses_by_values(&mut found, wanted, &titles, !grid.header.is_empty());
+        find_beneficiary(&mut found);
+        if !is_command {
+            add_rival_amounts(&mut found, !wanted.contains(&Field::Name));
+        }
     }
     for field in wanted {
         settle(*field, &found, &mut columns);
@@ -146,6 +268,9 @@ pub fn guess(grid: &Grid, wanted: &[Field], plans: &[Plan]) -> Vec<Column> {
         for column in columns.iter_mut().filter(|column| column.field == Some(Field::Name)) {
             column.doubt = column.field.take();
         }
+    }
+    for column in columns.iter_mut().filter(|_| is_command) {
+        column.doubt.take_if(|field| OPTIONAL.contains(field));
     }
     columns
 }
@@ -182,7 +307,7 @@ fn settle(field: Field, found: &[Candidate<'_>], columns: &mut [Column]) {
         rivals.iter().all(|a| rivals.iter().all(|b| a >= b || are_fine(&found[*a], &found[*b])))
     };
     let can_share = match field {
-        Field::Email | Field::Phone => true,
+        Field::Email | Field::Phone | Field::Status => true,
         // People in one column and companies in another.
         Field::Name => all_pairs(&|a, b| !a.overlaps(b)),
         Field::Document => {
@@ -255,7 +380,14 @@ pub fn check(columns: &[Column], needed: &[Field]) -> Result<(), FileFault> {
         return Err(FileFault::DoubtfulColumns(column_name(field).into(), headers.collect()));
     }
     let count = |field: Field| columns.iter().filter(|column| column.field == Some(field)).count();
-    let takes_several = [Field::Name, Field::Document, Field::Email, Field::Phone];
+    let takes_several = [
+        Field::Name,
+        Field::Document,
+        Field::Email,
+        Field::Phone,
+        Field::Beneficiary,
+        Field::Status,
+    ];
     let mut taken = columns.iter().filter_map(|column| column.field);
     if let Some(field) = taken.find(|field| count(*field) > 1 && !takes_several.contains(field)) {
         return Err(FileFault::RepeatedColumn(column_name(field).into()));

@@ -3,7 +3,7 @@
 use crate::{domain::form::Field, store::fold};
 
 /// Whole headers, without their accents and punctuation.
-const NAMES: [(Field, &str); 12] = [
+const NAMES: [(Field, &str); 17] = [
     (Field::Name, "nome nomecompleto pagador cliente name fullname payer payername"),
     (Field::Document, "cpfcnpj cpfoucnpj cnpjcpf cpf cnpj documento document taxid cpforcnpj"),
     (Field::Email, "email mail"),
@@ -16,6 +16,11 @@ const NAMES: [(Field, &str); 12] = [
     (Field::Reference, "referencia reference ref"),
     (Field::Beneficiary, "beneficiario beneficiaria referentea beneficiary dependente"),
     (Field::Id, "idrec"),
+    (Field::Discount, "desconto discount"),
+    (Field::DiscountUntil, "descontoate discountuntil validadedodesconto"),
+    (Field::Status, "situacao status"),
+    (Field::Frequency, "frequencia periodicidade frequency"),
+    (Field::Month, "mes month"),
 ];
 
 /// A header with any of the first words, and none of the second. The first rule that fits wins, so
@@ -28,12 +33,16 @@ const WORDS: [(Field, &str, &str); 6] = [
         "vendedor emergencia emergency recado",
     ),
     (Field::Document, "cpf cnpj documento doc document", "vendedor tipo type"),
-    (Field::LastDate, "termino fim end", "endereco address"),
+    (
+        Field::LastDate,
+        "termino fim end saida cancelamento desligamento encerramento",
+        "endereco address motivo",
+    ),
     (Field::Plan, "plano plan", "contas saude status situacao inicio data"),
     (
         Field::Name,
         "nome sobrenome razao cliente aluno aluna socio associado membro paciente assinante \
-         responsavel titular pagador name surname customer member",
+         responsavel titular pagador sacado proprietario condomino morador estudante atleta name surname customer member student",
         "mae pai fantasia vendedor professor produto banco usuario contato id codigo cod tipo \
          status situacao grupo desde data",
     ),
@@ -42,15 +51,26 @@ const WORDS: [(Field, &str, &str); 6] = [
 const MONEY: &str = "valor vlr preco mensalidade parcela amount value price";
 /// With only these beside it, such a word names the recurring amount.
 const RECURRING: &str = "mensal monthly plano plan assinatura subscription recorrencia recorrente \
-    cobranca cobrar cobrado atual fixo a do da de em r rs brl reais";
+    cobranca cobrar pagar cobrado atual fixo a do da de em r rs brl reais";
 /// With one of these, it is a balance or a fine, and never the recurring amount.
 const BALANCES: &str = "vencido vencer pago paga recebido aberto saldo divida devido atraso multa \
     juros paid overdue balance";
 
-const DUE: &str = "vencimento venc vencto cobranca pagamento debito due billing charge";
+const DUE: &str =
+    "vencimento venc vencto vcto vct cobranca pagamento pgto pagto debito due billing charge";
 /// With only these beside it, such a word names the first charge's date, or its day of the month.
-const FIRST: &str = "primeira primeiro proxima proximo prox dia data melhor mes 1 1o 1a o a de do da \
+const FIRST: &str = "primeira primeiro proxima proximo prox dia data dt melhor mes 1 1o 1a o a de do da \
     para first next day date";
+
+const DISCOUNT: &str = "desconto desc bolsa discount scholarship";
+/// With only these beside it, such a word names a discount on every cycle, and not one for paying early.
+const UNITS: &str = "valor vlr percentual perc porcentagem percent pct r rs reais de do da em mensal estudo estudos";
+/// A number that the merchant gives each enrolment.
+const ENROLMENT: &str = "matricula matr mat inscricao enrolment enrollment";
+/// Under one of these, "sim" means that the person is a customer, or that they are not.
+pub const YES_IS_ACTIVE: &str = "ativo ativa active";
+pub const YES_IS_INACTIVE: &str =
+    "inativo inativa cancelado cancelada trancado inactive cancelled canceled";
 
 /// How surely a header names its field.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
@@ -111,15 +131,18 @@ pub fn meaning(header: &str) -> Option<(Field, Certainty)> {
     if let Some((field, _)) = NAMES.iter().find(|(_, names)| is_listed(&joined, names)) {
         return Some((*field, Certainty::Exact));
     }
+    if let Some(found) = about_terms(&words) {
+        return Some(found);
+    }
     if words.has_any(MONEY) {
         let is_sure = words.has_only([MONEY, RECURRING]);
         let certainty = if is_sure { Certainty::Likely } else { Certainty::Doubtful };
         return (!words.is_a_balance()).then_some((Field::Amount, certainty));
     }
     // "Data de pagamento" is when they last paid, and "Dia de pagamento" when they are to.
-    let is_past = words.has_any("data date")
+    let is_past = words.has_any("data dt date")
         && !words.has_any(
-            "vencimento venc vencto due primeira primeiro proxima proximo prox first next",
+            "vencimento venc vencto vcto vct due primeira primeiro proxima proximo prox first next",
         );
     if words.has_any(DUE) && words.has_only([DUE, FIRST]) && !is_past || joined == "dia" {
         return Some((Field::FirstDate, Certainty::Likely));
@@ -133,4 +156,35 @@ pub fn meaning(header: &str) -> Option<(Field, Certainty)> {
         WORDS.iter().find(|(_, any, none)| words.has_any(any) && !words.has_any(none))?;
     // Dropping or adding an end date changes what is charged, and a list's is often a past contract's.
     Some((*field, if *field == Field::LastDate { Certainty::Doubtful } else { Certainty::Likely }))
+}
+
+/// The headers that would otherwise pass for an amount, a name or a plan.
+fn about_terms(words: &Words) -> Option<(Field, Certainty)> {
+    let is = |main: &str, others: &str| words.has_any(main) && words.has_only([main, others]);
+    let likely_if = |is_sure: bool| if is_sure { Certainty::Likely } else { Certainty::Doubtful };
+    if words.has_any(DISCOUNT) && words.has_any("ate until validade fim termino") {
+        Some((Field::DiscountUntil, Certainty::Likely))
+    } else if words.has_any(DISCOUNT) && !words.has_any("com sem c s apos motivo tipo with") {
+        Some((Field::Discount, likely_if(is(DISCOUNT, UNITS) && words.joined() != "desc")))
+    } else if words.has_any("situacao status") {
+        // "Status do pagamento" is about one charge, and not about the person.
+        (!words.has_any(
+            "pagamento cobranca boleto fatura parcela financeiro financeira civil payment",
+        ))
+        .then_some((Field::Status, Certainty::Likely))
+    } else if is(YES_IS_ACTIVE, "cliente aluno is") || is(YES_IS_INACTIVE, "cliente aluno is") {
+        Some((Field::Status, Certainty::Likely))
+    } else if is(YES_IS_INACTIVE, "em at on") {
+        Some((Field::LastDate, Certainty::Doubtful))
+    } else if is(ENROLMENT, "n no o num numero cod codigo de da do aluno id number")
+        || words.joined() == "ra"
+    {
+        Some((Field::Reference, Certainty::Likely))
+    } else if is("mes competencia month", "ano de do da referencia ref vencimento cobranca year") {
+        Some((Field::Month, Certainty::Likely))
+    } else if is("placa unidade", "de do da veiculo bloco") {
+        Some((Field::Beneficiary, Certainty::Likely))
+    } else {
+        None
+    }
 }

@@ -1,99 +1,76 @@
 //! Invitations in bulk: a file is read into a preview, and nothing is sent until that is confirmed.
 
 pub(crate) mod columns;
+pub(crate) mod file;
 pub(crate) mod grid;
 pub(crate) mod header;
+mod matching;
 pub(crate) mod preview;
+mod price;
 #[cfg(test)]
 mod properties;
 pub(super) mod rows;
 pub(super) mod table;
-mod values;
+pub(super) mod values;
 
 pub use preview::{preview, stage};
 
+use self::matching::Known;
 use super::{
     Panel, Result,
     changes::{run_idempotent, submission::Submission, was_sent},
     invitations::{Invite, Occasion},
     sync,
 };
-use crate::{
-    domain::{
-        accounts::Staff,
-        authorizations::AuthorizationState,
-        changes::{Change, Intent, Subject},
-        form::{Fault, Field, Form},
-        ids::ImportId,
-        imports::{Import, ImportState, Row, Verdict},
-        payers::tax_id::TaxId,
-        pricing::Mode,
-        problem::Problem,
-    },
-    store::imports::LinkedRow,
+use crate::domain::{
+    accounts::Staff,
+    changes::{Change, Intent, Subject},
+    form::{Field, Form},
+    ids::ImportId,
+    imports::{Import, ImportState, PreviewRow, Row, Verdict},
+    problem::Problem,
 };
+use std::collections::HashSet;
 
 fn refuse(row: &mut Row, problem: Problem) {
     (row.verdict, row.problem) = (Verdict::Faulty, Some(problem));
-}
-
-async fn hold_against_cache(panel: &Panel, row: &mut Row) -> Result<()> {
-    let (plan, document) =
-        (row.form.text(Field::Plan), TaxId::unchecked(row.form.text(Field::Document)));
-    let states = panel.store.states_for(plan, &document, row.form.text(Field::Beneficiary)).await?;
-    let namesake = panel.store.invitation_with_reference(row.form.text(Field::Reference)).await?;
-    match namesake.filter(|found| found.state != AuthorizationState::NotCreated) {
-        Some(same) if same.terms.payer_document == document && same.plan_provider_id == plan => {
-            let (offer, says) =
-                (same.terms.offer, |field: Field, value: String| row.form.text(field) == value);
-            let is_unchanged = says(Field::Amount, offer.amount.to_string())
-                && says(Field::FirstDate, offer.first_date.to_string())
-                && says(
-                    Field::LastDate,
-                    offer.last_date.map(|day| day.to_string()).unwrap_or_default(),
-                )
-                && says(Field::Variable, (offer.mode == Mode::Variable).to_string());
-            if is_unchanged {
-                row.verdict = Verdict::AlreadyInvited
-            } else {
-                refuse(row, Problem::at(Field::Reference, Fault::OtherTerms))
-            }
-        }
-        Some(_) => refuse(row, Problem::at(Field::Reference, Fault::Taken)),
-        None if states.contains(&AuthorizationState::Live) => row.verdict = Verdict::AlreadyLive,
-        None if states
-            .iter()
-            .any(|state| state.awaits_payer() || *state == AuthorizationState::Unconfirmed) =>
-        {
-            row.verdict = Verdict::AlreadyWaiting
-        }
-        None => {}
-    }
-    Ok(())
 }
 
 /// Starts an import, or stops it.
 pub(crate) struct SetImportRunning {
     pub id: ImportId,
     pub start: bool,
+    /// The revision that was on screen. If rows were left out or included since, nothing starts.
+    pub seen: Option<i64>,
 }
 
 pub async fn set_import_state(panel: &Panel, staff: &Staff, form: &Form) -> Result<Change> {
     let id = ImportId::parse(form.text(Field::Id)).ok_or(Problem::NotFound)?;
     let start = form.text(Field::Choice) == ImportState::Running.code();
-    SetImportRunning { id, start }.run(panel, Submission::of_form(staff, form)?).await
+    SetImportRunning { id, start, seen: form.text(Field::Seen).parse().ok() }
+        .run(panel, Submission::of_form(staff, form)?)
+        .await
 }
 
 impl SetImportRunning {
     pub async fn run(self, panel: &Panel, submission: Submission) -> Result<Change> {
-        let Self { id, start } = self;
+        let Self { id, start, seen } = self;
         run_idempotent(panel, submission, format!("import:{id}"), move |request| async move {
             let import = request.panel.store.import(id).await?.ok_or(Problem::NotFound)?;
             let to = match (import.state, start) {
                 (ImportState::Preview | ImportState::Stopped, true) => ImportState::Running,
+                (ImportState::Finished, true) if import.count(Verdict::Ready) > 0 => {
+                    ImportState::Running
+                }
                 (ImportState::Running, false) => ImportState::Stopped,
                 _ => return Err(Problem::WrongState),
             };
+            if start
+                && seen.is_some()
+                && seen != Some(request.panel.store.import_revision(id).await?)
+            {
+                return Err(Problem::PreviewChanged);
+            }
             let mut tx = request.panel.store.write().await?;
             tx.move_import(id, (import.state, to), None).await?;
             let intent = Intent::Import {
@@ -108,6 +85,22 @@ impl SetImportRunning {
         })
         .await
     }
+}
+
+/// `Choice` is the verdict of the rows to change, and `Line` narrows that to one. Ready rows are left out, and
+/// any others are included.
+pub(crate) async fn choose_rows(panel: &Panel, form: &Form) -> Result<()> {
+    let id = ImportId::parse(form.text(Field::Id)).ok_or(Problem::NotFound)?;
+    let verdict = Verdict::from_code(form.text(Field::Choice)).ok_or(Problem::Malformed)?;
+    let line = Some(form.text(Field::Line)).filter(|text| !text.is_empty()).map(str::parse);
+    let line: Option<i64> = line.transpose().map_err(|_| Problem::Malformed)?;
+    let _lock = panel.locks.take(&format!("import:{id}")).await;
+    if panel.store.import(id).await?.ok_or(Problem::NotFound)?.state == ImportState::Running {
+        return Err(Problem::WrongState);
+    }
+    let mut tx = panel.store.write().await?;
+    tx.choose_import_rows(id, verdict, line).await?;
+    Ok(tx.commit().await?)
 }
 
 /// Carries on with every confirmed import, as after a restart.
@@ -126,50 +119,55 @@ pub async fn run_all(panel: &Panel) -> Result<()> {
 pub async fn send(panel: &Panel, import: &Import, on_row: impl Fn()) -> Result<()> {
     let mut line = 0;
     loop {
-        let batch = panel.store.import_rows_after(import.id, line).await?;
+        let batch = panel.store.ready_import_rows_after(import.id, line).await?;
         let Some(last) = batch.last() else { return Ok(()) };
         line = last.row.line;
-        let mut has_sent = false;
-        for LinkedRow { mut row, .. } in batch {
-            if row.verdict != Verdict::Ready {
-                continue;
-            }
+        for mut row in batch {
             if panel.store.import_state(import.id).await? == ImportState::Stopped {
                 return Ok(());
             }
             send_row(panel, import, &mut row).await?;
-            let mut tx = panel.store.write().await?;
-            tx.save_import_row(import.id, &row).await?;
-            tx.commit().await?;
-            has_sent = true;
+            preview::save_rows(panel, import.id, &[row]).await?;
             on_row();
         }
-        if has_sent {
-            sync::recent_authorizations(panel).await?;
-        }
+        sync::recent_authorizations(panel).await?;
     }
 }
 
-async fn send_row(panel: &Panel, import: &Import, row: &mut Row) -> Result<()> {
+async fn send_row(panel: &Panel, import: &Import, own: &mut PreviewRow) -> Result<()> {
     let submission =
-        Submission::of_job(import.user_id, format!("import-{}-{}", import.id, row.line));
+        Submission::of_job(import.user_id, format!("import-{}-{}", import.id, own.row.line));
     // The preview may be old. But a row that was sent before must learn its own outcome instead.
-    if !was_sent(panel, &submission).await? {
-        hold_against_cache(panel, row).await?;
+    let is_new = !was_sent(panel, &submission).await?;
+    if is_new {
+        Known::load(panel, Some(import.id), [&own.row].into_iter())
+            .await?
+            .judge(own, &HashSet::new());
     }
-    if row.verdict == Verdict::Ready {
-        // A row is stored as it was typed, and read again now, since its date may have passed.
-        let sent = async {
-            Invite::from_form(panel, &row.form, Occasion::Import)
-                .await?
-                .run(panel, submission)
-                .await
-        };
-        match sent.await {
-            Ok(_) => row.verdict = Verdict::Created,
-            Err(problem @ (Problem::Invalid(_) | Problem::Refused { .. })) => refuse(row, problem),
-            Err(problem) => return Err(problem),
+    if own.row.verdict != Verdict::Ready {
+        return Ok(());
+    }
+    // A row is stored as it was typed, and read again now, since its date may have passed.
+    let sent = async {
+        let command = Invite::from_form(panel, &own.row.form, Occasion::Import).await?;
+        if is_new && !own.expected.covers(&command.expected(panel).await?) {
+            return Err(Problem::ChangedSincePreview);
         }
+        Invite { is_by_due_day: own.row.form.is_on(Field::DueDay), ..command }
+            .run(panel, submission)
+            .await
+    };
+    match sent.await {
+        Ok(invitation) => {
+            (own.row.verdict, own.invitation_id) = (Verdict::Created, Some(invitation.id))
+        }
+        Err(
+            problem @ (Problem::Invalid(_)
+            | Problem::Refused { .. }
+            | Problem::ChangedSincePreview
+            | Problem::NoCycleLeft),
+        ) => refuse(&mut own.row, problem),
+        Err(problem) => return Err(problem),
     }
     Ok(())
 }

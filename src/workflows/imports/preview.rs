@@ -3,112 +3,144 @@
 use std::{collections::HashSet, sync::Arc};
 
 use super::{
-    columns::{self, Choice},
-    grid, hold_against_cache, refuse,
+    file::{self, FileOptions, in_background},
+    grid,
+    matching::{Earlier, Known},
     rows::RowReader,
     table::Table,
 };
 use crate::{
     domain::{
-        form::{Fault, Field, Form},
+        form::Field,
         ids::{ImportId, UserId},
-        imports::{COLUMNS, Column, FILE_WIDE, FileFault, ImportState, Layout, Row, Verdict},
+        imports::{COLUMNS, FILE_WIDE, ImportState, PreviewRow, Reading, Row, Verdict},
+        mail::MessageKind,
+        plans::Plan,
+        pricing::forecast::PlanPrice,
         problem::Problem,
     },
-    workflows::{Panel, Result},
+    workflows::{Panel, Result, mail, pricing::forecast::plan_price},
 };
 
 /// Rows are made, and written, this many at a time. That bounds memory, and lets webhooks get the writer in between.
-pub(super) const ROWS_AT_ONCE: usize = 1000;
-
-/// What staff say of a whole file.
-#[derive(Debug, Clone, Default)]
-pub(crate) struct FileOptions {
-    pub columns: Vec<Choice>,
-    /// The plan, mode and first date of the rows that have none.
-    pub defaults: Form,
-}
+pub(super) const ROWS_AT_ONCE: usize = 2000;
 
 pub(crate) struct Preview {
-    pub columns: Vec<Column>,
-    /// An error if staff have something to settle before there can be any.
-    pub rows: Result<Rows>,
+    pub reading: Reading,
+    /// `None` while the reading has a question for staff.
+    pub rows: Option<Rows>,
 }
 
 pub(crate) struct Rows {
     table: Table,
     reader: RowReader,
     done: usize,
-    payers: HashSet<String>,
-    references: HashSet<String>,
-}
-
-/// For work on a whole file, which would hold up other requests.
-pub(crate) async fn in_background<T: Send + 'static>(
-    work: impl FnOnce() -> std::result::Result<T, FileFault> + Send + 'static,
-) -> Result<T> {
-    tokio::task::spawn_blocking(work).await.map_err(|_| Problem::Internal)?.map_err(Problem::File)
+    earlier: Earlier,
+    /// The references that the file itself gives.
+    listed: HashSet<Box<str>>,
+    mails_invitations: bool,
 }
 
 impl Preview {
     /// Fails only if the file is no table at all.
     pub async fn of(panel: &Panel, file: Arc<[u8]>, options: FileOptions) -> Result<Self> {
-        let (plans, today, can) =
-            (panel.store.plans().await?, panel.clock.today(), panel.provider.can());
+        let (plans, now, can) =
+            (panel.store.plans().await?, panel.clock.now(), panel.provider.can());
+        let mut priced: Vec<(Plan, PlanPrice)> = Vec::new();
+        for plan in &plans {
+            priced.push((plan.clone(), plan_price(panel, plan).await?));
+        }
+        let mails_invitations = mail::is_sent(panel, MessageKind::Invitation).await?;
         in_background(move || {
-            let grid = grid::read(&file)?;
-            let mut columns = columns::guess(&grid, &COLUMNS.map(|column| column.0), &plans);
-            columns::apply(&mut columns, &options.columns)?;
             let lacking =
                 FILE_WIDE.into_iter().filter(|field| options.defaults.text(*field).is_empty());
             let needed: Vec<Field> =
                 [Field::Name, Field::Document].into_iter().chain(lacking).collect();
-            let rows = RowReader::new(plans, options.defaults, today, can).and_then(|reader| {
-                let table =
-                    columns::check(&columns, &needed).and_then(|()| Table::new(grid, &columns));
-                Ok(Rows {
-                    table: table.map_err(Problem::File)?,
+            let (mut reading, table) =
+                file::open(&file, &options, (&COLUMNS.map(|column| column.0), &needed), &plans)?;
+            let layout = &mut reading.layout;
+            let mut reader =
+                RowReader::new(priced, (layout.defaults.clone(), options.is_command), now, can);
+            let checked = reader.check_defaults().and_then(|()| {
+                table.as_ref().map_or(Ok(()), |table| reader.settle_meanings(table))
+            });
+            (layout.question, layout.defaults) =
+                (checked.err().or(layout.question.take()), reader.defaults.clone());
+            let rows = table.filter(|_| layout.question.is_none()).map(|table| {
+                let references = table
+                    .records(0)
+                    .take_while(|_| table.has(Field::Reference))
+                    .map(|record| record.first(Field::Reference));
+                let listed = references.filter(|one| !one.is_empty()).map(Into::into).collect();
+                Rows {
+                    table,
                     reader,
                     done: 0,
-                    payers: HashSet::new(),
-                    references: HashSet::new(),
-                })
+                    earlier: Earlier::default(),
+                    listed,
+                    mails_invitations,
+                }
             });
-            Ok(Self { columns, rows })
+            Ok(Self { reading, rows })
         })
         .await
+    }
+
+    /// Fails with the reading's question, if it has one.
+    pub fn into_rows(self) -> Result<Rows> {
+        self.rows.ok_or(self.reading.layout.question.unwrap_or(Problem::Internal))
     }
 }
 
 impl Rows {
-    pub async fn next(&mut self, panel: &Panel) -> Result<Option<Vec<Row>>> {
+    pub async fn next(&mut self, panel: &Panel) -> Result<Option<Vec<PreviewRow>>> {
         let records = self.table.records(self.done).take(ROWS_AT_ONCE);
-        let mut rows: Vec<Row> = records.map(|record| self.reader.read(&record)).collect();
+        let rows: Vec<(PreviewRow, Option<Verdict>)> =
+            records.map(|record| self.reader.read(&record)).collect();
         self.done += rows.len();
-        for row in rows.iter_mut().filter(|row| row.verdict == Verdict::Ready) {
-            if !self.payers.insert(format!(
-                "{} {} {}",
-                row.form.text(Field::Plan),
-                row.form.text(Field::Document),
-                crate::store::fold(row.form.text(Field::Beneficiary))
-            )) {
-                row.verdict = Verdict::Repeated;
-            } else if !self.references.insert(row.form.text(Field::Reference).to_owned()) {
-                refuse(row, Problem::at(Field::Reference, Fault::Taken));
-            } else {
-                hold_against_cache(panel, row).await?;
+        let ready: Vec<&Row> = rows
+            .iter()
+            .map(|(own, _)| &own.row)
+            .filter(|row| row.verdict == Verdict::Ready)
+            .collect();
+        let known = Known::load(panel, None, ready.into_iter()).await?;
+        let rows: Vec<PreviewRow> =
+            rows.into_iter().map(|(own, set_aside)| self.judge(own, set_aside, &known)).collect();
+        Ok(Some(rows).filter(|rows| !rows.is_empty()))
+    }
+
+    fn judge(
+        &mut self,
+        mut own: PreviewRow,
+        set_aside: Option<Verdict>,
+        known: &Known,
+    ) -> PreviewRow {
+        if own.row.verdict == Verdict::Ready {
+            self.earlier.judge(&mut own, set_aside.is_none());
+        }
+        if own.row.verdict == Verdict::Ready {
+            let resembles_an_earlier_row = std::mem::take(&mut own.can_include);
+            known.judge(&mut own, &self.listed);
+            if resembles_an_earlier_row && own.row.verdict == Verdict::Ready {
+                (own.row.verdict, own.can_include) = (Verdict::Held, true);
             }
         }
-        Ok(Some(rows).filter(|rows| !rows.is_empty()))
+        if let Some(verdict) = set_aside {
+            (own.can_include, own.invitation_id) = (own.row.verdict == Verdict::Ready, None);
+            (own.row.verdict, own.row.problem) = (verdict, None);
+        }
+        own.is_mailed &= self.mails_invitations && known.has_address(&own.row);
+        own
     }
 }
 
-/// Each row as understood, with every column guessed. Nothing is stored.
+/// Each row as the command understands it, with every column guessed. Nothing is stored.
 pub async fn preview(panel: &Panel, file: Vec<u8>) -> Result<Vec<Row>> {
-    let mut rows = Preview::of(panel, file.into(), FileOptions::default()).await?.rows?;
+    let options = FileOptions { is_command: true, ..FileOptions::default() };
+    let mut rows = Preview::of(panel, file.into(), options).await?.into_rows()?;
     let mut all: Vec<Row> = Vec::new();
     while let Some(part) = rows.next(panel).await? {
-        all.extend(part);
+        all.extend(part.into_iter().map(|own| own.row));
     }
     Ok(all)
 }
@@ -120,16 +152,15 @@ pub async fn stage(panel: &Panel, user: UserId, file_name: &str, rows: &[Row]) -
         .await?;
     tx.commit().await?;
     for part in rows.chunks(ROWS_AT_ONCE) {
-        save_rows(panel, id, part).await?;
+        save_rows(panel, id, &part.iter().cloned().map(Into::into).collect::<Vec<PreviewRow>>())
+            .await?;
     }
     Ok(id)
 }
 
-async fn save_rows(panel: &Panel, id: ImportId, rows: &[Row]) -> Result<()> {
+pub(super) async fn save_rows(panel: &Panel, id: ImportId, rows: &[PreviewRow]) -> Result<()> {
     let mut tx = panel.store.write().await?;
-    for row in rows {
-        tx.save_import_row(id, row).await?;
-    }
+    tx.save_import_rows(id, rows).await?;
     Ok(tx.commit().await?)
 }
 
@@ -140,17 +171,15 @@ pub(crate) async fn stage_file(
     (file_name, file): (&str, Arc<[u8]>),
     options: FileOptions,
 ) -> Result<ImportId> {
-    let defaults = options.defaults.clone();
-    let Preview { columns, mut rows } = Preview::of(panel, file.clone(), options).await?;
+    let Preview { reading, rows } = Preview::of(panel, file.clone(), options).await?;
     let id = stage(panel, user, file_name, &[]).await?;
-    while let Ok(rows) = &mut rows
-        && let Some(part) = rows.next(panel).await?
-    {
-        save_rows(panel, id, &part).await?;
+    if let Some(mut rows) = rows {
+        while let Some(part) = rows.next(panel).await? {
+            save_rows(panel, id, &part).await?;
+        }
     }
-    let layout = Layout { columns, defaults, question: rows.err() };
     let mut tx = panel.store.write().await?;
-    tx.save_import_file(id, &file, &layout).await?;
+    tx.save_import_file(id, &file, &reading).await?;
     tx.commit().await?;
     Ok(id)
 }
@@ -164,21 +193,24 @@ pub(crate) async fn stage_again(
 ) -> Result<ImportId> {
     let _lock = panel.locks.take(&format!("import:{id}")).await;
     let import = panel.store.import(id).await?.ok_or(Problem::NotFound)?;
-    let file = panel
-        .store
-        .import_file(id)
-        .await?
-        .filter(|_| import.state == ImportState::Preview)
-        .ok_or(Problem::WrongState)?;
-    let new = stage_file(panel, user, (&import.file_name, file.into()), options).await?;
+    let kept = panel.store.import_file(id).await?.zip(panel.store.import_reading(id).await?);
+    let (file, earlier) =
+        kept.filter(|_| import.state == ImportState::Preview).ok_or(Problem::WrongState)?;
+    let new =
+        stage_file(panel, user, (&import.file_name, file.into()), options.after(&earlier)).await?;
     let mut tx = panel.store.write().await?;
+    tx.carry_left_out_rows(id, new).await?;
     tx.delete_import(id).await?;
     tx.commit().await?;
     Ok(new)
 }
 
 /// The file as it came, for giving its faulty rows back.
-pub(crate) async fn stored_grid(panel: &Panel, id: ImportId) -> Result<grid::Grid> {
+pub(crate) async fn stored_grid(
+    panel: &Panel,
+    id: ImportId,
+    sheet: Option<String>,
+) -> Result<grid::Grid> {
     let file = panel.store.import_file(id).await?.ok_or(Problem::NotFound)?;
-    in_background(move || grid::read(&file)).await
+    in_background(move || grid::read(&file, sheet.as_deref())).await
 }

@@ -58,7 +58,7 @@ proptest! {
 
     #[test]
     fn a_table_reads_back_however_it_was_saved(rows in tables(), way in 0..17_usize) {
-        let read = grid::read(&saved(&rows, way)).map_err(|fault| TestCaseError::fail(format!("{fault:?}")))?;
+        let read = grid::read(&saved(&rows, way), None).map_err(|fault| TestCaseError::fail(format!("{fault:?}")))?;
         prop_assert_eq!(&read.header, &rows[0]);
         prop_assert_eq!(read.lines.iter().map(grid::Line::cells).collect::<Vec<_>>(), &rows[1..]);
     }
@@ -73,7 +73,7 @@ proptest! {
         let length = file.len();
         damage.iter().for_each(|(at, byte)| file[at % length] = *byte);
         file.truncate(if is_cut { damage[0].0 % length } else { length });
-        prop_assert!(grid::read(&file).map_or(true, |read| !read.lines.is_empty()));
+        prop_assert!(grid::read(&file, None).map_or(true, |read| !read.lines.is_empty()));
     }
 
     #[test]
@@ -94,7 +94,7 @@ proptest! {
 
     #[test]
     fn any_cell_is_read_or_refused(cell in "\\PC{0,24}|[0-9 /.,:;eE+()=\"'ºTZ@-]{0,24}") {
-        for field in [Field::Name, Field::Document, Field::Phone, Field::Variable, Field::Amount, Field::FirstDate] {
+        for field in [Field::Name, Field::Document, Field::Phone, Field::Variable, Field::Amount, Field::FirstDate, Field::Discount, Field::Month, Field::Status, Field::Frequency] {
             values::fits(field, &values::bare(&cell));
         }
         let _ = (values::has_month_first(&cell), values::looks_like_money(&cell), values::digits_after_point(&cell), values::is_garbled(&cell));
@@ -110,5 +110,5 @@ fn a_workbook_that_makes_its_reader_panic_is_refused() {
     let mut file = include_bytes!("../../../tests/files/payers.xls").to_vec();
     let at = 2_257_200_463_767_577_739_u64 % file.len() as u64;
     file[at as usize] = 31;
-    assert_eq!(grid::read(&file).err(), Some(crate::domain::imports::FileFault::NotATable));
+    assert_eq!(grid::read(&file, None).err(), Some(crate::domain::imports::FileFault::NotATable));
 }

@@ -1,205 +1,419 @@
 //! Reads each row of a list of payers as the invitation form would.
 
-use super::{table::Record, values};
+use crate::domain::payers::tax_id::TaxId;
+use std::collections::HashMap;
+
+use super::{
+    columns,
+    price::Stated,
+    table::{Record, Table},
+    values,
+};
 use crate::{
     domain::{
         billing::last_notice_day,
-        form::{Fault, Field, Form},
-        imports::{COLUMNS, Row, Verdict},
-        invitations::{InvitationTerms, Warning, suggested_amount},
+        collection::Collection,
+        form::{Fault, Field, Form, Reader},
+        imports::{AmountMeaning, COLUMNS, DiscountUnit, PreviewRow, Row, Verdict},
+        invitations::{InvitationTerms, Offer, TOKEN_FIRST_PAYMENT_CENTAVOS, Warning},
         money::Money,
         plans::Plan,
-        pricing::Mode,
+        pricing::{Mode, discount::NewDiscount, forecast::PlanPrice},
         problem::Problem,
         provider::Abilities,
-        time::Day,
+        subscriptions::Expected,
+        time::{Day, Moment},
     },
     store::fold,
-    workflows::{accounts::secrets::digest, invitations::parse_beneficiary},
+    workflows::{
+        accounts::secrets::digest,
+        invitations::{joining::Joining, parse_beneficiary},
+    },
 };
 
 pub(crate) const VALIDITY_MINUTES: i64 = 7 * 24 * 60;
+/// Starts the references that the panel makes for rows.
+pub(super) const GENERATED: &str = "IMP-";
+/// Most files have few different dates and terms, so each is worked out once. This bounds the memory for that.
+const MOST_REMEMBERED: usize = 10_000;
+
+type Faults = Vec<(Field, Fault)>;
+/// A first date, and whether it was given as a day of the month.
+type FirstDate = Result<(Day, bool), Fault>;
+type Outlook = Result<(Expected, Collection), Problem>;
 
 pub struct RowReader {
     /// Each with its folded title.
-    plans: Vec<(String, Plan)>,
-    /// The plan, mode and first date of the rows that have none.
-    defaults: Form,
+    plans: Vec<(String, Plan, PlanPrice)>,
+    pub defaults: Form,
+    is_command: bool,
+    now: Moment,
     today: Day,
     can: Abilities,
+    first_dates: HashMap<String, FirstDate>,
+    outlooks: HashMap<String, Outlook>,
+}
+
+fn remembered<T: Clone>(known: &mut HashMap<String, T>, key: String, value: T) -> T {
+    if known.len() < MOST_REMEMBERED {
+        known.insert(key, value.clone());
+    }
+    value
 }
 
 impl RowReader {
-    /// Fails if one of the `defaults` cannot be used.
     pub fn new(
-        plans: Vec<Plan>,
-        defaults: Form,
-        today: Day,
+        plans: Vec<(Plan, PlanPrice)>,
+        (defaults, is_command): (Form, bool),
+        now: Moment,
         can: Abilities,
-    ) -> Result<Self, Problem> {
-        let plans = plans.into_iter().map(|plan| (fold(plan.name()), plan)).collect();
-        let own = Self { plans, defaults, today, can };
-        let mut reader = crate::domain::form::Reader::new(&own.defaults);
-        reader.optional(Field::Plan, |text| own.plan(text));
-        reader.optional(Field::Variable, values::mode);
-        reader.optional(Field::FirstDate, |text| {
-            Some(own.first_date(text)?).filter(|day| *day >= today).ok_or(Fault::DateInPast)
-        });
-        reader.finish(|| Some(()))?;
-        Ok(own)
+    ) -> Self {
+        let plans =
+            plans.into_iter().map(|(plan, price)| (fold(plan.name()), plan, price)).collect();
+        Self {
+            plans,
+            defaults,
+            is_command,
+            now,
+            today: now.day(),
+            can,
+            first_dates: HashMap::new(),
+            outlooks: HashMap::new(),
+        }
     }
 
-    pub fn read(&self, record: &Record<'_>) -> Row {
-        let form = COLUMNS.iter().fold(Form::default(), |form, (field, ..)| {
-            form.with(
-                *field,
-                Some(record.first(*field))
-                    .filter(|cell| !cell.is_empty())
-                    .unwrap_or(self.defaults.text(*field)),
-            )
+    /// Fails if one of the defaults cannot be used.
+    pub fn check_defaults(&self) -> Result<(), Problem> {
+        let mut reader = Reader::new(&self.defaults);
+        reader.optional(Field::Plan, |text| self.plan(text));
+        reader.optional(Field::Variable, values::mode);
+        reader.optional(Field::FirstDate, |text| {
+            Some(self.first_date(text)?.0).filter(|day| *day >= self.today).ok_or(Fault::DateInPast)
         });
-        let mut row = Row {
+        reader.finish(|| Some(()))
+    }
+
+    /// Fails if staff have yet to say what the file's amounts or discounts mean.
+    pub fn settle_meanings(&mut self, table: &Table) -> Result<(), Problem> {
+        let is_open = |field: Field| !self.is_command && self.defaults.text(field).is_empty();
+        let mut faults: Faults = Vec::new();
+        if is_open(Field::DiscountUnit)
+            && table.has(Field::Discount)
+            && table.records(0).any(|record| record.lacks_unit())
+        {
+            faults.push((Field::DiscountUnit, Fault::PercentOrReais));
+        }
+        let is_ambiguous = |record: Record<'_>| {
+            values::mode(self.cell(&record, Field::Variable)) == Ok(Mode::Variable)
+                && self.plan(self.cell(&record, Field::Plan)).is_ok_and(|(plan, _)| {
+                    let reduction = record.discount(self.unit()).ok().flatten();
+                    !record.is_total()
+                        && Stated { mode: Mode::Variable, amount: record.amount().ok(), reduction }
+                            .is_ambiguous(plan)
+                })
+        };
+        if is_open(Field::AmountMeaning)
+            && table.has(Field::Amount)
+            && table.records(0).any(is_ambiguous)
+        {
+            // The template's `valor` is documented as the minimum.
+            match columns::is_template(&table.grid)
+                || table.is_headed(Field::Amount, "minimo minimum")
+            {
+                true => self.defaults.set(Field::AmountMeaning, AmountMeaning::Minimum.code()),
+                false => faults.push((Field::AmountMeaning, Fault::PriceOrMinimum)),
+            }
+        }
+        if faults.is_empty() { Ok(()) } else { Err(Problem::Invalid(faults)) }
+    }
+
+    fn cell<'a>(&'a self, record: &Record<'a>, field: Field) -> &'a str {
+        Some(record.first(field))
+            .filter(|cell| !cell.is_empty())
+            .unwrap_or_else(|| self.defaults.text(field))
+    }
+
+    fn unit(&self) -> Option<DiscountUnit> {
+        DiscountUnit::from_code(self.defaults.text(Field::DiscountUnit))
+    }
+
+    /// The row is ready or has a fault, as far as it can tell alone. Beside it comes any verdict by which the
+    /// file itself sets it aside.
+    pub fn read(&mut self, record: &Record<'_>) -> (PreviewRow, Option<Verdict>) {
+        let written = COLUMNS
+            .iter()
+            .map(|(field, ..)| (*field, self.cell(record, *field)))
+            .filter(|(_, cell)| !cell.is_empty());
+        let form = written.fold(Form::default(), |form, (field, cell)| form.with(field, cell));
+        let mut own = PreviewRow::from(Row {
             line: record.number(),
             form,
             verdict: Verdict::Ready,
             warnings: Vec::new(),
             problem: None,
-        };
+        });
         if record.is_total() {
-            row.form = Form::default()
+            own.row.form = Form::default()
                 .with(Field::Name, record.first(Field::Name))
                 .with(Field::Amount, record.first(Field::Amount));
-            row.verdict = Verdict::Total;
-        } else if let Err(problem) = self.understand(record, &mut row) {
-            (row.verdict, row.problem) = (Verdict::Faulty, Some(problem));
+            own.row.verdict = Verdict::Total;
+            return (own, None);
         }
-        row
+        if let Err(problem) = self.understand(record, &mut own) {
+            (own.row.verdict, own.row.problem) = (Verdict::Faulty, Some(problem));
+        }
+        let (is_active, last_date) = (record.is_active(), record.first(Field::LastDate));
+        own.row.warnings.extend(is_active.is_none().then_some(Warning::UnknownStatus));
+        let has_ended = || {
+            let first = Day::parse(own.row.form.text(Field::FirstDate)).unwrap_or(self.today);
+            values::date(last_date).is_ok_and(|last| last < first.max(self.today))
+        };
+        let set_aside = match is_active {
+            _ if record.is_hidden() => Some(Verdict::Hidden),
+            Some(false) => Some(Verdict::Inactive),
+            _ => (!last_date.is_empty() && has_ended()).then_some(Verdict::Ended),
+        };
+        own.row.form = own.row.form.filled();
+        (own, set_aside)
     }
 
-    fn understand(&self, record: &Record<'_>, row: &mut Row) -> Result<(), Problem> {
+    fn understand(&mut self, record: &Record<'_>, own: &mut PreviewRow) -> Result<(), Problem> {
         if record.is_shifted() {
             return Err(Problem::RowTooLong);
         }
-        let (plan, mode) =
-            (self.plan(row.form.text(Field::Plan)), values::mode(row.form.text(Field::Variable)));
-        let due_day = values::day_of_month(row.form.text(Field::FirstDate));
-        let mut faults = self.read_required(record, &mut row.form, (&plan, &mode));
-        let plan = plan.ok();
-        read_optional(record, row);
-        match parse_beneficiary(row.form.text(Field::Beneficiary)) {
-            Ok(beneficiary) => row.form.set(Field::Beneficiary, beneficiary.unwrap_or_default()),
-            Err(fault) => faults.push((Field::Beneficiary, fault)),
+        let uncomputed: Faults = record.uncomputed().map(|field| (field, Fault::Formula)).collect();
+        if !uncomputed.is_empty() {
+            return Err(Problem::Invalid(uncomputed));
         }
-        row.form.set(Field::Validity, VALIDITY_MINUTES.min(self.can.code_minutes.1));
-        if self.can.needs_first_payment {
-            let fee = plan.and_then(|plan| plan.terms.joining_fee).filter(|fee| *fee > Money::ZERO);
-            row.form.set(Field::JoiningFee, fee.map(|fee| fee.to_string()).unwrap_or_default());
-            faults.extend(
-                (fee.is_none() && plan.is_some())
-                    .then_some((Field::Plan, Fault::PlanWithoutFirstPayment)),
-            );
-        }
-        let read = |form: &Form| {
-            InvitationTerms::from_form(form, plan, self.today, String::new(), self.can)
-        };
-        let mut terms = read(&row.form);
-        if let Err(problem) = &terms {
-            // Without a plan or a mode there is no amount to fall back on, which is no fault of its own.
-            let lacks_default =
-                record.first(Field::Amount).is_empty() && (plan.is_none() || mode.is_err());
-            for (field, fault) in problem.faults() {
-                match field {
-                    Field::LastDate | Field::Reference => leave_out(row, *field),
-                    Field::JoiningFee => {}
-                    Field::Amount if lacks_default => {}
-                    _ if faults.iter().any(|known| known.0 == *field) => {}
-                    _ => faults.push((*field, fault.clone())),
-                }
+        let row = &mut own.row;
+        let first_date = match self.first_dates.get(row.form.text(Field::FirstDate)) {
+            Some(known) => known.clone(),
+            None => {
+                let (text, read) = (
+                    row.form.text(Field::FirstDate),
+                    self.first_date(row.form.text(Field::FirstDate)),
+                );
+                remembered(&mut self.first_dates, text.into(), read)
             }
-            terms = read(&row.form);
-        }
-        let terms = terms.ok().filter(|_| faults.is_empty()).ok_or(Problem::Invalid(faults))?;
-        row.warnings.extend(terms.offer.warnings(
-            plan.and_then(|plan| plan.terms.amount),
-            self.today,
-            self.can,
-        ));
-        let month_before = terms.offer.first_date.first_of_month().plus_days(-1);
-        if due_day > Some(month_before.date().day()) && self.can_start_on(month_before) {
+        };
+        let found = self.plan(row.form.text(Field::Plan));
+        let plan = found.clone().map(|(plan, _)| plan);
+        let mut faults = self.read_fields(record, row, &plan, &first_date);
+        let terms = self.terms(row, plan.as_ref().ok().copied(), &mut faults);
+        let (Some(terms), Ok((plan, price)), true) = (terms, found, faults.is_empty()) else {
+            return Err(Problem::Invalid(faults));
+        };
+
+        let offer = terms.offer;
+        row.warnings.extend(offer.warnings(plan.terms.amount, self.today, self.can));
+        let month_before = offer.first_date.first_of_month().plus_days(-1);
+        let is_by_due_day = first_date.is_ok_and(|first| first.1);
+        if is_by_due_day
+            && offer.first_date.date().day() > month_before.date().day()
+            && self.can_start_on(month_before)
+        {
             row.warnings.push(Warning::ShortMonthSkipped);
         }
-        row.form = as_understood(std::mem::take(&mut row.form), terms);
+        row.form = as_understood(std::mem::take(&mut row.form), terms)
+            .with_some(Field::DueDay, is_by_due_day.then_some(true));
+        let key = [
+            Field::Plan,
+            Field::Variable,
+            Field::Amount,
+            Field::FirstDate,
+            Field::LastDate,
+            Field::Discount,
+            Field::DiscountUntil,
+        ];
+        let key = key.map(|field| row.form.text(field)).join("|");
+        let (expected, collection) = match self.outlooks.get(&key) {
+            Some(known) => known.clone(),
+            None => {
+                let outlook = self.outlook(&row.form, offer, price);
+                remembered(&mut self.outlooks, key, outlook)
+            }
+        }?;
+        if collection == Collection::Pix {
+            row.warnings.retain(|warning| {
+                !matches!(warning, Warning::TokenFirstPayment | Warning::FirstDateTooClose)
+            });
+        }
+        (own.expected, own.is_mailed) = (expected, collection == Collection::Debit);
         Ok(())
     }
 
-    /// A value with a fault stays in `form` as it was written.
-    fn read_required(
+    fn outlook(&self, form: &Form, mut offer: Offer, price: PlanPrice) -> Outlook {
+        let asked = (NewDiscount::from_form(form)?, Collection::Debit, None);
+        let joining =
+            Joining::new(&mut offer, (price, self.today, self.can), (None, false), asked)?;
+        Ok((joining.expected(&offer, self.now), joining.collection))
+    }
+
+    /// Adds to `faults` what the invitation form finds wrong.
+    fn terms(
+        &self,
+        row: &mut Row,
+        plan: Option<&Plan>,
+        faults: &mut Faults,
+    ) -> Option<InvitationTerms> {
+        let read = |form: &Form| {
+            InvitationTerms::from_form(form, plan, self.today, String::new(), self.can)
+        };
+        let problem = match read(&row.form) {
+            Ok(terms) => return Some(terms),
+            Err(problem) => problem,
+        };
+        // Without a plan or a mode there is no amount to fall back on, which is no fault of its own.
+        let lacks_default =
+            faults.iter().any(|(field, _)| matches!(field, Field::Plan | Field::Variable));
+        for (field, fault) in problem.faults() {
+            match field {
+                Field::LastDate if *fault == Fault::BeforeFirstDate => leave_out(row, *field),
+                Field::Reference if self.is_command => leave_out(row, *field),
+                Field::Amount if lacks_default && *fault == Fault::Required => {}
+                Field::JoiningFee => {}
+                _ if faults.iter().any(|known| known.0 == *field) => {}
+                _ => faults.push((*field, fault.clone())),
+            }
+        }
+        read(&row.form).ok()
+    }
+
+    /// A value with a fault stays in the row as it was written.
+    fn read_fields(
         &self,
         record: &Record<'_>,
-        form: &mut Form,
-        (plan, mode): (&Result<&Plan, Fault>, &Result<Mode, Fault>),
-    ) -> Vec<(Field, Fault)> {
-        let name = format!("{} {}", record.first(Field::Name), record.rest_of(Field::Name));
-        let amount = match (record.amount(), plan, mode) {
-            (Err(Fault::Required), Ok(plan), Ok(mode)) => {
-                Ok(suggested_amount(plan, *mode == Mode::Variable))
-            }
-            (Err(Fault::Required), ..) => Ok(None),
-            (amount, ..) => amount.map(Some),
+        row: &mut Row,
+        plan: &Result<&Plan, Fault>,
+        first_date: &FirstDate,
+    ) -> Faults {
+        let mut faults: Faults = Vec::new();
+        let (name, mode) =
+            (record.joined(Field::Name), values::mode(row.form.text(Field::Variable)));
+        let (reference, frequency) =
+            (record.first(Field::Reference), record.first(Field::Frequency));
+        let is_other_frequency = !frequency.is_empty()
+            && plan.as_ref().is_ok_and(|plan| plan.terms.frequency != values::frequency(frequency));
+        let optional_date = |field: Field| match record.first(field) {
+            // Such as "indeterminado", or the zeros that some systems write for no date.
+            cell if !cell.contains(|c: char| ('1'..='9').contains(&c)) => Ok(String::new()),
+            cell => values::date(cell).map(|day| day.to_string()),
         };
         let read = [
             (Field::Name, if values::is_garbled(&name) { Err(Fault::Garbled) } else { Ok(name) }),
             (Field::Document, record.document()),
             (Field::Plan, plan.clone().map(|plan| plan.provider_id.clone())),
             (Field::Variable, mode.clone().map(|mode| (mode == Mode::Variable).to_string())),
+            (Field::FirstDate, first_date.clone().map(|first| first.0.to_string())),
+            (Field::LastDate, optional_date(Field::LastDate)),
+            (Field::DiscountUntil, optional_date(Field::DiscountUntil)),
             (
-                Field::Amount,
-                amount.map(|amount| amount.map(|amount| amount.to_string()).unwrap_or_default()),
+                Field::Beneficiary,
+                parse_beneficiary(&record.joined(Field::Beneficiary))
+                    .map(Option::unwrap_or_default),
             ),
             (
-                Field::FirstDate,
-                self.first_date(form.text(Field::FirstDate)).map(|day| day.to_string()),
+                Field::Reference,
+                if values::is_scientific(reference) {
+                    Err(Fault::Scientific)
+                } else {
+                    Ok(reference.into())
+                },
+            ),
+            (
+                Field::Frequency,
+                if is_other_frequency { Err(Fault::OtherFrequency) } else { Ok(String::new()) },
             ),
         ];
-        let mut faults: Vec<(Field, Fault)> = Vec::new();
         for (field, result) in read {
             match result {
-                Ok(text) => form.set(field, text),
+                Ok(text) if text.is_empty() && row.form.raw(field).is_empty() => {}
+                Ok(text) => row.form.set(field, text),
+                Err(_)
+                    if self.is_command && matches!(field, Field::Reference | Field::LastDate) =>
+                {
+                    leave_out(row, field)
+                }
                 Err(fault) => faults.push((field, fault)),
             }
         }
         faults
+            .extend(self.read_price(record, row, plan.as_ref().ok().copied().zip(mode.ok())).err());
+        read_contact(record, row);
+        row.form.set(Field::Validity, VALIDITY_MINUTES.min(self.can.code_minutes.1));
+        if let (Ok(plan), true) = (plan, self.can.needs_first_payment) {
+            let fee = plan.terms.joining_fee.filter(|fee| *fee > Money::ZERO);
+            row.form.set(Field::JoiningFee, fee.unwrap_or(TOKEN_FIRST_PAYMENT_CENTAVOS.into()));
+            row.warnings.extend(fee.is_none().then_some(Warning::TokenFirstPayment));
+        }
+        faults
     }
 
-    fn plan(&self, text: &str) -> Result<&Plan, Fault> {
+    fn read_price(
+        &self,
+        record: &Record<'_>,
+        row: &mut Row,
+        terms: Option<(&Plan, Mode)>,
+    ) -> Result<(), (Field, Fault)> {
+        let reduction = record.discount(self.unit()).map_err(|fault| (Field::Discount, fault))?;
+        let amount = match record.amount() {
+            Err(Fault::Required) => None,
+            Err(Fault::NotPositive | Fault::Amount)
+                if reduction.is_some_and(|one| one.is_full()) =>
+            {
+                None
+            }
+            amount => Some(amount.map_err(|fault| (Field::Amount, fault))?),
+        };
+        let Some((plan, mode)) = terms else {
+            row.form = std::mem::take(&mut row.form).with_some(Field::Amount, amount);
+            return Ok(());
+        };
+        let meaning = AmountMeaning::from_code(self.defaults.text(Field::AmountMeaning));
+        let priced = Stated { mode, amount, reduction }
+            .priced(plan, meaning, self.can)
+            .map_err(|fault| (Field::Amount, fault))?;
+        row.warnings.extend(priced.warning);
+        row.warnings.extend(
+            (record.is_rounded(Field::Amount) || record.is_rounded(Field::Discount))
+                .then_some(Warning::Rounded),
+        );
+        let form = std::mem::take(&mut row.form)
+            .with_some(Field::Amount, priced.amount)
+            .with_some(Field::Discount, priced.reduction);
+        row.form =
+            if priced.reduction.is_some() { form } else { form.without(&[Field::DiscountUntil]) };
+        Ok(())
+    }
+
+    fn plan(&self, text: &str) -> Result<(&Plan, PlanPrice), Fault> {
         let title = fold(text);
-        let mut found: Vec<&Plan> = self
-            .plans
-            .iter()
-            .filter(|(own, plan)| *own == title || plan.provider_id == text)
-            .map(|row| &row.1)
-            .collect();
-        if found.iter().any(|plan| plan.is_enabled()) {
-            found.retain(|plan| plan.is_enabled());
-        }
-        match found[..] {
+        let named =
+            || self.plans.iter().filter(|(own, plan, _)| *own == title || plan.provider_id == text);
+        let has_enabled = named().any(|one| one.1.is_enabled());
+        let mut found = named().filter(|one| one.1.is_enabled() || !has_enabled);
+        match (found.next(), found.next()) {
             _ if text.is_empty() => Err(Fault::Required),
-            [plan] => Ok(plan),
-            [] => Err(Fault::UnknownPlan),
+            (Some((_, plan, price)), None) => Ok((plan, *price)),
+            (None, _) => Err(Fault::UnknownPlan),
             _ => Err(Fault::AmbiguousPlan),
         }
     }
 
     /// A day of the month gives the next such day that leaves the payer at least today to answer,
     /// and is not before the date that was given for the whole file.
-    fn first_date(&self, text: &str) -> Result<Day, Fault> {
+    fn first_date(&self, text: &str) -> FirstDate {
         let Some(number) = values::day_of_month(text) else {
-            return if text.is_empty() { Err(Fault::Required) } else { values::date(text) };
+            return if text.is_empty() {
+                Err(Fault::Required)
+            } else {
+                values::date(text).map(|day| (day, false))
+            };
         };
-        let days = (0..100).map(|days| self.earliest().plus_days(days));
-        days.filter(|day| day.date().day() == number)
-            .find(|day| self.can_start_on(*day))
-            .ok_or(Fault::Date)
+        let earliest = self.earliest();
+        let mut days =
+            (0..100).map(|days| earliest.plus_days(days)).filter(|day| day.date().day() == number);
+        days.find(|day| self.can_start_on(*day)).map(|day| (day, true)).ok_or(Fault::Date)
     }
 
     fn earliest(&self) -> Day {
@@ -211,23 +425,16 @@ impl RowReader {
     }
 }
 
-fn read_optional(record: &Record<'_>, row: &mut Row) {
-    let reference =
-        Some(record.first(Field::Reference)).filter(|text| !values::is_scientific(text));
-    for (field, value) in [
-        (Field::Email, values::email(&record.all(Field::Email))),
-        (
-            Field::Phone,
-            values::phone(&record.all(Field::Phone), record.rest_of(Field::Phone))
-                .map(|phone| phone.to_string()),
-        ),
-        (
-            Field::LastDate,
-            values::date(record.first(Field::LastDate)).ok().map(|day| day.to_string()),
-        ),
-        (Field::Reference, reference.map(Into::into)),
-    ] {
-        match value {
+fn read_contact(record: &Record<'_>, row: &mut Row) {
+    for field in
+        [Field::Email, Field::Phone].into_iter().filter(|field| !record.first(*field).is_empty())
+    {
+        let cells: Vec<&str> = record.all(field).collect();
+        let read = match field {
+            Field::Email => values::email(&cells),
+            _ => values::phone(&cells, record.rest_of(field)).map(|phone| phone.to_string()),
+        };
+        match read {
             Some(text) => row.form.set(field, text),
             None if record.first(field).contains(char::is_alphanumeric) => leave_out(row, field),
             None => row.form.set(field, ""),
@@ -240,33 +447,34 @@ fn leave_out(row: &mut Row, field: Field) {
     row.warnings.push(Warning::LeftOut(field));
 }
 
+fn as_understood(form: Form, terms: InvitationTerms) -> Form {
+    let form = form
+        .with(Field::Name, terms.payer_name)
+        .with(Field::Document, &terms.payer_document)
+        .with_some(Field::LastDate, terms.offer.last_date);
+    let reference = match terms.reference.is_empty() {
+        true => generated_reference(&form, &terms.payer_document, &terms.offer),
+        false => terms.reference,
+    };
+    form.with(Field::Reference, reference)
+}
+
 /// Without a reference of its own, a row gets one made from its terms. The same row then always
 /// has the same reference, which neither the panel nor the provider takes twice.
-fn as_understood(form: Form, terms: InvitationTerms) -> Form {
-    let offer = terms.offer;
+fn generated_reference(form: &Form, document: &TaxId, offer: &Offer) -> String {
     let identity = serde_json::json!([
         form.text(Field::Plan),
-        terms.payer_document,
+        document,
         offer.mode,
         offer.amount,
         offer.first_date
     ]);
     // A row with no beneficiary keeps the reference that earlier releases gave it.
-    let letters = digest(&(identity.to_string() + &fold(form.text(Field::Beneficiary))))
-        .to_uppercase()
-        .replace(['-', '_'], "");
-    let reference = if terms.reference.is_empty() {
-        format!("IMP-{}", &letters[..14])
-    } else {
-        terms.reference
-    };
-    form.with(Field::Name, terms.payer_name)
-        .with(Field::Document, terms.payer_document)
-        .with_some(Field::Email, terms.email)
-        .with_some(Field::Phone, terms.phone)
-        .with(Field::Variable, offer.mode == Mode::Variable)
-        .with(Field::Amount, offer.amount)
-        .with(Field::FirstDate, offer.first_date)
-        .with_some(Field::LastDate, offer.last_date)
-        .with(Field::Reference, reference)
+    let letters = digest(&(identity.to_string() + &fold(form.text(Field::Beneficiary))));
+    let letters = letters
+        .chars()
+        .filter(char::is_ascii_alphanumeric)
+        .take(14)
+        .map(|c| c.to_ascii_uppercase());
+    GENERATED.chars().chain(letters).collect()
 }

@@ -2,25 +2,68 @@
 
 use super::{
     columns::is_surname,
-    grid::{Grid, Line},
-    header::{Words, is_listed},
+    grid::{Grid, Line, UNCOMPUTED},
+    header::{Words, YES_IS_ACTIVE, YES_IS_INACTIVE, is_listed},
     values,
 };
 use crate::{
     domain::{
         form::{Fault, Field},
-        imports::{Column, FileFault},
+        imports::{Column, DiscountUnit, FileFault},
         money::Money,
+        pricing::discount::Reduction,
     },
     store::fold,
 };
+use std::collections::HashSet;
 
 pub struct Table {
     pub grid: Grid,
-    fields: Vec<Option<Field>>,
-    /// Columns that hold only part of their field: a surname, or an area code.
-    is_partial: Vec<bool>,
+    used: Vec<Used>,
     has_decimal_points: bool,
+}
+
+/// A column that is in use, with what its header says of its values.
+struct Used {
+    index: usize,
+    field: Field,
+    /// It holds only part of its field: a surname, or an area code.
+    is_partial: bool,
+    /// 11 under "CPF", and 14 under "CNPJ".
+    document_length: Option<usize>,
+    /// Whether "sim" in it means that the person is a customer.
+    yes_is_active: Option<bool>,
+    unit: Option<DiscountUnit>,
+}
+
+impl Used {
+    fn new(index: usize, field: Field, header: &str) -> Self {
+        let words = Words::of(header);
+        let document_length = match (words.has_any("cpf"), words.has_any("cnpj")) {
+            (true, false) => Some(11),
+            (false, true) => Some(14),
+            _ => None,
+        };
+        let is_percent =
+            header.contains('%') || words.has_any("percentual perc porcentagem percent pct");
+        let is_in_reais = header.contains('$') || words.has_any("valor vlr reais");
+        Self {
+            index,
+            field,
+            is_partial: field == Field::Name && is_surname(header)
+                || field == Field::Phone && words.joined() == "ddd",
+            document_length,
+            yes_is_active: [(YES_IS_ACTIVE, true), (YES_IS_INACTIVE, false)]
+                .into_iter()
+                .find(|one| words.has_any(one.0))
+                .map(|one| one.1),
+            unit: (is_percent != is_in_reais).then_some(if is_percent {
+                DiscountUnit::Percent
+            } else {
+                DiscountUnit::Reais
+            }),
+        }
+    }
 }
 
 /// One row of a [`Table`].
@@ -33,24 +76,23 @@ pub struct Record<'a> {
 impl Table {
     /// Fails on what casts doubt on every row. Only the columns in use can do that.
     pub fn new(grid: Grid, columns: &[Column]) -> Result<Self, FileFault> {
-        let is_partial = |header: &str| is_surname(header) || Words::of(header).joined() == "ddd";
-        let mut table = Self {
-            grid,
-            fields: columns.iter().map(|column| column.field).collect(),
-            is_partial: columns.iter().map(|column| is_partial(&column.header)).collect(),
-            has_decimal_points: false,
-        };
-        let mut has_decimal_points = false;
+        let used = columns
+            .iter()
+            .enumerate()
+            .filter_map(|(index, column)| Some(Used::new(index, column.field?, &column.header)));
+        let mut table = Self { grid, used: used.collect(), has_decimal_points: false };
+        let (mut has_decimal_points, mut dates) = (false, HashSet::<&str>::new());
         for record in table.records(0) {
-            let mut words = [Field::Name, Field::Plan, Field::Variable]
+            let mut words = [Field::Name, Field::Plan, Field::Variable, Field::Beneficiary]
                 .into_iter()
                 .flat_map(|field| record.all(field));
             if words.any(|cell| values::is_misdecoded(cell, table.grid.is_encoding_assumed)) {
                 return Err(FileFault::Encoding(record.line.number));
             }
-            if [Field::FirstDate, Field::LastDate]
+            if [Field::FirstDate, Field::LastDate, Field::DiscountUntil, Field::Month]
+                .map(|field| record.first(field))
                 .iter()
-                .any(|field| values::has_month_first(record.first(*field)))
+                .any(|cell| !cell.is_empty() && dates.insert(cell) && values::has_month_first(cell))
             {
                 return Err(FileFault::MonthFirst(record.line.number));
             }
@@ -59,6 +101,31 @@ impl Table {
         }
         table.has_decimal_points = has_decimal_points;
         Ok(table)
+    }
+
+    pub fn has(&self, field: Field) -> bool {
+        self.used.iter().any(|column| column.field == field)
+    }
+
+    /// Whether a column of this field has any of these words in its header.
+    pub fn is_headed(&self, field: Field, words: &str) -> bool {
+        let mut headers = self
+            .used
+            .iter()
+            .filter(|column| column.field == field)
+            .filter_map(|column| self.grid.header.get(column.index));
+        headers.any(|header| Words::of(header).has_any(words))
+    }
+
+    /// Reads the columns of one field as another's too.
+    pub fn use_also_as(&mut self, field: Field, other: Field) {
+        let indexes: Vec<usize> = self
+            .used
+            .iter()
+            .filter(|column| column.field == field)
+            .map(|column| column.index)
+            .collect();
+        self.used.extend(indexes.into_iter().map(|index| Used::new(index, other, "")));
     }
 
     pub fn records(&self, from: usize) -> impl Iterator<Item = Record<'_>> {
@@ -75,40 +142,64 @@ impl<'a> Record<'a> {
         self.line.number as i64
     }
 
-    fn filled(&self, field: Field, is_partial: bool) -> Vec<&'a str> {
-        let columns = self.table.fields.iter().zip(&self.table.is_partial);
-        let own = self
-            .cells
-            .iter()
-            .zip(columns)
-            .filter(|(_, column)| *column == (&Some(field), &is_partial));
-        own.map(|(cell, _)| *cell).filter(|cell| !cell.is_empty()).collect()
+    pub fn is_hidden(&self) -> bool {
+        self.line.is_hidden
     }
 
-    /// The field's cells that are not empty.
-    pub fn all(&self, field: Field) -> Vec<&'a str> {
-        self.filled(field, false)
+    /// The field's cells that are not empty, each with its column.
+    fn filled(&self, field: Field) -> impl Iterator<Item = (&'a Used, &'a str)> {
+        let columns = self.table.used.iter().filter(move |column| column.field == field);
+        columns.filter_map(|column| {
+            Some((column, *self.cells.get(column.index).filter(|cell| !cell.is_empty())?))
+        })
+    }
+
+    /// The field's cells that are not empty, less an area code or a surname.
+    pub fn all(&self, field: Field) -> impl Iterator<Item = &'a str> {
+        self.filled(field).filter(|(column, _)| !column.is_partial).map(|(_, cell)| cell)
     }
 
     pub fn first(&self, field: Field) -> &'a str {
-        self.all(field).first().copied().unwrap_or_default()
+        self.all(field).next().unwrap_or_default()
     }
 
     /// The surname or the area code, where it has a column of its own.
     pub fn rest_of(&self, field: Field) -> &'a str {
-        self.filled(field, true).first().copied().unwrap_or_default()
+        self.filled(field).find(|(column, _)| column.is_partial).map_or("", |(_, cell)| cell)
+    }
+
+    /// All of a name's columns, such as a block and a flat, without repeats.
+    pub fn joined(&self, field: Field) -> String {
+        let mut parts: Vec<&str> =
+            self.all(field).chain([self.rest_of(field)]).filter(|part| !part.is_empty()).collect();
+        parts.dedup();
+        parts.join(" ")
+    }
+
+    /// The fields that have a formula with no stored result.
+    pub fn uncomputed(&self) -> impl Iterator<Item = Field> {
+        self.table
+            .used
+            .iter()
+            .filter(|column| self.cells.get(column.index) == Some(&UNCOMPUTED))
+            .map(|column| column.field)
+    }
+
+    pub fn is_rounded(&self, field: Field) -> bool {
+        self.filled(field).any(|(column, _)| self.line.rounded.contains(&column.index))
     }
 
     pub fn document(&self) -> Result<String, Fault> {
         let bare = |text: &String| text.replace(|c: char| !c.is_alphanumeric(), "");
         // Some systems fill the unused one of CPF and CNPJ with zeros or a dash.
-        let mut cells = self.all(Field::Document);
+        let mut cells: Vec<(&Used, &str)> = self.filled(Field::Document).collect();
         if cells.len() > 1 {
-            cells.retain(|cell| cell.contains(|c: char| ('1'..='9').contains(&c)));
+            cells.retain(|(_, cell)| cell.contains(|c: char| ('1'..='9').contains(&c)));
         }
-        let documents =
-            cells.into_iter().map(values::document).collect::<Result<Vec<String>, Fault>>()?;
-        match documents.iter().all(|own| bare(own) == bare(&documents[0])) {
+        let read =
+            cells.into_iter().map(|(column, cell)| values::document(cell, column.document_length));
+        let documents = read.collect::<Result<Vec<String>, Fault>>()?;
+        match documents.iter().skip(1).all(|own| bare(own) == bare(&documents[0])) {
             true => Ok(documents.into_iter().next().unwrap_or_default()),
             false => Err(Fault::TwoDocuments),
         }
@@ -121,7 +212,34 @@ impl<'a> Record<'a> {
             {
                 Err(Fault::AmbiguousAmount)
             }
-            text => Money::parse(text),
+            text => values::money(text),
+        }
+    }
+
+    /// `unit` is what staff said that a bare number is. Without that, the header may say.
+    pub fn discount(&self, unit: Option<DiscountUnit>) -> Result<Option<Reduction>, Fault> {
+        self.filled(Field::Discount)
+            .next()
+            .map_or(Ok(None), |(column, cell)| values::discount(cell, unit.or(column.unit)))
+    }
+
+    /// Whether its discount is a bare number, and its header does not say of what.
+    pub fn lacks_unit(&self) -> bool {
+        self.discount(None).is_err()
+            && self.discount(Some(DiscountUnit::Reais)).is_ok()
+            && self.filled(Field::Discount).all(|(column, _)| column.unit.is_none())
+    }
+
+    /// `None` if its status is a word that is not known.
+    pub fn is_active(&self) -> Option<bool> {
+        let said: Vec<Option<bool>> = self
+            .filled(Field::Status)
+            .map(|(column, cell)| values::is_active(cell, column.yes_is_active))
+            .collect();
+        if said.contains(&Some(false)) {
+            Some(false)
+        } else {
+            said.iter().all(Option::is_some).then_some(true)
         }
     }
 
@@ -133,7 +251,12 @@ impl<'a> Record<'a> {
         else {
             return false;
         };
-        let amount = self.table.fields.iter().position(|field| *field == Some(Field::Amount));
+        let amount = self
+            .table
+            .used
+            .iter()
+            .find(|column| column.field == Field::Amount)
+            .map(|column| column.index);
         let is_split = amount.and_then(|at| self.cells.get(at..at + 2)).is_some_and(|halves| {
             *separator == Some(b',')
                 && !halves[0].contains(',')
@@ -145,12 +268,16 @@ impl<'a> Record<'a> {
 
     /// A row that sums the others, with a label or without.
     pub fn is_total(&self) -> bool {
+        if values::is_document(self.first(Field::Document)) {
+            return false;
+        }
         let mut filled = self.cells.iter().filter(|cell| !cell.is_empty());
         // The sums may come before their label, and so may a payer's reference that is only digits.
         let has_key =
             [Field::Reference, Field::Id].iter().any(|field| !self.first(*field).is_empty());
-        let label =
-            fold(filled.clone().find(|cell| has_key || Money::parse(cell).is_err()).unwrap_or(&""));
+        let label = fold(
+            filled.clone().find(|cell| has_key || values::money(cell).is_err()).unwrap_or(&""),
+        );
         let mut words =
             label.split(|c: char| !c.is_ascii_alphabetic()).filter(|word| !word.is_empty());
         let is_labelled = words
@@ -161,6 +288,6 @@ impl<'a> Record<'a> {
             .iter()
             .all(|field| self.first(*field).is_empty());
         !self.line.has_document()
-            && (is_labelled || names_nobody && filled.all(|cell| Money::parse(cell).is_ok()))
+            && (is_labelled || names_nobody && filled.all(|cell| values::money(cell).is_ok()))
     }
 }

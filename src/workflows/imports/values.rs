@@ -1,6 +1,11 @@
 //! Reads a cell as people and spreadsheets write it, where only one reading is possible.
 
+use super::grid::UNCOMPUTED;
 use super::header::is_listed;
+use crate::domain::{
+    authorizations::cycles::Frequency, imports::DiscountUnit, pricing::discount::Reduction,
+    reports::Month,
+};
 use crate::{
     domain::{
         form::{Fault, Field},
@@ -14,6 +19,7 @@ use crate::{
     },
     store::fold,
 };
+use std::borrow::Cow;
 
 const MONTHS: [&str; 12] = [
     "janeiro january",
@@ -33,8 +39,11 @@ const WEEKDAYS: &str = "segunda terca quarta quinta sexta sabado domingo feira m
 const FILLERS: &str = "de of o st nd rd th t as dia todo";
 
 /// Without invisible marks, and those that make a spreadsheet keep a cell as text.
-pub fn bare(cell: &str) -> String {
-    let cell = cell.replace(['\u{200b}', '\u{feff}', '\u{200e}', '\u{202a}', '\u{202c}'], "");
+pub fn bare(cell: &str) -> Cow<'_, str> {
+    const INVISIBLE: [char; 5] = ['\u{200b}', '\u{feff}', '\u{200e}', '\u{202a}', '\u{202c}'];
+    if !cell.is_ascii() && cell.contains(INVISIBLE) {
+        return bare(&cell.replace(INVISIBLE, "")).into_owned().into();
+    }
     let cell = cell.trim();
     let quoted = cell.strip_prefix("=\"").and_then(|rest| rest.strip_suffix('"'));
     quoted.or(cell.strip_prefix('\'')).unwrap_or(cell).trim().into()
@@ -44,6 +53,7 @@ pub fn bare(cell: &str) -> String {
 pub fn fits(field: Field, cell: &str) -> bool {
     let digits = cell.bytes().filter(u8::is_ascii_digit).count();
     match field {
+        _ if cell == UNCOMPUTED => true,
         Field::Name => {
             cell.chars().filter(|c| c.is_alphabetic()).count() > digits && !cell.contains('@')
         }
@@ -51,20 +61,123 @@ pub fn fits(field: Field, cell: &str) -> bool {
         Field::Email => cell.contains('@'),
         Field::Phone => digits > 1 && !cell.contains('@'),
         Field::Variable => mode(cell).is_ok(),
-        Field::Amount => !matches!(Money::parse(cell), Err(Fault::Amount)),
-        Field::FirstDate | Field::LastDate => digits > 0,
+        Field::Amount => money(cell) != Err(Fault::Amount),
+        Field::FirstDate | Field::LastDate | Field::DiscountUntil => digits > 0,
+        Field::Discount => digits > 0 || discount(cell, None).is_ok(),
+        Field::Frequency => frequency(cell).is_some(),
+        Field::Month => month(cell, Month::of(first_of_2000())).is_ok(),
         _ => true,
     }
 }
 
 pub fn is_document(cell: &str) -> bool {
-    cell.len() >= 9 && document(cell).is_ok_and(|text| TaxId::parse(&text).is_ok())
+    cell.len() >= 9 && document(cell, None).is_ok_and(|text| TaxId::parse(&text).is_ok())
 }
 
 /// With centavos or a currency sign, which a count or a code would not have.
 pub fn looks_like_money(cell: &str) -> bool {
     let has_centavos = cell.rsplit_once([',', '.']).is_some_and(|(_, tail)| tail.len() <= 2);
-    Money::parse(cell).is_ok() && (has_centavos || cell.contains('$'))
+    money(cell).is_ok() && (has_centavos || cell.contains('$'))
+}
+
+/// As [`Money::parse`], and with spaces between its thousands too.
+pub fn money(cell: &str) -> Result<Money, Fault> {
+    if cell.starts_with('=') {
+        return Err(Fault::Formula);
+    }
+    Money::parse(cell).or_else(|fault| {
+        let groups: Vec<&str> = cell.trim_start_matches("R$").split_whitespace().collect();
+        let separator = if cell.contains('.') { "," } else { "." };
+        if groups.len() > 1 {
+            Money::parse(&groups.join(separator)).map_err(|_| Fault::Amount)
+        } else {
+            Err(fault)
+        }
+    })
+}
+
+/// `unit` is that of a bare number. `None` is no discount.
+pub fn discount(cell: &str, unit: Option<DiscountUnit>) -> Result<Option<Reduction>, Fault> {
+    // Some systems write a discount as a negative amount.
+    let cell = cell.replace(['-', '−'], "");
+    let (cell, has_value) = (cell.trim(), cell.contains(|c: char| ('1'..='9').contains(&c)));
+    if !has_value && !cell.starts_with('=') {
+        return match fold(cell).as_str() {
+            "integral" | "bolsa integral" | "isento" | "isenta" => {
+                Reduction::percent("100").map(Some)
+            }
+            "" | "nao" | "n" | "sem" | "sem desconto" | "nenhum" | "no" | "none" => Ok(None),
+            word if word.contains('0') => Ok(None),
+            _ => Err(Fault::Discount),
+        };
+    }
+    match unit {
+        _ if cell.contains('%') => Reduction::parse(cell),
+        Some(DiscountUnit::Reais) => money(cell).map(Reduction::Amount),
+        _ if cell.contains(['$', '=']) => money(cell).map(Reduction::Amount),
+        // A spreadsheet keeps 20% as 0,2, and 100% as 1.
+        Some(DiscountUnit::Percent) if money(cell).is_ok_and(|number| number.centavos() > 100) => {
+            Reduction::percent(cell)
+        }
+        _ => Err(Fault::Discount),
+    }
+    .map(Some)
+}
+
+/// Whether a status is that of a customer who is to be billed. `None` if it is not a word that is known.
+/// `header_says` is what "yes" means under its header, as under "Ativo" or "Cancelado".
+pub fn is_active(cell: &str, header_says: Option<bool>) -> Option<bool> {
+    const INACTIVE: &str = "cancel inativ inactive tranc deslig encerr suspen transferid evadid evasao desist exclu \
+        bloque falec formad conclu rescind desativ congel arquiv removid ex- finaliz ended terminated churn paus";
+    const ACTIVE: &str = "ativ active matriculad rematriculad cursando regular adimpl inadimpl dia atras pend \
+        pag paid aberto vigente normal ok";
+    let text = fold(cell);
+    let has_any = |stems: &str| {
+        text.split(' ').any(|word| stems.split_whitespace().any(|stem| word.starts_with(stem)))
+    };
+    match text.as_str() {
+        "" | "-" => Some(true),
+        "sim" | "s" | "x" | "1" | "true" | "verdadeiro" | "yes" => header_says,
+        "nao" | "n" | "0" | "false" | "falso" | "no" => header_says.map(|says| !says),
+        _ if has_any(INACTIVE) => Some(false),
+        _ if text.starts_with("nao ") => None,
+        _ => has_any(ACTIVE).then_some(true),
+    }
+}
+
+pub fn frequency(cell: &str) -> Option<Frequency> {
+    Some(match fold(cell).as_str() {
+        "semanal" | "weekly" => Frequency::Weekly,
+        "mensal" | "monthly" => Frequency::Monthly,
+        "trimestral" | "quarterly" => Frequency::Quarterly,
+        "semestral" | "half-yearly" | "semiannually" => Frequency::HalfYearly,
+        "anual" | "yearly" | "annual" | "annually" => Frequency::Yearly,
+        _ => return None,
+    })
+}
+
+/// Like `03/2027` or `março`, with the day if the cell is a whole date. A name alone is the such month
+/// that is nearest to `present`.
+pub fn month(cell: &str, present: Month) -> Result<(Month, Option<Day>), Fault> {
+    if let Ok(day) = date(cell) {
+        return Ok((Month::of(day), Some(day)));
+    }
+    let parts = date_parts(cell).ok_or(Fault::Month)?;
+    let number = |part: &str| month_named(part).map_or(part.to_owned(), |month| month.to_string());
+    let first = match &parts.iter().map(String::as_str).collect::<Vec<&str>>()[..] {
+        [name] if let Some(wanted) = month_named(name) => {
+            let mut near = (-5..=6).map(|months| present.plus(months).first());
+            near.find(|day| day.date().month() as usize == wanted).ok_or(Fault::Month)
+        }
+        [all] if all.len() == 6 => from_numbers(["1", &all[..2], &all[2..]])
+            .or_else(|_| from_numbers(["1", &all[4..], &all[..4]])),
+        [year, month] if year.len() == 4 && is_digits(year) => {
+            from_numbers(["1", &number(month), year])
+        }
+        [month, year] => from_numbers(["1", &number(month), year]),
+        _ => Err(Fault::Month),
+    };
+    first.map(|day| (Month::of(day), None)).map_err(|_| Fault::Month)
 }
 
 pub fn mode(cell: &str) -> Result<Mode, Fault> {
@@ -76,8 +189,8 @@ pub fn mode(cell: &str) -> Result<Mode, Fault> {
     }
 }
 
-/// With the leading zeros that a spreadsheet takes away.
-pub fn document(cell: &str) -> Result<String, Fault> {
+/// With the leading zeros that a spreadsheet takes away. `length` is 11 or 14, if its header says which it is.
+pub fn document(cell: &str, length: Option<usize>) -> Result<String, Fault> {
     if is_scientific(cell) {
         return Err(Fault::Scientific);
     }
@@ -91,7 +204,11 @@ pub fn document(cell: &str) -> Result<String, Fault> {
     match &padded.filter(|whole| TaxId::parse(whole).is_ok()).collect::<Vec<String>>()[..] {
         [] => Ok(text.into()),
         [only] => Ok(only.clone()),
-        _ => Err(Fault::AmbiguousDocument),
+        both => both
+            .iter()
+            .find(|one| Some(one.len()) == length)
+            .cloned()
+            .ok_or(Fault::AmbiguousDocument),
     }
 }
 
@@ -116,8 +233,14 @@ pub fn email(cells: &[&str]) -> Option<String> {
 
 /// Day first, or year first. With a month's name, in any order.
 pub fn date(cell: &str) -> Result<Day, Fault> {
-    if cell.len() == 5 && is_digits(cell) {
-        return Err(Fault::DateSerial);
+    // A spreadsheet counts days, with the time as their fraction.
+    if let Some(days) =
+        cell.split([',', '.']).next().filter(|whole| whole.len() == 5 && is_digits(whole))
+    {
+        let since_2000 = days.parse::<i32>().unwrap_or(0) - 36_526;
+        return Some(first_of_2000().plus_days(since_2000))
+            .filter(|_| (0..36_525).contains(&since_2000))
+            .ok_or(Fault::DateSerial);
     }
     let parts = date_parts(cell).ok_or(Fault::Date)?;
     let month = parts.iter().find_map(|part| month_named(part)).map(|month| month.to_string());
@@ -131,6 +254,10 @@ pub fn date(cell: &str) -> Result<Day, Fault> {
         }
         _ => Err(Fault::Date),
     }
+}
+
+fn first_of_2000() -> Day {
+    Day::parse("2000-01-01").expect("it is a date")
 }
 
 fn from_numbers([first, month, last]: [&str; 3]) -> Result<Day, Fault> {
@@ -184,6 +311,9 @@ pub fn is_digits(text: &str) -> bool {
 
 /// Like `1,23E+13`, whose last digits are gone.
 pub fn is_scientific(text: &str) -> bool {
+    if !text.contains('+') {
+        return false;
+    }
     let upper = text.to_uppercase();
     upper.split_once("E+").is_some_and(|(head, power)| {
         is_digits(power) && is_digits(&head.replacen([',', '.'], "", 1))
@@ -201,8 +331,12 @@ pub fn is_garbled(name: &str) -> bool {
 
 /// Windows-1252 decodes anything, so another code page shows only by the odd signs that it gives.
 pub fn is_misdecoded(cell: &str, is_encoding_assumed: bool) -> bool {
-    cell.contains(|c: char| match c {
+    cell.chars().zip(cell.chars().skip(1).chain([' '])).any(|(c, next)| match c {
         '\u{fffd}' => true,
+        // These end a word in a brand or a measure. Inside a word, they are another code page's letters.
+        '®' | '©' | '™' | '²' | '³' | '½' | '•' | '§' | '«' | '»' if !next.is_alphabetic() => {
+            false
+        }
         _ if !is_encoding_assumed || c.is_ascii() => false,
         'Æ' | 'Þ' | 'Ð' => true,
         _ => !matches!(
@@ -270,6 +404,58 @@ mod tests {
             ["10", "todo dia 5", "1º", "10,0", "0", "32", "10/03"].map(day_of_month),
             [Some(10), Some(5), Some(1), Some(10), None, None, None]
         );
+    }
+
+    #[test]
+    fn reads_amounts_discounts_and_months() {
+        for cell in ["1 234,56", "R$ 1\u{a0}234,56", "1\u{202f}234.56"] {
+            assert_eq!(money(cell), Ok(123_456.into()), "{cell}");
+        }
+        assert_eq!(
+            ["12 34,56", "100 20", "=1+1"].map(money),
+            [Err(Fault::Amount), Err(Fault::Amount), Err(Fault::Formula)]
+        );
+        let read = |cell: &str, unit| {
+            discount(cell, unit).map(|one| one.map(|one| one.to_string()).unwrap_or_default())
+        };
+        let (percent, reais) = (Some(DiscountUnit::Percent), Some(DiscountUnit::Reais));
+        for (cell, unit, wanted) in [
+            ("20", percent, "20%"),
+            ("20", reais, "R$ 20,00"),
+            ("20%", reais, "20%"),
+            ("-R$ 20", percent, "R$ 20,00"),
+            ("Integral", None, "100%"),
+            ("0,00", None, ""),
+            ("0%", None, ""),
+            ("-", None, ""),
+        ] {
+            assert_eq!(read(cell, unit).as_deref(), Ok(wanted), "{cell}");
+        }
+        for (cell, unit) in [("20", None), ("0,2", percent), ("1", percent), ("sim", percent)] {
+            assert_eq!(read(cell, unit), Err(Fault::Discount), "{cell}");
+        }
+        let december = Month::parse("2026-12").unwrap();
+        for cell in [
+            "03/2027",
+            "3/27",
+            "2027-03",
+            "mar/27",
+            "Março de 2027",
+            "março",
+            "032027",
+            "202703",
+            "46447",
+            "10/03/2027",
+        ] {
+            assert_eq!(
+                month(cell, december).map(|read| read.0.to_string()),
+                Ok("2027-03".into()),
+                "{cell}"
+            );
+        }
+        for cell in ["13/2027", "3", "2027", "sempre"] {
+            assert_eq!(month(cell, december), Err(Fault::Month), "{cell}");
+        }
     }
 
     #[test]

@@ -7,19 +7,24 @@ use crate::{
         ids::{AuthorizationId, ChangeId, InvitationId, SubscriptionId},
         invitations::Offer,
         money::Money,
-        plans::Plan,
         pricing::discount::{Discount, NewDiscount},
+        pricing::forecast::PlanPrice,
         problem::Problem,
+        provider::Abilities,
         replacements::REASON,
+        subscriptions::Expected,
         subscriptions::{Pix, Subscription},
         time::Day,
+        time::Moment,
     },
     store::Tx,
-    workflows::{Panel, Result, pricing::forecast::plan_price},
+    workflows::Result,
 };
 
-pub(super) struct Joining {
+pub(crate) struct Joining {
     pub collection: Collection,
+    /// The plan's price, with this subscription's discount and skipped months.
+    price: PlanPrice,
     /// The subscription that it goes on with.
     earlier: Option<Subscription>,
     /// It is no change of terms and no renewal, so it takes the place of any invitation that is open.
@@ -31,13 +36,12 @@ pub(super) struct Joining {
 
 impl Joining {
     /// Takes the discount off a fixed `offer`, and fails if the offer cannot carry it.
-    pub async fn new(
-        panel: &Panel,
-        (plan, offer): (&Plan, &mut Offer),
+    pub fn new(
+        offer: &mut Offer,
+        (priced, today, can): (PlanPrice, Day, Abilities),
         (earlier, starts_afresh): (Option<Subscription>, bool),
         (asked, mut collection, falls_back): (Option<NewDiscount>, Collection, Option<bool>),
     ) -> Result<Self> {
-        let (today, can) = (panel.clock.today(), panel.provider.can());
         if starts_afresh && earlier.as_ref().is_some_and(|own| own.leaves_on().is_some()) {
             return Err(Problem::PausedOrLeaving);
         }
@@ -45,7 +49,7 @@ impl Joining {
             own.check_start_after_pix(offer.first_date, collection)
                 .map_err(|fault| Problem::at(Field::FirstDate, fault))?;
         }
-        let priced = plan_price(panel, plan).await?;
+
         let price = priced.on(offer.first_date).0;
         let new_discount = asked
             .filter(|_| earlier.is_none())
@@ -63,7 +67,15 @@ impl Joining {
             new_discount.map_or(Ok(()), |new| new.check_first_date(offer, today, can))?;
         }
         let list_price = (offer.amount != list_price).then_some(list_price);
-        Ok(Self { collection, earlier, starts_afresh, new_discount, list_price, falls_back })
+        let price =
+            earlier.as_ref().map_or(priced, |own| own.offered_price(priced, offer.first_date));
+        let price = PlanPrice { discount, ..price };
+        Ok(Self { collection, price, earlier, starts_afresh, new_discount, list_price, falls_back })
+    }
+
+    /// `offer` is as [`Self::new`] left it.
+    pub fn expected(&self, offer: &Offer, now: Moment) -> Expected {
+        Expected::of(offer, self.price, self.collection, now)
     }
 
     pub async fn save(

@@ -1,12 +1,14 @@
 mod authorize;
 pub(super) mod first_payments;
 pub mod invite_again;
-mod joining;
+pub(super) mod joining;
 pub(super) mod linking;
 pub mod payer_links;
 pub(crate) mod subscription;
 
 use self::joining::Joining;
+use super::pricing::forecast::plan_price;
+use crate::domain::subscriptions::Expected;
 use crate::domain::{
     collection::Collection,
     form::{Reader, yes_or_no},
@@ -68,6 +70,8 @@ pub(crate) struct Invite {
     pub collection: Collection,
     /// Whether it goes on by Pix if this comes to nothing. `None` leaves that as it is.
     pub falls_back: Option<bool>,
+    /// Its first date stands for a day of the month, so its link may move on to a later month.
+    pub is_by_due_day: bool,
 }
 
 pub async fn invite(
@@ -96,6 +100,7 @@ impl Invite {
             discount: None,
             collection: Collection::Debit,
             falls_back: None,
+            is_by_due_day: false,
         }
     }
 
@@ -131,7 +136,24 @@ impl Invite {
             discount: NewDiscount::from_form(form)?,
             collection,
             falls_back,
+            is_by_due_day: false,
         })
+    }
+
+    /// What the schedule says of it, were it accepted now.
+    pub async fn expected(&self, panel: &Panel) -> Result<Expected> {
+        let (mut offer, now) = (self.terms.offer, panel.clock.now());
+        let earlier = match self.resumes {
+            Some(id) => Some(subscriptions::load(panel, id).await?),
+            None => None,
+        };
+        let joining = Joining::new(
+            &mut offer,
+            (plan_price(panel, &self.plan).await?, now.day(), panel.provider.can()),
+            (earlier, self.resumes.is_some()),
+            (self.discount, self.collection, self.falls_back),
+        )?;
+        Ok(joining.expected(&offer, now))
     }
 
     pub async fn run(self, panel: &Panel, submission: Submission) -> Result<Invitation> {
@@ -163,6 +185,7 @@ pub(super) async fn check_out(request: Request, command: Invite) -> Result<Chang
         discount,
         collection,
         falls_back,
+        is_by_due_day,
     } = command;
     let panel = &request.panel;
     let spent = if let Occasion::Renewal(spent) = &occasion { Some(spent) } else { None };
@@ -203,16 +226,21 @@ pub(super) async fn check_out(request: Request, command: Invite) -> Result<Chang
         terms.offer.amount = amount;
     }
     let joining = Joining::new(
-        panel,
-        (&plan, &mut terms.offer),
+        &mut terms.offer,
+        (plan_price(panel, &plan).await?, panel.clock.today(), panel.provider.can()),
         (earlier, resumed.is_some()),
         (discount, collection, falls_back),
-    )
-    .await?;
+    )?;
     if joining.collection == Collection::Debit && panel.store.billing_state().await?.is_ineligible {
         return Err(Problem::Ineligible);
     }
     let now = panel.clock.now();
+    if is_by_due_day {
+        // The link can move on only once this code is dead.
+        let left = terms.offer.first_date.plus_days(1).at_hour(0).since(now).as_secs() / 60;
+        terms.validity_minutes =
+            terms.validity_minutes.min(left.cast_signed()).max(panel.provider.can().code_minutes.0);
+    }
     let mut tx = panel.store.write().await?;
     // A checkout that never reached the provider does not use up its reference.
     let earlier = tx.invitation_with_reference(&terms.reference).await?;
@@ -255,6 +283,9 @@ pub(super) async fn check_out(request: Request, command: Invite) -> Result<Chang
     }
     if is_sign_up {
         tx.mark_sign_up(id).await?;
+    }
+    if is_by_due_day {
+        tx.mark_by_due_day(id).await?;
     }
     let state = match joining.collection {
         Collection::Debit => AuthorizationState::Unconfirmed,

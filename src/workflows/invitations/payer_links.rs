@@ -10,7 +10,7 @@ use crate::{
         ids::{ChangeId, InvitationId},
         invitations::{
             Invitation, InvitationTerms,
-            payer_link::{Stage, stage},
+            payer_link::{Stage, next_first_date, stage},
         },
         plans::Plan,
         problem::Problem,
@@ -49,7 +49,12 @@ pub async fn open(panel: &Panel, token: &str) -> Result<Opened> {
 
 /// What the link offers at `now`, from the cache alone.
 pub(crate) async fn read(store: &Store, token: &str, now: Moment) -> Result<Opened> {
-    let invitation = store.invitation_by_token(token).await?.ok_or(Problem::NotFound)?;
+    let mut invitation = store.invitation_by_token(token).await?.ok_or(Problem::NotFound)?;
+    if let Some(first_date) = next_first_date(&invitation, now)
+        && store.is_by_due_day(invitation.id).await?
+    {
+        invitation.terms.offer.first_date = first_date;
+    }
     let plan =
         store.plan_by_provider_id(&invitation.plan_provider_id).await?.ok_or(Problem::NotFound)?;
     let replacement = store.replacement_to(invitation.authorization_id).await?;
@@ -140,8 +145,13 @@ async fn send_renewal(request: Request, plan: Plan, spent: Invitation) -> Result
     }
     let terms =
         InvitationTerms { reference: invitation.next_reference(), ..invitation.terms.clone() };
+    let is_by_due_day = panel.store.is_by_due_day(invitation.id).await?;
     let occasion = Occasion::Renewal(Box::new(invitation));
-    invitations::check_out(request, Invite { replaces, ..Invite::new(plan, terms, occasion) }).await
+    invitations::check_out(
+        request,
+        Invite { replaces, is_by_due_day, ..Invite::new(plan, terms, occasion) },
+    )
+    .await
 }
 
 pub(crate) struct RevokeLink {

@@ -6,6 +6,12 @@ pub(crate) mod settings;
 mod staff;
 pub(crate) mod yearly;
 
+use super::changes::submission::Submission;
+use crate::domain::{
+    ids::InvitationId,
+    invoices::Invoice,
+    ledger::{Ledger, Receivable},
+};
 use std::time::Duration;
 
 use serde::{Deserialize, Serialize};
@@ -48,6 +54,35 @@ enum Draft {
 }
 
 const GONE: Draft = Draft::Unsent(MessageState::Dropped);
+
+/// Whether e-mail is set up, and this kind of it is switched on.
+pub(crate) async fn is_sent(panel: &Panel, kind: MessageKind) -> Result<bool> {
+    Ok(panel.mailer.is_some() && panel.store.mail_switched_on().await?.contains(&kind))
+}
+
+/// Queues a message that staff asked for, about an invitation or else an invoice.
+pub(crate) async fn request(
+    panel: &Panel,
+    (once, kind): (&Submission, MessageKind),
+    invitation: Option<InvitationId>,
+    invoice: Option<&Invoice>,
+) -> Result<()> {
+    let mut tx = panel.store.write().await?;
+    tx.queue_requested((&format!("requested:{}", once.stored_key()), kind), invitation, invoice)
+        .await?;
+    tx.commit().await?;
+    panel.wakeups.mail_due.notify_one();
+    Ok(())
+}
+
+/// Where mail about this invoice goes.
+pub(crate) async fn debtor_address(
+    panel: &Panel,
+    ledger: &Ledger,
+    debt: &Receivable,
+) -> Result<Option<String>> {
+    Ok(payers::debtor(panel, ledger, debt).await?.1)
+}
 
 /// Queues what is new, and sends what is due. It does nothing while e-mail is not set up.
 pub async fn run(panel: &Panel) -> Result<()> {

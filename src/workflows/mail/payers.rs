@@ -42,7 +42,8 @@ const CORRECTION: Duration = Duration::from_hours(72);
 pub async fn draft(panel: &Panel, message: &mut Message) -> Result<Draft> {
     let switch =
         if message.kind == MessageKind::Reminder { MessageKind::Invitation } else { message.kind };
-    if MessageKind::SWITCHED.contains(&switch)
+    if !message.is_requested
+        && MessageKind::SWITCHED.contains(&switch)
         && !panel.store.mail_switched_on().await?.contains(&switch)
     {
         return Ok(GONE);
@@ -96,9 +97,8 @@ async fn invitation(panel: &Panel, message: &Message) -> Result<Draft> {
             .await?;
     let own =
         store.authorization(opened.invitation.authorization_id).await?.ok_or(Problem::NotFound)?;
-    // Where an unanswered code is reported as refused, a refusal cannot be told from silence.
     let has_refused =
-        own.state == AuthorizationState::Rejected && panel.provider.can().tells_expiry;
+        store.subscription_of(own.id).await?.mandate(own.id).is_some_and(|one| one.was_refused);
     match opened.stage {
         Stage::Waiting if own.state == AuthorizationState::Unconfirmed => {
             // Usually for a moment, but after a lost answer for much longer.
@@ -174,7 +174,7 @@ async fn invoice_of(panel: &Panel, message: &Message) -> Result<(Ledger, Receiva
 }
 
 /// Whom an invoice is written to, and at what address.
-async fn debtor(
+pub(super) async fn debtor(
     panel: &Panel,
     ledger: &Ledger,
     debt: &Receivable,

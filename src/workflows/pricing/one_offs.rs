@@ -1,4 +1,5 @@
 use super::{forecast::BillingContext, price_check};
+use crate::domain::pricing::period_of;
 use crate::{
     domain::{
         accounts::Staff,
@@ -43,16 +44,25 @@ impl SetOneOff {
             panel.store.authorization_by_id_rec(&self.id_rec).await?.ok_or(Problem::NotFound)?;
         let regular = check_amount(&authorization, self.amount)?;
         self.confirmed.check_change(Some(regular), self.amount)?;
-        let plan = authorization.particulars.plan_provider_id.as_deref().unwrap_or_default();
-        let plan = panel.store.plan_by_provider_id(plan).await?;
-        if let Some(split) = plan.as_ref().and_then(|plan| plan.terms.active_split()) {
-            split.check_fits(self.confirmed, self.amount, Field::Amount)?;
-        }
+        check_split(panel, &authorization, self.amount, self.confirmed).await?;
         run_idempotent(panel, submission, authorizations::lock_key(&self.id_rec), |request| {
             send(request, self)
         })
         .await
     }
+}
+
+pub(crate) async fn check_split(
+    panel: &Panel,
+    authorization: &Authorization,
+    amount: Money,
+    confirmed: Confirmations,
+) -> Result<()> {
+    let plan = authorization.particulars.plan_provider_id.as_deref().unwrap_or_default();
+    let plan = panel.store.plan_by_provider_id(plan).await?;
+    plan.as_ref()
+        .and_then(|plan| plan.terms.active_split())
+        .map_or(Ok(()), |split| split.check_fits(confirmed, amount, Field::Amount))
 }
 
 /// Fails if the authorization cannot be given this amount. Returns its regular price.
@@ -132,6 +142,7 @@ pub(crate) async fn record_and_send(
         Billing::ByMerchant(_) => tx.settle_change(change, Outcome::Done).await?,
     }
     tx.confirm_one_off(change, id).await?;
+    tx.delete_cycle_amount(id, period_of(&authorization.particulars, cycle)).await?;
     tx.commit().await?;
     Ok(change)
 }

@@ -90,6 +90,12 @@ fn with_discount(
     expected: Option<Money>,
 ) -> Option<Money> {
     let (subscription, mandate) = (&context.subscription, context.mandate());
+    // The provider was never told of an amount that the panel still keeps.
+    if let Some(kept) =
+        charge.standing.cycle.and_then(|cycle| subscription.cycle_amount(mandate, cycle))
+    {
+        return Some(kept).filter(|kept| Some(*kept) != charge.standing.amount);
+    }
     let discounted = charge.standing.cycle.and_then(|cycle| {
         subscription.reduction_of(cycle).filter(|reduction| !reduction.is_full())?;
         let has_one_off = mandate.one_offs.iter().any(|one_off| one_off.cycle <= cycle);

@@ -87,14 +87,18 @@ async fn enforce(panel: &Panel, id: AuthorizationId) -> Result<()> {
 async fn set_amount(request: Request, id: AuthorizationId) -> Result<ChangeId> {
     let context = BillingContext::load(&request.panel.store, id).await?;
     let due = context.subscription.enforcements(context.mandate(), request.panel.clock.now());
-    let Some(Enforcement::SetAmount { cycle, amount }) = due.last().copied() else {
+    let Some(Enforcement::SetAmount { cycle, amount, is_discount }) = due.last().copied() else {
         return Err(Problem::WrongState);
     };
     one_offs::record_and_send(
         &request,
         &context.authorization,
         (cycle, amount),
-        Intent::SendDiscount { amount, cycle },
+        if is_discount {
+            Intent::SendDiscount { amount, cycle }
+        } else {
+            Intent::SetOneOff { before: None, amount, cycle }
+        },
     )
     .await
 }

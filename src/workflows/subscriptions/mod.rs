@@ -1,5 +1,6 @@
 //! What is done to a subscription as a whole, whichever of its authorizations that reaches.
 
+pub(crate) mod amounts;
 pub(crate) mod beneficiary;
 pub(crate) mod cancellations;
 pub(crate) mod change;

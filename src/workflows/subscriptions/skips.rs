@@ -45,6 +45,12 @@ pub(crate) struct Preview {
 }
 
 impl Preview {
+    pub fn of(ledger: &Ledger, subscription: &Subscription, month: Month, now: Moment) -> Self {
+        let mut preview = Self::default();
+        preview.add(ledger, subscription, (month, None), now);
+        preview
+    }
+
     fn add(
         &mut self,
         ledger: &Ledger,

@@ -4,23 +4,13 @@ use super::*;
 
 on_both_providers!(
     a_campaign_reaches_those_who_approve_and_those_who_follow_the_plan,
-    a_campaign_that_is_killed_invites_each_payer_once
+    a_campaign_that_is_killed_invites_each_payer_once,
+    a_repeated_campaign_holds_those_who_came_to_the_new_price_another_way
 );
 
 async fn preview(gym: &Gym, fields: &[(&str, &str)]) -> Result<String, Problem> {
     let usual = [("choice", "raise"), ("amount", "7,5"), ("day", "01/04/2027")];
     Ok(gym.admin.post("bulk/reprice", &[&usual, fields].concat()).await?.to)
-}
-
-/// The simulator's authorizations, oldest first.
-async fn all_ids(gym: &Gym) -> Vec<String> {
-    let (list, id) = if gym.is_asaas { ("authorizations", "id") } else { ("mandates", "id_rec") };
-    gym.provider.look("state").await[list]
-        .as_array()
-        .unwrap()
-        .iter()
-        .map(|own| own[id].as_str().unwrap().into())
-        .collect()
 }
 
 async fn approve(gym: &Gym, id: &str) {
@@ -69,10 +59,10 @@ async fn a_campaign_reaches_those_who_approve_and_those_who_follow_the_plan(kind
     assert_shows(&page, "sem arredondar: 16,125");
     assert_shows(&page, "+R$ 6,39 por mês");
     workflows::bulk::run_all(&gym.panel).await.unwrap();
-    assert_eq!(all_ids(&gym).await.len(), 5);
+    assert_eq!(gym.all_ids().await.len(), 5);
 
     gym.carry_out(&path).await;
-    let new = all_ids(&gym).await.split_off(5);
+    let new = gym.all_ids().await.split_off(5);
     let act = async |id: &str, choice: &str| {
         gym.admin.post("sandbox/act-as-payer", &[("id", id), ("choice", choice)]).await.unwrap()
     };
@@ -96,8 +86,10 @@ async fn a_campaign_reaches_those_who_approve_and_those_who_follow_the_plan(kind
     assert_shows(&gym.admin.page(&path).await, "<strong>+R$ 4,13</strong>");
 
     assert_shows(&gym.bulk_rows(&path).await[0], "20,00 21,50 01/04/2027");
-    let amounts = location(&gym.admin.upload_to("/bulk/upload", b"referencia;valor\nM-1;25").await)
-        .to_owned();
+    let amounts = location(
+        &gym.admin.upload_to("/bulk/upload", b"referencia;valor;mes\nM-1;25;04/2027").await,
+    )
+    .to_owned();
     assert_eq!(gym.bulk_rows(&amounts).await, ["21,50 25,00 17/04/2027 Pronta"]);
 
     gym.live_until("20/05/2027").await;
@@ -126,9 +118,7 @@ async fn a_campaign_reaches_those_who_approve_and_those_who_follow_the_plan(kind
     let modes = [gym.authorization(&late).await, gym.authorization(&new[1]).await]
         .map(|own| own.mode.unwrap().code());
     assert_eq!(modes, ["fixed", "variable"]);
-    // Asaas reports an unanswered invitation as refused.
-    let unanswered = if gym.is_asaas { "refused R$ 16,13" } else { "expired R$ 16,13" };
-    assert_eq!(gym.causes().await, [unanswered, "refused R$ 16,13"]);
+    assert_eq!(gym.causes().await, ["expired R$ 16,13", "refused R$ 16,13"]);
 }
 
 /// `CAMPAIGN_PAYERS=1000` runs it at that size.
@@ -153,7 +143,7 @@ async fn a_campaign_that_is_killed_invites_each_payer_once(kind: ProviderKind) {
     gym.admin.upload(file.as_bytes()).await;
     gym.admin.post("imports/steer", &[("id", "1"), ("choice", "running")]).await.unwrap();
     workflows::imports::run_all(&gym.panel).await.unwrap();
-    for id in all_ids(&gym).await {
+    for id in gym.all_ids().await {
         approve(&gym, &id).await;
     }
     gym.go_to("02/03/2027", 9);
@@ -167,12 +157,12 @@ async fn a_campaign_that_is_killed_invites_each_payer_once(kind: ProviderKind) {
     assert!(crash_during(&gym, "POST", checkout, run).await);
     gym.provider.fault(json!({ "fault": "slow", "delay_ms": 0, "method": "POST", "path": checkout, "times": count / 2 })).await;
     assert!(crash_during(&gym, "POST", checkout, run).await);
-    assert_eq!(all_ids(&gym).await.len(), count + count / 2 + 2);
+    assert_eq!(gym.all_ids().await.len(), count + count / 2 + 2);
     assert_shows(&gym.admin.page(&path).await, "linhas feitas");
     gym.go_to("03/03/2027", 9);
     run(gym.restarted()).await.unwrap();
 
-    let (rows, new) = (gym.bulk_export(&path).await, all_ids(&gym).await.split_off(count));
+    let (rows, new) = (gym.bulk_export(&path).await, gym.all_ids().await.split_off(count));
     assert_eq!(
         rows.iter()
             .map(|row| &row[10])
@@ -196,4 +186,39 @@ async fn a_campaign_that_is_killed_invites_each_payer_once(kind: ProviderKind) {
         (count, count)
     );
     assert_eq!(paid.iter().filter(|row| row[6] == "22,00").count(), approved.len());
+}
+
+async fn a_repeated_campaign_holds_those_who_came_to_the_new_price_another_way(kind: ProviderKind) {
+    let gym = Gym::open(kind).await;
+    let mut old: Vec<String> = Vec::new();
+    for document in &DOCUMENTS[..3] {
+        old.push(gym.join(&[("document", document), ("amount", "100")]).await);
+    }
+    gym.carry_out(&preview(&gym, &[("amount", "8")]).await.unwrap()).await;
+    gym.live_until("20/04/2027").await;
+    gym.join(&[
+        ("document", DOCUMENTS[0]),
+        ("amount", "108"),
+        ("replaces", &old[0]),
+        ("first_date", "17/05/2027"),
+    ])
+    .await;
+    gym.join(&[("document", DOCUMENTS[3]), ("amount", "108"), ("first_date", "17/05/2027")]).await;
+    gym.live_until("20/05/2027").await;
+
+    let path = preview(&gym, &[("amount", "8"), ("day", "01/06/2027")]).await.unwrap();
+    let (ready, held) =
+        ("100,00 108,00 17/06/2027 Pronta", "108,00 116,64 17/06/2027 Reajustada há pouco");
+    assert_eq!(gym.bulk_rows(&path).await, [ready, ready, held, held]);
+
+    // Someone leaves a row out while another screen still shows it as ready.
+    let (id, before) = (&path["/bulk/".len()..], gym.all_ids().await.len());
+    gym.admin.post("bulk/order", &[("id", id), ("choice", "ready"), ("line", "1")]).await.unwrap();
+    assert_eq!(
+        gym.admin.post("bulk/order", &[("id", id), ("choice", "start"), ("seen", "0")]).await,
+        Err(Problem::PreviewChanged)
+    );
+    gym.carry_out(&path).await;
+    assert_shows(&gym.bulk_rows(&path).await[0], "Deixada de fora");
+    assert_eq!(gym.all_ids().await.len(), before + 1);
 }

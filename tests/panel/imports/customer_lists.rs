@@ -1,45 +1,9 @@
 //! Lists as other systems export them.
 
-use reqwest::Method;
-
 use super::*;
 
 const TERMS: [(&str, &str); 3] =
     [("form[plan]", "Família"), ("form[variable]", "fixed"), ("form[first_date]", "10/03/2027")];
-
-async fn upload(app: &App, file: &str) -> String {
-    location(&app.admin.upload(file.as_bytes()).await).into()
-}
-
-/// Returns the new preview's path.
-async fn answer(app: &App, path: &str, inputs: &[(&str, &str)]) -> String {
-    location(
-        &app.admin
-            .send(app.admin.request(Method::POST, &format!("{path}/columns")).form(inputs))
-            .await,
-    )
-    .into()
-}
-
-/// The verdict and these fields of each row.
-async fn rows(app: &App, path: &str, fields: &[Field]) -> Vec<String> {
-    let id = cadencia::domain::ids::ImportId::parse(path.rsplit('/').next().unwrap()).unwrap();
-    let line = |row: &Row| {
-        [row.verdict.code()]
-            .into_iter()
-            .chain(fields.iter().map(|field| row.form.text(*field)))
-            .collect::<Vec<_>>()
-            .join(" | ")
-    };
-    app.panel
-        .store
-        .import_rows_after(id, 0)
-        .await
-        .unwrap()
-        .iter()
-        .map(|linked| line(&linked.row))
-        .collect()
-}
 
 #[tokio::test]
 async fn a_customer_export_takes_its_terms_once_and_no_balance_for_its_amount() {

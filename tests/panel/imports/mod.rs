@@ -1,4 +1,8 @@
 mod customer_lists;
+mod exports;
+mod following;
+mod promises;
+mod workbooks;
 
 use std::io::Write;
 
@@ -29,6 +33,70 @@ fn excel_2003() -> String {
     format!(
         "<?xml version=\"1.0\"?><Workbook><Worksheet><Table>{rows}</Table></Worksheet></Workbook>"
     )
+}
+
+/// Returns the preview's path.
+pub async fn upload(app: &App, file: impl AsRef<[u8]>) -> String {
+    location(&app.admin.upload(file.as_ref()).await).into()
+}
+
+/// Posts the column chooser, and returns the path that it leads to.
+pub async fn answer(app: &App, path: &str, inputs: &[(&str, &str)]) -> String {
+    let request = app.admin.request(reqwest::Method::POST, &format!("{path}/columns")).form(inputs);
+    location(&app.admin.send(request).await).into()
+}
+
+/// For the gym's plan, from 17 March.
+pub fn terms(mode: &str) -> [(&str, &str); 3] {
+    [("form[plan]", "Musculação"), ("form[variable]", mode), ("form[first_date]", "17")]
+}
+
+pub fn id_in(path: &str) -> &str {
+    path.rsplit('/').next().unwrap()
+}
+
+pub async fn confirm(app: &App, path: &str) {
+    app.admin.post("imports/steer", &[("id", id_in(path)), ("choice", "running")]).await.unwrap();
+    workflows::imports::run_all(&app.panel).await.unwrap();
+}
+
+/// The verdict and these fields of each row.
+pub async fn rows(app: &App, path: &str, fields: &[Field]) -> Vec<String> {
+    let id = cadencia::domain::ids::ImportId::parse(id_in(path)).unwrap();
+    let line = |row: &Row| {
+        [row.verdict.code()]
+            .into_iter()
+            .chain(fields.iter().map(|field| row.form.text(*field)))
+            .collect::<Vec<_>>()
+            .join(" | ")
+    };
+    app.panel
+        .store
+        .import_rows_after(id, 0)
+        .await
+        .unwrap()
+        .iter()
+        .map(|linked| line(&linked.row))
+        .collect()
+}
+
+/// What the page shows as each row's first debit, like `R$ 16,00 17/03/2027`, in the order of the file.
+pub async fn first_debits(app: &App, path: &str) -> Vec<String> {
+    let page = app.admin.page(path).await;
+    let cell = |row: &str| {
+        let last = row.split("</tr>").next().unwrap().rsplit("<td").next().unwrap();
+        let texts = last
+            .split('<')
+            .filter_map(|part| Some(part.split_once('>')?.1.trim()))
+            .filter(|text| !text.is_empty() && !text.starts_with("Adesão"));
+        (
+            row.split('"').next().unwrap().parse::<i64>().unwrap(),
+            texts.collect::<Vec<_>>().join(" "),
+        )
+    };
+    let mut all: Vec<(i64, String)> = page.split("data-row=\"").skip(1).map(cell).collect();
+    all.sort();
+    all.into_iter().map(|one| one.1).collect()
 }
 
 async fn with_plan() -> App {
@@ -135,7 +203,7 @@ async fn what_is_ambiguous_or_destroyed_names_its_cause() {
         ("Conceição", "ConceiÃ§Ã£o", Problem::at(Field::Name, Fault::Garbled)),
         ("Família,fixo", "Outro,fixo", Problem::at(Field::Plan, Fault::UnknownPlan)),
         ("fixo", "mensal", Problem::at(Field::Variable, Fault::Mode)),
-        ("2027-03-10", "46456", Problem::at(Field::FirstDate, Fault::DateSerial)),
+        ("2027-03-10", "12345", Problem::at(Field::FirstDate, Fault::DateSerial)),
     ] {
         let rows = preview(&app, CLEAN.replace(from, to)).await.unwrap();
         assert_eq!((&rows[0].problem, rows[1].verdict), (&Some(problem), Verdict::Ready), "{to}");

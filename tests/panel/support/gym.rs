@@ -79,6 +79,18 @@ impl Gym {
         Self { app, plan, is_asaas }
     }
 
+    /// The simulator's authorizations, oldest first.
+    pub async fn all_ids(&self) -> Vec<String> {
+        let (list, id) =
+            if self.is_asaas { ("authorizations", "id") } else { ("mandates", "id_rec") };
+        self.provider.look("state").await[list]
+            .as_array()
+            .unwrap()
+            .iter()
+            .map(|own| own[id].as_str().unwrap().into())
+            .collect()
+    }
+
     pub async fn last_authorization(&self) -> String {
         match self.is_asaas {
             true => self.provider.look("state").await["authorizations"]

@@ -12,6 +12,7 @@ use crate::domain::{
     subscriptions::{Mandate, StoredCharge, Subscription},
     time::{Day, Moment},
 };
+use crate::domain::{bulk::Obstacle, reasons::rules_out_invitation};
 
 /// How long an item about a period stays once that period is over.
 const DAYS_KEPT: i32 = 30;
@@ -74,6 +75,27 @@ impl Ledger {
         self.mandates().filter(is_alike).map(|(_, its)| its)
     }
 
+    /// What stands in the way of a new invitation that goes on with this subscription.
+    pub fn obstacle_to_inviting(
+        &self,
+        subscription: &Subscription,
+        today: Day,
+    ) -> Option<Obstacle> {
+        let current = subscription.current(today);
+        let mut all = self.alternatives(subscription, current).chain([current]);
+        let has_no_authorization =
+            current.state().has_ended() || current.state() == State::Unrequested;
+        if subscription.leaves_on().is_some()
+            || current.authorization.reason_code.as_deref().is_some_and(rules_out_invitation)
+        {
+            Some(Obstacle::NoWayBack)
+        } else if all.clone().any(Mandate::is_live) {
+            Some(Obstacle::Authorized)
+        } else {
+            (!has_no_authorization || all.any(Mandate::is_open)).then_some(Obstacle::InvitationOpen)
+        }
+    }
+
     /// A first payment whose authorization is not approved. It is used once it is refunded, or once the payer
     /// has a later authorization that was approved without taking it again. A token does not count as that.
     pub fn unused_first_payment<'a>(
@@ -124,8 +146,8 @@ fn unanswered(
     context: &Context,
 ) -> Option<WorkItem> {
     let kind = match mandate.state() {
-        State::Expired => (Concern::Expired, Cause::Expired),
-        State::Rejected => (Concern::Refused, Cause::Refused),
+        State::Rejected if mandate.was_refused => (Concern::Refused, Cause::Refused),
+        State::Expired | State::Rejected => (Concern::Expired, Cause::Expired),
         State::NotCreated => (Concern::Unknown, Cause::NotCreated),
         State::Waiting if mandate.authorization.is_code_lost => (Concern::Unknown, Cause::CodeLost),
         _ => return None,

@@ -1,11 +1,14 @@
 //! Tables written as tags: HTML, OpenDocument, and Excel 2003's XML. Older systems save the first
 //! and the last as `.xls`. An ods is read here, as a stream, because calamine would hold it whole.
 
-use std::{collections::BTreeMap, io::Read};
+use std::{
+    collections::{BTreeMap, BTreeSet},
+    io::Read,
+};
 
 use html5gum::{DefaultEmitter, IoReader, StartTag, Token, Tokenizer};
 
-use super::{Line, Result, Sheets, number_text};
+use super::{Look, Result, Sheets, UNCOMPUTED};
 use crate::domain::imports::{COLUMNS_READ, FileFault, MAX_TEXT_BYTES};
 
 const SHEETS: [&[u8]; 2] = [b"table:table", b"worksheet"];
@@ -19,8 +22,9 @@ pub fn starts_a_document(text: &[u8]) -> bool {
     text.trim_ascii_start().starts_with(b"<")
 }
 
-pub fn tables(file: impl Read) -> Result<Vec<Line>> {
-    let (mut table, mut emitter) = (Table::default(), DefaultEmitter::default());
+pub fn tables(file: impl Read, sheets: Sheets) -> Result<Sheets> {
+    let (mut table, mut emitter) =
+        (Table { sheets, ..Table::default() }, DefaultEmitter::default());
     emitter.naively_switch_states(true);
     for token in Tokenizer::new_with_emitter(IoReader::new(file), emitter) {
         match token.map_err(|_| FileFault::NotATable)? {
@@ -31,14 +35,20 @@ pub fn tables(file: impl Read) -> Result<Vec<Line>> {
         }
     }
     table.end_row()?;
-    Some(table.sheets.finish()).filter(|lines| !lines.is_empty()).ok_or(FileFault::NotATable)
+    Some(table.sheets.finish())
+        .filter(|sheets| !sheets.best.is_empty() || sheets.wanted.is_some())
+        .ok_or(FileFault::NotATable)
 }
 
 #[derive(Default)]
 struct Cell {
     text: String,
-    /// The file gave its number or date, so the text that shows it is not needed.
-    has_value: bool,
+    /// Its date or its number, where the file gives that beside the text that shows it.
+    date: Option<String>,
+    number: Option<f64>,
+    is_percent: bool,
+    /// It has a formula, and nothing says that this was computed.
+    awaits_result: bool,
     /// How many columns have this same value.
     copies: usize,
     columns: usize,
@@ -58,6 +68,36 @@ struct Table {
     /// By column, each HTML cell that reaches down into later rows: its last row, and its text.
     spans: BTreeMap<usize, (usize, String)>,
     is_hidden: bool,
+    is_row_hidden: bool,
+    sheet: Option<String>,
+    is_sheet_hidden: bool,
+    /// OpenDocument hides a sheet through its style: the last style that was named, and those that hide.
+    style: String,
+    hiding_styles: BTreeSet<String>,
+}
+
+impl Cell {
+    /// As a person sees it, and whether it was rounded for that.
+    fn shown(&self) -> (String, bool) {
+        let text = self.text.trim();
+        match (&self.date, self.number) {
+            (Some(date), _) => (date.clone(), false),
+            (None, Some(number)) => {
+                let decimals = text
+                    .rsplit_once([',', '.'])
+                    .map(|(_, tail)| tail.chars().take_while(char::is_ascii_digit).count());
+                let hides_decimals = !text.is_empty() && decimals <= Some(2);
+                Look {
+                    is_percent: self.is_percent,
+                    is_in_reais: text.contains("R$"),
+                    hides_decimals,
+                }
+                .show(number)
+            }
+            _ if self.text.is_empty() && self.awaits_result => (UNCOMPUTED.into(), false),
+            _ => (text.into(), false),
+        }
+    }
 }
 
 impl Table {
@@ -70,8 +110,27 @@ impl Table {
         match tag.name.as_slice() {
             name if HIDDEN.contains(&name) => self.is_hidden = !tag.self_closing,
             name if SPACES.contains(&name) => self.add(" ")?,
+            b"style:style" => self.style = attribute("style:name").unwrap_or_default().into(),
+            b"style:table-properties" if attribute("table:display").as_deref() == Some("false") => {
+                self.hiding_styles.insert(self.style.clone());
+            }
+            name if SHEETS.contains(&name) => {
+                self.sheet = attribute("table:name").or(attribute("ss:name")).map(Into::into);
+                self.is_sheet_hidden = attribute("table:style-name")
+                    .is_some_and(|style| self.hiding_styles.contains(&*style));
+            }
+            // Excel 2003 writes this only for a sheet that is hidden.
+            b"visible" => self.is_sheet_hidden = true,
+            b"data" | b"ss:data" => {
+                self.cell.iter_mut().for_each(|cell| cell.awaits_result = false)
+            }
             name if ROWS.contains(&name) => {
                 self.end_row()?;
+                self.is_row_hidden = attribute("table:visibility")
+                    .is_some_and(|value| value != "visible")
+                    || number("ss:hidden") == Some(1)
+                    || attribute("style")
+                        .is_some_and(|style| style.replace(' ', "").contains("display:none"));
                 self.rows_done = number("ss:index").map_or(self.rows_done, |n| n.saturating_sub(1));
                 self.row_copies = number("table:number-rows-repeated").unwrap_or(1).max(1);
                 self.spans.retain(|_, (last_row, _)| *last_row >= self.rows_done);
@@ -84,14 +143,17 @@ impl Table {
                 while self.row.contains_key(&self.column) {
                     self.column += 1;
                 }
-                let value = attribute("office:date-value")
-                    .map(Into::into)
-                    .or_else(|| attribute("office:value")?.parse().ok().map(number_text));
+                let kind = attribute("office:value-type");
                 let copies = number("table:number-columns-repeated").unwrap_or(1);
                 let merged = number("colspan").or(number("ss:mergeacross").map(|more| more + 1));
                 self.cell = Some(Cell {
-                    has_value: value.is_some(),
-                    text: value.unwrap_or_default(),
+                    text: String::new(),
+                    date: attribute("office:date-value").map(Into::into),
+                    number: attribute("office:value").and_then(|value| value.parse().ok()),
+                    is_percent: kind.as_deref() == Some("percentage"),
+
+                    awaits_result: kind.is_none()
+                        && attribute("table:formula").or(attribute("ss:formula")).is_some(),
                     copies,
                     columns: merged.unwrap_or(copies).max(1),
                     rows: number("rowspan").unwrap_or(1),
@@ -111,14 +173,17 @@ impl Table {
             self.end_row()?;
         } else if SHEETS.contains(&name) {
             self.end_row()?;
-            self.sheets.end_sheet();
+            if std::mem::take(&mut self.is_sheet_hidden) {
+                self.sheets.lines.clear();
+            }
+            self.sheets.end_sheet(self.sheet.take());
             self.rows_done = 0;
         }
         Ok(())
     }
 
     fn add(&mut self, text: &str) -> Result<()> {
-        match self.cell.as_mut().filter(|cell| !cell.has_value && !self.is_hidden) {
+        match self.cell.as_mut().filter(|_| !self.is_hidden) {
             Some(cell) if cell.text.len() + text.len() > MAX_TEXT_BYTES / COLUMNS_READ => {
                 return Err(FileFault::TooMuchText);
             }
@@ -132,8 +197,10 @@ impl Table {
         let Some(cell) = self.cell.take() else { return };
         let first = self.column;
         self.column += cell.columns;
+        let (shown, is_rounded) = cell.shown();
         for column in first..self.column.min(COLUMNS_READ) {
-            let text = if column - first < cell.copies { cell.text.trim() } else { "" };
+            let text = if column - first < cell.copies { shown.as_str() } else { "" };
+            self.sheets.rounded.extend(is_rounded.then_some(column));
             if cell.rows > 1 {
                 self.spans.insert(column, (self.rows_done + cell.rows - 1, text.into()));
             }
@@ -151,7 +218,7 @@ impl Table {
             for (column, text) in &row {
                 self.sheets.put(*column, text)?;
             }
-            self.sheets.end_row(self.rows_done + copy + 1)?;
+            self.sheets.end_row(self.rows_done + copy + 1, self.is_row_hidden)?;
         }
         (self.rows_done, self.column) = (self.rows_done + copies, 0);
         Ok(())

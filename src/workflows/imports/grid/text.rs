@@ -4,7 +4,7 @@ use std::io::Read;
 
 use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
 
-use super::{HEADER_ROWS, Line, Result, Sheets, score};
+use super::{HEADER_ROWS, Result, Sheets, score};
 use crate::domain::imports::{FileFault, MAX_COLUMNS};
 
 /// The parser keeps eight bytes for each cell of a row, so it is given no more than this for one.
@@ -60,7 +60,7 @@ pub fn separator(text: &[u8]) -> u8 {
     [b'|', b'\t', b',', b';'].into_iter().max_by_key(header).unwrap_or(b';')
 }
 
-pub fn delimited(text: &[u8], separator: u8) -> Result<Vec<Line>> {
+pub fn delimited(text: &[u8], separator: u8) -> Result<Sheets> {
     let (sheets, result) = split(text, separator, usize::MAX);
     result.map(|()| sheets.finish())
 }
@@ -95,7 +95,7 @@ fn split(text: &[u8], separator: u8, most_rows: usize) -> (Sheets, Result<()>) {
             for (column, cell) in record.iter().enumerate() {
                 sheets.put(column, &String::from_utf8_lossy(cell))?;
             }
-            sheets.end_row(number)?;
+            sheets.end_row(number, false)?;
         }
         Ok(())
     };

@@ -1,9 +1,14 @@
+//! Imports, and the files that they were read from.
+
+pub(crate) mod matching;
+pub(crate) mod rows;
+
 use sqlx::types::Json;
 
-use super::{Result, Sql, Store, Tx, narrow, paging::Sorted};
+use super::{Result, Store, Tx, paging::Sorted};
 use crate::domain::{
     ids::{ImportId, UserId},
-    imports::{Import, ImportState, Layout, Row, Verdict},
+    imports::{Import, ImportState, Reading, Row},
     listing::Listing,
     problem::Problem,
     query::Query,
@@ -43,6 +48,27 @@ impl Store {
             .await
     }
 
+    /// Newest first.
+    pub(crate) async fn imports(&self, query: &Query) -> Result<Listing<Import>> {
+        self.page(
+            &Sorted::newest_first(
+                self,
+                query,
+                (checked!(select_imports!("")), "imports i", "i.id"),
+                |_| {},
+            )
+            .await?,
+        )
+        .await
+    }
+
+    pub(crate) async fn import_revision(&self, id: ImportId) -> Result<i64> {
+        sqlx::query_scalar(checked!("SELECT revision FROM imports WHERE id = ?"))
+            .bind(id)
+            .fetch_one(&self.reader)
+            .await
+    }
+
     pub async fn running_imports(&self) -> Result<Vec<Import>> {
         sqlx::query_as(checked!(select_imports!("WHERE state = 'running'")))
             .fetch_all(&self.reader)
@@ -57,7 +83,7 @@ impl Store {
     }
 
     /// `None` for an import that has no file kept.
-    pub(crate) async fn import_layout(&self, id: ImportId) -> Result<Option<Layout>> {
+    pub(crate) async fn import_reading(&self, id: ImportId) -> Result<Option<Reading>> {
         let layout =
             sqlx::query_scalar(checked!("SELECT layout FROM import_files WHERE import_id = ?"));
         Ok(layout.bind(id).fetch_optional(&self.reader).await?.map(|Json(layout)| layout))
@@ -71,21 +97,17 @@ impl Store {
 
     /// Faults first.
     pub async fn import_rows(&self, id: ImportId, query: &Query) -> Result<Listing<Row>> {
-        let filter = |sql: &mut Sql| {
-            narrow(sql, "import_id =", Some(id));
-            narrow(sql, "verdict =", query.get("verdict").and_then(Verdict::from_code));
-        };
-        let own_rows = format!("(SELECT * FROM import_rows WHERE import_id = {id})");
-        let source = ("SELECT *, line AS id FROM import_rows", own_rows.as_str(), "line");
-        let list = Sorted::newest_first(self, query, source, filter).await?;
-        self.page(&Sorted { column: "(verdict <> 'faulty')", descending: false, ..list }).await
+        let Listing { rows, paging } = self.followed_rows(id, query).await?;
+        Ok(Listing { rows: rows.into_iter().map(|one| one.preview.row).collect(), paging })
     }
 
     /// In the order of the file, from after `line`.
     pub async fn import_rows_after(&self, id: ImportId, line: i64) -> Result<Vec<LinkedRow>> {
-        let select = "SELECT r.*, (SELECT token FROM invitations WHERE reference = r.form ->> 'reference'
-            AND NOT is_revoked AND r.verdict IN ('created', 'already-invited')) AS token FROM import_rows r";
-        self.batch(select, |sql| narrow(sql, "import_id =", Some(id)), "line", line).await
+        let rows = self.followed_rows_after(id, &Query::default(), line).await?;
+        Ok(rows
+            .into_iter()
+            .map(|one| LinkedRow { row: one.preview.row, token: one.token })
+            .collect())
     }
 }
 
@@ -101,24 +123,14 @@ impl Tx {
     }
 
     pub async fn save_import_row(&mut self, id: ImportId, row: &Row) -> Result<()> {
-        sqlx::query(checked!("INSERT OR REPLACE INTO import_rows VALUES (?, ?, ?, ?, ?, ?)"))
-            .bind(id)
-            .bind(row.line)
-            .bind(Json(&row.form))
-            .bind(row.verdict)
-            .bind(Json(&row.problem))
-            .bind(Json(&row.warnings))
-            .execute(&mut *self.db)
-            .await?;
-        self.changes += 1;
-        Ok(())
+        self.save_import_rows(id, &[row.clone().into()]).await
     }
 
     pub(crate) async fn save_import_file(
         &mut self,
         id: ImportId,
         file: &[u8],
-        layout: &Layout,
+        layout: &Reading,
     ) -> Result<()> {
         self.changes += 1;
         let insert = sqlx::query(checked!("INSERT INTO import_files VALUES (?, ?, ?)"));
@@ -153,12 +165,19 @@ impl Tx {
         Ok(result.rows_affected() > 0)
     }
 
-    /// They hold personal data, and their invitations live on without them.
+    /// Files and rows hold personal data. An import that was confirmed stays listed, with the rows whose people
+    /// the panel has anyway.
     pub async fn forget_imports_before(&mut self, moment: Moment) -> Result<()> {
-        sqlx::query(checked!("DELETE FROM imports WHERE created_at < ? AND state <> 'running'"))
-            .bind(moment)
-            .execute(&mut *self.db)
-            .await?;
+        for statement in [
+            checked!("DELETE FROM imports WHERE created_at < ? AND state = 'preview'"),
+            checked!(
+                "UPDATE import_rows SET form = '{}', can_include = 0, verdict = iif(verdict = 'ready', 'left-out', verdict)
+                 WHERE import_id IN (SELECT id FROM imports WHERE created_at < ? AND state <> 'running') AND invitation_id IS NULL AND form <> '{}'"
+            ),
+            checked!("DELETE FROM import_files WHERE import_id IN (SELECT id FROM imports WHERE created_at < ? AND state <> 'running')"),
+        ] {
+            sqlx::query(statement).bind(moment).execute(&mut *self.db).await?;
+        }
         Ok(())
     }
 }

@@ -1,0 +1,74 @@
+"""The preview of a large list of payers, beside an earlier release's."""
+
+import json
+import os
+import random
+import urllib.parse
+import urllib.request
+from pathlib import Path
+
+from builds import reference_binary
+from load import OPENER, Site, require
+from seed import FAMILY, GIVEN
+from servers import Panel, memory, simulator
+from targets import COMMAND_MEMORY, PREVIEW_REFERENCE, PREVIEW_TO_REFERENCE, heading, row
+
+ROWS = 100_000
+PLAN = {"title": "Mensal", "amount": "300", "frequency": "monthly", "enabled": "true"}
+
+
+def cpf(base: int) -> str:
+    digits = [int(digit) for digit in f"{base:09}"]
+    for first_weight in (10, 11):
+        rest = sum(digit * (first_weight - at) for at, digit in enumerate(digits)) % 11
+        digits.append(0 if rest < 2 else 11 - rest)
+    return "".join(map(str, digits))
+
+
+def payers() -> bytes:
+    dice = random.Random(1)
+    lines = ["nome;cpf;email;telefone;plano;modalidade;valor;primeira_cobranca"]
+    for number in range(ROWS):
+        name = " ".join([dice.choice(GIVEN), *dice.choices(FAMILY, k=2)])
+        who = f"{name};{cpf(200_000_000 + number)};pessoa{number}@example.com;119{number + 8e7:.0f}"
+        lines.append(f"{who};Mensal;fixo;{dice.randrange(250, 350)},90;{dice.randint(1, 28)}")
+    return "\n".join(lines).encode()
+
+
+def post(site: Site, path: str, body: bytes, kind: str) -> str:
+    headers = {"Cookie": site.cookie, "Content-Type": kind}
+    with OPENER.open(urllib.request.Request(site.url + path, body, headers)) as answer:
+        return str(answer.read().decode())
+
+
+def processor_seconds(pid: int) -> float:
+    user, system = Path(f"/proc/{pid}/stat").read_text().rsplit(")", 1)[1].split()[11:13]
+    return (int(user) + int(system)) / os.sysconf("SC_CLK_TCK")
+
+
+def preview(binary: str, folder: Path, provider: str, file: bytes) -> tuple[float, float]:
+    """Returns the processor time from the upload to the preview's page, and the peak memory."""
+    panel = Panel(binary, folder, provider)
+    panel.run("sync")
+    with panel.serve() as (site, pid):
+        form = {f"form[{name}]": value for name, value in (PLAN | {"key": "plan"}).items()}
+        kind = "application/x-www-form-urlencoded"
+        json.loads(post(site, "/api/plans/create", urllib.parse.urlencode(form).encode(), kind))
+        start = b'--x\r\nContent-Disposition: form-data; name="file"; filename="list.csv"\r\n\r\n'
+        body, before = start + file + b"\r\n--x--\r\n", processor_seconds(pid)
+        page = post(site, "/import/upload", body, "multipart/form-data; boundary=x")
+        require("Criar convites (100.000)" in page, "not every row is ready")
+        return processor_seconds(pid) - before, memory(pid)
+
+
+def previews(binary: str, scratch: Path) -> None:
+    file, figures = payers(), []
+    for name, program in (("own", binary), ("reference", reference_binary(PREVIEW_REFERENCE))):
+        with simulator(binary, scratch) as provider:
+            figures.append(preview(program, scratch / name, provider, file))
+    (own, peak), (earlier, earlier_peak) = figures
+    heading(f"A preview of {ROWS:,} rows", "Figure", f"At {PREVIEW_REFERENCE}", "Target")
+    judged = PREVIEW_TO_REFERENCE.judge("Preview time", own / earlier)
+    row("Processor time", f"{own:.1f} s", f"{earlier:.1f} s", judged)
+    judged = COMMAND_MEMORY.judge("Preview memory", peak)
+    row("Memory", f"{peak:.0f} MB", f"{earlier_peak:.0f} MB", judged)

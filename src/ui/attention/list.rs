@@ -1,0 +1,151 @@
+//! The worklist's page.
+
+use crate::domain::bulk::BulkKind;
+use leptos::prelude::*;
+
+use super::{
+    advice,
+    api::{ReopenItem, load_items},
+};
+use crate::ui::{
+    components::*,
+    context::may,
+    i18n::*,
+    invitations::invite_again_link,
+    url_state::{authorization_page, charge_page, plan_page},
+};
+use crate::{
+    domain::{
+        accounts::Role,
+        attention::{Cause, Concern, Item},
+        form::{Field, Form},
+        listing::Listing,
+    },
+    ui::url_state::page_query,
+};
+
+impl Toned for Concern {
+    fn tone(&self) -> Tone {
+        if matches!(self, Self::Job | Self::Refund | Self::Stranded | Self::Failed | Self::Ceiling)
+        {
+            Tone::Bad
+        } else {
+            Tone::Warning
+        }
+    }
+}
+
+pub async fn page() -> AnyView {
+    let items = load_items(page_query()).await;
+    let title = t("Pendências", "Worklist");
+    let mut kinds = choices!(Concern);
+    kinds.retain(|(code, _)| code != Concern::Stranded.code() || !can().bills_cycles);
+    let closed: Choices = vec![("true".into(), t("Encerradas à mão", "Closed by hand").into())];
+    view! {
+        <Heading title about=t("Itens que exigem sua ação. Cada um sai da lista quando a causa é resolvida.", "Items that need your action. Each leaves the list once its cause is resolved.")>
+            <ExportLink list="attention" />
+        </Heading>
+        <div class="filters">
+            <SearchFilter label=t("Filtrar pendências", "Filter the worklist") placeholder=t("Pagador, documento ou ID", "Payer, document or id") />
+            <ChoiceFilter label=t("Tipo", "Kind") name="kind" choices=kinds />
+            <ChoiceFilter label=t("Mostrar", "Show") name="closed" choices=closed />
+            {tick_menu(&[BulkKind::Remind, BulkKind::InviteAgain, BulkKind::CollectByPix, BulkKind::Discount, BulkKind::SkipMonth, BulkKind::Waive, BulkKind::Close])}
+        </div>
+        {or_failure(items, table)}
+    }.into_any()
+}
+
+fn table(Listing { rows, paging }: Listing<Item>) -> AnyView {
+    if rows.is_empty() {
+        return no_rows(|| {
+            view! { <Empty title=t("Tudo em dia", "All clear") text=t("Nada precisa de atenção agora.", "Nothing needs attention now.") /> }.into_any()
+        });
+    }
+    let head = view! {
+        {tick_heading()}
+        <th>{t("Quem", "Who")}</th>
+        <th class="wide">{t("Causa e próximo passo", "Cause and next step")}</th>
+        <th class="figure">{t("Valor", "Amount")}</th>
+        {actions_heading()}
+    };
+    view! { <Table head=head.into_any() rows=rows.into_iter().map(row).collect() paging=Some(paging) /> }.into_any()
+}
+
+fn row(item: Item) -> AnyView {
+    let (cause, step) = advice::explain(&item);
+    let step = match (&item.closing_note, &item.closed_by) {
+        (Some(note), Some(author)) => format!("{author}, {}: {note}", or_dash(item.closed_at)),
+        _ => step,
+    };
+    let last_note = item.position.notes.first().filter(|_| item.closed_at.is_none()).map(|note| {
+        view! { <small>{tf!("Nota de {}: {}", "Note of {}: {}", note.at.day(), note.text)}</small> }
+    });
+    let when = match item.position.debts.len() {
+        count @ 2.. if item.is_about_debts() => Some(charge_count(count as i64)),
+        _ => item.day.map(|day| day.to_string()),
+    };
+    let action = may(Role::Operator).then(|| match item.closed_at {
+        None => view! { <DialogLink dialog="attention" id=item.key.clone() class="button small">{t("Resolver", "Resolve")}</DialogLink> }.into_any(),
+        Some(_) => {
+            let call = Call::to::<ReopenItem>(Form::default().with(Field::Id, &item.key));
+            view! { <ActionButton call class="button small">{t("Reabrir", "Reopen")}</ActionButton> }.into_any()
+        }
+    });
+    view! {
+        <tr data-row=item.key.clone()>
+            {tick(item.key.clone(), item.payer_name.as_deref().unwrap_or(item.concern.name()))}
+            <td class="who">{who(&item)}<small class="narrow">{cause.clone()}</small><div>{item.concern.badge()}</div></td>
+            <td class="wide">{noted(cause, Some(step))} {last_note} <div class="actions below">{subject_link(&item)} {invite_again(&item, "button small")}</div></td>
+            <td class="figure">{noted(or_dash(item.at_stake), when)}</td>
+            <td class="tools">{action}</td>
+        </tr>
+    }
+    .into_any()
+}
+
+pub(super) fn invite_again(item: &Item, class: &'static str) -> Option<AnyView> {
+    let id = item.authorization_id.filter(|_| {
+        item.needs_new_invitation() && item.closed_at.is_none() && !item.position.is_ineligible
+    })?;
+    invite_again_link(id, class)
+}
+
+pub(super) fn who(item: &Item) -> AnyView {
+    match &item.plan_provider_id {
+        _ if item.authorization_id.is_some() || item.payer_id.is_some() => {
+            payer_name(item.payer_id, item.payer_name.clone())
+        }
+        Some(plan) => {
+            view! { <a class="name" href=plan_page(plan)>{or_dash(item.plan_title.as_ref())}</a> }
+                .into_any()
+        }
+        None if item.endpoint().is_some() => {
+            view! { <span class="name">{t("Webhook de saída", "Outgoing webhook")}</span> }
+                .into_any()
+        }
+        None => {
+            view! { <span class="name">{tp!("Conta {AT_PROVIDER}", "{PROVIDER} account")}</span> }
+                .into_any()
+        }
+    }
+}
+
+/// To the charge, the invitation or the authorization that the item is about.
+pub(super) fn subject_link(item: &Item) -> Option<AnyView> {
+    let (href, name) = match (item.charge_id, &item.id_rec, item.invitation_id) {
+        _ if let Some(id) = item.endpoint() => {
+            (crate::ui::url_state::endpoint_page(id), t("Ver entregas", "View deliveries"))
+        }
+        _ if item.cause == Cause::BillingStopped => {
+            ("/charges?state=overdue".into(), t("Ver cobranças", "View charges"))
+        }
+        (Some(charge), ..) => (charge_page(charge), t("Ver cobrança", "View charge")),
+        (_, id_rec, Some(id)) if id_rec.is_none() || item.cause == Cause::CodeLost => {
+            return Some(view! { <DialogLink dialog="invitation" id=id.to_string() class="link">{t("Ver convite", "View invitation")}</DialogLink> }.into_any());
+        }
+        (_, id_rec, _) => {
+            (authorization_page(id_rec.as_ref()?), t("Ver autorização", "View authorization"))
+        }
+    };
+    Some(view! { <a class="link" href=href>{name}</a> }.into_any())
+}

@@ -1,0 +1,206 @@
+//! Whether a row is for a subscription that exists, or for the same one as an earlier row: by its
+//! reference, and then by its beneficiary.
+
+use std::collections::{HashMap, HashSet};
+
+use super::{refuse, rows::GENERATED};
+use crate::{
+    domain::{
+        form::{Fault, Field},
+        ids::ImportId,
+        imports::{PreviewRow, Row, Verdict},
+        payers::tax_id::TaxId,
+        pricing::Mode,
+        problem::Problem,
+    },
+    store::{
+        fold,
+        imports::matching::{Enrolled, Invited},
+    },
+    workflows::{Panel, Result},
+};
+
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+enum Likeness {
+    Distinct,
+    Unsure,
+    Same,
+}
+
+/// What tells one payer's subscriptions on one plan apart.
+struct Identity {
+    /// Folded. Empty if it is not known whom it is for.
+    beneficiary: Box<str>,
+    /// This file gives it a reference. Only then do two references mean two subscriptions, since another
+    /// file may number the same people anew.
+    is_numbered: bool,
+}
+
+impl Identity {
+    fn of(row: &Row) -> Self {
+        Self {
+            beneficiary: fold(row.form.text(Field::Beneficiary)).into(),
+            is_numbered: !row.form.text(Field::Reference).starts_with(GENERATED),
+        }
+    }
+
+    fn likeness(&self, other: &Self) -> Likeness {
+        let are_numbered = self.is_numbered && other.is_numbered;
+        match (self.beneficiary.is_empty(), other.beneficiary.is_empty()) {
+            (false, false) if self.beneficiary != other.beneficiary => Likeness::Distinct,
+            (false, false) if are_numbered => Likeness::Unsure,
+            (false, false) => Likeness::Same,
+            // It could be for anyone.
+            (true, _) if !self.is_numbered => Likeness::Same,
+            _ if are_numbered => Likeness::Distinct,
+            _ => Likeness::Unsure,
+        }
+    }
+}
+
+fn document(row: &Row) -> TaxId {
+    TaxId::unchecked(row.form.text(Field::Document))
+}
+
+/// What the panel has of some rows' payers and references.
+pub(super) struct Known {
+    enrolled: HashMap<String, Vec<Enrolled>>,
+    invited: HashMap<String, Invited>,
+    /// The documents of the payers who have an e-mail address.
+    with_address: HashSet<String>,
+}
+
+impl Known {
+    /// `import` is the one that these rows are stored in, if they are.
+    pub async fn load<'a>(
+        panel: &Panel,
+        import: Option<ImportId>,
+        rows: impl Iterator<Item = &'a Row>,
+    ) -> Result<Self> {
+        let (documents, references): (Vec<TaxId>, Vec<&str>) =
+            rows.map(|row| (document(row), row.form.text(Field::Reference))).unzip();
+        let mut enrolled: HashMap<String, Vec<Enrolled>> = HashMap::new();
+        for one in panel.store.enrolled(&documents, import, panel.clock.today()).await? {
+            enrolled.entry(one.document.clone()).or_default().push(one);
+        }
+        let invited = panel
+            .store
+            .invited(&references)
+            .await?
+            .into_iter()
+            .map(|one| (one.reference.clone(), one));
+        Ok(Self {
+            enrolled,
+            invited: invited.collect(),
+            with_address: panel
+                .store
+                .documents_with_address(&documents)
+                .await?
+                .into_iter()
+                .collect(),
+        })
+    }
+
+    pub fn has_address(&self, row: &Row) -> bool {
+        !row.form.text(Field::Email).is_empty()
+            || self.with_address.contains(document(row).as_str())
+    }
+
+    /// Leaves the row ready if it is for a new subscription. `listed` are the references that its file gives.
+    pub fn judge(&self, own: &mut PreviewRow, listed: &HashSet<Box<str>>) {
+        let (row, document) = (&own.row, document(&own.row));
+        let (plan, reference) = (row.form.text(Field::Plan), row.form.text(Field::Reference));
+        if let Some(invited) = self.invited.get(reference) {
+            return match (
+                invited.document == document && invited.plan == plan,
+                has_terms_of(row, invited),
+            ) {
+                (false, _) => refuse(&mut own.row, Problem::at(Field::Reference, Fault::Taken)),
+                (true, false) => {
+                    refuse(&mut own.row, Problem::at(Field::Reference, Fault::OtherTerms))
+                }
+                (true, true) => {
+                    (own.row.verdict, own.invitation_id) =
+                        (Verdict::AlreadyInvited, Some(invited.id))
+                }
+            };
+        }
+        let Some(others) = self.enrolled.get(document.as_str()) else { return };
+        let identity = Identity::of(row);
+        let likeness = |other: &Enrolled| match other.reference.as_deref().unwrap_or_default() {
+            its if its == reference => Likeness::Same,
+            its => identity.likeness(&Identity {
+                beneficiary: other.beneficiary.as_str().into(),
+                is_numbered: listed.contains(its)
+                    || other.is_of_this_import && !its.starts_with(GENERATED),
+            }),
+        };
+        let alike =
+            others.iter().filter(|other| other.plan == plan).map(|other| (likeness(other), other));
+        match alike.max_by_key(|(likeness, other)| (*likeness, other.is_live)) {
+            Some((Likeness::Same, other)) => {
+                own.row.verdict =
+                    if other.is_live { Verdict::AlreadyLive } else { Verdict::AlreadyWaiting };
+                (own.payer_id, own.invitation_id) =
+                    (other.payer_id, other.invitation_id.filter(|_| !other.is_live));
+            }
+            Some((Likeness::Unsure, other)) if !own.is_distinct => {
+                (own.row.verdict, own.payer_id, own.can_include) =
+                    (Verdict::Held, other.payer_id, true);
+            }
+            _ => {}
+        }
+    }
+}
+
+/// A due day names no one date, and the dates and the discount of a running subscription are its own by now.
+fn has_terms_of(row: &Row, invited: &Invited) -> bool {
+    let says =
+        |field: Field, value: Option<String>| row.form.text(field) == value.unwrap_or_default();
+    let has_its_dates = match row.form.is_on(Field::DueDay) {
+        true => row.form.text(Field::FirstDate).get(..2) == invited.first_date.to_string().get(..2),
+        false => {
+            says(Field::FirstDate, Some(invited.first_date.to_string()))
+                && says(Field::LastDate, invited.last_date.map(|day| day.to_string()))
+        }
+    };
+    says(Field::Amount, Some(invited.amount.to_string()))
+        && row.form.is_on(Field::Variable) == (invited.mode == Mode::Variable)
+        && (invited.is_running
+            || has_its_dates && says(Field::Discount, invited.reduction.map(|one| one.to_string())))
+}
+
+/// The rows of a file that have been read so far.
+#[derive(Default)]
+pub(super) struct Earlier {
+    /// By plan and document.
+    identities: HashMap<Box<str>, Vec<Identity>>,
+    references: HashSet<Box<str>>,
+}
+
+impl Earlier {
+    /// Leaves the row ready if no earlier one is for its subscription. With `counts`, later rows are held against it.
+    pub fn judge(&mut self, own: &mut PreviewRow, counts: bool) {
+        let (form, identity) = (&own.row.form, Identity::of(&own.row));
+        let (key, reference) = (
+            format!("{} {}", form.text(Field::Plan), form.text(Field::Document)),
+            form.text(Field::Reference),
+        );
+        let others = self.identities.entry(key.into()).or_insert_with(|| Vec::with_capacity(1));
+        let likeness = others.iter().map(|other| identity.likeness(other)).max();
+        match (self.references.contains(reference), likeness) {
+            (true, None) => refuse(&mut own.row, Problem::at(Field::Reference, Fault::Taken)),
+            (true, _) if others.iter().all(|other| other.beneficiary != identity.beneficiary) => {
+                refuse(&mut own.row, Problem::at(Field::Reference, Fault::Taken))
+            }
+            (true, _) | (_, Some(Likeness::Same)) => own.row.verdict = Verdict::Repeated,
+            (false, _) => {
+                if counts {
+                    self.references.insert(reference.into());
+                    others.push(identity);
+                }
+                own.can_include = likeness == Some(Likeness::Unsure);
+            }
+        }
+    }
+}
