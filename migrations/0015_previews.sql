@@ -9,7 +9,7 @@ ALTER TABLE import_rows ADD COLUMN debit_alternative INTEGER;
 ALTER TABLE import_rows ADD COLUMN yearly_price INTEGER;
 ALTER TABLE import_rows ADD COLUMN is_mailed INTEGER NOT NULL DEFAULT 0;
 ALTER TABLE import_rows ADD COLUMN can_include INTEGER NOT NULL DEFAULT 0;
--- Staff have said that it is not the subscription that it resembles.
+-- Its file or staff have said that it is not the subscription that it resembles.
 ALTER TABLE import_rows ADD COLUMN is_distinct INTEGER NOT NULL DEFAULT 0;
 -- The invitation that the row made or found, and the payer whose subscription it matches.
 ALTER TABLE import_rows ADD COLUMN invitation_id INTEGER;
@@ -38,7 +38,7 @@ ALTER TABLE bulk_rows ADD COLUMN is_added INTEGER NOT NULL DEFAULT 0;
 ALTER TABLE bulk_rows ADD COLUMN is_mailed INTEGER NOT NULL DEFAULT 0;
 CREATE INDEX bulk_rows_by_subscription ON bulk_rows (subscription_id) WHERE asked_day IS NOT NULL;
 
--- One-off amounts that no authorization holds yet: for a later cycle, or for one that is collected by Pix.
+-- The amounts that files have given to cycles. They hold however the cycle comes to be collected.
 CREATE TABLE cycle_amounts (
     subscription_id INTEGER NOT NULL REFERENCES subscriptions ON DELETE CASCADE,
     -- See `pricing::period_of`.
@@ -46,6 +46,9 @@ CREATE TABLE cycle_amounts (
     amount INTEGER NOT NULL,
     PRIMARY KEY (subscription_id, period)
 ) STRICT, WITHOUT ROWID;
+
+-- The payer's other subscriptions that look like this one, and that an import has told apart from it.
+ALTER TABLE subscriptions ADD COLUMN distinct_from TEXT NOT NULL DEFAULT '[]';
 
 -- An import gave it a due day and no date, so its link can move on to a later month.
 ALTER TABLE invitations ADD COLUMN is_by_due_day INTEGER NOT NULL DEFAULT 0;

@@ -32,7 +32,7 @@ use crate::{
         Panel,
         imports::{
             self,
-            columns::Choice,
+            choices::Choice,
             file::FileOptions,
             header::{self, Certainty},
             preview::{Preview, Rows, stage_file},
@@ -103,6 +103,7 @@ pub async fn run(settings: &Settings, options: Options) -> Result<()> {
             .with_some(Field::Sheet, options.sheet)
             .with_some(Field::AmountMeaning, options.amount_is),
         is_command: true,
+        ..FileOptions::default()
     };
     let preview = Preview::of(&panel, file.clone(), file_options.clone()).await.map_err(fail)?;
     if let Some(sheet) = &preview.reading.sheet {

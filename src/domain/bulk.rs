@@ -85,6 +85,8 @@ pub enum Obstacle {
     /// It ran once and has ended, so staff must say that it is to start again.
     HasEnded,
     NotRunning,
+    NotAccepted,
+    DebitComing,
     NothingPending,
     NothingOwed,
     NoAddress,
@@ -333,7 +335,7 @@ pub(crate) struct RowDetails {
 }
 
 #[cfg(feature = "ssr")]
-#[derive(Debug, Clone, sqlx::FromRow)]
+#[derive(Debug, Clone, PartialEq, Eq, sqlx::FromRow)]
 pub(crate) struct DetailedRow {
     #[sqlx(flatten)]
     pub row: BulkRow,

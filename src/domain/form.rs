@@ -211,6 +211,7 @@ pub enum Fault {
     AbovePlan(Money),
     /// A row's price and its discount do not agree.
     PriceAndDiscount,
+    TwoDiscounts,
     Month,
     /// A weekly plan has several cycles in a month.
     NeedsDueDate,

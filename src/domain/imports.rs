@@ -211,6 +211,9 @@ pub(crate) struct Reading {
     /// Every sheet that is visible and not empty.
     #[serde(default)]
     pub sheets: Vec<String>,
+    /// The lines that staff had left out when the file was last read.
+    #[serde(default)]
+    pub left_out: std::collections::BTreeSet<i64>,
 }
 
 /// A [`Row`] with what its preview says of it.
@@ -225,7 +228,7 @@ pub(crate) struct PreviewRow {
     pub is_mailed: bool,
     /// It is not ready, and would be if staff said so.
     pub can_include: bool,
-    /// Staff have said that it is not the subscription that it resembles.
+    /// Its file or staff have said that it is not the subscription that it resembles.
     pub is_distinct: bool,
     /// The invitation that it made or found.
     pub invitation_id: Option<super::ids::InvitationId>,

@@ -119,6 +119,10 @@ pub enum Problem {
     CycleBilled(Day, Option<Money>),
     /// The provider can be given only the next cycle's amount, and the panel cannot time a later one.
     NotNextCycle,
+    /// An earlier file carried this amount on from the cycle of this day, which turns out to need nothing more.
+    CarriedInVain(Day, Money),
+    /// A row is for this beneficiary, and the only subscription that fits it names none.
+    NoBeneficiary(String),
     /// The subscription has this discount, which another would replace; and whether that needs a new authorization.
     HasDiscount(Reduction, bool),
     /// The discount was saved, and the invitation that it needs could not be made.

@@ -1,6 +1,6 @@
 //! Changes to many payers, and their rows.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 
 use sqlx::types::Json;
 
@@ -171,6 +171,19 @@ impl Store {
         Ok(select.bind(id).fetch_optional(&self.reader).await?.map(|Json(reading)| reading))
     }
 
+    /// With those of `earlier` that have not been included since.
+    pub(crate) async fn bulk_lines_left_out(
+        &self,
+        id: BulkId,
+        earlier: &BTreeSet<i64>,
+    ) -> Result<Vec<i64>> {
+        let select = sqlx::query_scalar(checked!(
+            "SELECT line FROM bulk_rows WHERE bulk_id = ?1 AND state = 'left-out' UNION SELECT value FROM json_each(?2)
+             EXCEPT SELECT line FROM bulk_rows WHERE bulk_id = ?1 AND state = 'ready'"
+        ));
+        select.bind(id).bind(Json(earlier)).fetch_all(&self.reader).await
+    }
+
     pub(crate) async fn bulk_file(&self, id: BulkId) -> Result<Option<Vec<u8>>> {
         sqlx::query_scalar(checked!("SELECT bytes FROM bulk_files WHERE bulk_id = ?"))
             .bind(id)
@@ -197,7 +210,7 @@ impl Store {
         Ok(groups.chunk_by(|a, b| a.0 == b.0).map(|own| (own[0].0, tally(own))).collect())
     }
 
-    /// Plans first, and then whatever needs a look.
+    /// Plans first, and then whatever needs a look. Rows that an action does not apply to come last.
     pub(crate) async fn bulk_rows(
         &self,
         outlook: Outlook,
@@ -211,7 +224,7 @@ impl Store {
         let paging = Paging::of(query, count.build_query_scalar().fetch_one(&self.reader).await?);
         let mut page = Sql::new(select + " WHERE 1");
         filter(&mut page);
-        page.push(" ORDER BY plan IS NULL, state NOT IN ('jump', 'scheduled', 'recent', 'occupied', 'check', 'skipped', 'failed'), line LIMIT ");
+        page.push(" ORDER BY plan IS NULL, state = 'skipped' AND problem -> 'NotApplicable' IS NOT NULL, state NOT IN ('jump', 'scheduled', 'recent', 'occupied', 'check', 'skipped', 'failed'), line LIMIT ");
         page.push_bind(PAGE_SIZE).push(" OFFSET ").push_bind(paging.offset());
         Ok(Listing { rows: page.build_query_as().fetch_all(&self.reader).await?, paging })
     }
@@ -256,6 +269,15 @@ impl Tx {
         Ok(())
     }
 
+    pub(crate) async fn delete_bulk_change(&mut self, id: BulkId) -> Result<()> {
+        self.changes += 1;
+        sqlx::query(checked!("DELETE FROM bulk_changes WHERE id = ?"))
+            .bind(id)
+            .execute(&mut *self.db)
+            .await
+            .map(drop)
+    }
+
     pub(crate) async fn save_bulk_file(
         &mut self,
         id: BulkId,
@@ -264,21 +286,6 @@ impl Tx {
     ) -> Result<()> {
         let insert = sqlx::query(checked!("INSERT INTO bulk_files VALUES (?, ?, ?)"));
         insert.bind(id).bind(Json(reading)).bind(file).execute(&mut *self.db).await.map(drop)
-    }
-
-    /// Whoever was left out stays out in the preview that takes this one's place.
-    pub(crate) async fn replace_bulk_preview(&mut self, old: BulkId, new: BulkId) -> Result<()> {
-        for statement in [
-            checked!(
-                "UPDATE bulk_rows SET state = 'left-out' WHERE bulk_id = ?2 AND state = 'ready'
-                 AND subscription_id IN (SELECT subscription_id FROM bulk_rows WHERE bulk_id = ?1 AND state = 'left-out')"
-            ),
-            checked!("DELETE FROM bulk_changes WHERE id = ?1 AND id <> ?2"),
-        ] {
-            sqlx::query(statement).bind(old).bind(new).execute(&mut *self.db).await?;
-        }
-        self.changes += 1;
-        Ok(())
     }
 
     /// Leaves out the rows that are ready, or takes those with a flag on to their next one; with `only`, just

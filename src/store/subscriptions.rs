@@ -241,6 +241,18 @@ impl Tx {
         update.bind(beneficiary).bind(subscription.id).execute(&mut *self.db).await.map(drop)
     }
 
+    /// For the subscription of this authorization.
+    pub(crate) async fn set_distinct_from(
+        &mut self,
+        id: AuthorizationId,
+        others: &[SubscriptionId],
+    ) -> Result<()> {
+        let update = sqlx::query(checked!(
+            "UPDATE subscriptions SET distinct_from = ? WHERE id = (SELECT subscription_id FROM authorizations WHERE id = ?)"
+        ));
+        update.bind(Json(others)).bind(id).execute(&mut *self.db).await.map(drop)
+    }
+
     pub(crate) async fn mark_verified(&mut self, id: AuthorizationId, today: Day) -> Result<()> {
         self.touch(id);
         sqlx::query(checked!("UPDATE authorizations SET verified_on = ? WHERE id = ?"))

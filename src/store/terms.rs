@@ -82,10 +82,11 @@ impl Store {
         .await
     }
 
-    /// Whether any subscription needs the panel to be running: for a discount, a skipped month or an invoice.
+    /// Whether any subscription needs the panel to be running: for a discount, a skipped month, a file's
+    /// amount or an invoice.
     pub(crate) async fn has_own_terms_ahead(&self, today: Day) -> Result<bool> {
         sqlx::query_scalar(checked!(
-            "SELECT EXISTS (SELECT 1 FROM skipped_months WHERE month >= ?) OR EXISTS (
+            "SELECT EXISTS (SELECT 1 FROM skipped_months WHERE month >= ?1) OR EXISTS (SELECT 1 FROM cycle_amounts WHERE period >= ?1) OR EXISTS (
                 SELECT 1 FROM subscriptions INDEXED BY subscriptions_by_plan WHERE (pix_since IS NOT NULL OR discounts <> '[]') AND +state <> 'ended'
             )"
         ))

@@ -38,7 +38,7 @@ use crate::{
     workflows::{
         bulk::{amounts, give_order},
         imports::{
-            columns::Choice,
+            choices::Choice,
             file::FileOptions,
             preview::{stage_again, stage_file},
             set_import_state,
@@ -102,7 +102,7 @@ impl Chosen {
             options: FileOptions {
                 columns,
                 defaults: Form::from_inputs(inputs.into_iter()),
-                is_command: false,
+                ..FileOptions::default()
             },
             confirms,
         }

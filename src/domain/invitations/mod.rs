@@ -106,6 +106,8 @@ pub enum Warning {
     /// A row has both a price of its own and a discount, which is taken off that price.
     DiscountOnOwnPrice,
     UnknownStatus,
+    /// An imported row's due day is still to come this month, and too soon to be its first date.
+    MonthSkipped,
     /// The provider requires a first payment, and the plan has no joining fee.
     TokenFirstPayment,
 }

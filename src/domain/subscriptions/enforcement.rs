@@ -65,12 +65,13 @@ impl Subscription {
             return None;
         }
         let next = self.find_cycle(mandate, today, |_| true)?;
-        if next.basis == Basis::OneOff
-            && self.forecast(mandate, today).pending_one_offs().is_empty()
-        {
-            return Some(Enforcement::SetAmount {
+        if let Some(amount) = self.cycle_amount(mandate, next.cycle).filter(|_| next.is_open()) {
+            // One in doubt at another amount is newer than the file's, and the worklist asks staff about it.
+            let pending = self.forecast(mandate, today).pending_one_offs().pop();
+            let is_due = pending.is_none_or(|one| (one.amount == amount) != one.is_confirmed);
+            return is_due.then_some(Enforcement::SetAmount {
                 cycle: next.cycle,
-                amount: next.amount?,
+                amount,
                 is_discount: false,
             });
         }

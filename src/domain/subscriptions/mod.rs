@@ -43,6 +43,9 @@ pub struct Subscription {
     pub id: SubscriptionId,
     pub ledger_id: LedgerId,
     pub beneficiary: Option<String>,
+    /// The subscriptions that look like it, and that are known to be for something else.
+    #[sqlx(json)]
+    pub distinct_from: Vec<SubscriptionId>,
     /// `None` until its first review.
     pub followed_since: Option<Day>,
     #[sqlx(flatten)]
@@ -55,7 +58,7 @@ pub struct Subscription {
     /// Oldest first. No two reach the same cycle.
     #[sqlx(json)]
     pub discounts: Vec<Discount>,
-    /// The one-off amounts that no authorization holds yet, each with its `pricing::period_of`.
+    /// The amounts that files have given to its cycles, each with its `pricing::period_of`.
     #[sqlx(json)]
     pub cycle_amounts: Vec<(Day, Money)>,
     #[sqlx(flatten)]

@@ -27,9 +27,17 @@ pub struct Expected {
 }
 
 impl Expected {
-    /// `price` has the discount, and a fixed `offer` has had it taken off.
-    pub fn of(offer: &Offer, price: PlanPrice, collection: Collection, now: Moment) -> Self {
-        let subscription = accepted(offer, price, collection);
+    /// `price` has the discount, and a fixed `offer` has had it taken off. `earlier` is the subscription that
+    /// it goes on with.
+    pub fn of(
+        offer: &Offer,
+        price: PlanPrice,
+        collection: Collection,
+        earlier: Option<&Subscription>,
+        now: Moment,
+    ) -> Self {
+        let cycle_amounts = earlier.map(|own| own.cycle_amounts.clone()).unwrap_or_default();
+        let subscription = Subscription { cycle_amounts, ..accepted(offer, price, collection) };
         let first = subscription.next_debits(now, 1).pop().map(|debit| debit.cycle);
         Self {
             due: first.map(|one| one.due),
@@ -99,6 +107,7 @@ fn accepted(offer: &Offer, price: PlanPrice, collection: Collection) -> Subscrip
         id: subscription_id,
         ledger_id: LedgerId(0),
         beneficiary: None,
+        distinct_from: Vec::new(),
         followed_since: None,
         reviewed: Reviewed { state: None, latest_id: None, leaves_on: None },
         pauses: Vec::new(),

@@ -88,7 +88,7 @@ impl Subscription {
         Some(self.discounted(mandate, cycle, usual))
     }
 
-    /// The one-off amount that the panel is keeping for this cycle, as far as these terms allow it.
+    /// The amount that a file has given to this cycle, as far as these terms allow it.
     pub fn cycle_amount(&self, mandate: &Mandate, cycle: Day) -> Option<Money> {
         let period = period_of(mandate.terms(), cycle);
         let amount =
@@ -154,9 +154,11 @@ impl Subscription {
                 alternative: None,
                 ..coming
             },
-            // Staff's one-off amount stands in place of the discounted price.
-            Basis::Plan | Basis::Minimum
-                if let Some(amount) = self.cycle_amount(mandate, cycle) =>
+
+            // A file's amount also beats one that missed its own cycle, but not one whose sending is in doubt.
+            Basis::Plan | Basis::Minimum | Basis::OneOff
+                if (coming.basis != Basis::OneOff || coming.alternative.is_none())
+                    && let Some(amount) = self.cycle_amount(mandate, cycle) =>
             {
                 UpcomingCycle {
                     amount: Some(amount),
@@ -165,6 +167,7 @@ impl Subscription {
                     ..coming
                 }
             }
+            // Staff's one-off amount stands in place of the discounted price.
             Basis::Plan | Basis::Minimum => {
                 let amount = coming.amount.map(less);
                 let alternative =

@@ -106,6 +106,7 @@ impl Subscription {
             let is_told = |cycle: &UpcomingCycle| {
                 let sent = self
                     .pending_discounted_amount(mandate)
+                    .or(mandate.one_offs.last().copied())
                     .filter(|sent| sent.is_confirmed && sent.cycle == cycle.cycle);
                 cycle.basis != Basis::Discounted
                     && self.cycle_amount(mandate, cycle.cycle).is_none()

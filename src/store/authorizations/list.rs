@@ -151,7 +151,10 @@ impl Store {
     pub async fn has_newer_open_authorization(&self, id: AuthorizationId) -> Result<bool> {
         sqlx::query_scalar(
             checked!(concat!("SELECT EXISTS (SELECT 1 FROM authorizations a JOIN authorizations b ON b.payer_document = a.payer_document
-                WHERE a.id = ? AND +b.id > a.id AND (+b.subscription_id = a.subscription_id OR +b.plan_id = a.plan_id AND +b.folded_beneficiary = a.folded_beneficiary) AND +b.state IN ('unconfirmed', 'waiting', 'approving', 'live')
+                WHERE a.id = ? AND +b.id > a.id AND (+b.subscription_id = a.subscription_id OR +b.plan_id = a.plan_id AND +b.folded_beneficiary = a.folded_beneficiary AND NOT EXISTS (
+                    SELECT 1 FROM subscriptions s CROSS JOIN json_each(s.distinct_from) d
+                    WHERE s.id IN (a.subscription_id, b.subscription_id) AND d.value IN (a.subscription_id, b.subscription_id)
+                )) AND +b.state IN ('unconfirmed', 'waiting', 'approving', 'live')
                     AND (+b.state = 'live' OR NOT EXISTS (SELECT 1 FROM invitations WHERE authorization_id = b.id AND is_sign_up)
                         AND NOT EXISTS (SELECT 1 FROM invitations own CROSS JOIN (", include_str!("../invitations/fitting.sql"), ") f ON f.invitation = own.id
                             WHERE own.authorization_id = a.id AND f.authorization = b.id)))")),

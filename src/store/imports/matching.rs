@@ -4,7 +4,7 @@ use sqlx::types::Json;
 
 use crate::{
     domain::{
-        ids::{ImportId, InvitationId, PayerId},
+        ids::{ImportId, InvitationId, PayerId, SubscriptionId},
         money::Money,
         payers::tax_id::TaxId,
         pricing::{Mode, discount::Reduction},
@@ -20,6 +20,11 @@ pub(crate) struct Enrolled {
     /// The provider's id.
     pub plan: String,
     pub payer_id: Option<PayerId>,
+    pub subscription_id: SubscriptionId,
+    /// Its code or its date has run out, and it was for a due day. Its link may still work.
+    pub lapsed_token: Option<String>,
+    /// Before any discount.
+    pub amount: Option<Money>,
     /// Folded, and empty if it has none.
     pub beneficiary: String,
     /// Its subscription's.
@@ -60,14 +65,17 @@ impl Store {
             "SELECT a.payer_document AS document, p.provider_id AS plan, a.payer_id, trim(a.folded_beneficiary) AS beneficiary,
                 (SELECT reference FROM authorizations WHERE subscription_id = s.id AND +reference IS NOT NULL ORDER BY +id) AS reference,
                 a.state = 'live' OR s.pix_since IS NOT NULL AND s.pix_terms_id = a.id AS is_live,
-                (SELECT id FROM invitations WHERE authorization_id = a.id AND NOT is_sign_up) AS invitation_id,
+                iif(NOT n.is_sign_up, n.id) AS invitation_id, s.id AS subscription_id, coalesce(n.list_price, a.amount) AS amount,
+                iif(n.is_by_due_day AND NOT n.is_revoked AND s.pix_since IS NULL
+                    AND (a.state IN ('expired', 'rejected') OR a.state = 'waiting' AND a.first_date < ?3), n.token) AS lapsed_token,
                 EXISTS (
                     SELECT 1 FROM authorizations b CROSS JOIN invitations i ON i.authorization_id = b.id
                     CROSS JOIN import_rows r ON r.import_id = ?2 AND r.invitation_id = i.id WHERE b.subscription_id = s.id
                 ) AS is_of_this_import
              FROM json_each(?1) d CROSS JOIN authorizations a ON a.payer_document = d.value
              CROSS JOIN plans p ON p.id = a.plan_id CROSS JOIN subscriptions s ON s.id = a.subscription_id
-             WHERE is_live OR +a.state IN ('unconfirmed', 'approving') OR +a.state = 'waiting' AND coalesce(a.first_date >= ?3, 1)"
+             LEFT JOIN invitations n ON n.authorization_id = a.id
+             WHERE is_live OR lapsed_token IS NOT NULL OR +a.state IN ('unconfirmed', 'approving') OR +a.state = 'waiting' AND coalesce(a.first_date >= ?3, 1)"
         ));
         select.bind(Json(documents)).bind(import).bind(today).fetch_all(&self.reader).await
     }

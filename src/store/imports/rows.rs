@@ -1,6 +1,6 @@
 //! An import's rows, and what became of their people.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 
 use sqlx::types::Json;
 
@@ -14,6 +14,7 @@ use crate::{
         payers::Contact,
         problem::Problem,
         query::Query,
+        time::Day,
     },
     store::{BATCH_ROWS, Result, Store, Tx},
 };
@@ -29,6 +30,8 @@ pub(crate) struct FollowedRow {
     pub subscription_id: Option<SubscriptionId>,
     pub ledger_id: Option<LedgerId>,
     pub invited_payer_id: Option<PayerId>,
+    /// Of the subscription's newest invitation.
+    pub present_first_date: Option<Day>,
     #[sqlx(flatten)]
     pub contact: Contact,
 }
@@ -49,7 +52,7 @@ pub(crate) struct Summary {
 /// The rows of the import `?1`. `a` and `i` are the newest invitation of each one's subscription.
 macro_rules! followed {
     () => {
-        "(SELECT r.*, s.id AS subscription_id, s.ledger_id, p.id AS invited_payer_id, p.email, p.phone, iif(NOT i.is_revoked, i.token) AS token,
+        "(SELECT r.*, s.id AS subscription_id, s.ledger_id, p.id AS invited_payer_id, i.first_date AS present_first_date, p.email, p.phone, iif(NOT i.is_revoked, i.token) AS token,
             CASE WHEN s.id IS NULL THEN NULL
                 WHEN EXISTS (SELECT 1 FROM authorizations a WHERE a.subscription_id = s.id AND {WAS_LIVE}) THEN 'accepted'
                 WHEN s.pix_since IS NOT NULL THEN 'by-pix'
@@ -141,6 +144,19 @@ impl Store {
             "SELECT * FROM import_rows WHERE import_id = ? AND verdict = 'ready' AND line > ? ORDER BY line LIMIT ?"
         ));
         select.bind(id).bind(line).bind(BATCH_ROWS).fetch_all(&self.reader).await
+    }
+
+    /// With those of `earlier` that have not been included since.
+    pub(crate) async fn import_lines_left_out(
+        &self,
+        id: ImportId,
+        earlier: &BTreeSet<i64>,
+    ) -> Result<Vec<i64>> {
+        let select = sqlx::query_scalar(checked!(
+            "SELECT line FROM import_rows WHERE import_id = ?1 AND verdict = 'left-out' UNION SELECT value FROM json_each(?2)
+             EXCEPT SELECT line FROM import_rows WHERE import_id = ?1 AND verdict = 'ready'"
+        ));
+        select.bind(id).bind(Json(earlier)).fetch_all(&self.reader).await
     }
 
     pub(crate) async fn import_answers(&self, id: ImportId) -> Result<BTreeMap<Answer, i64>> {
@@ -253,14 +269,5 @@ impl Tx {
         let update =
             sqlx::query(checked!("UPDATE imports SET revision = revision + 1 WHERE id = ?"));
         update.bind(id).execute(&mut *self.db).await.map(drop)
-    }
-
-    /// Whoever was left out stays out when the file is read again.
-    pub(crate) async fn carry_left_out_rows(&mut self, from: ImportId, to: ImportId) -> Result<()> {
-        let update = sqlx::query(checked!(
-            "UPDATE import_rows SET verdict = 'left-out', can_include = 1 WHERE import_id = ?2 AND +verdict = 'ready'
-             AND (line, form ->> 'document') IN (SELECT line, form ->> 'document' FROM import_rows WHERE import_id = ?1 AND verdict = 'left-out')"
-        ));
-        update.bind(from).bind(to).execute(&mut *self.db).await.map(drop)
     }
 }

@@ -89,16 +89,17 @@ impl Tx {
         insert.bind(id).bind(period).bind(amount).execute(&mut *self.db).await.map(drop)
     }
 
-    /// For one that the authorization now holds, or that a newer amount has replaced.
+    /// Unless it is `newer`, the amount that the cycle has just been given.
     pub(crate) async fn delete_cycle_amount(
         &mut self,
         id: AuthorizationId,
         period: Day,
+        newer: Money,
     ) -> Result<()> {
         let delete = sqlx::query(checked!(
-            "DELETE FROM cycle_amounts WHERE subscription_id = (SELECT subscription_id FROM authorizations WHERE id = ?) AND period = ?"
+            "DELETE FROM cycle_amounts WHERE subscription_id = (SELECT subscription_id FROM authorizations WHERE id = ?) AND period = ? AND amount <> ?"
         ));
-        delete.bind(id).bind(period).execute(&mut *self.db).await.map(drop)
+        delete.bind(id).bind(period).bind(newer).execute(&mut *self.db).await.map(drop)
     }
 
     pub async fn delete_one_off_of(&mut self, change: ChangeId) -> Result<()> {

@@ -305,14 +305,19 @@ fn table_row(
         }
         _ => Vec::new(),
     };
-    let include =
-        (!include.is_empty()).then(|| view! { <div class="actions below">{include}</div> });
+    let include = include.into_iter().map(|button| view! { " " {button} }).collect_view();
     let BulkRow { label, old_amount, new_amount, .. } = row.clone();
     let (before, _, day) = words::headings(terms.kind());
     let (old_amount, new_amount) = match terms.kind() {
         _ if before.is_some() => (old_amount, new_amount),
         BulkKind::SkipMonth => (None, old_amount),
         _ => (None, new_amount.or(old_amount)),
+    };
+    let amount = match outcome {
+        RowState::Skipped | RowState::Failed | RowState::LeftOut if new_amount.is_some() => {
+            view! { <s class="muted">{or_dash(new_amount)}</s> }.into_any()
+        }
+        _ => view! { <strong>{or_dash(new_amount)}</strong> }.into_any(),
     };
     let other = details.other_amount.map(|other| match terms {
         BulkTerms::Amounts { .. } if details.is_added => {
@@ -360,12 +365,12 @@ fn table_row(
     };
     view! {
         <tr data-row=row.line>
-            <td class="who">{who} <small>{details.title.into_iter().chain(line).collect::<Vec<String>>().join(" · ")}</small> {outcome.badge()} {reason(&row).map(|text| view! { <p class="hint">{text}</p> })} {include}</td>
+            <td class="who">{who} <small>{details.title.into_iter().chain(line).collect::<Vec<String>>().join(" · ")}</small> {outcome.badge()} {include} {reason(&row).map(|text| view! { <p class="hint">{text}</p> })}</td>
             {before.map(|_| view! { <td class="figure muted wide">{or_dash(old_amount)}</td> })}
             <td class="figure">
-                <strong>{or_dash(new_amount)}</strong>
+                {amount}
                 <small class="narrow">{old_amount.map(|old| tf!("era {old}", "was {old}"))}</small> <small>{rounding.or(other)}</small>
-                <small class="narrow">{row.day.map(|_| format!("{day}: "))} {row.day.map(|_| from())}</small>
+                <small class="narrow">{row.day.map(|_| from())}</small>
             </td>
             {(!day.is_empty()).then(|| view! { <td class="wide">{from()}</td> })}
             {link.map_or_else(|| view! { <td></td> }.into_any(), |href| opens(href, tf!("Abrir {label}", "Open {label}")))}

@@ -59,11 +59,25 @@ pub fn about(terms: &BulkTerms) -> String {
             tf!("Para cobranças a partir de {}.", "For charges due from {}.", own.from),
             about_kind(terms.kind())
         ),
-        _ => about_kind(terms.kind()).into(),
+        _ => about_kind(terms.kind()),
     }
 }
 
-pub fn about_kind(kind: BulkKind) -> &'static str {
+pub fn about_kind(kind: BulkKind) -> String {
+    let needs_the_panel = can().bills_cycles
+        && matches!(kind, BulkKind::Amounts | BulkKind::SkipMonth | BulkKind::Discount);
+    let caution = if needs_the_panel {
+        tp!(
+            " O painel precisa estar no ar para avisar {THE_PROVIDER} a cada ciclo.",
+            " The panel must be running to tell {PROVIDER} at each cycle."
+        )
+    } else {
+        ""
+    };
+    format!("{}{caution}", effect(kind))
+}
+
+fn effect(kind: BulkKind) -> &'static str {
     match kind {
         BulkKind::Repricing => t(
             "Quem tem valor fixo paga o antigo até aprovar o convite; os links saem em “Exportar”, e por e-mail se os convites estiverem ligados.",
@@ -153,12 +167,15 @@ pub fn total(kind: BulkKind, state: RowState, tally: &Tally) -> Option<String> {
         (BulkKind::SkipMonth | BulkKind::Waive, _) => {
             tf!("{} a menos", "{} less", tally.old_amount)
         }
-        _ => {
+        (BulkKind::Close, _) => return None,
+        (BulkKind::Remind | BulkKind::CollectByPix, _) => {
             let parts = [
-                (tally.old_amount > Money::ZERO).then(|| tally.old_amount.to_string()),
-                (tally.monthly_change > Money::ZERO).then_some(monthly),
+                (tally.old_amount > Money::ZERO)
+                    .then(|| tf!("{} em cobranças", "{} in invoices", tally.old_amount)),
+                (tally.monthly_change > Money::ZERO)
+                    .then(|| tf!("{monthly} em recorrências", "{monthly} in subscriptions")),
             ];
-            parts.into_iter().flatten().collect::<Vec<String>>().join(" · ")
+            list(&parts.into_iter().flatten().collect::<Vec<String>>())
         }
     })
 }

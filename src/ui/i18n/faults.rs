@@ -179,6 +179,10 @@ impl Told for Fault {
                 "Há valores diferentes do plano. Diga se são o preço de cada pagador ou o mínimo que ele autoriza.",
                 "Some amounts differ from the plan's. Say whether they are each payer's price or the minimum that they authorize.",
             ),
+            Self::TwoDiscounts => t(
+                "A linha tem dois descontos. Deixe só um, com o total.",
+                "The row has two discounts. Keep one, with the total.",
+            ),
             Self::PercentOrReais => t(
                 "Há descontos sem % nem R$. Diga o que são.",
                 "Some discounts have neither % nor R$. Say which they are.",
@@ -367,6 +371,10 @@ impl Told for Warning {
                 "O desconto é tirado do valor da linha. Se o valor já é com desconto, ignore a coluna de desconto.",
                 "The discount is taken off the row's amount. If that already includes it, ignore the discount's column.",
             ),
+            Self::MonthSkipped => t(
+                "O vencimento do mês anterior à primeira cobrança fica sem débito. Se ele é devido, faça uma cobrança avulsa.",
+                "The due day in the month before the first charge is not debited. If it is owed, make a one-off invoice.",
+            ),
             Self::UnknownStatus => t(
                 "A situação no arquivo não é conhecida. Se a pessoa não é mais cliente, deixe a linha de fora.",
                 "The status in the file is not a known one. If the person is no longer a customer, leave the row out.",
@@ -451,7 +459,7 @@ impl Told for FileFault {
             ),
             Self::DoubtfulColumns(name, headers) => {
                 let headers = list(&headers.iter().map(|header| format!("“{header}”")).collect::<Vec<String>>());
-                tf!("Não dá para ter certeza de qual coluna é {name}. Em dúvida: {headers}. Escolha uma; ou, no arquivo, chame-a de “{name}” e apague as outras.", "It is not certain which column is {name}. In doubt: {headers}. Choose one; or, in the file, name it “{name}” and delete the others.")
+                tf!("Não dá para ter certeza de qual coluna é {name}. Em dúvida: {headers}. Diga o que usar; ou, no arquivo, deixe só a coluna certa, com o nome “{name}”.", "It is not certain which column is {name}. In doubt: {headers}. Say what to use; or, in the file, keep only the right column and name it “{name}”.")
             }
             Self::DoubtfulSheets(names) => {
                 let names = list(&names.iter().map(|name| format!("“{name}”")).collect::<Vec<String>>());

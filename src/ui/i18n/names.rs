@@ -201,7 +201,7 @@ names! {
         Accepted => "Aceitou", "Accepted";
         Unanswered => "Não respondeu", "No answer";
         Refused => "Recusou", "Refused";
-        ByPix => "Sem autorização, por Pix", "No authorization, by Pix";
+        ByPix => "Por Pix, ou com bolsa integral", "By Pix, or on a full scholarship";
     }
     AmountMeaning {
         Price => "O preço de cada pagador: a diferença vira desconto", "Each payer's price: the difference becomes a discount";

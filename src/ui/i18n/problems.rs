@@ -127,6 +127,18 @@ impl Told for Problem {
                     or_dash(*amount)
                 );
             }
+            Self::CarriedInVain(cycle, amount) => {
+                return tf!(
+                    "A cobrança de {cycle} já está com o valor do arquivo, mas um arquivo anterior levou {amount} dela para a seguinte. Inclua a linha para desfazer isso.",
+                    "The charge of {cycle} already has the file's amount, but an earlier file carried {amount} from it to the next one. Include the row to undo that."
+                );
+            }
+            Self::NoBeneficiary(name) => {
+                return tf!(
+                    "A linha é de {name}, e esta recorrência não diz a quem se refere. Confira se é a certa.",
+                    "The row is for {name}, and this subscription does not say whom it is for. Check that it is the right one."
+                );
+            }
             Self::NotNextCycle => tp!(
                 "Em plano semanal, {THE_PROVIDER} só aceita o valor do próximo ciclo. Envie este depois.",
                 "On a weekly plan, {PROVIDER} takes only the next cycle's amount. Send this one later."
@@ -196,8 +208,8 @@ impl Told for Problem {
                 "More than one row is for this charge. Keep one, with the total.",
             ),
             Self::LiveMatches(0) => t(
-                "Nenhuma recorrência ativa tem todos estes dados.",
-                "No active subscription has all these details.",
+                "Nenhuma recorrência ativa tem todos estes dados. Um convite ainda não aceito não conta.",
+                "No active subscription has all these details. An invitation that is yet to be accepted does not count.",
             ),
             Self::LiveMatches(_) => t(
                 "Mais de uma recorrência ativa tem estes dados. Use a referência, ou uma coluna “Referente a”.",
@@ -386,6 +398,14 @@ impl Told for Obstacle {
             Self::NothingPending => t(
                 "Não há convite válido nem cobrança a lembrar.",
                 "There is no valid invitation, and no invoice, to remind of.",
+            ),
+            Self::NotAccepted => t(
+                "O convite ainda não foi aceito. Repita depois que for.",
+                "Its invitation has not been accepted. Do this again once it is.",
+            ),
+            Self::DebitComing => t(
+                "O banco ainda pode debitar esta cobrança. Espere o resultado.",
+                "The bank may still debit this charge. Wait for the result.",
             ),
             Self::NothingOwed => t("Nada a pagar.", "Nothing is owed."),
             Self::NoAddress => t("O pagador não tem e-mail.", "The payer has no e-mail address."),

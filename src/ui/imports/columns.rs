@@ -235,7 +235,7 @@ impl Chooser<'_> {
         view! {
             <tr>
                 <td class="who">{noted(label, Some(column.samples.join(" · ")))}</td>
-                <td><select id=name.clone() name=name.clone() required aria-invalid=column.doubt.map(|_| "true")>{options(choices, chosen)}</select></td>
+                <td><select id=name.clone() name=name.clone() aria-invalid=column.doubt.map(|_| "true")>{options(choices, chosen)}</select></td>
             </tr>
         }
         .into_any()
@@ -281,6 +281,13 @@ impl Chooser<'_> {
                 Some(t(
                     "O mês em que a cobrança vence, e não o do consumo. Em plano semanal, a data do vencimento.",
                     "The month in which the charge falls due, and not that of the usage. On a weekly plan, its due date.",
+                )),
+            ),
+            Field::Variable => (
+                "",
+                Some(t(
+                    "Fixo: um reajuste pede nova autorização. Variável: acompanha o valor do plano sem pedir de novo.",
+                    "Fixed: a new price needs a new authorization. Variable: it follows the plan's price without asking again.",
                 )),
             ),
             _ => ("", None),

@@ -218,7 +218,7 @@ fn banners(Shown { import, summary, .. }: &Shown, shared: &Shared) -> AnyView {
         "Há linhas com o mesmo CPF e plano. Se são de pessoas diferentes, como irmãos, use uma coluna como “Referente a” ou “Referência”.",
         "Some rows have the same CPF and plan. If they are for different people, such as siblings, use a column as “For” or “Reference”.",
     )));
-    view! { {shared.notes()} {held} {repeated} }.into_any()
+    view! { {shared.notes(import.state == ImportState::Preview)} {held} {repeated} }.into_any()
 }
 
 fn content(shown: Shown) -> AnyView {

@@ -93,20 +93,26 @@ impl Shared {
         Self(counts)
     }
 
-    pub fn notes(&self) -> AnyView {
+    /// The columns and terms can be changed only in a preview.
+    pub fn notes(&self, is_preview: bool) -> AnyView {
         let tell = |(remark, count): &(Remark, i64)| {
             let (tone, text) = match remark {
                 Remark::Fault(field, fault) => (
                     Tone::Bad,
-                    format!("{}: {}{}", field_name(*field), fault.tell(), remedy(*field, fault)),
+                    format!(
+                        "{}: {}{}",
+                        field_name(*field),
+                        fault.tell(),
+                        if is_preview { remedy(*field, fault) } else { String::new() }
+                    ),
                 ),
                 Remark::Problem(problem) => (Tone::Bad, problem.tell()),
                 Remark::Warning(warning) => (Tone::Warning, warning.tell()),
             };
             let rows = if *count == 1 {
-                t("1 linha.", "1 row.").into()
+                t("Em 1 linha:", "In 1 row:").into()
             } else {
-                tf!("{} linhas.", "{} rows.", number(*count))
+                tf!("Em {} linhas:", "In {} rows:", number(*count))
             };
             note(tone, view! { <strong>{rows}</strong> " " {text} })
         };
@@ -152,7 +158,9 @@ impl Shared {
 fn subject(warning: Warning) -> Field {
     match warning {
         Warning::LeftOut(field) => field,
-        Warning::FirstDateTooClose | Warning::ShortMonthSkipped => Field::FirstDate,
+        Warning::FirstDateTooClose | Warning::ShortMonthSkipped | Warning::MonthSkipped => {
+            Field::FirstDate
+        }
         _ => Field::Amount,
     }
 }
@@ -160,6 +168,7 @@ fn subject(warning: Warning) -> Field {
 /// What mends a fault for the whole file at once.
 fn remedy(field: Field, fault: &Fault) -> String {
     let text = match (field, fault) {
+        (_, Fault::TooSoonForDiscount(_)) => return String::new(),
         (Field::Plan | Field::Variable | Field::FirstDate, Fault::Required) => t(
             "Informe-o uma vez para todos em “Colunas e condições”.",
             "Give it once for everyone in “Columns and terms”.",
@@ -206,9 +215,18 @@ fn terms(row: &Row, plans: &[Plan]) -> AnyView {
     let plan = text(Field::Plan).map(|id| {
         plans.iter().find(|plan| plan.provider_id == id).map_or(id, Plan::name).to_owned()
     });
+    let is_as_written = row
+        .problem
+        .iter()
+        .flat_map(Problem::faults)
+        .any(|(field, _)| matches!(field, Field::Amount | Field::Discount | Field::Plan));
     let price = match (text(Field::Variable), text(Field::Amount)) {
-        (Some("true"), Some(amount)) if row.problem.is_none() => {
-            tf!("{} · mínimo de {amount}", "{} · a minimum of {amount}", Mode::Variable.name())
+        (Some("true"), Some(amount)) if !is_as_written => {
+            tf!(
+                "{} · autoriza a partir de {amount}",
+                "{} · authorizes from {amount}",
+                Mode::Variable.name()
+            )
         }
         (mode, amount) => {
             let mode = mode.map(|mode| {
@@ -226,7 +244,7 @@ fn terms(row: &Row, plans: &[Plan]) -> AnyView {
             tf!("Desconto de {discount}{until}", "A discount of {discount}{until}")
         }),
         text(Field::LastDate).map(|day| tf!("Termina em {day}", "Ends on {day}")),
-        text(Field::Reference).map(str::to_owned),
+        text(Field::Reference).map(|reference| format!("Ref. {reference}")),
     ];
     view! { {plan} {lines.into_iter().flatten().map(|line| view! { <small>{line}</small> }).collect_view()} }.into_any()
 }
@@ -241,6 +259,7 @@ fn first_debit(PreviewRow { row, expected, can_include, .. }: &PreviewRow) -> An
         fee.map(|fee| view! { <small>{tf!("Adesão: {fee}", "First payment: {fee}")}</small> });
     match (expected.amount, expected.due) {
         _ if !is_promised || expected.yearly_price.is_none() => "—".into_any(),
+        (Some(amount), Some(due)) if *can_include => view! { <s class="muted">{amount.to_string()}</s> <small>{due.to_string()}</small> }.into_any(),
         (Some(amount), Some(due)) => view! {
             <strong>{amount.to_string()}</strong>
             {expected.alternative.map(|other| view! { <small>{tf!("ou {other}, com o novo preço", "or {other}, at the new price")}</small> })}
@@ -256,7 +275,9 @@ fn table_row(
     followed: FollowedRow,
     (plans, shared, origin): (&[Plan], &Shared, &str),
 ) -> AnyView {
-    let FollowedRow { preview, answer, token, invited_payer_id, contact, .. } = followed;
+    let FollowedRow {
+        preview, answer, token, invited_payer_id, contact, present_first_date, ..
+    } = followed;
     let (row, text) = (&preview.row, |field: Field| preview.row.form.text(field).to_owned());
     let choice = match row.verdict {
         _ if import.state == ImportState::Running => None,
@@ -286,6 +307,13 @@ fn table_row(
     );
     let reach =
         is_missing.then(|| view! { <small class="narrow">{format!("{email} {phone}")}</small> });
+    let debit = match present_first_date.filter(|day| day.to_string() != text(Field::FirstDate)) {
+        Some(day) => {
+            view! { <small>{t("Convite a partir de", "Invited from")}</small> {day.to_string()} }
+                .into_any()
+        }
+        None => first_debit(&preview),
+    };
     let name = Some(text(Field::Name)).filter(|name| !name.is_empty()).unwrap_or("—".into());
     view! {
         <tr data-row=row.line>
@@ -293,11 +321,11 @@ fn table_row(
             <td class="who">
                 {noted(payer_name(invited_payer_id.or(preview.payer_id), Some(name)), Some(text(Field::Document)))}
                 {Some(text(Field::Beneficiary)).filter(|name| !name.is_empty()).map(|name| view! { <small>{tf!("Referente a {name}", "For {name}")}</small> })}
-                {reach} {state} " " {choice} {shared.remarks(row)} {link}
+                {reach} <div class="narrow muted">{terms(row, plans)}</div> {state} " " {choice} {shared.remarks(row)} {link}
             </td>
             <td class="wide">{noted(email, Some(phone))}</td>
-            <td class="wide">{terms(row, plans)}</td>
-            <td class="figure">{first_debit(&preview)}</td>
+            <td class="terms wide">{terms(row, plans)}</td>
+            <td class="figure">{debit}</td>
         </tr>
     }
     .into_any()

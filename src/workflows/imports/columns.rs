@@ -1,4 +1,4 @@
-//! Which column is which: guessed from headers and values, or chosen by staff.
+//! Which column is which: guessed from headers and values.
 
 use super::{
     grid::Grid,
@@ -6,12 +6,7 @@ use super::{
     values,
 };
 use crate::{
-    domain::{
-        form::Field,
-        imports::{Column, FileFault, column_name},
-        payers::contact::Phone,
-        plans::Plan,
-    },
+    domain::{form::Field, imports::Column, payers::contact::Phone, plans::Plan},
     store::fold,
 };
 use std::collections::HashSet;
@@ -19,7 +14,7 @@ use std::collections::HashSet;
 /// How many rows, spread over the file, a guess looks at.
 const ROWS_SAMPLED: usize = 200;
 const SAMPLES_SHOWN: usize = 3;
-pub const GUARDIAN: &str = "responsavel resp titular";
+pub const GUARDIAN: &str = "responsavel resp titular mae pai";
 pub const PUPIL: &str = "aluno aluna estudante atleta paciente student";
 /// The command goes on without these where it is in doubt, as it did before it knew them.
 const OPTIONAL: [Field; 6] = [
@@ -33,16 +28,6 @@ const OPTIONAL: [Field; 6] = [
 /// With each of these named exactly, a file follows the template, and its other columns are notes.
 const TEMPLATE: [Field; 6] =
     [Field::Name, Field::Document, Field::Plan, Field::Variable, Field::Amount, Field::FirstDate];
-
-/// What staff said of the columns.
-#[derive(Debug, Clone)]
-pub enum Choice {
-    /// The column at this index is this field's, or is ignored.
-    At(usize, Option<Field>),
-    /// The field is in the column with this header, and in none that was not chosen for it. An empty
-    /// header gives it no column.
-    Named(Field, String),
-}
 
 struct Candidate<'a> {
     words: Words,
@@ -151,6 +136,9 @@ fn meaning_of(
         {
             (field, Certainty::Doubtful)
         }
+        Field::Name if !wanted.contains(&field) && own.words.has_any(PUPIL) => {
+            (Field::Beneficiary, Certainty::Likely)
+        }
         // A gym's "Unidade" is its branch, and a building's is a flat.
         Field::Beneficiary
             if certainty < Certainty::Exact
@@ -161,6 +149,25 @@ fn meaning_of(
         _ => (field, certainty),
     })
     .filter(|(field, _)| wanted.contains(field))
+}
+
+/// A parent's name is usually only a note. It is the payer's if the document is that parent's too.
+fn find_parent(found: &mut [Candidate<'_>], wanted: &[Field]) {
+    let owns_document = |parent: &&str| {
+        found.iter().any(|own| own.is_for(Field::Document) && own.words.has_any(parent))
+    };
+    let owners: Vec<&str> = ["mae", "pai"].into_iter().filter(owns_document).collect();
+    for own in found.iter_mut().filter(|own| own.meaning.is_none() && wanted.contains(&Field::Name))
+    {
+        let is_either = own.words.has_any("mae") && own.words.has_any("pai");
+        let is_owner = own.words.has_any(&owners.join(" "));
+        if (is_owner || is_either)
+            && own.mostly(|cell| values::fits(Field::Name, cell)) == Some(true)
+        {
+            own.meaning =
+                Some((Field::Name, if is_owner { Certainty::Likely } else { Certainty::Doubtful }));
+        }
+    }
 }
 
 /// Beside a guardian's name, the pupil's is whom the subscription is for.
@@ -227,7 +234,8 @@ pub fn guess(grid: &Grid, wanted: &[Field], plans: &[Plan], is_command: bool) ->
             continue;
         }
         own.meaning = own.meaning.filter(|(field, certainty)| match certainty {
-            Certainty::Exact if is_template => true,
+            // At a gym, "Frequência" is attendance.
+            Certainty::Exact if is_template && *field != Field::Frequency => true,
             _ if is_template
                 && ![
                     Field::Email,
@@ -235,6 +243,7 @@ pub fn guess(grid: &Grid, wanted: &[Field], plans: &[Plan], is_command: bool) ->
                     Field::Status,
                     Field::Discount,
                     Field::DiscountUntil,
+                    Field::Frequency,
                 ]
                 .contains(field) =>
             {
@@ -249,6 +258,7 @@ pub fn guess(grid: &Grid, wanted: &[Field], plans: &[Plan], is_command: bool) ->
     if !is_template {
         let titles: Vec<String> = plans.iter().map(|plan| fold(plan.name())).collect();
         add_guesses_by_values(&mut found, wanted, &titles, !grid.header.is_empty());
+        find_parent(&mut found, wanted);
         find_beneficiary(&mut found);
         if !is_command {
             add_rival_amounts(&mut found, !wanted.contains(&Field::Name));
@@ -307,7 +317,7 @@ fn settle(field: Field, found: &[Candidate<'_>], columns: &mut [Column]) {
         rivals.iter().all(|a| rivals.iter().all(|b| a >= b || are_fine(&found[*a], &found[*b])))
     };
     let can_share = match field {
-        Field::Email | Field::Phone | Field::Status => true,
+        Field::Email | Field::Phone | Field::Status | Field::Discount => true,
         // People in one column and companies in another.
         Field::Name => all_pairs(&|a, b| !a.overlaps(b)),
         Field::Document => {
@@ -340,68 +350,8 @@ fn settle(field: Field, found: &[Candidate<'_>], columns: &mut [Column]) {
     }
 }
 
-pub fn apply(columns: &mut [Column], choices: &[Choice]) -> Result<(), FileFault> {
-    let is_named = |field: &Field| {
-        choices.iter().any(|choice| matches!(choice, Choice::Named(own, _) if own == field))
-    };
-    for column in &mut *columns {
-        column.field.take_if(|field| is_named(field));
-        column.doubt.take_if(|field| is_named(field));
-    }
-    for choice in choices {
-        let (index, field) = match choice {
-            Choice::At(index, field) => (*index, *field),
-            Choice::Named(_, header) if header.is_empty() => continue,
-            Choice::Named(field, header) => {
-                let wanted = Words::of(header).joined();
-                let by_header =
-                    columns.iter().position(|own| Words::of(&own.header).joined() == wanted);
-                let by_letter = (0..columns.len()).find(|index| letters(*index) == *header);
-                (
-                    by_header
-                        .or(by_letter)
-                        .ok_or_else(|| FileFault::NoSuchColumn(header.clone()))?,
-                    Some(*field),
-                )
-            }
-        };
-        if let Some(column) = columns.get_mut(index) {
-            (column.field, column.doubt) = (field, None);
-        }
-    }
-    Ok(())
-}
-
-/// Fails if a question is open, a field that takes one column has two, or a `needed` one has none.
-pub fn check(columns: &[Column], needed: &[Field]) -> Result<(), FileFault> {
-    if let Some(field) = columns.iter().find_map(|column| column.doubt) {
-        let headers =
-            columns.iter().filter(|own| own.doubt == Some(field)).map(|own| own.header.clone());
-        return Err(FileFault::DoubtfulColumns(column_name(field).into(), headers.collect()));
-    }
-    let count = |field: Field| columns.iter().filter(|column| column.field == Some(field)).count();
-    let takes_several = [
-        Field::Name,
-        Field::Document,
-        Field::Email,
-        Field::Phone,
-        Field::Beneficiary,
-        Field::Status,
-    ];
-    let mut taken = columns.iter().filter_map(|column| column.field);
-    if let Some(field) = taken.find(|field| count(*field) > 1 && !takes_several.contains(field)) {
-        return Err(FileFault::RepeatedColumn(column_name(field).into()));
-    }
-    let missing: Vec<String> = needed
-        .iter()
-        .filter(|field| count(**field) == 0)
-        .map(|field| column_name(*field).into())
-        .collect();
-    if missing.is_empty() { Ok(()) } else { Err(FileFault::MissingColumns(missing)) }
-}
-
 /// As a spreadsheet names its columns, up to `ZZ`.
-fn letters(index: usize) -> String {
+pub(super) fn letters(index: usize) -> String {
     let letter = |number: usize| char::from(b'A' + (number % 26) as u8);
     (index / 26).checked_sub(1).map(letter).into_iter().chain([letter(index)]).collect()
 }

@@ -1,7 +1,8 @@
 //! The one reader of files, for payers and for amounts: which sheet, and which columns.
 
 use super::{
-    columns::{self, Choice, GUARDIAN, PUPIL},
+    choices::{self, Choice},
+    columns::{self, GUARDIAN, PUPIL},
     grid,
     header::Words,
     table::Table,
@@ -15,6 +16,7 @@ use crate::{
     },
     workflows::Result,
 };
+use std::collections::BTreeSet;
 
 /// What can be said of a whole file, besides its columns.
 const SETTINGS: [Field; 7] = [
@@ -36,6 +38,8 @@ pub(crate) struct FileOptions {
     /// A script runs the command and cannot be asked. So where the command once had an answer of its own,
     /// it keeps that answer and warns.
     pub is_command: bool,
+    /// The lines that staff left out of an earlier preview.
+    pub left_out: BTreeSet<i64>,
 }
 
 impl FileOptions {
@@ -53,12 +57,15 @@ impl FileOptions {
                 .all(|field| self.defaults.text(*field) == layout.defaults.text(*field))
     }
 
-    /// Without its choices of columns, if those were made for another sheet.
-    pub fn after(mut self, earlier: &Reading) -> Self {
+    /// With the lines that are left out of the earlier preview. Neither those nor the choices of columns hold
+    /// for another sheet.
+    pub fn after(mut self, earlier: &Reading, left_out: Vec<i64>) -> Self {
+        self.left_out.extend(left_out);
         if !["", earlier.sheet.as_deref().unwrap_or_default()]
             .contains(&self.defaults.raw(Field::Sheet))
         {
             self.columns.clear();
+            self.left_out.clear();
         }
         self
     }
@@ -74,7 +81,7 @@ pub(crate) fn open(
     let named = Some(options.defaults.raw(Field::Sheet)).filter(|name| !name.is_empty());
     let grid = grid::read(file, named)?;
     let mut columns = columns::guess(&grid, wanted, plans, options.is_command);
-    columns::apply(&mut columns, &options.columns)?;
+    choices::apply(&mut columns, &options.columns)?;
     let (sheet, sheets) =
         (grid.sheet.clone(), grid.sheets.iter().map(|one| one.0.clone()).collect::<Vec<String>>());
     let rivals: Vec<String> =
@@ -82,7 +89,7 @@ pub(crate) fn open(
     let is_sheet_in_doubt = named.is_none() && rivals.len() > 1 && !options.is_command;
     let mut table = match is_sheet_in_doubt {
         true => Err(FileFault::DoubtfulSheets(rivals)),
-        false => columns::check(&columns, needed).and_then(|()| Table::new(grid, &columns)),
+        false => choices::check(&columns, needed).and_then(|()| Table::new(grid, &columns)),
     };
     // Siblings have their guardian's CPF, and only their names tell them apart.
     let has = |field: Field, words: &str| {
@@ -103,7 +110,7 @@ pub(crate) fn open(
     }
     let layout =
         Layout { columns, defaults, question: table.as_ref().err().cloned().map(Problem::File) };
-    Ok((Reading { layout, sheet, sheets }, table.ok()))
+    Ok((Reading { layout, sheet, sheets, left_out: options.left_out.clone() }, table.ok()))
 }
 
 /// For work on a whole file, which would hold up other requests.

@@ -19,7 +19,7 @@ const NAMES: [(Field, &str); 17] = [
     (Field::Discount, "desconto discount"),
     (Field::DiscountUntil, "descontoate discountuntil validadedodesconto"),
     (Field::Status, "situacao status"),
-    (Field::Frequency, "frequencia periodicidade frequency"),
+    (Field::Frequency, "frequencia periodicidade frequency interval ciclo cycle"),
     (Field::Month, "mes month"),
 ];
 
@@ -33,11 +33,7 @@ const WORDS: [(Field, &str, &str); 6] = [
         "vendedor emergencia emergency recado",
     ),
     (Field::Document, "cpf cnpj documento doc document", "vendedor tipo type"),
-    (
-        Field::LastDate,
-        "termino fim end saida cancelamento desligamento encerramento",
-        "endereco address motivo",
-    ),
+    (Field::LastDate, "termino fim end", "endereco address"),
     (Field::Plan, "plano plan", "contas saude status situacao inicio data"),
     (
         Field::Name,
@@ -64,7 +60,7 @@ const FIRST: &str = "primeira primeiro proxima proximo prox dia data dt melhor m
 
 const DISCOUNT: &str = "desconto desc bolsa discount scholarship";
 /// With only these beside it, such a word names a discount on every cycle, and not one for paying early.
-const UNITS: &str = "valor vlr percentual perc porcentagem percent pct r rs reais de do da em mensal estudo estudos";
+const UNITS: &str = "valor vlr percentual perc porcentagem percent pct r rs reais de do da em mensal estudo estudos irmao irmaos familia convenio";
 /// A number that the merchant gives each enrolment.
 const ENROLMENT: &str = "matricula matr mat inscricao enrolment enrollment";
 /// Under one of these, "sim" means that the person is a customer, or that they are not.
@@ -174,14 +170,17 @@ fn about_terms(words: &Words) -> Option<(Field, Certainty)> {
         .then_some((Field::Status, Certainty::Likely))
     } else if is(YES_IS_ACTIVE, "cliente aluno is") || is(YES_IS_INACTIVE, "cliente aluno is") {
         Some((Field::Status, Certainty::Likely))
-    } else if is(YES_IS_INACTIVE, "em at on") {
-        Some((Field::LastDate, Certainty::Doubtful))
+    } else if is(YES_IS_INACTIVE, "em at on")
+        || is("saida cancelamento desligamento encerramento", "data dt de do da")
+    {
+        Some((Field::LastDate, Certainty::Likely))
     } else if is(ENROLMENT, "n no o num numero cod codigo de da do aluno id number")
         || words.joined() == "ra"
     {
         Some((Field::Reference, Certainty::Likely))
     } else if is("mes competencia month", "ano de do da referencia ref vencimento cobranca year") {
-        Some((Field::Month, Certainty::Likely))
+        // "Competência" is often the month of the usage, which is billed in the next.
+        Some((Field::Month, likely_if(!words.has_any("competencia"))))
     } else if is("placa unidade", "de do da veiculo bloco") {
         Some((Field::Beneficiary, Certainty::Likely))
     } else {

@@ -1,6 +1,10 @@
 //! Whether a row is for a subscription that exists, or for the same one as an earlier row: by its
 //! reference, and then by its beneficiary.
 
+use crate::{
+    domain::{ids::SubscriptionId, invitations::payer_link::Stage},
+    workflows::invitations::payer_links,
+};
 use std::collections::{HashMap, HashSet};
 
 use super::{refuse, rows::GENERATED};
@@ -81,6 +85,12 @@ impl Known {
             rows.map(|row| (document(row), row.form.text(Field::Reference))).unzip();
         let mut enrolled: HashMap<String, Vec<Enrolled>> = HashMap::new();
         for one in panel.store.enrolled(&documents, import, panel.clock.today()).await? {
+            if let Some(token) = &one.lapsed_token
+                && payer_links::read(&panel.store, token, panel.clock.now()).await?.stage
+                    != Stage::Renewable
+            {
+                continue;
+            }
             enrolled.entry(one.document.clone()).or_default().push(one);
         }
         let invited = panel
@@ -106,6 +116,23 @@ impl Known {
             || self.with_address.contains(document(row).as_str())
     }
 
+    /// The subscriptions that the row's payer has on its plan.
+    pub fn others(&self, row: &Row) -> Vec<SubscriptionId> {
+        self.on_its_plan(row).map(|other| other.subscription_id).collect()
+    }
+
+    /// A lapsed invitation at another amount is what the row is meant to correct.
+    fn on_its_plan<'a>(&'a self, row: &'a Row) -> impl Iterator<Item = &'a Enrolled> {
+        let has_its_amount = |other: &Enrolled| {
+            other.amount.is_some_and(|amount| amount.to_string() == row.form.text(Field::Amount))
+        };
+        let all = self.enrolled.get(document(row).as_str()).into_iter().flatten();
+        all.filter(move |other| {
+            other.plan == row.form.text(Field::Plan)
+                && (other.lapsed_token.is_none() || has_its_amount(other))
+        })
+    }
+
     /// Leaves the row ready if it is for a new subscription. `listed` are the references that its file gives.
     pub fn judge(&self, own: &mut PreviewRow, listed: &HashSet<Box<str>>) {
         let (row, document) = (&own.row, document(&own.row));
@@ -125,7 +152,7 @@ impl Known {
                 }
             };
         }
-        let Some(others) = self.enrolled.get(document.as_str()) else { return };
+
         let identity = Identity::of(row);
         let likeness = |other: &Enrolled| match other.reference.as_deref().unwrap_or_default() {
             its if its == reference => Likeness::Same,
@@ -135,20 +162,24 @@ impl Known {
                     || other.is_of_this_import && !its.starts_with(GENERATED),
             }),
         };
-        let alike =
-            others.iter().filter(|other| other.plan == plan).map(|other| (likeness(other), other));
-        match alike.max_by_key(|(likeness, other)| (*likeness, other.is_live)) {
-            Some((Likeness::Same, other)) => {
+        let closest = self
+            .on_its_plan(row)
+            .map(|other| (likeness(other), other))
+            .max_by_key(|(likeness, other)| (*likeness, other.is_live));
+        match closest.map(|(likeness, other)| {
+            (likeness, (other.is_live, other.payer_id, other.invitation_id))
+        }) {
+            Some((Likeness::Same, (is_live, payer_id, invitation_id))) => {
                 own.row.verdict =
-                    if other.is_live { Verdict::AlreadyLive } else { Verdict::AlreadyWaiting };
-                (own.payer_id, own.invitation_id) =
-                    (other.payer_id, other.invitation_id.filter(|_| !other.is_live));
+                    if is_live { Verdict::AlreadyLive } else { Verdict::AlreadyWaiting };
+                (own.payer_id, own.invitation_id) = (payer_id, invitation_id.filter(|_| !is_live));
             }
-            Some((Likeness::Unsure, other)) if !own.is_distinct => {
-                (own.row.verdict, own.payer_id, own.can_include) =
-                    (Verdict::Held, other.payer_id, true);
+            Some((Likeness::Unsure, (_, payer_id, _))) if !own.is_distinct => {
+                (own.row.verdict, own.payer_id, own.can_include) = (Verdict::Held, payer_id, true);
             }
-            _ => {}
+            // It is judged again when it is sent, and by then the file's other references are not at hand.
+            Some(_) => own.is_distinct = true,
+            None => {}
         }
     }
 }

@@ -1,6 +1,7 @@
 //! Invitations in bulk: a file is read into a preview, and nothing is sent until that is confirmed.
 
-pub(crate) mod columns;
+pub(crate) mod choices;
+mod columns;
 pub(crate) mod file;
 pub(crate) mod grid;
 pub(crate) mod header;
@@ -139,13 +140,17 @@ async fn send_row(panel: &Panel, import: &Import, own: &mut PreviewRow) -> Resul
         Submission::of_job(import.user_id, format!("import-{}-{}", import.id, own.row.line));
     // The preview may be old. But a row that was sent before must learn its own outcome instead.
     let is_new = !was_sent(panel, &submission).await?;
+    let known = Known::load(panel, Some(import.id), [&own.row].into_iter()).await?;
     if is_new {
-        Known::load(panel, Some(import.id), [&own.row].into_iter())
-            .await?
-            .judge(own, &HashSet::new());
+        known.judge(own, &HashSet::new());
     }
     if own.row.verdict != Verdict::Ready {
         return Ok(());
+    }
+    let distinct_from = known.others(&own.row);
+    if !distinct_from.is_empty() {
+        // A provider may not say which invitation an authorization is for, so a sibling's is tied to its own first.
+        sync::recent_authorizations(panel).await?;
     }
     // A row is stored as it was typed, and read again now, since its date may have passed.
     let sent = async {
@@ -153,7 +158,7 @@ async fn send_row(panel: &Panel, import: &Import, own: &mut PreviewRow) -> Resul
         if is_new && !own.expected.covers(&command.expected(panel).await?) {
             return Err(Problem::ChangedSincePreview);
         }
-        Invite { is_by_due_day: own.row.form.is_on(Field::DueDay), ..command }
+        Invite { is_by_due_day: own.row.form.is_on(Field::DueDay), distinct_from, ..command }
             .run(panel, submission)
             .await
     };

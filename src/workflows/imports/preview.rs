@@ -1,6 +1,9 @@
 //! What would become of each row of a file. Nothing is sent to the provider.
 
-use std::{collections::HashSet, sync::Arc};
+use std::{
+    collections::{BTreeSet, HashSet},
+    sync::Arc,
+};
 
 use super::{
     file::{self, FileOptions, in_background},
@@ -39,6 +42,7 @@ pub(crate) struct Rows {
     /// The references that the file itself gives.
     listed: HashSet<Box<str>>,
     mails_invitations: bool,
+    left_out: BTreeSet<i64>,
 }
 
 impl Preview {
@@ -79,6 +83,7 @@ impl Preview {
                     earlier: Earlier::default(),
                     listed,
                     mails_invitations,
+                    left_out: options.left_out,
                 }
             });
             Ok(Self { reading, rows })
@@ -125,7 +130,9 @@ impl Rows {
                 (own.row.verdict, own.can_include) = (Verdict::Held, true);
             }
         }
-        if let Some(verdict) = set_aside {
+        let is_left_out =
+            own.row.verdict == Verdict::Ready && self.left_out.contains(&own.row.line);
+        if let Some(verdict) = set_aside.or(is_left_out.then_some(Verdict::LeftOut)) {
             (own.can_include, own.invitation_id) = (own.row.verdict == Verdict::Ready, None);
             (own.row.verdict, own.row.problem) = (verdict, None);
         }
@@ -196,10 +203,11 @@ pub(crate) async fn stage_again(
     let kept = panel.store.import_file(id).await?.zip(panel.store.import_reading(id).await?);
     let (file, earlier) =
         kept.filter(|_| import.state == ImportState::Preview).ok_or(Problem::WrongState)?;
-    let new =
-        stage_file(panel, user, (&import.file_name, file.into()), options.after(&earlier)).await?;
+    let options =
+        options.after(&earlier, panel.store.import_lines_left_out(id, &earlier.left_out).await?);
+    let new = stage_file(panel, user, (&import.file_name, file.into()), options).await?;
     let mut tx = panel.store.write().await?;
-    tx.carry_left_out_rows(id, new).await?;
+
     tx.delete_import(id).await?;
     tx.commit().await?;
     Ok(new)

@@ -218,16 +218,21 @@ impl<'a> Record<'a> {
 
     /// `unit` is what staff said that a bare number is. Without that, the header may say.
     pub fn discount(&self, unit: Option<DiscountUnit>) -> Result<Option<Reduction>, Fault> {
-        self.filled(Field::Discount)
-            .next()
-            .map_or(Ok(None), |(column, cell)| values::discount(cell, unit.or(column.unit)))
+        let read = self
+            .filled(Field::Discount)
+            .filter_map(|(column, cell)| values::discount(cell, unit.or(column.unit)).transpose());
+        match read.collect::<Result<Vec<Reduction>, Fault>>()?[..] {
+            [] => Ok(None),
+            [only] => Ok(Some(only)),
+            _ => Err(Fault::TwoDiscounts),
+        }
     }
 
     /// Whether its discount is a bare number, and its header does not say of what.
     pub fn lacks_unit(&self) -> bool {
         self.discount(None).is_err()
             && self.discount(Some(DiscountUnit::Reais)).is_ok()
-            && self.filled(Field::Discount).all(|(column, _)| column.unit.is_none())
+            && self.filled(Field::Discount).any(|(column, _)| column.unit.is_none())
     }
 
     /// `None` if its status is a word that is not known.

@@ -71,7 +71,7 @@ pub fn fits(field: Field, cell: &str) -> bool {
 }
 
 pub fn is_document(cell: &str) -> bool {
-    cell.len() >= 9 && document(cell, None).is_ok_and(|text| TaxId::parse(&text).is_ok())
+    cell.len() >= 9 && document(cell, Some(11)).is_ok_and(|text| TaxId::parse(&text).is_ok())
 }
 
 /// With centavos or a currency sign, which a count or a code would not have.
@@ -88,7 +88,10 @@ pub fn money(cell: &str) -> Result<Money, Fault> {
     Money::parse(cell).or_else(|fault| {
         let groups: Vec<&str> = cell.trim_start_matches("R$").split_whitespace().collect();
         let separator = if cell.contains('.') { "," } else { "." };
-        if groups.len() > 1 {
+        let is_grouped = groups
+            .last()
+            .is_some_and(|last| last.split([',', '.']).next().map(str::len) == Some(3));
+        if groups.len() > 1 && is_grouped {
             Money::parse(&groups.join(separator)).map_err(|_| Fault::Amount)
         } else {
             Err(fault)
@@ -130,13 +133,14 @@ pub fn is_active(cell: &str, header_says: Option<bool>) -> Option<bool> {
     const INACTIVE: &str = "cancel inativ inactive tranc deslig encerr suspen transferid evadid evasao desist exclu \
         bloque falec formad conclu rescind desativ congel arquiv removid ex- finaliz ended terminated churn paus";
     const ACTIVE: &str = "ativ active matriculad rematriculad cursando regular adimpl inadimpl dia atras pend \
-        pag paid aberto vigente normal ok";
+        pag paid aberto vigente normal ok bolsist isent";
     let text = fold(cell);
     let has_any = |stems: &str| {
         text.split(' ').any(|word| stems.split_whitespace().any(|stem| word.starts_with(stem)))
     };
     match text.as_str() {
-        "" | "-" => Some(true),
+        "" | "-" | "a" => Some(true),
+        "i" => Some(false),
         "sim" | "s" | "x" | "1" | "true" | "verdadeiro" | "yes" => header_says,
         "nao" | "n" | "0" | "false" | "falso" | "no" => header_says.map(|says| !says),
         _ if has_any(INACTIVE) => Some(false),
@@ -200,6 +204,9 @@ pub fn document(cell: &str, length: Option<usize>) -> Result<String, Fault> {
     }
     // Eleven digits are a mistyped CPF far more often than a CNPJ that lost three zeros.
     let widths: &[usize] = if text.len() == 11 { &[] } else { &[11, 14] };
+    // Read as a CNPJ, a CPF that lost a zero or two would have a branch number that hardly any company has.
+    let is_no_branch = (9..11).contains(&text.len()) && !text[text.len() - 6..].starts_with("00");
+    let length = length.or(is_no_branch.then_some(11));
     let padded = widths.iter().map(|width| format!("{text:0>width$}"));
     match &padded.filter(|whole| TaxId::parse(whole).is_ok()).collect::<Vec<String>>()[..] {
         [] => Ok(text.into()),

@@ -75,7 +75,7 @@ impl Joining {
 
     /// `offer` is as [`Self::new`] left it.
     pub fn expected(&self, offer: &Offer, now: Moment) -> Expected {
-        Expected::of(offer, self.price, self.collection, now)
+        Expected::of(offer, self.price, self.collection, self.earlier.as_ref(), now)
     }
 
     pub async fn save(

@@ -72,6 +72,8 @@ pub(crate) struct Invite {
     pub falls_back: Option<bool>,
     /// Its first date stands for a day of the month, so its link may move on to a later month.
     pub is_by_due_day: bool,
+    /// The subscriptions that look like its new one, and that are known to be for something else.
+    pub distinct_from: Vec<SubscriptionId>,
 }
 
 pub async fn invite(
@@ -101,6 +103,7 @@ impl Invite {
             collection: Collection::Debit,
             falls_back: None,
             is_by_due_day: false,
+            distinct_from: Vec::new(),
         }
     }
 
@@ -137,6 +140,7 @@ impl Invite {
             collection,
             falls_back,
             is_by_due_day: false,
+            distinct_from: Vec::new(),
         })
     }
 
@@ -186,6 +190,7 @@ pub(super) async fn check_out(request: Request, command: Invite) -> Result<Chang
         collection,
         falls_back,
         is_by_due_day,
+        distinct_from,
     } = command;
     let panel = &request.panel;
     let spent = if let Occasion::Renewal(spent) = &occasion { Some(spent) } else { None };
@@ -295,6 +300,9 @@ pub(super) async fn check_out(request: Request, command: Invite) -> Result<Chang
     joining
         .save(&mut tx, (change, id, placeholder), terms.offer.first_date, beneficiary.as_deref())
         .await?;
+    if !distinct_from.is_empty() {
+        tx.set_distinct_from(placeholder, &distinct_from).await?;
+    }
     if spent.is_none() && !is_sign_up {
         tx.offer_contact(
             &terms.payer_document,

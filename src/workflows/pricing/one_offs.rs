@@ -142,7 +142,7 @@ pub(crate) async fn record_and_send(
         Billing::ByMerchant(_) => tx.settle_change(change, Outcome::Done).await?,
     }
     tx.confirm_one_off(change, id).await?;
-    tx.delete_cycle_amount(id, period_of(&authorization.particulars, cycle)).await?;
+    tx.delete_cycle_amount(id, period_of(&authorization.particulars, cycle), amount).await?;
     tx.commit().await?;
     Ok(change)
 }

@@ -90,7 +90,7 @@ fn with_discount(
     expected: Option<Money>,
 ) -> Option<Money> {
     let (subscription, mandate) = (&context.subscription, context.mandate());
-    // The provider was never told of an amount that the panel still keeps.
+    // A file's amount is what is expected, even if the provider was never told of it.
     if let Some(kept) =
         charge.standing.cycle.and_then(|cycle| subscription.cycle_amount(mandate, cycle))
     {

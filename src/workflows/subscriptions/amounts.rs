@@ -1,5 +1,5 @@
-//! A one-off amount for any coming cycle. The next cycle's goes to its authorization at once. The panel keeps
-//! any other until its turn.
+//! A file's amount for any coming cycle. The subscription keeps it, so that it holds however the cycle comes
+//! to be collected. The next cycle's also goes to its authorization at once.
 
 use super::{load, lock_key};
 use crate::{
@@ -59,9 +59,13 @@ impl SetCycleAmount {
         let (mandate, is_next) = check(&subscription, cycle, amount, panel.clock.now())?;
         let confirmed = Confirmations { drastic_amount: Some(amount), left_by_split: None };
         if is_next {
-            return SetOneOff { id_rec: mandate.handle(), amount, cycle: Some(cycle), confirmed }
-                .run(panel, submission)
-                .await;
+            let command =
+                SetOneOff { id_rec: mandate.handle(), amount, cycle: Some(cycle), confirmed };
+            let change = command.run(panel, submission).await?;
+            let mut tx = panel.store.write().await?;
+            tx.set_cycle_amount(mandate.id(), period_of(mandate.terms(), cycle), amount).await?;
+            tx.commit().await?;
+            return Ok(change);
         }
         one_offs::check_split(panel, &mandate.authorization, amount, confirmed).await?;
         let change = run_idempotent(panel, submission, lock_key(id), move |request| async move {

@@ -6,7 +6,7 @@ use crate::{
         changes::{Change, Intent},
         form::Field,
         ids::SubscriptionId,
-        invitations::Invitation,
+        invitations::{Invitation, check_plan},
         money::Money,
         pricing::{
             Mode,
@@ -69,6 +69,28 @@ pub(crate) fn preview(
     Ok(Preview { new_terms: new_terms.transpose()?, subscription, since, discount })
 }
 
+impl Preview {
+    /// Fails if its invitation could not be made, or one that is open is in its way.
+    pub async fn check(&self, panel: &Panel) -> Result<()> {
+        let latest = self.subscription.latest();
+        if self.new_terms.is_none() {
+            // An open invitation's amount was fitted to the discount of the time.
+            let has_invitation =
+                self.subscription.mandates.iter().any(|one| one.is_open() && !one.is_live());
+            return if has_invitation { Err(Problem::AlreadyBeingReplaced) } else { Ok(()) };
+        }
+        let plan = panel
+            .store
+            .plan_by_provider_id(latest.terms().plan_provider_id.as_deref().unwrap_or_default())
+            .await?;
+        check_plan(plan.as_ref()).map_err(|fault| Problem::at(Field::Discount, fault))?;
+        let old = BillingContext::load(&panel.store, latest.id()).await?;
+        replacements::boundary(&panel.store, &old, (panel.clock.today(), None), None)
+            .await
+            .map(drop)
+    }
+}
+
 pub(crate) struct SetDiscount {
     pub subscription: SubscriptionId,
     /// `None` ends the one that it has.
@@ -97,25 +119,22 @@ impl SetDiscount {
             }
             let (subscription, now) = (load(panel, id).await?, panel.clock.now());
             let before = subscription.discount_from(now.day());
-            let Preview { subscription, since, discount, new_terms } =
-                preview(subscription, self.discount, now, can)?;
+            let preview = preview(subscription, self.discount, now, can)?;
+            let Preview { subscription, since, discount, new_terms } = &preview;
+            let (since, discount) = (*since, *discount);
             if self.first_cycle.is_some_and(|seen| seen != since) {
                 return Err(Problem::CycleMoved(since));
             }
-            if new_terms.is_some() {
-                self.may_invite.then_some(()).ok_or(Problem::NeedsNewAuthorization)?;
-                let old = BillingContext::load(&panel.store, subscription.latest().id()).await?;
-                replacements::boundary(&panel.store, &old, (now.day(), None), None).await?;
-            } else if subscription.mandates.iter().any(|one| one.is_open() && !one.is_live()) {
-                // Its amount was fitted to the discount of the time.
-                return Err(Problem::AlreadyBeingReplaced);
+            if new_terms.is_some() && !self.may_invite {
+                return Err(Problem::NeedsNewAuthorization);
             }
+            preview.check(panel).await?;
             let mut tx = panel.store.write().await?;
             tx.save_discounts(id, &subscription.discounts).await?;
             let change = request
                 .record(
                     &mut tx,
-                    subject(&subscription),
+                    subject(subscription),
                     Intent::SetDiscount { since, before, after: discount },
                 )
                 .await?;

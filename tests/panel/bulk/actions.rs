@@ -6,6 +6,7 @@ on_both_providers!(
     ticked_payers_get_a_discount_and_skip_a_month,
     those_with_no_authorization_are_invited_again_or_moved_to_pix,
     debts_are_reminded_of_collected_waived_and_closed,
+    a_discounts_preview_allows_for_a_one_off_amount_and_a_disabled_plan
 );
 
 async fn act(
@@ -168,7 +169,7 @@ async fn debts_are_reminded_of_collected_waived_and_closed(kind: ProviderKind) {
     gym.carry_out(&path).await;
     gym.carry_out(&path).await;
     assert_eq!(smtp.collect(&gym).await.len(), 2);
-    let path = act(&gym, "collect-by-pix", ("/attention", ""), &[]).await;
+    let path = act(&gym, "collect-by-pix", ("/payers", ""), &[]).await;
     gym.carry_out(&path).await;
     assert!(gym.bulk_export(&path).await.iter().all(|row| row[10].starts_with("http")));
 
@@ -195,4 +196,22 @@ async fn debts_are_reminded_of_collected_waived_and_closed(kind: ProviderKind) {
         .await;
     assert_eq!(gym.causes().await, [""; 0]);
     assert_eq!(download(&gym, "invoices.csv?state=overdue").await.len(), 3);
+}
+
+async fn a_discounts_preview_allows_for_a_one_off_amount_and_a_disabled_plan(kind: ProviderKind) {
+    let gym = Gym::open(kind).await;
+    let id = gym.join(&[("variable", "true"), ("amount", "5")]).await;
+    gym.join(&[("document", OTHER_CPF)]).await;
+    gym.admin
+        .post("pricing/one-off", &[("id", &id), ("amount", "25"), ("seen", "2027-03-17")])
+        .await
+        .unwrap();
+    gym.admin.post("plans/switch", &[("id", &gym.plan), ("enabled", "false")]).await.unwrap();
+    let path = act(&gym, "discount", ("/payers", ""), &[("discount", "10%")]).await;
+    let rows = gym.bulk_rows(&path).await;
+    assert_eq!(rows[0], "20,00 18,00 17/04/2027 Pronta");
+    assert_shows(&rows[1], "Fica de fora Este plano está inativo");
+    gym.carry_out(&path).await;
+    gym.live_until("20/04/2027").await;
+    assert_eq!(gym.paid(&id).await, ["17/03/2027 2500", "17/04/2027 1800"]);
 }

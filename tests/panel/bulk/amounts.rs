@@ -8,6 +8,8 @@ on_both_providers!(
     each_cycle_keeps_the_last_amount_confirmed_for_it,
     a_carried_amount_is_shown_to_add_or_replace,
     a_pix_payer_and_siblings_get_their_own_amounts,
+    a_wrong_amount_that_was_carried_can_be_taken_back,
+    an_amount_outlives_its_authorization,
 );
 
 const VARIABLE: [(&str, &str); 2] = [("variable", "true"), ("amount", "10")];
@@ -136,7 +138,7 @@ async fn each_cycle_keeps_the_last_amount_confirmed_for_it(kind: ProviderKind) {
         ("05/2027", "27"),
         ("03/2027", "21"),
         ("04/2027", "24"),
-        ("03/2027", "29"),
+        ("03/2027", "26"),
         ("04/2027", "25"),
         ("03/2027", "21"),
     ] {
@@ -164,10 +166,8 @@ async fn a_carried_amount_is_shown_to_add_or_replace(kind: ProviderKind) {
         assert_shows(&gym.admin.page(&own).await, "já tem R$ 12,00");
         gym.order(&own, order).await;
         gym.carry_out(&own).await;
-        assert_shows(
-            &gym.bulk_rows(&send(&gym, "03/2027", "12").await).await[0],
-            "Já cobrado assim",
-        );
+        let march = if order == "add" { "Já cobrado assim" } else { "Ciclo já agendado" };
+        assert_shows(&gym.bulk_rows(&send(&gym, "03/2027", "12").await).await[0], march);
         assert_shows(&gym.bulk_rows(&send(&gym, "04/2027", "14").await).await[0], "Nada muda");
         gym.live_until("20/04/2027").await;
         assert_eq!(gym.paid(&id).await, ["17/03/2027 2000", april]);
@@ -230,4 +230,50 @@ async fn the_chooser_asks_for_the_month_and_between_columns() {
     workflows::bulk::run_all(&gym.panel).await.unwrap();
     gym.live_until("20/04/2027").await;
     assert_eq!(gym.paid(&id).await, ["17/03/2027 2000", "17/04/2027 2450"]);
+}
+
+async fn a_wrong_amount_that_was_carried_can_be_taken_back(kind: ProviderKind) {
+    let gym = Gym::open(kind).await;
+    let id = gym.join(&VARIABLE).await;
+    send(&gym, "03/2027", "22").await;
+    gym.live_until("14/03/2027").await;
+    for (amount, order) in
+        [("26", "scheduled"), ("27", "scheduled"), ("26", "scheduled"), ("22", "check")]
+    {
+        let path = send(&gym, "03/2027", amount).await;
+        gym.order(&path, order).await;
+        gym.carry_out(&path).await;
+        assert_shows(&gym.bulk_rows(&path).await[0], "17/04/2027 Feita");
+    }
+    assert_shows(&gym.bulk_rows(&send(&gym, "03/2027", "22").await).await[0], "Já cobrado assim");
+    gym.live_until("20/04/2027").await;
+    assert_eq!(gym.paid(&id).await, ["17/03/2027 2200", "17/04/2027 2000"]);
+}
+
+async fn an_amount_outlives_its_authorization(kind: ProviderKind) {
+    let gym = Gym::open(kind).await;
+    let id = gym.join(&[VARIABLE[0], VARIABLE[1], ("falls_back_to_pix", "true")]).await;
+    send(&gym, "03/2027", "23").await;
+    gym.as_payer(&id, "cancel").await;
+    gym.live_until("18/03/2027").await;
+    assert_eq!(download(&gym, "invoices.csv?state=overdue").await[1][10], "23,00");
+}
+
+#[tokio::test]
+async fn an_amount_whose_answer_was_lost_is_sent_again() {
+    let gym = Gym::open(ProviderKind::PayMee).await;
+    let id = gym.join(&VARIABLE).await;
+    send(&gym, "04/2027", "24").await;
+    gym.provider.fault(json!({ "fault": "lost-answer", "path": "cycle-amount", "times": 1 })).await;
+    gym.live_until("20/04/2027").await;
+    assert_eq!(gym.provider.look("requests").await.to_string().matches("cycle-amount").count(), 2);
+    assert_eq!(gym.paid(&id).await, ["17/03/2027 2000", "17/04/2027 2400"]);
+}
+
+#[tokio::test]
+async fn a_named_row_is_held_against_an_unnamed_subscription() {
+    let gym = Gym::open(ProviderKind::PayMee).await;
+    gym.join(&VARIABLE).await;
+    let path = upload(&gym, &format!("Aluno;CPF;Valor\nBruno Prado;{CPF};22")).await;
+    assert_shows(&gym.bulk_rows(&path).await[0], "A conferir A linha é de Bruno Prado");
 }

@@ -118,7 +118,9 @@ async fn a_campaign_reaches_those_who_approve_and_those_who_follow_the_plan(kind
     let modes = [gym.authorization(&late).await, gym.authorization(&new[1]).await]
         .map(|own| own.mode.unwrap().code());
     assert_eq!(modes, ["fixed", "variable"]);
-    assert_eq!(gym.causes().await, ["expired R$ 16,13", "refused R$ 16,13"]);
+    let mut causes = gym.causes().await;
+    causes.sort();
+    assert_eq!(causes, ["expired R$ 16,13", "refused R$ 16,13"]);
 }
 
 /// `CAMPAIGN_PAYERS=1000` runs it at that size.

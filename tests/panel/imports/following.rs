@@ -6,7 +6,9 @@ use super::*;
 
 on_both_providers!(
     the_page_tells_who_accepted_and_reaches_the_others,
-    a_due_day_that_passes_unanswered_moves_to_the_next_cycle
+    a_due_day_that_passes_unanswered_moves_to_the_next_cycle,
+    twins_with_their_own_numbers_are_no_duplicates,
+    those_invited_again_keep_their_due_day_and_their_end
 );
 
 async fn the_page_tells_who_accepted_and_reaches_the_others(kind: ProviderKind) {
@@ -87,13 +89,52 @@ async fn a_due_day_that_passes_unanswered_moves_to_the_next_cycle(kind: Provider
     gym.press(&links[0]).await;
     let lia = gym.last_authorization().await;
 
-    let again = import().await;
-    assert_eq!(again[0], links[0]);
+    assert_eq!(import().await, links);
+    gym.press(&links[1]).await;
     let ivo = gym.last_authorization().await;
-    assert_shows(&Browser::new(&gym.url).page(&links[1]).await, "não pode mais ser usado");
     for id in [&lia, &ivo] {
         gym.as_payer(id, "approve").await;
     }
     gym.live_until("06/04/2027").await;
     assert_eq!([gym.paid_days(&lia).await, gym.paid_days(&ivo).await], [["04/04/2027"]; 2]);
+}
+
+async fn twins_with_their_own_numbers_are_no_duplicates(kind: ProviderKind) {
+    let gym = Gym::open(kind).await;
+    let file = format!("Matrícula;Nome;CPF\n101;Eva Prado;{CPF}\n102;Eva Prado;{CPF}");
+    let path = answer(&gym, &upload(&gym, file).await, &terms("fixed")).await;
+    confirm(&gym, &path).await;
+    for row in &download(&gym, &format!("links.csv?import={}", id_in(&path))).await[1..] {
+        assert_shows(
+            &Browser::new(&gym.url)
+                .page(row[7].strip_prefix(&gym.panel.site.origin).unwrap())
+                .await,
+            "Este código vale até",
+        );
+    }
+    for (id, reference) in gym.all_ids().await.iter().zip(["101", "102"]) {
+        assert_eq!(gym.authorization(id).await.reference.as_deref(), Some(reference));
+        gym.as_payer(id, "approve").await;
+    }
+    gym.sync().await;
+    assert_eq!(gym.causes().await, [""; 0]);
+}
+
+async fn those_invited_again_keep_their_due_day_and_their_end(kind: ProviderKind) {
+    let gym = Gym::open(kind).await;
+    let file = format!(
+        "Nome;CPF;Vencimento;Data final\nLia Prado;{CPF};10/03/2027;\nIvo Reis;{OTHER_CPF};10/03/2027;31/03/2027"
+    );
+    let path = answer(&gym, &upload(&gym, file).await, &terms("fixed")).await;
+    confirm(&gym, &path).await;
+    gym.live_until("12/03/2027").await;
+    for choice in ["invite-again", "collect-by-pix"] {
+        let bulk =
+            gym.admin.post("bulk/act", &[("choice", choice), ("filter", &path)]).await.unwrap().to;
+        let rows = download(&gym, &format!("bulk.csv?bulk={}", id_in(&bulk))).await;
+        assert_eq!(
+            [rows[1][8..10].join(" "), rows[2][9].clone()],
+            ["10/04/2027 Pronta", "Fica de fora"]
+        );
+    }
 }

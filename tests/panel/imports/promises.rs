@@ -162,6 +162,8 @@ async fn what_is_confirmed_is_what_was_on_screen(kind: ProviderKind) {
     let changed = press(&path, "25", "1").await;
     assert_shows(&gym.admin.page(&changed).await, "A prévia mudou");
     assert!(gym.all_ids().await.is_empty());
+    // A preview that has only a question does not forget who was left out.
+    let changed = press(&press(&changed, "nunca", "0").await, "25", "0").await;
     press(&changed, "25", "0").await;
     assert_eq!(
         rows(&gym, &changed, &[Field::FirstDate]).await,
@@ -231,6 +233,29 @@ async fn headers_settle_what_values_cannot() {
             "{header}"
         );
     }
+
+    let file = format!(
+        "Nome do aluno;Nome do pai;Nome da mãe;CPF da mãe;Desconto irmão;Bolsa;Status;Dia\nLia Prado;Rui Prado;Eva Prado;{CPF};0;50%;A;5\nTéo Prado;Rui Prado;Eva Prado;{CPF};10%;50%;A;20\nGil Prado;Rui Prado;Eva Prado;{CPF};10%;;I;20"
+    );
+    let path = answer(
+        &gym,
+        &upload(&gym, file).await,
+        &[&terms("fixed")[..2], &[("form[first_date]", "12/03/2027")]].concat(),
+    )
+    .await;
+    assert_eq!(
+        rows(&gym, &path, &[Field::Name, Field::Beneficiary]).await,
+        [
+            "ready | Eva Prado | Lia Prado",
+            "faulty | Eva Prado | Téo Prado",
+            "inactive | Eva Prado | Gil Prado"
+        ]
+    );
+    assert_eq!(first_debits(&gym, &path).await[0], "R$ 10,00 05/04/2027");
+    assert_shows(
+        &gym.admin.page(&path).await,
+        "O vencimento do mês anterior à primeira cobrança fica sem débito",
+    );
 
     let file = format!(
         "Aluno;CPF do responsável;WhatsApp;Mensalidade\nLia Prado;{CPF};21988887777;20\nTéo Prado;{CPF};21988887777;18"

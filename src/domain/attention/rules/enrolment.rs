@@ -68,7 +68,10 @@ impl Ledger {
         let is_alike = move |(other, its): &(&Subscription, &Mandate)| {
             let is_same_plan =
                 its.plan_id.zip(mandate.plan_id).is_none_or(|(one, another)| one == another);
+            let are_distinct = other.distinct_from.contains(&subscription.id)
+                || subscription.distinct_from.contains(&other.id);
             its.id() != mandate.id()
+                && !are_distinct
                 && (other.id == subscription.id
                     || is_same_plan && other.beneficiary == subscription.beneficiary)
         };

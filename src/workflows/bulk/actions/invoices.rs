@@ -30,11 +30,14 @@ pub(super) async fn plan(
         return Err(Obstacle::NothingOwed.into());
     }
     if matches!(action, Action::Waive(_)) {
-        return ledger.waivable(invoice, panel.clock.now()).map(drop);
+        return ledger
+            .waivable(invoice, panel.clock.now())
+            .map(drop)
+            .map_err(|_| Obstacle::DebitComing.into());
     }
     let debt = collection::receivable(panel, ledger, invoice).await?;
     debt.payable().map_err(|problem| {
-        if problem == Problem::WrongState { Problem::DebitMayRun } else { problem }
+        if problem == Problem::MayBePaid { problem } else { Obstacle::DebitComing.into() }
     })?;
     let reachable =
         check_address(panel, mail::debtor_address(panel, ledger, &debt).await?.as_deref()).await;

@@ -103,7 +103,7 @@ fn targets<'a>(action: &Action, subject: &'a Subject, ledger: &'a Ledger) -> Vec
         (Action::Close(_), _) => Vec::new(),
         (Action::Waive(_), _) => invoices,
         (Action::Remind | Action::CollectByPix, _) if is_about_invoices => invoices,
-        (Action::Remind, _) => [invoices, subscriptions].concat(),
+        (Action::Remind | Action::CollectByPix, _) => [invoices, subscriptions].concat(),
         _ => subscriptions,
     }
 }
@@ -294,7 +294,7 @@ pub(super) async fn carry_out(
             {
                 return Ok(RowState::Unchanged);
             }
-            subscriptions::carry_out(panel, action, subscription, own, once).await?;
+            subscriptions::carry_out(panel, action, (&ledger, subscription), own, once).await?;
         }
         _ => return Err(Problem::WrongState),
     }

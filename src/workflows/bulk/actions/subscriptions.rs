@@ -2,6 +2,8 @@
 //! giving it a discount.
 
 use super::check_address;
+use crate::domain::billing::last_notice_day;
+use crate::domain::{pauses::LONGEST_MONTHS, pricing::Basis};
 use crate::{
     domain::{
         bulk::{Action, DetailedRow, Obstacle, RowState},
@@ -43,10 +45,7 @@ pub(super) async fn plan(
     (ledger, subscription): (&Ledger, &Subscription),
     own: &mut DetailedRow,
 ) -> Result<()> {
-    let is_running = matches!(
-        subscription.state(panel.clock.today()),
-        SubscriptionState::Active | SubscriptionState::Paused
-    );
+    let state = subscription.state(panel.clock.today());
     match action {
         Action::InviteAgain => {
             plan_start(panel, Collection::Debit, (ledger, subscription), own).await
@@ -68,7 +67,8 @@ pub(super) async fn plan(
             own.details.is_mailed = true;
             Ok(())
         }
-        _ if !is_running => Err(Obstacle::NotRunning.into()),
+        _ if state == SubscriptionState::Pending => Err(Obstacle::NotAccepted.into()),
+        _ if state == SubscriptionState::Ended => Err(Obstacle::NotRunning.into()),
         _ if !subscription.latest().authorization.can_be_priced() => Err(Problem::NotBilledHere),
         Action::SkipMonth(first) => {
             let preview =
@@ -99,24 +99,47 @@ async fn open_invitation(panel: &Panel, subscription: &Subscription) -> Result<O
     Ok(matches!(opened.stage, Stage::Payable | Stage::Renewable).then_some(opened.invitation))
 }
 
-/// As its own dialog would fill it in. `first_date` is the preview's, once there is one.
+/// The first of its own due days that is not billed, and that there is still time for.
+fn first_date(
+    panel: &Panel,
+    (ledger, subscription): (&Ledger, &Subscription),
+    collection: Collection,
+) -> Result<Day> {
+    let (today, billed_until) = (panel.clock.today(), ledger.billed_until(subscription.id));
+    let is_in_time = |day: Day| match collection {
+        Collection::Debit => today < last_notice_day(day, !panel.provider.can().bills_cycles),
+        Collection::Pix => today <= day,
+    };
+    let mut days =
+        subscription.current(today).calendar().ok_or(Problem::WrongState)?.starts_from(0);
+    days.find(|day| Some(*day) > billed_until && is_in_time(*day)).ok_or(Problem::NoCycleLeft)
+}
+
+/// As its own dialog would fill it in, from the date that the row has.
 async fn invitation(
     panel: &Panel,
-    subscription: &Subscription,
+    (ledger, subscription): (&Ledger, &Subscription),
     collection: Collection,
-    first_date: Option<Day>,
+    own: &DetailedRow,
 ) -> Result<Invite> {
-    let (mut form, _) =
-        invite_again::form(panel, subscription.current(panel.clock.today()).id()).await?;
-    form.set(Field::Collection, collection.code());
-    form.set(Field::Validity, VALIDITY_MINUTES.min(panel.provider.can().code_minutes.1));
-    if let Some(day) = first_date {
-        form.set(Field::FirstDate, day);
-    }
+    let current = subscription.current(panel.clock.today());
+    let form = invite_again::form(panel, current.id())
+        .await?
+        .0
+        .with(Field::Collection, collection.code())
+        .with(Field::Validity, VALIDITY_MINUTES.min(panel.provider.can().code_minutes.1))
+        .with_some(Field::FirstDate, own.details.asked_day)
+        .with_some(Field::LastDate, current.terms().last_date);
     if form.text(Field::Plan).is_empty() {
         return Err(Problem::at(Field::Plan, Fault::PlanDisabled));
     }
-    Invite::from_form(panel, &form, Occasion::Import).await
+    // A form's invitation is tied to its authorization at once, which keeps it apart from a sibling's.
+    Invite::from_form(
+        panel,
+        &form,
+        if ledger.subscriptions.len() > 1 { Occasion::Form } else { Occasion::Import },
+    )
+    .await
 }
 
 async fn plan_start(
@@ -146,11 +169,14 @@ async fn plan_start(
     if current.is_sign_up && !current.was_approved {
         return Err(Obstacle::NotRunning.into());
     }
-    let command = invitation(panel, subscription, collection, own.details.asked_day).await?;
+    if own.details.asked_day.is_none() {
+        own.details.asked_day = Some(first_date(panel, (ledger, subscription), collection)?);
+    }
+    let command = invitation(panel, (ledger, subscription), collection, own).await?;
     let expected = command.expected(panel).await?;
     (own.row.new_amount, own.row.day) = (expected.amount, expected.due);
     own.row.monthly_change = monthly(expected.yearly_price.unwrap_or_default());
-    own.details.asked_day = Some(command.terms.offer.first_date);
+
     own.details.other_amount = command.terms.offer.first_payment;
     own.details.is_mailed = !is_by_pix
         && command.terms.email.is_some()
@@ -176,7 +202,21 @@ async fn plan_discount(
         panel.clock.now(),
         panel.provider.can(),
     )?;
-    let (latest, since) = (subscription.latest(), preview.since);
+    let (latest, now) = (subscription.latest(), panel.clock.now());
+    own.details.asked_day = Some(preview.since);
+    // A cycle with a one-off amount keeps that, so the row shows the first one that the discount changes.
+    let open = preview
+        .subscription
+        .open_cycles(now, subscription.day_after_cycles(now.day(), LONGEST_MONTHS as usize));
+    let mut priced = open
+        .iter()
+        .filter(|debit| debit.cycle.basis != Basis::OneOff)
+        .map(|debit| debit.cycle.cycle);
+    let Some(since) = priced.find(|cycle| preview.discount.is_some_and(|one| one.reaches(*cycle)))
+    else {
+        own.row.state = RowState::Unchanged;
+        return Ok(());
+    };
     let (plan, present) = (latest.plan_price().on(since).0, subscription.discount_from(since));
     (own.row.old_amount, own.row.new_amount) = (
         subscription.price_at(latest, since, plan),
@@ -188,6 +228,7 @@ async fn plan_discount(
         own.row.state = RowState::Unchanged;
         return Ok(());
     }
+    preview.check(panel).await?;
     if preview.new_terms.is_some() {
         own.row.problem = Some(Problem::NeedsNewAuthorization);
         own.details.is_mailed = panel.store.email_for(latest.id()).await?.is_some()
@@ -204,19 +245,17 @@ async fn plan_discount(
 pub(super) async fn carry_out(
     panel: &Panel,
     action: &Action,
-    subscription: &Subscription,
+    (ledger, subscription): (&Ledger, &Subscription),
     own: &mut DetailedRow,
     once: Submission,
 ) -> Result<()> {
     match action {
         Action::InviteAgain => {
-            let command =
-                invitation(panel, subscription, Collection::Debit, own.details.asked_day).await?;
+            let command = invitation(panel, (ledger, subscription), Collection::Debit, own).await?;
             own.row.token = command.run(panel, once).await?.token;
         }
         Action::CollectByPix => {
-            let command =
-                invitation(panel, subscription, Collection::Pix, own.details.asked_day).await?;
+            let command = invitation(panel, (ledger, subscription), Collection::Pix, own).await?;
             own.details.link = command
                 .run(panel, once)
                 .await?
@@ -246,7 +285,7 @@ pub(super) async fn carry_out(
                 subscription: subscription.id,
                 discount: Some(*asked),
                 may_invite,
-                first_cycle: own.row.day,
+                first_cycle: own.details.asked_day,
             };
             own.row.token =
                 command.run(panel, once).await?.1.and_then(|invitation| invitation.token);

@@ -48,6 +48,10 @@ fn attribute(tag: &BytesStart<'_>, name: &str) -> Option<String> {
     )
 }
 
+fn is_set(tag: &BytesStart<'_>, name: &str) -> bool {
+    attribute(tag, name).is_some_and(|flag| flag == "1" || flag == "true")
+}
+
 /// In the workbook's order.
 pub fn sheet_paths(archive: &mut Archive<'_>) -> Vec<String> {
     let mut tags = |path: &str, name: &str, wanted: [&str; 2]| {
@@ -69,23 +73,26 @@ pub fn sheet_paths(archive: &mut Archive<'_>) -> Vec<String> {
 }
 
 pub fn unseen(archive: &mut Archive<'_>, path: &str) -> Unseen {
+    // A program that writes formulas and cannot compute them says so, and puts a zero or nothing for each result.
+    let mut has_placeholders = false;
+    walk(archive, "xl/workbook.xml", |event| {
+        has_placeholders |= matches!(event, Event::Start(tag) if is_set(tag, "fullCalcOnLoad"));
+    });
     let (mut unseen, mut row, mut cell) = (Unseen::default(), 0, 0);
     let (mut is_text, mut is_in_value, mut lacks_result) = (false, false, false);
     walk(archive, path, |event| match event {
         Event::Start(tag) => match tag.local_name().as_ref() {
             "row" => {
                 row = attribute(tag, "r").and_then(|number| number.parse().ok()).unwrap_or(row + 1);
-                let is_hidden =
-                    attribute(tag, "hidden").is_some_and(|flag| flag == "1" || flag == "true");
-                unseen.rows.extend(is_hidden.then_some(row));
+                unseen.rows.extend(is_set(tag, "hidden").then_some(row));
             }
-            "c" => is_text = tag.attributes_raw().contains("\"str\""),
+            "c" => is_text = !has_placeholders && tag.attributes_raw().contains("\"str\""),
             "f" => lacks_result = true,
             // A formula's result may well be an empty text.
             "v" | "is" => (is_in_value, lacks_result) = (true, lacks_result && !is_text),
             _ => {}
         },
-        Event::Text(_) if is_in_value => lacks_result = false,
+        Event::Text(text) if is_in_value => lacks_result &= has_placeholders && &**text == "0",
         Event::End(tag) if tag.local_name().as_ref() == "c" => {
             unseen.results.extend(lacks_result.then_some(cell));
             (cell, is_in_value, lacks_result) = (cell + 1, false, false);

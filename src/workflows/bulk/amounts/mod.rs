@@ -1,26 +1,26 @@
 //! A file of one-off amounts, for merchants who bill by use. Each row is for one named cycle, so sending a
 //! file again sets that cycle again and no other.
 
+mod cycles;
+
+use self::cycles::{coming, named_cycle, one_off, other_amount};
 use std::{collections::HashSet, sync::Arc};
 
 use super::{skip_on_problem, stage};
 use crate::{
     domain::{
         accounts::Staff,
-        authorizations::cycles::Frequency,
         bulk::{BulkRow, BulkTerms, DetailedRow, MAX_BULK_ROWS, RowState},
         form::{Fault, Field},
         ids::{BulkId, SubscriptionId, UserId},
         imports::{FileFault, ImportState, Reading},
         ledger::Ledger,
         money::Money,
-        pauses::LONGEST_MONTHS,
         payers::tax_id::TaxId,
-        pricing::{Basis, forecast::UpcomingCycle, is_drastic},
         problem::Problem,
         reports::Month,
         subscriptions::Subscription,
-        time::{Day, Moment},
+        time::Day,
     },
     store::fold,
     workflows::{
@@ -31,10 +31,7 @@ use crate::{
             table::{Record, Table},
             values,
         },
-        subscriptions::{
-            self,
-            amounts::{self, SetCycleAmount},
-        },
+        subscriptions::{self, amounts::SetCycleAmount},
     },
 };
 
@@ -88,6 +85,9 @@ pub(crate) async fn preview(
         let planned =
             plan(panel, record, reading.layout.defaults.text(Field::Month), &mut own).await;
         skip_on_problem(&mut own.row, planned)?;
+        if own.row.state == RowState::Ready && reading.left_out.contains(&own.row.line) {
+            own.row.state = RowState::LeftOut;
+        }
         rows.push(own);
     }
     skip_repeated(&mut rows);
@@ -117,9 +117,11 @@ pub(crate) async fn preview_again(
     else {
         return Err(Problem::WrongState);
     };
-    let new = preview(panel, staff, (file_name, file.into()), options.after(&earlier)).await?;
+    let options =
+        options.after(&earlier, panel.store.bulk_lines_left_out(id, &earlier.left_out).await?);
+    let new = preview(panel, staff, (file_name, file.into()), options).await?;
     let mut tx = panel.store.write().await?;
-    tx.replace_bulk_preview(id, new).await?;
+    tx.delete_bulk_change(id).await?;
     tx.commit().await?;
     Ok(new)
 }
@@ -161,6 +163,9 @@ async fn find(panel: &Panel, record: &Record<'_>) -> Result<(Ledger, Subscriptio
                 .map(|own| (ledger.clone(), own)),
         );
     }
+    if !wanted.is_empty() && found.iter().any(|(_, own)| own.beneficiary.is_some()) {
+        found.retain(|(_, own)| own.beneficiary.is_some());
+    }
     let count = found.len();
     found.pop().filter(|_| count == 1).ok_or(Problem::LiveMatches(count))
 }
@@ -193,116 +198,32 @@ async fn plan(
     (own.details.asked_day, own.row.day) = (Some(asked.cycle), Some(asked.cycle));
     own.row.problem = record.is_rounded(Field::Amount).then_some(Problem::RoundedAmount);
 
-    let sent = panel.store.amounts_sent(subscription.id).await?;
-    let cycle = match asked.is_open() {
-        true => asked,
-        false if was_billed(&asked, amount, &sent) => {
-            own.row.state = RowState::AlreadySent;
-            return Ok(());
+    cycles::plan(
+        &subscription,
+        (asked, amount),
+        &panel.store.amounts_sent(subscription.id).await?,
+        now,
+        own,
+    )?;
+
+    // By its CPF alone, the row could be for a sibling who has no subscription.
+    let (name, has_key) = (
+        record.joined(Field::Beneficiary),
+        KEYS[..2].iter().any(|field| !record.first(*field).is_empty()),
+    );
+    let is_unsure = subscription.beneficiary.is_none()
+        && !has_key
+        && !name.is_empty()
+        && fold(&name) != fold(&own.row.label);
+    if is_unsure
+        && matches!(own.row.state, RowState::Ready | RowState::Scheduled | RowState::Occupied)
+    {
+        own.row.problem = Some(Problem::NoBeneficiary(name));
+        if own.row.state == RowState::Ready {
+            own.row.state = RowState::Check;
         }
-        false => {
-            own.row.state = RowState::Scheduled;
-            let billed = Problem::CycleBilled(asked.cycle, asked.amount);
-            let next =
-                coming(&subscription, asked.cycle, now).into_iter().find(|one| one.is_open());
-            // Once it has been debited, the difference is a debt or a refund, and no later cycle's amount.
-            next.filter(|_| asked.cycle >= now.day()).ok_or(billed)?
-        }
-    };
-    let (mandate, _) = amounts::check(&subscription, cycle.cycle, amount, now)?;
-    let regular =
-        subscription.price_at(mandate, cycle.cycle, mandate.plan_price().on(cycle.cycle).0);
-    let other = other_amount(&cycle, asked.cycle, &sent);
-    (own.row.day, own.row.old_amount, own.details.other_amount) =
-        (Some(cycle.cycle), regular, other);
-    own.row.is_drastic = regular.is_some_and(|regular| is_drastic(regular, amount));
-    if own.row.state == RowState::Ready {
-        own.row.state = match (one_off(&cycle), other) {
-            (Some(pending), _)
-                if pending == amount
-                    && other.is_none_or(|other| other == amount)
-                    && !is_carried(&cycle, &sent) =>
-            {
-                RowState::Unchanged
-            }
-            (Some(pending), Some(other)) if pending == amount + other => RowState::Unchanged,
-            (_, Some(_)) => RowState::Occupied,
-            (_, None) => RowState::Ready,
-        };
     }
     Ok(())
-}
-
-/// The cycles that are to be billed, up to a few after `day`.
-fn coming(subscription: &Subscription, day: Day, now: Moment) -> Vec<UpcomingCycle> {
-    let debits = subscription.debits(now, subscription.day_after_cycles(day.max(now.day()), 1));
-    debits.into_iter().map(|debit| debit.cycle).collect()
-}
-
-/// The cycle that falls due in this month or, on a weekly plan, on this day. One that is over counts as scheduled.
-fn named_cycle(
-    ledger: &Ledger,
-    subscription: &Subscription,
-    (month, day): (Month, Option<Day>),
-    now: Moment,
-) -> Result<UpcomingCycle> {
-    let last = Month::of(now.day()).plus(LONGEST_MONTHS);
-    if month > last {
-        return Err(Problem::at(Field::Month, Fault::DateOutside(now.day(), last.last())));
-    }
-    let is_weekly = subscription.latest().terms().frequency == Some(Frequency::Weekly);
-    if is_weekly && day.is_none() {
-        return Err(Problem::at(Field::Month, Fault::NeedsDueDate));
-    }
-    let past = ledger.invoices_of(subscription.id).filter_map(|invoice| {
-        Some(UpcomingCycle {
-            amount: invoice.amount,
-            basis: Basis::Scheduled,
-            ..UpcomingCycle::unpriced(invoice.cycle?)
-        })
-    });
-    let mut all = coming(subscription, month.last(), now).into_iter().chain(past);
-    all.find(|one| if is_weekly { Some(one.cycle) == day } else { Month::of(one.cycle) == month })
-        .ok_or(Problem::NoCycleIn(day.unwrap_or(month.first())))
-}
-
-/// What its file said, without anything that was added.
-fn own_amount(sent: &DetailedRow) -> Option<Money> {
-    Some(
-        sent.row.new_amount?
-            - sent.details.other_amount.filter(|_| sent.details.is_added).unwrap_or_default(),
-    )
-}
-
-/// Whether this amount has been billed for a cycle that can no longer change: in it, or carried to a later one.
-fn was_billed(cycle: &UpcomingCycle, amount: Money, sent: &[DetailedRow]) -> bool {
-    let mut alike = sent.iter().filter(|one| {
-        one.details.asked_day == Some(cycle.cycle) && own_amount(one) == Some(amount)
-    });
-    cycle.amount == Some(amount)
-        || alike.any(|one| one.row.day != Some(cycle.cycle) || one.row.new_amount == cycle.amount)
-}
-
-fn one_off(cycle: &UpcomingCycle) -> Option<Money> {
-    cycle.amount.filter(|_| cycle.basis == Basis::OneOff)
-}
-
-/// The row that gave a cycle the amount that it has.
-fn source<'a>(cycle: &UpcomingCycle, sent: &'a [DetailedRow]) -> Option<&'a DetailedRow> {
-    sent.iter().find(|one| one.row.day == Some(cycle.cycle) && one.row.new_amount == one_off(cycle))
-}
-
-fn is_carried(cycle: &UpcomingCycle, sent: &[DetailedRow]) -> bool {
-    source(cycle, sent).is_some_and(|one| one.details.asked_day != Some(cycle.cycle))
-}
-
-/// The part of a cycle's one-off amount that no file for `asked` gave it. A newer file for `asked` simply
-/// replaces the rest.
-fn other_amount(cycle: &UpcomingCycle, asked: Day, sent: &[DetailedRow]) -> Option<Money> {
-    match source(cycle, sent).filter(|one| one.details.asked_day == Some(asked)) {
-        Some(one) => one.details.other_amount.filter(|_| one.details.is_added),
-        None => one_off(cycle),
-    }
 }
 
 /// Safe to repeat: a second amount for the same cycle replaces the first.
@@ -310,8 +231,8 @@ pub(super) async fn set(panel: &Panel, user: UserId, own: &DetailedRow) -> Resul
     let (day, amount): (Day, Money) =
         own.row.day.zip(own.row.new_amount).ok_or(Problem::WrongState)?;
     let id = subscription_of(panel, own).await?;
-    let cycles = coming(&subscriptions::load(panel, id).await?, day, panel.clock.now());
-    let cycle = cycles
+    let all = coming(&subscriptions::load(panel, id).await?, day, panel.clock.now());
+    let cycle = all
         .iter()
         .find(|one| one.cycle == day && one.is_open())
         .ok_or(Problem::ChangedSincePreview)?;

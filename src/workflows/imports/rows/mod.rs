@@ -1,6 +1,8 @@
 //! Reads each row of a list of payers as the invitation form would.
 
 use crate::domain::payers::tax_id::TaxId;
+mod fields;
+
 use std::collections::HashMap;
 
 use super::{
@@ -15,8 +17,7 @@ use crate::{
         collection::Collection,
         form::{Fault, Field, Form, Reader},
         imports::{AmountMeaning, COLUMNS, DiscountUnit, PreviewRow, Row, Verdict},
-        invitations::{InvitationTerms, Offer, TOKEN_FIRST_PAYMENT_CENTAVOS, Warning},
-        money::Money,
+        invitations::{InvitationTerms, Offer, Warning},
         plans::Plan,
         pricing::{Mode, discount::NewDiscount, forecast::PlanPrice},
         problem::Problem,
@@ -25,10 +26,7 @@ use crate::{
         time::{Day, Moment},
     },
     store::fold,
-    workflows::{
-        accounts::secrets::digest,
-        invitations::{joining::Joining, parse_beneficiary},
-    },
+    workflows::{accounts::secrets::digest, invitations::joining::Joining},
 };
 
 pub(crate) const VALIDITY_MINUTES: i64 = 7 * 24 * 60;
@@ -214,6 +212,14 @@ impl RowReader {
         {
             row.warnings.push(Warning::ShortMonthSkipped);
         }
+        let passed_over = offer.first_date.plus_months(-1);
+        if is_by_due_day
+            && passed_over >= self.today
+            && passed_over >= self.earliest().first_of_month()
+            && !row.warnings.contains(&Warning::ShortMonthSkipped)
+        {
+            row.warnings.push(Warning::MonthSkipped);
+        }
         row.form = as_understood(std::mem::take(&mut row.form), terms)
             .with_some(Field::DueDay, is_by_due_day.then_some(true));
         let key = [
@@ -247,143 +253,6 @@ impl RowReader {
         let joining =
             Joining::new(&mut offer, (price, self.today, self.can), (None, false), asked)?;
         Ok((joining.expected(&offer, self.now), joining.collection))
-    }
-
-    /// Adds to `faults` what the invitation form finds wrong.
-    fn terms(
-        &self,
-        row: &mut Row,
-        plan: Option<&Plan>,
-        faults: &mut Faults,
-    ) -> Option<InvitationTerms> {
-        let read = |form: &Form| {
-            InvitationTerms::from_form(form, plan, self.today, String::new(), self.can)
-        };
-        let problem = match read(&row.form) {
-            Ok(terms) => return Some(terms),
-            Err(problem) => problem,
-        };
-        // Without a plan or a mode there is no amount to fall back on, which is no fault of its own.
-        let lacks_default =
-            faults.iter().any(|(field, _)| matches!(field, Field::Plan | Field::Variable));
-        for (field, fault) in problem.faults() {
-            match field {
-                Field::LastDate if *fault == Fault::BeforeFirstDate => leave_out(row, *field),
-                Field::Reference if self.is_command => leave_out(row, *field),
-                Field::Amount if lacks_default && *fault == Fault::Required => {}
-                Field::JoiningFee => {}
-                _ if faults.iter().any(|known| known.0 == *field) => {}
-                _ => faults.push((*field, fault.clone())),
-            }
-        }
-        read(&row.form).ok()
-    }
-
-    /// A value with a fault stays in the row as it was written.
-    fn read_fields(
-        &self,
-        record: &Record<'_>,
-        row: &mut Row,
-        plan: &Result<&Plan, Fault>,
-        first_date: &FirstDate,
-    ) -> Faults {
-        let mut faults: Faults = Vec::new();
-        let (name, mode) =
-            (record.joined(Field::Name), values::mode(row.form.text(Field::Variable)));
-        let (reference, frequency) =
-            (record.first(Field::Reference), record.first(Field::Frequency));
-        let is_other_frequency = !frequency.is_empty()
-            && plan.as_ref().is_ok_and(|plan| plan.terms.frequency != values::frequency(frequency));
-        let optional_date = |field: Field| match record.first(field) {
-            // Such as "indeterminado", or the zeros that some systems write for no date.
-            cell if !cell.contains(|c: char| ('1'..='9').contains(&c)) => Ok(String::new()),
-            cell => values::date(cell).map(|day| day.to_string()),
-        };
-        let read = [
-            (Field::Name, if values::is_garbled(&name) { Err(Fault::Garbled) } else { Ok(name) }),
-            (Field::Document, record.document()),
-            (Field::Plan, plan.clone().map(|plan| plan.provider_id.clone())),
-            (Field::Variable, mode.clone().map(|mode| (mode == Mode::Variable).to_string())),
-            (Field::FirstDate, first_date.clone().map(|first| first.0.to_string())),
-            (Field::LastDate, optional_date(Field::LastDate)),
-            (Field::DiscountUntil, optional_date(Field::DiscountUntil)),
-            (
-                Field::Beneficiary,
-                parse_beneficiary(&record.joined(Field::Beneficiary))
-                    .map(Option::unwrap_or_default),
-            ),
-            (
-                Field::Reference,
-                if values::is_scientific(reference) {
-                    Err(Fault::Scientific)
-                } else {
-                    Ok(reference.into())
-                },
-            ),
-            (
-                Field::Frequency,
-                if is_other_frequency { Err(Fault::OtherFrequency) } else { Ok(String::new()) },
-            ),
-        ];
-        for (field, result) in read {
-            match result {
-                Ok(text) if text.is_empty() && row.form.raw(field).is_empty() => {}
-                Ok(text) => row.form.set(field, text),
-                Err(_)
-                    if self.is_command && matches!(field, Field::Reference | Field::LastDate) =>
-                {
-                    leave_out(row, field)
-                }
-                Err(fault) => faults.push((field, fault)),
-            }
-        }
-        faults
-            .extend(self.read_price(record, row, plan.as_ref().ok().copied().zip(mode.ok())).err());
-        read_contact(record, row);
-        row.form.set(Field::Validity, VALIDITY_MINUTES.min(self.can.code_minutes.1));
-        if let (Ok(plan), true) = (plan, self.can.needs_first_payment) {
-            let fee = plan.terms.joining_fee.filter(|fee| *fee > Money::ZERO);
-            row.form.set(Field::JoiningFee, fee.unwrap_or(TOKEN_FIRST_PAYMENT_CENTAVOS.into()));
-            row.warnings.extend(fee.is_none().then_some(Warning::TokenFirstPayment));
-        }
-        faults
-    }
-
-    fn read_price(
-        &self,
-        record: &Record<'_>,
-        row: &mut Row,
-        terms: Option<(&Plan, Mode)>,
-    ) -> Result<(), (Field, Fault)> {
-        let reduction = record.discount(self.unit()).map_err(|fault| (Field::Discount, fault))?;
-        let amount = match record.amount() {
-            Err(Fault::Required) => None,
-            Err(Fault::NotPositive | Fault::Amount)
-                if reduction.is_some_and(|one| one.is_full()) =>
-            {
-                None
-            }
-            amount => Some(amount.map_err(|fault| (Field::Amount, fault))?),
-        };
-        let Some((plan, mode)) = terms else {
-            row.form = std::mem::take(&mut row.form).with_some(Field::Amount, amount);
-            return Ok(());
-        };
-        let meaning = AmountMeaning::from_code(self.defaults.text(Field::AmountMeaning));
-        let priced = Stated { mode, amount, reduction }
-            .priced(plan, meaning, self.can)
-            .map_err(|fault| (Field::Amount, fault))?;
-        row.warnings.extend(priced.warning);
-        row.warnings.extend(
-            (record.is_rounded(Field::Amount) || record.is_rounded(Field::Discount))
-                .then_some(Warning::Rounded),
-        );
-        let form = std::mem::take(&mut row.form)
-            .with_some(Field::Amount, priced.amount)
-            .with_some(Field::Discount, priced.reduction);
-        row.form =
-            if priced.reduction.is_some() { form } else { form.without(&[Field::DiscountUntil]) };
-        Ok(())
     }
 
     fn plan(&self, text: &str) -> Result<(&Plan, PlanPrice), Fault> {
@@ -423,28 +292,6 @@ impl RowReader {
     fn can_start_on(&self, day: Day) -> bool {
         day >= self.earliest() && self.today < last_notice_day(day, !self.can.bills_cycles)
     }
-}
-
-fn read_contact(record: &Record<'_>, row: &mut Row) {
-    for field in
-        [Field::Email, Field::Phone].into_iter().filter(|field| !record.first(*field).is_empty())
-    {
-        let cells: Vec<&str> = record.all(field).collect();
-        let read = match field {
-            Field::Email => values::email(&cells),
-            _ => values::phone(&cells, record.rest_of(field)).map(|phone| phone.to_string()),
-        };
-        match read {
-            Some(text) => row.form.set(field, text),
-            None if record.first(field).contains(char::is_alphanumeric) => leave_out(row, field),
-            None => row.form.set(field, ""),
-        }
-    }
-}
-
-fn leave_out(row: &mut Row, field: Field) {
-    row.form.set(field, "");
-    row.warnings.push(Warning::LeftOut(field));
 }
 
 fn as_understood(form: Form, terms: InvitationTerms) -> Form {
