@@ -56,7 +56,7 @@ test("from an import, through the payer's link, to an approved authorization @bo
   await expect(staff.row("Inês Falcão").filter({ hasNotText: "Adesão" })).toHaveText([
     /Em dia/,
     /Ativa/,
-    demo.isAsaas ? /Recusada/ : /Expirada/,
+    demo.isAsaas ? /Não aprovada/ : /Expirada/,
   ]);
   await page.getByRole("searchbox", { name: "Buscar" }).fill(await demo.idRec("Inês Falcão"));
   await page.keyboard.press("Enter");

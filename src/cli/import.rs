@@ -62,6 +62,9 @@ pub struct Options {
     /// What the amount of a variable row is: "minimum", the default, or that payer's own "price"
     #[arg(long, value_name = "MEANING", value_parser = ["minimum", "price"])]
     amount_is: Option<String>,
+    /// What a discount with neither % nor R$ is in: "percent" or "reais"
+    #[arg(long, value_name = "UNIT", value_parser = ["percent", "reais"])]
+    discount_in: Option<String>,
     /// Take a field from this column, like "valor=Mensalidade"; "valor=" takes it from none
     #[arg(long, value_name = "FIELD=HEADER", value_parser = parse_column)]
     column: Vec<(Field, String)>,
@@ -101,6 +104,7 @@ pub async fn run(settings: &Settings, options: Options) -> Result<()> {
             .with_some(Field::Variable, options.mode)
             .with_some(Field::FirstDate, options.first_charge)
             .with_some(Field::Sheet, options.sheet)
+            .with_some(Field::DiscountUnit, options.discount_in)
             .with_some(Field::AmountMeaning, options.amount_is),
         is_command: true,
         ..FileOptions::default()

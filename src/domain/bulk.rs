@@ -335,7 +335,7 @@ pub(crate) struct RowDetails {
 }
 
 #[cfg(feature = "ssr")]
-#[derive(Debug, Clone, PartialEq, Eq, sqlx::FromRow)]
+#[derive(Debug, Clone, sqlx::FromRow)]
 pub(crate) struct DetailedRow {
     #[sqlx(flatten)]
     pub row: BulkRow,

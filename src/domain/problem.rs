@@ -123,6 +123,8 @@ pub enum Problem {
     CarriedInVain(Day, Money),
     /// A row is for this beneficiary, and the only subscription that fits it names none.
     NoBeneficiary(String),
+    /// No subscription has a row's enrolment number, and the row was matched without it.
+    UnknownReference(String),
     /// The subscription has this discount, which another would replace; and whether that needs a new authorization.
     HasDiscount(Reduction, bool),
     /// The discount was saved, and the invitation that it needs could not be made.
@@ -130,7 +132,8 @@ pub enum Problem {
     /// The charge of this cycle was deleted, and the panel would start after it.
     CycleDeleted(Day),
     /// The payer has an ordinary Pix charge open, of this day and amount, that may be for the same cycle.
-    OpenPix(Day, Money),
+    /// Last comes any [`Self::CycleDeleted`] that it has too.
+    OpenPix(Day, Money, Option<Day>),
     /// The browser could not reach the panel.
     Offline,
     Internal,

@@ -133,6 +133,12 @@ impl Told for Problem {
                     "The charge of {cycle} already has the file's amount, but an earlier file carried {amount} from it to the next one. Include the row to undo that."
                 );
             }
+            Self::UnknownReference(number) => {
+                return tf!(
+                    "Nenhuma recorrência tem a referência {number}. Esta foi achada pelos outros dados: confira se é a certa.",
+                    "No subscription has the reference {number}. This one was found by the other details: check that it is the right one."
+                );
+            }
             Self::NoBeneficiary(name) => {
                 return tf!(
                     "A linha é de {name}, e esta recorrência não diz a quem se refere. Confira se é a certa.",
@@ -166,7 +172,14 @@ impl Told for Problem {
                     "The charge of {cycle} was deleted, and the panel starts only with the cycle after. If it is owed, make a one-off invoice."
                 );
             }
-            Self::OpenPix(due, amount) => {
+            Self::OpenPix(due, amount, Some(deleted)) => {
+                return format!(
+                    "{} {}",
+                    Self::OpenPix(*due, *amount, None).tell(),
+                    Self::CycleDeleted(*deleted).tell()
+                );
+            }
+            Self::OpenPix(due, amount, None) => {
                 return tf!(
                     "O pagador tem um Pix comum em aberto, de {amount} para {due}. Se é desta mensalidade, apague-o {AT_PROVIDER}, ou ele pode pagar duas vezes.",
                     "The payer has an ordinary Pix open, of {amount} for {due}. If it is for this cycle, delete it at {PROVIDER}, or they may pay twice."

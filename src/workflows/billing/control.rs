@@ -76,8 +76,10 @@ pub(crate) struct Adopt {
     pub plan_id: String,
     /// The first cycle that the user was told the panel would bill. If it is now another, nothing changes.
     pub first_cycle: Option<Day>,
-    /// The user has been shown its [`adoption_doubt`].
+    /// The user has just been shown its [`adoption_doubt`], and wants to go on.
     pub is_confirmed: bool,
+    /// The doubt that a preview showed. Any other stops it.
+    pub shown: Option<Problem>,
 }
 
 /// What an administrator must see before the panel bills `price` from the cycle `from`. `sales` are the
@@ -94,9 +96,7 @@ pub(crate) async fn adoption_doubt(
         .iter()
         .filter(|charge| charge.state == ChargeState::Cancelled)
         .filter_map(|charge| charge.cycle);
-    if let Some(cycle) = deleted.filter(|cycle| (today..from).contains(cycle)).min() {
-        return Ok(Some(Problem::CycleDeleted(cycle)));
-    }
+    let deleted = deleted.filter(|cycle| (today..from).contains(cycle)).min();
     let customer = panel.store.customer_of(context.authorization.id).await?;
     let amounts = [price, charges.last().and_then(|charge| charge.amount)];
     for sale in sales.iter().filter(|sale| {
@@ -108,10 +108,10 @@ pub(crate) async fn adoption_doubt(
             open.filter(|due| due.days_since(from).abs() <= NEAR_DAYS).zip(sale.amount)
             && panel.store.acquaintance(sale).await?.id_rec.is_none()
         {
-            return Ok(Some(Problem::OpenPix(due, amount)));
+            return Ok(Some(Problem::OpenPix(due, amount, deleted)));
         }
     }
-    Ok(None)
+    Ok(deleted.map(Problem::CycleDeleted))
 }
 
 pub async fn adopt(panel: &Panel, staff: &Staff, form: &Form) -> Result<Change> {
@@ -120,6 +120,7 @@ pub async fn adopt(panel: &Panel, staff: &Staff, form: &Form) -> Result<Change> 
         plan_id: form.text(Field::Plan).into(),
         first_cycle: Day::parse(form.text(Field::Seen)).ok(),
         is_confirmed: form.is_on(Field::Confirm),
+        shown: None,
     };
     command.run(panel, Submission::of_form(staff, form)?).await
 }
@@ -163,7 +164,7 @@ impl Adopt {
                     .map(|(mode, amount)| regular_price(mode, amount, plan.terms.amount));
                 if let Some(doubt) = adoption_doubt(panel, &context, (from, price), &sales)
                     .await?
-                    .filter(|_| !self.is_confirmed)
+                    .filter(|doubt| !self.is_confirmed && Some(doubt) != self.shown.as_ref())
                 {
                     return Err(doubt);
                 }

@@ -110,7 +110,8 @@ pub(super) async fn adopt(
         id_rec: row.id_rec.clone().unwrap_or_default(),
         plan_id: plan_id.into(),
         first_cycle: row.day,
-        is_confirmed: row.problem.is_some(),
+        is_confirmed: false,
+        shown: row.problem.clone(),
     };
     match command.run(panel, once).await {
         Err(Problem::CycleMoved(_)) => Err(Problem::ChangedSincePreview),

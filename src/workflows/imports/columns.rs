@@ -16,15 +16,7 @@ const ROWS_SAMPLED: usize = 200;
 const SAMPLES_SHOWN: usize = 3;
 pub const GUARDIAN: &str = "responsavel resp titular mae pai";
 pub const PUPIL: &str = "aluno aluna estudante atleta paciente student";
-/// The command goes on without these where it is in doubt, as it did before it knew them.
-const OPTIONAL: [Field; 6] = [
-    Field::Reference,
-    Field::Beneficiary,
-    Field::Discount,
-    Field::DiscountUntil,
-    Field::Status,
-    Field::Frequency,
-];
+
 /// With each of these named exactly, a file follows the template, and its other columns are notes.
 const TEMPLATE: [Field; 6] =
     [Field::Name, Field::Document, Field::Plan, Field::Variable, Field::Amount, Field::FirstDate];
@@ -121,7 +113,10 @@ fn meaning_of(
     Some(match field {
         // "Referência" is as often a month as a code.
         Field::Reference | Field::FirstDate if wanted.contains(&Field::Month) && are(&is_month) => {
-            (Field::Month, Certainty::Likely)
+            (
+                Field::Month,
+                if field == Field::Reference { Certainty::Doubtful } else { Certainty::Likely },
+            )
         }
         // "Matrícula" may also be the joining fee, or the day of joining.
         Field::Reference
@@ -279,9 +274,7 @@ pub fn guess(grid: &Grid, wanted: &[Field], plans: &[Plan], is_command: bool) ->
             column.doubt = column.field.take();
         }
     }
-    for column in columns.iter_mut().filter(|_| is_command) {
-        column.doubt.take_if(|field| OPTIONAL.contains(field));
-    }
+
     columns
 }
 

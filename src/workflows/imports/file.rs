@@ -3,14 +3,14 @@
 use super::{
     choices::{self, Choice},
     columns::{self, GUARDIAN, PUPIL},
-    grid,
+    command, grid,
     header::Words,
     table::Table,
 };
 use crate::{
     domain::{
         form::{Field, Form},
-        imports::{FileFault, Layout, Reading},
+        imports::{DiscountUnit, FileFault, Layout, Reading},
         plans::Plan,
         problem::Problem,
     },
@@ -81,6 +81,13 @@ pub(crate) fn open(
     let named = Some(options.defaults.raw(Field::Sheet)).filter(|name| !name.is_empty());
     let grid = grid::read(file, named)?;
     let mut columns = columns::guess(&grid, wanted, plans, options.is_command);
+    if options.is_command {
+        command::drop_unclear(
+            &mut columns,
+            &grid,
+            DiscountUnit::from_code(options.defaults.text(Field::DiscountUnit)),
+        );
+    }
     choices::apply(&mut columns, &options.columns)?;
     let (sheet, sheets) =
         (grid.sheet.clone(), grid.sheets.iter().map(|one| one.0.clone()).collect::<Vec<String>>());

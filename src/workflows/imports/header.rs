@@ -1,5 +1,6 @@
 //! What a column's header says of it.
 
+use crate::domain::imports::DiscountUnit;
 use crate::{domain::form::Field, store::fold};
 
 /// Whole headers, without their accents and punctuation.
@@ -62,7 +63,7 @@ const DISCOUNT: &str = "desconto desc bolsa discount scholarship";
 /// With only these beside it, such a word names a discount on every cycle, and not one for paying early.
 const UNITS: &str = "valor vlr percentual perc porcentagem percent pct r rs reais de do da em mensal estudo estudos irmao irmaos familia convenio";
 /// A number that the merchant gives each enrolment.
-const ENROLMENT: &str = "matricula matr mat inscricao enrolment enrollment";
+pub const ENROLMENT: &str = "matricula matr mat ra inscricao enrolment enrollment";
 /// Under one of these, "sim" means that the person is a customer, or that they are not.
 pub const YES_IS_ACTIVE: &str = "ativo ativa active";
 pub const YES_IS_INACTIVE: &str =
@@ -158,7 +159,12 @@ pub fn meaning(header: &str) -> Option<(Field, Certainty)> {
 fn about_terms(words: &Words) -> Option<(Field, Certainty)> {
     let is = |main: &str, others: &str| words.has_any(main) && words.has_only([main, others]);
     let likely_if = |is_sure: bool| if is_sure { Certainty::Likely } else { Certainty::Doubtful };
-    if words.has_any(DISCOUNT) && words.has_any("ate until validade fim termino") {
+    if words.joined().contains("bolsafamilia") {
+        None
+    } else if words.has_any(DISCOUNT)
+        && words.has_any("ate until validade fim termino")
+        && !words.has_any(DUE)
+    {
         Some((Field::DiscountUntil, Certainty::Likely))
     } else if words.has_any(DISCOUNT) && !words.has_any("com sem c s apos motivo tipo with") {
         Some((Field::Discount, likely_if(is(DISCOUNT, UNITS) && words.joined() != "desc")))
@@ -174,16 +180,27 @@ fn about_terms(words: &Words) -> Option<(Field, Certainty)> {
         || is("saida cancelamento desligamento encerramento", "data dt de do da")
     {
         Some((Field::LastDate, Certainty::Likely))
-    } else if is(ENROLMENT, "n no o num numero cod codigo de da do aluno id number")
-        || words.joined() == "ra"
-    {
+    } else if is(ENROLMENT, "n no o num numero cod codigo de da do aluno id number") {
         Some((Field::Reference, Certainty::Likely))
     } else if is("mes competencia month", "ano de do da referencia ref vencimento cobranca year") {
-        // "Competência" is often the month of the usage, which is billed in the next.
-        Some((Field::Month, likely_if(!words.has_any("competencia"))))
+        // "Competência" and "Mês de referência" are often the month of the usage, which is billed in the next.
+        Some((Field::Month, likely_if(!words.has_any("competencia referencia ref"))))
     } else if is("placa unidade", "de do da veiculo bloco") {
         Some((Field::Beneficiary, Certainty::Likely))
     } else {
         None
     }
+}
+
+/// What a bare number under this header is, if the header says.
+pub fn unit(header: &str) -> Option<DiscountUnit> {
+    let words = Words::of(header);
+    let is_percent =
+        header.contains('%') || words.has_any("percentual perc porcentagem percent pct");
+    let is_in_reais = header.contains('$') || words.has_any("valor vlr reais");
+    (is_percent != is_in_reais).then_some(if is_percent {
+        DiscountUnit::Percent
+    } else {
+        DiscountUnit::Reais
+    })
 }

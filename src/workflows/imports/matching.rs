@@ -1,6 +1,7 @@
 //! Whether a row is for a subscription that exists, or for the same one as an earlier row: by its
 //! reference, and then by its beneficiary.
 
+use crate::workflows::accounts::secrets::digest;
 use crate::{
     domain::{ids::SubscriptionId, invitations::payer_link::Stage},
     workflows::invitations::payer_links,
@@ -66,6 +67,11 @@ fn document(row: &Row) -> TaxId {
     TaxId::unchecked(row.form.text(Field::Document))
 }
 
+/// Says that a file gives this reference to this payer.
+pub(super) fn listing(document: &TaxId, reference: &str) -> Box<str> {
+    format!("{} {reference}", document.as_str()).into()
+}
+
 /// What the panel has of some rows' payers and references.
 pub(super) struct Known {
     enrolled: HashMap<String, Vec<Enrolled>>,
@@ -116,6 +122,21 @@ impl Known {
             || self.with_address.contains(document(row).as_str())
     }
 
+    /// A provider takes each reference once, so an enrolment number that its payer already has on another plan
+    /// gets four letters that stand for this plan.
+    pub fn vary_reference(&self, row: &mut Row) {
+        let (reference, plan) = (row.form.text(Field::Reference), row.form.text(Field::Plan));
+        if self
+            .invited
+            .get(reference)
+            .is_some_and(|other| other.document == document(row) && other.plan != plan)
+        {
+            let letters: String =
+                digest(plan).chars().filter(char::is_ascii_alphanumeric).take(4).collect();
+            row.form.set(Field::Reference, format!("{reference}-{}", letters.to_uppercase()));
+        }
+    }
+
     /// The subscriptions that the row's payer has on its plan.
     pub fn others(&self, row: &Row) -> Vec<SubscriptionId> {
         self.on_its_plan(row).map(|other| other.subscription_id).collect()
@@ -133,7 +154,7 @@ impl Known {
         })
     }
 
-    /// Leaves the row ready if it is for a new subscription. `listed` are the references that its file gives.
+    /// Leaves the row ready if it is for a new subscription. `listed` has the [`listing`] of its file's rows.
     pub fn judge(&self, own: &mut PreviewRow, listed: &HashSet<Box<str>>) {
         let (row, document) = (&own.row, document(&own.row));
         let (plan, reference) = (row.form.text(Field::Plan), row.form.text(Field::Reference));
@@ -158,7 +179,7 @@ impl Known {
             its if its == reference => Likeness::Same,
             its => identity.likeness(&Identity {
                 beneficiary: other.beneficiary.as_str().into(),
-                is_numbered: listed.contains(its)
+                is_numbered: listed.contains(&listing(&document, its))
                     || other.is_of_this_import && !its.starts_with(GENERATED),
             }),
         };

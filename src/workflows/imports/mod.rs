@@ -2,6 +2,7 @@
 
 pub(crate) mod choices;
 mod columns;
+mod command;
 pub(crate) mod file;
 pub(crate) mod grid;
 pub(crate) mod header;

@@ -1,5 +1,6 @@
 //! What would become of each row of a file. Nothing is sent to the provider.
 
+use crate::domain::payers::tax_id::TaxId;
 use std::{
     collections::{BTreeSet, HashSet},
     sync::Arc,
@@ -8,9 +9,11 @@ use std::{
 use super::{
     file::{self, FileOptions, in_background},
     grid,
-    matching::{Earlier, Known},
+    header::ENROLMENT,
+    matching::{Earlier, Known, listing},
     rows::RowReader,
-    table::Table,
+    table::{Record, Table},
+    values,
 };
 use crate::{
     domain::{
@@ -41,6 +44,7 @@ pub(crate) struct Rows {
     earlier: Earlier,
     /// The references that the file itself gives.
     listed: HashSet<Box<str>>,
+    has_enrolment_numbers: bool,
     mails_invitations: bool,
     left_out: BTreeSet<i64>,
 }
@@ -71,17 +75,30 @@ impl Preview {
             (layout.question, layout.defaults) =
                 (checked.err().or(layout.question.take()), reader.defaults.clone());
             let rows = table.filter(|_| layout.question.is_none()).map(|table| {
-                let references = table
-                    .records(0)
-                    .take_while(|_| table.has(Field::Reference))
-                    .map(|record| record.first(Field::Reference));
-                let listed = references.filter(|one| !one.is_empty()).map(Into::into).collect();
+                let has_references = table.has(Field::Reference);
+                // A row that is set aside may be this very subscription's old enrolment.
+                let is_current = |record: &Record<'_>| {
+                    let has_ended = values::date(record.first(Field::LastDate))
+                        .is_ok_and(|last| last < now.day());
+                    !record.is_hidden() && record.is_active() != Some(false) && !has_ended
+                };
+                let current = table.records(0).take_while(|_| has_references).filter(is_current);
+                let listed = current
+                    .filter_map(|record| {
+                        Some(listing(
+                            &TaxId::unchecked(&record.document().ok()?),
+                            record.first(Field::Reference),
+                        ))
+                    })
+                    .collect();
+                let has_enrolment_numbers = table.is_headed(Field::Reference, ENROLMENT);
                 Rows {
                     table,
                     reader,
                     done: 0,
                     earlier: Earlier::default(),
                     listed,
+                    has_enrolment_numbers,
                     mails_invitations,
                     left_out: options.left_out,
                 }
@@ -125,6 +142,9 @@ impl Rows {
         }
         if own.row.verdict == Verdict::Ready {
             let resembles_an_earlier_row = std::mem::take(&mut own.can_include);
+            if self.has_enrolment_numbers {
+                known.vary_reference(&mut own.row);
+            }
             known.judge(&mut own, &self.listed);
             if resembles_an_earlier_row && own.row.verdict == Verdict::Ready {
                 (own.row.verdict, own.can_include) = (Verdict::Held, true);

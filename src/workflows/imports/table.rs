@@ -3,7 +3,7 @@
 use super::{
     columns::is_surname,
     grid::{Grid, Line, UNCOMPUTED},
-    header::{Words, YES_IS_ACTIVE, YES_IS_INACTIVE, is_listed},
+    header::{self, ENROLMENT, Words, YES_IS_ACTIVE, YES_IS_INACTIVE, is_listed},
     values,
 };
 use crate::{
@@ -44,9 +44,7 @@ impl Used {
             (false, true) => Some(14),
             _ => None,
         };
-        let is_percent =
-            header.contains('%') || words.has_any("percentual perc porcentagem percent pct");
-        let is_in_reais = header.contains('$') || words.has_any("valor vlr reais");
+
         Self {
             index,
             field,
@@ -57,11 +55,7 @@ impl Used {
                 .into_iter()
                 .find(|one| words.has_any(one.0))
                 .map(|one| one.1),
-            unit: (is_percent != is_in_reais).then_some(if is_percent {
-                DiscountUnit::Percent
-            } else {
-                DiscountUnit::Reais
-            }),
+            unit: header::unit(header),
         }
     }
 }
@@ -185,6 +179,11 @@ impl<'a> Record<'a> {
             .map(|column| column.field)
     }
 
+    /// Whether its reference is a number that the merchant may use on several plans.
+    pub fn has_enrolment_number(&self) -> bool {
+        self.table.is_headed(Field::Reference, ENROLMENT)
+    }
+
     pub fn is_rounded(&self, field: Field) -> bool {
         self.filled(field).any(|(column, _)| self.line.rounded.contains(&column.index))
     }
@@ -216,11 +215,11 @@ impl<'a> Record<'a> {
         }
     }
 
-    /// `unit` is what staff said that a bare number is. Without that, the header may say.
+    /// `unit` is what staff said that a bare number is, under a header that does not say.
     pub fn discount(&self, unit: Option<DiscountUnit>) -> Result<Option<Reduction>, Fault> {
         let read = self
             .filled(Field::Discount)
-            .filter_map(|(column, cell)| values::discount(cell, unit.or(column.unit)).transpose());
+            .filter_map(|(column, cell)| values::discount(cell, column.unit.or(unit)).transpose());
         match read.collect::<Result<Vec<Reduction>, Fault>>()?[..] {
             [] => Ok(None),
             [only] => Ok(Some(only)),
@@ -237,9 +236,11 @@ impl<'a> Record<'a> {
 
     /// `None` if its status is a word that is not known.
     pub fn is_active(&self) -> Option<bool> {
-        let said: Vec<Option<bool>> = self
-            .filled(Field::Status)
-            .map(|(column, cell)| values::is_active(cell, column.yes_is_active))
+        let columns = self.table.used.iter().filter(|column| column.field == Field::Status);
+        let said: Vec<Option<bool>> = columns
+            .map(|column| {
+                values::is_active(self.cells.get(column.index).unwrap_or(&""), column.yes_is_active)
+            })
             .collect();
         if said.contains(&Some(false)) {
             Some(false)

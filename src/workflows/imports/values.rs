@@ -62,7 +62,9 @@ pub fn fits(field: Field, cell: &str) -> bool {
         Field::Phone => digits > 1 && !cell.contains('@'),
         Field::Variable => mode(cell).is_ok(),
         Field::Amount => money(cell) != Err(Fault::Amount),
-        Field::FirstDate | Field::LastDate | Field::DiscountUntil => digits > 0,
+        Field::FirstDate | Field::LastDate => digits > 0,
+        Field::DiscountUntil => !looks_like_money(cell),
+        Field::Beneficiary => !is_listed(&fold(cell), "sim nao s n x yes no true false"),
         Field::Discount => digits > 0 || discount(cell, None).is_ok(),
         Field::Frequency => frequency(cell).is_some(),
         Field::Month => month(cell, Month::of(first_of_2000())).is_ok(),
@@ -139,6 +141,8 @@ pub fn is_active(cell: &str, header_says: Option<bool>) -> Option<bool> {
         text.split(' ').any(|word| stems.split_whitespace().any(|stem| word.starts_with(stem)))
     };
     match text.as_str() {
+        // A column "Ativo" may have a mark for those who are, and nothing for the others.
+        "" | "-" if header_says == Some(true) => None,
         "" | "-" | "a" => Some(true),
         "i" => Some(false),
         "sim" | "s" | "x" | "1" | "true" | "verdadeiro" | "yes" => header_says,
@@ -236,6 +240,18 @@ pub fn email(cells: &[&str]) -> Option<String> {
         cell.split(move |c: char| has_several && (c.is_whitespace() || ";,/|".contains(c)))
     });
     parts.into_iter().find_map(|part| parse_email(part.trim_end_matches([';', ','])).ok())
+}
+
+/// `None` for the words and the zeros that mean no end.
+pub fn end_date(cell: &str) -> Result<Option<Day>, Fault> {
+    const NO_END: [&str; 8] =
+        ["indeterminad", "indefinid", "sem ", "nao ", "nenhum", "n/a", "null", "none"];
+    let is_blank = !cell.contains(|c: char| c.is_alphanumeric() && c != '0');
+    if is_blank || NO_END.iter().any(|word| fold(cell).starts_with(word)) {
+        Ok(None)
+    } else {
+        date(cell).map(Some)
+    }
 }
 
 /// Day first, or year first. With a month's name, in any order.

@@ -113,7 +113,7 @@ async fn money_for_a_refused_authorization_waits_in_the_worklist_and_is_not_take
 }
 
 #[tokio::test]
-async fn an_unpaid_code_ends_refused_and_its_link_gives_another() {
+async fn an_unpaid_code_counts_as_unanswered_and_its_link_gives_another() {
     let (app, plan) = start().await;
     let id = invite(&app, &plan, &[("reference", &"x".repeat(32))]).await;
     let invitation = app
@@ -125,7 +125,7 @@ async fn an_unpaid_code_ends_refused_and_its_link_gives_another() {
         .unwrap();
     app.pass_minutes(200);
     app.sync().await;
-    assert_shows(&app.admin.page("/attention").await, "O QR Code expirou, ou o banco recusou");
+    assert_shows(&app.admin.page("/attention").await, "O convite expirou sem resposta");
     let link = format!("/pay/{}", invitation.token.unwrap());
     app.admin.send(app.admin.request(Method::POST, &link)).await;
     assert_shows(&app.admin.page(&link).await, "br.gov.bcb.pix");
@@ -133,7 +133,7 @@ async fn an_unpaid_code_ends_refused_and_its_link_gives_another() {
 }
 
 #[tokio::test]
-async fn an_import_takes_the_first_payment_from_the_plan() {
+async fn an_import_takes_the_first_payment_from_the_plan_or_else_a_centavo() {
     let (app, _) = start().await;
     new_plan(&app, "Com adesão", &[("joining_fee", "7,50")]).await;
     let row = |plan: &str| format!("Ana Sá;{CPF};{plan};fixo;20;17/03/2027\n");
@@ -144,11 +144,12 @@ async fn an_import_takes_the_first_payment_from_the_plan() {
     );
     app.admin.upload(file.as_bytes()).await;
     let preview = app.admin.page("/import/1").await;
-    assert_shows(&preview, "este plano não tem valor de adesão");
+    assert_shows(&preview, "Cada pagador paga R$ 0,01 ao autorizar");
     assert_shows(&preview, "Adesão: R$ 7,50");
     app.admin.post("imports/steer", &[("id", "1"), ("choice", "running")]).await.unwrap();
     workflows::imports::run_all(&app.panel).await.unwrap();
-    let [body] = &app.provider.bodies("POST", AUTHORIZATIONS).await[..] else { panic!() };
+    let [token, body] = &app.provider.bodies("POST", AUTHORIZATIONS).await[..] else { panic!() };
+    assert_eq!(token["immediateQrCode"]["originalValue"], json!(0.01));
     assert_eq!(
         body["immediateQrCode"],
         json!({ "originalValue": 7.5, "expirationSeconds": 86_400 })

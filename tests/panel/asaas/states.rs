@@ -88,7 +88,7 @@ async fn each_status_of_an_authorization() {
     for (status, badge, item) in [
         ("CREATED", "Aguardando pagador", ""),
         ("ACTIVE", "Ativa", ""),
-        ("REFUSED", "Recusada", "refused R$ 15,00"),
+        ("REFUSED", "Não aprovada", "refused R$ 15,00"),
         ("EXPIRED", "Concluída", ""),
         ("CANCELLED", "Cancelada", ""),
         ("SUSPENDED", "Desconhecida", "unknown-state R$ 15,00"),

@@ -276,4 +276,32 @@ async fn a_named_row_is_held_against_an_unnamed_subscription() {
     gym.join(&VARIABLE).await;
     let path = upload(&gym, &format!("Aluno;CPF;Valor\nBruno Prado;{CPF};22")).await;
     assert_shows(&gym.bulk_rows(&path).await[0], "A conferir A linha é de Bruno Prado");
+    let path = upload(&gym, &format!("Matrícula;CPF;Valor\n77;{CPF};22")).await;
+    assert_shows(
+        &gym.bulk_rows(&path).await[0],
+        "A conferir Nenhuma recorrência tem a referência 77",
+    );
+}
+
+#[tokio::test]
+async fn a_corrected_part_of_a_sum_replaces_only_that_part() {
+    let gym = Gym::open(ProviderKind::Asaas).await;
+    let id = gym.join(&VARIABLE).await;
+    gym.live_until("14/03/2027").await;
+    for (month, amount, total) in [
+        ("04", "12", "12,00"),
+        ("03", "15", "27,00"),
+        ("04", "12", "12,00"),
+        ("03", "16", "28,00"),
+        ("04", "13", "29,00"),
+    ] {
+        let path = send(&gym, &format!("{month}/2027"), amount).await;
+        for order in ["scheduled", "add"] {
+            gym.order(&path, order).await;
+        }
+        gym.carry_out(&path).await;
+        assert_eq!(gym.bulk_export(&path).await[0][7], total);
+    }
+    gym.live_until("20/04/2027").await;
+    assert_eq!(gym.paid(&id).await, ["17/03/2027 2000", "17/04/2027 2900"]);
 }

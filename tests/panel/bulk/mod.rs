@@ -130,7 +130,7 @@ async fn adoption_shows_a_deleted_charge_and_an_ordinary_pix() {
     let alone = [("id", made[1].1.as_str()), ("plan", &gym.plan), ("seen", "2027-03-10")];
     assert_eq!(
         gym.admin.post("billing/adopt", &alone).await,
-        Err(Problem::OpenPix(day("10/03/2027"), reais("15")))
+        Err(Problem::OpenPix(day("10/03/2027"), reais("15"), None))
     );
     gym.carry_out(&path).await;
     assert_eq!([&row_of(1).await[..5], &row_of(2).await[..5]], ["A con", "Feita"]);

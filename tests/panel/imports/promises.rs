@@ -301,3 +301,67 @@ async fn a_column_is_used_whole_and_one_that_contradicts_a_row_is_heeded() {
     assert_shows(&page, "“Sabático”: A situação no arquivo não é conhecida");
     assert_shows(&page, "frequencia “Anual”: Este plano tem outra frequência");
 }
+
+#[tokio::test]
+async fn an_enrolment_number_may_be_renewed_or_used_on_a_second_plan() {
+    let gym = Gym::open(ProviderKind::PayMee).await;
+    gym.plan("Judô", json!(30)).await;
+    let import = async |lines: &str| {
+        answer(
+            &gym,
+            &upload(
+                &gym,
+                format!("Nome;CPF;Matrícula;Plano;Situação{lines}")
+                    .replace("ANA", &format!("Ana Luz;{CPF}")),
+            )
+            .await,
+            &terms("fixed"),
+        )
+        .await
+    };
+    confirm(&gym, &import("\nANA;14;Musculação;Ativo").await).await;
+    approve_all(&gym).await;
+    assert_eq!(
+        rows(&gym, &import("\nANA;14;Musculação;Concluído\nANA;31;Musculação;Ativo").await, &[])
+            .await,
+        ["inactive", "held"]
+    );
+    for verdict in ["created", "already-waiting"] {
+        let path = import("\nANA;14;Judô;Ativo").await;
+        confirm(&gym, &path).await;
+        assert_eq!(rows(&gym, &path, &[]).await, [verdict]);
+    }
+}
+
+#[tokio::test]
+async fn the_command_ignores_a_newer_column_that_it_cannot_read() {
+    let app = with_plan().await;
+    let read = async |header: &str, cell: &str| {
+        let file = format!(
+            "Cliente;CPF;Plano;Modalidade;Vencimento;Valor;{header}\nAna Luz;{CPF};Família;fixo;20;15;{cell}"
+        );
+        let row = preview(&app, file).await.unwrap().remove(0);
+        let [discount, beneficiary, reference] =
+            [Field::Discount, Field::Beneficiary, Field::Reference]
+                .map(|field| row.form.text(field));
+        format!("{} {discount}{beneficiary} {}", row.verdict.code(), &reference[..4])
+    };
+    for (header, cell) in [
+        ("Desconto", "10"),
+        ("Bolsa Família", "R$ 6"),
+        ("Desconto até o vencimento", "1,00"),
+        ("Dia Pgto", "5"),
+        ("Matrícula", "2027"),
+        ("Dependente", "Não"),
+    ] {
+        assert_eq!(read(header, cell).await, "ready  IMP-", "{header}");
+    }
+    assert_eq!(read("Desconto", "10%").await, "ready 10% IMP-");
+    let until = format!(
+        "Cliente;CPF;Plano;Modalidade;Vencimento;Desconto;Desconto até\nAna Luz;{CPF};Família;variável;20;10%;dezembro"
+    );
+    assert_eq!(
+        preview(&app, until).await.unwrap()[0].problem,
+        Some(Problem::at(Field::DiscountUntil, Fault::Date))
+    );
+}

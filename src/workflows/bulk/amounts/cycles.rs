@@ -1,6 +1,8 @@
 //! What a row's amount does to the cycle that it names, given what earlier files did. `sent` is always the
 //! subscription's rows that were carried out, newest first.
 
+use std::collections::BTreeMap;
+
 use crate::{
     domain::{
         authorizations::cycles::Frequency,
@@ -58,100 +60,100 @@ pub fn plan(
     now: Moment,
     own: &mut DetailedRow,
 ) -> Result<()> {
-    let later = coming(subscription, asked.cycle, now);
-    let carried = carried_from(asked.cycle, sent);
-    let is_as_billed = asked.amount == Some(amount)
-        || latest(asked.cycle, sent).is_some_and(|one| {
-            own_amount(one) == Some(amount) && one.row.new_amount == asked.amount
-        });
-    let carried_to = carried.and_then(|one| {
-        later.iter().find(|cycle| Some(cycle.cycle) == one.row.day && cycle.is_open())
+    let later: Vec<UpcomingCycle> = coming(subscription, asked.cycle, now)
+        .into_iter()
+        .filter(|one| one.cycle > asked.cycle)
+        .collect();
+    let share = |cycle: Day, total: Option<Money>| {
+        parts(cycle, total, sent).get(&Some(asked.cycle)).copied()
+    };
+    let is_as_billed =
+        asked.amount == Some(amount) || share(asked.cycle, asked.amount) == Some(amount);
+    let mut open = later.iter().filter(|one| one.is_open());
+    let carried = open.clone().find_map(|one| Some((*one, share(one.cycle, one_off(one))?)));
+    let mut billed_later = sent.iter().filter_map(|one| {
+        one.row.day.filter(|day| *day > asked.cycle && open.clone().all(|its| its.cycle != *day))
     });
-    let (cycle, state) = match carried_to {
+    let was_carried = carried.map(|one| one.1) == Some(amount)
+        || billed_later.any(|day| replay(day, sent).get(&Some(asked.cycle)) == Some(&amount));
+    let (cycle, state) = match carried {
         _ if asked.is_open() => (asked, RowState::Ready),
         // The cycle was billed rightly after all, so what an earlier file carried from it is to be taken back.
-        Some(target) if is_as_billed => (*target, RowState::Check),
-        _ if is_as_billed || carried.and_then(own_amount) == Some(amount) => {
+        Some((target, _)) if is_as_billed => (target, RowState::Check),
+        _ if is_as_billed || was_carried => {
             own.row.state = RowState::AlreadySent;
             return Ok(());
         }
         // Once it has been debited, the difference is a debt or a refund, and no later cycle's amount.
         _ => {
-            let next = later
-                .iter()
-                .find(|one| one.is_open() && one.cycle > asked.cycle)
-                .filter(|_| asked.cycle >= now.day());
+            let next = open.next().filter(|_| asked.cycle >= now.day());
             (*next.ok_or(Problem::CycleBilled(asked.cycle, asked.amount))?, RowState::Scheduled)
         }
     };
     let (mandate, _) = amounts::check(subscription, cycle.cycle, amount, now)?;
     let regular =
         subscription.price_at(mandate, cycle.cycle, mandate.plan_price().on(cycle.cycle).0);
-    if let (RowState::Check, Some(carried)) = (state, carried) {
-        let without_it = match latest(cycle.cycle, sent).filter(|one| one.details.is_added) {
-            Some(one) if one == carried => one.details.other_amount,
-            Some(one) => own_amount(one),
-            None => regular,
-        };
-        (own.row.new_amount, own.details.asked_day) = (without_it, Some(cycle.cycle));
-        own.row.problem =
-            own_amount(carried).map(|amount| Problem::CarriedInVain(asked.cycle, amount));
-    }
-    let other = other_amount(&cycle, own.details.asked_day.unwrap_or(asked.cycle), sent);
+    let other = other_amount(&cycle, asked.cycle, sent);
     (own.row.day, own.row.old_amount, own.details.other_amount) =
         (Some(cycle.cycle), regular, other);
+    if let (RowState::Check, Some((_, carried))) = (state, carried) {
+        // It adds nothing to what the cycle has without the carried amount.
+        (own.row.new_amount, own.details.other_amount, own.details.is_added) =
+            (other.or(regular), other.or(regular), true);
+        own.row.problem = Some(Problem::CarriedInVain(asked.cycle, carried));
+    }
     own.row.is_drastic =
         regular.zip(own.row.new_amount).is_some_and(|(regular, new)| is_drastic(regular, new));
-    // One whose sending went unconfirmed is sent again.
-    let settled = one_off(&cycle).filter(|_| cycle.alternative.is_none());
-    let is_carried =
-        source(&cycle, sent).is_some_and(|one| one.details.asked_day != Some(cycle.cycle));
-    own.row.state = match (state, other) {
-        (RowState::Ready, _) if settled == Some(amount) && !is_carried => RowState::Unchanged,
-        (RowState::Ready, Some(other)) if settled == Some(amount + other) => RowState::Unchanged,
-        (RowState::Ready, Some(other)) if other != amount || is_carried => RowState::Occupied,
+    let is_by_hand = parts(cycle.cycle, one_off(&cycle), sent).keys().eq([&None]);
+    let is_set =
+        share(cycle.cycle, one_off(&cycle)) == Some(amount) || is_by_hand && other == Some(amount);
+    own.row.state = match state {
+        // One whose sending went unconfirmed is sent again.
+        RowState::Ready if is_set && cycle.alternative.is_none() => RowState::Unchanged,
+        RowState::Ready if other.is_some() && !(is_set && is_by_hand) => RowState::Occupied,
         _ => state,
     };
     Ok(())
-}
-
-/// What its file said, without anything that was added.
-fn own_amount(sent: &DetailedRow) -> Option<Money> {
-    Some(
-        sent.row.new_amount?
-            - sent.details.other_amount.filter(|_| sent.details.is_added).unwrap_or_default(),
-    )
-}
-
-fn latest(cycle: Day, sent: &[DetailedRow]) -> Option<&DetailedRow> {
-    sent.iter().find(|one| one.row.day == Some(cycle))
-}
-
-/// The row whose amount was carried from this cycle, and is still part of a later one's.
-fn carried_from(cycle: Day, sent: &[DetailedRow]) -> Option<&DetailedRow> {
-    let carried = sent
-        .iter()
-        .find(|one| one.details.asked_day == Some(cycle) && one.row.day != Some(cycle))?;
-    let last = latest(carried.row.day?, sent)?;
-    (last == carried
-        || last.details.is_added && last.details.other_amount == carried.row.new_amount)
-        .then_some(carried)
 }
 
 pub fn one_off(cycle: &UpcomingCycle) -> Option<Money> {
     cycle.amount.filter(|_| cycle.basis == Basis::OneOff)
 }
 
-/// The row that gave a cycle the amount that it has.
-fn source<'a>(cycle: &UpcomingCycle, sent: &'a [DetailedRow]) -> Option<&'a DetailedRow> {
-    sent.iter().find(|one| one.row.day == Some(cycle.cycle) && one.row.new_amount == one_off(cycle))
+/// A cycle's one-off amount, by the cycle whose file gave each part. `None` has what staff set by hand.
+type Parts = BTreeMap<Option<Day>, Money>;
+
+/// As the files left it.
+fn replay(cycle: Day, sent: &[DetailedRow]) -> Parts {
+    let mut parts = Parts::new();
+    for DetailedRow { row, details } in sent.iter().rev().filter(|one| one.row.day == Some(cycle)) {
+        let kept = details.other_amount.filter(|_| details.is_added).unwrap_or_default();
+        let own = row.new_amount.unwrap_or_default() - kept;
+        parts.remove(&details.asked_day);
+        if parts.values().copied().sum::<Money>() != kept {
+            // A row that adds nothing has put the cycle back at its own regular price.
+            parts = Parts::from([((own == Money::ZERO).then_some(cycle), kept)]);
+        }
+        parts.insert(details.asked_day, own);
+        parts.retain(|_, part| *part > Money::ZERO);
+    }
+    parts
+}
+
+/// Of `total`, which is all by hand unless it is what the files left.
+fn parts(cycle: Day, total: Option<Money>, sent: &[DetailedRow]) -> Parts {
+    let parts = replay(cycle, sent);
+    if Some(parts.values().copied().sum()) == total {
+        parts
+    } else {
+        total.map(|total| (None, total)).into_iter().collect()
+    }
 }
 
 /// The part of a cycle's one-off amount that no file for `asked` gave it. A newer file for `asked` simply
 /// replaces the rest.
 pub fn other_amount(cycle: &UpcomingCycle, asked: Day, sent: &[DetailedRow]) -> Option<Money> {
-    match source(cycle, sent).filter(|one| one.details.asked_day == Some(asked)) {
-        Some(one) => one.details.other_amount.filter(|_| one.details.is_added),
-        None => one_off(cycle),
-    }
+    let mut parts = parts(cycle.cycle, one_off(cycle), sent);
+    parts.remove(&Some(asked));
+    parts.into_values().reduce(|sum, part| sum + part)
 }

@@ -139,16 +139,19 @@ fn skip_repeated(rows: &mut [DetailedRow]) {
     }
 }
 
-async fn find(panel: &Panel, record: &Record<'_>) -> Result<(Ledger, Subscription)> {
+/// `reference` is the row's, or `None` to do without it.
+async fn find(
+    panel: &Panel,
+    record: &Record<'_>,
+    reference: Option<&str>,
+) -> Result<(Ledger, Subscription)> {
     let given = |field: Field| Some(record.first(field)).filter(|text| !text.is_empty());
     let document = given(Field::Document).map(|_| TaxId::parse(&record.document()?));
     let document = document.transpose().map_err(|fault| Problem::at(Field::Document, fault))?;
     let (wanted, mut found) =
         (fold(&record.joined(Field::Beneficiary)), Vec::<(Ledger, Subscription)>::new());
-    for (id, ledger) in panel
-        .store
-        .subscriptions_matching(given(Field::Id), given(Field::Reference), document.as_ref())
-        .await?
+    for (id, ledger) in
+        panel.store.subscriptions_matching(given(Field::Id), reference, document.as_ref()).await?
     {
         let ledger = panel.store.ledger(ledger).await?;
         let is_for_another = |own: &&Subscription| {
@@ -184,7 +187,15 @@ async fn plan(
     if let Some((_, problem)) = unusable.into_iter().find(|one| one.0) {
         return Err(problem);
     }
-    let ((ledger, subscription), now) = (find(panel, record).await?, panel.clock.now());
+    let (reference, now) =
+        (Some(record.first(Field::Reference)).filter(|text| !text.is_empty()), panel.clock.now());
+    let ((ledger, subscription), unknown) = match find(panel, record, reference).await {
+        // The panel may never have been told the merchant's enrolment numbers.
+        Err(Problem::LiveMatches(0)) if record.has_enrolment_number() => {
+            (find(panel, record, None).await?, reference)
+        }
+        found => (found?, None),
+    };
     super::name_subscription(own, &ledger, &subscription);
     let typed =
         Some(record.first(Field::Month)).filter(|cell| !cell.is_empty()).unwrap_or(file_month);
@@ -215,10 +226,13 @@ async fn plan(
         && !has_key
         && !name.is_empty()
         && fold(&name) != fold(&own.row.label);
-    if is_unsure
+    let doubt = unknown
+        .map(|number| Problem::UnknownReference(number.into()))
+        .or(is_unsure.then_some(Problem::NoBeneficiary(name)));
+    if doubt.is_some()
         && matches!(own.row.state, RowState::Ready | RowState::Scheduled | RowState::Occupied)
     {
-        own.row.problem = Some(Problem::NoBeneficiary(name));
+        own.row.problem = doubt;
         if own.row.state == RowState::Ready {
             own.row.state = RowState::Check;
         }
@@ -241,16 +255,15 @@ pub(super) async fn set(panel: &Panel, user: UserId, own: &DetailedRow) -> Resul
         own.details.asked_day.unwrap_or(day),
         &panel.store.amounts_sent(id).await?,
     );
-    match one_off(cycle) {
-        Some(pending) if pending == amount && cycle.alternative.is_none() => {
-            return Ok(RowState::Done);
-        }
-        // Nobody was shown that amount, and it would be lost.
-        Some(pending)
-            if pending != amount && other.is_some() && other != own.details.other_amount =>
-        {
-            return Err(Problem::ChangedSincePreview);
-        }
+    // Either an amount that nobody was shown would be lost, or one that has gone would be added. An earlier
+    // release's row does not say what was shown.
+    let adds_some = own.details.is_added && own.details.other_amount != Some(amount);
+    let is_outdated = own.details.subscription_id.is_some()
+        && other != own.details.other_amount
+        && (other.is_some() || adds_some);
+    match one_off(cycle) == Some(amount) {
+        true if cycle.alternative.is_none() => return Ok(RowState::Done),
+        false if is_outdated => return Err(Problem::ChangedSincePreview),
         _ => {}
     }
     match (SetCycleAmount { subscription: id, cycle: day, amount })

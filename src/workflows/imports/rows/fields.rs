@@ -32,10 +32,9 @@ impl RowReader {
             (record.first(Field::Reference), record.first(Field::Frequency));
         let is_other_frequency = !frequency.is_empty()
             && plan.as_ref().is_ok_and(|plan| plan.terms.frequency != values::frequency(frequency));
-        let optional_date = |field: Field| match record.first(field) {
-            // Such as "indeterminado", or the zeros that some systems write for no date.
-            cell if !cell.contains(|c: char| ('1'..='9').contains(&c)) => Ok(String::new()),
-            cell => values::date(cell).map(|day| day.to_string()),
+        let optional_date = |field: Field| {
+            values::end_date(record.first(field))
+                .map(|day| day.map(|day| day.to_string()).unwrap_or_default())
         };
         let read = [
             (Field::Name, if values::is_garbled(&name) { Err(Fault::Garbled) } else { Ok(name) }),
