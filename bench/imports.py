@@ -14,7 +14,7 @@ from servers import Panel, memory, simulator
 from targets import COMMAND_MEMORY, PREVIEW_REFERENCE, PREVIEW_TO_REFERENCE, heading, row
 
 ROWS = 100_000
-PLAN = {"title": "Mensal", "amount": "300", "frequency": "monthly", "enabled": "true"}
+PLAN = dict(title="Mensal", amount="300", frequency="monthly", retries="true", enabled="true")
 
 
 def cpf(base: int) -> str:

@@ -29,7 +29,7 @@ use crate::{
 };
 
 /// Rows are made, and written, this many at a time. That bounds memory, and lets webhooks get the writer in between.
-pub(super) const ROWS_AT_ONCE: usize = 2000;
+pub(super) const ROWS_AT_ONCE: usize = 1000;
 
 pub(crate) struct Preview {
     pub reading: Reading,
@@ -200,14 +200,15 @@ pub(crate) async fn stage_file(
 ) -> Result<ImportId> {
     let Preview { reading, rows } = Preview::of(panel, file.clone(), options).await?;
     let id = stage(panel, user, file_name, &[]).await?;
+    // SQLite copies the file to save it, so that is done before the rows take their share of memory.
+    let mut tx = panel.store.write().await?;
+    tx.save_import_file(id, &file, &reading).await?;
+    tx.commit().await?;
     if let Some(mut rows) = rows {
         while let Some(part) = rows.next(panel).await? {
             save_rows(panel, id, &part).await?;
         }
     }
-    let mut tx = panel.store.write().await?;
-    tx.save_import_file(id, &file, &reading).await?;
-    tx.commit().await?;
     Ok(id)
 }
 
@@ -227,7 +228,6 @@ pub(crate) async fn stage_again(
         options.after(&earlier, panel.store.import_lines_left_out(id, &earlier.left_out).await?);
     let new = stage_file(panel, user, (&import.file_name, file.into()), options).await?;
     let mut tx = panel.store.write().await?;
-
     tx.delete_import(id).await?;
     tx.commit().await?;
     Ok(new)
