@@ -39,9 +39,16 @@ pub fn drop_unclear(columns: &mut [Column], grid: &Grid, unit: Option<DiscountUn
             NEWER_FIELDS.contains(field)
                 || *field == Field::FirstDate && words.has_any(NEWER_DATE_WORDS)
         });
+        // One cell that reads is enough to keep a column, or a slip in one row would cost every payer their discount.
         column.field.take_if(|field| match field {
-            Field::Discount => cells(index).any(|cell| values::discount(cell, unit).is_err()),
-            Field::Frequency => cells(index).any(|cell| values::frequency(cell).is_none()),
+            Field::Discount => {
+                let read = || cells(index).map(|cell| values::discount(cell, unit));
+                read().any(|own| own.is_err()) && !read().any(|own| matches!(own, Ok(Some(_))))
+            }
+            Field::Frequency => {
+                cells(index).next().is_some()
+                    && cells(index).all(|cell| values::frequency(cell).is_none())
+            }
             // Without it the rows keep the references that they have always been given.
             Field::Reference => words.has_any(ENROLMENT) && !has_siblings,
             _ => false,

@@ -365,3 +365,21 @@ async fn the_command_ignores_a_newer_column_that_it_cannot_read() {
         Some(Problem::at(Field::DiscountUntil, Fault::Date))
     );
 }
+
+#[tokio::test]
+async fn one_unreadable_cell_does_not_make_the_command_ignore_its_column() {
+    let app = with_plan().await;
+    let read = async |header: &str, first: &str, second: &str| {
+        let file = format!(
+            "Cliente;CPF;Plano;Modalidade;Vencimento;{header}\n\
+             Ana Luz;{CPF};Família;variável;20;{first}\n\
+             Bia Luz;100.000.101-62;Família;variável;20;{second}"
+        );
+        preview(&app, file).await.unwrap()
+    };
+    let rows = read("Bolsa (%)", "10", "110").await;
+    assert_eq!(rows[0].form.text(Field::Discount), "10%");
+    assert_eq!([rows[0].verdict.code(), rows[1].verdict.code()], ["ready", "faulty"]);
+    let rows = read("Periodicidade", "Anual", "a combinar").await;
+    assert_ne!(rows[0].verdict.code(), "ready");
+}
