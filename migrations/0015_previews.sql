@@ -36,6 +36,8 @@ ALTER TABLE bulk_rows ADD COLUMN asked_day TEXT;
 ALTER TABLE bulk_rows ADD COLUMN other_amount INTEGER;
 ALTER TABLE bulk_rows ADD COLUMN is_added INTEGER NOT NULL DEFAULT 0;
 ALTER TABLE bulk_rows ADD COLUMN is_mailed INTEGER NOT NULL DEFAULT 0;
+-- Rises as a subscription's amounts are carried out, since files need not be confirmed in the order of their previews.
+ALTER TABLE bulk_rows ADD COLUMN sequence INTEGER;
 CREATE INDEX bulk_rows_by_subscription ON bulk_rows (subscription_id) WHERE asked_day IS NOT NULL;
 
 -- The amounts that files have given to cycles. They hold however the cycle comes to be collected.

@@ -155,6 +155,7 @@ fn with_remedy(problem: &Problem) -> anyhow::Error {
     let flag = |field: Field| match field {
         Field::Plan => "--plan",
         Field::Variable => "--mode",
+        Field::DiscountUnit => "--discount-in",
         _ => "--first-charge",
     };
     let told = explain(problem);

@@ -131,17 +131,17 @@ impl Store {
         let select = sqlx::query_as(checked!(
             "SELECT r.* FROM bulk_rows r CROSS JOIN bulk_changes b ON b.id = r.bulk_id
              WHERE r.subscription_id = ? AND r.asked_day IS NOT NULL AND r.state = 'done' AND b.terms -> 'amounts' IS NOT NULL
-             ORDER BY r.bulk_id DESC"
+             ORDER BY r.sequence DESC"
         ));
         select.bind(id).fetch_all(&self.reader).await
     }
 
     /// The running subscriptions that fit all that is given. An idRec or a reference may be that of any of
-    /// their authorizations.
+    /// their authorizations. An enrolment number also fits where its payer has it with another plan's suffix.
     pub(crate) async fn subscriptions_matching(
         &self,
         id_rec: Option<&str>,
-        reference: Option<&str>,
+        (reference, is_enrolment_number): (Option<&str>, bool),
         document: Option<&TaxId>,
     ) -> Result<Vec<(SubscriptionId, LedgerId)>> {
         self.review().await?;
@@ -149,11 +149,27 @@ impl Store {
             "SELECT s.id, s.ledger_id FROM (
                 SELECT subscription_id, 1 AS key FROM authorizations WHERE provider_id = ?1
                 UNION SELECT subscription_id, 2 FROM authorizations WHERE reference = ?2
+                UNION SELECT o.subscription_id, 2 FROM authorizations a CROSS JOIN authorizations o ON o.payer_document = a.payer_document
+                WHERE ?4 AND a.reference = ?2 AND substr(o.reference, 1, length(o.reference) - 4) = ?2 || '-'
                 UNION SELECT subscription_id, 3 FROM authorizations WHERE payer_document = ?3
              ) m CROSS JOIN subscriptions s ON s.id = m.subscription_id WHERE +s.state IN ('active', 'paused')
              GROUP BY s.id HAVING count(*) = (?1 IS NOT NULL) + (?2 IS NOT NULL) + (?3 IS NOT NULL)"
         ));
-        select.bind(id_rec).bind(reference).bind(document).fetch_all(&self.reader).await
+        select
+            .bind(id_rec)
+            .bind(reference)
+            .bind(document)
+            .bind(is_enrolment_number)
+            .fetch_all(&self.reader)
+            .await
+    }
+
+    /// Whether any authorization has it, running or not.
+    pub(crate) async fn knows_reference(&self, reference: &str) -> Result<bool> {
+        let select = sqlx::query_scalar(checked!(
+            "SELECT EXISTS (SELECT 1 FROM authorizations WHERE reference = ?)"
+        ));
+        select.bind(reference).fetch_one(&self.reader).await
     }
 
     /// Its revision, and how many e-mails its ready rows send.
@@ -257,12 +273,16 @@ impl Tx {
         id: BulkId,
         DetailedRow { row, details }: &DetailedRow,
     ) -> Result<()> {
-        sqlx::query(checked!("INSERT OR REPLACE INTO bulk_rows VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?)"))
+        sqlx::query(checked!(
+            "INSERT OR REPLACE INTO bulk_rows VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?,
+                (SELECT coalesce(max(sequence), 0) + 1 FROM bulk_rows WHERE subscription_id = ? AND asked_day IS NOT NULL))"
+        ))
             .bind(id).bind(row.line).bind(&row.id_rec).bind(&row.plan).bind(&row.label).bind(row.payers).bind(row.frequency)
             .bind(row.old_amount).bind(row.new_amount).bind(row.monthly_change).bind(row.day).bind(row.is_variable)
             .bind(row.is_drastic).bind(row.state).bind(Json(&row.problem)).bind(&row.token)
             .bind(details.ledger_id).bind(details.subscription_id).bind(details.invoice_id).bind(&details.item_key).bind(&details.title)
             .bind(&details.link).bind(details.asked_day).bind(details.other_amount).bind(details.is_added).bind(details.is_mailed)
+            .bind(details.subscription_id)
             .execute(&mut *self.db)
             .await?;
         self.changes += 1;

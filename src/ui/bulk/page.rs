@@ -319,7 +319,10 @@ fn table_row(
         }
         _ => view! { <strong>{or_dash(new_amount)}</strong> }.into_any(),
     };
-    let other = details.other_amount.map(|other| match terms {
+    // A row that takes back a carried amount adds nothing to the one that remains.
+    let other =
+        details.other_amount.filter(|other| !details.is_added || new_amount != Some(*other));
+    let other = other.map(|other| match terms {
         BulkTerms::Amounts { .. } if details.is_added => {
             tf!("inclui os {other} que já tinha", "includes the {other} that it had")
         }

@@ -9,7 +9,7 @@ use super::{
     values,
 };
 use crate::domain::{
-    form::Field,
+    form::{Field, Form},
     imports::{Column, DiscountUnit},
 };
 
@@ -23,7 +23,8 @@ const NEWER_FIELDS: [Field; 6] = [
 ];
 const NEWER_DATE_WORDS: &str = "vcto vct pgto pagto dt";
 
-pub fn drop_unclear(columns: &mut [Column], grid: &Grid, unit: Option<DiscountUnit>) {
+pub fn drop_unclear(columns: &mut [Column], grid: &Grid, defaults: &Form) {
+    let unit = DiscountUnit::from_code(defaults.text(Field::DiscountUnit));
     let cells = |index: usize| {
         grid.lines.iter().map(move |line| line.cell(index)).filter(|cell| !cell.is_empty())
     };
@@ -51,6 +52,9 @@ pub fn drop_unclear(columns: &mut [Column], grid: &Grid, unit: Option<DiscountUn
             }
             // Without it the rows keep the references that they have always been given.
             Field::Reference => words.has_any(ENROLMENT) && !has_siblings,
+            Field::FirstDate => {
+                !defaults.text(Field::FirstDate).is_empty() && words.has_any(NEWER_DATE_WORDS)
+            }
             _ => false,
         });
     }

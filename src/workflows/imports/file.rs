@@ -10,7 +10,7 @@ use super::{
 use crate::{
     domain::{
         form::{Field, Form},
-        imports::{DiscountUnit, FileFault, Layout, Reading},
+        imports::{FileFault, Layout, Reading},
         plans::Plan,
         problem::Problem,
     },
@@ -82,11 +82,7 @@ pub(crate) fn open(
     let grid = grid::read(file, named)?;
     let mut columns = columns::guess(&grid, wanted, plans, options.is_command);
     if options.is_command {
-        command::drop_unclear(
-            &mut columns,
-            &grid,
-            DiscountUnit::from_code(options.defaults.text(Field::DiscountUnit)),
-        );
+        command::drop_unclear(&mut columns, &grid, &options.defaults);
     }
     choices::apply(&mut columns, &options.columns)?;
     let (sheet, sheets) =

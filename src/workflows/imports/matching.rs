@@ -67,6 +67,14 @@ fn document(row: &Row) -> TaxId {
     TaxId::unchecked(row.form.text(Field::Document))
 }
 
+/// A provider takes each reference once, so on a second plan an enrolment number gets four letters that
+/// stand for that plan.
+fn varied_reference(row: &Row) -> String {
+    let digest = digest(row.form.text(Field::Plan));
+    let letters: String = digest.chars().filter(char::is_ascii_alphanumeric).take(4).collect();
+    format!("{}-{}", row.form.text(Field::Reference), letters.to_uppercase())
+}
+
 /// Says that a file gives this reference to this payer.
 pub(super) fn listing(document: &TaxId, reference: &str) -> Box<str> {
     format!("{} {reference}", document.as_str()).into()
@@ -87,8 +95,13 @@ impl Known {
         import: Option<ImportId>,
         rows: impl Iterator<Item = &'a Row>,
     ) -> Result<Self> {
-        let (documents, references): (Vec<TaxId>, Vec<&str>) =
-            rows.map(|row| (document(row), row.form.text(Field::Reference))).unzip();
+        let rows: Vec<&Row> = rows.collect();
+        let documents: Vec<TaxId> = rows.iter().map(|row| document(row)).collect();
+        let own = rows.iter().map(|row| row.form.text(Field::Reference));
+        let numbered =
+            rows.iter().filter(|row| !row.form.text(Field::Reference).starts_with(GENERATED));
+        let varied: Vec<String> = numbered.map(|row| varied_reference(row)).collect();
+        let references: Vec<&str> = own.chain(varied.iter().map(String::as_str)).collect();
         let mut enrolled: HashMap<String, Vec<Enrolled>> = HashMap::new();
         for one in panel.store.enrolled(&documents, import, panel.clock.today()).await? {
             if let Some(token) = &one.lapsed_token
@@ -122,8 +135,7 @@ impl Known {
             || self.with_address.contains(document(row).as_str())
     }
 
-    /// A provider takes each reference once, so an enrolment number that its payer already has on another plan
-    /// gets four letters that stand for this plan.
+    /// Where its payer already has its enrolment number on another plan.
     pub fn vary_reference(&self, row: &mut Row) {
         let (reference, plan) = (row.form.text(Field::Reference), row.form.text(Field::Plan));
         if self
@@ -131,9 +143,7 @@ impl Known {
             .get(reference)
             .is_some_and(|other| other.document == document(row) && other.plan != plan)
         {
-            let letters: String =
-                digest(plan).chars().filter(char::is_ascii_alphanumeric).take(4).collect();
-            row.form.set(Field::Reference, format!("{reference}-{}", letters.to_uppercase()));
+            row.form.set(Field::Reference, varied_reference(row));
         }
     }
 
@@ -228,9 +238,21 @@ pub(super) struct Earlier {
     /// By plan and document.
     identities: HashMap<Box<str>, Vec<Identity>>,
     references: HashSet<Box<str>>,
+    /// The plan of the first row with each enrolment number, by its [`listing`].
+    plans: HashMap<Box<str>, Box<str>>,
 }
 
 impl Earlier {
+    /// Where an earlier row gives its payer its enrolment number on another plan.
+    pub fn vary_reference(&mut self, row: &mut Row) {
+        let (reference, plan) = (row.form.text(Field::Reference), row.form.text(Field::Plan));
+        let first =
+            self.plans.entry(listing(&document(row), reference)).or_insert_with(|| plan.into());
+        if **first != *plan {
+            row.form.set(Field::Reference, varied_reference(row));
+        }
+    }
+
     /// Leaves the row ready if no earlier one is for its subscription. With `counts`, later rows are held against it.
     pub fn judge(&mut self, own: &mut PreviewRow, counts: bool) {
         let (form, identity) = (&own.row.form, Identity::of(&own.row));

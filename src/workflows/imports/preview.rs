@@ -138,13 +138,16 @@ impl Rows {
         known: &Known,
     ) -> PreviewRow {
         if own.row.verdict == Verdict::Ready {
+            if self.has_enrolment_numbers {
+                known.vary_reference(&mut own.row);
+                if set_aside.is_none() {
+                    self.earlier.vary_reference(&mut own.row);
+                }
+            }
             self.earlier.judge(&mut own, set_aside.is_none());
         }
         if own.row.verdict == Verdict::Ready {
             let resembles_an_earlier_row = std::mem::take(&mut own.can_include);
-            if self.has_enrolment_numbers {
-                known.vary_reference(&mut own.row);
-            }
             known.judge(&mut own, &self.listed);
             if resembles_an_earlier_row && own.row.verdict == Verdict::Ready {
                 (own.row.verdict, own.can_include) = (Verdict::Held, true);

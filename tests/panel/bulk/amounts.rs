@@ -305,3 +305,40 @@ async fn a_corrected_part_of_a_sum_replaces_only_that_part() {
     gym.live_until("20/04/2027").await;
     assert_eq!(gym.paid(&id).await, ["17/03/2027 2000", "17/04/2027 2900"]);
 }
+
+#[tokio::test]
+async fn an_enrolment_number_never_reaches_another_subscription_of_its_payer() {
+    let gym = Gym::open(ProviderKind::PayMee).await;
+    let join = async |reference: &str, beneficiary: &str| {
+        gym.join(&[
+            VARIABLE[0],
+            VARIABLE[1],
+            ("reference", reference),
+            ("beneficiary", beneficiary),
+        ])
+        .await
+    };
+    let rows = async |lines: &str| {
+        let file = format!("Matrícula;CPF;Valor{}", lines.replace("CPF", CPF));
+        gym.bulk_rows(&upload(&gym, &file).await).await
+    };
+    join("101", "Eva Prado").await;
+    let siblings = rows("\n101;CPF;22\n102;CPF;23").await;
+    assert_eq!(siblings[0], "20,00 22,00 17/03/2027 Pronta");
+    assert_shows(&siblings[1], "Nenhuma recorrência");
+    join("101-AB2C", "Eva no judô").await;
+    assert_shows(&rows("\n101;CPF;22").await[0], "Mais de uma recorrência");
+}
+
+#[tokio::test]
+async fn a_correction_replaces_the_amount_that_was_confirmed_last() {
+    let gym = Gym::open(ProviderKind::Asaas).await;
+    gym.join(&VARIABLE).await;
+    let file = |amount: &str| format!("cpf;mes;valor\n{CPF};04/2027;{amount}");
+    let (first, second) =
+        (upload_as_is(&gym, &file("22")).await, upload_as_is(&gym, &file("24")).await);
+    gym.carry_out(&second).await;
+    gym.carry_out(&first).await;
+    let correction = upload_as_is(&gym, &file("23")).await;
+    assert_eq!(gym.bulk_rows(&correction).await, ["20,00 23,00 17/04/2027 Pronta"]);
+}

@@ -326,10 +326,23 @@ async fn an_enrolment_number_may_be_renewed_or_used_on_a_second_plan() {
             .await,
         ["inactive", "held"]
     );
-    for verdict in ["created", "already-waiting"] {
+    for verdict in ["created", "already-invited"] {
         let path = import("\nANA;14;Judô;Ativo").await;
         confirm(&gym, &path).await;
         assert_eq!(rows(&gym, &path, &[]).await, [verdict]);
+    }
+    let (first, second) = (
+        format!("\nIvo Reis;{OTHER_CPF};15;Musculação;Ativo"),
+        format!("\nIvo Reis;{OTHER_CPF};15;Judô;Ativo"),
+    );
+    for (lines, verdict) in [([&first, &second], "created"), ([&second, &first], "already-invited")]
+    {
+        let path = import(&format!("{}{}", lines[0], lines[1])).await;
+        // A number that repeats may be no reference, so its column is asked about.
+        let chosen = [&terms("fixed")[..], &[("column-2", "reference")]].concat();
+        let path = answer(&gym, &path, &chosen).await;
+        confirm(&gym, &path).await;
+        assert_eq!(rows(&gym, &path, &[]).await, [verdict; 2]);
     }
 }
 
@@ -351,6 +364,7 @@ async fn the_command_ignores_a_newer_column_that_it_cannot_read() {
         ("Bolsa Família", "R$ 6"),
         ("Desconto até o vencimento", "1,00"),
         ("Dia Pgto", "5"),
+        ("Desconto até", "dezembro"),
         ("Matrícula", "2027"),
         ("Dependente", "Não"),
     ] {
@@ -373,7 +387,8 @@ async fn one_unreadable_cell_does_not_make_the_command_ignore_its_column() {
         let file = format!(
             "Cliente;CPF;Plano;Modalidade;Vencimento;{header}\n\
              Ana Luz;{CPF};Família;variável;20;{first}\n\
-             Bia Luz;100.000.101-62;Família;variável;20;{second}"
+             Bia Luz;100.000.101-62;Família;variável;20;{second}\n\
+             Ivo Reis;{OTHER_CPF};Família;variável;20;{first}"
         );
         preview(&app, file).await.unwrap()
     };
@@ -381,5 +396,20 @@ async fn one_unreadable_cell_does_not_make_the_command_ignore_its_column() {
     assert_eq!(rows[0].form.text(Field::Discount), "10%");
     assert_eq!([rows[0].verdict.code(), rows[1].verdict.code()], ["ready", "faulty"]);
     let rows = read("Periodicidade", "Anual", "a combinar").await;
-    assert_ne!(rows[0].verdict.code(), "ready");
+    assert_eq!(rows[0].problem, Some(Problem::at(Field::Frequency, Fault::OtherFrequency)));
+}
+
+#[tokio::test]
+async fn the_command_keeps_its_first_charge_and_asks_what_a_bare_discount_is() {
+    let host = Host::new().await;
+    host.paymee.add_plan("Ouro", json!(320)).await;
+    let run = async |header: &str, first: &str, second: &str| {
+        let file =
+            format!("Nome;CPF;{header}\nLia Prado;{CPF};{first}\nIvo Reis;{OTHER_CPF};{second}");
+        std::fs::write(host.folder.path().join("list.csv"), file).unwrap();
+        host.run("import list.csv --dry-run --plan Ouro --mode variable --first-charge 10/03/2099")
+            .await
+    };
+    assert_eq!(run("Dia Pgto", "5", "6").await.unwrap().matches("on 10/03/2099").count(), 2);
+    assert_shows(&run("Desconto", "10", "integral").await.unwrap_err(), "--discount-in");
 }

@@ -74,6 +74,7 @@ pub(crate) async fn preview(
     let (bytes, present) = (file.clone(), Month::of(panel.clock.today()));
     let (reading, table) = in_background(move || read(&bytes, &options, present)).await?;
     let records: Vec<Record<'_>> = table.iter().flat_map(|table| table.records(0)).collect();
+    let listed: HashSet<&str> = records.iter().map(|own| own.first(Field::Reference)).collect();
     let mut rows: Vec<DetailedRow> = Vec::new();
     for record in &records {
         let keys: Vec<&str> =
@@ -83,7 +84,8 @@ pub(crate) async fn preview(
             keys.join(" · ").chars().take(120).collect(),
         ));
         let planned =
-            plan(panel, record, reading.layout.defaults.text(Field::Month), &mut own).await;
+            plan(panel, (record, &listed), reading.layout.defaults.text(Field::Month), &mut own)
+                .await;
         skip_on_problem(&mut own.row, planned)?;
         if own.row.state == RowState::Ready && reading.left_out.contains(&own.row.line) {
             own.row.state = RowState::LeftOut;
@@ -150,8 +152,14 @@ async fn find(
     let document = document.transpose().map_err(|fault| Problem::at(Field::Document, fault))?;
     let (wanted, mut found) =
         (fold(&record.joined(Field::Beneficiary)), Vec::<(Ledger, Subscription)>::new());
-    for (id, ledger) in
-        panel.store.subscriptions_matching(given(Field::Id), reference, document.as_ref()).await?
+    for (id, ledger) in panel
+        .store
+        .subscriptions_matching(
+            given(Field::Id),
+            (reference, record.has_enrolment_number()),
+            document.as_ref(),
+        )
+        .await?
     {
         let ledger = panel.store.ledger(ledger).await?;
         let is_for_another = |own: &&Subscription| {
@@ -173,9 +181,10 @@ async fn find(
     found.pop().filter(|_| count == 1).ok_or(Problem::LiveMatches(count))
 }
 
+/// `listed` has the references of all the file's rows.
 async fn plan(
     panel: &Panel,
-    record: &Record<'_>,
+    (record, listed): (&Record<'_>, &HashSet<&str>),
     file_month: &str,
     own: &mut DetailedRow,
 ) -> Result<()> {
@@ -191,8 +200,17 @@ async fn plan(
         (Some(record.first(Field::Reference)).filter(|text| !text.is_empty()), panel.clock.now());
     let ((ledger, subscription), unknown) = match find(panel, record, reference).await {
         // The panel may never have been told the merchant's enrolment numbers.
-        Err(Problem::LiveMatches(0)) if record.has_enrolment_number() => {
-            (find(panel, record, None).await?, reference)
+        Err(Problem::LiveMatches(0))
+            if let Some(number) = reference
+                && record.has_enrolment_number()
+                && !panel.store.knows_reference(number).await? =>
+        {
+            let found = find(panel, record, None).await?;
+            // Another row names that subscription, so this one is a sibling's.
+            if found.1.reference().is_some_and(|its| listed.contains(its)) {
+                return Err(Problem::LiveMatches(0));
+            }
+            (found, reference)
         }
         found => (found?, None),
     };

@@ -43,7 +43,15 @@ impl RowReader {
             (Field::Variable, mode.clone().map(|mode| (mode == Mode::Variable).to_string())),
             (Field::FirstDate, first_date.clone().map(|first| first.0.to_string())),
             (Field::LastDate, optional_date(Field::LastDate)),
-            (Field::DiscountUntil, optional_date(Field::DiscountUntil)),
+            (
+                Field::DiscountUntil,
+                optional_date(Field::DiscountUntil).or_else(|fault| {
+                    match record.discount(self.unit()) {
+                        Ok(None) => Ok(String::new()),
+                        _ => Err(fault),
+                    }
+                }),
+            ),
             (
                 Field::Beneficiary,
                 parse_beneficiary(&record.joined(Field::Beneficiary))

@@ -93,9 +93,8 @@ impl RowReader {
 
     /// Fails if staff have yet to say what the file's amounts or discounts mean.
     pub fn settle_meanings(&mut self, table: &Table) -> Result<(), Problem> {
-        let is_open = |field: Field| !self.is_command && self.defaults.text(field).is_empty();
         let mut faults: Faults = Vec::new();
-        if is_open(Field::DiscountUnit)
+        if self.unit().is_none()
             && table.has(Field::Discount)
             && table.records(0).any(|record| record.lacks_unit())
         {
@@ -110,7 +109,8 @@ impl RowReader {
                             .is_ambiguous(plan)
                 })
         };
-        if is_open(Field::AmountMeaning)
+        if !self.is_command
+            && self.defaults.text(Field::AmountMeaning).is_empty()
             && table.has(Field::Amount)
             && table.records(0).any(is_ambiguous)
         {
