@@ -225,8 +225,8 @@ impl Told for Problem {
                 "No active subscription has all these details. An invitation that is yet to be accepted does not count.",
             ),
             Self::LiveMatches(_) => t(
-                "Mais de uma recorrência ativa tem estes dados. Use a referência inteira, o idRec ou uma coluna “Referente a”.",
-                "More than one active subscription has these details. Use the whole reference, the idRec or a column for whom it is.",
+                "Mais de uma recorrência ativa tem estes dados. Use uma coluna chamada “referencia”, “id_rec” ou “Referente a”.",
+                "More than one active subscription has these details. Use a column headed “referencia”, “id_rec” or “beneficiario”.",
             ),
             Self::NoCycleLeft => t(
                 "Não resta nenhum ciclo por agendar nesta autorização.",

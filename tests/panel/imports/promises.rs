@@ -412,4 +412,13 @@ async fn the_command_keeps_its_first_charge_and_asks_what_a_bare_discount_is() {
     };
     assert_eq!(run("Dia Pgto", "5", "6").await.unwrap().matches("on 10/03/2099").count(), 2);
     assert_shows(&run("Desconto", "10", "integral").await.unwrap_err(), "--discount-in");
+    let with_total = run("Desconto", "R$ 30", "R$ 20\nTotal;;50,00").await.unwrap();
+    assert_shows(&with_total, "first debit R$ 290,00");
+
+    let file = format!(
+        "Nome;CPF;Mensalidade;Desconto até\nLia Prado;{CPF};256;31/12/2099\nAna Luz;{OTHER_CPF};256;31/12/2099\nIvo Reis;100.000.101-62;256;dezembro"
+    );
+    std::fs::write(host.folder.path().join("list.csv"), file).unwrap();
+    let command = "import list.csv --dry-run --plan Ouro --mode variable --first-charge 10/03/2099 --amount-is price";
+    assert_shows(&host.run(command).await.unwrap_err(), "2 ready, 0 skipped, 1 with faults");
 }

@@ -43,15 +43,7 @@ impl RowReader {
             (Field::Variable, mode.clone().map(|mode| (mode == Mode::Variable).to_string())),
             (Field::FirstDate, first_date.clone().map(|first| first.0.to_string())),
             (Field::LastDate, optional_date(Field::LastDate)),
-            (
-                Field::DiscountUntil,
-                optional_date(Field::DiscountUntil).or_else(|fault| {
-                    match record.discount(self.unit()) {
-                        Ok(None) => Ok(String::new()),
-                        _ => Err(fault),
-                    }
-                }),
-            ),
+            (Field::DiscountUntil, optional_date(Field::DiscountUntil)),
             (
                 Field::Beneficiary,
                 parse_beneficiary(&record.joined(Field::Beneficiary))
@@ -84,6 +76,9 @@ impl RowReader {
         }
         faults
             .extend(self.read_price(record, row, plan.as_ref().ok().copied().zip(mode.ok())).err());
+        if row.form.text(Field::Discount).is_empty() {
+            faults.retain(|(field, _)| *field != Field::DiscountUntil);
+        }
         read_contact(record, row);
         row.form.set(Field::Validity, VALIDITY_MINUTES.min(self.can.code_minutes.1));
         if let (Ok(plan), true) = (plan, self.can.needs_first_payment) {

@@ -94,9 +94,12 @@ impl RowReader {
     /// Fails if staff have yet to say what the file's amounts or discounts mean.
     pub fn settle_meanings(&mut self, table: &Table) -> Result<(), Problem> {
         let mut faults: Faults = Vec::new();
+        let is_billed = |record: &Record<'_>| {
+            !record.is_total() && !record.is_hidden() && record.is_active() != Some(false)
+        };
         if self.unit().is_none()
             && table.has(Field::Discount)
-            && table.records(0).any(|record| record.lacks_unit())
+            && table.records(0).any(|record| is_billed(&record) && record.lacks_unit())
         {
             faults.push((Field::DiscountUnit, Fault::PercentOrReais));
         }
