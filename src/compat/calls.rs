@@ -33,7 +33,12 @@ pub fn page(site: &Site, can: Abilities, opened: Option<Opened>, renewal_failed:
         let price = PlanPrice { now: opened.plan.terms.amount, ..PlanPrice::default() };
         (opened, price, None)
     });
-    crate::ui::pay::invitation_page(site, can, priced, renewal_failed)
+    let merchant = crate::domain::merchant::Merchant {
+        trade_name: site.merchant.clone(),
+        ..Default::default()
+    };
+    let branding = crate::workflows::merchant::Branding { merchant, environment: site.environment };
+    crate::ui::pay::invitation_page(&branding, can, priced, renewal_failed)
 }
 
 impl Store {

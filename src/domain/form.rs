@@ -105,6 +105,13 @@ PayOthers = "pay_others",
         AmountMeaning = "amount_meaning",
         /// Whether a file's bare numbers are discounts in percent or in reais.
         DiscountUnit = "discount_unit",
+        TradeName = "trade_name",
+        FeeWord = "fee_word",
+        TermsUrl = "terms_url",
+        PrivacyUrl = "privacy_url",
+        Consent = "consent",
+        PayerMayLeave = "payer_may_leave",
+        ReplaceLink = "replace_link",
     }
 }
 
@@ -140,6 +147,7 @@ pub enum Fault {
     DocumentShape,
     DocumentDigits,
     Email,
+    EmailAccent,
     Phone,
     Date,
     DateInPast,
@@ -215,6 +223,8 @@ pub enum Fault {
     Month,
     /// A weekly plan has several cycles in a month.
     NeedsDueDate,
+    /// The merchant's terms must be accepted.
+    Consent,
     /// The provider's own words.
     Provider(String),
 }
@@ -366,4 +376,13 @@ pub fn yes_or_no(typed: &str) -> Result<bool, Fault> {
 /// Why something was cancelled or refunded, as sent to the provider.
 pub fn reason(typed: &str) -> Result<String, Fault> {
     line(3, 140)(typed)
+}
+
+/// The address of a page on another site.
+#[cfg(feature = "ssr")]
+pub(crate) fn web_address(typed: &str) -> Result<String, Fault> {
+    let is_web = |url: &url::Url| {
+        ["http", "https"].contains(&url.scheme()) && url.username().is_empty() && typed.len() <= 500
+    };
+    url::Url::parse(typed).ok().filter(is_web).map(String::from).ok_or(Fault::Url)
 }

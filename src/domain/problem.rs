@@ -134,6 +134,12 @@ pub enum Problem {
     /// The payer has an ordinary Pix charge open, of this day and amount, that may be for the same cycle.
     /// Last comes any [`Self::CycleDeleted`] that it has too.
     OpenPix(Day, Money, Option<Day>),
+    /// An upload is no picture of a type and a size that a logo may have.
+    BadLogo,
+    /// A payer's data cannot be erased while they have a subscription or an invitation that has not ended.
+    StillSubscribed,
+    /// Nor while they owe anything, or are owed.
+    BalanceRemains,
     /// The browser could not reach the panel.
     Offline,
     Internal,

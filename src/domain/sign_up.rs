@@ -3,7 +3,7 @@
 use serde::{Deserialize, Serialize};
 
 use super::{
-    form::{Fault, Field, Form, Reader, whole_number},
+    form::{Fault, Field, Form, Reader, web_address, whole_number},
     invitations::{
         Offer, TOKEN_FIRST_PAYMENT_CENTAVOS, check_plan, suggested_amount, suggested_first_date,
     },
@@ -29,6 +29,19 @@ coded_enum! {
     FirstDateRule {
         DaysOn = "days-on",
         DayOfMonth = "day-of-month",
+    }
+}
+
+coded_enum! {
+    /// What a sign-up turned out to be. The public page cannot ask, since it must not look at a document's past.
+    SignUpOutcome {
+        New = "new",
+        /// Its payer had this subscription already, so it is cancelled.
+        Repeat = "repeat",
+        /// Its payer is back inside a period that they were billed for.
+        Return = "return",
+        /// Its payer approved another sign-up for the same thing, so it is closed.
+        Spare = "spare",
     }
 }
 
@@ -76,14 +89,7 @@ impl SignUpTerms {
         let (least, most) =
             if rule == Some(FirstDateRule::DayOfMonth) { (1, 28) } else { (5, 366) };
         let day = reader.required(Field::Day, whole_number(least, most));
-        let return_url = reader.optional(Field::Url, |typed| {
-            let is_web = |url: &url::Url| {
-                ["http", "https"].contains(&url.scheme())
-                    && url.username().is_empty()
-                    && typed.len() <= 500
-            };
-            url::Url::parse(typed).ok().filter(is_web).map(String::from).ok_or(Fault::Url)
-        });
+        let return_url = reader.optional(Field::Url, web_address);
         let (is_open, allows_rejoining) =
             (form.is_on(Field::Enabled), form.is_on(Field::Rejoining));
         reader.finish(|| {

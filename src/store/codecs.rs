@@ -2,6 +2,7 @@
 
 use crate::domain::{
     invoices::{InvoiceKind, InvoiceState, Method, Waiver},
+    sign_up::SignUpOutcome,
     subscriptions::SubscriptionState,
 };
 use sqlx::{
@@ -70,6 +71,7 @@ macro_rules! coded_columns {
 column!(Money as i64, Money::centavos, |centavos| Some(Money::from_centavos(centavos)));
 column!(Day as String, Day::iso, |iso| Day::try_from(iso).ok());
 coded_columns!(
+    SignUpOutcome,
     AuthorizationState,
     ChurnReason,
     DifferenceKind,

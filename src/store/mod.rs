@@ -28,7 +28,7 @@ mod outgoing;
 pub mod overview;
 mod paging;
 pub(crate) mod pauses;
-mod payers;
+pub(crate) mod payers;
 mod plans;
 mod pricing;
 mod replacements;

@@ -1,5 +1,9 @@
 //! Plans' sign-up links, and the attempts that their limits count.
 
+use crate::domain::{
+    ids::{PayerId, SubscriptionId},
+    merchant::Documents,
+};
 use std::time::Duration;
 
 use sqlx::{SqliteExecutor, types::Json};
@@ -19,6 +23,14 @@ pub(crate) struct Attempt {
     pub source: String,
     pub document: String,
     pub email: String,
+}
+
+#[derive(sqlx::FromRow)]
+pub(crate) struct Consent {
+    pub subscription_id: SubscriptionId,
+    pub at: Moment,
+    #[sqlx(flatten)]
+    pub documents: Documents,
 }
 
 async fn is_within_limits(
@@ -64,6 +76,14 @@ impl Store {
         .bind(plan)
         .fetch_one(&self.reader)
         .await
+    }
+
+    /// Newest first.
+    pub(crate) async fn consents(&self, payer: PayerId) -> Result<Vec<Consent>> {
+        let select = sqlx::query_as(checked!(
+            "SELECT c.* FROM subscriptions s CROSS JOIN consents c ON c.subscription_id = s.id WHERE s.ledger_id = ? ORDER BY c.at DESC"
+        ));
+        select.bind(payer).fetch_all(&self.reader).await
     }
 
     pub(crate) async fn is_sign_up(&self, id: InvitationId) -> Result<bool> {
@@ -112,30 +132,73 @@ impl Tx {
         insert.bind(plan).bind(token).bind(Json(terms)).execute(&mut *self.db).await.map(drop)
     }
 
-    pub(crate) async fn mark_sign_up(&mut self, id: InvitationId) -> Result<()> {
-        sqlx::query(checked!("UPDATE invitations SET is_sign_up = 1 WHERE id = ?"))
+    /// For an attempt that made no invitation.
+    pub(crate) async fn forget_sign_up_attempt(&mut self, attempt: &Attempt) -> Result<()> {
+        let delete = sqlx::query(checked!(
+            "DELETE FROM sign_up_attempts WHERE rowid = (SELECT max(rowid) FROM sign_up_attempts WHERE (source, document, email) = (?, ?, ?))"
+        ));
+        delete
+            .bind(&attempt.source)
+            .bind(&attempt.document)
+            .bind(&attempt.email)
+            .execute(&mut *self.db)
+            .await
+            .map(drop)
+    }
+
+    /// For the subscription of this authorization.
+    pub(crate) async fn add_consent(
+        &mut self,
+        id: AuthorizationId,
+        documents: &Documents,
+    ) -> Result<()> {
+        let insert = sqlx::query(checked!(
+            "INSERT INTO consents SELECT subscription_id, ?, ?, ? FROM authorizations WHERE id = ?"
+        ));
+        insert
+            .bind(self.clock.now())
+            .bind(&documents.terms_url)
+            .bind(&documents.privacy_url)
             .bind(id)
             .execute(&mut *self.db)
             .await
             .map(drop)
     }
 
-    /// Once a sign-up is approved, its name and contact details become the payer's, unless the payer
-    /// is known by anything but sign-ups that were never approved.
+    pub(crate) async fn mark_sign_up(&mut self, id: InvitationId) -> Result<()> {
+        sqlx::query(checked!(
+            "UPDATE invitations SET is_sign_up = 1, uses_own_email = 1 WHERE id = ?"
+        ))
+        .bind(id)
+        .execute(&mut *self.db)
+        .await
+        .map(drop)
+    }
+
+    /// Once a sign-up is approved, its contact details fill those that the payer lacks. Its name becomes theirs
+    /// only if they are known by nothing but sign-ups that were never approved.
     pub(crate) async fn take_approved_details(&mut self, id: AuthorizationId) -> Result<()> {
         let Some(Invitation { id, terms, .. }) = self.invitation_on(id).await? else {
             return Ok(());
         };
-        sqlx::query(checked!(
-            "UPDATE payers SET name = ?1, folded_name = ?2, email = ?3, phone = ?4
-             WHERE document = ?5 AND NOT is_contact_edited AND (SELECT is_sign_up FROM invitations WHERE id = ?6) AND NOT EXISTS (
-                SELECT 1 FROM authorizations a LEFT JOIN invitations i ON i.authorization_id = a.id
-                WHERE a.payer_id = payers.id AND i.id IS NOT ?6 AND (i.is_sign_up IS NOT 1 OR {WAS_LIVE})
-             )"
-        ))
-        .bind(&terms.payer_name).bind(fold(&terms.payer_name)).bind(&terms.email).bind(&terms.phone).bind(&terms.payer_document).bind(id)
-        .execute(&mut *self.db)
-        .await
-        .map(drop)
+        for statement in [
+        checked!(
+            "UPDATE payers SET name = ?1, folded_name = ?2
+                 WHERE document = ?5 AND NOT is_name_edited AND (SELECT is_sign_up FROM invitations WHERE id = ?6) AND NOT EXISTS (
+                    SELECT 1 FROM authorizations a LEFT JOIN invitations i ON i.authorization_id = a.id
+                    WHERE a.payer_id = payers.id AND i.id IS NOT ?6 AND (i.is_sign_up IS NOT 1 OR {WAS_LIVE})
+                 )"
+        ),
+        checked!(
+            "UPDATE payers SET email = ?3, phone = coalesce(phone, ?4), unconfirmed_email_since = (
+                    SELECT subscription_id FROM invitations i CROSS JOIN authorizations a ON a.id = i.authorization_id WHERE i.id = ?6
+                 ) WHERE document = ?5 AND email IS NULL AND (SELECT uses_own_email FROM invitations WHERE id = ?6)"
+        ),
+    ] {
+        sqlx::query(statement)
+            .bind(&terms.payer_name).bind(fold(&terms.payer_name)).bind(&terms.email).bind(&terms.phone).bind(&terms.payer_document).bind(id)
+            .execute(&mut *self.db).await?;
+    }
+        Ok(())
     }
 }

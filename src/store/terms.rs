@@ -22,10 +22,12 @@ pub(crate) enum Skipper {
 
 impl Store {
     pub(crate) async fn plan_options(&self, plan: PlanId) -> Result<PlanOptions> {
-        sqlx::query_as(checked!("SELECT falls_back, beneficiary_label FROM plans WHERE id = ?"))
-            .bind(plan)
-            .fetch_one(&self.reader)
-            .await
+        sqlx::query_as(checked!(
+            "SELECT falls_back, beneficiary_label, payer_may_leave FROM plans WHERE id = ?"
+        ))
+        .bind(plan)
+        .fetch_one(&self.reader)
+        .await
     }
 
     /// Their first days, in order.
@@ -86,7 +88,8 @@ impl Store {
     /// amount or an invoice.
     pub(crate) async fn has_own_terms_ahead(&self, today: Day) -> Result<bool> {
         sqlx::query_scalar(checked!(
-            "SELECT EXISTS (SELECT 1 FROM skipped_months WHERE month >= ?1) OR EXISTS (SELECT 1 FROM cycle_amounts WHERE period >= ?1) OR EXISTS (
+            "SELECT EXISTS (SELECT 1 FROM skipped_months WHERE month >= ?1) OR EXISTS (SELECT 1 FROM cycle_amounts WHERE period >= ?1)
+                OR EXISTS (SELECT 1 FROM subscriptions WHERE covered_until >= ?1) OR EXISTS (
                 SELECT 1 FROM subscriptions INDEXED BY subscriptions_by_plan WHERE (pix_since IS NOT NULL OR discounts <> '[]') AND +state <> 'ended'
             )"
         ))
@@ -149,11 +152,12 @@ impl Tx {
         options: &PlanOptions,
     ) -> Result<()> {
         let update = sqlx::query(checked!(
-            "UPDATE plans SET falls_back = ?, beneficiary_label = ? WHERE id = ?"
+            "UPDATE plans SET falls_back = ?, beneficiary_label = ?, payer_may_leave = ? WHERE id = ?"
         ));
         update
             .bind(options.falls_back)
             .bind(&options.beneficiary_label)
+            .bind(options.payer_may_leave)
             .bind(plan)
             .execute(&mut *self.db)
             .await?;

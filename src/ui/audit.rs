@@ -23,7 +23,7 @@ pub async fn page() -> AnyView {
     let entries = load_audit(page_query()).await;
     let title = t("Auditoria", "Audit");
     view! {
-        <Heading title about=t("Cada acesso, alteração e exportação. O painel não edita nem apaga estas linhas.", "Every sign-in, change and export. The panel can neither edit nor delete these rows.")>
+        <Heading title about=t("Cada acesso, alteração e exportação. O painel não apaga estas linhas; só tira delas os dados de um pagador que foram apagados.", "Every sign-in, change and export. The panel deletes none of these rows, and takes out only the data of a payer who was erased.")>
             <ExportLink list="audit" />
         </Heading>
         {super::context::may(crate::domain::accounts::Role::Admin).then(|| view! { <div class="filters">

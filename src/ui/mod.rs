@@ -7,6 +7,8 @@
 #[macro_use]
 pub mod i18n;
 
+#[cfg(feature = "ssr")]
+pub(crate) mod account;
 pub mod app;
 mod attention;
 mod audit;
@@ -51,9 +53,9 @@ pub(crate) mod reports;
 mod search;
 #[cfg(feature = "ssr")]
 pub mod server;
-mod settings;
+pub(crate) mod settings;
 mod shell;
-mod sign_in;
+pub(crate) mod sign_in;
 #[cfg(feature = "ssr")]
 pub(crate) mod sign_up;
 #[cfg(feature = "ssr")]

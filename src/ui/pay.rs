@@ -2,6 +2,7 @@
 //! so it has the payer's first name and nothing else of theirs.
 
 use crate::domain::pricing::forecast::PlanPrice;
+use crate::domain::{merchant::Merchant, query::segment};
 use leptos::prelude::*;
 
 use super::{
@@ -21,12 +22,12 @@ use crate::{
         provider::Abilities,
         status::Environment,
     },
-    workflows::{Site, invitations::payer_links::Opened},
+    workflows::{invitations::payer_links::Opened, merchant::Branding},
 };
 
 /// `None` is a link that does not exist, or no longer does.
 pub(crate) fn invitation_page(
-    site: &Site,
+    branding: &Branding,
     can: Abilities,
     opened: Option<Invited>,
     renewal_failed: bool,
@@ -35,7 +36,7 @@ pub(crate) fn invitation_page(
     let is_changing = matches!(stage, Some(Stage::Payable | Stage::Waiting));
     let content =
         opened.map_or_else(no_such_link, |opened| invitation(opened, can, renewal_failed));
-    document(site, stage.filter(|_| is_changing).map(Stage::code), content)
+    document(branding, stage.filter(|_| is_changing).map(Stage::code), content)
 }
 
 /// A field for a page with no wasm. `autocomplete` also chooses the phone's keyboard.
@@ -48,7 +49,11 @@ pub(super) fn input(
 ) -> AnyView {
     let fault = faults.iter().find(|(at, _)| *at == field).map(|(_, fault)| fault.tell());
     let (id, notes) = (field.code(), format!("{}-notes", field.code()));
-    let kind = if ["email", "tel"].contains(&autocomplete) { autocomplete } else { "text" };
+    let kind = match autocomplete {
+        "email" | "tel" => autocomplete,
+        "new-password" => "password",
+        _ => "text",
+    };
     view! {
         <div class="field">
             <label for=id>{label.into()}</label>
@@ -64,7 +69,11 @@ pub(super) fn email_input() -> AnyView {
     view! { <label class="field">{t("Seu e-mail", "Your e-mail")} <input name=Field::Email.input_name() type="email" autocomplete="email" required /></label> }.into_any()
 }
 
-pub(super) fn no_such_link() -> AnyView {
+pub(crate) fn gone(branding: &Branding) -> String {
+    document(branding, None, no_such_link())
+}
+
+fn no_such_link() -> AnyView {
     view! {
         <h1>{t("Este link não vale mais", "This link is no longer valid")}</h1>
         <p>{t("Peça um novo a quem o enviou.", "Ask whoever sent it for a new one.")}</p>
@@ -73,18 +82,52 @@ pub(super) fn no_such_link() -> AnyView {
 }
 
 /// Given a `stage`, the page reloads itself once it has moved on from that.
-pub(super) fn document(site: &Site, stage: Option<&'static str>, content: AnyView) -> String {
-    let sandbox_badge =
-        site.environment.is_rehearsal().then(|| badge(Tone::Warning, site.environment.name()));
-    let is_demo = site.environment == Environment::Demo;
+pub(super) fn document(
+    branding: &Branding,
+    stage: Option<&'static str>,
+    content: AnyView,
+) -> String {
+    let sandbox_badge = branding
+        .environment
+        .is_rehearsal()
+        .then(|| badge(Tone::Warning, branding.environment.name()));
+    let merchant = &branding.merchant;
+    let is_demo = branding.environment == Environment::Demo;
     let main = view! {
         <main class="door pay" data-stage=stage>
-            <div class="title"><span class="brand">{site.merchant.clone().unwrap_or("Pix Automático".into())}</span> {sandbox_badge}</div>
+            <div class="title">{merchant.logo_path().map(|path| view! { <img class="logo" src=path alt="" /> })} <span class="brand">{merchant.brand().to_owned()}</span> {sandbox_badge}</div>
             <div class="card fields">{content}</div>
+            {footer(merchant)}
             {is_demo.then(|| view! { <small>{t("Demonstração: nada aqui pode ser pago.", "A demo: nothing here can be paid.")}</small> })}
         </main>
     };
-    plain::document("Pix Automático", Some("pay.js"), main.into_any())
+    plain::document(merchant.brand(), Some("pay.js"), main.into_any())
+}
+
+/// Whom "fale com a empresa" means.
+fn footer(merchant: &Merchant) -> AnyView {
+    let legal = Merchant { phone: None, ..merchant.clone() }.contact_lines().join(" · ");
+    let link = |name: &'static str, url: &Option<String>| {
+        url.clone().map(|url| view! { <a class="link" href=url rel="noreferrer">{name}</a> })
+    };
+    view! {
+        <footer class="merchant">
+            <div class="actions">{contacts(merchant)}</div>
+            <small>{legal}</small>
+            <div class="actions">{link(t("Termos", "Terms"), &merchant.terms_url)} {link(t("Aviso de privacidade", "Privacy notice"), &merchant.privacy_url)}</div>
+        </footer>
+    }.into_any()
+}
+
+/// Its phone and its e-mail, as links.
+pub(super) fn contacts(merchant: &Merchant) -> AnyView {
+    let dial = |phone: &str| {
+        format!("tel:{}", phone.chars().filter(char::is_ascii_digit).collect::<String>())
+    };
+    view! {
+        {merchant.phone.clone().map(|phone| view! { <a class="link" href=dial(&phone)>{phone.clone()}</a> })} " "
+        {merchant.reply_to.clone().map(|email| view! { <a class="link" href=format!("mailto:{}", segment(&email).replace("%40", "@"))>{email.clone()}</a> })}
+    }.into_any()
 }
 
 /// An invitation, its price, and whom it is for.
@@ -116,7 +159,7 @@ fn invitation(
         Stage::Approved => says(Tone::Good, t("Autorização aprovada", "Authorization approved"), ""),
         Stage::Ended => says(Tone::Plain, t("Esta autorização foi encerrada", "This authorization has ended"), ""),
         Stage::AskMerchant if has_paid => says(Tone::Warning, t("Seu pagamento chegou, mas a autorização não foi concluída", "Your payment came, but the authorization was not completed"), t("Fale com a empresa para autorizar sem pagar de novo, ou para receber o valor de volta.", "Contact the company to authorize without paying again, or to get the money back.")),
-        Stage::AskMerchant => says(Tone::Warning, t("Este convite não pode mais ser usado", "This invitation can no longer be used"), t("Fale com a empresa para receber outro.", "Contact the company for another.")),
+        Stage::AskMerchant => says(Tone::Warning, t("Este convite não pode mais ser usado", "This invitation can no longer be used"), t("Se você já autorizou por outro link, não precisa fazer nada. Se não, fale com a empresa para receber outro.", "If you have authorized by another link, there is nothing to do. If not, contact the company for another.")),
     };
     let is_open = matches!(stage, Stage::Payable | Stage::Renewable);
     let debit_days =
@@ -140,14 +183,13 @@ fn invitation(
 
 fn code(text: String, validity: String) -> AnyView {
     view! {
-        <div class="code-on-phone">
-            {Drawing::of(&text).map(|drawing| drawing.view("QR Code Pix"))}
-            <div class="fields">
-                <button id="copy" class="button primary" hidden aria-live="polite" data-done=t("Copiado", "Copied")>{t("Copiar código", "Copy code")}</button>
-                <span class="copyable prominent"><code id="code">{text}</code></span>
-            </div>
-        </div>
-        <p>{t("No aplicativo do seu banco, abra o Pix e leia o QR Code ou cole o código.", "In your bank's app, open Pix and scan the QR code or paste the code.")}</p>
+        <ol class="steps">
+            <li>{t("Copie o código, ou leia o QR Code com outro aparelho.", "Copy the code, or scan the QR code with another device.")}</li>
+            <li>{t("No aplicativo do seu banco, abra o Pix, escolha “Pix copia e cola” e confirme.", "In your bank's app, open Pix, choose “Pix copia e cola” and confirm.")}</li>
+        </ol>
+        <button id="copy" class="button primary" hidden aria-live="polite" data-done=t("Copiado", "Copied")>{t("Copiar código", "Copy code")}</button>
+        {Drawing::of(&text).map(|drawing| drawing.view("QR Code Pix"))}
+        <span class="copyable prominent"><code id="code">{text}</code></span>
         <small>{validity}</small>
     }
     .into_any()

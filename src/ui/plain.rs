@@ -8,7 +8,7 @@ use crate::domain::problem::Problem;
 pub const POLICY: &str = "default-src 'none'; script-src 'self'; style-src 'self'; img-src 'self'; connect-src 'self'; \
     form-action 'self'; base-uri 'none'; frame-ancestors 'none'";
 
-pub fn document(title: &'static str, script: Option<&str>, main: AnyView) -> String {
+pub fn document(title: &str, script: Option<&str>, main: AnyView) -> String {
     view! {
         <!DOCTYPE html>
         <html lang=language().code()>
@@ -16,7 +16,7 @@ pub fn document(title: &'static str, script: Option<&str>, main: AnyView) -> Str
                 <meta charset="utf-8" />
                 <meta name="viewport" content="width=device-width, initial-scale=1" />
                 <meta name="robots" content="noindex" />
-                <title inner_html=title></title>
+                <title inner_html=html_escape::encode_text(title).into_owned()></title>
                 <link rel="icon" href=format!("{ASSET_ROOT}/icon.svg") />
                 <link rel="stylesheet" href=format!("{ASSET_ROOT}/cadencia.css") />
                 {script.map(|name| view! { <script src=format!("{ASSET_ROOT}/{name}") defer></script> })}

@@ -1,15 +1,15 @@
 //! A payer's link once it has been approved. Like the invitation's page, it has no wasm, and of the
 //! payer only the first name.
 
+use super::account;
 use super::payers::yearly;
-use crate::domain::invoices::InvoiceKind;
+use crate::domain::ledger::YearlyStatement;
 use crate::domain::{ledger::Receivable, subscriptions::Debit};
-use crate::domain::{ledger::YearlyStatement, merchant::Merchant};
 use leptos::prelude::*;
 
 use super::{
     collection::receipt,
-    components::{Tone, note, noted},
+    components::{Tone, note},
     i18n::*,
     invitations::summary::terms,
     pay,
@@ -24,11 +24,11 @@ use crate::{
         provider::Abilities,
         time::Day,
     },
-    workflows::{Site, invitations::subscription::Subscription},
+    workflows::{invitations::subscription::Subscription, merchant::Branding},
 };
 
 pub fn page(
-    site: &Site,
+    branding: &Branding,
     can: Abilities,
     own: Subscription,
     today: Day,
@@ -44,24 +44,10 @@ pub fn page(
             tf!("Pagamento de {title} por Pix Automático.", "Paying for {title} by Pix Automático.")
         }
     });
-    let failure = has_failed.then(|| {
-        note(
-            Tone::Bad,
-            t(
-                "Não foi possível continuar. Tente mais tarde, ou fale com a empresa.",
-                "That could not be done. Try later, or contact the company.",
-            ),
-        )
-    });
-    let debts: Vec<AnyView> =
-        own.debts.iter().map(|debt| self::debt(debt, &path, own.lacks_email)).collect();
-    let payable: Vec<Money> = own.debts.iter().filter_map(|debt| debt.payable().ok()).collect();
-    let all = (payable.len() > 1).then(|| {
-        let label = tf!("Pagar as {} em um só Pix: {}", "Pay all {} with one Pix: {}", payable.len(), payable.iter().copied().sum::<Money>());
-        view! { <form method="post" action=format!("{path}/debts") class="fields">{own.lacks_email.then(pay::email_input)} <button class="button primary">{label}</button></form> }
-    });
+    let failure = has_failed.then(account::failure);
+    let debts = account::debts(&own.debts, (&path, own.lacks_email), &branding.merchant);
     let years = own.years.iter().map(|year| view! { <a class="link" href=format!("{path}/years/{year}")>{tf!("Declaração de {year}", "Statement of {year}")}</a> }).collect_view();
-    let back = own.return_url.clone().map(|url| view! { <a class="button primary" href=url rel="noreferrer">{t("Voltar ao site", "Back to the site")}</a> });
+    let back = own.return_url.clone().filter(|_| own.repeat.is_none()).map(|url| view! { <a class="button primary" href=url rel="noreferrer">{t("Voltar ao site", "Back to the site")}</a> });
     let again = own.new_offer.as_ref().map(|(_, offer, price)| {
         let fitted = price.discount.and_then(|discount| discount.fit(*offer, price.on(offer.first_date).0, can).ok());
         let offer = fitted.unwrap_or(*offer);
@@ -75,18 +61,33 @@ pub fn page(
         }
     });
     let payments = (!own.payments.is_empty()).then(|| {
-        let rows = own.payments.iter().map(|paid| payment(paid, &path)).collect_view();
+        let rows =
+            own.payments.iter().map(|paid| account::payment(paid, &path, None)).collect_view();
         view! { <h2>{t("Últimos pagamentos", "Recent payments")}</h2> <ul class="rows">{rows}</ul> }
     });
     let content = view! { <h1>{tf!("Olá, {name}", "Hello, {name}")}</h1> <p>{plan}</p> {failure} {debts}
-    {all}
     {standing(&own)} {back} {again}
     {payments}
     {years} };
-    pay::document(site, None, content.into_any())
+    pay::document(branding, None, content.into_any())
+}
+
+fn repeat(paid: Option<Money>) -> AnyView {
+    note(
+        Tone::Warning,
+        view! {
+            <strong>{t("Você já tinha esta assinatura", "You had this subscription already")}</strong>
+            {t("Para não cobrar duas vezes, cancelamos esta nova autorização. A anterior continua como estava. ", "So as not to charge twice, we are cancelling this new authorization. The earlier one goes on as it was. ")}
+            {paid.map(|paid| tf!("Vamos devolver o pagamento de {paid}. ", "We will return your payment of {paid}. "))}
+            {t("Se o cadastro era para outra pessoa, ou se você queria trocar de banco, fale com a empresa.", "If it was for someone else, or you meant to change banks, contact the company.")}
+        },
+    )
 }
 
 fn standing(own: &Subscription) -> AnyView {
+    if let Some(paid) = own.repeat {
+        return repeat(paid);
+    }
     let paid_until = own.paid_until.map(|day| tf!("Pago até {day}. ", "Paid until {day}. "));
     let says = |tone: Tone, headline: &'static str, text: &'static str| {
         note(tone, view! { <strong>{headline}</strong> {paid_until.clone()} {text} })
@@ -101,14 +102,13 @@ fn standing(own: &Subscription) -> AnyView {
             t("Esta assinatura foi encerrada", "This subscription has ended"),
             "",
         )),
-        AuthorizationState::Live if !own.debts.is_empty() => None,
+        AuthorizationState::Live if !own.debts.is_empty() => {
+            Some(view! { <small>{account::bank_can_cancel()}</small> }.into_any())
+        }
         AuthorizationState::Live => Some(says(
             Tone::Good,
             t("Autorização aprovada", "Authorization approved"),
-            t(
-                "Você pode cancelar quando quiser, no aplicativo do seu banco.",
-                "You can cancel at any time in your bank's app.",
-            ),
+            account::bank_can_cancel(),
         )),
         _ => Some(says(
             Tone::Plain,
@@ -138,74 +138,33 @@ fn standing(own: &Subscription) -> AnyView {
         .pauses
         .leaves_on
         .filter(|_| own.is_by_pix || own.authorization.state == AuthorizationState::Live);
-    view! { {state} {next} {leaving.map(|day| view! { <small>{tf!("A assinatura termina em {day}.", "The subscription ends on {day}.")}</small> })} }.into_any()
-}
-
-fn debt(debt: &Receivable, path: &str, lacks_email: bool) -> AnyView {
-    let (invoice, label) = (&debt.invoice, t("Pagar com Pix", "Pay by Pix"));
-    let action = match (debt.payable(), debt.provider_link().map(str::to_owned)) {
-        (Ok(_), Some(link)) => view! { <a class="button primary" href=link rel="noreferrer">{label}</a> }.into_any(),
-        (Ok(_), None) if debt.needs_checkout() => view! {
-            <form method="post" action=format!("{path}/debts/{}", invoice.id) class="fields">
-                {lacks_email.then(pay::email_input)}
-                <button class="button primary">{label}</button>
-            </form>
-        }
-        .into_any(),
-        _ if debt.debit_may_run => view! {
-            <small>{t("O débito pode ser tentado de novo. Deixe saldo na conta, e não pague de outra forma por enquanto.", "The debit may be tried again. Keep funds in the account, and do not pay another way yet.")}</small>
-        }
-        .into_any(),
-        _ => view! { <small>{t("Fale com a empresa sobre esta cobrança.", "Contact the company about this charge.")}</small> }.into_any(),
-    };
-    let headline = tf!("{} em aberto", "{} unpaid", or_dash(invoice.amount_due()));
-    view! { {note(Tone::Warning, view! { <strong>{headline}</strong> {invoice.description.clone().or((invoice.kind == InvoiceKind::JoiningFee).then(|| t("Adesão", "Joining fee").into())).map(|text| text + ". ")} {tf!("Vencimento em {}.", "Due on {}.", invoice.due)} })} {action} }.into_any()
-}
-
-fn payment(paid: &Receivable, path: &str) -> AnyView {
-    let (day, refunded) = (
-        or_dash(paid.receipted().map(|payment| payment.day).max()),
-        Some(paid.returned()).filter(|amount| *amount > Money::ZERO),
-    );
-    let when = refunded.map_or(day.clone(), |amount| {
-        tf!("{day} · {amount} estornados", "{day} · {amount} refunded")
-    });
-    view! {
-        <li>
-            <div>{noted((paid.invoice.paid + paid.returned()).to_string(), Some(when))}</div>
-            <a class="link" href=format!("{path}/receipts/{}", paid.invoice.id) aria-label=tf!("Recibo de {day}", "Receipt of {day}")>{t("Recibo", "Receipt")}</a>
-        </li>
-    }
-    .into_any()
+    let covered = own.covered_until.map(|_| view! { <small>{t("O começo desta assinatura cai em um período da sua anterior, e não é cobrado de novo.", "The start of this subscription falls in a period of your earlier one, and is not charged again.")}</small> });
+    view! { {state} {next} {covered} {leaving.map(|day| view! { <small>{tf!("A assinatura termina em {day}.", "The subscription ends on {day}.")}</small> })} }.into_any()
 }
 
 /// It leaves out the reference, which may hold the payer's document.
-pub fn receipt_page(site: &Site, token: &str, paid: Receivable, merchant: &Merchant) -> String {
+pub fn receipt_page(branding: &Branding, token: &str, paid: Receivable) -> String {
     let content = view! {
-        {receipt::body(&Receivable { reference: None, ..paid }, None, (merchant, site.environment))}
+        {receipt::body(&Receivable { reference: None, ..paid }, None, (&branding.merchant, branding.environment))}
         <a class="link parent" href=payer_link::path(token)>{t("Ver minha assinatura", "View my subscription")}</a>
     };
-    pay::document(site, None, content.into_any())
+    pay::document(branding, None, content.into_any())
 }
 
 pub fn statement_page(
-    site: &Site,
+    branding: &Branding,
     own: &Subscription,
     statement: &YearlyStatement,
-    merchant: &Merchant,
 ) -> String {
     let payer = (first_name(&own.invitation.terms.payer_name).to_owned(), None);
     let content = view! {
-        {yearly::body(statement, payer, (merchant, site.environment))}
+        {yearly::body(statement, payer, (&branding.merchant, branding.environment))}
         <a class="link parent" href=payer_link::path(own.invitation.token.as_deref().unwrap_or_default())>{t("Ver minha assinatura", "View my subscription")}</a>
     };
-    pay::document(site, None, content.into_any())
+    pay::document(branding, None, content.into_any())
 }
 
-pub fn unsubscribe_page(site: &Site, is_unsubscribed: Option<bool>) -> String {
-    let Some(is_unsubscribed) = is_unsubscribed else {
-        return pay::document(site, None, pay::no_such_link());
-    };
+pub fn unsubscribe_page(branding: &Branding, is_unsubscribed: bool) -> String {
     let (title, button) = match is_unsubscribed {
         true => (
             t("Você não receberá mais lembretes", "You will get no more reminders"),
@@ -227,5 +186,5 @@ pub fn unsubscribe_page(site: &Site, is_unsubscribed: Option<bool>) -> String {
             <button class="button" class:primary=!is_unsubscribed name=Field::Enabled.input_name() value=is_unsubscribed.to_string()>{button}</button>
         </form>
     };
-    pay::document(site, None, content.into_any())
+    pay::document(branding, None, content.into_any())
 }

@@ -1,5 +1,6 @@
 //! Downloads, which are too large to be server functions.
 
+use crate::{domain::ids::PayerId, workflows::payers::erasure};
 use axum::{
     Extension,
     body::Body,
@@ -47,7 +48,11 @@ pub async fn export(
                 [
                     (
                         header::CONTENT_TYPE,
-                        if file.ends_with(".xlsx") { XLSX } else { "text/csv; charset=utf-8" },
+                        match file.rsplit('.').next() {
+                            Some("xlsx") => XLSX,
+                            Some("json") => "application/json",
+                            _ => "text/csv; charset=utf-8",
+                        },
                     ),
                     (header::CONTENT_DISPOSITION, &disposition),
                 ],
@@ -62,11 +67,15 @@ pub async fn export(
 async fn body_of(visitor: &Visitor, file: &str, query: Query) -> Result<Body, Problem> {
     let (name, extension) = file.split_once('.').ok_or(Problem::NotFound)?;
     let (panel, staff) = visitor.clone().with_role(match name {
-        "audit" => Role::Admin,
+        "audit" | "payer" => Role::Admin,
         // These hold payers' links, or belong to an import.
         "links" | "bulk" | "faults" | "template" => Role::Operator,
         _ => Role::Accountant,
     })?;
+    if file == "payer.json" {
+        let id = query.get("payer").and_then(PayerId::parse).ok_or(Problem::NotFound)?;
+        return Ok(format!("{:#}", erasure::export(&panel, &staff, id).await?).into());
+    }
     if !["csv", "xlsx"].contains(&extension) {
         return Err(Problem::NotFound);
     }

@@ -23,7 +23,7 @@ use crate::{
         protocol::{Boot, CONTENT_HEADER, DIALOG_PATH, Flash},
         server::{DEVICE_COOKIE, USER, Visitor},
     },
-    workflows::{Panel, accounts, sync},
+    workflows::{Panel, accounts, merchant, sync},
 };
 
 const OPEN_TO_ALL: &[&str] =
@@ -118,7 +118,7 @@ async fn boot(panel: &Panel, staff: Option<Staff>) -> Result<Boot, Problem> {
     Ok(Boot {
         version: ASSET_ROOT.into(),
         origin: site.origin.clone(),
-        merchant: site.merchant.clone(),
+        merchant: merchant::load(panel).await?.known_as().map(str::to_owned),
         environment: Some(panel.site.environment),
         provider: panel.provider.kind(),
         signed_in,

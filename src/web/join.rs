@@ -1,5 +1,6 @@
 //! `/join/{token}`, where anyone can sign up for a plan.
 
+use crate::workflows::merchant;
 use std::net::SocketAddr;
 
 use axum::{
@@ -53,9 +54,11 @@ pub async fn submit(
     let sign_up = async {
         let _turn = SIGNING_UP.acquire().await;
         let opened = sign_up::open(&panel, &token).await?;
-        SignUp::from_form(&form, &opened.0, &panel.store.plan_options(opened.0.id).await?)?
-            .run(&panel, opened, source)
-            .await
+        let (options, documents) = (
+            panel.store.plan_options(opened.0.id).await?,
+            panel.store.merchant().await?.documents(),
+        );
+        SignUp::from_form(&form, &opened.0, &options, documents)?.run(&panel, opened, source).await
     };
     match sign_up.await {
         Ok(link) => Redirect::to(&payer_link::path(&link)).into_response(),
@@ -88,12 +91,16 @@ async fn form_page(
             opened,
         ))
     };
+    let branding = match merchant::branding(panel).await {
+        Ok(branding) => branding,
+        Err(problem) => return refusal(&problem),
+    };
     match opened.await {
         Ok((price, label, opened)) => html(status, headers, || {
-            public::page(&panel.site, &opened, (price, label), now, &form, problem.as_ref())
+            public::page(&branding, &opened, (price, label), now, &form, problem.as_ref())
         }),
         Err(Problem::NotFound) => {
-            html(StatusCode::NOT_FOUND, headers, || public::closed(&panel.site))
+            html(StatusCode::NOT_FOUND, headers, || public::closed(&branding))
         }
         Err(problem) => refusal(&problem),
     }

@@ -1,11 +1,13 @@
 //! The HTTP side: the router, and the layers that every request passes.
 
+mod account;
 mod api;
 mod assets;
 mod client;
 mod content;
 mod error_page;
 mod files;
+mod forgotten;
 mod forms;
 mod guard;
 mod join;
@@ -76,6 +78,10 @@ pub fn router(panel: &Panel) -> anyhow::Result<Router> {
         )
         .route("/export/{file}", get(files::export))
         .route(
+            crate::ui::settings::merchant::LOGO_UPLOAD,
+            post(uploads::logo).layer(DefaultBodyLimit::max(uploads::MAX_LOGO_UPLOAD_BYTES)),
+        )
+        .route(
             "/import/upload",
             post(uploads::payers).layer(DefaultBodyLimit::max(uploads::MAX_UPLOAD_BYTES)),
         )
@@ -99,7 +105,7 @@ pub fn router(panel: &Panel) -> anyhow::Result<Router> {
         .layer(from_fn_with_state(panel.clone(), guard::admit))
         .layer(from_fn(forms::adapt))
         .layer(sessions::layer(panel.store.clone(), is_https));
-    let payer_side = Router::new()
+    let public_side = Router::new()
         .route("/join/{token}", get(join::page).post(join::submit))
         .route("/pay/{token}", get(pay::page).post(pay::renew))
         .route("/pay/{token}/stage", get(pay::stage))
@@ -108,6 +114,15 @@ pub fn router(panel: &Panel) -> anyhow::Result<Router> {
         .route("/pay/{token}/years/{year}", get(pay::yearly_statement))
         .route("/pay/{token}/debts/{charge}", post(pay::pay_debt))
         .route("/pay/{token}/receipts/{charge}", get(pay::receipt))
+        .route("/account/{token}", get(account::page))
+        .route("/account/{token}/debts", post(account::pay_all))
+        .route("/account/{token}/debts/{number}", post(account::pay_debt))
+        .route("/account/{token}/receipts/{number}", get(account::receipt))
+        .route("/account/{token}/years/{year}", get(account::yearly_statement))
+        .route("/account/{token}/leave/{subscription}", get(account::leaving).post(account::leave))
+        .route(crate::domain::merchant::LOGO_PATH, get(pay::logo))
+        .route("/forgot", get(forgotten::page).post(forgotten::ask))
+        .route("/reset/{token}", get(forgotten::link).post(forgotten::reset))
         .route("/debt/{token}", get(pay::debt).post(pay::check_out_debt))
         .route("/debt/{token}/stage", get(pay::debt_stage))
         .route("/unsubscribe/{token}", get(pay::reminders).post(pay::unsubscribe))
@@ -117,7 +132,7 @@ pub fn router(panel: &Panel) -> anyhow::Result<Router> {
         .route("/healthz", get(monitoring::health))
         .route("/metrics", get(monitoring::metrics))
         .route("/language", get(language::switch))
-        .merge(payer_side)
+        .merge(public_side)
         .route(&webhook_path, post(webhooks::receive))
         .route(&format!("{webhook_path}/"), post(webhooks::receive))
         .route("/webhooks/{*rest}", post(webhooks::misdirected))

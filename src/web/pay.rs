@@ -26,7 +26,8 @@ use crate::{
             payer_links,
             subscription::{self, Subscription},
         },
-        mail, merchant,
+        mail,
+        merchant::{self, Branding},
     },
 };
 
@@ -39,16 +40,35 @@ pub fn html(status: StatusCode, headers: &HeaderMap, render: impl FnOnce() -> St
         .into_response()
 }
 
-/// `render` gets `None` for a link that does not exist.
-fn page_of<T>(
+/// A page in the merchant's name, or the one for a link that does not exist.
+pub async fn page_of<T>(
+    panel: &Panel,
     found: Result<T, Problem>,
     headers: &HeaderMap,
-    render: impl FnOnce(Option<T>) -> String,
+    render: impl FnOnce(&Branding, T) -> String,
 ) -> Response {
-    match found {
-        Ok(found) => html(StatusCode::OK, headers, || render(Some(found))),
-        Err(Problem::NotFound) => html(StatusCode::NOT_FOUND, headers, || render(None)),
-        Err(problem) => refusal(&problem),
+    match (merchant::branding(panel).await, found) {
+        (Ok(branding), Ok(found)) => html(StatusCode::OK, headers, || render(&branding, found)),
+        (Ok(branding), Err(Problem::NotFound)) => {
+            html(StatusCode::NOT_FOUND, headers, || pay::gone(&branding))
+        }
+        (Err(problem), _) | (_, Err(problem)) => refusal(&problem),
+    }
+}
+
+/// Each upload has another address, so it can be kept for long.
+pub async fn logo(State(panel): State<Panel>) -> Response {
+    match panel.store.logo().await {
+        Ok(Some(logo)) => (
+            [
+                (header::CONTENT_TYPE, logo.media_type.as_str()),
+                (header::CACHE_CONTROL, "public, max-age=86400"),
+            ],
+            logo.bytes,
+        )
+            .into_response(),
+        Ok(None) => refusal(&Problem::NotFound),
+        Err(error) => refusal(&error.into()),
     }
 }
 
@@ -56,7 +76,7 @@ pub fn typed(body: &[u8]) -> Form {
     Form::from_inputs(form_urlencoded::parse(body).into_owned())
 }
 
-fn back_to(path: String, has_worked: bool) -> Redirect {
+pub fn back_to(path: String, has_worked: bool) -> Redirect {
     Redirect::to(&(path + if has_worked { "" } else { "?failed" }))
 }
 
@@ -66,15 +86,17 @@ pub async fn page(
     RawQuery(query): RawQuery,
     headers: HeaderMap,
 ) -> Response {
-    let (site, can, has_failed) =
-        (&panel.site, panel.provider.can(), query.as_deref() == Some("failed"));
+    let (can, has_failed) = (panel.provider.can(), query.as_deref() == Some("failed"));
     match subscription::open(&panel, &token).await {
         Ok(Some(Subscription { successor: Some(token), .. })) => {
             back_to(payer_link::path(&token), true).into_response()
         }
-        Ok(Some(own)) => html(StatusCode::OK, &headers, || {
-            ui::subscription::page(site, can, own, panel.clock.today(), has_failed)
-        }),
+        Ok(Some(own)) => {
+            page_of(&panel, Ok(own), &headers, |branding, own| {
+                ui::subscription::page(branding, can, own, panel.clock.today(), has_failed)
+            })
+            .await
+        }
         _ => {
             let opened = async {
                 let opened = payer_links::open(&panel, &token).await?;
@@ -88,9 +110,10 @@ pub async fn page(
                     panel.store.subscription_of(opened.invitation.authorization_id).await?;
                 Ok((opened, price, subscription.beneficiary))
             };
-            page_of(opened.await, &headers, |opened| {
-                pay::invitation_page(site, can, opened, has_failed)
+            page_of(&panel, opened.await, &headers, |branding, opened| {
+                pay::invitation_page(branding, can, Some(opened), has_failed)
             })
+            .await
         }
     }
 }
@@ -140,18 +163,11 @@ pub async fn receipt(
     Path((token, charge)): Path<(String, i64)>,
     headers: HeaderMap,
 ) -> Response {
-    let found = async {
-        Ok((
-            subscription::payment(&panel, &token, ChargeId(charge)).await?,
-            merchant::load(&panel).await?,
-        ))
-    };
-    page_of(found.await, &headers, |paid| match paid {
-        Some((paid, merchant)) => {
-            ui::subscription::receipt_page(&panel.site, &token, paid, &merchant)
-        }
-        None => pay::invitation_page(&panel.site, panel.provider.can(), None, false),
+    let found = subscription::payment(&panel, &token, ChargeId(charge)).await;
+    page_of(&panel, found, &headers, |branding, paid| {
+        ui::subscription::receipt_page(branding, &token, paid)
     })
+    .await
 }
 
 pub async fn yearly_statement(
@@ -159,18 +175,11 @@ pub async fn yearly_statement(
     Path((token, year)): Path<(String, i16)>,
     headers: HeaderMap,
 ) -> Response {
-    let found = async {
-        Ok((
-            subscription::yearly_statement(&panel, &token, year).await?,
-            merchant::load(&panel).await?,
-        ))
-    };
-    page_of(found.await, &headers, |found| match found {
-        Some(((own, statement), merchant)) => {
-            ui::subscription::statement_page(&panel.site, &own, &statement, &merchant)
-        }
-        None => pay::invitation_page(&panel.site, panel.provider.can(), None, false),
+    let found = subscription::yearly_statement(&panel, &token, year).await;
+    page_of(&panel, found, &headers, |branding, (own, statement)| {
+        ui::subscription::statement_page(branding, &own, &statement)
     })
+    .await
 }
 
 pub async fn debt(
@@ -179,9 +188,10 @@ pub async fn debt(
     RawQuery(query): RawQuery,
     headers: HeaderMap,
 ) -> Response {
-    page_of(debt_links::open(&panel, &token).await, &headers, |opened| {
-        debt_page::page(&panel.site, opened, query.as_deref() == Some("failed"))
+    page_of(&panel, debt_links::open(&panel, &token).await, &headers, |branding, opened| {
+        debt_page::page(branding, opened, query.as_deref() == Some("failed"))
     })
+    .await
 }
 
 pub async fn debt_stage(State(panel): State<Panel>, Path(token): Path<String>) -> Response {
@@ -208,9 +218,13 @@ pub async fn reminders(
     Path(token): Path<String>,
     headers: HeaderMap,
 ) -> Response {
-    page_of(mail::settings::unsubscribe(&panel, &token, None).await, &headers, |state| {
-        ui::subscription::unsubscribe_page(&panel.site, state)
-    })
+    page_of(
+        &panel,
+        mail::settings::unsubscribe(&panel, &token, None).await,
+        &headers,
+        ui::subscription::unsubscribe_page,
+    )
+    .await
 }
 
 /// A mail program's one-click post has no field of ours, and so unsubscribes.
@@ -221,7 +235,11 @@ pub async fn unsubscribe(
     body: Bytes,
 ) -> Response {
     let wish = Some(!typed(&body).is_on(Field::Enabled));
-    page_of(mail::settings::unsubscribe(&panel, &token, wish).await, &headers, |state| {
-        ui::subscription::unsubscribe_page(&panel.site, state)
-    })
+    page_of(
+        &panel,
+        mail::settings::unsubscribe(&panel, &token, wish).await,
+        &headers,
+        ui::subscription::unsubscribe_page,
+    )
+    .await
 }

@@ -1,6 +1,10 @@
 //! Forms that cannot be server functions: those with a file, and those whose inputs depend on one.
 
 use crate::{
+    domain::merchant::{Logo, MAX_LOGO_BYTES},
+    workflows::merchant,
+};
+use crate::{
     domain::{
         ids::BulkId,
         imports::{ImportState, Reading},
@@ -48,6 +52,7 @@ use crate::{
 
 /// The file, and room for the form around it.
 pub const MAX_UPLOAD_BYTES: usize = MAX_FILE_BYTES + 4096;
+pub const MAX_LOGO_UPLOAD_BYTES: usize = MAX_LOGO_BYTES + 4096;
 
 pub async fn payers(
     Extension(visitor): Extension<Visitor>,
@@ -78,6 +83,20 @@ pub async fn amounts(
         ))
     };
     redirect(&visitor, staged.await, "/bulk", returned(bulk::UPLOAD)).await
+}
+
+pub async fn logo(
+    Extension(visitor): Extension<Visitor>,
+    headers: HeaderMap,
+    form: Multipart,
+) -> Response {
+    let saved = async {
+        let (panel, staff) = visitor.clone().with_role(Role::Admin)?;
+        let (_, file) = file_in(&headers, form).await.map_err(|_| Problem::BadLogo)?;
+        merchant::set_logo(&panel, &staff, Some(&Logo::from_upload(&file)?)).await?;
+        Ok("/settings".into())
+    };
+    redirect(&visitor, saved.await, "/settings", |problem| Flash::Toast(Err(problem))).await
 }
 
 /// What the column chooser posts: each `column-N`, and the terms for the whole file.

@@ -1,6 +1,7 @@
 //! Payers enrol by themselves. The page is open to strangers, so the terms come from the plan, the
 //! attempts are limited, and the answer is the same whether or not the document is a customer's.
 
+use crate::domain::{form::Fault, merchant::Documents};
 use crate::{domain::plans::PlanOptions, workflows::invitations::parse_beneficiary};
 use std::net::{IpAddr, Ipv6Addr};
 
@@ -94,12 +95,18 @@ pub struct SignUp {
     email: String,
     phone: Option<Phone>,
     beneficiary: Option<String>,
+    consent: Option<Documents>,
     /// The price that the page showed. It can only make the sign-up fail.
     quoted_price: Option<Money>,
 }
 
 impl SignUp {
-    pub fn from_form(form: &Form, plan: &Plan, options: &PlanOptions) -> Result<Self> {
+    pub fn from_form(
+        form: &Form,
+        plan: &Plan,
+        options: &PlanOptions,
+        consent: Option<Documents>,
+    ) -> Result<Self> {
         // A short key could be guessed, and with it someone else's link.
         let key = Some(form.text(Field::Key).to_owned())
             .filter(|key| key.len() >= 32)
@@ -114,6 +121,9 @@ impl SignUp {
             .as_ref()
             .and_then(|_| reader.required(Field::Beneficiary, parse_beneficiary))
             .flatten();
+        if consent.as_ref().is_some_and(|shown| shown.version() != form.text(Field::Consent)) {
+            reader.refuse(Field::Consent, Fault::Consent);
+        }
         reader.finish(|| {
             Some(Self {
                 key,
@@ -122,6 +132,7 @@ impl SignUp {
                 email: email?,
                 phone,
                 beneficiary,
+                consent,
                 quoted_price: quoted_price(form, plan),
             })
         })
@@ -146,13 +157,15 @@ impl SignUp {
         let submission = Submission::of_job(Staff::PANEL, format!("join-{typed}"));
         // Held throughout, so that a double submit counts as one attempt.
         let _lock = panel.locks.take(&submission.stored_key()).await;
-        if !was_sent(panel, &submission).await? {
+        let attempt = Attempt {
+            source: digest(&network(source).to_string()),
+            document: digest(self.document.as_str()),
+            email: digest(&self.email),
+        };
+        let is_first_try = !was_sent(panel, &submission).await?;
+        if is_first_try {
             quota::allow_spare(panel).await?;
-            let attempt = Attempt {
-                source: digest(&network(source).to_string()),
-                document: digest(self.document.as_str()),
-                email: digest(&self.email),
-            };
+            // Counted beforehand, so that many at once cannot slip past the limits.
             if !panel.store.admit_sign_up(&attempt, panel.clock.now()).await? {
                 return Err(Problem::Throttled { minutes: 24 * 60 });
             }
@@ -169,10 +182,17 @@ impl SignUp {
         };
         let invite = Invite {
             beneficiary: self.beneficiary,
+            consent: self.consent,
             quoted_price: self.quoted_price,
             ..Invite::new(plan, terms, Occasion::SignUp)
         };
-        invite.run(panel, submission).await?.token.ok_or(Problem::NotFound)
+        let made = invite.run(panel, submission.clone()).await;
+        if is_first_try && !was_sent(panel, &submission).await? {
+            let mut tx = panel.store.write().await?;
+            tx.forget_sign_up_attempt(&attempt).await?;
+            tx.commit().await?;
+        }
+        made?.token.ok_or(Problem::NotFound)
     }
 }
 

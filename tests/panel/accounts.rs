@@ -28,10 +28,10 @@ async fn is_signed_in(browser: &Browser) -> bool {
     browser.call::<Value>("pulse", &[]).await != Err(Problem::SignedOut)
 }
 
-struct Authenticator(String);
+pub struct Authenticator(String);
 
 impl Authenticator {
-    fn code(&self, app: &App) -> String {
+    pub fn code(&self, app: &App) -> String {
         let totp = totp_rs::Builder::new()
             .with_secret(totp_rs::Secret::try_from_base32(&self.0).unwrap())
             .build()
@@ -40,7 +40,7 @@ impl Authenticator {
     }
 
     /// Returns the recovery codes too.
-    async fn enrol(app: &App, browser: &Browser) -> (Self, Vec<String>) {
+    pub async fn enrol(app: &App, browser: &Browser) -> (Self, Vec<String>) {
         let (seed, _): (String, Value) = browser.call("account/totp-seed", &[]).await.unwrap();
         let own = Self(seed);
         let enrol = async |code: &str| {

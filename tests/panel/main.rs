@@ -32,6 +32,7 @@ mod overview;
 mod parsers;
 mod payer_links;
 mod payers;
+mod payers_side;
 mod plans;
 mod pricing;
 mod prism;

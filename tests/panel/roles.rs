@@ -23,6 +23,7 @@ const FUNCTIONS: [(Option<Role>, &str); 4] = [
          payers/edit-contact payers/add-note payers/write-off payers/undo-write-off payers/hand-back-credit \
          invitations/plans invoices/create invoices/apply-credit invoices/waive invoices/undo-waiver subscriptions/withdraw-change subscriptions/edit-beneficiary \
          subscriptions/discount subscriptions/skip-month subscriptions/end-pix subscriptions/fallback plans/skip-month plans/options \
+         payers/confirm-email payers/send-link payers/replace-link payers/delete-note invitations/replace-link mail/send-all-again \
          payers/rename payers/payment-link reports/close-month \
          billing/turn-off-notifications imports/list imports/one imports/steer imports/choose bulk/act bulk/reprice bulk/order endpoints/test endpoints/send-again mail/send-again plans/sign-up sandbox/act-as-payer demo/advance",
     ),
@@ -31,7 +32,7 @@ const FUNCTIONS: [(Option<Role>, &str); 4] = [
         "charges/refund audit/list settings/installation users/one users/invite users/change users/require-totp \
          billing/count billing/steer billing/adopt bulk/adopt billing/disown settings/set-up-webhook \
          tokens/add tokens/revoke endpoints/add endpoints/remove endpoints/rotate mail/switch mail/reply-address mail/test \
-         settings/merchant payers/yearly-statements reports/reopen-month",
+         settings/remove-logo payers/erase settings/merchant payers/yearly-statements reports/reopen-month",
     ),
 ];
 

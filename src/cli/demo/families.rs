@@ -38,6 +38,9 @@ pub async fn enrol(panel: &Panel) -> Result<()> {
         name: Some("Clube Fictício Ltda.".into()),
         document: Some(TaxId::unchecked("11222333000181")),
         address: Some("Rua Inventada, 100, São Paulo, SP".into()),
+        phone: Some("(11) 3000-0000".into()),
+        fee_word: Some("mensalidade".into()),
+        ..Merchant::default()
     };
     merchant::save(panel, &author, &details).await?;
     let terms = form()

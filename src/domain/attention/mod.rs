@@ -78,6 +78,8 @@ coded_enum! {
         EndpointFailing = "endpoint-failing",
         /// It works, and has refused some events to their last attempt.
         EventsUndelivered = "events-undelivered",
+        /// Messages are waiting for a mail server that takes none.
+        MailFailing = "mail-failing",
         OtherPayments = "other-payments",
         OtherRefunds = "other-refunds",
         Reversed = "reversed",
@@ -109,6 +111,8 @@ RefundedElsewhere = "refunded-elsewhere",
         PaidTwice = "paid-twice",
         /// A sign-up that starts inside a period which the payer paid for before cancelling.
         Overlap = "overlap",
+        /// The first payment of a sign-up that was cancelled, since its payer had that subscription already.
+        RepeatedSignUp = "repeated-sign-up",
         Duplicate = "duplicate",
         Unregistered = "unregistered",
         Failed = "failed",

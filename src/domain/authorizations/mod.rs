@@ -167,6 +167,13 @@ pub struct MergedState {
 impl MergedState {
     pub fn with(mut self, fact: &AuthorizationFact) -> Self {
         let told = fact.particulars.clone();
+        // The provider still knows an erased payer, and is not listened to on that.
+        let is_erased = self.particulars.payer_document.as_ref().is_some_and(TaxId::is_erased);
+        let told = if is_erased {
+            AuthorizationTerms { payer_name: None, payer_document: None, ..told }
+        } else {
+            told
+        };
 
         match fact.witness.clone() {
             FactSource::Read { at, state, raw_state, next_date } if Some(at) >= self.read_at => {
@@ -191,7 +198,7 @@ impl MergedState {
                 let lasting = state.filter(|s| *s == AuthorizationState::Live || s.has_ended());
                 self.event_state = self.event_state.max(lasting);
                 self.event_mode = self.event_mode.max(mode);
-                self.reference = reference.or(self.reference);
+                self.reference = reference.filter(|_| !is_erased).or(self.reference);
                 self.reason_code = self.reason_code.max(reason_code);
             }
         }

@@ -1,6 +1,8 @@
 //! Something that staff asked of the provider: who, when, before, after, and how it ended.
 
 pub mod audit;
+#[cfg(feature = "ssr")]
+mod redaction;
 
 use crate::domain::pricing::discount::Discount;
 use serde::{Deserialize, Serialize};
@@ -169,6 +171,7 @@ pub enum Intent {
     WithdrawChange {
         first_date: Option<Day>,
     },
+    /// `payer` is their name in older rows, and empty now that the audit trail has their id. So is a note's.
     EditContact {
         payer: String,
         before: Contact,
@@ -230,6 +233,28 @@ pub enum Intent {
     SetPlanOptions {
         falls_back: bool,
         beneficiary_label: Option<String>,
+        #[serde(default)]
+        payer_may_leave: bool,
+    },
+    SetLogo {
+        on: bool,
+    },
+    /// An invitation gets a new link.
+    ReplaceLink {},
+    /// A payer's own page gets one.
+    ReplacePayerLink {},
+    SendPayerLink {},
+    ConfirmEmail {},
+    DeleteNote {},
+    /// A sign-up is cancelled, since its payer has another authorization for the same thing.
+    CancelRepeatedSignUp {},
+    /// A returning payer's cycles up to this day are not billed again.
+    SkipPaidDays {
+        until: Day,
+    },
+    ExportPayer {},
+    ErasePayer {
+        with_identity: bool,
     },
     SteerBilling {
         order: BillingOrder,
@@ -324,6 +349,7 @@ pub enum AccountChange {
     Role { before: Role, after: Role },
     Disabled { on: bool },
     PasswordReset,
+    PasswordForgotten,
     PasswordSet,
     Totp { on: bool },
     TotpRequired { on: bool },

@@ -1,5 +1,6 @@
 //! Which invoices a subscription has, and whether each is owed before any money is counted.
 
+use crate::domain::sign_up::SignUpOutcome;
 use std::collections::{BTreeMap, btree_map::Entry};
 
 use super::{Invoice, InvoiceKind, Waiver};
@@ -164,8 +165,10 @@ pub fn issue<'a>(subscription: &'a Subscription, issued: &[&Invoice], today: Day
 }
 
 fn joining_fee<'a>(mandate: &'a Mandate, charge: &'a StoredCharge) -> Billed<'a> {
-    // An invitation that was never accepted owes nothing.
-    let is_owed = mandate.was_approved && !is_called_off(mandate, charge);
+    // An invitation that was never accepted owes nothing, and nor does a sign-up that was cancelled as a repeat.
+    let is_unwanted =
+        mandate.sign_up_outcome == Some(SignUpOutcome::Repeat) && !charge.took_money();
+    let is_owed = mandate.was_approved && !is_unwanted && !is_called_off(mandate, charge);
     Billed {
         mandate,
         cycle: None,

@@ -86,6 +86,8 @@ pub struct Invoice {
     pub settled_by: Option<Method>,
     /// How many times it has left a settled state. It tells each round's events apart.
     pub reopenings: i64,
+    /// How many times what it was paid has changed, after there was a receipt for it.
+    pub receipt_revision: i64,
     /// An open item has counted it, and stays until it is settled or staff close that item.
     pub is_on_worklist: bool,
     pub waiver_note: Option<String>,
@@ -124,6 +126,7 @@ impl Invoice {
             is_by_pix: false,
             settled_by: None,
             reopenings: 0,
+            receipt_revision: 0,
             is_on_worklist: false,
             waiver_note: None,
             waiver_amount: Money::ZERO,
@@ -166,6 +169,14 @@ impl Invoice {
     pub fn is_token(&self) -> bool {
         self.kind == InvoiceKind::JoiningFee
             && self.amount <= Some(TOKEN_FIRST_PAYMENT_CENTAVOS.into())
+    }
+
+    /// No two receipts with different amounts have the same one.
+    pub fn receipt_number(&self) -> String {
+        match self.receipt_revision {
+            0 => self.id.to_string(),
+            revision => format!("{}-{}", self.id, revision + 1),
+        }
     }
 
     /// Its number where a charge's is expected, as in a page's address.

@@ -1,5 +1,6 @@
 //! What a review tells the merchant's system, and which of those events a payer is e-mailed about.
 
+use crate::domain::reasons::Group;
 use std::collections::{BTreeMap, BTreeSet};
 
 use super::{Context, Ledger};
@@ -62,6 +63,8 @@ pub struct Notice {
     /// Nothing is sent about a day from before its kind was switched on.
     pub about: Day,
     pub send_after: Moment,
+    /// What tells it from an earlier notice of its kind about the same cycle.
+    pub occasion: String,
 }
 
 impl Notice {
@@ -82,29 +85,38 @@ impl Notice {
             authorization_id: invoice.authorization_id,
             about,
             send_after,
+            occasion: String::new(),
         })
     }
 }
 
 impl Ledger {
-    /// For each invoice that its payer has just been asked to pay by Pix.
-    pub(super) fn pix_notices(&self, now: Moment, earlier: &[Invoice]) -> Vec<Notice> {
+    /// For each invoice that its payer has just been asked to pay by Pix, and each debit that has just been
+    /// scheduled for another amount than the last.
+    pub(super) fn invoice_notices(&self, now: Moment, earlier: &[Invoice]) -> Vec<Notice> {
         let is_payable = |invoice: &Invoice| invoice.is_by_pix && invoice.is_outstanding();
-        let is_new =
-            |invoice: &&Invoice| !earlier.iter().any(|was| was.id == invoice.id && is_payable(was));
-        let notice = |invoice: &Invoice| Notice {
-            kind: MessageKind::Invoice,
-            invoice_id: invoice.id,
-            authorization_id: invoice.authorization_id,
-            about: invoice.due,
-            send_after: now,
+        let notice = |invoice: &Invoice| {
+            let was = earlier.iter().find(|was| was.id == invoice.id);
+            let is_rescheduled = was.is_none_or(|was| {
+                (was.charge_id, was.amount) != (invoice.charge_id, invoice.amount)
+            });
+            let (kind, occasion) = if is_payable(invoice) && !was.is_some_and(is_payable) {
+                (MessageKind::Invoice, String::new())
+            } else if is_rescheduled && self.differing_debit(invoice, &[], now).is_some() {
+                (MessageKind::ComingDebit, format!(":{}", invoice.amount?.centavos()))
+            } else {
+                return None;
+            };
+            Some(Notice {
+                kind,
+                invoice_id: invoice.id,
+                authorization_id: invoice.authorization_id,
+                about: invoice.due,
+                send_after: now,
+                occasion,
+            })
         };
-        self.invoices
-            .iter()
-            .filter(|invoice| is_payable(invoice))
-            .filter(is_new)
-            .map(notice)
-            .collect()
+        self.invoices.iter().filter_map(notice).collect()
     }
 
     /// `earlier` are the invoices as they were before this review, in which `fell_back` went over to Pix.
@@ -270,6 +282,10 @@ impl Ledger {
         if refunded > Money::ZERO && is_recent {
             found.push((EventType::ChargeRefunded, api::Amount(refunded).into()));
         }
+        // It needs something else of the payer than an earlier failure for want of funds did.
+        let is_above_ceiling =
+            status.reason_code.as_deref().is_some_and(|code| Group::AboveCeiling.has(code));
+        let occasion = if is_above_ceiling { ":ceiling" } else { "" };
         let event = |(kind, detail): (EventType, String)| Event {
             kind,
             subject: charge_subject(mandate, status.cycle, status.sale_token.as_deref()),
@@ -282,7 +298,8 @@ impl Ledger {
             ))),
             notice: charge
                 .invoice_id
-                .and_then(|id| Notice::of(kind, self.invoice(id)?, context.now)),
+                .and_then(|id| Notice::of(kind, self.invoice(id)?, context.now))
+                .map(|notice| Notice { occasion: occasion.into(), ..notice }),
         };
         found.into_iter().map(event).collect()
     }

@@ -4,18 +4,22 @@
 pub mod checks;
 mod collecting;
 mod deadlines;
+mod differing_debits;
 mod events;
 mod journal;
 mod receipts;
+mod sign_ups;
 mod yearly;
 
 use std::collections::{BTreeMap, BTreeSet};
 
 pub use self::{
     collecting::Receivable,
+    differing_debits::{Difference, DifferingDebit},
     events::{Before, Event, Notice},
     journal::OwedEntry,
     receipts::UnmatchedPayment,
+    sign_ups::SignUpDecision,
     yearly::{Scope, YearlyStatement},
 };
 use super::{
@@ -131,7 +135,7 @@ impl Ledger {
             &returns,
             today,
         );
-        self.count_reopenings(&earlier);
+        self.count_revisions(&earlier);
         self.end_cycles_at_the_next();
         self.mark_wanted_retries();
         self.note_pix_invoices();
@@ -139,7 +143,7 @@ impl Ledger {
         let debits = self.debits(context.now, today.plus_days(DAYS_STORED));
         Review {
             events: self.events(context, before, (&earlier, &fell_back), is_upgrade),
-            notices: self.pix_notices(context.now, &earlier),
+            notices: self.invoice_notices(context.now, &earlier),
             entries: self.owed_entries(&earlier, today),
             next_at: self.next_review(context.now, &items),
             items,
@@ -277,11 +281,14 @@ impl Ledger {
         (claims, to_verify)
     }
 
-    fn count_reopenings(&mut self, earlier: &[Invoice]) {
+    fn count_revisions(&mut self, earlier: &[Invoice]) {
         for invoice in &mut self.invoices {
             let was = earlier.iter().find(|was| was.id == invoice.id);
             invoice.reopenings += i64::from(
                 was.is_some_and(|was| !was.is_outstanding() && was.state != invoice.state),
+            );
+            invoice.receipt_revision += i64::from(
+                was.is_some_and(|was| was.paid > Money::ZERO && was.paid != invoice.paid),
             );
         }
     }

@@ -19,13 +19,23 @@ coded_enum! {
         Invitation = "invitation",
         Reminder = "reminder",
         PriceChange = "price-change",
+        /// A price that the payer was told of has been called off.
+        PriceWithdrawn = "price-withdrawn",
+        /// A debit is scheduled for another amount than the last.
+        ComingDebit = "coming-debit",
         FailedDebit = "failed-debit",
         Overdue = "overdue",
         /// An invoice that no debit is going to pay.
         Invoice = "invoice", YearlyStatement = "yearly-statement",
+        /// The link to the payer's own page.
+        PayerPage = "payer-page",
+        /// A sign-up turned out to be by someone who has paid for it already.
+        SignUp = "sign-up",
         Receipt = "receipt",
         StaffInvitation = "staff-invitation",
         PasswordReset = "password-reset",
+        /// The user asked for it at sign-in.
+        PasswordForgotten = "password-forgotten",
         Summary = "summary",
         BillingStopped = "billing-stopped",
         JobStuck = "job-stuck",
@@ -36,9 +46,24 @@ coded_enum! {
 }
 
 impl MessageKind {
-    /// The kinds that an administrator switches on. The invitation's switch covers its reminder.
-    pub const SWITCHED: [Self; 5] =
-        [Self::Invitation, Self::PriceChange, Self::FailedDebit, Self::Overdue, Self::Receipt];
+    /// The kinds that an administrator switches on.
+    pub const SWITCHED: [Self; 6] = [
+        Self::Invitation,
+        Self::PriceChange,
+        Self::ComingDebit,
+        Self::FailedDebit,
+        Self::Overdue,
+        Self::Receipt,
+    ];
+
+    /// The kind that must be on for this one to be sent, if any must.
+    #[cfg(feature = "ssr")]
+    pub(crate) fn switch(self) -> Option<Self> {
+        match self {
+            Self::Reminder => Some(Self::Invitation),
+            kind => Self::SWITCHED.contains(&kind).then_some(kind),
+        }
+    }
 
     pub fn is_for_payers(self) -> bool {
         self <= Self::Receipt

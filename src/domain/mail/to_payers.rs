@@ -1,16 +1,13 @@
 //! What payers are told. In Portuguese whatever the panel's language, since payers are in Brazil.
 
 use super::{MessageKind, letter::Letter};
+use crate::domain::ledger::{Difference, DifferingDebit, Scope, YearlyStatement};
 use crate::domain::{
     authorizations::cycles::Frequency,
     invitations::{Offer, payer_link::first_name},
     money::Money,
     pricing::Mode,
     time::Day,
-};
-use crate::domain::{
-    ledger::{Scope, YearlyStatement},
-    merchant::Merchant,
 };
 
 /// Whom a letter is to.
@@ -20,6 +17,8 @@ pub struct Addressee {
     /// What a one-off invoice is for, which stands in place of the plan.
     pub description: Option<String>,
     pub beneficiary: Option<String>,
+    /// What the merchant calls a cycle's fee.
+    pub fee_word: Option<String>,
     /// Their payer link, or else the page at which one charge can be paid.
     pub link: Option<String>,
 }
@@ -28,8 +27,17 @@ pub struct Addressee {
 pub enum Remedy {
     /// The bank tries again, until this day.
     KeepFunds(Day),
-    RaiseMaximum,
+    /// It is not yet known whether it can be debited after all.
+    AwaitUs,
     Pay,
+}
+
+/// The terms that an invitation is to replace.
+pub struct PresentTerms {
+    /// Only if it is another plan.
+    pub plan: Option<String>,
+    pub price: Option<Money>,
+    pub frequency: Option<Frequency>,
 }
 
 impl Addressee {
@@ -37,6 +45,14 @@ impl Addressee {
         let plan = self.plan.as_ref().map(|title| format!("plano {title}"));
         let what = self.description.clone().or(plan).unwrap_or("sua assinatura".into());
         self.beneficiary.as_ref().map_or(what.clone(), |whom| format!("{what}, de {whom}"))
+    }
+
+    /// As [`Self::plan`], for one fee. The merchant's word may be of either gender, so it takes no article.
+    fn fee(&self) -> String {
+        match self.fee_word.as_ref().filter(|_| self.description.is_none() && self.plan.is_some()) {
+            Some(word) => format!("{word} do {}", self.plan()),
+            None => self.plan(),
+        }
     }
 
     /// A stranger can type any name beside any address, so a name that could be a link or a number is left out.
@@ -64,11 +80,11 @@ impl Addressee {
         &self,
         offer: &Offer,
         price: Money,
-        is_replacement: bool,
+        present: Option<&PresentTerms>,
         is_reminder: bool,
     ) -> Letter {
         let (plan, every) = (self.plan(), offer.frequency.every().0);
-        let (subject, opening) = match (is_reminder, is_replacement) {
+        let (subject, opening) = match (is_reminder, present.is_some()) {
             (true, _) => (
                 "Lembrete: falta autorizar seu Pix Automático",
                 format!(
@@ -78,7 +94,7 @@ impl Addressee {
             (_, true) => (
                 "Sua assinatura precisa de uma nova autorização",
                 format!(
-                    "As condições da sua assinatura ({plan}) mudaram. A nova autorização substitui a atual, que nós mesmos cancelamos; nenhum período é cobrado duas vezes."
+                    "Pedimos a sua autorização para as novas condições da sua assinatura ({plan})."
                 ),
             ),
             _ => (
@@ -100,11 +116,28 @@ impl Addressee {
             .map(|fee| format!(" Ao autorizar, você paga {fee} de adesão."))
             .unwrap_or_default();
         let terms = format!("{amount}, a partir de {}.{fee}", offer.first_date);
-        self.letter(
-            subject.into(),
-            [opening, terms, "Se você não pediu isto, ignore esta mensagem.".into()],
-            "Ver e autorizar",
-        )
+        let Some(present) = present else {
+            let closing = "Nada é cobrado por Pix Automático antes de você autorizar. Se você não pediu isto, ignore esta mensagem.";
+            return self.letter(
+                subject.into(),
+                [opening, terms, closing.into()],
+                "Ver e autorizar",
+            );
+        };
+        let old = present
+            .price
+            .zip(present.frequency)
+            .map(|(price, frequency)| format!("{price} {}", frequency.every().0));
+        let old_plan =
+            present.plan.as_ref().map(|title| format!(", no plano {title}")).unwrap_or_default();
+        let paragraphs = [
+    Some(opening),
+    old.as_ref().map(|old| format!("Hoje você paga {old}{old_plan}.")),
+    Some(format!("Com a nova autorização, {}", terms.replacen('O', "o", 1))),
+    Some("Se você autorizar, nós mesmos cancelamos a autorização atual, e nenhum período é cobrado duas vezes.".into()),
+    Some("Se você não fizer nada, a autorização atual continua valendo, nas condições de hoje, e podemos entrar em contato.".into()),
+];
+        self.letter(subject.into(), paragraphs.into_iter().flatten(), "Ver e autorizar")
     }
 
     pub fn price_change(&self, (old, new): (Money, Money), from: Day, is_debited: bool) -> Letter {
@@ -125,17 +158,63 @@ impl Addressee {
         )
     }
 
+    pub fn price_withdrawn(&self, told: Money, present: Money, from: Day) -> Letter {
+        let what = format!(
+            "Avisamos que a sua assinatura ({}) passaria a {told} a partir da cobrança de {from}. Essa mudança foi cancelada, e o valor é de {present}.",
+            self.plan()
+        );
+        self.letter(
+            format!("Correção: sua assinatura não passa a {told}"),
+            [what, "Não é preciso fazer nada.".into()],
+            "Ver minha assinatura",
+        )
+    }
+
+    pub fn coming_debit(
+        &self,
+        &DifferingDebit { due, amount, last_amount, difference }: &DifferingDebit,
+    ) -> Letter {
+        let why = match difference {
+            Difference::OneOff => " Este valor vale só para esta vez.",
+            Difference::AfterOneOff => " A anterior teve um valor só para aquela vez.",
+            Difference::DiscountEnded => " O seu desconto terminou.",
+            Difference::Discount => " O valor já considera o seu novo desconto.",
+            Difference::NewTerms => " Passam a valer as novas condições que você autorizou.",
+            Difference::PlanPrice => " Este é o valor atual do plano.",
+            Difference::Unknown => "",
+        };
+        let what = format!(
+            "Em {due} serão debitados {amount} ({}). A cobrança anterior foi de {last_amount}.{why}",
+            self.fee()
+        );
+        let advice = match amount > last_amount {
+            true => format!(
+                "Deixe saldo na conta. Se você definiu um valor máximo no seu banco, ele precisa ser de pelo menos {amount}."
+            ),
+            false => "Basta deixar saldo na conta.".into(),
+        };
+        let doubt = "Se o valor não estiver certo, fale conosco antes do débito.";
+        self.letter(
+            format!("Seu próximo débito será de {amount}, em {due}"),
+            [what, format!("{advice} {doubt}")],
+            "Ver minha assinatura",
+        )
+    }
+
     pub fn failed_debit(
         &self,
         amount: Money,
         due: Day,
-        reason: Option<&str>,
+        (reason, is_above_ceiling): (Option<&str>, bool),
         remedy: &Remedy,
     ) -> Letter {
-        let why = reason.map(|reason| format!(" Motivo: {reason}.")).unwrap_or_default();
+        let why = reason
+            .filter(|_| !is_above_ceiling)
+            .map(|reason| format!(" Motivo: {reason}."))
+            .unwrap_or_default();
         let what = format!(
             "Não foi possível debitar {amount} ({}), com vencimento em {due}.{why}",
-            self.plan()
+            self.fee()
         );
         let (advice, button) = match remedy {
             Remedy::KeepFunds(until) => (
@@ -144,21 +223,65 @@ impl Addressee {
                 ),
                 "Ver minha assinatura",
             ),
-            Remedy::RaiseMaximum => (
-                format!(
-                    "Aumente o valor máximo na área de Pix Automático do aplicativo do seu banco. {}",
-                    self.how_to_pay()
-                ),
+            Remedy::AwaitUs => (
+                "Depois responda a esta mensagem: pode haver tempo de pedir o débito de novo."
+                    .into(),
                 "Ver minha assinatura",
             ),
             Remedy::Pay => (self.how_to_pay().into(), "Pagar agora"),
         };
-        self.letter("Seu pagamento não foi debitado".into(), [what, advice], button)
+        let paragraphs =
+            [Some(what), is_above_ceiling.then(|| raise_maximum(amount)), Some(advice)];
+        self.letter(
+            "Seu pagamento não foi debitado".into(),
+            paragraphs.into_iter().flatten(),
+            button,
+        )
+    }
+
+    pub fn payer_page(&self) -> Letter {
+        let what = "Nesta página você vê tudo o que paga conosco: as próximas cobranças, o que está em aberto, os recibos e a declaração anual.";
+        let care = "Guarde o link, e não o repasse: quem o tiver vê os seus pagamentos.";
+        self.letter(
+            "Sua página de pagamentos".into(),
+            [what.into(), care.into()],
+            "Abrir minha página",
+        )
+    }
+
+    /// `paid` is the first payment that came with it, while that has not been given back.
+    pub fn repeated_sign_up(&self, paid: Option<Money>) -> Letter {
+        let what = format!(
+            "Você fez um novo cadastro ({}), mas este CPF ou CNPJ já tinha essa assinatura. Para não cobrar duas vezes, estamos cancelando a nova autorização. A assinatura anterior continua como estava.",
+            self.plan()
+        );
+        let refund =
+            paid.map(|paid| format!("Vamos devolver o pagamento de {paid} feito ao autorizar."));
+        let other =
+            "Se o cadastro era para outra pessoa, ou se você queria trocar de banco, fale conosco.";
+        self.letter(
+            "Você já tinha esta assinatura".into(),
+            [Some(what), refund, Some(other.into())].into_iter().flatten(),
+            "Ver meu cadastro",
+        )
+    }
+
+    pub fn returning_sign_up(&self, first_debit: Day, amount: Option<Money>) -> Letter {
+        let amount = amount.map(|amount| format!(", de {amount},")).unwrap_or_default();
+        let what = format!(
+            "O começo da sua nova assinatura ({}) cai em um período da anterior, e não vamos cobrá-lo de novo. O primeiro débito{amount} será em {first_debit}.",
+            self.plan()
+        );
+        self.letter(
+            format!("Seu primeiro débito será em {first_debit}"),
+            [what, "Não é preciso fazer nada.".into()],
+            "Ver minha assinatura",
+        )
     }
 
     /// `was_debit` is for an invoice whose debit was cancelled because it lacked the discount.
     pub fn invoice(&self, amount: Money, due: Day, was_debit: bool, may_authorize: bool) -> Letter {
-        let what = format!("Sua cobrança de {amount} ({}) vence em {due}.", self.plan());
+        let what = format!("Sua cobrança de {amount} ({}) vence em {due}.", self.fee());
         let why = was_debit.then(|| {
             "O débito automático desta vez foi cancelado, porque estava sem o seu desconto."
                 .to_owned()
@@ -169,23 +292,30 @@ impl Addressee {
         self.letter(format!("Sua cobrança de {amount} vence em {due}"), paragraphs, "Pagar com Pix")
     }
 
-    pub fn overdue(&self, amount: Money, due: Day, had_debit: bool) -> Letter {
+    pub fn overdue(
+        &self,
+        amount: Money,
+        due: Day,
+        had_debit: bool,
+        is_above_ceiling: bool,
+    ) -> Letter {
         let debit = if had_debit { " e não será mais debitado" } else { "" };
         let what = format!(
             "O pagamento de {amount} ({}), com vencimento em {due}, está em aberto{debit}.",
-            self.plan()
+            self.fee()
         );
         let advice = format!("{} Se você já pagou, responda a esta mensagem.", self.how_to_pay());
-        self.letter(format!("Pagamento de {amount} em aberto"), [what, advice], "Pagar agora")
+        let paragraphs =
+            [Some(what), is_above_ceiling.then(|| raise_maximum(amount)), Some(advice)];
+        self.letter(
+            format!("Pagamento de {amount} em aberto"),
+            paragraphs.into_iter().flatten(),
+            "Pagar agora",
+        )
     }
 
     /// The letter is the statement itself, since one link shows only one subscription. `whose` is the payer's name and document.
-    pub fn yearly_statement(
-        &self,
-        statement: &YearlyStatement,
-        whose: Option<String>,
-        merchant: &Merchant,
-    ) -> Letter {
+    pub fn yearly_statement(&self, statement: &YearlyStatement, whose: Option<String>) -> Letter {
         let year = statement.year;
         let whose = whose.map(|whose| format!(" de {whose}")).unwrap_or_default();
         let opening = format!(
@@ -215,10 +345,8 @@ impl Addressee {
             };
             format!("{title}: {}{lines}\n{verdict}", part.paid())
         });
-        let closing = [
-            "Abrange só as cobranças registradas neste sistema, e não é nota fiscal.".into(),
-            merchant.lines().join("\n"),
-        ];
+        let closing =
+            ["Abrange só as cobranças registradas neste sistema, e não é nota fiscal.".into()];
         let letter = self.letter(
             format!("Sua declaração de pagamentos de {year}"),
             [opening].into_iter().chain(parts).chain(closing),
@@ -236,12 +364,13 @@ impl Addressee {
 
     /// `period` is `None` for the payment made on authorizing, and for a one-off invoice.
     pub fn receipt(&self, amount: Money, paid_on: Day, period: Option<(Day, Day)>) -> Letter {
+        let is_cycle = period.is_some();
         let once = if self.description.is_some() { "a uma cobrança avulsa" } else { "à adesão" };
         let period =
             period.map_or(once.into(), |(first, last)| format!("ao período de {first} a {last}"));
         let what = format!(
             "Recebemos {amount} em {paid_on}, referente {period} ({}). Obrigado!",
-            self.plan()
+            if is_cycle { self.fee() } else { self.plan() }
         );
         self.letter(
             format!("Recebemos seu pagamento de {amount}"),
@@ -251,12 +380,19 @@ impl Addressee {
     }
 }
 
+fn raise_maximum(amount: Money) -> String {
+    format!(
+        "O valor passa do máximo que você definiu no seu banco. Aumente o valor máximo para pelo menos {amount}, na área de Pix Automático do aplicativo, ou os próximos débitos também serão recusados."
+    )
+}
+
 /// A letter of this kind to an invented payer.
-pub fn sample(kind: MessageKind, origin: &str, today: Day) -> Letter {
+pub fn sample(kind: MessageKind, (origin, fee_word): (&str, Option<String>), today: Day) -> Letter {
     let to = Addressee {
         name: Some("Marina".into()),
         plan: Some("Exemplo".into()),
         description: None,
+        fee_word,
         beneficiary: None,
         link: Some(format!("{origin}/pay/exemplo")),
     };
@@ -276,13 +412,19 @@ pub fn sample(kind: MessageKind, origin: &str, today: Day) -> Letter {
         MessageKind::FailedDebit => to.failed_debit(
             amount,
             today,
-            Some("Saldo insuficiente"),
+            (Some("Saldo insuficiente"), false),
             &Remedy::KeepFunds(today.plus_days(7)),
         ),
-        MessageKind::Overdue => to.overdue(amount, today.plus_days(-8), true),
+        MessageKind::Overdue => to.overdue(amount, today.plus_days(-8), true, false),
         MessageKind::Receipt => {
             to.receipt(amount, today, Some((today, today.plus_months(1).plus_days(-1))))
         }
-        _ => to.invitation(&offer, amount, false, kind == MessageKind::Reminder),
+        MessageKind::ComingDebit => to.coming_debit(&DifferingDebit {
+            due: soon,
+            amount,
+            last_amount: Money::from_centavos(7990),
+            difference: Difference::DiscountEnded,
+        }),
+        _ => to.invitation(&offer, amount, None, kind == MessageKind::Reminder),
     }
 }

@@ -4,15 +4,25 @@ use super::{MessageKind, letter::Letter};
 use crate::domain::{attention::Tally, money::Money};
 
 pub fn password_link(kind: MessageKind, link: String) -> Letter {
-    let (subject, why) = match kind {
+    const LIFE: &str = "O link vale uma vez, por três dias.";
+    let (subject, why, life) = match kind {
         MessageKind::PasswordReset => (
             "Escolha uma nova senha",
             "Um administrador redefiniu a sua senha no painel de Pix Automático.",
+            LIFE,
         ),
-        _ => ("Seu acesso ao painel", "Você recebeu um convite para o painel de Pix Automático."),
+        MessageKind::PasswordForgotten => (
+            "Escolha uma nova senha",
+            "Alguém pediu uma nova senha para a sua conta no painel de Pix Automático. Se não foi você, não faça nada: a sua senha continua a mesma.",
+            "O link vale uma vez, por uma hora.",
+        ),
+        _ => (
+            "Seu acesso ao painel",
+            "Você recebeu um convite para o painel de Pix Automático.",
+            LIFE,
+        ),
     };
-    Letter::new(subject, [why.into(), "O link vale uma vez, por três dias.".into()])
-        .leading_to("Escolher a senha", Some(link))
+    Letter::new(subject, [why.into(), life.into()]).leading_to("Escolher a senha", Some(link))
 }
 
 pub fn summary(tallies: &[Tally], origin: &str) -> Letter {

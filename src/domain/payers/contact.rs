@@ -92,8 +92,13 @@ pub fn parse_email(typed: &str) -> Result<String, Fault> {
         && !local.contains(is_odd)
         && !domain.contains(is_odd)
         && domain.contains('.')
-        && domain.split('.').all(|label| !label.is_empty());
-    if well_formed { Ok(address) } else { Err(Fault::Email) }
+        && [local, domain].iter().all(|part| part.split('.').all(|label| !label.is_empty()));
+    match well_formed {
+        // Many mail servers take no other, and in Brazil an accent is nearly always a slip.
+        true if !address.is_ascii() => Err(Fault::EmailAccent),
+        true => Ok(address),
+        false => Err(Fault::Email),
+    }
 }
 
 #[cfg(test)]
@@ -127,7 +132,17 @@ mod tests {
     #[test]
     fn checks_the_shape_of_an_email() {
         assert_eq!(parse_email(" Ana+pix@Example.com ").unwrap(), "ana+pix@example.com");
-        for typed in ["ana", "ana@example", "@example.com", "a@b@c.com", "a b@c.com", "a@c..com"] {
+        assert_eq!(parse_email("joão@example.com"), Err(Fault::EmailAccent));
+        for typed in [
+            "ana",
+            "ana@example",
+            "@example.com",
+            "a@b@c.com",
+            "a b@c.com",
+            "a@c..com",
+            "a..b@example.com",
+            ".a@example.com",
+        ] {
             assert_eq!(parse_email(typed), Err(Fault::Email), "{typed}");
         }
     }

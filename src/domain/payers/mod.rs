@@ -1,6 +1,8 @@
 //! The person or company behind one CPF or CNPJ.
 
 pub mod contact;
+#[cfg(feature = "ssr")]
+pub(crate) mod erasure;
 pub mod tax_id;
 
 use serde::{Deserialize, Serialize};

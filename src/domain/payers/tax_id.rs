@@ -6,6 +6,8 @@ use crate::domain::form::Fault;
 
 const CPF_LENGTH: usize = 11;
 const CNPJ_LENGTH: usize = 14;
+/// Starts what stands in for a document that was erased.
+const ERASED: &str = "APAGADO";
 
 /// A CPF or CNPJ without punctuation.
 #[derive(Debug, Clone, PartialEq, Eq, Serialize, Deserialize)]
@@ -52,6 +54,16 @@ impl TaxId {
                 .map(|(index, c)| if is_shown(index) { c } else { '*' })
                 .collect(),
         )
+    }
+
+    /// Takes the place of a payer's document wherever that stood, so that their rows still belong together.
+    #[cfg(feature = "ssr")]
+    pub(crate) fn erased() -> Self {
+        Self(format!("{ERASED}{:010X}", rand::random::<u64>() >> 24))
+    }
+
+    pub(crate) fn is_erased(&self) -> bool {
+        self.0.starts_with(ERASED) && self.0.len() > CNPJ_LENGTH
     }
 
     pub fn is_company(&self) -> bool {

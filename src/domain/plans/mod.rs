@@ -218,6 +218,8 @@ pub(crate) struct PlanOptions {
     pub falls_back: bool,
     /// What its sign-up page calls the beneficiary. `None` if it does not ask for one.
     pub beneficiary_label: Option<String>,
+    /// Its payers can cancel from their own page, for the end of the period that they were billed for.
+    pub payer_may_leave: bool,
 }
 
 #[cfg(test)]

@@ -11,6 +11,7 @@ use crate::domain::{
 
 // These go to the provider, whose merchants are Brazilian.
 const MONTH_SKIPPED: &str = "Mês sem cobrança";
+const COVERED: &str = "Período já pago";
 const SCHOLARSHIP: &str = "Bolsa integral";
 /// It is stored with the cancellation, and is how the invoice knows to be collected by Pix.
 pub const PRICED_TOO_HIGH: &str = "Agendada sem o desconto";
@@ -44,6 +45,7 @@ impl Subscription {
             let reason =
                 match charge.status().cycle.filter(|_| charge.status().can_be_cancelled(now))? {
                     cycle if self.skips_month_of(cycle) => MONTH_SKIPPED,
+                    cycle if self.is_covered(cycle) => COVERED,
                     cycle if self.is_free(cycle) => SCHOLARSHIP,
                     _ => self.price_missed_by(charge).map(|_| PRICED_TOO_HIGH)?,
                 };

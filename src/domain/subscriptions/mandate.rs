@@ -1,6 +1,7 @@
 //! An authorization as its subscription sees it: with its invitation, its charges and its prices.
 
 use crate::domain::pricing::forecast::PlanPrice;
+use crate::domain::sign_up::SignUpOutcome;
 use crate::domain::{authorizations::cycles::Frequency, pricing::Mode};
 use crate::domain::{
     billing::{Biller, retry_day},
@@ -55,12 +56,15 @@ pub struct Mandate {
     /// Of the payer's link, unless that was revoked.
     pub token: Option<String>,
     pub is_sign_up: bool,
+    pub sign_up_outcome: Option<SignUpOutcome>,
     /// What its invitation asked for on approval.
     pub joining_fee: Option<Money>,
     /// Its fixed amount before the discount that was taken off it.
     pub list_price: Option<Money>,
     /// Its plan's subscriptions go on by Pix when their authorization comes to nothing.
     pub plan_falls_back: bool,
+    /// Its plan lets payers cancel from their own page.
+    pub payer_may_leave: bool,
     /// The first days of the months that its plan skips.
     #[sqlx(json)]
     pub plan_skipped_months: Vec<Day>,

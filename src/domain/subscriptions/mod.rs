@@ -48,6 +48,8 @@ pub struct Subscription {
     pub distinct_from: Vec<SubscriptionId>,
     /// `None` until its first review.
     pub followed_since: Option<Day>,
+    /// No cycle that starts by this day is billed, since an earlier subscription of the payer's was.
+    pub covered_until: Option<Day>,
     #[sqlx(flatten)]
     pub reviewed: Reviewed,
     #[sqlx(json)]
@@ -229,11 +231,15 @@ impl Subscription {
         mandate.is_live() || self.has_pix_terms(mandate)
     }
 
-    /// Whether the cycle is paused, is after the payer's last day, or is in a month that is skipped.
+    /// Whether the cycle is paused, is after the payer's last day, is covered, or is in a month that is skipped.
     pub fn skips(&self, cycle: Day) -> bool {
         let is_paused =
             |pause: &Pause| cycle >= pause.since && pause.until.is_none_or(|until| cycle < until);
-        self.pauses.iter().any(is_paused) || self.skips_month_of(cycle)
+        self.pauses.iter().any(is_paused) || self.is_covered(cycle) || self.skips_month_of(cycle)
+    }
+
+    pub fn is_covered(&self, cycle: Day) -> bool {
+        Some(cycle) <= self.covered_until
     }
 
     /// A plan's months count for the cycles that are billed on that plan.

@@ -83,7 +83,7 @@ impl Subscription {
             .discount_from(today)
             .filter(|one| one.reduction.is_full())
             .and_then(|one| one.until);
-        let from = [last_pause, last_skipped, last_free, terms.first_date]
+        let from = [last_pause, self.covered_until, last_skipped, last_free, terms.first_date]
             .into_iter()
             .flatten()
             .fold(today, Day::max);

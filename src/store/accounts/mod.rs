@@ -1,3 +1,4 @@
+mod resets;
 pub(super) mod sessions;
 pub(super) mod sign_in_attempts;
 

@@ -66,7 +66,7 @@ impl Store {
     }
 
     async fn general_facts(&self, horizon: &Horizon) -> Result<Facts> {
-        let mut facts = Facts::default();
+        let mut facts = Facts { mail_outage: self.mail_outage().await?, ..Facts::default() };
         for change in self.unknown_changes().await?.into_iter().map(|recorded| recorded.change) {
             let amount: Option<Money> =
                 match (change.subject.charge_id, change.subject.authorization_id) {

@@ -36,9 +36,10 @@ impl Tx {
         self.touch_sale(&receipt.sale_token);
         let result = sqlx::query(
             checked!("INSERT INTO unmatched_payments (sale_token, customer_id, payer_document, code, is_requested, amount, paid_at, seen_at, has_payer)
-             SELECT ?1, ?2, ?3, ?4, ?5 AND NOT EXISTS (SELECT 1 FROM authorizations WHERE code_id = ?4 OR reference = ?4), ?6, ?7, ?8,
-                 EXISTS (SELECT 1 FROM authorizations WHERE customer_id = ?2 OR payer_document = ?3 OR code_id = ?4 OR reference = ?4)
-             WHERE NOT EXISTS (SELECT 1 FROM charges WHERE sale_token = ?1)
+             SELECT ?1, ?2, coalesce(erased, ?3), iif(erased IS NULL, ?4), ?5 AND NOT EXISTS (SELECT 1 FROM authorizations WHERE code_id = ?4 OR reference = ?4), ?6, ?7, ?8,
+                 EXISTS (SELECT 1 FROM authorizations WHERE customer_id = ?2 OR payer_document = coalesce(erased, ?3) OR code_id = ?4 OR reference = ?4)
+            FROM (SELECT (SELECT document FROM erased_sales WHERE sale_token = ?1) AS erased)
+            WHERE NOT EXISTS (SELECT 1 FROM charges WHERE sale_token = ?1)
              ON CONFLICT DO UPDATE SET amount = coalesce(excluded.amount, amount), has_payer = has_payer OR excluded.has_payer
              WHERE excluded.amount <> coalesce(amount, -1) OR excluded.has_payer > has_payer"),
         )

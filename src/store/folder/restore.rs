@@ -80,6 +80,7 @@ impl Folder {
         store.delete_every_session().await?;
         // The database being replaced may be missing or damaged. Events then come again, under their old ids.
         let _ = store.keep_integration_of(&self.database()).await;
+        store.repeat_erasures_of(&self.database()).await?;
         let is_billing = store.count_billed().await? > 0;
         let mut tx = store.write().await?;
         // Its prices may be old ones, and a charge cannot be taken back.

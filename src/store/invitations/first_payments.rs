@@ -72,7 +72,9 @@ impl Tx {
         at: Moment,
     ) -> Result<()> {
         sqlx::query(
-            checked!("INSERT INTO confirmed_sales VALUES (?, ?, ?, ?)
+            checked!("INSERT INTO confirmed_sales SELECT ?1, ?2, ?3, ?4
+             -- A reference that an erasure has replaced held the payer's document.
+             WHERE NOT EXISTS (SELECT 1 FROM erased_sales WHERE sale_token = ?2) OR EXISTS (SELECT 1 FROM authorizations WHERE code_id = ?1 OR reference = ?1)
              ON CONFLICT DO UPDATE SET at = min(at, excluded.at), amount = coalesce(amount, excluded.amount)"),
         )
         .bind(reference)

@@ -197,6 +197,13 @@ impl Tx {
         Ok(())
     }
 
+    pub(crate) async fn replace_link(&mut self, id: InvitationId, token: &str) -> Result<()> {
+        let update = sqlx::query(checked!(
+            "UPDATE invitations SET is_revoked = 0, token = ? WHERE token = (SELECT token FROM invitations WHERE id = ?)"
+        ));
+        update.bind(token).bind(id).execute(&mut *self.db).await.map(drop)
+    }
+
     pub async fn save_checkout(
         &mut self,
         id: InvitationId,
@@ -267,7 +274,13 @@ impl Tx {
         let from = self.invitation(id).await?.authorization_id;
         self.move_subscription(from, to).await?;
         for statement in [
-            checked!("UPDATE invitations SET authorization_id = ?3, link = ?4 WHERE id = ?1"),
+// A sign-up that was tied to the wrong authorization is judged again on the right one.
+checked!(
+    "DELETE FROM cancellations WHERE authorization_id = ?2 AND ?2 <> ?3
+                    AND EXISTS (SELECT 1 FROM invitations WHERE id = ?1 AND link IS NOT NULL AND sign_up_outcome IN ('repeat', 'spare'))"
+),
+checked!("UPDATE invitations SET sign_up_outcome = NULL WHERE id = ?1 AND link IS NOT NULL AND ?2 <> ?3"),
+checked!("UPDATE invitations SET authorization_id = ?3, link = ?4 WHERE id = ?1"),
             checked!(
                 "UPDATE changes SET authorization_id = ?3
              WHERE id = (SELECT change_id FROM invitations WHERE id = ?1)"

@@ -277,3 +277,9 @@ impl Tx {
         one(&mut self.db, ledger).await
     }
 }
+
+impl Tx {
+    pub(crate) async fn ledger(&mut self, id: LedgerId) -> Result<Ledger> {
+        Ok(ledgers(&mut self.db, &[id]).await?.pop().unwrap_or_else(|| Ledger::empty(id)))
+    }
+}

@@ -10,8 +10,8 @@ CASE WHEN a.state IN ('cancelling', 'cancelled') THEN (
 CASE WHEN a.is_adopted THEN (SELECT intent ->> '$.adopt.from' FROM changes WHERE authorization_id = a.id AND intent -> 'adopt' IS NOT NULL ORDER BY id DESC) END AS adopted_from,
 coalesce((SELECT outcome = 'done' FROM changes WHERE id = x.change_id), 0) AS is_withdrawn, coalesce(x.problem, 'null') AS cancellation_problem,
 coalesce((SELECT reference FROM invitations WHERE token = i.token AND renewal = 0), a.reference) AS first_reference,
-iif(NOT i.is_revoked, i.token) AS token, i.is_sign_up IS 1 AS is_sign_up, i.first_payment AS joining_fee, i.list_price,
-p.falls_back IS 1 AS plan_falls_back, (SELECT json_group_array(month) FROM skipped_months WHERE plan_id = a.plan_id) AS plan_skipped_months,
+iif(NOT i.is_revoked, i.token) AS token, i.is_sign_up IS 1 AS is_sign_up, i.sign_up_outcome, i.first_payment AS joining_fee, i.list_price,
+p.falls_back IS 1 AS plan_falls_back, p.payer_may_leave IS 1 AS payer_may_leave, (SELECT json_group_array(month) FROM skipped_months WHERE plan_id = a.plan_id) AS plan_skipped_months,
 coalesce((SELECT problem FROM enforcement_failures WHERE authorization_id = a.id), 'null') AS enforcement_problem,
 coalesce((
     SELECT json_object('amount', amount, 'cycle', cycle, 'set_at', set_at, 'is_confirmed', {BOOL is_confirmed})

@@ -4,6 +4,7 @@
 mod filing;
 mod load;
 mod save;
+mod sign_ups;
 mod upgrade;
 
 use std::collections::{BTreeMap, BTreeSet};
@@ -21,7 +22,7 @@ use crate::domain::{
 };
 
 /// Raise this when a release changes what a review derives, and every ledger is reviewed again.
-const RULES: u32 = 3;
+const RULES: u32 = 4;
 /// How many ledgers one transaction reviews, besides those that it has changed.
 const BATCH: i64 = 250;
 const MARKER: &str = "reviews";
@@ -138,6 +139,18 @@ impl Tx {
         Ok(())
     }
 
+    /// Leaves the reviews of the ledgers that it has touched for whoever next reads them.
+    pub(super) async fn defer_reviews(&mut self) -> Result<()> {
+        let request = sqlx::query(checked!(
+            "INSERT INTO reviews (ledger_id, at) SELECT value, 0 FROM json_each(?) WHERE true ON CONFLICT DO UPDATE SET at = 0"
+        ));
+        request
+            .bind(Json(std::mem::take(&mut self.touched.ledgers)))
+            .execute(&mut *self.db)
+            .await
+            .map(drop)
+    }
+
     /// For the payers who follow this plan's price.
     pub(super) async fn request_reviews_of_plan(&mut self, plan: PlanId) -> Result<()> {
         let select = sqlx::query_scalar(checked!(
@@ -161,7 +174,9 @@ impl Tx {
                 ledger.review(&context, &self.before, upgrades.contains(&ledger.id), &mut last_ids)
             };
             let reviews: Vec<_> = ledgers.iter_mut().map(review).collect();
-            if self.settle_charges(&stored, &ledgers).await? {
+            if self.settle_charges(&stored, &ledgers).await?
+                || self.settle_sign_ups(&ledgers, context.now).await?
+            {
                 continue;
             }
             self.before = Before::default();

@@ -1,5 +1,6 @@
 //! Queues a message for each cause. A cause has one name, so looking at it again queues nothing more.
 
+use crate::domain::ids::{AuthorizationId, PayerId, PriceChangeId};
 use crate::domain::ledger::Notice;
 use crate::domain::{ids::InvitationId, invoices::Invoice};
 use std::time::Duration;
@@ -51,17 +52,44 @@ impl Tx {
         Ok(())
     }
 
-    /// If its kind is switched on. A payment has one receipt, and a cycle one notice of each other kind.
+    /// For each payer who was told of this scheduled price, or is about to be.
+    pub(in crate::store) async fn queue_price_corrections(
+        &mut self,
+        id: PriceChangeId,
+    ) -> Result<()> {
+        let insert = sqlx::query(checked!(
+        "INSERT OR IGNORE INTO messages (cause, kind, authorization_id, try_after, at)
+             SELECT concat_ws(':', 'price-withdrawn', a.id, c.id), 'price-withdrawn', a.id, ?2, ?2
+             FROM price_changes c CROSS JOIN authorizations a ON a.plan_id = c.plan_id CROSS JOIN messages m ON m.authorization_id = a.id
+             WHERE c.id = ?1 AND m.kind = 'price-change' AND m.new_price = c.amount AND +m.state IN ('sent', 'queued')"
+    ));
+        insert.bind(id).bind(self.clock.now()).execute(&mut *self.db).await.map(drop)
+    }
+
+    /// For a kind that has no switch, and is about a payer or one of their authorizations.
+    pub(crate) async fn queue_message(
+        &mut self,
+        (cause, kind): (&str, MessageKind),
+        payer: Option<PayerId>,
+        authorization: Option<AuthorizationId>,
+    ) -> Result<()> {
+        let insert = sqlx::query(checked!(
+            "INSERT OR IGNORE INTO messages (cause, kind, payer_id, authorization_id, try_after, at) VALUES (?2 || ':' || ?1, ?2, ?3, ?4, ?5, ?5)"
+        ));
+        let insert =
+            insert.bind(cause).bind(kind).bind(payer).bind(authorization).bind(self.clock.now());
+        self.changes += insert.execute(&mut *self.db).await?.rows_affected();
+        Ok(())
+    }
+
+    /// If its kind is switched on. A payment has one receipt, and a cycle one notice of each other kind and `occasion`.
     pub(in crate::store) async fn queue_notice(
         &mut self,
         notice: &Notice,
         (event_id, subject): (&str, &str),
     ) -> Result<()> {
-        let cause = format!(
-            "{}:{}",
-            notice.kind.code(),
-            if notice.kind == MessageKind::Receipt { event_id } else { subject }
-        );
+        let about = if notice.kind == MessageKind::Receipt { event_id } else { subject };
+        let cause = format!("{}:{about}{}", notice.kind.code(), notice.occasion);
         let insert = sqlx::query(checked!(
             "INSERT OR IGNORE INTO messages (cause, kind, authorization_id, invoice_id, try_after, at)
             SELECT ?, kind, ?, ?, ?, ? FROM mail_switches WHERE kind = ? AND first_day <= ?"
@@ -81,8 +109,11 @@ impl Tx {
         Ok(())
     }
 
-    /// It has no switch, since a payer who is not debited has no other way to learn of an invoice.
+    /// An invoice by Pix has no switch, since a payer who is not debited has no other way to learn of it.
     pub(in crate::store) async fn queue_invoice_notice(&mut self, notice: &Notice) -> Result<()> {
+        if notice.kind.switch().is_some() {
+            return self.queue_notice(notice, ("", &notice.invoice_id.to_string())).await;
+        }
         let insert = sqlx::query(checked!(
             "INSERT OR IGNORE INTO messages (cause, kind, authorization_id, invoice_id, try_after, at) VALUES (?1 || ':' || ?3, ?1, ?2, ?3, ?4, ?4)
              ON CONFLICT (cause) DO UPDATE SET state = 'queued' WHERE state = 'dropped'"
@@ -100,7 +131,7 @@ impl Tx {
     pub(crate) async fn queue_yearly_statements(&mut self, year: i16, now: Moment) -> Result<u64> {
         let insert = sqlx::query(checked!(
             "INSERT OR IGNORE INTO messages (cause, kind, authorization_id, year, try_after, at)
-             SELECT concat_ws(':', 'yearly-statement', ?1, ?3, s.ledger_id, iif(i.is_sign_up AND NOT y.is_contact_edited, i.id, 0)),
+             SELECT concat_ws(':', 'yearly-statement', ?1, ?3, s.ledger_id, iif(i.uses_own_email, i.id, 0)),
                 'yearly-statement', a.id, ?1, ?2, ?2
              FROM subscriptions s CROSS JOIN authorizations a ON a.id = s.latest_id CROSS JOIN payers y ON y.id = s.ledger_id
              LEFT JOIN invitations i ON i.authorization_id = a.id

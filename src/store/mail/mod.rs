@@ -24,6 +24,7 @@ pub(crate) struct Message {
     pub authorization_id: Option<AuthorizationId>,
     pub invoice_id: Option<InvoiceId>,
     pub user_id: Option<UserId>,
+    pub payer_id: Option<PayerId>,
     pub old_price: Option<Money>,
     pub new_price: Option<Money>,
     pub first_debit: Option<Day>,
@@ -33,6 +34,7 @@ pub(crate) struct Message {
     pub link_token: Option<String>,
     pub state: MessageState,
     pub failures: i64,
+    pub refusals: i64,
     pub try_after: Moment,
     pub at: Moment,
     pub token: String,
@@ -46,11 +48,21 @@ pub(crate) struct Message {
 pub(crate) struct ListedMessage {
     #[sqlx(flatten)]
     pub message: Message,
+    #[sqlx(rename = "listed_payer_id")]
     pub payer_id: Option<PayerId>,
     pub payer_name: Option<String>,
 }
 
-const SELECT_LISTED: &str = "SELECT m.*, a.payer_id, a.payer_name FROM messages m
+#[derive(sqlx::FromRow)]
+pub(crate) struct QueueCounts {
+    /// Tried, and to be tried again.
+    pub waiting: i64,
+    /// Of those to payers, since only they can be sent again.
+    pub failed: i64,
+}
+
+const SELECT_LISTED: &str = "SELECT m.*, coalesce(a.payer_id, m.payer_id) AS listed_payer_id,
+        coalesce(a.payer_name, (SELECT name FROM payers WHERE id = m.payer_id)) AS payer_name FROM messages m
     LEFT JOIN authorizations a ON a.id = coalesce(m.authorization_id, (SELECT authorization_id FROM invitations WHERE id = m.invitation_id))";
 
 impl Store {
@@ -85,7 +97,7 @@ impl Store {
     /// Newest first.
     pub(crate) async fn price_notices(&self, id: AuthorizationId) -> Result<Vec<Message>> {
         let select = sqlx::query_as(checked!(
-            "SELECT * FROM messages WHERE authorization_id = ? AND kind = 'price-change' ORDER BY id DESC"
+            "SELECT * FROM messages WHERE authorization_id = ? AND kind IN ('price-change', 'price-withdrawn') ORDER BY id DESC"
         ));
         select.bind(id).fetch_all(&self.reader).await
     }
@@ -113,15 +125,28 @@ impl Store {
         .await
     }
 
-    /// The address for mail about an authorization. What a stranger typed at a sign-up is used for that sign-up alone.
+    /// The address for mail about an authorization. What a stranger typed at a sign-up is told nothing of the
+    /// subscriptions that came before it, until staff confirm it.
     pub(crate) async fn email_for(&self, id: AuthorizationId) -> Result<Option<String>> {
         sqlx::query_scalar(checked!(
-            "SELECT iif(i.is_sign_up AND NOT (p.is_contact_edited AND {WAS_LIVE}), i.email, p.email)
+        "SELECT iif(i.uses_own_email, i.email, iif(a.subscription_id >= coalesce(p.unconfirmed_email_since, 0), p.email))
              FROM authorizations a LEFT JOIN payers p ON p.id = a.payer_id LEFT JOIN invitations i ON i.authorization_id = a.id WHERE a.id = ?"
-        ))
-        .bind(id)
-        .fetch_one(&self.reader)
-        .await
+    )).bind(id).fetch_one(&self.reader).await
+    }
+
+    pub(crate) async fn count_messages(&self) -> Result<QueueCounts> {
+        sqlx::query_as(checked!(
+        "SELECT (SELECT count(*) FROM messages WHERE state = 'queued' AND error IS NOT NULL) AS waiting,
+                (SELECT count(*) FROM messages WHERE state = 'failed' AND user_id IS NULL) AS failed"
+    )).fetch_one(&self.reader).await
+    }
+
+    /// Since when the mail server has been failing, and in what words, while messages are waiting for it.
+    pub(crate) async fn mail_outage(&self) -> Result<Option<(Moment, String)>> {
+        sqlx::query_as(checked!(
+        "SELECT coalesce(value ->> 'fault_since', value ->> 'looked_at', 0), value ->> 'fault' FROM markers
+             WHERE name = 'mail' AND value ->> 'fault' IS NOT NULL AND EXISTS (SELECT 1 FROM messages WHERE state = 'queued' AND error IS NOT NULL)"
+    )).fetch_optional(&self.reader).await
     }
 }
 
@@ -129,10 +154,10 @@ impl Tx {
     pub(crate) async fn save_message(&mut self, message: &Message) -> Result<()> {
         sqlx::query(checked!(
             "UPDATE messages SET state = ?1, failures = ?2, try_after = ?3, at = ?4, recipient = ?5, letter = ?6, error = ?7,
-                link_token = iif(?1 = 'queued', link_token), first_debit = ?9 WHERE id = ?8"
+                link_token = iif(?1 = 'queued', link_token), first_debit = ?9, refusals = ?10 WHERE id = ?8"
         ))
         .bind(message.state).bind(message.failures).bind(message.try_after).bind(message.at)
-        .bind(&message.recipient).bind(Json(&message.letter)).bind(&message.error).bind(message.id).bind(message.first_debit)
+        .bind(&message.recipient).bind(Json(&message.letter)).bind(&message.error).bind(message.id).bind(message.first_debit).bind(message.refusals)
         .execute(&mut *self.db)
         .await?;
         self.changes += 1;
@@ -142,10 +167,27 @@ impl Tx {
     /// Returns whether it had failed, or had no address.
     pub(crate) async fn queue_message_again(&mut self, id: MessageId) -> Result<bool> {
         let update = sqlx::query(checked!(
-            "UPDATE messages SET state = 'queued', failures = 0, try_after = 0, error = NULL WHERE id = ? AND state IN ('failed', 'no-address')"
+            "UPDATE messages SET state = 'queued', failures = 0, refusals = 0, try_after = 0, error = NULL WHERE id = ? AND state IN ('failed', 'no-address')"
         ));
         self.changes += 1;
         Ok(update.bind(id).execute(&mut *self.db).await?.rows_affected() > 0)
+    }
+
+    pub(crate) async fn queue_failed_messages_again(&mut self) -> Result<()> {
+        let update = sqlx::query(checked!(
+            "UPDATE messages SET state = 'queued', failures = 0, refusals = 0, try_after = 0, error = NULL WHERE state = 'failed' AND user_id IS NULL"
+        ));
+        self.changes += update.execute(&mut *self.db).await?.rows_affected();
+        Ok(())
+    }
+
+    /// Ends the wait of those that the server has put off.
+    pub(crate) async fn hurry_waiting_messages(&mut self) -> Result<()> {
+        let update = sqlx::query(checked!(
+            "UPDATE messages SET try_after = 0 WHERE state = 'queued' AND error IS NOT NULL"
+        ));
+        self.changes += update.execute(&mut *self.db).await?.rows_affected();
+        Ok(())
     }
 
     /// The rows stay, as the payer's history and so that no cause is told twice.

@@ -1,6 +1,10 @@
 //! Payers, their contact details and staff's notes. Triggers create the rows.
 
 mod debts;
+mod emails;
+mod erasure;
+mod holdings;
+mod links;
 mod list;
 
 use super::{Result, Store, Tx};
@@ -9,6 +13,13 @@ use crate::domain::{
     payers::{Contact, Note, Payer, tax_id::TaxId},
     time::Moment,
 };
+
+#[derive(sqlx::FromRow)]
+pub(crate) struct NumberedNote {
+    pub id: i64,
+    #[sqlx(flatten)]
+    pub note: Note,
+}
 
 impl Store {
     pub async fn payer(&self, id: PayerId) -> Result<Option<Payer>> {
@@ -27,17 +38,16 @@ impl Store {
 
     /// Newest first.
     pub async fn notes(&self, id: PayerId) -> Result<Vec<Note>> {
-        sqlx::query_as(checked!(
-            "SELECT u.email AS author, n.at, n.text FROM payer_notes n JOIN users u ON u.id = n.user_id WHERE payer_id = ? ORDER BY n.id DESC"
-        ))
-        .bind(id)
-        .fetch_all(&self.reader)
-        .await
+        Ok(self.numbered_notes(id).await?.into_iter().map(|one| one.note).collect())
     }
 }
 
 impl Tx {
+    /// A new address is confirmed by being typed.
     pub async fn save_contact(&mut self, id: PayerId, contact: &Contact) -> Result<()> {
+        if self.payer_email(id).await? != contact.email {
+            self.confirm_email(id, contact.email.as_deref()).await?;
+        }
         let update = sqlx::query(checked!(
             "UPDATE payers SET email = ?, phone = ?, is_contact_edited = 1 WHERE id = ?"
         ));
@@ -73,19 +83,21 @@ impl Tx {
         Ok(())
     }
 
-    /// For what a new invitation says. It replaces what an earlier one said, and never what staff set.
+    /// For what a new invitation says. It replaces what an earlier one said, and never what staff set. An address
+    /// that only came along with a filled-in form is not confirmed by that.
     pub async fn offer_contact(&mut self, document: &TaxId, contact: &Contact) -> Result<()> {
         sqlx::query(checked!(
-            "UPDATE payers SET email = iif(is_contact_edited, coalesce(email, ?1), coalesce(?1, email)),
-                phone = iif(is_contact_edited, coalesce(phone, ?2), coalesce(?2, phone))
+        "UPDATE payers SET email = iif(is_contact_edited AND unconfirmed_email_since IS NULL, coalesce(email, ?1), coalesce(?1, email)),
+                phone = iif(is_contact_edited, coalesce(phone, ?2), coalesce(?2, phone)),
+                unconfirmed_email_since = iif(coalesce(?1, email) IS email, unconfirmed_email_since)
              WHERE document = ?3"
-        ))
-        .bind(&contact.email)
-        .bind(&contact.phone)
-        .bind(document)
-        .execute(&mut *self.db)
-        .await
-        .map(drop)
+    )).bind(&contact.email).bind(&contact.phone).bind(document).execute(&mut *self.db).await.map(drop)
+    }
+
+    /// Returns whether the payer had it.
+    pub(crate) async fn delete_note(&mut self, payer: PayerId, note: i64) -> Result<bool> {
+        let delete = sqlx::query(checked!("DELETE FROM payer_notes WHERE id = ? AND payer_id = ?"));
+        Ok(delete.bind(note).bind(payer).execute(&mut *self.db).await?.rows_affected() > 0)
     }
 
     pub async fn add_note(
@@ -103,6 +115,13 @@ impl Tx {
 }
 
 impl Store {
+    /// As [`Self::notes`], each with its id.
+    pub(crate) async fn numbered_notes(&self, id: PayerId) -> Result<Vec<NumberedNote>> {
+        sqlx::query_as(checked!(
+        "SELECT n.id, u.email AS author, n.at, n.text FROM payer_notes n JOIN users u ON u.id = n.user_id WHERE payer_id = ? ORDER BY n.id DESC"
+    )).bind(id).fetch_all(&self.reader).await
+    }
+
     pub(crate) async fn count_payers_who_paid_in(&self, year: i16) -> Result<i64> {
         let count = sqlx::query_scalar(checked!(
             "SELECT count(DISTINCT ledger_id) FROM payments WHERE day GLOB ? || '-*' AND ledger_id > 0"

@@ -74,6 +74,9 @@ impl Tx {
         else {
             return Ok(());
         };
+        if !matches!(state, PriceChangeState::Pending | PriceChangeState::Applied) {
+            self.queue_price_corrections(id).await?;
+        }
         self.changes += 1;
         self.request_reviews_of_plan(plan).await
     }

@@ -105,7 +105,8 @@ impl Store {
             "WITH page AS MATERIALIZED (SELECT m.*, coalesce(m.particulars, ", include_str!("particulars.sql"), ") AS own FROM (SELECT m.*", selected!(),
             " ORDER BY m.day, m.charge_id, m.gross DESC, m.sale_token LIMIT ?7 OFFSET ?8) m)
              SELECT *, own ->> 'due' AS due, own ->> 'plan_title' AS plan_title, own ->> 'id_rec' AS id_rec, own ->> 'payer_id' AS payer_id,
-                own ->> 'payer_name' AS payer_name, own ->> 'payer_document' AS payer_document, own ->> 'beneficiary' AS beneficiary,
+                coalesce((SELECT name FROM payers WHERE id = own ->> 'payer_id'), own ->> 'payer_name') AS payer_name,
+                coalesce((SELECT document FROM payers WHERE id = own ->> 'payer_id'), own ->> 'payer_document') AS payer_document, own ->> 'beneficiary' AS beneficiary,
                 own ->> 'reference' AS reference
              FROM page ORDER BY day, charge_id, gross DESC, sale_token"
         ));

@@ -80,9 +80,9 @@ impl Tx {
         let result = sqlx::query(checked!(
             "INSERT INTO statement_entries (provider_id, day, kind, raw_kind, amount, fee, has_fee_apart, sale_token, reference, payer_document)
              SELECT e ->> 'id', e ->> 'day', e ->> 'kind', e ->> 'raw_kind', e ->> 'amount', e ->> 'fee', e ->> 'has_fee_apart',
-                e ->> 'sale', e ->> 'reference', e ->> 'document'
-             FROM (SELECT value AS e FROM jsonb_each(?))
-             WHERE NOT e ->> 'is_cancelled' OR EXISTS (SELECT 1 FROM refunds WHERE sale_token = e ->> 'sale' AND state IN ('pending', 'paid'))
+                e ->> 'sale', iif(x.document IS NULL, e ->> 'reference'), coalesce(x.document, e ->> 'document')
+             FROM (SELECT value AS e FROM jsonb_each(?)) LEFT JOIN erased_sales x ON x.sale_token = e ->> 'sale'
+             WHERE NOT e ->> 'is_cancelled' OR EXISTS (SELECT 1 FROM refunds WHERE refunds.sale_token = e ->> 'sale' AND state IN ('pending', 'paid'))
              ON CONFLICT DO UPDATE SET day = excluded.day, amount = excluded.amount, fee = coalesce(excluded.fee, fee)
              WHERE (day, amount, fee) IS NOT (excluded.day, excluded.amount, coalesce(excluded.fee, fee))"
         ))

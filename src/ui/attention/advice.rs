@@ -252,6 +252,23 @@ fn explain_cause(item: &Item) -> Advice {
                 "It may be granting or cutting access wrongly. Tell whoever runs it. The panel tries each event for three days.",
             ),
         ),
+        Cause::MailFailing => says(
+            t("Os e-mails não estão saindo", "E-mail is not going out"),
+            tf!(
+                "Eles esperam na fila, e o painel tenta de novo sozinho.{why} Se não for um limite de envio, avise quem administra o painel.",
+                "It waits in the queue, and the panel tries again by itself.{why} Unless that is a sending limit, tell whoever runs the panel."
+            ),
+        ),
+        Cause::RepeatedSignUp => says(
+            t(
+                "Cadastrou-se de novo em um plano que já tinha, e o painel cancelou a nova autorização",
+                "They signed up again for a plan that they had, and the panel cancelled the new authorization",
+            ),
+            t(
+                "A recorrência anterior continua. Falta um administrador estornar o que foi pago ao autorizar.",
+                "The earlier subscription goes on. An administrator has yet to refund what was paid on authorizing.",
+            ),
+        ),
         Cause::EventsUndelivered => says(
             t(
                 "Há eventos que o seu sistema não aceitou em três dias",

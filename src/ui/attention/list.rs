@@ -119,6 +119,9 @@ pub(super) fn who(item: &Item) -> AnyView {
             view! { <a class="name" href=plan_page(plan)>{or_dash(item.plan_title.as_ref())}</a> }
                 .into_any()
         }
+        None if item.cause == Cause::MailFailing => {
+            view! { <span class="name">"E-mail"</span> }.into_any()
+        }
         None if item.endpoint().is_some() => {
             view! { <span class="name">{t("Webhook de saída", "Outgoing webhook")}</span> }
                 .into_any()
@@ -135,6 +138,9 @@ pub(super) fn subject_link(item: &Item) -> Option<AnyView> {
     let (href, name) = match (item.charge_id, &item.id_rec, item.invitation_id) {
         _ if let Some(id) = item.endpoint() => {
             (crate::ui::url_state::endpoint_page(id), t("Ver entregas", "View deliveries"))
+        }
+        _ if item.cause == Cause::MailFailing => {
+            ("/outbox?state=queued".into(), t("Ver caixa de saída", "View the outbox"))
         }
         _ if item.cause == Cause::BillingStopped => {
             ("/charges?state=overdue".into(), t("Ver cobranças", "View charges"))

@@ -11,14 +11,14 @@ use crate::{
         i18n::*,
         pay,
     },
-    workflows::{Site, collection::debt_links::DebtStage},
+    workflows::{collection::debt_links::DebtStage, merchant::Branding},
 };
 
-/// `None` is a link that does not exist.
-pub fn page(site: &Site, opened: Option<(Vec<Receivable>, DebtStage)>, has_failed: bool) -> String {
-    let Some((debts, stage)) = opened else {
-        return pay::document(site, None, pay::no_such_link());
-    };
+pub fn page(
+    branding: &Branding,
+    (debts, stage): (Vec<Receivable>, DebtStage),
+    has_failed: bool,
+) -> String {
     let says = |tone: Tone, headline: &'static str, text: &'static str| {
         note(tone, view! { <strong>{headline}</strong> {text} })
     };
@@ -64,5 +64,5 @@ pub fn page(site: &Site, opened: Option<(Vec<Receivable>, DebtStage)>, has_faile
         {rows}
         {action}
     };
-    pay::document(site, watched, content.into_any())
+    pay::document(branding, watched, content.into_any())
 }

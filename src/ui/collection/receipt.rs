@@ -74,16 +74,20 @@ pub fn body(
         .and_then(|charge| charge.status().end_to_end.clone())
         .filter(|_| is_by_its_charge);
     let unpaid = invoice.balance + invoice.written_off;
+    let description = match merchant.fee_title().filter(|_| invoice.cycle.is_some()) {
+        Some(fee) => format!("{fee} · {}", or_dash(paid.plan_title())),
+        None => or_dash(paid.plan_title()),
+    };
     view! {
         {letterhead(merchant)}
-        <h1>{tf!("Recibo nº {}", "Receipt no. {}", invoice.id)}</h1>
+        <h1>{tf!("Recibo nº {}", "Receipt no. {}", invoice.receipt_number())}</h1>
         <strong>{or_dash(invoice.amount.map(|_| invoice.paid + returned))}</strong>
         {environment.is_rehearsal().then(|| note(Tone::Warning, t("Ambiente de teste: nenhum dinheiro foi pago.", "A test environment: no money was paid.")))}
         {(returned > Money::ZERO).then(|| note(Tone::Warning, tf!("{returned} deste valor foram estornados.", "{returned} of this amount has been refunded.")))}
         {(unpaid > Money::ZERO).then(|| note(Tone::Warning, tf!("Pagamento parcial: faltam {unpaid}.", "A part payment: {unpaid} is unpaid.")))}
         <dl class="facts">
             {payer.map(|(name, document)| fact(t("Recebido de", "Received from"), noted(name, document)))}
-            {fact(t("Descrição", "Description"), noted(or_dash(paid.plan_title()), Some(period)))}
+            {fact(t("Descrição", "Description"), noted(description, Some(period)))}
             {paid.beneficiary.clone().map(|name| fact(t("Referente a", "For"), name))}
             {paid.reference.clone().map(|reference| fact(t("Referência", "Reference"), reference))}
             {fact(t("Pago em", "Paid on"), days(dates))}

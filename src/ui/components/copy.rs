@@ -33,15 +33,20 @@ pub fn copyable(text: Option<String>, what: &'static str) -> AnyView {
 
 /// Buttons that open WhatsApp and the mail program with a message ready to send.
 pub fn send_buttons(text: &str, to: &Contact) -> AnyView {
-    let phone = to.phone.as_ref().map(|phone| format!("55{}", phone.as_str())).unwrap_or_default();
     let address =
         segment(to.email.as_deref().unwrap_or_default()).replace("%40", "@").replace("%2E", ".");
-    let whatsapp = format!("https://wa.me/{phone}?text={}", segment(text));
+
     let email =
         format!("mailto:{address}?subject={}&body={}", segment("Pix Automático"), segment(text));
     view! {
-        <a class="button" href=whatsapp target="_blank" rel="noreferrer">{t("Abrir no WhatsApp", "Open in WhatsApp")}</a>
+        {whatsapp_button(text, to)}
         <a class="button" href=email rel="external">{t("Abrir no e-mail", "Open in e-mail")}</a>
     }
     .into_any()
+}
+
+pub fn whatsapp_button(text: &str, to: &Contact) -> AnyView {
+    let phone = to.phone.as_ref().map(|phone| format!("55{}", phone.as_str())).unwrap_or_default();
+    let href = format!("https://wa.me/{phone}?text={}", segment(text));
+    view! { <a class="button" href=href target="_blank" rel="noreferrer">{t("Abrir no WhatsApp", "Open in WhatsApp")}</a> }.into_any()
 }

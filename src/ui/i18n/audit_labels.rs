@@ -219,17 +219,46 @@ impl AuditLabel {
                     tf!("voltou a cobrar {month}", "took back the skip of {month}")
                 })
             }
-            Intent::SetPlanOptions { falls_back, beneficiary_label } => {
-                did(t("alterou as opções de cobrança", "changed the billing options")).from(
-                    "",
-                    tf!(
-                        "Pix sem autorização: {}; pergunta no cadastro: {}",
-                        "Pix with no authorization: {}; asked at sign-up: {}",
-                        if falls_back { t("sim", "yes") } else { t("não", "no") },
-                        or_dash(beneficiary_label)
-                    ),
-                )
+            Intent::SetPlanOptions { falls_back, beneficiary_label, payer_may_leave } => {
+                let answer = |on: bool| if on { t("sim", "yes") } else { t("não", "no") };
+                did(t("alterou as opções de cobrança", "changed the billing options")).from("", tf!(
+"Pix sem autorização: {}; pergunta no cadastro: {}; pagador cancela sozinho: {}", "Pix with no authorization: {}; asked at sign-up: {}; payers cancel by themselves: {}",
+answer(falls_back), or_dash(beneficiary_label), answer(payer_may_leave)))
             }
+            Intent::SetLogo { on: true } => did(t("enviou um logo", "uploaded a logo")),
+            Intent::SetLogo { on: false } => did(t("removeu o logo", "removed the logo")),
+            Intent::ReplaceLink {} => {
+                did(t("criou um novo link para o convite", "made a new link for the invitation"))
+            }
+            Intent::ReplacePayerLink {} => did(t(
+                "trocou o link da página do pagador",
+                "replaced the link to the payer's page",
+            )),
+            Intent::SendPayerLink {} => {
+                did(t("enviou o link da página do pagador", "sent the link to the payer's page"))
+            }
+            Intent::ConfirmEmail {} => {
+                did(t("confirmou o e-mail do pagador", "confirmed the payer's e-mail"))
+            }
+            Intent::DeleteNote {} => did(t("apagou uma nota", "deleted a note")),
+            Intent::CancelRepeatedSignUp {} => {
+                did(t("encerrou um cadastro repetido", "closed a repeated sign-up"))
+            }
+            Intent::SkipPaidDays { until } => did(tf!(
+                "dispensou os ciclos que começam até {until}, já cobrados na recorrência anterior",
+                "waived the cycles that start by {until}, which the earlier subscription billed"
+            )),
+            Intent::ExportPayer {} => {
+                did(t("exportou os dados de um pagador", "exported a payer's data"))
+            }
+            Intent::ErasePayer { with_identity: false } => did(t(
+                "apagou os contatos e as anotações de um pagador",
+                "erased a payer's contact details and notes",
+            )),
+            Intent::ErasePayer { with_identity: true } => did(t(
+                "apagou os dados de um pagador, com nome e documento",
+                "erased a payer's data, with their name and document",
+            )),
             Intent::HandBackCredit { amount } => did(tf!(
                 "registrou a devolução de {amount} de crédito",
                 "recorded {amount} of credit as handed back"
@@ -372,7 +401,7 @@ impl AuditLabel {
     }
 
     fn noting(self, remark: impl Into<String>) -> Self {
-        Self { remark: Some(remark.into()), ..self }
+        Self { remark: Some(remark.into()).filter(|text| !text.is_empty()), ..self }
     }
 }
 
@@ -392,6 +421,10 @@ fn account(change: AccountChange) -> AuditLabel {
             switched(t("mudou se um usuário tem acesso", "changed whether a user has access"), !on)
         }
         AccountChange::PasswordReset => did(t("redefiniu uma senha", "reset a password")),
+        AccountChange::PasswordForgotten => did(t(
+            "definiu uma nova senha pelo link de senha esquecida",
+            "set a new password by the link for a forgotten one",
+        )),
         AccountChange::PasswordSet => did(t("definiu sua senha", "set their password")),
         AccountChange::Totp { on } => {
             switched(t("mudou se usa duas etapas", "changed whether they use two steps"), on)

@@ -292,6 +292,10 @@ impl Told for Fault {
                 "Documento inválido: os dígitos verificadores não conferem.",
                 "Invalid document: the check digits do not match.",
             ),
+            Self::EmailAccent => {
+                t("Escreva o e-mail sem acentos nem cedilha.", "Write the address without accents.")
+            }
+            Self::Consent => t("Marque esta caixa para continuar.", "Tick this box to go on."),
             Self::Email => t(
                 "Escreva um e-mail como nome@example.com.",
                 "Write an address like name@example.com.",

@@ -123,6 +123,11 @@ names! {
         Invitation => "Convite", "Invitation";
         Reminder => "Lembrete do convite", "Invitation reminder";
         PriceChange => "Aviso de novo valor", "Notice of a new price";
+        PriceWithdrawn => "Novo valor cancelado", "New price called off";
+        ComingDebit => "Débito com valor diferente", "Debit of a different amount";
+        PayerPage => "Link da página do pagador", "Link to the payer's page";
+        SignUp => "Cadastro de quem já pagava", "Sign-up by an existing payer";
+        PasswordForgotten => "Senha esquecida", "Forgotten password";
         FailedDebit => "Falha no débito", "Failed debit";
         Overdue => "Lembrete de atraso", "Overdue reminder";
         Receipt => "Recibo", "Receipt";
@@ -345,6 +350,9 @@ names! {
         StatementRead => "Extrato conferido.", "Statement checked.";
         ModeDeclared => "Modalidade declarada.", "Mode declared.";
         LinkRevoked => "Link revogado.", "Link revoked.";
+        LinkReplaced => "Novo link criado. O anterior não abre mais.", "New link made. The earlier one no longer opens.";
+        NoteDeleted => "Nota apagada.", "Note deleted.";
+        PayerErased => "Dados apagados.", "Data erased.";
         ItemClosed => "Pendência encerrada.", "Item closed.";
         ItemReopened => "Pendência reaberta.", "Item reopened.";
         Adopted => "O painel passa a cobrar esta autorização.", "The panel now bills this authorization.";

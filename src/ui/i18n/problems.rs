@@ -328,6 +328,18 @@ impl Told for Problem {
             Self::TooLarge => t("O texto enviado é grande demais.", "What was sent is too large."),
             Self::Invalid(_) => t("Corrija os campos indicados.", "Correct the marked fields."),
             Self::WrongPassword => t("E-mail ou senha incorretos.", "Wrong e-mail or password."),
+            Self::BadLogo => t(
+                "Use uma imagem PNG, JPEG ou WebP, de até 200 kB e 2.000 pixels de lado.",
+                "Use a PNG, JPEG or WebP picture, of up to 200 kB and 2,000 pixels a side.",
+            ),
+            Self::StillSubscribed => t(
+                "Este pagador tem uma recorrência ou um convite em andamento. Cancele-os antes de apagar os dados.",
+                "This payer has a subscription or an invitation that has not ended. Cancel those before erasing the data.",
+            ),
+            Self::BalanceRemains => t(
+                "Este pagador tem um valor a pagar ou a receber. Receba, dispense ou devolva esse valor antes de apagar os dados.",
+                "This payer owes an amount, or is owed one. Collect, waive or return it before erasing the data.",
+            ),
             Self::LinkUsed => t(
                 "Este link já foi usado ou expirou.",
                 "This link was already used, or has expired.",

@@ -10,6 +10,7 @@ use crate::{
     domain::{
         accounts::Role,
         authorizations::AuthorizationState,
+        form::Field,
         ids::{AuthorizationId, InvitationId, PayerId},
         payers::tax_id::TaxId,
     },
@@ -132,6 +133,14 @@ pub async fn revoke_link(form: Form) -> Result<Done, Problem> {
     let (panel, staff) = caller(Role::Operator)?;
     payer_links::revoke(&panel, &staff, &form).await?;
     Ok(Done::back(&form).saying(Notice::LinkRevoked))
+}
+
+#[server(endpoint = "invitations/replace-link")]
+pub async fn replace_link(form: Form) -> Result<Done, Problem> {
+    let ((panel, staff), id) = (caller(Role::Operator)?, InvitationId::parse(form.text(Field::Id)));
+    let submission = crate::workflows::changes::submission::Submission::of_form(&staff, &form)?;
+    payer_links::replace(&panel, submission, id.ok_or(Problem::NotFound)?).await?;
+    Ok(Done::back(&form).saying(Notice::LinkReplaced))
 }
 
 #[server(endpoint = "sandbox/act-as-payer")]

@@ -4,6 +4,8 @@ mod change;
 mod collection;
 mod new;
 pub mod qr;
+#[cfg(feature = "ssr")]
+pub(super) mod revoke;
 mod show;
 pub mod summary;
 

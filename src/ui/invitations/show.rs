@@ -3,7 +3,7 @@
 use leptos::prelude::*;
 
 use super::{
-    api::{ActAsPayer, InvitationView, LinkInvitation, RevokeLink, load_invitation},
+    api::{ActAsPayer, InvitationView, LinkInvitation, ReplaceLink, load_invitation},
     summary::{by_pix, summary},
 };
 use crate::{
@@ -122,17 +122,17 @@ fn payer_link(
         return None;
     }
     let Some(token) = &invitation.token else {
+        let call = Call::to::<ReplaceLink>(
+            Form::default().with(Field::Id, invitation.id).with(Field::Back, here),
+        );
         return Some(note(
             Tone::Plain,
-            t(
-                "O link do pagador foi revogado. Um QR Code já enviado vale até expirar.",
-                "The payer's link was revoked. A QR code already sent is valid until it expires.",
-            ),
+            view! {
+                {t("O link do pagador foi revogado. Um QR Code já enviado vale até expirar.", "The payer's link was revoked. A QR code already sent is valid until it expires.")}
+                <div class="actions"><ActionButton call class="button small">{t("Criar novo link", "Make a new link")}</ActionButton></div>
+            },
         ));
     };
-    let revoke = Call::to::<RevokeLink>(
-        Form::default().with(Field::Id, invitation.id).with(Field::Back, here),
-    );
     let (page, name) = (Page::current(), first_name(&invitation.terms.payer_name));
     let (link, plan) = (
         page.payer_link(token),
@@ -161,7 +161,7 @@ fn payer_link(
             <small>{if invitation.qr_code.is_some() { t("Link do pagador: vale mesmo depois que o QR Code expirar", "The payer's link, which outlives the QR code") } else { t("Link do pagador", "The payer's link") }}</small>
             <Copyable text=link what="link" prominent=true />
             {send}
-            <ActionButton call=revoke class="link">{t("Revogar link", "Revoke link")}</ActionButton>
+            <DialogLink dialog="revoke-link" id=invitation.id.to_string() class="link">{t("Revogar link", "Revoke link")}</DialogLink>
         </div>
     };
     Some(view.into_any())

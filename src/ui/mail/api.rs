@@ -53,3 +53,9 @@ pub async fn send_mail_again(form: Form) -> Result<Done, Problem> {
         .await?;
     Ok(Done::back(&form).saying(Notice::Queued))
 }
+
+#[server(endpoint = "mail/send-all-again")]
+pub async fn send_all_mail_again(form: Form) -> Result<Done, Problem> {
+    settings::send_all_again(&caller(Role::Operator)?.0).await?;
+    Ok(Done::back(&form).saying(Notice::Queued))
+}

@@ -40,8 +40,12 @@ fn switch(is_on: bool, name: &'static str, call: impl FnOnce(Form) -> Call) -> A
 fn when_sent(kind: MessageKind) -> &'static str {
     match kind {
         MessageKind::PriceChange => t(
-            "A quem paga valor variável, quando o valor do plano muda ou é agendado.",
-            "To variable payers, when their plan's price changes or is scheduled.",
+            "A quem paga valor variável, quando o valor do plano muda ou é agendado. Se a mudança for cancelada, vai uma correção.",
+            "To variable payers, when their plan's price changes or is scheduled. If the change is called off, a correction follows.",
+        ),
+        MessageKind::ComingDebit => t(
+            "Dias antes de um débito de valor diferente do anterior, com o motivo.",
+            "Days before a debit whose amount differs from the last, with the reason.",
         ),
         MessageKind::FailedDebit => t(
             "Na primeira falha de cada cobrança, com o que fazer.",
@@ -127,7 +131,8 @@ fn letter(letter: Letter) -> AnyView {
             <strong>{letter.subject}</strong>
             {letter.paragraphs.into_iter().map(|text| view! { <p>{text}</p> }).collect_view()}
             {letter.button.map(|(label, url)| view! { <p><a class="button primary" href=url target="_blank" rel="noreferrer">{label}</a></p> })}
-            <strong>{letter.signature}</strong>
+            {letter.link.map(|(label, url)| view! { <p><a class="link" href=url target="_blank" rel="noreferrer">{label}</a></p> })}
+            <div><strong>{letter.signature}</strong> {letter.footer.into_iter().map(|line| view! { <small>{line}</small> }).collect_view()}</div>
             {letter.unsubscribe_url.map(|_| view! { <small>{STOP_REMINDERS}</small> })}
         </div>
         <details class="more"><summary>{t("Em texto simples", "As plain text")}</summary> <pre class="address">{text}</pre></details>
@@ -136,22 +141,25 @@ fn letter(letter: Letter) -> AnyView {
 }
 
 pub async fn preview_dialog(code: String) -> AnyView {
-    let sample = caller(Role::Admin).and_then(|(panel, _)| {
+    let sample = async {
+        let (panel, _) = caller(Role::Admin)?;
         let kind = MessageKind::from_code(&code).ok_or(Problem::NotFound)?;
         let kinds = [kind]
             .into_iter()
             .chain((kind == MessageKind::Invitation).then_some(MessageKind::Reminder));
-        let write = |kind: MessageKind| {
-            mail::signed(
-                &panel,
+        let (fee_word, mut letters): (_, Vec<Letter>) =
+            (panel.store.merchant().await?.fee_word, Vec::new());
+        for kind in kinds {
+            let letter = to_payers::sample(
                 kind,
-                to_payers::sample(kind, &panel.site.origin, panel.clock.today()),
-                "exemplo",
-            )
-        };
-        Ok(kinds.map(write).collect::<Vec<Letter>>())
-    });
-    or_failure(sample, |letters| {
+                (&panel.site.origin, fee_word.clone()),
+                panel.clock.today(),
+            );
+            letters.push(mail::signed(&panel, kind, letter, "exemplo").await?);
+        }
+        Ok(letters)
+    };
+    or_failure(sample.await, |letters| {
         let about =
             t("Com uma pagadora e valores inventados.", "With an invented payer and amounts.");
         view! { <div class="dialog-body fields"><small>{about}</small> {letters.into_iter().map(letter).collect_view()}</div> }.into_any()

@@ -2,7 +2,10 @@
 
 use leptos::prelude::*;
 
-use super::{api::SendMailAgain, letter};
+use super::{
+    api::{SendAllMailAgain, SendMailAgain},
+    letter,
+};
 use crate::{
     domain::{
         accounts::Role,
@@ -27,6 +30,7 @@ use crate::{
 pub async fn page() -> AnyView {
     let load = async { Ok(caller(Role::Operator)?.0.store.messages(&page_query()).await?) };
     let messages = or_failure(load.await, table);
+    let (outage, again) = trouble().await.unwrap_or_default();
     let about = match Page::current().environment() {
         Environment::Demo => t(
             "A demonstração não envia nada. Isto é o que ela enviaria.",
@@ -38,7 +42,8 @@ pub async fn page() -> AnyView {
         ),
     };
     view! {
-        <Heading title=t("Caixa de saída", "Outbox") about parent=("/settings", t("Configurações", "Settings")) />
+        <Heading title=t("Caixa de saída", "Outbox") about parent=("/settings", t("Configurações", "Settings"))>{again}</Heading>
+        {outage}
         <div class="filters">
             <ChoiceFilter label=t("Tipo", "Kind") name="kind" choices=choices!(MessageKind) />
             <ChoiceFilter label=t("Situação", "State") name="state" choices=choices!(MessageState) />
@@ -46,6 +51,21 @@ pub async fn page() -> AnyView {
         {messages}
     }
     .into_any()
+}
+
+/// Why the queue is held up, and the button that sends again whatever has not gone.
+async fn trouble() -> Result<(Option<AnyView>, Option<AnyView>), Problem> {
+    let store = caller(Role::Operator)?.0.store;
+    let counts = store.count_messages().await?;
+    let outage = store.mail_outage().await?.map(|(since, words)| {
+        let text = tf!("O servidor de e-mail não aceita mensagens desde {since} ({words}). Elas esperam na fila.", "The mail server has taken no messages since {since} ({words}). They wait in the queue.");
+        view! { <div class="banners">{note(Tone::Bad, text)}</div> }.into_any()
+    });
+    let again = Some(counts.failed + counts.waiting).filter(|count| *count > 0).map(|count| {
+        let call = Call::to::<SendAllMailAgain>(Form::default());
+        view! { <ActionButton call>{tf!("Reenviar as que não saíram ({count})", "Send again those that did not go ({count})")}</ActionButton> }.into_any()
+    });
+    Ok((outage, again))
 }
 
 fn table(Listing { rows, paging }: Listing<ListedMessage>) -> AnyView {

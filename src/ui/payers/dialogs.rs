@@ -31,6 +31,8 @@ pub async fn contact_dialog(id: String) -> AnyView {
                         "Vale para as mensagens e os próximos convites. Não altera o cadastro {AT_PROVIDER}.",
                         "This is for messages and later invitations. It does not change the record at {PROVIDER}."
                     )}</small>
+                    <Toggle form field=Field::ReplaceLink label=t("Trocar o link da página do pagador", "Replace the link to the payer's page")
+                        hint=t("Use se o e-mail anterior era de outra pessoa, que pode ter recebido o link.", "Use this if the earlier address was someone else's, who may have been sent the link.") />
                 </div>
                 <DialogActions form submit=t("Salvar", "Save") />
             </PostForm>
@@ -62,8 +64,8 @@ pub async fn note_dialog(id: String) -> AnyView {
     or_failure(load_account(&id).await, |(payer, _)| {
         let form = FormState::new::<AddNote>(Form::default().with(Field::Id, payer.id));
         let hint = t(
-            "Toda a equipe pode ler, e ela não pode ser apagada.",
-            "All staff can read it, and it cannot be deleted.",
+            "Toda a equipe pode ler, e o pagador pode pedir uma cópia.",
+            "All staff can read it, and the payer can ask for a copy.",
         );
         view! {
             <PostForm form>

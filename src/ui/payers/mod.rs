@@ -3,12 +3,16 @@
 mod api;
 mod debts;
 mod dialogs;
+pub(super) mod link;
 mod list;
+pub(super) mod notes;
 mod page;
+pub(super) mod privacy;
 pub(super) mod yearly;
 
 pub use api::load_account;
 pub use debts::debts_table;
 pub use dialogs::{contact_dialog, name_dialog, note_dialog, write_off_dialog};
 pub use list::{aging_rows, list_page, rows_table};
-pub use page::{notes, page};
+pub use notes::notes;
+pub use page::page;

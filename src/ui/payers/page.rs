@@ -1,3 +1,5 @@
+use super::{link, notes, privacy};
+use crate::store::{payers::NumberedNote, sign_up::Consent};
 use leptos::prelude::*;
 
 use super::{
@@ -12,7 +14,7 @@ use crate::{
         invoices::Invoice,
         ledger::{self, Ledger},
         money::Money,
-        payers::{Debt, Note, Payer, WriteOff},
+        payers::{Debt, Payer, WriteOff},
         problem::Problem,
         subscriptions::{Subscription, SubscriptionState},
     },
@@ -32,7 +34,9 @@ struct PayerView {
     payer: Payer,
     ledger: Ledger,
     history: Vec<(Entry, Option<String>)>,
-    notes: Vec<Note>,
+    notes: Vec<NumberedNote>,
+    consents: Vec<Consent>,
+    own_page: Option<AnyView>,
 }
 
 fn detailed(ledger: &Ledger) -> Vec<&Subscription> {
@@ -63,18 +67,28 @@ async fn load(id: &str) -> Result<PayerView, Problem> {
         history.extend(entries.into_iter().map(|entry| (entry, label.clone())));
     }
     history.sort_by_key(|(entry, _)| std::cmp::Reverse(entry.at));
-    Ok(PayerView { notes: store.notes(payer.id).await?, payer, ledger, history })
+    Ok(PayerView {
+        notes: store.numbered_notes(payer.id).await?,
+        consents: store.consents(payer.id).await?,
+        own_page: link::section(&payer).await,
+        payer,
+        ledger,
+        history,
+    })
 }
 
 pub async fn page(id: String) -> AnyView {
     or_failure(load(&id).await, content)
 }
 
-fn content(PayerView { payer, ledger, mut history, notes: written }: PayerView) -> AnyView {
+fn content(
+    PayerView { payer, ledger, mut history, notes: written, consents, own_page }: PayerView,
+) -> AnyView {
     let (figures, badge) =
         (figures(&ledger), ledger.payer_state(Live::current().now().day()).badge());
+    let is_erased = payer.document.is_erased();
     let action = move |dialog: &'static str, class: &'static str, name: &'static str| {
-        may(Role::Operator).then(|| {
+        (may(Role::Operator) && !is_erased).then(|| {
             view! { <DialogLink dialog id=payer.id.to_string() class>{name}</DialogLink> }
                 .into_any()
         })
@@ -121,6 +135,7 @@ fn content(PayerView { payer, ledger, mut history, notes: written }: PayerView) 
         view! { <a class="onward" href=format!("/statements/{}?year={year}", payer.id)>{tf!("Declaração anual de {year}", "Yearly statement of {year}")}</a> }
     });
     let years = years.collect_view();
+    let privacy = privacy::section(&payer, &ledger, consents);
     let new_note = action("note", "button small", t("Nova nota", "New note"));
     view! {
         <Heading title=name_or_unknown(payer.name.clone()) about badge parent=("/payers", t("Pagadores", "Payers"))>
@@ -146,8 +161,9 @@ fn content(PayerView { payer, ledger, mut history, notes: written }: PayerView) 
             </div>
             <div>
                 <Section title=t("Desde o início", "From the start")>{sums} <div class="fields">{years}</div></Section>
+                {own_page}
                 <Section title=t("Notas", "Notes") action=new_note>
-                    <div class="card">{notes(written).unwrap_or_else(|| view! { <p class="muted">{t("Nenhuma nota ainda.", "No notes yet.")}</p> }.into_any())}</div>
+                    <div class="card">{notes::editable(payer.id, written).unwrap_or_else(|| view! { <p class="muted">{t("Nenhuma nota ainda.", "No notes yet.")}</p> }.into_any())}</div>
                 </Section>
                 <Section title=t("Histórico", "History")>
                     <div class="card">
@@ -155,6 +171,7 @@ fn content(PayerView { payer, ledger, mut history, notes: written }: PayerView) 
                         {(!older_entries.is_empty()).then(|| older(labelled_timeline(older_entries)))}
                     </div>
                 </Section>
+                {privacy}
             </div>
         </div>
     }
@@ -230,11 +247,4 @@ fn sums(ledger: &Ledger) -> AnyView {
 
 fn older(content: AnyView) -> AnyView {
     view! { <details class="more older"><summary>{t("Ver anteriores", "Show earlier ones")}</summary> {content}</details> }.into_any()
-}
-
-pub fn notes(notes: Vec<Note>) -> Option<AnyView> {
-    let item = |note: Note| view! { <li class="info"><div>{note.text}</div><time>{format!("{} · {}", note.at, note.author)}</time></li> };
-    (!notes.is_empty()).then(|| {
-        view! { <ol class="timeline">{notes.into_iter().map(item).collect_view()}</ol> }.into_any()
-    })
 }

@@ -3,7 +3,7 @@
 mod account;
 pub(super) mod api;
 #[cfg(feature = "ssr")]
-pub(super) mod merchant;
+pub(crate) mod merchant;
 mod users;
 
 pub use account::{password_dialog, reveal_dialog, totp_dialog};

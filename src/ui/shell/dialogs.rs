@@ -150,6 +150,23 @@ fn named(name: &str) -> Option<Opener> {
             (admin, on_server!("Reabrir mês", "Reopen month", crate::ui::reports::reopen_dialog))
         }
         "note" => (operator, on_server!("Nova nota", "New note", payers::note_dialog)),
+        "delete-note" => {
+            (operator, on_server!("Apagar nota", "Delete note", payers::notes::delete_dialog))
+        }
+        "revoke-link" => {
+            (operator, on_server!("Revogar link", "Revoke link", invitations::revoke::dialog))
+        }
+        "replace-payer-link" => {
+            (operator, on_server!("Trocar link", "Replace link", payers::link::replace_dialog))
+        }
+        "erase-payer" => (
+            admin,
+            on_server!(
+                "Apagar dados do pagador",
+                "Erase the payer's data",
+                payers::privacy::erase_dialog
+            ),
+        ),
         "write-off" => {
             (operator, on_server!("Dar baixa como perda", "Write off", payers::write_off_dialog))
         }

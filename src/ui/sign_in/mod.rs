@@ -1,5 +1,8 @@
 //! The pages that need no sign-in.
 
+#[cfg(feature = "ssr")]
+pub(crate) mod forgotten;
+
 use leptos::prelude::*;
 
 use super::{
@@ -78,6 +81,7 @@ pub fn SignInPage() -> impl IntoView {
                 {move || needs_code.get().then(|| view! { <TextField form field=Field::Code label=t("Código", "Code") kind=Kind::Code hint=t("Do aplicativo, ou de recuperação.", "From your app, or a recovery code.") /> })}
                 {form.problem_view()}
                 <button class="button primary" aria-disabled=move || form.busy()>{t("Entrar", "Sign in")}</button>
+                <a class="link" href="/forgot" rel="external">{t("Esqueci minha senha", "I forgot my password")}</a>
             </PostForm>
         </Door>
     }

@@ -1,6 +1,7 @@
 //! `/join/{token}`: a plain form, made for a phone.
 
 use crate::domain::pricing::forecast::PlanPrice;
+use crate::domain::{form::Fault, merchant::Documents};
 use leptos::prelude::*;
 
 use crate::{
@@ -19,20 +20,20 @@ use crate::{
         invitations::summary::terms,
         pay::{self, input},
     },
-    workflows::Site,
+    workflows::merchant::Branding,
 };
 
-pub fn closed(site: &Site) -> String {
+pub fn closed(branding: &Branding) -> String {
     let content = view! {
         <h1>{t("Este cadastro não está aberto", "This sign-up is not open")}</h1>
         <p>{t("Fale com a empresa para assinar.", "Contact the company to subscribe.")}</p>
     };
-    pay::document(site, None, content.into_any())
+    pay::document(branding, None, content.into_any())
 }
 
 /// `form` has what was typed, and the key.
 pub fn page(
-    site: &Site,
+    branding: &Branding,
     (plan, offer): &(Plan, Offer),
     (price, beneficiary_label): (PlanPrice, Option<String>),
     (today, can): (Day, Abilities),
@@ -44,8 +45,15 @@ pub fn page(
         .filter(|problem| matches!(problem, Problem::Invalid(_)))
         .map_or(&[][..], Problem::faults);
     let is_typed = |field: &Field| {
-        [Field::Name, Field::Document, Field::Email, Field::Phone, Field::Beneficiary]
-            .contains(field)
+        [
+            Field::Name,
+            Field::Document,
+            Field::Email,
+            Field::Phone,
+            Field::Beneficiary,
+            Field::Consent,
+        ]
+        .contains(field)
     };
     let failure = problem
         .filter(|_| !faults.iter().any(|(field, _)| is_typed(field)))
@@ -68,6 +76,7 @@ pub fn page(
             {input(form, faults, Field::Email, "E-mail", "email")}
             {input(form, faults, Field::Phone, t("Celular (opcional)", "Mobile (optional)"), "tel")}
             {beneficiary_label.map(|label| input(form, faults, Field::Beneficiary, label, "off"))}
+            {branding.merchant.documents().map(|documents| consent(&documents, form, faults))}
             <button class="button primary">{t("Continuar", "Continue")}</button>
         </form>
         <h2>{t("O que vem depois", "What comes next")}</h2>
@@ -78,7 +87,29 @@ pub fn page(
             <li>{t("Depois, cada pagamento é debitado sozinho. Você pode cancelar no banco quando quiser.", "Each payment is then debited by itself. You can cancel at your bank at any time.")}</li>
         </ol>
     };
-    pay::document(site, None, content.into_any())
+    pay::document(branding, None, content.into_any())
+}
+
+fn consent(documents: &Documents, form: &Form, faults: &[(Field, Fault)]) -> AnyView {
+    let link = |url: &String, name: &'static str| view! { <a class="link" href=url.clone() target="_blank" rel="noreferrer">{name}</a> };
+    let terms = documents.terms_url.as_ref().map(|url| link(url, t("os termos", "the terms")));
+    let privacy = documents
+        .privacy_url
+        .as_ref()
+        .map(|url| link(url, t("o aviso de privacidade", "the privacy notice")));
+    let and = (terms.is_some() && privacy.is_some()).then(|| t(" e ", " and "));
+    let fault =
+        faults.iter().find(|(field, _)| *field == Field::Consent).map(|(_, fault)| fault.tell());
+    view! {
+        <div class="field">
+            <label class="choice">
+                <input type="checkbox" name=Field::Consent.input_name() value=documents.version() checked={form.text(Field::Consent) == documents.version()}
+                    required aria-invalid=fault.is_some().then_some("true") aria-describedby="consent-notes" />
+                <span>{t("Li e aceito ", "I have read and accept ")} {terms} {and} {privacy} "."</span>
+            </label>
+            <div id="consent-notes">{fault.map(|fault| view! { <p class="fault">{fault}</p> })}</div>
+        </div>
+    }.into_any()
 }
 
 fn failure(problem: &Problem) -> &'static str {

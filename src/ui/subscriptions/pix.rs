@@ -146,7 +146,11 @@ async fn set_plan_options(form: Form) -> Result<Done, Problem> {
     let ((panel, staff), mut reader) = (caller(Role::Operator)?, Reader::new(&form));
     let beneficiary_label = reader.optional(Field::Beneficiary, line(2, 60));
     let options = reader.finish(|| {
-        Some(PlanOptions { falls_back: form.is_on(Field::FallsBack), beneficiary_label })
+        Some(PlanOptions {
+            falls_back: form.is_on(Field::FallsBack),
+            beneficiary_label,
+            payer_may_leave: form.is_on(Field::PayerMayLeave),
+        })
     })?;
     let plan = load_plan(form.text(Field::Id)).await?;
     pix::set_plan_options(&panel, Submission::of_form(&staff, &form)?, plan.id, options).await?;
@@ -160,6 +164,7 @@ pub async fn options_dialog(id: String) -> AnyView {
         let start = Form::default()
             .with(Field::Id, &id)
             .with(Field::FallsBack, options.falls_back)
+            .with(Field::PayerMayLeave, options.payer_may_leave)
             .with_some(Field::Beneficiary, options.beneficiary_label);
         let form = FormState::new::<SetPlanOptions>(start);
         let hint = t(
@@ -170,6 +175,8 @@ pub async fn options_dialog(id: String) -> AnyView {
             <PostForm form>
                 <div class="dialog-body fields">
                     {fallback_toggle(form)}
+                    <Toggle form field=Field::PayerMayLeave label=t("O pagador pode cancelar sozinho", "Payers can cancel by themselves")
+                        hint=t("Pela página dele, para o fim do período já cobrado. Desligado, a página diz para falar com vocês. No banco, ele sempre pode cancelar a autorização.", "From their own page, for the end of the period that was billed. When off, the page says to contact you. They can always cancel the authorization at their bank.") />
                     <TextField form field=Field::Beneficiary label=t("Pergunta no cadastro público", "Question on the public sign-up") placeholder=t("Nome do aluno", "Student's name") hint />
                 </div>
                 <DialogActions form submit=t("Salvar", "Save") />

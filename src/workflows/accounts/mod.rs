@@ -1,6 +1,7 @@
 //! Who may use the panel: signing in, one's own account, and other people's.
 
 pub mod first;
+pub(crate) mod forgotten;
 pub mod own;
 pub mod people;
 pub mod reveals;

@@ -115,7 +115,7 @@ pub(crate) async fn confirm_password(panel: &Panel, staff: &Staff, form: &Form) 
 }
 
 /// One subscriber has a whole /64 of IPv6 addresses to try from.
-fn network(address: IpAddr) -> String {
+pub(super) fn network(address: IpAddr) -> String {
     match address.to_canonical() {
         IpAddr::V4(address) => address.to_string(),
         IpAddr::V6(address) => format!("{:x}", address.to_bits() >> 64),
@@ -123,7 +123,7 @@ fn network(address: IpAddr) -> String {
 }
 
 /// Counted before the password is checked, so that parallel guesses cannot slip past the limit.
-async fn count_attempt(panel: &Panel, source: &str, email_hash: &str) -> Result<()> {
+pub(super) async fn count_attempt(panel: &Panel, source: &str, email_hash: &str) -> Result<()> {
     let now = panel.clock.now();
     let mut tx = panel.store.write().await?;
     let attempts = tx.sign_in_attempts(source, email_hash, now.minus(THROTTLE_WINDOW)).await?;

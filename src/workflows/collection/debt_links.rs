@@ -6,9 +6,10 @@ use crate::domain::{
     ledger::Ledger,
     money::Money,
 };
+use crate::workflows::mail;
 use std::time::Duration;
 
-use super::{load, lock_key, number_in, receivable, refreshed, subject};
+use super::{load, lock_key, number_in, receivable, refreshed, subject, with_ledger};
 use crate::{
     domain::{
         accounts::Staff,
@@ -207,12 +208,16 @@ fn usable_url(panel: &Panel, checkout: Checkout) -> Option<String> {
 /// The payer asks to pay. Where no e-mail address is known for them, they have typed one.
 pub(crate) async fn check_out(panel: &Panel, token: &str, typed_email: &str) -> Result<()> {
     let link = panel.store.debt_link(token).await?.ok_or(Problem::NotFound)?;
-    let email = match link.email.is_empty() {
-        true => parse_email(typed_email).map_err(|fault| Problem::at(Field::Email, fault))?,
-        false => link.email,
+    let (ledger, debt) = with_ledger(panel, ChargeId(link.invoice_id.0)).await?;
+    // The link's own address serves only for a payer who has none.
+    let email = match mail::debtor_address(panel, &ledger, &debt).await? {
+        Some(present) => present,
+        None if link.email.is_empty() => {
+            parse_email(typed_email).map_err(|fault| Problem::at(Field::Email, fault))?
+        }
+        None => link.email,
     };
-    let (token, key) =
-        (token.to_owned(), lock_key(&load(panel, ChargeId(link.invoice_id.0)).await?.invoice));
+    let (token, key) = (token.to_owned(), lock_key(&debt.invoice));
     let sent = run_idempotent(
         panel,
         Submission::of_repeatable_job(link.user_id),

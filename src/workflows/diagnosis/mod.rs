@@ -43,7 +43,7 @@ pub async fn examine(panel: &Panel, depth: Depth) -> Result<Vec<Finding>> {
     let (billing, (notified, _)) = (store.billing_state().await?, store.count_notified().await?);
     let conditions = [
         (is_https && site.trusted_proxies.is_empty(), Finding::NoTrustedProxy),
-        (site.merchant.is_none(), Finding::NoMerchantName),
+        (super::merchant::load(panel).await?.known_as().is_none(), Finding::NoMerchantName),
         (!has_admin, Finding::NoAdministrator),
         (
             panel.provider.account_setup().is_some_and(|client| !client.takes_webhooks()),

@@ -54,6 +54,8 @@ async fn apply_all(panel: &Panel, events: &[StoredEvent]) -> Result<()> {
         outcomes.push((*id, merge_updates(&mut tx, updates, panel.clock.now()).await?));
     }
     tx.set_event_outcomes(&outcomes).await?;
+    tx.forget_events_of_the_erased(&events.iter().map(|event| event.id).collect::<Vec<EventId>>())
+        .await?;
     tx.commit().await?;
     panel.wakeups.jobs_due.notify_one();
     Ok(())

@@ -8,6 +8,7 @@ pub(crate) mod subscription;
 
 use self::joining::Joining;
 use super::pricing::forecast::plan_price;
+use crate::domain::merchant::Documents;
 use crate::domain::subscriptions::Expected;
 use crate::domain::{
     collection::Collection,
@@ -74,6 +75,8 @@ pub(crate) struct Invite {
     pub is_by_due_day: bool,
     /// The subscriptions that look like its new one, and that are known to be for something else.
     pub distinct_from: Vec<SubscriptionId>,
+    /// What its payer accepted as they signed up.
+    pub consent: Option<Documents>,
 }
 
 pub async fn invite(
@@ -104,6 +107,7 @@ impl Invite {
             falls_back: None,
             is_by_due_day: false,
             distinct_from: Vec::new(),
+            consent: None,
         }
     }
 
@@ -141,6 +145,7 @@ impl Invite {
             falls_back,
             is_by_due_day: false,
             distinct_from: Vec::new(),
+            consent: None,
         })
     }
 
@@ -191,6 +196,7 @@ pub(super) async fn check_out(request: Request, command: Invite) -> Result<Chang
         falls_back,
         is_by_due_day,
         distinct_from,
+        consent,
     } = command;
     let panel = &request.panel;
     let spent = if let Occasion::Renewal(spent) = &occasion { Some(spent) } else { None };
@@ -300,6 +306,9 @@ pub(super) async fn check_out(request: Request, command: Invite) -> Result<Chang
     joining
         .save(&mut tx, (change, id, placeholder), terms.offer.first_date, beneficiary.as_deref())
         .await?;
+    if let Some(documents) = &consent {
+        tx.add_consent(placeholder, documents).await?;
+    }
     if !distinct_from.is_empty() {
         tx.set_distinct_from(placeholder, &distinct_from).await?;
     }

@@ -1,6 +1,7 @@
 //! The page that a payer is sent to. Its link outlives any one QR code.
 
 use super::{Invite, Occasion, first_payments};
+use crate::workflows::accounts::secrets::random_token;
 use crate::{
     domain::{
         accounts::Staff,
@@ -104,6 +105,25 @@ pub(crate) async fn read(store: &Store, token: &str, now: Moment) -> Result<Open
     })
 }
 
+/// Gives an invitation a new link, whether or not its last was revoked.
+pub(crate) async fn replace(
+    panel: &Panel,
+    submission: Submission,
+    id: InvitationId,
+) -> Result<Change> {
+    let invitation = panel.store.invitation(id).await?.ok_or(Problem::NotFound)?;
+    run_idempotent(panel, submission, format!("link:{id}"), move |request| async move {
+        let mut tx = request.panel.store.write().await?;
+        tx.replace_link(id, &random_token()).await?;
+        let subject =
+            Subject { authorization_id: Some(invitation.authorization_id), ..Subject::default() };
+        let change = request.record(&mut tx, subject, Intent::ReplaceLink {}).await?;
+        tx.commit().await?;
+        Ok(change)
+    })
+    .await
+}
+
 /// Does nothing unless the link has no valid code and may have another.
 pub async fn renew(panel: &Panel, token: &str) -> Result<()> {
     let Opened { invitation, plan, stage: Stage::Renewable, .. } = open(panel, token).await? else {
@@ -143,8 +163,12 @@ async fn send_renewal(request: Request, plan: Plan, spent: Invitation) -> Result
     if stage != Stage::Renewable || invitation.id != spent.id {
         return Err(Problem::WrongState);
     }
-    let terms =
-        InvitationTerms { reference: invitation.next_reference(), ..invitation.terms.clone() };
+    let email = panel.store.email_for(invitation.authorization_id).await?;
+    let terms = InvitationTerms {
+        reference: invitation.next_reference(),
+        email,
+        ..invitation.terms.clone()
+    };
     let is_by_due_day = panel.store.is_by_due_day(invitation.id).await?;
     let occasion = Occasion::Renewal(Box::new(invitation));
     invitations::check_out(

@@ -8,6 +8,7 @@ use super::{
 use crate::domain::invitations::suggested_with;
 use crate::domain::ledger::YearlyStatement;
 use crate::domain::subscriptions::Mandate;
+use crate::domain::{money::Money, sign_up::SignUpOutcome};
 use crate::{domain::pricing::forecast::PlanPrice, workflows::pricing::forecast::plan_price};
 use crate::{
     domain::{
@@ -63,6 +64,9 @@ pub struct Subscription {
     /// No authorization is in force, and the payer pays each invoice here.
     pub(crate) is_by_pix: bool,
     pub(crate) beneficiary: Option<String>,
+    /// The panel cancelled it as a repeated sign-up. With the first payment, while that is still to be refunded.
+    pub(crate) repeat: Option<Option<Money>>,
+    pub(crate) covered_until: Option<Day>,
 }
 
 /// From the cache alone. `None` for a link that has not been approved.
@@ -119,6 +123,9 @@ pub async fn open(panel: &Panel, token: &str) -> Result<Option<Subscription>> {
         successor: None,
         is_by_pix: own.has_pix_terms(shown),
         beneficiary: own.beneficiary.clone(),
+        repeat: (mandate.sign_up_outcome == Some(SignUpOutcome::Repeat))
+            .then(|| mandate.payment_to_return().and_then(|charge| charge.status().amount)),
+        covered_until: own.covered_until.filter(|last| opened.today <= *last),
         authorization: shown.authorization.clone(),
         payments: paid.take(PAYMENTS_SHOWN).collect(),
         invoices: invoices.iter().map(|invoice| invoice.id).collect(),
@@ -137,6 +144,9 @@ pub async fn open(panel: &Panel, token: &str) -> Result<Option<Subscription>> {
         if subscription.is_by_pix {
             subscription.new_offer = super::authorize::offer(panel, own).await?;
         }
+        return Ok(Some(subscription));
+    }
+    if subscription.repeat.is_some() {
         return Ok(Some(subscription));
     }
     match rejoining(panel, &last.authorization).await? {
@@ -276,10 +286,12 @@ pub async fn rejoin(panel: &Panel, token: &str) -> Result<String> {
     if earlier.is_none() {
         payer_links::count_press(panel, invitation.id).await?;
     }
-    let (occasion, email) = match panel.store.is_sign_up(invitation.id).await? {
-        true => (Occasion::SignUp, invitation.terms.email.clone()),
-        false => (Occasion::Form, panel.store.email_for(authorization.id).await?),
+    let occasion = if panel.store.is_sign_up(invitation.id).await? {
+        Occasion::SignUp
+    } else {
+        Occasion::Form
     };
+    let email = panel.store.email_for(authorization.id).await?;
     let terms = InvitationTerms {
         reference: new_reference(panel.clock.today()),
         email,

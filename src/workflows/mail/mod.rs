@@ -1,18 +1,24 @@
 //! E-mail. A job queues each cause once. When a message's turn comes it is written from how things
 //! then stand, and so is dropped if its cause has gone.
 
+mod debits;
+mod invitations;
+pub(crate) mod payer_page;
 mod payers;
+mod prices;
 pub(crate) mod settings;
+mod sign_ups;
 mod staff;
 pub(crate) mod yearly;
 
 use super::changes::submission::Submission;
+use crate::domain::problem::Problem;
 use crate::domain::{
     ids::InvitationId,
     invoices::Invoice,
     ledger::{Ledger, Receivable},
 };
-use std::time::Duration;
+use std::{sync::Arc, time::Duration};
 
 use serde::{Deserialize, Serialize};
 
@@ -33,6 +39,8 @@ const MARKER: &str = "mail";
 const OVERLAP: Duration = Duration::from_mins(10);
 /// With the back-off, about two days of tries.
 const MOST_FAILURES: i64 = 100;
+/// A message that the server refuses this often, having taken others in between, is itself at fault.
+const MOST_REFUSALS: i64 = 5;
 
 #[derive(Default, Serialize, Deserialize)]
 #[serde(default)]
@@ -40,13 +48,25 @@ struct State {
     looked_at: Option<Moment>,
     /// Why the server could not be used the last time, if it could not.
     fault: Option<String>,
+    fault_since: Option<Moment>,
+    sent_at: Option<Moment>,
     alerts: staff::Alerts,
+}
+
+impl State {
+    /// Takes note of the server's answer to one message.
+    fn hear(&mut self, error: Option<&MailError>, now: Moment) {
+        self.fault =
+            error.filter(|error| error.blame.stops_the_queue()).map(|error| error.words.clone());
+        self.fault_since = self.fault.as_ref().and(self.fault_since.or(Some(now)));
+        self.sent_at = error.is_none().then_some(now).or(self.sent_at);
+    }
 }
 
 enum Draft {
     Ready {
         to: String,
-        letter: Letter,
+        letter: Box<Letter>,
     },
     /// It is too soon to say.
     Later(Moment),
@@ -86,7 +106,7 @@ pub(crate) async fn debtor_address(
 
 /// Queues what is new, and sends what is due. It does nothing while e-mail is not set up.
 pub async fn run(panel: &Panel) -> Result<()> {
-    let Some(mailer) = &panel.mailer else { return Ok(()) };
+    let Some(mailer) = &panel.mailer else { return forget_fault(panel).await };
     let _lock = panel.locks.take("mail").await;
     let (now, State { looked_at, mut alerts, .. }) =
         (panel.clock.now(), panel.store.marker(MARKER).await?);
@@ -110,7 +130,9 @@ pub async fn run(panel: &Panel) -> Result<()> {
         && let Some(message) =
             panel.store.next_message(moment, in_daytime(moment) == moment).await?
     {
-        if take_turn(panel, mailer, message).await? == Some(Blame::Server) {
+        // A task that the server waits for as it stops, or a message cut off midway would be sent again.
+        let turn = panel.changes.spawn(take_turn(panel.clone(), mailer.clone(), message));
+        if turn.await.map_err(|_| Problem::Internal)??.is_some_and(Blame::stops_the_queue) {
             break;
         }
         if moment.since(now) > Duration::from_mins(1) {
@@ -121,8 +143,26 @@ pub async fn run(panel: &Panel) -> Result<()> {
     Ok(())
 }
 
+/// With e-mail no longer set up, a server's old fault is nobody's work.
+async fn forget_fault(panel: &Panel) -> Result<()> {
+    if panel.store.marker::<State>(MARKER).await?.fault.is_some() {
+        let mut tx = panel.store.write().await?;
+        tx.update_marker(MARKER, |state: &mut State| {
+            (state.fault, state.fault_since) = (None, None)
+        })
+        .await?;
+        tx.commit().await?;
+    }
+    Ok(())
+}
+
 /// The outcome is recorded after the server has answered, so a crash in between sends it again, under the same id.
-async fn take_turn(panel: &Panel, mailer: &Mailer, mut message: Message) -> Result<Option<Blame>> {
+async fn take_turn(
+    panel: Panel,
+    mailer: Arc<Mailer>,
+    mut message: Message,
+) -> Result<Option<Blame>> {
+    let (panel, mailer) = (&panel, &*mailer);
     let draft = match message.kind.is_for_payers() {
         true => payers::draft(panel, &mut message).await,
         false => staff::draft(panel, &message).await,
@@ -139,31 +179,31 @@ async fn take_turn(panel: &Panel, mailer: &Mailer, mut message: Message) -> Resu
                 (MessageState::Unsubscribed, now, Some(to));
         }
         Draft::Ready { to, letter } => {
-            let mut letter = signed(panel, message.kind, letter, &message.token);
+            let mut letter = signed(panel, message.kind, *letter, &message.token).await?;
+            letter.link = payer_page::link_below(panel, &message, &to).await?;
             let error = send(panel, mailer, (&to, &message.token), &letter).await?.err();
             // The link that sets a password is for its owner alone.
             letter.button.take_if(|_| {
                 message.link_token.is_some() && panel.site.environment != Environment::Demo
             });
+            let sent_at = panel.store.marker::<State>(MARKER).await?.sent_at;
+            let have_others_gone = message.failures > 0 && sent_at >= Some(message.at);
             (message.at, message.recipient, message.letter) = (now, Some(to), Some(letter));
-            record(&mut message, error.as_ref());
+            record(&mut message, error.as_ref(), have_others_gone);
             sent = Some(error);
         }
     }
     let mut tx = panel.store.write().await?;
     tx.save_message(&message).await?;
     if let Some(error) = &sent {
-        let fault = error
-            .as_ref()
-            .filter(|error| error.blame == Blame::Server)
-            .map(|error| error.words.clone());
-        tx.update_marker(MARKER, |state: &mut State| state.fault = fault).await?;
+        tx.update_marker(MARKER, |state: &mut State| state.hear(error.as_ref(), now)).await?;
     }
     tx.commit().await?;
     Ok(sent.flatten().map(|error| error.blame))
 }
 
-fn record(message: &mut Message, error: Option<&MailError>) {
+/// `have_others_gone` is since its last try.
+fn record(message: &mut Message, error: Option<&MailError>, have_others_gone: bool) {
     message.error = error.map(|error| error.words.clone());
     let Some(error) = error else {
         message.state = MessageState::Sent;
@@ -172,25 +212,39 @@ fn record(message: &mut Message, error: Option<&MailError>) {
     tracing::warn!(message = message.id.0, blame = ?error.blame, "an e-mail was not sent");
     (message.try_after, message.failures) =
         (message.at.plus(back_off(message.failures)), message.failures + 1);
-    if error.blame == Blame::Message || message.failures >= MOST_FAILURES {
+    message.refusals += i64::from(error.blame == Blame::Account && have_others_gone);
+    let is_hopeless = match error.blame {
+        Blame::Server => false,
+        Blame::Account => message.refusals >= MOST_REFUSALS,
+        Blame::Later => message.failures >= MOST_FAILURES,
+        Blame::Message => true,
+    };
+    if is_hopeless {
         message.state = MessageState::Failed;
     }
 }
 
 /// With what every letter of its kind carries.
-pub(crate) fn signed(panel: &Panel, kind: MessageKind, letter: Letter, token: &str) -> Letter {
-    let site = &panel.site;
-    Letter {
+pub(crate) async fn signed(
+    panel: &Panel,
+    kind: MessageKind,
+    letter: Letter,
+    token: &str,
+) -> Result<Letter> {
+    let (site, merchant) = (&panel.site, super::merchant::load(panel).await?);
+    Ok(Letter {
         // A sandbox's messages go to real people.
         subject: format!(
             "{}{}",
             if site.environment.is_rehearsal() { "[Teste] " } else { "" },
             letter.subject
         ),
-        signature: site.merchant.clone().unwrap_or("Pix Automático".into()),
+        signature: merchant.brand().into(),
+        logo_url: merchant.logo_path().map(|path| site.origin.clone() + &path),
+        footer: if kind.is_for_payers() { merchant.contact_lines() } else { Vec::new() },
         unsubscribe_url: kind.is_reminder().then(|| format!("{}/unsubscribe/{token}", site.origin)),
         ..letter
-    }
+    })
 }
 
 async fn send(
@@ -211,9 +265,14 @@ async fn send(
 /// `None` while e-mail is not set up. Unless it `connects`, it goes by the last message.
 pub(crate) async fn finding(panel: &Panel, connects: bool) -> Result<Option<Finding>> {
     let Some(mailer) = &panel.mailer else { return Ok(None) };
+    let last = panel.store.marker::<State>(MARKER).await?.fault;
     let fault = match connects {
-        true => mailer.check().await.err().map(|error| error.words),
-        false => panel.store.marker::<State>(MARKER).await?.fault,
+        // A server at its daily limit still lets us sign in.
+        true => match mailer.check().await {
+            Ok(()) => panel.store.mail_outage().await?.and(last),
+            Err(error) => Some(error.words),
+        },
+        false => last,
     };
     Ok(Some(fault.map_or(Finding::MailWorks, Finding::MailFails)))
 }

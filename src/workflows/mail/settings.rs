@@ -48,14 +48,18 @@ pub async fn set_wants_summary(panel: &Panel, staff: &Staff, on: bool) -> Result
 /// To the user who asks, past the queue, so that they see the server's answer.
 pub async fn send_test(panel: &Panel, staff: &Staff) -> Result<()> {
     let (mailer, id) = (panel.mailer.as_ref().ok_or(Problem::WrongState)?, secrets::readable(20));
-    let letter = signed(panel, MessageKind::Test, to_staff::test(), &id);
-    let fault =
-        send(panel, mailer, (&staff.email, &id), &letter).await?.err().map(|error| error.words);
+    let letter = signed(panel, MessageKind::Test, to_staff::test(), &id).await?;
+    let error = send(panel, mailer, (&staff.email, &id), &letter).await?.err();
     let mut tx = panel.store.write().await?;
-    tx.update_marker(MARKER, |state: &mut State| state.fault.clone_from(&fault)).await?;
+    tx.update_marker(MARKER, |state: &mut State| state.hear(error.as_ref(), panel.clock.now()))
+        .await?;
+    if error.is_none() {
+        tx.hurry_waiting_messages().await?;
+    }
     tx.announce();
     tx.commit().await?;
-    fault.map_or(Ok(()), |words| Err(Problem::Mail(words)))
+    panel.wakeups.mail_due.notify_one();
+    error.map_or(Ok(()), |error| Err(Problem::Mail(error.words)))
 }
 
 pub async fn send_again(panel: &Panel, id: MessageId) -> Result<()> {
@@ -63,6 +67,16 @@ pub async fn send_again(panel: &Panel, id: MessageId) -> Result<()> {
     if !tx.queue_message_again(id).await? {
         return Err(Problem::WrongState);
     }
+    tx.commit().await?;
+    panel.wakeups.mail_due.notify_one();
+    Ok(())
+}
+
+/// Queues again every message to a payer that failed, and has those that are waiting tried at once.
+pub(crate) async fn send_all_again(panel: &Panel) -> Result<()> {
+    let mut tx = panel.store.write().await?;
+    tx.queue_failed_messages_again().await?;
+    tx.hurry_waiting_messages().await?;
     tx.commit().await?;
     panel.wakeups.mail_due.notify_one();
     Ok(())

@@ -15,7 +15,11 @@ use crate::{
     },
     store::mail::Message,
     workflows::{
-        Panel, Result, accounts::secrets, attention, diagnosis::account_health, reports, sync,
+        Panel, Result,
+        accounts::{forgotten, secrets},
+        attention,
+        diagnosis::account_health,
+        reports, sync,
     },
 };
 
@@ -96,6 +100,12 @@ pub async fn draft(panel: &Panel, message: &Message) -> Result<Draft> {
                 .await?
                 .map(|_| to_staff::password_link(kind, link))
         }
+        MessageKind::PasswordForgotten => {
+            let token = message.link_token.as_deref().unwrap_or_default();
+            forgotten::account_of(panel, token).await?.map(|_| {
+                to_staff::password_link(kind, format!("{origin}{}", forgotten::path(token)))
+            })
+        }
         MessageKind::Summary => {
             let is_current =
                 message.at.day() == now.day() && sync::standing(panel).await?.0.synced_at.is_some();
@@ -109,5 +119,5 @@ pub async fn draft(panel: &Panel, message: &Message) -> Result<Draft> {
             alert(if kind == MessageKind::JobStuck { "/attention?kind=job" } else { "/settings" })
         }),
     };
-    Ok(letter.map_or(GONE, |letter| Draft::Ready { to: user.email, letter }))
+    Ok(letter.map_or(GONE, |letter| Draft::Ready { to: user.email, letter: letter.into() }))
 }

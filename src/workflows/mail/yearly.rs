@@ -41,7 +41,9 @@ pub(super) async fn draft(panel: &Panel, message: &Message) -> Result<Draft> {
                 .then_some(subscription.id),
         );
     }
-    let is_payers_own = email == payer.contact.email;
+    let is_payers_own = email == payer.contact.email
+        && (shown.len() == ledger.subscriptions.len()
+            || store.confirmed_email(payer.id).await?.is_some());
     let is_shown =
         |invoice: &Invoice| invoice.subscription_id.map_or(is_payers_own, |id| shown.contains(&id));
     let mut statement = ledger.yearly_statement(year, is_shown, panel.clock.today());
@@ -54,10 +56,7 @@ pub(super) async fn draft(panel: &Panel, message: &Message) -> Result<Draft> {
         .name
         .filter(|_| is_payers_own && !mandate.is_sign_up)
         .map(|name| format!("{name}, {}", payer.document));
-    let letter = addressee(panel, &mandate.authorization).await?.yearly_statement(
-        &statement,
-        whose,
-        &merchant::load(panel).await?,
-    );
+    let letter =
+        addressee(panel, &mandate.authorization).await?.yearly_statement(&statement, whose);
     Ok(addressed(email, letter))
 }

@@ -81,6 +81,7 @@ pub(crate) async fn set_plan_options(
         let intent = Intent::SetPlanOptions {
             falls_back: options.falls_back,
             beneficiary_label: options.beneficiary_label,
+            payer_may_leave: options.payer_may_leave,
         };
         let change = request
             .record(&mut tx, Subject { plan_id: Some(plan), ..Subject::default() }, intent)

@@ -1,5 +1,6 @@
 //! A mail server on loopback.
 
+use std::collections::BTreeMap;
 use std::sync::{Arc, Mutex};
 
 use cadencia::providers::mailer::Mailer;
@@ -10,8 +11,11 @@ use super::*;
 #[derive(Clone)]
 pub struct Smtp {
     pub url: String,
-    /// Its answer to `RCPT`.
-    reply: Arc<Mutex<&'static str>>,
+    /// Its answers to a connection (`""`) and to commands, where those are not the usual ones.
+    replies: Arc<Mutex<BTreeMap<&'static str, &'static str>>>,
+    /// While this is locked, a message that has come whole is not acknowledged.
+    pub acknowledgement: Arc<tokio::sync::Mutex<()>>,
+    pub has_message: Arc<tokio::sync::Notify>,
     received: Arc<Mutex<Vec<String>>>,
 }
 
@@ -28,8 +32,10 @@ impl Smtp {
     pub async fn start() -> Self {
         let (listener, url) = loopback().await;
         let own = Self {
-            url: url.replace("http", "smtp"),
-            reply: Arc::new(Mutex::new("250 ok")),
+            url: url.replace("http://", "smtp://panel:secret@"),
+            replies: Arc::default(),
+            acknowledgement: Arc::default(),
+            has_message: Arc::default(),
             received: Arc::default(),
         };
         let server = own.clone();
@@ -44,7 +50,7 @@ impl Smtp {
     async fn converse(&self, mut stream: tokio::net::TcpStream) -> std::io::Result<()> {
         let (reader, mut writer) = stream.split();
         let (mut lines, mut data) = (BufReader::new(reader).lines(), None::<String>);
-        writer.write_all(b"220 test\r\n").await?;
+        writer.write_all(format!("{}\r\n", self.reply("", "220 test")).as_bytes()).await?;
         while let Some(line) = lines.next_line().await? {
             let reply = match &mut data {
                 Some(text) if line != "." => {
@@ -53,22 +59,39 @@ impl Smtp {
                 }
                 Some(_) => {
                     self.received.lock().unwrap().extend(data.take());
+                    self.has_message.notify_one();
+                    drop(self.acknowledgement.lock().await);
                     "250 taken"
                 }
                 None if line == "DATA" => {
                     data = Some(String::new());
                     "354 go on"
                 }
-                None if line.starts_with("RCPT") => *self.reply.lock().unwrap(),
-                None => "250 ok",
+                None if line.starts_with("EHLO") => "250-test\r\n250 AUTH PLAIN",
+                None if line.starts_with("AUTH") => self.reply("AUTH", "235 ok"),
+                None => self.reply(&line, self.reply(&line[..4], "250 ok")),
             };
             writer.write_all(format!("{reply}\r\n").as_bytes()).await?;
         }
         Ok(())
     }
 
+    fn reply(&self, command: &str, usual: &'static str) -> &'static str {
+        self.replies.lock().unwrap().get(command).copied().unwrap_or(usual)
+    }
+
+    /// To each recipient.
     pub fn answer(&self, reply: &'static str) {
-        *self.reply.lock().unwrap() = reply;
+        self.answer_to("RCPT", reply);
+    }
+
+    /// `command` is its first word, or its whole line.
+    pub fn answer_to(&self, command: &'static str, reply: &'static str) {
+        self.replies.lock().unwrap().insert(command, reply);
+    }
+
+    pub fn recover(&self) {
+        self.replies.lock().unwrap().clear();
     }
 
     /// Runs the job, and returns what has come since the last time.

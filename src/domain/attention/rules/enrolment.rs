@@ -25,6 +25,7 @@ pub(super) fn items(
 ) -> Vec<WorkItem> {
     let mut items: Vec<WorkItem> = Vec::new();
     items.extend(paid_in_vain(ledger, subscription, mandate, context));
+    items.extend(repeated_sign_up(mandate));
     items.extend(unanswered(ledger, subscription, mandate, context));
     items.extend(cancelled(ledger, subscription, mandate, context));
     items.extend(duplicate(ledger, subscription, mandate, context));
@@ -57,6 +58,12 @@ fn is_newer(mandate: &Mandate, than: &Mandate) -> bool {
     (mandate.terms().created_at, mandate.id()) > (than.terms().created_at, than.id())
 }
 
+/// Its beneficiary's name, without the case and the accents in which two people would type it differently.
+fn words_of(subscription: &Subscription) -> Vec<String> {
+    let words = subscription.beneficiary.iter().flat_map(|name| name.split_whitespace());
+    words.map(|word| deunicode::deunicode(word).to_lowercase()).collect()
+}
+
 impl Ledger {
     /// The payer's other authorizations for the same thing: those of its subscription, and those on its
     /// plan for the same beneficiary. One made elsewhere may have no plan, which matches any.
@@ -64,6 +71,16 @@ impl Ledger {
         &'a self,
         subscription: &'a Subscription,
         mandate: &'a Mandate,
+    ) -> impl Iterator<Item = &'a Mandate> + Clone {
+        self.others_for(subscription, mandate, |one, other| one == other)
+    }
+
+    /// As [`Self::alternatives`], where `is_same` compares the words of two beneficiaries' names.
+    fn others_for<'a>(
+        &'a self,
+        subscription: &'a Subscription,
+        mandate: &'a Mandate,
+        is_same: fn(&[String], &[String]) -> bool,
     ) -> impl Iterator<Item = &'a Mandate> + Clone {
         let is_alike = move |(other, its): &(&Subscription, &Mandate)| {
             let is_same_plan =
@@ -73,7 +90,7 @@ impl Ledger {
             its.id() != mandate.id()
                 && !are_distinct
                 && (other.id == subscription.id
-                    || is_same_plan && other.beneficiary == subscription.beneficiary)
+                    || is_same_plan && is_same(&words_of(other), &words_of(subscription)))
         };
         self.mandates().filter(is_alike).map(|(_, its)| its)
     }
@@ -138,6 +155,17 @@ fn paid_in_vain(
     (charge.status().due >= context.work_since).then(|| WorkItem {
         at_stake: charge.status().amount.map(|amount| amount - charge.charge.refunded),
         ..WorkItem::of_charge("paid-in-vain", (Concern::PaidInVain, Cause::PaidInVain), charge)
+    })
+}
+
+fn repeated_sign_up(mandate: &Mandate) -> Option<WorkItem> {
+    // A code that ran out or was refused has the item for a payment in vain.
+    let charge = mandate
+        .payment_to_return()
+        .filter(|_| !matches!(mandate.state(), State::Rejected | State::Expired))?;
+    Some(WorkItem {
+        at_stake: charge.status().amount.map(|amount| amount - charge.charge.refunded),
+        ..WorkItem::of_charge("repeated", (Concern::Refund, Cause::RepeatedSignUp), charge)
     })
 }
 
@@ -255,6 +283,13 @@ fn duplicate(
                 .subscription(other.subscription_id)
                 .is_some_and(|its| its.has_pix_terms(other))
     };
+    // It starts where another is to end, and is not billed for the same days.
+    let follows = |other: &Mandate| {
+        mandate.is_sign_up
+            && ledger
+                .subscription(other.subscription_id)
+                .is_some_and(|its| its.id != subscription.id && its.leaves_on().is_some())
+    };
     let is_its_double = |other: &Mandate| {
         let has_same_terms = (other.terms().amount, other.terms().frequency)
             == (mandate.terms().amount, mandate.terms().frequency);
@@ -267,10 +302,19 @@ fn duplicate(
             && is_same
             && mandate.replaces != Some(other.id())
             && other.replaces != Some(mandate.id())
+            && !follows(other)
+    };
+    // "Pedro" and "Pedro Silva" are too unlike for the panel to cancel one, and too like for staff not to look.
+    let is_same: fn(&[String], &[String]) -> bool = match mandate.is_sign_up {
+        true => |one, other| {
+            one.iter().all(|word| other.contains(word))
+                || other.iter().all(|word| one.contains(word))
+        },
+        false => |one, other| one == other,
     };
     ((mandate.is_live() || subscription.has_pix_terms(mandate))
         && created_on(mandate) >= Some(context.work_since)
-        && ledger.alternatives(subscription, mandate).any(is_its_double))
+        && ledger.others_for(subscription, mandate, is_same).any(is_its_double))
     .then(|| {
         WorkItem::of_mandate(
             format!("duplicate:{}", mandate.id()),
@@ -281,7 +325,7 @@ fn duplicate(
     })
 }
 
-/// The public page cannot look at a document's past, so it may charge days that are already paid.
+/// A sign-up whose first cycle falls in days that are already paid, and that the panel learnt of too late to skip.
 fn overlap(
     ledger: &Ledger,
     subscription: &Subscription,
@@ -289,7 +333,10 @@ fn overlap(
     today: Day,
 ) -> Option<WorkItem> {
     let first = mandate.terms().first_date.filter(|first| {
-        mandate.is_sign_up && mandate.is_live() && today <= first.plus_days(DAYS_KEPT)
+        mandate.is_sign_up
+            && mandate.is_live()
+            && !subscription.skips(*first)
+            && today <= first.plus_days(DAYS_KEPT)
     })?;
     let mut left = ledger
         .alternatives(subscription, mandate)

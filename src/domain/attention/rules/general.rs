@@ -1,6 +1,7 @@
 //! The items that no one payer's ledger can tell. They are few, so each read of the worklist derives them.
 
 use super::{ANSWER_TIME, WorkItem};
+use crate::domain::problem::Problem;
 use crate::domain::{
     attention::{Cause, Concern},
     changes::{Change, Intent},
@@ -20,6 +21,8 @@ pub struct Facts {
     pub price_changes: Vec<(PriceChange, PlanId)>,
     pub endpoints: Vec<EndpointHealth>,
     pub unlinked: Vec<Unlinked>,
+    /// Since when the mail server has failed, and what it says.
+    pub mail_outage: Option<(Moment, String)>,
     pub other_sales: Vec<OtherSales>,
     /// The last cycle that a stop of billing has left unbilled and unpaid, and what all of them come to.
     pub stopped_cycles: Option<(Day, Money)>,
@@ -105,6 +108,15 @@ pub fn items(facts: Facts, now: Moment) -> Vec<WorkItem> {
             cause,
             at.map(Moment::day),
         ));
+    }
+    if let Some((since, words)) = facts.mail_outage {
+        let item = WorkItem::new(
+            format!("mail:{}", since.0),
+            Concern::Job,
+            Cause::MailFailing,
+            Some(since.day()),
+        );
+        items.push(WorkItem { problem: Some(Problem::Mail(words)), ..item });
     }
     for one in facts.unlinked.into_iter().filter(|one| now.since(one.created_at) > LINKING_TIME) {
         let item = WorkItem::new(

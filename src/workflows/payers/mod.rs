@@ -1,5 +1,8 @@
 //! What staff keep about a payer: contact details and notes. None of it goes to the provider.
 
+pub(crate) mod erasure;
+pub(crate) mod own_page;
+
 use super::{
     Panel, Result,
     changes::{run_idempotent, submission::Submission},
@@ -21,7 +24,7 @@ pub(super) fn lock_key(id: PayerId) -> String {
     format!("payer:{id}")
 }
 
-pub(super) fn payer_in(form: &Form) -> Result<PayerId> {
+pub(crate) fn payer_in(form: &Form) -> Result<PayerId> {
     PayerId::parse(form.text(Field::Id)).ok_or(Problem::NotFound)
 }
 
@@ -34,6 +37,8 @@ pub(crate) struct EditContact {
     pub contact: Contact,
     /// What the form was filled with. A field left as it was does not undo a colleague's correction.
     pub base: Contact,
+    /// Mail to a wrong address has given its reader the link to the payer's page.
+    pub replaces_link: bool,
 }
 
 pub async fn edit_contact(panel: &Panel, staff: &Staff, form: &Form) -> Result<Change> {
@@ -44,16 +49,21 @@ pub async fn edit_contact(panel: &Panel, staff: &Staff, form: &Form) -> Result<C
     };
     let contact = reader.finish(|| Some(contact))?;
     let base = serde_json::from_str(form.text(Field::Base)).map_err(|_| Problem::Malformed)?;
-    EditContact { payer: payer_in(form)?, contact, base }
-        .run(panel, Submission::of_form(staff, form)?)
-        .await
+    EditContact {
+        payer: payer_in(form)?,
+        contact,
+        base,
+        replaces_link: form.is_on(Field::ReplaceLink),
+    }
+    .run(panel, Submission::of_form(staff, form)?)
+    .await
 }
 
 impl EditContact {
     pub async fn run(self, panel: &Panel, submission: Submission) -> Result<Change> {
-        let Self { payer: id, contact, base } = self;
+        let Self { payer: id, contact, base, replaces_link } = self;
         run_idempotent(panel, submission, lock_key(id), move |request| async move {
-            let Payer { name, contact: before, .. } = stored(&request.panel, id).await?;
+            let before = stored(&request.panel, id).await?.contact;
             let after = Contact {
                 email: if contact.email == base.email {
                     before.email.clone()
@@ -68,7 +78,10 @@ impl EditContact {
             };
             let mut tx = request.panel.store.write().await?;
             tx.save_contact(id, &after).await?;
-            let intent = Intent::EditContact { payer: name.unwrap_or_default(), before, after };
+            if replaces_link {
+                tx.delete_payer_token(id).await?;
+            }
+            let intent = Intent::EditContact { payer: String::new(), before, after };
             let change = request.record(&mut tx, Subject::default(), intent).await?;
             tx.commit().await?;
             Ok(change)
@@ -117,14 +130,77 @@ impl AddNote {
     pub async fn run(self, panel: &Panel, submission: Submission) -> Result<Change> {
         run_idempotent(panel, submission, lock_key(self.payer), move |request| async move {
             let panel = &request.panel;
-            let payer = stored(panel, self.payer).await?.name.unwrap_or_default();
+            stored(panel, self.payer).await?;
             let mut tx = panel.store.write().await?;
             tx.add_note(self.payer, request.origin.user, &self.text, panel.clock.now()).await?;
-            let change =
-                request.record(&mut tx, Subject::default(), Intent::AddNote { payer }).await?;
+            let change = request
+                .record(&mut tx, Subject::default(), Intent::AddNote { payer: String::new() })
+                .await?;
             tx.commit().await?;
             Ok(change)
         })
         .await
     }
+}
+
+pub(crate) async fn delete_note(panel: &Panel, staff: &Staff, form: &Form) -> Result<Change> {
+    let (id, note): (PayerId, i64) =
+        (payer_in(form)?, form.text(Field::Line).parse().map_err(|_| Problem::NotFound)?);
+    run_idempotent(
+        panel,
+        Submission::of_form(staff, form)?,
+        lock_key(id),
+        move |request| async move {
+            let mut tx = request.panel.store.write().await?;
+            if !tx.delete_note(id, note).await? {
+                return Err(Problem::NotFound);
+            }
+            let change = request.record(&mut tx, Subject::default(), Intent::DeleteNote {}).await?;
+            tx.commit().await?;
+            Ok(change)
+        },
+    )
+    .await
+}
+
+/// Staff vouch for an address that was typed at a sign-up.
+pub(crate) async fn confirm_email(panel: &Panel, staff: &Staff, form: &Form) -> Result<Change> {
+    let (id, email) = (payer_in(form)?, form.text(Field::Email).to_owned());
+    run_idempotent(
+        panel,
+        Submission::of_form(staff, form)?,
+        lock_key(id),
+        move |request| async move {
+            let store = &request.panel.store;
+            if !store.unconfirmed_emails(id).await?.contains(&email) {
+                return Err(Problem::WrongState);
+            }
+            let mut tx = store.write().await?;
+            tx.confirm_email(id, Some(&email)).await?;
+            let change =
+                request.record(&mut tx, Subject::default(), Intent::ConfirmEmail {}).await?;
+            tx.commit().await?;
+            Ok(change)
+        },
+    )
+    .await
+}
+
+/// The next to ask for the link to the payer's page gets a new one.
+pub(crate) async fn replace_link(panel: &Panel, staff: &Staff, form: &Form) -> Result<Change> {
+    let id = stored(panel, payer_in(form)?).await?.id;
+    run_idempotent(
+        panel,
+        Submission::of_form(staff, form)?,
+        lock_key(id),
+        move |request| async move {
+            let mut tx = request.panel.store.write().await?;
+            tx.delete_payer_token(id).await?;
+            let change =
+                request.record(&mut tx, Subject::default(), Intent::ReplacePayerLink {}).await?;
+            tx.commit().await?;
+            Ok(change)
+        },
+    )
+    .await
 }
