@@ -18,10 +18,12 @@ ALTER TABLE invitations ADD COLUMN uses_own_email INTEGER NOT NULL DEFAULT 0;
 UPDATE invitations SET uses_own_email = 1 WHERE is_sign_up AND NOT EXISTS (
     SELECT 1 FROM payers WHERE document = payer_document AND is_contact_edited
 );
--- Set while the payer's address is known only from a sign-up: the first subscription that it may be told of.
-ALTER TABLE payers ADD COLUMN unconfirmed_email_since INTEGER;
-UPDATE payers SET unconfirmed_email_since = 0 WHERE NOT is_contact_edited AND EXISTS (
-    SELECT 1 FROM invitations WHERE is_sign_up AND payer_document = payers.document AND email = payers.email
+-- Set while no member of staff has entered or confirmed the payer's address: the subscription whose sign-up gave
+-- it, and that it may be told of. With 0 it may be told of any, as one that came through the API is.
+ALTER TABLE payers ADD COLUMN unconfirmed_email_for INTEGER;
+UPDATE payers SET unconfirmed_email_for = 0 WHERE NOT is_contact_edited AND (document, email) IN (
+    SELECT payer_document, email FROM invitations
+    WHERE is_sign_up OR (SELECT user_id FROM changes WHERE id = change_id) IN (SELECT user_id FROM api_tokens)
 );
 
 -- The link to the payer's own page.
@@ -69,6 +71,8 @@ CREATE VIEW change_payers (change_id, payer_id) AS SELECT id, coalesce(
         WHEN 'invoices:' THEN nullif(max(CAST(substr(topic, 10) AS INTEGER), 0), 0)
         WHEN 'charge:' THEN (SELECT ledger_id FROM invoices WHERE id = CAST(substr(topic, 8) AS INTEGER) AND +ledger_id > 0)
         WHEN 'payment:' THEN (SELECT ledger_id FROM payments WHERE id = CAST(substr(topic, 9) AS INTEGER) AND +ledger_id > 0)
+        WHEN 'subscription:' THEN (SELECT ledger_id FROM subscriptions WHERE id = CAST(substr(topic, 14) AS INTEGER) AND +ledger_id > 0)
+        WHEN 'link:' THEN (SELECT payer_id FROM invitations i JOIN authorizations a ON a.id = i.authorization_id WHERE i.id = CAST(substr(topic, 6) AS INTEGER))
         WHEN 'invite:' THEN (SELECT id FROM payers WHERE document = substr(topic, 8))
     END
 ) FROM changes c;

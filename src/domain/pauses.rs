@@ -182,6 +182,8 @@ impl Schedule {
 
     pub fn check_last_day(&self, day: Day) -> Result<(), Problem> {
         let (today, limit) = (self.now.day(), self.now.day().plus_months(LONGEST_MONTHS));
+        // A yearly payer who has paid ahead is paid for longer than that.
+        let limit = self.paid_until.map_or(limit, |paid| paid.max(limit));
         if (today..=limit).contains(&day) {
             Ok(())
         } else {

@@ -190,7 +190,7 @@ impl Tx {
                  )"
         ),
         checked!(
-            "UPDATE payers SET email = ?3, phone = coalesce(phone, ?4), unconfirmed_email_since = (
+            "UPDATE payers SET email = ?3, phone = coalesce(phone, ?4), unconfirmed_email_for = (
                     SELECT subscription_id FROM invitations i CROSS JOIN authorizations a ON a.id = i.authorization_id WHERE i.id = ?6
                  ) WHERE document = ?5 AND email IS NULL AND (SELECT uses_own_email FROM invitations WHERE id = ?6)"
         ),

@@ -271,6 +271,7 @@ impl Tx {
         reason: &str,
     ) -> Result<()> {
         self.touch(id);
+        self.queue_change_correction(id).await?;
         let insert = sqlx::query(checked!(
             "INSERT OR REPLACE INTO cancellations (authorization_id, change_id, reason) VALUES (?, ?, ?)"
         ));

@@ -12,7 +12,7 @@ on_both_providers!(
     the_link_shows_payments_and_collects_a_debt,
     a_cancelled_payer_comes_back_only_if_staff_allow,
     only_an_approved_sign_up_describes_a_new_payer,
-    one_whom_staff_sent_away_is_not_asked_back_and_paid_days_are_flagged,
+    one_whom_staff_sent_away_is_not_asked_back_and_paid_days_are_skipped,
 );
 
 impl App {
@@ -293,7 +293,7 @@ async fn only_an_approved_sign_up_describes_a_new_payer(kind: ProviderKind) {
     }
 }
 
-async fn one_whom_staff_sent_away_is_not_asked_back_and_paid_days_are_flagged(kind: ProviderKind) {
+async fn one_whom_staff_sent_away_is_not_asked_back_and_paid_days_are_skipped(kind: ProviderKind) {
     let gym = Gym::open(kind).await;
     let path = gym
         .open_sign_up(&gym.plan, &[("when", "days-on"), ("day", "7"), ("rejoining", "true")])
@@ -303,8 +303,8 @@ async fn one_whom_staff_sent_away_is_not_asked_back_and_paid_days_are_flagged(ki
     gym.admin.post("authorizations/cancel", &[("id", &old), ("reason", "Expulsa")]).await.unwrap();
     gym.live_until("12/03/2027").await;
     assert_shows(&gym.visit(&link).await, "Para voltar, fale com a empresa");
-    gym.sign_up_and_approve(&path, &[]).await;
-    assert_eq!(gym.causes().await, ["overlap R$ 20,00"]);
+    let (link, _) = gym.sign_up_and_approve(&path, &[]).await;
+    assert_shows(&gym.visit(&link).await, "R$ 20,00 em 19/04/2027");
 }
 
 #[tokio::test]

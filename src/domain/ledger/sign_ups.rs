@@ -1,6 +1,7 @@
 //! What an approved sign-up turns out to be, beside the subscriptions that its payer has.
 
 use super::Ledger;
+use crate::domain::authorizations::AuthorizationState;
 use crate::domain::{
     ids::{AuthorizationId, SubscriptionId},
     invoices::Invoice,
@@ -12,7 +13,8 @@ use crate::domain::{
 pub struct SignUpDecision {
     pub id: AuthorizationId,
     pub subscription: SubscriptionId,
-    pub outcome: SignUpOutcome,
+    /// `None` takes back the closing of a spare, which is then decided afresh.
+    pub outcome: Option<SignUpOutcome>,
     /// For a return, the last day that the payer has been billed for.
     pub covered_until: Option<Day>,
     /// The payer's other sign-ups for the same thing, which nobody has approved.
@@ -24,6 +26,21 @@ fn is_undecided(mandate: &Mandate) -> bool {
     mandate.is_sign_up
         && mandate.was_approved
         && matches!(mandate.sign_up_outcome, None | Some(SignUpOutcome::Spare))
+}
+
+/// A cycle is skipped whole, so the days of it that were not paid for go free, up to this many. Past that, as
+/// on a yearly plan, it is debited, and the worklist has staff settle the days that overlap.
+const MOST_FREE_DAYS: i32 = 31;
+
+/// The day by which this sign-up's skipped cycles start, if it has any, for a payer who is billed until `last`.
+fn covered_by(mandate: &Mandate, last: Day) -> Option<Day> {
+    let start = mandate.calendar()?.starts_from(0).take_while(|start| *start <= last).last()?;
+    let until = if mandate.cycle_end(start)?.days_since(last) <= MOST_FREE_DAYS {
+        last
+    } else {
+        start.plus_days(-1)
+    };
+    (Some(until) >= mandate.terms().first_date).then_some(until)
 }
 
 impl Ledger {
@@ -59,8 +76,21 @@ impl Ledger {
             .iter()
             .filter_map(|(its, _)| self.last_billed_day(its, now))
             .max()
-            .filter(|last| Some(*last) >= mandate.terms().first_date);
+            .and_then(|last| covered_by(mandate, last));
 
+        // The sign-up that it lost to has been cancelled since, and the payer has approved this one instead.
+        if mandate.sign_up_outcome.is_some()
+            && mandate.state() == AuthorizationState::Live
+            && !others.iter().any(goes_on) && mandate.cancellation_sent_at.is_none()
+        {
+            return Some(SignUpDecision {
+                id: mandate.id(),
+                subscription: subscription.id,
+                outcome: None,
+                covered_until: None,
+                spares: Vec::new(),
+            });
+        }
         let outcome = match mandate.sign_up_outcome {
             Some(SignUpOutcome::Spare) => SignUpOutcome::Repeat,
             _ if !mandate.is_live() || has_debited => SignUpOutcome::New,
@@ -76,7 +106,7 @@ impl Ledger {
         Some(SignUpDecision {
             id: mandate.id(),
             subscription: subscription.id,
-            outcome,
+            outcome: Some(outcome),
             covered_until: covered_until.filter(|_| outcome == SignUpOutcome::Return),
             spares: others
                 .iter()

@@ -170,6 +170,19 @@ impl Addressee {
         )
     }
 
+    pub fn change_withdrawn(&self, present: Money, from: Day) -> Letter {
+        let what = format!(
+            "Pedimos a sua autorização para novas condições a partir de {from}. Essa mudança foi cancelada: a sua assinatura ({}) continua como está, por {present}.",
+            self.plan()
+        );
+        let advice = "Não é preciso fazer nada. Se você já tinha autorizado, nós mesmos cancelamos a nova autorização.";
+        self.letter(
+            "Correção: sua assinatura continua como está".into(),
+            [what, advice.into()],
+            "Ver minha assinatura",
+        )
+    }
+
     pub fn coming_debit(
         &self,
         &DifferingDebit { due, amount, last_amount, difference }: &DifferingDebit,

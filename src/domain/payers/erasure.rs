@@ -40,3 +40,27 @@ impl Ledger {
         }
     }
 }
+
+/// Whether a search was for this name, address or number: by whole words of it, or by six or more of its digits.
+pub fn is_search_for(search: &str, known: &str) -> bool {
+    let digits = |text: &str| text.chars().filter(char::is_ascii_digit).collect::<String>();
+    let words: Vec<&str> = known.split([' ', '@']).chain([known]).collect();
+    search.split_whitespace().all(|word| words.contains(&word))
+        || digits(search).len() >= 6 && digits(known).contains(&digits(search))
+}
+
+#[cfg(test)]
+mod tests {
+    #[test]
+    fn a_search_is_theirs_by_whole_words_or_many_digits() {
+        for (search, known, is_theirs) in [
+            ("silva mariana", "mariana silva", true),
+            ("ana", "mariana silva", false),
+            ("mari@example.com", "mari@example.com", true),
+            ("982.247", "52998224725", true),
+            ("25", "52998224725", false),
+        ] {
+            assert_eq!(super::is_search_for(search, known), is_theirs, "{search}");
+        }
+    }
+}

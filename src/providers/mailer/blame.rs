@@ -20,6 +20,8 @@ const ABOUT_THE_SENDER: [&str; 12] = [
     "not verified",
 ];
 
+const ABOUT_A_LIMIT: [&str; 4] = ["limit", "quota", "too many", "exceeded"];
+
 #[derive(Debug)]
 pub(crate) struct MailError {
     pub words: String,
@@ -28,9 +30,9 @@ pub(crate) struct MailError {
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub(crate) enum Blame {
-    /// The server cannot be reached, or refuses us before it has heard of this message.
+    /// The server cannot be reached, refuses us before it has heard of this message, or says that we are over a limit.
     Server,
-    /// It refused this message for a limit or a policy, as it would probably refuse any other.
+    /// It refused this message for a policy, as it would probably refuse any other.
     Account,
     /// The recipient cannot take it for now.
     Later,
@@ -58,6 +60,9 @@ impl Blame {
         };
         match code {
             421 | 454 | 530..=539 => Self::Server,
+            _ if !is_its_own && is_about_the_sender && ABOUT_A_LIMIT.iter().any(|word| words.contains(word)) => {
+                Self::Server
+            }
             _ if !is_its_own => Self::Account,
             500.. => Self::Message,
             _ => Self::Later,
@@ -111,12 +116,13 @@ mod tests {
             (552, "5.3.4 message too large", Message),
             (450, "4.2.1 mailbox busy", Later),
             (450, "greylisted", Later),
-            (550, "5.4.5 Daily user sending limit exceeded", Account),
-            (554, "5.2.0 SubmissionQuotaExceededException", Account),
+            (550, "5.4.5 Daily user sending limit exceeded", Server),
+            (554, "5.2.0 SubmissionQuotaExceededException", Server),
             (554, "5.7.1 Relay access denied", Account),
             (553, "5.1.8 domain does not exist", Account),
-            (550, "over the hourly limit", Account),
+            (550, "over the hourly limit", Server),
             (451, "local error", Account),
+(554, "5.4.6 Too many hops", Account),
             (421, "4.7.0 closing", Server),
         ] {
             assert_eq!(Blame::of_reply(code, words), blame, "{code} {words}");

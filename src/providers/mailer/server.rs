@@ -62,7 +62,7 @@ impl Server {
             _ => return Err(BAD_URL),
         };
         let tls = TlsParameters::builder(host.into())
-            .dangerous_accept_invalid_certs(encryption == Encryption::IfOffered)
+            .dangerous_accept_invalid_certs(encryption == Encryption::IfOffered).dangerous_accept_invalid_hostnames(encryption == Encryption::IfOffered)
             .build()
             .map_err(|_| "CADENCIA_SMTP_URL: TLS cannot be set up; are this system's root certificates installed?")?;
         let decoded = |text: &str| percent_decode_str(text).decode_utf8_lossy().into_owned();

@@ -1,7 +1,8 @@
 //! The data folder: the database, its backups, and the locks that keep processes out of each
 //! other's way. Everything in it is created private to its owner.
 
-pub(super) mod restore;
+pub(super) mod erasures;
+mod restore;
 pub mod snapshot;
 
 use std::{

@@ -29,7 +29,7 @@ impl Tx {
         for SignUpDecision { id, subscription, outcome, covered_until, spares } in &decisions {
             self.set_outcome(*id, *outcome, now).await?;
             for spare in spares {
-                self.set_outcome(*spare, SignUpOutcome::Spare, now).await?;
+                self.set_outcome(*spare, Some(SignUpOutcome::Spare), now).await?;
             }
             if let Some(until) = covered_until {
                 let update = sqlx::query(checked!(
@@ -38,7 +38,7 @@ impl Tx {
                 update.bind(until).bind(subscription).execute(&mut *self.db).await?;
                 self.record_for_sign_up(*id, &Intent::SkipPaidDays { until: *until }, now).await?;
             }
-            if *outcome != SignUpOutcome::New {
+            if matches!(outcome, Some(SignUpOutcome::Repeat | SignUpOutcome::Return)) {
                 self.queue_message((&id.to_string(), MessageKind::SignUp), None, Some(*id)).await?;
             }
         }
@@ -48,14 +48,19 @@ impl Tx {
     async fn set_outcome(
         &mut self,
         id: AuthorizationId,
-        outcome: SignUpOutcome,
+        outcome: Option<SignUpOutcome>,
         now: Moment,
     ) -> Result<()> {
         let update = sqlx::query(checked!(
             "UPDATE invitations SET sign_up_outcome = ? WHERE authorization_id = ?"
         ));
         update.bind(outcome).bind(id).execute(&mut *self.db).await?;
-        if matches!(outcome, SignUpOutcome::Repeat | SignUpOutcome::Spare) {
+        if outcome.is_none() {
+            sqlx::query(checked!("DELETE FROM cancellations WHERE authorization_id = ?"))
+                .bind(id)
+                .execute(&mut *self.db)
+                .await?;
+        } else if matches!(outcome, Some(SignUpOutcome::Repeat | SignUpOutcome::Spare)) {
             let change = self.record_for_sign_up(id, &Intent::CancelRepeatedSignUp {}, now).await?;
             self.add_cancellation(id, change, REASON).await?;
         }

@@ -66,6 +66,21 @@ impl Tx {
         insert.bind(id).bind(self.clock.now()).execute(&mut *self.db).await.map(drop)
     }
 
+    /// If this authorization is for a change of terms, and its payer was mailed its invitation.
+    pub(in crate::store) async fn queue_change_correction(
+        &mut self,
+        id: AuthorizationId,
+    ) -> Result<()> {
+        let insert = sqlx::query(checked!(
+        "INSERT OR IGNORE INTO messages (cause, kind, authorization_id, try_after, at)
+             SELECT 'price-withdrawn:' || ?1, 'price-withdrawn', ?1, ?2, ?2 FROM invitations i CROSS JOIN replacements r ON r.invitation_id = i.id
+             WHERE i.authorization_id = ?1 AND EXISTS (
+                SELECT 1 FROM invitations first CROSS JOIN messages m ON m.invitation_id = first.id WHERE first.token = i.token AND +m.state = 'sent'
+             )"
+    ));
+        insert.bind(id).bind(self.clock.now()).execute(&mut *self.db).await.map(drop)
+    }
+
     /// For a kind that has no switch, and is about a payer or one of their authorizations.
     pub(crate) async fn queue_message(
         &mut self,

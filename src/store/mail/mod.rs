@@ -125,11 +125,14 @@ impl Store {
         .await
     }
 
-    /// The address for mail about an authorization. What a stranger typed at a sign-up is told nothing of the
-    /// subscriptions that came before it, until staff confirm it.
+    /// The address for mail about an authorization. What a stranger typed at a sign-up is told of no other
+    /// subscription, until staff confirm it or enrol someone with it.
     pub(crate) async fn email_for(&self, id: AuthorizationId) -> Result<Option<String>> {
         sqlx::query_scalar(checked!(
-        "SELECT iif(i.uses_own_email, i.email, iif(a.subscription_id >= coalesce(p.unconfirmed_email_since, 0), p.email))
+        "SELECT iif(i.uses_own_email, i.email, iif(coalesce(p.unconfirmed_email_for, 0) IN (0, a.subscription_id) OR p.email = (
+                SELECT n.email FROM authorizations o CROSS JOIN invitations n ON n.authorization_id = o.id
+                WHERE o.subscription_id = a.subscription_id  AND a.subscription_id > p.unconfirmed_email_for ORDER BY +n.id
+             ), p.email))
              FROM authorizations a LEFT JOIN payers p ON p.id = a.payer_id LEFT JOIN invitations i ON i.authorization_id = a.id WHERE a.id = ?"
     )).bind(id).fetch_one(&self.reader).await
     }

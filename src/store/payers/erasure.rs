@@ -1,8 +1,6 @@
 //! Erases a payer's data, and keeps it from coming back. Amounts, dates and the provider's ids stay.
 
-use std::path::Path;
-
-use sqlx::{ConnectOptions, Row, sqlite::SqliteConnectOptions, types::Json};
+use sqlx::{Row, types::Json};
 
 use super::holdings::Keys;
 use crate::{
@@ -10,11 +8,10 @@ use crate::{
         changes::Intent,
         ids::{EventId, LedgerId, PayerId},
         payers::{
-            erasure::{ERASED_NAME, ERASED_TEXT, Reach},
+            erasure::{ERASED_NAME, ERASED_TEXT, Reach, is_search_for},
             tax_id::TaxId,
         },
         query::Query,
-        time::Moment,
     },
     store::{Result, Store, Tx, fold},
 };
@@ -24,7 +21,7 @@ const CONTACT: [&str; 22] = [
     "UPDATE authorizations SET is_erased = 1 WHERE [authorizations]",
     "INSERT OR IGNORE INTO erased_sales SELECT value, NULL FROM <sales>",
     "DELETE FROM events WHERE [events] AND outcome <> 'pending'",
-    "UPDATE payers SET email = NULL, phone = NULL, unconfirmed_email_since = NULL, is_contact_edited = 1 WHERE [payers]",
+    "UPDATE payers SET email = NULL, phone = NULL, unconfirmed_email_for = NULL, is_contact_edited = 1 WHERE [payers]",
     "UPDATE invitations SET email = NULL, phone = NULL, qr_code = NULL, uses_own_email = 0, is_revoked = 1 WHERE [invitations]",
     "DELETE FROM payer_links WHERE payer_id IN <payer>",
     "DELETE FROM debt_links WHERE [debt_links]",
@@ -38,15 +35,14 @@ const CONTACT: [&str; 22] = [
     "UPDATE cancellations SET reason = <text> WHERE [cancellations]",
     "UPDATE payments SET note = iif(note IS NOT NULL, <text>) WHERE [payments]",
     "UPDATE invoices SET waiver_note = iif(waiver_note IS NOT NULL, <text>), write_off_reason = iif(write_off_reason IS NOT NULL, <text>) WHERE [invoices]",
-    // A receiver's answer may repeat what it was sent.
-    "UPDATE deliveries SET attempts = '[]' WHERE event IN (SELECT position FROM outgoing_events WHERE [outgoing_events])",
-    // A file cannot be edited, and may name the payer in a sheet or a column that was never read. So all go,
-// with the previews that stand on them.
-"DELETE FROM imports WHERE state = 'preview'",
-"DELETE FROM import_files",
-"DELETE FROM bulk_changes WHERE state = 'preview' AND id IN (SELECT bulk_id FROM bulk_files UNION SELECT bulk_id FROM bulk_rows WHERE [bulk_rows])",
-"DELETE FROM bulk_files",
-"UPDATE import_rows SET form = '{}', warnings = '[]', problem = 'null', can_include = 0, verdict = iif(verdict = 'ready', 'left-out', verdict) WHERE [import_rows]",
+    "UPDATE closed_movements SET remark = <text> WHERE [closed_movements] AND kind = 'outside' AND remark IS NOT NULL",
+    // A file cannot be edited, and may name the payer in a sheet or a column that was never read.
+    // So all files go, with the previews that stand on them.
+    "DELETE FROM imports WHERE state = 'preview'",
+    "DELETE FROM import_files",
+    "DELETE FROM bulk_changes WHERE state = 'preview' AND id IN (SELECT bulk_id FROM bulk_files UNION SELECT bulk_id FROM bulk_rows WHERE [bulk_rows])",
+    "DELETE FROM bulk_files",
+    "UPDATE import_rows SET form = '{}', warnings = '[]', problem = 'null', can_include = 0, verdict = iif(verdict = 'ready', 'left-out', verdict) WHERE [import_rows]",
     "UPDATE bulk_rows SET token = NULL, link = NULL WHERE [bulk_rows]",
 ];
 
@@ -58,8 +54,8 @@ const IDENTITY: [&str; 14] = [
         answer, '$.Ok.name', <new_name>, '$.Ok.document', <new_document>, '$.Ok.beneficiary', NULL, '$.Ok.description', <text>, '$.Ok.qr_code', NULL
     ) WHERE [api_requests]",
     "UPDATE closed_movements SET particulars = json_remove(particulars, '$.beneficiary') WHERE [closed_movements]",
-    "UPDATE statement_entries SET payer_document = iif(payer_document IS NOT NULL, <new_document>) WHERE [statement_entries]",
-    "UPDATE unmatched_payments SET payer_document = <new_document> WHERE [unmatched_payments]",
+    "UPDATE statement_entries SET payer_document = <new_document> WHERE payer_document IN <documents>",
+    "UPDATE unmatched_payments SET payer_document = <new_document> WHERE payer_document IN <documents>",
     "UPDATE changes SET topic = 'invite:' || <new_document> WHERE [changes] AND topic GLOB 'invite:*'",
     "UPDATE subscriptions SET beneficiary = NULL WHERE [subscriptions]",
     "UPDATE invoices SET description = iif(description IS NOT NULL, <text>) WHERE [invoices]",
@@ -90,9 +86,9 @@ impl Tx {
         id: PayerId,
         new_document: Option<&TaxId>,
     ) -> Result<()> {
-        let select =
-            sqlx::query_as(checked!("SELECT document, folded_name FROM payers WHERE id = ?"));
-        let (document, name): (TaxId, String) = select.bind(id).fetch_one(&mut *self.db).await?;
+        let select = sqlx::query_scalar(checked!("SELECT document FROM payers WHERE id = ?"));
+        let document: TaxId = select.bind(id).fetch_one(&mut *self.db).await?;
+        let reach = new_document.map_or(Reach::Contact, |_| Reach::Identity);
         let mut keys = Keys::of(&mut self.db, id, &document).await?;
         keys.set("text", vec![ERASED_TEXT]);
         for statement in CONTACT {
@@ -104,17 +100,13 @@ impl Tx {
             keys.set("new_name", vec![ERASED_NAME]);
             keys.set("new_folded_name", vec![fold(ERASED_NAME)]);
             references = self.erase_references(&mut keys, &document, new).await?;
-            self.redact_searches(&[&name, document.as_str()]).await?;
+
             for statement in IDENTITY {
                 keys.query(statement).execute(&mut *self.db).await?;
             }
         }
-        self.redact_changes(
-            &keys,
-            new_document.map_or(Reach::Contact, |_| Reach::Identity),
-            &references,
-        )
-        .await?;
+        self.redact_changes(&keys, reach, &references).await?;
+        self.redact_searches(&keys, reach).await?;
         self.touch_ledger(LedgerId::of_payer(id));
         self.changes += 1;
         Ok(())
@@ -173,44 +165,53 @@ impl Tx {
                     .fold(serde_json::json!(intent).to_string(), |text, (old, new)| {
                         text.replace(old, new)
                     });
-                let update = match table {
-                    "changes" => {
-                        checked!("UPDATE changes SET intent = ?2 WHERE id = ?1 AND intent <> ?2")
-                    }
-                    // With no subject of its own, a row shows its payer's present name.
-                    _ => checked!(
-                        "UPDATE audit SET intent = ?2, subject = NULL, redactions = redactions + 1 WHERE id = ?1 AND (intent <> ?2 OR subject IS NOT NULL)"
-                    ),
-                };
-                sqlx::query(update).bind(id).bind(text).execute(&mut *self.db).await?;
+                self.rewrite_intent(table, id, text).await?;
             }
         }
         Ok(())
     }
 
-    /// The audit trail has the filter of each export, which may be a search for this payer.
-    async fn redact_searches(&mut self, identity: &[&str; 2]) -> Result<()> {
-        let select = sqlx::query_as(checked!(
-            "SELECT id, intent ->> '$.export.filter' FROM audit WHERE instr(intent ->> '$.export.filter', 'q=')"
-        ));
-        let exports: Vec<(i64, String)> = select.fetch_all(&mut *self.db).await?;
-        for (id, filter) in exports {
-            let query = Query::parse(&filter);
-            let is_for_them = |text: &str| {
-                let [name, document] = identity;
-                name.contains(&fold(text))
-                    || !TaxId::unchecked(text).as_str().is_empty()
-                        && document.contains(TaxId::unchecked(text).as_str())
-            };
-            if query.get("q").is_some_and(is_for_them) {
-                let intent = Intent::Export { filter: query.with("q", ERASED_TEXT).to_string() };
-                let update = sqlx::query(checked!(
-                    "UPDATE audit SET intent = ?, redactions = redactions + 1 WHERE id = ?"
-                ));
-                update.bind(Json(intent)).bind(id).execute(&mut *self.db).await?;
+    /// The audit trail has the filter of each export and each declared mode, which may be a search for this payer.
+    async fn redact_searches(&mut self, keys: &Keys, reach: Reach) -> Result<()> {
+        let lists: &[&str] = if reach == Reach::Identity {
+            &["contacts", "documents", "names"]
+        } else {
+            &["contacts"]
+        };
+        let known: Vec<String> =
+            lists.iter().flat_map(|name| keys.texts(name)).map(|text| fold(&text)).collect();
+        for table in ["changes", "audit"] {
+            let select = format!(
+                "SELECT id, intent FROM {table} WHERE instr(coalesce(intent ->> '$.export.filter', intent ->> '$.declare_mode.filter'), 'q=')"
+            );
+            for row in keys.query(&select).fetch_all(&mut *self.db).await? {
+                let (id, Json(mut intent)): (i64, Json<Intent>) =
+                    (row.try_get(0)?, row.try_get(1)?);
+                if let Intent::Export { filter } | Intent::DeclareMode { filter: Some(filter), .. } =
+                    &mut intent
+                    && let query = Query::parse(filter)
+                    && query.get("q").is_some_and(|text| {
+                        known.iter().any(|known| is_search_for(&fold(text), known))
+                    })
+                {
+                    *filter = query.with("q", ERASED_TEXT).to_string();
+                    self.rewrite_intent(table, id, serde_json::json!(intent).to_string()).await?;
+                }
             }
         }
         Ok(())
+    }
+
+    async fn rewrite_intent(&mut self, table: &str, id: i64, intent: String) -> Result<()> {
+        let update = match table {
+        "changes" => checked!("UPDATE changes SET intent = ?2 WHERE id = ?1 AND intent <> ?2"),
+        // With no subject of its own, a change's row shows its payer's present name.
+        _ => checked!(
+            "UPDATE audit SET intent = ?2, subject = iif(change_id IS NULL, subject), redactions = redactions + 1
+                 WHERE id = ?1 AND (intent <> ?2 OR change_id IS NOT NULL AND subject IS NOT NULL)"
+        ),
+    };
+        sqlx::query(update).bind(id).bind(intent).execute(&mut *self.db).await.map(drop)
     }
 
     /// Of these events, which have been applied, deletes those about an erased payer.
@@ -225,16 +226,6 @@ impl Tx {
     }
 }
 
-/// An authorization of an erased payer, in the database that a restore replaces.
-#[derive(sqlx::FromRow)]
-struct Erased {
-    id: i64,
-    provider_id: Option<String>,
-    customer_id: Option<String>,
-    created_at: Option<Moment>,
-    payer_document: TaxId,
-}
-
 impl Store {
     /// The log has the pages as they were before an erasure. A reader that is busy only delays this.
     pub(crate) async fn empty_the_log(&self) -> Result<()> {
@@ -243,59 +234,4 @@ impl Store {
             .await
             .map(drop)
     }
-
-    /// For a restore: erases again whoever was erased in the database being replaced. It does nothing if that
-    /// cannot be read, or is from before erasure existed.
-    pub(in crate::store) async fn repeat_erasures_of(&self, replaced: &Path) -> Result<()> {
-        let Ok((authorizations, sales)) = erasures_in(replaced).await else { return Ok(()) };
-        let mut tx = self.write().await?;
-        for one in authorizations {
-            let new_document = Some(&one.payer_document).filter(|document| document.is_erased());
-            let select = sqlx::query_as(checked!(
-                "SELECT payer_id, is_erased AND (?4 IS NULL OR payer_document = ?4) FROM authorizations WHERE provider_id = ?1 OR id = ?2 AND +created_at = ?3"
-            ));
-            let found: Option<(Option<PayerId>, bool)> = select
-                .bind(&one.provider_id)
-                .bind(one.id)
-                .bind(one.created_at)
-                .bind(new_document)
-                .fetch_optional(&mut *tx.db)
-                .await?;
-            if let Some((Some(payer), false)) = found {
-                tx.erase_payer(payer, new_document).await?;
-            }
-            // One that is newer than the backup gets its row now, or the next sync would name its payer.
-            let upsert = sqlx::query(checked!(
-                "INSERT INTO authorizations (provider_id, customer_id, state, is_erased, payer_document, payer_name, folded_name)
-                 SELECT ?1, ?2, 'unknown', 1, ?3, iif(?3 IS NOT NULL, ?4), iif(?3 IS NULL, '', ?5) WHERE ?1 IS NOT NULL
-                 ON CONFLICT (provider_id) DO UPDATE SET is_erased = 1,
-                    payer_document = coalesce(?3, payer_document), payer_name = iif(?3 IS NULL, payer_name, ?4), folded_name = iif(?3 IS NULL, folded_name, ?5)"
-            ));
-            upsert
-                .bind(&one.provider_id)
-                .bind(&one.customer_id)
-                .bind(new_document)
-                .bind(ERASED_NAME)
-                .bind(fold(ERASED_NAME))
-                .execute(&mut *tx.db)
-                .await?;
-        }
-        let insert = sqlx::query(checked!(
-            "INSERT OR REPLACE INTO erased_sales SELECT value ->> 0, value ->> 1 FROM json_each(?)"
-        ));
-        insert.bind(Json(sales)).execute(&mut *tx.db).await?;
-        // A review now would be made with no account's clock or address, so it is left for the next start.
-        tx.defer_reviews().await?;
-        tx.commit().await
-    }
-}
-
-async fn erasures_in(file: &Path) -> Result<(Vec<Erased>, Vec<(String, Option<String>)>)> {
-    let mut db = SqliteConnectOptions::new().filename(file).read_only(true).connect().await?;
-    let authorizations = sqlx::query_as(checked!(
-        "SELECT id, provider_id, customer_id, created_at, payer_document FROM authorizations INDEXED BY authorizations_erased WHERE is_erased"
-    ));
-    let sales = sqlx::query_as(checked!("SELECT sale_token, document FROM erased_sales"));
-    let found = (authorizations.fetch_all(&mut db).await?, sales.fetch_all(&mut db).await?);
-    sqlx::Connection::close(db).await.map(|()| found)
 }

@@ -9,7 +9,7 @@ use crate::{
 };
 
 /// Each list of a payer's keys, and the query that finds it. `<name>` stands for an earlier list.
-const KEYS: [(&str, &str); 11] = [
+const KEYS: [(&str, &str); 13] = [
     ("authorizations", "SELECT id FROM authorizations WHERE payer_id IN <payer>"),
     ("id_recs", "SELECT provider_id FROM authorizations WHERE id IN <authorizations>"),
     ("customers", "SELECT customer_id FROM authorizations WHERE id IN <authorizations> UNION SELECT customer_id FROM unmatched_payments WHERE payer_document IN <documents>"),
@@ -23,8 +23,14 @@ const KEYS: [(&str, &str); 11] = [
         UNION SELECT sale_token FROM invitations WHERE id IN <invitations> UNION SELECT sale_token FROM checkouts WHERE invoice_id IN <invoices>
         UNION SELECT sale_token FROM payments WHERE ledger_id IN <payer> UNION SELECT sale_token FROM statement_entries WHERE payer_document IN <documents>
         UNION SELECT sale_token FROM unmatched_payments WHERE payer_document IN <documents> OR customer_id IN <customers>"),
-    ("changes", "SELECT change_id FROM change_payers WHERE payer_id IN <payer> UNION SELECT change_id FROM audit WHERE payer_id IN <payer>"),
-    ("items", "SELECT key FROM worklist_items WHERE ledger_id IN <payer> UNION SELECT intent ->> '$.close_item.key' FROM changes WHERE id IN <changes>"),
+    ("items", "SELECT key FROM worklist_items WHERE ledger_id IN <payer> UNION SELECT 'overdue:' || value FROM <invoices> UNION SELECT 'credit:' || id FROM payments WHERE ledger_id IN <payer>
+        UNION SELECT 'overpaid:' || sale_token FROM payments WHERE ledger_id IN <payer> UNION SELECT 'unmatched:' || value FROM <sales>"),
+    ("changes", "SELECT change_id FROM change_payers WHERE payer_id IN <payer> UNION SELECT change_id FROM audit WHERE payer_id IN <payer>
+        UNION SELECT id FROM changes WHERE topic = 'attention' AND intent ->> '$.close_item.key' IN <items>"),
+    ("contacts", "SELECT value FROM <emails> UNION SELECT phone FROM payers WHERE id IN <payer> UNION SELECT phone FROM invitations WHERE id IN <invitations>
+        UNION SELECT atom FROM changes c, json_tree(c.intent, '$.edit_contact') WHERE c.id IN <changes> AND key IN ('email', 'phone')"),
+    ("names", "SELECT name FROM payers WHERE id IN <payer> UNION SELECT payer_name FROM invitations WHERE id IN <invitations> UNION SELECT beneficiary FROM subscriptions WHERE id IN <subscriptions>
+        UNION SELECT intent ->> '$.rename_payer.before' FROM changes WHERE id IN <changes>"),
 ];
 
 /// Each table that can hold something of a payer's, and which of its rows are theirs. A row that never became an
@@ -49,7 +55,7 @@ const HOLDINGS: [(&str, &str); 29] = [
     ("unmatched_payments", "sale_token IN <sales>"),
     ("statement_entries", "sale_token IN <sales> OR payer_document IN <documents>"),
     ("closed_movements", "particulars ->> 'payer_id' IN <payer>"),
-    ("closed_items", "key IN <items>"),
+    ("closed_items", "key IN <items> OR key IN (SELECT intent ->> '$.close_item.key' FROM changes WHERE id IN <changes>)"),
     ("messages", "payer_id IN <payer> OR authorization_id IN <authorizations> OR invitation_id IN <invitations> OR invoice_id IN <invoices>
         OR charge_id IN (SELECT id FROM charges WHERE authorization_id IN <authorizations>)"),
     ("unsubscribed", "email IN <emails>"),
@@ -142,15 +148,15 @@ impl Store {
                 .query(&format!("SELECT * FROM {table} WHERE [{table}]"))
                 .fetch_all(&mut *db)
                 .await?;
-            all.extend(
-                (!rows.is_empty()).then(|| (table.to_owned(), rows.iter().map(as_json).collect())),
-            );
+            all.extend((!rows.is_empty()).then(|| {
+                (table.to_owned(), rows.iter().map(|row| as_json(row, document)).collect())
+            }));
         }
         Ok(all)
     }
 }
 
-fn as_json(row: &SqliteRow) -> Value {
+fn as_json(row: &SqliteRow, document: &TaxId) -> Value {
     let cell = |name: &str| match (
         row.try_get::<Option<i64>, _>(name),
         row.try_get::<Option<String>, _>(name),
@@ -160,6 +166,8 @@ fn as_json(row: &SqliteRow) -> Value {
         }
         (Ok(Some(number)), _) => Some(number.into()),
         (_, Ok(Some(text))) if text == "null" => None,
+        // A relative may have paid for them.
+        (_, Ok(Some(text))) if name == "payer_document" && text != document.as_str() => None,
         (_, Ok(Some(text))) if text.starts_with(['{', '[']) => {
             Some(serde_json::from_str(&text).unwrap_or(Value::String(text)))
         }

@@ -87,9 +87,9 @@ impl Tx {
     /// that only came along with a filled-in form is not confirmed by that.
     pub async fn offer_contact(&mut self, document: &TaxId, contact: &Contact) -> Result<()> {
         sqlx::query(checked!(
-        "UPDATE payers SET email = iif(is_contact_edited AND unconfirmed_email_since IS NULL, coalesce(email, ?1), coalesce(?1, email)),
+        "UPDATE payers SET email = iif(is_contact_edited AND unconfirmed_email_for IS NULL, coalesce(email, ?1), coalesce(?1, email)),
                 phone = iif(is_contact_edited, coalesce(phone, ?2), coalesce(?2, phone)),
-                unconfirmed_email_since = iif(coalesce(?1, email) IS email, unconfirmed_email_since)
+                unconfirmed_email_for = iif(coalesce(?1, email) IS email, unconfirmed_email_for)
              WHERE document = ?3"
     )).bind(&contact.email).bind(&contact.phone).bind(document).execute(&mut *self.db).await.map(drop)
     }

@@ -80,8 +80,19 @@ impl Tx {
         let result = sqlx::query(checked!(
             "INSERT INTO statement_entries (provider_id, day, kind, raw_kind, amount, fee, has_fee_apart, sale_token, reference, payer_document)
              SELECT e ->> 'id', e ->> 'day', e ->> 'kind', e ->> 'raw_kind', e ->> 'amount', e ->> 'fee', e ->> 'has_fee_apart',
-                e ->> 'sale', iif(x.document IS NULL, e ->> 'reference'), coalesce(x.document, e ->> 'document')
-             FROM (SELECT value AS e FROM jsonb_each(?)) LEFT JOIN erased_sales x ON x.sale_token = e ->> 'sale'
+                e ->> 'sale', iif(x.document IS NULL OR EXISTS (
+                    SELECT 1 FROM statement_entries WHERE reference = e ->> 'reference'
+                    UNION ALL SELECT 1 FROM authorizations WHERE reference = e ->> 'reference'
+                    UNION ALL SELECT 1 FROM checkouts WHERE reference = e ->> 'reference'
+                ), e ->> 'reference'), coalesce(x.document, e ->> 'document')
+             FROM (SELECT value AS e FROM jsonb_each(?1))
+             -- An erased payer's document is not stored again, nor a reference that the erasure took out.
+            -- A refund may name no sale, and then shares its payment's reference.
+             LEFT JOIN erased_sales x ON x.sale_token = coalesce(e ->> 'sale', CASE WHEN EXISTS (SELECT 1 FROM erased_sales) THEN coalesce(
+                (SELECT sale_token FROM refunds WHERE provider_id = e ->> 'id'),
+                (SELECT sale_token FROM statement_entries WHERE reference = e ->> 'reference' AND +sale_token IS NOT NULL),
+                (SELECT value ->> 'sale' FROM jsonb_each(?1) WHERE value ->> 'reference' = e ->> 'reference' AND value ->> 'sale' IS NOT NULL)
+             ) END)
              WHERE NOT e ->> 'is_cancelled' OR EXISTS (SELECT 1 FROM refunds WHERE refunds.sale_token = e ->> 'sale' AND state IN ('pending', 'paid'))
              ON CONFLICT DO UPDATE SET day = excluded.day, amount = excluded.amount, fee = coalesce(excluded.fee, fee)
              WHERE (day, amount, fee) IS NOT (excluded.day, excluded.amount, coalesce(excluded.fee, fee))"

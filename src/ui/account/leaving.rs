@@ -53,7 +53,7 @@ pub fn page(
         ))
     });
     let failure = problem.map(|problem| match problem {
-        Problem::Invalid(_) => note(Tone::Bad, t("Escolha um motivo.", "Choose a reason.")),
+        Problem::Invalid(faults) if faults.iter().any(|(field, _)| *field == Field::ChurnReason) => note(Tone::Bad, t("Escolha um motivo.", "Choose a reason.")),
         Problem::PauseMoved(_) => note(Tone::Warning, t("A data do fim mudou desde que você abriu esta página. Confira-a, e confirme de novo.", "The last day has changed since you opened this page. Check it, and confirm again.")),
         _ => failure(),
     });

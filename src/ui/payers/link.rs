@@ -56,14 +56,16 @@ pub(super) async fn section(payer: &Payer) -> Option<AnyView> {
         panel.store.unconfirmed_emails(id).await.ok()?,
     );
     let to_confirm = unconfirmed.into_iter().map(|email| {
-        let call = Call::to::<ConfirmEmail>(Form::default().with(Field::Id, id).with(Field::Email, &email).with(Field::Choice, &email));
+        let choose = |email: &str| Call::to::<ConfirmEmail>(Form::default().with(Field::Id, id).with(Field::Email, email).with(Field::Choice, email));
+let call = choose(&email);
+let keep = confirmed.clone().map(|present| { let call = choose(&present); view! { <ActionButton call class="button small">{tf!("Usar só {present}", "Use only {present}")}</ActionButton> } });
         let effect = match &confirmed {
             Some(present) => tf!("Confirmado, ele substitui {present}.", "Once confirmed, it replaces {present}."),
             None => t("Confirme-o se souber que é mesmo do pagador: ele passa a receber tudo, e este link.", "Confirm it if you know that it is the payer's: it then gets everything, and this link.").into(),
         };
         note(Tone::Info, view! {
-            <strong class="address">{email}</strong> {t("Foi digitado no cadastro público. ", "It was typed at the public sign-up. ")} {effect}
-            <div class="actions"><ActionButton call class="button small">{t("Confirmar e-mail", "Confirm e-mail")}</ActionButton></div>
+            <strong class="address">{email}</strong> {t("Veio do cadastro público ou da API. ", "It came from the public sign-up or the API. ")} {effect}
+            <div class="actions"><ActionButton call class="button small">{t("Confirmar e-mail", "Confirm e-mail")}</ActionButton> {keep}</div>
         })
     });
     let to_confirm: Vec<AnyView> = to_confirm.collect();

@@ -88,17 +88,19 @@ impl CancelAuthorization {
     }
 }
 
+async fn is_queued(panel: &Panel, id_rec: &str) -> Result<bool> {
+    Ok(panel.store.due_cancellations().await?.iter().any(|due| due.id_rec == id_rec))
+}
+
 pub(super) async fn send_cancellation(
     request: Request,
     CancelAuthorization { id_rec, reach, reason, churn_reason }: CancelAuthorization,
 ) -> Result<ChangeId> {
     let panel = &request.panel;
-    let before = refresh(panel, &id_rec).await?;
-    if !before.state.can_be_cancelled() {
-        return Err(Problem::WrongState);
-    }
-    let subject = Subject { authorization_id: Some(before.id), ..Subject::default() };
-    let intent = Intent::CancelAuthorization {
+    let was_queued = is_queued(panel, &id_rec).await?;
+let before = refresh(panel, &id_rec).await?;
+// The read may show that a spare sign-up is now the only one, which calls off its cancellation.
+if !before.state.can_be_cancelled() || (was_queued && !is_queued(panel, &id_rec).await?) { return Err(Problem::WrongState); } let subject = Subject { authorization_id: Some(before.id), ..Subject::default() }; let intent = Intent::CancelAuthorization {
         id_rec: id_rec.clone(),
         before: before.state,
         reason: reason.clone(),

@@ -56,8 +56,12 @@ pub async fn create(panel: &Panel, staff: &Staff, form: &Form) -> Result<Change>
             tx.save_debt_link(&[debt.invoice.id], request.origin.user, &random_token(), &email)
                 .await?;
             if let Some(payer) = payer {
-                tx.offer_contact(&payer.document, &Contact { email: Some(email), phone: None })
-                    .await?;
+                tx.offer_contact_from(
+                    request.origin.user,
+                    &payer.document,
+                    &Contact { email: Some(email), phone: None },
+                )
+                .await?;
             }
             let change = request
                 .record(

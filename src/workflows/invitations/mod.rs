@@ -313,7 +313,8 @@ pub(super) async fn check_out(request: Request, command: Invite) -> Result<Chang
         tx.set_distinct_from(placeholder, &distinct_from).await?;
     }
     if spent.is_none() && !is_sign_up {
-        tx.offer_contact(
+        tx.offer_contact_from(
+            request.origin.user,
             &terms.payer_document,
             &Contact { email: terms.email.clone(), phone: terms.phone.clone() },
         )

@@ -42,19 +42,22 @@ pub(super) async fn draft(panel: &Panel, message: &Message) -> Result<Draft> {
             }
             let offer = opened.invitation.terms.offer;
             let price = forecast::invited_price(panel, &opened.plan, &opened.invitation).await?;
-            let present = subscription.predecessor(mandate).map(|old| PresentTerms {
-                plan: old
-                    .authorization
-                    .plan_title
-                    .clone()
-                    .filter(|_| old.plan_id != mandate.plan_id),
-                price: subscription.price_at(
-                    old,
-                    offer.first_date,
-                    old.plan_price().on(offer.first_date).0,
-                ),
-                frequency: old.terms().frequency,
-            });
+            let present =
+                subscription.predecessor(mandate).filter(|old| old.is_live()).map(|old| {
+                    PresentTerms {
+                        plan: old
+                            .authorization
+                            .plan_title
+                            .clone()
+                            .filter(|_| old.plan_id != mandate.plan_id),
+                        price: subscription.price_at(
+                            old,
+                            offer.first_date,
+                            old.plan_price().on(offer.first_date).0,
+                        ),
+                        frequency: old.terms().frequency,
+                    }
+                });
             let letter = addressee(panel, &own).await?.invitation(
                 &offer,
                 price.of_offer(&offer, offer.first_date).0,

@@ -82,7 +82,7 @@ pub(super) async fn debtor(
                 beneficiary: None,
                 link: None,
             },
-            payer.contact.email,
+            panel.store.general_email(payer.id).await?,
         ));
     };
     let mut to =

@@ -73,6 +73,30 @@ pub(super) async fn withdrawal(panel: &Panel, message: &Message) -> Result<Draft
     let (subscription, notices) =
         (panel.store.subscription_of(id).await?, panel.store.price_notices(id).await?);
     let mandate = subscription.mandate(id).ok_or(Problem::NotFound)?;
+    if panel.store.has_unknown_change(id).await? {
+return Ok(Draft::Later(panel.clock.now().plus(crate::workflows::background::jobs::back_off(0))));
+}
+if mandate.is_withdrawn {
+        // A change of terms was called off. If the whole subscription was, the old terms do not go on.
+        let (Some(old), Some(from)) = (
+            subscription.predecessor(mandate).filter(|old| old.is_live()),
+            mandate.terms().first_date,
+        ) else {
+            return Ok(GONE);
+        };
+        let Some(present) = subscription
+            .price_at(old, from, old.plan_price().on(from).0)
+            .filter(|_| subscription.pending_change(panel.clock.today()).is_none())
+        else {
+            return Ok(GONE);
+        };
+        return ready(
+            panel,
+            &old.authorization,
+            addressee(panel, &old.authorization).await?.change_withdrawn(present, from),
+        )
+        .await;
+    }
     let told = notices.iter().find(|notice| notice.state == MessageState::Sent);
     let Some((told, from)) = told.and_then(|told| told.new_price.zip(told.first_debit)) else {
         return Ok(GONE);

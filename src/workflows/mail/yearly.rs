@@ -41,9 +41,7 @@ pub(super) async fn draft(panel: &Panel, message: &Message) -> Result<Draft> {
                 .then_some(subscription.id),
         );
     }
-    let is_payers_own = email == payer.contact.email
-        && (shown.len() == ledger.subscriptions.len()
-            || store.confirmed_email(payer.id).await?.is_some());
+    let is_payers_own = email == store.general_email(payer.id).await?;
     let is_shown =
         |invoice: &Invoice| invoice.subscription_id.map_or(is_payers_own, |id| shown.contains(&id));
     let mut statement = ledger.yearly_statement(year, is_shown, panel.clock.today());

@@ -163,7 +163,7 @@ pub(crate) async fn delete_note(panel: &Panel, staff: &Staff, form: &Form) -> Re
     .await
 }
 
-/// Staff vouch for an address that was typed at a sign-up.
+/// Staff vouch for an address that was typed at a sign-up, or for the payer's own in place of one.
 pub(crate) async fn confirm_email(panel: &Panel, staff: &Staff, form: &Form) -> Result<Change> {
     let (id, email) = (payer_in(form)?, form.text(Field::Email).to_owned());
     run_idempotent(
@@ -172,7 +172,9 @@ pub(crate) async fn confirm_email(panel: &Panel, staff: &Staff, form: &Form) -> 
         lock_key(id),
         move |request| async move {
             let store = &request.panel.store;
-            if !store.unconfirmed_emails(id).await?.contains(&email) {
+            if !store.unconfirmed_emails(id).await?.contains(&email)
+                && store.confirmed_email(id).await?.as_ref() != Some(&email)
+            {
                 return Err(Problem::WrongState);
             }
             let mut tx = store.write().await?;

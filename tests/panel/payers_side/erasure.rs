@@ -88,6 +88,19 @@ async fn with_former_payer(kind: ProviderKind) -> (Club, String) {
     club.admin.get("/export/payers.csv?q=zuleica").await.text().await.unwrap();
     club.mail_until("18/03/2027").await;
     club.deliver().await;
+    let paid = club.last_charge(&id).await.id.to_string();
+    club.post(
+        "charges/refund",
+        &[
+            ("id", &paid),
+            ("amount", "2"),
+            ("seen", "0"),
+            ("reason", "Cortesia"),
+            ("debt_stands", "false"),
+        ],
+    )
+    .await;
+    club.admin.get("/export/payers.csv?q=11912345678").await.text().await.unwrap();
     club.set_funds(&id, false).await;
     let unpaid = club.mail_until("21/04/2027").await;
     club.submit(
@@ -121,13 +134,11 @@ async fn with_former_payer(kind: ProviderKind) -> (Club, String) {
     club.mail_until("02/05/2027").await;
     club.deliver().await;
     club.sync_everything().await;
-    club.post("reports/reconcile", &[("month", "2027-03")]).await;
-    club.post(
-        "reports/close-month",
-        &[("id", "2027-03"), ("month", "2027-03"), ("confirm", "true")],
-    )
-    .await;
-    (club, id)
+    for month in ["2027-03", "2027-04"] {
+club.post("reports/reconcile", &[("month", month)]).await;
+club.post("reports/close-month", &[("id", month), ("month", month), ("confirm", "true")]).await;
+}
+(club, id)
 }
 
 /// Every amount and day in the reports' files.
@@ -223,6 +234,19 @@ async fn a_restore_does_not_bring_them_back(kind: ProviderKind) {
     let (empty, id) = (club.backup().await, club.join(&WHO).await);
     club.live_until("18/03/2027").await;
     let with_payer = club.backup().await;
+    let paid = club.last_charge(&id).await.id.to_string();
+    club.post(
+        "charges/refund",
+        &[
+            ("id", &paid),
+            ("amount", "2"),
+            ("seen", "0"),
+            ("reason", "Cortesia"),
+            ("debt_stands", "false"),
+        ],
+    )
+    .await;
+    club.deliver().await;
     club.post("authorizations/cancel", &[("id", &id), ("reason", "Saiu")]).await;
     club.live_until("20/03/2027").await;
     erase(&club, "identity").await.unwrap();

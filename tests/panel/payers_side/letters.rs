@@ -46,6 +46,8 @@ async fn a_repricing_gives_both_prices_and_what_silence_does(kind: ProviderKind)
         assert_shows(&text, part);
     }
     assert_hides(&text, "ignore");
+    club.post("subscriptions/withdraw-change", &[("id", subscription.as_str().unwrap())]).await;
+    assert_shows(&club.only_mail().await.text, "continua como está, por R$ 15,00");
 }
 
 async fn a_different_amount_is_announced_with_its_reason(kind: ProviderKind) {

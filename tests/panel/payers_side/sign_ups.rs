@@ -7,6 +7,7 @@ on_both_providers!(
     another_beneficiary_is_another_subscription,
     one_who_comes_back_is_not_debited_for_paid_days,
     one_who_is_leaving_can_sign_up_for_afterwards,
+    a_yearly_payer_who_comes_back_gets_no_free_year,
     a_spare_sign_up_closes,
     only_a_created_invitation_counts_towards_the_limit,
     a_known_payers_new_address_hears_of_older_subscriptions_once_confirmed,
@@ -20,7 +21,8 @@ async fn a_member_who_signs_up_again_is_debited_once_and_told(kind: ProviderKind
         ("title", "Judô"),
         ("amount", "100"),
         ("joining_fee", "30"),
-        ("frequency", "monthly"), ("retries", "true"),
+        ("frequency", "monthly"),
+        ("retries", "true"),
         ("enabled", "true"),
     ];
     club.post("plans/create", &terms).await;
@@ -164,7 +166,7 @@ async fn only_a_created_invitation_counts_towards_the_limit(kind: ProviderKind) 
     let path = club.open_sign_up(&club.plan, &[]).await;
     let checkout =
         if club.is_asaas { "automatic/authorizations" } else { "checkout/pix-automatic" };
-    club.provider.fault(json!({ "fault": "status", "status": 400, "method": "POST", "path": checkout, "times": 100 })).await;
+    club.provider.fault(json!({ "fault": "answer", "status": 400, "body": {}, "method": "POST", "path": checkout, "times": 100 })).await;
     for _ in 0..4 {
         assert_shows(&club.submit(&path, &[]).await.text().await.unwrap(), "nada foi cobrado");
     }
@@ -259,5 +261,49 @@ async fn a_sign_up_records_its_consent_to_the_terms_that_it_was_shown() {
             && page.contains("termos-2")
             && !page.contains("termos-3"),
         "{page}"
+    );
+}
+
+async fn a_yearly_payer_who_comes_back_gets_no_free_year(kind: ProviderKind) {
+    let gym = Gym::seeded(
+        kind,
+        1,
+        cadencia::domain::authorizations::cycles::Frequency::ALL.last().unwrap().code(),
+    )
+    .await;
+    let path = gym.open_sign_up(&gym.plan, &A_WEEK_ON).await;
+    let (_, old) = gym.sign_up_and_approve(&path, &[]).await;
+    gym.live_until("10/03/2027").await;
+    gym.as_payer(&old, "cancel").await;
+    gym.sync().await;
+    gym.go_to("20/02/2028", 10);
+    gym.sync().await;
+    let (link, _) = gym.sign_up_and_approve(&path, &[]).await;
+    assert_shows(&gym.visit(&link).await, "R$ 20,00 em 27/02/2028");
+    assert_eq!(gym.causes().await, ["overlap R$ 20,00"]);
+}
+
+#[tokio::test]
+async fn an_address_that_came_through_the_api_gets_mail_and_no_link_to_the_whole_payer() {
+    let club = Club::open(ProviderKind::PayMee, "receipt").await;
+    club.join(&[EMAIL]).await;
+    let asked = club.invitation(json!({ "email": "visitante@example.com", "beneficiary": "Outro", "first_date": "2027-06-17" }));
+    club.api(Role::Operator).await.post("invitations", asked).await;
+    assert_eq!(club.admin.post("payers/send-link", &[("id", "1")]).await, Err(Problem::WrongState));
+    assert_hides(&club.mail_until("18/03/2027").await[0].text, "/account/");
+}
+
+#[tokio::test]
+async fn staff_can_keep_the_payers_address_in_place_of_a_sign_ups_typo() {
+    let club = Club::open(ProviderKind::PayMee, "receipt").await;
+    let old = club.join(&[EMAIL, ("beneficiary", "Pedro")]).await;
+    club.post("plans/options", &[("id", &club.plan), ("beneficiary", "Aluno")]).await;
+    club.sign_up_and_approve(&club.open_sign_up(&club.plan, &[]).await, &[("beneficiary", "Ana")])
+        .await;
+    assert_shows(&club.payer_page(&old).await, "Usar só marina@example.com");
+    club.post("payers/confirm-email", &[("id", "1"), EMAIL]).await;
+    assert_eq!(
+        club.mail_until("18/03/2027").await.iter().map(|mail| mail.to.as_str()).collect::<Vec<_>>(),
+        [EMAIL.1; 2]
     );
 }

@@ -64,6 +64,11 @@ fn words_of(subscription: &Subscription) -> Vec<String> {
     words.map(|word| deunicode::deunicode(word).to_lowercase()).collect()
 }
 
+/// "Pedro" and "Pedro Silva" are too unlike for the panel to cancel a sign-up, and too like for staff not to look.
+fn may_be_the_same(one: &[String], other: &[String]) -> bool {
+    one.iter().all(|word| other.contains(word)) || other.iter().all(|word| one.contains(word))
+}
+
 impl Ledger {
     /// The payer's other authorizations for the same thing: those of its subscription, and those on its
     /// plan for the same beneficiary. One made elsewhere may have no plan, which matches any.
@@ -285,10 +290,13 @@ fn duplicate(
     };
     // It starts where another is to end, and is not billed for the same days.
     let follows = |other: &Mandate| {
-        mandate.is_sign_up
-            && ledger
-                .subscription(other.subscription_id)
-                .is_some_and(|its| its.id != subscription.id && its.leaves_on().is_some())
+        let first_billed = mandate.calendar().and_then(|calendar| {
+            calendar.starts_from(0).find(|start| !subscription.is_covered(*start))
+        });
+        let its = ledger
+            .subscription(other.subscription_id)
+            .filter(|its| mandate.is_sign_up && its.id != subscription.id);
+        its.and_then(Subscription::leaves_on).is_some_and(|last| first_billed > Some(last))
     };
     let is_its_double = |other: &Mandate| {
         let has_same_terms = (other.terms().amount, other.terms().frequency)
@@ -304,12 +312,8 @@ fn duplicate(
             && other.replaces != Some(mandate.id())
             && !follows(other)
     };
-    // "Pedro" and "Pedro Silva" are too unlike for the panel to cancel one, and too like for staff not to look.
     let is_same: fn(&[String], &[String]) -> bool = match mandate.is_sign_up {
-        true => |one, other| {
-            one.iter().all(|word| other.contains(word))
-                || other.iter().all(|word| one.contains(word))
-        },
+        true => may_be_the_same,
         false => |one, other| one == other,
     };
     ((mandate.is_live() || subscription.has_pix_terms(mandate))
@@ -325,23 +329,26 @@ fn duplicate(
     })
 }
 
-/// A sign-up whose first cycle falls in days that are already paid, and that the panel learnt of too late to skip.
+/// A sign-up whose first cycle falls in days that are already paid, and that the panel could not skip.
 fn overlap(
     ledger: &Ledger,
     subscription: &Subscription,
     mandate: &Mandate,
     today: Day,
 ) -> Option<WorkItem> {
-    let first = mandate.terms().first_date.filter(|first| {
-        mandate.is_sign_up
-            && mandate.is_live()
-            && !subscription.skips(*first)
-            && today <= first.plus_days(DAYS_KEPT)
-    })?;
+    let first =
+        mandate.calendar()?.starts_from(0).find(|start| !subscription.is_covered(*start)).filter(
+            |first| {
+                mandate.is_sign_up
+                    && mandate.is_live()
+                    && !subscription.skips(*first)
+                    && today <= first.plus_days(DAYS_KEPT)
+            },
+        )?;
     let mut left = ledger
-        .alternatives(subscription, mandate)
-        .filter(|other| matches!(other.state(), State::Cancelling | State::Cancelled));
-    let has_paid_for_it = left.any(|other| {
+        .others_for(subscription, mandate, may_be_the_same)
+        .filter(|other| !ledger.subscriptions.iter().any(|its| its.mandate(other.id()).is_some() && its.is_running_under(other)));
+let has_paid_for_it = left.any(|other| {
         paid_until(ledger.invoices.iter().filter(|invoice| {
             invoice.authorization_id == Some(other.id()) && invoice.cycle.is_some()
         })) >= Some(first)
