@@ -16,7 +16,8 @@ use crate::domain::{
 #[derive(OpenApi)]
 #[openapi(
     info(
-        title = "Cadência",
+        // Generators name their package after it, and pip takes only ASCII.
+        title = "Cadencia",
         version = "1",
         description = "Pix Automático, the same on every provider. Fields and values may be added to answers."
     ),
@@ -50,8 +51,12 @@ const EVERY_WRITE: [(&str, &str); 5] = [
 ];
 
 pub fn complete(routes: utoipa::openapi::OpenApi) -> Value {
-    let content = |media: &str, schema: &str| json!({ media: { "schema": { "$ref": format!("#/components/schemas/{schema}") } } });
+    let content = |media: &str, name: &str| json!({ media: { "schema": schema(name) } });
     let mut all = json!(Base::openapi().merge_from(routes));
+    all["servers"] =
+        json!([{ "url": "/", "description": "The panel that serves this description" }]);
+    name_list_rows(&mut all["components"]["schemas"]);
+    describe_deliveries(&mut all);
     all["security"] = json!([{ "token": [] }]);
     all["components"]["securitySchemes"] =
         json!({ "token": { "type": "http", "scheme": "bearer" } });
@@ -75,4 +80,42 @@ pub fn complete(routes: utoipa::openapi::OpenApi) -> Value {
         }
     }
     all
+}
+
+fn schema(name: &str) -> Value {
+    json!({ "$ref": format!("#/components/schemas/{name}") })
+}
+
+/// utoipa copies a row's schema into its list's, where a generated client would make a second class of it.
+fn name_list_rows(schemas: &mut Value) {
+    for (name, list) in schemas.as_object_mut().into_iter().flatten() {
+        if let Some(row) = name.strip_prefix("List_") {
+            list["properties"]["data"]["items"] = schema(row);
+        }
+    }
+}
+
+fn describe_deliveries(all: &mut Value) {
+    let schemas = &mut all["components"]["schemas"];
+    // Not an enumeration, on which a generated client would fail at the first new type.
+    let kind = json!({ "type": "string", "description": "One of `EventType`, or a type that a later release adds" });
+    schemas["Event"]["properties"]["type"] = kind.clone();
+    schemas["OtherData"] = json!({ "type": "object", "description": "Empty in a test. A later release may send other objects." });
+    schemas["Delivery"] = json!({
+        "type": "object",
+        "required": ["type", "timestamp", "data"],
+        "properties": { "type": kind, "timestamp": schema("Time"), "data": { "anyOf": [schema("Resource"), schema("OtherData")] } },
+    });
+    let headers = ["webhook-id", "webhook-timestamp", "webhook-signature"]
+.map(|name| json!({ "name": name, "in": "header", "required": true, "schema": { "type": "string" } }));
+    all["webhooks"]["event"]["post"] = json!({
+        "summary": "An event, signed as Standard Webhooks says",
+        "security": [],
+        "parameters": headers,
+        "requestBody": { "required": true, "content": { "application/json": { "schema": schema("Delivery") } } },
+        "responses": {
+            "2XX": { "description": "Taken" },
+            "429": { "description": "Nothing is sent to this address until `Retry-After` has passed" },
+        },
+    });
 }
