@@ -35,9 +35,20 @@ pub async fn restore(settings: &Settings, file: &Path) -> Result<()> {
         set_eligibility(&mut tx, is_eligible, at).await?;
     }
     tx.commit().await?;
+    let restored = store.last_restore().await?;
     let has_integration = !store.tokens().await?.is_empty() || !store.endpoints().await?.is_empty();
     store.close().await;
     println!("Restored {}. The next start catches up with the provider.", file.display());
+    let since = restored.backup_at.map_or_else(|| "the backup".into(), |at| at.to_string());
+    match restored.later_changes {
+        Some(0) => {}
+        Some(count) => println!(
+            "Changes made since {since}: {count}. Pauses, days of leaving and links were kept for the payers whom the backup has. Do not repeat refunds or cancellations, which the next sync brings back. Make again what else the audit trail lists, such as discounts, prices and cash, and review the payers who joined since."
+        ),
+        None => println!(
+            "No earlier database could be read whole, so what was done in the panel since {since} may be lost: pauses, days of leaving, discounts, prices, cash and the API's idempotency keys. Check each before you make it again. Refunds and cancellations come back with the next sync."
+        ),
+    }
     if is_paused {
         println!(
             "Billing is paused. Plans and prices are as they were in the backup, and authorizations made since then must be adopted. Review them, then resume billing in Settings."

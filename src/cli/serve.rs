@@ -1,4 +1,4 @@
-use std::sync::Arc;
+use std::{sync::Arc, time::Duration};
 
 use anyhow::{Result, anyhow};
 use tokio::{
@@ -12,8 +12,10 @@ use super::{
 };
 use crate::{
     web,
-    workflows::{Panel, accounts, background, sync},
+    workflows::{Panel, accounts, background, sync, timekeeping},
 };
+
+const CLOCK_CHECK_TIME: Duration = Duration::from_secs(5);
 
 pub async fn run(settings: &Settings) -> Result<()> {
     let account = settings.connect()?;
@@ -32,6 +34,8 @@ pub async fn run(settings: &Settings) -> Result<()> {
         panel.site.environment.code()
     );
 
+    // Before anything is stamped with the time. The loops check again, so a slow provider need not delay the start.
+    let _ = tokio::time::timeout(CLOCK_CHECK_TIME, timekeeping::check(&panel)).await;
     let token = accounts::first::offer(&panel).await;
     if let Some(token) =
         token.map_err(|_| anyhow!("CADENCIA_DATA_DIR: cannot write to the database"))?

@@ -68,6 +68,21 @@ pub enum Finding {
     InvoicesInconsistent(Vec<i64>),
     /// The numbers of invoices that two authorizations have debited.
     DebitedTwice(Vec<i64>),
+    Stopped(Stoppage),
+}
+
+coded_enum! {
+    /// Work that is not being done, or soon will not be, whatever the cause.
+    Stoppage {
+        Clock = "clock",
+        DiskFull = "disk-full",
+        DiskLow = "disk-low",
+        /// A cycle's window opened before today, and it has no charge.
+        Billing = "billing",
+        Polling = "polling",
+        Mail = "mail",
+        Deliveries = "deliveries",
+    }
 }
 
 /// Where the panel's webhook stands at a provider that tells.
@@ -110,6 +125,7 @@ impl Finding {
             | Self::DatabaseDamaged
             | Self::MailFails(_)
             | Self::InvoicesInconsistent(_)
+            | Self::Stopped(Stoppage::Clock | Stoppage::DiskFull | Stoppage::Billing)
             | Self::FilesExposed => Health::Fault,
             _ => Health::Warning,
         }

@@ -353,9 +353,14 @@ pub fn one_line(text: &str) -> String {
     text.split_whitespace().collect::<Vec<&str>>().join(" ")
 }
 
+/// Zero-width characters, marks of direction, the soft hyphen and blank fillers.
+fn is_invisible(c: char) -> bool {
+    matches!(c, '\u{ad}' | '\u{180e}' | '\u{200b}'..='\u{200f}' | '\u{202a}'..='\u{202e}' | '\u{2060}'..='\u{2069}' | '\u{2800}' | '\u{3164}' | '\u{feff}')
+}
+
 pub fn line(min: usize, max: usize) -> impl Fn(&str) -> Result<String, Fault> {
     move |typed| match one_line(typed) {
-        text if text.is_empty() => Err(Fault::Required),
+        text if text.chars().all(|c| c == ' ' || is_invisible(c)) => Err(Fault::Required),
         text if text.contains(char::is_control) => Err(Fault::ControlCharacter),
         text if (min..=max).contains(&text.chars().count()) => Ok(text),
         _ => Err(Fault::Length { min, max }),

@@ -155,6 +155,8 @@ pub enum ProviderFault {
     Quota,
     Status(u16),
     Unreadable,
+    /// The time in its answer is far from the system's.
+    WrongClock,
 }
 
 impl Problem {

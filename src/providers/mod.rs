@@ -92,6 +92,11 @@ impl Provider {
         }
     }
 
+    /// Whether the last answer's time was far from the system's.
+    pub(crate) fn doubts_our_clock(&self) -> bool {
+        self.http().is_clock_wrong()
+    }
+
     /// Starts keeping each request and its answer, for a bug report.
     pub(crate) fn keep_exchanges(&self) {
         self.http().keep_exchanges();
@@ -158,6 +163,17 @@ impl Provider {
         at: Moment,
     ) -> Result<Vec<Refund>> {
         self.client().refund(sale_token, amount, reason, at).await
+    }
+
+    /// For the whole of a sale that has had no refund.
+    pub(crate) async fn refund_whole(
+        &self,
+        sale_token: &str,
+        amount: Money,
+        reason: &str,
+        at: Moment,
+    ) -> Result<Vec<Refund>> {
+        self.client().refund_whole(sale_token, amount, reason, at).await
     }
 
     pub(crate) async fn statement(

@@ -55,6 +55,15 @@ pub(crate) trait Client: Send + Sync {
         reason: &str,
         at: Moment,
     ) -> Result<Vec<Refund>>;
+    async fn refund_whole(
+        &self,
+        sale_token: &str,
+        amount: Money,
+        reason: &str,
+        at: Moment,
+    ) -> Result<Vec<Refund>> {
+        self.refund(sale_token, amount, reason, at).await
+    }
     async fn act_as_payer(&self, id_rec: &str, act: PayerAct) -> Result<()>;
     /// All that moved in the account from the first of these days to the last.
     async fn statement(&self, days: (Day, Day), page: PageRequest) -> Result<Page<StatementEntry>>;
@@ -107,6 +116,9 @@ pub(crate) trait ProviderBilling: Sync {
 #[async_trait]
 pub(crate) trait Checkouts: Sync {
     async fn read_checkout(&self, sale_token: &str, at: Moment) -> Result<SaleRead>;
+    fn longest_email(&self) -> usize {
+        usize::MAX
+    }
     /// Returns its sale, and the address at which it is paid.
     async fn check_out_once(&self, checkout: &NewCheckout<'_>) -> Result<(String, String)>;
     async fn sale_with_reference(&self, reference: &str) -> Result<Option<String>>;

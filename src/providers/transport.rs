@@ -57,6 +57,9 @@ pub struct Transport {
     sent: AtomicU64,
     was_limited: AtomicBool,
     pub(super) clock: Clock,
+    /// Only a panel's clock is held against the provider's.
+    checks_clock: bool,
+    is_clock_wrong: AtomicBool,
     /// The `Moment` before which nothing is sent, as the last 429 asked.
     silent_until: AtomicI64,
     /// Empty unless the exchanges are being kept.
@@ -106,9 +109,31 @@ impl Transport {
             sent: 0.into(),
             was_limited: false.into(),
             clock: Clock::default(),
+            checks_clock: false,
+            is_clock_wrong: false.into(),
             silent_until: 0.into(),
             exchanges: OnceLock::new(),
         })
+    }
+
+    pub(super) fn use_clock(&mut self, clock: Clock) {
+        (self.clock, self.checks_clock) = (clock, true);
+    }
+
+    pub(super) fn is_clock_wrong(&self) -> bool {
+        self.is_clock_wrong.load(Relaxed)
+    }
+
+    /// Returns whether the last `Date` seen was far from the time of its request.
+    fn compare_clocks(&self, sent_at: Moment, response: &Response) -> bool {
+        let theirs = response.headers().get(header::DATE).and_then(|date| {
+            jiff::fmt::rfc2822::DateTimeParser::new().parse_timestamp(date.as_bytes()).ok()
+        });
+        let near = sent_at.minus(Clock::TOLERANCE)..=self.clock.system_now().plus(Clock::TOLERANCE);
+        if let Some(at) = theirs.filter(|_| self.checks_clock) {
+            self.is_clock_wrong.store(!near.contains(&at.into()), Relaxed);
+        }
+        self.is_clock_wrong()
     }
 
     pub fn keep_exchanges(&self) {
@@ -151,7 +176,7 @@ impl Transport {
         query: &[(&str, String)],
     ) -> Result<T, CallError> {
         let RetryPolicy { back_off, longest_wait, .. } = self.patience;
-        let attempt = || self.send(self.request(Method::GET, path).query(query));
+        let attempt = || self.send(self.request(Method::GET, path).query(query), true);
         attempt
             .retry(ExponentialBuilder::new().with_min_delay(back_off).with_max_times(READ_RETRIES))
             .when(|failure| {
@@ -179,11 +204,13 @@ impl Transport {
         path: &[&str],
         body: &impl Serialize,
     ) -> Result<T, CallError> {
-        self.send(self.request(method, path).json(body)).await.map_err(|failure| failure.error)
+        self.send(self.request(method, path).json(body), false)
+            .await
+            .map_err(|failure| failure.error)
     }
 
     pub async fn delete<T: DeserializeOwned>(&self, path: &[&str]) -> Result<T, CallError> {
-        self.send(self.request(Method::DELETE, path)).await.map_err(|failure| failure.error)
+        self.send(self.request(Method::DELETE, path), false).await.map_err(|failure| failure.error)
     }
 
     fn request(&self, method: Method, path: &[&str]) -> RequestBuilder {
@@ -197,14 +224,25 @@ impl Transport {
             .fold(request, |request, (name, value)| request.header(*name, value.expose_secret()))
     }
 
-    async fn send<T: DeserializeOwned>(&self, request: RequestBuilder) -> Result<T, Failure> {
+    async fn send<T: DeserializeOwned>(
+        &self,
+        request: RequestBuilder,
+        is_read: bool,
+    ) -> Result<T, Failure> {
+        let wrong_clock =
+            || Failure { error: CallError::Failed(ProviderFault::WrongClock), retry_after: None };
+        // Reads still go out, since only an answer can show that the clock is right again.
+        if !is_read && self.is_clock_wrong() {
+            return Err(wrong_clock());
+        }
         let silence = Moment(self.silent_until.load(Relaxed)).since(self.clock.now());
-        if !silence.is_zero() {
+        if !silence.is_zero() && silence <= LONGEST_SILENCE {
             let error = CallError::Failed(ProviderFault::RateLimited);
             return Err(Failure { error, retry_after: Some(silence) });
         }
         self.sent.fetch_add(1, Relaxed);
         let copy = self.exchanges.get().and_then(|_| request.try_clone()?.build().ok());
+        let sent_at = self.clock.system_now();
         let response = match request.send().await {
             Ok(response) => response,
             Err(error) => {
@@ -218,6 +256,10 @@ impl Transport {
                 return Err(Failure { error, retry_after: None });
             }
         };
+        // What was read would be stamped with the wrong time. A write has happened, so its answer is kept.
+        if self.compare_clocks(sent_at, &response) && is_read {
+            return Err(wrong_clock());
+        }
         let retry_after = response
             .headers()
             .get(header::RETRY_AFTER)
@@ -228,8 +270,7 @@ impl Transport {
         let (status, path) = (response.status(), response.url().path().to_owned());
         self.was_limited.fetch_or(status == 429, Relaxed);
         if let Some(wait) = retry_after.filter(|_| status == 429) {
-            self.silent_until
-                .fetch_max(self.clock.now().plus(wait.min(LONGEST_SILENCE)).0, Relaxed);
+            self.silent_until.store(self.clock.now().plus(wait.min(LONGEST_SILENCE)).0, Relaxed);
         }
         let body = body_of(response).await;
         self.keep(copy, Some(status), body.as_deref().unwrap_or_default());

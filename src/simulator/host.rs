@@ -5,8 +5,9 @@ use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 use axum::{
     Json, Router,
     extract::State,
-    http::StatusCode,
+    http::{HeaderValue, StatusCode, header},
     middleware::from_fn_with_state,
+    response::Response,
     routing::{get, post},
 };
 use jiff::{Timestamp, civil::Date};
@@ -84,6 +85,8 @@ impl<A: Account> Host<A> {
             .merge(faults::routes(self.faults.clone()))
             .merge(patches::routes(self.patches.clone()));
         let api = api.layer(from_fn_with_state(self.faults.clone(), faults::inject));
+        let api =
+            api.layer(axum::middleware::map_response_with_state(self.clock.clone(), with_own_date));
         Router::new().nest(root, api).nest("/_simulator", controls)
     }
 
@@ -118,6 +121,15 @@ impl<A: Account> Host<A> {
         }
         acknowledged
     }
+}
+
+/// The server would otherwise give the system's time, which a simulated account need not be at.
+async fn with_own_date(State(clock): State<Clock>, mut response: Response) -> Response {
+    let date = jiff::fmt::rfc2822::DateTimePrinter::new()
+        .timestamp_to_rfc9110_string(&clock.now().timestamp());
+    let date = date.ok().and_then(|date| HeaderValue::from_str(&date).ok());
+    response.headers_mut().extend(date.map(|date| (header::DATE, date)));
+    response
 }
 
 async fn state<A: Account>(State(host): State<Arc<Host<A>>>) -> Json<Value> {

@@ -118,6 +118,11 @@ mod tests {
             "src/store/events.rs: events",
             // Foreign keys again.
             "src/store/plans.rs: invitations",
+            // Once after an upgrade or a wrong clock.
+            "src/store/rewind.rs: authorizations",
+            "src/store/rewind.rs: authorizations",
+            "src/store/rewind.rs: charge_facts",
+            "src/store/rewind.rs: charges",
         ];
         assert_eq!(found, meant);
     }

@@ -15,6 +15,7 @@ pub(crate) mod charges;
 mod codecs;
 mod collection;
 mod connection;
+pub(crate) mod disk;
 pub mod events;
 pub mod folder;
 pub mod imports;
@@ -33,6 +34,7 @@ mod plans;
 mod pricing;
 mod replacements;
 pub(crate) mod reports;
+mod rewind;
 mod rules;
 pub(crate) mod sign_up;
 mod status;
@@ -47,7 +49,7 @@ use sqlx::{
     sqlite::{SqliteConnectOptions, SqliteJournalMode, SqliteRow, SqliteSynchronous},
 };
 
-use self::folder::Folder;
+use self::{disk::FailedCommit, folder::Folder};
 use crate::domain::{clock::Clock, problem::Problem, query::Query};
 
 pub type Error = sqlx::Error;
@@ -69,6 +71,7 @@ pub struct Store {
     clock: Clock,
     origin: Arc<str>,
     worklist_turn: Arc<tokio::sync::Mutex<()>>,
+    failed_commit: FailedCommit,
 }
 
 impl Store {
@@ -95,6 +98,7 @@ impl Store {
             clock: Clock::default(),
             origin: "".into(),
             worklist_turn: Arc::default(),
+            failed_commit: FailedCommit::default(),
         };
         store.join_returns().await?;
         Ok(store)
@@ -123,6 +127,7 @@ impl Store {
             touched: Default::default(),
             clock: self.clock.clone(),
             origin: self.origin.clone(),
+            failed_commit: self.failed_commit.clone(),
         })
     }
 
@@ -160,6 +165,7 @@ pub struct Tx {
     touched: ledger::Touched,
     clock: Clock,
     origin: Arc<str>,
+    failed_commit: FailedCommit,
 }
 
 impl Tx {
@@ -181,7 +187,7 @@ impl Tx {
                 .execute(&mut *self.db)
                 .await?;
         }
-        self.db.commit().await
+        self.db.commit().await.inspect_err(|error| self.failed_commit.note(error))
     }
 }
 
@@ -190,6 +196,11 @@ impl From<Error> for Problem {
         tracing::error!(%error, "the database failed");
         Self::Internal
     }
+}
+
+/// SQLite's result code, without the part that extends it.
+fn primary_code(error: &Error) -> Option<u32> {
+    Some(error.as_database_error()?.code()?.parse::<u32>().ok()? & 0xff)
 }
 
 /// Text without accents or case, for searching and sorting.

@@ -28,7 +28,6 @@ fn rule(call: &str) -> Option<String> {
         "DAY_OF" => format!("date(({argument}) / 1e6, 'unixepoch', '-{HOURS_BEHIND_UTC} hours')"),
         "START_OF" => format!("unixepoch({argument}, '+{HOURS_BEHIND_UTC} hours') * 1e6"),
         // Text as `TaxId::unchecked` leaves it, for finding a document in it.
-"BARE" => format!("replace(replace(replace(replace(upper({argument}), '.', ''), '-', ''), '/', ''), ' ', '')"),
 "BOOL" => format!("json(iif({argument}, 'true', 'false'))"),
         // Of a price change where the panel bills. It restates `forecast::effective_day`.
         "BILLED_FROM" => format!("max({argument}.day, date({argument}.created_at / 1e6, 'unixepoch', '-{HOURS_BEHIND_UTC} hours', '+1 day'))"),

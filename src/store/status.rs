@@ -4,7 +4,10 @@ use serde::de::DeserializeOwned;
 use sqlx::types::Json;
 
 use super::{Result, Store};
-use crate::domain::{billing::BillingState, time::Moment};
+use crate::domain::{
+    billing::BillingState,
+    time::{Day, Moment},
+};
 
 #[derive(sqlx::FromRow)]
 pub struct Vitals<T> {
@@ -20,6 +23,28 @@ pub struct Vitals<T> {
 impl Store {
     pub async fn revision(&self) -> Result<i64> {
         sqlx::query_scalar(checked!("SELECT number FROM revision")).fetch_one(&self.reader).await
+    }
+
+    /// Whether a cycle due on these days has no charge for no known reason, and whether events are not being
+    /// delivered. Work that came due after `overdue` does not count yet.
+    pub(crate) async fn work_overdue(
+        &self,
+        (first, last): (Day, Day),
+        overdue: Moment,
+    ) -> Result<(bool, bool)> {
+        let select = sqlx::query_as(checked!(
+            "SELECT NOT (is_billing_paused OR is_ineligible) AND EXISTS (
+                SELECT 1 FROM upcoming_debits u INDEXED BY upcoming_debits_unbilled CROSS JOIN authorizations a ON a.id = u.authorization_id
+                WHERE needs_billing AND due BETWEEN ?1 AND ?2 AND NOT is_retry AND +a.state = 'live'
+                    AND NOT EXISTS (SELECT 1 FROM transitions WHERE authorization_id = a.id AND state = 'live' AND at > ?3)
+                    AND NOT EXISTS (SELECT 1 FROM held_cycles WHERE authorization_id = a.id AND try_after IS NOT NULL)
+            ), EXISTS (
+                SELECT 1 FROM endpoints e WHERE is_failing OR waits_until < ?3 AND EXISTS (
+                    SELECT 1 FROM deliveries WHERE endpoint_id = e.id AND state = 'pending' AND try_after BETWEEN 1 AND ?3
+                )
+            ) FROM policy"
+));
+        select.bind(first).bind(last).bind(overdue).fetch_one(&self.reader).await
     }
 
     /// Only changes sent before `sent_before` count as unsettled.

@@ -17,7 +17,7 @@ use super::{
     mail, overview, payers, plans,
     protocol::{Boot, Content},
     reports, search, settings,
-    shell::dialogs,
+    shell::{dialogs, stoppages::stoppage_banners},
     sign_up,
     url_state::UrlState,
 };
@@ -78,7 +78,9 @@ impl Route {
         let id =
             percent_encoding::percent_decode_str(last_segment).decode_utf8_lossy().into_owned();
         render(request.uri.to_string(), request, || {
-            Some((self.title.say(language()), (self.view)(id)))
+            let page = (self.view)(id);
+            let content = async { (stoppage_banners().await, page.await).into_any() };
+            Some((self.title.say(language()), content.boxed()))
         })
         .await
     }

@@ -3,12 +3,13 @@
 use std::{sync::LazyLock, time::Duration};
 
 use prometheus::{
-    Counter, Histogram, HistogramOpts, IntCounterVec, IntGauge, Opts, Registry, TextEncoder,
+    Counter, Histogram, HistogramOpts, IntCounterVec, IntGauge, IntGaugeVec, Opts, Registry,
+    TextEncoder,
 };
 
 use crate::{
-    domain::{problem::Problem, time::Moment},
-    workflows::{Panel, background::supervisor, sync},
+    domain::{diagnosis::Stoppage, problem::Problem, time::Moment},
+    workflows::{Panel, background::supervisor, diagnosis::stoppages::stoppages, sync},
 };
 
 /// Upper bounds in seconds, from a list's usual time to a slow answer from the provider.
@@ -48,10 +49,12 @@ pub(super) fn record_answer(status: u16, took: Duration) {
 }
 
 pub(super) async fn exposition(panel: &Panel) -> Result<String, Problem> {
-    encode(&gauges(panel).await?, &supervisor::restarts(panel)).map_err(|error| {
-        tracing::error!(%error, "the metrics could not be encoded");
-        Problem::Internal
-    })
+    encode(&gauges(panel).await?, &supervisor::restarts(panel), &stoppages(panel).await?).map_err(
+        |error| {
+            tracing::error!(%error, "the metrics could not be encoded");
+            Problem::Internal
+        },
+    )
 }
 
 /// A name, its help text and its value.
@@ -105,13 +108,25 @@ async fn gauges(panel: &Panel) -> Result<Vec<Gauge>, Problem> {
     ])
 }
 
-fn encode(gauges: &[Gauge], restarts: &[(&str, u64)]) -> prometheus::Result<String> {
+fn encode(
+    gauges: &[Gauge],
+    restarts: &[(&str, u64)],
+    stopped: &[Stoppage],
+) -> prometheus::Result<String> {
     let registry = Registry::new_custom(Some("cadencia".into()), None)?;
     for &(name, help, value) in gauges {
         let gauge = IntGauge::new(name, help)?;
         gauge.set(value);
         registry.register(Box::new(gauge))?;
     }
+    let by_work = IntGaugeVec::new(
+        Opts::new("work_stopped", "1 while this work is not being done, or is about to stop."),
+        &["work"],
+    )?;
+    for stoppage in Stoppage::ALL {
+        by_work.with_label_values(&[stoppage.code()]).set(stopped.contains(stoppage).into());
+    }
+    registry.register(Box::new(by_work))?;
     let by_loop = Opts::new("loop_restarts_total", "Restarts of a background loop after a panic.");
     let by_loop = IntCounterVec::new(by_loop, &["loop"])?;
     for &(name, count) in restarts {
@@ -132,7 +147,7 @@ mod tests {
     fn an_answer_is_counted_in_its_class_and_its_latency_bucket() {
         super::record_answer(404, Duration::from_millis(30));
         let gauges = [("last_sync_timestamp_seconds", "When.", 1_797_832_800)];
-        let text = super::encode(&gauges, &[]).unwrap();
+        let text = super::encode(&gauges, &[], &[]).unwrap();
         for line in [
             "cadencia_last_sync_timestamp_seconds 1797832800",
             "cadencia_http_requests_total{status=\"4xx\"} 1",

@@ -1,5 +1,6 @@
 //! The request log, `/healthz` and `/metrics`.
 
+use crate::store::disk::Room;
 use std::time::Instant;
 
 use axum::{
@@ -50,7 +51,8 @@ pub async fn log(mut request: Request, next: Next) -> Response {
 
 /// Healthy while pages can be served and the loops run, which they do with the provider down.
 pub async fn health(State(panel): State<Panel>) -> (StatusCode, String) {
-    let fault = match panel.store.revision().await {
+    let fault = match panel.store.room().await {
+        Ok(Room::Full) => Some("the disk is full, or refuses writes\n".into()),
         Ok(_) => {
             supervisor::failing_loop(&panel).map(|name| format!("the {name} loop keeps failing\n"))
         }

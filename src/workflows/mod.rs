@@ -30,6 +30,7 @@ pub(crate) mod sign_up;
 pub(crate) mod subscriptions;
 pub mod summaries;
 pub mod sync;
+pub(crate) mod timekeeping;
 
 use std::sync::{Arc, Mutex};
 
@@ -125,6 +126,7 @@ struct Wakeups {
 
 impl Panel {
     pub fn new(mut store: Store, mut provider: Provider, clock: Clock, site: Site) -> Self {
+        let (clock, locks) = (clock.held_apart(), changes::locks::Locks::of(store.folder.clone()));
         store.use_clock(clock.clone());
         store.use_origin(&site.origin);
         provider.use_clock(clock.clone());
@@ -137,7 +139,7 @@ impl Panel {
             summaries: Arc::default(),
             inbox: Arc::default(),
             reveals: Arc::default(),
-            locks: Arc::default(),
+            locks: Arc::new(locks),
             api_rate: Arc::default(),
             mailer: None,
             receivers: Arc::default(),

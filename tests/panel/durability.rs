@@ -53,7 +53,7 @@ async fn every_acknowledged_event_outlives_a_sigkill() {
 async fn an_event_that_does_not_fit_on_the_disk_is_not_acknowledged() {
     let (folder, paymee) = (TempDir::new().unwrap(), Simulated::start(test_clock(), 1).await);
     // A limit on file size fails writes as a full disk does, and needs no privileges.
-    let script = "trap '' XFSZ; ulimit -f 4096; exec \"$0\" serve --start 2027-03-01T10:00";
+    let script = "trap '' XFSZ; ulimit -f 8192; exec \"$0\" serve --start 2027-03-01T10:00";
     let server =
         Server::start(command("/bin/sh", folder.path(), &paymee.url).args(["-c", script, BINARY]));
     let (mut acknowledged, mut refused) = (BTreeSet::new(), 0);
@@ -72,6 +72,11 @@ async fn an_event_that_does_not_fit_on_the_disk_is_not_acknowledged() {
         }
     }
     assert!(refused > 0 && !acknowledged.is_empty());
+    let health = http().get(format!("{}/healthz", server.url)).send().await.unwrap();
+    assert_eq!(
+        (health.status().as_u16(), &*health.text().await.unwrap()),
+        (503, "the disk is full, or refuses writes\n")
+    );
     drop(server);
     assert!(stored_numbers(folder.path()).await.is_superset(&acknowledged));
 }

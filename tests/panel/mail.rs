@@ -354,7 +354,8 @@ async fn doctor_checks_the_server_and_never_shows_its_password() {
     };
     assert_shows(&doctor(&smtp.url, "pix@example.com").await, "ok       E-mail");
     assert!(!doctor("", "").await.contains("E-mail"));
-    let with_password = smtp.url.replace("//", "//user:hunter2@");
+    smtp.answer_to("AUTH", "535 5.7.8 wrong password");
+    let with_password = smtp.url.replace("secret", "hunter2");
     for (url, from, expected) in [
         (with_password.as_str(), "pix@example.com", "FAULT    E-mail"),
         (&with_password.replace("smtp", "smtps"), "pix@example.com", "FAULT    E-mail"),

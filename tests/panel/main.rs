@@ -26,6 +26,7 @@ mod invitations;
 mod large_accounts;
 mod lists;
 mod loops;
+mod machine;
 mod mail;
 mod operation;
 mod overview;

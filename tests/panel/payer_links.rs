@@ -82,7 +82,7 @@ async fn only_a_press_makes_a_code_only_one_is_live_and_renewals_are_capped() {
         payer.press().await;
     }
     assert_eq!(references(&app).await[4..], ["pedido-1-R4", "pedido-1-R5"]);
-    assert_shows(&payer.page().await, "Fale com a empresa");
+    assert_shows(&payer.page().await, "fale com a empresa");
 }
 
 #[tokio::test]
@@ -112,7 +112,7 @@ async fn a_first_date_that_has_passed_sends_the_payer_to_the_merchant() {
     let payer = Payer::invited(&app).await;
     app.go_to("11/03/2027", 0);
     payer.press().await;
-    assert_shows(&payer.page().await, "Fale com a empresa");
+    assert_shows(&payer.page().await, "fale com a empresa");
     assert_eq!(references(&app).await.len(), 1);
 }
 

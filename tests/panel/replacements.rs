@@ -167,7 +167,7 @@ async fn a_link_whose_first_cycle_the_old_authorization_has_taken_sends_the_paye
     let invitation =
         app.panel.store.invitation(cadencia::domain::ids::InvitationId(2)).await.unwrap().unwrap();
     let path = format!("/pay/{}", invitation.token.unwrap());
-    for (date, text) in [("03/03/2027", "Gerar novo código"), ("06/03/2027", "Fale com a empresa")]
+    for (date, text) in [("03/03/2027", "Gerar novo código"), ("06/03/2027", "fale com a empresa")]
     {
         app.live_until(date).await;
         assert_shows(&app.admin.page(&path).await, text);

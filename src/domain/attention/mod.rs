@@ -80,6 +80,10 @@ coded_enum! {
         EventsUndelivered = "events-undelivered",
         /// Messages are waiting for a mail server that takes none.
         MailFailing = "mail-failing",
+        /// A restore has undone changes, which the audit trail lists.
+        Restored = "restored",
+        /// A restore could not read the database that it replaced.
+        RestoredFromBackupAlone = "restored-from-backup-alone",
         OtherPayments = "other-payments",
         OtherRefunds = "other-refunds",
         Reversed = "reversed",

@@ -56,6 +56,13 @@ pub fn first_billing_day(due: Day) -> Day {
     due.plus_days(-MAX_LEAD_DAYS)
 }
 
+/// The earliest due day for which a charge can still be created.
+#[cfg(feature = "ssr")]
+pub(crate) fn first_billable_day(today: Day) -> Day {
+    let mut days = (0..MAX_LEAD_DAYS).map(|days| today.plus_days(days));
+    days.find(|due| last_billing_day(*due) >= today).unwrap_or(today.plus_days(MAX_LEAD_DAYS))
+}
+
 /// The last day that leaves two business days, whichever of its ends the count includes.
 pub fn last_billing_day(due: Day) -> Day {
     let second_before = |end: Day| {

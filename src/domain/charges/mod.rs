@@ -105,6 +105,9 @@ pub struct Charge {
     pub split_fault: Option<String>,
 }
 
+/// Pix lets a payment be returned for this many days.
+pub(crate) const REFUND_DAYS: i32 = 90;
+
 impl Charge {
     /// What came into the account for it.
     pub fn received(&self) -> Money {

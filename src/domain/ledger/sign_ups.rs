@@ -81,7 +81,8 @@ impl Ledger {
         // The sign-up that it lost to has been cancelled since, and the payer has approved this one instead.
         if mandate.sign_up_outcome.is_some()
             && mandate.state() == AuthorizationState::Live
-            && !others.iter().any(goes_on) && mandate.cancellation_sent_at.is_none()
+            && !others.iter().any(goes_on)
+            && mandate.cancellation_sent_at.is_none()
         {
             return Some(SignUpDecision {
                 id: mandate.id(),

@@ -41,6 +41,8 @@ coded_enum! {
         JobStuck = "job-stuck",
         SyncFailing = "sync-failing",
         StatementDiffers = "statement-differs",
+        WorkStopped = "work-stopped",
+        Downtime = "downtime",
         Test = "test",
     }
 }

@@ -2,6 +2,7 @@
 
 use super::{MessageKind, letter::Letter};
 use crate::domain::{attention::Tally, money::Money};
+use crate::domain::{diagnosis::Stoppage, time::Moment};
 
 pub fn password_link(kind: MessageKind, link: String) -> Letter {
     const LIFE: &str = "O link vale uma vez, por três dias.";
@@ -67,6 +68,39 @@ pub fn alert(kind: MessageKind, provider: &str, origin: &str, path: &str) -> Let
         ),
     };
     Letter::new(subject, [what]).leading_to("Ver no painel", Some(format!("{origin}{path}")))
+}
+
+pub fn work_stopped(stoppages: &[Stoppage], origin: &str) -> Letter {
+    let tell = |stoppage: &Stoppage| match stoppage {
+        Stoppage::Clock => {
+            "O relógio do servidor está errado, ou não pôde ser conferido pela rede. Até lá, nada é cobrado, cancelado ou reajustado."
+        }
+        Stoppage::DiskFull => "O disco do servidor está cheio, ou recusa gravações.",
+        Stoppage::DiskLow => {
+            "O disco do servidor está quase cheio. Libere espaço antes que as cobranças parem."
+        }
+        Stoppage::Billing => {
+            "Há débitos dos próximos dias que já deveriam ter sido criados. Um ciclo que perde o prazo não pode mais ser debitado."
+        }
+        Stoppage::Polling => {
+            "Há mais de uma hora o painel não lê a conta, e o que ele mostra pode estar desatualizado."
+        }
+        Stoppage::Mail => "Os e-mails não estão saindo.",
+        Stoppage::Deliveries => "Os eventos não estão chegando ao seu sistema.",
+    };
+    Letter::new("O painel precisa de atenção", stoppages.iter().map(|one| tell(one).to_owned()))
+        .leading_to("Ver no painel", Some(format!("{origin}/settings")))
+}
+
+pub fn downtime((from, to): (Moment, Moment), missed_cycles: i64, origin: &str) -> Letter {
+    let missed = (missed_cycles > 0).then(|| format!("Débitos que perderam o prazo e não serão feitos: {missed_cycles}. Cobre-os por Pix, a partir das pendências."));
+    let lines = [
+Some(format!("O painel não funcionou de {from} a {to}.")),
+missed,
+Some("Reajustes, pausas, cancelamentos e e-mails marcados para esses dias ficaram para agora. Um débito que eles deveriam ter mudado pode já ter sido feito: confira as pendências.".into()),
+];
+    Letter::new("O painel ficou fora do ar", lines.into_iter().flatten())
+        .leading_to("Ver pendências", Some(format!("{origin}/attention")))
 }
 
 pub fn test() -> Letter {

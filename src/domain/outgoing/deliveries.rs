@@ -16,6 +16,7 @@ pub const SECRET_OVERLAP: Duration = Duration::from_hours(24);
 /// An address that has had nothing but failures for this long goes on the worklist.
 pub const FAILING_AFTER: Duration = Duration::from_mins(30);
 
+const LONGEST_ASKED_WAIT: Duration = Duration::from_hours(24);
 /// The Standard Webhooks schedule, which spans a little over three days.
 const WAITS: [Duration; 9] = [
     Duration::from_secs(5),
@@ -99,6 +100,15 @@ impl Reply {
     pub fn is_success(self) -> bool {
         matches!(self, Self::Status(200..300))
     }
+
+    /// How long the whole address is left alone after this reply, given its `Retry-After`.
+    pub fn wait(self, asked: Option<Duration>) -> Duration {
+        match (self, asked) {
+            (Self::Status(400..), Some(asked)) => asked.min(LONGEST_ASKED_WAIT),
+            (Self::Status(429), None) => Duration::from_mins(1),
+            _ => Duration::ZERO,
+        }
+    }
 }
 
 impl Delivery {
@@ -107,13 +117,20 @@ impl Delivery {
         format!(r#"{{"type":"{}","timestamp":{timestamp},"data":{}}}"#, self.kind.code(), self.data)
     }
 
+    /// Up to a tenth shorter, so that events that failed together are not all sent again together.
+    /// It goes by the delivery's number, which keeps a seeded history repeatable.
+    fn with_jitter(&self, wait: Duration) -> Duration {
+        let thousandths = ((self.id.0 + self.failures) * 37).rem_euclid(100) as u32;
+        wait - wait / 1000 * thousandths
+    }
+
     pub fn record(&mut self, attempt: Attempt) {
         self.attempts.push(attempt);
         let wait = WAITS.get(self.failures as usize).filter(|_| self.kind != EventType::Test);
         self.failures += i64::from(!attempt.reply.is_success());
         match wait {
             _ if attempt.reply.is_success() => self.state = DeliveryState::Delivered,
-            Some(wait) => self.try_after = attempt.at.plus(*wait),
+            Some(wait) => self.try_after = attempt.at.plus(self.with_jitter(*wait)),
             None => self.state = DeliveryState::Failed,
         }
     }

@@ -33,7 +33,7 @@ impl Client for Asaas {
     }
 
     fn use_clock(&mut self, clock: Clock) {
-        self.http.clock = clock;
+        self.http.use_clock(clock);
     }
 
     fn quirks(&self) -> &SharedQuirks {
@@ -97,6 +97,16 @@ impl Client for Asaas {
         at: Moment,
     ) -> Result<Vec<Refund>> {
         Asaas::refund(self, sale_token, amount, reason, at).await
+    }
+
+    async fn refund_whole(
+        &self,
+        sale_token: &str,
+        _: Money,
+        reason: &str,
+        at: Moment,
+    ) -> Result<Vec<Refund>> {
+        self.send_refund(sale_token, None, reason, at).await
     }
 
     async fn statement(&self, days: (Day, Day), page: PageRequest) -> Result<Page<StatementEntry>> {

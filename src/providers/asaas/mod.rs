@@ -266,7 +266,17 @@ impl Asaas {
         reason: &str,
         at: Moment,
     ) -> Result<Vec<Refund>> {
-        let body = RefundBody { value: Reais(amount), description: reason };
+        self.send_refund(token, Some(amount), reason, at).await
+    }
+
+    async fn send_refund(
+        &self,
+        token: &str,
+        part: Option<Money>,
+        reason: &str,
+        at: Moment,
+    ) -> Result<Vec<Refund>> {
+        let body = RefundBody { value: part.map(Reais), description: reason };
         let payment: Payment =
             self.http.write(Method::POST, &["payments", token, "refund"], &body).await?;
         Ok(payment.into_sale(at, Some(at)).map(|sale| sale.refunds).unwrap_or_default())

@@ -221,7 +221,9 @@ pub struct CashBody {
 
 #[derive(Serialize)]
 pub struct RefundBody<'a> {
-    pub value: Reais,
+    /// Left out for a whole refund, the only kind that takes a split back.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub value: Option<Reais>,
     pub description: &'a str,
 }
 

@@ -38,9 +38,15 @@ impl Transaction {
         let (raw_kind, sale_token) = (self.r#type.text(), self.payment_id.text());
         let kind = match raw_kind.as_deref().unwrap_or_default() {
             name if name.split('_').any(|word| word == "FEE") => MovementKind::Fee,
+            // A fee that was waived or discounted, and the undoing of that.
+            "FREE_PAYMENT_USE" | "PROMOTIONAL_CODE_CREDIT" | "PROMOTIONAL_CODE_DEBIT" => {
+                MovementKind::Fee
+            }
             _ if self.split_id.text().is_some() => MovementKind::Split,
             "PAYMENT_RECEIVED" | "PIX_TRANSACTION_CREDIT" => MovementKind::Payment,
-            "PAYMENT_REVERSAL" | "PAYMENT_REFUND_CANCELLED" => MovementKind::Refund,
+            "PAYMENT_REVERSAL" | "PAYMENT_REFUND_CANCELLED" | "REFUND_REQUEST_CANCELLED" => {
+                MovementKind::Refund
+            }
             name if name.starts_with("PIX_TRANSACTION_CREDIT_REFUND") => MovementKind::Refund,
             name if name.starts_with("CHARGEBACK") => MovementKind::Reversal,
             _ => MovementKind::Other,

@@ -60,7 +60,10 @@ impl Blame {
         };
         match code {
             421 | 454 | 530..=539 => Self::Server,
-            _ if !is_its_own && is_about_the_sender && ABOUT_A_LIMIT.iter().any(|word| words.contains(word)) => {
+            _ if !is_its_own
+                && is_about_the_sender
+                && ABOUT_A_LIMIT.iter().any(|word| words.contains(word)) =>
+            {
                 Self::Server
             }
             _ if !is_its_own => Self::Account,
@@ -122,7 +125,7 @@ mod tests {
             (553, "5.1.8 domain does not exist", Account),
             (550, "over the hourly limit", Server),
             (451, "local error", Account),
-(554, "5.4.6 Too many hops", Account),
+            (554, "5.4.6 Too many hops", Account),
             (421, "4.7.0 closing", Server),
         ] {
             assert_eq!(Blame::of_reply(code, words), blame, "{code} {words}");

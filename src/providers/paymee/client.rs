@@ -32,7 +32,7 @@ impl Client for PayMee {
     }
 
     fn use_clock(&mut self, clock: Clock) {
-        self.http.clock = clock;
+        self.http.use_clock(clock);
     }
 
     fn quirks(&self) -> &SharedQuirks {
@@ -153,6 +153,10 @@ impl ProviderBilling for PayMee {
 
 #[async_trait]
 impl Checkouts for PayMee {
+    fn longest_email(&self) -> usize {
+        50
+    }
+
     async fn read_checkout(&self, sale_token: &str, at: Moment) -> Result<SaleRead> {
         PayMee::sale(self, sale_token, at).await
     }

@@ -10,7 +10,7 @@ use reqwest::{Client, header};
 use sha2::Sha256;
 
 use self::address::{CheckedResolver, Refused};
-use crate::domain::{clock::Clock, outgoing::deliveries::Reply};
+use crate::domain::{clock::Clock, outgoing::deliveries::Reply, time::Moment};
 
 const SECRET_PREFIX: &str = "whsec_";
 const TIME_OUT: Duration = Duration::from_secs(15);
@@ -22,11 +22,18 @@ const IDLE_CONNECTION: Duration = Duration::from_secs(1);
 pub struct Receivers([OnceLock<Option<Client>>; 2]);
 
 impl Receivers {
-    pub async fn send(&self, url: &str, secrets: &[&str], id: &str, body: String) -> Reply {
-        let Ok(url) = address::parse(url) else { return Reply::NotAllowed };
+    /// With the wait that the answer asks for, if it does.
+    pub async fn send(
+        &self,
+        url: &str,
+        secrets: &[&str],
+        id: &str,
+        body: String,
+    ) -> (Reply, Option<Duration>) {
+        let Ok(url) = address::parse(url) else { return (Reply::NotAllowed, None) };
         let is_plain = url.scheme() == "http";
         let Some(client) = self.0[usize::from(is_plain)].get_or_init(|| client(is_plain)) else {
-            return Reply::Unreachable;
+            return (Reply::Unreachable, None);
         };
         // The real time even in a demo, since the receiver holds it against its own clock.
         let timestamp = Clock::default().now().timestamp().as_second();
@@ -40,8 +47,10 @@ impl Receivers {
             .header("webhook-id", id)
             .header("webhook-timestamp", timestamp)
             .header("webhook-signature", signatures.join(" "));
-        match request.body(body).send().await {
-            Ok(response) => Reply::Status(response.status().as_u16()),
+        let reply = match request.body(body).send().await {
+            Ok(response) => {
+                return (Reply::Status(response.status().as_u16()), retry_after(&response));
+            }
             Err(error) if error.is_timeout() => Reply::TimedOut,
             Err(error)
                 if std::iter::successors(error.source(), |&cause| cause.source())
@@ -50,8 +59,18 @@ impl Receivers {
                 Reply::NotAllowed
             }
             Err(_) => Reply::Unreachable,
-        }
+        };
+        (reply, None)
     }
+}
+
+/// The header has either seconds or a date.
+fn retry_after(response: &reqwest::Response) -> Option<Duration> {
+    let text = response.headers().get(header::RETRY_AFTER)?.to_str().ok()?;
+    text.parse().map(Duration::from_secs).ok().or_else(|| {
+        let date = jiff::fmt::rfc2822::DateTimeParser::new().parse_timestamp(text).ok()?;
+        Some(Moment::from(date).since(Clock::default().now()))
+    })
 }
 
 fn client(is_plain: bool) -> Option<Client> {

@@ -1,5 +1,6 @@
 //! What moves the account's balance.
 
+use super::world::Payment;
 use serde::Serialize;
 use serde_json::Value;
 
@@ -39,10 +40,28 @@ impl World {
         let fee = FEE.min(payment.value);
         self.book(index, self.kind("PAYMENT_RECEIVED", "PIX_TRANSACTION_CREDIT"), payment.value);
         self.book(index, self.kind("PAYMENT_FEE", "PIX_TRANSACTION_CREDIT_FEE"), -fee);
-        for item in payment.split.iter().filter_map(Value::as_array).flatten() {
-            let share = centavos(&item["percentualValue"])
-                .map(|share| share * (payment.value - fee) / 10_000);
-            self.book(index, SPLIT, -centavos(&item["fixedValue"]).or(share).unwrap_or(0));
+        if self.settings.waives_fees {
+            self.book(index, "FREE_PAYMENT_USE", fee);
         }
+        for share in payment.shares() {
+            self.book(index, SPLIT, -share);
+        }
+    }
+}
+
+impl Payment {
+    /// What each split takes, in centavos.
+    pub fn shares(&self) -> Vec<i64> {
+        let net = self.value - FEE.min(self.value);
+        let share = |item: &Value| {
+            centavos(&item["fixedValue"])
+                .or(centavos(&item["percentualValue"]).map(|share| share * net / 10_000))
+        };
+        self.split
+            .iter()
+            .filter_map(Value::as_array)
+            .flatten()
+            .map(|item| share(item).unwrap_or(0))
+            .collect()
     }
 }

@@ -56,6 +56,8 @@ pub struct Settings {
     pub double_webhooks_percent: u32,
     pub shuffle_webhooks: bool,
     pub split_disabled: bool,
+    /// A promotion gives each fee back.
+    pub waives_fees: bool,
     /// Takes a second charge in a cycle, so that a test can tell who prevented it.
     pub allow_second_charge: bool,
     // The rest are what the documentation leaves open.

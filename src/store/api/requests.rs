@@ -20,6 +20,7 @@ pub struct StoredRequest {
     pub digest: String,
     pub change_id: Option<ChangeId>,
     pub is_to_subscription: bool,
+    pub is_unverifiable: bool,
     #[sqlx(json)]
     pub answer: Option<Answer>,
 }

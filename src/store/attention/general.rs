@@ -67,6 +67,11 @@ impl Store {
 
     async fn general_facts(&self, horizon: &Horizon) -> Result<Facts> {
         let mut facts = Facts { mail_outage: self.mail_outage().await?, ..Facts::default() };
+        let restored = self.last_restore().await?;
+        facts.restore = restored
+            .at
+            .filter(|_| restored.later_changes != Some(0))
+            .map(|at| (at, restored.backup_at, restored.later_changes.is_some()));
         for change in self.unknown_changes().await?.into_iter().map(|recorded| recorded.change) {
             let amount: Option<Money> =
                 match (change.subject.charge_id, change.subject.authorization_id) {

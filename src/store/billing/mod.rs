@@ -87,6 +87,15 @@ impl Store {
         Ok(held.map(|(cycle, problem)| (cycle, problem.0)))
     }
 
+    pub(crate) async fn count_missed_since(&self, day: Day) -> Result<i64> {
+        let count = sqlx::query_scalar(checked!(concat!(
+            "SELECT count(*) FROM (",
+            include_str!("held_cycles.sql"),
+            ") WHERE try_after IS NULL AND cycle >= ?"
+        )));
+        count.bind(day).fetch_one(&self.reader).await
+    }
+
     pub async fn customer_of(&self, id: AuthorizationId) -> Result<Option<String>> {
         sqlx::query_scalar(checked!("SELECT customer_id FROM authorizations WHERE id = ?"))
             .bind(id)

@@ -6,7 +6,7 @@ use crate::{
         charges::sale::{ManualPayment, Sale},
         ids::{AuthorizationId, ChargeId},
         money::Money,
-        time::Moment,
+        time::{Day, Moment},
     },
     store::{Result, Store, Tx},
 };
@@ -45,6 +45,19 @@ async fn acquaintance(db: impl sqlx::SqliteExecutor<'_>, sale: &Sale) -> Result<
 }
 
 impl Store {
+    /// The panel knows of its own charges' splits at once, and of others from the statement.
+    pub(crate) async fn payment_day_and_split(&self, id: ChargeId) -> Result<(Option<Day>, bool)> {
+        let select = sqlx::query_as(checked!(
+            "SELECT paid_on, split_fault IS NULL AND (
+                EXISTS (SELECT 1 FROM statement_entries WHERE charge_id = c.id AND +kind = 'split') OR EXISTS (
+                    SELECT 1 FROM changes WHERE authorization_id = c.authorization_id AND +outcome = 'done'
+                        AND intent ->> '$.bill.cycle' = c.cycle AND intent ->> '$.bill.split' IS NOT NULL
+                )
+            ) FROM charges c LEFT JOIN sales USING (sale_token) WHERE id = ?"
+        ));
+        select.bind(id).fetch_one(&self.reader).await
+    }
+
     pub async fn acquaintance(&self, sale: &Sale) -> Result<SaleMatch> {
         acquaintance(&self.reader, sale).await
     }

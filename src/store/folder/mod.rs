@@ -1,7 +1,10 @@
 //! The data folder: the database, its backups, and the locks that keep processes out of each
 //! other's way. Everything in it is created private to its owner.
 
+pub(super) mod carry_over;
 pub(super) mod erasures;
+pub(crate) mod locks;
+mod partial_copies;
 mod restore;
 pub mod snapshot;
 
@@ -51,8 +54,7 @@ impl From<sqlx::Error> for FolderError {
     fn from(error: sqlx::Error) -> Self {
         const CORRUPT: u32 = 11;
         const NOT_A_DATABASE: u32 = 26;
-        let code = error.as_database_error().and_then(|error| error.code()?.parse::<u32>().ok());
-        match code.map(|extended| extended & 0xff) {
+        match super::primary_code(&error) {
             Some(CORRUPT | NOT_A_DATABASE) => Self::Damaged,
             _ => Self::Database(error),
         }
@@ -128,6 +130,7 @@ impl Folder {
 
     /// Takes the day's backup if it is not there yet, and keeps the newest `keep`.
     pub async fn back_up_daily(&self, today: Day, keep: usize) -> Result<()> {
+        self.remove_partial_copies();
         let file = self.backups().join(format!("daily-{}.db", today.iso()));
         if !file.exists() {
             self.back_up(&file).await?;
@@ -179,7 +182,8 @@ pub(super) async fn version_of(file: &Path, migrations: &Migrator) -> Result<i64
 
 /// A durable copy of a database, under a temporary name in the folder of `place`.
 pub(super) async fn copy_beside(from: &Path, place: &Path) -> Result<tempfile::NamedTempFile> {
-    let copy = tempfile::Builder::new().prefix(".partial-").tempfile_in(parent(place))?;
+    let copy =
+        tempfile::Builder::new().prefix(partial_copies::PREFIX).tempfile_in(parent(place))?;
     let mut snapshot = Snapshot::open(from).await?;
     snapshot.copy_into(copy.path()).await?;
     snapshot.close().await?;

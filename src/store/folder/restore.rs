@@ -70,7 +70,8 @@ impl Folder {
         in_use: Arc<File>,
         now: Moment,
     ) -> Result<tempfile::NamedTempFile> {
-        let scratch = tempfile::Builder::new().prefix(".partial-").tempdir_in(&self.0)?;
+        let scratch =
+            tempfile::Builder::new().prefix(super::partial_copies::PREFIX).tempdir_in(&self.0)?;
         let staging = Self(scratch.path().into());
         let copy = copy_beside(file, &staging.database()).await?;
         copy.persist(staging.database()).map_err(|failure| failure.error)?;
@@ -78,8 +79,7 @@ impl Folder {
         let store = Store::connect(staging.clone(), in_use, &MIGRATIONS).await?;
         // The backup has sign-ins that may have been ended since.
         store.delete_every_session().await?;
-        // The database being replaced may be missing or damaged. Events then come again, under their old ids.
-        let _ = store.keep_integration_of(&self.database()).await;
+        store.carry_over_from(&self.database(), now).await?;
         store.repeat_erasures_of(&self.database()).await?;
         let is_billing = store.count_billed().await? > 0;
         let mut tx = store.write().await?;

@@ -274,13 +274,13 @@ impl Tx {
         let from = self.invitation(id).await?.authorization_id;
         self.move_subscription(from, to).await?;
         for statement in [
-// A sign-up that was tied to the wrong authorization is judged again on the right one.
-checked!(
-    "DELETE FROM cancellations WHERE authorization_id = ?2 AND ?2 <> ?3
+            // A sign-up that was tied to the wrong authorization is judged again on the right one.
+            checked!(
+                "DELETE FROM cancellations WHERE authorization_id = ?2 AND ?2 <> ?3
                     AND EXISTS (SELECT 1 FROM invitations WHERE id = ?1 AND link IS NOT NULL AND sign_up_outcome IN ('repeat', 'spare'))"
-),
-checked!("UPDATE invitations SET sign_up_outcome = NULL WHERE id = ?1 AND link IS NOT NULL AND ?2 <> ?3"),
-checked!("UPDATE invitations SET authorization_id = ?3, link = ?4 WHERE id = ?1"),
+            ),
+            checked!("UPDATE invitations SET sign_up_outcome = NULL WHERE id = ?1 AND link IS NOT NULL AND ?2 <> ?3"),
+            checked!("UPDATE invitations SET authorization_id = ?3, link = ?4 WHERE id = ?1"),
             checked!(
                 "UPDATE changes SET authorization_id = ?3
              WHERE id = (SELECT change_id FROM invitations WHERE id = ?1)"
@@ -299,6 +299,11 @@ checked!("UPDATE invitations SET authorization_id = ?3, link = ?4 WHERE id = ?1"
             ),
             checked!(
                 "UPDATE subscriptions SET pix_terms_id = ?3 WHERE pix_terms_id = ?2 AND id = (SELECT subscription_id FROM authorizations WHERE id = ?3)"
+            ),
+            // A provider may name the payer only later, and a payer with no authorization is deleted, contact and all.
+            checked!(
+                "UPDATE authorizations SET payer_id = (SELECT payer_id FROM authorizations WHERE id = ?2 AND provider_id IS NULL)
+                WHERE id = ?3 AND payer_id IS NULL"
             ),
             checked!(
                 "DELETE FROM authorizations WHERE id = ?2 AND id <> ?3 AND provider_id IS NULL"

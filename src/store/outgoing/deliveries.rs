@@ -39,7 +39,8 @@ impl Store {
         now: Moment,
     ) -> Result<Option<Delivery>> {
         sqlx::query_as(checked!(select_deliveries!(
-            "WHERE d.endpoint_id = ? AND d.state = 'pending' AND d.try_after <= ? ORDER BY d.try_after, d.id LIMIT 1"
+            "WHERE d.endpoint_id = ?1 AND d.state = 'pending' AND d.try_after <= ?2 AND (SELECT waits_until FROM endpoints WHERE id = ?1) <= ?2
+            ORDER BY d.try_after, d.id LIMIT 1"
         )))
         .bind(endpoint).bind(now)
         .fetch_optional(&self.reader)
@@ -125,6 +126,7 @@ impl Tx {
 
     /// Ahead of the queue.
     pub(crate) async fn queue_test(&mut self, endpoint: EndpointId, event_id: &str) -> Result<()> {
+        self.make_endpoint_wait(endpoint, Moment(0)).await?;
         let position =
             self.insert_event(event_id, EventType::Test, "", &serde_json::json!({})).await?;
         let insert = sqlx::query(checked!(
@@ -139,10 +141,17 @@ impl Tx {
         endpoint: EndpointId,
         only: Option<DeliveryId>,
     ) -> Result<u64> {
+        self.make_endpoint_wait(endpoint, Moment(0)).await?;
         let update = sqlx::query(checked!(
             "UPDATE deliveries SET state = 'pending', failures = 0, try_after = 0 WHERE endpoint_id = ?1 AND iif(?2 IS NULL, {IS_UNDELIVERED}, id = ?2)"
         ));
         Ok(update.bind(endpoint).bind(only).execute(&mut *self.db).await?.rows_affected())
+    }
+
+    /// Nothing is posted to the address before `until`.
+    pub(crate) async fn make_endpoint_wait(&mut self, id: EndpointId, until: Moment) -> Result<()> {
+        let update = sqlx::query(checked!("UPDATE endpoints SET waits_until = ? WHERE id = ?"));
+        update.bind(until).bind(id).execute(&mut *self.db).await.map(drop)
     }
 
     pub(crate) async fn save_attempt(

@@ -3,11 +3,9 @@
 mod deliveries;
 mod writing;
 
-use std::path::Path;
-
 use sqlx::types::Json;
 
-use super::{Result, Sql, Store, Tx, api::PageRequest};
+use super::{Result, Store, Tx, api::PageRequest};
 use crate::domain::{api, outgoing::EventType, time::Moment};
 
 #[derive(sqlx::FromRow)]
@@ -46,32 +44,6 @@ impl Store {
             .bind(id)
             .fetch_optional(&self.reader)
             .await
-    }
-
-    /// For a restore: takes from the database being replaced what has been announced since the backup,
-    /// so that it is not announced again, which tokens were revoked, and who asked for no reminders.
-    pub(super) async fn keep_integration_of(&self, replaced: &Path) -> Result<()> {
-        let url = url::Url::from_file_path(replaced.canonicalize()?)
-            .map_err(|()| sqlx::Error::RowNotFound)?;
-        let mut db = self.writer.acquire().await?;
-        Sql::new("ATTACH ")
-            .push_bind(format!("{url}?mode=ro"))
-            .push(" AS replaced")
-            .build()
-            .execute(&mut *db)
-            .await?;
-        let mut copy = Sql::new(
-            "UPDATE api_tokens AS t SET hash = NULL WHERE name IN (SELECT name FROM replaced.api_tokens r WHERE r.hash IS NOT t.hash);
-             INSERT OR IGNORE INTO outgoing_events SELECT * FROM replaced.outgoing_events;
-             INSERT OR IGNORE INTO unsubscribed SELECT * FROM replaced.unsubscribed;
-             INSERT INTO deliveries (endpoint_id, event, state, failures, try_after, attempts)
-             SELECT e.id, d.event, d.state, d.failures, d.try_after, d.attempts
-             FROM replaced.deliveries d JOIN replaced.endpoints r ON r.id = d.endpoint_id JOIN main.endpoints e ON e.url = r.url
-             WHERE d.event IN (SELECT position FROM main.outgoing_events)
-             ON CONFLICT DO UPDATE SET (state, failures, try_after, attempts) = (excluded.state, excluded.failures, excluded.try_after, excluded.attempts)",
-        );
-        let copied = copy.build().execute(&mut *db).await;
-        Sql::new("DETACH replaced").build().execute(&mut *db).await.and(copied).map(drop)
     }
 }
 

@@ -34,5 +34,18 @@ SELECT iif(listed > known, 'refund-unknown', 'refund-missing'), day, iif(listed 
 ) WHERE listed > known OR listed < overdue
 
 UNION ALL
+-- A refund that names no sale, to a payer who has paid for nothing but charges in the days that Pix allows for one.
+SELECT 'refund-unknown', e.day, e.amount, NULL, NULL, (SELECT max(id) FROM authorizations WHERE payer_document = e.payer_document)
+FROM statement_entries e WHERE e.day BETWEEN max(?1, ?3) AND min(?2, ?4) AND e.kind = 'refund' AND +e.sale_token IS NULL
+    AND EXISTS (
+        SELECT 1 FROM authorizations a CROSS JOIN charges c ON c.authorization_id = a.id
+        WHERE a.payer_document = e.payer_document AND +c.paid_on <= e.day AND +c.amount - c.refunded >= -e.amount
+    )
+    AND NOT EXISTS (
+        SELECT 1 FROM statement_entries WHERE day BETWEEN date(e.day, '-90 days') AND e.day
+            AND +payer_document = e.payer_document AND +kind = 'payment' AND +charge_id IS NULL
+    )
+
+UNION ALL
 SELECT 'unmatched', day, coalesce(at_stake, 0), substr(key, length('unmatched:') + 1), NULL, authorization_id FROM worklist_items
 WHERE key GLOB 'unmatched:*' AND day BETWEEN ?1 AND ?2 AND key NOT IN (SELECT key FROM closed_items)

@@ -169,11 +169,13 @@ impl Tx {
         Ok(rows.into_iter().map(reversal).collect())
     }
 
-    /// These days' payments that fit no charge, and are by one of our payers or for one of our codes.
+    /// These days' payments that fit no charge: those by one of our payers or for one of our codes, and
+    /// anyone's from `strangers_since` on.
     /// One of exactly a payer's price is taken for a cycle's, and not for another of the merchant's sales.
     pub(crate) async fn receipts_only_in_statement(
         &mut self,
         (first, last): (Day, Day),
+        strangers_since: Day,
     ) -> Result<Vec<Receipt>> {
         sqlx::query_as(checked!(
             "SELECT sale_token, NULL AS customer_id, payer_document, reference AS code, amount, CAST({START_OF day} AS INTEGER) AS paid_at, NOT EXISTS (
@@ -182,10 +184,8 @@ impl Tx {
              ) AS is_requested FROM statement_entries e
              WHERE day BETWEEN ? AND ? AND kind = 'payment' AND +charge_id IS NULL AND +sale_token IS NOT NULL AND (
                 EXISTS (SELECT 1 FROM authorizations WHERE payer_document = e.payer_document OR reference = e.reference) OR reference IN (SELECT reference FROM checkouts)
-             )"
-        ))
-        .bind(first)
-        .bind(last)
+                OR day >= ? AND NOT EXISTS (SELECT 1 FROM payments WHERE sale_token = e.sale_token)
+            )" )) .bind(first) .bind(last).bind(strangers_since)
         .fetch_all(&mut *self.db)
         .await
     }

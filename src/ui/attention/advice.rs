@@ -259,6 +259,26 @@ fn explain_cause(item: &Item) -> Advice {
                 "It waits in the queue, and the panel tries again by itself.{why} Unless that is a sending limit, tell whoever runs the panel."
             ),
         ),
+        Cause::Restored => says(
+            t(
+                "O painel voltou a uma cópia de segurança desta data",
+                "The panel was restored from a backup of this date",
+            ),
+            t(
+                "Pausas, saídas agendadas e links dos pagadores que a cópia já tinha foram mantidos. Refaça o resto do que a auditoria mostra desde então, como descontos, reajustes e pagamentos em dinheiro; os estornos e cancelamentos já feitos voltam sozinhos. Revise também quem entrou depois da cópia: seus links, pausas e contatos se perderam.",
+                "Pauses, days of leaving and links were kept for the payers whom the backup had. Do again what else the audit trail shows since then, such as discounts, prices and cash payments; refunds and cancellations already made come back by themselves. Review those who joined after the backup too: their links, pauses and contact details are lost.",
+            ),
+        ),
+        Cause::RestoredFromBackupAlone => says(
+            t(
+                "O painel voltou a uma cópia de segurança desta data",
+                "The panel was restored from a backup of this date",
+            ),
+            t(
+                "O que foi feito no painel depois dela pode ter se perdido. Confira e refaça pausas, saídas agendadas, descontos, reajustes e pagamentos em dinheiro, ou os pagadores serão cobrados como antes. Reenvie os links criados desde então.",
+                "What was done in the panel after it may be lost. Check pauses, days of leaving, discounts, prices and cash payments, and enter them again, or payers will be charged as before. Send again the links made since then.",
+            ),
+        ),
         Cause::RepeatedSignUp => says(
             t(
                 "Cadastrou-se de novo em um plano que já tinha, e o painel cancelou a nova autorização",

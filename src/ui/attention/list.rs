@@ -122,6 +122,9 @@ pub(super) fn who(item: &Item) -> AnyView {
         None if item.cause == Cause::MailFailing => {
             view! { <span class="name">"E-mail"</span> }.into_any()
         }
+        None if matches!(item.cause, Cause::Restored | Cause::RestoredFromBackupAlone) => {
+            view! { <span class="name">{t("Restauração", "Restore")}</span> }.into_any()
+        }
         None if item.endpoint().is_some() => {
             view! { <span class="name">{t("Webhook de saída", "Outgoing webhook")}</span> }
                 .into_any()
@@ -141,6 +144,9 @@ pub(super) fn subject_link(item: &Item) -> Option<AnyView> {
         }
         _ if item.cause == Cause::MailFailing => {
             ("/outbox?state=queued".into(), t("Ver caixa de saída", "View the outbox"))
+        }
+        _ if item.cause == Cause::Restored => {
+            ("/audit".into(), t("Ver auditoria", "View the audit trail"))
         }
         _ if item.cause == Cause::BillingStopped => {
             ("/charges?state=overdue".into(), t("Ver cobranças", "View charges"))

@@ -3,7 +3,11 @@ use serde::{Deserialize, Serialize};
 
 #[cfg(feature = "ssr")]
 use crate::{
-    domain::{accounts::Role, charges::ChargeState, ids::ChargeId},
+    domain::{
+        accounts::Role,
+        charges::{ChargeState, REFUND_DAYS},
+        ids::ChargeId,
+    },
     ui::{protocol::Notice, server::caller},
     workflows::{authorizations::timeline, charges, pricing::forecast},
 };
@@ -33,6 +37,10 @@ pub struct ChargeView {
     pub collection: ManualPayment,
     /// Payments by its payer that fit no charge, and may have been for this one.
     pub unexplained: Vec<Movement>,
+    /// Part of it was passed on to another account.
+    pub has_split: bool,
+    /// It was paid longer ago than a Pix can be returned.
+    pub is_past_refund_limit: bool,
 }
 
 #[server(endpoint = "charges/list")]
@@ -72,7 +80,11 @@ pub async fn load_charge(id: String) -> Result<ChargeView, Problem> {
             .map(|ledger| ledger.unexplained_payments(charge.standing.due))
             .unwrap_or_default(),
     };
+    let (paid_on, has_split) = store.payment_day_and_split(charge.id).await?;
     Ok(ChargeView {
+        has_split,
+        is_past_refund_limit: paid_on
+            .is_some_and(|day| panel.clock.today().days_since(day) > REFUND_DAYS),
         basis: forecast::basis_of_charge(store, &authorization, &charge.standing).await?,
         unexplained,
         collection,

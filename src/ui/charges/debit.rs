@@ -49,7 +49,7 @@ pub async fn debit(id: ChargeId, debt: &Receivable) -> Result<Debit, Problem> {
 }
 
 fn content(
-    ChargeView { charge, authorization, timeline: entries, basis, collection, unexplained }: ChargeView,
+    ChargeView { charge, authorization, timeline: entries, basis, collection, unexplained, .. }: ChargeView,
     debt: &Receivable,
     settlement: Settlement,
 ) -> Debit {

@@ -3,6 +3,7 @@ use leptos::prelude::*;
 use super::api::{CancelCharge, ChargeView, RefundCharge, load_charge};
 use crate::{
     domain::{
+        charges::REFUND_DAYS,
         form::{Field, Form},
         money::Money,
         problem::Problem,
@@ -42,7 +43,7 @@ pub fn refund_dialog(id: String) -> AnyView {
     view! { <Dialog title=t("Estornar cobrança", "Refund charge")>{loaded(data, refund_form)}</Dialog> }.into_any()
 }
 
-fn refund_form(ChargeView { charge, .. }: ChargeView) -> AnyView {
+fn refund_form(ChargeView { charge, has_split, is_past_refund_limit, .. }: ChargeView) -> AnyView {
     let form = FormState::new::<RefundCharge>(
         Form::default()
             .with(Field::Id, charge.id)
@@ -70,6 +71,13 @@ fn refund_form(ChargeView { charge, .. }: ChargeView) -> AnyView {
             left()
         )
     };
+    let late = is_past_refund_limit.then(|| note(Tone::Warning, tf!(
+"Este pagamento tem mais de {REFUND_DAYS} dias, que é o prazo do Pix para devoluções, e o pedido deve ser recusado. Nesse caso, devolva o valor por uma transferência.",
+"This payment is more than {REFUND_DAYS} days old, which is Pix's limit for refunds, so expect a refusal. In that case, return the money by a transfer."
+)));
+    let shared = has_split.then(|| note(Tone::Warning, t("Parte desta cobrança foi repassada a outra conta. Um estorno parcial sai todo da sua parte, e não pode passar dela. Só o estorno total desfaz o repasse.",
+"Part of this charge went to another account. A partial refund comes wholly out of your part, and cannot exceed it. Only a whole refund takes the split back."
+)));
     let consequence = move || {
         let amount = Money::parse(form.values.read().text(Field::Amount))
             .ok()
@@ -77,7 +85,10 @@ fn refund_form(ChargeView { charge, .. }: ChargeView) -> AnyView {
         Some(view! {
             <div class="summary">
                 <strong>{tf!("{amount} voltam para {payer}", "{amount} goes back to {payer}")}</strong>
-                <small>{tf!("Você fica com {} desta cobrança. Não há como desfazer.", "You keep {} of this charge. This cannot be undone.", left() - amount)}</small>
+                <small>
+                    {(!has_split).then(|| tf!("Você fica com {} desta cobrança. ", "You keep {} of this charge. ", left() - amount))}
+                    {t("Não há como desfazer.", "This cannot be undone.")}
+                </small>
             </div>
         })
     };
@@ -85,6 +96,7 @@ fn refund_form(ChargeView { charge, .. }: ChargeView) -> AnyView {
         <PostForm form>
             <input type="hidden" name=Field::Seen.input_name() value=move || refunded.get().centavos() />
             <div class="dialog-body fields">
+                {late} {shared}
                 <TextField form field=Field::Amount label=t("Valor do estorno", "Refund amount") kind=Kind::Money hint />
                 <TextField form field=Field::Reason label=t("Motivo", "Reason") />
                 <Toggle form field=Field::DebtStands label=t("O pagador continua devendo este valor", "The payer still owes this amount") hint=t("Marcado, a cobrança volta a ficar em aberto, sem novo débito.", "If so, the invoice is unpaid again, with no new debit.") />

@@ -1,7 +1,10 @@
 //! What the diagnosis found, and how to mend it.
 
 use super::*;
-use crate::domain::{diagnosis::Finding, problem::ProviderFault};
+use crate::domain::{
+    diagnosis::{Finding, Stoppage},
+    problem::ProviderFault,
+};
 
 impl Named for Finding {
     fn name(&self) -> &'static str {
@@ -12,7 +15,10 @@ impl Named for Finding {
             | Self::NoTrustedProxy
             | Self::NoMerchantName => t("Configuração", "Settings"),
             Self::NoAdministrator => t("Usuários", "Users"),
-            Self::MailWorks | Self::MailFails(_) => "E-mail",
+            Self::Stopped(Stoppage::Clock) => t("Relógio", "Clock"),
+            Self::Stopped(Stoppage::DiskFull | Stoppage::DiskLow) => t("Disco", "Disk"),
+            Self::Stopped(Stoppage::Deliveries) => t("Webhooks de saída", "Deliveries"),
+            Self::MailWorks | Self::MailFails(_) | Self::Stopped(Stoppage::Mail) => "E-mail",
             Self::InvoicesAddUp(_) | Self::InvoicesInconsistent(_) | Self::DebitedTwice(_) => {
                 t("Cobranças", "Invoices")
             }
@@ -27,15 +33,18 @@ impl Named for Finding {
             Self::Backup(_) | Self::BackupOverdue(_) | Self::BackupsOff => {
                 t("Cópias de segurança", "Backups")
             }
-            Self::Synced(_) | Self::SyncOverdue(_) => t("Sincronização", "Sync"),
+            Self::Synced(_) | Self::SyncOverdue(_) | Self::Stopped(Stoppage::Polling) => {
+                t("Sincronização", "Sync")
+            }
             Self::Webhook { .. }
             | Self::WebhookPaused { .. }
             | Self::WebhookMissing { .. }
             | Self::WebhookSilent { .. }
             | Self::NoWebhookToken => t("Webhooks recebidos", "Webhooks"),
-            Self::BillingPaused | Self::Ineligible | Self::PaidNotifications(_) => {
-                t("Cobrança", "Billing")
-            }
+            Self::BillingPaused
+            | Self::Ineligible
+            | Self::PaidNotifications(_)
+            | Self::Stopped(Stoppage::Billing) => t("Cobrança", "Billing"),
         }
     }
 }
@@ -50,6 +59,8 @@ impl Told for Finding {
             Self::NoMerchantName => t("Os pagadores não veem quem cobra. Informe o nome em Configurações, ou em CADENCIA_MERCHANT_NAME.", "Payers do not see who is charging them. Give the name in Settings, or in CADENCIA_MERCHANT_NAME.").into(),
             Self::NoAdministrator => t("Não há administrador. Use o link que `cadencia serve` mostra, ou `cadencia user add`.", "There is no administrator. Use the link that `cadencia serve` prints, or `cadencia user add`.").into(),
             Self::CredentialsAccepted => tp!("Válidas {AT_PROVIDER}.", "{PROVIDER} accepts them.").into(),
+            Self::Stopped(stoppage) => stoppage.tell(),
+            Self::Provider(fault @ ProviderFault::WrongClock) => fault.tell(),
             Self::Provider(fault @ ProviderFault::Credentials) => tf!("{} Sandbox e produção têm credenciais diferentes.", "{} Sandbox and production have different ones.", fault.tell()),
             Self::Provider(fault) => tf!("{} Confira a rede e o endereço da API, e tente mais tarde.", "{} Check the network and the API's address, and try later.", fault.tell()),
             Self::ProviderSaid(fault, words) => fault.tell_with(Some(words.clone())),
@@ -82,6 +93,21 @@ impl Told for Finding {
             Self::Webhook { address, last: None } if !can().bills_cycles => tf!("Nenhum chegou, e só eles avisam da perda de elegibilidade. Cadastre este endereço em Configurações ou {AT_PROVIDER}, para os eventos de cobranças e de Pix Automático: {address}", "None has come, and only they tell of lost eligibility. Register this in Settings or at {PROVIDER}, for payment and Pix Automático events: {address}"),
             Self::Webhook { address, last: None } => tf!("Nenhum chegou. Sem eles o painel não sabe se uma autorização feita fora dele é fixa ou variável, nem de devoluções. Cadastre e ative {AT_PROVIDER} os três endereços, o “Payment Status URL”, o de estornos e o de reversões, todos como: {address}", "None has come. Without them the panel cannot tell whether an authorization made elsewhere is fixed or variable, and hears of no reversals. Register and enable three addresses at {PROVIDER}, the “Payment Status URL”, the refund URL and the reversal URL, all as: {address}"),
         }
+    }
+}
+
+impl Told for Stoppage {
+    fn tell(&self) -> String {
+        match self {
+            Self::Clock => tp!("O relógio do servidor está errado, ou ainda não pôde ser comparado com o {OF_PROVIDER}. Enquanto não conferirem, o painel não cobra, não cancela, não reajusta e não escreve aos pagadores, e a data que mostra pode estar atrasada. Confira a data, a hora e a conexão do servidor.", "The server's clock is wrong, or could not yet be compared with {PROVIDER}'s. Until they agree, the panel does not bill, cancel, reprice or write to payers, and the date that it shows may be behind. Check the server's date, time and connection."),
+            Self::DiskFull => t("O disco do servidor está cheio ou recusa gravações, e as cobranças e os e-mails param. Libere espaço; o painel continua sozinho.", "The server's disk is full or refuses writes, which stops billing and mail. Free some space; the panel carries on by itself."),
+            Self::DiskLow => t("O disco do servidor está quase cheio. Libere espaço antes que as cobranças parem.", "The server's disk is nearly full. Free some space before billing stops."),
+            Self::Billing => tp!("Há débitos dos próximos dias que o painel já deveria ter criado {AT_PROVIDER}. Use “Sincronizar agora”; se o aviso continuar, avise quem administra o painel.", "Some debits of the coming days should have been created at {PROVIDER} by now. Use “Sync now”; if this stays, tell whoever runs the panel."),
+            Self::Polling => tp!("Há mais de uma hora o painel não lê os dados {OF_PROVIDER}, e o que ele mostra pode estar desatualizado.", "The panel has not read from {PROVIDER} for over an hour, and what it shows may be out of date."),
+            Self::Mail => t("Os e-mails não estão saindo, e esperam na caixa de saída.", "E-mail is not going out, and waits in the outbox."),
+            Self::Deliveries => t("Os eventos não estão chegando ao seu sistema. Veja os webhooks de saída em Configurações.", "Events are not reaching your system. See the outgoing webhooks in Settings."),
+        }
+        .into()
     }
 }
 

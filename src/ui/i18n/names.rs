@@ -139,6 +139,8 @@ names! {
         BillingStopped => "Alerta: cobrança parada", "Alert: billing stopped";
         JobStuck => "Alerta: tarefa parada", "Alert: job held up";
         SyncFailing => "Alerta: sincronização", "Alert: sync failing";
+        WorkStopped => "Alerta: trabalho parado", "Alert: work stopped";
+        Downtime => "Alerta: painel fora do ar", "Alert: downtime";
         StatementDiffers => "Alerta: extrato", "Alert: statement";
         Test => "Teste", "Test";
     }

@@ -31,6 +31,10 @@ impl Told for ProviderFault {
                     "{PROVIDER} refused the credentials. Check {names}. The key may also lack a permission, or the account may be restricted."
                 );
             }
+            Self::WrongClock => tp!(
+                "O relógio do servidor difere do relógio {OF_PROVIDER} em mais de uma hora.",
+                "The server's clock is more than an hour from {PROVIDER}'s.",
+            ),
             Self::Quota => tp!(
                 "O painel adiou a leitura {OF_PROVIDER}, para que sobrem requisições para a cobrança.",
                 "The panel has put off reading {PROVIDER}, to leave requests for billing.",

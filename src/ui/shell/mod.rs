@@ -5,6 +5,8 @@ pub(super) mod dialogs;
 mod header;
 
 mod search_box;
+#[cfg(feature = "ssr")]
+pub(super) mod stoppages;
 mod toasts;
 
 pub use header::LanguageSwitch;

@@ -91,8 +91,17 @@ impl<const FOR_ADMINS: bool> FromRequest<Panel> for Write<FOR_ADMINS> {
         // Written afresh, so that spacing and the order of fields make no other request.
         let mut body = Value::Object(fields);
         body.sort_all_objects();
-        let submission =
-            Submission::of_token(caller.staff.id, key, digest(&format!("{path} {body}")));
+        let (user, input) = (caller.staff.id, digest(&format!("{path} {body}")));
+        let mut submission = Submission::of_token(user, key.clone(), input.clone());
+        // The IETF's draft quotes the key. Earlier releases stored the quotes, and such a key keeps its answer.
+        if let Some(bare) = key
+            .strip_prefix('"')
+            .and_then(|rest| rest.strip_suffix('"'))
+            .filter(|bare| !bare.is_empty())
+            && requests::progress(panel, &submission.stored_key(), user).await?.is_none()
+        {
+            submission = Submission::of_token(user, bare.to_owned(), input);
+        }
         Ok(Self { caller, submission, body, is_to_subscription: false, is_creation: false })
     }
 }

@@ -92,7 +92,7 @@ pub async fn enrol_totp(panel: &Panel, staff: &Staff, form: &Form) -> Result<Rev
 
     let mut tx = panel.store.write().await?;
     tx.set_totp(staff.id, Some(&sealed), &hashes).await?;
-    totp::spend(&mut tx, staff.id, &seed, form.text(Field::Code), panel.clock.now()).await?;
+    totp::spend(&mut tx, staff.id, &seed, form.text(Field::Code), panel.clock.system_now()).await?;
     record(panel, tx, staff, AccountChange::Totp { on: true }).await?;
     panel.reveals.forget(staff.id, PENDING_SEED);
     Ok(Reveal::RecoveryCodes(codes))

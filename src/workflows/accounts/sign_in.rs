@@ -89,7 +89,7 @@ async fn check(
         }
         let seed = totp::unseal(sealed, password).await?;
         let mut tx = panel.store.write().await?;
-        totp::spend(&mut tx, staff.id, &seed, code, panel.clock.now()).await?;
+        totp::spend(&mut tx, staff.id, &seed, code, panel.clock.system_now()).await?;
         if !is_known_device {
             tx.forget_sign_in_attempts(&source, &email_hash).await?;
         }

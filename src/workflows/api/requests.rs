@@ -124,6 +124,9 @@ async fn read_progress(panel: &Panel, id: &str, user: UserId) -> Result<Option<P
         Some(StoredRequest { answer: Some(answer), .. }) => {
             return Ok(Some(Progress::Answered(answer)));
         }
+        Some(StoredRequest { is_unverifiable: true, .. }) => {
+            return Ok(Some(Progress::Unverifiable));
+        }
         Some(StoredRequest { change_id: Some(change), is_to_subscription, .. }) => {
             (panel.store.change(change).await?, is_to_subscription)
         }

@@ -98,9 +98,13 @@ pub(super) async fn send_cancellation(
 ) -> Result<ChangeId> {
     let panel = &request.panel;
     let was_queued = is_queued(panel, &id_rec).await?;
-let before = refresh(panel, &id_rec).await?;
-// The read may show that a spare sign-up is now the only one, which calls off its cancellation.
-if !before.state.can_be_cancelled() || (was_queued && !is_queued(panel, &id_rec).await?) { return Err(Problem::WrongState); } let subject = Subject { authorization_id: Some(before.id), ..Subject::default() }; let intent = Intent::CancelAuthorization {
+    let before = refresh(panel, &id_rec).await?;
+    // The read may show that a spare sign-up is now the only one, which calls off its cancellation.
+    if !before.state.can_be_cancelled() || (was_queued && !is_queued(panel, &id_rec).await?) {
+        return Err(Problem::WrongState);
+    }
+    let subject = Subject { authorization_id: Some(before.id), ..Subject::default() };
+    let intent = Intent::CancelAuthorization {
         id_rec: id_rec.clone(),
         before: before.state,
         reason: reason.clone(),

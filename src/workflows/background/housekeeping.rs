@@ -4,7 +4,7 @@ use std::time::Duration;
 
 use crate::{
     domain::{outgoing, problem::Problem},
-    workflows::{Panel, Result, api, reports::closing},
+    workflows::{Panel, Result, api, reports::closing, timekeeping},
 };
 
 const IMPORTS_KEPT: Duration = Duration::from_hours(30 * 24);
@@ -12,6 +12,7 @@ const IMPORTS_KEPT: Duration = Duration::from_hours(30 * 24);
 const LETTERS_KEPT: Duration = Duration::from_hours(90 * 24);
 
 pub async fn run(panel: &Panel) -> Result<()> {
+    timekeeping::require_right_time(panel).await?;
     let now = panel.clock.now();
     let mut tx = panel.store.write().await?;
     tx.forget_events_before(now.minus(Duration::from_hours(24 * u64::from(panel.site.event_days))))

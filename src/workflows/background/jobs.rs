@@ -11,10 +11,12 @@ use crate::workflows::{
     pricing::{price_changes, price_check},
     replacements,
     sync::SyncTrigger,
+    timekeeping,
 };
 
 pub async fn run(panel: &Panel, trigger: SyncTrigger) -> Result<()> {
     let _lock = panel.locks.take("jobs").await;
+    timekeeping::require_right_time(panel).await?;
     let results = [
         price_changes::apply_due(panel).await,
         subscriptions::cancellations::send_due(panel, trigger).await,

@@ -113,6 +113,7 @@ async fn deliver_events(panel: Panel) {
 
 async fn send_mail(panel: Panel) {
     loop {
+        report("telling of downtime", mail::tell_of_downtime(&panel).await);
         report("e-mail", mail::run(&panel).await);
         sleep(WATCH_INTERVAL).await;
         pause(&panel.wakeups.mail_due).await;

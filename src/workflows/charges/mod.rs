@@ -147,6 +147,7 @@ async fn send_refund(request: Request, command: RefundCharge) -> Result<ChangeId
     if amount > left {
         return Err(Problem::at(Field::Amount, Fault::Above(left)));
     }
+    let is_whole = amount == paid && sale.payment.is_some_and(|(total, _)| total == Some(amount));
     let intent = Intent::Refund {
         sale_token: sale_token.clone(),
         amount,
@@ -162,7 +163,10 @@ async fn send_refund(request: Request, command: RefundCharge) -> Result<ChangeId
     )
     .await?;
     tx.commit().await?;
-    let answer = panel.provider.refund(&sale_token, amount, &reason, panel.clock.now()).await;
+    let answer = match is_whole {
+        true => panel.provider.refund_whole(&sale_token, amount, &reason, panel.clock.now()).await,
+        false => panel.provider.refund(&sale_token, amount, &reason, panel.clock.now()).await,
+    };
     if let Err(CallError::Refused { .. }) = answer {
         // A provider may refuse the call and still queue the refund, for someone to approve.
         let mut tx = panel.store.write().await?;

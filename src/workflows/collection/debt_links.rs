@@ -1,6 +1,7 @@
 //! "Cobrar por Pix" where the provider has no page for what is owed. The payer gets a link of the
 //! panel's, and a one-off checkout is made when they ask for it. At most one is payable at a time.
 
+use crate::domain::form::Fault;
 use crate::domain::{
     ids::{LedgerId, PayerId},
     ledger::Ledger,
@@ -199,7 +200,12 @@ pub(crate) async fn open(panel: &Panel, token: &str) -> Result<(Vec<Receivable>,
                 .await?
                 .filter(is_for_them)
                 .and_then(|one| usable_url(panel, one));
-            url.map_or(DebtStage::Open { needs_email: link.email.is_empty() }, DebtStage::Payable)
+            url.map_or(
+                DebtStage::Open {
+                    needs_email: usable_email(panel, link.invoice_id, &link.email).await?.is_none(),
+                },
+                DebtStage::Payable,
+            )
         }
     };
     Ok((debts, stage))
@@ -209,17 +215,27 @@ fn usable_url(panel: &Panel, checkout: Checkout) -> Option<String> {
     checkout.url.filter(|_| panel.clock.now().plus(TIME_TO_PAY) < checkout.expires_at)
 }
 
-/// The payer asks to pay. Where no e-mail address is known for them, they have typed one.
+/// The address that a checkout is made with. The link's own serves only for a payer who has none.
+async fn usable_email(panel: &Panel, invoice: InvoiceId, of_link: &str) -> Result<Option<String>> {
+    let (ledger, debt) = with_ledger(panel, ChargeId(invoice.0)).await?;
+    let email = mail::debtor_address(panel, &ledger, &debt).await?.unwrap_or(of_link.into());
+    Ok(Some(email)
+        .filter(|email| (1..=panel.provider.checkouts().longest_email()).contains(&email.len())))
+}
+
+/// The payer asks to pay. Where no usable e-mail address is known for them, they have typed one.
 pub(crate) async fn check_out(panel: &Panel, token: &str, typed_email: &str) -> Result<()> {
     let link = panel.store.debt_link(token).await?.ok_or(Problem::NotFound)?;
-    let (ledger, debt) = with_ledger(panel, ChargeId(link.invoice_id.0)).await?;
-    // The link's own address serves only for a payer who has none.
-    let email = match mail::debtor_address(panel, &ledger, &debt).await? {
-        Some(present) => present,
-        None if link.email.is_empty() => {
-            parse_email(typed_email).map_err(|fault| Problem::at(Field::Email, fault))?
+    let debt = load(panel, ChargeId(link.invoice_id.0)).await?;
+    let email = match usable_email(panel, link.invoice_id, &link.email).await? {
+        Some(known) => known,
+        None => {
+            let max = panel.provider.checkouts().longest_email();
+            let typed = parse_email(typed_email).and_then(|email| {
+                (email.len() <= max).then_some(email).ok_or(Fault::Length { min: 1, max })
+            });
+            typed.map_err(|fault| Problem::at(Field::Email, fault))?
         }
-        None => link.email,
     };
     let (token, key) = (token.to_owned(), lock_key(&debt.invoice));
     let sent = run_idempotent(

@@ -1,11 +1,20 @@
 pub mod account_health;
+pub(crate) mod stoppages;
 
-use crate::{domain::ids::LedgerId, store::Store};
+use crate::{
+    domain::ids::LedgerId,
+    store::{Store, disk::Room},
+};
 use std::time::Duration;
 
 use super::{Panel, Result, sync};
 use crate::{
-    domain::{accounts::Role, diagnosis::Finding, problem::Problem, time::Moment},
+    domain::{
+        accounts::Role,
+        diagnosis::{Finding, Stoppage},
+        problem::Problem,
+        time::Moment,
+    },
     providers::Provider,
 };
 
@@ -66,7 +75,9 @@ pub async fn examine(panel: &Panel, depth: Depth) -> Result<Vec<Finding>> {
         Depth::Thorough => Some(try_credentials(&panel.provider).await),
     };
     if credentials == Some(Finding::CredentialsAccepted) {
-        if let Some(client) = panel.provider.account_setup().filter(|_| depth == Depth::Thorough) {
+        // It stores what it learns, which a full disk would refuse.
+        let may_probe = depth == Depth::Thorough && store.room().await? != Room::Full;
+        if let Some(client) = panel.provider.account_setup().filter(|_| may_probe) {
             account_health::probe(panel, client).await?;
         }
         findings.extend(account_health::denied_write(panel).await?.or(credentials));
@@ -75,6 +86,11 @@ pub async fn examine(panel: &Panel, depth: Depth) -> Result<Vec<Finding>> {
     }
     findings.extend(account_health::expiring_key(panel).await?);
     findings.extend(super::mail::finding(panel, depth == Depth::Thorough).await?);
+    // A sync that is overdue and a mail server that fails have fuller findings of their own.
+    let is_mail_told = findings.iter().any(|finding| matches!(finding, Finding::MailFails(_)));
+    let mut stopped = stoppages::stoppages(panel).await?;
+    stopped.retain(|one| *one != Stoppage::Polling && !(*one == Stoppage::Mail && is_mail_told));
+    findings.extend(stopped.into_iter().map(Finding::Stopped));
     let megabytes = (store.size_in_bytes().await? >> 20) + 1;
     findings.push(Finding::Database { megabytes });
 

@@ -22,7 +22,7 @@ use std::{sync::Arc, time::Duration};
 
 use serde::{Deserialize, Serialize};
 
-use super::{Panel, Result, background::jobs::back_off};
+use super::{Panel, Result, background::jobs::back_off, timekeeping};
 use crate::{
     domain::{
         diagnosis::Finding,
@@ -31,7 +31,7 @@ use crate::{
         time::Moment,
     },
     providers::mailer::{Blame, Envelope, MailError, Mailer},
-    store::mail::Message,
+    store::{self, Tx, mail::Message},
 };
 
 const MARKER: &str = "mail";
@@ -108,9 +108,11 @@ pub(crate) async fn debtor_address(
 pub async fn run(panel: &Panel) -> Result<()> {
     let Some(mailer) = &panel.mailer else { return forget_fault(panel).await };
     let _lock = panel.locks.take("mail").await;
+    // Staff are mailed under any clock, since that is how they learn of a wrong one.
+    let is_time_right = timekeeping::require_right_time(panel).await.is_ok();
     let (now, State { looked_at, mut alerts, .. }) =
         (panel.clock.now(), panel.store.marker(MARKER).await?);
-    let due = alerts.update(panel).await?;
+    let due = alerts.update(panel, looked_at).await?;
     let mut tx = panel.store.write().await?;
     tx.queue_for_payers(looked_at.map_or(Moment(0), |at| at.minus(OVERLAP)), now).await?;
     if in_daytime(now) == now {
@@ -128,7 +130,7 @@ pub async fn run(panel: &Panel) -> Result<()> {
     // A long queue is left now and then, so that a new alert does not wait behind it.
     while let moment = panel.clock.now()
         && let Some(message) =
-            panel.store.next_message(moment, in_daytime(moment) == moment).await?
+            panel.store.next_message(moment, is_time_right && in_daytime(moment) == moment).await?
     {
         // A task that the server waits for as it stops, or a message cut off midway would be sent again.
         let turn = panel.changes.spawn(take_turn(panel.clone(), mailer.clone(), message));
@@ -141,6 +143,37 @@ pub async fn run(panel: &Panel) -> Result<()> {
         }
     }
     Ok(())
+}
+
+/// Queues one message for each administrator about the last long stop, if it has just ended.
+pub(crate) async fn tell_of_downtime(panel: &Panel) -> Result<()> {
+    const NEWS_FOR: Duration = Duration::from_hours(1);
+    // The demo's clock leaps whenever its visitor asks.
+    if panel.mailer.is_none() || panel.site.environment == Environment::Demo {
+        return Ok(());
+    }
+    let (downtime, now) = (timekeeping::last_downtime(panel).await?, panel.clock.now());
+    if let Some((from, _)) = downtime.filter(|(_, to)| now.since(*to) < NEWS_FOR) {
+        let mut tx = panel.store.write().await?;
+        tx.queue_alert(MessageKind::Downtime, &from.0.to_string(), now).await?;
+        tx.commit().await?;
+    }
+    Ok(())
+}
+
+/// Whether the server takes no messages, or the job has not run since `overdue`.
+pub(crate) async fn is_stopped(panel: &Panel, overdue: Moment) -> Result<bool> {
+    Ok(panel.mailer.is_some()
+        && (panel.store.marker::<State>(MARKER).await?.looked_at.is_some_and(|at| at < overdue)
+            || panel.store.mail_outage().await?.is_some()))
+}
+
+/// Causes are looked for from the last look on, so one from the future would hide them.
+pub(super) async fn rewind_to(tx: &mut Tx, now: Moment) -> store::Result<()> {
+    tx.update_marker(MARKER, |state: &mut State| {
+        state.looked_at = state.looked_at.map(|at| at.min(now))
+    })
+    .await
 }
 
 /// With e-mail no longer set up, a server's old fault is nobody's work.

@@ -74,9 +74,11 @@ pub(super) async fn withdrawal(panel: &Panel, message: &Message) -> Result<Draft
         (panel.store.subscription_of(id).await?, panel.store.price_notices(id).await?);
     let mandate = subscription.mandate(id).ok_or(Problem::NotFound)?;
     if panel.store.has_unknown_change(id).await? {
-return Ok(Draft::Later(panel.clock.now().plus(crate::workflows::background::jobs::back_off(0))));
-}
-if mandate.is_withdrawn {
+        return Ok(Draft::Later(
+            panel.clock.now().plus(crate::workflows::background::jobs::back_off(0)),
+        ));
+    }
+    if mandate.is_withdrawn {
         // A change of terms was called off. If the whole subscription was, the old terms do not go on.
         let (Some(old), Some(from)) = (
             subscription.predecessor(mandate).filter(|old| old.is_live()),

@@ -19,11 +19,16 @@ pub(super) async fn draft(panel: &Panel, message: &Message) -> Result<Draft> {
     let mandate = subscription.mandate(id).ok_or(Problem::NotFound)?;
     let to = addressee(panel, &mandate.authorization).await?;
     let today = panel.clock.today();
-// A message can wait a long time, as for mail to be set up.
-let is_recent = mandate.terms().first_date >= Some(today.plus_days(-NEWS_DAYS));
-let is_first_debit_ahead = mandate.charges.iter().filter_map(|charge| charge.status().cycle).all(|cycle| cycle >= today);
-let letter = match (mandate.sign_up_outcome, subscription.next_debit_of(mandate, panel.clock.now())) {
-(Some(SignUpOutcome::Repeat), _) if is_recent => to.repeated_sign_up(
+    // A message can wait a long time, as for mail to be set up.
+    let is_recent = mandate.terms().first_date >= Some(today.plus_days(-NEWS_DAYS));
+    let is_first_debit_ahead = mandate
+        .charges
+        .iter()
+        .filter_map(|charge| charge.status().cycle)
+        .all(|cycle| cycle >= today);
+    let letter =
+        match (mandate.sign_up_outcome, subscription.next_debit_of(mandate, panel.clock.now())) {
+            (Some(SignUpOutcome::Repeat), _) if is_recent => to.repeated_sign_up(
                 mandate.payment_to_return().and_then(|charge| charge.status().amount),
             ),
             (Some(SignUpOutcome::Return), Some((first, amount))) if is_first_debit_ahead => {

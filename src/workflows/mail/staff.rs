@@ -7,6 +7,7 @@ use serde::{Deserialize, Serialize};
 use super::{Draft, GONE};
 use crate::{
     domain::{
+        diagnosis::Stoppage,
         mail::{MessageKind, to_staff},
         problem::Problem,
         query::Query,
@@ -18,12 +19,14 @@ use crate::{
         Panel, Result,
         accounts::{forgotten, secrets},
         attention,
-        diagnosis::account_health,
-        reports, sync,
+        diagnosis::{account_health, stoppages::stoppages},
+        reports, sync, timekeeping,
     },
 };
 
 const SYNC_FAILING_AFTER: Duration = Duration::from_mins(30);
+/// Just after a start much is overdue, and is about to be done. So only what lasts this long is mailed.
+const STOPPED_FOR: Duration = Duration::from_mins(15);
 /// Comparing the statement reads whole months, and the statement itself is read once a day.
 const STATEMENT_INTERVAL: Duration = Duration::from_hours(1);
 
@@ -35,12 +38,18 @@ pub struct Alerts {
     began: BTreeMap<MessageKind, Day>,
     first_day: Option<Day>,
     statement_compared_at: Option<Moment>,
+    /// Since when each has been seen at every look.
+    stopped: BTreeMap<Stoppage, Moment>,
 }
 
 impl Alerts {
     /// Returns each alert that holds, with what tells it from earlier ones. A condition that comes and
     /// goes alerts once a day, and one that lasts alerts once.
-    pub async fn update(&mut self, panel: &Panel) -> Result<Vec<(MessageKind, String)>> {
+    pub async fn update(
+        &mut self,
+        panel: &Panel,
+        looked_at: Option<Moment>,
+    ) -> Result<Vec<(MessageKind, String)>> {
         let (now, holding) = (panel.clock.now(), conditions(panel).await?);
         self.began = holding
             .into_iter()
@@ -48,14 +57,32 @@ impl Alerts {
             .collect();
         let mut due: Vec<(MessageKind, String)> =
             self.began.iter().map(|(kind, day)| (*kind, day.iso())).collect();
+        if looked_at < Some(now.minus(STOPPED_FOR)) {
+            self.stopped.clear();
+        }
+        let began = |one: Stoppage| (one, self.stopped.get(&one).copied().unwrap_or(now));
+        self.stopped = mailable_stoppages(panel).await?.into_iter().map(began).collect();
+        // One message tells of all that have lasted, so the latest of them names it.
+        let lasting = self.stopped.iter().filter(|(_, since)| now.since(**since) >= STOPPED_FOR);
+        let latest = lasting.max_by_key(|(one, since)| (**since, **one));
+        due.extend(latest.map(|(one, since)| {
+            (MessageKind::WorkStopped, format!("{}:{}", one.code(), since.day().iso()))
+        }));
         let since = self.first_day.get_or_insert(now.day()).plus_days(-SETTLEMENT_DAYS - 1);
-        if self.statement_compared_at < Some(now.minus(STATEMENT_INTERVAL)) {
+        if !self
+            .statement_compared_at
+            .is_some_and(|at| (now.minus(STATEMENT_INTERVAL)..=now).contains(&at))
+        {
             self.statement_compared_at = Some(now);
             let latest = latest_difference(panel).await?.filter(|day| *day >= since);
             due.extend(latest.map(|day| (MessageKind::StatementDiffers, day.iso())));
         }
         Ok(due)
     }
+}
+
+async fn mailable_stoppages(panel: &Panel) -> Result<Vec<Stoppage>> {
+    Ok(stoppages(panel).await?.into_iter().filter(|one| *one != Stoppage::Mail).collect())
 }
 
 async fn conditions(panel: &Panel) -> Result<Vec<MessageKind>> {
@@ -111,6 +138,24 @@ pub async fn draft(panel: &Panel, message: &Message) -> Result<Draft> {
                 message.at.day() == now.day() && sync::standing(panel).await?.0.synced_at.is_some();
             let tallies = attention::tallies(panel).await?;
             (is_current && !tallies.is_empty()).then(|| to_staff::summary(&tallies, origin))
+        }
+        MessageKind::WorkStopped => {
+            let stopped = mailable_stoppages(panel).await?;
+            (!stopped.is_empty()).then(|| to_staff::work_stopped(&stopped, origin))
+        }
+        MessageKind::Downtime => {
+            let Some((from, to)) = timekeeping::last_downtime(panel).await? else {
+                return Ok(GONE);
+            };
+            // What was missed is known once a sync has run.
+            if sync::standing(panel).await?.0.synced_at < Some(to) && now.since(to) < STOPPED_FOR {
+                return Ok(Draft::Later(now.plus(Duration::from_secs(10))));
+            }
+            Some(to_staff::downtime(
+                (from, to),
+                store.count_missed_since(from.day()).await?,
+                origin,
+            ))
         }
         MessageKind::StatementDiffers => latest_difference(panel)
             .await?

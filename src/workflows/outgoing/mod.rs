@@ -24,7 +24,7 @@ pub(crate) async fn deliver_to(panel: &Panel, id: EndpointId) -> Result<()> {
         && let Some(endpoint) = panel.store.endpoint(id).await?
     {
         let secrets: Vec<&str> = endpoint.secrets(panel.clock.now()).collect();
-        let reply = panel
+        let (reply, asked_wait) = panel
             .receivers
             .send(&endpoint.url, &secrets, &delivery.event_id, delivery.body())
             .await;
@@ -32,6 +32,11 @@ pub(crate) async fn deliver_to(panel: &Panel, id: EndpointId) -> Result<()> {
         delivery.record(attempt);
         let mut tx = panel.store.write().await?;
         tx.save_attempt(id, &delivery, attempt).await?;
+        if let wait = reply.wait(asked_wait)
+            && !wait.is_zero()
+        {
+            tx.make_endpoint_wait(id, attempt.at.plus(wait)).await?;
+        }
         tx.commit().await?;
     }
     Ok(())

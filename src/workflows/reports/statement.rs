@@ -11,9 +11,9 @@ use crate::{
         reports::statement::{Coverage, SETTLEMENT_DAYS},
         time::{Day, Moment},
     },
-    store::Store,
+    store::{self, Store, Tx},
     workflows::{
-        Panel, Result, charges,
+        Panel, Result, attention, charges,
         sync::{
             self, SyncTrigger, merge, quota,
             state::{Cursor, State},
@@ -53,6 +53,17 @@ async fn update(panel: &Panel, change: impl FnOnce(&mut Reading)) -> Result<()> 
         tx.announce();
     }
     Ok(tx.commit().await?)
+}
+
+/// Days that seem to have been read before they came are read again, with all the rest.
+pub(crate) async fn rewind_to(tx: &mut Tx, now: Moment) -> store::Result<()> {
+    tx.update_marker(MARKER, |reading: &mut Reading| {
+        reading.try_after = None;
+        if reading.coverage.read_at.max(reading.under_way.map(|(_, began, _)| began)) > Some(now) {
+            *reading = Reading::default();
+        }
+    })
+    .await
 }
 
 /// "Conferir agora". Returns whether it finished while its caller could be expected to wait.
@@ -166,6 +177,7 @@ async fn follow_up(panel: &Panel, days: (Day, Day), last_read: Day) -> Result<()
         quota::allow_spare(panel).await?;
         sync::is_missing(charges::refresh_sale(panel, &sale_token).await)?;
     }
+    let work_since = attention::horizon(panel).await?.since;
     let mut tx = store.write().await?;
     let reach = (days.0, last_read.min(days.1.plus_months(3)));
     tx.match_statement(reach).await?;
@@ -174,7 +186,7 @@ async fn follow_up(panel: &Panel, days: (Day, Day), last_read: Day) -> Result<()
         for refund in tx.refunds_only_in_statement(reach).await? {
             tx.merge_refund(&refund).await?;
         }
-        let receipts = tx.receipts_only_in_statement(days).await?;
+        let receipts = tx.receipts_only_in_statement(days, work_since).await?;
         for receipt in &receipts {
             merge::receipt(&mut tx, receipt, panel.clock.now()).await?;
         }

@@ -12,7 +12,9 @@ pub(crate) mod state;
 use std::time::Duration;
 
 use self::state::{Cursor, FullPass, Pass, State};
-use super::{Panel, Result, attention, authorizations, background::jobs, changes::reconcile};
+use super::{
+    Panel, Result, attention, authorizations, background::jobs, changes::reconcile, timekeeping,
+};
 use crate::{
     domain::{
         billing::BillingState,
@@ -95,6 +97,7 @@ async fn tick(panel: &Panel, trigger: SyncTrigger) -> Result<()> {
     let began = panel.clock.now();
     let is_billed_here = matches!(panel.provider.billing(), Billing::ByMerchant(_));
     let result = async {
+        timekeeping::check(panel).await?;
         if is_billed_here {
             // Billing goes first, in case the requests run out. It records its own failures.
             let _ = jobs::run(panel, trigger).await;
@@ -205,6 +208,21 @@ pub(super) async fn want_everything(tx: &mut Tx) -> store::Result<()> {
     .await
 }
 
+/// A pass that seems to have run in the future would never be due, and would skip all that comes before then.
+pub(super) async fn rewind_to(tx: &mut Tx, now: Moment) -> store::Result<()> {
+    tx.update_marker(state::MARKER, |state: &mut State| {
+        for at in
+            [&mut state.recent_at, &mut state.open_at, &mut state.full_at, &mut state.sales_at]
+        {
+            if *at > Some(now) {
+                (*at, state.is_full_pass_wanted) = (Some(now), true);
+            }
+        }
+        state.backed_off_until.clear();
+    })
+    .await
+}
+
 async fn look_up_authorization(panel: &Panel, id_rec: &str) -> Result<()> {
     if is_missing(authorizations::refresh(panel, id_rec).await)? {
         let mut tx = panel.store.write().await?;
@@ -223,6 +241,7 @@ pub(super) fn is_missing<T>(result: Result<T>) -> Result<bool> {
 }
 
 pub async fn everything_if_due(panel: &Panel) -> Result<()> {
+    timekeeping::require_right_time(panel).await?;
     if State::load(panel).await?.is_full_pass_due(panel.clock.now()) {
         full_pass(panel).await?;
     }

@@ -79,12 +79,12 @@ pub async fn count(panel: &Panel, client: &dyn MerchantBilling) -> Result<(u64, 
     let hour = now.timestamp().as_second() / 3600;
     let add = |usage: &mut Usage| {
         // One hour more than the period, which begins at no particular minute.
-        usage.by_hour.retain(|(then, _)| hour - then <= client.quota().hours);
+        usage.by_hour.retain(|(then, _)| (0..=client.quota().hours).contains(&(hour - then)));
         match usage.by_hour.last_mut().filter(|(then, _)| *then == hour) {
             Some((_, count)) => *count += sent,
             None => usage.by_hour.push((hour, sent)),
         }
-        usage.refused_at = was_refused.then_some(now).or(usage.refused_at);
+        usage.refused_at = was_refused.then_some(now).or(usage.refused_at.filter(|at| *at <= now));
         (usage.by_hour.iter().map(|(_, count)| count).sum(), usage.refused_at)
     };
     if sent == 0 && !was_refused {

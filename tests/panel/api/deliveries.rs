@@ -112,3 +112,25 @@ async fn old_events_are_forgotten_and_not_written_again() {
     gym.sync_everything().await;
     assert_eq!(api.all("events?limit=9").await, Vec::<Value>::new());
 }
+
+#[tokio::test]
+async fn an_address_that_asks_for_an_hour_gets_it_and_retries_are_spread() {
+    let (gym, receiver) = start().await;
+    for document in DOCUMENTS {
+        gym.join(&[("document", document)]).await;
+    }
+    receiver.answer(Some(429));
+    let mut posts = Vec::new();
+    for (minutes, status) in [(0, 429), (59, 500), (2, 500), (1, 500)] {
+        gym.pass_minutes(minutes);
+        receiver.answer(Some(status));
+        gym.send_events().await;
+        posts.push(receiver.take().len());
+    }
+    assert_eq!(posts[..2], [1, 0]);
+    assert!(posts[2] >= 10, "{posts:?}");
+    let waits = sqlx::query_scalar::<_, i64>(
+        "SELECT count(DISTINCT try_after - (attempts ->> '$[#-1].at')) FROM deliveries",
+    );
+    assert!(waits.fetch_one(&gym.raw_database().await).await.unwrap() >= 10);
+}

@@ -44,7 +44,10 @@ impl Receiver {
             });
             called.notify_one();
             let code = status.wait_for(Option::is_some).await.map_or(500, |code| code.unwrap());
-            (StatusCode::from_u16(code).unwrap(), [("location", "/events")])
+            (
+                StatusCode::from_u16(code).unwrap(),
+                [if code == 429 { ("retry-after", "3600") } else { ("location", "/events") }],
+            )
         };
         tokio::spawn(async {
             axum::serve(listener, Router::new().route("/events", post(take))).await

@@ -236,3 +236,18 @@ async fn a_body_that_cannot_be_used_names_its_fields_and_sends_nothing() {
     assert_eq!(summary(answer(keyless).await), "400 key_needed Idempotency-Key");
     assert_eq!(gym.provider.received("POST", gym.checkout_path()).await.len(), 0);
 }
+
+#[tokio::test]
+async fn a_key_is_the_same_in_quotes_and_a_name_needs_something_to_see() {
+    let gym = Gym::open(ProviderKind::PayMee).await;
+    let (api, body) = (gym.api(Role::Operator).await, gym.invitation(json!({})));
+    let first = api.post_with("k1", "invitations", &body).await;
+    assert_eq!(
+        (first.0, api.post_with("\"k1\"", "invitations", &body).await),
+        (201, first.clone())
+    );
+    assert_eq!(gym.all_ids().await.len(), 1);
+    let blank = gym
+        .invitation(json!({ "name": "\u{200b}\u{200b} \u{feff}\u{200d}", "document": OTHER_CPF }));
+    assert_eq!(api.refusal("invitations", blank).await, "422 invalid name");
+}

@@ -38,7 +38,8 @@ async fn a_closed_month_stands_and_what_touches_it_is_adjusted_in_an_open_one(ki
         .post("payers/rename", &[("id", &office.payer_of(&id).await), ("name", "Marina Souza")])
         .await
         .unwrap();
-    assert_eq!(files().await.0, before.0);
+    // A closed month holds the payer's id, so that an erasure can reach the name.
+    assert_eq!(files().await.0, before.0.replace("Marina Conceição", "Marina Souza"));
     assert_eq!(office.owed_in("2027-04").await, [7000, 0, 0, -5000, -2000, 0, 0]);
     let april = office.file("statement.csv?month=2027-04").await;
     let [_, row] = april.lines().collect::<Vec<_>>()[..] else { panic!("{april}") };

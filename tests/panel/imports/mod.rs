@@ -246,7 +246,24 @@ async fn a_file_past_a_limit_is_refused() {
     )
     .unwrap();
     bomb.write_all(&vec![b' '; 201 << 20]).unwrap();
+    let mut locked = zip::ZipWriter::new(std::io::Cursor::new(Vec::new()));
+    for (name, text) in [
+        ("content.xml", "x9!"),
+        (
+            "META-INF/manifest.xml",
+            "<manifest:file-entry><manifest:encryption-data/></manifest:file-entry>",
+        ),
+    ] {
+        locked.start_file(name, zip::write::SimpleFileOptions::default()).unwrap();
+        locked.write_all(text.as_bytes()).unwrap();
+    }
     for (file, fault) in [
+        (locked.finish().unwrap().into_inner(), FileFault::OldExcel),
+        (format!("{CLEAN}x{}", ";,".repeat(17_000)).into(), FileFault::TooManyColumns(4)),
+        (
+            format!("<table><tr>{}</tr></table>", "<td>x</td>".repeat(17_000)).into(),
+            FileFault::TooManyColumns(1),
+        ),
         (format!("{CLEAN}{}", ";,".repeat(7_000_000)).into(), FileFault::TooManyColumns(4)),
         (vec![b'x'; (20 << 20) + 1], FileFault::TooLarge),
         (format!("{CLEAN}{}", "x\n".repeat(99_999)).into(), FileFault::TooManyRows),

@@ -135,10 +135,11 @@ async fn with_former_payer(kind: ProviderKind) -> (Club, String) {
     club.deliver().await;
     club.sync_everything().await;
     for month in ["2027-03", "2027-04"] {
-club.post("reports/reconcile", &[("month", month)]).await;
-club.post("reports/close-month", &[("id", month), ("month", month), ("confirm", "true")]).await;
-}
-(club, id)
+        club.post("reports/reconcile", &[("month", month)]).await;
+        club.post("reports/close-month", &[("id", month), ("month", month), ("confirm", "true")])
+            .await;
+    }
+    (club, id)
 }
 
 /// Every amount and day in the reports' files.

@@ -1,6 +1,7 @@
 //! The month's report, the provider's statement, and collecting what failed.
 
 mod collecting;
+mod contracts;
 mod histories;
 mod month;
 mod reconciliation;

@@ -345,10 +345,13 @@ fn overlap(
                     && today <= first.plus_days(DAYS_KEPT)
             },
         )?;
-    let mut left = ledger
-        .others_for(subscription, mandate, may_be_the_same)
-        .filter(|other| !ledger.subscriptions.iter().any(|its| its.mandate(other.id()).is_some() && its.is_running_under(other)));
-let has_paid_for_it = left.any(|other| {
+    let mut left = ledger.others_for(subscription, mandate, may_be_the_same).filter(|other| {
+        !ledger
+            .subscriptions
+            .iter()
+            .any(|its| its.mandate(other.id()).is_some() && its.is_running_under(other))
+    });
+    let has_paid_for_it = left.any(|other| {
         paid_until(ledger.invoices.iter().filter(|invoice| {
             invoice.authorization_id == Some(other.id()) && invoice.cycle.is_some()
         })) >= Some(first)

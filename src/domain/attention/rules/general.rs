@@ -24,6 +24,8 @@ pub struct Facts {
     /// Since when the mail server has failed, and what it says.
     pub mail_outage: Option<(Moment, String)>,
     pub other_sales: Vec<OtherSales>,
+    /// When a restore lost something, the time of its backup, and whether what it lost is known.
+    pub restore: Option<(Moment, Option<Moment>, bool)>,
     /// The last cycle that a stop of billing has left unbilled and unpaid, and what all of them come to.
     pub stopped_cycles: Option<(Day, Money)>,
 }
@@ -117,6 +119,15 @@ pub fn items(facts: Facts, now: Moment) -> Vec<WorkItem> {
             Some(since.day()),
         );
         items.push(WorkItem { problem: Some(Problem::Mail(words)), ..item });
+    }
+    if let Some((at, backup_at, is_known)) = facts.restore {
+        let cause = if is_known { Cause::Restored } else { Cause::RestoredFromBackupAlone };
+        items.push(WorkItem::new(
+            format!("restore:{}", at.0),
+            Concern::Unknown,
+            cause,
+            backup_at.map(Moment::day),
+        ));
     }
     for one in facts.unlinked.into_iter().filter(|one| now.since(one.created_at) > LINKING_TIME) {
         let item = WorkItem::new(

@@ -106,13 +106,22 @@ pub(super) async fn refund(
 ) -> Answer {
     let mut world = simulator.world();
     let (index, created) = (found(world.find_payment(&id))?, world.now);
-    let needs_approval = world.settings.refunds_need_approval;
+    let (needs_approval, today) = (world.settings.refunds_need_approval, world.today());
     let payment = &mut world.payments[index];
     let left = payment.value - payment.refunded();
     let value = optional(&body, "value", amount)?.unwrap_or(left);
     require(
         !payment.is_unpaid() && (1..=left).contains(&value),
         "O valor excede o que pode ser estornado.",
+    )?;
+    // With no `splitRefunds`, a refund of a stated value comes out of the merchant's own part.
+    require(
+        body["value"].is_null() || value <= left - payment.shares().iter().sum::<i64>(),
+        "O valor excede o saldo da cobrança principal.",
+    )?;
+    require(
+        payment.paid.is_none_or(|paid| paid.until(today).is_ok_and(|age| age.get_days() <= 90)),
+        "O prazo de 90 dias para a devolução terminou.",
     )?;
     let status = if needs_approval { "AWAITING_CRITICAL_ACTION_AUTHORIZATION" } else { "PENDING" };
     payment.refunds.push(Refund { value, status, created });

@@ -27,7 +27,8 @@ pub async fn check_out(State(simulator): State<Simulator>, body: Bytes) -> Answe
     input.choice("currency", &["BRL"]);
     input.whole("maxAge", 1..=world.settings.longest_max_age);
     input.choice("shopper.document.type", &["CPF", "CNPJ"]);
-    for path in ["shopper.email", "shopper.name", "shopper.document.number"] {
+    input.text("shopper.email", 1..=50);
+    for path in ["shopper.name", "shopper.document.number"] {
         input.text(path, 1..=255);
     }
     let terms = Sale {

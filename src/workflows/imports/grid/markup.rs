@@ -9,7 +9,7 @@ use std::{
 use html5gum::{DefaultEmitter, IoReader, StartTag, Token, Tokenizer};
 
 use super::{Look, Result, Sheets, UNCOMPUTED};
-use crate::domain::imports::{COLUMNS_READ, FileFault, MAX_TEXT_BYTES};
+use crate::domain::imports::{COLUMNS_READ, FileFault, MAX_COLUMNS, MAX_TEXT_BYTES};
 
 const SHEETS: [&[u8]; 2] = [b"table:table", b"worksheet"];
 const ROWS: [&[u8]; 3] = [b"tr", b"table:table-row", b"row"];
@@ -198,6 +198,7 @@ impl Table {
         let first = self.column;
         self.column += cell.columns;
         let (shown, is_rounded) = cell.shown();
+        self.sheets.is_too_wide |= first >= MAX_COLUMNS && !shown.is_empty();
         for column in first..self.column.min(COLUMNS_READ) {
             let text = if column - first < cell.copies { shown.as_str() } else { "" };
             self.sheets.rounded.extend(is_rounded.then_some(column));

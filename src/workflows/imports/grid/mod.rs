@@ -12,7 +12,8 @@ use std::io::{Cursor, Read};
 
 use super::{header, values};
 use crate::domain::imports::{
-    COLUMNS_READ, FileFault, MAX_FILE_BYTES, MAX_ROWS, MAX_TEXT_BYTES, MAX_UNPACKED_BYTES,
+    COLUMNS_READ, FileFault, MAX_COLUMNS, MAX_FILE_BYTES, MAX_ROWS, MAX_TEXT_BYTES,
+    MAX_UNPACKED_BYTES,
 };
 
 /// How far down the header may be, under titles and empty rows.
@@ -144,11 +145,13 @@ struct Sheets {
     row: String,
     /// How many cells `row` has.
     width: usize,
+    is_too_wide: bool,
     size: usize,
 }
 
 impl Sheets {
     fn put(&mut self, column: usize, text: &str) -> Result<()> {
+        self.is_too_wide |= column >= MAX_COLUMNS && !text.is_empty();
         if !(self.width..COLUMNS_READ).contains(&column) {
             return Ok(());
         }
@@ -171,6 +174,9 @@ impl Sheets {
     }
 
     fn end_row(&mut self, number: usize, is_hidden: bool) -> Result<()> {
+        if self.is_too_wide {
+            return Err(FileFault::TooManyColumns(number));
+        }
         let rounded: Box<[usize]> = std::mem::take(&mut self.rounded).into();
         if self.row.contains(|c: char| c != BETWEEN_CELLS) {
             self.lines.push(Line { number, text: self.row.as_str().into(), is_hidden, rounded });
@@ -219,10 +225,22 @@ fn names_payers(lines: &[Line]) -> bool {
 fn archive(bytes: &[u8], sheets: Sheets) -> Result<Sheets> {
     let mut archive = zip::ZipArchive::new(Cursor::new(bytes)).map_err(|_| FileFault::NotATable)?;
     check_unpacked_size(&mut archive)?;
+    if is_encrypted(&mut archive) {
+        return Err(FileFault::OldExcel);
+    }
     if let Ok(content) = archive.by_name("content.xml") {
         return markup::tables(content, sheets);
     }
     excel::xlsx(bytes, &mut archive, sheets)
+}
+
+/// An ods with a password is still an archive, whose manifest says how each part was encrypted.
+fn is_encrypted(archive: &mut zip::ZipArchive<Cursor<&[u8]>>) -> bool {
+    let manifest = archive
+        .by_name("META-INF/manifest.xml")
+        .ok()
+        .and_then(|part| std::io::read_to_string(part).ok());
+    manifest.is_some_and(|text| text.contains(":encryption-data"))
 }
 
 /// Measured by unpacking, since an archive can misstate it.
