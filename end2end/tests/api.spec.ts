@@ -72,7 +72,7 @@ test("the commands of docs/api.md lead to a paid charge and its signed event", a
 });
 
 for (const provider of ["paymee", "asaas"]) {
-  test(`Schemathesis finds no failure and no answer outside the description, on ${provider}`, async () => {
+  test(`Schemathesis finds no failure and no answer outside the description, on ${provider} @slow`, async () => {
     test.setTimeout(600_000);
     const demo = await Demo.start(provider, "--authorizations", "12", "--api-rate", "60000");
     const { Open, Token } = demo.printed;

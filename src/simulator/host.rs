@@ -85,9 +85,13 @@ impl<A: Account> Host<A> {
             .merge(faults::routes(self.faults.clone()))
             .merge(patches::routes(self.patches.clone()));
         let api = api.layer(from_fn_with_state(self.faults.clone(), faults::inject));
-        let api =
-            api.layer(axum::middleware::map_response_with_state(self.clock.clone(), with_own_date));
+
         Router::new().nest(root, api).nest("/_simulator", controls)
+    }
+
+    /// Goes outside every other layer, so that a refusal has the account's time too.
+    pub fn dated(&self, router: Router) -> Router {
+        router.layer(axum::middleware::map_response_with_state(self.clock.clone(), with_own_date))
     }
 
     /// Sends the webhooks that are due, and returns how many were acknowledged.

@@ -120,7 +120,6 @@ mod tests {
             "src/store/plans.rs: invitations",
             // Once after an upgrade or a wrong clock.
             "src/store/rewind.rs: authorizations",
-            "src/store/rewind.rs: authorizations",
             "src/store/rewind.rs: charge_facts",
             "src/store/rewind.rs: charges",
         ];

@@ -8,7 +8,6 @@ use serde::{Deserialize, Serialize};
 use super::{Panel, Result, mail, reports, sync};
 use crate::domain::{
     billing::first_billable_day,
-    clock::Clock,
     problem::{Problem, ProviderFault},
     time::Moment,
 };
@@ -17,6 +16,8 @@ const MARKER: &str = "clock";
 /// How stale the stored time may get, which saves a write at most checks.
 const NOTED_EVERY: Duration = Duration::from_mins(5);
 
+/// Asking costs a request, which a `sync` that is run each hour should not need.
+const LONGEST_UNCONFIRMED_LEAP: Duration = Duration::from_hours(2);
 /// Administrators are told of a longer time in which nothing ran.
 const NOTABLE_DOWNTIME: Duration = Duration::from_hours(12);
 
@@ -48,12 +49,12 @@ pub(crate) async fn check(panel: &Panel) -> Result<()> {
         None => sync::standing(panel).await?.0.synced_at.unwrap_or(now),
     };
     let leap = now.since(last).max(last.since(now));
-    if (leap > Clock::TOLERANCE || panel.provider.doubts_our_clock())
+    if (leap > LONGEST_UNCONFIRMED_LEAP || panel.provider.doubts_our_clock())
         && let Err(error) = panel.provider.try_credentials().await
     {
-        use ProviderFault::{RateLimited, TimedOut, Unreachable};
+        use ProviderFault::{TimedOut, Unreachable};
         // With a clock that is months out, the provider's certificate seems invalid, and no answer comes.
-        let is_unanswered = matches!(error.fault(), Unreachable | TimedOut | RateLimited);
+        let is_unanswered = matches!(error.fault(), Unreachable | TimedOut);
         if panel.provider.doubts_our_clock() || is_unanswered {
             tracing::error!(%now, %last, "the system's clock is in doubt, so scheduled work is held");
             panel.clock.hold(last);
@@ -92,5 +93,8 @@ pub(crate) async fn check(panel: &Panel) -> Result<()> {
 
 /// When the last long stop began and ended.
 pub(crate) async fn last_downtime(panel: &Panel) -> Result<Option<(Moment, Moment)>> {
-    Ok(panel.store.marker::<Record>(MARKER).await?.downtime)
+    let (downtime, restored) =
+        (panel.store.marker::<Record>(MARKER).await?.downtime, panel.store.last_restore().await?);
+    // A backup alone cannot say for how long the panel went on running after it.
+    Ok(downtime.filter(|(from, _)| restored.later_changes.is_some() || restored.at < Some(*from)))
 }

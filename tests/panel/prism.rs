@@ -32,12 +32,15 @@ async fn both_kinds_of_checkout_get_a_code() {
     let plan = app.plan("Premium", json!(15)).await;
     let folder = app.backup().await;
     let store = Folder(folder.path().into()).open().await.unwrap();
-    let provider = provider_at(ProviderKind::PayMee, address, None);
-    let panel =
-        Panel::new(store, provider, test_clock(), Site::new(Environment::Sandbox, app.url.clone()));
-    let staff = panel.store.account("admin@example.com").await.unwrap().unwrap().member.staff;
+    let staff = store.account("admin@example.com").await.unwrap().unwrap().member.staff;
 
     for variable in [false, true] {
+        // Prism gives the system's time, after which a panel on the tests' clock sends nothing more.
+        let (provider, site) = (
+            provider_at(ProviderKind::PayMee, address, None),
+            Site::new(Environment::Sandbox, app.url.clone()),
+        );
+        let panel = Panel::new(store.clone(), provider, test_clock(), site);
         let form = cadencia::domain::form::Form::default()
             .with(Field::Key, variable)
             .with(Field::Plan, &plan)

@@ -134,7 +134,7 @@ async fn each_switch_of_asaas_flips_its_line() {
         [{ "allow_second_charge": true }, "second charge"],
         [{ "cancelling_keeps_debits": true }, "cancels its scheduled debit"],
     ]);
-    each_switch_flips_its_line(ProviderKind::Asaas, 4, cases).await;
+    each_switch_flips_its_line(ProviderKind::Asaas, 7, cases).await;
 }
 
 #[tokio::test]

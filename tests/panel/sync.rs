@@ -161,7 +161,8 @@ async fn the_full_pass_runs_once_a_night() {
         })
     };
     app.go_to("02/03/2027", 2);
-    assert_eq!(full().await, 0);
+    // The one is for the provider's time, after so long with no sync.
+    assert_eq!((full().await, full().await), (1, 0));
     app.go_to("02/03/2027", 3);
     // Authorizations, charges and the statement.
     assert_eq!((full().await, full().await), (3, 0));
@@ -176,8 +177,9 @@ async fn an_odd_row_fails_neither_its_page_nor_its_neighbours() {
         { "idRec": "RR2", "status": "ACTIVE", "minimumAmount": 0.07, "payer": { "name": null } },
     ]});
     let (listener, url) = loopback().await;
+    let answer = ([("date", "Mon, 01 Mar 2027 13:00:00 GMT")], axum::Json(rows));
     tokio::spawn(
-        axum::serve(listener, axum::Router::new().fallback(axum::routing::get(axum::Json(rows))))
+        axum::serve(listener, axum::Router::new().fallback(axum::routing::get(answer)))
             .into_future(),
     );
     let app = App::unsynced(1, Environment::Sandbox).await;

@@ -49,6 +49,9 @@ assumptions! {
         => "The panel's warning is needless.";
     CALENDAR Needed "Cycles count from the start date, and clamp at month ends"
         => "Asaas refuses those charges, and the worklist says why.";
+    SPLIT_REFUND Open "A whole refund takes its split back, and a partial one comes out of your own part" => "You pay the partner's share of a refund, or the dialog's warning is needless.";
+    FEE_WAIVER Open "FREE_PAYMENT_USE and PROMOTIONAL_CODE_CREDIT give a fee back" => "Fees are off by those entries; the change in the balance is still right.";
+    REFUND_LIMIT Open "A refund is refused after 90 days" => "The dialog's warning is needless.";
     CHARGEBACK Open "A chargeback's type starts with CHARGEBACK"
         => "It is totalled among other movements.";
 }

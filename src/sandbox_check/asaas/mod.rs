@@ -32,6 +32,10 @@ struct Life<'a> {
 pub async fn live<'a>(check: &'a Check<'a>, client: &'a Asaas) -> Step {
     check.pass_over(&[RETRIES, CASH, CALENDAR], "the sandbox runs no debit on request");
     check.pass_over(&[CHARGEBACK], "the sandbox cannot open a chargeback");
+    check.pass_over(
+        &[SPLIT_REFUND, FEE_WAIVER, REFUND_LIMIT],
+        "it needs a second account, a promotion, or months of waiting",
+    );
     let life = Life { check, client };
     (check.operator.tell)("Making a plan and inviting payers");
     client.try_writing().await?;

@@ -62,8 +62,8 @@ impl Simulator {
             .host
             .router("/v3", api, controls::routes())
             .layer(from_fn_with_state(self.clone(), api::check_credentials))
-            .with_state(self);
-        axum::serve(listener, router).await
+            .with_state(self.clone());
+        axum::serve(listener, self.host.dated(router)).await
     }
 
     /// Sends the webhooks that are due, and returns how many were acknowledged.

@@ -4,7 +4,7 @@ a.cycle_limit, a.verified_on, {WAS_REFUSED} AS was_refused,
 a.biller IS 'panel' AND (SELECT is_billing_paused OR is_ineligible FROM policy) AS is_billing_stopped,
 (SELECT at FROM transitions WHERE authorization_id = a.id AND state = a.state) AS state_since,
 (SELECT at FROM transitions WHERE authorization_id = a.id AND state = 'cancelled') AS cancelled_at,
-CASE WHEN a.state IN ('cancelling', 'cancelled') THEN (
+CASE WHEN a.state IN ('cancelling', 'cancelled') OR i.sign_up_outcome IS 'spare' THEN (
     SELECT max(at) FROM changes WHERE authorization_id = a.id AND intent -> 'cancel_authorization' IS NOT NULL AND +outcome <> 'not-done'
 ) END AS cancellation_sent_at,
 CASE WHEN a.is_adopted THEN (SELECT intent ->> '$.adopt.from' FROM changes WHERE authorization_id = a.id AND intent -> 'adopt' IS NOT NULL ORDER BY id DESC) END AS adopted_from,

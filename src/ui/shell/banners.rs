@@ -8,7 +8,7 @@ use crate::{
     domain::{
         accounts::Role,
         form::{Field, Form},
-        problem::Problem,
+        problem::{Problem, ProviderFault},
         status::{Environment, PanelStatus, Progress},
     },
     ui::{
@@ -42,6 +42,8 @@ pub fn Banners() -> impl IntoView {
     };
     let provider_fault = move || {
         let freshness = freshness.get();
+        // The page's own banner tells of a wrong clock, and of what it stops.
+        let fault = freshness.fault.filter(|fault| *fault != ProviderFault::WrongClock)?;
         let shown = match freshness.synced_at {
             Some(at) => tf!("Os dados são de {at}.", "The data is from {at}."),
             None => t(
@@ -51,10 +53,7 @@ pub fn Banners() -> impl IntoView {
             .to_owned(),
         };
         let again = t("O painel tenta de novo sozinho.", "The panel keeps trying by itself.");
-        Some(note(
-            Tone::Bad,
-            format!("{} {shown} {again}", freshness.fault?.tell_with(freshness.fault_words)),
-        ))
+        Some(note(Tone::Bad, format!("{} {shown} {again}", fault.tell_with(freshness.fault_words))))
     };
     let first_sync =
         move || freshness.with(|f| f.progress.filter(|_| f.synced_at.is_none())).map(progress);

@@ -88,7 +88,7 @@ impl CancelAuthorization {
     }
 }
 
-async fn is_queued(panel: &Panel, id_rec: &str) -> Result<bool> {
+pub(super) async fn is_queued(panel: &Panel, id_rec: &str) -> Result<bool> {
     Ok(panel.store.due_cancellations().await?.iter().any(|due| due.id_rec == id_rec))
 }
 

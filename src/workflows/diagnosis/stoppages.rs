@@ -6,6 +6,7 @@ use std::time::Duration;
 use crate::{
     domain::{
         authorizations::cycles::MAX_LEAD_DAYS, billing::first_billable_day, diagnosis::Stoppage,
+        problem::ProviderFault,
     },
     store::disk::Room,
     workflows::{Panel, Result, mail, sync},
@@ -23,7 +24,12 @@ pub(crate) async fn stoppages(panel: &Panel) -> Result<Vec<Stoppage>> {
     let window = (first_billable_day(today), today.plus_days(MAX_LEAD_DAYS - 1));
     let (is_unbilled, is_undelivered) = store.work_overdue(window, overdue).await?;
     let all = [
-        (Stoppage::Clock, panel.clock.is_held() || panel.provider.doubts_our_clock()),
+        (
+            Stoppage::Clock,
+            panel.clock.is_held()
+                || panel.provider.doubts_our_clock()
+                || freshness.fault == Some(ProviderFault::WrongClock),
+        ),
         (Stoppage::DiskFull, room == Room::Full),
         (Stoppage::DiskLow, room == Room::Low),
         (Stoppage::Billing, is_unbilled),

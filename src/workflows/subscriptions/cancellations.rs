@@ -13,7 +13,7 @@ use crate::{
     },
     workflows::{
         Panel, Result,
-        authorizations::{CancelAuthorization, Reach},
+        authorizations::{CancelAuthorization, Reach, is_queued},
         background::jobs::back_off,
         changes::{run_idempotent, submission::Submission},
         sync::SyncTrigger,
@@ -114,6 +114,10 @@ pub(crate) fn send_due(
     Box::pin(async move {
         for due in panel.store.due_cancellations().await? {
             if trigger == SyncTrigger::Usual && panel.clock.now() < due.try_after {
+                continue;
+            }
+            // It may have been called off while the earlier ones were being sent.
+            if !is_queued(panel, &due.id_rec).await? {
                 continue;
             }
             let command = CancelAuthorization {

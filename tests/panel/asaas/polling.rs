@@ -78,7 +78,8 @@ async fn when_requests_run_short_polling_stops_and_billing_goes_on() {
         Err(Problem::Provider(ProviderFault::Quota))
     );
     assert_eq!(billed(&app, &id).await, ["2027-03-17 1500"]);
-    assert_eq!(app.provider.received("GET", "").await.len(), 2);
+    // Two for the charge, and one for the provider's time after six days with no sync.
+    assert_eq!(app.provider.received("GET", "").await.len(), 3);
     assert_shows(&app.admin.page("/plans").await, "O painel adiou a leitura do Asaas");
     app.go_to("07/03/2027", 23);
     app.sync().await;

@@ -106,3 +106,25 @@ async fn a_request_that_was_under_way_is_not_sent_again_and_an_older_database_un
     gym.live_until("20/05/2027").await;
     assert_eq!(gym.paid_days(&id).await, ["17/03/2027", "17/05/2027"]);
 }
+
+#[tokio::test]
+async fn what_was_called_off_or_revoked_stays_so_over_two_restores() {
+    let mut gym = Gym::open(ProviderKind::PayMee).await;
+    let id = gym.join(&[]).await;
+    gym.act("cancel", &id, &LEAVING).await;
+    let page = gym.payer_page(&id).await;
+    let leaked = page[page.find("/account/").unwrap()..][..41].to_owned();
+    let backup = gym.backup().await;
+    gym.api(Role::Operator)
+        .await
+        .post(&format!("authorizations/{id}/undo-cancellation"), json!({}))
+        .await;
+    gym.admin.post("payers/replace-link", &[("id", &gym.payer_of(&id).await)]).await.unwrap();
+    for _ in 0..2 {
+        let replaced = gym.backup().await;
+        gym = restore(gym, &backup, replaced).await;
+    }
+    assert_eq!(Browser::new(&gym.url).get(&leaked).await.status(), 404);
+    gym.live_until("20/05/2027").await;
+    assert_eq!(gym.paid_days(&id).await.len(), 3);
+}
