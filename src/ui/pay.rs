@@ -66,7 +66,7 @@ pub(super) fn input(
 }
 
 pub(super) fn email_input() -> AnyView {
-    view! { <label class="field">{t("Seu e-mail", "Your e-mail")} <input name=Field::Email.input_name() type="email" autocomplete="email" required /></label> }.into_any()
+    view! { <label class="field">{t("Seu e-mail", "Your e-mail")} <input name=Field::Email.input_name() type="email" autocomplete="email" required /> <small>{t("A página de pagamento pede um.", "The payment page asks for one.")}</small></label> }.into_any()
 }
 
 pub(crate) fn gone(branding: &Branding) -> String {

@@ -40,7 +40,7 @@ pub async fn enrol(panel: &Panel) -> Result<()> {
         address: Some("Rua Inventada, 100, São Paulo, SP".into()),
         phone: Some("(11) 3000-0000".into()),
         fee_word: Some("mensalidade".into()),
-        ..Merchant::default()
+        ..panel.store.merchant().await?
     };
     merchant::save(panel, &author, &details).await?;
     let terms = form()

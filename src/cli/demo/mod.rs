@@ -4,6 +4,7 @@
 mod adoption;
 mod families;
 
+use crate::domain::merchant::Merchant;
 use anyhow::{Result, ensure};
 use tokio::net::TcpListener;
 
@@ -79,14 +80,19 @@ pub async fn run(settings: &Settings, options: Options) -> Result<()> {
             patience,
         })?),
     };
-    let site = Site {
-        merchant: Some("Clube Fictício".into()),
-        ..Site::new(Environment::Demo, url.clone())
-    };
+    let site = Site::new(Environment::Demo, url.clone());
     let panel = Panel::new(Folder(folder.path().into()).open().await?, provider, clock, site)
         .with_api_rate(settings.api_rate()?)
         .with_mailer(Mailer::for_demo());
     panel.store.claim_for("the demo").await?;
+    // In the database and not in a setting, so that a visitor can change it on screen.
+    let mut tx = panel.store.write().await?;
+    tx.save_merchant(&Merchant {
+        trade_name: Some("Clube Fictício".into()),
+        ..Merchant::default()
+    })
+    .await?;
+    tx.commit().await?;
     let manager =
         Manager { store: &panel.store, author: Staff::PANEL_NAME, now: panel.clock.now() };
     manager

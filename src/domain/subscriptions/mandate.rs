@@ -161,6 +161,15 @@ impl StoredCharge {
 }
 
 impl Mandate {
+    /// Its payer's name and document have been erased.
+    pub(crate) fn is_erased(&self) -> bool {
+        self.authorization
+            .particulars
+            .payer_document
+            .as_ref()
+            .is_some_and(|document| document.is_erased())
+    }
+
     pub fn id(&self) -> AuthorizationId {
         self.authorization.id
     }

@@ -2,6 +2,7 @@
 
 pub use super::message::message;
 use super::money;
+use crate::domain::payers::erasure::ERASED_NAME;
 use crate::{
     domain::{
         attention::{Cause, Item, Movement},
@@ -457,6 +458,10 @@ fn cancelled(item: &Item) -> Advice {
         return says(cause, "");
     };
     let step = match (item.needs_new_invitation(), now.day() <= until) {
+        _ if item.payer_name.as_deref() == Some(ERASED_NAME) => tf!(
+            "Pago até {until}. Os dados deste pagador foram apagados.",
+            "Paid until {until}. This payer's data has been erased."
+        ),
         (false, _) => tf!(
             "Está pago até {until}. {}",
             "It is paid until {until}. {}",

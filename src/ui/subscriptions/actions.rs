@@ -43,7 +43,7 @@ pub fn actions(ledger: &Ledger, subscription: &Subscription, class: &'static str
         });
 
     let link = |id: Option<String>, dialog: &'static str, name: &'static str| {
-        let id = id.filter(|_| may(Role::Operator))?;
+        let id = id.filter(|_| may(Role::Operator) && !current.is_erased())?;
         Some(view! { <DialogLink dialog id class>{name}</DialogLink> }.into_any())
     };
     let on_current = |is_offered: bool| is_offered.then(|| current.handle());

@@ -2,11 +2,13 @@ mod authorize;
 pub(super) mod first_payments;
 pub mod invite_again;
 pub(super) mod joining;
+mod link_by_hand;
 pub(super) mod linking;
 pub mod payer_links;
 pub(crate) mod subscription;
 
 use self::joining::Joining;
+pub use self::link_by_hand::link;
 use super::pricing::forecast::plan_price;
 use crate::domain::merchant::Documents;
 use crate::domain::subscriptions::Expected;
@@ -28,9 +30,9 @@ use super::{
 use crate::domain::{
     accounts::Staff,
     authorizations::{AuthorizationFact, AuthorizationState, FactSource},
-    changes::{Change, Intent, Outcome, Subject},
+    changes::{Intent, Outcome, Subject},
     form::{Fault, Field, Form},
-    ids::{AuthorizationId, ChangeId, InvitationId},
+    ids::ChangeId,
     invitations::{Invitation, InvitationTerms, Link, check_quoted_price, quoted_price},
     money::Money,
     payers::Contact,
@@ -392,47 +394,6 @@ async fn resumed_subscription(
 /// `None` if it was left blank.
 pub(crate) fn parse_beneficiary(typed: &str) -> std::result::Result<Option<String>, Fault> {
     Some(typed.trim()).filter(|text| !text.is_empty()).map(line(1, 100)).transpose()
-}
-
-/// Staff say which of the authorizations that fit an invitation is its own.
-pub(crate) struct LinkInvitation {
-    pub invitation: InvitationId,
-    pub authorization: AuthorizationId,
-}
-
-pub async fn link(panel: &Panel, staff: &Staff, form: &Form) -> Result<()> {
-    let id = InvitationId::parse(form.text(Field::Id)).ok_or(Problem::NotFound)?;
-    let chosen =
-        form.read(Field::Choice, |typed| AuthorizationId::parse(typed).ok_or(Fault::Required))?;
-    let command = LinkInvitation { invitation: id, authorization: chosen };
-    command.run(panel, Submission::of_form(staff, form)?).await.map(drop)
-}
-
-impl LinkInvitation {
-    pub async fn run(self, panel: &Panel, submission: Submission) -> Result<Change> {
-        let Self { invitation: id, authorization: chosen } = self;
-        run_idempotent(panel, submission, "link".into(), move |request| async move {
-            let now = request.panel.clock.now();
-            let mut tx = request.panel.store.write().await?;
-            if !tx
-                .fits()
-                .await?
-                .iter()
-                .any(|fit| (fit.invitation, fit.authorization) == (id, chosen))
-            {
-                return Err(Problem::WrongState);
-            }
-            let invitation = tx.invitation(id).await?;
-            linking::attach(&mut tx, &invitation, chosen, Link::Staff).await?;
-            linking::by_matching(&mut tx, now).await?;
-            let subject = Subject { authorization_id: Some(chosen), ..Subject::default() };
-            let intent = Intent::LinkInvitation { reference: invitation.terms.reference };
-            let change = request.record(&mut tx, subject, intent).await?;
-            tx.commit().await?;
-            Ok(change)
-        })
-        .await
-    }
 }
 
 /// Someone is watching an invitation, so its answer is worth asking for ahead of the usual sync.

@@ -1,11 +1,12 @@
 //! The real server, killed at random during API writes, imports, bulk changes and its own loops, beside a second process that is
-//! sometimes run under a wrong clock. `KILLS` sets how many a history has.
+//! sometimes run under a wrong clock. Some refunds have a restore after them.
+//! `KILLS` sets how many a history has.
 
 use std::{collections::BTreeSet, time::Duration};
 
 use rand::{RngExt, SeedableRng, rngs::StdRng};
 
-use super::{clock::on_day, *};
+use super::{clock::on_day, restores::restore, *};
 use crate::{
     api::{Api, text},
     imports,
@@ -31,9 +32,9 @@ fn serve(gym: &Gym) -> Server {
 async fn no_kill_doubles_money_or_loses_an_acknowledged_write(kind: ProviderKind) {
     let kills: usize = std::env::var("KILLS").map_or(KINDS, |count| count.parse().unwrap());
     for seed in seeds(0..1) {
-        let (mut random, gym) =
+        let (mut random, mut gym) =
             (StdRng::seed_from_u64(seed), Gym::seeded(kind, seed, "weekly").await);
-        let (id, api) =
+        let (id, mut api) =
             (gym.join(&[("first_date", "10/03/2027")]).await, gym.api(Role::Admin).await);
         gym.live_until("11/03/2027").await;
         let (payer, mut documents) = (gym.payer_of(&id).await, invented_documents());
@@ -45,7 +46,7 @@ async fn no_kill_doubles_money_or_loses_an_acknowledged_write(kind: ProviderKind
         for other in others {
             on_pix.push(api.post("subscriptions", other).await);
         }
-        let (mut imported, mut percent) = (0, 0);
+        let (mut imported, mut percent, mut restores, mut unverifiable) = (0, 0, 0, 0);
 
         for kill in 0..kills {
             let today = gym.panel.clock.today();
@@ -82,6 +83,8 @@ gym.admin.post("bulk/order", &[("id", &path["/bulk/".len()..]), ("choice", "star
 _ => ( format!("invoices/{}/payments", text(&debt["id"])), json!({ "amount": "1.00", "date": today.iso() })),
             };
             gym.go_to(&today.plus_days(1).iso(), 9);
+            let backup =
+                if which == 0 && random.random_bool(0.5) { Some(gym.backup().await) } else { None };
             let (key, server) = (format!("key-{kill}"), serve(&gym));
             let doomed = Api { url: server.url.clone(), token: api.token.clone() };
             let request = doomed
@@ -97,6 +100,12 @@ _ => ( format!("invoices/{}/payments", text(&debt["id"])), json!({ "amount": "1.
             let acknowledged = answer.await.unwrap().ok();
             unanswered += usize::from(acknowledged.is_none());
 
+            if let Some(backup) = backup {
+                let replaced = gym.backup().await;
+                gym = restore(gym, &backup, replaced).await;
+                api.url.clone_from(&gym.url);
+                restores += 1;
+            }
             if random.random_bool(0.3) {
                 let wrong = on_day(
                     &gym,
@@ -111,6 +120,10 @@ _ => ( format!("invoices/{}/payments", text(&debt["id"])), json!({ "amount": "1.
             workflows::bulk::run_all(&gym.panel).await.unwrap();
             let (status, again) = api.post_with(&key, &path, &body).await;
             assert!(acknowledged.is_none_or(|first| first == again), "{path}: {again}");
+            if which == 0 && again["state"] == "unverifiable" {
+                unverifiable += 1;
+                continue;
+            }
             assert!(
                 [200, 201].contains(&status) || again["code"] == "not_done",
                 "{path}: {status} {again}"
@@ -135,10 +148,9 @@ _ => ( format!("invoices/{}/payments", text(&debt["id"])), json!({ "amount": "1.
             .count();
         let books = invoices.iter().filter(|invoice| invoice["description"] == "Livro").count();
         let cash = api.get(&format!("invoices/{}", text(&debt["id"]))).await;
-        assert_eq!(
-            [refunded.centavos() as usize / 10, invited.len() - from_files, books],
-            done[..3]
-        );
+        let refunds = refunded.centavos() as usize / 10;
+        assert!((done[0]..=done[0] + unverifiable).contains(&refunds), "{refunds} of {done:?}");
+        assert_eq!([invited.len() - from_files, books], done[1..3]);
         let database = gym.raw_database().await;
         let count = async |sql: &'static str| {
             sqlx::query_scalar::<_, i64>(sql).fetch_one(&database).await.unwrap() as usize
@@ -172,6 +184,6 @@ _ => ( format!("invoices/{}/payments", text(&debt["id"])), json!({ "amount": "1.
                 .any(|finding| matches!(finding, Finding::InvoicesAddUp(_)))
         );
         gym.assert_worklist_equals_a_recount().await;
-        println!("kills {kills}, before the answer {unanswered}");
+        println!("kills {kills}, before the answer {unanswered}, restores {restores}");
     }
 }

@@ -209,6 +209,9 @@ async fn no_trace_is_left_after_a_full_sync_and_no_report_changes(kind: Provider
     assert_eq!(traces(&club, &all).await, NO_ITEMS);
     assert_eq!((figures(&club).await, club.causes().await), (before, items));
     assert_eq!(club.status_of(&home).await, 404);
+    for offer in ["Convidar de novo", "Passar para Pix", "Editar “Referente a”"] {
+        assert_hides(&club.payer_page(&id).await, offer);
+    }
     assert_shows(&club.admin.page("/audit?q=apagado").await, "apagou os dados de um pagador");
     assert_shows(&club.payer_page(&id).await, "Pagador apagado");
     assert_shows(&club.admin.page("/payers").await, "Outra Pessoa");

@@ -111,6 +111,7 @@ impl Ledger {
         let has_no_authorization =
             current.state().has_ended() || current.state() == State::Unrequested;
         if subscription.leaves_on().is_some()
+            || current.is_erased()
             || current.authorization.reason_code.as_deref().is_some_and(rules_out_invitation)
         {
             Some(Obstacle::NoWayBack)
