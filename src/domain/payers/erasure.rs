@@ -5,7 +5,7 @@ use crate::domain::{
     subscriptions::SubscriptionState, time::Moment,
 };
 
-pub const ERASED_NAME: &str = "Pagador apagado";
+pub(crate) use super::ERASED_NAME;
 /// In place of a note or a reason, where there must be one.
 pub const ERASED_TEXT: &str = "(apagado)";
 

@@ -2,7 +2,7 @@
 
 pub use super::message::message;
 use super::money;
-use crate::domain::payers::erasure::ERASED_NAME;
+use crate::domain::payers::ERASED_NAME;
 use crate::{
     domain::{
         attention::{Cause, Item, Movement},
