@@ -83,11 +83,13 @@ const looks = {
   phone: { viewport: { width: 360, height: 740 } },
 } as const;
 
+const tags: Record<string, string> = { light: "", dark: " @slow", phone: " @both" };
+
 for (const [name, look] of Object.entries(looks)) {
   test.describe(name, () => {
     test.use(look);
 
-    test(`every page is accessible, fits, and is marked as a demo${name === "phone" ? " @both" : ""}`, async ({
+    test(`every page is accessible, fits, and is marked as a demo${tags[name]}`, async ({
       visitor,
       page,
     }) => {

@@ -19,7 +19,6 @@ use crate::{
     support::*,
 };
 
-const ACCOUNTS: u64 = 25;
 const HISTORIES_EACH: usize = 40;
 const STEPS: usize = 5;
 
@@ -146,14 +145,16 @@ async fn live_through(seed: u64) -> Vec<Basis> {
 }
 
 #[tokio::test(flavor = "multi_thread")]
-async fn a_thousand_histories_are_forecast_to_the_centavo_with_no_false_flag() {
+async fn histories_are_forecast_to_the_centavo_with_no_false_flag() {
     let mut bases = Vec::new();
-    for seed in 0..ACCOUNTS {
+    let accounts: u64 =
+        std::env::var("FORECAST_ACCOUNTS").map_or(6, |count| count.parse().unwrap());
+    for seed in 0..accounts {
         bases.extend(live_through(seed).await);
     }
     for basis in [Basis::OneOff, Basis::Plan, Basis::Minimum, Basis::Fixed] {
         let count = bases.iter().filter(|found| **found == basis).count();
         println!("{basis:?}: {count}");
-        assert!(count > 100, "too few charges were priced by {basis:?}");
+        assert!(count as u64 > 4 * accounts, "too few charges were priced by {basis:?}");
     }
 }

@@ -35,12 +35,12 @@ async fn both_kinds_of_checkout_get_a_code() {
     let staff = store.account("admin@example.com").await.unwrap().unwrap().member.staff;
 
     for variable in [false, true] {
-        // Prism gives the system's time, after which a panel on the tests' clock sends nothing more.
+        // Prism's answers carry the system's time, so the panel must be on it too.
         let (provider, site) = (
             provider_at(ProviderKind::PayMee, address, None),
             Site::new(Environment::Sandbox, app.url.clone()),
         );
-        let panel = Panel::new(store.clone(), provider, test_clock(), site);
+        let panel = Panel::new(store.clone(), provider, Default::default(), site);
         let form = cadencia::domain::form::Form::default()
             .with(Field::Key, variable)
             .with(Field::Plan, &plan)
@@ -48,7 +48,7 @@ async fn both_kinds_of_checkout_get_a_code() {
             .with(Field::Document, CPF)
             .with(Field::Amount, "15")
             .with(Field::Variable, variable)
-            .with(Field::FirstDate, "10/03/2027")
+            .with(Field::FirstDate, panel.clock.today().plus_days(10))
             .with(Field::Validity, 120);
         let invitation = workflows::invitations::invite(
             &panel,

@@ -41,6 +41,8 @@ async fn after_twelve_days_down_administrators_are_told_what_was_missed() {
     gym.live_until("06/03/2027").await;
     gym.go_to("18/03/2027", 10);
     gym.sync().await;
+    // The message waits for a sync that began after the stop was noticed.
+    gym.sync().await;
     // The demo keeps quiet, since its visitors move its clock.
     std::sync::Arc::make_mut(&mut gym.app.panel.site).environment =
         cadencia::domain::status::Environment::Sandbox;
