@@ -10,6 +10,7 @@ macro_rules! assumptions {
 }
 
 mod asaas;
+mod checkout;
 mod paymee;
 mod steps;
 

@@ -34,6 +34,7 @@ pub const MINIMUM: i64 = 1000;
 pub const FIRST_PAYMENT: i64 = 613;
 pub const REFUND: i64 = 541;
 pub const REASON: &str = "Verificação do sandbox";
+pub const EMAIL: &str = "pagador-inventado@example.com";
 /// Numbers that are commonly used as examples.
 pub const DOCUMENTS: [&str; 3] = ["52998224725", "11144477735", "39053344705"];
 pub const CNPJ_WITH_LETTERS: &str = "12ABC34501DE35";

@@ -115,7 +115,7 @@ async fn each_switch_of_paymee_flips_its_line() {
         [{ "fault": "answer", "status": 200, "path": "/void" }, "voided"],
         [{ "fault": "answer", "status": 200, "path": "scheduled-payments/0", "method": "PUT" }, "not scheduled again"],
     ]);
-    each_switch_flips_its_line(ProviderKind::PayMee, 3, cases).await;
+    each_switch_flips_its_line(ProviderKind::PayMee, 4, cases).await;
 }
 
 #[tokio::test]
@@ -144,7 +144,7 @@ async fn in_asaas_own_sandbox_only_the_cycle_waits_for_a_person() {
     let waiting = claims(&outcome, |verdict| {
         *verdict == Verdict::NotTried("nobody approved the authorization".into())
     });
-    assert_eq!((waiting.len(), broken(&outcome), outcome.unfinished), (4, vec![], vec![]));
+    assert_eq!((waiting.len(), broken(&outcome), outcome.unfinished), (5, vec![], vec![]));
     assert!(app.provider.received("POST", "/approve").await.is_empty());
     assert_nothing_is_left_open(&app).await;
 }

@@ -43,6 +43,12 @@ assumptions! {
         => "Only the panel's own checks stand against one, so let no other system bill these payers.";
     CANCELLED_DEBITS Open "Cancelling an authorization cancels its scheduled debit"
         => "That debit may still run; the panel reads it again, and shows what it finds.";
+    DISCOUNT Needed "A cycle's charge may be below the authorization's minimum"
+        => "Such a discounted charge is refused, and goes to the worklist. Ask for a minimum below any discounted price.";
+    VOID Needed "A one-off Pix can be made for a payer who has an authorization, and deleted"
+        => "Collecting an invoice by Pix fails, or an old link stays payable.";
+    CHECKOUT_REFERENCE Needed "A one-off Pix is found by its reference"
+        => "After a lost answer, the panel cannot delete it, and Asaas may remind the payer of it.";
     RETRIES Needed "A debit without funds is refused by 21:00, and can be retried by its latest or its original attempt"
         => "Failed charges are not retried, and go to the worklist.";
     CASH Open "Marking a payment as received in cash does not stop its debit"

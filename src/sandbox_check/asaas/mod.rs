@@ -9,7 +9,7 @@ use assumptions::*;
 
 use super::{
     Check, NOBODY_APPROVED, PATIENCE, Step,
-    steps::{CNPJ_WITH_LETTERS, DOCUMENTS, NEW_PRICE, REASON},
+    steps::{CNPJ_WITH_LETTERS, DOCUMENTS, MINIMUM, NEW_PRICE, REASON},
 };
 use crate::{
     domain::{
@@ -19,6 +19,7 @@ use crate::{
         invitations::Invitation,
         pricing::Mode,
         status::{Environment, PayerAct},
+        time::Day,
     },
     providers::{CallError, NewCharge, Sales, WHOLE_PAGE, asaas::Asaas},
     workflows::sync,
@@ -62,6 +63,20 @@ pub async fn live<'a>(check: &'a Check<'a>, client: &'a Asaas) -> Step {
             "Approving, and billing a cycle",
             &[BILLING, CUSTOMER, SECOND_CHARGE, CANCELLED_DEBITS],
             life.bill(&variable),
+        )
+        .await;
+    check
+        .part(
+            "Approving another, and billing it at a discount",
+            &[DISCOUNT],
+            life.bill_a_discount(first_date),
+        )
+        .await;
+    check
+        .part(
+            "Deleting a one-off Pix",
+            &[VOID, CHECKOUT_REFERENCE],
+            check.check_out_and_void(VOID, CHECKOUT_REFERENCE),
         )
         .await;
     check.part("Reading an authorization", &[CREATION_DAY], life.read_back(&variable)).await;
@@ -188,6 +203,27 @@ impl Life<'_> {
         let cancelled =
             check.wait_for(PATIENCE, async || Ok(with_debit().await?.filter(is_cancelled))).await?;
         check.judge(CANCELLED_DEBITS, cancelled.is_some());
+        Ok(())
+    }
+
+    async fn bill_a_discount(&self, cycle: Day) -> Step {
+        let check = self.check;
+        let invitation = check.invite(check.terms(DOCUMENTS[2], Mode::Variable, cycle)).await?;
+        let id_rec = invitation.id_rec.as_deref().unwrap_or_default();
+        self.approve(&invitation, id_rec).await?;
+        let customer_id = &self.customer_of(&invitation).await?;
+        let charge = NewCharge {
+            id_rec,
+            customer_id,
+            cycle,
+            amount: (MINIMUM - 200).into(),
+            title: REASON,
+            split: None,
+        };
+        let request = self.client.create_charge(&charge, check.panel.clock.now());
+        let answer = check.create_charge(format!("a discounted charge of {id_rec}"), request).await;
+        let made = check.judge_by_answer(DISCOUNT, answer)?;
+        check.made.borrow_mut().sales.extend(made.map(|sale| sale.token));
         Ok(())
     }
 

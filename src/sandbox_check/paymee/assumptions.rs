@@ -41,12 +41,14 @@ assumptions! {
         => "Price edits do not change what payers pay; the price check flags each such charge.";
     SCHEDULED_AMOUNT Needed "A scheduled charge keeps its amount"
         => "A price edit reaches payers a cycle sooner than the panel says.";
-    ONE_OFF Needed "A one-off amount prices the next charge, and a second one replaces the first"
+    ONE_OFF Needed "A one-off amount prices the next charge, even below the plan's price, and a second one replaces the first"
         => "Do not use one-off amounts: the price check flags the charge, but only after it is scheduled.";
     FAILURE Needed "A charge that finds no funds reads as failed, with its reason"
         => "Failures may not reach the worklist, or the amounts owed.";
     RETRY Open "A retry is listed as a new instruction"
         => "It reuses the first. Polling then misses failures that a retry made good, unless webhooks tell them.";
+    ONE_CYCLE_ONLY Needed "After such an amount, the next cycle is back at the plan's price"
+        => "Give discounts only on fixed amounts or by Pix: a payer would keep a discount that has ended.";
     SKIPPED_CYCLE Needed "A cancelled charge is not scheduled again, and its authorization stays live"
         => "Do not use pauses: a paused cycle may be debited, and goes to the worklist to be refunded.";
     COLLECTION_ID Open "The sandbox's controls know a charge by its instruction"
@@ -65,6 +67,8 @@ assumptions! {
         => "Refunded amounts are wrong.";
     VOID Needed "A one-off checkout can be made and voided"
         => "Collecting a debt by Pix fails, or an old link stays payable.";
+    CHECKOUT_REFERENCE Needed "A one-off checkout is found by its reference"
+        => "After a lost answer, the panel cannot void a checkout. Nobody has its link, so nobody pays it.";
     CANCELLATION Needed "A cancelled authorization stops being live"
         => "Check each cancellation at PayMee.";
     EVENTS Open "Events reach a checkout's callbackURL, with the charge's own sale token"

@@ -4,6 +4,7 @@
 mod assumptions;
 mod money;
 
+use super::steps::EMAIL;
 use std::time::Duration;
 
 pub use assumptions::ALL;
@@ -29,8 +30,8 @@ use crate::{
     providers::{CallError, Order, WHOLE_PAGE, paymee::PayMee},
 };
 
-const EMAIL: &str = "pagador-inventado@example.com";
-const ONE_OFFS: [i64; 2] = [3011, 3123];
+/// The second is below the plan's price, as a discount is.
+const ONE_OFFS: [i64; 2] = [3011, 1823];
 
 struct Life<'a> {
     check: &'a Check<'a>,
@@ -92,12 +93,18 @@ pub async fn live<'a>(check: &'a Check<'a>, client: &'a PayMee) -> Step {
     check
         .part(
             "Setting a one-off amount, and skipping that cycle",
-            &[ONE_OFF, SKIPPED_CYCLE],
+            &[ONE_OFF, ONE_CYCLE_ONLY, SKIPPED_CYCLE],
             life.one_off_and_skip(&skipping),
         )
         .await;
     check.part("Paying and refunding a charge", money::JUDGED, life.pay_and_refund(&fixed)).await;
-    check.part("Voiding a one-off checkout", &[VOID], life.void()).await;
+    check
+        .part(
+            "Voiding a one-off checkout",
+            &[VOID, CHECKOUT_REFERENCE],
+            check.check_out_and_void(VOID, CHECKOUT_REFERENCE),
+        )
+        .await;
     check.part("Cancelling an authorization", &[CANCELLATION], life.cancel(&skipping)).await;
     Ok(())
 }
@@ -349,6 +356,15 @@ impl Life<'_> {
             .is_some();
         let is_live = check.state(&payer.id_rec).await? == AuthorizationState::Live;
         check.judge(SKIPPED_CYCLE, is_gone && !is_back && is_live);
+        if charge.amount != Some(ONE_OFFS[1].into()) {
+            check.pass_over(&[ONE_CYCLE_ONLY], "the one-off amount did not price its charge");
+            return Ok(());
+        }
+        let price = check.plan().await?.terms.amount;
+        match self.cycle_charges(payer).await?.into_iter().find(|next| next.due > charge.due) {
+            Some(next) => check.judge(ONE_CYCLE_ONLY, next.amount == price),
+            None => check.pass_over(&[ONE_CYCLE_ONLY], "the sandbox scheduled no second cycle"),
+        }
         Ok(())
     }
 

@@ -5,19 +5,17 @@ use crate::{
     domain::{
         charges::ChargeState,
         money::Money,
-        payers::tax_id::TaxId,
         reports::{
             MovementKind,
             statement::{Fee, StatementEntry},
         },
         time::Day,
     },
-    providers::{CallError, NewCheckout},
+    providers::CallError,
     sandbox_check::{
         Assumption, PATIENCE, Step,
-        steps::{self, DOCUMENTS, FIXED_AMOUNT, REASON},
+        steps::{self, FIXED_AMOUNT, REASON},
     },
-    workflows::accounts::secrets::readable,
 };
 
 pub const JUDGED: &[Assumption] = &[
@@ -130,28 +128,5 @@ impl Life<'_> {
         // The client asks for one day more, so this makes today the final date.
         check.judge(STATEMENT_FINAL_DATE, find(today.plus_days(-1)).await?.is_some());
         Ok(payment)
-    }
-
-    pub(super) async fn void(&self) -> Step {
-        let (check, reference, document) =
-            (self.check, format!("CHECK-{}", readable(12)), TaxId::unchecked(DOCUMENTS[0]));
-        let checkout = NewCheckout {
-            reference: &reference,
-            amount: FIXED_AMOUNT.into(),
-            email: super::EMAIL,
-            name: Some("Pagador Inventado"),
-            document: Some(&document),
-        };
-        let made = check
-            .create_charge(format!("checkout {reference}"), self.client.check_out_once(&checkout));
-        let Some((sale, _)) = check.judge_by_answer(VOID, made.await)? else {
-            return Ok(());
-        };
-        check.made.borrow_mut().sales.push(sale.clone());
-        if check.judge_by_answer(VOID, self.client.void_sale(&sale).await)?.is_some() {
-            check.made.borrow_mut().sales.retain(|own| *own != sale);
-            check.judge(VOID, self.client.sale(&sale, check.panel.clock.now()).await?.is_cancelled);
-        }
-        Ok(())
     }
 }
