@@ -319,8 +319,10 @@ async fn live_through(seed: u64) -> ([usize; 3], u64) {
     set_faults(&app).await;
     let mut history =
         History { app, rng: StdRng::seed_from_u64(seed), plan, refunds_confirmed: BTreeSet::new() };
+    let mut machine = StdRng::seed_from_u64(seed.rotate_left(32));
     for step in 0..STEPS {
         history.step(step).await;
+        history.app.maybe_mishap(&mut machine, 15).await;
         if step % 10 == 9 {
             history.app.assert_worklist_equals_a_recount().await;
         }

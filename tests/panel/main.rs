@@ -51,3 +51,7 @@ mod states;
 mod support;
 mod sync;
 mod webhooks;
+
+/// As in the program itself. With the system's allocator the tests take longer.
+#[global_allocator]
+static ALLOCATOR: mimalloc::MiMalloc = mimalloc::MiMalloc;

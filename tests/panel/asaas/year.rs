@@ -47,6 +47,7 @@ struct Mishaps {
     crashes: usize,
     restores: usize,
     days_down: usize,
+    wrong_clocks_and_second_processes: usize,
 }
 
 fn text(centavos: i64) -> String {
@@ -120,6 +121,7 @@ async fn live_a_year(seed: u64) {
     let mut prices: BTreeMap<Date, i64> = BTreeMap::from([(today, 2000)]);
     let mut backup = None;
     let mut was_down = false;
+    let mut machine = StdRng::seed_from_u64(seed.rotate_left(32));
     while today < end {
         // Never so long that a whole window passes.
         let days_down = if !was_down && dice.random_range(0..8) == 0 { 2 } else { 0 };
@@ -163,6 +165,8 @@ async fn live_a_year(seed: u64) {
             _ => {}
         }
         a_rough_morning(&app, &mut dice, &mut mishaps).await;
+        mishaps.wrong_clocks_and_second_processes +=
+            usize::from(app.maybe_mishap(&mut machine, 20).await.is_some());
         // Within a day, a running panel has nearly 3,000 more turns. One of them goes well.
         if workflows::sync::pulse(&app.panel).await.unwrap().stuck_jobs > 0 {
             app.pass_minutes(6);
@@ -217,7 +221,11 @@ async fn live_a_year(seed: u64) {
     );
     app.course().await;
     assert!(
-        !are_seeds_usual() || mishaps.crashes > 5 && mishaps.restores > 2 && mishaps.days_down > 20,
+        !are_seeds_usual()
+            || mishaps.crashes > 5
+                && mishaps.restores > 2
+                && mishaps.days_down > 20
+                && mishaps.wrong_clocks_and_second_processes > 5,
         "{mishaps:?}"
     );
 }

@@ -67,6 +67,8 @@ struct History {
     gym: Gym,
     api: Api,
     dice: StdRng,
+    /// For the mishaps of the machine, which come between the steps.
+    machine: StdRng,
     model: Model,
     plans: [String; 2],
     subscription: String,
@@ -108,6 +110,7 @@ impl History {
             promises: (today, Vec::new()),
             log: vec![format!("{terms:?}")],
             met: BTreeSet::new(),
+            machine: StdRng::seed_from_u64(seed.rotate_left(32)),
             gym,
             api,
             dice,
@@ -143,6 +146,10 @@ impl History {
     async fn live(&mut self, days: i32) {
         for _ in 0..days {
             self.next_morning().await;
+            if let Some(mishap) = self.gym.maybe_mishap(&mut self.machine, 5).await {
+                self.note(mishap);
+                self.met.insert(mishap.into());
+            }
             self.sync().await;
         }
         if invariants::check_promises(&self.model, self.promises.0, &self.promises.1) > 0 {
@@ -376,12 +383,36 @@ impl History {
         self.check().await;
     }
 
+    /// Lives some days, and then goes back to a backup from before them.
+    async fn live_and_restore(&mut self, days: i32) {
+        let backup = self.gym.backup().await;
+        self.live(days).await;
+        self.note(format!("restored from {days} days ago"));
+        let replaced = self.gym.backup().await;
+        self.gym.restore(&backup, replaced).await;
+        self.api.url.clone_from(&self.gym.url);
+        self.gym.sync_everything().await;
+        self.observe().await;
+
+        // Staff are told that the charges which the panel made meanwhile were undone, though the sync has found them.
+        for (_, item) in
+            invariants::worklist(&self.gym).await.iter().filter(|(cause, _)| cause == "restored")
+        {
+            let form = [("id", text(&item["key"])), ("reason", "Conferido")];
+            self.gym.admin.post("attention/close", &form).await.unwrap();
+        }
+        self.met.insert("a restore".into());
+    }
+
     async fn run(&mut self) {
         self.sync().await;
         self.check().await;
         for _ in 0..STEPS {
             let days = self.dice.random_range(0..4);
-            self.live(days).await;
+            match self.machine.random_ratio(1, 8) {
+                true => self.live_and_restore(days).await,
+                false => self.live(days).await,
+            }
             self.step().await;
         }
         // Cancelling is drawn seldom, since it cuts a history short. Here it costs nothing.
@@ -424,7 +455,15 @@ async fn the_panel_agrees_with_the_reference_model(kind: ProviderKind) {
     assert!(failed.is_empty(), "these seeds failed: {failed:?}");
     if range.is_none() && are_seeds_usual() {
         let steps = WEIGHTS.map(|(step, _)| format!("{step:?}"));
-        let others = ["a failure", "a lost answer", "a debit as announced"].map(String::from);
+        let others = [
+            "a failure",
+            "a lost answer",
+            "a debit as announced",
+            "a wrong clock",
+            "a second process",
+            "a restore",
+        ]
+        .map(String::from);
         let unmet: Vec<_> = steps.iter().chain(&others).filter(|own| !met.contains(*own)).collect();
         assert!(unmet.is_empty(), "the histories never met {unmet:?}");
     }

@@ -7,17 +7,6 @@ on_both_providers!(
     a_leap_that_the_provider_cannot_confirm_is_not_believed,
 );
 
-/// Another process on the same folder, whose system says that it is this day.
-pub(super) fn on_day(app: &App, date: &str, provider_url: &str) -> Panel {
-    let provider = provider_at(app.panel.provider.kind(), provider_url, None);
-    Panel::new(
-        app.panel.store.clone(),
-        provider,
-        Clock::starting_at(day(date).at_hour(10)),
-        (*app.panel.site).clone(),
-    )
-}
-
 /// One payer who leaves on 30 April, and one whose price rises on 1 May.
 async fn with_things_scheduled(kind: ProviderKind) -> (Gym, String, String) {
     let gym = Gym::open(kind).await;
@@ -47,7 +36,7 @@ async fn assert_all_goes_as_scheduled(gym: &Gym, leaving: &str, staying: &str) {
 async fn a_clock_that_is_far_out_sends_nothing_and_holds_nothing_back(kind: ProviderKind) {
     let (gym, leaving, staying) = with_things_scheduled(kind).await;
     for date in ["01/03/2028", "02/03/2027", "01/01/2001"] {
-        let wrong = on_day(&gym, date, &gym.provider.url);
+        let wrong = gym.on_day(date, &gym.provider.url);
         assert_eq!(
             workflows::sync::everything(&wrong).await,
             Err(Problem::Provider(ProviderFault::WrongClock))
@@ -66,7 +55,7 @@ async fn a_leap_that_the_provider_cannot_confirm_is_not_believed(kind: ProviderK
     let (listener, nobody) = loopback().await;
     tokio::spawn(async move { while listener.accept().await.is_ok() {} });
     for date in ["01/03/2028", "11/03/2027"] {
-        let wrong = on_day(&gym, date, &nobody);
+        let wrong = gym.on_day(date, &nobody);
         assert_eq!(
             workflows::sync::everything(&wrong).await,
             Err(Problem::Provider(ProviderFault::Unreachable))
@@ -91,7 +80,7 @@ async fn cycles_that_were_given_up_in_the_future_are_billed_after_all() {
         2,
     )
     .await;
-    let _ = workflows::sync::now(&on_day(&gym, "01/03/2028", &ahead.url)).await;
+    let _ = workflows::sync::now(&gym.on_day("01/03/2028", &ahead.url)).await;
     let missed = sqlx::query_scalar::<_, i64>("SELECT count(*) FROM held_cycles");
     assert_eq!(missed.fetch_one(&gym.raw_database().await).await.unwrap(), 12);
 
@@ -113,7 +102,7 @@ async fn a_pause_that_was_passed_in_the_future_can_still_be_ended_early() {
         2,
     )
     .await;
-    let _ = workflows::sync::now(&on_day(&gym, "01/03/2028", &ahead.url)).await;
+    let _ = workflows::sync::now(&gym.on_day("01/03/2028", &ahead.url)).await;
     gym.live_until("20/03/2027").await;
     gym.api(Role::Operator).await.post(&format!("authorizations/{id}/resume"), json!({})).await;
     gym.live_until("20/04/2027").await;

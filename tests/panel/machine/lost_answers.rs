@@ -128,6 +128,31 @@ async fn states(kind: ProviderKind, loses_answers: bool) -> Vec<Vec<String>> {
         })
         .await;
     }
+    let payer = twin.gym.payer_of(&id).await;
+    let book = json!({ "payer": payer, "description": "Livro", "amount": "9.00", "due": twin.gym.panel.clock.today().iso() });
+    let link = twin.api.post("invoices", book).await["payment_link"].as_str().unwrap().to_owned();
+    twin.step(("POST", if is_asaas { "/payments" } else { "/checkout" }), async |_| {
+        http().post(&link).form(&[("form[email]", "")]).send().await.unwrap();
+    })
+    .await;
+    if is_asaas {
+        twin.step(("POST", "/webhooks"), async |gym| {
+            _ = gym.admin.post("settings/set-up-webhook", &[]).await
+        })
+        .await;
+    } else {
+        // No read shows this amount, so only its debit tells that it was taken.
+        let other = twin
+            .gym
+            .join(&[("document", OTHER_CPF), ("variable", "true"), ("first_date", "25/04/2027")])
+            .await;
+        let amount = [("id", other.as_str()), ("amount", "23"), ("seen", "2027-04-25")];
+        twin.step((write, "cycle-amount"), async |gym| {
+            _ = gym.admin.post("pricing/one-off", &amount).await;
+            gym.live_until("26/04/2027").await;
+        })
+        .await;
+    }
     let leaving = [("id", id.as_str()), ("reason", "Saiu")];
     let cancellation = if is_asaas { ("DELETE", "/authorizations") } else { ("PUT", id.as_str()) };
     twin.step(cancellation, async |gym| {

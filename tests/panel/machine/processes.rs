@@ -12,12 +12,7 @@ async fn a_sync_beside_the_server_bills_and_checks_as_one_process_does(kind: Pro
             .unwrap();
         ids.push(id);
     }
-    let other = Panel::new(
-        gym.panel.store.folder.open().await.unwrap(),
-        provider_at(kind, &gym.provider.url, None),
-        gym.panel.clock.clone(),
-        (*gym.panel.site).clone(),
-    );
+    let other = gym.second_process().await;
     gym.provider.clear("requests").await;
     for date in ["08/03/2027", "13/03/2027", "18/03/2027"] {
         gym.go_to(date, 10);

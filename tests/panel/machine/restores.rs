@@ -1,27 +1,11 @@
-use cadencia::store::folder::Folder;
 use tempfile::TempDir;
 
 use super::*;
 
 on_both_providers!(a_restore_keeps_keys_pauses_and_links_and_names_the_rest);
 
-/// Restores `backup` over `replaced`, and resumes billing.
-pub(super) async fn restore(gym: Gym, backup: &TempDir, replaced: TempDir) -> Gym {
-    Folder(replaced.path().into())
-        .restore(&backup.path().join("cadencia.db"), None, gym.panel.clock.now())
-        .await
-        .unwrap();
-    let gym = Gym { app: gym.app.restored(replaced).await, ..gym };
-    if gym.is_asaas {
-        let mut tx = gym.panel.store.write().await.unwrap();
-        tx.pause_billing(false).await.unwrap();
-        tx.commit().await.unwrap();
-    }
-    gym
-}
-
 async fn a_restore_keeps_keys_pauses_and_links_and_names_the_rest(kind: ProviderKind) {
-    let gym = Gym::open(kind).await;
+    let mut gym = Gym::open(kind).await;
     let (paused, leaving) = (gym.join(&[]).await, gym.join(&[("document", OTHER_CPF)]).await);
     let mut api = gym.api(Role::Admin).await;
     gym.live_until("18/03/2027").await;
@@ -40,10 +24,9 @@ async fn a_restore_keeps_keys_pauses_and_links_and_names_the_rest(kind: Provider
     let book = json!({ "payer": gym.payer_of(&paused).await, "description": "Livro", "amount": "9.00", "due": "2027-06-01" });
     assert_eq!(api.post_with("L", "invoices", &book).await.0, 201);
     // The second restore must keep what the first carried over.
-    let mut gym = gym;
     for _ in 0..2 {
         let replaced = gym.backup().await;
-        gym = restore(gym, &backup, replaced).await;
+        gym.restore(&backup, replaced).await;
     }
 
     api.url.clone_from(&gym.url);
@@ -72,17 +55,17 @@ async fn a_restore_keeps_keys_pauses_and_links_and_names_the_rest(kind: Provider
 
 #[tokio::test]
 async fn with_nothing_to_replace_staff_are_told_that_all_since_is_lost() {
-    let gym = Gym::open(ProviderKind::PayMee).await;
+    let mut gym = Gym::open(ProviderKind::PayMee).await;
     let (backup, same) = (gym.backup().await, gym.backup().await);
-    let gym = restore(gym, &backup, same).await;
+    gym.restore(&backup, same).await;
     assert_eq!(gym.causes().await, NO_ITEMS);
-    let gym = restore(gym, &backup, TempDir::new().unwrap()).await;
+    gym.restore(&backup, TempDir::new().unwrap()).await;
     assert_shows(&gym.item_dialog("restored-from-backup-alone").await, "refaça pausas");
 }
 
 #[tokio::test]
 async fn a_request_that_was_under_way_is_not_sent_again_and_an_older_database_undoes_no_pause() {
-    let gym = Gym::open(ProviderKind::PayMee).await;
+    let mut gym = Gym::open(ProviderKind::PayMee).await;
     let (id, mut api) = (gym.join(&[]).await, gym.api(Role::Admin).await);
     gym.live_until("18/03/2027").await;
     let older = gym.backup().await;
@@ -97,12 +80,12 @@ async fn a_request_that_was_under_way_is_not_sent_again_and_an_older_database_un
     );
     assert_eq!(api.post_with("K", &path, &refund).await.0, 202);
     let replaced = gym.backup().await;
-    let gym = restore(gym, &backup, replaced).await;
+    gym.restore(&backup, replaced).await;
     api.url.clone_from(&gym.url);
     let (status, again) = api.post_with("K", &path, &refund).await;
     assert_eq!((status, &again["state"]), (202, &json!("unverifiable")));
 
-    let gym = restore(gym, &backup, older).await;
+    gym.restore(&backup, older).await;
     gym.live_until("20/05/2027").await;
     assert_eq!(gym.paid_days(&id).await, ["17/03/2027", "17/05/2027"]);
 }
@@ -122,7 +105,7 @@ async fn what_was_called_off_or_revoked_stays_so_over_two_restores() {
     gym.admin.post("payers/replace-link", &[("id", &gym.payer_of(&id).await)]).await.unwrap();
     for _ in 0..2 {
         let replaced = gym.backup().await;
-        gym = restore(gym, &backup, replaced).await;
+        gym.restore(&backup, replaced).await;
     }
     assert_eq!(Browser::new(&gym.url).get(&leaked).await.status(), 404);
     gym.live_until("20/05/2027").await;

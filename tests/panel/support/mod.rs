@@ -4,12 +4,13 @@ mod browser;
 mod crash;
 mod gym;
 mod histories;
+mod mishaps;
 mod process;
 mod simulated;
 mod smtp;
 mod staff_view;
 
-use std::time::Duration;
+use std::{io::Write, os::unix::fs::OpenOptionsExt, time::Duration};
 
 pub use browser::*;
 pub use cadencia::{
@@ -110,6 +111,27 @@ pub async fn loopback() -> (TcpListener, String) {
     (listener, url)
 }
 
+/// A copy of one empty database, since running the migrations takes longer than most tests do.
+async fn migrated_folder() -> TempDir {
+    static EMPTY: tokio::sync::OnceCell<Vec<u8>> = tokio::sync::OnceCell::const_new();
+    let bytes = EMPTY.get_or_init(async || {
+        let home = TempDir::new().unwrap();
+        let (folder, copy) = (Folder(home.path().into()), home.path().join("copy.db"));
+        let _store = folder.open().await.unwrap();
+        folder.back_up(&copy).await.unwrap();
+        std::fs::read(copy).unwrap()
+    });
+    let home = TempDir::new().unwrap();
+    let mut file = std::fs::OpenOptions::new()
+        .create_new(true)
+        .write(true)
+        .mode(0o600)
+        .open(home.path().join("cadencia.db"))
+        .unwrap();
+    file.write_all(bytes.await).unwrap();
+    home
+}
+
 pub struct App {
     pub panel: Panel,
     pub provider: Simulated,
@@ -144,7 +166,7 @@ impl App {
     ) -> Self {
         let provider = Simulated::start_as(kind, clock.clone(), seed).await;
         let mut app =
-            Self::serve(kind, provider, clock, TempDir::new().unwrap(), environment).await;
+            Self::serve(kind, provider, clock, migrated_folder().await, environment).await;
         app.admin = app.user("admin@example.com", Role::Admin).await;
         app
     }

@@ -11,6 +11,7 @@ pub const KEY: &str = "test-key-4f9c";
 pub const TOKEN: &str = "test-token-77e1";
 
 /// The simulator, and a way to call it as another of the merchant's systems would.
+#[derive(Clone)]
 pub struct Simulated {
     pub url: String,
     pub simulator: Simulator,
