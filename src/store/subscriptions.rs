@@ -228,6 +228,13 @@ impl Store {
         .fetch_all(&self.reader)
         .await
     }
+
+    pub(crate) async fn is_cancellation_due(&self, id_rec: &str) -> Result<bool> {
+        sqlx::query_scalar(checked!(
+            "SELECT EXISTS (SELECT 1 FROM authorizations a JOIN cancellations x ON x.authorization_id = a.id JOIN changes c ON c.id = x.change_id
+            WHERE a.provider_id = ? AND +a.state IN ('waiting', 'approving', 'live', 'unknown') AND +c.outcome = 'done')"
+    )).bind(id_rec).fetch_one(&self.reader).await
+    }
 }
 
 impl Tx {

@@ -98,11 +98,6 @@ async fn gauges(panel: &Panel) -> Result<Vec<Gauge>, Problem> {
         ),
         ("worklist_items", "Open items in the worklist.", pulse.attention),
         ("database_bytes", "The size of the database.", store.size_in_bytes().await?),
-        (
-            "mail_stopped",
-            "1 while messages wait for a mail server that takes none.",
-            i64::from(store.mail_outage().await?.is_some()),
-        ),
         ("mail_waiting", "Messages that were tried, and are to be tried again.", mail.waiting),
         ("mail_failed", "Messages to payers that failed for good.", mail.failed),
     ])

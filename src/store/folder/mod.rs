@@ -135,7 +135,10 @@ impl Folder {
         if !file.exists() {
             self.back_up(&file).await?;
         }
-        self.daily_backups()?.iter().rev().skip(keep).try_for_each(fs::remove_file)?;
+        // One that a wrong clock named for a later day would pass for the newest until then.
+        let (past, future): (Vec<PathBuf>, Vec<PathBuf>) =
+            self.daily_backups()?.into_iter().partition(|other| *other <= file);
+        past.iter().rev().skip(keep).chain(&future).try_for_each(fs::remove_file)?;
         Ok(())
     }
 

@@ -88,19 +88,17 @@ impl CancelAuthorization {
     }
 }
 
-pub(super) async fn is_queued(panel: &Panel, id_rec: &str) -> Result<bool> {
-    Ok(panel.store.due_cancellations().await?.iter().any(|due| due.id_rec == id_rec))
-}
-
 pub(super) async fn send_cancellation(
     request: Request,
     CancelAuthorization { id_rec, reach, reason, churn_reason }: CancelAuthorization,
 ) -> Result<ChangeId> {
     let panel = &request.panel;
-    let was_queued = is_queued(panel, &id_rec).await?;
+    let was_queued = panel.store.is_cancellation_due(&id_rec).await?;
     let before = refresh(panel, &id_rec).await?;
     // The read may show that a spare sign-up is now the only one, which calls off its cancellation.
-    if !before.state.can_be_cancelled() || (was_queued && !is_queued(panel, &id_rec).await?) {
+    if !before.state.can_be_cancelled()
+        || (was_queued && !panel.store.is_cancellation_due(&id_rec).await?)
+    {
         return Err(Problem::WrongState);
     }
     let subject = Subject { authorization_id: Some(before.id), ..Subject::default() };

@@ -200,12 +200,17 @@ pub(crate) async fn open(panel: &Panel, token: &str) -> Result<(Vec<Receivable>,
                 .await?
                 .filter(is_for_them)
                 .and_then(|one| usable_url(panel, one));
-            url.map_or(
-                DebtStage::Open {
-                    needs_email: usable_email(panel, link.invoice_id, &link.email).await?.is_none(),
-                },
-                DebtStage::Payable,
-            )
+            match url {
+                Some(url) => DebtStage::Payable(url),
+                None => {
+                    let (ledger, debt) = with_ledger(panel, ChargeId(link.invoice_id.0)).await?;
+                    DebtStage::Open {
+                        needs_email: usable_email(panel, &ledger, &debt, &link.email)
+                            .await?
+                            .is_none(),
+                    }
+                }
+            }
         }
     };
     Ok((debts, stage))
@@ -216,9 +221,13 @@ fn usable_url(panel: &Panel, checkout: Checkout) -> Option<String> {
 }
 
 /// The address that a checkout is made with. The link's own serves only for a payer who has none.
-async fn usable_email(panel: &Panel, invoice: InvoiceId, of_link: &str) -> Result<Option<String>> {
-    let (ledger, debt) = with_ledger(panel, ChargeId(invoice.0)).await?;
-    let email = mail::debtor_address(panel, &ledger, &debt).await?.unwrap_or(of_link.into());
+async fn usable_email(
+    panel: &Panel,
+    ledger: &Ledger,
+    debt: &Receivable,
+    of_link: &str,
+) -> Result<Option<String>> {
+    let email = mail::debtor_address(panel, ledger, debt).await?.unwrap_or(of_link.into());
     Ok(Some(email)
         .filter(|email| (1..=panel.provider.checkouts().longest_email()).contains(&email.len())))
 }
@@ -226,8 +235,8 @@ async fn usable_email(panel: &Panel, invoice: InvoiceId, of_link: &str) -> Resul
 /// The payer asks to pay. Where no usable e-mail address is known for them, they have typed one.
 pub(crate) async fn check_out(panel: &Panel, token: &str, typed_email: &str) -> Result<()> {
     let link = panel.store.debt_link(token).await?.ok_or(Problem::NotFound)?;
-    let debt = load(panel, ChargeId(link.invoice_id.0)).await?;
-    let email = match usable_email(panel, link.invoice_id, &link.email).await? {
+    let (ledger, debt) = with_ledger(panel, ChargeId(link.invoice_id.0)).await?;
+    let email = match usable_email(panel, &ledger, &debt, &link.email).await? {
         Some(known) => known,
         None => {
             let max = panel.provider.checkouts().longest_email();

@@ -5,6 +5,7 @@ use super::{
     header::{self, Certainty, Words},
     values,
 };
+use crate::workflows::imports::dates;
 use crate::{
     domain::{form::Field, imports::Column, payers::contact::Phone, plans::Plan},
     store::fold,
@@ -122,7 +123,7 @@ fn meaning_of(
         Field::Reference
             if certainty < Certainty::Exact
                 && (are(&values::looks_like_money)
-                    || are(&|cell| !values::is_digits(cell) && values::date(cell).is_ok())) =>
+                    || are(&|cell| !values::is_digits(cell) && dates::date(cell).is_ok())) =>
         {
             return None;
         }

@@ -3,6 +3,7 @@
 pub(crate) mod choices;
 mod columns;
 mod command;
+pub(crate) mod dates;
 pub(crate) mod file;
 pub(crate) mod grid;
 pub(crate) mod header;

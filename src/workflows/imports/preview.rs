@@ -1,6 +1,7 @@
 //! What would become of each row of a file. Nothing is sent to the provider.
 
 use crate::domain::payers::tax_id::TaxId;
+use crate::workflows::imports::dates;
 use std::{
     collections::{BTreeSet, HashSet},
     sync::Arc,
@@ -13,7 +14,6 @@ use super::{
     matching::{Earlier, Known, listing},
     rows::RowReader,
     table::{Record, Table},
-    values,
 };
 use crate::{
     domain::{
@@ -78,7 +78,7 @@ impl Preview {
                 let has_references = table.has(Field::Reference);
                 // A row that is set aside may be this very subscription's old enrolment.
                 let is_current = |record: &Record<'_>| {
-                    let has_ended = values::date(record.first(Field::LastDate))
+                    let has_ended = dates::date(record.first(Field::LastDate))
                         .is_ok_and(|last| last < now.day());
                     !record.is_hidden() && record.is_active() != Some(false) && !has_ended
                 };

@@ -1,5 +1,6 @@
 //! Seeded property tests of the readers of files. `PROPTEST_CASES` and `PROPTEST_RNG_SEED` run others.
 
+use crate::workflows::imports::dates;
 use proptest::{prelude::*, test_runner::RngSeed};
 
 use super::{grid, values};
@@ -89,7 +90,7 @@ proptest! {
             4 => format!("{of_month:02}.{month:02}.{year}"),
             _ => wanted.to_string(),
         };
-        prop_assert_eq!(values::date(&text), Ok(wanted), "{}", text);
+        prop_assert_eq!(dates::date(&text), Ok(wanted), "{}", text);
     }
 
     #[test]
@@ -97,9 +98,9 @@ proptest! {
         for field in [Field::Name, Field::Document, Field::Phone, Field::Variable, Field::Amount, Field::FirstDate, Field::Discount, Field::Month, Field::Status, Field::Frequency] {
             values::fits(field, &values::bare(&cell));
         }
-        let _ = (values::has_month_first(&cell), values::looks_like_money(&cell), values::digits_after_point(&cell), values::is_garbled(&cell));
-        prop_assert!(values::date(&cell).map_or(true, |read| values::date(&read.to_string()) == Ok(read)));
-        prop_assert!(values::day_of_month(&cell).is_none_or(|read| (1..=31).contains(&read)));
+        let _ = (dates::has_month_first(&cell), values::looks_like_money(&cell), values::digits_after_point(&cell), values::is_garbled(&cell));
+        prop_assert!(dates::date(&cell).map_or(true, |read| dates::date(&read.to_string()) == Ok(read)));
+        prop_assert!(dates::day_of_month(&cell).is_none_or(|read| (1..=31).contains(&read)));
         prop_assert!(values::phone(&[&cell], "11").is_none_or(|read| (10..=11).contains(&read.as_str().len())));
         prop_assert!(values::email(&[&cell]).is_none_or(|read| read.contains('@')));
     }

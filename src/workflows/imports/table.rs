@@ -6,6 +6,7 @@ use super::{
     header::{self, ENROLMENT, Words, YES_IS_ACTIVE, YES_IS_INACTIVE, is_listed},
     values,
 };
+use crate::workflows::imports::dates;
 use crate::{
     domain::{
         form::{Fault, Field},
@@ -86,7 +87,7 @@ impl Table {
             if [Field::FirstDate, Field::LastDate, Field::DiscountUntil, Field::Month]
                 .map(|field| record.first(field))
                 .iter()
-                .any(|cell| !cell.is_empty() && dates.insert(cell) && values::has_month_first(cell))
+                .any(|cell| !cell.is_empty() && dates.insert(cell) && dates::has_month_first(cell))
             {
                 return Err(FileFault::MonthFirst(record.line.number));
             }

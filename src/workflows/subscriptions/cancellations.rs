@@ -13,7 +13,7 @@ use crate::{
     },
     workflows::{
         Panel, Result,
-        authorizations::{CancelAuthorization, Reach, is_queued},
+        authorizations::{CancelAuthorization, Reach},
         background::jobs::back_off,
         changes::{run_idempotent, submission::Submission},
         sync::SyncTrigger,
@@ -117,7 +117,7 @@ pub(crate) fn send_due(
                 continue;
             }
             // It may have been called off while the earlier ones were being sent.
-            if !is_queued(panel, &due.id_rec).await? {
+            if !panel.store.is_cancellation_due(&due.id_rec).await? {
                 continue;
             }
             let command = CancelAuthorization {

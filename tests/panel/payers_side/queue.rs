@@ -39,7 +39,7 @@ async fn is_reported(club: &Club) -> [bool; 3] {
             .unwrap()
             .iter()
             .any(|finding| matches!(finding, Finding::MailFails(_))),
-        metrics.contains("\ncadencia_mail_stopped 1"),
+        metrics.contains("\ncadencia_work_stopped{work=\"mail\"} 1"),
         club.items().await.iter().any(|item| item["cause"] == "mail-failing"),
     ]
 }

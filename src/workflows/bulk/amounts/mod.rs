@@ -4,6 +4,7 @@
 mod cycles;
 
 use self::cycles::{coming, named_cycle, one_off, other_amount};
+use crate::workflows::imports::dates;
 use std::{collections::HashSet, sync::Arc};
 
 use super::{skip_on_problem, stage};
@@ -29,7 +30,6 @@ use crate::{
         imports::{
             file::{self, FileOptions, in_background},
             table::{Record, Table},
-            values,
         },
         subscriptions::{self, amounts::SetCycleAmount},
     },
@@ -59,7 +59,7 @@ fn read(
             ])))
         }
         "" => (!table.has(Field::Month)).then(|| Problem::at(Field::Month, Fault::Required)),
-        typed => values::month(typed, present).err().map(|fault| Problem::at(Field::Month, fault)),
+        typed => dates::month(typed, present).err().map(|fault| Problem::at(Field::Month, fault)),
     };
     let table = layout.question.is_none().then_some(table);
     Ok((reading, table))
@@ -217,7 +217,7 @@ async fn plan(
     super::name_subscription(own, &ledger, &subscription);
     let typed =
         Some(record.first(Field::Month)).filter(|cell| !cell.is_empty()).unwrap_or(file_month);
-    let period = values::month(typed, Month::of(now.day()))
+    let period = dates::month(typed, Month::of(now.day()))
         .map_err(|fault| Problem::at(Field::Month, fault))?;
     let amount = *own
         .row

@@ -1,6 +1,7 @@
 //! Turns a row's cells into the values of an invitation's form.
 
 use super::{Faults, FirstDate, RowReader, VALIDITY_MINUTES};
+use crate::workflows::imports::dates;
 use crate::{
     domain::{
         form::{Fault, Field, Form},
@@ -33,7 +34,7 @@ impl RowReader {
         let is_other_frequency = !frequency.is_empty()
             && plan.as_ref().is_ok_and(|plan| plan.terms.frequency != values::frequency(frequency));
         let optional_date = |field: Field| {
-            values::end_date(record.first(field))
+            dates::end_date(record.first(field))
                 .map(|day| day.map(|day| day.to_string()).unwrap_or_default())
         };
         let read = [

@@ -1,6 +1,7 @@
 //! Reads each row of a list of payers as the invitation form would.
 
 use crate::domain::payers::tax_id::TaxId;
+use crate::workflows::imports::dates;
 mod fields;
 
 use std::collections::HashMap;
@@ -167,7 +168,7 @@ impl RowReader {
         own.row.warnings.extend(is_active.is_none().then_some(Warning::UnknownStatus));
         let has_ended = || {
             let first = Day::parse(own.row.form.text(Field::FirstDate)).unwrap_or(self.today);
-            values::date(last_date).is_ok_and(|last| last < first.max(self.today))
+            dates::date(last_date).is_ok_and(|last| last < first.max(self.today))
         };
         let set_aside = match is_active {
             _ if record.is_hidden() => Some(Verdict::Hidden),
@@ -275,11 +276,11 @@ impl RowReader {
     /// A day of the month gives the next such day that leaves the payer at least today to answer,
     /// and is not before the date that was given for the whole file.
     fn first_date(&self, text: &str) -> FirstDate {
-        let Some(number) = values::day_of_month(text) else {
+        let Some(number) = dates::day_of_month(text) else {
             return if text.is_empty() {
                 Err(Fault::Required)
             } else {
-                values::date(text).map(|day| (day, false))
+                dates::date(text).map(|day| (day, false))
             };
         };
         let earliest = self.earliest();
@@ -289,7 +290,7 @@ impl RowReader {
     }
 
     fn earliest(&self) -> Day {
-        values::date(self.defaults.text(Field::FirstDate)).unwrap_or(self.today)
+        dates::date(self.defaults.text(Field::FirstDate)).unwrap_or(self.today)
     }
 
     fn can_start_on(&self, day: Day) -> bool {
