@@ -106,6 +106,16 @@ impl History {
                 bystander
             }
             Write::BulkDiscount => {
+                // A row that has a discount already would wait for staff to include it.
+                for index in 0..self.on_pix.len() {
+                    self.api
+                        .post_with(
+                            &format!("{kill}-{index}"),
+                            &on_pix(index, "discount"),
+                            &json!({}),
+                        )
+                        .await;
+                }
                 let payers = self
                     .on_pix
                     .iter()
