@@ -9,6 +9,8 @@ use std::{
     path::{Path, PathBuf},
 };
 
+const HELP_PICTURES: &str = "docs/ajuda/imagens";
+
 type Outcome<T> = Result<T, Box<dyn Error>>;
 
 fn main() -> Outcome<()> {
@@ -16,7 +18,7 @@ fn main() -> Outcome<()> {
     if env::var_os("CARGO_FEATURE_SSR").is_none() {
         return Ok(());
     }
-    for folder in ["migrations", "style", "public"] {
+    for folder in ["migrations", "style", "public", HELP_PICTURES] {
         println!("cargo::rerun-if-changed={folder}");
     }
     // Lets the contract test be reported as skipped when it has nothing to compare with.
@@ -28,7 +30,7 @@ fn main() -> Outcome<()> {
     let release = env::var("PROFILE")? == "release";
 
     let mut assets = vec![("cadencia.css".to_owned(), stylesheet()?)];
-    for file in files_in("public")? {
+    for file in [files_in("public")?, files_in(HELP_PICTURES)?].concat() {
         let name = file.file_name().ok_or("a public file has no name")?;
         assets.push((name.to_string_lossy().into_owned(), fs::read(&file)?));
     }
@@ -58,7 +60,7 @@ fn write_table(out: &Path, assets: &[(String, Vec<u8>)], compress: bool) -> Outc
     let mut table = String::from("&[");
     for (index, (name, plain)) in assets.iter().enumerate() {
         let (mut brotli, mut gzip) = (Vec::new(), Vec::new());
-        if compress {
+        if compress && !name.ends_with(".png") {
             brotli::CompressorWriter::new(&mut brotli, 4096, 11, 22).write_all(plain)?;
             flate2::write::GzEncoder::new(&mut gzip, flate2::Compression::best())
                 .write_all(plain)?;

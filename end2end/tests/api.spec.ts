@@ -129,7 +129,7 @@ test.describe(() => {
       await staff.follow("Concluir");
       return text;
     };
-    await staff.open("/settings");
+    await staff.open("/settings/advanced");
     await staff.follow("Novo token");
     await staff.fill({ Nome: "Catraca" });
     await staff.checkAccessibility();

@@ -90,7 +90,7 @@ test.describe("@asaas", () => {
     await expect(staff.page.getByText("Cadência pediu nova tentativa")).toHaveCount(3);
     await staff.open("/attention");
     await expect(staff.row("Marina Conceição")).toContainText(/Sem saldo ou limite.*R\$ 14,90/);
-    await staff.follow("Resolver");
+    await staff.follow("Anotar ou encerrar");
     await staff.sees("pague por aqui: https://simulator.invalid/");
     await staff.fill({ Nota: "Pagou por boleto" });
     await staff.confirm("Encerrar pendência");
@@ -120,7 +120,7 @@ test.describe("@asaas", () => {
     const { customers } = await demo.simulator("GET", "/_simulator/state");
     await demo.control("pix", { customer: customers[0].id, centavos: 1490 });
     await staff.open("/attention?kind=money");
-    await staff.follow("Resolver");
+    await staff.follow("Anotar ou encerrar");
     await staff.dialog.getByLabel("A que se refere o pagamento?").selectOption({ index: 1 });
     await staff.fill({ Nota: "Confirmou por telefone" });
     await staff.checkEveryLook();
@@ -148,12 +148,12 @@ test.describe("@asaas", () => {
       await staff.confirm("Adotar");
       await expect(page.locator(".facts").first()).toContainText("Este painel");
 
-      await staff.open("/settings");
-      await staff.follow("Pausar a cobrança");
-      await staff.confirm("Pausar a cobrança");
-      await staff.sees("A cobrança está pausada");
+      await staff.open("/settings/diagnosis");
+      await staff.follow("Pausar os débitos");
+      await staff.confirm("Pausar os débitos");
+      await staff.sees("Os débitos automáticos estão pausados");
       await demo.control("eligibility", { eligible: false, cancel_authorizations: true });
-      await staff.follow("Ver o que cobrar de outra forma");
+      await staff.follow("Ver o que cobrar por Pix");
       await expect(staff.row("quando a conta perdeu").first()).toBeVisible();
       await staff.checkEveryLook();
       await staff.open("/plans?dialog=new-recurrence");

@@ -72,7 +72,7 @@ test("a repricing is previewed, sent, and followed to its approval @both", async
   await page.keyboard.press("Escape");
   await demo.approve(await demo.idRec("Inês Falcão"));
   await expect(staff.row("Inês Falcão")).toContainText("Aprovou");
-  await expect(page.getByRole("listitem").filter({ hasText: "Receita ganha" })).toContainText(
+  await expect(page.getByRole("listitem").filter({ hasText: "Receita a mais" })).toContainText(
     "+R$ 1,49",
   );
 });

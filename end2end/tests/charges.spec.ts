@@ -34,7 +34,7 @@ test("a charge is cancelled, and another refunded in part", async ({
   await staff.follow("Cobranças");
   await staff.follow("Ver débitos");
   await staff.openRow("Carla Cortesia");
-  await staff.follow("Cancelar cobrança");
+  await staff.follow("Cancelar débito");
   await staff.sees(`até as 22h da véspera: ${(await demo.day(4)).shown} 22:00`);
   await staff.checkAccessibility();
   await staff.fill({ Motivo: "Mês de cortesia" });
@@ -90,7 +90,7 @@ test.describe("with a year of history", () => {
     await expect(page.getByLabel("Filtrar autorizações")).toBeFocused();
 
     await page.getByText("Conta", { exact: true }).click();
-    await staff.follow("Eventos");
+    for (const link of ["Configurações", "Avançado", "Eventos"]) await staff.follow(link);
     await page.getByRole("link", { name: "Autorização cancelada" }).first().click();
     await expect(page.locator("pre")).toContainText('"eventType": "RECURRENCE_CANCELLED"');
     await staff.press("Aplicar de novo");

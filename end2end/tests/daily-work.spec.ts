@@ -71,10 +71,10 @@ test("from a failed charge to a closed item", async ({ staff, page, demo }) => {
   await staff.sees("Nada no momento.");
   await demo.sandbox(`recurrence/${idRec}/scenario/no-funds-3x`);
   await expect(page.getByRole("link", { name: "Pendências 1" })).toBeVisible();
-  await staff.follow("Não paga, sem débito a caminho");
+  await staff.follow("Em atraso");
   await expect(staff.row("Marina Conceição")).toContainText(/Saldo insuficiente.*R\$ 14,90/);
 
-  await staff.follow("Resolver");
+  await staff.follow("Anotar ou encerrar");
   await staff.sees("Olá, Marina! O Pix Automático de R$ 14,90");
   await expect(page.getByRole("link", { name: "Abrir no WhatsApp" })).toHaveAttribute(
     "href",

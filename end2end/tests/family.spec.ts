@@ -12,7 +12,7 @@ test("a parent of two goes from signing up to leaving @both", async ({
   const { demo } = merchant;
   const staff = new Staff(page, demo, true);
   await staff.signIn();
-  await staff.open("/settings");
+  await staff.open("/settings/company");
   await staff.follow("Editar dados");
   await staff.fill({
     "Razão social": "Academia Fictícia Ltda.",
@@ -60,7 +60,7 @@ test("a parent of two goes from signing up to leaving @both", async ({
   };
   await enrol("Pedro", "Autorização aprovada");
   await enrol("Ana", "Autorização aprovada");
-  await enrol("pedro", "Você já tinha esta assinatura");
+  await enrol("pedro", "Você já tinha esta recorrência");
   await checkLook(phone, "repeat");
   await merchant.linkIn(/Você já tinha/);
 
@@ -81,7 +81,7 @@ test("a parent of two goes from signing up to leaving @both", async ({
   await checkLook(phone, "own-receipt");
   await phone.getByRole("link", { name: "Voltar à minha página" }).tap();
 
-  await phone.getByRole("link", { name: "Cancelar assinatura Natação (Ana)" }).tap();
+  await phone.getByRole("link", { name: "Cancelar recorrência Natação (Ana)" }).tap();
   await expect(phone.getByText("vale até 07/04/2027")).toBeVisible();
   await phone.getByLabel("Deixou de usar").check();
   await checkLook(phone, "leaving");

@@ -34,8 +34,15 @@ export class Staff {
     await this.ready();
   }
 
-  follow(name: string): Promise<void> {
-    return this.page.getByRole("link", { name, exact: true }).click();
+  /** Opens the menu of other actions first, if the link is in it. */
+  async follow(name: string): Promise<void> {
+    const link = this.page.getByRole("link", { name, exact: true });
+    const menu = this.page
+      .locator("details.others:not([open])")
+      .filter({ has: this.page.getByText(name, { exact: true }) });
+    await link.or(menu).first().waitFor();
+    if (!(await link.count())) await menu.locator("summary").click();
+    await link.click();
   }
 
   press(name: string): Promise<void> {

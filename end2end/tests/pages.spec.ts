@@ -10,7 +10,11 @@ async function failedCharge(staff: Staff): Promise<string[]> {
   await staff.advance(7);
   await staff.open("/attention?kind=ceiling");
   const row = staff.row("Marina Conceição");
-  const links = [row.locator("a.name"), row.locator("a.link"), row.locator(".tools a")];
+  const links = [
+    row.locator("a.name"),
+    row.getByRole("link", { name: "Ver cobrança" }),
+    row.getByRole("link", { name: "Anotar ou encerrar" }),
+  ];
   return Promise.all(links.map(async (link) => (await link.getAttribute("href")) ?? ""));
 }
 
@@ -44,6 +48,10 @@ async function addresses(staff: Staff): Promise<string[]> {
     "/outbox",
     "/audit",
     "/settings",
+    ...["company", "mail", "users", "diagnosis", "advanced"].map((name) => `/settings/${name}`),
+    "/first-steps",
+    "/help",
+    "/help/cadastrar-pagador",
     ...["password", "totp", "invite-user", "user&id=demo@example.com"].map(
       (name) => `/settings?dialog=${name}`,
     ),
@@ -122,8 +130,10 @@ test("every page speaks English after the switch @both", async ({ staff, page })
   await expect(page.locator("html")).toHaveAttribute("lang", "en");
   for (const address of all) {
     await staff.open(address);
-    // Messages for payers, and the headers of files, are in Portuguese on purpose.
-    await page.locator("code").evaluateAll((all) => all.map((one) => one.remove()));
+    // Messages for payers, the headers of files and the help are in Portuguese on purpose.
+    await page
+      .locator("code, main [lang=pt-BR]")
+      .evaluateAll((all) => all.map((one) => one.remove()));
     await expect(page.locator("body"), address).not.toContainText(
       /\b(valor|cobranças?|autorizaç|situação|pagador|não)/i,
       { useInnerText: true },

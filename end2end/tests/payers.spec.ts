@@ -57,7 +57,7 @@ test("a payer who failed twice is one item, takes a note, and is written off @bo
   await staff.advance(30);
   await staff.open("/attention");
   await expect(staff.row("Marina Conceição")).toContainText(/R\$ 29,80.*2 cobranças/);
-  await staff.follow("Resolver");
+  await staff.follow("Anotar ou encerrar");
   await staff.fill({ Nota: "Prometeu pagar na sexta" });
   await staff.checkEveryLook();
   await page.keyboard.press("Enter");
@@ -69,11 +69,11 @@ test("a payer who failed twice is one item, takes a note, and is written off @bo
   await staff.follow("Marina Conceição");
   await expect(page.locator(".heading")).toContainText("Em atraso");
   await staff.checkEveryLook();
-  await staff.follow("Dar baixa como perda");
+  await staff.follow("Lançar como perda");
   await staff.dialog.getByLabel("As 2 cobranças: R$ 29,80").check();
   await staff.fill({ Motivo: "Acordo" });
   await staff.checkAccessibility();
-  await staff.confirm("Dar baixa");
+  await staff.confirm("Lançar perda");
   await expect(figure(staff, "Em atraso")).toContainText("R$ 0,00");
   await page.getByRole("button", { name: "Desfazer" }).first().click();
   await expect(figure(staff, "Em atraso")).toContainText("R$ 14,90");

@@ -21,7 +21,7 @@ test("an invited viewer sees masked documents, until disabled", async ({
   page,
   browser,
 }) => {
-  await staff.open("/settings");
+  await staff.open("/settings/users");
   await staff.follow("Convidar usuário");
   await staff.fill({ "E-mail": "viewer@example.com" });
   await staff.press("Gerar link");

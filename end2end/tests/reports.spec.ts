@@ -41,19 +41,19 @@ test("a debt is paid at its link, and gets a receipt", async ({ staff, page, dem
 
 test("cash is recorded, stands apart in the report, and is undone @both", async ({ staff }) => {
   await debtor(staff);
-  await staff.follow("Recebido por fora");
+  await staff.follow("Baixa manual");
   await staff.fill({ "Valor recebido": "14", Nota: "Dinheiro na recepção" });
   await staff.dialog.getByLabel("Dispensar o restante").check();
   await staff.sees("Os R$ 0,90 que faltam deixam de ser devidos.");
   await staff.checkEveryLook();
-  await staff.confirm("Registrar recebimento");
+  await staff.confirm("Dar baixa manual");
 
   await staff.follow("Relatórios");
-  await staff.row("Recebido por fora").getByRole("link", { name: "R$ 14,00" }).click();
+  await staff.row("Baixa manual").getByRole("link", { name: "R$ 14,00" }).click();
   await staff.sees("Movimentos de março de 2027");
   await staff.openRow("Marina Conceição");
-  await staff.follow("Desfazer recebimento");
-  await staff.confirm("Desfazer recebimento");
+  await staff.follow("Desfazer baixa");
+  await staff.confirm("Desfazer baixa");
   await expect(staff.page.getByRole("link", { name: "Cobrar por Pix" })).toBeVisible();
 });
 

@@ -112,9 +112,9 @@ test("a school bills from November to February @both", async ({ staff, page, dem
   await test.step("part of December in cash", async () => {
     await staff.advance(30);
     await openPayer(staff, RENATA);
-    await staff.follow("Recebido por fora");
+    await staff.follow("Baixa manual");
     await staff.fill({ "Valor recebido": "60", Nota: "Dinheiro na secretaria" });
-    await staff.confirm("Registrar recebimento");
+    await staff.confirm("Dar baixa manual");
   });
 
   await test.step("December is closed, and the fee rises 8%", async () => {

@@ -19,7 +19,7 @@ test("a payer signs up, has a debit fail, and pays from the e-mailed link @both"
   await staff.fill({ "Endereço de retorno (opcional)": "https://academia.example/bem-vindo" });
   await staff.confirm("Salvar");
   const signUp = await page.getByText("/join/").innerText();
-  await staff.open("/settings");
+  await staff.open("/settings/mail");
   for (const kind of ["Convite", "Falha no débito", "Lembrete de atraso", "Recibo"]) {
     await staff.press(`Ligar ${kind}`);
     await expect(page.getByRole("button", { name: `Desligar ${kind}` })).toBeVisible();
@@ -67,7 +67,7 @@ test("a payer signs up, has a debit fail, and pays from the e-mailed link @both"
   await phone.goto(await merchant.linkIn(/Recebemos seu pagamento de R\$ 99,90/));
   await expect(phone.getByText("Período de 08/03/2027 a 07/04/2027")).toBeVisible();
   await checkLook(phone, "receipt");
-  await phone.getByRole("link", { name: "Ver minha assinatura" }).tap();
+  await phone.getByRole("link", { name: "Ver minha recorrência" }).tap();
   await expect(phone.getByText("Pago até 07/04/2027")).toBeVisible();
   expect(merchant.inbox.map((mail) => mail.from?.text)).toEqual(
     Array(4).fill('"Academia Fictícia" <pix@example.com>'),
@@ -94,7 +94,7 @@ withDemo(
     await expect(page.getByRole("img", { name: "QR Code do link de cadastro" })).toBeVisible();
     await staff.checkEveryLook();
 
-    await staff.open("/settings");
+    await staff.open("/settings/mail");
     await staff.follow("Prévia: Convite");
     await staff.sees("Lembrete: falta autorizar");
     await staff.checkAccessibility();

@@ -254,7 +254,24 @@ impl Store {
     }
 }
 
+impl Store {
+    pub(crate) async fn bulk_change_replacing(&self, id: BulkId) -> Result<Option<BulkId>> {
+        sqlx::query_scalar(checked!(
+            "SELECT p.id FROM bulk_changes p, json_each(p.replaces) WHERE value = ?"
+        ))
+        .bind(id)
+        .fetch_optional(&self.reader)
+        .await
+    }
+}
+
 impl Tx {
+    pub(crate) async fn replace_bulk_change(&mut self, old: BulkId, new: BulkId) -> Result<()> {
+        sqlx::query(checked!("UPDATE bulk_changes SET replaces = (SELECT json_insert(replaces, '$[#]', id) FROM bulk_changes WHERE id = ?) WHERE id = ?"))
+            .bind(old).bind(new).execute(&mut *self.db).await?;
+        self.delete_bulk_change(old).await
+    }
+
     pub(crate) async fn add_bulk_change(
         &mut self,
         user: UserId,

@@ -83,7 +83,12 @@ impl Store {
 }
 
 fn filter(sql: &mut Sql, query: &Query) {
-    narrow(sql, "e.id_rec =", query.get("q").map(str::to_owned));
+    if let Some(text) = query.get("q") {
+        sql.push(" AND e.id_rec IN (SELECT ").push_bind(text.to_owned());
+        sql.push(" UNION SELECT a.provider_id FROM authorizations a WHERE 1");
+        super::authorizations::search::search(sql, query);
+        sql.push(")");
+    }
     narrow(sql, "e.kind =", query.get("kind").and_then(EventKind::from_code));
     narrow(sql, "e.outcome =", query.get("outcome").and_then(EventOutcome::from_code));
 }

@@ -29,6 +29,15 @@ pub struct Attempts {
 }
 
 impl Store {
+    /// A provider's token centavo does not count.
+    pub(crate) async fn has_paid_invoice(&self) -> Result<bool> {
+        sqlx::query_scalar(checked!(
+            "SELECT EXISTS (SELECT 1 FROM invoices WHERE state = 'paid' AND amount > 1)"
+        ))
+        .fetch_one(&self.reader)
+        .await
+    }
+
     /// When the panel first saw a plan, which is when its own record of the account begins.
     pub async fn watching_since(&self) -> Result<Option<Moment>> {
         sqlx::query_scalar(checked!("SELECT seen_at FROM plan_prices WHERE id = 1"))

@@ -29,7 +29,8 @@ pub async fn page() -> AnyView {
         {super::context::may(crate::domain::accounts::Role::Admin).then(|| view! { <div class="filters">
             <SearchFilter label=t("Filtrar auditoria", "Filter the audit") placeholder=t("Quem, ou em quê", "Who, or on what") />
             <ChoiceFilter label=t("Tipo", "Kind") name="category" choices=choices!(Category) />
-            <DateFilter label=t("Data", "Date") from="from" to="to" />
+            <ChoiceFilter label=t("Ações automáticas", "Automatic actions") name="automatic" choices=vec![("hidden".into(), t("Ocultas", "Hidden").into())] />
+                <DateFilter label=t("Data", "Date") from="from" to="to" />
         </div> })}
         {or_failure(entries, table)}
     }.into_any()

@@ -57,3 +57,10 @@ impl Page {
 pub fn may(role: Role) -> bool {
     Page::current().staff().is_some_and(|staff| staff.role >= role && !staff.must_enrol)
 }
+
+/// For an operator, who may be told to refund and has no button for it.
+pub(crate) fn only_administrators_refund() -> Option<&'static str> {
+    (may(Role::Operator) && !may(Role::Admin)).then(|| {
+        super::i18n::t("Só um administrador pode estornar.", "Only an administrator can refund.")
+    })
+}

@@ -26,6 +26,10 @@ mod events;
 #[cfg(feature = "ssr")]
 pub mod export;
 #[cfg(feature = "ssr")]
+mod first_steps;
+#[cfg(feature = "ssr")]
+mod help;
+#[cfg(feature = "ssr")]
 pub(crate) mod imports;
 #[cfg(feature = "ssr")]
 mod integration;

@@ -43,7 +43,15 @@ pub static ROUTES: &[Route] = routes! {
     "/revenue", "Receita recorrente mensal", "Monthly recurring revenue", |_| overview::revenue_page();
     "/attention", "Pendências", "Worklist", |_| attention::page();
     "/audit", "Auditoria", "Audit", |_| audit::page();
-    "/settings", "Configurações", "Settings", |_| settings::page();
+    "/settings", "Configurações", "Settings", |name| settings::page(name);
+    "/settings/company", "Empresa", "Company", |name| settings::page(name);
+    "/settings/mail", "E-mail", "E-mail", |name| settings::page(name);
+    "/settings/users", "Usuários", "Users", |name| settings::page(name);
+    "/settings/diagnosis", "Diagnóstico", "Diagnosis", |name| settings::page(name);
+    "/settings/advanced", "Avançado", "Advanced", |name| settings::page(name);
+    "/first-steps", "Primeiros passos", "First steps", |_| super::first_steps::page();
+    "/help", "Ajuda", "Help", |_| super::help::index();
+    "/help/{name}", "Ajuda", "Help", |name| super::help::page(name);
     "/settings/webhooks/{id}", "Webhook de saída", "Outgoing webhook", |id| integration::deliveries_page(id);
     "/outbox", "Caixa de saída", "Outbox", |_| mail::outbox_page();
     "/search", "Busca", "Search", |_| search::page();
@@ -58,8 +66,8 @@ pub static ROUTES: &[Route] = routes! {
     "/payers/{id}", "Pagador", "Payer", |id| payers::page(id);
     "/authorizations", "Autorizações", "Authorizations", |_| authorizations::list_page();
     "/authorizations/{id}", "Autorização", "Authorization", |id| authorizations::page(id);
-    "/charges", "Cobranças", "Charges", |_| super::invoices::list_page();
-    "/charges/{id}", "Cobrança", "Charge", |id| super::invoices::page(id);
+    "/charges", "Cobranças", "Invoices", |_| super::invoices::list_page();
+    "/charges/{id}", "Cobrança", "Invoice", |id| super::invoices::page(id);
     "/receipts/{id}", "Recibo", "Receipt", |id| collection::receipt_page(id);
     "/statements/{id}", "Declaração anual", "Yearly statement", |id| payers::yearly::page(id);
     "/reports", "Relatórios", "Reports", |_| reports::page();

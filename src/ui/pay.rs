@@ -175,7 +175,7 @@ fn invitation(
         {terms(t("Você autoriza no seu banco", "You authorize at your bank"), &offer, price, debit_days)}
         {(offer.mode == Mode::Variable).then(|| view! { <small>{may_change}</small> })}
         {replaces.map(|_| view! { <small>{t("Ela substitui sua autorização atual, que será cancelada por nós.", "It replaces your present authorization, which we will cancel.")}</small> })}
-        {is_late.then(|| note(Tone::Warning, t("Falta pouco para a primeira cobrança, e ela pode ter de ser paga de outra forma.", "The first charge is very near, and may have to be paid another way.")))}
+        {is_late.then(|| note(Tone::Warning, t("Falta pouco para a primeira cobrança, e ela pode ter de ser paga de outra forma.", "The first invoice is very near, and may have to be paid another way.")))}
         {action}
     }
     .into_any()

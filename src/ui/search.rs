@@ -131,7 +131,7 @@ fn results(text: &str, payers: Option<Listing<(Payer, Ledger)>>, found: Option<F
         None if payers.is_some() => None,
         None => {
             let text = t(
-                "Busque por nome, CPF ou CNPJ, telefone, e-mail, referência, idRec, venda ou ID fim a fim.",
+                "Busque por nome, CPF ou CNPJ, telefone, e-mail, referência, idRec, venda ou código do Pix.",
                 "Search by name, CPF or CNPJ, phone, e-mail, reference, idRec, sale token or end-to-end id.",
             );
             return view! { <Empty title=t("Nenhum resultado", "No match") text /> }.into_any();
@@ -147,7 +147,7 @@ fn results(text: &str, payers: Option<Listing<(Payer, Ledger)>>, found: Option<F
             {others.map(|(plans, authorizations, charges)| view! {
                 {section(t("Planos", "Plans"), "/plans", Paging::of(&Query::default(), plans.len() as i64), plans::table(plans))}
                 {section(t("Autorizações", "Authorizations"), "/authorizations", authorizations.paging, authorizations::rows_table(authorizations.rows, None))}
-                {section(t("Cobranças", "Charges"), "/charges", charges.paging, charges::rows_table(charges.rows, None))}
+                {section(t("Cobranças", "Invoices"), "/charges", charges.paging, charges::rows_table(charges.rows, None))}
             })}
         </div>
     }

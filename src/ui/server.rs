@@ -137,3 +137,9 @@ pub(crate) fn is_from_browser() -> bool {
             || accepted.is_some_and(|types| types.contains("text/html"))
     }) == Some(true)
 }
+
+/// For a page whose record has moved to another address.
+pub(crate) fn moved_to(address: &str) -> Problem {
+    set_header(header::LOCATION, address);
+    Problem::NotFound
+}

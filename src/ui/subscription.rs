@@ -76,7 +76,7 @@ fn repeat(paid: Option<Money>) -> AnyView {
     note(
         Tone::Warning,
         view! {
-            <strong>{t("Você já tinha esta assinatura", "You had this subscription already")}</strong>
+            <strong>{t("Você já tinha esta recorrência", "You had this subscription already")}</strong>
             {t("Para não cobrar duas vezes, cancelamos esta nova autorização. A anterior continua como estava. ", "So as not to charge twice, we are cancelling this new authorization. The earlier one goes on as it was. ")}
             {paid.map(|paid| tf!("Vamos devolver o pagamento de {paid}. ", "We will return your payment of {paid}. "))}
             {t("Se o cadastro era para outra pessoa, ou se você queria trocar de banco, fale com a empresa.", "If it was for someone else, or you meant to change banks, contact the company.")}
@@ -99,7 +99,7 @@ fn standing(own: &Subscription) -> AnyView {
         }
         AuthorizationState::Unrequested => Some(says(
             Tone::Plain,
-            t("Esta assinatura foi encerrada", "This subscription has ended"),
+            t("Esta recorrência foi encerrada", "This subscription has ended"),
             "",
         )),
         AuthorizationState::Live if !own.debts.is_empty() => {
@@ -138,15 +138,15 @@ fn standing(own: &Subscription) -> AnyView {
         .pauses
         .leaves_on
         .filter(|_| own.is_by_pix || own.authorization.state == AuthorizationState::Live);
-    let covered = own.covered_until.map(|_| view! { <small>{t("O começo desta assinatura cai em um período da sua anterior, e não é cobrado de novo.", "The start of this subscription falls in a period of your earlier one, and is not charged again.")}</small> });
-    view! { {state} {next} {covered} {leaving.map(|day| view! { <small>{tf!("A assinatura termina em {day}.", "The subscription ends on {day}.")}</small> })} }.into_any()
+    let covered = own.covered_until.map(|_| view! { <small>{t("O começo desta recorrência cai em um período da sua anterior, e não é cobrado de novo.", "The start of this subscription falls in a period of your earlier one, and is not charged again.")}</small> });
+    view! { {state} {next} {covered} {leaving.map(|day| view! { <small>{tf!("A recorrência termina em {day}.", "The subscription ends on {day}.")}</small> })} }.into_any()
 }
 
 /// It leaves out the reference, which may hold the payer's document.
 pub fn receipt_page(branding: &Branding, token: &str, paid: Receivable) -> String {
     let content = view! {
         {receipt::body(&Receivable { reference: None, ..paid }, None, (&branding.merchant, branding.environment))}
-        <a class="link parent" href=payer_link::path(token)>{t("Ver minha assinatura", "View my subscription")}</a>
+        <a class="link parent" href=payer_link::path(token)>{t("Ver minha recorrência", "View my subscription")}</a>
     };
     pay::document(branding, None, content.into_any())
 }
@@ -159,7 +159,7 @@ pub fn statement_page(
     let payer = (first_name(&own.invitation.terms.payer_name).to_owned(), None);
     let content = view! {
         {yearly::body(statement, payer, (&branding.merchant, branding.environment))}
-        <a class="link parent" href=payer_link::path(own.invitation.token.as_deref().unwrap_or_default())>{t("Ver minha assinatura", "View my subscription")}</a>
+        <a class="link parent" href=payer_link::path(own.invitation.token.as_deref().unwrap_or_default())>{t("Ver minha recorrência", "View my subscription")}</a>
     };
     pay::document(branding, None, content.into_any())
 }
@@ -179,7 +179,7 @@ pub fn unsubscribe_page(branding: &Branding, is_unsubscribed: bool) -> String {
     let content = view! {
         <h1>{title}</h1>
         <p>{t(
-            "Isso vale para os avisos de convite pendente, de falha no débito e de atraso. Recibos e avisos de novo valor continuam, e a sua assinatura não muda.",
+            "Isso vale para os avisos de convite pendente, de falha no débito e de atraso. Recibos e avisos de novo valor continuam, e a sua recorrência não muda.",
             "This covers notices of a waiting invitation, a failed debit and arrears. Receipts and notices of a new price still come, and your subscription does not change.",
         )}</p>
         <form method="post" class="fields">

@@ -9,7 +9,7 @@ use axum::{
 struct Asset {
     name: &'static str,
     plain: &'static [u8],
-    /// Both are empty in debug builds.
+    /// Both are empty in debug builds, and for pictures.
     brotli: &'static [u8],
     gzip: &'static [u8],
 }
@@ -25,6 +25,7 @@ pub async fn serve(Path((version, name)): Path<(String, String)>, headers: Heade
         Some("css") => "text/css; charset=utf-8",
         Some("js") => "text/javascript; charset=utf-8",
         Some("wasm") => "application/wasm",
+        Some("png") => "image/png",
         Some("svg") => "image/svg+xml",
         _ => "application/octet-stream",
     };

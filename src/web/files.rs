@@ -40,10 +40,11 @@ pub async fn export(
             ["statement.", "owed.", "accounting."].iter().any(|name| file.starts_with(name))
         })
         .map_or(today.iso(), |month| month.to_string());
+    let name = file.replacen('.', &format!("{}.", filter_in_name(&file, &query)), 1);
     match body_of(&visitor, &file, query).await {
         Ok(body) => {
             // `file` is one of the names below by now.
-            let disposition = format!("attachment; filename=\"{date}-{file}\"");
+            let disposition = format!("attachment; filename=\"{date}-{name}\"");
             (
                 [
                     (
@@ -62,6 +63,23 @@ pub async fn export(
         }
         Err(problem) => refusal(&problem),
     }
+}
+
+/// Tells a part of a month's statement from the whole, and one payer's data from another's.
+fn filter_in_name(file: &str, query: &Query) -> String {
+    let names: &[&str] = match file.split('.').next() {
+        Some("statement") => &["kind", "plan", "day"],
+        Some("payer") => &["payer"],
+        _ => &[],
+    };
+    let plain = |value: &str| {
+        value
+            .chars()
+            .take(40)
+            .map(|c| if c.is_ascii_alphanumeric() { c } else { '-' })
+            .collect::<String>()
+    };
+    names.iter().filter_map(|name| Some(format!("-{}", plain(query.get(name)?)))).collect()
 }
 
 async fn body_of(visitor: &Visitor, file: &str, query: Query) -> Result<Body, Problem> {

@@ -94,9 +94,9 @@ pub async fn logo(
         let (panel, staff) = visitor.clone().with_role(Role::Admin)?;
         let (_, file) = file_in(&headers, form).await.map_err(|_| Problem::BadLogo)?;
         merchant::set_logo(&panel, &staff, Some(&Logo::from_upload(&file)?)).await?;
-        Ok("/settings".into())
+        Ok("/settings/company".into())
     };
-    redirect(&visitor, saved.await, "/settings", |problem| Flash::Toast(Err(problem))).await
+    redirect(&visitor, saved.await, "/settings/company", |problem| Flash::Toast(Err(problem))).await
 }
 
 /// What the column chooser posts: each `column-N`, and the terms for the whole file.

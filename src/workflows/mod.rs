@@ -12,6 +12,7 @@ pub mod charges;
 pub(crate) mod collection;
 pub mod diagnosis;
 pub mod events;
+pub(crate) mod first_steps;
 pub mod imports;
 pub mod invitations;
 pub(crate) mod invoices;

@@ -117,7 +117,7 @@ async fn a_failure_is_advised_on_for_today() {
         app.live_until(today).await;
         for page in [app.item_dialog("ceiling").await, app.charge_page(&id_rec).await] {
             assert_eq!(page.contains("2 dias antes"), can_be_resent, "{today}");
-            assert_eq!(page.contains("Cobre este ciclo"), !can_be_resent, "{today}");
+            assert_eq!(page.contains("Envie um Pix desta"), !can_be_resent, "{today}");
         }
     }
 }

@@ -9,6 +9,7 @@ use crate::support::*;
 
 on_both_providers!(
     a_payer_is_told_each_thing_once_and_by_day,
+    an_invitation_that_was_not_created_is_not_mailed,
     variable_payers_hear_of_a_new_price_once,
     switching_on_a_first_sync_and_a_restore_tell_nothing_of_the_past,
 );
@@ -114,7 +115,7 @@ async fn variable_payers_hear_of_a_new_price_once(kind: ProviderKind) {
     smtp.collect(&gym).await;
     schedule("25", "25/03/2027").await;
     let all = live_until(&gym, &smtp, "30/03/2027").await;
-    assert_eq!(lines(&all), ["02/03 Sua assinatura passa a R$ 25,00"]);
+    assert_eq!(lines(&all), ["02/03 Sua recorrência passa a R$ 25,00"]);
     assert_eq!(all[0].1.to, EMAIL.1);
     assert_shows(&all[0].1.text, "de R$ 20,00 para R$ 25,00, a partir da cobrança de 17/04/2027");
 
@@ -179,7 +180,7 @@ async fn switching_on_a_first_sync_and_a_restore_tell_nothing_of_the_past(kind: 
         .collect();
     assert_eq!(
         told,
-        ["admin@example.com As cobranças pararam"][..usize::from(kind == ProviderKind::Asaas)]
+        ["admin@example.com Os débitos pararam"][..usize::from(kind == ProviderKind::Asaas)]
     );
 }
 
@@ -291,7 +292,7 @@ async fn staff_get_their_links_a_summary_if_they_want_one_and_each_alert_once() 
     gym.set_funds(&id, false).await;
     let summaries = live_until(&gym, &smtp, "18/03/2027").await;
     assert_eq!(lines(&summaries), ["17/03 Pendências de hoje: 1", "18/03 Pendências de hoje: 1"]);
-    assert_shows(&summaries[0].1.text, "Não paga, sem débito a caminho: 1 (R$ 15,00)");
+    assert_shows(&summaries[0].1.text, "Em atraso: 1 (R$ 15,00)");
 
     gym.admin
         .post("pricing/schedule", &[("id", &gym.plan), ("amount", "22"), ("day", "18/03/2027")])
@@ -366,4 +367,16 @@ async fn doctor_checks_the_server_and_never_shows_its_password() {
         let printed = doctor(url, from).await;
         assert!(printed.contains(expected) && !printed.contains("hunter2"), "{printed}");
     }
+}
+
+async fn an_invitation_that_was_not_created_is_not_mailed(kind: ProviderKind) {
+    let (gym, smtp) = start(kind, ALL).await;
+    let path = if gym.is_asaas { "automatic/authorizations" } else { "checkout/pix-automatic" };
+    gym.provider
+        .fault(json!({ "fault": "error", "method": "POST", "path": path, "times": 1 }))
+        .await;
+    let terms = [EMAIL, ("first_date", "17/03/2027"), ("joining_fee", "0,01")];
+    let _ = gym.invite(&gym.plan, &terms).await;
+    assert_eq!(live_until(&gym, &smtp, "05/03/2027").await.len(), 0);
+    assert!(gym.causes().await[0].starts_with("not-created"));
 }

@@ -44,6 +44,7 @@ mod reports;
 mod returns;
 mod roles;
 mod sandbox_check;
+mod screens;
 mod search;
 mod sign_up;
 mod simulator;

@@ -148,7 +148,7 @@ async fn a_declared_mode_yields_to_the_providers_word_and_to_history() {
     let known = app.enrol(&plan, VARIABLE).await;
     app.provider.set(json!({ "drop_webhooks_percent": 100 })).await;
     let (proven, fixed) =
-        (outsider(&app, &plan, "Provada", true).await, outsider(&app, &plan, "Fixa", false).await);
+        (outsider(&app, &plan, "Deduzida", true).await, outsider(&app, &plan, "Fixa", false).await);
     app.provider.set(json!({ "drop_webhooks_percent": 0 })).await;
     let told = outsider(&app, &plan, "Contada", true).await;
 
@@ -256,7 +256,8 @@ async fn an_ignored_one_off_is_flagged_while_the_charge_can_be_cancelled() {
     app.provider.sandbox(&format!("recurrence/{id_rec}/run-due")).await;
     app.sync().await;
     let page = app.admin.page(&format!("/charges/{}", app.charges(&id_rec).await[0].id)).await;
-    for text in ["seria R$ 12,00", "Ainda dá tempo de cancelá-la", "valor diferente do previsto: 1"]
+    for text in
+        ["seria R$ 12,00", "Ainda dá tempo de cancelar o débito", "valor diferente do previsto: 1"]
     {
         assert_shows(&page, text);
     }

@@ -197,11 +197,11 @@ async fn a_refusal_that_no_form_is_there_to_show_keeps_its_fields_words() {
 async fn the_diagnosis_names_all_three_addresses_and_warns_once_payments_come_with_no_webhook() {
     let (app, plan) = on(json!({})).await;
     for text in ["os três endereços", "fixa ou variável"] {
-        assert_shows(&app.admin.page("/settings").await, text);
+        assert_shows(&app.admin.page("/settings/diagnosis").await, text);
     }
     app.enrol(&plan, &[]).await;
     app.deliver().await;
-    assert_shows(&app.admin.page("/settings").await, "O último chegou");
+    assert_shows(&app.admin.page("/settings/diagnosis").await, "O último chegou");
     app.live_until("21/03/2027").await;
-    assert_shows(&app.admin.page("/settings").await, "houve pagamentos depois disso");
+    assert_shows(&app.admin.page("/settings/diagnosis").await, "houve pagamentos depois disso");
 }

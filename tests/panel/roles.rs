@@ -118,6 +118,7 @@ async fn every_route_takes_exactly_the_roles_that_it_should_and_masks_for_viewer
                 .replace("posters/{id}", &format!("posters/{plan}"))
                 .replace("authorizations/{id}", &format!("authorizations/{id_rec}"))
                 .replace("{id}", "1")
+                .replace("{name}", "estornar")
         })
         .collect();
     paths.extend(

@@ -47,12 +47,10 @@ impl Concern {
             Self::Refund => Phrase("A estornar", "To be refunded"),
             Self::Cancelled => Phrase("Cancelou com período pago", "Cancelled while paid up"),
             Self::Duplicate => Phrase("Autorização em dobro", "Authorized twice"),
-            Self::Stranded => Phrase("A cobrar de outra forma", "To collect another way"),
-            Self::PaidInVain => Phrase("Paga sem autorização", "Paid, but not authorized"),
-            Self::Unregistered => Phrase("Cobrança não agendada", "Charge not scheduled"),
-            Self::Failed => {
-                Phrase("Não paga, sem débito a caminho", "Unpaid, with no debit to come")
-            }
+            Self::Stranded => Phrase("Cobrar por Pix", "To collect another way"),
+            Self::PaidInVain => Phrase("Adesão paga sem autorização", "Paid, but not authorized"),
+            Self::Unregistered => Phrase("Débito não agendado", "Debit not scheduled"),
+            Self::Failed => Phrase("Em atraso", "Overdue"),
             Self::Ceiling => Phrase("Acima do teto do pagador", "Above the payer's ceiling"),
             Self::Refused => Phrase("Convite recusado", "Invitation refused"),
             Self::Expired => Phrase("QR Code expirado", "QR code expired"),
@@ -214,6 +212,10 @@ impl Item {
         matches!(self.cause, Cause::Failed | Cause::Ceiling | Cause::Withdrawn | Cause::Overdue)
     }
 
+    pub(crate) fn is_about_money_received(&self) -> bool {
+        matches!(self.cause, Cause::Unmatched | Cause::Overpaid | Cause::PaidTwice)
+    }
+
     /// Whether closing it must say if the debt stands.
     pub fn asks_if_debt_stands(&self) -> bool {
         matches!(self.cause, Cause::Reversed | Cause::Disputed | Cause::RefundedElsewhere)
@@ -245,6 +247,19 @@ pub struct Tally {
     pub concern: Concern,
     pub count: i64,
     pub at_stake: Money,
+}
+
+impl Tally {
+    /// The worklist's order. Work that has stopped comes first, since all money waits on it. Then come the
+    /// concerns with the most money at stake, and last those in which nobody owes anything yet.
+    pub(crate) fn rank(&self) -> impl Ord + use<> {
+        let tier = match self.concern {
+            Concern::Job => 0,
+            Concern::Refused | Concern::Expired | Concern::Cancelled => 2,
+            _ => 1,
+        };
+        (tier, std::cmp::Reverse(self.at_stake), self.concern)
+    }
 }
 
 pub use crate::compat::domain_attention::*;

@@ -13,7 +13,7 @@ use crate::domain::{
     ids::ChargeId,
     mail::{MessageKind, MessageState},
     money::Money,
-    reasons::Group,
+    reasons::{DISPUTED, Group},
     time::{Day, Moment},
 };
 
@@ -43,6 +43,7 @@ pub enum Step {
     Cancelled,
     Paid { is_retry: bool },
     PaidOtherwise,
+    Disputed,
 }
 
 impl Entry {
@@ -121,6 +122,11 @@ pub fn of_charge(charge: &Charge, facts: &[ChargeFact]) -> Vec<Entry> {
         ChargeState::Paid => entries.push(entry(told(ChargeState::Paid), Step::Paid { is_retry })),
         ChargeState::Cancelled => {
             entries.push(entry(told(ChargeState::Cancelled), Step::Cancelled))
+        }
+        ChargeState::Unknown if standing.has_reason(DISPUTED) => {
+            let first = facts.iter().find(|fact| fact.reason_code.as_deref() == Some(DISPUTED));
+            entries
+                .extend(first.map(|fact| entry((fact.at, fact.read_at.is_none()), Step::Disputed)));
         }
         state if state.is_upcoming() && is_retry => {
             let at = entries.iter().map(|entry| entry.at).chain(scheduling).max();

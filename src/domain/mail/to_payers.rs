@@ -43,7 +43,7 @@ pub struct PresentTerms {
 impl Addressee {
     fn plan(&self) -> String {
         let plan = self.plan.as_ref().map(|title| format!("plano {title}"));
-        let what = self.description.clone().or(plan).unwrap_or("sua assinatura".into());
+        let what = self.description.clone().or(plan).unwrap_or("sua recorrência".into());
         self.beneficiary.as_ref().map_or(what.clone(), |whom| format!("{what}, de {whom}"))
     }
 
@@ -92,15 +92,15 @@ impl Addressee {
                 ),
             ),
             (_, true) => (
-                "Sua assinatura precisa de uma nova autorização",
+                "Sua recorrência precisa de uma nova autorização",
                 format!(
-                    "Pedimos a sua autorização para as novas condições da sua assinatura ({plan})."
+                    "Pedimos a sua autorização para as novas condições da sua recorrência ({plan})."
                 ),
             ),
             _ => (
                 "Autorize seu Pix Automático",
                 format!(
-                    "Para pagar sua assinatura ({plan}) por Pix Automático, basta autorizar uma vez no aplicativo do seu banco."
+                    "Para pagar sua recorrência ({plan}) por Pix Automático, basta autorizar uma vez no aplicativo do seu banco."
                 ),
             ),
         };
@@ -142,7 +142,7 @@ impl Addressee {
 
     pub fn price_change(&self, (old, new): (Money, Money), from: Day, is_debited: bool) -> Letter {
         let change = format!(
-            "O valor da sua assinatura ({}) muda de {old} para {new}, a partir da cobrança de {from}.",
+            "O valor da sua recorrência ({}) muda de {old} para {new}, a partir da cobrança de {from}.",
             self.plan()
         );
         let advice = match new > old && is_debited {
@@ -152,34 +152,34 @@ impl Addressee {
             false => "Não é preciso fazer nada.".into(),
         };
         self.letter(
-            format!("Sua assinatura passa a {new}"),
+            format!("Sua recorrência passa a {new}"),
             [change, advice],
-            "Ver minha assinatura",
+            "Ver minha recorrência",
         )
     }
 
     pub fn price_withdrawn(&self, told: Money, present: Money, from: Day) -> Letter {
         let what = format!(
-            "Avisamos que a sua assinatura ({}) passaria a {told} a partir da cobrança de {from}. Essa mudança foi cancelada, e o valor é de {present}.",
+            "Avisamos que a sua recorrência ({}) passaria a {told} a partir da cobrança de {from}. Essa mudança foi cancelada, e o valor é de {present}.",
             self.plan()
         );
         self.letter(
-            format!("Correção: sua assinatura não passa a {told}"),
+            format!("Correção: sua recorrência não passa a {told}"),
             [what, "Não é preciso fazer nada.".into()],
-            "Ver minha assinatura",
+            "Ver minha recorrência",
         )
     }
 
     pub fn change_withdrawn(&self, present: Money, from: Day) -> Letter {
         let what = format!(
-            "Pedimos a sua autorização para novas condições a partir de {from}. Essa mudança foi cancelada: a sua assinatura ({}) continua como está, por {present}.",
+            "Pedimos a sua autorização para novas condições a partir de {from}. Essa mudança foi cancelada: a sua recorrência ({}) continua como está, por {present}.",
             self.plan()
         );
         let advice = "Não é preciso fazer nada. Se você já tinha autorizado, nós mesmos cancelamos a nova autorização.";
         self.letter(
-            "Correção: sua assinatura continua como está".into(),
+            "Correção: sua recorrência continua como está".into(),
             [what, advice.into()],
-            "Ver minha assinatura",
+            "Ver minha recorrência",
         )
     }
 
@@ -210,7 +210,7 @@ impl Addressee {
         self.letter(
             format!("Seu próximo débito será de {amount}, em {due}"),
             [what, format!("{advice} {doubt}")],
-            "Ver minha assinatura",
+            "Ver minha recorrência",
         )
     }
 
@@ -234,12 +234,12 @@ impl Addressee {
                 format!(
                     "O débito pode ser tentado de novo até {until}. Deixe saldo na conta, e não pague de outra forma até lá."
                 ),
-                "Ver minha assinatura",
+                "Ver minha recorrência",
             ),
             Remedy::AwaitUs => (
                 "Depois responda a esta mensagem: pode haver tempo de pedir o débito de novo."
                     .into(),
-                "Ver minha assinatura",
+                "Ver minha recorrência",
             ),
             Remedy::Pay => (self.how_to_pay().into(), "Pagar agora"),
         };
@@ -253,7 +253,7 @@ impl Addressee {
     }
 
     pub fn payer_page(&self) -> Letter {
-        let what = "Nesta página você vê tudo o que paga conosco: as próximas cobranças, o que está em aberto, os recibos e a declaração anual.";
+        let what = "Nesta página você vê tudo o que paga conosco: as próximas cobranças, o que falta pagar, os recibos e a declaração anual.";
         let care = "Guarde o link, e não o repasse: quem o tiver vê os seus pagamentos.";
         self.letter(
             "Sua página de pagamentos".into(),
@@ -265,7 +265,7 @@ impl Addressee {
     /// `paid` is the first payment that came with it, while that has not been given back.
     pub fn repeated_sign_up(&self, paid: Option<Money>) -> Letter {
         let what = format!(
-            "Você fez um novo cadastro ({}), mas este CPF ou CNPJ já tinha essa assinatura. Para não cobrar duas vezes, estamos cancelando a nova autorização. A assinatura anterior continua como estava.",
+            "Você fez um novo cadastro ({}), mas este CPF ou CNPJ já tinha essa recorrência. Para não cobrar duas vezes, estamos cancelando a nova autorização. A recorrência anterior continua como estava.",
             self.plan()
         );
         let refund =
@@ -273,7 +273,7 @@ impl Addressee {
         let other =
             "Se o cadastro era para outra pessoa, ou se você queria trocar de banco, fale conosco.";
         self.letter(
-            "Você já tinha esta assinatura".into(),
+            "Você já tinha esta recorrência".into(),
             [Some(what), refund, Some(other.into())].into_iter().flatten(),
             "Ver meu cadastro",
         )
@@ -282,13 +282,13 @@ impl Addressee {
     pub fn returning_sign_up(&self, first_debit: Day, amount: Option<Money>) -> Letter {
         let amount = amount.map(|amount| format!(", de {amount},")).unwrap_or_default();
         let what = format!(
-            "O começo da sua nova assinatura ({}) cai em um período da anterior, e não vamos cobrá-lo de novo. O primeiro débito{amount} será em {first_debit}.",
+            "O começo da sua nova recorrência ({}) cai em um período da anterior, e não vamos cobrá-lo de novo. O primeiro débito{amount} será em {first_debit}.",
             self.plan()
         );
         self.letter(
             format!("Seu primeiro débito será em {first_debit}"),
             [what, "Não é preciso fazer nada.".into()],
-            "Ver minha assinatura",
+            "Ver minha recorrência",
         )
     }
 
@@ -314,14 +314,14 @@ impl Addressee {
     ) -> Letter {
         let debit = if had_debit { " e não será mais debitado" } else { "" };
         let what = format!(
-            "O pagamento de {amount} ({}), com vencimento em {due}, está em aberto{debit}.",
+            "O pagamento de {amount} ({}), com vencimento em {due}, está em atraso{debit}.",
             self.fee()
         );
         let advice = format!("{} Se você já pagou, responda a esta mensagem.", self.how_to_pay());
         let paragraphs =
             [Some(what), is_above_ceiling.then(|| raise_maximum(amount)), Some(advice)];
         self.letter(
-            format!("Pagamento de {amount} em aberto"),
+            format!("Pagamento de {amount} em atraso"),
             paragraphs.into_iter().flatten(),
             "Pagar agora",
         )

@@ -44,9 +44,9 @@ pub fn summary(tallies: &[Tally], origin: &str) -> Letter {
 pub fn alert(kind: MessageKind, provider: &str, origin: &str, path: &str) -> Letter {
     let (subject, what) = match kind {
         MessageKind::BillingStopped => (
-            "As cobranças pararam",
+            "Os débitos pararam",
             format!(
-                "A cobrança está pausada, ou a conta ({provider}) não aceita novas cobranças. Um ciclo que perde o prazo não pode mais ser debitado."
+                "Os débitos automáticos estão pausados, ou a conta ({provider}) não aceita novos débitos. Um ciclo que perde o prazo não pode mais ser debitado."
             ),
         ),
         MessageKind::JobStuck => (

@@ -101,9 +101,7 @@ impl PlanTerms {
         }
         terms.occurrences.get_or_insert(0);
         terms.enabled = Some(form.is_on(Field::Enabled));
-        if let Some(amount) = terms.amount.filter(|amount| terms.minimum > Some(*amount)) {
-            reader.refuse(Field::Minimum, Fault::Above(amount));
-        }
+        terms.check_minimum(&mut reader);
         reader.finish(|| Some(terms))
     }
 
@@ -132,7 +130,29 @@ impl PlanTerms {
             self.with(&edit).check_split(&mut reader);
         }
         let edit = edit.changes_from(self);
+        if edit.minimum.is_some() || edit.amount.is_some() {
+            self.with(&edit).check_minimum(&mut reader);
+        }
         reader.finish(|| Some(edit))
+    }
+
+    fn check_minimum(&self, reader: &mut Reader<'_>) {
+        if let Some(amount) = self.amount.filter(|amount| self.minimum > Some(*amount)) {
+            reader.refuse(Field::Minimum, Fault::Above(amount));
+        }
+    }
+
+    /// For a form that was filled from these terms: the fields that its user has left alone, with their text in `present`.
+    pub(crate) fn untouched_fields(&self, form: &Form, present: &Self) -> Vec<(Field, String)> {
+        let (before, now) = (self.to_form(), present.to_form());
+        let is_untouched =
+            |field: &Field| one_line(form.text(*field)) == one_line(before.text(*field));
+        Self::EDITABLE
+            .into_iter()
+            .chain(Split::FIELDS)
+            .filter(is_untouched)
+            .map(|field| (field, now.raw(field).to_owned()))
+            .collect()
     }
 
     pub fn active_split(&self) -> Option<&Split> {

@@ -18,7 +18,7 @@ const RESCHEDULE: Phrase = Phrase(
 const TELL_PROVIDER: Phrase =
     Phrase("Se acontecer de novo, avise a PayMee.", "If it happens again, tell PayMee.");
 const WAIT: Phrase = Phrase(
-    "Aguarde uma nova tentativa; se não vier, cobre de outra forma.",
+    "Aguarde uma nova tentativa; se não vier, cobre por Pix.",
     "Wait for another attempt; if none comes, collect another way.",
 );
 
@@ -39,7 +39,7 @@ pub const FAILED: &[Reason] = &[
         "AM02",
         Phrase("Acima do teto do pagador", "Above the payer's ceiling"),
         Phrase(
-            "Peça ao pagador que aumente o valor máximo no banco antes do próximo ciclo, ou baixe o valor. Para este ciclo, peça o reenvio à PayMee até 2 dias antes do vencimento, ou cobre de outra forma.",
+            "Peça ao pagador que aumente o valor máximo no banco antes do próximo ciclo, ou baixe o valor. Para este ciclo, peça o reenvio à PayMee até 2 dias antes do vencimento, ou cobre por Pix.",
             "Ask the payer to raise their ceiling before the next cycle, or lower the amount. For this cycle, ask PayMee to resend it until 2 days before it is due, or collect another way.")).after(Deadline::Notice, Phrase(
         "Peça ao pagador que aumente o valor máximo no banco antes do próximo ciclo, ou baixe o valor.",
         "Ask the payer to raise their ceiling before the next cycle, or lower the amount.",
@@ -95,13 +95,13 @@ pub const FAILED: &[Reason] = &[
         RESCHEDULE).after(Deadline::Notice, TELL_PROVIDER),
     ends(
         "DTNT",
-        Phrase("Passaram os 7 dias de retentativa", "The 7 days for retries are over"),
+        Phrase("Passaram os 7 dias para tentar de novo", "The 7 days for retries are over"),
         OTHER_MEANS,
     ),
-    ends("QUNT", Phrase("As 3 retentativas se esgotaram", "All 3 retries are used"), OTHER_MEANS),
+    ends("QUNT", Phrase("As 3 novas tentativas se esgotaram", "All 3 retries are used"), OTHER_MEANS),
     ends(
         "IRNT",
-        Phrase("A autorização não permite retentativas", "The authorization allows no retries"),
+        Phrase("A autorização não permite novas tentativas", "The authorization allows no retries"),
         OTHER_MEANS,
     ),
     ends(
@@ -121,7 +121,7 @@ pub const FAILED: &[Reason] = &[
     ),
     ends(
         "NIEC",
-        Phrase("Já há um agendamento para esta cobrança", "This charge is already scheduled"),
+        Phrase("Já há um agendamento para esta cobrança", "This invoice is already scheduled"),
         Phrase(
             "Não cobre de novo: aguarde o agendamento que já existe.",
             "Do not charge again: wait for the one already scheduled.",
@@ -129,7 +129,7 @@ pub const FAILED: &[Reason] = &[
     ).within(&[Group::MayBePaid]),
     ends(
         "NIPA",
-        Phrase("Esta cobrança já foi paga", "This charge was already paid"),
+        Phrase("Esta cobrança já foi paga", "This invoice was already paid"),
         Phrase(
             "Não cobre de novo: procure o pagamento no extrato.",
             "Do not charge again: look for the payment in your statement.",
@@ -137,7 +137,7 @@ pub const FAILED: &[Reason] = &[
     ).within(&[Group::MayBePaid]),
     ends(
         "NITX",
-        Phrase("Retentativa sem cobrança original", "Retry with no original charge"),
+        Phrase("Nova tentativa sem débito original", "Retry with no original charge"),
         ASK_SUPPORT,
     ),
     ends(
@@ -185,7 +185,7 @@ pub const CANCELLED: &[Reason] = &[
         "ACCT",
         Phrase("Uma das contas foi encerrada", "One of the accounts was closed"),
         Phrase(
-            "Descubra de quem é a conta e cobre de outra forma.",
+            "Descubra de quem é a conta e cobre por Pix.",
             "Find out whose account it is, and collect another way.",
         ),
     )
@@ -194,7 +194,7 @@ pub const CANCELLED: &[Reason] = &[
         "BLCK",
         Phrase("Uma das contas está bloqueada", "One of the accounts is blocked"),
         Phrase(
-            "Descubra de quem é a conta e cobre de outra forma.",
+            "Descubra de quem é a conta e cobre por Pix.",
             "Find out whose account it is, and collect another way.",
         ),
     )

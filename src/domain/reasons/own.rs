@@ -9,7 +9,7 @@ pub const CHARGES: &[Reason] = &[
     ends(super::PAID_OTHERWISE, Phrase("Paga por outro meio", "Paid by other means"), NOTHING),
     ends(
         super::PAID_IN_CASH,
-        Phrase("Recebida por fora do provedor", "Received outside the provider"),
+        Phrase("Paga por baixa manual", "Manual payment the provider"),
         NOTHING,
     ),
     ends(
@@ -21,7 +21,7 @@ pub const CHARGES: &[Reason] = &[
         super::PAYMENT_UNDONE,
         Phrase("Constava como paga, e não consta mais", "It was reported paid, and no longer is"),
         Phrase(
-            "Confira no extrato se o dinheiro está na conta. Se não estiver, cobre de outra forma.",
+            "Confira no extrato se o dinheiro está na conta. Se não estiver, cobre por Pix.",
             "Check your statement for the money. If it is not there, collect another way.",
         ),
     ),

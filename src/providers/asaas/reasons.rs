@@ -93,7 +93,7 @@ pub const CHARGES: &[Reason] = &[
     ),
     ends(
         "POST_DUE_DATE_ATTEMPT_NOT_ALLOWED OUT_OF_TIME_FRAME_FOR_RETRY EXCEEDED_MAXIMUM_RETRY_ATTEMPTS",
-        Phrase("Retentativa fora das regras", "A retry outside the rules"),
+        Phrase("Nova tentativa fora das regras", "A retry outside the rules"),
         OTHER_MEANS,
     ),
     ends(

@@ -84,11 +84,11 @@ impl Store {
             .bind(ledgers.map(sqlx::types::Json))
             .fetch_all(&self.reader)
             .await?;
-        tallies.sort_by_key(|tally| tally.concern);
+        tallies.sort_by_key(Tally::rank);
         Ok(tallies)
     }
 
-    /// The kinds that come every day are listed after the others, and within each the most recent first.
+    /// Grouped by concern, in the order of their tallies, and within each the largest amount first.
     pub async fn attention_items(
         &self,
         horizon: &Horizon,
@@ -135,7 +135,12 @@ impl Store {
         ledgers: Option<&[LedgerId]>,
         (limit, offset): (i64, i64),
     ) -> Result<Vec<Item>> {
-        self.refresh_worklist(horizon).await?;
+        let order: Vec<&str> = self
+            .tallies_of(horizon, selection, ledgers)
+            .await?
+            .iter()
+            .map(|tally| tally.concern.code())
+            .collect();
         // The page is cut first, so that only its own rows are joined.
         sqlx::query_as(checked!(concat!(
             "SELECT i.*, a.provider_id AS id_rec, coalesce(a.payer_name, y.name) AS payer_name, p.provider_id AS plan_provider_id,
@@ -143,21 +148,31 @@ impl Store {
                 iif(y.id IS NULL, n.phone, y.phone) AS phone, iif(NOT n.is_revoked, n.token) AS token, u.email AS closed_by, NULL AS payment_link
             FROM (
                 SELECT i.*, d.user_id, d.at AS closed_at, d.note AS closing_note,
-                    concern IN ('failed', 'ceiling', 'refused', 'expired', 'cancelled') AS is_routine",
+                    (SELECT o.key FROM json_each(?7) o WHERE o.value = concern) AS place",
             selected!(),
-            "ORDER BY closed_at DESC, is_routine, day DESC, i.key LIMIT ?5 OFFSET ?6
+            "ORDER BY closed_at DESC, place, at_stake DESC, day DESC, i.key LIMIT ?5 OFFSET ?6
             ) i LEFT JOIN users u ON u.id = i.user_id LEFT JOIN authorizations a ON a.id = i.authorization_id
             LEFT JOIN plans p ON p.id = coalesce(i.plan_id, a.plan_id) LEFT JOIN invitations n ON n.authorization_id = a.id
             LEFT JOIN payers y ON y.id = coalesce(a.payer_id, i.ledger_id)
-            ORDER BY closed_at DESC, is_routine, day DESC, i.key"
+            ORDER BY closed_at DESC, place, at_stake DESC, day DESC, i.key"
         )))
         .bind(selection.concern)
         .bind(selection.closed)
         .bind(selection.key).bind(ledgers.map(sqlx::types::Json))
         .bind(limit)
-        .bind(offset)
+        .bind(offset).bind(sqlx::types::Json(order))
         .fetch_all(&self.reader)
         .await
+    }
+
+    /// Under a page's filters and its search.
+    pub(crate) async fn tallies_matching(
+        &self,
+        horizon: &Horizon,
+        query: &Query,
+    ) -> Result<Vec<Tally>> {
+        self.tallies_of(horizon, &Selection::of(query), self.ledgers_found(query).await?.as_deref())
+            .await
     }
 
     pub async fn attention_page(&self, horizon: &Horizon, query: &Query) -> Result<Listing<Item>> {

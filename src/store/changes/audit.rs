@@ -1,5 +1,6 @@
 //! Rows are only ever added, or redacted by an erasure; triggers refuse anything else. Changes get theirs from triggers too.
 
+use crate::domain::accounts::Staff;
 use crate::domain::ids::PayerId;
 use sqlx::types::Json;
 
@@ -63,6 +64,12 @@ fn filter(sql: &mut Sql, query: &Query) {
         ))
         .push_bind(fold(text))
         .push("))");
+    }
+    if query.get("automatic") == Some("hidden") {
+        // An invitation in the panel's name is a payer's own sign-up.
+        sql.push(" AND (intent -> 'invite' IS NOT NULL OR author IS NOT ")
+            .push_bind(Staff::PANEL_NAME)
+            .push(")");
     }
     narrow(sql, "category =", query.get("category").and_then(Category::from_code));
     narrow(sql, "at >=", query.day("from").map(|day| day.at_hour(0)));

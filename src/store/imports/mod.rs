@@ -111,7 +111,24 @@ impl Store {
     }
 }
 
+impl Store {
+    pub(crate) async fn import_replacing(&self, id: ImportId) -> Result<Option<ImportId>> {
+        sqlx::query_scalar(checked!(
+            "SELECT p.id FROM imports p, json_each(p.replaces) WHERE value = ?"
+        ))
+        .bind(id)
+        .fetch_optional(&self.reader)
+        .await
+    }
+}
+
 impl Tx {
+    pub(crate) async fn replace_import(&mut self, old: ImportId, new: ImportId) -> Result<()> {
+        sqlx::query(checked!("UPDATE imports SET replaces = (SELECT json_insert(replaces, '$[#]', id) FROM imports WHERE id = ?) WHERE id = ?"))
+            .bind(old).bind(new).execute(&mut *self.db).await?;
+        self.delete_import(old).await
+    }
+
     pub async fn add_import(
         &mut self,
         user: UserId,

@@ -24,9 +24,9 @@ pub fn page(
     problem: Option<&Problem>,
 ) -> String {
     let ends = match last_day == account.now.day() {
-        true => t("A assinatura termina hoje.", "The subscription ends today.").into(),
+        true => t("A recorrência termina hoje.", "The subscription ends today.").into(),
         false => tf!(
-            "A assinatura vale até {last_day}, o fim do período já cobrado.",
+            "A recorrência vale até {last_day}, o fim do período já cobrado.",
             "The subscription runs until {last_day}, the end of the period that has been billed."
         ),
     };

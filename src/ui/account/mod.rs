@@ -80,7 +80,7 @@ pub fn page(branding: &Branding, account: &Account, path: &str, has_failed: bool
         {has_failed.then(failure)}
         {owed}
         {credit}
-        {(!cards.is_empty()).then(|| view! { <h2>{t("Suas assinaturas", "Your subscriptions")}</h2> {cards} })}
+        {(!cards.is_empty()).then(|| view! { <h2>{t("Suas recorrências", "Your subscriptions")}</h2> {cards} })}
         {has_debits.then(|| view! { <small>{bank_can_cancel()}</small> })}
         {(!recent.is_empty()).then(|| view! { <h2>{t("Pagamentos", "Payments")}</h2> <ul class="rows">{recent}</ul> })}
         {(!older.is_empty()).then(|| view! { <details class="more"><summary>{t("Ver anteriores", "Show earlier ones")}</summary> <ul class="rows">{older}</ul></details> })}
@@ -95,7 +95,7 @@ fn title_of(subscription: &Subscription) -> String {
         .authorization
         .plan_title
         .as_deref()
-        .unwrap_or(t("Assinatura", "Subscription"));
+        .unwrap_or(t("Recorrência", "Subscription"));
     pay::for_whom(plan, subscription.beneficiary.as_deref())
 }
 
@@ -148,7 +148,7 @@ fn card(
         && leaves_on.is_none();
     let title = title_of(subscription);
     let leave = match account.departure(subscription.id) {
-        Some(_) => Some(view! { <a class="link" href=format!("{path}/leave/{}", subscription.id)>{t("Cancelar assinatura", "Cancel subscription")} <span class="unseen">{format!(" {title}")}</span></a> }.into_any()),
+        Some(_) => Some(view! { <a class="link" href=format!("{path}/leave/{}", subscription.id)>{t("Cancelar recorrência", "Cancel subscription")} <span class="unseen">{format!(" {title}")}</span></a> }.into_any()),
         None => is_running.then(|| view! { <small>{tf!("Para cancelar, fale com {}. ", "To cancel, contact {}. ", merchant.known_as().unwrap_or(t("a empresa", "the company")))} {pay::contacts(merchant)}</small> }.into_any()),
     };
     let lines: Vec<String> = paid.into_iter().chain(last).collect();

@@ -30,8 +30,8 @@ pub fn debts(
 fn described(debt: &Receivable, merchant: &Merchant) -> AnyView {
     let (invoice, amount) = (&debt.invoice, or_dash(debt.invoice.amount_due()));
     let headline = match merchant.fee_title().filter(|_| invoice.cycle.is_some()) {
-        Some(fee) => tf!("{fee} de {amount} em aberto", "{fee} of {amount} unpaid"),
-        None => tf!("{amount} em aberto", "{amount} unpaid"),
+        Some(fee) => tf!("{fee} de {amount} a pagar", "{fee} of {amount} unpaid"),
+        None => tf!("{amount} a pagar", "{amount} unpaid"),
     };
     let joining = (invoice.kind == InvoiceKind::JoiningFee).then(|| t("Adesão. ", "Joining fee. "));
     note(
@@ -56,7 +56,7 @@ fn action(debt: &Receivable, (path, lacks_email): (&str, bool), has_several: boo
         _ if debt.debit_may_run => view! {
             <small>{t("O débito pode ser tentado de novo. Deixe saldo na conta, e não pague de outra forma por enquanto.", "The debit may be tried again. Keep funds in the account, and do not pay another way yet.")}</small>
         }.into_any(),
-        _ => view! { <small>{t("Fale com a empresa sobre esta cobrança.", "Contact the company about this charge.")}</small> }.into_any(),
+        _ => view! { <small>{t("Fale com a empresa sobre esta cobrança.", "Contact the company about this invoice.")}</small> }.into_any(),
     }
 }
 

@@ -50,8 +50,8 @@ pub fn explain(item: &Item) -> Advice {
         _ if !item.is_about_debts() => String::new(),
         0 | 1 => String::new(),
         _ => tf!(
-            " Ao todo, estão em aberto as cobranças de {}.",
-            " In all, the charges of {} are unpaid.",
+            " Ao todo, estão em atraso as cobranças de {}.",
+            " In all, the invoices of {} are unpaid.",
             days(position.debts.iter().rev().map(|debt| debt.due))
         ),
     };
@@ -62,7 +62,7 @@ pub fn may_have_paid(payment: &Movement) -> String {
     let (amount, day) = (or_dash(payment.amount), payment.at.day());
     tf!(
         "Aguarde antes de cobrar: em {day} este pagador fez um pagamento de {amount} que não é de nenhuma cobrança. Diga nas pendências a que ele se refere.",
-        "Do not collect yet: on {day} this payer made a payment of {amount} that fits no charge. Say in the worklist what it was for."
+        "Do not collect yet: on {day} this payer made a payment of {amount} that fits no invoice. Say in the worklist what it was for."
     )
 }
 
@@ -76,11 +76,11 @@ fn explain_cause(item: &Item) -> Advice {
         Cause::OtherPayments | Cause::OtherRefunds => money::others(item),
         Cause::Overdue => says(
             t(
-                "A cobrança venceu, e não há débito para ela",
+                "A cobrança está em atraso, e não há débito para ela",
                 "The invoice is overdue, and has no debit to come",
             ),
             t(
-                "Cobre por Pix, ou registre o que for recebido por fora.",
+                "Envie um Pix desta cobrança. Se ela já foi paga de outra forma, dê baixa manual.",
                 "Collect it by Pix, or record what is received outside.",
             ),
         ),
@@ -107,12 +107,12 @@ fn explain_cause(item: &Item) -> Advice {
             ),
             t(
                 "Use “Alterar recorrência” para pedir uma nova. Até o pagador aprovar, é debitado o valor anterior.",
-                "Use “Change recurrence” to ask for a new one. Until the payer approves it, the earlier amount is debited.",
+                "Use “Change subscription” to ask for a new one. Until the payer approves it, the earlier amount is debited.",
             ),
         ),
         Cause::BillingStopped => says(
             t(
-                "Há ciclos que ficaram sem débito enquanto a cobrança automática estava pausada",
+                "Há ciclos que ficaram sem débito enquanto os débitos automáticos estavam pausados",
                 "Some cycles went without a debit while automatic billing was paused",
             ),
             t(
@@ -151,28 +151,19 @@ fn explain_cause(item: &Item) -> Advice {
             },
         ),
         Cause::Failed | Cause::Ceiling if code.is_empty() => says(
-            t("A cobrança falhou, sem motivo informado", "The charge failed, with no reason given"),
-            tf!("Cobre este ciclo de outra forma.{why}", "Collect this cycle another way.{why}"),
+            t("O débito falhou, sem motivo informado", "The debit failed, with no reason given"),
+            tf!("Envie um Pix desta cobrança.{why}", "Send a Pix for this invoice.{why}"),
         ),
         Cause::Failed | Cause::Ceiling => says(
             reason(Context::ChargeFailed, code),
             charge_advice(Context::ChargeFailed, code, chances(item)) + &why,
         ),
         Cause::Stranded => says(stranded().0, stranded().1),
-        Cause::Withdrawn => says(
-            t(
-                "O débito foi cancelado no banco, e a autorização continua",
-                "The debit was cancelled at the bank, and the authorization stands",
-            ),
-            t(
-                "Pergunte ao pagador o motivo, e cobre este ciclo de outra forma.",
-                "Ask the payer why, and collect this cycle another way.",
-            ),
-        ),
+        Cause::Withdrawn => withdrawn(),
         Cause::Unregistered | Cause::Missed | Cause::Unadopted => uncharged(item, &why),
         Cause::BillStuck => says(
             t(
-                "O painel não conseguiu criar a cobrança deste ciclo",
+                "O painel não conseguiu agendar o débito deste ciclo",
                 "The panel could not create this cycle's charge",
             ),
             tf!(
@@ -228,7 +219,7 @@ fn explain_cause(item: &Item) -> Advice {
                 item.intent.clone().map(|intent| AuditLabel::of(intent).did).unwrap_or_default()
             ),
             t(
-                "O painel está conferindo. Não repita o pedido por fora.",
+                "O painel está conferindo. Não repita o pedido.",
                 "The panel is checking. Do not repeat the request elsewhere.",
             ),
         ),
@@ -303,7 +294,7 @@ fn explain_cause(item: &Item) -> Advice {
         Cause::Overlap => says(
             t(
                 "Cadastrou-se de novo, e a primeira cobrança cai em um período já pago",
-                "They signed up again, and the first charge falls in a period that is already paid",
+                "They signed up again, and the first invoice falls in a period that is already paid",
             ),
             t(
                 "Veja até quando pagou antes. Pause o primeiro ciclo, ou estorne os dias em dobro.",
@@ -314,11 +305,11 @@ fn explain_cause(item: &Item) -> Advice {
         Cause::NotSkipped => not_skipped(item),
         Cause::PauseStuck => says(
             t(
-                "O painel não conseguiu cancelar a cobrança de um ciclo pausado",
+                "O painel não conseguiu cancelar o débito de um ciclo pausado",
                 "The panel could not cancel a paused cycle's charge",
             ),
             tf!(
-                "Ele continua tentando.{why} Se persistir, cancele-a {AT_PROVIDER} até as 22h da véspera.",
+                "Ele continua tentando.{why} Se persistir, cancele-o {AT_PROVIDER} até as 22h da véspera.",
                 "It keeps trying.{why} If this lasts, cancel the charge at {PROVIDER} by 22:00 on its eve."
             ),
         ),
@@ -351,19 +342,19 @@ fn not_skipped(item: &Item) -> Advice {
     {
         true => says(
             t(
-                "Foi debitado um ciclo pausado, pulado, com bolsa integral ou posterior ao cancelamento",
+                "Foi debitado um ciclo que não era para cobrar (pausa, mês pulado, bolsa ou cancelamento)",
                 "A cycle was debited that was paused, skipped, free, or after the cancellation",
             ),
-            t("Abra a cobrança e estorne-a.", "Open the charge and refund it."),
+            t("Estorne a cobrança.", "Open the invoice and refund it."),
         ),
         false => says(
             t(
-                "Não dá mais para impedir o débito de um ciclo pausado, pulado, com bolsa integral ou posterior ao cancelamento",
+                "Não dá mais para impedir o débito de um ciclo que não era para cobrar (pausa, mês pulado, bolsa ou cancelamento)",
                 "It is too late to stop the debit of a cycle that is paused, skipped, free, or after the cancellation",
             ),
             t(
                 "Avise o pagador, e estorne a cobrança depois de paga.",
-                "Tell the payer, and refund the charge once it is paid.",
+                "Tell the payer, and refund the invoice once it is paid.",
             ),
         ),
     }
@@ -377,13 +368,13 @@ fn uncharged(item: &Item, why: &str) -> Advice {
     let day = or_dash(item.day);
     let cause = match item.cause {
         Cause::Missed => t(
-            "O prazo para criar a cobrança deste ciclo passou",
+            "O prazo para agendar o débito deste ciclo passou",
             "The window for this cycle's charge has closed",
         )
         .into(),
         Cause::Unadopted => tf!(
-            "O ciclo de {day} está sem cobrança, e o painel não cobra esta autorização",
-            "The cycle of {day} has no charge, and the panel does not bill this authorization"
+            "O ciclo de {day} está sem débito, e o painel não cobra esta autorização",
+            "The cycle of {day} has no debit, and the panel does not bill this authorization"
         ),
         _ => tf!("Nenhum débito foi agendado para {day}", "No debit was scheduled for {day}"),
     };
@@ -396,18 +387,18 @@ fn uncharged(item: &Item, why: &str) -> Advice {
             t("Se nenhum outro sistema a cobra, um administrador pode adotá-la.", "If no other system bills it, an administrator can adopt it.").into()
         }
         (Cause::Unadopted, _) => t(
-            "Se nenhum outro sistema a cobra, cobre este ciclo de outra forma; um administrador pode adotá-la para os próximos.",
+            "Se nenhum outro sistema a cobra, envie um Pix desta cobrança; um administrador pode adotá-la para os próximos.",
             "If no other system bills it, collect this cycle another way; an administrator can adopt it for the next ones.",
         )
         .into(),
         (_, Some((paid_on, paid))) => tf!(
-            "O pagador pagou {paid} de adesão em {paid_on}. Se isso cobre este ciclo, dê baixa nele; se não, cobre-o por Pix.{why}", "The payer made a first payment of {paid} on {paid_on}. If that covers this cycle, write it off; if not, collect it by Pix.{why}"
+            "O pagador pagou {paid} de adesão em {paid_on}. Se isso paga este ciclo, dispense a cobrança; se não, envie um Pix dela.{why}", "The payer made a first payment of {paid} on {paid_on}. If that covers this cycle, write it off; if not, collect it by Pix.{why}"
         ),
         (Cause::Unregistered, _) if days_ahead(item) >= MIN_LEAD_DAYS => {
             tp!("Hoje é o último dia para agendá-lo. Pergunte {TO_PROVIDER}.", "Today is the last day to schedule it. Ask {PROVIDER}.").into()
         }
         _ if item.position.debts.is_empty() && item.position.charge.is_none() && days_ahead(item) > 0 => tf!("No vencimento, cobre este ciclo por Pix.{why}", "On its due day, collect this cycle by Pix.{why}"),
-_ => tf!("Cobre este ciclo de outra forma.{why}", "Collect this cycle another way.{why}"),
+_ => tf!("Envie um Pix desta cobrança.{why}", "Send a Pix for this invoice.{why}"),
     };
     (cause, step)
 }
@@ -504,10 +495,23 @@ fn replacement_stuck(item: &Item, why: &str) -> Advice {
     )
 }
 
+pub fn withdrawn() -> Advice {
+    says(
+        t(
+            "O débito foi cancelado no banco, e a autorização continua",
+            "The debit was cancelled at the bank, and the authorization stands",
+        ),
+        t(
+            "Pergunte ao pagador o motivo, e envie um Pix desta cobrança.",
+            "Ask the payer why, and send a Pix for this invoice.",
+        ),
+    )
+}
+
 pub fn stranded() -> (&'static str, &'static str) {
     (
         t(
-            "Estava em aberto quando a conta perdeu o Pix Automático",
+            "Ainda não estava paga quando a conta perdeu o Pix Automático",
             "It was open when the account lost Pix Automático",
         ),
         t(

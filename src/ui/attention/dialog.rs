@@ -7,9 +7,9 @@ use crate::domain::{
 use leptos::prelude::*;
 
 use super::{
-    advice,
+    actions, advice,
     api::{CloseItem, load_item},
-    invite_again, subject_link, who,
+    subject_link, who,
 };
 use crate::{
     domain::{
@@ -17,7 +17,7 @@ use crate::{
         form::{Field, Form},
         payers::Contact,
     },
-    ui::{collection, components::*, context::Page, i18n::*, live::Live, payers},
+    ui::{components::*, context::Page, i18n::*, live::Live, payers},
 };
 
 pub async fn dialog(key: String) -> AnyView {
@@ -26,32 +26,16 @@ pub async fn dialog(key: String) -> AnyView {
 
 fn content(item: Item) -> AnyView {
     let form = FormState::new::<CloseItem>(Form::default().with(Field::Id, &item.key));
-    let ((cause, step), position) = (advice::explain(&item), item.position.clone());
+    let ((cause, step), position) = (actions::explain(&item), item.position.clone());
     let today = Live::current().now().day();
-    // For money that has come, `debts` are only what it could pay.
-    let has_money = matches!(item.cause, Cause::Unmatched | Cause::Overpaid | Cause::PaidTwice);
-    let payable = position
-        .debts
-        .last()
-        .filter(|_| has_money && item.cause != Cause::Unmatched)
-        .and_then(|oldest| collection::credit_action(oldest.charge_id, "button"));
-    let position =
-        Position { debts: if has_money { Vec::new() } else { position.debts }, ..position };
+    let position = Position {
+        debts: if item.is_about_money_received() { Vec::new() } else { position.debts },
+        ..position
+    };
     let write_off = item.payer_id.filter(|_| position.debts.iter().any(|debt| debt.due < today)).map(|id| {
-        view! { <DialogLink dialog="write-off" id=id.to_string()>{t("Dar baixa como perda", "Write off")}</DialogLink> }
+        view! { <DialogLink dialog="write-off" id=id.to_string()>{t("Lançar como perda", "Write off")}</DialogLink> }
     });
-    let (invite, debts) = (
-        invite_again(&item, "button").or(item.id_rec.clone().filter(|_| item.cause == Cause::DiscountBlocked).map(|id| {
-            view! { <DialogLink dialog="reprice" id>{t("Alterar recorrência", "Change recurrence")}</DialogLink> }.into_any()
-        })),
-        Some(position.debts.clone()).filter(|debts| debts.len() > 1),
-    );
-    let collect = position
-        .debts
-        .first()
-        .filter(|_| position.debts.len() == 1)
-        .and_then(|debt| collection::debt_actions(debt.charge_id, "button"))
-        .or(payable);
+    let debts = Some(position.debts.clone()).filter(|debts| debts.len() > 1);
     let hint = match position.debts.is_empty() {
         true => t("O que foi feito. Fica no histórico.", "What was done. It stays on record."),
         false => t(
@@ -68,7 +52,7 @@ fn content(item: Item) -> AnyView {
                 <p>{who(&item)} {format!(" · {} · {} ", or_dash(item.at_stake), or_dash(item.day))} {subject_link(&item)}</p>
                 {note(item.concern.tone(), view! { <strong>{cause}</strong> {step} })}
                 {debts.map(|debts| payers::debts_table(debts, false))}
-                {(invite.is_some() || collect.is_some() || write_off.is_some()).then(|| view! { <div class="actions">{invite} {collect} {write_off}</div> })}
+                <div class="actions">{actions::buttons(&item, "button")} {write_off}</div>
                 {movements(&item)}
                 {message(&item)}
                 {what_it_paid(form, &item)}
@@ -123,12 +107,12 @@ fn what_it_paid(form: FormState, item: &Item) -> Option<AnyView> {
         let text = match debt.amount.zip(item.at_stake).filter(|(owed, paid)| paid < owed) {
             Some((owed, paid)) => tf!(
                 "À cobrança de {due} ({amount}), da qual ficam faltando {}",
-                "The charge of {due} ({amount}), which then lacks {}",
+                "The invoice of {due} ({amount}), which then lacks {}",
                 owed - paid
             ),
             None => tf!(
                 "À cobrança de {due} ({amount}), que fica paga",
-                "The charge of {due} ({amount}), which becomes paid"
+                "The invoice of {due} ({amount}), which becomes paid"
             ),
         };
         (debt.charge_id.to_string(), text)
@@ -142,8 +126,8 @@ fn what_it_paid(form: FormState, item: &Item) -> Option<AnyView> {
         t("A outra coisa: nada fica pago", "Something else: nothing becomes paid").into(),
     ));
     let hint = t(
-        "Vale só neste painel, e reabrir a pendência desfaz. No provedor, a cobrança continua em aberto.",
-        "This holds in the panel only, and reopening the item undoes it. At the provider the charge stays unpaid.",
+        "Vale só neste painel, e reabrir a pendência desfaz. No provedor, a cobrança continua sem pagamento.",
+        "This holds in the panel only, and reopening the item undoes it. At the provider the invoice stays unpaid.",
     );
     let question = view! {
         <input type="hidden" name=Field::Seen.input_name() value="true" />
@@ -158,7 +142,7 @@ fn whether_it_is_owed(form: FormState, item: &Item) -> Option<AnyView> {
         (
             "true".into(),
             t(
-                "Sim: a cobrança volta a ficar em aberto, sem novo débito",
+                "Sim: a cobrança volta a ser devida, sem novo débito",
                 "Yes: the invoice is unpaid again, with no new debit",
             )
             .into(),

@@ -1,23 +1,22 @@
 //! The worklist's page.
 
+use super::actions;
 use crate::domain::bulk::BulkKind;
+use crate::{domain::money::Money, workflows::attention};
 use leptos::prelude::*;
 
-use super::{
-    advice,
-    api::{ReopenItem, load_items},
-};
+use super::api::{ReopenItem, load_items};
 use crate::ui::{
     components::*,
     context::may,
     i18n::*,
-    invitations::invite_again_link,
+    server::caller,
     url_state::{authorization_page, charge_page, plan_page},
 };
 use crate::{
     domain::{
         accounts::Role,
-        attention::{Cause, Concern, Item},
+        attention::{Cause, Concern, Item, Tally},
         form::{Field, Form},
         listing::Listing,
     },
@@ -36,13 +35,18 @@ impl Toned for Concern {
 }
 
 pub async fn page() -> AnyView {
-    let items = load_items(page_query()).await;
+    let items = async {
+        let ((panel, staff), listing) = (caller(Role::Viewer)?, load_items(page_query()).await?);
+        let horizon = attention::horizon(&panel).await?;
+        Ok((listing, panel.store.tallies_matching(&horizon, &staff.search(page_query())).await?))
+    }
+    .await;
     let title = t("Pendências", "Worklist");
     let mut kinds = choices!(Concern);
     kinds.retain(|(code, _)| code != Concern::Stranded.code() || !can().bills_cycles);
     let closed: Choices = vec![("true".into(), t("Encerradas à mão", "Closed by hand").into())];
     view! {
-        <Heading title about=t("Itens que exigem sua ação. Cada um sai da lista quando a causa é resolvida.", "Items that need your action. Each leaves the list once its cause is resolved.")>
+        <Heading title about=t("O que espera por você, com mais dinheiro em jogo primeiro. Resolvida a causa, a pendência sai sozinha.", "What is waiting for you, with the most money at stake first. An item leaves once its cause is resolved.")>
             <ExportLink list="attention" />
         </Heading>
         <div class="filters">
@@ -55,7 +59,7 @@ pub async fn page() -> AnyView {
     }.into_any()
 }
 
-fn table(Listing { rows, paging }: Listing<Item>) -> AnyView {
+fn table((Listing { rows, paging }, tallies): (Listing<Item>, Vec<Tally>)) -> AnyView {
     if rows.is_empty() {
         return no_rows(|| {
             view! { <Empty title=t("Tudo em dia", "All clear") text=t("Nada precisa de atenção agora.", "Nothing needs attention now.") /> }.into_any()
@@ -66,13 +70,31 @@ fn table(Listing { rows, paging }: Listing<Item>) -> AnyView {
         <th>{t("Quem", "Who")}</th>
         <th class="wide">{t("Causa e próximo passo", "Cause and next step")}</th>
         <th class="figure">{t("Valor", "Amount")}</th>
-        {actions_heading()}
     };
-    view! { <Table head=head.into_any() rows=rows.into_iter().map(row).collect() paging=Some(paging) /> }.into_any()
+    let (mut lines, mut group): (Vec<AnyView>, Option<Concern>) = (Vec::new(), None);
+    for item in rows {
+        // Closed items are listed by when they were closed.
+        if group.replace(item.concern) != Some(item.concern) && item.closed_at.is_none() {
+            lines.extend(
+                tallies.iter().find(|tally| tally.concern == item.concern).map(group_heading),
+            );
+        }
+        lines.push(row(item));
+    }
+    view! { <Table head=head.into_any() rows=lines paging=Some(paging) /> }.into_any()
+}
+
+fn group_heading(tally: &Tally) -> AnyView {
+    let items = match tally.count {
+        1 => t("1 pendência", "1 item").to_owned(),
+        count => tf!("{} pendências", "{} items", number(count)),
+    };
+    let sum = (tally.at_stake > Money::ZERO).then(|| format!(" · {}", tally.at_stake));
+    view! { <tr class="group" data-row=tally.concern.code()><th colspan="4" scope="colgroup">{tally.concern.badge()} " " {items} {sum}</th></tr> }.into_any()
 }
 
 fn row(item: Item) -> AnyView {
-    let (cause, step) = advice::explain(&item);
+    let (cause, step) = actions::explain(&item);
     let step = match (&item.closing_note, &item.closed_by) {
         (Some(note), Some(author)) => format!("{author}, {}: {note}", or_dash(item.closed_at)),
         _ => step,
@@ -85,29 +107,23 @@ fn row(item: Item) -> AnyView {
         _ => item.day.map(|day| day.to_string()),
     };
     let action = may(Role::Operator).then(|| match item.closed_at {
-        None => view! { <DialogLink dialog="attention" id=item.key.clone() class="button small">{t("Resolver", "Resolve")}</DialogLink> }.into_any(),
+        None => {
+let (class, name) = actions::question(&item).map_or(("link", t("Anotar ou encerrar", "Note or close")), |question| ("button small", question));
+view! { {actions::buttons(&item, "button small")} <DialogLink dialog="attention" id=item.key.clone() class>{name}</DialogLink> }.into_any() }
         Some(_) => {
             let call = Call::to::<ReopenItem>(Form::default().with(Field::Id, &item.key));
             view! { <ActionButton call class="button small">{t("Reabrir", "Reopen")}</ActionButton> }.into_any()
         }
     });
     view! {
-        <tr data-row=item.key.clone()>
+        <tr class="item" data-row=item.key.clone()>
             {tick(item.key.clone(), item.payer_name.as_deref().unwrap_or(item.concern.name()))}
-            <td class="who">{who(&item)}<small class="narrow">{cause.clone()}</small><div>{item.concern.badge()}</div></td>
-            <td class="wide">{noted(cause, Some(step))} {last_note} <div class="actions below">{subject_link(&item)} {invite_again(&item, "button small")}</div></td>
+            <td class="who">{who(&item)}</td>
+            <td class="step">{noted(cause, Some(step))} {last_note} <div class="actions below">{action} {subject_link(&item)}</div></td>
             <td class="figure">{noted(or_dash(item.at_stake), when)}</td>
-            <td class="tools">{action}</td>
         </tr>
     }
     .into_any()
-}
-
-pub(super) fn invite_again(item: &Item, class: &'static str) -> Option<AnyView> {
-    let id = item.authorization_id.filter(|_| {
-        item.needs_new_invitation() && item.closed_at.is_none() && !item.position.is_ineligible
-    })?;
-    invite_again_link(id, class)
 }
 
 pub(super) fn who(item: &Item) -> AnyView {
@@ -149,9 +165,9 @@ pub(super) fn subject_link(item: &Item) -> Option<AnyView> {
             ("/audit".into(), t("Ver auditoria", "View the audit trail"))
         }
         _ if item.cause == Cause::BillingStopped => {
-            ("/charges?state=overdue".into(), t("Ver cobranças", "View charges"))
+            ("/charges?state=overdue".into(), t("Ver cobranças", "View invoices"))
         }
-        (Some(charge), ..) => (charge_page(charge), t("Ver cobrança", "View charge")),
+        (Some(charge), ..) => (charge_page(charge), t("Ver cobrança", "View invoice")),
         (_, id_rec, Some(id)) if id_rec.is_none() || item.cause == Cause::CodeLost => {
             return Some(view! { <DialogLink dialog="invitation" id=id.to_string() class="link">{t("Ver convite", "View invitation")}</DialogLink> }.into_any());
         }

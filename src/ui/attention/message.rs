@@ -17,7 +17,7 @@ pub fn message(item: &Item, merchant: Option<&str>, link: Option<String>) -> Opt
     let plan = item
         .plan_title
         .as_ref()
-        .map_or("sua assinatura".to_owned(), |title| format!("o plano {title}"));
+        .map_or("sua recorrência".to_owned(), |title| format!("o plano {title}"));
     let body = about_a_debt(item, &plan)
         .or_else(|| about_money(item, &plan))
         .or_else(|| about_an_invitation(item, &plan, link.filter(|_| item.position.link_works)))?;
@@ -48,7 +48,7 @@ fn about_a_debt(item: &Item, plan: &str) -> Option<String> {
                 .rev()
                 .map(|debt| format!("{} com vencimento em {}", or_dash(debt.amount), debt.due));
             format!(
-                "Há {amount} em aberto no seu Pix Automático: {}.",
+                "Há {amount} em atraso no seu Pix Automático: {}.",
                 each.collect::<Vec<String>>().join("; ")
             )
         }
@@ -61,7 +61,7 @@ fn about_a_debt(item: &Item, plan: &str) -> Option<String> {
             )
         }
         Cause::Overdue => {
-            format!("A cobrança de {amount}, com vencimento em {day}, está em aberto.")
+            format!("A cobrança de {amount}, com vencimento em {day}, está em atraso.")
         }
         Cause::Withdrawn => format!(
             "O Pix Automático de {amount}, com vencimento em {day}, foi cancelado no seu banco."

@@ -1,5 +1,7 @@
 //! One queue of what needs a person.
 
+#[cfg(feature = "ssr")]
+mod actions;
 pub mod advice;
 mod api;
 
@@ -16,4 +18,4 @@ mod list;
 #[cfg(feature = "ssr")]
 pub use list::page;
 #[cfg(feature = "ssr")]
-use list::{invite_again, subject_link, who};
+use list::{subject_link, who};

@@ -13,7 +13,7 @@ use crate::{
 pub fn unmatched(item: &Item) -> Advice {
     let cause = t(
         "Este pagador fez um pagamento que não é de nenhuma cobrança",
-        "This payer made a payment that fits no charge",
+        "This payer made a payment that fits no invoice",
     );
     let debts = &item.position.debts;
     let likeliest = debts
@@ -40,15 +40,15 @@ pub fn unmatched(item: &Item) -> Advice {
     let step = match owed <= item.at_stake {
         _ if item.position.debit_may_run => tf!(
             "A cobrança de {due}, de {amount}, ainda pode ser debitada pelo banco, e isso não pode ser cancelado. Espere o resultado: se ela for paga, devolva este pagamento; se falhar, diga aqui se ele foi para ela.",
-            "The charge of {due}, for {amount}, may yet be debited by the bank, and that cannot be cancelled. Wait for its result: if it is paid, return this payment; if it fails, say here whether this was for it."
+            "The invoice of {due}, for {amount}, may yet be debited by the bank, and that cannot be cancelled. Wait for its result: if it is paid, return this payment; if it fails, say here whether this was for it."
         ),
         true => tf!(
-            "A cobrança de {due}, de {amount}, está em aberto. Diga a que o pagamento se refere.",
-            "The charge of {due}, for {amount}, is unpaid. Say what the payment was for."
+            "A cobrança de {due}, de {amount}, ainda não foi paga. Diga a que o pagamento se refere.",
+            "The invoice of {due}, for {amount}, is unpaid. Say what the payment was for."
         ),
         false => tf!(
-            "O valor não basta para a cobrança de {due}, de {amount}, que está em aberto. Diga se ele foi uma parte dela.",
-            "It does not cover the unpaid charge of {due}, for {amount}. Say whether it was a part of that."
+            "O valor não basta para a cobrança de {due}, de {amount}, que ainda não foi paga. Diga se ele foi uma parte dela.",
+            "It does not cover the unpaid invoice of {due}, for {amount}. Say whether it was a part of that."
         ),
     };
     let hold = t(
@@ -82,11 +82,11 @@ pub fn others(item: &Item) -> Advice {
     let cause = match item.cause {
         Cause::OtherPayments => t(
             "Entraram na conta pagamentos que não são de nenhuma cobrança",
-            "The account received payments that fit no charge",
+            "The account received payments that fit no invoice",
         ),
         _ => t(
             "Saíram da conta estornos que não são de nenhuma cobrança",
-            "The account made refunds that fit no charge",
+            "The account made refunds that fit no invoice",
         ),
     };
     says(
@@ -153,15 +153,15 @@ pub fn split_lost(code: &str) -> Advice {
             t("ele passa do valor líquido", "it exceeds the net amount")
         }
         "PAYMENT_RECEIVED_IN_CASH" => {
-            t("a cobrança foi recebida por fora", "the charge was received in cash")
+            t("a cobrança teve baixa manual", "the invoice was received in cash")
         }
-        "PAYMENT_OVERDUE" => t("a cobrança foi paga com atraso", "the charge was paid late"),
+        "PAYMENT_OVERDUE" => t("a cobrança foi paga com atraso", "the invoice was paid late"),
         _ => code,
     };
     says(
         tf!(
             "O repasse (split) desta cobrança não foi feito: {why}",
-            "This charge's split was not made: {why}"
+            "This invoice's split was not made: {why}"
         ),
         tp!(
             "Confira-o {AT_PROVIDER}. Se foi cancelado, acerte a parte com quem a receberia, e veja o repasse do plano.",
@@ -171,7 +171,7 @@ pub fn split_lost(code: &str) -> Advice {
 }
 
 pub fn price_differs(item: &Item) -> Advice {
-    let cause = t("A cobrança tem outro valor", "The charge has another amount");
+    let cause = t("A cobrança tem outro valor", "The invoice has another amount");
     let Some(Charge { standing, expected, .. }) = &item.position.charge else {
         return says(cause, "");
     };
@@ -193,7 +193,7 @@ pub fn price_differs(item: &Item) -> Advice {
             "Once it is paid, refund the extra {difference}."
         ),
         (_, false) => tf!(
-            "Ela tem {difference} a menos. Cobre a diferença à parte, ou releve.",
+            "Ela tem {difference} a menos. Faça uma cobrança avulsa da diferença, ou encerre a pendência.",
             "It is {difference} short. Collect the difference separately, or let it go."
         ),
     };

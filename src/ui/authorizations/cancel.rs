@@ -162,8 +162,8 @@ fn cancelling_on(schedule: &Schedule, last_day: Day) -> AnyView {
     let later = schedule.charges.iter().filter(|charge| charge.cycle > Some(last_day));
     let stays_until_then = (!schedule.cancels_charges && later.clone().any(|charge| charge.state.is_upcoming())).then(|| {
         note(Tone::Warning, tf!(
-            "Só o cancelamento impede a cobrança que já foi criada. O painel precisa estar no ar em {last_day}; se ela for debitada, vai para as pendências, para ser estornada.",
-            "Only the cancellation stops the charge that has been created. The panel must be running on {last_day}; if it is debited, it goes to the worklist, to be refunded."
+            "Um débito já agendado só é impedido pelo cancelamento, e para isso o painel precisa estar no ar em {last_day}. Se o débito for feito, vai para as pendências, para ser estornado.",
+            "Only the cancellation stops the debit that has been created. The panel must be running on {last_day}; if it is debited, it goes to the worklist, to be refunded."
         ))
     });
     view! {
@@ -184,7 +184,7 @@ fn fate(charge: &ChargeStatus, authorization: &Authorization, now: Moment) -> Op
     if charge.retry(authorization, now.day()) != Retry::None {
         let text = tf!(
             "A cobrança de {amount} de {day} falhou e ainda pode ser tentada. Uma tentativa de hoje (ou de amanhã, depois das 22h) ainda é feita; as seguintes, não.",
-            "The charge of {amount} of {day} failed, and may still be retried. A retry today (or tomorrow, after 22:00) still runs; later ones do not."
+            "The invoice of {amount} of {day} failed, and may still be retried. A retry today (or tomorrow, after 22:00) still runs; later ones do not."
         );
         return Some(note(Tone::Warning, text));
     }

@@ -24,6 +24,7 @@ use crate::{
     },
 };
 
+#[cfg(feature = "ssr")]
 pub async fn list_page() -> AnyView {
     let query = page_query();
     let (authorizations, plan_filter) =
@@ -36,10 +37,14 @@ pub async fn list_page() -> AnyView {
         "Who has authorized debits, and the invitations awaiting an answer.",
     );
     let declare = (may(Role::Operator) && query.get("mode") == Some("unknown")).then(|| view! { <DialogLink dialog="declare-mode">{t("Declarar modalidade", "Declare the mode")}</DialogLink> });
-    #[cfg(feature = "ssr")]
-    let bulk_menu = crate::ui::bulk::menu();
-    #[cfg(not(feature = "ssr"))]
-    let bulk_menu: Option<AnyView> = None;
+    let can_adopt = async {
+        Ok::<bool, crate::domain::problem::Problem>(
+            crate::ui::server::caller(Role::Viewer)?.0.store.has_authorizations_to_adopt().await?,
+        )
+    }
+    .await
+        == Ok(true);
+    let bulk_menu = crate::ui::bulk::menu(can_adopt);
     view! {
         <Heading title about>
             {declare}
@@ -53,12 +58,12 @@ pub async fn list_page() -> AnyView {
             {state_filter()}
             {plan_filter}
             {mode_filter()}
-            {(!can().bills_cycles).then(|| view! { <ChoiceFilter label=t("Quem cobra", "Billed by") name="biller" choices=choices!(Biller) /> })}
+            {(can_adopt || query.get("biller").is_some()).then(|| view! { <ChoiceFilter label=t("Quem cobra", "Billed by") name="biller" choices=choices!(Biller) /> })}
             <DateFilter label=t("Criação", "Created") from="from" to="to" />
-            <DateFilter label=t("Próxima cobrança", "Next charge") from="next_from" to="next_to" />
+            <DateFilter label=t("Próxima cobrança", "Next invoice") from="next_from" to="next_to" />
             <LinkedFilter label=t("Autorizado até", "Authorized up to") name="up_to" />
             <LinkedFilter label=t("Autorizado acima de", "Authorized above") name="above" />
-            <LinkedFilter label=t("Com cobrança agendada", "With a scheduled charge") name="scheduled" />
+            <LinkedFilter label=t("Com débito agendado", "With a scheduled debit") name="scheduled" />
             <LinkedFilter label=t("Pagador nº", "Payer no.") name="payer" />
             {query.get("churn_reason").map(|_| view! { <ChoiceFilter label=t("Motivo", "Reason") name="churn_reason" choices=churn_reasons /> })}
             <LinkedFilter label=t("Com a próxima cobrança alterada", "With a one-off amount") name="one_off" />
@@ -80,8 +85,10 @@ pub fn mode_filter() -> AnyView {
 
 pub fn table(Listing { rows, paging }: Listing<Authorization>) -> AnyView {
     if rows.is_empty() {
-        let text =
-            t("Convide um pagador em “Nova recorrência”.", "Invite a payer with “New recurrence”.");
+        let text = t(
+            "Convide um pagador em “Nova recorrência”.",
+            "Invite a payer with “New subscription”.",
+        );
         return no_rows(|| {
             view! { <Empty title=t("Nenhuma autorização ainda", "No authorizations yet") text /> }
                 .into_any()
@@ -97,7 +104,7 @@ pub fn rows_table(rows: Vec<Authorization>, paging: Option<Paging>) -> AnyView {
 
         <th class="figure">{t("Valor", "Amount")}</th>
         {sortable(t("Autorizado", "Authorized"), "amount", "figure wide")}
-        {sortable(t("Próxima cobrança", "Next charge"), "next", "wide")}
+        {sortable(t("Próxima cobrança", "Next invoice"), "next", "wide")}
         {sortable(t("Criação", "Created"), "created", "wide")}
         <th>{t("Situação", "State")}</th>
         {actions_heading()}

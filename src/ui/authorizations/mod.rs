@@ -11,7 +11,9 @@ mod state;
 pub use api::{AuthorizationView, load_authorization, load_authorizations};
 #[cfg(feature = "ssr")]
 pub use cancel::cancel_dialog;
-pub use list::{list_page, mode_filter, rows_table, state_filter, table};
+#[cfg(feature = "ssr")]
+pub use list::list_page;
+pub use list::{mode_filter, rows_table, state_filter, table};
 #[cfg(feature = "ssr")]
 pub use page::page;
 #[cfg(feature = "ssr")]

@@ -66,7 +66,13 @@ fn content((view, ledger): (AuthorizationView, Ledger)) -> AnyView {
         {acts.then(|| actions(&ledger, subscription, "button"))}
     };
     let technical = technical(view.authorization.clone());
-    let events = Query::default().with("q", &id_rec).on("/events");
+    let invoices: Vec<_> = ledger
+        .invoices
+        .iter()
+        .rev()
+        .filter(|invoice| invoice.authorization_id == Some(mandate.id()))
+        .collect();
+    let history = crate::ui::invoices::history(&ledger, &invoices, view.timeline);
     view! {
         <Heading title link=payer_id.map(payer_page) about=contact.join(" · ") badge parent=("/authorizations", t("Autorizações", "Authorizations"))>{actions}</Heading>
         <div class="banners">
@@ -83,14 +89,13 @@ fn content((view, ledger): (AuthorizationView, Ledger)) -> AnyView {
         {facts(view.authorization, usual_price, view.paid_until)}
         <div class="columns">
             <div>
-                {(!view.coming.is_empty()).then(|| view! { <Section title=t("Próximas cobranças", "Next charges")>{coming_table(view.coming)}</Section> })}
+                {(!view.coming.is_empty()).then(|| view! { <Section title=t("Próximas cobranças", "Next invoices")>{coming_table(view.coming)}</Section> })}
                 <Section title=t("Débitos", "Debits")>{own_table(view.charges)}</Section>
                 {technical}
             </div>
-            <Section title=t("Linha do tempo", "Timeline")>
+            <Section title=t("Histórico", "History")>
                 <div class="card">
-                    {timeline(view.timeline)}
-                    <a class="onward" href=events>{t("Ver eventos recebidos", "View received events")}</a>
+                    {history}
                 </div>
             </Section>
         </div>
@@ -121,10 +126,12 @@ fn explanation(authorization: &Authorization) -> Option<AnyView> {
 }
 
 fn technical(own: Authorization) -> AnyView {
+    let events = Query::default().with("q", own.id_rec.clone().unwrap_or_default()).on("/events");
     technical_details(view! {
         {fact(id_name(), copyable(own.id_rec, id_name()))}
         {fact(tp!("Situação {AT_PROVIDER}", "State at {PROVIDER}"), or_dash(own.raw_state))}
         {own.reason_code.map(|code| fact(t("Código do motivo", "Reason code"), copyable(Some(code), t("código do motivo", "reason code"))))}
+        {fact(t("Eventos", "Events"), view! { <a href=events>{t("Ver eventos recebidos", "View the events received")}</a> })}
         {own.invitation_id.map(|id| {
             fact(t("Convite", "Invitation"), view! { <DialogLink dialog="invitation" id=id.to_string() class="">{t("Ver convite", "View invitation")}</DialogLink> })
         })}
@@ -174,11 +181,11 @@ fn facts(
         <dl class="facts card">
             {fact(amount_name, noted(amount, minimum))}
             {fact(t("Pago até", "Paid until"), or_dash(paid_until))}
-            {fact(t("Próxima cobrança", "Next charge"), noted(or_dash(authorization.next_debit()), billed_by))}
+            {fact(t("Próxima cobrança", "Next invoice"), noted(or_dash(authorization.next_debit()), billed_by))}
             {fact(t("Plano", "Plan"), plan)}
             {fact(t("Modalidade", "Mode"), noted(view! { {mode_name(authorization.mode)} " " {declare} }, Some(source)))}
             {fact(t("Vigência", "Term"), term)}
-            {fact(t("Retentativas", "Retries"), or_dash(particulars.retries.map(retry_policy)))}
+            {fact(t("Novas tentativas", "Retries"), or_dash(particulars.retries.map(retry_policy)))}
             {fact(t("Referência", "Reference"), copyable(authorization.reference, t("referência", "reference")))}
 
         </dl>

@@ -40,15 +40,15 @@ fn pause_form(handle: &str, schedule: Schedule) -> AnyView {
         .with(Field::Occurrences, 1);
     let form = FormState::new::<PauseAuthorization>(start);
     let choices: Choices = vec![
-        ("cycles".into(), t("Pular as próximas cobranças", "Skip the next charges").into()),
+        ("cycles".into(), t("Pular as próximas cobranças", "Skip the next invoices").into()),
         ("day".into(), t("Pausar até uma data", "Pause until a date").into()),
     ];
     let length = match form.initial(Field::When).as_str() {
         "day" => {
-            let hint = t("As cobranças desse dia em diante são feitas normalmente.", "Charges from that day on are made as usual.");
+            let hint = t("As cobranças desse dia em diante são feitas normalmente.", "Invoices from that day on are made as usual.");
             view! { <TextField form field=Field::Day label=t("Volta em", "Back on") kind=Kind::Date hint /> }.into_any()
         }
-        _ => view! { <TextField form field=Field::Occurrences label=t("Quantas cobranças", "How many charges") kind=Kind::Number /> }.into_any(),
+        _ => view! { <TextField form field=Field::Occurrences label=t("Quantas cobranças", "How many invoices") kind=Kind::Number /> }.into_any(),
     };
     let kept = schedule.debits().take_while(|coming| coming.cycle < first).map(|coming| {
         let (amount, due) = (or_dash(coming.amount), coming.due);
@@ -59,7 +59,7 @@ fn pause_form(handle: &str, schedule: Schedule) -> AnyView {
             {
                 t(
                     "é uma nova tentativa de uma cobrança em atraso",
-                    "it is a retry of an overdue charge",
+                    "it is a retry of an overdue invoice",
                 )
             }
             true => t(
@@ -67,7 +67,7 @@ fn pause_form(handle: &str, schedule: Schedule) -> AnyView {
                 "the time to cancel it ended at 22:00 on its eve",
             ),
             false => t(
-                "a cobrança já foi criada, e o painel não a cancela",
+                "ele já foi agendado, e o painel não consegue cancelá-lo",
                 "its charge has been created, and the panel does not cancel it",
             ),
         };
@@ -126,8 +126,8 @@ fn skipped_summary(schedule: &Schedule, skipped: &[UpcomingCycle]) -> AnyView {
 /// Where the provider schedules each charge by itself.
 pub(super) fn needs_the_panel() -> Option<AnyView> {
     let text = tp!(
-        "{PROVIDER} continua agendando as cobranças, e o painel cancela cada uma assim que ela aparece. Para isso ele precisa estar no ar. Se algum débito passar, ele vai para as pendências, para ser estornado.",
-        "{PROVIDER} goes on scheduling the charges, and the panel cancels each as soon as it appears. For that it must be running. If a debit slips through, it goes to the worklist, to be refunded."
+        "{PROVIDER} continua agendando os débitos, e o painel cancela cada um assim que ele aparece. Para isso ele precisa estar no ar. Se algum débito passar, ele vai para as pendências, para ser estornado.",
+        "{PROVIDER} goes on scheduling the debits, and the panel cancels each as soon as it appears. For that it must be running. If a debit slips through, it goes to the worklist, to be refunded."
     );
     can().bills_cycles.then(|| view! { <small>{text}</small> }.into_any())
 }

@@ -53,8 +53,8 @@ pub fn biller_note(authorization: &Authorization) -> Option<AnyView> {
             Biller::Other => note(
                 Tone::Warning,
                 t(
-                    "Esta autorização foi criada fora do painel, e ele não a cobra. Se nenhum outro sistema cria as cobranças dela, um administrador pode adotá-la.",
-                    "This authorization was made outside the panel, which does not bill it. If no other system creates its charges, an administrator can adopt it.",
+                    "Esta autorização foi criada fora do painel, e ele não a cobra. Se nenhum outro sistema agenda os débitos dela, um administrador pode adotá-la.",
+                    "This authorization was made outside the panel, which does not bill it. If no other system creates its debits, an administrator can adopt it.",
                 ),
             ),
         },
@@ -138,7 +138,7 @@ pub fn disown_dialog(id_rec: String) -> AnyView {
             <PostForm form>
                 <div class="dialog-body">
                     <p>{t(
-                        "O painel deixa de criar as cobranças desta autorização, que sai do plano e continua ativa. As cobranças já criadas ainda são debitadas.",
+                        "O painel deixa de agendar os débitos desta autorização, que sai do plano e continua ativa. Os débitos já agendados ainda são feitos.",
                         "The panel stops creating this authorization's charges. It leaves its plan and stays active. Charges already created are still debited.",
                     )}</p>
                 </div>

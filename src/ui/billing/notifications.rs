@@ -21,9 +21,9 @@ pub fn notifications_note(authorization: &Authorization) -> Option<AnyView> {
         view! { <ActionButton call class="button small">{t("Desligar as notificações", "Turn off notifications")}</ActionButton> }
     });
     let content = view! {
-        <strong>{tp!("Este cliente tem as notificações {OF_PROVIDER} ligadas", "This customer has {PROVIDER}'s notifications on")}</strong>
+        <strong>{tp!("Este pagador tem as notificações {OF_PROVIDER} ligadas", "This customer has {PROVIDER}'s notifications on")}</strong>
         {t(
-            "A cada cobrança ele recebe e-mail e SMS com um link para pagar, e você paga por essas mensagens. Desligá-las vale para todas as cobranças dele, não só as do painel.",
+            "A cada débito ele recebe e-mail e SMS com um link para pagar, e você paga por essas mensagens. Desligá-las vale para todas as cobranças dele, não só as do painel.",
             "For each charge they get an e-mail and an SMS with a link to pay, and you pay for those messages. Turning them off applies to all their charges, not only the panel's.",
         )}
         <div class="actions">{button}</div>

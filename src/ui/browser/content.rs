@@ -2,7 +2,7 @@
 
 use leptos::{html, prelude::*, task::spawn_local};
 
-use super::{morph::morph, navigation, requests};
+use super::{keyboard, morph::morph, navigation, requests};
 use crate::{
     domain::problem::Problem,
     ui::{
@@ -44,7 +44,11 @@ pub fn PageContent() -> impl IntoView {
                 Ok(Content { redirect: Some(to), .. }) => navigation::replace(url, &to),
                 Ok(content) => {
                     document().set_title(&content.title);
+                    let had_focus = element.matches(":focus-within").unwrap_or(false);
                     morph(&element, &content.html);
+                    if had_focus || state.get_untracked() != State::Shown {
+                        keyboard::rescue_focus();
+                    }
                     if state.get_untracked() == State::Loading {
                         request_animation_frame(navigation::restore_scroll);
                     }

@@ -8,9 +8,12 @@ use web_sys::{Element, Event, HtmlElement, HtmlFormElement};
 
 use super::{morph::morph, navigation, requests};
 use crate::{
-    domain::{form::Form, problem::Problem},
+    domain::{
+        form::{Field, Form},
+        problem::Problem,
+    },
     ui::{
-        components::{Dialog, failure, inputs_of, loading},
+        components::{Dialog, failure, inputs_of, loading, reveal_and_focus, tidy},
         context::Page,
         live::Live,
         protocol::{DialogRequest, Flash},
@@ -74,7 +77,7 @@ pub fn ServerDialog(title: &'static str) -> impl IntoView {
         <Dialog title>
             {placeholder}
             <div class="inline" node_ref=inside.node inner_html=first_html()
-                on:input=move |event| inside.on_input(&event) on:submit=move |event| inside.on_submit(&event)></div>
+                on:input=move |event| inside.on_input(&event) on:change=move |event| inside.on_change(&event) on:submit=move |event| inside.on_submit(&event)></div>
         </Dialog>
     }
 }
@@ -95,7 +98,7 @@ impl Inside {
     }
 
     fn focus_fault(self) {
-        self.find("[aria-invalid]").map(|input| input.focus());
+        self.find("[aria-invalid]").inspect(reveal_and_focus);
     }
 
     fn next_version(self) -> Option<u64> {
@@ -156,6 +159,18 @@ impl Inside {
         }
     }
 
+    fn on_change(self, event: &Event) {
+        let input: web_sys::HtmlInputElement = event_target(event);
+        let field = Field::ALL.iter().find(|field| field.input_name() == input.name());
+        let (Err(fault), Some(field)) = (tidy(&input), field) else { return };
+        self.refusal.update_value(|refusal| {
+            let earlier =
+                refusal.take().map(|problem| problem.faults().to_vec()).unwrap_or_default();
+            *refusal = Some(Problem::Invalid([earlier, vec![(*field, fault)]].concat()));
+        });
+        self.redraw(|_| ());
+    }
+
     fn on_submit(self, event: &ev::SubmitEvent) {
         let Some(form) = self.form().filter(|form| *form == event_target(event)) else { return };
         event.prevent_default();
@@ -170,6 +185,10 @@ impl Inside {
         let answer = requests::post(&form, button.as_deref());
         spawn_local(async move {
             let result = answer.await;
+            if let Some(done) = result.as_ref().ok().filter(|done| done.reload) {
+                let _ = window().location().assign(&done.to);
+                return;
+            }
             self.live.refresh().await;
             button.map(|button| button.remove_attribute("aria-disabled"));
             let is_gone = self.is_sending.try_set_value(false).is_some();

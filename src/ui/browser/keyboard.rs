@@ -1,6 +1,6 @@
 //! Keys and focus across the whole page.
 
-use leptos::prelude::*;
+use leptos::{prelude::*, wasm_bindgen::JsCast};
 use web_sys::{HtmlElement, KeyboardEvent};
 
 use super::{close_menus, closest, navigation, select_all};
@@ -32,7 +32,8 @@ pub fn return_focus_after_dialogs(url: UrlState) {
             (None, None) => None,
             (None, opener) => {
                 request_animation_frame(move || {
-                    focus("[data-opens]", |link| link.get_attribute("data-opens") == opener)
+                    focus("[data-opens]", |link| link.get_attribute("data-opens") == opener);
+                    rescue_focus();
                 });
                 None
             }
@@ -40,8 +41,23 @@ pub fn return_focus_after_dialogs(url: UrlState) {
     });
 }
 
-fn focus(selector: &str, is_wanted: impl Fn(&HtmlElement) -> bool) {
-    if let Some(element) = select_all(selector).find(is_wanted) {
-        let _ = element.focus();
+/// Gives the focus to the page's heading if what had it has gone.
+pub fn rescue_focus() {
+    if document().active_element().is_none_or(|active| active.tag_name() == "BODY") {
+        select_all("main h1").take(1).for_each(|heading| focus_in_place(&heading));
     }
+}
+
+/// Without scrolling. For what is inside a closed menu, the menu's button takes it.
+pub fn focus_in_place(element: &HtmlElement) {
+    let options = web_sys::FocusOptions::new();
+    options.set_prevent_scroll(true);
+    let menu = element.closest("details.menu:not([open])").ok().flatten();
+    let button =
+        menu.and_then(|menu| menu.first_element_child()).map(JsCast::unchecked_into::<HtmlElement>);
+    let _ = button.as_ref().unwrap_or(element).focus_with_options(&options);
+}
+
+fn focus(selector: &str, is_wanted: impl Fn(&HtmlElement) -> bool) {
+    select_all(selector).find(is_wanted).inspect(focus_in_place);
 }

@@ -43,7 +43,7 @@ pub fn listen(page: Page, url: UrlState, live: Live) {
             buttons::take_picked_date(&event);
             buttons::tick_all(&event);
         });
-        window_event_listener(ev::popstate, move |_| url.whole.set(navigation::shown_address()));
+        window_event_listener(ev::popstate, move |_| navigation::on_traversal(url));
     });
 }
 
@@ -62,7 +62,11 @@ pub fn close_menus(clicked: Option<&Element>) {
     let is_choice = clicked.is_some_and(|element| matches!(element.closest("a"), Ok(Some(_))));
     for menu in select_all("details.menu[open]") {
         if is_choice || !menu.contains(clicked.map(AsRef::as_ref)) {
+            let had_focus = menu.matches(":focus-within").unwrap_or(false);
             let _ = menu.remove_attribute("open");
+            if had_focus {
+                keyboard::focus_in_place(&menu);
+            }
         }
     }
 }

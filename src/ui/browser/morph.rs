@@ -49,7 +49,7 @@ fn remove(parent: &Node, nodes: impl Iterator<Item = Node>) {
     }
 }
 
-/// A link or a form is the same one only with the same target, so that the focus never comes to
+/// A row, a link or a form is the same one only with the same id or target, so that the focus never comes to
 /// rest on another row's action. So is a choice or a row that can be ticked, or what the user chose would
 /// turn into another.
 fn is_alike(old: &Node, new: &Node) -> bool {
@@ -57,9 +57,18 @@ fn is_alike(old: &Node, new: &Node) -> bool {
         let element: &Element = node.dyn_ref()?;
         let first_class =
             element.get_attribute("class").and_then(|all| all.split(' ').next().map(str::to_owned));
+        // A row that names no id of its own is known by its box, or by the page that it opens.
+        let of_row = || {
+            let inner = element
+                .query_selector("[name='row'], a.opens")
+                .ok()?
+                .or(element.query_selector("a.name").ok()?)?;
+            inner.get_attribute("value").or(inner.get_attribute("href"))
+        };
         let target =
             match (first_class.as_deref(), element.matches("option, [type='radio'], [name='row']"))
             {
+                _ if element.tag_name() == "TR" && !element.has_attribute("data-row") => of_row(),
                 (Some("name" | "opens"), _) => element.get_attribute("href"),
                 (_, Ok(true)) => element.get_attribute("value"),
                 _ => None,
@@ -67,7 +76,7 @@ fn is_alike(old: &Node, new: &Node) -> bool {
         Some((
             first_class,
             target,
-            ["name", "rel", "action", "data-opens", "data-button", "data-row"]
+            ["id", "name", "rel", "action", "data-opens", "data-button", "data-row"]
                 .map(|name| element.get_attribute(name)),
         ))
     };
@@ -89,6 +98,7 @@ fn morph_attributes(old: &Element, new: &Element) {
         if let Some(input) = old.dyn_ref::<HtmlInputElement>().filter(|_| name == "value") {
             let text = value.as_deref().unwrap_or_default();
             let is_typed_on = !text.is_empty()
+                && input.value() != input.default_value()
                 && input.value().starts_with(text)
                 && old.matches(":focus").unwrap_or(false);
             if !is_typed_on {

@@ -8,7 +8,7 @@ use leptos::{
 };
 use web_sys::{Element, HtmlAnchorElement, HtmlFormElement, MouseEvent};
 
-use super::{close_menus, closest};
+use super::{close_menus, closest, select_all};
 use crate::{
     domain::query::Query,
     ui::{components::inputs_of, url_state::UrlState},
@@ -17,6 +17,8 @@ use crate::{
 thread_local! {
     /// The address, with its filters, at which each page was last left.
     static LAST_ADDRESSES: RefCell<BTreeMap<String, String>> = const { RefCell::new(BTreeMap::new()) };
+/// The address of the entry before this one in the history, if known. Closing a dialog leaves the two equal.
+static PREVIOUS: RefCell<Option<String>> = const { RefCell::new(None) };
 }
 
 pub fn shown_address() -> String {
@@ -30,10 +32,27 @@ pub fn go(url: UrlState, to: &str) {
         return replace(url, to);
     }
     LAST_ADDRESSES.with_borrow_mut(|last| last.insert(url.path.get_untracked(), shown_address()));
+    if PREVIOUS.replace(Some(shown_address())) == Some(shown_address()) {
+        // A closed dialog has left this entry, which would be a dead step for Back.
+        return replace(url, to);
+    }
     if let Ok(history) = window().history() {
         let scrolled = JsValue::from_f64(window().scroll_y().unwrap_or_default());
         let _ = history.replace_state(&scrolled, "");
         let _ = history.push_state_with_url(&JsValue::NULL, "", Some(to));
+    }
+    url.whole.set(shown_address());
+}
+
+/// After Back or Forward. Filters drop what was typed into them, and follow the address.
+pub fn on_traversal(url: UrlState) {
+    let was_dead_step = PREVIOUS.take() == Some(url.whole.get_untracked())
+        && url.whole.get_untracked() == shown_address();
+    if was_dead_step && window().location().hash().is_ok_and(|hash| hash.is_empty()) {
+        let _ = window().history().map(|history| history.back());
+    }
+    for form in select_all("main form[method='get']") {
+        form.unchecked_into::<HtmlFormElement>().reset();
     }
     url.whole.set(shown_address());
 }

@@ -101,7 +101,7 @@ fn repricing_form(Listed { filter, authorizations, today, .. }: Listed) -> AnyVi
                     <TextField form field=Field::Amount label kind />
                 </div>
                 <div class="pair">
-                    <TextField form field=Field::Day label=t("Cobranças a partir de", "Charges due from") kind=Kind::Date />
+                    <TextField form field=Field::Day label=t("Cobranças a partir de", "Invoices due from") kind=Kind::Date />
                     {is_percentage.then(|| view! { <SelectField form field=Field::Rounding label=t("Arredondar", "Round") choices=choices!(Rounding) /> })}
                 </div>
                 <Toggle form field=Field::WithPlans label=t("Reajustar também os planos", "Reprice the plans too")

@@ -28,14 +28,14 @@ pub fn bulk_page(id: BulkId) -> String {
 }
 
 /// For the list of authorizations, whose filter its dialogs take.
-pub fn menu() -> Option<AnyView> {
+pub fn menu(can_adopt: bool) -> Option<AnyView> {
     may(Role::Operator).then(|| {
         view! {
             <details class="menu" name="menu">
                 <summary class="button">{t("Em lote", "In bulk")} {icon(icons::LuChevronDown)}</summary>
                 <div class="popover">
                     <DialogLink dialog="bulk-reprice" class="">{t("Reajustar esta lista", "Reprice this list")}</DialogLink>
-                    {(!can().bills_cycles && may(Role::Admin)).then(|| view! {
+                    {(can_adopt && may(Role::Admin)).then(|| view! {
                         <DialogLink dialog="bulk-adopt" class="">{t("Adotar esta lista", "Adopt this list")}</DialogLink>
                     })}
                     <a href="/bulk">{BulkKind::Amounts.name()}</a>

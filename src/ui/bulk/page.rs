@@ -73,8 +73,11 @@ struct Shown {
 async fn load(id: &str, query: Query) -> Result<Shown, Problem> {
     let (panel, _) = caller(Role::Operator)?;
     let (store, id) = (&panel.store, BulkId::parse(id).ok_or(Problem::NotFound)?);
-    let (change, outlook) =
-        (store.bulk_change(id).await?.ok_or(Problem::NotFound)?, outlook(&panel, id));
+    let Some(change) = store.bulk_change(id).await? else {
+        let newer = store.bulk_change_replacing(id).await?.ok_or(Problem::NotFound)?;
+        return Err(crate::ui::server::moved_to(&super::bulk_page(newer)));
+    };
+    let outlook = outlook(&panel, id);
     // Read first, so that it is never newer than the rows.
     let (revision, mails) = store.bulk_status(id).await?;
     let reading = store.bulk_reading(id).await?.filter(|_| change.state == ImportState::Preview);
@@ -223,7 +226,7 @@ fn banners(change: &BulkChange, tallies: &Tallies) -> AnyView {
             RowState::Occupied,
             t(
                 "Essas cobranças já têm um valor, dado à mão ou trazido de outro mês. Some o do arquivo a ele, ou substitua-o.",
-                "These charges already have an amount, given by hand or carried from another month. Add the file's to it, or replace it.",
+                "These invoices already have an amount, given by hand or carried from another month. Add the file's to it, or replace it.",
             ),
             t("Substituir todas", "Replace all"),
         ),
@@ -265,7 +268,7 @@ fn cards(change: &BulkChange, tallies: &Tallies, mails: i64) -> AnyView {
         let won: Money = [RowState::Approved, RowState::Done].iter().filter_map(|state| tallies.get(state)).map(|tally| tally.monthly_change).sum();
         view! {
             <li><div class="card">
-                <small>{if won < Money::ZERO { t("Receita cedida por mês", "Revenue given up a month") } else { t("Receita ganha por mês", "Revenue gained a month") }}</small> <strong>{signed(won)}</strong>
+                <small>{if won < Money::ZERO { t("Receita a menos por mês", "Revenue given up a month") } else { t("Receita a mais por mês", "Revenue gained a month") }}</small> <strong>{signed(won)}</strong>
                 <small>{t("aprovados e planos", "approved, and plans")}</small>
             </div></li>
         }

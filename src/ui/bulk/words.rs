@@ -56,7 +56,7 @@ pub fn about(terms: &BulkTerms) -> String {
     match terms {
         BulkTerms::Repricing(own) => format!(
             "{} {}",
-            tf!("Para cobranças a partir de {}.", "For charges due from {}.", own.from),
+            tf!("Para cobranças a partir de {}.", "For invoices due from {}.", own.from),
             about_kind(terms.kind())
         ),
         _ => about_kind(terms.kind()),
@@ -85,10 +85,10 @@ fn effect(kind: BulkKind) -> &'static str {
         ),
         BulkKind::Amounts => t(
             "Cada valor vale só para a cobrança que vence no mês indicado, no lugar do valor normal.",
-            "Each amount is only for the charge that falls due in its month, in place of the regular price.",
+            "Each amount is only for the invoice that falls due in its month, in place of the regular price.",
         ),
         BulkKind::Adoption => t(
-            "O painel passa a criar as cobranças destas autorizações.",
+            "O painel passa a agendar os débitos destas autorizações.",
             "The panel takes over creating these authorizations' charges.",
         ),
         BulkKind::InviteAgain => t(
@@ -105,7 +105,7 @@ fn effect(kind: BulkKind) -> &'static str {
         ),
         BulkKind::Discount => t(
             "Vale a partir da primeira cobrança que ainda não saiu. Quem precisa de nova autorização é convidado, e paga o valor de hoje até aprovar.",
-            "It starts with the first charge that has not gone out. Whoever needs a new authorization is invited, and pays today's amount until they approve.",
+            "It starts with the first invoice that has not gone out. Whoever needs a new authorization is invited, and pays today's amount until they approve.",
         ),
         BulkKind::CollectByPix => t(
             "Cada cobrança a pagar ganha um link de Pix. Cada recorrência sem autorização passa a ser cobrada por Pix a cada vencimento. Os links saem em “Exportar”.",
@@ -133,7 +133,7 @@ pub fn headings(kind: BulkKind) -> (Option<&'static str>, &'static str, &'static
             (Some(t("Valor normal", "Regular price")), t("Neste ciclo", "This cycle"), due)
         }
         BulkKind::Adoption => (
-            Some(t("Última cobrança", "Last charge")),
+            Some(t("Última cobrança", "Last invoice")),
             t("O painel cobra", "The panel charges"),
             from,
         ),

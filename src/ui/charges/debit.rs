@@ -1,5 +1,7 @@
 //! A charge, as a part of its invoice's page.
 
+use crate::domain::authorizations::AuthorizationState;
+use crate::ui::context::only_administrators_refund;
 use crate::{
     domain::{ids::ChargeId, invoices::Method, ledger::Receivable, reasons::Context},
     ui::server::caller,
@@ -58,7 +60,7 @@ fn content(
     let actions = view! {
 
         {(may(Role::Operator) && can().cancels_charges && standing.can_be_cancelled(now)).then(|| view! {
-            <DialogLink dialog="cancel-charge" id=id.clone()>{t("Cancelar cobrança", "Cancel charge")}</DialogLink>
+            <DialogLink dialog="cancel-charge" id=id.clone()>{t("Cancelar débito", "Cancel debit")}</DialogLink>
         })}
         {(may(Role::Admin) && charge.refundable() > Money::ZERO).then(|| view! {
             <DialogLink dialog="refund" id=id.clone()>{t("Estornar", "Refund")}</DialogLink>
@@ -101,6 +103,17 @@ fn content(
         (Some(payment), _) => Some(notes::unexplained_payment(payment)),
         (None, true) => Some(notes::advised(Tone::Bad, stranded())),
         (None, false) if debt.may_be_paid => Some(note(Tone::Warning, Problem::MayBePaid.tell())),
+        (None, false)
+            if standing.state == ChargeState::Cancelled
+                && debt.invoice.is_unpaid
+                && authorization.state == AuthorizationState::Live
+                && debt
+                    .charge
+                    .as_ref()
+                    .is_some_and(|stored| stored.cancellation_reason.is_none()) =>
+        {
+            Some(notes::advised(Tone::Bad, crate::ui::attention::advice::withdrawn()))
+        }
         (None, false) if has_cash && standing.payments > 1 => None,
         (None, false) => notes::explanation(&standing, &authorization, now),
     };
@@ -126,10 +139,13 @@ fn content(
         debt.provider_link().is_some()
             && (!debt.invoice.is_unpaid || collection.is_stranded || debt.payable().is_ok())
     });
+    let who_refunds = only_administrators_refund()
+        .filter(|_| charge.refundable() > Money::ZERO)
+        .map(|text| view! { <small>{text}</small> });
     let is_refundable = charge.received() > Money::ZERO;
     let left =
         (charge.refunded > Money::ZERO).then(|| tf!("Restam {}", "{} left", charge.refundable()));
-    let notes = view! { {charge.expected.map(|expected| notes::price_flag(expected, &standing, now))} {explained} {retry_problem} {about_money} };
+    let notes = view! { {charge.expected.map(|expected| notes::price_flag(expected, &standing, now))} {explained} {who_refunds} {retry_problem} {about_money} };
     let why_not = standing
         .reason_code
         .as_deref()
@@ -146,12 +162,12 @@ fn content(
             {is_refundable.then(|| fact(t("Estornos feitos ou em andamento", "Refunds made or under way"), noted(charge.refunded.to_string(), left)))}
             {link.map(|link| fact(t("Link para pagar por outro meio", "Link to pay by other means"), copyable(Some(link), "link")))}
         </dl></Section>
-        {(!entries.is_empty()).then(|| view! { <Section title=t("Linha do tempo", "Timeline")><div class="card">{timeline(entries)}</div></Section>
+        {(!entries.is_empty()).then(|| view! { <Section title=t("Histórico", "History")><div class="card">{timeline(entries)}</div></Section>
         })}
         {technical_details(view! {
             {fact(t("Instrução", "Instruction"), copyable(standing.instruction_id, t("instrução", "instruction")))}
             {fact(sale_name().0, copyable(standing.sale_token, sale_name().1))}
-            {fact(t("ID fim a fim", "End-to-end id"), copyable(standing.end_to_end, t("ID fim a fim", "end-to-end id")))}
+            {fact(t("Código do Pix", "End-to-end id"), copyable(standing.end_to_end, t("Código do Pix", "end-to-end id")))}
             {fact(tp!("Situação {AT_PROVIDER}", "State at {PROVIDER}"), or_dash(standing.raw_state))}
             {standing.reason_code.map(|code| fact(t("Código do motivo", "Reason code"), copyable(Some(code), t("código do motivo", "reason code"))))}
         })}
@@ -193,7 +209,7 @@ fn why_this_amount(basis: Option<Basis>, authorization: &Authorization) -> &'sta
         ),
         Some(Basis::OneOff) => t(
             "A equipe alterou o valor só desta cobrança",
-            "Staff changed the amount of this charge alone",
+            "Staff changed the amount of this invoice alone",
         ),
         Some(other) => other.name(),
         None if authorization.mode.is_none() => {

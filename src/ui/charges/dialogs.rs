@@ -76,7 +76,7 @@ fn refund_form(ChargeView { charge, has_split, is_past_refund_limit, .. }: Charg
 "This payment is more than {REFUND_DAYS} days old, which is Pix's limit for refunds, so expect a refusal. In that case, return the money by a transfer."
 )));
     let shared = has_split.then(|| note(Tone::Warning, t("Parte desta cobrança foi repassada a outra conta. Um estorno parcial sai todo da sua parte, e não pode passar dela. Só o estorno total desfaz o repasse.",
-"Part of this charge went to another account. A partial refund comes wholly out of your part, and cannot exceed it. Only a whole refund takes the split back."
+"Part of this invoice went to another account. A partial refund comes wholly out of your part, and cannot exceed it. Only a whole refund takes the split back."
 )));
     let consequence = move || {
         let amount = Money::parse(form.values.read().text(Field::Amount))
@@ -86,7 +86,7 @@ fn refund_form(ChargeView { charge, has_split, is_past_refund_limit, .. }: Charg
             <div class="summary">
                 <strong>{tf!("{amount} voltam para {payer}", "{amount} goes back to {payer}")}</strong>
                 <small>
-                    {(!has_split).then(|| tf!("Você fica com {} desta cobrança. ", "You keep {} of this charge. ", left() - amount))}
+                    {(!has_split).then(|| tf!("Você fica com {} desta cobrança. ", "You keep {} of this invoice. ", left() - amount))}
                     {t("Não há como desfazer.", "This cannot be undone.")}
                 </small>
             </div>
@@ -99,7 +99,7 @@ fn refund_form(ChargeView { charge, has_split, is_past_refund_limit, .. }: Charg
                 {late} {shared}
                 <TextField form field=Field::Amount label=t("Valor do estorno", "Refund amount") kind=Kind::Money hint />
                 <TextField form field=Field::Reason label=t("Motivo", "Reason") />
-                <Toggle form field=Field::DebtStands label=t("O pagador continua devendo este valor", "The payer still owes this amount") hint=t("Marcado, a cobrança volta a ficar em aberto, sem novo débito.", "If so, the invoice is unpaid again, with no new debit.") />
+                <Toggle form field=Field::DebtStands label=t("O pagador continua devendo este valor", "The payer still owes this amount") hint=t("Marcado, a cobrança volta a ser devida, sem novo débito.", "If so, the invoice is unpaid again, with no new debit.") />
                 <div aria-live="polite">{consequence}</div>
             </div>
             <DialogActions form submit=t("Confirmar estorno", "Confirm refund") danger=true preview=true />

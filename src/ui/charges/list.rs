@@ -37,7 +37,7 @@ pub async fn list_page() -> AnyView {
         (load(page_query()).await, load_reason_codes().await, plan_filter().await);
     let title = t("Débitos", "Debits");
     let about = t(
-        "Uma linha por ciclo, com todas as suas tentativas.",
+        "Os débitos pedidos ao banco: um por ciclo, com todas as suas tentativas.",
         "One row for each cycle, with all its attempts.",
     );
     let states = [choices!(ChargeState), choices!(ChargeSubstate)].concat();
@@ -51,9 +51,9 @@ pub async fn list_page() -> AnyView {
             .into_any()
     };
     view! {
-        <Heading title about parent=("/charges", t("Cobranças", "Charges"))><ExportLink list="charges" /></Heading>
+        <Heading title about parent=("/charges", t("Cobranças", "Invoices"))><ExportLink list="charges" /></Heading>
         <div class="filters">
-            <SearchFilter label=t("Filtrar cobranças", "Filter charges") placeholder=t("Pagador, documento ou ID", "Payer, document or id") />
+            <SearchFilter label=t("Filtrar cobranças", "Filter invoices") placeholder=t("Pagador, documento ou ID", "Payer, document or id") />
             <ChoiceFilter label=t("Situação", "State") name="state" choices=states />
             <DateFilter label=t("Vencimento", "Due") from="from" to="to" months=&[1, 0, -1, -2] />
             <DateFilter label=t("Pagamento", "Paid") from="paid_from" to="paid_to" months=&[0, -1, -2] />
@@ -103,7 +103,7 @@ pub fn rows_table(rows: Vec<Charge>, paging: Option<Paging>) -> AnyView {
         let link = payer_name(charge.payer_id, charge.payer_name.clone());
         let label = tf!(
             "Cobrança de {due}, de {}",
-            "Charge of {due}, to {}",
+            "Invoice of {due}, to {}",
             name_or_unknown(charge.payer_name.clone())
         );
         view! {
@@ -173,15 +173,15 @@ pub fn own_table(charges: Vec<Charge>) -> AnyView {
 pub fn none_yet() -> AnyView {
     let text = match can().bills_cycles {
         true => tp!(
-            "{PROVIDER} agenda cada cobrança de 2 a 10 dias antes do vencimento.",
-            "{PROVIDER} schedules each charge 2 to 10 days before it is due."
+            "{PROVIDER} agenda cada débito de 2 a 10 dias antes do vencimento.",
+            "{PROVIDER} schedules each debit 2 to 10 days before it is due."
         ),
         false => t(
-            "Nas autorizações ativas que cobra, o painel cria cada cobrança 10 dias antes do vencimento.",
-            "For the active authorizations that it bills, the panel creates each charge 10 days before it is due.",
+            "Nas autorizações ativas que cobra, o painel agenda cada débito 10 dias antes do vencimento.",
+            "For the active authorizations that it bills, the panel creates each debit 10 days before it is due.",
         ),
     };
-    view! { <Empty title=t("Nenhuma cobrança ainda", "No charges yet") text /> }.into_any()
+    view! { <Empty title=t("Nenhuma cobrança ainda", "No invoices yet") text /> }.into_any()
 }
 
 /// The one thing worth knowing beyond the state.

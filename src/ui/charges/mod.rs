@@ -50,8 +50,5 @@ fn state_badge(charge: &Charge) -> AnyView {
     if let Some(substate) = charge.substate() {
         return substate.badge();
     }
-    match standing.state {
-        _ if standing.is_overdue() => badge(Tone::Bad, t("Vencida", "Overdue")),
-        state => state.badge(),
-    }
+    standing.state.badge()
 }

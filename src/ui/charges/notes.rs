@@ -35,9 +35,9 @@ pub fn unexplained_payment(payment: &Movement) -> AnyView {
 
 pub fn paid_outside_and_debited() -> AnyView {
     let cause =
-        t("Foi recebida por fora, e também debitada", "It was received outside, and debited too");
+        t("Teve baixa manual, e também foi debitada", "It was received outside, and debited too");
     let step = t(
-        "Estorne o débito, ou devolva o outro valor e desfaça o recebimento.",
+        "Estorne o débito, ou devolva o outro valor e desfaça a baixa manual.",
         "Refund the debit, or hand the other payment back and undo its receipt.",
     );
     advised(Tone::Bad, (cause, step))
@@ -68,7 +68,7 @@ pub fn about_money(charge: &Charge) -> AnyView {
 pub fn price_flag(expected: Money, standing: &ChargeStatus, now: Moment) -> AnyView {
     let remedy = match standing.state {
         _ if can().cancels_charges && standing.can_be_cancelled(now) => {
-            t("Ainda dá tempo de cancelá-la.", "There is still time to cancel it.")
+            t("Ainda dá tempo de cancelar o débito.", "There is still time to cancel it.")
         }
         ChargeState::Failed | ChargeState::Cancelled => "",
         _ => t(
@@ -95,8 +95,8 @@ pub fn explanation(
         _ if is_in_progress(standing) => (
             Tone::Info,
             tf!(
-                "O banco tenta o débito hoje às {}, e pode ir até as 21h. Sem saldo até lá, a cobrança vence. Não a cobre por outro meio antes disso.",
-                "The bank tries the debit today at {}, and may go on until 21:00. With no funds by then, the charge is overdue. Do not collect it another way before that.",
+                "O banco tenta o débito hoje às {}, e pode ir até as 21h. Sem saldo até lá, o débito falha. Não cobre por outro meio antes disso.",
+                "The bank tries the debit today at {}, and may go on until 21:00. With no funds by then, the debit fails. Do not collect it another way before that.",
                 hours_of_tries()
             ),
         ),
@@ -109,7 +109,7 @@ pub fn explanation(
             Tone::Plain,
             tf!(
                 "Foi paga por outro meio. {}: esta cobrança não tem dinheiro a estornar.",
-                "It was paid by other means. {}: this charge holds no money to refund.",
+                "It was paid by other means. {}: this invoice holds no money to refund.",
                 meaning(Context::ChargeFailed, standing.reason_code.as_deref().unwrap_or_default())
             ),
         ),
@@ -140,7 +140,7 @@ pub fn explanation(
         ),
         _ if standing.attempt_due > standing.due => (
             Tone::Info,
-            tf!("Uma nova tentativa está agendada para {}. Retentativas não podem ser canceladas.", "A retry is scheduled for {}. Retries cannot be cancelled.", standing.attempt_due),
+            tf!("Uma nova tentativa está agendada para {}. Ela não pode ser cancelada.", "A retry is scheduled for {}. Retries cannot be cancelled.", standing.attempt_due),
         ),
         _ if standing.attempt_due < now.day() => (
             Tone::Warning,
@@ -149,14 +149,14 @@ pub fn explanation(
         _ if !can().cancels_charges => (
             Tone::Info,
             t(
-                "O painel não cancela uma cobrança já criada. Se ela for paga por outro meio até as 22h da véspera, o débito não é feito.",
+                "O painel não cancela um débito já agendado. Se a cobrança for paga por outro meio até as 22h da véspera, o débito não é feito.",
                 "The panel does not cancel a charge once it is created. If it is paid by other means by 22:00 on the eve, the debit does not run.",
             )
             .to_owned(),
         ),
         _ if standing.can_be_cancelled(now) => (
             Tone::Info,
-            tf!("Pode ser cancelada até as 22h da véspera: {}.", "It can be cancelled until 22:00 on the eve: {}.", standing.cut_off()),
+            tf!("O débito pode ser cancelado até as 22h da véspera: {}.", "It can be cancelled until 22:00 on the eve: {}.", standing.cut_off()),
         ),
         _ => (
             Tone::Info,
@@ -225,7 +225,7 @@ fn own_retry(authorization: &Authorization, until: Day) -> String {
             "The panel asks for another attempt, by {until}."
         ),
         (true, false) => tf!(
-            "Cabe nova tentativa até {until}, mas o painel não a pede enquanto a cobrança automática estiver parada.",
+            "Cabe nova tentativa até {until}, mas o painel não a pede enquanto os débitos automáticos estiverem parados.",
             "A retry is allowed until {until}, but the panel asks for none while billing is stopped."
         ),
         (false, _) => tf!(

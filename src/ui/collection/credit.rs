@@ -44,7 +44,7 @@ pub async fn credit_dialog(id: String) -> AnyView {
                 <div class="dialog-body fields">
                     <div class="summary accent">
                         <strong>{tf!("{used} de crédito vão para a cobrança de {due}", "{used} of credit goes to the invoice of {due}")}</strong>
-                        <small>{tf!("Ela fica com {owed} em aberto, e o pagador com {left} de crédito.", "That leaves {owed} unpaid, and the payer with {left} of credit.")}</small>
+                        <small>{tf!("Ficam faltando {owed}, e o pagador fica com {left} de crédito.", "That leaves {owed} unpaid, and the payer with {left} of credit.")}</small>
                     </div>
                 </div>
                 <DialogActions form submit=t("Usar crédito", "Apply credit") />

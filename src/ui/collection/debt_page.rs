@@ -24,8 +24,8 @@ pub fn page(
     };
     let watched = matches!(stage, DebtStage::Payable(_)).then(|| stage.code());
     let action = match stage {
-        DebtStage::Paid => says(Tone::Good, t("Esta cobrança está paga", "This charge is paid"), t("Obrigado. Não é preciso fazer mais nada.", "Thank you. There is nothing more to do.")),
-        DebtStage::Closed => says(Tone::Plain, t("Esta cobrança não pode ser paga por aqui agora", "This charge cannot be paid here now"), t("Fale com a empresa.", "Contact the company.")),
+        DebtStage::Paid => says(Tone::Good, t("Esta cobrança está paga", "This invoice is paid"), t("Obrigado. Não é preciso fazer mais nada.", "Thank you. There is nothing more to do.")),
+        DebtStage::Closed => says(Tone::Plain, t("Esta cobrança não pode ser paga por aqui agora", "This invoice cannot be paid here now"), t("Fale com a empresa.", "Contact the company.")),
         DebtStage::Open { needs_email } => view! {
             {has_failed.then(|| says(Tone::Bad, t("Não foi possível gerar o Pix", "The Pix could not be made"), t("Tente mais tarde, ou fale com a empresa.", "Try later, or contact the company.")))}
             <form method="post" class="fields">{needs_email.then(pay::email_input)} <button class="button primary">{t("Pagar com Pix", "Pay by Pix")}</button></form>

@@ -25,7 +25,7 @@ pub fn debt_actions(id: ChargeId, class: &'static str) -> Option<AnyView> {
     may(Role::Operator).then(|| {
         view! {
             <DialogLink dialog="collect" id=id.to_string() class>{t("Cobrar por Pix", "Collect by Pix")}</DialogLink>
-            <DialogLink dialog="receive-outside" id=id.to_string() class>{t("Recebido por fora", "Received outside")}</DialogLink>
+            <DialogLink dialog="receive-outside" id=id.to_string() class>{t("Baixa manual", "Manual payment")}</DialogLink>
         }
         .into_any()
     })
@@ -38,7 +38,7 @@ pub fn actions(InvoiceView { ledger, debt, .. }: &InvoiceView) -> AnyView {
     view! {
         {debt_actions(id, "button").filter(|_| invoice.is_unpaid)}
         {credit_action(id, "button").filter(|_| invoice.is_unpaid && ledger.credit() > Money::ZERO)}
-        {(has_cash && may(Role::Operator)).then(|| view! { <DialogLink dialog="undo-outside" id=id.to_string()>{t("Desfazer recebimento", "Undo receipt")}</DialogLink> })}
+        {(has_cash && may(Role::Operator)).then(|| view! { <DialogLink dialog="undo-outside" id=id.to_string()>{t("Desfazer baixa", "Undo receipt")}</DialogLink> })}
         {waiver::waiver_actions(invoice)}
         {debt.receipted().next().map(|_| view! { <a class="button" href=format!("/receipts/{id}")>{t("Recibo", "Receipt")}</a> })}
     }

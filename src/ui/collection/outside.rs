@@ -1,4 +1,4 @@
-//! "Recebido por fora": cash or a transfer.
+//! "Baixa manual": cash or a transfer.
 
 use leptos::prelude::*;
 
@@ -83,17 +83,17 @@ fn outside_form(
     let result = match paid < invoice.balance {
         true if is_on(Field::WaiveRest) => tf!(
             "A cobrança de {payer}, de {due}, fica paga. Os {} que faltam deixam de ser devidos.",
-            "The charge to {payer} of {due} becomes paid. The {} that is missing is no longer owed.",
+            "The invoice to {payer} of {due} becomes paid. The {} that is missing is no longer owed.",
             owed - paid
         ),
         true => tf!(
-            "A cobrança de {payer}, de {due}, continua com {} em aberto.",
-            "The charge to {payer} of {due} still has {} unpaid.",
+            "A cobrança de {payer}, de {due}, continua com {} a pagar.",
+            "The invoice to {payer} of {due} still has {} unpaid.",
             owed - paid
         ),
         false => tf!(
             "A cobrança de {payer}, de {due}, fica paga.",
-            "The charge to {payer} of {due} becomes paid."
+            "The invoice to {payer} of {due} becomes paid."
         ),
     };
     let also = (reached.len() > 1).then(|| {
@@ -118,7 +118,7 @@ fn outside_form(
     });
     let told = (!can().bills_cycles && debt.charge.is_some()).then(|| match paid < invoice.balance && !is_on(Field::WaiveRest) {
         true => tf!("O link {OF_PROVIDER} segue cobrando o valor inteiro: para o restante, use “Cobrar por Pix”. ", "{PROVIDER}'s link still asks for the whole amount: for the rest, use “Collect by Pix”. "),
-        false => tf!("{PROVIDER} é avisado, e o link da cobrança deixa de cobrar. ", "{PROVIDER} is told, and the charge's link takes no more. "),
+        false => tf!("{PROVIDER} é avisado, e o link da cobrança deixa de cobrar. ", "{PROVIDER} is told, and the invoice's link takes no more. "),
     });
     let (may_run, may_be_paid) = (debt.debit_may_run, debt.may_be_paid);
     let (is_short, can_pay_others) =
@@ -135,14 +135,14 @@ fn outside_form(
                 </div>
                 <TextField form field=Field::Reason label=t("Nota", "Note") hint=t("Como foi pago: dinheiro, transferência, cartão…", "How it was paid: cash, transfer, card…") />
                 {is_short.then(|| view! { <Toggle form field=Field::WaiveRest label=t("Dispensar o restante", "Waive the rest") /> })}
-                {can_pay_others.then(|| view! { <Toggle form field=Field::PayOthers label=t("Usar o que sobra nas outras cobranças em aberto", "Put what is left towards the other unpaid invoices") /> })}
+                {can_pay_others.then(|| view! { <Toggle form field=Field::PayOthers label=t("Usar o que sobra nas outras cobranças a pagar", "Put what is left towards the other unpaid invoices") /> })}
                 {is_drastic(owed, paid).then(|| view! { <Toggle form field=Field::Confirm label=t("Confirmo este valor, bem diferente do cobrado", "I confirm this amount, which is far from the charge's") /> })}
                 <div class="summary" aria-live="polite">
                     <span>{result} {also} {credit}</span>
                     <small>{told} {t("Nos relatórios, o valor aparece à parte. Dá para desfazer.", "In the reports the amount stands apart. It can be undone.")}</small>
                 </div>
             </div>
-            <DialogActions form submit=t("Registrar recebimento", "Record payment") preview=true />
+            <DialogActions form submit=t("Dar baixa manual", "Record payment") preview=true />
         </PostForm>
     }
     .into_any()
@@ -186,17 +186,17 @@ pub async fn undo_outside_dialog(id: String) -> AnyView {
         let effect = match dues.len() {
             0 | 1 if Some(others) >= debt.invoice.total() => t(
                 "A cobrança continua paga, pelo outro pagamento.",
-                "The charge stays paid, by its other payment.",
+                "The invoice stays paid, by its other payment.",
             )
             .to_owned(),
             0 | 1 => tf!(
-                "Esse valor volta a ficar em aberto na cobrança de {}.",
-                "That much of the charge of {} is unpaid again.",
+                "Esse valor volta a ser devido na cobrança de {}.",
+                "That much of the invoice of {} is unpaid again.",
                 debt.invoice.due
             ),
             _ => tf!(
-                "Esse valor volta a ficar em aberto nas cobranças de {}.",
-                "That much of the charges of {} is unpaid again.",
+                "Esse valor volta a ser devido nas cobranças de {}.",
+                "That much of the invoices of {} is unpaid again.",
                 days(dues)
             ),
         };
@@ -221,7 +221,7 @@ pub async fn undo_outside_dialog(id: String) -> AnyView {
         view! {
             <PostForm form>
                 <div class="dialog-body fields">{which} <p aria-live="polite">{text} {waived}</p></div>
-                <DialogActions form submit=t("Desfazer recebimento", "Undo receipt") preview=true />
+                <DialogActions form submit=t("Desfazer baixa", "Undo receipt") preview=true />
             </PostForm>
         }
         .into_any()

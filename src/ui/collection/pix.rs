@@ -124,18 +124,18 @@ fn share(view: &InvoiceView, contact: &Contact, link: String) -> AnyView {
         .unwrap_or_default();
     // In Portuguese whatever the panel's language, since payers are in Brazil.
     let message = format!(
-        "{greeting} A cobrança de {}, com vencimento em {}, está em aberto. Você pode pagá-la por Pix neste link: {link}{merchant}",
+        "{greeting} A cobrança de {}, com vencimento em {}, ainda não foi paga. Você pode pagá-la por Pix neste link: {link}{merchant}",
         or_dash(invoice.amount_due()),
         invoice.due
     );
     let about = match view.debt.needs_checkout() {
         true => t(
             "Quando o pagador pagar, a cobrança fica paga, e o link deixa de cobrar.",
-            "Once the payer pays, the charge is paid and the link takes no more.",
+            "Once the payer pays, the invoice is paid and the link takes no more.",
         ),
         false => tp!(
             "É a página da própria cobrança {AT_PROVIDER}, que soma a multa e os juros definidos na conta.",
-            "It is the charge's own page at {PROVIDER}, which adds the fine and interest set in the account."
+            "It is the invoice's own page at {PROVIDER}, which adds the fine and interest set in the account."
         ),
     };
     view! {
@@ -194,14 +194,14 @@ pub async fn all_dialog(id: String) -> AnyView {
         };
         // In Portuguese whatever the panel's language, since payers are in Brazil.
         let message = format!(
-            "Olá! Suas cobranças em aberto somam {total}. Você pode pagá-las em um só Pix, neste link: {link}"
+            "Olá! Suas cobranças a pagar somam {total}. Você pode pagá-las em um só Pix, neste link: {link}"
         );
         let address = UrlState::current().address();
         view! {
             <div class="dialog-body fields">
                 {summary}
                 <div class="message"><Copyable text=link what="link" prominent=true /> {send_buttons(&message, &payer.contact)}</div>
-                <small>{t("O link pede só o que ainda estiver em aberto quando for usado.", "The link asks only for what is still unpaid when it is used.")}</small>
+                <small>{t("O link pede só o que ainda faltar pagar quando for usado.", "The link asks only for what is still unpaid when it is used.")}</small>
             </div>
             <div class="dialog-foot"><div class="actions"><a class="button primary" href=address data-noscroll>{t("Concluir", "Done")}</a></div></div>
         }

@@ -34,7 +34,7 @@ fn content((view, merchant): (InvoiceView, Merchant)) -> AnyView {
         .map(|name| (name, view.payer.as_ref().map(|payer| payer.document.to_string())));
     view! {
         <div class="heading">
-            <a class="parent" href=charge_page(view.debt.invoice.number())>{icon(icons::LuChevronLeft)} {t("Cobrança", "Charge")}</a>
+            <a class="parent" href=charge_page(view.debt.invoice.number())>{icon(icons::LuChevronLeft)} {t("Cobrança", "Invoice")}</a>
             <div class="actions">{print_button()}</div>
         </div>
         <article class="card receipt fields">{body(&view.debt, payer, (&merchant, Page::current().environment()))}</article>
@@ -93,7 +93,7 @@ pub fn body(
             {fact(t("Pago em", "Paid on"), days(dates))}
             {fact(t("Forma de pagamento", "Method"), Vec::from_iter(methods).join(", "))}
             {(invoice.late_fees > Money::ZERO).then(|| fact(t("Inclui multa e juros de", "Includes a fine and interest of"), invoice.late_fees.to_string()))}
-            {end_to_end.map(|id| fact(t("ID fim a fim", "End-to-end id"), view! { <code>{id}</code> }))}
+            {end_to_end.map(|id| fact(t("Código do Pix", "End-to-end id"), view! { <code>{id}</code> }))}
         </dl>
         <small>{tf!("Este recibo não é nota fiscal e não a substitui. Emitido em {now}.", "This receipt is not a tax invoice (nota fiscal), and does not replace one. Issued on {now}.")}</small>
     }

@@ -68,7 +68,7 @@ fn waiver_form(view: &InvoiceView) -> AnyView {
     let stays_payable = view.debt.provider_link().map(|_| {
         note(Tone::Warning, tp!(
             "A página da cobrança {AT_PROVIDER} continua aceitando pagamento. O que for pago nela vira crédito do pagador.",
-            "The charge's page at {PROVIDER} still takes payment. What is paid there becomes the payer's credit."
+            "The invoice's page at {PROVIDER} still takes payment. What is paid there becomes the payer's credit."
         ))
     });
     view! {
@@ -76,7 +76,7 @@ fn waiver_form(view: &InvoiceView) -> AnyView {
             {form.hidden(Field::Seen)}
             <div class="dialog-body fields">
                 <div class="summary accent">
-                    <strong>{tf!("{payer} deixa de dever {amount} da cobrança de {due}", "{payer} no longer owes {amount} of the charge of {due}")}</strong>
+                    <strong>{tf!("{payer} deixa de dever {amount} da cobrança de {due}", "{payer} no longer owes {amount} of the invoice of {due}")}</strong>
                     <small>{t("Não conta como recebido nem como perda. Dá para desfazer.", "It counts neither as received nor as a loss. It can be undone.")}</small>
                 </div>
                 <TextField form field=Field::Reason label=t("Motivo", "Reason") hint=t("Só a equipe o vê.", "Only staff see it.") />

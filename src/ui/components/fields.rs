@@ -31,6 +31,15 @@ pub enum Kind {
 }
 
 impl Kind {
+    /// The kinds whose text is tidied, each with its value of `data-kind`.
+    const TIDIED: [(Self, &str); 5] = [
+        (Self::Money, "money"),
+        (Self::Date, "date"),
+        (Self::Document, "document"),
+        (Self::Phone, "phone"),
+        (Self::Email, "email"),
+    ];
+
     /// The text as the panel understood it, to be shown back when the field is left.
     fn understood(self, typed: &str) -> Option<Result<String, Fault>> {
         Some(match self {
@@ -59,6 +68,16 @@ impl Kind {
             Self::NewPassword => ("password", "text", "new-password"),
         }
     }
+}
+
+/// Shows an input's text back as the panel understood it. Both kinds of dialog call this when a field is left.
+pub(crate) fn tidy(input: &web_sys::HtmlInputElement) -> Result<(), Fault> {
+    let code = input.get_attribute("data-kind");
+    let kind = Kind::TIDIED.into_iter().find(|(_, name)| Some(*name) == code.as_deref());
+    if let Some(text) = kind.and_then(|(kind, _)| kind.understood(&input.value())) {
+        input.set_value(&text?);
+    }
+    Ok(())
 }
 
 /// The ids that tie a control to its label, hint and fault.
@@ -115,11 +134,11 @@ fn text_field(
 ) -> AnyView {
     let Control { form, field } = control;
     let (input_type, input_mode, autocomplete) = kind.attributes();
-    let tidy = move |event| match kind.understood(&event_target_value(&event)) {
-        Some(Ok(text)) => form.set(field, &text),
-        Some(Err(fault)) => form.set_fault(field, Some(fault)),
-        None => {}
+    let on_change = move |event| match tidy(&event_target(&event)) {
+        Ok(()) => form.set(field, &event_target_value(&event)),
+        Err(fault) => form.set_fault(field, Some(fault)),
     };
+    let code = Kind::TIDIED.into_iter().find(|(tidied, _)| *tidied == kind).map(|(_, code)| code);
     let placeholder = placeholder.or((kind == Kind::Date).then(|| t("dd/mm/aaaa", "dd/mm/yyyy")));
     view! {
         <div class="field">
@@ -128,7 +147,7 @@ fn text_field(
                 <input id=control.id() name=field.input_name() type=input_type inputmode=input_mode
                     autocomplete=autocomplete placeholder=placeholder value=form.initial(field)
                     aria-invalid=control.invalid() aria-describedby=control.notes_id()
-                    on:input=move |_| control.clear_fault() on:change=tidy />
+                    on:input=move |_| control.clear_fault() data-kind=code on:change=on_change />
                 {(kind == Kind::Date).then(calendar)}
             </div>
             {control.notes(hint)}

@@ -96,9 +96,11 @@ impl FormState {
         });
     }
 
-    /// Writes into a text input.
+    /// Writes into a text input or a select.
     pub fn set(self, field: Field, text: &str) {
-        if let Some(input) = self.find(&format!("input[name='{}']", field.input_name())) {
+        if let Some(input) =
+            self.find(&format!(":is(input, select)[name='{}']", field.input_name()))
+        {
             input.unchecked_into::<HtmlInputElement>().set_value(text);
         }
         self.values.update(|values| values.set(field, text));
@@ -143,12 +145,7 @@ impl FormState {
         self.faults.try_set(problem.faults().to_vec());
         self.problem.try_set(Some(problem));
         request_animation_frame(move || {
-            if let Some(input) = self.find("[aria-invalid]") {
-                if let Ok(Some(folded)) = input.closest("details") {
-                    let _ = folded.set_attribute("open", "");
-                }
-                let _ = input.focus();
-            }
+            self.find("[aria-invalid]").inspect(reveal_and_focus);
         });
     }
 }
@@ -254,6 +251,13 @@ pub fn ActionButton(
             <button class=class aria-label=label title=label>{children()}</button>
         </form>
     }
+}
+
+pub(crate) fn reveal_and_focus(input: &HtmlElement) {
+    if let Ok(Some(folded)) = input.closest("details") {
+        let _ = folded.set_attribute("open", "");
+    }
+    let _ = input.focus();
 }
 
 pub fn inputs_of(form: &HtmlFormElement) -> impl Iterator<Item = (String, String)> + use<> {

@@ -18,14 +18,18 @@ pub fn Heading(
     parent: Option<(&'static str, &'static str)>,
     #[prop(optional)] children: Option<Children>,
 ) -> impl IntoView {
+    #[cfg(feature = "ssr")]
+    let help = crate::ui::help::menu();
+    #[cfg(not(feature = "ssr"))]
+    let help: Option<AnyView> = None;
     view! {
         {parent.map(|(href, name)| view! { <a class="parent" href=href data-returns>{icon(icons::LuChevronLeft)} {name}</a> })}
         <div class="heading">
             <div>
-                <div class="title"><h1>{match link {
+                <div class="title"><h1 tabindex="-1">{match link {
                     Some(href) => view! { <a href=href>{title}</a> }.into_any(),
                     None => title.into_any(),
-                }}</h1> {badge}</div>
+                }}</h1> {badge} {help}</div>
                 <p>{about}</p>
             </div>
             <div class="actions">{children.map(|children| children())}</div>
@@ -94,7 +98,7 @@ pub fn not_found() -> AnyView {
     view! {
 
         <div class="empty">
-            <h1>{title}</h1>
+            <h1 tabindex="-1">{title}</h1>
             <p>{t("Confira o endereço, ou volte ao início.", "Check the address, or go back to the start.")}</p>
             <a class="button" href="/">{t("Ir para o início", "Go to the start")}</a>
         </div>
@@ -127,4 +131,19 @@ pub fn total_card(
         }
         None => view! { <li class="card">{inside}</li> }.into_any(),
     }
+}
+
+/// What is folded away below the recent rows.
+pub(crate) fn older(content: AnyView) -> AnyView {
+    view! { <details class="more older"><summary>{t("Ver anteriores", "Show earlier ones")}</summary> {content}</details> }.into_any()
+}
+
+/// A menu of the actions that are seldom needed. `None` if there are none.
+pub(crate) fn other_actions(links: Vec<AnyView>, class: &'static str) -> Option<AnyView> {
+    (!links.is_empty()).then(|| view! {
+        <details class="menu others" name="menu">
+            <summary class=class>{t("Mais ações", "More actions")} {icon(icons::LuChevronDown)}</summary>
+            <div class="popover">{links}</div>
+        </details>
+    }.into_any())
 }

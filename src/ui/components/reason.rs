@@ -28,7 +28,7 @@ pub fn charge_advice(context: Context, code: &str, chances: Chances) -> String {
         && known.is_none_or(|reason| !reason.rules_out_collecting(chances));
     match is_lost {
         true => {
-            tf!("Cobre este ciclo de outra forma. {step}", "Collect this cycle another way. {step}")
+            tf!("Envie um Pix desta cobrança. {step}", "Send a Pix for this invoice. {step}")
         }
         false => step.to_owned(),
     }

@@ -5,21 +5,17 @@ use crate::{
     domain::{
         authorizations::timeline::{Entry, Happening, Step},
         changes::{Change, Outcome},
-        reasons::Context,
+        reasons::{Context, DISPUTED},
     },
     ui::{i18n::*, url_state::charge_page},
 };
 
 pub fn timeline(entries: Vec<Entry>) -> AnyView {
-    labelled_timeline(entries.into_iter().map(|entry| (entry, None)).collect())
+    view! { <ol class="timeline">{entries.into_iter().map(timeline_item).collect_view()}</ol> }
+        .into_any()
 }
 
-/// For entries of several authorizations, each with the name of its own.
-pub fn labelled_timeline(entries: Vec<(Entry, Option<String>)>) -> AnyView {
-    view! { <ol class="timeline">{entries.into_iter().map(item).collect_view()}</ol> }.into_any()
-}
-
-fn item((entry, label): (Entry, Option<String>)) -> AnyView {
+pub(crate) fn timeline_item(entry: Entry) -> AnyView {
     let when = if entry.is_exact { entry.at.to_string() } else { entry.at.day().to_string() };
     let (tone, what) = match entry.what {
         Happening::Created => (
@@ -51,26 +47,27 @@ fn item((entry, label): (Entry, Option<String>)) -> AnyView {
         ),
         Happening::Charge { id, due, is_first_payment, amount, step } => {
             let name = if is_first_payment {
-                t("Adesão", "First payment").to_owned()
+                t("Pagamento da adesão", "Payment of the joining fee").to_owned()
             } else {
-                tf!("Cobrança de {due}", "Charge of {due}")
+                tf!("Débito de {due}", "Debit of {due}")
             };
             let (tone, how) = charge_step(step);
             let link = view! { <a href=charge_page(id)>{name}</a> };
             (tone, view! { {link} {format!(" ({}): ", or_dash(amount))} {how} }.into_any())
         }
     };
-    view! { <li class=tone.class()><div>{what}</div><time>{when}</time> {label.map(|label| view! { <span class="code">{format!(" · {label}")}</span> })}</li> }.into_any()
+    view! { <li class=tone.class()><div>{what}</div><time>{when}</time> </li> }.into_any()
 }
 
 fn charge_step(step: Step) -> (Tone, AnyView) {
     let (tone, words) = match step {
-        Step::Scheduled => (Tone::Plain, t("enviada ao banco", "sent to the bank")),
-        Step::Cancelled => (Tone::Plain, t("cancelada", "cancelled")),
-        Step::PaidOtherwise => (Tone::Good, t("paga por outro meio", "paid by other means")),
-        Step::Paid { is_retry: false } => (Tone::Good, t("paga", "paid")),
+        Step::Disputed => (Tone::Bad, super::meaning(Context::ChargeFailed, DISPUTED)),
+        Step::Scheduled => (Tone::Plain, t("enviado ao banco", "sent to the bank")),
+        Step::Cancelled => (Tone::Plain, t("cancelado", "cancelled")),
+        Step::PaidOtherwise => (Tone::Good, t("pago por outro meio", "paid by other means")),
+        Step::Paid { is_retry: false } => (Tone::Good, t("pago", "paid")),
         Step::Paid { is_retry: true } => {
-            (Tone::Good, t("paga em nova tentativa", "paid on a retry"))
+            (Tone::Good, t("pago em nova tentativa", "paid on a retry"))
         }
         Step::RetryScheduled(day) => {
             return (Tone::Info, tf!("nova tentativa em {day}", "retry on {day}").into_any());

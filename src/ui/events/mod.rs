@@ -23,8 +23,8 @@ use crate::{
 
 #[server(endpoint = "events/list")]
 async fn load_events(#[server(default)] query: Query) -> Result<Listing<Event>, Problem> {
-    let (panel, _) = caller(Role::Viewer)?;
-    Ok(panel.store.events(&query).await?)
+    let (panel, staff) = caller(Role::Viewer)?;
+    Ok(panel.store.events(&staff.search(query)).await?)
 }
 
 /// The event, its query string and its payload, which holds the payer's data in full.
@@ -54,9 +54,9 @@ pub async fn list_page() -> AnyView {
     let events = load_events(page_query()).await;
     let title = t("Eventos", "Events");
     view! {
-        <Heading title about=tp!("Os webhooks que {THE_PROVIDER} enviou, como chegaram.", "The webhooks that {PROVIDER} sent, as they came.")><ExportLink list="events" /></Heading>
+        <Heading title about=tp!("Os avisos (webhooks) que {THE_PROVIDER} enviou, como chegaram.", "The notices (webhooks) that {PROVIDER} sent, as they arrived.") parent=("/settings/advanced", t("Avançado", "Advanced"))><ExportLink list="events" /></Heading>
         <div class="filters">
-            <SearchFilter label=t("Filtrar eventos", "Filter events") placeholder=id_name() />
+            <SearchFilter label=t("Filtrar eventos", "Filter events") placeholder=t("Pagador, documento ou ID", "Payer, document or id") />
             <ChoiceFilter label=t("Tipo", "Kind") name="kind" choices=choices!(EventKind) />
             <ChoiceFilter label=t("Resultado", "Outcome") name="outcome" choices=choices!(EventOutcome) />
         </div>
@@ -67,7 +67,7 @@ pub async fn list_page() -> AnyView {
 fn table(Listing { rows, paging }: Listing<Event>) -> AnyView {
     if rows.is_empty() {
         let text = t(
-            "Webhooks só deixam o painel mais rápido: sem eles, a sincronização traz os mesmos dados.",
+            "Os avisos aparecem aqui conforme chegam. Para conectá-los, veja Primeiros passos.",
             "Webhooks only make the panel quicker: without them, syncing brings the same data.",
         );
         return no_rows(|| {

@@ -15,6 +15,7 @@ use super::{
     i18n::*,
     reports::{accounting_file, statement_file},
 };
+use crate::domain::attention::Concern;
 use crate::{
     domain::{
         attention::{Cause, Item},
@@ -114,7 +115,7 @@ impl Export {
     fn columns(&self) -> &'static str {
         match self.list {
             List::Plans => {
-                "id titulo descricao frequencia valor minimo adesao numero_de_cobrancas retentativas ativo autorizacoes_ativas criado_em"
+                "id titulo descricao frequencia valor minimo adesao numero_de_cobrancas novas tentativas ativo autorizacoes_ativas criado_em"
             }
             List::Authorizations => {
                 "id_rec nome cpf_cnpj plano plano_id modalidade valor_autorizado frequencia situacao primeira_cobranca data_final proxima_cobranca referencia criada_em"
@@ -310,7 +311,7 @@ impl Export {
                 (
                     after + BATCH_ROWS,
                     vec![
-                        word(Some(item.concern)),
+                        text(Some(concern_in_file(&item).into())),
                         text(Some(cause)),
                         text(Some(step)),
                         text(item.payer_name),
@@ -403,4 +404,15 @@ pub(super) fn csv(columns: Option<&str>, rows: impl Iterator<Item = Vec<String>>
             .expect("rows are as long as their header, and memory takes any write");
     }
     writer.into_inner().unwrap_or_default()
+}
+
+/// Programs that read the file know these by the names that they were released with.
+fn concern_in_file(item: &Item) -> &'static str {
+    match item.concern {
+        Concern::Failed if item.cause != Cause::Overdue => "Falhou, sem nova tentativa",
+        Concern::Unregistered => "Cobrança não agendada",
+        Concern::Stranded => "A cobrar de outra forma",
+        Concern::PaidInVain => "Paga sem autorização",
+        concern => concern.phrase().0,
+    }
 }

@@ -61,28 +61,28 @@ impl AuditLabel {
                 remark: split.map(|split| {
                     tf!("Repasse de {} para {}", "{} split to {}", split.share(), split.wallet)
                 }),
-                ..did(tf!("criou a cobrança de {cycle}", "created the charge of {cycle}"))
+                ..did(tf!("agendou o débito de {cycle}", "created the debit of {cycle}"))
                     .from("", amount)
             },
             Intent::RetryCharge { day, .. } => {
                 did(tf!("pediu nova tentativa para {day}", "asked for a retry on {day}"))
             }
             Intent::Adopt { plan, from } => did(tf!(
-                "passou a cobrança para o painel, a partir de {from}",
+                "passou os débitos para o painel, a partir de {from}",
                 "had the panel bill it from {from}"
             ))
             .from("", plan),
             Intent::Disown {} => {
-                did(t("tirou a cobrança do painel", "stopped the panel from billing it"))
+                did(t("tirou os débitos do painel", "stopped the panel from billing it"))
             }
             Intent::Pause { since, until } => did(tf!(
                 "pausou a recorrência de {since} a {}",
-                "paused the recurrence from {since} to {}",
+                "paused the subscription from {since} to {}",
                 until.plus_days(-1)
             )),
             Intent::Resume { from } => did(tf!(
                 "retomou a recorrência a partir de {from}",
-                "resumed the recurrence from {from}"
+                "resumed the subscription from {from}"
             )),
             Intent::ScheduleCancellation { day, reason } => did(tf!(
                 "agendou o cancelamento para {day}",
@@ -94,14 +94,14 @@ impl AuditLabel {
                 "undid the cancellation, with debits from {from}"
             )),
             Intent::WriteOff { dues, amount, reason } => did(tf!(
-                "deu baixa em {amount}, com vencimento em {}",
+                "lançou como perda {amount}, com vencimento em {}",
                 "wrote off {amount}, due on {}",
                 days(dues)
             ))
             .noting(reason),
             Intent::UndoWriteOff { due, amount: owed } => did(tf!(
-                "desfez a baixa da cobrança de {due}",
-                "undid the write-off of the charge of {due}"
+                "desfez a perda da cobrança de {due}",
+                "undid the write-off of the invoice of {due}"
             ))
             .from("", amount(owed)),
             Intent::EditContact { payer, before, after } => {
@@ -111,7 +111,7 @@ impl AuditLabel {
             }
             Intent::CreateDebtLink { due } => did(tf!(
                 "criou um link de pagamento para a cobrança de {due}",
-                "made a payment link for the charge of {due}"
+                "made a payment link for the invoice of {due}"
             )),
             Intent::CheckOutDebt { reference, amount } => did(tf!(
                 "gerou um Pix de {amount} a pedido do pagador",
@@ -119,20 +119,20 @@ impl AuditLabel {
             ))
             .noting(reference),
             Intent::ReceiveOutside { day, amount, note } => did(tf!(
-                "registrou {amount} recebidos por fora em {day}",
+                "deu baixa manual em {amount}, recebidos em {day}",
                 "recorded {amount} as received outside on {day}"
             ))
             .noting(note),
             Intent::UndoOutside { due } => did(tf!(
-                "desfez o recebimento por fora da cobrança de {due}",
-                "undid the outside payment of the charge of {due}"
+                "desfez a baixa manual da cobrança de {due}",
+                "undid the outside payment of the invoice of {due}"
             )),
             Intent::ReportCash { is_received: true, .. } => did(t(
-                "avisou o provedor do recebimento por fora",
+                "avisou o provedor da baixa manual",
                 "told the provider of the outside payment",
             )),
             Intent::ReportCash { is_received: false, .. } => {
-                did(t("reabriu a cobrança no provedor", "reopened the charge at the provider"))
+                did(t("reabriu a cobrança no provedor", "reopened the invoice at the provider"))
             }
             Intent::CreateInvoice { description, amount, due } => did(tf!(
                 "criou uma cobrança avulsa de {amount} para {due}",
@@ -145,12 +145,12 @@ impl AuditLabel {
             )),
             Intent::Waive { due, amount, reason } => did(tf!(
                 "dispensou {amount} da cobrança de {due}",
-                "waived {amount} of the charge of {due}"
+                "waived {amount} of the invoice of {due}"
             ))
             .noting(reason),
             Intent::UndoWaiver { due, amount } => did(tf!(
                 "desfez a dispensa de {amount} da cobrança de {due}",
-                "undid the waiver of {amount} of the charge of {due}"
+                "undid the waiver of {amount} of the invoice of {due}"
             )),
             Intent::EditBeneficiary { before, after } => did(t(
                 "corrigiu a quem a recorrência se refere",
@@ -270,14 +270,14 @@ answer(falls_back), or_dash(beneficiary_label), answer(payer_may_leave)))
             )),
             Intent::AddNote { payer } => did(t("escreveu uma nota", "wrote a note")).noting(payer),
             Intent::SetUpWebhook {} => {
-                did(t("cadastrou ou retomou o webhook", "registered or resumed the webhook"))
+                did(t("conectou os avisos do provedor", "registered or resumed the webhook"))
             }
             Intent::TurnOffNotifications { .. } => did(t(
                 "desligou as notificações do provedor ao pagador",
                 "turned off the provider's notifications to the payer",
             )),
             Intent::SteerBilling { order } => {
-                did(t("mudou a cobrança automática", "changed the state of billing"))
+                did(t("mudou os débitos automáticos", "changed the state of billing"))
                     .from("", order.name())
             }
             Intent::RenewInvitation { reference } => did(t(
@@ -297,8 +297,8 @@ answer(falls_back), or_dash(beneficiary_label), answer(payer_may_leave)))
                     .noting(reason)
             }
             Intent::CancelCharge { due, reason, .. } => did(tf!(
-                "pediu o cancelamento da cobrança de {due}",
-                "asked to cancel the charge of {due}"
+                "pediu o cancelamento do débito de {due}",
+                "asked to cancel the debit of {due}"
             ))
             .from(ChargeState::Scheduled.name(), ChargeState::Cancelled.name())
             .noting(reason),

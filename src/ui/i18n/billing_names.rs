@@ -12,17 +12,17 @@ names! {
         Overdue => "Em atraso", "Overdue";
         Paid => "Paga", "Paid";
         Waived => "Dispensada", "Waived";
-        WrittenOff => "Baixada como perda", "Written off";
+        WrittenOff => "Lançada como perda", "Written off";
     }
     Method {
         Debit => "Pix Automático", "Pix Automático";
         Pix => "Pix", "Pix";
-        Cash => "Recebido por fora", "Received outside";
+        Cash => "Baixa manual", "Manual payment";
     }
     Waiver {
         Paused => "Ciclo pausado, ou em mês pulado", "A paused cycle, or one in a skipped month";
         Free => "Bolsa integral", "A full scholarship";
-        Cancelled => "Cancelada pela empresa, ou após o fim da recorrência", "Cancelled by the company, or after the subscription ended";
+        Cancelled => "Débito cancelado pela empresa, ou recorrência já encerrada", "Cancelled by the company, or after the subscription ended";
         ByStaff => "Dispensado pela equipe", "Waived by staff";
         Returned => "O valor devolvido não é mais devido", "What went back is no longer owed";
         Undecided => "Diga nas pendências se o valor devolvido ainda é devido", "Say in the worklist whether what went back is still owed";

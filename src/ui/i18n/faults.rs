@@ -62,13 +62,13 @@ impl Told for Fault {
             Self::NotAboveSplit(share) => {
                 return tf!(
                     "O plano repassa {share} de cada cobrança, e o valor precisa ser maior que isso.",
-                    "The plan splits {share} off each charge, so the amount must be more than that."
+                    "The plan splits {share} off each invoice, so the amount must be more than that."
                 );
             }
             Self::SplitLeavesLittle(left) => {
                 return tf!(
                     "Depois do repasse sobram {left}. Se a tarifa {OF_PROVIDER} for maior que isso, as cobranças são recusadas.",
-                    "The split leaves {left}. If {PROVIDER}'s fee is more than that, the charges are refused."
+                    "The split leaves {left}. If {PROVIDER}'s fee is more than that, the invoices are refused."
                 );
             }
             Self::SplitTooLarge(amount) => {
@@ -121,12 +121,12 @@ impl Told for Fault {
             }
             Self::DateAndCycles => t(
                 "Informe a data ou o número de cobranças, e não os dois.",
-                "Give the date or the number of charges, and not both.",
+                "Give the date or the number of invoices, and not both.",
             ),
             Self::BeforeFirstCycle(first) => {
                 return tf!(
                     "A primeira cobrança que o desconto alcança é a de {first}. Use essa data ou uma posterior.",
-                    "The first charge that the discount can reach is that of {first}. Use that date or a later one."
+                    "The first invoice that the discount can reach is that of {first}. Use that date or a later one."
                 );
             }
             Self::DiscountNeedsVariable => t(
@@ -311,7 +311,7 @@ impl Told for Fault {
             Self::DateInPast => t("Essa data já passou.", "That date has passed."),
             Self::BeforeFirstDate => t(
                 "Não pode ser antes da primeira cobrança.",
-                "It cannot be before the first charge.",
+                "It cannot be before the first invoice.",
             ),
             Self::ReferenceCharacters => t(
                 "Use letras sem acento, números e - _ . / # :",
@@ -345,7 +345,7 @@ impl Told for Warning {
             ),
             Self::ShortMonthSkipped => t(
                 "O mês anterior à primeira cobrança não tem esse dia, e fica sem cobrança. Para cobrá-lo, use um dia até 28.",
-                "The month before the first charge has no such day, and is not billed. To bill it, use a day up to 28.",
+                "The month before the first invoice has no such day, and is not billed. To bill it, use a day up to 28.",
             ),
             Self::LeftOut(Field::Phone) => t(
                 "O telefone ficou de fora: não é um número brasileiro com DDD.",
@@ -357,7 +357,7 @@ impl Told for Warning {
             ),
             Self::LeftOut(Field::LastDate) => t(
                 "A data final ficou de fora: não é uma data depois da primeira cobrança. O convite vai sem ela.",
-                "The end date was left out: it is no date after the first charge. The invitation goes without it.",
+                "The end date was left out: it is no date after the first invoice. The invitation goes without it.",
             ),
             Self::LeftOut(_) => t(
                 "A referência ficou de fora: é longa demais, ou tem espaços, acentos ou sinais. O painel cria outra.",
@@ -393,11 +393,11 @@ impl Told for Warning {
             ),
             Self::FirstDateTooClose if !can().bills_cycles => t(
                 "A primeira cobrança está a menos de dois dias úteis. O banco exige esse prazo, e esse ciclo não será debitado.",
-                "The first charge is under two business days away. Banks need that much notice, so that cycle will not be debited.",
+                "The first invoice is under two business days away. Banks need that much notice, so that cycle will not be debited.",
             ),
             Self::FirstDateTooClose => t(
                 "A primeira cobrança está a menos de dois dias. O banco exige esse prazo, e ela pode não ser feita.",
-                "The first charge is under two days away. Banks need that much notice, so it may not be made.",
+                "The first invoice is under two days away. Banks need that much notice, so it may not be made.",
             ),
         };
         words.to_owned()

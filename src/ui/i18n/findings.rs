@@ -40,7 +40,7 @@ impl Named for Finding {
             | Self::WebhookPaused { .. }
             | Self::WebhookMissing { .. }
             | Self::WebhookSilent { .. }
-            | Self::NoWebhookToken => t("Webhooks recebidos", "Webhooks"),
+            | Self::NoWebhookToken => t("Avisos do provedor (webhooks)", "Webhooks"),
             Self::BillingPaused
             | Self::Ineligible
             | Self::PaidNotifications(_)
@@ -88,10 +88,10 @@ impl Told for Finding {
                 let setting = provider().profile().webhook_setting;
                 tf!("Todos são recusados. Defina {setting}, com o token cadastrado {AT_PROVIDER}.", "All are refused. Set {setting} to the token registered at {PROVIDER}.")
             }
-            Self::BillingPaused => t("Está pausada, e nenhuma cobrança é criada. Retome-a em Configurações.", "It is paused, and no charges are created. Resume it in Settings.").into(),
-            Self::Ineligible => tp!("A conta está inelegível, e nenhuma cobrança é criada. Regularize-a {AT_PROVIDER}.", "The account is ineligible, and no charges are created. Put it right at {PROVIDER}.").into(),
-            Self::Webhook { address, last: None } if !can().bills_cycles => tf!("Nenhum chegou, e só eles avisam da perda de elegibilidade. Cadastre este endereço em Configurações ou {AT_PROVIDER}, para os eventos de cobranças e de Pix Automático: {address}", "None has come, and only they tell of lost eligibility. Register this in Settings or at {PROVIDER}, for payment and Pix Automático events: {address}"),
-            Self::Webhook { address, last: None } => tf!("Nenhum chegou. Sem eles o painel não sabe se uma autorização feita fora dele é fixa ou variável, nem de devoluções. Cadastre e ative {AT_PROVIDER} os três endereços, o “Payment Status URL”, o de estornos e o de reversões, todos como: {address}", "None has come. Without them the panel cannot tell whether an authorization made elsewhere is fixed or variable, and hears of no reversals. Register and enable three addresses at {PROVIDER}, the “Payment Status URL”, the refund URL and the reversal URL, all as: {address}"),
+            Self::BillingPaused => t("Estão pausados, e nenhum é agendado. Retome-os em Configurações.", "It is paused, and no charges are created. Resume it in Settings.").into(),
+            Self::Ineligible => tp!("A conta perdeu o Pix Automático, e nenhum débito é agendado. Regularize-a {AT_PROVIDER}.", "The account is ineligible, and no debits are created. Put it right at {PROVIDER}.").into(),
+            Self::Webhook { address, last: None } if !can().bills_cycles => tf!("Falta conectar os avisos {OF_PROVIDER}, ou ainda não chegou nenhum. Sem eles, o painel não sabe se a conta perdeu o Pix Automático. Conecte-os em Configurações, ou cadastre este endereço {AT_PROVIDER}, para os eventos de cobranças e de Pix Automático: {address}", "None has come, and only they tell of lost eligibility. Register this in Settings or at {PROVIDER}, for payment and Pix Automático events: {address}"),
+            Self::Webhook { address, last: None } => tf!("Falta conectar os avisos {OF_PROVIDER}, ou ainda não chegou nenhum. Sem eles, o painel não sabe se uma autorização feita fora dele é fixa ou variável, nem de devoluções. Cadastre e ative {AT_PROVIDER} os três endereços, o “Payment Status URL”, o de estornos e o de reversões, todos como: {address}", "None has come. Without them the panel cannot tell whether an authorization made elsewhere is fixed or variable, and hears of no reversals. Register and enable three addresses at {PROVIDER}, the “Payment Status URL”, the refund URL and the reversal URL, all as: {address}"),
         }
     }
 }
@@ -105,7 +105,7 @@ impl Told for Stoppage {
             Self::Billing => tp!("Há débitos dos próximos dias que o painel já deveria ter criado {AT_PROVIDER}. Use “Sincronizar agora”; se o aviso continuar, avise quem administra o painel.", "Some debits of the coming days should have been created at {PROVIDER} by now. Use “Sync now”; if this stays, tell whoever runs the panel."),
             Self::Polling => tp!("Há mais de uma hora o painel não lê os dados {OF_PROVIDER}, e o que ele mostra pode estar desatualizado.", "The panel has not read from {PROVIDER} for over an hour, and what it shows may be out of date."),
             Self::Mail => t("Os e-mails não estão saindo, e esperam na caixa de saída.", "E-mail is not going out, and waits in the outbox."),
-            Self::Deliveries => t("Os eventos não estão chegando ao seu sistema. Veja os webhooks de saída em Configurações.", "Events are not reaching your system. See the outgoing webhooks in Settings."),
+            Self::Deliveries => t("Os eventos não estão chegando ao seu sistema. Veja os webhooks de saída em Configurações, Avançado.", "Events are not reaching your system. See the outgoing webhooks in Settings."),
         }
         .into()
     }

@@ -49,6 +49,14 @@ pub trait Told {
     fn tell(&self) -> String;
 }
 
+/// Shown wherever the choice is made.
+pub(crate) fn fixed_or_variable() -> &'static str {
+    t(
+        "Fixo: debita sempre o mesmo valor; cada reajuste pede nova autorização do pagador. Variável: acompanha o plano e os descontos sem pedir de novo, mas falha se passar do valor máximo que o pagador escolhe no banco.",
+        "Fixed: always debits the same amount, and each new price needs the payer to authorize again. Variable: follows the plan and discounts without asking again, but fails above the maximum that the payer sets at their bank.",
+    )
+}
+
 pub fn t(portuguese: &'static str, english: &'static str) -> &'static str {
     Phrase(portuguese, english).say(language())
 }
@@ -106,9 +114,9 @@ pub(crate) fn day_count(count: i32) -> String {
 
 pub(crate) fn charge_count(count: i64) -> String {
     if count == 1 {
-        t("1 cobrança", "1 charge").into()
+        t("1 cobrança", "1 invoice").into()
     } else {
-        tf!("{} cobranças", "{} charges", number(count))
+        tf!("{} cobranças", "{} invoices", number(count))
     }
 }
 

@@ -88,7 +88,7 @@ names! {
     ModeSource {
         Event => "Informada pelo provedor", "Told by the provider";
         Invitation => "Escolhida no convite", "Chosen in the invitation";
-        History => "Provada por ciclos com valores diferentes", "Proven by cycles of different amounts";
+        History => "Deduzida de ciclos com valores diferentes", "Proven by cycles of different amounts";
         Declared => "Declarada pela equipe", "Declared by staff";
     }
     Biller {
@@ -97,8 +97,8 @@ names! {
         Other => "Outro sistema, ou ninguém", "Another system, or nobody";
     }
     BillingOrder {
-        Pause => "Pausar a cobrança", "Pause billing";
-        Resume => "Retomar a cobrança", "Resume billing";
+        Pause => "Pausar os débitos", "Pause billing";
+        Resume => "Retomar os débitos", "Resume billing";
         DeclareEligible => "Informar que foi liberada", "Mark as cleared";
     }
     SplitKind {
@@ -159,13 +159,13 @@ names! {
         Fee => "Tarifa", "Fee";
         Split => "Repasse", "Split";
         Other => "Outro lançamento", "Other entry";
-        Outside => "Recebido por fora", "Received outside";
+        Outside => "Baixa manual", "Manual payment";
     }
     RevenuePart {
         New => "Novas", "New";
         Increase => "Aumentos", "Increases";
         Decrease => "Reduções", "Decreases";
-        Paused => "Pausadas, menos as retomadas", "Paused, less resumed";
+        Paused => "Pausas", "Paused, less resumed";
         Cancelled => "Canceladas e concluídas", "Cancelled and concluded";
     }
     DifferenceKind {
@@ -182,7 +182,7 @@ names! {
         Paused => "Em pausa", "Paused";
         Leaving => "Cancelamento agendado", "Cancellation scheduled";
         Invited => "Convite enviado", "Invited";
-        Inactive => "Sem recorrência ativa", "No active recurrence";
+        Inactive => "Sem recorrência ativa", "No active subscription";
     }
     Age {
         UpTo30 => "Até 30 dias", "Up to 30 days";
@@ -287,7 +287,7 @@ names! {
         Demo => "Demonstração", "Demo";
         Sandbox => "Sandbox", "Sandbox";
         Production => "Produção", "Production";
-        Custom => "API própria: vale como real", "Custom API: treated as real";
+        Custom => "API personalizada", "Custom API: treated as real";
     }
     Collection {
         Authorizations => "autorizações", "authorizations";
@@ -327,15 +327,15 @@ names! {
         PriceScheduled => "Novo valor agendado.", "New price scheduled.";
         PriceChangeCancelled => "Agendamento cancelado.", "Scheduled price cancelled.";
         OneOffSet => "Próxima cobrança alterada.", "One-off amount set.";
-        Paused => "Recorrência pausada.", "Recurrence paused.";
-        Resumed => "Recorrência retomada.", "Recurrence resumed.";
+        Paused => "Recorrência pausada.", "Subscription paused.";
+        Resumed => "Recorrência retomada.", "Subscription resumed.";
         CancellationScheduled => "Cancelamento agendado.", "Cancellation scheduled.";
         CancellationUndone => "Cancelamento desfeito.", "Cancellation undone.";
         NoteSaved => "Nota salva.", "Note saved.";
-        WrittenOff => "Baixa registrada.", "Written off.";
-        WriteOffUndone => "Baixa desfeita.", "Write-off undone.";
-        ReceivedOutside => "Recebimento registrado.", "Payment recorded.";
-        OutsideUndone => "Recebimento desfeito.", "Payment undone.";
+        WrittenOff => "Perda lançada.", "Written off.";
+        WriteOffUndone => "Perda desfeita.", "Write-off undone.";
+        ReceivedOutside => "Baixa manual registrada.", "Payment recorded.";
+        OutsideUndone => "Baixa manual desfeita.", "Payment undone.";
         InvoiceCreated => "Cobrança criada.", "Invoice created.";
         CreditApplied => "Crédito usado.", "Credit applied.";
         CreditHandedBack => "Devolução registrada.", "Recorded as handed back.";
@@ -363,7 +363,7 @@ names! {
         NothingChanged => "Nada mudou, e nada foi enviado.", "Nothing changed, so nothing was sent.";
         InvitationLinked => "Convite vinculado.", "Invitation linked.";
         CancellationRequested => "Cancelamento enviado.", "Cancellation sent.";
-        ChargeCancelled => "Cobrança cancelada.", "Charge cancelled.";
+        ChargeCancelled => "Débito cancelado.", "Charge cancelled.";
         RefundRequested => "Estorno enviado.", "Refund sent.";
         EventApplied => "Evento aplicado de novo.", "Event applied again.";
         Synced => "Dados atualizados.", "Data is up to date.";
@@ -373,7 +373,7 @@ names! {
         TokenRevoked => "Token revogado.", "Token revoked.";
         EndpointRemoved => "Endereço removido.", "Address removed.";
         Queued => "Na fila de envio.", "Queued for sending.";
-        WebhookSetUp => "Webhook ativo. O aviso sai quando o próximo evento chegar.", "The webhook is on. The warning goes when the next event comes.";
+        WebhookSetUp => "Avisos conectados. O diagnóstico muda quando o primeiro chegar.", "The webhook is on. The warning goes when the next event comes.";
         NotificationsOff => "Notificações desligadas.", "Notifications turned off.";
     }
 }

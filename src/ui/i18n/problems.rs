@@ -85,7 +85,7 @@ impl Told for Problem {
             Self::RefundedMeanwhile(total) => {
                 return tf!(
                     "Houve outro estorno desta cobrança: o total estornado agora é {total}. Nada foi enviado; se ainda quiser estornar, digite o valor de novo.",
-                    "This charge had another refund: {total} has now been refunded in all. Nothing was sent; if you still mean to refund, type the amount again."
+                    "This invoice had another refund: {total} has now been refunded in all. Nothing was sent; if you still mean to refund, type the amount again."
                 );
             }
             Self::CycleMoved(cycle) => {
@@ -127,14 +127,14 @@ impl Told for Problem {
             Self::CycleBilled(cycle, amount) => {
                 return tf!(
                     "A cobrança de {cycle} já saiu, de {}. Para a diferença, faça uma cobrança avulsa ou um estorno.",
-                    "The charge of {cycle} has gone out, for {}. For the difference, make a one-off invoice or a refund.",
+                    "The invoice of {cycle} has gone out, for {}. For the difference, make a one-off invoice or a refund.",
                     or_dash(*amount)
                 );
             }
             Self::CarriedInVain(cycle, amount) => {
                 return tf!(
                     "A cobrança de {cycle} já está com o valor do arquivo, mas um arquivo anterior levou {amount} dela para a seguinte. Inclua a linha para desfazer isso.",
-                    "The charge of {cycle} already has the file's amount, but an earlier file carried {amount} from it to the next one. Include the row to undo that."
+                    "The invoice of {cycle} already has the file's amount, but an earlier file carried {amount} from it to the next one. Include the row to undo that."
                 );
             }
             Self::UnknownReference(number) => {
@@ -173,7 +173,7 @@ impl Told for Problem {
             Self::CycleDeleted(cycle) => {
                 return tf!(
                     "A cobrança de {cycle} foi apagada, e o painel só começa no ciclo seguinte. Se ela é devida, faça uma cobrança avulsa.",
-                    "The charge of {cycle} was deleted, and the panel starts only with the cycle after. If it is owed, make a one-off invoice."
+                    "The invoice of {cycle} was deleted, and the panel starts only with the cycle after. If it is owed, make a one-off invoice."
                 );
             }
             Self::OpenPix(due, amount, Some(deleted)) => {
@@ -222,7 +222,7 @@ impl Told for Problem {
             ),
             Self::RepeatedInFile => t(
                 "Mais de uma linha é desta cobrança. Deixe só uma, com o total.",
-                "More than one row is for this charge. Keep one, with the total.",
+                "More than one row is for this invoice. Keep one, with the total.",
             ),
             Self::LiveMatches(0) => t(
                 "Nenhuma recorrência ativa tem todos estes dados. Um convite ainda não aceito não conta.",
@@ -250,7 +250,7 @@ impl Told for Problem {
             Self::ChargedUnder(other) => {
                 return tf!(
                     "O pagador já tem uma cobrança neste ciclo pela autorização {other}, criada depois da cópia que foi restaurada. Se ela substitui esta, cancele esta. Em qualquer caso, adote aquela.",
-                    "The payer already has a charge in this cycle under the authorization {other}, made after the backup that was restored. If it replaces this one, cancel this one. Either way, adopt that one."
+                    "The payer already has an invoice in this cycle under the authorization {other}, made after the backup that was restored. If it replaces this one, cancel this one. Either way, adopt that one."
                 );
             }
             Self::OtherMonthFirst(first) => {
@@ -265,25 +265,25 @@ impl Told for Problem {
                 "The present authorization cannot debit that amount. The payer must approve a new one.",
             ),
             Self::NotBilledHere => t(
-                "O painel não cria as cobranças desta autorização, e por isso não pode alterá-las nem pausá-las.",
+                "O painel não agenda os débitos desta autorização, e por isso não pode alterá-los nem pausá-los.",
                 "The panel does not create this authorization's charges, so it can neither change nor pause them.",
             ),
             Self::DebitMayRun => t(
                 "O banco ainda pode debitar esta cobrança, e o pagador pagaria duas vezes. Nada foi feito.",
-                "The bank may still debit this charge, and the payer would pay twice. Nothing was done.",
+                "The bank may still debit this invoice, and the payer would pay twice. Nothing was done.",
             ),
             Self::MayBePaid => t(
                 "Entrou na conta um pagamento que pode ser desta cobrança. Confira em Relatórios e nas pendências antes de cobrar.",
-                "A payment has come in that may be for this charge. Check the reports and the worklist before collecting.",
+                "A payment has come in that may be for this invoice. Check the reports and the worklist before collecting.",
             ),
             Self::PausedOrLeaving => t(
                 "Esta recorrência está pausada ou tem um cancelamento agendado. Retome-a, ou desfaça o cancelamento, antes de continuar.",
-                "This recurrence is paused, or has a cancellation scheduled. Resume it, or undo the cancellation, before you go on.",
+                "This subscription is paused, or has a cancellation scheduled. Resume it, or undo the cancellation, before you go on.",
             ),
             Self::PauseMoved(cycle) => {
                 return tf!(
                     "As cobranças mudaram enquanto você preenchia, e o primeiro ciclo afetado agora é o de {cycle}. Nada foi alterado: confira o resumo e confirme de novo.",
-                    "The charges changed while you were typing, and the first cycle affected is now that of {cycle}. Nothing was changed: check the summary and confirm again."
+                    "The invoices changed while you were typing, and the first cycle affected is now that of {cycle}. Nothing was changed: check the summary and confirm again."
                 );
             }
             Self::ListChanged => t(
@@ -434,7 +434,7 @@ impl Told for Obstacle {
             ),
             Self::DebitComing => t(
                 "O banco ainda pode debitar esta cobrança. Espere o resultado.",
-                "The bank may still debit this charge. Wait for the result.",
+                "The bank may still debit this invoice. Wait for the result.",
             ),
             Self::NothingOwed => t("Nada a pagar.", "Nothing is owed."),
             Self::NoAddress => t("O pagador não tem e-mail.", "The payer has no e-mail address."),
@@ -443,8 +443,8 @@ impl Told for Obstacle {
                 "The payer has asked for no reminders.",
             ),
             Self::NeedsAnswer => t(
-                "Esta pendência pede uma resposta sobre o dinheiro. Use “Resolver”.",
-                "This item asks a question about its money. Use “Resolve”.",
+                "Esta pendência pede uma resposta sobre o dinheiro. Abra-a na lista de pendências.",
+                "This item asks a question about its money. Open it in the worklist.",
             ),
         }
         .into()

@@ -29,7 +29,7 @@ pub(super) fn field_name(field: Field) -> &'static str {
         Field::Plan => t("Plano", "Plan"),
         Field::Variable => t("Modalidade", "Mode"),
         Field::Amount => t("Valor", "Amount"),
-        Field::FirstDate => t("Primeira cobrança", "First charge"),
+        Field::FirstDate => t("Primeira cobrança", "First invoice"),
         Field::LastDate => t("Data final", "End date"),
         Field::Beneficiary => t("Referente a", "For"),
         Field::Discount => t("Desconto", "Discount"),
@@ -113,7 +113,12 @@ impl Chooser<'_> {
                     .flatten()
                     .find(|(code, _)| code == value)
                     .map_or(value.into(), |(_, name)| name);
-                Some(format!("{}: {name}", field_name(field)))
+                Some(match field {
+                    Field::Variable => {
+                        tf!("Todos: valor {}", "All: {} amount", name.to_lowercase())
+                    }
+                    _ => format!("{}: {name}", field_name(field)),
+                })
             },
         );
         let of_plan = (self.is_of_payers() && self.lacks(Field::Amount))
@@ -280,16 +285,10 @@ impl Chooser<'_> {
                 t("mm/aaaa", "mm/yyyy"),
                 Some(t(
                     "O mês em que a cobrança vence, e não o do consumo. Em plano semanal, a data do vencimento.",
-                    "The month in which the charge falls due, and not that of the usage. On a weekly plan, its due date.",
+                    "The month in which the invoice falls due, and not that of the usage. On a weekly plan, its due date.",
                 )),
             ),
-            Field::Variable => (
-                "",
-                Some(t(
-                    "Fixo: um reajuste pede nova autorização. Variável: acompanha o valor do plano sem pedir de novo.",
-                    "Fixed: a new price needs a new authorization. Variable: it follows the plan's price without asking again.",
-                )),
-            ),
+            Field::Variable => ("", Some(fixed_or_variable())),
             _ => ("", None),
         };
         let control = match self.choices(field) {

@@ -69,7 +69,10 @@ struct Shown {
 async fn load(id: &str, query: Query) -> Result<Shown, Problem> {
     let (panel, _) = caller(Role::Operator)?;
     let (store, id) = (&panel.store, ImportId::parse(id).ok_or(Problem::NotFound)?);
-    store.import(id).await?.ok_or(Problem::NotFound)?;
+    if store.import(id).await?.is_none() {
+        let newer = store.import_replacing(id).await?.ok_or(Problem::NotFound)?;
+        return Err(crate::ui::server::moved_to(&format!("/import/{newer}")));
+    }
     Ok(Shown {
         // Read first, so that it is never newer than the rows.
         revision: store.import_revision(id).await?,

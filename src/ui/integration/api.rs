@@ -65,7 +65,7 @@ pub async fn remove_endpoint(form: Form) -> Result<Done, Problem> {
         &load_endpoint(&panel, form.text(Field::Id)).await?,
     )
     .await?;
-    Ok(Done::to("/settings".to_owned()).saying(Notice::EndpointRemoved))
+    Ok(Done::to("/settings/advanced".to_owned()).saying(Notice::EndpointRemoved))
 }
 
 #[server(endpoint = "endpoints/rotate")]

@@ -53,7 +53,7 @@ fn content((endpoint, deliveries, undelivered): (Endpoint, Listing<Delivery>, i6
     let (title, about, badge) =
         (t("Webhook de saída", "Outgoing webhook"), endpoint.label().to_owned(), health(&endpoint));
     view! {
-        <Heading title about badge parent=("/settings", t("Configurações", "Settings"))>
+        <Heading title about badge parent=("/settings/advanced", t("Avançado", "Advanced"))>
             {for_admins} <ActionButton call=test class="button primary">{t("Enviar teste", "Send a test")}</ActionButton>
         </Heading>
         <div class="filters"><ChoiceFilter label=t("Situação", "State") name="state" choices=choices!(DeliveryState) /> {again}</div>
@@ -107,7 +107,7 @@ fn row(delivery: &Delivery, form: &Form) -> AnyView {
     };
     let call = Call::to::<SendAgain>(form.clone().with(Field::Choice, delivery.id));
     view! {
-        <tr class="delivery">
+        <tr class="delivery" data-row=delivery.id.to_string()>
             <td>
                 <code>{delivery.kind.code()}</code> <div class="narrow">{state()}</div>
                 <small>{delivery.at.to_string()} {link}</small>

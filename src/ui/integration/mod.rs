@@ -73,7 +73,7 @@ fn endpoint_section(endpoints: Vec<Endpoint>) -> AnyView {
     };
     let nothing = t(
         "Nenhum ainda. O painel avisa o seu sistema a cada autorização aprovada ou cancelada e a cada cobrança paga ou em atraso.",
-        "None yet. The panel tells your system when an authorization is approved or cancelled, and when a charge is paid or overdue.",
+        "None yet. The panel tells your system when an authorization is approved or cancelled, and when an invoice is paid or overdue.",
     );
     let action = may(Role::Admin).then(|| view! { <DialogLink dialog="new-endpoint">{t("Novo endereço", "New address")}</DialogLink> }.into_any());
     view! {

@@ -36,12 +36,12 @@ pub fn again_dialog(id: String) -> AnyView {
 
 /// The same form, for a subscription that is to go on with no authorization.
 pub fn collect_dialog(id: String) -> AnyView {
-    pix_form(id, t("Recorrência por Pix", "Recurrence by Pix"))
+    pix_form(id, t("Recorrência por Pix", "Subscription by Pix"))
 }
 
 /// New terms for one that is collected by Pix already.
 pub fn change_pix_dialog(id: String) -> AnyView {
-    pix_form(id, t("Alterar recorrência", "Change recurrence"))
+    pix_form(id, t("Alterar recorrência", "Change subscription"))
 }
 
 fn pix_form(id: String, title: &'static str) -> AnyView {
@@ -59,7 +59,7 @@ pub fn payer_dialog(id: String) -> AnyView {
     let content = |(plans, (values, _)): (Vec<PricedPlan>, (Form, Option<Day>))| {
         recurrence_form(plans, Prefill { values, ..Prefill::default() })
     };
-    view! { <Dialog title=t("Nova recorrência", "New recurrence")>{loaded(data, content)}</Dialog> }
+    view! { <Dialog title=t("Nova recorrência", "New subscription")>{loaded(data, content)}</Dialog> }
         .into_any()
 }
 

@@ -44,7 +44,7 @@ pub fn change_dialog(id_rec: String) -> AnyView {
     let data = once(id_rec, |id| async {
         Ok((load_priced_plans().await?, load_authorization(id).await?))
     });
-    view! { <Dialog title=t("Alterar recorrência", "Change recurrence")>{loaded(data, content)}</Dialog> }.into_any()
+    view! { <Dialog title=t("Alterar recorrência", "Change subscription")>{loaded(data, content)}</Dialog> }.into_any()
 }
 
 fn content((mut plans, old): (Vec<PricedPlan>, AuthorizationView)) -> AnyView {

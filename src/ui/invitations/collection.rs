@@ -49,7 +49,7 @@ pub(super) fn fallback_field(form: FormState) -> AnyView {
         "Se o convite não for aceito, ou o pagador cancelar no banco.",
         "If the invitation is not accepted, or the payer cancels at their bank.",
     );
-    view! { <SelectField form field=Field::FallsBack label=t("Se faltar a autorização", "If the authorization fails") choices unset=t("Como no plano", "As in the plan") hint /> }.into_any()
+    view! { <SelectField form field=Field::FallsBack label=t("Se não houver autorização", "If the authorization fails") choices unset=t("Como no plano", "As in the plan") hint /> }.into_any()
 }
 
 pub fn discount_fields(form: FormState) -> AnyView {
@@ -59,7 +59,7 @@ pub fn discount_fields(form: FormState) -> AnyView {
             hint=t("Em % ou em R$. Para bolsa integral, 100%.", "In % or in R$. For a full scholarship, 100%.") />
         <div class="pair">
             <TextField form field=Field::DiscountUntil label=t("Vale até", "Valid until") kind=Kind::Date hint=t("Sem data nem número, vale para sempre.", "With neither a date nor a number, it is for good.") />
-            <TextField form field=Field::DiscountCycles label=t("Ou por quantas cobranças", "Or for how many charges") kind=Kind::Number placeholder=optional />
+            <TextField form field=Field::DiscountCycles label=t("Ou por quantas cobranças", "Or for how many invoices") kind=Kind::Number placeholder=optional />
         </div>
     }
     .into_any()

@@ -41,7 +41,7 @@ pub fn NewRecurrenceLink(#[prop(optional)] plan: String) -> impl IntoView {
     may(Role::Operator).then(|| {
         view! {
             <DialogLink dialog="new-recurrence" id=plan class="button primary">
-                {icon(icons::LuPlus)} {t("Nova recorrência", "New recurrence")}
+                {icon(icons::LuPlus)} {t("Nova recorrência", "New subscription")}
             </DialogLink>
         }
     })
@@ -57,12 +57,12 @@ pub fn new_dialog(plan_id: String) -> AnyView {
             .with(Field::FirstDate, first_date);
         recurrence_form(plans, Prefill { values, ..Prefill::default() })
     };
-    view! { <Dialog title=t("Nova recorrência", "New recurrence")>{loaded(plans, content)}</Dialog> }.into_any()
+    view! { <Dialog title=t("Nova recorrência", "New subscription")>{loaded(plans, content)}</Dialog> }.into_any()
 }
 
 fn no_plans() -> AnyView {
     view! {
-        <Empty title=t("Nenhum plano ativo", "No enabled plan") text=t("Toda recorrência pertence a um plano.", "Every recurrence belongs to a plan.")>
+        <Empty title=t("Nenhum plano ativo", "No enabled plan") text=t("Toda recorrência pertence a um plano.", "Every subscription belongs to a plan.")>
             <DialogLink dialog="new-plan">{t("Novo plano", "New plan")}</DialogLink>
         </Empty>
     }
@@ -90,9 +90,15 @@ pub(super) fn recurrence_form(
         return no_plans();
     }
     let today = Live::current().now().day();
-    let preselected =
-        plans.iter().find(|plan| plan.provider_id == start.text(Field::Plan) || plans.len() == 1);
-    let start = start.clone().with_some(Field::Plan, preselected.map(|plan| &plan.provider_id));
+    // Terms that come from another plan are never moved to the only one left without asking.
+    let is_blank = [Field::Plan, Field::Amount].iter().all(|field| start.text(*field).is_empty());
+    let preselected = plans
+        .iter()
+        .find(|plan| plan.provider_id == start.text(Field::Plan) || (is_blank && plans.len() == 1));
+    let start = start
+        .clone()
+        .without(&[Field::Plan])
+        .with_some(Field::Plan, preselected.map(|plan| &plan.provider_id));
     let (first_amount, is_payer_known) = (
         Money::parse(start.text(Field::Amount)).ok(),
         TaxId::parse(start.text(Field::Document)).is_ok() && !start.text(Field::Name).is_empty(),
@@ -149,10 +155,10 @@ pub(super) fn recurrence_form(
             let same_payer = || [Field::Name, Field::Document, Field::Email, Field::Phone].map(|field| form.hidden(field)).into_any();
             (
                 if is_payer_known { same_payer() } else { payer_fields(form) },
-                view! { <SelectField form field=Field::FirstDate label=t("Primeira cobrança", "First charge") choices hint /> }.into_any(),
+                view! { <SelectField form field=Field::FirstDate label=t("Primeira cobrança", "First invoice") choices hint /> }.into_any(),
             )
         }
-        None => (payer_fields(form), view! { <TextField form field=Field::FirstDate label=t("Primeira cobrança", "First charge") kind=Kind::Date /> }.into_any()),
+        None => (payer_fields(form), view! { <TextField form field=Field::FirstDate label=t("Primeira cobrança", "First invoice") kind=Kind::Date /> }.into_any()),
     };
     // A subscription that goes on keeps its own.
     let is_new =
@@ -199,7 +205,7 @@ pub(super) fn recurrence_form(
                 {already_enrolled(form)}
                 {collection}
                 <Toggle form field=Field::Variable label=t("Valor variável (segue o plano)", "Variable amount (follows the plan)")
-                    hint=t("Cada ciclo cobra o valor atual do plano, nunca abaixo do mínimo.", "Each cycle charges the plan's present amount, never below the minimum.") />
+                    hint=fixed_or_variable() />
                 <div class="pair">
                     <TextField form field=Field::Amount label=amount_label(variable) kind=Kind::Money hint=move || if is_by_pix(&form.values.read()) { String::new() } else { amount_hint(variable.get(), plan.read().as_ref().and_then(|plan| plan.terms.amount)) } />
                     {first_date}
@@ -209,7 +215,7 @@ pub(super) fn recurrence_form(
                 {seldom_needed(form, plan)}
                 <div class="fields" aria-live="polite">{consequences}</div>
             </div>
-            <DialogActions form submit=t("Gerar QR Code", "Create QR code") submit_by_pix=if is_new { t("Criar recorrência", "Create recurrence") } else { t("Salvar", "Save") } preview=true />
+            <DialogActions form submit=t("Gerar QR Code", "Create QR code") submit_by_pix=if is_new { t("Criar recorrência", "Create subscription") } else { t("Salvar", "Save") } preview=true />
         </PostForm>
     }
     .into_any()
@@ -284,11 +290,11 @@ fn amount_hint(is_variable: bool, price: Option<Money>) -> String {
         }
         _ if can().bills_cycles => "",
         true => t(
-            "No banco, o pagador escolhe um valor máximo igual ou maior que este. Uma cobrança acima dele falha.",
-            "At their bank the payer chooses a maximum of at least this. A charge above it fails.",
+            "No banco, o pagador escolhe um valor máximo igual ou maior que este. Um débito acima dele falha.",
+            "At their bank the payer chooses a maximum of at least this. A debit above it fails.",
         ),
         false => t(
-            "Para mudar depois, é preciso uma nova autorização.",
+            "Para mudar depois, o pagador precisa autorizar de novo.",
             "It is locked: another amount takes a new authorization.",
         ),
     };
@@ -393,12 +399,12 @@ fn seldom_needed(form: FormState, plan: Memo<Option<Plan>>) -> AnyView {
     };
     view! {
         <MoreFields form fields=&[Field::LastDate, Field::Reference, Field::Validity, Field::Retries]
-            title=t("Data final, referência, validade do QR Code, retentativas e Pix", "Last date, reference, QR code validity, retries and Pix")>
+            title=t("Data final, referência, validade do QR Code, novas tentativas e Pix", "Last date, reference, QR code validity, retries and Pix")>
             <div class="pair">
                 <TextField form field=Field::LastDate label=t("Data final", "Last date") kind=Kind::Date hint=t("Em branco, fica sem data de término.", "Left empty, it has no end.") />
                 <TextField form field=Field::Reference label=t("Referência", "Reference") hint=t("Em branco, o painel gera uma.", "Left empty, the panel makes one.") />
                 <SelectField form field=Field::Validity label=t("Validade do QR Code", "QR code validity") choices=validities />
-                <SelectField form field=Field::Retries label=t("Retentativas", "Retries") choices=policies unset=t("Como no plano", "As in the plan") hint=plan_policy />
+                <SelectField form field=Field::Retries label=t("Novas tentativas", "Retries") choices=policies unset=t("Como no plano", "As in the plan") hint=plan_policy />
                 {fallback_field(form)}
             </div>
         </MoreFields>

@@ -136,7 +136,7 @@ fn payer_link(
     let (page, name) = (Page::current(), first_name(&invitation.terms.payer_name));
     let (link, plan) = (
         page.payer_link(token),
-        plan.map_or("sua assinatura".to_owned(), |plan| format!("o plano {}", plan.name())),
+        plan.map_or("sua recorrência".to_owned(), |plan| format!("o plano {}", plan.name())),
     );
     let merchant = page
         .boot

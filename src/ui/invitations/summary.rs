@@ -77,7 +77,7 @@ pub fn terms(
             {noted(view! { <strong>{terms}</strong> }, variable)}
             {plan_price.discount.map(|discount| view! { <small>{tf!("Já com {}", "Including {}", discount_words(discount))}</small> })}
             {offer.first_payment.map(|fee| view! { <small>{tf!("{fee} de adesão, pagos ao autorizar", "{fee} as a first payment, on authorizing")}</small> })}
-            {(!days.is_empty()).then(|| view! { <small>{tf!("Primeiras cobranças: {}", "First charges: {}", charges.join("; "))}</small> })}
+            {(!days.is_empty()).then(|| view! { <small>{tf!("Primeiras cobranças: {}", "First invoices: {}", charges.join("; "))}</small> })}
         </div>
     }
     .into_any()
@@ -138,7 +138,7 @@ pub fn by_pix(offer: &Offer, plan_price: PlanPrice) -> AnyView {
             <strong>{format!("{} {}", price(days.first().copied().unwrap_or(offer.first_date)), every(offer.frequency))}</strong>
             {plan_price.discount.map(|discount| view! { <small>{tf!("Já com {}", "Including {}", discount_words(discount))}</small> })}
             {fee.map(|fee| view! { <small>{tf!("{fee} de adesão, com vencimento em {}", "{fee} as a joining fee, due on {}", offer.first_date)}</small> })}
-            {(!is_free).then(|| view! { <small>{tf!("Primeiras cobranças: {}", "First charges: {}", charges.join("; "))}</small> })}
+            {(!is_free).then(|| view! { <small>{tf!("Primeiras cobranças: {}", "First invoices: {}", charges.join("; "))}</small> })}
             <small>{how}</small>
         </div>
     }

@@ -52,12 +52,12 @@ pub async fn list_page() -> AnyView {
         "What each payer owes, cycle by cycle, and what they have paid.",
     );
     view! {
-        <Heading title=t("Cobranças", "Charges") about>
+        <Heading title=t("Cobranças", "Invoices") about>
             <a class="button" href=debits>{t("Ver débitos", "View debits")}</a>
             <ExportLink list="invoices" />
         </Heading>
         <div class="filters">
-            <SearchFilter label=t("Filtrar cobranças", "Filter charges") placeholder=t("Pagador, documento ou ID", "Payer, document or id") />
+            <SearchFilter label=t("Filtrar cobranças", "Filter invoices") placeholder=t("Pagador, documento ou ID", "Payer, document or id") />
             <ChoiceFilter label=t("Situação", "State") name="state" choices=choices!(InvoiceState) />
             <DateFilter label=t("Vencimento", "Due") from="from" to="to" months=&[1, 0, -1, -2] />
             <DateFilter label=t("Pagamento", "Paid") from="paid_from" to="paid_to" months=&[0, -1, -2] />
@@ -137,7 +137,7 @@ fn row(row: ListedInvoice) -> AnyView {
     let (invoice, due) = (&row.invoice, row.invoice.due.to_string());
     let label = tf!(
         "Cobrança de {due}, de {}",
-        "Charge of {due}, to {}",
+        "Invoice of {due}, to {}",
         name_or_unknown(row.payer_name.clone())
     );
     let what: Vec<String> = [invoice.description.clone().or(row.plan_title), row.beneficiary]

@@ -1,5 +1,6 @@
 //! Cobranças: what is owed, each with its payments and its debit inside.
 
+mod history;
 mod list;
 mod new;
 mod page;
@@ -8,6 +9,7 @@ use crate::domain::invoices::Method;
 use leptos::prelude::*;
 
 pub use self::{
+    history::history,
     list::{list_page, own_table},
     new::new_dialog,
     page::page,
@@ -27,7 +29,7 @@ fn state_badge(invoice: &Invoice) -> AnyView {
             badge(Tone::Warning, t("Valor devolvido", "Money went back"))
         }
         (InvoiceState::Open, _) if invoice.due <= super::live::Live::current().now().day() => {
-            badge(Tone::Info, t("Em aberto", "Unpaid"))
+            badge(Tone::Info, t("A pagar", "Unpaid"))
         }
         (state, _) => state.badge(),
     }

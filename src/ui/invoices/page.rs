@@ -39,7 +39,7 @@ fn content(view: &InvoiceView, debit: Option<Debit>) -> AnyView {
     let (invoice, payer) = (&view.debt.invoice, or_dash(view.payer_name()));
     let about = match invoice.kind {
         InvoiceKind::JoiningFee => tf!("Adesão de {payer}", "First payment by {payer}"),
-        _ => tf!("Cobrança de {payer}", "Charge to {payer}"),
+        _ => tf!("Cobrança de {payer}", "Invoice to {payer}"),
     };
     let about = match invoice.balance > Money::ZERO && invoice.paid > Money::ZERO {
         true => tf!("{about} · faltam {}", "{about} · {} left", invoice.balance),
@@ -65,12 +65,12 @@ fn content(view: &InvoiceView, debit: Option<Debit>) -> AnyView {
         (Some(debit.actions), Some(debit.notes), Some(debit.details))
     });
     let write_off = invoice.ledger_id.payer().filter(|_| invoice.is_unpaid && may(Role::Operator)).map(|id| {
-        view! { <DialogLink dialog="write-off" id=id.to_string()>{t("Dar baixa como perda", "Write off")}</DialogLink> }
+        view! { <DialogLink dialog="write-off" id=id.to_string()>{t("Lançar como perda", "Write off")}</DialogLink> }
     });
     let (actions, standing, facts, payments) =
         (collection::actions(view), standing(view), facts(view), payments(view));
     view! {
-        <Heading title=or_dash(invoice.amount) about badge=state_badge(invoice) parent=("/charges", t("Cobranças", "Charges"))>{actions} {write_off} {debit_actions}</Heading>
+        <Heading title=or_dash(invoice.amount) about badge=state_badge(invoice) parent=("/charges", t("Cobranças", "Invoices"))>{actions} {write_off} {debit_actions}</Heading>
         <div class="banners">{standing} {debit_notes}</div>
         {facts}
         {payments.map(|table| view! { <Section title=t("Pagamentos", "Payments")>{table}</Section> })}
@@ -84,14 +84,14 @@ fn content(view: &InvoiceView, debit: Option<Debit>) -> AnyView {
 fn standing(InvoiceView { debt, .. }: &InvoiceView) -> Option<AnyView> {
     let invoice = &debt.invoice;
     let (tone, text) = match (&invoice.write_off_reason, invoice.waiver) {
-        (Some(reason), _) if invoice.written_off > Money::ZERO => (Tone::Plain, tf!("{} foram baixados como perda: {reason}", "{} was written off: {reason}", invoice.written_off)),
+        (Some(reason), _) if invoice.written_off > Money::ZERO => (Tone::Plain, tf!("{} foram lançados como perda: {reason}", "{} was written off: {reason}", invoice.written_off)),
         (_, Some(Waiver::ByStaff)) => (Tone::Plain, tf!("{} foram dispensados: {}", "{} was waived: {}", invoice.forgiven(), or_dash(invoice.waiver_note.as_ref()))),
         (_, Some(Waiver::Undecided)) => return Some(note(Tone::Warning, view! { <a href="/attention?kind=money">{Waiver::Undecided.name()}</a> })),
         (_, Some(waiver @ (Waiver::Paused | Waiver::Cancelled))) => (Tone::Plain, tf!("Não é devida. {}.", "It is not owed. {}.", waiver.name())),
         _ if debt.charge.is_some() || !invoice.is_unpaid => return None,
         _ if debt.may_be_paid => (Tone::Warning, Problem::MayBePaid.tell()),
         _ if invoice.kind == InvoiceKind::OneOff => return None,
-        _ => (Tone::Warning, t("Nenhum débito foi agendado para este ciclo. Cobre por Pix, ou registre o que for recebido por fora.", "No debit was scheduled for this cycle. Collect it by Pix, or record what is received outside.").into()),
+        _ => (Tone::Warning, t("Nenhum débito foi agendado para este ciclo. Envie um Pix desta cobrança. Se ela já foi paga de outra forma, dê baixa manual.", "No debit was scheduled for this cycle. Collect it by Pix, or record what is received outside.").into()),
     };
     Some(note(tone, text))
 }
@@ -116,7 +116,7 @@ fn facts(view @ InvoiceView { ledger, debt, .. }: &InvoiceView) -> AnyView {
             {part(t("Desconto", "Discount"), Money::ZERO - invoice.late_fees, total)}
             {part(t("Pago", "Paid"), invoice.paid, invoice.paid_on.map(|day| tf!("Quitada em {day}", "Settled on {day}")))}
             {part(t("Dispensado", "Waived"), invoice.waived, invoice.waiver.map(|waiver| waiver.name().into()))}
-            {part(t("Em aberto", "Unpaid"), invoice.balance, None)}
+            {part(t("A pagar", "Unpaid"), invoice.balance, None)}
         </dl>
     }
     .into_any()

@@ -48,8 +48,8 @@ fn when_sent(kind: MessageKind) -> &'static str {
             "Days before a debit whose amount differs from the last, with the reason.",
         ),
         MessageKind::FailedDebit => t(
-            "Na primeira falha de cada cobrança, com o que fazer.",
-            "At each charge's first failure, with what to do.",
+            "Na primeira falha de cada débito, com o que fazer.",
+            "At each debit's first failure, with what to do.",
         ),
         MessageKind::Overdue => t(
             "Três dias após o vencimento, ou quando acabam as tentativas, com o link para pagar.",
@@ -68,12 +68,14 @@ pub async fn section() -> Option<AnyView> {
     let mut rows: Vec<AnyView> = Vec::new();
     let Some(sender) = settings::sender(&panel) else {
         let how = t(
-            "O painel não envia e-mail. Para enviar convites, recibos e alertas, defina CADENCIA_SMTP_URL e CADENCIA_MAIL_FROM.",
-            "The panel sends no e-mail. For invitations, receipts and alerts, set CADENCIA_SMTP_URL and CADENCIA_MAIL_FROM.",
+            "O painel ainda não envia convites, recibos nem alertas por e-mail.",
+            "The panel does not yet send invitations, receipts or alerts by e-mail.",
         );
-        return may(Role::Admin).then(|| {
-            view! { <Section title="E-mail"><p class="card muted">{how}</p></Section> }.into_any()
-        });
+        let steps = may(Role::Admin).then(|| view! { <a href="/first-steps">{t("Veja como ligar, em Primeiros passos.", "See how to set it up, in First steps.")}</a> });
+        return Some(
+            view! { <Section title="E-mail"><p class="card muted">{how} " " {steps}</p></Section> }
+                .into_any(),
+        );
     };
     let name = MessageKind::Summary.name();
     let about = t(

@@ -42,7 +42,7 @@ pub async fn page() -> AnyView {
         ),
     };
     view! {
-        <Heading title=t("Caixa de saída", "Outbox") about parent=("/settings", t("Configurações", "Settings"))>{again}</Heading>
+        <Heading title=t("Caixa de saída", "Outbox") about parent=("/settings/mail", "E-mail")>{again}</Heading>
         {outage}
         <div class="filters">
             <ChoiceFilter label=t("Tipo", "Kind") name="kind" choices=choices!(MessageKind) />

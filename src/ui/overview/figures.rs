@@ -12,7 +12,8 @@ use crate::{
     ui::{components::*, i18n::*},
 };
 
-pub fn all(overview: &Overview) -> AnyView {
+/// The three that lead the page, and the rest.
+pub fn all(overview: &Overview) -> (AnyView, AnyView) {
     let (since, until) =
         (overview.today.plus_days(-WINDOW_DAYS), overview.today.plus_days(WINDOW_DAYS));
     let live = || Query::default().with("state", "live");
@@ -56,7 +57,7 @@ pub fn all(overview: &Overview) -> AnyView {
             .into()
         })
     };
-    let amounts = [
+    let [revenue, active, due] = [
         figure(
             t("Receita recorrente mensal", "Monthly recurring revenue"),
             link("/revenue".into(), overview.monthly_revenue.to_string()),
@@ -100,8 +101,8 @@ pub fn all(overview: &Overview) -> AnyView {
             tf!("relatório de {}", "report for {}", month_name(month)),
         ),
         tp!(
-            "Cobranças pagas {AT_PROVIDER} desde o dia 1º, com multa e juros, antes de estornos e tarifas. O que foi recebido por fora não entra.",
-            "Charges paid at {PROVIDER} since the 1st, with fines and interest, before refunds and fees. Money received outside is left out.",
+            "Cobranças pagas {AT_PROVIDER} desde o dia 1º, com multa e juros, antes de estornos e tarifas. Baixas manuais não entram.",
+            "Invoices paid at {PROVIDER} since the 1st, with fines and interest, before refunds and fees. Money received outside is left out.",
         ),
     );
     let balance = can().tells_balance.then(|| {
@@ -124,7 +125,7 @@ pub fn all(overview: &Overview) -> AnyView {
             rate_note(overview.first_attempt, &of),
             t(
                 "Cobranças pagas sem nenhuma falha ÷ cobranças já tentadas, entre as que venceram em 30 dias.",
-                "Charges paid with no failure ÷ charges tried, among those due in the last 30 days.",
+                "Invoices paid with no failure ÷ charges tried, among those due in the last 30 days.",
             ),
         ),
         figure(
@@ -148,9 +149,26 @@ pub fn all(overview: &Overview) -> AnyView {
             ),
         ),
     ];
-    let figures: Vec<AnyView> =
-        amounts.into_iter().chain([received]).chain(balance).chain(rates).collect();
-    view! { <div class="figures">{figures}</div> }.into_any()
+    let long_overdue = overview.overdue.total() - overview.overdue.0[0];
+    let overdue = figure(
+        t("Em atraso", "Overdue"),
+        link("/charges?state=overdue".into(), overview.overdue.total().to_string()),
+        (long_overdue > Money::ZERO).then(|| {
+            link(
+                "/payers?state=overdue&sort=-owed".into(),
+                tf!("{long_overdue} há mais de 30 dias", "{long_overdue} for over 30 days"),
+            )
+        }),
+        t(
+            "O que falta pagar das cobranças que já venceram, sem as dispensadas e as lançadas como perda.",
+            "What is left to pay of invoices that are past due, less those waived or written off.",
+        ),
+    );
+    let others: Vec<AnyView> = [revenue, active].into_iter().chain(balance).chain(rates).collect();
+    (
+        view! { <div class="figures money">{received} {due} {overdue}</div> }.into_any(),
+        view! { <div class="figures">{others}</div> }.into_any(),
+    )
 }
 
 fn link(href: String, text: String) -> AnyView {

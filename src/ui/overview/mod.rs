@@ -27,9 +27,10 @@ async fn load_overview() -> Result<Overview, Problem> {
 
 pub async fn page() -> AnyView {
     let overview = async { summaries::overview(&caller(Role::Viewer)?.0).await }.await;
-    let title = t("Visão geral", "Overview");
+    let (title, steps) = (t("Visão geral", "Overview"), super::first_steps::on_overview().await);
     view! {
-        <Heading title about=t("Últimos 30 dias · horário de Brasília", "The last 30 days · Brasília time")><NewRecurrenceLink /></Heading>
+        <Heading title about=""><NewRecurrenceLink /></Heading>
+        {steps}
         {or_failure(overview, |overview| view! { {as_of(overview.as_of)} {content(overview.figures)} }.into_any())}
     }.into_any()
 }
@@ -43,46 +44,24 @@ fn content(overview: Overview) -> AnyView {
         return view! { <Empty title=t("Aguardando a primeira sincronização", "Waiting for the first sync") text /> }.into_any();
     }
     if !overview.has_authorization {
-        return first_steps(overview.has_plan);
+        let text = t(
+            "Os números aparecem com o primeiro pagador.",
+            "The figures appear with the first payer.",
+        );
+        return view! { <p class="card muted">{text}</p> }.into_any();
     }
+    let (money, others) = figures::all(&overview);
     view! {
-        {figures::all(&overview)}
+        {money}
         <div class="columns overview">
-            {chart::chart(overview.months)}
             {needs_attention(overview.attention)}
+            {chart::chart(overview.months)}
         </div>
+        {others}
         <div class="columns even overview">
-            {overdue(overview.overdue)}
-            {churn_reasons(overview.churn_reasons, overview.today.plus_days(-WINDOW_DAYS))}
+            {(overview.overdue.total() > Money::ZERO).then(|| overdue(overview.overdue))}
+            {(!overview.churn_reasons.is_empty()).then(|| churn_reasons(overview.churn_reasons, overview.today.plus_days(-WINDOW_DAYS)))}
         </div>
-    }
-    .into_any()
-}
-
-fn first_steps(has_plan: bool) -> AnyView {
-    let step = |name: &'static str, text: &'static str, action: AnyView| view! { <li><div>{noted(view! { <strong>{name}</strong> }, Some(text))}</div> {action}</li> };
-    let plan = match has_plan {
-        true => badge(Tone::Good, t("Feito", "Done")),
-        false => view! { <DialogLink dialog="new-plan">{t("Novo plano", "New plan")}</DialogLink> }
-            .into_any(),
-    };
-    view! {
-        <section class="card list">
-            <h2>{t("Primeiros passos", "First steps")}</h2>
-            <ol class="rows">
-                {step(t("1. Crie um plano", "1. Create a plan"), t("Ele define o valor e a frequência.", "It sets the amount and the frequency."), plan)}
-                {step(
-                    t("2. Convide um pagador", "2. Invite a payer"),
-                    t("Envie o link; ele autoriza no aplicativo do banco.", "Send the link; they authorize in their bank's app."),
-                    view! { <DialogLink dialog="new-recurrence">{t("Convidar", "Invite")}</DialogLink> }.into_any(),
-                )}
-                {step(
-                    t("3. Traga os clientes que você já tem", "3. Bring the customers that you have"),
-                    t("Uma planilha vira um link para cada um.", "A spreadsheet becomes a link for each."),
-                    view! { <a class="button" href="/import">{t("Importar", "Import")}</a> }.into_any(),
-                )}
-            </ol>
-        </section>
     }
     .into_any()
 }
@@ -93,7 +72,7 @@ fn overdue(aging: Aging) -> AnyView {
     };
     view! {
         <section class="card list">
-            <h2>{t("Em atraso", "Overdue")}</h2>
+            <h2>{t("Tempo de atraso", "How long overdue")}</h2>
             <ul class="rows">{super::payers::aging_rows(aging).map(row).collect_view()}</ul>
         </section>
     }
@@ -111,7 +90,7 @@ fn churn_reasons(reasons: Vec<(Option<ChurnReason>, i64)>, since: Day) -> AnyVie
     view! {
         <section class="card list">
             <h2>{t("Motivos de cancelamento", "Reasons for cancelling")}</h2>
-            {reasons.is_empty().then(|| view! { <p class="muted">{t("Nenhum cancelamento em 30 dias.", "No cancellation in 30 days.")}</p> })}
+
             <ul class="rows">{reasons.into_iter().map(row).collect_view()}</ul>
         </section>
     }

@@ -106,7 +106,7 @@ fn write_off_form((payer, ledger): (Payer, Ledger)) -> AnyView {
         1 => {}
         count => choices.push((
             all.clone(),
-            tf!("As {count} cobranças: {}", "All {count} charges: {}", payers::total_of(&debts)),
+            tf!("As {count} cobranças: {}", "All {count} invoices: {}", payers::total_of(&debts)),
         )),
     }
     let start = Form::default()
@@ -129,14 +129,14 @@ fn write_off_form((payer, ledger): (Payer, Ledger)) -> AnyView {
     view! {
         <PostForm form>
             <div class="dialog-body fields">
-                <RadioField form field=Field::Choice label=t("Cobrança", "Charge") choices />
+                <RadioField form field=Field::Choice label=t("Cobrança", "Invoice") choices />
                 <TextField form field=Field::Reason label=t("Motivo", "Reason") />
                 {note(Tone::Plain, tf!(
-                    "O valor deixa de ser cobrado, sai das pendências e não conta como recebido. {retries} Dá para desfazer. Se o pagador pagou de outra forma, abra a cobrança e use “Recebido por fora”.",
-                    "The amount is no longer collected, leaves the worklist, and does not count as received. {retries} It can be undone. If the payer paid another way, open the charge and use “Received outside”."
+                    "O valor deixa de ser cobrado, sai das pendências e não conta como recebido. {retries} Dá para desfazer. Se o pagador pagou de outra forma, abra a cobrança e use “Baixa manual”.",
+                    "The amount is no longer collected, leaves the worklist, and does not count as received. {retries} It can be undone. If the payer paid another way, open the invoice and use “Manual payment”."
                 ))}
             </div>
-            <DialogActions form submit=t("Dar baixa", "Write off") />
+            <DialogActions form submit=t("Lançar perda", "Write off") />
         </PostForm>
     }
     .into_any()

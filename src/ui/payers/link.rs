@@ -93,7 +93,7 @@ let keep = confirmed.clone().map(|present| { let call = choose(&present); view! 
         <Section title=t("Página do pagador", "The payer's own page") action=Some(replace)>
             <div class="card fields">
                 <div class="message">
-                    <small>{t("Mostra todas as recorrências, o que está em aberto e os recibos, com nome e documento. Envie só ao próprio pagador.", "It shows every subscription, what is unpaid, and the receipts, with the name and document. Send it to the payer alone.")}</small>
+                    <small>{t("Mostra todas as recorrências, o que falta pagar e os recibos, com nome e documento. Envie só ao próprio pagador.", "It shows every subscription, what is unpaid, and the receipts, with the name and document. Send it to the payer alone.")}</small>
                     <Copyable text=link what="link" prominent=true />
                     {send}
                 </div>

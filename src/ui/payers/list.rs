@@ -58,8 +58,10 @@ pub async fn list_page() -> AnyView {
 
 fn table((Listing { rows, paging }, aging): (Listing<(Payer, Ledger)>, Aging)) -> AnyView {
     if rows.is_empty() {
-        let text =
-            t("Convide um pagador em “Nova recorrência”.", "Invite a payer with “New recurrence”.");
+        let text = t(
+            "Convide um pagador em “Nova recorrência”.",
+            "Invite a payer with “New subscription”.",
+        );
         return no_rows(|| {
             view! { <Empty title=t("Nenhum pagador ainda", "No payers yet") text /> }.into_any()
         });

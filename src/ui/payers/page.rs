@@ -28,12 +28,11 @@ use crate::{
 /// A company can have hundreds of subscriptions. The page details this many, those in force first.
 const SUBSCRIPTIONS_SHOWN: usize = 20;
 const INVOICES_SHOWN: usize = 12;
-const ENTRIES_SHOWN: usize = 15;
 
 struct PayerView {
     payer: Payer,
     ledger: Ledger,
-    history: Vec<(Entry, Option<String>)>,
+    history: Vec<Entry>,
     notes: Vec<NumberedNote>,
     consents: Vec<Consent>,
     own_page: Option<AnyView>,
@@ -48,25 +47,15 @@ fn detailed(ledger: &Ledger) -> Vec<&Subscription> {
 
 async fn load(id: &str) -> Result<PayerView, Problem> {
     let (store, (payer, ledger)) = (caller(Role::Viewer)?.0.store, load_account(id).await?);
-    let (mut history, has_several): (Vec<(Entry, Option<String>)>, bool) =
-        (Vec::new(), ledger.mandates().nth(1).is_some());
+    let mut history: Vec<Entry> = Vec::new();
     for mandate in detailed(&ledger).into_iter().flat_map(|own| own.mandates.iter().rev()) {
         let (own, charges): (_, Vec<Charge>) = (
             &mandate.authorization,
             mandate.charges.iter().rev().map(|one| one.charge.clone()).collect(),
         );
-        let label = has_several.then(|| {
-            tf!(
-                "{}, desde {}",
-                "{}, from {}",
-                or_dash(own.plan_title.as_ref()),
-                or_dash(own.particulars.first_date)
-            )
-        });
-        let entries = timeline::in_ledger(&store, Some(&ledger), own, &charges).await?;
-        history.extend(entries.into_iter().map(|entry| (entry, label.clone())));
+        history.extend(timeline::in_ledger(&store, Some(&ledger), own, &charges).await?);
     }
-    history.sort_by_key(|(entry, _)| std::cmp::Reverse(entry.at));
+    history.sort_by_key(|entry| std::cmp::Reverse(entry.at));
     Ok(PayerView {
         notes: store.numbered_notes(payer.id).await?,
         consents: store.consents(payer.id).await?,
@@ -82,7 +71,7 @@ pub async fn page(id: String) -> AnyView {
 }
 
 fn content(
-    PayerView { payer, ledger, mut history, notes: written, consents, own_page }: PayerView,
+    PayerView { payer, ledger, history, notes: written, consents, own_page }: PayerView,
 ) -> AnyView {
     let (figures, badge) =
         (figures(&ledger), ledger.payer_state(Live::current().now().day()).badge());
@@ -121,8 +110,15 @@ fn content(
         (!folded.is_empty()).then(|| older(own_table(&ledger, &folded))),
     );
     let (sums, credit) = (sums(&ledger), has_credit.then(|| credit_table(&ledger)));
-    let older_entries = history.split_off(ENTRIES_SHOWN.min(history.len()));
-    let write_off = action("write-off", "button small", t("Dar baixa como perda", "Write off"));
+    let shown: Vec<_> = detailed(&ledger).iter().map(|subscription| subscription.id).collect();
+    let in_history: Vec<&Invoice> = ledger
+        .invoices
+        .iter()
+        .rev()
+        .filter(|invoice| invoice.subscription_id.is_none_or(|id| shown.contains(&id)))
+        .collect();
+    let history = crate::ui::invoices::history(&ledger, &in_history, history);
+    let write_off = action("write-off", "button small", t("Lançar como perda", "Write off"));
     let new_invoice =
         action("new-invoice", "button small", t("Cobrança avulsa", "One-off invoice"));
     let has_several = ledger.invoices.iter().filter(|invoice| invoice.is_unpaid).count() > 1;
@@ -141,14 +137,14 @@ fn content(
         <Heading title=name_or_unknown(payer.name.clone()) about badge parent=("/payers", t("Pagadores", "Payers"))>
             {action("payer-name", "button", t("Corrigir nome", "Correct name"))}
             {action("contact", "button", t("Editar contato", "Edit contact details"))}
-            {action("invite-payer", "button", t("Nova recorrência", "New recurrence"))}
+            {action("invite-payer", "button", t("Nova recorrência", "New subscription"))}
         </Heading>
         {figures}
         <div class="columns">
             <div>
                 {(!debts.is_empty()).then(|| view! { <Section title=t("Em atraso", "Overdue") action=write_off>{debts_table(debts, has_credit)}</Section> })}
                 {credit.map(|table| view! { <Section title=t("Crédito", "Credit")>{table}</Section> })}
-                <Section title=t("Recorrências", "Recurrences")>
+                <Section title=t("Recorrências", "Subscriptions")>
                     <ul class="cards">{cards}</ul>
                     {(others > 0).then(|| view! {
                         <a class="onward" href=format!("/authorizations?payer={}", payer.id)>
@@ -156,20 +152,17 @@ fn content(
                         </a>
                     })}
                 </Section>
-                <Section title=t("Cobranças", "Charges") action=new_invoice>{invoices} {folded}</Section>
-                {(!write_offs.is_empty()).then(|| view! { <Section title=t("Baixadas como perda", "Written off")>{write_offs_table(write_offs)}</Section> })}
+                <Section title=t("Cobranças", "Invoices") action=new_invoice>{invoices} {folded}</Section>
+                {(!write_offs.is_empty()).then(|| view! { <Section title=t("Lançadas como perda", "Written off")>{write_offs_table(write_offs)}</Section> })}
             </div>
             <div>
                 <Section title=t("Desde o início", "From the start")>{sums} <div class="fields">{years}</div></Section>
                 {own_page}
                 <Section title=t("Notas", "Notes") action=new_note>
-                    <div class="card">{notes::editable(payer.id, written).unwrap_or_else(|| view! { <p class="muted">{t("Nenhuma nota ainda.", "No notes yet.")}</p> }.into_any())}</div>
+                    {notes::editable(payer.id, written).map(|notes| view! { <div class="card">{notes}</div> })}
                 </Section>
                 <Section title=t("Histórico", "History")>
-                    <div class="card">
-                        {labelled_timeline(history)}
-                        {(!older_entries.is_empty()).then(|| older(labelled_timeline(older_entries)))}
-                    </div>
+                    <div class="card">{history}</div>
                 </Section>
                 {privacy}
             </div>
@@ -183,7 +176,7 @@ fn figures(ledger: &Ledger) -> AnyView {
         (ledger::paid_until(ledger.invoices.iter()), ledger.next_debit(Live::current().now()));
     let is_by_pix = ledger.subscriptions.iter().any(Subscription::is_by_pix);
     let next_label = if is_by_pix {
-        t("Próxima cobrança", "Next charge")
+        t("Próxima cobrança", "Next invoice")
     } else {
         t("Próximo débito", "Next debit")
     };
@@ -224,7 +217,7 @@ fn sums(ledger: &Ledger) -> AnyView {
         (
             t("Devolvido", "Returned"),
             ledger.payments.iter().map(|payment| payment.returned).sum(),
-            true,
+            false,
         ),
         (t("Dispensado", "Waived"), of_invoices(|invoice| invoice.waived), false),
         (t("Perda", "Lost"), of_invoices(|invoice| invoice.written_off), false),
@@ -243,8 +236,4 @@ fn sums(ledger: &Ledger) -> AnyView {
     let shown = rows.into_iter().filter(|(_, amount, always)| *always || *amount > Money::ZERO);
     let rows = shown.map(|(name, amount, _)| view! { <li><span>{name}</span> <span class="figure">{amount.to_string()}</span></li> });
     view! { <div class="card"><ul class="rows">{rows.collect_view()}</ul></div> }.into_any()
-}
-
-fn older(content: AnyView) -> AnyView {
-    view! { <details class="more older"><summary>{t("Ver anteriores", "Show earlier ones")}</summary> {content}</details> }.into_any()
 }

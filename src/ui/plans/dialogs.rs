@@ -43,7 +43,7 @@ pub fn new_dialog(_: String) -> AnyView {
                     {split_fields(form)}
                 {split_confirmation(form)}
                     <Toggle form field=Field::Enabled label=t("Ativo", "Enabled")
-                        hint=t("Só um plano ativo aceita novas recorrências.", "Only an enabled plan takes new recurrences.") />
+                        hint=t("Só um plano ativo aceita novas recorrências.", "Only an enabled plan takes new subscriptions.") />
                 </div>
                 <DialogActions form submit=t("Criar plano", "Create plan") />
             </PostForm>
@@ -69,9 +69,24 @@ fn edit_form(PlanPricing { plan, groups, own_terms, scheduled }: PlanPricing) ->
     let seen = form.seen(from_json, |problem| {
         if let Problem::PlanChanged(present) = problem { Some(*present) } else { None }
     });
+    // After a conflict the form starts from the colleague's terms, so that typing the first value back is an edit.
+    let rebase = move || {
+        let (values, present) = (form.values.get_untracked(), seen.get_untracked());
+        let filled_from = from_json(values.raw(Field::Base));
+        if filled_from != present {
+            for (field, text) in filled_from.untouched_fields(&values, &present) {
+                form.set(field, &text);
+            }
+            form.set(Field::Base, &as_json(&present));
+        }
+    };
+    rebase();
+    Effect::new(move || {
+        seen.with(|_| ());
+        rebase();
+    });
     let price = Signal::derive(move || seen.read().amount);
-    // An amount left as it was is no change, even if someone else has since changed the price.
-    let typed = Memo::new(move |_| typed_amount(form).filter(|typed| Some(*typed) != base.amount));
+    let typed = Memo::new(move |_| typed_amount(form).filter(|typed| Some(*typed) != price.get()));
     let changed_meanwhile = move || {
         let lines = Some(differences(&base, &seen.read())).filter(|lines| !lines.is_empty())?;
         let content = view! {
@@ -97,7 +112,7 @@ fn edit_form(PlanPricing { plan, groups, own_terms, scheduled }: PlanPricing) ->
                 {changed_meanwhile}
                 {title_and_amount(form, today)}
                 <MoreFields form fields=MORE
-                    title=t("Descrição, frequência, mínimo, adesão e retentativas", "Description, frequency, minimum, first payment and retries")>
+                    title=t("Descrição, frequência, mínimo, adesão e novas tentativas", "Description, frequency, minimum, first payment and retries")>
                     {other_terms(form)}
                 </MoreFields>
                 {split_fields(form)}
@@ -131,12 +146,12 @@ fn other_terms(form: FormState) -> AnyView {
                 hint=if can().keeps_plans { t("Opcional. Ao editar, de 5 a 35 caracteres.", "Optional. When editing, 5 to 35 characters.") } else { t("Opcional.", "Optional.") } />
             <SelectField form field=Field::Frequency label=t("Frequência", "Frequency") choices=choices!(Frequency) />
             <TextField form field=Field::Minimum label=t("Valor mínimo", "Minimum amount") kind=Kind::Money
-                hint=t("Opcional. Sugerido nas recorrências variáveis.", "Optional. Suggested for variable recurrences.") />
+                hint=t("Opcional. Sugerido nas recorrências variáveis.", "Optional. Suggested for variable subscriptions.") />
             <TextField form field=Field::JoiningFee label=t("Valor da adesão", "First payment") kind=Kind::Money
-                hint=if can().needs_first_payment { t("Toda autorização tem uma. Este é o valor sugerido.", "Every authorization has one. This is the amount suggested.") } else { t("Opcional. Pago no ato da autorização.", "Optional. Paid when authorizing.") } />
-            <TextField form field=Field::Occurrences label=t("Número de cobranças", "Number of charges") kind=Kind::Number
+                hint=if can().needs_first_payment { t("Pago ao autorizar. Se não há adesão, use R$ 0,01.", "Paid when authorizing. If there is no joining fee, use R$ 0,01.") } else { t("Opcional. Pago no ato da autorização.", "Optional. Paid when authorizing.") } />
+            <TextField form field=Field::Occurrences label=t("Número de cobranças", "Number of invoices") kind=Kind::Number
                 hint=t("0 para não ter data de término. Vale para novas autorizações.", "0 for no end. Applies to new authorizations.") />
-            <SelectField form field=Field::Retries label=t("Retentativas", "Retries") choices=policies />
+            <SelectField form field=Field::Retries label=t("Novas tentativas", "Retries") choices=policies />
         </div>
     }
     .into_any()
@@ -145,7 +160,7 @@ fn other_terms(form: FormState) -> AnyView {
 fn split_fields(form: FormState) -> Option<AnyView> {
     let about = t(
         "Vale para as cobranças de ciclo criadas daqui em diante, nunca para a adesão. Sai do valor líquido de tarifas: um valor fixo acima dele impede a cobrança.",
-        "It applies to cycle charges created from now on, never to the first payment. It comes out of the amount net of fees: a fixed amount above that holds the charge up.",
+        "It applies to cycle charges created from now on, never to the first payment. It comes out of the amount net of fees: a fixed amount above that holds the invoice up.",
     );
     let typed = move || Split::FIELDS.map(|field| form.values.read().text(field).to_owned());
     let first = untrack(typed);
@@ -184,14 +199,14 @@ fn switch_form(plan: Plan) -> AnyView {
         true => (
             tf!(
                 "{name} volta a aceitar novas recorrências.",
-                "{name} will take new recurrences again."
+                "{name} will take new subscriptions again."
             ),
             t("Ativar plano", "Enable plan"),
         ),
         false => (
             tf!(
                 "{name} deixa de aceitar novas recorrências. Isso não cancela as autorizações ativas ({}).",
-                "{name} will take no new recurrences. This does not cancel its active authorizations ({}).",
+                "{name} will take no new subscriptions. This does not cancel its active authorizations ({}).",
                 number(plan.live)
             ),
             t("Desativar plano", "Disable plan"),

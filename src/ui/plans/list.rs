@@ -20,7 +20,7 @@ pub async fn list_page() -> AnyView {
     let title = t("Planos", "Plans");
     let about = t(
         "As recorrências de valor variável seguem o valor do plano.",
-        "Variable recurrences follow their plan's amount.",
+        "Variable subscriptions follow their plan's amount.",
     );
     let states: Choices =
         [true, false].map(|on| (on.to_string(), enabled_name(on).to_owned())).into();
@@ -55,7 +55,7 @@ pub fn table(plans: Vec<Plan>) -> AnyView {
         {sortable(t("Valor", "Amount"), "amount", "figure")}
         <th class="figure wide">{t("Mínimo", "Minimum")}</th>
         {sortable(t("Ativas", "Active"), "live", "figure wide")}
-        <th class="wide">{t("Retentativas", "Retries")}</th>
+        <th class="wide">{t("Novas tentativas", "Retries")}</th>
         <th>{t("Situação", "State")}</th>
         {actions_heading()}
     };

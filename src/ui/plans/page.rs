@@ -62,10 +62,8 @@ fn summary(PlanView { plan, scheduled, prices, changes }: PlanView, skipped: Vec
         .skip(3)
         .map(|(name, value)| fact(name, value))
         .collect_view();
-    let history = match changes.is_empty() {
-        true => view! { <p class="muted">{t("Nenhuma alteração foi feita por este painel.", "No change was made through this panel.")}</p> }.into_any(),
-        false => timeline(changes.into_iter().map(Entry::from).collect()),
-    };
+    let history =
+        (!changes.is_empty()).then(|| timeline(changes.into_iter().map(Entry::from).collect()));
     view! {
         <Heading title=name about=plan.terms.description.clone().unwrap_or_default() badge=enabled_badge(&plan) parent=("/plans", t("Planos", "Plans"))>
             {actions}
@@ -78,7 +76,7 @@ fn summary(PlanView { plan, scheduled, prices, changes }: PlanView, skipped: Vec
         </dl>
         <div class="columns even">
             <Section title=t("Histórico de valores", "Price history")><div class="card scrolls" tabindex="0">{price_history(prices)}</div></Section>
-            <Section title=t("Alterações", "Changes")><div class="card scrolls" tabindex="0">{history}</div></Section>
+            {history.map(|history| view! { <Section title=t("Alterações", "Changes")><div class="card scrolls" tabindex="0">{history}</div></Section> })}
         </div>
     }
     .into_any()

@@ -28,8 +28,8 @@ pub fn described(terms: &PlanTerms) -> Vec<(&'static str, String)> {
         (t("Frequência", "Frequency"), or_dash(terms.frequency.map(|frequency| frequency.name()))),
         (t("Mínimo", "Minimum"), or_dash(terms.minimum)),
         (t("Adesão", "First payment"), or_dash(terms.joining_fee)),
-        (t("Número de cobranças", "Number of charges"), or_dash(occurrences)),
-        (t("Retentativas", "Retries"), or_dash(terms.retries.map(retry_policy))),
+        (t("Número de cobranças", "Number of invoices"), or_dash(occurrences)),
+        (t("Novas tentativas", "Retries"), or_dash(terms.retries.map(retry_policy))),
     ];
     all.extend(can().splits.then(|| (t("Repasse (split)", "Split"), or_dash(split))));
     all

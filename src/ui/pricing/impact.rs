@@ -41,8 +41,8 @@ pub fn impact_preview(
 
 pub fn ceiling_warning() -> AnyView {
     let text = t(
-        "O banco recusa a cobrança que passar do valor máximo definido pelo pagador.",
-        "The bank refuses a charge above the maximum that its payer has set.",
+        "O banco recusa o débito que passar do valor máximo definido pelo pagador.",
+        "The bank refuses a debit above the maximum that its payer has set.",
     );
     note(Tone::Warning, text)
 }
@@ -54,7 +54,7 @@ fn rules() -> AnyView {
             <ul>
                 <li>{t("Autorizações variáveis seguem o plano, nunca abaixo do mínimo autorizado.", "Variable authorizations follow the plan, never below their authorized minimum.")}</li>
                 <li>{t("Autorizações fixas não mudam: um novo preço exige nova autorização.", "Fixed authorizations do not: a new price takes a new authorization.")}</li>
-                <li>{t("Cobranças já agendadas mantêm seu valor.", "Charges already scheduled keep their amount.")}</li>
+                <li>{t("Débitos já agendados mantêm seu valor.", "Debits already scheduled keep their amount.")}</li>
             </ul>
         </div>
     }
@@ -112,7 +112,7 @@ fn figures(
         };
         let notes = view! {
             {small(about)}
-            {among_them(payers.keeping_scheduled, "scheduled", t("Com cobrança já agendada, que mantém seu valor", "With a charge already scheduled, which keeps its amount"))}
+            {among_them(payers.keeping_scheduled, "scheduled", t("Com débito já agendado, que mantém seu valor", "With a debit already scheduled, which keeps its amount"))}
             {among_them(payers.with_one_off, "one_off", t("Com a próxima cobrança alterada", "With a one-off amount for the next cycle"))}
         };
         row(name, notes.into_any(), payers.count, query)
@@ -124,8 +124,8 @@ fn figures(
     );
     let reach = match timing {
         Timing::Now if !can().bills_cycles => t(
-            "A partir da próxima cobrança que o painel criar",
-            "From the next charge that the panel creates",
+            "A partir do próximo débito que o painel agendar",
+            "From the next debit that the panel creates",
         ),
         Timing::Now => &until_sure,
         Timing::Later => t("Pelas autorizações de hoje", "Going by today's authorizations"),

@@ -19,7 +19,7 @@ use crate::{
 
 pub fn one_off_dialog(id_rec: String) -> AnyView {
     let data = once(id_rec, load_authorization);
-    view! { <Dialog title=t("Alterar só a próxima cobrança", "Change the next charge only")>{loaded(data, one_off_form)}</Dialog> }.into_any()
+    view! { <Dialog title=t("Alterar só a próxima cobrança", "Change the next invoice only")>{loaded(data, one_off_form)}</Dialog> }.into_any()
 }
 
 fn one_off_form(
@@ -49,7 +49,7 @@ fn one_off_form(
     );
     let reach = move || {
         let due = cycle.get().filter(|cycle| *cycle != target.cycle).unwrap_or(target.due);
-        tf!("Vale só para a cobrança de {due}", "It is for the charge of {due} only")
+        tf!("Vale só para a cobrança de {due}", "It is for the invoice of {due} only")
     };
     let details = [
         coming.iter().find(|coming| coming.basis == Basis::Scheduled).map(|kept| {
@@ -110,7 +110,7 @@ pub fn pending_one_off(one_off: OneOff, coming: &[UpcomingCycle]) -> AnyView {
             Tone::Info,
             tf!(
                 "A cobrança de {due} foi alterada para {amount}.",
-                "One-off amount pending: {amount} for the charge of {due}."
+                "One-off amount pending: {amount} for the invoice of {due}."
             ),
         );
     }

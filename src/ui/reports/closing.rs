@@ -122,7 +122,7 @@ pub async fn close_dialog(id: String) -> AnyView {
         (!report.differences.is_empty()).then(|| {
             t(
                 "há diferenças entre o extrato e as cobranças",
-                "the statement and the charges differ",
+                "the statement and the invoices differ",
             )
             .to_owned()
         }),

@@ -38,7 +38,7 @@ pub const KINDS: [&str; 13] = [
 
 pub fn line_name(kind: &str) -> &'static str {
     match kind {
-        "payment" => t("Bruto", "Gross"),
+        "payment" => t("Pagamentos", "Payments"),
         "late-fees" => t("Multa e juros", "Fines and interest"),
         "refund" => t("Estornos", "Refunds"),
         "reversal" => t("Estornos pelo provedor", "Reversals"),
@@ -46,7 +46,7 @@ pub fn line_name(kind: &str) -> &'static str {
         "unknown-fee" => t("Com tarifa não conhecida", "With an unknown fee"),
         "split" => t("Repasses", "Splits"),
         "other" => t("Bloqueios e ajustes", "Blocks and adjustments"),
-        "outside" => t("Recebido por fora", "Received outside"),
+        "outside" => t("Baixa manual", "Manual payment"),
         "other-sales" => t("Outras vendas da conta, líquidas", "The account's other sales, net"),
         "other-movements" => t("Saques e outros lançamentos", "Withdrawals and other entries"),
         "adjustment" => t("Ajustes de meses fechados", "Adjustments to closed months"),
@@ -130,7 +130,7 @@ fn row(BookedMovement { movement, beneficiary, adjusts, .. }: BookedMovement) ->
                     .chain(beneficiary)
                     .reduce(|plan, whom| format!("{plan} · {whom}")),
             ),
-            opens(charge_page(id), tf!("Cobrança de {}", "Charge of {}", or_dash(movement.due))),
+            opens(charge_page(id), tf!("Cobrança de {}", "Invoice of {}", or_dash(movement.due))),
         ),
         None => {
             (noted(or_dash(movement.remark), movement.sale_token), view! { <td></td> }.into_any())

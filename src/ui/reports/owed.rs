@@ -35,7 +35,7 @@ pub(super) fn lines(opening: Money, moved: Owed) -> [(&'static str, &'static str
         ("reopened", t("Reaberto", "Reopened"), moved.reopened),
         ("paid", t("Pago", "Paid"), less(moved.paid)),
         ("waived", t("Dispensado", "Waived"), less(moved.waived)),
-        ("written-off", t("Baixado como perda", "Written off"), less(moved.written_off)),
+        ("written-off", t("Lançado como perda", "Written off"), less(moved.written_off)),
         ("closing", t("Saldo final", "Closing balance"), opening + moved.change()),
     ]
 }
@@ -104,9 +104,7 @@ fn rows_table(rows: Vec<OwedRow>, paging: Paging, kind: Option<&str>) -> AnyView
     let row = |row: OwedRow| {
         let parts = lines(Money::ZERO, row.moved);
         let (what, amount) = match kind {
-            Some("opening" | "closing") => {
-                (t("Em aberto", "Unpaid").to_owned(), row.moved.change())
-            }
+            Some("opening" | "closing") => (t("A pagar", "Unpaid").to_owned(), row.moved.change()),
             _ if let Some((_, name, amount)) =
                 parts.iter().find(|(own, ..)| Some(*own) == kind) =>
             {
@@ -132,7 +130,7 @@ fn rows_table(rows: Vec<OwedRow>, paging: Paging, kind: Option<&str>) -> AnyView
                 <td>{noted(payer_name(row.payer_id, row.payer_name), about)}</td>
                 <td>{noted(what, Some(dated(row.day, row.adjusts)))}</td>
                 <td class="figure">{amount.to_string()}</td>
-                {opens(charge_page(row.number), tf!("Cobrança de {}", "Charge of {}", or_dash(row.due)))}
+                {opens(charge_page(row.number), tf!("Cobrança de {}", "Invoice of {}", or_dash(row.due)))}
             </tr>
         }
         .into_any()

@@ -117,9 +117,9 @@ fn row(
 ) -> AnyView {
     let link = match (kind, charge_id, &sale_token) {
         (DifferenceKind::Unmatched, _, Some(token)) if may(Role::Operator) => {
-            Some(view! { <DialogLink dialog="attention" id=format!("unmatched:{token}") class="link">{t("Vincular a uma cobrança", "Tie it to a charge")}</DialogLink> }.into_any())
+            Some(view! { <DialogLink dialog="attention" id=format!("unmatched:{token}") class="link">{t("Vincular a uma cobrança", "Tie it to an invoice")}</DialogLink> }.into_any())
         }
-        (_, charge, _) => charge.map(|id| view! { <a class="link" href=charge_page(id)>{t("Ver cobrança", "View charge")}</a> }.into_any()),
+        (_, charge, _) => charge.map(|id| view! { <a class="link" href=charge_page(id)>{t("Ver cobrança", "View invoice")}</a> }.into_any()),
     };
     view! {
         <tr>

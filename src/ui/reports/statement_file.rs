@@ -1,5 +1,6 @@
 //! The rows of the month's statement for the accountant. It is read a day at a time.
 
+use crate::domain::reports::MovementKind;
 use crate::{
     domain::{language::Language, problem::Problem, query::Query, reports::Month, time::Day},
     store::{
@@ -40,7 +41,14 @@ fn cells(
     let net = movement.net();
     vec![
         Cell::Day(Some(movement.day)),
-        Cell::Text(Some(movement.kind.name().into())),
+        Cell::Text(Some(
+            match movement.kind {
+                // Programs that read this file know it by this name.
+                MovementKind::Outside => "Recebido por fora",
+                kind => kind.name(),
+            }
+            .into(),
+        )),
         Cell::Text(movement.payer_name),
         Cell::Text(movement.payer_document.map(|document| document.to_string())),
         Cell::Text(movement.plan_title),

@@ -123,7 +123,9 @@ pub async fn remove_totp(form: Form) -> Result<Done, Problem> {
 #[server(endpoint = "account/reveal")]
 pub async fn load_reveal(id: String) -> Result<Reveal, Problem> {
     let (panel, staff) = account_holder()?;
-    panel.reveals.get(staff.id, &id).ok_or(Problem::LinkUsed)
+    let secret = panel.reveals.get(staff.id, &id).ok_or(Problem::LinkUsed)?;
+    panel.reveals.forget(staff.id, &id);
+    Ok(secret)
 }
 
 #[cfg(feature = "ssr")]

@@ -66,7 +66,7 @@ pub fn Banners() -> impl IntoView {
             {first_sync}
             {warning(|pulse| pulse.unsettled, Tone::Warning, "/attention?kind=unknown", tp!("Pedidos {TO_PROVIDER} ainda sem confirmação", "Requests to {PROVIDER} not yet confirmed"))}
             {warning(|pulse| pulse.stuck_jobs, Tone::Bad, "/attention?kind=job", t("Tarefas do painel que não conseguem continuar", "Jobs of the panel's that cannot go on"))}
-            {warning(|pulse| pulse.price_flags, Tone::Warning, "/charges?flagged=true", t("Cobranças agendadas com valor diferente do previsto", "Scheduled charges of an unexpected amount"))}
+            {warning(|pulse| pulse.price_flags, Tone::Warning, "/charges?flagged=true", t("Débitos agendados com valor diferente do previsto", "Scheduled debits of an unexpected amount"))}
         </div>
     }
 }

@@ -60,7 +60,11 @@ fn named(name: &str) -> Option<Opener> {
         "new-recurrence" => (operator, InBrowser(invitations::new_dialog)),
         "cancel-authorization" => (
             operator,
-            on_server!("Cancelar recorrência", "Cancel recurrence", authorizations::cancel_dialog),
+            on_server!(
+                "Cancelar recorrência",
+                "Cancel subscription",
+                authorizations::cancel_dialog
+            ),
         ),
         "undo-cancellation" => (
             operator,
@@ -72,11 +76,11 @@ fn named(name: &str) -> Option<Opener> {
         ),
         "pause" => (
             operator,
-            on_server!("Pausar recorrência", "Pause recurrence", authorizations::pause_dialog),
+            on_server!("Pausar recorrência", "Pause subscription", authorizations::pause_dialog),
         ),
         "resume" => (
             operator,
-            on_server!("Retomar recorrência", "Resume recurrence", authorizations::resume_dialog),
+            on_server!("Retomar recorrência", "Resume subscription", authorizations::resume_dialog),
         ),
         "withdraw-change" => (
             operator,
@@ -109,12 +113,12 @@ fn named(name: &str) -> Option<Opener> {
         ),
         "end-pix" => (
             operator,
-            on_server!("Cancelar recorrência", "Cancel recurrence", subscriptions::end_dialog),
+            on_server!("Cancelar recorrência", "Cancel subscription", subscriptions::end_dialog),
         ),
         "fallback" => (
             operator,
             on_server!(
-                "Se faltar a autorização",
+                "Se não houver autorização",
                 "If the authorization fails",
                 subscriptions::fallback_dialog
             ),
@@ -168,23 +172,22 @@ fn named(name: &str) -> Option<Opener> {
             ),
         ),
         "write-off" => {
-            (operator, on_server!("Dar baixa como perda", "Write off", payers::write_off_dialog))
+            (operator, on_server!("Lançar como perda", "Write off", payers::write_off_dialog))
         }
         "attention" => (operator, on_server!("Pendência", "Worklist item", attention::dialog)),
         "cancel-charge" if can().cancels_charges => {
-            (operator, on_server!("Cancelar cobrança", "Cancel charge", charges::cancel_dialog))
+            (operator, on_server!("Cancelar débito", "Cancel debit", charges::cancel_dialog))
         }
         // Under another name, the same dialog is opened afresh once its link has been made.
         "collect" | "debt-link" => {
             (operator, on_server!("Cobrar por Pix", "Collect by Pix", collection::pix_dialog))
         }
-        "receive-outside" => (
-            operator,
-            on_server!("Recebido por fora", "Received outside", collection::outside_dialog),
-        ),
+        "receive-outside" => {
+            (operator, on_server!("Baixa manual", "Manual payment", collection::outside_dialog))
+        }
         "undo-outside" => (
             operator,
-            on_server!("Desfazer recebimento", "Undo receipt", collection::undo_outside_dialog),
+            on_server!("Desfazer baixa", "Undo receipt", collection::undo_outside_dialog),
         ),
         "bulk-reprice" => {
             (operator, on_server!("Reajustar em lote", "Reprice in bulk", bulk::repricing_dialog))

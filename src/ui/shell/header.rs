@@ -45,7 +45,7 @@ pub fn Header(staff: Staff) -> impl IntoView {
             {tab("/plans", t("Planos", "Plans"))}
             {tab("/payers", t("Pagadores", "Payers"))}
             {tab("/authorizations", t("Autorizações", "Authorizations"))}
-            {tab("/charges", t("Cobranças", "Charges"))}
+            {tab("/charges", t("Cobranças", "Invoices"))}
             {tab("/attention", view! { {t("Pendências", "Worklist")} " " {waiting} })}
             {tab("/reports", t("Relatórios", "Reports"))}
         }
@@ -78,9 +78,9 @@ pub fn Header(staff: Staff) -> impl IntoView {
                         <nav class="narrow" aria-label=t("Seções", "Sections")>{sections()} {sync()}</nav>
                         <p>{noted(staff.email, Some(staff.role.name()))}</p>
                         <a href="/settings">{t("Configurações", "Settings")}</a>
-                        <a href="/events">{t("Eventos", "Events")}</a>
+                        <a href="/help">{t("Ajuda", "Help")}</a>
                         {may(Role::Operator).then(|| view! { <a href="/outbox">{t("Caixa de saída", "Outbox")}</a> })}
-                        {may(Role::Admin).then(|| view! { <a href="/audit">{t("Auditoria", "Audit")}</a> })}
+                        {may(Role::Admin).then(|| view! { <a href="/audit?automatic=hidden">{t("Auditoria", "Audit")}</a> })}
                         <LanguageSwitch />
                         <ActionButton call={Call::to::<SignOut>(Form::default())} class="">{t("Sair", "Sign out")}</ActionButton>
                     </div>

@@ -62,7 +62,7 @@ pub async fn section(plan_id: &str) -> AnyView {
             Some((url, _)) => view! {
                 <div>
                     <Copyable text=url what="link" />
-                    <small>{tf!("{}; primeira cobrança {rule}.", "{}; first charge {rule}.", terms.mode.name())}</small>
+                    <small>{tf!("{}; primeira cobrança {rule}.", "{}; first invoice {rule}.", terms.mode.name())}</small>
                 </div>
                 <a class="button small" href=format!("/posters/{}", segment(&plan.provider_id))>{t("QR Code para imprimir", "QR code to print")}</a>
             }
@@ -95,7 +95,7 @@ pub async fn poster_page(plan_id: String) -> AnyView {
                 <strong>{merchant}</strong>
                 <h1>{plan.name().to_owned()}</h1>
                 {Drawing::of(&url).map(|drawing| drawing.view("QR Code do link de cadastro"))}
-                <p>"Aponte a câmera do celular para assinar por Pix Automático."</p>
+                <p>"Aponte a câmera do celular para se cadastrar no Pix Automático."</p>
                 <small>"Este código abre uma página: use a câmera, e não o aplicativo do banco."</small>
                 <code class="address">{url.clone()}</code>
             </article>

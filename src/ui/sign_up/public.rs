@@ -26,7 +26,7 @@ use crate::{
 pub fn closed(branding: &Branding) -> String {
     let content = view! {
         <h1>{t("Este cadastro não está aberto", "This sign-up is not open")}</h1>
-        <p>{t("Fale com a empresa para assinar.", "Contact the company to subscribe.")}</p>
+        <p>{t("Fale com a empresa para se cadastrar.", "Contact the company to subscribe.")}</p>
     };
     pay::document(branding, None, content.into_any())
 }
@@ -60,8 +60,8 @@ pub fn page(
         .map(|problem| note(Tone::Bad, failure(problem)));
     let maximum = (offer.mode == Mode::Variable).then(|| view! {
         <li>{t(
-            "O banco pode perguntar um valor máximo. Como o valor acompanha o plano, deixe uma folga: uma cobrança acima do máximo não é debitada.",
-            "The bank may ask for a maximum. The amount follows the plan, so leave some room: a charge above the maximum is not debited.",
+            "O banco pode perguntar um valor máximo. Como o valor acompanha o plano, deixe uma folga: o banco recusa um débito acima do máximo.",
+            "The bank may ask for a maximum. The amount follows the plan, so leave some room: a debit above the maximum is not debited.",
         )}</li>
     });
     let content = view! {

@@ -42,10 +42,13 @@ pub fn actions(ledger: &Ledger, subscription: &Subscription, class: &'static str
                 && pending.is_none_or(Mandate::is_live)
         });
 
-    let link = |id: Option<String>, dialog: &'static str, name: &'static str| {
-        let id = id.filter(|_| may(Role::Operator) && !current.is_erased())?;
-        Some(view! { <DialogLink dialog id class>{name}</DialogLink> }.into_any())
+    let styled = |class: &'static str| {
+        move |id: Option<String>, dialog: &'static str, name: &'static str| {
+            let id = id.filter(|_| may(Role::Operator) && !current.is_erased())?;
+            Some(view! { <DialogLink dialog id class>{name}</DialogLink> }.into_any())
+        }
     };
+    let (link, item) = (styled(class), styled(""));
     let on_current = |is_offered: bool| is_offered.then(|| current.handle());
     let on_terms = |is_offered: bool| is_offered.then(|| own.id.to_string());
     let on_itself = |is_offered: bool| is_offered.then(|| subscription.id.to_string());
@@ -61,10 +64,30 @@ pub fn actions(ledger: &Ledger, subscription: &Subscription, class: &'static str
     let cancel = if is_leaving {
         t("Cancelar agora", "Cancel now")
     } else {
-        t("Cancelar recorrência", "Cancel recurrence")
+        t("Cancelar recorrência", "Cancel subscription")
     };
     let can_collect = can_start_again && (is_by_pix || can_invite)
         || current.is_open() && own.state.awaits_payer();
+    let others = [
+        item(
+            priced.map(Mandate::handle),
+            "one-off",
+            t("Alterar só a próxima cobrança", "Change the next invoice only"),
+        ),
+        item(on_itself(can_pause), "skip-month", t("Pular um mês", "Skip a month")),
+        item(on_itself(true), "beneficiary", t("Editar “Referente a”", "Edit “For”")),
+        item(
+            on_itself(current.is_open() && !is_by_pix && !is_leaving),
+            "fallback",
+            t("Se não houver autorização", "If the authorization fails"),
+        ),
+        item(on_itself(is_by_pix), "end-pix", cancel),
+        item(
+            on_current(!is_by_pix && own.id_rec.is_some() && own.state.can_be_cancelled()),
+            "cancel-authorization",
+            cancel,
+        ),
+    ];
     [
         invitation,
         link(
@@ -80,20 +103,15 @@ pub fn actions(ledger: &Ledger, subscription: &Subscription, class: &'static str
             on_terms(can_collect),
             if is_by_pix { "change-pix" } else { "collect-by-pix" },
             if is_by_pix {
-                t("Alterar recorrência", "Change recurrence")
+                t("Alterar recorrência", "Change subscription")
             } else {
                 t("Passar para Pix", "Move to Pix")
             },
         ),
         link(
-            priced.map(Mandate::handle),
-            "one-off",
-            t("Alterar só a próxima cobrança", "Change the next charge only"),
-        ),
-        link(
             on_current(current.is_live() && can_pause && !is_paused && is_alone),
             "reprice",
-            t("Alterar recorrência", "Change recurrence"),
+            t("Alterar recorrência", "Change subscription"),
         ),
         link(
             on_itself(pending.is_some()),
@@ -101,30 +119,18 @@ pub fn actions(ledger: &Ledger, subscription: &Subscription, class: &'static str
             t("Desfazer alteração", "Withdraw change"),
         ),
         link(on_itself(can_pause), "discount", t("Desconto", "Discount")),
-        link(on_itself(can_pause), "skip-month", t("Pular um mês", "Skip a month")),
         link(on_current(is_paused), "resume", t("Retomar", "Resume")),
         link(
             on_current(can_pause),
             "pause",
             if is_paused { t("Estender pausa", "Extend pause") } else { t("Pausar", "Pause") },
         ),
-        link(on_itself(true), "beneficiary", t("Editar “Referente a”", "Edit “For”")),
-        link(
-            on_itself(current.is_open() && !is_by_pix && !is_leaving),
-            "fallback",
-            t("Se faltar a autorização", "If the authorization fails"),
-        ),
         link(
             on_current(is_leaving),
             "undo-cancellation",
             t("Desfazer cancelamento", "Undo cancellation"),
         ),
-        link(on_itself(is_by_pix), "end-pix", cancel),
-        link(
-            on_current(!is_by_pix && own.id_rec.is_some() && own.state.can_be_cancelled()),
-            "cancel-authorization",
-            cancel,
-        ),
+        other_actions(others.into_iter().flatten().collect(), class),
     ]
     .into_any()
 }

@@ -205,7 +205,7 @@ pub fn pause_notes(subscription: &Subscription, mandate: &Mandate) -> AnyView {
         let text = match day < Live::current().now().day() {
             true => tf!(
                 "Estava agendado o cancelamento para {day}. Ele será enviado quando terminarem as tentativas da última cobrança, e nenhum ciclo posterior é debitado.",
-                "Its cancellation was set for {day}. It is sent once the last charge's attempts are over, and no later cycle is debited."
+                "Its cancellation was set for {day}. It is sent once the last invoice's attempts are over, and no later cycle is debited."
             ),
             false => tf!("Será cancelada em {day}. Nenhum ciclo posterior é debitado.", "It will be cancelled on {day}. No later cycle is debited."),
         };

@@ -140,7 +140,7 @@ fn consequences(
             Tone::Plain,
             tf!(
                 "A cobrança de {} em {} já foi emitida, e não muda.",
-                "The charge of {} on {} has been issued, and stays as it is.",
+                "The invoice of {} on {} has been issued, and stays as it is.",
                 or_dash(one.amount),
                 one.due
             ),
@@ -181,7 +181,7 @@ fn consequences(
             Tone::Warning,
             tp!(
                 "{PROVIDER} pode recusar cobranças abaixo de R$ 5,00.",
-                "{PROVIDER} may refuse a charge below R$ 5,00."
+                "{PROVIDER} may refuse an invoice below R$ 5,00."
             ),
         )
     });

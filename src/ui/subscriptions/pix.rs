@@ -99,7 +99,7 @@ fn end_form(subscription: Subscription) -> AnyView {
                     {unpaid}
                 </div>
             </div>
-            <DialogActions form submit=t("Cancelar recorrência", "Cancel recurrence") danger=true preview=true />
+            <DialogActions form submit=t("Cancelar recorrência", "Cancel subscription") danger=true preview=true />
         </PostForm>
     }
     .into_any()

@@ -1,4 +1,4 @@
-//! "Recebido por fora": cash or a transfer. The panel keeps the payment. A provider that keeps each
+//! "Baixa manual": cash or a transfer. The panel keeps the payment. A provider that keeps each
 //! charge as a payable sale is told once the invoice is settled, since telling it closes the whole charge.
 
 use std::time::Duration;

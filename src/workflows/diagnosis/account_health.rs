@@ -114,6 +114,14 @@ pub(crate) async fn webhook_finding(panel: &Panel) -> Result<Finding> {
     })
 }
 
+pub(crate) async fn is_webhook_connected(panel: &Panel) -> Result<bool> {
+    let is_registered =
+        panel.store.marker::<AccountHealth>(MARKER).await?.webhook == Some(WebhookState::Working);
+    Ok(
+        matches!(webhook_finding(panel).await?, Finding::Webhook { last, .. } if last.is_some() || is_registered),
+    )
+}
+
 /// Whether webhooks are working, so that polling can slow down.
 pub(crate) async fn webhooks_are_arriving(panel: &Panel) -> Result<bool> {
     let is_recent = |last| panel.clock.now().since(last) < RECENT_WEBHOOK;

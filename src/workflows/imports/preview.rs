@@ -223,7 +223,10 @@ pub(crate) async fn stage_again(
     options: FileOptions,
 ) -> Result<ImportId> {
     let _lock = panel.locks.take(&format!("import:{id}")).await;
-    let import = panel.store.import(id).await?.ok_or(Problem::NotFound)?;
+    let Some(import) = panel.store.import(id).await? else {
+        // The first click of a double one has replaced it.
+        return panel.store.import_replacing(id).await?.ok_or(Problem::NotFound);
+    };
     let kept = panel.store.import_file(id).await?.zip(panel.store.import_reading(id).await?);
     let (file, earlier) =
         kept.filter(|_| import.state == ImportState::Preview).ok_or(Problem::WrongState)?;
@@ -231,7 +234,7 @@ pub(crate) async fn stage_again(
         options.after(&earlier, panel.store.import_lines_left_out(id, &earlier.left_out).await?);
     let new = stage_file(panel, user, (&import.file_name, file.into()), options).await?;
     let mut tx = panel.store.write().await?;
-    tx.delete_import(id).await?;
+    tx.replace_import(id, new).await?;
     tx.commit().await?;
     Ok(new)
 }

@@ -36,6 +36,8 @@ pub(super) async fn draft(panel: &Panel, message: &Message) -> Result<Draft> {
             let age = now.since(opened.invitation.created_at);
             Ok(Draft::Later(now.plus(age.clamp(Duration::from_secs(1), Duration::from_mins(1)))))
         }
+        // Whoever asked for it was told that nothing was done, and will invite the payer again.
+        _ if own.state == AuthorizationState::NotCreated => Ok(GONE),
         Stage::Payable | Stage::Renewable if !mandate.was_refused => {
             if is_reminder && store.has_newer_open_authorization(own.id).await? {
                 return Ok(GONE);

@@ -161,7 +161,11 @@ pub async fn draft(panel: &Panel, message: &Message) -> Result<Draft> {
             .await?
             .map(|day| alert(&format!("/reports?month={}", &day.iso()[..7]))),
         _ => conditions(panel).await?.contains(&kind).then(|| {
-            alert(if kind == MessageKind::JobStuck { "/attention?kind=job" } else { "/settings" })
+            alert(if kind == MessageKind::JobStuck {
+                "/attention?kind=job"
+            } else {
+                "/settings/diagnosis"
+            })
         }),
     };
     Ok(letter.map_or(GONE, |letter| Draft::Ready { to: user.email, letter: letter.into() }))

@@ -101,7 +101,7 @@ async fn a_token_is_stored_hashed_named_in_the_audit_trail_and_revocable() {
     assert_shows(&gym.admin.page("/audit").await, "API: operator");
     let file = std::fs::read(gym.backup().await.path().join("cadencia.db")).unwrap();
     assert!(!String::from_utf8_lossy(&file).contains(&api.token));
-    assert!(!gym.admin.page("/settings").await.contains(&api.token));
+    assert!(!gym.admin.page("/settings/advanced").await.contains(&api.token));
 
     // It is no user that could be given a password.
     assert_eq!(gym.panel.store.members().await.unwrap().len(), 1);

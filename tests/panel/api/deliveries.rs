@@ -84,7 +84,7 @@ async fn a_rotated_secret_signs_beside_the_new_one_for_a_day_and_a_removed_addre
     assert_eq!(signatures().await, 2);
     gym.pass_minutes(24 * 60);
     assert_eq!(signatures().await, 1);
-    for page in [PAGE, "/settings", "/audit"] {
+    for page in [PAGE, "/settings/advanced", "/audit"] {
         assert!(!gym.admin.page(page).await.contains(&secret[..20]));
     }
     assert_eq!(

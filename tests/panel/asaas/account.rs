@@ -32,7 +32,7 @@ async fn a_denial_reaches_staff_in_asaas_own_words() {
     let (app, _) = start().await;
     deny(&app, json!({ "path": "/pix/automatic" })).await;
     app.admin.post("sync", &[]).await.unwrap_err();
-    for path in ["/plans", "/settings"] {
+    for path in ["/plans", "/settings/diagnosis"] {
         assert_shows(&app.admin.page(path).await, "a permissão &lt;PIX_AUTOMATIC:WRITE&gt;.");
     }
     assert_shows(&doctor(&app).await.0, SENTENCE);
@@ -58,12 +58,12 @@ async fn a_key_that_only_reads_is_a_fault_until_a_write_goes_through() {
     let (report, has_faults) = doctor(&app).await;
     assert!(has_faults && report.contains(SENTENCE), "{report}");
     app.live_until("08/03/2027").await;
-    for page in [app.item_dialog("bill-stuck").await, app.admin.page("/settings").await] {
+    for page in [app.item_dialog("bill-stuck").await, app.admin.page("/settings/diagnosis").await] {
         assert_shows(&page, "PIX_AUTOMATIC:WRITE");
     }
     app.provider.clear("faults").await;
     app.live_until("09/03/2027").await;
-    assert_hides(&app.admin.page("/settings").await, "PIX_AUTOMATIC:WRITE");
+    assert_hides(&app.admin.page("/settings/diagnosis").await, "PIX_AUTOMATIC:WRITE");
 }
 
 #[tokio::test]
@@ -89,7 +89,7 @@ async fn a_refusal_stands_beside_the_field_that_it_concerns() {
 #[tokio::test]
 async fn the_webhook_is_registered_and_resumed_from_the_settings() {
     let (app, plan) = start().await;
-    assert_shows(&app.admin.page("/settings").await, "Cadastrar o webhook");
+    assert_shows(&app.admin.page("/settings/diagnosis").await, "Conectar os avisos");
     for _ in 0..2 {
         app.admin.post("settings/set-up-webhook", &[]).await.unwrap();
     }
@@ -98,25 +98,25 @@ async fn the_webhook_is_registered_and_resumed_from_the_settings() {
     assert_eq!(app.provider.bodies("POST", "/webhooks").await[0]["authToken"], TOKEN);
     enrol(&app, &plan, &[]).await;
     app.deliver().await;
-    assert_shows(&app.admin.page("/settings").await, "O último chegou");
+    assert_shows(&app.admin.page("/settings/diagnosis").await, "O último chegou");
 
     let path = format!("/v3/webhooks/{}", webhook["id"].as_str().unwrap());
     app.provider.ok(Method::PUT, &path, json!({ "interrupted": true })).await;
     assert_shows(&doctor(&app).await.0, "has paused the queue");
     app.sync().await;
-    assert_shows(&app.admin.page("/settings").await, "Retomar o webhook");
+    assert_shows(&app.admin.page("/settings/diagnosis").await, "Retomar os avisos");
     app.admin.post("settings/set-up-webhook", &[]).await.unwrap();
     assert_eq!(listed(&app, "webhooks").await[0]["interrupted"], false);
-    assert_hides(&app.admin.page("/settings").await, "pausou a fila");
+    assert_hides(&app.admin.page("/settings/diagnosis").await, "pausou a fila");
 
     app.patch(webhook["id"].as_str().unwrap(), json!({ "url": "https://shop.example.com/asaas" }))
         .await;
     app.sync().await;
-    assert_shows(&app.admin.page("/settings").await, "não tem mais um webhook");
+    assert_shows(&app.admin.page("/settings/diagnosis").await, "não tem mais um webhook");
     app.patch(webhook["id"].as_str().unwrap(), json!({})).await;
 
     app.live_until("21/03/2027").await;
-    assert_shows(&app.admin.page("/settings").await, "houve pagamentos depois disso");
+    assert_shows(&app.admin.page("/settings/diagnosis").await, "houve pagamentos depois disso");
     assert_shows(&doctor(&app).await.0, "there have been payments since");
 }
 
@@ -150,7 +150,7 @@ async fn staff_are_told_of_a_customers_paid_notifications_and_can_turn_them_off(
     assert_shows(&app.admin.page(&page).await, notice);
     assert_shows(&app.admin.page("/?dialog=invitation&id=1").await, notice);
     assert_hides(&app.admin.page(&format!("/authorizations/{fresh}")).await, notice);
-    assert_shows(&app.admin.page("/settings").await, "pagos por você: 1");
+    assert_shows(&app.admin.page("/settings/diagnosis").await, "pagos por você: 1");
     app.admin.post("billing/turn-off-notifications", &[("id", &id)]).await.unwrap();
     assert_eq!(listed(&app, "customers").await[0]["notification_disabled"], true);
     assert_hides(&app.admin.page(&page).await, notice);
@@ -178,9 +178,9 @@ async fn a_warning_that_a_key_will_expire_shows_for_two_weeks() {
         json!({ "event": "ACCESS_TOKEN_EXPIRING_SOON", "accessToken": { "name": "Painel" } }),
     )
     .await;
-    assert_shows(&app.admin.page("/settings").await, "vai expirar");
+    assert_shows(&app.admin.page("/settings/diagnosis").await, "vai expirar");
     app.go_to("16/03/2027", 9);
-    assert_hides(&app.admin.page("/settings").await, "vai expirar");
+    assert_hides(&app.admin.page("/settings/diagnosis").await, "vai expirar");
 }
 
 #[tokio::test]

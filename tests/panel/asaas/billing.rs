@@ -153,14 +153,14 @@ async fn a_pause_holds_charges_back_and_is_said_on_every_page() {
     let in_time = enrol(&app, &plan, &[("document", "12345678909")]).await;
     app.admin.post("billing/steer", &[("choice", "pause")]).await.unwrap();
     app.live_until("15/03/2027").await;
-    assert_shows(&app.admin.page("/plans").await, "A cobrança está pausada");
+    assert_shows(&app.admin.page("/plans").await, "Os débitos automáticos estão pausados");
     assert_eq!(worklist(&app).await, ["billing-stopped 12/03/2027 R$ 15,00"]);
     assert!(app.provider.received("POST", "/payments").await.is_empty());
 
     app.admin.post("billing/steer", &[("choice", "resume")]).await.unwrap();
     app.sync().await;
     assert_eq!((billed(&app, &late).await.len(), billed(&app, &in_time).await.len()), (0, 1));
-    assert_shows(&app.admin.page("/audit").await, "Pausar a cobrança");
+    assert_shows(&app.admin.page("/audit").await, "Pausar os débitos");
 }
 
 #[tokio::test]

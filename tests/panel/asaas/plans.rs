@@ -86,7 +86,7 @@ async fn pages_offer_only_what_the_provider_can_do() {
     );
     for path in [
         "/",
-        "/settings",
+        "/settings/diagnosis",
         "/events",
         "/attention",
         &format!("/charges/{charge}"),
@@ -94,7 +94,7 @@ async fn pages_offer_only_what_the_provider_can_do() {
         &format!("/plans/{plan}?dialog=edit-plan&id={plan}"),
     ] {
         let page = app.admin.page(path).await;
-        assert!(!page.contains("PayMee") && !page.contains("Cancelar cobrança"), "{path}");
+        assert!(!page.contains("PayMee") && !page.contains("Cancelar débito"), "{path}");
     }
 
     let other = App::start().await;

@@ -132,7 +132,7 @@ async fn each_status_of_a_split() {
         ("CANCELLED", Some("PAYMENT_DELETED"), ""),
         ("CANCELLED", Some("PAYMENT_REFUNDED"), ""),
         ("CANCELLED", Some("PAYMENT_OVERDUE"), "paga com atraso"),
-        ("CANCELLED", Some("PAYMENT_RECEIVED_IN_CASH"), "recebida por fora"),
+        ("CANCELLED", Some("PAYMENT_RECEIVED_IN_CASH"), "baixa manual"),
         ("CANCELLED", Some("VALUE_DIVERGENCE_BLOCK"), "passa do valor líquido"),
         ("CANCELLED", Some("WALLET_UNABLE_TO_RECEIVE"), "a carteira não pode receber"),
         ("BLOCKED_BY_VALUE_DIVERGENCE", None, "passa do valor líquido"),

@@ -384,7 +384,7 @@ async fn a_write_off_is_told_and_is_not_to_be_collected(kind: ProviderKind) {
         .post("payers/write-off", &[("id", "1"), ("choice", &invoice), ("reason", "Incobrável")])
         .await
         .unwrap();
-    assert_eq!(office.invoice_badge(&id).await, "Baixada como perda");
+    assert_eq!(office.invoice_badge(&id).await, "Lançada como perda");
     let page = office.charge_page(&id).await;
     for advice in ["de outra forma", "Cobrar por Pix"] {
         assert_hides(&page, advice);

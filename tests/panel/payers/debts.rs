@@ -86,7 +86,7 @@ async fn a_payer_who_failed_twice_has_one_item_and_is_overdue_until_written_off(
     assert_eq!(gym.causes().await, ["failed R$ 15,00"]);
     assert_eq!(gym.overview().await["overdue"], json!([1500, 0, 0]));
     gym.sync_everything().await;
-    assert_shows(&gym.payer_page(&id_rec).await, "Baixadas como perda");
+    assert_shows(&gym.payer_page(&id_rec).await, "Lançadas como perda");
 
     gym.admin.post("payers/undo-write-off", &[("id", &cycles[0])]).await.unwrap();
     assert_eq!(gym.causes().await, ["failed R$ 30,00"]);

@@ -55,7 +55,10 @@ async fn a_logo_is_a_small_picture_and_nothing_else() {
     for file in [svg, b"<html>".to_vec(), Vec::new(), png(2001, 100), png(200, 200 * 1024 + 1)] {
         club.admin.upload_to("/settings/logo", &file).await;
         assert_eq!(club.status_of("/logo").await, 404);
-        assert_eq!(club.admin.page("/settings").await.matches("Use uma imagem PNG").count(), 3);
+        assert_eq!(
+            club.admin.page("/settings/company").await.matches("Use uma imagem PNG").count(),
+            3
+        );
     }
     let operator = club.user("operator@example.com", Role::Operator).await;
     assert_eq!(operator.upload_to("/settings/logo", &png(200, 100)).await.status(), 403);

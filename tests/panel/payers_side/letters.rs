@@ -92,9 +92,9 @@ async fn a_withdrawn_price_is_corrected_once(kind: ProviderKind) {
         club.post("pricing/cancel-scheduled", &[("id", &club.plan), ("choice", number)]).await
     };
     schedule("26").await;
-    assert_eq!(club.only_mail().await.subject, "Sua assinatura passa a R$ 26,00");
+    assert_eq!(club.only_mail().await.subject, "Sua recorrência passa a R$ 26,00");
     schedule("25").await;
-    assert_eq!(club.only_mail().await.subject, "Sua assinatura passa a R$ 25,00");
+    assert_eq!(club.only_mail().await.subject, "Sua recorrência passa a R$ 25,00");
     cancel("2").await;
     assert_shows(
         &club.only_mail().await.text,

@@ -42,14 +42,14 @@ async fn a_member_who_signs_up_again_is_debited_once_and_told(kind: ProviderKind
 
     let (link, new) = club.sign_up_and_approve(&path, &[("email", "de.novo@example.com")]).await;
     let page = club.visit(&link).await;
-    assert_shows(&page, "Você já tinha esta assinatura");
+    assert_shows(&page, "Você já tinha esta recorrência");
     assert_hides(&page, "Próximo débito");
     club.deliver().await;
     club.sync().await;
     let mail = club.only_mail().await;
     assert_eq!(
         (mail.to.as_str(), mail.subject.as_str()),
-        ("de.novo@example.com", "Você já tinha esta assinatura")
+        ("de.novo@example.com", "Você já tinha esta recorrência")
     );
     assert_shows(&mail.text, "devolver o pagamento de R$ 30,00");
     assert_hides(&mail.text, "/account/");

@@ -1,4 +1,4 @@
-//! "Cobrar por Pix", "Recebido por fora" and receipts.
+//! "Cobrar por Pix", "Baixa manual" and receipts.
 
 use cadencia::domain::accounts::Role;
 
@@ -129,8 +129,8 @@ async fn cash_during_a_retry_needs_the_warning_and_is_flagged_if_the_debit_runs_
     assert_eq!(gym.totals("2027-03").await.outside, reais("15"));
 
     let page = gym.charge_page(&id).await;
-    assert_shows(&page, "recebida por fora, e também debitada");
-    assert_shows(&page, "Desfazer recebimento");
+    assert_shows(&page, "baixa manual, e também foi debitada");
+    assert_shows(&page, "Desfazer baixa");
     gym.admin.post("charges/undo-outside", &[("id", &charge.id.to_string())]).await.unwrap();
     assert_eq!(gym.totals("2027-03").await.outside, Money::ZERO);
     assert_eq!(gym.last_charge(&id).await.standing.state.code(), "paid");

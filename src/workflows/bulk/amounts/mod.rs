@@ -112,7 +112,10 @@ pub(crate) async fn preview_again(
     options: FileOptions,
 ) -> Result<BulkId> {
     let _lock = panel.locks.take(&format!("bulk:{id}")).await;
-    let bulk = panel.store.bulk_change(id).await?.ok_or(Problem::NotFound)?;
+    let Some(bulk) = panel.store.bulk_change(id).await? else {
+        // The first click of a double one has replaced it.
+        return panel.store.bulk_change_replacing(id).await?.ok_or(Problem::NotFound);
+    };
     let kept = panel.store.bulk_file(id).await?.zip(panel.store.bulk_reading(id).await?);
     let (Some((file, earlier)), BulkTerms::Amounts { file_name, .. }, ImportState::Preview) =
         (kept, &bulk.terms, bulk.state)
@@ -123,7 +126,7 @@ pub(crate) async fn preview_again(
         options.after(&earlier, panel.store.bulk_lines_left_out(id, &earlier.left_out).await?);
     let new = preview(panel, staff, (file_name, file.into()), options).await?;
     let mut tx = panel.store.write().await?;
-    tx.delete_bulk_change(id).await?;
+    tx.replace_bulk_change(id, new).await?;
     tx.commit().await?;
     Ok(new)
 }
