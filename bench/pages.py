@@ -6,7 +6,7 @@ AUTHORIZATIONS, CHARGES = Page("/authorizations"), Page("/charges?view=debits")
 SURNAME = Page("/authorizations?q=silva", "Silva")
 PLANS = Page("/plans", "Plano inventado", rows=8)
 OVERVIEW = Page("/", "Receita recorrente mensal", rows=0)
-WORKLIST = Page("/attention", "Resolver")
+WORKLIST = Page("/attention", "Anotar ou encerrar")
 
 # The panel's page, and the baseline's address.
 COMPARED: dict[str, tuple[Page, str]] = {

@@ -22,7 +22,7 @@ test("a customer list gets its terms once, and a doubtful column is asked about"
 
   await page.getByLabel("Total", { exact: true }).selectOption("Valor");
   await page.getByLabel("Plano", { exact: true }).selectOption({ index: 1 });
-  await page.getByLabel("Modalidade", { exact: true }).selectOption("fixed");
+  await page.getByLabel("Tipo de valor", { exact: true }).selectOption("fixed");
   await page.getByLabel("Primeira cobrança", { exact: true }).fill("20");
   await staff.press("Atualizar prévia");
   await expect(staff.row("529.982.247-25")).toContainText(/\(31\) 99123-4567.*Fixo · R\$ 16,90/);

@@ -145,7 +145,7 @@ test("filters, sort and page live in the address", async ({ staff, page }) => {
   await staff.open("/authorizations");
   await staff.follow("Próxima");
   await staff.sees("51–60 de 60");
-  await page.getByText("+ Modalidade").click();
+  await page.getByText("+ Tipo de valor").click();
   await staff.follow("Variável");
   await staff.follow("Pagador");
   await expect(page).toHaveURL(/authorizations\?mode=variable&sort=name$/);

@@ -78,7 +78,7 @@ test("a scheduled price waits for its day, and stops if overtaken @both", async 
 }) => {
   const schedule = async (amount: string, days: number) => {
     await staff.follow("Agendar valor");
-    await staff.fill({ "Novo valor": amount, "Aplicar em": (await demo.day(days)).shown });
+    await staff.fill({ "Novo valor": amount, "Mudar o plano em": (await demo.day(days)).shown });
     await staff.sees(
       `vencimentos a partir de ${(await demo.day(days + (demo.isAsaas ? 10 : 11))).shown}`,
     );
@@ -127,17 +127,17 @@ test.describe("with payers made elsewhere", () => {
   test("their mode is declared for a list, and withdrawn for one", async ({ staff, page }) => {
     await staff.open("/authorizations?mode=unknown");
     const first = await page.locator("a.opens").first().getAttribute("href");
-    await staff.follow("Declarar modalidade");
-    await staff.dialog.getByLabel("Modalidade", { exact: true }).selectOption("fixed");
+    await staff.follow("Declarar tipo de valor");
+    await staff.dialog.getByLabel("Tipo de valor", { exact: true }).selectOption("fixed");
     await staff.confirm("Declarar");
     await staff.sees("Nenhum resultado");
 
     await staff.open(first ?? "");
-    await staff.sees("Declarada pela equipe");
+    await staff.sees("Declarado pela equipe");
     await staff.follow("Declarar");
     await staff.sees("Vale para 1 autorização");
-    await staff.dialog.getByLabel("Modalidade", { exact: true }).selectOption("unknown");
+    await staff.dialog.getByLabel("Tipo de valor", { exact: true }).selectOption("unknown");
     await staff.confirm("Declarar");
-    await staff.sees("As consultas à PayMee não a informam");
+    await staff.sees("As consultas à PayMee não o informam");
   });
 });

@@ -120,6 +120,9 @@ test.describe("the morph", () => {
         await expect(page.locator("td details[open]")).toHaveText(["row 2payload 2"]);
         await expect(page.getByText("row 2")).toBeFocused();
       }
+      await show(page, table(2, 5));
+      await show(page, table(5, 2));
+      await expect(page.locator("td details[open]")).toHaveText(["row 2payload 2"]);
     });
   }
 

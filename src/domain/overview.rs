@@ -1,4 +1,4 @@
-//! The figures of the first page. `docs/overview.md` defines each.
+//! The figures of the first page. `ui::overview::figures` defines each.
 
 use serde::{Deserialize, Serialize};
 

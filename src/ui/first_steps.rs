@@ -77,8 +77,8 @@ fn rows(steps: Vec<Step>) -> Vec<AnyView> {
 /// For what the server reads as it starts, and no page can change.
 fn setting(lines: &str, remark: &'static str) -> AnyView {
     let place = t(
-        "Quem instalou o painel acrescenta isto ao arquivo de configuração (.env, ou /etc/cadencia/env no pacote Debian) e reinicia o painel.",
-        "Whoever installed the panel adds this to its settings file (.env, or /etc/cadencia/env with the Debian package) and restarts it.",
+        "Quem instalou o painel acrescenta isto ao arquivo de configuração (.env, ou /etc/cadencia/.env no pacote Debian) e reinicia o painel.",
+        "Whoever installed the panel adds this to its settings file (.env, or /etc/cadencia/.env with the Debian package) and restarts it.",
     );
     view! { <div><small>{format!("{place} {remark}")}</small> <Copyable text=lines.to_owned() what=t("configuração", "setting") prominent=true /></div> }.into_any()
 }
@@ -203,7 +203,7 @@ fn billing(progress: &Progress) -> [Step; 3] {
 
     [
         step(t("Crie um plano", "Create a plan"), progress.has_plan,
-            t("Um valor e uma frequência, como R$ 120,00 por mês.", "An amount and a frequency, such as R$ 120,00 a month."),
+            t("Um valor e uma frequência, como uma mensalidade.", "An amount and a frequency, such as a monthly fee."),
             buttons(view! { <DialogLink dialog="new-plan">{t("Novo plano", "New plan")}</DialogLink> })),
         step(t("Cadastre os primeiros pagadores", "Enrol the first payers"), progress.has_payer,
             t("Cada um recebe um link, e autoriza o débito no aplicativo do banco.", "Each gets a link, and authorizes the debit in their bank's app."),

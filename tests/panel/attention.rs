@@ -89,7 +89,7 @@ async fn a_ceiling_and_a_price_difference_are_listed_before_they_are_due() {
     app.provider.set(json!({ "ignore_one_off_amounts": true })).await;
     set_one_off(&app, &ignored, "17").await.unwrap();
     app.go_to("06/03/2027", 9);
-    assert_eq!(open(&app).await, ["price-differs R$ 3,00", "ceiling R$ 20,00"]);
+    assert_eq!(open(&app).await, ["ceiling R$ 20,00", "price-differs R$ 3,00"]);
 
     app.go_to("10/03/2027", 9);
     app.sync().await;
@@ -131,7 +131,7 @@ async fn unknown_outcomes_and_stuck_jobs_are_listed_until_they_settle() {
         .await
         .unwrap();
     app.pass_minutes(1);
-    assert_eq!(open(&app).await, ["unconfirmed R$ 15,00", "price-change-stuck R$ 18,00"]);
+    assert_eq!(open(&app).await, ["price-change-stuck R$ 18,00", "unconfirmed R$ 15,00"]);
     assert_shows(&app.admin.page("/attention?kind=unknown").await, "alguém convidou o pagador");
     app.provider.clear("faults").await;
     app.pass_minutes(1);

@@ -69,7 +69,7 @@ async fn a_retried_cycle_is_one_charge_paid_once_by_any_route() {
             assert_eq!(app.ledger(&id_rec).await, ["10/03/2027 paid R$ 15,00"], "{style}");
             assert_shows(
                 &app.admin.page(&format!("/authorizations/{id_rec}")).await,
-                "paga em nova tentativa",
+                "pago em nova tentativa",
             );
         }
     }

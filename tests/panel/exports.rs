@@ -55,7 +55,7 @@ async fn each_list_exports_every_row_of_its_filter_under_its_columns() {
     for (list, columns) in [
         (
             "plans",
-            "id titulo descricao frequencia valor minimo adesao numero_de_cobrancas novas tentativas ativo autorizacoes_ativas criado_em",
+            "id titulo descricao frequencia valor minimo adesao numero_de_cobrancas retentativas ativo autorizacoes_ativas criado_em",
         ),
         (
             "authorizations",

@@ -71,7 +71,7 @@ async fn a_payer_is_told_each_thing_once_and_by_day(kind: ProviderKind) {
     let unpaid = live_until(&gym, &smtp, "30/04/2027").await;
     assert_eq!(
         unpaid.iter().map(|(_, mail)| mail.subject.as_str()).collect::<Vec<_>>(),
-        ["Seu pagamento não foi debitado", "Pagamento de R$ 15,00 em aberto"]
+        ["Seu pagamento não foi debitado", "Pagamento de R$ 15,00 em atraso"]
     );
     assert_shows(&unpaid[0].1.text, "de novo até 24/04/2027");
     assert!(unpaid[1].0.as_str() > "20/04", "it must wait for the retries");

@@ -148,7 +148,7 @@ async fn a_declared_mode_yields_to_the_providers_word_and_to_history() {
     let known = app.enrol(&plan, VARIABLE).await;
     app.provider.set(json!({ "drop_webhooks_percent": 100 })).await;
     let (proven, fixed) =
-        (outsider(&app, &plan, "Deduzida", true).await, outsider(&app, &plan, "Fixa", false).await);
+        (outsider(&app, &plan, "Deduzido", true).await, outsider(&app, &plan, "Fixa", false).await);
     app.provider.set(json!({ "drop_webhooks_percent": 0 })).await;
     let told = outsider(&app, &plan, "Contada", true).await;
 
@@ -165,7 +165,7 @@ async fn a_declared_mode_yields_to_the_providers_word_and_to_history() {
     declare("3").await.unwrap();
     assert_shows(
         &app.admin.page(&format!("/authorizations/{fixed}")).await,
-        "admin@example.com declarou a modalidade",
+        "admin@example.com declarou o tipo de valor",
     );
 
     app.go_to("11/03/2027", 9);

@@ -94,7 +94,12 @@ async fn every_route_takes_exactly_the_roles_that_it_should_and_masks_for_viewer
             .unwrap();
     }
     let least = |path: &str| match path {
-        "/audit" | "/export/audit.csv" => Role::Admin,
+        "/audit"
+        | "/export/audit.csv"
+        | "/settings/company"
+        | "/settings/users"
+        | "/settings/diagnosis" => Role::Admin,
+        "/first-steps" => Role::Operator,
         _ if path.starts_with("/import")
             || path.starts_with("/bulk")
             || path == "/outbox"

@@ -223,7 +223,7 @@ async fn the_link_shows_payments_and_collects_a_debt(kind: ProviderKind) {
     gym.set_funds(&id, false).await;
     gym.live_until("18/04/2027").await;
     let page = gym.visit(&link).await;
-    assert!(page.contains("R$ 20,00 em aberto") && !page.contains("Pagar com Pix"), "{page}");
+    assert!(page.contains("R$ 20,00 a pagar") && !page.contains("Pagar com Pix"), "{page}");
     let pay = format!("{link}/debts/{}", gym.charges(&id).await.pop().unwrap().id);
     assert!(location(&gym.submit(&pay, &[]).await).ends_with("?failed"));
     gym.live_until("26/04/2027").await;

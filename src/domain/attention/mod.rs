@@ -50,8 +50,10 @@ impl Concern {
             Self::Stranded => Phrase("Cobrar por Pix", "To collect another way"),
             Self::PaidInVain => Phrase("Adesão paga sem autorização", "Paid, but not authorized"),
             Self::Unregistered => Phrase("Débito não agendado", "Debit not scheduled"),
-            Self::Failed => Phrase("Em atraso", "Overdue"),
-            Self::Ceiling => Phrase("Acima do teto do pagador", "Above the payer's ceiling"),
+            Self::Failed => Phrase("Em atraso ou sem débito", "Overdue, or with no debit"),
+            Self::Ceiling => {
+                Phrase("Acima do valor máximo do pagador", "Above the payer's ceiling")
+            }
             Self::Refused => Phrase("Convite recusado", "Invitation refused"),
             Self::Expired => Phrase("QR Code expirado", "QR code expired"),
         }

@@ -35,7 +35,10 @@ pub fn summary(tallies: &[Tally], origin: &str) -> Letter {
         (tallies.iter().map(|tally| tally.count).sum(), tallies.iter().map(line).collect());
     Letter::new(
         format!("Pendências de hoje: {count}"),
-        [lines.join("\n"), "Para não receber este resumo, desligue-o em Configurações.".into()],
+        [
+            lines.join("\n"),
+            "Para não receber este resumo, desligue-o em Configurações › E-mail.".into(),
+        ],
     )
     .leading_to("Abrir as pendências", Some(format!("{origin}/attention")))
 }

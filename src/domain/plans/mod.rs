@@ -147,9 +147,11 @@ impl PlanTerms {
         let (before, now) = (self.to_form(), present.to_form());
         let is_untouched =
             |field: &Field| one_line(form.text(*field)) == one_line(before.text(*field));
+        // A split's kind, share and wallet mean something only together.
+        let split = Split::FIELDS.into_iter().filter(|_| Split::FIELDS.iter().all(is_untouched));
         Self::EDITABLE
             .into_iter()
-            .chain(Split::FIELDS)
+            .chain(split)
             .filter(is_untouched)
             .map(|field| (field, now.raw(field).to_owned()))
             .collect()

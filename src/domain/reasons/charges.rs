@@ -37,11 +37,11 @@ pub const FAILED: &[Reason] = &[
     ),
     ends(
         "AM02",
-        Phrase("Acima do teto do pagador", "Above the payer's ceiling"),
+        Phrase("Acima do valor máximo do pagador", "Above the payer's ceiling"),
         Phrase(
-            "Peça ao pagador que aumente o valor máximo no banco antes do próximo ciclo, ou baixe o valor. Para este ciclo, peça o reenvio à PayMee até 2 dias antes do vencimento, ou cobre por Pix.",
+            "Peça ao pagador que aumente o valor máximo no banco antes do próximo ciclo, ou reduza o valor. Para este ciclo, peça o reenvio à PayMee até 2 dias antes do vencimento, ou cobre por Pix.",
             "Ask the payer to raise their ceiling before the next cycle, or lower the amount. For this cycle, ask PayMee to resend it until 2 days before it is due, or collect another way.")).after(Deadline::Notice, Phrase(
-        "Peça ao pagador que aumente o valor máximo no banco antes do próximo ciclo, ou baixe o valor.",
+        "Peça ao pagador que aumente o valor máximo no banco antes do próximo ciclo, ou reduza o valor.",
         "Ask the payer to raise their ceiling before the next cycle, or lower the amount.",
     )).within(&[Group::AboveCeiling]),
     ends(

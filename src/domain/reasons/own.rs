@@ -7,11 +7,7 @@ const NOTHING: Phrase = Phrase("Nada a fazer.", "Nothing to do.");
 
 pub const CHARGES: &[Reason] = &[
     ends(super::PAID_OTHERWISE, Phrase("Paga por outro meio", "Paid by other means"), NOTHING),
-    ends(
-        super::PAID_IN_CASH,
-        Phrase("Paga por baixa manual", "Manual payment the provider"),
-        NOTHING,
-    ),
+    ends(super::PAID_IN_CASH, Phrase("Paga por baixa manual", "Paid by a manual payment"), NOTHING),
     ends(
         super::PAID_SEPARATELY,
         Phrase("Paga com um pagamento à parte", "Paid by a separate payment"),

@@ -130,11 +130,11 @@ impl Store {
             .await
     }
 
-    /// The live authorizations that the panel bills.
     pub(crate) async fn has_authorizations_to_adopt(&self) -> Result<bool> {
         sqlx::query_scalar(checked!("SELECT EXISTS (SELECT 1 FROM authorizations INDEXED BY authorizations_to_adopt WHERE state = 'live' AND biller = 'other')")).fetch_one(&self.reader).await
     }
 
+    /// The live authorizations that the panel bills.
     pub async fn count_billed(&self) -> Result<i64> {
         sqlx::query_scalar(checked!("SELECT count(*) FROM authorizations INDEXED BY authorizations_to_bill WHERE state = 'live' AND biller = 'panel'"))
             .fetch_one(&self.reader)

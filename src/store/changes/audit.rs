@@ -66,8 +66,8 @@ fn filter(sql: &mut Sql, query: &Query) {
         .push("))");
     }
     if query.get("automatic") == Some("hidden") {
-        // An invitation in the panel's name is a payer's own sign-up.
-        sql.push(" AND (intent -> 'invite' IS NOT NULL OR author IS NOT ")
+        // The panel's name also stands for the command line, and on an invitation for a payer who signed up.
+        sql.push(" AND (category <> 'change' OR intent -> 'invite' IS NOT NULL OR author IS NOT ")
             .push_bind(Staff::PANEL_NAME)
             .push(")");
     }

@@ -18,18 +18,27 @@ use crate::{
     },
 };
 
+fn was_charged_too_little(item: &Item) -> bool {
+    item.cause == Cause::PriceDiffers
+        && item
+            .position
+            .charge
+            .as_ref()
+            .is_some_and(|charge| charge.standing.amount < charge.expected)
+}
+
+/// What goes back is then the item's own amount, which may be only a part of the payment.
 fn advises_refund(item: &Item) -> bool {
-    matches!(
-        item.cause,
+    match item.cause {
         Cause::NotSkipped
-            | Cause::PaidTwice
-            | Cause::Overpaid
-            | Cause::PriceDiffers
-            | Cause::PaidInVain
-            | Cause::RepeatedSignUp
-            | Cause::RefundFailed
-            | Cause::Overlap
-    )
+        | Cause::PaidTwice
+        | Cause::RepeatedSignUp
+        | Cause::RefundFailed
+        | Cause::Overlap => true,
+        Cause::PriceDiffers => !was_charged_too_little(item),
+        Cause::PaidInVain => item.position.is_enrolled || !item.position.is_invited_again,
+        _ => false,
+    }
 }
 
 /// The advice, with who can follow it if the reader cannot.
@@ -78,7 +87,7 @@ pub fn buttons(item: &Item, class: &'static str) -> AnyView {
         Cause::OneOffInDoubt => on_authorization("one-off", t("Definir valor", "Set the amount")),
         Cause::Overlap => on_authorization("pause", t("Pausar", "Pause")),
         Cause::Duplicate => {
-            on_authorization("cancel-authorization", t("Cancelar esta", "Cancel this one"))
+            on_authorization("cancel-duplicate", t("Cancelar esta", "Cancel this one"))
         }
         Cause::Unadopted => link(
             Role::Admin,
@@ -86,17 +95,33 @@ pub fn buttons(item: &Item, class: &'static str) -> AnyView {
             "adopt",
             t("Cobrar pelo painel", "Bill from the panel"),
         ),
+        Cause::PriceDiffers if was_charged_too_little(item) => link(
+            Role::Operator,
+            item.payer_id.map(|id| id.to_string()),
+            "new-invoice",
+            t("Cobrança avulsa", "One-off invoice"),
+        ),
+        Cause::Unregistered | Cause::Missed if position.first_payment.is_some() => link(
+            Role::Operator,
+            position.debts.first().map(|debt| debt.charge_id.to_string()),
+            "waive",
+            t("Dispensar", "Waive"),
+        ),
         Cause::Overpaid | Cause::PaidTwice => position
             .debts
             .last()
             .and_then(|oldest| collection::credit_action(oldest.charge_id, class)),
         _ => None,
     };
-    let charge = position.charge.as_ref().filter(|_| advises_refund(item));
+    let charge = position.charge.as_ref();
     let refund = charge
-        .filter(|charge| charge.refundable() > Money::ZERO)
-        .map(|charge| charge.id.to_string());
+        .filter(|charge| advises_refund(item) && charge.refundable() > Money::ZERO)
+        .zip(item.at_stake)
+        .map(|(charge, part)| format!("{}-{}", charge.id, part.centavos()));
+    // How credit goes back depends on how it was paid, which the payer's page knows.
+    let credit = item.payer_id.filter(|_| item.cause == Cause::Overpaid).map(|id| view! { <a class=class href=crate::ui::url_state::payer_page(id)>{t("Devolver crédito", "Give the credit back")}</a> }.into_any());
     let cancel = charge
+        .filter(|_| item.cause == Cause::PriceDiffers)
         .filter(|charge| {
             can().cancels_charges
                 && position.now.is_some_and(|now| charge.standing.can_be_cancelled(now))
@@ -104,7 +129,7 @@ pub fn buttons(item: &Item, class: &'static str) -> AnyView {
         .map(|charge| charge.id.to_string());
     // For money that has come, `debts` are only what it could pay.
     let collect = match &position.debts[..] {
-        _ if item.is_about_money_received() => None,
+        _ if item.is_about_money_received() || advice::says_to_wait(item) => None,
         [] => None,
         [only] => collection::debt_actions(only.charge_id, class),
         _ => link(
@@ -117,6 +142,7 @@ pub fn buttons(item: &Item, class: &'static str) -> AnyView {
     [
         collect,
         of_cause,
+        credit,
         link(Role::Operator, cancel, "cancel-charge", t("Cancelar débito", "Cancel debit")),
         link(Role::Admin, refund, "refund", t("Estornar", "Refund")),
     ]

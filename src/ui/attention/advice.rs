@@ -50,7 +50,7 @@ pub fn explain(item: &Item) -> Advice {
         _ if !item.is_about_debts() => String::new(),
         0 | 1 => String::new(),
         _ => tf!(
-            " Ao todo, estão em atraso as cobranças de {}.",
+            " Ao todo, falta pagar as cobranças de {}.",
             " In all, the invoices of {} are unpaid.",
             days(position.debts.iter().rev().map(|debt| debt.due))
         ),
@@ -81,7 +81,7 @@ fn explain_cause(item: &Item) -> Advice {
             ),
             t(
                 "Envie um Pix desta cobrança. Se ela já foi paga de outra forma, dê baixa manual.",
-                "Collect it by Pix, or record what is received outside.",
+                "Send a Pix for this invoice, or record a manual payment.",
             ),
         ),
         Cause::Reversed
@@ -333,6 +333,16 @@ pub(super) fn chances(item: &Item) -> Chances {
     both.map_or(none, |(charge, now)| charge.standing.chances(Retry::None, now.day()))
 }
 
+/// Whether the debt may be paid already, or yet be debited, so that nobody should be asked for it.
+pub(super) fn says_to_wait(item: &Item) -> bool {
+    let reason = item
+        .reason_code
+        .as_deref()
+        .and_then(|code| crate::domain::reasons::find(Context::ChargeFailed, code));
+    !item.position.movements.is_empty()
+        || reason.is_some_and(|reason| reason.rules_out_collecting(chances(item)))
+}
+
 fn not_skipped(item: &Item) -> Advice {
     match item
         .position
@@ -384,15 +394,15 @@ fn uncharged(item: &Item, why: &str) -> Advice {
         .is_some_and(|(day, now)| now.day() <= last_billing_day(day));
     let step = match (item.cause, item.position.first_payment) {
         (Cause::Unadopted, _) if is_open => {
-            t("Se nenhum outro sistema a cobra, um administrador pode adotá-la.", "If no other system bills it, an administrator can adopt it.").into()
+            t("Se nenhum outro sistema a cobra, um administrador pode usar “Cobrar pelo painel”.", "If no other system bills it, an administrator can adopt it.").into()
         }
         (Cause::Unadopted, _) => t(
-            "Se nenhum outro sistema a cobra, envie um Pix desta cobrança; um administrador pode adotá-la para os próximos.",
+            "Se nenhum outro sistema a cobra, envie um Pix desta cobrança; um administrador pode passar a autorização para o painel.",
             "If no other system bills it, collect this cycle another way; an administrator can adopt it for the next ones.",
         )
         .into(),
         (_, Some((paid_on, paid))) => tf!(
-            "O pagador pagou {paid} de adesão em {paid_on}. Se isso paga este ciclo, dispense a cobrança; se não, envie um Pix dela.{why}", "The payer made a first payment of {paid} on {paid_on}. If that covers this cycle, write it off; if not, collect it by Pix.{why}"
+            "O pagador pagou {paid} de adesão em {paid_on}. Se isso paga este ciclo, dispense a cobrança; se não, envie um Pix dela.{why}", "The payer made a first payment of {paid} on {paid_on}. If that covers this cycle, waive it; if not, collect it by Pix.{why}"
         ),
         (Cause::Unregistered, _) if days_ahead(item) >= MIN_LEAD_DAYS => {
             tp!("Hoje é o último dia para agendá-lo. Pergunte {TO_PROVIDER}.", "Today is the last day to schedule it. Ask {PROVIDER}.").into()

@@ -89,8 +89,10 @@ fn group_heading(tally: &Tally) -> AnyView {
         1 => t("1 pendência", "1 item").to_owned(),
         count => tf!("{} pendências", "{} items", number(count)),
     };
+    // Items that were closed, and debts from before the panel, are overdue too.
+    let all = (tally.concern == Concern::Failed).then(|| view! { " · " <a href="/charges?state=overdue">{t("Ver tudo o que está em atraso", "View all that is overdue")}</a> });
     let sum = (tally.at_stake > Money::ZERO).then(|| format!(" · {}", tally.at_stake));
-    view! { <tr class="group" data-row=tally.concern.code()><th colspan="4" scope="colgroup">{tally.concern.badge()} " " {items} {sum}</th></tr> }.into_any()
+    view! { <tr class="group" data-row=tally.concern.code()><th colspan="4" scope="colgroup">{tally.concern.badge()} " " {items} {sum} {all}</th></tr> }.into_any()
 }
 
 fn row(item: Item) -> AnyView {

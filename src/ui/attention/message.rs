@@ -1,6 +1,6 @@
 //! What to tell the payer. In Portuguese whatever the panel's language, since payers are in Brazil.
 
-use super::advice::chances;
+use super::advice::says_to_wait;
 use crate::{
     domain::{
         attention::{Cause, Item},
@@ -35,7 +35,7 @@ fn about_a_debt(item: &Item, plan: &str) -> Option<String> {
     let (amount, day, position) = (or_dash(item.at_stake), or_dash(item.day), &item.position);
     let reason =
         item.reason_code.as_deref().and_then(|code| reasons::find(Context::ChargeFailed, code));
-    let may_be_paid = reason.is_some_and(|reason| reason.rules_out_collecting(chances(item)));
+    let may_be_paid = says_to_wait(item);
     if !position.movements.is_empty() || position.part_payment.is_some() {
         return None;
     }
@@ -48,7 +48,7 @@ fn about_a_debt(item: &Item, plan: &str) -> Option<String> {
                 .rev()
                 .map(|debt| format!("{} com vencimento em {}", or_dash(debt.amount), debt.due));
             format!(
-                "Há {amount} em atraso no seu Pix Automático: {}.",
+                "Há {amount} a pagar no seu Pix Automático: {}.",
                 each.collect::<Vec<String>>().join("; ")
             )
         }

@@ -58,9 +58,16 @@ fn cancel_form(
         .filter(|one| one.is_live() && pending.is_none_or(|change| change.id() != one.id()))
         .count()
         > 1;
+    let is_for_duplicate = crate::ui::url_state::UrlState::current()
+        .dialog
+        .get()
+        .is_some_and(|(name, _)| name == "cancel-duplicate");
     let start = Form::default()
         .with(Field::Id, id_rec)
-        .with(Field::Choice, "subscription")
+        .with(
+            Field::Choice,
+            if has_twin && is_for_duplicate { "authorization" } else { "subscription" },
+        )
         .with_some(Field::ChurnReason, reason.map(ChurnReason::code));
     let form = FormState::new::<CancelAuthorization>(start.with(Field::When, "now"));
     let paid_period = schedule.paid_until.filter(|day| schedule.check_last_day(*day).is_ok());
@@ -162,7 +169,7 @@ fn cancelling_on(schedule: &Schedule, last_day: Day) -> AnyView {
     let later = schedule.charges.iter().filter(|charge| charge.cycle > Some(last_day));
     let stays_until_then = (!schedule.cancels_charges && later.clone().any(|charge| charge.state.is_upcoming())).then(|| {
         note(Tone::Warning, tf!(
-            "Um débito já agendado só é impedido pelo cancelamento, e para isso o painel precisa estar no ar em {last_day}. Se o débito for feito, vai para as pendências, para ser estornado.",
+            "Um débito já agendado só é impedido pelo cancelamento, e para isso o painel precisa ficar ligado em {last_day}. Se o débito for feito, vai para as pendências, para ser estornado.",
             "Only the cancellation stops the debit that has been created. The panel must be running on {last_day}; if it is debited, it goes to the worklist, to be refunded."
         ))
     });

@@ -36,7 +36,7 @@ pub async fn list_page() -> AnyView {
         "Quem autorizou o débito, e os convites que aguardam resposta.",
         "Who has authorized debits, and the invitations awaiting an answer.",
     );
-    let declare = (may(Role::Operator) && query.get("mode") == Some("unknown")).then(|| view! { <DialogLink dialog="declare-mode">{t("Declarar modalidade", "Declare the mode")}</DialogLink> });
+    let declare = (may(Role::Operator) && query.get("mode") == Some("unknown")).then(|| view! { <DialogLink dialog="declare-mode">{t("Declarar tipo de valor", "Declare the mode")}</DialogLink> });
     let can_adopt = async {
         Ok::<bool, crate::domain::problem::Problem>(
             crate::ui::server::caller(Role::Viewer)?.0.store.has_authorizations_to_adopt().await?,
@@ -80,7 +80,7 @@ pub fn state_filter() -> AnyView {
 
 pub fn mode_filter() -> AnyView {
     let choices = [choices!(Mode), vec![("unknown".into(), mode_name(None).into())]].concat();
-    view! { <ChoiceFilter label=t("Modalidade", "Mode") name="mode" choices /> }.into_any()
+    view! { <ChoiceFilter label=t("Tipo de valor", "Mode") name="mode" choices /> }.into_any()
 }
 
 pub fn table(Listing { rows, paging }: Listing<Authorization>) -> AnyView {
@@ -139,7 +139,7 @@ fn row(row: Authorization) -> AnyView {
     view! {
         <tr>
             <td>{noted(payer_name(row.payer_id, particulars.payer_name), particulars.payer_document.map(|document| document.to_string()))}</td>
-            <td class="wide">{noted(or_dash(row.plan_title), Some(row.mode.map_or(t("Modalidade não informada", "Mode unknown"), |mode| mode.name())))}</td>
+            <td class="wide">{noted(or_dash(row.plan_title), Some(row.mode.map_or(t("Tipo de valor não informado", "Mode unknown"), |mode| mode.name())))}</td>
             <td class="figure"><strong>{amount}</strong> <small class:narrow=is_priced>{minimum.clone()}</small></td>
             <td class="figure muted wide">{minimum.filter(|_| is_priced).unwrap_or_else(|| or_dash(particulars.amount))}</td>
             <td class="wide">{or_dash(next_debit)}</td>

@@ -159,7 +159,7 @@ fn facts(
         None => t("Valor fixo ou mínimo", "Fixed or minimum amount"),
     };
     let source = authorization.mode_source.map_or(
-        tp!("As consultas {TO_PROVIDER} não a informam", "{PROVIDER}'s reads do not say"),
+        tp!("As consultas {TO_PROVIDER} não o informam", "{PROVIDER}'s reads do not say"),
         |source| source.name(),
     );
     let is_declarable =
@@ -183,7 +183,7 @@ fn facts(
             {fact(t("Pago até", "Paid until"), or_dash(paid_until))}
             {fact(t("Próxima cobrança", "Next invoice"), noted(or_dash(authorization.next_debit()), billed_by))}
             {fact(t("Plano", "Plan"), plan)}
-            {fact(t("Modalidade", "Mode"), noted(view! { {mode_name(authorization.mode)} " " {declare} }, Some(source)))}
+            {fact(t("Tipo de valor", "Mode"), noted(view! { {mode_name(authorization.mode)} " " {declare} }, Some(source)))}
             {fact(t("Vigência", "Term"), term)}
             {fact(t("Novas tentativas", "Retries"), or_dash(particulars.retries.map(retry_policy)))}
             {fact(t("Referência", "Reference"), copyable(authorization.reference, t("referência", "reference")))}

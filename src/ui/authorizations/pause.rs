@@ -126,7 +126,7 @@ fn skipped_summary(schedule: &Schedule, skipped: &[UpcomingCycle]) -> AnyView {
 /// Where the provider schedules each charge by itself.
 pub(super) fn needs_the_panel() -> Option<AnyView> {
     let text = tp!(
-        "{PROVIDER} continua agendando os débitos, e o painel cancela cada um assim que ele aparece. Para isso ele precisa estar no ar. Se algum débito passar, ele vai para as pendências, para ser estornado.",
+        "{PROVIDER} continua agendando os débitos, e o painel cancela cada um assim que ele aparece. Para isso ele precisa ficar ligado. Se algum débito passar, ele vai para as pendências, para ser estornado.",
         "{PROVIDER} goes on scheduling the debits, and the panel cancels each as soon as it appears. For that it must be running. If a debit slips through, it goes to the worklist, to be refunded."
     );
     can().bills_cycles.then(|| view! { <small>{text}</small> }.into_any())

@@ -18,7 +18,7 @@ pub fn on_key(url: UrlState, event: &KeyboardEvent) {
         }
         "/" if !is_typing && !event.ctrl_key() && !event.meta_key() => {
             event.prevent_default();
-            focus("#search", |_| true);
+            select_all("#search").for_each(|search| _ = search.focus());
         }
         _ => {}
     }

@@ -19,15 +19,30 @@ fn siblings(first: Option<Node>) -> impl Iterator<Item = Node> {
 
 fn morph_children(parent: &Node, model: &Node) {
     let mut next = parent.first_child();
+    // What was passed over may be wanted further on, as when rows change places.
+    let mut passed: Vec<Node> = Vec::new();
     for new in siblings(model.first_child()).collect::<Vec<Node>>() {
         // Text matches only in its place, or an element could be skipped, and lost, for its sake.
         let reach = if new.node_type() == Node::ELEMENT_NODE { usize::MAX } else { 1 };
-        let Some(old) = siblings(next.clone()).take(reach).find(|old| is_alike(old, &new)) else {
-            let _ = parent.insert_before(&new, next.as_ref());
-            continue;
+        let old = match siblings(next.clone()).take(reach).find(|old| is_alike(old, &new)) {
+            Some(old) => {
+                let skipped: Vec<Node> =
+                    siblings(next).take_while(|skipped| *skipped != old).collect();
+                remove(parent, skipped.iter().cloned());
+                passed.extend(skipped.into_iter().filter(|node| node.node_name() == "TR"));
+                next = old.next_sibling();
+                old
+            }
+            None => {
+                let moved = passed
+                    .iter()
+                    .position(|old| is_alike(old, &new))
+                    .map(|index| passed.remove(index));
+                let _ = parent.insert_before(moved.as_ref().unwrap_or(&new), next.as_ref());
+                let Some(old) = moved else { continue };
+                old
+            }
         };
-        remove(parent, siblings(next).take_while(|skipped| *skipped != old));
-        next = old.next_sibling();
         match (old.dyn_ref::<Element>(), new.dyn_ref::<Element>()) {
             (Some(old), _) if old.has_attribute("data-keep") => {}
             (Some(old), Some(new)) => {

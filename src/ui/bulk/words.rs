@@ -68,7 +68,7 @@ pub fn about_kind(kind: BulkKind) -> String {
         && matches!(kind, BulkKind::Amounts | BulkKind::SkipMonth | BulkKind::Discount);
     let caution = if needs_the_panel {
         tp!(
-            " O painel precisa estar no ar para avisar {THE_PROVIDER} a cada ciclo.",
+            " O painel precisa ficar ligado para avisar {THE_PROVIDER} a cada ciclo.",
             " The panel must be running to tell {PROVIDER} at each cycle."
         )
     } else {

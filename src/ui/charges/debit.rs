@@ -140,7 +140,9 @@ fn content(
             && (!debt.invoice.is_unpaid || collection.is_stranded || debt.payable().is_ok())
     });
     let who_refunds = only_administrators_refund()
-        .filter(|_| charge.refundable() > Money::ZERO)
+        .filter(|_| {
+            charge.refundable() > Money::ZERO && (charge.expected.is_some() || is_paid_twice)
+        })
         .map(|text| view! { <small>{text}</small> });
     let is_refundable = charge.received() > Money::ZERO;
     let left =
@@ -213,7 +215,7 @@ fn why_this_amount(basis: Option<Basis>, authorization: &Authorization) -> &'sta
         ),
         Some(other) => other.name(),
         None if authorization.mode.is_none() => {
-            t("Não se sabe: a modalidade não foi informada", "Not known: the mode was not given")
+            t("Não se sabe: o tipo de valor não foi informado", "Not known: the mode was not given")
         }
         None => t(
             "Não se sabe: o painel não viu esse valor no plano nem em uma alteração",

@@ -38,16 +38,25 @@ fn cancel_form(ChargeView { charge, .. }: ChargeView) -> AnyView {
     .into_any()
 }
 
+/// `id` is a charge's. Where only a part is to go back, a dash and that many centavos follow it.
 pub fn refund_dialog(id: String) -> AnyView {
-    let data = once(id, load_charge);
-    view! { <Dialog title=t("Estornar cobrança", "Refund charge")>{loaded(data, refund_form)}</Dialog> }.into_any()
+    let (id, part) = id.split_once('-').unwrap_or((&id, ""));
+    let (data, part) =
+        (once(id.to_owned(), load_charge), part.parse().ok().map(Money::from_centavos));
+    view! { <Dialog title=t("Estornar cobrança", "Refund payment")>{loaded(data, move |view| refund_form(view, part))}</Dialog> }.into_any()
 }
 
-fn refund_form(ChargeView { charge, has_split, is_past_refund_limit, .. }: ChargeView) -> AnyView {
+fn refund_form(
+    ChargeView { charge, has_split, is_past_refund_limit, .. }: ChargeView,
+    part: Option<Money>,
+) -> AnyView {
     let form = FormState::new::<RefundCharge>(
         Form::default()
             .with(Field::Id, charge.id)
-            .with(Field::Amount, charge.refundable())
+            .with(
+                Field::Amount,
+                part.map_or(charge.refundable(), |part| part.min(charge.refundable())),
+            )
             .with(Field::Seen, charge.reserved().centavos()),
     );
     let refunded = form.seen(

@@ -53,7 +53,7 @@ pub async fn list_page() -> AnyView {
     view! {
         <Heading title about parent=("/charges", t("Cobranças", "Invoices"))><ExportLink list="charges" /></Heading>
         <div class="filters">
-            <SearchFilter label=t("Filtrar cobranças", "Filter invoices") placeholder=t("Pagador, documento ou ID", "Payer, document or id") />
+            <SearchFilter label=t("Filtrar débitos", "Filter debits") placeholder=t("Pagador, documento ou ID", "Payer, document or id") />
             <ChoiceFilter label=t("Situação", "State") name="state" choices=states />
             <DateFilter label=t("Vencimento", "Due") from="from" to="to" months=&[1, 0, -1, -2] />
             <DateFilter label=t("Pagamento", "Paid") from="paid_from" to="paid_to" months=&[0, -1, -2] />
@@ -181,7 +181,7 @@ pub fn none_yet() -> AnyView {
             "For the active authorizations that it bills, the panel creates each debit 10 days before it is due.",
         ),
     };
-    view! { <Empty title=t("Nenhuma cobrança ainda", "No invoices yet") text /> }.into_any()
+    view! { <Empty title=t("Nenhum débito ainda", "No debits yet") text /> }.into_any()
 }
 
 /// The one thing worth knowing beyond the state.

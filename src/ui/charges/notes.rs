@@ -34,8 +34,10 @@ pub fn unexplained_payment(payment: &Movement) -> AnyView {
 }
 
 pub fn paid_outside_and_debited() -> AnyView {
-    let cause =
-        t("Teve baixa manual, e também foi debitada", "It was received outside, and debited too");
+    let cause = t(
+        "Teve baixa manual, e também foi debitada",
+        "It has a manual payment, and was debited too",
+    );
     let step = t(
         "Estorne o débito, ou devolva o outro valor e desfaça a baixa manual.",
         "Refund the debit, or hand the other payment back and undo its receipt.",

@@ -115,7 +115,7 @@ impl Export {
     fn columns(&self) -> &'static str {
         match self.list {
             List::Plans => {
-                "id titulo descricao frequencia valor minimo adesao numero_de_cobrancas novas tentativas ativo autorizacoes_ativas criado_em"
+                "id titulo descricao frequencia valor minimo adesao numero_de_cobrancas retentativas ativo autorizacoes_ativas criado_em"
             }
             List::Authorizations => {
                 "id_rec nome cpf_cnpj plano plano_id modalidade valor_autorizado frequencia situacao primeira_cobranca data_final proxima_cobranca referencia criada_em"
@@ -411,6 +411,7 @@ fn concern_in_file(item: &Item) -> &'static str {
     match item.concern {
         Concern::Failed if item.cause != Cause::Overdue => "Falhou, sem nova tentativa",
         Concern::Unregistered => "Cobrança não agendada",
+        Concern::Ceiling => "Acima do teto do pagador",
         Concern::Stranded => "A cobrar de outra forma",
         Concern::PaidInVain => "Paga sem autorização",
         concern => concern.phrase().0,

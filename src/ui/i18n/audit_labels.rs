@@ -120,16 +120,16 @@ impl AuditLabel {
             .noting(reference),
             Intent::ReceiveOutside { day, amount, note } => did(tf!(
                 "deu baixa manual em {amount}, recebidos em {day}",
-                "recorded {amount} as received outside on {day}"
+                "recorded a manual payment of {amount}, received on {day}"
             ))
             .noting(note),
             Intent::UndoOutside { due } => did(tf!(
                 "desfez a baixa manual da cobrança de {due}",
-                "undid the outside payment of the invoice of {due}"
+                "undid the manual payment of the invoice of {due}"
             )),
             Intent::ReportCash { is_received: true, .. } => did(t(
                 "avisou o provedor da baixa manual",
-                "told the provider of the outside payment",
+                "told the provider of the manual payment",
             )),
             Intent::ReportCash { is_received: false, .. } => {
                 did(t("reabriu a cobrança no provedor", "reopened the invoice at the provider"))
@@ -316,7 +316,7 @@ answer(falls_back), or_dash(beneficiary_label), answer(payer_may_leave)))
                 remark: filter.map(|filter| {
                     tf!("Em uma lista de {count}: {filter}", "In a list of {count}: {filter}")
                 }),
-                ..did(t("declarou a modalidade", "declared the mode")).from("", mode_name(mode))
+                ..did(t("declarou o tipo de valor", "declared the mode")).from("", mode_name(mode))
             },
             Intent::CloseItem { note, .. } => {
                 did(t("encerrou uma pendência", "closed a worklist item")).noting(note)

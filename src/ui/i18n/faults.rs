@@ -253,7 +253,7 @@ impl Told for Fault {
                 "Wrong code, or one already used. Wait for the next, or use a recovery code.",
             ),
             Self::OtherTerms => t(
-                "Esta referência já foi importada com outro valor, desconto, modalidade ou data, e o convite dela não muda. Altere a recorrência na página do pagador.",
+                "Esta referência já foi importada com outro valor, desconto, tipo de valor ou data, e o convite dela não muda. Altere a recorrência na página do pagador.",
                 "This reference was already imported with another amount, discount, mode or date, and its invitation does not change. Change the subscription on the payer's page.",
             ),
             Self::DateSerial => t(

@@ -56,7 +56,7 @@ impl Told for Finding {
             Self::NoPublicUrl => t("Sem endereço público, webhooks e links de pagador não chegam aqui. Defina CADENCIA_PUBLIC_URL.", "With no public address, webhooks and payer links cannot reach it. Set CADENCIA_PUBLIC_URL.").into(),
             Self::PlainHttp => t("Senhas trafegam sem criptografia. Use um proxy com TLS, e https em CADENCIA_PUBLIC_URL.", "Passwords travel unencrypted. Put a TLS proxy in front, and https in CADENCIA_PUBLIC_URL.").into(),
             Self::NoTrustedProxy => t("Todos os acessos parecem vir do proxy. Ponha o endereço dele em CADENCIA_TRUSTED_PROXIES.", "Every visitor seems to come from the proxy. Put its address in CADENCIA_TRUSTED_PROXIES.").into(),
-            Self::NoMerchantName => t("Os pagadores não veem quem cobra. Informe o nome em Configurações, ou em CADENCIA_MERCHANT_NAME.", "Payers do not see who is charging them. Give the name in Settings, or in CADENCIA_MERCHANT_NAME.").into(),
+            Self::NoMerchantName => t("Os pagadores não veem quem cobra. Informe o nome em Configurações › Empresa, ou em CADENCIA_MERCHANT_NAME.", "Payers do not see who is charging them. Give the name in Settings › Company, or in CADENCIA_MERCHANT_NAME.").into(),
             Self::NoAdministrator => t("Não há administrador. Use o link que `cadencia serve` mostra, ou `cadencia user add`.", "There is no administrator. Use the link that `cadencia serve` prints, or `cadencia user add`.").into(),
             Self::CredentialsAccepted => tp!("Válidas {AT_PROVIDER}.", "{PROVIDER} accepts them.").into(),
             Self::Stopped(stoppage) => stoppage.tell(),
@@ -66,8 +66,8 @@ impl Told for Finding {
             Self::ProviderSaid(fault, words) => fault.tell_with(Some(words.clone())),
             Self::WritesDenied(words) => tf!("A chave lê, mas não consegue gravar, e nada pode ser criado ou cobrado. {}", "The key reads, but its writes are refused, so nothing can be created or billed. {}", ProviderFault::Credentials.tell_with(words.clone())),
             Self::PaidNotifications(count) => tf!("Autorizações cujo pagador recebe e-mail e SMS {OF_PROVIDER}, pagos por você: {count}. Desligue-os na página de cada uma.", "Authorizations whose payer gets e-mail and SMS from {PROVIDER}, at your cost: {count}. Turn them off on each one's page."),
-            Self::WebhookPaused { address } => tf!("{PROVIDER} pausou a fila, e guarda os eventos por 14 dias. Confira se este endereço responde, e retome-a em Configurações: {address}", "{PROVIDER} has paused the queue, and keeps its events for 14 days. Check that this address answers, and resume it in Settings: {address}"),
-            Self::WebhookMissing { address } => tf!("{PROVIDER} não tem mais um webhook neste endereço. Cadastre-o em Configurações: {address}", "{PROVIDER} no longer has a webhook at this address. Register it in Settings: {address}"),
+            Self::WebhookPaused { address } => tf!("{PROVIDER} pausou a fila, e guarda os eventos por 14 dias. Confira se este endereço responde, e retome-a em Configurações › Diagnóstico: {address}", "{PROVIDER} has paused the queue, and keeps its events for 14 days. Check that this address answers, and resume it in Settings › Diagnosis: {address}"),
+            Self::WebhookMissing { address } => tf!("{PROVIDER} não tem mais um webhook neste endereço. Cadastre-o em Configurações › Diagnóstico: {address}", "{PROVIDER} no longer has a webhook at this address. Register it in Settings › Diagnosis: {address}"),
             Self::WebhookSilent { address, last } => tf!("Nenhum chega desde {last}, e houve pagamentos depois disso. Confira {AT_PROVIDER} se o webhook está ativo, neste endereço: {address}", "None has come since {last}, and there have been payments since. Check at {PROVIDER} that the webhook is on, with this address: {address}"),
             Self::KeyExpiring(at) => tf!("Em {at} {THE_PROVIDER} avisou que uma chave de API da conta vai expirar. Se for a do painel, troque-a.", "On {at} {PROVIDER} warned that one of the account's API keys will expire. If it is the panel's, replace it."),
             Self::Database { megabytes } => tf!("Em ordem, com {megabytes} MB.", "In order, at {megabytes} MB."),
@@ -88,9 +88,9 @@ impl Told for Finding {
                 let setting = provider().profile().webhook_setting;
                 tf!("Todos são recusados. Defina {setting}, com o token cadastrado {AT_PROVIDER}.", "All are refused. Set {setting} to the token registered at {PROVIDER}.")
             }
-            Self::BillingPaused => t("Estão pausados, e nenhum é agendado. Retome-os em Configurações.", "It is paused, and no charges are created. Resume it in Settings.").into(),
+            Self::BillingPaused => t("Estão pausados, e nenhum é agendado. Retome-os em Configurações › Diagnóstico.", "It is paused, and no charges are created. Resume it in Settings › Diagnosis.").into(),
             Self::Ineligible => tp!("A conta perdeu o Pix Automático, e nenhum débito é agendado. Regularize-a {AT_PROVIDER}.", "The account is ineligible, and no debits are created. Put it right at {PROVIDER}.").into(),
-            Self::Webhook { address, last: None } if !can().bills_cycles => tf!("Falta conectar os avisos {OF_PROVIDER}, ou ainda não chegou nenhum. Sem eles, o painel não sabe se a conta perdeu o Pix Automático. Conecte-os em Configurações, ou cadastre este endereço {AT_PROVIDER}, para os eventos de cobranças e de Pix Automático: {address}", "None has come, and only they tell of lost eligibility. Register this in Settings or at {PROVIDER}, for payment and Pix Automático events: {address}"),
+            Self::Webhook { address, last: None } if !can().bills_cycles => tf!("Falta conectar os avisos {OF_PROVIDER}, ou ainda não chegou nenhum. Sem eles, o painel não sabe se a conta perdeu o Pix Automático. Conecte-os em Configurações › Diagnóstico, ou cadastre este endereço {AT_PROVIDER}, para os eventos de cobranças e de Pix Automático: {address}", "None has come, and only they tell of lost eligibility. Register this in Settings › Diagnosis or at {PROVIDER}, for payment and Pix Automático events: {address}"),
             Self::Webhook { address, last: None } => tf!("Falta conectar os avisos {OF_PROVIDER}, ou ainda não chegou nenhum. Sem eles, o painel não sabe se uma autorização feita fora dele é fixa ou variável, nem de devoluções. Cadastre e ative {AT_PROVIDER} os três endereços, o “Payment Status URL”, o de estornos e o de reversões, todos como: {address}", "None has come. Without them the panel cannot tell whether an authorization made elsewhere is fixed or variable, and hears of no reversals. Register and enable three addresses at {PROVIDER}, the “Payment Status URL”, the refund URL and the reversal URL, all as: {address}"),
         }
     }
@@ -105,7 +105,7 @@ impl Told for Stoppage {
             Self::Billing => tp!("Há débitos dos próximos dias que o painel já deveria ter criado {AT_PROVIDER}. Use “Sincronizar agora”; se o aviso continuar, avise quem administra o painel.", "Some debits of the coming days should have been created at {PROVIDER} by now. Use “Sync now”; if this stays, tell whoever runs the panel."),
             Self::Polling => tp!("Há mais de uma hora o painel não lê os dados {OF_PROVIDER}, e o que ele mostra pode estar desatualizado.", "The panel has not read from {PROVIDER} for over an hour, and what it shows may be out of date."),
             Self::Mail => t("Os e-mails não estão saindo, e esperam na caixa de saída.", "E-mail is not going out, and waits in the outbox."),
-            Self::Deliveries => t("Os eventos não estão chegando ao seu sistema. Veja os webhooks de saída em Configurações, Avançado.", "Events are not reaching your system. See the outgoing webhooks in Settings."),
+            Self::Deliveries => t("Os eventos não estão chegando ao seu sistema. Veja os webhooks de saída em Configurações › Avançado.", "Events are not reaching your system. See the outgoing webhooks in Settings › Diagnosis."),
         }
         .into()
     }

@@ -52,8 +52,8 @@ pub trait Told {
 /// Shown wherever the choice is made.
 pub(crate) fn fixed_or_variable() -> &'static str {
     t(
-        "Fixo: debita sempre o mesmo valor; cada reajuste pede nova autorização do pagador. Variável: acompanha o plano e os descontos sem pedir de novo, mas falha se passar do valor máximo que o pagador escolhe no banco.",
-        "Fixed: always debits the same amount, and each new price needs the payer to authorize again. Variable: follows the plan and discounts without asking again, but fails above the maximum that the payer sets at their bank.",
+        "Fixo: debita sempre o mesmo valor; cada reajuste pede nova autorização do pagador. Variável: acompanha o plano sem pedir de novo, mas falha se passar do valor máximo que o pagador escolhe no banco.",
+        "Fixed: always debits the same amount, and each new price needs the payer to authorize again. Variable: follows the plan without asking again, but fails above the maximum that the payer sets at their bank.",
     )
 }
 

@@ -86,10 +86,10 @@ names! {
         Variable => "Variável", "Variable";
     }
     ModeSource {
-        Event => "Informada pelo provedor", "Told by the provider";
-        Invitation => "Escolhida no convite", "Chosen in the invitation";
-        History => "Deduzida de ciclos com valores diferentes", "Proven by cycles of different amounts";
-        Declared => "Declarada pela equipe", "Declared by staff";
+        Event => "Informado pelo provedor", "Told by the provider";
+        Invitation => "Escolhido no convite", "Chosen in the invitation";
+        History => "Deduzido de ciclos com valores diferentes", "Proven by cycles of different amounts";
+        Declared => "Declarado pela equipe", "Declared by staff";
     }
     Biller {
         Provider => "Assinatura do provedor", "The provider's subscription";
@@ -116,7 +116,7 @@ names! {
         Minimum => "Elevado ao mínimo autorizado", "Raised to the authorized minimum";
         Fixed => "Valor fixo", "Fixed amount";
         Elsewhere => "Definido por quem a cobra", "Set by whoever bills it";
-        UnknownMode => "Depende da modalidade", "Depends on the mode";
+        UnknownMode => "Depende do tipo de valor", "Depends on the mode";
         Unregistered => "Não foi agendada a tempo", "Not scheduled in time";
     }
     MessageKind {
@@ -350,7 +350,7 @@ names! {
         WaiverUndone => "Dispensa desfeita.", "Waiver undone.";
         ChangeWithdrawn => "Alteração desfeita. As condições atuais continuam.", "Change withdrawn. The present terms go on.";
         StatementRead => "Extrato conferido.", "Statement checked.";
-        ModeDeclared => "Modalidade declarada.", "Mode declared.";
+        ModeDeclared => "Tipo de valor declarado.", "Mode declared.";
         LinkRevoked => "Link revogado.", "Link revoked.";
         LinkReplaced => "Novo link criado. O anterior não abre mais.", "New link made. The earlier one no longer opens.";
         NoteDeleted => "Nota apagada.", "Note deleted.";
@@ -363,7 +363,7 @@ names! {
         NothingChanged => "Nada mudou, e nada foi enviado.", "Nothing changed, so nothing was sent.";
         InvitationLinked => "Convite vinculado.", "Invitation linked.";
         CancellationRequested => "Cancelamento enviado.", "Cancellation sent.";
-        ChargeCancelled => "Débito cancelado.", "Charge cancelled.";
+        ChargeCancelled => "Débito cancelado.", "Debit cancelled.";
         RefundRequested => "Estorno enviado.", "Refund sent.";
         EventApplied => "Evento aplicado de novo.", "Event applied again.";
         Synced => "Dados atualizados.", "Data is up to date.";

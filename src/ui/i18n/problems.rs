@@ -99,7 +99,7 @@ impl Told for Problem {
                 "This authorization is fixed, and the bank refuses any other amount (AM09). A new price takes a new authorization.",
             ),
             Self::NotVariable(None) => t(
-                "Só dá para alterar uma cobrança de autorização variável, e a modalidade desta é desconhecida. Declare-a primeiro.",
+                "Só dá para alterar uma cobrança de autorização variável, e o tipo de valor desta é desconhecido. Declare-o primeiro.",
                 "A one-off amount needs a variable authorization, and this one's mode is unknown. Declare it first.",
             ),
             Self::HeldByMinimum(count) => {
@@ -172,8 +172,8 @@ impl Told for Problem {
             ),
             Self::CycleDeleted(cycle) => {
                 return tf!(
-                    "A cobrança de {cycle} foi apagada, e o painel só começa no ciclo seguinte. Se ela é devida, faça uma cobrança avulsa.",
-                    "The invoice of {cycle} was deleted, and the panel starts only with the cycle after. If it is owed, make a one-off invoice."
+                    "O débito de {cycle} foi apagado, e o painel só começa no ciclo seguinte. Se esse ciclo é devido, faça uma cobrança avulsa.",
+                    "The debit of {cycle} was deleted, and the panel starts only with the cycle after. If it is owed, make a one-off invoice."
                 );
             }
             Self::OpenPix(due, amount, Some(deleted)) => {
@@ -205,11 +205,11 @@ impl Told for Problem {
                 "It is variable, and changes only with its plan's price.",
             ),
             Self::NotFixed(None) => t(
-                "A modalidade é desconhecida. Se for variável, acompanha o plano; se for fixa, declare isso e reajuste de novo.",
+                "Não se sabe se o valor é fixo ou variável. Se for variável, acompanha o plano; se for fixo, declare isso e reajuste de novo.",
                 "Its mode is unknown. If variable, it follows its plan; if fixed, declare that and reprice again.",
             ),
             Self::PriceAlreadyScheduled => t(
-                "O plano já tem um valor agendado. Cancele-o antes.",
+                "O plano já tem um valor agendado, que continua valendo. Para trocá-lo, use a página do plano.",
                 "The plan already has a scheduled price. Cancel that first.",
             ),
             Self::PayerUnknown => tp!(
@@ -249,8 +249,8 @@ impl Told for Problem {
             ),
             Self::ChargedUnder(other) => {
                 return tf!(
-                    "O pagador já tem uma cobrança neste ciclo pela autorização {other}, criada depois da cópia que foi restaurada. Se ela substitui esta, cancele esta. Em qualquer caso, adote aquela.",
-                    "The payer already has an invoice in this cycle under the authorization {other}, made after the backup that was restored. If it replaces this one, cancel this one. Either way, adopt that one."
+                    "O pagador já tem um débito neste ciclo pela autorização {other}, criada depois da cópia que foi restaurada. Se ela substitui esta, cancele esta. Em qualquer caso, adote aquela.",
+                    "The payer already has a debit in this cycle under the authorization {other}, made after the backup that was restored. If it replaces this one, cancel this one. Either way, adopt that one."
                 );
             }
             Self::OtherMonthFirst(first) => {

@@ -27,7 +27,7 @@ pub(super) fn field_name(field: Field) -> &'static str {
         Field::Email => "E-mail",
         Field::Phone => t("Telefone", "Phone"),
         Field::Plan => t("Plano", "Plan"),
-        Field::Variable => t("Modalidade", "Mode"),
+        Field::Variable => t("Tipo de valor", "Mode"),
         Field::Amount => t("Valor", "Amount"),
         Field::FirstDate => t("Primeira cobrança", "First invoice"),
         Field::LastDate => t("Data final", "End date"),

@@ -58,7 +58,7 @@ pub async fn upload_page() -> AnyView {
 
 fn columns_help() -> AnyView {
     t(
-        "Envie a lista como o seu sistema a exporta: bastam o nome e o CPF ou CNPJ. Na prévia você confere o que é cada coluna, e pode dar plano, modalidade e primeira cobrança de uma vez para todos. Sem valor, vale o do plano.",
+        "Envie a lista como o seu sistema a exporta: bastam o nome e o CPF ou CNPJ. Na prévia você confere o que é cada coluna, e pode dar plano, tipo de valor e primeira cobrança de uma vez para todos. Sem valor, vale o do plano.",
         "Send the list as your system exports it: a name and a CPF or CNPJ are enough. In the preview you check what each column is, and can give the plan, mode and first invoice once for everyone. With no amount, the plan's is used.",
     ).into_any()
 }

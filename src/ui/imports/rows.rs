@@ -222,11 +222,7 @@ fn terms(row: &Row, plans: &[Plan]) -> AnyView {
         .any(|(field, _)| matches!(field, Field::Amount | Field::Discount | Field::Plan));
     let price = match (text(Field::Variable), text(Field::Amount)) {
         (Some("true"), Some(amount)) if !is_as_written => {
-            tf!(
-                "{} · autoriza a partir de {amount}",
-                "{} · authorizes from {amount}",
-                Mode::Variable.name()
-            )
+            tf!("{} · mínimo de {amount}", "{} · authorizes from {amount}", Mode::Variable.name())
         }
         (mode, amount) => {
             let mode = mode.map(|mode| {

@@ -134,7 +134,15 @@ pub(super) fn recurrence_form(
                 (form.values.read(), if variable.get() { Mode::Variable } else { Mode::Fixed });
             let reduction =
                 Reduction::parse(values.text(Field::Discount)).ok().filter(|_| !is_by_pix(&values));
-            suggested_with(plan.read().as_ref()?, mode, reduction, can())
+            let plan = plan.get()?;
+            let suggested = suggested_with(&plan, mode, reduction, can())?;
+            // A minimum at the full price would make any later discount need a new authorization.
+            let leaves_no_room = can().bills_cycles
+                && mode == Mode::Variable
+                && !is_by_pix(&values)
+                && plan.terms.minimum.is_none_or(|minimum| minimum == Money::ZERO)
+                && Some(suggested) == plan.terms.amount;
+            Some(if leaves_no_room { roomy_minimum(suggested) } else { suggested })
         }),
     );
     // Someone who has joined already is not to pay the fee again by default.
@@ -283,8 +291,8 @@ fn amount_hint(is_variable: bool, price: Option<Money>) -> String {
             && let Some(price) = price =>
         {
             return tf!(
-                "Nenhum desconto baixa o débito além do mínimo. {} deixa espaço.",
-                "No discount takes a debit below the minimum. {} leaves room.",
+                "Não é o valor cobrado. Para dar descontos sem nova autorização, use um mínimo baixo, como {}.",
+                "It is not what is charged. To give discounts with no new authorization, use a low minimum, such as {}.",
                 roomy_minimum(price)
             );
         }
@@ -312,8 +320,8 @@ fn first_payment(form: FormState, plan: Memo<Option<Plan>>, has_joined: bool) ->
     }
     let hint = move || {
         let rule = tp!(
-            "{PROVIDER} exige um primeiro pagamento, pago ao autorizar. Ele não conta como ciclo.",
-            "{PROVIDER} requires a first payment, made on authorizing. It does not count as a cycle.",
+            "{PROVIDER} exige um primeiro pagamento, pago ao autorizar. Ele não conta como ciclo. Se não há adesão, use R$ 0,01.",
+            "{PROVIDER} requires a first payment, made on authorizing. It does not count as a cycle. If there is no joining fee, use R$ 0,01.",
         );
         let token = has_joined.then(|| {
             t(

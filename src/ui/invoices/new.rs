@@ -61,7 +61,7 @@ pub async fn new_dialog(payer: String) -> AnyView {
                         <TextField form field=Field::Day label=t("Vencimento", "Due") kind=Kind::Date />
                     </div>
                     <SelectField form field=Field::Subscription label=t("Recorrência", "Subscription") choices unset=t("Nenhuma", "None") />
-                    {note(Tone::Plain, t("Ela não é debitada. Depois de criá-la, envie o link em “Cobrar por Pix”, ou dê baixa manual se ela for paga de outra forma.", "It is not debited. Once it is made, send the link from “Collect by Pix”, or record what is received outside."))}
+                    {note(Tone::Plain, t("Ela não é debitada. Depois de criá-la, envie o link em “Cobrar por Pix”, ou dê baixa manual se ela for paga de outra forma.", "It is not debited. Once it is made, send the link from “Collect by Pix”, or record a manual payment."))}
                 </div>
                 <DialogActions form submit=t("Criar cobrança", "Create invoice") />
             </PostForm>

@@ -91,7 +91,7 @@ fn standing(InvoiceView { debt, .. }: &InvoiceView) -> Option<AnyView> {
         _ if debt.charge.is_some() || !invoice.is_unpaid => return None,
         _ if debt.may_be_paid => (Tone::Warning, Problem::MayBePaid.tell()),
         _ if invoice.kind == InvoiceKind::OneOff => return None,
-        _ => (Tone::Warning, t("Nenhum débito foi agendado para este ciclo. Envie um Pix desta cobrança. Se ela já foi paga de outra forma, dê baixa manual.", "No debit was scheduled for this cycle. Collect it by Pix, or record what is received outside.").into()),
+        _ => (Tone::Warning, t("Nenhum débito foi agendado para este ciclo. Envie um Pix desta cobrança. Se ela já foi paga de outra forma, dê baixa manual.", "No debit was scheduled for this cycle. Collect it by Pix, or record a manual payment.").into()),
     };
     Some(note(tone, text))
 }
@@ -116,7 +116,7 @@ fn facts(view @ InvoiceView { ledger, debt, .. }: &InvoiceView) -> AnyView {
             {part(t("Desconto", "Discount"), Money::ZERO - invoice.late_fees, total)}
             {part(t("Pago", "Paid"), invoice.paid, invoice.paid_on.map(|day| tf!("Quitada em {day}", "Settled on {day}")))}
             {part(t("Dispensado", "Waived"), invoice.waived, invoice.waiver.map(|waiver| waiver.name().into()))}
-            {part(t("A pagar", "Unpaid"), invoice.balance, None)}
+            {part(t("Falta pagar", "Unpaid"), invoice.balance, None)}
         </dl>
     }
     .into_any()

@@ -71,8 +71,8 @@ async fn trouble() -> Result<(Option<AnyView>, Option<AnyView>), Problem> {
 fn table(Listing { rows, paging }: Listing<ListedMessage>) -> AnyView {
     if rows.is_empty() {
         let text = t(
-            "Um administrador liga cada tipo de e-mail em Configurações.",
-            "An administrator turns on each kind of e-mail in Settings.",
+            "Um administrador liga cada tipo de e-mail em Configurações › E-mail.",
+            "An administrator turns on each kind of e-mail in Settings › E-mail.",
         );
         return no_rows(|| {
             view! { <Empty title=t("Nenhuma mensagem ainda", "No messages yet") text /> }.into_any()

@@ -33,7 +33,7 @@ pub fn all(overview: &Overview) -> (AnyView, AnyView) {
         link("/revenue?mode=variable".into(), tf!("{share} em valor variável", "{share} variable"))
     });
     let unknown = (overview.unknown_modes > 0).then(|| {
-        view! { " · " {authorizations(live().with("mode", "unknown"), tf!("{} sem modalidade", "{} of unknown mode", number(overview.unknown_modes)))} }
+        view! { " · " {authorizations(live().with("mode", "unknown"), tf!("{} sem tipo de valor", "{} of unknown mode", number(overview.unknown_modes)))} }
     });
     let paused = (overview.paused > 0).then(|| {
         view! { " · " {link("/payers?state=paused".into(), tf!("{} em pausa", "{} paused", number(overview.paused)))} }
@@ -63,7 +63,7 @@ pub fn all(overview: &Overview) -> (AnyView, AnyView) {
             link("/revenue".into(), overview.monthly_revenue.to_string()),
             view! { {share} {unknown} {paused} },
             t(
-                "Soma das recorrências ativas pelo valor normal: semanal × 52 ÷ 12, trimestral ÷ 3, semestral ÷ 6, anual ÷ 12. Ficam de fora as pausadas e as alterações de uma só cobrança. As sem modalidade contam pelo valor autorizado.",
+                "Soma das recorrências ativas pelo valor normal: semanal × 52 ÷ 12, trimestral ÷ 3, semestral ÷ 6, anual ÷ 12. Ficam de fora as pausadas e as alterações de uma só cobrança. As de tipo de valor desconhecido contam pelo valor autorizado.",
                 "Active subscriptions at their regular price: weekly × 52 ÷ 12, quarterly ÷ 3, half-yearly ÷ 6, yearly ÷ 12. Paused ones and one-off amounts are left out. Those of unknown mode count at their authorized amount.",
             ),
         ),
@@ -102,7 +102,7 @@ pub fn all(overview: &Overview) -> (AnyView, AnyView) {
         ),
         tp!(
             "Cobranças pagas {AT_PROVIDER} desde o dia 1º, com multa e juros, antes de estornos e tarifas. Baixas manuais não entram.",
-            "Invoices paid at {PROVIDER} since the 1st, with fines and interest, before refunds and fees. Money received outside is left out.",
+            "Invoices paid at {PROVIDER} since the 1st, with fines and interest, before refunds and fees. Manual payments are left out.",
         ),
     );
     let balance = can().tells_balance.then(|| {
@@ -125,7 +125,7 @@ pub fn all(overview: &Overview) -> (AnyView, AnyView) {
             rate_note(overview.first_attempt, &of),
             t(
                 "Cobranças pagas sem nenhuma falha ÷ cobranças já tentadas, entre as que venceram em 30 dias.",
-                "Invoices paid with no failure ÷ charges tried, among those due in the last 30 days.",
+                "Invoices paid with no failure ÷ invoices tried, among those due in the last 30 days.",
             ),
         ),
         figure(

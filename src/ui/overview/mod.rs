@@ -101,7 +101,7 @@ fn needs_attention(tallies: Vec<Tally>) -> AnyView {
     let row = |tally: Tally| {
         let href = Query::default().with("kind", tally.concern.code()).on("/attention");
         let at_stake = (tally.at_stake > Money::ZERO)
-            .then(|| tf!("{} no total", "{} at stake", tally.at_stake));
+            .then(|| tf!("{} nas pendências", "{} on the worklist", tally.at_stake));
         view! { <li><div>{noted(view! { <a class="name" href=href>{tally.concern.name()}</a> }, at_stake)}</div> {badge(tally.concern.tone(), number(tally.count))}</li> }
     };
     view! {

@@ -55,8 +55,8 @@ pub async fn page(id: String) -> AnyView {
 
 fn lacks_details() -> &'static str {
     t(
-        "Faltam a razão social, o CNPJ ou o endereço da empresa. Um administrador os informa em Configurações.",
-        "The company's legal name, CNPJ or address is missing. An administrator gives them in Settings.",
+        "Faltam a razão social, o CNPJ ou o endereço da empresa. Um administrador os informa em Configurações › Empresa.",
+        "The company's legal name, CNPJ or address is missing. An administrator gives them in Settings › Company.",
     )
 }
 

@@ -143,10 +143,10 @@ fn other_terms(form: FormState) -> AnyView {
     view! {
         <div class="pair">
             <TextField form field=Field::Description label=t("Descrição", "Description")
-                hint=if can().keeps_plans { t("Opcional. Ao editar, de 5 a 35 caracteres.", "Optional. When editing, 5 to 35 characters.") } else { t("Opcional.", "Optional.") } />
+                hint=if can().keeps_plans { t("Opcional. De 5 a 35 caracteres.", "Optional. 5 to 35 characters.") } else { t("Opcional.", "Optional.") } />
             <SelectField form field=Field::Frequency label=t("Frequência", "Frequency") choices=choices!(Frequency) />
             <TextField form field=Field::Minimum label=t("Valor mínimo", "Minimum amount") kind=Kind::Money
-                hint=t("Opcional. Sugerido nas recorrências variáveis.", "Optional. Suggested for variable subscriptions.") />
+                hint=t("Opcional, para valor variável. Metade do valor deixa espaço para descontos.", "Optional, for variable amounts. Half the price leaves room for discounts.") />
             <TextField form field=Field::JoiningFee label=t("Valor da adesão", "First payment") kind=Kind::Money
                 hint=if can().needs_first_payment { t("Pago ao autorizar. Se não há adesão, use R$ 0,01.", "Paid when authorizing. If there is no joining fee, use R$ 0,01.") } else { t("Opcional. Pago no ato da autorização.", "Optional. Paid when authorizing.") } />
             <TextField form field=Field::Occurrences label=t("Número de cobranças", "Number of invoices") kind=Kind::Number

@@ -19,7 +19,7 @@ pub fn declare_dialog(id_rec: String) -> AnyView {
     let data = once(filter.to_string(), |filter| async {
         Ok((count_declarable(Query::parse(&filter)).await?, filter))
     });
-    view! { <Dialog title=t("Declarar modalidade", "Declare the mode")>{loaded(data, declare_form)}</Dialog> }.into_any()
+    view! { <Dialog title=t("Declarar tipo de valor", "Declare the mode")>{loaded(data, declare_form)}</Dialog> }.into_any()
 }
 
 fn declare_form((count, filter): (u64, String)) -> AnyView {
@@ -44,11 +44,11 @@ fn declare_form((count, filter): (u64, String)) -> AnyView {
             {form.hidden(Field::Filter)}
             {form.hidden(Field::Seen)}
             <div class="dialog-body fields">
-                <SelectField form field=Field::Choice label=t("Modalidade", "Mode") choices unset=t("Escolha", "Choose") />
+                <SelectField form field=Field::Choice label=t("Tipo de valor", "Mode") choices unset=t("Escolha", "Choose") />
                 <div class="summary">
                     <strong>{scope}</strong>
                     <small>{tp!(
-                        "Só muda as previsões do painel: nada vai para {THE_PROVIDER}. Se um evento informar a modalidade, ou as cobranças a provarem, isso prevalece.",
+                        "Só muda as previsões do painel: nada vai para {THE_PROVIDER}. Se um evento informar o tipo de valor, ou os débitos o mostrarem, isso prevalece.",
                         "It only changes the panel's forecasts: nothing goes to {PROVIDER}. If an event tells the mode, or charges prove it, that prevails.",
                     )}</small>
                 </div>

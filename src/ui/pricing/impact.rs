@@ -147,7 +147,7 @@ fn figures(
                 {variable(t("Continuam pagando o mínimo", "Still paying their minimum"), t("O mínimo que autorizaram é maior que o novo valor", "The minimum that they authorized is above the new amount"), impact.held_by_minimum, rows("variable").with("above", to))}
                 {own_rows(own_terms, from, to)}
                 {row(t("Fixas, que não mudam", "Fixed, which do not change"), small(t("Um novo preço exige nova autorização", "A new price takes a new authorization")), impact.fixed, rows("fixed"))}
-                {can().bills_cycles.then(|| row(tp!("Modalidade não informada {BY_PROVIDER}", "Mode not told by {PROVIDER}"), small(t("Fora da diferença mensal", "Left out of the monthly difference")), impact.unknown, rows("unknown")))}
+                {can().bills_cycles.then(|| row(tp!("Tipo de valor não informado {BY_PROVIDER}", "Mode not told by {PROVIDER}"), small(t("Fora da diferença mensal", "Left out of the monthly difference")), impact.unknown, rows("unknown")))}
             </ul>
         </div>
         {(Some(to) > from).then(ceiling_warning)}

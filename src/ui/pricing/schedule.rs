@@ -53,7 +53,7 @@ fn schedule_form(PlanPricing { plan, groups, own_terms, scheduled }: PlanPricing
             <div class="dialog-body fields">
                 <div class="pair">
                     <TextField form field=Field::Amount label=t("Novo valor", "New amount") kind=Kind::Money hint />
-                    <TextField form field=Field::Day label=t("Aplicar em", "Apply on") kind=Kind::Date hint=replaces.unwrap_or_default() />
+                    <TextField form field=Field::Day label=t("Mudar o plano em", "Change the plan on") kind=Kind::Date hint=replaces.unwrap_or_default() />
                 </div>
                 {move || day().map(|day| note(Tone::Info, reach(day, today)))}
                 {impact_preview(plan.provider_id, (groups, own_terms), price, typed, super::Timing::Later)}

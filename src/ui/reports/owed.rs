@@ -104,7 +104,9 @@ fn rows_table(rows: Vec<OwedRow>, paging: Paging, kind: Option<&str>) -> AnyView
     let row = |row: OwedRow| {
         let parts = lines(Money::ZERO, row.moved);
         let (what, amount) = match kind {
-            Some("opening" | "closing") => (t("A pagar", "Unpaid").to_owned(), row.moved.change()),
+            Some("opening" | "closing") => {
+                (t("Falta pagar", "Unpaid").to_owned(), row.moved.change())
+            }
             _ if let Some((_, name, amount)) =
                 parts.iter().find(|(own, ..)| Some(*own) == kind) =>
             {

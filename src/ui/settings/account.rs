@@ -108,7 +108,7 @@ fn removal_form() -> AnyView {
 
 pub fn reveal_dialog(id: String) -> AnyView {
     let secret = once(id, load_reveal);
-    view! { <Dialog title=t("Copie agora", "Copy this now")>{loaded(secret, revealed)}</Dialog> }
+    view! { <Dialog title=t("Mostrado só esta vez", "Shown only once")>{loaded(secret, revealed)}</Dialog> }
         .into_any()
 }
 

@@ -12,7 +12,7 @@ use crate::{
 fn roles_explained() -> &'static str {
     t(
         "Consulta só vê, com documentos mascarados. Contabilidade vê e exporta. Operação altera, importa e exporta. Administração também estorna e cuida dos usuários.",
-        "Viewers only look, with documents masked. Operators change, import and export. Administrators also refund and manage users.",
+        "Viewers only look, with documents masked. Accountants look and export. Operators change, import and export. Administrators also refund and manage users.",
     )
 }
 

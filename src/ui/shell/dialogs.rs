@@ -58,7 +58,7 @@ fn named(name: &str) -> Option<Opener> {
         "collect-by-pix" => (operator, InBrowser(invitations::collect_dialog)),
         "invite-payer" => (operator, InBrowser(invitations::payer_dialog)),
         "new-recurrence" => (operator, InBrowser(invitations::new_dialog)),
-        "cancel-authorization" => (
+        "cancel-authorization" | "cancel-duplicate" => (
             operator,
             on_server!(
                 "Cancelar recorrência",

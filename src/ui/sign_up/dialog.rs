@@ -73,7 +73,7 @@ pub async fn dialog(plan_id: String) -> AnyView {
                         hint=t("Qualquer pessoa com o link pode se cadastrar, pelo valor do plano.", "Anyone with the link can subscribe, at the plan's price.") />
                     <Toggle form field=Field::Rejoining label=t("Quem cancelou pode voltar sozinho", "Those who cancelled can come back by themselves")
                         hint=t("Pelo próprio link, sem a adesão do plano, se saiu por vontade própria e não deve nada.", "From their own link, without the plan's joining fee, if they left of their own accord and owe nothing.") />
-                    <SelectField form field=Field::Mode label=t("Modalidade", "Mode") choices=choices!(Mode) />
+                    <SelectField form field=Field::Mode label=t("Tipo de valor", "Mode") choices=choices!(Mode) />
                     <div class="pair">
                         <SelectField form field=Field::When label=t("Primeira cobrança", "First invoice") choices=choices!(FirstDateRule) />
                         <TextField form field=Field::Day label kind=Kind::Number />

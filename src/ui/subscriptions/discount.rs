@@ -169,7 +169,7 @@ fn consequences(
         new_terms.map_or(latest.authorization.mode, |(mode, _)| Some(mode)) == Some(Mode::Variable);
     let needs_the_panel = discount.filter(|one| can().bills_cycles && latest.is_live() && (is_set_each_cycle || one.reduction.is_full())).map(|_| {
         view! { <small>{tp!(
-            "{PROVIDER} não conhece descontos: o painel informa o valor a cada ciclo, e para isso precisa estar no ar. Um débito agendado sem o desconto é cancelado e cobrado por Pix; se já não der, a diferença vai para as pendências.",
+            "O painel informa o valor com desconto {TO_PROVIDER} a cada ciclo, e para isso precisa ficar ligado. Se um débito sair sem o desconto, ele é trocado por um Pix, ou a diferença aparece em Pendências.",
             "{PROVIDER} knows nothing of discounts: the panel tells it the amount for each cycle, and must be running for that. A debit that is scheduled without the discount is cancelled and collected by Pix; if it is too late, the difference goes to the worklist."
         )}</small> }
     });

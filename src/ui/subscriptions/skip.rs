@@ -87,7 +87,7 @@ async fn skip_form(
     };
     let (whom, is_debited) = (own.map(super::whom), own.is_none_or(|own| own.latest().is_live()));
     let needs_the_panel = (can().bills_cycles && is_debited).then(|| view! { <small>{tp!(
-        "{PROVIDER} agenda os débitos mesmo assim, e o painel cancela cada um. Para isso ele precisa estar no ar.",
+        "{PROVIDER} agenda os débitos mesmo assim, e o painel cancela cada um. Para isso ele precisa ficar ligado.",
         "{PROVIDER} schedules the debits all the same, and the panel cancels each. For that it must be running."
     )}</small> });
     view! {

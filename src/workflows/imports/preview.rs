@@ -224,8 +224,9 @@ pub(crate) async fn stage_again(
 ) -> Result<ImportId> {
     let _lock = panel.locks.take(&format!("import:{id}")).await;
     let Some(import) = panel.store.import(id).await? else {
-        // The first click of a double one has replaced it.
-        return panel.store.import_replacing(id).await?.ok_or(Problem::NotFound);
+        // The first click of a double one has replaced it, or another tab has.
+        let newer = panel.store.import_replacing(id).await?.ok_or(Problem::NotFound)?;
+        return Box::pin(stage_again(panel, user, newer, options)).await;
     };
     let kept = panel.store.import_file(id).await?.zip(panel.store.import_reading(id).await?);
     let (file, earlier) =

@@ -54,7 +54,7 @@ async fn a_cycle_is_billed_ten_days_ahead_by_the_pricing_rule() {
     assert_eq!(worklist(&app).await, [""; 0]);
     assert_shows(
         &app.admin.page(&format!("/authorizations/{fixed}")).await,
-        "Cadência criou a cobrança de 17/05/2027",
+        "Cadência agendou o débito de 17/05/2027",
     );
 }
 

@@ -52,7 +52,7 @@ async fn three_later_attempts_are_asked_for_whichever_id_asaas_wants() {
         assert_eq!(attempts(&app).await, ["17 REFUSED", "19 REFUSED", "21 REFUSED", "23 REFUSED"]);
         assert_eq!(app.charges(&id).await[1].standing.failures, 4);
         assert_eq!(worklist(&app).await, ["failed 17/03/2027 R$ 15,00"]);
-        assert_shows(&app.admin.page("/charges?view=debits").await, "Vencida");
+        assert_shows(&app.admin.page("/charges?view=debits").await, "Falhou");
         let key = format!("failed:{}", app.charges(&id).await[1].id);
         assert_shows(
             &app.admin.page(&format!("/attention?dialog=attention&id={key}")).await,

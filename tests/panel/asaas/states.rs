@@ -42,10 +42,10 @@ async fn each_status_that_a_paid_payment_can_go_to() {
 #[tokio::test]
 async fn each_status_that_an_overdue_payment_can_go_to() {
     for (fields, badge, item, can_refund) in [
-        (json!({ "status": "OVERDUE" }), "Vencida", "failed R$ 15,00", false),
-        (json!({ "status": "PENDING" }), "Vencida", "failed R$ 15,00", false),
-        (json!({ "status": "AWAITING_RISK_ANALYSIS" }), "Vencida", "failed R$ 15,00", false),
-        (json!({ "status": "DUNNING_REQUESTED" }), "Vencida", "failed R$ 15,00", false),
+        (json!({ "status": "OVERDUE" }), "Falhou", "failed R$ 15,00", false),
+        (json!({ "status": "PENDING" }), "Falhou", "failed R$ 15,00", false),
+        (json!({ "status": "AWAITING_RISK_ANALYSIS" }), "Falhou", "failed R$ 15,00", false),
+        (json!({ "status": "DUNNING_REQUESTED" }), "Falhou", "failed R$ 15,00", false),
         (json!({ "status": "DUNNING_RECEIVED" }), "Paga", "", true),
         (json!({ "status": "RECEIVED" }), "Paga", "", true),
         (json!({ "status": "RECEIVED_IN_CASH" }), "Paga por outro meio", "", false),
@@ -185,11 +185,11 @@ async fn cash_is_paid_by_other_means_until_it_is_undone() {
         app.pass_minutes(minutes_later);
         app.patch(&payment, json!({})).await;
         announce_payment(&app, "PAYMENT_RECEIVED_IN_CASH_UNDONE", &payment).await;
-        assert_eq!(seen(&app, &id).await, ["Vencida", "failed R$ 15,00"]);
+        assert_eq!(seen(&app, &id).await, ["Falhou", "failed R$ 15,00"]);
         let first =
             app.panel.store.events(&Query::parse("kind=payment")).await.unwrap().rows.remove(0);
         app.admin.post("events/apply", &[("id", &first.id.to_string())]).await.unwrap();
-        assert_eq!(seen(&app, &id).await, ["Vencida", "failed R$ 15,00"]);
+        assert_eq!(seen(&app, &id).await, ["Falhou", "failed R$ 15,00"]);
     }
 }
 
@@ -248,7 +248,7 @@ async fn a_refund_that_awaits_approval_clears_no_item() {
         .await
         .unwrap();
     app.sync().await;
-    assert_eq!(app.causes().await, ["paid-in-vain R$ 5,00", "refund-held R$ 5,00"]);
+    assert_eq!(app.causes().await, ["refund-held R$ 5,00", "paid-in-vain R$ 5,00"]);
     assert_shows(&app.item_dialog("refund-held").await, "precisa aprová-lo no Asaas");
     assert_hides(&app.charge_page(&id).await, "dialog=refund");
 }
@@ -310,7 +310,7 @@ async fn later_events_keep_the_day_of_payment_and_a_disputed_charge_offers_no_li
     app.patch(&payment, json!({ "status": "CHARGEBACK_REQUESTED" })).await;
     app.sync().await;
     let page = app.charge_page(&id).await;
-    assert_shows(&page, "paga</div><time>17/03/2027");
+    assert_shows(&page, "pago</div><time>17/03/2027");
     assert_hides(&page, "simulator.invalid");
 }
 

@@ -180,7 +180,7 @@ async fn a_larger_pix_can_pay_an_older_debt_and_what_is_left_stays_in_the_workli
         app.ledger(&id).await[1..],
         ["17/03/2027 paid R$ 15,00", "17/04/2027 failed R$ 15,00"]
     );
-    assert_eq!(app.causes().await, ["overpaid R$ 5,00", "failed R$ 15,00"]);
+    assert_eq!(app.causes().await, ["failed R$ 15,00", "overpaid R$ 5,00"]);
     assert_shows(
         &app.admin.page(&format!("/charges/{march}")).await,
         "paga por outro meio</div><time>26/04/2027",

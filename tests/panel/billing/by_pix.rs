@@ -104,7 +104,7 @@ async fn an_unanswered_invitation_falls_back_if_staff_or_the_plan_say_so(kind: P
     }
     assert_shows(
         &Browser::new(&office.url).page(&office.link_of(&by_plan).await).await,
-        "R$ 20,00 em aberto",
+        "R$ 20,00 a pagar",
     );
 }
 
@@ -187,7 +187,7 @@ async fn a_fallback_keeps_its_link_through_a_change_and_stays_cancelled(kind: Pr
         .await;
     let (payer, new_link) = (Browser::new(&office.url), office.link_of(&changed).await);
     assert_eq!(payer.get(&link).await.headers()["location"], new_link);
-    assert_shows(&payer.page(&new_link).await, "R$ 20,00 em aberto");
+    assert_shows(&payer.page(&new_link).await, "R$ 20,00 a pagar");
 
     office.api.post(&format!("{cancelled}/cancel"), json!({ "churn_reason": "moved" })).await;
     office.live_until("20/04/2027").await;

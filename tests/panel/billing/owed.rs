@@ -40,7 +40,7 @@ async fn cash_pays_what_it_is_and_the_rest_is_collected_by_pix(kind: ProviderKin
     assert_eq!(office.balances(&id).await, ["2027-03-17 overdue 106.00"]);
     assert_eq!(office.causes().await, ["failed R$ 106,00"]);
     assert_eq!(office.provider.received("POST", "receiveInCash").await.len(), 0);
-    assert_shows(&office.admin.page(&office.payer_link(1).await).await, "R$ 106,00 em aberto");
+    assert_shows(&office.admin.page(&office.payer_link(1).await).await, "R$ 106,00 a pagar");
     assert_shows(&office.admin.page(&format!("/receipts/{invoice}")).await, "faltam R$ 106,00");
     assert!(!office.events("charge.").await.contains(&"paid".into()));
 

@@ -15,7 +15,7 @@ A-7,Lia Prado,lia@example.com; l@example.com,2125550100,2188887777,Padaria Sol,{
     );
     let first = upload(&app, &file).await;
     let page = app.admin.page(&first).await;
-    assert_shows(&page, "falta indicar: Plano, Modalidade e Primeira cobrança");
+    assert_shows(&page, "falta indicar: Plano, Tipo de valor e Primeira cobrança");
     assert_shows(&page, "Lia Prado · Ivo Reis");
     assert_hides(&page, "Criar convites");
 

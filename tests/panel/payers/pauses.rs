@@ -26,7 +26,7 @@ async fn a_pause_skips_the_debits_that_its_dialog_lists(kind: ProviderKind) {
     let dialog = gym.act("pause", &id, TWO_CYCLES).await;
     assert_eq!(promised(&dialog), ["17/04/2027", "17/05/2027"]);
     assert_shows(&dialog, "Os débitos voltam em 17/06/2027");
-    assert_eq!(dialog.contains("precisa estar no ar"), !gym.is_asaas);
+    assert_eq!(dialog.contains("precisa ficar ligado"), !gym.is_asaas);
 
     let overview = gym.overview().await;
     assert_eq!(

@@ -98,7 +98,7 @@ async fn money_received_outside_settles_the_cycle_and_can_be_undone(kind: Provid
         (reais("14"), vec![])
     );
     assert_shows(&gym.charge_page(&id).await, "Em dinheiro");
-    assert_hides(&gym.charge_page(&id).await, "Estornar");
+    assert_hides(&gym.charge_page(&id).await, "dialog=refund");
     assert_shows(&gym.admin.page(&format!("/receipts/{}", charge.id)).await, "<strong>R$ 14,00");
 
     gym.admin.post("charges/undo-outside", &[("id", &charge.id.to_string())]).await.unwrap();

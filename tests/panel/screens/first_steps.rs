@@ -76,6 +76,7 @@ async fn each_step_is_ticked_as_it_is_taken_and_the_overview_then_leads_with_mon
     assert_shows(&gym.admin.page("/").await, "7 de 8");
 
     gym.live_until("18/03/2027").await;
+    gym.deliver().await;
     assert_eq!(done(&gym).await, "1 2 3 4 5 6 7 8");
     let overview = gym.admin.page("/").await;
     assert_hides(&overview, "de 8 feitos");

@@ -22,7 +22,7 @@ async fn debts_come_first_with_their_actions(kind: ProviderKind) {
     }
     let page = gym.admin.page("/attention").await;
     let debts = [
-        "Em atraso</span>",
+        "Em atraso ou sem débito</span>",
         "2 pendências",
         "R$ 34,00",
         "Bia Muito",

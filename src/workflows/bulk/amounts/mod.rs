@@ -113,8 +113,9 @@ pub(crate) async fn preview_again(
 ) -> Result<BulkId> {
     let _lock = panel.locks.take(&format!("bulk:{id}")).await;
     let Some(bulk) = panel.store.bulk_change(id).await? else {
-        // The first click of a double one has replaced it.
-        return panel.store.bulk_change_replacing(id).await?.ok_or(Problem::NotFound);
+        // The first click of a double one has replaced it, or another tab has.
+        let newer = panel.store.bulk_change_replacing(id).await?.ok_or(Problem::NotFound)?;
+        return Box::pin(preview_again(panel, staff, newer, options)).await;
     };
     let kept = panel.store.bulk_file(id).await?.zip(panel.store.bulk_reading(id).await?);
     let (Some((file, earlier)), BulkTerms::Amounts { file_name, .. }, ImportState::Preview) =
