@@ -9,6 +9,9 @@ function findChromium(): string | undefined {
     .find(existsSync);
 }
 
+/** `scripts/test-slow` sets this, for the `@slow` tests and for `@both` on the second provider. */
+const isLong = process.env.LONG !== undefined;
+
 export default defineConfig<{ provider: string }>({
   testDir: "tests",
   fullyParallel: true,
@@ -20,8 +23,8 @@ export default defineConfig<{ provider: string }>({
   expect: { timeout: 15_000 },
   reporter: "list",
   projects: [
-    { name: "paymee", grepInvert: /@asaas/ },
-    { name: "asaas", grep: /@asaas|@both/, use: { provider: "asaas" } },
+    { name: "paymee", grepInvert: isLong ? /@asaas/ : /@asaas|@slow/ },
+    { name: "asaas", grep: isLong ? /@asaas|@both/ : /@asaas/, use: { provider: "asaas" } },
   ],
   use: {
     // Far from São Paulo, so that a date taken from the browser would show.

@@ -147,8 +147,7 @@ async fn live_through(seed: u64) -> Vec<Basis> {
 #[tokio::test(flavor = "multi_thread")]
 async fn histories_are_forecast_to_the_centavo_with_no_false_flag() {
     let mut bases = Vec::new();
-    let accounts: u64 =
-        std::env::var("FORECAST_ACCOUNTS").map_or(6, |count| count.parse().unwrap());
+    let accounts: u64 = if is_long() { 25 } else { 2 };
     for seed in 0..accounts {
         bases.extend(live_through(seed).await);
     }

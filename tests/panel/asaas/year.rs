@@ -116,8 +116,8 @@ async fn live_a_year(seed: u64) {
         });
     }
 
-    let (mut today, end): (Date, Date) =
-        ("2027-03-01".parse().unwrap(), "2028-03-06".parse().unwrap());
+    let last_day = if is_long() { "2028-03-06" } else { "2027-06-06" };
+    let (mut today, end): (Date, Date) = ("2027-03-01".parse().unwrap(), last_day.parse().unwrap());
     let mut prices: BTreeMap<Date, i64> = BTreeMap::from([(today, 2000)]);
     let mut backup = None;
     let mut was_down = false;

@@ -432,12 +432,13 @@ impl History {
 on_both_providers!(the_panel_agrees_with_the_reference_model);
 
 async fn the_panel_agrees_with_the_reference_model(kind: ProviderKind) {
-    let range = std::env::var("SEEDS").ok().map(|range| {
+    let range: Option<std::ops::Range<u64>> = std::env::var("SEEDS").ok().map(|range| {
         let (first, end) = range.split_once("..").expect("SEEDS is like 0..500");
         first.parse().unwrap()..end.parse().unwrap()
     });
     let (mut met, mut failed) = (BTreeSet::new(), Vec::new());
-    for seed in seeds(range.clone().unwrap_or(0..6)) {
+    let chosen: Vec<u64> = range.clone().map_or_else(|| seeds(0..6).collect(), Iterator::collect);
+    for seed in chosen {
         let mut history = History::begin(kind, seed).await;
         if AssertUnwindSafe(history.run()).catch_unwind().await.is_err() {
             let (today, log) = (history.model.today, history.log.join("\n  "));

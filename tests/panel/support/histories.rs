@@ -11,14 +11,23 @@ fn chosen_seed() -> Option<u64> {
     std::env::var("SEED").ok().map(|seed| seed.parse().unwrap())
 }
 
-/// The one that `SEED` names, or else the usual ones.
-pub fn seeds(usual: Range<u64>) -> impl Iterator<Item = u64> {
-    chosen_seed().map_or(usual, |seed| seed..seed + 1).inspect(|seed| println!("seed {seed}"))
+/// `scripts/test-slow` sets `LONG`, for all of each history's seeds and cases.
+pub fn is_long() -> bool {
+    std::env::var_os("LONG").is_some()
 }
 
-/// The usual seeds must between them meet every case. Any one seed need not.
+/// The one that `SEED` names, or else the usual ones: all in a long run, and otherwise the first third.
+pub fn seeds(usual: Range<u64>) -> impl Iterator<Item = u64> {
+    let end =
+        if is_long() { usual.end } else { usual.start + (usual.end - usual.start).div_ceil(3) };
+    chosen_seed()
+        .map_or(usual.start..end, |seed| seed..seed + 1)
+        .inspect(|seed| println!("seed {seed}"))
+}
+
+/// All the usual seeds must between them meet every case. A few of them need not.
 pub fn are_seeds_usual() -> bool {
-    chosen_seed().is_none()
+    is_long() && chosen_seed().is_none()
 }
 
 impl App {
