@@ -23,7 +23,8 @@ test.describe("@asaas", () => {
     await staff.open(`/authorizations/${later}`);
     await expect(page.locator(".facts").first()).toContainText("Este painel");
     await staff.advance(7);
-    await staff.sees("Cadência criou a cobrança");
+    await page.locator(".timeline summary", { hasText: "Cobrança de" }).first().click();
+    await staff.sees("Cadência agendou o débito");
     await staff.advance(7);
     await staff.open("/charges?view=debits&state=paid");
     for (const [payer, amount] of [
@@ -120,7 +121,7 @@ test.describe("@asaas", () => {
     const { customers } = await demo.simulator("GET", "/_simulator/state");
     await demo.control("pix", { customer: customers[0].id, centavos: 1490 });
     await staff.open("/attention?kind=money");
-    await staff.follow("Anotar ou encerrar");
+    await staff.follow("Identificar pagamento");
     await staff.dialog.getByLabel("A que se refere o pagamento?").selectOption({ index: 1 });
     await staff.fill({ Nota: "Confirmou por telefone" });
     await staff.checkEveryLook();

@@ -9,7 +9,7 @@ test("from an import, through the payer's link, to an approved authorization @bo
 }) => {
   await staff.follow("Visão geral");
   await staff.sees("Primeiros passos");
-  await staff.follow("Importar");
+  await staff.follow("Importar uma planilha");
   const { shown } = await demo.day(22);
   const rows = [
     "Nome;CPF/CNPJ;Plano;Modalidade;Valor;Primeira cobrança",
@@ -71,7 +71,7 @@ test("from a failed charge to a closed item", async ({ staff, page, demo }) => {
   await staff.sees("Nada no momento.");
   await demo.sandbox(`recurrence/${idRec}/scenario/no-funds-3x`);
   await expect(page.getByRole("link", { name: "Pendências 1" })).toBeVisible();
-  await staff.follow("Em atraso");
+  await staff.follow("Em atraso ou sem débito");
   await expect(staff.row("Marina Conceição")).toContainText(/Saldo insuficiente.*R\$ 14,90/);
 
   await staff.follow("Anotar ou encerrar");

@@ -201,10 +201,13 @@ test("going back keeps a list's filters, and does not reopen a dialog", async ({
   await staff.follow("Cancelar recorrência");
   await expect(staff.dialog.getByLabel("Agora")).toBeFocused();
   await page.keyboard.press("Escape");
+  await expect(staff.dialog).toBeHidden();
+  await page.locator("a.parent").click();
+  await expect(page).toHaveURL(/authorizations\?state=live&sort=name$/);
   await page.goBack();
   await expect(page).toHaveURL(/authorizations\/\w+$/);
   await expect(staff.dialog).toBeHidden();
-  await page.locator("a.parent").click();
+  await page.goBack();
   await expect(page).toHaveURL(/authorizations\?state=live&sort=name$/);
 });
 

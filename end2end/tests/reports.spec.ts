@@ -87,7 +87,7 @@ test.describe("with a year of history", () => {
     const downloading = page.waitForEvent("download");
     await staff.follow("Extrato em Excel");
     const file = await downloading;
-    expect(file.suggestedFilename()).toBe("2027-02-statement.xlsx");
+    expect(file.suggestedFilename()).toBe("2027-02-statement-net.xlsx");
     expect((await readFile(await file.path())).subarray(0, 2).toString()).toBe("PK");
 
     await staff.follow("Cobranças");

@@ -55,7 +55,7 @@ test("a payer signs up, has a debit fail, and pays from the e-mailed link @both"
   await merchant.liveFor(8);
   await merchant.linkIn(/não foi debitado/);
   await merchant.liveFor(8);
-  await phone.goto(await merchant.linkIn(/em aberto/));
+  await phone.goto(await merchant.linkIn(/em atraso/));
   await checkLook(phone, "overdue");
   if (!demo.isAsaas) await phone.getByRole("button", { name: "Pagar com Pix" }).tap();
   // The provider's own page is outside the simulator, so its control pays what the link names.

@@ -51,12 +51,14 @@ pub(crate) struct Outlook {
 impl Outlook {
     fn rows(self) -> String {
         let (Self { id, today, .. }, was_refused) = (self, super::rules::expand("{WAS_REFUSED}"));
+        let was_live = super::authorizations::list::WAS_LIVE;
         let last_in_time = today.plus_days(MIN_LEAD_DAYS).iso();
         format!(
             "(SELECT r.*, r.line AS id, p.id AS payer_id, coalesce(old.payer_document, p.document) AS document, p.email, p.phone, i.id AS invitation_id, i.is_revoked, CASE
                 WHEN r.token IS NULL THEN r.state
-                WHEN a.state IN ('live', 'concluded') OR a.after_last_charge IS NOT NULL THEN 'approved'
-                WHEN a.state IN ('cancelling', 'cancelled') OR {was_refused} THEN 'refused'
+                WHEN a.state IN ('live', 'concluded') OR a.after_last_charge IS NOT NULL OR a.is_replaced THEN 'approved'
+                WHEN {was_refused} OR {was_live} THEN 'refused'
+                WHEN a.state IN ('cancelling', 'cancelled') THEN 'unanswered'
                 WHEN r.day > '{last_in_time}' AND (old.state = 'live' OR r.subscription_id IS NOT NULL) THEN 'waiting'
                 ELSE 'unanswered'
             END AS outcome

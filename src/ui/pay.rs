@@ -166,8 +166,8 @@ fn invitation(
         offer.debit_days(if is_open { today } else { invitation.created_at.day() }, can);
     let is_late = is_open && offer.warnings(None, today, can).contains(&Warning::FirstDateTooClose);
     let may_change = t(
-        "O valor acompanha o plano e pode mudar. Você pode definir um valor máximo no seu banco.",
-        "The amount follows the plan, and may change. You can set a maximum at your bank.",
+        "O valor acompanha o plano e pode mudar. Se o seu banco pedir um valor máximo, escolha um acima do valor atual.",
+        "The amount follows the plan, and may change. If your bank asks for a maximum, choose one above the present amount.",
     );
     view! {
         <h1>{tf!("Olá, {name}", "Hello, {name}")}</h1>

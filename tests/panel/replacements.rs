@@ -1,6 +1,7 @@
 //! Repricing a fixed authorization: each cycle is paid once, by the old one or by the new.
 
 use crate::support::*;
+use cadencia::domain::provider::ProviderKind;
 
 /// A fixed authorization of R$ 15,00 from 10 March. Returns its plan and its idRec.
 async fn fixed(app: &App, frequency: &str) -> (String, String) {
@@ -35,8 +36,9 @@ async fn paid(app: &App, old: &str, new: &str) -> Vec<String> {
 #[tokio::test]
 async fn whatever_the_day_and_the_delay_no_cycle_is_doubled_or_skipped() {
     // Weekly is the tight case: with a long lead, two of its cycles are scheduled at once.
-    for (asked_on, days_to_answer, lead) in
-        (1..=9).flat_map(|date| [(date, 0, 10), (date, 1, 2), (date, 4, 5)])
+    for (asked_on, days_to_answer, lead) in (1..=9)
+        .flat_map(|date| [(date, 0, 10), (date, 1, 2), (date, 4, 5)])
+        .step_by(if is_long() { 1 } else { 4 })
     {
         let app = App::start().await;
         app.provider.set(json!({ "lead_days": lead })).await;
@@ -172,4 +174,33 @@ async fn a_link_whose_first_cycle_the_old_authorization_has_taken_sends_the_paye
         app.live_until(date).await;
         assert_shows(&app.admin.page(&path).await, text);
     }
+}
+
+#[tokio::test]
+async fn a_payer_who_approves_two_changes_in_a_row_has_not_left() {
+    let gym = Gym::open(ProviderKind::PayMee).await;
+    let api = gym.api(Role::Operator).await;
+    gym.join(&[]).await;
+    gym.live_until("18/03/2027").await;
+    let terms = [("choice", "raise"), ("amount", "10"), ("day", "01/04/2027")];
+    let batch = gym.admin.post("bulk/reprice", &terms).await.unwrap().to;
+    gym.admin
+        .post("bulk/order", &[("id", &batch["/bulk/".len()..]), ("choice", "start")])
+        .await
+        .unwrap();
+    workflows::bulk::run_all(&gym.panel).await.unwrap();
+    for is_first in [true, false] {
+        if !is_first {
+            api.post("subscriptions/1/change", json!({ "due_day": 25 })).await;
+        }
+        gym.as_payer(&gym.last_authorization().await, "approve").await;
+        gym.live_until(&gym.panel.clock.today().plus_days(1).iso()).await;
+    }
+    let overview = gym.overview().await;
+    assert_eq!((&overview["active"], &overview["churn_reasons"]), (&json!(1), &json!([])));
+    let page = gym.admin.page(&batch).await;
+    assert_shows(page.split_once("<tbody").unwrap().1, "Aprovou");
+    gym.live_until("26/04/2027").await;
+    assert_eq!(gym.paid_days(&gym.last_authorization().await).await, ["25/04/2027"]);
+    assert_eq!(gym.causes().await, NO_ITEMS);
 }

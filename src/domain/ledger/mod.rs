@@ -434,6 +434,15 @@ impl Ledger {
         ))
     }
 
+    /// Whether the amount of [`Self::next_debit`] may yet turn out to be another.
+    pub(crate) fn is_next_debit_unsure(&self, now: Moment) -> bool {
+        let day = self.next_debit(now).map(|(day, _)| day);
+        self.subscriptions
+            .iter()
+            .flat_map(|one| one.next_debits(now, 2))
+            .any(|debit| Some(debit.cycle.due) == day && debit.cycle.alternative.is_some())
+    }
+
     pub fn payer_state(&self, today: Day) -> PayerState {
         let of_subscriptions =
             self.subscriptions.iter().map(|subscription| subscription.payer_state(today)).min();

@@ -92,7 +92,7 @@ pub fn work_stopped(stoppages: &[Stoppage], origin: &str) -> Letter {
         Stoppage::Deliveries => "Os eventos não estão chegando ao seu sistema.",
     };
     Letter::new("O painel precisa de atenção", stoppages.iter().map(|one| tell(one).to_owned()))
-        .leading_to("Ver no painel", Some(format!("{origin}/settings")))
+        .leading_to("Ver no painel", Some(format!("{origin}/settings/diagnosis")))
 }
 
 pub fn downtime((from, to): (Moment, Moment), missed_cycles: i64, origin: &str) -> Letter {

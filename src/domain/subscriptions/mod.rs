@@ -111,9 +111,11 @@ impl Subscription {
             };
             new.charges.iter().any(is_billed)
         };
+        // One that was itself replaced before its first debit has taken over all the same.
+        let took_over = |new: &Mandate| has_billed(new) || self.successor(new).is_some();
         self.mandates.iter().rfind(|new| {
             new.replaces == Some(old.id())
-                && (new.is_live() || !old.is_live() && !new.is_withdrawn && has_billed(new))
+                && (new.is_live() || !old.is_live() && !new.is_withdrawn && took_over(new))
         })
     }
 

@@ -29,7 +29,7 @@ pub const CHARGES: &[Reason] = &[
         "MAXIMUM_AMOUNT_EXCEEDED",
         Phrase("Acima do teto do pagador", "Above the payer's ceiling"),
         Phrase(
-            "Peça ao pagador que aumente o valor máximo no banco antes do próximo ciclo, ou baixe o valor.",
+            "Peça ao pagador que aumente o valor máximo no banco antes do próximo ciclo, ou reduza o valor.",
             "Ask the payer to raise their ceiling before the next cycle, or lower the amount.",
         ),
     ).within(&[Group::AboveCeiling]),

@@ -7,7 +7,9 @@ use crate::{
     domain::{
         accounts::Role,
         attention::{Cause, Item},
+        charges::ChargeState,
         money::Money,
+        reasons::Group,
     },
     ui::{
         collection,
@@ -95,12 +97,20 @@ pub fn buttons(item: &Item, class: &'static str) -> AnyView {
             "adopt",
             t("Cobrar pelo painel", "Bill from the panel"),
         ),
-        Cause::PriceDiffers if was_charged_too_little(item) => link(
-            Role::Operator,
-            item.payer_id.map(|id| id.to_string()),
-            "new-invoice",
-            t("Cobrança avulsa", "One-off invoice"),
-        ),
+        Cause::PriceDiffers
+            if was_charged_too_little(item)
+                && position
+                    .charge
+                    .as_ref()
+                    .is_some_and(|charge| charge.standing.state == ChargeState::Paid) =>
+        {
+            link(
+                Role::Operator,
+                item.payer_id.map(|id| id.to_string()),
+                "new-invoice",
+                t("Cobrança avulsa", "One-off invoice"),
+            )
+        }
         Cause::Unregistered | Cause::Missed if position.first_payment.is_some() => link(
             Role::Operator,
             position.debts.first().map(|debt| debt.charge_id.to_string()),
@@ -114,10 +124,15 @@ pub fn buttons(item: &Item, class: &'static str) -> AnyView {
         _ => None,
     };
     let charge = position.charge.as_ref();
-    let refund = charge
-        .filter(|charge| advises_refund(item) && charge.refundable() > Money::ZERO)
-        .zip(item.at_stake)
-        .map(|(charge, part)| format!("{}-{}", charge.id, part.centavos()));
+    let refund = charge.filter(|_| advises_refund(item)).and_then(|charge| {
+        // These two amounts stay as they are while refunds are made. The others fall once a refund is done.
+        let returned = match item.cause {
+            Cause::PriceDiffers | Cause::RefundFailed => charge.reserved(),
+            _ => charge.held_refunds,
+        };
+        let part = (item.at_stake? - returned).min(charge.refundable());
+        (part > Money::ZERO).then(|| format!("{}-{}", charge.id, part.centavos()))
+    });
     // How credit goes back depends on how it was paid, which the payer's page knows.
     let credit = item.payer_id.filter(|_| item.cause == Cause::Overpaid).map(|id| view! { <a class=class href=crate::ui::url_state::payer_page(id)>{t("Devolver crédito", "Give the credit back")}</a> }.into_any());
     let cancel = charge
@@ -129,8 +144,19 @@ pub fn buttons(item: &Item, class: &'static str) -> AnyView {
         .map(|charge| charge.id.to_string());
     // For money that has come, `debts` are only what it could pay.
     let collect = match &position.debts[..] {
-        _ if item.is_about_money_received() || advice::says_to_wait(item) => None,
+        _ if item.is_about_money_received() || !position.movements.is_empty() => None,
         [] => None,
+        // The bank says that it has the money, or will debit it.
+        [newest, ..]
+            if item.reason_code.as_deref().is_some_and(|code| Group::MayBePaid.has(code)) =>
+        {
+            link(
+                Role::Operator,
+                Some(newest.charge_id.to_string()),
+                "receive-outside",
+                t("Baixa manual", "Manual payment"),
+            )
+        }
         [only] => collection::debt_actions(only.charge_id, class),
         _ => link(
             Role::Operator,

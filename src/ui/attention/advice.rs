@@ -333,16 +333,6 @@ pub(super) fn chances(item: &Item) -> Chances {
     both.map_or(none, |(charge, now)| charge.standing.chances(Retry::None, now.day()))
 }
 
-/// Whether the debt may be paid already, or yet be debited, so that nobody should be asked for it.
-pub(super) fn says_to_wait(item: &Item) -> bool {
-    let reason = item
-        .reason_code
-        .as_deref()
-        .and_then(|code| crate::domain::reasons::find(Context::ChargeFailed, code));
-    !item.position.movements.is_empty()
-        || reason.is_some_and(|reason| reason.rules_out_collecting(chances(item)))
-}
-
 fn not_skipped(item: &Item) -> Advice {
     match item
         .position

@@ -1,6 +1,6 @@
 //! What to tell the payer. In Portuguese whatever the panel's language, since payers are in Brazil.
 
-use super::advice::says_to_wait;
+use super::advice::chances;
 use crate::{
     domain::{
         attention::{Cause, Item},
@@ -35,7 +35,7 @@ fn about_a_debt(item: &Item, plan: &str) -> Option<String> {
     let (amount, day, position) = (or_dash(item.at_stake), or_dash(item.day), &item.position);
     let reason =
         item.reason_code.as_deref().and_then(|code| reasons::find(Context::ChargeFailed, code));
-    let may_be_paid = says_to_wait(item);
+    let may_be_paid = reason.is_some_and(|reason| reason.rules_out_collecting(chances(item)));
     if !position.movements.is_empty() || position.part_payment.is_some() {
         return None;
     }

@@ -193,7 +193,7 @@ pub fn price_differs(item: &Item) -> Advice {
             "Once it is paid, refund the extra {difference}."
         ),
         (_, false) => tf!(
-            "Ela tem {difference} a menos. Faça uma cobrança avulsa da diferença, ou encerre a pendência.",
+            "Ela tem {difference} a menos. Se quiser cobrar a diferença, faça uma cobrança avulsa. Depois, encerre a pendência.",
             "It is {difference} short. Collect the difference separately, or let it go."
         ),
     };

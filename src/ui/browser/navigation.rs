@@ -98,7 +98,7 @@ pub fn on_click(url: UrlState, event: &MouseEvent) {
 
 /// A click on a row opens it, unless it was on a control or ended a selection of text.
 fn link_of_row(event: &MouseEvent) -> Option<Element> {
-    let is_plain = closest(event, "a, button, .tick").is_none()
+    let is_plain = closest(event, "a, button, summary, .tick").is_none()
         && window().get_selection().ok()??.is_collapsed();
     closest(event, "tr").filter(|_| is_plain)?.query_selector("a.opens").ok()?
 }

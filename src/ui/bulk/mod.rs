@@ -74,13 +74,10 @@ fn content(changes: Vec<BulkChange>) -> AnyView {
         view! { <tr><td class="who">{noted(link, Some(change.created_at.to_string()))}</td> <td>{change.state.badge()}</td></tr> }.into_any()
     };
     let rows: Vec<AnyView> = changes.iter().map(row).collect();
-    let earlier = match rows.is_empty() {
-        true => view! { <p class="card muted">{t("Nenhum ainda.", "None yet.")}</p> }.into_any(),
-        false => view! { <Table head=head.into_any() rows /> }.into_any(),
-    };
+    let earlier = (!rows.is_empty()).then(|| view! { <Section title=t("Lotes anteriores", "Earlier changes")><Table head=head.into_any() rows /></Section> });
     view! {
         <Section title=BulkKind::Amounts.name()>{upload_form(UPLOAD, MAX_BULK_ROWS, help.into_any())}</Section>
-        <div id="earlier"><Section title=t("Lotes anteriores", "Earlier bulk changes")>{earlier}</Section></div>
+        <div id="earlier">{earlier}</div>
     }
     .into_any()
 }

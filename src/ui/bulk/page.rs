@@ -360,8 +360,9 @@ fn table_row(
             let (surely, maybe) = reach_of_change(day, !can().bills_cycles);
             noted(
                 maybe.to_string(),
-                (surely != maybe)
-                    .then(|| tf!("com certeza de {surely} em diante", "surely from {surely} on")),
+                (surely != maybe).then(|| {
+                    tf!("garantido nos vencimentos a partir de {surely}", "surely from {surely} on")
+                }),
             )
         }
         (day, _) => noted(

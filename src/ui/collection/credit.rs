@@ -59,7 +59,7 @@ pub fn credit_table(ledger: &Ledger) -> AnyView {
     let head = view! { <th>{t("Pagamento", "Payment")}</th> <th class="figure">{t("Crédito", "Credit")}</th> {actions_heading()} };
     let row = |payment: &Payment| {
         let way_back = match (payment.charge_id.filter(|_| payment.sale_token.is_some()), ledger.id.payer()) {
-            (Some(charge), _) => may(Role::Admin).then(|| view! { <DialogLink dialog="refund" id=format!("{charge}-{}", payment.credit.centavos()) class="button small">{t("Estornar", "Refund")}</DialogLink> }.into_any()),
+            (Some(charge), _) => may(Role::Admin).then(|| view! { <DialogLink dialog="refund" id=format!("{charge}-{}", (payment.credit - ledger.charge(charge).map_or(Money::ZERO, |(_, stored)| stored.charge.held_refunds)).max(Money::ZERO).centavos()) class="button small">{t("Estornar", "Refund")}</DialogLink> }.into_any()),
             (None, Some(payer)) if payment.is_recorded_cash() => may(Role::Operator).then(|| {
                 let call = Call::to::<HandBackCredit>(Form::default().with(Field::Id, payer).with(Field::Choice, payment.id));
                 view! { <ActionButton call class="button small">{t("Marcar como devolvido", "Mark as handed back")}</ActionButton> }.into_any()

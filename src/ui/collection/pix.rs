@@ -122,9 +122,15 @@ fn share(view: &InvoiceView, contact: &Contact, link: String) -> AnyView {
         .as_ref()
         .map(|name| format!("\n\n{name}"))
         .unwrap_or_default();
+    let what = view
+        .debt
+        .plan_title()
+        .filter(|_| invoice.cycle.is_none())
+        .map(|title| format!(" ({title})"))
+        .unwrap_or_default();
     // In Portuguese whatever the panel's language, since payers are in Brazil.
     let message = format!(
-        "{greeting} A cobrança de {}, com vencimento em {}, ainda não foi paga. Você pode pagá-la por Pix neste link: {link}{merchant}",
+        "{greeting} A cobrança de {}{what}, com vencimento em {}, ainda não foi paga. Você pode pagá-la por Pix neste link: {link}{merchant}",
         or_dash(invoice.amount_due()),
         invoice.due
     );

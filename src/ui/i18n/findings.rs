@@ -105,7 +105,7 @@ impl Told for Stoppage {
             Self::Billing => tp!("Há débitos dos próximos dias que o painel já deveria ter criado {AT_PROVIDER}. Use “Sincronizar agora”; se o aviso continuar, avise quem administra o painel.", "Some debits of the coming days should have been created at {PROVIDER} by now. Use “Sync now”; if this stays, tell whoever runs the panel."),
             Self::Polling => tp!("Há mais de uma hora o painel não lê os dados {OF_PROVIDER}, e o que ele mostra pode estar desatualizado.", "The panel has not read from {PROVIDER} for over an hour, and what it shows may be out of date."),
             Self::Mail => t("Os e-mails não estão saindo, e esperam na caixa de saída.", "E-mail is not going out, and waits in the outbox."),
-            Self::Deliveries => t("Os eventos não estão chegando ao seu sistema. Veja os webhooks de saída em Configurações › Avançado.", "Events are not reaching your system. See the outgoing webhooks in Settings › Diagnosis."),
+            Self::Deliveries => t("Os eventos não estão chegando ao seu sistema. Veja os webhooks de saída em Configurações › Avançado.", "Events are not reaching your system. See the outgoing webhooks in Settings › Advanced."),
         }
         .into()
     }

@@ -210,7 +210,7 @@ impl Told for Problem {
             ),
             Self::PriceAlreadyScheduled => t(
                 "O plano já tem um valor agendado, que continua valendo. Para trocá-lo, use a página do plano.",
-                "The plan already has a scheduled price. Cancel that first.",
+                "The plan already has a scheduled price, which stands. To change it, use the plan's page.",
             ),
             Self::PayerUnknown => tp!(
                 "{PROVIDER} não informa o nome ou o documento do pagador.",
@@ -249,7 +249,7 @@ impl Told for Problem {
             ),
             Self::ChargedUnder(other) => {
                 return tf!(
-                    "O pagador já tem um débito neste ciclo pela autorização {other}, criada depois da cópia que foi restaurada. Se ela substitui esta, cancele esta. Em qualquer caso, adote aquela.",
+                    "O pagador já tem um débito neste ciclo pela autorização {other}, criada depois da cópia que foi restaurada. Se ela substitui esta, cancele esta. Em qualquer caso, use “Cobrar pelo painel” naquela.",
                     "The payer already has a debit in this cycle under the authorization {other}, made after the backup that was restored. If it replaces this one, cancel this one. Either way, adopt that one."
                 );
             }

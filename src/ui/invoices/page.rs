@@ -115,7 +115,7 @@ fn facts(view @ InvoiceView { ledger, debt, .. }: &InvoiceView) -> AnyView {
             {part(t("Multa e juros", "Fine and interest"), invoice.late_fees, total.clone())}
             {part(t("Desconto", "Discount"), Money::ZERO - invoice.late_fees, total)}
             {part(t("Pago", "Paid"), invoice.paid, invoice.paid_on.map(|day| tf!("Quitada em {day}", "Settled on {day}")))}
-            {part(t("Dispensado", "Waived"), invoice.waived, invoice.waiver.map(|waiver| waiver.name().into()))}
+            {part(if invoice.waiver == Some(Waiver::Returned) { t("Estornado", "Refunded") } else { t("Dispensado", "Waived") }, invoice.waived, invoice.waiver.map(|waiver| waiver.name().into()))}
             {part(t("Falta pagar", "Unpaid"), invoice.balance, None)}
         </dl>
     }

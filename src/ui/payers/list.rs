@@ -114,8 +114,9 @@ pub fn rows_table(rows: Vec<(Payer, Ledger)>, paging: Option<Paging>) -> AnyView
 
 fn row((payer, ledger): (Payer, Ledger), has_ticks: bool) -> AnyView {
     let (now, today) = (Live::current().now(), Live::current().now().day());
-    let next =
-        ledger.next_debit(now).map(|(day, amount)| noted(or_dash(amount), Some(day.to_string())));
+    let next = ledger.next_debit(now).map(|(day, amount)| {
+        noted(or_dash(amount), Some(format!("{day}{}", super::unsure_remark(&ledger))))
+    });
     let owed = ledger.overdue().next().map(|oldest| {
         noted(
             ledger::owed(ledger.overdue()).to_string(),

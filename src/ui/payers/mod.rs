@@ -16,3 +16,12 @@ pub use dialogs::{contact_dialog, name_dialog, note_dialog, write_off_dialog};
 pub use list::{aging_rows, list_page, rows_table};
 pub use notes::notes;
 pub use page::page;
+
+/// Follows the day of the next debit.
+fn unsure_remark(ledger: &crate::domain::ledger::Ledger) -> &'static str {
+    if ledger.is_next_debit_unsure(super::live::Live::current().now()) {
+        super::i18n::t(", valor estimado", ", an estimate")
+    } else {
+        ""
+    }
+}

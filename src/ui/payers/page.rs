@@ -180,6 +180,7 @@ fn figures(ledger: &Ledger) -> AnyView {
     } else {
         t("Próximo débito", "Next debit")
     };
+    let unsure = super::unsure_remark(ledger);
     let has_gap =
         ledger.overdue().any(|invoice| invoice.cycle.is_some() && Some(invoice.due) <= paid_until);
     let (count, unpriced) = (
@@ -197,7 +198,7 @@ fn figures(ledger: &Ledger) -> AnyView {
     view! {
         <ul class="totals fitted">
             {total_card(t("Pago até", "Paid until"), or_dash(paid_until), has_gap.then(|| t("com ciclos anteriores em atraso", "with earlier cycles overdue").into()), None)}
-            {total_card(next_label, or_dash(next.and_then(|(_, amount)| amount)), next.map(|(day, _)| tf!("em {day}", "on {day}")), None)}
+            {total_card(next_label, or_dash(next.and_then(|(_, amount)| amount)), next.map(|(day, _)| tf!("em {day}{unsure}", "on {day}{unsure}")), None)}
             {total_card(t("Em atraso", "Overdue"), ledger::owed(ledger.overdue()).to_string(), owed, None)}
         </ul>
     }

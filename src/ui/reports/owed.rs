@@ -32,7 +32,7 @@ pub(super) fn lines(opening: Money, moved: Owed) -> [(&'static str, &'static str
     [
         ("opening", t("Saldo inicial", "Opening balance"), opening),
         ("billed", t("Cobrado", "Billed"), moved.billed),
-        ("reopened", t("Reaberto", "Reopened"), moved.reopened),
+        ("reopened", t("Estornado ou reaberto", "Returned or reopened"), moved.reopened),
         ("paid", t("Pago", "Paid"), less(moved.paid)),
         ("waived", t("Dispensado", "Waived"), less(moved.waived)),
         ("written-off", t("Lançado como perda", "Written off"), less(moved.written_off)),

@@ -183,7 +183,7 @@ async fn a_larger_pix_can_pay_an_older_debt_and_what_is_left_stays_in_the_workli
     assert_eq!(app.causes().await, ["failed R$ 15,00", "overpaid R$ 5,00"]);
     assert_shows(
         &app.admin.page(&format!("/charges/{march}")).await,
-        "paga por outro meio</div><time>26/04/2027",
+        "pago por outro meio</div><time>26/04/2027",
     );
     call(&app, &format!("/payments/{payment}/refund"), json!({ "value": 5 })).await;
     app.sync().await;

@@ -170,4 +170,13 @@ async fn the_worklist_offers_to_refund_only_the_excess_and_no_pix_for_what_may_b
         &gym.admin.page(&format!("/attention?dialog=refund&id={id}")).await,
         "value=\"R$ 3,00\"",
     );
+    let charge = id.split('-').next().unwrap();
+    gym.admin
+        .post(
+            "charges/refund",
+            &[("id", charge), ("amount", "1"), ("seen", "0"), ("reason", "Parte")],
+        )
+        .await
+        .unwrap();
+    assert_shows(&gym.admin.page("/attention").await, &format!("refund:{charge}-200"));
 }

@@ -84,7 +84,7 @@ impl History {
             }
             Write::Skip => (
                 on_pix(1, "skip"),
-                json!({ "month": "2028-01", "skipped": self.done[&write] % 2 == 0 }),
+                json!({ "month": "2028-01", "skipped": self.done[&write].is_multiple_of(2) }),
             ),
             Write::Import => {
                 let row = |document: String| {
