@@ -2,10 +2,10 @@
 
 from dataclasses import dataclass
 
-# The release whose first sync and first build the targets are fractions of.
+# The release whose first sync the target is a fraction of.
 REFERENCE = "e3ba543"
-# Likewise, for the preview of an import.
-PREVIEW_REFERENCE = "099e534"
+# Likewise, for the preview of an import and for the first build.
+PREVIEW_REFERENCE = BUILD_REFERENCE = "099e534"
 
 misses: list[str] = []
 
@@ -33,7 +33,7 @@ COMMAND_MEMORY = Target(128, " MB")
 BUSY_TO_IDLE = Target(5, " ×")
 WEBHOOKS_TO_COMMITS = Target(1, " ×", is_floor=True)
 SYNC_TO_REFERENCE = Target(0.25, " ×")
-BUILD_TO_REFERENCE = Target(0.75, " ×")
+BUILD_TO_REFERENCE = Target(0.4, " ×")
 PREVIEW_TO_REFERENCE = Target(0.1, " ×")
 FIRST_VISIT = Target(400, " kB")
 LIGHTHOUSE = {

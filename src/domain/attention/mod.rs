@@ -214,6 +214,7 @@ impl Item {
         matches!(self.cause, Cause::Failed | Cause::Ceiling | Cause::Withdrawn | Cause::Overdue)
     }
 
+    #[cfg(feature = "ssr")]
     pub(crate) fn is_about_money_received(&self) -> bool {
         matches!(self.cause, Cause::Unmatched | Cause::Overpaid | Cause::PaidTwice)
     }
@@ -251,6 +252,7 @@ pub struct Tally {
     pub at_stake: Money,
 }
 
+#[cfg(feature = "ssr")]
 impl Tally {
     /// The worklist's order. Work that has stopped comes first, since all money waits on it. Then come the
     /// concerns with the most money at stake, and last those in which nobody owes anything yet.
