@@ -181,5 +181,5 @@ async fn the_language_switch_holds_across_pages() {
     let app = App::start().await;
     assert_eq!(location(&app.admin.get("/language?to=en&next=/plans").await), "/plans");
     assert_shows(&app.admin.page("/plans").await, "No plans yet");
-    assert_shows(&app.admin.page("/charges").await, "No invoices yet");
+    assert_shows(&app.admin.page("/charges").await, "No debits yet");
 }

@@ -122,7 +122,7 @@ async fn adoption_shows_a_deleted_charge_and_an_ordinary_pix() {
         gym.bulk_export(&path).await.into_iter().find(|row| row[5] == made[index].1).unwrap()[9..]
             .join(" ")
     };
-    assert_shows(&row_of(0).await, "A conferir  A cobrança de 10/03/2027 foi apagada");
+    assert_shows(&row_of(0).await, "A conferir  O débito de 10/03/2027 foi apagado");
     assert_shows(
         &row_of(1).await,
         "A conferir  O pagador tem um Pix comum em aberto, de R$ 15,00 para 10/03/2027",

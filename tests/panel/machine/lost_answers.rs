@@ -24,7 +24,7 @@ impl Twin {
                 )
                 .await;
         }
-        change(gym).await;
+        Box::pin(change(gym)).await;
         for _ in 0..2 {
             gym.pass_minutes(3);
             gym.sync_everything().await;
@@ -163,7 +163,9 @@ async fn states(kind: ProviderKind, loses_answers: bool) -> Vec<Vec<String>> {
 }
 
 async fn a_change_whose_answer_is_lost_ends_as_one_that_was_answered(kind: ProviderKind) {
-    for (answered, lost) in states(kind, false).await.into_iter().zip(states(kind, true).await) {
+    // Boxed, since two such futures do not fit on a test's stack.
+    let both = (Box::pin(states(kind, false)).await, Box::pin(states(kind, true)).await);
+    for (answered, lost) in both.0.into_iter().zip(both.1) {
         assert_eq!(answered, lost);
     }
 }
