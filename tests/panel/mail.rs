@@ -292,7 +292,7 @@ async fn staff_get_their_links_a_summary_if_they_want_one_and_each_alert_once() 
     gym.set_funds(&id, false).await;
     let summaries = live_until(&gym, &smtp, "18/03/2027").await;
     assert_eq!(lines(&summaries), ["17/03 Pendências de hoje: 1", "18/03 Pendências de hoje: 1"]);
-    assert_shows(&summaries[0].1.text, "Em atraso: 1 (R$ 15,00)");
+    assert_shows(&summaries[0].1.text, "Em atraso ou sem débito: 1 (R$ 15,00)");
 
     gym.admin
         .post("pricing/schedule", &[("id", &gym.plan), ("amount", "22"), ("day", "18/03/2027")])
