@@ -22,7 +22,7 @@ test("from an import, through the payer's link, to an approved authorization @bo
     .setInputFiles({ name: "março.csv", mimeType: "text/csv", buffer });
   await staff.press("Ver prévia");
   await expect(staff.row("Inês Falcão")).toContainText(
-    /012\.345\.678-90.*a partir de R\$ 9,90.*R\$ 14,90/,
+    /012\.345\.678-90.*mínimo de R\$ 9,90.*R\$ 14,90/,
   );
   await expect(staff.row("Otávio Sá")).toContainText("notação científica");
   await staff.ready();

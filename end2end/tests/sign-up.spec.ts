@@ -69,7 +69,9 @@ test("a payer signs up, has a debit fail, and pays from the e-mailed link @both"
   await checkLook(phone, "receipt");
   await phone.getByRole("link", { name: "Ver minha recorrência" }).tap();
   await expect(phone.getByText("Pago até 07/04/2027")).toBeVisible();
-  expect(merchant.inbox.map((mail) => mail.from?.text)).toEqual(
+  // The administrator is also told of the days on which the panel was stopped.
+  const toPayer = merchant.inbox.filter((mail) => [mail.to].flat()[0]?.text === "ines@example.com");
+  expect(toPayer.map((mail) => mail.from?.text)).toEqual(
     Array(4).fill('"Academia Fictícia" <pix@example.com>'),
   );
   expect(asked.filter((url) => url.includes("wasm") || !url.startsWith(demo.printed.Open))).toEqual(
