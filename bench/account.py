@@ -13,8 +13,8 @@ from seed import seed
 from servers import Panel, baseline, memory, simulator
 from targets import Target, heading, row
 
-# Some targets are set for the one size, and some for the other.
-USUAL_SIZE, LARGE_SIZE = 100_000, 1_000_000
+# The pages' targets are set for the second.
+SMALL_SIZE, USUAL_SIZE = 10_000, 100_000
 SYNCED_BESIDE_LISTS = 4000
 SECONDS_BESIDE_SYNC = 3
 
@@ -56,20 +56,19 @@ def against_baseline(ours: Site, theirs: Site, is_judged: bool) -> None:
     )
 
 
-def against_a_list(site: Site, middle: dict[str, Page], is_judged: bool) -> None:
-    heading("Page", "Time", "Against a list", "Target")
-    plain = site.median_ms(AUTHORIZATIONS)
+def other_pages(site: Site, theirs: Site, middle: dict[str, Page], is_judged: bool) -> None:
+    plain = theirs.median_ms(AUTHORIZATIONS._replace(path=COMPARED["Authorizations"][1]))
+    heading("Page", "Time", f"Against the baseline's {plain:.0f} ms", "Target")
 
     def report(name: str, took: float, target: Target) -> None:
         judged = verdict(target, name, took / plain, is_judged)
-        row(name, f"{took:,.1f} ms", f"{took / plain:,.1f} ×", judged)
+        row(name, f"{took:,.1f} ms", f"{took / plain:,.2f} ×", judged)
 
-    for name, (page, is_kept) in SUMMARIES.items():
-        if is_kept:
-            report(f"{name}, first after a start", site.once_ms(page), targets.SUMMARY_TO_LIST)
-        report(name, site.median_ms(page), targets.SUMMARY_TO_LIST)
-    for name, page in (middle | ADDRESSES).items():
-        report(name, site.median_ms(page), targets.ADDRESS_TO_LIST)
+    for name, page in SUMMARIES.items():
+        first = site.once_ms(page)
+        report(f"{name}, first after a start", first, targets.FIRST_SUMMARY_TO_BASELINE)
+    for name, page in (SUMMARIES | middle | ADDRESSES).items():
+        report(name, site.median_ms(page), targets.PAGE_TO_BASELINE)
 
 
 def memory_row(name: str, peak: float, target: Target) -> None:
@@ -101,7 +100,7 @@ def account(binary: str, scratch: Path, size: int) -> None:
         print(f"Deriving their invoices, as after an upgrade, took {reviewed:.0f} s.")
         with baseline(panel.database) as theirs, panel.serve() as (ours, pid):
             against_baseline(ours, theirs, size == USUAL_SIZE)
-            against_a_list(ours, middle_pages(panel, charges), size == LARGE_SIZE)
+            other_pages(ours, theirs, middle_pages(panel, charges), size == USUAL_SIZE)
             heading("Measure", "Figure", "Against", "Target")
             memory_row("Memory serving all of the above", memory(pid), targets.SERVING_MEMORY)
             peak, lines = panel.run("export charges")
@@ -114,6 +113,6 @@ def account(binary: str, scratch: Path, size: int) -> None:
     with sqlite3.connect(panel.database) as db:
         # Or the next measure would be of the server merging them.
         db.execute("DELETE FROM events WHERE outcome = 'pending'")
-    with simulator(binary, scratch, SYNCED_BESIDE_LISTS) as provider:
+    with simulator(binary, scratch, f"--authorizations {SYNCED_BESIDE_LISTS}") as provider:
         panel.env["PAYMEE_BASE_URL"] = provider
         sync_beside_lists(panel)

@@ -1,7 +1,6 @@
 """The preview of a large list of payers, beside an earlier release's."""
 
 import json
-import os
 import random
 import urllib.parse
 import urllib.request
@@ -10,7 +9,7 @@ from pathlib import Path
 from builds import reference_binary
 from load import OPENER, Site, require
 from seed import FAMILY, GIVEN
-from servers import Panel, memory, simulator
+from servers import Panel, memory, processor_seconds, simulator
 from targets import COMMAND_MEMORY, PREVIEW_REFERENCE, PREVIEW_TO_REFERENCE, heading, row
 
 ROWS = 100_000
@@ -25,13 +24,15 @@ def cpf(base: int) -> str:
     return "".join(map(str, digits))
 
 
-def payers() -> bytes:
+def payers(count: int, first_charge: str = "") -> bytes:
+    """Without `first_charge`, each has a due day of their own."""
     dice = random.Random(1)
     lines = ["nome;cpf;email;telefone;plano;modalidade;valor;primeira_cobranca"]
-    for number in range(ROWS):
+    for number in range(count):
         name = " ".join([dice.choice(GIVEN), *dice.choices(FAMILY, k=2)])
         who = f"{name};{cpf(200_000_000 + number)};pessoa{number}@example.com;119{number + 8e7:.0f}"
-        lines.append(f"{who};Mensal;fixo;{dice.randrange(250, 350)},90;{dice.randint(1, 28)}")
+        amount, day = dice.randrange(250, 350), first_charge or dice.randint(1, 28)
+        lines.append(f"{who};Mensal;fixo;{amount},90;{day}")
     return "\n".join(lines).encode()
 
 
@@ -41,9 +42,19 @@ def post(site: Site, path: str, body: bytes, kind: str) -> str:
         return str(answer.read().decode())
 
 
-def processor_seconds(pid: int) -> float:
-    user, system = Path(f"/proc/{pid}/stat").read_text().rsplit(")", 1)[1].split()[11:13]
-    return (int(user) + int(system)) / os.sysconf("SC_CLK_TCK")
+def submit(site: Site, action: str, **fields: str) -> str:
+    """Sends a form, and returns the address that it leads to."""
+    form = {f"form[{name}]": value for name, value in (fields | {"key": action}).items()}
+    body = urllib.parse.urlencode(form).encode()
+    answer = post(site, f"/api/{action}", body, "application/x-www-form-urlencoded")
+    return str(json.loads(answer)["to"])
+
+
+def upload(site: Site, file: bytes) -> str:
+    """Returns the preview's page."""
+    start = b'--x\r\nContent-Disposition: form-data; name="file"; filename="list.csv"\r\n\r\n'
+    body = start + file + b"\r\n--x--\r\n"
+    return post(site, "/import/upload", body, "multipart/form-data; boundary=x")
 
 
 def preview(binary: str, folder: Path, provider: str, file: bytes) -> tuple[float, float]:
@@ -51,18 +62,15 @@ def preview(binary: str, folder: Path, provider: str, file: bytes) -> tuple[floa
     panel = Panel(binary, folder, provider)
     panel.run("sync")
     with panel.serve() as (site, pid):
-        form = {f"form[{name}]": value for name, value in (PLAN | {"key": "plan"}).items()}
-        kind = "application/x-www-form-urlencoded"
-        json.loads(post(site, "/api/plans/create", urllib.parse.urlencode(form).encode(), kind))
-        start = b'--x\r\nContent-Disposition: form-data; name="file"; filename="list.csv"\r\n\r\n'
-        body, before = start + file + b"\r\n--x--\r\n", processor_seconds(pid)
-        page = post(site, "/import/upload", body, "multipart/form-data; boundary=x")
+        submit(site, "plans/create", **PLAN)
+        before = processor_seconds(pid)
+        page = upload(site, file)
         require("Criar convites (100.000)" in page, "not every row is ready")
         return processor_seconds(pid) - before, memory(pid)
 
 
 def previews(binary: str, scratch: Path) -> None:
-    file, figures = payers(), []
+    file, figures = payers(ROWS), []
     for name, program in (("own", binary), ("reference", reference_binary(PREVIEW_REFERENCE))):
         with simulator(binary, scratch) as provider:
             figures.append(preview(program, scratch / name, provider, file))

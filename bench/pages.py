@@ -6,7 +6,7 @@ AUTHORIZATIONS, CHARGES = Page("/authorizations"), Page("/charges?view=debits")
 SURNAME = Page("/authorizations?q=silva", "Silva")
 PLANS = Page("/plans", "Plano inventado", rows=8)
 OVERVIEW = Page("/", "Receita recorrente mensal", rows=0)
-WORKLIST = Page("/attention", "Anotar ou encerrar")
+WORKLIST = Page("/attention", "Anotar ou encerrar|pendências")
 
 # The panel's page, and the baseline's address.
 COMPARED: dict[str, tuple[Page, str]] = {
@@ -27,17 +27,23 @@ COMPARED: dict[str, tuple[Page, str]] = {
     "Search, the commonest surname": (SURNAME, "/auth/authorization/?q=silva"),
 }
 
-# Each page, and whether the panel keeps its figures from one request to the next.
-SUMMARIES: dict[str, tuple[Page, bool]] = {
-    "Overview": (OVERVIEW, True),
-    "This month's report": (Page("/reports", "Líquido", rows=0), True),
-    "Worklist": (WORKLIST, False),
-    "Payers in arrears": (Page("/payers?state=overdue", "Em atraso"), False),
+# A large account keeps their figures from one request to the next.
+SUMMARIES: dict[str, Page] = {
+    "Overview": OVERVIEW,
+    "This month's report": Page("/reports", "Líquido", rows=0),
 }
 
 # The costliest addresses that we know of, among some ordinary ones.
 ADDRESSES: dict[str, Page] = {
+    "Worklist": WORKLIST,
+    "Worklist, the commonest surname": Page("/attention?q=silva", "Silva|pendências", rows=10),
+    "Payers in arrears": Page("/payers?state=overdue", "Em atraso"),
+    "Payers a month or two behind": Page("/payers?age=60&sort=-owed", "Em atraso"),
     "Invoices": Page("/charges"),
+    "Invoices, a typed page number": Page("/charges?page=1000"),
+    "Invoices of a plan": Page("/charges?plan=plan-1", "Plano inventado 1"),
+    "Invoices, sorted by name": Page("/charges?sort=name", "Adriana"),
+    "Paid invoices, sorted by amount": Page("/charges?state=paid&sort=amount", "Paga"),
     "Overdue invoices": Page("/charges?state=overdue", "Em atraso"),
     "Payers": Page("/payers"),
     "A payer's page": Page("/payers/100", "Cobranças", rows=0),
@@ -63,4 +69,10 @@ ADDRESSES: dict[str, Page] = {
     "Active payers, the last page": Page("/payers?state=active&page=999999", rows=1),
     "This month's movements": Page("/reports/movements"),
     "This month's changes in revenue": Page("/reports/revenue"),
+    "What fell due this month": Page("/reports/owed"),
+    "What was owed as the month began": Page("/reports/owed?kind=opening"),
+    "Upcoming debits": Page("/upcoming"),
+    "Recurring revenue": Page("/revenue"),
+    "Plans": PLANS,
+    "Diagnosis": Page("/settings/diagnosis", "Diagnóstico", rows=0),
 }

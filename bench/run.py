@@ -11,18 +11,16 @@ from collections.abc import Callable
 from pathlib import Path
 
 import lighthouse
-from account import USUAL_SIZE, account, seeded
+from account import SMALL_SIZE, USUAL_SIZE, account, seeded
 from builds import first_builds
 from endurance import endure
+from growth import growth
 from imports import previews
 from load import Site, fetch, require
 from pages import PLANS
 from servers import simulator
 from syncs import first_syncs
 from targets import FIRST_VISIT, LIGHTHOUSE, heading, misses, row
-
-# Below this, a search would not fill its page.
-SMALLEST_SIZE = 20_000
 
 
 def asset_bytes(site: Site) -> int:
@@ -31,14 +29,15 @@ def asset_bytes(site: Site) -> int:
     return sum(len(fetch(f"{site.url}{root}/{name}", {"Accept-Encoding": "br"})) for name in names)
 
 
-def visit(binary: str, scratch: Path) -> None:
+def visit(binary: str, scratch: Path, paths: tuple[str, ...]) -> None:
+    """Weighs a first visit, and has Lighthouse score each of `paths`."""
     with simulator(binary, scratch) as provider:
         panel, _ = seeded(binary, scratch / "panel", provider, 1000)
         with panel.serve() as (site, _):
             heading("First visit", "Figure", "Target")
             name, weight = "Wasm, script and styles, in Brotli", asset_bytes(site) / 1000
             row(name, f"{weight:.0f} kB", FIRST_VISIT.judge(name, weight))
-            for path in ("/plans", "/authorizations"):
+            for path in paths:
                 for category, runs in lighthouse.scores(site, path).items():
                     name, median = f"Lighthouse {category}, `{path}`", statistics.median(runs)
                     figure = f"{median} ({min(runs)} to {max(runs)})"
@@ -53,8 +52,10 @@ def endurance(binary: str, scratch: Path) -> None:
 
 
 PARTS: dict[str, Callable[[str, Path], None]] = {
+    "growth": growth,
     "sync": first_syncs,
-    "visit": visit,
+    "weight": lambda binary, scratch: visit(binary, scratch, ()),
+    "visit": lambda binary, scratch: visit(binary, scratch, ("/plans", "/authorizations")),
     "import": previews,
     "endurance": endurance,
     "build": lambda _binary, _scratch: first_builds(),
@@ -63,9 +64,9 @@ PARTS: dict[str, Callable[[str, Path], None]] = {
 if __name__ == "__main__":
     program, *parts = sys.argv[1:]
     for part in parts:
-        is_size = part.isdigit() and int(part) >= SMALLEST_SIZE
-        require(is_size or part in PARTS, f"give a size from {SMALLEST_SIZE}, or {list(PARTS)}")
-    for part in parts or [str(USUAL_SIZE), "sync", "visit"]:
+        is_size = part.isdigit() and int(part) >= SMALL_SIZE
+        require(is_size or part in PARTS, f"give a size from {SMALL_SIZE}, or {list(PARTS)}")
+    for part in parts or [str(SMALL_SIZE), str(USUAL_SIZE), "growth", "visit"]:
         with tempfile.TemporaryDirectory(prefix="cadencia-bench-") as folder:
             if part in PARTS:
                 PARTS[part](program, Path(folder))

@@ -57,6 +57,8 @@ def payers(count: int) -> Iterator[tuple[str, int, str, str, str, int, str, str,
         first = datetime.fromtimestamp(created / 1e6, UTC).date() + timedelta(days=3)
         months = cycles_registered(first, today)
         cycles = {"live": months, "cancelled": dice.randint(1, max(1, months - 1))}.get(state, 0)
+        # The authorization that replaces it has all the cycles.
+        cycles = 0 if is_repricing else cycles
         mode = dice.choice(["fixed", "variable"])
         yield state, plan, name, folded, document, created, first.isoformat(), mode, cycles
 
@@ -69,14 +71,14 @@ def seed(database: Path, count: int) -> int:
     set_aside = db.execute(
         f"SELECT type, name, sql FROM sqlite_schema WHERE tbl_name IN {LARGE_TABLES}"
         " AND type = 'index' AND sql IS NOT NULL"
-        # It calls a function that an older SQLite lacks.
-        " OR name = 'intent_is_audited'"
+        # The first calls a function that an older SQLite lacks, and the second needs those indexes.
+        " OR name IN ('intent_is_audited', 'new_refund_reaches_its_charge')"
     ).fetchall()
     for kind, name, _ in set_aside:
         db.execute(f"DROP {kind} {name}")
     db.executemany(
         "INSERT INTO plans VALUES (:id, 'plan-' || :id, 'Plano inventado ' || :id, NULL,"
-        " 'monthly', 0, :price, 1000, NULL, 1, 1, 0, 0, 'null', 0, NULL)",
+        " 'monthly', 0, :price, 1000, NULL, 1, 1, 0, 0, 'null', 0, NULL, 0)",
         [{"id": number + 1, "price": price} for number, price in enumerate(PRICES)],
     )
     columns = "state, plan, name, folded, document, at, first, mode, cycles"

@@ -10,19 +10,23 @@ FROM (SELECT rowid AS number, * FROM people) JOIN plans p ON p.id = plan;
 INSERT INTO transitions SELECT id, 'live', created_at + 60e6 FROM authorizations WHERE +state IN ('live', 'cancelled')
 UNION ALL SELECT id, 'cancelled', min(unixepoch(unbilled, '-10 days'), unixepoch()) * 1000000 FROM authorizations WHERE +state = 'cancelled';
 
--- Of every hundred past charges, five failed and four more were paid on a retry.
+-- One variable payer in ten has had 10% off from the start.
+CREATE TEMP TABLE discounted (id INTEGER PRIMARY KEY);
+INSERT INTO discounted SELECT id FROM authorizations WHERE +state = 'live' AND mode = 'variable' AND id % 10 = 3;
+
+-- Of every hundred past charges, five failed, four more were paid on a retry, and one was refunded.
 INSERT INTO charges (authorization_id, plan_id, cycle, due, attempt_due, state, amount, instruction_id, sale_token, end_to_end,
     reason_code, failures, payments, is_unchecked, refunded, retry_until)
 WITH RECURSIVE months (n) AS (SELECT 0 UNION ALL SELECT n + 1 FROM months WHERE n < 30),
 cycles AS (
-    SELECT a.id, a.plan_id, p.amount, date(first_date, n || ' months') AS due, a.id * 32 + n AS serial,
+    SELECT a.id, a.plan_id, p.amount * iif(a.id IN discounted, 9, 10) / 10 AS amount, date(first_date, n || ' months') AS due, a.id * 32 + n AS serial,
         (a.id * 32 + n) * 2654435761 % 4294967296 AS hash
     FROM authorizations a CROSS JOIN people y ON y.rowid = a.id CROSS JOIN plans p ON p.id = a.plan_id CROSS JOIN months ON n < y.cycles
 ),
 fates AS (SELECT *, iif(due >= date(), 100, hash / 7 % 100) AS fate FROM cycles)
 SELECT id, plan_id, due, due, due, CASE WHEN fate = 100 THEN 'scheduled' WHEN fate < 5 THEN 'failed' ELSE 'paid' END, amount,
     printf('%030d', serial), printf('%08x-0000-4000-8000-%012x', hash, serial), printf('E99999999%023d', serial),
-    CASE WHEN fate < 4 THEN 'AM04' WHEN fate = 4 THEN 'AM02' END, fate < 9, fate BETWEEN 5 AND 99, 0, 0,
+    CASE WHEN fate < 4 THEN 'AM04' WHEN fate = 4 THEN 'AM02' END, fate < 9, fate BETWEEN 5 AND 99, 0, iif(fate = 99, amount, 0),
     iif(fate < 4, date(due, '+7 days'), NULL)
 FROM fates;
 
@@ -40,10 +44,31 @@ SELECT unixepoch(due, '+12 hours') * 1000000, '',
     'charge-' || c.state, 'RECURRENCE_CHARGE_' || upper(c.state), provider_id, 'applied'
 FROM charges c JOIN authorizations a ON a.id = authorization_id WHERE due >= date('now', '-30 days') AND due < date() ORDER BY due;
 
+-- Staff gave each refund on the payment's own day, and said that the debt does not stand.
+INSERT INTO refunds (provider_id, sale_token, amount, state, at)
+SELECT 'refund-' || id, sale_token, refunded, 'paid', unixepoch(due, '+18 hours') * 1000000 FROM charges WHERE refunded > 0;
+INSERT INTO return_decisions (sale_token, amount, debt_stands) SELECT sale_token, amount, 0 FROM refunds;
+
+-- Half of those whose invitation expired pay by Pix instead. Each past cycle has its invoice, and nine in ten are paid.
+CREATE TEMP TABLE by_pix AS
+WITH RECURSIVE months (n) AS (SELECT 0 UNION ALL SELECT n + 1 FROM months WHERE n < 30)
+SELECT (SELECT max(id) FROM charges) + row_number() OVER () AS id, a.id AS authorization_id, payer_id, plan_id, p.amount,
+    date(first_date, n || ' months') AS due, (a.id + n * 7) % 20 > 1 AS is_paid
+FROM authorizations a CROSS JOIN plans p ON p.id = a.plan_id CROSS JOIN months
+WHERE +state = 'expired' AND a.id % 2 = 0 AND first_date NOT GLOB '*-3?' AND first_date NOT GLOB '*-29' AND due < date();
+UPDATE sqlite_sequence SET seq = (SELECT max(id) FROM by_pix) WHERE name = 'charges';
+INSERT INTO payments (id, ledger_id, method, day, amount, sale_token) SELECT id, payer_id, 'pix', due, amount, 'pix-' || id FROM by_pix WHERE is_paid;
+INSERT INTO unmatched_payments (sale_token, payer_document, is_requested, has_payer, amount, paid_at, seen_at)
+SELECT sale_token, document, 1, 1, amount, unixepoch(day, '+12 hours') * 1000000, p.id FROM payments p JOIN payers y ON y.id = ledger_id;
+INSERT INTO allocations (payment_id, invoice_id, amount) SELECT id, id, amount FROM payments;
+
 -- The statement of this month and the two before it.
 INSERT INTO statement_entries (provider_id, day, kind, amount, fee, has_fee_apart, sale_token, charge_id)
-SELECT sale_token, due, 'payment', amount, 49, 0, sale_token, id FROM charges
-WHERE state = 'paid' AND due >= date('now', 'start of month', '-2 months') ORDER BY due;
+SELECT * FROM (
+    SELECT sale_token, due, 'payment', amount, 49, 0, sale_token, id FROM charges WHERE state = 'paid'
+    UNION ALL SELECT 'refund-' || id, due, 'refund', -refunded, 0, 0, sale_token, id FROM charges WHERE refunded > 0
+    UNION ALL SELECT sale_token, day, 'payment', amount, 49, 0, sale_token, NULL FROM payments
+) WHERE due >= date('now', 'start of month', '-2 months') ORDER BY due;
 UPDATE markers SET value = json_set(value, '$.coverage.days', json_array(date('now', 'start of month', '-2 months'), date('now', '-1 day')))
 WHERE name = 'statement';
 
@@ -65,6 +90,19 @@ INSERT INTO replacements (invitation_id, old_id, is_open, boundary) SELECT id, i
 -- A repriced authorization goes on with the subscription of the one before it.
 INSERT INTO subscriptions (id, ledger_id) SELECT id, payer_id FROM authorizations WHERE id NOT IN (SELECT id FROM repriced);
 UPDATE authorizations SET subscription_id = (SELECT max(id) FROM subscriptions WHERE id <= authorizations.id);
+
+UPDATE subscriptions SET (falls_back, pix_since, pix_terms_id) = (SELECT 1, first_date, id FROM authorizations WHERE id = subscriptions.id)
+WHERE id IN (SELECT authorization_id FROM by_pix);
+INSERT INTO invoices (id, ledger_id, subscription_id, authorization_id, plan_id, kind, cycle, due, amount, is_by_pix)
+SELECT id, payer_id, authorization_id, authorization_id, plan_id, 'cycle', due, due, amount, 1 FROM by_pix;
+
+-- PayMee has been told the discounted amount of each next cycle.
+UPDATE subscriptions SET discounts = json_array(json_object('reduction', json_object('percent', 1000), 'since', a.first_date, 'until', NULL))
+FROM authorizations a WHERE a.id IN discounted AND a.subscription_id = subscriptions.id;
+INSERT OR IGNORE INTO changes (id, form_digest, topic, user_id, at, authorization_id, intent, outcome)
+SELECT id, '', reference, 1, created_at, id, json_object('link_invitation', json_object('reference', reference)), 'done' FROM authorizations WHERE id IN discounted;
+INSERT INTO one_offs (change_id, authorization_id, amount, cycle, set_at, is_confirmed, is_discount)
+SELECT a.id, a.id, p.amount * 9 / 10, unbilled, unixepoch() * 1000000, 1, 1 FROM authorizations a JOIN plans p ON p.id = a.plan_id WHERE a.id IN discounted;
 
 -- One in 200 skips the next cycle.
 INSERT INTO pauses (subscription_id, user_id, set_at, since, until, reason)

@@ -38,7 +38,7 @@ def serving(command: list[str], folder: Path, env: dict[str, str]) -> Iterator[t
 class Panel:
     """An installation with one administrator. It sees none of the caller's settings."""
 
-    def __init__(self, binary: str, folder: Path, simulator: str) -> None:
+    def __init__(self, binary: str, folder: Path, simulator: str, **settings: str) -> None:
         self.binary, self.folder = binary, folder
         self.database = folder / "data/cadencia.db"
         self.env = {
@@ -47,6 +47,7 @@ class Panel:
             "PAYMEE_API_TOKEN": TOKEN,
             "CADENCIA_LISTEN": "127.0.0.1:0",
             "CADENCIA_BACKUPS_KEPT": "0",
+            **settings,
         }
         folder.mkdir()
         self.run(f"user add {EMAIL} --role admin --password-stdin")
@@ -67,8 +68,8 @@ class Panel:
             return int(done.stderr.split()[-1]) / 1024, sum(1 for _ in output)
 
     @contextmanager
-    def serve(self) -> Iterator[tuple[Site, int]]:
-        with serving([self.binary, "serve"], self.folder, self.env) as (url, pid):
+    def serve(self, *options: str) -> Iterator[tuple[Site, int]]:
+        with serving([self.binary, "serve", *options], self.folder, self.env) as (url, pid):
             form = urllib.parse.urlencode({"form[email]": EMAIL, "form[password]": PASSWORD})
             with OPENER.open(f"{url}/api/sign-in", form.encode()) as answer:
                 cookies = [line.split(";")[0] for line in answer.headers.get_all("set-cookie")]
@@ -76,12 +77,9 @@ class Panel:
 
 
 @contextmanager
-def simulator(binary: str, folder: Path, payers: int = 0) -> Iterator[str]:
-    history = ["--authorizations", str(payers)] if payers else []
-    with serving([binary, "simulator", "--listen", "127.0.0.1:0", *history], folder, {}) as (
-        url,
-        _,
-    ):
+def simulator(binary: str, folder: Path, options: str = "") -> Iterator[str]:
+    command = [binary, "simulator", "--listen", "127.0.0.1:0", *options.split()]
+    with serving(command, folder, {}) as (url, _):
         yield url
 
 
@@ -93,6 +91,11 @@ def baseline(database: Path) -> Iterator[Site]:
     command = "-m gunicorn --workers 2 --timeout 120 --bind 127.0.0.1:0 baseline".split()
     with serving([sys.executable, *command], database.parent, env) as (url, _):
         yield Site(url, cookie.strip())
+
+
+def processor_seconds(pid: int) -> float:
+    user, system = Path(f"/proc/{pid}/stat").read_text().rsplit(")", 1)[1].split()[11:13]
+    return (int(user) + int(system)) / os.sysconf("SC_CLK_TCK")
 
 
 def memory(pid: int, measure: str = "VmHWM") -> float:

@@ -30,7 +30,7 @@ def first_syncs(binary: str, scratch: Path) -> None:
     sizes = "Rows", "Requests", "Database", "Memory"
     heading("First sync", *sizes, "Each row", f"At {REFERENCE}", "Ratio", "Whole time", "Target")
     for size in SIZES:
-        with simulator(binary, scratch, size) as provider:
+        with simulator(binary, scratch, f"--authorizations {size}") as provider:
             panel = Panel(binary, scratch / f"sync-{size}", provider)
             rows, own, peak = first_sync(panel)
             keys = {"x-api-key": KEY, "x-api-token": TOKEN}

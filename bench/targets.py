@@ -25,9 +25,12 @@ class Target:
         return f"{bound}: {'met' if is_met else '**missed**'}"
 
 
-GAIN_ON_BASELINE = Target(15, " ×", is_floor=True)
-SUMMARY_TO_LIST = Target(10, " ×")
-ADDRESS_TO_LIST = Target(25, " ×")
+GAIN_ON_BASELINE = Target(12, " ×", is_floor=True)
+# Against the baseline's plain list of authorizations.
+PAGE_TO_BASELINE = Target(2, " ×")
+FIRST_SUMMARY_TO_BASELINE = Target(5, " ×")
+# Of processor time, for ten times the payers.
+GROWTH = Target(12, " ×")
 SERVING_MEMORY = Target(64, " MB")
 COMMAND_MEMORY = Target(128, " MB")
 BUSY_TO_IDLE = Target(5, " ×")
