@@ -1,5 +1,8 @@
 //! Builds the browser half and the stylesheet, for the server to embed.
 
+// The browser half's own build has nothing to embed, and is spared the compressors.
+#![cfg_attr(not(feature = "ssr"), allow(dead_code, unused_imports))]
+
 use std::{
     env,
     error::Error,
@@ -15,9 +18,13 @@ type Outcome<T> = Result<T, Box<dyn Error>>;
 
 fn main() -> Outcome<()> {
     println!("cargo::rerun-if-changed=build.rs");
-    if env::var_os("CARGO_FEATURE_SSR").is_none() {
-        return Ok(());
-    }
+    #[cfg(feature = "ssr")]
+    embed_assets()?;
+    Ok(())
+}
+
+#[cfg(feature = "ssr")]
+fn embed_assets() -> Outcome<()> {
     for folder in ["migrations", "style", "public", HELP_PICTURES] {
         println!("cargo::rerun-if-changed={folder}");
     }
@@ -56,6 +63,7 @@ fn stylesheet() -> Outcome<Vec<u8>> {
 }
 
 /// Writes the array that `web::assets` includes. Debug builds skip compression, which is slow.
+#[cfg(feature = "ssr")]
 fn write_table(out: &Path, assets: &[(String, Vec<u8>)], compress: bool) -> Outcome<()> {
     let mut table = String::from("&[");
     for (index, (name, plain)) in assets.iter().enumerate() {
@@ -85,23 +93,52 @@ mod browser {
     const TARGET: &str = "wasm32-unknown-unknown";
 
     pub fn build(out: &Path, release: bool) -> Outcome<Vec<(String, Vec<u8>)>> {
+        let wasm = compile(out, if release { "wasm-release" } else { "wasm-dev" })?;
         for source in
-            ["src/lib.rs", "src/domain", "src/providers", "src/ui", "Cargo.toml", "Cargo.lock"]
+            sources_of(&wasm)?.iter().map(String::as_str).chain(["Cargo.toml", "Cargo.lock"])
         {
             println!("cargo::rerun-if-changed={source}");
         }
-        let wasm = compile(out, if release { "wasm-release" } else { "wasm-dev" })?;
+        let mut module = walrus::ModuleConfig::new()
+            .strict_validate(false)
+            .generate_name_section(!release)
+            .generate_producers_section(false)
+            .parse_file(wasm)?;
+        snip_lazy_hydration(&mut module);
         wasm_bindgen_cli_support::Bindgen::new()
-            .input_path(wasm)
+            .input_module("cadencia", module)
             .web(true)?
             .omit_default_module_path(false)
-            .remove_name_section(release)
-            .remove_producers_section(true)
             .generate(out.join("pkg"))?;
         ["pkg/cadencia.js", "pkg/cadencia_bg.wasm"]
             .into_iter()
             .map(|name| Ok((name.to_owned(), fs::read(out.join(name))?)))
             .collect()
+    }
+
+    /// Leptos gives every `AnyView` a second way to hydrate, for `hydrate_lazy`, which the panel never calls.
+    /// The linker cannot tell, so each is made a trap here, and wasm-bindgen then drops all that only they call.
+    /// Match no more than this: LLVM merges identical functions, so a helper of theirs may also serve live code.
+    fn snip_lazy_hydration(module: &mut walrus::Module) {
+        for function in module.funcs.iter_mut() {
+            let name = format!(
+                "{:#}",
+                rustc_demangle::demangle(function.name.as_deref().unwrap_or_default())
+            );
+            if let walrus::FunctionKind::Local(code) = &mut function.kind
+                && name.contains("IntoAny>::into_any::hydrate_async")
+            {
+                let mut body = code.builder_mut().func_body();
+                body.instrs_mut().clear();
+                body.unreachable();
+            }
+        }
+    }
+
+    /// As cargo lists them beside the wasm, so that an edit to the server alone does not build it again.
+    fn sources_of(wasm: &Path) -> Outcome<Vec<String>> {
+        let rule = fs::read_to_string(wasm.with_extension("d"))?.replace("\\ ", "\0");
+        Ok(rule.split_whitespace().skip(1).map(|path| path.replace('\0', " ")).collect())
     }
 
     fn compile(out: &Path, profile: &str) -> Outcome<PathBuf> {
@@ -118,7 +155,7 @@ mod browser {
                 cargo.env_remove(&name);
             }
         }
-        // Both halves must agree on this flag, or their markup differs and hydration fails.
+        // Someone may set this flag. Both halves must then have it, or their markup differs and hydration fails.
         let erased = env::var_os("CARGO_CFG_ERASE_COMPONENTS").is_some();
         cargo
             .env("CARGO_ENCODED_RUSTFLAGS", if erased { "--cfg\x1ferase_components" } else { "" })

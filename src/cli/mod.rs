@@ -88,6 +88,7 @@ pub fn main() -> ExitCode {
 }
 
 fn run() -> anyhow::Result<()> {
+    crate::store::connection::stop_counting_memory();
     settings::load_env_file()?;
     let Cli { command, settings } = Cli::parse();
     crate::ui::i18n::set_provider(settings.account.kind().unwrap_or_default());

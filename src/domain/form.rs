@@ -277,6 +277,17 @@ impl Form {
         self.with(field, value.map(|value| value.to_string()).unwrap_or_default())
     }
 
+    /// Less what must never come back in a page.
+    pub(crate) fn without_secrets(self) -> Self {
+        self.without(&[
+            Field::Password,
+            Field::NewPassword,
+            Field::PasswordAgain,
+            Field::Code,
+            Field::Token,
+        ])
+    }
+
     pub fn without(mut self, fields: &[Field]) -> Self {
         for field in fields {
             self.0.remove(field.code());

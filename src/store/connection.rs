@@ -2,10 +2,21 @@
 
 use std::{ffi::c_int, ptr};
 
-use libsqlite3_sys::{SQLITE_DBCONFIG_ENABLE_QPSG, SQLITE_OK, sqlite3_db_config};
+use libsqlite3_sys::{
+    SQLITE_CONFIG_MEMSTATUS, SQLITE_DBCONFIG_ENABLE_QPSG, SQLITE_OK, sqlite3_config,
+    sqlite3_db_config,
+};
 use sqlx::{SqliteConnection, sqlite::SqlitePoolOptions};
 
 use super::{Error, Result};
+
+/// Counting its memory makes SQLite take one lock, shared by all connections, for each allocation. Once SQLite
+/// has been used it refuses this, and goes on counting.
+#[expect(unsafe_code)]
+pub(crate) fn stop_counting_memory() {
+    // SAFETY: the program calls this before it starts a thread. This option takes an int.
+    unsafe { sqlite3_config(SQLITE_CONFIG_MEMSTATUS, 0 as c_int) };
+}
 
 pub(super) fn pool(connections: u32) -> SqlitePoolOptions {
     SqlitePoolOptions::new()

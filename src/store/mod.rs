@@ -14,7 +14,7 @@ pub mod changes;
 pub(crate) mod charges;
 mod codecs;
 mod collection;
-mod connection;
+pub(crate) mod connection;
 pub(crate) mod disk;
 pub mod events;
 pub mod folder;

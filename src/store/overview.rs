@@ -5,6 +5,7 @@ use super::{
     authorizations::list::{IS_REPLACED, IS_REPLACEMENT, LEFT_AT, STARTED_AT, WAS_LIVE},
 };
 use crate::domain::{
+    invitations::TOKEN_FIRST_PAYMENT_CENTAVOS,
     money::Money,
     pauses::ChurnReason,
     time::{Day, Moment},
@@ -32,8 +33,7 @@ impl Store {
     /// A provider's token centavo does not count.
     pub(crate) async fn has_paid_invoice(&self) -> Result<bool> {
         sqlx::query_scalar(checked!(
-            "SELECT EXISTS (SELECT 1 FROM invoices WHERE state = 'paid' AND amount > 1)"
-        ))
+            "SELECT EXISTS (SELECT 1 FROM invoices WHERE state = 'paid' AND (kind <> 'joining-fee' OR +amount > ?))")).bind(TOKEN_FIRST_PAYMENT_CENTAVOS)
         .fetch_one(&self.reader)
         .await
     }
@@ -61,7 +61,7 @@ impl Store {
     /// For each due date from `since`, what its invoices have been paid.
     pub(crate) async fn paid_by_due(&self, since: Day) -> Result<Vec<(Day, Money)>> {
         let sums = sqlx::query_as(checked!(
-            "SELECT due, sum(paid) FROM invoices WHERE due >= ? GROUP BY due"
+            "SELECT due, sum(paid) FROM invoice_totals WHERE plan_id = 0 AND due >= ? GROUP BY due"
         ));
         sums.bind(since).fetch_all(&self.reader).await
     }

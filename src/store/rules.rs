@@ -41,6 +41,16 @@ fn rule(call: &str) -> Option<String> {
             "(SELECT invoice_id FROM payments CROSS JOIN allocations ON payment_id = payments.id
                 WHERE payments.sale_token = {argument} AND payments.charge_id IS NULL ORDER BY +allocations.id)"
         ),
+        // Whether there is one, which is quicker to tell than which is first.
+        "PAYS_AN_INVOICE" => format!(
+            "EXISTS (SELECT 1 FROM payments CROSS JOIN allocations ON payment_id = payments.id
+                WHERE payments.sale_token = {argument} AND payments.charge_id IS NULL)"
+        ),
+        // Of a row of `booked.sql`. A closed month has kept its plans, and an open one's are looked up.
+        "PLAN_OF" => format!(
+            "iif({argument}.particulars IS NULL, coalesce((SELECT plan_id FROM charges WHERE id = {argument}.charge_id),
+                (SELECT plan_id FROM invoices WHERE id = {argument}.charge_id)), {argument}.closed_plan_id)"
+        ),
         // Of an invoice's id: cash that staff recorded, or a separate Pix, is for it.
         "HAS_OWN_PAYMENT" => format!(
             "EXISTS (SELECT 1 FROM allocations CROSS JOIN payments ON payments.id = payment_id WHERE invoice_id = {argument} AND +payments.charge_id IS NULL)"

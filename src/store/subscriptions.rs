@@ -66,8 +66,7 @@ macro_rules! debits_in {
 /// The subscriptions `s` that count in the revenue, in the mode `?1` if that is given.
 macro_rules! in_revenue {
     () => {
-        " FROM subscriptions s CROSS JOIN authorizations a ON a.id = s.latest_id
-        WHERE s.state = 'active' AND s.yearly_revenue > 0 AND coalesce(?1 = coalesce(a.mode, 'unknown'), 1)"
+        " WHERE s.state = 'active' AND s.yearly_revenue > 0 AND coalesce(?1 = coalesce(s.mode, 'unknown'), 1)"
     };
 }
 
@@ -125,7 +124,7 @@ impl Store {
     pub(crate) async fn yearly_revenue(&self, mode: Option<&str>) -> Result<(i64, Money)> {
         self.review().await?;
         let sums = sqlx::query_as(checked!(concat!(
-            "SELECT count(*), coalesce(sum(s.yearly_revenue), 0)",
+            "SELECT count(*), coalesce(sum(s.yearly_revenue), 0) FROM subscriptions s",
             in_revenue!()
         )));
         sums.bind(mode).fetch_one(&self.reader).await
@@ -140,9 +139,10 @@ impl Store {
         let paging = Paging::of(query, count);
         let page = sqlx::query_as(checked!(concat!(
             "SELECT a.payer_id, a.payer_name, a.provider_id AS id_rec, (SELECT title FROM plans WHERE id = a.plan_id) AS plan_title,
-                a.frequency, a.mode, s.yearly_revenue, sum(s.yearly_revenue) OVER (ORDER BY a.folded_name, s.id) AS running_total",
+                a.frequency, a.mode, s.yearly_revenue, sum(s.yearly_revenue) OVER (ORDER BY a.folded_name, a.id ROWS UNBOUNDED PRECEDING) AS running_total
+             FROM authorizations a CROSS JOIN subscriptions s ON s.id = a.subscription_id AND s.latest_id = +a.id",
             in_revenue!(),
-            " ORDER BY a.folded_name, s.id LIMIT ?2 OFFSET ?3"
+            " ORDER BY a.folded_name, a.id LIMIT ?2 OFFSET ?3"
         )));
         let rows = page
             .bind(query.get("mode"))

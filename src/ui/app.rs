@@ -6,7 +6,7 @@ use leptos::prelude::*;
 pub use super::context::ASSET_ROOT;
 pub use super::context::{Page, may};
 use super::{
-    protocol::Boot,
+    protocol::{Boot, BootCodec},
     shell::{Layout, Toasts},
     sign_in::{SetUpPage, SignInPage, WelcomePage},
     url_state::UrlState,
@@ -70,7 +70,7 @@ fn address() -> String {
 
 #[component]
 pub fn App() -> impl IntoView {
-    let boot = SharedValue::new(boot).into_inner();
+    let boot = SharedValue::<Boot, BootCodec>::new_with_encoding(boot).into_inner();
     #[cfg(feature = "hydrate")]
     {
         super::i18n::set_language(boot.language);

@@ -33,13 +33,13 @@ pub async fn page() -> AnyView {
                 <DateFilter label=t("Data", "Date") from="from" to="to" />
         </div> })}
         {or_failure(entries, table)}
-    }.into_any()
+    }.into_html()
 }
 
 fn table(Listing { rows, paging }: Listing<AuditEntry>) -> AnyView {
     if rows.is_empty() {
         return no_rows(|| {
-            view! { <Empty title=t("Nada ainda", "Nothing yet") text="" /> }.into_any()
+            view! { <Empty title=t("Nada ainda", "Nothing yet") text="" /> }.into_html()
         });
     }
     let head = view! {
@@ -52,8 +52,8 @@ fn table(Listing { rows, paging }: Listing<AuditEntry>) -> AnyView {
         let AuditLabel { did, before, after, remark } = AuditLabel::of(entry.intent);
         let separator = (entry.subject.is_some() && remark.is_some()).then_some(" · ");
         let subject = entry.subject.map(|name| match entry.payer_id {
-            Some(id) => view! { <a class="link" href=payer_page(id)>{name}</a> }.into_any(),
-            None => name.into_any(),
+            Some(id) => view! { <a class="link" href=payer_page(id)>{name}</a> }.into_html(),
+            None => name.into_html(),
         });
         let change = (!after.is_empty())
             .then(|| view! { <small class="narrow">{format!("{before} → {after}")}</small> });
@@ -65,7 +65,7 @@ fn table(Listing { rows, paging }: Listing<AuditEntry>) -> AnyView {
                 <td class="wide who">{after}</td>
             </tr>
         }
-        .into_any()
+        .into_html()
     };
-    view! { <Table head=head.into_any() rows=rows.into_iter().map(row).collect() paging=Some(paging) /> }.into_any()
+    view! { <Table head=head.into_html() rows=rows.into_iter().map(row).collect() paging=Some(paging) /> }.into_html()
 }

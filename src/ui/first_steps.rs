@@ -33,9 +33,9 @@ pub async fn page() -> AnyView {
     let steps = load().await;
     view! {
         <Heading title=t("Primeiros passos", "First steps") about=t("De uma conta vazia à primeira cobrança paga.", "From an empty account to its first paid invoice.") />
-        {or_failure(steps, |steps| view! { <ol class="card rows checks first-steps">{rows(steps)}</ol> }.into_any())}
+        {or_failure(steps, |steps| view! { <ol class="card rows checks first-steps">{rows(steps)}</ol> }.into_html())}
     }
-    .into_any()
+    .into_html()
 }
 
 /// In full while there is no payer, and then as a line that leads to the page.
@@ -51,8 +51,8 @@ pub async fn on_overview() -> Option<AnyView> {
     );
     let title = t("Primeiros passos", "First steps");
     Some(match panel.store.authorization_count().await.ok()? {
-        0 => view! { <section class="card list first-steps"><div class="title"><h2>{title}</h2> <small>{count}</small></div> <ol class="rows">{rows(steps)}</ol></section> }.into_any(),
-        _ => view! { <div class="banners">{note(Tone::Info, view! { <a href="/first-steps">{title}</a> {format!(": {count}.")} })}</div> }.into_any(),
+        0 => view! { <section class="card list first-steps"><div class="title"><h2>{title}</h2> <small>{count}</small></div> <ol class="rows">{rows(steps)}</ol></section> }.into_html(),
+        _ => view! { <div class="banners">{note(Tone::Info, view! { <a href="/first-steps">{title}</a> {format!(": {count}.")} })}</div> }.into_html(),
     })
 }
 
@@ -61,7 +61,7 @@ fn rows(steps: Vec<Step>) -> Vec<AnyView> {
         let (state, how) = match is_done {
             true => (badge(Tone::Good, t("Feito", "Done")), None),
             false if may(role) => (badge(Tone::Warning, t("A fazer", "To do")), Some(how)),
-            false => (badge(Tone::Warning, t("A fazer", "To do")), Some(view! { <small>{t("Peça a um administrador.", "Ask an administrator.")}</small> }.into_any())),
+            false => (badge(Tone::Warning, t("A fazer", "To do")), Some(view! { <small>{t("Peça a um administrador.", "Ask an administrator.")}</small> }.into_html())),
         };
         view! {
             <li data-row=number>
@@ -69,7 +69,7 @@ fn rows(steps: Vec<Step>) -> Vec<AnyView> {
                 {state}
             </li>
         }
-        .into_any()
+        .into_html()
     };
     (1..).zip(steps).map(row).collect()
 }
@@ -80,11 +80,11 @@ fn setting(lines: &str, remark: &'static str) -> AnyView {
         "Quem instalou o painel acrescenta isto ao arquivo de configuração (.env, ou /etc/cadencia/.env no pacote Debian) e reinicia o painel.",
         "Whoever installed the panel adds this to its settings file (.env, or /etc/cadencia/.env with the Debian package) and restarts it.",
     );
-    view! { <div><small>{format!("{place} {remark}")}</small> <Copyable text=lines.to_owned() what=t("configuração", "setting") prominent=true /></div> }.into_any()
+    view! { <div><small>{format!("{place} {remark}")}</small> <Copyable text=lines.to_owned() what=t("configuração", "setting") prominent=true /></div> }.into_html()
 }
 
-fn buttons(links: impl IntoAny) -> AnyView {
-    view! { <div class="actions">{links.into_any()}</div> }.into_any()
+fn buttons(links: impl IntoHtml) -> AnyView {
+    view! { <div class="actions">{links.into_html()}</div> }.into_html()
 }
 
 fn installation(progress: &Progress, webhook: String) -> [Step; 5] {
@@ -161,7 +161,7 @@ fn installation(progress: &Progress, webhook: String) -> [Step; 5] {
                     view! { <a class="button" href="/settings/mail">{t("Escolher e-mails", "Choose e-mails")}</a> },
                 ),
                 false => {
-                    view! { <small>{t("Depois do passo 4.", "After step 4.")}</small> }.into_any()
+                    view! { <small>{t("Depois do passo 4.", "After step 4.")}</small> }.into_html()
                 }
             },
         ),
@@ -170,7 +170,7 @@ fn installation(progress: &Progress, webhook: String) -> [Step; 5] {
 
 fn notices(progress: &Progress, webhook: String) -> AnyView {
     if !progress.has_address {
-        return view! { <small>{t("Depois do passo 2.", "After step 2.")}</small> }.into_any();
+        return view! { <small>{t("Depois do passo 2.", "After step 2.")}</small> }.into_html();
     }
     if progress.lacks_webhook_token {
         let remark = t(
@@ -189,7 +189,7 @@ fn notices(progress: &Progress, webhook: String) -> AnyView {
         "Cadastre e ative este endereço {AT_PROVIDER}, nos três campos: “Payment Status URL”, estornos e reversões. O passo fica feito quando o primeiro aviso chegar.",
         "Register and enable this address at {PROVIDER}, in all three fields: “Payment Status URL”, refunds and reversals. The step is done once the first notice arrives.",
     );
-    view! { <div><small>{how}</small> <Copyable text=webhook what=t("endereço", "address") prominent=true /></div> }.into_any()
+    view! { <div><small>{how}</small> <Copyable text=webhook what=t("endereço", "address") prominent=true /></div> }.into_html()
 }
 
 fn billing(progress: &Progress) -> [Step; 3] {
@@ -209,10 +209,10 @@ fn billing(progress: &Progress) -> [Step; 3] {
             t("Cada um recebe um link, e autoriza o débito no aplicativo do banco.", "Each gets a link, and authorizes the debit in their bank's app."),
             match progress.has_plan {
                 true => buttons(view! { <DialogLink dialog="new-recurrence">{t("Convidar um pagador", "Invite a payer")}</DialogLink> <a class="button" href="/import">{t("Importar uma planilha", "Import a spreadsheet")}</a> }),
-                false => view! { <small>{t("Depois do passo 6.", "After step 6.")}</small> }.into_any(),
+                false => view! { <small>{t("Depois do passo 6.", "After step 6.")}</small> }.into_html(),
             }),
         step(t("Receba a primeira cobrança", "Get the first invoice paid"), progress.has_payment,
             t("Com a autorização aprovada, o banco debita no vencimento, e a cobrança aparece como paga.", "Once the authorization is approved, the bank debits on the due day, and the invoice shows as paid."),
-            view! {  {progress.has_payer.then(|| buttons(view! { <a class="button" href="/authorizations">{t("Ver quem já autorizou", "See who has authorized")}</a> }))} }.into_any()),
+            view! {  {progress.has_payer.then(|| buttons(view! { <a class="button" href="/authorizations">{t("Ver quem já autorizou", "See who has authorized")}</a> }))} }.into_html()),
     ]
 }

@@ -42,7 +42,7 @@ impl Guide {
 
     fn link(&self) -> AnyView {
         view! { <a href=format!("/help/{}", self.name) lang="pt-BR">{self.parts().0}</a> }
-            .into_any()
+            .into_html()
     }
 }
 
@@ -57,7 +57,7 @@ pub fn menu() -> Option<AnyView> {
             <summary>{icon(icons::LuInfo)} {t("Ajuda", "Help")}</summary>
             <div class="popover">{links} <a href="/help">{t("Todos os guias", "All guides")}</a></div>
         </details>
-    }.into_any())
+    }.into_html())
 }
 
 pub async fn index() -> AnyView {
@@ -68,7 +68,7 @@ pub async fn index() -> AnyView {
         </Heading>
         <ul class="card rows checks" lang="pt-BR">{GUIDES.iter().map(row).collect_view()}</ul>
     }
-    .into_any()
+    .into_html()
 }
 
 pub async fn page(name: String) -> AnyView {
@@ -80,7 +80,7 @@ pub async fn page(name: String) -> AnyView {
             <article class="card guide" inner_html=html(body)></article>
         </div>
     }
-    .into_any()
+    .into_html()
 }
 
 /// A guide's links are to files beside it, so that they work in the repository too.

@@ -10,7 +10,9 @@ pub mod i18n;
 #[cfg(feature = "ssr")]
 pub(crate) mod account;
 pub mod app;
+#[cfg(feature = "ssr")]
 mod attention;
+#[cfg(feature = "ssr")]
 mod audit;
 mod authorizations;
 mod billing;
@@ -22,6 +24,7 @@ mod charges;
 pub(crate) mod collection;
 pub(crate) mod components;
 pub(crate) mod context;
+#[cfg(feature = "ssr")]
 mod events;
 #[cfg(feature = "ssr")]
 pub mod export;

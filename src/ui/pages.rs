@@ -1,6 +1,7 @@
 //! Which address shows which page. A page's content is rendered here, apart from the shell around it,
 //! so that an open browser can ask for the content alone.
 
+use crate::ui::components::IntoHtml;
 use axum::http::{header, request::Parts};
 use futures_util::{FutureExt, future::BoxFuture};
 use leptos::{prelude::*, reactive::computed::ScopedFuture};
@@ -87,7 +88,7 @@ impl Route {
             percent_encoding::percent_decode_str(last_segment).decode_utf8_lossy().into_owned();
         render(request.uri.to_string(), request, || {
             let page = (self.view)(id);
-            let content = async { (stoppage_banners().await, page.await).into_any() };
+            let content = async { (stoppage_banners().await, page.await).into_html() };
             Some((self.title.say(language()), content.boxed()))
         })
         .await

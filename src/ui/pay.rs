@@ -3,6 +3,7 @@
 
 use crate::domain::pricing::forecast::PlanPrice;
 use crate::domain::{merchant::Merchant, query::segment};
+use crate::ui::components::IntoHtml;
 use leptos::prelude::*;
 
 use super::{
@@ -62,11 +63,11 @@ pub(super) fn input(
             <div id=notes>{fault.map(|fault| view! { <p class="fault">{fault}</p> })}</div>
         </div>
     }
-    .into_any()
+    .into_html()
 }
 
 pub(super) fn email_input() -> AnyView {
-    view! { <label class="field">{t("Seu e-mail", "Your e-mail")} <input name=Field::Email.input_name() type="email" autocomplete="email" required /> <small>{t("A página de pagamento pede um.", "The payment page asks for one.")}</small></label> }.into_any()
+    view! { <label class="field">{t("Seu e-mail", "Your e-mail")} <input name=Field::Email.input_name() type="email" autocomplete="email" required /> <small>{t("A página de pagamento pede um.", "The payment page asks for one.")}</small></label> }.into_html()
 }
 
 pub(crate) fn gone(branding: &Branding) -> String {
@@ -78,7 +79,7 @@ fn no_such_link() -> AnyView {
         <h1>{t("Este link não vale mais", "This link is no longer valid")}</h1>
         <p>{t("Peça um novo a quem o enviou.", "Ask whoever sent it for a new one.")}</p>
     }
-    .into_any()
+    .into_html()
 }
 
 /// Given a `stage`, the page reloads itself once it has moved on from that.
@@ -101,7 +102,7 @@ pub(super) fn document(
             {is_demo.then(|| view! { <small>{t("Demonstração: nada aqui pode ser pago.", "A demo: nothing here can be paid.")}</small> })}
         </main>
     };
-    plain::document(merchant.brand(), Some("pay.js"), main.into_any())
+    plain::document(merchant.brand(), Some("pay.js"), main.into_html())
 }
 
 /// Whom "fale com a empresa" means.
@@ -116,7 +117,7 @@ fn footer(merchant: &Merchant) -> AnyView {
             <small>{legal}</small>
             <div class="actions">{link(t("Termos", "Terms"), &merchant.terms_url)} {link(t("Aviso de privacidade", "Privacy notice"), &merchant.privacy_url)}</div>
         </footer>
-    }.into_any()
+    }.into_html()
 }
 
 /// Its phone and its e-mail, as links.
@@ -127,7 +128,7 @@ pub(super) fn contacts(merchant: &Merchant) -> AnyView {
     view! {
         {merchant.phone.clone().map(|phone| view! { <a class="link" href=dial(&phone)>{phone.clone()}</a> })} " "
         {merchant.reply_to.clone().map(|email| view! { <a class="link" href=format!("mailto:{}", segment(&email).replace("%40", "@"))>{email.clone()}</a> })}
-    }.into_any()
+    }.into_html()
 }
 
 /// An invitation, its price, and whom it is for.
@@ -154,7 +155,7 @@ fn invitation(
             <p>{t("Não há um código válido no momento.", "There is no valid code at the moment.")}</p>
             <form method="post" class="fields"><button class="button primary">{t("Gerar novo código", "Get a new code")}</button></form>
         }
-        .into_any(),
+        .into_html(),
         Stage::Waiting => says(Tone::Info, t("Aguardando confirmação", "Waiting for confirmation"), t("Esta página se atualiza sozinha.", "This page updates itself.")),
         Stage::Approved => says(Tone::Good, t("Autorização aprovada", "Authorization approved"), ""),
         Stage::Ended => says(Tone::Plain, t("Esta autorização foi encerrada", "This authorization has ended"), ""),
@@ -178,7 +179,7 @@ fn invitation(
         {is_late.then(|| note(Tone::Warning, t("Falta pouco para a primeira cobrança, e ela pode ter de ser paga de outra forma.", "The first invoice is very near, and may have to be paid another way.")))}
         {action}
     }
-    .into_any()
+    .into_html()
 }
 
 fn code(text: String, validity: String) -> AnyView {
@@ -192,7 +193,7 @@ fn code(text: String, validity: String) -> AnyView {
         <span class="copyable prominent"><code id="code">{text}</code></span>
         <small>{validity}</small>
     }
-    .into_any()
+    .into_html()
 }
 
 pub use crate::compat::ui_pay::*;

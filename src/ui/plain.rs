@@ -1,5 +1,6 @@
 //! Pages with no wasm and no database behind them.
 
+use crate::ui::components::IntoHtml;
 use leptos::prelude::*;
 
 use super::{context::ASSET_ROOT, i18n::*};
@@ -39,5 +40,5 @@ pub fn failure(problem: &Problem, request_id: Option<String>) -> String {
             </div>
         </main>
     };
-    document("Cadência", None, main.into_any())
+    document("Cadência", None, main.into_html())
 }

@@ -1,10 +1,11 @@
 //! What passes between a page and the server, besides a page's own data.
 
+use leptos::server::codee::{Decoder, Encoder};
 use leptos::server_fn::{
     codec::JsonEncoding,
     error::{FromServerFnError, ServerFnErrorErr},
 };
-use serde::{Deserialize, Serialize};
+use serde::{Deserialize, Serialize, de::DeserializeOwned};
 
 use crate::domain::{
     accounts::Staff,
@@ -30,6 +31,32 @@ pub struct Boot {
     pub flash: Option<Flash>,
     /// The page is a set-up or invitation link that no longer works.
     pub is_link_used: bool,
+}
+
+/// From bytes, as server functions read it, so that the wasm holds each type's parser only once.
+pub(crate) fn from_json<T: DeserializeOwned>(text: &str) -> serde_json::Result<T> {
+    serde_json::from_slice(text.as_bytes())
+}
+
+/// How a [`Boot`] is written into a page.
+pub(crate) struct BootCodec;
+
+impl Encoder<Boot> for BootCodec {
+    type Error = serde_json::Error;
+    type Encoded = String;
+
+    fn encode(boot: &Boot) -> serde_json::Result<String> {
+        serde_json::to_string(boot)
+    }
+}
+
+impl Decoder<Boot> for BootCodec {
+    type Error = serde_json::Error;
+    type Encoded = str;
+
+    fn decode(text: &str) -> serde_json::Result<Boot> {
+        from_json(text)
+    }
 }
 
 /// Sent with a request for a page's content alone. Its value is `OPENED` or `UPDATED`.

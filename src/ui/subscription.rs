@@ -5,6 +5,7 @@ use super::account;
 use super::payers::yearly;
 use crate::domain::ledger::YearlyStatement;
 use crate::domain::{ledger::Receivable, subscriptions::Debit};
+use crate::ui::components::IntoHtml;
 use leptos::prelude::*;
 
 use super::{
@@ -69,7 +70,7 @@ pub fn page(
     {standing(&own)} {back} {again}
     {payments}
     {years} };
-    pay::document(branding, None, content.into_any())
+    pay::document(branding, None, content.into_html())
 }
 
 fn repeat(paid: Option<Money>) -> AnyView {
@@ -103,7 +104,7 @@ fn standing(own: &Subscription) -> AnyView {
             "",
         )),
         AuthorizationState::Live if !own.debts.is_empty() => {
-            Some(view! { <small>{account::bank_can_cancel()}</small> }.into_any())
+            Some(view! { <small>{account::bank_can_cancel()}</small> }.into_html())
         }
         AuthorizationState::Live => Some(says(
             Tone::Good,
@@ -139,7 +140,7 @@ fn standing(own: &Subscription) -> AnyView {
         .leaves_on
         .filter(|_| own.is_by_pix || own.authorization.state == AuthorizationState::Live);
     let covered = own.covered_until.map(|_| view! { <small>{t("O começo desta recorrência cai em um período da sua anterior, e não é cobrado de novo.", "The start of this subscription falls in a period of your earlier one, and is not charged again.")}</small> });
-    view! { {state} {next} {covered} {leaving.map(|day| view! { <small>{tf!("A recorrência termina em {day}.", "The subscription ends on {day}.")}</small> })} }.into_any()
+    view! { {state} {next} {covered} {leaving.map(|day| view! { <small>{tf!("A recorrência termina em {day}.", "The subscription ends on {day}.")}</small> })} }.into_html()
 }
 
 /// It leaves out the reference, which may hold the payer's document.
@@ -148,7 +149,7 @@ pub fn receipt_page(branding: &Branding, token: &str, paid: Receivable) -> Strin
         {receipt::body(&Receivable { reference: None, ..paid }, None, (&branding.merchant, branding.environment))}
         <a class="link parent" href=payer_link::path(token)>{t("Ver minha recorrência", "View my subscription")}</a>
     };
-    pay::document(branding, None, content.into_any())
+    pay::document(branding, None, content.into_html())
 }
 
 pub fn statement_page(
@@ -161,7 +162,7 @@ pub fn statement_page(
         {yearly::body(statement, payer, (&branding.merchant, branding.environment))}
         <a class="link parent" href=payer_link::path(own.invitation.token.as_deref().unwrap_or_default())>{t("Ver minha recorrência", "View my subscription")}</a>
     };
-    pay::document(branding, None, content.into_any())
+    pay::document(branding, None, content.into_html())
 }
 
 pub fn unsubscribe_page(branding: &Branding, is_unsubscribed: bool) -> String {
@@ -186,5 +187,5 @@ pub fn unsubscribe_page(branding: &Branding, is_unsubscribed: bool) -> String {
             <button class="button" class:primary=!is_unsubscribed name=Field::Enabled.input_name() value=is_unsubscribed.to_string()>{button}</button>
         </form>
     };
-    pay::document(branding, None, content.into_any())
+    pay::document(branding, None, content.into_html())
 }

@@ -91,14 +91,7 @@ pub async fn adapt(session: Session, request: Request, next: Next) -> Response {
             (back, Some(Flash::Toast(Err(problem))))
         }
         Err(problem) => {
-            let form = form.without(&[
-                Field::Password,
-                Field::NewPassword,
-                Field::PasswordAgain,
-                Field::Code,
-                Field::Token,
-                Field::Preview,
-            ]);
+            let form = form.without_secrets().without(&[Field::Preview]);
             (back, Some(Flash::Returned { action, form, problem }))
         }
     };

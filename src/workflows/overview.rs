@@ -4,6 +4,7 @@ use super::{Panel, Result, attention, reports, sync};
 use crate::domain::{
     overview::{Month, Overview, Rate, WINDOW_DAYS},
     pricing::{Mode, monthly},
+    problem::Problem,
     subscriptions::SubscriptionState,
     time::Day,
 };
@@ -18,8 +19,19 @@ pub async fn load(panel: &Panel) -> Result<Overview> {
     let watched_from = store.watching_since().await?.map_or(today, |at| at.day());
 
     store.review().await?;
-    let ((active, unknown_modes), movement) =
-        (store.count_live().await?, store.movement(since).await?);
+    // The longest reads go on two connections, which leaves the others to the lists.
+    let past = async { Ok((reports::received(store, today).await?, store.movement(since).await?)) };
+    let others = async {
+        let upcoming = store.upcoming_by_day(today, month(MONTHS.end() + 1)).await?;
+        Ok::<_, Problem>((
+            upcoming,
+            attention::tallies(panel).await?,
+            store.churn_reasons(since).await?,
+        ))
+    };
+    let ((received, movement), (upcoming, attention, churn_reasons)) =
+        tokio::try_join!(past, others)?;
+    let (active, unknown_modes) = store.count_live().await?;
     let paused = store.count_subscriptions(SubscriptionState::Paused).await?;
     let running = paused + store.count_subscriptions(SubscriptionState::Active).await?;
     let knows_cancellations = movement.undated == 0 || watched_from < since;
@@ -27,7 +39,6 @@ pub async fn load(panel: &Panel) -> Result<Overview> {
     let knows_attempts = attempts.earliest.is_none_or(|due| due >= watched_from)
         || store.knows_past_retries(watched_from).await?;
 
-    let upcoming = store.upcoming_by_day(today, month(MONTHS.end() + 1)).await?;
     let paid = store.paid_by_due(month(*MONTHS.start())).await?;
     let upcoming_in =
         |from: Day, to: Day| upcoming.iter().filter(move |(due, ..)| (from..=to).contains(due));
@@ -47,6 +58,7 @@ pub async fn load(panel: &Panel) -> Result<Overview> {
     });
     let monthly_revenue = monthly(store.yearly_revenue(None).await?.1);
     let variable = monthly(store.yearly_revenue(Some(Mode::Variable.code())).await?.1);
+
     let (freshness, balance) = sync::standing(panel).await?;
     Ok(Overview {
         today,
@@ -74,10 +86,10 @@ pub async fn load(panel: &Panel) -> Result<Overview> {
         forecast: upcoming_in(today, until).map(|row| row.2).sum(),
         balance,
         months: months.collect(),
-        attention: attention::tallies(panel).await?,
-        received: reports::received(store, today).await?,
+        attention,
+        received,
         overdue: store.aging(today).await?,
         paused,
-        churn_reasons: store.churn_reasons(since).await?,
+        churn_reasons,
     })
 }

@@ -132,3 +132,111 @@ async fn figures_that_are_behind_say_so_until_newer_ones_replace_them() {
         assert_hides(&page, "Estes números são de");
     }
 }
+
+/// 300 payers on two plans with eight invoices each, of which one in five is unpaid and some were paid late.
+async fn account_with_invoices() -> App {
+    let app = App::start().await;
+    sqlx::raw_sql(
+        "INSERT INTO plans (id, provider_id, title) VALUES (101, 'usual', 'Usual'), (102, 'rare', 'Rare');
+         WITH RECURSIVE numbers (n) AS (SELECT 1 UNION ALL SELECT n + 1 FROM numbers WHERE n < 300)
+         INSERT INTO authorizations (provider_id, state, plan_id, payer_name, folded_name, payer_document, created_at)
+         SELECT n, 'live', 101 + (n % 25 = 0), name, lower(name), printf('%011d', n), n
+         FROM (SELECT n, iif(n % 10, 'Silva ', 'Lima ') || (n * 37 % 101) AS name FROM numbers);
+         INSERT INTO charges (authorization_id, plan_id, cycle, due, attempt_due, state, amount, failures, payments, is_unchecked, refunded)
+         SELECT id, plan_id, due, due, date(due, (n % 3) || ' days'), iif(n % 5, 'paid', 'failed'), 1000 + n * 13 % 7, n % 5 = 0, n % 5 > 0, 0, 0
+         FROM (SELECT a.id, plan_id, a.id + value AS n, date('2026-05-01', value || ' months', (a.id % 20) || ' days') AS due
+            FROM authorizations a, json_each('[0, 1, 2, 3, 4, 5, 6, 7]'))",
+    )
+    .execute(&app.raw_database().await)
+    .await
+    .unwrap();
+    app
+}
+
+#[tokio::test]
+async fn the_list_of_invoices_has_the_rows_and_sums_of_a_plain_query() {
+    let app = account_with_invoices().await;
+    let database = app.raw_database().await;
+    let assert_agrees = async |query: &str, condition: &str, order: &str| {
+        let first = app.admin.page(&format!("/charges?{query}")).await;
+        let plain = format!(
+            "SELECT CAST(v.id AS TEXT), paid FROM invoices v LEFT JOIN payers y ON y.id = ledger_id WHERE {condition} ORDER BY {order}"
+        );
+        let all: Vec<(String, i64)> =
+            sqlx::query_as(sqlx::AssertSqlSafe(plain)).fetch_all(&database).await.unwrap();
+        let received = Money::from_centavos(all.iter().map(|row| row.1).sum());
+        assert_shows(&first, &format!("<strong>{received}</strong>"));
+        let pages: Vec<Vec<&str>> =
+            all.chunks(50).map(|rows| rows.iter().map(|row| row.0.as_str()).collect()).collect();
+        assert_eq!(charges_on(&first), pages[0], "{query}");
+        let last = app.admin.page(&format!("/charges?{query}&page=999")).await;
+        assert_eq!(charges_on(&last), pages[pages.len() - 1], "{query}");
+        if pages.len() > 2 {
+            let next = app.admin.page(&format!("/charges?{query}&page=2a{}", pages[0][49])).await;
+            assert_eq!(charges_on(&next), pages[1], "{query}");
+        }
+    };
+    let (by_due, by_name) = ("due DESC, v.id DESC", "y.folded_name NULLS LAST, v.id");
+    for (query, condition, order) in [
+        ("", "1", by_due),
+        ("state=overdue&from=2026-07-01", "v.state = 'overdue' AND due >= '2026-07-01'", by_due),
+        ("plan=rare", "plan_id = 102", by_due),
+        ("plan=usual&sort=-amount", "plan_id = 101", "amount DESC, v.id DESC"),
+        ("paid_to=2026-06-02", "paid_on <= '2026-06-02'", by_due),
+        (
+            "plan=usual&paid_from=2026-08-21&paid_to=2026-09-03",
+            "plan_id = 101 AND paid_on BETWEEN '2026-08-21' AND '2026-09-03'",
+            by_due,
+        ),
+        ("q=silva", "y.folded_name GLOB 'silva*'", by_due),
+        (
+            "q=lima&paid_from=2026-08-01&sort=name",
+            "y.folded_name GLOB 'lima*' AND paid_on >= '2026-08-01'",
+            by_name,
+        ),
+        ("payer=7", "ledger_id = 7", by_due),
+        ("sort=name", "1", by_name),
+    ] {
+        assert_agrees(query, condition, order).await;
+    }
+
+    // An invoice with no payer has no name to be sorted by, and must still be listed.
+    sqlx::raw_sql(
+        "INSERT INTO authorizations (provider_id, state) VALUES ('masked', 'live');
+         INSERT INTO charges (authorization_id, cycle, due, attempt_due, state, amount, failures, payments, is_unchecked, refunded)
+         VALUES (last_insert_rowid(), '2026-05-01', '2026-05-01', '2026-05-01', 'paid', 500, 0, 1, 0, 0)",
+    )
+    .execute(&database)
+    .await
+    .unwrap();
+    assert_agrees("sort=name", "1", by_name).await;
+    crate::lists::assert_totals_equal_a_recount(&app).await;
+}
+
+#[tokio::test]
+async fn the_pages_of_a_month_have_each_movement_and_each_amount_owed_once() {
+    let app = account_with_invoices().await;
+    let database = app.raw_database().await;
+    for (path, plain) in [
+        (
+            "/reports/movements?month=2026-06",
+            "SELECT CAST(id AS TEXT) FROM charges WHERE paid_on GLOB '2026-06-*' ORDER BY paid_on, id",
+        ),
+        (
+            "/reports/owed?month=2026-06&kind=billed",
+            "SELECT CAST(id AS TEXT) FROM invoices WHERE due GLOB '2026-06-*' ORDER BY due, id",
+        ),
+    ] {
+        let past_the_end = app.admin.page(&format!("{path}&page=99")).await;
+        let all: Vec<String> = sqlx::query_scalar(plain).fetch_all(&database).await.unwrap();
+        assert!(all.len() > 200, "{path}");
+        for (index, rows) in all.chunks(50).enumerate() {
+            assert_eq!(
+                charges_on(&app.admin.page(&format!("{path}&page={}", index + 1)).await),
+                rows,
+                "{path}"
+            );
+        }
+        assert_eq!(charges_on(&past_the_end), all.chunks(50).next_back().unwrap(), "{path}");
+    }
+}

@@ -4,7 +4,7 @@ use cadencia::domain::listing::Paging;
 
 use crate::support::*;
 
-const RECOUNTS: [(&str, &str); 5] = [
+const RECOUNTS: [(&str, &str); 6] = [
     ("SELECT id, owed FROM payers WHERE owed NOT NULL", "SELECT ledger_id, sum(balance) FROM invoices WHERE ledger_id > 0 AND state = 'overdue' AND balance GROUP BY 1"),
     ("SELECT id, owes_since FROM payers WHERE owes_since NOT NULL", "SELECT ledger_id, min(due) FROM invoices WHERE ledger_id > 0 AND state = 'overdue' GROUP BY 1"),
     (
@@ -21,6 +21,11 @@ const RECOUNTS: [(&str, &str); 5] = [
         "SELECT scope, state, due, count(*), coalesce(sum(amount), 0), count(*) - count(amount), sum(refunded), count(cycle),
             count(cycle) FILTER (WHERE failures), coalesce(sum(amount) FILTER (WHERE failures AND cycle NOT NULL), 0)
          FROM (SELECT 0 AS scope, * FROM charges UNION ALL SELECT plan_id, * FROM charges WHERE plan_id NOT NULL) GROUP BY 1, 2, 3",
+    ),
+    (
+        "SELECT * FROM invoice_totals WHERE count OR amount OR paid OR balance",
+        "SELECT scope, state, due, coalesce(paid_on, ''), count(*), coalesce(sum(amount), 0), sum(paid), sum(balance)
+         FROM (SELECT 0 AS scope, * FROM invoices UNION ALL SELECT plan_id, * FROM invoices WHERE plan_id NOT NULL) GROUP BY 1, 2, 3, 4",
     ),
 ];
 

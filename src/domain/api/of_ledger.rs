@@ -22,7 +22,7 @@ impl Payer {
             paid_until: paid_until(ledger.invoices.iter()).map(Date),
             owed: Amount(owed(ledger.invoices.iter())),
             overdue_since: ledger.overdue().next().map(|invoice| Date(invoice.due)),
-            next_debit: ledger.next_debit(now).map(|(day, _)| Date(day)),
+            next_debit: ledger.next_debit(now).map(|next| Date(next.day)),
         }
     }
 }

@@ -95,6 +95,14 @@ pub struct Review {
     pub next_at: Option<Moment>,
 }
 
+#[derive(Debug, Clone, Copy)]
+pub struct NextDebit {
+    pub day: Day,
+    pub amount: Option<Money>,
+    /// The amount may yet turn out to be another.
+    pub is_estimate: bool,
+}
+
 impl Ledger {
     pub fn empty(id: LedgerId) -> Self {
         Self {
@@ -420,27 +428,16 @@ impl Ledger {
     }
 
     /// The next day on which the payer is debited, and all that is taken on it.
-    pub fn next_debit(&self, now: Moment) -> Option<(Day, Option<Money>)> {
-        let soonest: Vec<Debit> =
+    pub fn next_debit(&self, now: Moment) -> Option<NextDebit> {
+        let mut soonest: Vec<Debit> =
             self.subscriptions.iter().flat_map(|one| one.next_debits(now, 2)).collect();
         let day = soonest.iter().map(|debit| debit.cycle.due).min()?;
-        Some((
+        soonest.retain(|debit| debit.cycle.due == day);
+        Some(NextDebit {
             day,
-            soonest
-                .iter()
-                .filter(|debit| debit.cycle.due == day)
-                .map(|debit| debit.cycle.amount)
-                .sum(),
-        ))
-    }
-
-    /// Whether the amount of [`Self::next_debit`] may yet turn out to be another.
-    pub(crate) fn is_next_debit_unsure(&self, now: Moment) -> bool {
-        let day = self.next_debit(now).map(|(day, _)| day);
-        self.subscriptions
-            .iter()
-            .flat_map(|one| one.next_debits(now, 2))
-            .any(|debit| Some(debit.cycle.due) == day && debit.cycle.alternative.is_some())
+            amount: soonest.iter().map(|debit| debit.cycle.amount).sum(),
+            is_estimate: soonest.iter().any(|debit| debit.cycle.alternative.is_some()),
+        })
     }
 
     pub fn payer_state(&self, today: Day) -> PayerState {

@@ -24,12 +24,13 @@ macro_rules! with_other_sales {
             "WITH other_payments AS (
                 SELECT sale_token, amount, paid_at AS at, seen_at AS position FROM unmatched_payments u
                 WHERE closed_with IS NULL AND paid_at >= ?1 AND (+has_payer = 0 OR +is_requested)
-                    AND NOT EXISTS (SELECT 1 FROM worklist_items WHERE key = 'unmatched:' || u.sale_token) AND {INVOICE_OF_SALE u.sale_token} IS NULL
+                    AND NOT {PAYS_AN_INVOICE u.sale_token}
+                    AND NOT EXISTS (SELECT 1 FROM worklist_items WHERE key = 'unmatched:' || u.sale_token)
             ),
             other_refunds AS (
                 SELECT provider_id, sale_token, amount, at, seen_in AS position FROM refunds r
                 WHERE at >= ?1 AND closed_with IS NULL AND state <> 'failed'
-                    AND NOT EXISTS (SELECT 1 FROM charges WHERE sale_token = r.sale_token) AND {INVOICE_OF_SALE r.sale_token} IS NULL
+                    AND NOT EXISTS (SELECT 1 FROM charges WHERE sale_token = r.sale_token) AND NOT {PAYS_AN_INVOICE r.sale_token}
                     -- A payer's own item, while it is open, is for what is left after its refunds.
                     AND NOT EXISTS (
                         SELECT 1 FROM unmatched_payments WHERE sale_token = r.sale_token AND +has_payer AND NOT is_requested

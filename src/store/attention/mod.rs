@@ -55,6 +55,24 @@ macro_rules! selected {
     };
 }
 
+/// `?5` of them after the first `?6`. The page is cut first, so that only its own rows are joined.
+macro_rules! select_items {
+    ($condition:literal, $order:literal) => {
+        concat!(
+            "SELECT i.*, a.provider_id AS id_rec, coalesce(a.payer_name, y.name) AS payer_name, p.provider_id AS plan_provider_id,
+                p.title AS plan_title, n.id AS invitation_id, y.id AS payer_id, iif(y.id IS NULL, n.email, y.email) AS email,
+                iif(y.id IS NULL, n.phone, y.phone) AS phone, iif(NOT n.is_revoked, n.token) AS token, u.email AS closed_by, NULL AS payment_link
+            FROM (
+                SELECT i.*, d.user_id, d.at AS closed_at, d.note AS closing_note",
+                selected!(), $condition, " ORDER BY ", $order, " LIMIT ?5 OFFSET ?6
+            ) i LEFT JOIN users u ON u.id = i.user_id LEFT JOIN authorizations a ON a.id = i.authorization_id
+            LEFT JOIN plans p ON p.id = coalesce(i.plan_id, a.plan_id) LEFT JOIN invitations n ON n.authorization_id = a.id
+            LEFT JOIN payers y ON y.id = coalesce(a.payer_id, i.ledger_id)
+            ORDER BY ", $order
+        )
+    };
+}
+
 impl Store {
     pub async fn attention_tallies(
         &self,
@@ -95,7 +113,8 @@ impl Store {
         selection: &Selection<'_>,
         range: (i64, i64),
     ) -> Result<Vec<Item>> {
-        self.items_of(horizon, selection, None, range).await
+        let tallies = self.tallies_of(horizon, selection, None).await?;
+        self.items_of(selection, None, &tallies, range).await
     }
 
     /// As [`Self::attention_items`], under a page's filters and its search.
@@ -105,13 +124,27 @@ impl Store {
         query: &Query,
         range: (i64, i64),
     ) -> Result<Vec<Item>> {
-        self.items_of(
-            horizon,
-            &Selection::of(query),
-            self.ledgers_found(query).await?.as_deref(),
-            range,
-        )
-        .await
+        let (selection, ledgers) = (Selection::of(query), self.ledgers_found(query).await?);
+        let tallies = self.tallies_of(horizon, &selection, ledgers.as_deref()).await?;
+        self.items_of(&selection, ledgers.as_deref(), &tallies, range).await
+    }
+
+    pub async fn attention_page(&self, horizon: &Horizon, query: &Query) -> Result<Listing<Item>> {
+        Ok(self.attention_page_with_tallies(horizon, query).await?.0)
+    }
+
+    pub(crate) async fn attention_page_with_tallies(
+        &self,
+        horizon: &Horizon,
+        query: &Query,
+    ) -> Result<(Listing<Item>, Vec<Tally>)> {
+        let (selection, ledgers) = (Selection::of(query), self.ledgers_found(query).await?);
+        let tallies = self.tallies_of(horizon, &selection, ledgers.as_deref()).await?;
+        let paging = Paging::of(query, tallies.iter().map(|tally| tally.count).sum());
+        let rows = self
+            .items_of(&selection, ledgers.as_deref(), &tallies, (PAGE_SIZE, paging.offset()))
+            .await?;
+        Ok((Listing { rows, paging }, tallies))
     }
 
     /// Those with an item that the query's search finds. `None` if it has no search.
@@ -130,66 +163,36 @@ impl Store {
 
     async fn items_of(
         &self,
-        horizon: &Horizon,
         selection: &Selection<'_>,
         ledgers: Option<&[LedgerId]>,
-        (limit, offset): (i64, i64),
+        tallies: &[Tally],
+        (limit, mut offset): (i64, i64),
     ) -> Result<Vec<Item>> {
-        let order: Vec<&str> = self
-            .tallies_of(horizon, selection, ledgers)
-            .await?
-            .iter()
-            .map(|tally| tally.concern.code())
-            .collect();
-        // The page is cut first, so that only its own rows are joined.
-        sqlx::query_as(checked!(concat!(
-            "SELECT i.*, a.provider_id AS id_rec, coalesce(a.payer_name, y.name) AS payer_name, p.provider_id AS plan_provider_id,
-                p.title AS plan_title, n.id AS invitation_id, y.id AS payer_id, iif(y.id IS NULL, n.email, y.email) AS email,
-                iif(y.id IS NULL, n.phone, y.phone) AS phone, iif(NOT n.is_revoked, n.token) AS token, u.email AS closed_by, NULL AS payment_link
-            FROM (
-                SELECT i.*, d.user_id, d.at AS closed_at, d.note AS closing_note,
-                    (SELECT o.key FROM json_each(?7) o WHERE o.value = concern) AS place",
-            selected!(),
-            "ORDER BY closed_at DESC, place, at_stake DESC, day DESC, i.key LIMIT ?5 OFFSET ?6
-            ) i LEFT JOIN users u ON u.id = i.user_id LEFT JOIN authorizations a ON a.id = i.authorization_id
-            LEFT JOIN plans p ON p.id = coalesce(i.plan_id, a.plan_id) LEFT JOIN invitations n ON n.authorization_id = a.id
-            LEFT JOIN payers y ON y.id = coalesce(a.payer_id, i.ledger_id)
-            ORDER BY closed_at DESC, place, at_stake DESC, day DESC, i.key"
-        )))
-        .bind(selection.concern)
-        .bind(selection.closed)
-        .bind(selection.key).bind(ledgers.map(sqlx::types::Json))
-        .bind(limit)
-        .bind(offset).bind(sqlx::types::Json(order))
-        .fetch_all(&self.reader)
-        .await
-    }
-
-    /// Under a page's filters and its search.
-    pub(crate) async fn tallies_matching(
-        &self,
-        horizon: &Horizon,
-        query: &Query,
-    ) -> Result<Vec<Tally>> {
-        self.tallies_of(horizon, &Selection::of(query), self.ledgers_found(query).await?.as_deref())
-            .await
-    }
-
-    pub async fn attention_page(&self, horizon: &Horizon, query: &Query) -> Result<Listing<Item>> {
-        let (selection, ledgers) = (Selection::of(query), self.ledgers_found(query).await?);
-        let total = self
-            .tallies_of(horizon, &selection, ledgers.as_deref())
-            .await?
-            .iter()
-            .map(|tally| tally.count)
-            .sum();
-        let paging = Paging::of(query, total);
-        Ok(Listing {
-            rows: self
-                .items_of(horizon, &selection, ledgers.as_deref(), (PAGE_SIZE, paging.offset()))
-                .await?,
-            paging,
-        })
+        let select = |sql: &'static str, concern: Option<Concern>, (limit, offset): (i64, i64)| {
+            let select =
+                sqlx::query_as(sql).bind(concern).bind(selection.closed).bind(selection.key);
+            select
+                .bind(ledgers.map(sqlx::types::Json))
+                .bind(limit)
+                .bind(offset)
+                .fetch_all(&self.reader)
+        };
+        if selection.closed {
+            let sql = checked!(select_items!("", "closed_at DESC, at_stake DESC, day DESC, i.key"));
+            return select(sql, selection.concern, (limit, offset)).await;
+        }
+        // One concern at a time, since each is in order in the index.
+        let sql = checked!(select_items!("AND concern = ?1", "at_stake DESC, day DESC, i.key"));
+        let mut items: Vec<Item> = Vec::new();
+        for tally in tallies {
+            // A negative limit is none.
+            let wanted = limit - items.len() as i64;
+            if offset < tally.count && wanted != 0 {
+                items.extend(select(sql, Some(tally.concern), (wanted, offset)).await?);
+            }
+            offset = (offset - tally.count).max(0);
+        }
+        Ok(items)
     }
 
     /// Each of these keys that is about a ledger, with that ledger.

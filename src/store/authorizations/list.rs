@@ -53,7 +53,7 @@ macro_rules! select_authorizations {
     };
 }
 
-const HAS_SCHEDULED_CHARGE: &str = "EXISTS (SELECT 1 FROM charges WHERE authorization_id = a.id AND +state IN ('pending', 'scheduled'))";
+const HAS_SCHEDULED_CHARGE: &str = "EXISTS (SELECT 1 FROM charges WHERE authorization_id = a.id AND state IN ('pending', 'scheduled'))";
 const HAS_ONE_OFF: &str =
     "EXISTS (SELECT 1 FROM one_offs WHERE authorization_id = a.id AND NOT is_discount)";
 /// A cancelled one was live only if it was seen to be, or was charged.
@@ -170,7 +170,7 @@ impl Store {
     pub async fn impact_groups(&self, plan: PlanId) -> Result<Vec<Group>> {
         sqlx::query_as(
             checked!("SELECT mode, iif(mode = 'variable', frequency) AS frequency, iif(mode = 'variable', amount) AS minimum, count(*) AS count,
-                sum(EXISTS (SELECT 1 FROM charges WHERE authorization_id = a.id AND +state IN ('pending', 'scheduled'))) AS with_scheduled_charge,
+                sum(EXISTS (SELECT 1 FROM charges WHERE authorization_id = a.id AND state IN ('pending', 'scheduled'))) AS with_scheduled_charge,
                 sum(EXISTS (SELECT 1 FROM one_offs WHERE authorization_id = a.id AND NOT is_discount)) AS with_one_off
             FROM authorizations a WHERE plan_id = ? AND +state = 'live' GROUP BY 1, 2, 3"),
         )

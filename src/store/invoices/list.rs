@@ -10,18 +10,27 @@ use crate::{
         query::Query,
         time::Day,
     },
-    store::{Result, Sql, Store, authorizations::search::search, narrow, paging::Sorted},
+    store::{
+        Result, Sql, Store,
+        authorizations::search::search,
+        narrow, only_by,
+        paging::{BroadIndexes, FEW_MATCHES, Sorted},
+    },
 };
 
-const TABLES: &str = "invoices v LEFT JOIN payers y ON y.id = v.ledger_id";
+/// The filters that `invoice_totals` can answer.
+const TOTALLED: [&str; 6] = ["state", "plan", "from", "to", "paid_from", "paid_to"];
 
 macro_rules! select_invoices {
     () => {
+        select_invoices!("invoices v LEFT JOIN payers y")
+    };
+    ($tables:literal) => { concat!(
         "SELECT v.*, y.id AS payer_id, coalesce(y.name, a.payer_name) AS payer_name, y.document AS payer_document, p.title AS plan_title,
             s.beneficiary, (SELECT reference FROM authorizations WHERE subscription_id = s.id AND +reference IS NOT NULL ORDER BY +id) AS reference,
             c.reason_code, c.state IN ('pending', 'scheduled') AND c.attempt_due > c.due AS has_retry, c.attempt_due
-        FROM invoices v LEFT JOIN payers y ON y.id = v.ledger_id LEFT JOIN authorizations a ON a.id = v.authorization_id
-        LEFT JOIN plans p ON p.id = v.plan_id LEFT JOIN subscriptions s ON s.id = v.subscription_id LEFT JOIN charges c ON c.id = v.charge_id"
+        FROM ", $tables, " ON y.id = v.ledger_id LEFT JOIN authorizations a ON a.id = v.authorization_id
+        LEFT JOIN plans p ON p.id = v.plan_id LEFT JOIN subscriptions s ON s.id = v.subscription_id LEFT JOIN charges c ON c.id = v.charge_id")
     };
 }
 
@@ -51,35 +60,48 @@ pub(crate) struct InvoiceTotal {
     pub balance: Money,
 }
 
+/// What a search has found, as two JSON arrays of ids. It is looked for once, for the totals and the page.
+#[derive(sqlx::FromRow)]
+struct Found {
+    ledgers: String,
+    subscriptions: String,
+}
+
 impl Store {
     pub(crate) async fn invoices(
         &self,
         query: &Query,
     ) -> Result<(Listing<ListedInvoice>, Vec<InvoiceTotal>)> {
         self.review().await?;
-        let mut sums = Sql::new(
-            "SELECT v.state, count(*) AS count, coalesce(sum(v.amount), 0) AS amount, sum(v.paid) AS paid, sum(v.balance) AS balance
-            FROM invoices v WHERE 1",
-        );
-        filter(&mut sums, query);
-        let totals: Vec<InvoiceTotal> =
-            sums.push(" GROUP BY 1").build_query_as().fetch_all(&self.reader).await?;
-        let (column, descending) = sort_of(query).unwrap_or(("due", true));
-        let (column, tables) = match column {
-            "name" => ("y.folded_name", TABLES),
-            "amount" => ("v.amount", "invoices v"),
-            _ => ("v.due", "invoices v"),
-        };
+        let found = self.subscriptions_found(query).await?;
+        let totals = self.invoice_totals(query, found.as_ref()).await?;
         let count = totals.iter().map(|total| total.count).sum();
-        let list =
-            Sorted::counted(count, query, (checked!(select_invoices!()), tables, "v.id"), |sql| {
-                filter(sql, query)
-            });
-        Ok((
-            self.page(&Sorted { column, is_nullable: column != "v.due", descending, ..list })
-                .await?,
-            totals,
-        ))
+        let (column, descending) = sort_of(query).unwrap_or(("due", true));
+        let column = match column {
+            "name" => "y.folded_name",
+            "amount" => "v.amount",
+            _ => "v.due",
+        };
+        let (select, tables) = match column {
+            // CROSS JOIN makes SQLite start from the payers, whose names are in order.
+            "y.folded_name" if count > FEW_MATCHES && self.has_payer_for_each_invoice().await? => (
+                checked!(select_invoices!("payers y CROSS JOIN invoices v")),
+                "payers y CROSS JOIN invoices v ON y.id = v.ledger_id",
+            ),
+            "y.folded_name" => (
+                checked!(select_invoices!()),
+                "invoices v LEFT JOIN payers y ON y.id = v.ledger_id",
+            ),
+            _ => (checked!(select_invoices!()), "invoices v"),
+        };
+        let indexes = BroadIndexes::choose(query, column == "v.due", count);
+        let list = Sorted::counted(count, query, (select, tables, "v.id"), |sql| {
+            narrow_to_found(sql, found.as_ref(), count > FEW_MATCHES);
+            filter(sql, query, indexes);
+            narrow_to_days_with_payments(sql, query, indexes);
+        });
+        let is_nullable = column == "v.amount" || tables.contains("LEFT JOIN");
+        Ok((self.page(&Sorted { column, is_nullable, descending, ..list }).await?, totals))
     }
 
     pub(crate) async fn invoices_after(
@@ -88,29 +110,93 @@ impl Store {
         id: i64,
     ) -> Result<Vec<ListedInvoice>> {
         self.review().await?;
-        self.batch(select_invoices!(), |sql| filter(sql, query), "v.id", id).await
+        let found = self.subscriptions_found(query).await?;
+        let matches = |sql: &mut Sql| {
+            narrow_to_found(sql, found.as_ref(), false);
+            filter(sql, query, BroadIndexes::Avoided);
+        };
+        self.batch(select_invoices!(), matches, "v.id", id).await
+    }
+
+    async fn invoice_totals(
+        &self,
+        query: &Query,
+        found: Option<&Found>,
+    ) -> Result<Vec<InvoiceTotal>> {
+        let mut sql = Sql::new(
+            "SELECT +v.state AS state, coalesce(sum(v.amount), 0) AS amount, sum(v.paid) AS paid, sum(v.balance) AS balance, ",
+        );
+        if only_by(query, &TOTALLED) {
+            from_stored_totals(sql.push("sum(count) AS count"), query);
+        } else {
+            narrow_to_found(sql.push("count(*) AS count FROM invoices v WHERE 1"), found, false);
+            filter(&mut sql, query, BroadIndexes::Avoided);
+        }
+        sql.push(" GROUP BY v.state").build_query_as().fetch_all(&self.reader).await
+    }
+
+    /// `None` if the query has no search.
+    async fn subscriptions_found(&self, query: &Query) -> Result<Option<Found>> {
+        if query.get("q").is_none() {
+            return Ok(None);
+        }
+        let mut sql = Sql::new(
+            "SELECT json_group_array(s.ledger_id) AS ledgers, json_group_array(s.id) AS subscriptions
+             FROM authorizations a CROSS JOIN subscriptions s ON s.id = a.subscription_id WHERE 1",
+        );
+        search(&mut sql, query);
+        sql.build_query_as().fetch_one(&self.reader).await.map(Some)
+    }
+
+    /// An authorization whose document is unknown has no payer, and its ledger has a negative id.
+    async fn has_payer_for_each_invoice(&self) -> Result<bool> {
+        sqlx::query_scalar(checked!(
+            "SELECT NOT EXISTS (SELECT 1 FROM invoices WHERE ledger_id < 0)"
+        ))
+        .fetch_one(&self.reader)
+        .await
     }
 }
 
-fn filter(sql: &mut Sql, query: &Query) {
-    if query.get("q").is_some() {
-        let matches = |sql: &mut Sql, column: &str| {
-            search(sql.push(format!("SELECT a.{column} FROM authorizations a WHERE 1")), query);
-        };
-        matches(sql.push(" AND (v.subscription_id IN ("), "subscription_id");
-        matches(sql.push(") OR v.subscription_id IS NULL AND v.ledger_id IN ("), "payer_id");
-        sql.push("))");
+fn from_stored_totals(sql: &mut Sql, query: &Query) {
+    sql.push(" FROM invoice_totals v WHERE v.count > 0");
+    if query.get("plan").is_none() {
+        sql.push(" AND v.plan_id = 0");
     }
-    narrow(sql, "v.state =", query.get("state").and_then(InvoiceState::from_code));
+    filter(sql, query, BroadIndexes::Allowed);
+}
+
+/// An invoice of no subscription goes with any of its payer's. With `are_many`, SQLite is left to walk the order's index.
+fn narrow_to_found(sql: &mut Sql, found: Option<&Found>, are_many: bool) {
+    let Some(Found { ledgers, subscriptions }) = found else { return };
+    sql.push(if are_many { " AND +" } else { " AND " });
+    sql.push("v.ledger_id IN (SELECT value FROM json_each(").push_bind(ledgers.clone());
+    sql.push(")) AND coalesce(+v.subscription_id IN (SELECT value FROM json_each(")
+        .push_bind(subscriptions.clone());
+    sql.push(")), 1)");
+}
+
+/// The day of payment has no index. The totals tell on which due dates to look for it.
+fn narrow_to_days_with_payments(sql: &mut Sql, query: &Query, indexes: BroadIndexes) {
+    let is_by_payment = query.day("paid_from").or(query.day("paid_to")).is_some();
+    if is_by_payment && only_by(query, &TOTALLED) && matches!(indexes, BroadIndexes::Allowed) {
+        from_stored_totals(sql.push(" AND v.due IN (SELECT due"), query);
+        sql.push(")");
+    }
+}
+
+fn filter(sql: &mut Sql, query: &Query, indexes: BroadIndexes) {
+    indexes.narrow(
+        sql,
+        "v",
+        query,
+        query.get("state").and_then(InvoiceState::from_code).map(InvoiceState::code),
+    );
     narrow(sql, "v.due >=", query.day("from"));
     narrow(sql, "v.due <=", query.day("to"));
     narrow(sql, "v.paid_on >=", query.day("paid_from"));
-    narrow(sql, "v.paid_on <=", query.day("paid_to"));
+    // The totals have an empty text where an invoice has no day of payment.
+    narrow(sql, "nullif(v.paid_on, '') <=", query.day("paid_to"));
     narrow(sql, "v.ledger_id =", query.get("payer").and_then(PayerId::parse));
     narrow(sql, "v.subscription_id =", query.get("subscription").and_then(SubscriptionId::parse));
-    if let Some(plan) = query.get("plan") {
-        sql.push(" AND v.plan_id = (SELECT id FROM plans WHERE provider_id = ")
-            .push_bind(plan.to_owned())
-            .push(")");
-    }
 }

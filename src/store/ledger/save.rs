@@ -262,7 +262,8 @@ impl Tx {
                     latest.plan_id,
                     one.leaves_on(),
                     overdue_since,
-                    revenue
+                    revenue,
+                    latest.authorization.mode
                 ]));
             }
             for (subscription, mandate) in ledger.mandates() {
@@ -287,9 +288,8 @@ impl Tx {
         );
         self.for_each(update, &payers).await?;
         let update = checked!(
-            "UPDATE subscriptions SET (followed_since, state, latest_id, plan_id, leaves_on, overdue_since, yearly_revenue)
-                = (value ->> 1, value ->> 2, value ->> 3, value ->> 4, value ->> 5, value ->> 6, value ->> 7)
-            FROM jsonb_each(?) WHERE subscriptions.id = value ->> 0"
+            "UPDATE subscriptions SET (followed_since, state, latest_id, plan_id, leaves_on, overdue_since, yearly_revenue, mode) = (value ->> 1, value ->> 2, value ->> 3, value ->> 4, value ->> 5, value ->> 6, value ->> 7, value ->> 8)
+             FROM jsonb_each(?) WHERE subscriptions.id = value ->> 0"
         );
         self.for_each(update, &subscriptions).await?;
         let update = checked!(

@@ -9,7 +9,7 @@ impl Store {
     pub async fn aging(&self, today: Day) -> Result<Aging> {
         self.review().await?;
         let select = sqlx::query_as(checked!(
-            "SELECT due, sum(balance) FROM invoices WHERE state = 'overdue' GROUP BY due"
+            "SELECT due, sum(balance) FROM invoice_totals WHERE plan_id = 0 AND state = 'overdue' GROUP BY due"
         ));
         let by_due: Vec<(Day, Money)> = select.fetch_all(&self.reader).await?;
         Ok(Aging::of(&by_due, today))

@@ -4,8 +4,10 @@ use super::Period;
 use crate::{
     domain::{
         ids::{ChargeId, PayerId, UserId},
+        listing::{Listing, PAGE_SIZE, Paging},
         money::Money,
         payers::tax_id::TaxId,
+        query::Query,
         reports::{Month, Owed},
         time::{Day, Moment},
     },
@@ -41,11 +43,12 @@ pub(crate) struct OwedRow {
 
 /// With `rows` as a table `e` of entries, cut to `?4` of them after the first `?5`.
 macro_rules! owed_rows {
-    ($rows:literal) => {
+    ($materialized:literal, $rows:literal) => {
         concat!(
-            "SELECT e.*, e.invoice_id AS number, v.due, coalesce(v.description, p.title) AS description, s.beneficiary,
+            "WITH chosen AS ", $materialized, " (", $rows, ")
+             SELECT e.*, (SELECT count(*) FROM chosen) AS total, e.invoice_id AS number, v.due, coalesce(v.description, p.title) AS description, s.beneficiary,
                 y.id AS payer_id, y.name AS payer_name, y.document AS payer_document
-             FROM (SELECT *, count(*) OVER () AS total FROM (", $rows, ") ORDER BY day, invoice_id, id LIMIT ?4 OFFSET ?5) e
+             FROM (SELECT * FROM chosen ORDER BY day, invoice_id, id LIMIT ?4 OFFSET ?5) e
              LEFT JOIN invoices v ON v.id = e.invoice_id LEFT JOIN plans p ON p.id = v.plan_id
              LEFT JOIN subscriptions s ON s.id = v.subscription_id LEFT JOIN payers y ON y.id = coalesce(v.ledger_id, e.ledger_id)
              ORDER BY e.day, e.invoice_id, e.id"
@@ -70,7 +73,7 @@ impl Store {
         }
         self.review().await?;
         let select = sqlx::query_as(checked!(
-            "SELECT (SELECT coalesce(sum(balance), 0) FROM invoices WHERE state IN ('open', 'overdue'))
+            "SELECT (SELECT coalesce(sum(balance), 0) FROM invoice_totals WHERE plan_id = 0 AND state IN ('open', 'overdue'))
                     - (SELECT coalesce(sum(billed + reopened - paid - waived - written_off), 0) FROM owed_entries WHERE day >= ?1) AS opening,
                 coalesce(sum(billed), 0) AS billed, coalesce(sum(reopened), 0) AS reopened, coalesce(sum(paid), 0) AS paid,
                 coalesce(sum(waived), 0) AS waived, coalesce(sum(written_off), 0) AS written_off
@@ -91,12 +94,14 @@ impl Store {
         self.review().await?;
         let sql = match line {
             Some("opening" | "closing") => checked!(owed_rows!(
+                "MATERIALIZED",
                 "SELECT min(id) AS id, invoice_id, max(ledger_id) AS ledger_id, min(day) AS day, NULL AS adjusts, sum(billed) AS billed,
                     sum(reopened) AS reopened, sum(paid) AS paid, sum(waived) AS waived, sum(written_off) AS written_off
                  FROM owed_entries WHERE +day <= iif(?3 = 'opening', date(?1, '-1 day'), ?2)
                  GROUP BY invoice_id HAVING sum(billed + reopened - paid - waived - written_off) <> 0"
             )),
             _ => checked!(owed_rows!(
+                "NOT MATERIALIZED",
                 "SELECT * FROM owed_entries WHERE day BETWEEN ?1 AND ?2 AND CASE ?3 WHEN 'billed' THEN billed WHEN 'reopened' THEN reopened
                     WHEN 'paid' THEN paid WHEN 'waived' THEN waived WHEN 'written-off' THEN written_off WHEN 'adjustment' THEN adjusts IS NOT NULL ELSE 1 END"
             )),
@@ -109,6 +114,27 @@ impl Store {
             .bind(offset)
             .fetch_all(&self.reader)
             .await
+    }
+
+    /// Under the query's `kind` and `page`.
+    pub(crate) async fn owed_page(
+        &self,
+        days: (Day, Day),
+        query: &Query,
+    ) -> Result<Listing<OwedRow>> {
+        let rows_from = |offset: i64| self.owed_rows(days, query.get("kind"), (PAGE_SIZE, offset));
+        // Each row carries the total, so only a page past the end has to ask again.
+        let asked = Paging::of(query, i32::MAX.into());
+        let mut rows = rows_from(asked.offset()).await?;
+        let is_past_the_end = rows.is_empty() && asked.page > 1;
+        if is_past_the_end {
+            rows = rows_from(0).await?;
+        }
+        let paging = Paging::of(query, rows.first().map_or(0, |row| row.total));
+        if is_past_the_end && paging.page > 1 {
+            rows = rows_from(paging.offset()).await?;
+        }
+        Ok(Listing { rows, paging })
     }
 
     /// How many adjustments are dated in this month: to its money, and to what is owed.

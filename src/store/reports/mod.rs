@@ -9,7 +9,7 @@ use crate::domain::{
     money::Money,
     query::Query,
     reports::{
-        Movement, Settlement, Subtotal,
+        Movement, Settlement, Subtotal, Totals,
         statement::{Coverage, Difference},
     },
     time::Day,
@@ -55,7 +55,7 @@ pub(crate) struct BookedMovement {
 /// The movements `m` under `?5`, a line of the report, and `?6`, a plan.
 macro_rules! selected {
     () => {
-        concat!(" FROM (", booked!(), ") m WHERE (?6 IS NULL OR coalesce((SELECT p.provider_id FROM plans p WHERE p.id = m.plan_id), 'none') = ?6)
+        concat!(" FROM (", booked!(), ") m WHERE (?6 IS NULL OR coalesce((SELECT p.provider_id FROM plans p WHERE p.id = {PLAN_OF m}), 'none') = ?6)
         AND CASE coalesce(?5, '')
             WHEN 'adjustment' THEN m.adjusts IS NOT NULL
             WHEN 'other-sales' THEN m.charge_id IS NULL AND m.kind <> 'other'
@@ -74,13 +74,25 @@ macro_rules! selected {
 
 impl Store {
     pub(crate) async fn subtotals(&self, period: Period<'_>) -> Result<Vec<Subtotal>> {
+        self.subtotals_by(period, true).await
+    }
+
+    /// Looking up each movement's plan is most of the work, and a total needs none.
+    pub(crate) async fn totals(&self, period: Period<'_>) -> Result<Totals> {
+        Ok(Totals::of(&self.subtotals_by(period, false).await?))
+    }
+
+    async fn subtotals_by(&self, period: Period<'_>, is_by_plan: bool) -> Result<Vec<Subtotal>> {
         let sql = checked!(concat!(
-            "SELECT m.day, m.kind, m.charge_id IS NOT NULL AS is_of_a_charge, p.provider_id AS plan_provider_id, p.title AS plan_title,
-                sum(m.gross) AS gross, sum(m.late_fees) AS late_fees, coalesce(sum(m.fee), 0) AS fees, count(*) - count(m.fee) AS unknown_fees
-             FROM (",
-            booked!(), ") m LEFT JOIN plans p ON p.id = m.plan_id GROUP BY 1, 2, 3, p.id"
+            "SELECT s.*, p.provider_id AS plan_provider_id, p.title AS plan_title FROM (
+                SELECT day, kind, charge_id IS NOT NULL AS is_of_a_charge, iif(?5, {PLAN_OF m}) AS plan_id,
+                    sum(gross) AS gross, sum(late_fees) AS late_fees, coalesce(sum(fee), 0) AS fees, count(*) - count(fee) AS unknown_fees
+                FROM (",
+            booked!(),
+            ") m GROUP BY 1, 2, 3, 4
+            ) s LEFT JOIN plans p ON p.id = s.plan_id ORDER BY 1, 2, 3, 4"
         ));
-        over!(sqlx::query_as(sql), period).fetch_all(&self.reader).await
+        over!(sqlx::query_as(sql), period).bind(is_by_plan).fetch_all(&self.reader).await
     }
 
     /// What charges brought in through the provider, before refunds and fees.
@@ -126,23 +138,30 @@ impl Store {
         query: &Query,
     ) -> Result<(Listing<BookedMovement>, Money, Money, i64)> {
         let sql = checked!(concat!(
-            "SELECT count(*), coalesce(sum(m.gross), 0), coalesce(sum(m.fee), 0), count(*) - count(m.fee)",
-            selected!()
+            "SELECT m.day, count(*), sum(m.gross), coalesce(sum(m.fee), 0), count(*) - count(m.fee)",
+            selected!(),
+            " GROUP BY 1 ORDER BY 1"
         ));
-        let (total, gross, fees, unknown_fees) = over!(sqlx::query_as(sql), period)
-            .bind(query.get("kind"))
-            .bind(query.get("plan"))
-            .fetch_one(&self.reader)
-            .await?;
-        let paging = Paging::of(query, total);
+        let select =
+            over!(sqlx::query_as(sql), period).bind(query.get("kind")).bind(query.get("plan"));
+        let days: Vec<(Day, i64, Money, Money, i64)> = select.fetch_all(&self.reader).await?;
+        let paging = Paging::of(query, days.iter().map(|day| day.1).sum());
+        // The page's rows are sorted out of their own days, and not out of the whole month.
+        let (mut own, mut offset, mut reached) = (period, paging.offset(), 0);
+        for (day, count, ..) in &days {
+            if reached <= paging.offset() {
+                (own.first, offset) = (*day, paging.offset() - reached);
+            }
+            if reached < paging.offset() + PAGE_SIZE {
+                own.last = *day;
+            }
+            reached += count;
+        }
         Ok((
-            Listing {
-                rows: self.movements(period, query, (PAGE_SIZE, paging.offset())).await?,
-                paging,
-            },
-            gross,
-            fees,
-            unknown_fees,
+            Listing { rows: self.movements(own, query, (PAGE_SIZE, offset)).await?, paging },
+            days.iter().map(|day| day.2).sum(),
+            days.iter().map(|day| day.3).sum(),
+            days.iter().map(|day| day.4).sum(),
         ))
     }
 

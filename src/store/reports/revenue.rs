@@ -8,6 +8,13 @@ use crate::{
     },
 };
 
+/// The authorization `a` has been live since before `?1`, with no end, pause or recorded revenue. Most are, and are
+/// only counted.
+const IS_STEADY: &str = "coalesce(
+    a.state = 'live' AND NOT a.is_replaced AND a.last_date IS NULL AND coalesce(a.created_at, 0) < ?1
+    AND a.id NOT IN (SELECT authorization_id FROM transitions WHERE state = 'live' AND at >= ?1)
+    AND a.subscription_id NOT IN (SELECT subscription_id FROM pauses UNION ALL SELECT subscription_id FROM revenue_changes), 0)";
+
 impl Store {
     /// Those that began, ended, paused or resumed come by payer, if the payer has others. The rest come
     /// in groups. With `only_changes`, none is grouped, and only those that may have changed come.
@@ -61,11 +68,16 @@ impl Store {
                     WHEN a.state = 'concluded' OR a.last_date < date(?4) AND a.state = 'live' THEN coalesce(unixepoch(a.last_date, '+12 hours') * 1e6, 0)
                     -- A cancellation from before the panel's time is dated at the first cycle that was never charged.
                     WHEN a.state <> 'live' THEN coalesce({LEFT_AT}, min(unixepoch(a.unbilled, '+12 hours') * 1e6, ?5), 0)
-                END AS ended
+                END AS ended, 1 AS alike
                 FROM authorizations a WHERE {WAS_LIVE} AND a.frequency IS NOT NULL AND a.amount IS NOT NULL
+                    AND (NOT {IS_STEADY} OR ?6 AND a.mode = 'variable' AND a.plan_id IN (SELECT id FROM prices WHERE plan_before <> plan_after))
+                UNION ALL
+                SELECT NULL, NULL, '', NULL, NULL, a.plan_id, a.mode, a.frequency, a.amount, NULL, NULL, NULL, count(*)
+                FROM authorizations a WHERE NOT ?6 AND {IS_STEADY} AND a.frequency IS NOT NULL AND a.amount IS NOT NULL
+                GROUP BY +a.plan_id, a.mode, a.frequency, +a.amount
              )
              SELECT CASE WHEN has_moved AND (?6 OR recorded_since IS NOT NULL OR EXISTS (SELECT 1 FROM authorizations b WHERE b.payer_id = spanned.payer_id AND b.id <> spanned.id))
-                THEN coalesce(payer_id, -id) END AS key, count(*) AS count, * FROM (
+                THEN coalesce(payer_id, -id) END AS key, sum(alike) AS count, * FROM (
                 SELECT *, was_live <> is_live OR was_paused <> is_paused AS has_moved FROM (
                     SELECT s.*, plan_before, plan_after, {} AS was_live, {} AS is_live, {} AS was_paused, {} AS is_paused
                     FROM spans s LEFT JOIN prices ON prices.id = s.plan_id

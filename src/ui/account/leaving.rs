@@ -1,5 +1,6 @@
 //! The page on which a payer confirms that they are leaving, once they have seen what that does.
 
+use crate::ui::components::IntoHtml;
 use leptos::prelude::*;
 
 use super::{failure, title_of, way_back};
@@ -73,5 +74,5 @@ pub fn page(
         </form>
         {way_back(path)}
     };
-    pay::document(branding, None, content.into_any())
+    pay::document(branding, None, content.into_html())
 }

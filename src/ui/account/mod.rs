@@ -3,6 +3,7 @@
 pub(crate) mod leaving;
 mod money;
 
+use crate::ui::components::IntoHtml;
 use leptos::prelude::*;
 
 pub(super) use self::money::{debts, payment};
@@ -86,7 +87,7 @@ pub fn page(branding: &Branding, account: &Account, path: &str, has_failed: bool
         {(!older.is_empty()).then(|| view! { <details class="more"><summary>{t("Ver anteriores", "Show earlier ones")}</summary> <ul class="rows">{older}</ul></details> })}
         {years.collect_view()}
     };
-    pay::document(branding, None, content.into_any())
+    pay::document(branding, None, content.into_html())
 }
 
 fn title_of(subscription: &Subscription) -> String {
@@ -148,8 +149,8 @@ fn card(
         && leaves_on.is_none();
     let title = title_of(subscription);
     let leave = match account.departure(subscription.id) {
-        Some(_) => Some(view! { <a class="link" href=format!("{path}/leave/{}", subscription.id)>{t("Cancelar recorrência", "Cancel subscription")} <span class="unseen">{format!(" {title}")}</span></a> }.into_any()),
-        None => is_running.then(|| view! { <small>{tf!("Para cancelar, fale com {}. ", "To cancel, contact {}. ", merchant.known_as().unwrap_or(t("a empresa", "the company")))} {pay::contacts(merchant)}</small> }.into_any()),
+        Some(_) => Some(view! { <a class="link" href=format!("{path}/leave/{}", subscription.id)>{t("Cancelar recorrência", "Cancel subscription")} <span class="unseen">{format!(" {title}")}</span></a> }.into_html()),
+        None => is_running.then(|| view! { <small>{tf!("Para cancelar, fale com {}. ", "To cancel, contact {}. ", merchant.known_as().unwrap_or(t("a empresa", "the company")))} {pay::contacts(merchant)}</small> }.into_html()),
     };
     let lines: Vec<String> = paid.into_iter().chain(last).collect();
     view! {
@@ -161,7 +162,7 @@ fn card(
             {leave}
         </section>
     }
-    .into_any()
+    .into_html()
 }
 
 fn next_debit(
@@ -179,7 +180,7 @@ fn next_debit(
     let may_change = (is_variable && cycle.basis != Basis::Scheduled).then(|| {
         t("O valor acompanha o plano e pode mudar.", "The amount follows the plan, and may change.")
     });
-    view! { <p>{name} ": " <strong>{tf!("{} em {}", "{} on {}", or_dash(cycle.amount), cycle.due)}</strong> {may_change.map(|text| view! { <small>{text}</small> })}</p> }.into_any()
+    view! { <p>{name} ": " <strong>{tf!("{} em {}", "{} on {}", or_dash(cycle.amount), cycle.due)}</strong> {may_change.map(|text| view! { <small>{text}</small> })}</p> }.into_html()
 }
 
 fn identity(payer: &Payer) -> (String, Option<String>) {
@@ -187,7 +188,7 @@ fn identity(payer: &Payer) -> (String, Option<String>) {
 }
 
 fn way_back(path: &str) -> AnyView {
-    view! { <a class="link parent" href=path.to_owned()>{t("Voltar à minha página", "Back to my page")}</a> }.into_any()
+    view! { <a class="link parent" href=path.to_owned()>{t("Voltar à minha página", "Back to my page")}</a> }.into_html()
 }
 
 pub fn receipt_page(
@@ -197,7 +198,7 @@ pub fn receipt_page(
 ) -> String {
     let body =
         receipt::body(paid, Some(identity(payer)), (&branding.merchant, branding.environment));
-    pay::document(branding, None, (body, way_back(path)).into_any())
+    pay::document(branding, None, (body, way_back(path)).into_html())
 }
 
 pub fn statement_page(
@@ -206,5 +207,5 @@ pub fn statement_page(
     path: &str,
 ) -> String {
     let body = yearly::body(statement, identity(payer), (&branding.merchant, branding.environment));
-    pay::document(branding, None, (body, way_back(path)).into_any())
+    pay::document(branding, None, (body, way_back(path)).into_html())
 }

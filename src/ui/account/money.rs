@@ -1,5 +1,6 @@
 //! What is owed and what was paid, as a payer's own page and a subscription's link both show it.
 
+use crate::ui::components::IntoHtml;
 use leptos::prelude::*;
 
 use crate::{
@@ -24,7 +25,7 @@ pub fn debts(
         view! { <form method="post" action=format!("{path}/debts") class="fields">{lacks_email.then(pay::email_input)} <button class="button primary">{label}</button></form> }
     });
     let rows = all.iter().map(|debt| view! { {described(debt, merchant)} {action(debt, (path, lacks_email), has_several)} }).collect_view();
-    view! { {rows} {together} }.into_any()
+    view! { {rows} {together} }.into_html()
 }
 
 fn described(debt: &Receivable, merchant: &Merchant) -> AnyView {
@@ -46,17 +47,17 @@ fn action(debt: &Receivable, (path, lacks_email): (&str, bool), has_several: boo
         false => (t("Pagar com Pix", "Pay by Pix"), "button primary"),
     };
     match (debt.payable(), debt.provider_link().map(str::to_owned)) {
-        (Ok(_), Some(link)) => view! { <a class=class href=link rel="noreferrer">{label}</a> }.into_any(),
+        (Ok(_), Some(link)) => view! { <a class=class href=link rel="noreferrer">{label}</a> }.into_html(),
         (Ok(_), None) if debt.needs_checkout() => view! {
             <form method="post" action=format!("{path}/debts/{}", debt.invoice.id) class="fields">
                 {lacks_email.then(pay::email_input)}
                 <button class=class>{label}</button>
             </form>
-        }.into_any(),
+        }.into_html(),
         _ if debt.debit_may_run => view! {
             <small>{t("O débito pode ser tentado de novo. Deixe saldo na conta, e não pague de outra forma por enquanto.", "The debit may be tried again. Keep funds in the account, and do not pay another way yet.")}</small>
-        }.into_any(),
-        _ => view! { <small>{t("Fale com a empresa sobre esta cobrança.", "Contact the company about this invoice.")}</small> }.into_any(),
+        }.into_html(),
+        _ => view! { <small>{t("Fale com a empresa sobre esta cobrança.", "Contact the company about this invoice.")}</small> }.into_html(),
     }
 }
 
@@ -75,5 +76,5 @@ pub fn payment(paid: &Receivable, path: &str, title: Option<String>) -> AnyView 
             <div>{noted((paid.invoice.paid + paid.returned()).to_string(), Some(about.join(" · ")))}</div>
             <a class="link" href=format!("{path}/receipts/{}", paid.invoice.id) aria-label=label>{t("Recibo", "Receipt")}</a>
         </li>
-    }.into_any()
+    }.into_html()
 }

@@ -65,7 +65,7 @@ pub fn question(item: &Item) -> Option<&'static str> {
 pub fn buttons(item: &Item, class: &'static str) -> AnyView {
     let link = |role: Role, id: Option<String>, dialog: &'static str, name: &'static str| {
         id.filter(|_| may(role))
-            .map(|id| view! { <DialogLink dialog id class>{name}</DialogLink> }.into_any())
+            .map(|id| view! { <DialogLink dialog id class>{name}</DialogLink> }.into_html())
     };
     let position = &item.position;
     let on_authorization = |dialog: &'static str, name: &'static str| {
@@ -134,7 +134,7 @@ pub fn buttons(item: &Item, class: &'static str) -> AnyView {
         (part > Money::ZERO).then(|| format!("{}-{}", charge.id, part.centavos()))
     });
     // How credit goes back depends on how it was paid, which the payer's page knows.
-    let credit = item.payer_id.filter(|_| item.cause == Cause::Overpaid).map(|id| view! { <a class=class href=crate::ui::url_state::payer_page(id)>{t("Devolver crédito", "Give the credit back")}</a> }.into_any());
+    let credit = item.payer_id.filter(|_| item.cause == Cause::Overpaid).map(|id| view! { <a class=class href=crate::ui::url_state::payer_page(id)>{t("Devolver crédito", "Give the credit back")}</a> }.into_html());
     let cancel = charge
         .filter(|_| item.cause == Cause::PriceDiffers)
         .filter(|charge| {
@@ -172,5 +172,5 @@ pub fn buttons(item: &Item, class: &'static str) -> AnyView {
         link(Role::Operator, cancel, "cancel-charge", t("Cancelar débito", "Cancel debit")),
         link(Role::Admin, refund, "refund", t("Estornar", "Refund")),
     ]
-    .into_any()
+    .into_html()
 }

@@ -1,8 +1,7 @@
 use leptos::prelude::*;
 
-#[cfg(feature = "ssr")]
 use crate::{
-    domain::{accounts::Role, changes::Intent},
+    domain::{accounts::Role, attention::Tally, changes::Intent},
     ui::{protocol::Notice, server::caller},
     workflows::attention,
 };
@@ -13,13 +12,17 @@ use crate::{
 
 #[server(endpoint = "attention/list")]
 pub async fn load_items(#[server(default)] query: Query) -> Result<Listing<Item>, Problem> {
+    Ok(load_with_tallies(query).await?.0)
+}
+
+pub async fn load_with_tallies(query: Query) -> Result<(Listing<Item>, Vec<Tally>), Problem> {
     let (panel, staff) = caller(Role::Viewer)?;
-    let mut listing = attention::page(&panel, &staff.search(query)).await?;
+    let (mut listing, tallies) = attention::page_with_tallies(&panel, &staff.search(query)).await?;
     // Only the dialog needs these, and only operators open it.
     listing.rows.iter_mut().for_each(|item| {
         (item.token, item.email, item.phone, item.payment_link) = (None, None, None, None)
     });
-    Ok(listing)
+    Ok((listing, tallies))
 }
 
 #[server(endpoint = "attention/one")]

@@ -44,7 +44,7 @@ fn content(item: Item) -> AnyView {
         ),
     };
     let other = item.payer_id.map(|_| {
-        view! { <button class="button" name=Field::KeepOpen.input_name() value="true">{t("Salvar nota", "Save note")}</button> }.into_any()
+        view! { <button class="button" name=Field::KeepOpen.input_name() value="true">{t("Salvar nota", "Save note")}</button> }.into_html()
     });
     view! {
         <PostForm form>
@@ -63,7 +63,7 @@ fn content(item: Item) -> AnyView {
             <DialogActions form submit=t("Encerrar pendência", "Close item") other />
         </PostForm>
     }
-    .into_any()
+    .into_html()
 }
 
 fn message(item: &Item) -> Option<AnyView> {
@@ -79,7 +79,7 @@ fn message(item: &Item) -> Option<AnyView> {
             {send}
         </div>
     };
-    Some(message.into_any())
+    Some(message.into_html())
 }
 
 /// The payments or refunds that an item sums up.
@@ -93,12 +93,12 @@ fn movements(item: &Item) -> Option<AnyView> {
                     <td class="figure">{or_dash(one.amount)}</td>
                 </tr>
             }
-            .into_any()
+            .into_html()
         })
         .collect();
     let head = view! { <th>{t("Mais recentes", "Latest")}</th> <th>{sale_name().0}</th> <th class="figure">{t("Valor", "Amount")}</th> };
     (item.authorization_id.is_none() && !rows.is_empty())
-        .then(|| view! { <Table head=head.into_any() rows /> }.into_any())
+        .then(|| view! { <Table head=head.into_html() rows /> }.into_html())
 }
 
 fn what_it_paid(form: FormState, item: &Item) -> Option<AnyView> {
@@ -134,7 +134,7 @@ fn what_it_paid(form: FormState, item: &Item) -> Option<AnyView> {
         <SelectField form field=Field::Choice label=t("A que se refere o pagamento?", "What was the payment for?") choices hint unset=t("Escolha", "Choose") />
         {may_pay_several.then(|| view! { <Toggle form field=Field::PayOthers label=t("Usar o que sobra nas outras cobranças em atraso", "Put what is left towards the other overdue invoices") /> })}
     };
-    Some(question.into_any())
+    Some(question.into_html())
 }
 
 fn whether_it_is_owed(form: FormState, item: &Item) -> Option<AnyView> {
@@ -154,6 +154,6 @@ fn whether_it_is_owed(form: FormState, item: &Item) -> Option<AnyView> {
             <input type="hidden" name=Field::Seen.input_name() value=Field::DebtStands.code() />
             <RadioField form field=Field::DebtStands label=t("O pagador ainda deve este valor?", "Does the payer still owe this amount?") choices />
         }
-        .into_any()
+        .into_html()
     })
 }

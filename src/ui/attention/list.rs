@@ -2,15 +2,14 @@
 
 use super::actions;
 use crate::domain::bulk::BulkKind;
-use crate::{domain::money::Money, workflows::attention};
+use crate::domain::money::Money;
 use leptos::prelude::*;
 
-use super::api::{ReopenItem, load_items};
+use super::api::{ReopenItem, load_with_tallies};
 use crate::ui::{
     components::*,
     context::may,
     i18n::*,
-    server::caller,
     url_state::{authorization_page, charge_page, plan_page},
 };
 use crate::{
@@ -35,12 +34,7 @@ impl Toned for Concern {
 }
 
 pub async fn page() -> AnyView {
-    let items = async {
-        let ((panel, staff), listing) = (caller(Role::Viewer)?, load_items(page_query()).await?);
-        let horizon = attention::horizon(&panel).await?;
-        Ok((listing, panel.store.tallies_matching(&horizon, &staff.search(page_query())).await?))
-    }
-    .await;
+    let items = load_with_tallies(page_query()).await;
     let title = t("Pendências", "Worklist");
     let mut kinds = choices!(Concern);
     kinds.retain(|(code, _)| code != Concern::Stranded.code() || !can().bills_cycles);
@@ -56,13 +50,13 @@ pub async fn page() -> AnyView {
             {tick_menu(&[BulkKind::Remind, BulkKind::InviteAgain, BulkKind::CollectByPix, BulkKind::Discount, BulkKind::SkipMonth, BulkKind::Waive, BulkKind::Close])}
         </div>
         {or_failure(items, table)}
-    }.into_any()
+    }.into_html()
 }
 
 fn table((Listing { rows, paging }, tallies): (Listing<Item>, Vec<Tally>)) -> AnyView {
     if rows.is_empty() {
         return no_rows(|| {
-            view! { <Empty title=t("Tudo em dia", "All clear") text=t("Nada precisa de atenção agora.", "Nothing needs attention now.") /> }.into_any()
+            view! { <Empty title=t("Tudo em dia", "All clear") text=t("Nada precisa de atenção agora.", "Nothing needs attention now.") /> }.into_html()
         });
     }
     let head = view! {
@@ -81,7 +75,7 @@ fn table((Listing { rows, paging }, tallies): (Listing<Item>, Vec<Tally>)) -> An
         }
         lines.push(row(item));
     }
-    view! { <Table head=head.into_any() rows=lines paging=Some(paging) /> }.into_any()
+    view! { <Table head=head.into_html() rows=lines paging=Some(paging) /> }.into_html()
 }
 
 fn group_heading(tally: &Tally) -> AnyView {
@@ -92,7 +86,7 @@ fn group_heading(tally: &Tally) -> AnyView {
     // Items that were closed, and debts from before the panel, are overdue too.
     let all = (tally.concern == Concern::Failed).then(|| view! { " · " <a href="/charges?state=overdue">{t("Ver tudo o que está em atraso", "View all that is overdue")}</a> });
     let sum = (tally.at_stake > Money::ZERO).then(|| format!(" · {}", tally.at_stake));
-    view! { <tr class="group" data-row=tally.concern.code()><th colspan="4" scope="colgroup">{tally.concern.badge()} " " {items} {sum} {all}</th></tr> }.into_any()
+    view! { <tr class="group" data-row=tally.concern.code()><th colspan="4" scope="colgroup">{tally.concern.badge()} " " {items} {sum} {all}</th></tr> }.into_html()
 }
 
 fn row(item: Item) -> AnyView {
@@ -111,21 +105,21 @@ fn row(item: Item) -> AnyView {
     let action = may(Role::Operator).then(|| match item.closed_at {
         None => {
 let (class, name) = actions::question(&item).map_or(("link", t("Anotar ou encerrar", "Note or close")), |question| ("button small", question));
-view! { {actions::buttons(&item, "button small")} <DialogLink dialog="attention" id=item.key.clone() class>{name}</DialogLink> }.into_any() }
+view! { {actions::buttons(&item, "button small")} <DialogLink dialog="attention" id=item.key.clone() class>{name}</DialogLink> }.into_html() }
         Some(_) => {
             let call = Call::to::<ReopenItem>(Form::default().with(Field::Id, &item.key));
-            view! { <ActionButton call class="button small">{t("Reabrir", "Reopen")}</ActionButton> }.into_any()
+            view! { <ActionButton call class="button small">{t("Reabrir", "Reopen")}</ActionButton> }.into_html()
         }
     });
     view! {
         <tr class="item" data-row=item.key.clone()>
             {tick(item.key.clone(), item.payer_name.as_deref().unwrap_or(item.concern.name()))}
-            <td class="who">{who(&item)}</td>
+            <td class="who">{who(&item)} {item.closed_at.map(|_| view! { <div>{item.concern.badge()}</div> })}</td>
             <td class="step">{noted(cause, Some(step))} {last_note} <div class="actions below">{action} {subject_link(&item)}</div></td>
             <td class="figure">{noted(or_dash(item.at_stake), when)}</td>
         </tr>
     }
-    .into_any()
+    .into_html()
 }
 
 pub(super) fn who(item: &Item) -> AnyView {
@@ -135,21 +129,21 @@ pub(super) fn who(item: &Item) -> AnyView {
         }
         Some(plan) => {
             view! { <a class="name" href=plan_page(plan)>{or_dash(item.plan_title.as_ref())}</a> }
-                .into_any()
+                .into_html()
         }
         None if item.cause == Cause::MailFailing => {
-            view! { <span class="name">"E-mail"</span> }.into_any()
+            view! { <span class="name">"E-mail"</span> }.into_html()
         }
         None if matches!(item.cause, Cause::Restored | Cause::RestoredFromBackupAlone) => {
-            view! { <span class="name">{t("Restauração", "Restore")}</span> }.into_any()
+            view! { <span class="name">{t("Restauração", "Restore")}</span> }.into_html()
         }
         None if item.endpoint().is_some() => {
             view! { <span class="name">{t("Webhook de saída", "Outgoing webhook")}</span> }
-                .into_any()
+                .into_html()
         }
         None => {
             view! { <span class="name">{tp!("Conta {AT_PROVIDER}", "{PROVIDER} account")}</span> }
-                .into_any()
+                .into_html()
         }
     }
 }
@@ -171,11 +165,11 @@ pub(super) fn subject_link(item: &Item) -> Option<AnyView> {
         }
         (Some(charge), ..) => (charge_page(charge), t("Ver cobrança", "View invoice")),
         (_, id_rec, Some(id)) if id_rec.is_none() || item.cause == Cause::CodeLost => {
-            return Some(view! { <DialogLink dialog="invitation" id=id.to_string() class="link">{t("Ver convite", "View invitation")}</DialogLink> }.into_any());
+            return Some(view! { <DialogLink dialog="invitation" id=id.to_string() class="link">{t("Ver convite", "View invitation")}</DialogLink> }.into_html());
         }
         (_, id_rec, _) => {
             (authorization_page(id_rec.as_ref()?), t("Ver autorização", "View authorization"))
         }
     };
-    Some(view! { <a class="link" href=href>{name}</a> }.into_any())
+    Some(view! { <a class="link" href=href>{name}</a> }.into_html())
 }

@@ -90,7 +90,7 @@ fn cancel_form(
     view! { <RadioField form field=Field::Choice label=t("O que cancelar", "What to cancel") choices /> }
 });
     let when = match own.state == AuthorizationState::Live && own.pauses.leaves_on.is_none() && !is_alone {
-        true => view! { <RadioField form field=Field::When label=t("Quando", "When") choices=choices.into_iter().flatten().collect() /> }.into_any(),
+        true => view! { <RadioField form field=Field::When label=t("Quando", "When") choices=choices.into_iter().flatten().collect() /> }.into_html(),
         false => form.hidden(Field::When),
     };
     let day = (form.initial(Field::When) == "day").then(|| {
@@ -131,7 +131,7 @@ fn cancel_form(
             <DialogActions form submit=t("Confirmar cancelamento", "Confirm cancellation") danger=true preview=true />
         </PostForm>
     }
-    .into_any()
+    .into_html()
 }
 
 fn cancelling_now(Schedule { authorization, charges, paid_until, now, .. }: &Schedule) -> AnyView {
@@ -152,7 +152,7 @@ fn cancelling_now(Schedule { authorization, charges, paid_until, now, .. }: &Sch
         {fates.is_empty().then(|| note(Tone::Plain, t("Não há débito agendado.", "No debit is scheduled.")))}
         {fates}
     }
-    .into_any()
+    .into_html()
 }
 
 fn cancelling_on(schedule: &Schedule, last_day: Day) -> AnyView {
@@ -183,7 +183,7 @@ fn cancelling_on(schedule: &Schedule, last_day: Day) -> AnyView {
         {stays_until_then}
         {needs_the_panel()}
     }
-    .into_any()
+    .into_html()
 }
 
 fn fate(charge: &ChargeStatus, authorization: &Authorization, now: Moment) -> Option<AnyView> {

@@ -100,7 +100,7 @@ fn content((view, ledger): (AuthorizationView, Ledger)) -> AnyView {
             </Section>
         </div>
     }
-    .into_any()
+    .into_html()
 }
 
 fn explanation(authorization: &Authorization) -> Option<AnyView> {
@@ -150,7 +150,7 @@ fn facts(
                 authorization.plan_amount.map(|amount| tf!("Hoje: {amount}", "Now: {amount}"));
             noted(view! { <a href=plan_page(id)>{title}</a> }, price)
         }
-        (id, _) => or_dash(id.as_ref()).into_any(),
+        (id, _) => or_dash(id.as_ref()).into_html(),
     };
     let (amount, minimum) = super::state::price(&authorization, usual_price);
     let amount = format!("{amount} {}", particulars.frequency.map(per).unwrap_or_default());
@@ -190,5 +190,5 @@ fn facts(
 
         </dl>
     }
-    .into_any()
+    .into_html()
 }

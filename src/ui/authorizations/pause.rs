@@ -46,9 +46,9 @@ fn pause_form(handle: &str, schedule: Schedule) -> AnyView {
     let length = match form.initial(Field::When).as_str() {
         "day" => {
             let hint = t("As cobranças desse dia em diante são feitas normalmente.", "Invoices from that day on are made as usual.");
-            view! { <TextField form field=Field::Day label=t("Volta em", "Back on") kind=Kind::Date hint /> }.into_any()
+            view! { <TextField form field=Field::Day label=t("Volta em", "Back on") kind=Kind::Date hint /> }.into_html()
         }
-        _ => view! { <TextField form field=Field::Occurrences label=t("Quantas cobranças", "How many invoices") kind=Kind::Number /> }.into_any(),
+        _ => view! { <TextField form field=Field::Occurrences label=t("Quantas cobranças", "How many invoices") kind=Kind::Number /> }.into_html(),
     };
     let kept = schedule.debits().take_while(|coming| coming.cycle < first).map(|coming| {
         let (amount, due) = (or_dash(coming.amount), coming.due);
@@ -96,7 +96,7 @@ fn pause_form(handle: &str, schedule: Schedule) -> AnyView {
             <DialogActions form submit=t("Pausar", "Pause") preview=true />
         </PostForm>
     }
-    .into_any()
+    .into_html()
 }
 
 fn skipped_summary(schedule: &Schedule, skipped: &[UpcomingCycle]) -> AnyView {
@@ -120,7 +120,7 @@ fn skipped_summary(schedule: &Schedule, skipped: &[UpcomingCycle]) -> AnyView {
             <small>{after} {one_off}</small>
         </div>
     }
-    .into_any()
+    .into_html()
 }
 
 /// Where the provider schedules each charge by itself.
@@ -129,7 +129,7 @@ pub(super) fn needs_the_panel() -> Option<AnyView> {
         "{PROVIDER} continua agendando os débitos, e o painel cancela cada um assim que ele aparece. Para isso ele precisa ficar ligado. Se algum débito passar, ele vai para as pendências, para ser estornado.",
         "{PROVIDER} goes on scheduling the debits, and the panel cancels each as soon as it appears. For that it must be running. If a debit slips through, it goes to the worklist, to be refunded."
     );
-    can().bills_cycles.then(|| view! { <small>{text}</small> }.into_any())
+    can().bills_cycles.then(|| view! { <small>{text}</small> }.into_html())
 }
 
 pub async fn resume_dialog(id_rec: String) -> AnyView {
@@ -200,5 +200,5 @@ fn resume_form(handle: &str, schedule: &Schedule, undoes_cancellation: bool) -> 
             <DialogActions form submit />
         </PostForm>
     }
-    .into_any()
+    .into_html()
 }

@@ -131,20 +131,18 @@ fn adopt_form(
     .into_any()
 }
 
-pub fn disown_dialog(id_rec: String) -> AnyView {
+pub async fn disown_dialog(id_rec: String) -> AnyView {
     let form = FormState::new::<Disown>(Form::default().with(Field::Id, id_rec));
     view! {
-        <Dialog title=t("Deixar de cobrar", "Stop billing")>
-            <PostForm form>
-                <div class="dialog-body">
-                    <p>{t(
-                        "O painel deixa de agendar os débitos desta autorização, que sai do plano e continua ativa. Os débitos já agendados ainda são feitos.",
-                        "The panel stops creating this authorization's charges. It leaves its plan and stays active. Charges already created are still debited.",
-                    )}</p>
-                </div>
-                <DialogActions form submit=t("Deixar de cobrar", "Stop billing") danger=true />
-            </PostForm>
-        </Dialog>
+        <PostForm form>
+            <div class="dialog-body">
+                <p>{t(
+                    "O painel deixa de agendar os débitos desta autorização, que sai do plano e continua ativa. Os débitos já agendados ainda são feitos.",
+                    "The panel stops creating this authorization's charges. It leaves its plan and stays active. Charges already created are still debited.",
+                )}</p>
+            </div>
+            <DialogActions form submit=t("Deixar de cobrar", "Stop billing") danger=true />
+        </PostForm>
     }
     .into_any()
 }

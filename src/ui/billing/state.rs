@@ -94,12 +94,11 @@ pub async fn section() -> AnyView {
     .into_any()
 }
 
-pub fn order_dialog(code: String) -> AnyView {
-    let content = match BillingOrder::from_code(&code).filter(|_| !can().bills_cycles) {
+pub async fn order_dialog(code: String) -> AnyView {
+    match BillingOrder::from_code(&code).filter(|_| !can().bills_cycles) {
         Some(order) => order_form(order),
         None => refusal(&Problem::NotFound),
-    };
-    view! { <Dialog title=t("Débitos automáticos", "Billing")>{content}</Dialog> }.into_any()
+    }
 }
 
 fn order_form(order: BillingOrder) -> AnyView {

@@ -27,6 +27,9 @@ const FIRST_FIELD: &str = ".field :is(input:not([type='radio']), input:checked, 
 /// The button that updates a summary where there are no scripts.
 const PREVIEW_BUTTON: &str = "[name='form[preview]']";
 
+/// Marks a dialog that follows the cache, and has nothing to type in.
+const LIVE: &str = "[data-live]";
+
 /// Its methods may run after the dialog has closed, and then do nothing.
 #[derive(Clone, Copy)]
 struct Inside {
@@ -67,6 +70,12 @@ pub fn ServerDialog(title: &'static str) -> impl IntoView {
             Some(_) => {}
         }
         hour.get()
+    });
+    Effect::new(move |earlier: Option<()>| {
+        live.pulse.track();
+        if earlier.is_some() && inside.find(LIVE).is_some() {
+            inside.redraw(|_| ());
+        }
     });
     let retry = Callback::new(move |()| inside.redraw(Inside::focus_first_field));
     let placeholder = move || match inside.opening.get() {
@@ -113,7 +122,7 @@ impl Inside {
         let refusal = self.refusal.get_value();
         let form = self.form().map(|form| Flash::Returned {
             action: form.get_attribute("action").unwrap_or_default(),
-            form: Form::from_inputs(inputs_of(&form)),
+            form: Form::from_inputs(inputs_of(&form)).without_secrets(),
             problem: refusal.clone(),
         });
         let asked = DialogRequest { address: self.url.whole.get_untracked(), form };

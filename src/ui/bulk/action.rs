@@ -75,14 +75,14 @@ fn action_form(form: FormState, kind: BulkKind, selection: &Selection, listed: i
         ),
     };
     let scope = match selection.ticked.len() as i64 {
-        0 => view! { <p><strong>{all}</strong></p> }.into_any(),
+        0 => view! { <p><strong>{all}</strong></p> }.into_html(),
         count => {
             let choices: Choices = vec![
                 ("ticked".into(), tf!("As linhas marcadas ({count})", "The ticked rows ({count})")),
                 (ALL.into(), all),
             ];
             view! { <RadioField form field=Field::When label=t("Para quem", "For whom") choices /> }
-                .into_any()
+                .into_html()
         }
     };
     let fields = match kind {
@@ -91,15 +91,15 @@ fn action_form(form: FormState, kind: BulkKind, selection: &Selection, listed: i
             let choices: Choices = skips::choices(Live::current().now().day())
                 .map(|month| (month.to_string(), month_name(month)))
                 .collect();
-            view! { <SelectField form field=Field::Month label=t("Mês", "Month") choices unset=t("Escolha", "Choose") /> }.into_any()
+            view! { <SelectField form field=Field::Month label=t("Mês", "Month") choices unset=t("Escolha", "Choose") /> }.into_html()
         }
         BulkKind::Waive => {
-            view! { <TextField form field=Field::Reason label=t("Motivo", "Reason") /> }.into_any()
+            view! { <TextField form field=Field::Reason label=t("Motivo", "Reason") /> }.into_html()
         }
         BulkKind::Close => {
-            view! { <TextField form field=Field::Reason label=t("Nota", "Note") /> }.into_any()
+            view! { <TextField form field=Field::Reason label=t("Nota", "Note") /> }.into_html()
         }
-        _ => ().into_any(),
+        _ => ().into_html(),
     };
     view! {
         <PostForm form>
@@ -113,5 +113,5 @@ fn action_form(form: FormState, kind: BulkKind, selection: &Selection, listed: i
             <DialogActions form submit=t("Ver prévia", "Preview") />
         </PostForm>
     }
-    .into_any()
+    .into_html()
 }

@@ -115,7 +115,7 @@ fn repricing_form(Listed { filter, authorizations, today, .. }: Listed) -> AnyVi
             <DialogActions form submit=t("Ver prévia", "Preview") preview=true />
         </PostForm>
     }
-    .into_any()
+    .into_html()
 }
 
 pub async fn adoption_dialog(_: String) -> AnyView {
@@ -142,5 +142,5 @@ fn adoption_form(Listed { filter, authorizations, plans, .. }: Listed) -> AnyVie
             <DialogActions form submit=t("Ver prévia", "Preview") />
         </PostForm>
     }
-    .into_any()
+    .into_html()
 }

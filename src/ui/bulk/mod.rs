@@ -43,7 +43,7 @@ pub fn menu(can_adopt: bool) -> Option<AnyView> {
                 </div>
             </details>
         }
-        .into_any()
+        .into_html()
     })
 }
 
@@ -58,7 +58,7 @@ pub async fn list_page() -> AnyView {
         <Heading title=t("Alterações em lote", "Bulk changes") about parent=("/authorizations", t("Autorizações", "Authorizations")) />
         {changes}
     }
-    .into_any()
+    .into_html()
 }
 
 fn content(changes: Vec<BulkChange>) -> AnyView {
@@ -71,15 +71,15 @@ fn content(changes: Vec<BulkChange>) -> AnyView {
     let row = |change: &BulkChange| {
         let link =
             view! { <a class="name" href=bulk_page(change.id)>{words::title(&change.terms)}</a> };
-        view! { <tr><td class="who">{noted(link, Some(change.created_at.to_string()))}</td> <td>{change.state.badge()}</td></tr> }.into_any()
+        view! { <tr><td class="who">{noted(link, Some(change.created_at.to_string()))}</td> <td>{change.state.badge()}</td></tr> }.into_html()
     };
     let rows: Vec<AnyView> = changes.iter().map(row).collect();
-    let earlier = (!rows.is_empty()).then(|| view! { <Section title=t("Lotes anteriores", "Earlier changes")><Table head=head.into_any() rows /></Section> });
+    let earlier = (!rows.is_empty()).then(|| view! { <Section title=t("Lotes anteriores", "Earlier changes")><Table head=head.into_html() rows /></Section> });
     view! {
-        <Section title=BulkKind::Amounts.name()>{upload_form(UPLOAD, MAX_BULK_ROWS, help.into_any())}</Section>
+        <Section title=BulkKind::Amounts.name()>{upload_form(UPLOAD, MAX_BULK_ROWS, help.into_html())}</Section>
         <div id="earlier">{earlier}</div>
     }
-    .into_any()
+    .into_html()
 }
 
 fn decimal(number: rust_decimal::Decimal) -> String {

@@ -104,7 +104,7 @@ fn order_button(
 ) -> Option<AnyView> {
     let call = Call::to::<GiveOrder>(more.with(Field::Id, change.id).with(Field::Choice, order));
     may(change.terms.kind().least_role())
-        .then(|| view! { <ActionButton call class>{name}</ActionButton> }.into_any())
+        .then(|| view! { <ActionButton call class>{name}</ActionButton> }.into_html())
 }
 
 fn content(
@@ -159,7 +159,7 @@ fn content(
     let table = (!tallies.is_empty()).then(|| view! {
         {cards}
         <div class="filters"><ChoiceFilter label=t("Resultado", "Outcome") name="state" choices /></div>
-        <Table head=head.into_any() rows paging=Some(paging) />
+        <Table head=head.into_html() rows paging=Some(paging) />
     });
     view! {
         <Heading title=words::title(&change.terms) about=words::about(&change.terms) badge parent=("/bulk", t("Alterações em lote", "Bulk changes"))>
@@ -170,7 +170,7 @@ fn content(
         <div class="banners">{banners}</div>
         {table}
     }
-    .into_any()
+    .into_html()
 }
 
 fn banners(change: &BulkChange, tallies: &Tallies) -> AnyView {
@@ -198,7 +198,7 @@ fn banners(change: &BulkChange, tallies: &Tallies) -> AnyView {
                 ),
             )
         });
-        return view! { {note(Tone::Info, view! { <label>{text} <progress value=done max=all.max(1)></progress></label> })} {held_up} }.into_any();
+        return view! { {note(Tone::Info, view! { <label>{text} <progress value=done max=all.max(1)></progress></label> })} {held_up} }.into_html();
     }
     let flag = |(state, text, action): (RowState, &'static str, &'static str)| {
         let rows = Some(count(&[state])).filter(|rows| *rows > 0)?;
@@ -255,7 +255,7 @@ fn banners(change: &BulkChange, tallies: &Tallies) -> AnyView {
             t("Reajustar de novo", "Reprice again"),
         ),
     ];
-    flags.map(flag).into_any()
+    flags.map(flag).into_html()
 }
 
 fn cards(change: &BulkChange, tallies: &Tallies, mails: i64) -> AnyView {
@@ -280,7 +280,7 @@ fn cards(change: &BulkChange, tallies: &Tallies, mails: i64) -> AnyView {
     let mails = tells_of_mail
         .then(|| total_card(t("E-mails a enviar", "E-mails to send"), number(mails), None, None));
     view! { <ul class="totals">{gained} {tallies.iter().map(card).collect_view()} {mails}</ul> }
-        .into_any()
+        .into_html()
 }
 
 fn table_row(
@@ -318,9 +318,9 @@ fn table_row(
     };
     let amount = match outcome {
         RowState::Skipped | RowState::Failed | RowState::LeftOut if new_amount.is_some() => {
-            view! { <s class="muted">{or_dash(new_amount)}</s> }.into_any()
+            view! { <s class="muted">{or_dash(new_amount)}</s> }.into_html()
         }
-        _ => view! { <strong>{or_dash(new_amount)}</strong> }.into_any(),
+        _ => view! { <strong>{or_dash(new_amount)}</strong> }.into_html(),
     };
     // A row that takes back a carried amount adds nothing to the one that remains.
     let other =
@@ -380,10 +380,10 @@ fn table_row(
                 <small class="narrow">{row.day.map(|_| from())}</small>
             </td>
             {(!day.is_empty()).then(|| view! { <td class="wide">{from()}</td> })}
-            {link.map_or_else(|| view! { <td></td> }.into_any(), |href| opens(href, tf!("Abrir {label}", "Open {label}")))}
+            {link.map_or_else(|| view! { <td></td> }.into_html(), |href| opens(href, tf!("Abrir {label}", "Open {label}")))}
         </tr>
     }
-    .into_any()
+    .into_html()
 }
 
 fn plan_cell(plan: &str, row: &BulkRow) -> AnyView {
@@ -398,5 +398,5 @@ fn plan_cell(plan: &str, row: &BulkRow) -> AnyView {
         number(row.payers),
         signed(row.monthly_change)
     );
-    view! { <span class="name">{tf!("Plano {}", "Plan {}", row.label)}</span> <small><a class="link" href=payers>{text}</a></small> }.into_any()
+    view! { <span class="name">{tf!("Plano {}", "Plan {}", row.label)}</span> <small><a class="link" href=payers>{text}</a></small> }.into_html()
 }

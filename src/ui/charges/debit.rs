@@ -176,9 +176,9 @@ fn content(
     };
     Debit {
         id: charge.id,
-        actions: actions.into_any(),
-        notes: notes.into_any(),
-        details: details.into_any(),
+        actions: actions.into_html(),
+        notes: notes.into_html(),
+        details: details.into_html(),
     }
 }
 

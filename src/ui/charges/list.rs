@@ -48,7 +48,7 @@ pub async fn list_page() -> AnyView {
         let choices: Choices = codes.into_iter().map(named).collect();
         (!choices.is_empty())
             .then(|| view! { <ChoiceFilter label=t("Motivo", "Reason") name="reason" choices /> })
-            .into_any()
+            .into_html()
     };
     view! {
         <Heading title about parent=("/charges", t("Cobranças", "Invoices"))><ExportLink list="charges" /></Heading>
@@ -64,7 +64,7 @@ pub async fn list_page() -> AnyView {
             <LinkedFilter label=t("Falharam na primeira tentativa", "Failed at first") name="failed_first" />
         </div>
         {or_failure(charges, table)}
-    }.into_any()
+    }.into_html()
 }
 
 fn table((Listing { rows, paging }, mut totals): (Listing<Charge>, Vec<ChargeTotal>)) -> AnyView {
@@ -78,15 +78,15 @@ fn table((Listing { rows, paging }, mut totals): (Listing<Charge>, Vec<ChargeTot
                 "A busca encontrou pagadores demais para somar. Para ver os totais, refine a busca ou escolha um filtro.",
                 "The search found too many payers to add up. To see the totals, narrow the search or choose a filter.",
             );
-            view! { <div class="banners">{note(Tone::Info, text)}</div> }.into_any()
+            view! { <div class="banners">{note(Tone::Info, text)}</div> }.into_html()
         }
-        false => view! { <ul class="totals" aria-label=t("Totais do filtro", "Totals for the filter")>{totals.into_iter().map(total).collect_view()}</ul> }.into_any(),
+        false => view! { <ul class="totals" aria-label=t("Totais do filtro", "Totals for the filter")>{totals.into_iter().map(total).collect_view()}</ul> }.into_html(),
     };
     view! {
         {totals}
         {rows_table(rows, Some(paging))}
     }
-    .into_any()
+    .into_html()
 }
 
 pub fn rows_table(rows: Vec<Charge>, paging: Option<Paging>) -> AnyView {
@@ -116,10 +116,10 @@ pub fn rows_table(rows: Vec<Charge>, paging: Option<Paging>) -> AnyView {
                 {opens(charge_page(charge.id), label)}
             </tr>
         }
-        .into_any()
+        .into_html()
     };
-    view! { <Table head=head.into_any() rows=rows.into_iter().map(row).collect() paging /> }
-        .into_any()
+    view! { <Table head=head.into_html() rows=rows.into_iter().map(row).collect() paging /> }
+        .into_html()
 }
 
 fn total(total: ChargeTotal) -> AnyView {
@@ -142,7 +142,7 @@ fn total(total: ChargeTotal) -> AnyView {
             </a>
         </li>
     }
-    .into_any()
+    .into_html()
 }
 
 /// One authorization's charges.
@@ -165,9 +165,10 @@ pub fn own_table(charges: Vec<Charge>) -> AnyView {
                 <td class="muted wide">{detail(&charge)}</td>
             </tr>
         }
-        .into_any()
+        .into_html()
     };
-    view! { <Table head=head.into_any() rows=charges.into_iter().map(row).collect() /> }.into_any()
+    view! { <Table head=head.into_html() rows=charges.into_iter().map(row).collect() /> }
+        .into_html()
 }
 
 pub fn none_yet() -> AnyView {
@@ -181,7 +182,7 @@ pub fn none_yet() -> AnyView {
             "For the active authorizations that it bills, the panel creates each debit 10 days before it is due.",
         ),
     };
-    view! { <Empty title=t("Nenhum débito ainda", "No debits yet") text /> }.into_any()
+    view! { <Empty title=t("Nenhum débito ainda", "No debits yet") text /> }.into_html()
 }
 
 /// The one thing worth knowing beyond the state.
@@ -203,19 +204,19 @@ fn detail(charge: &Charge) -> AnyView {
             charge.refunded,
             charge.refunding
         )
-        .into_any(),
+        .into_html(),
         _ if charge.refunded > Money::ZERO => {
-            tf!("{} em estornos", "{} in refunds", charge.refunded).into_any()
+            tf!("{} em estornos", "{} in refunds", charge.refunded).into_html()
         }
         _ if is_in_progress(standing) => {
-            tf!("O banco tenta às {}", "The bank tries at {}", hours_of_tries()).into_any()
+            tf!("O banco tenta às {}", "The bank tries at {}", hours_of_tries()).into_html()
         }
         (ChargeState::Paid, _) if charge.late_fees > Money::ZERO => {
             tf!("Mais {} de multa e juros", "Plus {} of fine and interest", charge.late_fees)
-                .into_any()
+                .into_html()
         }
         _ if standing.was_paid_otherwise() => {
-            t("Paga por outro meio", "Paid by other means").into_any()
+            t("Paga por outro meio", "Paid by other means").into_html()
         }
         (_, None) if charge.expected.is_some() => {
             badge(Tone::Warning, tf!("Previsto: {}", "Expected: {}", or_dash(charge.expected)))
@@ -227,13 +228,13 @@ fn detail(charge: &Charge) -> AnyView {
                 is_retried.then(|| t("Nova tentativa anunciada", "Retry announced")),
             )
         }
-        (ChargeState::Unknown, _) => or_dash(standing.raw_state.as_ref()).into_any(),
+        (ChargeState::Unknown, _) => or_dash(standing.raw_state.as_ref()).into_html(),
         (ChargeState::Paid, _) if standing.failures > 0 => {
-            t("Recuperada em nova tentativa", "Recovered on a retry").into_any()
+            t("Recuperada em nova tentativa", "Recovered on a retry").into_html()
         }
         (state, _) if state.is_upcoming() && standing.attempt_due > standing.due => {
-            tf!("Nova tentativa em {}", "Retry on {}", standing.attempt_due).into_any()
+            tf!("Nova tentativa em {}", "Retry on {}", standing.attempt_due).into_html()
         }
-        _ => standing.cycle.is_none().then(|| t("Adesão", "First payment")).into_any(),
+        _ => standing.cycle.is_none().then(|| t("Adesão", "First payment")).into_html(),
     }
 }

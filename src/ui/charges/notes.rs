@@ -64,7 +64,7 @@ pub fn about_money(charge: &Charge) -> AnyView {
         )
     });
     let split = charge.split_fault.as_deref().map(|code| advised(Tone::Warning, split_lost(code)));
-    view! { {held} {split} }.into_any()
+    view! { {held} {split} }.into_html()
 }
 
 pub fn price_flag(expected: Money, standing: &ChargeStatus, now: Moment) -> AnyView {

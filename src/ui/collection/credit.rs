@@ -21,7 +21,7 @@ use crate::{
 };
 
 pub fn credit_action(invoice: ChargeId, class: &'static str) -> Option<AnyView> {
-    may(Role::Operator).then(|| view! { <DialogLink dialog="apply-credit" id=invoice.to_string() class>{t("Usar crédito", "Apply credit")}</DialogLink> }.into_any())
+    may(Role::Operator).then(|| view! { <DialogLink dialog="apply-credit" id=invoice.to_string() class>{t("Usar crédito", "Apply credit")}</DialogLink> }.into_html())
 }
 
 pub async fn credit_dialog(id: String) -> AnyView {
@@ -50,7 +50,7 @@ pub async fn credit_dialog(id: String) -> AnyView {
                 <DialogActions form submit=t("Usar crédito", "Apply credit") />
             </PostForm>
         }
-        .into_any()
+        .into_html()
     })
 }
 
@@ -59,19 +59,19 @@ pub fn credit_table(ledger: &Ledger) -> AnyView {
     let head = view! { <th>{t("Pagamento", "Payment")}</th> <th class="figure">{t("Crédito", "Credit")}</th> {actions_heading()} };
     let row = |payment: &Payment| {
         let way_back = match (payment.charge_id.filter(|_| payment.sale_token.is_some()), ledger.id.payer()) {
-            (Some(charge), _) => may(Role::Admin).then(|| view! { <DialogLink dialog="refund" id=format!("{charge}-{}", (payment.credit - ledger.charge(charge).map_or(Money::ZERO, |(_, stored)| stored.charge.held_refunds)).max(Money::ZERO).centavos()) class="button small">{t("Estornar", "Refund")}</DialogLink> }.into_any()),
+            (Some(charge), _) => may(Role::Admin).then(|| view! { <DialogLink dialog="refund" id=format!("{charge}-{}", (payment.credit - ledger.charge(charge).map_or(Money::ZERO, |(_, stored)| stored.charge.held_refunds)).max(Money::ZERO).centavos()) class="button small">{t("Estornar", "Refund")}</DialogLink> }.into_html()),
             (None, Some(payer)) if payment.is_recorded_cash() => may(Role::Operator).then(|| {
                 let call = Call::to::<HandBackCredit>(Form::default().with(Field::Id, payer).with(Field::Choice, payment.id));
-                view! { <ActionButton call class="button small">{t("Marcar como devolvido", "Mark as handed back")}</ActionButton> }.into_any()
+                view! { <ActionButton call class="button small">{t("Marcar como devolvido", "Mark as handed back")}</ActionButton> }.into_html()
             }),
-            _ => Some(view! { <small>{tp!("Para devolver, estorne {AT_PROVIDER}", "To give it back, refund at {PROVIDER}")}</small> }.into_any()),
+            _ => Some(view! { <small>{tp!("Para devolver, estorne {AT_PROVIDER}", "To give it back, refund at {PROVIDER}")}</small> }.into_html()),
         };
         let what = noted(
             tf!("{} em {}", "{} on {}", payment.amount, payment.day),
             Some(payment.method.name()),
         );
-        view! { <tr><td>{what}</td> <td class="figure">{payment.credit.to_string()}</td> <td><div class="actions end">{way_back}</div></td></tr> }.into_any()
+        view! { <tr><td>{what}</td> <td class="figure">{payment.credit.to_string()}</td> <td><div class="actions end">{way_back}</div></td></tr> }.into_html()
     };
-    view! { <Table head=head.into_any() rows=ledger.payments_with_credit().map(row).collect() /> }
-        .into_any()
+    view! { <Table head=head.into_html() rows=ledger.payments_with_credit().map(row).collect() /> }
+        .into_html()
 }

@@ -2,6 +2,7 @@
 
 use crate::domain::ledger::Receivable;
 use crate::domain::money::Money;
+use crate::ui::components::IntoHtml;
 use leptos::prelude::*;
 
 use crate::{
@@ -30,12 +31,12 @@ pub fn page(
             {has_failed.then(|| says(Tone::Bad, t("Não foi possível gerar o Pix", "The Pix could not be made"), t("Tente mais tarde, ou fale com a empresa.", "Try later, or contact the company.")))}
             <form method="post" class="fields">{needs_email.then(pay::email_input)} <button class="button primary">{t("Pagar com Pix", "Pay by Pix")}</button></form>
         }
-        .into_any(),
+        .into_html(),
         DebtStage::Payable(url) => view! {
             <a class="button primary" href=url rel="noreferrer">{t("Abrir a página de pagamento", "Open the payment page")}</a>
             <small>{tp!("O pagamento é feito {AT_PROVIDER}. Escolha Pix, se houver outras opções.", "You pay at {PROVIDER}. Choose Pix if there are other options.")}</small>
         }
-        .into_any(),
+        .into_html(),
     };
     let name = debts
         .iter()
@@ -64,5 +65,5 @@ pub fn page(
         {rows}
         {action}
     };
-    pay::document(branding, watched, content.into_any())
+    pay::document(branding, watched, content.into_html())
 }

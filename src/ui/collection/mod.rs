@@ -27,7 +27,7 @@ pub fn debt_actions(id: ChargeId, class: &'static str) -> Option<AnyView> {
             <DialogLink dialog="collect" id=id.to_string() class>{t("Cobrar por Pix", "Collect by Pix")}</DialogLink>
             <DialogLink dialog="receive-outside" id=id.to_string() class>{t("Baixa manual", "Manual payment")}</DialogLink>
         }
-        .into_any()
+        .into_html()
     })
 }
 
@@ -42,5 +42,5 @@ pub fn actions(InvoiceView { ledger, debt, .. }: &InvoiceView) -> AnyView {
         {waiver::waiver_actions(invoice)}
         {debt.receipted().next().map(|_| view! { <a class="button" href=format!("/receipts/{id}")>{t("Recibo", "Receipt")}</a> })}
     }
-    .into_any()
+    .into_html()
 }

@@ -145,7 +145,7 @@ fn outside_form(
             <DialogActions form submit=t("Dar baixa manual", "Record payment") preview=true />
         </PostForm>
     }
-    .into_any()
+    .into_html()
 }
 
 pub async fn undo_outside_dialog(id: String) -> AnyView {
@@ -216,7 +216,7 @@ pub async fn undo_outside_dialog(id: String) -> AnyView {
         });
         let which = match choices.len() {
             1 => form.hidden(Field::Choice),
-            _ => view! { <RadioField form field=Field::Choice label=t("Recebimento", "Payment") choices /> }.into_any(),
+            _ => view! { <RadioField form field=Field::Choice label=t("Recebimento", "Payment") choices /> }.into_html(),
         };
         view! {
             <PostForm form>
@@ -224,6 +224,6 @@ pub async fn undo_outside_dialog(id: String) -> AnyView {
                 <DialogActions form submit=t("Desfazer baixa", "Undo receipt") preview=true />
             </PostForm>
         }
-        .into_any()
+        .into_html()
     })
 }

@@ -77,7 +77,7 @@ fn headline(view: &InvoiceView) -> AnyView {
         or_dash(invoice.amount_due()),
         invoice.due
     );
-    view! { <p>{payer_name(invoice.ledger_id.payer(), view.payer_name())} {text}</p> }.into_any()
+    view! { <p>{payer_name(invoice.ledger_id.payer(), view.payer_name())} {text}</p> }.into_html()
 }
 
 fn not_yet(debt: &Receivable) -> String {
@@ -106,7 +106,7 @@ fn link_form(view: &InvoiceView, contact: Contact) -> AnyView {
             <DialogActions form submit=t("Criar link", "Create link") />
         </PostForm>
     }
-    .into_any()
+    .into_html()
 }
 
 fn share(view: &InvoiceView, contact: &Contact, link: String) -> AnyView {
@@ -152,7 +152,7 @@ fn share(view: &InvoiceView, contact: &Contact, link: String) -> AnyView {
         </div>
         <div class="dialog-foot"><div class="actions"><a class="button primary" href=url.address() data-noscroll>{t("Concluir", "Done")}</a></div></div>
     }
-    .into_any()
+    .into_html()
 }
 
 #[server(endpoint = "payers/payment-link")]
@@ -196,7 +196,7 @@ pub async fn all_dialog(id: String) -> AnyView {
         let Some(link) = link else {
             let form =
                 FormState::new::<CreatePaymentLink>(Form::default().with(Field::Id, payer.id));
-            return view! { <PostForm form><div class="dialog-body fields">{summary}</div> <DialogActions form submit=t("Criar link", "Create link") /></PostForm> }.into_any();
+            return view! { <PostForm form><div class="dialog-body fields">{summary}</div> <DialogActions form submit=t("Criar link", "Create link") /></PostForm> }.into_html();
         };
         // In Portuguese whatever the panel's language, since payers are in Brazil.
         let message = format!(
@@ -211,6 +211,6 @@ pub async fn all_dialog(id: String) -> AnyView {
             </div>
             <div class="dialog-foot"><div class="actions"><a class="button primary" href=address data-noscroll>{t("Concluir", "Done")}</a></div></div>
         }
-        .into_any()
+        .into_html()
     })
 }

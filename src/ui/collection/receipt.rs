@@ -39,7 +39,7 @@ fn content((view, merchant): (InvoiceView, Merchant)) -> AnyView {
         </div>
         <article class="card receipt fields">{body(&view.debt, payer, (&merchant, Page::current().environment()))}</article>
     }
-    .into_any()
+    .into_html()
 }
 
 /// `payer` is their name and document, where the reader may see those.
@@ -97,5 +97,5 @@ pub fn body(
         </dl>
         <small>{tf!("Este recibo não é nota fiscal e não a substitui. Emitido em {now}.", "This receipt is not a tax invoice (nota fiscal), and does not replace one. Issued on {now}.")}</small>
     }
-    .into_any()
+    .into_html()
 }

@@ -42,7 +42,7 @@ pub fn waiver_actions(invoice: &Invoice) -> Option<AnyView> {
         let call = Call::to::<UndoWaiver>(Form::default().with(Field::Id, invoice.id));
         view! { <ActionButton call>{t("Desfazer dispensa", "Undo waiver")}</ActionButton> }
     });
-    may(Role::Operator).then(|| view! { {waive} {undo} }.into_any())
+    may(Role::Operator).then(|| view! { {waive} {undo} }.into_html())
 }
 
 pub async fn waiver_dialog(id: String) -> AnyView {
@@ -85,5 +85,5 @@ fn waiver_form(view: &InvoiceView) -> AnyView {
             <DialogActions form submit=t("Dispensar", "Waive") />
         </PostForm>
     }
-    .into_any()
+    .into_html()
 }

@@ -6,7 +6,7 @@ use std::{any::Any, sync::Arc};
 use leptos::server::codee::{Decoder, Encoder};
 use serde::{Serialize, de::DeserializeOwned};
 
-use crate::domain::problem::Problem;
+use crate::{domain::problem::Problem, ui::protocol::from_json};
 
 pub trait Payload: Serialize + DeserializeOwned + Clone + Send + Sync + 'static {}
 impl<T: Serialize + DeserializeOwned + Clone + Send + Sync + 'static> Payload for T {}
@@ -33,8 +33,7 @@ impl ErasedData {
     pub fn open<T: Payload>(&self) -> Result<T, Problem> {
         let contents: Option<Result<T, Problem>> = match self {
             Self::Fetched(contents) => (&**contents as &dyn Any).downcast_ref().cloned(),
-            // From bytes as server functions do, so that the wasm holds each parser only once.
-            Self::Json(text) => serde_json::from_slice(text.as_bytes()).ok(),
+            Self::Json(text) => from_json(text).ok(),
         };
         contents.unwrap_or(Err(Problem::Internal))
     }

@@ -13,14 +13,12 @@ use crate::{
     domain::problem::Problem,
     ui::{
         i18n::{Told, t},
-        live::Live,
         url_state::UrlState,
     },
 };
 
-type Revision = (i64, String);
 type Source = Resource<ErasedData, ErasedData>;
-type Fetch<K> = Box<dyn Fn(K) -> Pin<Box<dyn Future<Output = ErasedData> + Send>> + Send + Sync>;
+type Fetch = Box<dyn Fn(String) -> Pin<Box<dyn Future<Output = ErasedData> + Send>> + Send + Sync>;
 type Show = Arc<dyn Fn(ErasedData) -> Result<AnyView, Problem> + Send + Sync>;
 
 pub struct Data<T>(Source, PhantomData<fn() -> T>);
@@ -32,44 +30,23 @@ impl<T> Clone for Data<T> {
     }
 }
 
-/// Loads again when the key changes, and whenever the cache does.
-pub fn live<K, T, F>(key: impl Fn() -> K + Send + Sync + 'static, fetch: fn(K) -> F) -> Data<T>
-where
-    K: Clone + PartialEq + Send + Sync + 'static,
-    T: Payload,
-    F: Future<Output = Result<T, Problem>> + Send + 'static,
-{
-    let revision = Live::current().revision;
-    Data(source(Box::new(move || (key(), Some(revision.get()))), packing(fetch)), PhantomData)
-}
-
 /// Loads once: for what fills a form, which must not change under its user's hands.
 pub fn once<T, F>(id: String, fetch: fn(String) -> F) -> Data<T>
 where
     T: Payload,
     F: Future<Output = Result<T, Problem>> + Send + 'static,
 {
-    Data(source(Box::new(move || (id.clone(), None)), packing(fetch)), PhantomData)
-}
-
-fn packing<K: 'static, T: Payload, F>(fetch: fn(K) -> F) -> Fetch<K>
-where
-    F: Future<Output = Result<T, Problem>> + Send + 'static,
-{
-    Box::new(move |key| {
-        let answer = fetch(key);
+    let fetch: Fetch = Box::new(move |id| {
+        let answer = fetch(id);
         Box::pin(async move { ErasedData::Fetched(Arc::new(answer.await)) })
-    })
+    });
+    Data(source(id, fetch), PhantomData)
 }
 
-fn source<K: Clone + PartialEq + Send + Sync + 'static>(
-    key_and_revision: Box<dyn Fn() -> (K, Option<Revision>) + Send + Sync>,
-    fetch: Fetch<K>,
-) -> Source {
-    Resource::new_with_options(key_and_revision, move |(key, _)| fetch(key), false)
+fn source(id: String, fetch: Fetch) -> Source {
+    Resource::new_with_options(|| (), move |()| fetch(id.clone()), false)
 }
 
-/// While it reloads, what was shown stays, so scroll position and focus do too.
 pub fn loaded<T: Payload>(
     data: Data<T>,
     show: impl Fn(T) -> AnyView + Send + Sync + 'static,

@@ -7,6 +7,8 @@ mod erased;
 mod fields;
 mod filters;
 mod form;
+#[cfg(feature = "ssr")]
+mod html;
 mod icon;
 mod load;
 mod page;
@@ -22,6 +24,8 @@ pub use dialog::*;
 pub use fields::*;
 pub use filters::*;
 pub use form::*;
+#[cfg(feature = "ssr")]
+pub use html::*;
 pub use icon::*;
 pub use load::*;
 pub use page::*;

@@ -1,5 +1,6 @@
 //! Ticking rows of a list, to act on them together. It is a plain form, so it works without scripts.
 
+use crate::ui::components::IntoHtml;
 use leptos::prelude::*;
 
 use super::{icon, icons};
@@ -17,7 +18,7 @@ pub fn tick_heading() -> Option<AnyView> {
     let label = t("Marcar todas as linhas desta página", "Tick every row on this page");
     may(Role::Operator).then(|| view! {
         <th class="tick"><span class="unseen">{t("Marcar", "Tick")}</span><label class="needs-script"><input type="checkbox" data-tick-all aria-label=label /></label></th>
-    }.into_any())
+    }.into_html())
 }
 
 /// `name` says whose row it is.
@@ -25,7 +26,7 @@ pub fn tick(id: String, name: &str) -> Option<AnyView> {
     let label = tf!("Marcar {name}", "Tick {name}");
     may(Role::Operator).then(|| view! {
         <td class="tick"><label><input type="checkbox" name="row" form=FORM value=id aria-label=label /></label></td>
-    }.into_any())
+    }.into_html())
 }
 
 /// Each action opens its dialog, for the ticked rows or for all under the filter.
@@ -43,6 +44,6 @@ pub fn tick_menu(kinds: &[BulkKind]) -> Option<AnyView> {
                 </form>
             </div>
         </details>
-    }.into_any()
+    }.into_html()
     })
 }

@@ -3,7 +3,6 @@
 use leptos::prelude::*;
 
 use super::{components::*, context::may, i18n::*, protocol::Done, url_state::authorization_page};
-#[cfg(feature = "ssr")]
 use crate::{
     domain::ids::EventId,
     ui::{protocol::Notice, server::caller},
@@ -61,7 +60,7 @@ pub async fn list_page() -> AnyView {
             <ChoiceFilter label=t("Resultado", "Outcome") name="outcome" choices=choices!(EventOutcome) />
         </div>
         {or_failure(events, table)}
-    }.into_any()
+    }.into_html()
 }
 
 fn table(Listing { rows, paging }: Listing<Event>) -> AnyView {
@@ -71,7 +70,7 @@ fn table(Listing { rows, paging }: Listing<Event>) -> AnyView {
             "Webhooks only make the panel quicker: without them, syncing brings the same data.",
         );
         return no_rows(|| {
-            view! { <Empty title=t("Nenhum evento ainda", "No events yet") text /> }.into_any()
+            view! { <Empty title=t("Nenhum evento ainda", "No events yet") text /> }.into_html()
         });
     }
     let head = view! {
@@ -90,10 +89,10 @@ fn table(Listing { rows, paging }: Listing<Event>) -> AnyView {
                 <td>{event.outcome.badge()}</td>
             </tr>
         }
-        .into_any()
+        .into_html()
     };
-    view! { <Table head=head.into_any() rows=rows.into_iter().map(row).collect() paging=Some(paging) /> }
-        .into_any()
+    view! { <Table head=head.into_html() rows=rows.into_iter().map(row).collect() paging=Some(paging) /> }
+        .into_html()
 }
 
 fn authorization_link(event: &Event) -> AnyView {
@@ -102,8 +101,8 @@ fn authorization_link(event: &Event) -> AnyView {
             {event.payer_name.clone().map(|name| payer_name(event.payer_id, Some(name)))}
             <small><a href=authorization_page(id_rec)>{id_rec.clone()}</a></small>
         }
-        .into_any(),
-        None => "—".into_any(),
+        .into_html(),
+        None => "—".into_html(),
     }
 }
 
@@ -130,7 +129,7 @@ fn content((event, query, payload): (Event, String, String)) -> AnyView {
         </dl>
         <Section title=t("Conteúdo", "Payload")><pre class="card">{indented(&payload)}</pre></Section>
     }
-    .into_any()
+    .into_html()
 }
 
 /// Lays JSON out without parsing it, so that its numbers and the order of its fields stay as sent.

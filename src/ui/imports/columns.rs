@@ -56,7 +56,7 @@ pub fn confirm_button(revision: i64, name: String) -> AnyView {
         <button form=FORM hidden></button>
         <button class="button primary" form=FORM name=CONFIRM value=revision>{name}</button>
     }
-    .into_any()
+    .into_html()
 }
 
 pub struct Chooser<'a> {
@@ -184,7 +184,7 @@ impl Chooser<'_> {
         let is_in_play = |(_, own): &(usize, &Column)| own.field.or(own.doubt).is_some();
         let table = |rows: Vec<AnyView>| {
             let head = view! { <th>{t("Coluna e exemplos", "Column and samples")}</th> <th>{t("Usar como", "Use as")}</th> };
-            (!rows.is_empty()).then(|| view! { <Table head=head.into_any() rows /> })
+            (!rows.is_empty()).then(|| view! { <Table head=head.into_html() rows /> })
         };
         let unused: Vec<AnyView> = shown()
             .filter(|column| !is_in_play(column))
@@ -220,7 +220,7 @@ impl Chooser<'_> {
                 </form>
             </details>
         }
-        .into_any()
+        .into_html()
     }
 
     fn column_row(&self, (index, column): (usize, &Column)) -> AnyView {
@@ -243,7 +243,7 @@ impl Chooser<'_> {
                 <td><select id=name.clone() name=name.clone() aria-invalid=column.doubt.map(|_| "true")>{options(choices, chosen)}</select></td>
             </tr>
         }
-        .into_any()
+        .into_html()
     }
 
     /// `None` for a setting that is typed.
@@ -294,11 +294,11 @@ impl Chooser<'_> {
         let control = match self.choices(field) {
             Some(choices) => {
                 let choices = [(String::new(), "—".into())].into_iter().chain(choices);
-                view! { <select id=id.clone() name=name aria-invalid=invalid aria-describedby=notes.clone()>{options(choices, value)}</select> }.into_any()
+                view! { <select id=id.clone() name=name aria-invalid=invalid aria-describedby=notes.clone()>{options(choices, value)}</select> }.into_html()
             }
             None => view! {
                 <input id=id.clone() name=name type="text" value=value.to_owned() placeholder=placeholder autocomplete="off" aria-invalid=invalid aria-describedby=notes.clone() />
-            }.into_any(),
+            }.into_html(),
         };
         view! {
             <div class="field">
@@ -307,11 +307,11 @@ impl Chooser<'_> {
                 <div id=notes>{fault.map(|fault| view! { <p class="fault">{fault}</p> })} {hint.map(|hint| view! { <p class="hint">{hint}</p> })}</div>
             </div>
         }
-        .into_any()
+        .into_html()
     }
 }
 
 fn options(choices: impl IntoIterator<Item = (String, String)>, chosen: &str) -> AnyView {
     let option = |(code, name): (String, String)| view! { <option selected={code == chosen} value=code.clone()>{name}</option> };
-    choices.into_iter().map(option).collect_view().into_any()
+    choices.into_iter().map(option).collect_view().into_html()
 }

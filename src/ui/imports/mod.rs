@@ -53,14 +53,14 @@ pub async fn upload_page() -> AnyView {
         </Heading>
         {may(Role::Operator).then(|| upload_form(UPLOAD, MAX_ROWS, columns_help()))}
         {or_failure(imports, earlier)}
-    }.into_any()
+    }.into_html()
 }
 
 fn columns_help() -> AnyView {
     t(
         "Envie a lista como o seu sistema a exporta: bastam o nome e o CPF ou CNPJ. Na prévia você confere o que é cada coluna, e pode dar plano, tipo de valor e primeira cobrança de uma vez para todos. Sem valor, vale o do plano.",
         "Send the list as your system exports it: a name and a CPF or CNPJ are enough. In the preview you check what each column is, and can give the plan, mode and first invoice once for everyone. With no amount, the plan's is used.",
-    ).into_any()
+    ).into_html()
 }
 
 /// An ordinary upload with or without scripts, since the file is the server's to read.
@@ -94,7 +94,7 @@ pub(super) fn upload_form(action: &'static str, most_rows: usize, help: AnyView)
             <div class="actions"><button class="button primary">{t("Ver prévia", "Preview")}</button></div>
         </form>
     }
-    .into_any()
+    .into_html()
 }
 
 fn earlier(Listing { rows: imports, paging }: Listing<Import>) -> AnyView {
@@ -109,8 +109,8 @@ fn earlier(Listing { rows: imports, paging }: Listing<Import>) -> AnyView {
                 <td>{import.state.badge()}</td>
             </tr>
         }
-        .into_any()
+        .into_html()
     };
     let rows: Vec<AnyView> = imports.into_iter().map(row).collect();
-    (!rows.is_empty()).then(|| view! { <Section title=t("Importações anteriores", "Earlier imports")><Table head=head.into_any() rows paging=Some(paging) /></Section> }).into_any()
+    (!rows.is_empty()).then(|| view! { <Section title=t("Importações anteriores", "Earlier imports")><Table head=head.into_html() rows paging=Some(paging) /></Section> }).into_html()
 }

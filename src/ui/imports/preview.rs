@@ -100,7 +100,7 @@ fn actions(Shown { import, revision, reading, summary, .. }: &Shown) -> AnyView 
                 .with(Field::Choice, to.code())
                 .with(Field::Seen, revision),
         );
-        view! { <ActionButton call class>{name}</ActionButton> }.into_any()
+        view! { <ActionButton call class>{name}</ActionButton> }.into_html()
     };
     let main = match import.state {
         ImportState::Running => {
@@ -137,7 +137,7 @@ fn actions(Shown { import, revision, reading, summary, .. }: &Shown) -> AnyView 
             </div>
         </details>
     });
-    view! { {faulty} {missing} {links} {main} }.into_any()
+    view! { {faulty} {missing} {links} {main} }.into_html()
 }
 
 /// What confirming would do, and then what the people have answered.
@@ -180,7 +180,7 @@ fn cards(Shown { import, summary, mails_invitations, .. }: &Shown) -> AnyView {
     let answers = summary.answers.iter().map(|(answer, count)| {
         total_card(answer.name(), number(*count), None, only("answer", answer.code()))
     });
-    view! { <ul class="totals">{preview} {answers.collect_view()}</ul> }.into_any()
+    view! { <ul class="totals">{preview} {answers.collect_view()}</ul> }.into_html()
 }
 
 fn banners(Shown { import, summary, .. }: &Shown, shared: &Shared) -> AnyView {
@@ -202,7 +202,7 @@ fn banners(Shown { import, summary, .. }: &Shown, shared: &Shared) -> AnyView {
                 ),
             )
         });
-        return view! { {note(Tone::Info, view! { <label>{text} <progress value=created max=(created + ready).max(1)></progress></label> })} {held_up} }.into_any();
+        return view! { {note(Tone::Info, view! { <label>{text} <progress value=created max=(created + ready).max(1)></progress></label> })} {held_up} }.into_html();
     }
     let held = summary.includable.get(&Verdict::Held).map(|count| {
         let call = Call::to::<ChooseRows>(Form::default().with(Field::Id, import.id).with(Field::Choice, Verdict::Held.code()));
@@ -221,7 +221,7 @@ fn banners(Shown { import, summary, .. }: &Shown, shared: &Shared) -> AnyView {
         "Há linhas com o mesmo CPF e plano. Se são de pessoas diferentes, como irmãos, use uma coluna como “Referente a” ou “Referência”.",
         "Some rows have the same CPF and plan. If they are for different people, such as siblings, use a column as “For” or “Reference”.",
     )));
-    view! { {shared.notes(import.state == ImportState::Preview)} {held} {repeated} }.into_any()
+    view! { {shared.notes(import.state == ImportState::Preview)} {held} {repeated} }.into_html()
 }
 
 fn content(shown: Shown) -> AnyView {
@@ -256,9 +256,9 @@ fn content(shown: Shown) -> AnyView {
     let filter = match UrlState::current().get("answer") {
         Some(_) => {
             let choices: Choices = summary.answers.keys().map(|answer| (answer.code().into(), answer.name().into())).collect();
-            view! { <ChoiceFilter label=t("Resposta", "Answer") name="answer" choices /> }.into_any()
+            view! { <ChoiceFilter label=t("Resposta", "Answer") name="answer" choices /> }.into_html()
         }
-        None => view! { <ChoiceFilter label=t("Resultado", "Outcome") name="verdict" choices /> {counts} }.into_any(),
+        None => view! { <ChoiceFilter label=t("Resultado", "Outcome") name="verdict" choices /> {counts} }.into_html(),
     };
     let table = (!import.counts.is_empty()).then(|| {
         view! {
@@ -273,5 +273,5 @@ fn content(shown: Shown) -> AnyView {
         <div class="banners">{banners}</div>
         {table}
     }
-    .into_any()
+    .into_html()
 }

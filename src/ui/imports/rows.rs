@@ -116,7 +116,7 @@ impl Shared {
             };
             note(tone, view! { <strong>{rows}</strong> " " {text} })
         };
-        self.0.iter().map(tell).collect_view().into_any()
+        self.0.iter().map(tell).collect_view().into_html()
     }
 
     /// A remark that is told above only names its value here.
@@ -151,7 +151,7 @@ impl Shared {
             {faults.map(|line| view! { <p class="fault">{line}</p> }).collect_view()}
             {warnings.map(|line| view! { <p class="hint warning">{line}</p> }).collect_view()}
         }
-        .into_any()
+        .into_html()
     }
 }
 
@@ -206,7 +206,7 @@ pub(super) fn table(
         <th class="figure">{t("Primeiro débito", "First debit")}</th>
     };
     let rows: Vec<AnyView> = rows.into_iter().map(|row| table_row(import, row, context)).collect();
-    view! { <Table head=head.into_any() rows paging=Some(paging) /> }.into_any()
+    view! { <Table head=head.into_html() rows paging=Some(paging) /> }.into_html()
 }
 
 /// The plan, and under it each other term that the row has.
@@ -242,7 +242,7 @@ fn terms(row: &Row, plans: &[Plan]) -> AnyView {
         text(Field::LastDate).map(|day| tf!("Termina em {day}", "Ends on {day}")),
         text(Field::Reference).map(|reference| format!("Ref. {reference}")),
     ];
-    view! { {plan} {lines.into_iter().flatten().map(|line| view! { <small>{line}</small> }).collect_view()} }.into_any()
+    view! { {plan} {lines.into_iter().flatten().map(|line| view! { <small>{line}</small> }).collect_view()} }.into_html()
 }
 
 fn first_debit(PreviewRow { row, expected, can_include, .. }: &PreviewRow) -> AnyView {
@@ -254,15 +254,15 @@ fn first_debit(PreviewRow { row, expected, can_include, .. }: &PreviewRow) -> An
     let fee =
         fee.map(|fee| view! { <small>{tf!("Adesão: {fee}", "First payment: {fee}")}</small> });
     match (expected.amount, expected.due) {
-        _ if !is_promised || expected.yearly_price.is_none() => "—".into_any(),
-        (Some(amount), Some(due)) if *can_include => view! { <s class="muted">{amount.to_string()}</s> <small>{due.to_string()}</small> }.into_any(),
+        _ if !is_promised || expected.yearly_price.is_none() => "—".into_html(),
+        (Some(amount), Some(due)) if *can_include => view! { <s class="muted">{amount.to_string()}</s> <small>{due.to_string()}</small> }.into_html(),
         (Some(amount), Some(due)) => view! {
             <strong>{amount.to_string()}</strong>
             {expected.alternative.map(|other| view! { <small>{tf!("ou {other}, com o novo preço", "or {other}, at the new price")}</small> })}
             <small>{due.to_string()}</small>
             {fee}
-        }.into_any(),
-        _ => view! { {t("Nenhum", "None")} {fee} }.into_any(),
+        }.into_html(),
+        _ => view! { {t("Nenhum", "None")} {fee} }.into_html(),
     }
 }
 
@@ -292,7 +292,7 @@ fn table_row(
     let state = match answer {
         Some(answer) if row.verdict == Verdict::Created => answer.badge(),
         answer => {
-            view! { {row.verdict.badge()} " " {answer.map(|answer| answer.badge())} }.into_any()
+            view! { {row.verdict.badge()} " " {answer.map(|answer| answer.badge())} }.into_html()
         }
     };
     let is_missing = matches!(answer, Some(Answer::Unanswered | Answer::Refused));
@@ -306,7 +306,7 @@ fn table_row(
     let debit = match present_first_date.filter(|day| day.to_string() != text(Field::FirstDate)) {
         Some(day) => {
             view! { <small>{t("Convite a partir de", "Invited from")}</small> {day.to_string()} }
-                .into_any()
+                .into_html()
         }
         None => first_debit(&preview),
     };
@@ -324,5 +324,5 @@ fn table_row(
             <td class="figure">{debit}</td>
         </tr>
     }
-    .into_any()
+    .into_html()
 }

@@ -59,7 +59,7 @@ fn content((endpoint, deliveries, undelivered): (Endpoint, Listing<Delivery>, i6
         <div class="filters"><ChoiceFilter label=t("Situação", "State") name="state" choices=choices!(DeliveryState) /> {again}</div>
         {table(deliveries, &form)}
     }
-    .into_any()
+    .into_html()
 }
 
 fn table(Listing { rows, paging }: Listing<Delivery>, form: &Form) -> AnyView {
@@ -70,11 +70,11 @@ fn table(Listing { rows, paging }: Listing<Delivery>, form: &Form) -> AnyView {
         );
         return no_rows(|| {
             view! { <Empty title=t("Nenhuma entrega ainda", "No deliveries yet") text /> }
-                .into_any()
+                .into_html()
         });
     }
     let head = view! { <th>{t("Evento", "Event")}</th> <th class="wide">{t("Situação", "State")}</th> {actions_heading()} };
-    view! { <Table head=head.into_any() rows=rows.iter().map(|delivery| row(delivery, form)).collect() paging=Some(paging) /> }.into_any()
+    view! { <Table head=head.into_html() rows=rows.iter().map(|delivery| row(delivery, form)).collect() paging=Some(paging) /> }.into_html()
 }
 
 fn row(delivery: &Delivery, form: &Form) -> AnyView {
@@ -122,7 +122,7 @@ fn row(delivery: &Delivery, form: &Form) -> AnyView {
             <td class="tools"><ActionButton call class="button small">{t("Reenviar", "Send again")}</ActionButton></td>
         </tr>
     }
-    .into_any()
+    .into_html()
 }
 
 fn reply(reply: Reply) -> String {

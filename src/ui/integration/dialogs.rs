@@ -28,7 +28,7 @@ pub async fn new_token(_: String) -> AnyView {
             <DialogActions form submit=t("Criar token", "Create token") />
         </PostForm>
     }
-    .into_any()
+    .into_html()
 }
 
 fn confirmation(form: FormState, consequence: String, submit: &'static str) -> AnyView {
@@ -39,7 +39,7 @@ fn confirmation(form: FormState, consequence: String, submit: &'static str) -> A
             <DialogActions form submit danger=true />
         </PostForm>
     }
-    .into_any()
+    .into_html()
 }
 
 pub async fn revoke_token(name: String) -> AnyView {
@@ -66,7 +66,7 @@ pub async fn new_endpoint(_: String) -> AnyView {
             <DialogActions form submit=t("Adicionar", "Add") />
         </PostForm>
     }
-    .into_any()
+    .into_html()
 }
 
 async fn load(id: &str) -> Result<Endpoint, Problem> {

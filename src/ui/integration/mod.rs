@@ -21,13 +21,13 @@ pub async fn sections() -> Option<AnyView> {
         tokens = Some(or_failure(panel.store.tokens().await.map_err(Into::into), token_section));
     }
     let endpoints = or_failure(panel.store.endpoints().await.map_err(Into::into), endpoint_section);
-    Some(view! { {tokens} {endpoints} }.into_any())
+    Some(view! { {tokens} {endpoints} }.into_html())
 }
 
 fn table_or(nothing: &'static str, head: AnyView, rows: Vec<AnyView>) -> AnyView {
     match rows.is_empty() {
-        true => view! { <p class="card muted">{nothing}</p> }.into_any(),
-        false => view! { <Table head rows /> }.into_any(),
+        true => view! { <p class="card muted">{nothing}</p> }.into_html(),
+        false => view! { <Table head rows /> }.into_html(),
     }
 }
 
@@ -48,7 +48,7 @@ fn token_section(tokens: Vec<Token>) -> AnyView {
                 <td class="tools"><DialogLink dialog="revoke-token" id=token.name class="button small" label>{t("Revogar", "Revoke")}</DialogLink></td>
             </tr>
         }
-        .into_any()
+        .into_html()
     };
     let nothing = t(
         "Nenhum ainda. Com um token, o seu site ou aplicativo cadastra pagadores e consulta quem está em dia.",
@@ -57,31 +57,31 @@ fn token_section(tokens: Vec<Token>) -> AnyView {
     let action =
         view! { <DialogLink dialog="new-token">{t("Novo token", "New token")}</DialogLink> };
     view! {
-        <Section title=t("Tokens da API", "API tokens") action=Some(action.into_any())>
-            {table_or(nothing, head.into_any(), tokens.into_iter().map(row).collect())}
+        <Section title=t("Tokens da API", "API tokens") action=Some(action.into_html())>
+            {table_or(nothing, head.into_html(), tokens.into_iter().map(row).collect())}
             <p class="hint">{t("Para quem programa: ", "For developers: ")} <a class="link" href="/api/v1/openapi.json" rel="external">{t("descrição OpenAPI", "OpenAPI description")}</a></p>
         </Section>
     }
-    .into_any()
+    .into_html()
 }
 
 fn endpoint_section(endpoints: Vec<Endpoint>) -> AnyView {
     let head = view! { <th>{t("Endereço", "Address")}</th> <th>{t("Situação", "State")}</th> };
     let row = |endpoint: &Endpoint| {
         let link = view! { <a class="name address" href=endpoint_page(endpoint.id)>{endpoint.label().to_owned()}</a> };
-        view! { <tr><td class="who">{link}</td> <td>{health(endpoint)}</td></tr> }.into_any()
+        view! { <tr><td class="who">{link}</td> <td>{health(endpoint)}</td></tr> }.into_html()
     };
     let nothing = t(
         "Nenhum ainda. O painel avisa o seu sistema a cada autorização aprovada ou cancelada e a cada cobrança paga ou em atraso.",
         "None yet. The panel tells your system when an authorization is approved or cancelled, and when an invoice is paid or overdue.",
     );
-    let action = may(Role::Admin).then(|| view! { <DialogLink dialog="new-endpoint">{t("Novo endereço", "New address")}</DialogLink> }.into_any());
+    let action = may(Role::Admin).then(|| view! { <DialogLink dialog="new-endpoint">{t("Novo endereço", "New address")}</DialogLink> }.into_html());
     view! {
         <Section title=t("Webhooks de saída", "Outgoing webhooks") action>
-            {table_or(nothing, head.into_any(), endpoints.iter().map(row).collect())}
+            {table_or(nothing, head.into_html(), endpoints.iter().map(row).collect())}
         </Section>
     }
-    .into_any()
+    .into_html()
 }
 
 fn health(endpoint: &Endpoint) -> AnyView {

@@ -25,5 +25,5 @@ pub async fn dialog(id: String) -> AnyView {
             )}</p></div>
             <DialogActions form submit=t("Revogar link", "Revoke link") danger=true />
         </PostForm>
-    }.into_any()
+    }.into_html()
 }

@@ -21,18 +21,13 @@ use crate::{
         components::*,
         context::{Page, may},
         i18n::*,
-        live::Live,
         url_state::{UrlState, authorization_page, with_dialog},
     },
 };
 
-pub fn dialog(id: String) -> AnyView {
-    let (pulse, url) = (Live::current().pulse, UrlState::current());
-    let asked = id.clone();
-    // Asking at every pulse is also what tells the server that someone is waiting.
-    let data = live(move || (asked.clone(), pulse.read().now), |(id, _)| load_invitation(id));
-    let here = StoredValue::new(with_dialog(&untrack(|| url.address()), "invitation", &id));
-    view! { <Dialog title=t("Convite", "Invitation")>{loaded(data, move |view| content(view, here.get_value()))}</Dialog> }.into_any()
+pub async fn dialog(id: String) -> AnyView {
+    let here = with_dialog(&untrack(|| UrlState::current().address()), "invitation", &id);
+    or_failure(load_invitation(id).await, |view| content(view, here))
 }
 
 fn content(
@@ -86,7 +81,8 @@ fn content(
         );
 
     view! {
-        <div class="dialog-body fields">
+        // The browser asks again at every pulse, which is also what tells the server that someone is waiting.
+        <div class="dialog-body fields" data-live>
             <div class=format!("note {}", tone.class()) role="status"><strong>{headline}</strong> {explanation}</div>
             {payer_link(&invitation, plan.as_ref(), &contact, &here).filter(|_| !is_free)}
             {code}

@@ -48,10 +48,10 @@ pub fn history(ledger: &Ledger, invoices: &[&Invoice], entries: Vec<Entry>) -> A
     });
     view! {
         <ol class="timeline">{lines}</ol>
-        {(!earlier.is_empty()).then(|| older(view! { <ol class="timeline">{earlier}</ol> }.into_any()))}
+        {(!earlier.is_empty()).then(|| older(view! { <ol class="timeline">{earlier}</ol> }.into_html()))}
         {messages}
     }
-    .into_any()
+    .into_html()
 }
 
 fn is_about(ledger: &Ledger, invoice: &Invoice, entry: &Entry) -> bool {
@@ -86,5 +86,5 @@ fn invoice_line(invoice: &Invoice, steps: Vec<Entry>) -> AnyView {
             </details>
         </li>
     }
-    .into_any()
+    .into_html()
 }

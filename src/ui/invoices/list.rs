@@ -68,7 +68,7 @@ pub async fn list_page() -> AnyView {
         </div>
         {or_failure(invoices, table)}
     }
-    .into_any()
+    .into_html()
 }
 
 fn table(
@@ -89,9 +89,9 @@ fn table(
     };
     view! {
         <ul class="totals" aria-label=t("Totais do filtro", "Totals for the filter")>{total_cards(&totals)}</ul>
-        <Table head=head.into_any() rows=rows.into_iter().map(row).collect() paging=Some(paging) />
+        <Table head=head.into_html() rows=rows.into_iter().map(row).collect() paging=Some(paging) />
     }
-    .into_any()
+    .into_html()
 }
 
 /// All that was received, and then what each state's invoices have not been paid.
@@ -161,7 +161,7 @@ fn row(row: ListedInvoice) -> AnyView {
             {opens(charge_page(invoice.number()), label)}
         </tr>
     }
-    .into_any()
+    .into_html()
 }
 
 /// Some of one payer's invoices.
@@ -197,7 +197,7 @@ pub fn own_table(ledger: &Ledger, invoices: &[&Invoice]) -> AnyView {
                 <td class="muted wide">{detail}</td>
             </tr>
         }
-        .into_any()
+        .into_html()
     };
-    view! { <Table head=head.into_any() rows=invoices.iter().map(row).collect() /> }.into_any()
+    view! { <Table head=head.into_html() rows=invoices.iter().map(row).collect() /> }.into_html()
 }

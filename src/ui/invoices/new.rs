@@ -66,6 +66,6 @@ pub async fn new_dialog(payer: String) -> AnyView {
                 <DialogActions form submit=t("Criar cobrança", "Create invoice") />
             </PostForm>
         }
-        .into_any()
+        .into_html()
     })
 }

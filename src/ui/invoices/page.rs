@@ -77,7 +77,7 @@ fn content(view: &InvoiceView, debit: Option<Debit>) -> AnyView {
         {debit_details}
         {others}
     }
-    .into_any()
+    .into_html()
 }
 
 /// Why it is not owed, or why it has no debit.
@@ -119,7 +119,7 @@ fn facts(view @ InvoiceView { ledger, debt, .. }: &InvoiceView) -> AnyView {
             {part(t("Falta pagar", "Unpaid"), invoice.balance, None)}
         </dl>
     }
-    .into_any()
+    .into_html()
 }
 
 fn payments(InvoiceView { ledger, debt, .. }: &InvoiceView) -> Option<AnyView> {
@@ -141,10 +141,10 @@ fn payments(InvoiceView { ledger, debt, .. }: &InvoiceView) -> Option<AnyView> {
                 <td class="figure">{part.to_string()}</td>
             </tr>
         }
-        .into_any()
+        .into_html()
     };
     (!debt.payments.is_empty()).then(|| {
-        view! { <Table head=head.into_any() rows=debt.payments.iter().map(row).collect() /> }
-            .into_any()
+        view! { <Table head=head.into_html() rows=debt.payments.iter().map(row).collect() /> }
+            .into_html()
     })
 }

@@ -23,8 +23,8 @@ use crate::{
     workflows::mail::{self, settings},
 };
 
-fn row(name: &'static str, about: impl Into<String>, actions: impl IntoAny) -> AnyView {
-    view! { <li><div>{noted(name, Some(about))}</div> <div class="actions">{actions.into_any()}</div></li> }.into_any()
+fn row(name: &'static str, about: impl Into<String>, actions: impl IntoHtml) -> AnyView {
+    view! { <li><div>{noted(name, Some(about))}</div> <div class="actions">{actions.into_html()}</div></li> }.into_html()
 }
 
 /// `name` completes the button's label.
@@ -34,7 +34,7 @@ fn switch(is_on: bool, name: &'static str, call: impl FnOnce(Form) -> Call) -> A
         false => (badge(Tone::Plain, t("Desligado", "Off")), t("Ligar", "Turn on")),
     };
     let call = call(Form::default().with(Field::Enabled, !is_on));
-    view! { {state} <ActionButton call class="button small">{action} <span class="unseen">{format!(" {name}")}</span></ActionButton> }.into_any()
+    view! { {state} <ActionButton call class="button small">{action} <span class="unseen">{format!(" {name}")}</span></ActionButton> }.into_html()
 }
 
 fn when_sent(kind: MessageKind) -> &'static str {
@@ -74,7 +74,7 @@ pub async fn section() -> Option<AnyView> {
         let steps = may(Role::Admin).then(|| view! { <a href="/first-steps">{t("Veja como ligar, em Primeiros passos.", "See how to set it up, in First steps.")}</a> });
         return Some(
             view! { <Section title="E-mail"><p class="card muted">{how} " " {steps}</p></Section> }
-                .into_any(),
+                .into_html(),
         );
     };
     let name = MessageKind::Summary.name();
@@ -121,9 +121,9 @@ pub async fn section() -> Option<AnyView> {
         rows.push(row(t("Remetente", "Sender"), about, actions));
     }
     let action = may(Role::Operator).then(|| {
-        view! { <a class="button" href="/outbox">{t("Caixa de saída", "Outbox")}</a> }.into_any()
+        view! { <a class="button" href="/outbox">{t("Caixa de saída", "Outbox")}</a> }.into_html()
     });
-    Some(view! { <Section title="E-mail" action><ul class="card rows checks mail">{rows}</ul></Section> }.into_any())
+    Some(view! { <Section title="E-mail" action><ul class="card rows checks mail">{rows}</ul></Section> }.into_html())
 }
 
 fn letter(letter: Letter) -> AnyView {
@@ -139,7 +139,7 @@ fn letter(letter: Letter) -> AnyView {
         </div>
         <details class="more"><summary>{t("Em texto simples", "As plain text")}</summary> <pre class="address">{text}</pre></details>
     }
-    .into_any()
+    .into_html()
 }
 
 pub async fn preview_dialog(code: String) -> AnyView {
@@ -164,7 +164,7 @@ pub async fn preview_dialog(code: String) -> AnyView {
     or_failure(sample.await, |letters| {
         let about =
             t("Com uma pagadora e valores inventados.", "With an invented payer and amounts.");
-        view! { <div class="dialog-body fields"><small>{about}</small> {letters.into_iter().map(letter).collect_view()}</div> }.into_any()
+        view! { <div class="dialog-body fields"><small>{about}</small> {letters.into_iter().map(letter).collect_view()}</div> }.into_html()
     })
 }
 
@@ -183,6 +183,6 @@ pub async fn reply_dialog(_: String) -> AnyView {
                 <DialogActions form submit=t("Salvar", "Save") />
             </PostForm>
         }
-        .into_any()
+        .into_html()
     })
 }

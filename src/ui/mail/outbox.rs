@@ -50,7 +50,7 @@ pub async fn page() -> AnyView {
         </div>
         {messages}
     }
-    .into_any()
+    .into_html()
 }
 
 /// Why the queue is held up, and the button that sends again whatever has not gone.
@@ -59,11 +59,11 @@ async fn trouble() -> Result<(Option<AnyView>, Option<AnyView>), Problem> {
     let counts = store.count_messages().await?;
     let outage = store.mail_outage().await?.map(|(since, words)| {
         let text = tf!("O servidor de e-mail não aceita mensagens desde {since} ({words}). Elas esperam na fila.", "The mail server has taken no messages since {since} ({words}). They wait in the queue.");
-        view! { <div class="banners">{note(Tone::Bad, text)}</div> }.into_any()
+        view! { <div class="banners">{note(Tone::Bad, text)}</div> }.into_html()
     });
     let again = Some(counts.failed + counts.waiting).filter(|count| *count > 0).map(|count| {
         let call = Call::to::<SendAllMailAgain>(Form::default());
-        view! { <ActionButton call>{tf!("Reenviar as que não saíram ({count})", "Send again those that did not go ({count})")}</ActionButton> }.into_any()
+        view! { <ActionButton call>{tf!("Reenviar as que não saíram ({count})", "Send again those that did not go ({count})")}</ActionButton> }.into_html()
     });
     Ok((outage, again))
 }
@@ -75,11 +75,12 @@ fn table(Listing { rows, paging }: Listing<ListedMessage>) -> AnyView {
             "An administrator turns on each kind of e-mail in Settings › E-mail.",
         );
         return no_rows(|| {
-            view! { <Empty title=t("Nenhuma mensagem ainda", "No messages yet") text /> }.into_any()
+            view! { <Empty title=t("Nenhuma mensagem ainda", "No messages yet") text /> }
+                .into_html()
         });
     }
     let head = view! { <th>{t("Mensagem", "Message")}</th> <th class="wide">{t("Para", "To")}</th> <th>{t("Situação", "State")}</th> {actions_heading()} };
-    view! { <Table head=head.into_any() rows=rows.into_iter().map(row).collect() paging=Some(paging) /> }.into_any()
+    view! { <Table head=head.into_html() rows=rows.into_iter().map(row).collect() paging=Some(paging) /> }.into_html()
 }
 
 fn row(ListedMessage { message, payer_id, payer_name: name }: ListedMessage) -> AnyView {
@@ -93,8 +94,8 @@ fn row(ListedMessage { message, payer_id, payer_name: name }: ListedMessage) -> 
         _ => message.at.to_string(),
     };
     let title = match message.letter {
-        Some(_) => view! { <DialogLink dialog="message" id=message.id.to_string() class="name">{message.kind.name()}</DialogLink> }.into_any(),
-        None => message.kind.name().into_any(),
+        Some(_) => view! { <DialogLink dialog="message" id=message.id.to_string() class="name">{message.kind.name()}</DialogLink> }.into_html(),
+        None => message.kind.name().into_html(),
     };
     let again = (matches!(message.state, MessageState::Failed | MessageState::NoAddress) && message.kind.is_for_payers()).then(|| {
         let call = Call::to::<SendMailAgain>(Form::default().with(Field::Id, message.id));
@@ -109,7 +110,7 @@ fn row(ListedMessage { message, payer_id, payer_name: name }: ListedMessage) -> 
             <td class="tools">{again}</td>
         </tr>
     }
-    .into_any()
+    .into_html()
 }
 
 pub async fn message_dialog(id: String) -> AnyView {
@@ -126,6 +127,6 @@ pub async fn message_dialog(id: String) -> AnyView {
             .ok_or(Problem::Forbidden)
     };
     or_failure(load.await, |own| {
-        view! { <div class="dialog-body fields">{letter(own)}</div> }.into_any()
+        view! { <div class="dialog-body fields">{letter(own)}</div> }.into_html()
     })
 }

@@ -1,5 +1,6 @@
 //! Bars that are links, with their values in text, so that hover and focus need no script.
 
+use crate::ui::components::IntoHtml;
 use leptos::prelude::*;
 
 use crate::{
@@ -30,7 +31,7 @@ pub fn chart(months: Vec<Month>) -> AnyView {
             </div>
         </section>
     }
-    .into_any()
+    .into_html()
 }
 
 /// The smallest round number of reais, in centavos, of which `STEPS` reach `highest`.
@@ -68,5 +69,5 @@ fn bar(Month { first, received, expected }: Month, top: i64) -> AnyView {
             </a>
         </li>
     }
-    .into_any()
+    .into_html()
 }

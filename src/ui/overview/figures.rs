@@ -27,7 +27,7 @@ pub fn all(overview: &Overview) -> (AnyView, AnyView) {
         Rate::Of { part, .. } => {
             authorizations(left(), tf!("canceladas: {}", "cancelled: {}", number(part)))
         }
-        Rate::NoHistory => t("canceladas: sem histórico", "cancelled: no history").into_any(),
+        Rate::NoHistory => t("canceladas: sem histórico", "cancelled: no history").into_html(),
     };
     let share = overview.variable_share.percent().map(|share| {
         link("/revenue?mode=variable".into(), tf!("{share} em valor variável", "{share} variable"))
@@ -166,19 +166,19 @@ pub fn all(overview: &Overview) -> (AnyView, AnyView) {
     );
     let others: Vec<AnyView> = [revenue, active].into_iter().chain(balance).chain(rates).collect();
     (
-        view! { <div class="figures money">{received} {due} {overdue}</div> }.into_any(),
-        view! { <div class="figures">{others}</div> }.into_any(),
+        view! { <div class="figures money">{received} {due} {overdue}</div> }.into_html(),
+        view! { <div class="figures">{others}</div> }.into_html(),
     )
 }
 
 fn link(href: String, text: String) -> AnyView {
-    view! { <a href=href>{text}</a> }.into_any()
+    view! { <a href=href>{text}</a> }.into_html()
 }
 
 fn figure(
     name: &'static str,
-    value: impl IntoAny,
-    small: impl IntoAny,
+    value: impl IntoHtml,
+    small: impl IntoHtml,
     definition: &'static str,
 ) -> AnyView {
     view! {
@@ -190,9 +190,9 @@ fn figure(
                     <p class="popover">{definition}</p>
                 </details>
             </div>
-            <strong>{value.into_any()}</strong>
-            <small>{small.into_any()}</small>
+            <strong>{value.into_html()}</strong>
+            <small>{small.into_html()}</small>
         </section>
     }
-    .into_any()
+    .into_html()
 }

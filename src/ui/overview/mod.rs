@@ -31,8 +31,8 @@ pub async fn page() -> AnyView {
     view! {
         <Heading title about=""><NewRecurrenceLink /></Heading>
         {steps}
-        {or_failure(overview, |overview| view! { {as_of(overview.as_of)} {content(overview.figures)} }.into_any())}
-    }.into_any()
+        {or_failure(overview, |overview| view! { {as_of(overview.as_of)} {content(overview.figures)} }.into_html())}
+    }.into_html()
 }
 
 fn content(overview: Overview) -> AnyView {
@@ -41,14 +41,14 @@ fn content(overview: Overview) -> AnyView {
             "Os números aparecem quando a conta inteira tiver sido lida.",
             "The figures appear once the whole account has been read.",
         );
-        return view! { <Empty title=t("Aguardando a primeira sincronização", "Waiting for the first sync") text /> }.into_any();
+        return view! { <Empty title=t("Aguardando a primeira sincronização", "Waiting for the first sync") text /> }.into_html();
     }
     if !overview.has_authorization {
         let text = t(
             "Os números aparecem com o primeiro pagador.",
             "The figures appear with the first payer.",
         );
-        return view! { <p class="card muted">{text}</p> }.into_any();
+        return view! { <p class="card muted">{text}</p> }.into_html();
     }
     let (money, others) = figures::all(&overview);
     view! {
@@ -63,7 +63,7 @@ fn content(overview: Overview) -> AnyView {
             {(!overview.churn_reasons.is_empty()).then(|| churn_reasons(overview.churn_reasons, overview.today.plus_days(-WINDOW_DAYS)))}
         </div>
     }
-    .into_any()
+    .into_html()
 }
 
 fn overdue(aging: Aging) -> AnyView {
@@ -76,7 +76,7 @@ fn overdue(aging: Aging) -> AnyView {
             <ul class="rows">{super::payers::aging_rows(aging).map(row).collect_view()}</ul>
         </section>
     }
-    .into_any()
+    .into_html()
 }
 
 fn churn_reasons(reasons: Vec<(Option<ChurnReason>, i64)>, since: Day) -> AnyView {
@@ -94,7 +94,7 @@ fn churn_reasons(reasons: Vec<(Option<ChurnReason>, i64)>, since: Day) -> AnyVie
             <ul class="rows">{reasons.into_iter().map(row).collect_view()}</ul>
         </section>
     }
-    .into_any()
+    .into_html()
 }
 
 fn needs_attention(tallies: Vec<Tally>) -> AnyView {
@@ -111,5 +111,5 @@ fn needs_attention(tallies: Vec<Tally>) -> AnyView {
             <ul class="rows">{tallies.into_iter().map(row).collect_view()}</ul>
         </section>
     }
-    .into_any()
+    .into_html()
 }

@@ -61,16 +61,16 @@ pub async fn upcoming_page() -> AnyView {
                 (false, true) => badge(Tone::Info, t("Agendado", "Scheduled")),
                 (false, false) => badge(Tone::Plain, t("Previsto", "Forecast")),
             };
-            view! { <tr><td>{who(&debit.whose)}</td> <td>{debit.due.to_string()}</td> <td class="figure">{or_dash(debit.amount)}</td> <td class="wide">{state}</td> {way_in(&debit.whose)}</tr> }.into_any()
+            view! { <tr><td>{who(&debit.whose)}</td> <td>{debit.due.to_string()}</td> <td class="figure">{or_dash(debit.amount)}</td> <td class="wide">{state}</td> {way_in(&debit.whose)}</tr> }.into_html()
         };
         let received = (paid > Money::ZERO && first < today).then(|| {
             total_card(t("Já recebido", "Received already"), paid.to_string(), None, Some(invoices))
         });
         let list = match rows.is_empty() {
-            true => view! { <Empty title=t("Nenhum débito previsto", "No debit is expected") text=t("A previsão alcança os próximos quatro meses.", "The forecast reaches four months ahead.") /> }.into_any(),
-            false => view! { <Table head=head.into_any() rows=rows.into_iter().map(row).collect() paging=Some(paging) /> }.into_any(),
+            true => view! { <Empty title=t("Nenhum débito previsto", "No debit is expected") text=t("A previsão alcança os próximos quatro meses.", "The forecast reaches four months ahead.") /> }.into_html(),
+            false => view! { <Table head=head.into_html() rows=rows.into_iter().map(row).collect() paging=Some(paging) /> }.into_html(),
         };
-        view! { <ul class="totals">{total_card(t("Total previsto", "Total expected"), total.to_string(), None, None)} {received}</ul> {list} }.into_any()
+        view! { <ul class="totals">{total_card(t("Total previsto", "Total expected"), total.to_string(), None, None)} {received}</ul> {list} }.into_html()
     };
     let data = data.await;
     view! {
@@ -81,7 +81,7 @@ pub async fn upcoming_page() -> AnyView {
         </div>
         {or_failure(data, table)}
     }
-    .into_any()
+    .into_html()
 }
 
 pub async fn revenue_page() -> AnyView {
@@ -91,7 +91,7 @@ pub async fn revenue_page() -> AnyView {
     let table = |(Listing { rows, paging }, total): (Listing<ListedRevenue>, Money)| {
         if rows.is_empty() {
             return no_rows(|| {
-                view! { <Empty title=t("Nenhuma recorrência ativa", "No active subscription") text=t("As pausadas ficam de fora.", "Paused ones are left out.") /> }.into_any()
+                view! { <Empty title=t("Nenhuma recorrência ativa", "No active subscription") text=t("As pausadas ficam de fora.", "Paused ones are left out.") /> }.into_html()
             });
         }
         let head = view! { <th>{t("Pagador", "Payer")}</th> <th class="figure wide">{t("Valor", "Amount")}</th> <th class="figure">{t("Por mês", "Per month")}</th> {actions_heading()} };
@@ -102,18 +102,18 @@ pub async fn revenue_page() -> AnyView {
             let price =
                 Money::from_centavos(row.yearly_revenue.centavos() / row.frequency.per_year());
             let price = noted(format!("{price} {}", per(row.frequency)), Some(mode_name(row.mode)));
-            view! { <tr><td>{who(&row.whose)}</td> <td class="figure wide">{price}</td> <td class="figure">{share.to_string()}</td> {way_in(&row.whose)}</tr> }.into_any()
+            view! { <tr><td>{who(&row.whose)}</td> <td class="figure wide">{price}</td> <td class="figure">{share.to_string()}</td> {way_in(&row.whose)}</tr> }.into_html()
         };
         view! {
             <ul class="totals">{total_card(t("Total por mês", "Total per month"), monthly(total).to_string(), None, None)}</ul>
-            <Table head=head.into_any() rows=rows.into_iter().map(row).collect() paging=Some(paging) />
+            <Table head=head.into_html() rows=rows.into_iter().map(row).collect() paging=Some(paging) />
         }
-        .into_any()
+        .into_html()
     };
     view! {
         <Heading title=t("Receita recorrente mensal", "Monthly recurring revenue") about=t("Cada recorrência ativa, pelo valor normal.", "Each active subscription, at its regular price.") parent=overview() />
         <div class="filters">{mode_filter()}</div>
         {or_failure(data, table)}
     }
-    .into_any()
+    .into_html()
 }

@@ -22,9 +22,9 @@ pub fn debts_table(debts: Vec<Debt>, has_credit: bool) -> AnyView {
     };
     let row = |debt: Debt| {
         let late = Some(today.days_since(debt.due)).filter(|days| *days > 0).map(day_count);
-        view! { <tr><td>{due(&debt)}</td> <td class="wide">{or_dash(late)}</td> <td class="figure">{or_dash(debt.amount)}</td> <td><div class="actions end">{collection::credit_action(debt.charge_id, "button small").filter(|_| has_credit)} {collection::debt_actions(debt.charge_id, "button small")}</div></td></tr> }.into_any()
+        view! { <tr><td>{due(&debt)}</td> <td class="wide">{or_dash(late)}</td> <td class="figure">{or_dash(debt.amount)}</td> <td><div class="actions end">{collection::credit_action(debt.charge_id, "button small").filter(|_| has_credit)} {collection::debt_actions(debt.charge_id, "button small")}</div></td></tr> }.into_html()
     };
-    view! { <Table head=head.into_any() rows=debts.into_iter().map(row).collect() /> }.into_any()
+    view! { <Table head=head.into_html() rows=debts.into_iter().map(row).collect() /> }.into_html()
 }
 
 pub fn write_offs_table(write_offs: Vec<WriteOff>) -> AnyView {
@@ -37,10 +37,10 @@ pub fn write_offs_table(write_offs: Vec<WriteOff>) -> AnyView {
     let row = |WriteOff { debt, reason }: WriteOff| {
         let call = Call::to::<UndoWriteOff>(Form::default().with(Field::Id, debt.charge_id));
         let undo = may(Role::Operator).then(|| view! { <ActionButton call class="button small">{t("Desfazer", "Undo")}</ActionButton> });
-        view! { <tr><td>{due(&debt)}</td> <td class="who">{reason}</td> <td class="figure">{or_dash(debt.amount)}</td> <td class="tools">{undo}</td></tr> }.into_any()
+        view! { <tr><td>{due(&debt)}</td> <td class="who">{reason}</td> <td class="figure">{or_dash(debt.amount)}</td> <td class="tools">{undo}</td></tr> }.into_html()
     };
-    view! { <Table head=head.into_any() rows=write_offs.into_iter().map(row).collect() /> }
-        .into_any()
+    view! { <Table head=head.into_html() rows=write_offs.into_iter().map(row).collect() /> }
+        .into_html()
 }
 
 fn due(debt: &Debt) -> AnyView {

@@ -37,7 +37,7 @@ pub async fn contact_dialog(id: String) -> AnyView {
                 <DialogActions form submit=t("Salvar", "Save") />
             </PostForm>
         }
-        .into_any()
+        .into_html()
     })
 }
 
@@ -56,7 +56,7 @@ pub async fn name_dialog(id: String) -> AnyView {
                 <DialogActions form submit=t("Salvar", "Save") />
             </PostForm>
         }
-        .into_any()
+        .into_html()
     })
 }
 
@@ -73,7 +73,7 @@ pub async fn note_dialog(id: String) -> AnyView {
                 <DialogActions form submit=t("Salvar nota", "Save note") />
             </PostForm>
         }
-        .into_any()
+        .into_html()
     })
 }
 
@@ -139,5 +139,5 @@ fn write_off_form((payer, ledger): (Payer, Ledger)) -> AnyView {
             <DialogActions form submit=t("Lançar perda", "Write off") />
         </PostForm>
     }
-    .into_any()
+    .into_html()
 }

@@ -84,11 +84,11 @@ let keep = confirmed.clone().map(|present| { let call = choose(&present); view! 
     let send = match mail::settings::sender(&panel).and(confirmed.clone()) {
         Some(_) => {
             let call = Call::to::<SendPayerLink>(Form::default().with(Field::Id, id));
-            view! { {whatsapp_button(&message, &payer.contact)} <ActionButton call>{t("Enviar por e-mail", "Send by e-mail")}</ActionButton> }.into_any()
+            view! { {whatsapp_button(&message, &payer.contact)} <ActionButton call>{t("Enviar por e-mail", "Send by e-mail")}</ActionButton> }.into_html()
         }
         None => send_buttons(&message, &Contact { email: confirmed, ..payer.contact.clone() }),
     };
-    let replace = view! { <DialogLink dialog="replace-payer-link" id=id.to_string() class="button small">{t("Trocar link", "Replace link")}</DialogLink> }.into_any();
+    let replace = view! { <DialogLink dialog="replace-payer-link" id=id.to_string() class="button small">{t("Trocar link", "Replace link")}</DialogLink> }.into_html();
     Some(view! {
         <Section title=t("Página do pagador", "The payer's own page") action=Some(replace)>
             <div class="card fields">
@@ -100,7 +100,7 @@ let keep = confirmed.clone().map(|present| { let call = choose(&present); view! 
                 {to_confirm}
             </div>
         </Section>
-    }.into_any())
+    }.into_html())
 }
 
 pub async fn replace_dialog(id: String) -> AnyView {
@@ -114,6 +114,6 @@ pub async fn replace_dialog(id: String) -> AnyView {
                 )}</p></div>
                 <DialogActions form submit=t("Trocar link", "Replace link") danger=true />
             </PostForm>
-        }.into_any()
+        }.into_html()
     })
 }

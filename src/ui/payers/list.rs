@@ -53,7 +53,7 @@ pub async fn list_page() -> AnyView {
         </div>
         {or_failure(payers, table)}
     }
-    .into_any()
+    .into_html()
 }
 
 fn table((Listing { rows, paging }, aging): (Listing<(Payer, Ledger)>, Aging)) -> AnyView {
@@ -63,7 +63,7 @@ fn table((Listing { rows, paging }, aging): (Listing<(Payer, Ledger)>, Aging)) -
             "Invite a payer with “New subscription”.",
         );
         return no_rows(|| {
-            view! { <Empty title=t("Nenhum pagador ainda", "No payers yet") text /> }.into_any()
+            view! { <Empty title=t("Nenhum pagador ainda", "No payers yet") text /> }.into_html()
         });
     }
     // These are the whole account's, and would be taken for a search's own.
@@ -75,7 +75,7 @@ fn table((Listing { rows, paging }, aging): (Listing<(Payer, Ledger)>, Aging)) -
         {shows_totals.then(|| view! { <ul class="totals fitted" aria-label=t("Valores em atraso", "Overdue amounts")>{aging_rows(aging).map(card).collect_view()}</ul> })}
         {rows_table(rows, Some(paging))}
     }
-    .into_any()
+    .into_html()
 }
 
 /// The total and then each age: its name, its amount and the list of who owes it.
@@ -108,15 +108,15 @@ pub fn rows_table(rows: Vec<(Payer, Ledger)>, paging: Option<Paging>) -> AnyView
         {sortable(t("Em atraso", "Overdue"), "owed", "figure")}
         <th>{t("Situação", "State")}</th>
     };
-    view! { <Table head=head.into_any() rows=rows.into_iter().map(|one| row(one, has_ticks)).collect() paging /> }
-        .into_any()
+    view! { <Table head=head.into_html() rows=rows.into_iter().map(|one| row(one, has_ticks)).collect() paging /> }
+        .into_html()
 }
 
 fn row((payer, ledger): (Payer, Ledger), has_ticks: bool) -> AnyView {
     let (now, today) = (Live::current().now(), Live::current().now().day());
-    let next = ledger.next_debit(now).map(|(day, amount)| {
-        noted(or_dash(amount), Some(format!("{day}{}", super::unsure_remark(&ledger))))
-    });
+    let next = ledger
+        .next_debit(now)
+        .map(|next| noted(or_dash(next.amount), Some(super::next_debit_day(next))));
     let owed = ledger.overdue().next().map(|oldest| {
         noted(
             ledger::owed(ledger.overdue()).to_string(),
@@ -134,10 +134,10 @@ fn row((payer, ledger): (Payer, Ledger), has_ticks: bool) -> AnyView {
             <td>{noted(payer_name(Some(payer.id), payer.name), Some(payer.document.to_string()))}</td>
             <td class="wide">{or_dash(Some(plans).filter(|plans| !plans.is_empty()))}</td>
             <td class="wide">{or_dash(paid_until)}</td>
-            <td class="figure wide">{next.unwrap_or_else(|| "—".into_any())}</td>
-            <td class="figure">{owed.unwrap_or_else(|| "—".into_any())}</td>
+            <td class="figure wide">{next.unwrap_or_else(|| "—".into_html())}</td>
+            <td class="figure">{owed.unwrap_or_else(|| "—".into_html())}</td>
             <td>{state.badge()}</td>
         </tr>
     }
-    .into_any()
+    .into_html()
 }

@@ -17,11 +17,9 @@ pub use list::{aging_rows, list_page, rows_table};
 pub use notes::notes;
 pub use page::page;
 
-/// Follows the day of the next debit.
-fn unsure_remark(ledger: &crate::domain::ledger::Ledger) -> &'static str {
-    if ledger.is_next_debit_unsure(super::live::Live::current().now()) {
-        super::i18n::t(", valor estimado", ", an estimate")
-    } else {
-        ""
+fn next_debit_day(next: crate::domain::ledger::NextDebit) -> String {
+    match next.is_estimate {
+        true => tf!("{}, valor estimado", "{}, an estimate", next.day),
+        false => next.day.to_string(),
     }
 }

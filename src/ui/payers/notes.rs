@@ -22,11 +22,11 @@ use crate::{
 };
 
 fn item(note: Note, action: Option<AnyView>) -> AnyView {
-    view! { <li class="info"><div>{note.text}</div><time>{format!("{} · {}", note.at, note.author)}</time> {action}</li> }.into_any()
+    view! { <li class="info"><div>{note.text}</div><time>{format!("{} · {}", note.at, note.author)}</time> {action}</li> }.into_html()
 }
 
 fn list(items: Vec<AnyView>) -> Option<AnyView> {
-    (!items.is_empty()).then(|| view! { <ol class="timeline">{items}</ol> }.into_any())
+    (!items.is_empty()).then(|| view! { <ol class="timeline">{items}</ol> }.into_html())
 }
 
 pub fn notes(all: Vec<Note>) -> Option<AnyView> {
@@ -37,7 +37,7 @@ pub fn notes(all: Vec<Note>) -> Option<AnyView> {
 pub(super) fn editable(payer: PayerId, all: Vec<NumberedNote>) -> Option<AnyView> {
     let row = |NumberedNote { id, note }: NumberedNote| {
         let label = tf!("Apagar a nota de {}", "Delete the note of {}", note.at);
-        let delete = may(Role::Operator).then(|| view! { <DialogLink dialog="delete-note" id=format!("{payer}-{id}") class="link" label>{t("Apagar", "Delete")}</DialogLink> }.into_any());
+        let delete = may(Role::Operator).then(|| view! { <DialogLink dialog="delete-note" id=format!("{payer}-{id}") class="link" label>{t("Apagar", "Delete")}</DialogLink> }.into_html());
         item(note, delete)
     };
     list(all.into_iter().map(row).collect())
@@ -73,6 +73,6 @@ pub async fn delete_dialog(ids: String) -> AnyView {
                 <div class="dialog-body fields">{notes(vec![note])} <p>{t("Não dá para desfazer.", "This cannot be undone.")}</p></div>
                 <DialogActions form submit=t("Apagar nota", "Delete note") danger=true />
             </PostForm>
-        }.into_any()
+        }.into_html()
     })
 }

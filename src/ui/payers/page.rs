@@ -79,7 +79,7 @@ fn content(
     let action = move |dialog: &'static str, class: &'static str, name: &'static str| {
         (may(Role::Operator) && !is_erased).then(|| {
             view! { <DialogLink dialog id=payer.id.to_string() class>{name}</DialogLink> }
-                .into_any()
+                .into_html()
         })
     };
     let about =
@@ -126,7 +126,7 @@ fn content(
         action("collect-all", "button small", t("Um link para todas", "One link for all"))
             .filter(|_| has_several);
     let new_invoice = new_invoice
-        .map(|link| view! { <div class="actions">{collect_all} {link}</div> }.into_any());
+        .map(|link| view! { <div class="actions">{collect_all} {link}</div> }.into_html());
     let years = ledger.years_paid(ledger.invoices.iter()).into_iter().map(|year| {
         view! { <a class="onward" href=format!("/statements/{}?year={year}", payer.id)>{tf!("Declaração anual de {year}", "Yearly statement of {year}")}</a> }
     });
@@ -168,7 +168,7 @@ fn content(
             </div>
         </div>
     }
-    .into_any()
+    .into_html()
 }
 
 fn figures(ledger: &Ledger) -> AnyView {
@@ -180,7 +180,6 @@ fn figures(ledger: &Ledger) -> AnyView {
     } else {
         t("Próximo débito", "Next debit")
     };
-    let unsure = super::unsure_remark(ledger);
     let has_gap =
         ledger.overdue().any(|invoice| invoice.cycle.is_some() && Some(invoice.due) <= paid_until);
     let (count, unpriced) = (
@@ -198,11 +197,11 @@ fn figures(ledger: &Ledger) -> AnyView {
     view! {
         <ul class="totals fitted">
             {total_card(t("Pago até", "Paid until"), or_dash(paid_until), has_gap.then(|| t("com ciclos anteriores em atraso", "with earlier cycles overdue").into()), None)}
-            {total_card(next_label, or_dash(next.and_then(|(_, amount)| amount)), next.map(|(day, _)| tf!("em {day}{unsure}", "on {day}{unsure}")), None)}
+            {total_card(next_label, or_dash(next.and_then(|next| next.amount)), next.map(|next| tf!("em {}", "on {}", super::next_debit_day(next))), None)}
             {total_card(t("Em atraso", "Overdue"), ledger::owed(ledger.overdue()).to_string(), owed, None)}
         </ul>
     }
-    .into_any()
+    .into_html()
 }
 
 /// What is unpaid is what was billed, less what was paid, waived and written off, plus returns and credit.
@@ -236,5 +235,5 @@ fn sums(ledger: &Ledger) -> AnyView {
     ];
     let shown = rows.into_iter().filter(|(_, amount, always)| *always || *amount > Money::ZERO);
     let rows = shown.map(|(name, amount, _)| view! { <li><span>{name}</span> <span class="figure">{amount.to_string()}</span></li> });
-    view! { <div class="card"><ul class="rows">{rows.collect_view()}</ul></div> }.into_any()
+    view! { <div class="card"><ul class="rows">{rows.collect_view()}</ul></div> }.into_html()
 }

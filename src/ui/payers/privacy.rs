@@ -52,7 +52,7 @@ pub(super) fn section(payer: &Payer, ledger: &Ledger, consents: Vec<Consent>) ->
     let rows: Vec<_> = consents.into_iter().map(row).collect();
     (actions.is_some() || !rows.is_empty()).then(|| view! {
         <Section title=t("Privacidade (LGPD)", "Privacy (LGPD)")><div class="card fields">{rows} {actions}</div></Section>
-    }.into_any())
+    }.into_html())
 }
 
 #[server(endpoint = "payers/erase")]
@@ -119,6 +119,6 @@ pub async fn erase_dialog(id: String) -> AnyView {
                 </div>
                 <DialogActions form submit=t("Apagar dados", "Erase data") danger=true />
             </PostForm>
-        }.into_any()
+        }.into_html()
     })
 }

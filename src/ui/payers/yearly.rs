@@ -49,7 +49,7 @@ pub async fn page(id: String) -> AnyView {
             {incomplete}
             <article class="card receipt fields">{body(&statement, who, (&merchant, Page::current().environment()))}</article>
         }
-        .into_any()
+        .into_html()
     })
 }
 
@@ -105,7 +105,7 @@ pub fn body(
             "Amounts are by the day of payment, less refunds. It covers only the invoices that this system has, and is not a tax invoice (nota fiscal). Issued on {made_on}."
         )}</small>
     }
-    .into_any()
+    .into_html()
 }
 
 #[server(endpoint = "payers/yearly-statements")]
@@ -153,6 +153,6 @@ pub async fn send_dialog(_: String) -> AnyView {
                 <DialogActions form submit=t("Enviar a todos", "Send to all") preview=true />
             </PostForm>
         }
-        .into_any()
+        .into_html()
     })
 }

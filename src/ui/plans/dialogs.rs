@@ -1,3 +1,4 @@
+use crate::ui::protocol::from_json;
 use leptos::prelude::*;
 
 use super::{
@@ -64,15 +65,15 @@ fn edit_form(PlanPricing { plan, groups, own_terms, scheduled }: PlanPricing) ->
     let form = FormState::new::<EditPlan>(
         plan.terms.to_form().with(Field::Id, id).with(Field::Base, &copy).with(Field::Seen, copy),
     );
-    let from_json = |text: &str| serde_json::from_str::<PlanTerms>(text).unwrap_or_default();
-    let base = from_json(&form.initial(Field::Base));
-    let seen = form.seen(from_json, |problem| {
+    let read_terms = |text: &str| from_json::<PlanTerms>(text).unwrap_or_default();
+    let base = read_terms(&form.initial(Field::Base));
+    let seen = form.seen(read_terms, |problem| {
         if let Problem::PlanChanged(present) = problem { Some(*present) } else { None }
     });
     // After a conflict the form starts from the colleague's terms, so that typing the first value back is an edit.
     let rebase = move || {
         let (values, present) = (form.values.get_untracked(), seen.get_untracked());
-        let filled_from = from_json(values.raw(Field::Base));
+        let filled_from = read_terms(values.raw(Field::Base));
         if filled_from != present {
             for (field, text) in filled_from.untouched_fields(&values, &present) {
                 form.set(field, &text);
@@ -185,9 +186,8 @@ fn split_fields(form: FormState) -> Option<AnyView> {
     })
 }
 
-pub fn switch_dialog(id: String) -> AnyView {
-    let plan = once(id, load_plan);
-    view! { <Dialog title=t("Situação do plano", "Plan state")>{loaded(plan, switch_form)}</Dialog> }.into_any()
+pub async fn switch_dialog(id: String) -> AnyView {
+    or_failure(load_plan(id).await, switch_form)
 }
 
 fn switch_form(plan: Plan) -> AnyView {

@@ -37,7 +37,7 @@ pub async fn page(id: String) -> AnyView {
                 {or_failure(authorizations, table)}
             </Section>
         }
-        .into_any()
+        .into_html()
     })
 }
 
@@ -79,5 +79,5 @@ fn summary(PlanView { plan, scheduled, prices, changes }: PlanView, skipped: Vec
             {history.map(|history| view! { <Section title=t("Alterações", "Changes")><div class="card scrolls" tabindex="0">{history}</div></Section> })}
         </div>
     }
-    .into_any()
+    .into_html()
 }

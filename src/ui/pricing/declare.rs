@@ -11,18 +11,15 @@ use crate::{
 };
 
 /// For one authorization or, with no id, for the list behind the dialog.
-pub fn declare_dialog(id_rec: String) -> AnyView {
+pub async fn declare_dialog(id_rec: String) -> AnyView {
     let filter = match id_rec.as_str() {
         "" => UrlState::current().query.get_untracked().without(&["page", "sort"]),
         _ => Query::default().with("id_rec", &id_rec),
     };
-    let data = once(filter.to_string(), |filter| async {
-        Ok((count_declarable(Query::parse(&filter)).await?, filter))
-    });
-    view! { <Dialog title=t("Declarar tipo de valor", "Declare the mode")>{loaded(data, declare_form)}</Dialog> }.into_any()
+    or_failure(count_declarable(filter.clone()).await, |count| declare_form(count, filter))
 }
 
-fn declare_form((count, filter): (u64, String)) -> AnyView {
+fn declare_form(count: u64, filter: Query) -> AnyView {
     let form = FormState::new::<DeclareMode>(
         Form::default().with(Field::Filter, filter).with(Field::Seen, count),
     );

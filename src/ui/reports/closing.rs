@@ -86,9 +86,9 @@ pub(super) async fn state(month: Month) -> (AnyView, Option<AnyView>) {
     let notes = (closed.is_some() || adjusted.is_some())
         .then(|| view! { <div class="as-of fields">{closed} {adjusted}</div> });
     (
-        notes.into_any(),
+        notes.into_html(),
         action.map(|(dialog, name)| {
-            view! { <DialogLink dialog id=month.to_string()>{name}</DialogLink> }.into_any()
+            view! { <DialogLink dialog id=month.to_string()>{name}</DialogLink> }.into_html()
         }),
     )
 }
@@ -155,7 +155,7 @@ pub async fn close_dialog(id: String) -> AnyView {
             <DialogActions form submit=t("Fechar mês", "Close month") />
         </PostForm>
     }
-    .into_any()
+    .into_html()
 }
 
 pub async fn reopen_dialog(id: String) -> AnyView {
@@ -180,5 +180,5 @@ pub async fn reopen_dialog(id: String) -> AnyView {
             <DialogActions form submit=t("Reabrir mês", "Reopen month") />
         </PostForm>
     }
-    .into_any()
+    .into_html()
 }

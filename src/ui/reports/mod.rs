@@ -31,7 +31,7 @@ fn chosen_month() -> (Month, Option<AnyView>) {
     (
         month.unwrap_or(Month::of(today)),
         month.is_none().then(|| {
-            view! { <div class="banners">{note(Tone::Warning, warning)}</div> }.into_any()
+            view! { <div class="banners">{note(Tone::Warning, warning)}</div> }.into_html()
         }),
     )
 }
@@ -46,9 +46,9 @@ fn downloads(query: Query) -> Option<AnyView> {
     };
     let whole = ["kind", "plan", "day"].iter().all(|name| query.get(name).is_none());
     let accounting = whole.then(|| view! { <a class="button" href=query.on("/export/accounting.xlsx") download>{icon(icons::LuDownload)} {t("Arquivo do contador", "Accountant's file")}</a> });
-    may(Role::Accountant).then(|| view! { {accounting} {link("csv", t("Extrato em CSV", "Statement as CSV"))} {link("xlsx", t("Extrato em Excel", "Statement for Excel"))} }.into_any())
+    may(Role::Accountant).then(|| view! { {accounting} {link("csv", t("Extrato em CSV", "Statement as CSV"))} {link("xlsx", t("Extrato em Excel", "Statement for Excel"))} }.into_html())
 }
 
 fn back_to_report(month: Month) -> AnyView {
-    view! { <a class="parent" href=in_month(month).on("/reports")>{icon(icons::LuChevronLeft)} {t("Relatórios", "Reports")}</a> }.into_any()
+    view! { <a class="parent" href=in_month(month).on("/reports")>{icon(icons::LuChevronLeft)} {t("Relatórios", "Reports")}</a> }.into_html()
 }

@@ -80,7 +80,7 @@ pub async fn movements_page() -> AnyView {
         </div>
         {or_failure(movements, table)}
     }
-    .into_any()
+    .into_html()
 }
 
 fn table(
@@ -92,7 +92,7 @@ fn table(
     ),
 ) -> AnyView {
     if rows.is_empty() {
-        return view! { <Empty title=t("Nenhum movimento", "No movements") text=t("Nada corresponde a estes filtros.", "Nothing matches these filters.") /> }.into_any();
+        return view! { <Empty title=t("Nenhum movimento", "No movements") text=t("Nada corresponde a estes filtros.", "Nothing matches these filters.") /> }.into_html();
     }
     let card = |(name, amount): (&'static str, Money)| view! { <li class="card"><small>{name}</small> <strong>{amount.to_string()}</strong></li> };
     let cards = [
@@ -113,9 +113,9 @@ fn table(
             "O líquido real é menor: {}.", "The real net is lower: {}.", super::page::missing_fees(unknown_fees)
         ))}</div> })}
         <ul class="totals fitted">{cards.map(card)}</ul>
-        <Table head=head.into_any() rows=rows.into_iter().map(row).collect() paging=Some(paging) />
+        <Table head=head.into_html() rows=rows.into_iter().map(row).collect() paging=Some(paging) />
     }
-    .into_any()
+    .into_html()
 }
 
 fn row(BookedMovement { movement, beneficiary, adjusts, .. }: BookedMovement) -> AnyView {
@@ -133,7 +133,7 @@ fn row(BookedMovement { movement, beneficiary, adjusts, .. }: BookedMovement) ->
             opens(charge_page(id), tf!("Cobrança de {}", "Invoice of {}", or_dash(movement.due))),
         ),
         None => {
-            (noted(or_dash(movement.remark), movement.sale_token), view! { <td></td> }.into_any())
+            (noted(or_dash(movement.remark), movement.sale_token), view! { <td></td> }.into_html())
         }
     };
     let late_fees = (movement.late_fees != Money::ZERO)
@@ -148,5 +148,5 @@ fn row(BookedMovement { movement, beneficiary, adjusts, .. }: BookedMovement) ->
             {link}
         </tr>
     }
-    .into_any()
+    .into_html()
 }

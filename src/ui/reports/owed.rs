@@ -6,7 +6,7 @@ use super::{back_to_report, chosen_month, closing::dated, in_month};
 use crate::{
     domain::{
         accounts::Role,
-        listing::{PAGE_SIZE, Paging},
+        listing::{Listing, Paging},
         money::Money,
         problem::Problem,
         reports::{Month, Owed},
@@ -50,17 +50,17 @@ pub(super) async fn table(month: Month) -> AnyView {
         let row = |(kind, name, amount): (&'static str, &'static str, Money)| {
             let href = in_month(month).with("kind", kind).on("/reports/owed");
             let figure = match amount == Money::ZERO {
-                true => view! { <span class="muted">{amount.to_string()}</span> }.into_any(),
-                false => view! { <a href=href>{amount.to_string()}</a> }.into_any(),
+                true => view! { <span class="muted">{amount.to_string()}</span> }.into_html(),
+                false => view! { <a href=href>{amount.to_string()}</a> }.into_html(),
             };
-            view! { <tr class:total={kind == "closing"}><th scope="row">{name}</th> <td class="figure">{figure}</td></tr> }.into_any()
+            view! { <tr class:total={kind == "closing"}><th scope="row">{name}</th> <td class="figure">{figure}</td></tr> }.into_html()
         };
         let head = view! { <td></td> <th class="figure">{month_name(month)}</th> };
         view! {
-            <Table head=head.into_any() rows=lines(opening, moved).map(row).into() />
+            <Table head=head.into_html() rows=lines(opening, moved).map(row).into() />
             <small>{t("Cada cobrança conta a partir do vencimento, mesmo se foi paga antes.", "Each invoice counts from its due day, even if it was paid earlier.")}</small>
         }
-        .into_any()
+        .into_html()
     })
 }
 
@@ -69,22 +69,13 @@ pub async fn owed_page() -> AnyView {
     let kind = query.get("kind");
     let data = async {
         let store = caller(Role::Viewer)?.0.store;
-        let total = store
-            .owed_rows(days(&store, month), kind, (1, 0))
-            .await?
-            .first()
-            .map_or(0, |row| row.total);
-        let paging = Paging::of(&query, total);
-        Ok::<_, Problem>((
-            store.owed_rows(days(&store, month), kind, (PAGE_SIZE, paging.offset())).await?,
-            paging,
-        ))
+        Ok::<_, Problem>(store.owed_page(days(&store, month), &query).await?)
     };
     let mut choices: Choices = lines(Money::ZERO, Owed::default())
         .map(|(kind, name, _)| (kind.to_owned(), name.to_owned()))
         .into();
     choices.push(("adjustment".into(), super::movements::line_name("adjustment").into()));
-    let content = or_failure(data.await, |(rows, paging)| rows_table(rows, paging, kind));
+    let content = or_failure(data.await, |Listing { rows, paging }| rows_table(rows, paging, kind));
     view! {
         {back_to_report(month)}
         <Heading title=tf!("A receber em {}", "Owed in {}", month_name(month)) about=t("As cobranças por trás de cada linha.", "The invoices behind each line.")>
@@ -94,12 +85,12 @@ pub async fn owed_page() -> AnyView {
         <div class="filters"><ChoiceFilter label=t("Linha", "Line") name="kind" choices /></div>
         {content}
     }
-    .into_any()
+    .into_html()
 }
 
 fn rows_table(rows: Vec<OwedRow>, paging: Paging, kind: Option<&str>) -> AnyView {
     if rows.is_empty() {
-        return view! { <Empty title=t("Nenhuma cobrança", "No invoices") text=t("Nada corresponde a estes filtros.", "Nothing matches these filters.") /> }.into_any();
+        return view! { <Empty title=t("Nenhuma cobrança", "No invoices") text=t("Nada corresponde a estes filtros.", "Nothing matches these filters.") /> }.into_html();
     }
     let row = |row: OwedRow| {
         let parts = lines(Money::ZERO, row.moved);
@@ -135,8 +126,8 @@ fn rows_table(rows: Vec<OwedRow>, paging: Paging, kind: Option<&str>) -> AnyView
                 {opens(charge_page(row.number), tf!("Cobrança de {}", "Invoice of {}", or_dash(row.due)))}
             </tr>
         }
-        .into_any()
+        .into_html()
     };
     let head = view! { <th>{t("Pagador", "Payer")}</th> <th>{t("Movimento", "Movement")}</th> <th class="figure">{t("Valor", "Amount")}</th> {actions_heading()} };
-    view! { <Table head=head.into_any() rows=rows.into_iter().map(row).collect() paging=Some(paging) /> }.into_any()
+    view! { <Table head=head.into_html() rows=rows.into_iter().map(row).collect() paging=Some(paging) /> }.into_html()
 }

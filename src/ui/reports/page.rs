@@ -61,9 +61,9 @@ pub async fn page() -> AnyView {
         </Heading>
         {warning}
         {state}
-        {or_failure(report, |report| view! { {as_of(report.as_of)} {content(report.figures, owed)} }.into_any())}
+        {or_failure(report, |report| view! { {as_of(report.as_of)} {content(report.figures, owed)} }.into_html())}
     }
-    .into_any()
+    .into_html()
 }
 
 fn content(report: Report, owed: AnyView) -> AnyView {
@@ -79,7 +79,7 @@ fn content(report: Report, owed: AnyView) -> AnyView {
                 of_other_sales.map(|count| view! { <small>{missing_fees(count)}</small> });
             view! { <td class="figure">{amount(kind, of(totals), totals, in_month(month))} {unknown} {of_other_sales}</td> }
         };
-        view! { <tr class:total={kind == "net"}><th scope="row">{line_name(kind)}</th> {cell(month, &totals)} {cell(month.plus(-1), &before)}</tr> }.into_any()
+        view! { <tr class:total={kind == "net"}><th scope="row">{line_name(kind)}</th> {cell(month, &totals)} {cell(month.plus(-1), &before)}</tr> }.into_html()
     };
     let is_used = |(kind, of): &Line| {
         ["payment", "refund", "fee", "outside"].contains(kind)
@@ -88,7 +88,7 @@ fn content(report: Report, owed: AnyView) -> AnyView {
     };
     let table = |rows: Vec<AnyView>| {
         let head = view! { <td></td> <th class="figure">{month_name(month)}</th> <th class="figure">{month_name(month.plus(-1))}</th> };
-        view! { <Table head=head.into_any() rows /> }
+        view! { <Table head=head.into_html() rows /> }
     };
     let own = table(LINES.into_iter().filter(is_used).chain([NET]).map(line).collect());
     let apart = table(APART.into_iter().filter(is_used).map(line).collect());
@@ -122,17 +122,17 @@ fn content(report: Report, owed: AnyView) -> AnyView {
         <Section title=t("Por plano", "By plan")>{by_plan}</Section>
         <Section title=t("Por dia", "By day")>{by_day}</Section>
     }
-    .into_any()
+    .into_html()
 }
 
 fn amount(kind: &str, value: Money, totals: &Totals, query: Query) -> AnyView {
     let href = query.with("kind", kind).on("/reports/movements");
     match value == Money::ZERO {
         true if kind == "fee" && totals.unknown_fees > 0 => {
-            view! { <a href=href>{t("Não conhecidas", "Not known")}</a> }.into_any()
+            view! { <a href=href>{t("Não conhecidas", "Not known")}</a> }.into_html()
         }
-        true => view! { <span class="muted">"—"</span> }.into_any(),
-        false => view! { <a href=href>{value.to_string()}</a> }.into_any(),
+        true => view! { <span class="muted">"—"</span> }.into_html(),
+        false => view! { <a href=href>{value.to_string()}</a> }.into_html(),
     }
 }
 
@@ -146,7 +146,7 @@ pub(super) fn missing_fees(count: i64) -> String {
 
 fn unknown_fees(count: i64, query: Query) -> AnyView {
     let text = missing_fees(count);
-    view! { <small><a href=query.with("kind", "unknown-fee").on("/reports/movements")>{text}</a></small> }.into_any()
+    view! { <small><a href=query.with("kind", "unknown-fee").on("/reports/movements")>{text}</a></small> }.into_html()
 }
 
 /// `group` gives a subtotal's row: its name, and the query that lists its movements.
@@ -161,7 +161,7 @@ fn breakdown<'a>(
         groups.entry((name, query.to_string())).or_default().push(subtotal);
     }
     if groups.is_empty() {
-        return view! { <p class="card muted">{t("Nenhum movimento neste mês.", "No movement in this month.")}</p> }.into_any();
+        return view! { <p class="card muted">{t("Nenhum movimento neste mês.", "No movement in this month.")}</p> }.into_html();
     }
     let rows: Vec<(String, Query, Totals)> = groups
         .into_iter()
@@ -182,8 +182,8 @@ fn breakdown<'a>(
             view! { <td class=class(kind)>{amount(kind, of(&totals), &totals, query.clone())} {unknown}</td> }
         };
         let cells = columns.iter().map(cell).collect_view();
-        view! { <tr><th scope="row">{name}</th> {cells}</tr> }.into_any()
+        view! { <tr><th scope="row">{name}</th> {cells}</tr> }.into_html()
     };
     let rows: Vec<AnyView> = rows.into_iter().map(row).collect();
-    view! { <Table head=head.into_any() rows /> }.into_any()
+    view! { <Table head=head.into_html() rows /> }.into_html()
 }

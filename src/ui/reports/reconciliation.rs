@@ -105,11 +105,11 @@ pub fn status(Report { month, coverage, checked_until, differences, .. }: &Repor
             {note(tone, view! { <div class="title apart"><div><strong>{headline}</strong> <small>{rest} {read_at}</small></div> {button}</div> })}
             {problem}
             {progress}
-            {(!rows.is_empty()).then(|| view! { <Table head=head.into_any() rows /> })}
+            {(!rows.is_empty()).then(|| view! { <Table head=head.into_html() rows /> })}
             {more}
         </div>
     }
-    .into_any()
+    .into_html()
 }
 
 fn row(
@@ -117,9 +117,9 @@ fn row(
 ) -> AnyView {
     let link = match (kind, charge_id, &sale_token) {
         (DifferenceKind::Unmatched, _, Some(token)) if may(Role::Operator) => {
-            Some(view! { <DialogLink dialog="attention" id=format!("unmatched:{token}") class="link">{t("Vincular a uma cobrança", "Tie it to an invoice")}</DialogLink> }.into_any())
+            Some(view! { <DialogLink dialog="attention" id=format!("unmatched:{token}") class="link">{t("Vincular a uma cobrança", "Tie it to an invoice")}</DialogLink> }.into_html())
         }
-        (_, charge, _) => charge.map(|id| view! { <a class="link" href=charge_page(id)>{t("Ver cobrança", "View invoice")}</a> }.into_any()),
+        (_, charge, _) => charge.map(|id| view! { <a class="link" href=charge_page(id)>{t("Ver cobrança", "View invoice")}</a> }.into_html()),
     };
     view! {
         <tr>
@@ -128,5 +128,5 @@ fn row(
             <td class="figure">{amount.to_string()}</td>
         </tr>
     }
-    .into_any()
+    .into_html()
 }

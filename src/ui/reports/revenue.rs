@@ -23,15 +23,15 @@ fn signed(amount: Money) -> String {
 
 pub fn table(month: Month, moved: &RevenueMovement) -> AnyView {
     let total = |name: &'static str, amount: Money| {
-        view! { <tr class="total"><th scope="row">{name}</th> <td class="figure">{amount.to_string()}</td></tr> }.into_any()
+        view! { <tr class="total"><th scope="row">{name}</th> <td class="figure">{amount.to_string()}</td></tr> }.into_html()
     };
     let part = |(part, amount): (&RevenuePart, Money)| {
         let value = match amount == Money::ZERO {
-            true => view! { <span class="muted">"—"</span> }.into_any(),
-            false => view! { <a href=in_month(month).with("part", part.code()).on("/reports/revenue")>{signed(amount)}</a> }.into_any(),
+            true => view! { <span class="muted">"—"</span> }.into_html(),
+            false => view! { <a href=in_month(month).with("part", part.code()).on("/reports/revenue")>{signed(amount)}</a> }.into_html(),
         };
         view! { <tr><th scope="row">{part.name()}</th> <td class="figure">{value}</td></tr> }
-            .into_any()
+            .into_html()
     };
     let end = if Live::current().now().day() <= month.last() {
         t("Hoje", "Today")
@@ -45,7 +45,7 @@ pub fn table(month: Month, moved: &RevenueMovement) -> AnyView {
         .chain([total(end, moved.end)])
         .collect();
     let head = view! { <td></td> <th class="figure">{t("Por mês", "A month")}</th> };
-    view! { <Table head=head.into_any() rows /> }.into_any()
+    view! { <Table head=head.into_html() rows /> }.into_html()
 }
 
 pub async fn revenue_page() -> AnyView {
@@ -55,12 +55,12 @@ pub async fn revenue_page() -> AnyView {
         changes.retain(|change| query.get("part").is_none_or(|part| part == change.part.code()));
         changes.sort_by_cached_key(|change| (change.part, change.payer_name.clone()));
         if changes.is_empty() {
-            return view! { <Empty title=t("Nenhuma mudança", "No changes") text=t("Nada corresponde a estes filtros.", "Nothing matches these filters.") /> }.into_any();
+            return view! { <Empty title=t("Nenhuma mudança", "No changes") text=t("Nada corresponde a estes filtros.", "Nothing matches these filters.") /> }.into_html();
         }
         let paging = Paging::of(&query, changes.len() as i64);
         let row = |change: RevenueChange| {
             let amount = signed(change.monthly());
-            view! { <tr><td>{payer_name(change.payer_id, change.payer_name)}</td> <td>{change.part.name()}</td> <td class="figure">{amount}</td></tr> }.into_any()
+            view! { <tr><td>{payer_name(change.payer_id, change.payer_name)}</td> <td>{change.part.name()}</td> <td class="figure">{amount}</td></tr> }.into_html()
         };
         let rows = changes
             .into_iter()
@@ -69,7 +69,7 @@ pub async fn revenue_page() -> AnyView {
             .map(row)
             .collect();
         let head = view! { <th>{t("Pagador", "Payer")}</th> <th>{t("Mudança", "Change")}</th> <th class="figure">{t("Por mês", "A month")}</th> };
-        view! { <Table head=head.into_any() rows paging=Some(paging) /> }.into_any()
+        view! { <Table head=head.into_html() rows paging=Some(paging) /> }.into_html()
     });
     view! {
         {back_to_report(month)}
@@ -78,5 +78,5 @@ pub async fn revenue_page() -> AnyView {
         <div class="filters"><ChoiceFilter label=t("Mudança", "Change") name="part" choices=choices!(RevenuePart) /></div>
         {list}
     }
-    .into_any()
+    .into_html()
 }

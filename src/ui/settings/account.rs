@@ -50,25 +50,22 @@ fn present_password(form: FormState) -> AnyView {
     view! { <TextField form field=Field::Password label=t("Senha atual", "Present password") kind=Kind::Password /> }.into_any()
 }
 
-pub fn password_dialog(_: String) -> AnyView {
+pub async fn password_dialog(_: String) -> AnyView {
     let form = FormState::new::<ChangePassword>(Form::default());
     view! {
-        <Dialog title=t("Trocar senha", "Change password")>
-            <PostForm form>
-                <div class="dialog-body fields">{present_password(form)} {new_password_fields(form, t("Nova senha", "New password"))}</div>
-                <DialogActions form submit=t("Salvar", "Save") />
-            </PostForm>
-        </Dialog>
+        <PostForm form>
+            <div class="dialog-body fields">{present_password(form)} {new_password_fields(form, t("Nova senha", "New password"))}</div>
+            <DialogActions form submit=t("Salvar", "Save") />
+        </PostForm>
     }
     .into_any()
 }
 
-pub fn totp_dialog(_: String) -> AnyView {
-    let content = match Page::current().staff().is_some_and(|staff| staff.has_totp) {
+pub async fn totp_dialog(_: String) -> AnyView {
+    match Page::current().staff().is_some_and(|staff| staff.has_totp) {
         true => removal_form(),
-        false => loaded(once(String::new(), |_| load_seed()), enrolment_form),
-    };
-    view! { <Dialog title=t("Verificação em duas etapas", "Two-step verification")>{content}</Dialog> }.into_any()
+        false => or_failure(load_seed().await, enrolment_form),
+    }
 }
 
 fn enrolment_form((seed, drawing): (String, Option<Drawing>)) -> AnyView {
@@ -106,10 +103,8 @@ fn removal_form() -> AnyView {
     .into_any()
 }
 
-pub fn reveal_dialog(id: String) -> AnyView {
-    let secret = once(id, load_reveal);
-    view! { <Dialog title=t("Mostrado só esta vez", "Shown only once")>{loaded(secret, revealed)}</Dialog> }
-        .into_any()
+pub async fn reveal_dialog(id: String) -> AnyView {
+    or_failure(load_reveal(id).await, revealed)
 }
 
 fn revealed(secret: Reveal) -> AnyView {

@@ -36,11 +36,15 @@ pub type Installation = (Vec<Member>, bool, Vec<Finding>);
 #[server(endpoint = "settings/installation")]
 pub async fn load_installation() -> Result<Installation, Problem> {
     let (panel, _) = caller(Role::Admin)?;
-    Ok((
-        panel.store.members().await?,
-        panel.store.requires_totp().await?,
-        examine(&panel, Depth::Quick).await?,
-    ))
+    let (members, requires_totp) = load_users().await?;
+    Ok((members, requires_totp, examine(&panel, Depth::Quick).await?))
+}
+
+/// With whether all of them must use two steps.
+#[cfg(feature = "ssr")]
+pub async fn load_users() -> Result<(Vec<Member>, bool), Problem> {
+    let (panel, _) = caller(Role::Admin)?;
+    Ok((panel.store.members().await?, panel.store.requires_totp().await?))
 }
 
 #[server(endpoint = "settings/set-up-webhook")]

@@ -37,7 +37,7 @@ pub(crate) const LOGO_UPLOAD: &str = "/settings/logo";
 pub(super) async fn section() -> AnyView {
     let load = async { merchant::load(&caller(Role::Admin)?.0).await };
     or_failure(load.await, |merchant| {
-        let edit = view! { <DialogLink dialog="merchant" class="button small">{t("Editar dados", "Edit details")}</DialogLink> }.into_any();
+        let edit = view! { <DialogLink dialog="merchant" class="button small">{t("Editar dados", "Edit details")}</DialogLink> }.into_html();
         let (known_as, logo) = (or_dash(merchant.known_as()), logo_form(merchant.logo_path()));
         let link = |name: &'static str, url: Option<String>| {
             url.map(|url| fact(name, view! { <a class="link address" href=url.clone() rel="noreferrer">{url.clone()}</a> }))
@@ -59,7 +59,7 @@ pub(super) async fn section() -> AnyView {
                 </div>
             </Section>
         }
-        .into_any()
+        .into_html()
     })
 }
 
@@ -83,7 +83,7 @@ fn logo_form(path: Option<String>) -> AnyView {
             {remove}
         </div>
     }
-    .into_any()
+    .into_html()
 }
 
 pub async fn dialog(_: String) -> AnyView {
@@ -136,11 +136,11 @@ pub async fn dialog(_: String) -> AnyView {
                 <DialogActions form submit=t("Salvar", "Save") />
             </PostForm>
         }
-        .into_any()
+        .into_html()
     })
 }
 
 /// The head of a printed document.
 pub fn letterhead(merchant: &Merchant) -> AnyView {
-    view! { {merchant.logo_path().map(|path| view! { <img class="logo" src=path alt="" /> })} <address class="letterhead">{merchant.lines().into_iter().map(|line| view! { <span>{line}</span> }).collect_view()}</address> }.into_any()
+    view! { {merchant.logo_path().map(|path| view! { <img class="logo" src=path alt="" /> })} <address class="letterhead">{merchant.lines().into_iter().map(|line| view! { <span>{line}</span> }).collect_view()}</address> }.into_html()
 }

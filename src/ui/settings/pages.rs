@@ -2,7 +2,11 @@
 
 use leptos::prelude::*;
 
-use super::{account, api::load_installation, diagnosis, merchant, users};
+use super::{
+    account,
+    api::{load_installation, load_users},
+    diagnosis, merchant, users,
+};
 use crate::{
     domain::{accounts::Role, problem::Problem},
     ui::{
@@ -35,16 +39,16 @@ pub async fn page(name: String) -> AnyView {
     let content = match name.as_str() {
         _ if !role.is_none_or(may) => failure(&Problem::Forbidden, None),
         "company" => merchant::section().await,
-        "mail" => mail::section().await.into_any(),
-        "users" => or_failure(load_installation().await, |(members, requires_totp, _)| {
+        "mail" => mail::section().await.into_html(),
+        "users" => or_failure(load_users().await, |(members, requires_totp)| {
             users::section(members, requires_totp)
         }),
         "diagnosis" => {
             let billing = if can().bills_cycles { None } else { Some(billing::section().await) };
             (billing, or_failure(load_installation().await, |(.., findings)| diagnosis(findings)))
-                .into_any()
+                .into_html()
         }
-        "advanced" => (integration::sections().await, events()).into_any(),
+        "advanced" => (integration::sections().await, events()).into_html(),
         _ => account::section(&staff),
     };
     let link = |(path, name, role): (&'static str, &'static str, Option<Role>)| {
@@ -58,7 +62,7 @@ pub async fn page(name: String) -> AnyView {
         <nav class="tabs inner" aria-label=title>{pages().map(link)}</nav>
         {content}
     }
-    .into_any()
+    .into_html()
 }
 
 fn events() -> AnyView {
@@ -71,5 +75,5 @@ fn events() -> AnyView {
             <ul class="card rows checks"><li><span>{about}</span> <a class="button" href="/events">{t("Eventos", "Events")}</a></li></ul>
         </Section>
     }
-    .into_any()
+    .into_html()
 }

@@ -59,27 +59,23 @@ fn row(Member { staff, disabled, has_password }: Member) -> AnyView {
     .into_any()
 }
 
-pub fn invite_dialog(_: String) -> AnyView {
+pub async fn invite_dialog(_: String) -> AnyView {
     let form =
         FormState::new::<InviteUser>(Form::default().with(Field::Choice, Role::Viewer.code()));
     view! {
-        <Dialog title=t("Convidar usuário", "Invite a user")>
-            <PostForm form>
-                <div class="dialog-body fields">
-                    <TextField form field=Field::Email label=t("E-mail", "E-mail") kind=Kind::Email />
-                    <SelectField form field=Field::Choice label=t("Papel", "Role") choices=choices!(Role) hint=roles_explained() />
-                </div>
-                <DialogActions form submit=t("Gerar link", "Make a link") />
-            </PostForm>
-        </Dialog>
+        <PostForm form>
+            <div class="dialog-body fields">
+                <TextField form field=Field::Email label=t("E-mail", "E-mail") kind=Kind::Email />
+                <SelectField form field=Field::Choice label=t("Papel", "Role") choices=choices!(Role) hint=roles_explained() />
+            </div>
+            <DialogActions form submit=t("Gerar link", "Make a link") />
+        </PostForm>
     }
     .into_any()
 }
 
-pub fn member_dialog(email: String) -> AnyView {
-    let member = once(email, load_member);
-    view! { <Dialog title=t("Editar usuário", "Edit user")>{loaded(member, member_form)}</Dialog> }
-        .into_any()
+pub async fn member_dialog(email: String) -> AnyView {
+    or_failure(load_member(email).await, member_form)
 }
 
 fn member_form(Member { staff, disabled, .. }: Member) -> AnyView {

@@ -42,16 +42,32 @@ fn named(name: &str) -> Option<Opener> {
     use Opener::InBrowser;
     let [viewer, operator, admin] = [Role::Viewer, Role::Operator, Role::Admin].map(Some);
     let (role, opener) = match name {
-        "password" => (None, InBrowser(settings::password_dialog)),
-        "totp" => (None, InBrowser(settings::totp_dialog)),
-        "reveal" => (None, InBrowser(settings::reveal_dialog)),
-        "invitation" => (viewer, InBrowser(invitations::dialog)),
+        "password" => {
+            (None, on_server!("Trocar senha", "Change password", settings::password_dialog))
+        }
+        "totp" => (
+            None,
+            on_server!(
+                "Verificação em duas etapas",
+                "Two-step verification",
+                settings::totp_dialog
+            ),
+        ),
+        "reveal" => {
+            (None, on_server!("Mostrado só esta vez", "Shown only once", settings::reveal_dialog))
+        }
+        "invitation" => (viewer, on_server!("Convite", "Invitation", invitations::dialog)),
         "new-plan" => (operator, InBrowser(plans::new_dialog)),
         "edit-plan" => (operator, InBrowser(plans::edit_dialog)),
-        "switch-plan" => (operator, InBrowser(plans::switch_dialog)),
+        "switch-plan" => {
+            (operator, on_server!("Situação do plano", "Plan state", plans::switch_dialog))
+        }
         "schedule-price" => (operator, InBrowser(pricing::schedule_dialog)),
         "one-off" => (operator, InBrowser(pricing::one_off_dialog)),
-        "declare-mode" => (operator, InBrowser(pricing::declare_dialog)),
+        "declare-mode" => (
+            operator,
+            on_server!("Declarar tipo de valor", "Declare the mode", pricing::declare_dialog),
+        ),
         "reprice" => (operator, InBrowser(invitations::change_dialog)),
         "invite-again" => (operator, InBrowser(invitations::again_dialog)),
         "change-pix" => (operator, InBrowser(invitations::change_pix_dialog)),
@@ -241,12 +257,14 @@ fn named(name: &str) -> Option<Opener> {
             admin,
             on_server!("Trocar segredo", "Rotate secret", integration::dialogs::rotate_secret),
         ),
-        "billing" => (admin, InBrowser(billing::order_dialog)),
+        "billing" => (admin, on_server!("Débitos automáticos", "Billing", billing::order_dialog)),
         "adopt" => (admin, InBrowser(billing::adopt_dialog)),
-        "disown" => (admin, InBrowser(billing::disown_dialog)),
+        "disown" => (admin, on_server!("Deixar de cobrar", "Stop billing", billing::disown_dialog)),
         "refund" => (admin, InBrowser(charges::refund_dialog)),
-        "invite-user" => (admin, InBrowser(settings::invite_dialog)),
-        "user" => (admin, InBrowser(settings::member_dialog)),
+        "invite-user" => {
+            (admin, on_server!("Convidar usuário", "Invite a user", settings::invite_dialog))
+        }
+        "user" => (admin, on_server!("Editar usuário", "Edit user", settings::member_dialog)),
         _ => return None,
     };
     role.is_none_or(may).then_some(opener)

@@ -19,5 +19,6 @@ pub(in crate::ui) async fn stoppage_banners() -> AnyView {
         note(if is_fault { Tone::Bad } else { Tone::Warning }, stoppage.tell())
     };
     // Always there, so that a banner's coming or going moves no other element out of its place.
-    view! { <div class="banners">{stopped.into_iter().map(banner).collect_view()}</div> }.into_any()
+    view! { <div class="banners">{stopped.into_iter().map(banner).collect_view()}</div> }
+        .into_html()
 }

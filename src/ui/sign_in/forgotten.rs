@@ -1,5 +1,6 @@
 //! The pages for a forgotten password. They are seldom opened, so they are kept out of the wasm.
 
+use crate::ui::components::IntoHtml;
 use leptos::prelude::*;
 
 use crate::{
@@ -16,15 +17,15 @@ use crate::{
     },
 };
 
-fn page(title: &'static str, content: impl IntoAny) -> String {
+fn page(title: &'static str, content: impl IntoHtml) -> String {
     let main = view! {
         <main class="door">
             <span class="brand">"Cadência"</span>
-            <div class="card"><h1>{title}</h1> <div class="fields">{content.into_any()}</div></div>
+            <div class="card"><h1>{title}</h1> <div class="fields">{content.into_html()}</div></div>
             <a class="link" href="/login">{t("Ir para a entrada", "Go to the sign-in")}</a>
         </main>
     };
-    plain::document(title, None, main.into_any())
+    plain::document(title, None, main.into_html())
 }
 
 fn says(title: &'static str, text: &'static str) -> String {

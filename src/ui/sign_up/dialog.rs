@@ -85,6 +85,6 @@ pub async fn dialog(plan_id: String) -> AnyView {
                 <DialogActions form submit=t("Salvar", "Save") preview=true />
             </PostForm>
         }
-        .into_any()
+        .into_html()
     })
 }

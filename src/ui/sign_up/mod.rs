@@ -66,17 +66,17 @@ pub async fn section(plan_id: &str) -> AnyView {
                 </div>
                 <a class="button small" href=format!("/posters/{}", segment(&plan.provider_id))>{t("QR Code para imprimir", "QR code to print")}</a>
             }
-            .into_any(),
+            .into_html(),
             None if terms.is_open => note(Tone::Warning, t("O link não abre enquanto o plano estiver desativado, ou sem valor ou frequência.", "The link does not open while the plan is disabled, or has no amount or frequency.")),
-            None => view! { <p class="muted">{t("Desligado. Com ele, o próprio pagador se cadastra, pelo seu site ou por um QR Code no balcão.", "Off. With it, payers enrol by themselves, from your site or from a QR code on the counter.")}</p> }.into_any(),
+            None => view! { <p class="muted">{t("Desligado. Com ele, o próprio pagador se cadastra, pelo seu site ou por um QR Code no balcão.", "Off. With it, payers enrol by themselves, from your site or from a QR code on the counter.")}</p> }.into_html(),
         };
         let counts = (terms.is_open || started > 0).then(|| view! {
             <li><dl class="facts">{fact(t("Começaram", "Started"), number(started))} {fact(t("Aprovaram", "Approved"), number(approved))}</dl></li>
         });
         let action = may(Role::Operator).then(|| {
-            view! { <DialogLink dialog="sign-up" id=plan.provider_id.clone() class="button small">{t("Configurar link", "Set up the link")}</DialogLink> }.into_any()
+            view! { <DialogLink dialog="sign-up" id=plan.provider_id.clone() class="button small">{t("Configurar link", "Set up the link")}</DialogLink> }.into_html()
         });
-        view! { <Section title=t("Link de cadastro", "Sign-up link") action><ul class="card rows checks sign-up"><li>{state}</li> {counts}</ul></Section> }.into_any()
+        view! { <Section title=t("Link de cadastro", "Sign-up link") action><ul class="card rows checks sign-up"><li>{state}</li> {counts}</ul></Section> }.into_html()
     })
 }
 
@@ -100,6 +100,6 @@ pub async fn poster_page(plan_id: String) -> AnyView {
                 <code class="address">{url.clone()}</code>
             </article>
         }
-        .into_any()
+        .into_html()
     })
 }

@@ -2,6 +2,7 @@
 
 use crate::domain::pricing::forecast::PlanPrice;
 use crate::domain::{form::Fault, merchant::Documents};
+use crate::ui::components::IntoHtml;
 use leptos::prelude::*;
 
 use crate::{
@@ -28,7 +29,7 @@ pub fn closed(branding: &Branding) -> String {
         <h1>{t("Este cadastro não está aberto", "This sign-up is not open")}</h1>
         <p>{t("Fale com a empresa para se cadastrar.", "Contact the company to subscribe.")}</p>
     };
-    pay::document(branding, None, content.into_any())
+    pay::document(branding, None, content.into_html())
 }
 
 /// `form` has what was typed, and the key.
@@ -87,7 +88,7 @@ pub fn page(
             <li>{t("Depois, cada pagamento é debitado sozinho. Você pode cancelar no banco quando quiser.", "Each payment is then debited by itself. You can cancel at your bank at any time.")}</li>
         </ol>
     };
-    pay::document(branding, None, content.into_any())
+    pay::document(branding, None, content.into_html())
 }
 
 fn consent(documents: &Documents, form: &Form, faults: &[(Field, Fault)]) -> AnyView {
@@ -109,7 +110,7 @@ fn consent(documents: &Documents, form: &Form, faults: &[(Field, Fault)]) -> Any
             </label>
             <div id="consent-notes">{fault.map(|fault| view! { <p class="fault">{fault}</p> })}</div>
         </div>
-    }.into_any()
+    }.into_html()
 }
 
 fn failure(problem: &Problem) -> &'static str {

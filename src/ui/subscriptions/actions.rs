@@ -45,7 +45,7 @@ pub fn actions(ledger: &Ledger, subscription: &Subscription, class: &'static str
     let styled = |class: &'static str| {
         move |id: Option<String>, dialog: &'static str, name: &'static str| {
             let id = id.filter(|_| may(Role::Operator) && !current.is_erased())?;
-            Some(view! { <DialogLink dialog id class>{name}</DialogLink> }.into_any())
+            Some(view! { <DialogLink dialog id class>{name}</DialogLink> }.into_html())
         }
     };
     let (link, item) = (styled(class), styled(""));
@@ -59,7 +59,7 @@ pub fn actions(ledger: &Ledger, subscription: &Subscription, class: &'static str
             t("Ver convite", "View invitation")
         };
         view! { <DialogLink dialog="invitation" id=id.to_string() class>{name}</DialogLink> }
-            .into_any()
+            .into_html()
     });
     let cancel = if is_leaving {
         t("Cancelar agora", "Cancel now")
@@ -132,5 +132,5 @@ pub fn actions(ledger: &Ledger, subscription: &Subscription, class: &'static str
         ),
         other_actions(others.into_iter().flatten().collect(), class),
     ]
-    .into_any()
+    .into_html()
 }

@@ -40,6 +40,6 @@ pub async fn beneficiary_dialog(id: String) -> AnyView {
                 <DialogActions form submit=t("Salvar", "Save") />
             </PostForm>
         }
-        .into_any()
+        .into_html()
     })
 }

@@ -27,9 +27,9 @@ pub fn card(ledger: &Ledger, subscription: &Subscription) -> AnyView {
     let title = match &current.authorization.id_rec {
         Some(id_rec) => {
             view! { <a class="name" href=authorization_page(id_rec)>{plan_of(current)}</a> }
-                .into_any()
+                .into_html()
         }
-        None => view! { <span class="name">{plan_of(current)}</span> }.into_any(),
+        None => view! { <span class="name">{plan_of(current)}</span> }.into_html(),
     };
     let (amount, minimum) = terms_of(subscription, current, today);
     let since = subscription
@@ -95,7 +95,7 @@ pub fn card(ledger: &Ledger, subscription: &Subscription) -> AnyView {
                 .discount_from(today)
                 .is_some_and(|discount| discount.is_full_for_good());
             let tone = if state == SubscriptionState::Active { Tone::Good } else { Tone::Warning };
-            view! { {badge(tone, state.name())} " " {(!is_free).then(|| badge(Tone::Info, t("Por Pix", "By Pix")))} }.into_any()
+            view! { {badge(tone, state.name())} " " {(!is_free).then(|| badge(Tone::Info, t("Por Pix", "By Pix")))} }.into_html()
         }
         _ => badges(&Authorization { unpaid_since: None, ..current.authorization.clone() }),
     };
@@ -113,7 +113,7 @@ pub fn card(ledger: &Ledger, subscription: &Subscription) -> AnyView {
             {earlier(subscription, current, today)}
         </li>
     }
-    .into_any()
+    .into_html()
 }
 
 fn plan_of(mandate: &Mandate) -> String {
@@ -177,7 +177,7 @@ fn earlier(subscription: &Subscription, current: &Mandate, today: Day) -> Option
     };
     let rows: Vec<_> = others.filter_map(row).collect();
     let title = tf!("Outras autorizações ({})", "Other authorizations ({})", rows.len());
-    (!rows.is_empty()).then(|| view! { <details class="more"><summary>{title}</summary> <ul class="rows">{rows}</ul></details> }.into_any())
+    (!rows.is_empty()).then(|| view! { <details class="more"><summary>{title}</summary> <ul class="rows">{rows}</ul></details> }.into_html())
 }
 
 pub fn pause_notes(subscription: &Subscription, mandate: &Mandate) -> AnyView {
@@ -211,5 +211,5 @@ pub fn pause_notes(subscription: &Subscription, mandate: &Mandate) -> AnyView {
         };
         note(Tone::Warning, text)
     });
-    view! { {paused} {leaving} }.into_any()
+    view! { {paused} {leaving} }.into_html()
 }

@@ -90,7 +90,7 @@ fn discount_form(subscription: Subscription) -> AnyView {
             .filter(|(field, _)| untrack(|| form.fault(*field)).is_none())
             .map(|(_, fault)| note(Tone::Warning, fault.tell()))
             .collect_view()
-            .into_any(),
+            .into_html(),
     };
     let submit =
         if invites { t("Salvar e convidar", "Save and invite") } else { t("Salvar", "Save") };
@@ -106,7 +106,7 @@ fn discount_form(subscription: Subscription) -> AnyView {
             <DialogActions form submit preview=true />
         </PostForm>
     }
-    .into_any()
+    .into_html()
 }
 
 fn consequences(
@@ -190,5 +190,5 @@ fn consequences(
         <div class="summary accent"><strong>{heading}</strong> <ul>{lines.collect_view()}</ul></div>
         {invitation} {too_small} {needs_the_panel}
     }
-    .into_any()
+    .into_html()
 }

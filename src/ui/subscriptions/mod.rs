@@ -18,6 +18,7 @@ pub use self::{
     withdraw::withdraw_dialog,
 };
 
+use crate::ui::components::IntoHtml;
 use leptos::prelude::*;
 
 use crate::{
@@ -54,5 +55,5 @@ fn whom(subscription: &Subscription) -> AnyView {
     let names =
         [subscription.latest().authorization.plan_title.clone(), subscription.beneficiary.clone()];
     let text = names.into_iter().flatten().collect::<Vec<String>>().join(" · ");
-    view! { <p class="muted">{text}</p> }.into_any()
+    view! { <p class="muted">{text}</p> }.into_html()
 }

@@ -102,7 +102,7 @@ fn end_form(subscription: Subscription) -> AnyView {
             <DialogActions form submit=t("Cancelar recorrência", "Cancel subscription") danger=true preview=true />
         </PostForm>
     }
-    .into_any()
+    .into_html()
 }
 
 fn fallback_toggle(form: FormState) -> AnyView {
@@ -110,7 +110,7 @@ fn fallback_toggle(form: FormState) -> AnyView {
         "Vale para os ciclos seguintes, se o convite não for aceito ou o pagador cancelar no banco. Nunca vale para um cadastro público não aprovado, um cancelamento feito por vocês, óbito ou fraude.",
         "It covers later cycles, if the invitation is not accepted or the payer cancels at their bank. It never follows an unapproved public sign-up, your own cancellation, a death or a fraud.",
     );
-    view! { <Toggle form field=Field::FallsBack label=t("Cobrar por Pix se faltar a autorização", "Collect by Pix if the authorization fails") hint /> }.into_any()
+    view! { <Toggle form field=Field::FallsBack label=t("Cobrar por Pix se faltar a autorização", "Collect by Pix if the authorization fails") hint /> }.into_html()
 }
 
 #[server(endpoint = "subscriptions/fallback")]
@@ -137,7 +137,7 @@ pub async fn fallback_dialog(id: String) -> AnyView {
                 <DialogActions form submit=t("Salvar", "Save") />
             </PostForm>
         }
-        .into_any()
+        .into_html()
     })
 }
 
@@ -182,6 +182,6 @@ pub async fn options_dialog(id: String) -> AnyView {
                 <DialogActions form submit=t("Salvar", "Save") />
             </PostForm>
         }
-        .into_any()
+        .into_html()
     })
 }

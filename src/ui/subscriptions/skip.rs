@@ -101,7 +101,7 @@ async fn skip_form(
             <DialogActions form submit=t("Pular mês", "Skip month") preview=true />
         </PostForm>
     }
-    .into_any()
+    .into_html()
 }
 
 fn consequences(whose: Skipper, month: Month, preview: skips::Preview) -> AnyView {
@@ -126,7 +126,7 @@ fn consequences(whose: Skipper, month: Month, preview: skips::Preview) -> AnyVie
         charge_count(preview.cycles),
         preview.amount
     );
-    view! { <div class="summary accent">{noted(view! { <strong>{headline}</strong> }, who)}</div> {too_late.map(|text| note(Tone::Warning, text))} }.into_any()
+    view! { <div class="summary accent">{noted(view! { <strong>{headline}</strong> }, who)}</div> {too_late.map(|text| note(Tone::Warning, text))} }.into_html()
 }
 
 /// `undo` is `None` for a month that the subscription's plan skips.
@@ -153,7 +153,7 @@ pub(super) fn skipped_months(subscription: &Subscription) -> AnyView {
         true => skipped_note(month, None),
         false => skipped_note(month, Some(&undo)),
     };
-    subscription.all_skipped_months().into_iter().filter_map(note).collect_view().into_any()
+    subscription.all_skipped_months().into_iter().filter_map(note).collect_view().into_html()
 }
 
 pub fn skipped_by_plan(plan: &Plan, months: Vec<Day>) -> AnyView {
@@ -162,5 +162,5 @@ pub fn skipped_by_plan(plan: &Plan, months: Vec<Day>) -> AnyView {
         .into_iter()
         .filter_map(|month| skipped_note(month, Some(&undo)))
         .collect_view()
-        .into_any()
+        .into_html()
 }

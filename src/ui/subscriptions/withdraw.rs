@@ -73,5 +73,5 @@ fn withdraw_form(subscription: &Subscription) -> AnyView {
             <DialogActions form submit=t("Desfazer alteração", "Withdraw change") />
         </PostForm>
     }
-    .into_any()
+    .into_html()
 }

@@ -65,10 +65,17 @@ async fn recount(panel: Panel, version: CountVersion) -> Result<i64> {
 }
 
 pub async fn page(panel: &Panel, query: &Query) -> Result<Listing<Item>> {
+    Ok(page_with_tallies(panel, query).await?.0)
+}
+
+pub(crate) async fn page_with_tallies(
+    panel: &Panel,
+    query: &Query,
+) -> Result<(Listing<Item>, Vec<Tally>)> {
     let horizon = horizon(panel).await?;
-    let mut listing = panel.store.attention_page(&horizon, query).await?;
+    let (mut listing, tallies) = panel.store.attention_page_with_tallies(&horizon, query).await?;
     add_positions(&panel.store, &horizon, &mut listing.rows).await?;
-    Ok(listing)
+    Ok((listing, tallies))
 }
 
 pub async fn open_item(panel: &Panel, key: &str) -> Result<Item> {

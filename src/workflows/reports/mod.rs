@@ -7,6 +7,7 @@ use super::{Panel, Result};
 use crate::{
     domain::{
         money::Money,
+        problem::Problem,
         reports::{
             Month, Subtotal, Totals,
             revenue::RevenueMovement,
@@ -46,15 +47,18 @@ pub async fn load(panel: &Panel, month: Month) -> Result<Report> {
     let awaited = store.first_unconfirmed_day(own).await?;
     let checked_until =
         read_until.map(|last| awaited.map_or(last, |day| last.min(day.plus_days(-1))));
-    Ok(Report {
-        month,
-        subtotals: store.subtotals(own).await?,
-        month_before: Totals::of(&store.subtotals(period(month.plus(-1), &coverage)).await?),
-        revenue: revenue(panel, month, false).await?,
-        checked_until: checked_until.filter(|day| *day >= month.first()),
-        differences: store.differences(own).await?,
-        coverage,
-    })
+    // On two connections, which leaves the others to the lists.
+    let money = async {
+        let (subtotals, differences) = (store.subtotals(own).await?, store.differences(own).await?);
+        Ok((subtotals, differences))
+    };
+    let others = async {
+        let month_before = store.totals(period(month.plus(-1), &coverage)).await?;
+        Ok::<_, Problem>((month_before, revenue(panel, month, false).await?))
+    };
+    let ((subtotals, differences), (month_before, revenue)) = tokio::try_join!(money, others)?;
+    let checked_until = checked_until.filter(|day| *day >= month.first());
+    Ok(Report { month, subtotals, month_before, revenue, checked_until, differences, coverage })
 }
 
 /// With `by_payer`, its changes name each payer, and its start and end mean nothing.
