@@ -118,7 +118,9 @@ mod browser {
 
     /// Leptos gives every `AnyView` a second way to hydrate, for `hydrate_lazy`, which the panel never calls.
     /// The linker cannot tell, so each is made a trap here, and wasm-bindgen then drops all that only they call.
-    /// Match no more than this: LLVM merges identical functions, so a helper of theirs may also serve live code.
+    ///
+    /// LLVM merges identical functions under one name, so only those that hold such a future are matched: no
+    /// live code can be the same as them. Their helpers must be left for wasm-bindgen to judge.
     fn snip_lazy_hydration(module: &mut walrus::Module) {
         for function in module.funcs.iter_mut() {
             let name = format!(

@@ -99,8 +99,10 @@ def jobs(account: Account, count: int) -> dict[str, float]:
     seconds["Mailing"] = account.time_job(lambda _: None, sent, count)
     for provider_id in account.column("SELECT provider_id FROM authorizations"):
         account.control(f"/v3/sandbox/simulator/{provider_id}/approve")
+    # The import has used so much of Asaas's quota that the panel would put off this read.
+    account.skip(1)
     account.panel.run(f"sync {account.clock()}")
-    account.skip(8)
+    account.skip(7)
     billed = "charges WHERE cycle = '2027-03-17'"
     seconds["Billing day"] = account.time_job(lambda _: None, billed, count)
     account.skip(1)

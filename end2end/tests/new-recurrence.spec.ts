@@ -54,6 +54,12 @@ test("the code can be copied, and approval shows by itself with no webhooks", as
   await staff.openRow("Marina Conceição");
   await staff.follow("Ver convite");
   await staff.sees("Pix copia e cola");
+
+  // One failure must not stop it from following the payer.
+  const json = { title: "", html: "<p>Falha passageira</p>", status: 500, redirect: null };
+  await page.route("**/dialog", (route) => route.fulfill({ json }));
+  await staff.sees("Falha passageira");
+  await page.unroute("**/dialog");
   await demo.sandbox(`mandate/${await demo.idRec("Marina Conceição")}/approved`);
   await staff.sees("Aprovada pelo pagador");
 });

@@ -116,12 +116,16 @@ mod tests {
             // Reading the last one, and the nightly pruning.
             "src/store/events.rs: events",
             "src/store/events.rs: events",
+            // In the order of names, as far as the end of a page.
+            "src/store/invoices/list.rs: payers",
             // Foreign keys again.
             "src/store/plans.rs: invitations",
             // Once after an upgrade or a wrong clock.
             "src/store/rewind.rs: authorizations",
             "src/store/rewind.rs: charge_facts",
             "src/store/rewind.rs: charges",
+            // By name again.
+            "src/store/subscriptions.rs: authorizations",
         ];
         assert_eq!(found, meant);
     }

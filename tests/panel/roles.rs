@@ -177,11 +177,12 @@ async fn every_route_takes_exactly_the_roles_that_it_should_and_masks_for_viewer
                 "{secret} as {role:?}"
             );
         }
-        for personal in [CPF, "529.982.247-25", "marina@example.com", "11912345678"] {
+        let phone = ["11912345678", "91234-5678"];
+        for personal in [&[CPF][..], &["529.982.247-25"], &["marina@example.com"], &phone] {
             assert_eq!(
-                everything.contains(personal),
+                personal.iter().any(|spelling| everything.contains(spelling)),
                 *role > Role::Viewer,
-                "{personal} as {role:?}"
+                "{personal:?} as {role:?}"
             );
         }
         assert_eq!(everything.contains("***.982.247-**"), *role == Role::Viewer);

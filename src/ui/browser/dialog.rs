@@ -43,6 +43,8 @@ struct Inside {
     refusal: StoredValue<Option<Problem>>,
     /// An answer is shown only if nothing was typed or asked after its request.
     version: StoredValue<u64>,
+    /// How many requests to draw it are on their way.
+    unanswered: StoredValue<u32>,
     is_sending: StoredValue<bool>,
 }
 
@@ -58,6 +60,7 @@ pub fn ServerDialog(title: &'static str) -> impl IntoView {
         opening: RwSignal::new(came_with_page.then_some(Ok(()))),
         refusal: StoredValue::new(None),
         version: StoredValue::new(0),
+        unanswered: StoredValue::new(0),
         is_sending: StoredValue::new(false),
     };
     // A cut-off may pass while it is open, and cut-offs are on the hour.
@@ -71,11 +74,14 @@ pub fn ServerDialog(title: &'static str) -> impl IntoView {
         }
         hour.get()
     });
-    Effect::new(move |earlier: Option<()>| {
+    // The mark is remembered, since a failure that takes the content's place has none.
+    Effect::new(move |was_live: Option<bool>| {
         live.pulse.track();
-        if earlier.is_some() && inside.find(LIVE).is_some() {
+        let is_live = was_live == Some(true) || inside.find(LIVE).is_some();
+        if is_live && was_live.is_some() && inside.unanswered.get_value() == 0 {
             inside.redraw(|_| ());
         }
+        is_live
     });
     let retry = Callback::new(move |()| inside.redraw(Inside::focus_first_field));
     let placeholder = move || match inside.opening.get() {
@@ -126,8 +132,10 @@ impl Inside {
             problem: refusal.clone(),
         });
         let asked = DialogRequest { address: self.url.whole.get_untracked(), form };
+        self.unanswered.update_value(|count| *count += 1);
         spawn_local(async move {
             let answer = requests::dialog(&asked).await;
+            self.unanswered.try_update_value(|count| *count -= 1);
             let is_latest = self.version.try_get_value() == Some(version);
             let Some(element) = self.node.try_get_untracked().flatten().filter(|_| is_latest)
             else {

@@ -191,10 +191,12 @@ pub async fn switch_dialog(id: String) -> AnyView {
 }
 
 fn switch_form(plan: Plan) -> AnyView {
-    let (name, enable) = (plan.name(), !plan.is_enabled());
+    let name = plan.name();
     let form = FormState::new::<SwitchPlan>(
-        Form::default().with(Field::Id, &plan.provider_id).with(Field::Enabled, enable),
+        Form::default().with(Field::Id, &plan.provider_id).with(Field::Enabled, !plan.is_enabled()),
     );
+    // A form that comes back still asks for what it did, whatever has become of the plan.
+    let enable = form.values.read_untracked().is_on(Field::Enabled);
     let (consequence, submit) = match enable {
         true => (
             tf!(

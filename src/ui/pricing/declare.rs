@@ -23,6 +23,8 @@ fn declare_form(count: u64, filter: Query) -> AnyView {
     let form = FormState::new::<DeclareMode>(
         Form::default().with(Field::Filter, filter).with(Field::Seen, count),
     );
+    // A form that comes back still has the count that its user was shown.
+    let count: u64 = form.initial(Field::Seen).parse().unwrap_or(count);
     let choices = [
         choices!(Mode),
         vec![("unknown".into(), t("Retirar a declaração", "Withdraw the declaration").into())],
