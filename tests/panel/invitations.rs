@@ -231,3 +231,23 @@ async fn a_checkout_that_never_arrived_is_handed_back_to_staff() {
         [AuthorizationState::Waiting]
     );
 }
+
+#[tokio::test]
+async fn inviting_again_keeps_the_payer_of_an_invoice_issued_meanwhile() {
+    let app = App::start().await;
+    let plan = app.plan("Premium", json!(15)).await;
+    app.provider.fault(json!({ "fault": "html", "path": CHECKOUT, "times": 1 })).await;
+    assert_eq!(app.invite(&plan, &[("reference", "pedido-1")]).await, Err(Problem::OutcomeUnknown));
+    app.pass_minutes(2);
+    app.sync().await;
+    let today = app.panel.clock.today().to_string();
+    let fee = [("id", "1"), ("description", "Matrícula"), ("amount", "77,00"), ("day", &today)];
+    app.admin.post("invoices/create", &fee).await.unwrap();
+
+    app.invite(&plan, &[("reference", "pedido-1")]).await.unwrap();
+    let page = app.admin.page("/payers/1").await;
+    assert_shows(&page, "Matrícula");
+    assert_shows(&page, "77,00");
+    assert_shows(&app.admin.page("/charges?q=marina").await, "77,00");
+    app.assert_worklist_equals_a_recount().await;
+}

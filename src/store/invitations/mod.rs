@@ -349,6 +349,7 @@ impl Tx {
     }
 
     /// For a checkout that the provider refused: nothing was created, so nothing is listed.
+    /// A placeholder that an invoice was issued on stays, or the invoice would lose its payer.
     pub async fn delete_invitation_of(&mut self, change: ChangeId) -> Result<()> {
         let row: Option<(AuthorizationId, Option<SubscriptionId>)> = sqlx::query_as(checked!(
             "DELETE FROM invitations WHERE change_id = ?
@@ -356,9 +357,14 @@ impl Tx {
         )).bind(change).fetch_optional(&mut *self.db).await?;
         let Some((row, subscription)) = row else { return Ok(()) };
         for statement in [
-            checked!("DELETE FROM authorizations WHERE id = ? AND provider_id IS NULL"),
             checked!(
-                "UPDATE authorizations SET invited_mode = NULL, reference = NULL WHERE id = ?"
+                "DELETE FROM authorizations WHERE id = ?1 AND provider_id IS NULL AND NOT EXISTS (
+                    SELECT 1 FROM changes c JOIN invoices v ON v.change_id = c.id WHERE c.authorization_id = ?1
+                )"
+            ),
+            checked!(
+                "UPDATE authorizations SET invited_mode = NULL, reference = NULL,
+                state = iif(provider_id IS NULL, 'not-created', state) WHERE id = ?"
             ),
         ] {
             sqlx::query(statement).bind(row).execute(&mut *self.db).await?;
