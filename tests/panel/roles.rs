@@ -84,6 +84,11 @@ async fn every_function_takes_exactly_the_roles_that_it_should() {
 async fn every_route_takes_exactly_the_roles_that_it_should_and_masks_for_viewers() {
     let app = App::start().await;
     let (plan, id_rec) = furnish(&app).await;
+    // Only an invitation that still waits shows its code.
+    let document = invented_documents().next().unwrap();
+    let waiting =
+        [("name", "Otávio Inventado"), ("document", &document), ("first_date", "10/04/2027")];
+    app.invite(&plan, &waiting).await.unwrap();
     for table in ["authorizations", "invitations"] {
         let by_document = format!(
             "UPDATE {table} SET reference = 'C-{CPF}-' || id WHERE payer_document = '{CPF}'"
@@ -148,6 +153,7 @@ async fn every_route_takes_exactly_the_roles_that_it_should_and_masks_for_viewer
             "/export/links.csv?import=1",
             "/search?q=marina",
             "/plans?dialog=invitation&id=1",
+            "/plans?dialog=invitation&id=2",
         ]
         .map(String::from),
     );

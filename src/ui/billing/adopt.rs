@@ -61,11 +61,10 @@ pub fn biller_note(authorization: &Authorization) -> Option<AnyView> {
     )
 }
 
-pub fn adopt_dialog(id_rec: String) -> AnyView {
-    let data = once(id_rec, |id| async {
-        Ok((load_plans(Query::default()).await?, load_authorization(id).await?))
-    });
-    view! { <Dialog title=t("Cobrar pelo painel", "Bill from the panel")>{loaded(data, adopt_form)}</Dialog> }.into_any()
+pub async fn adopt_dialog(id_rec: String) -> AnyView {
+    let data =
+        async { Ok((load_plans(Query::default()).await?, load_authorization(id_rec).await?)) };
+    or_failure(data.await, adopt_form)
 }
 
 fn adopt_form(
@@ -112,10 +111,11 @@ fn adopt_form(
             </div>
         })
     };
-    let is_in_doubt = Memo::new(move |earlier: Option<&bool>| {
-        earlier == Some(&true)
-            || matches!(form.problem.get(), Some(Problem::CycleDeleted(_) | Problem::OpenPix(..)))
-    });
+    let is_in_doubt = form.values.read_untracked().is_on(Field::Confirm)
+        || matches!(
+            form.problem.get_untracked(),
+            Some(Problem::CycleDeleted(_) | Problem::OpenPix(..))
+        );
     view! {
         <PostForm form>
             <input type="hidden" name=Field::Seen.input_name() value=move || from.get().map(Day::iso) />
@@ -123,7 +123,7 @@ fn adopt_form(
                 <SelectField form field=Field::Plan label=t("Plano", "Plan") choices unset=t("Escolha um plano", "Choose a plan") hint />
                 <div aria-live="polite">{consequence}</div>
                 {note(Tone::Warning, t("Antes, desligue a cobrança dela em qualquer outro sistema.", "First stop any other system from billing it."))}
-                {move || is_in_doubt.get().then(|| view! { <Toggle form field=Field::Confirm label=t("Li o aviso abaixo, e quero adotar", "I have read the warning below, and want to adopt it") /> })}
+                {is_in_doubt.then(|| view! { <Toggle form field=Field::Confirm label=t("Li o aviso abaixo, e quero adotar", "I have read the warning below, and want to adopt it") /> })}
             </div>
             <DialogActions form submit=t("Adotar", "Adopt") preview=true />
         </PostForm>

@@ -116,7 +116,7 @@ pub fn failure(problem: &Problem, retry: Option<Callback<()>>) -> AnyView {
     };
     view! {
         <Empty title text=problem.tell()>
-            {(status == 500).then(|| view! { <a class="button" href=move || url.address() rel="external" on:click=again>{t("Tentar de novo", "Try again")}</a> })}
+            {(status == 500).then(|| view! { <a class="button" href=move || url.whole.get() rel="external" on:click=again>{t("Tentar de novo", "Try again")}</a> })}
         </Empty>
     }
     .into_any()

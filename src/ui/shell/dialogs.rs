@@ -4,13 +4,14 @@ use leptos::prelude::*;
 
 #[cfg(feature = "ssr")]
 use crate::ui::{
-    attention, authorizations, bulk, collection, integration, mail, payers, sign_up, subscriptions,
+    attention, authorizations, billing, bulk, collection, integration, mail, payers, sign_up,
+    subscriptions,
 };
 use crate::{
     domain::accounts::Role,
     ui::{
-        billing, browser::dialog::ServerDialog, charges, context::may, i18n::*, invitations, plans,
-        pricing, settings, url_state::UrlState,
+        browser::dialog::ServerDialog, charges, context::may, i18n::*, invitations, plans, pricing,
+        settings, url_state::UrlState,
     },
 };
 
@@ -258,7 +259,9 @@ fn named(name: &str) -> Option<Opener> {
             on_server!("Trocar segredo", "Rotate secret", integration::dialogs::rotate_secret),
         ),
         "billing" => (admin, on_server!("Débitos automáticos", "Billing", billing::order_dialog)),
-        "adopt" => (admin, InBrowser(billing::adopt_dialog)),
+        "adopt" => {
+            (admin, on_server!("Cobrar pelo painel", "Bill from the panel", billing::adopt_dialog))
+        }
         "disown" => (admin, on_server!("Deixar de cobrar", "Stop billing", billing::disown_dialog)),
         "refund" => (admin, InBrowser(charges::refund_dialog)),
         "invite-user" => {

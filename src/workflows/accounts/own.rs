@@ -65,12 +65,13 @@ async fn save_password(
     Ok(panel.store.staff(staff.id).await?)
 }
 
-/// The seed that this user is about to enrol, in base 32. It stays the same for a few minutes.
+/// The seed that this user is about to enrol, in base 32. Each showing keeps it for a few more minutes,
+/// so that a form which is drawn again does not swap the code that its user has scanned.
 pub fn pending_seed(panel: &Panel, staff: &Staff) -> String {
-    if let Some(Reveal::Seed(seed)) = panel.reveals.get(staff.id, PENDING_SEED) {
-        return seed;
-    }
-    let seed = totp_rs::Secret::from(rand::random::<totp::Seed>()).to_base32();
+    let seed = match panel.reveals.get(staff.id, PENDING_SEED) {
+        Some(Reveal::Seed(seed)) => seed,
+        _ => totp_rs::Secret::from(rand::random::<totp::Seed>()).to_base32(),
+    };
     panel.reveals.keep(staff.id, PENDING_SEED, Reveal::Seed(seed.clone()));
     seed
 }
