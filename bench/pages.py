@@ -1,6 +1,11 @@
 """The pages that are measured, and what each must show."""
 
+from datetime import date, timedelta
+
 from load import Page
+
+# A whole month, so that the figures do not depend on the day of the run.
+MONTH = f"month={date.today().replace(day=1) - timedelta(days=1):%Y-%m}"
 
 AUTHORIZATIONS, CHARGES = Page("/authorizations"), Page("/charges?view=debits")
 SURNAME = Page("/authorizations?q=silva", "Silva")
@@ -30,7 +35,7 @@ COMPARED: dict[str, tuple[Page, str]] = {
 # A large account keeps their figures from one request to the next.
 SUMMARIES: dict[str, Page] = {
     "Overview": OVERVIEW,
-    "This month's report": Page("/reports", "Líquido", rows=0),
+    "Last month's report": Page(f"/reports?{MONTH}", "Líquido", rows=0),
 }
 
 # The costliest addresses that we know of, among some ordinary ones.
@@ -67,10 +72,10 @@ ADDRESSES: dict[str, Page] = {
     "Invoices paid on any day": Page("/charges?paid_from=2000-01-01", "Paga"),
     "Debits that failed at first": Page("/charges?failed_first=1"),
     "Active payers, the last page": Page("/payers?state=active&page=999999", rows=1),
-    "This month's movements": Page("/reports/movements"),
-    "This month's changes in revenue": Page("/reports/revenue"),
-    "What fell due this month": Page("/reports/owed"),
-    "What was owed as the month began": Page("/reports/owed?kind=opening"),
+    "Last month's movements": Page(f"/reports/movements?{MONTH}"),
+    "Last month's changes in revenue": Page(f"/reports/revenue?{MONTH}"),
+    "What fell due last month": Page(f"/reports/owed?{MONTH}"),
+    "What was owed as it began": Page(f"/reports/owed?{MONTH}&kind=opening"),
     "Upcoming debits": Page("/upcoming"),
     "Recurring revenue": Page("/revenue"),
     "Plans": PLANS,
