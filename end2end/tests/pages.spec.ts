@@ -91,7 +91,7 @@ const looks = {
   phone: { viewport: { width: 360, height: 740 } },
 } as const;
 
-const tags: Record<string, string> = { light: "", dark: " @slow", phone: " @both" };
+const tags: Record<string, string> = { light: " @slow", dark: " @slow", phone: " @both" };
 
 for (const [name, look] of Object.entries(looks)) {
   test.describe(name, () => {
