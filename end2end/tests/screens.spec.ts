@@ -74,6 +74,29 @@ test("a dialog from the server tidies amounts and dates as the others do", async
   await expect(staff.field("Descrição")).toHaveValue("Livro");
 });
 
+test.describe("with a summary that fails to load", () => {
+  test.use({ refusals: [502] });
+
+  test("a dialog is not sent until its summary has caught up", async ({ staff, page }) => {
+    await staff.enrol("Essencial", "Marina Conceição", "14,90", 9);
+    await staff.open("/payers/1?dialog=discount&id=1");
+    const sent: string[] = [];
+    page.on("request", (request) => {
+      if (/\/api\/.*discount/.test(request.url())) sent.push(request.url());
+    });
+    await page.route("**/dialog", (route) => route.fulfill({ status: 502 }));
+    await staff.fill({ Desconto: "10%" });
+    await staff.sees("Sem conexão com o painel");
+    const asked = page.waitForResponse("**/dialog");
+    await page.keyboard.press("Enter");
+    await asked;
+    await page.unroute("**/dialog");
+    await expect(staff.dialog).toContainText("13,41");
+    await expect(page.locator(".toast.failed")).toHaveCount(0);
+    expect(sent).toEqual([]);
+  });
+});
+
 test.describe("on a small phone", () => {
   test.use({ viewport: { width: 360, height: 640 }, demoOptions: "--authorizations 60" });
 

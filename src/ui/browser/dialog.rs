@@ -9,7 +9,7 @@ use web_sys::{Element, Event, HtmlElement, HtmlFormElement};
 use super::{morph::morph, navigation, requests};
 use crate::{
     domain::{
-        form::{Field, Form},
+        form::{Fault, Field, Form},
         problem::Problem,
     },
     ui::{
@@ -45,6 +45,8 @@ struct Inside {
     version: StoredValue<u64>,
     /// How many requests to draw it are on their way.
     unanswered: StoredValue<u32>,
+    /// The summary could not be fetched, and so may not be that of what was typed.
+    is_summary_stale: StoredValue<bool>,
     is_sending: StoredValue<bool>,
 }
 
@@ -61,6 +63,7 @@ pub fn ServerDialog(title: &'static str) -> impl IntoView {
         refusal: StoredValue::new(None),
         version: StoredValue::new(0),
         unanswered: StoredValue::new(0),
+        is_summary_stale: StoredValue::new(false),
         is_sending: StoredValue::new(false),
     };
     // A cut-off may pass while it is open, and cut-offs are on the hour.
@@ -78,7 +81,8 @@ pub fn ServerDialog(title: &'static str) -> impl IntoView {
     Effect::new(move |was_live: Option<bool>| {
         live.pulse.track();
         let is_live = was_live == Some(true) || inside.find(LIVE).is_some();
-        if is_live && was_live.is_some() && inside.unanswered.get_value() == 0 {
+        let is_due = is_live || inside.is_summary_stale.get_value();
+        if is_due && was_live.is_some() && inside.unanswered.get_value() == 0 {
             inside.redraw(|_| ());
         }
         is_live
@@ -141,18 +145,25 @@ impl Inside {
             else {
                 return;
             };
+            let was_stale = self.is_summary_stale.get_value();
             // A failure never takes the place of what was typed.
             match (answer, asked.form.is_some()) {
                 (Ok(content), is_filled) if content.status == 200 || !is_filled => {
                     morph(&element, &content.html);
                     self.opening.set(Some(Ok(())));
+                    if was_stale {
+                        self.is_summary_stale.set_value(false);
+                        self.page.toast.set(None);
+                    }
                     then(self);
                 }
                 (Err(problem), false) => self.opening.set(Some(Err(problem))),
-                (failed, _) => self
-                    .page
-                    .toast
-                    .set(Some(Err(refusal.or(failed.err()).unwrap_or(Problem::WrongState)))),
+                (failed, _) => {
+                    self.is_summary_stale.set_value(self.find(PREVIEW_BUTTON).is_some());
+                    // While the form cannot be sent, the reason for that matters more.
+                    let problem = refusal.filter(|_| !was_stale).or(failed.err());
+                    self.page.toast.set(Some(Err(problem.unwrap_or(Problem::WrongState))));
+                }
             }
         });
     }
@@ -163,7 +174,10 @@ impl Inside {
         let was_refused = self.refusal.read_value().is_some();
         self.refusal.update_value(|refusal| {
             if let Some(Problem::Invalid(faults)) = refusal {
-                faults.retain(|(field, _)| Some(field.input_name()) != edited);
+                // Two passwords that differ are mended by editing either.
+                faults.retain(|(field, fault)| {
+                    Some(field.input_name()) != edited && *fault != Fault::PasswordsDiffer
+                });
             }
         });
         if was_refused || self.find(PREVIEW_BUTTON).is_some() {
@@ -191,6 +205,10 @@ impl Inside {
     fn on_submit(self, event: &ev::SubmitEvent) {
         let Some(form) = self.form().filter(|form| *form == event_target(event)) else { return };
         event.prevent_default();
+        // Nobody should confirm an amount other than the one on the screen.
+        if self.is_summary_stale.get_value() {
+            return self.redraw(|_| ());
+        }
         if self.is_sending.try_update_value(|is_sending| std::mem::replace(is_sending, true))
             != Some(false)
         {

@@ -249,8 +249,8 @@ impl Told for Fault {
             ),
             Self::WrongPassword => t("Senha incorreta.", "Wrong password."),
             Self::WrongCode => t(
-                "Código incorreto ou já usado. Espere o próximo, ou use um de recuperação.",
-                "Wrong code, or one already used. Wait for the next, or use a recovery code.",
+                "Código incorreto ou já usado. Cada código vale uma só vez.",
+                "Wrong code, or one already used. Each code works only once.",
             ),
             Self::OtherTerms => t(
                 "Esta referência já foi importada com outro valor, desconto, tipo de valor ou data, e o convite dela não muda. Altere a recorrência na página do pagador.",

@@ -104,7 +104,16 @@ fn removal_form() -> AnyView {
 }
 
 pub async fn reveal_dialog(id: String) -> AnyView {
-    or_failure(load_reveal(id).await, revealed)
+    match load_reveal(id).await {
+        Err(Problem::LinkUsed) => view! {
+            <div class="dialog-body"><p>{t(
+                "Isto só é mostrado uma vez. Recarregar a página não invalida o que você copiou; se não copiou, gere outro.",
+                "This is shown only once. Reloading the page does not revoke what you copied; if you did not copy it, make another.",
+            )}</p></div>
+        }
+        .into_any(),
+        secret => or_failure(secret, revealed),
+    }
 }
 
 fn revealed(secret: Reveal) -> AnyView {

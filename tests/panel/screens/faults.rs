@@ -94,7 +94,9 @@ async fn a_secret_is_shown_once() {
     let page =
         app.admin.post("endpoints/add", &[("url", "http://127.0.0.1:9/events")]).await.unwrap().to;
     assert_shows(&app.admin.page(&page).await, "whsec_");
-    assert_hides(&app.admin.get(&page).await.text().await.unwrap(), "whsec_");
+    let again = app.admin.get(&page).await.text().await.unwrap();
+    assert_hides(&again, "whsec_");
+    assert_shows(&again, "não invalida o que você copiou");
 }
 
 #[tokio::test]
