@@ -5,7 +5,8 @@ use crate::domain::{
     subscriptions::SubscriptionState, time::Moment,
 };
 
-pub(crate) use super::ERASED_NAME;
+/// What an erased payer is listed as.
+pub(crate) const ERASED_NAME: &str = "Pagador apagado";
 /// In place of a note or a reason, where there must be one.
 pub const ERASED_TEXT: &str = "(apagado)";
 

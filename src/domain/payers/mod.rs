@@ -111,9 +111,6 @@ coded_enum! {
     }
 }
 
-/// What an erased payer is listed as.
-pub(crate) const ERASED_NAME: &str = "Pagador apagado";
-
 pub use crate::compat::domain_payers::*;
 
 #[cfg(test)]

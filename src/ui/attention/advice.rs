@@ -2,13 +2,13 @@
 
 pub use super::message::message;
 use super::money;
-use crate::domain::payers::ERASED_NAME;
 use crate::{
     domain::{
         attention::{Cause, Item, Movement},
         authorizations::cycles::MIN_LEAD_DAYS,
         billing::last_billing_day,
         charges::{CUT_OFF_HOUR, ChargeState, Retry},
+        payers::erasure::ERASED_NAME,
         reasons::{Chances, Context},
     },
     ui::{
