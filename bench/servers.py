@@ -5,6 +5,7 @@ import re
 import subprocess
 import sys
 import tempfile
+import time
 import urllib.parse
 import urllib.request
 from collections.abc import Iterator
@@ -28,6 +29,8 @@ def serving(command: list[str], folder: Path, env: dict[str, str]) -> Iterator[t
             text = ""
             while not (address := re.search(r"(http://127\.0\.0\.1:\d+)\s", text)):
                 require(child.poll() is None, f"{command[0]} stopped: {text}")
+                # A server that derives a large account first would lose a core to this loop.
+                time.sleep(0.01)
                 text += printed.read()
             yield address[1], child.pid
         finally:
