@@ -3,6 +3,7 @@
 import json
 import socketserver
 import sqlite3
+import sys
 import threading
 import time
 import urllib.request
@@ -21,6 +22,9 @@ ASAAS_KEY = "$aact_hmlg_simulator"
 # Mail to payers waits until 08:00, so none goes out during the import.
 START = datetime(2027, 3, 1, 6)
 LONGEST_JOB_SECONDS = 1800
+# A large job uses up Asaas's quota, and the clock is then moved past the wait.
+QUOTA_HOURS, STALLED_SECONDS = 12, 20
+WAITING_FOR_QUOTA = "bulk_changes WHERE problem LIKE '%Quota%'"
 
 
 class Mailbox(socketserver.StreamRequestHandler):
@@ -68,15 +72,30 @@ class Account:
         with closing(sqlite3.connect(self.panel.database)) as db:
             return [value for [value] in db.execute(query)]
 
+    def count(self, rows: str) -> int:
+        return int(self.column(f"SELECT count(*) FROM {rows}")[0])
+
     def time_job(self, start: Callable[[Site], object], rows: str, count: int) -> float:
         """The server's processor time, from its sign-in until there are `count` of `rows`."""
         with self.panel.serve(self.clock()) as (site, pid):
             before, deadline = processor_seconds(pid), time.monotonic() + LONGEST_JOB_SECONDS
+            last_done, last_progress = 0, time.monotonic()
             start(site)
-            while (done := int(self.column(f"SELECT count(*) FROM {rows}")[0])) < count:
+            while (done := self.count(rows)) < count:
                 require(time.monotonic() < deadline, f"only {done} of {count}: {rows}")
+                if done > last_done:
+                    last_done, last_progress = done, time.monotonic()
+                # The row still names the quota for a while after the job has gone on.
+                is_stalled = time.monotonic() - last_progress > STALLED_SECONDS
+                if is_stalled and self.count(WAITING_FOR_QUOTA):
+                    break
                 time.sleep(0.1)
-            return processor_seconds(pid) - before
+            seconds = processor_seconds(pid) - before
+        print(f"{seconds:.1f} s for {done} of {count} {rows}", file=sys.stderr)
+        if done >= count:
+            return seconds
+        self.skip(0, hours=QUOTA_HOURS + 1)
+        return seconds + self.time_job(lambda _: None, rows, count)
 
 
 def jobs(account: Account, count: int) -> dict[str, float]:
@@ -107,6 +126,7 @@ def jobs(account: Account, count: int) -> dict[str, float]:
     seconds["Billing day"] = account.time_job(lambda _: None, billed, count)
     account.skip(1)
     account.panel.run(f"sync {account.clock()}")
+    account.skip(0, hours=QUOTA_HOURS + 1)
     seconds["Repricing"] = account.time_job(start_repricing, invited, 2 * count)
     return seconds
 
