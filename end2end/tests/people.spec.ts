@@ -31,8 +31,13 @@ test("an invited viewer sees masked documents, until disabled", async ({
 
   const viewer = await browser.newPage();
   await viewer.goto(link);
-  await viewer.getByLabel("Senha", { exact: true }).fill("an invented password");
+  await expect(viewer.locator("html[data-hydrated]")).toBeAttached();
+  await viewer.getByLabel("Senha", { exact: true }).fill("an invented pasword");
   await viewer.getByLabel("Repita a senha").fill("an invented password");
+  await viewer.getByRole("button", { name: "Salvar e entrar" }).click();
+  await expect(viewer.getByText("As duas senhas são diferentes")).toBeVisible();
+  await viewer.getByLabel("Senha", { exact: true }).fill("an invented password");
+  await expect(viewer.getByText("As duas senhas são diferentes")).toHaveCount(0);
   await viewer.getByRole("button", { name: "Salvar e entrar" }).click();
   await viewer.getByRole("link", { name: "Autorizações", exact: true }).click();
   await expect(viewer.getByRole("table")).toContainText("***");

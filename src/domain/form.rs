@@ -119,6 +119,10 @@ impl Field {
     pub fn input_name(self) -> String {
         format!("form[{}]", self.code())
     }
+
+    pub(crate) fn of_input(name: &str) -> Option<Self> {
+        Self::from_code(name.strip_prefix("form[")?.strip_suffix(']')?)
+    }
 }
 
 #[derive(Debug, Clone, PartialEq, Eq, Serialize, Deserialize)]
@@ -229,6 +233,29 @@ pub enum Fault {
     Provider(String),
 }
 
+/// Drops the faults that an edit may have mended: the field's own, and those that compare another field with it.
+pub(crate) fn clear_faults(faults: &mut Vec<(Field, Fault)>, edited: Field) {
+    faults.retain(|(field, fault)| {
+        let compared_with: &[Field] = match (field, fault) {
+            (_, Fault::PasswordsDiffer) => &[Field::NewPassword],
+            (_, Fault::BeforeFirstDate | Fault::BeforeFirstCycle(_)) => &[Field::FirstDate],
+            (Field::Minimum, Fault::Above(_)) => &[Field::Amount],
+            (_, Fault::SplitTooLarge(_)) => &[Field::Amount, Field::SplitKind],
+            (_, Fault::DiscountTooLarge(_)) => &[Field::Amount, Field::Plan],
+            (_, Fault::DateAndCycles) => &[Field::DiscountUntil],
+            (
+                _,
+                Fault::MinimumAboveDiscount(_)
+                | Fault::DiscountNeedsVariable
+                | Fault::DiscountNeedsFixed
+                | Fault::TooSoonForDiscount(_),
+            ) => &[Field::Discount, Field::DiscountUntil, Field::DiscountCycles],
+            _ => &[],
+        };
+        *field != edited && !compared_with.contains(&edited)
+    });
+}
+
 #[derive(Debug, Clone, Default, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(transparent)]
 pub struct Form(BTreeMap<String, String>);
@@ -236,10 +263,11 @@ pub struct Form(BTreeMap<String, String>);
 impl Form {
     /// From the inputs of an HTML form, which are named `form[FIELD]`.
     pub fn from_inputs(inputs: impl Iterator<Item = (String, String)>) -> Self {
-        let field = |name: &str| Field::from_code(name.strip_prefix("form[")?.strip_suffix(']')?);
         Self(
             inputs
-                .filter_map(|(name, value)| Some((field(&name)?.code().to_owned(), value)))
+                .filter_map(|(name, value)| {
+                    Some((Field::of_input(&name)?.code().to_owned(), value))
+                })
                 .collect(),
         )
     }
@@ -401,4 +429,25 @@ pub(crate) fn web_address(typed: &str) -> Result<String, Fault> {
         ["http", "https"].contains(&url.scheme()) && url.username().is_empty() && typed.len() <= 500
     };
     url::Url::parse(typed).ok().filter(is_web).map(String::from).ok_or(Fault::Url)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn an_edit_clears_its_own_fault_and_those_that_compare_with_it() {
+        let left_after = |edited| {
+            let mut faults = vec![
+                (Field::Email, Fault::Email),
+                (Field::PasswordAgain, Fault::PasswordsDiffer),
+                (Field::LastDate, Fault::BeforeFirstDate),
+            ];
+            clear_faults(&mut faults, edited);
+            faults.into_iter().map(|(field, _)| field).collect::<Vec<_>>()
+        };
+        assert_eq!(left_after(Field::Email), [Field::PasswordAgain, Field::LastDate]);
+        assert_eq!(left_after(Field::NewPassword), [Field::Email, Field::LastDate]);
+        assert_eq!(left_after(Field::FirstDate), [Field::Email, Field::PasswordAgain]);
+    }
 }

@@ -9,7 +9,7 @@ use web_sys::{Element, Event, HtmlElement, HtmlFormElement};
 use super::{morph::morph, navigation, requests};
 use crate::{
     domain::{
-        form::{Fault, Field, Form},
+        form::{Field, Form, clear_faults},
         problem::Problem,
     },
     ui::{
@@ -39,14 +39,14 @@ struct Inside {
     node: NodeRef<html::Div>,
     /// `None` until the first answer.
     opening: RwSignal<Option<Result<(), Problem>>>,
-    /// Why the form was last refused, less the faults of the fields that were edited since.
+    /// Why the form was last refused, less the faults that edits since then may have mended.
     refusal: StoredValue<Option<Problem>>,
     /// An answer is shown only if nothing was typed or asked after its request.
     version: StoredValue<u64>,
     /// How many requests to draw it are on their way.
     unanswered: StoredValue<u32>,
-    /// The summary could not be fetched, and so may not be that of what was typed.
-    is_summary_stale: StoredValue<bool>,
+    /// Why the summary could not be fetched. While this is set, the one on the screen may not match what was typed.
+    summary_failure: StoredValue<Option<Problem>>,
     is_sending: StoredValue<bool>,
 }
 
@@ -63,7 +63,7 @@ pub fn ServerDialog(title: &'static str) -> impl IntoView {
         refusal: StoredValue::new(None),
         version: StoredValue::new(0),
         unanswered: StoredValue::new(0),
-        is_summary_stale: StoredValue::new(false),
+        summary_failure: StoredValue::new(None),
         is_sending: StoredValue::new(false),
     };
     // A cut-off may pass while it is open, and cut-offs are on the hour.
@@ -81,7 +81,7 @@ pub fn ServerDialog(title: &'static str) -> impl IntoView {
     Effect::new(move |was_live: Option<bool>| {
         live.pulse.track();
         let is_live = was_live == Some(true) || inside.find(LIVE).is_some();
-        let is_due = is_live || inside.is_summary_stale.get_value();
+        let is_due = is_live || inside.is_summary_stale();
         if is_due && was_live.is_some() && inside.unanswered.get_value() == 0 {
             inside.redraw(|_| ());
         }
@@ -108,6 +108,10 @@ impl Inside {
 
     fn form(self) -> Option<HtmlFormElement> {
         self.find("form.form").map(JsCast::unchecked_into)
+    }
+
+    fn is_summary_stale(self) -> bool {
+        self.summary_failure.read_value().is_some()
     }
 
     fn focus_first_field(self) {
@@ -145,39 +149,42 @@ impl Inside {
             else {
                 return;
             };
-            let was_stale = self.is_summary_stale.get_value();
+            let earlier_failure = self.summary_failure.get_value();
             // A failure never takes the place of what was typed.
             match (answer, asked.form.is_some()) {
                 (Ok(content), is_filled) if content.status == 200 || !is_filled => {
                     morph(&element, &content.html);
                     self.opening.set(Some(Ok(())));
-                    if was_stale {
-                        self.is_summary_stale.set_value(false);
+                    self.summary_failure.set_value(None);
+                    if self.page.toast.get_untracked() == earlier_failure.map(Err) {
                         self.page.toast.set(None);
                     }
                     then(self);
                 }
                 (Err(problem), false) => self.opening.set(Some(Err(problem))),
                 (failed, _) => {
-                    self.is_summary_stale.set_value(self.find(PREVIEW_BUTTON).is_some());
                     // While the form cannot be sent, the reason for that matters more.
-                    let problem = refusal.filter(|_| !was_stale).or(failed.err());
-                    self.page.toast.set(Some(Err(problem.unwrap_or(Problem::WrongState))));
+                    let problem = refusal.filter(|_| earlier_failure.is_none()).or(failed.err());
+                    let problem = problem.unwrap_or(Problem::WrongState);
+                    self.summary_failure
+                        .set_value(self.find(PREVIEW_BUTTON).map(|_| problem.clone()));
+                    self.page.toast.set(Some(Err(problem)));
                 }
             }
         });
     }
 
     fn on_input(self, event: &Event) {
-        let (edited, version) =
-            (event_target::<Element>(event).get_attribute("name"), self.next_version());
+        let name = event_target::<Element>(event).get_attribute("name").unwrap_or_default();
+        let version = self.next_version();
         let was_refused = self.refusal.read_value().is_some();
         self.refusal.update_value(|refusal| {
-            if let Some(Problem::Invalid(faults)) = refusal {
-                // Two passwords that differ are mended by editing either.
-                faults.retain(|(field, fault)| {
-                    Some(field.input_name()) != edited && *fault != Fault::PasswordsDiffer
-                });
+            if let (
+                Some(Problem::Invalid(faults) | Problem::Refused { fields: faults, .. }),
+                Some(edited),
+            ) = (refusal, Field::of_input(&name))
+            {
+                clear_faults(faults, edited);
             }
         });
         if was_refused || self.find(PREVIEW_BUTTON).is_some() {
@@ -192,12 +199,13 @@ impl Inside {
 
     fn on_change(self, event: &Event) {
         let input: web_sys::HtmlInputElement = event_target(event);
-        let field = Field::ALL.iter().find(|field| field.input_name() == input.name());
-        let (Err(fault), Some(field)) = (tidy(&input), field) else { return };
+        let (Err(fault), Some(field)) = (tidy(&input), Field::of_input(&input.name())) else {
+            return;
+        };
         self.refusal.update_value(|refusal| {
             let earlier =
                 refusal.take().map(|problem| problem.faults().to_vec()).unwrap_or_default();
-            *refusal = Some(Problem::Invalid([earlier, vec![(*field, fault)]].concat()));
+            *refusal = Some(Problem::Invalid([earlier, vec![(field, fault)]].concat()));
         });
         self.redraw(|_| ());
     }
@@ -206,7 +214,7 @@ impl Inside {
         let Some(form) = self.form().filter(|form| *form == event_target(event)) else { return };
         event.prevent_default();
         // Nobody should confirm an amount other than the one on the screen.
-        if self.is_summary_stale.get_value() {
+        if self.is_summary_stale() {
             return self.redraw(|_| ());
         }
         if self.is_sending.try_update_value(|is_sending| std::mem::replace(is_sending, true))

@@ -109,7 +109,7 @@ impl Control {
     }
 
     fn clear_fault(self) {
-        self.form.set_fault(self.field, None);
+        self.form.on_edit(self.field);
     }
 }
 

@@ -8,7 +8,7 @@ use web_sys::{FormData, HtmlElement, HtmlFormElement, HtmlInputElement, js_sys};
 
 use crate::{
     domain::{
-        form::{Fault, Field, Form},
+        form::{Fault, Field, Form, clear_faults},
         problem::Problem,
     },
     ui::{
@@ -94,6 +94,10 @@ impl FormState {
             faults.retain(|(at, _)| *at != field);
             faults.extend(fault.map(|fault| (field, fault)));
         });
+    }
+
+    pub(crate) fn on_edit(self, field: Field) {
+        self.faults.update(|faults| clear_faults(faults, field));
     }
 
     /// Writes into a text input or a select.
