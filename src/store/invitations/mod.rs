@@ -72,6 +72,15 @@ impl Store {
             .await
     }
 
+    /// Whether any open invitation has yet to be tied to its authorization.
+    pub(crate) async fn has_unlinked_invitations(&self) -> Result<bool> {
+        let select = sqlx::query_scalar(checked!(
+            "SELECT EXISTS (SELECT 1 FROM invitations i JOIN authorizations a ON a.id = i.authorization_id
+                WHERE i.link IS NULL AND a.state IN ('waiting', 'unconfirmed'))"
+        ));
+        select.fetch_one(&self.reader).await
+    }
+
     pub(crate) async fn is_by_due_day(&self, id: InvitationId) -> Result<bool> {
         let select =
             sqlx::query_scalar(checked!("SELECT is_by_due_day FROM invitations WHERE id = ?"));

@@ -203,6 +203,7 @@ pub async fn run_all(panel: &Panel) -> Result<()> {
 
 async fn run(panel: &Panel, bulk: &BulkChange) -> Result<()> {
     let (mut line, mut sent, mut result) = (0, 0, Ok(()));
+    let mut shows_hold_up = bulk.problem.is_some();
     while let Some(mut own) = panel.store.next_bulk_row(bulk.id, line).await? {
         line = own.row.line;
         quota::allow_spare(panel).await?;
@@ -228,14 +229,19 @@ async fn run(panel: &Panel, bulk: &BulkChange) -> Result<()> {
         }
         let mut tx = panel.store.write().await?;
         tx.save_bulk_row(bulk.id, &own).await?;
+        // A row has gone through, so the page must stop saying that the change is waiting.
+        if std::mem::take(&mut shows_hold_up) {
+            tx.move_bulk_change(bulk.id, (ImportState::Running, ImportState::Running), None)
+                .await?;
+        }
         tx.commit().await?;
         sent += usize::from(own.row.token.is_some());
         if own.row.token.is_some() && sent.is_multiple_of(ROWS_PER_POLL) {
-            sync::recent_authorizations(panel).await?;
+            sync::link_invitations(panel).await?;
         }
     }
     if sent > 0 {
-        sync::recent_authorizations(panel).await?;
+        sync::link_invitations(panel).await?;
     }
     result
 }

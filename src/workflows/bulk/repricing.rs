@@ -249,7 +249,7 @@ pub(super) async fn invite(
     let old = store.authorization_by_id_rec(&id_rec).await?.ok_or(Problem::NotFound)?;
     let plan_id = old.particulars.plan_provider_id.clone().unwrap_or_default();
     let plan = store.plan_by_provider_id(&plan_id).await?.ok_or(Problem::NotFound)?;
-    row.is_variable &= store.has_scheduled_plan(bulk.id, &plan_id).await?;
+    row.is_variable = row.is_variable && store.has_scheduled_plan(bulk.id, &plan_id).await?;
     // A row that was sent before a crash must learn its own outcome instead.
     if !was_sent(panel, &once).await? {
         if old.state != AuthorizationState::Live {

@@ -120,7 +120,7 @@ pub async fn run_all(panel: &Panel) -> Result<()> {
 
 /// Sends the rows that are ready, until they are done, the provider fails or someone stops it.
 pub async fn send(panel: &Panel, import: &Import, on_row: impl Fn()) -> Result<()> {
-    let mut line = 0;
+    let (mut line, mut shows_hold_up) = (0, import.problem.is_some());
     loop {
         let batch = panel.store.ready_import_rows_after(import.id, line).await?;
         let Some(last) = batch.last() else { return Ok(()) };
@@ -129,11 +129,19 @@ pub async fn send(panel: &Panel, import: &Import, on_row: impl Fn()) -> Result<(
             if panel.store.import_state(import.id).await? == ImportState::Stopped {
                 return Ok(());
             }
+            sync::quota::allow_import(panel).await?;
             send_row(panel, import, &mut row).await?;
             preview::save_rows(panel, import.id, &[row]).await?;
+            // A row has gone through, so the page must stop saying that the import is waiting.
+            if std::mem::take(&mut shows_hold_up) {
+                let mut tx = panel.store.write().await?;
+                tx.move_import(import.id, (ImportState::Running, ImportState::Running), None)
+                    .await?;
+                tx.commit().await?;
+            }
             on_row();
         }
-        sync::recent_authorizations(panel).await?;
+        sync::link_invitations(panel).await?;
     }
 }
 
@@ -152,7 +160,7 @@ async fn send_row(panel: &Panel, import: &Import, own: &mut PreviewRow) -> Resul
     let distinct_from = known.others(&own.row);
     if !distinct_from.is_empty() {
         // A provider may not say which invitation an authorization is for, so a sibling's is tied to its own first.
-        sync::recent_authorizations(panel).await?;
+        sync::link_invitations(panel).await?;
     }
     // A row is stored as it was typed, and read again now, since its date may have passed.
     let sent = async {

@@ -159,7 +159,16 @@ pub async fn recent_authorizations(panel: &Panel) -> Result<()> {
     }
 }
 
-/// The same on behalf of an open page, which asks every few seconds.
+/// Finds the authorizations of the invitations that a job has made. Where each checkout's answer named its own,
+/// there is nothing to find, and reading the waiting ones again and again would only use up the quota.
+pub(crate) async fn link_invitations(panel: &Panel) -> Result<()> {
+    if panel.store.has_unlinked_invitations().await? {
+        recent_authorizations(panel).await?;
+    }
+    Ok(())
+}
+
+/// Brings the answers on behalf of an open page, which asks every few seconds.
 pub async fn on_watch(panel: &Panel) -> Result<()> {
     match panel.provider.lists() {
         Lists::Sorted(client) => sorted_lists::recent_authorizations(panel, client).await,

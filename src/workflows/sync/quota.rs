@@ -67,8 +67,17 @@ pub async fn has_room(
 
 /// For work that can come by the thousand, on any provider.
 pub async fn allow_spare(panel: &Panel) -> Result<()> {
+    allow_on_any_provider(panel, QuotaTier::Spare).await
+}
+
+/// An import may use more than other work in bulk, since nobody in it is billed until it has reached them.
+pub(crate) async fn allow_import(panel: &Panel) -> Result<()> {
+    allow_on_any_provider(panel, QuotaTier::Answer).await
+}
+
+async fn allow_on_any_provider(panel: &Panel, tier: QuotaTier) -> Result<()> {
     match panel.provider.billing() {
-        Billing::ByMerchant(client) => allow(panel, client, QuotaTier::Spare).await,
+        Billing::ByMerchant(client) => allow(panel, client, tier).await,
         Billing::ByProvider(_) => Ok(()),
     }
 }

@@ -48,6 +48,25 @@ async fn spend(app: &App, requests: u64) {
 }
 
 #[tokio::test]
+async fn an_import_leaves_requests_for_billing_and_spends_none_on_polling() {
+    let (app, _) = start().await;
+    let row = |student: &str| format!("Ana Sá;{CPF};{student};Premium;fixo;20;17/03/2027\n");
+    let heading = "nome;cpf_cnpj;beneficiario;plano;modalidade;valor;primeira_cobranca\n";
+    app.admin.upload(format!("{heading}{}{}", row("Bia"), row("Caio")).as_bytes()).await;
+    app.admin.post("imports/steer", &[("id", "1"), ("choice", "running")]).await.unwrap();
+    spend(&app, 18_000).await;
+    app.provider.clear("requests").await;
+    workflows::imports::run_all(&app.panel).await.unwrap();
+    assert_eq!(app.provider.received("POST", "").await.len(), 0);
+    assert_shows(&app.admin.page("/import/1").await, "A importação espera e continua sozinha");
+
+    spend(&app, 0).await;
+    workflows::imports::run_all(&app.panel).await.unwrap();
+    assert_eq!(app.provider.received("POST", AUTHORIZATIONS).await.len(), 2);
+    assert_eq!(app.provider.received("GET", AUTHORIZATIONS).await.len(), 0);
+}
+
+#[tokio::test]
 async fn repeats_and_the_full_pass_give_way_before_the_news_does() {
     let (app, plan) = start().await;
     app.provider.set(json!({ "minimum_centavos": 2000 })).await;

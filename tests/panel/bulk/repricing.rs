@@ -123,10 +123,7 @@ async fn a_campaign_reaches_those_who_approve_and_those_who_follow_the_plan(kind
     assert_eq!(causes, ["expired R$ 16,13", "refused R$ 16,13"]);
 }
 
-/// `CAMPAIGN_PAYERS=1000` runs it at that size.
-async fn a_campaign_that_is_killed_invites_each_payer_once(kind: ProviderKind) {
-    let count: usize = std::env::var("CAMPAIGN_PAYERS").map_or(8, |count| count.parse().unwrap());
-    let gym = Gym::open(kind).await;
+async fn start_import(gym: &Gym, count: usize) {
     let mut file = String::from("nome;cpf;plano;modalidade;valor;primeira_cobranca\n");
     file.extend(
         invented_documents()
@@ -144,6 +141,45 @@ async fn a_campaign_that_is_killed_invites_each_payer_once(kind: ProviderKind) {
     gym.admin.post("plans/create", &plan).await.unwrap();
     gym.admin.upload(file.as_bytes()).await;
     gym.admin.post("imports/steer", &[("id", "1"), ("choice", "running")]).await.unwrap();
+}
+
+#[tokio::test]
+async fn an_import_or_a_campaign_that_has_gone_on_no_longer_says_that_it_waits() {
+    let gym = Gym::open(ProviderKind::PayMee).await;
+    let run = async |panel: workflows::Panel| {
+        workflows::imports::run_all(&panel).await?;
+        workflows::bulk::run_all(&panel).await
+    };
+    let hold_up_and_go_on = async |path: &str| {
+        gym.provider
+            .fault(json!({ "fault": "forbidden", "method": "POST", "path": "checkout" }))
+            .await;
+        run(gym.restarted()).await.unwrap();
+        assert_shows(&gym.admin.page(path).await, "espera e continua");
+        gym.provider.clear("faults").await;
+        // The first row goes through, and the job is stopped in the middle of the second.
+        gym.provider.fault(json!({ "fault": "slow", "delay_ms": 0, "method": "POST", "path": "checkout", "times": 1 })).await;
+        assert!(crash_during(&gym, "POST", "checkout", run).await);
+        assert_hides(&gym.admin.page(path).await, "espera e continua");
+        run(gym.restarted()).await.unwrap();
+    };
+    start_import(&gym, 2).await;
+    hold_up_and_go_on("/import/1").await;
+    for id in gym.all_ids().await {
+        approve(&gym, &id).await;
+    }
+    gym.go_to("02/03/2027", 9);
+    gym.sync_everything().await;
+    let path = preview(&gym, &[]).await.unwrap();
+    gym.order(&path, "start").await;
+    hold_up_and_go_on(&path).await;
+}
+
+/// `CAMPAIGN_PAYERS=1000` runs it at that size.
+async fn a_campaign_that_is_killed_invites_each_payer_once(kind: ProviderKind) {
+    let count: usize = std::env::var("CAMPAIGN_PAYERS").map_or(8, |count| count.parse().unwrap());
+    let gym = Gym::open(kind).await;
+    start_import(&gym, count).await;
     workflows::imports::run_all(&gym.panel).await.unwrap();
     for id in gym.all_ids().await {
         approve(&gym, &id).await;
