@@ -77,15 +77,16 @@ class Account:
 
     def time_job(self, start: Callable[[Site], object], rows: str, count: int) -> float:
         """The server's processor time, from its sign-in until there are `count` of `rows`."""
+        done_before = self.count(rows)
         with self.panel.serve(self.clock()) as (site, pid):
             before, deadline = processor_seconds(pid), time.monotonic() + LONGEST_JOB_SECONDS
-            last_done, last_progress = 0, time.monotonic()
+            last_done, last_progress = done_before, time.monotonic()
             start(site)
             while (done := self.count(rows)) < count:
                 require(time.monotonic() < deadline, f"only {done} of {count}: {rows}")
                 if done > last_done:
                     last_done, last_progress = done, time.monotonic()
-                # The row still names the quota for a while after the job has gone on.
+                # After a restart, the change names the quota until its next row goes through.
                 is_stalled = time.monotonic() - last_progress > STALLED_SECONDS
                 if is_stalled and self.count(WAITING_FOR_QUOTA):
                     break
@@ -94,6 +95,7 @@ class Account:
         print(f"{seconds:.1f} s for {done} of {count} {rows}", file=sys.stderr)
         if done >= count:
             return seconds
+        require(done > done_before, f"the quota stopped the job for good at {done}: {rows}")
         self.skip(0, hours=QUOTA_HOURS + 1)
         return seconds + self.time_job(lambda _: None, rows, count)
 
@@ -126,6 +128,7 @@ def jobs(account: Account, count: int) -> dict[str, float]:
     seconds["Billing day"] = account.time_job(lambda _: None, billed, count)
     account.skip(1)
     account.panel.run(f"sync {account.clock()}")
+    # Billing day and that read have used the quota, and repricing should start with all of it.
     account.skip(0, hours=QUOTA_HOURS + 1)
     seconds["Repricing"] = account.time_job(start_repricing, invited, 2 * count)
     return seconds
