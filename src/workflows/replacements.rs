@@ -5,10 +5,13 @@ use super::{
     authorizations::{self, CancelAuthorization},
     background::jobs::back_off,
     changes::submission::Submission,
-    charges::CancelCharge,
+    charges::{CancelCharge, sales},
     invitations::Occasion,
     pricing::forecast::BillingContext,
-    sync::{self, SyncTrigger},
+    sync::{
+        self, SyncTrigger,
+        quota::{self, QuotaTier},
+    },
 };
 use super::{
     authorizations::Reach,
@@ -20,7 +23,7 @@ use crate::domain::{
 };
 use crate::{
     domain::{
-        authorizations::AuthorizationState as State,
+        authorizations::{AuthorizationState as State, cycles::RETRY_DAYS},
         form::{Fault, Field},
         ids::{AuthorizationId, InvitationId},
         invitations::InvitationTerms,
@@ -29,6 +32,7 @@ use crate::{
         replacements::{Replacement, Step},
         time::Day,
     },
+    providers::Billing,
     store::Store,
 };
 
@@ -177,6 +181,19 @@ pub async fn advance_all(panel: &Panel, trigger: SyncTrigger) -> Result<()> {
     Ok(())
 }
 
+/// Only the payer's own, where the provider can list those: a repricing ends thousands of authorizations on one day.
+async fn read_charges(panel: &Panel, replacement: &Replacement) -> Result<()> {
+    let Billing::ByMerchant(client) = panel.provider.billing() else {
+        return sync::new_charges(panel).await;
+    };
+    quota::allow(panel, client, QuotaTier::Routine).await?;
+    let oldest_open = panel.clock.today().plus_days(-RETRY_DAYS - 1);
+    for id in [replacement.old_id, replacement.new_id] {
+        sales::of_payer(panel, client, id, oldest_open).await?;
+    }
+    Ok(())
+}
+
 async fn advance(panel: &Panel, replacement: Replacement) -> Result<Replacement> {
     if replacement.new_state != State::Live {
         // An invitation with no authorization may yet turn out to have been approved.
@@ -202,7 +219,7 @@ async fn advance(panel: &Panel, replacement: Replacement) -> Result<Replacement>
     let is_standing = |old: &BillingContext| old.authorization.state.can_be_cancelled();
     if is_standing(&old) && step(&old, &new) == Step::CancelOld {
         // Decided on the cache so far. A cancellation cannot be undone, so read the provider again first.
-        sync::new_charges(panel).await?;
+        read_charges(panel, &replacement).await?;
         authorizations::refresh(panel, new.authorization.id_rec.as_deref().unwrap_or_default())
             .await?;
         (old, new) = load().await?;

@@ -175,6 +175,28 @@ async fn an_import_or_a_campaign_that_has_gone_on_no_longer_says_that_it_waits()
     hold_up_and_go_on(&path).await;
 }
 
+#[tokio::test]
+async fn ending_a_replaced_authorization_reads_only_its_payers_charges() {
+    let gym = Gym::open(ProviderKind::Asaas).await;
+    start_import(&gym, 1).await;
+    workflows::imports::run_all(&gym.panel).await.unwrap();
+    approve(&gym, &gym.all_ids().await[0]).await;
+    gym.go_to("02/03/2027", 9);
+    gym.sync_everything().await;
+    gym.carry_out(&preview(&gym, &[("day", "10/03/2027")]).await.unwrap()).await;
+    approve(&gym, &gym.all_ids().await[1]).await;
+    gym.pass_minutes(1);
+    workflows::sync::recent_authorizations(&gym.panel).await.unwrap();
+
+    gym.provider.clear("requests").await;
+    let trigger = workflows::sync::SyncTrigger::Now;
+    workflows::replacements::advance_all(&gym.panel, trigger).await.unwrap();
+    assert_eq!(gym.provider.received("DELETE", "").await.len(), 1);
+    let lists = gym.provider.received("GET", "/payments").await;
+    let is_one_payers = |list: &Value| list["query"].as_str().unwrap().contains("customer=");
+    assert!(!lists.is_empty() && lists.iter().all(is_one_payers), "{lists:?}");
+}
+
 /// `CAMPAIGN_PAYERS=1000` runs it at that size.
 async fn a_campaign_that_is_killed_invites_each_payer_once(kind: ProviderKind) {
     let count: usize = std::env::var("CAMPAIGN_PAYERS").map_or(8, |count| count.parse().unwrap());
