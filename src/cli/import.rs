@@ -21,7 +21,7 @@ use crate::{
         },
         language::Language,
         plans::Plan,
-        problem::Problem,
+        problem::{Problem, ProviderFault},
         query::Query,
     },
     ui::{
@@ -251,7 +251,11 @@ async fn create(panel: &Panel, name: &str, id: ImportId, ready: usize) -> Result
 
     let import = panel.store.import(id).await?.context("the import is gone")?;
     eprintln!("{} invitations created.", import.count(Verdict::Created));
-    sent.map_err(|problem| explain(&problem).context("stopped midway; run it again to carry on"))?;
+    sent.map_err(|problem| {
+        let when =
+            if problem == Problem::Provider(ProviderFault::Quota) { " in 13 hours" } else { "" };
+        explain(&problem).context(format!("stopped midway; run it again{when} to carry on"))
+    })?;
     ensure!(
         import.count(Verdict::Faulty) == 0,
         "{} refused {} rows; see the last column",

@@ -75,7 +75,7 @@ impl Store {
     /// Whether any open invitation has yet to be tied to its authorization.
     pub(crate) async fn has_unlinked_invitations(&self) -> Result<bool> {
         let select = sqlx::query_scalar(checked!(
-            "SELECT EXISTS (SELECT 1 FROM invitations i JOIN authorizations a ON a.id = i.authorization_id
+            "SELECT EXISTS (SELECT 1 FROM invitations i CROSS JOIN authorizations a ON a.id = i.authorization_id
                 WHERE i.link IS NULL AND a.state IN ('waiting', 'unconfirmed'))"
         ));
         select.fetch_one(&self.reader).await

@@ -194,7 +194,7 @@ fn banners(change: &BulkChange, tallies: &Tallies) -> AnyView {
                 tf!(
                     "O lote espera e continua sozinho. {}",
                     "It is waiting, and will carry on by itself. {}",
-                    problem.tell()
+                    problem.tell_as_hold_up()
                 ),
             )
         });

@@ -63,6 +63,22 @@ impl ProviderFault {
     }
 }
 
+#[cfg(feature = "ssr")]
+impl Problem {
+    /// Why a job waits. It has done part of its work, so this must not say that nothing was changed.
+    pub(crate) fn tell_as_hold_up(&self) -> String {
+        match self {
+            Self::Provider(ProviderFault::Quota) => tp!(
+                "{PROVIDER} limita as requisições, e as que restam ficam para a cobrança. A espera pode levar até 13 horas.",
+                "{PROVIDER} limits requests, and those that are left are kept for billing. The wait can last up to 13 hours.",
+            )
+            .to_owned(),
+            Self::Provider(fault) => fault.tell(),
+            other => other.tell(),
+        }
+    }
+}
+
 impl Told for Problem {
     fn tell(&self) -> String {
         let fixed = match self {

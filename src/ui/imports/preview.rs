@@ -198,7 +198,7 @@ fn banners(Shown { import, summary, .. }: &Shown, shared: &Shared) -> AnyView {
                 tf!(
                     "A importação espera e continua sozinha. {}",
                     "The import is waiting, and will carry on by itself. {}",
-                    problem.tell()
+                    problem.tell_as_hold_up()
                 ),
             )
         });

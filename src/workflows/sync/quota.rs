@@ -70,7 +70,7 @@ pub async fn allow_spare(panel: &Panel) -> Result<()> {
     allow_on_any_provider(panel, QuotaTier::Spare).await
 }
 
-/// An import may use more than other work in bulk, since nobody in it is billed until it has reached them.
+/// An import may use more than other work in bulk, since its payers cannot be billed until they are invited.
 pub(crate) async fn allow_import(panel: &Panel) -> Result<()> {
     allow_on_any_provider(panel, QuotaTier::Answer).await
 }

@@ -58,7 +58,9 @@ async fn an_import_leaves_requests_for_billing_and_spends_none_on_polling() {
     app.provider.clear("requests").await;
     workflows::imports::run_all(&app.panel).await.unwrap();
     assert_eq!(app.provider.received("POST", "").await.len(), 0);
-    assert_shows(&app.admin.page("/import/1").await, "A importação espera e continua sozinha");
+    let page = app.admin.page("/import/1").await;
+    assert_shows(&page, "A importação espera e continua sozinha. O Asaas limita as requisições");
+    assert_hides(&page, "Nada foi alterado");
 
     spend(&app, 0).await;
     workflows::imports::run_all(&app.panel).await.unwrap();
