@@ -21,7 +21,7 @@ use crate::{
         },
         language::Language,
         plans::Plan,
-        problem::{Problem, ProviderFault},
+        problem::Problem,
         query::Query,
     },
     ui::{
@@ -251,11 +251,13 @@ async fn create(panel: &Panel, name: &str, id: ImportId, ready: usize) -> Result
 
     let import = panel.store.import(id).await?.context("the import is gone")?;
     eprintln!("{} invitations created.", import.count(Verdict::Created));
-    sent.map_err(|problem| {
-        let when =
-            if problem == Problem::Provider(ProviderFault::Quota) { " in 13 hours" } else { "" };
-        explain(&problem).context(format!("stopped midway; run it again{when} to carry on"))
-    })?;
+    sent.map_err(|problem| match problem {
+        Problem::Provider(_) => {
+            anyhow!(in_language(Language::English, || problem.tell_as_hold_up()))
+        }
+        other => explain(&other),
+    })
+    .context("stopped midway; run it again to carry on")?;
     ensure!(
         import.count(Verdict::Faulty) == 0,
         "{} refused {} rows; see the last column",

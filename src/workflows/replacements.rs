@@ -187,9 +187,11 @@ async fn read_charges(panel: &Panel, replacement: &Replacement) -> Result<()> {
         return sync::new_charges(panel).await;
     };
     quota::allow(panel, client, QuotaTier::Routine).await?;
-    let oldest_open = panel.clock.today().plus_days(-RETRY_DAYS - 1);
-    for id in [replacement.old_id, replacement.new_id] {
-        sales::of_payer(panel, client, id, oldest_open).await?;
+    let Replacement { old_id, new_id, boundary, .. } = *replacement;
+    let from = boundary.min(panel.clock.today().plus_days(-RETRY_DAYS - 1));
+    sales::of_payer(panel, client, old_id, from).await?;
+    if panel.store.customer_of(new_id).await? != panel.store.customer_of(old_id).await? {
+        sales::of_payer(panel, client, new_id, from).await?;
     }
     Ok(())
 }

@@ -69,8 +69,8 @@ impl Problem {
     pub(crate) fn tell_as_hold_up(&self) -> String {
         match self {
             Self::Provider(ProviderFault::Quota) => tp!(
-                "{PROVIDER} limita as requisições, e as que restam ficam para a cobrança. A espera pode levar até 13 horas.",
-                "{PROVIDER} limits requests, and those that are left are kept for billing. The wait can last up to 13 hours.",
+                "{PROVIDER} limita as requisições, e o painel guarda as que restam para a cobrança e o dia a dia. A espera costuma ser de até 13 horas, e é maior em uma conta movimentada.",
+                "{PROVIDER} limits requests, and the panel is keeping the rest for billing and daily work. The wait is usually up to 13 hours, and longer on a busy account.",
             )
             .to_owned(),
             Self::Provider(fault) => fault.tell(),

@@ -194,7 +194,7 @@ async fn ending_a_replaced_authorization_reads_only_its_payers_charges() {
     assert_eq!(gym.provider.received("DELETE", "").await.len(), 1);
     let lists = gym.provider.received("GET", "/payments").await;
     let is_one_payers = |list: &Value| list["query"].as_str().unwrap().contains("customer=");
-    assert!(!lists.is_empty() && lists.iter().all(is_one_payers), "{lists:?}");
+    assert!(lists.len() == 1 && lists.iter().all(is_one_payers), "{lists:?}");
 }
 
 /// `CAMPAIGN_PAYERS=1000` runs it at that size.
